@@ -1,0 +1,100 @@
+"""The entrance for data: anything table-like in, a clean matrix or a clear error out."""
+
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+from sklearn.utils import check_array
+
+from ._types import Array, Matrix
+
+METRICS = ("euclidean", "cosine", "precomputed")
+
+
+def check_data(X: Any, metric: str = "euclidean") -> Matrix:
+    """Return X as a finite float matrix. It may share memory with X, so never write to it."""
+    if metric not in METRICS:
+        raise ValueError(
+            f"Unknown metric {metric!r}. Use one of {', '.join(METRICS)}; for any other "
+            "distance, pass its matrix with metric='precomputed'."
+        )
+    matrix = check_numbers(X)
+    if metric == "precomputed":
+        _check_distances(matrix)
+    return matrix
+
+
+def check_numbers(X: Any) -> Matrix:
+    """Return X as a finite float32 or float64 matrix with at least one row."""
+    if X is None:
+        raise ValueError("X is None. Pass a table of shape (rows, columns).")
+    if (X.shape[:1] == (0,)) if hasattr(X, "shape") else (isinstance(X, list) and not X):
+        raise ValueError("X has no rows (0 samples). Pass a table of shape (rows, columns).")
+    _refuse_text_columns(X)
+    try:
+        matrix = check_array(
+            X, accept_sparse="csr", dtype=[np.float64, np.float32], ensure_all_finite=False
+        )
+    except ValueError as error:
+        if "could not convert" in str(error):
+            raise ValueError(f"X must hold only numbers ({error}). Drop or encode text.") from None
+        raise
+    if sparse.issparse(matrix):
+        matrix = sparse.csr_array(matrix, copy=True)
+        matrix.sum_duplicates()
+        matrix.eliminate_zeros()
+    _refuse_non_finite(matrix, getattr(X, "columns", None))
+    return matrix
+
+
+def _refuse_text_columns(X: Any) -> None:
+    if not hasattr(X, "iloc") or X.ndim != 2:
+        return
+    for position, (name, dtype) in enumerate(zip(X.columns, X.dtypes, strict=True)):
+        if dtype.kind in "biufc":
+            continue
+        if dtype.kind not in "mM":
+            try:
+                X.iloc[:, position].astype(float)
+                continue
+            except (TypeError, ValueError):
+                pass
+        raise ValueError(
+            f"Column {name!r} of X is not numeric ({dtype}). Drop it or encode it as numbers."
+        )
+
+
+def _refuse_non_finite(matrix: Matrix, columns: Any) -> None:
+    values = matrix.data if sparse.issparse(matrix) else matrix
+    if values.size == 0 or np.isfinite([values.min(), values.max()]).all():
+        return
+    first = int(np.argmax(~np.isfinite(values)))
+    if sparse.issparse(matrix):
+        row, column = int(np.searchsorted(matrix.indptr, first, "right")) - 1, matrix.indices[first]
+    else:
+        row, column = divmod(first, matrix.shape[1])
+    kind = "NaN (a missing value)" if np.isnan(matrix[row, column]) else "infinity"
+    name = int(column) if columns is None else list(columns)[column]
+    raise ValueError(
+        f"X contains {kind}, first in row {row}, column {name!r}. "
+        "Drop those rows or fill them in, for example with sklearn.impute.SimpleImputer."
+    )
+
+
+def _check_distances(matrix: Array) -> None:
+    cure = "metric='precomputed' needs the distances between all pairs of rows"
+    if sparse.issparse(matrix):
+        raise ValueError(f"X is sparse, but {cure}. Pass a dense matrix.")
+    if matrix.shape[0] != matrix.shape[1]:
+        raise ValueError(f"X has shape {matrix.shape}, but {cure}: a square matrix.")
+    if matrix.min() < 0:
+        raise ValueError(f"Negative values in data: {cure}, and a distance is never negative.")
+    slack = 1e-5 * matrix.max()
+    if matrix.diagonal().max() > slack:
+        raise ValueError(
+            f"The diagonal of X is not zero, but {cure}. Turn similarities into distances first."
+        )
+    for start in range(0, len(matrix), 512):
+        block = slice(start, start + 512)
+        if np.abs(matrix[block] - matrix[:, block].T).max() > slack:
+            raise ValueError(f"X is not symmetric, but {cure}. Use (X + X.T) / 2.")

@@ -1,0 +1,47 @@
+"""The table of geometries, and the one-call way to use them."""
+
+from typing import Any
+
+from ._scores import Geometry, Scores
+from .paper import PaperGeometry
+from .valley import ValleyGeometry
+
+GEOMETRIES: dict[str, type[Geometry]] = {"valley": ValleyGeometry, "paper": PaperGeometry}
+
+
+def resolve_geometry(geometry: str | Geometry) -> Geometry:
+    if isinstance(geometry, Geometry):
+        return geometry
+    if isinstance(geometry, str) and geometry in GEOMETRIES:
+        return GEOMETRIES[geometry]()
+    raise ValueError(
+        f"Unknown geometry {geometry!r}. Use {' or '.join(map(repr, GEOMETRIES))}, "
+        "or an instance such as PaperGeometry(epsilon=1e-4)."
+    )
+
+
+def score(
+    X: Any, labels: Any, *, geometry: str | Geometry = "valley", metric: str = "euclidean"
+) -> Scores:
+    """Compactness, separability and T_k of one partition.
+
+    Parameters
+    ----------
+    X : array, DataFrame or sparse matrix of shape (rows, columns)
+    labels : array of shape (rows,)
+        Numbers or strings. Negative numbers mark noise.
+    geometry : "valley", "paper" or Geometry
+        "valley" is cvi-tune's own; "paper" gives the indices of Bagirov et al. exactly.
+    metric : "euclidean", "cosine" or "precomputed"
+
+    Raises
+    ------
+    DegeneratePartitionError
+        For one cluster, only noise, or only singletons.
+
+    Examples
+    --------
+    >>> score([[0], [1], [10], [11]], ["a", "a", "b", "b"], geometry="paper").separability
+    0.95
+    """
+    return resolve_geometry(geometry).prepare(X, metric=metric)(labels)

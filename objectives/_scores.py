@@ -1,0 +1,100 @@
+"""What a geometry is, and what it returns."""
+
+import math
+from abc import ABC, abstractmethod
+from dataclasses import asdict, dataclass
+from typing import Any, ClassVar
+
+from ._checks import METRICS, check_data
+from ._labels import Partition, check_partition, encode_labels
+from ._types import Array
+from .space import Space
+
+
+def t_index(compactness: float, separability: float) -> float:
+    """The paper's T_k = (1 - C) / s. Less is better, and it is infinite at s = 0."""
+    return (1 - compactness) / separability if separability > 0 else math.inf
+
+
+@dataclass(frozen=True, eq=False)
+class Scores:
+    """The two objectives of one partition, with the detail behind them.
+
+    Attributes
+    ----------
+    compactness, separability : float
+        C and s, both in [0, 1]. Greater is better.
+    clusters : ndarray of shape (k,)
+        The labels as given, sorted, without noise. The other arrays follow this order.
+    sizes, cluster_compactness, cluster_separability : ndarray of shape (k,)
+    pair_separability : ndarray of shape (k, k)
+        The paper's separability matrix. In the valley geometry, the line margin of each
+        neighbouring pair, and NaN for the other pairs.
+    """
+
+    compactness: float
+    separability: float
+    clusters: Array
+    sizes: Array
+    cluster_compactness: Array
+    cluster_separability: Array
+    pair_separability: Array
+
+    @property
+    def t(self) -> float:
+        """T_k = (1 - C) / s. Less is better."""
+        return t_index(self.compactness, self.separability)
+
+    @property
+    def n_clusters(self) -> int:
+        return len(self.clusters)
+
+    def __repr__(self) -> str:
+        return (
+            f"Scores(n_clusters={self.n_clusters}, compactness={self.compactness:.4f}, "
+            f"separability={self.separability:.4f}, t={self.t:.4f})"
+        )
+
+
+class Scorer(ABC):
+    """A geometry bound to one data set. Call it with labels to get their :class:`Scores`."""
+
+    def __init__(self, space: Space) -> None:
+        self.space = space
+
+    def __call__(self, labels: Any) -> Scores:
+        partition = encode_labels(labels, self.space.n_rows)
+        check_partition(partition.codes)
+        self.space.check_spread()
+        return self.measure(partition)
+
+    @abstractmethod
+    def measure(self, partition: Partition) -> Scores:
+        """Score a checked partition."""
+
+
+@dataclass(frozen=True)
+class Geometry(ABC):
+    """A way to measure C and s. Its fields are its settings, and are stored with a study."""
+
+    name: ClassVar[str]
+    metrics: ClassVar[tuple[str, ...]] = METRICS
+
+    def prepare(self, X: Any, *, metric: str = "euclidean") -> Scorer:
+        """Do the work that depends on X alone, to score many partitions of it."""
+        self.check_metric(metric)
+        return self.bind(Space(check_data(X, metric), metric))
+
+    def check_metric(self, metric: str) -> None:
+        if metric in METRICS and metric not in self.metrics:
+            raise ValueError(
+                f"The {self.name} geometry cannot work with metric={metric!r}. "
+                f"Use geometry='valley', or the metric {' or '.join(self.metrics)}."
+            )
+
+    def settings(self) -> dict[str, Any]:
+        return {"name": self.name, **asdict(self)}
+
+    @abstractmethod
+    def bind(self, space: Space) -> Scorer:
+        """The scorer for checked data."""

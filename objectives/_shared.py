@@ -1,0 +1,29 @@
+"""What the plugin uses beyond the public names. None of it is promised to users."""
+
+from ._checks import METRICS, check_data, check_numbers
+from ._compare import LOWER_IS_BETTER
+from ._front import check_selector
+from ._geometries import resolve_geometry
+from ._labels import check_partition, cluster_rows, encode_labels
+from ._scores import t_index
+from ._types import Array, Matrix
+from .space import Space, principal_scores, row_keys, unit_rows
+
+__all__ = [
+    "LOWER_IS_BETTER",
+    "METRICS",
+    "Array",
+    "Matrix",
+    "Space",
+    "check_data",
+    "check_numbers",
+    "check_partition",
+    "check_selector",
+    "cluster_rows",
+    "encode_labels",
+    "principal_scores",
+    "resolve_geometry",
+    "row_keys",
+    "t_index",
+    "unit_rows",
+]

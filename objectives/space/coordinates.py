@@ -1,0 +1,64 @@
+"""Dense Euclidean coordinates of a modest width, for any kind of data."""
+
+import numpy as np
+from scipy import sparse
+from sklearn.preprocessing import normalize
+from sklearn.utils.extmath import randomized_svd
+
+from .._types import Array, Matrix
+from .repeats import row_keys
+
+MAX_COLUMNS = 64
+_LANDMARKS = 500
+
+
+def unit_rows(X: Matrix) -> Matrix:
+    """Rows of length 1, between which Euclidean distance ranks as cosine distance does."""
+    unit = normalize(X)
+    return sparse.csr_array(unit) if sparse.issparse(X) else unit
+
+
+def coordinates(rows: Matrix) -> Array:
+    """Centred coordinates of about unit size. Wide rows keep their main principal components."""
+    if sparse.issparse(rows):
+        rows = rows[:, np.unique(rows.indices)]
+        if rows.shape[1] > MAX_COLUMNS:
+            left, singular, _ = randomized_svd(rows, MAX_COLUMNS, random_state=0)
+            return _unit_size(left * singular)
+        rows = rows @ np.eye(rows.shape[1])
+    points = _unit_size(informative_columns(rows))
+    return principal_scores(points, MAX_COLUMNS) if points.shape[1] > MAX_COLUMNS else points
+
+
+def informative_columns(rows: Array) -> Array:
+    """The columns that vary, each once."""
+    once = np.sort(np.unique(row_keys(rows.T), return_index=True)[1])
+    return rows[:, once[np.ptp(rows, axis=0)[once] > 0]]
+
+
+def _unit_size(points: Array) -> Array:
+    # Medians, so that one wild value costs the other rows no precision.
+    points = points - np.median(points, axis=0).astype(np.float64)
+    extent = np.abs(points).max(axis=1)
+    return np.ascontiguousarray(points / np.median(extent[extent > 0]))
+
+
+def principal_scores(points: Array, count: int) -> Array:
+    """The points on their ``count`` main principal axes."""
+    centred = points - points.mean(axis=0)
+    if centred.shape[1] <= min(len(centred), 1000):
+        axes = np.linalg.eigh(centred.T @ centred)[1][:, ::-1][:, :count]
+        return centred @ axes
+    left, singular, _ = randomized_svd(centred, min(count, len(centred) - 1), random_state=0)
+    return left * singular
+
+
+def coordinates_from_distances(distances: Array) -> Array:
+    """Classical multidimensional scaling, on landmarks where there are many rows."""
+    landmarks = np.unique(np.linspace(0, len(distances) - 1, _LANDMARKS).astype(int))
+    squared = distances[:, landmarks].astype(np.float64) ** 2
+    squared -= squared[landmarks].mean(axis=0)
+    squared -= squared.mean(axis=1, keepdims=True)
+    values, vectors = np.linalg.eigh(-squared[landmarks] / 2)
+    kept = np.flatnonzero(values > 1e-9 * values[-1])[::-1][:MAX_COLUMNS]
+    return -squared @ (vectors[:, kept] / np.sqrt(values[kept])) / 2

@@ -1,0 +1,74 @@
+"""The terrain of a data set: dense places are low, so clusters are basins between ridges."""
+
+import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import minimum_spanning_tree
+
+from .._types import Array
+from ..space import Space
+from .basins import Basins
+
+_LINKS = 10
+
+
+class Terrain:
+    """Heights of the points, and the spanning tree that holds every saddle between them."""
+
+    def __init__(self, space: Space) -> None:
+        self.space = space
+        n_points = len(space.points)
+        count = min(int(np.clip(np.sqrt(n_points) / 3, 5, 30)), n_points - 1)
+        squared = space.neighbours.distance[:, :count] ** 2
+        near = space.neighbours.point[:, :count]
+        self.links = np.ascontiguousarray(space.neighbours.point[:, :_LINKS])
+
+        rough = squared.mean(axis=1)
+        log_height = np.log(np.maximum(rough, 1e-6 * np.median(rough)))
+        self.height = np.exp((log_height + log_height[near].sum(axis=1)) / (count + 1))
+
+        level = np.maximum(np.maximum(self.height[:, None], self.height[near]), squared)
+        level += 1e-9 * squared  # a point's edges often tie at its height; the shortest goes first
+        edges = (np.repeat(np.arange(n_points), count), near.ravel())
+        tree = minimum_spanning_tree(coo_array((level.ravel(), edges), (n_points,) * 2)).tocoo()
+        order = np.argsort(tree.data, kind="stable")
+        self.ends = np.array([tree.row[order], tree.col[order]], np.intp)
+        self.level = tree.data[order]
+        self.basins = Basins(self.ends, self.level, self.height)
+
+    def lend_labels(self, labels: Array) -> Array:
+        """Give each noise point the label that reaches it first as the terrain is flooded."""
+        noise = labels < 0
+        if not noise.any():
+            return labels
+        lent = labels.tolist()
+        waiting = {point: [point] for point in np.flatnonzero(noise).tolist()}
+        for a, b in self.ends[:, noise[self.ends].any(axis=0)].T.tolist():
+            if lent[a] < 0 and lent[b] < 0:
+                small, large = sorted((waiting[a], waiting[b]), key=len)
+                large += small
+                waiting.update(dict.fromkeys(small, large))
+            elif lent[a] < 0 or lent[b] < 0:
+                label = max(lent[a], lent[b])
+                for point in waiting[a if lent[a] < 0 else b]:
+                    lent[point] = label
+        filled = np.array(lent)
+        unreached = np.flatnonzero(filled < 0)
+        if len(unreached):
+            nearest = self.space.nearest(unreached, np.flatnonzero(filled >= 0)).point
+            filled[unreached] = filled[nearest[:, 0]]
+        return filled
+
+    def depth_below_saddle(self, labels: Array) -> Array:
+        """How far each point lies below its cluster's lowest saddle to another, in [0, 1]."""
+        sides = labels[self.ends]
+        crossing = sides[0] != sides[1]
+        saddle = np.full(labels.max() + 1, np.inf)
+        for side in sides:
+            np.minimum.at(saddle, side[crossing], self.level[crossing])
+        return np.maximum(0, 1 - self.height / saddle[labels])
+
+    def count_links(self, labels: Array) -> Array:
+        """The symmetric k x k count of neighbour links within and between clusters."""
+        k = labels.max() + 1
+        links = np.bincount((k * labels[:, None] + labels[self.links]).ravel(), minlength=k * k)
+        return links.reshape(k, k) + links.reshape(k, k).T
