@@ -1,0 +1,44 @@
+"""How many clusters, and which algorithm? An Optuna plugin that answers both."""
+
+import os as _os
+from importlib import import_module as _import_module
+from typing import TYPE_CHECKING, Any
+
+__version__ = "0.1.0"
+
+# In a checkout, objectives/ lies beside this package. Installed, it lies inside.
+if not _os.path.isdir(_os.path.join(__path__[0], "objectives")):
+    __path__.append(_os.path.dirname(__path__[0]))
+
+if TYPE_CHECKING:
+    from .clusterers.external import Clusterer as Clusterer
+    from .plots.decision_space import plot_decision_space as plot_decision_space
+    from .search import ClusterSearch as ClusterSearch
+    from .study.choice import select as select
+    from .study.creation import create_study as create_study
+    from .study.objective import Objective as Objective
+    from .study.results import results as results
+
+# Loaded on first use, so that the command line starts at once.
+_HOMES = {
+    "ClusterSearch": ".search",
+    "Clusterer": ".clusterers.external",
+    "Objective": ".study.objective",
+    "create_study": ".study.creation",
+    "plot_decision_space": ".plots.decision_space",
+    "results": ".study.results",
+    "select": ".study.choice",
+}
+__all__ = list(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name == "objectives":
+        return _import_module(".objectives", __name__)
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(_import_module(_HOMES[name], __name__), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "objectives", "__version__"]

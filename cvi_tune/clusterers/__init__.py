@@ -1,0 +1,1 @@
+"""Candidate labels: the built-in algorithms, and adapters for everyone else's."""

@@ -1,0 +1,27 @@
+"""The table of built-in algorithms."""
+
+from .base import Builtin
+from .birch import Birch
+from .density import Dbscan, Hdbscan
+from .genie import Genie
+from .kmeans import KMeans
+from .linkage import AverageLinkage, SingleLinkage, Ward
+from .mixture import GaussianMixture
+from .spectral import Spectral
+
+_CLASSES: tuple[type[Builtin], ...] = (
+    KMeans,
+    GaussianMixture,
+    Ward,
+    AverageLinkage,
+    SingleLinkage,
+    Genie,
+    Spectral,
+    Hdbscan,
+    Dbscan,
+    Birch,
+)
+BUILTIN = {algorithm.name: algorithm() for algorithm in _CLASSES}
+
+# Where several give the same partition, the earliest gets the credit.
+DEFAULT_POOL = ("kmeans", "gmm", "ward", "spectral", "genie", "hdbscan")

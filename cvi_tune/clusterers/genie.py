@@ -1,0 +1,81 @@
+"""Genie (Gagolewski, Bartoszuk and Cena, 2016): single linkage that keeps sizes in proportion.
+
+While the Gini index of the cluster sizes is above a threshold, the next merge must involve one of
+the smallest clusters.
+"""
+
+import heapq
+from collections import Counter
+
+from ..objectives import Array
+from .base import Builtin, Params, Workspace
+from .graph import cut_tree, spanning_tree
+
+_GINI_THRESHOLD = 0.3
+
+
+class Genie(Builtin):
+    name = "genie"
+
+    def cluster(self, work: Workspace, params: Params) -> Array:
+        return cut_tree(work.shared(_genie_merges), params["k"])
+
+
+class _Inequality:
+    """The Gini index of the cluster sizes, kept up to date through merges."""
+
+    def __init__(self, n_points: int) -> None:
+        self.n_points = self.n_clusters = n_points
+        self.sizes = Counter({1: n_points})
+        self.differences = 0
+
+    def gini(self) -> float:
+        return self.differences / ((self.n_clusters - 1) * self.n_points)
+
+    def merge(self, first: int, second: int) -> None:
+        for size, change in ((first, -1), (second, -1), (first + second, 1)):
+            self.differences += change * sum(n * abs(size - s) for s, n in self.sizes.items())
+            self.sizes[size] += change
+            if not self.sizes[size]:
+                del self.sizes[size]
+        self.n_clusters -= 1
+
+
+def _genie_merges(work: Workspace) -> Array:
+    ends = work.shared(spanning_tree).ends
+    edges = ends.T.tolist()
+    n_points = len(edges) + 1
+    cluster_of = list(range(n_points))
+    members = [[point] for point in range(n_points)]
+    # Edges are numbered by length, so each of these heaps has a cluster's shortest exit on top.
+    exits: list[list[int]] = [[] for _ in range(n_points)]
+    for edge, (a, b) in enumerate(edges):
+        exits[a].append(edge)
+        exits[b].append(edge)
+    smallest = sorted((1, exits[point][0], point) for point in range(n_points))
+    inequality, shortest = _Inequality(n_points), 0
+    used: dict[int, None] = {}
+
+    while len(used) < len(edges):
+        if inequality.gini() > _GINI_THRESHOLD:
+            while smallest[0][0] != len(members[smallest[0][2]]):
+                heapq.heappop(smallest)
+            edge = smallest[0][1]
+        else:
+            while shortest in used:
+                shortest += 1
+            edge = shortest
+        used[edge] = None
+        small, large = sorted((cluster_of[p] for p in edges[edge]), key=lambda c: len(members[c]))
+        inequality.merge(len(members[small]), len(members[large]))
+        for point in members[small]:
+            cluster_of[point] = large
+        members[large] += members[small]
+        members[small] = []
+        for other in exits[small]:
+            heapq.heappush(exits[large], other)
+        while exits[large] and exits[large][0] in used:
+            heapq.heappop(exits[large])
+        if exits[large]:
+            heapq.heappush(smallest, (len(members[large]), exits[large][0], large))
+    return ends[:, list(used)]

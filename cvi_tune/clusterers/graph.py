@@ -1,0 +1,67 @@
+"""The neighbour graph and spanning trees that the graph-based algorithms share."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components, minimum_spanning_tree
+
+from ..objectives import Array
+from .base import Workspace
+
+
+class Edges(NamedTuple):
+    """``ends`` has shape (2, edges)."""
+
+    ends: Array
+    length: Array
+
+    def as_matrix(self, n_points: int) -> Any:
+        return coo_array((self.length, tuple(self.ends.astype(np.int32))), (n_points, n_points))
+
+
+def components(ends: Array, n_points: int) -> Array:
+    graph = Edges(ends, np.ones(ends.shape[1])).as_matrix(n_points)
+    return connected_components(graph, directed=False)[1]
+
+
+def cut_tree(merges: Array, k: int) -> Array:
+    """The k clusters left by stopping early in a list of merges of shape (2, points - 1)."""
+    n_points = merges.shape[1] + 1
+    return components(merges[:, : max(0, n_points - k)], n_points)
+
+
+def neighbour_edges(work: Workspace, count: int | None = None) -> Edges:
+    distance, index = (part[:, :count] for part in work.space.neighbours)
+    origin = np.repeat(np.arange(len(index)), index.shape[1])
+    return Edges(np.array([origin, index.ravel()]), distance.ravel())
+
+
+def connected_edges(work: Workspace) -> Edges:
+    """The neighbour edges, plus the shortest bridges that make them one graph."""
+    ends, length = neighbour_edges(work)
+    while (part := components(ends, len(work.space.points))).max() > 0:
+        bridges = {}
+        for label in np.argsort(np.bincount(part))[:-1]:
+            inside = np.flatnonzero(part == label)
+            distance, index = work.space.nearest(inside, np.flatnonzero(part != label))
+            closest = distance.argmin()
+            bridges[inside[closest], index[closest, 0]] = max(distance[closest, 0], length.min())
+        ends = np.hstack([ends, np.array(list(bridges)).T])
+        length = np.concatenate([length, list(bridges.values())])
+    return Edges(ends, length)
+
+
+def spanning_tree(work: Workspace, min_samples: int = 0) -> Edges:
+    """The minimum spanning tree, shortest edge first.
+
+    With ``min_samples``, lengths are HDBSCAN's mutual reachability distances.
+    """
+    ends, length = work.shared(connected_edges)
+    if min_samples:
+        distance = work.space.neighbours.distance
+        core = distance[:, min(min_samples, distance.shape[1]) - 1]
+        length = np.maximum(length, core[ends].max(axis=0))
+    tree = minimum_spanning_tree(Edges(ends, length).as_matrix(len(work.space.points))).tocoo()
+    order = np.argsort(tree.data, kind="stable")
+    return Edges(np.array([tree.row[order], tree.col[order]]), tree.data[order])

@@ -1,0 +1,50 @@
+"""Ward, average and single linkage: one tree each, cut at every k."""
+
+import numpy as np
+from scipy.cluster.hierarchy import linkage
+from scipy.spatial.distance import pdist, squareform
+
+from ..objectives import Array
+from .base import NEEDS_COORDINATES, Builtin, Params, Workspace
+from .graph import cut_tree, spanning_tree
+
+# These linkages need all distances between their leaves, so the number of leaves is bounded.
+_MAX_LEAVES = 2500
+
+
+class AverageLinkage(Builtin):
+    name = "average"
+
+    def cluster(self, work: Workspace, params: Params) -> Array:
+        merges, leaf_of_point = work.shared(_linkage_tree, self.name)
+        return cut_tree(merges, params["k"])[leaf_of_point]
+
+
+class Ward(AverageLinkage):
+    name = "ward"
+    metrics = NEEDS_COORDINATES
+
+
+class SingleLinkage(Builtin):
+    name = "single"
+
+    def cluster(self, work: Workspace, params: Params) -> Array:
+        return cut_tree(work.shared(spanning_tree).ends, params["k"])
+
+
+def _linkage_tree(work: Workspace, method: str) -> tuple[Array, Array]:
+    """The merges of a sample of the points, and the sampled point that stands for each point."""
+    space = work.space
+    leaves = leaf_of_point = everyone = np.arange(len(space.points))
+    if len(everyone) > _MAX_LEAVES:
+        leaves = np.sort(np.random.default_rng(work.seed).choice(everyone, _MAX_LEAVES, False))
+        leaf_of_point = np.searchsorted(leaves, space.nearest(everyone, leaves).point[:, 0])
+    if space.precomputed:
+        distances = squareform(space.distances_between(leaves, leaves), checks=False)
+    else:
+        distances = pdist(space.points[leaves])
+    children = linkage(distances, method)[:, :2].astype(int)
+    leaf_under = list(range(len(leaves)))
+    for left in children[:, 0].tolist():
+        leaf_under.append(leaf_under[left])
+    return np.array(leaf_under)[children.T], leaf_of_point

@@ -1,0 +1,70 @@
+"""Gaussian mixtures with full covariances, started from the k-means sweep.
+
+Each covariance is shrunk toward the pooled one, so that small clusters in many dimensions stay
+well defined. Both EM steps are one product with a table of quadratic terms that all k share.
+"""
+
+import numpy as np
+
+from ..objectives import Array, principal_scores
+from .base import NEEDS_COORDINATES, Builtin, Params, Workspace
+from .kmeans import kmeans_sweep
+
+_MAX_COLUMNS = 20
+_MAX_ROUNDS = 40
+_TOLERANCE = 1e-3
+
+
+class GaussianMixture(Builtin):
+    name = "gmm"
+    metrics = NEEDS_COORDINATES
+
+    def cluster(self, work: Workspace, params: Params) -> Array:
+        terms = work.shared(_QuadraticTerms)
+        start = work.shared(kmeans_sweep)[params["k"]].labels
+        weights = (start == np.unique(start)[:, None]).astype(float)
+        previous = -np.inf
+        for _ in range(_MAX_ROUNDS):
+            weights = terms.log_densities(weights)
+            top = weights.max(axis=0)
+            weights -= top
+            np.exp(np.maximum(weights, -60, out=weights), out=weights)
+            total = weights.sum(axis=0)
+            weights /= total
+            likelihood = (top + np.log(total)).mean()
+            if abs(likelihood - previous) < _TOLERANCE:
+                break
+            previous = likelihood
+        return weights.argmax(axis=0)
+
+
+class _QuadraticTerms:
+    """For each point, all products of two of (x_1, ..., x_d, 1)."""
+
+    def __init__(self, work: Workspace) -> None:
+        points = principal_scores(work.space.points, _MAX_COLUMNS)
+        self.width = points.shape[1]
+        padded = np.vstack([points.T, np.ones(len(points))])
+        self.first, self.second = np.triu_indices(self.width + 1)
+        self.table = padded[self.first] * padded[self.second]
+        self.floor = 1e-10 * points.var(axis=0).max()
+
+    def log_densities(self, weights: Array) -> Array:
+        """Fit components to weights of shape (k, points); return their weighted log densities."""
+        d, identity = self.width, np.eye(self.width)
+        moments = np.empty((len(weights), d + 1, d + 1))
+        moments[:, self.first, self.second] = moments[:, self.second, self.first] = (
+            weights @ self.table.T
+        )
+        mass = moments[:, d:, d:] + 1e-12
+        mean = moments[:, :d, d:] / mass
+        scatter = moments[:, :d, :d] - mass * mean * mean.transpose(0, 2, 1)
+        pooled = scatter.sum(axis=0) / mass.sum()
+        pooled += identity * (1e-3 * np.trace(pooled) / d + self.floor)
+        precision = np.linalg.inv((scatter + d * pooled) / (mass + d))
+
+        lift = np.concatenate([np.broadcast_to(identity, precision.shape), -mean], axis=2)
+        form = lift.transpose(0, 2, 1) @ precision @ lift
+        form[:, d, d] -= np.linalg.slogdet(precision)[1] + 2 * np.log(mass[:, 0, 0])
+        factor = np.where(self.first == self.second, -0.5, -1.0)
+        return (form[:, self.first, self.second] * factor) @ self.table

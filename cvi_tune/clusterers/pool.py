@@ -1,0 +1,97 @@
+"""From what the user names to the algorithms of a search."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from .base import Algorithm
+from .builtin import BUILTIN, DEFAULT_POOL
+from .external import (
+    Clusterer,
+    EstimatorAlgorithm,
+    FunctionAlgorithm,
+    GivenPartition,
+    is_estimator,
+    last_step,
+)
+
+Pool = dict[str, Algorithm]
+
+
+def build_pool(algorithms: Any, metric: str, n_rows: int) -> Pool:
+    """The algorithms by name, in the order given."""
+    if algorithms is None:
+        return {name: BUILTIN[name] for name in DEFAULT_POOL if metric in BUILTIN[name].metrics}
+    pool: Pool = {}
+    for name, item in _named_items(algorithms):
+        if isinstance(item, str):
+            algorithm: Algorithm = _builtin(item)
+            name = name or item
+        elif name is not None and hasattr(item, "__len__") and not _is_clusterer(item):
+            algorithm = GivenPartition(name, item, n_rows)
+        else:
+            algorithm = _adapt(name, item)
+            name = algorithm.name
+        if pool.get(name) is not algorithm:
+            pool[_unused(name, pool)] = algorithm
+        if metric not in algorithm.metrics:
+            usable = ", ".join(n for n, builtin in BUILTIN.items() if metric in builtin.metrics)
+            raise ValueError(
+                f"{algorithm.name} cannot work with metric={metric!r}. Use {usable}, a function, "
+                "or an estimator whose own metric is set to 'precomputed'."
+            )
+    if not pool:
+        raise ValueError("The list of algorithms is empty. Name one, or pass None for the default.")
+    return pool
+
+
+def _named_items(algorithms: Any) -> list[tuple[str | None, Any]]:
+    if isinstance(algorithms, Mapping):
+        return [(str(name), item) for name, item in algorithms.items()]
+    if isinstance(algorithms, list | tuple) and not _is_pair(algorithms):
+        return [pair for item in algorithms for pair in _named_items(item)]
+    return [(None, algorithms)]
+
+
+def _is_pair(item: Any) -> bool:
+    """Whether this is the short form of Clusterer: (estimator, space)."""
+    return (
+        isinstance(item, tuple)
+        and len(item) == 2
+        and isinstance(item[1], Mapping)
+        and _is_clusterer(item[0])
+    )
+
+
+def _is_clusterer(item: Any) -> bool:
+    return is_estimator(item) or callable(item) or _is_pair(item)
+
+
+def _builtin(name: str) -> Algorithm:
+    if name not in BUILTIN:
+        raise ValueError(f"Unknown algorithm {name!r}. The built-in ones are {', '.join(BUILTIN)}.")
+    return BUILTIN[name]
+
+
+def _adapt(name: str | None, item: Any) -> Algorithm:
+    if not isinstance(item, Clusterer):
+        item = Clusterer(*item) if _is_pair(item) else Clusterer(item)
+    name, thing = name or item.name, item.estimator
+    if is_estimator(thing):
+        return EstimatorAlgorithm(name or type(last_step(thing)[1]).__name__, item)
+    if isinstance(thing, type):
+        raise ValueError(f"Pass an instance, {thing.__name__}(), and not the class itself.")
+    if callable(thing):
+        own_name = getattr(thing, "__name__", "function").strip("<>")
+        return FunctionAlgorithm(name or own_name, item)
+    raise ValueError(
+        f"A {type(thing).__name__} is not an algorithm. Pass a built-in name, an estimator, a "
+        "function (X, k) -> labels, or a dict of name to labels."
+    )
+
+
+def _unused(name: str, pool: Pool) -> str:
+    candidate, number = name, 1
+    while candidate in pool:
+        number += 1
+        candidate = f"{name}_{number}"
+    return candidate

@@ -1,0 +1,65 @@
+"""Spectral clustering of the neighbour graph, with one embedding for every k."""
+
+from typing import Any
+
+import numpy as np
+from scipy.linalg import qr
+from scipy.sparse import diags_array
+from scipy.sparse.csgraph import connected_components
+from scipy.sparse.linalg import eigsh
+
+from ..objectives import Array, cluster_rows, unit_rows
+from .base import Builtin, Params, Workspace
+from .graph import Edges, neighbour_edges
+from .lloyd import Lloyd
+
+_N_NEIGHBOURS = 10
+_DENSE_POINTS = 400
+_FLAT_COLUMNS = 3
+
+
+class Spectral(Builtin):
+    name = "spectral"
+
+    def cluster(self, work: Workspace, params: Params) -> Array:
+        k = params["k"]
+        vectors = work.shared(_embedding)[:, :k]
+        # Pivoted QR finds k points that lie in the most different directions.
+        seeds = qr(vectors.T, mode="r", pivoting=True, check_finite=False)[1][:k]
+        directions = unit_rows(vectors)
+        return Lloyd(directions).run(directions[seeds], rounds=10).labels
+
+
+def _embedding(work: Workspace) -> Array:
+    """The leading eigenvectors of the normalised adjacency matrix, as columns."""
+    n_points, count = len(work.space.points), work.k_range[1]
+    ends = neighbour_edges(work, _N_NEIGHBOURS).ends
+    graph = Edges(ends, np.ones(ends.shape[1])).as_matrix(n_points).tocsr()
+    graph = graph + graph.T
+    scale = diags_array(graph.sum(axis=1) ** -0.5)
+    graph = (scale @ graph @ scale).tocsr()
+
+    # Each part has the eigenvalue 1, and iterative solvers miss repeated eigenvalues.
+    parts = sorted(cluster_rows(connected_components(graph)[1]), key=len, reverse=True)
+    is_flat = work.space.points.shape[1] <= _FLAT_COLUMNS
+    found = []
+    for rows in parts:
+        wanted = min(count, 3 + 2 * count * len(rows) // n_points, len(rows))
+        values, vectors = _leading_eigenpairs(graph[rows][:, rows], wanted, is_flat)
+        found += [(round(v, 10), rows, vector) for v, vector in zip(values, vectors.T, strict=True)]
+    found.sort(key=lambda pair: -pair[0])
+    embedding = np.zeros((n_points, count))
+    for column, (_, rows, vector) in enumerate(found[:count]):
+        embedding[rows, column] = vector
+    return embedding
+
+
+def _leading_eigenpairs(graph: Any, count: int, is_flat: bool) -> tuple[Array, Array]:
+    size = graph.shape[0]
+    if size <= max(_DENSE_POINTS, 2 * count):
+        values, vectors = np.linalg.eigh(graph @ np.eye(size))
+        return values[-count:], vectors[:, -count:]
+    start = np.random.default_rng(0).normal(size=size)
+    # Graphs in few dimensions have close eigenvalues, but are cheap to factorise.
+    mode = {"sigma": 1.0001} if is_flat else {"which": "LA"}
+    return eigsh(graph.tocsc(), count, v0=start, tol=1e-6, **mode)

@@ -1,0 +1,1 @@
+"""Prepared data: checked, scaled and sampled once for a whole search."""

@@ -1,0 +1,88 @@
+"""The decision-space plot: compactness against separability, one point for each trial."""
+
+import math
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
+from optuna import Study
+
+from ..study.choice import Choice, read_choice
+from ..study.record import METRIC_NAMES
+from .labels import label_points
+from .style import FAINT, INK, axes_or_new, literal, look, side_legend
+
+
+def plot_decision_space(study: Study, *, selector: str = "t", ax: Axes | None = None) -> Axes:
+    """Plot every usable trial, the Pareto front labelled with k, and the choice.
+
+    The dotted lines join points of equal T_k, which falls toward the upper right.
+    """
+    return draw_decision_space(read_choice(study, selector), ax)
+
+
+def draw_decision_space(choice: Choice, ax: Axes | None) -> Axes:
+    ax, table, best = axes_or_new(ax), choice.table, choice.row
+    entries: list[tuple[object, str]] = []
+    for position, name in enumerate(choice.algorithms):
+        trials = table[table["algorithm"] == name]
+        dots = ax.scatter(
+            trials["compactness"],
+            trials["separability"],
+            s=np.where(trials["on_front"], 42, 20),
+            alpha=0.75,
+            linewidths=0,
+            zorder=3 + 1 / (1 + position),
+            **look(position),
+        )
+        entries.append((dots, literal(name, 24)))
+
+    front = choice.distinct_front
+    path = front.sort_values("compactness")
+    (line,) = ax.plot(path["compactness"], path["separability"], color=INK, lw=1.2, zorder=2)
+    ring = ax.scatter(
+        best["compactness"], best["separability"], s=220, fc="none", ec=INK, lw=1.6, zorder=5
+    )
+    ax.margins(0.1)
+    ax.set(xlim=ax.get_xlim(), ylim=ax.get_ylim())
+    ax.set_xlabel(f"Compactness C ({choice.geometry} geometry)")
+    ax.set_ylabel("Separability s")
+    ax.set_title(literal(choice.headline(), 200), loc="left", fontsize=11, wrap=True)
+    entries += [(line, "Pareto front"), (ring, "choice")]
+    entries += _draw_equal_t(ax, best["t"])
+    side_legend(ax, entries)
+
+    first = pd.concat([table.loc[[best.name]], front]).drop_duplicates(METRIC_NAMES)
+    label_points(ax, first[METRIC_NAMES].to_numpy(), [f"k={k}" for k in first["k"]])
+    return ax
+
+
+def equal_t_levels(best_t: float) -> list[float]:
+    """The T_k of the choice, and a few worse ones."""
+    if not 0 < best_t < math.inf:
+        return []
+    return [best_t, *(float(f"{best_t * factor:.2g}") for factor in (1.5, 2.5, 5))]
+
+
+def _draw_equal_t(ax: Axes, best_t: float) -> list[tuple[object, str]]:
+    (left, right), (bottom, top) = ax.get_xlim(), ax.get_ylim()
+    lines = []
+    for t in equal_t_levels(best_t):
+        start, stop = max(left, 1 - t * top), min(right, 1 - t * max(bottom, 0))
+        if start >= stop:
+            continue
+        c = np.array([start, stop])
+        lines += ax.plot(c, (1 - c) / t, ls=":", lw=0.9, color=FAINT, zorder=1)
+        ax.annotate(
+            f"T={t:.3g}",
+            (start, (1 - start) / t),
+            (3, -3),
+            textcoords="offset points",
+            va="top",
+            fontsize=8,
+            color="#666666",
+            annotation_clip=False,
+        )
+    ax.xaxis.set_major_locator(MaxNLocator(7))
+    return [(line, "equal $T_k$") for line in lines[:1]]

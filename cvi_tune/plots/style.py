@@ -1,0 +1,48 @@
+"""Colours, markers and axes that all plots share. No global Matplotlib setting is touched."""
+
+from typing import Any
+
+from matplotlib.axes import Axes
+
+from ..text import printable
+
+# Okabe and Ito's palette, for colour-blind readers. Markers differ too, so colour is never alone.
+COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#7A7A2E")
+MARKERS = ("o", "s", "^", "D", "v", "P", "X", "<")
+INK, FAINT = "#222222", "#9A9A9A"
+FIGURE_SIZE = (8.0, 5.4)
+
+
+def look(position: int) -> dict[str, Any]:
+    """A colour and a marker. The first 56 pairs are all different."""
+    return {"color": COLOURS[position % len(COLOURS)], "marker": MARKERS[position % len(MARKERS)]}
+
+
+def axes_or_new(ax: Axes | None) -> Axes:
+    if ax is None:
+        import matplotlib.pyplot as plt
+
+        ax = plt.subplots(figsize=FIGURE_SIZE, layout="constrained")[1]
+    ax.spines[["top", "right"]].set_visible(False)
+    return ax
+
+
+def literal(text: Any, limit: int = 40) -> str:
+    """A user's text, safe from Matplotlib's math mode and short enough for a plot."""
+    shown = printable(text)
+    return (shown if len(shown) <= limit else shown[: limit - 1] + "…").replace("$", r"\$")
+
+
+def side_legend(ax: Axes, entries: list[tuple[Any, str]]) -> None:
+    legend = ax.legend(
+        [handle for handle, _ in entries],
+        [" "] * len(entries),
+        loc="upper left",
+        bbox_to_anchor=(1.01, 1),
+        frameon=False,
+        fontsize=9,
+        ncols=1 + len(entries) // 24,
+    )
+    # Set afterwards, because legend() may drop a label that starts with an underscore.
+    for text, (_, label) in zip(legend.get_texts(), entries, strict=True):
+        text.set_text(label)

@@ -1,0 +1,202 @@
+"""ClusterSearch: a scikit-learn clusterer that chooses k and the algorithm."""
+
+import copy
+import time
+from collections.abc import Sequence
+from numbers import Real
+from typing import TYPE_CHECKING, Any, Self
+
+from sklearn.base import BaseEstimator, ClusterMixin
+from sklearn.utils.validation import check_is_fitted, validate_data
+from threadpoolctl import threadpool_limits
+
+from .data.assign import Assigner
+from .objectives import Array, Geometry, check_numbers, check_selector
+from .study.choice import read_choice
+from .study.creation import create_study
+from .study.limits import check_count
+from .study.problem import Problem
+from .study.runner import Callback, Runner
+from .study.workers import Workers
+from .winner import winning_estimator
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+class ClusterSearch(ClusterMixin, BaseEstimator):
+    """Choose the number of clusters and the algorithm.
+
+    Runs an Optuna study whose objectives are compactness C and separability s, and takes the
+    point of its Pareto front with the least T_k = (1 - C) / s.
+
+    Parameters
+    ----------
+    algorithms : optional
+        One of these, a list of them, or a dict of name to them: a built-in name ("kmeans",
+        "gmm", "ward", "spectral", "genie" and "hdbscan", which are the default; "average",
+        "single", "dbscan", "birch"), an estimator or Pipeline, a function ``(X, k) -> labels``,
+        or a :class:`Clusterer`. The values of a dict may also be finished labels.
+    k : (int, int) or int, optional
+        The inclusive range of k, for every algorithm. By default 2 to sqrt(rows), with the top
+        kept within 10..60.
+    geometry : "valley", "paper" or Geometry
+        How C and s are measured. "valley" is cvi-tune's own.
+    selector : "t", "separability", "product" or "weighted"
+        The rule that picks from the front. See :func:`cvi_tune.select`.
+    metric : "euclidean", "cosine" or "precomputed"
+    scale : None, "standard" or "robust"
+        Rescales the columns, in ``fit`` and in ``predict``.
+    min_cluster_size : int
+    max_noise : float
+        Partitions with a smaller cluster, or a greater share of noise, are not chosen.
+    n_trials : int, optional
+        The most trials that the study may hold. By default every setting is tried once.
+    timeout : float, optional
+        Seconds after which no trial is started.
+    sampler : Optuna sampler, optional
+    callbacks : list of functions ``(study, trial)``, optional
+    n_jobs : int, optional
+        Workers, through joblib.
+    storage : database URL, path of a journal file, or Optuna storage, optional
+    study_name : str, optional
+        A search with the same storage and name resumes the study.
+    random_state : int, optional
+        None is the same as 0, so that runs repeat.
+
+    Attributes
+    ----------
+    n_clusters_ : int
+    labels_ : ndarray of shape (rows,)
+        0 for the largest cluster, and -1 for noise.
+    best_params_ : dict
+        "algorithm", and that algorithm's parameters.
+    best_estimator_ : estimator
+        The winner, fitted.
+    best_trial_ : optuna.trial.FrozenTrial
+    results_, front_ : DataFrame
+        Every usable trial, and those of the Pareto front. See :func:`cvi_tune.results`.
+    study_ : optuna.Study
+    k_range_ : (int, int)
+    complete_ : bool
+        False if a timeout, a callback or Ctrl-C ended the search early.
+
+    Examples
+    --------
+    >>> from sklearn.datasets import load_wine
+    >>> ClusterSearch(scale="standard").fit(load_wine().data).n_clusters_
+    3
+    """
+
+    def __init__(
+        self,
+        algorithms: Any = None,
+        *,
+        k: Any = None,
+        geometry: str | Geometry = "valley",
+        selector: str = "t",
+        metric: str = "euclidean",
+        scale: str | None = None,
+        min_cluster_size: int = 1,
+        max_noise: float = 1.0,
+        n_trials: int | None = None,
+        timeout: float | None = None,
+        sampler: Any = None,
+        callbacks: Sequence[Callback] | None = None,
+        n_jobs: int | None = None,
+        storage: Any = None,
+        study_name: str | None = None,
+        random_state: Any = None,
+    ) -> None:
+        self.algorithms = algorithms
+        self.k = k
+        self.geometry = geometry
+        self.selector = selector
+        self.metric = metric
+        self.scale = scale
+        self.min_cluster_size = min_cluster_size
+        self.max_noise = max_noise
+        self.n_trials = n_trials
+        self.timeout = timeout
+        self.sampler = sampler
+        self.callbacks = callbacks
+        self.n_jobs = n_jobs
+        self.storage = storage
+        self.study_name = study_name
+        self.random_state = random_state
+
+    def fit(self, X: Any, y: Any = None) -> Self:
+        """Search X, of shape (rows, columns). ``y`` is ignored."""
+        deadline = self._check_budget()
+        check_selector(self.selector)
+        # The products here are small, and idle BLAS threads would spin against OpenMP's.
+        with threadpool_limits(1, "blas"):
+            problem = Problem(
+                X,
+                self.algorithms,
+                k=self.k,
+                geometry=self.geometry,
+                metric=self.metric,
+                scale=self.scale,
+                min_cluster_size=self.min_cluster_size,
+                max_noise=self.max_noise,
+                random_state=self.random_state,
+            )
+            study = create_study(
+                storage=self.storage,
+                study_name=self.study_name,
+                sampler=copy.deepcopy(self.sampler),
+                seed=problem.seed,
+            )
+            runner = Runner(
+                problem,
+                study,
+                n_trials=self.n_trials,
+                deadline=deadline,
+                callbacks=self.callbacks or (),
+            )
+            complete = runner.run(Workers(problem.evaluator))
+        choice = read_choice(study, self.selector, keep=problem.admits)
+        validate_data(self, X, skip_check_array=True)
+        self._problem, self._choice = problem, choice
+        self.study_, self.complete_, self.k_range_ = study, complete, problem.k_range
+        self.results_, self.front_ = choice.table, choice.table[choice.table["on_front"]]
+        self.best_trial_ = choice.trial
+        self.best_params_ = {"algorithm": choice.row["algorithm"], **choice.row["params"]}
+        self.n_clusters_ = int(choice.row["k"])
+        self.labels_ = problem.labels(choice.trial)
+        self._assigner = Assigner(problem.dataset, self.labels_)
+        self._best_estimator = None
+        return self
+
+    @property
+    def best_estimator_(self) -> Any:
+        check_is_fitted(self)
+        # Fitted on first use, since the user's estimator may be slow.
+        if self._best_estimator is None:
+            self._best_estimator = winning_estimator(
+                self._problem, self._choice, self.labels_, self._assigner
+            )
+        return self._best_estimator
+
+    def _check_budget(self) -> float | None:
+        if self.n_trials is not None:
+            check_count("n_trials", self.n_trials)
+        if self.timeout is None:
+            return None
+        if not isinstance(self.timeout, Real) or not self.timeout > 0:
+            raise ValueError(f"timeout must be a number of seconds above 0; got {self.timeout!r}.")
+        return time.monotonic() + self.timeout
+
+    def predict(self, X: Any) -> Array:
+        check_is_fitted(self)
+        matrix = check_numbers(X)
+        validate_data(self, X, skip_check_array=True, reset=False)
+        return self._assigner(matrix)
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """The decision-space plot. See :func:`cvi_tune.plot_decision_space`."""
+        from .plots.decision_space import draw_decision_space
+
+        check_is_fitted(self)
+        return draw_decision_space(self._choice, ax)

@@ -1,0 +1,67 @@
+"""The answer of a study."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+from optuna import Study
+from optuna.trial import FrozenTrial
+
+from ..objectives import select_point
+from .record import COMPLETE, METRIC_NAMES, read_record
+from .results import TrialFilter, trial_table
+
+
+@dataclass(frozen=True, eq=False)
+class Choice:
+    """The chosen trial, the table that it was chosen from, and what the study says of itself."""
+
+    trial: FrozenTrial
+    table: pd.DataFrame
+    algorithms: list[str]
+    geometry: str
+    complete: bool
+
+    @property
+    def row(self) -> pd.Series:
+        return self.table.loc[self.trial.number]
+
+    @property
+    def distinct_front(self) -> pd.DataFrame:
+        """The front, with one row for a partition that several trials found."""
+        return self.table[self.table["on_front"]].drop_duplicates(METRIC_NAMES)
+
+    def headline(self) -> str:
+        unfinished = "" if self.complete else " (incomplete search)"
+        return f"{self.row['k']} clusters by {self.row['algorithm']}{unfinished}"
+
+
+def read_choice(
+    study: Study, selector: str = "t", weight: float = 0.5, keep: TrialFilter | None = None
+) -> Choice:
+    record, table = read_record(study), trial_table(study, keep)
+    eligible = table
+    if len(study.directions) > 2:
+        eligible = table[table["trial"].isin([trial.number for trial in study.best_trials])]
+    c, s = eligible["compactness"], eligible["separability"]
+    number = int(eligible.index[select_point(c, s, selector=selector, weight=weight)])
+    present = set(table["algorithm"])
+    names = dict.fromkeys([*record.get("algorithms", ()), *sorted(present)])
+    return Choice(
+        trial=study.get_trials(deepcopy=False)[number],
+        table=table,
+        algorithms=[name for name in names if name in present],
+        geometry=record.get("geometry", {}).get("name", "unknown"),
+        complete=study.user_attrs.get(COMPLETE, True),
+    )
+
+
+def select(study: Study, selector: str = "t", *, weight: float = 0.5) -> FrozenTrial:
+    """The chosen trial of the front.
+
+    Parameters
+    ----------
+    selector : "t", "separability", "product" or "weighted"
+        Least T_k = (1 - C) / s, greatest s, greatest C * s, or greatest
+        ``weight`` * C + (1 - ``weight``) * s. Objectives after the first two only break ties.
+    """
+    return read_choice(study, selector, weight).trial

@@ -1,0 +1,96 @@
+"""From a setting to its partition and scores. This is the part of a trial that a worker runs."""
+
+import hashlib
+import math
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+from optuna.trial import FrozenTrial
+
+from ..clusterers.base import Workspace
+from ..clusterers.pool import Pool
+from ..data.dataset import numbered_by_size
+from ..objectives import (
+    Array,
+    DegeneratePartitionError,
+    Geometry,
+    Scorer,
+    check_partition,
+    encode_labels,
+)
+from .claims import CLAIM
+from .limits import Limits
+from .plan import Setting
+from .record import pack
+
+
+class Outcome(NamedTuple):
+    """A trial's (C, s), or None if it is unusable, and the user attributes to store with it."""
+
+    values: tuple[float, float] | None
+    attributes: dict[str, Any]
+
+
+def stored_outcome(trial: FrozenTrial) -> Outcome:
+    attributes = {name: value for name, value in trial.user_attrs.items() if name != CLAIM}
+    return Outcome((trial.values[0], trial.values[1]), attributes)
+
+
+class Evaluator:
+    def __init__(self, work: Workspace, pool: Pool, geometry: Geometry, limits: Limits) -> None:
+        self.work, self.pool, self.geometry, self.limits = work, pool, geometry, limits
+        self._scored: dict[bytes, Outcome] = {}
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "scorer"} | {
+            "_scored": {}
+        }
+
+    @cached_property
+    def scorer(self) -> Scorer:
+        return self.geometry.bind(self.work.space)
+
+    def run(self, setting: Setting) -> Outcome:
+        algorithm = self.pool[setting.algorithm]
+        return self.judge(lambda: algorithm.labels(self.work, setting.params))
+
+    def judge(self, cluster: Callable[[], Any]) -> Outcome:
+        """Call ``cluster`` and score its labels. Whatever it raises only spoils this trial."""
+        rows = self.work.rows
+        try:
+            labels = cluster()
+            covers_table = hasattr(labels, "__len__") and len(labels) == rows.n_rows
+            codes = encode_labels(labels, rows.n_rows if covers_table else rows.space.n_rows).codes
+        except Exception as error:
+            return failure(error)
+        codes = numbered_by_size(codes)
+        key = hashlib.sha1(codes.astype(np.int32).data, usedforsecurity=False).digest()
+        if key not in self._scored:
+            self._scored[key] = self._score(codes)
+        return self._scored[key]
+
+    def _score(self, codes: Array) -> Outcome:
+        facts: dict[str, Any] = {}
+        try:
+            check_partition(codes)
+            sizes = np.bincount(codes[codes >= 0])
+            facts = {
+                "k": len(sizes),
+                "smallest_cluster": round(int(sizes.min()) * self.work.rows.n_rows / len(codes)),
+                "noise": float((codes < 0).mean()),
+            }
+            if objection := self.limits.objection(**facts):
+                return Outcome(None, facts | {"reason": objection})
+            scores = self.scorer(self.work.rows.searched_part(codes))
+        except DegeneratePartitionError as error:
+            return Outcome(None, {"reason": str(error)})
+        facts["t"] = scores.t if math.isfinite(scores.t) else None
+        facts["partition"] = {"labels": pack(codes), "data": self.work.rows.fingerprint}
+        return Outcome((scores.compactness, scores.separability), facts)
+
+
+def failure(error: Exception) -> Outcome:
+    cause = f"{type(error).__name__}: {error}"[:1000].rstrip(".")
+    return Outcome(None, {"reason": f"The clusterer failed with {cause}."})

@@ -1,0 +1,114 @@
+"""The function that an Optuna study optimises."""
+
+import inspect
+from collections.abc import Callable
+from typing import Any
+
+from optuna import Trial, TrialPruned
+from optuna.trial import BaseTrial
+
+from ..clusterers.external import configured_copy, fit_labels, is_estimator, last_step
+from ..objectives import Array, Geometry
+from .evaluation import Outcome, failure
+from .problem import Problem
+
+
+class Objective:
+    """Call it with a trial to get that trial's (compactness, separability).
+
+    A trial that cannot be scored raises ``optuna.TrialPruned`` and keeps the cause in its user
+    attribute "reason".
+
+    Parameters
+    ----------
+    X : array, DataFrame or sparse matrix of shape (rows, columns)
+    algorithms : optional
+        Anything that :class:`ClusterSearch` takes, or a function ``suggest(trial)`` that returns
+        an unfitted estimator or labels.
+    k, geometry, metric, scale, min_cluster_size, max_noise, random_state
+        As in :class:`ClusterSearch`.
+
+    Examples
+    --------
+    >>> import cvi_tune
+    >>> from sklearn.datasets import make_blobs
+    >>> X, _ = make_blobs(300, centers=[[0, 0], [9, 0], [0, 9]], random_state=0)
+    >>> study = cvi_tune.create_study()
+    >>> study.optimize(cvi_tune.Objective(X, "kmeans"), n_trials=50)
+    >>> cvi_tune.select(study).params
+    {'algorithm': 'kmeans', 'k': 3}
+    """
+
+    def __init__(
+        self,
+        X: Any,
+        algorithms: Any = None,
+        *,
+        k: Any = None,
+        geometry: str | Geometry = "valley",
+        metric: str = "euclidean",
+        scale: str | None = None,
+        min_cluster_size: int = 1,
+        max_noise: float = 1.0,
+        random_state: Any = None,
+    ) -> None:
+        self._suggest = algorithms if _takes_a_trial(algorithms) else None
+        self._problem = Problem(
+            X,
+            algorithms,
+            has_pool=self._suggest is None,
+            k=k,
+            geometry=geometry,
+            metric=metric,
+            scale=scale,
+            min_cluster_size=min_cluster_size,
+            max_noise=max_noise,
+            random_state=random_state,
+        )
+
+    @property
+    def directions(self) -> list[str]:
+        return ["maximize", "maximize"]
+
+    def __call__(self, trial: BaseTrial) -> tuple[float, float]:
+        problem = self._problem
+        if isinstance(trial, Trial):
+            problem.attach(trial.study)
+        if self._suggest:
+            name, outcome = self._run_suggestion(self._suggest, trial)
+        else:
+            setting = problem.propose(trial, problem.plan)
+            name, outcome = setting.algorithm, problem.evaluator.run(setting)
+        problem.record(trial, name, outcome)
+        if outcome.values is None:
+            raise TrialPruned(outcome.attributes["reason"])
+        return outcome.values
+
+    def labels(self, trial: BaseTrial) -> Array:
+        """The labels that were scored in a trial: 0 for the largest cluster, and -1 for noise."""
+        return self._problem.labels(trial)
+
+    def _run_suggestion(self, suggest: Callable[..., Any], trial: BaseTrial) -> tuple[str, Outcome]:
+        try:
+            thing = suggest(trial)
+        except TrialPruned:
+            raise
+        except Exception as error:
+            return "custom", failure(error)
+        evaluator = self._problem.evaluator
+        name = trial.user_attrs.get("algorithm") or trial.params.get("algorithm")
+        if not is_estimator(thing):
+            return str(name or "custom"), evaluator.judge(lambda: thing)
+        work = evaluator.work
+        return str(name or type(last_step(thing)[1]).__name__), evaluator.judge(
+            lambda: fit_labels(configured_copy(thing, {}, work.seed), work.rows.copy_for_user())
+        )
+
+
+def _takes_a_trial(thing: Any) -> bool:
+    """Tells ``suggest(trial)`` from ``cluster(X, k)`` by the arguments that it needs."""
+    if not callable(thing) or is_estimator(thing) or isinstance(thing, type):
+        return False
+    parameters = list(inspect.signature(thing).parameters.values())
+    needed = [p for p in parameters if p.default is p.empty and p.kind < p.VAR_POSITIONAL]
+    return len(needed) == 1 and needed[0].name not in ("X", "x", "data")

@@ -1,0 +1,148 @@
+"""One question to answer: the data, the algorithms and the geometry, and their link to a study."""
+
+import contextlib
+import threading
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+from optuna import Study, Trial, TrialPruned
+from optuna.storages import InMemoryStorage
+from optuna.trial import BaseTrial, FrozenTrial
+
+from ..clusterers.base import Workspace
+from ..clusterers.pool import build_pool
+from ..data.dataset import Dataset
+from ..objectives import Array, Geometry, resolve_geometry
+from .claims import Claims, claim
+from .creation import prepare_study
+from .evaluation import Evaluator, Outcome
+from .limits import Limits, resolve_k
+from .parameters import Parameters
+from .plan import Setting, make_plan
+from .record import algorithm_of, unpack, write_record
+from .sampler import PlanSampler
+
+
+class Problem:
+    def __init__(
+        self,
+        X: Any,
+        algorithms: Any,
+        *,
+        has_pool: bool = True,
+        k: Any,
+        geometry: str | Geometry,
+        metric: str,
+        scale: str | None,
+        min_cluster_size: int,
+        max_noise: float,
+        random_state: Any,
+    ) -> None:
+        self.geometry = resolve_geometry(geometry)
+        self.geometry.check_metric(metric)
+        self.seed = resolve_seed(random_state)
+        self.dataset = Dataset(X, metric, scale)
+        self.pool = build_pool(algorithms, metric, self.dataset.n_rows) if has_pool else {}
+        self.k_range = resolve_k(k, self.dataset.searched.space)
+        # The default range is for sweeps. It does not turn away partitions made elsewhere.
+        is_bound = k is not None or any(a.obeys_default_range for a in self.pool.values())
+        self.limits = Limits(self.k_range if is_bound else None, min_cluster_size, max_noise)
+        work = Workspace(self.dataset.searched, self.k_range, self.seed)
+        self.evaluator = Evaluator(work, self.pool, self.geometry, self.limits)
+        self.spaces = {name: algorithm.distributions(work) for name, algorithm in self.pool.items()}
+        self.plan = make_plan(self.spaces)
+        self.parameters = Parameters(self.spaces, None)
+        self._claims: Claims | None = None
+        self._lock = threading.Lock()
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**vars(self), "_lock": None, "_claims": None}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state, _lock=threading.Lock())
+
+    def attach(self, study: Study) -> Claims:
+        """Check, once for each study, that it is about this problem."""
+        with self._lock:
+            if self._claims is None or self._claims.study is not study:
+                prepare_study(study)
+                write_record(study, self._description())
+                self.parameters = Parameters(self.spaces, study)
+                self._claims = Claims(study, self.limits)
+            return self._claims
+
+    def _description(self) -> dict[str, Any]:
+        dataset = self.dataset
+        return {
+            "data": {
+                "rows": dataset.n_rows,
+                "columns": dataset.matrix.shape[1],
+                "fingerprint": dataset.fingerprint,
+            },
+            "geometry": self.geometry.settings(),
+            "metric": dataset.metric,
+            "scale": dataset.scale,
+            "algorithms": {name: algorithm.describe() for name, algorithm in self.pool.items()},
+        }
+
+    def propose(self, trial: BaseTrial, plan: dict[str, Setting]) -> Setting:
+        """Give the trial its parameters: the next of the plan, or whatever the sampler picks."""
+        if not isinstance(trial, Trial):
+            return self.parameters.suggest(trial)
+        claims, sampler = self.attach(trial.study), trial.study.sampler
+        # Within one process a lock will do. Between processes, earlier trials claim first.
+        is_private = isinstance(trial.storage, InMemoryStorage)
+        with self._lock if is_private else contextlib.nullcontext():
+            if isinstance(sampler, PlanSampler):
+                taken = claims.taken(before=0 if is_private else trial.number)
+                sampler.planned[trial.number] = self.parameters.of(_next_free(trial, plan, taken))
+            setting = self.parameters.suggest(trial)
+            claim(trial, setting)
+        return setting
+
+    def record(self, trial: BaseTrial, algorithm: str, outcome: Outcome) -> None:
+        for key, value in {"algorithm": algorithm, **outcome.attributes}.items():
+            trial.set_user_attr(key, value)
+
+    def admits(self, trial: FrozenTrial) -> bool:
+        """Whether a scored trial answers this problem. A resumed study may hold others."""
+        return algorithm_of(trial) in self.pool and self.limits.admit(trial.user_attrs)
+
+    def labels(self, trial: BaseTrial) -> Array:
+        attributes = trial.user_attrs
+        if "partition" not in attributes:
+            reason = attributes.get("reason", "It was not scored by a cvi_tune.Objective.")
+            raise ValueError(f"Trial {trial.number} has no partition. {reason}")
+        if attributes["partition"]["data"] != self.dataset.fingerprint:
+            raise ValueError(
+                f"Trial {trial.number} was scored on other data. Pass the rows that the study "
+                "was run on, in the same order."
+            )
+        return unpack(attributes["partition"]["labels"])
+
+
+def _next_free(trial: Trial, plan: dict[str, Setting], taken: set[str | None]) -> Setting:
+    free = [setting for key, setting in plan.items() if key not in taken]
+    if len(free) <= 1:
+        with contextlib.suppress(RuntimeError):  # under ask and tell there is no loop to stop
+            trial.study.stop()
+    if not free:
+        trial.set_user_attr("reason", reason := "Every setting has been tried.")
+        raise TrialPruned(reason)
+    return free[0]
+
+
+def resolve_seed(random_state: Any) -> int:
+    if random_state is None:
+        return 0
+    if isinstance(random_state, np.random.RandomState):
+        return int(random_state.randint(2**31))
+    if isinstance(random_state, np.random.Generator):
+        return int(random_state.integers(2**31))
+    if isinstance(random_state, Integral) and 0 <= int(random_state) < 2**32:
+        return int(random_state)
+    raise ValueError(
+        f"random_state must be None, a whole number in [0, 2**32), or a NumPy generator; "
+        f"got {random_state!r}."
+    )

@@ -1,0 +1,76 @@
+"""The winning partition as a fitted estimator."""
+
+from typing import Any, Self
+
+import numpy as np
+from scipy import sparse
+from sklearn.base import BaseEstimator, ClusterMixin
+from sklearn.utils.validation import check_is_fitted
+
+from .clusterers.base import Algorithm, Workspace
+from .data.assign import Assigner
+from .data.dataset import Dataset, numbered_by_size
+from .objectives import Array, check_numbers, encode_labels
+from .study.choice import Choice
+from .study.limits import resolve_k
+from .study.problem import Problem
+
+
+class FixedClusterer(ClusterMixin, BaseEstimator):
+    """One algorithm at one setting: ``best_estimator_`` where the winner is not an estimator.
+
+    Attributes
+    ----------
+    labels_ : ndarray of shape (rows,)
+    cluster_centers_ : ndarray of shape (k, columns)
+        The mean of each cluster, in the units of X. Not set for a distance matrix.
+    """
+
+    def __init__(
+        self,
+        algorithm: Algorithm,
+        params: dict[str, Any],
+        *,
+        metric: str = "euclidean",
+        scale: str | None = None,
+        random_state: int = 0,
+    ) -> None:
+        self.algorithm = algorithm
+        self.params = params
+        self.metric = metric
+        self.scale = scale
+        self.random_state = random_state
+
+    def fit(self, X: Any, y: Any = None) -> Self:
+        dataset = Dataset(X, self.metric, self.scale)
+        space = dataset.searched.space
+        top = max(resolve_k(k, space)[1] for k in (None, self.params.get("k")))
+        work = Workspace(dataset.searched, (2, top), self.random_state)
+        codes = encode_labels(self.algorithm.labels(work, self.params), space.n_rows).codes
+        labels = numbered_by_size(codes)
+        return self._adopt(labels, Assigner(dataset, labels))
+
+    def _adopt(self, labels: Array, assigner: Assigner) -> Self:
+        self.labels_, self._assigner = labels, assigner
+        if self.metric != "precomputed":
+            rows = np.flatnonzero(labels >= 0)
+            sizes = np.bincount(labels[rows])
+            shares = (1 / sizes[labels[rows]], (labels[rows], rows))
+            centres = sparse.csr_array(shares, (len(sizes), len(labels))) @ assigner.dataset.matrix
+            self.cluster_centers_ = np.eye(len(sizes)) @ centres
+        return self
+
+    def predict(self, X: Any) -> Array:
+        check_is_fitted(self)
+        return self._assigner(check_numbers(X))
+
+
+def winning_estimator(problem: Problem, choice: Choice, labels: Array, assigner: Assigner) -> Any:
+    algorithm, params = problem.pool[choice.row["algorithm"]], choice.row["params"]
+    own = algorithm.estimator(problem.evaluator.work, params)
+    if own is not None:
+        return own
+    dataset = problem.dataset
+    options: dict[str, Any] = {"metric": dataset.metric, "scale": dataset.scale}
+    fixed = FixedClusterer(algorithm, params, random_state=problem.seed, **options)
+    return fixed._adopt(labels, assigner)
