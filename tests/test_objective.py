@@ -1,0 +1,68 @@
+"""Objective, create_study and select in a study of the user's own."""
+
+import numpy as np
+import optuna
+import pytest
+from helpers import ari, blobs
+from sklearn.cluster import Birch
+
+import cvi_tune
+
+X, LABELS = blobs()
+
+
+@pytest.mark.parametrize("gives_labels", [False, True])
+def test_suggest_returns_an_estimator_or_labels(gives_labels):
+    def suggest(trial):
+        model = Birch(n_clusters=trial.suggest_int("k", 2, 6))
+        return model.fit_predict(X) if gives_labels else model
+
+    objective = cvi_tune.Objective(X, suggest)
+    sampler = optuna.samplers.BruteForceSampler(seed=0)
+    study = optuna.create_study(directions=objective.directions, sampler=sampler)
+    study.optimize(objective)
+    trial = cvi_tune.select(study)
+    assert trial in study.best_trials
+    assert trial.params == {"k": 3}
+    assert ari(LABELS, objective.labels(trial)) == 1
+    assert objective(trial) == tuple(trial.values)
+
+
+@pytest.mark.parametrize("n_jobs", [1, 3])
+def test_the_default_study_enumerates_and_stops(n_jobs):
+    study = cvi_tune.create_study()
+    objective = cvi_tune.Objective(X, ["kmeans", "gmm"], k=(2, 8))
+    study.optimize(objective, n_trials=100, n_jobs=n_jobs)
+    settings = [tuple(trial.params.values()) for trial in study.trials if trial.params]
+    assert len(settings) == len(set(settings)) == 14
+    assert len(study.trials) < 14 + n_jobs
+
+
+def test_a_suggest_that_raises_spoils_one_trial():
+    def suggest(trial):
+        return LABELS // trial.suggest_int("divisor", 0, 1) if trial.number else 1 / 0
+
+    study = cvi_tune.create_study()
+    study.enqueue_trial({"divisor": 1})
+    study.enqueue_trial({"divisor": 1})
+    objective = cvi_tune.Objective(X, suggest)
+    study.optimize(objective, n_trials=2)
+    assert cvi_tune.select(study).number == 1
+    with pytest.raises(ValueError, match=r"no partition.*ZeroDivisionError"):
+        objective.labels(study.trials[0])
+
+
+def test_selectors_pick_from_the_front():
+    study = cvi_tune.create_study()
+    for values in ([0.9, 0.3], [0.2, 0.8], [0.1, 0.1], [np.inf, 1]):
+        study.add_trial(optuna.trial.create_trial(values=values))
+    assert cvi_tune.select(study).number == 0
+    assert cvi_tune.select(study, "separability").number == 1
+
+
+def test_wrong_directions_and_empty_studies():
+    study = optuna.create_study(directions=["minimize", "maximize"])
+    with pytest.raises(ValueError, match="must maximise"):
+        study.optimize(cvi_tune.Objective(X), n_trials=1)
+    with pytest.raises(ValueError, match="no trials"):
+        cvi_tune.select(cvi_tune.create_study())

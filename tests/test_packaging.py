@@ -1,0 +1,84 @@
+"""The layout, and the package as users install it."""
+
+import ast
+import os
+import shutil
+import subprocess
+import sys
+
+import pytest
+from helpers import ROOT
+
+
+def imports(path):
+    """(level, module) of every import in a file."""
+    for node in ast.walk(ast.parse(path.read_text())):
+        if isinstance(node, ast.Import):
+            yield from ((0, alias.name) for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            yield node.level, node.module or ""
+
+
+def test_the_mathematics_knows_nothing_of_the_plugin():
+    allowed = {"numpy", "scipy", "sklearn", *sys.stdlib_module_names}
+    files = list((ROOT / "objectives").rglob("*.py"))
+    assert files
+    for path in files:
+        depth = len(path.relative_to(ROOT / "objectives").parts)
+        for level, module in imports(path):
+            assert level <= depth if level else module.split(".")[0] in allowed, (path, module)
+
+
+STAGES = ["objectives", "text", "table", "data", "clusterers", "study", "plots"]
+
+
+def test_imports_point_toward_the_mathematics():
+    for position, stage in enumerate(STAGES):
+        for path in (ROOT / "cvi_tune" / stage).glob("*.py"):
+            for level, module in imports(path):
+                assert not module.startswith("objectives."), path
+                assert level < 2 or module.split(".")[0] in STAGES[:position], (path, module)
+
+
+def run(*command, **options):
+    done = subprocess.run(list(map(str, command)), capture_output=True, text=True, **options)
+    assert done.returncode == 0, done.stderr
+    return done.stdout
+
+
+@pytest.fixture(scope="module")
+def source(tmp_path_factory):
+    copy = tmp_path_factory.mktemp("source")
+    for name in ("cvi_tune", "objectives"):
+        shutil.copytree(ROOT / name, copy / name, ignore=shutil.ignore_patterns("__pycache__"))
+    for name in ("pyproject.toml", "README.md", "LICENSE"):
+        shutil.copy(ROOT / name, copy)
+    return copy
+
+
+@pytest.mark.parametrize("kind", ["wheel", "sdist", "git"])
+def test_installed_package_runs_beside_a_users_objectives_file(source, tmp_path, kind):
+    if kind == "git":
+        if not shutil.which("git"):
+            pytest.skip("git is not installed")
+        identity = ["-c", "user.name=test", "-c", "user.email=test@example.org"]
+        for step in (["init"], ["add", "."], [*identity, "commit", "-m", "Add all"]):
+            run("git", *step, cwd=source)
+        package = f"git+{source.as_uri()}"
+    else:
+        run(sys.executable, "-m", "build", f"--{kind}", "--outdir", tmp_path / "dist", source)
+        (package,) = (tmp_path / "dist").iterdir()
+    site = tmp_path / "site"
+    run(sys.executable, "-m", "pip", "install", "--no-deps", "--target", site, package)
+
+    def modules(folder):
+        return {path.relative_to(folder) for path in folder.rglob("*.py")}
+
+    assert modules(site / "cvi_tune") >= modules(ROOT / "cvi_tune")
+    assert modules(site / "cvi_tune/objectives") == modules(ROOT / "objectives")
+    assert (site / "cvi_tune/py.typed").exists()
+    assert not (site / "objectives").exists()
+
+    (tmp_path / "objectives.py").write_text("raise SystemExit('the wrong objectives')")
+    env = os.environ | {"PYTHONPATH": os.pathsep.join([str(tmp_path), str(site)])}
+    assert "3 clusters" in run(site / "bin/cvi-tune", "demo", cwd=tmp_path, env=env)
