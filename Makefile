@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 
-.PHONY: demo test lint
+.PHONY: demo test lint benchmark-accuracy
 
 demo: $(VENV)/.product
 	$(BIN)/cvi-tune demo
@@ -25,3 +25,6 @@ $(VENV)/.product: pyproject.toml | $(BIN)/python
 $(VENV)/.test $(VENV)/.lint: $(VENV)/.%: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable ".[$*]"
 	@touch $@
+
+benchmark-accuracy: $(VENV)/.product
+	$(BIN)/python -m benchmarks.accuracy $(ARGS)

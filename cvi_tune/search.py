@@ -3,21 +3,26 @@
 import copy
 import time
 from collections.abc import Sequence
-from numbers import Real
+from numbers import Integral, Real
 from typing import TYPE_CHECKING, Any, Self
 
+import numpy as np
+from optuna import Study
 from sklearn.base import BaseEstimator, ClusterMixin
 from sklearn.utils.validation import check_is_fitted, validate_data
 from threadpoolctl import threadpool_limits
 
 from .data.assign import Assigner
 from .objectives import Array, Geometry, check_numbers, check_selector
+from .stability import Stability, measure_stability
+from .study.alternatives import alternatives
 from .study.choice import read_choice
 from .study.creation import create_study
 from .study.limits import check_count
 from .study.problem import Problem
 from .study.runner import Callback, Runner
 from .study.workers import Workers
+from .text import printable
 from .winner import winning_estimator
 
 if TYPE_CHECKING:
@@ -69,6 +74,10 @@ class ClusterSearch(ClusterMixin, BaseEstimator):
     n_clusters_ : int
     labels_ : ndarray of shape (rows,)
         0 for the largest cluster, and -1 for noise.
+    structure_ : "strong", "weak" or "none"
+        With "none" the data show no clusters, and ``labels_`` is only the best partition found.
+    alternatives_ : DataFrame
+        At most five other good partitions that really differ, best first.
     best_params_ : dict
         "algorithm", and that algorithm's parameters.
     best_estimator_ : estimator
@@ -127,45 +136,33 @@ class ClusterSearch(ClusterMixin, BaseEstimator):
 
     def fit(self, X: Any, y: Any = None) -> Self:
         """Search X, of shape (rows, columns). ``y`` is ignored."""
-        deadline = self._check_budget()
+        deadline = self._deadline()
         check_selector(self.selector)
-        # The products here are small, and idle BLAS threads would spin against OpenMP's.
-        with threadpool_limits(1, "blas"):
-            problem = Problem(
-                X,
-                self.algorithms,
-                k=self.k,
-                geometry=self.geometry,
-                metric=self.metric,
-                scale=self.scale,
-                min_cluster_size=self.min_cluster_size,
-                max_noise=self.max_noise,
-                random_state=self.random_state,
-            )
-            study = create_study(
-                storage=self.storage,
-                study_name=self.study_name,
-                sampler=copy.deepcopy(self.sampler),
-                seed=problem.seed,
-            )
-            runner = Runner(
-                problem,
-                study,
-                n_trials=self.n_trials,
-                deadline=deadline,
-                callbacks=self.callbacks or (),
-            )
-            complete = runner.run(Workers(problem.evaluator))
+        if self.n_trials is not None:
+            check_count("n_trials", self.n_trials)
+        problem = Problem.of(
+            X,
+            self.algorithms,
+            k=self.k,
+            geometry=self.geometry,
+            metric=self.metric,
+            scale=self.scale,
+            min_cluster_size=self.min_cluster_size,
+            max_noise=self.max_noise,
+            random_state=self.random_state,
+        )
+        study = self._run(problem, self.storage, self.study_name, deadline, self.callbacks or ())
         choice = read_choice(study, self.selector, keep=problem.admits)
         validate_data(self, X, skip_check_array=True)
         self._problem, self._choice = problem, choice
-        self.study_, self.complete_, self.k_range_ = study, complete, problem.k_range
+        self.study_, self.complete_, self.k_range_ = study, choice.complete, problem.k_range
         self.results_, self.front_ = choice.table, choice.table[choice.table["on_front"]]
-        self.best_trial_ = choice.trial
+        self.best_trial_, self.structure_ = choice.trial, choice.structure
         self.best_params_ = {"algorithm": choice.row["algorithm"], **choice.row["params"]}
         self.n_clusters_ = int(choice.row["k"])
         self.labels_ = problem.labels(choice.trial)
         self._assigner = Assigner(problem.dataset, self.labels_)
+        self.alternatives_ = alternatives(study, choice)
         self._best_estimator = None
         return self
 
@@ -179,9 +176,27 @@ class ClusterSearch(ClusterMixin, BaseEstimator):
             )
         return self._best_estimator
 
-    def _check_budget(self) -> float | None:
-        if self.n_trials is not None:
-            check_count("n_trials", self.n_trials)
+    def _run(
+        self,
+        problem: Problem,
+        storage: Any,
+        study_name: str | None,
+        deadline: float | None,
+        callbacks: Sequence[Callback],
+    ) -> Study:
+        sampler = copy.deepcopy(self.sampler)
+        study = create_study(
+            storage=storage, study_name=study_name, sampler=sampler, seed=problem.seed
+        )
+        runner = Runner(
+            problem, study, n_trials=self.n_trials, deadline=deadline, callbacks=callbacks
+        )
+        # The products here are small, and idle BLAS threads would spin against OpenMP's.
+        with threadpool_limits(1, "blas"):
+            runner.run(Workers(problem.evaluator))
+        return study
+
+    def _deadline(self) -> float | None:
         if self.timeout is None:
             return None
         if not isinstance(self.timeout, Real) or not self.timeout > 0:
@@ -193,6 +208,44 @@ class ClusterSearch(ClusterMixin, BaseEstimator):
         matrix = check_numbers(X)
         validate_data(self, X, skip_check_array=True, reset=False)
         return self._assigner(matrix)
+
+    def labels_for(self, row: Any) -> Array:
+        """The labels of any row of ``results_``, ``front_`` or ``alternatives_``, with no refit.
+
+        Pass the row, or its index, which is its trial number.
+        """
+        check_is_fitted(self)
+        number = getattr(row, "trial", getattr(row, "number", row))
+        if not isinstance(number, Integral) or number not in self.results_.index:
+            raise ValueError(f"{row!r} is not a row of results_. Pass one row, or its index.")
+        return self._problem.labels(self.study_.get_trials(deepcopy=False)[int(number)])
+
+    def stability(self, n_resamples: int = 10, *, fraction: float = 0.8) -> Stability:
+        """Search again on random subsets of the rows, and see how well the choice comes back."""
+        check_is_fitted(self)
+        check_count("n_resamples", n_resamples)
+        if not 0 < fraction < 1:
+            raise ValueError(f"fraction is a share of the rows, in (0, 1); got {fraction!r}.")
+        problem = self._problem
+        if not any(algorithm.can_refit for algorithm in problem.pool.values()):
+            raise ValueError("Finished labels cannot be resampled. Pass the clusterers instead.")
+
+        def choose(rows: Array) -> Array:
+            try:
+                part = problem.on_rows(rows)
+                study = self._run(part, None, None, self._deadline(), ())
+                return part.labels(read_choice(study, self.selector).trial)
+            except ValueError:  # these rows have no usable partition
+                return np.full(len(rows), -1)
+
+        labels = problem.dataset.searched.searched_part(self.labels_)
+        return measure_stability(labels, choose, n_resamples, fraction, problem.seed)
+
+    def __repr__(self, N_CHAR_MAX: int = 700) -> str:
+        call = str(super().__repr__(N_CHAR_MAX))
+        return (
+            f"{call}  # {printable(self._choice.headline())}" if hasattr(self, "_choice") else call
+        )
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """The decision-space plot. See :func:`cvi_tune.plot_decision_space`."""

@@ -30,6 +30,8 @@ class Scores:
     pair_separability : ndarray of shape (k, k)
         The paper's separability matrix. In the valley geometry, the line margin of each
         neighbouring pair, and NaN for the other pairs.
+    evidence : float or None
+        In the valley geometry, the margins as a multiple of those that structureless data give.
     """
 
     compactness: float
@@ -39,6 +41,7 @@ class Scores:
     cluster_compactness: Array
     cluster_separability: Array
     pair_separability: Array
+    evidence: float | None = None
 
     @property
     def t(self) -> float:

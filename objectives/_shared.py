@@ -7,12 +7,13 @@ from ._geometries import resolve_geometry
 from ._labels import check_partition, cluster_rows, encode_labels
 from ._scores import t_index
 from ._types import Array, Matrix
-from .space import Space, principal_scores, row_keys, unit_rows
+from .space import Cloud, Space, principal_scores, row_keys, unit_rows
 
 __all__ = [
     "LOWER_IS_BETTER",
     "METRICS",
     "Array",
+    "Cloud",
     "Matrix",
     "Space",
     "check_data",

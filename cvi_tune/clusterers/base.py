@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 from optuna.distributions import BaseDistribution, IntDistribution
 
 from ..data.rows import SearchedRows
-from ..objectives import METRICS, Array
+from ..objectives import METRICS, Array, Cloud
 
 T = TypeVar("T")
 Params = dict[str, Any]
@@ -26,6 +26,10 @@ class Workspace:
         self.seed = seed
         self._built: dict[Any, Any] = {}
 
+    @property
+    def cloud(self) -> Cloud:
+        return self.space.cloud
+
     def shared(self, build: Callable[..., T], *arguments: Any) -> T:
         """``build(self, *arguments)``, computed on first use only."""
         key = (build, arguments)
@@ -42,7 +46,7 @@ class Algorithm(ABC):
 
     name: str
     metrics: tuple[str, ...] = METRICS
-    obeys_default_range = True
+    can_refit = True
 
     def __repr__(self) -> str:
         return repr(self.name)
@@ -72,4 +76,4 @@ class Builtin(Algorithm):
 
     @abstractmethod
     def cluster(self, work: Workspace, params: Params) -> Array:
-        """One label per point of ``work.space``."""
+        """One label per point of ``work.cloud``."""

@@ -20,7 +20,7 @@ class Birch(Builtin):
 
 
 def _summary(work: Workspace) -> tuple[Array, Array]:
-    points, distance = work.space.points, work.space.neighbours.distance
+    points, distance = work.cloud.points, work.cloud.neighbours.distance
     # The radius follows the data's scale, and is small enough to leave k subclusters.
     radius = float(np.median(distance[:, min(4, distance.shape[1] - 1)]))
     enough = min(2 * work.k_range[1], len(points))

@@ -16,7 +16,7 @@ class Hdbscan(Builtin):
     name = "hdbscan"
 
     def distributions(self, work: Workspace) -> Distributions:
-        largest = max(5, len(work.space.points) // 4)
+        largest = max(5, len(work.cloud) // 4)
         sizes = [size for power in range(20) if (size := 5 * 2**power) <= largest]
         return {"min_cluster_size": CategoricalDistribution(sizes), "min_samples": _MIN_SAMPLES}
 
@@ -45,7 +45,7 @@ class Dbscan(Builtin):
         return {"core_percent": IntDistribution(50, 100, step=5), "min_samples": _MIN_SAMPLES}
 
     def cluster(self, work: Workspace, params: Params) -> Array:
-        distance = work.space.neighbours.distance
+        distance = work.cloud.neighbours.distance
         count = min(params["min_samples"], distance.shape[1])
         radius = np.percentile(distance[:, count - 1], params["core_percent"])
         graph = neighbour_edges(work).as_matrix(len(distance)).tocsr()

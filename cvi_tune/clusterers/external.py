@@ -166,7 +166,7 @@ class FunctionAlgorithm(Algorithm):
 
 
 class GivenPartition(Algorithm):
-    obeys_default_range = False
+    can_refit = False
 
     def __init__(self, name: str, labels: Any, n_rows: int) -> None:
         self.name = name

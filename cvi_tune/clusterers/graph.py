@@ -32,7 +32,7 @@ def cut_tree(merges: Array, k: int) -> Array:
 
 
 def neighbour_edges(work: Workspace, count: int | None = None) -> Edges:
-    distance, index = (part[:, :count] for part in work.space.neighbours)
+    distance, index = (part[:, :count] for part in work.cloud.neighbours)
     origin = np.repeat(np.arange(len(index)), index.shape[1])
     return Edges(np.array([origin, index.ravel()]), distance.ravel())
 
@@ -40,11 +40,11 @@ def neighbour_edges(work: Workspace, count: int | None = None) -> Edges:
 def connected_edges(work: Workspace) -> Edges:
     """The neighbour edges, plus the shortest bridges that make them one graph."""
     ends, length = neighbour_edges(work)
-    while (part := components(ends, len(work.space.points))).max() > 0:
+    while (part := components(ends, len(work.cloud))).max() > 0:
         bridges = {}
         for label in np.argsort(np.bincount(part))[:-1]:
             inside = np.flatnonzero(part == label)
-            distance, index = work.space.nearest(inside, np.flatnonzero(part != label))
+            distance, index = work.cloud.nearest(inside, np.flatnonzero(part != label))
             closest = distance.argmin()
             bridges[inside[closest], index[closest, 0]] = max(distance[closest, 0], length.min())
         ends = np.hstack([ends, np.array(list(bridges)).T])
@@ -59,9 +59,9 @@ def spanning_tree(work: Workspace, min_samples: int = 0) -> Edges:
     """
     ends, length = work.shared(connected_edges)
     if min_samples:
-        distance = work.space.neighbours.distance
+        distance = work.cloud.neighbours.distance
         core = distance[:, min(min_samples, distance.shape[1]) - 1]
         length = np.maximum(length, core[ends].max(axis=0))
-    tree = minimum_spanning_tree(Edges(ends, length).as_matrix(len(work.space.points))).tocoo()
+    tree = minimum_spanning_tree(Edges(ends, length).as_matrix(len(work.cloud))).tocoo()
     order = np.argsort(tree.data, kind="stable")
     return Edges(np.array([tree.row[order], tree.col[order]]), tree.data[order])

@@ -25,7 +25,7 @@ def kmeans_sweep(work: Workspace) -> dict[int, Solution]:
 
     Growing alone keeps an early mistake for good. Pruning back from a larger k undoes it.
     """
-    points, rng = work.space.points, np.random.default_rng(work.seed)
+    points, rng = work.cloud.points, np.random.default_rng(work.seed)
     lloyd = Lloyd(points)
     top = min(work.k_range[1] + _OVERSHOOT, len(points))
     best = {1: lloyd.run(points[:1], 0)}

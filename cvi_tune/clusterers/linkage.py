@@ -34,15 +34,15 @@ class SingleLinkage(Builtin):
 
 def _linkage_tree(work: Workspace, method: str) -> tuple[Array, Array]:
     """The merges of a sample of the points, and the sampled point that stands for each point."""
-    space = work.space
-    leaves = leaf_of_point = everyone = np.arange(len(space.points))
+    cloud = work.cloud
+    leaves = leaf_of_point = everyone = np.arange(len(cloud))
     if len(everyone) > _MAX_LEAVES:
         leaves = np.sort(np.random.default_rng(work.seed).choice(everyone, _MAX_LEAVES, False))
-        leaf_of_point = np.searchsorted(leaves, space.nearest(everyone, leaves).point[:, 0])
-    if space.precomputed:
-        distances = squareform(space.distances_between(leaves, leaves), checks=False)
+        leaf_of_point = np.searchsorted(leaves, cloud.nearest(everyone, leaves).point[:, 0])
+    if cloud.precomputed:
+        distances = squareform(cloud.distances_between(leaves, leaves), checks=False)
     else:
-        distances = pdist(space.points[leaves])
+        distances = pdist(cloud.points[leaves])
     children = linkage(distances, method)[:, :2].astype(int)
     leaf_under = list(range(len(leaves)))
     for left in children[:, 0].tolist():

@@ -42,7 +42,7 @@ class _QuadraticTerms:
     """For each point, all products of two of (x_1, ..., x_d, 1)."""
 
     def __init__(self, work: Workspace) -> None:
-        points = principal_scores(work.space.points, _MAX_COLUMNS)
+        points = principal_scores(work.cloud.points, _MAX_COLUMNS)
         self.width = points.shape[1]
         padded = np.vstack([points.T, np.ones(len(points))])
         self.first, self.second = np.triu_indices(self.width + 1)

@@ -32,7 +32,7 @@ class Spectral(Builtin):
 
 def _embedding(work: Workspace) -> Array:
     """The leading eigenvectors of the normalised adjacency matrix, as columns."""
-    n_points, count = len(work.space.points), work.k_range[1]
+    n_points, count = len(work.cloud), work.k_range[1]
     ends = neighbour_edges(work, _N_NEIGHBOURS).ends
     graph = Edges(ends, np.ones(ends.shape[1])).as_matrix(n_points).tocsr()
     graph = graph + graph.T
@@ -41,7 +41,7 @@ def _embedding(work: Workspace) -> Array:
 
     # Each part has the eigenvalue 1, and iterative solvers miss repeated eigenvalues.
     parts = sorted(cluster_rows(connected_components(graph)[1]), key=len, reverse=True)
-    is_flat = work.space.points.shape[1] <= _FLAT_COLUMNS
+    is_flat = work.cloud.points.shape[1] <= _FLAT_COLUMNS
     found = []
     for rows in parts:
         wanted = min(count, 3 + 2 * count * len(rows) // n_points, len(rows))

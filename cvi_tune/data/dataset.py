@@ -1,6 +1,7 @@
 """One table, checked and prepared once for a whole search."""
 
 import hashlib
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -27,8 +28,17 @@ class Dataset:
         space = Space(self.scaling(self.matrix), metric)
         self.searched = SearchedRows(space, self.n_rows, self.fingerprint, None, frame)
         self.searched.space.check_spread()
-        if scale is None and metric == "euclidean":
+
+    def warn_if_unbalanced(self) -> None:
+        if self.scale is None and self.metric == "euclidean":
             warn_if_one_column_dominates(self.matrix, self.columns)
+
+    def part(self, rows: Array) -> "Dataset":
+        """Some of the searched rows, as they were scaled."""
+        metric = "precomputed" if self.metric == "precomputed" else "euclidean"
+        part = Dataset(self.searched.space.subset(rows).rows, metric, None)
+        part.searched = replace(part.searched, frame=self.searched.frame)
+        return part
 
 
 def numbered_by_size(labels: Array) -> Array:

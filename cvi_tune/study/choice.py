@@ -9,6 +9,7 @@ from optuna.trial import FrozenTrial
 from ..objectives import select_point
 from .record import COMPLETE, METRIC_NAMES, read_record
 from .results import TrialFilter, trial_table
+from .verdict import verdict
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,6 +20,7 @@ class Choice:
     table: pd.DataFrame
     algorithms: list[str]
     geometry: str
+    structure: str
     complete: bool
 
     @property
@@ -31,8 +33,14 @@ class Choice:
         return self.table[self.table["on_front"]].drop_duplicates(METRIC_NAMES)
 
     def headline(self) -> str:
-        unfinished = "" if self.complete else " (incomplete search)"
-        return f"{self.row['k']} clusters by {self.row['algorithm']}{unfinished}"
+        """The answer in a line."""
+        answer = f"{self.row['k']} clusters by {self.row['algorithm']}"
+        if self.structure == "none":
+            answer = f"The data show no clusters (best partition: k={self.row['k']}, "
+            answer += f"{self.row['algorithm']})"
+        elif self.structure != "unknown":
+            answer += f", {self.structure} structure"
+        return answer if self.complete else f"{answer} [incomplete search]"
 
 
 def read_choice(
@@ -44,13 +52,15 @@ def read_choice(
         eligible = table[table["trial"].isin([trial.number for trial in study.best_trials])]
     c, s = eligible["compactness"], eligible["separability"]
     number = int(eligible.index[select_point(c, s, selector=selector, weight=weight)])
+    trials = study.get_trials(deepcopy=False)
     present = set(table["algorithm"])
     names = dict.fromkeys([*record.get("algorithms", ()), *sorted(present)])
     return Choice(
-        trial=study.get_trials(deepcopy=False)[number],
+        trial=trials[number],
         table=table,
         algorithms=[name for name in names if name in present],
         geometry=record.get("geometry", {}).get("name", "unknown"),
+        structure=verdict(trials[usable] for usable in table.index),
         complete=study.user_attrs.get(COMPLETE, True),
     )
 

@@ -24,6 +24,7 @@ from .claims import CLAIM
 from .limits import Limits
 from .plan import Setting
 from .record import pack
+from .verdict import STRUCTURE, Witness, note_of
 
 
 class Outcome(NamedTuple):
@@ -43,14 +44,16 @@ class Evaluator:
         self.work, self.pool, self.geometry, self.limits = work, pool, geometry, limits
         self._scored: dict[bytes, Outcome] = {}
 
-    def __getstate__(self) -> dict[str, Any]:
-        return {name: value for name, value in vars(self).items() if name != "scorer"} | {
-            "_scored": {}
-        }
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Evaluator, (self.work, self.pool, self.geometry, self.limits)
 
     @cached_property
     def scorer(self) -> Scorer:
         return self.geometry.bind(self.work.space)
+
+    @cached_property
+    def _witness(self) -> Witness:
+        return Witness(self.work.space)
 
     def run(self, setting: Setting) -> Outcome:
         algorithm = self.pool[setting.algorithm]
@@ -83,10 +86,13 @@ class Evaluator:
             }
             if objection := self.limits.objection(**facts):
                 return Outcome(None, facts | {"reason": objection})
-            scores = self.scorer(self.work.rows.searched_part(codes))
+            searched = self.work.rows.searched_part(codes)
+            scores = self.scorer(searched)
         except DegeneratePartitionError as error:
             return Outcome(None, {"reason": str(error)})
         facts["t"] = scores.t if math.isfinite(scores.t) else None
+        is_valley = scores.evidence is not None
+        facts[STRUCTURE] = note_of(scores) if is_valley else self._witness.note(searched)
         facts["partition"] = {"labels": pack(codes), "data": self.work.rows.fingerprint}
         return Outcome((scores.compactness, scores.separability), facts)
 

@@ -45,13 +45,17 @@ def check_count(name: str, value: Any) -> None:
         raise ValueError(f"{name} must be a whole number of at least 1; got {value!r}.")
 
 
+def most_clusters(space: Space) -> int:
+    return min(space.n_distinct, len(space.cloud), space.n_rows - 1)
+
+
 def resolve_k(k: Any, space: Space) -> tuple[int, int]:
     """The inclusive range that ``k`` stands for, checked against the data."""
-    most = min(space.n_distinct, space.n_rows - 1)
+    most = most_clusters(space)
     if most < 2:
         raise ValueError(f"X has too few rows (n_samples={space.n_rows}). Pass at least 3.")
     if k is None:
-        usual = min(60, max(10, math.isqrt(len(space.points))))
+        usual = min(60, max(10, math.isqrt(len(space.cloud))))
         return 2, max(2, min(usual, most, space.n_rows // 2))
     if isinstance(k, range) and k.step == 1:
         k = (k.start, k.stop - 1)

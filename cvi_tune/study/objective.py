@@ -53,7 +53,7 @@ class Objective:
         random_state: Any = None,
     ) -> None:
         self._suggest = algorithms if _takes_a_trial(algorithms) else None
-        self._problem = Problem(
+        self._problem = Problem.of(
             X,
             algorithms,
             has_pool=self._suggest is None,

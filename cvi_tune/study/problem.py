@@ -11,13 +11,13 @@ from optuna.storages import InMemoryStorage
 from optuna.trial import BaseTrial, FrozenTrial
 
 from ..clusterers.base import Workspace
-from ..clusterers.pool import build_pool
+from ..clusterers.pool import Pool, build_pool
 from ..data.dataset import Dataset
 from ..objectives import Array, Geometry, resolve_geometry
 from .claims import Claims, claim
 from .creation import prepare_study
 from .evaluation import Evaluator, Outcome
-from .limits import Limits, resolve_k
+from .limits import Limits, most_clusters, resolve_k
 from .parameters import Parameters
 from .plan import Setting, make_plan
 from .record import algorithm_of, unpack, write_record
@@ -25,8 +25,9 @@ from .sampler import PlanSampler
 
 
 class Problem:
-    def __init__(
-        self,
+    @classmethod
+    def of(
+        cls,
         X: Any,
         algorithms: Any,
         *,
@@ -38,16 +39,42 @@ class Problem:
         min_cluster_size: int,
         max_noise: float,
         random_state: Any,
-    ) -> None:
-        self.geometry = resolve_geometry(geometry)
-        self.geometry.check_metric(metric)
-        self.seed = resolve_seed(random_state)
-        self.dataset = Dataset(X, metric, scale)
-        self.pool = build_pool(algorithms, metric, self.dataset.n_rows) if has_pool else {}
-        self.k_range = resolve_k(k, self.dataset.searched.space)
+    ) -> "Problem":
+        """Check what the user gave."""
+        geometry, seed = resolve_geometry(geometry), resolve_seed(random_state)
+        geometry.check_metric(metric)
+        dataset = Dataset(X, metric, scale)
+        pool = build_pool(algorithms, metric, dataset.n_rows) if has_pool else {}
+        k_range = resolve_k(k, dataset.searched.space)
         # The default range is for sweeps. It does not turn away partitions made elsewhere.
-        is_bound = k is not None or any(a.obeys_default_range for a in self.pool.values())
-        self.limits = Limits(self.k_range if is_bound else None, min_cluster_size, max_noise)
+        is_bound = k is not None or any(algorithm.can_refit for algorithm in pool.values())
+        limits = Limits(k_range if is_bound else None, min_cluster_size, max_noise)
+        dataset.warn_if_unbalanced()
+        return cls(dataset, pool, geometry, k_range, limits, seed)
+
+    def on_rows(self, rows: Array) -> "Problem":
+        """The same problem on some of the searched rows."""
+        dataset = self.dataset.part(rows)
+        pool = {name: algorithm for name, algorithm in self.pool.items() if algorithm.can_refit}
+        low, high = self.k_range
+        k_range = resolve_k(
+            (low, min(high, most_clusters(dataset.searched.space))), dataset.searched.space
+        )
+        smallest = max(1, self.limits.min_cluster_size * len(rows) // self.dataset.n_rows)
+        limits = Limits(k_range, smallest, self.limits.max_noise)
+        return Problem(dataset, pool, self.geometry, k_range, limits, self.seed)
+
+    def __init__(
+        self,
+        dataset: Dataset,
+        pool: Pool,
+        geometry: Geometry,
+        k_range: tuple[int, int],
+        limits: Limits,
+        seed: int,
+    ) -> None:
+        self.dataset, self.pool, self.geometry = dataset, pool, geometry
+        self.k_range, self.limits, self.seed = k_range, limits, seed
         work = Workspace(self.dataset.searched, self.k_range, self.seed)
         self.evaluator = Evaluator(work, self.pool, self.geometry, self.limits)
         self.spaces = {name: algorithm.distributions(work) for name, algorithm in self.pool.items()}

@@ -47,8 +47,8 @@ class Runner:
             for trial in study.get_trials(deepcopy=False, states=[TrialState.COMPLETE])
         }
 
-    def run(self, workers: Workers) -> bool:
-        """Run until the budget is spent, and say whether it was."""
+    def run(self, workers: Workers) -> None:
+        """Run until the budget is spent, and note in the study whether it was."""
         self.study.set_user_attr(PLANNED, self.budget)
         self.study.set_user_attr(COMPLETE, False)
         # Study.stop works only inside Study.optimize, but callbacks and samplers rely on it.
@@ -68,7 +68,6 @@ class Runner:
         self.study.set_user_attr(COMPLETE, complete)
         if self.interrupted and not any(trial.state == TrialState.COMPLETE for trial in done):
             raise KeyboardInterrupt
-        return complete
 
     def _ask_to_stop(self) -> None:
         self._stop_asked = True

@@ -53,10 +53,10 @@ def principal_scores(points: Array, count: int) -> Array:
     return left * singular
 
 
-def coordinates_from_distances(distances: Array) -> Array:
-    """Classical multidimensional scaling, on landmarks where there are many rows."""
-    landmarks = np.unique(np.linspace(0, len(distances) - 1, _LANDMARKS).astype(int))
-    squared = distances[:, landmarks].astype(np.float64) ** 2
+def coordinates_from_distances(distances: Array, rows: Array) -> Array:
+    """Classical multidimensional scaling of some rows, on landmarks where they are many."""
+    landmarks = np.unique(np.linspace(0, len(rows) - 1, _LANDMARKS).astype(int))
+    squared = distances[np.ix_(rows, rows[landmarks])].astype(np.float64) ** 2
     squared -= squared[landmarks].mean(axis=0)
     squared -= squared.mean(axis=1, keepdims=True)
     values, vectors = np.linalg.eigh(-squared[landmarks] / 2)

@@ -1,35 +1,31 @@
-"""One data set, with everything that is worked out from it only once."""
+"""One data set: its rows, and the cloud of points that stands for them."""
 
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
-from sklearn.neighbors import NearestNeighbors
 
 from .._labels import DegeneratePartitionError
 from .._types import Array, Matrix
+from .cloud import Cloud
 from .coordinates import coordinates, coordinates_from_distances, unit_rows
+from .remote import remote_points
 from .repeats import distinct_rows
-
-_N_NEIGHBOURS = 30
-_TREE_COLUMNS = 6  # above this, BLAS beats a k-d tree
-
-
-class Neighbours(NamedTuple):
-    """Each point's nearest other points, nearest first."""
-
-    distance: Array
-    point: Array
+from .rounding import unround
 
 
 class Space:
-    """The rows of a checked table, and the distinct points that stand for them."""
+    """Rows become points once: repeats are merged, rounding is undone, wild rows are set aside."""
 
     def __init__(self, X: Matrix, metric: str = "euclidean") -> None:
         self.precomputed = metric == "precomputed"
         self.rows = unit_rows(X) if metric == "cosine" else X
         self.n_rows: int = X.shape[0]
+
+    def subset(self, rows: Array) -> "Space":
+        if self.precomputed:
+            return Space(self.rows[np.ix_(rows, rows)], "precomputed")
+        return Space(self.rows[rows])
 
     def check_spread(self) -> None:
         if not self._has_spread:
@@ -41,7 +37,7 @@ class Space:
     @cached_property
     def _has_spread(self) -> bool:
         if sparse.issparse(self.rows):
-            return len(self._distinct[0]) > 1
+            return self.n_distinct > 1
         return bool((self.rows[-1] != self.rows[0]).any() or (self.rows != self.rows[0]).any())
 
     @cached_property
@@ -52,56 +48,38 @@ class Space:
     def n_distinct(self) -> int:
         return len(self._distinct[0])
 
-    @cached_property
-    def points(self) -> Array:
-        first = self._distinct[0]
-        if self.precomputed:
-            return coordinates_from_distances(self.rows[np.ix_(first, first)])
-        return coordinates(self.rows[first])
-
-    def distances_between(self, some: Array, others: Array) -> Array:
-        """The block of a precomputed matrix for two lists of points."""
-        first = self._distinct[0]
-        return self.rows[np.ix_(first[some], first[others])].astype(np.float64)
-
-    def nearest(self, queries: Array, among: Array, count: int = 1) -> Neighbours:
-        """For each of the points ``queries``, the nearest of the points ``among``."""
-        if self.precomputed:
-            distance, index = self._nearest_in_matrix(queries, among, count)
-        else:
-            algorithm = "kd_tree" if self.points.shape[1] <= _TREE_COLUMNS else "brute"
-            finder = NearestNeighbors(n_neighbors=count, algorithm=algorithm)
-            distance, index = finder.fit(self.points[among]).kneighbors(self.points[queries])
-        return Neighbours(distance, among[index])
-
-    def _nearest_in_matrix(self, queries: Array, among: Array, count: int) -> tuple[Array, Array]:
-        distances, indices = [], []
-        for start in range(0, len(queries), 256):
-            block = self.distances_between(queries[start : start + 256], among)
-            index = np.argpartition(block, count - 1, axis=1)[:, :count]
-            index = np.take_along_axis(index, np.take_along_axis(block, index, 1).argsort(1), 1)
-            distances.append(np.take_along_axis(block, index, 1))
-            indices.append(index)
-        return np.concatenate(distances), np.concatenate(indices)
+    @property
+    def cloud(self) -> Cloud:
+        return self._cloud_and_origins[0]
 
     @cached_property
-    def neighbours(self) -> Neighbours:
-        everyone = np.arange(len(self.points))
-        count = min(_N_NEIGHBOURS, len(everyone) - 1)
-        distance, index = self.nearest(everyone, everyone, count + 1)
-        # Among points at distance 0, the point itself need not come first.
-        others = np.argsort(index == everyone[:, None], axis=1, kind="stable")[:, :count]
-        distance = np.take_along_axis(distance, others, 1)
-        # Sparse graphs read a length of 0 as no edge.
-        distance = np.maximum(distance, 1e-9 * (np.median(distance) or distance.max()))
-        return Neighbours(distance, np.take_along_axis(index, others, 1))
+    def _cloud_and_origins(self) -> tuple[Cloud, Array]:
+        """The cloud, and the number of the distinct row behind each of its points."""
+        cloud, origin = self._cloud_of(np.arange(self.n_distinct))
+        tame = np.unique(np.delete(origin, remote_points(cloud)))
+        return self._cloud_of(tame) if 1 < len(tame) < self.n_distinct else (cloud, origin)
+
+    def _cloud_of(self, distinct: Array) -> tuple[Cloud, Array]:
+        first, group = self._distinct
+        rows = first[distinct]
+        if self.precomputed:
+            return Cloud(coordinates_from_distances(self.rows, rows), self.rows, rows), distinct
+        points, origin = unround(coordinates(self.rows[rows]), np.bincount(group)[distinct])
+        return Cloud(points), distinct[origin]
 
     def to_points(self, row_labels: Array) -> Array:
         """Labels of rows as labels of points. Equal rows that disagree count as noise."""
         first, group = self._distinct
         labels = row_labels[first]
         labels[group[row_labels != labels[group]]] = -1
-        return labels
+        return labels[self._cloud_and_origins[1]]
 
     def to_rows(self, point_labels: Array) -> Array:
-        return point_labels[self._distinct[1]]
+        """Labels of points as labels of rows. A row's points vote, and wild rows are noise."""
+        origin = self._cloud_and_origins[1]
+        labels = np.full(self.n_distinct, -1)
+        labels[origin] = point_labels
+        if (labels[origin] != point_labels).any():
+            votes = sparse.csr_array((np.ones(len(origin)), (origin, point_labels + 1)))
+            labels[: votes.shape[0]] = votes.argmax(axis=1) - 1
+        return labels[self._distinct[1]]

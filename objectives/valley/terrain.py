@@ -5,7 +5,7 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import minimum_spanning_tree
 
 from .._types import Array
-from ..space import Space
+from ..space import Cloud
 from .basins import Basins
 
 _LINKS = 10
@@ -14,13 +14,17 @@ _LINKS = 10
 class Terrain:
     """Heights of the points, and the spanning tree that holds every saddle between them."""
 
-    def __init__(self, space: Space) -> None:
-        self.space = space
-        n_points = len(space.points)
-        count = min(int(np.clip(np.sqrt(n_points) / 3, 5, 30)), n_points - 1)
-        squared = space.neighbours.distance[:, :count] ** 2
-        near = space.neighbours.point[:, :count]
-        self.links = np.ascontiguousarray(space.neighbours.point[:, :_LINKS])
+    def __init__(self, cloud: Cloud) -> None:
+        self.cloud = cloud
+        n_points = len(cloud)
+        # Fewer than 10 neighbours see chance gaps, but a small table has no more to spare.
+        count = int(np.clip(max(np.sqrt(n_points) / 3, min(10, n_points / 10)), 3, 30))
+        self.n_neighbours = count = min(count, n_points - 1)
+        squared = cloud.neighbours.distance[:, :count] ** 2
+        near = cloud.neighbours.point[:, :count]
+        self.links = np.ascontiguousarray(cloud.neighbours.point[:, : min(count, _LINKS)])
+        # On a line one chance gap parts all neighbours, and the line test sees all there is.
+        self.is_line = np.linalg.matrix_rank(np.atleast_2d(np.cov(cloud.points.T)), rtol=1e-10) < 2
 
         rough = squared.mean(axis=1)
         log_height = np.log(np.maximum(rough, 1e-6 * np.median(rough)))
@@ -54,7 +58,7 @@ class Terrain:
         filled = np.array(lent)
         unreached = np.flatnonzero(filled < 0)
         if len(unreached):
-            nearest = self.space.nearest(unreached, np.flatnonzero(filled >= 0)).point
+            nearest = self.cloud.nearest(unreached, np.flatnonzero(filled >= 0)).point
             filled[unreached] = filled[nearest[:, 0]]
         return filled
 

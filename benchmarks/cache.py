@@ -1,0 +1,27 @@
+"""Partitions kept on disk until the code or the data that made them change."""
+
+import hashlib
+from collections.abc import Callable
+from importlib.metadata import version
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+ROOT = Path(__file__).parent.parent
+Partitions = dict[str, NDArray]
+
+
+def cached(make: Callable[[NDArray], Partitions], X: NDArray, *sources: str) -> Partitions:
+    """``make(X)``, remade when X, scikit-learn or a file matching one of ``sources`` changes."""
+    digest = hashlib.sha256(X.tobytes() + version("scikit-learn").encode())
+    for path in sorted(path for pattern in sources for path in ROOT.glob(pattern)):
+        digest.update(path.read_bytes())
+    file = ROOT / ".cache" / f"{make.__name__}-{digest.hexdigest()[:20]}.npz"
+    if not file.exists():
+        file.parent.mkdir(exist_ok=True)
+        unfinished = file.with_suffix(".part.npz")
+        np.savez_compressed(unfinished, allow_pickle=False, **make(X))
+        unfinished.replace(file)
+    with np.load(file) as stored:
+        return dict(stored)

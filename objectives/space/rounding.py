@@ -1,0 +1,55 @@
+"""Undoing rounding. Left as they are, the points of a lattice would each look like a cluster."""
+
+import numpy as np
+from sklearn.neighbors import NearestNeighbors
+
+from .._types import Array
+
+_MIN_LEVELS = 3
+_PROBES = 300
+# With fewer distinct rows than this there is no density to speak of, only repeats.
+_FEW_ROWS = 10
+
+
+def unround(points: Array, counts: Array) -> tuple[Array, Array]:
+    """Points spread over their rounding cells, and for each the distinct row that it stands for.
+
+    Where nothing is rounded coarsely, repeats say nothing about density, and each distinct row
+    is one point. Otherwise each repeat gets a point of its own.
+    """
+    steps = _coarse_steps(points)
+    if steps.any():
+        counts = counts // np.gcd.reduce(counts)
+    elif len(points) < _FEW_ROWS and counts.min() > 1:
+        steps += 1e-3 * _typical_spacing(points)
+    else:
+        return points, np.arange(len(points))
+    # One very common row, such as a default value, must not drown the others.
+    counts = np.minimum(counts, 2 * np.sort(counts)[-2])
+    origin = np.repeat(np.arange(len(points)), counts)
+    jitter = np.random.default_rng(0).uniform(-0.5, 0.5, (len(origin), len(steps)))
+    return points[origin] + steps * jitter, origin
+
+
+def _coarse_steps(points: Array) -> Array:
+    """Each column's step, where that is as long as the way to a typical nearest neighbour."""
+    steps = np.array([_step(column) for column in points.T])
+    if steps.any():
+        steps[steps < 0.9 * _typical_spacing(points)] = 0
+    return steps
+
+
+def _step(column: Array) -> float:
+    """The usual gap between a column's values, or 0 if they are not evenly spaced."""
+    gaps = np.sort(np.diff(np.unique(column)))
+    if len(gaps) < _MIN_LEVELS - 1:
+        return 0.0
+    usual = gaps[(len(gaps) - 1) // 2]
+    n_usual = np.count_nonzero(np.abs(gaps - usual) <= 0.02 * usual)
+    return float(usual) if n_usual >= max(_MIN_LEVELS - 1, len(gaps) / 3) else 0.0
+
+
+def _typical_spacing(points: Array) -> float:
+    probes = points[:: 1 + len(points) // _PROBES]
+    finder = NearestNeighbors(n_neighbors=2, algorithm="brute").fit(points)
+    return float(np.median(finder.kneighbors(probes)[0][:, 1]))
