@@ -48,8 +48,8 @@ def _inner_tree(distances: NDArray, n_columns: int) -> tuple[NDArray, NDArray, f
     reach = np.ascontiguousarray(np.maximum(distances, np.maximum(core, core[:, None])))
     # Prim's order gives each edge's new end. Its other end is the nearest earlier point.
     order = np.append(0, mst_linkage_core(reach)[:, 1].astype(int))
-    earlier = np.where(np.tri(len(order), k=-1, dtype=bool), reach[order][:, order], np.inf)
-    ends = np.array([order[1:], order[earlier[1:].argmin(axis=1)]])
+    earlier = np.where(np.argsort(order) < np.arange(len(order))[:, None], reach[order], np.inf)
+    ends = np.array([order[1:], earlier[1:].argmin(axis=1)])
     inner = np.bincount(ends.ravel()) > 1
     length, is_inner = reach[tuple(ends)], inner[ends].all(axis=0)
     return inner, core, float((length[is_inner] if is_inner.any() else length).max())

@@ -43,6 +43,7 @@ def build_parser() -> argparse.ArgumentParser:
         help="from kmeans, gmm, ward, spectral, genie, hdbscan (the default), "
         "average, single, dbscan, birch",
     )
+    group.add_argument("--stability", action="store_true", help="check the choice on resamples")
     group.add_argument("--trials", type=int, metavar="N", help="the most trials to run")
     group.add_argument("--timeout", type=float, metavar="SECONDS", help="start no trial after this")
     group.add_argument("--seed", type=int, default=0, metavar="N", help="default: 0")

@@ -1,7 +1,5 @@
 """What each command does."""
 
-import json
-import math
 import sys
 from argparse import Namespace
 from typing import Any
@@ -14,7 +12,8 @@ from .. import objectives
 from ..plots.style import FIGURE_SIZE
 from ..search import ClusterSearch
 from ..table import read_table
-from .terminal import print_rows, progress_bar
+from .summary import as_json, score_facts, search_facts
+from .terminal import print_score, print_search, progress_bar
 
 
 def demo(arguments: Namespace) -> int:
@@ -41,15 +40,13 @@ def score(arguments: Namespace) -> int:
     labels = table.pop(arguments.label_column)
     X = _measurements(table, arguments)
     scores = objectives.score(X, labels, geometry=arguments.geometry)
-    facts = {name: getattr(scores, name) for name in ("n_clusters", *_SCORES)}
-    if arguments.json:
-        _print_json(facts | {"n_rows": len(X), "columns": list(X.columns)})
-    else:
-        print_rows([facts])
+    facts = score_facts(scores, arguments.geometry) | _table_facts(X)
+    print(as_json(facts)) if arguments.json else print_score(facts)
     return 0
 
 
-_SCORES = ("compactness", "separability", "t")
+def _table_facts(X: pd.DataFrame) -> dict[str, Any]:
+    return {"n_rows": len(X), "columns": list(X.columns)}
 
 
 def _check_names(names: list[str], table: pd.DataFrame) -> None:
@@ -66,31 +63,12 @@ def _measurements(table: pd.DataFrame, arguments: Namespace) -> pd.DataFrame:
 def _run(searcher: ClusterSearch, X: pd.DataFrame, arguments: Namespace) -> int:
     with progress_bar() as advance:
         searcher.set_params(callbacks=[advance]).fit(X)
-    choice = searcher._choice
-    front = choice.distinct_front[["algorithm", "k", *_SCORES]].to_dict("records")
+    stability = searcher.stability() if getattr(arguments, "stability", False) else None
     if arguments.plot:
         figure = Figure(FIGURE_SIZE, layout="constrained")
         searcher.plot(figure.add_subplot())
         figure.savefig(arguments.plot, dpi=130)
         print(f"Wrote {arguments.plot}", file=sys.stderr)
-    if arguments.json:
-        facts = {name: choice.row[name] for name in ("algorithm", *_SCORES)}
-        table = {"n_rows": len(X), "columns": list(X.columns)}
-        _print_json({"n_clusters": searcher.n_clusters_, **facts, **table, "front": front})
-    else:
-        print(choice.headline())
-        print_rows(front)
+    facts = search_facts(searcher, stability) | _table_facts(X)
+    print(as_json(facts)) if arguments.json else print_search(facts)
     return 0
-
-
-def _print_json(facts: dict[str, Any]) -> None:
-    print(json.dumps(_finite(facts), allow_nan=False))
-
-
-def _finite(value: Any) -> Any:
-    """JSON has no infinity, so it becomes null."""
-    if isinstance(value, dict):
-        return {key: _finite(item) for key, item in value.items()}
-    if isinstance(value, list):
-        return [_finite(item) for item in value]
-    return None if isinstance(value, float) and not math.isfinite(value) else value

@@ -3,7 +3,6 @@
 import contextlib
 import sys
 from collections.abc import Iterator
-from typing import Any
 
 from optuna import Study
 from optuna.trial import FrozenTrial
@@ -15,6 +14,7 @@ from rich.text import Text
 from ..study.record import PLANNED
 from ..study.runner import Callback
 from ..text import printable
+from .summary import Facts
 
 
 @contextlib.contextmanager
@@ -37,7 +37,33 @@ def progress_bar() -> Iterator[Callback]:
         yield advance
 
 
-def print_rows(rows: list[dict[str, Any]]) -> None:
+def print_search(facts: Facts) -> None:
+    print(printable(facts["summary"]))
+    print(_scores_line(facts))
+    for title, key in (("Alternatives", "alternatives"), ("Pareto front", "front")):
+        if facts[key]:
+            print(f"\n{title}")
+            _print_rows(facts[key])
+    if stability := facts.get("stability"):
+        print(f"\nStability over {len(stability['ks'])} resamples")
+        print(f"  The same k won in {stability['same_k']:.0%} of them.")
+        print(f"  Mean Jaccard {stability['mean_jaccard']:.2f}, where 1 is a perfect return.")
+        _print_rows([{"cluster": c, "jaccard": j} for c, j in enumerate(stability["jaccard"])])
+
+
+def print_score(facts: Facts) -> None:
+    print(f"{facts['n_clusters']} clusters", _scores_line(facts), "", sep="\n")
+    _print_rows(facts["clusters"])
+
+
+def _scores_line(facts: Facts) -> str:
+    return (
+        f"Compactness {facts['compactness']:.4f}, separability {facts['separability']:.4f}, "
+        f"T {facts['t']:.4f} ({facts['geometry']} geometry; a lower T is better)"
+    )
+
+
+def _print_rows(rows: list[Facts]) -> None:
     table = Table(box=None, padding=(0, 0, 0, 2), pad_edge=True)
     for name, value in rows[0].items():
         table.add_column(name, justify="left" if isinstance(value, str) else "right")

@@ -18,10 +18,12 @@ _LINE_WEIGHT = 0.5
 _CEILING = 0.6
 # The entropy of about 55 equal clusters, above which more detail earns nothing.
 _FULL_ENTROPY = 4.0
+# A clean cut is worth this margin between two halves, so that chance margins cannot win.
+_CUT_MARGIN = 0.1
 
 # What the winning partition of structureless data rarely exceeds. benchmarks/verdict.py checks it.
-_CHANCE_MARGIN = 0.22
-_CHANCE_DIP = 0.37
+_CHANCE_MARGIN = 0.2
+_CHANCE_DIP = 0.43
 
 
 @dataclass(frozen=True)
@@ -49,33 +51,36 @@ class _ValleyScorer(Scorer):
         links = terrain.count_links(filled)
         lines = self.line_tests.run(cluster_rows(filled), links)
 
-        margin = _LINE_WEIGHT * np.nanmin(lines.depth, axis=1) * kept / size
+        dip = np.nanmin(lines.dip, axis=1)
+        margin = _LINE_WEIGHT * dip * kept / size
         second_basin = lines.gap
         if not terrain.is_line:
             below = np.bincount(filled, terrain.depth_below_saddle(filled) * (labels >= 0))
             margin = np.maximum(margin, below / size)
             second_basin = np.maximum(second_basin, terrain.basins.second_mass(filled) / size)
-        beta = margin * (links.diagonal() / links.sum(axis=1)) ** 2
+        purity = links.diagonal() / links.sum(axis=1)
+        beta = margin * purity**2
         compactness = _CEILING * (1 - np.minimum(1, 2 * second_basin))
 
         weight, coverage = np.sqrt(size) / np.sqrt(size).sum(), kept.sum() / size.sum()
-        detail = _detail(size, self.space.cloud.dimension)
+        separability = _separability(
+            weight @ beta, weight @ purity**2, size, self.space.cloud.dimension
+        )
         # Structure needs two clusters that stand out, or dips between most of them.
         runner_up = np.sort(beta * np.minimum(1, size / terrain.n_neighbours))[-2]
-        mean_dip = weight @ np.nanmin(lines.beyond_chance, axis=1)
 
         k = len(partition.names)
         pairs = np.full((k, k), np.nan)
-        pairs[np.ix_(present, present)] = lines.depth
+        pairs[np.ix_(present, present)] = lines.dip
         return Scores(
             compactness=float(size @ compactness / size.sum()),
-            separability=float(weight @ beta * coverage**2 * detail),
+            separability=float(separability * coverage**2),
             clusters=partition.names,
             sizes=np.bincount(partition.codes[partition.codes >= 0]),
             cluster_compactness=np.bincount(present, compactness, k),
             cluster_separability=np.bincount(present, beta, k),
             pair_separability=pairs,
-            evidence=float(max(runner_up / _CHANCE_MARGIN, mean_dip / _CHANCE_DIP)),
+            evidence=float(max(runner_up / _CHANCE_MARGIN, weight @ dip / _CHANCE_DIP)),
         )
 
 
@@ -90,12 +95,14 @@ def _without_empty_clusters(labels: Array) -> tuple[Array, Array]:
     return np.append(np.cumsum(has_points) - 1, -1)[labels], np.flatnonzero(has_points)
 
 
-def _detail(size: Array, dimension: float) -> float:
-    """How much a partition says, in [0, 1]. A few rows split off from the rest say little.
+def _separability(margin: float, cleanness: float, size: Array, dimension: float) -> float:
+    """The mean margin, scaled by how much the partition says. Splitting off a few rows says little.
 
-    The entropy counts for more as the dimension grows from 2 to 8, because there the margins
-    of sound fine partitions shrink much faster than those of coarse ones.
+    Entropy counts for more as the dimension grows from 2 to 8, because there the margins of sound
+    fine partitions shrink much faster than those of coarse ones.
     """
     together = float(size @ size / size.sum() ** 2)
     exponent = 0.25 + 0.3 * math.log2(min(max(dimension / 2, 1), 4))
-    return min(1, 2 * (1 - together)) * min(1, -math.log(together) / _FULL_ENTROPY) ** exponent
+    by_margin = margin * min(1, -math.log(together) / _FULL_ENTROPY) ** exponent
+    by_cut = _CUT_MARGIN * cleanness * (math.log(2) / _FULL_ENTROPY) ** exponent
+    return min(1, 2 * (1 - together)) * max(by_margin, by_cut)

@@ -19,9 +19,9 @@ class Dip(NamedTuple):
     depth: float
     support: float
 
-    @property
-    def beyond_chance(self) -> float:
-        return max(0.0, self.depth - 1 / math.sqrt(self.support + 1))
+    def beyond_chance(self, errors: float) -> float:
+        """The depth less this many standard errors."""
+        return max(0.0, self.depth - errors / math.sqrt(self.support + 1))
 
 
 NO_DIP = Dip(0.0, 0.0)
@@ -118,7 +118,9 @@ def inner_gap(group: Group) -> float:
         smaller = min(count := np.count_nonzero(side), group.size - count)
         if smaller >= 4:
             halves = (Group(group.offsets[half], group.height[half]) for half in (side, ~side))
-            gap = max(gap, 2 * centre_line_dip(*halves).beyond_chance * smaller / group.size)
+            # The best of three fitted splits, so chance gets a whole standard error.
+            depth = centre_line_dip(*halves).beyond_chance(1)
+            gap = max(gap, 2 * depth * smaller / group.size)
     return gap
 
 

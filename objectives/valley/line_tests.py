@@ -8,15 +8,14 @@ from scipy.spatial.distance import cdist
 
 from .._types import Array
 from ..space.repeats import counting_keys
-from .line import Dip, Group, discriminant_dip, inner_gap
+from .line import Group, discriminant_dip, inner_gap
 
 
 class LineResults(NamedTuple):
     """Each cluster's inner gap, and k x k dips that are NaN between clusters that do not touch."""
 
     gap: Array
-    depth: Array
-    beyond_chance: Array
+    dip: Array
 
 
 class LineTests:
@@ -24,7 +23,7 @@ class LineTests:
         self.points, self.height = points, height
         self._point_keys = counting_keys(len(points))
         self._clusters: dict[int, tuple[Array, float]] = {}
-        self._dips: dict[frozenset[int], Dip] = {}
+        self._dips: dict[frozenset[int], float] = {}
 
     def run(self, members: list[Array], links: Array) -> LineResults:
         @functools.cache
@@ -38,16 +37,15 @@ class LineTests:
                 self._clusters[key] = group(cluster).centre, inner_gap(group(cluster))
         centres, gaps = map(np.array, zip(*(self._clusters[key] for key in keys), strict=True))
 
-        dips = np.full((len(keys), len(keys), 2), np.nan)
+        dips = np.full((len(keys), len(keys)), np.nan)
         for a, b in _neighbouring_pairs(links, centres):
             pair = frozenset((keys[a], keys[b]))
             if pair not in self._dips:
                 # A fixed order, so that rounding cannot depend on which partition came first.
-                self._dips[pair] = discriminant_dip(
-                    *map(group, sorted((a, b), key=keys.__getitem__))
-                )
-            dips[a, b] = dips[b, a] = self._dips[pair].depth, self._dips[pair].beyond_chance
-        return LineResults(gaps, dips[..., 0], dips[..., 1])
+                groups = map(group, sorted((a, b), key=keys.__getitem__))
+                self._dips[pair] = discriminant_dip(*groups).beyond_chance(0.5)
+            dips[a, b] = dips[b, a] = self._dips[pair]
+        return LineResults(gaps, dips)
 
 
 def _neighbouring_pairs(links: Array, centres: Array) -> list[list[int]]:

@@ -1,0 +1,57 @@
+"""Redraw the pictures in docs/images. Run it from the root of a checkout."""
+
+from pathlib import Path
+
+import matplotlib.pyplot as plt
+import numpy as np
+from sklearn.datasets import load_wine, make_blobs
+
+from cvi_tune import ClusterSearch
+from cvi_tune.objectives import adjacent_sets, compactness_function, separability_index
+from cvi_tune.plots.style import COLOURS, FAINT, INK, axes_or_new
+
+IMAGES = Path(__file__).parent / "images"
+
+
+def decision_space():
+    return ClusterSearch(scale="standard").fit(load_wine().data).plot().figure
+
+
+def paper_geometry():
+    X, labels = make_blobs(120, centers=[[0, 0], [6, 1]], random_state=3)
+    figure, (left, right) = plt.subplots(1, 2, figsize=(9, 3.4), layout="constrained")
+    axes_or_new(left).step(*compactness_function(X[labels == 0]), where="post", color=COLOURS[0])
+    left.set(xlabel="Distance t from the centre", ylabel="f(t)", title="Flat stretches are gaps")
+    axes_or_new(right).scatter(*X.T, color=FAINT, s=12)
+    for cluster, rows in enumerate(adjacent_sets(X, labels, 0, 1)):
+        right.scatter(*X[rows].T, color=COLOURS[cluster], s=16)
+        right.scatter(*X[labels == cluster].mean(axis=0), color=INK, marker="x")
+    right.set(title=f"Adjacent sets: beta = {separability_index(X, labels):.2f}", aspect="equal")
+    return figure
+
+
+def valley_geometry():
+    x = np.linspace(-3, 11.5, 600)
+    height = 2.6 - sum(
+        depth * np.exp(-((x - middle) ** 2) / 1.8)
+        for middle, depth in ((0, 2.0), (5.5, 2.1), (8.6, 1.6))
+    )
+    ax = axes_or_new(plt.subplots(figsize=(9, 3.4), layout="constrained")[1])
+    ax.plot(x, height, color=INK)
+    for (low, high), colour, start, stop, text in (
+        ((1, 4), COLOURS[0], -2.75, 2.75, "mass below the saddle:\nthe margin of cluster A"),
+        ((6, 8), COLOURS[1], 7.2, 11, "a second basin:\nthe gap in cluster B"),
+    ):
+        level = height[(x > low) & (x < high)].max()
+        flooded = (height < level) & (x > start) & (x < stop)
+        ax.fill_between(x, height, level, where=flooded, color=colour, alpha=0.45)
+        ax.text(x[flooded].mean(), 0.1, text, ha="center")
+    ax.axvline(2.75, color=FAINT, ls="--")
+    ax.text(2.75, 2.8, "cluster A    cluster B", ha="center")
+    ax.set(xticks=[], yticks=[], ylim=(0, 3), ylabel="Height (sparse is high)")
+    return ax.figure
+
+
+if __name__ == "__main__":
+    for draw in (decision_space, paper_geometry, valley_geometry):
+        draw().savefig(IMAGES / f"{draw.__name__.replace('_', '-')}.png", dpi=110)

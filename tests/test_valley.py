@@ -1,0 +1,56 @@
+"""The shortcuts of the valley geometry, against slow and literal versions."""
+
+import numpy as np
+import pytest
+from cvi_tune.objectives.valley import line
+from cvi_tune.objectives.valley.terrain import Terrain
+from helpers import blobs
+
+from cvi_tune.objectives import Cloud, ValleyGeometry, score
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_second_basin_by_flooding(seed):
+    X, labels = blobs(120, k=4, seed=seed, gap=4)
+    labels = np.where(np.arange(120) % 7 == 0, 2, labels // 2)
+    terrain = Terrain(Cloud(X))
+    basin, expected = np.arange(120), np.zeros(3)
+    for (a, b), level in zip(terrain.ends.T, terrain.level, strict=True):
+        depth = 1 - terrain.height / level
+        sides = [np.bincount(labels, depth * (basin == basin[end]), 3) for end in (a, b)]
+        expected = np.maximum(expected, np.minimum(*sides))
+        basin[basin == basin[a]] = basin[b]
+    assert len(set(basin)) == 1
+    assert terrain.basins.second_mass(labels) == pytest.approx(expected)
+
+
+def test_discriminant_leaves_each_point_out(monkeypatch):
+    rng = np.random.default_rng(0)
+    first, second = rng.normal(size=(12, 5)), rng.normal(1, 2, size=(9, 5))
+    monkeypatch.setattr(line, "_dip", lambda upper, lower: upper)
+    found = line.discriminant_dip(*(line.Group(p, np.full(len(p), 1e9)) for p in (first, second)))
+
+    def scatter(points):
+        return np.cov(points.T, ddof=0) * len(points)
+
+    sphere = 0.3 * np.trace(scatter(first) + scatter(second)) / 5 * np.eye(5)
+    for row, point in enumerate(first):
+        rest = np.delete(first, row, axis=0)
+        a, b = rest.mean(axis=0), second.mean(axis=0)
+        direction = np.linalg.solve(0.7 * (scatter(rest) + scatter(second)) + sphere, a - b)
+        assert found[row] == pytest.approx((point - (first.mean(axis=0) + b) / 2) @ direction)
+
+
+def test_a_score_does_not_depend_on_what_was_scored_before():
+    X, labels = blobs(300, k=6, gap=5)
+    scorer = ValleyGeometry().prepare(X)
+    for y in (labels, np.minimum(labels, 4), np.minimum(labels, 3), 5 - labels):
+        assert scorer(y).t == score(X, y).t
+
+
+def test_calling_the_border_noise_buys_nothing():
+    X, labels = blobs(600, k=2, gap=4)
+    along = X @ (X[labels == 0].mean(axis=0) - X[labels == 1].mean(axis=0))
+    halves = (along > 0).astype(int)
+    trimmed = np.where(np.abs(along) < 4, -1, halves)
+    assert score(X, trimmed).separability < score(X, halves).separability
