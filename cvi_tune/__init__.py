@@ -13,9 +13,12 @@ if not _os.path.isdir(_os.path.join(__path__[0], "objectives")):
 if TYPE_CHECKING:
     from .clusterers.external import Clusterer as Clusterer
     from .plots.decision_space import plot_decision_space as plot_decision_space
+    from .scoring import cvi_score as cvi_score
+    from .scoring import cvi_scorer as cvi_scorer
     from .search import ClusterSearch as ClusterSearch
     from .study.choice import select as select
     from .study.creation import create_study as create_study
+    from .study.creation import load_study as load_study
     from .study.objective import Objective as Objective
     from .study.results import results as results
 
@@ -25,6 +28,9 @@ _HOMES = {
     "Clusterer": ".clusterers.external",
     "Objective": ".study.objective",
     "create_study": ".study.creation",
+    "cvi_score": ".scoring",
+    "cvi_scorer": ".scoring",
+    "load_study": ".study.creation",
     "plot_decision_space": ".plots.decision_space",
     "results": ".study.results",
     "select": ".study.choice",

@@ -21,7 +21,7 @@ from .study.creation import create_study
 from .study.limits import check_count
 from .study.problem import Problem
 from .study.runner import Callback, Runner
-from .study.workers import Workers
+from .study.workers import start_workers, without_joblib
 from .text import printable
 from .winner import winning_estimator
 
@@ -138,19 +138,22 @@ class ClusterSearch(ClusterMixin, BaseEstimator):
         """Search X, of shape (rows, columns). ``y`` is ignored."""
         deadline = self._deadline()
         check_selector(self.selector)
+        if self.n_jobs is not None and (not isinstance(self.n_jobs, Integral) or not self.n_jobs):
+            raise ValueError(f"n_jobs must be a number of workers, or -1; got {self.n_jobs!r}.")
         if self.n_trials is not None:
             check_count("n_trials", self.n_trials)
-        problem = Problem.of(
-            X,
-            self.algorithms,
-            k=self.k,
-            geometry=self.geometry,
-            metric=self.metric,
-            scale=self.scale,
-            min_cluster_size=self.min_cluster_size,
-            max_noise=self.max_noise,
-            random_state=self.random_state,
-        )
+        with without_joblib():
+            problem = Problem.of(
+                X,
+                self.algorithms,
+                k=self.k,
+                geometry=self.geometry,
+                metric=self.metric,
+                scale=self.scale,
+                min_cluster_size=self.min_cluster_size,
+                max_noise=self.max_noise,
+                random_state=self.random_state,
+            )
         study = self._run(problem, self.storage, self.study_name, deadline, self.callbacks or ())
         choice = read_choice(study, self.selector, keep=problem.admits)
         validate_data(self, X, skip_check_array=True)
@@ -184,7 +187,10 @@ class ClusterSearch(ClusterMixin, BaseEstimator):
         deadline: float | None,
         callbacks: Sequence[Callback],
     ) -> Study:
-        sampler = copy.deepcopy(self.sampler)
+        try:
+            sampler = copy.deepcopy(self.sampler)  # so that a second fit starts afresh
+        except TypeError:  # NSGA-II holds a lock
+            sampler = self.sampler
         study = create_study(
             storage=storage, study_name=study_name, sampler=sampler, seed=problem.seed
         )
@@ -192,8 +198,8 @@ class ClusterSearch(ClusterMixin, BaseEstimator):
             problem, study, n_trials=self.n_trials, deadline=deadline, callbacks=callbacks
         )
         # The products here are small, and idle BLAS threads would spin against OpenMP's.
-        with threadpool_limits(1, "blas"):
-            runner.run(Workers(problem.evaluator))
+        with threadpool_limits(1, "blas"), start_workers(problem.evaluator, self.n_jobs) as workers:
+            runner.run(workers)
         return study
 
     def _deadline(self) -> float | None:
@@ -204,6 +210,10 @@ class ClusterSearch(ClusterMixin, BaseEstimator):
         return time.monotonic() + self.timeout
 
     def predict(self, X: Any) -> Array:
+        """The cluster of each row. On the rows that were searched it equals ``labels_``.
+
+        With ``metric="precomputed"``, X holds each new row's distances to the searched rows.
+        """
         check_is_fitted(self)
         matrix = check_numbers(X)
         validate_data(self, X, skip_check_array=True, reset=False)
@@ -232,7 +242,8 @@ class ClusterSearch(ClusterMixin, BaseEstimator):
 
         def choose(rows: Array) -> Array:
             try:
-                part = problem.on_rows(rows)
+                with without_joblib():
+                    part = problem.on_rows(rows)
                 study = self._run(part, None, None, self._deadline(), ())
                 return part.labels(read_choice(study, self.selector).trial)
             except ValueError:  # these rows have no usable partition
@@ -240,6 +251,13 @@ class ClusterSearch(ClusterMixin, BaseEstimator):
 
         labels = problem.dataset.searched.searched_part(self.labels_)
         return measure_stability(labels, choose, n_resamples, fraction, problem.seed)
+
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        is_matrix = self.metric == "precomputed"
+        tags.input_tags.pairwise = tags.input_tags.positive_only = is_matrix
+        tags.input_tags.sparse = not is_matrix
+        return tags
 
     def __repr__(self, N_CHAR_MAX: int = 700) -> str:
         call = str(super().__repr__(N_CHAR_MAX))

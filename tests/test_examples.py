@@ -6,6 +6,13 @@ from helpers import ROOT
 
 EXPECTED = {
     "choose_k": "3 clusters",
+    "dask_cluster": "3 clusters",
+    "flaml_tune": "4 clusters",
+    "grid_search": "4 clusters",
+    "own_clusterer": "2 clusters: {'algorithm': 'DBSCAN'",
+    "resume_and_dashboard": "5 clusters after 7 trials",
+    "text_topics": "4 clusters",
+    "tuned_pipeline": "3 clusters",
     "own_study": "4 clusters",
     "paper_a1": "20 clusters",
 }

@@ -9,6 +9,8 @@ import functools
 import os
 import socket
 import time
+import uuid
+from collections.abc import Iterator
 from typing import Any
 
 import psutil
@@ -23,10 +25,7 @@ CLAIM = "claim"
 _SECONDS_TO_CLAIM = 5.0
 _SECONDS_FOR_OTHER_HOSTS = 60.0
 _POLL_SECONDS = 0.01
-
-
-def claim(trial: Trial, setting: Setting) -> None:
-    trial.set_user_attr(CLAIM, {"setting": setting.key, "worker": _worker(os.getpid())})
+_runs_under_way: set[str] = set()
 
 
 def claimed_key(trial: FrozenTrial) -> str | None:
@@ -54,7 +53,23 @@ def _is_running_here(pid: int, birth: float) -> bool:
 class Claims:
     def __init__(self, study: Study, limits: Limits) -> None:
         self.study, self.limits = study, limits
+        self._run: str | None = None
         self._first_seen: dict[int, float] = {}
+
+    @contextlib.contextmanager
+    def one_run(self) -> Iterator[None]:
+        """Claims made in this block lapse with it, even though the process lives on."""
+        _runs_under_way.add(run := uuid.uuid4().hex[:12])
+        self._run = run
+        try:
+            yield
+        finally:
+            _runs_under_way.discard(run)
+            self._run = None
+
+    def claim(self, trial: Trial, setting: Setting) -> None:
+        claim = {"setting": setting.key, "worker": _worker(os.getpid()), "run": self._run}
+        trial.set_user_attr(CLAIM, claim)
 
     def survey(self) -> tuple[list[FrozenTrial], list[FrozenTrial]]:
         """The trials that need no repeat, and those that are running. Fails abandoned ones."""
@@ -102,6 +117,8 @@ class Claims:
         if CLAIM not in trial.user_attrs:
             return False
         host, pid, birth = trial.user_attrs[CLAIM]["worker"]
+        if [host, pid, birth] == _worker(os.getpid()):
+            return trial.user_attrs[CLAIM]["run"] not in (None, *_runs_under_way)
         if host == socket.gethostname():
             return not _is_running_here(pid, birth)
         durations = (t.duration for t in trials if t.state == TrialState.COMPLETE)

@@ -12,6 +12,7 @@ from optuna.samplers import BaseSampler
 
 from .record import METRIC_NAMES, read_record
 from .sampler import PlanSampler
+from .storage import open_storage
 
 DEFAULT_STUDY_NAME = "cvi-tune"
 
@@ -41,7 +42,7 @@ def create_study(
     extra: dict[str, Any] = extra_objectives or {}
     with _without_info_messages():
         study = optuna.create_study(
-            storage=storage,
+            storage=open_storage(storage),
             study_name=study_name or (None if storage is None else DEFAULT_STUDY_NAME),
             sampler=sampler or PlanSampler(seed),
             directions=["maximize", "maximize", *extra.values()],
@@ -50,6 +51,15 @@ def create_study(
     read_record(study)
     prepare_study(study, list(extra))
     return study
+
+
+def load_study(storage: Any, study_name: str = DEFAULT_STUDY_NAME) -> optuna.Study:
+    """Open a stored study, for :func:`results`, :func:`select` and :func:`plot_decision_space`."""
+    opened = open_storage(storage, must_exist=True)
+    names = optuna.get_all_study_names(opened) if opened else []
+    if study_name not in names:
+        raise ValueError(f"The storage has no study named {study_name!r}. It has {names}.")
+    return create_study(storage=opened, study_name=study_name)
 
 
 def prepare_study(study: optuna.Study, extra_names: Sequence[str] = ()) -> None:

@@ -14,7 +14,7 @@ from ..clusterers.base import Workspace
 from ..clusterers.pool import Pool, build_pool
 from ..data.dataset import Dataset
 from ..objectives import Array, Geometry, resolve_geometry
-from .claims import Claims, claim
+from .claims import Claims
 from .creation import prepare_study
 from .evaluation import Evaluator, Outcome
 from .limits import Limits, most_clusters, resolve_k
@@ -125,7 +125,7 @@ class Problem:
                 taken = claims.taken(before=0 if is_private else trial.number)
                 sampler.planned[trial.number] = self.parameters.of(_next_free(trial, plan, taken))
             setting = self.parameters.suggest(trial)
-            claim(trial, setting)
+            claims.claim(trial, setting)
         return setting
 
     def record(self, trial: BaseTrial, algorithm: str, outcome: Outcome) -> None:

@@ -5,6 +5,7 @@ import time
 from collections.abc import Callable, Sequence
 
 from optuna import Study, Trial, TrialPruned
+from optuna.samplers import BruteForceSampler
 from optuna.trial import FrozenTrial, TrialState
 
 from .claims import claimed_key
@@ -38,9 +39,11 @@ class Runner:
         self.follows_plan = isinstance(study.sampler, PlanSampler)
         self.plan = dict(itertools.islice(problem.plan.items(), n_trials))
         self.budget = len(self.plan) if self.follows_plan or n_trials is None else n_trials
+        if isinstance(study.sampler, BruteForceSampler):
+            self.budget = len(self.plan)  # in a batch, it would repeat itself before it stops
         self.deadline, self.callbacks = deadline, callbacks
         self.interrupted = False
-        self._stop_asked = False
+        self._stop_asked = self._is_exhausted = False
         self._open: set[int] = set()
         self._known: dict[str | None, Outcome] = {
             claimed_key(trial): stored_outcome(trial)
@@ -54,9 +57,10 @@ class Runner:
         # Study.stop works only inside Study.optimize, but callbacks and samplers rely on it.
         vars(self.study)["stop"] = self._ask_to_stop
         try:
-            if not self.follows_plan:
-                self._resume_sampler()
-            self._loop(workers)
+            with self.claims.one_run():
+                if not self.follows_plan:
+                    self._resume_sampler()
+                self._loop(workers)
         except KeyboardInterrupt:
             self.interrupted = True
         finally:
@@ -64,7 +68,7 @@ class Runner:
                 self.claims.give_up(number)
             del vars(self.study)["stop"]
         done = self.claims.survey()[0]
-        complete = not self._still_to_start(done) or self.problem.plan.keys() <= _keys(done)
+        complete = not (self._still_to_start(done) or self._open)
         self.study.set_user_attr(COMPLETE, complete)
         if self.interrupted and not any(trial.state == TrialState.COMPLETE for trial in done):
             raise KeyboardInterrupt
@@ -79,11 +83,11 @@ class Runner:
     def _still_to_start(self, started: list[FrozenTrial]) -> int:
         if self.follows_plan:
             return len(self.plan.keys() - _keys(started))
-        return max(0, self.budget - len(started))
+        return 0 if self._is_exhausted else max(0, self.budget - len(started))
 
     def _loop(self, workers: Workers) -> None:
-        at_once = workers.count
-        if workers.count > 1 and self.deadline is None:
+        at_once = workers.n_at_once
+        if workers.n_at_once > 1 and self.deadline is None:
             at_once *= _TRIALS_PER_WORKER
         while not self._is_out_of_time():
             done, running = self.claims.survey()
@@ -125,8 +129,9 @@ class Runner:
             state = TrialState.COMPLETE if outcome.values else TrialState.PRUNED
             finished = self.study.tell(trial, outcome.values, state, skip_if_finished=True)
             self._open.remove(trial.number)
-            # The plan asks to stop at its end, but the loop still waits for other processes.
-            self._stop_asked &= not self.follows_plan
+            # A sampler asks to stop when it has nothing new. Open trials are still finished.
+            self._is_exhausted |= self._stop_asked
+            self._stop_asked = False
             for callback in self.callbacks:
                 callback(self.study, finished)
             if self._stop_asked:

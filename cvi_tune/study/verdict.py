@@ -14,7 +14,7 @@ from optuna.trial import FrozenTrial
 from ..objectives import Array, DegeneratePartitionError, Scores, Space, ValleyGeometry
 
 STRUCTURE = "structure"
-_STRONG_EVIDENCE = 1.75
+_STRONG_EVIDENCE = 2.0
 _WITNESS_ROWS = 3000
 
 

@@ -1,18 +1,75 @@
-"""Where settings are evaluated."""
+"""Where settings are evaluated: in this process, or on whatever back end joblib is set to."""
 
-from collections.abc import Iterator
+import contextlib
+import pickle
+import threading
+import uuid
+from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple
+
+import cloudpickle
+import numpy as np
+from joblib import Parallel, delayed, effective_n_jobs, parallel_config
+from joblib.parallel import get_active_backend
 
 from .evaluation import Evaluator, Outcome
 from .plan import Setting
 
+_this_worker = threading.local()
 
-class Workers:
-    """Evaluates settings in this process, one after another."""
 
-    count = 1
+class Workers(NamedTuple):
+    """How many settings can run at once, and a function that gives their outcomes in order."""
 
-    def __init__(self, evaluator: Evaluator) -> None:
-        self.evaluator = evaluator
+    n_at_once: int
+    evaluate: Callable[[list[Setting]], Iterator[Outcome]]
 
-    def evaluate(self, settings: list[Setting]) -> Iterator[Outcome]:
-        return map(self.evaluator.run, settings)
+
+@contextlib.contextmanager
+def start_workers(evaluator: Evaluator, n_jobs: int | None) -> Iterator[Workers]:
+    backend = get_active_backend()[0]
+    is_dask = type(backend).__name__ == "DaskDistributedBackend"
+    count = effective_n_jobs(n_jobs)
+    if n_jobs == 1 or count == 1:
+        yield Workers(1, lambda settings: map(evaluator.run, settings))
+        return
+    token, packed = uuid.uuid4().hex, _pack(evaluator)
+
+    def evaluate(settings: list[Setting]) -> Iterator[Outcome]:
+        tasks = [delayed(_evaluate)(token, None if is_dask else packed, s) for s in settings]
+        return Parallel(count, return_as="generator", batch_size=1)(tasks)
+
+    with contextlib.ExitStack() as stack:
+        if is_dask:
+            from .dask_parcel import delivered
+
+            stack.enter_context(delivered(backend.client, token, packed))
+        yield Workers(count, evaluate)
+
+
+def without_joblib() -> Any:
+    """Keep libraries from starting a second level of workers. On Dask that would deadlock."""
+    return parallel_config(backend="sequential", n_jobs=1)
+
+
+def _pack(evaluator: Evaluator) -> Any:
+    try:
+        # As an array, because joblib shares large arrays through memory instead of pipes.
+        return np.frombuffer(cloudpickle.dumps(evaluator), np.uint8)
+    except (TypeError, pickle.PicklingError) as error:
+        raise ValueError(
+            f"A clusterer cannot be sent to workers ({error}). Use n_jobs=1."
+        ) from error
+
+
+def _evaluate(token: str, packed: Any, setting: Setting) -> Outcome:
+    """A worker unpacks the evaluator once, and so keeps its shared work from trial to trial."""
+    if getattr(_this_worker, "token", None) != token:
+        if packed is None:
+            from .dask_parcel import collect
+
+            packed = collect(token)
+        _this_worker.evaluator, _this_worker.token = pickle.loads(packed), token
+    with without_joblib():
+        outcome: Outcome = _this_worker.evaluator.run(setting)
+    return outcome
