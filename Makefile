@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 
-.PHONY: demo test lint benchmark-accuracy
+.PHONY: demo test lint benchmark-accuracy benchmark-speed
 
 demo: $(VENV)/.product
 	$(BIN)/cvi-tune demo
@@ -28,3 +28,6 @@ $(VENV)/.test $(VENV)/.lint: $(VENV)/.%: pyproject.toml | $(BIN)/python
 
 benchmark-accuracy: $(VENV)/.product
 	$(BIN)/python -m benchmarks.accuracy $(ARGS)
+
+benchmark-speed: $(VENV)/.product
+	$(BIN)/python -m benchmarks.speed $(ARGS)

@@ -2,6 +2,7 @@
 
 import copy
 import time
+import warnings
 from collections.abc import Sequence
 from numbers import Integral, Real
 from typing import TYPE_CHECKING, Any, Self
@@ -13,12 +14,13 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 from threadpoolctl import threadpool_limits
 
 from .data.assign import Assigner
+from .data.dataset import DEFAULT_MAX_ROWS
 from .objectives import Array, Geometry, check_numbers, check_selector
 from .stability import Stability, measure_stability
 from .study.alternatives import alternatives
 from .study.choice import read_choice
 from .study.creation import create_study
-from .study.limits import check_count
+from .study.limits import check_count, most_clusters
 from .study.problem import Problem
 from .study.runner import Callback, Runner
 from .study.workers import start_workers, without_joblib
@@ -52,6 +54,9 @@ class ClusterSearch(ClusterMixin, BaseEstimator):
     metric : "euclidean", "cosine" or "precomputed"
     scale : None, "standard" or "robust"
         Rescales the columns, in ``fit`` and in ``predict``.
+    max_rows : int or None
+        A larger table is searched on a sample of about this size that keeps rare groups. The
+        winner then labels every row. None searches all rows.
     min_cluster_size : int
     max_noise : float
         Partitions with a smaller cluster, or a greater share of noise, are not chosen.
@@ -87,6 +92,8 @@ class ClusterSearch(ClusterMixin, BaseEstimator):
         Every usable trial, and those of the Pareto front. See :func:`cvi_tune.results`.
     study_ : optuna.Study
     k_range_ : (int, int)
+    sample_indices_ : ndarray or None
+        The rows that were searched, where they were a sample.
     complete_ : bool
         False if a timeout, a callback or Ctrl-C ended the search early.
 
@@ -106,6 +113,7 @@ class ClusterSearch(ClusterMixin, BaseEstimator):
         selector: str = "t",
         metric: str = "euclidean",
         scale: str | None = None,
+        max_rows: int | None = DEFAULT_MAX_ROWS,
         min_cluster_size: int = 1,
         max_noise: float = 1.0,
         n_trials: int | None = None,
@@ -123,6 +131,7 @@ class ClusterSearch(ClusterMixin, BaseEstimator):
         self.selector = selector
         self.metric = metric
         self.scale = scale
+        self.max_rows = max_rows
         self.min_cluster_size = min_cluster_size
         self.max_noise = max_noise
         self.n_trials = n_trials
@@ -150,6 +159,7 @@ class ClusterSearch(ClusterMixin, BaseEstimator):
                 geometry=self.geometry,
                 metric=self.metric,
                 scale=self.scale,
+                max_rows=self.max_rows,
                 min_cluster_size=self.min_cluster_size,
                 max_noise=self.max_noise,
                 random_state=self.random_state,
@@ -163,11 +173,28 @@ class ClusterSearch(ClusterMixin, BaseEstimator):
         self.best_trial_, self.structure_ = choice.trial, choice.structure
         self.best_params_ = {"algorithm": choice.row["algorithm"], **choice.row["params"]}
         self.n_clusters_ = int(choice.row["k"])
-        self.labels_ = problem.labels(choice.trial)
-        self._assigner = Assigner(problem.dataset, self.labels_)
+        with without_joblib():
+            self.labels_ = problem.labels(choice.trial)
+        searched = problem.dataset.searched
+        self.sample_indices_ = searched.sample
+        self._assigner = Assigner(problem.dataset, searched.searched_part(self.labels_))
         self.alternatives_ = alternatives(study, choice)
         self._best_estimator = None
+        self._warn_at_the_top_of_the_range()
         return self
+
+    def _warn_at_the_top_of_the_range(self) -> None:
+        top = self.k_range_[1]
+        could_widen = top < most_clusters(self._problem.dataset.searched.space) // 2
+        is_default = self.k is None and self._problem.limits.k is not None
+        # Where there are more clusters than the range allows, the choice falls at or near its top.
+        if is_default and could_widen and self.n_clusters_ >= 0.9 * top:
+            warnings.warn(
+                f"The choice, k={self.n_clusters_}, is at the top of the default range "
+                f"{self.k_range_}. There may be more clusters: widen k to (2, {2 * top}).",
+                UserWarning,
+                stacklevel=3,
+            )
 
     @property
     def best_estimator_(self) -> Any:

@@ -2,15 +2,13 @@
 
 from typing import Any, Self
 
-import numpy as np
-from scipy import sparse
 from sklearn.base import BaseEstimator, ClusterMixin
 from sklearn.utils.validation import check_is_fitted
 
 from .clusterers.base import Algorithm, Workspace
-from .data.assign import Assigner
+from .data.assign import Assigner, cluster_means
 from .data.dataset import Dataset, numbered_by_size
-from .objectives import Array, check_numbers, encode_labels
+from .objectives import Array, check_numbers
 from .study.choice import Choice
 from .study.limits import resolve_k
 from .study.problem import Problem
@@ -33,31 +31,31 @@ class FixedClusterer(ClusterMixin, BaseEstimator):
         *,
         metric: str = "euclidean",
         scale: str | None = None,
+        max_rows: int | None = None,
         random_state: int = 0,
     ) -> None:
         self.algorithm = algorithm
         self.params = params
         self.metric = metric
         self.scale = scale
+        self.max_rows = max_rows
         self.random_state = random_state
 
     def fit(self, X: Any, y: Any = None) -> Self:
-        dataset = Dataset(X, self.metric, self.scale)
+        dataset = Dataset(X, self.metric, self.scale, self.max_rows)
         space = dataset.searched.space
         top = max(resolve_k(k, space)[1] for k in (None, self.params.get("k")))
         work = Workspace(dataset.searched, (2, top), self.random_state)
-        codes = encode_labels(self.algorithm.labels(work, self.params), space.n_rows).codes
-        labels = numbered_by_size(codes)
-        return self._adopt(labels, Assigner(dataset, labels))
+        labels = numbered_by_size(dataset.searched.encode(self.algorithm.labels(work, self.params)))
+        assigner = Assigner(dataset, dataset.searched.searched_part(labels))
+        return self._adopt(
+            labels if len(labels) == dataset.n_rows else assigner(dataset.matrix), assigner
+        )
 
     def _adopt(self, labels: Array, assigner: Assigner) -> Self:
         self.labels_, self._assigner = labels, assigner
         if self.metric != "precomputed":
-            rows = np.flatnonzero(labels >= 0)
-            sizes = np.bincount(labels[rows])
-            shares = (1 / sizes[labels[rows]], (labels[rows], rows))
-            centres = sparse.csr_array(shares, (len(sizes), len(labels))) @ assigner.dataset.matrix
-            self.cluster_centers_ = np.eye(len(sizes)) @ centres
+            self.cluster_centers_ = cluster_means(assigner.dataset.matrix, labels)
         return self
 
     def predict(self, X: Any) -> Array:
@@ -72,5 +70,7 @@ def winning_estimator(problem: Problem, choice: Choice, labels: Array, assigner:
         return own
     dataset = problem.dataset
     options: dict[str, Any] = {"metric": dataset.metric, "scale": dataset.scale}
-    fixed = FixedClusterer(algorithm, params, random_state=problem.seed, **options)
+    fixed = FixedClusterer(
+        algorithm, params, max_rows=dataset.max_rows, random_state=problem.seed, **options
+    )
     return fixed._adopt(labels, assigner)

@@ -7,7 +7,7 @@ from ._geometries import resolve_geometry
 from ._labels import check_partition, cluster_rows, encode_labels
 from ._scores import t_index
 from ._types import Array, Matrix
-from .space import Cloud, Space, principal_scores, row_keys, unit_rows
+from .space import Cloud, Space, coordinates, principal_scores, row_keys, unit_rows
 
 __all__ = [
     "LOWER_IS_BETTER",
@@ -21,6 +21,7 @@ __all__ = [
     "check_partition",
     "check_selector",
     "cluster_rows",
+    "coordinates",
     "encode_labels",
     "principal_scores",
     "resolve_geometry",

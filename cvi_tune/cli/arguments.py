@@ -46,6 +46,13 @@ def build_parser() -> argparse.ArgumentParser:
     group.add_argument("--stability", action="store_true", help="check the choice on resamples")
     group.add_argument("--trials", type=int, metavar="N", help="the most trials to run")
     group.add_argument("--timeout", type=float, metavar="SECONDS", help="start no trial after this")
+    group.add_argument(
+        "--sample",
+        type=int,
+        default=10_000,
+        metavar="ROWS",
+        help="search a sample above this size (default: 10000; 0 for never)",
+    )
     group.add_argument("--jobs", type=int, metavar="N", help="worker processes; -1 for all cores")
     group.add_argument("--seed", type=int, default=0, metavar="N", help="default: 0")
     group.add_argument("--storage", metavar="URL", help="a database URL or journal file to resume")

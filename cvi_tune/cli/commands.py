@@ -27,6 +27,7 @@ def search(arguments: Namespace) -> int:
         geometry=arguments.geometry,
         n_trials=arguments.trials,
         timeout=arguments.timeout,
+        max_rows=arguments.sample or None,
         n_jobs=arguments.jobs,
         storage=arguments.storage,
         study_name=arguments.study_name,

@@ -23,6 +23,7 @@ def search_facts(search: ClusterSearch, stability: Stability | None) -> Facts:
         "structure": search.structure_,
         "geometry": choice.geometry,
         "complete": search.complete_,
+        "n_sampled": choice.n_sampled,
         "k_range": list(search.k_range_),
         "trial": choice.trial.number,
         "alternatives": _records(search.alternatives_),

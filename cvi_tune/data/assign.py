@@ -1,29 +1,100 @@
 """Labels for rows that the search has not seen."""
 
+from functools import cached_property
+from typing import Any
+
 import numpy as np
 from scipy import sparse
+from sklearn import config_context
 from sklearn.neighbors import NearestNeighbors
 
-from ..objectives import Array, Matrix, row_keys, unit_rows
+from ..objectives import Array, Matrix, row_keys
 from .dataset import Dataset
+
+_BLOCK_ENTRIES = 2**20
+_PROBES = 2000
+_TREE_COLUMNS = 6
+
+
+def cluster_means(X: Matrix, labels: Array) -> Array:
+    rows = np.flatnonzero(labels >= 0)
+    sizes = np.bincount(labels[rows])
+    shares = (1 / sizes[labels[rows]], (labels[rows], rows))
+    return np.eye(len(sizes)) @ (sparse.csr_array(shares, (len(sizes), len(labels))) @ X)
 
 
 class Assigner:
-    """Gives each row the label of its nearest searched row."""
+    """Extends the labels of the searched rows to any rows.
 
-    def __init__(self, dataset: Dataset, labels: Array) -> None:
-        self.dataset, self.labels = dataset, labels
+    A searched row keeps its label. Any other takes that of the nearest searched row, or of the
+    nearest cluster mean where that faster and smoother rule reproduces the partition as well.
+    """
+
+    def __init__(self, dataset: Dataset, searched_labels: Array) -> None:
+        self.dataset, self.labels = dataset, searched_labels
+        self._is_sparse = sparse.issparse(dataset.matrix)
 
     def __call__(self, X: Matrix) -> Array:
-        dataset = self.dataset
-        if dataset.metric == "precomputed":
-            return self.labels[X.argmin(axis=1)]
-        known, X = dataset.searched.space.rows, dataset.scaling(X)
-        X = unit_rows(X) if dataset.metric == "cosine" else X
-        centre = 0 if sparse.issparse(known) or sparse.issparse(X) else np.median(known, axis=0)
-        finder = NearestNeighbors(n_neighbors=1).fit(known - centre)
-        nearest = finder.kneighbors(X - centre, return_distance=False)[:, 0]
-        known_keys, keys = row_keys(known), row_keys(X)
-        order = np.argsort(known_keys)
-        match = order[np.searchsorted(known_keys, keys, sorter=order) % len(order)]
-        return self.labels[np.where(known_keys[match] == keys, match, nearest)]
+        step = max(1024, _BLOCK_ENTRIES // X.shape[1])
+        blocks = (X[start : start + step] for start in range(0, X.shape[0], step))
+        with config_context(working_memory=64, assume_finite=True):
+            return np.concatenate([self._label(block) for block in blocks])
+
+    def _label(self, X: Matrix) -> Array:
+        if self.dataset.metric == "precomputed":
+            sample = self.dataset.searched.sample
+            return self.labels[(X if sample is None else X[:, sample]).argmin(axis=1)]
+        if sparse.issparse(X) != self._is_sparse:
+            X = sparse.csr_array(X) if self._is_sparse else X.toarray()
+        X = self.dataset.transform(X)
+        if self._means_suffice:
+            labels = self._nearest_mean(X)
+        else:
+            labels = self.labels[self._finder.kneighbors(self._centred(X))[1][:, 0]]
+        known_keys, known_labels = self._by_key
+        keys = row_keys(X)
+        place = np.searchsorted(known_keys, keys) % len(known_keys)
+        return np.where(known_keys[place] == keys, known_labels[place], labels)
+
+    @property
+    def _known(self) -> Matrix:
+        return self.dataset.searched.space.rows
+
+    @cached_property
+    def _by_key(self) -> tuple[Array, Array]:
+        keys, first = np.unique(row_keys(self._known), return_index=True)
+        return keys, self.labels[first]
+
+    @cached_property
+    def _origin(self) -> Array:
+        return np.median(self._known, axis=0)
+
+    def _centred(self, X: Matrix) -> Matrix:
+        """BLAS distances lose precision far from the origin."""
+        return X if self._is_sparse else X - self._origin
+
+    @cached_property
+    def _means(self) -> Array:
+        return cluster_means(self._centred(self._known), self.labels)
+
+    def _nearest_mean(self, X: Matrix) -> Array:
+        return (self._centred(X) @ self._means.T - (self._means**2).sum(axis=1) / 2).argmax(axis=1)
+
+    @cached_property
+    def _finder(self) -> Any:
+        is_flat = not self._is_sparse and self._known.shape[1] <= _TREE_COLUMNS
+        finder = NearestNeighbors(n_neighbors=1, algorithm="kd_tree" if is_flat else "brute")
+        return finder.fit(self._centred(self._known))
+
+    @cached_property
+    def _means_suffice(self) -> bool:
+        probes = np.arange(0, len(self.labels), 1 + len(self.labels) // _PROBES)
+        other = self._finder.kneighbors(self._centred(self._known[probes]), 2)[1][:, 1]
+        by_neighbour = np.mean(self.labels[other] == self.labels[probes])
+        is_right = self._nearest_mean(self._known) == self.labels
+        kept = self.labels >= 0
+        # The overall rate would not notice a small cluster that its mean cannot hold.
+        worst = (
+            np.bincount(self.labels[kept], is_right[kept]) / np.bincount(self.labels[kept])
+        ).min()
+        return bool(is_right[probes].mean() >= by_neighbour and worst >= 0.8)

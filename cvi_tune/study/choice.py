@@ -7,7 +7,7 @@ from optuna import Study
 from optuna.trial import FrozenTrial
 
 from ..objectives import select_point
-from .record import COMPLETE, METRIC_NAMES, read_record
+from .record import COMPLETE, METRIC_NAMES, read_record, unpack
 from .results import TrialFilter, trial_table
 from .verdict import verdict
 
@@ -22,6 +22,8 @@ class Choice:
     geometry: str
     structure: str
     complete: bool
+    n_rows: int | None
+    n_sampled: int | None
 
     @property
     def row(self) -> pd.Series:
@@ -40,6 +42,8 @@ class Choice:
             answer += f"{self.row['algorithm']})"
         elif self.structure != "unknown":
             answer += f", {self.structure} structure"
+        if self.n_sampled:
+            answer += f" (searched on a sample of {self.n_sampled:,} of {self.n_rows:,} rows)"
         return answer if self.complete else f"{answer} [incomplete search]"
 
 
@@ -61,6 +65,8 @@ def read_choice(
         algorithms=[name for name in names if name in present],
         geometry=record.get("geometry", {}).get("name", "unknown"),
         structure=verdict(trials[usable] for usable in table.index),
+        n_rows=record.get("data", {}).get("rows"),
+        n_sampled=len(unpack(record["sample"])) if record.get("sample") else None,
         complete=study.user_attrs.get(COMPLETE, True),
     )
 

@@ -10,6 +10,9 @@ from typing import Any
 
 from distributed import WorkerPlugin, get_worker
 
+# While a cluster is down to one core, joblib runs the tasks in the sending process.
+_sent_from_here: dict[str, Any] = {}
+
 
 class _Parcel(WorkerPlugin):
     def __init__(self, packed: Any) -> None:
@@ -19,12 +22,16 @@ class _Parcel(WorkerPlugin):
 @contextlib.contextmanager
 def delivered(client: Any, token: str, packed: Any) -> Iterator[None]:
     client.register_plugin(_Parcel(packed), name=token)
+    _sent_from_here[token] = packed
     try:
         yield
     finally:
+        del _sent_from_here[token]
         client.unregister_worker_plugin(token)
 
 
 def collect(token: str) -> Any:
+    if token in _sent_from_here:
+        return _sent_from_here[token]
     parcel: Any = get_worker().plugins[token]
     return parcel.packed

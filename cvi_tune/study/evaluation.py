@@ -18,7 +18,6 @@ from ..objectives import (
     Geometry,
     Scorer,
     check_partition,
-    encode_labels,
 )
 from .claims import CLAIM
 from .limits import Limits
@@ -61,11 +60,8 @@ class Evaluator:
 
     def judge(self, cluster: Callable[[], Any]) -> Outcome:
         """Call ``cluster`` and score its labels. Whatever it raises only spoils this trial."""
-        rows = self.work.rows
         try:
-            labels = cluster()
-            covers_table = hasattr(labels, "__len__") and len(labels) == rows.n_rows
-            codes = encode_labels(labels, rows.n_rows if covers_table else rows.space.n_rows).codes
+            codes = self.work.rows.encode(cluster())
         except Exception as error:
             return failure(error)
         codes = numbered_by_size(codes)
@@ -93,7 +89,9 @@ class Evaluator:
         facts["t"] = scores.t if math.isfinite(scores.t) else None
         is_valley = scores.evidence is not None
         facts[STRUCTURE] = note_of(scores) if is_valley else self._witness.note(searched)
-        facts["partition"] = {"labels": pack(codes), "data": self.work.rows.fingerprint}
+        rows = self.work.rows
+        view = None if len(codes) == rows.n_rows else rows.view
+        facts["partition"] = {"labels": pack(codes), "data": rows.fingerprint, "sample": view}
         return Outcome((scores.compactness, scores.separability), facts)
 
 

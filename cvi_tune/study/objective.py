@@ -4,10 +4,11 @@ import inspect
 from collections.abc import Callable
 from typing import Any
 
-from optuna import Trial, TrialPruned
+from optuna import Study, Trial, TrialPruned
 from optuna.trial import BaseTrial
 
 from ..clusterers.external import configured_copy, fit_labels, is_estimator, last_step
+from ..data.dataset import DEFAULT_MAX_ROWS
 from ..objectives import Array, Geometry
 from .evaluation import Outcome, failure
 from .problem import Problem
@@ -25,7 +26,7 @@ class Objective:
     algorithms : optional
         Anything that :class:`ClusterSearch` takes, or a function ``suggest(trial)`` that returns
         an unfitted estimator or labels.
-    k, geometry, metric, scale, min_cluster_size, max_noise, random_state
+    k, geometry, metric, scale, max_rows, min_cluster_size, max_noise, random_state
         As in :class:`ClusterSearch`.
 
     Examples
@@ -48,6 +49,7 @@ class Objective:
         geometry: str | Geometry = "valley",
         metric: str = "euclidean",
         scale: str | None = None,
+        max_rows: int | None = DEFAULT_MAX_ROWS,
         min_cluster_size: int = 1,
         max_noise: float = 1.0,
         random_state: Any = None,
@@ -61,6 +63,7 @@ class Objective:
             geometry=geometry,
             metric=metric,
             scale=scale,
+            max_rows=max_rows,
             min_cluster_size=min_cluster_size,
             max_noise=max_noise,
             random_state=random_state,
@@ -84,8 +87,14 @@ class Objective:
             raise TrialPruned(outcome.attributes["reason"])
         return outcome.values
 
-    def labels(self, trial: BaseTrial) -> Array:
-        """The labels that were scored in a trial: 0 for the largest cluster, and -1 for noise."""
+    def labels(self, trial: BaseTrial, study: Study | None = None) -> Array:
+        """The labels that were scored in a trial: 0 for the largest cluster, and -1 for noise.
+
+        Where a sample was searched they are extended to all rows. Pass the ``study`` to use the
+        sample that it stored.
+        """
+        if study is not None:
+            self._problem.attach(study)
         return self._problem.labels(trial)
 
     def _run_suggestion(self, suggest: Callable[..., Any], trial: BaseTrial) -> tuple[str, Outcome]:

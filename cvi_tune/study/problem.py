@@ -12,15 +12,16 @@ from optuna.trial import BaseTrial, FrozenTrial
 
 from ..clusterers.base import Workspace
 from ..clusterers.pool import Pool, build_pool
-from ..data.dataset import Dataset
+from ..data.assign import Assigner
+from ..data.dataset import Dataset, numbered_by_size
 from ..objectives import Array, Geometry, resolve_geometry
 from .claims import Claims
 from .creation import prepare_study
 from .evaluation import Evaluator, Outcome
-from .limits import Limits, most_clusters, resolve_k
+from .limits import Limits, check_count, most_clusters, resolve_k
 from .parameters import Parameters
 from .plan import Setting, make_plan
-from .record import algorithm_of, unpack, write_record
+from .record import algorithm_of, pack, unpack, write_record
 from .sampler import PlanSampler
 
 
@@ -36,6 +37,7 @@ class Problem:
         geometry: str | Geometry,
         metric: str,
         scale: str | None,
+        max_rows: int | None,
         min_cluster_size: int,
         max_noise: float,
         random_state: Any,
@@ -43,7 +45,9 @@ class Problem:
         """Check what the user gave."""
         geometry, seed = resolve_geometry(geometry), resolve_seed(random_state)
         geometry.check_metric(metric)
-        dataset = Dataset(X, metric, scale)
+        if max_rows is not None:
+            check_count("max_rows", max_rows, least=100)
+        dataset = Dataset(X, metric, scale, max_rows)
         pool = build_pool(algorithms, metric, dataset.n_rows) if has_pool else {}
         k_range = resolve_k(k, dataset.searched.space)
         # The default range is for sweeps. It does not turn away partitions made elsewhere.
@@ -94,10 +98,18 @@ class Problem:
         with self._lock:
             if self._claims is None or self._claims.study is not study:
                 prepare_study(study)
-                write_record(study, self._description())
+                self._follow_sample(write_record(study, self._description())["sample"])
                 self.parameters = Parameters(self.spaces, study)
                 self._claims = Claims(study, self.limits)
             return self._claims
+
+    def _follow_sample(self, stored: str | None) -> None:
+        """Use the study's sample. Another machine or version may have drawn a different one."""
+        sample = self.dataset.searched.sample
+        if stored and sample is not None and not np.array_equal(unpack(stored), sample):
+            self.dataset.search_on(unpack(stored))
+            work = Workspace(self.dataset.searched, self.k_range, self.seed)
+            self.evaluator = Evaluator(work, self.pool, self.geometry, self.limits)
 
     def _description(self) -> dict[str, Any]:
         dataset = self.dataset
@@ -110,6 +122,8 @@ class Problem:
             "geometry": self.geometry.settings(),
             "metric": dataset.metric,
             "scale": dataset.scale,
+            "max_rows": dataset.max_rows,
+            "sample": None if dataset.searched.sample is None else pack(dataset.searched.sample),
             "algorithms": {name: algorithm.describe() for name, algorithm in self.pool.items()},
         }
 
@@ -146,7 +160,15 @@ class Problem:
                 f"Trial {trial.number} was scored on other data. Pass the rows that the study "
                 "was run on, in the same order."
             )
-        return unpack(attributes["partition"]["labels"])
+        labels, view = unpack(attributes["partition"]["labels"]), attributes["partition"]["sample"]
+        if view is None:
+            return labels
+        if view != self.dataset.searched.view:
+            raise ValueError(
+                f"Trial {trial.number} was scored on another sample of the rows. Use the study's "
+                "metric, scale and max_rows, and pass the study: labels(trial, study)."
+            )
+        return numbered_by_size(Assigner(self.dataset, labels)(self.dataset.matrix))
 
 
 def _next_free(trial: Trial, plan: dict[str, Setting], taken: set[str | None]) -> Setting:

@@ -21,7 +21,7 @@ COMPLETE = "cvi_tune_complete"
 PLANNED = "cvi_tune_planned_trials"
 METRIC_NAMES = ["compactness", "separability"]
 
-_MUST_MATCH = ("data", "geometry", "metric", "scale")
+_MUST_MATCH = ("data", "geometry", "metric", "scale", "max_rows")
 
 
 def pack(numbers: Array) -> str:

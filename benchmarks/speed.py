@@ -1,0 +1,91 @@
+"""Time and peak memory against a peer in the same run. docs/performance.md has the results."""
+
+import argparse
+import json
+import subprocess
+import sys
+from typing import Any, NamedTuple
+
+Side = tuple[str, str, dict[str, Any]]  # the data, a function of workloads.py, and its options
+_REPEAT_BELOW_SECONDS = 1.0
+
+
+class Row(NamedTuple):
+    name: str
+    ours: Side
+    peer: Side | None
+    target: float | None  # the least ratio of the peer's time to ours
+
+
+SMALL, WIDE, HUGE = "20000x16", "50000x384", "1000000x16"
+TO_20 = {"k": [2, 20]}
+SILHOUETTE: Side = (SMALL, "silhouette", {})
+LOOP: Side = (SMALL, "loop", {"top": 20})
+MILLION: Side = (HUGE, "search", TO_20)
+ROWS = [
+    Row("paper-score", (SMALL, "paper_score", {}), SILHOUETTE, 100),
+    Row("valley-score", (SMALL, "valley_score", {}), SILHOUETTE, 50),
+    Row("kmeans-search", (SMALL, "search", {"algorithms": "kmeans", **TO_20}), LOOP, 10),
+    Row("default-search", (SMALL, "search", TO_20), LOOP, 3),
+    Row("a1", ("sipu/a1", "search", {}), ("sipu/a1", "loop", {"top": 54}), 1),
+    Row(
+        "cosine",
+        (WIDE, "search", {"k": [2, 30], "metric": "cosine"}),
+        (WIDE, "loop", {"top": 30, "sample": 10_000, "cosine": True}),
+        3,
+    ),
+    Row("million", MILLION, (HUGE, "bare_kmeans", {"top": 20}), 1),
+    Row("growth", MILLION, ("100000x16", "search", TO_20), 0.1),
+    Row("two-jobs", *((("5000x16", "slow_search", {"n_jobs": n})) for n in (2, 1)), 1.6),
+    Row(
+        "help",
+        ("9x1", "command", {"arguments": ["-m", "cvi_tune", "--help"]}),
+        ("9x1", "command", {"arguments": ["-c", "import sklearn.cluster"]}),
+        3,
+    ),
+    Row("read-csv", (HUGE, "read_csv", {"ours": True}), (HUGE, "read_csv", {"ours": False}), 0.5),
+    Row("birch1", ("sipu/birch1", "search", {"k": [2, 120]}), None, None),
+    Row("birch2", ("sipu/birch2", "search", {"k": [2, 120]}), None, None),
+]
+
+
+def measure(side: Side, done: dict[str, dict[str, float]]) -> dict[str, float]:
+    """One run, or the median of three where a run is too short to be steady."""
+    key = json.dumps(side)
+
+    def run() -> dict[str, float]:
+        command = [sys.executable, "-m", "benchmarks.workloads", key]
+        return json.loads(subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout)
+
+    if key not in done:
+        runs = [run()]
+        if runs[0]["seconds"] < _REPEAT_BELOW_SECONDS:
+            runs += [run(), run()]
+        done[key] = sorted(runs, key=lambda facts: facts["seconds"])[len(runs) // 2]
+    return done[key]
+
+
+def describe(facts: dict[str, float]) -> str:
+    answer = f", k={facts['k']}, ARI {facts['ari']:.3f}" if "ari" in facts else ""
+    return f"{facts['seconds']:.3g} s, {facts['mb']:.0f} MB{answer}"
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--only", nargs="+", choices=[row.name for row in ROWS])
+    only, done = parser.parse_args().only, {}
+    for row in ROWS:
+        if only and row.name not in only:
+            continue
+        ours = measure(row.ours, done)
+        line = f"{row.name:15} ours: {describe(ours)}"
+        if row.peer:
+            peer = measure(row.peer, done)
+            ratio = peer["seconds"] / ours["seconds"]
+            outcome = "met" if ratio >= row.target else "MISSED"
+            line += f" | peer: {describe(peer)} | {ratio:.3g}x, target {row.target}x {outcome}"
+        print(line, flush=True)
+
+
+if __name__ == "__main__":
+    main()

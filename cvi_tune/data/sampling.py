@@ -1,0 +1,77 @@
+"""Which rows of a large table to search: a uniform sample, topped up with its rare groups."""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy import sparse
+from sklearn.metrics import euclidean_distances
+
+from ..objectives import Array, Cloud, Matrix, coordinates
+
+# Rare groups are confirmed in, and topped up from, a pool this many times the size of the sample.
+_POOL_FACTOR = 20
+_FEW_ROWS = 10
+_RARE_ROWS = 60
+_SUSPECTS = 24
+_MIN_CONFIRMED = 40
+_MOAT_RATIO = 1.4
+
+
+def choose_sample(keys: Array, size: int, fetch: Callable[[Array], Matrix] | None) -> Array:
+    """Ascending row numbers. ``keys`` tell equal rows, and ``fetch`` gives rows' coordinates.
+
+    The seed is fixed, so that a table always gives the same sample.
+    """
+    _, first, counts = np.unique(keys, return_index=True, return_counts=True)
+    order = np.argsort(first)
+    # A table that is another one repeated gets that one's sample.
+    rows = np.repeat(first[order], counts[order] // np.gcd.reduce(counts))
+    if len(rows) <= size:
+        # A handful of distinct rows has nothing to cluster but its repeats.
+        return np.repeat(rows, 1 if len(first) >= _FEW_ROWS else size // len(rows))
+    pool = np.random.default_rng(0).choice(rows, min(len(rows), _POOL_FACTOR * size), False)
+    chosen = [np.arange(size)]
+    if fetch is not None:
+        chosen += _rare_groups(
+            fetch(pool), np.unique(keys[pool[:size]], return_index=True)[1], size
+        )
+    return np.sort(pool[np.unique(np.concatenate(chosen))])
+
+
+def _rare_groups(pool: Matrix, distinct: Array, size: int) -> list[Array]:
+    """Positions in the pool of extra rows for each well-separated group that the sample slights."""
+    if len(distinct) < 2 * _RARE_ROWS:
+        return []
+    if not sparse.issparse(pool):
+        pool = pool - np.median(pool[:size], axis=0)  # BLAS distances need a near origin
+    centres = np.array(
+        [np.ravel(pool[distinct[s]].mean(axis=0)) for s in _suspects(pool[distinct])]
+    )
+    most = _RARE_ROWS * pool.shape[0] // size
+    reach, groups = int(1.1 * most), []
+    for distance in euclidean_distances(centres, pool):
+        nearest = np.argpartition(distance, reach)[:reach]
+        nearest = nearest[np.argsort(distance[nearest])]
+        # A moat: the few rows around some rank span a wide band of distances.
+        rank = np.arange(_MIN_CONFIRMED, most)
+        outer, inner = (distance[nearest[(f * rank).astype(int)]] for f in (1.05, 0.9))
+        width = np.divide(outer, inner, out=np.zeros(len(rank)), where=inner > 0)
+        if width.max() > _MOAT_RATIO:
+            groups.append(np.sort(nearest[: int(0.95 * rank[width.argmax()])])[:_RARE_ROWS])
+    return groups
+
+
+def _suspects(sample: Matrix) -> list[Array]:
+    """Trios of close rows whose wider neighbourhood lies far off, in a denser place."""
+    distance, near = Cloud(coordinates(sample)).neighbours
+    elsewhere = np.median(distance[near[:, -10:], -1], axis=1)
+    isolation = distance[:, -1] / np.maximum(distance[:, 1], elsewhere)
+    trios: list[Array] = []
+    seen: set[int] = set()
+    for row in np.argsort(-isolation).tolist():
+        if row not in seen:
+            trios.append(np.append(near[row, :2], row))
+            seen.update(near[row].tolist())
+            if len(trios) == _SUSPECTS:
+                break
+    return trios
