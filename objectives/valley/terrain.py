@@ -17,8 +17,9 @@ class Terrain:
     def __init__(self, cloud: Cloud) -> None:
         self.cloud = cloud
         n_points = len(cloud)
-        # Fewer than 10 neighbours see chance gaps, but a small table has no more to spare.
-        count = int(np.clip(max(np.sqrt(n_points) / 3, min(10, n_points / 10)), 3, 30))
+        # Too few neighbours see chance gaps, above all along a curve or a sheet.
+        enough = 15 if cloud.dimension < 2.5 and n_points >= 200 else 10
+        count = int(np.clip(max(np.sqrt(n_points) / 3, min(enough, n_points / 10)), 3, 30))
         self.n_neighbours = count = min(count, n_points - 1)
         squared = cloud.neighbours.distance[:, :count] ** 2
         near = cloud.neighbours.point[:, :count]
