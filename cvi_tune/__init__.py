@@ -12,7 +12,13 @@ if not _os.path.isdir(_os.path.join(__path__[0], "objectives")):
 
 if TYPE_CHECKING:
     from .clusterers.external import Clusterer as Clusterer
+    from .plots.clusters import plot_clusters as plot_clusters
     from .plots.decision_space import plot_decision_space as plot_decision_space
+    from .plots.paper import plot_adjacent_sets as plot_adjacent_sets
+    from .plots.paper import plot_compactness_by_epsilon as plot_compactness_by_epsilon
+    from .plots.paper import plot_compactness_function as plot_compactness_function
+    from .plots.paper import plot_separability_matrix as plot_separability_matrix
+    from .plots.t_curves import plot_t_curves as plot_t_curves
     from .scoring import cvi_score as cvi_score
     from .scoring import cvi_scorer as cvi_scorer
     from .search import ClusterSearch as ClusterSearch
@@ -21,6 +27,8 @@ if TYPE_CHECKING:
     from .study.creation import load_study as load_study
     from .study.objective import Objective as Objective
     from .study.results import results as results
+    from .table.measurements import choose_measurements as choose_measurements
+    from .table.reader import read_table as read_table
 
 # Loaded on first use, so that the command line starts at once.
 _HOMES = {
@@ -32,6 +40,14 @@ _HOMES = {
     "cvi_scorer": ".scoring",
     "load_study": ".study.creation",
     "plot_decision_space": ".plots.decision_space",
+    "choose_measurements": ".table.measurements",
+    "plot_adjacent_sets": ".plots.paper",
+    "plot_clusters": ".plots.clusters",
+    "plot_compactness_by_epsilon": ".plots.paper",
+    "plot_compactness_function": ".plots.paper",
+    "plot_separability_matrix": ".plots.paper",
+    "plot_t_curves": ".plots.t_curves",
+    "read_table": ".table.reader",
     "results": ".study.results",
     "select": ".study.choice",
 }

@@ -1,21 +1,25 @@
 """ClusterSearch: a scikit-learn clusterer that chooses k and the algorithm."""
 
 import copy
+import os
 import time
 import warnings
 from collections.abc import Sequence
 from numbers import Integral, Real
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 from optuna import Study
 from sklearn.base import BaseEstimator, ClusterMixin
+from sklearn.utils import estimator_html_repr
 from sklearn.utils.validation import check_is_fitted, validate_data
 from threadpoolctl import threadpool_limits
 
 from .data.assign import Assigner
 from .data.dataset import DEFAULT_MAX_ROWS
 from .objectives import Array, Geometry, check_numbers, check_selector
+from .outputs import check_outputs, whole_file
 from .stability import Stability, measure_stability
 from .study.alternatives import alternatives
 from .study.choice import read_choice
@@ -178,7 +182,7 @@ class ClusterSearch(ClusterMixin, BaseEstimator):
         searched = problem.dataset.searched
         self.sample_indices_ = searched.sample
         self._assigner = Assigner(problem.dataset, searched.searched_part(self.labels_))
-        self.alternatives_ = alternatives(study, choice)
+        self.alternatives_ = alternatives(study, choice, searched)
         self._best_estimator = None
         self._warn_at_the_top_of_the_range()
         return self
@@ -292,9 +296,27 @@ class ClusterSearch(ClusterMixin, BaseEstimator):
             f"{call}  # {printable(self._choice.headline())}" if hasattr(self, "_choice") else call
         )
 
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """The decision-space plot. See :func:`cvi_tune.plot_decision_space`."""
-        from .plots.decision_space import draw_decision_space
+    def plot(self, ax: "Axes | None" = None, *, kind: str = "decision_space") -> "Axes":
+        """Draw the "decision_space", "t" (T_k against k), or the "clusters" in two dimensions."""
+        from .plots.of_search import draw_search
 
         check_is_fitted(self)
-        return draw_decision_space(self._choice, ax)
+        return draw_search(kind, self._choice, self._problem.dataset, self.labels_, ax)
+
+    def report(self, path: str | os.PathLike[str] = "report.html") -> Path:
+        """Write an interactive page that works offline, and return its path."""
+        from .report.page import render
+
+        check_is_fitted(self)
+        check_outputs([Path(path)], [])
+        with whole_file(path) as draft:
+            draft.write_text(render(self), encoding="utf-8", errors="backslashreplace")
+        return Path(path)
+
+    def _repr_html_(self) -> str:
+        from .report.notebook import summary_html
+
+        return summary_html(self) if hasattr(self, "_choice") else str(estimator_html_repr(self))
+
+    def _repr_mimebundle_(self, **options: Any) -> dict[str, str]:
+        return {"text/plain": repr(self), "text/html": self._repr_html_()}

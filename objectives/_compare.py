@@ -1,6 +1,7 @@
 """The classic indices that the paper compares with."""
 
 import math
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -41,19 +42,39 @@ def compare_indices(X: Any, labels: Any) -> dict[str, float]:
     return pairwise | _centre_indices(points, codes)
 
 
+def index_comparer(points: Array) -> Callable[[Array], dict[str, float]]:
+    """:func:`compare_indices` for many partitions of a small sample, on one distance matrix."""
+    distances = cdist(points, points)
+
+    def compare(labels: Array) -> dict[str, float]:
+        codes = encode_labels(labels, len(points)).codes
+        check_partition(codes)
+        kept = codes >= 0
+        block, codes = distances if kept.all() else distances[kept][:, kept], codes[kept]
+        gap, span = _extremes(block, codes, codes)
+        with config_context(assume_finite=True):
+            silhouette = float(silhouette_score(block, codes, metric="precomputed"))
+        pairwise = {"silhouette": silhouette, "dunn": _ratio(gap.min(), span.max())}
+        return pairwise | _centre_indices(points[kept], codes)
+
+    return compare
+
+
 def _ratio(top: Any, bottom: Any) -> float:
     if bottom == 0:
         return math.copysign(math.inf, top) if top else math.nan
     return float(top / bottom)
 
 
+def _extremes(distance: Array, row_codes: Array, codes: Array) -> tuple[Array, Array]:
+    """For each row, the least distance to another cluster and the greatest within its own."""
+    same = row_codes[:, None] == codes
+    return np.where(same, np.inf, distance).min(axis=1), (distance * same).max(axis=1)
+
+
 def _dunn(points: Matrix, codes: Array) -> float:
     def extremes(distance: Array, start: int) -> tuple[Array, Array]:
-        same = codes[start : start + len(distance), None] == codes
-        return (
-            distance.min(axis=1, where=~same, initial=np.inf),
-            distance.max(axis=1, where=same, initial=0),
-        )
+        return _extremes(distance, codes[start : start + len(distance)], codes)
 
     chunks = list(pairwise_distances_chunked(points, reduce_func=extremes))
     return _ratio(min(gap.min() for gap, _ in chunks), max(span.max() for _, span in chunks))

@@ -1,13 +1,21 @@
 """What the plugin uses beyond the public names. None of it is promised to users."""
 
 from ._checks import METRICS, check_data, check_numbers
-from ._compare import LOWER_IS_BETTER
+from ._compare import LOWER_IS_BETTER, index_comparer
 from ._front import check_selector
 from ._geometries import resolve_geometry
 from ._labels import check_partition, cluster_rows, encode_labels
 from ._scores import t_index
 from ._types import Array, Matrix
-from .space import Cloud, Space, coordinates, principal_scores, row_keys, unit_rows
+from .space import (
+    Cloud,
+    Space,
+    coordinates,
+    coordinates_from_distances,
+    principal_scores,
+    row_keys,
+    unit_rows,
+)
 
 __all__ = [
     "LOWER_IS_BETTER",
@@ -22,7 +30,9 @@ __all__ = [
     "check_selector",
     "cluster_rows",
     "coordinates",
+    "coordinates_from_distances",
     "encode_labels",
+    "index_comparer",
     "principal_scores",
     "resolve_geometry",
     "row_keys",

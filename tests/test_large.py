@@ -87,7 +87,13 @@ def test_one_row_in_a_thousand_of_a_million_keeps_its_cluster():
 
 @pytest.mark.parametrize("name", ["birch1", "birch2"])
 def test_a_hundred_clusters(load, name):
-    assert abs(ClusterSearch(["kmeans", "ward"], k=(2, 120)).fit(load(f"sipu/{name}")[0]).n_clusters_ - 100) <= 2
+    assert (
+        abs(
+            ClusterSearch(["kmeans", "ward"], k=(2, 120)).fit(load(f"sipu/{name}")[0]).n_clusters_
+            - 100
+        )
+        <= 2
+    )
 
 
 def test_a_study_keeps_its_own_sample(monkeypatch):

@@ -29,7 +29,7 @@ def test_the_mathematics_knows_nothing_of_the_plugin():
             assert level <= depth if level else module.split(".")[0] in allowed, (path, module)
 
 
-STAGES = ["objectives", "text", "table", "data", "clusterers", "study", "plots"]
+STAGES = ["objectives", "text", "table", "data", "clusterers", "study", "plots", "report"]
 
 
 def test_imports_point_toward_the_mathematics():
@@ -37,7 +37,9 @@ def test_imports_point_toward_the_mathematics():
         for path in (ROOT / "cvi_tune" / stage).glob("*.py"):
             for level, module in imports(path):
                 assert not module.startswith("objectives."), path
-                assert level < 2 or module.split(".")[0] in STAGES[:position], (path, module)
+                # The report is of a ClusterSearch, and names it and the version.
+                earlier = [*STAGES[:position], *(["", "search"] if stage == "report" else [])]
+                assert level < 2 or module.split(".")[0] in earlier, (path, module)
 
 
 def run(*command, **options):
@@ -81,4 +83,6 @@ def test_installed_package_runs_beside_a_users_objectives_file(source, tmp_path,
 
     (tmp_path / "objectives.py").write_text("raise SystemExit('the wrong objectives')")
     env = os.environ | {"PYTHONPATH": os.pathsep.join([str(tmp_path), str(site)])}
-    assert "3 clusters" in run(site / "bin/cvi-tune", "demo", cwd=tmp_path, env=env)
+    assert "3 clusters" in run(
+        site / "bin/cvi-tune", "demo", "--report=r.html", cwd=tmp_path, env=env
+    )

@@ -4,11 +4,12 @@ import itertools
 import matplotlib.pyplot as plt
 import numpy as np
 import optuna
+import pytest
 from helpers import blobs
 from matplotlib.text import Text
 
 import cvi_tune
-from cvi_tune import ClusterSearch
+from cvi_tune import ClusterSearch, objectives
 
 
 def k_labels(ax):
@@ -47,3 +48,37 @@ def test_names_stay_text():
     ax = ClusterSearch({r"$\broken{$": labels, "_hidden": labels % 2}).fit(X).plot()
     ax.figure.savefig(io.BytesIO())
     assert [t.get_text() for t in ax.get_legend().get_texts()][:2] == [r"\$\broken{\$", "_hidden"]
+
+
+MANY, FIFTY = blobs(1000, k=50)
+PLOTS = {
+    "clusters": lambda ax: cvi_tune.plot_clusters(MANY, FIFTY, ax=ax),
+    "function": lambda ax: cvi_tune.plot_compactness_function(MANY[FIFTY == 0], ax=ax),
+    "epsilon": lambda ax: cvi_tune.plot_compactness_by_epsilon(MANY, ax=ax),
+    "adjacent": lambda ax: cvi_tune.plot_adjacent_sets(MANY, FIFTY, 0, 1, ax=ax),
+    "matrix": lambda ax: cvi_tune.plot_separability_matrix(MANY, FIFTY, ax=ax),
+    "t": lambda ax: cvi_tune.plot_t_curves(ClusterSearch("ward").fit(blobs()[0]).study_, ax=ax),
+}
+
+
+@pytest.mark.parametrize("name", PLOTS)
+def test_every_plot_takes_or_makes_axes(name):
+    given = plt.subplots()[1]
+    assert PLOTS[name](given) is given
+    made = PLOTS[name](None)
+    made.figure.savefig(io.BytesIO())
+    assert made is not given
+    assert made.has_data()
+
+
+def test_plots_show_the_right_numbers():
+    assert [text.get_text() for text in PLOTS["clusters"](None).texts] == list(map(str, range(50)))
+    matrix = PLOTS["matrix"](None).images[0].get_array().filled(0)
+    assert np.array_equal(matrix, objectives.separability_matrix(MANY, FIFTY))
+    dots = PLOTS["adjacent"](None).collections
+    sets = objectives.adjacent_sets(MANY, FIFTY, 0, 1)
+    assert [len(dots[i].get_offsets()) for i in (0, 2)] == list(map(len, sets))
+    k, t = PLOTS["t"](None).lines[0].get_data()
+    assert k[np.argmin(t)] == 3
+    gaps = cvi_tune.plot_compactness_function([[-9], [-1], [1], [9]], epsilon=0.5).patches
+    assert [(gap.get_x(), gap.get_width()) for gap in gaps] == [(1, 8)]

@@ -1,6 +1,9 @@
 """The command line. Nothing heavy is imported until the arguments have been read."""
 
+import argparse
+import io
 import os
+import re
 import sys
 import warnings
 from collections.abc import Sequence
@@ -10,7 +13,10 @@ from .arguments import build_parser
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    arguments = build_parser().parse_args(argv)
+    words = list(sys.argv[1:] if argv is None else argv)
+    arguments = build_parser().parse_args(words, argparse.Namespace(words=words))
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # a name that the locale cannot spell
     try:
         from . import commands
 
@@ -26,14 +32,27 @@ def main(argv: Sequence[str] | None = None) -> int:
     except MemoryError:
         _say("error: Out of memory. Use fewer rows or columns.")
     except OSError as error:
-        _say(f"error: {error.filename}: {error.strerror}." if error.filename else f"error: {error}")
+        _say(
+            f"error: {error.filename}: {error.strerror}. Check the path."
+            if error.filename
+            else f"error: {error}"
+        )
     except (ValueError, ImportError) as error:
-        _say(f"error: {error}")
+        _say(f"error: {_in_option_words(str(error))}")
     except Exception as error:
         if os.environ.get("CVI_TUNE_TRACEBACK"):
             raise
         _say(f"error: {type(error).__name__}: {error}. CVI_TUNE_TRACEBACK=1 shows where.")
     return 1
+
+
+def _in_option_words(message: str) -> str:
+    """The library names its Python arguments, which a user of the command has never seen."""
+    options = {"n_trials": "--trials", "n_jobs": "--jobs", "max_rows": "--sample"}
+    options |= {"random_state": "--seed", "study_name": "--study-name", "X has": "The table has"}
+    for argument, option in options.items():
+        message = message.replace(argument, option)
+    return re.sub(r" \(n_samples=\d+\)", "", message)
 
 
 def _say(message: str) -> None:

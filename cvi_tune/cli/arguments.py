@@ -1,13 +1,18 @@
 """The commands and their options."""
 
 import argparse
-from typing import NoReturn
+from pathlib import Path
+from typing import Any, NoReturn
 
 from .. import __version__
 from ..text import printable
 
 
 class _Parser(argparse.ArgumentParser):
+    def __init__(self, **options: Any) -> None:
+        # An abbreviation that works today could become ambiguous with tomorrow's option.
+        super().__init__(allow_abbrev=False, **options)
+
     def error(self, message: str) -> NoReturn:
         self.exit(2, f"cvi-tune: error: {printable(message)}. See '{self.prog} --help'.\n")
 
@@ -21,7 +26,11 @@ def _k_range(text: str) -> tuple[int, int]:
 
 
 def _names(text: str) -> list[str]:
-    return [name.strip() for name in text.split(",") if name.strip()]
+    import csv
+
+    return [
+        name.strip() for name in next(csv.reader([text], skipinitialspace=True)) if name.strip()
+    ]
 
 
 def build_parser() -> argparse.ArgumentParser:
@@ -30,55 +39,93 @@ def build_parser() -> argparse.ArgumentParser:
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
 
     demo = commands.add_parser("demo", help="search the wine data that ship with scikit-learn")
-    _add_outputs(demo, plot="decision-space.png")
+    _add_outputs(demo, plot=Path("decision-space.png"))
 
     search = commands.add_parser("search", help="choose k and the algorithm for a file")
+    _add_outputs(search, plot=None)(
+        "--labels",
+        type=Path,
+        metavar="OUT",
+        help="the rows with their cluster: .csv, .tsv, .xlsx or .parquet",
+    )
+    _add_search(search)
     _add_table(search)
-    group = search.add_argument_group("the search")
-    group.add_argument("--k", type=_k_range, metavar="LOW:HIGH", help="the range of k, inclusive")
-    group.add_argument(
+
+    score = commands.add_parser("score", help="score the clusters named in a column of a file")
+    score.add_argument("--label-column", required=True, metavar="NAME", help="negative is noise")
+    score.add_argument("--json", action="store_true", help="print one JSON object")
+    _add_table(score)
+    return parser
+
+
+def _add_outputs(parser: argparse.ArgumentParser, plot: Path | None) -> Any:
+    add = parser.add_argument_group("output").add_argument
+    add("--json", action="store_true", help="print one JSON object")
+    add("--report", type=Path, metavar="OUT.html", help="an interactive page that works offline")
+    add("--plot", type=Path, default=plot, metavar="OUT.png", help="the decision-space plot")
+    add("--stability", action="store_true", help="check the choice on ten resamples")
+    return add
+
+
+def _add_search(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("the search").add_argument
+    add("--k", type=_k_range, metavar="LOW:HIGH", help="the range of k, inclusive")
+    add(
         "--algorithms",
         type=_names,
         metavar="A,B",
         help="from kmeans, gmm, ward, spectral, genie, hdbscan (the default), "
         "average, single, dbscan, birch",
     )
-    group.add_argument("--stability", action="store_true", help="check the choice on resamples")
-    group.add_argument("--trials", type=int, metavar="N", help="the most trials to run")
-    group.add_argument("--timeout", type=float, metavar="SECONDS", help="start no trial after this")
-    group.add_argument(
-        "--sample",
-        type=int,
-        default=10_000,
-        metavar="ROWS",
-        help="search a sample above this size (default: 10000; 0 for never)",
-    )
-    group.add_argument("--jobs", type=int, metavar="N", help="worker processes; -1 for all cores")
-    group.add_argument("--seed", type=int, default=0, metavar="N", help="default: 0")
-    group.add_argument("--storage", metavar="URL", help="a database URL or journal file to resume")
-    group.add_argument("--study-name", metavar="NAME", help="default: cvi-tune")
-    _add_outputs(search, plot=None)
-
-    score = commands.add_parser("score", help="score the clusters named in a column of a file")
-    _add_table(score)
-    score.add_argument("--label-column", required=True, metavar="NAME", help="negative is noise")
-    score.add_argument("--json", action="store_true", help="print one JSON object")
-    return parser
+    add("--trials", type=int, metavar="N", help="the most trials to run")
+    add("--timeout", type=float, metavar="SECONDS", help="start no trial after this")
+    add("--sample", type=int, metavar="ROWS", help="sample above this (default: 10000; 0: never)")
+    add("--jobs", type=int, metavar="N", help="worker processes; -1 for all cores")
+    add("--seed", type=int, default=0, metavar="N", help="default: 0")
+    add("--storage", metavar="URL", help="a database URL or journal file, to resume")
+    add("--study-name", metavar="NAME", help="default: cvi-tune")
 
 
 def _add_table(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", metavar="FILE", help="a CSV file, with or without a header")
-    group = parser.add_argument_group("the table")
-    group.add_argument("--columns", type=_names, metavar="A,B", help="use only these columns")
-    group.add_argument(
+    parser.add_argument(
+        "file",
+        metavar="FILE",
+        help="CSV, TSV, text, Excel, Parquet, JSON Lines or .npy, gzipped or not; "
+        "- for standard input",
+    )
+    add = parser.add_argument_group("what is measured").add_argument
+    add("--columns", type=_names, metavar="A,B", help="use only these columns")
+    add("--ignore", type=_names, default=[], metavar="A,B", help="leave these columns out")
+    add(
+        "--scale",
+        choices=["auto", "none", "standard", "robust"],
+        default="auto",
+        help="default: auto",
+    )
+    add(
+        "--missing",
+        choices=["drop", "impute"],
+        default="drop",
+        help="drop rows (the default), or fill in the median",
+    )
+    add(
+        "--metric",
+        choices=["euclidean", "cosine", "precomputed"],
+        default="euclidean",
+        help="default: euclidean",
+    )
+    add(
         "--geometry",
         choices=["valley", "paper"],
         default="valley",
-        help="cvi-tune's own measure (the default), or the paper's",
+        help="cvi-tune's own (the default), or the paper's",
     )
-
-
-def _add_outputs(parser: argparse.ArgumentParser, plot: str | None) -> None:
-    group = parser.add_argument_group("output")
-    group.add_argument("--json", action="store_true", help="print one JSON object")
-    group.add_argument("--plot", default=plot, metavar="OUT.png", help="the decision-space plot")
+    add = parser.add_argument_group("reading the file (found from it unless given)").add_argument
+    add("--sheet", metavar="NAME", help="a sheet's name, or its number from 1")
+    add("--encoding", metavar="NAME", help="such as cp1251 or gbk")
+    add("--delimiter", metavar="CHAR", help="one character, tab or space")
+    add("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark: . or ,")
+    add("--header", action=argparse.BooleanOptionalAction, help="whether a row names the columns")
+    add("--max-rows", type=int, metavar="N", help="refuse more rows (default: 10 million)")
+    add("--max-columns", type=int, metavar="N", help="refuse more columns (default: 10000)")
+    add("--max-megabytes", type=int, metavar="N", help="refuse more unpacked data (default: 2000)")

@@ -1,76 +1,156 @@
 """What each command does."""
 
+import shlex
 import sys
+import warnings
 from argparse import Namespace
-from typing import Any
+from dataclasses import replace
+from pathlib import Path
 
 import pandas as pd
-from matplotlib.figure import Figure
 from sklearn.datasets import load_wine
 
 from .. import objectives
-from ..plots.style import FIGURE_SIZE
+from ..data.scaling import Scaling
+from ..outputs import check_outputs, whole_file
 from ..search import ClusterSearch
-from ..table import read_table
+from ..study.storage import storage_file
+from ..table.measurements import Measurements, choose_measurements, find_column
+from ..table.reader import Table, read_table
+from ..table.writer import check_labels_path, write_labels
+from ..text import printable
 from .summary import as_json, score_facts, search_facts
 from .terminal import print_score, print_search, progress_bar
 
+_READ_OPTIONS = ("sheet", "encoding", "delimiter", "decimal", "header")
+_LIMIT_OPTIONS = ("max_rows", "max_columns", "max_megabytes")
+_PLOT_SUFFIXES = (".png", ".svg", ".pdf")
+_INTERRUPTED = 130
+
 
 def demo(arguments: Namespace) -> int:
-    return _run(ClusterSearch(scale="standard"), load_wine(as_frame=True).data, arguments)
+    _check_outputs(arguments)
+    wine = load_wine(as_frame=True).data
+    used = Measurements(wine, "standard", "the columns are in different units", {}, {}, [], "row")
+    return _run(ClusterSearch(scale=used.scale), used, None, arguments)
 
 
 def search(arguments: Namespace) -> int:
+    _check_outputs(arguments)
+    table = _read(arguments)
+    if arguments.labels:
+        check_labels_path(arguments.labels, table)
+    used = _measurements(table, arguments, arguments.ignore)
     searcher = ClusterSearch(
         arguments.algorithms,
         k=arguments.k,
         geometry=arguments.geometry,
+        metric=arguments.metric,
+        scale=used.scale,
         n_trials=arguments.trials,
         timeout=arguments.timeout,
-        max_rows=arguments.sample or None,
         n_jobs=arguments.jobs,
         storage=arguments.storage,
         study_name=arguments.study_name,
         random_state=arguments.seed,
     )
-    return _run(searcher, _measurements(read_table(arguments.file), arguments), arguments)
+    if arguments.sample is not None:
+        searcher.set_params(max_rows=arguments.sample or None)
+    return _run(searcher, used, table, arguments)
 
 
 def score(arguments: Namespace) -> int:
-    table = read_table(arguments.file)
-    _check_names([arguments.label_column], table)
-    labels = table.pop(arguments.label_column)
-    X = _measurements(table, arguments)
-    scores = objectives.score(X, labels, geometry=arguments.geometry)
-    facts = score_facts(scores, arguments.geometry) | _table_facts(X)
+    table = _read(arguments)
+    name = find_column(table, arguments.label_column)
+    used = _measurements(table, arguments, [*arguments.ignore, name])
+    labels = table.labels(name).loc[used.X.index]
+    if len(unlabelled := labels.index[labels.isna()]):
+        dropped = used.dropped | {"no label": unlabelled.tolist()}
+        used, labels = replace(used, X=used.X.drop(unlabelled), dropped=dropped), labels.dropna()
+    used = replace(used, left_out=used.left_out | {name: "the labels"})
+    X = objectives.check_data(used.X, arguments.metric)
+    options = {"geometry": arguments.geometry, "metric": arguments.metric}
+    scores = objectives.score(Scaling(X, used.scale)(X), labels, **options)
+    facts = score_facts(scores, arguments.geometry) | used.facts()
     print(as_json(facts)) if arguments.json else print_score(facts)
     return 0
 
 
-def _table_facts(X: pd.DataFrame) -> dict[str, Any]:
-    return {"n_rows": len(X), "columns": list(X.columns)}
+def _check_outputs(arguments: Namespace) -> None:
+    labels, file = getattr(arguments, "labels", None), getattr(arguments, "file", "-")
+    if labels:
+        check_labels_path(labels)
+    if arguments.plot and arguments.plot.suffix.lower() not in _PLOT_SUFFIXES:
+        raise ValueError(f"Cannot draw {arguments.plot}. End it in {', '.join(_PLOT_SUFFIXES)}.")
+    outputs = [
+        storage_file(getattr(arguments, "storage", None)),
+        labels,
+        arguments.report,
+        arguments.plot,
+    ]
+    # Standard input may be redirected from one of the outputs.
+    check_outputs(list(filter(None, outputs)), [Path("/dev/stdin" if file == "-" else file)])
 
 
-def _check_names(names: list[str], table: pd.DataFrame) -> None:
-    for name in names:
-        if name not in table:
-            raise ValueError(f"There is no column {name!r}. The file has {', '.join(table)}.")
+def _read(arguments: Namespace) -> Table:
+    given = {name: getattr(arguments, name) for name in (*_READ_OPTIONS, *_LIMIT_OPTIONS)}
+    return read_table(arguments.file, **{name: v for name, v in given.items() if v is not None})
 
 
-def _measurements(table: pd.DataFrame, arguments: Namespace) -> pd.DataFrame:
-    _check_names(arguments.columns or [], table)
-    return table[arguments.columns] if arguments.columns else table.select_dtypes("number")
+def _measurements(table: Table, arguments: Namespace, ignore: list[str]) -> Measurements:
+    options = {name: getattr(arguments, name) for name in ("columns", "scale", "missing", "metric")}
+    return choose_measurements(table, ignore=ignore, **options)
 
 
-def _run(searcher: ClusterSearch, X: pd.DataFrame, arguments: Namespace) -> int:
-    with progress_bar() as advance:
-        searcher.set_params(callbacks=[advance]).fit(X)
-    stability = searcher.stability() if getattr(arguments, "stability", False) else None
-    if arguments.plot:
-        figure = Figure(FIGURE_SIZE, layout="constrained")
-        searcher.plot(figure.add_subplot())
-        figure.savefig(arguments.plot, dpi=130)
-        print(f"Wrote {arguments.plot}", file=sys.stderr)
-    facts = search_facts(searcher, stability) | _table_facts(X)
+def _run(
+    searcher: ClusterSearch, used: Measurements, table: Table | None, arguments: Namespace
+) -> int:
+    with progress_bar() as advance, warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", UserWarning)
+        warnings.filterwarnings("ignore", "Column .* holds")  # the scaling is stated with the table
+        searcher.set_params(callbacks=[advance]).fit(used.X)
+    used = replace(used, notes=[*used.notes, *dict.fromkeys(str(w.message) for w in caught)])
+    was_interrupted = not searcher.complete_ and searcher.timeout is None
+    stability = searcher.stability() if arguments.stability and not was_interrupted else None
+    _write_files(searcher, used, table, arguments)
+    facts = search_facts(searcher, stability) | used.facts()
     print(as_json(facts)) if arguments.json else print_search(facts)
-    return 0
+    return _INTERRUPTED if was_interrupted else 0
+
+
+def _write_files(
+    searcher: ClusterSearch, used: Measurements, table: Table | None, arguments: Namespace
+) -> None:
+    if table is not None and arguments.labels:
+        with whole_file(arguments.labels) as draft:
+            write_labels(
+                draft, arguments.labels.suffix, table, pd.Series(searcher.labels_, used.X.index)
+            )
+        _announce(arguments.labels)
+    if arguments.report:
+        from ..report.page import render
+
+        page = render(searcher, used.account(), _repeating_command(arguments.words))
+        with whole_file(arguments.report) as draft:
+            draft.write_text(page, encoding="utf-8", errors="backslashreplace")
+        _announce(arguments.report)
+    if arguments.plot:
+        from ..plots.style import detached_axes
+
+        with whole_file(arguments.plot) as draft:
+            searcher.plot(detached_axes()).figure.savefig(draft, dpi=130)  # type: ignore[union-attr]
+        _announce(arguments.plot)
+
+
+def _announce(path: Path) -> None:
+    print(f"Wrote {printable(path)}", file=sys.stderr)
+
+
+def _repeating_command(words: list[str]) -> str:
+    """The command as typed, less the storage, whose URL may hold a password."""
+    kept = [
+        word
+        for before, word in zip(["", *words], words, strict=False)
+        if "--storage" not in (before, word.partition("=")[0])
+    ]
+    return printable(shlex.join(["cvi-tune", *kept]))

@@ -4,6 +4,7 @@ import json
 import math
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from ..objectives import Scores
@@ -19,7 +20,9 @@ def search_facts(search: ClusterSearch, stability: Stability | None) -> Facts:
     facts = {
         "summary": choice.headline(),
         "n_clusters": search.n_clusters_,
-        **{name: choice.row[name] for name in ("algorithm", "params", *SCORES, "noise")},
+        **{name: choice.row[name] for name in ("algorithm", "params", *SCORES)},
+        "sizes": np.bincount(search.labels_[search.labels_ >= 0]).tolist(),
+        "noise_rows": int((search.labels_ < 0).sum()),
         "structure": search.structure_,
         "geometry": choice.geometry,
         "complete": search.complete_,

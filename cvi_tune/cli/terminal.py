@@ -1,7 +1,9 @@
 """Tables on standard output, and a progress bar on standard error."""
 
 import contextlib
+import shutil
 import sys
+import textwrap
 from collections.abc import Iterator
 
 from optuna import Study
@@ -13,7 +15,7 @@ from rich.text import Text
 
 from ..study.record import PLANNED
 from ..study.runner import Callback
-from ..text import printable
+from ..text import counted, printable
 from .summary import Facts
 
 
@@ -40,10 +42,13 @@ def progress_bar() -> Iterator[Callback]:
 def print_search(facts: Facts) -> None:
     print(printable(facts["summary"]))
     print(_scores_line(facts))
+    if facts["noise_rows"]:
+        print(f"{counted(facts['noise_rows'], 'row')} in no cluster (noise)")
     for title, key in (("Alternatives", "alternatives"), ("Pareto front", "front")):
         if facts[key]:
             print(f"\n{title}")
             _print_rows(facts[key])
+    _print_account(facts)
     if stability := facts.get("stability"):
         print(f"\nStability over {len(stability['ks'])} resamples")
         print(f"  The same k won in {stability['same_k']:.0%} of them.")
@@ -54,6 +59,14 @@ def print_search(facts: Facts) -> None:
 def print_score(facts: Facts) -> None:
     print(f"{facts['n_clusters']} clusters", _scores_line(facts), "", sep="\n")
     _print_rows(facts["clusters"])
+    _print_account(facts)
+
+
+def _print_account(facts: Facts) -> None:
+    print("\nThe table")
+    width = shutil.get_terminal_size().columns if sys.stdout.isatty() else 10_000
+    for line in map(printable, facts["table"]):
+        print(textwrap.fill(line, width, initial_indent="  ", subsequent_indent="    "))
 
 
 def _scores_line(facts: Facts) -> str:

@@ -24,7 +24,7 @@ class Scaling:
         if scale is None:
             return
         X = _thinned(X)
-        shift, divisor = _mean_and_deviation(X)
+        shift, divisor = mean_and_deviation(X)
         if scale == "robust":
             low, shift, high = _quartiles(X)
             # A column that is mostly one value has no interquartile range.
@@ -46,7 +46,7 @@ def _thinned(X: Matrix) -> Matrix:
     return X[np.sort(np.random.default_rng(0).choice(X.shape[0], _ROWS_FOR_STATISTICS, False))]
 
 
-def _mean_and_deviation(X: Matrix) -> tuple[Array, Array]:
+def mean_and_deviation(X: Matrix) -> tuple[Array, Array]:
     if sparse.issparse(X):
         X = X.astype(np.float64)
         mean = X.mean(axis=0)
@@ -67,7 +67,7 @@ def _quartiles(X: Matrix) -> Array:
 
 
 def warn_if_one_column_dominates(X: Matrix, columns: list[Any] | None) -> None:
-    variance = _mean_and_deviation(_thinned(X))[1] ** 2
+    variance = mean_and_deviation(_thinned(X))[1] ** 2
     if np.count_nonzero(variance) < 2:
         return
     column = int(variance.argmax())

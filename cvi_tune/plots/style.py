@@ -3,6 +3,7 @@
 from typing import Any
 
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 
 from ..text import printable
 
@@ -25,6 +26,11 @@ def axes_or_new(ax: Axes | None) -> Axes:
         ax = plt.subplots(figsize=FIGURE_SIZE, layout="constrained")[1]
     ax.spines[["top", "right"]].set_visible(False)
     return ax
+
+
+def detached_axes() -> Axes:
+    """Axes for a file. pyplot never hears of them, so no window opens and nothing lingers."""
+    return Figure(FIGURE_SIZE, layout="constrained").add_subplot()
 
 
 def literal(text: Any, limit: int = 40) -> str:

@@ -5,24 +5,25 @@ import pandas as pd
 from optuna import Study
 from sklearn.metrics import adjusted_rand_score
 
+from ..data.rows import SearchedRows
 from ..objectives import Array
 from .choice import Choice
-from .record import METRIC_NAMES, unpack
+from .record import METRIC_NAMES, stored_labels
 
 _MOST = 5
 _WORST_T_RATIO = 3.0
 _MOST_ALIKE = 0.8
 
 
-def alternatives(study: Study, choice: Choice) -> pd.DataFrame:
+def alternatives(study: Study, choice: Choice, searched: SearchedRows) -> pd.DataFrame:
     """Rows of the table, best first, that are good and unlike the choice and each other."""
     table, trials = choice.table, study.get_trials(deepcopy=False)
     good = table[np.isfinite(table["t"]) & (table["t"] <= _WORST_T_RATIO * choice.row["t"])]
-    listed = {choice.trial.number: unpack(choice.trial.user_attrs["partition"]["labels"])}
+    listed = {choice.trial.number: searched.searched_part(stored_labels(choice.trial))}
     for number in good.drop_duplicates(METRIC_NAMES).index:
         if len(listed) > _MOST:
             break
-        labels = unpack(trials[number].user_attrs["partition"]["labels"])
+        labels = searched.searched_part(stored_labels(trials[number]))
         if all(_really_differ(labels, other) for other in listed.values()):
             listed[number] = labels
     return table.loc[list(listed)[1:]]

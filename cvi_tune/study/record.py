@@ -37,6 +37,11 @@ def unpack(text: str) -> Array:
     return np.frombuffer(zlib.decompress(base64.b64decode(body)), f"<{kind}").astype(np.int64)
 
 
+def stored_labels(trial: FrozenTrial) -> Array:
+    """The labels that a trial scored: of all rows, or of the sample that was searched."""
+    return unpack(trial.user_attrs["partition"]["labels"])
+
+
 def read_record(study: Study) -> dict[str, Any]:
     """What the study says about itself, or an empty dict if no Objective has used it."""
     record: dict[str, Any] = study.user_attrs.get(RECORD, {})

@@ -20,7 +20,7 @@ Callback = Callable[[Study, FrozenTrial], None]
 
 # A sampler learns from finished trials. Fixed batches show it the same ones whatever n_jobs is.
 _SAMPLER_BATCH = 8
-_TRIALS_PER_WORKER = 8
+_TRIALS_PER_WORKER = 16
 _WAIT_SECONDS = 0.1
 
 

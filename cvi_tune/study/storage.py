@@ -25,16 +25,35 @@ def open_storage(storage: Any, must_exist: bool = False) -> BaseStorage | None:
         raise ValueError(
             f"storage must be a database URL, a path or an Optuna storage; got {storage!r}."
         )
-    url: URL | None
-    if isinstance(storage, str) and "://" in storage:
-        url = _with_installed_driver(make_url(storage))
-        file = url.database if url.get_backend_name() == "sqlite" else None
-    else:
-        file = str(Path(storage).expanduser().absolute())
-        url = URL.create("sqlite", database=file) if file.endswith(_SQLITE_SUFFIXES) else None
-    if must_exist and file and not Path(file).exists():
+    file = storage_file(storage)
+    if must_exist and file and not file.exists():
         raise ValueError(f"There is no storage at {file}. Check the path.")
-    return _journal(Path(str(file))) if url is None else _database(url)
+    if _is_url(storage):
+        return _database(_with_installed_driver(_parsed(storage)))
+    assert file is not None
+    is_sqlite = file.suffix in _SQLITE_SUFFIXES
+    return _database(URL.create("sqlite", database=str(file))) if is_sqlite else _journal(file)
+
+
+def storage_file(storage: str | os.PathLike[str] | None) -> Path | None:
+    """The file behind a path or a SQLite URL."""
+    if storage is None or not _is_url(storage):
+        return None if storage is None else Path(storage).expanduser().absolute()
+    url = _parsed(storage)
+    return Path(url.database) if url.get_backend_name() == "sqlite" and url.database else None
+
+
+def _is_url(storage: Any) -> bool:
+    return isinstance(storage, str) and "://" in storage
+
+
+def _parsed(storage: Any) -> URL:
+    try:
+        return make_url(storage)
+    except (SQLAlchemyError, ValueError):
+        raise ValueError(
+            "The storage is not a valid URL. Write it as sqlite:///study.db."
+        ) from None
 
 
 def _database(url: URL) -> RDBStorage:

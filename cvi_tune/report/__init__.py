@@ -1,0 +1,1 @@
+"""One offline HTML page that explains a search."""

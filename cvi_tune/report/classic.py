@@ -1,0 +1,51 @@
+"""What the classic indices would have picked from the same candidates."""
+
+import math
+
+import numpy as np
+
+from ..data.rows import SearchedRows
+from ..objectives import (
+    LOWER_IS_BETTER,
+    Array,
+    DegeneratePartitionError,
+    coordinates,
+    coordinates_from_distances,
+    index_comparer,
+)
+
+MOST_ROWS = 1000
+MOST_NOISE = 0.05
+_TITLES = {
+    "silhouette": "Silhouette",
+    "calinski_harabasz": "Calinski-Harabasz",
+    "davies_bouldin": "Davies-Bouldin",
+    "dunn": "Dunn",
+    "xie_beni": "Xie-Beni",
+    "g_strict": "G, strict",
+    "g_relaxed": "G, relaxed",
+}
+
+
+def classic_picks(searched: SearchedRows, partitions: dict[int, Array]) -> dict[str, int]:
+    """For each index, the key of the partition that it likes best."""
+    space = searched.space
+    rows = np.sort(np.random.default_rng(0).permutation(space.n_rows)[:MOST_ROWS])
+    if space.precomputed:
+        compare = index_comparer(coordinates_from_distances(space.rows, rows))
+    else:
+        compare = index_comparer(coordinates(space.rows[rows]))
+    best: dict[str, tuple[float, int]] = {}
+    for key, labels in partitions.items():
+        # These indices leave noise out, which would flatter a partition with much of it.
+        if np.mean(labels < 0) > MOST_NOISE:
+            continue
+        try:
+            values = compare(labels[rows])
+        except DegeneratePartitionError:
+            continue
+        for index, title in _TITLES.items():
+            cost = values[index] if index in LOWER_IS_BETTER else -values[index]
+            if cost < best.get(title, (math.inf,))[0]:
+                best[title] = cost, key
+    return {title: key for title, (_, key) in best.items()}

@@ -1,0 +1,127 @@
+"""What a column of cells holds: numbers, dates or text."""
+
+import datetime
+import re
+from decimal import Decimal
+from numbers import Real
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ..objectives import Array
+from .limits import TableError
+from .numbers import decimal_votes, is_missing, is_number, parse_number, tidy
+
+_PROBES = 300
+_MONTH = r"(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"
+_DATE = re.compile(
+    rf"(\d{{1,4}}[-/.]\d{{1,2}}[-/.]\d{{1,4}}|\d{{4}}-\d\d|\d\d?:\d\d|\d\d?[ -]{_MONTH}[ -]\d+"
+    rf"|{_MONTH} \d+,? ?\d*)([ T:,].*)?",
+    re.IGNORECASE,
+)
+
+
+class Column(NamedTuple):
+    """``kind`` is "numbers", "dates", "text" or "empty". ``strays`` are the rows, among numbers,
+    that hold something else."""
+
+    kind: str
+    values: Array | None = None
+    strays: Array = np.empty(0, int)
+
+
+class Cells:
+    """One column's distinct cells. Each is interpreted once, however often it occurs."""
+
+    def __init__(self, name: str, column: pd.Series) -> None:
+        self.name, self.column = name, column
+        self.votes = {".": 0, ",": 0}
+        self.doubtful: str | None = None
+        self.kind = {
+            "f": "numbers",
+            "i": "numbers",
+            "u": "numbers",
+            "M": "dates",
+            "m": "dates",
+        }.get(column.dtype.kind)
+        self._texts: dict[int, str] = {}
+        if self.kind is None:
+            self._survey()
+
+    def _survey(self) -> None:
+        cells = self.column.to_numpy(object)
+        try:
+            self._codes, self._distinct = pd.factorize(cells)
+        except TypeError:  # lists and other things with no hash
+            self.kind = "text"
+            return
+        spread = self._codes[np.linspace(0, len(cells) - 1, min(len(cells), _PROBES)).astype(int)]
+        probes = _present(self._distinct[spread[spread >= 0]]) or _present(self._distinct[:_PROBES])
+        n_numbers = sum(
+            _is_real(cell) or (isinstance(cell, str) and is_number(cell)) for cell in probes
+        )
+        if not probes:
+            self.kind = "empty"
+        elif 2 * n_numbers < len(probes):
+            self.kind = "dates" if 2 * sum(map(_is_date, probes)) > len(probes) else "text"
+        else:
+            self.kind = "numbers"
+            self._texts = {i: tidy(c) for i, c in enumerate(self._distinct) if not _is_real(c)}
+            texts = list(self._texts.values())
+            self.votes, self.doubtful = decimal_votes(t for t in texts if "." in t or "," in t)
+
+    def own_mark(self) -> str | None:
+        """The decimal mark that this column proves by itself."""
+        mark = max(self.votes, key=self.votes.__getitem__)
+        return mark if self.votes[mark] else None
+
+    def interpret(self, decimal: str | None) -> Column:
+        """``decimal`` is the mark to use, or None where nothing settles it."""
+        if self.kind != "numbers":
+            return Column(str(self.kind))
+        if self.column.dtype.kind in "fiu":
+            values, strays = self.column.to_numpy(float, na_value=np.nan), np.empty(0, int)
+        else:
+            if decimal is None and self.doubtful:
+                line = self.column.index[
+                    self._codes
+                    == list(self._texts)[list(self._texts.values()).index(self.doubtful)]
+                ][0]
+                raise TableError(
+                    f"{self.doubtful!r} in column {self.name!r} (line {line}) could have a decimal "
+                    "mark or a thousands separator. Say which with --decimal . or --decimal ,"
+                )
+            values, strays = self._parse(decimal or ".")
+        is_finite = np.isfinite(values)
+        if not is_finite.any():
+            return Column("empty")
+        return Column(
+            "numbers", values if is_finite.all() else np.where(is_finite, values, np.nan), strays
+        )
+
+    def _parse(self, decimal: str) -> tuple[Array, Array]:
+        # One place more, for the code -1 of an empty cell.
+        values = np.full(len(self._distinct) + 1, np.nan)
+        is_stray = np.zeros(len(values), bool)
+        for code, cell in enumerate(self._distinct):
+            if code not in self._texts:
+                values[code] = float(cell)
+            elif (number := parse_number(self._texts[code], decimal)) is not None:
+                values[code] = number
+            else:
+                is_stray[code] = not is_missing(self._texts[code])
+        return values[self._codes], np.flatnonzero(is_stray[self._codes])
+
+
+def _present(cells: Array) -> list[Any]:
+    return [cell for cell in cells if not is_missing(tidy(cell))]
+
+
+def _is_real(cell: Any) -> bool:
+    return isinstance(cell, Real | Decimal) and not isinstance(cell, bool)
+
+
+def _is_date(cell: Any) -> bool:
+    is_typed = isinstance(cell, datetime.date | datetime.time | datetime.timedelta)
+    return is_typed or bool(_DATE.fullmatch(tidy(cell)))

@@ -1,0 +1,189 @@
+"""CSV, TSV and whitespace-separated text."""
+
+import csv
+import io
+import re
+import warnings
+from collections import Counter
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..objectives import Array
+from .grid import Grid, ReadOptions, skipped_note
+from .layout import Row, filled, find_layout
+from .limits import TableError
+from .numbers import is_number
+from .source import as_utf8
+
+_DELIMITERS = ("\t", ";", ",", "|", " ")
+_HEAD_LINES = 200
+_HEAD_BYTES = 2**22
+_NOTE = re.compile(r"\s*(#\s|//|```|sep=.\s*$)")
+_CLOSING_FENCE = re.compile(rb"\n```\s*$")
+
+
+def read_delimited(content: bytes, options: ReadOptions) -> Grid:
+    notes: list[str] = []
+    text = as_utf8(content, options.encoding, notes)
+    if fence := _CLOSING_FENCE.search(text, max(0, len(text) - 100)):
+        text = text[: fence.start() + 1]
+    lines = _first_lines(text)
+    declared = re.fullmatch(r"sep=(.)", lines[0])
+    delimiter = options.delimiter or (declared[1] if declared else _find_delimiter(lines))
+    rows, line_of_row = _split(lines, delimiter)
+    layout = find_layout(rows, options.header)
+    header = None if layout.header is None else rows[layout.header]
+    width = max(map(len, [header or [], *rows[layout.start :]]))
+    n_skipped = sum(bool(filled(row)) for row in rows[: layout.start]) - (header is not None)
+    notes += skipped_note(n_skipped, "line")
+
+    first_line = line_of_row[layout.start]
+    offset = sum(len(line.encode()) + 1 for line in lines[: first_line - 1])
+    n_lines = text.count(b"\n", offset) + (not text.endswith(b"\n"))
+    options.limits.check_shape(n_lines, width)
+    if offset >= len(text):
+        raise TableError("The file has a header but no rows of data. Export it again.")
+    _check_widths(rows[layout.start :], line_of_row[layout.start :], header, delimiter)
+
+    def parse(**how: Any) -> pd.DataFrame:
+        cells = _parse(text, offset, delimiter, width, first_line, how)
+        return cells.set_axis(_line_numbers(cells, first_line, n_lines))
+
+    def verbatim() -> pd.DataFrame:
+        return parse(dtype=object, na_filter=False)
+
+    # A column that the head proves to hold plain numbers is left to pandas, which is much faster.
+    plain = set() if options.decimal == "," else _plain_columns(rows[layout.start :], width)
+    cells = parse(
+        dtype={column: object for column in range(width) if column not in plain},
+        na_values={column: ["", "NA", "NaN", "nan", "null", "N/A"] for column in plain},
+    )
+    return Grid(cells, header, notes, "line", delimiter, verbatim)
+
+
+def _first_lines(text: bytes) -> list[str]:
+    end = len(text) if len(text) <= _HEAD_BYTES else text.rfind(b"\n", 0, _HEAD_BYTES)
+    return (
+        text[: end if end > 0 else _HEAD_BYTES]
+        .decode(errors="ignore")
+        .split("\n", _HEAD_LINES)[:_HEAD_LINES]
+    )
+
+
+def _split(lines: list[str], delimiter: str) -> tuple[list[Row], list[int]]:
+    """The rows, with notes as empty ones, and the line on which each starts (and one more)."""
+    if delimiter == " ":
+        lines = [line.replace("\t", " ").strip(" ") for line in lines]
+    reader = csv.reader((line + "\n" for line in lines), delimiter=delimiter, skipinitialspace=True)
+    rows, starts, in_preamble = [], [1], True
+    try:
+        for row in reader:
+            is_note = in_preamble and bool(_NOTE.match(lines[starts[-1] - 1]))
+            in_preamble &= not any(map(is_number, row)) or is_note
+            rows.append([] if is_note else row)
+            starts.append(reader.line_num + 1)
+    except csv.Error:
+        raise TableError(
+            f"Line {starts[-1]} has a huge cell or a quote that is never closed. Mend that line."
+        ) from None
+    return rows, starts
+
+
+def _find_delimiter(lines: list[str]) -> str:
+    """The one that gives rows of equal width with the most cells that are numbers."""
+
+    def merit(delimiter: str) -> tuple[bool, float]:
+        rows = [row for row in _split(lines[:60], delimiter)[0] if filled(row)]
+        if not rows:
+            return False, 0
+        width, count = Counter(map(len, rows[len(rows) // 3 :])).most_common(1)[0]
+        steadiness = count / len(rows[len(rows) // 3 :])
+        cells = [cell for row in rows if len(row) == width for cell in row[:50]]
+        # Split at its decimal commas, "1,5;2,5" leaves another delimiter between digits.
+        torn = np.mean([bool(re.search(r"\d[;\t|][-\d]", cell)) for cell in cells])
+        numeric = np.mean([is_number(cell) for cell in cells])
+        is_named = any(len(row) == width and not any(map(is_number, row)) for row in rows[:10])
+        return width > 1 and steadiness > 0.6, steadiness * (0.1 + numeric + is_named / 2 - torn)
+
+    merits = {delimiter: merit(delimiter) for delimiter in _DELIMITERS}
+    best = max(merits, key=merits.__getitem__)
+    if not merits[best][0]:
+        return "," if merit("\x1f")[1] <= merits[","][1] else "\x1f"
+    # A named column of numbers such as "1,5" is one column.
+    return "\x1f" if merit("\x1f")[1] > max(1.5, merits[best][1]) else best
+
+
+def _check_widths(rows: list[Row], lines: list[int], header: Row | None, delimiter: str) -> None:
+    """Refuse rows whose cells may have slid into the wrong columns."""
+    usual = Counter(len(row) for row in rows if filled(row)).most_common(1)
+    width = max(len(header or ()), usual[0][0] if usual else 0)
+    for row, line in zip(rows, lines, strict=False):
+        if filled(row[width:]):
+            raise _too_many_cells(line, width)
+    if header and usual and usual[0][0] == len(header) + 1 and any(filled(r[-1:]) for r in rows):
+        # R writes no name above the row names. Any other extra cell is a broken number.
+        if len({row[0] for row in rows if row}) < sum(map(bool, rows)) or (
+            delimiter == "," and all(row[0].lstrip("-").isdecimal() for row in rows if row)
+        ):
+            raise _too_many_cells(lines[0], len(header))
+        header.insert(0, "")
+    elif header and any(filled(row[len(header) :]) for row in rows):
+        raise _too_many_cells(lines[0], len(header))
+
+
+def _too_many_cells(line: int | str, width: int) -> TableError:
+    return TableError(
+        f"Line {line} has more than the {width} cells of the other lines. Quote cells that hold "
+        "the delimiter, or set --delimiter."
+    )
+
+
+def _plain_columns(rows: list[Row], width: int) -> set[int]:
+    """Columns with a cell such as 0.25, in which the point can only be the decimal mark."""
+    certain = re.compile(r"-?(0\.\d+|\d+\.(\d{1,2}|\d{4,})|\d{4,}\.\d+|\d\.\d+[eE][-+]?\d+)")
+    whole = re.compile(r"-?\d+")
+    columns = [[row[c].strip() for row in rows if c < len(row)] for c in range(width)]
+    plain = {c for c, cells in enumerate(columns) if any(map(certain.fullmatch, cells))}
+    if plain and not any("," in cell for cells in columns for cell in cells if is_number(cell)):
+        plain |= {c for c, cells in enumerate(columns) if any(map(whole.fullmatch, cells))}
+    return plain
+
+
+def _parse(
+    text: bytes, offset: int, delimiter: str, width: int, first_line: int, how: dict[str, Any]
+) -> pd.DataFrame:
+    stream = io.BytesIO(text)
+    stream.seek(offset)
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter(
+                "ignore", pd.errors.DtypeWarning
+            )  # mixed columns are parsed later
+            return pd.read_csv(
+                stream,
+                sep=r"\s+" if delimiter == " " else delimiter,
+                header=None,
+                names=range(width),
+                index_col=False,
+                skip_blank_lines=False,
+                skipinitialspace=True,
+                keep_default_na=False,
+                **how,
+            )
+    except pd.errors.ParserError as error:
+        if found := re.search(r"in line (\d+)", str(error)):
+            raise _too_many_cells(int(found[1]) + first_line - 1, width) from None
+        if found := re.search(r"starting at row (\d+)", str(error)):
+            line = int(found[1]) + first_line
+            raise TableError(f"A quote near line {line} is never closed. Mend that line.") from None
+        raise TableError(f"The file is not a readable table ({error}). Set --delimiter.") from None
+
+
+def _line_numbers(cells: pd.DataFrame, first_line: int, n_lines: int) -> Array:
+    lines = first_line + np.arange(len(cells))
+    if len(cells) < n_lines:  # some cells hold line breaks
+        for _, column in cells.select_dtypes(object).items():
+            lines[1:] += np.cumsum([str(cell).count("\n") for cell in column])[:-1]
+    return lines

@@ -1,0 +1,185 @@
+"""A file as people save it gives what a clean one does, or a message that names the cause."""
+
+import csv
+import gzip
+import io
+import json
+
+import file_forms as forms
+import numpy as np
+import openpyxl
+import pandas as pd
+import pytest
+from file_forms import HEADER, MEASURED, ROWS, TEXT_FORMATS, VALUES, delimited, saved
+
+from cvi_tune import choose_measurements, read_table
+
+TABLE = [HEADER, *ROWS]
+FORMATS = [*TEXT_FORMATS, "xlsx"]
+
+
+def read(content, **options):
+    return read_table(
+        io.BytesIO(content if isinstance(content, bytes) else content.encode()), **options
+    )
+
+
+def assert_clean(content, **options):
+    X = choose_measurements(read(content, **options)).X.rename(columns=str.lower)
+    assert sorted(X.columns) == sorted(MEASURED)
+    assert X[MEASURED].to_numpy() == pytest.approx(VALUES, rel=1e-12)
+
+
+@pytest.mark.parametrize("kind", FORMATS)
+@pytest.mark.parametrize("form", forms.CELL_FORMS)
+def test_cell_forms(kind, form):
+    assert_clean(saved(kind, forms.CELL_FORMS[form](TABLE)))
+
+
+@pytest.mark.parametrize("kind", [kind for kind in FORMATS if kind != "jsonl"])
+@pytest.mark.parametrize("form", forms.LAYOUT_FORMS)
+def test_layout_forms(kind, form):
+    assert_clean(saved(kind, forms.LAYOUT_FORMS[form](TABLE)))
+
+
+@pytest.mark.parametrize("kind", TEXT_FORMATS)
+@pytest.mark.parametrize("form", forms.TEXT_FORMS)
+def test_text_forms(kind, form):
+    assert_clean(forms.TEXT_FORMS[form](TEXT_FORMATS[kind](TABLE)))
+
+
+def as_parquet():
+    return pd.DataFrame(ROWS, columns=HEADER).to_parquet()
+
+
+NOTES = [["Read me"], ["Collected in", 2020]]
+OTHER_FORMS = {
+    "all quoted": delimited(TABLE, quoting=csv.QUOTE_ALL),
+    "space after the comma": delimited(TABLE).replace(",", ", "),
+    "sep line": "sep=;\n" + delimited(TABLE, ";"),
+    "pipes": delimited(TABLE, "|"),
+    "colour codes": delimited(TABLE).replace("Café 0", "\x1b[31mCafé\x1b[0m"),
+    "row names from R": delimited([HEADER[1:], *ROWS], " ", quoting=csv.QUOTE_NONNUMERIC),
+    "json array": json.dumps(
+        [dict(zip(HEADER, r, strict=True)) for r in ROWS], default=str, indent=1
+    ),
+    "json escapes": forms.json_lines(TABLE, ensure_ascii=True),
+    "json trailing comma": forms.json_lines(TABLE).replace("}\n", "},\n"),
+    "json missing key": forms.json_lines(TABLE).replace('"name": "Café 0", ', ""),
+    "json null text": forms.json_lines(TABLE).replace('"Café 0"', "null"),
+    "notes sheet first": forms.workbook(notes=NOTES, data=TABLE),
+    "notes sheet last": forms.workbook(data=TABLE, notes=NOTES),
+    "parquet": as_parquet(),
+}
+
+
+@pytest.mark.parametrize("form", OTHER_FORMS)
+def test_other_forms(form):
+    assert_clean(OTHER_FORMS[form])
+
+
+def npy(array):
+    content = io.BytesIO()
+    np.save(content, array)
+    return content.getvalue()
+
+
+NUMBERS = VALUES.tolist()
+HEADERLESS = {
+    "npy": npy(VALUES),
+    "csv": delimited(NUMBERS),
+    "padded": "".join("".join(f"{v:14}" for v in row) + "\n" for row in NUMBERS),
+    "decimal commas": delimited(NUMBERS, ";").replace(".", ","),
+    "decimal commas and spaces": delimited(NUMBERS, " ").replace(".", ","),
+    "json lists": "".join(f"{row}\n" for row in NUMBERS),
+    "xlsx": forms.workbook(data=NUMBERS),
+    "numbers for names": pd.DataFrame(VALUES).to_csv(index=False),
+}
+
+
+@pytest.mark.parametrize("form", HEADERLESS)
+def test_bare_numbers(form):
+    assert read(HEADERLESS[form]).data.to_numpy() == pytest.approx(VALUES)
+
+
+def test_one_column():
+    for text in ("size\n1,5\n2,25\n3\n", "1.5\n2.25\n3\n", "body size\n1.5\n2.25\n3\n"):
+        assert read(text).data.to_numpy().tolist() == [[1.5], [2.25], [3]]
+
+
+@pytest.mark.parametrize("kind", FORMATS)
+@pytest.mark.parametrize("spelling", ["", "NA", "n/a", "NaN", "null", "-", "?", "#DIV/0!", "inf"])
+def test_spellings_of_missing(kind, spelling):
+    table = read(saved(kind, forms.one_cell("income", lambda _: spelling)(TABLE)))
+    used = choose_measurements(table)
+    assert used.X.to_numpy() == pytest.approx(VALUES[1:])
+    assert (table.strays, used.dropped) == ({}, {"missing values": [1 if kind == "jsonl" else 2]})
+
+
+@pytest.mark.parametrize("kind", FORMATS)
+def test_a_stray_word_is_reported_with_its_line(kind):
+    used = choose_measurements(
+        read(saved(kind, forms.one_cell("income", "about {}".format)(TABLE)))
+    )
+    assert list(used.X.columns) == MEASURED
+    where = {"jsonl": "line 1", "xlsx": "row 2"}.get(kind, "line 2")
+    assert f"'about {ROWS[0][3]}' on {where}." in " ".join(used.account())
+
+
+def test_lines_are_counted_through_titles_and_broken_cells():
+    text = (
+        'Title\n\nnote,x\n"a\nb",1.5\n'
+        + "c,2.5\n" * 300
+        + "\nd,oops\ne,1,000.5\n".replace("1,000.5", '"1,000.5"')
+    )
+    table = read(text)
+    assert table.strays == {"x": {307: "oops"}}
+    assert table.data["x"].iloc[-1] == 1000.5
+
+
+def far_off_cell():
+    book, content = openpyxl.Workbook(), io.BytesIO()
+    book.active["A1"] = book.active["XFD1000000"] = 1
+    book.save(content)
+    return content.getvalue()
+
+
+@pytest.mark.parametrize(
+    ("content", "options", "message"),
+    [
+        (b"", {}, "empty"),
+        (b"a,b\n", {}, "no rows"),
+        (forms.workbook(data=[HEADER]), {}, "no rows"),
+        (b"a;b\n1,234;7\n5,678;8\n", {}, "'1,234' in column 'a' .line 2.*--decimal"),
+        (b"a;b\n1.234;7\n5.678;8\n", {}, "--decimal"),
+        (b"a,b\n1.5,2.5\n1.5,2.5\n1,5,2.5\n1.5,2.5\n", {}, "Line 4 has more"),
+        (b"a,b\n" + b"1.5,2.5\n" * 300 + b"1,5,2.5\n", {}, "Line 302 has more"),
+        (b"a,b\n1,5,2\n3,5,4\n6,1,1\n", {}, "Line 2 has more"),
+        (b'a,b\n1,2\n3,"4\n5,6\n', {}, "never closed"),
+        (b'{"a": 1}\n{"a": \n', {}, "Line 2 is not valid JSON"),
+        (forms.workbook(one=TABLE, two=TABLE), {}, "Several sheets.*--sheet"),
+        (forms.workbook(one=TABLE), {"sheet": "two"}, "no sheet 'two'"),
+        (forms.workbook(one=TABLE)[:500], {}, "not a readable workbook"),
+        (as_parquet()[:500], {}, "damaged"),
+        (gzip.compress(b"1,2\n" * 99)[:25], {}, "damaged"),
+        (npy(np.array([{}])), {}, "not a table"),
+        (npy(np.zeros((2, 2, 2))), {}, "not a table"),
+        (bytes(range(256)) * 4, {}, "known format"),
+        (b"1,2\n" * 11, {"max_rows": 10}, "--max-rows"),
+        (as_parquet(), {"max_columns": 6}, "--max-columns"),
+        (gzip.compress(b"1,2\n" * 10**6), {"max_megabytes": 1}, "--max-megabytes"),
+        (far_off_cell(), {}, "--max-megabytes"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_refusals_name_the_cause(content, options, message):
+    with pytest.raises(ValueError, match=message):
+        read(content, **options)
+
+
+def test_options_settle_what_is_ambiguous():
+    assert read("a;b\n1,234;7\n", decimal=",").data["a"].tolist() == [1.234]
+    assert read("a;b\n1,234;7\n", decimal=".").data["a"].tolist() == [1234]
+    assert list(read("вес,рост\n1,2\n".encode("cp1251"), encoding="cp1251").data) == ["вес", "рост"]
+    assert list(read("450,550\n1,2\n3,4\n", header=True).data) == ["450", "550"]
+    assert_clean(forms.workbook(one=NUMBERS, two=TABLE), sheet="two")

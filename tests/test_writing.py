@@ -1,0 +1,121 @@
+"""--labels, and the care taken over every output."""
+
+import csv
+import io
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import openpyxl
+import pandas as pd
+import pytest
+from file_forms import delimited
+from helpers import blobs
+
+from cvi_tune.cli import commands
+
+X = blobs(63)[0][[*range(60), 60, 60, 61]].round(3)
+ROWS = [[f"{row:03}", f"café {row}", f"{x:.3f}", f"{y:.3f}"] for row, (x, y) in enumerate(X)]
+ROWS[0][1], ROWS[1][1], ROWS[2][2], ROWS[5][2:] = "=1+1", "-2+3", "n/a", ["9999.000", "-9999.000"]
+HEADER = ["id", "@cluster", "x", "y"]
+QUICK = ("--algorithms", "kmeans", "--k", "2:4")
+
+
+@pytest.fixture(autouse=True)
+def _input(tmp_path):
+    (tmp_path / "in.csv").write_text(delimited([["Title"], HEADER, *ROWS]), encoding="utf-8")
+
+
+def test_csv_holds_every_row_as_it_was(cli):
+    assert cli("search", "in.csv", "--labels", "out.csv", *QUICK)[0] == 0
+    header, *rows = csv.reader(io.StringIO(Path("out.csv").read_text("utf-8-sig")))
+    assert header == ["id", "'@cluster", "x", "y", "cluster"]
+    assert [rows[0][1], rows[1][1]] == ["'=1+1", "'-2+3"]
+    assert [row[:4] for row in rows[2:]] == ROWS[2:]
+    labels = [row[4] for row in rows]
+    assert (labels[2], labels[5]) == ("", "-1")
+    assert [labels.count(cluster) for cluster in "012"] == [22, 21, 18]
+
+
+def test_excel_keeps_text_as_text_and_numbers_as_numbers(cli):
+    assert cli("search", "in.csv", "--labels", "out.xlsx", *QUICK)[0] == 0
+    rows = list(openpyxl.load_workbook("out.xlsx").active.iter_rows(min_row=2))
+    assert (rows[0][1].value, rows[0][1].data_type) == ("=1+1", "s")
+    assert [cell.value for cell in rows[5]] == ["005", "café 5", 9999, -9999, -1]
+    assert (rows[2][2].value, rows[2][4].value) == ("n/a", None)
+
+
+def test_parquet_and_a_second_pass(cli):
+    assert cli("search", "in.csv", "--labels", "out.parquet", *QUICK)[0] == 0
+    table = pd.read_parquet("out.parquet")
+    assert table["id"].tolist() == [row[0] for row in ROWS]
+    assert table["y"].tolist() == [float(row[3]) for row in ROWS]
+    assert table["cluster"].isna().tolist() == [row == 2 for row in range(63)]
+    scored = json.loads(cli("score", "out.parquet", "--label-column", "cluster", "--json")[1])
+    assert scored["n_clusters"] == 3
+    assert cli("search", "out.parquet", "--labels", "again.csv", *QUICK)[0] == 0
+    again = pd.read_csv("again.csv")
+    assert again["cluster"].equals(again["cluster_new"])
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        (["--labels", "./in.csv"], "would overwrite"),
+        (["--report", "link.csv"], "would overwrite"),
+        (["--labels", "o.csv", "--report", "o.csv"], "would overwrite"),
+        (["--storage", "sqlite:///s.db", "--report", "s.db"], "would overwrite"),
+        (["--labels", "absent/o.csv"], "Cannot write"),
+        (["--report", "."], "Cannot write"),
+        (["--labels", "o.doc"], ".xlsx"),
+        (["--plot", "o.doc"], ".png"),
+    ],
+)
+def test_bad_outputs_are_refused_before_the_search(cli, monkeypatch, options, message):
+    os.link("in.csv", "link.csv")
+    monkeypatch.delattr(commands, "ClusterSearch")
+    status, _, err = cli("search", "in.csv", *options)
+    assert status == 1
+    assert message in err
+    assert sorted(os.listdir()) == ["in.csv", "link.csv"]
+
+
+def test_a_failed_write_leaves_the_old_file(cli, monkeypatch):
+    def disk_full(path, *_):
+        path.write_text("half")
+        raise OSError(28, "No space left on device")
+
+    Path("out.csv").write_text("old")
+    monkeypatch.setattr(commands, "write_labels", disk_full)
+    assert cli("search", "in.csv", "--labels", "out.csv", *QUICK)[0] == 1
+    assert (Path("out.csv").read_text(), sorted(os.listdir())) == ("old", ["in.csv", "out.csv"])
+
+
+def test_standard_input_an_ascii_locale_and_control_characters(tmp_path):
+    text = delimited([["é\x1b[2J", "[bold]y"], *X.tolist()])
+    plain = {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0", "TZ": "America/New_York"}
+    folder = tmp_path / "données (copy 2)"
+    folder.mkdir()
+    command = [
+        sys.executable,
+        "-m",
+        "cvi_tune",
+        "search",
+        "-",
+        *QUICK,
+        "--labels",
+        folder / "o.CSV",
+    ]
+    done = subprocess.run(command, input=text.encode(), capture_output=True, env=os.environ | plain)
+    assert done.returncode == 0, done.stderr
+    assert rb"\xe9\x1b[2J, [bold]y" in done.stdout
+    assert len(pd.read_csv(folder / "o.CSV")) == 63
+
+
+def test_help_imports_nothing_heavy():
+    code = "import sys, cvi_tune.cli as c; c.build_parser(); print(*sys.modules)"
+    loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout
+    assert "argparse" in loaded.split()
+    assert not {"numpy", "optuna", "rich"} & set(loaded.split())
