@@ -6,6 +6,7 @@ import subprocess
 import sys
 import tempfile
 import time
+import warnings
 from collections.abc import Callable
 from pathlib import Path
 
@@ -104,6 +105,7 @@ def read_csv(X: NDArray, y: NDArray, ours: bool) -> Job:
 
 def main() -> None:
     data, name, options = json.loads(sys.argv[1])
+    warnings.filterwarnings("ignore", "Column")
     X, y = load(data)
     job = globals()[name](X, y, **options)
     start = time.perf_counter()

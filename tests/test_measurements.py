@@ -12,8 +12,8 @@ from cvi_tune import choose_measurements, read_table
 N = 60
 
 
-def choose(columns, header=True, **options):
-    text = pd.DataFrame(columns).to_csv(index=False, header=header)
+def choose(cells, header=True, **options):
+    text = pd.DataFrame(cells).to_csv(index=False, header=header)
     return choose_measurements(read_table(io.BytesIO(text.encode())), **options)
 
 

@@ -102,6 +102,12 @@ def test_bare_numbers(form):
     assert read(HEADERLESS[form]).data.to_numpy() == pytest.approx(VALUES)
 
 
+def test_names_are_told_from_titles_and_units():
+    for above in ("Sales report 2024\nx y", "Sales report\n\nx y", "x y\nmetres seconds"):
+        assert list(read(f"{above}\n1.5 2\n3.5 4\n5.5 6\n").data) == ["x", "y"]
+    assert "--header" in read("450,550\n1,2\n3,4\n").notes[0]
+
+
 def test_one_column():
     for text in ("size\n1,5\n2,25\n3\n", "1.5\n2.25\n3\n", "body size\n1.5\n2.25\n3\n"):
         assert read(text).data.to_numpy().tolist() == [[1.5], [2.25], [3]]
@@ -156,7 +162,7 @@ def far_off_cell():
         (b"a,b\n" + b"1.5,2.5\n" * 300 + b"1,5,2.5\n", {}, "Line 302 has more"),
         (b"a,b\n1,5,2\n3,5,4\n6,1,1\n", {}, "Line 2 has more"),
         (b'a,b\n1,2\n3,"4\n5,6\n', {}, "never closed"),
-        (b'{"a": 1}\n{"a": \n', {}, "Line 2 is not valid JSON"),
+        (b'{"a": 1}\n{"a": 2,}\n', {}, "Line 2 is not valid JSON"),
         (forms.workbook(one=TABLE, two=TABLE), {}, "Several sheets.*--sheet"),
         (forms.workbook(one=TABLE), {"sheet": "two"}, "no sheet 'two'"),
         (forms.workbook(one=TABLE)[:500], {}, "not a readable workbook"),

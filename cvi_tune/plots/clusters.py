@@ -34,7 +34,7 @@ def project_searched(dataset: Dataset, drawn: Array) -> Projection:
 
 def draw_clusters(projection: Projection, codes: Array, names: Array, ax: Axes | None) -> Axes:
     ax, xy = axes_or_new(ax), projection.xy
-    size = float(np.clip(12_000 / len(xy), 5, 30))
+    size = float(np.clip(12_000 / len(xy), 8, 30))
     if (codes < 0).any():
         ax.scatter(
             xy[codes < 0, 0], xy[codes < 0, 1], size, color=FAINT, marker="x", lw=0.7, label="noise"

@@ -93,7 +93,7 @@ def plot_separability_matrix(X: Any, labels: Any, *, ax: Axes | None = None) -> 
     image = ax.imshow(matrix, cmap="RdBu", vmin=0, vmax=1, interpolation="nearest")
     ax.set_facecolor(FAINT)
     ax.figure.colorbar(image, ax=ax, label="Separability (above 0.5 is separable)")
-    ticks = np.arange(0, k, 1 + (k - 1) // 25)
+    ticks = np.arange(0, k, 1 + (k - 1) // 17)
     names = [literal(name, 14) for name in scores.clusters[ticks]]
     ax.set_xticks(ticks, names, fontsize=8, rotation=90 if max(map(len, names)) > 2 else 0)
     ax.set_yticks(ticks, names, fontsize=8)

@@ -9,7 +9,7 @@ from ..text import printable
 
 # Okabe and Ito's palette, for colour-blind readers. Markers differ too, so colour is never alone.
 COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#7A7A2E")
-MARKERS = ("o", "s", "^", "D", "v", "P", "X", "<")
+MARKERS = ("o", "s", "^", "D", "v", "p", ">", "<")
 INK, FAINT = "#222222", "#9A9A9A"
 FIGURE_SIZE = (8.0, 5.4)
 

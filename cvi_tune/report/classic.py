@@ -15,7 +15,6 @@ from ..objectives import (
 )
 
 MOST_ROWS = 1000
-MOST_NOISE = 0.05
 _TITLES = {
     "silhouette": "Silhouette",
     "calinski_harabasz": "Calinski-Harabasz",
@@ -36,9 +35,10 @@ def classic_picks(searched: SearchedRows, partitions: dict[int, Array]) -> dict[
     else:
         compare = index_comparer(coordinates(space.rows[rows]))
     best: dict[str, tuple[float, int]] = {}
+    least_noise = min(np.sum(labels < 0) for labels in partitions.values())
     for key, labels in partitions.items():
-        # These indices leave noise out, which would flatter a partition with much of it.
-        if np.mean(labels < 0) > MOST_NOISE:
+        # These indices leave noise out, which would flatter a partition that has more.
+        if np.sum(labels < 0) > least_noise:
             continue
         try:
             values = compare(labels[rows])

@@ -19,7 +19,7 @@ from ..plots.projection import rows_to_draw, view_limits
 from ..plots.style import COLOURS
 from ..study.record import METRIC_NAMES, stored_labels
 from ..text import counted, printable
-from .classic import MOST_NOISE, MOST_ROWS, classic_picks
+from .classic import MOST_ROWS, classic_picks
 from .partitions import Profiler
 from .wording import account_of_data, answer, repeating_code
 
@@ -62,7 +62,6 @@ def render(search: "ClusterSearch", account: Sequence[str] = (), command: str | 
             f"<tr><th scope=row>{title}</th><td>{button(n)}</td></tr>" for title, n in picks.items()
         ),
         classic_rows=counted(min(MOST_ROWS, dataset.searched.space.n_rows), "row"),
-        classic_noise=f"{MOST_NOISE:.0%}",
         account=_items([*(account or account_of_data(dataset)), *_account_of_search(search)]),
         repeat=html.escape(command or repeating_code(search)),
         version=__version__,

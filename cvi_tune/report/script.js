@@ -98,9 +98,10 @@ function labelPoints({ svg, box, x, y }, trials) {
   const places = [[1, -1], [1, 0.3], [-1, -1], [-1, 1], [0, -1.4], [1, 1.4], [0, 1.6]];
   for (const trial of trials) {
     const text = `k=${trial.k}`;
+    if (taken.some((q) => q.text === text && Math.hypot(q.x - x(trial.c), q.y - y(trial.s)) < 45)) continue;
     const half = 3.8 * text.length;
     const spot = places
-      .map(([dx, dy]) => ({ x: x(trial.c) + dx * (half + 11), y: y(trial.s) + dy * 13, half }))
+      .map(([dx, dy]) => ({ x: x(trial.c) + dx * (half + 11), y: y(trial.s) + dy * 13, half, text }))
       .filter((p) => p.x - half > box.left && p.x + half < box.right + 12 && p.y > box.top)
       .find((p) => taken.every((q) => Math.abs(p.x - q.x) > half + q.half || Math.abs(p.y - q.y) > 12));
     if (!spot) continue;
@@ -165,7 +166,7 @@ function drawProfile({ clusters, noise, estimated }) {
     swatch(first, kind);
     first.append(name);
     const share = ((100 * rows) / total).toFixed(rows < total / 100 ? 1 : 0);
-    add(row, "td", {}, `${estimated ? "≈ " : ""}${rows.toLocaleString("en")} (${share}%)`);
+    add(row, "td", {}, `${estimated ? "≈ " : ""}${rows.toLocaleString("en")} rows (${share}%)`);
     return add(row, "td");
   };
   clusters.forEach((cluster, label) => {
@@ -173,7 +174,7 @@ function drawProfile({ clusters, noise, estimated }) {
     for (const trait of cluster.traits) {
       const span = add(cell, "span", { class: "trait" }, `${trait.direction} `);
       add(add(span, "b"), "bdi", {}, trait.column);
-      span.append(`: ${trait.mean} vs ${trait.overall}`);
+      span.append(`: ${trait.mean} vs ${trait.overall} overall`);
     }
     if (!cluster.traits.length) cell.append("No single column stands out.");
   });

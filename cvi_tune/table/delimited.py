@@ -11,13 +11,14 @@ import numpy as np
 import pandas as pd
 
 from ..objectives import Array
-from .grid import Grid, ReadOptions, skipped_note
+from .grid import Grid, ReadOptions, layout_notes
 from .layout import Row, filled, find_layout
 from .limits import TableError
 from .numbers import is_number
 from .source import as_utf8
 
 _DELIMITERS = ("\t", ";", ",", "|", " ")
+_NO_DELIMITER = "\x1f"
 _HEAD_LINES = 200
 _HEAD_BYTES = 2**22
 _NOTE = re.compile(r"\s*(#\s|//|```|sep=.\s*$)")
@@ -36,8 +37,7 @@ def read_delimited(content: bytes, options: ReadOptions) -> Grid:
     layout = find_layout(rows, options.header)
     header = None if layout.header is None else rows[layout.header]
     width = max(map(len, [header or [], *rows[layout.start :]]))
-    n_skipped = sum(bool(filled(row)) for row in rows[: layout.start]) - (header is not None)
-    notes += skipped_note(n_skipped, "line")
+    notes += layout_notes(rows, layout, "line")
 
     first_line = line_of_row[layout.start]
     offset = sum(len(line.encode()) + 1 for line in lines[: first_line - 1])
@@ -109,10 +109,12 @@ def _find_delimiter(lines: list[str]) -> str:
 
     merits = {delimiter: merit(delimiter) for delimiter in _DELIMITERS}
     best = max(merits, key=merits.__getitem__)
-    if not merits[best][0]:
-        return "," if merit("\x1f")[1] <= merits[","][1] else "\x1f"
-    # A named column of numbers such as "1,5" is one column.
-    return "\x1f" if merit("\x1f")[1] > max(1.5, merits[best][1]) else best
+    first, *rest = [line for line in lines if line.strip()] or [""]
+    # Under one name, numbers such as "1,5" are one column.
+    is_one_column = best not in first and not is_number(first) and all(map(is_number, rest))
+    if is_one_column and best in ", ":
+        return _NO_DELIMITER
+    return best if merits[best][0] else ","
 
 
 def _check_widths(rows: list[Row], lines: list[int], header: Row | None, delimiter: str) -> None:

@@ -7,6 +7,8 @@ from typing import Any
 
 import pandas as pd
 
+from ..text import counted
+from .layout import Layout, Row, filled
 from .limits import SizeLimits
 
 
@@ -52,6 +54,11 @@ def column_names(header: list[Any] | None, n_columns: int) -> list[str]:
     return list(names)
 
 
-def skipped_note(count: int, word: str) -> list[str]:
-    plural = f"{count} {word}s" if count > 1 else f"1 {word}"
-    return [f"Skipped {plural} of titles, notes or units above the data."] if count else []
+def layout_notes(rows: list[Row], layout: Layout, word: str) -> list[str]:
+    notes = []
+    above = sum(bool(filled(row)) for row in rows[: layout.start])
+    if skipped := above - (layout.header is not None):
+        notes.append(f"Skipped {counted(skipped, word)} of titles, notes or units above the data.")
+    if layout.header is None:
+        notes.append(f"Took the first {word} as data. If it names the columns, pass --header.")
+    return notes

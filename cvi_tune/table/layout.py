@@ -54,20 +54,20 @@ def find_layout(rows: list[Row], header: bool | None) -> Layout:
     if header is False:
         return Layout(None, names[0] if names else start)
     if names:
-        # Units lie below the names, and group names above them. Both repeat or leave gaps.
+        # A title is set off by a blank row. Group names above and units below repeat or leave gaps.
+        last_blank = max((p for p in range(names[-1]) if p not in occupied), default=-1)
         best = max(
-            names, key=lambda p: (len({tidy(rows[p][c]) for c in words[p]}), -_units(rows[p]), p)
+            (p for p in names if p > last_blank),
+            key=lambda p: (
+                filled(rows[p])[-1] < len(rows[body[0]]),
+                len({tidy(rows[p][c]) for c in words[p]}),
+            ),
         )
         below = [p for p in above if p > best and not _is_units(rows[p], measured)]
         return Layout(best, below[0] if below else start)
     if header or _names_are_numbers(rows, start, body):
         return Layout(start, start + 1)
     return Layout(None, start)
-
-
-def _units(row: Row) -> int:
-    """How many cells look like units: short, or in brackets."""
-    return sum(len(text := tidy(row[c])) <= 3 or text[0] in "([" for c in filled(row))
 
 
 def _is_units(row: Row, measured: set[int]) -> bool:

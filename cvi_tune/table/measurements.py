@@ -19,7 +19,7 @@ _COUNTER_WORDS = {"no", "nr", "num", "number", "index", "idx", "row", "code", "#
 _DATE_WORDS = {"date", "datetime", "timestamp", "datum", "dob"}
 _COORDINATES = re.compile(r"column_\d+|[xyz]|lat(itude)?|lon(g|gitude)?|lng|easting|northing|\d+")
 _UNIT = re.compile(r"[_ (\[](mm|cm|m|km|mg|g|kg|lb|s|ms|%|pct|usd|eur|gbp|px)[)\]]?$")
-_SAME_UNIT_RATIO = 10
+_SAME_UNIT_RATIO = 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,6 +72,10 @@ def choose_measurements(
     ``missing`` is "drop" or "impute"."""
     if missing not in ("drop", "impute") or scale not in ("auto", "none", "standard", "robust"):
         raise ValueError(f"Unknown option: missing={missing!r}, scale={scale!r}.")
+    if len(table.data) < 3:
+        raise TableError(
+            f"The file has {counted(len(table.data), 'row')}. Clustering needs 3 or more."
+        )
     left_out = _columns_to_leave_out(table, columns, ignore, metric)
     X = table.data.drop(columns=list(left_out)).drop(table.totals)
     if X.shape[1] == 0:
@@ -84,8 +88,8 @@ def choose_measurements(
     X = X[~lacking]
     if len(X) < 3:
         raise TableError(
-            f"Only {counted(len(X), 'row')} can be used, and clustering needs at least 3. Add "
-            "rows, or deal with missing values by --missing impute or --ignore."
+            f"Only {counted(len(X), 'row')} can be used, and clustering needs at least 3. Deal "
+            "with missing values by --missing impute or --ignore."
         )
     if n_filled := int(X.isna().sum().sum()):
         X = X.fillna(X.median())
@@ -206,12 +210,13 @@ def _automatic_scale(X: pd.DataFrame, metric: str) -> tuple[str, str]:
         spread = np.where(quartiles > 0, np.minimum(deviation, 3 * quartiles), deviation)
         if spread.max() <= _SAME_UNIT_RATIO * spread.min() or set(names) <= set("xyz"):
             return "none", "the columns seem to share one unit"
-    if ((deviation > 3 * quartiles) & (quartiles > 0)).any() and _has_wild_value(X, quartiles):
+    if _has_wild_value(X, quartiles):
         return "robust", "the columns seem to be in different units, and have extreme values"
     return "standard", "the columns seem to be in different units"
 
 
 def _has_wild_value(X: pd.DataFrame, quartiles: Array) -> bool:
     """Whether a column's deviation comes mostly from its farthest hundredth."""
-    inner = X.clip(X.quantile(0.01), X.quantile(0.99), axis=1).std().to_numpy()
-    return bool(((X.std().to_numpy() > 3 * inner) & (quartiles > 0)).any())
+    X = X.loc[:, (X.std().to_numpy() > 3 * quartiles) & (quartiles > 0)]
+    low, high = X.quantile(0.01, interpolation="higher"), X.quantile(0.99, interpolation="lower")
+    return bool((X.std() > 3 * X.clip(low, high, axis=1).std()).any())

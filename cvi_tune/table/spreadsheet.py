@@ -7,8 +7,8 @@ import zipfile
 import pandas as pd
 from python_calamine import CalamineError, CalamineWorkbook
 
-from .grid import Grid, ReadOptions, skipped_note
-from .layout import filled, find_layout
+from .grid import Grid, ReadOptions, layout_notes
+from .layout import find_layout
 from .limits import SizeLimits, TableError
 from .numbers import is_number
 
@@ -27,8 +27,7 @@ def read_workbook(content: bytes, options: ReadOptions) -> Grid:
     layout = find_layout(rows[:_HEAD_ROWS], options.header)
     options.limits.check_shape(len(rows) - layout.start, len(rows[0]))
     header = None if layout.header is None else rows[layout.header]
-    n_skipped = sum(bool(filled(row)) for row in rows[: layout.start]) - (header is not None)
-    notes = skipped_note(n_skipped, "row")
+    notes = layout_notes(rows, layout, "row")
     if len(book.sheet_names) > 1:
         notes.insert(0, f"Read the sheet {name!r}.")
     index = range(layout.start + 1, len(rows) + 1)
