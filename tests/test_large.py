@@ -12,6 +12,7 @@ from sklearn.datasets import make_circles
 
 import cvi_tune
 from cvi_tune import ClusterSearch
+from cvi_tune.cli import commands
 from cvi_tune.data import dataset
 from cvi_tune.data.sampling import choose_sample
 from cvi_tune.objectives import row_keys, score
@@ -71,6 +72,20 @@ def test_the_sample_tops_up_rare_groups_and_nothing_else(seed, n_columns):
     sample = choose_sample(row_keys(data), 10_000, data.__getitem__)
     assert np.isin(sample, rare).sum() >= 50
     assert (~np.isin(sample, rare)).sum() <= 10_000
+
+
+@pytest.mark.parametrize("n_columns", [2, 3, 5])
+def test_the_cells_of_rounded_data_are_not_rare_groups(n_columns):
+    data = (2 * blobs(200_000, n_columns=n_columns, gap=5)[0]).round()
+    assert len(choose_sample(row_keys(data), 10_000, data.__getitem__)) == 10_000
+
+
+def test_the_score_command_samples_a_large_table(cli, monkeypatch):
+    monkeypatch.setattr(commands, "_VALLEY_SCORE_ROWS", 500)
+    np.save("big.npy", np.column_stack([X, LABELS]))
+    out = cli("score", "big.npy", "--label-column", "column_3")[1]
+    assert out.startswith("3 clusters")
+    assert "Scored a sample of 500 rows" in out
 
 
 def test_one_row_in_a_thousand_of_a_million_keeps_its_cluster():

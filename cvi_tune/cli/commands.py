@@ -11,7 +11,7 @@ import pandas as pd
 from sklearn.datasets import load_wine
 
 from .. import objectives
-from ..data.scaling import Scaling
+from ..data.dataset import Dataset
 from ..outputs import check_outputs, whole_file
 from ..search import ClusterSearch
 from ..study.storage import storage_file
@@ -26,6 +26,8 @@ _READ_OPTIONS = ("sheet", "encoding", "delimiter", "decimal", "header")
 _LIMIT_OPTIONS = ("max_rows", "max_columns", "max_megabytes")
 _PLOT_SUFFIXES = (".png", ".svg", ".pdf")
 _INTERRUPTED = 130
+# The search for neighbours grows faster than the rows.
+_VALLEY_SCORE_ROWS = 50_000
 
 
 def demo(arguments: Namespace) -> int:
@@ -68,9 +70,13 @@ def score(arguments: Namespace) -> int:
         dropped = used.dropped | {"no label": unlabelled.tolist()}
         used, labels = replace(used, X=used.X.drop(unlabelled), dropped=dropped), labels.dropna()
     used = replace(used, left_out=used.left_out | {name: "the labels"})
-    X = objectives.check_data(used.X, arguments.metric)
-    options = {"geometry": arguments.geometry, "metric": arguments.metric}
-    scores = objectives.score(Scaling(X, used.scale)(X), labels, **options)
+    geometry = objectives.resolve_geometry(arguments.geometry)
+    geometry.check_metric(arguments.metric)
+    most = _VALLEY_SCORE_ROWS if geometry.name == "valley" else None
+    rows = Dataset(used.X, arguments.metric, used.scale, most).searched
+    scores = geometry.bind(rows.space)(rows.searched_part(labels.to_numpy()))
+    if rows.sample is not None:
+        used = replace(used, notes=[*used.notes, f"Scored a sample of {len(rows.sample):,} rows."])
     facts = score_facts(scores, arguments.geometry) | used.facts()
     print(as_json(facts)) if arguments.json else print_score(facts)
     return 0

@@ -13,6 +13,7 @@ _POOL_FACTOR = 20
 _FEW_ROWS = 10
 _RARE_ROWS = 60
 _SUSPECTS = 24
+_MIN_ISOLATION = 1.4
 _MIN_CONFIRMED = 40
 _MOAT_RATIO = 1.4
 
@@ -32,21 +33,21 @@ def choose_sample(keys: Array, size: int, fetch: Callable[[Array], Matrix] | Non
     pool = np.random.default_rng(0).choice(rows, min(len(rows), _POOL_FACTOR * size), False)
     chosen = [np.arange(size)]
     if fetch is not None:
-        chosen += _rare_groups(
-            fetch(pool), np.unique(keys[pool[:size]], return_index=True)[1], size
-        )
+        chosen += _rare_groups(fetch(pool), keys[pool], size)
     return np.sort(pool[np.unique(np.concatenate(chosen))])
 
 
-def _rare_groups(pool: Matrix, distinct: Array, size: int) -> list[Array]:
+def _rare_groups(pool: Matrix, keys: Array, size: int) -> list[Array]:
     """Positions in the pool of extra rows for each well-separated group that the sample slights."""
+    distinct = np.unique(keys[:size], return_index=True)[1]
     if len(distinct) < 2 * _RARE_ROWS:
         return []
     if not sparse.issparse(pool):
         pool = pool - np.median(pool[:size], axis=0)  # BLAS distances need a near origin
-    centres = np.array(
-        [np.ravel(pool[distinct[s]].mean(axis=0)) for s in _suspects(pool[distinct])]
-    )
+    trios = _suspects(pool[distinct])
+    if not trios:
+        return []
+    centres = np.array([np.ravel(pool[distinct[trio]].mean(axis=0)) for trio in trios])
     most = _RARE_ROWS * pool.shape[0] // size
     reach, groups = int(1.1 * most), []
     for distance in euclidean_distances(centres, pool):
@@ -56,8 +57,10 @@ def _rare_groups(pool: Matrix, distinct: Array, size: int) -> list[Array]:
         rank = np.arange(_MIN_CONFIRMED, most)
         outer, inner = (distance[nearest[(f * rank).astype(int)]] for f in (1.05, 0.9))
         width = np.divide(outer, inner, out=np.zeros(len(rank)), where=inner > 0)
-        if width.max() > _MOAT_RATIO:
-            groups.append(np.sort(nearest[: int(0.95 * rank[width.argmax()])])[:_RARE_ROWS])
+        group = np.sort(nearest[: int(0.95 * rank[width.argmax()])])
+        # The few cells nearest to any point of a lattice have a moat too.
+        if width.max() > _MOAT_RATIO and len(np.unique(keys[group])) >= _FEW_ROWS:
+            groups.append(group[:_RARE_ROWS])
     return groups
 
 
@@ -69,7 +72,7 @@ def _suspects(sample: Matrix) -> list[Array]:
     trios: list[Array] = []
     seen: set[int] = set()
     for row in np.argsort(-isolation).tolist():
-        if row not in seen:
+        if row not in seen and isolation[row] > _MIN_ISOLATION:
             trios.append(np.append(near[row, :2], row))
             seen.update(near[row].tolist())
             if len(trios) == _SUSPECTS:
