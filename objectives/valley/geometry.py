@@ -23,6 +23,7 @@ _CUT_MARGIN = 0.1
 
 # What the winning partition of structureless data rarely exceeds. benchmarks/verdict.py checks it.
 _CHANCE_MARGIN = 0.2
+_CHANCE_MEAN_MARGIN = 0.33
 _CHANCE_DIP = 0.43
 
 
@@ -66,8 +67,12 @@ class _ValleyScorer(Scorer):
         separability = _separability(
             weight @ beta, weight @ purity**2, size, self.space.cloud.dimension
         )
-        # Structure needs two clusters that stand out, or dips between most of them.
-        runner_up = np.sort(beta * np.minimum(1, size / terrain.n_neighbours))[-2]
+        # Structure is two clusters that stand out, or wide margins or dips on the whole.
+        evidence = max(
+            np.sort(beta * np.minimum(1, size / (2 * terrain.n_neighbours)))[-2] / _CHANCE_MARGIN,
+            weight @ beta * _balance(size) / _CHANCE_MEAN_MARGIN,
+            weight @ dip / _CHANCE_DIP,
+        )
 
         k = len(partition.names)
         pairs = np.full((k, k), np.nan)
@@ -80,7 +85,7 @@ class _ValleyScorer(Scorer):
             cluster_compactness=np.bincount(present, compactness, k),
             cluster_separability=np.bincount(present, beta, k),
             pair_separability=pairs,
-            evidence=float(max(runner_up / _CHANCE_MARGIN, weight @ dip / _CHANCE_DIP)),
+            evidence=float(evidence),
         )
 
 
@@ -95,14 +100,23 @@ def _without_empty_clusters(labels: Array) -> tuple[Array, Array]:
     return np.append(np.cumsum(has_points) - 1, -1)[labels], np.flatnonzero(has_points)
 
 
+def _together(size: Array) -> float:
+    """The chance that two points share a cluster."""
+    return float(size @ size / size.sum() ** 2)
+
+
+def _balance(size: Array) -> float:
+    """1, unless the partition only splits a minority off one big cluster."""
+    return min(1, 2 * (1 - _together(size)))
+
+
 def _separability(margin: float, cleanness: float, size: Array, dimension: float) -> float:
-    """The mean margin, scaled by how much the partition says. Splitting off a few rows says little.
+    """The mean margin, scaled by how much the partition says.
 
     Entropy counts for more as the dimension grows from 2 to 8, because there the margins of sound
     fine partitions shrink much faster than those of coarse ones.
     """
-    together = float(size @ size / size.sum() ** 2)
     exponent = 0.25 + 0.3 * math.log2(min(max(dimension / 2, 1), 4))
-    by_margin = margin * min(1, -math.log(together) / _FULL_ENTROPY) ** exponent
+    by_margin = margin * min(1, -math.log(_together(size)) / _FULL_ENTROPY) ** exponent
     by_cut = _CUT_MARGIN * cleanness * (math.log(2) / _FULL_ENTROPY) ** exponent
-    return min(1, 2 * (1 - together)) * max(by_margin, by_cut)
+    return _balance(size) * max(by_margin, by_cut)
