@@ -108,6 +108,16 @@ def test_names_are_told_from_titles_and_units():
     assert "--header" in read("450,550\n1,2\n3,4\n").notes[0]
 
 
+@pytest.mark.parametrize(
+    ("odd", "row"),
+    [("NA,2.5", [np.nan, 2.5]), ("oops,2.5", [np.nan, 2.5]), ("7", [7, np.nan]), ("\n7,8", [7, 8])],
+)
+def test_an_odd_line_far_down_a_plain_table(odd, row):
+    data = read("a,b\n" + "0.5,1.5\n" * 300 + f"{odd}\n").data
+    assert np.array_equal(data.iloc[-1], row, equal_nan=True)
+    assert (len(data), data.index[-1]) == (301, 302 + odd.count("\n"))
+
+
 def test_one_column():
     for text in ("size\n1,5\n2,25\n3\n", "1.5\n2.25\n3\n", "body size\n1.5\n2.25\n3\n"):
         assert read(text).data.to_numpy().tolist() == [[1.5], [2.25], [3]]

@@ -19,6 +19,7 @@ from .source import as_utf8
 
 _DELIMITERS = ("\t", ";", ",", "|", " ")
 _NO_DELIMITER = "\x1f"
+_PLAIN_MISSING = ["", "NA", "NaN", "nan", "null", "N/A"]
 _HEAD_LINES = 200
 _HEAD_BYTES = 2**22
 _NOTE = re.compile(r"\s*(#\s|//|```|sep=.\s*$)")
@@ -54,12 +55,17 @@ def read_delimited(content: bytes, options: ReadOptions) -> Grid:
     def verbatim() -> pd.DataFrame:
         return parse(dtype=object, na_filter=False)
 
-    # A column that the head proves to hold plain numbers is left to pandas, which is much faster.
+    # A column that the head proves to hold plain numbers skips our own, much slower, parser.
     plain = set() if options.decimal == "," else _plain_columns(rows[layout.start :], width)
-    cells = parse(
-        dtype={column: object for column in range(width) if column not in plain},
-        na_values={column: ["", "NA", "NaN", "nan", "null", "N/A"] for column in plain},
-    )
+    is_plain = len(plain) == width and delimiter != " "
+    cells = _parse_numbers(text, offset, delimiter, width) if is_plain else None
+    if cells is not None and len(cells) == n_lines:
+        cells.index = pd.RangeIndex(first_line, first_line + n_lines)
+    else:
+        cells = parse(
+            dtype={column: object for column in range(width) if column not in plain},
+            na_values=dict.fromkeys(plain, _PLAIN_MISSING),
+        )
     return Grid(cells, header, notes, "line", delimiter, verbatim)
 
 
@@ -151,6 +157,26 @@ def _plain_columns(rows: list[Row], width: int) -> set[int]:
     if plain and not any("," in cell for cells in columns for cell in cells if is_number(cell)):
         plain |= {c for c, cells in enumerate(columns) if any(map(whole.fullmatch, cells))}
     return plain
+
+
+def _parse_numbers(text: bytes, offset: int, delimiter: str, width: int) -> pd.DataFrame | None:
+    """The fast way for a table of nothing but plain numbers, or None if it is anything else."""
+    import pyarrow
+    from pyarrow import csv as arrow_csv
+
+    names = list(map(str, range(width)))
+    try:
+        table = arrow_csv.read_csv(
+            pyarrow.BufferReader(memoryview(text)[offset:]),
+            arrow_csv.ReadOptions(column_names=names),
+            arrow_csv.ParseOptions(delimiter=delimiter),
+            arrow_csv.ConvertOptions(
+                column_types=dict.fromkeys(names, pyarrow.float64()), null_values=_PLAIN_MISSING
+            ),
+        )
+    except pyarrow.ArrowInvalid:
+        return None
+    return table.to_pandas(split_blocks=True).set_axis(range(width), axis=1)
 
 
 def _parse(
