@@ -13,6 +13,7 @@ import pytest
 from file_forms import HEADER, MEASURED, ROWS, TEXT_FORMATS, VALUES, delimited, saved
 
 from cvi_tune import choose_measurements, read_table
+from cvi_tune.table import plain
 
 TABLE = [HEADER, *ROWS]
 FORMATS = [*TEXT_FORMATS, "xlsx"]
@@ -116,6 +117,13 @@ def test_an_odd_line_far_down_a_plain_table(odd, row):
     data = read("a,b\n" + "0.5,1.5\n" * 300 + f"{odd}\n").data
     assert np.array_equal(data.iloc[-1], row, equal_nan=True)
     assert (len(data), data.index[-1]) == (301, 302 + odd.count("\n"))
+
+
+@pytest.mark.parametrize("end", ["", "\n"])
+def test_plain_numbers_in_many_pieces(monkeypatch, end):
+    monkeypatch.setattr(plain, "_PIECE_BYTES", 70)
+    text = f"a,b,c\n{delimited(NUMBERS).rstrip()}{end}".encode()
+    assert plain.parse_plain(text, 6, ",", VALUES.shape) == pytest.approx(VALUES)
 
 
 def test_one_column():

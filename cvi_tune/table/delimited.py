@@ -15,6 +15,7 @@ from .grid import Grid, ReadOptions, layout_notes
 from .layout import Row, filled, find_layout
 from .limits import TableError
 from .numbers import is_number
+from .plain import count_line_ends, parse_plain
 from .source import as_utf8
 
 _DELIMITERS = ("\t", ";", ",", "|", " ")
@@ -42,7 +43,7 @@ def read_delimited(content: bytes, options: ReadOptions) -> Grid:
 
     first_line = line_of_row[layout.start]
     offset = sum(len(line.encode()) + 1 for line in lines[: first_line - 1])
-    n_lines = text.count(b"\n", offset) + (not text.endswith(b"\n"))
+    n_lines = count_line_ends(text, offset) + (not text.endswith(b"\n"))
     options.limits.check_shape(n_lines, width)
     if offset >= len(text):
         raise TableError("The file has a header but no rows of data. Export it again.")
@@ -57,10 +58,12 @@ def read_delimited(content: bytes, options: ReadOptions) -> Grid:
 
     # A column that the head proves to hold plain numbers skips our own, much slower, parser.
     plain = set() if options.decimal == "," else _plain_columns(rows[layout.start :], width)
-    is_plain = len(plain) == width and delimiter != " "
-    cells = _parse_numbers(text, offset, delimiter, width) if is_plain else None
-    if cells is not None and len(cells) == n_lines:
-        cells.index = pd.RangeIndex(first_line, first_line + n_lines)
+    separator = r"\s+" if delimiter == " " else delimiter
+    numbers = (
+        parse_plain(text, offset, separator, (n_lines, width)) if len(plain) == width else None
+    )
+    if numbers is not None:
+        cells = pd.DataFrame(numbers, range(first_line, first_line + n_lines), copy=False)
     else:
         cells = parse(
             dtype={column: object for column in range(width) if column not in plain},
@@ -157,26 +160,6 @@ def _plain_columns(rows: list[Row], width: int) -> set[int]:
     if plain and not any("," in cell for cells in columns for cell in cells if is_number(cell)):
         plain |= {c for c, cells in enumerate(columns) if any(map(whole.fullmatch, cells))}
     return plain
-
-
-def _parse_numbers(text: bytes, offset: int, delimiter: str, width: int) -> pd.DataFrame | None:
-    """The fast way for a table of nothing but plain numbers, or None if it is anything else."""
-    import pyarrow
-    from pyarrow import csv as arrow_csv
-
-    names = list(map(str, range(width)))
-    try:
-        table = arrow_csv.read_csv(
-            pyarrow.BufferReader(memoryview(text)[offset:]),
-            arrow_csv.ReadOptions(column_names=names),
-            arrow_csv.ParseOptions(delimiter=delimiter),
-            arrow_csv.ConvertOptions(
-                column_types=dict.fromkeys(names, pyarrow.float64()), null_values=_PLAIN_MISSING
-            ),
-        )
-    except pyarrow.ArrowInvalid:
-        return None
-    return table.to_pandas(split_blocks=True).set_axis(range(width), axis=1)
 
 
 def _parse(

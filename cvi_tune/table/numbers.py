@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterable
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any
 
 MISSING = frozenset(
@@ -40,6 +40,7 @@ def _digits_pattern(decimal: str) -> re.Pattern[str]:
     return re.compile(rf"(?:(?:{grouped}|\d+)(?:{mark}\d*)?|{mark}\d+)(?:[eE][-+]?\d+)?")
 
 
+@lru_cache(8192)  # the first rows are looked at several times
 def parse_number(text: str, decimal: str) -> float | None:
     """The value of tidy text with this decimal mark, or None if it is no such number."""
     match = _DRESSED.fullmatch(text) if len(text) < 100 else None
