@@ -10,7 +10,7 @@ from joblib import cpu_count
 
 from ..objectives import Array
 
-_PIECE_BYTES = 2**21
+_PIECE_BYTES = 2**23
 
 
 def count_line_ends(text: bytes, start: int, stop: int | None = None) -> int:
