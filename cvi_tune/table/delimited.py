@@ -1,9 +1,7 @@
 """CSV, TSV and whitespace-separated text."""
 
 import csv
-import io
 import re
-import warnings
 from collections import Counter
 from typing import Any
 
@@ -15,7 +13,7 @@ from .grid import Grid, ReadOptions, layout_notes
 from .layout import Row, filled, find_layout
 from .limits import TableError
 from .numbers import is_number
-from .plain import count_line_ends, parse_plain
+from .pieces import count_line_ends, parse_rows, too_many_cells
 from .source import as_utf8
 
 _DELIMITERS = ("\t", ";", ",", "|", " ")
@@ -50,7 +48,7 @@ def read_delimited(content: bytes, options: ReadOptions) -> Grid:
     _check_widths(rows[layout.start :], line_of_row[layout.start :], header, delimiter)
 
     def parse(**how: Any) -> pd.DataFrame:
-        cells = _parse(text, offset, delimiter, width, first_line, how)
+        cells = parse_rows(text, offset, delimiter, width, first_line, **how)
         return cells.set_axis(_line_numbers(cells, first_line, n_lines))
 
     def verbatim() -> pd.DataFrame:
@@ -58,17 +56,10 @@ def read_delimited(content: bytes, options: ReadOptions) -> Grid:
 
     # A column that the head proves to hold plain numbers skips our own, much slower, parser.
     plain = set() if options.decimal == "," else _plain_columns(rows[layout.start :], width)
-    separator = r"\s+" if delimiter == " " else delimiter
-    numbers = (
-        parse_plain(text, offset, separator, (n_lines, width)) if len(plain) == width else None
+    cells = parse(
+        dtype={column: object for column in range(width) if column not in plain},
+        na_values=dict.fromkeys(plain, _PLAIN_MISSING),
     )
-    if numbers is not None:
-        cells = pd.DataFrame(numbers, range(first_line, first_line + n_lines), copy=False)
-    else:
-        cells = parse(
-            dtype={column: object for column in range(width) if column not in plain},
-            na_values=dict.fromkeys(plain, _PLAIN_MISSING),
-        )
     return Grid(cells, header, notes, "line", delimiter, verbatim)
 
 
@@ -132,23 +123,16 @@ def _check_widths(rows: list[Row], lines: list[int], header: Row | None, delimit
     width = max(len(header or ()), usual[0][0] if usual else 0)
     for row, line in zip(rows, lines, strict=False):
         if filled(row[width:]):
-            raise _too_many_cells(line, width)
+            raise too_many_cells(line, width)
     if header and usual and usual[0][0] == len(header) + 1 and any(filled(r[-1:]) for r in rows):
         # R writes no name above the row names. Any other extra cell is a broken number.
         if len({row[0] for row in rows if row}) < sum(map(bool, rows)) or (
             delimiter == "," and all(row[0].lstrip("-").isdecimal() for row in rows if row)
         ):
-            raise _too_many_cells(lines[0], len(header))
+            raise too_many_cells(lines[0], len(header))
         header.insert(0, "")
     elif header and any(filled(row[len(header) :]) for row in rows):
-        raise _too_many_cells(lines[0], len(header))
-
-
-def _too_many_cells(line: int | str, width: int) -> TableError:
-    return TableError(
-        f"Line {line} has more than the {width} cells of the other lines. Quote cells that hold "
-        "the delimiter, or set --delimiter."
-    )
+        raise too_many_cells(lines[0], len(header))
 
 
 def _plain_columns(rows: list[Row], width: int) -> set[int]:
@@ -162,39 +146,9 @@ def _plain_columns(rows: list[Row], width: int) -> set[int]:
     return plain
 
 
-def _parse(
-    text: bytes, offset: int, delimiter: str, width: int, first_line: int, how: dict[str, Any]
-) -> pd.DataFrame:
-    stream = io.BytesIO(text)
-    stream.seek(offset)
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter(
-                "ignore", pd.errors.DtypeWarning
-            )  # mixed columns are parsed later
-            return pd.read_csv(
-                stream,
-                sep=r"\s+" if delimiter == " " else delimiter,
-                header=None,
-                names=range(width),
-                index_col=False,
-                skip_blank_lines=False,
-                skipinitialspace=True,
-                keep_default_na=False,
-                **how,
-            )
-    except pd.errors.ParserError as error:
-        if found := re.search(r"in line (\d+)", str(error)):
-            raise _too_many_cells(int(found[1]) + first_line - 1, width) from None
-        if found := re.search(r"starting at row (\d+)", str(error)):
-            line = int(found[1]) + first_line
-            raise TableError(f"A quote near line {line} is never closed. Mend that line.") from None
-        raise TableError(f"The file is not a readable table ({error}). Set --delimiter.") from None
-
-
 def _line_numbers(cells: pd.DataFrame, first_line: int, n_lines: int) -> Array:
     lines = first_line + np.arange(len(cells))
     if len(cells) < n_lines:  # some cells hold line breaks
-        for _, column in cells.select_dtypes(object).items():
+        for _, column in cells.select_dtypes(exclude="number").items():
             lines[1:] += np.cumsum([str(cell).count("\n") for cell in column])[:-1]
     return lines
