@@ -26,7 +26,7 @@ $(VENV)/.test $(VENV)/.lint: $(VENV)/.%: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable ".[$*]"
 	@touch $@
 
-benchmark-accuracy: $(VENV)/.product
+benchmark-accuracy: $(VENV)/.test
 	$(BIN)/python -m benchmarks.accuracy $(ARGS)
 
 benchmark-speed: $(VENV)/.product

@@ -6,13 +6,14 @@ import warnings
 import numpy as np
 import pandas as pd
 from joblib import Parallel, delayed
-from numpy.typing import NDArray
 from scipy.spatial.distance import cdist
+from sklearn.preprocessing import normalize
 
 from cvi_tune import ClusterSearch
 
 from . import verdict
 from .cache import Partitions, cached
+from .mixed_peers import mixed_peer_choices
 from .peers import peer_choices
 from .rival_indices import dbcv, silhouette
 from .suites import FAMILIES, LabelledSet, all_sets
@@ -22,9 +23,9 @@ _CANDIDATE_CODE = ("cvi_tune/clusterers/*.py", "objectives/space/*.py")
 _RIVAL_ROWS = 1000
 
 
-def default_candidates(X: NDArray) -> Partitions:
+def default_candidates(case: LabelledSet) -> Partitions:
     """Every distinct partition of a default search."""
-    search = ClusterSearch().fit(X)
+    search = ClusterSearch(**case.options).fit(case.X)
     table = search.results_.drop_duplicates(["compactness", "separability"]).sort_index()
     return {
         f"{row.algorithm} {row.trial}": search.labels_for(row.trial).astype(np.int16)
@@ -32,9 +33,15 @@ def default_candidates(X: NDArray) -> Partitions:
     }
 
 
-def rival_choices(X: NDArray) -> Partitions:
+def _candidates(case: LabelledSet) -> Partitions:
+    recipe = ("cvi_tune/recipe/*.py",) if isinstance(case.X, pd.DataFrame) else ()
+    return cached(default_candidates, case, *_CANDIDATE_CODE, *recipe)
+
+
+def rival_choices(case: LabelledSet) -> Partitions:
     """What other indices pick from the same candidates."""
-    candidates = cached(default_candidates, X, *_CANDIDATE_CODE)
+    candidates = _candidates(case)
+    X = normalize(case.X) if case.family == "text" else case.X
     rows = np.random.default_rng(0).permutation(len(X))[:_RIVAL_ROWS]
     distances = cdist(X[rows], X[rows])
     return {
@@ -50,13 +57,16 @@ def rival_choices(X: NDArray) -> Partitions:
 
 def measure(case: LabelledSet, with_rivals: bool) -> list[dict[str, object]]:
     warnings.filterwarnings("ignore", "Column|The choice")
-    candidates = cached(default_candidates, case.X, *_CANDIDATE_CODE)
-    search = ClusterSearch(candidates).fit(case.X)
+    candidates = _candidates(case)
+    search = ClusterSearch(candidates, **case.options).fit(case.X)
     choices = {OURS: search.labels_}
-    if with_rivals:
+    if with_rivals and isinstance(case.X, pd.DataFrame):
+        if case.family == "mixed":
+            choices |= cached(mixed_peer_choices, case, "benchmarks/mixed_peers.py")
+    elif with_rivals:
         code = (*_CANDIDATE_CODE, "objectives/paper/*.py", "benchmarks/rival_indices.py")
-        choices |= cached(rival_choices, case.X, *code)
-        choices |= cached(peer_choices, case.X, "benchmarks/peers.py")
+        choices |= cached(rival_choices, case, *code)
+        choices |= cached(peer_choices, case, "benchmarks/peers.py")
     ari = {name: case.ari(labels) for name, labels in candidates.items()}
     choices["best on our front"] = candidates[max(search.front_["algorithm"], key=ari.__getitem__)]
     choices["best of our candidates"] = candidates[max(ari, key=ari.__getitem__)]

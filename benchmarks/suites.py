@@ -6,22 +6,35 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 from scipy.spatial.distance import pdist
 from scipy.stats import special_ortho_group
 from sklearn.metrics import adjusted_rand_score
 
-FAMILIES = ("shapes", "real", "mixtures")
+from .mixed_tables import coarsened_table, drawn_table, field_names
+
+NUMERIC_REAL = ("real", "tables", "cells", "text")
+FAMILIES = ("shapes", "mixtures", *NUMERIC_REAL, "mixed", "drawn", "coarsened", "unscaled")
 _TOO_LARGE = ("birch1", "birch2", "worms_2")
 
 
 class LabelledSet(NamedTuple):
-    """``references`` holds one or more labellings, from 1, with 0 for noise."""
+    """``references`` holds one or more labellings, from 1, with 0 for noise.
+
+    A frame goes through the whole recipe, and an array is taken as it is.
+    """
 
     family: str
     name: str
-    X: NDArray
+    X: NDArray | pd.DataFrame
     references: list[NDArray]
+
+    @property
+    def options(self) -> dict[str, str]:
+        if isinstance(self.X, pd.DataFrame) and self.family != "mixed":
+            return {"scale": "auto"}
+        return {"metric": "cosine"} if self.family == "text" else {}
 
     def ari(self, labels: NDArray) -> float:
         """The best ARI over the references. Each row that a method calls noise stands alone."""
@@ -40,6 +53,44 @@ def data_folder() -> Path:
     return Path(folder)
 
 
+def standardised(X: NDArray) -> NDArray:
+    X = X[:, np.ptp(X, axis=0) > 0]
+    return (X - X.mean(axis=0)) / X.std(axis=0)
+
+
+def _from_one(classes: NDArray) -> list[NDArray]:
+    return [pd.factorize(classes)[0] + 1]
+
+
+def kinds() -> Iterator[LabelledSet]:
+    """The real families beyond the suite. Each table of measurements also comes unscaled."""
+    for path in sorted((data_folder() / "kinds").glob("*/*.npz")):
+        family, name = path.parent.name, path.stem
+        with np.load(path) as stored:
+            X, references = stored["X"].astype(float), _from_one(stored["y"])
+        if family == "tables":
+            frame = pd.DataFrame(X, columns=field_names(X.shape[1]))
+            yield LabelledSet("unscaled", f"unscaled/{name}", frame, references)
+        if family == "tables" or name.startswith("flow"):
+            X = standardised(X)
+        yield LabelledSet(family, f"{family}/{name}", X, references)
+    for path in sorted((data_folder() / "kinds/mixed").glob("*.csv")):
+        table = pd.read_csv(path)
+        references = _from_one(table.pop("class"))
+        yield LabelledSet("mixed", f"mixed/{path.stem}", table, references)
+
+
+def generated_mixed(numeric: list[LabelledSet]) -> Iterator[LabelledSet]:
+    for seed in range(48):
+        table, labels = drawn_table(seed)
+        yield LabelledSet("drawn", f"drawn/{seed:02}", table, [labels + 1])
+    usable = (case for case in numeric if case.family in ("real", "tables"))
+    for seed, case in enumerate(case for case in usable if min(case.X.shape) >= 4):
+        rows = np.sort(np.random.default_rng(0).permutation(len(case.X))[:800])
+        table, references = coarsened_table(case.X[rows], seed), [y[rows] for y in case.references]
+        yield LabelledSet("coarsened", f"coarsened/{case.name}", table, references)
+
+
 def public_sets() -> Iterator[LabelledSet]:
     for path in sorted((data_folder() / "suite").glob("*/*.data.gz")):
         source, name = path.parent.name, path.name.removesuffix(".data.gz")
@@ -47,8 +98,7 @@ def public_sets() -> Iterator[LabelledSet]:
             continue
         X = np.loadtxt(path)
         if source == "uci":
-            X = X[:, np.ptp(X, axis=0) > 0]
-            X = (X - X.mean(axis=0)) / X.std(axis=0)
+            X = standardised(X)
         labellings = sorted(path.parent.glob(f"{name}.labels*.gz"))
         is_real = source in ("uci", "clm") or name.startswith("iris")
         references = [np.loadtxt(labelling, dtype=int) for labelling in labellings]
@@ -73,4 +123,5 @@ def mixture(seed: int) -> LabelledSet:
 
 
 def all_sets() -> list[LabelledSet]:
-    return [*public_sets(), *map(mixture, range(20))]
+    given = [*public_sets(), *map(mixture, range(20)), *kinds()]
+    return [*given, *generated_mixed(given)]

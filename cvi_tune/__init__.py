@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from .plots.paper import plot_compactness_function as plot_compactness_function
     from .plots.paper import plot_separability_matrix as plot_separability_matrix
     from .plots.t_curves import plot_t_curves as plot_t_curves
+    from .recipe.measurements import choose_measurements as choose_measurements
     from .scoring import cvi_score as cvi_score
     from .scoring import cvi_scorer as cvi_scorer
     from .search import ClusterSearch as ClusterSearch
@@ -27,7 +28,6 @@ if TYPE_CHECKING:
     from .study.creation import load_study as load_study
     from .study.objective import Objective as Objective
     from .study.results import results as results
-    from .table.measurements import choose_measurements as choose_measurements
     from .table.reader import read_table as read_table
 
 # Loaded on first use, so that the command line starts at once.
@@ -40,7 +40,7 @@ _HOMES = {
     "cvi_scorer": ".scoring",
     "load_study": ".study.creation",
     "plot_decision_space": ".plots.decision_space",
-    "choose_measurements": ".table.measurements",
+    "choose_measurements": ".recipe.measurements",
     "plot_adjacent_sets": ".plots.paper",
     "plot_clusters": ".plots.clusters",
     "plot_compactness_by_epsilon": ".plots.paper",

@@ -1,10 +1,11 @@
 """ClusterSearch: a scikit-learn clusterer that chooses k and the algorithm."""
 
 import copy
+import math
 import os
 import time
 import warnings
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from numbers import Integral, Real
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
@@ -16,18 +17,21 @@ from sklearn.utils import estimator_html_repr
 from sklearn.utils.validation import check_is_fitted, validate_data
 from threadpoolctl import threadpool_limits
 
-from .data.assign import Assigner
-from .data.dataset import DEFAULT_MAX_ROWS
-from .objectives import Array, Geometry, check_numbers, check_selector
+from .objectives import Array, Geometry, check_selector
 from .outputs import check_outputs, whole_file
+from .points.assign import Assigner
+from .points.dataset import DEFAULT_MAX_ROWS
+from .recipe.account import column_table
 from .stability import Stability, measure_stability
 from .study.alternatives import alternatives
-from .study.choice import read_choice
+from .study.choice import Choice, read_choice
 from .study.creation import create_study
 from .study.limits import check_count, most_clusters
 from .study.problem import Problem
 from .study.runner import Callback, Runner
+from .study.sampler import PlanSampler
 from .study.workers import start_workers, without_joblib
+from .table.table import Table
 from .text import printable
 from .winner import winning_estimator
 
@@ -45,25 +49,30 @@ class ClusterSearch(ClusterMixin, BaseEstimator):
     ----------
     algorithms : optional
         One of these, a list of them, or a dict of name to them: a built-in name ("kmeans",
-        "gmm", "ward", "spectral", "genie" and "hdbscan", which are the default; "average",
+        "gmm", "ward", "spectral", "genie" and "hdbscan", which are the default; "lca", which
+        joins them for categories; "average",
         "single", "dbscan", "birch"), an estimator or Pipeline, a function ``(X, k) -> labels``,
         or a :class:`Clusterer`. The values of a dict may also be finished labels.
     k : (int, int) or int, optional
         The inclusive range of k, for every algorithm. By default 2 to sqrt(rows), with the top
-        kept within 10..60.
+        kept within 10..60, and widened while the choice presses on it.
     geometry : "valley", "paper" or Geometry
         How C and s are measured. "valley" is cvi-tune's own.
     selector : "t", "separability", "product" or "weighted"
         The rule that picks from the front. See :func:`cvi_tune.select`.
-    metric : "euclidean", "cosine" or "precomputed"
-    scale : None, "standard" or "robust"
-        Rescales the columns, in ``fit`` and in ``predict``.
+    metric : "euclidean", "cosine", "manhattan", "haversine" or "precomputed"
+    scale : None, "standard", "robust" or "auto"
+        Rescales the columns, in ``fit`` and in ``predict``. "auto" is the command line's whole
+        recipe, which is also the default for a frame with text or gaps.
+    roles : dict of column name to role, optional
+        "measurement", "amount", "rating", "yes/no", "category", "place", "weight" or "ignore".
     max_rows : int or None
         A larger table is searched on a sample of about this size that keeps rare groups. The
         winner then labels every row. None searches all rows.
-    min_cluster_size : int
+    min_cluster_size : int, or a share such as 0.05 or "5%"
+        The rows of a smaller cluster become noise.
     max_noise : float
-        Partitions with a smaller cluster, or a greater share of noise, are not chosen.
+        Partitions with a greater share of noise are not chosen.
     n_trials : int, optional
         The most trials that the study may hold. By default every setting is tried once.
     timeout : float, optional
@@ -85,6 +94,8 @@ class ClusterSearch(ClusterMixin, BaseEstimator):
         0 for the largest cluster, and -1 for noise.
     structure_ : "strong", "weak" or "none"
         With "none" the data show no clusters, and ``labels_`` is only the best partition found.
+    columns_ : DataFrame
+        For each column: its role, what was done, why, its influence and its gaps.
     alternatives_ : DataFrame
         At most five other good partitions that really differ, best first.
     best_params_ : dict
@@ -117,8 +128,9 @@ class ClusterSearch(ClusterMixin, BaseEstimator):
         selector: str = "t",
         metric: str = "euclidean",
         scale: str | None = None,
+        roles: Mapping[Any, Any] | None = None,
         max_rows: int | None = DEFAULT_MAX_ROWS,
-        min_cluster_size: int = 1,
+        min_cluster_size: int | float | str = 1,
         max_noise: float = 1.0,
         n_trials: int | None = None,
         timeout: float | None = None,
@@ -135,6 +147,7 @@ class ClusterSearch(ClusterMixin, BaseEstimator):
         self.selector = selector
         self.metric = metric
         self.scale = scale
+        self.roles = roles
         self.max_rows = max_rows
         self.min_cluster_size = min_cluster_size
         self.max_noise = max_noise
@@ -147,8 +160,11 @@ class ClusterSearch(ClusterMixin, BaseEstimator):
         self.study_name = study_name
         self.random_state = random_state
 
-    def fit(self, X: Any, y: Any = None) -> Self:
-        """Search X, of shape (rows, columns). ``y`` is ignored."""
+    def fit(self, X: Any, y: Any = None, sample_weight: Any = None) -> Self:
+        """Search X, of shape (rows, columns). ``y`` is ignored.
+
+        A row with a whole ``sample_weight`` counts as that many equal rows.
+        """
         deadline = self._deadline()
         check_selector(self.selector)
         if self.n_jobs is not None and (not isinstance(self.n_jobs, Integral) or not self.n_jobs):
@@ -164,13 +180,16 @@ class ClusterSearch(ClusterMixin, BaseEstimator):
                 metric=self.metric,
                 scale=self.scale,
                 max_rows=self.max_rows,
+                roles=self.roles,
+                sample_weight=sample_weight,
                 min_cluster_size=self.min_cluster_size,
                 max_noise=self.max_noise,
                 random_state=self.random_state,
             )
-        study = self._run(problem, self.storage, self.study_name, deadline, self.callbacks or ())
-        choice = read_choice(study, self.selector, keep=problem.admits)
-        validate_data(self, X, skip_check_array=True)
+        study = self._new_study(problem, self.storage, self.study_name)
+        problem, choice = self._search(problem, study, deadline)
+        validate_data(self, X.data if isinstance(X, Table) else X, skip_check_array=True)
+        self.columns_ = column_table(problem.dataset.recipe, problem.dataset.cells)
         self._problem, self._choice = problem, choice
         self.study_, self.complete_, self.k_range_ = study, choice.complete, problem.k_range
         self.results_, self.front_ = choice.table, choice.table[choice.table["on_front"]]
@@ -179,26 +198,38 @@ class ClusterSearch(ClusterMixin, BaseEstimator):
         self.n_clusters_ = int(choice.row["k"])
         with without_joblib():
             self.labels_ = problem.labels(choice.trial)
-        searched = problem.dataset.searched
-        self.sample_indices_ = searched.sample
+        searched = problem.dataset.points
+        self.sample_indices_ = searched.sample if problem.dataset.max_rows else None
         self._assigner = Assigner(problem.dataset, searched.searched_part(self.labels_))
         self.alternatives_ = alternatives(study, choice, searched)
         self._best_estimator = None
-        self._warn_at_the_top_of_the_range()
         return self
 
-    def _warn_at_the_top_of_the_range(self) -> None:
-        top = self.k_range_[1]
-        could_widen = top < most_clusters(self._problem.dataset.searched.space) // 2
-        is_default = self.k is None and self._problem.limits.k is not None
-        # Where there are more clusters than the range allows, the choice falls at or near its top.
-        if is_default and could_widen and self.n_clusters_ >= 0.9 * top:
-            warnings.warn(
-                f"The choice, k={self.n_clusters_}, is at the top of the default range "
-                f"{self.k_range_}. There may be more clusters: widen k to (2, {2 * top}).",
-                UserWarning,
-                stacklevel=3,
-            )
+    def _search(
+        self, problem: Problem, study: Study, deadline: float | None
+    ) -> tuple[Problem, Choice]:
+        """Run the study, and again on a wider default range while the choice presses on its top."""
+        while True:
+            self._run(problem, study, deadline, self.callbacks or ())
+            choice = read_choice(study, self.selector, keep=problem.admits)
+            k, top = choice.row["k"], problem.k_range[1]
+            is_default = self.k is None and problem.limits.k is not None
+            has_room = top < most_clusters(problem.dataset.points) // 2
+            # Where there are more clusters than the range allows, the choice falls near its top.
+            if not (is_default and has_room and k >= 0.9 * top):
+                return problem, choice
+            with without_joblib():
+                wider = problem.widened()
+            can_go_on = choice.complete and isinstance(study.sampler, PlanSampler)
+            if not (wider and can_go_on and len(wider.plan) <= (self.n_trials or math.inf)):
+                warnings.warn(
+                    f"The choice, k={k}, is at the top of the default range {problem.k_range}. "
+                    f"There may be more clusters: widen k to (2, {2 * top}).",
+                    UserWarning,
+                    stacklevel=3,
+                )
+                return problem, choice
+            problem = wider
 
     @property
     def best_estimator_(self) -> Any:
@@ -206,32 +237,28 @@ class ClusterSearch(ClusterMixin, BaseEstimator):
         # Fitted on first use, since the user's estimator may be slow.
         if self._best_estimator is None:
             self._best_estimator = winning_estimator(
-                self._problem, self._choice, self.labels_, self._assigner
+                self._problem, self._choice, self.labels_, self._assigner, self.roles
             )
         return self._best_estimator
 
-    def _run(
-        self,
-        problem: Problem,
-        storage: Any,
-        study_name: str | None,
-        deadline: float | None,
-        callbacks: Sequence[Callback],
-    ) -> Study:
+    def _new_study(self, problem: Problem, storage: Any, study_name: str | None) -> Study:
         try:
             sampler = copy.deepcopy(self.sampler)  # so that a second fit starts afresh
         except TypeError:  # NSGA-II holds a lock
             sampler = self.sampler
-        study = create_study(
+        return create_study(
             storage=storage, study_name=study_name, sampler=sampler, seed=problem.seed
         )
+
+    def _run(
+        self, problem: Problem, study: Study, deadline: float | None, callbacks: Sequence[Callback]
+    ) -> None:
         runner = Runner(
             problem, study, n_trials=self.n_trials, deadline=deadline, callbacks=callbacks
         )
         # The products here are small, and idle BLAS threads would spin against OpenMP's.
         with threadpool_limits(1, "blas"), start_workers(problem.evaluator, self.n_jobs) as workers:
             runner.run(workers)
-        return study
 
     def _deadline(self) -> float | None:
         if self.timeout is None:
@@ -246,9 +273,10 @@ class ClusterSearch(ClusterMixin, BaseEstimator):
         With ``metric="precomputed"``, X holds each new row's distances to the searched rows.
         """
         check_is_fitted(self)
-        matrix = check_numbers(X)
+        recipe = self._problem.dataset.recipe
+        cells = recipe.read(X) if recipe.columns is None else None
         validate_data(self, X, skip_check_array=True, reset=False)
-        return self._assigner(matrix)
+        return self._assigner(recipe.read(X) if cells is None else cells)
 
     def labels_for(self, row: Any) -> Array:
         """The labels of any row of ``results_``, ``front_`` or ``alternatives_``, with no refit.
@@ -275,12 +303,13 @@ class ClusterSearch(ClusterMixin, BaseEstimator):
             try:
                 with without_joblib():
                     part = problem.on_rows(rows)
-                study = self._run(part, None, None, self._deadline(), ())
+                study = self._new_study(part, None, None)
+                self._run(part, study, self._deadline(), ())
                 return part.labels(read_choice(study, self.selector).trial)
             except ValueError:  # these rows have no usable partition
                 return np.full(len(rows), -1)
 
-        labels = problem.dataset.searched.searched_part(self.labels_)
+        labels = problem.dataset.points.searched_part(self.labels_)
         return measure_stability(labels, choose, n_resamples, fraction, problem.seed)
 
     def __sklearn_tags__(self) -> Any:
@@ -288,6 +317,7 @@ class ClusterSearch(ClusterMixin, BaseEstimator):
         is_matrix = self.metric == "precomputed"
         tags.input_tags.pairwise = tags.input_tags.positive_only = is_matrix
         tags.input_tags.sparse = not is_matrix
+        tags.input_tags.allow_nan = self.scale == "auto"
         return tags
 
     def __repr__(self, N_CHAR_MAX: int = 700) -> str:

@@ -8,20 +8,22 @@ from sklearn.utils import check_array
 
 from ._types import Array, Matrix
 
-METRICS = ("euclidean", "cosine", "precomputed")
+METRICS = ("euclidean", "cosine", "manhattan", "haversine", "precomputed")
 
 
-def check_data(X: Any, metric: str = "euclidean") -> Matrix:
-    """Return X as a finite float matrix. It may share memory with X, so never write to it."""
+def check_metric(metric: str) -> None:
     if metric not in METRICS:
         raise ValueError(
             f"Unknown metric {metric!r}. Use one of {', '.join(METRICS)}; for any other "
             "distance, pass its matrix with metric='precomputed'."
         )
+
+
+def check_data(X: Any, metric: str = "euclidean") -> Matrix:
+    """Return X as a finite float matrix. It may share memory with X, so never write to it."""
+    check_metric(metric)
     matrix = check_numbers(X)
-    if metric == "precomputed":
-        _check_distances(matrix)
-    return matrix
+    return _checked_distances(matrix) if metric == "precomputed" else matrix
 
 
 def check_numbers(X: Any) -> Matrix:
@@ -77,19 +79,19 @@ def _refuse_non_finite(matrix: Matrix, columns: Any) -> None:
     name = int(column) if columns is None else list(columns)[column]
     raise ValueError(
         f"X contains {kind}, first in row {row}, column {name!r}. "
-        "Drop those rows or fill them in, for example with sklearn.impute.SimpleImputer."
+        "Drop those rows, fill them in, or let a search fill them with scale='auto'."
     )
 
 
-def _check_distances(matrix: Array) -> None:
+def _checked_distances(matrix: Array) -> Array:
     cure = "metric='precomputed' needs the distances between all pairs of rows"
     if sparse.issparse(matrix):
         raise ValueError(f"X is sparse, but {cure}. Pass a dense matrix.")
     if matrix.shape[0] != matrix.shape[1]:
         raise ValueError(f"X has shape {matrix.shape}, but {cure}: a square matrix.")
-    if matrix.min() < 0:
+    slack, least = 1e-5 * matrix.max(), matrix.min()
+    if least < -slack:
         raise ValueError(f"Negative values in data: {cure}, and a distance is never negative.")
-    slack = 1e-5 * matrix.max()
     if matrix.diagonal().max() > slack:
         raise ValueError(
             f"The diagonal of X is not zero, but {cure}. Turn similarities into distances first."
@@ -98,3 +100,4 @@ def _check_distances(matrix: Array) -> None:
         block = slice(start, start + 512)
         if np.abs(matrix[block] - matrix[:, block].T).max() > slack:
             raise ValueError(f"X is not symmetric, but {cure}. Use (X + X.T) / 2.")
+    return np.maximum(matrix, 0) if least < 0 else matrix  # rounding, as in 1 - cosine_similarity

@@ -32,7 +32,7 @@ def score(
         Numbers or strings. Negative numbers mark noise.
     geometry : "valley", "paper" or Geometry
         "valley" is cvi-tune's own; "paper" gives the indices of Bagirov et al. exactly.
-    metric : "euclidean", "cosine" or "precomputed"
+    metric : "euclidean", "cosine", "manhattan", "haversine" or "precomputed"
 
     Raises
     ------

@@ -5,7 +5,7 @@ from abc import ABC, abstractmethod
 from dataclasses import asdict, dataclass
 from typing import Any, ClassVar
 
-from ._checks import METRICS, check_data
+from ._checks import METRICS, check_data, check_metric
 from ._labels import Partition, check_partition, encode_labels
 from ._types import Array
 from .space import Space
@@ -89,7 +89,8 @@ class Geometry(ABC):
         return self.bind(Space(check_data(X, metric), metric))
 
     def check_metric(self, metric: str) -> None:
-        if metric in METRICS and metric not in self.metrics:
+        check_metric(metric)
+        if metric not in self.metrics:
             raise ValueError(
                 f"The {self.name} geometry cannot work with metric={metric!r}. "
                 f"Use geometry='valley', or the metric {' or '.join(self.metrics)}."

@@ -1,6 +1,6 @@
 """What the plugin uses beyond the public names. None of it is promised to users."""
 
-from ._checks import METRICS, check_data, check_numbers
+from ._checks import METRICS, check_data, check_metric, check_numbers
 from ._compare import LOWER_IS_BETTER, index_comparer
 from ._front import check_selector
 from ._geometries import resolve_geometry
@@ -8,16 +8,24 @@ from ._labels import check_partition, cluster_rows, encode_labels
 from ._scores import t_index
 from ._types import Array, Matrix
 from .space import (
+    FEW_ROWS,
     Cloud,
     Space,
     coordinates,
     coordinates_from_distances,
+    distinct_rows,
+    neighbour_finder,
+    off_globe,
+    on_globe,
+    placed,
     principal_scores,
+    radians_per_unit,
     row_keys,
     unit_rows,
 )
 
 __all__ = [
+    "FEW_ROWS",
     "LOWER_IS_BETTER",
     "METRICS",
     "Array",
@@ -25,15 +33,22 @@ __all__ = [
     "Matrix",
     "Space",
     "check_data",
+    "check_metric",
     "check_numbers",
     "check_partition",
     "check_selector",
     "cluster_rows",
     "coordinates",
     "coordinates_from_distances",
+    "distinct_rows",
     "encode_labels",
     "index_comparer",
+    "neighbour_finder",
+    "off_globe",
+    "on_globe",
+    "placed",
     "principal_scores",
+    "radians_per_unit",
     "resolve_geometry",
     "row_keys",
     "t_index",

@@ -9,7 +9,7 @@ from sklearn.metrics import silhouette_score
 
 from benchmarks import accuracy, cache
 from benchmarks.rival_indices import dbcv, silhouette
-from benchmarks.suites import LabelledSet, all_sets
+from benchmarks.suites import FAMILIES, LabelledSet, all_sets
 
 
 def test_rival_indices_agree_with_their_libraries():
@@ -27,7 +27,7 @@ def test_noise_in_the_marking():
 
 def test_the_suite_is_whole(data_folder):
     families = [case.family for case in all_sets()]
-    assert [families.count(name) for name in ("shapes", "real", "mixtures")] == [63, 26, 20]
+    assert [families.count(name) for name in FAMILIES] == [63, 20, 26, 15, 8, 5, 8, 48, 38, 15]
 
 
 def test_every_method_is_measured(tmp_path, monkeypatch):

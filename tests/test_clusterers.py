@@ -12,14 +12,12 @@ from sklearn.datasets import make_moons
 
 from cvi_tune import ClusterSearch
 from cvi_tune.clusterers import graph, kmeans, spectral
-from cvi_tune.clusterers.base import Workspace
 from cvi_tune.clusterers.builtin import BUILTIN
-from cvi_tune.data.rows import SearchedRows
-from cvi_tune.objectives import Space
+from cvi_tune.points.points import Points
 
 
 def clusterer(name, X, top=10, seed=0):
-    work = Workspace(SearchedRows(Space(X), len(X)), (2, top), seed)
+    work = Points(X).for_sweep((2, top), seed)
     return lambda **params: BUILTIN[name].labels(work, params)
 
 

@@ -13,9 +13,9 @@ from sklearn.datasets import make_circles
 import cvi_tune
 from cvi_tune import ClusterSearch
 from cvi_tune.cli import commands
-from cvi_tune.data import dataset
-from cvi_tune.data.sampling import choose_sample
 from cvi_tune.objectives import row_keys, score
+from cvi_tune.points import dataset
+from cvi_tune.points.sampling import choose_sample
 
 X, LABELS = blobs(4000)
 
@@ -118,7 +118,7 @@ def test_a_study_keeps_its_own_sample(monkeypatch):
         "storage": optuna.storages.InMemoryStorage(),
     }
     first = ClusterSearch(k=(2, 4), **options).fit(X)
-    monkeypatch.setattr(dataset, "choose_sample", lambda keys, size, fetch: np.arange(size))
+    monkeypatch.setattr(dataset, "choose_sample", lambda keys, size, *_: np.arange(size))
     resumed = ClusterSearch(k=(2, 6), **options).fit(X)
     assert np.array_equal(resumed.sample_indices_, first.sample_indices_)
     objective = cvi_tune.Objective(X, max_rows=300)

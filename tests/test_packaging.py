@@ -29,7 +29,17 @@ def test_the_mathematics_knows_nothing_of_the_plugin():
             assert level <= depth if level else module.split(".")[0] in allowed, (path, module)
 
 
-STAGES = ["objectives", "text", "table", "data", "clusterers", "study", "plots", "report"]
+STAGES = [
+    "objectives",
+    "text",
+    "table",
+    "recipe",
+    "points",
+    "clusterers",
+    "study",
+    "plots",
+    "report",
+]
 
 
 def test_imports_point_toward_the_mathematics():

@@ -50,6 +50,10 @@ def _in_option_words(message: str) -> str:
     """The library names its Python arguments, which a user of the command has never seen."""
     options = {"n_trials": "--trials", "n_jobs": "--jobs", "max_rows": "--sample"}
     options |= {"random_state": "--seed", "study_name": "--study-name", "X has": "The table has"}
+    options |= {
+        "min_cluster_size": "--min-cluster-size",
+        "Give one a role": "Name one with --columns",
+    }
     for argument, option in options.items():
         message = message.replace(argument, option)
     return re.sub(r" \(n_samples=\d+\)", "", message)

@@ -33,6 +33,21 @@ def _names(text: str) -> list[str]:
     ]
 
 
+def _role(text: str) -> tuple[str, str]:
+    name, _, role = text.rpartition("=")
+    if not name:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a role such as plan=category")
+    return name, role.strip().lower()
+
+
+def _size(text: str) -> int | float | str:
+    try:
+        number = float(text.removesuffix("%"))
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a size such as 20 or 5%") from None
+    return text if text.endswith("%") else int(number) if number.is_integer() else number
+
+
 def build_parser() -> argparse.ArgumentParser:
     parser = _Parser(prog="cvi-tune", description="How many clusters, and which algorithm?")
     parser.add_argument("--version", action="version", version=f"cvi-tune {__version__}")
@@ -75,7 +90,14 @@ def _add_search(parser: argparse.ArgumentParser) -> None:
         type=_names,
         metavar="A,B",
         help="from kmeans, gmm, ward, spectral, genie, hdbscan (the default), "
-        "average, single, dbscan, birch",
+        "lca (also the default for categories), average, single, dbscan, birch",
+    )
+    add(
+        "--min-cluster-size",
+        type=_size,
+        default=1,
+        metavar="SIZE",
+        help="rows, or a share such as 5%%; the rows of smaller groups become noise",
     )
     add("--trials", type=int, metavar="N", help="the most trials to run")
     add("--timeout", type=float, metavar="SECONDS", help="start no trial after this")
@@ -97,6 +119,15 @@ def _add_table(parser: argparse.ArgumentParser) -> None:
     add("--columns", type=_names, metavar="A,B", help="use only these columns")
     add("--ignore", type=_names, default=[], metavar="A,B", help="leave these columns out")
     add(
+        "--role",
+        type=_role,
+        action="append",
+        default=[],
+        metavar="COLUMN=ROLE",
+        help="measurement, amount, rating, yes/no, category, place, weight or ignore; repeatable",
+    )
+    add("--weight", metavar="COLUMN", help="how many rows each row stands for")
+    add(
         "--scale",
         choices=["auto", "none", "standard", "robust"],
         default="auto",
@@ -104,13 +135,12 @@ def _add_table(parser: argparse.ArgumentParser) -> None:
     )
     add(
         "--missing",
-        choices=["drop", "impute"],
-        default="drop",
-        help="drop rows (the default), or fill in the median",
+        choices=["keep", "drop", "impute"],
+        help="fill gaps from similar rows (the default), drop their rows, or fill in the median",
     )
     add(
         "--metric",
-        choices=["euclidean", "cosine", "precomputed"],
+        choices=["euclidean", "cosine", "manhattan", "haversine", "precomputed"],
         default="euclidean",
         help="default: euclidean",
     )

@@ -11,14 +11,16 @@ import pandas as pd
 from sklearn.datasets import load_wine
 
 from .. import objectives
-from ..data.dataset import Dataset
 from ..outputs import check_outputs, whole_file
+from ..points.dataset import Dataset
+from ..recipe.measurements import Measurements
 from ..search import ClusterSearch
 from ..study.storage import storage_file
-from ..table.measurements import Measurements, choose_measurements, find_column
-from ..table.reader import Table, read_table
+from ..table.reader import read_table
+from ..table.table import Table
 from ..table.writer import check_labels_path, write_labels
 from ..text import printable
+from .preparation import Input, as_measured, prepare, resumes_without_recipe
 from .summary import as_json, score_facts, search_facts
 from .terminal import print_score, print_search, progress_bar
 
@@ -34,7 +36,7 @@ def demo(arguments: Namespace) -> int:
     _check_outputs(arguments)
     wine = load_wine(as_frame=True).data
     used = Measurements(wine, "standard", "the columns are in different units", {}, {}, [], "row")
-    return _run(ClusterSearch(scale=used.scale), used, None, arguments)
+    return _run(ClusterSearch(scale=used.scale), Input.of(used), None, arguments)
 
 
 def search(arguments: Namespace) -> int:
@@ -42,13 +44,15 @@ def search(arguments: Namespace) -> int:
     table = _read(arguments)
     if arguments.labels:
         check_labels_path(arguments.labels, table)
-    used = _measurements(table, arguments, arguments.ignore)
+    given = (as_measured if resumes_without_recipe(arguments) else prepare)(table, arguments)
     searcher = ClusterSearch(
         arguments.algorithms,
         k=arguments.k,
         geometry=arguments.geometry,
         metric=arguments.metric,
-        scale=used.scale,
+        scale=given.scale,
+        roles=given.roles,
+        min_cluster_size=arguments.min_cluster_size,
         n_trials=arguments.trials,
         timeout=arguments.timeout,
         n_jobs=arguments.jobs,
@@ -58,25 +62,22 @@ def search(arguments: Namespace) -> int:
     )
     if arguments.sample is not None:
         searcher.set_params(max_rows=arguments.sample or None)
-    return _run(searcher, used, table, arguments)
+    return _run(searcher, given, table, arguments)
 
 
 def score(arguments: Namespace) -> int:
     table = _read(arguments)
-    name = find_column(table, arguments.label_column)
-    used = _measurements(table, arguments, [*arguments.ignore, name])
-    labels = table.labels(name).loc[used.X.index]
-    if len(unlabelled := labels.index[labels.isna()]):
-        dropped = used.dropped | {"no label": unlabelled.tolist()}
-        used, labels = replace(used, X=used.X.drop(unlabelled), dropped=dropped), labels.dropna()
-    used = replace(used, left_out=used.left_out | {name: "the labels"})
+    name = table.find(arguments.label_column)
+    labels = table.labels(name)
+    given = prepare(table, arguments, labels)
     geometry = objectives.resolve_geometry(arguments.geometry)
     geometry.check_metric(arguments.metric)
     most = _VALLEY_SCORE_ROWS if geometry.name == "valley" else None
-    rows = Dataset(used.X, arguments.metric, used.scale, most).searched
-    scores = geometry.bind(rows.space)(rows.searched_part(labels.to_numpy()))
-    if rows.sample is not None:
-        used = replace(used, notes=[*used.notes, f"Scored a sample of {len(rows.sample):,} rows."])
+    dataset = Dataset(given.X, arguments.metric, given.scale, most, given.roles)
+    used, points = given.account(dataset), dataset.points
+    scores = geometry.bind(points)(points.searched_part(labels[used.X.index].to_numpy()))
+    if dataset.max_rows:
+        used = replace(used, notes=[*used.notes, f"Scored a sample of {points.n_rows:,} rows."])
     facts = score_facts(scores, arguments.geometry) | used.facts()
     print(as_json(facts)) if arguments.json else print_score(facts)
     return 0
@@ -103,18 +104,12 @@ def _read(arguments: Namespace) -> Table:
     return read_table(arguments.file, **{name: v for name, v in given.items() if v is not None})
 
 
-def _measurements(table: Table, arguments: Namespace, ignore: list[str]) -> Measurements:
-    options = {name: getattr(arguments, name) for name in ("columns", "scale", "missing", "metric")}
-    return choose_measurements(table, ignore=ignore, **options)
-
-
-def _run(
-    searcher: ClusterSearch, used: Measurements, table: Table | None, arguments: Namespace
-) -> int:
+def _run(searcher: ClusterSearch, given: Input, table: Table | None, arguments: Namespace) -> int:
     with progress_bar() as advance, warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", UserWarning)
         warnings.filterwarnings("ignore", "Column .* holds")  # the scaling is stated with the table
-        searcher.set_params(callbacks=[advance]).fit(used.X)
+        searcher.set_params(callbacks=[advance]).fit(given.X)
+    used = given.account(searcher._problem.dataset)
     used = replace(used, notes=[*used.notes, *dict.fromkeys(str(w.message) for w in caught)])
     was_interrupted = not searcher.complete_ and searcher.timeout is None
     stability = searcher.stability() if arguments.stability and not was_interrupted else None

@@ -22,6 +22,7 @@ def search_facts(search: ClusterSearch, stability: Stability | None) -> Facts:
         "n_clusters": search.n_clusters_,
         **{name: choice.row[name] for name in ("algorithm", "params", *SCORES)},
         "sizes": np.bincount(search.labels_[search.labels_ >= 0]).tolist(),
+        "roles": search.columns_["role"].to_dict(),
         "noise_rows": int((search.labels_ < 0).sum()),
         "structure": search.structure_,
         "geometry": choice.geometry,

@@ -33,7 +33,9 @@ def progress_bar() -> Iterator[Callback]:
         task = progress.add_task("Searching", total=None)
 
         def advance(study: Study, trial: FrozenTrial) -> None:
-            total = progress.tasks[0].total or study.user_attrs[PLANNED]
+            total = progress.tasks[0].total
+            if total is None or trial.number >= total:  # the range of k may have been widened
+                total = study.user_attrs[PLANNED]
             progress.update(task, total=total, completed=min(total, trial.number + 1))
 
         yield advance

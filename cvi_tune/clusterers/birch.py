@@ -5,7 +5,8 @@ from scipy.cluster.hierarchy import fcluster, linkage
 from sklearn import cluster
 
 from ..objectives import Array
-from .base import NEEDS_COORDINATES, Builtin, Params, Workspace
+from ..points.points import Points
+from .base import NEEDS_COORDINATES, Builtin, Params
 
 _MAX_SUBCLUSTERS = 2500
 
@@ -14,12 +15,12 @@ class Birch(Builtin):
     name = "birch"
     metrics = NEEDS_COORDINATES
 
-    def cluster(self, work: Workspace, params: Params) -> Array:
+    def cluster(self, work: Points, params: Params) -> Array:
         tree, subcluster = work.shared(_summary)
         return fcluster(tree, params["k"], "maxclust")[subcluster]
 
 
-def _summary(work: Workspace) -> tuple[Array, Array]:
+def _summary(work: Points) -> tuple[Array, Array]:
     points, distance = work.cloud.points, work.cloud.neighbours.distance
     # The radius follows the data's scale, and is small enough to leave k subclusters.
     radius = float(np.median(distance[:, min(4, distance.shape[1] - 1)]))

@@ -5,6 +5,7 @@ from .birch import Birch
 from .density import Dbscan, Hdbscan
 from .genie import Genie
 from .kmeans import KMeans
+from .latent_classes import LatentClasses
 from .linkage import AverageLinkage, SingleLinkage, Ward
 from .mixture import GaussianMixture
 from .spectral import Spectral
@@ -20,8 +21,10 @@ _CLASSES: tuple[type[Builtin], ...] = (
     Hdbscan,
     Dbscan,
     Birch,
+    LatentClasses,
 )
 BUILTIN = {algorithm.name: algorithm() for algorithm in _CLASSES}
 
 # Where several give the same partition, the earliest gets the credit.
 DEFAULT_POOL = ("kmeans", "gmm", "ward", "spectral", "genie", "hdbscan")
+FOR_CATEGORIES = ("lca",)

@@ -6,7 +6,8 @@ from sklearn.cluster import DBSCAN
 from sklearn.neighbors import sort_graph_by_row_values
 
 from ..objectives import Array
-from .base import Builtin, Distributions, Params, Workspace
+from ..points.points import Points
+from .base import Builtin, Distributions, Params
 from .graph import neighbour_edges, spanning_tree
 
 _MIN_SAMPLES = CategoricalDistribution([5, 15])
@@ -15,12 +16,12 @@ _MIN_SAMPLES = CategoricalDistribution([5, 15])
 class Hdbscan(Builtin):
     name = "hdbscan"
 
-    def distributions(self, work: Workspace) -> Distributions:
+    def distributions(self, work: Points) -> Distributions:
         largest = max(5, len(work.cloud) // 4)
         sizes = [size for power in range(20) if (size := 5 * 2**power) <= largest]
         return {"min_cluster_size": CategoricalDistribution(sizes), "min_samples": _MIN_SAMPLES}
 
-    def cluster(self, work: Workspace, params: Params) -> Array:
+    def cluster(self, work: Points, params: Params) -> Array:
         # The HDBSCAN class would search for neighbours again in every trial.
         from hdbscan.hdbscan_ import compute_stability, condense_tree, get_clusters
 
@@ -29,7 +30,7 @@ class Hdbscan(Builtin):
         return get_clusters(tree, compute_stability(tree))[0]
 
 
-def _hierarchy(work: Workspace, min_samples: int) -> Array:
+def _hierarchy(work: Points, min_samples: int) -> Array:
     from hdbscan.hdbscan_ import label
 
     ends, length = spanning_tree(work, min_samples)
@@ -41,10 +42,10 @@ class Dbscan(Builtin):
 
     name = "dbscan"
 
-    def distributions(self, work: Workspace) -> Distributions:
+    def distributions(self, work: Points) -> Distributions:
         return {"core_percent": IntDistribution(50, 100, step=5), "min_samples": _MIN_SAMPLES}
 
-    def cluster(self, work: Workspace, params: Params) -> Array:
+    def cluster(self, work: Points, params: Params) -> Array:
         distance = work.cloud.neighbours.distance
         count = min(params["min_samples"], distance.shape[1])
         radius = np.percentile(distance[:, count - 1], params["core_percent"])

@@ -10,8 +10,9 @@ from optuna.distributions import BaseDistribution
 from sklearn.base import clone
 from sklearn.pipeline import Pipeline
 
-from ..objectives import encode_labels
-from .base import Algorithm, Distributions, Params, Workspace
+from ..objectives import encode_labels, off_globe
+from ..points.points import Points
+from .base import NEEDS_COORDINATES, Algorithm, Distributions, Params
 
 _K_PARAMETERS = ("n_clusters", "n_components", "k")
 
@@ -84,6 +85,12 @@ def fit_labels(estimator: Any, X: Any) -> Any:
     raise TypeError(f"{type(last).__name__} has no fit_predict, labels_ or predict.")
 
 
+def fit_on_points(estimator: Any, points: Points) -> Any:
+    rows = points.copy_for_user()
+    wants_angles = "haversine" in map(str, _parameters(estimator).values())
+    return fit_labels(estimator, off_globe(rows) if wants_angles and rows.shape[1] == 3 else rows)
+
+
 def _own_space(name: str, space: Any) -> Distributions:
     space = {} if space is None else space
     if not isinstance(space, Mapping) or not all(
@@ -112,7 +119,7 @@ class EstimatorAlgorithm(Algorithm):
                     f"{name} has no parameter {param!r}. It has: {', '.join(self.parameters)}."
                 )
         if not any(str(value).startswith("precomputed") for value in self.parameters.values()):
-            self.metrics = ("euclidean", "cosine")
+            self.metrics = NEEDS_COORDINATES
 
     def _find_k_param(self) -> str | None:
         prefix = last_step(self.template)[0]
@@ -122,7 +129,7 @@ class EstimatorAlgorithm(Algorithm):
                 return None if self.parameters[param] is None else param
         return None
 
-    def distributions(self, work: Workspace) -> Distributions:
+    def distributions(self, work: Points) -> Distributions:
         if self.k_param is None or self.k_param in self.space:
             return self.space
         return super().distributions(work) | self.space
@@ -135,16 +142,16 @@ class EstimatorAlgorithm(Algorithm):
         }
         return f"{type(self.template).__name__}({_without_addresses(fixed)})"
 
-    def _configured(self, work: Workspace, params: Params) -> Any:
+    def _configured(self, work: Points, params: Params) -> Any:
         own = {name if name in self.space else str(self.k_param): v for name, v in params.items()}
         return configured_copy(self.template, own, work.seed)
 
-    def labels(self, work: Workspace, params: Params) -> Any:
-        return fit_labels(self._configured(work, params), work.rows.copy_for_user())
+    def labels(self, work: Points, params: Params) -> Any:
+        return fit_on_points(self._configured(work, params), work)
 
-    def estimator(self, work: Workspace, params: Params) -> Any:
+    def estimator(self, work: Points, params: Params) -> Any:
         estimator = self._configured(work, params)
-        fit_labels(estimator, work.rows.copy_for_user())
+        fit_on_points(estimator, work)
         return estimator
 
 
@@ -154,15 +161,15 @@ class FunctionAlgorithm(Algorithm):
         self.function: Callable[..., Any] = given.estimator
         self.space = _own_space(name, given.space)
 
-    def distributions(self, work: Workspace) -> Distributions:
+    def distributions(self, work: Points) -> Distributions:
         return super().distributions(work) | self.space
 
     def describe(self) -> str:
         return f"function {getattr(self.function, '__name__', type(self.function).__name__)}"
 
-    def labels(self, work: Workspace, params: Params) -> Any:
+    def labels(self, work: Points, params: Params) -> Any:
         own = {name: value for name, value in params.items() if name != "k"}
-        return self.function(work.rows.copy_for_user(), params["k"], **own)
+        return self.function(work.copy_for_user(), params["k"], **own)
 
 
 class GivenPartition(Algorithm):
@@ -175,11 +182,11 @@ class GivenPartition(Algorithm):
         except ValueError as error:
             raise ValueError(f"Partition {name!r}: {error}") from None
 
-    def distributions(self, work: Workspace) -> Distributions:
+    def distributions(self, work: Points) -> Distributions:
         return {}
 
     def describe(self) -> str:
         return f"labels {hashlib.sha256(self.codes.astype('<i8').tobytes()).hexdigest()[:16]}"
 
-    def labels(self, work: Workspace, params: Params) -> Any:
+    def labels(self, work: Points, params: Params) -> Any:
         return self.codes

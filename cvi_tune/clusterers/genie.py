@@ -8,7 +8,8 @@ import heapq
 from collections import Counter
 
 from ..objectives import Array
-from .base import Builtin, Params, Workspace
+from ..points.points import Points
+from .base import Builtin, Params
 from .graph import cut_tree, spanning_tree
 
 _GINI_THRESHOLD = 0.3
@@ -17,7 +18,7 @@ _GINI_THRESHOLD = 0.3
 class Genie(Builtin):
     name = "genie"
 
-    def cluster(self, work: Workspace, params: Params) -> Array:
+    def cluster(self, work: Points, params: Params) -> Array:
         return cut_tree(work.shared(_genie_merges), params["k"])
 
 
@@ -41,7 +42,7 @@ class _Inequality:
         self.n_clusters -= 1
 
 
-def _genie_merges(work: Workspace) -> Array:
+def _genie_merges(work: Points) -> Array:
     ends = work.shared(spanning_tree).ends
     edges = ends.T.tolist()
     n_points = len(edges) + 1

@@ -7,7 +7,7 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components, minimum_spanning_tree
 
 from ..objectives import Array
-from .base import Workspace
+from ..points.points import Points
 
 
 class Edges(NamedTuple):
@@ -31,13 +31,13 @@ def cut_tree(merges: Array, k: int) -> Array:
     return components(merges[:, : max(0, n_points - k)], n_points)
 
 
-def neighbour_edges(work: Workspace, count: int | None = None) -> Edges:
+def neighbour_edges(work: Points, count: int | None = None) -> Edges:
     distance, index = (part[:, :count] for part in work.cloud.neighbours)
     origin = np.repeat(np.arange(len(index)), index.shape[1])
     return Edges(np.array([origin, index.ravel()]), distance.ravel())
 
 
-def connected_edges(work: Workspace) -> Edges:
+def connected_edges(work: Points) -> Edges:
     """The neighbour edges, plus the shortest bridges that make them one graph."""
     ends, length = neighbour_edges(work)
     while (part := components(ends, len(work.cloud))).max() > 0:
@@ -52,7 +52,7 @@ def connected_edges(work: Workspace) -> Edges:
     return Edges(ends, length)
 
 
-def spanning_tree(work: Workspace, min_samples: int = 0) -> Edges:
+def spanning_tree(work: Points, min_samples: int = 0) -> Edges:
     """The minimum spanning tree, shortest edge first.
 
     With ``min_samples``, lengths are HDBSCAN's mutual reachability distances.

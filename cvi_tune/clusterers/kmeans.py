@@ -3,7 +3,8 @@
 import numpy as np
 
 from ..objectives import Array
-from .base import NEEDS_COORDINATES, Builtin, Params, Workspace
+from ..points.points import Points
+from .base import NEEDS_COORDINATES, Builtin, Params
 from .lloyd import Lloyd, Solution
 
 _OVERSHOOT = 3
@@ -16,11 +17,11 @@ class KMeans(Builtin):
     name = "kmeans"
     metrics = NEEDS_COORDINATES
 
-    def cluster(self, work: Workspace, params: Params) -> Array:
+    def cluster(self, work: Points, params: Params) -> Array:
         return work.shared(kmeans_sweep)[params["k"]].labels
 
 
-def kmeans_sweep(work: Workspace) -> dict[int, Solution]:
+def kmeans_sweep(work: Points) -> dict[int, Solution]:
     """A solution for every k up to the top of the range.
 
     Growing alone keeps an early mistake for good. Pruning back from a larger k undoes it.

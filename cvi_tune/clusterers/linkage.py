@@ -5,7 +5,8 @@ from scipy.cluster.hierarchy import linkage
 from scipy.spatial.distance import pdist, squareform
 
 from ..objectives import Array
-from .base import NEEDS_COORDINATES, Builtin, Params, Workspace
+from ..points.points import Points
+from .base import NEEDS_COORDINATES, Builtin, Params
 from .graph import cut_tree, spanning_tree
 
 # These linkages need all distances between their leaves, so the number of leaves is bounded.
@@ -15,7 +16,7 @@ _MAX_LEAVES = 2500
 class AverageLinkage(Builtin):
     name = "average"
 
-    def cluster(self, work: Workspace, params: Params) -> Array:
+    def cluster(self, work: Points, params: Params) -> Array:
         merges, leaf_of_point = work.shared(_linkage_tree, self.name)
         return cut_tree(merges, params["k"])[leaf_of_point]
 
@@ -28,21 +29,21 @@ class Ward(AverageLinkage):
 class SingleLinkage(Builtin):
     name = "single"
 
-    def cluster(self, work: Workspace, params: Params) -> Array:
+    def cluster(self, work: Points, params: Params) -> Array:
         return cut_tree(work.shared(spanning_tree).ends, params["k"])
 
 
-def _linkage_tree(work: Workspace, method: str) -> tuple[Array, Array]:
+def _linkage_tree(work: Points, method: str) -> tuple[Array, Array]:
     """The merges of a sample of the points, and the sampled point that stands for each point."""
     cloud = work.cloud
     leaves = leaf_of_point = everyone = np.arange(len(cloud))
     if len(everyone) > _MAX_LEAVES:
         leaves = np.sort(np.random.default_rng(work.seed).choice(everyone, _MAX_LEAVES, False))
         leaf_of_point = np.searchsorted(leaves, cloud.nearest(everyone, leaves).point[:, 0])
-    if cloud.precomputed:
+    if cloud.has_source:
         distances = squareform(cloud.distances_between(leaves, leaves), checks=False)
     else:
-        distances = pdist(cloud.points[leaves])
+        distances = pdist(cloud.points[leaves], cloud.metric.replace("manhattan", "cityblock"))
     children = linkage(distances, method)[:, :2].astype(int)
     leaf_under = list(range(len(leaves)))
     for left in children[:, 0].tolist():

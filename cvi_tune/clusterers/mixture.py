@@ -4,10 +4,13 @@ Each covariance is shrunk toward the pooled one, so that small clusters in many 
 well defined. Both EM steps are one product with a table of quadratic terms that all k share.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 
 from ..objectives import Array, principal_scores
-from .base import NEEDS_COORDINATES, Builtin, Params, Workspace
+from ..points.points import Points
+from .base import NEEDS_COORDINATES, Builtin, Params
 from .kmeans import kmeans_sweep
 
 _MAX_COLUMNS = 20
@@ -19,29 +22,33 @@ class GaussianMixture(Builtin):
     name = "gmm"
     metrics = NEEDS_COORDINATES
 
-    def cluster(self, work: Workspace, params: Params) -> Array:
-        terms = work.shared(_QuadraticTerms)
+    def cluster(self, work: Points, params: Params) -> Array:
         start = work.shared(kmeans_sweep)[params["k"]].labels
-        weights = (start == np.unique(start)[:, None]).astype(float)
-        previous = -np.inf
-        for _ in range(_MAX_ROUNDS):
-            weights = terms.log_densities(weights)
-            top = weights.max(axis=0)
-            weights -= top
-            np.exp(np.maximum(weights, -60, out=weights), out=weights)
-            total = weights.sum(axis=0)
-            weights /= total
-            likelihood = (top + np.log(total)).mean()
-            if abs(likelihood - previous) < _TOLERANCE:
-                break
-            previous = likelihood
-        return weights.argmax(axis=0)
+        return expectation_maximisation(work.shared(_QuadraticTerms).log_densities, start)
+
+
+def expectation_maximisation(log_densities: Callable[[Array], Array], start: Array) -> Array:
+    """Labels of a mixture. ``log_densities`` fits components to weights of shape (k, points)."""
+    weights = (start == np.unique(start)[:, None]).astype(float)
+    previous = -np.inf
+    for _ in range(_MAX_ROUNDS):
+        weights = log_densities(weights)
+        top = weights.max(axis=0)
+        weights -= top
+        np.exp(np.maximum(weights, -60, out=weights), out=weights)
+        total = weights.sum(axis=0)
+        weights /= total
+        likelihood = (top + np.log(total)).mean()
+        if abs(likelihood - previous) < _TOLERANCE:
+            break
+        previous = likelihood
+    return weights.argmax(axis=0)
 
 
 class _QuadraticTerms:
     """For each point, all products of two of (x_1, ..., x_d, 1)."""
 
-    def __init__(self, work: Workspace) -> None:
+    def __init__(self, work: Points) -> None:
         points = principal_scores(work.cloud.points, _MAX_COLUMNS)
         self.width = points.shape[1]
         padded = np.vstack([points.T, np.ones(len(points))])

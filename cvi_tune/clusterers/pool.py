@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from .base import Algorithm
-from .builtin import BUILTIN, DEFAULT_POOL
+from .builtin import BUILTIN, DEFAULT_POOL, FOR_CATEGORIES
 from .external import (
     Clusterer,
     EstimatorAlgorithm,
@@ -17,10 +17,11 @@ from .external import (
 Pool = dict[str, Algorithm]
 
 
-def build_pool(algorithms: Any, metric: str, n_rows: int) -> Pool:
+def build_pool(algorithms: Any, metric: str, n_rows: int, has_categories: bool) -> Pool:
     """The algorithms by name, in the order given."""
     if algorithms is None:
-        return {name: BUILTIN[name] for name in DEFAULT_POOL if metric in BUILTIN[name].metrics}
+        names = DEFAULT_POOL + FOR_CATEGORIES * has_categories
+        return {name: BUILTIN[name] for name in names if metric in BUILTIN[name].metrics}
     pool: Pool = {}
     for name, item in _named_items(algorithms):
         if isinstance(item, str):

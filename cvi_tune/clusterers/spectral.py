@@ -9,7 +9,8 @@ from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import eigsh
 
 from ..objectives import Array, cluster_rows, unit_rows
-from .base import Builtin, Params, Workspace
+from ..points.points import Points
+from .base import Builtin, Params
 from .graph import Edges, neighbour_edges
 from .lloyd import Lloyd
 
@@ -21,7 +22,7 @@ _FLAT_COLUMNS = 3
 class Spectral(Builtin):
     name = "spectral"
 
-    def cluster(self, work: Workspace, params: Params) -> Array:
+    def cluster(self, work: Points, params: Params) -> Array:
         k = params["k"]
         vectors = work.shared(_embedding)[:, :k]
         # Pivoted QR finds k points that lie in the most different directions.
@@ -30,7 +31,7 @@ class Spectral(Builtin):
         return Lloyd(directions).run(directions[seeds], rounds=10).labels
 
 
-def _embedding(work: Workspace) -> Array:
+def _embedding(work: Points) -> Array:
     """The leading eigenvectors of the normalised adjacency matrix, as columns."""
     n_points, count = len(work.cloud), work.k_range[1]
     ends = neighbour_edges(work, _N_NEIGHBOURS).ends

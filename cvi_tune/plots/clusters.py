@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from ..data.dataset import Dataset
 from ..objectives import Array, check_data, coordinates_from_distances, encode_labels
+from ..points.dataset import Dataset
 from .projection import Projection, label_spot, project, rows_to_draw, view_limits
 from .style import FAINT, INK, axes_or_new, literal, look
 
@@ -24,12 +24,17 @@ def plot_clusters(X: Any, labels: Any, *, ax: Axes | None = None) -> Axes:
 
 def project_searched(dataset: Dataset, drawn: Array) -> Projection:
     """Some of a search's rows, as the search saw them."""
-    searched = dataset.searched
+    searched = dataset.points
     if dataset.metric == "precomputed":
-        points = coordinates_from_distances(searched.space.rows, drawn)
+        points = coordinates_from_distances(searched.rows, drawn)
         return project(points, ["First scaling axis", "Second scaling axis"], points)
     rows = drawn if searched.sample is None else searched.sample[drawn]
-    return project(dataset.matrix[rows], dataset.columns, searched.space.rows[drawn])
+    cells, used = dataset.cells[rows], dataset.recipe.used
+    if used and (any(column.levels for column in used) or np.isnan(cells).any()):
+        return project(searched.rows[drawn], ["First principal axis", "Second principal axis"])
+    if len(used) == 2 and used[0].is_latitude:
+        return project(cells[:, ::-1], [used[1].name, used[0].name])
+    return project(cells, dataset.recipe.names, searched.rows[drawn])
 
 
 def draw_clusters(projection: Projection, codes: Array, names: Array, ax: Axes | None) -> Axes:

@@ -3,8 +3,8 @@
 import numpy as np
 from matplotlib.axes import Axes
 
-from ..data.dataset import Dataset
 from ..objectives import Array
+from ..points.dataset import Dataset
 from ..study.choice import Choice
 from .clusters import draw_clusters, project_searched
 from .decision_space import draw_decision_space
@@ -22,7 +22,7 @@ def draw_search(
         return _OF_STUDY[kind](choice, ax)
     if kind != "clusters":
         raise ValueError(f"Unknown kind {kind!r}. Use {', '.join(_OF_STUDY)} or clusters.")
-    labels = dataset.searched.searched_part(labels)
+    labels = dataset.points.searched_part(labels)
     drawn = rows_to_draw(labels)
     ax = draw_clusters(
         project_searched(dataset, drawn), labels[drawn], np.arange(labels.max() + 1), ax

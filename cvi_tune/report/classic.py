@@ -4,7 +4,6 @@ import math
 
 import numpy as np
 
-from ..data.rows import SearchedRows
 from ..objectives import (
     LOWER_IS_BETTER,
     Array,
@@ -13,6 +12,7 @@ from ..objectives import (
     coordinates_from_distances,
     index_comparer,
 )
+from ..points.points import Points
 
 MOST_ROWS = 1000
 _TITLES = {
@@ -26,9 +26,8 @@ _TITLES = {
 }
 
 
-def classic_picks(searched: SearchedRows, partitions: dict[int, Array]) -> dict[str, int]:
+def classic_picks(space: Points, partitions: dict[int, Array]) -> dict[str, int]:
     """For each index, the key of the partition that it likes best."""
-    space = searched.space
     rows = np.sort(np.random.default_rng(0).permutation(space.n_rows)[:MOST_ROWS])
     if space.precomputed:
         compare = index_comparer(coordinates_from_distances(space.rows, rows))

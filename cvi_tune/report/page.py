@@ -37,8 +37,8 @@ def render(search: "ClusterSearch", account: Sequence[str] = (), command: str | 
     trials = search.study_.get_trials(deepcopy=False)
     distinct = choice.table.drop_duplicates(METRIC_NAMES).index
     picks = classic_picks(
-        dataset.searched,
-        {n: dataset.searched.searched_part(stored_labels(trials[n])) for n in distinct[:500]},
+        dataset.points,
+        {n: dataset.points.searched_part(stored_labels(trials[n])) for n in distinct[:500]},
     )
     offered = [choice.trial.number, *search.alternatives_.index, *picks.values()]
     shown = list(dict.fromkeys([*offered, *choice.distinct_front.index]))[:_MOST_PARTITIONS]
@@ -61,7 +61,7 @@ def render(search: "ClusterSearch", account: Sequence[str] = (), command: str | 
         classic="".join(
             f"<tr><th scope=row>{title}</th><td>{button(n)}</td></tr>" for title, n in picks.items()
         ),
-        classic_rows=counted(min(MOST_ROWS, dataset.searched.space.n_rows), "row"),
+        classic_rows=counted(min(MOST_ROWS, dataset.points.n_rows), "row"),
         account=_items([*(account or account_of_data(dataset)), *_account_of_search(search)]),
         repeat=html.escape(command or repeating_code(search)),
         version=__version__,
@@ -97,7 +97,7 @@ def _account_of_search(search: "ClusterSearch") -> list[str]:
 
 def _plot_data(search: "ClusterSearch", labels: dict[int, Array]) -> dict[str, Any]:
     choice, dataset = search._choice, search._problem.dataset
-    searched, profiler = dataset.searched, Profiler(dataset)
+    searched, profiler = dataset.points, Profiler(dataset)
     drawn = rows_to_draw(searched.searched_part(search.labels_), _MOST_POINTS)
     projection = project_searched(dataset, drawn)
     limits = np.array([view_limits(axis) for axis in projection.xy.T])

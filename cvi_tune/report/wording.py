@@ -4,7 +4,8 @@ from typing import TYPE_CHECKING
 
 from sklearn.base import BaseEstimator
 
-from ..data.dataset import Dataset
+from ..points.dataset import Dataset
+from ..recipe.account import SCALED, left_out, selection, treatment
 from ..text import counted, listed
 
 if TYPE_CHECKING:
@@ -32,8 +33,15 @@ def answer(search: "ClusterSearch") -> str:
 def account_of_data(dataset: Dataset) -> list[str]:
     if dataset.metric == "precomputed":
         return [f"Used a matrix of distances between {counted(dataset.n_rows, 'row')}."]
-    shape = f"{counted(dataset.n_rows, 'row')} and {counted(dataset.matrix.shape[1], 'column')}"
-    names = f": {listed(dataset.columns, 30)}" if dataset.columns else ""
+    recipe = dataset.recipe
+    if recipe.columns is not None:
+        return [
+            *selection(dataset.n_rows, recipe.names or [], left_out(recipe)),
+            f"{SCALED[recipe.coding.scale]}: {recipe.coding.reason}.",
+            *treatment(recipe, dataset.cells),
+        ]
+    shape = f"{counted(dataset.n_rows, 'row')} and {counted(dataset.cells.shape[1], 'column')}"
+    names = f": {listed(dataset.recipe.names, 30)}" if dataset.recipe.names else ""
     return [
         f"Used {shape}{names}.",
         f"Scaling: {dataset.scale or 'none'}. Metric: {dataset.metric}.",

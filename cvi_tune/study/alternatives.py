@@ -5,8 +5,8 @@ import pandas as pd
 from optuna import Study
 from sklearn.metrics import adjusted_rand_score
 
-from ..data.rows import SearchedRows
 from ..objectives import Array
+from ..points.points import Points
 from .choice import Choice
 from .record import METRIC_NAMES, stored_labels
 
@@ -15,7 +15,7 @@ _WORST_T_RATIO = 3.0
 _MOST_ALIKE = 0.8
 
 
-def alternatives(study: Study, choice: Choice, searched: SearchedRows) -> pd.DataFrame:
+def alternatives(study: Study, choice: Choice, searched: Points) -> pd.DataFrame:
     """Rows of the table, best first, that are good and unlike the choice and each other."""
     table, trials = choice.table, study.get_trials(deepcopy=False)
     good = table[np.isfinite(table["t"]) & (table["t"] <= _WORST_T_RATIO * choice.row["t"])]

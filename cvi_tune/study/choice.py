@@ -66,7 +66,7 @@ def read_choice(
         geometry=record.get("geometry", {}).get("name", "unknown"),
         structure=verdict(trials[usable] for usable in table.index),
         n_rows=record.get("data", {}).get("rows"),
-        n_sampled=len(unpack(record["sample"])) if record.get("sample") else None,
+        n_sampled=len(unpack(record["sample"])) if record.get("max_rows") else None,
         complete=study.user_attrs.get(COMPLETE, True),
     )
 

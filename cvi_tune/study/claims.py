@@ -81,7 +81,7 @@ class Claims:
                     self.give_up(trial.number)
                 else:
                     running.append(trial)
-            elif trial.state == TrialState.COMPLETE or self._stays_pruned(trial):
+            elif self.still_holds(trial):
                 done.append(trial)
         return done, running
 
@@ -99,10 +99,14 @@ class Claims:
         with contextlib.suppress(UpdateFinishedTrialError, ValueError):
             self.study.tell(number, state=TrialState.FAIL)
 
-    def _stays_pruned(self, trial: FrozenTrial) -> bool:
-        """A partition that narrower limits turned away gets another trial."""
-        if trial.state != TrialState.PRUNED:
+    def still_holds(self, trial: FrozenTrial) -> bool:
+        """A partition that other limits turned away, or changed, gets another trial."""
+        if trial.state not in (TrialState.COMPLETE, TrialState.PRUNED):
             return False
+        if "algorithm" in trial.user_attrs and not self.limits.would_repeat(trial.user_attrs):
+            return False
+        if trial.state == TrialState.COMPLETE:
+            return True
         was_turned_away = "k" in trial.user_attrs and "partition" not in trial.user_attrs
         return not (was_turned_away and self.limits.admit(trial.user_attrs))
 

@@ -12,7 +12,7 @@ from optuna.samplers import BaseSampler
 
 from .record import METRIC_NAMES, read_record
 from .sampler import PlanSampler
-from .storage import open_storage
+from .storage import open_storage, storage_file
 
 DEFAULT_STUDY_NAME = "cvi-tune"
 
@@ -60,6 +60,15 @@ def load_study(storage: Any, study_name: str = DEFAULT_STUDY_NAME) -> optuna.Stu
     if study_name not in names:
         raise ValueError(f"The storage has no study named {study_name!r}. It has {names}.")
     return create_study(storage=opened, study_name=study_name)
+
+
+def stored_record(storage: Any, study_name: str | None) -> dict[str, Any]:
+    """The record of the study that a search would resume, or an empty dict."""
+    file, name = storage_file(storage), study_name or DEFAULT_STUDY_NAME
+    opened = open_storage(storage) if file is None or file.exists() else None
+    if opened is None or name not in optuna.get_all_study_names(opened):
+        return {}
+    return read_record(optuna.load_study(study_name=name, storage=opened))
 
 
 def prepare_study(study: optuna.Study, extra_names: Sequence[str] = ()) -> None:

@@ -1,39 +1,77 @@
 """The range of k, and other limits on the partitions that may be chosen."""
 
 import math
+import re
 from dataclasses import dataclass
-from numbers import Integral
+from numbers import Integral, Real
 from typing import Any
 
 from ..objectives import Space
+from .record import DISSOLVED, STRAYS
+
+# Beyond this a sweep takes too long to run unasked.
+_WIDEST_TOP = 250
 
 
 @dataclass(frozen=True)
 class Limits:
+    """``n_strays`` searched rows were set aside as too small and far for ``min_cluster_size``."""
+
     k: tuple[int, int] | None = None
     min_cluster_size: int = 1
     max_noise: float = 1.0
+    n_strays: int = 0
 
     def __post_init__(self) -> None:
-        check_count("min_cluster_size", self.min_cluster_size)
         if not 0 <= self.max_noise <= 1:
             raise ValueError(f"max_noise is a share of the rows, in [0, 1]; got {self.max_noise}.")
 
-    def objection(self, k: int, smallest_cluster: int, noise: float) -> str | None:
+    def objection(self, k: int, noise: float) -> str | None:
         """Why such a partition may not be chosen, or None if it may."""
         if self.k is not None and not self.k[0] <= k <= self.k[1]:
             return f"It has {k} clusters, outside the range k={self.k}."
-        if smallest_cluster < self.min_cluster_size:
-            return f"It has a cluster smaller than min_cluster_size={self.min_cluster_size}."
         if noise > self.max_noise:
             return f"It calls more rows noise than max_noise={self.max_noise} allows."
         return None
 
+    def would_repeat(self, attributes: dict[str, Any]) -> bool:
+        """Whether a trial with these user attributes would now make the same rows noise."""
+        return (
+            attributes.get(STRAYS, 0) == self.n_strays
+            and attributes.get(DISSOLVED, 0) < self.min_cluster_size
+            and attributes.get("smallest_cluster", math.inf) >= self.min_cluster_size
+        )
+
     def admit(self, attributes: dict[str, Any]) -> bool:
         """Whether they allow the partition of a trial with these user attributes."""
-        return not self.objection(
-            attributes["k"], attributes["smallest_cluster"], attributes["noise"]
+        return self.would_repeat(attributes) and not self.objection(
+            attributes["k"], attributes["noise"]
         )
+
+
+def resolve_size(size: Any, n_rows: int) -> int:
+    """``min_cluster_size`` in rows, from rows, a share such as 0.05, or "5%"."""
+    share = size
+    if isinstance(size, str) and re.fullmatch(r"\d*\.?\d+ ?%", size):
+        share = float(size[:-1]) / 100
+    if isinstance(share, Real) and 0 < float(share) < 1:
+        size = max(1, math.ceil(round(float(share) * n_rows, 6)))
+    if not _is_whole(size) or size < 1:
+        raise ValueError(
+            "min_cluster_size must be a whole number of at least 1, or a share such as 0.05 or "
+            f"'5%'; got {size!r}."
+        )
+    if size > 1 and 2 * size > n_rows:
+        raise ValueError(
+            f"Two clusters of min_cluster_size={size} need more than the {n_rows} rows. Lower it."
+        )
+    return int(size)
+
+
+def wider_range(k_range: tuple[int, int], space: Space) -> tuple[int, int] | None:
+    low, top = k_range
+    wider = min(2 * top, most_clusters(space) // 2, _WIDEST_TOP)
+    return (low, wider) if wider > top else None
 
 
 def _is_whole(value: Any) -> bool:

@@ -1,15 +1,15 @@
 """The function that an Optuna study optimises."""
 
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
 from optuna import Study, Trial, TrialPruned
 from optuna.trial import BaseTrial
 
-from ..clusterers.external import configured_copy, fit_labels, is_estimator, last_step
-from ..data.dataset import DEFAULT_MAX_ROWS
+from ..clusterers.external import configured_copy, fit_on_points, is_estimator, last_step
 from ..objectives import Array, Geometry
+from ..points.dataset import DEFAULT_MAX_ROWS
 from .evaluation import Outcome, failure
 from .problem import Problem
 
@@ -26,8 +26,10 @@ class Objective:
     algorithms : optional
         Anything that :class:`ClusterSearch` takes, or a function ``suggest(trial)`` that returns
         an unfitted estimator or labels.
-    k, geometry, metric, scale, max_rows, min_cluster_size, max_noise, random_state
+    k, geometry, metric, scale, roles, max_rows, min_cluster_size, max_noise, random_state
         As in :class:`ClusterSearch`.
+    sample_weight : array of shape (rows,), optional
+        As in :meth:`ClusterSearch.fit`.
 
     Examples
     --------
@@ -50,7 +52,9 @@ class Objective:
         metric: str = "euclidean",
         scale: str | None = None,
         max_rows: int | None = DEFAULT_MAX_ROWS,
-        min_cluster_size: int = 1,
+        roles: Mapping[Any, str] | None = None,
+        sample_weight: Any = None,
+        min_cluster_size: int | float | str = 1,
         max_noise: float = 1.0,
         random_state: Any = None,
     ) -> None:
@@ -64,6 +68,8 @@ class Objective:
             metric=metric,
             scale=scale,
             max_rows=max_rows,
+            roles=roles,
+            sample_weight=sample_weight,
             min_cluster_size=min_cluster_size,
             max_noise=max_noise,
             random_state=random_state,
@@ -110,7 +116,7 @@ class Objective:
             return str(name or "custom"), evaluator.judge(lambda: thing)
         work = evaluator.work
         return str(name or type(last_step(thing)[1]).__name__), evaluator.judge(
-            lambda: fit_labels(configured_copy(thing, {}, work.seed), work.rows.copy_for_user())
+            lambda: fit_on_points(configured_copy(thing, {}, work.seed), work)
         )
 
 

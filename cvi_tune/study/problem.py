@@ -2,6 +2,8 @@
 
 import contextlib
 import threading
+from collections.abc import Mapping
+from dataclasses import replace
 from numbers import Integral
 from typing import Any
 
@@ -10,15 +12,17 @@ from optuna import Study, Trial, TrialPruned
 from optuna.storages import InMemoryStorage
 from optuna.trial import BaseTrial, FrozenTrial
 
-from ..clusterers.base import Workspace
 from ..clusterers.pool import Pool, build_pool
-from ..data.assign import Assigner
-from ..data.dataset import Dataset, numbered_by_size
 from ..objectives import Array, Geometry, resolve_geometry
+from ..points.assign import Assigner
+from ..points.dataset import Dataset, numbered_by_size
+from ..points.points import Points
+from ..points.strays import stray_rows
+from ..recipe.scaling import Scaling, warn_if_one_column_dominates
 from .claims import Claims
 from .creation import prepare_study
 from .evaluation import Evaluator, Outcome
-from .limits import Limits, check_count, most_clusters, resolve_k
+from .limits import Limits, check_count, most_clusters, resolve_k, resolve_size, wider_range
 from .parameters import Parameters
 from .plan import Setting, make_plan
 from .record import algorithm_of, pack, unpack, write_record
@@ -38,7 +42,9 @@ class Problem:
         metric: str,
         scale: str | None,
         max_rows: int | None,
-        min_cluster_size: int,
+        roles: Mapping[Any, Any] | None,
+        sample_weight: Any,
+        min_cluster_size: Any,
         max_noise: float,
         random_state: Any,
     ) -> "Problem":
@@ -47,13 +53,17 @@ class Problem:
         geometry.check_metric(metric)
         if max_rows is not None:
             check_count("max_rows", max_rows, least=100)
-        dataset = Dataset(X, metric, scale, max_rows)
-        pool = build_pool(algorithms, metric, dataset.n_rows) if has_pool else {}
-        k_range = resolve_k(k, dataset.searched.space)
+        dataset = Dataset(X, metric, scale, max_rows, roles, sample_weight)
+        points = dataset.points
+        has_categories = points.answers is not None
+        pool = build_pool(algorithms, metric, dataset.n_rows, has_categories) if has_pool else {}
+        k_range = resolve_k(k, points)
         # The default range is for sweeps. It does not turn away partitions made elsewhere.
         is_bound = k is not None or any(algorithm.can_refit for algorithm in pool.values())
-        limits = Limits(k_range if is_bound else None, min_cluster_size, max_noise)
-        dataset.warn_if_unbalanced()
+        smallest = resolve_size(min_cluster_size, dataset.n_expanded)
+        limits = Limits(k_range if is_bound else None, smallest, max_noise)
+        if scale is None and metric == "euclidean" and isinstance(dataset.recipe.coding, Scaling):
+            warn_if_one_column_dominates(dataset.cells, dataset.recipe.names)
         return cls(dataset, pool, geometry, k_range, limits, seed)
 
     def on_rows(self, rows: Array) -> "Problem":
@@ -61,12 +71,18 @@ class Problem:
         dataset = self.dataset.part(rows)
         pool = {name: algorithm for name, algorithm in self.pool.items() if algorithm.can_refit}
         low, high = self.k_range
-        k_range = resolve_k(
-            (low, min(high, most_clusters(dataset.searched.space))), dataset.searched.space
-        )
-        smallest = max(1, self.limits.min_cluster_size * len(rows) // self.dataset.n_rows)
+        k_range = resolve_k((low, min(high, most_clusters(dataset.points))), dataset.points)
+        smallest = max(1, self.limits.min_cluster_size * len(rows) // self.dataset.n_expanded)
         limits = Limits(k_range, smallest, self.limits.max_noise)
         return Problem(dataset, pool, self.geometry, k_range, limits, self.seed)
+
+    def widened(self) -> "Problem | None":
+        """The same problem with more k, if the rows allow more."""
+        k_range = wider_range(self.k_range, self.evaluator.work)
+        if k_range is None:
+            return None
+        limits = replace(self.limits, k=k_range)
+        return Problem(self.dataset, self.pool, self.geometry, k_range, limits, self.seed)
 
     def __init__(
         self,
@@ -79,13 +95,25 @@ class Problem:
     ) -> None:
         self.dataset, self.pool, self.geometry = dataset, pool, geometry
         self.k_range, self.limits, self.seed = k_range, limits, seed
-        work = Workspace(self.dataset.searched, self.k_range, self.seed)
-        self.evaluator = Evaluator(work, self.pool, self.geometry, self.limits)
+        work = self._prepare_evaluator()
         self.spaces = {name: algorithm.distributions(work) for name, algorithm in self.pool.items()}
         self.plan = make_plan(self.spaces)
         self.parameters = Parameters(self.spaces, None)
         self._claims: Claims | None = None
         self._lock = threading.Lock()
+
+    def _prepare_evaluator(self) -> Points:
+        work, n_strays = self.dataset.points, 0
+        if self.limits.min_cluster_size > 1:
+            strays = stray_rows(work, self.limits.min_cluster_size / work.rows_each)
+            if 0 < strays.mean() <= self.limits.max_noise:
+                rest = work.without(strays)
+                if most_clusters(rest) >= self.k_range[1]:
+                    work, n_strays = rest, int(strays.sum())
+        self.limits = replace(self.limits, n_strays=n_strays)
+        work = work.for_sweep(self.k_range, self.seed)
+        self.evaluator = Evaluator(work, self.pool, self.geometry, self.limits)
+        return work
 
     def __getstate__(self) -> dict[str, Any]:
         return {**vars(self), "_lock": None, "_claims": None}
@@ -105,25 +133,25 @@ class Problem:
 
     def _follow_sample(self, stored: str | None) -> None:
         """Use the study's sample. Another machine or version may have drawn a different one."""
-        sample = self.dataset.searched.sample
+        sample = self.dataset.points.sample
         if stored and sample is not None and not np.array_equal(unpack(stored), sample):
             self.dataset.search_on(unpack(stored))
-            work = Workspace(self.dataset.searched, self.k_range, self.seed)
-            self.evaluator = Evaluator(work, self.pool, self.geometry, self.limits)
+            self._prepare_evaluator()
 
     def _description(self) -> dict[str, Any]:
         dataset = self.dataset
         return {
             "data": {
                 "rows": dataset.n_rows,
-                "columns": dataset.matrix.shape[1],
+                "columns": dataset.cells.shape[1],
                 "fingerprint": dataset.fingerprint,
             },
             "geometry": self.geometry.settings(),
             "metric": dataset.metric,
             "scale": dataset.scale,
+            "recipe": dataset.recipe.settings(),
             "max_rows": dataset.max_rows,
-            "sample": None if dataset.searched.sample is None else pack(dataset.searched.sample),
+            "sample": None if dataset.points.sample is None else pack(dataset.points.sample),
             "algorithms": {name: algorithm.describe() for name, algorithm in self.pool.items()},
         }
 
@@ -163,12 +191,14 @@ class Problem:
         labels, view = unpack(attributes["partition"]["labels"]), attributes["partition"]["sample"]
         if view is None:
             return labels
-        if view != self.dataset.searched.view:
+        if view != self.dataset.points.view:
             raise ValueError(
                 f"Trial {trial.number} was scored on another sample of the rows. Use the study's "
                 "metric, scale and max_rows, and pass the study: labels(trial, study)."
             )
-        return numbered_by_size(Assigner(self.dataset, labels)(self.dataset.matrix))
+        return numbered_by_size(
+            Assigner(self.dataset, labels)(self.dataset.cells), self.dataset.counts
+        )
 
 
 def _next_free(trial: Trial, plan: dict[str, Setting], taken: set[str | None]) -> Setting:

@@ -19,9 +19,11 @@ FORMAT_VERSION = 1
 RECORD = "cvi_tune"
 COMPLETE = "cvi_tune_complete"
 PLANNED = "cvi_tune_planned_trials"
+STRAYS = "stray_rows"
+DISSOLVED = "largest_dissolved"
 METRIC_NAMES = ["compactness", "separability"]
 
-_MUST_MATCH = ("data", "geometry", "metric", "scale", "max_rows")
+_MUST_MATCH = ("data", "geometry", "metric", "scale", "max_rows", "recipe")
 
 
 def pack(numbers: Array) -> str:
@@ -59,9 +61,9 @@ def write_record(study: Study, ours: dict[str, Any]) -> dict[str, Any]:
     record = {"format_version": FORMAT_VERSION, **ours}
     if stored:
         differences = [
-            f"the {key} (stored: {json.dumps(stored[key])}; now: {json.dumps(ours[key])})"
+            f"the {key} (stored: {json.dumps(stored.get(key))}; now: {json.dumps(ours[key])})"
             for key in _MUST_MATCH
-            if stored[key] != ours[key]
+            if stored.get(key) != ours[key]
         ] + [
             f"the algorithm {name!r} (stored: {stored['algorithms'][name]}; now: {description})"
             for name, description in ours["algorithms"].items()

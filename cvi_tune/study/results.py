@@ -12,7 +12,7 @@ from optuna.trial import FrozenTrial, TrialState
 from ..objectives import pareto_front, t_index
 from .claims import claimed_key
 from .plan import Setting
-from .record import algorithm_of, read_record
+from .record import STRAYS, algorithm_of, read_record
 
 TrialFilter = Callable[[FrozenTrial], bool]
 
@@ -29,7 +29,10 @@ def results(study: Study) -> pd.DataFrame:
 def trial_table(study: Study, keep: TrialFilter | None) -> pd.DataFrame:
     order = {name: i for i, name in enumerate(read_record(study).get("algorithms", ()))}
     trials = study.get_trials(deepcopy=False)
-    rows = [_row(trial) for trial in trials if _is_usable(trial) and (not keep or keep(trial))]
+    usable = [trial for trial in trials if _is_usable(trial) and (not keep or keep(trial))]
+    # Scores compare only where the same rows were set aside, so the latest trial's are taken.
+    strays = [trial.user_attrs.get(STRAYS, 0) for trial in usable]
+    rows = [_row(trial) for trial, count in zip(usable, strays, strict=True) if count == strays[-1]]
     if not rows:
         raise ValueError(_why_nothing_is_usable(trials))
     # Trial numbers come last, because they depend on timing where processes share a study.

@@ -48,6 +48,7 @@ class Runner:
         self._known: dict[str | None, Outcome] = {
             claimed_key(trial): stored_outcome(trial)
             for trial in study.get_trials(deepcopy=False, states=[TrialState.COMPLETE])
+            if self.claims.still_holds(trial)
         }
 
     def run(self, workers: Workers) -> None:

@@ -31,6 +31,15 @@ class Column(NamedTuple):
     strays: Array = np.empty(0, int)
 
 
+def distinct_cells(column: pd.Series) -> tuple[Array, Array]:
+    """Each row's position among the distinct cells, or -1 if it is empty; and those cells."""
+    try:
+        codes, distinct = pd.factorize(column)
+    except (TypeError, NotImplementedError):  # lists and other things with no hash
+        codes, distinct = pd.factorize(column.astype(object).map(str, na_action="ignore"))
+    return codes.astype(np.int32), np.asarray(distinct.astype(object))
+
+
 class Cells:
     """One column's distinct cells. Each is interpreted once, however often it occurs."""
 
@@ -50,13 +59,9 @@ class Cells:
             self._survey()
 
     def _survey(self) -> None:
-        cells = self.column.to_numpy(object)
-        try:
-            self._codes, self._distinct = pd.factorize(cells)
-        except TypeError:  # lists and other things with no hash
-            self.kind = "text"
-            return
-        spread = self._codes[np.linspace(0, len(cells) - 1, min(len(cells), _PROBES)).astype(int)]
+        self._codes, self._distinct = distinct_cells(self.column)
+        n_rows = len(self.column)
+        spread = self._codes[np.linspace(0, n_rows - 1, min(n_rows, _PROBES)).astype(int)]
         probes = _present(self._distinct[spread[spread >= 0]]) or _present(self._distinct[:_PROBES])
         n_numbers = sum(
             _is_real(cell) or (isinstance(cell, str) and is_number(cell)) for cell in probes
@@ -75,6 +80,17 @@ class Cells:
         """The decimal mark that this column proves by itself."""
         mark = max(self.votes, key=self.votes.__getitem__)
         return mark if self.votes[mark] else None
+
+    def mark_if_grouped(self) -> str | None:
+        """The decimal mark, where a few cells such as 1,412 stand among whole hundreds."""
+        texts = self._texts.items()
+        is_whole = np.zeros(len(self._distinct) + 1, bool)
+        is_whole[[code for code, text in texts if re.fullmatch(r"-?\d{3}", text)]] = True
+        is_marked = np.zeros(len(is_whole), bool)
+        is_marked[[code for code, text in texts if "." in text or "," in text]] = True
+        if not self.doubtful or is_whole[self._codes].sum() <= is_marked[self._codes].sum():
+            return None
+        return "." if "," in self.doubtful else ","
 
     def interpret(self, decimal: str | None) -> Column:
         """``decimal`` is the mark to use, or None where nothing settles it."""

@@ -2,9 +2,8 @@
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
 from os import PathLike
-from typing import IO, Any
+from typing import IO
 
 import numpy as np
 import pandas as pd
@@ -14,10 +13,10 @@ from .cells import Cells, Column
 from .delimited import read_delimited
 from .grid import Grid, ReadOptions, column_names
 from .limits import SizeLimits, TableError
-from .numbers import parse_number, tidy
 from .records import read_json, read_npy, read_parquet
 from .source import read_bytes
 from .spreadsheet import read_workbook
+from .table import Table
 
 _PREAMBLE = rb"(\xef\xbb\xbf|\xff\xfe|\xfe\xff)?\s*+((//|#|```)[^\r\n]*+\s++)*+"
 # Formats are told by their content, since names lie and standard input has none.
@@ -28,56 +27,6 @@ _FORMATS: dict[bytes, Callable[[bytes, ReadOptions], Grid]] = {
     _PREAMBLE + rb'(\{\s*["}]|\[\s*[\[{\d-])': read_json,
 }
 _TOTAL = re.compile(r"(grand |sub)?(total|totals|sum|summe|gesamt|average|mean)\b.{0,20}", re.I)
-
-
-@dataclass(frozen=True, eq=False)
-class Table:
-    """A file's table.
-
-    Attributes
-    ----------
-    data : DataFrame
-        Numbers as floats, with NaN where one is missing, and other cells as they were. The index
-        is each row's line in the file.
-    kinds : dict
-        For each column, "numbers", "dates", "text" or "empty".
-    strays : dict
-        For each column of numbers that holds something else, those cells by line. They are NaN
-        in ``data``.
-    totals : list of int
-        The lines of totals below the data. They are all NaN in ``data``.
-    notes : list of str
-        What was skipped or assumed.
-    """
-
-    data: pd.DataFrame
-    kinds: dict[str, str]
-    strays: dict[str, dict[int, str]]
-    totals: list[int]
-    notes: list[str]
-    grid: Grid
-    positions: dict[str, int]
-
-    def labels(self, name: str) -> pd.Series:
-        """A column as cluster labels: numbers where a cell is one, else text, and NaN if empty."""
-
-        def label(cell: Any) -> Any:
-            text = tidy(cell)
-            if (number := parse_number(text, ".")) is not None:
-                return int(number) if number.is_integer() else number
-            return None if text in ("", "NA", "N/A", "n/a", "NaN", "nan", "null") else text
-
-        cells = self.verbatim()[name].dropna()
-        names = {cell: label(cell) for cell in cells.unique()}
-        return pd.Series([names[cell] for cell in cells], cells.index, object).reindex(
-            self.data.index
-        )
-
-    def verbatim(self) -> pd.DataFrame:
-        """The same rows and columns, with every cell as the file had it."""
-        cells = self.grid.verbatim() if self.grid.verbatim else self.grid.cells
-        chosen = cells.loc[self.data.index, list(self.positions.values())]
-        return chosen.set_axis(list(self.positions), axis=1)
 
 
 def read_table(
@@ -173,7 +122,8 @@ def _shared_mark(column: Cells, others: list[Cells], grid: Grid) -> str | None:
     if len(marks) == 1:
         return marks.pop()
     # Semicolons come from the countries that write 1.234 for a thousand and more.
-    return "." if not marks and "," not in column.doubtful and grid.delimiter != ";" else None
+    is_usual = not marks and "," not in column.doubtful and grid.delimiter != ";"
+    return "." if is_usual else column.mark_if_grouped()
 
 
 def _total_lines(cells: pd.DataFrame, frame: pd.DataFrame, columns: dict[str, Column]) -> list[int]:

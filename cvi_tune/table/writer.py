@@ -10,7 +10,7 @@ import pandas as pd
 
 from .limits import TableError
 from .numbers import is_number
-from .reader import Table
+from .table import Table
 
 _EXCEL_SHAPE = (1_048_575, 16_384)
 _EXCEL_CELL = 32_767

@@ -32,7 +32,7 @@ class PaperGeometry(Geometry):
     """
 
     name: ClassVar[str] = "paper"
-    metrics: ClassVar[tuple[str, ...]] = ("euclidean", "cosine")
+    metrics: ClassVar[tuple[str, ...]] = ("euclidean", "cosine", "haversine")
 
     epsilon: float | str = "auto"
     eta: float | None = DEFAULT_ETA

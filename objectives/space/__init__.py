@@ -1,16 +1,25 @@
 """From the rows of a table to the points that are measured and clustered."""
 
-from .cloud import Cloud
+from .cloud import Cloud, neighbour_finder
 from .coordinates import coordinates, coordinates_from_distances, principal_scores, unit_rows
-from .repeats import row_keys
-from .space import Space
+from .globe import off_globe, on_globe, radians_per_unit
+from .repeats import distinct_rows, row_keys
+from .rounding import FEW_ROWS
+from .space import Space, placed
 
 __all__ = [
+    "FEW_ROWS",
     "Cloud",
     "Space",
     "coordinates",
     "coordinates_from_distances",
+    "distinct_rows",
+    "neighbour_finder",
+    "off_globe",
+    "on_globe",
+    "placed",
     "principal_scores",
+    "radians_per_unit",
     "row_keys",
     "unit_rows",
 ]

@@ -1,12 +1,14 @@
 """Points, and who is near whom."""
 
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from scipy import sparse
+from sklearn.metrics.pairwise import manhattan_distances
 from sklearn.neighbors import NearestNeighbors
 
-from .._types import Array
+from .._types import Array, Matrix
 
 _N_NEIGHBOURS = 30
 _TREE_COLUMNS = 6  # above this, BLAS beats a k-d tree
@@ -19,34 +21,54 @@ class Neighbours(NamedTuple):
     point: Array
 
 
+def neighbour_finder(points: Matrix, metric: str = "euclidean") -> Any:
+    is_flat = not sparse.issparse(points) and points.shape[1] <= _TREE_COLUMNS
+    return NearestNeighbors(algorithm="kd_tree" if is_flat else "brute", metric=metric).fit(points)
+
+
 class Cloud:
-    """Coordinates, and for a distance matrix also the matrix and each point's row in it."""
+    """Coordinates, and the metric between them.
+
+    Where the coordinates only approximate the distances, ``source`` holds the distance matrix or
+    the rows to measure, and ``source_rows`` each point's row in it.
+    """
 
     def __init__(
-        self, points: Array, matrix: Array | None = None, matrix_rows: Array | None = None
+        self,
+        points: Array,
+        metric: str = "euclidean",
+        source: Matrix | None = None,
+        source_rows: Array | None = None,
     ) -> None:
-        self.points = points
-        self.precomputed = matrix is not None
-        self._matrix, self._matrix_rows = matrix, matrix_rows
+        self.points, self.metric = points, metric
+        self.has_source = source is not None
+        self._source: Matrix = source
+        self._source_rows: Any = source_rows
 
     def __len__(self) -> int:
         return len(self.points)
 
     def distances_between(self, some: Array, others: Array) -> Array:
-        """The block of the distance matrix for two lists of points."""
-        assert self._matrix is not None
-        assert self._matrix_rows is not None
-        block = np.ix_(self._matrix_rows[some], self._matrix_rows[others])
-        return self._matrix[block].astype(np.float64)
+        """The block of the source's distances for two lists of points."""
+        some, others = self._source_rows[some], self._source_rows[others]
+        if self.metric == "precomputed":
+            return self._source[np.ix_(some, others)].astype(np.float64)
+        return self._unit * manhattan_distances(self._source[some], self._source[others])
+
+    @cached_property
+    def _unit(self) -> float:
+        """Brings the source's distances to the size of those between the coordinates."""
+        probes = np.arange(0, len(self), 1 + len(self) // 100)
+        in_source = manhattan_distances(self._source[self._source_rows[probes]])
+        return float(manhattan_distances(self.points[probes]).sum() / in_source.sum())
 
     def nearest(self, queries: Array, among: Array, count: int = 1) -> Neighbours:
         """For each of the points ``queries``, the nearest of the points ``among``."""
-        if self.precomputed:
+        if self.has_source:
             distance, index = self._nearest_in_matrix(queries, among, count)
         else:
-            algorithm = "kd_tree" if self.points.shape[1] <= _TREE_COLUMNS else "brute"
-            finder = NearestNeighbors(n_neighbors=count, algorithm=algorithm)
-            distance, index = finder.fit(self.points[among]).kneighbors(self.points[queries])
+            finder = neighbour_finder(self.points[among], self.metric)
+            distance, index = finder.kneighbors(self.points[queries], count)
         return Neighbours(distance, among[index])
 
     def _nearest_in_matrix(self, queries: Array, among: Array, count: int) -> tuple[Array, Array]:

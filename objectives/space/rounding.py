@@ -8,22 +8,22 @@ from .._types import Array
 _MIN_LEVELS = 3
 _PROBES = 300
 # With fewer distinct rows than this there is no density to speak of, only repeats.
-_FEW_ROWS = 10
+FEW_ROWS = 10
 
 
-def unround(points: Array, counts: Array) -> tuple[Array, Array]:
+def unround(points: Array, counts: Array, repeats_count: bool = False) -> tuple[Array, Array]:
     """Points spread over their rounding cells, and for each the distinct row that it stands for.
 
     Where nothing is rounded coarsely, repeats say nothing about density, and each distinct row
-    is one point. Otherwise each repeat gets a point of its own.
+    is one point. Otherwise, or if ``repeats_count``, each repeat gets a point of its own.
     """
     steps = _coarse_steps(points)
-    if steps.any():
+    if steps.any() or (repeats_count and len(points) >= FEW_ROWS):
         counts = counts // np.gcd.reduce(counts)
-    elif len(points) < _FEW_ROWS and counts.min() > 1:
-        steps += 1e-3 * _typical_spacing(points)
-    else:
+    elif len(points) >= FEW_ROWS or (counts.min() == 1 and not repeats_count):
         return points, np.arange(len(points))
+    if not steps.any():
+        steps += 1e-3 * _typical_spacing(points)
     # One very common row, such as a default value, must not drown the others.
     counts = np.minimum(counts, 2 * np.sort(counts)[-2])
     origin = np.repeat(np.arange(len(points)), counts)

@@ -8,24 +8,54 @@ from scipy import sparse
 from .._labels import DegeneratePartitionError
 from .._types import Array, Matrix
 from .cloud import Cloud
-from .coordinates import coordinates, coordinates_from_distances, unit_rows
+from .coordinates import MAX_COLUMNS, coordinates, coordinates_from_distances, unit_rows
+from .globe import on_globe, radians_per_unit
 from .remote import remote_points
 from .repeats import distinct_rows
 from .rounding import unround
 
 
-class Space:
-    """Rows become points once: repeats are merged, rounding is undone, wild rows are set aside."""
+def placed(X: Matrix, metric: str) -> Matrix:
+    """Rows between which straight lines rank as an angular metric does. Others are unchanged."""
+    if metric == "haversine":
+        return on_globe(radians_per_unit(X) * X)
+    return unit_rows(X) if metric == "cosine" else X
 
-    def __init__(self, X: Matrix, metric: str = "euclidean") -> None:
+
+class Space:
+    """Rows become points once: repeats are merged, rounding is undone, wild rows are set aside.
+
+    ``blur`` moves each row to where it might lie if its cells were exact measurements, and
+    ``aside`` marks more rows to set aside.
+    """
+
+    def __init__(
+        self,
+        X: Matrix,
+        metric: str = "euclidean",
+        blur: Array | None = None,
+        aside: Array | None = None,
+    ) -> None:
+        self.rows = placed(X, metric)
+        self.metric = metric if metric in ("precomputed", "manhattan") else "euclidean"
         self.precomputed = metric == "precomputed"
-        self.rows = unit_rows(X) if metric == "cosine" else X
         self.n_rows: int = X.shape[0]
+        self.blur = blur
+        self.aside = np.zeros(self.n_rows, bool) if aside is None else aside
 
     def subset(self, rows: Array) -> "Space":
-        if self.precomputed:
-            return Space(self.rows[np.ix_(rows, rows)], "precomputed")
-        return Space(self.rows[rows])
+        part = self.rows[np.ix_(rows, rows) if self.precomputed else rows]
+        blur = None if self.blur is None else self.blur[rows]
+        return Space(part, self.metric, blur, self.aside[rows])
+
+    @property
+    def blurred(self) -> "Space":
+        """The space without the valleys that discrete or filled cells make by their nature."""
+        return self if self.blur is None else self._blurred
+
+    @cached_property
+    def _blurred(self) -> "Space":
+        return Space(self.rows + self.blur, self.metric, aside=self.aside)
 
     def check_spread(self) -> None:
         if not self._has_spread:
@@ -55,17 +85,25 @@ class Space:
     @cached_property
     def _cloud_and_origins(self) -> tuple[Cloud, Array]:
         """The cloud, and the number of the distinct row behind each of its points."""
-        cloud, origin = self._cloud_of(np.arange(self.n_distinct))
+        kept = np.flatnonzero(~self.aside[self._distinct[0]])
+        cloud, origin = self._cloud_of(kept)
         tame = np.unique(np.delete(origin, remote_points(cloud)))
-        return self._cloud_of(tame) if 1 < len(tame) < self.n_distinct else (cloud, origin)
+        return self._cloud_of(tame) if 1 < len(tame) < len(kept) else (cloud, origin)
 
     def _cloud_of(self, distinct: Array) -> tuple[Cloud, Array]:
         first, group = self._distinct
         rows = first[distinct]
         if self.precomputed:
-            return Cloud(coordinates_from_distances(self.rows, rows), self.rows, rows), distinct
-        points, origin = unround(coordinates(self.rows[rows]), np.bincount(group)[distinct])
-        return Cloud(points), distinct[origin]
+            points = coordinates_from_distances(self.rows, rows)
+            return Cloud(points, "precomputed", self.rows, rows), distinct
+        repeats_count = self.blurred.n_distinct > self.n_distinct
+        points, origin = unround(
+            coordinates(self.rows[rows]), np.bincount(group)[distinct], repeats_count
+        )
+        if self.metric == "manhattan" and self.rows.shape[1] > MAX_COLUMNS:
+            # The projection turns the axes, along which this distance is measured.
+            return Cloud(points, self.metric, self.rows, rows[origin]), distinct[origin]
+        return Cloud(points, self.metric), distinct[origin]
 
     def to_points(self, row_labels: Array) -> Array:
         """Labels of rows as labels of points. Equal rows that disagree count as noise."""
@@ -81,5 +119,10 @@ class Space:
         labels[origin] = point_labels
         if (labels[origin] != point_labels).any():
             votes = sparse.csr_array((np.ones(len(origin)), (origin, point_labels + 1)))
-            labels[: votes.shape[0]] = votes.argmax(axis=1) - 1
+            labels[: votes.shape[0]] = np.ravel(votes.argmax(axis=1)) - 1
         return labels[self._distinct[1]]
+
+    @property
+    def point_rows(self) -> Array:
+        """For each point of the cloud, a row that it stands for."""
+        return self._distinct[0][self._cloud_and_origins[1]]

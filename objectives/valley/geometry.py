@@ -35,7 +35,7 @@ class ValleyGeometry(Geometry):
 
     def bind(self, space: Space) -> Scorer:
         space.check_spread()
-        return _ValleyScorer(space)
+        return _ValleyScorer(space.blurred)
 
 
 class _ValleyScorer(Scorer):

@@ -7,23 +7,54 @@ import numpy as np
 from scipy import sparse
 
 from ..objectives import Array, Matrix
+from .coding import Coding
+from .names import suggest_one_unit
+from .weights import expanded_rows
 
-SCALES = ("standard", "robust")
+SCALES = ("standard", "robust", "auto", "none")
 _DOMINANT_SHARE = 0.98
 _ROWS_FOR_STATISTICS = 100_000
+_SAME_UNIT_RATIO = 20
 
 
-class Scaling:
+def check_scale(scale: str | None, metric: str) -> None:
+    if scale is not None and scale not in SCALES:
+        raise ValueError(f"Unknown scale {scale!r}. Use None, 'standard', 'robust' or 'auto'.")
+    if metric == "precomputed" and scale in ("standard", "robust"):
+        raise ValueError("A distance matrix has no columns to scale. Pass scale=None.")
+
+
+def automatic_scale(names: list[Any], columns: list[Array]) -> tuple[str | None, str]:
+    """Whether to standardise these measurements, and why."""
+    if len(columns) < 2:
+        return None, "there is one column of numbers" if columns else "there are no numbers"
+    if suggest_one_unit(names):
+        deviation = np.array([values.std(ddof=len(values) > 1) for values in columns])
+        quartiles = np.array([quartile_range(values) for values in columns])
+        spread = np.where(quartiles > 0, np.minimum(deviation, 3 * quartiles), deviation)
+        if spread.max() <= _SAME_UNIT_RATIO * spread.min() or {
+            str(n).lower() for n in names
+        } <= set("xyz"):
+            return None, "the columns seem to share one unit"
+    return "standard", "the columns seem to be in different units"
+
+
+def quartile_range(values: Array) -> float:
+    return float(
+        np.ptp(np.quantile(values[:: 1 + len(values) // _ROWS_FOR_STATISTICS], [0.25, 0.75]))
+    )
+
+
+class Scaling(Coding):
     """A shift and a divisor for each column. Sparse data are only divided, to stay sparse."""
 
-    def __init__(self, X: Matrix, scale: str | None) -> None:
-        if scale is not None and scale not in SCALES:
-            raise ValueError(f"Unknown scale {scale!r}. Use None, 'standard' or 'robust'.")
+    def __init__(self, X: Matrix, scale: str | None, counts: Array | None = None) -> None:
+        self.scale = scale
         self.shift: Array | None = None
         self.divisor: Array | None = None
         if scale is None:
             return
-        X = _thinned(X)
+        X = _thinned(X, counts)
         shift, divisor = mean_and_deviation(X)
         if scale == "robust":
             low, shift, high = _quartiles(X)
@@ -40,10 +71,10 @@ class Scaling:
         return (X - self.shift) / self.divisor
 
 
-def _thinned(X: Matrix) -> Matrix:
-    if X.shape[0] <= _ROWS_FOR_STATISTICS:
+def _thinned(X: Matrix, counts: Array | None = None) -> Matrix:
+    if counts is None and X.shape[0] <= _ROWS_FOR_STATISTICS:
         return X
-    return X[np.sort(np.random.default_rng(0).choice(X.shape[0], _ROWS_FOR_STATISTICS, False))]
+    return X[expanded_rows(counts, X.shape[0], _ROWS_FOR_STATISTICS)]
 
 
 def mean_and_deviation(X: Matrix) -> tuple[Array, Array]:
@@ -77,5 +108,5 @@ def warn_if_one_column_dominates(X: Matrix, columns: list[Any] | None) -> None:
             "variance, so it alone decides the clusters. If the columns are in different units, "
             "pass scale='standard' or scale='robust'.",
             UserWarning,
-            stacklevel=5,
+            stacklevel=4,
         )

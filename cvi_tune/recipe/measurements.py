@@ -1,6 +1,8 @@
-"""Which columns and rows of a table to cluster, and how to scale them."""
+"""choose_measurements: a table's plain measurements alone, in complete rows.
 
-import re
+Studies with no stored recipe were prepared this way, so what it chooses must never change.
+"""
+
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -9,17 +11,13 @@ import numpy as np
 import pandas as pd
 
 from ..objectives import Array
+from ..table.limits import TableError
+from ..table.table import Table
 from ..text import counted, listed
-from .limits import TableError
-from .reader import Table
-
-_FEW_VALUES = 10
-_ID_WORDS = {"id", "ids", "uid", "uuid", "key", "zip", "zipcode", "postcode", "phone", "sku"}
-_COUNTER_WORDS = {"no", "nr", "num", "number", "index", "idx", "row", "code", "#"}
-_DATE_WORDS = {"date", "datetime", "timestamp", "datum", "dob"}
-_COORDINATES = re.compile(r"column_\d+|[xyz]|lat(itude)?|lon(g|gitude)?|lng|easting|northing|\d+")
-_UNIT = re.compile(r"[_ (\[](mm|cm|m|km|mg|g|kg|lb|s|ms|%|pct|usd|eur|gbp|px)[)\]]?$")
-_SAME_UNIT_RATIO = 20
+from .account import SCALED, selection
+from .identifiers import FEW_VALUES, are_dates, are_whole
+from .names import COUNTER_WORDS, is_named_as_id, words_of
+from .scaling import automatic_scale, quartile_range
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,13 +44,8 @@ class Measurements:
 
     def account(self) -> list[str]:
         """What was done with the table, in sentences."""
-        used = f"{counted(len(self.X), 'row')} and {counted(self.X.shape[1], 'column')}"
-        lines = [f"Used {used}: {listed(self.X.columns, 30)}."]
-        for reason in dict.fromkeys(self.left_out.values()):
-            names = [name for name, why in self.left_out.items() if why == reason]
-            lines.append(f"Left out ({reason}): {listed(names, 30)}.")
-        how = {None: "Not scaled", "standard": "Standardised", "robust": "Scaled robustly"}
-        lines.append(f"{how[self.scale]}: {self.scale_reason}.")
+        lines = selection(len(self.X), list(self.X.columns), self.left_out)
+        lines.append(f"{SCALED[self.scale]}: {self.scale_reason}.")
         for reason, rows in self.dropped.items():
             where = f"{self.row_word}{'s' * (len(rows) > 1)} {listed(rows)}"
             lines.append(f"Left out {counted(len(rows), 'row')} ({reason}): {where}.")
@@ -68,20 +61,19 @@ def choose_measurements(
     missing: str = "drop",
     metric: str = "euclidean",
 ) -> Measurements:
-    """Choose as the command line does. ``scale`` is "auto", "none", "standard" or "robust", and
-    ``missing`` is "drop" or "impute"."""
+    """Choose the columns of numbers that are not IDs or codes.
+
+    ``scale`` is "auto", "none", "standard" or "robust", and ``missing`` is "drop" or "impute".
+    """
     if missing not in ("drop", "impute") or scale not in ("auto", "none", "standard", "robust"):
         raise ValueError(f"Unknown option: missing={missing!r}, scale={scale!r}.")
-    if len(table.data) < 3:
-        raise TableError(
-            f"The file has {counted(len(table.data), 'row')}. Clustering needs 3 or more."
-        )
+    check_rows(table)
     left_out = _columns_to_leave_out(table, columns, ignore, metric)
     X = table.data.drop(columns=list(left_out)).drop(table.totals)
     if X.shape[1] == 0:
         reasons = listed([f"{name} ({why})" for name, why in left_out.items()])
         raise TableError(f"No column of measurements is left: {reasons}. Name some with --columns.")
-    notes = table.notes + [_stray_note(table, name) for name in table.strays if name not in ignore]
+    notes = table.notes + table.stray_notes(ignore)
     is_gap = X.isna()
     lacking = is_gap.any(axis=1) if missing == "drop" else is_gap.all(axis=1)
     dropped = {"totals": table.totals, "missing values": X.index[lacking].tolist()}
@@ -102,27 +94,19 @@ def choose_measurements(
     )
 
 
-def find_column(table: Table, name: str) -> str:
-    """The column of this name, in any letter case if only one fits."""
-    alike = [column for column in table.kinds if column.casefold() == name.strip().casefold()]
-    if name in table.kinds or len(alike) == 1:
-        return name if name in table.kinds else alike[0]
-    raise TableError(f"There is no column {name!r}. The file has {listed(table.kinds, 30)}.")
-
-
-def _stray_note(table: Table, name: str) -> str:
-    cells = [
-        f"{cell[:40]!r} on {table.grid.row_word} {n}" for n, cell in table.strays[name].items()
-    ]
-    return f"Not a number in column {name}, so taken as missing: {listed(cells, 5)}."
+def check_rows(table: Table) -> None:
+    if len(table.data) < 3:
+        raise TableError(
+            f"The file has {counted(len(table.data), 'row')}. Clustering needs 3 or more."
+        )
 
 
 def _columns_to_leave_out(
     table: Table, columns: Sequence[str] | None, ignore: Sequence[str], metric: str
 ) -> dict[str, str]:
-    left_out = {find_column(table, name): "as asked" for name in ignore}
+    left_out = {table.find(name): "as asked" for name in ignore}
     if columns:
-        wanted = [find_column(table, name) for name in columns]
+        wanted = [table.find(name) for name in columns]
         for name in wanted:
             if table.kinds[name] != "numbers":
                 raise TableError(f"Column {name!r} holds no numbers. Leave it out of --columns.")
@@ -145,47 +129,36 @@ def _columns_to_leave_out(
     return {name: left_out[name] for name in table.kinds if name in left_out}
 
 
-def _words(name: str) -> list[str]:
-    return re.findall(r"[a-z]+|#", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower()) or [""]
-
-
 def _flaw(name: str, values: Array, n_rows: int, n_columns: int) -> str | None:
     if 2 * len(values) < n_rows:
         return "mostly empty"
     if values.min() == values.max():
         return "constant"
-    words, is_whole = _words(name), bool((values == np.round(values)).all())
-    if _DATE_WORDS & set(words) and values.min() > 10_000:
+    if not are_whole(values):
+        return "dates" if are_dates(name, values, n_columns) else None
+    if are_dates(name, values, 0):
         return "dates"
-    if not is_whole:
-        return None
     n_distinct, steps = len(pd.unique(values)), np.diff(values)
-    is_unique = n_distinct == len(values) >= _FEW_VALUES
+    is_unique = n_distinct == len(values) >= FEW_VALUES
     counts_rows = (steps == 1).mean() > 0.7 or (is_unique and np.ptp(values) == len(values) - 1)
-    # "Sample number" is an identifier, but "number of visits" and "grain number" need not be.
-    is_named_so = (
-        words[-1] in _ID_WORDS or words[0] == "id" or (is_unique and words[-1] in _COUNTER_WORDS)
-    )
-    if n_columns > 1 and (is_named_so or (counts_rows and n_distinct > _FEW_VALUES)):
+    is_named_so = is_named_as_id(name) or (is_unique and words_of(name)[-1] in COUNTER_WORDS)
+    if n_columns > 1 and (is_named_so or (counts_rows and n_distinct > FEW_VALUES)):
         return "row numbers or IDs"
-    # Spreadsheets count days from 1900, which puts 1995 to 2036 in this band.
-    if values.min() >= 35_000 and values.max() <= 50_000 and n_columns > 2 and (steps >= 0).all():
-        return "dates"
-    return None
+    return "dates" if are_dates(name, values, n_columns) else None
 
 
 def _has_few_values(values: Array) -> bool:
-    if not (values == np.round(values)).all():
+    if not are_whole(values):
         return False
     n_distinct = len(pd.unique(values))
-    are_years = values.min() >= 1900 and values.max() <= 2100 and n_distinct <= 3 * _FEW_VALUES
-    return bool(n_distinct <= _FEW_VALUES or are_years) and 2 * n_distinct <= len(values)
+    are_years = values.min() >= 1900 and values.max() <= 2100 and n_distinct <= 3 * FEW_VALUES
+    return bool(n_distinct <= FEW_VALUES or are_years) and 2 * n_distinct <= len(values)
 
 
 def _codes(table: Table, few_valued: list[str], remaining: list[str]) -> list[str]:
     """The few-valued columns that are codes, and not the measurements themselves."""
     named = [
-        n for n in few_valued if {"year", "class", "label", "cluster", "target"} & set(_words(n))
+        n for n in few_valued if {"year", "class", "label", "cluster", "target"} & set(words_of(n))
     ]
     ratings = [name for name in few_valued if name not in named and table.data[name].nunique() > 2]
     n_measured = len(remaining) - len(few_valued)
@@ -195,24 +168,14 @@ def _codes(table: Table, few_valued: list[str], remaining: list[str]) -> list[st
     return few_valued
 
 
-def _automatic_scale(X: pd.DataFrame, metric: str) -> tuple[str, str]:
+def _automatic_scale(X: pd.DataFrame, metric: str) -> tuple[str | None, str]:
     if metric != "euclidean":
-        return "none", f"the metric is {metric}"
-    if X.shape[1] == 1:
-        return "none", "there is one column"
-    names = [name.lower() for name in X.columns]
-    deviation = X.std().to_numpy()
-    quartiles = X.iloc[:: 1 + len(X) // 100_000].quantile([0.25, 0.75]).diff().iloc[1].to_numpy()
-    units = {found[1] if (found := _UNIT.search(name)) else None for name in names}
-    is_one_series = len({re.sub(r"\d+", "", name) for name in names}) == 1
-    are_coordinates = is_one_series or all(map(_COORDINATES.fullmatch, names))
-    if are_coordinates or (len(units) == 1 and None not in units):
-        spread = np.where(quartiles > 0, np.minimum(deviation, 3 * quartiles), deviation)
-        if spread.max() <= _SAME_UNIT_RATIO * spread.min() or set(names) <= set("xyz"):
-            return "none", "the columns seem to share one unit"
-    if _has_wild_value(X, quartiles):
-        return "robust", "the columns seem to be in different units, and have extreme values"
-    return "standard", "the columns seem to be in different units"
+        return None, f"the metric is {metric}"
+    columns = [column.to_numpy() for _, column in X.items()]
+    scale, reason = automatic_scale(list(X.columns), columns)
+    if scale and _has_wild_value(X, np.array(list(map(quartile_range, columns)))):
+        return "robust", f"{reason}, and have extreme values"
+    return scale, reason
 
 
 def _has_wild_value(X: pd.DataFrame, quartiles: Array) -> bool:

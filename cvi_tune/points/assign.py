@@ -6,25 +6,30 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 from sklearn import config_context
-from sklearn.neighbors import NearestNeighbors
 
-from ..objectives import Array, Matrix, row_keys
+from ..objectives import Array, Matrix, neighbour_finder, row_keys
 from .dataset import Dataset
 
 _BLOCK_ENTRIES = 2**20
 _PROBES = 2000
-_TREE_COLUMNS = 6
 
 
 def cluster_means(X: Matrix, labels: Array) -> Array:
+    """Each cluster's mean, over the cells that are not NaN."""
     rows = np.flatnonzero(labels >= 0)
     sizes = np.bincount(labels[rows])
-    shares = (1 / sizes[labels[rows]], (labels[rows], rows))
-    return np.eye(len(sizes)) @ (sparse.csr_array(shares, (len(sizes), len(labels))) @ X)
+    shares = sparse.csr_array(
+        (1 / sizes[labels[rows]], (labels[rows], rows)), (len(sizes), len(labels))
+    )
+    means = np.eye(len(sizes)) @ (shares @ X)
+    for column in np.flatnonzero(np.isnan(means).any(axis=0)):
+        present = shares @ ~np.isnan(X[:, column])
+        means[:, column] = shares @ np.nan_to_num(X[:, column]) / np.where(present, present, np.nan)
+    return means
 
 
 class Assigner:
-    """Extends the labels of the searched rows to any rows.
+    """Extends the labels of the searched rows to any rows, as the recipe reads them.
 
     A searched row keeps its label. Any other takes that of the nearest searched row, or of the
     nearest cluster mean where that faster and smoother rule reproduces the partition as well.
@@ -32,37 +37,36 @@ class Assigner:
 
     def __init__(self, dataset: Dataset, searched_labels: Array) -> None:
         self.dataset, self.labels = dataset, searched_labels
-        self._is_sparse = sparse.issparse(dataset.matrix)
+        self._is_sparse = sparse.issparse(dataset.cells)
 
     def __call__(self, X: Matrix) -> Array:
-        step = max(1024, _BLOCK_ENTRIES // X.shape[1])
+        step = max(1024, _BLOCK_ENTRIES // max(X.shape[1], self._known.shape[1]))
         blocks = (X[start : start + step] for start in range(0, X.shape[0], step))
         with config_context(working_memory=64, assume_finite=True):
             return np.concatenate([self._label(block) for block in blocks])
 
     def _label(self, X: Matrix) -> Array:
         if self.dataset.metric == "precomputed":
-            sample = self.dataset.searched.sample
+            sample = self.dataset.points.sample
             return self.labels[(X if sample is None else X[:, sample]).argmin(axis=1)]
         if sparse.issparse(X) != self._is_sparse:
             X = sparse.csr_array(X) if self._is_sparse else X.toarray()
-        X = self.dataset.transform(X)
+        keys, X = row_keys(X), self.dataset.transform(X)
         if self._means_suffice:
             labels = self._nearest_mean(X)
         else:
-            labels = self.labels[self._finder.kneighbors(self._centred(X))[1][:, 0]]
+            labels = self.labels[self._finder.kneighbors(self._centred(X), 1)[1][:, 0]]
         known_keys, known_labels = self._by_key
-        keys = row_keys(X)
         place = np.searchsorted(known_keys, keys) % len(known_keys)
         return np.where(known_keys[place] == keys, known_labels[place], labels)
 
     @property
     def _known(self) -> Matrix:
-        return self.dataset.searched.space.rows
+        return self.dataset.points.rows
 
     @cached_property
     def _by_key(self) -> tuple[Array, Array]:
-        keys, first = np.unique(row_keys(self._known), return_index=True)
+        keys, first = np.unique(row_keys(self.dataset.searched_cells), return_index=True)
         return keys, self.labels[first]
 
     @cached_property
@@ -82,9 +86,7 @@ class Assigner:
 
     @cached_property
     def _finder(self) -> Any:
-        is_flat = not self._is_sparse and self._known.shape[1] <= _TREE_COLUMNS
-        finder = NearestNeighbors(n_neighbors=1, algorithm="kd_tree" if is_flat else "brute")
-        return finder.fit(self._centred(self._known))
+        return neighbour_finder(self._centred(self._known), self.dataset.points.metric)
 
     @cached_property
     def _means_suffice(self) -> bool:

@@ -6,11 +6,11 @@ import numpy as np
 from scipy import sparse
 from sklearn.metrics import euclidean_distances
 
-from ..objectives import Array, Cloud, Matrix, coordinates
+from ..objectives import FEW_ROWS, Array, Cloud, Matrix, coordinates
+from ..recipe.weights import draw
 
 # Rare groups are confirmed in, and topped up from, a pool this many times the size of the sample.
 _POOL_FACTOR = 20
-_FEW_ROWS = 10
 _RARE_ROWS = 60
 _SUSPECTS = 24
 _MIN_ISOLATION = 1.4
@@ -18,19 +18,26 @@ _MIN_CONFIRMED = 40
 _MOAT_RATIO = 1.4
 
 
-def choose_sample(keys: Array, size: int, fetch: Callable[[Array], Matrix] | None) -> Array:
-    """Ascending row numbers. ``keys`` tell equal rows, and ``fetch`` gives rows' coordinates.
+def choose_sample(
+    keys: Array, size: int, fetch: Callable[[Array], Matrix] | None, counts: Array | None = None
+) -> Array:
+    """Ascending row numbers. ``keys`` tell equal rows, ``fetch`` gives rows' coordinates, and
+    ``counts`` how often each row stands in the table.
 
     The seed is fixed, so that a table always gives the same sample.
     """
-    _, first, counts = np.unique(keys, return_index=True, return_counts=True)
+    present = np.arange(len(keys)) if counts is None else np.flatnonzero(counts)
+    _, first, group = np.unique(keys[present], return_index=True, return_inverse=True)
+    repeats = np.bincount(group, None if counts is None else counts[present]).astype(np.int64)
     order = np.argsort(first)
     # A table that is another one repeated gets that one's sample.
-    rows = np.repeat(first[order], counts[order] // np.gcd.reduce(counts))
-    if len(rows) <= size:
+    first, repeats = present[first[order]], repeats[order] // np.gcd.reduce(repeats)
+    total = int(repeats.sum())
+    if total <= size:
         # A handful of distinct rows has nothing to cluster but its repeats.
-        return np.repeat(rows, 1 if len(first) >= _FEW_ROWS else size // len(rows))
-    pool = np.random.default_rng(0).choice(rows, min(len(rows), _POOL_FACTOR * size), False)
+        return np.repeat(first, repeats * (1 if len(first) >= FEW_ROWS else size // total))
+    drawn = draw(total, min(total, _POOL_FACTOR * size))
+    pool = first[np.searchsorted(np.cumsum(repeats), drawn, "right")]
     chosen = [np.arange(size)]
     if fetch is not None:
         chosen += _rare_groups(fetch(pool), keys[pool], size)
@@ -59,7 +66,7 @@ def _rare_groups(pool: Matrix, keys: Array, size: int) -> list[Array]:
         width = np.divide(outer, inner, out=np.zeros(len(rank)), where=inner > 0)
         group = np.sort(nearest[: int(0.95 * rank[width.argmax()])])
         # The few cells nearest to any point of a lattice have a moat too.
-        if width.max() > _MOAT_RATIO and len(np.unique(keys[group])) >= _FEW_ROWS:
+        if width.max() > _MOAT_RATIO and len(np.unique(keys[group])) >= FEW_ROWS:
             groups.append(group[:_RARE_ROWS])
     return groups
 

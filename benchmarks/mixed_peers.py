@@ -1,0 +1,59 @@
+"""How people cluster mixed tables today. Each takes the k with the best silhouette."""
+
+import numpy as np
+import pandas as pd
+from kmodes.kmodes import KModes
+from kmodes.kprototypes import KPrototypes
+from numpy.typing import NDArray
+from sklearn.cluster import AgglomerativeClustering, KMeans
+from sklearn.metrics import silhouette_score
+
+from .suites import LabelledSet, standardised
+
+_KS = range(2, 21)
+
+
+def gower(table: pd.DataFrame) -> NDArray:
+    """The mean, over the columns that both rows have, of mismatches and range-scaled gaps."""
+    total, count = np.zeros((2, len(table), len(table)))
+    for _, column in table.items():
+        both = np.outer(column.notna(), column.notna())
+        if column.dtype.kind in "fiu":
+            values = column.to_numpy(float) / ((column.max() - column.min()) or 1)
+            apart = np.abs(values[:, None] - values)
+        else:
+            codes = pd.factorize(column)[0]
+            apart = codes[:, None] != codes
+        total, count = total + np.where(both, apart, 0), count + both
+    return total / np.maximum(count, 1)
+
+
+def mixed_peer_choices(case: LabelledSet) -> dict[str, NDArray]:
+    """k-means and k-prototypes get standardised numbers, and gaps filled by median or mode."""
+    numbers, words = case.X.select_dtypes("number"), case.X.select_dtypes(exclude="number")
+    numbers = standardised(numbers.fillna(numbers.median()).to_numpy(float))
+    words = words.fillna(words.mode().iloc[0]).astype(str)
+    one_hot = np.hstack([numbers, pd.get_dummies(words).to_numpy(float)])
+    codes = np.column_stack([pd.factorize(column)[0] for _, column in words.items()])
+    distances = gower(case.X)
+
+    def prototypes(k: int) -> NDArray:
+        if not numbers.size:
+            return KModes(k, n_init=3, random_state=0).fit_predict(codes)
+        categorical = list(range(codes.shape[1]))
+        model = KPrototypes(k, n_init=3, random_state=0)
+        return model.fit_predict(np.hstack([codes, numbers]), categorical=categorical)
+
+    def linkage(k: int) -> NDArray:
+        model = AgglomerativeClustering(k, metric="precomputed", linkage="average")
+        return model.fit_predict(distances)
+
+    def by_gower(labels: NDArray) -> float:
+        return silhouette_score(distances, labels, metric="precomputed")
+
+    kmeans = (KMeans(k, n_init=10, random_state=0).fit_predict(one_hot) for k in _KS)
+    return {
+        "one-hot k-means + silhouette": max(kmeans, key=lambda y: silhouette_score(one_hot, y)),
+        "k-prototypes + silhouette": max(map(prototypes, _KS), key=by_gower).astype(int),
+        "Gower, average linkage + silhouette": max(map(linkage, _KS), key=by_gower),
+    }

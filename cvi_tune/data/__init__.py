@@ -1,1 +1,0 @@
-"""Prepared data: checked, scaled and sampled once for a whole search."""

@@ -1,0 +1,108 @@
+"""One table, read through its recipe and sampled once for a whole search."""
+
+import hashlib
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from ..objectives import Array, Matrix, placed, row_keys
+from ..recipe.recipe import Recipe
+from ..recipe.weights import expanded_rows
+from .points import Points
+from .sampling import choose_sample
+
+DEFAULT_MAX_ROWS = 10_000
+_MOST_EXPANDED = 100_000
+
+
+class Dataset:
+    """``cells`` holds every row as the recipe reads it, and ``points`` those that are searched."""
+
+    def __init__(
+        self,
+        X: Any,
+        metric: str,
+        scale: str | None,
+        max_rows: int | None = None,
+        roles: Mapping[Any, Any] | None = None,
+        weights: Any = None,
+    ) -> None:
+        self.recipe, self.cells, self.counts = Recipe.learn(X, metric, scale, roles, weights)
+        self.metric, self.scale = metric, scale
+        self.n_rows: int = self.cells.shape[0]
+        self.n_expanded = self.n_rows if self.counts is None else int(self.counts.sum())
+        if max_rows is None and self.counts is not None:
+            max_rows = max(self.n_rows, _MOST_EXPANDED)
+        self.max_rows = max_rows if max_rows is not None and max_rows < self.n_expanded else None
+        self._frame = None
+        names = self.recipe.names or []
+        if self.recipe.keeps_columns and hasattr(X, "columns") and len(set(names)) == len(names):
+            self._frame = (type(X), names)
+        keys = row_keys(self.cells)
+        # It changes with any value and with the order of the rows, but not with their storage.
+        self.fingerprint = _digest(
+            keys if self.counts is None else np.stack([keys, self.counts.view(np.uint64)])
+        )
+        self.search_on(self._sample(keys))
+
+    def _sample(self, keys: Array) -> Array | None:
+        if self.max_rows is not None:
+            fetch = None if self.metric == "precomputed" else self._blurred_rows
+            sample = choose_sample(keys, self.max_rows, fetch, self.counts)
+        elif self.counts is not None:
+            sample = expanded_rows(self.counts, self.n_rows, self.n_expanded)
+        else:
+            return None
+        # Labels of a sample are told from the table's by their number, and repeats are merged.
+        is_ambiguous = len(sample) == self.n_rows and self.counts is not None
+        return np.repeat(sample, 2) if is_ambiguous else sample
+
+    def _blurred_rows(self, rows: Array) -> Matrix:
+        cells = self.cells[rows]
+        points, blur = self.recipe.coding.prepare(cells)
+        return placed(points if blur is None else points + blur, self.recipe.metric)
+
+    def search_on(self, sample: Array | None) -> None:
+        cells, coding = self.cells, self.recipe.coding
+        if sample is not None:
+            cells = cells[np.ix_(sample, sample) if self.metric == "precomputed" else sample]
+        rows, blur = coding.prepare(cells)
+        self.points = points = Points(rows, self.recipe.metric, blur, coding.answers(cells))
+        points.check_spread()
+        points.sample, points.n_table_rows = sample, self.n_rows
+        points.rows_each = self.n_expanded / points.n_rows
+        points.is_weighted = self.counts is not None
+        points.fingerprint, points.frame = self.fingerprint, self._frame
+        if sample is not None:
+            points.view = f"{_digest(sample)} {self.metric} {self.scale}"
+
+    @property
+    def searched_cells(self) -> Matrix:
+        return self.cells if self.points.sample is None else self.cells[self.points.sample]
+
+    def transform(self, cells: Matrix) -> Matrix:
+        """Rows as the search sees them."""
+        return placed(self.recipe.coding(cells), self.recipe.metric)
+
+    def part(self, rows: Array) -> "Dataset":
+        """Some of the searched rows, as they were prepared."""
+        whole = self.points
+        space = whole.subset(rows)
+        part = Dataset(space.rows, space.metric, None)
+        answers = whole.answers and whole.answers.of_rows(rows)
+        part.points = Points(space.rows, space.metric, space.blur, answers)
+        part.points.fingerprint, part.points.frame = part.fingerprint, whole.frame
+        return part
+
+
+def _digest(numbers: Array) -> str:
+    return hashlib.sha256(numbers.astype("<u8").data).hexdigest()[:32]
+
+
+def numbered_by_size(labels: Array, counts: Array | None = None) -> Array:
+    """Renumber clusters from the largest, the earliest of equals first. Noise stays -1."""
+    sizes = np.bincount(labels + 1, counts)[1:]
+    first = np.full(len(sizes) + 1, len(labels))
+    np.minimum.at(first, labels, np.arange(len(labels)))
+    return np.append(np.argsort(np.lexsort((first[:-1], -sizes))), -1)[labels]

@@ -1,0 +1,95 @@
+"""The rows that a search clusters and scores, and the work that its trials share."""
+
+import copy
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import numpy as np
+from scipy import sparse
+
+from ..objectives import Array, Matrix, Space, encode_labels
+from ..recipe.coding import Answers
+
+T = TypeVar("T")
+
+
+class Points(Space):
+    """Prepared rows, all of a table or a sample. This is all of the data that a worker needs.
+
+    ``sample`` holds their numbers among the ``n_table_rows``, or is None for all, and each stands
+    for ``rows_each`` rows. ``fingerprint`` is the whole table's, ``view`` tells one sample and
+    scaling from another, and ``frame`` is the table's DataFrame class and column names.
+    """
+
+    sample: Array | None = None
+    rows_each = 1.0
+    is_weighted = False
+    fingerprint = ""
+    view: str | None = None
+    frame: tuple[Any, list[Any]] | None = None
+    k_range = (2, 2)
+    seed = 0
+
+    def __init__(
+        self,
+        X: Matrix,
+        metric: str = "euclidean",
+        blur: Array | None = None,
+        answers: Answers | None = None,
+    ) -> None:
+        super().__init__(X, metric, blur)
+        self.answers = answers
+        self.n_table_rows = self.n_rows
+        self._built: dict[Any, Any] = {}
+
+    def for_sweep(self, k_range: tuple[int, int], seed: int) -> "Points":
+        """The same points with no shared work, which depends on the range and the seed."""
+        points = copy.copy(self)
+        points.k_range, points.seed = k_range, seed
+        return points
+
+    def without(self, aside: Array) -> "Points":
+        """The same rows, of which these are set aside as noise."""
+        points = Points(self.rows, self.metric, self.blur, self.answers)
+        own = {name: value for name, value in vars(self).items() if not name.startswith("_")}
+        vars(points).update(own, aside=aside)
+        return points
+
+    def shared(self, build: Callable[..., T], *arguments: Any) -> T:
+        """``build(self, *arguments)``, computed on first use only."""
+        key = (build, arguments)
+        if key not in self._built:
+            self._built[key] = build(self, *arguments)
+        return self._built[key]
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**vars(self), "_built": {}}
+
+    def copy_for_user(self) -> Any:
+        """The rows for code that may change them, in the kind of DataFrame that they came in."""
+        rows = self.subset(np.flatnonzero(~self.aside)).rows if self.aside.any() else self.rows
+        if sparse.issparse(rows):
+            return sparse.csr_matrix(rows, copy=True)
+        if self.frame is None:
+            return np.array(rows)
+        kind, columns = self.frame
+        return kind(dict(zip(columns, np.array(rows.T), strict=True)))
+
+    def encode(self, labels: Any) -> Array:
+        """Codes from labels of the whole table, of the searched rows, or of the user's copy."""
+        n_labels = len(labels) if hasattr(labels, "__len__") else None
+        if n_labels in (self.n_table_rows, self.n_rows):
+            codes = encode_labels(labels, n_labels).codes
+        else:
+            codes = np.full(self.n_rows, -1)
+            codes[~self.aside] = encode_labels(labels, int((~self.aside).sum())).codes
+        codes[self.aside if len(codes) == self.n_rows else self._table_rows[self.aside]] = -1
+        return codes
+
+    @property
+    def _table_rows(self) -> Array:
+        return np.arange(self.n_rows) if self.sample is None else self.sample
+
+    def searched_part(self, labels: Array) -> Array:
+        """Labels of the searched rows, from those or from labels of the whole table."""
+        return labels if len(labels) == self.n_rows else labels[self.sample]

@@ -1,0 +1,33 @@
+"""Groups too small to be clusters, and too far off to be part of one."""
+
+import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+
+from ..objectives import Array, Space
+
+_NEIGHBOURS = 10
+_FAR = 2
+
+
+def stray_rows(space: Space, least_rows: float) -> Array:
+    """A mask of the rows in groups of under ``least_rows`` that a moat parts from larger ones.
+
+    It marks none if too few rows would be left for two clusters.
+    """
+    space, cloud = space.blurred, space.blurred.cloud
+    distance, near = cloud.neighbours
+    reach = _FAR * distance[:, :_NEIGHBOURS][:, -1]
+    point, rank = np.nonzero(distance <= np.minimum(reach[:, None], reach[near]))
+    ends = np.array([point, near[point, rank]], np.int32)
+    graph = coo_array((np.ones(len(point)), tuple(ends)), (len(cloud),) * 2)
+    group = connected_components(graph, directed=False)[1]
+    group_of_row = space.to_rows(group)
+    is_large = np.bincount(group_of_row + 1, minlength=group.max() + 2)[1:] >= least_rows
+    small, large = np.flatnonzero(~is_large[group]), np.flatnonzero(is_large[group])
+    is_stray = np.append(~is_large, False)
+    if len(small) and len(large):
+        gap, nearest = cloud.nearest(small, large)
+        is_stray[group[small[(gap <= reach[nearest])[:, 0]]]] = False
+    strays = is_stray[group_of_row]
+    return strays & (np.sum(~strays) >= 2 * least_rows)

@@ -1,0 +1,141 @@
+"""From the cells of one column, or of one place, to coordinates. A gap stays NaN."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..objectives import Array, on_globe
+
+# A blur of one step would close the valley between two levels. A little more chooses better.
+_LEVEL_BLUR = 1.3
+_FINEST_BLUR = 0.05
+
+
+@dataclass(frozen=True, eq=False)
+class Coder(ABC):
+    """``sources`` are the positions of its columns among the cells."""
+
+    sources: list[int]
+
+    @abstractmethod
+    def __call__(self, cells: Array) -> Array:
+        """Coordinates of shape (rows, width)."""
+
+    @abstractmethod
+    def blur(self, cells: Array) -> Array:
+        """For each row, the width of the range that its coordinates stand for."""
+
+    def bins(self, cells: Array, count: int) -> Array:
+        """Each row's bin among about ``count`` of like size, or -1 for a gap."""
+        return _bins(cells[:, self.sources[0]], count)
+
+
+@dataclass(frozen=True, eq=False)
+class Number(Coder):
+    """(x - centre) / spread, where x is first asinh(x / knee) if there is a knee."""
+
+    knee: float | None
+    centre: float = 0.0
+    spread: float = 1.0
+
+    def __call__(self, cells: Array) -> Array:
+        values = cells[:, self.sources]
+        if self.knee is not None:
+            values = np.arcsinh(values / self.knee)
+        return (values - self.centre) / self.spread
+
+    def blur(self, cells: Array) -> Array:
+        return _tie_widths(self(cells)[:, 0])
+
+
+@dataclass(frozen=True, eq=False)
+class Levels(Coder):
+    """One corner of a simplex for each level. Any other level lies at their mean."""
+
+    shares: Array
+
+    @property
+    def _size(self) -> float:
+        """Halfway between a variance of 1, which inflates rare levels, and a fixed step."""
+        return float(max(1 - self.shares @ self.shares, 1e-3) / 2) ** -0.25
+
+    def __call__(self, cells: Array) -> Array:
+        count = len(self.shares)
+        corners = self._size * (np.eye(count) - self.shares)
+        if count == 2:
+            corners = corners[:, 1:] * np.sqrt(2)
+        places = np.vstack([corners, 0 * corners[0], np.nan * corners[0]])
+        return places[np.nan_to_num(cells[:, self.sources[0]], nan=count + 1).astype(np.intp)]
+
+    def blur(self, cells: Array) -> Array:
+        return ~np.isnan(cells[:, self.sources[0]]) * _LEVEL_BLUR * np.sqrt(2) * self._size
+
+    def bins(self, cells: Array, count: int) -> Array:
+        return np.nan_to_num(cells[:, self.sources[0]], nan=-1).astype(np.intp)
+
+
+@dataclass(frozen=True, eq=False)
+class Place(Coder):
+    """A latitude and a longitude, on a sphere of this radius."""
+
+    radians_per_unit: float
+    radius: float = 1.0
+
+    def __call__(self, cells: Array) -> Array:
+        points = self.radius * on_globe(self.radians_per_unit * cells[:, self.sources])
+        return np.where(np.isnan(points).any(axis=1, keepdims=True), np.nan, points)
+
+    def blur(self, cells: Array) -> Array:
+        # Only a grid is blurred. Towns that many rows share are places in their own right.
+        steps = (np.diff(np.unique(cells[:, source])) for source in self.sources)
+        step = min(np.nanmin(gaps, initial=np.inf) for gaps in steps)
+        latitudes = np.unique(cells[:, self.sources[0]])
+        is_grid = np.isfinite(step) and np.nanmedian(np.append(np.diff(latitudes), step)) < 2 * step
+        width = self.radius * self.radians_per_unit * step if is_grid else 0.0
+        return np.full(len(cells), width * (width > _FINEST_BLUR))
+
+    def bins(self, cells: Array, count: int) -> Array:
+        side = max(2, round(count**0.5))
+        north, east = (_bins(cells[:, source], side) for source in self.sources)
+        return np.where((north < 0) | (east < 0), -1, north * side + east)
+
+
+def _bins(values: Array, count: int) -> Array:
+    present = values[~np.isnan(values)]
+    cuts = np.unique(present)
+    if len(cuts) > count:
+        cuts = np.quantile(present, np.arange(1, count) / count)
+    return np.where(np.isnan(values), -1, np.searchsorted(cuts, values))
+
+
+def _tie_widths(values: Array) -> Array:
+    """How far to spread each repeated value, so that it makes neither a stripe nor a spike."""
+    widths, is_present = np.zeros(len(values)), ~np.isnan(values)
+    distinct, position, counts = np.unique(
+        values[is_present], return_inverse=True, return_counts=True
+    )
+    if len(distinct) < 2:
+        return widths
+    # A gap of over twice its neighbours is a real one, and stays open.
+    gaps = np.pad(np.diff(distinct), 1, constant_values=np.inf)
+    gaps = np.minimum(gaps[1:-1], 2 * np.minimum(gaps[:-2], gaps[2:]))
+    gaps = np.pad(gaps, 1, "edge")
+    deviation = tame(values[is_present]).std()
+    no_denser_than_a_bell = np.sqrt(2 * np.pi) * deviation * counts / counts.sum()
+    width = np.maximum(np.maximum(gaps[:-1], gaps[1:]), no_denser_than_a_bell)
+    widths[is_present] = (width * (counts > 1) * (width > _FINEST_BLUR * deviation))[position]
+    return widths
+
+
+def tame(values: Array) -> Array:
+    """The values, less any so wild that they alone would set the scale."""
+    low, high = fences(values)
+    return values[(values >= low) & (values <= high)]
+
+
+def fences(values: Array) -> tuple[float, float]:
+    ordered, trimmed = np.sort(values), -(-(len(values) - 1) // 100)
+    low, high = ordered[trimmed], ordered[-1 - trimmed]
+    reach = 3 * (high - low) if high > low and len(values) >= 10 else np.inf
+    return low - reach, high + reach

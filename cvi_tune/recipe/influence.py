@@ -1,0 +1,132 @@
+"""How much each column counts: noise must not drown the rest, and copies must not outvote it."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import chdtrc
+
+from ..objectives import Array
+from .coders import Coder, Levels, Number, Place, fences
+
+_MOST_ROWS = 5000
+_MOST_PARTNERS = 1000
+_MOST_BINS = 2400
+_CHANCE = 0.01
+_FALSE_ALARMS = 0.2  # columns of noise that pass for telling, in an average table
+_COPY_LIKENESS = 0.8
+_DIP_ERRORS = 3.5
+_NOISE_EACH, _NOISE_IN_ALL = 0.1, 0.3
+
+
+class Influence(NamedTuple):
+    """For each coder: the factor on its variance, whether it shows more than noise, and how many
+    columns say the same as it does, itself included."""
+
+    weight: Array
+    is_telling: Array
+    copies: Array
+
+
+def even_influence(count: int) -> Influence:
+    return Influence(np.ones(count), np.ones(count, bool), np.ones(count))
+
+
+def weigh(coders: list[Coder], cells: Array) -> Influence:
+    """A column is telling if another depends on it, or if it has a valley of its own."""
+    rng, count = np.random.default_rng(0), len(coders)
+    cells = cells[rng.permutation(len(cells))[: min(_MOST_ROWS, 1000 * _MOST_BINS // count)]]
+    partners = np.sort(rng.permutation(count)[:_MOST_PARTNERS])
+    n_bins = int(np.clip(min(np.sqrt(len(cells) / 12), _MOST_BINS / count), 2, 8))
+    bins = [coder.bins(cells, n_bins) for coder in coders]
+    is_present = (np.array(bins).T >= 0).astype(np.float32)
+    n_pairs = np.maximum(is_present.T @ is_present[:, partners], 1)
+    is_other = np.arange(count)[:, None] != partners
+
+    likeness = _likeness([_centred(coder(cells)) for coder in coders], partners) * is_other
+    copies = 1 + (likeness**4).sum(axis=1)
+
+    contrasts = list(map(_contrasts, bins))
+    freedom = np.array([max(1, block.shape[1] - 1) for block in contrasts])
+    expected = np.outer(freedom, freedom[partners])
+    chi_squared = _squared_products(contrasts, partners) / n_pairs
+    chance = chdtrc(expected, chi_squared)
+    is_number = np.array([isinstance(coder, Number) for coder in coders])
+    on_a_line = chdtrc(1, likeness * n_pairs)
+    chance = np.where(
+        np.outer(is_number, is_number[partners]), np.minimum(chance, on_a_line), chance
+    )
+    # A copy is no second witness.
+    chance[~is_other | (likeness > _COPY_LIKENESS)] = 1
+
+    stands_alone = np.array([_has_a_valley(coder, cells, rng) for coder in coders])
+    is_telling = stands_alone | (chance.min(axis=1) * len(partners) * count < _FALSE_ALARMS)
+    if not is_telling.any():
+        return Influence(1 / copies, ~is_telling, copies)
+    effect = np.maximum(chi_squared - expected, 0) / n_pairs * (chance < _CHANCE)
+    agreement = (effect / np.sqrt(np.minimum(freedom[:, None], freedom[partners]))).sum(axis=1)
+    is_levels = np.array([isinstance(coder, Levels) for coder in coders])
+    weight = np.where(is_levels, np.sqrt(agreement / max(agreement.max(), 1e-9)), 1)
+    weight[~is_telling] = min(_NOISE_EACH, _NOISE_IN_ALL / max(1, np.sum(~is_telling)))
+    return Influence(weight / copies, is_telling, copies)
+
+
+def _centred(block: Array) -> Array:
+    """Coordinates with gaps at the mean, and wild values pulled in."""
+    is_present = ~np.isnan(block[:, 0])
+    centred = np.zeros(block.shape, np.float32)
+    if is_present.any():
+        values = block[is_present]
+        if block.shape[1] == 1:
+            values = values.clip(*fences(values[:, 0]))
+        centred[is_present] = values - values.mean(axis=0)
+    return centred
+
+
+def _likeness(blocks: list[Array], partners: Array) -> Array:
+    """The squared correlation, or for wider blocks the RV coefficient, over the rows with both."""
+    own = np.array([np.linalg.norm(block.T @ block) for block in blocks], float) + 1e-30
+    is_present = np.array([block.any(axis=1) for block in blocks], np.float32)
+    n_rows = is_present.sum(axis=1)
+    shared = np.maximum(is_present @ is_present[partners].T, 1)
+    overlap = np.minimum(np.outer(n_rows, n_rows[partners]) / shared**2, 4)
+    return np.minimum(
+        1, overlap * _squared_products(blocks, partners) / np.outer(own, own[partners])
+    )
+
+
+def _contrasts(bins: Array) -> Array:
+    """Indicators whose summed squared products with another column's are rows x chi-squared."""
+    names, counts = np.unique(bins[bins >= 0], return_counts=True)
+    if not len(names):
+        return np.zeros((len(bins), 1), np.float32)
+    shares = counts / counts.sum()
+    # Bins of a few rows would make any coincidence look significant.
+    scale = np.sqrt(np.maximum(shares, np.sqrt(1 / counts.sum())))
+    return (((bins[:, None] == names) - shares) / scale * (bins >= 0)[:, None]).astype(np.float32)
+
+
+def _squared_products(blocks: list[Array], partners: Array) -> Array:
+    """For each block and each partner, the sum of the squared products of their columns."""
+    sides = [blocks, [blocks[partner] for partner in partners]]
+    products = np.square(np.hstack(sides[0]).T @ np.hstack(sides[1]))
+    for axis, side in enumerate(sides):
+        starts = np.cumsum([0, *(block.shape[1] for block in side[:-1])])
+        products = np.add.reduceat(products, starts, axis=axis)
+    return products.astype(float)
+
+
+def _has_a_valley(coder: Coder, cells: Array, rng: np.random.Generator) -> bool:
+    """Whether some run of sorted values is spaced far wider than a run on each side of it."""
+    if not isinstance(coder, Number):
+        return isinstance(coder, Place)
+    values = coder(cells)[:, 0] + coder.blur(cells) * rng.uniform(-0.5, 0.5, len(cells))
+    values = np.sort(values[~np.isnan(values)])
+    for run in {max(4, len(values) // parts) for parts in (5, 10, 20)}:
+        if len(values) > 3 * run:
+            span = np.log(values[run:] - values[:-run] + 1e-12)
+            shores = np.maximum(
+                np.minimum.accumulate(span), np.minimum.accumulate(span[::-1])[::-1]
+            )
+            if (span - shores).max() * np.sqrt(run / 2) > _DIP_ERRORS:
+                return True
+    return False

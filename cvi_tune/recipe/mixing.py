@@ -1,0 +1,191 @@
+"""Points from columns of any roles."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..objectives import FEW_ROWS, Array, distinct_rows, radians_per_unit
+from .coders import Coder, Levels, Number, Place, tame
+from .coding import Answers, Coding
+from .column import ASKED, LEVELS, NUMBERS, Column
+from .gaps import MOST_DONORS, fill_gaps
+from .influence import even_influence, weigh
+from .names import are_axes
+from .scaling import automatic_scale, quartile_range
+from .skew import gain_from_logs, knee_of
+
+_MOST_AXES = 64
+_UNIFORM_WIDTH = np.sqrt(12)  # in standard deviations
+
+
+class Mixing(Coding):
+    """Codes each column, weighs it, fills the gaps, and favours the axes that columns share.
+
+    ``scale`` is "auto", or else the numbers are scaled just so, and keep their full influence.
+    """
+
+    def __init__(self, columns: list[Column], cells: Array, scale: str | None, metric: str) -> None:
+        cells = cells[_independent_rows(cells)[0]]
+        is_free = scale == "auto" and not are_axes(column.name for column in columns)
+        numbers = _numbers(columns, cells, is_free)
+        self.coders: list[Coder] = [
+            *self._scaled(numbers, columns, cells, scale),
+            *_places(columns, cells),
+            *_levels(columns, cells),
+        ]
+        self.has_levels = any(isinstance(coder, Levels) for coder in self.coders)
+        self.influence = even_influence(len(self.coders))
+        if len(self.coders) > 1 and (is_free or self.has_levels):
+            self.influence = weigh(self.coders, cells)
+            if not is_free:
+                for fixed, even in zip(self.influence, even_influence(len(numbers)), strict=True):
+                    fixed[: len(numbers)] = even
+        self._widths = [coder(cells[:1]).shape[1] for coder in self.coders]
+        self._factors = self.unit * np.repeat(np.sqrt(self.influence.weight), self._widths)
+        rng = np.random.default_rng(0)
+        self.donors = self._coded(cells[rng.permutation(len(cells))[:MOST_DONORS]])
+        self.axes: Array | None = None
+        if self.has_levels and metric == "euclidean":
+            self.axes = _shared_axes(self(cells))
+
+    def _scaled(
+        self, numbers: list[Number], columns: list[Column], cells: Array, scale: str | None
+    ) -> list[Number]:
+        """The numbers with a spread of about 1. ``unit`` restores a unit that they all share."""
+        values = [_present(number(cells)) for number in numbers]
+        self.scale, self.unit = scale, 1.0
+        if scale == "auto":
+            values = list(map(tame, values))
+            names = [columns[number.sources[0]].name for number in numbers]
+            if any(number.knee for number in numbers) and len(numbers) > 1:
+                self.scale, self.reason = "standard", "some columns are on a log scale"
+            else:
+                self.scale, self.reason = automatic_scale(names, values)
+        centres, spreads = [float(v.mean()) for v in values], [float(v.std()) for v in values]
+        if self.scale == "robust":
+            ranges = list(map(quartile_range, values))
+            spreads = [width or spread for width, spread in zip(ranges, spreads, strict=True)]
+        if self.scale is None and numbers:
+            self.unit = float(np.sqrt(np.mean(np.square(spreads)))) or 1.0
+            centres, spreads = [0.0] * len(numbers), [self.unit] * len(numbers)
+        return [
+            replace(number, centre=centre, spread=spread or 1.0)
+            for number, centre, spread in zip(numbers, centres, spreads, strict=True)
+        ]
+
+    def _coded(self, cells: Array) -> Array:
+        points = np.hstack([coder(cells) for coder in self.coders])
+        points *= self._factors
+        return points
+
+    def _turned(self, points: Array) -> Array:
+        return points if self.axes is None else points @ self.axes
+
+    def __call__(self, cells: Array) -> Array:
+        points = self._coded(cells)
+        fill_gaps(points, self.donors)
+        return self._turned(points)
+
+    def prepare(self, cells: Array) -> tuple[Array, Array | None]:
+        # Equal rows are coded once, so that they stay equal to the last bit.
+        rows, stand_in = _independent_rows(cells)
+        cells = cells[rows]
+        once, same = np.unique(np.cumsum(np.diff(rows, prepend=-1) != 0), True, True)[1:]
+        points = self._coded(cells[once])
+        doubt = fill_gaps(points, self.donors)[same]
+        widths = np.repeat(
+            np.array([coder.blur(cells) for coder in self.coders]).T, self._widths, 1
+        )
+        widths = np.hypot(widths * self._factors, _UNIFORM_WIDTH * doubt)
+        points = self._turned(points)[same[stand_in]]
+        if not widths.any():
+            return points, None
+        widths *= np.random.default_rng(0).uniform(-0.5, 0.5, widths.shape)
+        return points, self._turned(widths)[stand_in]
+
+    def answers(self, cells: Array) -> Answers | None:
+        if not self.has_levels:
+            return None
+        levels, level_votes, numbers, number_votes, grain = [], [], [], [], []
+        for coder, _, is_telling, copies in zip(self.coders, *self.influence, strict=True):
+            if is_telling and isinstance(coder, Levels):
+                levels.append(coder.bins(cells, 0))
+                level_votes.append(1 / copies)
+            elif is_telling:
+                for values in coder(cells).T:
+                    numbers.append(values)
+                    number_votes.append(1 / copies)
+                    grain.append(np.mean(coder.blur(cells) ** 2) / 12)
+        return Answers(
+            np.array(levels, np.intp).reshape(-1, len(cells)).T,
+            np.array(level_votes),
+            np.array(numbers).reshape(-1, len(cells)).T,
+            np.array(number_votes),
+            np.array(grain),
+        )
+
+
+def _independent_rows(cells: Array) -> tuple[Array, Array]:
+    """The rows that count as observations, sorted by value; and for each row, which stands for it.
+
+    Rows of discrete cells repeat by chance, and each repeat counts. Other repeats are copies.
+    """
+    first, group = distinct_rows(cells, precomputed=False)
+    counts = np.bincount(group)
+    most_values = max(FEW_ROWS, len(first) // 2)
+    if counts.max() > 1 and all(len(np.unique(c)) <= most_values for c in cells[first].T):
+        kept = counts // (np.gcd.reduce(counts) if len(first) >= FEW_ROWS else 1)
+    else:
+        kept = np.ones_like(counts)
+    order = np.argsort(group, kind="stable")
+    rank = np.empty(len(cells), np.intp)
+    rank[order] = np.arange(len(cells)) - np.repeat(np.cumsum(counts) - counts, counts)
+    return np.repeat(first, kept), (np.cumsum(kept) - kept)[group] + rank % kept[group]
+
+
+def _present(values: Array) -> Array:
+    present = values[~np.isnan(values)]
+    return present if len(present) else np.zeros(1)
+
+
+def _numbers(columns: list[Column], cells: Array, is_free: bool) -> list[Number]:
+    values = {i: _present(cells[:, i]) for i, c in enumerate(columns) if c.role in NUMBERS}
+    amounts = {i for i in values if columns[i].role == "amount"}
+    open_to_it = [i for i in values if columns[i].role == "measurement" and columns[i].why != ASKED]
+    if is_free and open_to_it:
+        amounts.update(np.array(open_to_it)[gain_from_logs([values[i] for i in open_to_it])])
+    return [Number([i], knee_of(values[i]) if i in amounts else None) for i in values]
+
+
+def _levels(columns: list[Column], cells: Array) -> list[Levels]:
+    coders = []
+    for i, column in enumerate(columns):
+        if column.role in LEVELS:
+            count = len(column.levels)
+            rows = np.bincount(_present(cells[:, i]).astype(np.intp), minlength=count)[:count]
+            coders.append(Levels([i], rows / max(1, rows.sum())))
+    return coders
+
+
+def _places(columns: list[Column], cells: Array) -> list[Place]:
+    """Each place, with the variance of the two columns that it is."""
+    position, coders = {column.name: i for i, column in enumerate(columns)}, []
+    for i, column in enumerate(columns):
+        if column.is_latitude:
+            sources = [i, position[column.partner]]
+            place = Place(sources, radians_per_unit(cells[:, sources]))
+            variance = sum(tame(_present(axis)).var() for axis in place(cells).T)
+            coders.append(replace(place, radius=float(np.sqrt(2 / variance)) if variance else 1.0))
+    return coders
+
+
+def _shared_axes(points: Array) -> Array:
+    """The main axes, each shortened by the root of its share of the first one's deviation.
+
+    What several columns agree on lies along the long axes, and a level's own valley across them.
+    """
+    variances, axes = np.linalg.eigh(np.atleast_2d(np.cov(points.T)))
+    kept = np.flatnonzero(variances > 1e-9 * variances[-1])[::-1][:_MOST_AXES]
+    if not len(kept):
+        return axes
+    return axes[:, kept] * (variances[kept] / variances[-1]) ** 0.25

@@ -1,0 +1,39 @@
+"""What a column's name suggests."""
+
+import re
+from collections.abc import Iterable
+from typing import Any
+
+ID_WORDS = {"id", "ids", "uid", "uuid", "key", "zip", "zipcode", "postcode", "phone", "sku"}
+COUNTER_WORDS = {"no", "nr", "num", "number", "index", "idx", "row", "code", "#"}
+DATE_WORDS = {"date", "datetime", "timestamp", "datum", "dob"}
+LATITUDES = {"lat", "latitude"}
+LONGITUDES = {"lon", "long", "lng", "longitude"}
+AXES = {"x", "y", "z", "easting", "northing"}
+
+_UNIT = re.compile(r"[_ (\[](mm|cm|m|km|mg|g|kg|lb|s|ms|%|pct|usd|eur|gbp|px)[)\]]?$")
+
+
+def words_of(name: Any) -> list[str]:
+    return re.findall(r"[a-z]+|#", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", str(name)).lower()) or [""]
+
+
+def is_named_as_id(name: Any) -> bool:
+    words = words_of(name)
+    return words[-1] in ID_WORDS or words[0] == "id"
+
+
+def are_axes(names: Iterable[Any]) -> bool:
+    return {str(name).lower() for name in names} <= AXES
+
+
+def suggest_one_unit(names: Iterable[Any]) -> bool:
+    """Whether these are coordinates, one numbered series, or all marked with the same unit."""
+    lowered = [str(name).lower() for name in names]
+    units = {found[1] if (found := _UNIT.search(name)) else None for name in lowered}
+    is_one_series = len({re.sub(r"\d+", "", name) for name in lowered}) == 1
+    are_coordinates = all(
+        name in AXES | LATITUDES | LONGITUDES or re.fullmatch(r"(column_)?\d+", name)
+        for name in lowered
+    )
+    return is_one_series or are_coordinates or (len(units) == 1 and None not in units)

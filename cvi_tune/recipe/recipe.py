@@ -1,0 +1,179 @@
+"""The one fitted object between a user's table and its points."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from ..objectives import Array, Matrix, check_data, check_metric, check_numbers
+from ..table.table import Table, as_pandas
+from .coders import Number
+from .coding import Coding
+from .column import Column
+from .mixing import Mixing
+from .roles import asked_roles, choose_roles
+from .scaling import Scaling, check_scale
+from .weights import counts_of, expanded_rows
+
+# Stored with a study. It changes whenever a table would get other points.
+VERSION = 1
+_ROWS_TO_LEARN_FROM = 20_000
+
+
+@dataclass(frozen=True, eq=False)
+class Recipe:
+    """``read`` turns a table into cells, which are all numbers, and ``coding`` those into points.
+
+    ``columns`` is None for numbers that are taken as they are. ``metric`` holds between the points.
+    """
+
+    coding: Coding
+    metric: str
+    columns: list[Column] | None
+    given_names: list[Any] | None
+
+    @classmethod
+    def learn(
+        cls,
+        X: Any,
+        metric: str,
+        scale: str | None,
+        roles: Mapping[Any, Any] | None = None,
+        weights: Any = None,
+    ) -> tuple["Recipe", Matrix, Array | None]:
+        """The recipe, the cells of X, and how often each row counts."""
+        check_metric(metric)
+        check_scale(scale, metric)
+        is_mixed = _is_frame(X) and not _is_plain(X)
+        if not (
+            isinstance(X, Table) or is_mixed or roles or scale == "auto" or metric == "haversine"
+        ):
+            return cls._for_numbers(X, metric, None if scale == "none" else scale, weights)
+        if sparse.issparse(X) or (metric == "precomputed" and not isinstance(X, Table)):
+            if roles or metric == "haversine":
+                raise ValueError("Roles and places need a dense table. Pass a DataFrame.")
+            return cls._for_numbers(X, metric, None, weights)
+
+        table = Table.of(X)
+        asked = asked_roles(table, roles)
+        if (
+            scale != "auto"
+            and not is_mixed
+            and not isinstance(X, Table)
+            and metric != "haversine"
+        ):
+            asked = dict.fromkeys(table.kinds, "measurement") | asked
+        if scale is None and (is_mixed or isinstance(X, Table) or metric == "haversine"):
+            scale = "auto"
+        counts = _counts(table, asked, weights)
+        columns = choose_roles(table, asked, metric, counts)
+        used = [column for column in columns if column.is_used]
+        cells = _read(table, used)
+        if metric == "precomputed":
+            cells = check_data(cells, metric)
+        coding = _coding(used, cells, counts, metric, None if scale == "none" else scale)
+        if isinstance(coding, Mixing):
+            logged = {
+                used[c.sources[0]].name for c in coding.coders if isinstance(c, Number) and c.knee
+            }
+            columns = [
+                replace(c, role="amount", why="a long tail")
+                if c.name in logged and c.role != "amount"
+                else c
+                for c in columns
+            ]
+        metric = "euclidean" if metric == "haversine" else metric
+        return cls(coding, metric, columns, list(table.kinds)), cells, counts
+
+    @classmethod
+    def _for_numbers(
+        cls, X: Any, metric: str, scale: str | None, weights: Any
+    ) -> tuple["Recipe", Matrix, Array | None]:
+        cells = check_data(X, metric)
+        counts = counts_of(weights, cells.shape[0])
+        names = list(X.columns) if hasattr(X, "columns") else None
+        return cls(Scaling(cells, scale, counts), metric, None, names), cells, counts
+
+    @property
+    def used(self) -> list[Column]:
+        return [column for column in self.columns or () if column.is_used]
+
+    @property
+    def names(self) -> list[Any] | None:
+        """The names of the cells' columns."""
+        return self.given_names if self.columns is None else [column.name for column in self.used]
+
+    @property
+    def keeps_columns(self) -> bool:
+        """Whether the points have one coordinate for each column of the cells."""
+        if isinstance(self.coding, Mixing):
+            return all(isinstance(coder, Number) for coder in self.coding.coders)
+        return self.metric != "precomputed"
+
+    def read(self, X: Any) -> Matrix:
+        """The cells of new rows, which have the columns that the recipe was learnt on."""
+        if self.columns is None:
+            return check_numbers(X)
+        table = Table.of(
+            X if isinstance(X, Table) else as_pandas(X).set_axis(self.given_names, axis=1)
+        )
+        cells = _read(table, self.used)
+        return cells if isinstance(self.coding, Mixing) else check_numbers(cells)
+
+    def settings(self) -> dict[str, Any] | None:
+        """What a study stores, so as to refuse the same cells prepared in another way."""
+        if self.columns is None:
+            return None
+        return {"version": VERSION, "roles": "".join(column.role[0] for column in self.used)}
+
+
+def _is_frame(X: Any) -> bool:
+    return hasattr(X, "columns") and hasattr(X, "dtypes")
+
+
+def _is_plain(frame: Any) -> bool:
+    """Whether a frame holds only numbers, with no gaps."""
+    frame = as_pandas(frame)
+    if any(dtype.kind == "b" or isinstance(dtype, pd.CategoricalDtype) for dtype in frame.dtypes):
+        return False
+    try:
+        if len(frame):
+            check_numbers(frame)
+    except (ValueError, TypeError):
+        return False
+    return True
+
+
+def _counts(table: Table, asked: dict[Any, Any], weights: Any) -> Array | None:
+    names = [name for name, role in asked.items() if getattr(role, "role", role) == "weight"]
+    if len(names) + (weights is not None) > 1:
+        raise ValueError(f"Column {names[0]!r} is the weight, and so is another. Give only one.")
+    if names:
+        return counts_of(table.numbers(names[0]), len(table.data), f"The weight {names[0]!r}")
+    return counts_of(weights, len(table.data))
+
+
+def _read(table: Table, used: list[Column]) -> Array:
+    cells = np.empty((len(table.data), len(used)), order="F")
+    for position, column in enumerate(used):
+        cells[:, position] = column.read(table)
+    return cells
+
+
+def _coding(
+    used: list[Column], cells: Array, counts: Array | None, metric: str, scale: str | None
+) -> Coding:
+    reason = None
+    if scale == "auto" and metric in ("cosine", "precomputed"):
+        scale, reason = None, f"the metric is {metric}"
+    are_numbers = all(column.role in ("measurement", "rating") for column in used)
+    if scale != "auto" and are_numbers and not np.isnan(cells).any():
+        coding: Coding = Scaling(cells, scale, counts)
+    else:
+        rows = expanded_rows(counts, len(cells), _ROWS_TO_LEARN_FROM)
+        coding = Mixing(used, cells[rows], scale, metric)
+    coding.reason = reason or coding.reason
+    return coding
