@@ -22,6 +22,7 @@ TO_20 = {"k": [2, 20]}
 SILHOUETTE: Side = (SMALL, "silhouette", {})
 LOOP: Side = (SMALL, "loop", {"top": 20})
 MILLION: Side = (HUGE, "search", TO_20)
+NUMBERS: Side = ("1000000x20", "table_search", {"n_categories": 0})
 ROWS = [
     Row("paper-score", (SMALL, "paper_score", {}), SILHOUETTE, 100),
     Row("valley-score", (SMALL, "valley_score", {}), SILHOUETTE, 50),
@@ -35,6 +36,13 @@ ROWS = [
         3,
     ),
     Row("million", MILLION, (HUGE, "bare_kmeans", {"top": 20}), 1),
+    Row("mixed", ("1000000x20", "table_search", {"n_categories": 8}), NUMBERS, 0.5),
+    Row(
+        "many-levels",
+        ("1000000x20", "table_search", {"n_categories": 7, "n_levels": 50_000}),
+        NUMBERS,
+        None,
+    ),
     Row("growth", MILLION, ("100000x16", "search", TO_20), 0.1),
     Row("two-jobs", *((("5000x16", "slow_search", {"n_jobs": n})) for n in (2, 1)), 1.6),
     Row(
@@ -82,8 +90,9 @@ def main() -> None:
         if row.peer:
             peer = measure(row.peer, done)
             ratio = peer["seconds"] / ours["seconds"]
-            outcome = "met" if ratio >= row.target else "MISSED"
-            line += f" | peer: {describe(peer)} | {ratio:.3g}x, target {row.target}x {outcome}"
+            line += f" | peer: {describe(peer)} | {ratio:.3g}x"
+            if row.target:
+                line += f", target {row.target}x {'met' if ratio >= row.target else 'MISSED'}"
         print(line, flush=True)
 
 

@@ -17,6 +17,7 @@ from sklearn.cluster import KMeans
 from sklearn.metrics import adjusted_rand_score, silhouette_score
 from threadpoolctl import threadpool_limits
 
+from .mixed_tables import field_names
 from .suites import data_folder
 
 Job = Callable[[], object]
@@ -63,6 +64,20 @@ def search(X: NDArray, y: NDArray, **options: object) -> Job:
     from cvi_tune import ClusterSearch
 
     return lambda: ClusterSearch(**options).fit(X).labels_
+
+
+def table_search(X: NDArray, y: NDArray, n_categories: int, n_levels: int = 0) -> Job:
+    """The whole recipe, with the last columns cut into four levels, and one of many if asked."""
+    import pandas as pd
+
+    table = pd.DataFrame(X, columns=field_names(X.shape[1]), copy=False)
+    for name in table.columns[X.shape[1] - n_categories :]:
+        table[name] = pd.qcut(table[name], 4, list("abcd")).astype(str)
+    roles = {}
+    if n_levels:
+        table["shop"] = np.char.add("shop ", (np.arange(len(X)) * 7919 % n_levels).astype(str))
+        roles["shop"] = "category"
+    return search(table, y, k=(2, 20), scale="auto", roles=roles)
 
 
 def slow_search(X: NDArray, y: NDArray, n_jobs: int) -> Job:

@@ -9,8 +9,10 @@ from ._scores import t_index
 from ._types import Array, Matrix
 from .space import (
     FEW_ROWS,
+    Answers,
     Cloud,
     Space,
+    Tally,
     coordinates,
     coordinates_from_distances,
     distinct_rows,
@@ -28,10 +30,12 @@ __all__ = [
     "FEW_ROWS",
     "LOWER_IS_BETTER",
     "METRICS",
+    "Answers",
     "Array",
     "Cloud",
     "Matrix",
     "Space",
+    "Tally",
     "check_data",
     "check_metric",
     "check_numbers",

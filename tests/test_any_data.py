@@ -107,7 +107,7 @@ def test_algorithms_for_distances(algorithm):
         (X, {}, "square"),
         (np.exp(-cdist(X, X)), {}, "diagonal"),
         (np.triu(cdist(X, X)), {}, "not symmetric"),
-        (X, {"metric": "manhattan"}, "Unknown metric"),
+        (X, {"metric": "taxicab"}, "Unknown metric"),
         (X, {"metric": "euclidean", "scale": "unit"}, "Unknown scale"),
     ],
 )

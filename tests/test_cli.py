@@ -38,7 +38,7 @@ def test_json_is_all_that_is_printed(cli, table):
     answer = json.loads(out)
     assert (status, err) == (0, "")
     assert (answer["n_clusters"], answer["algorithm"]) == (3, "ward")
-    assert (answer["n_rows"], answer["columns"]) == (150, ["x", "y"])
+    assert (answer["n_rows"], answer["columns"]) == (150, ["x", "y", "kind"])
     assert answer["t"] == pytest.approx((1 - answer["compactness"]) / answer["separability"])
     assert answer["front"][0]["k"] == 3
 

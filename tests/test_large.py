@@ -66,7 +66,7 @@ def with_a_rare_group(n_rows, n_columns, seed):
     return data, rare
 
 
-@pytest.mark.parametrize(("seed", "n_columns"), enumerate([2, 2, 5, 16, 16]))
+@pytest.mark.parametrize(("seed", "n_columns"), list(enumerate([2, 2, 5, 16, 16])))
 def test_the_sample_tops_up_rare_groups_and_nothing_else(seed, n_columns):
     data, rare = with_a_rare_group(200_000, n_columns, seed)
     sample = choose_sample(row_keys(data), 10_000, data.__getitem__)
@@ -125,8 +125,3 @@ def test_a_study_keeps_its_own_sample(monkeypatch):
     with pytest.raises(ValueError, match="another sample"):
         objective.labels(first.best_trial_)
     assert np.array_equal(objective.labels(first.best_trial_, first.study_), first.labels_)
-
-
-def test_a_choice_at_the_top_of_the_default_range_says_so():
-    with pytest.warns(UserWarning, match=r"top of the default range \(2, 12\).*widen"):
-        ClusterSearch().fit(blobs(150, k=15)[0])

@@ -1,7 +1,6 @@
 """Which columns and rows are clustered, and how they are scaled."""
 
 import io
-import json
 
 import numpy as np
 import pandas as pd
@@ -78,16 +77,11 @@ def test_options_override():
         choose(columns, ignore=["a", "b"])
 
 
-def test_penguins(cli, data_folder):
-    answer = json.loads(cli("search", data_folder / "files/penguins.csv", "--json")[1])
-    assert answer["columns"] == [
-        "bill_length_mm",
-        "bill_depth_mm",
-        "flipper_length_mm",
-        "body_mass_g",
-    ]
-    assert (answer["n_rows"], answer["scale"]) == (342, "standard")
-    assert answer["rows_left_out"] == {"missing values": [5, 273]}
+def test_penguins(data_folder):
+    used = choose_measurements(read_table(data_folder / "files/penguins.csv"))
+    assert list(used.X) == ["bill_length_mm", "bill_depth_mm", "flipper_length_mm", "body_mass_g"]
+    assert (len(used.X), used.scale) == (342, "standard")
+    assert used.dropped == {"missing values": [5, 273]}
 
 
 def test_raw_penguins(data_folder):

@@ -104,7 +104,7 @@ def test_the_command_states_the_table_and_itself_but_not_its_storage(cli):
     pd.DataFrame(X, columns=["a", "b", "c"]).assign(kind="x").to_csv("my table.csv", index=False)
     cli("search", "my table.csv", "--k", "2:4", "--storage", "secret.log", "--report", "r.html")
     page = Path("r.html").read_text("utf-8")
-    assert "Left out (text): kind." in page
+    assert "Left out (constant): kind." in page
     assert "cvi-tune search &#x27;my table.csv&#x27; --k 2:4 --report r.html" in page
     assert "secret" not in page
 

@@ -89,7 +89,7 @@ def with_value(value):
         (blobs(2)[0], {}, "too few rows"),
         (blobs(9)[0], {"k": (2, 20)}, "Too few rows for k up to 20"),
         (np.ones((50, 2)), {}, "one distinct row"),
-        (pd.DataFrame({"a": [1, 2, 3], "name": list("xyz")}), {}, "'name' of X is not numeric"),
+        (pd.DataFrame({"name": list("xyz")}), {}, "No column .* name .names, free text"),
         (blobs()[0], {"algorithms": "kmean"}, "Unknown algorithm 'kmean'.*kmeans"),
         (blobs()[0], {"algorithms": []}, "empty"),
         (blobs()[0], {"k": (5, 3)}, "is empty"),

@@ -20,7 +20,7 @@ from optuna.trial import TrialState
 
 import cvi_tune
 from cvi_tune import ClusterSearch
-from cvi_tune.objectives import PaperGeometry, score
+from cvi_tune.objectives import PaperGeometry, ValleyGeometry, score
 from cvi_tune.study import claims
 from cvi_tune.study.storage import open_storage
 
@@ -231,3 +231,18 @@ def test_bad_storage_is_refused_and_left_alone(tmp_path):
     with pytest.raises(ValueError, match="no storage at"):
         cvi_tune.load_study(tmp_path / "typo.log")
     assert [path.read_text() for path in tmp_path.iterdir()] == ["1,2\n3,4"]
+
+
+def test_a_study_of_the_first_formulas_never_mixes_them_with_later_ones(tmp_path):
+    journal = shutil.copy(FIXTURES / "format-1.journal", tmp_path)
+    data = np.loadtxt(FIXTURES / "format-1.csv", delimiter=",")
+    stored = cvi_tune.results(cvi_tune.load_study(journal))
+    resumed = ClusterSearch(["kmeans", "hdbscan", "ward"], k=(2, 6), storage=journal).fit(data)
+    assert len(resumed.results_) > len(stored)
+    for row in resumed.results_.itertuples():
+        labels = resumed.labels_for(row)
+        assert score(data, labels, geometry=ValleyGeometry(1)).t == pytest.approx(row.t)
+        assert score(data, labels).t != pytest.approx(row.t)
+    assert resumed.study_.user_attrs["cvi_tune"]["geometry"] == {"name": "valley"}
+    fresh = ClusterSearch("kmeans", k=3).fit(data).study_
+    assert fresh.user_attrs["cvi_tune"]["geometry"] == {"name": "valley", "version": 2}

@@ -3,9 +3,8 @@ chance, and each number its own Gaussian. Gaps are left out of the likelihood.""
 
 import numpy as np
 
-from ..objectives import Array
+from ..objectives import Answers, Array, Tally
 from ..points.points import Points
-from ..recipe.coding import Answers
 from .base import NEEDS_COORDINATES, Builtin, Params
 from .kmeans import kmeans_sweep
 from .mixture import expectation_maximisation
@@ -23,32 +22,16 @@ class LatentClasses(Builtin):
         return expectation_maximisation(work.shared(_Terms).log_densities, start)
 
 
-class _Terms:
-    """For each point: its levels as indicators, then for each number 1, x and x squared."""
-
+class _Terms(Tally):
     def __init__(self, work: Points) -> None:
-        answers = (
-            _as_numbers(work) if work.answers is None else work.answers.of_rows(work.point_rows)
-        )
-        indicators = [np.unique(codes[codes >= 0])[:, None] == codes for codes in answers.levels.T]
-        column = np.repeat(np.arange(len(indicators)), list(map(len, indicators)))
-        self.n_levels, self.same_column = len(column), column[:, None] == column
-        self.level_votes, self.number_votes = answers.level_votes[column], answers.number_votes
-        is_present = ~np.isnan(answers.numbers.T)
-        n_present = np.maximum(is_present.sum(axis=1, keepdims=True), 1)
-        numbers = answers.numbers.T - np.nansum(answers.numbers.T, 1, keepdims=True) / n_present
-        numbers = np.nan_to_num(numbers)
-        self.table = np.vstack([*indicators, is_present, numbers, numbers**2])
-        self.floor = answers.grain + 1e-3 * numbers.var(axis=1) + 1e-12
-        totals = self.table[: self.n_levels].sum(axis=1)
-        self.shares = totals / (totals @ self.same_column)
+        answers = work.answers
+        super().__init__(_as_numbers(work) if answers is None else answers.of_rows(work.point_rows))
 
     def log_densities(self, weights: Array) -> Array:
         """Fit classes to weights of shape (k, points); return their weighted log densities."""
-        sums = weights @ self.table.T
-        counts = sums[:, : self.n_levels] + self.shares
+        counts, mass, total, squares = self.split(weights @ self.table.T)
+        counts = counts + self.shares
         by_level = self.level_votes * np.log(counts / (counts @ self.same_column))
-        mass, total, squares = np.hsplit(sums[:, self.n_levels :], 3)
         mean = total / (mass + 1e-12)
         scatter = np.maximum(squares - mean * total, 0)
         pooled = scatter.sum(axis=0) / (mass.sum(axis=0) + 1e-12)

@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..objectives import Array, principal_scores
+from ..objectives import Array, Cloud, principal_scores
 from ..points.points import Points
 from .base import NEEDS_COORDINATES, Builtin, Params
 from .kmeans import kmeans_sweep
@@ -23,8 +23,16 @@ class GaussianMixture(Builtin):
     metrics = NEEDS_COORDINATES
 
     def cluster(self, work: Points, params: Params) -> Array:
+        work = work.shared(_numbers_alone)
         start = work.shared(kmeans_sweep)[params["k"]].labels
         return expectation_maximisation(work.shared(_QuadraticTerms).log_densities, start)
+
+
+def _numbers_alone(work: Points) -> Points:
+    """Beside categories, the numbers. A Gaussian would shrink onto a level, and stay there."""
+    if work.answers is None or work.answers.numbers.shape[1] < 2:
+        return work
+    return work.with_cloud(Cloud(np.nan_to_num(work.answers.numbers[work.point_rows])))
 
 
 def expectation_maximisation(log_densities: Callable[[Array], Array], start: Array) -> Array:

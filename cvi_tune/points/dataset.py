@@ -90,8 +90,7 @@ class Dataset:
         whole = self.points
         space = whole.subset(rows)
         part = Dataset(space.rows, space.metric, None)
-        answers = whole.answers and whole.answers.of_rows(rows)
-        part.points = Points(space.rows, space.metric, space.blur, answers)
+        part.points = Points(space.rows, space.metric, space.blur, space.answers)
         part.points.fingerprint, part.points.frame = part.fingerprint, whole.frame
         return part
 

@@ -7,8 +7,7 @@ from typing import Any, TypeVar
 import numpy as np
 from scipy import sparse
 
-from ..objectives import Array, Matrix, Space, encode_labels
-from ..recipe.coding import Answers
+from ..objectives import Answers, Array, Cloud, Matrix, Space, encode_labels
 
 T = TypeVar("T")
 
@@ -37,8 +36,7 @@ class Points(Space):
         blur: Array | None = None,
         answers: Answers | None = None,
     ) -> None:
-        super().__init__(X, metric, blur)
-        self.answers = answers
+        super().__init__(X, metric, blur, answers)
         self.n_table_rows = self.n_rows
         self._built: dict[Any, Any] = {}
 
@@ -46,6 +44,12 @@ class Points(Space):
         """The same points with no shared work, which depends on the range and the seed."""
         points = copy.copy(self)
         points.k_range, points.seed = k_range, seed
+        return points
+
+    def with_cloud(self, cloud: Cloud) -> "Points":
+        """The same points in other coordinates."""
+        points = copy.copy(self)
+        vars(points)["_cloud_and_origins"] = cloud, self._cloud_and_origins[1]
         return points
 
     def without(self, aside: Array) -> "Points":

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..objectives import FEW_ROWS, Array, distinct_rows, radians_per_unit
+from ..objectives import FEW_ROWS, Answers, Array, distinct_rows, radians_per_unit
 from .coders import Coder, Levels, Number, Place, tame
-from .coding import Answers, Coding
+from .coding import Coding
 from .column import ASKED, LEVELS, NUMBERS, Column
 from .gaps import MOST_DONORS, fill_gaps
 from .influence import even_influence, weigh

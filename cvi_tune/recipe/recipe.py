@@ -59,12 +59,7 @@ class Recipe:
 
         table = Table.of(X)
         asked = asked_roles(table, roles)
-        if (
-            scale != "auto"
-            and not is_mixed
-            and not isinstance(X, Table)
-            and metric != "haversine"
-        ):
+        if scale != "auto" and not is_mixed and not isinstance(X, Table) and metric != "haversine":
             asked = dict.fromkeys(table.kinds, "measurement") | asked
         if scale is None and (is_mixed or isinstance(X, Table) or metric == "haversine"):
             scale = "auto"

@@ -13,7 +13,7 @@ from optuna.storages import InMemoryStorage
 from optuna.trial import BaseTrial, FrozenTrial
 
 from ..clusterers.pool import Pool, build_pool
-from ..objectives import Array, Geometry, resolve_geometry
+from ..objectives import Array, Geometry, ValleyGeometry, resolve_geometry
 from ..points.assign import Assigner
 from ..points.dataset import Dataset, numbered_by_size
 from ..points.points import Points
@@ -25,7 +25,7 @@ from .evaluation import Evaluator, Outcome
 from .limits import Limits, check_count, most_clusters, resolve_k, resolve_size, wider_range
 from .parameters import Parameters
 from .plan import Setting, make_plan
-from .record import algorithm_of, pack, unpack, write_record
+from .record import algorithm_of, pack, read_record, unpack, write_record
 from .sampler import PlanSampler
 
 
@@ -79,7 +79,8 @@ class Problem:
     def widened(self) -> "Problem | None":
         """The same problem with more k, if the rows allow more."""
         k_range = wider_range(self.k_range, self.evaluator.work)
-        if k_range is None:
+        # On data with no clusters, the paper's T_k falls for as long as k grows.
+        if k_range is None or not isinstance(self.geometry, ValleyGeometry):
             return None
         limits = replace(self.limits, k=k_range)
         return Problem(self.dataset, self.pool, self.geometry, k_range, limits, self.seed)
@@ -126,10 +127,19 @@ class Problem:
         with self._lock:
             if self._claims is None or self._claims.study is not study:
                 prepare_study(study)
+                self._follow_formulas(read_record(study).get("geometry", {}))
                 self._follow_sample(write_record(study, self._description())["sample"])
                 self.parameters = Parameters(self.spaces, study)
                 self._claims = Claims(study, self.limits)
             return self._claims
+
+    def _follow_formulas(self, stored: dict[str, Any]) -> None:
+        """Use the study's version of the valley geometry, so that its scores stay comparable."""
+        if isinstance(self.geometry, ValleyGeometry) and stored.get("name") == self.geometry.name:
+            geometry = ValleyGeometry(stored.get("version", 1))
+            if geometry != self.geometry:
+                self.geometry = geometry
+                self._prepare_evaluator()
 
     def _follow_sample(self, stored: str | None) -> None:
         """Use the study's sample. Another machine or version may have drawn a different one."""

@@ -1,5 +1,6 @@
 """From the rows of a table to the points that are measured and clustered."""
 
+from .answers import Answers, Tally
 from .cloud import Cloud, neighbour_finder
 from .coordinates import coordinates, coordinates_from_distances, principal_scores, unit_rows
 from .globe import off_globe, on_globe, radians_per_unit
@@ -9,8 +10,10 @@ from .space import Space, placed
 
 __all__ = [
     "FEW_ROWS",
+    "Answers",
     "Cloud",
     "Space",
+    "Tally",
     "coordinates",
     "coordinates_from_distances",
     "distinct_rows",

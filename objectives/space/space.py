@@ -7,6 +7,7 @@ from scipy import sparse
 
 from .._labels import DegeneratePartitionError
 from .._types import Array, Matrix
+from .answers import Answers
 from .cloud import Cloud
 from .coordinates import MAX_COLUMNS, coordinates, coordinates_from_distances, unit_rows
 from .globe import on_globe, radians_per_unit
@@ -25,8 +26,9 @@ def placed(X: Matrix, metric: str) -> Matrix:
 class Space:
     """Rows become points once: repeats are merged, rounding is undone, wild rows are set aside.
 
-    ``blur`` moves each row to where it might lie if its cells were exact measurements, and
-    ``aside`` marks more rows to set aside.
+    ``blur`` moves each row to where it might lie if its cells were exact measurements,
+    ``answers`` holds the cells where some are categories, and ``aside`` marks more rows to
+    set aside.
     """
 
     def __init__(
@@ -34,19 +36,21 @@ class Space:
         X: Matrix,
         metric: str = "euclidean",
         blur: Array | None = None,
+        answers: Answers | None = None,
         aside: Array | None = None,
     ) -> None:
         self.rows = placed(X, metric)
         self.metric = metric if metric in ("precomputed", "manhattan") else "euclidean"
         self.precomputed = metric == "precomputed"
         self.n_rows: int = X.shape[0]
-        self.blur = blur
+        self.blur, self.answers = blur, answers
         self.aside = np.zeros(self.n_rows, bool) if aside is None else aside
 
     def subset(self, rows: Array) -> "Space":
         part = self.rows[np.ix_(rows, rows) if self.precomputed else rows]
         blur = None if self.blur is None else self.blur[rows]
-        return Space(part, self.metric, blur, self.aside[rows])
+        answers = self.answers and self.answers.of_rows(rows)
+        return Space(part, self.metric, blur, answers, self.aside[rows])
 
     @property
     def blurred(self) -> "Space":
@@ -55,7 +59,7 @@ class Space:
 
     @cached_property
     def _blurred(self) -> "Space":
-        return Space(self.rows + self.blur, self.metric, aside=self.aside)
+        return Space(self.rows + self.blur, self.metric, None, self.answers, self.aside)
 
     def check_spread(self) -> None:
         if not self._has_spread:

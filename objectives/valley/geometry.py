@@ -1,8 +1,8 @@
-"""C and s from the terrain and the line test. docs/method.md gives the formulas in words."""
+"""Measuring a partition on the terrain and by the line test."""
 
-import math
 from dataclasses import dataclass
-from typing import ClassVar
+from functools import partial
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -10,82 +10,90 @@ from .._labels import DegeneratePartitionError, Partition, cluster_rows
 from .._scores import Geometry, Scorer, Scores
 from .._types import Array
 from ..space import Space
+from .fit import fit_factor, fit_for
+from .formulas import Clusters, evidence, first_objectives, objectives
 from .line_tests import LineTests
 from .terrain import Terrain
-
-_LINE_WEIGHT = 0.5
-# Keeps T_k above 0, so that s still decides among partitions with no gaps.
-_CEILING = 0.6
-# The entropy of about 55 equal clusters, above which more detail earns nothing.
-_FULL_ENTROPY = 4.0
-# A clean cut is worth this margin between two halves, so that chance margins cannot win.
-_CUT_MARGIN = 0.1
-
-# What the winning partition of structureless data rarely exceeds. benchmarks/verdict.py checks it.
-_CHANCE_MARGIN = 0.2
-_CHANCE_MEAN_MARGIN = 0.33
-_CHANCE_DIP = 0.43
 
 
 @dataclass(frozen=True)
 class ValleyGeometry(Geometry):
-    """cvi-tune's own geometry, and the default. It follows clusters of any shape."""
+    """cvi-tune's own geometry, and the default. It follows clusters of any shape.
+
+    Parameters
+    ----------
+    version : 1 or 2
+        Of the formulas. A stored study always resumes with the version that it began with.
+    """
 
     name: ClassVar[str] = "valley"
 
+    version: int = 2
+
+    def __post_init__(self) -> None:
+        if self.version not in (1, 2):
+            raise ValueError(
+                f"Unknown version {self.version!r} of the valley geometry. Use 1 or 2, or upgrade "
+                "cvi-tune."
+            )
+
+    def settings(self) -> dict[str, Any]:
+        return {"name": self.name} if self.version == 1 else super().settings()
+
     def bind(self, space: Space) -> Scorer:
         space.check_spread()
-        return _ValleyScorer(space.blurred)
+        return _ValleyScorer(space.blurred, self.version)
 
 
 class _ValleyScorer(Scorer):
-    def __init__(self, space: Space) -> None:
+    def __init__(self, space: Space, version: int) -> None:
         super().__init__(space)
         self.terrain = Terrain(space.cloud)
         self.line_tests = LineTests(space.cloud.points, self.terrain.height)
+        self.fit = None if version == 1 else fit_for(space)
 
     def measure(self, partition: Partition) -> Scores:
-        terrain = self.terrain
+        terrain, dimension = self.terrain, self.space.cloud.dimension
         labels, present = _without_empty_clusters(self.space.to_points(partition.codes))
         filled = terrain.lend_labels(labels)
-        size, kept = np.bincount(filled), np.bincount(labels[labels >= 0])
-        links = terrain.count_links(filled)
-        lines = self.line_tests.run(cluster_rows(filled), links)
-
-        dip = np.nanmin(lines.dip, axis=1)
-        margin = _LINE_WEIGHT * dip * kept / size
-        second_basin = lines.gap
+        size, links, members = (
+            np.bincount(filled),
+            terrain.count_links(filled),
+            cluster_rows(filled),
+        )
+        lines = self.line_tests.run(members, links)
+        below: Array = np.zeros(len(size))
+        second = below
         if not terrain.is_line:
             below = np.bincount(filled, terrain.depth_below_saddle(filled) * (labels >= 0))
-            margin = np.maximum(margin, below / size)
-            second_basin = np.maximum(second_basin, terrain.basins.second_mass(filled) / size)
-        purity = links.diagonal() / links.sum(axis=1)
-        beta = margin * purity**2
-        compactness = _CEILING * (1 - np.minimum(1, 2 * second_basin))
-
-        weight, coverage = np.sqrt(size) / np.sqrt(size).sum(), kept.sum() / size.sum()
-        separability = _separability(
-            weight @ beta, weight @ purity**2, size, self.space.cloud.dimension
+            second = terrain.basins.second_mass(filled)
+        clusters = Clusters(
+            size=size,
+            kept=np.bincount(labels[labels >= 0]),
+            graph_margin=below / size,
+            dip=np.nanmin(lines.dip, axis=1),
+            purity=links.diagonal() / links.sum(axis=1),
+            graph_gap=second / size,
+            line_gap=lines.gap,
         )
-        # Structure is two clusters that stand out, or wide margins or dips on the whole.
-        evidence = max(
-            np.sort(beta * np.minimum(1, size / (2 * terrain.n_neighbours)))[-2] / _CHANCE_MARGIN,
-            weight @ beta * _balance(size) / _CHANCE_MEAN_MARGIN,
-            weight @ dip / _CHANCE_DIP,
-        )
+        if self.fit is None:
+            found = first_objectives(clusters, dimension)
+        else:
+            sums = np.array([self.fit.table[:, rows].sum(axis=1) for rows in members])
+            found = objectives(clusters, dimension, partial(fit_factor, self.fit, sums, size))
 
         k = len(partition.names)
         pairs = np.full((k, k), np.nan)
         pairs[np.ix_(present, present)] = lines.dip
         return Scores(
-            compactness=float(size @ compactness / size.sum()),
-            separability=float(separability * coverage**2),
+            compactness=float(size @ found.cluster_compactness / size.sum()),
+            separability=float(found.separability),
             clusters=partition.names,
             sizes=np.bincount(partition.codes[partition.codes >= 0]),
-            cluster_compactness=np.bincount(present, compactness, k),
-            cluster_separability=np.bincount(present, beta, k),
+            cluster_compactness=np.bincount(present, found.cluster_compactness, k),
+            cluster_separability=np.bincount(present, found.cluster_separability, k),
             pair_separability=pairs,
-            evidence=float(evidence),
+            evidence=evidence(clusters, terrain.n_neighbours),
         )
 
 
@@ -98,25 +106,3 @@ def _without_empty_clusters(labels: Array) -> tuple[Array, Array]:
             "different labels. A score needs at least two."
         )
     return np.append(np.cumsum(has_points) - 1, -1)[labels], np.flatnonzero(has_points)
-
-
-def _together(size: Array) -> float:
-    """The chance that two points share a cluster."""
-    return float(size @ size / size.sum() ** 2)
-
-
-def _balance(size: Array) -> float:
-    """1, unless the partition only splits a minority off one big cluster."""
-    return min(1, 2 * (1 - _together(size)))
-
-
-def _separability(margin: float, cleanness: float, size: Array, dimension: float) -> float:
-    """The mean margin, scaled by how much the partition says.
-
-    Entropy counts for more as the dimension grows from 2 to 8, because there the margins of sound
-    fine partitions shrink much faster than those of coarse ones.
-    """
-    exponent = 0.25 + 0.3 * math.log2(min(max(dimension / 2, 1), 4))
-    by_margin = margin * min(1, -math.log(_together(size)) / _FULL_ENTROPY) ** exponent
-    by_cut = _CUT_MARGIN * cleanness * (math.log(2) / _FULL_ENTROPY) ** exponent
-    return _balance(size) * max(by_margin, by_cut)
