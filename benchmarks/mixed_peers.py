@@ -37,12 +37,15 @@ def mixed_peer_choices(case: LabelledSet) -> dict[str, NDArray]:
     codes = np.column_stack([pd.factorize(column)[0] for _, column in words.items()])
     distances = gower(case.X)
 
-    def prototypes(k: int) -> NDArray:
+    def prototypes(k: int) -> NDArray | None:
         if not numbers.size:
             return KModes(k, n_init=3, random_state=0).fit_predict(codes)
         categorical = list(range(codes.shape[1]))
         model = KPrototypes(k, n_init=3, random_state=0)
-        return model.fit_predict(np.hstack([codes, numbers]), categorical=categorical)
+        try:
+            return model.fit_predict(np.hstack([codes, numbers]), categorical=categorical)
+        except ValueError:  # it finds no start for this many clusters
+            return None
 
     def linkage(k: int) -> NDArray:
         model = AgglomerativeClustering(k, metric="precomputed", linkage="average")
@@ -51,9 +54,10 @@ def mixed_peer_choices(case: LabelledSet) -> dict[str, NDArray]:
     def by_gower(labels: NDArray) -> float:
         return silhouette_score(distances, labels, metric="precomputed")
 
+    fitted = (labels for labels in map(prototypes, _KS) if labels is not None)
     kmeans = (KMeans(k, n_init=10, random_state=0).fit_predict(one_hot) for k in _KS)
     return {
         "one-hot k-means + silhouette": max(kmeans, key=lambda y: silhouette_score(one_hot, y)),
-        "k-prototypes + silhouette": max(map(prototypes, _KS), key=by_gower).astype(int),
+        "k-prototypes + silhouette": max(fitted, key=by_gower).astype(int),
         "Gower, average linkage + silhouette": max(map(linkage, _KS), key=by_gower),
     }

@@ -12,6 +12,7 @@ if not _os.path.isdir(_os.path.join(__path__[0], "objectives")):
 
 if TYPE_CHECKING:
     from .clusterers.external import Clusterer as Clusterer
+    from .model.file import load_model as load_model
     from .plots.clusters import plot_clusters as plot_clusters
     from .plots.decision_space import plot_decision_space as plot_decision_space
     from .plots.paper import plot_adjacent_sets as plot_adjacent_sets
@@ -20,25 +21,26 @@ if TYPE_CHECKING:
     from .plots.paper import plot_separability_matrix as plot_separability_matrix
     from .plots.t_curves import plot_t_curves as plot_t_curves
     from .recipe.measurements import choose_measurements as choose_measurements
-    from .scoring import cvi_score as cvi_score
-    from .scoring import cvi_scorer as cvi_scorer
-    from .search import ClusterSearch as ClusterSearch
-    from .study.choice import select as select
-    from .study.creation import create_study as create_study
-    from .study.creation import load_study as load_study
-    from .study.objective import Objective as Objective
-    from .study.results import results as results
+    from .search.estimator import ClusterSearch as ClusterSearch
+    from .search.scoring import cvi_score as cvi_score
+    from .search.scoring import cvi_scorer as cvi_scorer
+    from .study.reading.choice import select as select
+    from .study.reading.results import results as results
+    from .study.running.creation import create_study as create_study
+    from .study.running.creation import load_study as load_study
+    from .study.running.objective import Objective as Objective
     from .table.reader import read_table as read_table
 
 # Loaded on first use, so that the command line starts at once.
 _HOMES = {
-    "ClusterSearch": ".search",
+    "ClusterSearch": ".search.estimator",
     "Clusterer": ".clusterers.external",
-    "Objective": ".study.objective",
-    "create_study": ".study.creation",
-    "cvi_score": ".scoring",
-    "cvi_scorer": ".scoring",
-    "load_study": ".study.creation",
+    "Objective": ".study.running.objective",
+    "create_study": ".study.running.creation",
+    "cvi_score": ".search.scoring",
+    "cvi_scorer": ".search.scoring",
+    "load_model": ".model.file",
+    "load_study": ".study.running.creation",
     "plot_decision_space": ".plots.decision_space",
     "choose_measurements": ".recipe.measurements",
     "plot_adjacent_sets": ".plots.paper",
@@ -48,8 +50,8 @@ _HOMES = {
     "plot_separability_matrix": ".plots.paper",
     "plot_t_curves": ".plots.t_curves",
     "read_table": ".table.reader",
-    "results": ".study.results",
-    "select": ".study.choice",
+    "results": ".study.reading.results",
+    "select": ".study.reading.choice",
 }
 __all__ = list(_HOMES)
 

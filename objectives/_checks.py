@@ -26,7 +26,7 @@ def check_data(X: Any, metric: str = "euclidean") -> Matrix:
     return _checked_distances(matrix) if metric == "precomputed" else matrix
 
 
-def check_numbers(X: Any) -> Matrix:
+def check_numbers(X: Any, allow_gaps: bool = False) -> Matrix:
     """Return X as a finite float32 or float64 matrix with at least one row."""
     if X is None:
         raise ValueError("X is None. Pass a table of shape (rows, columns).")
@@ -45,7 +45,8 @@ def check_numbers(X: Any) -> Matrix:
         matrix = sparse.csr_array(matrix, copy=True)
         matrix.sum_duplicates()
         matrix.eliminate_zeros()
-    _refuse_non_finite(matrix, getattr(X, "columns", None))
+    if not allow_gaps or np.isinf(matrix).any():
+        _refuse_non_finite(matrix, getattr(X, "columns", None))
     return matrix
 
 

@@ -1,11 +1,12 @@
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 from sklearn.metrics import adjusted_rand_score as ari
 
 ROOT = Path(__file__).parent.parent
 
-__all__ = ["ROOT", "ari", "blobs"]
+__all__ = ["ROOT", "ari", "blobs", "customers"]
 
 
 def blobs(n_rows=150, k=3, n_columns=2, seed=0, gap=10.0):
@@ -16,3 +17,18 @@ def blobs(n_rows=150, k=3, n_columns=2, seed=0, gap=10.0):
     X = rng.normal(size=(n_rows, n_columns))
     X[:, :2] += np.column_stack([np.cos(angle), np.sin(angle)]) * gap / (2 * np.sin(np.pi / k))
     return X, labels
+
+
+def customers(n_rows=300, seed=0):
+    """Three kinds of customer, in an ID, numbers, a skewed amount, categories and a few gaps."""
+    rng, group = np.random.default_rng(seed), np.arange(n_rows) % 3
+    usual = np.where(rng.random(n_rows) < 0.9, group, rng.integers(0, 3, n_rows))
+    columns = {
+        "id": 1000 + np.arange(n_rows),
+        "age": rng.normal(np.array([25, 45, 65])[group], 3).round(),
+        "spend": rng.lognormal(np.array([3, 7, 5])[group], 0.35).round(2),
+        "visits": np.where(rng.random(n_rows) < 0.05, np.nan, rng.normal(9 - 3 * group, 0.7)),
+        "plan": np.array(["basic", "premium", "family"])[usual],
+        "newsletter": rng.choice(["yes", "no"], n_rows),
+    }
+    return pd.DataFrame(columns), group

@@ -1,6 +1,7 @@
 """The layout, and the package as users install it."""
 
 import ast
+import graphlib
 import os
 import shutil
 import subprocess
@@ -30,26 +31,39 @@ def test_the_mathematics_knows_nothing_of_the_plugin():
 
 
 STAGES = [
-    "objectives",
-    "text",
-    "table",
-    "recipe",
-    "points",
-    "clusterers",
-    "study",
-    "plots",
-    "report",
+    *("objectives", "output", "table", "recipe", "points", "model", "clusterers"),
+    *("study.format", "study.planning", "study.reading", "study.running"),
+    *("result", "plots", "report", "search", "cli"),
 ]
 
 
+def import_graph():
+    """For each module of the plugin, those that it imports, at its top or inside a function."""
+    graph = {}
+    for path in (ROOT / "cvi_tune").glob("*/**/*.py"):
+        parts = path.relative_to(ROOT / "cvi_tune").with_suffix("").parts
+        targets = graph[".".join(parts).removesuffix(".__init__")] = set()
+        for node in ast.walk(ast.parse(path.read_text())):
+            if isinstance(node, ast.ImportFrom) and node.level:
+                names = [node.module] if node.module else [alias.name for alias in node.names]
+                targets |= {".".join([*parts[: -node.level], name]) for name in names}
+    return {module: targets - {"__version__"} for module, targets in graph.items()}
+
+
 def test_imports_point_toward_the_mathematics():
-    for position, stage in enumerate(STAGES):
-        for path in (ROOT / "cvi_tune" / stage).glob("*.py"):
-            for level, module in imports(path):
-                assert not module.startswith("objectives."), path
-                # The report is of a ClusterSearch, and names it and the version.
-                earlier = [*STAGES[:position], *(["", "search"] if stage == "report" else [])]
-                assert level < 2 or module.split(".")[0] in earlier, (path, module)
+    def stage(module):
+        return next(i for i, name in enumerate(STAGES) if f"{module}.".startswith(f"{name}."))
+
+    for module, targets in import_graph().items():
+        for target in targets:
+            assert not target.startswith("objectives."), module
+            assert stage(target) <= stage(module), (module, target)
+
+
+def test_no_import_cycle():
+    graph = import_graph()
+    assert "result.result" in graph["search.estimator"]
+    assert set(graphlib.TopologicalSorter(graph).static_order()) >= set(graph)
 
 
 def run(*command, **options):

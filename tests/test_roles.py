@@ -20,7 +20,7 @@ QUICK = {"algorithms": "kmeans", "k": (2, 4)}
 
 
 def columns_of(frame, **options):
-    recipe, cells, _ = Recipe.learn(frame, **{"metric": "euclidean", "scale": "auto"} | options)
+    recipe, cells, *_ = Recipe.learn(frame, **{"metric": "euclidean", "scale": "auto"} | options)
     return column_table(recipe, cells)
 
 

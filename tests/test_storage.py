@@ -1,5 +1,6 @@
 """Stored studies: kills, resumes, shared storage and the stored format."""
 
+import json
 import os
 import shutil
 import signal
@@ -21,8 +22,8 @@ from optuna.trial import TrialState
 import cvi_tune
 from cvi_tune import ClusterSearch
 from cvi_tune.objectives import PaperGeometry, ValleyGeometry, score
-from cvi_tune.study import claims
-from cvi_tune.study.storage import open_storage
+from cvi_tune.study.running import claims
+from cvi_tune.study.running.storage import open_storage
 
 X, LABELS = blobs()
 FIXTURES = Path(__file__).parent / "fixtures"
@@ -200,6 +201,68 @@ def test_a_stored_study_needs_no_data_and_no_seed(storage):
     assert score(X, labels).separability == pytest.approx(chosen.values[1])
     with pytest.raises(ValueError, match="other data"):
         cvi_tune.Objective(X + 1).labels(chosen)
+
+
+def test_a_long_trial_on_another_machine_is_not_taken_for_dead(tmp_path, monkeypatch):
+    monkeypatch.setattr(claims, "_SECONDS_FOR_OTHER_HOSTS", 0.6)
+    journal, seen = tmp_path / "s.log", []
+
+    def slow(data, k):
+        onlooker = claims.Claims(cvi_tune.load_study(journal))
+        with monkeypatch.context() as elsewhere:
+            elsewhere.setattr(claims, "_worker", lambda pid: ["elsewhere", 1, 0])
+            elsewhere.setattr(claims.socket, "gethostname", lambda: "elsewhere")
+            for _ in range(30):
+                seen.append(len(onlooker.survey()[1]))
+                time.sleep(0.05)
+        return LABELS
+
+    assert len(ClusterSearch(slow, k=3, storage=journal).fit(X).study_.trials) == 1
+    assert seen == [1] * 30
+
+
+def test_a_trial_that_was_taken_for_dead_is_recorded_anew():
+    storage, calls = optuna.storages.InMemoryStorage(), []
+
+    def declared_dead(data, k):
+        calls.append(k)
+        cvi_tune.load_study(storage).tell(0, state=TrialState.FAIL)
+        return LABELS
+
+    search = ClusterSearch(declared_dead, k=3, storage=storage).fit(X)
+    assert (search.complete_, search.best_trial_.number, calls) == (True, 1, [3])
+
+
+@pytest.mark.parametrize("name", ["s.db", "s.log"])
+def test_opening_a_study_writes_nothing(tmp_path, monkeypatch, name):
+    file = tmp_path / name
+    study = optuna.create_study(
+        storage=open_storage(file), study_name="cvi-tune", directions=["maximize"] * 2
+    )
+    study.add_trial(optuna.trial.create_trial(values=[0.5, 0.5]))
+    before, opened = file.read_bytes(), Path.open
+
+    def read_only(path, mode="r", *rest, **options):
+        assert mode == "rb"
+        return opened(path, mode, *rest, **options)
+
+    monkeypatch.setattr(Path, "open", read_only)
+    source = f"sqlite:///file:{file}?mode=ro&uri=true" if name == "s.db" else file
+    assert cvi_tune.select(cvi_tune.load_study(source)).values == [0.5, 0.5]
+    assert file.read_bytes() == before
+
+
+def test_no_attribute_outgrows_mysql(tmp_path):
+    data, labels = blobs(400_000, seed=1)
+    labels = np.random.default_rng(0).permutation(labels)
+    options = {"max_rows": 50_000, "geometry": "paper", "storage": tmp_path / "s.log"}
+    ClusterSearch({"mine": labels}, **options).fit(data)
+    resumed = ClusterSearch({"mine": labels}, **options).fit(data)
+    (trial,) = resumed.study_.trials
+    for attributes in (resumed.study_.user_attrs, trial.user_attrs):
+        lengths = [len(json.dumps(value)) for value in attributes.values()]
+        assert max(lengths) < 65_535 < sum(lengths)
+    assert ari(labels, resumed.labels_) == 1
 
 
 def test_format_1_opens(tmp_path):

@@ -1,20 +1,26 @@
 """--labels, and the care taken over every output."""
 
 import csv
+import datetime
 import io
 import json
 import os
 import subprocess
 import sys
+from decimal import Decimal
 from pathlib import Path
 
+import numpy as np
 import openpyxl
 import pandas as pd
+import pyarrow
 import pytest
 from file_forms import delimited
 from helpers import blobs
+from pyarrow import parquet
 
-from cvi_tune.cli import commands
+from cvi_tune import choose_measurements, read_table
+from cvi_tune.cli import files, search
 
 X = blobs(63)[0][[*range(60), 60, 60, 61]].round(3)
 ROWS = [[f"{row:03}", f"café {row}", f"{x:.3f}", f"{y:.3f}"] for row, (x, y) in enumerate(X)]
@@ -75,7 +81,7 @@ def test_parquet_and_a_second_pass(cli):
 )
 def test_bad_outputs_are_refused_before_the_search(cli, monkeypatch, options, message):
     os.link("in.csv", "link.csv")
-    monkeypatch.delattr(commands, "ClusterSearch")
+    monkeypatch.delattr(search, "ClusterSearch")
     status, _, err = cli("search", "in.csv", *options)
     assert status == 1
     assert message in err
@@ -88,7 +94,7 @@ def test_a_failed_write_leaves_the_old_file(cli, monkeypatch):
         raise OSError(28, "No space left on device")
 
     Path("out.csv").write_text("old")
-    monkeypatch.setattr(commands, "write_labels", disk_full)
+    monkeypatch.setattr(files, "write_table", disk_full)
     assert cli("search", "in.csv", "--labels", "out.csv", *QUICK)[0] == 1
     assert (Path("out.csv").read_text(), sorted(os.listdir())) == ("old", ["in.csv", "out.csv"])
 
@@ -119,3 +125,63 @@ def test_help_imports_nothing_heavy():
     loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout
     assert "argparse" in loaded.split()
     assert not {"numpy", "optuna", "rich"} & set(loaded.split())
+
+
+def with_cells(**columns):
+    return pd.DataFrame(X, columns=["x", "y"]).assign(**columns)
+
+
+def test_parquet_columns_come_back_with_their_types_and_values(cli):
+    n = len(X)
+    given = pyarrow.table(
+        {
+            "x": X[:, 0].astype("float32"),
+            "y": X[:, 1],
+            "id": [None, *(2**60 + 7 * i for i in range(1, n))],
+            " price ": [Decimal(i) / 100 + 10**17 for i in range(n)],
+            "day": [datetime.date(1600 + i, 1, 2) for i in range(n)],
+            "tags": [["a", str(i)] for i in range(n)],
+        }
+    )
+    parquet.write_table(given, "in.parquet")
+    for output in ("out.parquet", "out.csv", "out.xlsx"):
+        assert cli("search", "in.parquet", "--columns", "x,y", "--labels", output, *QUICK)[0] == 0
+    assert (
+        parquet.read_table("out.parquet").drop("cluster").equals(parquet.read_table("in.parquet"))
+    )
+    expected = [str(2**60 + 7), "100000000000000000.01", "1601-01-02"]
+    assert Path("out.csv").read_text().splitlines()[2].split(",")[2:5] == expected
+    assert [c.value for c in openpyxl.load_workbook("out.xlsx").active[3][2:5]] == expected
+
+
+def test_long_ids_in_json_keep_their_digits(cli):
+    with_cells(id=2**60 + np.arange(len(X))).to_json("in.jsonl", orient="records", lines=True)
+    assert cli("search", "in.jsonl", "--columns", "x,y", "--labels", "o.parquet", *QUICK)[0] == 0
+    assert pd.read_parquet("o.parquet")["id"].tolist() == list(range(2**60, 2**60 + len(X)))
+
+
+@pytest.mark.parametrize("name", ["in.parquet", "in.csv"])
+def test_a_frames_index_is_not_clustered(cli, name):
+    frame = with_cells().set_axis(np.random.default_rng(0).permutation(500)[: len(X)])
+    (frame.to_csv if name.endswith("csv") else frame.to_parquet)(name)
+    assert json.loads(cli("search", name, "--json", *QUICK)[1])["columns"] == ["x", "y"]
+    assert list(choose_measurements(read_table(name)).X) == ["x", "y"]
+
+
+def test_parquet_counts_a_repeated_text_in_full(cli):
+    parquet.write_table(
+        pyarrow.table({"x": range(3000), "note": ["z" * 2000] * 3000}), "in.parquet"
+    )
+    assert Path("in.parquet").stat().st_size < 10**5
+    assert "--max-megabytes" in cli("search", "in.parquet", "--max-megabytes", "1")[2]
+
+
+@pytest.mark.parametrize("row", [0, 250])
+@pytest.mark.parametrize("text", ["a, b " * 40_000 + "c", "😀" * 17_000], ids=["long", "emoji"])
+def test_a_long_cell_is_kept_whole_or_refused(cli, row, text):
+    frame = pd.DataFrame(blobs(300)[0], columns=["x", "y"]).assign(note="short")
+    frame.loc[row, "note"] = text
+    frame.to_csv("long.csv", index=False)
+    assert cli("search", "long.csv", "--labels", "out.csv", *QUICK)[0] == 0
+    assert pd.read_csv("out.csv")["note"][row] == text
+    assert f"(line {row + 2}) is too large" in cli("search", "long.csv", "--labels", "o.xlsx")[2]

@@ -7,8 +7,9 @@ import re
 import sys
 import warnings
 from collections.abc import Sequence
+from importlib import import_module
 
-from ..text import printable
+from ..output.text import printable
 from .arguments import build_parser
 
 
@@ -18,11 +19,11 @@ def main(argv: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a name that the locale cannot spell
     try:
-        from . import commands
+        home = import_module(f".{arguments.command.replace('demo', 'search')}", __name__)
 
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_, **__: _say(f"warning: {message}")
-            return int(getattr(commands, arguments.command)(arguments))
+            return int(getattr(home, arguments.command)(arguments))
     except KeyboardInterrupt:
         _say("interrupted before there was a result.")
         return 130

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from .. import __version__
-from ..text import printable
+from ..output.text import printable
 
 
 class _Parser(argparse.ArgumentParser):
@@ -33,6 +33,12 @@ def _names(text: str) -> list[str]:
     ]
 
 
+def _position(text: str) -> int:
+    if not text.isdecimal() or int(text) < 1:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a position such as 2")
+    return int(text)
+
+
 def _role(text: str) -> tuple[str, str]:
     name, _, role = text.rpartition("=")
     if not name:
@@ -57,12 +63,7 @@ def build_parser() -> argparse.ArgumentParser:
     _add_outputs(demo, plot=Path("decision-space.png"))
 
     search = commands.add_parser("search", help="choose k and the algorithm for a file")
-    _add_outputs(search, plot=None)(
-        "--labels",
-        type=Path,
-        metavar="OUT",
-        help="the rows with their cluster: .csv, .tsv, .xlsx or .parquet",
-    )
+    _add_labels(_add_outputs(search, plot=None))
     _add_search(search)
     _add_table(search)
 
@@ -70,7 +71,18 @@ def build_parser() -> argparse.ArgumentParser:
     score.add_argument("--label-column", required=True, metavar="NAME", help="negative is noise")
     score.add_argument("--json", action="store_true", help="print one JSON object")
     _add_table(score)
+
+    assign = commands.add_parser("assign", help="label the rows of a new file with a saved model")
+    assign.add_argument("model", type=Path, metavar="MODEL", help="a file that --save wrote")
+    assign.add_argument("--json", action="store_true", help="print one JSON object")
+    _add_labels(assign.add_argument)
+    _add_file(assign)
     return parser
+
+
+def _add_labels(add: Any) -> None:
+    formats = ".csv, .tsv, .xlsx or .parquet"
+    add("--labels", type=Path, metavar="OUT", help=f"the rows with their cluster: {formats}")
 
 
 def _add_outputs(parser: argparse.ArgumentParser, plot: Path | None) -> Any:
@@ -78,6 +90,9 @@ def _add_outputs(parser: argparse.ArgumentParser, plot: Path | None) -> Any:
     add("--json", action="store_true", help="print one JSON object")
     add("--report", type=Path, metavar="OUT.html", help="an interactive page that works offline")
     add("--plot", type=Path, default=plot, metavar="OUT.png", help="the decision-space plot")
+    add("--profile", type=Path, metavar="OUT.xlsx", help="a table that describes each cluster")
+    add("--save", type=Path, metavar="MODEL", help="a model that labels new files, for assign")
+    add("--pick", type=_position, default=1, metavar="N", help="take the Nth listed partition")
     add("--stability", action="store_true", help="check the choice on ten resamples")
     return add
 
@@ -109,12 +124,6 @@ def _add_search(parser: argparse.ArgumentParser) -> None:
 
 
 def _add_table(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "file",
-        metavar="FILE",
-        help="CSV, TSV, text, Excel, Parquet, JSON Lines or .npy, gzipped or not; "
-        "- for standard input",
-    )
     add = parser.add_argument_group("what is measured").add_argument
     add("--columns", type=_names, metavar="A,B", help="use only these columns")
     add("--ignore", type=_names, default=[], metavar="A,B", help="leave these columns out")
@@ -149,6 +158,16 @@ def _add_table(parser: argparse.ArgumentParser) -> None:
         choices=["valley", "paper"],
         default="valley",
         help="cvi-tune's own (the default), or the paper's",
+    )
+    _add_file(parser)
+
+
+def _add_file(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "file",
+        metavar="FILE",
+        help="CSV, TSV, text, Excel, Parquet, JSON Lines or .npy, gzipped or not; "
+        "- for standard input",
     )
     add = parser.add_argument_group("reading the file (found from it unless given)").add_argument
     add("--sheet", metavar="NAME", help="a sheet's name, or its number from 1")

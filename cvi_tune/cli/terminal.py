@@ -1,55 +1,44 @@
-"""Tables on standard output, and a progress bar on standard error."""
+"""Facts as text and tables on standard output."""
 
-import contextlib
 import shutil
 import sys
 import textwrap
-from collections.abc import Iterator
+from typing import Any
 
-from optuna import Study
-from optuna.trial import FrozenTrial
-from rich.console import Console
-from rich.progress import MofNCompleteColumn, Progress
-from rich.table import Table
-from rich.text import Text
+from rich.cells import cell_len
 
-from ..study.record import PLANNED
-from ..study.runner import Callback
-from ..text import counted, printable
-from .summary import Facts
+from ..output.text import counted, listed, percent, printable
+from ..output.wording import drivers_in_words, rule_in_words, trait_in_words
 
-
-@contextlib.contextmanager
-def progress_bar() -> Iterator[Callback]:
-    """A study callback that moves a bar, which shows only on a terminal."""
-    with Progress(
-        *Progress.get_default_columns()[:2],
-        MofNCompleteColumn(),
-        console=Console(stderr=True),
-        transient=True,
-        redirect_stdout=False,
-        disable=not sys.stderr.isatty(),
-    ) as progress:
-        task = progress.add_task("Searching", total=None)
-
-        def advance(study: Study, trial: FrozenTrial) -> None:
-            total = progress.tasks[0].total
-            if total is None or trial.number >= total:  # the range of k may have been widened
-                total = study.user_attrs[PLANNED]
-            progress.update(task, total=total, completed=min(total, trial.number + 1))
-
-        yield advance
+Facts = dict[str, Any]
+_MOST_DESCRIBED = 12
+_MOST_ON_FRONT = 8
 
 
 def print_search(facts: Facts) -> None:
-    print(printable(facts["summary"]))
-    print(_scores_line(facts))
+    _say(facts["summary"])
+    _say(facts["verdict_text"])
+    print()
+    for cluster in facts["profiles"]:
+        _print_cluster(cluster, facts["row_word"], in_full=facts["n_clusters"] <= _MOST_DESCRIBED)
     if facts["noise_rows"]:
         print(f"{counted(facts['noise_rows'], 'row')} in no cluster (noise)")
-    for title, key in (("Alternatives", "alternatives"), ("Pareto front", "front")):
-        if facts[key]:
-            print(f"\n{title}")
-            _print_rows(facts[key])
+    if drivers := drivers_in_words(facts["drivers"]):
+        _say(f"The clusters differ most in {drivers}.")
+
+    brief = ("pick", "k", "algorithm", "t")
+    shortlist = [{n: row[n] for n in (*brief, "nesting")} for row in facts["shortlist"]]
+    shortlisted = {row["trial"] for row in facts["shortlist"]}
+    others = [
+        {n: r[n] for n in brief} for r in facts["alternatives"] if r["trial"] not in shortlisted
+    ]
+    if len(shortlist) > 1:
+        print("\nAlternatives (--pick N makes one the result)")
+        _print_rows(shortlist + [row | {"nesting": ""} for row in others if row["pick"]])
+    print(f"\nPareto front\n  {_scores_line(facts)}")
+    _print_rows(facts["front"][:_MOST_ON_FRONT])
+    if (n_more := len(facts["front"]) - _MOST_ON_FRONT) > 0:
+        print(f"  and {n_more} more")
     _print_account(facts)
     if stability := facts.get("stability"):
         print(f"\nStability over {len(stability['ks'])} resamples")
@@ -58,17 +47,60 @@ def print_search(facts: Facts) -> None:
         _print_rows([{"cluster": c, "jaccard": j} for c, j in enumerate(stability["jaccard"])])
 
 
+def _print_cluster(cluster: Facts, row_word: str, in_full: bool) -> None:
+    size = f"{counted(cluster['size'], 'row')}, {percent(cluster['share'])}"
+    _say(f"{cluster['cluster']}. {cluster['name']} ({size}; stability {cluster['stability']:.2f})")
+    if in_full:
+        for trait in cluster["traits"][:3]:
+            _say(trait_in_words(trait), indent=3)
+        if cluster["rule"]:
+            _say(f"Rule: {cluster['rule']['text']} ({rule_in_words(cluster['rule'])})", indent=3)
+        _say(f"Typical: {row_word}s {listed(cluster['typical_rows'])}", indent=3)
+
+
 def print_score(facts: Facts) -> None:
     print(f"{facts['n_clusters']} clusters", _scores_line(facts), "", sep="\n")
     _print_rows(facts["clusters"])
     _print_account(facts)
 
 
-def _print_account(facts: Facts) -> None:
-    print("\nThe table")
+def print_assigned(facts: Facts) -> None:
+    print(f"Assigned {counted(facts['n_rows'], 'row')}.\n")
+    _print_rows(
+        [
+            {
+                "cluster": row["cluster"],
+                "rows": row["rows"],
+                "share before": percent(row["share_before"]),
+                "share now": percent(row["share"]),
+                "change": f"{100 * (row['share'] - row['share_before']):+.1f} points",
+                "name": row["name"],
+            }
+            for row in facts["clusters"]
+        ]
+    )
+    share = percent(facts["unusual_rows"] / facts["n_rows"])
+    print(
+        f"\nUnlike anything that was searched: {counted(facts['unusual_rows'], 'row')} ({share})."
+    )
+    _print_account(facts)
+
+
+def _say(text: str, indent: int = 0) -> None:
     width = shutil.get_terminal_size().columns if sys.stdout.isatty() else 10_000
-    for line in map(printable, facts["table"]):
-        print(textwrap.fill(line, width, initial_indent="  ", subsequent_indent="    "))
+    first, later = " " * indent, " " * (indent + 2)
+    print(
+        textwrap.fill(
+            printable(text), max(width, 20), initial_indent=first, subsequent_indent=later
+        )
+    )
+
+
+def _print_account(facts: Facts) -> None:
+    if facts["table"]:
+        print("\nThe table")
+    for line in facts["table"]:
+        _say(line, indent=2)
 
 
 def _scores_line(facts: Facts) -> str:
@@ -79,10 +111,14 @@ def _scores_line(facts: Facts) -> str:
 
 
 def _print_rows(rows: list[Facts]) -> None:
-    table = Table(box=None, padding=(0, 0, 0, 2), pad_edge=True)
-    for name, value in rows[0].items():
-        table.add_column(name, justify="left" if isinstance(value, str) else "right")
-    for row in rows:
-        cells = (f"{v:.4f}" if isinstance(v, float) else printable(v) for v in row.values())
-        table.add_row(*map(Text, cells))
-    Console(highlight=False).print(table)
+    texts = [
+        [f"{v:.4f}" if isinstance(v, float) else printable(v) for v in r.values()] for r in rows
+    ]
+    lines = [list(rows[0]), *texts]
+    widths = [max(map(cell_len, column)) for column in zip(*lines, strict=True)]
+    for line in lines:
+        cells = []
+        for text, width, first in zip(line, widths, rows[0].values(), strict=True):
+            space = " " * (width - cell_len(text))
+            cells.append(text + space if isinstance(first, str) else space + text)
+        print("  " + "  ".join(cells).rstrip())

@@ -20,6 +20,7 @@ class Algorithm(ABC):
     name: str
     metrics: tuple[str, ...] = METRICS
     can_refit = True
+    is_users = True
 
     def __repr__(self) -> str:
         return repr(self.name)
@@ -43,6 +44,8 @@ class Algorithm(ABC):
 
 class Builtin(Algorithm):
     """An algorithm that clusters the distinct points, so equal rows get equal labels."""
+
+    is_users = False
 
     def labels(self, work: Points, params: Params) -> Array:
         return work.to_rows(self.cluster(work, params))

@@ -1,5 +1,7 @@
 """HDBSCAN and DBSCAN, which find k themselves, on the shared neighbour graph."""
 
+import functools
+
 import numpy as np
 from optuna.distributions import CategoricalDistribution, IntDistribution
 from sklearn.cluster import DBSCAN
@@ -22,19 +24,44 @@ class Hdbscan(Builtin):
         return {"min_cluster_size": CategoricalDistribution(sizes), "min_samples": _MIN_SAMPLES}
 
     def cluster(self, work: Points, params: Params) -> Array:
-        # The HDBSCAN class would search for neighbours again in every trial.
-        from hdbscan.hdbscan_ import compute_stability, condense_tree, get_clusters
+        size, min_samples = params["min_cluster_size"], params["min_samples"]
+        if has_private_steps():  # the HDBSCAN class would search for neighbours in every trial
+            return _flat_clusters(work.shared(_hierarchy, min_samples), size)
+        from hdbscan import HDBSCAN
 
-        hierarchy = work.shared(_hierarchy, params["min_samples"])
-        tree = condense_tree(hierarchy, params["min_cluster_size"])
-        return get_clusters(tree, compute_stability(tree))[0]
+        cloud = work.cloud
+        metric = "euclidean" if cloud.has_source else cloud.metric
+        return HDBSCAN(size, min(min_samples, len(cloud) - 1), metric=metric).fit_predict(
+            cloud.points
+        )
 
 
 def _hierarchy(work: Points, min_samples: int) -> Array:
+    return _as_hierarchy(*spanning_tree(work, min_samples))
+
+
+def _as_hierarchy(ends: Array, length: Array) -> Array:
     from hdbscan.hdbscan_ import label
 
-    ends, length = spanning_tree(work, min_samples)
     return label(np.ascontiguousarray(np.column_stack([ends.T, length])))
+
+
+def _flat_clusters(hierarchy: Array, least_size: int) -> Array:
+    from hdbscan.hdbscan_ import compute_stability, condense_tree, get_clusters
+
+    tree = condense_tree(hierarchy, least_size)
+    return get_clusters(tree, compute_stability(tree))[0]
+
+
+@functools.cache
+def has_private_steps() -> bool:
+    """Whether hdbscan's private functions still find the two groups of a chain with a gap."""
+    starts = np.array([0, 1, 2, 4, 5, 6, 3])
+    try:
+        chain = _as_hierarchy(np.array([starts, starts + 1]), np.array([1.0] * 6 + [9.0]))
+        return sorted(np.reshape(_flat_clusters(chain, 3), (2, 4)).tolist()) == [[0] * 4, [1] * 4]
+    except (ImportError, AttributeError, TypeError, ValueError, LookupError):
+        return False
 
 
 class Dbscan(Builtin):

@@ -6,7 +6,8 @@ from collections.abc import Callable, Mapping
 from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
-from optuna.distributions import BaseDistribution
+import numpy as np
+from optuna.distributions import BaseDistribution, CategoricalDistribution
 from sklearn.base import clone
 from sklearn.pipeline import Pipeline
 
@@ -100,7 +101,17 @@ def _own_space(name: str, space: Any) -> Distributions:
             f"The search space of {name} must be a dict of Optuna distributions, such as "
             f"{{'eps': optuna.distributions.FloatDistribution(0.1, 1)}}; got {space!r}."
         )
-    return dict(space)
+    return {param: _with_plain_choices(distribution) for param, distribution in space.items()}
+
+
+def _with_plain_choices(distribution: BaseDistribution) -> BaseDistribution:
+    """No storage can hold NumPy's scalars."""
+    if not isinstance(distribution, CategoricalDistribution):
+        return distribution
+    choices: Any = distribution.choices
+    if not any(isinstance(choice, np.generic) for choice in choices):
+        return distribution
+    return CategoricalDistribution([c.item() if isinstance(c, np.generic) else c for c in choices])
 
 
 def _without_addresses(thing: Any) -> str:

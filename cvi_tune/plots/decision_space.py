@@ -1,15 +1,13 @@
 """The decision-space plot: compactness against separability, one point for each trial."""
 
-import math
-
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 from optuna import Study
 
-from ..study.choice import Choice, read_choice
-from ..study.record import METRIC_NAMES
+from ..study.format import METRIC_NAMES
+from ..study.reading.choice import Choice, read_choice
 from .labels import label_points
 from .style import FAINT, INK, axes_or_new, literal, look, side_legend
 
@@ -50,7 +48,7 @@ def draw_decision_space(choice: Choice, ax: Axes | None) -> Axes:
     ax.set_ylabel("Separability s")
     ax.set_title(literal(choice.headline(), 200), loc="left", fontsize=11, wrap=True)
     entries += [(line, "Pareto front"), (ring, "choice")]
-    entries += _draw_equal_t(ax, best["t"])
+    entries += _draw_equal_t(ax, choice.equal_t_levels())
     side_legend(ax, entries)
 
     first = pd.concat([table.loc[[best.name]], front]).drop_duplicates(METRIC_NAMES)
@@ -58,17 +56,10 @@ def draw_decision_space(choice: Choice, ax: Axes | None) -> Axes:
     return ax
 
 
-def equal_t_levels(best_t: float) -> list[float]:
-    """The T_k of the choice, and a few worse ones."""
-    if not 0 < best_t < math.inf:
-        return []
-    return [best_t, *(float(f"{best_t * factor:.2g}") for factor in (1.5, 2.5, 5))]
-
-
-def _draw_equal_t(ax: Axes, best_t: float) -> list[tuple[object, str]]:
+def _draw_equal_t(ax: Axes, levels: list[float]) -> list[tuple[object, str]]:
     (left, right), (bottom, top) = ax.get_xlim(), ax.get_ylim()
     lines = []
-    for t in equal_t_levels(best_t):
+    for t in levels:
         start, stop = max(left, 1 - t * top), min(right, 1 - t * max(bottom, 0))
         if start >= stop:
             continue

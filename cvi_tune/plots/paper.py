@@ -17,8 +17,10 @@ from ..objectives import (
     principal_scores,
     score,
 )
-from .projection import rows_to_draw
-from .style import COLOURS, FAINT, INK, axes_or_new, literal, look, side_legend
+from ..output.colours import CLUSTER_COLOURS, COLOURS
+from ..points.sampling import from_each_cluster
+from ..result.projection import MOST_POINTS
+from .style import FAINT, INK, axes_or_new, literal, look, side_legend
 
 _MOST_CELL_VALUES = 12
 
@@ -68,12 +70,17 @@ def plot_adjacent_sets(
     along = points @ axis
     across = principal_scores(points - np.outer(along, axis), 1)[:, 0]
 
-    ax, drawn = axes_or_new(ax), np.isin(np.arange(len(rows)), rows_to_draw(is_second.astype(int)))
+    ax, drawn = (
+        axes_or_new(ax),
+        np.isin(np.arange(len(rows)), from_each_cluster(is_second.astype(int), MOST_POINTS)),
+    )
     entries: list[tuple[object, str]] = []
     for side, name in enumerate((first, second)):
         for is_near, alpha, text in ((True, 1, "adjacent"), (False, 0.25, "the rest")):
             shown = drawn & (is_second == side) & (np.isin(rows, adjacent) == is_near)
-            dots = ax.scatter(along[shown], across[shown], 16, alpha=alpha, lw=0, **look(side))
+            dots = ax.scatter(
+                along[shown], across[shown], 16, alpha=alpha, lw=0, **look(side, CLUSTER_COLOURS)
+            )
             entries.append((dots, f"{literal(name, 20)}: {text}"))
     entries.append((ax.scatter([0, apart], [0, 0], color=INK, marker="x"), "centres"))
     for centre in (0, apart):

@@ -5,18 +5,17 @@ from typing import Any
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ..text import printable
+from ..output.colours import COLOURS
+from ..output.text import printable, shortened
 
-# Okabe and Ito's palette, for colour-blind readers. Markers differ too, so colour is never alone.
-COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#7A7A2E")
 MARKERS = ("o", "s", "^", "D", "v", "p", ">", "<")
 INK, FAINT = "#222222", "#9A9A9A"
 FIGURE_SIZE = (8.0, 5.4)
 
 
-def look(position: int) -> dict[str, Any]:
+def look(position: int, colours: tuple[str, ...] = COLOURS) -> dict[str, Any]:
     """A colour and a marker. The first 56 pairs are all different."""
-    return {"color": COLOURS[position % len(COLOURS)], "marker": MARKERS[position % len(MARKERS)]}
+    return {"color": colours[position % len(colours)], "marker": MARKERS[position % len(MARKERS)]}
 
 
 def axes_or_new(ax: Axes | None) -> Axes:
@@ -35,8 +34,7 @@ def detached_axes() -> Axes:
 
 def literal(text: Any, limit: int = 40) -> str:
     """A user's text, safe from Matplotlib's math mode and short enough for a plot."""
-    shown = printable(text)
-    return (shown if len(shown) <= limit else shown[: limit - 1] + "…").replace("$", r"\$")
+    return shortened(printable(text), limit).replace("$", r"\$")
 
 
 def side_legend(ax: Axes, entries: list[tuple[Any, str]]) -> None:

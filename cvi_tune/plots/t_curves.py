@@ -5,7 +5,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter, StrMethodFormatter
 from optuna import Study
 
-from ..study.choice import Choice, read_choice
+from ..study.reading.choice import Choice, read_choice
 from .style import INK, axes_or_new, literal, look, side_legend
 
 

@@ -5,10 +5,13 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from ..objectives import Array, Matrix, placed, row_keys
 from ..recipe.recipe import Recipe
+from ..recipe.scaling import Scaling
 from ..recipe.weights import expanded_rows
+from ..table.table import Table
 from .points import Points
 from .sampling import choose_sample
 
@@ -28,13 +31,18 @@ class Dataset:
         roles: Mapping[Any, Any] | None = None,
         weights: Any = None,
     ) -> None:
-        self.recipe, self.cells, self.counts = Recipe.learn(X, metric, scale, roles, weights)
+        self.recipe, self.cells, self.counts, self.table = Recipe.learn(
+            X, metric, scale, roles, weights
+        )
         self.metric, self.scale = metric, scale
         self.n_rows: int = self.cells.shape[0]
         self.n_expanded = self.n_rows if self.counts is None else int(self.counts.sum())
         if max_rows is None and self.counts is not None:
             max_rows = max(self.n_rows, _MOST_EXPANDED)
         self.max_rows = max_rows if max_rows is not None and max_rows < self.n_expanded else None
+        self.row_names = getattr(X.data if isinstance(X, Table) else X, "index", None)
+        if not isinstance(self.row_names, pd.Index):
+            self.row_names = None
         self._frame = None
         names = self.recipe.names or []
         if self.recipe.keeps_columns and hasattr(X, "columns") and len(set(names)) == len(names):
@@ -68,6 +76,8 @@ class Dataset:
         if sample is not None:
             cells = cells[np.ix_(sample, sample) if self.metric == "precomputed" else sample]
         rows, blur = coding.prepare(cells)
+        if sample is None and rows is cells:  # it may be the caller's, who may change it
+            rows = rows.copy()
         self.points = points = Points(rows, self.recipe.metric, blur, coding.answers(cells))
         points.check_spread()
         points.sample, points.n_table_rows = sample, self.n_rows
@@ -81,18 +91,14 @@ class Dataset:
     def searched_cells(self) -> Matrix:
         return self.cells if self.points.sample is None else self.cells[self.points.sample]
 
-    def transform(self, cells: Matrix) -> Matrix:
-        """Rows as the search sees them."""
-        return placed(self.recipe.coding(cells), self.recipe.metric)
-
-    def part(self, rows: Array) -> "Dataset":
-        """Some of the searched rows, as they were prepared."""
-        whole = self.points
-        space = whole.subset(rows)
-        part = Dataset(space.rows, space.metric, None)
-        part.points = Points(space.rows, space.metric, space.blur, space.answers)
-        part.points.fingerprint, part.points.frame = part.fingerprint, whole.frame
-        return part
+    def own_cells(self) -> Matrix | None:
+        """The searched cells, apart from the caller's, if they are numbers in columns."""
+        if not self.recipe.keeps_columns:
+            return None
+        coding = self.recipe.coding
+        if isinstance(coding, Scaling) and coding.scale is None and self.metric != "cosine":
+            return self.points.rows
+        return self.searched_cells.copy()
 
 
 def _digest(numbers: Array) -> str:

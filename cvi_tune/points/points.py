@@ -54,9 +54,8 @@ class Points(Space):
 
     def without(self, aside: Array) -> "Points":
         """The same rows, of which these are set aside as noise."""
-        points = Points(self.rows, self.metric, self.blur, self.answers)
-        own = {name: value for name, value in vars(self).items() if not name.startswith("_")}
-        vars(points).update(own, aside=aside)
+        points = object.__new__(Points)
+        vars(points).update(self.__getstate__(), aside=aside)
         return points
 
     def shared(self, build: Callable[..., T], *arguments: Any) -> T:
@@ -67,7 +66,23 @@ class Points(Space):
         return self._built[key]
 
     def __getstate__(self) -> dict[str, Any]:
-        return {**vars(self), "_built": {}}
+        return {name: v for name, v in vars(self).items() if name[0] != "_"} | {"_built": {}}
+
+    def __copy__(self) -> "Points":
+        points = object.__new__(Points)
+        vars(points).update(vars(self), _built={})
+        return points
+
+    def part(self, rows: Array) -> "Points":
+        """Some of these points, as a table of their own."""
+        space = self.subset(rows)
+        part = Points(space.rows, space.metric, space.blur, space.answers)
+        part.frame = self.frame
+        return part
+
+    def distances(self, some: Array, others: Array) -> Array:
+        """A block of a matrix of distances."""
+        return self.rows[np.ix_(some, others)].astype(np.float64)
 
     def copy_for_user(self) -> Any:
         """The rows for code that may change them, in the kind of DataFrame that they came in."""
@@ -87,11 +102,11 @@ class Points(Space):
         else:
             codes = np.full(self.n_rows, -1)
             codes[~self.aside] = encode_labels(labels, int((~self.aside).sum())).codes
-        codes[self.aside if len(codes) == self.n_rows else self._table_rows[self.aside]] = -1
+        codes[self.aside if len(codes) == self.n_rows else self.table_rows[self.aside]] = -1
         return codes
 
     @property
-    def _table_rows(self) -> Array:
+    def table_rows(self) -> Array:
         return np.arange(self.n_rows) if self.sample is None else self.sample
 
     def searched_part(self, labels: Array) -> Array:

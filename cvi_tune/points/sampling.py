@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 from sklearn.metrics import euclidean_distances
 
-from ..objectives import FEW_ROWS, Array, Cloud, Matrix, coordinates
+from ..objectives import FEW_ROWS, Array, Cloud, Matrix, cluster_rows, coordinates
 from ..recipe.weights import draw
 
 # Rare groups are confirmed in, and topped up from, a pool this many times the size of the sample.
@@ -42,6 +42,16 @@ def choose_sample(
     if fetch is not None:
         chosen += _rare_groups(fetch(pool), keys[pool], size)
     return np.sort(pool[np.unique(np.concatenate(chosen))])
+
+
+def from_each_cluster(labels: Array, most: int) -> Array:
+    """A fixed draw of about ``most`` rows, ascending, with ten or more from every cluster."""
+    if len(labels) <= most:
+        return np.arange(len(labels))
+    rng, share = np.random.default_rng(0), most / len(labels)
+    groups = cluster_rows(labels + 1)
+    drawn = [rng.permutation(rows)[: max(10, round(share * len(rows)))] for rows in groups]
+    return np.sort(np.concatenate(drawn))
 
 
 def _rare_groups(pool: Matrix, keys: Array, size: int) -> list[Array]:

@@ -2,13 +2,15 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ..objectives import Matrix
-from ..text import counted, listed
+from ..output.text import counted, listed
+from ..table.table import Table
 from .column import LEVELS, Column
 from .mixing import Mixing
 from .recipe import Recipe
@@ -24,6 +26,60 @@ _CODED = {
 }
 _NOISE = "no other column agrees with it, and it has no valley of its own"
 _COPY = "it is nearly a copy of another column"
+
+
+@dataclass(frozen=True, eq=False)
+class Account:
+    """What was used of a table, and how. ``dropped`` holds the lines left out for each reason."""
+
+    n_rows: int
+    columns: list[Any]
+    left_out: dict[Any, str]
+    scale: str | None
+    scale_reason: str
+    dropped: dict[str, list[int]]
+    notes: list[str]
+    row_word: str = "row"
+
+    @classmethod
+    def of(
+        cls, recipe: Recipe, by_column: pd.DataFrame, n_rows: int, table: Table | None
+    ) -> "Account":
+        used, coding = list(by_column.index), recipe.coding
+        if table is None:
+            return cls(n_rows, used, {}, coding.scale, coding.reason, {}, [])
+        unused = {c.name: c.why for c in recipe.columns or () if c.role == "ignore"}
+        not_numbers = [c.name for c in recipe.columns or () if c.levels or not c.is_used]
+        notes = [*_treatment(recipe, by_column), *table.notes, *table.stray_notes(not_numbers)]
+        scaling = coding.scale, coding.reason
+        return cls(
+            n_rows, recipe.names or [], unused, *scaling, table.dropped, notes, table.grid.row_word
+        )
+
+    def facts(self) -> dict[str, Any]:
+        return {
+            "n_rows": self.n_rows,
+            "columns": self.columns,
+            "columns_left_out": self.left_out,
+            "scale": self.scale or "none",
+            "rows_left_out": self.dropped,
+            "table": self.sentences(),
+        }
+
+    def sentences(self) -> list[str]:
+        by_reason = defaultdict(list)
+        for name, reason in self.left_out.items():
+            by_reason[reason].append(name)
+        shape = f"{counted(self.n_rows, 'row')} and {counted(len(self.columns), 'column')}"
+        lines = [
+            f"Used {shape}: {listed(self.columns, 30)}.",
+            *(f"Left out ({reason}): {listed(some, 30)}." for reason, some in by_reason.items()),
+            f"{SCALED[self.scale]}: {self.scale_reason}.",
+        ]
+        for reason, rows in self.dropped.items():
+            where = f"{self.row_word}{'s' * (len(rows) > 1)} {listed(rows)}"
+            lines.append(f"Left out {counted(len(rows), 'row')} ({reason}): {where}.")
+        return lines + self.notes
 
 
 def column_table(recipe: Recipe, cells: Matrix) -> pd.DataFrame:
@@ -59,7 +115,8 @@ def _influences(recipe: Recipe) -> tuple[dict[Any, float], dict[Any, str]]:
     """By position among the cells: the factor on a column's variance, and why it is low."""
     weights, doubts = {}, {}
     if isinstance(mixing := recipe.coding, Mixing):
-        for coder, weight, is_telling, copies in zip(mixing.coders, *mixing.influence, strict=True):
+        marks = mixing.influence.weight, mixing.influence.is_telling, mixing.influence.copies
+        for coder, weight, is_telling, copies in zip(mixing.coders, *marks, strict=True):
             for source in coder.sources:
                 weights[source] = float(weight)
                 if not is_telling or copies > 1.5:
@@ -67,17 +124,15 @@ def _influences(recipe: Recipe) -> tuple[dict[Any, float], dict[Any, str]]:
     return weights, doubts
 
 
-def treatment(recipe: Recipe, cells: Matrix) -> list[str]:
+def _treatment(recipe: Recipe, table: pd.DataFrame) -> list[str]:
     """What was done beyond choosing and scaling the columns."""
-    if recipe.columns is None:
-        return []
-    table, used, doubts = column_table(recipe, cells), recipe.used, _influences(recipe)[1]
+    used, doubts = recipe.used, _influences(recipe)[1]
     groups: dict[str, Iterable[Any]] = {
         "Put on a log scale, for their long tails": _named(used, "amount"),
         "Taken as ratings": _named(used, "rating"),
         "Taken as categories": _named(used, *LEVELS),
         "Taken as a place on the globe": _named(used, "place"),
-        "Taken as the rows' weight": _named(recipe.columns, "weight"),
+        "Taken as the rows' weight": _named(recipe.columns or [], "weight"),
         "Given little influence, as no other column agrees with them": [
             used[position].name for position in sorted(doubts) if doubts[position] == _NOISE
         ],
@@ -89,21 +144,6 @@ def treatment(recipe: Recipe, cells: Matrix) -> list[str]:
         ],
     }
     return [f"{title}: {listed(names, 30)}." for title, names in groups.items() if names]
-
-
-def left_out(recipe: Recipe) -> dict[Any, str]:
-    return {c.name: c.why for c in recipe.columns or () if c.role == "ignore"}
-
-
-def selection(n_rows: int, names: list[Any], unused: dict[Any, str]) -> list[str]:
-    """Which columns were used, and which were not."""
-    by_reason = defaultdict(list)
-    for name, reason in unused.items():
-        by_reason[reason].append(name)
-    return [
-        f"Used {counted(n_rows, 'row')} and {counted(len(names), 'column')}: {listed(names, 30)}.",
-        *(f"Left out ({reason}): {listed(some, 30)}." for reason, some in by_reason.items()),
-    ]
 
 
 def _named(columns: list[Column], *roles: str) -> list[Any]:

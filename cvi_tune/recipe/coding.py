@@ -1,15 +1,17 @@
 """What the fitted part of a recipe does."""
 
 from abc import ABC, abstractmethod
+from dataclasses import dataclass
 
 from ..objectives import Answers, Array, Matrix
 
 
+@dataclass(frozen=True, eq=False)
 class Coding(ABC):
     """``scale`` is what was done to the measurements, for the ``reason`` given."""
 
     scale: str | None
-    reason: str = "as asked"
+    reason: str
 
     @abstractmethod
     def __call__(self, cells: Matrix) -> Matrix:

@@ -19,6 +19,7 @@ class Column:
     """``levels`` names the values of a column that is not read as numbers.
 
     The columns of a place name each other as ``partner``, and say which ``is_latitude``.
+    A gap is read as ``fill``, if there is one.
     """
 
     name: Any
@@ -27,6 +28,7 @@ class Column:
     levels: tuple[str, ...] = ()
     partner: Any = None
     is_latitude: bool = False
+    fill: float | None = None
 
     @property
     def is_used(self) -> bool:
@@ -36,7 +38,7 @@ class Column:
         """Numbers, or positions in ``levels`` with one more for any other level. Gaps are NaN."""
         if not self.levels:
             values = table.numbers(self.name)
-            return np.where(np.isfinite(values), values, np.nan)
+            return np.where(np.isfinite(values), values, np.nan if self.fill is None else self.fill)
         position = {level.casefold(): place for place, level in enumerate(self.levels)}
         other = len(self.levels) if self.role in LEVELS else np.nan
         codes, distinct = table.distinct(self.name)

@@ -1,6 +1,6 @@
 """How much each column counts: noise must not drown the rest, and copies must not outvote it."""
 
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 from scipy.special import chdtrc
@@ -18,13 +18,20 @@ _DIP_ERRORS = 3.5
 _NOISE_EACH, _NOISE_IN_ALL = 0.1, 0.3
 
 
-class Influence(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Influence:
     """For each coder: the factor on its variance, whether it shows more than noise, and how many
     columns say the same as it does, itself included."""
 
     weight: Array
     is_telling: Array
     copies: Array
+
+    def even_for(self, count: int) -> "Influence":
+        """With full influence for the first ``count`` coders."""
+        is_first = np.arange(len(self.weight)) < count
+        weight, copies = (np.where(is_first, 1, values) for values in (self.weight, self.copies))
+        return Influence(weight, self.is_telling | is_first, copies)
 
 
 def even_influence(count: int) -> Influence:

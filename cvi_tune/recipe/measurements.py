@@ -1,6 +1,6 @@
 """choose_measurements: a table's plain measurements alone, in complete rows.
 
-Studies with no stored recipe were prepared this way, so what it chooses must never change.
+Studies with no stored recipe were prepared this way, so ``measurements`` must never change.
 """
 
 from collections.abc import Sequence
@@ -11,10 +11,10 @@ import numpy as np
 import pandas as pd
 
 from ..objectives import Array
-from ..table.limits import TableError
+from ..output.text import counted, listed
+from ..table.size_limits import TableError
 from ..table.table import Table
-from ..text import counted, listed
-from .account import SCALED, selection
+from .account import Account
 from .identifiers import FEW_VALUES, are_dates, are_whole
 from .names import COUNTER_WORDS, is_named_as_id, words_of
 from .scaling import automatic_scale, quartile_range
@@ -32,24 +32,17 @@ class Measurements:
     notes: list[str]
     row_word: str
 
+    @property
+    def whole_account(self) -> Account:
+        scaling, shape = (self.scale, self.scale_reason), (len(self.X), list(self.X.columns))
+        return Account(*shape, self.left_out, *scaling, self.dropped, self.notes, self.row_word)
+
     def facts(self) -> dict[str, Any]:
-        return {
-            "n_rows": len(self.X),
-            "columns": list(self.X.columns),
-            "columns_left_out": self.left_out,
-            "scale": self.scale or "none",
-            "rows_left_out": self.dropped,
-            "table": self.account(),
-        }
+        return self.whole_account.facts()
 
     def account(self) -> list[str]:
         """What was done with the table, in sentences."""
-        lines = selection(len(self.X), list(self.X.columns), self.left_out)
-        lines.append(f"{SCALED[self.scale]}: {self.scale_reason}.")
-        for reason, rows in self.dropped.items():
-            where = f"{self.row_word}{'s' * (len(rows) > 1)} {listed(rows)}"
-            lines.append(f"Left out {counted(len(rows), 'row')} ({reason}): {where}.")
-        return lines + self.notes
+        return self.whole_account.sentences()
 
 
 def choose_measurements(
@@ -68,7 +61,23 @@ def choose_measurements(
     if missing not in ("drop", "impute") or scale not in ("auto", "none", "standard", "robust"):
         raise ValueError(f"Unknown option: missing={missing!r}, scale={scale!r}.")
     check_rows(table)
+    return measurements(table, columns, ignore, scale, missing, metric, keeps_index=False)
+
+
+def measurements(
+    table: Table,
+    columns: Sequence[str] | None,
+    ignore: Sequence[str],
+    scale: str,
+    missing: str,
+    metric: str,
+    keeps_index: bool,
+) -> Measurements:
+    """Studies with no recipe may have taken a frame's index for a measurement."""
     left_out = _columns_to_leave_out(table, columns, ignore, metric)
+    if not (columns or keeps_index):
+        index = (name for name in table.kinds if table.is_index(name) and name not in left_out)
+        left_out |= dict.fromkeys(index, "row numbers or IDs")
     X = table.data.drop(columns=list(left_out)).drop(table.totals)
     if X.shape[1] == 0:
         reasons = listed([f"{name} ({why})" for name, why in left_out.items()])

@@ -1,6 +1,6 @@
 """Points from columns of any roles."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from .coders import Coder, Levels, Number, Place, tame
 from .coding import Coding
 from .column import ASKED, LEVELS, NUMBERS, Column
 from .gaps import MOST_DONORS, fill_gaps
-from .influence import even_influence, weigh
+from .influence import Influence, even_influence, weigh
 from .names import are_axes
 from .scaling import automatic_scale, quartile_range
 from .skew import gain_from_logs, knee_of
@@ -18,64 +18,50 @@ _MOST_AXES = 64
 _UNIFORM_WIDTH = np.sqrt(12)  # in standard deviations
 
 
+@dataclass(frozen=True, eq=False)
 class Mixing(Coding):
     """Codes each column, weighs it, fills the gaps, and favours the axes that columns share.
 
-    ``scale`` is "auto", or else the numbers are scaled just so, and keep their full influence.
+    ``factors`` holds the weight of each coordinate, and ``donors`` the rows that fill gaps.
     """
 
-    def __init__(self, columns: list[Column], cells: Array, scale: str | None, metric: str) -> None:
+    coders: list[Coder]
+    influence: Influence
+    factors: Array
+    donors: Array
+    axes: Array | None = None
+
+    @classmethod
+    def learn(cls, columns: list[Column], cells: Array, scale: str | None, metric: str) -> "Mixing":
+        """Unless ``scale`` is "auto", the numbers are scaled just so and keep their influence."""
         cells = cells[_independent_rows(cells)[0]]
         is_free = scale == "auto" and not are_axes(column.name for column in columns)
-        numbers = _numbers(columns, cells, is_free)
-        self.coders: list[Coder] = [
-            *self._scaled(numbers, columns, cells, scale),
-            *_places(columns, cells),
-            *_levels(columns, cells),
-        ]
-        self.has_levels = any(isinstance(coder, Levels) for coder in self.coders)
-        self.influence = even_influence(len(self.coders))
-        if len(self.coders) > 1 and (is_free or self.has_levels):
-            self.influence = weigh(self.coders, cells)
-            if not is_free:
-                for fixed, even in zip(self.influence, even_influence(len(numbers)), strict=True):
-                    fixed[: len(numbers)] = even
-        self._widths = [coder(cells[:1]).shape[1] for coder in self.coders]
-        self._factors = self.unit * np.repeat(np.sqrt(self.influence.weight), self._widths)
-        rng = np.random.default_rng(0)
-        self.donors = self._coded(cells[rng.permutation(len(cells))[:MOST_DONORS]])
-        self.axes: Array | None = None
-        if self.has_levels and metric == "euclidean":
-            self.axes = _shared_axes(self(cells))
-
-    def _scaled(
-        self, numbers: list[Number], columns: list[Column], cells: Array, scale: str | None
-    ) -> list[Number]:
-        """The numbers with a spread of about 1. ``unit`` restores a unit that they all share."""
+        numbers, reason = _numbers(columns, cells, is_free), ASKED
         values = [_present(number(cells)) for number in numbers]
-        self.scale, self.unit = scale, 1.0
         if scale == "auto":
             values = list(map(tame, values))
-            names = [columns[number.sources[0]].name for number in numbers]
-            if any(number.knee for number in numbers) and len(numbers) > 1:
-                self.scale, self.reason = "standard", "some columns are on a log scale"
-            else:
-                self.scale, self.reason = automatic_scale(names, values)
-        centres, spreads = [float(v.mean()) for v in values], [float(v.std()) for v in values]
-        if self.scale == "robust":
-            ranges = list(map(quartile_range, values))
-            spreads = [width or spread for width, spread in zip(ranges, spreads, strict=True)]
-        if self.scale is None and numbers:
-            self.unit = float(np.sqrt(np.mean(np.square(spreads)))) or 1.0
-            centres, spreads = [0.0] * len(numbers), [self.unit] * len(numbers)
-        return [
-            replace(number, centre=centre, spread=spread or 1.0)
-            for number, centre, spread in zip(numbers, centres, spreads, strict=True)
-        ]
+            scale, reason = "standard", "some columns are on a log scale"
+            if len(numbers) == 1 or not any(number.knee for number in numbers):
+                scale, reason = automatic_scale(
+                    [columns[n.sources[0]].name for n in numbers], values
+                )
+        numbers, unit = _scaled(numbers, values, scale)
+        levels = _levels(columns, cells)
+        coders: list[Coder] = [*numbers, *_places(columns, cells), *levels]
+        influence = even_influence(len(coders))
+        if len(coders) > 1 and (is_free or levels):
+            influence = weigh(coders, cells).even_for(0 if is_free else len(numbers))
+        widths = [coder(cells[:1]).shape[1] for coder in coders]
+        factors = unit * np.repeat(np.sqrt(influence.weight), widths)
+        mixing = cls(scale, reason, coders, influence, factors, np.empty(0))
+        some = np.random.default_rng(0).permutation(len(cells))[:MOST_DONORS]
+        mixing = replace(mixing, donors=mixing._coded(cells[some]))
+        is_turned = levels and metric == "euclidean"
+        return replace(mixing, axes=_shared_axes(mixing(cells))) if is_turned else mixing
 
     def _coded(self, cells: Array) -> Array:
         points = np.hstack([coder(cells) for coder in self.coders])
-        points *= self._factors
+        points *= self.factors
         return points
 
     def _turned(self, points: Array) -> Array:
@@ -93,10 +79,9 @@ class Mixing(Coding):
         once, same = np.unique(np.cumsum(np.diff(rows, prepend=-1) != 0), True, True)[1:]
         points = self._coded(cells[once])
         doubt = fill_gaps(points, self.donors)[same]
-        widths = np.repeat(
-            np.array([coder.blur(cells) for coder in self.coders]).T, self._widths, 1
-        )
-        widths = np.hypot(widths * self._factors, _UNIFORM_WIDTH * doubt)
+        n_coordinates = [coder(cells[:1]).shape[1] for coder in self.coders]
+        widths = np.repeat(np.array([c.blur(cells) for c in self.coders]).T, n_coordinates, 1)
+        widths = np.hypot(widths * self.factors, _UNIFORM_WIDTH * doubt)
         points = self._turned(points)[same[stand_in]]
         if not widths.any():
             return points, None
@@ -104,10 +89,11 @@ class Mixing(Coding):
         return points, self._turned(widths)[stand_in]
 
     def answers(self, cells: Array) -> Answers | None:
-        if not self.has_levels:
+        if not any(isinstance(coder, Levels) for coder in self.coders):
             return None
         levels, level_votes, numbers, number_votes, grain = [], [], [], [], []
-        for coder, _, is_telling, copies in zip(self.coders, *self.influence, strict=True):
+        marks = self.influence.is_telling, self.influence.copies
+        for coder, is_telling, copies in zip(self.coders, *marks, strict=True):
             if is_telling and isinstance(coder, Levels):
                 levels.append(coder.bins(cells, 0))
                 level_votes.append(1 / copies)
@@ -155,6 +141,24 @@ def _numbers(columns: list[Column], cells: Array, is_free: bool) -> list[Number]
     if is_free and open_to_it:
         amounts.update(np.array(open_to_it)[gain_from_logs([values[i] for i in open_to_it])])
     return [Number([i], knee_of(values[i]) if i in amounts else None) for i in values]
+
+
+def _scaled(
+    numbers: list[Number], values: list[Array], scale: str | None
+) -> tuple[list[Number], float]:
+    """The numbers with a spread of about 1, and the factor that restores a unit they all share."""
+    centres, spreads, unit = (
+        [float(v.mean()) for v in values],
+        [float(v.std()) for v in values],
+        1.0,
+    )
+    if scale == "robust":
+        spreads = [quartile_range(v) or spread for v, spread in zip(values, spreads, strict=True)]
+    if scale is None and numbers:
+        unit = float(np.sqrt(np.mean(np.square(spreads)))) or 1.0
+        centres, spreads = [0.0] * len(numbers), [unit] * len(numbers)
+    fitted = zip(numbers, centres, spreads, strict=True)
+    return [replace(n, centre=centre, spread=spread or 1.0) for n, centre, spread in fitted], unit
 
 
 def _levels(columns: list[Column], cells: Array) -> list[Levels]:

@@ -9,6 +9,9 @@ import pandas as pd
 from scipy import sparse
 
 from ..objectives import Array, Matrix, check_data, check_metric, check_numbers
+from ..output.text import counted, listed
+from ..table.grid import column_names
+from ..table.size_limits import TableError
 from ..table.table import Table, as_pandas
 from .coders import Number
 from .coding import Coding
@@ -34,6 +37,7 @@ class Recipe:
     metric: str
     columns: list[Column] | None
     given_names: list[Any] | None
+    width: int
 
     @classmethod
     def learn(
@@ -43,8 +47,8 @@ class Recipe:
         scale: str | None,
         roles: Mapping[Any, Any] | None = None,
         weights: Any = None,
-    ) -> tuple["Recipe", Matrix, Array | None]:
-        """The recipe, the cells of X, and how often each row counts."""
+    ) -> tuple["Recipe", Matrix, Array | None, Table | None]:
+        """The recipe, the cells of X, how often each row counts, and X as a table if it is one."""
         check_metric(metric)
         check_scale(scale, metric)
         is_mixed = _is_frame(X) and not _is_plain(X)
@@ -81,16 +85,17 @@ class Recipe:
                 for c in columns
             ]
         metric = "euclidean" if metric == "haversine" else metric
-        return cls(coding, metric, columns, list(table.kinds)), cells, counts
+        return cls(coding, metric, columns, list(table.kinds), len(used)), cells, counts, table
 
     @classmethod
     def _for_numbers(
         cls, X: Any, metric: str, scale: str | None, weights: Any
-    ) -> tuple["Recipe", Matrix, Array | None]:
+    ) -> tuple["Recipe", Matrix, Array | None, Table | None]:
         cells = check_data(X, metric)
         counts = counts_of(weights, cells.shape[0])
         names = list(X.columns) if hasattr(X, "columns") else None
-        return cls(Scaling(cells, scale, counts), metric, None, names), cells, counts
+        coding = Scaling.learn(cells, scale, counts)
+        return cls(coding, metric, None, names, cells.shape[1]), cells, counts, None
 
     @property
     def used(self) -> list[Column]:
@@ -109,20 +114,52 @@ class Recipe:
         return self.metric != "precomputed"
 
     def read(self, X: Any) -> Matrix:
-        """The cells of new rows, which have the columns that the recipe was learnt on."""
-        if self.columns is None:
-            return check_numbers(X)
-        table = Table.of(
-            X if isinstance(X, Table) else as_pandas(X).set_axis(self.given_names, axis=1)
-        )
-        cells = _read(table, self.used)
-        return cells if isinstance(self.coding, Mixing) else check_numbers(cells)
+        """The cells of new rows. Columns are matched by name where both sides have names."""
+        names = self.names
+        is_table = isinstance(X, Table) or _is_frame(X)
+        if self.columns is None and not is_table:
+            return self._of_full_width(check_numbers(X, allow_gaps=not sparse.issparse(X)))
+        if not is_table:
+            X = as_pandas(X)
+            whole = self.given_names or []
+            is_whole = X.shape[1] == len(whole)
+            X = (X if is_whole else self._of_full_width(X)).set_axis(
+                whole if is_whole else names, axis=1
+            )
+        table = Table.of(X)
+        if names is None:
+            found = [name for name, kind in table.kinds.items() if kind in ("numbers", "empty")]
+        else:
+            found = _matched(table, names)
+        columns = self.used or [Column(name, "measurement", "numbers") for name in found]
+        renamed = [replace(c, name=name) for c, name in zip(columns, found, strict=True)]
+        return self._of_full_width(_read(table, renamed))
+
+    def _of_full_width(self, cells: Matrix) -> Matrix:
+        if cells.shape[1] != self.width:
+            raise ValueError(
+                f"X has {counted(cells.shape[1], 'column')} to cluster on, but the search had "
+                f"{self.width}. Pass the same columns, in the same order."
+            )
+        return cells
 
     def settings(self) -> dict[str, Any] | None:
         """What a study stores, so as to refuse the same cells prepared in another way."""
         if self.columns is None:
             return None
         return {"version": VERSION, "roles": "".join(column.role[0] for column in self.used)}
+
+
+def _matched(table: Table, names: list[Any]) -> list[Any]:
+    if len(set(names)) < len(names):
+        names = column_names(names, len(names))
+    found = list(map(table.match, names))
+    if missing := [repr(name) for name, match in zip(names, found, strict=True) if match is None]:
+        raise TableError(
+            f"The table lacks {counted(len(missing), 'column')} that the search used: "
+            f"{listed(missing, 30)}. Add or rename {'it' if len(missing) == 1 else 'them'}."
+        )
+    return found
 
 
 def _is_frame(X: Any) -> bool:
@@ -166,9 +203,8 @@ def _coding(
         scale, reason = None, f"the metric is {metric}"
     are_numbers = all(column.role in ("measurement", "rating") for column in used)
     if scale != "auto" and are_numbers and not np.isnan(cells).any():
-        coding: Coding = Scaling(cells, scale, counts)
+        coding: Coding = Scaling.learn(cells, scale, counts)
     else:
         rows = expanded_rows(counts, len(cells), _ROWS_TO_LEARN_FROM)
-        coding = Mixing(used, cells[rows], scale, metric)
-    coding.reason = reason or coding.reason
-    return coding
+        coding = Mixing.learn(used, cells[rows], scale, metric)
+    return replace(coding, reason=reason) if reason else coding

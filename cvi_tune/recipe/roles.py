@@ -9,14 +9,15 @@ import numpy as np
 import pandas as pd
 
 from ..objectives import Array
-from ..table.limits import TableError
+from ..output.text import counted, listed
+from ..table.size_limits import TableError
 from ..table.table import Table, level_of
-from ..text import counted, listed
 from .column import ASKED, LEVELS, NUMBERS, ROLES, Column
 from .identifiers import FEW_VALUES, are_dates, are_row_numbers, are_whole
 from .names import LATITUDES, LONGITUDES, are_axes, is_named_as_id, words_of
 
 IDENTIFIER = "row numbers or IDs"
+LABELLING = "named like a labelling"
 _MOST_LEVELS = 50
 _SPELLINGS = 1000
 _ALIASES = {"skewed amount": "amount", "left out": "ignore"}
@@ -91,10 +92,12 @@ def guess(table: Table, name: Any, metric: str, weights: Array | None) -> Column
         return Column(name, "measurement", "distances")
     if kind in ("dates", "empty"):
         return Column(name, "ignore", kind)
+    if table.is_index(name):
+        return Column(name, "ignore", IDENTIFIER)
     if str(name).lower().replace("_new", "") in _LABELLINGS:
         column = _guess_levels(table, name, weights)
         if column.is_used:
-            return Column(name, "ignore", "named like a labelling")
+            return Column(name, "ignore", LABELLING)
     if kind == "text":
         return _guess_levels(table, name, weights)
     values = table.numbers(name)

@@ -1,6 +1,7 @@
 """Rescaling columns."""
 
 import warnings
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -8,6 +9,7 @@ from scipy import sparse
 
 from ..objectives import Array, Matrix
 from .coding import Coding
+from .column import ASKED
 from .names import suggest_one_unit
 from .weights import expanded_rows
 
@@ -45,23 +47,26 @@ def quartile_range(values: Array) -> float:
     )
 
 
+@dataclass(frozen=True, eq=False)
 class Scaling(Coding):
     """A shift and a divisor for each column. Sparse data are only divided, to stay sparse."""
 
-    def __init__(self, X: Matrix, scale: str | None, counts: Array | None = None) -> None:
-        self.scale = scale
-        self.shift: Array | None = None
-        self.divisor: Array | None = None
+    shift: Array | None = None
+    divisor: Array | None = None
+
+    @classmethod
+    def learn(cls, X: Matrix, scale: str | None, counts: Array | None = None) -> "Scaling":
         if scale is None:
-            return
+            return cls(None, ASKED)
         X = _thinned(X, counts)
         shift, divisor = mean_and_deviation(X)
         if scale == "robust":
             low, shift, high = _quartiles(X)
             # A column that is mostly one value has no interquartile range.
             divisor = np.where(high > low, high - low, divisor)
-        self.shift = None if sparse.issparse(X) else shift
-        self.divisor = np.where(divisor > 0, divisor, 1)
+        return cls(
+            scale, ASKED, None if sparse.issparse(X) else shift, np.where(divisor > 0, divisor, 1)
+        )
 
     def __call__(self, X: Matrix) -> Matrix:
         if self.divisor is None:

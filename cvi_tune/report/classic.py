@@ -13,17 +13,9 @@ from ..objectives import (
     index_comparer,
 )
 from ..points.points import Points
+from .glossary import INDICES
 
 MOST_ROWS = 1000
-_TITLES = {
-    "silhouette": "Silhouette",
-    "calinski_harabasz": "Calinski-Harabasz",
-    "davies_bouldin": "Davies-Bouldin",
-    "dunn": "Dunn",
-    "xie_beni": "Xie-Beni",
-    "g_strict": "G, strict",
-    "g_relaxed": "G, relaxed",
-}
 
 
 def classic_picks(space: Points, partitions: dict[int, Array]) -> dict[str, int]:
@@ -43,8 +35,8 @@ def classic_picks(space: Points, partitions: dict[int, Array]) -> dict[str, int]
             values = compare(labels[rows])
         except DegeneratePartitionError:
             continue
-        for index, title in _TITLES.items():
+        for index in INDICES:
             cost = values[index] if index in LOWER_IS_BETTER else -values[index]
-            if cost < best.get(title, (math.inf,))[0]:
-                best[title] = cost, key
-    return {title: key for title, (_, key) in best.items()}
+            if cost < best.get(index, (math.inf,))[0]:
+                best[index] = cost, key
+    return {index: key for index, (_, key) in best.items()}

@@ -1,117 +1,142 @@
-"""The report's HTML. Users' text is escaped here, and script.js only ever sets textContent."""
+"""The report's HTML. markup.py escapes users' text, and script.js only ever sets textContent."""
 
 import base64
 import hashlib
 import html
 import json
-from collections.abc import Iterable, Sequence
+import os
 from importlib.resources import files
+from pathlib import Path
 from string import Template
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from .. import __version__
-from ..objectives import Array
-from ..plots.clusters import project_searched
-from ..plots.decision_space import equal_t_levels
-from ..plots.projection import rows_to_draw, view_limits
-from ..plots.style import COLOURS
-from ..study.record import METRIC_NAMES, stored_labels
-from ..text import counted, printable
+from ..output.colours import CLUSTER_COLOURS
+from ..output.files import check_outputs, whole_file
+from ..output.text import counted, printable
+from ..output.wording import verdict_in_words
+from ..result.facts import shortlist_facts
+from ..result.projection import plane_of, view_limits
+from ..result.result import Result
+from ..study.format import METRIC_NAMES
+from . import profiles
 from .classic import MOST_ROWS, classic_picks
-from .partitions import Profiler
-from .wording import account_of_data, answer, repeating_code
-
-if TYPE_CHECKING:
-    from ..search import ClusterSearch
+from .glossary import ALGORITHMS, INDICES
+from .markup import Markup, joined, table, tag
 
 _MOST_POINTS = 3000
-_MOST_PARTITIONS = 60
+_MOST_PARTITIONS = 20
 _MOST_TRIALS = 5000
 
 
-def render(search: "ClusterSearch", account: Sequence[str] = (), command: str | None = None) -> str:
-    """``account`` and ``command`` replace the page's own words on the data and on repeating it."""
-    choice, dataset = search._choice, search._problem.dataset
-    trials = search.study_.get_trials(deepcopy=False)
-    distinct = choice.table.drop_duplicates(METRIC_NAMES).index
-    picks = classic_picks(
-        dataset.points,
-        {n: dataset.points.searched_part(stored_labels(trials[n])) for n in distinct[:500]},
-    )
-    offered = [choice.trial.number, *search.alternatives_.index, *picks.values()]
-    shown = list(dict.fromkeys([*offered, *choice.distinct_front.index]))[:_MOST_PARTITIONS]
-    labels = {int(number): stored_labels(trials[number]) for number in shown}
-    labels[choice.trial.number] = search.labels_
+def write_report(result: Result, path: str | os.PathLike[str]) -> Path:
+    check_outputs([Path(path)], [])
+    with whole_file(path) as draft:
+        draft.write_text(_page(result), encoding="utf-8", errors="backslashreplace")
+    return Path(path)
 
-    def button(number: int) -> str:
+
+def answer(result: Result) -> str:
+    choice = result.choice
+    rows, k = counted(result.account.n_rows, "row"), choice.row["k"]
+    text = f"The data form {k} clusters, over {rows}."
+    if choice.structure == "none":
+        text = f"The data show no clusters, so here are {k} segments of the {rows}."
+    return text if choice.complete else f"{text} The search is incomplete."
+
+
+def _page(result: Result) -> str:
+    choice = result.choice
+    candidates = {int(n): result.partitions.as_scored(n) for n in choice.distinct.index[:500]}
+    picks = classic_picks(result.points, candidates)
+    offered = [choice.number, *result.offered, *picks.values(), *choice.distinct_front.index]
+    shown = list(map(int, dict.fromkeys(offered)))[:_MOST_PARTITIONS]
+
+    def button(number: int) -> Markup:
         row = choice.table.loc[number]
-        text = f"{row['k']} clusters, {row['algorithm']}"
-        return f'<button type="button" data-trial="{number}">{_escape(text)}</button>'
+        name = f"{row['k']} clusters by {row['algorithm']}"
+        explained = ALGORITHMS.get(row["algorithm"])
+        return tag("button", name, type="button", data_trial=number, title=explained)
+
+    def offer(facts: dict[str, Any]) -> Markup:
+        title = tag("p", f"{facts['pick']}. ", button(facts["trial"]), facts["nesting"])
+        return tag("div", title, profiles.nesting_bars(facts["shared_rows"]), class_="offer")
 
     script = _asset("script.js")
+    described = {number: _described(result, number) for number in shown}
     return Template(_asset("page.html")).substitute(
-        title=_escape(choice.headline()),
-        answer=_escape(answer(search)),
-        geometry=_escape(choice.geometry),
+        title=joined([choice.headline()]),
+        answer=joined([answer(result)]),
+        verdict=joined([verdict_in_words(choice.verdict, result.confidence), *choice.failures]),
+        cards=joined(parts[0] for parts in described.values()),
+        drivers=joined(parts[1] for parts in described.values()),
+        details=joined(parts[2] for parts in described.values()),
+        shortlist=joined(map(offer, shortlist_facts(result))),
+        geometry=joined([choice.geometry]),
         whose="cvi-tune's own" if choice.geometry == "valley" else "that of Bagirov et al.",
-        choice=button(choice.trial.number),
-        alternatives="".join(map(button, search.alternatives_.index)) or "none",
-        classic="".join(
-            f"<tr><th scope=row>{title}</th><td>{button(n)}</td></tr>" for title, n in picks.items()
+        classic=table(
+            ["Index", "It likes a grouping in which", "Its pick"],
+            ([*INDICES[index], button(number)] for index, number in picks.items()),
         ),
-        classic_rows=counted(min(MOST_ROWS, dataset.points.n_rows), "row"),
-        account=_items([*(account or account_of_data(dataset)), *_account_of_search(search)]),
-        repeat=html.escape(command or repeating_code(search)),
+        classic_rows=counted(min(MOST_ROWS, result.points.n_rows), "row"),
+        account=joined(tag("li", s) for s in [*result.account.sentences(), *_of_search(result)]),
+        repeat=html.escape(result.repeat),
         version=__version__,
         style=_asset("style.css"),
-        data=json.dumps(_plot_data(search, labels), separators=(",", ":")).replace("<", "\\u003c"),
+        data=json.dumps(_plot_data(result, shown), separators=(",", ":")).replace("<", "\\u003c"),
         script=script,
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
     )
+
+
+def _described(result: Result, number: int) -> list[Markup]:
+    """A partition's three parts of the page, which are hidden until it is selected."""
+    profile, row = result.profile_of(number), result.choice.table.loc[number]
+    is_choice = number == result.choice.number
+    method = ALGORITHMS.get(row["algorithm"], row["algorithm"])
+    n_noise = result.account.n_rows - sum(cluster["size"] for cluster in profile.clusters)
+    noun = "segments" if result.choice.structure == "none" else "clusters"
+    title = f"The {row['k']} {noun}" if is_choice else f"Another grouping: {row['k']} {noun}"
+    opening = [tag("h2", title), tag("p", f"Found by {method}.", class_="note")]
+    details = [profiles.typical_rows(profile, result.excerpt, result.account.row_word)]
+    if is_choice or number in result.shortlist:
+        details.insert(0, profiles.comparison(profile))
+    parts = [[*opening, profiles.cards(profile, n_noise)], [profiles.drivers(profile)], details]
+    return [tag("div", *p, data_of=number, hidden=None if is_choice else "") for p in parts]
 
 
 def _asset(name: str) -> str:
     return (files(__package__) / name).read_text(encoding="utf-8")
 
 
-def _escape(text: Any) -> str:
-    return html.escape(printable(text))
-
-
-def _items(lines: Iterable[str]) -> str:
-    return "".join(f"<li>{_escape(line)}</li>" for line in lines)
-
-
-def _account_of_search(search: "ClusterSearch") -> list[str]:
-    choice, (low, high) = search._choice, search.k_range_
+def _of_search(result: Result) -> list[str]:
+    choice, ks = result.choice, result.choice.table["k"]
     lines = [
-        f"Compared {counted(len(choice.table), 'partition')} from {', '.join(choice.algorithms)}"
-        + (f", with k from {low} to {high}." if search._problem.limits.k else ".")
+        f"Compared {counted(len(ks), 'partition')} from {', '.join(choice.algorithms)}, with k "
+        f"from {ks.min()} to {ks.max()}."
     ]
     if choice.n_sampled:
-        lines.append(f"Searched a sample of {choice.n_sampled:,} rows, then labelled every row.")
+        lines.append(
+            f"Searched a sample of {choice.n_sampled:,} rows, then labelled every row. Sizes are "
+            "exact, and the other figures are the sample's."
+        )
     return lines
 
 
-def _plot_data(search: "ClusterSearch", labels: dict[int, Array]) -> dict[str, Any]:
-    choice, dataset = search._choice, search._problem.dataset
-    searched, profiler = dataset.points, Profiler(dataset)
-    drawn = rows_to_draw(searched.searched_part(search.labels_), _MOST_POINTS)
-    projection = project_searched(dataset, drawn)
-    limits = np.array([view_limits(axis) for axis in projection.xy.T])
-    table = choice.table
-    table = table[
-        (np.arange(len(table)) < _MOST_TRIALS) | table["on_front"] | table.index.isin(labels)
-    ]
+def _plot_data(result: Result, shown: list[int]) -> dict[str, Any]:
+    choice, (drawn, projection) = result.choice, plane_of(result, _MOST_POINTS)
+    limits, trials = np.array([view_limits(axis) for axis in projection.xy.T]), choice.table
+    is_early = np.arange(len(trials)) < _MOST_TRIALS
     # Trials that found the same partition all open the one panel.
-    panel = {tuple(choice.table.loc[number, METRIC_NAMES]): number for number in labels}
+    panel = {tuple(trials.loc[number, METRIC_NAMES]): number for number in shown[::-1]}
     return {
-        "choice": choice.trial.number,
+        "choice": choice.number,
         "algorithms": list(map(printable, choice.algorithms)),
-        "colours": COLOURS,
-        "levels": equal_t_levels(choice.row["t"]),
+        "explained": [ALGORITHMS.get(name, "") for name in choice.algorithms],
+        "colours": CLUSTER_COLOURS,
+        "levels": choice.equal_t_levels(),
         "trials": [
             {
                 "number": row.trial,
@@ -125,16 +150,13 @@ def _plot_data(search: "ClusterSearch", labels: dict[int, Array]) -> dict[str, A
                 ),
                 "panel": panel.get((row.compactness, row.separability)),
             }
-            for row in table.itertuples()
+            for row in trials[is_early | trials["on_front"] | trials.index.isin(shown)].itertuples()
         ],
         "axes": [printable(name)[:60] for name in projection.axis_names],
         "limits": limits.tolist(),
         "points": ((projection.xy - limits[:, 0]) / np.ptp(limits, axis=1)).round(4).tolist(),
-        "partitions": {
-            number: {
-                "labels": searched.searched_part(found)[drawn].tolist(),
-                **profiler.profile(found),
-            }
-            for number, found in labels.items()
+        "labels": {
+            number: result.points.searched_part(result.partitions.labels(number))[drawn].tolist()
+            for number in shown
         },
     }

@@ -19,14 +19,13 @@ function add(parent, tag, attributes = {}, text = "") {
   return parent.appendChild(node);
 }
 
-function mark(parent, kind, x, y, size, attributes = {}) {
-  const fill = kind < 0 ? "#aaa" : data.colours[kind % data.colours.length];
+// Colour always means a cluster. An algorithm has a shape, and a shade of grey.
+const ofCluster = (cluster) => (cluster < 0 ? "#aaa" : data.colours[cluster % data.colours.length]);
+const ofAlgorithm = (kind) => ["#222", "#666", "#999"][kind % 3];
+
+function mark(parent, kind, fill, x, y, size, attributes = {}) {
   const d = SHAPES[Math.max(kind, 0) % SHAPES.length];
   return add(parent, "path", { d, fill, transform: `translate(${x} ${y}) scale(${size})`, ...attributes });
-}
-
-function swatch(parent, kind) {
-  mark(add(parent, "svg", { width: 12, height: 12, "aria-hidden": true }), kind, 6, 6, 5);
 }
 
 function ticks([low, high], count) {
@@ -49,7 +48,7 @@ function chart(container, limits, names) {
   const share = (value, [low, high]) => (value - low) / (high - low);
   const x = (value) => box.left + share(value, limits[0]) * (box.right - box.left);
   const y = (value) => box.bottom - share(value, limits[1]) * (box.bottom - box.top);
-  const svg = add(container, "svg", { width, height, role: "group", "aria-label": names.join(" against ") });
+  const svg = add(container, "svg", { viewBox: `0 0 ${width} ${height}`, role: "group", "aria-label": names.join(" against ") });
   add(svg, "path", { d: `M${box.left} ${box.top}V${box.bottom}H${box.right}`, fill: "none", stroke: "#777" });
   for (const tick of ticks(limits[0], width / 80)) {
     add(svg, "text", { x: x(tick), y: box.bottom + 16, "text-anchor": "middle" }, tick);
@@ -119,7 +118,7 @@ function drawSpace() {
   add(svg, "polyline", { points: front.map((t) => [x(t.c), y(t.s)]).join(" "), fill: "none", stroke: "#222" });
   const ring = (trial, style) =>
     add(svg, "circle", { cx: x(trial.c), cy: y(trial.s), r: 11, "pointer-events": "none", ...style });
-  ring(trialOf.get(selected), { fill: "#0072b2", opacity: 0.25, id: "selected" });
+  ring(trialOf.get(selected), { fill: "#000", opacity: 0.15, id: "selected" });
   ring(trialOf.get(data.choice), { fill: "none", stroke: "#222", "stroke-width": 1.6 });
   // The best come first in the data, and are drawn last so that they lie on top.
   const opens = (trial) => trial.panel !== null;
@@ -127,23 +126,24 @@ function drawSpace() {
     const style = opens(trial)
       ? { class: "opens", "data-panel": trial.panel, stroke: "transparent", "stroke-width": 1.2 }
       : { opacity: 0.55 };
-    const node = mark(svg, trial.algorithm, x(trial.c), y(trial.s), opens(trial) ? 5.5 : 3.2, style);
+    const fill = ofAlgorithm(trial.algorithm);
+    const node = mark(svg, trial.algorithm, fill, x(trial.c), y(trial.s), opens(trial) ? 5.5 : 3.2, style);
     node.addEventListener("pointerenter", () => showTip(trial, node));
     node.addEventListener("pointerleave", () => (byId("tip").hidden = true));
-    if (opens(trial)) node.addEventListener("click", () => select(trial.panel));
+    if (opens(trial)) node.addEventListener("click", () => keepingInPlace(byId("space"), () => select(trial.panel)));
   }
   const named = data.trials.filter((trial) => trial.panel === trial.number && trial.front);
   labelPoints(plot, named);
 }
 
-function drawScatter({ labels }) {
+function drawScatter(labels) {
   const { svg, box } = chart(byId("scatter"), data.limits, data.axes);
   const size = Math.max(1.7, Math.min(4, 55 / Math.sqrt(labels.length)));
   const members = new Map();
   data.points.forEach(([u, v], row) => {
     if (Math.min(u, v) < 0 || Math.max(u, v) > 1) return;
     const point = [box.left + u * (box.right - box.left), box.bottom - v * (box.bottom - box.top)];
-    mark(svg, labels[row], ...point, size, { opacity: 0.8 });
+    mark(svg, labels[row], ofCluster(labels[row]), ...point, size, { opacity: 0.8 });
     if (!members.has(labels[row])) members.set(labels[row], []);
     members.get(labels[row]).push(point);
   });
@@ -156,55 +156,37 @@ function drawScatter({ labels }) {
   }
 }
 
-function drawProfile({ clusters, noise, estimated }) {
-  const body = byId("profile").tBodies[0];
-  const total = clusters.reduce((sum, cluster) => sum + cluster.rows, noise);
-  body.replaceChildren();
-  const addRow = (kind, name, rows) => {
-    const row = add(body, "tr");
-    const first = add(row, "td");
-    swatch(first, kind);
-    first.append(name);
-    const share = ((100 * rows) / total).toFixed(rows < total / 100 ? 1 : 0);
-    add(row, "td", {}, `${estimated ? "≈ " : ""}${rows.toLocaleString("en")} rows (${share}%)`);
-    return add(row, "td");
-  };
-  clusters.forEach((cluster, label) => {
-    const cell = addRow(label, label, cluster.rows);
-    for (const trait of cluster.traits) {
-      const span = add(cell, "span", { class: "trait" }, `${trait.direction} `);
-      add(add(span, "b"), "bdi", {}, trait.column);
-      span.append(`: ${trait.mean} vs ${trait.overall} overall`);
-    }
-    if (!cluster.traits.length) cell.append("No single column stands out.");
-  });
-  if (noise) addRow(-1, "noise", noise).append("Rows that belong to no cluster.");
-}
-
 function select(number) {
   selected = number;
   const [name, ...details] = describe(trialOf.get(number));
   byId("panel-title").textContent = number === data.choice ? `${name} (the choice)` : name;
-  byId("panel-note").textContent = details.filter(Boolean).join("; ");
-  byId("profile-title").textContent = `The ${name}`;
+  byId("selection").textContent = `Selected: ${[name, ...details].filter(Boolean).join("; ")}.`;
+  for (const part of document.querySelectorAll("[data-of]")) part.hidden = Number(part.dataset.of) !== number;
   byId("tip").hidden = true;
   for (const button of document.querySelectorAll("button[data-trial]")) {
     button.setAttribute("aria-pressed", Number(button.dataset.trial) === number);
   }
   drawSpace();
-  drawScatter(data.partitions[number]);
-  drawProfile(data.partitions[number]);
+  drawScatter(data.labels[number]);
+}
+
+// The profiles above change in height, and the plot must stay under the pointer.
+function keepingInPlace(node, change) {
+  const top = node.getBoundingClientRect().top;
+  change();
+  scrollBy(0, node.getBoundingClientRect().top - top);
 }
 
 data.algorithms.forEach((name, kind) => {
   const item = add(byId("legend"), "li");
-  swatch(item, kind);
-  item.append(name);
+  mark(add(item, "svg", { width: 12, height: 12, "aria-hidden": true }), kind, ofAlgorithm(kind), 6, 6, 5);
+  add(item, "b", {}, name);
+  if (data.explained[kind]) item.append(`: ${data.explained[kind]}`);
 });
 for (const button of document.querySelectorAll("button[data-trial]")) {
   button.addEventListener("click", () => {
     select(Number(button.dataset.trial));
-    byId("panel").scrollIntoView({ block: "nearest" });
+    byId("profile").scrollIntoView();
   });
 }
 let drawnWidth = innerWidth;

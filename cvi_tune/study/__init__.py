@@ -1,1 +1,1 @@
-"""The Optuna study: planning trials, running them, storing them, and reading the choice back."""
+"""The Optuna study: what to try, running it safely, and reading the answer back."""

@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 
 from ..objectives import Array
-from .limits import TableError
 from .numbers import decimal_votes, is_missing, is_number, parse_number, tidy
+from .size_limits import TableError
 
 _PROBES = 300
 _MONTH = r"(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"

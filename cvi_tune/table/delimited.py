@@ -11,9 +11,9 @@ import pandas as pd
 from ..objectives import Array
 from .grid import Grid, ReadOptions, layout_notes
 from .layout import Row, filled, find_layout
-from .limits import TableError
 from .numbers import is_number
 from .pieces import count_line_ends, parse_rows, too_many_cells
+from .size_limits import TableError
 from .source import as_utf8
 
 _DELIMITERS = ("\t", ";", ",", "|", " ")
@@ -78,16 +78,15 @@ def _split(lines: list[str], delimiter: str) -> tuple[list[Row], list[int]]:
         lines = [line.replace("\t", " ").strip(" ") for line in lines]
     reader = csv.reader((line + "\n" for line in lines), delimiter=delimiter, skipinitialspace=True)
     rows, starts, in_preamble = [], [1], True
+    usual_limit = csv.field_size_limit(_HEAD_BYTES + 1)  # the rest of the file has no limit either
     try:
         for row in reader:
             is_note = in_preamble and bool(_NOTE.match(lines[starts[-1] - 1]))
             in_preamble &= not any(map(is_number, row)) or is_note
             rows.append([] if is_note else row)
             starts.append(reader.line_num + 1)
-    except csv.Error:
-        raise TableError(
-            f"Line {starts[-1]} has a huge cell or a quote that is never closed. Mend that line."
-        ) from None
+    finally:
+        csv.field_size_limit(usual_limit)
     return rows, starts
 
 

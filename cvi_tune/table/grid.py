@@ -7,9 +7,9 @@ from typing import Any
 
 import pandas as pd
 
-from ..text import counted
+from ..output.text import counted
 from .layout import Layout, Row, filled
-from .limits import SizeLimits
+from .size_limits import SizeLimits
 
 
 @dataclass(frozen=True)
@@ -28,6 +28,7 @@ class Grid:
 
     Columns are numbered from 0, and the index is each row's line in the file. ``cells`` may hold
     columns of plain numbers as floats. ``verbatim`` then reads them again, exactly as written.
+    ``arrow`` is a Parquet file's own table, and ``index_columns`` those that only name its rows.
     """
 
     cells: pd.DataFrame
@@ -36,6 +37,8 @@ class Grid:
     row_word: str = "row"
     delimiter: str | None = None
     verbatim: Callable[[], pd.DataFrame] | None = None
+    arrow: Any = None
+    index_columns: tuple[int, ...] = ()
 
 
 def column_names(header: list[Any] | None, n_columns: int) -> list[str]:

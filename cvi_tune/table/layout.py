@@ -3,8 +3,8 @@
 from collections import Counter
 from typing import Any, NamedTuple
 
-from .limits import TableError
 from .numbers import is_missing, is_number, tidy
+from .size_limits import TableError
 
 Row = list[Any]
 

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from joblib import cpu_count
 
-from .limits import TableError
+from .size_limits import TableError
 
 _PIECE_BYTES = 2**23
 

@@ -12,10 +12,10 @@ from ..objectives import Array
 from .cells import Cells, Column
 from .delimited import read_delimited
 from .grid import Grid, ReadOptions, column_names
-from .limits import SizeLimits, TableError
-from .records import read_json, read_npy, read_parquet
+from .size_limits import SizeLimits, TableError
 from .source import read_bytes
 from .spreadsheet import read_workbook
+from .structured import read_json, read_npy, read_parquet
 from .table import Table
 
 _PREAMBLE = rb"(\xef\xbb\xbf|\xff\xfe|\xfe\xff)?\s*+((//|#|```)[^\r\n]*+\s++)*+"

@@ -9,7 +9,7 @@ from os import PathLike
 from pathlib import Path
 from typing import IO, Any
 
-from .limits import SizeLimits, TableError
+from .size_limits import SizeLimits, TableError
 
 _CHUNK = 2**24
 _MARKS = {

@@ -9,8 +9,8 @@ from python_calamine import CalamineError, CalamineWorkbook
 
 from .grid import Grid, ReadOptions, layout_notes
 from .layout import find_layout
-from .limits import SizeLimits, TableError
 from .numbers import is_number
+from .size_limits import SizeLimits, TableError
 
 _HEAD_ROWS = 200
 _CELL_ADDRESS = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]+)(\d+)"')

@@ -1,21 +1,25 @@
 """The user's cells with their types, from a file or a frame."""
 
 import math
-from dataclasses import dataclass
+import re
+from collections import defaultdict
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ..objectives import Array
-from ..text import listed
+from ..output.text import listed
 from .cells import Cells, Column, distinct_cells
 from .grid import Grid, column_names
-from .limits import TableError
 from .numbers import is_missing, parse_number, tidy
+from .size_limits import TableError
 
 # Among numbers these words mean a gap, but among words they are answers.
 _ANSWERS = frozenset({"none", "nil", "unknown", "nat", "inf"})
+_INDEX_NAME = re.compile(r"__index_level_\d+__|Unnamed: 0(\.\d+)?")
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +49,7 @@ class Table:
     notes: list[str]
     grid: Grid
     positions: dict[str, int]
+    dropped: dict[str, list[int]] = field(default_factory=dict)
 
     @classmethod
     def of(cls, X: Any) -> "Table":
@@ -70,16 +75,40 @@ class Table:
             pd.DataFrame(data, copy=False), kinds, strays, [], [], Grid(cells, names), positions
         )
 
-    def find(self, name: Any) -> Any:
-        """The column of this name, in any letter case if only one fits."""
+    def match(self, name: Any) -> Any:
+        """The column of this name, in any letter case and spacing if only one fits; or None."""
         if name in self.kinds:
             return name
-        alike = [c for c in self.kinds if str(c).casefold() == str(name).strip().casefold()]
-        if len(alike) != 1:
+        alike = self._by_folded_name.get(_folded(name), [])
+        return alike[0] if len(alike) == 1 else None
+
+    @cached_property
+    def _by_folded_name(self) -> dict[str, list[Any]]:
+        names = defaultdict(list)
+        for name in self.kinds:
+            names[_folded(name)].append(name)
+        return names
+
+    def find(self, name: Any) -> Any:
+        if (found := self.match(name)) is None:
             raise TableError(
                 f"There is no column {name!r}. The table has {listed(self.kinds, 30)}."
             )
-        return alike[0]
+        return found
+
+    def is_index(self, name: Any) -> bool:
+        """Whether a column is the index that pandas or R wrote beside the data."""
+        position, header = self.positions.get(name), self.grid.header
+        if position in self.grid.index_columns or _INDEX_NAME.fullmatch(str(name)):
+            return True
+        is_unnamed = position == 0 and header is not None and not str(header[0] or "").strip()
+        return is_unnamed and name == "column_1" and self.data[name].is_unique
+
+    def without(self, reason: str, lines: Any) -> "Table":
+        """The table less some rows, which ``dropped`` then lists."""
+        if not (lines := self.data.index.intersection(lines).tolist()):
+            return self
+        return replace(self, data=self.data.drop(lines), dropped=self.dropped | {reason: lines})
 
     def numbers(self, name: Any) -> Array:
         """A column as floats, with NaN for any other cell. Dates become days."""
@@ -136,6 +165,10 @@ class Table:
                     f"Not a number in column {name}, so taken as missing: {listed(cells, 5)}."
                 )
         return notes
+
+
+def _folded(name: Any) -> str:
+    return column_names([name], 1)[0].casefold()
 
 
 def _interpreted(name: Any, column: pd.Series) -> Column:

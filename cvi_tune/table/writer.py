@@ -8,8 +8,8 @@ from typing import Any
 
 import pandas as pd
 
-from .limits import TableError
 from .numbers import is_number
+from .size_limits import TableError
 from .table import Table
 
 _EXCEL_SHAPE = (1_048_575, 16_384)
@@ -17,26 +17,48 @@ _EXCEL_CELL = 32_767
 _FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
 
 
-def check_labels_path(path: Path, table: Table | None = None) -> None:
+def check_table_path(path: Path, table: Table | None = None) -> None:
     if path.suffix.lower() not in _WRITERS:
-        raise TableError(f"Cannot write labels to {path.name}. End it in {', '.join(_WRITERS)}.")
+        raise TableError(f"Cannot write a table to {path.name}. End it in {', '.join(_WRITERS)}.")
     if table is not None and path.suffix.lower() == ".xlsx":
-        texts = (column for _, column in table.data.items() if column.dtype.kind == "O")
-        longest = max((len(str(cell)) for column in texts for cell in column), default=0)
-        n_rows, n_columns = table.data.shape
-        if n_rows > _EXCEL_SHAPE[0] or n_columns >= _EXCEL_SHAPE[1] or longest > _EXCEL_CELL:
-            raise TableError(
-                "The table, or one cell, is too large for Excel. Use .csv or .parquet."
-            )
+        cells = table.verbatim()
+        n_rows, n_columns = cells.shape
+        if n_rows > _EXCEL_SHAPE[0] or n_columns + 3 > _EXCEL_SHAPE[1]:
+            raise TableError("The table is too large for Excel. Use .csv or .parquet.")
+        for name, column in cells.items():
+            for line, cell in [("1", name), *(column.items() if column.dtype.kind == "O" else ())]:
+                # Excel counts UTF-16 units, of which an emoji has two.
+                if len(str(cell).encode("utf-16-le", "surrogatepass")) > 2 * _EXCEL_CELL:
+                    raise TableError(
+                        f"A cell of column {name[:40]!r} ({table.grid.row_word} {line}) is too "
+                        f"large for Excel, which holds {_EXCEL_CELL:,} characters. Use .csv or "
+                        ".parquet."
+                    )
 
 
-def write_labels(path: Path, suffix: str, table: Table, labels: pd.Series) -> None:
-    """``labels`` is indexed by line. Rows that it lacks get an empty cell."""
-    cells, name = table.verbatim(), "cluster"
-    while name in cells:
-        name += "_new"
-    cells = cells.assign(**{name: labels.astype("Int64")})
-    _WRITERS[suffix.lower()](path, cells, table)
+def write_table(path: Path, table: Table, added: pd.DataFrame) -> None:
+    """The table with more columns. ``added`` is indexed by line, and a row it lacks is empty."""
+    cells, suffix, ending = table.verbatim(), path.suffix.lower(), ""
+    while any(f"{name}{ending}" in cells for name in added):
+        ending += "_new"
+    added = added.convert_dtypes(convert_integer=False, convert_floating=False)
+    added = added.astype({n: "Int64" for n, c in added.items() if c.dtype.kind == "i"})
+    added = added.add_suffix(ending).reindex(cells.index)
+    if suffix == ".parquet" and table.grid.arrow is not None:
+        _extend_parquet(path, table, added)
+    else:
+        _WRITERS[suffix](path, pd.concat([cells, added], axis=1), table)
+
+
+def _extend_parquet(path: Path, table: Table, added: pd.DataFrame) -> None:
+    """The input's own Arrow columns go back untouched, so no type or value can change."""
+    import pyarrow
+    from pyarrow import parquet
+
+    arrow = table.grid.arrow
+    for name, column in added.reindex(range(1, arrow.num_rows + 1)).items():
+        arrow = arrow.append_column(name, pyarrow.array(column, from_pandas=True))
+    parquet.write_table(arrow, path)
 
 
 def _defused(cell: Any) -> Any:
@@ -73,7 +95,8 @@ def _typed(column: pd.Series, table: Table) -> pd.Series:
     """Text that was read as a number becomes one, unless that would lose digits, as in 007."""
     if table.kinds.get(column.name) != "numbers" or column.dtype.kind != "O":
         return column
-    if any(isinstance(c, str) and re.fullmatch(r"0\d+|-?\d{16,}", c.strip()) for c in column):
+    is_fragile = (re.fullmatch(r"0\d+|-?\d{16,}", str(cell).strip()) for cell in column)
+    if any(is_fragile):
         return column
     numbers = table.data[column.name]
     keep = numbers.isna() | ~column.map(lambda cell: isinstance(cell, str))
@@ -106,7 +129,10 @@ def _write_excel(path: Path, cells: pd.DataFrame, table: Table) -> None:
                 if style := next(
                     (f for kind, f in formats.items() if isinstance(cell, kind)), None
                 ):
-                    sheet.write_datetime(r, c, cell, style)
+                    if getattr(cell, "year", 2000) > 1900:
+                        sheet.write_datetime(r, c, cell, style)
+                    else:  # Excel has no earlier dates, and is a day off in 1900
+                        sheet.write_string(r, c, str(cell).removesuffix(" 00:00:00"))
                 elif isinstance(cell, float) or (isinstance(cell, int) and abs(cell) < 10**15):
                     sheet.write(r, c, cell)
                 else:

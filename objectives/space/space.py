@@ -130,3 +130,10 @@ class Space:
     def point_rows(self) -> Array:
         """For each point of the cloud, a row that it stands for."""
         return self._distinct[0][self._cloud_and_origins[1]]
+
+    @property
+    def row_points(self) -> Array:
+        """For each row, a point of the cloud that stands for it, or -1."""
+        origin, point = self._cloud_and_origins[1], np.full(self.n_distinct, -1)
+        point[origin] = np.arange(len(origin))
+        return point[self._distinct[1]]

@@ -33,7 +33,11 @@ class Terrain:
 
         level = np.maximum(np.maximum(self.height[:, None], self.height[near]), squared)
         level += 1e-9 * squared  # a point's edges often tie at its height; the shortest goes first
-        edges = (np.repeat(np.arange(n_points), count), near.ravel())
+        # SciPy before 1.17.1 refuses 64-bit indices.
+        edges = (
+            np.repeat(np.arange(n_points, dtype=np.int32), count),
+            near.ravel().astype(np.int32),
+        )
         tree = minimum_spanning_tree(coo_array((level.ravel(), edges), (n_points,) * 2)).tocoo()
         order = np.argsort(tree.data, kind="stable")
         self.ends = np.array([tree.row[order], tree.col[order]], np.intp)

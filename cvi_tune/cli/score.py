@@ -1,0 +1,50 @@
+"""The command score."""
+
+from argparse import Namespace
+from dataclasses import replace
+
+import pandas as pd
+
+from ..objectives import resolve_geometry
+from ..points.dataset import Dataset
+from ..recipe.account import Account, column_table
+from . import files
+from .preparation import prepare
+from .terminal import print_score
+
+# The search for neighbours grows faster than the rows.
+_VALLEY_SCORE_ROWS = 50_000
+
+
+def score(arguments: Namespace) -> int:
+    table = files.read(arguments)
+    labels = table.labels(table.find(arguments.label_column))
+    table, roles = prepare(table, arguments, labels)
+    geometry = resolve_geometry(arguments.geometry)
+    geometry.check_metric(arguments.metric)
+    most = _VALLEY_SCORE_ROWS if geometry.name == "valley" else None
+    dataset = Dataset(table, arguments.metric, arguments.scale, most, roles)
+    recipe, points = dataset.recipe, dataset.points
+    scores = geometry.bind(points)(points.searched_part(labels[table.data.index].to_numpy()))
+    account = Account.of(recipe, column_table(recipe, dataset.cells), dataset.n_rows, table)
+    if dataset.max_rows:
+        account = replace(
+            account, notes=[*account.notes, f"Scored a sample of {points.n_rows:,} rows."]
+        )
+    detail = {
+        "cluster": scores.clusters.tolist(),
+        "rows": scores.sizes,
+        "compactness": scores.cluster_compactness,
+        "separability": scores.cluster_separability,
+    }
+    facts = {
+        **{
+            name: getattr(scores, name)
+            for name in ("n_clusters", "compactness", "separability", "t")
+        },
+        "geometry": arguments.geometry,
+        "clusters": pd.DataFrame(detail).to_dict("records"),
+        **account.facts(),
+    }
+    print(files.as_json(facts)) if arguments.json else print_score(facts)
+    return 0

@@ -1,0 +1,1 @@
+"""What labels new rows: the recipe, reference points and a rule. It knows nothing of studies."""

@@ -1,0 +1,166 @@
+"""The file of a model: a zip archive of one JSON text and raw arrays. Loading it runs no code.
+
+The JSON holds the fields of the classes below by name. So renaming one, or changing what it means,
+takes a new FORMAT_VERSION and a migration. A new field needs a default.
+"""
+
+import dataclasses
+import json
+import os
+import zipfile
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from ..output.files import check_outputs, whole_file
+from ..recipe.coders import Levels, Number, Place
+from ..recipe.column import Column
+from ..recipe.influence import Influence
+from ..recipe.mixing import Mixing
+from ..recipe.recipe import Recipe
+from ..recipe.scaling import Scaling
+from .jury import Jury
+from .labeller import Labeller
+from .model import Model
+from .reference import Reference
+
+FORMAT_VERSION = 1
+_FORMAT = "cvi-tune model"
+_INDEX = "model.json"
+_MOST_BYTES = 256 * 10**6
+_MOST_INDEX_BYTES = 16 * 10**6
+_MOST_COLUMNS = 2**24
+_NUMBER_TYPES = ("<f8", "<f4", "<i8", "<i4", "<u8", "|b1")
+_CLASSES: dict[str, Any] = {
+    kind.__name__: kind
+    for kind in (Model, Jury, Labeller, Reference, Recipe, Column, Scaling, Mixing, Influence)
+} | {kind.__name__: kind for kind in (Number, Levels, Place)}
+
+
+def save_model(model: Model, path: str | os.PathLike[str]) -> Path:
+    check_outputs([Path(path)], [])
+    arrays: list[bytes] = []
+    index = {"format": _FORMAT, "format_version": FORMAT_VERSION, "model": _encoded(model, arrays)}
+    members = {_INDEX: json.dumps(index).encode()} | {f"{i}.bin": a for i, a in enumerate(arrays)}
+    if sum(map(len, members.values())) > _MOST_BYTES or len(members[_INDEX]) > _MOST_INDEX_BYTES:
+        raise ValueError("The model is too large to save. Search with fewer columns or max_rows.")
+    with whole_file(path) as draft, zipfile.ZipFile(draft, "w") as archive:
+        for name, content in members.items():
+            archive.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED, 1)
+    return Path(path)
+
+
+def _encoded(value: Any, arrays: list[bytes]) -> Any:
+    if isinstance(value, np.ndarray):
+        value = value.astype(value.dtype.newbyteorder("<"), copy=False)
+        arrays.append(value.tobytes())
+        return {"array": len(arrays) - 1, "type": value.dtype.str, "shape": value.shape}
+    if sparse.issparse(value):
+        parts = [value.data, value.indices, value.indptr]
+        return {"sparse": _encoded(parts, arrays), "shape": value.shape}
+    if type(value) in _CLASSES.values():
+        fields = {
+            f.name: _encoded(getattr(value, f.name), arrays) for f in dataclasses.fields(value)
+        }
+        return {"class": type(value).__name__, "fields": fields}
+    if isinstance(value, list):
+        return [_encoded(item, arrays) for item in value]
+    if isinstance(value, tuple):
+        return {"tuple": _encoded(list(value), arrays)}
+    value = value.item() if isinstance(value, np.number | np.bool_) else value
+    # What is left is a column's name, and a name is also matched by its text.
+    return value if isinstance(value, str | int | float | None) else str(value)
+
+
+def _decoded(value: Any, archive: zipfile.ZipFile, unread: set[str]) -> Any:
+    def inner(part: Any) -> Any:
+        return _decoded(part, archive, unread)
+
+    if isinstance(value, list):
+        return list(map(inner, value))
+    if not isinstance(value, dict):
+        return value
+    if "array" in value:
+        unread.remove(name := f"{value['array']}.bin")  # each once, so the file's size bounds all
+        kind = _NUMBER_TYPES[_NUMBER_TYPES.index(value["type"])]
+        return np.frombuffer(_member(archive, name), kind).reshape(value["shape"])
+    if "sparse" in value:
+        matrix = sparse.csr_array(tuple(inner(value["sparse"])), tuple(value["shape"]), copy=True)
+        matrix.check_format(full_check=True)
+        return matrix
+    if "tuple" in value:
+        return tuple(inner(value["tuple"]))
+    return _CLASSES[value["class"]](**{name: inner(v) for name, v in value["fields"].items()})
+
+
+def _member(archive: zipfile.ZipFile, name: str) -> bytes:
+    """No more than the archive declares is unpacked, whatever it really holds."""
+    entry = archive.getinfo(name)
+    if entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+        raise ValueError("unknown compression")
+    with archive.open(entry) as member:
+        return member.read(entry.file_size)
+
+
+class _RefusalError(ValueError):
+    pass
+
+
+def load_model(path: str | os.PathLike[str]) -> Model:
+    """Open a file that :meth:`ClusterSearch.save` or ``--save`` wrote. It runs no code."""
+    foreign = _RefusalError(
+        f"{path} is not a cvi-tune model. Make one with search.save(path), or with --save."
+    )
+    with open(path, "rb") as file:
+        _check_size(path, os.fstat(file.fileno()).st_size <= _MOST_BYTES)
+        if file.read(2) != b"PK":
+            raise foreign
+        try:
+            with zipfile.ZipFile(file) as archive:
+                sizes = {entry.filename: entry.file_size for entry in archive.infolist()}
+                fits = sum(sizes.values()) <= _MOST_BYTES
+                _check_size(path, fits and sizes.get(_INDEX, 0) <= _MOST_INDEX_BYTES)
+                index = json.loads(_member(archive, _INDEX)) if _INDEX in sizes else None
+                if not isinstance(index, dict) or index.get("format") != _FORMAT:
+                    raise foreign
+                if index["format_version"] > FORMAT_VERSION:
+                    raise _RefusalError(
+                        f"{path} has format version {index['format_version']}, and this cvi-tune "
+                        f"reads up to {FORMAT_VERSION}. Upgrade cvi-tune to open it."
+                    )
+                return _checked(_decoded(index["model"], archive, set(sizes)))
+        except _RefusalError:
+            raise
+        except Exception as error:
+            raise ValueError(
+                f"{path} is damaged or cut short ({type(error).__name__}). Copy or save it again."
+            ) from error
+
+
+def _check_size(path: Any, fits: bool) -> None:
+    if not fits:
+        raise _RefusalError(
+            f"{path} is too large: no model unpacks to over {_MOST_BYTES // 10**6} MB. Check that "
+            "it is the right file."
+        )
+
+
+def _checked(model: Any) -> Model:
+    """Whether the parts fit together. Labelling a row tries most of them."""
+    labeller, k = model.jury.labeller, len(model.names)
+    reference, labels = labeller.reference, labeller.labels
+    are_sound = (
+        isinstance(model, Model)
+        and all(isinstance(name, str) for name in model.names)
+        and len(model.shares) == len(model.jury.reach) == k + 1
+        and -1 <= labels.min() <= labels.max() < k
+        and 0 < model.recipe.width <= _MOST_COLUMNS
+        and (reference.keys is None or len(labels[reference.key_rows]) == len(reference.keys))
+    )
+    if not are_sound:
+        raise ValueError("the parts do not fit")
+    row = np.zeros((1, model.recipe.width))
+    model.assign(sparse.csr_array(row) if sparse.issparse(reference.points) else row)
+    return model

@@ -1,0 +1,99 @@
+"""Labels for rows that the search has not seen."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from ..objectives import Array, Matrix, placed
+from ..points.dataset import Dataset, numbered_by_size
+from ..recipe.gaps import MOST_DONORS, fill_gaps
+from ..recipe.recipe import Recipe
+from .reference import Reference, blocks, squared_distances
+
+
+def cluster_means(X: Matrix, labels: Array) -> Array:
+    """Each cluster's mean, over the cells that are not NaN."""
+    rows = np.flatnonzero(labels >= 0)
+    sizes = np.bincount(labels[rows])
+    shares = sparse.csr_array(
+        (1 / sizes[labels[rows]], (labels[rows], rows)), (len(sizes), len(labels))
+    )
+    means = shares @ X
+    means = means.toarray() if sparse.issparse(means) else means
+    for column in np.flatnonzero(np.isnan(means).any(axis=0)):
+        present = shares @ ~np.isnan(X[:, column])
+        means[:, column] = shares @ np.nan_to_num(X[:, column]) / np.where(present, present, np.nan)
+    return means
+
+
+def located(recipe: Recipe, reference: Reference, cells: Matrix) -> Iterator[tuple[Matrix, Array]]:
+    """For each block of rows: their centred points, and which searched row each is, or -1."""
+    known = reference.points
+    width = 1 if known is None else known.shape[1]
+    if sparse.issparse(cells) and sparse.issparse(known):
+        width = 64
+    else:
+        width = max(width, cells.shape[1], 16)
+    for block in blocks(cells.shape[0], width):
+        part = reference.in_kind(cells[block])
+        points = recipe.coding(part)
+        # Only a recipe that was learnt on plain numbers leaves gaps.
+        if known is not None and reference.origin is not None and np.isnan(points).any():
+            points = points.astype(np.float64)
+            fill_gaps(points, known[:: 1 + len(known) // MOST_DONORS] + reference.origin)
+        yield reference.centred(placed(points, recipe.metric)), reference.searched_as(part)
+
+
+@dataclass(frozen=True, eq=False)
+class Labeller:
+    """A searched row keeps its label. Any other takes that of the nearest searched row, or of the
+    nearest cluster mean where that smoother rule reproduces the partition as well."""
+
+    reference: Reference
+    labels: Array
+    uses_means: bool
+
+    @classmethod
+    def of(cls, reference: Reference, labels: Array) -> "Labeller":
+        by_means, own = cls(reference, labels, True), labels[reference.rows]
+        sizes = np.bincount(own[own >= 0], minlength=labels.max() + 1)
+        if reference.points is None or not sizes.all():
+            return cls(reference, labels, False)
+        probes, others = reference.probes
+        is_right = by_means._nearest_mean(reference.points) == own
+        # The overall rate would not notice a small cluster that its mean cannot hold.
+        worst = (np.bincount(own[own >= 0], is_right[own >= 0]) / sizes).min()
+        suffice = is_right[probes].mean() >= np.mean(own[others] == own[probes]) and worst >= 0.8
+        return by_means if suffice else cls(reference, labels, False)
+
+    def __call__(self, points: Matrix, searched_as: Array) -> Array:
+        if self.uses_means:
+            found = self._nearest_mean(points)
+        else:
+            found = self.labels[self.reference.nearest(points)]
+        return np.where(searched_as >= 0, self.labels[searched_as], found)
+
+    def predict(self, recipe: Recipe, X: Any) -> Array:
+        return self.label(recipe, recipe.read(X))
+
+    def label(self, recipe: Recipe, cells: Matrix) -> Array:
+        return np.concatenate([self(*part) for part in located(recipe, self.reference, cells)])
+
+    @cached_property
+    def _means(self) -> Array:
+        return cluster_means(self.reference.points, self.labels[self.reference.rows])
+
+    def _nearest_mean(self, points: Matrix) -> Array:
+        return squared_distances(points, self._means, "euclidean", True).argmin(axis=1)
+
+
+def extended_labels(dataset: Dataset, labels: Array) -> Array:
+    """The labels of every row, from those or from the labels of the searched rows."""
+    if len(labels) == dataset.n_rows:
+        return labels
+    labeller = Labeller.of(Reference.of(dataset, labels), labels)
+    return numbered_by_size(labeller.label(dataset.recipe, dataset.cells), dataset.counts)

@@ -1,0 +1,52 @@
+"""A partition that can be kept, and applied to new rows."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..objectives import Array
+from ..output.text import counted
+from ..recipe.recipe import Recipe
+from .jury import Jury
+from .labeller import located
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Model:
+    """What :func:`cvi_tune.load_model` returns.
+
+    Attributes
+    ----------
+    names : list of str
+        Each cluster in a few words.
+    shares : ndarray of shape (k + 1,)
+        Each cluster's share of the table that was searched, and last that of noise.
+    """
+
+    recipe: Recipe
+    jury: Jury
+    names: list[str]
+    shares: Array
+
+    def __repr__(self) -> str:
+        return f"<cvi-tune model of {counted(len(self.names), 'cluster')}>"
+
+    def predict(self, X: Any) -> Array:
+        """The cluster of each row, or -1 for noise. A frame's columns are matched by name."""
+        return self.jury.labeller.predict(self.recipe, X)
+
+    def assign(self, X: Any) -> pd.DataFrame:
+        """For each row: its ``cluster``, the ``firmness`` with which it belongs there, from 0 to 1,
+        and whether it is ``unusual``, that is, unlike anything that was searched."""
+        labeller, parts = self.jury.labeller, []
+        for points, searched_as in located(self.recipe, labeller.reference, self.recipe.read(X)):
+            labels = labeller(points, searched_as)
+            firmness, is_far = self.jury(points, labels)
+            parts.append((labels, firmness.round(3), is_far & (searched_as < 0)))
+        columns = map(np.concatenate, zip(*parts, strict=True))
+        index = X.index if isinstance(X, pd.DataFrame) else None
+        return pd.DataFrame(
+            dict(zip(("cluster", "firmness", "unusual"), columns, strict=True)), index
+        )

@@ -1,0 +1,165 @@
+"""The searched rows, kept to find for any row the one that is most like it."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+from sklearn.metrics.pairwise import manhattan_distances
+
+from ..objectives import Array, Matrix, cluster_rows, row_keys
+from ..points.dataset import Dataset
+from ..points.sampling import from_each_cluster
+
+_MOST_ROWS = 12_000
+_MOST_ENTRIES = 4_000_000
+_EXACT_ROWS = 2000
+_OVERLAP = 4
+_BLOCK_ENTRIES = 2**21
+
+
+def _loose_keys(cells: Matrix) -> Array:
+    """A hash of each row that forgives its last bits, which a trip through text may change."""
+    if sparse.issparse(cells):
+        return row_keys(cells)
+    bits = np.array(cells, np.float64).view(np.uint64)
+    bits += np.uint64(2**7)
+    bits &= ~np.uint64(2**8 - 1)
+    return row_keys(bits.view(np.float64))
+
+
+def squared_distances(some: Matrix, others: Matrix, metric: str, less_norms: bool = False) -> Array:
+    """With ``less_norms``, each row of them may lack a constant, which no ranking needs."""
+    if metric == "manhattan":
+        return manhattan_distances(*map(_as_scikit_learn_wants, (some, others))) ** 2
+    products = some @ (-2 * others).T
+    products = products.toarray() if sparse.issparse(products) else products
+    products += _squared_norms(others)
+    return products if less_norms else np.maximum(products + _squared_norms(some)[:, None], 0)
+
+
+def _as_scikit_learn_wants(rows: Matrix) -> Matrix:
+    return sparse.csr_matrix(rows) if sparse.issparse(rows) else rows
+
+
+def _squared_norms(rows: Matrix) -> Array:
+    if sparse.issparse(rows):
+        return np.ravel(rows.power(2).sum(axis=1))
+    return np.einsum("ij,ij->i", rows, rows)
+
+
+def blocks(n_rows: int, width: int) -> list[slice]:
+    step = max(64, _BLOCK_ENTRIES // width)
+    return [slice(start, start + step) for start in range(0, n_rows, step)]
+
+
+@dataclass(frozen=True, eq=False)
+class Reference:
+    """``points`` are a bounded number of the searched rows, less ``origin``, and ``rows`` their
+    numbers among those. ``keys`` are sorted hashes, two of each searched row, by ``key_rows``.
+
+    With metric "precomputed" there are none of these, and ``columns`` holds each searched row's
+    column in a table of distances.
+    """
+
+    metric: str
+    rows: Array
+    points: Matrix | None = None
+    origin: Array | None = None
+    keys: Any = None
+    key_rows: Any = None
+    columns: Array | None = None
+
+    @classmethod
+    def of(cls, dataset: Dataset, labels: Array) -> "Reference":
+        """Where there are too many rows, each cluster of ``labels`` keeps some."""
+        searched = dataset.points
+        if searched.precomputed:
+            rows = np.arange(searched.n_rows)
+            return cls("precomputed", rows, columns=searched.table_rows)
+        points = searched.rows
+        n_entries = points.nnz if sparse.issparse(points) else points.size
+        rows = from_each_cluster(labels, min(_MOST_ROWS, _MOST_ENTRIES * len(labels) // n_entries))
+        points, origin = points[rows], None
+        if not sparse.issparse(points):  # BLAS distances lose precision far from the origin
+            origin = np.median(points[:: 1 + len(rows) // 500], axis=0).astype(np.float64)
+            points = points - origin
+        cells = dataset.searched_cells
+        keys, first = np.unique([row_keys(cells), _loose_keys(cells)], return_index=True)
+        return cls(searched.metric, rows, points, origin, keys, first % len(labels))
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: vars(self)[name] for name in self.__dataclass_fields__}
+
+    def in_kind(self, cells: Matrix) -> Matrix:
+        """Dense or sparse, as the searched rows were."""
+        if sparse.issparse(cells) == sparse.issparse(self.points):
+            return cells
+        return cells.toarray() if sparse.issparse(cells) else sparse.csr_array(np.nan_to_num(cells))
+
+    def centred(self, points: Matrix) -> Matrix:
+        return points if self.origin is None else points - self.origin
+
+    def searched_as(self, cells: Matrix) -> Array:
+        """For each row, the searched row that it equals, or -1."""
+        if self.keys is None:
+            return np.full(cells.shape[0], -1)
+        found = self._with_keys(_loose_keys(cells))
+        if len(near := np.flatnonzero(found >= 0)):
+            exact = self._with_keys(row_keys(cells[near]))
+            found[near] = np.where(exact >= 0, exact, found[near])
+        return found
+
+    def _with_keys(self, keys: Array) -> Array:
+        place = np.searchsorted(self.keys, keys) % len(self.keys)
+        return np.where(self.keys[place] == keys, self.key_rows[place], -1)
+
+    def distances(self, points: Matrix, among: Array, less_norms: bool = False) -> Array:
+        """Squared, from centred points to those of the reference at the positions ``among``."""
+        if self.columns is not None:
+            return np.nan_to_num(points[:, self.columns[among]].astype(np.float64), nan=1e100) ** 2
+        assert self.points is not None
+        return squared_distances(points, self.points[among], self.metric, less_norms)
+
+    def nearest(self, points: Matrix) -> Array:
+        """The searched row nearest each centred point. Among many, only one district is tried."""
+        landmarks, districts = self._districts
+        if len(districts) == 1:
+            return self.rows[self._nearest_among(points, districts[0])]
+        found = np.empty(points.shape[0], np.intp)
+        home = np.searchsorted(landmarks, self._nearest_among(points, landmarks))
+        for rows, district in zip(cluster_rows(home), districts, strict=False):
+            if len(rows):
+                found[rows] = self._nearest_among(points[rows], district)
+        return self.rows[found]
+
+    def _nearest_among(self, points: Matrix, among: Array) -> Array:
+        parts = (points[block] for block in blocks(points.shape[0], 16 * len(among)))
+        return among[np.concatenate([self.distances(p, among, True).argmin(axis=1) for p in parts])]
+
+    @cached_property
+    def _districts(self) -> tuple[Array, list[Array]]:
+        """Landmarks, and for each the points that have it among their nearest few."""
+        everyone = np.arange(len(self.rows))
+        if len(everyone) <= _EXACT_ROWS or self.points is None:
+            return everyone[:1], [everyone]
+        count = int(2 * np.sqrt(len(everyone)))
+        landmarks = np.sort(np.random.default_rng(0).choice(everyone, count, replace=False))
+        near = np.argpartition(self.distances(self.points, landmarks, True), _OVERLAP)[:, :_OVERLAP]
+        own = (np.flatnonzero((near == place).any(axis=1)) for place in range(count))
+        return landmarks, [
+            np.union1d(rows, [mark]) for rows, mark in zip(own, landmarks, strict=True)
+        ]
+
+    @cached_property
+    def probes(self) -> tuple[Array, Array]:
+        """The positions of some points, and of each one's nearest other."""
+        assert self.points is not None
+        everyone = np.arange(len(self.rows))
+        probes, others = everyone[:: 1 + len(everyone) // 1000], []
+        for block in blocks(len(probes), len(everyone)):
+            distance = self.distances(self.points[probes[block]], everyone, True)
+            distance[np.arange(len(distance)), probes[block]] = np.inf
+            others.append(distance.argmin(axis=1))
+        return probes, np.concatenate(others)

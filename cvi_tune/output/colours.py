@@ -1,0 +1,9 @@
+"""Two palettes for colour-blind readers, with no colour in common. Markers differ too."""
+
+# Okabe and Ito's, for algorithms and curves.
+COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#7A7A2E")
+# From Paul Tol's muted scheme.
+CLUSTER_COLOURS = (
+    *("#332288", "#CC6677", "#44AA99", "#C9B350", "#AA4499"),
+    *("#117733", "#88CCEE", "#882255", "#999933"),
+)

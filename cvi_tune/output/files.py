@@ -1,0 +1,39 @@
+"""Files are written whole or not at all."""
+
+import contextlib
+import os
+import shutil
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+
+
+def check_outputs(outputs: list[Path], inputs: list[Path]) -> None:
+    """Refuse a path that cannot be written, or that is an input or another output."""
+    for position, path in enumerate(outputs):
+        for other in (*inputs, *outputs[:position]):
+            both_exist = path.exists() and other.exists()
+            if path.resolve() == other.resolve() or (both_exist and path.samefile(other)):
+                raise ValueError(f"{path} would overwrite {other}. Choose another output path.")
+        if path.exists() and not (path.is_file() and os.access(path, os.W_OK)):
+            raise ValueError(
+                f"Cannot write {path}: it is not a writable file. Choose another path."
+            )
+        try:
+            tempfile.TemporaryFile(dir=path.resolve().parent).close()
+        except OSError as error:
+            raise ValueError(
+                f"Cannot write {path}: {error.strerror}. Choose another path."
+            ) from None
+
+
+@contextlib.contextmanager
+def whole_file(path: str | os.PathLike[str]) -> Iterator[Path]:
+    """A scratch path, which replaces ``path`` only if the block succeeds."""
+    target = Path(path).resolve()
+    with tempfile.TemporaryDirectory(dir=target.parent, prefix=".cvi-tune-") as folder:
+        draft = Path(folder, Path(path).name)  # its ending may tell the format
+        yield draft
+        if target.exists():
+            shutil.copymode(target, draft)
+        draft.replace(target)

@@ -1,0 +1,46 @@
+"""Words for people, shared by the terminal, the plots and the report."""
+
+import unicodedata
+from collections.abc import Iterable
+from typing import Any
+
+_HIDDEN = frozenset("\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069")
+
+
+def printable(text: Any) -> str:
+    """A user's text with control characters spelled out, so that they cannot act."""
+    return "".join(
+        ascii(c)[1:-1] if c in _HIDDEN or unicodedata.category(c) in ("Cc", "Cs") else c
+        for c in str(text)
+    )
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def listed(items: Iterable[Any], most: int = 10) -> str:
+    texts = list(map(str, items))
+    more = f" and {len(texts) - most:,} more" if len(texts) > most else ""
+    return ", ".join(texts[:most]) + more
+
+
+def shortened(text: Any, limit: int) -> str:
+    text = str(text)
+    return text if len(text) <= limit else text[: limit - 1] + "…"
+
+
+def percent(share: float) -> str:
+    """Never 0% for some rows, or 100% for fewer than all."""
+    if 0 < share < 0.0005 or 0.9995 <= share < 1:
+        return "<0.1%" if share < 0.5 else ">99.9%"
+    return f"{share:.1%}" if 0 < share < 0.01 or 0.99 < share < 1 else f"{share:.0%}"
+
+
+def figure(value: float) -> str:
+    """To three significant digits, with whole numbers kept whole."""
+    if value != value:
+        return "no value"
+    if 100 <= abs(value) < 1e15:
+        return f"{value:.0f}" if abs(value) < 10_000 else f"{value:,.0f}"
+    return f"{value:.3g}"

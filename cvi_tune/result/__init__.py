@@ -1,0 +1,1 @@
+"""What a search ends in: plain data, which every output reads."""

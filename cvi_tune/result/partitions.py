@@ -1,0 +1,69 @@
+"""The labels of every trial, for every row, with no need of the table."""
+
+from typing import Any
+
+import numpy as np
+from optuna.trial import FrozenTrial
+
+from ..model.labeller import Labeller, located
+from ..model.reference import Reference
+from ..objectives import Array
+from ..points.dataset import Dataset, numbered_by_size
+from ..points.points import Points
+from ..study.format import stored_labels
+
+
+class Partitions:
+    def __init__(self, trials: dict[int, FrozenTrial], points: Points) -> None:
+        self._trials, self._points = trials, points
+        self._searched: dict[int, Array] = {}
+        self._by_means: dict[int, Array] = {}
+        self._stand_ins: Array | None = None
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**vars(self), "_searched": {}}
+
+    def as_scored(self, number: int) -> Array:
+        """The labels of the searched rows."""
+        if number not in self._searched:
+            self._searched[number] = self._points.searched_part(stored_labels(self._trials[number]))
+        return self._searched[number]
+
+    def reach_every_row(self, dataset: Dataset, likeliest: list[int]) -> None:
+        """While the table is at hand, find the searched row that stands in for each of its rows.
+
+        The ``likeliest`` trials are also labelled by their means, where those do as well.
+        """
+        self._counts = dataset.counts
+        self.reference = reference = Reference.of(dataset, self.as_scored(likeliest[0]))
+        if dataset.points.sample is None:
+            return
+        rules = {number: Labeller.of(reference, self.as_scored(number)) for number in likeliest}
+        parts: dict[int, list[Array]] = {n: [] for n, rule in rules.items() if rule.uses_means}
+        stand_ins = []
+        for points, searched_as in located(dataset.recipe, reference, dataset.cells):
+            stand_ins.append(np.where(searched_as >= 0, searched_as, reference.nearest(points)))
+            for number, found in parts.items():
+                found.append(rules[number](points, searched_as))
+        self._stand_ins = _joined(stand_ins)
+        self._by_means = {number: _joined(found) for number, found in parts.items()}
+
+    def labels(self, number: int) -> Array:
+        """Of every row: 0 for the largest cluster, and -1 for noise."""
+        labels = stored_labels(self._trials[number])
+        if len(labels) == self._points.n_table_rows:
+            return labels
+        every = self._by_means[number] if number in self._by_means else labels[self._stand_ins]
+        return numbered_by_size(every.astype(np.int64), self._counts)
+
+    def labeller(self, number: int, labels: Array) -> Labeller:
+        """The rule that gave the trial's ``labels`` of every row."""
+        searched = self._points.searched_part(labels).copy()
+        if self._stand_ins is None:
+            return Labeller.of(self.reference, searched)
+        return Labeller(self.reference, searched, number in self._by_means)
+
+
+def _joined(parts: list[Array]) -> Array:
+    top = max(int(part.max()) for part in parts)
+    return np.concatenate(parts, dtype=np.min_scalar_type(-top - 2), casting="unsafe")

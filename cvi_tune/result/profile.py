@@ -1,0 +1,119 @@
+"""The clusters of a partition in the user's own terms."""
+
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ..objectives import Array, cluster_rows
+from ..points.points import Points
+from .excerpt import Excerpt
+from .recurrence import Recurrence
+from .rules import Tests, find_rule
+from .traits import Summary, cluster_names, standing_out, summarise
+
+_TYPICAL_ROWS = 3
+_TRAITS = 4
+_COLUMNS_FOR_A_RULE = 10
+
+
+class Profile(NamedTuple):
+    """A dict for each cluster and one for each column, as the JSON has them.
+
+    ``typical`` holds each cluster's typical rows as positions in the excerpt's frame.
+    """
+
+    clusters: list[dict[str, Any]]
+    drivers: list[dict[str, Any]]
+    typical: list[Array]
+
+    def as_frame(self) -> pd.DataFrame:
+        rows = []
+        for cluster in self.clusters:
+            rule = cluster["rule"] or {}
+            row = {name: cluster[name] for name in ("name", "size", "share", "stability")}
+            row |= {"rule": rule.get("text")} | {
+                n: rule.get(n, np.nan) for n in ("precision", "recall")
+            }
+            row["typical_rows"] = cluster["typical_rows"]
+            for facts in cluster["columns"]:
+                title = f"{facts['column']}{'' if facts['clustered'] else ' (not clustered on)'}"
+                if "median" in facts:
+                    row[title := f"median {title}"] = facts["median"]
+                elif "level" in facts:
+                    row[title := f"commonest {title}"] = facts["level"]
+                    row[title := f"{title}, share"] = facts["share"]
+                if "overall" in facts:
+                    row[f"{title} in the whole table"] = facts["overall"]
+            rows.append(row)
+        return pd.DataFrame(rows).rename_axis("cluster")
+
+
+class Profiler:
+    """Holds the work that the profiles of several partitions share."""
+
+    def __init__(self, excerpt: Excerpt, points: Points, first_labels: Array) -> None:
+        self.excerpt, self.points, self._first_labels = excerpt, points, first_labels
+        self._tests: dict[int, Tests] = {}
+
+    @cached_property
+    def _recurrence(self) -> Recurrence:
+        return Recurrence(self.points.cloud, self.points.to_points(self._first_labels))
+
+    def profile(self, labels: Array, weights: Array | None) -> Profile:
+        """From the labels of every row."""
+        k, searched = int(labels.max()) + 1, self.points.searched_part(labels)
+        own, of_points = searched[self.excerpt.rows], self.points.to_points(searched)
+        summaries = [summarise(variable, own, k) for variable in self.excerpt.variables]
+        sizes, mass = np.bincount(labels + 1), np.bincount(labels + 1, weights)
+        stability, typical = self._recurrence(of_points, k), self._typical(searched, k)
+
+        def about(summary: Summary) -> dict[str, Any]:
+            return {"column": summary.variable.name, "clustered": summary.variable.is_clustered}
+
+        clusters = []
+        for cluster, name in enumerate(cluster_names(summaries, k)):
+            traits = [(about(s), s.traits[cluster]) for s in standing_out(summaries, cluster)]
+            clusters.append(
+                {
+                    "cluster": cluster,
+                    "name": name,
+                    "size": int(sizes[cluster + 1]),
+                    "share": float(mass[cluster + 1] / mass.sum()),
+                    "stability": float(stability[cluster]),
+                    "rule": self._rule(summaries, cluster, own == cluster),
+                    "traits": [c | {"words": t.words} | t.facts for c, t in traits[:_TRAITS]],
+                    "columns": [about(s) | s.facts[cluster] for s in summaries],
+                    "typical_rows": self.excerpt.row_names[typical[cluster]].tolist(),
+                }
+            )
+        ranked = sorted(summaries, key=lambda summary: -summary.importance)
+        return Profile(clusters, [about(s) | {"importance": s.importance} for s in ranked], typical)
+
+    def _rule(
+        self, summaries: list[Summary], cluster: int, is_member: Array
+    ) -> dict[str, Any] | None:
+        clustered = [i for i, summary in enumerate(summaries) if summary.variable.is_clustered]
+        likeliest = sorted(clustered, key=lambda i: -summaries[i].traits[cluster].strength)
+        for i in set(likeliest[:_COLUMNS_FOR_A_RULE]) - set(self._tests):
+            self._tests[i] = Tests.of(summaries[i].variable)
+        return find_rule([self._tests[i] for i in likeliest[:_COLUMNS_FOR_A_RULE]], is_member)
+
+    def _typical(self, searched: Array, k: int) -> list[Array]:
+        """The members nearest each cluster's median, with rows that have many gaps last."""
+        rows, places = self.excerpt.rows, self.excerpt.places
+        coordinates = self.points.cloud.points
+        point = self.points.row_points[rows]
+        n_gaps = sum(
+            (np.isnan(v.values) for v in self.excerpt.variables if v.is_clustered), 0 * rows
+        )
+        typical = [np.empty(0, int)] * k
+        for cluster, members in enumerate(cluster_rows(searched[rows])):
+            if len(members):
+                own = coordinates[point[members]]
+                away = ((own - np.median(own, axis=0)) ** 2).sum(axis=1)
+                is_odd = (n_gaps[members] > np.median(n_gaps[members])) | (point[members] < 0)
+                order = members[np.lexsort((away, is_odd))]
+                typical[cluster] = pd.unique(places[order])[:_TYPICAL_ROWS]
+        return typical

@@ -1,0 +1,58 @@
+"""How well each cluster comes back on other rows, whichever algorithm made it."""
+
+import numpy as np
+from scipy.cluster.hierarchy import linkage
+from scipy.spatial.distance import pdist, squareform
+
+from ..objectives import Array, Cloud
+from ..points.sampling import from_each_cluster
+
+_RESAMPLES = 5
+_MOST_POINTS = 700
+_SHARE = 0.7
+_CORE_NEIGHBOURS = 4
+
+
+class Recurrence:
+    """A Ward tree and a density tree on each of a few resamples. A cluster has come back as far as
+    some branch of either matches it."""
+
+    def __init__(self, cloud: Cloud, labels: Array) -> None:
+        rng, pool = np.random.default_rng(0), from_each_cluster(labels, _MOST_POINTS)
+        self._resamples = []
+        for _ in range(_RESAMPLES):
+            points = rng.permutation(pool)[: max(2, round(_SHARE * len(pool)))]
+            distances = pdist(cloud.points[points])
+            matrix = squareform(distances)
+            rank = min(_CORE_NEIGHBOURS, len(points) - 1)
+            core = np.partition(matrix, rank)[:, rank]
+            # The small term breaks ties, so that a sparse point joins its nearest.
+            reach = np.maximum(matrix, np.maximum(core, core[:, None])) + 1e-3 * matrix
+            trees = linkage(distances, "ward"), linkage(squareform(reach, checks=False), "single")
+            self._resamples.append((points, list(map(_branches, trees))))
+
+    def __call__(self, labels: Array, k: int) -> Array:
+        """Each cluster's best Jaccard index, averaged over the resamples that hold any of it."""
+        total, count = np.zeros((2, k))
+        for points, trees in self._resamples:
+            best = np.zeros(k)
+            for order, start, stop in trees:
+                running = np.zeros((len(order) + 1, k), np.int32)
+                np.cumsum(labels[points[order], None] == np.arange(k), axis=0, out=running[1:])
+                shared = running[stop] - running[start]
+                jaccard = shared / (running[-1] + (stop - start)[:, None] - shared)
+                best = np.maximum(best, jaccard.max(axis=0))
+            total, count = total + best, count + (running[-1] > 0)
+        return total / np.maximum(count, 1)
+
+
+def _branches(tree: Array) -> tuple[Array, Array, Array]:
+    """The leaves in an order in which every branch but the root is a run, and those runs."""
+    n_leaves = len(tree) + 1
+    size, start = [1] * n_leaves + tree[:, 3].astype(int).tolist(), [0] * (2 * n_leaves - 1)
+    for node, (left, right) in reversed(
+        list(enumerate(tree[:, :2].astype(int).tolist(), n_leaves))
+    ):
+        start[left], start[right] = start[node], start[node] + size[left]
+    starts = np.array(start[:-1])
+    return np.argsort(starts[:n_leaves]), starts, starts + size[:-1]

@@ -1,0 +1,316 @@
+"""ClusterSearch: a scikit-learn clusterer that chooses k and the algorithm."""
+
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Self
+
+import pandas as pd
+from sklearn.base import BaseEstimator, ClusterMixin
+from sklearn.utils import estimator_html_repr
+from sklearn.utils.validation import check_is_fitted, validate_data
+
+from ..objectives import Array, Geometry, check_numbers
+from ..output.text import printable
+from ..points.dataset import DEFAULT_MAX_ROWS
+from ..result.result import Result
+from ..study.planning.limits import check_count
+from ..study.running.creation import in_memory
+from ..study.running.password import guarded, portable
+from ..study.running.problem import pose
+from ..study.running.runner import Callback
+from ..study.running.workers import without_joblib
+from ..table.table import Table
+from .run import Run
+from .stability import Stability, measure_stability
+from .winner import winning_estimator
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_NOT_PART_OF_THE_ANSWER = ("storage", "study_name", "callbacks")
+
+
+class ClusterSearch(ClusterMixin, BaseEstimator):
+    """Choose the number of clusters and the algorithm.
+
+    Runs an Optuna study whose objectives are compactness C and separability s, and takes the
+    point of its Pareto front with the least T_k = (1 - C) / s.
+
+    Parameters
+    ----------
+    algorithms : optional
+        One of these, a list of them, or a dict of name to them: a built-in name ("kmeans",
+        "gmm", "ward", "spectral", "genie" and "hdbscan", which are the default; "lca", which
+        joins them for categories; "average",
+        "single", "dbscan", "birch"), an estimator or Pipeline, a function ``(X, k) -> labels``,
+        or a :class:`Clusterer`. The values of a dict may also be finished labels.
+    k : (int, int) or int, optional
+        The inclusive range of k, for every algorithm. By default 2 to sqrt(rows), with the top
+        kept within 10..60, and widened while the choice presses on it.
+    geometry : "valley", "paper" or Geometry
+        How C and s are measured. "valley" is cvi-tune's own.
+    selector : "t", "separability", "product" or "weighted"
+        The rule that picks from the front. See :func:`cvi_tune.select`.
+    metric : "euclidean", "cosine", "manhattan", "haversine" or "precomputed"
+    scale : None, "standard", "robust" or "auto"
+        Rescales the columns, in ``fit`` and in ``predict``. "auto" is the command line's whole
+        recipe, which is also the default for a frame with text or gaps.
+    roles : dict of column name to role, optional
+        "measurement", "amount", "rating", "yes/no", "category", "place", "weight" or "ignore".
+    max_rows : int or None
+        A larger table is searched on a sample of about this size that keeps rare groups. The
+        winner then labels every row. None searches all rows.
+    min_cluster_size : int, or a share such as 0.05 or "5%"
+        The rows of a smaller cluster become noise.
+    max_noise : float
+        Partitions with a greater share of noise are not chosen.
+    n_trials : int, optional
+        The most trials that the study may hold. By default every setting is tried once.
+    timeout : float, optional
+        Seconds after which no trial is started.
+    sampler : Optuna sampler, optional
+    callbacks : list of functions ``(study, trial)``, optional
+    n_jobs : int, optional
+        Workers, through joblib.
+    storage : database URL, path of a journal file, or Optuna storage, optional
+    study_name : str, optional
+        A search with the same storage and name resumes the study.
+    random_state : int, optional
+        None is the same as 0, so that runs repeat.
+
+    Attributes
+    ----------
+    n_clusters_ : int
+    labels_ : ndarray of shape (rows,)
+        0 for the largest cluster, and -1 for noise.
+    structure_ : "strong", "weak" or "none"
+        With "none" the data show no clusters, and ``labels_`` is only the best partition found.
+    columns_ : DataFrame
+        For each column: its role, what was done, why, its influence and its gaps.
+    alternatives_ : DataFrame
+        At most five other good partitions that really differ, best first.
+    best_params_ : dict
+        "algorithm", and that algorithm's parameters.
+    best_estimator_ : estimator
+        The winner, fitted.
+    best_trial_ : optuna.trial.FrozenTrial
+    results_, front_ : DataFrame
+        Every usable trial, and those of the Pareto front. See :func:`cvi_tune.results`.
+    study_ : optuna.Study
+    k_range_ : (int, int)
+    sample_indices_ : ndarray or None
+        The rows that were searched, where they were a sample.
+    complete_ : bool
+        False if a timeout, a callback or Ctrl-C ended the search early.
+
+    Examples
+    --------
+    >>> from sklearn.datasets import load_wine
+    >>> ClusterSearch(scale="standard").fit(load_wine().data).n_clusters_
+    3
+    """
+
+    def __init__(
+        self,
+        algorithms: Any = None,
+        *,
+        k: Any = None,
+        geometry: str | Geometry = "valley",
+        selector: str = "t",
+        metric: str = "euclidean",
+        scale: str | None = None,
+        roles: Mapping[Any, Any] | None = None,
+        max_rows: int | None = DEFAULT_MAX_ROWS,
+        min_cluster_size: int | float | str = 1,
+        max_noise: float = 1.0,
+        n_trials: int | None = None,
+        timeout: float | None = None,
+        sampler: Any = None,
+        callbacks: Sequence[Callback] | None = None,
+        n_jobs: int | None = None,
+        storage: Any = None,
+        study_name: str | None = None,
+        random_state: Any = None,
+    ) -> None:
+        self.algorithms = algorithms
+        self.k = k
+        self.geometry = geometry
+        self.selector = selector
+        self.metric = metric
+        self.scale = scale
+        self.roles = roles
+        self.max_rows = max_rows
+        self.min_cluster_size = min_cluster_size
+        self.max_noise = max_noise
+        self.n_trials = n_trials
+        self.timeout = timeout
+        self.sampler = sampler
+        self.callbacks = callbacks
+        self.n_jobs = n_jobs
+        self.storage = storage
+        self.study_name = study_name
+        self.random_state = random_state
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        super().__setattr__(name, guarded(value) if name == "storage" else value)
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A pickle needs no storage, and holds no password."""
+        state = {**super().__getstate__(), "storage": portable(self.storage)}
+        return state | {"study_": in_memory(self.study_)} if "study_" in state else state
+
+    def fit(self, X: Any, y: Any = None, sample_weight: Any = None) -> Self:
+        """Search X, of shape (rows, columns). ``y`` is ignored.
+
+        A row with a whole ``sample_weight`` counts as that many equal rows.
+        """
+        run = self._run(self.callbacks or ())
+        with without_joblib():
+            problem, dataset = pose(
+                X,
+                self.algorithms,
+                k=self.k,
+                geometry=self.geometry,
+                metric=self.metric,
+                scale=self.scale,
+                max_rows=self.max_rows,
+                roles=self.roles,
+                sample_weight=sample_weight,
+                min_cluster_size=self.min_cluster_size,
+                max_noise=self.max_noise,
+                random_state=self.random_state,
+            )
+        study = run.new_study(problem, self.storage, self.study_name)
+        problem, result = run.search(problem, dataset, study, may_widen=self.k is None)
+        validate_data(self, X.data if isinstance(X, Table) else X, skip_check_array=True)
+        # A fresh problem lets go of the work that the trials shared.
+        self.study_, self._problem = study, replace(problem)
+        return self._adopt(result)
+
+    def _run(self, callbacks: Sequence[Callback]) -> Run:
+        return Run(self.selector, self.sampler, self.n_trials, self.timeout, self.n_jobs, callbacks)
+
+    def _adopt(self, result: Result) -> Self:
+        choice, table = result.choice, result.choice.table
+        self._result, self._best_estimator = result, None
+        self.n_clusters_, self.labels_ = int(choice.row["k"]), result.labels.copy()
+        self.best_trial_, self.structure_ = choice.trial, choice.structure
+        self.best_params_ = {"algorithm": choice.row["algorithm"], **choice.row["params"]}
+        self.results_, self.front_ = table.copy(), table[table["on_front"]]
+        self.shortlist_, self.alternatives_ = (
+            table.loc[result.shortlist],
+            table.loc[result.alternatives],
+        )
+        self.complete_, self.k_range_, self.columns_ = (
+            choice.complete,
+            result.k_range,
+            result.columns,
+        )
+        self.sample_indices_ = result.points.sample if choice.n_sampled else None
+        return self
+
+    @property
+    def _fitted(self) -> Result:
+        check_is_fitted(self)
+        return self._result
+
+    @property
+    def best_estimator_(self) -> Any:
+        result = self._fitted
+        # Fitted on first use, since the user's estimator may be slow.
+        if self._best_estimator is None:
+            options = {
+                name: getattr(self, name) for name in ("metric", "scale", "max_rows", "roles")
+            }
+            self._best_estimator = winning_estimator(self._problem, result, **options)
+        return self._best_estimator
+
+    def choose(self, row: Any) -> Self:
+        """Make another row of ``shortlist_`` or ``results_`` the result. Pass it, or its index."""
+        return self._adopt(self._fitted.choosing(row))
+
+    def labels_for(self, row: Any) -> Array:
+        """The labels of any row of ``results_``, with no refit. Pass the row, or its index."""
+        return self._fitted.partitions.labels(self._fitted.number_of(row))
+
+    def predict(self, X: Any) -> Array:
+        """The cluster of each row. On the rows that were given to ``fit`` it equals ``labels_``.
+
+        With ``metric="precomputed"``, X holds each new row's distances to those rows.
+        """
+        result = self._fitted
+        if result.recipe.columns is not None:
+            return result.labeller.predict(result.recipe, X)
+        cells = check_numbers(X)
+        validate_data(self, X, skip_check_array=True, reset=False)
+        return result.labeller.label(result.recipe, cells)
+
+    def profile(self) -> pd.DataFrame:
+        """A row for each cluster: its name, size, stability, rule, typical rows, and each
+        column's median or commonest level against the whole table's.
+
+        ``attrs["drivers"]`` lists the columns by how far the clusters differ in them.
+        """
+        frame = self._fitted.profile.as_frame()
+        frame.attrs["drivers"] = self._fitted.profile.drivers
+        return frame
+
+    def save(self, path: str | os.PathLike[str]) -> Path:
+        """Write a model for new rows, which :func:`cvi_tune.load_model` opens."""
+        from ..model.file import save_model
+
+        return save_model(self._fitted.model, path)
+
+    def stability(self, n_resamples: int = 10, *, fraction: float = 0.8) -> Stability:
+        """Search again on random subsets of the rows, and see how well the choice comes back."""
+        result = self._fitted
+        check_count("n_resamples", n_resamples)
+        if not 0 < fraction < 1:
+            raise ValueError(f"fraction is a share of the rows, in (0, 1); got {fraction!r}.")
+        if not any(algorithm.can_refit for algorithm in self._problem.pool.values()):
+            raise ValueError("Finished labels cannot be resampled. Pass the clusterers instead.")
+
+        def choose(rows: Array) -> Array:
+            return self._run(()).labels_of_part(self._problem, rows)
+
+        labels = result.points.searched_part(result.labels)
+        return measure_stability(labels, choose, n_resamples, fraction, self._problem.seed)
+
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        is_matrix = self.metric == "precomputed"
+        tags.input_tags.pairwise = tags.input_tags.positive_only = is_matrix
+        tags.input_tags.sparse = not is_matrix
+        tags.input_tags.allow_nan = self.scale == "auto"
+        return tags
+
+    def __repr__(self, N_CHAR_MAX: int = 700) -> str:
+        call = str(super().__repr__(N_CHAR_MAX))
+        is_fitted = hasattr(self, "_result")
+        return f"{call}  # {printable(self._result.choice.headline())}" if is_fitted else call
+
+    def plot(self, ax: "Axes | None" = None, *, kind: str = "decision_space") -> "Axes":
+        """Draw the "decision_space", "t" (T_k against k), or the "clusters" in two dimensions."""
+        from ..plots.of_result import draw_result
+
+        return draw_result(self._fitted, kind, ax)
+
+    def report(self, path: str | os.PathLike[str] = "report.html") -> Path:
+        """Write an interactive page that works offline, and return its path."""
+        from ..report.page import write_report
+
+        given = self.get_params(deep=False).items()
+        same = type(self)(**{name: v for name, v in given if name not in _NOT_PART_OF_THE_ANSWER})
+        code = f"from cvi_tune import ClusterSearch\n\nsearch = {same.__repr__(4000)}.fit(X)"
+        return write_report(replace(self._fitted, repeat=code), path)
+
+    def _repr_html_(self) -> str:
+        from ..report.notebook import summary_html
+
+        is_fitted = hasattr(self, "_result")
+        return summary_html(self._result) if is_fitted else str(estimator_html_repr(self))
+
+    def _repr_mimebundle_(self, **options: Any) -> dict[str, str]:
+        return {"text/plain": repr(self), "text/html": self._repr_html_()}

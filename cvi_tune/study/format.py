@@ -1,0 +1,122 @@
+"""The stored format of a study. Everything is plain JSON in Optuna's user attributes.
+
+Released studies must open in every later release: add keys freely, but change the meaning of one
+only with a new FORMAT_VERSION and a migration. Version 2 differs from 1 in that long values are
+stored in parts, so one reader serves both.
+"""
+
+import base64
+import hashlib
+import json
+import zlib
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from optuna import Study
+from optuna.trial import BaseTrial
+
+from ..objectives import Array
+
+FORMAT_VERSION = 2
+RECORD = "cvi_tune"
+COMPLETE = "cvi_tune_complete"
+PLANNED = "cvi_tune_planned_trials"
+CLAIM = "claim"
+STRAYS = "stray_rows"
+DISSOLVED = "largest_dissolved"
+BROKE = "The clusterer failed with"
+METRIC_NAMES = ["compactness", "separability"]
+
+_MUST_MATCH = ("data", "geometry", "metric", "scale", "max_rows", "recipe")
+# MySQL's text holds 65,535 bytes, and storing a part as JSON may double it.
+_PART_LENGTH = 32_000
+
+
+def pack(numbers: Array) -> str:
+    """Integers as text: their type, a colon, then their bytes through zlib and base64."""
+    top = int(numbers.max())
+    kind = next(f"<i{size}" for size in (1, 2, 4, 8) if top < 2 ** (8 * size - 1))
+    return f"{kind[1:]}:{base64.b64encode(zlib.compress(numbers.astype(kind).data, 1)).decode()}"
+
+
+def unpack(text: str) -> Array:
+    kind, _, body = text.partition(":")
+    if kind not in ("i1", "i2", "i4", "i8"):
+        raise ValueError("The stored labels are damaged. Run the search again in a new study.")
+    return np.frombuffer(zlib.decompress(base64.b64decode(body)), f"<{kind}").astype(np.int64)
+
+
+def store(owner: Study | BaseTrial, key: str, value: Any) -> None:
+    """Set a user attribute. A long dict goes in parts, named by content so that none is torn."""
+    if isinstance(value, dict) and len(text := json.dumps(value)) > 2 * _PART_LENGTH:
+        stem = f"{key}_{hashlib.sha256(text.encode()).hexdigest()[:8]}"
+        parts = {
+            f"{stem}_{i}": text[i : i + _PART_LENGTH] for i in range(0, len(text), _PART_LENGTH)
+        }
+        for name, part in parts.items():
+            owner.set_user_attr(name, part)
+        value = {"format_version": FORMAT_VERSION, "parts": list(parts)}
+    owner.set_user_attr(key, value)
+
+
+def stored(attributes: Mapping[str, Any], key: str) -> dict[str, Any]:
+    """A dict as it was given to :func:`store`, or an empty one."""
+    value: dict[str, Any] = attributes.get(key, {})
+    if "parts" in value:
+        value = json.loads("".join(attributes[name] for name in value["parts"]))
+    return value
+
+
+def stored_labels(trial: BaseTrial) -> Array:
+    """The labels that a trial scored: of all rows, or of the sample that was searched."""
+    return unpack(stored(trial.user_attrs, "partition")["labels"])
+
+
+def algorithm_of(trial: BaseTrial) -> str:
+    return str(trial.user_attrs.get("algorithm", "unknown"))
+
+
+def claimed_key(trial: BaseTrial) -> str | None:
+    return trial.user_attrs.get(CLAIM, {}).get("setting")
+
+
+def has_broken(attributes: Mapping[str, Any]) -> bool:
+    """Whether a trial failed for a cause other than its settings, and so deserves another."""
+    return str(attributes.get("reason", "")).startswith(BROKE)
+
+
+def read_record(study: Study) -> dict[str, Any]:
+    """What the study says about itself, or an empty dict if no Objective has used it."""
+    attributes = study.user_attrs
+    if (version := attributes.get(RECORD, {}).get("format_version", 1)) > FORMAT_VERSION:
+        raise ValueError(
+            f"Study {study.study_name!r} has format version {version}, and this cvi-tune reads up "
+            f"to {FORMAT_VERSION}. Upgrade cvi-tune to open it."
+        )
+    return stored(attributes, RECORD)
+
+
+def write_record(study: Study, ours: dict[str, Any]) -> dict[str, Any]:
+    """Store what a search is about, refusing a study that is about something else."""
+    theirs = read_record(study)
+    record = {"format_version": FORMAT_VERSION, **ours}
+    if theirs:
+        differences = [
+            f"the {key} (stored: {json.dumps(theirs.get(key))}; now: {json.dumps(ours[key])})"
+            for key in _MUST_MATCH
+            if theirs.get(key) != ours[key]
+        ] + [
+            f"the algorithm {name!r} (stored: {theirs['algorithms'][name]}; now: {description})"
+            for name, description in ours["algorithms"].items()
+            if theirs["algorithms"].get(name, description) != description
+        ]
+        if differences:
+            raise ValueError(
+                f"Study {study.study_name!r} differs from this search in "
+                f"{' and in '.join(differences)}. Match the stored study, or use a new study_name."
+            )
+        record = theirs | {"algorithms": theirs["algorithms"] | ours["algorithms"]}
+    if record != theirs:
+        store(study, RECORD, record)
+    return record

@@ -1,0 +1,1 @@
+"""What to try: the settings, their limits and their order."""

@@ -1,0 +1,63 @@
+"""How a setting is written as the parameters of an Optuna trial."""
+
+import itertools
+from typing import Any
+
+from optuna import Study
+from optuna.distributions import BaseDistribution, CategoricalDistribution
+from optuna.trial import BaseTrial
+
+from ...clusterers.base import Distributions
+from .settings import Setting
+
+_ALGORITHM = ("", "algorithm")
+
+
+class Parameters:
+    """The names "algorithm", "k", and "<algorithm>_<parameter>" for all others.
+
+    Optuna lets a name keep only one list of choices in a study. Where a resumed search has other
+    choices, such as more algorithms, the name gets a number: "algorithm_2".
+    """
+
+    def __init__(self, spaces: dict[str, Distributions], study: Study | None) -> None:
+        self.spaces = spaces
+        self._algorithms = CategoricalDistribution(list(spaces) or ["custom"])
+        used: Distributions = {}
+        for trial in study.get_trials(deepcopy=False) if study is not None else ():
+            used |= trial.distributions
+        self._names = {_ALGORITHM: _free_name("algorithm", self._algorithms, used)}
+        for algorithm, space in spaces.items():
+            for param, distribution in space.items():
+                wanted = "k" if param == "k" else f"{algorithm}_{param}"
+                name = self._names[algorithm, param] = _free_name(wanted, distribution, used)
+                used[name] = distribution
+
+    def suggest(self, trial: BaseTrial) -> Setting:
+        algorithm = _suggest(trial, self._names[_ALGORITHM], self._algorithms)
+        params = {
+            param: _suggest(trial, self._names[algorithm, param], distribution)
+            for param, distribution in self.spaces[algorithm].items()
+        }
+        return Setting(algorithm, params)
+
+    def of(self, setting: Setting) -> dict[str, Any]:
+        own = {self._names[setting.algorithm, name]: v for name, v in setting.params.items()}
+        return {self._names[_ALGORITHM]: setting.algorithm, **own}
+
+
+def _free_name(wanted: str, distribution: BaseDistribution, used: Distributions) -> str:
+    def kind(d: Any) -> Any:
+        return type(d), getattr(d, "log", None), getattr(d, "choices", None)
+
+    names = itertools.chain([wanted], (f"{wanted}_{n}" for n in itertools.count(2)))
+    return next(name for name in names if kind(used.get(name, distribution)) == kind(distribution))
+
+
+def _suggest(trial: BaseTrial, name: str, distribution: Any) -> Any:
+    if isinstance(distribution, CategoricalDistribution):
+        return trial.suggest_categorical(name, distribution.choices)
+    suggest: Any = trial.suggest_int if isinstance(distribution.low, int) else trial.suggest_float
+    return suggest(
+        name, distribution.low, distribution.high, step=distribution.step, log=distribution.log
+    )

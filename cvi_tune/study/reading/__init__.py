@@ -1,0 +1,1 @@
+"""Reading the answer back from a study alone."""

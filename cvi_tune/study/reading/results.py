@@ -1,0 +1,99 @@
+"""The table of trials, read from a study alone."""
+
+from collections import Counter
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from optuna import Study
+from optuna.trial import FrozenTrial, TrialState
+
+from ...objectives import pareto_front, t_index
+from ..format import STRAYS, algorithm_of, claimed_key, read_record
+from ..planning.settings import Setting
+
+TrialFilter = Callable[[FrozenTrial], bool]
+
+
+def results(study: Study) -> pd.DataFrame:
+    """One row for each usable trial, least T_k first, indexed by the trial's number.
+
+    The columns are algorithm, k, compactness, separability, t, noise (a share of the rows),
+    on_front, params and trial. Trials that break a constraint are left out.
+    """
+    return trial_table(study, None)
+
+
+def trial_table(study: Study, keep: TrialFilter | None) -> pd.DataFrame:
+    order = {name: i for i, name in enumerate(read_record(study).get("algorithms", ()))}
+    trials = study.get_trials(deepcopy=False)
+    usable = [trial for trial in trials if _is_usable(trial) and (not keep or keep(trial))]
+    # Scores compare only where the same rows were set aside, so the latest trial's are taken.
+    strays = [trial.user_attrs.get(STRAYS, 0) for trial in usable]
+    rows = [_row(trial) for trial, count in zip(usable, strays, strict=True) if count == strays[-1]]
+    if not rows:
+        raise ValueError(_why_nothing_is_usable(trials))
+    # Trial numbers come last, because they depend on timing where processes share a study.
+    rows.sort(
+        key=lambda row: (
+            row["t"],
+            -row["separability"],
+            -row["compactness"],
+            order.get(row["algorithm"], len(order)),
+            repr(row["params"]),
+        )
+    )
+    table = pd.DataFrame(rows, index=[row["trial"] for row in rows])
+    table.insert(6, "on_front", pareto_front(table["compactness"], table["separability"]))
+    return table
+
+
+def params_of(trial: FrozenTrial) -> dict[str, Any]:
+    """The algorithm's parameters under their own names."""
+    if (key := claimed_key(trial)) is None:
+        return dict(trial.params)
+    # The key is JSON, so a choice such as a tuple or a function is only in the trial itself.
+    setting, objects = Setting.from_key(key), trial.params.values()
+    by_key = {Setting("", {"": v}).key: v for v in objects if not isinstance(v, str | int | float)}
+    if not by_key:
+        return setting.params
+    return {n: by_key.get(Setting("", {"": v}).key, v) for n, v in setting.params.items()}
+
+
+def _is_usable(trial: FrozenTrial) -> bool:
+    return (
+        trial.state == TrialState.COMPLETE
+        and len(trial.values) >= 2
+        and bool(np.isfinite(trial.values[:2]).all())
+        and all(value <= 0 for value in trial.constraints.values())
+    )
+
+
+def _row(trial: FrozenTrial) -> dict[str, Any]:
+    compactness, separability = trial.values[:2]
+    return {
+        "algorithm": algorithm_of(trial),
+        "k": trial.user_attrs.get("k", trial.params.get("k", 0)),
+        "compactness": compactness,
+        "separability": separability,
+        "t": t_index(compactness, separability),
+        "noise": trial.user_attrs.get("noise", 0.0),
+        "params": params_of(trial),
+        "trial": trial.number,
+    }
+
+
+def _why_nothing_is_usable(trials: list[FrozenTrial]) -> str:
+    def reason(trial: FrozenTrial) -> str:
+        if trial.state != TrialState.COMPLETE:
+            return str(trial.user_attrs.get("reason", "It did not finish."))
+        if len(trial.values) < 2:
+            return "It has one objective, not (compactness, separability)."
+        return "It breaks a constraint or a limit."
+
+    if not trials:
+        return "The study has no trials. Run it first, or allow more time or trials."
+    common = Counter(map(reason, trials)).most_common(3)
+    causes = " ".join(f"{count} of {len(trials)}: {text}" for text, count in common)
+    return f"No trial is usable. {causes} Try other algorithms, parameters or limits."

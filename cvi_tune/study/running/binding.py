@@ -1,0 +1,44 @@
+"""Tying a problem to a study, so that its trials stay comparable with the stored ones."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from optuna import Study
+
+from ...objectives import ValleyGeometry
+from ...points.dataset import Dataset
+from ..format import pack, read_record, unpack, write_record
+from .creation import prepare_study
+from .problem import Problem
+
+
+def bind(problem: Problem, dataset: Dataset, study: Study) -> Problem:
+    """The problem with the study's formulas and sample. A study of something else is refused."""
+    prepare_study(study)
+    theirs = read_record(study).get("geometry", {})
+    if isinstance(problem.geometry, ValleyGeometry) and theirs.get("name") == "valley":
+        geometry = ValleyGeometry(theirs.get("version", 1))
+        problem = problem if geometry == problem.geometry else replace(problem, geometry=geometry)
+    # Another machine or version may have drawn another sample.
+    sample, ours = write_record(study, _description(problem, dataset))["sample"], dataset.points
+    if sample and ours.sample is not None and not np.array_equal(unpack(sample), ours.sample):
+        dataset.search_on(unpack(sample))
+    return problem if problem.points is dataset.points else replace(problem, points=dataset.points)
+
+
+def _description(problem: Problem, dataset: Dataset) -> dict[str, Any]:
+    return {
+        "data": {
+            "rows": dataset.n_rows,
+            "columns": dataset.cells.shape[1],
+            "fingerprint": dataset.fingerprint,
+        },
+        "geometry": problem.geometry.settings(),
+        "metric": dataset.metric,
+        "scale": dataset.scale,
+        "recipe": dataset.recipe.settings(),
+        "max_rows": dataset.max_rows,
+        "sample": None if dataset.points.sample is None else pack(dataset.points.sample),
+        "algorithms": {name: algorithm.describe() for name, algorithm in problem.pool.items()},
+    }

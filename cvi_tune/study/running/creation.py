@@ -1,0 +1,118 @@
+"""Making and opening studies."""
+
+import contextlib
+import logging
+import warnings
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import optuna
+from optuna.exceptions import ExperimentalWarning
+from optuna.samplers import BaseSampler
+from optuna.storages import InMemoryStorage
+
+from ..format import METRIC_NAMES, read_record
+from ..planning.sampler import PlanSampler
+from .storage import open_storage, storage_file
+
+DEFAULT_STUDY_NAME = "cvi-tune"
+
+
+def create_study(
+    *,
+    storage: Any = None,
+    study_name: str | None = None,
+    sampler: BaseSampler | None = None,
+    load_if_exists: bool = True,
+    extra_objectives: dict[str, str] | None = None,
+    seed: int | None = 0,
+) -> optuna.Study:
+    """An Optuna study that maximises compactness and separability.
+
+    Parameters
+    ----------
+    storage : database URL, path of a journal file, or Optuna storage, optional
+    study_name : str, optional
+        In a storage, the default is "cvi-tune", so that the same call resumes the same study.
+    sampler : Optuna sampler, optional
+        The default tries each setting of an Objective's algorithms once, then stops. With a
+        ``suggest`` function of your own it is TPE, seeded by ``seed``.
+    extra_objectives : dict of name to "maximize" or "minimize", optional
+        Further values that your objective function returns after (C, s).
+    """
+    extra: dict[str, Any] = extra_objectives or {}
+    with _without_info_messages():
+        study = optuna.create_study(
+            storage=open_storage(storage),
+            study_name=study_name or (None if storage is None else DEFAULT_STUDY_NAME),
+            sampler=sampler or PlanSampler(seed),
+            directions=["maximize", "maximize", *extra.values()],
+            load_if_exists=load_if_exists,
+        )
+    read_record(study)
+    prepare_study(study, list(extra))
+    return study
+
+
+def load_study(storage: Any, study_name: str = DEFAULT_STUDY_NAME) -> optuna.Study:
+    """Open a study, without writing to it, for :func:`results`, :func:`select` and the plots."""
+    opened = open_storage(storage, must_exist=True)
+    names = optuna.get_all_study_names(opened) if opened else []
+    if opened is None or study_name not in names:
+        raise ValueError(f"The storage has no study named {study_name!r}. It has {names}.")
+    study = optuna.load_study(study_name=study_name, storage=opened, sampler=PlanSampler(0))
+    read_record(study)
+    return study
+
+
+def in_memory(study: optuna.Study) -> optuna.Study:
+    """A copy that needs no storage, and so holds no password."""
+    source, storage = study._storage, InMemoryStorage()
+    if isinstance(source, InMemoryStorage) and len(source.get_all_studies()) == 1:
+        return study
+    with _without_info_messages():
+        optuna.copy_study(from_study_name=study.study_name, from_storage=source, to_storage=storage)
+    return optuna.load_study(study_name=study.study_name, storage=storage, sampler=study.sampler)
+
+
+def stored_record(storage: Any, study_name: str | None) -> dict[str, Any]:
+    """The record of the study that a search would resume, or an empty dict."""
+    if storage is None:
+        return {}
+    file, name = storage_file(storage), study_name or DEFAULT_STUDY_NAME
+    opened = open_storage(storage) if file is None or file.exists() else None
+    if opened is None or name not in optuna.get_all_study_names(opened):
+        return {}
+    return read_record(optuna.load_study(study_name=name, storage=opened))
+
+
+def prepare_study(study: optuna.Study, extra_names: Sequence[str] = ()) -> None:
+    """Check the study's directions, and name its objectives if they have no names."""
+    if [direction.name for direction in study.directions[:2]] != ["MAXIMIZE"] * 2:
+        raise ValueError(
+            f"Study {study.study_name!r} must maximise its first two objectives. Make it with "
+            "cvi_tune.create_study() or optuna.create_study(directions=objective.directions)."
+        )
+    if study.metric_names is None:
+        unnamed = [f"objective_{n}" for n in range(2 + len(extra_names), len(study.directions))]
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", ExperimentalWarning)
+            study.set_metric_names([*METRIC_NAMES, *extra_names, *unnamed])
+
+
+@contextlib.contextmanager
+def _without_info_messages() -> Iterator[None]:
+    """Keep "A new study created" out of the user's output, without touching any log level."""
+
+    def is_important(record: logging.LogRecord) -> bool:
+        return record.levelno > logging.INFO
+
+    names = ("study.study", "storages._in_memory", "storages._rdb.storage")
+    loggers = [logging.getLogger(f"optuna.{n}") for n in (*names, "storages.journal._storage")]
+    for logger in loggers:
+        logger.addFilter(is_important)
+    try:
+        yield
+    finally:
+        for logger in loggers:
+            logger.removeFilter(is_important)

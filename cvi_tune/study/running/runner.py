@@ -1,0 +1,174 @@
+"""Driving the trial loop for a ClusterSearch: ask for a batch, run it, tell the results."""
+
+import contextlib
+import time
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+
+from optuna import Study, Trial, TrialPruned
+from optuna.samplers import BruteForceSampler
+from optuna.trial import FrozenTrial, TrialState
+
+from ...output.text import counted
+from ..format import COMPLETE, PLANNED, claimed_key, has_broken
+from ..planning.settings import Setting, every_setting
+from ..reading.results import params_of
+from .problem import Problem
+from .session import WAIT_SECONDS, Session
+from .workers import Workers
+
+Callback = Callable[[Study, FrozenTrial], None]
+
+# A sampler learns from finished trials. Fixed batches show it the same ones whatever n_jobs is.
+_SAMPLER_BATCH = 8
+_TRIALS_PER_WORKER = 16
+
+
+class Runner:
+    def __init__(
+        self,
+        problem: Problem,
+        study: Study,
+        *,
+        n_trials: int | None,
+        deadline: float | None,
+        callbacks: Sequence[Callback],
+    ) -> None:
+        self.session, self.study = Session(problem, study, n_trials), study
+        self.claims, self.schedule = self.session.claims, self.session.schedule
+        self.budget = n_trials or 0
+        # In a batch, the brute-force sampler would repeat itself before it stops.
+        if not self.schedule and (not n_trials or isinstance(study.sampler, BruteForceSampler)):
+            self.budget = len(every_setting(problem.spaces)[:n_trials])
+        self.deadline, self.callbacks = deadline, callbacks
+        self.was_interrupted = self._is_exhausted = False
+        self._open: set[int] = set()
+        self._n_announced = 0
+        self.failures: list[str] = []
+
+    def run(self, workers: Workers) -> None:
+        """Run until the budget is spent, and note in the study whether all went well."""
+        self.study.set_user_attr(COMPLETE, False)
+        try:
+            with self.claims.one_run(), _stoppable(self.study):
+                if not self.schedule:
+                    self._resume_sampler()
+                self._loop(workers)
+        except KeyboardInterrupt:
+            self.was_interrupted = True
+        finally:
+            for number in sorted(self._open):
+                self.claims.give_up(number)
+        self.session.survey()
+        self.failures = self._failures()
+        is_cut_short = self._n_to_start([]) or self._open
+        self.study.set_user_attr(COMPLETE, not (is_cut_short or self.failures))
+        if self.was_interrupted and not self.study.get_trials(False, [TrialState.COMPLETE]):
+            raise KeyboardInterrupt
+
+    def _failures(self) -> list[str]:
+        broken = [
+            (Setting.from_key(key).algorithm, outcome.attributes["reason"])
+            for key, outcome in self.session.outcomes.items()
+            if key and has_broken(outcome.attributes)
+        ]
+        return [
+            f"{counted(count, 'trial')} of {algorithm} broke, so the search is incomplete and its "
+            f"choice may be wrong. {dict(broken)[algorithm]} Remove the cause and run it again. "
+            "With a storage, only those trials are redone."
+            for algorithm, count in Counter(algorithm for algorithm, _ in broken).items()
+        ]
+
+    def _is_out_of_time(self) -> bool:
+        # The first trial always runs, so that even a tiny timeout gives an answer.
+        is_late = self.deadline is not None and time.monotonic() >= self.deadline
+        return is_late and any(outcome.values for outcome in self.session.outcomes.values())
+
+    def _n_to_start(self, running: list[FrozenTrial]) -> int:
+        if self.schedule:
+            return len(self.session.free(running))
+        return 0 if self._is_exhausted else max(0, self.budget - self.session.n_done - len(running))
+
+    def _loop(self, workers: Workers) -> None:
+        at_once = workers.n_at_once
+        if workers.n_at_once > 1 and self.deadline is None:
+            at_once *= _TRIALS_PER_WORKER
+        while True:
+            running = self.session.survey()
+            if self._is_out_of_time():
+                return
+            if wanted := self._n_to_start(running):
+                self._announce(self.schedule.n_planned if self.schedule else self.budget)
+                batch = self._ask(min(wanted, at_once if self.schedule else _SAMPLER_BATCH))
+                for start in range(0, len(batch), at_once):
+                    if not self._finish(batch[start : start + at_once], workers):
+                        return
+            elif running:
+                # Another process has the last trials. If it dies, the survey frees them.
+                for trial in filter(self.claims.never_claimed, running):
+                    self.claims.give_up(trial.number)
+                time.sleep(WAIT_SECONDS)
+            else:
+                return
+
+    def _announce(self, n_planned: int) -> None:
+        if n_planned != self._n_announced:
+            self._n_announced = n_planned
+            self.study.set_user_attr(PLANNED, n_planned)
+
+    def _ask(self, count: int) -> list[tuple[Trial, Setting]]:
+        batch = []
+        for _ in range(count):
+            trial = self.study.ask()
+            self._open.add(trial.number)
+            try:
+                batch.append((trial, self.session.propose(trial)))
+            except TrialPruned:
+                self.study.tell(trial, state=TrialState.PRUNED)
+                self._open.remove(trial.number)
+                break
+        return batch
+
+    def _finish(self, batch: list[tuple[Trial, Setting]], workers: Workers) -> bool:
+        """Finish these trials, and say whether the search may go on."""
+        for trial, outcome in self.session.run(batch, workers.evaluate):
+            state = TrialState.COMPLETE if outcome.values else TrialState.PRUNED
+            finished = self.study.tell(trial, outcome.values, state, skip_if_finished=True)
+            self._open.remove(trial.number)
+            # A sampler asks to stop when it has nothing new. Open trials are still finished.
+            self._is_exhausted |= _was_asked_to_stop(self.study)
+            for callback in self.callbacks:
+                callback(self.study, finished)
+            if _was_asked_to_stop(self.study):
+                return False
+        return not self._is_out_of_time()
+
+    def _resume_sampler(self) -> None:
+        """Redo what was cut off or broke, and keep a seeded sampler from starting over."""
+        started = {*map(claimed_key, self.session.survey()), *self.session.outcomes, None}
+        trials = self.study.get_trials(deepcopy=False)
+        if trials:
+            self.study.sampler.reseed_rng()
+        if any(trial.state == TrialState.WAITING for trial in trials):
+            return
+        lost = (t for t in trials if t.state == TrialState.FAIL or has_broken(t.user_attrs))
+        for key, trial in {claimed_key(trial): trial for trial in lost}.items():
+            if key and key not in started:
+                setting = Setting(Setting.from_key(key).algorithm, params_of(trial))
+                if setting.algorithm in self.session.problem.pool:
+                    self.study.enqueue_trial(self.session.parameters.of(setting))
+
+
+@contextlib.contextmanager
+def _stoppable(study: Study) -> Iterator[None]:
+    """Let callbacks and samplers call Study.stop, as they may inside Study.optimize."""
+    study._stop_flag, study._thread_local.in_optimize_loop = False, True
+    try:
+        yield
+    finally:
+        study._thread_local.in_optimize_loop = False
+
+
+def _was_asked_to_stop(study: Study) -> bool:
+    was_asked, study._stop_flag = study._stop_flag, False
+    return was_asked

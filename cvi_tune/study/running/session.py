@@ -1,0 +1,139 @@
+"""The trial loop, for a search and for users' own studies: propose, evaluate, record."""
+
+import contextlib
+import threading
+import time
+from collections.abc import Callable, Iterator
+
+from optuna import Study, Trial, TrialPruned
+from optuna.exceptions import UpdateFinishedTrialError
+from optuna.storages import InMemoryStorage
+from optuna.trial import BaseTrial, FrozenTrial, TrialState
+
+from ..format import CLAIM, claimed_key, has_broken, store
+from ..planning.parameters import Parameters
+from ..planning.sampler import PlanSampler
+from ..planning.settings import Outcome, Setting
+from .claims import Claims
+from .problem import Problem
+
+Evaluate = Callable[[list[Setting]], Iterator[Outcome]]
+WAIT_SECONDS = 0.02
+
+
+def record(trial: BaseTrial, algorithm: str, outcome: Outcome) -> None:
+    for key, value in {"algorithm": algorithm, **outcome.attributes}.items():
+        store(trial, key, value)
+
+
+class Session:
+    """A problem at work on a study. ``outcomes`` holds the settings that need no other trial."""
+
+    def __init__(self, problem: Problem, study: Study, budget: int | None = None) -> None:
+        self.problem, self.study, self._budget = problem, study, budget
+        self.parameters = Parameters(problem.spaces, study)
+        self._lock = threading.RLock()
+        self._start_afresh()
+
+    def _start_afresh(self) -> None:
+        """Whatever broke before this moment is tried again."""
+        sampler = self.study.sampler
+        self.claims = Claims(self.study)
+        self.outcomes: dict[str | None, Outcome] = {}
+        trials = self.study.get_trials(deepcopy=False)
+        self.n_done, self._earlier = 0, {t.number for t in trials if t.state.is_finished()}
+        self._unrecorded: dict[str | None, Outcome] = {}
+        self._is_over, self.schedule = False, None
+        if isinstance(sampler, PlanSampler):
+            self.schedule = sampler.schedule(self.problem.spaces, self._budget)
+
+    def survey(self) -> list[FrozenTrial]:
+        """Take in what has finished, here or elsewhere, and return the running trials."""
+        finished, running = self.claims.survey()
+        for trial in filter(self._still_holds, finished):
+            attributes = {name: v for name, v in trial.user_attrs.items() if name != CLAIM}
+            values = (trial.values[0], trial.values[1]) if trial.values else None
+            self.outcomes.setdefault(claimed_key(trial), Outcome(values, attributes))
+            self.n_done += 1
+        return running
+
+    def _still_holds(self, trial: FrozenTrial) -> bool:
+        """A partition that other limits turned away, or changed, gets another trial."""
+        attributes, limits = trial.user_attrs, self.problem.evaluator.limits
+        if trial.state == TrialState.FAIL:
+            return False
+        if has_broken(attributes):
+            return trial.number not in self._earlier
+        if "algorithm" in attributes and not limits.would_repeat(attributes):
+            return False
+        was_turned_away = "k" in attributes and "partition" not in attributes
+        return not (was_turned_away and limits.admit(attributes))
+
+    def free(self, running: list[FrozenTrial]) -> list[Setting]:
+        """The settings that are due, and that no running trial has."""
+        assert self.schedule is not None
+        taken = set(map(claimed_key, running))
+        return [s for key, s in self.schedule.due(self.outcomes).items() if key not in taken]
+
+    def propose(self, trial: Trial, may_wait: bool = False) -> Setting:
+        """Give the trial its parameters: the next that is due, or whatever the sampler picks."""
+        # Within one process a lock will do. Between processes, earlier trials claim first.
+        before = 0 if isinstance(trial.storage, InMemoryStorage) else trial.number
+        sampler = self.study.sampler
+        while True:
+            if before and self.schedule:
+                self.claims.wait_for_earlier(before)
+            with self._lock:
+                running = self.survey()
+                if self.schedule is None or (free := self.free(running)):
+                    if isinstance(sampler, PlanSampler):
+                        sampler.planned[trial.number] = self.parameters.of(free[0])
+                    setting = self.parameters.suggest(trial)
+                    self.claims.claim(trial, setting.key)
+                    return setting
+                if not may_wait or self.schedule.is_fixed or not self.schedule.due(self.outcomes):
+                    trial.set_user_attr("reason", reason := "Every setting has been tried.")
+                    raise TrialPruned(reason)
+            time.sleep(WAIT_SECONDS)
+
+    def run(
+        self, batch: list[tuple[Trial, Setting]], evaluate: Evaluate
+    ) -> Iterator[tuple[Trial, Outcome]]:
+        """Evaluate each new setting once, and record the outcomes in the trials' order."""
+        keys = [setting.key for _, setting in batch]
+        known = {k: o for k in keys if (o := self.outcomes.get(k) or self._unrecorded.get(k))}
+        new = {key: s for key, (_, s) in zip(keys, batch, strict=True) if key not in known}
+        outcomes = evaluate(list(new.values()))
+        for key, (trial, setting) in zip(keys, batch, strict=True):
+            outcome = known[key] = known.get(key) or next(outcomes)
+            try:
+                record(trial, setting.algorithm, outcome)
+                self.outcomes[key] = outcome
+            except UpdateFinishedTrialError:  # another host took the trial for dead
+                self._unrecorded[key] = outcome
+            self.claims.release(trial.number)
+            yield trial, outcome
+        next(outcomes, None)
+
+    def run_alone(self, trial: Trial) -> Outcome:
+        """One trial of a user's own loop, which is stopped when nothing is left to try."""
+        with self._lock:
+            if self._is_over and all(other.number == trial.number for other in self.survey()):
+                self._start_afresh()
+        try:
+            batch = [(trial, self.propose(trial, may_wait=True))]
+            ((_, outcome),) = self.run(batch, lambda new: map(self.problem.evaluator.run, new))
+            return outcome
+        finally:
+            self.claims.release(trial.number)
+            self._stop_if_spent()
+
+    def _stop_if_spent(self) -> None:
+        with self._lock:
+            if self.schedule is None:
+                return
+            due = self.schedule.due(self.outcomes)
+            if not due or (self.schedule.is_fixed and not self.free(self.survey())):
+                self._is_over = True
+                with contextlib.suppress(RuntimeError):  # under ask and tell there is no loop
+                    self.study.stop()

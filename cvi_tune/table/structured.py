@@ -1,0 +1,116 @@
+"""Formats that carry their own structure: JSON Lines, Parquet and .npy."""
+
+import io
+import json
+import math
+import re
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .grid import Grid, ReadOptions
+from .size_limits import TableError
+from .source import as_utf8
+
+_NOT_DATA = re.compile(r"\s*(//|#|```|$)")
+
+
+def read_json(content: bytes, options: ReadOptions) -> Grid:
+    notes: list[str] = []
+    lines = as_utf8(content, options.encoding, notes).decode().split("\n")
+    numbered = {n: line for n, line in enumerate(lines, 1) if not _NOT_DATA.match(line)}
+    options.limits.check_shape(len(numbered), 1)
+    word, records = "record", _one_array("\n".join(numbered.values()))
+    if records is None:
+        word, records = "line", {n: _record(line, n) for n, line in numbered.items()}
+    if not records:
+        raise TableError("The file has no rows of data. Export it again.")
+    rows = [_flat(record) for record in records.values()]
+    names = list(dict.fromkeys(name for row in rows for name in row))
+    options.limits.check_shape(len(rows), len(names))
+    cells = pd.DataFrame([[row.get(n) for n in names] for row in rows], list(records), dtype=object)
+    return Grid(cells, names, notes, word)
+
+
+def _one_array(text: str) -> dict[int, Any] | None:
+    if not re.match(r"\s*\[\s*[\[{]", text):
+        return None
+    try:
+        return dict(enumerate(json.loads(text), 1))
+    except (ValueError, RecursionError) as error:
+        raise TableError(f"The file is not valid JSON ({error}). Export it again.") from None
+
+
+def _record(line: str, number: int) -> Any:
+    try:
+        return json.loads(line.strip().removesuffix(","))
+    except (ValueError, RecursionError) as error:
+        cause = getattr(error, "msg", "it is nested too deeply")
+        raise TableError(
+            f"Line {number} is not valid JSON ({cause}). Put one whole record on each line."
+        ) from None
+
+
+def _flat(value: Any, name: str = "") -> dict[str, Any]:
+    """Nested objects and lists as columns: "size.width", "embedding.1"."""
+    if isinstance(value, list):
+        prefix = "" if name else "column_"
+        value = {f"{prefix}{position}": item for position, item in enumerate(value, 1)}
+    if not isinstance(value, dict):
+        return {name or "column_1": value}
+    parts = (_flat(item, f"{name}.{key}" if name else key) for key, item in value.items())
+    return {column: cell for part in parts for column, cell in part.items()}
+
+
+def read_parquet(content: bytes, options: ReadOptions) -> Grid:
+    import pyarrow
+    from pyarrow import parquet
+
+    try:
+        file = parquet.ParquetFile(io.BytesIO(content))
+        facts = file.metadata
+        options.limits.check_shape(facts.num_rows, facts.num_columns)
+        groups = map(facts.row_group, range(facts.num_row_groups))
+        chunks = [group.column(c) for group in groups for c in range(facts.num_columns)]
+        options.limits.check_bytes(
+            sum(max(c.total_uncompressed_size, 8 * c.num_values) for c in chunks)
+        )
+        # A text that is stored once may stand in every row, so only unpacking tells the size.
+        texts = (c.total_uncompressed_size for c in chunks if "BYTE_ARRAY" in c.physical_type)
+        step = 4 * 10**6 * options.limits.megabytes // (1 + max(texts, default=0))
+        batches, n_bytes = [], 0
+        for batch in file.iter_batches(min(max(step, 1), 2**16)):
+            options.limits.check_bytes(n_bytes := n_bytes + batch.nbytes)
+            batches.append(batch)
+        arrow = pyarrow.Table.from_batches(batches, file.schema_arrow)
+        cells = arrow.to_pandas(ignore_metadata=True, integer_object_nulls=True)
+    except (pyarrow.ArrowException, OSError) as error:
+        raise TableError(f"The Parquet file is damaged ({error}). Export it again.") from None
+    index = (arrow.schema.pandas_metadata or {}).get("index_columns", [])
+    positions = tuple(position for position, name in enumerate(cells.columns) if name in index)
+    return replace(_numbered(cells, list(cells.columns)), arrow=arrow, index_columns=positions)
+
+
+def read_npy(content: bytes, options: ReadOptions) -> Grid:
+    stream, npy = io.BytesIO(content), np.lib.format
+    try:
+        is_first_version = npy.read_magic(stream) == (1, 0)
+        read_header = npy.read_array_header_1_0 if is_first_version else npy.read_array_header_2_0
+        shape, _, dtype = read_header(stream)
+        if dtype.hasobject or len(shape) not in (1, 2):
+            raise ValueError(f"it has shape {shape} and type {dtype}")
+        options.limits.check_shape(shape[0], math.prod(shape[1:]))
+        array = np.load(io.BytesIO(content), allow_pickle=False)
+    except TableError:
+        raise
+    except (ValueError, EOFError) as error:
+        raise TableError(f"The .npy file is not a table ({error}). Save a 2-D array.") from None
+    cells = pd.DataFrame(array.astype(dtype.newbyteorder("="), copy=False))
+    return _numbered(cells, list(dtype.names) if dtype.names else None)
+
+
+def _numbered(cells: pd.DataFrame, header: list[Any] | None) -> Grid:
+    cells = cells.set_axis(range(1, len(cells) + 1)).set_axis(range(cells.shape[1]), axis=1)
+    return Grid(cells, header)
