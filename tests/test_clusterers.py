@@ -97,5 +97,5 @@ def test_mixture_follows_stretched_clusters():
 def test_shared_work_is_done_once(monkeypatch, module, function):
     calls, original = [], getattr(module, function)
     monkeypatch.setattr(module, function, lambda *a: calls.append(a) or original(*a))
-    ClusterSearch().fit(blobs()[0])
+    ClusterSearch(k=(2, 8)).fit(blobs()[0])
     assert len(calls) == 1

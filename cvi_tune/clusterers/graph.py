@@ -3,7 +3,7 @@
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.sparse import coo_array
+from scipy.sparse import coo_array, csr_array
 from scipy.sparse.csgraph import connected_components, minimum_spanning_tree
 
 from ..objectives import Array
@@ -21,7 +21,11 @@ class Edges(NamedTuple):
 
 
 def components(ends: Array, n_points: int) -> Array:
-    graph = Edges(ends, np.ones(ends.shape[1])).as_matrix(n_points)
+    # Built directly, as SciPy's conversions cost more than the search itself.
+    starts = np.zeros(n_points + 1, np.int32)
+    np.cumsum(np.bincount(ends[0], minlength=n_points), out=starts[1:])
+    others = ends[1, np.argsort(ends[0], kind="stable")].astype(np.int32)
+    graph = csr_array((np.ones(len(others)), others, starts), (n_points, n_points))
     return connected_components(graph, directed=False)[1]
 
 

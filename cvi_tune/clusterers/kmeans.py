@@ -7,7 +7,8 @@ from ..points.points import Points
 from .base import NEEDS_COORDINATES, Builtin, Params
 from .lloyd import Lloyd, Solution
 
-_OVERSHOOT = 3
+_BLOCK = 4
+_OVERSHOOT = 2
 _PROPOSALS = 24
 _TRIAL_ROUNDS = 8
 _FINAL_ROUNDS = 30
@@ -18,62 +19,79 @@ class KMeans(Builtin):
     metrics = NEEDS_COORDINATES
 
     def cluster(self, work: Points, params: Params) -> Array:
-        return work.shared(kmeans_sweep)[params["k"]].labels
+        return kmeans_labels(work, params["k"])
 
 
-def kmeans_sweep(work: Points) -> dict[int, Solution]:
-    """A solution for every k up to the top of the range.
+def kmeans_labels(work: Points, k: int) -> Array:
+    """Growing alone keeps an early mistake for good. Pruning back from a larger k undoes it.
 
-    Growing alone keeps an early mistake for good. Pruning back from a larger k undoes it.
+    That k ends a fixed block, so a solution depends neither on the range nor on the order of trials.
     """
-    points, rng = work.cloud.points, np.random.default_rng(work.seed)
-    lloyd = Lloyd(points)
-    top = min(work.k_range[1] + _OVERSHOOT, len(points))
-    best = {1: lloyd.run(points[:1], 0)}
-    for k in range(2, top + 1):
-        best[k] = _settle(lloyd, _with_one_more(lloyd, best[k - 1], rng))
-    for k in range(top - 1, 1, -1):
-        pruned = _settle(lloyd, _with_one_fewer(lloyd, best[k + 1]))
-        best[k] = min(best[k], pruned, key=lambda solution: solution.sse)
-    return best
+    top = min(-(-k // _BLOCK) * _BLOCK + _OVERSHOOT, len(work.cloud))
+    for smaller in range(1, top):  # from below, so that the recursion stays shallow
+        work.shared(_grown, smaller)
+    return work.shared(_pruned, min(k, top), top).labels
+
+
+def _lloyd(work: Points) -> Lloyd:
+    cloud = work.cloud
+    return Lloyd(cloud.points, float(np.median(cloud.neighbours.distance[:, -1])))
+
+
+def _grown(work: Points, k: int) -> Solution:
+    lloyd = work.shared(_lloyd)
+    if k == 1:
+        return lloyd.run(lloyd.points[:1], 1)
+    rng = np.random.default_rng([work.seed, k])
+    return _settle(lloyd, _with_one_more(lloyd, work.shared(_grown, k - 1), rng))
+
+
+def _pruned(work: Points, k: int, top: int) -> Solution:
+    lloyd, grown = work.shared(_lloyd), work.shared(_grown, k)
+    if k == top:
+        return grown
+    pruned = _settle(lloyd, _with_one_fewer(lloyd, work.shared(_pruned, k + 1, top)))
+    return min(grown, pruned, key=lambda solution: solution.sse)
 
 
 def _n_starts(k: int) -> int:
     """A run costs about k, and few centres have many near-equal optima, so small k gets more."""
-    return int(np.clip(100 // k, 2, 6))
+    return min(max(100 // k, 2), 6)
 
 
-def _settle(lloyd: Lloyd, starts: list[Array]) -> Solution:
-    trials = [lloyd.run(start, _TRIAL_ROUNDS) for start in starts]
-    return lloyd.run(min(trials, key=lambda solution: solution.sse).centres, _FINAL_ROUNDS)
+def _settle(lloyd: Lloyd, starts: Array) -> Solution:
+    return lloyd.run(lloyd.best_of(starts, _TRIAL_ROUNDS), _FINAL_ROUNDS)
 
 
-def _with_one_more(lloyd: Lloyd, solution: Solution, rng: np.random.Generator) -> list[Array]:
+def _with_one_more(lloyd: Lloyd, solution: Solution, rng: np.random.Generator) -> Array:
     """Starts that split the worst cluster, or add a centre where it lowers the SSE most."""
     centres, labels, _ = solution
     residual = lloyd.residuals(centres, labels)
     if not residual.any():
-        return [np.vstack([centres, centres[:1]])]
-    drawn = rng.choice(len(labels), _PROPOSALS, p=residual / residual.sum())
-    gain = np.maximum(residual[:, None] - lloyd.squared_distances(lloyd.points[drawn]), 0)
-    drawn = drawn[np.argsort(-gain.sum(axis=0), kind="stable")]
+        return np.vstack([centres, centres[:1]])[None]
+    drawn = np.searchsorted(running := np.cumsum(residual), rng.random(_PROPOSALS) * running[-1])
+    gain = np.maximum(residual - lloyd.squared_distances(lloyd.points[drawn]), 0)
+    drawn = drawn[np.argsort(-gain.sum(axis=1), kind="stable")]
     one_per_cluster = drawn[np.sort(np.unique(labels[drawn], return_index=True)[1])]
     added = one_per_cluster[: _n_starts(len(centres)) - 1]
 
     worst = np.bincount(labels, residual).argmax()
     offsets = lloyd.points[labels == worst] - centres[worst]
     variances, axes = np.linalg.eigh(offsets.T @ offsets / len(offsets))
-    step = axes[:, -1] * np.sqrt(variances[-1])
-    split = np.vstack([np.delete(centres, worst, 0), centres[worst] + step, centres[worst] - step])
-    return [split, *(np.vstack([centres, lloyd.points[row]]) for row in added)]
+    step = axes[:, -1] * np.sqrt(max(variances[-1], 0))
+    starts = np.empty((1 + len(added), len(centres) + 1, len(step)))
+    starts[:, :-1], starts[1:, -1] = centres, lloyd.points[added]
+    starts[0, worst], starts[0, -1] = centres[worst] + step, centres[worst] - step
+    return starts
 
 
-def _with_one_fewer(lloyd: Lloyd, solution: Solution) -> list[Array]:
+def _with_one_fewer(lloyd: Lloyd, solution: Solution) -> Array:
     """Starts that drop one of the centres that are missed least."""
     centres, labels, _ = solution
     distance, rows = lloyd.squared_distances(centres), np.arange(len(labels))
-    own = distance[rows, labels]
-    distance[rows, labels] = np.inf
-    loss = np.bincount(labels, distance[rows, distance.argmin(axis=1)] - own, len(centres))
+    own = distance[labels, rows]
+    distance[labels, rows] = np.inf
+    loss = np.bincount(labels, distance.min(axis=0) - own, len(centres))
     cheapest = np.argsort(loss, kind="stable")[: _n_starts(len(centres))]
-    return [np.delete(centres, centre, axis=0) for centre in cheapest]
+    kept = np.arange(len(centres) - 1)
+    return centres[kept + (kept >= cheapest[:, None])]

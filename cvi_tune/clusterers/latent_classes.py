@@ -6,7 +6,7 @@ import numpy as np
 from ..objectives import Answers, Array, Tally
 from ..points.points import Points
 from .base import NEEDS_COORDINATES, Builtin, Params
-from .kmeans import kmeans_sweep
+from .kmeans import kmeans_labels
 from .mixture import expectation_maximisation
 
 # Each class's variances start from the pooled ones, as if from this many rows.
@@ -18,7 +18,7 @@ class LatentClasses(Builtin):
     metrics = NEEDS_COORDINATES
 
     def cluster(self, work: Points, params: Params) -> Array:
-        start = work.shared(kmeans_sweep)[params["k"]].labels
+        start = kmeans_labels(work, params["k"])
         return expectation_maximisation(work.shared(_Terms).log_densities, start)
 
 

@@ -10,7 +10,7 @@ from .base import NEEDS_COORDINATES, Builtin, Params
 from .graph import cut_tree, spanning_tree
 
 # These linkages need all distances between their leaves, so the number of leaves is bounded.
-_MAX_LEAVES = 2500
+_MAX_LEAVES = 1500
 
 
 class AverageLinkage(Builtin):

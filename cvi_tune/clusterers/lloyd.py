@@ -1,4 +1,4 @@
-"""Lloyd's algorithm for the hundreds of short warm-started runs of a sweep.
+"""Lloyd's algorithm for the hundreds of short warm-started runs of a sweep, several at once.
 
 scikit-learn's KMeans spends longer setting up such a run than doing it.
 """
@@ -6,9 +6,10 @@ scikit-learn's KMeans spends longer setting up such a run than doing it.
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
 
 from ..objectives import Array
+
+_TOLERANCE = 1e-5
 
 
 class Solution(NamedTuple):
@@ -18,43 +19,44 @@ class Solution(NamedTuple):
 
 
 class Lloyd:
-    def __init__(self, points: Array) -> None:
+    def __init__(self, points: Array, finest: float = 1.0) -> None:
+        """``finest`` is about the least distance that matters, and decides the precision."""
         self.points = points
-        self._padded = np.column_stack([points, np.ones(len(points))])
         self._norms = np.einsum("ij,ij->i", points, points)
+        self._type = np.float32 if self._norms.max() < 1e5 * finest**2 else np.float64
+        self._padded = np.column_stack([points, np.ones(len(points))]).astype(self._type)
+        self._across = np.ascontiguousarray(self._padded.T)
 
     def _closeness(self, centres: Array) -> Array:
-        """Squared distances of shape (points, centres), less each point's squared norm."""
-        return self._padded @ np.vstack([-2 * centres.T, (centres * centres).sum(axis=1)])
+        """Squared distances of shape (..., centres, points), less each point's squared norm."""
+        terms = np.concatenate([-2 * centres, np.vecdot(centres, centres)[..., None]], axis=-1)
+        flat = terms.reshape(-1, terms.shape[-1]).astype(self._type, copy=False) @ self._across
+        return flat.reshape(*centres.shape[:-1], -1)
 
     def squared_distances(self, centres: Array) -> Array:
-        return np.maximum(self._closeness(centres) + self._norms[:, None], 0)
+        return np.maximum(self._closeness(centres) + self._norms, 0)
 
     def residuals(self, centres: Array, labels: Array) -> Array:
         offsets = self.points - centres.take(labels, axis=0)
         return np.einsum("ij,ij->i", offsets, offsets)
 
-    def _sums(self, rows: Array, labels: Array, k: int) -> Array:
-        """Per cluster, the sum of the given rows, with their count in the last column."""
-        if len(rows) * k < 50_000:
-            return (labels == np.arange(k)[:, None]) @ self._padded[rows]
-        membership = sparse.csc_array(
-            (np.ones(len(rows)), labels, np.arange(len(rows) + 1)), shape=(k, len(rows))
-        )
-        return membership @ self._padded[rows]
+    def best_of(self, starts: Array, rounds: int) -> Array:
+        """From starts of shape (runs, k, columns), the centres of the best run."""
+        centres, before = starts.astype(self._type), np.inf
+        total = float(self._norms.sum())
+        for _ in range(rounds):
+            closeness = self._closeness(centres)
+            nearest = closeness.min(axis=1, keepdims=True)
+            sse = total + nearest.sum(axis=(1, 2), dtype=np.float64)
+            if (before - sse <= _TOLERANCE * sse).all():
+                break
+            np.equal(closeness, nearest, out=closeness, casting="unsafe")
+            sums = (closeness.reshape(-1, len(self.points)) @ self._padded).reshape(*starts.shape[:2], -1)
+            np.divide(sums[..., :-1], sums[..., -1:], out=centres, where=sums[..., -1:] > 0)
+            before = sse
+        return centres[sse.argmin()]
 
     def run(self, centres: Array, rounds: int) -> Solution:
-        centres, k = centres.copy(), len(centres)
-        labels = self._closeness(centres).argmin(axis=1)
-        sums = self._sums(np.arange(len(labels)), labels, k)
-        for remaining in range(rounds, -1, -1):
-            np.divide(sums[:, :-1], sums[:, -1:], out=centres, where=sums[:, -1:] > 0)
-            if not remaining:
-                break
-            nearest = self._closeness(centres).argmin(axis=1)
-            moved = np.flatnonzero(nearest != labels)
-            if len(moved) == 0:
-                break
-            sums += self._sums(moved, nearest[moved], k) - self._sums(moved, labels[moved], k)
-            labels = nearest
+        centres = self.best_of(centres[None], rounds).astype(float)
+        labels = self._closeness(centres).argmin(axis=0)
         return Solution(centres, labels, float(self.residuals(centres, labels).sum()))

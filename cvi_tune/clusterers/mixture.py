@@ -11,7 +11,7 @@ import numpy as np
 from ..objectives import Array, Cloud, principal_scores
 from ..points.points import Points
 from .base import NEEDS_COORDINATES, Builtin, Params
-from .kmeans import kmeans_sweep
+from .kmeans import kmeans_labels
 
 _MAX_COLUMNS = 20
 _MAX_ROUNDS = 40
@@ -24,7 +24,7 @@ class GaussianMixture(Builtin):
 
     def cluster(self, work: Points, params: Params) -> Array:
         work = work.shared(_numbers_alone)
-        start = work.shared(kmeans_sweep)[params["k"]].labels
+        start = kmeans_labels(work, params["k"])
         return expectation_maximisation(work.shared(_QuadraticTerms).log_densities, start)
 
 

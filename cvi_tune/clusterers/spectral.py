@@ -1,10 +1,9 @@
-"""Spectral clustering of the neighbour graph, with one embedding for every k."""
+"""Spectral clustering of the neighbour graph, with one embedding for each octave of k."""
 
 from typing import Any
 
 import numpy as np
-from scipy.linalg import qr
-from scipy.sparse import diags_array
+from scipy.linalg import eigh, qr
 from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import eigsh
 
@@ -15,7 +14,8 @@ from .graph import Edges, neighbour_edges
 from .lloyd import Lloyd
 
 _N_NEIGHBOURS = 10
-_DENSE_POINTS = 400
+_FEWEST_VECTORS = 8
+_DENSE_POINTS = 300
 _FLAT_COLUMNS = 3
 
 
@@ -24,21 +24,21 @@ class Spectral(Builtin):
 
     def cluster(self, work: Points, params: Params) -> Array:
         k = params["k"]
-        vectors = work.shared(_embedding)[:, :k]
+        vectors = work.shared(_embedding, max(_FEWEST_VECTORS, 1 << (k - 1).bit_length()))[:, :k]
         # Pivoted QR finds k points that lie in the most different directions.
         seeds = qr(vectors.T, mode="r", pivoting=True, check_finite=False)[1][:k]
         directions = unit_rows(vectors)
         return Lloyd(directions).run(directions[seeds], rounds=10).labels
 
 
-def _embedding(work: Points) -> Array:
+def _embedding(work: Points, count: int) -> Array:
     """The leading eigenvectors of the normalised adjacency matrix, as columns."""
-    n_points, count = len(work.cloud), work.k_range[1]
+    n_points = len(work.cloud)
     ends = neighbour_edges(work, _N_NEIGHBOURS).ends
     graph = Edges(ends, np.ones(ends.shape[1])).as_matrix(n_points).tocsr()
     graph = graph + graph.T
-    scale = diags_array(graph.sum(axis=1) ** -0.5)
-    graph = (scale @ graph @ scale).tocsr()
+    scale = graph.sum(axis=1) ** -0.5
+    graph.data *= np.repeat(scale, np.diff(graph.indptr)) * scale[graph.indices]
 
     # Each part has the eigenvalue 1, and iterative solvers miss repeated eigenvalues.
     parts = sorted(cluster_rows(connected_components(graph)[1]), key=len, reverse=True)
@@ -46,7 +46,7 @@ def _embedding(work: Points) -> Array:
     found = []
     for rows in parts:
         wanted = min(count, 3 + 2 * count * len(rows) // n_points, len(rows))
-        values, vectors = _leading_eigenpairs(graph[rows][:, rows], wanted, is_flat)
+        values, vectors = _leading_eigenpairs(graph if len(parts) == 1 else graph[rows][:, rows], wanted, is_flat)
         found += [(round(v, 10), rows, vector) for v, vector in zip(values, vectors.T, strict=True)]
     found.sort(key=lambda pair: -pair[0])
     embedding = np.zeros((n_points, count))
@@ -58,9 +58,8 @@ def _embedding(work: Points) -> Array:
 def _leading_eigenpairs(graph: Any, count: int, is_flat: bool) -> tuple[Array, Array]:
     size = graph.shape[0]
     if size <= max(_DENSE_POINTS, 2 * count):
-        values, vectors = np.linalg.eigh(graph @ np.eye(size))
-        return values[-count:], vectors[:, -count:]
+        return eigh(graph.toarray(), subset_by_index=(size - count, size - 1), check_finite=False)
     start = np.random.default_rng(0).normal(size=size)
     # Graphs in few dimensions have close eigenvalues, but are cheap to factorise.
     mode = {"sigma": 1.0001} if is_flat else {"which": "LA"}
-    return eigsh(graph.tocsc(), count, v0=start, tol=1e-6, **mode)
+    return eigsh(graph.tocsc(), count, v0=start, tol=1e-4, **mode)

@@ -1,6 +1,7 @@
 """The rows that a search clusters and scores, and the work that its trials share."""
 
 import copy
+import threading
 from collections.abc import Callable
 from typing import Any, TypeVar
 
@@ -59,10 +60,12 @@ class Points(Space):
         return points
 
     def shared(self, build: Callable[..., T], *arguments: Any) -> T:
-        """``build(self, *arguments)``, computed on first use only."""
+        """``build(self, *arguments)``, computed on first use only, by whichever thread is first."""
         key = (build, arguments)
         if key not in self._built:
-            self._built[key] = build(self, *arguments)
+            with self._built.setdefault((key, "lock"), threading.Lock()):
+                if key not in self._built:
+                    self._built[key] = build(self, *arguments)
         return self._built[key]
 
     def __getstate__(self) -> dict[str, Any]:

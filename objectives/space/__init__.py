@@ -1,7 +1,7 @@
 """From the rows of a table to the points that are measured and clustered."""
 
 from .answers import Answers, Tally
-from .cloud import Cloud, neighbour_finder
+from .cloud import Cloud
 from .coordinates import coordinates, coordinates_from_distances, principal_scores, unit_rows
 from .globe import off_globe, on_globe, radians_per_unit
 from .repeats import distinct_rows, row_keys
@@ -17,7 +17,6 @@ __all__ = [
     "coordinates",
     "coordinates_from_distances",
     "distinct_rows",
-    "neighbour_finder",
     "off_globe",
     "on_globe",
     "placed",

@@ -4,7 +4,8 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy import sparse
+from scipy.spatial import KDTree
+from scipy.spatial.distance import cdist
 from sklearn.metrics.pairwise import manhattan_distances
 from sklearn.neighbors import NearestNeighbors
 
@@ -12,6 +13,7 @@ from .._types import Array, Matrix
 
 _N_NEIGHBOURS = 30
 _TREE_COLUMNS = 6  # above this, BLAS beats a k-d tree
+_FEW_PRODUCTS = 4_000_000
 
 
 class Neighbours(NamedTuple):
@@ -21,9 +23,20 @@ class Neighbours(NamedTuple):
     point: Array
 
 
-def neighbour_finder(points: Matrix, metric: str = "euclidean") -> Any:
-    is_flat = not sparse.issparse(points) and points.shape[1] <= _TREE_COLUMNS
-    return NearestNeighbors(algorithm="kd_tree" if is_flat else "brute", metric=metric).fit(points)
+def nearest_rows(queries: Array, among: Array, count: int, metric: str = "euclidean") -> Neighbours:
+    if among.shape[1] <= _TREE_COLUMNS:
+        ranks, power = range(1, count + 1), 1 if metric == "manhattan" else 2
+        return Neighbours(*KDTree(among).query(queries, list(ranks), p=power))
+    if len(queries) * among.size <= _FEW_PRODUCTS:  # scikit-learn takes longer to set out
+        return _least(cdist(queries, among, metric.replace("manhattan", "cityblock")), count)
+    finder = NearestNeighbors(algorithm="brute", metric=metric).fit(among)
+    return Neighbours(*finder.kneighbors(queries, count))
+
+
+def _least(distances: Array, count: int) -> Neighbours:
+    index = np.argpartition(distances, count - 1, axis=1)[:, :count]
+    index = np.take_along_axis(index, np.take_along_axis(distances, index, 1).argsort(1), 1)
+    return Neighbours(np.take_along_axis(distances, index, 1), index)
 
 
 class Cloud:
@@ -65,21 +78,12 @@ class Cloud:
     def nearest(self, queries: Array, among: Array, count: int = 1) -> Neighbours:
         """For each of the points ``queries``, the nearest of the points ``among``."""
         if self.has_source:
-            distance, index = self._nearest_in_matrix(queries, among, count)
+            blocks = (queries[start : start + 256] for start in range(0, len(queries), 256))
+            found = [_least(self.distances_between(block, among), count) for block in blocks]
+            distance, index = map(np.concatenate, zip(*found, strict=True))
         else:
-            finder = neighbour_finder(self.points[among], self.metric)
-            distance, index = finder.kneighbors(self.points[queries], count)
+            distance, index = nearest_rows(self.points[queries], self.points[among], count, self.metric)
         return Neighbours(distance, among[index])
-
-    def _nearest_in_matrix(self, queries: Array, among: Array, count: int) -> tuple[Array, Array]:
-        distances, indices = [], []
-        for start in range(0, len(queries), 256):
-            block = self.distances_between(queries[start : start + 256], among)
-            index = np.argpartition(block, count - 1, axis=1)[:, :count]
-            index = np.take_along_axis(index, np.take_along_axis(block, index, 1).argsort(1), 1)
-            distances.append(np.take_along_axis(block, index, 1))
-            indices.append(index)
-        return np.concatenate(distances), np.concatenate(indices)
 
     @cached_property
     def neighbours(self) -> Neighbours:

@@ -14,8 +14,10 @@ _LANDMARKS = 500
 
 def unit_rows(X: Matrix) -> Matrix:
     """Rows of length 1, between which Euclidean distance ranks as cosine distance does."""
-    unit = normalize(X)
-    return sparse.csr_array(unit) if sparse.issparse(X) else unit
+    if sparse.issparse(X):
+        return sparse.csr_array(normalize(X))
+    length = np.sqrt(np.einsum("ij,ij->i", X, X))
+    return X / np.where(length > 0, length, 1)[:, None]
 
 
 def coordinates(rows: Matrix) -> Array:

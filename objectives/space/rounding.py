@@ -1,9 +1,9 @@
 """Undoing rounding. Left as they are, the points of a lattice would each look like a cluster."""
 
 import numpy as np
-from sklearn.neighbors import NearestNeighbors
 
 from .._types import Array
+from .cloud import nearest_rows
 
 _MIN_LEVELS = 3
 _PROBES = 300
@@ -51,5 +51,4 @@ def _step(column: Array) -> float:
 
 def _typical_spacing(points: Array) -> float:
     probes = points[:: 1 + len(points) // _PROBES]
-    finder = NearestNeighbors(n_neighbors=2, algorithm="brute").fit(points)
-    return float(np.median(finder.kneighbors(probes)[0][:, 1]))
+    return float(np.median(nearest_rows(probes, points, 2).distance[:, 1]))

@@ -71,7 +71,7 @@ class _ValleyScorer(Scorer):
             size=size,
             kept=np.bincount(labels[labels >= 0]),
             graph_margin=below / size,
-            dip=np.nanmin(lines.dip, axis=1),
+            dip=np.fmin.reduce(lines.dip, axis=1),
             purity=links.diagonal() / links.sum(axis=1),
             graph_gap=second / size,
             line_gap=lines.gap,

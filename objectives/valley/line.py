@@ -1,6 +1,8 @@
-"""The line test: is there a dip in the density along a line from one group to another?"""
+"""The line test: is there a dip in the density along a line from one group to another?
 
-import math
+A partition needs dozens of small tests, so each function here takes many at once.
+"""
+
 from functools import cached_property
 from typing import NamedTuple
 
@@ -13,20 +15,6 @@ _BLOB_LIMIT = 4.0
 _SHRINKAGE = 0.3
 
 
-class Dip(NamedTuple):
-    """The dip's depth relative to the lower peak, and about how many points make that peak."""
-
-    depth: float
-    support: float
-
-    def beyond_chance(self, errors: float) -> float:
-        """The depth less this many standard errors."""
-        return max(0.0, self.depth - errors / math.sqrt(self.support + 1))
-
-
-NO_DIP = Dip(0.0, 0.0)
-
-
 class Group:
     """Some points, with what every line test on them needs."""
 
@@ -35,7 +23,6 @@ class Group:
         self.height = height
         self.centre = np.ones(self.size) @ points / self.size
         self.offsets = points - self.centre
-        self.squared = np.einsum("ij,ij->i", self.offsets, self.offsets)
 
     @cached_property
     def scatter(self) -> Array:
@@ -47,91 +34,70 @@ class Group:
         if self.size < 3:
             return False
         count, middle = min(10, self.size // 2), self.size // 2
-        closest = np.partition(self.squared, count - 1)[:count]
+        squared = np.einsum("ij,ij->i", self.offsets, self.offsets)
+        closest = np.partition(squared, count - 1)[:count]
         return bool(closest.sum() < count * _BLOB_LIMIT * np.partition(self.height, middle)[middle])
 
 
-def centre_line_dip(first: Group, second: Group) -> Dip:
-    """The dip along the line through the centres. Each point is left out of its own centre."""
-    if not (first.is_blob and second.is_blob):
-        return NO_DIP
+class Dips(NamedTuple):
+    """Each dip's depth relative to the lower peak, and about how many points make that peak."""
 
-    def position(own: Group, between: Array) -> Array:
-        pull = 1 / (own.size - 1)
-        return own.offsets @ between * (1 - pull / 2) - pull * own.squared + between @ between / 2
+    depth: Array
+    support: Array
 
-    between = first.centre - second.centre
-    return _dip(position(first, between), -position(second, -between))
+    def beyond_chance(self, errors: float) -> Array:
+        """The depths less this many standard errors."""
+        return np.maximum(0.0, self.depth - errors / np.sqrt(self.support + 1))
 
 
-def discriminant_dip(first: Group, second: Group) -> Dip:
-    """The dip along Fisher's direction, with the pooled scatter shrunk toward a sphere.
+def discriminant_dips(pairs: list[tuple[Group, Group]]) -> Dips:
+    """The dips along Fisher's direction, with the pooled scatter shrunk toward a sphere.
 
     Each point is left out of its own centre and of the scatter, by the Sherman-Morrison formula.
     Without that, any split of few points in many dimensions would show a dip.
     """
-    if not (first.is_blob and second.is_blob):
-        return NO_DIP
-    between, scatter = first.centre - second.centre, first.scatter + second.scatter
-    sphere = _SHRINKAGE * scatter.trace() / len(between) + 1e-12 * (between @ between)
-    if sphere == 0:
-        return NO_DIP
-    inverse = np.linalg.inv((1 - _SHRINKAGE) * scatter + sphere * np.eye(len(between)))
+    between = np.array([first.centre - second.centre for first, second in pairs])
+    scatter = np.array([first.scatter + second.scatter for first, second in pairs])
+    width = between.shape[1]
+    sphere = _SHRINKAGE * np.einsum("pii->p", scatter) / width + 1e-12 * (between**2).sum(axis=1)
+    sphere[sphere == 0] = 1  # both groups are one spot, which gives no dip
+    inverse = np.linalg.inv((1 - _SHRINKAGE) * scatter + sphere[:, None, None] * np.eye(width))
+    direction = np.einsum("pij,pj->pi", inverse, between)
 
-    def position(own: Group, between: Array) -> Array:
-        direction, pull = inverse @ between, 1 / (own.size - 1)
-        along = own.offsets @ direction
-        leverage = np.einsum("ij,ij->i", own.offsets @ inverse, own.offsets)
-        weight = (1 + pull) * (1 - _SHRINKAGE)
-        refit = (leverage + along / 2) * (along - pull * leverage)
-        refit *= weight / np.maximum(1 - weight * leverage, 1e-3)
-        return along * (1 - pull / 2) - pull * leverage + between @ direction / 2 + refit
+    sides = [(own.offsets, p) for p, pair in enumerate(pairs) for own in pair]
+    sizes = np.array([len(offsets) for offsets, _ in sides])
+    along = np.concatenate([offsets @ direction[p] for offsets, p in sides])
+    leverage = np.concatenate([np.vecdot(offsets @ inverse[p], offsets) for offsets, p in sides])
+    sign = np.repeat(np.tile([1.0, -1.0], len(pairs)), sizes)
+    along *= sign
+    pull = np.repeat(1 / (sizes - 1), sizes)
+    weight = (1 + pull) * (1 - _SHRINKAGE)
+    refit = (leverage + along / 2) * (along - pull * leverage)
+    refit *= weight / np.maximum(1 - weight * leverage, 1e-3)
+    half = np.repeat(np.vecdot(between, direction) / 2, sizes[::2] + sizes[1::2])
+    return dips(sign * (along * (1 - pull / 2) - pull * leverage + half + refit), sizes)
 
-    return _dip(position(first, between), -position(second, -between))
 
+def dips(position: Array, sizes: Array) -> Dips:
+    """The dip of a kernel density estimate between the means of each two runs of positions.
 
-def _dip(upper: Array, lower: Array) -> Dip:
-    """The dip of a kernel density estimate between the means of two lists of positions."""
-    top, bottom = float(upper.sum()) / len(upper), float(lower.sum()) / len(lower)
-    if top <= bottom:
-        return NO_DIP
-    above, below = upper - top, lower - bottom
-    spread = math.sqrt((above @ above + below @ below) / (len(upper) + len(lower)))
-    width = math.sqrt(2) * (spread + 1e-6 * (top - bottom)) * min(len(upper), len(lower)) ** -0.2
-    span = (top - bottom) / width
-    position = np.concatenate([above / width + span, below / width], dtype=np.float32)
-    kernel = position - _GRID * span
-    kernel *= -kernel
+    The runs have these ``sizes``, and of each two the upper comes first.
+    """
+    starts, both = np.cumsum(sizes) - sizes, sizes[::2] + sizes[1::2]
+    means = np.add.reduceat(position, starts) / sizes
+    apart = np.maximum(means[::2] - means[1::2], 0)
+    offsets = position - np.repeat(means, sizes)
+    spread = np.sqrt(np.add.reduceat(offsets * offsets, starts[::2]) / both)
+    width = np.sqrt(2) * (spread + 1e-6 * apart) * np.minimum(sizes[::2], sizes[1::2]) ** -0.2
+    width[apart == 0] = np.inf
+    span, lift = apart / width, np.zeros(len(sizes))
+    lift[::2] = span
+    kernel = _GRID * np.repeat(span.astype(np.float32), both)
+    kernel -= (offsets / np.repeat(width, both) + np.repeat(lift, sizes)).astype(np.float32)
+    np.negative(np.square(kernel, out=kernel), out=kernel)
     # The floor keeps exp away from subnormal numbers, which are slow.
-    density = np.exp(np.maximum(kernel, -50, out=kernel), out=kernel).sum(axis=1)
+    np.exp(np.maximum(kernel, np.float32(-50), out=kernel), out=kernel)
+    density = np.add.reduceat(kernel, starts[::2], axis=1)
     peak = np.minimum(np.maximum.accumulate(density), np.maximum.accumulate(density[::-1])[::-1])
-    deepest = (density / peak).argmin()
-    return Dip(1 - float(density[deepest] / peak[deepest]), float(peak[deepest]))
-
-
-def inner_gap(group: Group) -> float:
-    """The share of a group that lies across a dip, by the line test on its own 2-means splits."""
-    if group.size < 10:
-        return 0.0
-    gap = 0.0
-    for side in _two_means_splits(group):
-        smaller = min(count := np.count_nonzero(side), group.size - count)
-        if smaller >= 4:
-            halves = (Group(group.offsets[half], group.height[half]) for half in (side, ~side))
-            # The best of three fitted splits, so chance gets a whole standard error.
-            depth = centre_line_dip(*halves).beyond_chance(1)
-            gap = max(gap, 2 * depth * smaller / group.size)
-    return gap
-
-
-def _two_means_splits(group: Group) -> Array:
-    """A few rounds of 2-means from each main principal axis, as one mask per row."""
-    size, offsets = group.size, group.offsets
-    side = np.linalg.eigh(group.scatter)[1].T[::-1][:3] @ offsets.T > 0
-    for _ in range(6):
-        count = side.sum(axis=1, keepdims=True).clip(1, size - 1)
-        # The offsets sum to 0, so both centres lie along the sum over one side.
-        total = side @ offsets
-        middle = (total * total).sum(axis=1, keepdims=True) * (1 / count - 1 / (size - count)) / 2
-        side = total @ offsets.T > middle
-    return side
+    deepest = (density / peak).argmin(axis=0), np.arange(len(both))
+    return Dips(1 - (density[deepest] / peak[deepest]).astype(float), peak[deepest].astype(float))

@@ -8,7 +8,8 @@ from scipy.spatial.distance import cdist
 
 from .._types import Array
 from ..space.repeats import counting_keys
-from .line import Group, discriminant_dip, inner_gap
+from .inner_gaps import inner_gaps
+from .line import Group, discriminant_dips
 
 
 class LineResults(NamedTuple):
@@ -22,8 +23,8 @@ class LineTests:
     def __init__(self, points: Array, height: Array) -> None:
         self.points, self.height = points, height
         self._point_keys = counting_keys(len(points))
-        self._clusters: dict[int, tuple[Array, float]] = {}
-        self._dips: dict[frozenset[int], float] = {}
+        self._clusters: dict[int, tuple[Array, float, bool]] = {}
+        self._dips: dict[tuple[int, int], float] = {}
 
     def run(self, members: list[Array], links: Array) -> LineResults:
         @functools.cache
@@ -32,20 +33,22 @@ class LineTests:
             return Group(self.points.take(rows, axis=0), self.height[rows])
 
         keys = [int(self._point_keys[rows].sum()) for rows in members]
-        for cluster, key in enumerate(keys):
-            if key not in self._clusters:
-                self._clusters[key] = group(cluster).centre, inner_gap(group(cluster))
-        centres, gaps = map(np.array, zip(*(self._clusters[key] for key in keys), strict=True))
+        if new := [cluster for cluster, key in enumerate(keys) if key not in self._clusters]:
+            for cluster, gap in zip(new, inner_gaps(list(map(group, new))), strict=True):
+                self._clusters[keys[cluster]] = group(cluster).centre, gap, group(cluster).is_blob
+        centres, gaps, is_blob = zip(*(self._clusters[key] for key in keys), strict=True)
 
+        # A fixed order, so that rounding cannot depend on which partition came first.
+        touching = _neighbouring_pairs(links, np.array(centres))
+        pairs = [(a, b) if keys[a] < keys[b] else (b, a) for a, b in touching]
+        untested = [(a, b) for a, b in pairs if (keys[a], keys[b]) not in self._dips]
+        if untested := [(a, b) for a, b in untested if is_blob[a] and is_blob[b]]:
+            depths = discriminant_dips([(group(a), group(b)) for a, b in untested]).beyond_chance(0.5)
+            self._dips.update(zip(((keys[a], keys[b]) for a, b in untested), depths, strict=True))
         dips = np.full((len(keys), len(keys)), np.nan)
-        for a, b in _neighbouring_pairs(links, centres):
-            pair = frozenset((keys[a], keys[b]))
-            if pair not in self._dips:
-                # A fixed order, so that rounding cannot depend on which partition came first.
-                groups = map(group, sorted((a, b), key=keys.__getitem__))
-                self._dips[pair] = discriminant_dip(*groups).beyond_chance(0.5)
-            dips[a, b] = dips[b, a] = self._dips[pair]
-        return LineResults(gaps, dips)
+        for a, b in pairs:
+            dips[a, b] = dips[b, a] = self._dips.get((keys[a], keys[b]), 0.0)
+        return LineResults(np.array(gaps), dips)
 
 
 def _neighbouring_pairs(links: Array, centres: Array) -> list[list[int]]:
