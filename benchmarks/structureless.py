@@ -1,27 +1,46 @@
-"""Data with no clusters, on which the verdict should be "none"."""
+"""Data with no groups, on which the verdict should be "continuum"."""
 
 import itertools
 from collections.abc import Iterator
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
-KINDS = ("gaussian", "stretched", "uniform", "lognormal")
+from .mixed_tables import field_names
+
+KINDS = (
+    *("gaussian", "stretched", "uniform", "lognormal", "long tails", "shared tails"),
+    *("correlated amounts", "ratings", "categories", "mixed"),
+)
 COLUMNS = (1, 2, 3, 5, 10, 20, 50)
-ROWS = (100, 300, 1000, 5000)
+ROWS = (100, 300, 1000, 3000)
 
 
-def cloud(kind: str, n_rows: int, n_columns: int, seed: int) -> NDArray:
+def cloud(kind: str, n_rows: int, n_columns: int, seed: int) -> NDArray | pd.DataFrame:
+    """An array is taken as it is, and a frame goes through the recipe."""
     rng = np.random.default_rng([seed, KINDS.index(kind), n_rows, n_columns])
-    if kind == "uniform":
-        return rng.uniform(size=(n_rows, n_columns))
-    X = rng.normal(size=(n_rows, n_columns))
-    if kind == "stretched":
-        turn = np.linalg.qr(rng.normal(size=(n_columns, n_columns)))[0]
-        return X * np.geomspace(5, 0.5, n_columns) @ turn
-    return np.exp(X) if kind == "lognormal" else X
+    shape = n_rows, n_columns
+    X, factor = rng.normal(size=shape), rng.normal(size=(n_rows, 1))
+    turn = np.linalg.qr(rng.normal(size=(n_columns, n_columns)))[0]
+    levels = (rng.integers(2, 6, n_columns) * rng.random(shape) ** 1.5).astype(int)
+    words = pd.DataFrame(np.array(list("abcde"))[levels], columns=field_names(n_columns))
+    forms = {
+        "gaussian": X,
+        "stretched": X * np.geomspace(5, 0.5, n_columns) @ turn,
+        "uniform": rng.uniform(size=shape),
+        "lognormal": np.exp(X),
+        "long tails": rng.standard_t(2, shape),
+        "shared tails": (X + factor) / np.sqrt(rng.chisquare(3, (n_rows, 1)) / 3),
+        "correlated amounts": np.exp((X + factor) / 2),
+        "ratings": np.clip(np.round(3.3 + 0.8 * (X + factor)), 1, 5),
+        "categories": words,
+        "mixed": words.assign(amount=np.exp(factor), size=factor[:, 0] + X[:, 0]),
+    }
+    return forms[kind]
 
 
-def all_clouds(seed: int) -> Iterator[tuple[str, NDArray]]:
+def all_clouds(seed: int) -> Iterator[tuple[str, NDArray | pd.DataFrame]]:
     for kind, n_rows, n_columns in itertools.product(KINDS, ROWS, COLUMNS):
-        yield kind, cloud(kind, n_rows, n_columns, seed)
+        if n_columns > 1 or kind not in ("ratings", "categories"):  # one such column is its levels
+            yield kind, cloud(kind, n_rows, n_columns, seed)

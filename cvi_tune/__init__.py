@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from .search.estimator import ClusterSearch as ClusterSearch
     from .search.scoring import cvi_score as cvi_score
     from .search.scoring import cvi_scorer as cvi_scorer
+    from .study.planning.sampler import FrontSampler as FrontSampler
     from .study.reading.choice import select as select
     from .study.reading.results import results as results
     from .study.running.creation import create_study as create_study
@@ -35,6 +36,7 @@ if TYPE_CHECKING:
 _HOMES = {
     "ClusterSearch": ".search.estimator",
     "Clusterer": ".clusterers.external",
+    "FrontSampler": ".study.planning.sampler",
     "Objective": ".study.running.objective",
     "create_study": ".study.running.creation",
     "cvi_score": ".search.scoring",

@@ -24,6 +24,7 @@ from .space import (
     row_keys,
     unit_rows,
 )
+from .valley.reference import gaps_to_one_cloud
 
 __all__ = [
     "FEW_ROWS",
@@ -45,6 +46,7 @@ __all__ = [
     "coordinates_from_distances",
     "distinct_rows",
     "encode_labels",
+    "gaps_to_one_cloud",
     "index_comparer",
     "off_globe",
     "on_globe",

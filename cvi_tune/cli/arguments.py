@@ -114,10 +114,13 @@ def _add_search(parser: argparse.ArgumentParser) -> None:
         metavar="SIZE",
         help="rows, or a share such as 5%%; the rows of smaller groups become noise",
     )
+    add(
+        "--exhaustive", action="store_true", help="try every setting, not only those near the front"
+    )
     add("--trials", type=int, metavar="N", help="the most trials to run")
     add("--timeout", type=float, metavar="SECONDS", help="start no trial after this")
     add("--sample", type=int, metavar="ROWS", help="sample above this (default: 10000; 0: never)")
-    add("--jobs", type=int, metavar="N", help="worker processes; -1 for all cores")
+    add("--jobs", type=int, metavar="N", help="cores to use (default: all)")
     add("--seed", type=int, default=0, metavar="N", help="default: 0")
     add("--storage", metavar="URL", help="a database URL or journal file, to resume")
     add("--study-name", metavar="NAME", help="default: cvi-tune")

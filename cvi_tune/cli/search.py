@@ -48,6 +48,7 @@ def search(arguments: Namespace) -> int:
         geometry=arguments.geometry,
         metric=arguments.metric,
         min_cluster_size=arguments.min_cluster_size,
+        exhaustive=arguments.exhaustive,
         n_trials=arguments.trials,
         timeout=arguments.timeout,
         n_jobs=arguments.jobs,

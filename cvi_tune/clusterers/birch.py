@@ -16,15 +16,15 @@ class Birch(Builtin):
     metrics = NEEDS_COORDINATES
 
     def cluster(self, work: Points, params: Params) -> Array:
-        tree, subcluster = work.shared(_summary)
+        tree, subcluster = work.shared(_summary, work.k_range[1])
         return fcluster(tree, params["k"], "maxclust")[subcluster]
 
 
-def _summary(work: Points) -> tuple[Array, Array]:
+def _summary(work: Points, top: int) -> tuple[Array, Array]:
     points, distance = work.cloud.points, work.cloud.neighbours.distance
     # The radius follows the data's scale, and is small enough to leave k subclusters.
     radius = float(np.median(distance[:, min(4, distance.shape[1] - 1)]))
-    enough = min(2 * work.k_range[1], len(points))
+    enough = min(2 * top, len(points))
     for _ in range(30):
         model = cluster.Birch(threshold=radius, n_clusters=None).fit(points)
         count = len(model.subcluster_centers_)

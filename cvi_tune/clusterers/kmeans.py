@@ -7,11 +7,12 @@ from ..points.points import Points
 from .base import NEEDS_COORDINATES, Builtin, Params
 from .lloyd import Lloyd, Solution
 
-_BLOCK = 4
-_OVERSHOOT = 2
+_LOWEST_TOP = 6
+_MOST_OVERSHOOT = 4
 _PROPOSALS = 24
-_TRIAL_ROUNDS = 8
+_TRIAL_ROUNDS = 6
 _FINAL_ROUNDS = 30
+_FEW_COLUMNS = 20
 
 
 class KMeans(Builtin):
@@ -25,9 +26,13 @@ class KMeans(Builtin):
 def kmeans_labels(work: Points, k: int) -> Array:
     """Growing alone keeps an early mistake for good. Pruning back from a larger k undoes it.
 
-    That k ends a fixed block, so a solution depends neither on the range nor on the order of trials.
+    That k is a step of a fixed ladder, so a solution depends on neither the range nor the order
+    of the trials.
     """
-    top = min(-(-k // _BLOCK) * _BLOCK + _OVERSHOOT, len(work.cloud))
+    top = _LOWEST_TOP
+    while top <= k + min(k // 4, _MOST_OVERSHOOT):
+        top += min(top // 2, 2 * _MOST_OVERSHOOT)
+    top = min(top, len(work.cloud))
     for smaller in range(1, top):  # from below, so that the recursion stays shallow
         work.shared(_grown, smaller)
     return work.shared(_pruned, min(k, top), top).labels
@@ -60,11 +65,12 @@ def _n_starts(k: int) -> int:
 
 
 def _settle(lloyd: Lloyd, starts: Array) -> Solution:
-    return lloyd.run(lloyd.best_of(starts, _TRIAL_ROUNDS), _FINAL_ROUNDS)
+    solution = lloyd.run(lloyd.best_of(starts, _TRIAL_ROUNDS), _FINAL_ROUNDS)
+    return lloyd.polished(solution) if starts.shape[2] > _FEW_COLUMNS else solution
 
 
 def _with_one_more(lloyd: Lloyd, solution: Solution, rng: np.random.Generator) -> Array:
-    """Starts that split the worst cluster, or add a centre where it lowers the SSE most."""
+    """Starts that split one of the worst clusters, or add a centre where it lowers the SSE most."""
     centres, labels, _ = solution
     residual = lloyd.residuals(centres, labels)
     if not residual.any():
@@ -73,16 +79,26 @@ def _with_one_more(lloyd: Lloyd, solution: Solution, rng: np.random.Generator) -
     gain = np.maximum(residual - lloyd.squared_distances(lloyd.points[drawn]), 0)
     drawn = drawn[np.argsort(-gain.sum(axis=1), kind="stable")]
     one_per_cluster = drawn[np.sort(np.unique(labels[drawn], return_index=True)[1])]
-    added = one_per_cluster[: _n_starts(len(centres)) - 1]
-
-    worst = np.bincount(labels, residual).argmax()
-    offsets = lloyd.points[labels == worst] - centres[worst]
-    variances, axes = np.linalg.eigh(offsets.T @ offsets / len(offsets))
-    step = axes[:, -1] * np.sqrt(max(variances[-1], 0))
-    starts = np.empty((1 + len(added), len(centres) + 1, len(step)))
-    starts[:, :-1], starts[1:, -1] = centres, lloyd.points[added]
-    starts[0, worst], starts[0, -1] = centres[worst] + step, centres[worst] - step
+    n_starts = _n_starts(len(centres))
+    worst = np.argsort(-np.bincount(labels, residual))[: (n_starts + 1) // 2]
+    added = one_per_cluster[: n_starts - len(worst)]
+    starts = np.empty((len(worst) + len(added), len(centres) + 1, centres.shape[1]))
+    starts[:, :-1], starts[len(worst) :, -1] = centres, lloyd.points[added]
+    for start, cluster in zip(starts, worst, strict=False):
+        step = _main_deviation(lloyd.points[labels == cluster] - centres[cluster], rng)
+        start[cluster], start[-1] = centres[cluster] + step, centres[cluster] - step
     return starts
+
+
+def _main_deviation(offsets: Array, rng: np.random.Generator) -> Array:
+    """About one standard deviation along the main axis, by the power method."""
+    scatter = offsets.T @ offsets / max(1, len(offsets))
+    power = scatter / (scatter.trace() + 1e-300)
+    for _ in range(3):
+        power = power @ power
+    axis = power @ rng.normal(size=len(power))
+    axis /= np.sqrt(axis @ axis) + 1e-300
+    return axis * np.sqrt(max(axis @ scatter @ axis, 0))
 
 
 def _with_one_fewer(lloyd: Lloyd, solution: Solution) -> Array:

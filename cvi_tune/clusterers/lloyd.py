@@ -10,6 +10,7 @@ import numpy as np
 from ..objectives import Array
 
 _TOLERANCE = 1e-5
+_POLISH_ROUNDS = 5
 
 
 class Solution(NamedTuple):
@@ -51,7 +52,9 @@ class Lloyd:
             if (before - sse <= _TOLERANCE * sse).all():
                 break
             np.equal(closeness, nearest, out=closeness, casting="unsafe")
-            sums = (closeness.reshape(-1, len(self.points)) @ self._padded).reshape(*starts.shape[:2], -1)
+            sums = (closeness.reshape(-1, len(self.points)) @ self._padded).reshape(
+                *starts.shape[:2], -1
+            )
             np.divide(sums[..., :-1], sums[..., -1:], out=centres, where=sums[..., -1:] > 0)
             before = sse
         return centres[sse.argmin()]
@@ -60,3 +63,28 @@ class Lloyd:
         centres = self.best_of(centres[None], rounds).astype(float)
         labels = self._closeness(centres).argmin(axis=0)
         return Solution(centres, labels, float(self.residuals(centres, labels).sum()))
+
+    def polished(self, solution: Solution) -> Solution:
+        """Hartigan's moves. In many dimensions a point's pull on its own centre holds it there."""
+        centres, labels, sse = solution
+        rows, clusters = np.arange(len(labels)), np.arange(len(centres))[:, None]
+        for _ in range(_POLISH_ROUNDS):
+            sizes, cost = (
+                np.bincount(labels, minlength=len(centres)),
+                self.squared_distances(centres),
+            )
+            own = cost[labels, rows] * (sizes / np.maximum(sizes - 1, 1))[labels]
+            cost *= (sizes / (sizes + 1))[:, None]
+            cost[labels, rows] = own
+            if len(moved := np.flatnonzero(cost.min(axis=0) < own)) == 0:
+                break
+            labels = labels.copy()
+            labels[moved] = cost[:, moved].argmin(axis=0)
+            members = labels == clusters
+            if not members.any(axis=1).all():
+                break
+            centres = members @ self.points / members.sum(axis=1, keepdims=True)
+            if (sse := float(self.residuals(centres, labels).sum())) >= solution.sse:
+                break
+            solution = Solution(centres, labels, sse)
+        return solution

@@ -46,7 +46,9 @@ def _embedding(work: Points, count: int) -> Array:
     found = []
     for rows in parts:
         wanted = min(count, 3 + 2 * count * len(rows) // n_points, len(rows))
-        values, vectors = _leading_eigenpairs(graph if len(parts) == 1 else graph[rows][:, rows], wanted, is_flat)
+        values, vectors = _leading_eigenpairs(
+            graph if len(parts) == 1 else graph[rows][:, rows], wanted, is_flat
+        )
         found += [(round(v, 10), rows, vector) for v, vector in zip(values, vectors.T, strict=True)]
     found.sort(key=lambda pair: -pair[0])
     embedding = np.zeros((n_points, count))

@@ -51,7 +51,7 @@ def draw_decision_space(choice: Choice, ax: Axes | None) -> Axes:
     entries += _draw_equal_t(ax, choice.equal_t_levels())
     side_legend(ax, entries)
 
-    first = pd.concat([table.loc[[best.name]], front]).drop_duplicates(METRIC_NAMES)
+    first = pd.concat([table.loc[[choice.number]], front]).drop_duplicates(METRIC_NAMES)
     label_points(ax, first[METRIC_NAMES].to_numpy(), [f"k={k}" for k in first["k"]])
     return ax
 

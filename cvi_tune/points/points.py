@@ -42,7 +42,6 @@ class Points(Space):
         self._built: dict[Any, Any] = {}
 
     def for_sweep(self, k_range: tuple[int, int], seed: int) -> "Points":
-        """The same points with no shared work, which depends on the range and the seed."""
         points = copy.copy(self)
         points.k_range, points.seed = k_range, seed
         return points
@@ -50,7 +49,7 @@ class Points(Space):
     def with_cloud(self, cloud: Cloud) -> "Points":
         """The same points in other coordinates."""
         points = copy.copy(self)
-        vars(points)["_cloud_and_origins"] = cloud, self._cloud_and_origins[1]
+        vars(points).update(_cloud_and_origins=(cloud, self._cloud_and_origins[1]), _built={})
         return points
 
     def without(self, aside: Array) -> "Points":
@@ -60,20 +59,26 @@ class Points(Space):
         return points
 
     def shared(self, build: Callable[..., T], *arguments: Any) -> T:
-        """``build(self, *arguments)``, computed on first use only, by whichever thread is first."""
-        key = (build, arguments)
+        """``build(self, *arguments)``, computed on first use only, by whichever thread is first.
+
+        It outlives a change of ``k_range``, so whatever depends on that takes it as an argument.
+        """
+        key = (build, arguments, self.seed)
         if key not in self._built:
             with self._built.setdefault((key, "lock"), threading.Lock()):
                 if key not in self._built:
                     self._built[key] = build(self, *arguments)
         return self._built[key]
 
+    def forget_shared_work(self) -> None:
+        self._built.clear()
+
     def __getstate__(self) -> dict[str, Any]:
         return {name: v for name, v in vars(self).items() if name[0] != "_"} | {"_built": {}}
 
     def __copy__(self) -> "Points":
         points = object.__new__(Points)
-        vars(points).update(vars(self), _built={})
+        vars(points).update(vars(self))
         return points
 
     def part(self, rows: Array) -> "Points":

@@ -18,24 +18,26 @@ from ..recipe.account import Account, column_table
 from ..recipe.recipe import Recipe
 from ..study.reading.alternatives import alternatives, shortlist
 from ..study.reading.choice import Choice
+from ..study.running.judge import Judge
 from .excerpt import Excerpt
 from .partitions import Partitions
 from .profile import Profile, Profiler
+
+_MOST_RIVALS = 100
 
 
 @dataclass(frozen=True, eq=False)
 class Result:
     """It needs neither the study, nor the storage, nor the caller's table.
 
-    ``offered`` holds the trials that a user picks from by position: the shortlist, which is the
-    first ``n_shortlisted``, and then the alternatives. ``repeat`` is how to run the search again.
+    The ``shortlist`` keeps its order whatever is chosen. ``repeat`` is how to run the search again.
     """
 
     choice: Choice
-    offered: list[int]
-    n_shortlisted: int
+    shortlist: list[int]
     k_range: tuple[int, int]
     points: Points
+    judge: Judge
     partitions: Partitions
     recipe: Recipe
     columns: pd.DataFrame
@@ -46,17 +48,19 @@ class Result:
     repeat: str = ""
 
     @classmethod
-    def of(cls, choice: Choice, dataset: Dataset, k_range: tuple[int, int]) -> "Result":
+    def of(
+        cls, choice: Choice, dataset: Dataset, judge: Judge, k_range: tuple[int, int]
+    ) -> "Result":
         partitions = Partitions(choice.trials, dataset.points)
         best = shortlist(choice, partitions.as_scored)
         partitions.reach_every_row(dataset, best)
         columns = column_table(dataset.recipe, dataset.cells)
         return cls(
             choice=choice,
-            offered=list(dict.fromkeys(best + alternatives(choice, partitions.as_scored))),
-            n_shortlisted=len(best),
+            shortlist=best,
             k_range=k_range,
             points=dataset.points,
+            judge=judge,
             partitions=partitions,
             recipe=dataset.recipe,
             columns=columns,
@@ -79,17 +83,23 @@ class Result:
     def choosing(self, row: Any) -> "Result":
         return replace(self, choice=replace(self.choice, number=self.number_of(row)))
 
-    @property
-    def shortlist(self) -> list[int]:
-        return self.offered[: self.n_shortlisted]
+    @cached_property
+    def offered(self) -> list[int]:
+        """The trials that a user picks from by position: the shortlist, then the alternatives."""
+        first = replace(self.choice, number=self.shortlist[0])
+        return list(dict.fromkeys(self.shortlist + alternatives(first, self.partitions.as_scored)))
 
     @cached_property
     def alternatives(self) -> list[int]:
         return alternatives(self.choice, self.partitions.as_scored)
 
-    @property
+    @cached_property
     def confidence(self) -> float:
-        return 0.5
+        (trials, _, _, algorithms), labels_of = self.choice.rivals, self.partitions.as_scored
+        rivals = zip(algorithms[:_MOST_RIVALS], map(labels_of, trials.tolist()), strict=False)
+        return self.judge.confidence(
+            self.choice.row["algorithm"], labels_of(self.choice.number), rivals
+        )
 
     @cached_property
     def labels(self) -> Array:
@@ -101,7 +111,7 @@ class Result:
 
     @cached_property
     def _profiler(self) -> Profiler:
-        return Profiler(self.excerpt, self.points, self.partitions.as_scored(self.offered[0]))
+        return Profiler(self.excerpt, self.points, self.partitions.as_scored(self.shortlist[0]))
 
     @cached_property
     def profile(self) -> Profile:

@@ -11,11 +11,13 @@ from sklearn.base import BaseEstimator, ClusterMixin
 from sklearn.utils import estimator_html_repr
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from ..objectives import Array, Geometry, check_numbers
+from ..objectives import Array, Geometry, check_numbers, resolve_geometry
 from ..output.text import printable
 from ..points.dataset import DEFAULT_MAX_ROWS
 from ..result.result import Result
+from ..study.format import VERDICT
 from ..study.planning.limits import check_count
+from ..study.planning.sampler import FrontSampler
 from ..study.running.creation import in_memory
 from ..study.running.password import guarded, portable
 from ..study.running.problem import pose
@@ -66,14 +68,17 @@ class ClusterSearch(ClusterMixin, BaseEstimator):
         The rows of a smaller cluster become noise.
     max_noise : float
         Partitions with a greater share of noise are not chosen.
+    exhaustive : bool
+        Try every setting, and not only those near the front. That is also done where
+        ``algorithms`` are named, and in the paper's geometry.
     n_trials : int, optional
-        The most trials that the study may hold. By default every setting is tried once.
+        The most trials that the study may hold.
     timeout : float, optional
         Seconds after which no trial is started.
     sampler : Optuna sampler, optional
     callbacks : list of functions ``(study, trial)``, optional
     n_jobs : int, optional
-        Workers, through joblib.
+        By default the built-in algorithms use every core, and your own clusterers one.
     storage : database URL, path of a journal file, or Optuna storage, optional
     study_name : str, optional
         A search with the same storage and name resumes the study.
@@ -85,8 +90,14 @@ class ClusterSearch(ClusterMixin, BaseEstimator):
     n_clusters_ : int
     labels_ : ndarray of shape (rows,)
         0 for the largest cluster, and -1 for noise.
+    verdict_ : "separate", "overlapping" or "continuum"
+        About the data. In a continuum there are no groups, and ``labels_`` are convenient segments.
     structure_ : "strong", "weak" or "none"
-        With "none" the data show no clusters, and ``labels_`` is only the best partition found.
+        The same three verdicts.
+    confidence_ : float
+        In the chosen partition, from 0 to 1.
+    shortlist_ : DataFrame
+        Up to three rows of ``results_`` that differ in earnest, the search's choice first.
     columns_ : DataFrame
         For each column: its role, what was done, why, its influence and its gaps.
     alternatives_ : DataFrame
@@ -103,7 +114,7 @@ class ClusterSearch(ClusterMixin, BaseEstimator):
     sample_indices_ : ndarray or None
         The rows that were searched, where they were a sample.
     complete_ : bool
-        False if a timeout, a callback or Ctrl-C ended the search early.
+        False if a timeout, a callback or Ctrl-C ended the search early, or a clusterer broke.
 
     Examples
     --------
@@ -125,6 +136,7 @@ class ClusterSearch(ClusterMixin, BaseEstimator):
         max_rows: int | None = DEFAULT_MAX_ROWS,
         min_cluster_size: int | float | str = 1,
         max_noise: float = 1.0,
+        exhaustive: bool = False,
         n_trials: int | None = None,
         timeout: float | None = None,
         sampler: Any = None,
@@ -144,6 +156,7 @@ class ClusterSearch(ClusterMixin, BaseEstimator):
         self.max_rows = max_rows
         self.min_cluster_size = min_cluster_size
         self.max_noise = max_noise
+        self.exhaustive = exhaustive
         self.n_trials = n_trials
         self.timeout = timeout
         self.sampler = sampler
@@ -183,20 +196,27 @@ class ClusterSearch(ClusterMixin, BaseEstimator):
                 random_state=self.random_state,
             )
         study = run.new_study(problem, self.storage, self.study_name)
-        problem, result = run.search(problem, dataset, study, may_widen=self.k is None)
+        problem, result = run.search(problem, dataset, study)
         validate_data(self, X.data if isinstance(X, Table) else X, skip_check_array=True)
-        # A fresh problem lets go of the work that the trials shared.
-        self.study_, self._problem = study, replace(problem)
+        self.study_, self._problem, self._verdict = study, problem, study.user_attrs[VERDICT]
         return self._adopt(result)
 
     def _run(self, callbacks: Sequence[Callback]) -> Run:
-        return Run(self.selector, self.sampler, self.n_trials, self.timeout, self.n_jobs, callbacks)
+        if self.exhaustive and self.sampler is not None:
+            raise ValueError(
+                "exhaustive=True tries every setting, so it takes no sampler. Drop one."
+            )
+        is_default = self.algorithms is None and resolve_geometry(self.geometry).name == "valley"
+        is_adaptive = is_default and not self.exhaustive and self.sampler is None
+        sampler = FrontSampler() if is_adaptive else self.sampler
+        return Run(self.selector, sampler, self.n_trials, self.timeout, self.n_jobs, callbacks)
 
     def _adopt(self, result: Result) -> Self:
         choice, table = result.choice, result.choice.table
         self._result, self._best_estimator = result, None
         self.n_clusters_, self.labels_ = int(choice.row["k"]), result.labels.copy()
         self.best_trial_, self.structure_ = choice.trial, choice.structure
+        self.verdict_, self.confidence_ = choice.verdict, result.confidence
         self.best_params_ = {"algorithm": choice.row["algorithm"], **choice.row["params"]}
         self.results_, self.front_ = table.copy(), table[table["on_front"]]
         self.shortlist_, self.alternatives_ = (
@@ -273,7 +293,7 @@ class ClusterSearch(ClusterMixin, BaseEstimator):
             raise ValueError("Finished labels cannot be resampled. Pass the clusterers instead.")
 
         def choose(rows: Array) -> Array:
-            return self._run(()).labels_of_part(self._problem, rows)
+            return self._run(()).labels_of_part(self._problem, self._verdict, rows)
 
         labels = result.points.searched_part(result.labels)
         return measure_stability(labels, choose, n_resamples, fraction, self._problem.seed)

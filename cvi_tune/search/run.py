@@ -11,16 +11,18 @@ from typing import Any
 import numpy as np
 from optuna import Study
 
-from ..objectives import Array, check_selector
+from ..objectives import Array, ValleyGeometry, check_selector
 from ..points.dataset import Dataset
 from ..result.result import Result
-from ..study.format import stored_labels
+from ..study.format import VERDICT, stored_labels
 from ..study.planning.limits import check_count, most_clusters
-from ..study.planning.sampler import PlanSampler
+from ..study.planning.sampler import Scheduled
 from ..study.planning.settings import every_setting
 from ..study.reading.choice import Choice, read_choice
+from ..study.reading.verdict import LEAST_SEGMENT_SHARE
 from ..study.running.binding import bind
 from ..study.running.creation import create_study
+from ..study.running.judge import Judge
 from ..study.running.problem import Problem
 from ..study.running.runner import Callback, Runner
 from ..study.running.workers import one_blas_thread, start_workers, without_joblib
@@ -56,44 +58,62 @@ class Run:
             sampler = self.sampler
         return create_study(storage=storage, study_name=name, sampler=sampler, seed=problem.seed)
 
-    def search(
-        self, problem: Problem, dataset: Dataset, study: Study, may_widen: bool
-    ) -> tuple[Problem, Result]:
+    def search(self, problem: Problem, dataset: Dataset, study: Study) -> tuple[Problem, Result]:
         """Run the study, and again on a wider default range while the choice presses on its top."""
-        problem = bind(problem, dataset, study)
-        choice = self._choice(problem, study)
-        while may_widen and (wider := self._wider(problem, study, choice)):
-            problem, choice = wider, self._choice(wider, study)
-        for failure in choice.failures:
-            warnings.warn(failure, UserWarning, stacklevel=3)
-        with without_joblib():
-            return problem, Result.of(choice, dataset, problem.k_range)
+        with one_blas_thread():
+            problem, judge = bind(problem, dataset, study), None
+            while True:
+                runner = self._run(problem, study)
+                with without_joblib():
+                    judge = judge or Judge(problem.points, problem.seed)
+                study.set_user_attr(VERDICT, verdict := _verdict(judge, problem))
+                choice = read_choice(study, self.selector, keep=problem.admits)
+                if not (wider := self._wider(problem, study, choice)):
+                    break
+                problem = wider
+            for failure in runner.failures:
+                warnings.warn(failure, UserWarning, stacklevel=3)
+            choice = replace(
+                choice, failures=runner.failures, was_interrupted=runner.was_interrupted
+            )
+            result = Result.of(choice, dataset, judge, problem.k_range)
+            answer = {"trial": choice.number, "confidence": result.confidence}
+        study.set_user_attr(VERDICT, verdict | answer | {"shortlist": result.shortlist})
+        problem.points.forget_shared_work()
+        return replace(problem), result
 
-    def labels_of_part(self, problem: Problem, rows: Array) -> Array:
+    def labels_of_part(self, problem: Problem, verdict: dict[str, Any], rows: Array) -> Array:
         """What the same search chooses on some of the searched rows. All noise, if nothing."""
         try:
             with without_joblib():
                 part = problem.on_part(problem.points.part(rows))
-            return stored_labels(self._choice(part, self.new_study(part)).trial)
+            with one_blas_thread():
+                self._run(part, study := self.new_study(part))
+            if verdict.get("least_segment"):
+                share = len(rows) / (problem.points.n_rows * problem.points.rows_each)
+                study.set_user_attr(
+                    VERDICT, verdict | {"least_segment": share * verdict["least_segment"]}
+                )
+            return stored_labels(read_choice(study, self.selector).trial)
         except ValueError:
             return np.full(len(rows), -1)
 
-    def _choice(self, problem: Problem, study: Study) -> Choice:
+    def _run(self, problem: Problem, study: Study) -> Runner:
         with without_joblib():
             options: dict[str, Any] = {"n_trials": self.n_trials, "deadline": self.deadline}
             runner = Runner(problem, study, callbacks=self.callbacks, **options)
-        with one_blas_thread(), start_workers(problem.evaluator, self.n_jobs) as workers:
+        with start_workers(problem.evaluator, self.n_jobs) as workers:
             runner.run(workers)
-        choice = read_choice(study, self.selector, keep=problem.admits)
-        return replace(choice, failures=runner.failures, was_interrupted=runner.was_interrupted)
+        return runner
 
     def _wider(self, problem: Problem, study: Study, choice: Choice) -> Problem | None:
         k, top = choice.row["k"], problem.k_range[1]
         # Where there are more clusters than the range allows, the choice falls near its top.
-        if problem.limits.k is None or k < 0.9 * top or top >= most_clusters(problem.points) // 2:
+        is_default = problem.limits.k is not None and not problem.is_k_given
+        if not is_default or k < 0.9 * top or top >= most_clusters(problem.points) // 2:
             return None
         wider = problem.widened()
-        can_go_on = wider and choice.complete and isinstance(study.sampler, PlanSampler)
+        can_go_on = wider and choice.complete and isinstance(study.sampler, Scheduled)
         if wider and can_go_on and len(every_setting(wider.spaces)) <= (self.n_trials or np.inf):
             return wider
         warnings.warn(
@@ -103,3 +123,12 @@ class Run:
             stacklevel=4,
         )
         return None
+
+
+def _verdict(judge: Judge, problem: Problem) -> dict[str, Any]:
+    """In a continuum, only segments of usable size are chosen. The paper's choice is left alone."""
+    verdict: dict[str, Any] = {"verdict": judge.verdict}
+    if judge.verdict == "continuum" and isinstance(problem.geometry, ValleyGeometry):
+        points = problem.points
+        verdict["least_segment"] = LEAST_SEGMENT_SHARE * points.n_rows * points.rows_each
+    return verdict

@@ -22,6 +22,7 @@ FORMAT_VERSION = 2
 RECORD = "cvi_tune"
 COMPLETE = "cvi_tune_complete"
 PLANNED = "cvi_tune_planned_trials"
+VERDICT = "cvi_tune_verdict"
 CLAIM = "claim"
 STRAYS = "stray_rows"
 DISSOLVED = "largest_dissolved"

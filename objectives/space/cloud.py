@@ -82,7 +82,9 @@ class Cloud:
             found = [_least(self.distances_between(block, among), count) for block in blocks]
             distance, index = map(np.concatenate, zip(*found, strict=True))
         else:
-            distance, index = nearest_rows(self.points[queries], self.points[among], count, self.metric)
+            distance, index = nearest_rows(
+                self.points[queries], self.points[among], count, self.metric
+            )
         return Neighbours(distance, among[index])
 
     @cached_property

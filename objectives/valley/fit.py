@@ -17,7 +17,7 @@ class GaussianFit:
     Real groups are never Gaussian, so cutting them up always gains more. Only so much counts.
     """
 
-    weight, enough, margin_weight = 0.7, 0.3, 0.0
+    weight, enough, margin_weight = 0.35, 0.3, 0.0
 
     def __init__(self, points: Array) -> None:
         scores = principal_scores(points, _MOST_AXES)
@@ -43,7 +43,7 @@ class ClassFit:
     A trait such as sex gains too, within every group. So a wide valley gets more weight against it.
     """
 
-    weight, enough, margin_weight = 1.5, 2.0, 1.0
+    weight, enough, margin_weight = 1.5, 3.0, 1.0
 
     def __init__(self, tally: Tally) -> None:
         self.tally, self.table = tally, tally.table

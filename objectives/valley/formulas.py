@@ -8,7 +8,7 @@ import numpy as np
 
 from .._types import Array
 
-# What the winning partition of structureless data rarely exceeds. benchmarks/verdict.py checks it.
+# What the winning partition of structureless data rarely exceeds.
 _CHANCE_MARGIN = 0.2
 _CHANCE_MEAN_MARGIN = 0.33
 _CHANCE_DIP = 0.43
@@ -58,6 +58,7 @@ class Clusters(NamedTuple):
 class Objectives(NamedTuple):
     cluster_compactness: Array
     cluster_separability: Array
+    compactness: float
     separability: float
 
 
@@ -75,10 +76,11 @@ def objectives(clusters: Clusters, dimension: float, fit: Callable[[float], floa
     # A clean cut is worth a margin of 1/8 between two halves, so that chance margins cannot win.
     by_cut = clusters.mean(clusters.purity**2) ** 2 / 8 * (math.log(2) / most) ** exponent
     price = min(1, size.min() / _SMALL_CLUSTER) ** (0.5 / len(size))
-    scale = clusters.balance * clusters.coverage**2 * price * fit(clusters.mean(beta))
+    scale = clusters.balance * clusters.coverage * price * fit(clusters.mean(beta))
     # The ceiling keeps T_k above 0. It falls in many dimensions, where sound groups hold clumps.
     ceiling = 0.7 - 0.25 * depth
-    return Objectives(ceiling * clusters.wholeness(0.75), beta, scale * max(by_margin, by_cut))
+    whole = ceiling * clusters.wholeness(0.75)
+    return Objectives(whole, beta, clusters.mean(whole), scale * max(by_margin, by_cut))
 
 
 def first_objectives(clusters: Clusters, dimension: float) -> Objectives:
@@ -87,7 +89,8 @@ def first_objectives(clusters: Clusters, dimension: float) -> Objectives:
     by_margin = clusters.mean(beta) * min(1, -math.log(clusters.together) / 4) ** exponent
     by_cut = 0.1 * clusters.mean(clusters.purity**2) * (math.log(2) / 4) ** exponent
     scale = clusters.balance * clusters.coverage**2
-    return Objectives(0.6 * clusters.wholeness(1), beta, scale * max(by_margin, by_cut))
+    whole, size = 0.6 * clusters.wholeness(1), clusters.size
+    return Objectives(whole, beta, size @ whole / size.sum(), scale * max(by_margin, by_cut))
 
 
 def evidence(clusters: Clusters, n_neighbours: int) -> float:

@@ -86,7 +86,7 @@ class _ValleyScorer(Scorer):
         pairs = np.full((k, k), np.nan)
         pairs[np.ix_(present, present)] = lines.dip
         return Scores(
-            compactness=float(size @ found.cluster_compactness / size.sum()),
+            compactness=float(found.compactness),
             separability=float(found.separability),
             clusters=partition.names,
             sizes=np.bincount(partition.codes[partition.codes >= 0]),

@@ -60,7 +60,9 @@ def _padded_gaps(groups: list[Group]) -> Array:
         shares = 2 * depth * smaller[tested] / size[tested[0], 0, 0]
         for test in np.argsort(-shares)[: np.count_nonzero(shares)]:
             group = groups[which := tested[0][test]]
-            parts = (Group(group.offsets[h], group.height[h]) for h in halves[test, :, : group.size])
+            parts = (
+                Group(group.offsets[h], group.height[h]) for h in halves[test, :, : group.size]
+            )
             if not gaps[which] and all(part.is_blob for part in parts):
                 gaps[which] = shares[test]
     return gaps

@@ -3,7 +3,6 @@
 A partition needs dozens of small tests, so each function here takes many at once.
 """
 
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -23,12 +22,9 @@ class Group:
         self.height = height
         self.centre = np.ones(self.size) @ points / self.size
         self.offsets = points - self.centre
+        self.scatter = self.offsets.T @ self.offsets
 
-    @cached_property
-    def scatter(self) -> Array:
-        return self.offsets.T @ self.offsets
-
-    @cached_property
+    @property
     def is_blob(self) -> bool:
         """Whether the centre lies among the points. A line from a ring's centre means nothing."""
         if self.size < 3:

@@ -43,7 +43,9 @@ class LineTests:
         pairs = [(a, b) if keys[a] < keys[b] else (b, a) for a, b in touching]
         untested = [(a, b) for a, b in pairs if (keys[a], keys[b]) not in self._dips]
         if untested := [(a, b) for a, b in untested if is_blob[a] and is_blob[b]]:
-            depths = discriminant_dips([(group(a), group(b)) for a, b in untested]).beyond_chance(0.5)
+            depths = discriminant_dips([(group(a), group(b)) for a, b in untested]).beyond_chance(
+                0.5
+            )
             self._dips.update(zip(((keys[a], keys[b]) for a, b in untested), depths, strict=True))
         dips = np.full((len(keys), len(keys)), np.nan)
         for a, b in pairs:

@@ -13,7 +13,8 @@ from optuna.distributions import (
     IntDistribution,
 )
 
-from ...clusterers.base import Distributions, Params
+from ...clusterers.base import Distributions
+from ...clusterers.base import Params as Params
 
 _MAX_GRID = 500
 _DRAWS_PER_PARAMETER = 30
@@ -43,14 +44,14 @@ class Outcome(NamedTuple):
 def every_setting(spaces: dict[str, Distributions]) -> list[Setting]:
     """Algorithms take turns, and each spreads over its whole space."""
     queues = [
-        [Setting(name, params) for params in _cover(space, position / len(spaces))]
+        [Setting(name, params) for params in cover(space, position / len(spaces))]
         for position, (name, space) in enumerate(spaces.items())
     ]
     turns = itertools.chain.from_iterable(itertools.zip_longest(*queues))
     return [setting for setting in turns if setting is not None]
 
 
-def _cover(space: Distributions, phase: float) -> list[Params]:
+def cover(space: Distributions, phase: float) -> list[Params]:
     """All settings of a finite space. For any other, the start of a Halton sequence."""
     axes = {name: values for name, d in space.items() if (values := _values(d)) is not None}
     size = math.prod(map(len, axes.values()))
@@ -61,7 +62,7 @@ def _cover(space: Distributions, phase: float) -> list[Params]:
 
     draws = qmc.Halton(len(space), scramble=False).random(_DRAWS_PER_PARAMETER * len(space) + 1)
     return [
-        {name: _quantile(space[name], float(u)) for name, u in zip(space, draw, strict=True)}
+        {name: quantile(space[name], float(u)) for name, u in zip(space, draw, strict=True)}
         for draw in draws[1:]
     ]
 
@@ -88,10 +89,25 @@ def _values(distribution: BaseDistribution) -> Any:
     return [min(low + i * step, high) for i in range(round((high - low) / step) + 1)]
 
 
-def _quantile(distribution: Any, share: float) -> Any:
+def quantile(distribution: Any, share: float) -> Any:
     if getattr(distribution, "log", False):
         value = distribution.low * (distribution.high / distribution.low) ** share
+        value = min(max(value, distribution.low), distribution.high)
         return round(value) if isinstance(distribution, IntDistribution) else value
     if (values := _values(distribution)) is not None:
         return values[int(share * len(values))]
     return distribution.low + share * (distribution.high - distribution.low)
+
+
+def position_in(space: Distributions, params: Params) -> list[float]:
+    """Each parameter's place in its range, from 0 to 1."""
+
+    def share(distribution: Any, value: Any) -> float:
+        if isinstance(distribution, CategoricalDistribution):
+            return distribution.to_internal_repr(value) / max(1, len(distribution.choices) - 1)
+        low, high, value = map(
+            math.log if distribution.log else float, (distribution.low, distribution.high, value)
+        )
+        return (value - low) / ((high - low) or 1)
+
+    return [share(distribution, params[name]) for name, distribution in space.items()]

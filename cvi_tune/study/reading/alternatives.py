@@ -1,6 +1,6 @@
-"""Other good answers. Nested groups have more than one."""
+"""Other good answers. Nested groups have more than one, and no formula picks the one right one."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 import numpy as np
 
@@ -8,22 +8,38 @@ from ...objectives import Array
 from ...points.agreement import agreement
 from .choice import Choice
 
+LabelsOf = Callable[[int], Array]
 _MOST = 5
 _WORST_T_RATIO = 3.0
 _MOST_ALIKE = 0.8
+_SHORTLIST = 3
 
 
-def alternatives(choice: Choice, labels_of: Callable[[int], Array]) -> list[int]:
-    """Trials, best first, that are good and unlike the choice and each other."""
-    table, listed = choice.distinct, [choice.number]
-    is_good = np.isfinite(table["t"]) & (table["t"] <= _WORST_T_RATIO * choice.row["t"])
-    for number in table.index[is_good]:
+def _extend(listed: list[int], trials: Iterable[int], length: int, labels_of: LabelsOf) -> None:
+    """Add the first of these trials that are unlike all that are listed."""
+    for number in trials:
+        if len(listed) >= length:
+            return
         if all(agreement(labels_of(number), labels_of(other)) < _MOST_ALIKE for other in listed):
-            listed.append(number)
-            if len(listed) > _MOST:
-                break
+            listed.append(int(number))
+
+
+def alternatives(choice: Choice, labels_of: LabelsOf) -> list[int]:
+    """Trials, best first, that are good and unlike the choice and each other."""
+    trials, t, _, _ = choice.rivals
+    listed = [choice.number]
+    _extend(listed, trials[t <= _WORST_T_RATIO * choice.row["t"]], 1 + _MOST, labels_of)
     return listed[1:]
 
 
-def shortlist(choice: Choice, labels_of: Callable[[int], Array]) -> list[int]:
-    return [choice.number, *alternatives(choice, labels_of)[:2]]
+def shortlist(choice: Choice, labels_of: LabelsOf) -> list[int]:
+    """The choice, the best other grain, and the view of a mixture, which needs no valleys.
+
+    Both lean toward few clusters, since too many is the commonest way to be wrong.
+    """
+    trials, t, k, algorithms = choice.rivals
+    listed, by_mixture = [choice.number], algorithms == "gmm"
+    _extend(listed, trials[np.argsort(t * k, kind="stable")], 2, labels_of)
+    views = trials[by_mixture][np.argsort((t * k**2)[by_mixture], kind="stable")]
+    _extend(listed, [*views, *trials], _SHORTLIST, labels_of)
+    return listed

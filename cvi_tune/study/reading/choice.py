@@ -4,14 +4,15 @@ import math
 from dataclasses import dataclass, field
 from functools import cached_property
 
+import numpy as np
 import pandas as pd
 from optuna import Study
 from optuna.trial import FrozenTrial
 
-from ...objectives import select_point
-from ..format import COMPLETE, METRIC_NAMES, read_record, unpack
+from ...objectives import Array, select_point
+from ..format import COMPLETE, METRIC_NAMES, VERDICT, algorithm_of, read_record, unpack
 from .results import TrialFilter, trial_table
-from .verdict import verdict
+from .verdict import STRUCTURES, verdict_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,23 +22,35 @@ class Choice:
     number: int
     trials: dict[int, FrozenTrial]
     table: pd.DataFrame
+    n_eligible: int
     algorithms: list[str]
     geometry: str
-    structure: str
+    verdict: str | None
     complete: bool
     n_rows: int | None
     n_sampled: int | None
     failures: list[str] = field(default_factory=list)
     was_interrupted: bool = False
-    verdict: str | None = None
 
     @property
     def trial(self) -> FrozenTrial:
         return self.trials[self.number]
 
+    @property
+    def structure(self) -> str:
+        return STRUCTURES.get(self.verdict or "", "unknown")
+
     @cached_property
     def row(self) -> pd.Series:
         return self.table.loc[self.number]
+
+    @cached_property
+    def rivals(self) -> tuple[Array, Array, Array, Array]:
+        """The number, T_k, k and algorithm of the trials that might have been chosen, best first."""
+        trials, t, k, by = (
+            self.table[n].to_numpy()[: self.n_eligible] for n in ("trial", "t", "k", "algorithm")
+        )
+        return trials[scored := np.isfinite(t)], t[scored], k[scored], by[scored]
 
     @cached_property
     def distinct(self) -> pd.DataFrame:
@@ -56,12 +69,12 @@ class Choice:
 
     def headline(self) -> str:
         """The answer in a line."""
-        answer = f"{self.row['k']} clusters by {self.row['algorithm']}"
-        if self.structure == "none":
-            answer = f"The data show no clusters (best partition: k={self.row['k']}, "
-            answer += f"{self.row['algorithm']})"
-        elif self.structure != "unknown":
-            answer += f", {self.structure} structure"
+        k, algorithm = self.row["k"], self.row["algorithm"]
+        answer = f"{k} clusters by {algorithm}"
+        if self.verdict == "continuum":
+            answer = f"The data show no clusters, but a continuum: {k} segments by {algorithm}"
+        elif self.verdict:
+            answer += f", {self.verdict} groups ({self.structure} structure)"
         if self.n_sampled:
             answer += f" (searched on a sample of {self.n_sampled:,} of {self.n_rows:,} rows)"
         return answer if self.complete else f"{answer} [incomplete search]"
@@ -70,25 +83,26 @@ class Choice:
 def read_choice(
     study: Study, selector: str = "t", weight: float = 0.5, keep: TrialFilter | None = None
 ) -> Choice:
-    record, table = read_record(study), trial_table(study, keep)
-    eligible = table
+    record, (table, n_eligible) = read_record(study), trial_table(study, keep)
+    numbers, c, s = (table[name].to_numpy()[:n_eligible] for name in ("trial", *METRIC_NAMES))
     if len(study.directions) > 2:
-        eligible = table[table["trial"].isin([trial.number for trial in study.best_trials])]
-    c, s = eligible["compactness"], eligible["separability"]
-    number = int(eligible.index[select_point(c, s, selector=selector, weight=weight)])
-    trials = study.get_trials(deepcopy=False)
-    present = set(table["algorithm"])
+        is_best = np.isin(numbers, [trial.number for trial in study.best_trials])
+        numbers, c, s = numbers[is_best], c[is_best], s[is_best]
+    every, attributes = study.get_trials(deepcopy=False), study.user_attrs
+    trials = {number: every[number] for number in table.index.tolist()}
+    present = set(map(algorithm_of, trials.values()))
     names = dict.fromkeys([*record.get("algorithms", ()), *sorted(present)])
     return Choice(
-        number=number,
-        trials={usable: trials[usable] for usable in table.index},
+        number=int(numbers[select_point(c, s, selector=selector, weight=weight)]),
+        trials=trials,
         table=table,
+        n_eligible=n_eligible,
         algorithms=[name for name in names if name in present],
         geometry=record.get("geometry", {}).get("name", "unknown"),
-        structure=verdict(trials[usable] for usable in table.index),
+        verdict=verdict_of(attributes.get(VERDICT, {}), trials.values()),
         n_rows=record.get("data", {}).get("rows"),
         n_sampled=len(unpack(record["sample"])) if record.get("max_rows") else None,
-        complete=study.user_attrs.get(COMPLETE, True),
+        complete=attributes.get(COMPLETE, True),
     )
 
 

@@ -10,8 +10,9 @@ from optuna import Study
 from optuna.trial import FrozenTrial, TrialState
 
 from ...objectives import pareto_front, t_index
-from ..format import STRAYS, algorithm_of, claimed_key, read_record
+from ..format import METRIC_NAMES, STRAYS, VERDICT, algorithm_of, claimed_key, read_record
 from ..planning.settings import Setting
+from .verdict import makes_segments
 
 TrialFilter = Callable[[FrozenTrial], bool]
 
@@ -20,12 +21,14 @@ def results(study: Study) -> pd.DataFrame:
     """One row for each usable trial, least T_k first, indexed by the trial's number.
 
     The columns are algorithm, k, compactness, separability, t, noise (a share of the rows),
-    on_front, params and trial. Trials that break a constraint are left out.
+    on_front, params and trial. Trials that break a constraint are left out. Where a
+    ClusterSearch found a continuum, partitions into usable segments come first and make the front.
     """
-    return trial_table(study, None)
+    return trial_table(study, None)[0]
 
 
-def trial_table(study: Study, keep: TrialFilter | None) -> pd.DataFrame:
+def trial_table(study: Study, keep: TrialFilter | None) -> tuple[pd.DataFrame, int]:
+    """The table, and how many of its first rows may be chosen."""
     order = {name: i for i, name in enumerate(read_record(study).get("algorithms", ()))}
     trials = study.get_trials(deepcopy=False)
     usable = [trial for trial in trials if _is_usable(trial) and (not keep or keep(trial))]
@@ -34,9 +37,14 @@ def trial_table(study: Study, keep: TrialFilter | None) -> pd.DataFrame:
     rows = [_row(trial) for trial, count in zip(usable, strays, strict=True) if count == strays[-1]]
     if not rows:
         raise ValueError(_why_nothing_is_usable(trials))
+    least_rows = study.user_attrs.get(VERDICT, {}).get("least_segment")
+    segments = {
+        trial.number for trial in usable if least_rows and makes_segments(trial, least_rows)
+    }
     # Trial numbers come last, because they depend on timing where processes share a study.
     rows.sort(
         key=lambda row: (
+            row["trial"] not in segments,
             row["t"],
             -row["separability"],
             -row["compactness"],
@@ -44,9 +52,11 @@ def trial_table(study: Study, keep: TrialFilter | None) -> pd.DataFrame:
             repr(row["params"]),
         )
     )
-    table = pd.DataFrame(rows, index=[row["trial"] for row in rows])
-    table.insert(6, "on_front", pareto_front(table["compactness"], table["separability"]))
-    return table
+    n_eligible = sum(row["trial"] in segments for row in rows) or len(rows)
+    columns = {name: [row[name] for row in rows] for name in rows[0]}
+    front = pareto_front(*(columns[name][:n_eligible] for name in METRIC_NAMES))
+    columns["on_front"][:n_eligible] = front.tolist()
+    return pd.DataFrame(columns, index=np.array(columns["trial"])), n_eligible
 
 
 def params_of(trial: FrozenTrial) -> dict[str, Any]:
@@ -79,6 +89,7 @@ def _row(trial: FrozenTrial) -> dict[str, Any]:
         "separability": separability,
         "t": t_index(compactness, separability),
         "noise": trial.user_attrs.get("noise", 0.0),
+        "on_front": False,
         "params": params_of(trial),
         "trial": trial.number,
     }

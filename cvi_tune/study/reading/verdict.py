@@ -1,49 +1,32 @@
-"""Whether the data hold clusters at all.
+"""The verdict as a study stores it."""
 
-The verdict is about the data, so it does not depend on the geometry or the selector. It rests on
-the partition that the valley geometry likes best, and on how far its margins exceed chance.
-"""
-
-import math
 from collections.abc import Iterable
 from typing import Any
 
-import numpy as np
 from optuna.trial import FrozenTrial
 
-from ...objectives import Array, DegeneratePartitionError, Scores, Space, ValleyGeometry
+STRUCTURES = {"separate": "strong", "overlapping": "weak", "continuum": "none"}
+_MOST_SEGMENTS = 8
+_MOST_NOISE = 0.05
+LEAST_SEGMENT_SHARE = 0.05
 
-STRUCTURE = "structure"
-_STRONG_EVIDENCE = 2.0
-_WITNESS_ROWS = 3000
 
-
-def verdict(trials: Iterable[FrozenTrial]) -> str:
-    """ "strong", "weak" or "none"; or "unknown" for trials that no Objective scored."""
-    notes = [trial.user_attrs[STRUCTURE] for trial in trials if STRUCTURE in trial.user_attrs]
+def verdict_of(stored: dict[str, Any], trials: Iterable[FrozenTrial]) -> str | None:
+    """A study of format 1 has only its trials' notes. One that no Objective scored has nothing."""
+    if stored:
+        return str(stored["verdict"])
+    notes = [trial.user_attrs["structure"] for trial in trials if "structure" in trial.user_attrs]
     if not notes:
-        return "unknown"
+        return None
     evidence = max((note["merit"], note["evidence"]) for note in notes)[1]
-    return "none" if evidence < 1 else "weak" if evidence < _STRONG_EVIDENCE else "strong"
+    return "continuum" if evidence < 1 else "overlapping" if evidence < 2 else "separate"
 
 
-def note_of(valley: Scores) -> dict[str, Any]:
-    """What a trial stores for the verdict. Merit is 1 / T_k, which is always finite."""
-    return {"merit": 0.0 if math.isinf(valley.t) else 1 / valley.t, "evidence": valley.evidence}
-
-
-class Witness:
-    """Valley scores on a bounded sample, for a study in another geometry."""
-
-    def __init__(self, space: Space) -> None:
-        self.rows = np.arange(space.n_rows)
-        if space.n_rows > _WITNESS_ROWS and space.n_distinct > _WITNESS_ROWS:
-            self.rows = np.random.default_rng(0).choice(space.n_rows, _WITNESS_ROWS, False)
-            space = space.subset(self.rows)
-        self.scorer = ValleyGeometry().bind(space)
-
-    def note(self, codes: Array) -> dict[str, Any]:
-        try:
-            return note_of(self.scorer(codes[self.rows]))
-        except DegeneratePartitionError:
-            return {"merit": 0.0, "evidence": 0.0}
+def makes_segments(trial: FrozenTrial, least_rows: float) -> bool:
+    """Whether a partition of one cloud has a few parts, all of usable size."""
+    attributes = trial.user_attrs
+    return bool(
+        attributes.get("smallest_cluster", 0) >= least_rows
+        and attributes["k"] <= _MOST_SEGMENTS
+        and attributes["noise"] <= _MOST_NOISE
+    )

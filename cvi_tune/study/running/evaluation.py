@@ -3,17 +3,19 @@
 import hashlib
 import math
 from collections.abc import Callable
-from functools import cached_property
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
+from ...clusterers.base import Algorithm, Params
 from ...clusterers.pool import Pool
 from ...objectives import (
     Array,
     DegeneratePartitionError,
     Geometry,
     Scorer,
+    Scores,
     check_partition,
 )
 from ...points.dataset import numbered_by_size
@@ -21,45 +23,62 @@ from ...points.points import Points
 from ..format import BROKE, DISSOLVED, STRAYS, pack
 from ..planning.limits import Limits
 from ..planning.settings import Outcome, Setting
-from ..reading.verdict import STRUCTURE, Witness, note_of
 
 
+def codes_of(work: Points, algorithm: Algorithm, params: Params) -> Array:
+    """Labels numbered by size. Those of a built-in algorithm are found once."""
+    if algorithm.is_users:
+        return numbered_by_size(work.encode(algorithm.labels(work, params)))
+    return work.shared(_builtin_codes, algorithm, *sorted(params.items())).astype(np.int64)
+
+
+def _builtin_codes(work: Points, algorithm: Algorithm, *params: tuple[str, Any]) -> Array:
+    return numbered_by_size(work.encode(algorithm.labels(work, dict(params)))).astype(np.int32)
+
+
+def scores_of(work: Points, geometry: Geometry, codes: Array) -> Scores:
+    """A partition of the searched rows is scored once, however many settings give it."""
+    scorer, scored = work.shared(_scorer, geometry)
+    key = hashlib.sha1(codes.astype(np.int32).data, usedforsecurity=False).digest()
+    if key not in scored:
+        scored[key] = scorer(codes)
+    return scored[key]
+
+
+def _scorer(work: Points, geometry: Geometry) -> tuple[Scorer, dict[bytes, Scores]]:
+    return geometry.bind(work), {}
+
+
+@dataclass(frozen=True, eq=False)
 class Evaluator:
-    def __init__(self, work: Points, pool: Pool, geometry: Geometry, limits: Limits) -> None:
-        self.work, self.pool, self.geometry, self.limits = work, pool, geometry, limits
-        self._scored: dict[bytes, Outcome] = {}
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return Evaluator, (self.work, self.pool, self.geometry, self.limits)
-
-    @cached_property
-    def scorer(self) -> Scorer:
-        return self.geometry.bind(self.work)
-
-    @cached_property
-    def _witness(self) -> Witness:
-        return Witness(self.work)
+    work: Points
+    pool: Pool
+    geometry: Geometry
+    limits: Limits
 
     def run(self, setting: Setting) -> Outcome:
         algorithm = self.pool[setting.algorithm]
-        return self.judge(lambda: algorithm.labels(self.work, setting.params), algorithm.is_users)
+        return self._outcome(
+            lambda: codes_of(self.work, algorithm, setting.params), algorithm.is_users
+        )
 
-    def judge(self, cluster: Callable[[], Any], is_users: bool = True) -> Outcome:
-        """Call ``cluster`` and score its labels. Whatever it raises only spoils this trial."""
+    def judge(self, cluster: Callable[[], Any]) -> Outcome:
+        """Call the user's ``cluster`` and score its labels."""
+        return self._outcome(lambda: numbered_by_size(self.work.encode(cluster())), True)
+
+    def _outcome(self, find_codes: Callable[[], Array], is_users: bool) -> Outcome:
+        """Whatever the clusterer raises only spoils this trial."""
         marks = {STRAYS: self.limits.n_strays} if self.limits.n_strays else {}
         try:
-            codes = self.work.encode(cluster())
+            codes = find_codes()
         except Exception as error:
             return Outcome(None, failure(error, is_users).attributes | marks)
         sizes = self._sizes(codes)
         if (is_small := sizes < self.limits.min_cluster_size).any():
             marks[DISSOLVED] = int(sizes[is_small].max())
-            codes = np.where(np.append(is_small, True)[codes], -1, codes)
-        codes = numbered_by_size(codes)
-        key = hashlib.sha1(codes.astype(np.int32).data, usedforsecurity=False).digest()
-        if key not in self._scored:
-            self._scored[key] = self._score(codes)
-        return Outcome(self._scored[key].values, self._scored[key].attributes | marks)
+            codes = numbered_by_size(np.where(np.append(is_small, True)[codes], -1, codes))
+        values, attributes = self._score(codes)
+        return Outcome(values, attributes | marks)
 
     def _sizes(self, codes: Array) -> Array:
         """The clusters' sizes in the whole table."""
@@ -79,13 +98,10 @@ class Evaluator:
             }
             if objection := self.limits.objection(facts["k"], facts["noise"]):
                 return Outcome(None, facts | {"reason": objection})
-            searched = self.work.searched_part(codes)
-            scores = self.scorer(searched)
+            scores = scores_of(self.work, self.geometry, self.work.searched_part(codes))
         except DegeneratePartitionError as error:
             return Outcome(None, {"reason": str(error)})
         facts["t"] = scores.t if math.isfinite(scores.t) else None
-        is_valley = scores.evidence is not None
-        facts[STRUCTURE] = note_of(scores) if is_valley else self._witness.note(searched)
         view = None if len(codes) == self.work.n_table_rows else self.work.view
         facts["partition"] = {"labels": pack(codes), "data": self.work.fingerprint, "sample": view}
         return Outcome((scores.compactness, scores.separability), facts)

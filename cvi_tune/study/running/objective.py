@@ -12,11 +12,12 @@ from ...clusterers.external import configured_copy, fit_on_points, is_estimator,
 from ...model.labeller import extended_labels
 from ...objectives import Array, Geometry
 from ...points.dataset import DEFAULT_MAX_ROWS
-from ..format import stored, stored_labels
+from ..format import VERDICT, stored, stored_labels
 from ..planning.parameters import Parameters
 from ..planning.settings import Outcome
 from .binding import bind
 from .evaluation import failure
+from .judge import Judge
 from .problem import pose
 from .session import Session, record
 
@@ -113,6 +114,9 @@ class Objective:
             if self._session is None or self._session.study is not study:
                 self._problem = bind(self._problem, self._dataset, study)
                 self._session = Session(self._problem, study)
+                if VERDICT not in study.user_attrs:
+                    judge = Judge(self._problem.points, self._problem.seed)
+                    study.set_user_attr(VERDICT, {"verdict": judge.verdict})
             return self._session
 
     def labels(self, trial: BaseTrial, study: Study | None = None) -> Array:
@@ -122,7 +126,7 @@ class Objective:
         sample that it stored.
         """
         if study is not None:
-            self._session_on(study)
+            self._problem = bind(self._problem, self._dataset, study)
         dataset, partition = self._dataset, stored(trial.user_attrs, "partition")
         if not partition:
             reason = trial.user_attrs.get("reason", "It was not scored by a cvi_tune.Objective.")

@@ -35,6 +35,7 @@ class Problem:
     k_range: tuple[int, int]
     limits: Limits
     seed: int
+    is_k_given: bool = False
 
     def __getstate__(self) -> dict[str, Any]:
         return {name: vars(self)[name] for name in self.__dataclass_fields__}
@@ -110,4 +111,4 @@ def pose(
     limits = Limits(k_range if is_bound else None, smallest, max_noise)
     if scale is None and metric == "euclidean" and isinstance(dataset.recipe.coding, Scaling):
         warn_if_one_column_dominates(dataset.cells, dataset.recipe.names)
-    return Problem(points, pool, geometry, k_range, limits, seed), dataset
+    return Problem(points, pool, geometry, k_range, limits, seed, k is not None), dataset

@@ -99,7 +99,10 @@ class Runner:
                 return
             if wanted := self._n_to_start(running):
                 self._announce(self.schedule.n_planned if self.schedule else self.budget)
+                if self.schedule:
+                    workers.expect(self.session.free(running))
                 batch = self._ask(min(wanted, at_once if self.schedule else _SAMPLER_BATCH))
+                workers.expect([] if self.schedule else [setting for _, setting in batch])
                 for start in range(0, len(batch), at_once):
                     if not self._finish(batch[start : start + at_once], workers):
                         return

@@ -12,7 +12,7 @@ from optuna.trial import BaseTrial, FrozenTrial, TrialState
 
 from ..format import CLAIM, claimed_key, has_broken, store
 from ..planning.parameters import Parameters
-from ..planning.sampler import PlanSampler
+from ..planning.sampler import Scheduled
 from ..planning.settings import Outcome, Setting
 from .claims import Claims
 from .problem import Problem
@@ -44,8 +44,10 @@ class Session:
         self.n_done, self._earlier = 0, {t.number for t in trials if t.state.is_finished()}
         self._unrecorded: dict[str | None, Outcome] = {}
         self._is_over, self.schedule = False, None
-        if isinstance(sampler, PlanSampler):
-            self.schedule = sampler.schedule(self.problem.spaces, self._budget)
+        if isinstance(sampler, Scheduled):
+            self.schedule = sampler.schedule(
+                self.problem.spaces, self._budget, self.problem.is_k_given
+            )
 
     def survey(self) -> list[FrozenTrial]:
         """Take in what has finished, here or elsewhere, and return the running trials."""
@@ -86,7 +88,7 @@ class Session:
             with self._lock:
                 running = self.survey()
                 if self.schedule is None or (free := self.free(running)):
-                    if isinstance(sampler, PlanSampler):
+                    if isinstance(sampler, Scheduled):
                         sampler.planned[trial.number] = self.parameters.of(free[0])
                     setting = self.parameters.suggest(trial)
                     self.claims.claim(trial, setting.key)

@@ -1,4 +1,4 @@
-"""Where settings are evaluated: in this process, or on whatever back end joblib is set to."""
+"""Where settings are evaluated: in this thread, in several, or on whatever back end joblib is set to."""
 
 import contextlib
 import functools
@@ -6,25 +6,55 @@ import pickle
 import threading
 import uuid
 from collections.abc import Callable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any, NamedTuple
 
 import cloudpickle
 import numpy as np
-from joblib import Parallel, delayed, effective_n_jobs, parallel_config
+from joblib import Parallel, cpu_count, delayed, effective_n_jobs, parallel_config
 from joblib.parallel import get_active_backend
 from threadpoolctl import ThreadpoolController
 
 from ..planning.settings import Outcome, Setting
 from .evaluation import Evaluator
 
+_POINTS_FOR_THREADS = 1500
+_MOST_THREADS = 8
 _this_worker = threading.local()
 
 
 class Workers(NamedTuple):
-    """How many settings can run at once, and a function that gives their outcomes in order."""
+    """How many trials to open at once, and a function that gives their outcomes in order.
+
+    ``expect`` is told the settings that will be asked for next, and may start on them.
+    """
 
     n_at_once: int
     evaluate: Callable[[list[Setting]], Iterator[Outcome]]
+    expect: Callable[[list[Setting]], None] = lambda settings: None
+
+
+@contextlib.contextmanager
+def _threads(evaluator: Evaluator, count: int) -> Iterator[Workers]:
+    """The built-in algorithms share their work, which processes would each have to repeat."""
+    futures: dict[int, tuple[Setting, Future[Outcome]]] = {}
+
+    def expect(settings: list[Setting]) -> None:
+        for setting in settings:
+            if id(setting) not in futures:
+                futures[id(setting)] = setting, pool.submit(evaluator.run, setting)
+
+    def evaluate(settings: list[Setting]) -> Iterator[Outcome]:
+        for setting in settings:
+            started = (future for expected, future in futures.values() if expected == setting)
+            yield (next(started, None) or pool.submit(evaluator.run, setting)).result()
+
+    # Spare threads keep the cores busy while others wait for shared work.
+    pool = ThreadPoolExecutor(min(2 * count, _MOST_THREADS))
+    try:
+        yield Workers(1, evaluate, expect)
+    finally:
+        pool.shutdown(cancel_futures=True)
 
 
 @contextlib.contextmanager
@@ -32,6 +62,15 @@ def start_workers(evaluator: Evaluator, n_jobs: int | None) -> Iterator[Workers]
     backend = get_active_backend()[0]
     is_dask = type(backend).__name__ == "DaskDistributedBackend"
     count = effective_n_jobs(n_jobs)
+    is_builtin = not any(algorithm.is_users for algorithm in evaluator.pool.values())
+    if is_builtin and type(backend).__name__ in ("LokyBackend", "ThreadingBackend"):
+        # On few points the interpreter's lock is held nearly all the time.
+        is_large = len(evaluator.work.cloud) >= _POINTS_FOR_THREADS
+        if is_large and (count := cpu_count() if n_jobs is None else count) > 1:
+            with _threads(evaluator, count) as workers:
+                yield workers
+            return
+        count = 1
     if n_jobs == 1 or count == 1:
         yield Workers(1, lambda settings: map(evaluator.run, settings))
         return

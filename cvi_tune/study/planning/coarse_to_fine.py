@@ -1,0 +1,111 @@
+"""The rounds of an adaptive search: a survey of the whole range, then ever closer to the front."""
+
+import itertools
+import math
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+from ...clusterers.base import Distributions
+from ...objectives import t_index
+from .schedule import Seen
+from .settings import Setting, cover, position_in
+
+_RUNG = 1.45
+# The built-in algorithms' places in the survey. Cuts of a tree cost nothing, so they climb the ladder.
+_FEW_CLUSTERS = {
+    "kmeans": (2, 3, 5),
+    "spectral": (2, 3, 4, 6),
+    "gmm": (2, 3, 4),
+    "lca": (2, 3, 4, 6),
+}
+_CLIMBERS = ("ward", "genie")
+_N_LEADERS = 4
+_NEAR_FRONT = 4 / 3
+
+
+class Point(NamedTuple):
+    t: float
+    k: int
+    setting: Setting
+
+
+def survey(spaces: dict[str, Distributions]) -> list[Setting]:
+    """The likeliest settings first, and then enough to show the shape of the whole range."""
+    queues = []
+    for name, space in spaces.items():
+        if list(space) != ["k"]:
+            settings = cover(space, 0.0)
+            count = 1 + math.isqrt(len(settings)) if name != "hdbscan" else 3
+            queues.append([Setting(name, params) for params in settings[:count]])
+            continue
+        low, high = _k_range(space)
+        ks = _ladder(low, high)
+        if name in _FEW_CLUSTERS and set(_CLIMBERS) & set(spaces):
+            ks = [min(k - 2 + low, high) for k in _FEW_CLUSTERS[name]]
+        elif set(_CLIMBERS) <= set(spaces) and name in _CLIMBERS:
+            ks = ks[:2] + ks[2:][::-1][_CLIMBERS.index(name) :: 2][::-1]
+        queues.append([Setting(name, {"k": k}) for k in ks])
+    turns = itertools.chain.from_iterable(itertools.zip_longest(*queues))
+    return [setting for setting in turns if setting is not None]
+
+
+def _k_range(space: Distributions) -> tuple[int, int]:
+    distribution: Any = space["k"]
+    return distribution.low, distribution.high
+
+
+def _ladder(low: int, high: int) -> list[int]:
+    ks = [low]
+    while ks[-1] < high:
+        ks.append(min(high, max(ks[-1] + 1, round(ks[-1] * _RUNG))))
+    return ks
+
+
+def coarse_to_fine(
+    spaces: dict[str, Distributions], every_k: bool, seen: Seen
+) -> Iterator[list[Setting]]:
+    """With ``every_k``, k-means tries the whole range, since users look its rows up."""
+    yield survey(spaces)
+    if every_k and "kmeans" in spaces:
+        yield [Setting("kmeans", params) for params in cover(spaces["kmeans"], 0.0)]
+    while new := {key: s for s in _closer(spaces, seen) if (key := s.key) not in seen}:
+        yield list(new.values())
+
+
+def _closer(spaces: dict[str, Distributions], seen: Seen) -> Iterator[Setting]:
+    points = sorted(
+        (Point(t_index(*o.values), o.attributes["k"], s) for s, o in seen.values() if o.values),
+        key=lambda point: point.t,
+    )
+    if not points:
+        for name, space in spaces.items():
+            yield from (Setting(name, params) for params in cover(space, 0.0))
+        return
+    at_k = {point.k: point for point in reversed(points)}
+    own_best = {point.setting.algorithm: point for point in reversed(points)}
+    leaders = sorted(at_k.values(), key=lambda point: point.t)[:_N_LEADERS]
+    near_front = [p for p in (*leaders, *own_best.values()) if p.t <= _NEAR_FRONT * points[0].t]
+    # Only Ward has seen the whole ladder, so its best k counts even if it is outclassed.
+    hints = [point for name, point in own_best.items() if name == _CLIMBERS[0]]
+    for point in [leader for leader in leaders if leader.t <= _NEAR_FRONT * points[0].t] + hints:
+        for name, space in spaces.items():
+            if list(space) == ["k"] and _k_range(space)[0] <= point.k <= _k_range(space)[1]:
+                yield Setting(name, {"k": point.k})
+    for point in near_front:
+        yield from _beside(point.setting, spaces[point.setting.algorithm], seen)
+
+
+def _beside(setting: Setting, space: Distributions, seen: Seen) -> Iterator[Setting]:
+    """Halfway to the nearest k that was tried on each side, or else the nearest settings."""
+    name = setting.algorithm
+    if list(space) != ["k"]:
+        here = position_in(space, setting.params)
+        nearest = sorted(cover(space, 0.0), key=lambda p: math.dist(here, position_in(space, p)))
+        yield from (Setting(name, params) for params in nearest[: 1 + 2 * len(space)])
+        return
+    (low, high), k = _k_range(space), setting.params["k"]
+    tried = [other.params["k"] for other, _ in seen.values() if other.algorithm == name]
+    below = max([other for other in tried if other < k] + [max(low - 1, round(k / _RUNG) - 1)])
+    above = min([other for other in tried if other > k] + [min(high + 1, round(k * _RUNG) + 1)])
+    for between in ((below + k + 1) // 2, (k + above) // 2):
+        yield Setting(name, {"k": between})
