@@ -41,9 +41,19 @@ def _hierarchy(work: Points, min_samples: int) -> Array:
 
 
 def _as_hierarchy(ends: Array, length: Array) -> Array:
-    from hdbscan.hdbscan_ import label
-
-    return label(np.ascontiguousarray(np.column_stack([ends.T, length])))
+    """A spanning tree as SciPy's linkage matrix. hdbscan's own takes time quadratic in a chain."""
+    n_points = len(length) + 1
+    parent, size = list(range(2 * n_points - 1)), [1] * n_points
+    merges: list[int] = []
+    for a, b in ends.T.tolist():
+        while parent[a] != a:
+            parent[a] = a = parent[parent[a]]
+        while parent[b] != b:
+            parent[b] = b = parent[parent[b]]
+        parent[a] = parent[b] = len(size)
+        size.append(size[a] + size[b])
+        merges += a, b
+    return np.column_stack([np.reshape(merges, (-1, 2)), length, np.array(size[n_points:])])
 
 
 def _flat_clusters(hierarchy: Array, least_size: int) -> Array:

@@ -5,7 +5,7 @@ the smallest clusters.
 """
 
 import heapq
-from collections import Counter
+from bisect import bisect_left, bisect_right, insort
 
 from ..objectives import Array
 from ..points.points import Points
@@ -26,20 +26,20 @@ class _Inequality:
     """The Gini index of the cluster sizes, kept up to date through merges."""
 
     def __init__(self, n_points: int) -> None:
-        self.n_points = self.n_clusters = n_points
-        self.sizes = Counter({1: n_points})
-        self.differences = 0
+        self.n_points, self.sizes, self.differences = n_points, [1] * n_points, 0
 
     def gini(self) -> float:
-        return self.differences / ((self.n_clusters - 1) * self.n_points)
+        return self.differences / ((len(self.sizes) - 1) * self.n_points)
 
-    def merge(self, first: int, second: int) -> None:
-        for size, change in ((first, -1), (second, -1), (first + second, 1)):
-            self.differences += change * sum(n * abs(size - s) for s, n in self.sizes.items())
-            self.sizes[size] += change
-            if not self.sizes[size]:
-                del self.sizes[size]
-        self.n_clusters -= 1
+    def merge(self, small: int, large: int) -> None:
+        # Each size s changes the sum of differences by 2 max(0, min(s, small, both - s)) - s.
+        sizes, both = self.sizes, small + large
+        for level in range(1, small + 1):
+            self.differences += 2 * (bisect_right(sizes, both - level) - bisect_left(sizes, level))
+        self.differences -= self.n_points + 2 * small
+        del sizes[bisect_right(sizes, large) - 1]
+        del sizes[bisect_right(sizes, small) - 1]
+        insort(sizes, both)
 
 
 def _genie_merges(work: Points) -> Array:
@@ -67,7 +67,9 @@ def _genie_merges(work: Points) -> Array:
                 shortest += 1
             edge = shortest
         used[edge] = None
-        small, large = sorted((cluster_of[p] for p in edges[edge]), key=lambda c: len(members[c]))
+        small, large = cluster_of[edges[edge][0]], cluster_of[edges[edge][1]]
+        if len(members[small]) > len(members[large]):
+            small, large = large, small
         inequality.merge(len(members[small]), len(members[large]))
         for point in members[small]:
             cluster_of[point] = large

@@ -1,18 +1,21 @@
 """Labels for rows that the search has not seen."""
 
-from collections.abc import Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from scipy import sparse
 
 from ..objectives import Array, Matrix, placed
+from ..points.cores import on_every_core
 from ..points.dataset import Dataset, numbered_by_size
 from ..recipe.gaps import MOST_DONORS, fill_gaps
 from ..recipe.recipe import Recipe
 from .reference import Reference, blocks, squared_distances
+
+T = TypeVar("T")
 
 
 def cluster_means(X: Matrix, labels: Array) -> Array:
@@ -30,22 +33,27 @@ def cluster_means(X: Matrix, labels: Array) -> Array:
     return means
 
 
-def located(recipe: Recipe, reference: Reference, cells: Matrix) -> Iterator[tuple[Matrix, Array]]:
-    """For each block of rows: their centred points, and which searched row each is, or -1."""
+def over_blocks(
+    work: Callable[[Matrix, Array], T], recipe: Recipe, reference: Reference, cells: Matrix
+) -> list[T]:
+    """``work`` gets a block of rows as centred points, and which searched row each is, or -1."""
     known = reference.points
     width = 1 if known is None else known.shape[1]
     if sparse.issparse(cells) and sparse.issparse(known):
         width = 64
     else:
         width = max(width, cells.shape[1], 16)
-    for block in blocks(cells.shape[0], width):
+
+    def of_block(block: slice) -> T:
         part = reference.in_kind(cells[block])
         points = recipe.coding(part)
         # Only a recipe that was learnt on plain numbers leaves gaps.
         if known is not None and reference.origin is not None and np.isnan(points).any():
             points = points.astype(np.float64)
             fill_gaps(points, known[:: 1 + len(known) // MOST_DONORS] + reference.origin)
-        yield reference.centred(placed(points, recipe.metric)), reference.searched_as(part)
+        return work(reference.centred(placed(points, recipe.metric)), reference.searched_as(part))
+
+    return on_every_core(of_block, blocks(cells.shape[0], 2 * width))
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,7 +89,7 @@ class Labeller:
         return self.label(recipe, recipe.read(X))
 
     def label(self, recipe: Recipe, cells: Matrix) -> Array:
-        return np.concatenate([self(*part) for part in located(recipe, self.reference, cells)])
+        return np.concatenate(over_blocks(self, recipe, self.reference, cells))
 
     @cached_property
     def _means(self) -> Array:

@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..objectives import Array
+from ..objectives import Array, Matrix
 from ..output.text import counted
 from ..recipe.recipe import Recipe
 from .jury import Jury
-from .labeller import located
+from .labeller import over_blocks
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -40,11 +40,14 @@ class Model:
     def assign(self, X: Any) -> pd.DataFrame:
         """For each row: its ``cluster``, the ``firmness`` with which it belongs there, from 0 to 1,
         and whether it is ``unusual``, that is, unlike anything that was searched."""
-        labeller, parts = self.jury.labeller, []
-        for points, searched_as in located(self.recipe, labeller.reference, self.recipe.read(X)):
+        labeller = self.jury.labeller
+
+        def judged(points: Matrix, searched_as: Array) -> tuple[Array, Array, Array]:
             labels = labeller(points, searched_as)
             firmness, is_far = self.jury(points, labels)
-            parts.append((labels, firmness.round(3), is_far & (searched_as < 0)))
+            return labels, firmness.round(3), is_far & (searched_as < 0)
+
+        parts = over_blocks(judged, self.recipe, labeller.reference, self.recipe.read(X))
         columns = map(np.concatenate, zip(*parts, strict=True))
         index = X.index if isinstance(X, pd.DataFrame) else None
         return pd.DataFrame(

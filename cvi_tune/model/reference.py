@@ -5,6 +5,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from scipy import sparse
 from sklearn.metrics.pairwise import manhattan_distances
 
@@ -33,9 +34,13 @@ def squared_distances(some: Matrix, others: Matrix, metric: str, less_norms: boo
     """With ``less_norms``, each row of them may lack a constant, which no ranking needs."""
     if metric == "manhattan":
         return manhattan_distances(*map(_as_scikit_learn_wants, (some, others))) ** 2
-    products = some @ (-2 * others).T
-    products = products.toarray() if sparse.issparse(products) else products
-    products += _squared_norms(others)
+    if sparse.issparse(some) or some.shape[1] >= others.shape[0]:
+        products = some @ (-2 * others).T
+        products = products.toarray() if sparse.issparse(products) else products
+        products += _squared_norms(others)
+    else:  # one more column saves a pass over the larger table
+        padded = np.column_stack([some, np.ones(len(some))])
+        products = padded @ np.vstack([-2 * others.T, _squared_norms(others)])
     return products if less_norms else np.maximum(products + _squared_norms(some)[:, None], 0)
 
 
@@ -112,8 +117,14 @@ class Reference:
         return found
 
     def _with_keys(self, keys: Array) -> Array:
-        place = np.searchsorted(self.keys, keys) % len(self.keys)
-        return np.where(self.keys[place] == keys, self.key_rows[place], -1)
+        place = self._key_index.get_indexer(keys)
+        return np.where(place >= 0, self.key_rows[place], -1)
+
+    @cached_property
+    def _key_index(self) -> pd.Index:
+        index = pd.Index(self.keys)
+        index.get_indexer(self.keys[:1])  # pandas builds its table lazily, and not for two threads
+        return index
 
     def distances(self, points: Matrix, among: Array, less_norms: bool = False) -> Array:
         """Squared, from centred points to those of the reference at the positions ``among``."""

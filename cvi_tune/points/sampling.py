@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 import numpy as np
+import pandas as pd
 from scipy import sparse
 from sklearn.metrics import euclidean_distances
 
@@ -13,6 +14,7 @@ from ..recipe.weights import draw
 _POOL_FACTOR = 20
 _RARE_ROWS = 60
 _SUSPECTS = 24
+_NEIGHBOURS = 30
 _MIN_ISOLATION = 1.4
 _MIN_CONFIRMED = 40
 _MOAT_RATIO = 1.4
@@ -27,11 +29,10 @@ def choose_sample(
     The seed is fixed, so that a table always gives the same sample.
     """
     present = np.arange(len(keys)) if counts is None else np.flatnonzero(counts)
-    _, first, group = np.unique(keys[present], return_index=True, return_inverse=True)
+    group = pd.factorize(keys[present])[0]  # numbered in the order of their first rows
+    first = present[np.diff(np.maximum.accumulate(group), prepend=-1) > 0]
     repeats = np.bincount(group, None if counts is None else counts[present]).astype(np.int64)
-    order = np.argsort(first)
-    # A table that is another one repeated gets that one's sample.
-    first, repeats = present[first[order]], repeats[order] // np.gcd.reduce(repeats)
+    repeats //= np.gcd.reduce(repeats)  # a table that is another one repeated gets its sample
     total = int(repeats.sum())
     if total <= size:
         # A handful of distinct rows has nothing to cluster but its repeats.
@@ -83,14 +84,25 @@ def _rare_groups(pool: Matrix, keys: Array, size: int) -> list[Array]:
 
 def _suspects(sample: Matrix) -> list[Array]:
     """Trios of close rows whose wider neighbourhood lies far off, in a denser place."""
-    distance, near = Cloud(coordinates(sample)).neighbours
-    elsewhere = np.median(distance[near[:, -10:], -1], axis=1)
-    isolation = distance[:, -1] / np.maximum(distance[:, 1], elsewhere)
+    cloud = Cloud(coordinates(sample))
+    everyone = np.arange(len(cloud))
+    # Only rows in the thinner places can be isolated, and a few landmarks show which those are.
+    landmarks = everyone[:: min(_NEIGHBOURS // 2, len(cloud) // 10)]
+    thin = np.argsort(-cloud.nearest(everyone, landmarks, 4).distance[:, -1])[: len(cloud) // 4]
+    distance, near = cloud.nearest(thin, everyone, 1 + _NEIGHBOURS)
+    is_tight = distance[:, -1] > _MIN_ISOLATION * distance[:, 2]
+    if not is_tight.any():
+        return []
+    distance, near = distance[is_tight], near[is_tight]
+    outer, place = np.unique(near[:, -10:], return_inverse=True)
+    spacing = cloud.nearest(outer, everyone, 1 + _NEIGHBOURS).distance[:, -1]
+    elsewhere = np.median(spacing[place].reshape(-1, 10), axis=1)
+    isolation = distance[:, -1] / np.maximum(distance[:, 2], elsewhere + 1e-300)
     trios: list[Array] = []
     seen: set[int] = set()
     for row in np.argsort(-isolation).tolist():
-        if row not in seen and isolation[row] > _MIN_ISOLATION:
-            trios.append(np.append(near[row, :2], row))
+        if near[row, 0] not in seen and isolation[row] > _MIN_ISOLATION:
+            trios.append(near[row, :3])
             seen.update(near[row].tolist())
             if len(trios) == _SUSPECTS:
                 break

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 from optuna.trial import FrozenTrial
 
-from ..model.labeller import Labeller, located
+from ..model.labeller import Labeller, over_blocks
 from ..model.reference import Reference
-from ..objectives import Array
+from ..objectives import Array, Matrix
 from ..points.dataset import Dataset, numbered_by_size
 from ..points.points import Points
 from ..study.format import stored_labels
@@ -39,14 +39,16 @@ class Partitions:
         if dataset.points.sample is None:
             return
         rules = {number: Labeller.of(reference, self.as_scored(number)) for number in likeliest}
-        parts: dict[int, list[Array]] = {n: [] for n, rule in rules.items() if rule.uses_means}
-        stand_ins = []
-        for points, searched_as in located(dataset.recipe, reference, dataset.cells):
-            stand_ins.append(np.where(searched_as >= 0, searched_as, reference.nearest(points)))
-            for number, found in parts.items():
-                found.append(rules[number](points, searched_as))
-        self._stand_ins = _joined(stand_ins)
-        self._by_means = {number: _joined(found) for number, found in parts.items()}
+        rules = {number: rule for number, rule in rules.items() if rule.uses_means}
+
+        def labelled(points: Matrix, searched_as: Array) -> list[Array]:
+            stand_ins = np.where(searched_as >= 0, searched_as, reference.nearest(points))
+            found = stand_ins, *(rule(points, searched_as) for rule in rules.values())
+            return [part.astype(np.min_scalar_type(-part.max() - 2)) for part in found]
+
+        parts = over_blocks(labelled, dataset.recipe, reference, dataset.cells)
+        self._stand_ins, *by_means = map(np.concatenate, zip(*parts, strict=True))
+        self._by_means = dict(zip(rules, by_means, strict=True))
 
     def labels(self, number: int) -> Array:
         """Of every row: 0 for the largest cluster, and -1 for noise."""
@@ -62,8 +64,3 @@ class Partitions:
         if self._stand_ins is None:
             return Labeller.of(self.reference, searched)
         return Labeller(self.reference, searched, number in self._by_means)
-
-
-def _joined(parts: list[Array]) -> Array:
-    top = max(int(part.max()) for part in parts)
-    return np.concatenate(parts, dtype=np.min_scalar_type(-top - 2), casting="unsafe")

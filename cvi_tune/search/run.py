@@ -12,6 +12,7 @@ import numpy as np
 from optuna import Study
 
 from ..objectives import Array, ValleyGeometry, check_selector
+from ..points.cores import one_blas_thread
 from ..points.dataset import Dataset
 from ..result.result import Result
 from ..study.format import VERDICT, stored_labels
@@ -25,7 +26,7 @@ from ..study.running.creation import create_study
 from ..study.running.judge import Judge
 from ..study.running.problem import Problem
 from ..study.running.runner import Callback, Runner
-from ..study.running.workers import one_blas_thread, start_workers, without_joblib
+from ..study.running.workers import start_workers, without_joblib
 
 
 class Run:

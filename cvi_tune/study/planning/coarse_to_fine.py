@@ -11,7 +11,7 @@ from .schedule import Seen
 from .settings import Setting, cover, position_in
 
 _RUNG = 1.45
-# The built-in algorithms' places in the survey. Cuts of a tree cost nothing, so they climb the ladder.
+# The built-in algorithms' places in the survey. Cuts of a tree are free, so trees climb the ladder.
 _FEW_CLUSTERS = {
     "kmeans": (2, 3, 5),
     "spectral": (2, 3, 4, 6),

@@ -1,4 +1,4 @@
-"""Coarse to fine over parameters that the user suggests, whose space is only known as it is used."""
+"""Coarse to fine over parameters that the user suggests, whose space shows only as it is used."""
 
 import math
 import zlib

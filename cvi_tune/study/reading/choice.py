@@ -46,7 +46,7 @@ class Choice:
 
     @cached_property
     def rivals(self) -> tuple[Array, Array, Array, Array]:
-        """The number, T_k, k and algorithm of the trials that might have been chosen, best first."""
+        """The number, T_k, k and algorithm of the trials that may be chosen, best first."""
         trials, t, k, by = (
             self.table[n].to_numpy()[: self.n_eligible] for n in ("trial", "t", "k", "algorithm")
         )

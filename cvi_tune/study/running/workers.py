@@ -1,7 +1,6 @@
-"""Where settings are evaluated: in this thread, in several, or on whatever back end joblib is set to."""
+"""Where settings are evaluated: in this thread, in several, or on joblib's back end."""
 
 import contextlib
-import functools
 import pickle
 import threading
 import uuid
@@ -11,15 +10,14 @@ from typing import Any, NamedTuple
 
 import cloudpickle
 import numpy as np
-from joblib import Parallel, cpu_count, delayed, effective_n_jobs, parallel_config
+from joblib import Parallel, delayed, effective_n_jobs, parallel_config
 from joblib.parallel import get_active_backend
-from threadpoolctl import ThreadpoolController
 
+from ...points.cores import usable_threads
 from ..planning.settings import Outcome, Setting
 from .evaluation import Evaluator
 
-_POINTS_FOR_THREADS = 1500
-_MOST_THREADS = 8
+_POINTS_FOR_THREADS = 3000
 _this_worker = threading.local()
 
 
@@ -49,8 +47,8 @@ def _threads(evaluator: Evaluator, count: int) -> Iterator[Workers]:
             started = (future for expected, future in futures.values() if expected == setting)
             yield (next(started, None) or pool.submit(evaluator.run, setting)).result()
 
-    # Spare threads keep the cores busy while others wait for shared work.
-    pool = ThreadPoolExecutor(min(2 * count, _MOST_THREADS))
+    evaluator.work.cloud.neighbours  # noqa: B018  (found on every core, and needed by all)
+    pool = ThreadPoolExecutor(count)
     try:
         yield Workers(1, evaluate, expect)
     finally:
@@ -66,7 +64,7 @@ def start_workers(evaluator: Evaluator, n_jobs: int | None) -> Iterator[Workers]
     if is_builtin and type(backend).__name__ in ("LokyBackend", "ThreadingBackend"):
         # On few points the interpreter's lock is held nearly all the time.
         is_large = len(evaluator.work.cloud) >= _POINTS_FOR_THREADS
-        if is_large and (count := cpu_count() if n_jobs is None else count) > 1:
+        if is_large and (count := usable_threads(n_jobs and count)) > 1:
             with _threads(evaluator, count) as workers:
                 yield workers
             return
@@ -86,16 +84,6 @@ def start_workers(evaluator: Evaluator, n_jobs: int | None) -> Iterator[Workers]
 
             stack.enter_context(delivered(backend.client, token, packed))
         yield Workers(count, evaluate)
-
-
-@functools.cache
-def _thread_pools() -> ThreadpoolController:
-    return ThreadpoolController()  # finding the libraries takes milliseconds
-
-
-def one_blas_thread() -> Any:
-    """The products here are small, and idle BLAS threads would spin against OpenMP's."""
-    return _thread_pools().limit(limits=1, user_api="blas")
 
 
 def without_joblib() -> Any:

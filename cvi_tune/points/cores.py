@@ -1,0 +1,36 @@
+"""Sharing out the cores. OMP_NUM_THREADS and threadpoolctl limit them, as in scikit-learn."""
+
+import functools
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any, TypeVar
+
+from joblib import cpu_count
+from threadpoolctl import ThreadpoolController
+
+T = TypeVar("T")
+# More would only queue for the interpreter's lock, and each holds a block of rows.
+_MOST_THREADS = 4
+
+
+@functools.cache
+def _thread_pools() -> ThreadpoolController:
+    return ThreadpoolController()  # finding the libraries takes milliseconds
+
+
+def one_blas_thread() -> Any:
+    """The products here are small, and idle BLAS threads would spin against OpenMP's."""
+    return _thread_pools().limit(limits=1, user_api="blas")
+
+
+def usable_threads(wanted: int | None = None) -> int:
+    limits = [pool["num_threads"] for pool in _thread_pools().select(user_api="openmp").info()]
+    return min(_MOST_THREADS, wanted or min([cpu_count(), *limits]))
+
+
+def on_every_core(work: Callable[[Any], T], items: Sequence[Any]) -> list[T]:
+    """For work that spends its time in large array operations."""
+    if len(items) < 2 or (count := usable_threads()) == 1:
+        return list(map(work, items))
+    with one_blas_thread(), ThreadPoolExecutor(count) as pool:
+        return list(pool.map(work, items))
