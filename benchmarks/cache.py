@@ -1,6 +1,7 @@
 """Partitions kept on disk until the code or the data that made them change."""
 
 import hashlib
+import pickle
 from collections.abc import Callable
 from importlib.metadata import version
 from pathlib import Path
@@ -8,27 +9,46 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
+from optuna.storages import InMemoryStorage
+
+from cvi_tune import ClusterSearch
+from cvi_tune.output.files import whole_file
 
 from .suites import LabelledSet
 
 ROOT = Path(__file__).parent.parent
+TRIAL_CODE = ("objectives/**/*.py", "cvi_tune/clusterers/*.py", "cvi_tune/recipe/*.py")
 Partitions = dict[str, NDArray]
 
 
-def cached(
-    make: Callable[[LabelledSet], Partitions], case: LabelledSet, *sources: str
-) -> Partitions:
-    """``make(case)``, remade when its data, scikit-learn or a file matching ``sources`` changes."""
+def _file(name: str, case: LabelledSet, sources: tuple[str, ...]) -> Path:
+    """It changes with the data, scikit-learn, and each file that matches ``sources``."""
     X = case.X
     content = X.to_csv().encode() if isinstance(X, pd.DataFrame) else X.tobytes()
     digest = hashlib.sha256(content + version("scikit-learn").encode())
     for path in sorted(path for pattern in sources for path in ROOT.glob(pattern)):
         digest.update(path.read_bytes())
-    file = ROOT / ".cache" / f"{make.__name__}-{digest.hexdigest()[:20]}.npz"
+    (ROOT / ".cache").mkdir(exist_ok=True)
+    return ROOT / ".cache" / f"{name}-{digest.hexdigest()[:20]}"
+
+
+def cached(
+    make: Callable[[LabelledSet], Partitions], case: LabelledSet, *sources: str
+) -> Partitions:
+    file = _file(make.__name__, case, sources).with_suffix(".npz")
     if not file.exists():
-        file.parent.mkdir(exist_ok=True)
-        unfinished = file.with_suffix(".part.npz")
-        np.savez_compressed(unfinished, allow_pickle=False, **make(case))
-        unfinished.replace(file)
+        partitions = make(case)
+        with whole_file(file) as draft:
+            np.savez_compressed(draft, allow_pickle=False, **partitions)
     with np.load(file) as stored:
         return dict(stored)
+
+
+def exhaustive_search(case: LabelledSet) -> ClusterSearch:
+    """It resumes the study of an earlier run, so only its answer is read again."""
+    file = _file("trials", case, TRIAL_CODE)
+    storage = pickle.loads(file.read_bytes()) if file.exists() else InMemoryStorage()
+    search = ClusterSearch(exhaustive=True, storage=storage, **case.options).fit(case.X)
+    with whole_file(file) as draft:
+        draft.write_bytes(pickle.dumps(storage))
+    return search

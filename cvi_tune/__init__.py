@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from .model.file import load_model as load_model
     from .plots.clusters import plot_clusters as plot_clusters
     from .plots.decision_space import plot_decision_space as plot_decision_space
+    from .plots.interactive import plotly_decision_space as plotly_decision_space
     from .plots.paper import plot_adjacent_sets as plot_adjacent_sets
     from .plots.paper import plot_compactness_by_epsilon as plot_compactness_by_epsilon
     from .plots.paper import plot_compactness_function as plot_compactness_function
@@ -51,6 +52,7 @@ _HOMES = {
     "plot_compactness_function": ".plots.paper",
     "plot_separability_matrix": ".plots.paper",
     "plot_t_curves": ".plots.t_curves",
+    "plotly_decision_space": ".plots.interactive",
     "read_table": ".table.reader",
     "results": ".study.reading.results",
     "select": ".study.reading.choice",

@@ -9,7 +9,8 @@ from sklearn.datasets import load_wine, make_blobs
 from cvi_tune import ClusterSearch
 from cvi_tune.objectives import adjacent_sets, compactness_function, separability_index
 from cvi_tune.output.colours import CLUSTER_COLOURS as COLOURS
-from cvi_tune.plots.style import FAINT, INK, axes_or_new
+from cvi_tune.output.colours import FAINT, INK
+from cvi_tune.plots.style import axes_or_new
 
 IMAGES = Path(__file__).parent / "images"
 

@@ -6,27 +6,20 @@ import numpy as np
 from scipy import sparse
 from sklearn.utils import check_array
 
-from ._types import Array, Matrix
+from ._metrics import check_metric
+from ._types import Matrix, Metric
 
-METRICS = ("euclidean", "cosine", "manhattan", "haversine", "precomputed")
-
-
-def check_metric(metric: str) -> None:
-    if metric not in METRICS:
-        raise ValueError(
-            f"Unknown metric {metric!r}. Use one of {', '.join(METRICS)}; for any other "
-            "distance, pass its matrix with metric='precomputed'."
-        )
+_NEARLY_ZERO = 1e-30
 
 
-def check_data(X: Any, metric: str = "euclidean") -> Matrix:
+def check_data(X: Any, metric: Metric = "euclidean") -> Matrix:
     """Return X as a finite float matrix. It may share memory with X, so never write to it."""
     check_metric(metric)
-    matrix = check_numbers(X)
+    matrix = check_numbers(X, are_distances=metric == "precomputed")
     return _checked_distances(matrix) if metric == "precomputed" else matrix
 
 
-def check_numbers(X: Any, allow_gaps: bool = False) -> Matrix:
+def check_numbers(X: Any, allow_gaps: bool = False, are_distances: bool = False) -> Matrix:
     """Return X as a finite float32 or float64 matrix with at least one row."""
     if X is None:
         raise ValueError("X is None. Pass a table of shape (rows, columns).")
@@ -44,6 +37,8 @@ def check_numbers(X: Any, allow_gaps: bool = False) -> Matrix:
     if sparse.issparse(matrix):
         matrix = sparse.csr_array(matrix, copy=True)
         matrix.sum_duplicates()
+        if are_distances:  # a stored 0 is an edge between equal rows
+            matrix.data[matrix.data == 0] = _NEARLY_ZERO
         matrix.eliminate_zeros()
     if not allow_gaps or np.isinf(matrix).any():
         _refuse_non_finite(matrix, getattr(X, "columns", None))
@@ -84,10 +79,8 @@ def _refuse_non_finite(matrix: Matrix, columns: Any) -> None:
     )
 
 
-def _checked_distances(matrix: Array) -> Array:
-    cure = "metric='precomputed' needs the distances between all pairs of rows"
-    if sparse.issparse(matrix):
-        raise ValueError(f"X is sparse, but {cure}. Pass a dense matrix.")
+def _checked_distances(matrix: Matrix) -> Matrix:
+    cure = "metric='precomputed' needs the distances between the rows"
     if matrix.shape[0] != matrix.shape[1]:
         raise ValueError(f"X has shape {matrix.shape}, but {cure}: a square matrix.")
     slack, least = 1e-5 * matrix.max(), matrix.min()
@@ -97,6 +90,11 @@ def _checked_distances(matrix: Array) -> Array:
         raise ValueError(
             f"The diagonal of X is not zero, but {cure}. Turn similarities into distances first."
         )
+    if sparse.issparse(matrix):
+        if np.median(np.diff(matrix.indptr) - (matrix.diagonal() != 0)) < 1:
+            raise ValueError(f"Most rows of X have no neighbour, but {cure}. Store more of them.")
+        matrix.data = np.maximum(matrix.data, _NEARLY_ZERO)
+        return matrix
     for start in range(0, len(matrix), 512):
         block = slice(start, start + 512)
         if np.abs(matrix[block] - matrix[:, block].T).max() > slack:

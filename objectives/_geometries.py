@@ -3,6 +3,7 @@
 from typing import Any
 
 from ._scores import Geometry, Scores
+from ._types import Metric
 from .paper import PaperGeometry
 from .valley import ValleyGeometry
 
@@ -21,7 +22,7 @@ def resolve_geometry(geometry: str | Geometry) -> Geometry:
 
 
 def score(
-    X: Any, labels: Any, *, geometry: str | Geometry = "valley", metric: str = "euclidean"
+    X: Any, labels: Any, *, geometry: str | Geometry = "valley", metric: Metric = "euclidean"
 ) -> Scores:
     """Compactness, separability and T_k of one partition.
 
@@ -32,7 +33,8 @@ def score(
         Numbers or strings. Negative numbers mark noise.
     geometry : "valley", "paper" or Geometry
         "valley" is cvi-tune's own; "paper" gives the indices of Bagirov et al. exactly.
-    metric : "euclidean", "cosine", "manhattan", "haversine" or "precomputed"
+    metric : "euclidean", "cosine", "manhattan", "haversine", "precomputed", a name that SciPy
+        knows, or a function of two rows
 
     Raises
     ------

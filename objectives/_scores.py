@@ -5,9 +5,10 @@ from abc import ABC, abstractmethod
 from dataclasses import asdict, dataclass
 from typing import Any, ClassVar
 
-from ._checks import METRICS, check_data, check_metric
+from ._checks import check_data
 from ._labels import Partition, check_partition, encode_labels
-from ._types import Array
+from ._metrics import METRICS, check_metric, is_pairwise, metric_name
+from ._types import Array, Metric
 from .space import Space
 
 
@@ -83,16 +84,16 @@ class Geometry(ABC):
     name: ClassVar[str]
     metrics: ClassVar[tuple[str, ...]] = METRICS
 
-    def prepare(self, X: Any, *, metric: str = "euclidean") -> Scorer:
+    def prepare(self, X: Any, *, metric: Metric = "euclidean") -> Scorer:
         """Do the work that depends on X alone, to score many partitions of it."""
         self.check_metric(metric)
         return self.bind(Space(check_data(X, metric), metric))
 
-    def check_metric(self, metric: str) -> None:
+    def check_metric(self, metric: Metric) -> None:
         check_metric(metric)
-        if metric not in self.metrics:
+        if ("precomputed" if is_pairwise(metric) else metric) not in self.metrics:
             raise ValueError(
-                f"The {self.name} geometry cannot work with metric={metric!r}. "
+                f"The {self.name} geometry cannot work with metric={metric_name(metric)!r}. "
                 f"Use geometry='valley', or the metric {' or '.join(self.metrics)}."
             )
 

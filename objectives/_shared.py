@@ -1,12 +1,13 @@
 """What the plugin uses beyond the public names. None of it is promised to users."""
 
-from ._checks import METRICS, check_data, check_metric, check_numbers
+from ._checks import check_data, check_numbers
 from ._compare import LOWER_IS_BETTER, index_comparer
 from ._front import check_selector
 from ._geometries import resolve_geometry
 from ._labels import check_partition, cluster_rows, encode_labels
+from ._metrics import check_metric, distances_to_rows, is_pairwise, metric_name
 from ._scores import t_index
-from ._types import Array, Matrix
+from ._types import Array, Matrix, Metric
 from .space import (
     FEW_ROWS,
     Answers,
@@ -14,7 +15,6 @@ from .space import (
     Space,
     Tally,
     coordinates,
-    coordinates_from_distances,
     distinct_rows,
     off_globe,
     on_globe,
@@ -29,11 +29,11 @@ from .valley.reference import gaps_to_one_cloud
 __all__ = [
     "FEW_ROWS",
     "LOWER_IS_BETTER",
-    "METRICS",
     "Answers",
     "Array",
     "Cloud",
     "Matrix",
+    "Metric",
     "Space",
     "Tally",
     "check_data",
@@ -43,11 +43,13 @@ __all__ = [
     "check_selector",
     "cluster_rows",
     "coordinates",
-    "coordinates_from_distances",
+    "distances_to_rows",
     "distinct_rows",
     "encode_labels",
     "gaps_to_one_cloud",
     "index_comparer",
+    "is_pairwise",
+    "metric_name",
     "off_globe",
     "on_globe",
     "placed",

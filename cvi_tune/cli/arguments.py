@@ -152,9 +152,9 @@ def _add_table(parser: argparse.ArgumentParser) -> None:
     )
     add(
         "--metric",
-        choices=["euclidean", "cosine", "manhattan", "haversine", "precomputed"],
+        metavar="NAME",
         default="euclidean",
-        help="default: euclidean",
+        help="euclidean (default), cosine, manhattan, haversine, precomputed, or one of SciPy's",
     )
     add(
         "--geometry",

@@ -5,20 +5,18 @@ from typing import Any
 
 from optuna.distributions import BaseDistribution, IntDistribution
 
-from ..objectives import METRICS, Array
+from ..objectives import Array
 from ..points.points import Points
 
 Params = dict[str, Any]
 Distributions = dict[str, BaseDistribution]
-
-NEEDS_COORDINATES = tuple(metric for metric in METRICS if metric != "precomputed")
 
 
 class Algorithm(ABC):
     """A named family of partitions, one for each setting of its parameters."""
 
     name: str
-    metrics: tuple[str, ...] = METRICS
+    needs_rows = False
     can_refit = True
     is_users = True
 

@@ -6,14 +6,14 @@ from sklearn import cluster
 
 from ..objectives import Array
 from ..points.points import Points
-from .base import NEEDS_COORDINATES, Builtin, Params
+from .base import Builtin, Params
 
 _MAX_SUBCLUSTERS = 2500
 
 
 class Birch(Builtin):
     name = "birch"
-    metrics = NEEDS_COORDINATES
+    needs_rows = True
 
     def cluster(self, work: Points, params: Params) -> Array:
         tree, subcluster = work.shared(_summary, work.k_range[1])

@@ -8,12 +8,20 @@ from typing import Any
 
 import numpy as np
 from optuna.distributions import BaseDistribution, CategoricalDistribution
-from sklearn.base import clone
-from sklearn.pipeline import Pipeline
 
-from ..objectives import encode_labels, off_globe
+from ..objectives import encode_labels
 from ..points.points import Points
-from .base import NEEDS_COORDINATES, Algorithm, Distributions, Params
+from .base import Algorithm, Distributions, Params
+from .fitting import (
+    configured_copy,
+    fit_labels,
+    is_estimator,
+    labels_of,
+    last_step,
+    parameters_of,
+    rows_for,
+    takes_distances,
+)
 
 _K_PARAMETERS = ("n_clusters", "n_components", "k")
 
@@ -38,58 +46,6 @@ class Clusterer:
     _: KW_ONLY
     k_param: str | None = None
     name: str | None = None
-
-
-def is_estimator(thing: Any) -> bool:
-    return not isinstance(thing, type) and (hasattr(thing, "fit") or hasattr(thing, "fit_predict"))
-
-
-def last_step(estimator: Any) -> tuple[str, Any]:
-    """The estimator that clusters, and the prefix of its parameters."""
-    if not isinstance(estimator, Pipeline):
-        return "", estimator
-    name, step = estimator.steps[-1]
-    prefix, last = last_step(step)
-    return f"{name}__{prefix}", last
-
-
-def _parameters(estimator: Any) -> Params:
-    if hasattr(estimator, "get_params"):
-        return dict(estimator.get_params())
-    return {name: v for name, v in vars(estimator).items() if "_" not in (name[0], name[-1])}
-
-
-def configured_copy(estimator: Any, params: Params, seed: int) -> Any:
-    """An unfitted copy with these parameters, and with a seed wherever it has none."""
-    estimator = clone(estimator, safe=False)
-    unseeded = {
-        name: seed
-        for name, value in _parameters(estimator).items()
-        if name.split("__")[-1] == "random_state" and value is None
-    }
-    if hasattr(estimator, "set_params"):
-        estimator.set_params(**unseeded | params)
-    else:
-        vars(estimator).update(unseeded | params)
-    return estimator
-
-
-def fit_labels(estimator: Any, X: Any) -> Any:
-    if hasattr(estimator, "fit_predict"):
-        return estimator.fit_predict(X)
-    estimator.fit(X)
-    last = last_step(estimator)[1]
-    if hasattr(last, "labels_"):
-        return last.labels_
-    if hasattr(estimator, "predict"):
-        return estimator.predict(X)
-    raise TypeError(f"{type(last).__name__} has no fit_predict, labels_ or predict.")
-
-
-def fit_on_points(estimator: Any, points: Points) -> Any:
-    rows = points.copy_for_user()
-    wants_angles = "haversine" in map(str, _parameters(estimator).values())
-    return fit_labels(estimator, off_globe(rows) if wants_angles and rows.shape[1] == 3 else rows)
 
 
 def _own_space(name: str, space: Any) -> Distributions:
@@ -122,15 +78,14 @@ class EstimatorAlgorithm(Algorithm):
     def __init__(self, name: str, given: Clusterer) -> None:
         self.name, self.template = name, given.estimator
         self.space = _own_space(name, given.space)
-        self.parameters = _parameters(self.template)
+        self.parameters = parameters_of(self.template)
         self.k_param = given.k_param or self._find_k_param()
         for param in (*self.space, *filter(None, [given.k_param])):
             if param not in self.parameters:
                 raise ValueError(
                     f"{name} has no parameter {param!r}. It has: {', '.join(self.parameters)}."
                 )
-        if not any(str(value).startswith("precomputed") for value in self.parameters.values()):
-            self.metrics = NEEDS_COORDINATES
+        self.needs_rows = not takes_distances(self.template)
 
     def _find_k_param(self) -> str | None:
         prefix = last_step(self.template)[0]
@@ -158,11 +113,11 @@ class EstimatorAlgorithm(Algorithm):
         return configured_copy(self.template, own, work.seed)
 
     def labels(self, work: Points, params: Params) -> Any:
-        return fit_on_points(self._configured(work, params), work)
+        return labels_of(self._configured(work, params), work)
 
     def estimator(self, work: Points, params: Params) -> Any:
         estimator = self._configured(work, params)
-        fit_on_points(estimator, work)
+        fit_labels(estimator, rows_for(estimator, work))
         return estimator
 
 

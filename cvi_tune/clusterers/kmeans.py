@@ -4,7 +4,7 @@ import numpy as np
 
 from ..objectives import Array
 from ..points.points import Points
-from .base import NEEDS_COORDINATES, Builtin, Params
+from .base import Builtin, Params
 from .lloyd import Lloyd, Solution
 
 _LOWEST_TOP = 6
@@ -17,7 +17,7 @@ _FEW_COLUMNS = 20
 
 class KMeans(Builtin):
     name = "kmeans"
-    metrics = NEEDS_COORDINATES
+    needs_rows = True
 
     def cluster(self, work: Points, params: Params) -> Array:
         return kmeans_labels(work, params["k"])

@@ -5,7 +5,7 @@ import numpy as np
 
 from ..objectives import Answers, Array, Tally
 from ..points.points import Points
-from .base import NEEDS_COORDINATES, Builtin, Params
+from .base import Builtin, Params
 from .kmeans import kmeans_labels
 from .mixture import expectation_maximisation
 
@@ -15,7 +15,7 @@ _PRIOR_ROWS = 10
 
 class LatentClasses(Builtin):
     name = "lca"
-    metrics = NEEDS_COORDINATES
+    needs_rows = True
 
     def cluster(self, work: Points, params: Params) -> Array:
         start = kmeans_labels(work, params["k"])

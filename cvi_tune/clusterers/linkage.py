@@ -6,7 +6,7 @@ from scipy.spatial.distance import pdist, squareform
 
 from ..objectives import Array
 from ..points.points import Points
-from .base import NEEDS_COORDINATES, Builtin, Params
+from .base import Builtin, Params
 from .graph import cut_tree, spanning_tree
 
 # These linkages need all distances between their leaves, so the number of leaves is bounded.
@@ -23,7 +23,7 @@ class AverageLinkage(Builtin):
 
 class Ward(AverageLinkage):
     name = "ward"
-    metrics = NEEDS_COORDINATES
+    needs_rows = True
 
 
 class SingleLinkage(Builtin):

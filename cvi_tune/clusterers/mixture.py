@@ -10,7 +10,7 @@ import numpy as np
 
 from ..objectives import Array, Cloud, principal_scores
 from ..points.points import Points
-from .base import NEEDS_COORDINATES, Builtin, Params
+from .base import Builtin, Params
 from .kmeans import kmeans_labels
 
 _MAX_COLUMNS = 20
@@ -20,7 +20,7 @@ _TOLERANCE = 1e-3
 
 class GaussianMixture(Builtin):
     name = "gmm"
-    metrics = NEEDS_COORDINATES
+    needs_rows = True
 
     def cluster(self, work: Points, params: Params) -> Array:
         work = work.shared(_numbers_alone)

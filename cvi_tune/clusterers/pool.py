@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
+from ..objectives import Metric
 from .base import Algorithm
 from .builtin import BUILTIN, DEFAULT_POOL, FOR_CATEGORIES
 from .external import (
@@ -10,18 +11,18 @@ from .external import (
     EstimatorAlgorithm,
     FunctionAlgorithm,
     GivenPartition,
-    is_estimator,
-    last_step,
 )
+from .fitting import is_estimator, last_step
 
 Pool = dict[str, Algorithm]
 
 
-def build_pool(algorithms: Any, metric: str, n_rows: int, has_categories: bool) -> Pool:
+def build_pool(algorithms: Any, metric: Metric, n_rows: int, has_categories: bool) -> Pool:
     """The algorithms by name, in the order given."""
+    has_rows = metric != "precomputed"
     if algorithms is None:
         names = DEFAULT_POOL + FOR_CATEGORIES * has_categories
-        return {name: BUILTIN[name] for name in names if metric in BUILTIN[name].metrics}
+        return {name: BUILTIN[name] for name in names if has_rows or not BUILTIN[name].needs_rows}
     pool: Pool = {}
     for name, item in _named_items(algorithms):
         if isinstance(item, str):
@@ -34,8 +35,8 @@ def build_pool(algorithms: Any, metric: str, n_rows: int, has_categories: bool) 
             name = algorithm.name
         if pool.get(name) is not algorithm:
             pool[_unused(name, pool)] = algorithm
-        if metric not in algorithm.metrics:
-            usable = ", ".join(n for n, builtin in BUILTIN.items() if metric in builtin.metrics)
+        if algorithm.needs_rows and not has_rows:
+            usable = ", ".join(n for n, builtin in BUILTIN.items() if not builtin.needs_rows)
             raise ValueError(
                 f"{algorithm.name} cannot work with metric={metric!r}. Use {usable}, a function, "
                 "or an estimator whose own metric is set to 'precomputed'."

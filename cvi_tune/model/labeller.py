@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 import numpy as np
 from scipy import sparse
 
-from ..objectives import Array, Matrix, placed
+from ..objectives import Array, Matrix, is_pairwise, placed
 from ..points.cores import on_every_core
 from ..points.dataset import Dataset, numbered_by_size
 from ..recipe.gaps import MOST_DONORS, fill_gaps
@@ -39,7 +39,7 @@ def over_blocks(
     """``work`` gets a block of rows as centred points, and which searched row each is, or -1."""
     known = reference.points
     width = 1 if known is None else known.shape[1]
-    if sparse.issparse(cells) and sparse.issparse(known):
+    if sparse.issparse(cells) and (known is None or sparse.issparse(known)):
         width = 64
     else:
         width = max(width, cells.shape[1], 16)
@@ -69,7 +69,7 @@ class Labeller:
     def of(cls, reference: Reference, labels: Array) -> "Labeller":
         by_means, own = cls(reference, labels, True), labels[reference.rows]
         sizes = np.bincount(own[own >= 0], minlength=labels.max() + 1)
-        if reference.points is None or not sizes.all():
+        if reference.points is None or is_pairwise(reference.metric) or not sizes.all():
             return cls(reference, labels, False)
         probes, others = reference.probes
         is_right = by_means._nearest_mean(reference.points) == own
@@ -82,7 +82,7 @@ class Labeller:
         if self.uses_means:
             found = self._nearest_mean(points)
         else:
-            found = self.labels[self.reference.nearest(points)]
+            found = np.append(self.labels, -1)[self.reference.nearest(points)]
         return np.where(searched_as >= 0, self.labels[searched_as], found)
 
     def predict(self, recipe: Recipe, X: Any) -> Array:

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy import sparse
 
 from ..objectives import Array, Matrix
 from ..output.text import counted
@@ -41,6 +42,8 @@ class Model:
         """For each row: its ``cluster``, the ``firmness`` with which it belongs there, from 0 to 1,
         and whether it is ``unusual``, that is, unlike anything that was searched."""
         labeller = self.jury.labeller
+        if labeller.reference.points is None and sparse.issparse(X):
+            raise ValueError("Firmness needs all the distances. Pass a dense X, or use predict.")
 
         def judged(points: Matrix, searched_as: Array) -> tuple[Array, Array, Array]:
             labels = labeller(points, searched_as)

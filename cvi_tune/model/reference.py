@@ -9,7 +9,15 @@ import pandas as pd
 from scipy import sparse
 from sklearn.metrics.pairwise import manhattan_distances
 
-from ..objectives import Array, Matrix, cluster_rows, row_keys
+from ..objectives import (
+    Array,
+    Matrix,
+    Metric,
+    cluster_rows,
+    distances_to_rows,
+    is_pairwise,
+    row_keys,
+)
 from ..points.dataset import Dataset
 from ..points.sampling import from_each_cluster
 
@@ -30,7 +38,14 @@ def _loose_keys(cells: Matrix) -> Array:
     return row_keys(bits.view(np.float64))
 
 
-def squared_distances(some: Matrix, others: Matrix, metric: str, less_norms: bool = False) -> Array:
+def _sorted_keys(cells: Matrix) -> tuple[Array, Array]:
+    keys, first = np.unique([row_keys(cells), _loose_keys(cells)], return_index=True)
+    return keys, first % cells.shape[0]
+
+
+def squared_distances(
+    some: Matrix, others: Matrix, metric: Metric, less_norms: bool = False
+) -> Array:
     """With ``less_norms``, each row of them may lack a constant, which no ranking needs."""
     if metric == "manhattan":
         return manhattan_distances(*map(_as_scikit_learn_wants, (some, others))) ** 2
@@ -64,11 +79,11 @@ class Reference:
     """``points`` are a bounded number of the searched rows, less ``origin``, and ``rows`` their
     numbers among those. ``keys`` are sorted hashes, two of each searched row, by ``key_rows``.
 
-    With metric "precomputed" there are none of these, and ``columns`` holds each searched row's
+    With metric "precomputed" there are no points, and ``columns`` holds each searched row's
     column in a table of distances.
     """
 
-    metric: str
+    metric: Metric
     rows: Array
     points: Matrix | None = None
     origin: Array | None = None
@@ -82,24 +97,25 @@ class Reference:
         searched = dataset.points
         if searched.precomputed:
             rows = np.arange(searched.n_rows)
-            return cls("precomputed", rows, columns=searched.table_rows)
+            # A graph need not store that a row is nearest itself.
+            keys, key_rows = _sorted_keys(dataset.cells) if searched.is_graph else (None, None)
+            return cls("precomputed", rows, None, None, keys, key_rows, searched.table_rows)
         points = searched.rows
         n_entries = points.nnz if sparse.issparse(points) else points.size
         rows = from_each_cluster(labels, min(_MOST_ROWS, _MOST_ENTRIES * len(labels) // n_entries))
         points, origin = points[rows], None
         if not sparse.issparse(points):  # BLAS distances lose precision far from the origin
             origin = np.median(points[:: 1 + len(rows) // 500], axis=0).astype(np.float64)
+            origin *= not is_pairwise(searched.metric)
             points = points - origin
-        cells = dataset.searched_cells
-        keys, first = np.unique([row_keys(cells), _loose_keys(cells)], return_index=True)
-        return cls(searched.metric, rows, points, origin, keys, first % len(labels))
+        return cls(searched.metric, rows, points, origin, *_sorted_keys(dataset.searched_cells))
 
     def __getstate__(self) -> dict[str, Any]:
         return {name: vars(self)[name] for name in self.__dataclass_fields__}
 
     def in_kind(self, cells: Matrix) -> Matrix:
         """Dense or sparse, as the searched rows were."""
-        if sparse.issparse(cells) == sparse.issparse(self.points):
+        if self.points is None or sparse.issparse(cells) == sparse.issparse(self.points):
             return cells
         return cells.toarray() if sparse.issparse(cells) else sparse.csr_array(np.nan_to_num(cells))
 
@@ -131,10 +147,19 @@ class Reference:
         if self.columns is not None:
             return np.nan_to_num(points[:, self.columns[among]].astype(np.float64), nan=1e100) ** 2
         assert self.points is not None
+        if is_pairwise(self.metric):
+            return distances_to_rows(points, self.points, among, self.metric) ** 2
         return squared_distances(points, self.points[among], self.metric, less_norms)
 
     def nearest(self, points: Matrix) -> Array:
-        """The searched row nearest each centred point. Among many, only one district is tried."""
+        """The searched row nearest each centred point. Among many, only one district is tried.
+
+        In a graph it is the nearest stored neighbour, or -1 if there is none.
+        """
+        if self.columns is not None and sparse.issparse(points):
+            closeness = points[:, self.columns]
+            closeness.data = 1 / closeness.data
+            return np.where(np.diff(closeness.indptr), np.ravel(closeness.argmax(axis=1)), -1)
         landmarks, districts = self._districts
         if len(districts) == 1:
             return self.rows[self._nearest_among(points, districts[0])]

@@ -1,5 +1,6 @@
 """Two palettes for colour-blind readers, with no colour in common. Markers differ too."""
 
+INK, FAINT = "#222222", "#9A9A9A"
 # Okabe and Ito's, for algorithms and curves.
 COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#7A7A2E")
 # From Paul Tol's muted scheme.

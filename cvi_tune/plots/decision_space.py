@@ -6,10 +6,11 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 from optuna import Study
 
+from ..output.colours import FAINT, INK
 from ..study.format import METRIC_NAMES
 from ..study.reading.choice import Choice, read_choice
 from .labels import label_points
-from .style import FAINT, INK, axes_or_new, literal, look, side_legend
+from .style import axes_or_new, literal, look, side_legend
 
 
 def plot_decision_space(study: Study, *, selector: str = "t", ax: Axes | None = None) -> Axes:

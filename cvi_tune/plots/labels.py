@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from ..objectives import Array
-from .style import FAINT, INK
+from ..output.colours import FAINT, INK
 
 _FONT_SIZE = 9
 _ANGLES = np.radians([35, 0, 70, -35, 110, 145, -70, 180, -110, -145])

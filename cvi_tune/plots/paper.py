@@ -17,10 +17,10 @@ from ..objectives import (
     principal_scores,
     score,
 )
-from ..output.colours import CLUSTER_COLOURS, COLOURS
+from ..output.colours import CLUSTER_COLOURS, COLOURS, FAINT, INK
 from ..points.sampling import from_each_cluster
 from ..result.projection import MOST_POINTS
-from .style import FAINT, INK, axes_or_new, literal, look, side_legend
+from .style import axes_or_new, literal, look, side_legend
 
 _MOST_CELL_VALUES = 12
 

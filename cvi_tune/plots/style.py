@@ -9,7 +9,6 @@ from ..output.colours import COLOURS
 from ..output.text import printable, shortened
 
 MARKERS = ("o", "s", "^", "D", "v", "p", ">", "<")
-INK, FAINT = "#222222", "#9A9A9A"
 FIGURE_SIZE = (8.0, 5.4)
 
 

@@ -5,8 +5,9 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter, StrMethodFormatter
 from optuna import Study
 
+from ..output.colours import INK
 from ..study.reading.choice import Choice, read_choice
-from .style import INK, axes_or_new, literal, look, side_legend
+from .style import axes_or_new, literal, look, side_legend
 
 
 def plot_t_curves(study: Study, *, selector: str = "t", ax: Axes | None = None) -> Axes:

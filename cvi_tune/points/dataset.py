@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy import sparse
 
-from ..objectives import Array, Matrix, placed, row_keys
+from ..objectives import Array, Matrix, Metric, is_pairwise, metric_name, placed, row_keys
 from ..recipe.recipe import Recipe
 from ..recipe.scaling import Scaling
 from ..recipe.weights import expanded_rows
@@ -17,6 +18,7 @@ from .sampling import choose_sample
 
 DEFAULT_MAX_ROWS = 10_000
 _MOST_EXPANDED = 100_000
+_MOST_PAIRWISE_ROWS = 3000
 
 
 class Dataset:
@@ -25,7 +27,7 @@ class Dataset:
     def __init__(
         self,
         X: Any,
-        metric: str,
+        metric: Metric,
         scale: str | None,
         max_rows: int | None = None,
         roles: Mapping[Any, Any] | None = None,
@@ -37,7 +39,13 @@ class Dataset:
         self.metric, self.scale = metric, scale
         self.n_rows: int = self.cells.shape[0]
         self.n_expanded = self.n_rows if self.counts is None else int(self.counts.sum())
-        if max_rows is None and self.counts is not None:
+        if metric == "precomputed" and sparse.issparse(self.cells):
+            if self.counts is not None:
+                raise ValueError("A graph of neighbours takes no weights. Drop sample_weight.")
+            max_rows = None  # a sample would lose nearly every edge
+        elif is_pairwise(metric) and (max_rows or self.counts is not None):
+            max_rows = min(max_rows or _MOST_PAIRWISE_ROWS, _MOST_PAIRWISE_ROWS)
+        elif max_rows is None and self.counts is not None:
             max_rows = max(self.n_rows, _MOST_EXPANDED)
         self.max_rows = max_rows if max_rows is not None and max_rows < self.n_expanded else None
         self.row_names = getattr(X.data if isinstance(X, Table) else X, "index", None)
@@ -56,7 +64,8 @@ class Dataset:
 
     def _sample(self, keys: Array) -> Array | None:
         if self.max_rows is not None:
-            fetch = None if self.metric == "precomputed" else self._blurred_rows
+            is_measured = self.metric == "precomputed" or is_pairwise(self.metric)
+            fetch = None if is_measured else self._blurred_rows
             sample = choose_sample(keys, self.max_rows, fetch, self.counts)
         elif self.counts is not None:
             sample = expanded_rows(self.counts, self.n_rows, self.n_expanded)
@@ -85,7 +94,7 @@ class Dataset:
         points.is_weighted = self.counts is not None
         points.fingerprint, points.frame = self.fingerprint, self._frame
         if sample is not None:
-            points.view = f"{_digest(sample)} {self.metric} {self.scale}"
+            points.view = f"{_digest(sample)} {metric_name(self.metric)} {self.scale}"
 
     @property
     def searched_cells(self) -> Matrix:

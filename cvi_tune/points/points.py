@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 import numpy as np
 from scipy import sparse
 
-from ..objectives import Answers, Array, Cloud, Matrix, Space, encode_labels
+from ..objectives import Answers, Array, Cloud, Matrix, Metric, Space, encode_labels, is_pairwise
 
 T = TypeVar("T")
 
@@ -33,7 +33,7 @@ class Points(Space):
     def __init__(
         self,
         X: Matrix,
-        metric: str = "euclidean",
+        metric: Metric = "euclidean",
         blur: Array | None = None,
         answers: Answers | None = None,
     ) -> None:
@@ -83,18 +83,20 @@ class Points(Space):
 
     def part(self, rows: Array) -> "Points":
         """Some of these points, as a table of their own."""
-        space = self.subset(rows)
-        part = Points(space.rows, space.metric, space.blur, space.answers)
-        part.frame = self.frame
+        part = self.subset(rows)
+        part.aside, part.frame = np.zeros(len(rows), bool), self.frame
         return part
 
     def distances(self, some: Array, others: Array) -> Array:
         """A block of a matrix of distances."""
         return self.rows[np.ix_(some, others)].astype(np.float64)
 
-    def copy_for_user(self) -> Any:
+    def copy_for_user(self, as_distances: bool = False) -> Any:
         """The rows for code that may change them, in the kind of DataFrame that they came in."""
-        rows = self.subset(np.flatnonzero(~self.aside)).rows if self.aside.any() else self.rows
+        kept = self.subset(np.flatnonzero(~self.aside)) if self.aside.any() else self
+        if as_distances and is_pairwise(self.metric):
+            return kept.pair_distances.astype(np.float64)
+        rows = kept.rows
         if sparse.issparse(rows):
             return sparse.csr_matrix(rows, copy=True)
         if self.frame is None:

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..objectives import FEW_ROWS, Answers, Array, distinct_rows, radians_per_unit
+from ..objectives import FEW_ROWS, Answers, Array, Metric, distinct_rows, radians_per_unit
 from .coders import Coder, Levels, Number, Place, tame
 from .coding import Coding
 from .column import ASKED, LEVELS, NUMBERS, Column
@@ -32,7 +32,9 @@ class Mixing(Coding):
     axes: Array | None = None
 
     @classmethod
-    def learn(cls, columns: list[Column], cells: Array, scale: str | None, metric: str) -> "Mixing":
+    def learn(
+        cls, columns: list[Column], cells: Array, scale: str | None, metric: Metric
+    ) -> "Mixing":
         """Unless ``scale`` is "auto", the numbers are scaled just so and keep their influence."""
         cells = cells[_independent_rows(cells)[0]]
         is_free = scale == "auto" and not are_axes(column.name for column in columns)

@@ -8,7 +8,16 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from ..objectives import Array, Matrix, check_data, check_metric, check_numbers
+from ..objectives import (
+    Array,
+    Matrix,
+    Metric,
+    check_data,
+    check_metric,
+    check_numbers,
+    is_pairwise,
+    metric_name,
+)
 from ..output.text import counted, listed
 from ..table.grid import column_names
 from ..table.size_limits import TableError
@@ -34,7 +43,7 @@ class Recipe:
     """
 
     coding: Coding
-    metric: str
+    metric: Metric
     columns: list[Column] | None
     given_names: list[Any] | None
     width: int
@@ -43,7 +52,7 @@ class Recipe:
     def learn(
         cls,
         X: Any,
-        metric: str,
+        metric: Metric,
         scale: str | None,
         roles: Mapping[Any, Any] | None = None,
         weights: Any = None,
@@ -89,7 +98,7 @@ class Recipe:
 
     @classmethod
     def _for_numbers(
-        cls, X: Any, metric: str, scale: str | None, weights: Any
+        cls, X: Any, metric: Metric, scale: str | None, weights: Any
     ) -> tuple["Recipe", Matrix, Array | None, Table | None]:
         cells = check_data(X, metric)
         counts = counts_of(weights, cells.shape[0])
@@ -118,7 +127,8 @@ class Recipe:
         names = self.names
         is_table = isinstance(X, Table) or _is_frame(X)
         if self.columns is None and not is_table:
-            return self._of_full_width(check_numbers(X, allow_gaps=not sparse.issparse(X)))
+            cells = check_numbers(X, not sparse.issparse(X), self.metric == "precomputed")
+            return self._of_full_width(cells)
         if not is_table:
             X = as_pandas(X)
             whole = self.given_names or []
@@ -196,11 +206,11 @@ def _read(table: Table, used: list[Column]) -> Array:
 
 
 def _coding(
-    used: list[Column], cells: Array, counts: Array | None, metric: str, scale: str | None
+    used: list[Column], cells: Array, counts: Array | None, metric: Metric, scale: str | None
 ) -> Coding:
     reason = None
-    if scale == "auto" and metric in ("cosine", "precomputed"):
-        scale, reason = None, f"the metric is {metric}"
+    if scale == "auto" and (metric in ("cosine", "precomputed") or is_pairwise(metric)):
+        scale, reason = None, f"the metric is {metric_name(metric)}"
     are_numbers = all(column.role in ("measurement", "rating") for column in used)
     if scale != "auto" and are_numbers and not np.isnan(cells).any():
         coding: Coding = Scaling.learn(cells, scale, counts)

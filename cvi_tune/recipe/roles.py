@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..objectives import Array
+from ..objectives import Array, Metric, is_pairwise, metric_name
 from ..output.text import counted, listed
 from ..table.size_limits import TableError
 from ..table.table import Table, level_of
@@ -39,7 +39,7 @@ def asked_roles(table: Table, roles: Mapping[Any, Any] | None) -> dict[Any, Any]
 
 
 def choose_roles(
-    table: Table, asked: dict[Any, Any], metric: str, weights: Array | None = None
+    table: Table, asked: dict[Any, Any], metric: Metric, weights: Array | None = None
 ) -> list[Column]:
     """Every column with its role. ``asked`` holds roles by name, or columns already settled."""
     columns = {}
@@ -58,7 +58,10 @@ def choose_roles(
                 columns[counters[0]] = Column(counters[0], "measurement", "numbers")
     if metric in ("euclidean", "manhattan", "haversine"):
         columns |= _places(table, columns, asked, metric)
-    if metric in ("cosine", "haversine", "precomputed"):
+    if is_pairwise(metric):  # it reads two levels as 0 and 1, and Hamming's reads any as codes
+        coded = LEVELS if metric == "hamming" else ("yes/no",)
+        columns |= {c.name: replace(c, role="rating") for c in columns.values() if c.role in coded}
+    if metric not in ("euclidean", "manhattan"):
         columns |= _unusable_under(metric, columns)
     if not any(column.is_used for column in columns.values()):
         reasons = listed(f"{c.name} ({c.why})" for c in columns.values())
@@ -86,7 +89,7 @@ def given(table: Table, name: Any, role: str, weights: Array | None = None) -> C
     return Column(name, role, ASKED)
 
 
-def guess(table: Table, name: Any, metric: str, weights: Array | None) -> Column:
+def guess(table: Table, name: Any, metric: Metric, weights: Array | None) -> Column:
     kind = table.kinds[name]
     if metric == "precomputed" and kind == "numbers":
         return Column(name, "measurement", "distances")
@@ -120,7 +123,7 @@ def guess(table: Table, name: Any, metric: str, weights: Array | None) -> Column
     n_distinct = len(pd.unique(values))
     is_few = n_distinct <= FEW_VALUES and 2 * n_distinct <= len(values)
     is_code = is_named_as_id(name) or (is_few and words_of(name)[-1] in _CODE_WORDS)
-    if metric != "cosine" and is_few and (is_code or n_distinct == 2):
+    if metric != "cosine" and not is_pairwise(metric) and is_few and (is_code or n_distinct == 2):
         return _guess_levels(table, name, weights)
     if is_code and not is_few:
         return _guess_levels(table, name, weights)
@@ -168,7 +171,7 @@ def _commonest(levels: Counter[str]) -> tuple[str, ...]:
 
 
 def _places(
-    table: Table, columns: dict[Any, Column], asked: dict[Any, Any], metric: str
+    table: Table, columns: dict[Any, Column], asked: dict[Any, Any], metric: Metric
 ) -> dict[Any, Column]:
     """Latitudes paired with their longitudes: by name, or else in the order of the table."""
 
@@ -216,7 +219,7 @@ def _places(
     return places
 
 
-def _unusable_under(metric: str, columns: dict[Any, Column]) -> dict[Any, Column]:
+def _unusable_under(metric: Metric, columns: dict[Any, Column]) -> dict[Any, Column]:
     usable = ("place",) if metric == "haversine" else NUMBERS
     unusable = [
         column for column in columns.values() if column.is_used and column.role not in usable
@@ -225,6 +228,8 @@ def _unusable_under(metric: str, columns: dict[Any, Column]) -> dict[Any, Column
         if column.why == ASKED:
             raise TableError(
                 f"Column {column.name!r} cannot have the role {column.role!r} with "
-                f"metric={metric!r}. Use the metric 'euclidean', or leave it out."
+                f"metric={metric_name(metric)!r}. Use the metric 'euclidean', or leave it out."
             )
-    return {c.name: Column(c.name, "ignore", f"the metric is {metric}") for c in unusable}
+    return {
+        c.name: Column(c.name, "ignore", f"the metric is {metric_name(metric)}") for c in unusable
+    }

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from ..objectives import Array, Matrix
+from ..objectives import Array, Matrix, Metric
 from .coding import Coding
 from .column import ASKED
 from .names import suggest_one_unit
@@ -19,7 +19,7 @@ _ROWS_FOR_STATISTICS = 100_000
 _SAME_UNIT_RATIO = 20
 
 
-def check_scale(scale: str | None, metric: str) -> None:
+def check_scale(scale: str | None, metric: Metric) -> None:
     if scale is not None and scale not in SCALES:
         raise ValueError(f"Unknown scale {scale!r}. Use None, 'standard', 'robust' or 'auto'.")
     if metric == "precomputed" and scale in ("standard", "robust"):

@@ -8,8 +8,6 @@ from ..objectives import (
     LOWER_IS_BETTER,
     Array,
     DegeneratePartitionError,
-    coordinates,
-    coordinates_from_distances,
     index_comparer,
 )
 from ..points.points import Points
@@ -21,10 +19,7 @@ MOST_ROWS = 1000
 def classic_picks(space: Points, partitions: dict[int, Array]) -> dict[str, int]:
     """For each index, the key of the partition that it likes best."""
     rows = np.sort(np.random.default_rng(0).permutation(space.n_rows)[:MOST_ROWS])
-    if space.precomputed:
-        compare = index_comparer(coordinates_from_distances(space.rows, rows))
-    else:
-        compare = index_comparer(coordinates(space.rows[rows]))
+    compare = index_comparer(space.coordinates_of(rows))
     best: dict[str, tuple[float, int]] = {}
     least_noise = min(np.sum(labels < 0) for labels in partitions.values())
     for key, labels in partitions.items():

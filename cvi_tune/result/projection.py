@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
-from ..objectives import Array, Matrix, coordinates, coordinates_from_distances, principal_scores
+from ..objectives import Array, Matrix, coordinates, principal_scores
 from ..points.sampling import from_each_cluster
 from .result import Result
 
@@ -23,8 +23,8 @@ def plane_of(result: Result, most: int = MOST_POINTS) -> tuple[Array, Projection
     points, excerpt, used = result.points, result.excerpt, result.recipe.used
     some = from_each_cluster(result.partitions.as_scored(result.choice.number)[excerpt.rows], most)
     drawn, axes = excerpt.rows[some], [v for v in excerpt.variables if v.is_clustered]
-    if points.precomputed:
-        scaled = coordinates_from_distances(points.rows, drawn)
+    if not points.has_own_coordinates:
+        scaled = points.coordinates_of(drawn)[:, :2]
         return drawn, project(scaled, ["First scaling axis", "Second scaling axis"])
     if len(axes) > 2 or any(axis.levels or np.isnan(axis.values).any() for axis in axes):
         return drawn, project(points.rows[drawn], _PRINCIPAL)

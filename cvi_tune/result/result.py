@@ -124,6 +124,11 @@ class Result:
 
     @cached_property
     def model(self) -> Model:
+        if self.points.is_graph or callable(self.points.metric):
+            raise ValueError(
+                "A model can hold neither a function nor a graph of neighbours. Pickle the search "
+                "instead, which can still predict."
+            )
         names = [cluster["name"] for cluster in self.profile.clusters]
         shares = np.roll(np.bincount(self.labels + 1), -1) / len(self.labels)
         return Model(self.recipe, Jury.of(self.labeller, self.points), names, shares)

@@ -11,7 +11,7 @@ from sklearn.base import BaseEstimator, ClusterMixin
 from sklearn.utils import estimator_html_repr
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from ..objectives import Array, Geometry, check_numbers, resolve_geometry
+from ..objectives import Array, Geometry, Metric, check_numbers, is_pairwise, resolve_geometry
 from ..output.text import printable
 from ..points.dataset import DEFAULT_MAX_ROWS
 from ..result.result import Result
@@ -55,7 +55,9 @@ class ClusterSearch(ClusterMixin, BaseEstimator):
         How C and s are measured. "valley" is cvi-tune's own.
     selector : "t", "separability", "product" or "weighted"
         The rule that picks from the front. See :func:`cvi_tune.select`.
-    metric : "euclidean", "cosine", "manhattan", "haversine" or "precomputed"
+    metric : "euclidean", "cosine", "manhattan", "haversine", "precomputed", a name that SciPy
+        knows, or a function of two rows. A precomputed X is a matrix of distances, or a sparse one
+        of the distances to each row's neighbours.
     scale : None, "standard", "robust" or "auto"
         Rescales the columns, in ``fit`` and in ``predict``. "auto" is the command line's whole
         recipe, which is also the default for a frame with text or gaps.
@@ -130,7 +132,7 @@ class ClusterSearch(ClusterMixin, BaseEstimator):
         k: Any = None,
         geometry: str | Geometry = "valley",
         selector: str = "t",
-        metric: str = "euclidean",
+        metric: Metric = "euclidean",
         scale: str | None = None,
         roles: Mapping[Any, Any] | None = None,
         max_rows: int | None = DEFAULT_MAX_ROWS,
@@ -263,7 +265,7 @@ class ClusterSearch(ClusterMixin, BaseEstimator):
         result = self._fitted
         if result.recipe.columns is not None:
             return result.labeller.predict(result.recipe, X)
-        cells = check_numbers(X)
+        cells = check_numbers(X, are_distances=result.recipe.metric == "precomputed")
         validate_data(self, X, skip_check_array=True, reset=False)
         return result.labeller.label(result.recipe, cells)
 
@@ -302,7 +304,7 @@ class ClusterSearch(ClusterMixin, BaseEstimator):
         tags = super().__sklearn_tags__()
         is_matrix = self.metric == "precomputed"
         tags.input_tags.pairwise = tags.input_tags.positive_only = is_matrix
-        tags.input_tags.sparse = not is_matrix
+        tags.input_tags.sparse = not is_pairwise(self.metric)
         tags.input_tags.allow_nan = self.scale == "auto"
         return tags
 

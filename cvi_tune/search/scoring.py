@@ -2,12 +2,12 @@
 
 from typing import Any
 
-from ..clusterers.external import configured_copy, fit_labels
-from ..objectives import DegeneratePartitionError, Geometry, resolve_geometry
+from ..clusterers.fitting import configured_copy, fit_labels
+from ..objectives import DegeneratePartitionError, Geometry, Metric, resolve_geometry
 
 
 def cvi_score(
-    X: Any, labels: Any, *, geometry: str | Geometry = "valley", metric: str = "euclidean"
+    X: Any, labels: Any, *, geometry: str | Geometry = "valley", metric: Metric = "euclidean"
 ) -> float:
     """1 / (1 + T_k), in [0, 1]. A degenerate partition gets 0, the worst score.
 
@@ -27,7 +27,7 @@ def cvi_scorer(
     y: Any = None,
     *,
     geometry: str | Geometry = "valley",
-    metric: str = "euclidean",
+    metric: Metric = "euclidean",
 ) -> float:
     """:func:`cvi_score` as the ``scoring`` of GridSearchCV or OptunaSearchCV.
 

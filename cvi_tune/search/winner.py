@@ -9,7 +9,7 @@ from sklearn.utils.validation import check_is_fitted
 from ..clusterers.base import Algorithm
 from ..model.labeller import Labeller, cluster_means, extended_labels
 from ..model.reference import Reference
-from ..objectives import Array, Matrix
+from ..objectives import Array, Matrix, Metric
 from ..points.dataset import Dataset, numbered_by_size
 from ..recipe.recipe import Recipe
 from ..result.result import Result
@@ -33,7 +33,7 @@ class FixedClusterer(ClusterMixin, BaseEstimator):
         algorithm: Algorithm,
         params: dict[str, Any],
         *,
-        metric: str = "euclidean",
+        metric: Metric = "euclidean",
         scale: str | None = None,
         max_rows: int | None = None,
         random_state: int = 0,

@@ -2,7 +2,7 @@
 
 from .answers import Answers, Tally
 from .cloud import Cloud
-from .coordinates import coordinates, coordinates_from_distances, principal_scores, unit_rows
+from .coordinates import coordinates, principal_scores, unit_rows
 from .globe import off_globe, on_globe, radians_per_unit
 from .repeats import distinct_rows, row_keys
 from .rounding import FEW_ROWS
@@ -15,7 +15,6 @@ __all__ = [
     "Space",
     "Tally",
     "coordinates",
-    "coordinates_from_distances",
     "distinct_rows",
     "off_globe",
     "on_globe",

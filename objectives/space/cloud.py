@@ -11,7 +11,7 @@ from sklearn.neighbors import NearestNeighbors
 
 from .._types import Array, Matrix
 
-_N_NEIGHBOURS = 30
+N_NEIGHBOURS = 30
 _TREE_COLUMNS = 6  # above this, BLAS beats a k-d tree
 _FEW_PRODUCTS = 4_000_000
 
@@ -90,7 +90,7 @@ class Cloud:
     @cached_property
     def neighbours(self) -> Neighbours:
         everyone = np.arange(len(self))
-        count = min(_N_NEIGHBOURS, len(self) - 1)
+        count = min(N_NEIGHBOURS, len(self) - 1)
         distance, index = self.nearest(everyone, everyone, count + 1)
         # Among points at distance 0, the point itself need not come first.
         others = np.argsort(index == everyone[:, None], axis=1, kind="stable")[:, :count]

@@ -59,8 +59,17 @@ def coordinates_from_distances(distances: Array, rows: Array) -> Array:
     """Classical multidimensional scaling of some rows, on landmarks where they are many."""
     landmarks = np.unique(np.linspace(0, len(rows) - 1, _LANDMARKS).astype(int))
     squared = distances[np.ix_(rows, rows[landmarks])].astype(np.float64) ** 2
+    return classical_scaling(squared, landmarks)
+
+
+def classical_scaling(squared: Array, landmarks: Array, are_rough: bool = False) -> Array:
+    """From each row's squared distances to some of the rows. It overwrites them.
+
+    Rough distances make axes of their own, about as long as the most negative one.
+    """
     squared -= squared[landmarks].mean(axis=0)
     squared -= squared.mean(axis=1, keepdims=True)
     values, vectors = np.linalg.eigh(-squared[landmarks] / 2)
-    kept = np.flatnonzero(values > 1e-9 * values[-1])[::-1][:MAX_COLUMNS]
+    floor = min(-values[0], 0.99 * values[-1]) if are_rough else 0
+    kept = np.flatnonzero(values > max(floor, 1e-9 * values[-1]))[::-1][:MAX_COLUMNS]
     return -squared @ (vectors[:, kept] / np.sqrt(values[kept])) / 2

@@ -1,22 +1,25 @@
 """One data set: its rows, and the cloud of points that stands for them."""
 
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 from scipy import sparse
 
 from .._labels import DegeneratePartitionError
-from .._types import Array, Matrix
+from .._metrics import distance_matrix, is_pairwise
+from .._types import Array, Matrix, Metric
 from .answers import Answers
 from .cloud import Cloud
 from .coordinates import MAX_COLUMNS, coordinates, coordinates_from_distances, unit_rows
 from .globe import on_globe, radians_per_unit
+from .graph import Graph, GraphCloud
 from .remote import remote_points
 from .repeats import distinct_rows
 from .rounding import unround
 
 
-def placed(X: Matrix, metric: str) -> Matrix:
+def placed(X: Matrix, metric: Metric) -> Matrix:
     """Rows between which straight lines rank as an angular metric does. Others are unchanged."""
     if metric == "haversine":
         return on_globe(radians_per_unit(X) * X)
@@ -34,23 +37,55 @@ class Space:
     def __init__(
         self,
         X: Matrix,
-        metric: str = "euclidean",
+        metric: Metric = "euclidean",
         blur: Array | None = None,
         answers: Answers | None = None,
         aside: Array | None = None,
     ) -> None:
         self.rows = placed(X, metric)
-        self.metric = metric if metric in ("precomputed", "manhattan") else "euclidean"
+        self.metric: Metric = "euclidean" if metric in ("cosine", "haversine") else metric
         self.precomputed = metric == "precomputed"
+        self.is_graph = self.precomputed and sparse.issparse(X)
         self.n_rows: int = X.shape[0]
-        self.blur, self.answers = blur, answers
+        self.blur, self.answers = None if is_pairwise(metric) else blur, answers
         self.aside = np.zeros(self.n_rows, bool) if aside is None else aside
 
-    def subset(self, rows: Array) -> "Space":
-        part = self.rows[np.ix_(rows, rows) if self.precomputed else rows]
+    def subset(self, rows: Array) -> Self:
+        if self.is_graph:
+            part = self.rows[rows][:, rows]
+        else:
+            part = self.rows[np.ix_(rows, rows) if self.precomputed else rows]
         blur = None if self.blur is None else self.blur[rows]
         answers = self.answers and self.answers.of_rows(rows)
-        return Space(part, self.metric, blur, answers, self.aside[rows])
+        space = type(self)(part, self.metric, blur, answers)
+        space.aside = self.aside[rows]
+        if is_pairwise(self.metric):
+            space.pair_distances = self.pair_distances[np.ix_(rows, rows)]
+        return space
+
+    @cached_property
+    def pair_distances(self) -> Array:
+        return distance_matrix(self.rows, self.metric)
+
+    @cached_property
+    def _graph(self) -> Graph:
+        return Graph(self.rows)
+
+    @property
+    def has_own_coordinates(self) -> bool:
+        return not (self.precomputed or is_pairwise(self.metric))
+
+    def coordinates_of(self, rows: Array) -> Array:
+        """Dense coordinates of some rows, between which straight lines stand for the metric."""
+        if self.is_graph:
+            return self._graph.points[rows]
+        if self.has_own_coordinates:
+            return coordinates(self.rows[rows])
+        return coordinates_from_distances(self._matrix, rows)
+
+    @property
+    def _matrix(self) -> Array:
+        return self.rows if self.precomputed else self.pair_distances
 
     @property
     def blurred(self) -> "Space":
@@ -76,6 +111,8 @@ class Space:
 
     @cached_property
     def _distinct(self) -> tuple[Array, Array]:
+        if self.is_graph:
+            return np.arange(self.n_rows), np.arange(self.n_rows)
         return distinct_rows(self.rows, self.precomputed)
 
     @property
@@ -90,6 +127,8 @@ class Space:
     def _cloud_and_origins(self) -> tuple[Cloud, Array]:
         """The cloud, and the number of the distinct row behind each of its points."""
         kept = np.flatnonzero(~self.aside[self._distinct[0]])
+        if self.is_graph:
+            kept = kept[self._graph.is_linked[kept]]
         cloud, origin = self._cloud_of(kept)
         tame = np.unique(np.delete(origin, remote_points(cloud)))
         return self._cloud_of(tame) if 1 < len(tame) < len(kept) else (cloud, origin)
@@ -97,17 +136,18 @@ class Space:
     def _cloud_of(self, distinct: Array) -> tuple[Cloud, Array]:
         first, group = self._distinct
         rows = first[distinct]
-        if self.precomputed:
-            points = coordinates_from_distances(self.rows, rows)
-            return Cloud(points, "precomputed", self.rows, rows), distinct
+        if self.is_graph:
+            return GraphCloud(self._graph, rows), distinct
+        if not self.has_own_coordinates:
+            return Cloud(self.coordinates_of(rows), "precomputed", self._matrix, rows), distinct
         repeats_count = self.blurred.n_distinct > self.n_distinct
         points, origin = unround(
-            coordinates(self.rows[rows]), np.bincount(group)[distinct], repeats_count
+            self.coordinates_of(rows), np.bincount(group)[distinct], repeats_count
         )
         if self.metric == "manhattan" and self.rows.shape[1] > MAX_COLUMNS:
             # The projection turns the axes, along which this distance is measured.
-            return Cloud(points, self.metric, self.rows, rows[origin]), distinct[origin]
-        return Cloud(points, self.metric), distinct[origin]
+            return Cloud(points, str(self.metric), self.rows, rows[origin]), distinct[origin]
+        return Cloud(points, str(self.metric)), distinct[origin]
 
     def to_points(self, row_labels: Array) -> Array:
         """Labels of rows as labels of points. Equal rows that disagree count as noise."""

@@ -20,7 +20,7 @@ class Terrain:
         # Too few neighbours see chance gaps, above all along a curve or a sheet.
         enough = 15 if cloud.dimension < 2.5 and n_points >= 200 else 10
         count = int(np.clip(max(np.sqrt(n_points) / 3, min(enough, n_points / 10)), 3, 30))
-        self.n_neighbours = count = min(count, n_points - 1)
+        self.n_neighbours = count = min(count, cloud.neighbours.point.shape[1])
         squared = cloud.neighbours.distance[:, :count] ** 2
         near = cloud.neighbours.point[:, :count]
         self.links = np.ascontiguousarray(cloud.neighbours.point[:, : min(count, _LINKS)])

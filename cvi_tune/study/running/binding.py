@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from optuna import Study
 
-from ...objectives import ValleyGeometry
+from ...objectives import ValleyGeometry, metric_name
 from ...points.dataset import Dataset
 from ..format import pack, read_record, unpack, write_record
 from .creation import prepare_study
@@ -35,7 +35,7 @@ def _description(problem: Problem, dataset: Dataset) -> dict[str, Any]:
             "fingerprint": dataset.fingerprint,
         },
         "geometry": problem.geometry.settings(),
-        "metric": dataset.metric,
+        "metric": metric_name(dataset.metric),
         "scale": dataset.scale,
         "recipe": dataset.recipe.settings(),
         "max_rows": dataset.max_rows,

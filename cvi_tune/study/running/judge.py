@@ -27,14 +27,14 @@ from .evaluation import codes_of, scores_of
 
 _MOST_ROWS = 12_000
 _CLEAR_VALLEY, _PLAIN_VALLEY, _FAINT_VALLEY = 2.0, 1.2, 0.33
-_GAP_BESIDE_A_VALLEY, _GAP_ALONE = 1.5, 2.5
+_GAP_BESIDE_A_VALLEY, _GAP_ALONE = 1.5, 4.0
 _FULL_MARGIN = 0.35
 
 
 class Judge:
     def __init__(self, points: Points, seed: int) -> None:
         self.rows = np.arange(points.n_rows)
-        if points.n_rows > _MOST_ROWS:
+        if points.n_rows > _MOST_ROWS and not points.is_graph:
             self.rows = np.sort(np.random.default_rng(0).choice(self.rows, _MOST_ROWS, False))
             points = points.part(self.rows)
         self.points = work = points.for_sweep(resolve_k(None, points), seed)
@@ -57,7 +57,11 @@ class Judge:
             return "separate"
         if valley >= _PLAIN_VALLEY or self._categories_agree():
             return "overlapping"
-        gaps = gaps_to_one_cloud(self.points.blurred.cloud.points)
+        cloud, is_scaled = self.points.blurred.cloud, not self.points.has_own_coordinates
+        # The minor axes that scaling gives to distances are only bends in the major ones.
+        gaps = gaps_to_one_cloud(
+            cloud.points[:, : max(1, round(cloud.dimension)) if is_scaled else None]
+        )
         beside_a_valley = next(gaps) >= _GAP_BESIDE_A_VALLEY and valley >= _FAINT_VALLEY
         return "overlapping" if beside_a_valley or next(gaps) >= _GAP_ALONE else "continuum"
 

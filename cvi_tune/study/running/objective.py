@@ -8,9 +8,9 @@ from typing import Any
 from optuna import Study, Trial, TrialPruned
 from optuna.trial import BaseTrial
 
-from ...clusterers.external import configured_copy, fit_on_points, is_estimator, last_step
+from ...clusterers.fitting import configured_copy, is_estimator, labels_of, last_step
 from ...model.labeller import extended_labels
-from ...objectives import Array, Geometry
+from ...objectives import Array, Geometry, Metric
 from ...points.dataset import DEFAULT_MAX_ROWS
 from ..format import VERDICT, stored, stored_labels
 from ..planning.parameters import Parameters
@@ -57,7 +57,7 @@ class Objective:
         *,
         k: Any = None,
         geometry: str | Geometry = "valley",
-        metric: str = "euclidean",
+        metric: Metric = "euclidean",
         scale: str | None = None,
         max_rows: int | None = DEFAULT_MAX_ROWS,
         roles: Mapping[Any, str] | None = None,
@@ -156,7 +156,7 @@ class Objective:
             return str(name or "custom"), evaluator.judge(lambda: thing)
         work = evaluator.work
         return str(name or type(last_step(thing)[1]).__name__), evaluator.judge(
-            lambda: fit_on_points(configured_copy(thing, {}, work.seed), work)
+            lambda: labels_of(configured_copy(thing, {}, work.seed), work)
         )
 
 

@@ -9,7 +9,7 @@ from optuna.trial import FrozenTrial
 
 from ...clusterers.base import Distributions
 from ...clusterers.pool import Pool, build_pool
-from ...objectives import Geometry, ValleyGeometry, resolve_geometry
+from ...objectives import Geometry, Metric, ValleyGeometry, resolve_geometry
 from ...points.dataset import Dataset
 from ...points.points import Points
 from ...points.strays import stray_rows
@@ -86,7 +86,7 @@ def pose(
     has_pool: bool = True,
     k: Any,
     geometry: str | Geometry,
-    metric: str,
+    metric: Metric,
     scale: str | None,
     max_rows: int | None,
     roles: Mapping[Any, Any] | None,
@@ -105,8 +105,8 @@ def pose(
     has_categories = points.answers is not None
     pool = build_pool(algorithms, metric, dataset.n_rows, has_categories) if has_pool else {}
     k_range = resolve_k(k, points)
-    # The default range is for sweeps. It does not turn away partitions made elsewhere.
-    is_bound = k is not None or any(algorithm.can_refit for algorithm in pool.values())
+    # The default range is for sweeps. Without one, it turns no partition away.
+    is_bound = k is not None or any("k" in each.distributions(points) for each in pool.values())
     smallest = resolve_size(min_cluster_size, dataset.n_expanded)
     limits = Limits(k_range if is_bound else None, smallest, max_noise)
     if scale is None and metric == "euclidean" and isinstance(dataset.recipe.coding, Scaling):

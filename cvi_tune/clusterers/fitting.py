@@ -1,0 +1,108 @@
+"""Fitting the user's estimators. Pipelines that begin alike share what those steps make."""
+
+import copy
+import threading
+from typing import Any
+
+import joblib
+from sklearn.base import clone
+from sklearn.pipeline import Pipeline
+
+from ..objectives import off_globe
+from ..points.points import Points
+from .base import Params
+
+_MOST_SHARED_BYTES = 256 * 10**6
+
+
+def is_estimator(thing: Any) -> bool:
+    return not isinstance(thing, type) and (hasattr(thing, "fit") or hasattr(thing, "fit_predict"))
+
+
+def last_step(estimator: Any) -> tuple[str, Any]:
+    """The estimator that clusters, and the prefix of its parameters."""
+    if not isinstance(estimator, Pipeline):
+        return "", estimator
+    name, step = estimator.steps[-1]
+    prefix, last = last_step(step)
+    return f"{name}__{prefix}", last
+
+
+def parameters_of(estimator: Any) -> Params:
+    if hasattr(estimator, "get_params"):
+        return dict(estimator.get_params())
+    return {name: v for name, v in vars(estimator).items() if "_" not in (name[0], name[-1])}
+
+
+def takes_distances(estimator: Any) -> bool:
+    return any(str(value).startswith("precomputed") for value in parameters_of(estimator).values())
+
+
+def configured_copy(estimator: Any, params: Params, seed: int) -> Any:
+    """An unfitted copy with these parameters, and with a seed wherever it has none."""
+    estimator = clone(estimator, safe=False)
+    unseeded = {
+        name: seed
+        for name, value in parameters_of(estimator).items()
+        if name.split("__")[-1] == "random_state" and value is None
+    }
+    if hasattr(estimator, "set_params"):
+        estimator.set_params(**unseeded | params)
+    else:
+        vars(estimator).update(unseeded | params)
+    return estimator
+
+
+def fit_labels(estimator: Any, X: Any) -> Any:
+    if hasattr(estimator, "fit_predict"):
+        return estimator.fit_predict(X)
+    estimator.fit(X)
+    last = last_step(estimator)[1]
+    if hasattr(last, "labels_"):
+        return last.labels_
+    if hasattr(estimator, "predict"):
+        return estimator.predict(X)
+    raise TypeError(f"{type(last).__name__} has no fit_predict, labels_ or predict.")
+
+
+def rows_for(estimator: Any, points: Points) -> Any:
+    rows = points.copy_for_user(as_distances=takes_distances(estimator))
+    wants_angles = "haversine" in map(str, parameters_of(estimator).values())
+    return off_globe(rows) if wants_angles and rows.shape[1] == 3 else rows
+
+
+def labels_of(estimator: Any, points: Points) -> Any:
+    """A pipeline is left partly unfitted."""
+    rows = rows_for(estimator, points)
+    if type(estimator) is not Pipeline or len(estimator) < 2:
+        return fit_labels(estimator, rows)
+    return fit_labels(estimator[-1], points.shared(_Embeddings).of(estimator[:-1], rows))
+
+
+class _Embeddings:
+    """What the first steps of pipelines have made. The longest unused is forgotten first."""
+
+    def __init__(self, points: Points) -> None:
+        self._made: dict[Any, Any] = {}
+        self._locks: dict[Any, threading.Lock] = {}
+        self._lock = threading.Lock()
+
+    def of(self, steps: Pipeline, rows: Any) -> Any:
+        try:
+            key = joblib.hash(steps), rows.shape
+        except Exception:  # a step that cannot be pickled cannot be told from another
+            return steps.fit_transform(rows)
+        with self._locks.setdefault(key, threading.Lock()):
+            embedding = self._made.get(key)
+            if embedding is None:
+                embedding = steps.fit_transform(rows)
+            with self._lock:
+                self._made.pop(key, None)
+                while self._made and sum(map(_n_bytes, self._made.values())) > _MOST_SHARED_BYTES:
+                    del self._made[next(iter(self._made))]
+                self._made[key] = embedding
+        return copy.deepcopy(embedding)  # the clusterer may write to it
+
+
+def _n_bytes(table: Any) -> int:
+    return 8 * int(getattr(table, "size", None) or len(table))
