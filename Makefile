@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 
-.PHONY: demo test lint benchmark-accuracy benchmark-speed
+.PHONY: demo test lint benchmark-speed
 
 demo: $(VENV)/.product
 	$(BIN)/cvi-tune demo
@@ -26,8 +26,8 @@ $(VENV)/.test $(VENV)/.lint: $(VENV)/.%: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable ".[$*]"
 	@touch $@
 
-benchmark-accuracy: $(VENV)/.test
-	$(BIN)/python -m benchmarks.accuracy $(ARGS)
-
 benchmark-speed: $(VENV)/.product
 	$(BIN)/python -m benchmarks.speed $(ARGS)
+
+benchmark-%: $(VENV)/.test
+	$(BIN)/python -m benchmarks.$* $(ARGS)

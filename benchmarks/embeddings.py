@@ -11,7 +11,6 @@ import pandas as pd
 from hdbscan import HDBSCAN
 from joblib import Parallel, delayed
 from scipy.spatial.distance import cdist
-from sklearn.preprocessing import normalize
 
 from cvi_tune import ClusterSearch
 
@@ -46,8 +45,7 @@ def measure(case: LabelledSet) -> dict[str, object]:
     warnings.filterwarnings("ignore", "Column")
     candidates = cached(umap_candidates, case)
     validity, partitions = candidates.pop(_DBCV), list(candidates.values())
-    X = normalize(case.X) if case.family == "text" else case.X
-    distances = cdist(X, X)
+    distances = cdist(case.points, case.points)
     choices = {
         "T_k": ClusterSearch(candidates, **case.options).fit(case.X).labels_,
         "silhouette": max(partitions, key=lambda labels: silhouette(distances, labels)),

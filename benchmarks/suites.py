@@ -11,11 +11,13 @@ from numpy.typing import NDArray
 from scipy.spatial.distance import pdist
 from scipy.stats import special_ortho_group
 from sklearn.metrics import adjusted_rand_score
+from sklearn.preprocessing import normalize
 
 from .mixed_tables import coarsened_table, drawn_table, field_names
 
 NUMERIC_REAL = ("real", "tables", "cells", "text")
-FAMILIES = ("shapes", "mixtures", *NUMERIC_REAL, "mixed", "drawn", "coarsened", "unscaled")
+REAL = (*NUMERIC_REAL, "mixed")
+FAMILIES = ("shapes", "mixtures", *REAL, "drawn", "coarsened", "unscaled")
 _TOO_LARGE = ("birch1", "birch2", "worms_2")
 
 
@@ -35,6 +37,11 @@ class LabelledSet(NamedTuple):
         if isinstance(self.X, pd.DataFrame) and self.family != "mixed":
             return {"scale": "auto"}
         return {"metric": "cosine"} if self.family == "text" else {}
+
+    @property
+    def points(self) -> NDArray:
+        """An array as the methods that know no metric get it."""
+        return normalize(self.X) if self.family == "text" else self.X
 
     def ari(self, labels: NDArray) -> float:
         """The best ARI over the references. Each row that a method calls noise stands alone."""

@@ -1,4 +1,4 @@
-"""How often is the verdict "none" where it should be?"""
+"""How often is the verdict "continuum" on data with no groups?"""
 
 import warnings
 
@@ -11,17 +11,16 @@ from cvi_tune import ClusterSearch
 from .structureless import all_clouds
 
 
-def judge(kind: str, X: NDArray) -> dict[str, object]:
+def judge(kind: str, X: NDArray | pd.DataFrame) -> dict[str, object]:
     warnings.filterwarnings("ignore", "Column|The choice")
-    structure = ClusterSearch().fit(X).structure_
-    return {"kind": kind, "rows": len(X), "columns": X.shape[1], "structure": structure}
+    verdict = ClusterSearch(n_trials=6).fit(X).verdict_  # the budget has no bearing on it
+    return {"kind": kind, "rows": len(X), "columns": X.shape[1], "verdict": verdict}
 
 
 def main() -> None:
     verdicts = pd.DataFrame(Parallel(-1)(delayed(judge)(*case) for case in all_clouds(seed=0)))
-    print("\nVerdicts on structureless data")
     for by in ("kind", "rows", "columns"):
-        print(pd.crosstab(verdicts[by], verdicts["structure"], margins=True), end="\n\n")
+        print(pd.crosstab(verdicts[by], verdicts["verdict"], margins=True), end="\n\n")
 
 
 if __name__ == "__main__":

@@ -1,7 +1,9 @@
 """The two sides of every speed comparison. Each runs in a process of its own."""
 
+import atexit
 import json
 import resource
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -107,21 +109,52 @@ def command(X: NDArray, y: NDArray, arguments: list[str]) -> Job:
     return lambda: subprocess.run([sys.executable, *arguments], check=True, capture_output=True)
 
 
+_LOOP_SCRIPT = """
+import sys, pandas
+from sklearn.cluster import KMeans
+from sklearn.metrics import silhouette_score
+X = pandas.read_csv(sys.argv[1]).to_numpy()
+ks = range(2, int(len(X) ** 0.5) + 1)
+print(max((silhouette_score(X, KMeans(k, n_init=10).fit_predict(X)), k) for k in ks))
+"""
+
+
+def _as_csv(X: NDArray) -> str:
+    folder = tempfile.mkdtemp()
+    atexit.register(shutil.rmtree, folder)
+    header = ",".join(f"x{column}" for column in range(X.shape[1]))
+    np.savetxt(path := Path(folder, "table.csv"), X, "%.6f", ",", header=header, comments="")
+    return str(path)
+
+
+def script(X: NDArray, y: NDArray, ours: bool) -> Job:
+    """A whole process, from a file to the answer."""
+    start = ["-m", "cvi_tune", "search"] if ours else ["-c", _LOOP_SCRIPT]
+    return command(X, y, [*start, _as_csv(X)])
+
+
+def assign(X: NDArray, y: NDArray) -> Job:
+    from cvi_tune import ClusterSearch, load_model
+
+    with tempfile.TemporaryDirectory() as folder:
+        model = load_model(ClusterSearch().fit(X[:10_000]).save(Path(folder, "model.cvi")))
+    return lambda: model.assign(X)["cluster"].to_numpy()
+
+
 def read_csv(X: NDArray, y: NDArray, ours: bool) -> Job:
     import pandas as pd
 
     from cvi_tune import read_table
 
-    folder = tempfile.TemporaryDirectory()
-    header = ",".join(f"x{column}" for column in range(X.shape[1]))
-    np.savetxt(Path(folder.name, "table.csv"), X, "%.6f", ",", header=header, comments="")
-    return lambda: (read_table if ours else pd.read_csv)(Path(folder.name, "table.csv"))
+    path = _as_csv(X)
+    return lambda: (read_table if ours else pd.read_csv)(path)
 
 
 def main() -> None:
     data, name, options = json.loads(sys.argv[1])
     warnings.filterwarnings("ignore", "Column")
     X, y = load(data)
+    options.pop("cores", None)
     job = globals()[name](X, y, **options)
     start = time.perf_counter()
     result = job()

@@ -54,7 +54,7 @@ def test_ask_and_tell_in_any_order():
 
 
 def test_a_short_budget_covers_every_algorithm_and_the_range():
-    trials = ClusterSearch(k=(2, 41), n_trials=18).fit(X).study_.trials_dataframe()
+    trials = ClusterSearch(k=(2, 41), n_trials=18, exhaustive=True).fit(X).study_.trials_dataframe()
     assert trials["params_algorithm"].value_counts().tolist() == [3] * 6
     assert set((trials["params_k"].dropna() - 2) // 8) == set(range(5))
 

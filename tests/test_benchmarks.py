@@ -33,7 +33,7 @@ def test_the_suite_is_whole(data_folder):
 def test_every_method_is_measured(tmp_path, monkeypatch):
     monkeypatch.setattr(cache, "ROOT", tmp_path)
     X, labels = blobs(90)
-    rows = accuracy.measure(LabelledSet("shapes", "blobs", X, [labels + 1]), with_rivals=True)
-    assert len(rows) == 10
+    rows = accuracy.measure(LabelledSet("shapes", "blobs", X, [labels + 1]), accuracy.PARTS[:3])
+    assert len(rows) == 12
     assert rows[0]["method"] == "cvi-tune"
     assert rows[0]["ari"] == 1

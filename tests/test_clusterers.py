@@ -5,6 +5,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from helpers import ari, blobs
+from scipy.cluster.hierarchy import linkage
 from scipy.sparse.csgraph import minimum_spanning_tree
 from scipy.spatial.distance import pdist, squareform
 from sklearn.cluster import AgglomerativeClustering
@@ -13,6 +14,7 @@ from sklearn.datasets import make_moons
 from cvi_tune import ClusterSearch
 from cvi_tune.clusterers import graph, kmeans, spectral
 from cvi_tune.clusterers.builtin import BUILTIN
+from cvi_tune.clusterers.density import _as_hierarchy
 from cvi_tune.points.points import Points
 
 
@@ -99,3 +101,12 @@ def test_shared_work_is_done_once(monkeypatch, module, function):
     monkeypatch.setattr(module, function, lambda *a: calls.append(a) or original(*a))
     ClusterSearch(k=(2, 8)).fit(blobs()[0])
     assert len(calls) == 1
+
+
+def test_the_density_hierarchy_is_single_linkage():
+    X = blobs(80, gap=4)[0]
+    tree = minimum_spanning_tree(squareform(pdist(X))).tocoo()
+    order = np.argsort(tree.data)
+    found = _as_hierarchy(np.array([tree.row, tree.col])[:, order], tree.data[order])
+    found[:, :2].sort(axis=1)
+    assert found == pytest.approx(linkage(X, "single"))

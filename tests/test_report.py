@@ -1,5 +1,7 @@
 """The report, as a file and in a real browser."""
 
+import contextlib
+import html
 import json
 import re
 import shutil
@@ -30,39 +32,45 @@ def iris(tmp_path_factory):
 
 def test_it_opens_with_the_answer_and_uses_original_units(iris):
     page = iris[1].read_text("utf-8")
-    opening = re.search("<h1>(.*?)</h1>", page)[1]
-    assert re.fullmatch(
-        r"The data form 2 clusters, .* strong structure; the runner-up is 3 .*", opening
-    )
+    assert re.search("<h1>(.*?)</h1>", page)[1] == "The data form 2 clusters, over 150 rows."
     assert "<img" not in page
-    assert "Silhouette" in page
-    setosa = data_of(page)["partitions"][str(iris[0].best_trial_.number)]["clusters"][1]
-    assert setosa["rows"] == 50
-    assert setosa["traits"][0] == {
-        "column": MARKUP,
-        "direction": "low",
-        "mean": "1.5",
-        "overall": "3.8",
-    }
+    assert f"low {html.escape(MARKUP)}: median 1.5, against 4.35 overall" in page
+    assert page.index('class="card"') < page.index("Pareto") < page.index("Silhouette")
+    assert "a Gaussian mixture" in ClusterSearch("gmm").fit(X).report(
+        iris[1].with_name("g.html")
+    ).read_text("utf-8")
 
 
-@pytest.mark.parametrize("width", [1200, 360])
-def test_in_a_browser(iris, width):
+@pytest.fixture(scope="module")
+def browser():
     chromium = shutil.which("chromium") or shutil.which("chromium-browser")
     if not chromium:
         pytest.skip("chromium is not installed")
     from playwright.sync_api import sync_playwright
 
-    search, path = iris
     with sync_playwright() as playwright:
-        page = playwright.chromium.launch(executable_path=chromium).new_page()
-        page.set_viewport_size({"width": width, "height": 800})
-        trouble, requests = [], []
-        for event in ("console", "pageerror", "dialog"):
-            page.on(event, lambda what: trouble.append(what))
-        page.on("request", lambda request: requests.append(request.url))
-        page.goto(path.as_uri())
-        assert page.locator("#profile tbody tr").count() == 2
+        yield playwright.chromium.launch(executable_path=chromium)
+
+
+@contextlib.contextmanager
+def opened(browser, path, width):
+    """The page, which must raise no error, fetch nothing and fit its window."""
+    page, trouble, requests = browser.new_page(viewport={"width": width, "height": 800}), [], []
+    for event in ("console", "pageerror", "dialog"):
+        page.on(event, lambda what: trouble.append(what))
+    page.on("request", lambda request: requests.append(request.url))
+    page.goto(path.as_uri())
+    yield page
+    assert page.evaluate("document.documentElement.scrollWidth") <= width
+    assert (trouble, requests) == ([], [path.as_uri()])
+    page.close()
+
+
+@pytest.mark.parametrize("width", [1200, 360])
+def test_in_a_browser(browser, iris, width):
+    search, path = iris
+    with opened(browser, path, width) as page:
+        assert page.locator(".card:visible").count() == 2
         assert MARKUP in page.inner_text("#profile")
         assert MARKUP in page.inner_text("#legend")
 
@@ -71,20 +79,40 @@ def test_in_a_browser(iris, width):
         assert "3 clusters" in page.inner_text("#tip")
         point.click()
         assert page.inner_text("#panel-title").startswith("3 clusters")
-        assert page.locator("#profile tbody tr").count() == 3
+        assert page.locator(".card:visible").count() == 3
         page.locator("button").first.click()
         assert "the choice" in page.inner_text("#panel-title")
-        assert page.evaluate("document.documentElement.scrollWidth") <= width
-    assert (trouble, requests) == ([], [path.as_uri()])
+
+        def colours(plot):
+            return set(
+                page.eval_on_selector_all(
+                    f"{plot} path[transform]", "all => all.map(p => p.getAttribute('fill'))"
+                )
+            )
+
+        assert len(colours("#scatter")) == len(colours("#space")) == 2
+        assert not colours("#scatter") & colours("#space")
+
+
+@pytest.mark.parametrize(("k", "n_columns"), [(60, 2), (2, 200)])
+def test_many_clusters_or_columns_on_a_phone_and_on_paper(browser, tmp_path, k, n_columns):
+    data, labels = blobs(600, k=k, n_columns=n_columns)
+    labels[labels == 1] = [1] + [0] * (600 // k - 1) if k > 2 else 1
+    path = ClusterSearch({"given": labels}).fit(data).report(tmp_path / "r.html")
+    for width, media in ((360, "screen"), (700, "print")):
+        with opened(browser, path, width) as page:
+            page.emulate_media(media=media)
+            assert page.locator(".card:visible").count() == k
+            assert not re.search(r"\b1 (rows|clusters)", page.inner_text("main"))
+            assert ("1 row " in page.inner_text("main")) == (k > 2)
+            assert page.pdf().count(b"/Type /Page\n") in range(2, 12)
 
 
 def test_a_million_rows_stay_small(tmp_path):
-    search = ClusterSearch("kmeans", k=(2, 6), max_rows=3000).fit(blobs(1_000_000)[0])
-    path = search.report(tmp_path / "big.html")
-    assert path.stat().st_size < 10_000_000
-    for number, partition in data_of(path.read_text("utf-8"))["partitions"].items():
-        assert partition["estimated"] == (int(number) != search.best_trial_.number)
-        assert sum(c["rows"] for c in partition["clusters"]) == pytest.approx(1_000_000, abs=6)
+    search = ClusterSearch("kmeans", k=(2, 4), max_rows=3000).fit(blobs(1_000_000)[0])
+    page = search.report(tmp_path / "big.html").read_text("utf-8")
+    assert len(page) < 1_000_000
+    assert "333,334 rows (33%)" in page
 
 
 X = blobs(90, n_columns=3)[0]

@@ -61,7 +61,10 @@ def test_each_setting_is_tried_once_and_each_partition_scored_once(monkeypatch):
     search = ClusterSearch(["kmeans", "ward"], k=(2, 6)).fit(blobs()[0])
     tried = sorted((t.params["algorithm"], t.params["k"]) for t in search.study_.trials)
     assert tried == [(name, k) for name in ("kmeans", "ward") for k in range(2, 7)]
-    assert len(scored) == len(set(scored)) < len(tried)
+    found = {tuple(search.labels_for(row)) for row in search.results_.index}
+    assert len(scored) == len(set(scored))
+    assert len(found) < len(tried)
+    assert found <= set(scored)
 
 
 def test_best_estimator_is_fitted_and_refits():

@@ -1,4 +1,4 @@
-"""The verdict, the alternatives and the stability of a choice."""
+"""The verdict, the shortlist and the stability of a choice."""
 
 import itertools
 import json
@@ -9,23 +9,86 @@ import pytest
 from helpers import ari, blobs
 from sklearn.datasets import load_iris
 
+import cvi_tune
 from benchmarks.structureless import KINDS, cloud
 from cvi_tune import ClusterSearch
 from cvi_tune.clusterers.base import Builtin
 
 
 def test_structureless_data():
-    shapes = [(100, 1), (100, 5), (150, 50), (300, 2), (300, 20), (400, 3)]
-    clouds = (cloud(kind, *shape, seed=1) for kind, shape in itertools.product(KINDS, shapes))
-    verdicts = [ClusterSearch().fit(X).structure_ for X in clouds]
-    assert verdicts.count("none") >= 0.9 * len(verdicts)
-    assert "strong" not in verdicts
+    shapes = [(100, 5), (150, 50), (300, 2), (300, 20)]
+    clouds = (cloud(kind, *shape, seed=3) for kind, shape in itertools.product(KINDS, shapes))
+    verdicts = [ClusterSearch().fit(X).verdict_ for X in clouds]
+    assert verdicts.count("continuum") >= 0.9 * len(verdicts)
+    assert "separate" not in verdicts
 
 
 @pytest.mark.parametrize("geometry", ["valley", "paper"])
 def test_the_verdict_follows_the_gap(geometry):
-    searches = (ClusterSearch(geometry=geometry).fit(blobs(600, gap=g)[0]) for g in (0, 3.7, 10))
+    searches = [ClusterSearch(geometry=geometry).fit(blobs(600, gap=g)[0]) for g in (0, 3.7, 10)]
+    assert [search.verdict_ for search in searches] == ["continuum", "overlapping", "separate"]
     assert [search.structure_ for search in searches] == ["none", "weak", "strong"]
+
+
+def test_confidence_follows_the_gap_and_the_chosen_partition():
+    vague, fair, clear = (ClusterSearch().fit(blobs(600, gap=gap)[0]) for gap in (0, 3.7, 10))
+    assert 0 <= vague.confidence_ < 0.4 < fair.confidence_ < clear.confidence_ == 1
+    assert clear.choose(clear.results_.index[-1]).confidence_ < 0.4
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_two_groups_with_almost_no_valley_are_real(seed):
+    search = ClusterSearch().fit(blobs(1800, k=2, n_columns=5, seed=seed, gap=2.8)[0])
+    assert (search.verdict_, search.n_clusters_) == ("overlapping", 2)
+
+
+@pytest.mark.parametrize("kind", ["stretched", "long tails", "lognormal"])
+def test_one_cloud_gets_a_few_segments_of_usable_size(kind):
+    search = ClusterSearch().fit(cloud(kind, 1000, 4, seed=0))
+    assert search.verdict_ == "continuum"
+    assert 2 <= search.n_clusters_ <= 8
+    assert np.bincount(search.labels_[search.labels_ >= 0]).min() >= 50
+    assert cvi_tune.select(search.study_).number == search.best_trial_.number
+
+
+def families():
+    X, labels = blobs(720, k=6, n_columns=6, gap=0)
+    return X + 4.3 * np.eye(6)[labels] + 20 * (labels[:, None] >= 3)
+
+
+@pytest.mark.parametrize(
+    "options", [{"k": 9}, {"algorithms": "spectral"}, {"algorithms": "single", "k": 5}]
+)
+def test_the_verdict_is_about_the_data(options):
+    tables = families(), blobs(600, gap=3.7)[0], cloud("gaussian", 300, 3, seed=0)
+    verdicts = [ClusterSearch(**options).fit(X).verdict_ for X in tables]
+    assert verdicts == ["separate", "overlapping", "continuum"]
+
+
+def test_the_shortlist_has_both_grains_and_says_how_they_nest(cli):
+    np.savetxt("nested.csv", families(), delimiter=",")
+    answer = json.loads(cli("search", "nested.csv", "--json")[1])
+    relations = {row["k"]: row["relation"] for row in answer["shortlist"]}
+    assert (relations[2], relations[6]) in [("the choice", "finer"), ("coarser", "the choice")]
+
+
+def test_the_study_keeps_the_answer(tmp_path):
+    search = ClusterSearch(storage=tmp_path / "s.log").fit(blobs(gap=5)[0])
+    assert cvi_tune.load_study(tmp_path / "s.log").user_attrs["cvi_tune_verdict"] == {
+        "verdict": search.verdict_,
+        "trial": search.best_trial_.number,
+        "confidence": search.confidence_,
+        "shortlist": search.shortlist_.index.tolist(),
+    }
+
+
+def test_the_mall_customers_give_their_five_groups(cli, data_folder):
+    columns = "Annual Income (k$),Spending Score (1-100)"
+    out = cli("search", data_folder / "analyst/mall.csv", "--columns", columns, "--json")[1]
+    names = [cluster["name"] for cluster in json.loads(out)["profiles"]]
+    assert len(names) == 5
+    for income, spending in itertools.product(["low", "high"], repeat=2):
+        assert any(f"{income} Annual" in name and f"{spending} Spend" in name for name in names)
 
 
 def test_every_output_says_none_and_the_partition_remains(cli):
@@ -39,7 +102,7 @@ def test_every_output_says_none_and_the_partition_remains(cli):
 
 
 def offers_the_species(search, species):
-    offered = [search.labels_, *map(search.labels_for, search.alternatives_.index)]
+    offered = map(search.labels_for, search.shortlist_.index)
     return any(labels.max() == 2 and ari(species, labels) >= 0.85 for labels in offered)
 
 

@@ -1,0 +1,3 @@
+from cvi_tune import FrontSampler
+
+__all__ = ["FrontSampler"]
