@@ -62,7 +62,7 @@ def distance_matrix(rows: Matrix, metric: Metric) -> Array:
         raise ValueError(
             f"The metric {metric_name(metric)} gives 0 between all rows. Use one that suits them."
         )
-    return squareform(np.maximum(found, 0).astype(np.float32))
+    return squareform(np.maximum(found, 0))
 
 
 def distances_to_rows(some: Array, rows: Array, among: Array, metric: Metric) -> Array:

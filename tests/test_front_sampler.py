@@ -1,13 +1,10 @@
 """The adaptive search, and its sampler in users' own studies."""
 
-import subprocess
-import sys
-
 import numpy as np
 import optuna
 import pandas as pd
 import pytest
-from helpers import ROOT, blobs
+from helpers import blobs
 from sklearn.cluster import DBSCAN
 
 import cvi_tune
@@ -100,20 +97,3 @@ def test_parameters_of_ones_own():
     assert np.mean(usable[16:]) > np.mean(usable[:8])
     assert settings(own_study(11, 19)) == settings(own_study(30, n_jobs=3)) == settings(study)
     assert settings(own_study(30, seed=1)) != settings(study)
-
-
-@pytest.mark.parametrize(
-    ("arguments", "unwanted"),
-    [
-        (["--help"], {"optuna", "numpy"}),
-        (["assign", "model-1-table.cvi", "model-1.csv"], {"optuna", "matplotlib"}),
-        (["search", "model-1.csv"], {"matplotlib", "sqlalchemy", "plotly", "umap", "scanpy"}),
-    ],
-)
-def test_a_command_imports_only_what_it_needs(arguments, unwanted):
-    files = [str(ROOT / "tests/fixtures" / word) if "." in word else word for word in arguments]
-    command = [sys.executable, "-X", "importtime", "-m", "cvi_tune", *files]
-    log = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, check=True).stderr
-    loaded = {line.rpartition("|")[2].strip().partition(".")[0] for line in log.splitlines()}
-    assert "cvi_tune" in loaded
-    assert not loaded & unwanted

@@ -81,4 +81,5 @@ def test_plots_show_the_right_numbers():
     k, t = PLOTS["t"](None).lines[0].get_data()
     assert k[np.argmin(t)] == 3
     gaps = cvi_tune.plot_compactness_function([[-9], [-1], [1], [9]], epsilon=0.5).patches
-    assert [(gap.get_x(), gap.get_width()) for gap in gaps] == [(1, 8)]
+    boxes = [gap.get_path().get_extents(gap.get_patch_transform()) for gap in gaps]
+    assert [(box.x0, box.x1) for box in boxes] == [(1, 9)]

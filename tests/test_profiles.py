@@ -70,8 +70,8 @@ def test_stability_tells_a_group_from_half_of_one():
 
 def test_the_terminal_and_the_file_give_the_same_names(cli):
     TABLE.rename(columns={"age": "=age\x1b[2J"}).to_csv("t.csv", index=False)
-    out = cli("search", "t.csv", "--profile", "p.xlsx")[1]
-    names = pd.read_excel("p.xlsx", engine="calamine")["name"]
+    out = cli("search", "t.csv", "--profile", "p.parquet")[1]
+    names = pd.read_parquet("p.parquet")["name"]
     assert "\x1b" not in out
     assert len(names) == 3
     for cluster, name in enumerate(names):

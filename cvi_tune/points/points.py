@@ -95,7 +95,7 @@ class Points(Space):
         """The rows for code that may change them, in the kind of DataFrame that they came in."""
         kept = self.subset(np.flatnonzero(~self.aside)) if self.aside.any() else self
         if as_distances and is_pairwise(self.metric):
-            return kept.pair_distances.astype(np.float64)
+            return kept.pair_distances.copy()
         rows = kept.rows
         if sparse.issparse(rows):
             return sparse.csr_matrix(rows, copy=True)

@@ -17,7 +17,7 @@ class GaussianFit:
     Real groups are never Gaussian, so cutting them up always gains more. Only so much counts.
     """
 
-    weight, enough, margin_weight = 0.35, 0.3, 0.0
+    weight, enough, margin_weight = 0.5, 0.3, 0.0
 
     def __init__(self, points: Array) -> None:
         scores = principal_scores(points, _MOST_AXES)

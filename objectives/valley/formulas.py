@@ -33,7 +33,7 @@ class Clusters(NamedTuple):
         line_margin = line_weight * self.dip * self.kept / self.size
         return np.maximum(self.graph_margin, line_margin) * self.purity**2
 
-    def wholeness(self, line_weight: float) -> Array:
+    def wholeness(self, line_weight: float | Array) -> Array:
         return 1 - np.minimum(1, 2 * np.maximum(self.graph_gap, line_weight * self.line_gap))
 
     def mean(self, values: Array) -> float:
@@ -69,7 +69,7 @@ def _depth(dimension: float) -> float:
 
 def objectives(clusters: Clusters, dimension: float, fit: Callable[[float], float]) -> Objectives:
     """``fit`` gives the likelihood's factor, from the mean margin."""
-    depth, beta, size = _depth(dimension), clusters.beta(0.4), clusters.size
+    depth, beta, size = _depth(dimension), clusters.beta(0.45), clusters.size
     # In many dimensions the margins of sound fine partitions shrink faster than coarse ones'.
     exponent, most = 0.3 + 0.55 * depth, math.log(size.sum())
     by_margin = clusters.mean(beta) * (-math.log(clusters.together) / most) ** exponent
@@ -79,7 +79,8 @@ def objectives(clusters: Clusters, dimension: float, fit: Callable[[float], floa
     scale = clusters.balance * clusters.coverage * price * fit(clusters.mean(beta))
     # The ceiling keeps T_k above 0. It falls in many dimensions, where sound groups hold clumps.
     ceiling = 0.7 - 0.25 * depth
-    whole = ceiling * clusters.wholeness(0.75)
+    # A few points along a line leave gaps by chance.
+    whole = ceiling * clusters.wholeness(0.75 * np.minimum(1, size / _SMALL_CLUSTER))
     return Objectives(whole, beta, clusters.mean(whole), scale * max(by_margin, by_cut))
 
 
