@@ -9,11 +9,11 @@ from cvi_tune import ClusterSearch
 
 # Generated notes stand in for your documents.
 TOPICS = [
-    "bread soup garlic butter oven pasta sauce onion",
-    "goal striker league coach penalty stadium referee tackle",
-    "orbit rocket comet telescope planet galaxy asteroid moon",
+    "bread soup garlic butter oven pasta sauce",
+    "goal striker league coach penalty stadium referee",
+    "orbit rocket comet telescope planet galaxy asteroid",
 ]
-notes = [" ".join(words) for topic in TOPICS for words in itertools.combinations(topic.split(), 5)]
+notes = [" ".join(words) for topic in TOPICS for words in itertools.combinations(topic.split(), 4)]
 
 model = BERTopic(
     embedding_model="sentence-transformers/all-MiniLM-L6-v2",

@@ -12,7 +12,7 @@ import cvi_tune
 
 def tune_leiden(adata, n_trials=24):
     """Writes the best clusters to ``adata.obs["leiden"]``, and returns their resolution."""
-    if "distances" not in adata.obsp:
+    if "neighbors" not in adata.uns:
         sc.pp.neighbors(adata)
 
     def leiden(trial):

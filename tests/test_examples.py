@@ -64,6 +64,7 @@ def test_leiden_labels_are_written_to_the_cells(run, tmp_path):
     cells = anndata.AnnData(X)
     cells.obsp["distances"] = kneighbors_graph(X, 14, mode="distance")
     cells.obsp["connectivities"] = cells.obsp["distances"].sign()
+    cells.uns["neighbors"] = {"params": {}}
     cells.write_h5ad(tmp_path / "in.h5ad")
     run("scanpy_leiden", "in.h5ad", "out.h5ad")
     assert ari(labels, anndata.read_h5ad(tmp_path / "out.h5ad").obs["leiden"]) == 1

@@ -145,3 +145,10 @@ def test_stability_and_alternatives_in_the_terminal(cli):
     assert out.index("clusters by gmm") < out.index("Alternatives") < out.index("Stability")
     answer = json.loads(cli("search", "iris.csv", "--stability", "--algorithms=gmm", "--json")[1])
     assert len(answer["stability"]["jaccard"]) == answer["n_clusters"]
+
+
+def test_many_small_groups_far_apart_are_separate():
+    rng = np.random.default_rng(0)
+    X = rng.normal(size=(40, 64)).repeat(10, axis=0) + 0.4 * rng.normal(size=(400, 64))
+    search = ClusterSearch().fit(X)
+    assert (search.n_clusters_, search.verdict_) == (40, "separate")

@@ -9,6 +9,8 @@ from ..objectives import Array, on_globe
 
 # A blur of one step would close the valley between two levels. A little more chooses better.
 _LEVEL_BLUR = 1.3
+# The steps of a count show again in the columns that depend on it, unless they overlap a little.
+_TIE_BLUR = 1.15
 _FINEST_BLUR = 0.05
 
 
@@ -125,7 +127,7 @@ def _tie_widths(values: Array) -> Array:
     no_denser_than_a_bell = np.sqrt(2 * np.pi) * deviation * counts / counts.sum()
     width = np.maximum(np.maximum(gaps[:-1], gaps[1:]), no_denser_than_a_bell)
     widths[is_present] = (width * (counts > 1) * (width > _FINEST_BLUR * deviation))[position]
-    return widths
+    return _TIE_BLUR * widths
 
 
 def tame(values: Array) -> Array:

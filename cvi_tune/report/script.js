@@ -67,7 +67,7 @@ function padded(values) {
 
 function describe(trial) {
   const t = trial.s > 0 ? ((1 - trial.c) / trial.s).toFixed(3) : "infinite";
-  const scores = `C ${trial.c.toFixed(3)}, s ${trial.s.toFixed(3)}, T ${t}`;
+  const scores = `C ${trial.c.toFixed(3)}, s ${trial.s.toPrecision(3)}, T ${t}`;
   return [`${trial.k} clusters by ${data.algorithms[trial.algorithm]}`, trial.params, scores];
 }
 
@@ -98,7 +98,7 @@ function labelPoints({ svg, box, x, y }, trials) {
   for (const trial of trials) {
     const text = `k=${trial.k}`;
     if (taken.some((q) => q.text === text && Math.hypot(q.x - x(trial.c), q.y - y(trial.s)) < 45)) continue;
-    const half = 3.8 * text.length;
+    const half = 2 + 4.4 * text.length;
     const spot = places
       .map(([dx, dy]) => ({ x: x(trial.c) + dx * (half + 11), y: y(trial.s) + dy * 13, half, text }))
       .filter((p) => p.x - half > box.left && p.x + half < box.right + 12 && p.y > box.top)

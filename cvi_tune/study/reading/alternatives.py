@@ -39,7 +39,7 @@ def shortlist(choice: Choice, labels_of: LabelsOf) -> list[int]:
     """
     trials, t, k, algorithms = choice.rivals
     listed, by_mixture = [choice.number], algorithms == "gmm"
-    _extend(listed, trials[np.argsort(t * k, kind="stable")], 2, labels_of)
-    views = trials[by_mixture][np.argsort((t * k**2)[by_mixture], kind="stable")]
+    _extend(listed, trials[np.argsort(t * k**2, kind="stable")], 2, labels_of)
+    views = trials[by_mixture][np.argsort((t * k)[by_mixture], kind="stable")]
     _extend(listed, [*views, *trials], _SHORTLIST, labels_of)
     return listed

@@ -26,7 +26,7 @@ from ..planning.limits import resolve_k
 from .evaluation import codes_of, scores_of
 
 _MOST_ROWS = 12_000
-_CLEAR_VALLEY, _PLAIN_VALLEY, _FAINT_VALLEY = 2.0, 1.2, 0.33
+_CLEAR_VALLEY, _CLEAR_DIP, _PLAIN_VALLEY, _FAINT_VALLEY = 2.0, 1.7, 1.2, 0.33
 _GAP_BESIDE_A_VALLEY, _GAP_ALONE = 1.5, 4.0
 _FULL_MARGIN = 0.35
 
@@ -53,7 +53,7 @@ class Judge:
         valley = best.evidence or 0.0
         # In a thin cloud one chance gap can look deep, but leaves no dip along a line.
         has_dips = np.fmin.reduce(best.pair_separability, axis=1).mean() >= 0.5
-        if valley >= _CLEAR_VALLEY + (0 if has_dips else min(1.5, 100 / self.points.n_rows)):
+        if valley >= (_CLEAR_DIP if has_dips else _CLEAR_VALLEY + min(1.5, 100 / len(self.rows))):
             return "separate"
         if valley >= _PLAIN_VALLEY or self._categories_agree():
             return "overlapping"
