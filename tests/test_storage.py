@@ -278,6 +278,22 @@ def test_format_1_opens(tmp_path):
     assert (resumed.n_clusters_, len(resumed.study_.trials)) == (3, 9)
 
 
+def test_format_2_opens(tmp_path):
+    """A mixed table's study, with its record in parts. Never regenerate it."""
+    journal = shutil.copy(FIXTURES / "format-2.journal", tmp_path)
+    table = pd.read_csv(FIXTURES / "model-1.csv").iloc[:, :7]
+    study = cvi_tune.load_study(journal)
+    chosen = cvi_tune.select(study)
+    assert (chosen.params, len(study.trials)) == ({"algorithm": "kmeans", "k": 3}, 6)
+    assert cvi_tune.Objective(table).labels(chosen).tolist() == [0, 1, 2] * 10
+    assert "separate" in cvi_tune.plot_decision_space(study).get_title("left")
+    resumed = ClusterSearch(["kmeans", "lca"], k=(2, 5), storage=journal).fit(table)
+    assert (resumed.best_trial_.number, len(resumed.study_.trials)) == (chosen.number, 8)
+    # Stored scores may stand beside new ones only while the formulas stay as they were.
+    fresh = ClusterSearch("kmeans", k=3).fit(table)
+    assert fresh.best_trial_.values == pytest.approx(chosen.values, rel=1e-4)
+
+
 def test_a_newer_format_is_refused():
     study = ClusterSearch("kmeans").fit(X).study_
     study.set_user_attr("cvi_tune", {"format_version": 99})
