@@ -19,6 +19,7 @@ from .sampling import choose_sample
 DEFAULT_MAX_ROWS = 10_000
 _MOST_EXPANDED = 100_000
 _MOST_PAIRWISE_ROWS = 3000
+_BLOCK_ROWS = 25_000
 
 
 class Dataset:
@@ -76,9 +77,13 @@ class Dataset:
         return np.repeat(sample, 2) if is_ambiguous else sample
 
     def _blurred_rows(self, rows: Array) -> Matrix:
-        cells = self.cells[rows]
-        points, blur = self.recipe.coding.prepare(cells)
-        return placed(points if blur is None else points + blur, self.recipe.metric)
+        def of_block(block: Array) -> Matrix:
+            points, blur = self.recipe.coding.prepare(self.cells[block])
+            return placed(points if blur is None else points + blur, self.recipe.metric)
+
+        # Coding makes several copies of its rows.
+        blocks = list(map(of_block, np.array_split(rows, 1 + len(rows) // _BLOCK_ROWS)))
+        return sparse.vstack(blocks, "csr") if sparse.issparse(blocks[0]) else np.vstack(blocks)
 
     def search_on(self, sample: Array | None) -> None:
         cells, coding = self.cells, self.recipe.coding

@@ -17,7 +17,7 @@ from ...points.cores import usable_threads
 from ..planning.settings import Outcome, Setting
 from .evaluation import Evaluator
 
-_POINTS_FOR_THREADS = 3000
+_CELLS_FOR_THREADS = 150_000
 _this_worker = threading.local()
 
 
@@ -62,8 +62,8 @@ def start_workers(evaluator: Evaluator, n_jobs: int | None) -> Iterator[Workers]
     count = effective_n_jobs(n_jobs)
     is_builtin = not any(algorithm.is_users for algorithm in evaluator.pool.values())
     if is_builtin and type(backend).__name__ in ("LokyBackend", "ThreadingBackend"):
-        # On few points the interpreter's lock is held nearly all the time.
-        is_large = len(evaluator.work.cloud) >= _POINTS_FOR_THREADS
+        # On a small table the interpreter's lock is held nearly all the time.
+        is_large = evaluator.work.cloud.points.size >= _CELLS_FOR_THREADS
         if is_large and (count := usable_threads(n_jobs and count)) > 1:
             with _threads(evaluator, count) as workers:
                 yield workers
