@@ -140,5 +140,7 @@ def test_the_command_states_the_table_and_itself_but_not_its_storage(cli):
 def test_in_a_notebook(iris):
     shown = iris[0]._repr_mimebundle_()["text/html"]
     assert "The data form 2 clusters" in shown
+    assert shown.count("Rule: ") == 2
+    assert "finer: splits cluster 0 in 2" in shown
     assert shown.count("<img") == shown.count("data:image/png") == 1
     assert "ClusterSearch" in ClusterSearch()._repr_html_()

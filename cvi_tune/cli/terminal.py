@@ -7,8 +7,8 @@ from typing import Any
 
 from rich.cells import cell_len
 
-from ..output.text import counted, listed, percent, printable
-from ..output.wording import drivers_in_words, rule_in_words, trait_in_words
+from ..output.text import counted, percent, printable
+from ..output.wording import cluster_in_words, drivers_in_words
 
 Facts = dict[str, Any]
 _MOST_DESCRIBED = 12
@@ -20,7 +20,10 @@ def print_search(facts: Facts) -> None:
     _say(facts["verdict_text"])
     print()
     for cluster in facts["profiles"]:
-        _print_cluster(cluster, facts["row_word"], in_full=facts["n_clusters"] <= _MOST_DESCRIBED)
+        title, *details = cluster_in_words(cluster, facts["row_word"])
+        _say(title)
+        for line in details if facts["n_clusters"] <= _MOST_DESCRIBED else ():
+            _say(line, indent=3)
     if facts["noise_rows"]:
         print(f"{counted(facts['noise_rows'], 'row')} in no cluster (noise)")
     if drivers := drivers_in_words(facts["drivers"]):
@@ -45,17 +48,6 @@ def print_search(facts: Facts) -> None:
         print(f"  The same k won in {stability['same_k']:.0%} of them.")
         print(f"  Mean Jaccard {stability['mean_jaccard']:.2f}, where 1 is a perfect return.")
         _print_rows([{"cluster": c, "jaccard": j} for c, j in enumerate(stability["jaccard"])])
-
-
-def _print_cluster(cluster: Facts, row_word: str, in_full: bool) -> None:
-    size = f"{counted(cluster['size'], 'row')}, {percent(cluster['share'])}"
-    _say(f"{cluster['cluster']}. {cluster['name']} ({size}; stability {cluster['stability']:.2f})")
-    if in_full:
-        for trait in cluster["traits"][:3]:
-            _say(trait_in_words(trait), indent=3)
-        if cluster["rule"]:
-            _say(f"Rule: {cluster['rule']['text']} ({rule_in_words(cluster['rule'])})", indent=3)
-        _say(f"Typical: {row_word}s {listed(cluster['typical_rows'])}", indent=3)
 
 
 def print_score(facts: Facts) -> None:

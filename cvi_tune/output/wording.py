@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from .text import figure, listed, percent, shortened
+from .text import counted, figure, listed, percent, shortened
 
 Facts = dict[str, Any]
 _LEAST_IMPORTANCE = 0.05
@@ -40,6 +40,18 @@ def trait_in_words(trait: Facts) -> str:
 
 def rule_in_words(rule: Facts) -> str:
     return f"precision {percent(rule['precision'])}, recall {percent(rule['recall'])}"
+
+
+def cluster_in_words(cluster: Facts, row_word: str) -> list[str]:
+    """A title, and then the details."""
+    size = f"{counted(cluster['size'], 'row')}, {percent(cluster['share'])}"
+    rule = cluster["rule"]
+    return [
+        f"{cluster['cluster']}. {cluster['name']} ({size}; stability {cluster['stability']:.2f})",
+        *map(trait_in_words, cluster["traits"][:3]),
+        *([f"Rule: {rule['text']} ({rule_in_words(rule)})"] if rule else []),
+        f"Typical: {row_word}s {listed(cluster['typical_rows'])}",
+    ]
 
 
 def drivers_in_words(drivers: list[Facts]) -> str:

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from plotly.graph_objects import Figure
 
 _SYMBOLS = ("circle", "square", "triangle-up", "diamond", "triangle-down", "pentagon", "x", "star")
+_PAST_THE_RING = "\N{NO-BREAK SPACE}" * 4
 
 
 def plotly_decision_space(study: Study, *, selector: str = "t") -> "Figure":
@@ -41,11 +42,11 @@ def plotly_decision_space(study: Study, *, selector: str = "t") -> "Figure":
         texts = list(map(_described, rows.itertuples()))
         add(rows, _literal(name, 24), marker=marker, hovertext=texts, hoverinfo="text")
     ks = [
-        f"k={k}" if is_new else ""
+        f"{_PAST_THE_RING}k={k}" if is_new else ""
         for k, is_new in zip(front["k"], front["k"].diff() != 0, strict=True)
     ]
     line = {"color": INK, "width": 1.2}
-    add(front, "Pareto front", mode="lines+text", line=line, text=ks, textposition="top right")
+    add(front, "Pareto front", mode="lines+text", line=line, text=ks, textposition="middle right")
     ring = {"symbol": "circle-open", "size": 20, "color": INK, "line_width": 2}
     add(table.loc[[choice.number]], "choice", marker=ring)
     for position, t in enumerate(choice.equal_t_levels()):
