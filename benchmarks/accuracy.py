@@ -89,12 +89,15 @@ def measure(case: LabelledSet, parts: list[str]) -> list[dict[str, object]]:
 
 def report(results: pd.DataFrame) -> None:
     ours = results[results["method"] == OURS].set_index("set")
-    by_set = results.pivot_table("ari", "set", "method", sort=False).round(2)
-    print(ours[["family", "k", "verdict"]].join(by_set).to_string(), end="\n\n")
+    by_set = results.pivot_table("ari", "set", "method", sort=False)
+    print(ours[["family", "k", "verdict"]].join(by_set.round(2)).to_string(), end="\n\n")
     numeric = results[results["family"].isin(NUMERIC_REAL)].assign(family="numeric real")
     for value, title in (("ari", "Mean ARI"), ("exact k", "Share of exact k")):
         summary = pd.concat([results, numeric]).pivot_table(value, "method", "family", sort=False)
         print(title, summary.astype(float).round(3).to_string(), sep="\n", end="\n\n")
+    if "optuclust" in by_set:
+        both = by_set[[OURS, "optuclust"]].dropna()
+        print(f"On the {len(both)} sets that optuclust can search:", both.mean().round(3).to_dict())
     real = ours[ours["family"].isin(REAL)]
     print(real.groupby("verdict")["ari"].agg(["size", "mean"]).round(2))
     solved = real[real["ari"] >= 0.6]
