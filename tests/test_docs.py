@@ -39,6 +39,12 @@ def test_code_blocks_and_links(page, cli):
         assert (page.parent / link).exists(), link
 
 
+def test_the_readme_quotes_what_the_demo_prints(cli):
+    quoted = re.search(r"^```text\n(.*?)^```", PAGES[0].read_text("utf-8"), re.M | re.S)[1]
+    printed = cli("demo")[1].splitlines()
+    assert [line for line in quoted.splitlines() if line not in printed] == []
+
+
 def test_docstring_examples():
     names = [*cvi_tune._HOMES.values(), ".objectives._geometries", ".objectives.paper.functions"]
     outcomes = [doctest.testmod(importlib.import_module(name, "cvi_tune")) for name in set(names)]
