@@ -15,6 +15,7 @@ import cvi_tune
 from cvi_tune.cli.arguments import build_parser
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+CODE_BLOCK = re.compile(r"^```(\w*)\n(.*?)^```", re.M | re.S)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
@@ -23,7 +24,7 @@ def test_code_blocks_and_links(page, cli):
     table = pd.DataFrame(X, columns=["age", "income", "visits"])
     table.assign(segment=np.array(["a", "b", "c"])[labels]).to_csv("customers.csv", index=False)
     text, names = page.read_text("utf-8"), {}
-    for language, code in re.findall(r"^```(\w*)\n(.*?)^```", text, re.M | re.S):
+    for language, code in CODE_BLOCK.findall(text):
         assert language in ("python", "sh", "text")
         if language == "python":
             exec(code, names)
@@ -40,7 +41,8 @@ def test_code_blocks_and_links(page, cli):
 
 
 def test_the_readme_quotes_what_the_demo_prints(cli):
-    quoted = re.search(r"^```text\n(.*?)^```", PAGES[0].read_text("utf-8"), re.M | re.S)[1]
+    blocks = CODE_BLOCK.findall(PAGES[0].read_text("utf-8"))
+    quoted = next(code for language, code in blocks if language == "text")
     printed = cli("demo")[1].splitlines()
     assert [line for line in quoted.splitlines() if line not in printed] == []
 
