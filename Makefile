@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 
-.PHONY: demo test lint benchmark-speed
+.PHONY: demo test lint benchmark-speed benchmark-figures
 
 demo: $(VENV)/.product
 	$(BIN)/cvi-tune demo
@@ -22,12 +22,16 @@ $(VENV)/.product: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable .
 	@touch $@
 
-$(VENV)/.test $(VENV)/.lint: $(VENV)/.%: pyproject.toml | $(BIN)/python
+$(VENV)/.test $(VENV)/.lint $(VENV)/.benchmark: $(VENV)/.%: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable ".[$*]"
 	@touch $@
 
 benchmark-speed: $(VENV)/.product
 	$(BIN)/python -m benchmarks.speed $(ARGS)
 
-benchmark-%: $(VENV)/.test
+benchmark-figures: $(VENV)/.benchmark
+	$(BIN)/python -m pip install --quiet --requirement examples/requirements.txt
+	$(BIN)/python -m benchmarks.figures
+
+benchmark-%: $(VENV)/.benchmark
 	$(BIN)/python -m benchmarks.$* $(ARGS)

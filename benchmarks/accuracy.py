@@ -9,21 +9,25 @@ from joblib import Parallel, delayed
 from scipy.spatial.distance import cdist
 
 from cvi_tune import ClusterSearch
+from cvi_tune.objectives import ValleyGeometry
 
 from .cache import TRIAL_CODE, Partitions, cached, exhaustive_search
 from .peers import peer_choices
+from .recent_peers import density_peer_choices, stepmix_choice
 from .rival_indices import dbcv, silhouette
-from .suites import FAMILIES, NUMERIC_REAL, REAL, LabelledSet, all_sets
+from .suites import FAMILIES, MIXED, NUMERIC_REAL, REAL, TEST, LabelledSet, all_sets
 from .tuner_peer import optuclust_choice
 
 OURS = "cvi-tune"
-PARTS = ("exhaustive", "peers", "indices", "optuclust")
+PARTS = ("exhaustive", "peers", "indices", "recent", "version 2", "optuclust")
+# The other families are many small tasks, on which only cvi-tune's own versions are compared.
+_WITH_RIVALS = (TEST, *NUMERIC_REAL, *MIXED, "shapes", "mixtures")
 _RIVAL_ROWS = 1000
 
 
 def _best(case: LabelledSet, search: ClusterSearch, rows: pd.DataFrame) -> np.ndarray:
     distinct = rows.drop_duplicates(["compactness", "separability"])
-    return max(map(search.labels_for, distinct.index), key=case.ari)
+    return max(map(search.labels_for, distinct.index), key=case.mark)
 
 
 def index_choices(case: LabelledSet) -> Partitions:
@@ -44,9 +48,18 @@ def index_choices(case: LabelledSet) -> Partitions:
     }
 
 
+def version_2_choice(case: LabelledSet) -> Partitions:
+    search = ClusterSearch(geometry=ValleyGeometry(2), **case.options)
+    return {"version 2": search.fit_predict(case.X)}
+
+
 def _other_choices(case: LabelledSet, parts: list[str]) -> Partitions:
     choices: Partitions = {}
     is_array = not isinstance(case.X, pd.DataFrame)
+    if "version 2" in parts:
+        choices |= cached(version_2_choice, case, *TRIAL_CODE)
+    if case.family not in _WITH_RIVALS:
+        return choices
     if "exhaustive" in parts:
         search = exhaustive_search(case)
         choices["exhaustive"] = search.labels_
@@ -54,13 +67,16 @@ def _other_choices(case: LabelledSet, parts: list[str]) -> Partitions:
         choices["best of its candidates"] = _best(case, search, search.results_)
     if "peers" in parts and is_array:
         choices |= cached(peer_choices, case, "benchmarks/peers.py")
-    if "peers" in parts and case.family == "mixed":
+    if "peers" in parts and case.family in MIXED:
         from .mixed_peers import mixed_peer_choices
 
         choices |= cached(mixed_peer_choices, case, "benchmarks/mixed_peers.py")
+    if "recent" in parts:
+        recent = density_peer_choices if is_array else stepmix_choice
+        choices |= cached(recent, case, "benchmarks/recent_peers.py")
     if "indices" in parts and is_array:
         choices |= cached(index_choices, case, *TRIAL_CODE, "benchmarks/rival_indices.py")
-    if "optuclust" in parts and case.family in NUMERIC_REAL:
+    if "optuclust" in parts and case.family in (TEST, *NUMERIC_REAL):
         choices |= cached(optuclust_choice, case, "benchmarks/tuner_peer.py")
     return choices
 
@@ -77,7 +93,7 @@ def measure(case: LabelledSet, parts: list[str]) -> list[dict[str, object]]:
             "family": case.family,
             "set": case.name,
             "method": method,
-            "ari": case.ari(labels),
+            "ari": case.mark(labels),
             "k": int(labels.max()) + 1,
             "exact k": case.has_k(labels),
             "verdict": search.verdict_,
@@ -92,13 +108,18 @@ def report(results: pd.DataFrame) -> None:
     by_set = results.pivot_table("ari", "set", "method", sort=False)
     print(ours[["family", "k", "verdict"]].join(by_set.round(2)).to_string(), end="\n\n")
     numeric = results[results["family"].isin(NUMERIC_REAL)].assign(family="numeric real")
-    for value, title in (("ari", "Mean ARI"), ("exact k", "Share of exact k")):
+    for value, title in (("ari", "Mean ARI, or share solved"), ("exact k", "Share of exact k")):
         summary = pd.concat([results, numeric]).pivot_table(value, "method", "family", sort=False)
         print(title, summary.astype(float).round(3).to_string(), sep="\n", end="\n\n")
     if "optuclust" in by_set:
         both = by_set[[OURS, "optuclust"]].dropna()
         print(f"On the {len(both)} sets that optuclust can search:", both.mean().round(3).to_dict())
-    real = ours[ours["family"].isin(REAL)]
+    if "version 2" in by_set:
+        gains = (by_set[OURS] - by_set["version 2"]).groupby(ours["family"])
+        print("Gain over version 2", gains.agg(["mean", "sem"]).round(3), sep="\n", end="\n\n")
+    plain = ours[ours["family"] == "plain"].assign(separate=lambda t: t["verdict"] == "separate")
+    print(plain.groupby(lambda name: name.rpartition("/")[2])[["ari", "separate"]].mean().round(3))
+    real = ours[ours["family"].isin((TEST, *REAL, *MIXED))]
     print(real.groupby("verdict")["ari"].agg(["size", "mean"]).round(2))
     solved = real[real["ari"] >= 0.6]
     denied = solved.index[solved["verdict"] == "continuum"].tolist()
@@ -110,7 +131,7 @@ def report(results: pd.DataFrame) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--families", nargs="+", choices=FAMILIES, default=FAMILIES)
-    parser.add_argument("--beside", nargs="+", choices=PARTS, default=PARTS[:3])
+    parser.add_argument("--beside", nargs="+", choices=PARTS, default=PARTS[:-1])
     parser.add_argument("--quick", action="store_true", help="the default search alone")
     options = parser.parse_args()
     cases = [case for case in all_sets() if case.family in options.families]

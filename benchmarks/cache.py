@@ -5,6 +5,7 @@ import pickle
 from collections.abc import Callable
 from importlib.metadata import version
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -17,7 +18,16 @@ from cvi_tune.output.files import whole_file
 from .suites import LabelledSet
 
 ROOT = Path(__file__).parent.parent
-TRIAL_CODE = ("objectives/**/*.py", "cvi_tune/clusterers/*.py", "cvi_tune/recipe/*.py")
+# All but what only shows a result, so that a new package that makes points is noticed too.
+_ONLY_SHOWS = ("__pycache__", "cli", "output", "plots", "report")
+TRIAL_CODE = (
+    "objectives/**/*.py",
+    *(
+        f"cvi_tune/{folder.name}/**/*.py"
+        for folder in sorted((ROOT / "cvi_tune").glob("*/"))
+        if folder.name not in _ONLY_SHOWS
+    ),
+)
 Partitions = dict[str, NDArray]
 
 
@@ -42,6 +52,14 @@ def cached(
             np.savez_compressed(draft, allow_pickle=False, **partitions)
     with np.load(file) as stored:
         return dict(stored)
+
+
+def cached_object(make: Callable[[LabelledSet], Any], case: LabelledSet, *sources: str) -> Any:
+    file = _file(make.__name__, case, sources)
+    if not file.exists():
+        with whole_file(file) as draft:
+            draft.write_bytes(pickle.dumps(make(case)))
+    return pickle.loads(file.read_bytes())
 
 
 def exhaustive_search(case: LabelledSet) -> ClusterSearch:

@@ -11,6 +11,7 @@ from sklearn.metrics import silhouette_score
 from .suites import LabelledSet, standardised
 
 _KS = range(2, 21)
+_MOST_PROTOTYPE_ROWS = 500
 
 
 def gower(table: pd.DataFrame) -> NDArray:
@@ -31,19 +32,23 @@ def gower(table: pd.DataFrame) -> NDArray:
 def mixed_peer_choices(case: LabelledSet) -> dict[str, NDArray]:
     """k-means and k-prototypes get standardised numbers, and gaps filled by median or mode."""
     numbers, words = case.X.select_dtypes("number"), case.X.select_dtypes(exclude="number")
+    numbers, words = numbers.dropna(axis=1, how="all"), words.dropna(axis=1, how="all")
     numbers = standardised(numbers.fillna(numbers.median()).to_numpy(float))
     words = words.fillna(words.mode().iloc[0]).astype(str)
     one_hot = np.hstack([numbers, pd.get_dummies(words).to_numpy(float)])
     codes = np.column_stack([pd.factorize(column)[0] for _, column in words.items()])
     distances = gower(case.X)
 
+    rows = np.random.default_rng(0).permutation(len(codes))[:_MOST_PROTOTYPE_ROWS]
+
     def prototypes(k: int) -> NDArray | None:
         if not numbers.size:
-            return KModes(k, n_init=3, random_state=0).fit_predict(codes)
+            return KModes(k, n_init=3, random_state=0).fit(codes[rows]).predict(codes)
         categorical = list(range(codes.shape[1]))
         model = KPrototypes(k, n_init=3, random_state=0)
         try:
-            return model.fit_predict(np.hstack([codes, numbers]), categorical=categorical)
+            both = np.hstack([codes, numbers])
+            return model.fit(both[rows], categorical=categorical).predict(both, categorical)
         except ValueError:  # it finds no start for this many clusters
             return None
 

@@ -74,3 +74,34 @@ def _with_clutter(columns: list[NDArray], rng: np.random.Generator) -> pd.DataFr
         columns += list(original + rng.uniform(0.05, 0.3) * rng.normal(size=(6, n_rows)))
     table = pd.DataFrame(dict(zip(field_names(len(columns)), columns, strict=True)))
     return table.mask(rng.random(table.shape) < rng.choice([0, 0, 0.03, 0.12]))
+
+
+def catalogue_table(seed: int) -> tuple[pd.DataFrame, NDArray]:
+    """A drawn table with columns of many levels, as makes, towns and their regions are.
+
+    Each level leans toward one group, or toward none, and has a number or two of its own.
+    """
+    table, labels = drawn_table(1000 + seed)
+    rng, columns = np.random.default_rng([seed, 12]), []
+    for _ in range(rng.integers(1, 3)):
+        n_levels = rng.integers(12, 45)
+        odds = rng.dirichlet(np.full(n_levels, 1.5), labels.max() + 1)
+        odds = odds if rng.random() < 0.4 else odds[np.zeros(len(odds), int)]
+        level = (rng.random((len(labels), 1)) > odds.cumsum(axis=1)[labels]).sum(axis=1)
+        columns.append([f"level {code}" for code in level])
+        if rng.random() < 0.6:
+            columns.append(rng.choice(_LETTERS[: rng.integers(3, 9)], n_levels + 1)[level])
+        for _ in range(rng.integers(0, 3)):
+            columns.append(rng.normal(size=n_levels + 1)[level] + rng.normal(0, 0.6, len(level)))
+    names = field_names(table.shape[1] + len(columns))[table.shape[1] :]
+    return table.assign(**dict(zip(names, columns, strict=True))), labels
+
+
+def with_categories(X: NDArray, groups: NDArray, seed: int) -> pd.DataFrame:
+    """A table of numbers, beside one to three categories that mostly follow its groups."""
+    rng, columns = np.random.default_rng([seed, 13]), list(X.T)
+    for _ in range(rng.integers(1, 4)):
+        usual = rng.permutation(groups.max() + 1)[groups] % rng.integers(2, 7)
+        is_usual = rng.random(len(X)) < rng.uniform(0.7, 1)
+        columns.append(_LETTERS[np.where(is_usual, usual, rng.permutation(usual))])
+    return pd.DataFrame(dict(zip(field_names(len(columns)), columns, strict=True)))

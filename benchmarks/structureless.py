@@ -44,3 +44,11 @@ def all_clouds(seed: int) -> Iterator[tuple[str, NDArray | pd.DataFrame]]:
     for kind, n_rows, n_columns in itertools.product(KINDS, ROWS, COLUMNS):
         if n_columns > 1 or kind not in ("ratings", "categories"):  # one such column is its levels
             yield kind, cloud(kind, n_rows, n_columns, seed)
+
+
+def overlapping_pair(n_rows: int, n_columns: int, seed: int) -> NDArray:
+    """The nearest thing to one cloud that should not be called one: 2.6 deviations apart."""
+    rng = np.random.default_rng([seed, n_rows, n_columns])
+    line = rng.normal(size=n_columns)
+    shift = np.outer(np.arange(n_rows) % 2, 2.6 * line / np.linalg.norm(line))
+    return rng.normal(size=(n_rows, n_columns)) + shift

@@ -13,28 +13,46 @@ from scipy.stats import special_ortho_group
 from sklearn.metrics import adjusted_rand_score
 from sklearn.preprocessing import normalize
 
-from .mixed_tables import coarsened_table, drawn_table, field_names
+from .derived import derived_tasks, with_far_group
+from .lumps import is_solved, plain_table
+from .mixed_tables import (
+    catalogue_table,
+    coarsened_table,
+    drawn_table,
+    field_names,
+    with_categories,
+)
 
 NUMERIC_REAL = ("real", "tables", "cells", "text")
 REAL = (*NUMERIC_REAL, "mixed")
-FAMILIES = ("shapes", "mixtures", *REAL, "drawn", "coarsened", "unscaled")
+MIXED = ("mixed", "more mixed")
+# Nothing is ever tuned on this family.
+TEST = "test"
+FAMILIES = (
+    *("shapes", "mixtures", *REAL, "drawn", "coarsened", "unscaled"),
+    *("more mixed", "catalogue", "derived", "far group", "plain", "plain mixed", TEST),
+)
+# The constants were chosen on plain tables of other seeds than those that are reported.
+PLAIN_SEEDS, PLAIN_SEEDS_FOR_TUNING = range(240), range(1000, 1120)
 _TOO_LARGE = ("birch1", "birch2", "worms_2")
 
 
 class LabelledSet(NamedTuple):
     """``references`` holds one or more labellings, from 1, with 0 for noise.
 
-    A frame goes through the whole recipe, and an array is taken as it is.
+    A frame goes through the whole recipe, and an array is taken as it is. ``source`` names the
+    real set that it was made from, if any.
     """
 
     family: str
     name: str
     X: NDArray | pd.DataFrame
     references: list[NDArray]
+    source: str = ""
 
     @property
     def options(self) -> dict[str, str]:
-        if isinstance(self.X, pd.DataFrame) and self.family != "mixed":
+        if isinstance(self.X, pd.DataFrame) and self.family not in MIXED:
             return {"scale": "auto"}
         return {"metric": "cosine"} if self.family == "text" else {}
 
@@ -47,6 +65,11 @@ class LabelledSet(NamedTuple):
         """The best ARI over the references. Each row that a method calls noise stands alone."""
         labels = np.where(labels < 0, -1 - np.arange(len(labels)), labels)
         return max(adjusted_rand_score(y[y > 0], labels[y > 0]) for y in self.references)
+
+    def mark(self, labels: NDArray) -> float:
+        """The ARI, but a plain table is either solved or not."""
+        is_plain = self.family.startswith("plain")
+        return float(is_solved(self.references[0], labels)) if is_plain else self.ari(labels)
 
     def has_k(self, labels: NDArray) -> bool:
         k = len(np.unique(labels[labels >= 0]))
@@ -81,21 +104,53 @@ def kinds() -> Iterator[LabelledSet]:
         if family == "tables" or name.startswith("flow"):
             X = standardised(X)
         yield LabelledSet(family, f"{family}/{name}", X, references)
-    for path in sorted((data_folder() / "kinds/mixed").glob("*.csv")):
-        table = pd.read_csv(path)
-        references = _from_one(table.pop("class"))
-        yield LabelledSet("mixed", f"mixed/{path.stem}", table, references)
+    for family, folder in zip(MIXED, ("kinds/mixed", "more/mixed"), strict=True):
+        for path in sorted((data_folder() / folder).glob("*.csv")):
+            table = pd.read_csv(path)
+            references = _from_one(table.pop("class"))
+            yield LabelledSet(family, f"{family}/{path.stem}", table, references)
+
+
+def held_out_sets() -> Iterator[LabelledSet]:
+    for path in sorted((data_folder() / "more/numeric").glob("*.npz")):
+        with np.load(path) as stored:
+            X, references = stored["X"].astype(float), _from_one(stored["y"])
+        yield LabelledSet(TEST, f"{TEST}/{path.stem}", X, references)
+
+
+def derived_sets(given: list[LabelledSet]) -> Iterator[LabelledSet]:
+    for case in given:
+        if case.family in NUMERIC_REAL:
+            for task, X, y in derived_tasks(case.name, case.points, case.references[0]):
+                yield LabelledSet("derived", f"{case.name}/{task}", X, [y], case.name)
+        if case.family in (*NUMERIC_REAL, "mixtures") and len(case.X) <= 1000:
+            X = with_far_group(case.points, case.references[0], np.random.default_rng(len(case.X)))
+            references = [np.pad(y, (0, len(X) - len(y))) for y in case.references]
+            yield LabelledSet("far group", f"{case.name}/far group", X, references, case.name)
+
+
+def plain_sets(seeds: range) -> Iterator[LabelledSet]:
+    for seed in seeds:
+        X, groups, balance, lump = plain_table(seed)
+        yield LabelledSet("plain", f"plain/{seed} {lump}/{balance}", X, [groups + 1])
+    for seed in seeds[::5]:
+        X, groups, balance, lump = plain_table(seed, most_rows=1200)
+        name, table = f"plain mixed/{seed} {lump}/{balance}", with_categories(X, groups, seed)
+        yield LabelledSet("plain mixed", name, table, [groups + 1])
 
 
 def generated_mixed(numeric: list[LabelledSet]) -> Iterator[LabelledSet]:
     for seed in range(48):
         table, labels = drawn_table(seed)
         yield LabelledSet("drawn", f"drawn/{seed:02}", table, [labels + 1])
+    for seed in range(30):
+        table, labels = catalogue_table(seed)
+        yield LabelledSet("catalogue", f"catalogue/{seed:02}", table, [labels + 1])
     usable = (case for case in numeric if case.family in ("real", "tables"))
     for seed, case in enumerate(case for case in usable if min(case.X.shape) >= 4):
         rows = np.sort(np.random.default_rng(0).permutation(len(case.X))[:800])
         table, references = coarsened_table(case.X[rows], seed), [y[rows] for y in case.references]
-        yield LabelledSet("coarsened", f"coarsened/{case.name}", table, references)
+        yield LabelledSet("coarsened", f"coarsened/{case.name}", table, references, case.name)
 
 
 def public_sets() -> Iterator[LabelledSet]:
@@ -129,6 +184,7 @@ def mixture(seed: int) -> LabelledSet:
     return LabelledSet("mixtures", name, X + centres[labels], [labels + 1])
 
 
-def all_sets() -> list[LabelledSet]:
+def all_sets(plain_seeds: range = PLAIN_SEEDS) -> list[LabelledSet]:
     given = [*public_sets(), *map(mixture, range(20)), *kinds()]
-    return [*given, *generated_mixed(given)]
+    made = [*generated_mixed(given), *derived_sets(given), *plain_sets(plain_seeds)]
+    return [*given, *made, *held_out_sets()]

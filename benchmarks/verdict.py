@@ -1,5 +1,6 @@
-"""How often is the verdict "continuum" on data with no groups?"""
+"""How often is the verdict "continuum" on data with no groups, and on two that overlap?"""
 
+import itertools
 import warnings
 
 import pandas as pd
@@ -8,7 +9,7 @@ from numpy.typing import NDArray
 
 from cvi_tune import ClusterSearch
 
-from .structureless import all_clouds
+from .structureless import all_clouds, overlapping_pair
 
 
 def judge(kind: str, X: NDArray | pd.DataFrame) -> dict[str, object]:
@@ -21,6 +22,10 @@ def main() -> None:
     verdicts = pd.DataFrame(Parallel(-1)(delayed(judge)(*case) for case in all_clouds(seed=0)))
     for by in ("kind", "rows", "columns"):
         print(pd.crosstab(verdicts[by], verdicts["verdict"], margins=True), end="\n\n")
+    shapes = itertools.product((500, 1000, 2000), (1, 2, 5, 10), range(4))
+    pairs = Parallel(-1)(delayed(judge)("pair", overlapping_pair(*shape)) for shape in shapes)
+    pairs = pd.DataFrame(pairs)
+    print("Two groups 2.6 deviations apart", pd.crosstab(pairs["rows"], pairs["verdict"]), sep="\n")
 
 
 if __name__ == "__main__":

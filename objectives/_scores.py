@@ -84,10 +84,15 @@ class Geometry(ABC):
     name: ClassVar[str]
     metrics: ClassVar[tuple[str, ...]] = METRICS
 
+    @property
+    def is_canonical(self) -> bool:
+        """Whether it puts rows and columns in an order of their own before it makes points."""
+        return True
+
     def prepare(self, X: Any, *, metric: Metric = "euclidean") -> Scorer:
         """Do the work that depends on X alone, to score many partitions of it."""
         self.check_metric(metric)
-        return self.bind(Space(check_data(X, metric), metric))
+        return self.bind(Space(check_data(X, metric), metric, is_canonical=self.is_canonical))
 
     def check_metric(self, metric: Metric) -> None:
         check_metric(metric)

@@ -14,6 +14,7 @@ from .space import (
     Cloud,
     Space,
     Tally,
+    column_order,
     coordinates,
     distinct_rows,
     off_globe,
@@ -22,9 +23,13 @@ from .space import (
     principal_scores,
     radians_per_unit,
     row_keys,
+    row_order,
     unit_rows,
 )
+from .valley.constants import Verdict
+from .valley.geometry import constants_of
 from .valley.reference import gaps_to_one_cloud
+from .valley.two_peaks import has_two_peaks
 
 __all__ = [
     "FEW_ROWS",
@@ -36,17 +41,21 @@ __all__ = [
     "Metric",
     "Space",
     "Tally",
+    "Verdict",
     "check_data",
     "check_metric",
     "check_numbers",
     "check_partition",
     "check_selector",
     "cluster_rows",
+    "column_order",
+    "constants_of",
     "coordinates",
     "distances_to_rows",
     "distinct_rows",
     "encode_labels",
     "gaps_to_one_cloud",
+    "has_two_peaks",
     "index_comparer",
     "is_pairwise",
     "metric_name",
@@ -57,6 +66,7 @@ __all__ = [
     "radians_per_unit",
     "resolve_geometry",
     "row_keys",
+    "row_order",
     "t_index",
     "unit_rows",
 ]

@@ -2,10 +2,12 @@
 
 from typing import Any
 
+from ..objectives import Verdict
 from .text import counted, figure, listed, percent, shortened
 
 Facts = dict[str, Any]
 _LEAST_IMPORTANCE = 0.05
+_STABLE, _FAIRLY_STABLE = 0.75, 0.6
 _VERDICTS = {
     "separate": "The data hold separate groups, with clear gaps between them.",
     "overlapping": "The data hold real groups, but they overlap: rows near a border could go "
@@ -13,14 +15,26 @@ _VERDICTS = {
     "continuum": "The rows form one continuous cloud. These segments are a convenient way to "
     "divide it, not natural groups.",
 }
+_NONE_COMES_BACK = (
+    "The data show signs of groups, but none of these clusters comes back when the rows are "
+    "resampled. Take them as one way to divide the rows."
+)
 
 
-def verdict_in_words(verdict: str | None, confidence: float | None) -> str:
-    text = _VERDICTS.get(verdict or "", "")
-    if confidence is None:
-        return text
-    level = "high" if confidence >= 0.7 else "moderate" if confidence >= 0.4 else "low"
-    return f"{text} Confidence in this grouping is {level}: {confidence:.2f} out of 1."
+def verdict_in_words(verdict: str | None, confidence: float, clusters: list[Facts]) -> str:
+    text, shown = _VERDICTS.get(verdict or "", ""), round(confidence, 2)
+    if verdict != "continuum" and all(stability_in_words(c) == "unstable" for c in clusters):
+        text = _NONE_COMES_BACK
+    level = "high" if shown >= Verdict.high_confidence else "moderate"
+    level = level if shown >= Verdict.low_confidence else "low"
+    return f"{text} Confidence in this grouping is {level}: {shown:.2f} out of 1."
+
+
+def stability_in_words(cluster: Facts) -> str:
+    shown = round(cluster["stability"], 2)
+    if shown >= _STABLE:
+        return "stable"
+    return "fairly stable" if shown >= _FAIRLY_STABLE else "unstable"
 
 
 def trait_in_words(trait: Facts) -> str:

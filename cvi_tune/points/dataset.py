@@ -2,13 +2,23 @@
 
 import hashlib
 from collections.abc import Mapping
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from ..objectives import Array, Matrix, Metric, is_pairwise, metric_name, placed, row_keys
+from ..objectives import (
+    Array,
+    Matrix,
+    Metric,
+    is_pairwise,
+    metric_name,
+    placed,
+    row_keys,
+    row_order,
+)
 from ..recipe.recipe import Recipe
 from ..recipe.scaling import Scaling
 from ..recipe.weights import expanded_rows
@@ -33,9 +43,11 @@ class Dataset:
         max_rows: int | None = None,
         roles: Mapping[Any, Any] | None = None,
         weights: Any = None,
+        is_canonical: bool = True,
     ) -> None:
+        self._given, self.is_canonical = (X, metric, scale, max_rows, roles, weights), is_canonical
         self.recipe, self.cells, self.counts, self.table = Recipe.learn(
-            X, metric, scale, roles, weights
+            X, metric, scale, roles, weights, is_canonical
         )
         self.metric, self.scale = metric, scale
         self.n_rows: int = self.cells.shape[0]
@@ -63,11 +75,23 @@ class Dataset:
         )
         self.search_on(self._sample(keys))
 
+    def in_order(self, is_canonical: bool) -> "Dataset":
+        """The same table, in the canonical order or as it came."""
+        return self if is_canonical == self.is_canonical else self._in_other_order
+
+    @cached_property
+    def _in_other_order(self) -> "Dataset":
+        return Dataset(*self._given, not self.is_canonical)
+
     def _sample(self, keys: Array) -> Array | None:
         if self.max_rows is not None:
+            order = (
+                row_order(self.cells, self.counts) if self.is_canonical else np.arange(len(keys))
+            )
             is_measured = self.metric == "precomputed" or is_pairwise(self.metric)
-            fetch = None if is_measured else self._blurred_rows
-            sample = choose_sample(keys, self.max_rows, fetch, self.counts)
+            fetch = None if is_measured else lambda rows: self._blurred_rows(order[rows])
+            counts = None if self.counts is None else self.counts[order]
+            sample = np.sort(order[choose_sample(keys[order], self.max_rows, fetch, counts)])
         elif self.counts is not None:
             sample = expanded_rows(self.counts, self.n_rows, self.n_expanded)
         else:
@@ -92,7 +116,9 @@ class Dataset:
         rows, blur = coding.prepare(cells)
         if sample is None and rows is cells:  # it may be the caller's, who may change it
             rows = rows.copy()
-        self.points = points = Points(rows, self.recipe.metric, blur, coding.answers(cells))
+        self.points = points = Points(
+            rows, self.recipe.metric, blur, coding.answers(cells), self.is_canonical
+        )
         points.check_spread()
         points.sample, points.n_table_rows = sample, self.n_rows
         points.rows_each = self.n_expanded / points.n_rows

@@ -36,8 +36,9 @@ class Points(Space):
         metric: Metric = "euclidean",
         blur: Array | None = None,
         answers: Answers | None = None,
+        is_canonical: bool = True,
     ) -> None:
-        super().__init__(X, metric, blur, answers)
+        super().__init__(X, metric, blur, answers, is_canonical=is_canonical)
         self.n_table_rows = self.n_rows
         self._built: dict[Any, Any] = {}
 

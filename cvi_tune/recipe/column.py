@@ -11,6 +11,7 @@ from ..table.table import Table, level_of
 NUMBERS = ("measurement", "amount", "rating")
 LEVELS = ("yes/no", "category")
 ROLES = (*NUMBERS, *LEVELS, "place", "weight", "ignore")
+MOST_LEVELS = 50
 ASKED = "as asked"
 
 

@@ -1,10 +1,19 @@
 """Points from columns of any roles."""
 
 from dataclasses import dataclass, replace
+from typing import TypeVar
 
 import numpy as np
 
-from ..objectives import FEW_ROWS, Answers, Array, Metric, distinct_rows, radians_per_unit
+from ..objectives import (
+    FEW_ROWS,
+    Answers,
+    Array,
+    Metric,
+    column_order,
+    distinct_rows,
+    radians_per_unit,
+)
 from .coders import Coder, Levels, Number, Place, tame
 from .coding import Coding
 from .column import ASKED, LEVELS, NUMBERS, Column
@@ -14,6 +23,7 @@ from .names import are_axes
 from .scaling import automatic_scale, quartile_range
 from .skew import gain_from_logs, knee_of
 
+AnyCoder = TypeVar("AnyCoder", bound=Coder)
 _MOST_AXES = 64
 _UNIFORM_WIDTH = np.sqrt(12)  # in standard deviations
 
@@ -23,6 +33,7 @@ class Mixing(Coding):
     """Codes each column, weighs it, fills the gaps, and favours the axes that columns share.
 
     ``factors`` holds the weight of each coordinate, and ``donors`` the rows that fill gaps.
+    ``order`` is the columns' canonical order, or None where they are taken as they come.
     """
 
     coders: list[Coder]
@@ -30,15 +41,22 @@ class Mixing(Coding):
     factors: Array
     donors: Array
     axes: Array | None = None
+    order: Array | None = None
 
     @classmethod
     def learn(
-        cls, columns: list[Column], cells: Array, scale: str | None, metric: Metric
+        cls,
+        columns: list[Column],
+        cells: Array,
+        scale: str | None,
+        metric: Metric,
+        is_canonical: bool,
     ) -> "Mixing":
         """Unless ``scale`` is "auto", the numbers are scaled just so and keep their influence."""
-        cells = cells[_independent_rows(cells)[0]]
+        order = column_order(cells[distinct_rows(cells, False)[0]]) if is_canonical else None
+        cells = cells[_independent_rows(cells, order)[0]]
         is_free = scale == "auto" and not are_axes(column.name for column in columns)
-        numbers, reason = _numbers(columns, cells, is_free), ASKED
+        numbers, reason = _in_order(_numbers(columns, cells, is_free), order), ASKED
         values = [_present(number(cells)) for number in numbers]
         if scale == "auto":
             values = list(map(tame, values))
@@ -48,14 +66,14 @@ class Mixing(Coding):
                     [columns[n.sources[0]].name for n in numbers], values
                 )
         numbers, unit = _scaled(numbers, values, scale)
-        levels = _levels(columns, cells)
-        coders: list[Coder] = [*numbers, *_places(columns, cells), *levels]
+        levels = _in_order(_levels(columns, cells), order)
+        coders: list[Coder] = [*numbers, *_in_order(_places(columns, cells), order), *levels]
         influence = even_influence(len(coders))
         if len(coders) > 1 and (is_free or levels):
             influence = weigh(coders, cells).even_for(0 if is_free else len(numbers))
         widths = [coder(cells[:1]).shape[1] for coder in coders]
         factors = unit * np.repeat(np.sqrt(influence.weight), widths)
-        mixing = cls(scale, reason, coders, influence, factors, np.empty(0))
+        mixing = cls(scale, reason, coders, influence, factors, np.empty(0), order=order)
         some = np.random.default_rng(0).permutation(len(cells))[:MOST_DONORS]
         mixing = replace(mixing, donors=mixing._coded(cells[some]))
         is_turned = levels and metric == "euclidean"
@@ -67,7 +85,15 @@ class Mixing(Coding):
         return points
 
     def _turned(self, points: Array) -> Array:
-        return points if self.axes is None else points @ self.axes
+        if self.axes is not None:
+            return points @ self.axes
+        if self.order is not None and self.keeps_columns:
+            return points.take(np.argsort(self.order), axis=1)
+        return points
+
+    @property
+    def keeps_columns(self) -> bool:
+        return all(isinstance(coder, Number) for coder in self.coders)
 
     def __call__(self, cells: Array) -> Array:
         points = self._coded(cells)
@@ -76,7 +102,7 @@ class Mixing(Coding):
 
     def prepare(self, cells: Array) -> tuple[Array, Array | None]:
         # Equal rows are coded once, so that they stay equal to the last bit.
-        rows, stand_in = _independent_rows(cells)
+        rows, stand_in = _independent_rows(cells, self.order)
         cells = cells[rows]
         once, same = np.unique(np.cumsum(np.diff(rows, prepend=-1) != 0), True, True)[1:]
         points = self._coded(cells[once])
@@ -113,12 +139,19 @@ class Mixing(Coding):
         )
 
 
-def _independent_rows(cells: Array) -> tuple[Array, Array]:
+def _in_order(coders: list[AnyCoder], order: Array | None) -> list[AnyCoder]:
+    if order is None:
+        return coders
+    rank = np.argsort(order)
+    return sorted(coders, key=lambda coder: rank[coder.sources[0]])
+
+
+def _independent_rows(cells: Array, columns: Array | None) -> tuple[Array, Array]:
     """The rows that count as observations, sorted by value; and for each row, which stands for it.
 
     Rows of discrete cells repeat by chance, and each repeat counts. Other repeats are copies.
     """
-    first, group = distinct_rows(cells, precomputed=False)
+    first, group = distinct_rows(cells if columns is None else cells[:, columns], False)
     counts = np.bincount(group)
     most_values = max(FEW_ROWS, len(first) // 2)
     if counts.max() > 1 and all(len(np.unique(c)) <= most_values for c in cells[first].T):

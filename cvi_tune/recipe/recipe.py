@@ -25,13 +25,14 @@ from ..table.table import Table, as_pandas
 from .coders import Number
 from .coding import Coding
 from .column import Column
+from .levels import sort_levels
 from .mixing import Mixing
 from .roles import asked_roles, choose_roles
 from .scaling import Scaling, check_scale
-from .weights import counts_of, expanded_rows
+from .weights import counts_of, rows_to_learn_from
 
 # Stored with a study. It changes whenever a table would get other points.
-VERSION = 1
+VERSION, _VERSION_AS_ORDERED = 2, 1
 _ROWS_TO_LEARN_FROM = 20_000
 
 
@@ -56,6 +57,7 @@ class Recipe:
         scale: str | None,
         roles: Mapping[Any, Any] | None = None,
         weights: Any = None,
+        is_canonical: bool = True,
     ) -> tuple["Recipe", Matrix, Array | None, Table | None]:
         """The recipe, the cells of X, how often each row counts, and X as a table if it is one."""
         check_metric(metric)
@@ -64,11 +66,13 @@ class Recipe:
         if not (
             isinstance(X, Table) or is_mixed or roles or scale == "auto" or metric == "haversine"
         ):
-            return cls._for_numbers(X, metric, None if scale == "none" else scale, weights)
+            return cls._for_numbers(
+                X, metric, None if scale == "none" else scale, weights, is_canonical
+            )
         if sparse.issparse(X) or (metric == "precomputed" and not isinstance(X, Table)):
             if roles or metric == "haversine":
                 raise ValueError("Roles and places need a dense table. Pass a DataFrame.")
-            return cls._for_numbers(X, metric, None, weights)
+            return cls._for_numbers(X, metric, None, weights, is_canonical)
 
         table = Table.of(X)
         asked = asked_roles(table, roles)
@@ -82,7 +86,11 @@ class Recipe:
         cells = _read(table, used)
         if metric == "precomputed":
             cells = check_data(cells, metric)
-        coding = _coding(used, cells, counts, metric, None if scale == "none" else scale)
+        if is_canonical:
+            used = sort_levels(used, cells, counts)
+            columns = list(({c.name: c for c in columns} | {c.name: c for c in used}).values())
+        scale = None if scale == "none" else scale
+        coding = _coding(used, cells, counts, metric, scale, is_canonical)
         if isinstance(coding, Mixing):
             logged = {
                 used[c.sources[0]].name for c in coding.coders if isinstance(c, Number) and c.knee
@@ -98,12 +106,12 @@ class Recipe:
 
     @classmethod
     def _for_numbers(
-        cls, X: Any, metric: Metric, scale: str | None, weights: Any
+        cls, X: Any, metric: Metric, scale: str | None, weights: Any, is_canonical: bool
     ) -> tuple["Recipe", Matrix, Array | None, Table | None]:
         cells = check_data(X, metric)
         counts = counts_of(weights, cells.shape[0])
         names = list(X.columns) if hasattr(X, "columns") else None
-        coding = Scaling.learn(cells, scale, counts)
+        coding = Scaling.learn(cells, scale, counts, is_canonical)
         return cls(coding, metric, None, names, cells.shape[1]), cells, counts, None
 
     @property
@@ -119,7 +127,7 @@ class Recipe:
     def keeps_columns(self) -> bool:
         """Whether the points have one coordinate for each column of the cells."""
         if isinstance(self.coding, Mixing):
-            return all(isinstance(coder, Number) for coder in self.coding.coders)
+            return self.coding.keeps_columns
         return self.metric != "precomputed"
 
     def read(self, X: Any) -> Matrix:
@@ -153,11 +161,14 @@ class Recipe:
             )
         return cells
 
-    def settings(self) -> dict[str, Any] | None:
+    def settings(self, is_canonical: bool) -> dict[str, Any] | None:
         """What a study stores, so as to refuse the same cells prepared in another way."""
         if self.columns is None:
             return None
-        return {"version": VERSION, "roles": "".join(column.role[0] for column in self.used)}
+        return {
+            "version": VERSION if is_canonical else _VERSION_AS_ORDERED,
+            "roles": "".join(column.role[0] for column in self.used),
+        }
 
 
 def _matched(table: Table, names: list[Any]) -> list[Any]:
@@ -206,15 +217,20 @@ def _read(table: Table, used: list[Column]) -> Array:
 
 
 def _coding(
-    used: list[Column], cells: Array, counts: Array | None, metric: Metric, scale: str | None
+    used: list[Column],
+    cells: Array,
+    counts: Array | None,
+    metric: Metric,
+    scale: str | None,
+    is_canonical: bool,
 ) -> Coding:
     reason = None
     if scale == "auto" and (metric in ("cosine", "precomputed") or is_pairwise(metric)):
         scale, reason = None, f"the metric is {metric_name(metric)}"
     are_numbers = all(column.role in ("measurement", "rating") for column in used)
     if scale != "auto" and are_numbers and not np.isnan(cells).any():
-        coding: Coding = Scaling.learn(cells, scale, counts)
+        coding: Coding = Scaling.learn(cells, scale, counts, is_canonical)
     else:
-        rows = expanded_rows(counts, len(cells), _ROWS_TO_LEARN_FROM)
-        coding = Mixing.learn(used, cells[rows], scale, metric)
+        rows = rows_to_learn_from(cells, counts, _ROWS_TO_LEARN_FROM, is_canonical)
+        coding = Mixing.learn(used, rows, scale, metric, is_canonical)
     return replace(coding, reason=reason) if reason else coding

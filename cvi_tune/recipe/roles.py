@@ -12,13 +12,12 @@ from ..objectives import Array, Metric, is_pairwise, metric_name
 from ..output.text import counted, listed
 from ..table.size_limits import TableError
 from ..table.table import Table, level_of
-from .column import ASKED, LEVELS, NUMBERS, ROLES, Column
+from .column import ASKED, LEVELS, MOST_LEVELS, NUMBERS, ROLES, Column
 from .identifiers import FEW_VALUES, are_dates, are_row_numbers, are_whole
 from .names import LATITUDES, LONGITUDES, are_axes, is_named_as_id, words_of
 
 IDENTIFIER = "row numbers or IDs"
 LABELLING = "named like a labelling"
-_MOST_LEVELS = 50
 _SPELLINGS = 1000
 _ALIASES = {"skewed amount": "amount", "left out": "ignore"}
 _LABELLINGS = {"class", "label", "labels", "cluster", "target"}
@@ -167,7 +166,7 @@ def _count_levels(
 
 
 def _commonest(levels: Counter[str]) -> tuple[str, ...]:
-    return tuple(sorted(sorted(levels, key=lambda level: (-levels[level], level))[:_MOST_LEVELS]))
+    return tuple(sorted(sorted(levels, key=lambda level: (-levels[level], level))[:MOST_LEVELS]))
 
 
 def _places(

@@ -11,7 +11,7 @@ from ..objectives import Array, Matrix, Metric
 from .coding import Coding
 from .column import ASKED
 from .names import suggest_one_unit
-from .weights import expanded_rows
+from .weights import rows_to_learn_from
 
 SCALES = ("standard", "robust", "auto", "none")
 _DOMINANT_SHARE = 0.98
@@ -55,10 +55,12 @@ class Scaling(Coding):
     divisor: Array | None = None
 
     @classmethod
-    def learn(cls, X: Matrix, scale: str | None, counts: Array | None = None) -> "Scaling":
+    def learn(
+        cls, X: Matrix, scale: str | None, counts: Array | None, is_canonical: bool
+    ) -> "Scaling":
         if scale is None:
             return cls(None, ASKED)
-        X = _thinned(X, counts)
+        X = rows_to_learn_from(X, counts, _ROWS_FOR_STATISTICS, is_canonical)
         shift, divisor = mean_and_deviation(X)
         if scale == "robust":
             low, shift, high = _quartiles(X)
@@ -74,12 +76,6 @@ class Scaling(Coding):
         if self.shift is None:
             return X @ sparse.diags_array(1 / self.divisor)
         return (X - self.shift) / self.divisor
-
-
-def _thinned(X: Matrix, counts: Array | None = None) -> Matrix:
-    if counts is None and X.shape[0] <= _ROWS_FOR_STATISTICS:
-        return X
-    return X[expanded_rows(counts, X.shape[0], _ROWS_FOR_STATISTICS)]
 
 
 def mean_and_deviation(X: Matrix) -> tuple[Array, Array]:
@@ -103,7 +99,7 @@ def _quartiles(X: Matrix) -> Array:
 
 
 def warn_if_one_column_dominates(X: Matrix, columns: list[Any] | None) -> None:
-    variance = mean_and_deviation(_thinned(X))[1] ** 2
+    variance = mean_and_deviation(rows_to_learn_from(X, None, _ROWS_FOR_STATISTICS, False))[1] ** 2
     if np.count_nonzero(variance) < 2:
         return
     column = int(variance.argmax())

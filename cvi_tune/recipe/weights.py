@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ..objectives import Array
+from ..objectives import Array, Matrix, row_order
 
 
 def counts_of(weights: Any, n_rows: int, name: str = "sample_weight") -> Array | None:
@@ -37,6 +37,16 @@ def counts_of(weights: Any, n_rows: int, name: str = "sample_weight") -> Array |
         n_draws = round(values.sum() ** 2 / (values @ values))
         values = np.diff(np.round(np.cumsum(values) * n_draws / values.sum()), prepend=0)
     return None if (values == 1).all() else values.astype(np.int64)
+
+
+def rows_to_learn_from(X: Matrix, counts: Array | None, most: int, is_canonical: bool) -> Matrix:
+    """The expanded table, or ``most`` of its rows."""
+    if counts is None and X.shape[0] <= most:
+        return X
+    if not is_canonical:
+        return X[expanded_rows(counts, X.shape[0], most)]
+    order = row_order(X, counts)
+    return X[order[expanded_rows(None if counts is None else counts[order], len(order), most)]]
 
 
 def expanded_rows(counts: Array | None, n_rows: int, most: int) -> Array:

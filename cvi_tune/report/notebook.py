@@ -7,7 +7,6 @@ from typing import Any
 from ..output.wording import (
     cluster_in_words,
     drivers_in_words,
-    verdict_in_words,
 )
 from ..plots.of_result import draw_result
 from ..plots.style import detached_axes
@@ -30,7 +29,7 @@ def summary_html(result: Result) -> str:
     summary = tag(
         "div",
         tag("p", tag("b", answer(result))),
-        tag("p", verdict_in_words(result.choice.verdict, result.confidence)),
+        tag("p", result.verdict_text),
         *(_described(cluster, result.account.row_word) for cluster in result.profile.clusters),
         tag("p", f"The clusters differ most in {drivers}." if drivers else ""),
         tag("p", tag("b", "The shortlist."), " choose(trial) makes one the result."),

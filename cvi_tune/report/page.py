@@ -16,7 +16,6 @@ from .. import __version__
 from ..output.colours import CLUSTER_COLOURS
 from ..output.files import check_outputs, whole_file
 from ..output.text import counted, printable
-from ..output.wording import verdict_in_words
 from ..result.facts import shortlist_facts
 from ..result.projection import plane_of, view_limits
 from ..result.result import Result
@@ -69,7 +68,7 @@ def _page(result: Result) -> str:
     return Template(_asset("page.html")).substitute(
         title=joined([choice.headline()]),
         answer=joined([answer(result)]),
-        verdict=joined([verdict_in_words(choice.verdict, result.confidence), *choice.failures]),
+        verdict=joined([result.verdict_text, *choice.failures]),
         cards=joined(parts[0] for parts in described.values()),
         drivers=joined(parts[1] for parts in described.values()),
         details=joined(parts[2] for parts in described.values()),

@@ -6,7 +6,7 @@ import pandas as pd
 
 from ..output.colours import CLUSTER_COLOURS
 from ..output.text import counted, figure, percent, shortened
-from ..output.wording import rule_in_words, trait_in_words
+from ..output.wording import rule_in_words, stability_in_words, trait_in_words
 from ..result.excerpt import Excerpt
 from ..result.profile import Profile
 from .markup import Markup, joined, table, tag
@@ -33,7 +33,7 @@ def cards(profile: Profile, n_noise: int) -> Markup:
 
 def _card(cluster: Facts) -> Markup:
     number, rule, stability = cluster["cluster"], cluster["rule"], cluster["stability"]
-    word = "stable" if stability >= 0.75 else "fairly stable" if stability >= 0.6 else "unstable"
+    word = stability_in_words(cluster)
     size = f"{counted(cluster['size'], 'row')} ({percent(cluster['share'])})"
     parts = [
         tag("h3", badge(number), tag("bdi", cluster["name"])),

@@ -4,7 +4,6 @@ from typing import Any
 
 import numpy as np
 
-from ..output.wording import verdict_in_words
 from .nesting import nesting, nesting_in_words
 from .result import Result
 
@@ -41,7 +40,7 @@ def facts_of(result: Result) -> Facts:
         "structure": choice.structure,
         "verdict": choice.verdict,
         "confidence": result.confidence,
-        "verdict_text": verdict_in_words(choice.verdict, result.confidence),
+        "verdict_text": result.verdict_text,
         "failures": choice.failures,
         "row_word": result.account.row_word,
         "geometry": choice.geometry,

@@ -32,7 +32,10 @@ class Recurrence:
             self._resamples.append((points, list(map(_branches, trees))))
 
     def __call__(self, labels: Array, k: int) -> Array:
-        """Each cluster's best Jaccard index, averaged over the resamples that hold any of it."""
+        """Each cluster's best Jaccard index, averaged over the resamples that hold any of it.
+
+        Any point matches itself, so the first shared point counts for nothing.
+        """
         total, count = np.zeros((2, k))
         for points, trees in self._resamples:
             best = np.zeros(k)
@@ -40,7 +43,8 @@ class Recurrence:
                 running = np.zeros((len(order) + 1, k), np.int32)
                 np.cumsum(labels[points[order], None] == np.arange(k), axis=0, out=running[1:])
                 shared = running[stop] - running[start]
-                jaccard = shared / (running[-1] + (stop - start)[:, None] - shared)
+                either = running[-1] + (stop - start)[:, None] - shared
+                jaccard = (shared - 1) / np.maximum(either - 1, 1)
                 best = np.maximum(best, jaccard.max(axis=0))
             total, count = total + best, count + (running[-1] > 0)
         return total / np.maximum(count, 1)

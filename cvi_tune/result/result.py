@@ -12,6 +12,7 @@ from ..model.jury import Jury
 from ..model.labeller import Labeller
 from ..model.model import Model
 from ..objectives import Array, Matrix
+from ..output.wording import verdict_in_words
 from ..points.dataset import Dataset
 from ..points.points import Points
 from ..recipe.account import Account, column_table
@@ -95,11 +96,11 @@ class Result:
 
     @cached_property
     def confidence(self) -> float:
-        (trials, _, _, algorithms), labels_of = self.choice.rivals, self.partitions.as_scored
-        rivals = zip(algorithms[:_MOST_RIVALS], map(labels_of, trials.tolist()), strict=False)
-        return self.judge.confidence(
-            self.choice.row["algorithm"], labels_of(self.choice.number), rivals
-        )
+        return confidence_in(self.choice, self.judge, self.partitions)
+
+    @property
+    def verdict_text(self) -> str:
+        return verdict_in_words(self.choice.verdict, self.confidence, self.profile.clusters)
 
     @cached_property
     def labels(self) -> Array:
@@ -132,3 +133,9 @@ class Result:
         names = [cluster["name"] for cluster in self.profile.clusters]
         shares = np.roll(np.bincount(self.labels + 1), -1) / len(self.labels)
         return Model(self.recipe, Jury.of(self.labeller, self.points), names, shares)
+
+
+def confidence_in(choice: Choice, judge: Judge, partitions: Partitions) -> float:
+    (trials, _, _, algorithms), labels_of = choice.rivals, partitions.as_scored
+    rivals = zip(algorithms[:_MOST_RIVALS], map(labels_of, trials.tolist()), strict=False)
+    return judge.confidence(choice.row["algorithm"], labels_of(choice.number), rivals)

@@ -14,13 +14,13 @@ from optuna import Study
 from ..objectives import Array, ValleyGeometry, check_selector
 from ..points.cores import one_blas_thread
 from ..points.dataset import Dataset
-from ..result.result import Result
+from ..result.partitions import Partitions
+from ..result.result import Result, confidence_in
 from ..study.format import VERDICT, stored_labels
 from ..study.planning.limits import check_count, most_clusters
 from ..study.planning.sampler import Scheduled
 from ..study.planning.settings import every_setting
 from ..study.reading.choice import Choice, read_choice
-from ..study.reading.verdict import LEAST_SEGMENT_SHARE
 from ..study.running.binding import bind
 from ..study.running.creation import create_study
 from ..study.running.judge import Judge
@@ -62,7 +62,7 @@ class Run:
     def search(self, problem: Problem, dataset: Dataset, study: Study) -> tuple[Problem, Result]:
         """Run the study, and again on a wider default range while the choice presses on its top."""
         with one_blas_thread():
-            problem, judge = bind(problem, dataset, study), None
+            (problem, dataset), judge = bind(problem, dataset, study), None
             while True:
                 runner = self._run(problem, study)
                 with without_joblib():
@@ -72,6 +72,9 @@ class Run:
                 if not (wider := self._wider(problem, study, choice)):
                     break
                 problem = wider
+            if _is_too_fine(choice, judge, problem):
+                study.set_user_attr(VERDICT, verdict := verdict | {"few_clusters": True})
+                choice = read_choice(study, self.selector, keep=problem.admits)
             for failure in runner.failures:
                 warnings.warn(failure, UserWarning, stacklevel=3)
             choice = replace(
@@ -92,9 +95,8 @@ class Run:
                 self._run(part, study := self.new_study(part))
             if verdict.get("least_segment"):
                 share = len(rows) / (problem.points.n_rows * problem.points.rows_each)
-                study.set_user_attr(
-                    VERDICT, verdict | {"least_segment": share * verdict["least_segment"]}
-                )
+                verdict = verdict | {"least_segment": share * verdict["least_segment"]}
+            study.set_user_attr(VERDICT, verdict)
             return stored_labels(read_choice(study, self.selector).trial)
         except ValueError:
             return np.full(len(rows), -1)
@@ -130,6 +132,18 @@ def _verdict(judge: Judge, problem: Problem) -> dict[str, Any]:
     """In a continuum, only segments of usable size are chosen. The paper's choice is left alone."""
     verdict: dict[str, Any] = {"verdict": judge.verdict}
     if judge.verdict == "continuum" and isinstance(problem.geometry, ValleyGeometry):
-        points = problem.points
-        verdict["least_segment"] = LEAST_SEGMENT_SHARE * points.n_rows * points.rows_each
+        points, share = problem.points, judge.constants.least_segment_share
+        verdict["least_segment"] = share * points.n_rows * points.rows_each
     return verdict
+
+
+def _is_too_fine(choice: Choice, judge: Judge, problem: Problem) -> bool:
+    """Whether the choice has many clusters, and little to show for them."""
+    c = judge.constants
+    return (
+        c.is_joint
+        and isinstance(problem.geometry, ValleyGeometry)
+        and choice.row["k"] > c.most_segments
+        and confidence_in(choice, judge, Partitions(choice.trials, problem.points))
+        < c.low_confidence
+    )

@@ -4,6 +4,7 @@ from .answers import Answers, Tally
 from .cloud import Cloud
 from .coordinates import coordinates, principal_scores, unit_rows
 from .globe import off_globe, on_globe, radians_per_unit
+from .order import column_order, row_order
 from .repeats import distinct_rows, row_keys
 from .rounding import FEW_ROWS
 from .space import Space, placed
@@ -14,6 +15,7 @@ __all__ = [
     "Cloud",
     "Space",
     "Tally",
+    "column_order",
     "coordinates",
     "distinct_rows",
     "off_globe",
@@ -22,5 +24,6 @@ __all__ = [
     "principal_scores",
     "radians_per_unit",
     "row_keys",
+    "row_order",
     "unit_rows",
 ]

@@ -30,7 +30,8 @@ class Tally:
     def __init__(self, answers: Answers) -> None:
         indicators = [np.unique(codes[codes >= 0])[:, None] == codes for codes in answers.levels.T]
         column = np.repeat(np.arange(len(indicators)), list(map(len, indicators)))
-        self.n_levels, self.same_column = len(column), column[:, None] == column
+        self.column, self.n_levels = column, len(column)
+        self.same_column = column[:, None] == column
         self.level_votes, self.number_votes = answers.level_votes[column], answers.number_votes
         is_present = ~np.isnan(answers.numbers.T)
         n_present = np.maximum(is_present.sum(axis=1, keepdims=True), 1)
@@ -40,7 +41,20 @@ class Tally:
         self.floor = answers.grain + 1e-3 * numbers.var(axis=1) + 1e-12
         totals = self.table[: self.n_levels].sum(axis=1)
         self.shares = totals / (totals @ self.same_column)
+        free_levels = self.level_votes @ (1 - 1 / self.same_column.sum(axis=0))
+        self.n_parameters = float(free_levels + self.number_votes.sum())
 
     def split(self, sums: Array) -> list[Array]:
         """For each class: its levels' counts, and its numbers' counts, sums and sums of squares."""
         return [sums[:, : self.n_levels], *np.hsplit(sums[:, self.n_levels :], 3)]
+
+    def gain(self, sums: Array, size: Array) -> float:
+        """What these classes gain over one, in log likelihood for each row."""
+        counts, mass, total, squares = self.split(sums)
+        shares = np.maximum(counts, 1e-9) / np.maximum(counts @ self.same_column, 1e-9)
+        by_level = (counts * np.log(shares / self.shares)).sum(axis=0) @ self.level_votes
+        n_present = np.maximum(mass.sum(axis=0), 1)
+        before = squares.sum(axis=0) / n_present + self.floor
+        after = before - (total**2 / (mass + 1e-9)).sum(axis=0) / n_present
+        by_number = (n_present * np.log(before / after)) @ self.number_votes / 2
+        return float(by_level + by_number) / size.sum()

@@ -1,5 +1,7 @@
 """Dense Euclidean coordinates of a modest width, for any kind of data."""
 
+from collections.abc import Callable
+
 import numpy as np
 from scipy import sparse
 from sklearn.preprocessing import normalize
@@ -20,15 +22,15 @@ def unit_rows(X: Matrix) -> Matrix:
     return X / np.where(length > 0, length, 1)[:, None]
 
 
-def coordinates(rows: Matrix) -> Array:
+def coordinates(rows: Matrix, rounded: Callable[[Array], Array] = np.asarray) -> Array:
     """Centred coordinates of about unit size. Wide rows keep their main principal components."""
     if sparse.issparse(rows):
         rows = rows[:, np.unique(rows.indices)]
         if rows.shape[1] > MAX_COLUMNS:
             left, singular, _ = randomized_svd(rows, MAX_COLUMNS, random_state=0)
-            return _unit_size(left * singular)
+            return rounded(_unit_size(left * singular))
         rows = rows @ np.eye(rows.shape[1])
-    points = _unit_size(informative_columns(rows))
+    points = rounded(_unit_size(informative_columns(rows)))
     return principal_scores(points, MAX_COLUMNS) if points.shape[1] > MAX_COLUMNS else points
 
 

@@ -14,8 +14,9 @@ from .cloud import Cloud
 from .coordinates import MAX_COLUMNS, coordinates, coordinates_from_distances, unit_rows
 from .globe import on_globe, radians_per_unit
 from .graph import Graph, GraphCloud
+from .order import column_order, row_order, without_last_bits
 from .remote import remote_points
-from .repeats import distinct_rows
+from .repeats import distinct_rows, row_keys
 from .rounding import unround
 
 
@@ -31,7 +32,8 @@ class Space:
 
     ``blur`` moves each row to where it might lie if its cells were exact measurements,
     ``answers`` holds the cells where some are categories, and ``aside`` marks more rows to
-    set aside.
+    set aside. Unless ``is_canonical``, the points depend a little on the order of the table, as
+    they do in versions 1 and 2 of the valley geometry.
     """
 
     def __init__(
@@ -41,7 +43,9 @@ class Space:
         blur: Array | None = None,
         answers: Answers | None = None,
         aside: Array | None = None,
+        is_canonical: bool = True,
     ) -> None:
+        self.is_canonical = is_canonical
         self.rows = placed(X, metric)
         self.metric: Metric = "euclidean" if metric in ("cosine", "haversine") else metric
         self.precomputed = metric == "precomputed"
@@ -57,7 +61,7 @@ class Space:
             part = self.rows[np.ix_(rows, rows) if self.precomputed else rows]
         blur = None if self.blur is None else self.blur[rows]
         answers = self.answers and self.answers.of_rows(rows)
-        space = type(self)(part, self.metric, blur, answers)
+        space = type(self)(part, self.metric, blur, answers, is_canonical=self.is_canonical)
         space.aside = self.aside[rows]
         if is_pairwise(self.metric):
             space.pair_distances = self.pair_distances[np.ix_(rows, rows)]
@@ -79,9 +83,16 @@ class Space:
         """Dense coordinates of some rows, between which straight lines stand for the metric."""
         if self.is_graph:
             return self._graph.points[rows]
-        if self.has_own_coordinates:
-            return coordinates(self.rows[rows])
-        return coordinates_from_distances(self._matrix, rows)
+        if not self.has_own_coordinates:
+            return coordinates_from_distances(self._matrix, rows)
+        if self.is_canonical:
+            return coordinates(self.rows[rows][:, self._columns], without_last_bits)
+        return coordinates(self.rows[rows])
+
+    @cached_property
+    def _columns(self) -> Array:
+        """The canonical order, from the distinct rows, since repeats need not count."""
+        return column_order(self.rows[np.unique(row_keys(self.rows), return_index=True)[1]])
 
     @property
     def _matrix(self) -> Array:
@@ -94,7 +105,8 @@ class Space:
 
     @cached_property
     def _blurred(self) -> "Space":
-        return Space(self.rows + self.blur, self.metric, None, self.answers, self.aside)
+        rows = self.rows + self.blur
+        return Space(rows, self.metric, None, self.answers, self.aside, self.is_canonical)
 
     def check_spread(self) -> None:
         if not self._has_spread:
@@ -113,7 +125,15 @@ class Space:
     def _distinct(self) -> tuple[Array, Array]:
         if self.is_graph:
             return np.arange(self.n_rows), np.arange(self.n_rows)
-        return distinct_rows(self.rows, self.precomputed)
+        if not self.is_canonical:
+            return distinct_rows(self.rows, self.precomputed)
+        if not (self.precomputed or sparse.issparse(self.rows)):
+            return distinct_rows(self.rows[:, self._columns], False)
+        first, group = distinct_rows(self.rows, self.precomputed)
+        order = (
+            np.argsort(self.rows.sum(1)[first]) if self.precomputed else row_order(self.rows[first])
+        )
+        return first[order], np.argsort(order)[group]
 
     @property
     def n_distinct(self) -> int:

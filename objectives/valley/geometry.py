@@ -1,19 +1,30 @@
 """Measuring a partition on the terrain and by the line test."""
 
 from dataclasses import dataclass
-from functools import partial
 from typing import Any, ClassVar
 
 import numpy as np
 
+from .._compat.valley import Formulas1, Formulas2, Version1, Version2
 from .._labels import DegeneratePartitionError, Partition, cluster_rows
 from .._scores import Geometry, Scorer, Scores
 from .._types import Array
 from ..space import Space
-from .fit import fit_factor, fit_for
-from .formulas import Clusters, evidence, first_objectives, objectives
+from .clusters import Clusters, Formulas
+from .constants import Version, Version3
+from .formulas import Formulas3
 from .line_tests import LineTests
 from .terrain import Terrain
+
+_VERSIONS: dict[int, tuple[Any, Version]] = {
+    1: (Formulas1, Version1()),
+    2: (Formulas2, Version2()),
+    3: (Formulas3, Version3()),
+}
+
+
+def constants_of(version: int) -> Version:
+    return _VERSIONS[version][1]
 
 
 @dataclass(frozen=True)
@@ -22,39 +33,54 @@ class ValleyGeometry(Geometry):
 
     Parameters
     ----------
-    version : 1 or 2
+    version : 1, 2 or 3
         Of the formulas. A stored study always resumes with the version that it began with.
     """
 
     name: ClassVar[str] = "valley"
 
-    version: int = 2
+    version: int = 3
 
     def __post_init__(self) -> None:
-        if self.version not in (1, 2):
+        if self.version not in tuple(_VERSIONS):
             raise ValueError(
-                f"Unknown version {self.version!r} of the valley geometry. Use 1 or 2, or upgrade "
-                "cvi-tune."
+                f"Unknown version {self.version!r} of the valley geometry. Use 1, 2 or 3, or "
+                "upgrade cvi-tune."
             )
+
+    @property
+    def is_canonical(self) -> bool:
+        return self.version >= 3
 
     def settings(self) -> dict[str, Any]:
         return {"name": self.name} if self.version == 1 else super().settings()
 
     def bind(self, space: Space) -> Scorer:
         space.check_spread()
-        return _ValleyScorer(space.blurred, self.version)
+        space, (formulas, constants) = space.blurred, _VERSIONS[self.version]
+        return ValleyScorer(space, formulas(space, constants), constants)
 
 
-class _ValleyScorer(Scorer):
-    def __init__(self, space: Space, version: int) -> None:
+class ValleyScorer(Scorer):
+    def __init__(self, space: Space, formulas: Formulas, constants: Version) -> None:
         super().__init__(space)
-        self.terrain = Terrain(space.cloud)
-        self.line_tests = LineTests(space.cloud.points, self.terrain.height)
-        self.fit = None if version == 1 else fit_for(space)
+        self.terrain = Terrain(space.cloud, constants.measuring)
+        self.line_tests = LineTests(space.cloud.points, self.terrain.height, constants.measuring)
+        self.formulas, self.constants = formulas, constants
+
+    def _outlying(self, sizes: Array) -> Array:
+        """A few clusters so small that most of their links must leave them count as noise."""
+        is_tiny = 2 * sizes <= self.terrain.links.shape[1]
+        are_few = sizes[is_tiny].sum() <= self.constants.most_outlying * sizes.sum()
+        return is_tiny & are_few & (np.count_nonzero(~is_tiny) >= 2)
 
     def measure(self, partition: Partition) -> Scores:
-        terrain, dimension = self.terrain, self.space.cloud.dimension
+        terrain = self.terrain
         labels, present = _without_empty_clusters(self.space.to_points(partition.codes))
+        given = np.bincount(labels + 1)[1:]
+        if (is_outlying := self._outlying(given)).any():
+            labels = np.where(np.append(is_outlying, True)[labels], -1, labels)
+            labels, present = _without_empty_clusters(labels)[0], present[~is_outlying]
         filled = terrain.lend_labels(labels)
         size, links, members = (
             np.bincount(filled),
@@ -69,6 +95,8 @@ class _ValleyScorer(Scorer):
             second = terrain.basins.second_mass(filled)
         clusters = Clusters(
             size=size,
+            n_given=len(given),
+            smallest=int(given.min() if is_outlying.any() else size.min()),
             kept=np.bincount(labels[labels >= 0]),
             graph_margin=below / size,
             dip=np.fmin.reduce(lines.dip, axis=1),
@@ -76,11 +104,7 @@ class _ValleyScorer(Scorer):
             graph_gap=second / size,
             line_gap=lines.gap,
         )
-        if self.fit is None:
-            found = first_objectives(clusters, dimension)
-        else:
-            sums = np.array([self.fit.table[:, rows].sum(axis=1) for rows in members])
-            found = objectives(clusters, dimension, partial(fit_factor, self.fit, sums, size))
+        found = self.formulas(clusters, members)
 
         k = len(partition.names)
         pairs = np.full((k, k), np.nan)
@@ -93,7 +117,7 @@ class _ValleyScorer(Scorer):
             cluster_compactness=np.bincount(present, found.cluster_compactness, k),
             cluster_separability=np.bincount(present, found.cluster_separability, k),
             pair_separability=pairs,
-            evidence=evidence(clusters, terrain.n_neighbours),
+            evidence=clusters.evidence(terrain.n_neighbours, self.constants.chance),
         )
 
 

@@ -8,10 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from .._types import Array
+from .constants import MEASURING, Measuring
 
 _GRID = np.linspace(0, 1, 17, dtype=np.float32)[:, None]
-_BLOB_LIMIT = 4.0
-_SHRINKAGE = 0.3
 
 
 class Group:
@@ -24,15 +23,16 @@ class Group:
         self.offsets = points - self.centre
         self.scatter = self.offsets.T @ self.offsets
 
-    @property
-    def is_blob(self) -> bool:
+    def is_blob(self, constants: Measuring) -> bool:
         """Whether the centre lies among the points. A line from a ring's centre means nothing."""
         if self.size < 3:
             return False
-        count, middle = min(10, self.size // 2), self.size // 2
+        count, middle = min(constants.blob_neighbours, self.size // 2), self.size // 2
         squared = np.einsum("ij,ij->i", self.offsets, self.offsets)
         closest = np.partition(squared, count - 1)[:count]
-        return bool(closest.sum() < count * _BLOB_LIMIT * np.partition(self.height, middle)[middle])
+        return bool(
+            closest.sum() < count * constants.blob_limit * np.partition(self.height, middle)[middle]
+        )
 
 
 class Dips(NamedTuple):
@@ -46,7 +46,9 @@ class Dips(NamedTuple):
         return np.maximum(0.0, self.depth - errors / np.sqrt(self.support + 1))
 
 
-def discriminant_dips(pairs: list[tuple[Group, Group]]) -> Dips:
+def discriminant_dips(
+    pairs: list[tuple[Group, Group]], shrinkage: float = MEASURING.shrinkage
+) -> Dips:
     """The dips along Fisher's direction, with the pooled scatter shrunk toward a sphere.
 
     Each point is left out of its own centre and of the scatter, by the Sherman-Morrison formula.
@@ -55,9 +57,9 @@ def discriminant_dips(pairs: list[tuple[Group, Group]]) -> Dips:
     between = np.array([first.centre - second.centre for first, second in pairs])
     scatter = np.array([first.scatter + second.scatter for first, second in pairs])
     width = between.shape[1]
-    sphere = _SHRINKAGE * np.einsum("pii->p", scatter) / width + 1e-12 * (between**2).sum(axis=1)
+    sphere = shrinkage * np.einsum("pii->p", scatter) / width + 1e-12 * (between**2).sum(axis=1)
     sphere[sphere == 0] = 1  # both groups are one spot, which gives no dip
-    inverse = np.linalg.inv((1 - _SHRINKAGE) * scatter + sphere[:, None, None] * np.eye(width))
+    inverse = np.linalg.inv((1 - shrinkage) * scatter + sphere[:, None, None] * np.eye(width))
     direction = np.einsum("pij,pj->pi", inverse, between)
 
     sides = [(own.offsets, p) for p, pair in enumerate(pairs) for own in pair]
@@ -67,7 +69,7 @@ def discriminant_dips(pairs: list[tuple[Group, Group]]) -> Dips:
     sign = np.repeat(np.tile([1.0, -1.0], len(pairs)), sizes)
     along *= sign
     pull = np.repeat(1 / (sizes - 1), sizes)
-    weight = (1 + pull) * (1 - _SHRINKAGE)
+    weight = (1 + pull) * (1 - shrinkage)
     refit = (leverage + along / 2) * (along - pull * leverage)
     refit *= weight / np.maximum(1 - weight * leverage, 1e-3)
     half = np.repeat(np.vecdot(between, direction) / 2, sizes[::2] + sizes[1::2])

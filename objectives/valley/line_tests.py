@@ -8,6 +8,7 @@ from scipy.spatial.distance import cdist
 
 from .._types import Array
 from ..space.repeats import counting_keys
+from .constants import Measuring
 from .inner_gaps import inner_gaps
 from .line import Group, discriminant_dips
 
@@ -20,8 +21,8 @@ class LineResults(NamedTuple):
 
 
 class LineTests:
-    def __init__(self, points: Array, height: Array) -> None:
-        self.points, self.height = points, height
+    def __init__(self, points: Array, height: Array, constants: Measuring) -> None:
+        self.points, self.height, self.constants = points, height, constants
         self._point_keys = counting_keys(len(points))
         self._clusters: dict[int, tuple[Array, float, bool]] = {}
         self._dips: dict[tuple[int, int], float] = {}
@@ -32,20 +33,21 @@ class LineTests:
             rows = members[cluster]
             return Group(self.points.take(rows, axis=0), self.height[rows])
 
+        c = self.constants
         keys = [int(self._point_keys[rows].sum()) for rows in members]
         if new := [cluster for cluster, key in enumerate(keys) if key not in self._clusters]:
-            for cluster, gap in zip(new, inner_gaps(list(map(group, new))), strict=True):
-                self._clusters[keys[cluster]] = group(cluster).centre, gap, group(cluster).is_blob
+            for cluster, gap in zip(new, inner_gaps(list(map(group, new)), c), strict=True):
+                own = group(cluster)
+                self._clusters[keys[cluster]] = own.centre, gap, own.is_blob(c)
         centres, gaps, is_blob = zip(*(self._clusters[key] for key in keys), strict=True)
 
         # A fixed order, so that rounding cannot depend on which partition came first.
-        touching = _neighbouring_pairs(links, np.array(centres))
+        touching = _neighbouring_pairs(links, np.array(centres), c.most_linked_clusters)
         pairs = [(a, b) if keys[a] < keys[b] else (b, a) for a, b in touching]
         untested = [(a, b) for a, b in pairs if (keys[a], keys[b]) not in self._dips]
         if untested := [(a, b) for a, b in untested if is_blob[a] and is_blob[b]]:
-            depths = discriminant_dips([(group(a), group(b)) for a, b in untested]).beyond_chance(
-                0.5
-            )
+            found = discriminant_dips([(group(a), group(b)) for a, b in untested], c.shrinkage)
+            depths = found.beyond_chance(c.margin_errors)
             self._dips.update(zip(((keys[a], keys[b]) for a, b in untested), depths, strict=True))
         dips = np.full((len(keys), len(keys)), np.nan)
         for a, b in pairs:
@@ -53,12 +55,12 @@ class LineTests:
         return LineResults(np.array(gaps), dips)
 
 
-def _neighbouring_pairs(links: Array, centres: Array) -> list[list[int]]:
-    """Each cluster with the nearest by centre, and with the three it is most linked to."""
+def _neighbouring_pairs(links: Array, centres: Array, count: int) -> list[list[int]]:
+    """Each cluster with the nearest by centre, and with the ``count`` that it is most linked to."""
     everyone = np.arange(len(links))[:, None]
     outward = np.where(np.eye(len(links), dtype=bool), 0, links)
     apart = cdist(centres, centres) + np.diag(np.full(len(links), np.inf))
-    most_linked = np.lexsort((apart, -outward))[:, :3]
+    most_linked = np.lexsort((apart, -outward))[:, :count]
     paired = np.zeros(links.shape, bool)
     paired[everyone, most_linked] = outward[everyone, most_linked] > 0
     paired[everyone[:, 0], apart.argmin(axis=1)] = True

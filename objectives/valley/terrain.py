@@ -7,23 +7,26 @@ from scipy.sparse.csgraph import minimum_spanning_tree
 from .._types import Array
 from ..space import Cloud
 from .basins import Basins
-
-_LINKS = 10
+from .constants import MEASURING, Measuring
 
 
 class Terrain:
     """Heights of the points, and the spanning tree that holds every saddle between them."""
 
-    def __init__(self, cloud: Cloud) -> None:
-        self.cloud = cloud
+    def __init__(self, cloud: Cloud, constants: Measuring = MEASURING) -> None:
+        self.cloud, c = cloud, constants
         n_points = len(cloud)
-        # Too few neighbours see chance gaps, above all along a curve or a sheet.
-        enough = 15 if cloud.dimension < 2.5 and n_points >= 200 else 10
-        count = int(np.clip(max(np.sqrt(n_points) / 3, min(enough, n_points / 10)), 3, 30))
+        is_sheet = cloud.dimension < c.sheet_dimension and n_points >= c.sheet_points
+        enough = c.sheet_neighbours if is_sheet else c.usual_neighbours
+        wanted = max(
+            np.sqrt(n_points) / c.neighbour_divisor,
+            min(enough, n_points / c.points_for_a_neighbour),
+        )
+        count = int(np.clip(wanted, c.fewest_neighbours, c.most_neighbours))
         self.n_neighbours = count = min(count, cloud.neighbours.point.shape[1])
         squared = cloud.neighbours.distance[:, :count] ** 2
         near = cloud.neighbours.point[:, :count]
-        self.links = np.ascontiguousarray(cloud.neighbours.point[:, : min(count, _LINKS)])
+        self.links = np.ascontiguousarray(cloud.neighbours.point[:, : min(count, c.links)])
         # On a line one chance gap parts all neighbours, and the line test sees all there is.
         self.is_line = np.linalg.matrix_rank(np.atleast_2d(np.cov(cloud.points.T)), rtol=1e-10) < 2
 

@@ -12,7 +12,7 @@ from optuna.trial import FrozenTrial, TrialState
 from ...objectives import pareto_front, t_index
 from ..format import METRIC_NAMES, STRAYS, VERDICT, algorithm_of, claimed_key, read_record
 from ..planning.settings import Setting
-from .verdict import makes_segments
+from .verdict import favoured
 
 TrialFilter = Callable[[FrozenTrial], bool]
 
@@ -22,7 +22,8 @@ def results(study: Study) -> pd.DataFrame:
 
     The columns are algorithm, k, compactness, separability, t, noise (a share of the rows),
     on_front, params and trial. Trials that break a constraint are left out. Where a
-    ClusterSearch found a continuum, partitions into usable segments come first and make the front.
+    ClusterSearch found a continuum or weak evidence, partitions into a few clusters come first and
+    make the front.
     """
     return trial_table(study, None)[0]
 
@@ -37,14 +38,11 @@ def trial_table(study: Study, keep: TrialFilter | None) -> tuple[pd.DataFrame, i
     rows = [_row(trial) for trial, count in zip(usable, strays, strict=True) if count == strays[-1]]
     if not rows:
         raise ValueError(_why_nothing_is_usable(trials))
-    least_rows = study.user_attrs.get(VERDICT, {}).get("least_segment")
-    segments = {
-        trial.number for trial in usable if least_rows and makes_segments(trial, least_rows)
-    }
+    first = favoured(study.user_attrs.get(VERDICT, {}), usable)
     # Trial numbers come last, because they depend on timing where processes share a study.
     rows.sort(
         key=lambda row: (
-            row["trial"] not in segments,
+            row["trial"] not in first,
             row["t"],
             -row["separability"],
             -row["compactness"],
@@ -52,7 +50,7 @@ def trial_table(study: Study, keep: TrialFilter | None) -> tuple[pd.DataFrame, i
             repr(row["params"]),
         )
     )
-    n_eligible = sum(row["trial"] in segments for row in rows) or len(rows)
+    n_eligible = sum(row["trial"] in first for row in rows) or len(rows)
     columns = {name: [row[name] for row in rows] for name in rows[0]}
     front = pareto_front(*(columns[name][:n_eligible] for name in METRIC_NAMES))
     columns["on_front"][:n_eligible] = front.tolist()

@@ -1,14 +1,14 @@
 """The verdict as a study stores it."""
 
+import math
 from collections.abc import Iterable
 from typing import Any
 
 from optuna.trial import FrozenTrial
 
+from ...objectives import Verdict
+
 STRUCTURES = {"separate": "strong", "overlapping": "weak", "continuum": "none"}
-_MOST_SEGMENTS = 8
-_MOST_NOISE = 0.05
-LEAST_SEGMENT_SHARE = 0.05
 
 
 def verdict_of(stored: dict[str, Any], trials: Iterable[FrozenTrial]) -> str | None:
@@ -22,11 +22,17 @@ def verdict_of(stored: dict[str, Any], trials: Iterable[FrozenTrial]) -> str | N
     return "continuum" if evidence < 1 else "overlapping" if evidence < 2 else "separate"
 
 
-def makes_segments(trial: FrozenTrial, least_rows: float) -> bool:
-    """Whether a partition of one cloud has a few parts, all of usable size."""
-    attributes = trial.user_attrs
-    return bool(
-        attributes.get("smallest_cluster", 0) >= least_rows
-        and attributes["k"] <= _MOST_SEGMENTS
-        and attributes["noise"] <= _MOST_NOISE
-    )
+def favoured(stored: dict[str, Any], trials: list[FrozenTrial]) -> set[int]:
+    """The trials that the stored verdict narrows the choice to, or none if it leaves it free.
+
+    A continuum gets a few segments of usable size. Weak evidence gets a few clusters, as does a
+    continuum that has no such segments.
+    """
+    few = [t for t in trials if t.user_attrs.get("k", math.inf) <= Verdict.most_segments]
+    segments = [
+        trial
+        for trial in few
+        if trial.user_attrs.get("smallest_cluster", 0) >= stored.get("least_segment", math.inf)
+        and trial.user_attrs["noise"] <= Verdict.most_segment_noise
+    ]
+    return {trial.number for trial in segments or (few if stored.get("few_clusters") else ())}

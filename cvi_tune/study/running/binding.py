@@ -13,10 +13,12 @@ from .creation import prepare_study
 from .problem import Problem
 
 
-def bind(problem: Problem, dataset: Dataset, study: Study) -> Problem:
-    """The problem with the study's formulas and sample. A study of something else is refused."""
+def bind(problem: Problem, dataset: Dataset, study: Study) -> tuple[Problem, Dataset]:
+    """Both with the study's formulas, order and sample. A study of something else is refused."""
     prepare_study(study)
-    theirs = read_record(study).get("geometry", {})
+    if record := read_record(study):
+        dataset = dataset.in_order(record.get("canonical", False))
+    theirs = record.get("geometry", {})
     if isinstance(problem.geometry, ValleyGeometry) and theirs.get("name") == "valley":
         geometry = ValleyGeometry(theirs.get("version", 1))
         problem = problem if geometry == problem.geometry else replace(problem, geometry=geometry)
@@ -24,7 +26,7 @@ def bind(problem: Problem, dataset: Dataset, study: Study) -> Problem:
     sample, ours = write_record(study, _description(problem, dataset))["sample"], dataset.points
     if sample and ours.sample is not None and not np.array_equal(unpack(sample), ours.sample):
         dataset.search_on(unpack(sample))
-    return problem if problem.points is dataset.points else replace(problem, points=dataset.points)
+    return problem.on_points(dataset.points), dataset
 
 
 def _description(problem: Problem, dataset: Dataset) -> dict[str, Any]:
@@ -37,7 +39,8 @@ def _description(problem: Problem, dataset: Dataset) -> dict[str, Any]:
         "geometry": problem.geometry.settings(),
         "metric": metric_name(dataset.metric),
         "scale": dataset.scale,
-        "recipe": dataset.recipe.settings(),
+        "recipe": dataset.recipe.settings(dataset.is_canonical),
+        "canonical": dataset.is_canonical,
         "max_rows": dataset.max_rows,
         "sample": None if dataset.points.sample is None else pack(dataset.points.sample),
         "algorithms": {name: algorithm.describe() for name, algorithm in problem.pool.items()},

@@ -17,7 +17,10 @@ from ...objectives import (
     DegeneratePartitionError,
     Scores,
     ValleyGeometry,
+    constants_of,
     gaps_to_one_cloud,
+    has_two_peaks,
+    row_order,
 )
 from ...points.agreement import agreement, crosstab
 from ...points.points import Points
@@ -25,17 +28,16 @@ from ..planning.coarse_to_fine import survey
 from ..planning.limits import resolve_k
 from .evaluation import codes_of, scores_of
 
-_MOST_ROWS = 12_000
-_CLEAR_VALLEY, _CLEAR_DIP, _PLAIN_VALLEY, _FAINT_VALLEY = 2.0, 1.7, 1.2, 0.33
-_GAP_BESIDE_A_VALLEY, _GAP_ALONE = 1.5, 4.0
-_FULL_MARGIN = 0.35
-
 
 class Judge:
     def __init__(self, points: Points, seed: int) -> None:
+        # Points in the table's own order belong to a study from before version 3.
+        self.geometry = ValleyGeometry() if points.is_canonical else ValleyGeometry(2)
+        self.constants = c = constants_of(self.geometry.version).verdict
         self.rows = np.arange(points.n_rows)
-        if points.n_rows > _MOST_ROWS and not points.is_graph:
-            self.rows = np.sort(np.random.default_rng(0).choice(self.rows, _MOST_ROWS, False))
+        if points.n_rows > c.most_rows and not points.is_graph:
+            order = row_order(points.rows) if points.is_canonical else self.rows
+            self.rows = np.sort(np.random.default_rng(0).choice(order, c.most_rows, False))
             points = points.part(self.rows)
         self.points = work = points.for_sweep(resolve_k(None, points), seed)
         pool = build_pool(None, work.metric, work.n_rows, work.answers is not None)
@@ -45,25 +47,27 @@ class Judge:
             # A search reports its own breakages. The other witnesses still give a verdict.
             with contextlib.suppress(Exception):
                 codes = codes_of(work, pool[name], params)
-                found.append(scores_of(work, ValleyGeometry(), codes))
+                found.append(scores_of(work, self.geometry, codes))
                 self.witnesses.append((name, codes.astype(np.int16)))
         self.verdict = self._verdict(min(found, key=lambda s: s.t)) if found else "continuum"
 
     def _verdict(self, best: Scores) -> str:
-        valley = best.evidence or 0.0
+        valley, c = best.evidence or 0.0, self.constants
         # In a thin cloud one chance gap can look deep, but leaves no dip along a line.
-        has_dips = np.fmin.reduce(best.pair_separability, axis=1).mean() >= 0.5
-        if valley >= (_CLEAR_DIP if has_dips else _CLEAR_VALLEY + min(1.5, 100 / len(self.rows))):
+        has_dips = np.fmin.reduce(best.pair_separability, axis=1).mean() >= c.clear_dip
+        clear = c.clear_valley + min(c.most_for_few_rows, c.few_rows / len(self.rows))
+        if valley >= (c.clear_valley_with_dips if has_dips else clear):
             return "separate"
-        if valley >= _PLAIN_VALLEY or self._categories_agree():
+        if valley >= c.plain_valley or self._categories_agree():
             return "overlapping"
         cloud, is_scaled = self.points.blurred.cloud, not self.points.has_own_coordinates
         # The minor axes that scaling gives to distances are only bends in the major ones.
-        gaps = gaps_to_one_cloud(
-            cloud.points[:, : max(1, round(cloud.dimension)) if is_scaled else None]
-        )
-        beside_a_valley = next(gaps) >= _GAP_BESIDE_A_VALLEY and valley >= _FAINT_VALLEY
-        return "overlapping" if beside_a_valley or next(gaps) >= _GAP_ALONE else "continuum"
+        points = cloud.points[:, : max(1, round(cloud.dimension)) if is_scaled else None]
+        if has_two_peaks(points, c, self.points.blur is not None):
+            return "overlapping"
+        gaps = gaps_to_one_cloud(points, constants_of(self.geometry.version).reference)
+        beside_a_valley = next(gaps) >= c.gap_beside_a_valley and valley >= c.faint_valley
+        return "overlapping" if beside_a_valley or next(gaps) >= c.gap_alone else "continuum"
 
     def _categories_agree(self) -> bool:
         answers = self.points.answers
@@ -81,12 +85,18 @@ class Judge:
                 alike = agreement(labels, other) * np.count_nonzero(other >= 0) / len(other)
                 best[name] = max(best.get(name, 0.0), alike)
         try:
-            scores = scores_of(self.points, ValleyGeometry(), labels)
+            scores = scores_of(self.points, self.geometry, labels)
         except DegeneratePartitionError:
             return 0.0
         margin = np.average(scores.cluster_separability, weights=np.sqrt(scores.sizes))
         support = np.mean(sorted(best.values())[-2:] or [0])
-        return float(support * (1 + 2 * min(1, margin / _FULL_MARGIN)) / 3)
+        c = self.constants
+        confidence = float(support * (1 + 2 * min(1, margin / c.full_margin)) / 3)
+        if self.verdict == "separate" or not c.is_joint:
+            return confidence
+        # It stays below the next word, also when it is rounded to two places.
+        bound = (c.low_confidence if self.verdict == "continuum" else c.high_confidence) - 0.01
+        return bound * math.tanh(confidence / bound)
 
 
 def _gain(answers: Answers, labels: Array) -> float:

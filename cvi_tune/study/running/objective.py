@@ -112,7 +112,7 @@ class Objective:
     def _session_on(self, study: Study) -> Session:
         with self._lock:
             if self._session is None or self._session.study is not study:
-                self._problem = bind(self._problem, self._dataset, study)
+                self._problem, self._dataset = bind(self._problem, self._dataset, study)
                 self._session = Session(self._problem, study)
                 if VERDICT not in study.user_attrs:
                     judge = Judge(self._problem.points, self._problem.seed)
@@ -126,17 +126,24 @@ class Objective:
         sample that it stored.
         """
         if study is not None:
-            self._problem = bind(self._problem, self._dataset, study)
+            self._problem, self._dataset = bind(self._problem, self._dataset, study)
         dataset, partition = self._dataset, stored(trial.user_attrs, "partition")
         if not partition:
             reason = trial.user_attrs.get("reason", "It was not scored by a cvi_tune.Objective.")
             raise ValueError(f"Trial {trial.number} has no partition. {reason}")
-        if partition["data"] != dataset.fingerprint:
+        views = partition["data"], partition["sample"] or dataset.points.view
+        if views != (dataset.fingerprint, dataset.points.view):
+            # A study from before version 3 took the table in its own order.
+            dataset = dataset.in_order(not dataset.is_canonical)
+        if partition["data"] not in (dataset.fingerprint, self._dataset.fingerprint):
             raise ValueError(
                 f"Trial {trial.number} was scored on other data. Pass the rows that the study "
                 "was run on, in the same order."
             )
-        if partition["sample"] not in (None, dataset.points.view):
+        if partition["data"] != dataset.fingerprint or partition["sample"] not in (
+            None,
+            dataset.points.view,
+        ):
             raise ValueError(
                 f"Trial {trial.number} was scored on another sample of the rows. Use the study's "
                 "metric, scale and max_rows, and pass the study: labels(trial, study)."

@@ -60,6 +60,14 @@ class Problem:
         """Whether a scored trial answers this problem. A resumed study may hold others."""
         return algorithm_of(trial) in self.pool and self.evaluator.limits.admit(trial.user_attrs)
 
+    def on_points(self, points: Points) -> "Problem":
+        """The same problem on other points of the same table."""
+        if points is self.points:
+            return self
+        k_range = self.k_range if self.is_k_given else resolve_k(None, points)
+        limits = replace(self.limits, k=self.limits.k and k_range)
+        return replace(self, points=points, k_range=k_range, limits=limits)
+
     def on_part(self, part: Points) -> "Problem":
         """The same problem on some of its points."""
         pool = {name: algorithm for name, algorithm in self.pool.items() if algorithm.can_refit}
@@ -100,7 +108,7 @@ def pose(
     geometry.check_metric(metric)
     if max_rows is not None:
         check_count("max_rows", max_rows, least=100)
-    dataset = Dataset(X, metric, scale, max_rows, roles, sample_weight)
+    dataset = Dataset(X, metric, scale, max_rows, roles, sample_weight, geometry.is_canonical)
     points = dataset.points
     has_categories = points.answers is not None
     pool = build_pool(algorithms, metric, dataset.n_rows, has_categories) if has_pool else {}

@@ -1,0 +1,58 @@
+"""Candidates that are measured once, so that other constants can choose among them cheaply."""
+
+import contextlib
+import warnings
+from typing import NamedTuple
+
+import numpy as np
+from cvi_tune.objectives.valley.classes import Classes, ClassMeasure
+from cvi_tune.objectives.valley.clusters import Clusters
+from cvi_tune.objectives.valley.constants import Version3
+from cvi_tune.objectives.valley.formulas import objectives
+from cvi_tune.objectives.valley.geometry import ValleyScorer
+
+from cvi_tune import Objective
+from cvi_tune.objectives import DegeneratePartitionError, t_index
+from cvi_tune.study.planning.settings import every_setting
+from cvi_tune.study.running.evaluation import codes_of
+
+from .suites import LabelledSet
+
+_KS = (*range(2, 13), 14, 16, 20, 25, 31, 40, 50)
+
+
+class Candidate(NamedTuple):
+    clusters: Clusters
+    classes: Classes
+    dimension: float
+    mark: float
+
+    def t(self, constants: Version3) -> float:
+        found = objectives(self.clusters, self.classes, self.dimension, constants)
+        return t_index(found.compactness, found.separability)
+
+
+def measured_candidates(case: LabelledSet) -> list[Candidate]:
+    """Every default algorithm on a fixed ladder of k and at the true k, whatever the score says."""
+    warnings.filterwarnings("ignore", "Column")
+    problem = Objective(case.X, **case.options)._problem
+    work, ks = problem.evaluator.work, {*_KS, *(int(y.max()) for y in case.references)}
+    space, seen, measured = work.blurred, set(), []
+    constants = Version3()
+    measure_classes = ClassMeasure(space, constants.measuring)
+
+    def noting(clusters: Clusters, members: list[np.ndarray]) -> object:
+        classes = measure_classes(members)
+        measured.append(Candidate(clusters, classes, space.cloud.dimension, case.mark(labels)))
+        return objectives(clusters, classes, space.cloud.dimension, constants)
+
+    scorer = ValleyScorer(space, noting, constants)
+    for name, params in every_setting(problem.spaces):
+        if params.get("k", 2) not in ks:
+            continue
+        labels = codes_of(work, problem.pool[name], params)
+        if labels.max() < problem.k_range[1] and labels.tobytes() not in seen:
+            seen.add(labels.tobytes())
+            with contextlib.suppress(DegeneratePartitionError):
+                scorer(labels)
+    return measured

@@ -1,0 +1,1 @@
+"""What exists only so that the studies of earlier releases resume as they were."""

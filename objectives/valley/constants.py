@@ -1,0 +1,135 @@
+"""Every tuned number of the valley geometry and the verdict. docs/method.md gives their use.
+
+A released version's numbers never change. The objects of versions 1 and 2 are in ``_compat``.
+"""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Measuring:
+    """How the terrain and the line tests measure. All versions so far share these."""
+
+    # The neighbours behind a height: the root of the points over a divisor, within bounds.
+    neighbour_divisor: float = 3
+    fewest_neighbours: int = 3
+    most_neighbours: int = 30
+    usual_neighbours: int = 10
+    points_for_a_neighbour: int = 10
+    # Too few neighbours see chance gaps, above all along a curve or a sheet.
+    sheet_neighbours: int = 15
+    sheet_dimension: float = 2.5
+    sheet_points: int = 200
+    links: int = 10
+
+    most_linked_clusters: int = 3
+    shrinkage: float = 0.3
+    margin_errors: float = 0.5
+    blob_neighbours: int = 10
+    blob_limit: float = 4.0
+
+    inner_splits: int = 3
+    fewest_to_split: int = 10
+    fewest_in_a_half: int = 4
+    # The best of three fitted splits, so chance gets a whole standard error.
+    gap_errors: float = 1
+
+    gaussian_axes: int = 20
+    gaussian_shrinkage: float = 0.02
+    # Without these, a level of a few rows, or a column that a cluster holds fixed, counts too much.
+    rare_share: float = 0.01
+    fixed_variance: float = 0.1
+
+
+MEASURING = Measuring()
+
+
+@dataclass(frozen=True)
+class Chance:
+    """What the winning partition of structureless data rarely exceeds."""
+
+    line_weight: float = 0.5
+    second_margin: float = 0.2
+    mean_margin: float = 0.33
+    mean_dip: float = 0.43
+
+
+@dataclass(frozen=True)
+class Reference:
+    """How the points are compared with clouds that have no groups."""
+
+    most_points: int = 1000
+    most_axes: int = 10
+    clouds: int = 5
+    ks: tuple[int, ...] = (2, 3, 5)
+    starts: int = 3
+    rounds: int = 7
+    # Over the root of the points, this is the gap that the reference's own imperfection may leave.
+    slack: float = 0.1
+
+
+@dataclass(frozen=True)
+class Verdict:
+    most_rows: int = 12_000
+    # Thresholds of the evidence. Few rows leave wider gaps by chance, so they need more.
+    clear_valley: float = 2.0
+    few_rows: float = 100
+    most_for_few_rows: float = 1.5
+    clear_valley_with_dips: float = 1.7
+    clear_dip: float = 0.5
+    plain_valley: float = 1.2
+    faint_valley: float = 0.33
+    # Of the gap to reference clouds, in standard deviations
+    gap_beside_a_valley: float = 1.5
+    gap_alone: float = 4.0
+    # Of two peaks over one, in nats
+    peak_axes: int = 3
+    faint_peaks: float = 2.0
+    clear_peaks: float = 6.0
+    peaks_over_normal: float = 6.0
+    peaks_most_kurtosis: float = 2.7
+
+    full_margin: float = 0.35
+    low_confidence: float = 0.4
+    high_confidence: float = 0.7
+    # Whether the verdict bounds the confidence, and a low confidence the number of clusters
+    is_joint: bool = True
+
+    most_segments: int = 8
+    least_segment_share: float = 0.05
+    most_segment_noise: float = 0.05
+
+
+@dataclass(frozen=True)
+class Version:
+    measuring: Measuring = MEASURING
+    chance: Chance = Chance()
+    reference: Reference = Reference()
+    verdict: Verdict = Verdict()
+    most_outlying: float = 0
+
+
+@dataclass(frozen=True)
+class Version3(Version):
+    # C
+    ceiling: float = 0.6
+    line_gap_weight: float = 0.85
+    small_cluster: int = 50
+    # s
+    size_power: float = 0.7
+    detail_power: float = 0.45
+    flat_line_weight: float = 0.4
+    full_dimension: float = 7
+    cut_margin: float = 0.2
+    coverage_power: float = 3
+    price_power: float = 0.4
+    most_outlying: float = 0.1
+    # Of numbers alone
+    fit_weight: float = 0.3
+    most_fit: float = 6
+    # With categories
+    category_line_weight: float = 0.28
+    naming_offset: float = 0.7
+    least_agreement: float = 0.1
+    half_agreement: float = 6
+    least_dependence: float = 0.08
