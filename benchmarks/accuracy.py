@@ -60,7 +60,8 @@ def _other_choices(case: LabelledSet, parts: list[str]) -> Partitions:
         choices |= cached(version_2_choice, case, *TRIAL_CODE)
     if case.family not in _WITH_RIVALS:
         return choices
-    if "exhaustive" in parts:
+    is_real = case.family not in ("shapes", "mixtures")
+    if "exhaustive" in parts and is_real:
         search = exhaustive_search(case)
         choices["exhaustive"] = search.labels_
         choices["best of its shortlist"] = _best(case, search, search.shortlist_)
@@ -74,7 +75,7 @@ def _other_choices(case: LabelledSet, parts: list[str]) -> Partitions:
     if "recent" in parts:
         recent = density_peer_choices if is_array else stepmix_choice
         choices |= cached(recent, case, "benchmarks/recent_peers.py")
-    if "indices" in parts and is_array:
+    if "indices" in parts and is_array and is_real:
         choices |= cached(index_choices, case, *TRIAL_CODE, "benchmarks/rival_indices.py")
     if "optuclust" in parts and case.family in (TEST, *NUMERIC_REAL):
         choices |= cached(optuclust_choice, case, "benchmarks/tuner_peer.py")

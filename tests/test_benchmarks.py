@@ -5,9 +5,11 @@ import pytest
 from hdbscan.validity import validity_index
 from helpers import blobs
 from scipy.spatial.distance import cdist
+from sklearn.datasets import make_circles
 from sklearn.metrics import silhouette_score
 
-from benchmarks import accuracy, cache
+from benchmarks import ablation, accuracy, cache
+from benchmarks.lumps import is_solved
 from benchmarks.rival_indices import dbcv, silhouette
 from benchmarks.suites import FAMILIES, LabelledSet, all_sets
 
@@ -27,13 +29,46 @@ def test_noise_in_the_marking():
 
 def test_the_suite_is_whole(data_folder):
     families = [case.family for case in all_sets()]
-    assert [families.count(name) for name in FAMILIES] == [63, 20, 26, 15, 8, 5, 8, 48, 38, 15]
+    assert [families.count(name) for name in FAMILIES] == [
+        *(63, 20, 26, 15, 8, 5, 8, 48, 38, 15),
+        *(10, 30, 278, 45, 240, 48, 25),
+    ]
 
 
 def test_every_method_is_measured(tmp_path, monkeypatch):
     monkeypatch.setattr(cache, "ROOT", tmp_path)
     X, labels = blobs(90)
-    rows = accuracy.measure(LabelledSet("shapes", "blobs", X, [labels + 1]), accuracy.PARTS[:3])
+    rows = accuracy.measure(LabelledSet("real", "blobs", X, [labels + 1]), accuracy.PARTS[:3])
     assert len(rows) == 12
     assert rows[0]["method"] == "cvi-tune"
     assert rows[0]["ari"] == 1
+
+
+def test_the_cache_sees_all_code_that_makes_points_or_candidates():
+    watched = {path for pattern in cache.TRIAL_CODE for path in cache.ROOT.glob(pattern)}
+    for package in ("table", "recipe", "points", "clusterers", "study", "search"):
+        assert set((cache.ROOT / "cvi_tune" / package).rglob("*.py")) <= watched
+    assert set((cache.ROOT / "objectives").rglob("*.py")) <= watched
+
+
+def test_a_plain_table_is_solved_only_one_for_one():
+    groups = np.arange(3).repeat(20)
+    assert is_solved(groups, 2 - groups)
+    assert is_solved(groups, np.where(np.arange(60) == 0, -1, groups))
+    assert not is_solved(groups, np.minimum(groups, 1))
+    assert not is_solved(groups, np.where(np.arange(60) == 0, 3, groups))
+    assert not is_solved(groups, np.roll(groups, 5))
+
+
+def test_the_ablation_tells_a_term_that_is_needed(tmp_path, monkeypatch):
+    monkeypatch.setattr(cache, "ROOT", tmp_path)
+    X, labels = make_circles(300, noise=0.03, factor=0.4, random_state=0)
+    marks = ablation.measure(LabelledSet("shapes", "some/rings", X, [labels + 1]))
+    assert marks["all"] == marks["agreement"] == 1
+    assert marks["graph margin"] < 0.9
+
+
+def test_the_forms_of_one_real_set_share_a_fold():
+    forms = [("uci/wine", ""), ("tables/wine27", ""), ("uci/wine/60 rows", "uci/wine")]
+    cases = [LabelledSet("real", name, None, [], source) for name, source in forms]
+    assert {ablation.origin_of(case) for case in cases} == {"wine"}

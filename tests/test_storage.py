@@ -290,7 +290,7 @@ def test_format_2_opens(tmp_path):
     resumed = ClusterSearch(["kmeans", "lca"], k=(2, 5), storage=journal).fit(table)
     assert (resumed.best_trial_.number, len(resumed.study_.trials)) == (chosen.number, 8)
     # Stored scores may stand beside new ones only while the formulas stay as they were.
-    fresh = ClusterSearch("kmeans", k=3).fit(table)
+    fresh = ClusterSearch("kmeans", k=3, geometry=ValleyGeometry(2)).fit(table)
     assert fresh.best_trial_.values == pytest.approx(chosen.values, rel=1e-4)
 
 
@@ -324,4 +324,37 @@ def test_a_study_of_the_first_formulas_never_mixes_them_with_later_ones(tmp_path
         assert score(data, labels).t != pytest.approx(row.t)
     assert resumed.study_.user_attrs["cvi_tune"]["geometry"] == {"name": "valley"}
     fresh = ClusterSearch("kmeans", k=3).fit(data).study_
-    assert fresh.user_attrs["cvi_tune"]["geometry"] == {"name": "valley", "version": 2}
+    assert fresh.user_attrs["cvi_tune"]["geometry"] == {"name": "valley", "version": 3}
+
+
+def assert_as_released(search, form):
+    """The answers in the fixture were written by the second release. Never regenerate them."""
+    released = json.loads((FIXTURES / "valley-2.json").read_text())[form]
+    assert "".join(map(str, search.labels_ + 1)) == released["labels"]
+    assert (search.verdict_, len(search.results_)) == (released["verdict"], released["trials"])
+    assert search.confidence_ == pytest.approx(released["confidence"])
+    assert search.shortlist_["t"].tolist() == pytest.approx(released["shortlist"], rel=1e-4)
+
+
+@pytest.mark.parametrize("form", ["table", "numbers"])
+def test_version_2_answers_as_it_did(form):
+    table = pd.read_csv(FIXTURES / "valley-2.csv")
+    data = table if form == "table" else table.select_dtypes("number").to_numpy()
+    assert_as_released(ClusterSearch(geometry=ValleyGeometry(2), max_rows=100).fit(data), form)
+
+
+def test_an_unfinished_study_of_version_2_ends_as_it_would_have(tmp_path):
+    journal = shutil.copy(FIXTURES / "valley-2.journal", tmp_path)
+    table = pd.read_csv(FIXTURES / "valley-2.csv")
+    resumed = ClusterSearch(max_rows=100, storage=journal).fit(table)
+    assert_as_released(resumed, "table")
+    labels = cvi_tune.Objective(table, max_rows=100).labels(resumed.best_trial_)
+    assert ari(labels, resumed.labels_) == 1
+
+
+def test_a_study_of_version_3_keeps_its_formulas_and_its_points(tmp_path):
+    table = pd.read_csv(FIXTURES / "valley-2.csv")
+    ClusterSearch(n_trials=5, storage=tmp_path / "s.log").fit(table)
+    resumed = ClusterSearch(geometry=ValleyGeometry(2), storage=tmp_path / "s.log").fit(table)
+    fresh = ClusterSearch().fit(table)
+    assert resumed.results_["t"].tolist() == pytest.approx(fresh.results_["t"].tolist())

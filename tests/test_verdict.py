@@ -10,7 +10,7 @@ from helpers import ari, blobs
 from sklearn.datasets import load_iris
 
 import cvi_tune
-from benchmarks.structureless import KINDS, cloud
+from benchmarks.structureless import KINDS, cloud, overlapping_pair
 from cvi_tune import ClusterSearch
 from cvi_tune.clusterers.base import Builtin
 
@@ -152,3 +152,46 @@ def test_many_small_groups_far_apart_are_separate():
     X = rng.normal(size=(40, 64)).repeat(10, axis=0) + 0.4 * rng.normal(size=(400, 64))
     search = ClusterSearch().fit(X)
     assert (search.n_clusters_, search.verdict_) == (40, "separate")
+
+
+@pytest.mark.parametrize("n_columns", [1, 2, 5])
+def test_two_peaks_with_a_shallow_dip_are_not_one_cloud(n_columns):
+    searches = [ClusterSearch().fit(overlapping_pair(1500, n_columns, seed)) for seed in range(2)]
+    assert [search.verdict_ for search in searches] == ["overlapping"] * 2
+
+
+def test_the_wholesale_customers_have_two_lobes(cli, data_folder):
+    answer = json.loads(cli("search", data_folder / "analyst/wholesale.csv", "--json")[1])
+    assert (answer["verdict"], answer["n_clusters"]) == ("overlapping", 2)
+
+
+@pytest.mark.parametrize("gap", [0, 2, 3, 3.7, 4.5, 6])
+def test_the_verdict_bounds_the_confidence(gap):
+    search = ClusterSearch().fit(blobs(300, k=2, gap=gap)[0] * [1, 0.4])
+    bound = {"continuum": 0.4, "overlapping": 0.7, "separate": 1.01}[search.verdict_]
+    assert round(search.confidence_, 2) < bound
+
+
+@pytest.mark.parametrize("n_columns", [20, 50])
+def test_weak_evidence_gives_few_clusters(n_columns):
+    search = ClusterSearch().fit(cloud("long tails", 1000, n_columns, seed=1))
+    assert search.confidence_ < 0.4
+    assert search.n_clusters_ <= 8
+    assert cvi_tune.select(search.study_).number == search.best_trial_.number
+
+
+def test_a_cluster_of_one_row_is_not_stable():
+    X, labels = blobs()
+    labels[0] = 3
+    stability = ClusterSearch({"given": labels}).fit(X).profile()["stability"]
+    assert stability.iloc[3] == 0
+    assert stability.iloc[:3].min() > 0.9
+
+
+def test_groups_are_not_called_real_beside_clusters_that_never_come_back():
+    X = blobs(300)[0]
+    search = ClusterSearch({"at random": np.arange(300) // 3 % 4}).fit(X)
+    assert search.verdict_ == "separate"
+    assert search.profile()["stability"].max() < 0.6
+    assert "none of these clusters comes back" in search._repr_html_()
+    assert "separate groups" in ClusterSearch().fit(X)._repr_html_()

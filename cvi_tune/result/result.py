@@ -53,7 +53,7 @@ class Result:
         cls, choice: Choice, dataset: Dataset, judge: Judge, k_range: tuple[int, int]
     ) -> "Result":
         partitions = Partitions(choice.trials, dataset.points)
-        best = shortlist(choice, partitions.as_scored)
+        best = shortlist(choice, partitions.as_scored, judge.constants.shortlist_powers)
         partitions.reach_every_row(dataset, best)
         columns = column_table(dataset.recipe, dataset.cells)
         return cls(

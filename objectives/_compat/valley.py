@@ -11,7 +11,9 @@ from ..valley.classes import class_model, penalty
 from ..valley.clusters import Clusters, Formulas, Objectives
 from ..valley.constants import Verdict, Version
 
-_VERDICT = Verdict(faint_peaks=math.inf, clear_peaks=math.inf, is_joint=False)
+_VERDICT = Verdict(
+    faint_peaks=math.inf, clear_peaks=math.inf, is_joint=False, shortlist_powers=(2, 1)
+)
 
 
 @dataclass(frozen=True)

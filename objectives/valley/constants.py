@@ -95,6 +95,9 @@ class Verdict:
     # Whether the verdict bounds the confidence, and a low confidence the number of clusters
     is_joint: bool = True
 
+    # The shortlist ranks by T_k times k to these powers: any partition, and then the mixtures.
+    shortlist_powers: tuple[float, float] = (2, -0.5)
+
     most_segments: int = 8
     least_segment_share: float = 0.05
     most_segment_noise: float = 0.05

@@ -32,14 +32,15 @@ def alternatives(choice: Choice, labels_of: LabelsOf) -> list[int]:
     return listed[1:]
 
 
-def shortlist(choice: Choice, labels_of: LabelsOf) -> list[int]:
+def shortlist(choice: Choice, labels_of: LabelsOf, powers: tuple[float, float]) -> list[int]:
     """The choice, the best other grain, and the view of a mixture, which needs no valleys.
 
-    Both lean toward few clusters, since too many is the commonest way to be wrong.
+    The last two are ranked by T_k times k to these ``powers``, to lean coarser or finer.
     """
     trials, t, k, algorithms = choice.rivals
+    for_grain, for_view = (t * k.astype(float) ** power for power in powers)
     listed, by_mixture = [choice.number], algorithms == "gmm"
-    _extend(listed, trials[np.argsort(t * k**2, kind="stable")], 2, labels_of)
-    views = trials[by_mixture][np.argsort((t * k)[by_mixture], kind="stable")]
+    _extend(listed, trials[np.argsort(for_grain, kind="stable")], 2, labels_of)
+    views = trials[by_mixture][np.argsort(for_view[by_mixture], kind="stable")]
     _extend(listed, [*views, *trials], _SHORTLIST, labels_of)
     return listed
