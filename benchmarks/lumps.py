@@ -66,7 +66,7 @@ def _placed(rng: np.random.Generator, lump: NDArray, others: list[NDArray], room
         for other, covariance in zip(others, covariances[1:], strict=True):
             line = other.mean(axis=0) - centre
             deviations = sum(np.sqrt(line @ each @ line) for each in (covariances[0], covariance))
-            if line @ line < room * deviations:
+            if line @ line <= room * deviations:
                 return False
         return True
 

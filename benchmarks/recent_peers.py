@@ -8,21 +8,18 @@ from numpy.typing import NDArray
 
 from .suites import LabelledSet
 
+_FEWEST_COLUMNS = 16
 _MOST_CLASSES, _MOST_FITTED_ROWS = 10, 1000
 
 
 def density_peer_choices(case: LabelledSet) -> dict[str, NDArray]:
-    """A table that a library refuses counts as all noise."""
     from evoc import EVoC
     from fast_plscan import PLSCAN
 
-    X, choices = case.points.astype(np.float32), {}
-    for name, model in (("PLSCAN", PLSCAN()), ("EVoC", EVoC(random_state=0))):
-        try:
-            choices[name] = model.fit_predict(X)
-        except ValueError:
-            choices[name] = np.full(len(X), -1)
-    return choices
+    X = case.points.astype(np.float32)
+    # EVoC refuses a narrow table. Columns of zeros change no distance.
+    wide = np.pad(X, ((0, 0), (0, max(0, _FEWEST_COLUMNS - X.shape[1]))))
+    return {"PLSCAN": PLSCAN().fit_predict(X), "EVoC": EVoC(random_state=0).fit_predict(wide)}
 
 
 def stepmix_choice(case: LabelledSet) -> dict[str, NDArray]:

@@ -97,7 +97,8 @@ class ClusterSearch(ClusterMixin, BaseEstimator):
     structure_ : "strong", "weak" or "none"
         The same three verdicts.
     confidence_ : float
-        In the chosen partition, from 0 to 1.
+        In the chosen partition, from 0 to 1. It is below 0.7 unless the groups are separate, and
+        below 0.4 in a continuum.
     shortlist_ : DataFrame
         Up to three rows of ``results_`` that differ in earnest, the search's choice first.
     columns_ : DataFrame

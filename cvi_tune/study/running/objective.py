@@ -127,28 +127,27 @@ class Objective:
         """
         if study is not None:
             self._problem, self._dataset = bind(self._problem, self._dataset, study)
-        dataset, partition = self._dataset, stored(trial.user_attrs, "partition")
+        partition = stored(trial.user_attrs, "partition")
         if not partition:
             reason = trial.user_attrs.get("reason", "It was not scored by a cvi_tune.Objective.")
             raise ValueError(f"Trial {trial.number} has no partition. {reason}")
-        views = partition["data"], partition["sample"] or dataset.points.view
-        if views != (dataset.fingerprint, dataset.points.view):
-            # A study from before version 3 took the table in its own order.
-            dataset = dataset.in_order(not dataset.is_canonical)
-        if partition["data"] not in (dataset.fingerprint, self._dataset.fingerprint):
+        is_same_data = False
+        # A study from before version 3 took the table in its own order.
+        for is_canonical in (self._dataset.is_canonical, not self._dataset.is_canonical):
+            dataset = self._dataset.in_order(is_canonical)
+            if partition["data"] == dataset.fingerprint:
+                is_same_data = True
+                if partition["sample"] in (None, dataset.points.view):
+                    return extended_labels(dataset, stored_labels(trial))
+        if not is_same_data:
             raise ValueError(
                 f"Trial {trial.number} was scored on other data. Pass the rows that the study "
                 "was run on, in the same order."
             )
-        if partition["data"] != dataset.fingerprint or partition["sample"] not in (
-            None,
-            dataset.points.view,
-        ):
-            raise ValueError(
-                f"Trial {trial.number} was scored on another sample of the rows. Use the study's "
-                "metric, scale and max_rows, and pass the study: labels(trial, study)."
-            )
-        return extended_labels(dataset, stored_labels(trial))
+        raise ValueError(
+            f"Trial {trial.number} was scored on another sample of the rows. Use the study's "
+            "metric, scale and max_rows, and pass the study: labels(trial, study)."
+        )
 
     def _run_suggestion(self, suggest: Callable[..., Any], trial: BaseTrial) -> tuple[str, Outcome]:
         try:
