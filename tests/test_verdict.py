@@ -195,3 +195,11 @@ def test_groups_are_not_called_real_beside_clusters_that_never_come_back():
     assert search.profile()["stability"].max() < 0.6
     assert "none of these clusters comes back" in search._repr_html_()
     assert "separate groups" in ClusterSearch().fit(X)._repr_html_()
+
+
+def test_a_small_separability_is_not_shown_as_zero(cli):
+    cloud("categories", 300, 8, seed=0).to_csv("t.csv", index=False)
+    separability = json.loads(cli("search", "t.csv", "--json")[1])["separability"]
+    shown = cli("search", "t.csv")[1].split("separability ")[1].split(",")[0]
+    assert separability < 0.001
+    assert float(shown) == pytest.approx(separability, rel=0.05)

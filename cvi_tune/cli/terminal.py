@@ -95,16 +95,21 @@ def _print_account(facts: Facts) -> None:
         _say(line, indent=2)
 
 
+def _number(value: float) -> str:
+    """Four places, unless they would hide a small score."""
+    return f"{value:.1e}" if 0 < abs(value) < 0.001 else f"{value:.4f}"
+
+
 def _scores_line(facts: Facts) -> str:
     return (
-        f"Compactness {facts['compactness']:.4f}, separability {facts['separability']:.4f}, "
+        f"Compactness {facts['compactness']:.4f}, separability {_number(facts['separability'])}, "
         f"T {facts['t']:.4f} ({facts['geometry']} geometry; a lower T is better)"
     )
 
 
 def _print_rows(rows: list[Facts]) -> None:
     texts = [
-        [f"{v:.4f}" if isinstance(v, float) else printable(v) for v in r.values()] for r in rows
+        [_number(v) if isinstance(v, float) else printable(v) for v in r.values()] for r in rows
     ]
     lines = [list(rows[0]), *texts]
     widths = [max(map(cell_len, column)) for column in zip(*lines, strict=True)]
