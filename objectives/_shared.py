@@ -25,6 +25,7 @@ from .space import (
     row_keys,
     row_order,
     unit_rows,
+    without_last_bits,
 )
 from .valley.constants import Verdict
 from .valley.geometry import constants_of
@@ -69,4 +70,5 @@ __all__ = [
     "row_order",
     "t_index",
     "unit_rows",
+    "without_last_bits",
 ]

@@ -17,6 +17,7 @@ from ..objectives import (
     distances_to_rows,
     is_pairwise,
     row_keys,
+    without_last_bits,
 )
 from ..points.dataset import Dataset
 from ..points.sampling import from_each_cluster
@@ -25,17 +26,13 @@ _MOST_ROWS = 12_000
 _MOST_ENTRIES = 4_000_000
 _EXACT_ROWS = 2000
 _OVERLAP = 4
+_LOOSE_BITS = 8
 _BLOCK_ENTRIES = 2**21
 
 
 def _loose_keys(cells: Matrix) -> Array:
     """A hash of each row that forgives its last bits, which a trip through text may change."""
-    if sparse.issparse(cells):
-        return row_keys(cells)
-    bits = np.array(cells, np.float64).view(np.uint64)
-    bits += np.uint64(2**7)
-    bits &= ~np.uint64(2**8 - 1)
-    return row_keys(bits.view(np.float64))
+    return row_keys(cells if sparse.issparse(cells) else without_last_bits(cells, _LOOSE_BITS))
 
 
 def _sorted_keys(cells: Matrix) -> tuple[Array, Array]:

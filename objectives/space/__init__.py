@@ -4,7 +4,7 @@ from .answers import Answers, Tally
 from .cloud import Cloud
 from .coordinates import coordinates, principal_scores, unit_rows
 from .globe import off_globe, on_globe, radians_per_unit
-from .order import column_order, row_order
+from .order import column_order, row_order, without_last_bits
 from .repeats import distinct_rows, row_keys
 from .rounding import FEW_ROWS
 from .space import Space, placed
@@ -26,4 +26,5 @@ __all__ = [
     "row_keys",
     "row_order",
     "unit_rows",
+    "without_last_bits",
 ]

@@ -13,9 +13,11 @@ _SPARE_BITS = 22  # of a float's 52, which a change of unit or of order may dist
 _BLOCK_ENTRIES = 2**18
 
 
-def without_last_bits(values: Array) -> Array:
-    bits = np.array(values, np.float64).view(np.uint64) + np.uint64(2 ** (_SPARE_BITS - 1))
-    return (bits & ~np.uint64(2**_SPARE_BITS - 1)).view(np.float64)
+def without_last_bits(values: Array, count: int = _SPARE_BITS) -> Array:
+    bits = np.array(values, np.float64).view(np.uint64)
+    bits += np.uint64(2 ** (count - 1))
+    bits &= ~np.uint64(2**count - 1)
+    return bits.view(np.float64)
 
 
 def column_order(X: Matrix) -> Array:
