@@ -47,6 +47,15 @@ def test_law_1_a_dominant_group_stays_whole(sizes, has_categories):
 
 
 @pytest.mark.parametrize("seed", range(4))
+def test_law_1_rare_far_groups_are_no_long_tail(seed):
+    groups = np.repeat(np.arange(5), [350, 15, 15, 15, 15])
+    X = np.array([0, 10, 19, 30, 42])[groups] + np.random.default_rng(seed).normal(size=len(groups))
+    search = ClusterSearch(scale="auto").fit(pd.DataFrame({"level": X}))
+    assert search.columns_["role"].tolist() == ["measurement"]
+    assert is_solved(groups, search.labels_)
+
+
+@pytest.mark.parametrize("seed", range(4))
 def test_law_1_a_coarser_nesting_is_in_the_shortlist(seed):
     X, groups = round_groups([60, 90, 120, 70, 100, 50], 6 + 4 * seed, apart=10, seed=seed)
     search = ClusterSearch().fit(X + 30 * (groups[:, None] >= 3))

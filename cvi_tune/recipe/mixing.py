@@ -56,7 +56,7 @@ class Mixing(Coding):
         order = column_order(cells[distinct_rows(cells, False)[0]]) if is_canonical else None
         cells = cells[_independent_rows(cells, order)[0]]
         is_free = scale == "auto" and not are_axes(column.name for column in columns)
-        numbers, reason = _in_order(_numbers(columns, cells, is_free), order), ASKED
+        numbers, reason = _in_order(_numbers(columns, cells, is_free, is_canonical), order), ASKED
         values = [_present(number(cells)) for number in numbers]
         if scale == "auto":
             values = list(map(tame, values))
@@ -169,12 +169,15 @@ def _present(values: Array) -> Array:
     return present if len(present) else np.zeros(1)
 
 
-def _numbers(columns: list[Column], cells: Array, is_free: bool) -> list[Number]:
+def _numbers(
+    columns: list[Column], cells: Array, is_free: bool, is_canonical: bool
+) -> list[Number]:
     values = {i: _present(cells[:, i]) for i, c in enumerate(columns) if c.role in NUMBERS}
     amounts = {i for i in values if columns[i].role == "amount"}
     open_to_it = [i for i in values if columns[i].role == "measurement" and columns[i].why != ASKED]
     if is_free and open_to_it:
-        amounts.update(np.array(open_to_it)[gain_from_logs([values[i] for i in open_to_it])])
+        gains = gain_from_logs([values[i] for i in open_to_it], is_canonical)
+        amounts.update(np.array(open_to_it)[gains])
     return [Number([i], knee_of(values[i]) if i in amounts else None) for i in values]
 
 

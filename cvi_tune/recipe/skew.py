@@ -8,6 +8,8 @@ _QUANTILES = (np.arange(100) + 0.5) / 100
 _LEAST_SKEW = 1.0
 _LEAST_GAIN = 0.05
 _ROUNDS = 15
+_FAR_GROUPS = 5
+_LEAST_VARIANCE = 1e-3  # of the column's
 
 
 def knee_of(values: Array) -> float:
@@ -19,10 +21,10 @@ def knee_of(values: Array) -> float:
     return float(np.quantile(sizes, min(0.5, 0.05 + np.mean(values <= 0)))) if len(sizes) else 1.0
 
 
-def gain_from_logs(columns: list[Array]) -> Array:
+def gain_from_logs(columns: list[Array], heeds_far_groups: bool) -> Array:
     """A mask of the long-tailed columns that groups of one width fit better after the transform.
 
-    A small far group also makes a column skewed, but is fitted well as it is.
+    Small far groups also make a column skewed, but a Gaussian for each fits it well as it is.
     """
     raw = np.array([np.quantile(values, _QUANTILES) for values in columns])
     offsets = raw - raw.mean(axis=1, keepdims=True)
@@ -31,26 +33,46 @@ def gain_from_logs(columns: list[Array]) -> Array:
     if helps.any():
         knee = np.array([[knee_of(columns[i])] for i in np.flatnonzero(helps)])
         raw = raw[helps] / knee
-        stretch = np.log(np.hypot(raw, 1)).mean(axis=1)
-        helps[helps] = _fit(np.arcsinh(raw)) - stretch - _fit(raw) > _LEAST_GAIN
+        logged, stretch = np.arcsinh(raw), np.log(np.hypot(raw, 1)).mean(axis=1)
+        gains = _fit_of_three(logged) - stretch - _fit_of_three(raw) > _LEAST_GAIN
+        if heeds_far_groups:
+            gains &= _fit_of_far_groups(logged) - stretch > _fit_of_far_groups(raw)
+        helps[helps] = gains
     return helps
 
 
-def _fit(values: Array) -> Array:
-    """For each row of values, the mean log likelihood of three Gaussians of one variance."""
+def _fit_of_three(values: Array) -> Array:
     thirds = np.array([1, 3, 5])[:, None] / 6
     by_rank = np.quantile(values, thirds[:, 0], axis=1)
     by_range = values.min(axis=1) + thirds * np.ptp(values, axis=1)
-    total_variance, best = values.var(axis=1, keepdims=True), np.full(len(values), -np.inf)
-    for start in (by_rank, by_range):
-        means, shares, variance = start[..., None], np.full((3, 1, 1), 1 / 3), total_variance / 4
-        for _ in range(_ROUNDS):
-            squared = (values - means) ** 2
-            density = shares * np.exp(-squared / (2 * variance)) / np.sqrt(variance) + 1e-300
-            member = density / density.sum(axis=0)
-            shares = member.mean(axis=2, keepdims=True)
-            means = (member * values).mean(axis=2, keepdims=True) / shares
-            variance = (member * squared).sum(axis=0).mean(axis=1, keepdims=True)
-            variance = np.maximum(variance, 1e-3 * total_variance)
-        best = np.maximum(best, np.log(density.sum(axis=0)).mean(axis=1))
-    return best
+    return np.maximum(
+        *(_fit(values, means, values.var(axis=1) / 4) for means in (by_rank, by_range))
+    )
+
+
+def _fit_of_far_groups(values: Array) -> Array:
+    """One group starts at the median, and each other at the value farthest from those before."""
+    means = [np.median(values, axis=1)]
+    away = np.abs(values - means[0][:, None])
+    for _ in range(_FAR_GROUPS):
+        means.append(values[np.arange(len(values)), away.argmax(axis=1)])
+        away = np.minimum(away, np.abs(values - means[-1][:, None]))
+    variance = np.maximum((away**2).mean(axis=1), _LEAST_VARIANCE * values.var(axis=1))
+    return _fit(values, np.array(means), variance)
+
+
+def _fit(values: Array, means: Array, variance: Array) -> Array:
+    """For each row of values, the mean log likelihood of Gaussians of one variance."""
+    means, variance = means[..., None], variance[:, None]
+    shares, floor = (
+        np.full((len(means), 1, 1), 1 / len(means)),
+        _LEAST_VARIANCE * values.var(axis=1),
+    )
+    for _ in range(_ROUNDS):
+        squared = (values - means) ** 2
+        density = shares * np.exp(-squared / (2 * variance)) / np.sqrt(variance) + 1e-300
+        member = density / density.sum(axis=0)
+        shares = member.mean(axis=2, keepdims=True)
+        means = (member * values).mean(axis=2, keepdims=True) / shares
+        variance = np.maximum((member * squared).sum(axis=0).mean(axis=1), floor)[:, None]
+    return np.log(density.sum(axis=0)).mean(axis=1)
