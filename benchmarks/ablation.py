@@ -37,8 +37,8 @@ def _fixed(part: str, **values: float) -> Callable[[Candidate], float]:
 
 
 KNOCKOUTS = {
-    "graph gap": _fixed("clusters", graph_gap=0),
-    "line gap": _with(line_gap_weight=0),
+    "graph split": _fixed("clusters", graph_split=0),
+    "line split": _with(line_split_weight=0),
     "graph margin": _fixed("clusters", graph_margin=0),
     "line margin": _fixed("clusters", dip=0),
     "weights by dimension": lambda c: c._replace(dimension=CONSTANTS.full_dimension).t(CONSTANTS),

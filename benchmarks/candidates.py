@@ -14,7 +14,6 @@ from cvi_tune.objectives.valley.geometry import ValleyScorer
 from cvi_tune import Objective
 from cvi_tune.objectives import DegeneratePartitionError, t_index
 from cvi_tune.study.planning.settings import every_setting
-from cvi_tune.study.running.evaluation import codes_of
 
 from .suites import LabelledSet
 
@@ -36,8 +35,8 @@ def measured_candidates(case: LabelledSet) -> list[Candidate]:
     """Every default algorithm on a fixed ladder of k and at the true k, whatever the score says."""
     warnings.filterwarnings("ignore", "Column")
     problem = Objective(case.X, **case.options)._problem
-    work, ks = problem.evaluator.work, {*_KS, *(int(y.max()) for y in case.references)}
-    space, seen, measured = work.blurred, set(), []
+    cache, ks = problem.cache, {*_KS, *(int(y.max()) for y in case.references)}
+    space, seen, measured = cache.space.blurred, set(), []
     constants = Version3()
     measure_classes = ClassMeasure(space, constants.measuring)
 
@@ -50,7 +49,7 @@ def measured_candidates(case: LabelledSet) -> list[Candidate]:
     for name, params in every_setting(problem.spaces):
         if params.get("k", 2) not in ks:
             continue
-        labels = codes_of(work, problem.pool[name], params)
+        labels = problem.pool[name].labels(problem.points, cache, params)
         if labels.max() < problem.k_range[1] and labels.tobytes() not in seen:
             seen.add(labels.tobytes())
             with contextlib.suppress(DegeneratePartitionError):

@@ -9,7 +9,8 @@ import numpy as np
 import pandas as pd
 
 from cvi_tune import ClusterSearch
-from cvi_tune.search import run
+from cvi_tune.result import result
+from cvi_tune.search import engine
 
 from .suites import NUMERIC_REAL, LabelledSet, all_sets
 from .workloads import loop
@@ -24,16 +25,17 @@ def seconds(job: Callable[[], object]) -> float:
 def measure(case: LabelledSet) -> dict[str, float]:
     search, judging = ClusterSearch(**case.options), []
 
-    class TimedJudge(run.Judge):
-        def __init__(self, *arguments: object) -> None:
-            judging.append(seconds(lambda: super(TimedJudge, self).__init__(*arguments)))
+    def timed(module: object, name: str) -> object:
+        function = getattr(module, name)
 
-        def confidence(self, *arguments: object) -> float:
-            start, value = time.perf_counter(), super().confidence(*arguments)
+        def call(*arguments: object) -> object:
+            start, value = time.perf_counter(), function(*arguments)
             judging.append(time.perf_counter() - start)
             return value
 
-    with patch.object(run, "Judge", TimedJudge):
+        return patch.object(module, name, call)
+
+    with timed(engine, "gather_evidence"), timed(result, "confidence_in"):
         ours = seconds(lambda: search.fit(case.X))
     describing = sum(judging) + seconds(search.profile)
     peer = seconds(loop(case.points, None, top=search.k_range_[1]))

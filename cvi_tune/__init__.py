@@ -11,6 +11,7 @@ if not _os.path.isdir(_os.path.join(__path__[0], "objectives")):
     __path__.append(_os.path.dirname(__path__[0]))
 
 if TYPE_CHECKING:
+    from ._compat.measurements import choose_measurements as choose_measurements
     from .clusterers.external import Clusterer as Clusterer
     from .model.file import load_model as load_model
     from .plots.clusters import plot_clusters as plot_clusters
@@ -21,7 +22,6 @@ if TYPE_CHECKING:
     from .plots.paper import plot_compactness_function as plot_compactness_function
     from .plots.paper import plot_separability_matrix as plot_separability_matrix
     from .plots.t_curves import plot_t_curves as plot_t_curves
-    from .recipe.measurements import choose_measurements as choose_measurements
     from .search.estimator import ClusterSearch as ClusterSearch
     from .search.scoring import cvi_score as cvi_score
     from .search.scoring import cvi_scorer as cvi_scorer
@@ -45,7 +45,7 @@ _HOMES = {
     "load_model": ".model.file",
     "load_study": ".study.running.creation",
     "plot_decision_space": ".plots.decision_space",
-    "choose_measurements": ".recipe.measurements",
+    "choose_measurements": "._compat.measurements",
     "plot_adjacent_sets": ".plots.paper",
     "plot_clusters": ".plots.clusters",
     "plot_compactness_by_epsilon": ".plots.paper",

@@ -40,6 +40,10 @@ def check_numbers(X: Any, allow_gaps: bool = False, are_distances: bool = False)
         if are_distances:  # a stored 0 is an edge between equal rows
             matrix.data[matrix.data == 0] = _NEARLY_ZERO
         matrix.eliminate_zeros()
+        if max(matrix.nnz, *matrix.shape) < 2**31:  # scikit-learn's kernels take no other
+            matrix.indices, matrix.indptr = (
+                part.astype(np.int32, copy=False) for part in (matrix.indices, matrix.indptr)
+            )
     if not allow_gaps or np.isinf(matrix).any():
         _refuse_non_finite(matrix, getattr(X, "columns", None))
     return matrix

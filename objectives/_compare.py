@@ -51,10 +51,10 @@ def index_comparer(points: Array) -> Callable[[Array], dict[str, float]]:
         check_partition(codes)
         kept = codes >= 0
         block, codes = distances if kept.all() else distances[kept][:, kept], codes[kept]
-        gap, span = _extremes(block, codes, codes)
+        apart, span = _extremes(block, codes, codes)
         with config_context(assume_finite=True):
             silhouette = float(silhouette_score(block, codes, metric="precomputed"))
-        pairwise = {"silhouette": silhouette, "dunn": _ratio(gap.min(), span.max())}
+        pairwise = {"silhouette": silhouette, "dunn": _ratio(apart.min(), span.max())}
         return pairwise | _centre_indices(points[kept], codes)
 
     return compare
@@ -77,7 +77,7 @@ def _dunn(points: Matrix, codes: Array) -> float:
         return _extremes(distance, codes[start : start + len(distance)], codes)
 
     chunks = list(pairwise_distances_chunked(points, reduce_func=extremes))
-    return _ratio(min(gap.min() for gap, _ in chunks), max(span.max() for _, span in chunks))
+    return _ratio(min(apart.min() for apart, _ in chunks), max(span.max() for _, span in chunks))
 
 
 def _centre_indices(points: Matrix, codes: Array) -> dict[str, float]:

@@ -15,12 +15,14 @@ from cvi_tune import ClusterSearch
 from cvi_tune.clusterers import graph, kmeans, spectral
 from cvi_tune.clusterers.builtin import BUILTIN
 from cvi_tune.clusterers.density import _as_hierarchy
+from cvi_tune.points.cache import Cache
 from cvi_tune.points.points import Points
 
 
 def clusterer(name, X, top=10, seed=0):
-    work = Points(X).for_sweep((2, top), seed)
-    return lambda **params: BUILTIN[name].labels(work, params)
+    points = Points(X, len(X))
+    cache = Cache(points.new_space(), seed)
+    return lambda **params: BUILTIN[name].up_to(top).labels(points, cache, params)
 
 
 @pytest.mark.parametrize("name", BUILTIN)

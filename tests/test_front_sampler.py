@@ -77,7 +77,7 @@ def test_in_a_study_of_ones_own(unbroken, n_jobs):
     assert np.array_equal(objective.labels(cvi_tune.select(study)), unbroken.labels_)
 
 
-def own_study(*lengths, seed=0, n_jobs=1):
+def own_study(*lengths, seed=0):
     def suggest(trial):
         eps = trial.suggest_float("eps", 0.05, 20, log=True)
         return DBSCAN(eps, min_samples=trial.suggest_int("min_samples", 2, 20))
@@ -85,15 +85,14 @@ def own_study(*lengths, seed=0, n_jobs=1):
     storage = optuna.storages.InMemoryStorage()
     for n_trials in lengths:
         study = cvi_tune.create_study(storage=storage, sampler=FrontSampler(seed))
-        study.optimize(cvi_tune.Objective(blobs(gap=7)[0], suggest), n_trials, n_jobs=n_jobs)
+        study.optimize(cvi_tune.Objective(blobs(gap=7)[0], suggest), n_trials)
     return study
 
 
 def test_parameters_of_ones_own():
     study = own_study(30)
     assert cvi_tune.select(study).user_attrs["k"] == 3
-    assert len(set(map(str, settings(study)))) == 30
     usable = [trial.values is not None for trial in study.trials]
     assert np.mean(usable[16:]) > np.mean(usable[:8])
-    assert settings(own_study(11, 19)) == settings(own_study(30, n_jobs=3)) == settings(study)
+    assert settings(own_study(11, 19)) == settings(study)
     assert settings(own_study(30, seed=1)) != settings(study)

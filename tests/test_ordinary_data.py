@@ -131,5 +131,5 @@ def test_a_rare_group_keeps_its_cluster(seed, n_columns):
 
 def test_splitting_off_a_wild_row_gets_no_score():
     X = np.vstack([np.random.default_rng(0).normal(size=(100, 2)), [1e6, 1e6]])
-    with pytest.raises(ValueError, match="wild rows"):
+    with pytest.raises(ValueError, match="outliers"):
         score(X, [0] * 100 + [1])

@@ -31,8 +31,8 @@ def test_the_mathematics_knows_nothing_of_the_plugin():
 
 
 STAGES = [
-    *("objectives", "output", "table", "recipe", "points", "model", "clusterers"),
-    *("study.format", "study.planning", "study.reading", "study.running"),
+    *("objectives", "output", "table", "recipe", "_compat", "points", "model", "clusterers"),
+    *("study.format", "study.planning", "study.reading", "verdict", "study.running"),
     *("result", "plots", "report", "search", "cli"),
 ]
 

@@ -10,7 +10,8 @@ from helpers import ari, blobs
 
 from cvi_tune import ClusterSearch, read_table
 from cvi_tune.recipe.account import column_table
-from cvi_tune.recipe.recipe import Recipe
+from cvi_tune.recipe.learning import learn_recipe
+from cvi_tune.recipe.options import TableOptions
 
 N = 200
 RNG = np.random.default_rng(0)
@@ -20,7 +21,7 @@ QUICK = {"algorithms": "kmeans", "k": (2, 4)}
 
 
 def columns_of(frame, **options):
-    recipe, cells, *_ = Recipe.learn(frame, **{"metric": "euclidean", "scale": "auto"} | options)
+    recipe, cells, *_ = learn_recipe(frame, TableOptions(**{"scale": "auto"} | options))
     return column_table(recipe, cells)
 
 

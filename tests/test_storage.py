@@ -213,7 +213,7 @@ def test_a_long_trial_on_another_machine_is_not_taken_for_dead(tmp_path, monkeyp
             elsewhere.setattr(claims, "_worker", lambda pid: ["elsewhere", 1, 0])
             elsewhere.setattr(claims.socket, "gethostname", lambda: "elsewhere")
             for _ in range(30):
-                seen.append(len(onlooker.survey()[1]))
+                seen.append(len(onlooker.poll()[1]))
                 time.sleep(0.05)
         return LABELS
 

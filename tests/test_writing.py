@@ -81,7 +81,7 @@ def test_parquet_and_a_second_pass(cli):
 )
 def test_bad_outputs_are_refused_before_the_search(cli, monkeypatch, options, message):
     os.link("in.csv", "link.csv")
-    monkeypatch.delattr(search, "ClusterSearch")
+    monkeypatch.delattr(search, "engine")
     status, _, err = cli("search", "in.csv", *options)
     assert status == 1
     assert message in err

@@ -12,6 +12,9 @@ from importlib import import_module
 from ..output.text import printable
 from .arguments import build_parser
 
+_OPTIONS = {"n_trials": "--trials", "n_jobs": "--jobs", "max_rows": "--sample"}
+_OPTIONS |= {"random_state": "--seed", "min_cluster_size": "--min-cluster-size"}
+
 
 def main(argv: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if argv is None else argv)
@@ -49,14 +52,14 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 def _in_option_words(message: str) -> str:
     """The library names its Python arguments, which a user of the command has never seen."""
-    options = {"n_trials": "--trials", "n_jobs": "--jobs", "max_rows": "--sample"}
-    options |= {"random_state": "--seed", "study_name": "--study-name", "X has": "The table has"}
-    options |= {
-        "min_cluster_size": "--min-cluster-size",
-        "Give one a role": "Name one with --columns",
-    }
-    for argument, option in options.items():
-        message = message.replace(argument, option)
+    # Only where a message opens or closes, as all between may hold the user's own words.
+    for start, option in _OPTIONS.items():
+        message = re.sub(
+            rf"^(Two clusters of )?{start}(?= must be|=\d+ need)", rf"\1{option}", message
+        )
+    message = re.sub(r"^(Too few rows for k up to \d+: )?X has", r"\1The table has", message)
+    message = re.sub(r"a new study_name\.$", "a new --study-name.", message)
+    message = re.sub(r"Give one a role\.$", "Name one with --columns.", message)
     return re.sub(r" \(n_samples=\d+\)", "", message)
 
 

@@ -4,8 +4,9 @@ import contextlib
 import json
 import math
 import sys
+import warnings
 from argparse import Namespace
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -13,12 +14,14 @@ import pandas as pd
 
 from ..output.files import check_outputs, whole_file
 from ..output.text import printable
-from ..table.reader import read_table
+from ..recipe.options import TableOptions
+from ..table.grid import ReadOptions
+from ..table.reader import read_file
+from ..table.size_limits import SizeLimits
 from ..table.table import Table
 from ..table.writer import check_table_path, write_table
 
 _READ_OPTIONS = ("sheet", "encoding", "delimiter", "decimal", "header")
-_LIMIT_OPTIONS = ("max_rows", "max_columns", "max_megabytes")
 _PLOT_SUFFIXES = (".png", ".svg", ".pdf")
 
 
@@ -35,12 +38,36 @@ def check_paths(arguments: Namespace, storage: Path | None = None) -> None:
     check_outputs(list(filter(None, outputs)), list(filter(None, inputs)))
 
 
-def read(arguments: Namespace) -> Table:
-    given = {name: getattr(arguments, name) for name in (*_READ_OPTIONS, *_LIMIT_OPTIONS)}
-    table = read_table(arguments.file, **{name: v for name, v in given.items() if v is not None})
-    if labels := vars(arguments).get("labels"):
+def read(arguments: Namespace, known: dict[str, str | None] | None = None) -> Table:
+    """``known`` holds the columns that a model expects, with their decimal marks."""
+    given = vars(arguments)
+    limits = {name: given[f"max_{name}"] for name in ("rows", "columns", "megabytes")}
+    most = SizeLimits(**{name: limit for name, limit in limits.items() if limit is not None})
+    options = ReadOptions(
+        **{name: given[name] for name in _READ_OPTIONS}, limits=most, known=known or {}
+    )
+    table = read_file(arguments.file, options)
+    if labels := given.get("labels"):
         check_table_path(labels, table)
     return table
+
+
+def table_options(arguments: Namespace, **others: Any) -> TableOptions:
+    roles = dict(arguments.role) | dict.fromkeys(arguments.ignore, "ignore")
+    roles |= {arguments.weight: "weight"} if arguments.weight else {}
+    shared = {name: getattr(arguments, name) for name in ("metric", "scale", "columns", "missing")}
+    return TableOptions(roles=roles | others.pop("roles", {}), **shared, **others)
+
+
+@contextlib.contextmanager
+def noting_warnings() -> Iterator[list[str]]:
+    """A list that holds the warnings of the block once it has ended."""
+    notes: list[str] = []
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", UserWarning)
+        warnings.filterwarnings("ignore", "Column .* holds .* of the variance")  # as it is stated
+        yield notes
+    notes += dict.fromkeys(str(warning.message) for warning in caught)
 
 
 def announce(path: Path) -> None:
@@ -54,9 +81,9 @@ def written(path: Path) -> Iterator[Path]:
     announce(path)
 
 
-def write(path: Path, table: Table, added: pd.DataFrame) -> None:
+def write(path: Path, table: Table, added: pd.DataFrame, measured: Collection[Any] = ()) -> None:
     with written(path) as draft:
-        write_table(draft, table, added)
+        write_table(draft, table, added, measured)
 
 
 def as_json(facts: dict[str, Any]) -> str:

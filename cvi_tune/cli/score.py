@@ -6,10 +6,10 @@ from dataclasses import replace
 import pandas as pd
 
 from ..objectives import resolve_geometry
-from ..points.dataset import Dataset
+from ..points.dataset import prepare
 from ..recipe.account import Account, column_table
+from ..recipe.column import Column
 from . import files
-from .preparation import prepare
 from .terminal import print_score
 
 # The search for neighbours grows faster than the rows.
@@ -19,14 +19,21 @@ _VALLEY_SCORE_ROWS = 50_000
 def score(arguments: Namespace) -> int:
     table = files.read(arguments)
     labels = table.labels(table.find(arguments.label_column))
-    table, roles = prepare(table, arguments, labels)
+    table = table.without("totals", table.totals).without("no label", labels.index[labels.isna()])
     geometry = resolve_geometry(arguments.geometry)
     geometry.check_metric(arguments.metric)
     most = _VALLEY_SCORE_ROWS if geometry.name == "valley" else None
-    dataset = Dataset(table, arguments.metric, arguments.scale, most, roles)
-    recipe, points = dataset.recipe, dataset.points
-    scores = geometry.bind(points)(points.searched_part(labels[table.data.index].to_numpy()))
-    account = Account.of(recipe, column_table(recipe, dataset.cells), dataset.n_rows, table)
+    roles = {labels.name: Column(labels.name, "ignore", "the labels")}
+    dataset = prepare(
+        table.check_rows(), files.table_options(arguments, roles=roles, max_rows=most)
+    )
+    recipe, points, scorer = (
+        dataset.recipe,
+        dataset.points,
+        geometry.bind(dataset.points.new_space()),
+    )
+    scores = scorer(points.searched_part(labels[dataset.row_names].to_numpy()))
+    account = Account.of(recipe, column_table(recipe, dataset.cells), dataset.n_rows, dataset.table)
     if dataset.max_rows:
         account = replace(
             account, notes=[*account.notes, f"Scored a sample of {points.n_rows:,} rows."]

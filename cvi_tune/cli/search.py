@@ -3,7 +3,6 @@
 import contextlib
 import shlex
 import sys
-import warnings
 from argparse import Namespace
 from collections.abc import Iterator
 from dataclasses import replace
@@ -11,102 +10,89 @@ from typing import Any
 
 import pandas as pd
 
+from .._compat.measurements import as_once_measured
 from ..output.text import counted, printable
+from ..output.warn import warn
+from ..points.dataset import prepare
 from ..recipe.account import Account
-from ..recipe.measurements import Measurements, check_rows, measurements
+from ..recipe.options import DEFAULT_MAX_ROWS, TableOptions
 from ..result.facts import facts_of
 from ..result.result import Result
-from ..search import ClusterSearch
+from ..search import engine
+from ..search.reproducibility import reproducibility
 from ..study.format import PLANNED
-from ..study.running.creation import stored_record
-from ..study.running.runner import Callback
+from ..study.planning.options import Callback, SearchOptions
+from ..study.running.creation import StudySource
+from ..study.running.record import recipe_version
 from ..study.running.storage import storage_file
 from ..table.table import Table
 from ..table.writer import check_table_path
 from . import files
-from .preparation import prepare
 from .terminal import print_search
 
 _INTERRUPTED = 130
+_OUTPUTS = ("labels", "save", "profile", "report", "plot")
 
 
 def demo(arguments: Namespace) -> int:
     from sklearn.datasets import load_wine
 
     files.check_paths(arguments)
-    wine = load_wine(as_frame=True).data
-    used = Measurements(wine, "standard", "the columns are in different units", {}, {}, [], "row")
-    return _run(ClusterSearch(scale=used.scale), wine, used.whole_account, None, arguments)
+    options = SearchOptions()
+    dataset = prepare(load_wine(as_frame=True).data, TableOptions(scale="standard"))
+    result = engine.search(dataset, options, StudySource(options))
+    account = replace(result.account, scale_reason="the columns are in different units")
+    return _show(result, account, options, arguments, None, None)
 
 
 def search(arguments: Namespace) -> int:
     files.check_paths(arguments, storage_file(arguments.storage))
-    table = files.read(arguments)
-    searcher = ClusterSearch(
-        arguments.algorithms,
-        k=arguments.k,
-        geometry=arguments.geometry,
-        metric=arguments.metric,
-        min_cluster_size=arguments.min_cluster_size,
-        exhaustive=arguments.exhaustive,
-        n_trials=arguments.trials,
-        timeout=arguments.timeout,
-        n_jobs=arguments.jobs,
-        storage=arguments.storage,
-        study_name=arguments.study_name,
-        random_state=arguments.seed,
+    table, given = files.read(arguments), vars(arguments)
+    same = ("algorithms", "k", "geometry", "min_cluster_size", "exhaustive", "timeout")
+    renamed = {"n_trials": given["trials"], "n_jobs": given["jobs"], "random_state": given["seed"]}
+    options = SearchOptions(**{name: given[name] for name in same}, **renamed)
+    source = StudySource(options, arguments.storage, arguments.study_name)
+    table_options = files.table_options(
+        arguments,
+        max_rows=DEFAULT_MAX_ROWS if arguments.sample is None else arguments.sample or None,
+        version=recipe_version(options.geometry, source.record),
     )
-    if arguments.sample is not None:
-        searcher.set_params(max_rows=arguments.sample or None)
-    record = stored_record(arguments.storage, arguments.study_name)
-    if record and record.get("recipe") is None:
-        used = _as_measured(table, arguments)
-        searcher.set_params(scale=used.scale)
-        return _run(searcher, used.X, used.whole_account, table, arguments)
-    rows, roles = prepare(table, arguments)
-    return _run(
-        searcher.set_params(scale=arguments.scale, roles=roles), rows, None, table, arguments
-    )
-
-
-def _as_measured(table: Table, arguments: Namespace) -> Measurements:
-    """The preparation of a stored study that has no recipe."""
-    if arguments.role or arguments.weight or arguments.missing == "keep":
-        raise ValueError(
-            "The stored study was made on the complete rows of the measurements alone, so it "
-            "cannot take --role, --weight or --missing keep. Use a new --study-name."
-        )
-    check_rows(table)
-    options = {name: getattr(arguments, name) for name in ("columns", "ignore", "scale", "metric")}
-    used = measurements(table, missing=arguments.missing or "drop", keeps_index=True, **options)
-    note = "Prepared as the stored study was. To use the whole table, give a new --study-name."
-    return replace(used, notes=[*used.notes, note])
-
-
-def _run(
-    searcher: ClusterSearch,
-    X: Any,
-    account: Account | None,
-    table: Table | None,
-    arguments: Namespace,
-) -> int:
-    with _progress_bar() as callbacks, warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", UserWarning)
-        warnings.filterwarnings("ignore", "Column .* holds")  # the scaling is stated with the table
-        searcher.set_params(callbacks=callbacks).fit(X)
-    result = searcher.choose(_picked(searcher._result, arguments.pick))._result
-    account, said = account or result.account, list(dict.fromkeys(str(w.message) for w in caught))
+    X, account = table.without("totals", table.totals).check_rows(), None
+    if source.record and source.record.get("recipe") is None:
+        X, table_options, account = as_once_measured(table, table_options)
+    with _progress_bar() as options.callbacks, files.noting_warnings() as said:
+        result = engine.search(dataset := prepare(X, table_options), options, source)
+    account = account or result.account
     account = replace(account, notes=account.notes + said)
+    return _show(result, account, options, arguments, table, dataset.row_names)
+
+
+def _show(
+    result: Result,
+    account: Account,
+    options: SearchOptions,
+    arguments: Namespace,
+    table: Table | None,
+    lines: pd.Index | None,
+) -> int:
+    result = result.choosing(_picked(result, arguments.pick))
     result = replace(result, account=account, repeat=_repeating_command(arguments.words))
     for failure in result.choice.failures:
-        warnings.warn(failure, UserWarning, stacklevel=1)
-    was_interrupted = result.choice.was_interrupted
-    facts = facts_of(result)
+        warn(failure)
+    facts, was_interrupted = facts_of(result), result.choice.was_interrupted
+    for output in _OUTPUTS if was_interrupted else ():
+        if (path := vars(arguments).get(output)) and path.exists():
+            setattr(arguments, output, None)
+            warn(f"Kept {path} as it was, since the search was cut short.")
     if arguments.stability and not was_interrupted:
-        facts["stability"] = searcher.stability().facts()
+        try:
+            facts["stability"] = reproducibility(result, options).facts()
+        except KeyboardInterrupt:
+            was_interrupted = True
+            warn("--stability was cut short, and is left out.")
     if table is not None and arguments.labels:
-        lines = X.data.index if isinstance(X, Table) else X.index
-        files.write(arguments.labels, table, pd.DataFrame({"cluster": result.labels}, lines))
+        clusters = pd.DataFrame({"cluster": result.labels}, lines)
+        files.write(arguments.labels, table, clusters, result.recipe.measured)
     _write_files(result, arguments)
     print(files.as_json(facts)) if arguments.json else print_search(facts)
     return _INTERRUPTED if was_interrupted else 0
@@ -130,8 +116,7 @@ def _write_files(result: Result, arguments: Namespace) -> None:
         frame = result.profile.as_frame().reset_index()
         frame["typical_rows"] = [", ".join(map(str, rows)) for rows in frame["typical_rows"]]
         check_table_path(arguments.profile, profile := Table.of(frame))
-        as_written = replace(profile, kinds=dict.fromkeys(profile.kinds, "text"))
-        files.write(arguments.profile, as_written, pd.DataFrame())
+        files.write(arguments.profile, profile, pd.DataFrame())
     if arguments.report:
         from ..report.page import write_report
 

@@ -44,7 +44,7 @@ def print_search(facts: Facts) -> None:
         print(f"  and {n_more} more")
     _print_account(facts)
     if stability := facts.get("stability"):
-        print(f"\nStability over {len(stability['ks'])} resamples")
+        print(f"\nStability of the whole search, repeated on {len(stability['ks'])} resamples")
         print(f"  The same k won in {stability['same_k']:.0%} of them.")
         print(f"  Mean Jaccard {stability['mean_jaccard']:.2f}, where 1 is a perfect return.")
         _print_rows([{"cluster": c, "jaccard": j} for c, j in enumerate(stability["jaccard"])])

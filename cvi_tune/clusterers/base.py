@@ -3,10 +3,12 @@
 from abc import ABC, abstractmethod
 from typing import Any
 
+import numpy as np
 from optuna.distributions import BaseDistribution, IntDistribution
 
-from ..objectives import Array
-from ..points.points import Points
+from ..objectives import Array, encode_labels
+from ..points.cache import Cache
+from ..points.points import Points, numbered_by_size
 
 Params = dict[str, Any]
 Distributions = dict[str, BaseDistribution]
@@ -23,19 +25,23 @@ class Algorithm(ABC):
     def __repr__(self) -> str:
         return repr(self.name)
 
-    def distributions(self, work: Points) -> Distributions:
+    def distributions(self, k_range: tuple[int, int], cache: Cache) -> Distributions:
         """The search space. The parameter named "k" is shared between algorithms."""
-        return {"k": IntDistribution(*work.k_range)}
+        return {"k": IntDistribution(*k_range)}
+
+    def up_to(self, top: int) -> "Algorithm":
+        """The algorithm as it runs in a search whose greatest k is ``top``."""
+        return self
 
     def describe(self) -> str:
         """Text that changes if this name comes to mean something else."""
         return "built-in"
 
     @abstractmethod
-    def labels(self, work: Points, params: Params) -> Any:
-        """One label per row."""
+    def labels(self, points: Points, cache: Cache, params: Params) -> Array:
+        """One label per row: 0 for the largest cluster, and -1 for noise."""
 
-    def estimator(self, work: Points, params: Params) -> Any:
+    def estimator(self, points: Points, cache: Cache, params: Params) -> Any:
         """The user's estimator fitted with these parameters, or None if there is none."""
         return None
 
@@ -45,9 +51,17 @@ class Builtin(Algorithm):
 
     is_users = False
 
-    def labels(self, work: Points, params: Params) -> Array:
-        return work.to_rows(self.cluster(work, params))
+    def labels(self, points: Points, cache: Cache, params: Params) -> Array:
+        return cache.shared(Builtin._labels, self, *sorted(params.items())).astype(np.int64)
+
+    def has_run(self, cache: Cache, params: Params) -> bool:
+        return cache.holds(Builtin._labels, self, *sorted(params.items()))
+
+    @staticmethod
+    def _labels(cache: Cache, algorithm: "Builtin", *params: tuple[str, Any]) -> Array:
+        labels = cache.space.to_rows(algorithm.cluster(cache, dict(params)))
+        return numbered_by_size(encode_labels(labels, len(labels)).codes).astype(np.int32)
 
     @abstractmethod
-    def cluster(self, work: Points, params: Params) -> Array:
-        """One label per point of ``work.cloud``."""
+    def cluster(self, cache: Cache, params: Params) -> Array:
+        """One label per point of ``cache.cloud``."""

@@ -1,27 +1,35 @@
 """Birch: one summary of the points in small subclusters, merged by Ward at every k."""
 
+from dataclasses import dataclass
+
 import numpy as np
 from scipy.cluster.hierarchy import fcluster, linkage
 from sklearn import cluster
 
 from ..objectives import Array
-from ..points.points import Points
+from ..points.cache import Cache
 from .base import Builtin, Params
 
 _MAX_SUBCLUSTERS = 2500
 
 
+@dataclass(frozen=True, repr=False)
 class Birch(Builtin):
+    top: int = 2
+
     name = "birch"
     needs_rows = True
 
-    def cluster(self, work: Points, params: Params) -> Array:
-        tree, subcluster = work.shared(_summary, work.k_range[1])
+    def up_to(self, top: int) -> "Birch":
+        return Birch(top)
+
+    def cluster(self, cache: Cache, params: Params) -> Array:
+        tree, subcluster = cache.shared(_summary, self.top)
         return fcluster(tree, params["k"], "maxclust")[subcluster]
 
 
-def _summary(work: Points, top: int) -> tuple[Array, Array]:
-    points, distance = work.cloud.points, work.cloud.neighbours.distance
+def _summary(cache: Cache, top: int) -> tuple[Array, Array]:
+    points, distance = cache.cloud.points, cache.cloud.neighbours.distance
     # The radius follows the data's scale, and is small enough to leave k subclusters.
     radius = float(np.median(distance[:, min(4, distance.shape[1] - 1)]))
     enough = min(2 * top, len(points))

@@ -7,8 +7,8 @@ from optuna.distributions import CategoricalDistribution, IntDistribution
 from sklearn.cluster import DBSCAN
 from sklearn.neighbors import sort_graph_by_row_values
 
-from ..objectives import Array
-from ..points.points import Points
+from ..objectives import Array, DisjointSets
+from ..points.cache import Cache
 from .base import Builtin, Distributions, Params
 from .graph import neighbour_edges, spanning_tree
 
@@ -18,42 +18,38 @@ _MIN_SAMPLES = CategoricalDistribution([5, 15])
 class Hdbscan(Builtin):
     name = "hdbscan"
 
-    def distributions(self, work: Points) -> Distributions:
-        largest = max(5, len(work.cloud) // 4)
+    def distributions(self, k_range: tuple[int, int], cache: Cache) -> Distributions:
+        largest = max(5, len(cache.cloud) // 4)
         sizes = [size for power in range(20) if (size := 5 * 2**power) <= largest]
         return {"min_cluster_size": CategoricalDistribution(sizes), "min_samples": _MIN_SAMPLES}
 
-    def cluster(self, work: Points, params: Params) -> Array:
+    def cluster(self, cache: Cache, params: Params) -> Array:
         size, min_samples = params["min_cluster_size"], params["min_samples"]
         if has_private_steps():  # the HDBSCAN class would search for neighbours in every trial
-            return _flat_clusters(work.shared(_hierarchy, min_samples), size)
+            return _flat_clusters(cache.shared(_hierarchy, min_samples), size)
         from hdbscan import HDBSCAN
 
-        cloud = work.cloud
+        cloud = cache.cloud
         metric = "euclidean" if cloud.has_source else cloud.metric
         return HDBSCAN(size, min(min_samples, len(cloud) - 1), metric=metric).fit_predict(
             cloud.points
         )
 
 
-def _hierarchy(work: Points, min_samples: int) -> Array:
-    return _as_hierarchy(*spanning_tree(work, min_samples))
+def _hierarchy(cache: Cache, min_samples: int) -> Array:
+    return _as_hierarchy(*spanning_tree(cache, min_samples))
 
 
 def _as_hierarchy(ends: Array, length: Array) -> Array:
     """A spanning tree as SciPy's linkage matrix. hdbscan's own takes time quadratic in a chain."""
-    n_points = len(length) + 1
-    parent, size = list(range(2 * n_points - 1)), [1] * n_points
+    sets, node = DisjointSets(len(length) + 1), list(range(len(length) + 1))
     merges: list[int] = []
-    for a, b in ends.T.tolist():
-        while parent[a] != a:
-            parent[a] = a = parent[parent[a]]
-        while parent[b] != b:
-            parent[b] = b = parent[parent[b]]
-        parent[a] = parent[b] = len(size)
-        size.append(size[a] + size[b])
-        merges += a, b
-    return np.column_stack([np.reshape(merges, (-1, 2)), length, np.array(size[n_points:])])
+    for merged, (a, b) in enumerate(ends.T.tolist(), len(node)):
+        merges += node[sets[a][0]], node[sets[b][0]], 0, len(joined := sets.join(a, b)[0])
+        node[joined[0]] = merged
+    tree = np.reshape(merges, (-1, 4)).astype(float)
+    tree[:, 2] = length
+    return tree
 
 
 def _flat_clusters(hierarchy: Array, least_size: int) -> Array:
@@ -65,7 +61,7 @@ def _flat_clusters(hierarchy: Array, least_size: int) -> Array:
 
 @functools.cache
 def has_private_steps() -> bool:
-    """Whether hdbscan's private functions still find the two groups of a chain with a gap."""
+    """Whether hdbscan's private functions still find the two groups of a chain."""
     starts = np.array([0, 1, 2, 4, 5, 6, 3])
     try:
         chain = _as_hierarchy(np.array([starts, starts + 1]), np.array([1.0] * 6 + [9.0]))
@@ -79,14 +75,14 @@ class Dbscan(Builtin):
 
     name = "dbscan"
 
-    def distributions(self, work: Points) -> Distributions:
+    def distributions(self, k_range: tuple[int, int], cache: Cache) -> Distributions:
         return {"core_percent": IntDistribution(50, 100, step=5), "min_samples": _MIN_SAMPLES}
 
-    def cluster(self, work: Points, params: Params) -> Array:
-        distance = work.cloud.neighbours.distance
+    def cluster(self, cache: Cache, params: Params) -> Array:
+        distance = cache.cloud.neighbours.distance
         count = min(params["min_samples"], distance.shape[1])
         radius = np.percentile(distance[:, count - 1], params["core_percent"])
-        graph = neighbour_edges(work).as_matrix(len(distance)).tocsr()
+        graph = neighbour_edges(cache).as_matrix(len(distance)).tocsr()
         graph = graph.maximum(graph.T)
         graph.setdiag(0)
         graph = sort_graph_by_row_values(graph, warn_when_not_sorted=False)

@@ -9,11 +9,13 @@ from typing import Any
 import numpy as np
 from optuna.distributions import BaseDistribution, CategoricalDistribution
 
-from ..objectives import encode_labels
+from ..objectives import Array, encode_labels
+from ..points.cache import Cache
 from ..points.points import Points
 from .base import Algorithm, Distributions, Params
 from .fitting import (
     configured_copy,
+    copy_for_user,
     fit_labels,
     is_estimator,
     labels_of,
@@ -95,10 +97,10 @@ class EstimatorAlgorithm(Algorithm):
                 return None if self.parameters[param] is None else param
         return None
 
-    def distributions(self, work: Points) -> Distributions:
+    def distributions(self, k_range: tuple[int, int], cache: Cache) -> Distributions:
         if self.k_param is None or self.k_param in self.space:
             return self.space
-        return super().distributions(work) | self.space
+        return super().distributions(k_range, cache) | self.space
 
     def describe(self) -> str:
         fixed = {
@@ -108,16 +110,16 @@ class EstimatorAlgorithm(Algorithm):
         }
         return f"{type(self.template).__name__}({_without_addresses(fixed)})"
 
-    def _configured(self, work: Points, params: Params) -> Any:
+    def _configured(self, cache: Cache, params: Params) -> Any:
         own = {name if name in self.space else str(self.k_param): v for name, v in params.items()}
-        return configured_copy(self.template, own, work.seed)
+        return configured_copy(self.template, own, cache.seed)
 
-    def labels(self, work: Points, params: Params) -> Any:
-        return labels_of(self._configured(work, params), work)
+    def labels(self, points: Points, cache: Cache, params: Params) -> Array:
+        return labels_of(self._configured(cache, params), points, cache)
 
-    def estimator(self, work: Points, params: Params) -> Any:
-        estimator = self._configured(work, params)
-        fit_labels(estimator, rows_for(estimator, work))
+    def estimator(self, points: Points, cache: Cache, params: Params) -> Any:
+        estimator = self._configured(cache, params)
+        fit_labels(estimator, rows_for(estimator, points, cache))
         return estimator
 
 
@@ -127,15 +129,15 @@ class FunctionAlgorithm(Algorithm):
         self.function: Callable[..., Any] = given.estimator
         self.space = _own_space(name, given.space)
 
-    def distributions(self, work: Points) -> Distributions:
-        return super().distributions(work) | self.space
+    def distributions(self, k_range: tuple[int, int], cache: Cache) -> Distributions:
+        return super().distributions(k_range, cache) | self.space
 
     def describe(self) -> str:
         return f"function {getattr(self.function, '__name__', type(self.function).__name__)}"
 
-    def labels(self, work: Points, params: Params) -> Any:
+    def labels(self, points: Points, cache: Cache, params: Params) -> Array:
         own = {name: value for name, value in params.items() if name != "k"}
-        return self.function(work.copy_for_user(), params["k"], **own)
+        return points.encode(self.function(copy_for_user(points, cache), params["k"], **own))
 
 
 class GivenPartition(Algorithm):
@@ -148,11 +150,11 @@ class GivenPartition(Algorithm):
         except ValueError as error:
             raise ValueError(f"Partition {name!r}: {error}") from None
 
-    def distributions(self, work: Points) -> Distributions:
+    def distributions(self, k_range: tuple[int, int], cache: Cache) -> Distributions:
         return {}
 
     def describe(self) -> str:
         return f"labels {hashlib.sha256(self.codes.astype('<i8').tobytes()).hexdigest()[:16]}"
 
-    def labels(self, work: Points, params: Params) -> Any:
-        return self.codes
+    def labels(self, points: Points, cache: Cache, params: Params) -> Array:
+        return points.encode(self.codes)

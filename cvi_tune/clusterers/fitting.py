@@ -5,10 +5,13 @@ import threading
 from typing import Any
 
 import joblib
+import numpy as np
+from scipy import sparse
 from sklearn.base import clone
 from sklearn.pipeline import Pipeline
 
-from ..objectives import off_globe
+from ..objectives import Array, is_pairwise, off_globe
+from ..points.cache import Cache
 from ..points.points import Points
 from .base import Params
 
@@ -65,24 +68,38 @@ def fit_labels(estimator: Any, X: Any) -> Any:
     raise TypeError(f"{type(last).__name__} has no fit_predict, labels_ or predict.")
 
 
-def rows_for(estimator: Any, points: Points) -> Any:
-    rows = points.copy_for_user(as_distances=takes_distances(estimator))
+def copy_for_user(points: Points, cache: Cache, as_distances: bool = False) -> Any:
+    """The rows for code that may change them, in the kind of DataFrame that they came in."""
+    space = cache.space
+    kept = space.subset(np.flatnonzero(~space.aside)) if space.aside.any() else space
+    if as_distances and is_pairwise(space.metric):
+        return kept.pair_distances.copy()
+    if sparse.issparse(kept.rows):
+        return sparse.csr_matrix(kept.rows, copy=True)
+    if points.frame is None:
+        return np.array(kept.rows)
+    kind, columns = points.frame
+    return kind(dict(zip(columns, np.array(kept.rows.T), strict=True)))
+
+
+def rows_for(estimator: Any, points: Points, cache: Cache) -> Any:
+    rows = copy_for_user(points, cache, takes_distances(estimator))
     wants_angles = "haversine" in map(str, parameters_of(estimator).values())
     return off_globe(rows) if wants_angles and rows.shape[1] == 3 else rows
 
 
-def labels_of(estimator: Any, points: Points) -> Any:
+def labels_of(estimator: Any, points: Points, cache: Cache) -> Array:
     """A pipeline is left partly unfitted."""
-    rows = rows_for(estimator, points)
-    if type(estimator) is not Pipeline or len(estimator) < 2:
-        return fit_labels(estimator, rows)
-    return fit_labels(estimator[-1], points.shared(_Embeddings).of(estimator[:-1], rows))
+    rows = rows_for(estimator, points, cache)
+    if type(estimator) is Pipeline and len(estimator) > 1:
+        estimator, rows = estimator[-1], cache.shared(_Embeddings).of(estimator[:-1], rows)
+    return points.encode(fit_labels(estimator, rows))
 
 
 class _Embeddings:
     """What the first steps of pipelines have made. The longest unused is forgotten first."""
 
-    def __init__(self, points: Points) -> None:
+    def __init__(self, cache: Cache) -> None:
         self._made: dict[Any, Any] = {}
         self._locks: dict[Any, threading.Lock] = {}
         self._lock = threading.Lock()

@@ -7,8 +7,8 @@ the smallest clusters.
 import heapq
 from bisect import bisect_left, bisect_right, insort
 
-from ..objectives import Array
-from ..points.points import Points
+from ..objectives import Array, DisjointSets
+from ..points.cache import Cache
 from .base import Builtin, Params
 from .graph import cut_tree, spanning_tree
 
@@ -18,8 +18,8 @@ _GINI_THRESHOLD = 0.3
 class Genie(Builtin):
     name = "genie"
 
-    def cluster(self, work: Points, params: Params) -> Array:
-        return cut_tree(work.shared(_genie_merges), params["k"])
+    def cluster(self, cache: Cache, params: Params) -> Array:
+        return cut_tree(cache.shared(_genie_merges), params["k"])
 
 
 class _Inequality:
@@ -42,12 +42,11 @@ class _Inequality:
         insort(sizes, both)
 
 
-def _genie_merges(work: Points) -> Array:
-    ends = work.shared(spanning_tree).ends
+def _genie_merges(cache: Cache) -> Array:
+    ends = cache.shared(spanning_tree).ends
     edges = ends.T.tolist()
     n_points = len(edges) + 1
-    cluster_of = list(range(n_points))
-    members = [[point] for point in range(n_points)]
+    members = DisjointSets(n_points)
     # Edges are numbered by length, so each of these heaps has a cluster's shortest exit on top.
     exits: list[list[int]] = [[] for _ in range(n_points)]
     for edge, (a, b) in enumerate(edges):
@@ -67,14 +66,9 @@ def _genie_merges(work: Points) -> Array:
                 shortest += 1
             edge = shortest
         used[edge] = None
-        small, large = cluster_of[edges[edge][0]], cluster_of[edges[edge][1]]
-        if len(members[small]) > len(members[large]):
-            small, large = large, small
-        inequality.merge(len(members[small]), len(members[large]))
-        for point in members[small]:
-            cluster_of[point] = large
-        members[large] += members[small]
-        members[small] = []
+        joined, smaller = members.join(*edges[edge][::-1])
+        small, large = smaller[0], joined[0]
+        inequality.merge(len(smaller), len(joined) - len(smaller))
         for other in exits[small]:
             heapq.heappush(exits[large], other)
         while exits[large] and exits[large][0] in used:

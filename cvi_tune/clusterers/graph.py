@@ -7,7 +7,7 @@ from scipy.sparse import coo_array, csr_array
 from scipy.sparse.csgraph import connected_components, minimum_spanning_tree
 
 from ..objectives import Array
-from ..points.points import Points
+from ..points.cache import Cache
 
 
 class Edges(NamedTuple):
@@ -35,20 +35,20 @@ def cut_tree(merges: Array, k: int) -> Array:
     return components(merges[:, : max(0, n_points - k)], n_points)
 
 
-def neighbour_edges(work: Points, count: int | None = None) -> Edges:
-    distance, index = (part[:, :count] for part in work.cloud.neighbours)
+def neighbour_edges(cache: Cache, count: int | None = None) -> Edges:
+    distance, index = (part[:, :count] for part in cache.cloud.neighbours)
     origin = np.repeat(np.arange(len(index)), index.shape[1])
     return Edges(np.array([origin, index.ravel()]), distance.ravel())
 
 
-def connected_edges(work: Points) -> Edges:
+def connected_edges(cache: Cache) -> Edges:
     """The neighbour edges, plus the shortest bridges that make them one graph."""
-    ends, length = neighbour_edges(work)
-    while (part := components(ends, len(work.cloud))).max() > 0:
+    ends, length = neighbour_edges(cache)
+    while (part := components(ends, len(cache.cloud))).max() > 0:
         bridges = {}
         for label in np.argsort(np.bincount(part))[:-1]:
             inside = np.flatnonzero(part == label)
-            distance, index = work.cloud.nearest(inside, np.flatnonzero(part != label))
+            distance, index = cache.cloud.nearest(inside, np.flatnonzero(part != label))
             closest = distance.argmin()
             bridges[inside[closest], index[closest, 0]] = max(distance[closest, 0], length.min())
         ends = np.hstack([ends, np.array(list(bridges)).T])
@@ -56,16 +56,16 @@ def connected_edges(work: Points) -> Edges:
     return Edges(ends, length)
 
 
-def spanning_tree(work: Points, min_samples: int = 0) -> Edges:
+def spanning_tree(cache: Cache, min_samples: int = 0) -> Edges:
     """The minimum spanning tree, shortest edge first.
 
     With ``min_samples``, lengths are HDBSCAN's mutual reachability distances.
     """
-    ends, length = work.shared(connected_edges)
+    ends, length = cache.shared(connected_edges)
     if min_samples:
-        distance = work.cloud.neighbours.distance
+        distance = cache.cloud.neighbours.distance
         core = distance[:, min(min_samples, distance.shape[1]) - 1]
         length = np.maximum(length, core[ends].max(axis=0))
-    tree = minimum_spanning_tree(Edges(ends, length).as_matrix(len(work.cloud))).tocoo()
+    tree = minimum_spanning_tree(Edges(ends, length).as_matrix(len(cache.cloud))).tocoo()
     order = np.argsort(tree.data, kind="stable")
     return Edges(np.array([tree.row[order], tree.col[order]]), tree.data[order])

@@ -2,10 +2,9 @@
 
 import numpy as np
 
-from ..objectives import Array
-from ..points.points import Points
+from ..objectives import Array, Lloyd, Solution
+from ..points.cache import Cache
 from .base import Builtin, Params
-from .lloyd import Lloyd, Solution
 
 _LOWEST_TOP = 6
 _MOST_OVERSHOOT = 4
@@ -19,11 +18,11 @@ class KMeans(Builtin):
     name = "kmeans"
     needs_rows = True
 
-    def cluster(self, work: Points, params: Params) -> Array:
-        return kmeans_labels(work, params["k"])
+    def cluster(self, cache: Cache, params: Params) -> Array:
+        return kmeans_labels(cache, params["k"])
 
 
-def kmeans_labels(work: Points, k: int) -> Array:
+def kmeans_labels(cache: Cache, k: int) -> Array:
     """Growing alone keeps an early mistake for good. Pruning back from a larger k undoes it.
 
     That k is a step of a fixed ladder, so a solution depends on neither the range nor the order
@@ -32,30 +31,30 @@ def kmeans_labels(work: Points, k: int) -> Array:
     top = _LOWEST_TOP
     while top <= k + min(k // 4, _MOST_OVERSHOOT):
         top += min(top // 2, 2 * _MOST_OVERSHOOT)
-    top = min(top, len(work.cloud))
+    top = min(top, len(cache.cloud))
     for smaller in range(1, top):  # from below, so that the recursion stays shallow
-        work.shared(_grown, smaller)
-    return work.shared(_pruned, min(k, top), top).labels
+        cache.shared(_grown, smaller)
+    return cache.shared(_pruned, min(k, top), top).labels
 
 
-def _lloyd(work: Points) -> Lloyd:
-    cloud = work.cloud
+def _lloyd(cache: Cache) -> Lloyd:
+    cloud = cache.cloud
     return Lloyd(cloud.points, float(np.median(cloud.neighbours.distance[:, -1])))
 
 
-def _grown(work: Points, k: int) -> Solution:
-    lloyd = work.shared(_lloyd)
+def _grown(cache: Cache, k: int) -> Solution:
+    lloyd = cache.shared(_lloyd)
     if k == 1:
         return lloyd.run(lloyd.points[:1], 1)
-    rng = np.random.default_rng([work.seed, k])
-    return _settle(lloyd, _with_one_more(lloyd, work.shared(_grown, k - 1), rng))
+    rng = np.random.default_rng([cache.seed, k])
+    return _settle(lloyd, _with_one_more(lloyd, cache.shared(_grown, k - 1), rng))
 
 
-def _pruned(work: Points, k: int, top: int) -> Solution:
-    lloyd, grown = work.shared(_lloyd), work.shared(_grown, k)
+def _pruned(cache: Cache, k: int, top: int) -> Solution:
+    lloyd, grown = cache.shared(_lloyd), cache.shared(_grown, k)
     if k == top:
         return grown
-    pruned = _settle(lloyd, _with_one_fewer(lloyd, work.shared(_pruned, k + 1, top)))
+    pruned = _settle(lloyd, _with_one_fewer(lloyd, cache.shared(_pruned, k + 1, top)))
     return min(grown, pruned, key=lambda solution: solution.sse)
 
 

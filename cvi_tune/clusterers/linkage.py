@@ -5,7 +5,7 @@ from scipy.cluster.hierarchy import linkage
 from scipy.spatial.distance import pdist, squareform
 
 from ..objectives import Array
-from ..points.points import Points
+from ..points.cache import Cache
 from .base import Builtin, Params
 from .graph import cut_tree, spanning_tree
 
@@ -16,8 +16,8 @@ _MAX_LEAVES = 1500
 class AverageLinkage(Builtin):
     name = "average"
 
-    def cluster(self, work: Points, params: Params) -> Array:
-        merges, leaf_of_point = work.shared(_linkage_tree, self.name)
+    def cluster(self, cache: Cache, params: Params) -> Array:
+        merges, leaf_of_point = cache.shared(_linkage_tree, self.name)
         return cut_tree(merges, params["k"])[leaf_of_point]
 
 
@@ -29,16 +29,16 @@ class Ward(AverageLinkage):
 class SingleLinkage(Builtin):
     name = "single"
 
-    def cluster(self, work: Points, params: Params) -> Array:
-        return cut_tree(work.shared(spanning_tree).ends, params["k"])
+    def cluster(self, cache: Cache, params: Params) -> Array:
+        return cut_tree(cache.shared(spanning_tree).ends, params["k"])
 
 
-def _linkage_tree(work: Points, method: str) -> tuple[Array, Array]:
+def _linkage_tree(cache: Cache, method: str) -> tuple[Array, Array]:
     """The merges of a sample of the points, and the sampled point that stands for each point."""
-    cloud = work.cloud
+    cloud = cache.cloud
     leaves = leaf_of_point = everyone = np.arange(len(cloud))
     if len(everyone) > _MAX_LEAVES:
-        leaves = np.sort(np.random.default_rng(work.seed).choice(everyone, _MAX_LEAVES, False))
+        leaves = np.sort(np.random.default_rng(cache.seed).choice(everyone, _MAX_LEAVES, False))
         leaf_of_point = np.searchsorted(leaves, cloud.nearest(everyone, leaves).point[:, 0])
     if cloud.has_source:
         distances = squareform(cloud.distances_between(leaves, leaves), checks=False)

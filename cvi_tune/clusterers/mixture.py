@@ -8,8 +8,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..objectives import Array, Cloud, principal_scores
-from ..points.points import Points
+from ..objectives import Array, Cloud, expectation_maximisation, principal_scores
+from ..points.cache import Cache
 from .base import Builtin, Params
 from .kmeans import kmeans_labels
 
@@ -22,42 +22,30 @@ class GaussianMixture(Builtin):
     name = "gmm"
     needs_rows = True
 
-    def cluster(self, work: Points, params: Params) -> Array:
-        work = work.shared(_numbers_alone)
-        start = kmeans_labels(work, params["k"])
-        return expectation_maximisation(work.shared(_QuadraticTerms).log_densities, start)
+    def cluster(self, cache: Cache, params: Params) -> Array:
+        cache = cache.shared(_numbers_alone) or cache
+        start = kmeans_labels(cache, params["k"])
+        return mixture_labels(cache.shared(_QuadraticTerms).log_densities, start)
 
 
-def _numbers_alone(work: Points) -> Points:
+def _numbers_alone(cache: Cache) -> Cache | None:
     """Beside categories, the numbers. A Gaussian would shrink onto a level, and stay there."""
-    if work.answers is None or work.answers.numbers.shape[1] < 2:
-        return work
-    return work.with_cloud(Cloud(np.nan_to_num(work.answers.numbers[work.point_rows])))
+    space = cache.space
+    if space.answers is None or space.answers.numbers.shape[1] < 2:
+        return None
+    return Cache(space, cache.seed, Cloud(np.nan_to_num(space.answers.numbers[space.point_rows])))
 
 
-def expectation_maximisation(log_densities: Callable[[Array], Array], start: Array) -> Array:
-    """Labels of a mixture. ``log_densities`` fits components to weights of shape (k, points)."""
+def mixture_labels(log_densities: Callable[[Array], Array], start: Array) -> Array:
     weights = (start == np.unique(start)[:, None]).astype(float)
-    previous = -np.inf
-    for _ in range(_MAX_ROUNDS):
-        weights = log_densities(weights)
-        top = weights.max(axis=0)
-        weights -= top
-        np.exp(np.maximum(weights, -60, out=weights), out=weights)
-        total = weights.sum(axis=0)
-        weights /= total
-        likelihood = (top + np.log(total)).mean()
-        if abs(likelihood - previous) < _TOLERANCE:
-            break
-        previous = likelihood
-    return weights.argmax(axis=0)
+    return expectation_maximisation(log_densities, weights, _MAX_ROUNDS, _TOLERANCE)[0].argmax(0)
 
 
 class _QuadraticTerms:
     """For each point, all products of two of (x_1, ..., x_d, 1)."""
 
-    def __init__(self, work: Points) -> None:
-        points = principal_scores(work.cloud.points, _MAX_COLUMNS)
+    def __init__(self, cache: Cache) -> None:
+        points = principal_scores(cache.cloud.points, _MAX_COLUMNS)
         self.width = points.shape[1]
         padded = np.vstack([points.T, np.ones(len(points))])
         self.first, self.second = np.triu_indices(self.width + 1)

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from ..objectives import Metric
+from ..points.points import Points
 from .base import Algorithm
 from .builtin import BUILTIN, DEFAULT_POOL, FOR_CATEGORIES
 from .external import (
@@ -17,11 +17,11 @@ from .fitting import is_estimator, last_step
 Pool = dict[str, Algorithm]
 
 
-def build_pool(algorithms: Any, metric: Metric, n_rows: int, has_categories: bool) -> Pool:
+def build_pool(algorithms: Any, points: Points) -> Pool:
     """The algorithms by name, in the order given."""
-    has_rows = metric != "precomputed"
+    has_rows = points.metric != "precomputed"
     if algorithms is None:
-        names = DEFAULT_POOL + FOR_CATEGORIES * has_categories
+        names = DEFAULT_POOL + FOR_CATEGORIES * (points.answers is not None)
         return {name: BUILTIN[name] for name in names if has_rows or not BUILTIN[name].needs_rows}
     pool: Pool = {}
     for name, item in _named_items(algorithms):
@@ -29,7 +29,7 @@ def build_pool(algorithms: Any, metric: Metric, n_rows: int, has_categories: boo
             algorithm: Algorithm = _builtin(item)
             name = name or item
         elif name is not None and hasattr(item, "__len__") and not _is_clusterer(item):
-            algorithm = GivenPartition(name, item, n_rows)
+            algorithm = GivenPartition(name, item, points.n_table_rows)
         else:
             algorithm = _adapt(name, item)
             name = algorithm.name
@@ -38,8 +38,8 @@ def build_pool(algorithms: Any, metric: Metric, n_rows: int, has_categories: boo
         if algorithm.needs_rows and not has_rows:
             usable = ", ".join(n for n, builtin in BUILTIN.items() if not builtin.needs_rows)
             raise ValueError(
-                f"{algorithm.name} cannot work with metric={metric!r}. Use {usable}, a function, "
-                "or an estimator whose own metric is set to 'precomputed'."
+                f"{algorithm.name} cannot work with metric='precomputed'. Use {usable}, a "
+                "function, or an estimator whose own metric is set to 'precomputed'."
             )
     if not pool:
         raise ValueError("The list of algorithms is empty. Name one, or pass None for the default.")

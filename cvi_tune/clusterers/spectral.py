@@ -7,11 +7,10 @@ from scipy.linalg import eigh, qr
 from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import eigsh
 
-from ..objectives import Array, cluster_rows, unit_rows
-from ..points.points import Points
+from ..objectives import Array, Lloyd, cluster_rows, unit_rows
+from ..points.cache import Cache
 from .base import Builtin, Params
 from .graph import Edges, neighbour_edges
-from .lloyd import Lloyd
 
 _N_NEIGHBOURS = 10
 _FEWEST_VECTORS = 8
@@ -22,19 +21,19 @@ _FLAT_COLUMNS = 3
 class Spectral(Builtin):
     name = "spectral"
 
-    def cluster(self, work: Points, params: Params) -> Array:
+    def cluster(self, cache: Cache, params: Params) -> Array:
         k = params["k"]
-        vectors = work.shared(_embedding, max(_FEWEST_VECTORS, 1 << (k - 1).bit_length()))[:, :k]
+        vectors = cache.shared(_embedding, max(_FEWEST_VECTORS, 1 << (k - 1).bit_length()))[:, :k]
         # Pivoted QR finds k points that lie in the most different directions.
         seeds = qr(vectors.T, mode="r", pivoting=True, check_finite=False)[1][:k]
         directions = unit_rows(vectors)
         return Lloyd(directions).run(directions[seeds], rounds=10).labels
 
 
-def _embedding(work: Points, count: int) -> Array:
+def _embedding(cache: Cache, count: int) -> Array:
     """The leading eigenvectors of the normalised adjacency matrix, as columns."""
-    n_points = len(work.cloud)
-    ends = neighbour_edges(work, _N_NEIGHBOURS).ends
+    n_points = len(cache.cloud)
+    ends = neighbour_edges(cache, _N_NEIGHBOURS).ends
     graph = Edges(ends, np.ones(ends.shape[1])).as_matrix(n_points).tocsr()
     graph = graph + graph.T
     scale = graph.sum(axis=1) ** -0.5
@@ -42,7 +41,7 @@ def _embedding(work: Points, count: int) -> Array:
 
     # Each part has the eigenvalue 1, and iterative solvers miss repeated eigenvalues.
     parts = sorted(cluster_rows(connected_components(graph)[1]), key=len, reverse=True)
-    is_flat = work.cloud.points.shape[1] <= _FLAT_COLUMNS
+    is_flat = cache.cloud.points.shape[1] <= _FLAT_COLUMNS
     found = []
     for rows in parts:
         wanted = min(count, 3 + 2 * count * len(rows) // n_points, len(rows))

@@ -1,7 +1,8 @@
 """The file of a model: a zip archive of one JSON text and raw arrays. Loading it runs no code.
 
-The JSON holds the fields of the classes below by name. So renaming one, or changing what it means,
-takes a new FORMAT_VERSION and a migration. A new field needs a default.
+The JSON holds the fields of the classes below by name. So renaming one, or a change to any label,
+takes a new FORMAT_VERSION and a migration. Any other new field needs a default, and earlier
+releases pass over it.
 """
 
 import dataclasses
@@ -14,19 +15,22 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from .._compat.stored import from_model_format_1
 from ..output.files import check_outputs, whole_file
+from ..output.text import listed
+from ..output.warn import warn
 from ..recipe.coders import Levels, Number, Place
 from ..recipe.column import Column
 from ..recipe.influence import Influence
 from ..recipe.mixing import Mixing
 from ..recipe.recipe import Recipe
 from ..recipe.scaling import Scaling
-from .jury import Jury
 from .labeller import Labeller
 from .model import Model
 from .reference import Reference
+from .vote import Vote
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 _FORMAT = "cvi-tune model"
 _INDEX = "model.json"
 _MOST_BYTES = 256 * 10**6
@@ -35,7 +39,7 @@ _MOST_COLUMNS = 2**24
 _NUMBER_TYPES = ("<f8", "<f4", "<i8", "<i4", "<u8", "|b1")
 _CLASSES: dict[str, Any] = {
     kind.__name__: kind
-    for kind in (Model, Jury, Labeller, Reference, Recipe, Column, Scaling, Mixing, Influence)
+    for kind in (Model, Vote, Labeller, Reference, Recipe, Column, Scaling, Mixing, Influence)
 } | {kind.__name__: kind for kind in (Number, Levels, Place)}
 
 
@@ -74,9 +78,9 @@ def _encoded(value: Any, arrays: list[bytes]) -> Any:
     return value if isinstance(value, str | int | float | None) else str(value)
 
 
-def _decoded(value: Any, archive: zipfile.ZipFile, unread: set[str]) -> Any:
+def _decoded(value: Any, archive: zipfile.ZipFile, unread: set[str], version: int) -> Any:
     def inner(part: Any) -> Any:
-        return _decoded(part, archive, unread)
+        return _decoded(part, archive, unread, version)
 
     if isinstance(value, list):
         return list(map(inner, value))
@@ -92,7 +96,16 @@ def _decoded(value: Any, archive: zipfile.ZipFile, unread: set[str]) -> Any:
         return matrix
     if "tuple" in value:
         return tuple(inner(value["tuple"]))
-    return _CLASSES[value["class"]](**{name: inner(v) for name, v in value["fields"].items()})
+    kind, fields = value["class"], value["fields"]
+    if version == 1:
+        kind, fields = from_model_format_1(kind, fields)
+    known = {field.name for field in dataclasses.fields(_CLASSES[kind])}
+    if unknown := sorted(set(fields) - known):
+        warn(
+            f"The model is from a later cvi-tune, and its {listed(unknown)} goes unused. Upgrade "
+            "cvi-tune to use it."
+        )
+    return _CLASSES[kind](**{name: inner(v) for name, v in fields.items() if name in known})
 
 
 def _member(archive: zipfile.ZipFile, name: str) -> bytes:
@@ -125,13 +138,13 @@ def load_model(path: str | os.PathLike[str]) -> Model:
                 index = json.loads(_member(archive, _INDEX)) if _INDEX in sizes else None
                 if not isinstance(index, dict) or index.get("format") != _FORMAT:
                     raise foreign
-                if index["format_version"] > FORMAT_VERSION:
+                if (version := index["format_version"]) > FORMAT_VERSION:
                     raise _RefusalError(
-                        f"{path} has format version {index['format_version']}, and this cvi-tune "
+                        f"{path} has format version {version}, and this cvi-tune "
                         f"reads up to {FORMAT_VERSION}. Upgrade cvi-tune to open it."
                     )
-                return _checked(_decoded(index["model"], archive, set(sizes)))
-        except _RefusalError:
+                return _checked(_decoded(index["model"], archive, set(sizes), version))
+        except (_RefusalError, MemoryError, Warning):
             raise
         except Exception as error:
             raise ValueError(
@@ -149,18 +162,20 @@ def _check_size(path: Any, fits: bool) -> None:
 
 def _checked(model: Any) -> Model:
     """Whether the parts fit together. Labelling a row tries most of them."""
-    labeller, k = model.jury.labeller, len(model.names)
-    reference, labels = labeller.reference, labeller.labels
+    labeller, k = model.vote.labeller, len(model.names)
+    reference, labels, quantiles = labeller.reference, labeller.labels, model.recipe.quantiles
     are_sound = (
         isinstance(model, Model)
         and all(isinstance(name, str) for name in model.names)
-        and len(model.shares) == len(model.jury.reach) == k + 1
+        and len(model.shares) == len(model.vote.reach) == k + 1
         and -1 <= labels.min() <= labels.max() < k
         and 0 < model.recipe.width <= _MOST_COLUMNS
+        and (quantiles is None or quantiles.shape == (5, model.recipe.width))
         and (reference.keys is None or len(labels[reference.key_rows]) == len(reference.keys))
     )
     if not are_sound:
         raise ValueError("the parts do not fit")
     row = np.zeros((1, model.recipe.width))
-    model.assign(sparse.csr_array(row) if sparse.issparse(reference.points) else row)
+    unwarned = dataclasses.replace(model.recipe, quantiles=None)
+    dataclasses.replace(model, recipe=unwarned).assign(reference.in_kind(row))
     return model

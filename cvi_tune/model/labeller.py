@@ -10,7 +10,8 @@ from scipy import sparse
 
 from ..objectives import Array, Matrix, is_pairwise, placed
 from ..points.cores import on_every_core
-from ..points.dataset import Dataset, numbered_by_size
+from ..points.dataset import Dataset
+from ..points.points import numbered_by_size
 from ..recipe.gaps import MOST_DONORS, fill_gaps
 from ..recipe.recipe import Recipe
 from .reference import Reference, blocks, squared_distances

@@ -10,8 +10,8 @@ from scipy import sparse
 from ..objectives import Array, Matrix
 from ..output.text import counted
 from ..recipe.recipe import Recipe
-from .jury import Jury
 from .labeller import over_blocks
+from .vote import Vote
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -23,36 +23,47 @@ class Model:
     names : list of str
         Each cluster in a few words.
     shares : ndarray of shape (k + 1,)
-        Each cluster's share of the table that was searched, and last that of noise.
+        Each cluster's share of the table that was searched, and last that of noise. With
+        weights these are shares of the weight, and ``row_shares`` those of the rows.
+    complete : bool
+        False if the search was cut short.
     """
 
     recipe: Recipe
-    jury: Jury
+    vote: Vote
     names: list[str]
     shares: Array
+    row_shares: Array | None = None
+    complete: bool = True
 
     def __repr__(self) -> str:
         return f"<cvi-tune model of {counted(len(self.names), 'cluster')}>"
 
     def predict(self, X: Any) -> Array:
         """The cluster of each row, or -1 for noise. A frame's columns are matched by name."""
-        return self.jury.labeller.predict(self.recipe, X)
+        return self.vote.labeller.predict(self.recipe, X)
 
     def assign(self, X: Any) -> pd.DataFrame:
         """For each row: its ``cluster``, the ``firmness`` with which it belongs there, from 0 to 1,
         and whether it is ``unusual``, that is, unlike anything that was searched."""
-        labeller = self.jury.labeller
+        labeller = self.vote.labeller
         if labeller.reference.points is None and sparse.issparse(X):
             raise ValueError("Firmness needs all the distances. Pass a dense X, or use predict.")
 
-        def judged(points: Matrix, searched_as: Array) -> tuple[Array, Array, Array]:
+        def assigned(points: Matrix, searched_as: Array) -> tuple[Array, Array, Array]:
             labels = labeller(points, searched_as)
-            firmness, is_far = self.jury(points, labels)
+            firmness, is_far = self.vote(points, labels)
             return labels, firmness.round(3), is_far & (searched_as < 0)
 
-        parts = over_blocks(judged, self.recipe, labeller.reference, self.recipe.read(X))
+        parts = over_blocks(assigned, self.recipe, labeller.reference, self.recipe.read(X))
         columns = map(np.concatenate, zip(*parts, strict=True))
         index = X.index if isinstance(X, pd.DataFrame) else None
         return pd.DataFrame(
             dict(zip(("cluster", "firmness", "unusual"), columns, strict=True)), index
         )
+
+
+def shares_of(labels: Array, k: int, weights: Array | None = None) -> Array:
+    """Of each cluster, and last of noise."""
+    totals = np.bincount(labels % (k + 1), weights, k + 1)
+    return totals / totals.sum()

@@ -92,7 +92,7 @@ class Reference:
     def of(cls, dataset: Dataset, labels: Array) -> "Reference":
         """Where there are too many rows, each cluster of ``labels`` keeps some."""
         searched = dataset.points
-        if searched.precomputed:
+        if searched.metric == "precomputed":
             rows = np.arange(searched.n_rows)
             # A graph need not store that a row is nearest itself.
             keys, key_rows = _sorted_keys(dataset.cells) if searched.is_graph else (None, None)
@@ -149,7 +149,7 @@ class Reference:
         return squared_distances(points, self.points[among], self.metric, less_norms)
 
     def nearest(self, points: Matrix) -> Array:
-        """The searched row nearest each centred point. Among many, only one district is tried.
+        """The searched row nearest each centred point. Among many, only one bucket is tried.
 
         In a graph it is the nearest stored neighbour, or -1 if there is none.
         """
@@ -157,14 +157,14 @@ class Reference:
             closeness = points[:, self.columns]
             closeness.data = 1 / closeness.data
             return np.where(np.diff(closeness.indptr), np.ravel(closeness.argmax(axis=1)), -1)
-        landmarks, districts = self._districts
-        if len(districts) == 1:
-            return self.rows[self._nearest_among(points, districts[0])]
+        landmarks, buckets = self._buckets
+        if len(buckets) == 1:
+            return self.rows[self._nearest_among(points, buckets[0])]
         found = np.empty(points.shape[0], np.intp)
         home = np.searchsorted(landmarks, self._nearest_among(points, landmarks))
-        for rows, district in zip(cluster_rows(home), districts, strict=False):
+        for rows, bucket in zip(cluster_rows(home), buckets, strict=False):
             if len(rows):
-                found[rows] = self._nearest_among(points[rows], district)
+                found[rows] = self._nearest_among(points[rows], bucket)
         return self.rows[found]
 
     def _nearest_among(self, points: Matrix, among: Array) -> Array:
@@ -172,7 +172,7 @@ class Reference:
         return among[np.concatenate([self.distances(p, among, True).argmin(axis=1) for p in parts])]
 
     @cached_property
-    def _districts(self) -> tuple[Array, list[Array]]:
+    def _buckets(self) -> tuple[Array, list[Array]]:
         """Landmarks, and for each the points that have it among their nearest few."""
         everyone = np.arange(len(self.rows))
         if len(everyone) <= _EXACT_ROWS or self.points is None:

@@ -9,7 +9,7 @@ Facts = dict[str, Any]
 _LEAST_IMPORTANCE = 0.05
 _STABLE, _FAIRLY_STABLE = 0.75, 0.6
 _VERDICTS = {
-    "separate": "The data hold separate groups, with clear gaps between them.",
+    "separate": "The data hold separate groups, with clear space between them.",
     "overlapping": "The data hold real groups, but they overlap: rows near a border could go "
     "either way.",
     "continuum": "The rows form one continuous cloud. These segments are a convenient way to "
@@ -21,10 +21,15 @@ _NONE_COMES_BACK = (
 )
 
 
-def verdict_in_words(verdict: str | None, confidence: float, clusters: list[Facts]) -> str:
-    text, shown = _VERDICTS.get(verdict or "", ""), round(confidence, 2)
+def verdict_in_words(
+    verdict: str | None, is_provisional: bool, confidence: float, clusters: list[Facts]
+) -> str:
+    if verdict is None:
+        return "There is no verdict on whether the groups are real, as its check was cut short."
+    text, shown = _VERDICTS[verdict], round(confidence, 2)
     if verdict != "continuum" and all(stability_in_words(c) == "unstable" for c in clusters):
         text = _NONE_COMES_BACK
+    text += " This is provisional, as the check was cut short." * is_provisional
     level = "high" if shown >= Verdict.high_confidence else "moderate"
     level = level if shown >= Verdict.low_confidence else "low"
     return f"{text} Confidence in this grouping is {level}: {shown:.2f} out of 1."

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any, TypeVar
 
-from joblib import cpu_count
+from joblib import cpu_count, parallel_config
 from threadpoolctl import ThreadpoolController
 
 T = TypeVar("T")
@@ -21,6 +21,11 @@ def _thread_pools() -> ThreadpoolController:
 def one_blas_thread() -> Any:
     """The products here are small, and idle BLAS threads would spin against OpenMP's."""
     return _thread_pools().limit(limits=1, user_api="blas")
+
+
+def without_joblib() -> Any:
+    """Keep libraries from starting a second level of workers. On Dask that would deadlock."""
+    return parallel_config(backend="sequential", n_jobs=1)
 
 
 def usable_threads(wanted: int | None = None) -> int:

@@ -17,7 +17,7 @@ _SUSPECTS = 24
 _NEIGHBOURS = 30
 _MIN_ISOLATION = 1.4
 _MIN_CONFIRMED = 40
-_MOAT_RATIO = 1.4
+_MARGIN_RATIO = 1.4
 
 
 def choose_sample(
@@ -71,13 +71,13 @@ def _rare_groups(pool: Matrix, keys: Array, size: int) -> list[Array]:
     for distance in euclidean_distances(centres, pool):
         nearest = np.argpartition(distance, reach)[:reach]
         nearest = nearest[np.argsort(distance[nearest])]
-        # A moat: the few rows around some rank span a wide band of distances.
+        # A margin: the few rows around some rank span a wide band of distances.
         rank = np.arange(_MIN_CONFIRMED, most)
         outer, inner = (distance[nearest[(f * rank).astype(int)]] for f in (1.05, 0.9))
         width = np.divide(outer, inner, out=np.zeros(len(rank)), where=inner > 0)
         group = np.sort(nearest[: int(0.95 * rank[width.argmax()])])
-        # The few cells nearest to any point of a lattice have a moat too.
-        if width.max() > _MOAT_RATIO and len(np.unique(keys[group])) >= FEW_ROWS:
+        # The few cells nearest to any point of a lattice have a margin too.
+        if width.max() > _MARGIN_RATIO and len(np.unique(keys[group])) >= FEW_ROWS:
             groups.append(group[:_RARE_ROWS])
     return groups
 

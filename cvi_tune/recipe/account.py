@@ -93,7 +93,8 @@ def column_table(recipe: Recipe, cells: Matrix) -> pd.DataFrame:
             "influence": 1.0,
             "gaps": 0,
         }
-        return pd.DataFrame(same, pd.Index(recipe.names or range(cells.shape[1]), name="column"))
+        names = recipe.names or range(cells.shape[1])
+        return pd.DataFrame(same, pd.Index(names, name="column", tupleize_cols=False))
     used = {column.name: position for position, column in enumerate(recipe.used)}
     weights, doubts = _influences(recipe)
     rows = []

@@ -91,7 +91,7 @@ class Place(Coder):
     def blur(self, cells: Array) -> Array:
         # Only a grid is blurred. Towns that many rows share are places in their own right.
         steps = (np.diff(np.unique(cells[:, source])) for source in self.sources)
-        step = min(np.nanmin(gaps, initial=np.inf) for gaps in steps)
+        step = min(np.nanmin(between, initial=np.inf) for between in steps)
         latitudes = np.unique(cells[:, self.sources[0]])
         is_grid = np.isfinite(step) and np.nanmedian(np.append(np.diff(latitudes), step)) < 2 * step
         width = self.radius * self.radians_per_unit * step if is_grid else 0.0
@@ -119,19 +119,19 @@ def _tie_widths(values: Array) -> Array:
     )
     if len(distinct) < 2:
         return widths
-    # A gap of over twice its neighbours is a real one, and stays open.
-    gaps = np.pad(np.diff(distinct), 1, constant_values=np.inf)
-    gaps = np.minimum(gaps[1:-1], 2 * np.minimum(gaps[:-2], gaps[2:]))
-    gaps = np.pad(gaps, 1, "edge")
-    deviation = tame(values[is_present]).std()
+    # A step of over twice its neighbours is a real one, and stays open.
+    steps = np.pad(np.diff(distinct), 1, constant_values=np.inf)
+    steps = np.minimum(steps[1:-1], 2 * np.minimum(steps[:-2], steps[2:]))
+    steps = np.pad(steps, 1, "edge")
+    deviation = inliers(values[is_present]).std()
     no_denser_than_a_bell = np.sqrt(2 * np.pi) * deviation * counts / counts.sum()
-    width = np.maximum(np.maximum(gaps[:-1], gaps[1:]), no_denser_than_a_bell)
+    width = np.maximum(np.maximum(steps[:-1], steps[1:]), no_denser_than_a_bell)
     widths[is_present] = (width * (counts > 1) * (width > _FINEST_BLUR * deviation))[position]
     return _TIE_BLUR * widths
 
 
-def tame(values: Array) -> Array:
-    """The values, less any so wild that they alone would set the scale."""
+def inliers(values: Array) -> Array:
+    """The values, less any so extreme that they alone would set the scale."""
     low, high = fences(values)
     return values[(values >= low) & (values <= high)]
 

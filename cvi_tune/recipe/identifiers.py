@@ -24,7 +24,7 @@ def are_dates(name: Any, values: Array, n_columns: int) -> bool:
 
 
 def are_row_numbers(name: Any, values: Array) -> bool:
-    """Whether whole numbers count the rows, with gaps or not, in order or not."""
+    """Whether whole numbers count the rows, skipping some or not, in order or not."""
     counts = pd.Series(values).value_counts(sort=False)
     if len(counts) < FEW_VALUES:
         return False

@@ -11,6 +11,7 @@ from .coders import Coder, Levels, Number, Place, fences
 _MOST_ROWS = 5000
 _MOST_PARTNERS = 1000
 _MOST_BINS = 2400
+_BLOCK_ENTRIES = 2**23
 _CHANCE = 0.01
 _FALSE_ALARMS = 0.2  # columns of noise that pass for telling, in an average table
 _COPY_LIKENESS = 0.8
@@ -62,7 +63,7 @@ def weigh(coders: list[Coder], cells: Array) -> Influence:
     chance = np.where(
         np.outer(is_number, is_number[partners]), np.minimum(chance, on_a_line), chance
     )
-    # A copy is no second witness.
+    # A copy is no evidence.
     chance[~is_other | (likeness > _COPY_LIKENESS)] = 1
 
     stands_alone = np.array([_has_a_valley(coder, cells, rng) for coder in coders])
@@ -78,7 +79,7 @@ def weigh(coders: list[Coder], cells: Array) -> Influence:
 
 
 def _centred(block: Array) -> Array:
-    """Coordinates with gaps at the mean, and wild values pulled in."""
+    """Coordinates with gaps at the mean, and extreme values pulled in."""
     is_present = ~np.isnan(block[:, 0])
     centred = np.zeros(block.shape, np.float32)
     if is_present.any():
@@ -114,12 +115,17 @@ def _contrasts(bins: Array) -> Array:
 
 def _squared_products(blocks: list[Array], partners: Array) -> Array:
     """For each block and each partner, the sum of the squared products of their columns."""
-    sides = [blocks, [blocks[partner] for partner in partners]]
-    products = np.square(np.hstack(sides[0]).T @ np.hstack(sides[1]))
-    for axis, side in enumerate(sides):
-        starts = np.cumsum([0, *(block.shape[1] for block in side[:-1])])
-        products = np.add.reduceat(products, starts, axis=axis)
-    return products.astype(float)
+
+    def starts(side: list[Array]) -> Array:
+        return np.cumsum([0, *(block.shape[1] for block in side[:-1])])
+
+    others = [blocks[partner] for partner in partners]
+    across, sums = np.hstack(others), []
+    step = max(1, _BLOCK_ENTRIES // across.shape[1] // max(block.shape[1] for block in blocks))
+    for some in (blocks[first : first + step] for first in range(0, len(blocks), step)):
+        products = np.add.reduceat(np.square(np.hstack(some).T @ across), starts(some))
+        sums.append(np.add.reduceat(products, starts(others), axis=1))
+    return np.vstack(sums).astype(float)
 
 
 def _has_a_valley(coder: Coder, cells: Array, rng: np.random.Generator) -> bool:
@@ -131,9 +137,9 @@ def _has_a_valley(coder: Coder, cells: Array, rng: np.random.Generator) -> bool:
     for run in {max(4, len(values) // parts) for parts in (5, 10, 20)}:
         if len(values) > 3 * run:
             span = np.log(values[run:] - values[:-run] + 1e-12)
-            shores = np.maximum(
+            beside = np.maximum(
                 np.minimum.accumulate(span), np.minimum.accumulate(span[::-1])[::-1]
             )
-            if (span - shores).max() * np.sqrt(run / 2) > _DIP_ERRORS:
+            if (span - beside).max() * np.sqrt(run / 2) > _DIP_ERRORS:
                 return True
     return False

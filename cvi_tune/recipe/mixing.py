@@ -5,23 +5,16 @@ from typing import TypeVar
 
 import numpy as np
 
-from ..objectives import (
-    FEW_ROWS,
-    Answers,
-    Array,
-    Metric,
-    column_order,
-    distinct_rows,
-    radians_per_unit,
-)
-from .coders import Coder, Levels, Number, Place, tame
+from ..objectives import FEW_ROWS, Answers, Array, Metric, distinct_rows, radians_per_unit
+from .coders import Coder, Levels, Number, Place, inliers
 from .coding import Coding
 from .column import ASKED, LEVELS, NUMBERS, Column
 from .gaps import MOST_DONORS, fill_gaps
 from .influence import Influence, even_influence, weigh
 from .names import are_axes
 from .scaling import automatic_scale, quartile_range
-from .skew import gain_from_logs, knee_of
+from .skew import knee_of
+from .version import RecipeVersion
 
 AnyCoder = TypeVar("AnyCoder", bound=Coder)
 _MOST_AXES = 64
@@ -33,7 +26,7 @@ class Mixing(Coding):
     """Codes each column, weighs it, fills the gaps, and favours the axes that columns share.
 
     ``factors`` holds the weight of each coordinate, and ``donors`` the rows that fill gaps.
-    ``order`` is the columns' canonical order, or None where they are taken as they come.
+    ``order`` is the canonical order of the columns, if they are not taken as they come.
     """
 
     coders: list[Coder]
@@ -50,16 +43,16 @@ class Mixing(Coding):
         cells: Array,
         scale: str | None,
         metric: Metric,
-        is_canonical: bool,
+        version: RecipeVersion,
     ) -> "Mixing":
         """Unless ``scale`` is "auto", the numbers are scaled just so and keep their influence."""
-        order = column_order(cells[distinct_rows(cells, False)[0]]) if is_canonical else None
+        order = version.column_order(cells)
         cells = cells[_independent_rows(cells, order)[0]]
         is_free = scale == "auto" and not are_axes(column.name for column in columns)
-        numbers, reason = _in_order(_numbers(columns, cells, is_free, is_canonical), order), ASKED
+        numbers, reason = _in_order(_numbers(columns, cells, is_free, version), order), ASKED
         values = [_present(number(cells)) for number in numbers]
         if scale == "auto":
-            values = list(map(tame, values))
+            values = list(map(inliers, values))
             scale, reason = "standard", "some columns are on a log scale"
             if len(numbers) == 1 or not any(number.knee for number in numbers):
                 scale, reason = automatic_scale(
@@ -76,8 +69,9 @@ class Mixing(Coding):
         mixing = cls(scale, reason, coders, influence, factors, np.empty(0), order=order)
         some = np.random.default_rng(0).permutation(len(cells))[:MOST_DONORS]
         mixing = replace(mixing, donors=mixing._coded(cells[some]))
-        is_turned = levels and metric == "euclidean"
-        return replace(mixing, axes=_shared_axes(mixing(cells))) if is_turned else mixing
+        if not levels or metric != "euclidean":
+            return mixing
+        return replace(mixing, axes=_shared_axes(*version.principal_axes(mixing(cells))))
 
     def _coded(self, cells: Array) -> Array:
         points = np.hstack([coder(cells) for coder in self.coders])
@@ -139,9 +133,7 @@ class Mixing(Coding):
         )
 
 
-def _in_order(coders: list[AnyCoder], order: Array | None) -> list[AnyCoder]:
-    if order is None:
-        return coders
+def _in_order(coders: list[AnyCoder], order: Array) -> list[AnyCoder]:
     rank = np.argsort(order)
     return sorted(coders, key=lambda coder: rank[coder.sources[0]])
 
@@ -170,13 +162,13 @@ def _present(values: Array) -> Array:
 
 
 def _numbers(
-    columns: list[Column], cells: Array, is_free: bool, is_canonical: bool
+    columns: list[Column], cells: Array, is_free: bool, version: RecipeVersion
 ) -> list[Number]:
     values = {i: _present(cells[:, i]) for i, c in enumerate(columns) if c.role in NUMBERS}
     amounts = {i for i in values if columns[i].role == "amount"}
     open_to_it = [i for i in values if columns[i].role == "measurement" and columns[i].why != ASKED]
     if is_free and open_to_it:
-        gains = gain_from_logs([values[i] for i in open_to_it], is_canonical)
+        gains = version.are_amounts([values[i] for i in open_to_it])
         amounts.update(np.array(open_to_it)[gains])
     return [Number([i], knee_of(values[i]) if i in amounts else None) for i in values]
 
@@ -216,17 +208,16 @@ def _places(columns: list[Column], cells: Array) -> list[Place]:
         if column.is_latitude:
             sources = [i, position[column.partner]]
             place = Place(sources, radians_per_unit(cells[:, sources]))
-            variance = sum(tame(_present(axis)).var() for axis in place(cells).T)
+            variance = sum(inliers(_present(axis)).var() for axis in place(cells).T)
             coders.append(replace(place, radius=float(np.sqrt(2 / variance)) if variance else 1.0))
     return coders
 
 
-def _shared_axes(points: Array) -> Array:
+def _shared_axes(variances: Array, axes: Array) -> Array:
     """The main axes, each shortened by the root of its share of the first one's deviation.
 
     What several columns agree on lies along the long axes, and a level's own valley across them.
     """
-    variances, axes = np.linalg.eigh(np.atleast_2d(np.cov(points.T)))
     kept = np.flatnonzero(variances > 1e-9 * variances[-1])[::-1][:_MOST_AXES]
     if not len(kept):
         return axes

@@ -1,6 +1,5 @@
 """Rescaling columns."""
 
-import warnings
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,10 +10,10 @@ from ..objectives import Array, Matrix, Metric
 from .coding import Coding
 from .column import ASKED
 from .names import suggest_one_unit
+from .version import RecipeVersion
 from .weights import rows_to_learn_from
 
 SCALES = ("standard", "robust", "auto", "none")
-_DOMINANT_SHARE = 0.98
 _ROWS_FOR_STATISTICS = 100_000
 _SAME_UNIT_RATIO = 20
 
@@ -56,11 +55,11 @@ class Scaling(Coding):
 
     @classmethod
     def learn(
-        cls, X: Matrix, scale: str | None, counts: Array | None, is_canonical: bool
+        cls, X: Matrix, scale: str | None, counts: Array | None, version: RecipeVersion
     ) -> "Scaling":
         if scale is None:
             return cls(None, ASKED)
-        X = rows_to_learn_from(X, counts, _ROWS_FOR_STATISTICS, is_canonical)
+        X = rows_to_learn_from(X, counts, _ROWS_FOR_STATISTICS, version)
         shift, divisor = mean_and_deviation(X)
         if scale == "robust":
             low, shift, high = _quartiles(X)
@@ -96,18 +95,3 @@ def _quartiles(X: Matrix) -> Array:
         values = np.pad(stored, (0, X.shape[0] - len(stored)))
         quartiles[:, column] = np.percentile(values, [25, 50, 75])
     return quartiles
-
-
-def warn_if_one_column_dominates(X: Matrix, columns: list[Any] | None) -> None:
-    variance = mean_and_deviation(rows_to_learn_from(X, None, _ROWS_FOR_STATISTICS, False))[1] ** 2
-    if np.count_nonzero(variance) < 2:
-        return
-    column = int(variance.argmax())
-    if (share := variance[column] / variance.sum()) > _DOMINANT_SHARE:
-        warnings.warn(
-            f"Column {column if columns is None else columns[column]!r} holds {share:.1%} of the "
-            "variance, so it alone decides the clusters. If the columns are in different units, "
-            "pass scale='standard' or scale='robust'.",
-            UserWarning,
-            stacklevel=4,
-        )

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..objectives import Array
+from ..objectives import Array, expectation_maximisation
 
 _QUANTILES = (np.arange(100) + 0.5) / 100
 _LEAST_SKEW = 1.0
@@ -63,16 +63,15 @@ def _fit_of_far_groups(values: Array) -> Array:
 
 def _fit(values: Array, means: Array, variance: Array) -> Array:
     """For each row of values, the mean log likelihood of Gaussians of one variance."""
-    means, variance = means[..., None], variance[:, None]
-    shares, floor = (
-        np.full((len(means), 1, 1), 1 / len(means)),
-        _LEAST_VARIANCE * values.var(axis=1),
-    )
-    for _ in range(_ROUNDS):
-        squared = (values - means) ** 2
-        density = shares * np.exp(-squared / (2 * variance)) / np.sqrt(variance) + 1e-300
-        member = density / density.sum(axis=0)
-        shares = member.mean(axis=2, keepdims=True)
-        means = (member * values).mean(axis=2, keepdims=True) / shares
-        variance = np.maximum((member * squared).sum(axis=0).mean(axis=1), floor)[:, None]
-    return np.log(density.sum(axis=0)).mean(axis=1)
+    squared, floor = (values - means[..., None]) ** 2, _LEAST_VARIANCE * values.var(axis=1)
+
+    def log_densities(weights: Array) -> Array:
+        nonlocal squared, variance
+        shares = weights.mean(axis=2, keepdims=True)
+        if weights is not even:
+            variance = np.maximum((weights * squared).sum(axis=0).mean(axis=1), floor)
+            squared = (values - (weights * values).mean(axis=2, keepdims=True) / shares) ** 2
+        return np.log(shares / np.sqrt(variance[:, None])) - squared / (2 * variance[:, None])
+
+    even = np.full(squared.shape, 1 / len(means))
+    return expectation_maximisation(log_densities, even, _ROUNDS)[1]

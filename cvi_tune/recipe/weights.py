@@ -4,34 +4,53 @@ from typing import Any
 
 import numpy as np
 
-from ..objectives import Array, Matrix, row_order
+from ..objectives import Array, Matrix
+from ..table.size_limits import TableError
+from ..table.table import Table
+from .version import RecipeVersion
 
 
-def counts_of(weights: Any, n_rows: int, name: str = "sample_weight") -> Array | None:
+def checked_weights(weights: Any, n_rows: int) -> Array | None:
+    if weights is None:
+        return None
+    try:
+        values = np.array(weights, float)
+    except (TypeError, ValueError):
+        raise ValueError("sample_weight must hold only numbers. Pass one for each row.") from None
+    if values.ndim == 0:
+        values = np.full(n_rows, values)
+    if values.shape != (n_rows,):
+        raise ValueError(
+            f"sample_weight has shape {values.shape}, but there are {n_rows} rows. Give each one."
+        )
+    if len(bad := np.flatnonzero(~(np.isfinite(values) & (values >= 0)))):
+        raise ValueError(
+            f"sample_weight is missing, negative or infinite, first at position {bad[0]}. Use 0 "
+            "for a row that should not count."
+        )
+    if not values.any():
+        raise ValueError("The weight is zero in every row. Give some rows a weight above zero.")
+    return values
+
+
+def column_weights(table: Table, name: Any) -> Array | None:
+    values = table.numbers(name)
+    if len(lines := table.data.index[~(values >= 0)]):
+        raise TableError(
+            f"The weight {name!r} is missing or negative on {table.grid.row_word} {lines[0]}. "
+            "Use 0 for a row that should not count."
+        )
+    return checked_weights(values, len(values))
+
+
+def counts_of(values: Array | None) -> Array | None:
     """How often each row stands in the expanded table, or None if each stands once.
 
     Whole weights are counts. Others are shares of a systematic draw of as many rows as they are
     worth (Kish's effective size), so that light rows thin out.
     """
-    if weights is None:
+    if values is None:
         return None
-    try:
-        values = np.asarray(weights, float)
-    except (TypeError, ValueError):
-        raise ValueError(f"{name} must hold only numbers. Pass one for each row.") from None
-    if values.ndim == 0:
-        values = np.full(n_rows, values)
-    if values.shape != (n_rows,):
-        raise ValueError(
-            f"{name} has shape {values.shape}, but there are {n_rows} rows. Pass one for each."
-        )
-    if len(bad := np.flatnonzero(~(np.isfinite(values) & (values >= 0)))):
-        raise ValueError(
-            f"{name} is missing, negative or infinite, first at position {bad[0]}. Use 0 for a "
-            "row that should not count."
-        )
-    if not values.any():
-        raise ValueError(f"{name} is zero in every row. Give some rows a weight above zero.")
     if (values != np.round(values)).any() or values.sum() > 2**53:
         values = values / values.max()
         n_draws = round(values.sum() ** 2 / (values @ values))
@@ -39,13 +58,13 @@ def counts_of(weights: Any, n_rows: int, name: str = "sample_weight") -> Array |
     return None if (values == 1).all() else values.astype(np.int64)
 
 
-def rows_to_learn_from(X: Matrix, counts: Array | None, most: int, is_canonical: bool) -> Matrix:
+def rows_to_learn_from(
+    X: Matrix, counts: Array | None, most: int, version: RecipeVersion
+) -> Matrix:
     """The expanded table, or ``most`` of its rows."""
     if counts is None and X.shape[0] <= most:
         return X
-    if not is_canonical:
-        return X[expanded_rows(counts, X.shape[0], most)]
-    order = row_order(X, counts)
+    order = version.row_order(X, counts)
     return X[order[expanded_rows(None if counts is None else counts[order], len(order), most)]]
 
 

@@ -4,19 +4,13 @@ import math
 
 import numpy as np
 
-from ..objectives import (
-    LOWER_IS_BETTER,
-    Array,
-    DegeneratePartitionError,
-    index_comparer,
-)
-from ..points.points import Points
+from ..objectives import LOWER_IS_BETTER, Array, DegeneratePartitionError, Space, index_comparer
 from .glossary import INDICES
 
 MOST_ROWS = 1000
 
 
-def classic_picks(space: Points, partitions: dict[int, Array]) -> dict[str, int]:
+def classic_picks(space: Space, partitions: dict[int, Array]) -> dict[str, int]:
     """For each index, the key of the partition that it likes best."""
     rows = np.sort(np.random.default_rng(0).permutation(space.n_rows)[:MOST_ROWS])
     compare = index_comparer(space.coordinates_of(rows))

@@ -17,7 +17,7 @@ INDICES = {
     "silhouette": ("Silhouette", "Rows are nearer their own cluster than the next"),
     "calinski_harabasz": ("Calinski-Harabasz", "Much spread between clusters, little within"),
     "davies_bouldin": ("Davies-Bouldin", "Each cluster is small beside the way to its neighbour"),
-    "dunn": ("Dunn", "The narrowest gap is wide beside the widest cluster"),
+    "dunn": ("Dunn", "The narrowest margin is wide beside the widest cluster"),
     "xie_beni": ("Xie-Beni", "Rows are near their centres, and no two centres are close"),
     "g_strict": ("G, strict", "Balls around nearly all of each cluster do not touch"),
     "g_relaxed": ("G, relaxed", "Balls around half of each cluster do not touch"),

@@ -17,7 +17,7 @@ from .page import answer
 
 
 def summary_html(result: Result) -> str:
-    picture = io.BytesIO()
+    result, picture = result.to_share(), io.BytesIO()
     figure: Any = draw_result(result, "decision_space", detached_axes()).figure
     figure.savefig(picture, format="png", dpi=90)
     source = f"data:image/png;base64,{base64.b64encode(picture.getvalue()).decode()}"

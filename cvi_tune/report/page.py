@@ -33,7 +33,7 @@ _MOST_TRIALS = 5000
 def write_report(result: Result, path: str | os.PathLike[str]) -> Path:
     check_outputs([Path(path)], [])
     with whole_file(path) as draft:
-        draft.write_text(_page(result), encoding="utf-8", errors="backslashreplace")
+        draft.write_text(_page(result.to_share()), encoding="utf-8", errors="backslashreplace")
     return Path(path)
 
 
@@ -49,7 +49,7 @@ def answer(result: Result) -> str:
 def _page(result: Result) -> str:
     choice = result.choice
     candidates = {int(n): result.partitions.as_scored(n) for n in choice.distinct.index[:500]}
-    picks = classic_picks(result.points, candidates)
+    picks = classic_picks(result.space, candidates)
     offered = [choice.number, *result.offered, *picks.values(), *choice.distinct_front.index]
     shown = list(map(int, dict.fromkeys(offered)))[:_MOST_PARTITIONS]
 
@@ -68,7 +68,7 @@ def _page(result: Result) -> str:
     return Template(_asset("page.html")).substitute(
         title=joined([choice.headline()]),
         answer=joined([answer(result)]),
-        verdict=joined([result.verdict_text, *choice.failures]),
+        verdict=joined([" ".join([result.verdict_text, *choice.failures])]),
         cards=joined(parts[0] for parts in described.values()),
         drivers=joined(parts[1] for parts in described.values()),
         details=joined(parts[2] for parts in described.values()),

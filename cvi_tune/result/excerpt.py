@@ -1,7 +1,6 @@
 """A bounded copy of the user's own cells, from which any partition can be described."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,10 +11,9 @@ from ..model.labeller import cluster_means
 from ..objectives import Array, Matrix
 from ..points.dataset import Dataset
 from ..points.sampling import from_each_cluster
-from ..recipe.column import Column
-from ..recipe.roles import IDENTIFIER, LABELLING, given, guess
-from ..table.grid import Grid
-from ..table.table import Table
+from ..recipe.column import LABELLING, UNDER_METRIC, Column
+from ..recipe.guesses import Guesser
+from ..table.table import Table, frame_of
 
 _MOST_ROWS = 12_000
 _MOST_COLUMNS = 300
@@ -29,18 +27,22 @@ class Variable(NamedTuple):
     values: Array
     levels: tuple[str, ...]
     is_clustered: bool
+    is_private: bool = False
 
 
 @dataclass(frozen=True, eq=False)
 class Excerpt:
     """``rows`` are positions among the searched rows. A row with a weight recurs among them, so
-    ``places`` gives each one's position in ``cells``, and ``row_names`` is by that position."""
+    ``places`` gives each one's position in ``frame``, and ``row_names`` is by that position.
+
+    The ``variables`` are the columns that do more than name or date a row.
+    """
 
     rows: Array
     places: Array
     row_names: pd.Index
-    cells: Table | pd.DataFrame
-    columns: list[Column]
+    frame: pd.DataFrame
+    variables: list[Variable]
 
     @classmethod
     def of(cls, dataset: Dataset, labels: Array) -> "Excerpt":
@@ -48,54 +50,46 @@ class Excerpt:
         rows = from_each_cluster(labels, _MOST_ROWS)
         once, places = np.unique(dataset.points.table_rows[rows], return_inverse=True)
         row_names = pd.Index(once) if dataset.row_names is None else dataset.row_names[once]
-        recipe, table = dataset.recipe, dataset.table
-        if dataset.points.precomputed:
+        recipe, table, kept = dataset.recipe, dataset.table, np.arange(dataset.recipe.width)
+        if recipe.metric == "precomputed":
             return cls(rows, places, row_names, pd.DataFrame(index=range(len(once))), [])
-        kept = np.arange(recipe.width)
         if recipe.width > _MOST_COLUMNS:
             kept = _most_telling(dataset.cells[once[places]], labels[rows])
+        names = [recipe.names[i] if recipe.names else f"column {i + 1}" for i in kept]
         if table is None:
-            names = recipe.names or range(recipe.width)
             cells = dataset.cells[once][:, kept]
-            frame = pd.DataFrame(cells.toarray() if sparse.issparse(cells) else cells, copy=False)
-            own = [names[i] if recipe.names else f"column {i + 1}" for i in kept]
-            return cls(rows, places, row_names, frame.set_axis(own, axis=1), [])
-        used = {recipe.used[i].name for i in kept}
-        others = [column for column in recipe.columns or () if not column.is_used][:_MOST_COLUMNS]
-        columns = [c for c in recipe.columns or () if c.name in used or c in others]
-        data = table.data.iloc[once][[column.name for column in columns]].copy()
-        lines = set(data.index)
-        strays = {
-            n: {r: c for r, c in odd.items() if r in lines} for n, odd in table.strays.items()
-        }
-        grid = Grid(pd.DataFrame(), None, row_word=table.grid.row_word)
-        return cls(
-            rows, places, row_names, Table(data, table.kinds, strays, [], [], grid, {}), columns
-        )
+            cells = cells.toarray() if sparse.issparse(cells) else cells
+            values = cells[places].T.astype(float, copy=False)
+            variables = [Variable(n, v, (), True) for n, v in zip(names, values, strict=True)]
+            return cls(rows, places, row_names, frame_of(names, cells), variables)
+        others = [column.name for column in recipe.columns or () if not column.is_used]
+        wanted, shown, variables = {*names, *others[:_MOST_COLUMNS]}, {}, []
+        part = replace(table, data=table.data.iloc[once])
+        for column in (column for column in recipe.columns or () if column.name in wanted):
+            name, read_as = column.name, _for_describing(column, part)
+            if not column.is_private:
+                shown[name] = (part.written(name) if column.as_written else part.data[name]).copy()
+            if read_as.is_used:
+                values, levels = read_as.read(part)[places], read_as.levels
+                marks = column.is_used, column.is_private
+                variables.append(Variable(name, values, levels and (*levels, _OTHER), *marks))
+        frame = frame_of(list(shown), dict(enumerate(shown.values())))
+        return cls(rows, places, row_names, frame, variables)
+
+    def to_share(self) -> "Excerpt":
+        """With nothing of the columns that the user set to ignore, for a report or a pickle."""
+        return replace(self, variables=[v for v in self.variables if not v.is_private])
 
     def __getstate__(self) -> dict[str, Any]:
-        return {name: vars(self)[name] for name in self.__dataclass_fields__}
+        return vars(self.to_share())
 
-    @property
-    def frame(self) -> pd.DataFrame:
-        return self.cells.data if isinstance(self.cells, Table) else self.cells
 
-    @cached_property
-    def variables(self) -> list[Variable]:
-        """Every column but those that only name or date a row."""
-        if not isinstance(table := self.cells, Table):
-            return [Variable(n, c.to_numpy(float)[self.places], (), True) for n, c in table.items()]
-        variables = []
-        for column in self.columns:
-            is_settled = column.is_used or column.why == IDENTIFIER
-            read_as = column if is_settled else guess(table, column.name, "euclidean", None)
-            if read_as.why == LABELLING:
-                read_as = given(table, column.name, "category")
-            if read_as.is_used:
-                values = replace(read_as, fill=None).read(table)[self.places]
-                levels = (*read_as.levels, _OTHER) if read_as.levels else ()
-                variables.append(Variable(column.name, values, levels, column.is_used))
-        return variables
+def _for_describing(column: Column, table: Table) -> Column:
+    if column.is_private or column.role == "weight" or column.why.startswith(UNDER_METRIC):
+        column = Guesser(table).guess(column.name)
+    if column.why == LABELLING:
+        return Guesser(table).given(column.name, "category")
+    return replace(column, fill=None)
 
 
 def _most_telling(cells: Matrix, labels: Array) -> Array:

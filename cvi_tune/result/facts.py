@@ -39,6 +39,7 @@ def facts_of(result: Result) -> Facts:
         "noise_rows": int((labels < 0).sum()),
         "structure": choice.structure,
         "verdict": choice.verdict,
+        "verdict_is_provisional": choice.is_provisional,
         "confidence": result.confidence,
         "verdict_text": result.verdict_text,
         "failures": choice.failures,

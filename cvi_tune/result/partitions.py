@@ -8,8 +8,8 @@ from optuna.trial import FrozenTrial
 from ..model.labeller import Labeller, over_blocks
 from ..model.reference import Reference
 from ..objectives import Array, Matrix
-from ..points.dataset import Dataset, numbered_by_size
-from ..points.points import Points
+from ..points.dataset import Dataset
+from ..points.points import Points, numbered_by_size
 from ..study.format import stored_labels
 
 
@@ -18,7 +18,7 @@ class Partitions:
         self._trials, self._points = trials, points
         self._searched: dict[int, Array] = {}
         self._by_means: dict[int, Array] = {}
-        self._stand_ins: Array | None = None
+        self._nearest: Array | None = None
 
     def __getstate__(self) -> dict[str, Any]:
         return {**vars(self), "_searched": {}}
@@ -30,7 +30,7 @@ class Partitions:
         return self._searched[number]
 
     def reach_every_row(self, dataset: Dataset, likeliest: list[int]) -> None:
-        """While the table is at hand, find the searched row that stands in for each of its rows.
+        """While the table is at hand, find the searched row that is nearest each of its rows.
 
         The ``likeliest`` trials are also labelled by their means, where those do as well.
         """
@@ -42,12 +42,12 @@ class Partitions:
         rules = {number: rule for number, rule in rules.items() if rule.uses_means}
 
         def labelled(points: Matrix, searched_as: Array) -> list[Array]:
-            stand_ins = np.where(searched_as >= 0, searched_as, reference.nearest(points))
-            found = stand_ins, *(rule(points, searched_as) for rule in rules.values())
+            nearest = np.where(searched_as >= 0, searched_as, reference.nearest(points))
+            found = nearest, *(rule(points, searched_as) for rule in rules.values())
             return [part.astype(np.min_scalar_type(-part.max() - 2)) for part in found]
 
         parts = over_blocks(labelled, dataset.recipe, reference, dataset.cells)
-        self._stand_ins, *by_means = map(np.concatenate, zip(*parts, strict=True))
+        self._nearest, *by_means = map(np.concatenate, zip(*parts, strict=True))
         self._by_means = dict(zip(rules, by_means, strict=True))
 
     def labels(self, number: int) -> Array:
@@ -55,12 +55,12 @@ class Partitions:
         labels = stored_labels(self._trials[number])
         if len(labels) == self._points.n_table_rows:
             return labels
-        every = self._by_means[number] if number in self._by_means else labels[self._stand_ins]
+        every = self._by_means[number] if number in self._by_means else labels[self._nearest]
         return numbered_by_size(every.astype(np.int64), self._counts)
 
     def labeller(self, number: int, labels: Array) -> Labeller:
         """The rule that gave the trial's ``labels`` of every row."""
         searched = self._points.searched_part(labels).copy()
-        if self._stand_ins is None:
+        if self._nearest is None:
             return Labeller.of(self.reference, searched)
         return Labeller(self.reference, searched, number in self._by_means)

@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..objectives import Array, cluster_rows
+from ..objectives import Array, Space, cluster_rows
 from ..points.points import Points
+from ..verdict.stability import Stability
 from .excerpt import Excerpt
-from .recurrence import Recurrence
 from .rules import Tests, find_rule
 from .traits import Summary, cluster_names, standing_out, summarise
 
@@ -53,21 +53,22 @@ class Profile(NamedTuple):
 class Profiler:
     """Holds the work that the profiles of several partitions share."""
 
-    def __init__(self, excerpt: Excerpt, points: Points, first_labels: Array) -> None:
-        self.excerpt, self.points, self._first_labels = excerpt, points, first_labels
+    def __init__(self, excerpt: Excerpt, points: Points, space: Space, first_labels: Array) -> None:
+        self.excerpt, self.points, self.space = excerpt, points, space
+        self._first_labels = first_labels
         self._tests: dict[int, Tests] = {}
 
     @cached_property
-    def _recurrence(self) -> Recurrence:
-        return Recurrence(self.points.cloud, self.points.to_points(self._first_labels))
+    def _stability(self) -> Stability:
+        return Stability(self.space.cloud, self.space.to_points(self._first_labels))
 
     def profile(self, labels: Array, weights: Array | None) -> Profile:
         """From the labels of every row."""
         k, searched = int(labels.max()) + 1, self.points.searched_part(labels)
-        own, of_points = searched[self.excerpt.rows], self.points.to_points(searched)
+        own, of_points = searched[self.excerpt.rows], self.space.to_points(searched)
         summaries = [summarise(variable, own, k) for variable in self.excerpt.variables]
         sizes, mass = np.bincount(labels + 1), np.bincount(labels + 1, weights)
-        stability, typical = self._recurrence(of_points, k), self._typical(searched, k)
+        stability, typical = self._stability(of_points, k), self._typical(searched, k)
 
         def about(summary: Summary) -> dict[str, Any]:
             return {"column": summary.variable.name, "clustered": summary.variable.is_clustered}
@@ -103,8 +104,8 @@ class Profiler:
     def _typical(self, searched: Array, k: int) -> list[Array]:
         """The members nearest each cluster's median, with rows that have many gaps last."""
         rows, places = self.excerpt.rows, self.excerpt.places
-        coordinates = self.points.cloud.points
-        point = self.points.row_points[rows]
+        coordinates = self.space.cloud.points
+        point = self.space.row_points[rows]
         n_gaps = sum(
             (np.isnan(v.values) for v in self.excerpt.variables if v.is_clustered), 0 * rows
         )

@@ -20,7 +20,7 @@ class Projection(NamedTuple):
 
 def plane_of(result: Result, most: int = MOST_POINTS) -> tuple[Array, Projection]:
     """Some of the searched rows, and where to draw them."""
-    points, excerpt, used = result.points, result.excerpt, result.recipe.used
+    points, excerpt, used = result.space, result.excerpt, result.recipe.used
     some = from_each_cluster(result.partitions.as_scored(result.choice.number)[excerpt.rows], most)
     drawn, axes = excerpt.rows[some], [v for v in excerpt.variables if v.is_clustered]
     if not points.has_own_coordinates:
@@ -47,7 +47,7 @@ def project(rows: Matrix, names: list[Any] | None) -> Projection:
 
 
 def view_limits(values: Array) -> tuple[float, float]:
-    """The range of the values, less any so wild that they would squash the rest into a dot."""
+    """The range of the values, less any so extreme that they would squash the rest into a dot."""
     low, high = np.percentile(values, [2, 98], method="nearest")
     reach = 5 * (high - low) or np.inf
     kept = values[(values >= low - reach) & (values <= high + reach)]

@@ -5,26 +5,26 @@ from functools import cached_property
 from numbers import Integral
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
-from ..model.jury import Jury
 from ..model.labeller import Labeller
-from ..model.model import Model
-from ..objectives import Array, Matrix
+from ..model.model import Model, shares_of
+from ..model.vote import Vote
+from ..objectives import Array, Geometry, Matrix, Space
 from ..output.wording import verdict_in_words
+from ..points.cache import Cache
 from ..points.dataset import Dataset
 from ..points.points import Points
 from ..recipe.account import Account, column_table
 from ..recipe.recipe import Recipe
 from ..study.reading.alternatives import alternatives, shortlist
 from ..study.reading.choice import Choice
-from ..study.running.judge import Judge
+from ..study.running.problem import Problem
+from ..verdict.confidence import confidence_in
+from ..verdict.evidence import Evidence
 from .excerpt import Excerpt
 from .partitions import Partitions
 from .profile import Profile, Profiler
-
-_MOST_RIVALS = 100
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,9 +36,12 @@ class Result:
 
     choice: Choice
     shortlist: list[int]
+    geometry: Geometry
     k_range: tuple[int, int]
     points: Points
-    judge: Judge
+    space: Space
+    evidence: Evidence
+    confidence: float
     partitions: Partitions
     recipe: Recipe
     columns: pd.DataFrame
@@ -50,29 +53,36 @@ class Result:
 
     @classmethod
     def of(
-        cls, choice: Choice, dataset: Dataset, judge: Judge, k_range: tuple[int, int]
+        cls, choice: Choice, dataset: Dataset, evidence: Evidence, cache: Cache, problem: Problem
     ) -> "Result":
         partitions = Partitions(choice.trials, dataset.points)
-        best = shortlist(choice, partitions.as_scored, judge.constants.shortlist_powers)
+        best = shortlist(choice, partitions.as_scored, evidence.constants.shortlist_powers)
         partitions.reach_every_row(dataset, best)
         columns = column_table(dataset.recipe, dataset.cells)
         return cls(
             choice=choice,
             shortlist=best,
-            k_range=k_range,
+            geometry=problem.geometry,
+            k_range=problem.k_range,
             points=dataset.points,
-            judge=judge,
+            space=cache.space,
+            evidence=evidence,
+            confidence=confidence_in(choice, partitions.as_scored, evidence, cache),
             partitions=partitions,
             recipe=dataset.recipe,
             columns=columns,
             account=Account.of(dataset.recipe, columns, dataset.n_rows, dataset.table),
             excerpt=Excerpt.of(dataset, partitions.as_scored(choice.number)),
-            weights=dataset.counts,
+            weights=dataset.weights,
             searched_cells=dataset.own_cells(),
         )
 
     def __getstate__(self) -> dict[str, Any]:
         return {name: vars(self)[name] for name in self.__dataclass_fields__}
+
+    def to_share(self) -> "Result":
+        is_private = any(variable.is_private for variable in self.excerpt.variables)
+        return replace(self, excerpt=self.excerpt.to_share()) if is_private else self
 
     def number_of(self, row: Any) -> int:
         """The trial's number, from that or from a row of the table."""
@@ -82,7 +92,11 @@ class Result:
         return int(number)
 
     def choosing(self, row: Any) -> "Result":
-        return replace(self, choice=replace(self.choice, number=self.number_of(row)))
+        if (number := self.number_of(row)) == self.choice.number:
+            return self
+        choice, labels_of = replace(self.choice, number=number), self.partitions.as_scored
+        confidence = confidence_in(choice, labels_of, self.evidence, Cache(self.space))
+        return replace(self, choice=choice, confidence=confidence)
 
     @cached_property
     def offered(self) -> list[int]:
@@ -94,13 +108,11 @@ class Result:
     def alternatives(self) -> list[int]:
         return alternatives(self.choice, self.partitions.as_scored)
 
-    @cached_property
-    def confidence(self) -> float:
-        return confidence_in(self.choice, self.judge, self.partitions)
-
     @property
     def verdict_text(self) -> str:
-        return verdict_in_words(self.choice.verdict, self.confidence, self.profile.clusters)
+        return verdict_in_words(
+            self.choice.verdict, self.choice.is_provisional, self.confidence, self.profile.clusters
+        )
 
     @cached_property
     def labels(self) -> Array:
@@ -112,7 +124,8 @@ class Result:
 
     @cached_property
     def _profiler(self) -> Profiler:
-        return Profiler(self.excerpt, self.points, self.partitions.as_scored(self.shortlist[0]))
+        first = self.partitions.as_scored(self.shortlist[0])
+        return Profiler(self.excerpt, self.points, self.space, first)
 
     @cached_property
     def profile(self) -> Profile:
@@ -131,11 +144,7 @@ class Result:
                 "instead, which can still predict."
             )
         names = [cluster["name"] for cluster in self.profile.clusters]
-        shares = np.roll(np.bincount(self.labels + 1), -1) / len(self.labels)
-        return Model(self.recipe, Jury.of(self.labeller, self.points), names, shares)
-
-
-def confidence_in(choice: Choice, judge: Judge, partitions: Partitions) -> float:
-    (trials, _, _, algorithms), labels_of = choice.rivals, partitions.as_scored
-    rivals = zip(algorithms[:_MOST_RIVALS], map(labels_of, trials.tolist()), strict=False)
-    return judge.confidence(choice.row["algorithm"], labels_of(choice.number), rivals)
+        shares = shares_of(self.labels, len(names), self.weights)
+        by_rows = None if self.weights is None else shares_of(self.labels, len(names))
+        vote = Vote.of(self.labeller, self.space)
+        return Model(self.recipe, vote, names, shares, by_rows, self.choice.complete)

@@ -53,7 +53,7 @@ class _Condition(NamedTuple):
 
 
 def _round_cuts(ordered: Array) -> list[float]:
-    """Short numbers that part the sorted values at many quantiles, and in their widest gaps."""
+    """Short numbers that part the sorted values at many quantiles, and in their widest steps."""
     steps = np.flatnonzero(np.diff(ordered) > 0)
     if len(steps) > _CUTS:
         even = np.searchsorted(steps, np.linspace(0, steps[-1], _CUTS))

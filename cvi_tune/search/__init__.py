@@ -1,5 +1,1 @@
-"""The faces that scikit-learn and other tuners see."""
-
-from .estimator import ClusterSearch
-
-__all__ = ["ClusterSearch"]
+"""The search, and the faces that scikit-learn and other tuners see."""

@@ -1,8 +1,9 @@
 """ClusterSearch: a scikit-learn clusterer that chooses k and the algorithm."""
 
 import os
+from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from dataclasses import fields, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
@@ -11,21 +12,19 @@ from sklearn.base import BaseEstimator, ClusterMixin
 from sklearn.utils import estimator_html_repr
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from ..objectives import Array, Geometry, Metric, check_numbers, is_pairwise, resolve_geometry
+from ..objectives import Array, Geometry, Metric, check_numbers, is_pairwise
 from ..output.text import printable
-from ..points.dataset import DEFAULT_MAX_ROWS
+from ..points.dataset import prepare
+from ..recipe.options import DEFAULT_MAX_ROWS, TableOptions
 from ..result.result import Result
-from ..study.format import VERDICT
-from ..study.planning.limits import check_count
-from ..study.planning.sampler import FrontSampler
-from ..study.running.creation import in_memory
+from ..study.planning.options import Callback, SearchOptions
+from ..study.running.creation import StudySource, in_memory
 from ..study.running.password import guarded, portable
-from ..study.running.problem import pose
-from ..study.running.runner import Callback
-from ..study.running.workers import without_joblib
-from ..table.table import Table
-from .run import Run
-from .stability import Stability, measure_stability
+from ..study.running.record import recipe_version
+from ..table.grid import column_names
+from ..table.table import Table, is_frame
+from .engine import search
+from .reproducibility import Reproducibility, reproducibility
 from .winner import winning_estimator
 
 if TYPE_CHECKING:
@@ -92,8 +91,9 @@ class ClusterSearch(ClusterMixin, BaseEstimator):
     n_clusters_ : int
     labels_ : ndarray of shape (rows,)
         0 for the largest cluster, and -1 for noise.
-    verdict_ : "separate", "overlapping" or "continuum"
+    verdict_ : "separate", "overlapping", "continuum" or None
         About the data. In a continuum there are no groups, and ``labels_`` are convenient segments.
+        It is provisional, or None, if a timeout, Ctrl-C or a failure cut its own check short.
     structure_ : "strong", "weak" or "none"
         The same three verdicts.
     confidence_ : float
@@ -182,37 +182,22 @@ class ClusterSearch(ClusterMixin, BaseEstimator):
 
         A row with a whole ``sample_weight`` counts as that many equal rows.
         """
-        run = self._run(self.callbacks or ())
-        with without_joblib():
-            problem, dataset = pose(
-                X,
-                self.algorithms,
-                k=self.k,
-                geometry=self.geometry,
-                metric=self.metric,
-                scale=self.scale,
-                max_rows=self.max_rows,
-                roles=self.roles,
-                sample_weight=sample_weight,
-                min_cluster_size=self.min_cluster_size,
-                max_noise=self.max_noise,
-                random_state=self.random_state,
-            )
-        study = run.new_study(problem, self.storage, self.study_name)
-        problem, result = run.search(problem, dataset, study)
-        validate_data(self, X.data if isinstance(X, Table) else X, skip_check_array=True)
-        self.study_, self._problem, self._verdict = study, problem, study.user_attrs[VERDICT]
+        options = SearchOptions(**self._arguments_of(SearchOptions))
+        source = StudySource(options, self.storage, self.study_name)
+        own = {
+            "sample_weight": sample_weight,
+            "version": recipe_version(options.geometry, source.record),
+        }
+        dataset = prepare(X, TableOptions(**self._arguments_of(TableOptions), **own))
+        result = search(dataset, options, source)
+        given = X.data if isinstance(X, Table) else X
+        validate_data(self, _for_scikit_learn(given), skip_check_array=True)
+        self.study_, self._options = source.study, replace(options, callbacks=None)
         return self._adopt(result)
 
-    def _run(self, callbacks: Sequence[Callback]) -> Run:
-        if self.exhaustive and self.sampler is not None:
-            raise ValueError(
-                "exhaustive=True tries every setting, so it takes no sampler. Drop one."
-            )
-        is_default = self.algorithms is None and resolve_geometry(self.geometry).name == "valley"
-        is_adaptive = is_default and not self.exhaustive and self.sampler is None
-        sampler = FrontSampler() if is_adaptive else self.sampler
-        return Run(self.selector, sampler, self.n_trials, self.timeout, self.n_jobs, callbacks)
+    def _arguments_of(self, kind: Any) -> dict[str, Any]:
+        given = vars(self)
+        return {f.name: given[f.name] for f in fields(kind) if f.name in given}
 
     def _adopt(self, result: Result) -> Self:
         choice, table = result.choice, result.choice.table
@@ -244,10 +229,8 @@ class ClusterSearch(ClusterMixin, BaseEstimator):
         result = self._fitted
         # Fitted on first use, since the user's estimator may be slow.
         if self._best_estimator is None:
-            options = {
-                name: getattr(self, name) for name in ("metric", "scale", "max_rows", "roles")
-            }
-            self._best_estimator = winning_estimator(self._problem, result, **options)
+            table_options = self._arguments_of(TableOptions)
+            self._best_estimator = winning_estimator(result, self._options, **table_options)
         return self._best_estimator
 
     def choose(self, row: Any) -> Self:
@@ -267,8 +250,12 @@ class ClusterSearch(ClusterMixin, BaseEstimator):
         if result.recipe.columns is not None:
             return result.labeller.predict(result.recipe, X)
         cells = check_numbers(X, are_distances=result.recipe.metric == "precomputed")
-        validate_data(self, X, skip_check_array=True, reset=False)
-        return result.labeller.label(result.recipe, cells)
+        validate_data(self, _for_scikit_learn(X), skip_check_array=True, reset=False)
+        # scikit-learn has checked the order of names that are text. Any others are matched here.
+        names, given = result.recipe.names, list(X.columns) if is_frame(X) else []
+        if names and given != names and Counter(given) == Counter(names):
+            cells = cells[:, pd.Index(column_names(given)).get_indexer(column_names(names))]
+        return result.labeller.label(result.recipe, result.recipe.checked(cells))
 
     def profile(self) -> pd.DataFrame:
         """A row for each cluster: its name, size, stability, rule, typical rows, and each
@@ -286,20 +273,9 @@ class ClusterSearch(ClusterMixin, BaseEstimator):
 
         return save_model(self._fitted.model, path)
 
-    def stability(self, n_resamples: int = 10, *, fraction: float = 0.8) -> Stability:
-        """Search again on random subsets of the rows, and see how well the choice comes back."""
-        result = self._fitted
-        check_count("n_resamples", n_resamples)
-        if not 0 < fraction < 1:
-            raise ValueError(f"fraction is a share of the rows, in (0, 1); got {fraction!r}.")
-        if not any(algorithm.can_refit for algorithm in self._problem.pool.values()):
-            raise ValueError("Finished labels cannot be resampled. Pass the clusterers instead.")
-
-        def choose(rows: Array) -> Array:
-            return self._run(()).labels_of_part(self._problem, self._verdict, rows)
-
-        labels = result.points.searched_part(result.labels)
-        return measure_stability(labels, choose, n_resamples, fraction, self._problem.seed)
+    def stability(self, n_resamples: int = 10, *, fraction: float = 0.8) -> Reproducibility:
+        """Search again on random subsets of the rows, and see how well the choice is reproduced."""
+        return reproducibility(self._fitted, self._options, n_resamples, fraction)
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
@@ -337,3 +313,12 @@ class ClusterSearch(ClusterMixin, BaseEstimator):
 
     def _repr_mimebundle_(self, **options: Any) -> dict[str, str]:
         return {"text/plain": repr(self), "text/html": self._repr_html_()}
+
+
+def _for_scikit_learn(X: Any) -> Any:
+    """It refuses names that are repeated or of mixed types, so it is not shown those."""
+    if not isinstance(X, pd.DataFrame) or (
+        X.columns.is_unique and X.columns.inferred_type == "string"
+    ):
+        return X
+    return X.set_axis(range(X.shape[1]), axis=1)

@@ -7,13 +7,17 @@ from sklearn.base import BaseEstimator, ClusterMixin
 from sklearn.utils.validation import check_is_fitted
 
 from ..clusterers.base import Algorithm
+from ..clusterers.pool import build_pool
 from ..model.labeller import Labeller, cluster_means, extended_labels
 from ..model.reference import Reference
 from ..objectives import Array, Matrix, Metric
-from ..points.dataset import Dataset, numbered_by_size
+from ..points.cache import Cache
+from ..points.dataset import prepare
+from ..recipe.options import TableOptions
 from ..recipe.recipe import Recipe
 from ..result.result import Result
 from ..study.planning.limits import resolve_k
+from ..study.planning.options import SearchOptions
 from ..study.running.problem import Problem
 
 
@@ -48,12 +52,12 @@ class FixedClusterer(ClusterMixin, BaseEstimator):
         self.roles = roles
 
     def fit(self, X: Any, y: Any = None) -> Self:
-        dataset = Dataset(X, self.metric, self.scale, self.max_rows, self.roles)
-        top = max(resolve_k(k, dataset.points)[1] for k in (None, self.params.get("k")))
-        work = dataset.points.for_sweep((2, top), self.random_state)
-        labels = numbered_by_size(work.encode(self.algorithm.labels(work, self.params)))
-        labels = extended_labels(dataset, labels)
-        searched = work.searched_part(labels)
+        dataset = prepare(X, TableOptions(self.metric, self.scale, self.max_rows, self.roles))
+        points, cache = dataset.points, Cache(dataset.points.new_space(), self.random_state)
+        cache.space.check_spread()
+        top = max(resolve_k(k, cache.space)[1] for k in (None, self.params.get("k")))
+        labels = self.algorithm.up_to(top).labels(points, cache, self.params)
+        searched = points.searched_part(labels := extended_labels(dataset, labels))
         labeller = Labeller.of(Reference.of(dataset, searched), searched)
         return self._adopt(labels, dataset.recipe, labeller, dataset.searched_cells)
 
@@ -68,10 +72,15 @@ class FixedClusterer(ClusterMixin, BaseEstimator):
         return self._labeller.predict(self._recipe, X)
 
 
-def winning_estimator(problem: Problem, result: Result, **options: Any) -> Any:
-    algorithm, params = problem.pool[result.choice.row["algorithm"]], result.choice.row["params"]
-    own = algorithm.estimator(problem.evaluator.work, params)
-    if own is not None:
+def winning_estimator(result: Result, options: SearchOptions, **table_options: Any) -> Any:
+    pool, row, seed = (
+        build_pool(options.algorithms, result.points),
+        result.choice.row,
+        options.random_state,
+    )
+    problem = Problem.of(result.points, Cache(result.space, seed), pool, options)
+    algorithm, params = pool[row["algorithm"]], row["params"]
+    if (own := algorithm.estimator(problem.points, problem.cache, params)) is not None:
         return own
-    fixed = FixedClusterer(algorithm, params, random_state=problem.seed, **options)
+    fixed = FixedClusterer(algorithm, params, random_state=seed, **table_options)
     return fixed._adopt(result.labels.copy(), result.recipe, result.labeller, result.searched_cells)

@@ -14,7 +14,7 @@ from typing import Any
 
 import numpy as np
 from optuna import Study
-from optuna.trial import BaseTrial
+from optuna.trial import BaseTrial, FrozenTrial
 
 from ..objectives import Array
 
@@ -23,8 +23,9 @@ RECORD = "cvi_tune"
 COMPLETE = "cvi_tune_complete"
 PLANNED = "cvi_tune_planned_trials"
 VERDICT = "cvi_tune_verdict"
+LIMITS = "cvi_tune_limits"
 CLAIM = "claim"
-STRAYS = "stray_rows"
+OUTLIERS = "stray_rows"
 DISSOLVED = "largest_dissolved"
 BROKE = "The clusterer failed with"
 METRIC_NAMES = ["compactness", "separability"]
@@ -80,6 +81,11 @@ def algorithm_of(trial: BaseTrial) -> str:
 
 def claimed_key(trial: BaseTrial) -> str | None:
     return trial.user_attrs.get(CLAIM, {}).get("setting")
+
+
+def violation_of(trial: FrozenTrial) -> float:
+    """By how much a trial breaks its constraints. It is 0 if it is feasible."""
+    return float(sum(0 if value <= 0 else value for value in trial.constraints.values()))
 
 
 def has_broken(attributes: Mapping[str, Any]) -> bool:

@@ -14,6 +14,7 @@ from .numbers import decimal_votes, is_missing, is_number, parse_number, tidy
 from .size_limits import TableError
 
 _PROBES = 300
+_KINDS = dict.fromkeys("fiu", "numbers") | dict.fromkeys("Mm", "dates")
 _MONTH = r"(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"
 _DATE = re.compile(
     rf"(\d{{1,4}}[-/.]\d{{1,2}}[-/.]\d{{1,4}}|\d{{4}}-\d\d|\d\d?:\d\d|\d\d?[ -]{_MONTH}[ -]\d+"
@@ -22,7 +23,7 @@ _DATE = re.compile(
 )
 
 
-class Column(NamedTuple):
+class Reading(NamedTuple):
     """``kind`` is "numbers", "dates", "text" or "empty". ``strays`` are the rows, among numbers,
     that hold something else."""
 
@@ -47,14 +48,10 @@ class Cells:
         self.name, self.column = name, column
         self.votes = {".": 0, ",": 0}
         self.doubtful: str | None = None
-        self.kind = {
-            "f": "numbers",
-            "i": "numbers",
-            "u": "numbers",
-            "M": "dates",
-            "m": "dates",
-        }.get(column.dtype.kind)
+        self.kind = _KINDS.get(column.dtype.kind)
         self._texts: dict[int, str] = {}
+        if isinstance(column.dtype, pd.CategoricalDtype):
+            self.kind = "text"
         if self.kind is None:
             self._survey()
 
@@ -76,6 +73,10 @@ class Cells:
             texts = list(self._texts.values())
             self.votes, self.doubtful = decimal_votes(t for t in texts if "." in t or "," in t)
 
+    @property
+    def has_marks(self) -> bool:
+        return bool(self.doubtful or self.own_mark())
+
     def own_mark(self) -> str | None:
         """The decimal mark that this column proves by itself."""
         mark = max(self.votes, key=self.votes.__getitem__)
@@ -92,18 +93,16 @@ class Cells:
             return None
         return "." if "," in self.doubtful else ","
 
-    def interpret(self, decimal: str | None) -> Column:
+    def interpret(self, decimal: str | None) -> Reading:
         """``decimal`` is the mark to use, or None where nothing settles it."""
         if self.kind != "numbers":
-            return Column(str(self.kind))
+            return Reading(str(self.kind))
         if self.column.dtype.kind in "fiu":
             values, strays = self.column.to_numpy(float, na_value=np.nan), np.empty(0, int)
         else:
             if decimal is None and self.doubtful:
-                line = self.column.index[
-                    self._codes
-                    == list(self._texts)[list(self._texts.values()).index(self.doubtful)]
-                ][0]
+                code = next(code for code, text in self._texts.items() if text == self.doubtful)
+                line = self.column.index[self._codes == code][0]
                 raise TableError(
                     f"{self.doubtful!r} in column {self.name!r} (line {line}) could have a decimal "
                     "mark or a thousands separator. Say which with --decimal . or --decimal ,"
@@ -111,8 +110,8 @@ class Cells:
             values, strays = self._parse(decimal or ".")
         is_finite = np.isfinite(values)
         if not is_finite.any():
-            return Column("empty")
-        return Column(
+            return Reading("empty")
+        return Reading(
             "numbers", values if is_finite.all() else np.where(is_finite, values, np.nan), strays
         )
 

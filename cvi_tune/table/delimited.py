@@ -10,7 +10,7 @@ import pandas as pd
 
 from ..objectives import Array
 from .grid import Grid, ReadOptions, layout_notes
-from .layout import Row, filled, find_layout
+from .layout import Row, filled, find_layout, row_that_names
 from .numbers import is_number
 from .pieces import count_line_ends, parse_rows, too_many_cells
 from .size_limits import TableError
@@ -32,9 +32,9 @@ def read_delimited(content: bytes, options: ReadOptions) -> Grid:
         text = text[: fence.start() + 1]
     lines = _first_lines(text)
     declared = re.fullmatch(r"sep=(.)", lines[0])
-    delimiter = options.delimiter or (declared[1] if declared else _find_delimiter(lines))
+    delimiter = options.delimiter or (declared[1] if declared else _find_delimiter(lines, options))
     rows, line_of_row = _split(lines, delimiter)
-    layout = find_layout(rows, options.header)
+    layout = find_layout(rows, options.header, options.known)
     header = None if layout.header is None else rows[layout.header]
     width = max(map(len, [header or [], *rows[layout.start :]]))
     notes += layout_notes(rows, layout, "line")
@@ -48,11 +48,10 @@ def read_delimited(content: bytes, options: ReadOptions) -> Grid:
     _check_widths(rows[layout.start :], line_of_row[layout.start :], header, delimiter)
 
     def parse(**how: Any) -> pd.DataFrame:
-        cells = parse_rows(text, offset, delimiter, width, first_line, **how)
-        return cells.set_axis(_line_numbers(cells, first_line, n_lines))
+        return parse_rows(text, offset, delimiter, width, first_line, **how)
 
-    def verbatim() -> pd.DataFrame:
-        return parse(dtype=object, na_filter=False)
+    def verbatim(columns: list[int] | None) -> pd.DataFrame:
+        return parse(dtype=object, na_filter=False, usecols=columns).set_axis(cells.index)
 
     # A column that the head proves to hold plain numbers skips our own, much slower, parser.
     plain = set() if options.decimal == "," else _plain_columns(rows[layout.start :], width)
@@ -60,7 +59,8 @@ def read_delimited(content: bytes, options: ReadOptions) -> Grid:
         dtype={column: object for column in range(width) if column not in plain},
         na_values=dict.fromkeys(plain, _PLAIN_MISSING),
     )
-    return Grid(cells, header, notes, "line", delimiter, verbatim)
+    cells.index = pd.Index(_line_numbers(cells, first_line, n_lines))
+    return Grid(cells, header, notes, "line", delimiter, verbatim, plain)
 
 
 def _first_lines(text: bytes) -> list[str]:
@@ -90,7 +90,7 @@ def _split(lines: list[str], delimiter: str) -> tuple[list[Row], list[int]]:
     return rows, starts
 
 
-def _find_delimiter(lines: list[str]) -> str:
+def _find_delimiter(lines: list[str], options: ReadOptions) -> str:
     """The one that gives rows of equal width with the most cells that are numbers."""
 
     def merit(delimiter: str) -> tuple[bool, float]:
@@ -106,6 +106,9 @@ def _find_delimiter(lines: list[str]) -> str:
         is_named = any(len(row) == width and not any(map(is_number, row)) for row in rows[:10])
         return width > 1 and steadiness > 0.6, steadiness * (0.1 + numeric + is_named / 2 - torn)
 
+    for delimiter in _DELIMITERS if len(options.known) > 1 else ():
+        if row_that_names(_split(lines[:60], delimiter)[0], options.known) is not None:
+            return delimiter
     merits = {delimiter: merit(delimiter) for delimiter in _DELIMITERS}
     best = max(merits, key=merits.__getitem__)
     first, *rest = [line for line in lines if line.strip()] or [""]

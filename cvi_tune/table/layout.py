@@ -1,6 +1,7 @@
 """Finding the table among titles, notes and units, from the first rows of a file or sheet."""
 
 from collections import Counter
+from collections.abc import Collection
 from typing import Any, NamedTuple
 
 from .numbers import is_missing, is_number, tidy
@@ -20,7 +21,20 @@ def filled(row: Row) -> list[int]:
     return [column for column, cell in enumerate(row) if cell is not None and tidy(cell)]
 
 
-def find_layout(rows: list[Row], header: bool | None) -> Layout:
+def row_that_names(rows: list[Row], names: Collection[str]) -> int | None:
+    wanted = {tidy(name).casefold() for name in names}
+    spelled = ({" ".join(tidy(cell).split()).casefold() for cell in row} for row in rows)
+    return next((p for p, cells in enumerate(spelled) if wanted and wanted <= cells), None)
+
+
+def find_layout(rows: list[Row], header: bool | None, names: Collection[str] = ()) -> Layout:
+    """A few rows may say little of their layout, but ``names`` that are expected settle it."""
+    layout = _guess_layout(rows, header)
+    named = None if header is False else row_that_names(rows, names)
+    return layout if named in (None, layout.header) else Layout(named, (named or 0) + 1)
+
+
+def _guess_layout(rows: list[Row], header: bool | None) -> Layout:
     numbers = [{c for c in filled(row) if is_number(row[c])} for row in rows]
     words = [
         {c for c in filled(row) if c not in numeric and not is_missing(tidy(row[c]))}

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from dataclasses import replace
 from os import PathLike
 from typing import IO
 
@@ -9,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from ..objectives import Array
-from .cells import Cells, Column
+from .cells import Cells
 from .delimited import read_delimited
 from .grid import Grid, ReadOptions, column_names
 from .size_limits import SizeLimits, TableError
@@ -17,6 +18,7 @@ from .source import read_bytes
 from .spreadsheet import read_workbook
 from .structured import read_json, read_npy, read_parquet
 from .table import Table
+from .totals import with_totals_marked
 
 _PREAMBLE = rb"(\xef\xbb\xbf|\xff\xfe|\xfe\xff)?\s*+((//|#|```)[^\r\n]*+\s++)*+"
 # Formats are told by their content, since names lie and standard input has none.
@@ -26,7 +28,6 @@ _FORMATS: dict[bytes, Callable[[bytes, ReadOptions], Grid]] = {
     rb"\x93NUMPY": read_npy,
     _PREAMBLE + rb'(\{\s*["}]|\[\s*[\[{\d-])': read_json,
 }
-_TOTAL = re.compile(r"(grand |sub)?(total|totals|sum|summe|gesamt|average|mean)\b.{0,20}", re.I)
 
 
 def read_table(
@@ -46,57 +47,41 @@ def read_table(
     ``source`` is a path, a binary stream, or "-" for standard input. Each option is worked out
     from the file unless it is given, and a ValueError says when it cannot be.
     """
-    if decimal not in (None, ".", ","):
-        raise ValueError(f"decimal must be '.' or ','; got {decimal!r}.")
-    delimiter = {"\\t": "\t", "tab": "\t", "space": " "}.get(delimiter or "", delimiter)
-    if delimiter is not None and (len(delimiter.encode()) != 1 or delimiter in '"\r\n'):
-        raise ValueError(
-            f"The delimiter must be one character, 'tab' or 'space'; got {delimiter!r}."
-        )
     limits = SizeLimits(max_rows, max_columns, max_megabytes)
-    content = read_bytes(source, limits)
+    return read_file(source, ReadOptions(sheet, encoding, delimiter, decimal, header, limits))
+
+
+def read_file(source: str | PathLike[str] | IO[bytes], options: ReadOptions) -> Table:
+    content = read_bytes(source, options.limits)
     start = content[:4096]
     if not start.startswith((b"PK", b"PAR1")):
         start = start.replace(b"\0", b"")  # UTF-16
     read = next((f for mark, f in _FORMATS.items() if re.match(mark, start)), read_delimited)
-    grid = read(content, ReadOptions(sheet, encoding, delimiter, decimal, header, limits))
-    return _interpret(grid, decimal)
-
-
-def _interpret(grid: Grid, decimal: str | None) -> Table:
-    cells = grid.cells
-    if (is_blank := _blank_rows(grid)).any():
-        cells = cells[~is_blank]
+    grid = replace(read(content, options), decimal=options.decimal)
+    cells = grid.cells[~is_blank] if (is_blank := _blank_rows(grid)).any() else grid.cells
     if cells.empty:
         raise TableError("The file has no rows of data. Export it again.")
     names = column_names(grid.header, cells.shape[1])
-    surveyed = [Cells(name, cells[position]) for position, name in enumerate(names)]
-    data, columns, positions = {}, {}, {}
-    for position, column in enumerate(surveyed):
-        found = column.interpret(
-            decimal or column.own_mark() or _shared_mark(column, surveyed, grid)
-        )
-        if found.kind == "empty" and column.name == f"column_{position + 1}":
-            continue
-        columns[column.name], positions[column.name] = found, position
-        data[column.name] = cells[position] if found.values is None else found.values
-    frame = pd.DataFrame(data, cells.index, copy=False)
-    totals = _total_lines(cells, frame, columns)
-    if totals:
-        frame = frame.drop(totals).reindex(frame.index)
-    strays = {
-        name: {int(line): str(cell) for line, cell in odd.items()}
-        for name, column in columns.items()
-        if len(odd := cells[positions[name]].iloc[column.strays].drop(totals, errors="ignore"))
-    }
-    kinds = {name: column.kind for name, column in columns.items()}
-    return Table(frame, kinds, strays, totals, grid.notes, grid, positions)
+    surveyed = {position: Cells(name, cells[position]) for position, name in enumerate(names)}
+    proven = {column.own_mark() for column in surveyed.values()} - {None}
+    if grid.delimiter and any(dtype.kind == "f" for dtype in cells.dtypes):
+        proven.add(".")
+    known = {name.casefold(): mark for name, mark in options.known.items()}
+
+    def mark_of(column: Cells) -> str | None:
+        mark = options.decimal or column.own_mark() or _shared_mark(column, proven, grid)
+        # A model settles what the file leaves open, and never reads its other columns.
+        return mark or (known.get(column.name.casefold(), ".") if known else None)
+
+    return with_totals_marked(Table.of_grid(grid, cells.index, surveyed, mark_of))
 
 
 def _blank_rows(grid: Grid) -> Array:
     def blank(cells: pd.DataFrame, rows: Array) -> Array:
-        for _, column in cells.items():
-            part = column.iloc[rows]
+        for position in cells:
+            if not len(rows):
+                break
+            part = cells[position] if len(rows) == len(cells) else cells[position].iloc[rows]
             is_blank = part.isna().to_numpy()
             if part.dtype.kind == "O":
                 is_blank = is_blank | np.array(
@@ -107,42 +92,17 @@ def _blank_rows(grid: Grid) -> Array:
 
     rows = blank(grid.cells, np.arange(len(grid.cells)))
     if len(rows) and grid.verbatim:
-        rows = blank(grid.verbatim(), rows)  # a row of "NA" is not blank
+        rows = blank(grid.verbatim(None), rows)  # a row of "NA" is not blank
     is_typed = grid.delimiter is None and not (grid.cells.dtypes == "object").all()
-    return np.isin(np.arange(len(grid.cells)), [] if is_typed else rows)
+    return np.bincount(rows[:0] if is_typed else rows, minlength=len(grid.cells)) > 0
 
 
-def _shared_mark(column: Cells, others: list[Cells], grid: Grid) -> str | None:
+def _shared_mark(column: Cells, proven: set[str | None], grid: Grid) -> str | None:
     """The decimal mark of the rest of the file, or else the usual one for its delimiter."""
     if not column.doubtful:
         return "."
-    marks = {other.own_mark() for other in others} - {None}
-    if grid.delimiter and any(other.column.dtype.kind == "f" for other in others):
-        marks.add(".")
-    if len(marks) == 1:
-        return marks.pop()
+    if len(proven) == 1:
+        return next(iter(proven))
     # Semicolons come from the countries that write 1.234 for a thousand and more.
-    is_usual = not marks and "," not in column.doubtful and grid.delimiter != ";"
+    is_usual = not proven and "," not in column.doubtful and grid.delimiter != ";"
     return "." if is_usual else column.mark_if_grouped()
-
-
-def _total_lines(cells: pd.DataFrame, frame: pd.DataFrame, columns: dict[str, Column]) -> list[int]:
-    """Last rows that say "Total" or the like, or that are the sum of the rows above."""
-    numbers = [name for name, column in columns.items() if column.kind == "numbers"]
-    lines = []
-    for count in range(1, min(4, len(cells) - 3)):
-        row = cells.iloc[-count]
-        named = [
-            c for c, cell in row.items() if isinstance(cell, str) and _TOTAL.fullmatch(cell.strip())
-        ]
-        # A word that other rows have too, such as "average", is a category.
-        is_named = any((cells[c] == row[c]).sum() == 1 for c in named)
-        last = frame[numbers].iloc[-count].dropna() if numbers else pd.Series()
-        is_sum = (last != 0).sum() >= 2 and all(
-            np.isclose(np.nansum(frame[name].to_numpy()[:-count]), value, rtol=1e-4)
-            for name, value in last.items()
-        )
-        if not (is_named or is_sum):
-            break
-        lines.append(int(cells.index[-count]))
-    return lines

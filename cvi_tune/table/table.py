@@ -1,24 +1,26 @@
 """The user's cells with their types, from a file or a frame."""
 
-import math
 import re
 from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import islice
+from numbers import Real
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ..objectives import Array
-from ..output.text import listed
-from .cells import Cells, Column, distinct_cells
+from ..output.text import counted, listed
+from .cells import Cells, distinct_cells
 from .grid import Grid, column_names
-from .numbers import is_missing, parse_number, tidy
+from .numbers import parse_number, tidy
 from .size_limits import TableError
 
-# Among numbers these words mean a gap, but among words they are answers.
-_ANSWERS = frozenset({"none", "nil", "unknown", "nat", "inf"})
+_GAP_COLUMNS = 3
+_HEAD_ROWS = 200
 _INDEX_NAME = re.compile(r"__index_level_\d+__|Unnamed: 0(\.\d+)?")
 
 
@@ -40,6 +42,8 @@ class Table:
         The lines of totals below the data. They are all NaN in ``data``.
     notes : list of str
         What was skipped or assumed.
+    marks : dict
+        The decimal mark that each column was read with, where it made a difference.
     """
 
     data: pd.DataFrame
@@ -50,6 +54,7 @@ class Table:
     grid: Grid
     positions: dict[str, int]
     dropped: dict[str, list[int]] = field(default_factory=dict)
+    marks: dict[str, str] = field(default_factory=dict)
 
     @classmethod
     def of(cls, X: Any) -> "Table":
@@ -63,17 +68,49 @@ class Table:
             list(frame) if frame.columns.is_unique else column_names(list(frame), frame.shape[1])
         )
         cells = frame.reset_index(drop=True).set_axis(range(len(names)), axis=1)
-        data, kinds, strays = {}, {}, {}
-        for position, name in enumerate(names):
-            found = _interpreted(name, cells[position])
-            data[name] = cells[position] if found.values is None else found.values
-            kinds[name] = found.kind
+        surveyed = {position: Cells(name, cells[position]) for position, name in enumerate(names)}
+        # Polars keeps its categories in some order, whether or not that means anything.
+        grid = Grid(cells, names, has_ranks=not hasattr(X, "to_pandas"))
+        return cls.of_grid(grid, cells.index, surveyed, lambda c: c.own_mark() or ".")
+
+    @classmethod
+    def of_grid(
+        cls,
+        grid: Grid,
+        lines: pd.Index,
+        surveyed: dict[int, Cells],
+        mark_of: Callable[[Cells], str | None],
+    ) -> "Table":
+        """From the cells on these lines, by position, and a function that gives decimal marks."""
+        data, kinds, strays, positions, marks = {}, {}, {}, {}, {}
+        for position, cells in surveyed.items():
+            name, found = cells.name, cells.interpret(mark := mark_of(cells))
+            if found.kind == "empty" and name == f"column_{position + 1}":
+                continue
+            data[position] = cells.column if found.values is None else found.values
+            kinds[name], positions[name] = found.kind, position
             if len(found.strays):
-                strays[name] = {int(r): str(c) for r, c in cells[position][found.strays].items()}
-        positions = {name: position for position, name in enumerate(names)}
-        return cls(
-            pd.DataFrame(data, copy=False), kinds, strays, [], [], Grid(cells, names), positions
-        )
+                strays[name] = {int(n): str(c) for n, c in cells.column.iloc[found.strays].items()}
+            is_plain = position in grid.plain and found.values is not None
+            if cells.has_marks or (is_plain and (data[position][:_HEAD_ROWS] % 1 > 0).any()):
+                marks[name] = mark or "."
+        frame = frame_of(list(kinds), data, lines)
+        return cls(frame, kinds, strays, [], grid.notes, grid, positions, marks=marks)
+
+    def with_marks(self, marks: dict[Any, str]) -> "Table":
+        """Read with these decimal marks, unless the user or the cells themselves say otherwise."""
+        differing = [name for name in marks if marks[name] != self.marks.get(name, ".")]
+        if self.grid.decimal or not differing:
+            return self
+        surveyed = {self.positions[name]: Cells(name, self.written(name)) for name in differing}
+        if any(cells.own_mark() not in (None, marks[cells.name]) for cells in surveyed.values()):
+            return self
+        again = Table.of_grid(self.grid, self.data.index, surveyed, lambda c: marks[c.name])
+        data = self.data.copy(deep=False)
+        for name in again.kinds:
+            data[name] = again.data[name]
+        strays = {name: odd for name, odd in self.strays.items() if name not in differing}
+        return replace(self, data=data, strays=strays | again.strays, marks=self.marks | marks)
 
     def match(self, name: Any) -> Any:
         """The column of this name, in any letter case and spacing if only one fits; or None."""
@@ -110,6 +147,15 @@ class Table:
             return self
         return replace(self, data=self.data.drop(lines), dropped=self.dropped | {reason: lines})
 
+    def check_rows(self) -> "Table":
+        if len(self.data) < 3:
+            causes = f" The others were left out ({listed(self.dropped)})." * bool(self.dropped)
+            raise TableError(
+                f"Only {counted(len(self.data), 'row')} can be used, and clustering needs at "
+                f"least 3.{causes}"
+            )
+        return self
+
     def numbers(self, name: Any) -> Array:
         """A column as floats, with NaN for any other cell. Dates become days."""
         column = self.data[name]
@@ -122,14 +168,39 @@ class Table:
             dates = pd.to_datetime(distinct, errors="coerce", utc=True, format="ISO8601")
             values = list((dates - pd.Timestamp(0, tz="UTC")) / pd.Timedelta(days=1))
         else:
-            values = [c if isinstance(c, bool) else parse_number(tidy(c), ".") for c in distinct]
+            mark = self.marks.get(name, ".")
+            values = [c if isinstance(c, Real) else parse_number(tidy(c), mark) for c in distinct]
         return np.array([*values, None], float)[codes]
 
-    def distinct(self, name: Any) -> tuple[Array, Array]:
+    def count_unread(self, name: Any) -> int:
+        """The cells of a column that are filled, but are no numbers."""
+        if self.kinds[name] in ("numbers", "empty"):
+            return len(self.strays.get(name, ()))
+        return int((np.isnan(self.numbers(name)) & self.data[name].notna()).sum())
+
+    def written(self, name: Any) -> pd.Series:
+        """A column with every cell as the file or the frame had it."""
+        cells = self.grid.written(self.positions[name])
+        cells = cells.drop(self.totals) if self.totals else cells
+        return cells if len(cells) == len(self.data) else cells.reindex(self.data.index)
+
+    def distinct(self, name: Any, as_written: bool) -> tuple[Array, Array]:
         """:func:`distinct_cells` of a column, in which words among numbers count."""
+        if as_written:
+            return distinct_cells(self.written(name))
         if name in self.strays:
             return distinct_cells(self.data[name].astype(object).fillna(self.strays[name]))
+        if self.kinds[name] == "empty":
+            return np.full(len(self.data), -1), np.empty(0, object)
         return distinct_cells(self.data[name])
+
+    @cached_property
+    def gap_words(self) -> set[str]:
+        """How the first few columns of numbers that have gaps spell them."""
+        numbers = (name for name, kind in self.kinds.items() if kind == "numbers")
+        with_gaps = islice((name for name in numbers if self.data[name].hasnans), _GAP_COLUMNS)
+        cells = (self.written(name)[self.data[name].isna()].dropna() for name in with_gaps)
+        return {tidy(cell) for column in cells for cell in column.unique()}
 
     def order(self, name: Any) -> list[Any] | None:
         """The levels of an ordered categorical column."""
@@ -145,14 +216,14 @@ class Table:
                 return int(number) if number.is_integer() else number
             return None if text in ("", "NA", "N/A", "n/a", "NaN", "nan", "null") else text
 
-        cells = self.verbatim()[name].dropna()
+        cells = self.written(name).dropna()
         names = {cell: label(cell) for cell in cells.unique()}
         labels = pd.Series([names[cell] for cell in cells], cells.index, object, name)
         return labels.reindex(self.data.index)
 
     def verbatim(self) -> pd.DataFrame:
         """The same rows and columns, with every cell as the file had it."""
-        cells = self.grid.verbatim() if self.grid.verbatim else self.grid.cells
+        cells = self.grid.verbatim(None) if self.grid.verbatim else self.grid.cells
         chosen = cells.loc[self.data.index, list(self.positions.values())]
         return chosen.set_axis(list(self.positions), axis=1)
 
@@ -171,11 +242,15 @@ def _folded(name: Any) -> str:
     return column_names([name], 1)[0].casefold()
 
 
-def _interpreted(name: Any, column: pd.Series) -> Column:
-    if isinstance(column.dtype, pd.CategoricalDtype):
-        return Column("text")
-    cells = Cells(name, column)
-    return cells.interpret(cells.own_mark() or ".")
+def frame_of(names: list[Any], columns: Any, index: pd.Index | None = None) -> pd.DataFrame:
+    """A name that is a tuple stays one name."""
+    frame = pd.DataFrame(columns, index, copy=False)
+    frame.columns = pd.Index(names, tupleize_cols=False)
+    return frame
+
+
+def is_frame(X: Any) -> bool:
+    return hasattr(X, "columns") and hasattr(X, "dtypes")
 
 
 def as_pandas(X: Any) -> pd.DataFrame:
@@ -184,15 +259,3 @@ def as_pandas(X: Any) -> pd.DataFrame:
     if np.ndim(X) != 2:
         raise ValueError(f"X must be a table of shape (rows, columns); got shape {np.shape(X)}.")
     return X if isinstance(X, pd.DataFrame) else pd.DataFrame(X, copy=False)
-
-
-def level_of(cell: Any) -> str | None:
-    """A cell as the name of a level, in which 1, 1.0 and "1" agree. None if it is missing."""
-    text = " ".join(tidy(cell).split())
-    if is_missing(text) and text.lower() not in _ANSWERS:
-        return None
-    try:
-        number = float(text)
-    except ValueError:
-        return text
-    return f"{number:.15g}" if math.isfinite(number) and abs(number) < 1e15 else text

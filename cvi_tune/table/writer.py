@@ -2,7 +2,7 @@
 
 import datetime
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +14,8 @@ from .table import Table
 
 _EXCEL_SHAPE = (1_048_575, 16_384)
 _EXCEL_CELL = 32_767
+# A number would lose a part of each of these: 007, +4477, 45%, 2E2, or a seventeenth digit.
+_FRAGILE = re.compile(r"0\d+|\+.*|.*%.*|\d+E\d+|-?\d{16,}")
 _FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
 
 
@@ -36,8 +38,11 @@ def check_table_path(path: Path, table: Table | None = None) -> None:
                     )
 
 
-def write_table(path: Path, table: Table, added: pd.DataFrame) -> None:
-    """The table with more columns. ``added`` is indexed by line, and a row it lacks is empty."""
+def write_table(path: Path, table: Table, added: pd.DataFrame, measured: Collection[Any]) -> None:
+    """The table with more columns. ``added`` is indexed by line, and a row it lacks is empty.
+
+    ``measured`` names the columns that were used as numbers.
+    """
     cells, suffix, ending = table.verbatim(), path.suffix.lower(), ""
     while any(f"{name}{ending}" in cells for name in added):
         ending += "_new"
@@ -46,8 +51,14 @@ def write_table(path: Path, table: Table, added: pd.DataFrame) -> None:
     added = added.add_suffix(ending).reindex(cells.index)
     if suffix == ".parquet" and table.grid.arrow is not None:
         _extend_parquet(path, table, added)
-    else:
-        _WRITERS[suffix](path, pd.concat([cells, added], axis=1), table)
+        return
+    if suffix in (".xlsx", ".parquet"):
+        for name in cells:
+            cells[name] = _typed(cells[name], table, name in measured, suffix == ".parquet")
+    elif {table.marks[name] for name in measured if name in table.marks} == {","}:
+        for name in added.select_dtypes(float):
+            added[name] = added[name].map(lambda x: str(x).replace(".", ","), na_action="ignore")
+    _WRITERS[suffix](path, pd.concat([cells, added], axis=1), table)
 
 
 def _extend_parquet(path: Path, table: Table, added: pd.DataFrame) -> None:
@@ -61,7 +72,7 @@ def _extend_parquet(path: Path, table: Table, added: pd.DataFrame) -> None:
     parquet.write_table(arrow, path)
 
 
-def _defused(cell: Any) -> Any:
+def _escaped(cell: Any) -> Any:
     """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
     if isinstance(cell, float) and cell.is_integer() and abs(cell) < 1e15:
         return int(cell)  # a workbook's 12 is read as 12.0
@@ -71,7 +82,7 @@ def _defused(cell: Any) -> Any:
 
 def _write_text(path: Path, cells: pd.DataFrame, delimiter: str) -> None:
     safe = {
-        _defused(name): pd.Series(list(map(_defused, column)), column.index, object)
+        _escaped(name): pd.Series(list(map(_escaped, column)), column.index, object)
         if column.dtype.kind == "O"
         else column
         for name, column in cells.items()
@@ -91,16 +102,25 @@ def _write_tsv(path: Path, cells: pd.DataFrame, table: Table) -> None:
     _write_text(path, cells, "\t")
 
 
-def _typed(column: pd.Series, table: Table) -> pd.Series:
-    """Text that was read as a number becomes one, unless that would lose digits, as in 007."""
-    if table.kinds.get(column.name) != "numbers" or column.dtype.kind != "O":
-        return column
-    is_fragile = (re.fullmatch(r"0\d+|-?\d{16,}", str(cell).strip()) for cell in column)
-    if any(is_fragile):
+def _typed(column: pd.Series, table: Table, is_measured: bool, needs_one_type: bool) -> pd.Series:
+    """A text file's column becomes numbers where that loses nothing of what its cells mean."""
+    if table.kinds[column.name] != "numbers" or not table.grid.delimiter:
         return column
     numbers = table.data[column.name]
-    keep = numbers.isna() | ~column.map(lambda cell: isinstance(cell, str))
-    return column.where(keep, numbers.astype(object))
+    is_read = numbers.notna()
+    read = dict(zip(column[is_read].str.strip(), numbers[is_read], strict=True))
+    if any(map(_FRAGILE.fullmatch, read)):
+        return column
+    if not is_measured:  # 1.10 may be a version
+        mark = table.marks.get(column.name, ".")
+        if any(t.replace(mark, ".") not in (repr(v), f"{v:.15g}") for t, v in read.items()):
+            return column
+    if not needs_one_type:
+        return column.where(~is_read, numbers.astype(object))
+    if column.name in table.strays or table.totals:
+        return column
+    are_whole = (numbers[is_read] % 1 == 0).all() and numbers.abs().max() < 1e15
+    return numbers.astype("Int64") if are_whole else numbers
 
 
 def _write_excel(path: Path, cells: pd.DataFrame, table: Table) -> None:
@@ -121,7 +141,7 @@ def _write_excel(path: Path, cells: pd.DataFrame, table: Table) -> None:
             datetime.time: "hh:mm:ss",
         }
         formats = {kind: book.add_format({"num_format": text}) for kind, text in patterns.items()}
-        columns = [_typed(column, table).tolist() for _, column in cells.items()]
+        columns = [column.tolist() for _, column in cells.items()]
         for r, row in enumerate([list(cells.columns), *zip(*columns, strict=True)]):
             for c, cell in enumerate(row):
                 if pd.isna(cell) is True or (isinstance(cell, str) and not cell):
@@ -135,22 +155,16 @@ def _write_excel(path: Path, cells: pd.DataFrame, table: Table) -> None:
                         sheet.write_string(r, c, str(cell).removesuffix(" 00:00:00"))
                 elif isinstance(cell, float) or (isinstance(cell, int) and abs(cell) < 10**15):
                     sheet.write(r, c, cell)
+                elif (text := str(cell)).startswith("<r>"):  # XlsxWriter may take it for its XML
+                    sheet.write_rich_string(r, c, *text[:2], text[2:])
                 else:
-                    sheet.write_string(r, c, str(cell))
+                    sheet.write_string(r, c, text)
 
 
 def _write_parquet(path: Path, cells: pd.DataFrame, table: Table) -> None:
     import pyarrow
 
     def of_one_type(column: pd.Series) -> pd.Series:
-        typed = _typed(column, table)
-        if typed is not column and column.name not in table.strays and not table.totals:
-            numbers = table.data[column.name]
-            return (
-                numbers.astype("Int64")
-                if (numbers.dropna() % 1 == 0).all() and numbers.abs().max() < 1e15
-                else numbers
-            )
         try:
             pyarrow.array(column, from_pandas=True)
         except (pyarrow.ArrowException, OverflowError):

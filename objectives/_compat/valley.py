@@ -40,7 +40,7 @@ class Version2(Version):
     ceiling: float = 0.7
     ceiling_by_depth: float = 0.25
     line_weight: float = 0.45
-    line_gap_weight: float = 0.75
+    line_split_weight: float = 0.75
     small_cluster: int = 50
     detail_power: float = 0.3
     detail_power_by_depth: float = 0.55
@@ -88,7 +88,7 @@ class Formulas2(Formulas):
         scale = clusters.balance * clusters.coverage * price * fit
         ceiling = c.ceiling - c.ceiling_by_depth * self.depth
         whole = ceiling * clusters.wholeness(
-            c.line_gap_weight * np.minimum(1, size / c.small_cluster)
+            c.line_split_weight * np.minimum(1, size / c.small_cluster)
         )
         return Objectives(whole, beta, clusters.mean(whole), scale * max(by_margin, by_cut))
 

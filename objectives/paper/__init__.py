@@ -9,13 +9,3 @@ from .functions import (
     separability_matrix,
 )
 from .geometry import PaperGeometry
-
-__all__ = [
-    "PaperGeometry",
-    "adjacent_sets",
-    "combined_index",
-    "compactness_function",
-    "compactness_index",
-    "separability_index",
-    "separability_matrix",
-]

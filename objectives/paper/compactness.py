@@ -11,25 +11,25 @@ _TIE = 1e-12
 
 
 def cluster_compactness(points: Matrix, centre: Array, epsilon: float, eta: float | None) -> float:
-    """c = sum over shells of alpha * thickness, plus epsilon for each gap wider than epsilon.
+    """c = sum over shells of alpha * thickness, plus epsilon for each spacing wider than epsilon.
 
-    This is the paper's definition rearranged: shells and gaps together have length 1.
+    This is the paper's definition rearranged: shells and spacings together have length 1.
     """
     distance = distances_to(points, centre[None])[:, 0]
     radius = distance.max()
     if radius == 0:
         return 1.0
     order = np.argsort(distance)
-    gaps = np.diff(distance[order] / radius, prepend=0.0)
+    spacings = np.diff(distance[order] / radius, prepend=0.0)
     if eta is None:
-        return min(1.0, float(np.minimum(gaps, epsilon).sum()))
+        return min(1.0, float(np.minimum(spacings, epsilon).sum()))
 
-    wide = gaps > epsilon
+    wide = spacings > epsilon
     shell = np.cumsum(wide)
-    thickness = np.bincount(shell, gaps * ~wide)
-    # A shell is open at its inner end, so the points right after a wide gap are in no shell.
-    first_of_tie = np.maximum.accumulate(np.where(gaps > _TIE, np.arange(len(gaps)), 0))
-    inside = ~wide[first_of_tie] & (gaps[first_of_tie] > _TIE)
+    thickness = np.bincount(shell, spacings * ~wide)
+    # A shell is open at its inner end, so the points right after a wide spacing are in no shell.
+    first_of_tie = np.maximum.accumulate(np.where(spacings > _TIE, np.arange(len(spacings)), 0))
+    inside = ~wide[first_of_tie] & (spacings[first_of_tie] > _TIE)
 
     rows, shell = order[inside], shell[inside]
     n_directions = 2 * len(centre)

@@ -24,7 +24,7 @@ class PaperGeometry(Geometry):
     Parameters
     ----------
     epsilon : float in [0, 1] or "auto"
-        The widest gap, as a share of a cluster's radius, that costs no compactness.
+        The widest spacing, as a share of a cluster's radius, that costs no compactness.
         "auto" is 0.3 / rows.
     eta : float in (0, 1] or None
         The least cosine at which a point covers an axis direction. None ignores directions,

@@ -20,7 +20,7 @@ def pair_separability(X: Matrix, members: list[Array], centres: Array) -> Array:
     k = len(members)
     between = cdist(centres, centres)
     reach, radius = np.full((k, k), -1.0), np.zeros(k)
-    strays = np.zeros((k, k), bool)
+    misplaced = np.zeros((k, k), bool)
     block = max(1, _BLOCK_ENTRIES // k)
     for i, rows in enumerate(members):
         for start in range(0, len(rows), block):
@@ -28,13 +28,13 @@ def pair_separability(X: Matrix, members: list[Array], centres: Array) -> Array:
             own = distance[:, i, None]
             farthest = np.where(is_adjacent(distance, between[i]), own, -1).max(axis=0)
             reach[i] = np.maximum(reach[i], farthest)
-            strays[i] |= (distance <= own * (1 + _SLACK)).any(axis=0)
+            misplaced[i] |= (distance <= own * (1 + _SLACK)).any(axis=0)
             radius[i] = max(radius[i], own.max())
 
     empty, delta = reach < 0, np.maximum(reach, 0)
     coincide = between <= _SLACK * (radius[:, None] + radius)
     # The paper assumes that each point is nearest its own centre. Concentric rings break
     # that, have empty adjacent sets, and would otherwise get the best possible margin.
-    unfounded = coincide | ((strays | strays.T) & (empty | empty.T))
+    unfounded = coincide | ((misplaced | misplaced.T) & (empty | empty.T))
     beta = 1 - (delta + delta.T) / (2 * np.where(coincide, 1, between))
     return np.where(unfounded, 0.0, np.clip(beta, 0, 1))

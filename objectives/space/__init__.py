@@ -8,23 +8,3 @@ from .order import column_order, row_order, without_last_bits
 from .repeats import distinct_rows, row_keys
 from .rounding import FEW_ROWS
 from .space import Space, placed
-
-__all__ = [
-    "FEW_ROWS",
-    "Answers",
-    "Cloud",
-    "Space",
-    "Tally",
-    "column_order",
-    "coordinates",
-    "distinct_rows",
-    "off_globe",
-    "on_globe",
-    "placed",
-    "principal_scores",
-    "radians_per_unit",
-    "row_keys",
-    "row_order",
-    "unit_rows",
-    "without_last_bits",
-]

@@ -31,7 +31,8 @@ class Tally:
         indicators = [np.unique(codes[codes >= 0])[:, None] == codes for codes in answers.levels.T]
         column = np.repeat(np.arange(len(indicators)), list(map(len, indicators)))
         self.column, self.n_levels = column, len(column)
-        self.same_column = column[:, None] == column
+        self._starts = np.flatnonzero(np.diff(column, prepend=-1))
+        self._widths = np.diff(self._starts, append=len(column))
         self.level_votes, self.number_votes = answers.level_votes[column], answers.number_votes
         is_present = ~np.isnan(answers.numbers.T)
         n_present = np.maximum(is_present.sum(axis=1, keepdims=True), 1)
@@ -40,9 +41,13 @@ class Tally:
         self.table = np.vstack([*indicators, is_present, numbers, numbers**2])
         self.floor = answers.grain + 1e-3 * numbers.var(axis=1) + 1e-12
         totals = self.table[: self.n_levels].sum(axis=1)
-        self.shares = totals / (totals @ self.same_column)
-        free_levels = self.level_votes @ (1 - 1 / self.same_column.sum(axis=0))
+        self.shares = totals / self.column_totals(totals)
+        free_levels = self.level_votes @ (1 - 1 / np.repeat(self._widths, self._widths))
         self.n_parameters = float(free_levels + self.number_votes.sum())
+
+    def column_totals(self, by_level: Array) -> Array:
+        """For each level on the last axis, the sum over all levels of its column."""
+        return np.repeat(np.add.reduceat(by_level, self._starts, -1), self._widths, -1)
 
     def split(self, sums: Array) -> list[Array]:
         """For each class: its levels' counts, and its numbers' counts, sums and sums of squares."""
@@ -51,7 +56,7 @@ class Tally:
     def gain(self, sums: Array, size: Array) -> float:
         """What these classes gain over one, in log likelihood for each row."""
         counts, mass, total, squares = self.split(sums)
-        shares = np.maximum(counts, 1e-9) / np.maximum(counts @ self.same_column, 1e-9)
+        shares = np.maximum(counts, 1e-9) / np.maximum(self.column_totals(counts), 1e-9)
         by_level = (counts * np.log(shares / self.shares)).sum(axis=0) @ self.level_votes
         n_present = np.maximum(mass.sum(axis=0), 1)
         before = squares.sum(axis=0) / n_present + self.floor

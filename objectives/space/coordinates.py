@@ -41,7 +41,7 @@ def informative_columns(rows: Array) -> Array:
 
 
 def _unit_size(points: Array) -> Array:
-    # Medians, so that one wild value costs the other rows no precision.
+    # Medians, so that one extreme value costs the other rows no precision.
     points = points - np.median(points, axis=0).astype(np.float64)
     extent = np.abs(points).max(axis=1)
     return np.ascontiguousarray(points / np.median(extent[extent > 0]))

@@ -40,13 +40,13 @@ def _coarse_steps(points: Array) -> Array:
 
 
 def _step(column: Array) -> float:
-    """The usual gap between a column's values, or 0 if they are not evenly spaced."""
-    gaps = np.sort(np.diff(np.unique(column)))
-    if len(gaps) < _MIN_LEVELS - 1:
+    """The usual spacing between a column's values, or 0 if they are not evenly spaced."""
+    spacings = np.sort(np.diff(np.unique(column)))
+    if len(spacings) < _MIN_LEVELS - 1:
         return 0.0
-    usual = gaps[(len(gaps) - 1) // 2]
-    n_usual = np.count_nonzero(np.abs(gaps - usual) <= 0.02 * usual)
-    return float(usual) if n_usual >= max(_MIN_LEVELS - 1, len(gaps) / 3) else 0.0
+    usual = spacings[(len(spacings) - 1) // 2]
+    n_usual = np.count_nonzero(np.abs(spacings - usual) <= 0.02 * usual)
+    return float(usual) if n_usual >= max(_MIN_LEVELS - 1, len(spacings) / 3) else 0.0
 
 
 def _typical_spacing(points: Array) -> float:

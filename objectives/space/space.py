@@ -1,7 +1,7 @@
 """One data set: its rows, and the cloud of points that stands for them."""
 
 from functools import cached_property
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 from scipy import sparse
@@ -15,7 +15,7 @@ from .coordinates import MAX_COLUMNS, coordinates, coordinates_from_distances, u
 from .globe import on_globe, radians_per_unit
 from .graph import Graph, GraphCloud
 from .order import column_order, row_order, without_last_bits
-from .remote import remote_points
+from .outliers import lone_outliers
 from .repeats import distinct_rows, row_keys
 from .rounding import unround
 
@@ -28,7 +28,7 @@ def placed(X: Matrix, metric: Metric) -> Matrix:
 
 
 class Space:
-    """Rows become points once: repeats are merged, rounding is undone, wild rows are set aside.
+    """Rows become points once: repeats are merged, rounding is undone, outliers are set aside.
 
     ``blur`` moves each row to where it might lie if its cells were exact measurements,
     ``answers`` holds the cells where some are categories, and ``aside`` marks more rows to
@@ -54,6 +54,9 @@ class Space:
         self.blur, self.answers = None if is_pairwise(metric) else blur, answers
         self.aside = np.zeros(self.n_rows, bool) if aside is None else aside
 
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name[0] != "_"}
+
     def subset(self, rows: Array) -> Self:
         if self.is_graph:
             part = self.rows[rows][:, rows]
@@ -62,7 +65,6 @@ class Space:
         blur = None if self.blur is None else self.blur[rows]
         answers = self.answers and self.answers.of_rows(rows)
         space = type(self)(part, self.metric, blur, answers, is_canonical=self.is_canonical)
-        space.aside = self.aside[rows]
         if is_pairwise(self.metric):
             space.pair_distances = self.pair_distances[np.ix_(rows, rows)]
         return space
@@ -150,8 +152,8 @@ class Space:
         if self.is_graph:
             kept = kept[self._graph.is_linked[kept]]
         cloud, origin = self._cloud_of(kept)
-        tame = np.unique(np.delete(origin, remote_points(cloud)))
-        return self._cloud_of(tame) if 1 < len(tame) < len(kept) else (cloud, origin)
+        inliers = np.unique(np.delete(origin, lone_outliers(cloud)))
+        return self._cloud_of(inliers) if 1 < len(inliers) < len(kept) else (cloud, origin)
 
     def _cloud_of(self, distinct: Array) -> tuple[Cloud, Array]:
         first, group = self._distinct
@@ -177,7 +179,7 @@ class Space:
         return labels[self._cloud_and_origins[1]]
 
     def to_rows(self, point_labels: Array) -> Array:
-        """Labels of points as labels of rows. A row's points vote, and wild rows are noise."""
+        """Labels of points as labels of rows. A row's points vote, and outliers are noise."""
         origin = self._cloud_and_origins[1]
         labels = np.full(self.n_distinct, -1)
         labels[origin] = point_labels

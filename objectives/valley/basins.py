@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from .._disjoint_sets import DisjointSets
 from .._labels import cluster_rows
 from .._types import Array
 
@@ -52,21 +53,16 @@ class Basins:
 
 
 def _lay_out(ends: Array, n_points: int) -> tuple[Array, Array, Array, Array, int]:
-    runs = [[point] for point in range(n_points)]
-    merges = []
+    runs, merges = DisjointSets(n_points), []
 
-    def join(left: list[int], right: list[int]) -> None:
-        if len(left) < len(right):
-            left, right = right, left
-        merges.append((right[0], len(left), len(right)))
-        left += right
-        for point in right:
-            runs[point] = left
+    def join(a: int, b: int) -> None:
+        joined, right = runs.join(a, b)
+        merges.append((right[0], len(joined) - len(right), len(right)))
 
     for a, b in ends.T.tolist():
-        join(runs[a], runs[b])
-    parts = sorted({id(run): run for run in runs}.values(), key=len, reverse=True)
+        join(a, b)
+    parts = sorted({run[0]: run for run in runs}.values(), key=len, reverse=True)
     for part in parts[1:]:
-        join(parts[0], part)
+        join(parts[0][0], part[0])
     first_of_right, left_size, right_size = np.array(merges).T
     return np.array(parts[0]), first_of_right, left_size, right_size, len(parts)

@@ -61,7 +61,7 @@ class _Dependence:
 
     def __init__(self, tally: Tally, constants: Measuring) -> None:
         indicators, is_present, numbers, squares = (part.T for part in tally.split(tally.table.T))
-        levels = indicators - tally.shares[:, None] * (tally.same_column @ indicators)
+        levels = indicators - tally.shares[:, None] * tally.column_totals(indicators.T).T
         spread = np.sqrt(squares.sum(axis=1) / np.maximum(is_present.sum(axis=1), 1))
         deviation = np.append(np.sqrt(tally.shares + constants.rare_share), spread + 1e-9)
         factor = np.sqrt(np.append(tally.level_votes, tally.number_votes)) / deviation

@@ -10,9 +10,9 @@ from .constants import Chance
 
 
 class Clusters(NamedTuple):
-    """One entry for each cluster. ``size`` counts the noise that it was lent, and ``kept`` not.
+    """One entry for each cluster. ``size`` counts the noise that takes its label, and ``kept`` not.
 
-    The margins, the purity and the shares that lie across an inner gap are all in [0, 1].
+    The margins, the purity and the shares that lie across an inner valley are all in [0, 1].
     ``n_given`` and ``smallest`` also count the tiny clusters that were taken as noise.
     """
 
@@ -21,8 +21,8 @@ class Clusters(NamedTuple):
     graph_margin: Array
     dip: Array
     purity: Array
-    graph_gap: Array
-    line_gap: Array
+    graph_split: Array
+    line_split: Array
     n_given: int
     smallest: int
 
@@ -30,7 +30,7 @@ class Clusters(NamedTuple):
         return np.maximum(self.graph_margin, line_weight * self.dip * self.kept / self.size)
 
     def wholeness(self, line_weight: float | Array) -> Array:
-        return 1 - np.minimum(1, 2 * np.maximum(self.graph_gap, line_weight * self.line_gap))
+        return 1 - np.minimum(1, 2 * np.maximum(self.graph_split, line_weight * self.line_split))
 
     def mean(self, values: Array, size_power: float = 0.5) -> float:
         weight = self.size**size_power

@@ -16,7 +16,7 @@ class Measuring:
     most_neighbours: int = 30
     usual_neighbours: int = 10
     points_for_a_neighbour: int = 10
-    # Too few neighbours see chance gaps, above all along a curve or a sheet.
+    # Too few neighbours see chance valleys, above all along a curve or a sheet.
     sheet_neighbours: int = 15
     sheet_dimension: float = 2.5
     sheet_points: int = 200
@@ -28,11 +28,11 @@ class Measuring:
     blob_neighbours: int = 10
     blob_limit: float = 4.0
 
-    inner_splits: int = 3
+    n_splits: int = 3
     fewest_to_split: int = 10
     fewest_in_a_half: int = 4
     # The best of three fitted splits, so chance gets a whole standard error.
-    gap_errors: float = 1
+    split_errors: float = 1
 
     gaussian_axes: int = 20
     gaussian_shrinkage: float = 0.02
@@ -64,14 +64,14 @@ class Reference:
     ks: tuple[int, ...] = (2, 3, 5)
     starts: int = 3
     rounds: int = 7
-    # Over the root of the points, this is the gap that the reference's own imperfection may leave.
+    # Over the root of the points, this is the tightness that an imperfect reference may leave.
     slack: float = 0.1
 
 
 @dataclass(frozen=True)
 class Verdict:
     most_rows: int = 12_000
-    # Thresholds of the evidence. Few rows leave wider gaps by chance, so they need more.
+    # Thresholds of the evidence. Few rows leave deeper valleys by chance, so they need more.
     clear_valley: float = 2.0
     few_rows: float = 100
     most_for_few_rows: float = 1.5
@@ -79,9 +79,9 @@ class Verdict:
     clear_dip: float = 0.5
     plain_valley: float = 1.2
     faint_valley: float = 0.33
-    # Of the gap to reference clouds, in standard deviations
-    gap_beside_a_valley: float = 1.5
-    gap_alone: float = 4.0
+    # Of the tightness over reference clouds, in standard deviations
+    tightness_beside_a_valley: float = 1.5
+    tightness_alone: float = 4.0
     # Of two peaks over one, in nats
     peak_axes: int = 3
     faint_peaks: float = 2.0
@@ -116,7 +116,7 @@ class Version:
 class Version3(Version):
     # C
     ceiling: float = 0.6
-    line_gap_weight: float = 0.85
+    line_split_weight: float = 0.85
     small_cluster: int = 50
     # s
     size_power: float = 0.7

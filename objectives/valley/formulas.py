@@ -24,9 +24,9 @@ def objectives(clusters: Clusters, classes: Classes, dimension: float, c: Versio
     shares, has_categories = clusters.shares, classes.has_categories
     depth = min(max((dimension - _PLANE) / (c.full_dimension - _PLANE), 0), 1)
     entropy = -shares @ np.log(shares)
-    # A few points leave gaps by chance.
-    line_gap_weight = c.line_gap_weight * np.minimum(1, clusters.size / c.small_cluster)
-    whole = c.ceiling * clusters.wholeness(line_gap_weight)
+    # A few points leave valleys by chance.
+    line_split_weight = c.line_split_weight * np.minimum(1, clusters.size / c.small_cluster)
+    whole = c.ceiling * clusters.wholeness(line_split_weight)
 
     if has_categories:
         # A line finds a dip between any two levels, and the agreement rewards detail by itself.

@@ -81,7 +81,7 @@ class ValleyScorer(Scorer):
         if (is_outlying := self._outlying(given)).any():
             labels = np.where(np.append(is_outlying, True)[labels], -1, labels)
             labels, present = _without_empty_clusters(labels)[0], present[~is_outlying]
-        filled = terrain.lend_labels(labels)
+        filled = terrain.label_noise(labels)
         size, links, members = (
             np.bincount(filled),
             terrain.count_links(filled),
@@ -101,8 +101,8 @@ class ValleyScorer(Scorer):
             graph_margin=below / size,
             dip=np.fmin.reduce(lines.dip, axis=1),
             purity=links.diagonal() / links.sum(axis=1),
-            graph_gap=second / size,
-            line_gap=lines.gap,
+            graph_split=second / size,
+            line_split=lines.split,
         )
         found = self.formulas(clusters, members)
 
@@ -126,7 +126,7 @@ def _without_empty_clusters(labels: Array) -> tuple[Array, Array]:
     has_points = np.bincount(labels + 1)[1:] > 0
     if has_points.sum() < 2:
         raise DegeneratePartitionError(
-            "There is only one cluster, or none, apart from wild rows and from equal rows with "
+            "There is only one cluster, or none, apart from outliers and from equal rows with "
             "different labels. A score needs at least two."
         )
     return np.append(np.cumsum(has_points) - 1, -1)[labels], np.flatnonzero(has_points)

@@ -9,14 +9,14 @@ from scipy.spatial.distance import cdist
 from .._types import Array
 from ..space.repeats import counting_keys
 from .constants import Measuring
-from .inner_gaps import inner_gaps
 from .line import Group, discriminant_dips
+from .splits import split_shares
 
 
 class LineResults(NamedTuple):
-    """Each cluster's inner gap, and k x k dips that are NaN between clusters that do not touch."""
+    """Each cluster's share across an inner dip, and k x k dips, NaN where clusters do not touch."""
 
-    gap: Array
+    split: Array
     dip: Array
 
 
@@ -36,10 +36,10 @@ class LineTests:
         c = self.constants
         keys = [int(self._point_keys[rows].sum()) for rows in members]
         if new := [cluster for cluster, key in enumerate(keys) if key not in self._clusters]:
-            for cluster, gap in zip(new, inner_gaps(list(map(group, new)), c), strict=True):
+            for cluster, split in zip(new, split_shares(list(map(group, new)), c), strict=True):
                 own = group(cluster)
-                self._clusters[keys[cluster]] = own.centre, gap, own.is_blob(c)
-        centres, gaps, is_blob = zip(*(self._clusters[key] for key in keys), strict=True)
+                self._clusters[keys[cluster]] = own.centre, split, own.is_blob(c)
+        centres, splits, is_blob = zip(*(self._clusters[key] for key in keys), strict=True)
 
         # A fixed order, so that rounding cannot depend on which partition came first.
         touching = _neighbouring_pairs(links, np.array(centres), c.most_linked_clusters)
@@ -52,7 +52,7 @@ class LineTests:
         dips = np.full((len(keys), len(keys)), np.nan)
         for a, b in pairs:
             dips[a, b] = dips[b, a] = self._dips.get((keys[a], keys[b]), 0.0)
-        return LineResults(np.array(gaps), dips)
+        return LineResults(np.array(splits), dips)
 
 
 def _neighbouring_pairs(links: Array, centres: Array, count: int) -> list[list[int]]:

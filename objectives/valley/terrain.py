@@ -4,6 +4,7 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import minimum_spanning_tree
 
+from .._disjoint_sets import DisjointSets
 from .._types import Array
 from ..space import Cloud
 from .basins import Basins
@@ -27,7 +28,7 @@ class Terrain:
         squared = cloud.neighbours.distance[:, :count] ** 2
         near = cloud.neighbours.point[:, :count]
         self.links = np.ascontiguousarray(cloud.neighbours.point[:, : min(count, c.links)])
-        # On a line one chance gap parts all neighbours, and the line test sees all there is.
+        # On a line one chance valley parts all neighbours, and the line test sees all there is.
         self.is_line = np.linalg.matrix_rank(np.atleast_2d(np.cov(cloud.points.T)), rtol=1e-10) < 2
 
         rough = squared.mean(axis=1)
@@ -47,23 +48,20 @@ class Terrain:
         self.level = tree.data[order]
         self.basins = Basins(self.ends, self.level, self.height)
 
-    def lend_labels(self, labels: Array) -> Array:
+    def label_noise(self, labels: Array) -> Array:
         """Give each noise point the label that reaches it first as the terrain is flooded."""
         noise = labels < 0
         if not noise.any():
             return labels
-        lent = labels.tolist()
-        waiting = {point: [point] for point in np.flatnonzero(noise).tolist()}
+        found, waiting = labels.tolist(), DisjointSets(len(labels))
         for a, b in self.ends[:, noise[self.ends].any(axis=0)].T.tolist():
-            if lent[a] < 0 and lent[b] < 0:
-                small, large = sorted((waiting[a], waiting[b]), key=len)
-                large += small
-                waiting.update(dict.fromkeys(small, large))
-            elif lent[a] < 0 or lent[b] < 0:
-                label = max(lent[a], lent[b])
-                for point in waiting[a if lent[a] < 0 else b]:
-                    lent[point] = label
-        filled = np.array(lent)
+            if found[a] < 0 and found[b] < 0:
+                waiting.join(a, b)
+            elif found[a] < 0 or found[b] < 0:
+                label = max(found[a], found[b])
+                for point in waiting[a if found[a] < 0 else b]:
+                    found[point] = label
+        filled = np.array(found)
         unreached = np.flatnonzero(filled < 0)
         if len(unreached):
             nearest = self.cloud.nearest(unreached, np.flatnonzero(filled >= 0)).point

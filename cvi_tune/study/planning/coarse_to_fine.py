@@ -10,15 +10,15 @@ from ...objectives import t_index
 from .schedule import Seen
 from .settings import Setting, cover, position_in
 
-_RUNG = 1.45
-# The built-in algorithms' places in the survey. Cuts of a tree are free, so trees climb the ladder.
+_STEP = 1.45
+# The built-in algorithms' places in the survey. Cuts of a tree are free, so trees span the range.
 _FEW_CLUSTERS = {
     "kmeans": (2, 3, 5),
     "spectral": (2, 3, 4, 6),
     "gmm": (2, 3, 4),
     "lca": (2, 3, 4, 6),
 }
-_CLIMBERS = ("ward", "genie")
+_TREES = ("ward", "genie")
 _N_LEADERS = 4
 _NEAR_FRONT = 4 / 3
 
@@ -39,11 +39,11 @@ def survey(spaces: dict[str, Distributions]) -> list[Setting]:
             queues.append([Setting(name, params) for params in settings[:count]])
             continue
         low, high = _k_range(space)
-        ks = _ladder(low, high)
-        if name in _FEW_CLUSTERS and set(_CLIMBERS) & set(spaces):
+        ks = _coarse_ks(low, high)
+        if name in _FEW_CLUSTERS and set(_TREES) & set(spaces):
             ks = [min(k - 2 + low, high) for k in _FEW_CLUSTERS[name]]
-        elif set(_CLIMBERS) <= set(spaces) and name in _CLIMBERS:
-            ks = ks[:2] + ks[2:][::-1][_CLIMBERS.index(name) :: 2][::-1]
+        elif set(_TREES) <= set(spaces) and name in _TREES:
+            ks = ks[:2] + ks[2:][::-1][_TREES.index(name) :: 2][::-1]
         queues.append([Setting(name, {"k": k}) for k in ks])
     turns = itertools.chain.from_iterable(itertools.zip_longest(*queues))
     return [setting for setting in turns if setting is not None]
@@ -54,10 +54,10 @@ def _k_range(space: Distributions) -> tuple[int, int]:
     return distribution.low, distribution.high
 
 
-def _ladder(low: int, high: int) -> list[int]:
+def _coarse_ks(low: int, high: int) -> list[int]:
     ks = [low]
     while ks[-1] < high:
-        ks.append(min(high, max(ks[-1] + 1, round(ks[-1] * _RUNG))))
+        ks.append(min(high, max(ks[-1] + 1, round(ks[-1] * _STEP))))
     return ks
 
 
@@ -73,10 +73,11 @@ def coarse_to_fine(
 
 
 def _closer(spaces: dict[str, Distributions], seen: Seen) -> Iterator[Setting]:
-    points = sorted(
-        (Point(t_index(*o.values), o.attributes["k"], s) for s, o in seen.values() if o.values),
-        key=lambda point: point.t,
-    )
+    scored = [(s, o) for s, o in seen.values() if o.values]
+    # Until some setting keeps the user's constraints, those that come closest lead.
+    least = min((o.violation for _, o in scored), default=0)
+    leading = ((s, o.values, o.attributes["k"]) for s, o in scored if o.violation == least)
+    points = sorted((Point(t_index(*v), k, s) for s, v, k in leading if v), key=lambda p: p.t)
     if not points:
         for name, space in spaces.items():
             yield from (Setting(name, params) for params in cover(space, 0.0))
@@ -85,9 +86,9 @@ def _closer(spaces: dict[str, Distributions], seen: Seen) -> Iterator[Setting]:
     own_best = {point.setting.algorithm: point for point in reversed(points)}
     leaders = sorted(at_k.values(), key=lambda point: point.t)[:_N_LEADERS]
     near_front = [p for p in (*leaders, *own_best.values()) if p.t <= _NEAR_FRONT * points[0].t]
-    # Only Ward has seen the whole ladder, so its best k counts even if it is outclassed.
-    hints = [point for name, point in own_best.items() if name == _CLIMBERS[0]]
-    for point in [leader for leader in leaders if leader.t <= _NEAR_FRONT * points[0].t] + hints:
+    # Only Ward has seen the whole range, so its best k counts even if it is outclassed.
+    by_ward = [point for name, point in own_best.items() if name == _TREES[0]]
+    for point in [leader for leader in leaders if leader.t <= _NEAR_FRONT * points[0].t] + by_ward:
         for name, space in spaces.items():
             if list(space) == ["k"] and _k_range(space)[0] <= point.k <= _k_range(space)[1]:
                 yield Setting(name, {"k": point.k})
@@ -105,7 +106,7 @@ def _beside(setting: Setting, space: Distributions, seen: Seen) -> Iterator[Sett
         return
     (low, high), k = _k_range(space), setting.params["k"]
     tried = [other.params["k"] for other, _ in seen.values() if other.algorithm == name]
-    below = max([other for other in tried if other < k] + [max(low - 1, round(k / _RUNG) - 1)])
-    above = min([other for other in tried if other > k] + [min(high + 1, round(k * _RUNG) + 1)])
+    below = max([other for other in tried if other < k] + [max(low - 1, round(k / _STEP) - 1)])
+    above = min([other for other in tried if other > k] + [min(high + 1, round(k * _STEP) + 1)])
     for between in ((below + k + 1) // 2, (k + above) // 2):
         yield Setting(name, {"k": between})

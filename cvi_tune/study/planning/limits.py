@@ -3,13 +3,12 @@
 import math
 import re
 from dataclasses import dataclass
-from numbers import Integral, Real
+from numbers import Real
 from typing import Any
 
-import numpy as np
-
 from ...objectives import Space
-from ..format import DISSOLVED, STRAYS
+from ...points.checks import is_whole
+from ..format import DISSOLVED, OUTLIERS
 
 # Beyond this a sweep takes too long to run unasked.
 _WIDEST_TOP = 250
@@ -17,12 +16,13 @@ _WIDEST_TOP = 250
 
 @dataclass(frozen=True)
 class Limits:
-    """``n_strays`` searched rows were set aside as too small and far for ``min_cluster_size``."""
+    """``n_outliers`` searched rows were set aside as too small and far for ``min_cluster_size``."""
 
     k: tuple[int, int] | None = None
     min_cluster_size: int = 1
     max_noise: float = 1.0
-    n_strays: int = 0
+    n_outliers: int = 0
+    algorithms: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         if not 0 <= self.max_noise <= 1:
@@ -39,15 +39,17 @@ class Limits:
     def would_repeat(self, attributes: dict[str, Any]) -> bool:
         """Whether a trial with these user attributes would now make the same rows noise."""
         return (
-            attributes.get(STRAYS, 0) == self.n_strays
+            attributes.get(OUTLIERS, 0) == self.n_outliers
             and attributes.get(DISSOLVED, 0) < self.min_cluster_size
             and attributes.get("smallest_cluster", math.inf) >= self.min_cluster_size
         )
 
     def admit(self, attributes: dict[str, Any]) -> bool:
         """Whether they allow the partition of a trial with these user attributes."""
-        return self.would_repeat(attributes) and not self.objection(
-            attributes["k"], attributes["noise"]
+        return (
+            attributes.get("algorithm") in self.algorithms
+            and self.would_repeat(attributes)
+            and not self.objection(attributes["k"], attributes["noise"])
         )
 
 
@@ -58,7 +60,7 @@ def resolve_size(size: Any, n_rows: int) -> int:
         share = float(size[:-1]) / 100
     if isinstance(share, Real) and 0 < float(share) < 1:
         size = max(1, math.ceil(round(float(share) * n_rows, 6)))
-    if not _is_whole(size) or size < 1:
+    if not is_whole(size) or size < 1:
         raise ValueError(
             "min_cluster_size must be a whole number of at least 1, or a share such as 0.05 or "
             f"'5%'; got {size!r}."
@@ -76,15 +78,6 @@ def wider_range(k_range: tuple[int, int], space: Space) -> tuple[int, int] | Non
     return (low, wider) if wider > top else None
 
 
-def _is_whole(value: Any) -> bool:
-    return isinstance(value, Integral) and not isinstance(value, bool)
-
-
-def check_count(name: str, value: Any, least: int = 1) -> None:
-    if not _is_whole(value) or value < least:
-        raise ValueError(f"{name} must be a whole number of at least {least}; got {value!r}.")
-
-
 def most_clusters(space: Space) -> int:
     return min(space.n_distinct, len(space.cloud), space.n_rows - 1)
 
@@ -99,8 +92,8 @@ def resolve_k(k: Any, space: Space) -> tuple[int, int]:
         return 2, max(2, min(usual, most, space.n_rows // 2))
     if isinstance(k, range) and k.step == 1:
         k = (k.start, k.stop - 1)
-    pair = (k, k) if _is_whole(k) else k
-    if not (isinstance(pair, tuple | list) and len(pair) == 2 and all(map(_is_whole, pair))):
+    pair = (k, k) if is_whole(k) else k
+    if not (isinstance(pair, tuple | list) and len(pair) == 2 and all(map(is_whole, pair))):
         raise ValueError(f"k must be a whole number or a range such as (2, 20); got {k!r}.")
     low, high = map(int, pair)
     if low > high:
@@ -113,18 +106,3 @@ def resolve_k(k: Any, space: Space) -> tuple[int, int]:
             f"them distinct (n_samples={space.n_rows}). Lower the top of k to {most} or less."
         )
     return low, high
-
-
-def resolve_seed(random_state: Any) -> int:
-    if random_state is None:
-        return 0
-    if isinstance(random_state, np.random.RandomState):
-        return int(random_state.randint(2**31))
-    if isinstance(random_state, np.random.Generator):
-        return int(random_state.integers(2**31))
-    if isinstance(random_state, Integral) and 0 <= int(random_state) < 2**32:
-        return int(random_state)
-    raise ValueError(
-        f"random_state must be None, a whole number in [0, 2**32), or a NumPy generator; "
-        f"got {random_state!r}."
-    )

@@ -1,19 +1,17 @@
 """The samplers. With an Objective's algorithms they follow a schedule of whole settings."""
 
-import threading
-import time
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
+import numpy as np
 from optuna import Study
-from optuna.distributions import BaseDistribution
-from optuna.samplers import BaseSampler, TPESampler
+from optuna.samplers import TPESampler
 from optuna.trial import FrozenTrial, TrialState
 
 from ...clusterers.base import Distributions
 from .coarse_to_fine import coarse_to_fine
-from .free_search import GENERATION, FreeSearch, holding_slots
-from .limits import resolve_seed
+from .options import resolve_seed
 from .schedule import Schedule
 from .settings import every_setting
 
@@ -21,11 +19,18 @@ Spaces = dict[str, Distributions]
 
 
 class PlanSampler(TPESampler):
-    """Tries every setting of an Objective's algorithms once, and is TPE otherwise."""
+    """Tries every setting of an Objective's algorithms once, and is TPE otherwise.
+
+    By trial number, it holds the ``planned`` parameters and what to call ``at_the_end``.
+    """
 
     def __init__(self, seed: int | None = None) -> None:
         super().__init__(seed=seed)
         self.planned: dict[int, dict[str, Any]] = {}
+        self.at_the_end: dict[int, Callable[[FrozenTrial], None]] = {}
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"at_the_end": {}}
 
     def schedule(self, spaces: Spaces, budget: int | None, every_k: bool) -> Schedule:
         return Schedule(lambda seen: iter([every_setting(spaces)]), budget, is_fixed=True)
@@ -35,26 +40,28 @@ class PlanSampler(TPESampler):
         return {} if is_planned else super().infer_relative_search_space(study, trial)
 
     def sample_independent(
-        self,
-        study: Study,
-        trial: FrozenTrial,
-        param_name: str,
-        param_distribution: BaseDistribution,
+        self, study: Study, trial: FrozenTrial, param_name: str, param_distribution: Any
     ) -> Any:
         if param_name in (planned := self.planned.get(trial.number, {})):
             return planned[param_name]
         return super().sample_independent(study, trial, param_name, param_distribution)
 
+    def after_trial(self, study: Study, trial: FrozenTrial, state: TrialState, values: Any) -> None:
+        super().after_trial(study, trial, state, values)
+        self.planned.pop(trial.number, None)
+        if call := self.at_the_end.pop(trial.number, None):
+            call(trial)
 
-class FrontSampler(BaseSampler):
+
+class FrontSampler(PlanSampler):
     """Spends its trials where the Pareto front of (compactness, separability) can still move.
 
     With an :class:`Objective`'s algorithms it surveys the whole range of k, closes in on the best
-    k and algorithms, and then stops the study. With parameters that you suggest yourself, it
-    spreads its first trials evenly, and then varies the best ones.
+    k and algorithms among the trials that keep your constraints, and then stops the study. Any
+    ``n_jobs`` gives the same settings. With parameters that you suggest yourself it is TPE.
 
-    A trial depends only on the seed and on earlier rounds. So a resumed study goes on as an
-    unbroken one would, and any ``n_jobs`` gives the same settings.
+    A trial depends only on the seed and on earlier ones, so a resumed study goes on as an unbroken
+    one would.
 
     Parameters
     ----------
@@ -74,62 +81,14 @@ class FrontSampler(BaseSampler):
 
     def __init__(self, seed: int | None = None) -> None:
         self.seed = resolve_seed(seed)
-        self.planned: dict[int, dict[str, Any]] = {}
-        self._threads: dict[int, int] = {}
-        self._free: dict[int, tuple[FreeSearch, int]] = {}
+        super().__init__(self.seed)
 
     def schedule(self, spaces: Spaces, budget: int | None, every_k: bool) -> Schedule:
         return Schedule(partial(coarse_to_fine, spaces, every_k), budget, is_fixed=False)
 
-    def before_trial(self, study: Study, trial: FrozenTrial) -> None:
-        self._threads[trial.number] = threading.get_ident()
-
-    def after_trial(self, study: Study, trial: FrozenTrial, state: TrialState, values: Any) -> None:
-        for by_trial in (self.planned, self._free):
-            by_trial.pop(trial.number, None)
-
     def infer_relative_search_space(self, study: Study, trial: FrozenTrial) -> Distributions:
-        return {}
-
-    def sample_relative(
-        self, study: Study, trial: FrozenTrial, search_space: Distributions
-    ) -> dict[str, Any]:
-        return {}
-
-    def sample_independent(
-        self,
-        study: Study,
-        trial: FrozenTrial,
-        param_name: str,
-        param_distribution: BaseDistribution,
-    ) -> Any:
-        if param_name in (planned := self.planned.get(trial.number, {})):
-            return planned[param_name]
-        if trial.number not in self._free:
-            self._free[trial.number] = self._free_search(study, trial.number)
-        search, slot = self._free[trial.number]
-        return search.value(slot, param_name, param_distribution, len(trial.params))
-
-    def _free_search(self, study: Study, number: int) -> tuple[FreeSearch, int]:
-        """Waits for earlier generations that other threads still run."""
-        if len(study.directions) < 2:
-            raise ValueError(
-                "FrontSampler needs the objectives (compactness, separability). Make the study "
-                "with directions=objective.directions."
-            )
-        started = time.monotonic()
-        while True:
-            earlier = holding_slots(study.get_trials(deepcopy=False)[:number])
-            known = earlier[: len(earlier) // GENERATION * GENERATION]
-            others = {thread.ident for thread in threading.enumerate()} - {threading.get_ident()}
-            running = [self._threads.get(t.number) for t in known if t.state == TrialState.RUNNING]
-            # A thread that has only just asked for its trial has not told us yet.
-            if not (
-                others & set(running)
-                or (None in running and others and time.monotonic() < started + 0.1)
-            ):
-                return FreeSearch(self.seed, known), len(earlier)
-            time.sleep(0.005)
-
-
-Scheduled = PlanSampler | FrontSampler
+        if trial.number not in self.planned:  # or a resumed study would repeat its first draws
+            seed = int(np.random.default_rng([self.seed, trial.number]).integers(2**32))
+            own = TPESampler(seed=seed)
+            self._rng, self._random_sampler = own._rng, own._random_sampler
+        return super().infer_relative_search_space(study, trial)

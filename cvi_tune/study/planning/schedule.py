@@ -25,7 +25,9 @@ class Schedule:
     def due(self, outcomes: Mapping[str | None, Outcome]) -> dict[str, Setting]:
         """What the present round still lacks, by key. It is empty once the search is over."""
         while not (due := {key: s for key, s in self._round.items() if key not in outcomes}):
-            self._seen |= {key: (s, outcomes[key]) for key, s in self._round.items()}
+            # Earlier outcomes are read again, since a constraint may be set after the scores.
+            tried = {key: setting for key, (setting, _) in self._seen.items()} | self._round
+            self._seen |= {key: (setting, outcomes[key]) for key, setting in tried.items()}
             self._round = {}
             room = None if self._budget is None else self._budget - len(self._seen)
             if room == 0 or (settings := next(self._rounds, None)) is None:

@@ -35,10 +35,14 @@ class Setting(NamedTuple):
 
 
 class Outcome(NamedTuple):
-    """A setting's (C, s), or None if it is unusable, and the user attributes to store with it."""
+    """A setting's (C, s), or None if it is unusable, and the user attributes to store with it.
+
+    ``violation`` is by how much its trial breaks the user's constraints.
+    """
 
     values: tuple[float, float] | None
     attributes: dict[str, Any]
+    violation: float = 0.0
 
 
 def every_setting(spaces: dict[str, Distributions]) -> list[Setting]:

@@ -3,16 +3,20 @@
 import math
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from optuna import Study
 from optuna.trial import FrozenTrial
 
+from ..._compat.stored import verdict_of_format_1
 from ...objectives import Array, select_point
 from ..format import COMPLETE, METRIC_NAMES, VERDICT, algorithm_of, read_record, unpack
-from .results import TrialFilter, trial_table
-from .verdict import STRUCTURES, verdict_of
+from ..planning.limits import Limits
+from .results import trial_table
+
+_STRUCTURES = {"separate": "strong", "overlapping": "weak", "continuum": "none"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,7 +29,7 @@ class Choice:
     n_eligible: int
     algorithms: list[str]
     geometry: str
-    verdict: str | None
+    stored_verdict: dict[str, Any]
     complete: bool
     n_rows: int | None
     n_sampled: int | None
@@ -37,8 +41,16 @@ class Choice:
         return self.trials[self.number]
 
     @property
+    def verdict(self) -> str | None:
+        return self.stored_verdict["verdict"]
+
+    @property
+    def is_provisional(self) -> bool:
+        return bool(self.stored_verdict.get("provisional"))
+
+    @property
     def structure(self) -> str:
-        return STRUCTURES.get(self.verdict or "", "unknown")
+        return _STRUCTURES.get(self.verdict or "", "unknown")
 
     @cached_property
     def row(self) -> pd.Series:
@@ -75,15 +87,17 @@ class Choice:
             answer = f"The data show no clusters, but a continuum: {k} segments by {algorithm}"
         elif self.verdict:
             answer += f", {self.verdict} groups ({self.structure} structure)"
+        if self.is_provisional:
+            answer += " (a provisional verdict)" if self.verdict else ", with no verdict"
         if self.n_sampled:
             answer += f" (searched on a sample of {self.n_sampled:,} of {self.n_rows:,} rows)"
         return answer if self.complete else f"{answer} [incomplete search]"
 
 
 def read_choice(
-    study: Study, selector: str = "t", weight: float = 0.5, keep: TrialFilter | None = None
+    study: Study, selector: str = "t", weight: float = 0.5, limits: Limits | None = None
 ) -> Choice:
-    record, (table, n_eligible) = read_record(study), trial_table(study, keep)
+    record, (table, n_eligible) = read_record(study), trial_table(study, limits)
     numbers, c, s = (table[name].to_numpy()[:n_eligible] for name in ("trial", *METRIC_NAMES))
     if len(study.directions) > 2:
         is_best = np.isin(numbers, [trial.number for trial in study.best_trials])
@@ -99,7 +113,7 @@ def read_choice(
         n_eligible=n_eligible,
         algorithms=[name for name in names if name in present],
         geometry=record.get("geometry", {}).get("name", "unknown"),
-        verdict=verdict_of(attributes.get(VERDICT, {}), trials.values()),
+        stored_verdict=attributes.get(VERDICT) or {"verdict": verdict_of_format_1(trials.values())},
         n_rows=record.get("data", {}).get("rows"),
         n_sampled=len(unpack(record["sample"])) if record.get("max_rows") else None,
         complete=attributes.get(COMPLETE, True),

@@ -1,7 +1,7 @@
 """The table of trials, read from a study alone."""
 
+import math
 from collections import Counter
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -9,36 +9,51 @@ import pandas as pd
 from optuna import Study
 from optuna.trial import FrozenTrial, TrialState
 
-from ...objectives import pareto_front, t_index
-from ..format import METRIC_NAMES, STRAYS, VERDICT, algorithm_of, claimed_key, read_record
+from ...objectives import Verdict, pareto_front, t_index
+from ..format import (
+    LIMITS,
+    METRIC_NAMES,
+    OUTLIERS,
+    VERDICT,
+    algorithm_of,
+    claimed_key,
+    read_record,
+    violation_of,
+)
+from ..planning.limits import Limits
 from ..planning.settings import Setting
-from .verdict import favoured
 
-TrialFilter = Callable[[FrozenTrial], bool]
+
+class NoUsableTrialError(ValueError):
+    pass
 
 
 def results(study: Study) -> pd.DataFrame:
     """One row for each usable trial, least T_k first, indexed by the trial's number.
 
     The columns are algorithm, k, compactness, separability, t, noise (a share of the rows),
-    on_front, params and trial. Trials that break a constraint are left out. Where a
-    ClusterSearch found a continuum or weak evidence, partitions into a few clusters come first and
-    make the front.
+    on_front, params and trial. Trials that break a constraint are left out. After a
+    ClusterSearch, the partitions that it could choose from come first and make the front.
     """
     return trial_table(study, None)[0]
 
 
-def trial_table(study: Study, keep: TrialFilter | None) -> tuple[pd.DataFrame, int]:
-    """The table, and how many of its first rows may be chosen."""
+def trial_table(study: Study, limits: Limits | None) -> tuple[pd.DataFrame, int]:
+    """The table, and how many of its first rows may be chosen.
+
+    It holds only what the given ``limits`` admit. Those of the study's last search hide no row.
+    """
     order = {name: i for i, name in enumerate(read_record(study).get("algorithms", ()))}
-    trials = study.get_trials(deepcopy=False)
-    usable = [trial for trial in trials if _is_usable(trial) and (not keep or keep(trial))]
+    trials, attributes = study.get_trials(deepcopy=False), study.user_attrs
+    admitted = usable = list(filter(_is_usable, trials))
+    if last := limits or (attributes.get(LIMITS) and Limits(**attributes[LIMITS])):
+        admitted = [trial for trial in usable if last.admit(trial.user_attrs)]
+    if not (usable := admitted if limits else usable):
+        raise NoUsableTrialError(_why_nothing_is_usable(trials))
     # Scores compare only where the same rows were set aside, so the latest trial's are taken.
-    strays = [trial.user_attrs.get(STRAYS, 0) for trial in usable]
-    rows = [_row(trial) for trial, count in zip(usable, strays, strict=True) if count == strays[-1]]
-    if not rows:
-        raise ValueError(_why_nothing_is_usable(trials))
-    first = favoured(study.user_attrs.get(VERDICT, {}), usable)
+    n_outliers = (admitted or usable)[-1].user_attrs.get(OUTLIERS, 0)
+    rows = [_row(trial) for trial in usable if trial.user_attrs.get(OUTLIERS, 0) == n_outliers]
+    first = {trial.number for trial in _favoured(attributes.get(VERDICT, {}), admitted)}
     # Trial numbers come last, because they depend on timing where processes share a study.
     rows.sort(
         key=lambda row: (
@@ -55,6 +70,22 @@ def trial_table(study: Study, keep: TrialFilter | None) -> tuple[pd.DataFrame, i
     front = pareto_front(*(columns[name][:n_eligible] for name in METRIC_NAMES))
     columns["on_front"][:n_eligible] = front.tolist()
     return pd.DataFrame(columns, index=np.array(columns["trial"])), n_eligible
+
+
+def _favoured(verdict: dict[str, Any], trials: list[FrozenTrial]) -> list[FrozenTrial]:
+    """The trials that the stored verdict narrows the choice to.
+
+    A continuum gets a few segments of usable size. Weak evidence gets a few clusters, as does a
+    continuum that has no such segments.
+    """
+    few = [t for t in trials if t.user_attrs.get("k", math.inf) <= Verdict.most_segments]
+    segments = [
+        trial
+        for trial in few
+        if trial.user_attrs.get("smallest_cluster", 0) >= verdict.get("least_segment", math.inf)
+        and trial.user_attrs["noise"] <= Verdict.most_segment_noise
+    ]
+    return segments or (few if verdict.get("few_clusters") else []) or trials
 
 
 def params_of(trial: FrozenTrial) -> dict[str, Any]:
@@ -74,7 +105,7 @@ def _is_usable(trial: FrozenTrial) -> bool:
         trial.state == TrialState.COMPLETE
         and len(trial.values) >= 2
         and bool(np.isfinite(trial.values[:2]).all())
-        and all(value <= 0 for value in trial.constraints.values())
+        and not violation_of(trial)
     )
 
 

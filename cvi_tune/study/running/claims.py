@@ -81,20 +81,30 @@ class Claims:
         if released := self._heartbeats.pop(number, None):
             released.set()
 
+    def abandon(self, trial: Trial) -> None:
+        """Free the setting of a trial that the user may leave running."""
+        if claim := trial.user_attrs.get(CLAIM):
+            trial.set_user_attr(CLAIM, claim | {"abandoned": True})
+
+    def holds_its_setting(self, trial: FrozenTrial) -> bool:
+        """Whether a running trial is worth waiting for. Under ask and tell it may never be told."""
+        is_untold = "algorithm" in trial.user_attrs and self._silence(trial) > _SECONDS_TO_CLAIM
+        return not (is_untold or trial.user_attrs.get(CLAIM, {}).get("abandoned"))
+
     def give_up(self, number: int) -> None:
         self.release(number)
         # Another process may have finished the trial, or given it up, a moment ago.
         with contextlib.suppress(UpdateFinishedTrialError, ValueError):
             self.study.tell(number, state=TrialState.FAIL)
 
-    def survey(self) -> tuple[list[FrozenTrial], list[FrozenTrial]]:
-        """The trials that finished since the last survey, and those that run. Fails the dead."""
+    def poll(self) -> tuple[list[FrozenTrial], list[FrozenTrial]]:
+        """The trials that finished since the last poll, and those that run. Fails the dead."""
         trials, finished, running = self.study.get_trials(deepcopy=False), [], []
         for trial in trials[self._n_settled :]:
             if trial.state == TrialState.RUNNING:
-                if self._is_abandoned(trial, trials):
+                if self._is_dead(trial, trials):
                     self.give_up(trial.number)
-                else:
+                elif self.holds_its_setting(trial):
                     running.append(trial)
             elif trial.state.is_finished() and trial.number not in self._reported:
                 self._reported.add(trial.number)
@@ -117,12 +127,13 @@ class Claims:
 
     def _silence(self, trial: FrozenTrial) -> float:
         """Seconds since the trial was seen to change. Other hosts' clocks cannot be trusted."""
-        sign, last = trial.user_attrs.get(_HEARTBEAT), self._last_sign.get(trial.number)
+        sign = trial.user_attrs.get(_HEARTBEAT), "algorithm" in trial.user_attrs
+        last = self._last_sign.get(trial.number)
         if last is None or last[0] != sign:
             last = self._last_sign[trial.number] = sign, time.monotonic()
         return time.monotonic() - last[1]
 
-    def _is_abandoned(self, trial: FrozenTrial, trials: list[FrozenTrial]) -> bool:
+    def _is_dead(self, trial: FrozenTrial, trials: list[FrozenTrial]) -> bool:
         if CLAIM not in trial.user_attrs:
             return False
         host, pid, birth = trial.user_attrs[CLAIM]["worker"]

@@ -1,9 +1,12 @@
 """Making and opening studies."""
 
 import contextlib
+import copy
 import logging
+import os
 import warnings
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 from typing import Any
 
 import optuna
@@ -12,7 +15,8 @@ from optuna.samplers import BaseSampler
 from optuna.storages import InMemoryStorage
 
 from ..format import METRIC_NAMES, read_record
-from ..planning.sampler import PlanSampler
+from ..planning.options import SearchOptions
+from ..planning.sampler import FrontSampler, PlanSampler
 from .storage import open_storage, storage_file
 
 DEFAULT_STUDY_NAME = "cvi-tune"
@@ -45,7 +49,7 @@ def create_study(
         study = optuna.create_study(
             storage=open_storage(storage),
             study_name=study_name or (None if storage is None else DEFAULT_STUDY_NAME),
-            sampler=sampler or PlanSampler(seed),
+            sampler=sampler or PlanSampler(seed=seed),
             directions=["maximize", "maximize", *extra.values()],
             load_if_exists=load_if_exists,
         )
@@ -60,7 +64,7 @@ def load_study(storage: Any, study_name: str = DEFAULT_STUDY_NAME) -> optuna.Stu
     names = optuna.get_all_study_names(opened) if opened else []
     if opened is None or study_name not in names:
         raise ValueError(f"The storage has no study named {study_name!r}. It has {names}.")
-    study = optuna.load_study(study_name=study_name, storage=opened, sampler=PlanSampler(0))
+    study = optuna.load_study(study_name=study_name, storage=opened, sampler=PlanSampler(seed=0))
     read_record(study)
     return study
 
@@ -75,15 +79,36 @@ def in_memory(study: optuna.Study) -> optuna.Study:
     return optuna.load_study(study_name=study.study_name, storage=storage, sampler=study.sampler)
 
 
-def stored_record(storage: Any, study_name: str | None) -> dict[str, Any]:
-    """The record of the study that a search would resume, or an empty dict."""
-    if storage is None:
-        return {}
-    file, name = storage_file(storage), study_name or DEFAULT_STUDY_NAME
-    opened = open_storage(storage) if file is None or file.exists() else None
-    if opened is None or name not in optuna.get_all_study_names(opened):
-        return {}
-    return read_record(optuna.load_study(study_name=name, storage=opened))
+class StudySource:
+    """A search's study, which is made only on first use, so that bad input leaves none behind."""
+
+    def __init__(
+        self, options: SearchOptions, storage: Any = None, name: str | None = None
+    ) -> None:
+        self._options, self._storage, self._name = options, storage, name
+
+    @cached_property
+    def record(self) -> dict[str, Any]:
+        """That of the study which would be resumed, or an empty dict."""
+        storage, name = self._storage, self._name or DEFAULT_STUDY_NAME
+        file = storage_file(storage) if isinstance(storage, str | os.PathLike) else None
+        opened = open_storage(storage) if file is None or file.exists() else None
+        if opened is None or name not in optuna.get_all_study_names(opened):
+            return {}
+        return read_record(optuna.load_study(study_name=name, storage=opened))
+
+    @cached_property
+    def study(self) -> optuna.Study:
+        options = self._options
+        try:
+            sampler = copy.deepcopy(options.sampler)  # so that a second fit starts afresh
+        except TypeError:  # NSGA-II holds a lock
+            sampler = options.sampler
+        is_default = options.algorithms is None and options.geometry.name == "valley"
+        if is_default and not options.exhaustive and sampler is None:
+            sampler = FrontSampler()
+        where = {"storage": self._storage, "study_name": self._name}
+        return create_study(**where, sampler=sampler, seed=options.random_state)
 
 
 def prepare_study(study: optuna.Study, extra_names: Sequence[str] = ()) -> None:

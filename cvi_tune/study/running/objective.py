@@ -3,23 +3,30 @@
 import inspect
 import threading
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from typing import Any
 
 from optuna import Study, Trial, TrialPruned
 from optuna.trial import BaseTrial
 
+from ..._compat.recipe import VERSION_1
 from ...clusterers.fitting import configured_copy, is_estimator, labels_of, last_step
+from ...clusterers.pool import build_pool
 from ...model.labeller import extended_labels
 from ...objectives import Array, Geometry, Metric
-from ...points.dataset import DEFAULT_MAX_ROWS
-from ..format import VERDICT, stored, stored_labels
+from ...output.warn import warn
+from ...points.cache import Cache
+from ...points.dataset import Dataset, prepare
+from ...recipe.options import DEFAULT_MAX_ROWS, TableOptions
+from ...recipe.version import LATEST, RecipeVersion
+from ...verdict.evidence import gather_evidence
+from ..format import LIMITS, VERDICT, has_broken, read_record, stored, stored_labels
+from ..planning.options import SearchOptions
 from ..planning.parameters import Parameters
 from ..planning.settings import Outcome
-from .binding import bind
-from .evaluation import failure
-from .judge import Judge
-from .problem import pose
-from .session import Session, record
+from .problem import Problem, failure
+from .record import recipe_version, register
+from .scheduler import Scheduler, record
 
 
 class Objective:
@@ -67,57 +74,77 @@ class Objective:
         random_state: Any = None,
     ) -> None:
         self._suggest = algorithms if _takes_a_trial(algorithms) else None
-        self._session: Session | None = None
-        self._lock = threading.Lock()
-        self._problem, self._dataset = pose(
-            X,
-            algorithms,
-            has_pool=self._suggest is None,
-            k=k,
-            geometry=geometry,
-            metric=metric,
-            scale=scale,
-            max_rows=max_rows,
-            roles=roles,
-            sample_weight=sample_weight,
-            min_cluster_size=min_cluster_size,
-            max_noise=max_noise,
-            random_state=random_state,
-        )
+        self._scheduler: Scheduler | None = None
+        self._lock, self._X = threading.Lock(), X
+        options = SearchOptions(algorithms, k, geometry, min_cluster_size, max_noise, random_state)
+        options.geometry.check_metric(metric)
+        table_options = TableOptions(metric, scale, max_rows, roles, sample_weight)
+        dataset = prepare(X, replace(table_options, version=recipe_version(options.geometry, {})))
+        self._datasets = {dataset.options.version.number: dataset}
+        self._pool = {} if self._suggest else build_pool(algorithms, dataset.points)
+        self._set_problem(dataset, options)
+
+    def _set_problem(self, dataset: Dataset, options: SearchOptions) -> None:
+        self._dataset, self._options = dataset, options
+        self._cache = Cache(dataset.points.new_space(), options.random_state)
+        self._problem = Problem.of(dataset.points, self._cache, self._pool, options)
+
+    def _prepared(self, version: RecipeVersion) -> Dataset:
+        """A stored study may need the table as an earlier release prepared it."""
+        if version.number not in self._datasets:
+            options = replace(self._dataset.options, version=version)
+            self._datasets[version.number] = prepare(self._X, options)
+        return self._datasets[version.number]
+
+    def _join(self, study: Study) -> None:
+        ours = self._options.geometry
+        dataset = self._prepared(recipe_version(ours, read_record(study)))
+        dataset, geometry = register(study, dataset, ours, self._pool)
+        if dataset is not self._dataset or geometry != ours:
+            self._datasets[dataset.options.version.number] = dataset
+            self._set_problem(dataset, replace(self._options, geometry=geometry))
 
     @property
     def directions(self) -> list[str]:
         return ["maximize", "maximize"]
 
     def __getstate__(self) -> dict[str, Any]:
-        return {**vars(self), "_lock": None, "_session": None}
+        return {**vars(self), "_lock": None, "_scheduler": None}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state, _lock=threading.Lock())
 
     def __call__(self, trial: BaseTrial) -> tuple[float, float]:
-        session = self._session_on(trial.study) if isinstance(trial, Trial) else None
+        scheduler = self._scheduler_on(trial.study) if isinstance(trial, Trial) else None
         if self._suggest:
             name, outcome = self._run_suggestion(self._suggest, trial)
             record(trial, name, outcome)
-        elif session and isinstance(trial, Trial):
-            outcome = session.run_alone(trial)
+        elif scheduler and isinstance(trial, Trial):
+            outcome = scheduler.run_alone(trial)
         else:
             setting = Parameters(self._problem.spaces, None).suggest(trial)
-            record(trial, setting.algorithm, outcome := self._problem.evaluator.run(setting))
+            record(trial, setting.algorithm, outcome := self._problem.evaluate(setting))
+        if has_broken(outcome.attributes):
+            warn(outcome.attributes["reason"])
         if outcome.values is None:
             raise TrialPruned(outcome.attributes["reason"])
         return outcome.values
 
-    def _session_on(self, study: Study) -> Session:
+    def _scheduler_on(self, study: Study) -> Scheduler:
         with self._lock:
-            if self._session is None or self._session.study is not study:
-                self._problem, self._dataset = bind(self._problem, self._dataset, study)
-                self._session = Session(self._problem, study)
-                if VERDICT not in study.user_attrs:
-                    judge = Judge(self._problem.points, self._problem.seed)
-                    study.set_user_attr(VERDICT, {"verdict": judge.verdict})
-            return self._session
+            if self._scheduler is None or self._scheduler.study is not study:
+                self._join(study)
+                if study.user_attrs.get(LIMITS):  # a user's own study chooses among all its trials
+                    study.set_user_attr(LIMITS, None)
+                if study.user_attrs.get(VERDICT, {"provisional": True}).get("provisional"):
+                    evidence = gather_evidence(self._dataset.points, self._cache, lambda: False)
+                    if evidence.was_interrupted:
+                        raise KeyboardInterrupt
+                    study.set_user_attr(VERDICT, evidence.as_stored())
+                    for message in evidence.failures:
+                        warn(message)
+                self._scheduler = Scheduler(self._problem, study)
+            return self._scheduler
 
     def labels(self, trial: BaseTrial, study: Study | None = None) -> Array:
         """The labels that were scored in a trial: 0 for the largest cluster, and -1 for noise.
@@ -126,15 +153,13 @@ class Objective:
         sample that it stored.
         """
         if study is not None:
-            self._problem, self._dataset = bind(self._problem, self._dataset, study)
+            self._join(study)
         partition = stored(trial.user_attrs, "partition")
         if not partition:
             reason = trial.user_attrs.get("reason", "It was not scored by a cvi_tune.Objective.")
             raise ValueError(f"Trial {trial.number} has no partition. {reason}")
         is_same_data = False
-        # A study from before version 3 took the table in its own order.
-        for is_canonical in (self._dataset.is_canonical, not self._dataset.is_canonical):
-            dataset = self._dataset.in_order(is_canonical)
+        for dataset in map(self._prepared, (self._dataset.options.version, LATEST, VERSION_1)):
             if partition["data"] == dataset.fingerprint:
                 is_same_data = True
                 if partition["sample"] in (None, dataset.points.view):
@@ -156,13 +181,12 @@ class Objective:
             raise
         except Exception as error:
             return "custom", failure(error)
-        evaluator = self._problem.evaluator
+        problem, points, cache = self._problem, self._problem.points, self._problem.cache
         name = trial.user_attrs.get("algorithm") or trial.params.get("algorithm")
         if not is_estimator(thing):
-            return str(name or "custom"), evaluator.judge(lambda: thing)
-        work = evaluator.work
-        return str(name or type(last_step(thing)[1]).__name__), evaluator.judge(
-            lambda: labels_of(configured_copy(thing, {}, work.seed), work)
+            return str(name or "custom"), problem.outcome_of(lambda: points.encode(thing))
+        return str(name or type(last_step(thing)[1]).__name__), problem.outcome_of(
+            lambda: labels_of(configured_copy(thing, {}, cache.seed), points, cache)
         )
 
 

@@ -1,122 +1,106 @@
-"""One question to answer: the points, the algorithms, the geometry and the limits."""
+"""One question to answer, and how each setting fares on it. This is what a worker runs."""
 
-from collections.abc import Mapping
+import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any
 
-from optuna.trial import FrozenTrial
+import numpy as np
 
 from ...clusterers.base import Distributions
-from ...clusterers.pool import Pool, build_pool
-from ...objectives import Geometry, Metric, ValleyGeometry, resolve_geometry
-from ...points.dataset import Dataset
-from ...points.points import Points
-from ...points.strays import stray_rows
-from ...recipe.scaling import Scaling, warn_if_one_column_dominates
-from ..format import algorithm_of
-from ..planning.limits import (
-    Limits,
-    check_count,
-    most_clusters,
-    resolve_k,
-    resolve_seed,
-    resolve_size,
-    wider_range,
-)
-from .evaluation import Evaluator
+from ...clusterers.pool import Pool
+from ...objectives import Array, DegeneratePartitionError, Geometry, check_partition
+from ...points.cache import Cache
+from ...points.cores import without_joblib
+from ...points.outliers import outlying_groups
+from ...points.points import Points, numbered_by_size
+from ..format import BROKE, DISSOLVED, OUTLIERS, pack
+from ..planning.limits import Limits, most_clusters, resolve_k, resolve_size
+from ..planning.options import SearchOptions
+from ..planning.settings import Outcome, Setting
 
 
 @dataclass(frozen=True, eq=False)
 class Problem:
     points: Points
+    cache: Cache
     pool: Pool
     geometry: Geometry
     k_range: tuple[int, int]
     limits: Limits
-    seed: int
-    is_k_given: bool = False
+    is_k_given: bool
 
-    def __getstate__(self) -> dict[str, Any]:
-        return {name: vars(self)[name] for name in self.__dataclass_fields__}
+    @classmethod
+    def of(cls, points: Points, cache: Cache, pool: Pool, options: SearchOptions) -> "Problem":
+        """Where small far groups are set aside, it has other points and a cache of its own."""
+        with without_joblib():
+            cache.space.check_spread()
+            k_range, is_k_given = resolve_k(options.k, cache.space), options.k is not None
+        # The default range is for sweeps. Without one, it turns no partition away.
+        is_bound = is_k_given or any("k" in a.distributions(k_range, cache) for a in pool.values())
+        smallest = resolve_size(options.min_cluster_size, round(points.n_rows * points.rows_each))
+        limits = Limits(k_range if is_bound else None, smallest, options.max_noise, 0, tuple(pool))
+        if smallest > 1:
+            with without_joblib():
+                outliers = outlying_groups(cache.space, smallest / points.rows_each)
+                space = (rest := replace(points, outliers=outliers)).new_space()
+                if 0 < outliers.mean() <= limits.max_noise and most_clusters(space) >= k_range[1]:
+                    points, cache = rest, Cache(space, cache.seed)
+                    limits = replace(limits, n_outliers=int(outliers.sum()))
+        return cls(points, cache, pool, options.geometry, k_range, limits, is_k_given)
 
-    @cached_property
-    def evaluator(self) -> Evaluator:
-        """Its points lack any stray groups, and its limits count those."""
-        work, limits = self.points, self.limits
-        if limits.min_cluster_size > 1:
-            strays = stray_rows(work, limits.min_cluster_size / work.rows_each)
-            if 0 < strays.mean() <= limits.max_noise:
-                rest = work.without(strays)
-                if most_clusters(rest) >= self.k_range[1]:
-                    work, limits = rest, replace(limits, n_strays=int(strays.sum()))
-        return Evaluator(work.for_sweep(self.k_range, self.seed), self.pool, self.geometry, limits)
-
-    @cached_property
+    @property
     def spaces(self) -> dict[str, Distributions]:
-        return {name: each.distributions(self.evaluator.work) for name, each in self.pool.items()}
+        return {name: a.distributions(self.k_range, self.cache) for name, a in self.pool.items()}
 
-    def admits(self, trial: FrozenTrial) -> bool:
-        """Whether a scored trial answers this problem. A resumed study may hold others."""
-        return algorithm_of(trial) in self.pool and self.evaluator.limits.admit(trial.user_attrs)
+    def evaluate(self, setting: Setting) -> Outcome:
+        algorithm = self.pool[setting.algorithm].up_to(self.k_range[1])
+        return self.outcome_of(
+            lambda: algorithm.labels(self.points, self.cache, setting.params), algorithm.is_users
+        )
 
-    def on_points(self, points: Points) -> "Problem":
-        """The same problem on other points of the same table."""
-        if points is self.points:
-            return self
-        k_range = self.k_range if self.is_k_given else resolve_k(None, points)
-        limits = replace(self.limits, k=self.limits.k and k_range)
-        return replace(self, points=points, k_range=k_range, limits=limits)
+    def outcome_of(self, cluster: Callable[[], Array], is_users: bool = True) -> Outcome:
+        """Whatever the clusterer raises only spoils this trial."""
+        marks = {OUTLIERS: self.limits.n_outliers} if self.limits.n_outliers else {}
+        try:
+            codes = cluster()
+        except Exception as error:
+            return Outcome(None, failure(error, is_users).attributes | marks)
+        sizes = self._sizes(codes)
+        if (is_small := sizes < self.limits.min_cluster_size).any():
+            marks[DISSOLVED] = int(sizes[is_small].max())
+            codes = numbered_by_size(np.where(np.append(is_small, True)[codes], -1, codes))
+        outcome = self._score(codes)
+        return outcome._replace(attributes=outcome.attributes | marks)
 
-    def on_part(self, part: Points) -> "Problem":
-        """The same problem on some of its points."""
-        pool = {name: algorithm for name, algorithm in self.pool.items() if algorithm.can_refit}
-        low, high = self.k_range
-        k_range = resolve_k((low, min(high, most_clusters(part))), part)
-        share = part.n_rows / (self.points.n_rows * self.points.rows_each)
-        smallest = max(1, int(self.limits.min_cluster_size * share))
-        limits = Limits(k_range, smallest, self.limits.max_noise)
-        return Problem(part, pool, self.geometry, k_range, limits, self.seed)
+    def _sizes(self, codes: Array) -> Array:
+        """The clusters' sizes in the whole table."""
+        if len(codes) != self.points.n_rows and not self.points.is_weighted:
+            return np.bincount(codes + 1)[1:]
+        sizes = np.bincount(self.points.searched_part(codes) + 1, minlength=codes.max() + 2)[1:]
+        return np.maximum(1, np.round(sizes * self.points.rows_each)).astype(int)
 
-    def widened(self) -> "Problem | None":
-        """The same problem with more k, if the rows allow more."""
-        k_range = wider_range(self.k_range, self.evaluator.work)
-        # On data with no clusters, the paper's T_k falls for as long as k grows.
-        if k_range is None or not isinstance(self.geometry, ValleyGeometry):
-            return None
-        return replace(self, k_range=k_range, limits=replace(self.limits, k=k_range))
+    def _score(self, codes: Array) -> Outcome:
+        points = self.points
+        try:
+            check_partition(codes)
+            sizes, noise = self._sizes(codes), float((codes < 0).mean())
+            facts: dict[str, Any] = {"k": len(sizes), "smallest_cluster": int(sizes.min())}
+            facts["noise"] = noise
+            if objection := self.limits.objection(len(sizes), noise):
+                return Outcome(None, facts | {"reason": objection})
+            scores = self.cache.scores(self.geometry, points.searched_part(codes))
+        except DegeneratePartitionError as error:
+            return Outcome(None, {"reason": str(error)})
+        facts["t"] = scores.t if math.isfinite(scores.t) else None
+        view = None if len(codes) == points.n_table_rows else points.view
+        facts["partition"] = {"labels": pack(codes), "data": points.fingerprint, "sample": view}
+        return Outcome((scores.compactness, scores.separability), facts)
 
 
-def pose(
-    X: Any,
-    algorithms: Any,
-    *,
-    has_pool: bool = True,
-    k: Any,
-    geometry: str | Geometry,
-    metric: Metric,
-    scale: str | None,
-    max_rows: int | None,
-    roles: Mapping[Any, Any] | None,
-    sample_weight: Any,
-    min_cluster_size: Any,
-    max_noise: float,
-    random_state: Any,
-) -> tuple[Problem, Dataset]:
-    """Check what the user gave, and prepare the data."""
-    geometry, seed = resolve_geometry(geometry), resolve_seed(random_state)
-    geometry.check_metric(metric)
-    if max_rows is not None:
-        check_count("max_rows", max_rows, least=100)
-    dataset = Dataset(X, metric, scale, max_rows, roles, sample_weight, geometry.is_canonical)
-    points = dataset.points
-    has_categories = points.answers is not None
-    pool = build_pool(algorithms, metric, dataset.n_rows, has_categories) if has_pool else {}
-    k_range = resolve_k(k, points)
-    # The default range is for sweeps. Without one, it turns no partition away.
-    is_bound = k is not None or any("k" in each.distributions(points) for each in pool.values())
-    smallest = resolve_size(min_cluster_size, dataset.n_expanded)
-    limits = Limits(k_range if is_bound else None, smallest, max_noise)
-    if scale is None and metric == "euclidean" and isinstance(dataset.recipe.coding, Scaling):
-        warn_if_one_column_dominates(dataset.cells, dataset.recipe.names)
-    return Problem(points, pool, geometry, k_range, limits, seed, k is not None), dataset
+def failure(error: Exception, is_users: bool = True) -> Outcome:
+    """A ValueError is how users' clusterers refuse settings. Anything else is a breakage."""
+    cause = f"{type(error).__name__}: {error}"[:1000].rstrip(".: ")
+    is_refusal = is_users and isinstance(error, ValueError)
+    start = "The clusterer refused these settings with" if is_refusal else BROKE
+    return Outcome(None, {"reason": f"{start} {cause}."})

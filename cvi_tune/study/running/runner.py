@@ -3,7 +3,8 @@
 import contextlib
 import time
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator
+from typing import NamedTuple
 
 from optuna import Study, Trial, TrialPruned
 from optuna.samplers import BruteForceSampler
@@ -11,65 +12,68 @@ from optuna.trial import FrozenTrial, TrialState
 
 from ...output.text import counted
 from ..format import COMPLETE, PLANNED, claimed_key, has_broken
+from ..planning.options import SearchOptions
 from ..planning.settings import Setting, every_setting
 from ..reading.results import params_of
 from .problem import Problem
-from .session import WAIT_SECONDS, Session
-from .workers import Workers
-
-Callback = Callable[[Study, FrozenTrial], None]
+from .scheduler import WAIT_SECONDS, Scheduler
+from .workers import Workers, start_workers
 
 # A sampler learns from finished trials. Fixed batches show it the same ones whatever n_jobs is.
 _SAMPLER_BATCH = 8
 _TRIALS_PER_WORKER = 16
 
 
-class Runner:
+class Ending(NamedTuple):
+    """``failures`` holds a message for each algorithm that broke."""
+
+    failures: list[str]
+    was_interrupted: bool
+
+
+def run_trials(problem: Problem, study: Study, options: SearchOptions) -> Ending:
+    """Run until the budget is spent, and note in the study whether all went well."""
+    with start_workers(problem, options.n_jobs) as workers:
+        return _Loop(problem, study, options, workers).run()
+
+
+class _Loop:
     def __init__(
-        self,
-        problem: Problem,
-        study: Study,
-        *,
-        n_trials: int | None,
-        deadline: float | None,
-        callbacks: Sequence[Callback],
+        self, problem: Problem, study: Study, options: SearchOptions, workers: Workers
     ) -> None:
-        self.session, self.study = Session(problem, study, n_trials), study
-        self.claims, self.schedule = self.session.claims, self.session.schedule
+        self.study, self.options, self.workers, n_trials = study, options, workers, options.n_trials
+        self.scheduler = Scheduler(problem, study, n_trials)
+        self.claims, self.schedule = self.scheduler.claims, self.scheduler.schedule
         self.budget = n_trials or 0
         # In a batch, the brute-force sampler would repeat itself before it stops.
         if not self.schedule and (not n_trials or isinstance(study.sampler, BruteForceSampler)):
             self.budget = len(every_setting(problem.spaces)[:n_trials])
-        self.deadline, self.callbacks = deadline, callbacks
-        self.was_interrupted = self._is_exhausted = False
+        self._is_exhausted, self._n_announced = False, 0
         self._open: set[int] = set()
-        self._n_announced = 0
-        self.failures: list[str] = []
 
-    def run(self, workers: Workers) -> None:
-        """Run until the budget is spent, and note in the study whether all went well."""
-        self.study.set_user_attr(COMPLETE, False)
+    def run(self) -> Ending:
+        self.study.set_user_attr(COMPLETE, was_interrupted := False)
         try:
             with self.claims.one_run(), _stoppable(self.study):
                 if not self.schedule:
                     self._resume_sampler()
-                self._loop(workers)
+                self._loop()
         except KeyboardInterrupt:
-            self.was_interrupted = True
+            was_interrupted = True
         finally:
             for number in sorted(self._open):
                 self.claims.give_up(number)
-        self.session.survey()
-        self.failures = self._failures()
-        is_cut_short = self._n_to_start([]) or self._open
-        self.study.set_user_attr(COMPLETE, not (is_cut_short or self.failures))
-        if self.was_interrupted and not self.study.get_trials(False, [TrialState.COMPLETE]):
+        self.scheduler.poll()
+        failures = self._failures()
+        self.study.set_user_attr(COMPLETE, not (self._n_to_start([]) or self._open or failures))
+        if was_interrupted and not self.study.get_trials(False, [TrialState.COMPLETE]):
             raise KeyboardInterrupt
+        return Ending(failures, was_interrupted)
 
     def _failures(self) -> list[str]:
         broken = [
             (Setting.from_key(key).algorithm, outcome.attributes["reason"])
-            for key, outcome in self.session.outcomes.items()
+            for key, outcome in self.scheduler.outcomes.items()
             if key and has_broken(outcome.attributes)
         ]
         return [
@@ -81,33 +85,34 @@ class Runner:
 
     def _is_out_of_time(self) -> bool:
         # The first trial always runs, so that even a tiny timeout gives an answer.
-        is_late = self.deadline is not None and time.monotonic() >= self.deadline
-        return is_late and any(outcome.values for outcome in self.session.outcomes.values())
+        return self.options.is_late() and any(o.values for o in self.scheduler.outcomes.values())
 
     def _n_to_start(self, running: list[FrozenTrial]) -> int:
         if self.schedule:
-            return len(self.session.free(running))
-        return 0 if self._is_exhausted else max(0, self.budget - self.session.n_done - len(running))
+            return len(self.scheduler.free(running))
+        return (
+            0 if self._is_exhausted else max(0, self.budget - self.scheduler.n_done - len(running))
+        )
 
-    def _loop(self, workers: Workers) -> None:
-        at_once = workers.n_at_once
-        if workers.n_at_once > 1 and self.deadline is None:
+    def _loop(self) -> None:
+        workers, at_once = self.workers, self.workers.n_at_once
+        if at_once > 1 and self.options.timeout is None:
             at_once *= _TRIALS_PER_WORKER
         while True:
-            running = self.session.survey()
+            running = self.scheduler.poll()
             if self._is_out_of_time():
                 return
             if wanted := self._n_to_start(running):
                 self._announce(self.schedule.n_planned if self.schedule else self.budget)
                 if self.schedule:
-                    workers.expect(self.session.free(running))
+                    workers.expect(self.scheduler.free(running))
                 batch = self._ask(min(wanted, at_once if self.schedule else _SAMPLER_BATCH))
                 workers.expect([] if self.schedule else [setting for _, setting in batch])
                 for start in range(0, len(batch), at_once):
-                    if not self._finish(batch[start : start + at_once], workers):
+                    if not self._finish(batch[start : start + at_once]):
                         return
             elif running:
-                # Another process has the last trials. If it dies, the survey frees them.
+                # Another process has the last trials. If it dies, the poll frees them.
                 for trial in filter(self.claims.never_claimed, running):
                     self.claims.give_up(trial.number)
                 time.sleep(WAIT_SECONDS)
@@ -125,22 +130,22 @@ class Runner:
             trial = self.study.ask()
             self._open.add(trial.number)
             try:
-                batch.append((trial, self.session.propose(trial)))
+                batch.append((trial, self.scheduler.propose(trial)))
             except TrialPruned:
                 self.study.tell(trial, state=TrialState.PRUNED)
                 self._open.remove(trial.number)
                 break
         return batch
 
-    def _finish(self, batch: list[tuple[Trial, Setting]], workers: Workers) -> bool:
+    def _finish(self, batch: list[tuple[Trial, Setting]]) -> bool:
         """Finish these trials, and say whether the search may go on."""
-        for trial, outcome in self.session.run(batch, workers.evaluate):
+        for trial, outcome in self.scheduler.run(batch, self.workers.evaluate):
             state = TrialState.COMPLETE if outcome.values else TrialState.PRUNED
             finished = self.study.tell(trial, outcome.values, state, skip_if_finished=True)
             self._open.remove(trial.number)
             # A sampler asks to stop when it has nothing new. Open trials are still finished.
             self._is_exhausted |= _was_asked_to_stop(self.study)
-            for callback in self.callbacks:
+            for callback in self.options.callbacks or ():
                 callback(self.study, finished)
             if _was_asked_to_stop(self.study):
                 return False
@@ -148,7 +153,7 @@ class Runner:
 
     def _resume_sampler(self) -> None:
         """Redo what was cut off or broke, and keep a seeded sampler from starting over."""
-        started = {*map(claimed_key, self.session.survey()), *self.session.outcomes, None}
+        started = {*map(claimed_key, self.scheduler.poll()), *self.scheduler.outcomes, None}
         trials = self.study.get_trials(deepcopy=False)
         if trials:
             self.study.sampler.reseed_rng()
@@ -158,8 +163,8 @@ class Runner:
         for key, trial in {claimed_key(trial): trial for trial in lost}.items():
             if key and key not in started:
                 setting = Setting(Setting.from_key(key).algorithm, params_of(trial))
-                if setting.algorithm in self.session.problem.pool:
-                    self.study.enqueue_trial(self.session.parameters.of(setting))
+                if setting.algorithm in self.scheduler.problem.pool:
+                    self.study.enqueue_trial(self.scheduler.parameters.of(setting))
 
 
 @contextlib.contextmanager

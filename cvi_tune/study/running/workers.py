@@ -10,12 +10,12 @@ from typing import Any, NamedTuple
 
 import cloudpickle
 import numpy as np
-from joblib import Parallel, delayed, effective_n_jobs, parallel_config
+from joblib import Parallel, delayed, effective_n_jobs
 from joblib.parallel import get_active_backend
 
-from ...points.cores import usable_threads
+from ...points.cores import usable_threads, without_joblib
 from ..planning.settings import Outcome, Setting
-from .evaluation import Evaluator
+from .problem import Problem
 
 _CELLS_FOR_THREADS = 150_000
 _this_worker = threading.local()
@@ -33,21 +33,21 @@ class Workers(NamedTuple):
 
 
 @contextlib.contextmanager
-def _threads(evaluator: Evaluator, count: int) -> Iterator[Workers]:
+def _threads(problem: Problem, count: int) -> Iterator[Workers]:
     """The built-in algorithms share their work, which processes would each have to repeat."""
     futures: dict[int, tuple[Setting, Future[Outcome]]] = {}
 
     def expect(settings: list[Setting]) -> None:
         for setting in settings:
             if id(setting) not in futures:
-                futures[id(setting)] = setting, pool.submit(evaluator.run, setting)
+                futures[id(setting)] = setting, pool.submit(problem.evaluate, setting)
 
     def evaluate(settings: list[Setting]) -> Iterator[Outcome]:
         for setting in settings:
             started = (future for expected, future in futures.values() if expected == setting)
-            yield (next(started, None) or pool.submit(evaluator.run, setting)).result()
+            yield (next(started, None) or pool.submit(problem.evaluate, setting)).result()
 
-    evaluator.work.cloud.neighbours  # noqa: B018  (found on every core, and needed by all)
+    problem.cache.cloud.neighbours  # noqa: B018  (found on every core, and needed by all)
     pool = ThreadPoolExecutor(count)
     try:
         yield Workers(1, evaluate, expect)
@@ -56,23 +56,23 @@ def _threads(evaluator: Evaluator, count: int) -> Iterator[Workers]:
 
 
 @contextlib.contextmanager
-def start_workers(evaluator: Evaluator, n_jobs: int | None) -> Iterator[Workers]:
+def start_workers(problem: Problem, n_jobs: int | None) -> Iterator[Workers]:
     backend = get_active_backend()[0]
     is_dask = type(backend).__name__ == "DaskDistributedBackend"
     count = effective_n_jobs(n_jobs)
-    is_builtin = not any(algorithm.is_users for algorithm in evaluator.pool.values())
+    is_builtin = not any(algorithm.is_users for algorithm in problem.pool.values())
     if is_builtin and type(backend).__name__ in ("LokyBackend", "ThreadingBackend"):
         # On a small table the interpreter's lock is held nearly all the time.
-        is_large = evaluator.work.cloud.points.size >= _CELLS_FOR_THREADS
+        is_large = problem.cache.cloud.points.size >= _CELLS_FOR_THREADS
         if is_large and (count := usable_threads(n_jobs and count)) > 1:
-            with _threads(evaluator, count) as workers:
+            with _threads(problem, count) as workers:
                 yield workers
             return
         count = 1
     if n_jobs == 1 or count == 1:
-        yield Workers(1, lambda settings: map(evaluator.run, settings))
+        yield Workers(1, lambda settings: map(problem.evaluate, settings))
         return
-    token, packed = uuid.uuid4().hex, _pack(evaluator)
+    token, packed = uuid.uuid4().hex, _pack(problem)
 
     def evaluate(settings: list[Setting]) -> Iterator[Outcome]:
         tasks = [delayed(_evaluate)(token, None if is_dask else packed, s) for s in settings]
@@ -80,21 +80,16 @@ def start_workers(evaluator: Evaluator, n_jobs: int | None) -> Iterator[Workers]
 
     with contextlib.ExitStack() as stack:
         if is_dask:
-            from .dask_parcel import delivered
+            from .dask_plugin import delivered
 
             stack.enter_context(delivered(backend.client, token, packed))
         yield Workers(count, evaluate)
 
 
-def without_joblib() -> Any:
-    """Keep libraries from starting a second level of workers. On Dask that would deadlock."""
-    return parallel_config(backend="sequential", n_jobs=1)
-
-
-def _pack(evaluator: Evaluator) -> Any:
+def _pack(problem: Problem) -> Any:
     try:
         # As an array, because joblib shares large arrays through memory instead of pipes.
-        return np.frombuffer(cloudpickle.dumps(evaluator), np.uint8)
+        return np.frombuffer(cloudpickle.dumps(problem), np.uint8)
     except (TypeError, pickle.PicklingError) as error:
         raise ValueError(
             f"A clusterer cannot be sent to workers ({error}). Use n_jobs=1."
@@ -102,13 +97,13 @@ def _pack(evaluator: Evaluator) -> Any:
 
 
 def _evaluate(token: str, packed: Any, setting: Setting) -> Outcome:
-    """A worker unpacks the evaluator once, and so keeps its shared work from trial to trial."""
+    """A worker unpacks the problem once, and so keeps its shared work from trial to trial."""
     if getattr(_this_worker, "token", None) != token:
         if packed is None:
-            from .dask_parcel import collect
+            from .dask_plugin import collect
 
             packed = collect(token)
-        _this_worker.evaluator, _this_worker.token = pickle.loads(packed), token
+        _this_worker.problem, _this_worker.token = pickle.loads(packed), token
     with without_joblib():
-        outcome: Outcome = _this_worker.evaluator.run(setting)
+        outcome: Outcome = _this_worker.problem.evaluate(setting)
     return outcome

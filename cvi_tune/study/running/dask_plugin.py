@@ -14,14 +14,14 @@ from distributed import WorkerPlugin, get_worker
 _sent_from_here: dict[str, Any] = {}
 
 
-class _Parcel(WorkerPlugin):
+class _Holder(WorkerPlugin):
     def __init__(self, packed: Any) -> None:
         self.packed = packed
 
 
 @contextlib.contextmanager
 def delivered(client: Any, token: str, packed: Any) -> Iterator[None]:
-    client.register_plugin(_Parcel(packed), name=token)
+    client.register_plugin(_Holder(packed), name=token)
     _sent_from_here[token] = packed
     try:
         yield
@@ -33,5 +33,5 @@ def delivered(client: Any, token: str, packed: Any) -> Iterator[None]:
 def collect(token: str) -> Any:
     if token in _sent_from_here:
         return _sent_from_here[token]
-    parcel: Any = get_worker().plugins[token]
-    return parcel.packed
+    holder: Any = get_worker().plugins[token]
+    return holder.packed

@@ -1,10 +1,10 @@
 """choose_measurements: a table's plain measurements alone, in complete rows.
 
-Studies with no stored recipe were prepared this way, so ``measurements`` must never change.
+Studies with no stored recipe were prepared this way, so ``_measurements`` must never change.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -12,12 +12,13 @@ import pandas as pd
 
 from ..objectives import Array
 from ..output.text import counted, listed
+from ..recipe.account import Account
+from ..recipe.identifiers import FEW_VALUES, are_dates, are_whole
+from ..recipe.names import COUNTER_WORDS, is_named_as_id, words_of
+from ..recipe.options import TableOptions
+from ..recipe.scaling import automatic_scale, quartile_range
 from ..table.size_limits import TableError
 from ..table.table import Table
-from .account import Account
-from .identifiers import FEW_VALUES, are_dates, are_whole
-from .names import COUNTER_WORDS, is_named_as_id, words_of
-from .scaling import automatic_scale, quartile_range
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,11 +61,25 @@ def choose_measurements(
     """
     if missing not in ("drop", "impute") or scale not in ("auto", "none", "standard", "robust"):
         raise ValueError(f"Unknown option: missing={missing!r}, scale={scale!r}.")
-    check_rows(table)
-    return measurements(table, columns, ignore, scale, missing, metric, keeps_index=False)
+    return _measurements(table, columns, ignore, scale, missing, metric, keeps_index=False)
 
 
-def measurements(
+def as_once_measured(table: Table, options: TableOptions) -> tuple[Any, TableOptions, Account]:
+    """The rows, the options and the account for the command line's study that has no recipe."""
+    roles, missing = options.roles or {}, options.missing or "drop"
+    if set(roles.values()) - {"ignore"} or missing == "keep":
+        raise ValueError(
+            "The stored study was made on the complete rows of the measurements alone, so it "
+            "cannot take --role, --weight or --missing keep. Use a new --study-name."
+        )
+    scale, metric = str(options.scale), str(options.metric)
+    used = _measurements(table, options.columns, list(roles), scale, missing, metric, True)
+    note = "Prepared as the stored study was. To use the whole table, give a new --study-name."
+    plain = TableOptions(metric, used.scale, options.max_rows, version=options.version)
+    return used.X, plain, replace(used.whole_account, notes=[*used.notes, note])
+
+
+def _measurements(
     table: Table,
     columns: Sequence[str] | None,
     ignore: Sequence[str],
@@ -74,6 +89,7 @@ def measurements(
     keeps_index: bool,
 ) -> Measurements:
     """Studies with no recipe may have taken a frame's index for a measurement."""
+    table.check_rows()
     left_out = _columns_to_leave_out(table, columns, ignore, metric)
     if not (columns or keeps_index):
         index = (name for name in table.kinds if table.is_index(name) and name not in left_out)
@@ -101,13 +117,6 @@ def measurements(
     return Measurements(
         X, None if chosen == "none" else chosen, reason, left_out, dropped, notes, word
     )
-
-
-def check_rows(table: Table) -> None:
-    if len(table.data) < 3:
-        raise TableError(
-            f"The file has {counted(len(table.data), 'row')}. Clustering needs 3 or more."
-        )
 
 
 def _columns_to_leave_out(
@@ -182,12 +191,12 @@ def _automatic_scale(X: pd.DataFrame, metric: str) -> tuple[str | None, str]:
         return None, f"the metric is {metric}"
     columns = [column.to_numpy() for _, column in X.items()]
     scale, reason = automatic_scale(list(X.columns), columns)
-    if scale and _has_wild_value(X, np.array(list(map(quartile_range, columns)))):
+    if scale and _has_extreme_value(X, np.array(list(map(quartile_range, columns)))):
         return "robust", f"{reason}, and have extreme values"
     return scale, reason
 
 
-def _has_wild_value(X: pd.DataFrame, quartiles: Array) -> bool:
+def _has_extreme_value(X: pd.DataFrame, quartiles: Array) -> bool:
     """Whether a column's deviation comes mostly from its farthest hundredth."""
     X = X.loc[:, (X.std().to_numpy() > 3 * quartiles) & (quartiles > 0)]
     low, high = X.quantile(0.01, interpolation="higher"), X.quantile(0.99, interpolation="lower")

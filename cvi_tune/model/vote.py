@@ -5,18 +5,17 @@ from functools import cached_property
 
 import numpy as np
 
-from ..objectives import Array, Matrix
-from ..points.points import Points
+from ..objectives import Array, Matrix, Space
 from ..points.sampling import from_each_cluster
 from .labeller import Labeller
 from .reference import blocks
 
-_JURORS = 600
+_VOTERS = 600
 _CALIBRATION_ROWS = 3000
 
 
 @dataclass(frozen=True, eq=False)
-class Jury:
+class Vote:
     """Some reference points, which vote for their clusters with a weight of distance ** -``power``.
 
     A row is unusual beyond its cluster's ``reach`` from the nearest of them. The last is for noise.
@@ -27,15 +26,15 @@ class Jury:
     reach: Array
 
     @classmethod
-    def of(cls, labeller: Labeller, searched: Points) -> "Jury":
+    def of(cls, labeller: Labeller, searched: Space) -> "Vote":
         reference, k = labeller.reference, labeller.labels.max() + 1
-        jurors, labels = _jurors(labeller), labeller.labels[reference.rows]
+        voters, labels = _voters(labeller), labeller.labels[reference.rows]
         rows = from_each_cluster(labels, _CALIBRATION_ROWS)
         if reference.points is None:
-            distance = searched.distances(rows, jurors) ** 2
+            distance = searched.rows[np.ix_(rows, voters)].astype(np.float64) ** 2
         else:
-            distance = reference.distances(reference.points[rows], jurors)
-        distance[rows[:, None] == jurors] = np.inf
+            distance = reference.distances(reference.points[rows], voters)
+        distance[rows[:, None] == voters] = np.inf
         nearest = np.sqrt(distance.min(axis=1))
 
         def fence(distances: Array) -> float:
@@ -50,18 +49,18 @@ class Jury:
         return cls(labeller, power, np.maximum([*own, 0], fence(nearest[labels[rows] >= 0])))
 
     @cached_property
-    def _ballots(self) -> tuple[Array, Array]:
-        """The jurors, and a matrix that gives each one's vote to its cluster."""
-        jurors, labeller = _jurors(self.labeller), self.labeller
-        clusters = labeller.labels[labeller.reference.rows[jurors]]
-        return jurors, np.eye(len(self.reach), dtype=np.float32)[clusters]
+    def _voters_by_cluster(self) -> tuple[Array, Array]:
+        """The voters, and a matrix that gives each one's vote to its cluster."""
+        voters, labeller = _voters(self.labeller), self.labeller
+        clusters = labeller.labels[labeller.reference.rows[voters]]
+        return voters, np.eye(len(self.reach), dtype=np.float32)[clusters]
 
     def __call__(self, points: Matrix, labels: Array) -> tuple[Array, Array]:
         """Each row's share of the votes for its own cluster, and whether it is unusual."""
-        jurors, ballots = self._ballots
+        voters, membership = self._voters_by_cluster
         firmness, nearest = np.empty((2, len(labels)))
-        for block in blocks(len(labels), 8 * len(jurors)):
-            squared = self.labeller.reference.distances(points[block], jurors)
+        for block in blocks(len(labels), 8 * len(voters)):
+            squared = self.labeller.reference.distances(points[block], voters)
             rows, closest = np.arange(len(squared)), squared.argmin(axis=1)
             nearest[block] = squared[rows, closest]
             # The nearest votes as the second does, or a searched row would only vote for itself.
@@ -71,10 +70,10 @@ class Jury:
             votes = ((second[:, None] + tiny) / (squared + tiny)).astype(np.float32)
             # The floor keeps the power away from subnormal numbers, which are slow.
             votes = np.maximum(votes, 1e-18 ** (2 / self.power)) ** np.float32(self.power / 2)
-            votes = votes @ ballots
+            votes = votes @ membership
             firmness[block] = votes[rows, labels[block]] / votes.sum(axis=1)
         return firmness, np.sqrt(nearest) > self.reach[labels]
 
 
-def _jurors(labeller: Labeller) -> Array:
-    return from_each_cluster(labeller.labels[labeller.reference.rows], _JURORS)
+def _voters(labeller: Labeller) -> Array:
+    return from_each_cluster(labeller.labels[labeller.reference.rows], _VOTERS)

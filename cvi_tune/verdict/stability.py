@@ -13,7 +13,7 @@ _SHARE = 0.7
 _CORE_NEIGHBOURS = 4
 
 
-class Recurrence:
+class Stability:
     """A Ward tree and a density tree on each of a few resamples. A cluster has come back as far as
     some branch of either matches it."""
 

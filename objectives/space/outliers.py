@@ -1,17 +1,17 @@
-"""Finding wild points, which would otherwise drag centres and axes toward themselves."""
+"""Finding lone outliers, which would otherwise drag centres and axes toward themselves."""
 
 import numpy as np
 
 from .._types import Array
 from .cloud import Cloud
 
-_REMOTE_RATIO = 10
+_OUTLIER_RATIO = 10
 _LOCAL_NEIGHBOURS = 10
 _MAX_SHARE = 0.02
 _MAX_SUSPECTS = 50
 
 
-def remote_points(cloud: Cloud) -> Array:
+def lone_outliers(cloud: Cloud) -> Array:
     """Lone points or pairs that lie many times farther out than their neighbours are spaced."""
     everyone = np.arange(len(cloud))
     if len(cloud) <= _LOCAL_NEIGHBOURS + 1:
@@ -22,4 +22,4 @@ def remote_points(cloud: Cloud) -> Array:
     distance, near = cloud.nearest(suspects, everyone, _LOCAL_NEIGHBOURS + 1)
     around = cloud.nearest(near[:, 1:].ravel(), everyone, _LOCAL_NEIGHBOURS + 1).distance[:, -1]
     spacing = np.median(around.reshape(len(suspects), -1), axis=1)
-    return suspects[distance[:, 2] > _REMOTE_RATIO * spacing]
+    return suspects[distance[:, 2] > _OUTLIER_RATIO * spacing]

@@ -10,8 +10,8 @@ _NEIGHBOURS = 10
 _FAR = 2
 
 
-def stray_rows(space: Space, least_rows: float) -> Array:
-    """A mask of the rows in groups of under ``least_rows`` that a moat parts from larger ones.
+def outlying_groups(space: Space, least_rows: float) -> Array:
+    """A mask of the rows in groups of under ``least_rows`` that empty space parts from larger ones.
 
     It marks none if too few rows would be left for two clusters.
     """
@@ -25,9 +25,9 @@ def stray_rows(space: Space, least_rows: float) -> Array:
     group_of_row = space.to_rows(group)
     is_large = np.bincount(group_of_row + 1, minlength=group.max() + 2)[1:] >= least_rows
     small, large = np.flatnonzero(~is_large[group]), np.flatnonzero(is_large[group])
-    is_stray = np.append(~is_large, False)
+    is_outlying = np.append(~is_large, False)
     if len(small) and len(large):
-        gap, nearest = cloud.nearest(small, large)
-        is_stray[group[small[(gap <= reach[nearest])[:, 0]]]] = False
-    strays = is_stray[group_of_row]
-    return strays & (np.sum(~strays) >= 2 * least_rows)
+        distance, nearest = cloud.nearest(small, large)
+        is_outlying[group[small[(distance <= reach[nearest])[:, 0]]]] = False
+    outliers = is_outlying[group_of_row]
+    return outliers & (np.sum(~outliers) >= 2 * least_rows)

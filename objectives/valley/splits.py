@@ -11,9 +11,9 @@ _SPARE_CELLS = 20_000
 _FEW_COLUMNS = 12
 
 
-def inner_gaps(groups: list[Group], constants: Measuring = MEASURING) -> Array:
+def split_shares(groups: list[Group], constants: Measuring = MEASURING) -> Array:
     """Groups of like size are padded to one size, and tested together."""
-    gaps, sizes = np.zeros(len(groups)), [group.size for group in groups]
+    splits, sizes = np.zeros(len(groups)), [group.size for group in groups]
     left = sorted(
         (i for i, size in enumerate(sizes) if size >= constants.fewest_to_split),
         key=sizes.__getitem__,
@@ -22,18 +22,18 @@ def inner_gaps(groups: list[Group], constants: Measuring = MEASURING) -> Array:
         batch, spare = [left.pop()], _SPARE_CELLS // (10 + len(groups[0].centre))
         while left and (spare := spare - sizes[batch[0]] + sizes[left[-1]]) >= 0:
             batch.append(left.pop())
-        gaps[batch] = _padded_gaps([groups[i] for i in batch], constants)
-    return gaps
+        splits[batch] = _padded_splits([groups[i] for i in batch], constants)
+    return splits
 
 
-def _padded_gaps(groups: list[Group], constants: Measuring) -> Array:
+def _padded_splits(groups: list[Group], constants: Measuring) -> Array:
     size = np.array([group.size for group in groups])[:, None, None]
     offsets = np.zeros((len(groups), groups[0].size, len(groups[0].centre)))
     for padded, group in zip(offsets, groups, strict=True):
         padded[: group.size] = group.offsets
     is_real, across = np.arange(groups[0].size) < size, offsets.transpose(0, 2, 1)
 
-    side = _main_axes(groups, constants.inner_splits) @ across > 0
+    side = _main_axes(groups, constants.n_splits) @ across > 0
     for is_last in [False] * 6 + [True]:
         count = side.sum(axis=2, keepdims=True)
         one = np.minimum(np.maximum(count, 1), size - 1)
@@ -54,20 +54,20 @@ def _padded_gaps(groups: list[Group], constants: Measuring) -> Array:
 
     smaller = np.minimum(count, size - count)[..., 0]
     tested = np.nonzero(smaller >= constants.fewest_in_a_half)
-    gaps = np.zeros(len(groups))
+    splits = np.zeros(len(groups))
     if len(tested[0]):
         halves = np.stack([side, is_real & ~side], axis=2)[tested]
         runs = np.broadcast_to(position[tested][:, None], halves.shape)[halves]
-        depth = dips(runs, halves.sum(axis=2).ravel()).beyond_chance(constants.gap_errors)
+        depth = dips(runs, halves.sum(axis=2).ravel()).beyond_chance(constants.split_errors)
         shares = 2 * depth * smaller[tested] / size[tested[0], 0, 0]
         for test in np.argsort(-shares)[: np.count_nonzero(shares)]:
             group = groups[which := tested[0][test]]
             parts = (
                 Group(group.offsets[h], group.height[h]) for h in halves[test, :, : group.size]
             )
-            if not gaps[which] and all(part.is_blob(constants) for part in parts):
-                gaps[which] = shares[test]
-    return gaps
+            if not splits[which] and all(part.is_blob(constants) for part in parts):
+                splits[which] = shares[test]
+    return splits
 
 
 def _main_axes(groups: list[Group], count: int) -> Array:

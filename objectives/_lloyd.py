@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..objectives import Array
+from ._types import Array
 
 _TOLERANCE = 1e-5
 _POLISH_ROUNDS = 5
@@ -20,19 +20,21 @@ class Solution(NamedTuple):
 
 
 class Lloyd:
+    """``points`` have shape (points, columns). :meth:`iterate` also takes a stack of such."""
+
     def __init__(self, points: Array, finest: float = 1.0) -> None:
         """``finest`` is about the least distance that matters, and decides the precision."""
         self.points = points
-        self._norms = np.einsum("ij,ij->i", points, points)
+        self._norms = np.einsum("...j,...j->...", points, points)
         self._type = np.float32 if self._norms.max() < 1e5 * finest**2 else np.float64
-        self._padded = np.column_stack([points, np.ones(len(points))]).astype(self._type)
-        self._across = np.ascontiguousarray(self._padded.T)
+        self._padded = np.concatenate([points, np.ones_like(points[..., :1])], -1, dtype=self._type)
+        self._across = np.ascontiguousarray(self._padded.mT)
 
     def _closeness(self, centres: Array) -> Array:
         """Squared distances of shape (..., centres, points), less each point's squared norm."""
         terms = np.concatenate([-2 * centres, np.vecdot(centres, centres)[..., None]], axis=-1)
-        flat = terms.reshape(-1, terms.shape[-1]).astype(self._type, copy=False) @ self._across
-        return flat.reshape(*centres.shape[:-1], -1)
+        flat = terms.reshape(*self.points.shape[:-2], -1, terms.shape[-1])
+        return (flat.astype(self._type, copy=False) @ self._across).reshape(*terms.shape[:-1], -1)
 
     def squared_distances(self, centres: Array) -> Array:
         return np.maximum(self._closeness(centres) + self._norms, 0)
@@ -41,22 +43,25 @@ class Lloyd:
         offsets = self.points - centres.take(labels, axis=0)
         return np.einsum("ij,ij->i", offsets, offsets)
 
-    def best_of(self, starts: Array, rounds: int) -> Array:
-        """From starts of shape (runs, k, columns), the centres of the best run."""
+    def iterate(self, starts: Array, rounds: int) -> tuple[Array, Array]:
+        """From starts of shape (..., runs, k, columns), each run's centres and last SSE."""
         centres, before = starts.astype(self._type), np.inf
-        total = float(self._norms.sum())
+        total = self._norms.sum(axis=-1, keepdims=True)
         for _ in range(rounds):
             closeness = self._closeness(centres)
-            nearest = closeness.min(axis=1, keepdims=True)
-            sse = total + nearest.sum(axis=(1, 2), dtype=np.float64)
+            nearest = closeness.min(axis=-2, keepdims=True)
+            sse = total + nearest.sum(axis=(-2, -1), dtype=np.float64)
             if (before - sse <= _TOLERANCE * sse).all():
                 break
             np.equal(closeness, nearest, out=closeness, casting="unsafe")
-            sums = (closeness.reshape(-1, len(self.points)) @ self._padded).reshape(
-                *starts.shape[:2], -1
-            )
+            members = closeness.reshape(*self.points.shape[:-2], -1, closeness.shape[-1])
+            sums = (members @ self._padded).reshape(*starts.shape[:-1], -1)
             np.divide(sums[..., :-1], sums[..., -1:], out=centres, where=sums[..., -1:] > 0)
             before = sse
+        return centres, sse
+
+    def best_of(self, starts: Array, rounds: int) -> Array:
+        centres, sse = self.iterate(starts, rounds)
         return centres[sse.argmin()]
 
     def run(self, centres: Array, rounds: int) -> Solution:

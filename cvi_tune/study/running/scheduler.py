@@ -1,4 +1,4 @@
-"""The trial loop, for a search and for users' own studies: propose, evaluate, record."""
+"""Which setting each trial gets, and its outcome, for a search and for users' own studies."""
 
 import contextlib
 import threading
@@ -10,9 +10,9 @@ from optuna.exceptions import UpdateFinishedTrialError
 from optuna.storages import InMemoryStorage
 from optuna.trial import BaseTrial, FrozenTrial, TrialState
 
-from ..format import CLAIM, claimed_key, has_broken, store
+from ..format import CLAIM, claimed_key, has_broken, store, violation_of
 from ..planning.parameters import Parameters
-from ..planning.sampler import Scheduled
+from ..planning.sampler import PlanSampler
 from ..planning.settings import Outcome, Setting
 from .claims import Claims
 from .problem import Problem
@@ -26,8 +26,8 @@ def record(trial: BaseTrial, algorithm: str, outcome: Outcome) -> None:
         store(trial, key, value)
 
 
-class Session:
-    """A problem at work on a study. ``outcomes`` holds the settings that need no other trial."""
+class Scheduler:
+    """``outcomes`` holds the settings that need no other trial."""
 
     def __init__(self, problem: Problem, study: Study, budget: int | None = None) -> None:
         self.problem, self.study, self._budget = problem, study, budget
@@ -44,24 +44,29 @@ class Session:
         self.n_done, self._earlier = 0, {t.number for t in trials if t.state.is_finished()}
         self._unrecorded: dict[str | None, Outcome] = {}
         self._is_over, self.schedule = False, None
-        if isinstance(sampler, Scheduled):
+        if isinstance(sampler, PlanSampler):
             self.schedule = sampler.schedule(
-                self.problem.spaces, self._budget, self.problem.is_k_given
+                self.parameters.spaces, self._budget, self.problem.is_k_given
             )
 
-    def survey(self) -> list[FrozenTrial]:
+    def poll(self) -> list[FrozenTrial]:
         """Take in what has finished, here or elsewhere, and return the running trials."""
-        finished, running = self.claims.survey()
+        finished, running = self.claims.poll()
         for trial in filter(self._still_holds, finished):
             attributes = {name: v for name, v in trial.user_attrs.items() if name != CLAIM}
             values = (trial.values[0], trial.values[1]) if trial.values else None
             self.outcomes.setdefault(claimed_key(trial), Outcome(values, attributes))
+            self._note_violation(trial)
             self.n_done += 1
         return running
 
+    def _note_violation(self, trial: FrozenTrial) -> None:
+        if (key := claimed_key(trial)) in self.outcomes:
+            self.outcomes[key] = self.outcomes[key]._replace(violation=violation_of(trial))
+
     def _still_holds(self, trial: FrozenTrial) -> bool:
         """A partition that other limits turned away, or changed, gets another trial."""
-        attributes, limits = trial.user_attrs, self.problem.evaluator.limits
+        attributes, limits = trial.user_attrs, self.problem.limits
         if trial.state == TrialState.FAIL:
             return False
         if has_broken(attributes):
@@ -86,9 +91,9 @@ class Session:
             if before and self.schedule:
                 self.claims.wait_for_earlier(before)
             with self._lock:
-                running = self.survey()
+                running = self.poll()
                 if self.schedule is None or (free := self.free(running)):
-                    if isinstance(sampler, Scheduled):
+                    if isinstance(sampler, PlanSampler):
                         sampler.planned[trial.number] = self.parameters.of(free[0])
                     setting = self.parameters.suggest(trial)
                     self.claims.claim(trial, setting.key)
@@ -120,22 +125,27 @@ class Session:
     def run_alone(self, trial: Trial) -> Outcome:
         """One trial of a user's own loop, which is stopped when nothing is left to try."""
         with self._lock:
-            if self._is_over and all(other.number == trial.number for other in self.survey()):
+            if self._is_over and all(other.number == trial.number for other in self.poll()):
                 self._start_afresh()
+        if isinstance(sampler := self.study.sampler, PlanSampler):
+            # Not before, since the user may yet set constraints that change what is left.
+            sampler.at_the_end[trial.number] = self._stop_if_spent
         try:
             batch = [(trial, self.propose(trial, may_wait=True))]
-            ((_, outcome),) = self.run(batch, lambda new: map(self.problem.evaluator.run, new))
+            ((_, outcome),) = self.run(batch, lambda new: map(self.problem.evaluate, new))
             return outcome
+        except BaseException:
+            self.claims.abandon(trial)
+            raise
         finally:
             self.claims.release(trial.number)
-            self._stop_if_spent()
 
-    def _stop_if_spent(self) -> None:
+    def _stop_if_spent(self, ending: FrozenTrial) -> None:
         with self._lock:
-            if self.schedule is None:
-                return
+            assert self.schedule is not None
+            self._note_violation(ending)
             due = self.schedule.due(self.outcomes)
-            if not due or (self.schedule.is_fixed and not self.free(self.survey())):
+            if not due or (self.schedule.is_fixed and not self.free(self.poll())):
                 self._is_over = True
                 with contextlib.suppress(RuntimeError):  # under ask and tell there is no loop
                     self.study.stop()

@@ -1,0 +1,22 @@
+"""Reading what earlier formats of studies and models hold."""
+
+from collections.abc import Iterable
+from typing import Any
+
+Fields = dict[str, Any]
+
+
+def verdict_of_format_1(trials: Iterable[Any]) -> str | None:
+    """From the notes of its trials. A study that no Objective scored has none."""
+    notes = [trial.user_attrs["structure"] for trial in trials if "structure" in trial.user_attrs]
+    if not notes:
+        return None
+    evidence = max((note["merit"], note["evidence"]) for note in notes)[1]
+    return "continuum" if evidence < 1 else "overlapping" if evidence < 2 else "separate"
+
+
+def from_model_format_1(kind: str, fields: Fields) -> tuple[str, Fields]:
+    """One object's class and fields, as format 2 has them."""
+    if kind == "Model":
+        fields["vote"] = fields.pop("jury")
+    return "Vote" if kind == "Jury" else kind, fields

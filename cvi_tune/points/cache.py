@@ -1,0 +1,53 @@
+"""The work that the trials on one set of points share."""
+
+import hashlib
+import threading
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import numpy as np
+
+from ..objectives import Array, Cloud, Geometry, Scorer, Scores, Space
+
+T = TypeVar("T")
+
+
+class Cache:
+    """``space`` finds the distinct points and their neighbours, and ``shared`` keeps all the rest.
+
+    A ``cloud`` gives those points other coordinates.
+    """
+
+    def __init__(self, space: Space, seed: int = 0, cloud: Cloud | None = None) -> None:
+        self.space, self.seed, self._cloud = space, seed, cloud
+        self._built: dict[Any, Any] = {}
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_built": {}}
+
+    @property
+    def cloud(self) -> Cloud:
+        return self.space.cloud if self._cloud is None else self._cloud
+
+    def shared(self, build: Callable[..., T], *arguments: Any) -> T:
+        """``build(self, *arguments)``, computed on first use only, by whichever thread is first."""
+        if (key := (build, arguments)) not in self._built:
+            with self._built.setdefault((key, "lock"), threading.Lock()):
+                if key not in self._built:
+                    self._built[key] = build(self, *arguments)
+        return self._built[key]
+
+    def holds(self, build: Callable[..., Any], *arguments: Any) -> bool:
+        return (build, arguments) in self._built
+
+    def scores(self, geometry: Geometry, codes: Array) -> Scores:
+        """A partition is scored once, however many settings give it."""
+        scorer, scored = self.shared(_scorer, geometry)
+        key = hashlib.sha1(codes.astype(np.int32).data, usedforsecurity=False).digest()
+        if key not in scored:
+            scored[key] = scorer(codes)
+        return scored[key]
+
+
+def _scorer(cache: Cache, geometry: Geometry) -> tuple[Scorer, dict[bytes, Scores]]:
+    return geometry.bind(cache.space), {}

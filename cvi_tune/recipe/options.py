@@ -1,0 +1,25 @@
+"""What a user may say about the table."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from ..objectives import Metric
+from .version import LATEST, RecipeVersion
+
+DEFAULT_MAX_ROWS = 10_000
+
+
+@dataclass(frozen=True)
+class TableOptions:
+    """``columns`` names the only ones to use. ``missing`` is "drop" or "impute", if gaps are not to
+    be filled from similar rows. The others are as in :class:`ClusterSearch`."""
+
+    metric: Metric = "euclidean"
+    scale: str | None = None
+    max_rows: int | None = DEFAULT_MAX_ROWS
+    roles: Mapping[Any, Any] | None = None
+    sample_weight: Any = None
+    columns: Sequence[Any] | None = None
+    missing: str | None = None
+    version: RecipeVersion = LATEST

@@ -1,0 +1,61 @@
+"""Finding the pairs of columns that are places on the globe."""
+
+from typing import Any
+
+import numpy as np
+
+from ..objectives import Metric
+from ..output.text import counted
+from ..table.size_limits import TableError
+from ..table.table import Table
+from .column import ASKED, IDENTIFIER, NUMBERS, Column
+from .names import LATITUDES, LONGITUDES, words_of
+
+
+def find_places(
+    table: Table, columns: dict[Any, Column], asked: dict[Any, Any], metric: Metric
+) -> dict[Any, Column]:
+    """Latitudes paired with their longitudes: by name, or else in the order of the table."""
+
+    def is_on_globe(latitude: Any, longitude: Any) -> bool:
+        reach = [np.nanmax(np.abs(table.numbers(name))) for name in (latitude, longitude)]
+        return bool(reach[0] <= 90 and reach[1] <= 360)
+
+    def by_rest_of_name(words: set[str]) -> dict[str, Any]:
+        named = (name for name in free if words & set(words_of(name)))
+        return {" ".join(w for w in words_of(name) if w not in words): name for name in named}
+
+    wanted = [c.name for c in columns.values() if c.role == "place" and c.partner is None]
+    free = wanted + [
+        c.name
+        for c in columns.values()
+        if c.name not in asked and (c.role in NUMBERS or c.why == IDENTIFIER)
+        if table.kinds[c.name] == "numbers"
+    ]
+    latitudes, longitudes = by_rest_of_name(LATITUDES), by_rest_of_name(LONGITUDES)
+    pairs = [(latitudes[rest], longitudes[rest]) for rest in latitudes if rest in longitudes]
+    pairs = [pair for pair in pairs if pair[0] != pair[1] and is_on_globe(*pair)]
+    unpaired = [name for name in wanted if not any(name in pair for pair in pairs)]
+    if metric == "haversine" and not pairs and all(c.role != "place" for c in columns.values()):
+        unpaired = [c.name for c in columns.values() if c.role in NUMBERS]
+        if len(unpaired) != 2:
+            raise TableError(
+                "metric='haversine' needs a latitude and then a longitude, and found "
+                f"{counted(len(unpaired), 'column')} of numbers. Give the two the role 'place'."
+            )
+    if len(unpaired) % 2:
+        raise TableError(
+            f"A place is a latitude and a longitude, but {unpaired[-1]!r} stands alone. Give "
+            "both columns the role 'place'."
+        )
+    places = {}
+    for latitude, longitude in [*pairs, *zip(unpaired[::2], unpaired[1::2], strict=True)]:
+        if not is_on_globe(latitude, longitude):
+            raise TableError(
+                f"Columns {latitude!r} and {longitude!r} are not a latitude within 90 and a "
+                "longitude within 360 degrees. Put the latitude first."
+            )
+        why = ASKED if latitude in wanted else "latitude and longitude"
+        places[latitude] = Column(latitude, "place", why, partner=longitude, is_latitude=True)
+        places[longitude] = Column(longitude, "place", why, partner=latitude)
+    return places

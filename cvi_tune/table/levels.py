@@ -1,0 +1,40 @@
+"""A cell as the name of a level."""
+
+import math
+import re
+from numbers import Real
+from typing import Any
+
+from .numbers import is_missing, tidy
+
+# Among numbers these words mean a gap, but among words they are answers.
+_ANSWERS = frozenset({"none", "nil", "unknown", "nat", "inf"})
+# These may be either: North America, or a grade.
+_AMBIGUOUS = re.compile(r"na|[-.\u2013\u2014]+", re.I)
+_WHOLE = re.compile(r"(-?\d+)\.0")
+
+
+def spelling_of(cell: Any) -> str | None:
+    """The cell as written, but 1, 1.0 and "1" agree. None if it is empty."""
+    text = " ".join(tidy(cell).split())
+    if isinstance(cell, Real):
+        return _by_value(text)
+    return whole[1] if (whole := _WHOLE.fullmatch(text)) else text or None
+
+
+def level_of(cell: Any) -> str | None:
+    """The cell by its value, so that "3.10" and 3.1 agree. None if it may stand for a gap."""
+    text = " ".join(tidy(cell).split())
+    return None if is_missing(text) and text.lower() not in _ANSWERS else _by_value(text)
+
+
+def is_ambiguous(spelling: str) -> bool:
+    return bool(_AMBIGUOUS.fullmatch(spelling))
+
+
+def _by_value(text: str) -> str:
+    try:
+        number = float(text)
+    except ValueError:
+        return text
+    return f"{number:.15g}" if math.isfinite(number) and abs(number) < 1e15 else text

@@ -1,0 +1,59 @@
+"""The verdict on the data. docs/method.md gives its thresholds."""
+
+import math
+
+import numpy as np
+
+from ..objectives import (
+    Answers,
+    Array,
+    Scores,
+    Space,
+    ValleyGeometry,
+    constants_of,
+    has_two_peaks,
+    tightness_over_one_cloud,
+)
+from ..points.agreement import crosstab
+
+
+def verdict_on(space: Space, geometry: ValleyGeometry, best: Scores, others: list[Array]) -> str:
+    """From the scores of a survey's best partition, and the labels of all its partitions."""
+    valley, constants = best.evidence or 0.0, constants_of(geometry.version)
+    c, answers = constants.verdict, space.answers
+    # In a thin cloud one chance valley can look deep, but leaves no dip along a line.
+    has_dips = np.fmin.reduce(best.pair_separability, axis=1).mean() >= c.clear_dip
+    clear = c.clear_valley + min(c.most_for_few_rows, c.few_rows / space.n_rows)
+    if valley >= (c.clear_valley_with_dips if has_dips else clear):
+        return "separate"
+    if valley >= c.plain_valley or (answers and any(_gain(answers, y) > 0 for y in others)):
+        return "overlapping"
+    cloud = space.blurred.cloud
+    # The minor axes that scaling gives to distances are only bends in the major ones.
+    points = cloud.points[
+        :, : None if space.has_own_coordinates else max(1, round(cloud.dimension))
+    ]
+    if has_two_peaks(points, c, space.blur is not None):
+        return "overlapping"
+    tightness = tightness_over_one_cloud(points, constants.reference)
+    beside_a_valley = next(tightness) >= c.tightness_beside_a_valley and valley >= c.faint_valley
+    return "overlapping" if beside_a_valley or next(tightness) >= c.tightness_alone else "continuum"
+
+
+def _gain(answers: Answers, labels: Array) -> float:
+    """In nats for each row: what the labels tell of the categories, less what they cost to state.
+
+    One column alone can tell no more than the labels cost, so a gain shows that several agree.
+    """
+
+    def entropy(counts: Array) -> float:
+        shares = counts[counts > 0] / counts.sum()
+        return float(-shares @ np.log(shares))
+
+    gain, n_rows = -entropy(np.bincount(labels + 1)), len(labels)
+    for levels, vote in zip(answers.levels.T, answers.level_votes, strict=True):
+        counts = crosstab(labels, levels)[:, 1:]
+        told = entropy(counts.sum(axis=0)) + entropy(counts.sum(axis=1)) - entropy(counts)
+        penalty = labels.max() * (counts.shape[1] - 1) * math.log(math.log(n_rows)) / n_rows
+        gain += vote * (told * counts.sum() / n_rows - penalty)
+    return float(gain)

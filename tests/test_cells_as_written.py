@@ -1,0 +1,142 @@
+"""The user's cells stay as written, and private ones stay out of what is passed on."""
+
+import json
+import pickle
+from pathlib import Path
+
+import numpy as np
+import openpyxl
+import pandas as pd
+import polars
+import pytest
+from helpers import blobs
+from scipy import sparse
+
+from cvi_tune import ClusterSearch, read_table
+from cvi_tune.objectives import ValleyGeometry
+
+QUICK = ("--algorithms", "kmeans", "--k", "3")
+X, GROUP = blobs(60)
+BASE = pd.DataFrame(X.round(2), columns=["x", "y"])
+
+
+def levels_of(table, **options):
+    search = ClusterSearch("kmeans", k=3, **options).fit(table)
+    return set(search._result.recipe.used[-1].levels), search.columns_["gaps"]["kind"]
+
+
+@pytest.mark.parametrize(
+    ("cells", "role"),
+    [
+        (["NA", "EU", "APAC"], None),
+        (["NA", "Europe", "-"], None),
+        (["3.1", "3.10", "v4", "v5", "v6"], None),
+        (["3.1", "3.10", "3.2"], "category"),
+        (["NA", "n/a", "007", "7"], "category"),
+    ],
+)
+def test_levels_keep_their_spelling(tmp_path, cells, role):
+    frame = BASE.assign(kind=[None, *np.resize(cells, len(X) - 1)])
+    frame.to_csv(tmp_path / "t.csv", index=False)
+    for table in (frame, read_table(tmp_path / "t.csv")):
+        assert levels_of(table, roles=role and {"kind": role}) == (set(cells), 1)
+
+
+@pytest.mark.parametrize(
+    ("cells", "n_gaps"), [(["male", "female", "NA"], 20), (["EU", "APAC", "NA"], 0)]
+)
+def test_where_the_numbers_spell_a_gap_so_the_words_do_too(tmp_path, cells, n_gaps):
+    frame = BASE.assign(x=BASE["x"].mask(BASE.index == 7), kind=np.array(cells)[GROUP])
+    frame.to_csv(tmp_path / "t.csv", index=False, na_rep="NA")
+    assert levels_of(read_table(tmp_path / "t.csv"))[1] == n_gaps
+
+
+def test_a_study_of_an_earlier_release_reads_levels_as_it_did():
+    frame = BASE.assign(kind=np.array(["NA", "EU", "APAC"])[GROUP])
+    assert levels_of(frame, geometry=ValleyGeometry(2)) == ({"EU", "APAC"}, 20)
+
+
+def test_north_america_is_a_region(data_folder):
+    table = read_table(data_folder / "analyst/order_lines.csv")
+    (name,) = (name for name in table.kinds if (table.written(name) == "NA").any())
+    assert ClusterSearch("kmeans", k=2, max_rows=200).fit(table).columns_["gaps"][name] == 0
+
+
+TEXTS = {
+    "phone": ["+447700900123", "+447700900124"],
+    "code": ["2E2", "3E1"],
+    "version": ["1.10", "1.2"],
+    "offer": ["45%", "5%"],
+    "note": ["1.10", "2.5", "3", "see above"],
+    "tag": ["<r><t>x</t></r>", "<r></r></is></c><c><f>1+1</f></c><c><is><r></r>"],
+}
+
+
+@pytest.mark.parametrize("source", ["t.csv", "t.xlsx", "t.jsonl"])
+def test_text_stays_text_in_excel_and_parquet(cli, source):
+    frame = BASE.assign(**{name: np.resize(cells, len(X)) for name, cells in TEXTS.items()})
+    frame["count"] = np.arange(len(X)) * 3
+    frame.to_csv("t.csv", index=False, float_format="%.2f")
+    frame.to_json("t.jsonl", orient="records", lines=True)
+    frame.to_excel("t.xlsx", index=False, engine="openpyxl")
+    for output in ("o.xlsx", "o.parquet"):
+        assert cli("search", source, *QUICK, "--columns", "x,y", "--labels", output)[0] == 0
+    in_excel = [list(row[:-1]) for row in openpyxl.load_workbook("o.xlsx").active.values]
+    assert in_excel[1:] == frame.to_numpy().tolist()
+    assert pd.read_parquet("o.parquet").iloc[:, :-1].to_numpy().tolist() == in_excel[1:]
+
+
+@pytest.mark.parametrize("name", ["n_jobs", "max_rows", "X has", "study_name"])
+def test_an_error_leaves_the_users_names_alone(cli, name):
+    BASE.assign(**{name: "a"}).to_csv("t.csv", index=False)
+    assert f"Column {name!r} holds no" in cli("search", "t.csv", "--role", f"{name}=amount")[2]
+    assert f"x, y, {name}." in cli("search", "t.csv", "--ignore", "z")[2]
+    assert "--jobs must" in cli("search", "t.csv", "--jobs", "0")[2]
+
+
+def test_nothing_of_an_ignored_column_is_passed_on(cli):
+    private = {
+        "email": [f"secret{n}@example.org" for n in range(len(X))],
+        "illness": np.array(["secret a", "secret b", "secret c"])[GROUP],
+        "salary": ["secret", *(777_123 + GROUP[1:])],
+    }
+    frame = BASE.assign(**private)
+    frame.to_csv("t.csv", index=False)
+    cli("search", "t.csv", *QUICK, "--ignore", ",".join(private), "--report", "cli.html")
+    search = ClusterSearch("kmeans", k=3, roles=dict.fromkeys(private, "ignore")).fit(frame)
+    assert "median salary (not clustered on)" in search.profile()
+    pages = [search.report("r.html").read_bytes(), Path("cli.html").read_bytes()]
+    for content in (*pages, search._repr_html_().encode(), pickle.dumps(search)):
+        for secret in (b"secret", b"777123", b"777,123", np.float64(777_123).tobytes()):
+            assert secret not in content
+    assert pickle.loads(pickle.dumps(search)).profile()["name"].equals(search.profile()["name"])
+
+
+def test_a_polars_enum_is_a_category_unless_it_is_called_a_rating():
+    kinds = polars.Series(np.array(["b", "c", "a"])[GROUP], dtype=polars.Enum(["c", "b", "a"]))
+    frame = polars.from_pandas(BASE).with_columns(kind=kinds)
+    assert ClusterSearch("kmeans", k=3).fit(frame).columns_["role"]["kind"] == "category"
+    search = ClusterSearch("kmeans", k=3, roles={"kind": "rating"}).fit(frame)
+    assert search._result.recipe.used[-1].levels == ("c", "b", "a")
+
+
+def test_sparse_indices_of_64_bits():
+    narrow = sparse.csr_array(blobs(90, n_columns=80, gap=40)[0])
+    wide = narrow.copy()
+    wide.indices, wide.indptr = wide.indices.astype(np.int64), wide.indptr.astype(np.int64)
+    search = ClusterSearch(metric="manhattan", k=(2, 4))
+    assert np.array_equal(search.fit(wide).predict(wide * 1.001), search.fit_predict(narrow))
+
+
+@pytest.mark.parametrize("options", [{}, {"scale": "standard"}, {"roles": {"x": "measurement"}}])
+def test_an_id_among_plain_numbers_is_used_with_a_warning(options):
+    with pytest.warns(UserWarning, match="'id' looks like row numbers.*scale='auto'"):
+        search = ClusterSearch("kmeans", k=3, **options).fit(BASE.assign(id=range(len(X))))
+    assert search.columns_["role"]["id"] == "measurement"
+
+
+def test_firmness_has_the_files_decimal_mark(cli):
+    BASE.to_csv("t.csv", index=False, sep=";", decimal=",")
+    assert json.loads(cli("search", "t.csv", *QUICK, "--save=m.cvi", "--json")[1])["n_rows"] == 60
+    cli("assign", "m.cvi", "t.csv", "--labels", "o.csv")
+    assert "." not in Path("o.csv").read_text()

@@ -1,0 +1,178 @@
+"""A model reads new files as it learnt to, and says when it cannot."""
+
+import json
+import warnings
+import zipfile
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from helpers import blobs, customers
+
+from cvi_tune import ClusterSearch, load_model, read_table
+
+QUICK = ("--algorithms", "kmeans", "--k", "3")
+N = 90
+GROUP = np.arange(N) % 3
+
+
+def shop(seed):
+    """Cells that read in another way when they come alone."""
+    rng = np.random.default_rng(seed)
+    price = np.array([300, 700, 1400])[GROUP] + rng.integers(0, 60, N)
+    usual = np.where(rng.random(N) < 0.85, GROUP, rng.integers(0, 3, N))
+    return pd.DataFrame(
+        {
+            "name": [f"shop {n}" for n in range(N - 1)] + ["Total Wine & More"],
+            "price": [f"{1000 * p:,}".replace(",", ".") for p in price],
+            "offer": np.array(["10%", "free", "gift"])[usual],
+            "region": np.array(["NA", "EU", "-"])[usual],
+            "release": np.array(["3.1", "3.10", "beta"])[usual],
+            "rating": np.array(["average", "none", "unknown"])[usual],
+            "rooms": np.array(["1", "2", "3+"])[rng.permutation(GROUP)],
+            "visits": rng.integers(10, 30, N) + 40 * GROUP,
+        }
+    )
+
+
+@pytest.mark.parametrize(("seed", "delimiter"), [(0, ","), (1, ";"), (2, "\t")])
+def test_any_subset_of_the_searched_rows_keeps_its_labels(cli, seed, delimiter):
+    table, rng = shop(seed), np.random.default_rng(seed)
+    table.to_csv("all.csv", sep=delimiter, index=False)
+    assert cli("search", "all.csv", *QUICK, "--save", "m.cvi", "--labels", "l.parquet")[0] == 0
+    labels, model = pd.read_parquet("l.parquet")["cluster"], load_model("m.cvi")
+    assert labels.notna().all()
+    cells = model.recipe.read(read_table("all.csv"))
+    subsets = [table.index[table[name] == table[name][0]] for name in table]
+    subsets += [table.index[GROUP < 2], table.index[GROUP == 1], [1], [2], [N - 1], [1, 2, 4, 5, 0]]
+    for rows in [*subsets, *(rng.permutation(N)[:count] for count in (2, 5, 20))]:
+        table.loc[rows].to_csv("some.csv", sep=delimiter, index=False)
+        assert cli("assign", "m.cvi", "some.csv", "--labels", "o.parquet")[0] == 0
+        assert pd.read_parquet("o.parquet")["cluster"].tolist() == labels[rows].tolist()
+        assert np.array_equal(model.recipe.read(table.loc[rows]), cells[rows])
+
+
+def test_a_file_that_proves_another_decimal_mark_is_read_with_it(cli):
+    table = pd.DataFrame({"price": 1000 + 400 * GROUP + np.arange(N), "rate": GROUP + 0.25})
+    table.to_csv("us.csv", index=False, float_format="%.2f")
+    cli("search", "us.csv", *QUICK, "--save", "m.cvi", "--labels", "l.csv")
+    german = table.assign(price=[f"{p:,}".replace(",", ".") for p in table["price"]])
+    german.to_csv("de.csv", index=False, sep=";", decimal=",")
+    cli("assign", "m.cvi", "de.csv", "--labels", "o.csv")
+    found = pd.read_csv("o.csv", sep=";", decimal=",")
+    assert found["cluster"].equals(pd.read_csv("l.csv")["cluster"])
+    assert found["firmness"].dtype == float
+
+
+@pytest.fixture(scope="module")
+def search():
+    return ClusterSearch("kmeans", k=3).fit(customers()[0])
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"age": "44k"}, "'age' holds no number in 300 of its 300"),
+        ({"age": np.nan}, "'age' is empty"),
+        ({"plan": "gold"}, "'plan' mostly holds levels that the search did not see"),
+        ({"age": lambda t: 12 * t["age"]}, "'age' runs from"),
+        ({"spend": lambda t: t["spend"] / 1000}, "'spend' runs from"),
+        ({"spend": lambda t: t["spend"] * 100}, "'spend' runs from"),
+    ],
+)
+def test_a_column_unlike_the_learnt_one_is_named(cli, search, change, message):
+    new = customers(seed=1)[0].assign(**change)
+    with pytest.warns(UserWarning, match=message) as caught:
+        search.predict(new)
+    assert [warning.filename for warning in caught] == [__file__]
+    new.to_csv("new.csv", index=False)
+    _, out, err = cli("assign", search.save("m.cvi"), "new.csv", "--json")
+    assert message in err
+    assert any(message in note for note in json.loads(out)["table"])
+
+
+def test_like_rows_get_no_warning_and_an_array_in_another_unit_does(search):
+    new, X = customers(seed=1)[0], blobs()[0] + 50
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        for rows in (new, new[::3], *(new[n : n + 1] for n in range(40))):
+            search.predict(rows)
+    with pytest.warns(UserWarning, match="Column 1 runs from"):
+        ClusterSearch("kmeans", k=3).fit(X).predict(X * [1, 2.54])
+
+
+@pytest.mark.parametrize(
+    ("name", "figure", "is_total"),
+    [
+        ("Total Wine & More", lambda c: c.max() + 1, False),
+        ("Mean Machine", lambda c: c.iloc[3], False),
+        ("Total", lambda c: c.iloc[3], False),
+        ("Average", lambda c: c.iloc[3], False),
+        ("Total", pd.Series.sum, True),
+        ("Total sales 2024", pd.Series.sum, True),
+        ("Average", lambda c: round(c.mean(), 2), True),
+        ("All", pd.Series.sum, True),
+    ],
+)
+def test_a_row_of_totals_is_told_by_its_figures(tmp_path, name, figure, is_total):
+    table = pd.DataFrame(blobs(30)[0].round(2) + 20, [f"shop {n}" for n in range(30)], ["a", "b"])
+    table.loc[name] = table.apply(figure)
+    table.to_csv(tmp_path / "t.csv", index_label="shop")
+    assert read_table(tmp_path / "t.csv").totals == [32] * is_total
+
+
+NAMES = {
+    "integers": [0, 1, 2],
+    "mixed": ["a", 1, 2.5],
+    "levels": pd.MultiIndex.from_tuples([("a", "x"), ("a", "y"), ("b", "x")]),
+    "repeated": ["a", "a", "b"],
+}
+
+
+@pytest.mark.parametrize("kind", NAMES)
+@pytest.mark.parametrize("options", [{}, {"scale": "auto"}])
+def test_any_names_work_and_are_matched(tmp_path, kind, options):
+    frame = pd.DataFrame(blobs(90, n_columns=3)[0], columns=NAMES[kind])
+    search = ClusterSearch("kmeans", k=3, **options).fit(frame)
+    model = load_model(search.save(tmp_path / "m.cvi"))
+    for rule in (search, model, search.best_estimator_):
+        assert np.array_equal(rule.predict(frame.iloc[:, [2, 0, 1]]), search.labels_)
+    assert len(search.profile()) == 3
+    assert search.report(tmp_path / "r.html").exists()
+
+
+@pytest.mark.parametrize("weights", [[1, 5, 2], [0.3, 1.7, 0.9]])
+def test_assign_weighs_its_shares_as_the_search_did(cli, weights):
+    table = pd.DataFrame(blobs(N)[0], columns=["x", "y"]).assign(w=np.array(weights)[GROUP])
+    table.to_csv("t.csv", index=False)
+    table.drop(columns="w").to_csv("bare.csv", index=False)
+    found = json.loads(cli("search", "t.csv", *QUICK, "--weight=w", "--save=m.cvi", "--json")[1])
+    shares = [cluster["share"] for cluster in found["profiles"]]
+    assert sorted(shares) == pytest.approx(np.sort(weights) / sum(weights))
+    for file, expected in (("t.csv", shares), ("bare.csv", [1 / 3] * 3)):
+        again = json.loads(cli("assign", "m.cvi", file, "--json")[1])
+        assert [cluster["share"] for cluster in again["clusters"]] == pytest.approx(expected)
+        assert again["share_moved"] == pytest.approx(0)
+
+
+def test_a_model_with_an_unknown_field_still_labels(search, tmp_path):
+    with zipfile.ZipFile(search.save(tmp_path / "m.cvi")) as archive:
+        members = {name: archive.read(name) for name in archive.namelist()}
+    index = json.loads(members["model.json"])
+    index["model"]["fields"]["author"] = {"class": "Later", "fields": {}}
+    with zipfile.ZipFile(tmp_path / "later.cvi", "w") as archive:
+        for name, content in (members | {"model.json": json.dumps(index)}).items():
+            archive.writestr(name, content)
+    with pytest.warns(UserWarning, match="later cvi-tune, and its author"):
+        model = load_model(tmp_path / "later.cvi")
+    assert np.array_equal(model.predict(customers()[0]), search.labels_)
+
+
+def test_a_model_of_format_2_labels_as_it_did():
+    """The fixture was written when the format was new. Never regenerate it."""
+    fixtures = Path(__file__).parent / "fixtures"
+    table = read_table(fixtures / "model-2.csv", decimal=",")
+    found = load_model(fixtures / "model-2.cvi").assign(table)
+    assert found["cluster"].tolist() == table.data["cluster"].tolist()
+    assert found["firmness"].tolist() == pytest.approx(table.data["firmness"].tolist(), abs=0.002)
