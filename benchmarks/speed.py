@@ -25,6 +25,10 @@ def growth(name: str, sizes: list[str]) -> list[Row]:
     return [Row(name, larger, smaller, None) for smaller, larger in itertools.pairwise(sides)]
 
 
+def categories(n_columns: int, n_levels: int) -> Side:
+    return f"300x{n_columns}", "category_search", {"n_levels": n_levels}
+
+
 SMALL, WIDE, HUGE = "20000x16", "50000x384", "1000000x16"
 TO_20 = {"k": [2, 20]}
 SILHOUETTE: Side = (SMALL, "silhouette", {})
@@ -51,17 +55,21 @@ ROWS = [
         NUMBERS,
         None,
     ),
+    Row("ten-times", ("2000x200", "search", TO_20), ("2000x20", "search", TO_20), 1 / 15),
+    Row("ten-times", categories(400, 48), categories(40, 48), 1 / 15),
+    Row("ten-times", categories(40, 48), categories(40, 5), 1 / 15),
+    Row("one-flag", *(("100x2500", "flagged_search", {"has_flag": f}) for f in (True, False)), 0.5),
     Row("assign", (HUGE, "assign", {}), MILLION, None),
     Row("two-cores", ("4000x16", "search", {}), ("4000x16", "search", {"cores": 1}), 1.5),
     Row("process", *(("200x6", "script", {"ours": ours}) for ours in (True, False)), 1 / 1.2),
-    Row("two-jobs", *((("5000x16", "slow_search", {"n_jobs": n})) for n in (2, 1)), 1.6),
+    Row("two-jobs", *((("5000x16", "slow_search", {"n_jobs": n})) for n in (2, 1)), 1.7),
     Row(
         "help",
         ("9x1", "command", {"arguments": ["-m", "cvi_tune", "--help"]}),
         ("9x1", "command", {"arguments": ["-c", "import sklearn.cluster"]}),
         3,
     ),
-    Row("read-csv", (HUGE, "read_csv", {"ours": True}), (HUGE, "read_csv", {"ours": False}), 0.5),
+    Row("read-csv", (HUGE, "read_csv", {"ours": True}), (HUGE, "read_csv", {"ours": False}), 0.8),
     Row("birch1", ("sipu/birch1", "search", {"k": [2, 120]}), None, None),
     Row("birch2", ("sipu/birch2", "search", {"k": [2, 120]}), None, None),
     *growth(

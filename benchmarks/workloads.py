@@ -82,6 +82,23 @@ def table_search(X: NDArray, y: NDArray, n_categories: int, n_levels: int = 0) -
     return search(table, y, k=(2, 20), scale="auto", roles=roles)
 
 
+def category_search(X: NDArray, y: NDArray, n_levels: int) -> Job:
+    """Each column is a category. Half of its cells follow the cluster, and half are at random."""
+    import pandas as pd
+
+    rng = np.random.default_rng(0)
+    codes = np.where(np.median(X, axis=0) < X, y[:, None], rng.integers(n_levels, size=X.shape))
+    table = pd.DataFrame(np.char.add("v", (codes % n_levels).astype(str)))
+    return search(table.set_axis(field_names(X.shape[1]), axis=1), y, k=(2, 20))
+
+
+def flagged_search(X: NDArray, y: NDArray, has_flag: bool) -> Job:
+    import pandas as pd
+
+    table = pd.DataFrame(X).add_prefix("gene_")
+    return search(table.assign(flag=y % 2 == 0) if has_flag else table, y, scale="auto")
+
+
 def slow_search(X: NDArray, y: NDArray, n_jobs: int) -> Job:
     def slow(X: NDArray, k: int) -> NDArray:
         with threadpool_limits(1):

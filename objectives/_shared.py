@@ -13,6 +13,7 @@ from ._scores import t_index
 from ._types import Array, Matrix, Metric
 from .space import (
     FEW_ROWS,
+    MAX_COLUMNS,
     Answers,
     Cloud,
     Space,

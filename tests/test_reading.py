@@ -13,7 +13,7 @@ import pytest
 from file_forms import HEADER, MEASURED, ROWS, TEXT_FORMATS, VALUES, delimited, saved
 
 from cvi_tune import choose_measurements, read_table
-from cvi_tune.table import pieces
+from cvi_tune.table import parsers
 
 TABLE = [HEADER, *ROWS]
 FORMATS = [*TEXT_FORMATS, "xlsx"]
@@ -121,18 +121,18 @@ def test_an_odd_line_far_down_a_plain_table(odd, row):
 
 @pytest.mark.parametrize("end", ["", "\n"])
 @pytest.mark.parametrize("note", ["plain", "two\nlines", '5" disk'])
-def test_a_text_read_in_many_pieces(monkeypatch, end, note):
+def test_both_parsers_read_alike(monkeypatch, end, note):
     rows = [["a", "b", "c", "note"], *([*row, note] for row in NUMBERS)]
     text = delimited(rows).rstrip() + end
     whole = read(text).data
-    monkeypatch.setattr(pieces, "_PIECE_BYTES", 70)
+    monkeypatch.setattr(parsers, "_LEAST_BYTES_FOR_ARROW", 0)
     pd.testing.assert_frame_equal(read(text).data, whole)
     assert whole[["a", "b", "c"]].to_numpy() == pytest.approx(VALUES)
     assert set(whole["note"]) == {note}
 
 
-def test_an_overlong_line_is_refused_at_the_start_of_a_piece(monkeypatch):
-    monkeypatch.setattr(pieces, "_PIECE_BYTES", 1)
+def test_an_overlong_line_is_refused_in_a_large_file(monkeypatch):
+    monkeypatch.setattr(parsers, "_LEAST_BYTES_FOR_ARROW", 0)
     with pytest.raises(ValueError, match="Line 302 has more"):
         read("a,b\n" + "1.5,2.5\n" * 300 + "1,5,2.5\n")
 

@@ -1,6 +1,7 @@
 """The command line. Nothing heavy is imported until the arguments have been read."""
 
 import argparse
+import gc
 import io
 import os
 import re
@@ -22,8 +23,12 @@ def main(argv: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a name that the locale cannot spell
     try:
+        if argv is None:  # a process of its own need never search its libraries for garbage
+            gc.disable()
         home = import_module(f".{arguments.command.replace('demo', 'search')}", __name__)
-
+        if argv is None:
+            gc.freeze()
+            gc.enable()
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_, **__: _say(f"warning: {message}")
             return int(getattr(home, arguments.command)(arguments))

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from optuna.distributions import BaseDistribution, IntDistribution
 
-from ..objectives import Array, encode_labels
+from ..objectives import Array
 from ..points.cache import Cache
 from ..points.points import Points, numbered_by_size
 
@@ -60,7 +60,7 @@ class Builtin(Algorithm):
     @staticmethod
     def _labels(cache: Cache, algorithm: "Builtin", *params: tuple[str, Any]) -> Array:
         labels = cache.space.to_rows(algorithm.cluster(cache, dict(params)))
-        return numbered_by_size(encode_labels(labels, len(labels)).codes).astype(np.int32)
+        return numbered_by_size(labels.astype(np.intp)).astype(np.int32)
 
     @abstractmethod
     def cluster(self, cache: Cache, params: Params) -> Array:

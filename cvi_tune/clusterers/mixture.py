@@ -8,12 +8,12 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..objectives import Array, Cloud, expectation_maximisation, principal_scores
+from ..objectives import MAX_COLUMNS, Array, Cloud, expectation_maximisation, principal_scores
 from ..points.cache import Cache
 from .base import Builtin, Params
 from .kmeans import kmeans_labels
 
-_MAX_COLUMNS = 20
+_MOST_AXES = 20
 _MAX_ROUNDS = 40
 _TOLERANCE = 1e-3
 
@@ -33,7 +33,10 @@ def _numbers_alone(cache: Cache) -> Cache | None:
     space = cache.space
     if space.answers is None or space.answers.numbers.shape[1] < 2:
         return None
-    return Cache(space, cache.seed, Cloud(np.nan_to_num(space.answers.numbers[space.point_rows])))
+    numbers = np.nan_to_num(space.answers.numbers[space.point_rows])
+    is_wide = numbers.shape[1] > MAX_COLUMNS
+    cloud = Cloud(principal_scores(numbers, MAX_COLUMNS) if is_wide else numbers)
+    return Cache(space, cache.seed, cloud)
 
 
 def mixture_labels(log_densities: Callable[[Array], Array], start: Array) -> Array:
@@ -45,7 +48,7 @@ class _QuadraticTerms:
     """For each point, all products of two of (x_1, ..., x_d, 1)."""
 
     def __init__(self, cache: Cache) -> None:
-        points = principal_scores(cache.cloud.points, _MAX_COLUMNS)
+        points = principal_scores(cache.cloud.points, _MOST_AXES)
         self.width = points.shape[1]
         padded = np.vstack([points.T, np.ones(len(points))])
         self.first, self.second = np.triu_indices(self.width + 1)

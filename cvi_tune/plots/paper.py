@@ -26,15 +26,15 @@ _MOST_CELL_VALUES = 12
 
 
 def plot_compactness_function(X: Any, *, epsilon: float = 0.02, ax: Axes | None = None) -> Axes:
-    """Plot f(t) for one cluster's rows, and shade the gaps wider than ``epsilon`` of its radius."""
+    """Plot f(t) for one cluster's rows, and shade spacings of over ``epsilon`` of its radius."""
     ax, (steps, values) = axes_or_new(ax), compactness_function(X)
     steps, values = np.append(0, steps), np.append(0, values)
     (line,) = ax.step(steps, values, where="post", color=COLOURS[0])
     wide = np.flatnonzero(np.diff(steps) > PaperGeometry(epsilon).epsilon_for(1) * steps[-1])
-    gaps = [ax.axvspan(*steps[i : i + 2], color=COLOURS[1], alpha=0.25, lw=0) for i in wide]
+    bands = [ax.axvspan(*steps[i : i + 2], color=COLOURS[1], alpha=0.25, lw=0) for i in wide]
     ax.set(xlabel="Distance t from the centre", ylabel="Mean distance f(t) of the rows within t")
     ax.set_title("Compactness function", loc="left", fontsize=11)
-    side_legend(ax, [(line, "f(t)"), *((gap, f"gap above {epsilon:g}") for gap in gaps[:1])])
+    side_legend(ax, [(line, "f(t)"), *((band, f"spacing above {epsilon:g}") for band in bands[:1])])
     return ax
 
 

@@ -117,7 +117,7 @@ def _tie_widths(values: Array) -> Array:
     distinct, position, counts = np.unique(
         values[is_present], return_inverse=True, return_counts=True
     )
-    if len(distinct) < 2:
+    if len(distinct) < 2 or counts.max() == 1:
         return widths
     # A step of over twice its neighbours is a real one, and stays open.
     steps = np.pad(np.diff(distinct), 1, constant_values=np.inf)

@@ -39,27 +39,31 @@ def even_influence(count: int) -> Influence:
     return Influence(np.ones(count), np.ones(count, bool), np.ones(count))
 
 
-def weigh(coders: list[Coder], cells: Array) -> Influence:
-    """A column is telling if another depends on it, or if it has a valley of its own."""
+def weigh(coders: list[Coder], cells: Array, most_compared: float) -> Influence:
+    """A column is telling if another depends on it, or if it has a valley of its own.
+
+    Each is compared with random partners that have at most ``most_compared`` coordinates.
+    """
     rng, count = np.random.default_rng(0), len(coders)
     cells = cells[rng.permutation(len(cells))[: min(_MOST_ROWS, 1000 * _MOST_BINS // count)]]
-    partners = np.sort(rng.permutation(count)[:_MOST_PARTNERS])
+    blocks, partners = [_centred(c(cells)) for c in coders], rng.permutation(count)[:_MOST_PARTNERS]
+    partners = np.sort(partners[np.cumsum([blocks[p].shape[1] for p in partners]) <= most_compared])
     n_bins = int(np.clip(min(np.sqrt(len(cells) / 12), _MOST_BINS / count), 2, 8))
     bins = [coder.bins(cells, n_bins) for coder in coders]
     is_present = (np.array(bins).T >= 0).astype(np.float32)
     n_pairs = np.maximum(is_present.T @ is_present[:, partners], 1)
     is_other = np.arange(count)[:, None] != partners
 
-    likeness = _likeness([_centred(coder(cells)) for coder in coders], partners) * is_other
+    likeness = _likeness(blocks, partners) * is_other
     copies = 1 + (likeness**4).sum(axis=1)
 
     contrasts = list(map(_contrasts, bins))
     freedom = np.array([max(1, block.shape[1] - 1) for block in contrasts])
     expected = np.outer(freedom, freedom[partners])
     chi_squared = _squared_products(contrasts, partners) / n_pairs
-    chance = chdtrc(expected, chi_squared)
+    chance = _chance(expected, chi_squared)
     is_number = np.array([isinstance(coder, Number) for coder in coders])
-    on_a_line = chdtrc(1, likeness * n_pairs)
+    on_a_line = _chance(np.ones_like(expected), likeness * n_pairs)
     chance = np.where(
         np.outer(is_number, is_number[partners]), np.minimum(chance, on_a_line), chance
     )
@@ -76,6 +80,13 @@ def weigh(coders: list[Coder], cells: Array) -> Influence:
     weight = np.where(is_levels, np.sqrt(agreement / max(agreement.max(), 1e-9)), 1)
     weight[~is_telling] = min(_NOISE_EACH, _NOISE_IN_ALL / max(1, np.sum(~is_telling)))
     return Influence(weight / copies, is_telling, copies)
+
+
+def _chance(freedom: Array, chi_squared: Array) -> Array:
+    """The p-values, which are slow to find. One that is plainly above 0.05 is given as 1."""
+    chance, is_high = np.ones(chi_squared.shape), chi_squared > freedom + 2 * freedom**0.5
+    chance[is_high] = chdtrc(freedom[is_high], chi_squared[is_high])
+    return chance
 
 
 def _centred(block: Array) -> Array:

@@ -63,7 +63,8 @@ class Mixing(Coding):
         coders: list[Coder] = [*numbers, *_in_order(_places(columns, cells), order), *levels]
         influence = even_influence(len(coders))
         if len(coders) > 1 and (is_free or levels):
-            influence = weigh(coders, cells).even_for(0 if is_free else len(numbers))
+            influence = weigh(coders, cells, version.most_compared)
+            influence = influence.even_for(0 if is_free else len(numbers))
         widths = [coder(cells[:1]).shape[1] for coder in coders]
         factors = unit * np.repeat(np.sqrt(influence.weight), widths)
         mixing = cls(scale, reason, coders, influence, factors, np.empty(0), order=order)

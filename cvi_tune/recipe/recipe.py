@@ -1,6 +1,7 @@
 """The one fitted object between a user's table and its points."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -32,11 +33,11 @@ class Recipe:
     width: int
     quantiles: Array | None = None
 
-    @property
+    @cached_property
     def used(self) -> list[Column]:
         return [column for column in self.columns or () if column.is_used]
 
-    @property
+    @cached_property
     def names(self) -> list[Any] | None:
         """The names of the cells' columns."""
         return self.given_names if self.columns is None else [column.name for column in self.used]

@@ -15,6 +15,7 @@ class RecipeVersion:
     valley_version = 3
     is_canonical = True
     keeps_spelling = True
+    most_compared: float = 2000
 
     def row_order(self, X: Matrix, counts: Array | None = None) -> Array:
         return row_order(X, counts)

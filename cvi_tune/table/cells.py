@@ -2,6 +2,7 @@
 
 import datetime
 import re
+from collections import Counter
 from decimal import Decimal
 from numbers import Real
 from typing import Any, NamedTuple
@@ -59,19 +60,28 @@ class Cells:
         self._codes, self._distinct = distinct_cells(self.column)
         n_rows = len(self.column)
         spread = self._codes[np.linspace(0, n_rows - 1, min(n_rows, _PROBES)).astype(int)]
-        probes = _present(self._distinct[spread[spread >= 0]]) or _present(self._distinct[:_PROBES])
-        n_numbers = sum(
-            _is_real(cell) or (isinstance(cell, str) and is_number(cell)) for cell in probes
+        probes = self._present(spread[spread >= 0]) or self._present(
+            range(len(self._distinct))[:_PROBES]
         )
+        n_numbers = sum(
+            n for c, n in probes if _is_real(c) or (isinstance(c, str) and is_number(c))
+        )
+        n_probes = sum(n for _, n in probes)
         if not probes:
             self.kind = "empty"
-        elif 2 * n_numbers < len(probes):
-            self.kind = "dates" if 2 * sum(map(_is_date, probes)) > len(probes) else "text"
+        elif 2 * n_numbers < n_probes:
+            self.kind = (
+                "dates" if 2 * sum(n for c, n in probes if _is_date(c)) > n_probes else "text"
+            )
         else:
             self.kind = "numbers"
             self._texts = {i: tidy(c) for i, c in enumerate(self._distinct) if not _is_real(c)}
             texts = list(self._texts.values())
             self.votes, self.doubtful = decimal_votes(t for t in texts if "." in t or "," in t)
+
+    def _present(self, codes: Any) -> list[tuple[Any, int]]:
+        cells = ((self._distinct[code], n) for code, n in Counter(codes).items())
+        return [(cell, n) for cell, n in cells if not is_missing(tidy(cell))]
 
     @property
     def has_marks(self) -> bool:
@@ -127,10 +137,6 @@ class Cells:
             else:
                 is_stray[code] = not is_missing(self._texts[code])
         return values[self._codes], np.flatnonzero(is_stray[self._codes])
-
-
-def _present(cells: Array) -> list[Any]:
-    return [cell for cell in cells if not is_missing(tidy(cell))]
 
 
 def _is_real(cell: Any) -> bool:

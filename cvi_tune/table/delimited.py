@@ -3,25 +3,24 @@
 import csv
 import re
 from collections import Counter
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ..objectives import Array
 from .grid import Grid, ReadOptions, layout_notes
 from .layout import Row, filled, find_layout, row_that_names
 from .numbers import is_number
-from .pieces import count_line_ends, parse_rows, too_many_cells
+from .parsers import PLAIN_MISSING, count_line_ends, parse_clean_rows, parse_rows, too_many_cells
 from .size_limits import TableError
 from .source import as_utf8
 
 _DELIMITERS = ("\t", ";", ",", "|", " ")
 _NO_DELIMITER = "\x1f"
-_PLAIN_MISSING = ["", "NA", "NaN", "nan", "null", "N/A"]
 _HEAD_LINES = 200
 _HEAD_BYTES = 2**22
 _NOTE = re.compile(r"\s*(#\s|//|```|sep=.\s*$)")
+_CERTAIN = re.compile(r"^-?(0\.\d+|\d+\.(\d\d?|\d{4,})|\d{4,}\.\d+|\d\.\d+[eE][-+]?\d+)$", re.M)
+_PLAIN = re.compile(r"((NA)?\n)*+-?\d[\d.]{0,14}(\n(NA|-?\d[\d.]{0,14})?)*+")
 _CLOSING_FENCE = re.compile(rb"\n```\s*$")
 
 
@@ -47,20 +46,27 @@ def read_delimited(content: bytes, options: ReadOptions) -> Grid:
         raise TableError("The file has a header but no rows of data. Export it again.")
     _check_widths(rows[layout.start :], line_of_row[layout.start :], header, delimiter)
 
-    def parse(**how: Any) -> pd.DataFrame:
-        return parse_rows(text, offset, delimiter, width, first_line, **how)
+    body = text, offset, delimiter, width
 
     def verbatim(columns: list[int] | None) -> pd.DataFrame:
-        return parse(dtype=object, na_filter=False, usecols=columns).set_axis(cells.index)
+        found = parse_clean_rows(*body, dict.fromkeys(columns or range(width), str))
+        if found is None:
+            found = parse_rows(*body, first_line, dtype=object, na_filter=False, usecols=columns)
+        return found.set_axis(index)
 
-    # A column that the head proves to hold plain numbers skips our own, much slower, parser.
-    plain = set() if options.decimal == "," else _plain_columns(rows[layout.start :], width)
-    cells = parse(
-        dtype={column: object for column in range(width) if column not in plain},
-        na_values=dict.fromkeys(plain, _PLAIN_MISSING),
-    )
-    cells.index = pd.Index(_line_numbers(cells, first_line, n_lines))
-    return Grid(cells, header, notes, "line", delimiter, verbatim, plain)
+    # A column that the head shows to hold plain numbers skips our own, much slower, parser.
+    kinds = _column_kinds(rows[layout.start :], width, options.decimal)
+    plain = {column for column, kind in kinds.items() if kind is not str}
+    has_points = float in kinds.values()
+    if (cells := parse_clean_rows(*body, kinds)) is None:
+        plain = {column for column in plain if kinds[column] is float}
+        texts = dict.fromkeys(set(kinds) - plain, object)
+        cells = parse_rows(
+            *body, first_line, dtype=texts, na_values=dict.fromkeys(plain, PLAIN_MISSING)
+        )
+    cells.index = index = _line_numbers(cells, first_line, n_lines)
+    has_points &= any(cells[column].dtype.kind in "fi" for column in plain)
+    return Grid(cells, header, notes, "line", delimiter, verbatim, plain, has_points)
 
 
 def _first_lines(text: bytes) -> list[str]:
@@ -137,20 +143,25 @@ def _check_widths(rows: list[Row], lines: list[int], header: Row | None, delimit
         raise too_many_cells(lines[0], len(header))
 
 
-def _plain_columns(rows: list[Row], width: int) -> set[int]:
-    """Columns with a cell such as 0.25, in which the point can only be the decimal mark."""
-    certain = re.compile(r"-?(0\.\d+|\d+\.(\d{1,2}|\d{4,})|\d{4,}\.\d+|\d\.\d+[eE][-+]?\d+)")
-    whole = re.compile(r"-?\d+")
-    columns = [[row[c].strip() for row in rows if c < len(row)] for c in range(width)]
-    plain = {c for c, cells in enumerate(columns) if any(map(certain.fullmatch, cells))}
-    if plain and not any("," in cell for cells in columns for cell in cells if is_number(cell)):
-        plain |= {c for c, cells in enumerate(columns) if any(map(whole.fullmatch, cells))}
-    return plain
+def _column_kinds(rows: list[Row], width: int, decimal: str | None) -> dict[int, type]:
+    """Numbers are float where a cell such as 0.25 shows that the point is the decimal mark."""
+    columns = ["\n".join(row[c].strip() for row in rows if c < len(row)) for c in range(width)]
+    has_points = [decimal != "," and bool(_CERTAIN.search(cells)) for cells in columns]
+    with_commas = (cell for cells in columns if "," in cells for cell in cells.split("\n"))
+    has_commas = any("," in cell and is_number(cell) for cell in with_commas)
+
+    def kind(cells: str, has_point: bool) -> type:
+        if has_point or (is_pointed and _PLAIN.fullmatch(cells)):
+            return float
+        return int if "." not in cells and _PLAIN.fullmatch(cells) else str
+
+    is_pointed = any(has_points) and not has_commas
+    return dict(enumerate(map(kind, columns, has_points)))
 
 
-def _line_numbers(cells: pd.DataFrame, first_line: int, n_lines: int) -> Array:
-    lines = first_line + np.arange(len(cells))
+def _line_numbers(cells: pd.DataFrame, first_line: int, n_lines: int) -> pd.Index:
+    lines = np.arange(first_line, first_line + len(cells))
     if len(cells) < n_lines:  # some cells hold line breaks
         for _, column in cells.select_dtypes(exclude="number").items():
             lines[1:] += np.cumsum([str(cell).count("\n") for cell in column])[:-1]
-    return lines
+    return pd.Index(lines, copy=False)

@@ -40,7 +40,8 @@ class Grid:
     """Cells under their header, before any is interpreted.
 
     Columns are numbered from 0, and the index is each row's line in the file. ``cells`` may hold
-    the ``plain`` columns as floats. ``verbatim`` then reads some or all again, as written.
+    the ``plain`` columns as numbers, of which some may have decimal points.
+    ``verbatim`` then reads some or all again, as written.
     ``arrow`` is a Parquet file's own table, and ``index_columns`` those that only name its rows.
     ``decimal`` is the mark that the user gave, and ``has_ranks`` whether an order of levels counts.
     """
@@ -52,6 +53,7 @@ class Grid:
     delimiter: str | None = None
     verbatim: Callable[[list[int] | None], pd.DataFrame] | None = None
     plain: Collection[int] = ()
+    has_points: bool = False
     arrow: Any = None
     index_columns: tuple[int, ...] = ()
     decimal: str | None = None

@@ -18,6 +18,7 @@ _DRESSED = re.compile(
     r"(?P<digits>[\d.,](?:[\d.,' ]*[\d.,])?(?:[eE][-+]?\d+)?)"
     rf"(?P<early>[-)])? ?(?:{_UNIT})?(?P<close>[-)])?"
 )
+_PLAIN = re.compile(r"-?\d{1,30}(\.\d{1,30})?")
 _PLAIN_CHARACTERS = str.maketrans({"\u2212": "-", "\u2013": "-", "\u2019": "'"})
 
 
@@ -56,7 +57,9 @@ def parse_number(text: str, decimal: str) -> float | None:
 
 def is_number(cell: Any) -> bool:
     text = tidy(cell)
-    return any(parse_number(text, decimal) is not None for decimal in ".,")
+    return bool(_PLAIN.fullmatch(text)) or any(
+        parse_number(text, decimal) is not None for decimal in ".,"
+    )
 
 
 def decimal_votes(texts: Iterable[str]) -> tuple[dict[str, int], str | None]:

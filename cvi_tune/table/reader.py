@@ -64,8 +64,7 @@ def read_file(source: str | PathLike[str] | IO[bytes], options: ReadOptions) -> 
     names = column_names(grid.header, cells.shape[1])
     surveyed = {position: Cells(name, cells[position]) for position, name in enumerate(names)}
     proven = {column.own_mark() for column in surveyed.values()} - {None}
-    if grid.delimiter and any(dtype.kind == "f" for dtype in cells.dtypes):
-        proven.add(".")
+    proven |= {"."} if grid.has_points else set()
     known = {name.casefold(): mark for name, mark in options.known.items()}
 
     def mark_of(column: Cells) -> str | None:

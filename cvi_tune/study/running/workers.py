@@ -17,7 +17,7 @@ from ...points.cores import usable_threads, without_joblib
 from ..planning.settings import Outcome, Setting
 from .problem import Problem
 
-_CELLS_FOR_THREADS = 150_000
+_CELLS_FOR_THREADS = 75_000
 _this_worker = threading.local()
 
 
