@@ -3,7 +3,10 @@
 import importlib
 import sys
 
-BENCHMARKS = ("accuracy", "ablation", "verdict", "budget", "embeddings", "topics", "single_cells")
+BENCHMARKS = (
+    *("accuracy", "ablation", "verdict", "steering", "budget"),
+    *("embeddings", "topics", "single_cells"),
+)
 
 
 def main() -> None:

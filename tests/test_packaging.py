@@ -31,7 +31,17 @@ def test_the_mathematics_knows_nothing_of_the_plugin():
 
 
 STAGES = [
-    *("objectives", "output", "table", "recipe", "_compat", "points", "model", "clusterers"),
+    *(
+        "objectives",
+        "output",
+        "table",
+        "recipe",
+        "_compat",
+        "points",
+        "model",
+        "clusterers",
+        "hints",
+    ),
     *("study.format", "study.planning", "study.reading", "verdict", "study.running"),
     *("result", "plots", "report", "search", "cli"),
 ]

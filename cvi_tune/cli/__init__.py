@@ -15,6 +15,7 @@ from .arguments import build_parser
 
 _OPTIONS = {"n_trials": "--trials", "n_jobs": "--jobs", "max_rows": "--sample"}
 _OPTIONS |= {"random_state": "--seed", "min_cluster_size": "--min-cluster-size"}
+_OPTIONS |= {"max_cluster_size": "--max-cluster-size"}
 
 
 def main(argv: Sequence[str] | None = None) -> int:

@@ -33,10 +33,24 @@ def _names(text: str) -> list[str]:
     ]
 
 
-def _position(text: str) -> int:
-    if not text.isdecimal() or int(text) < 1:
-        raise argparse.ArgumentTypeError(f"{text!r} is not a position such as 2")
+def _pick(text: str) -> tuple[bool, int]:
+    """Whether it is a k, and the number."""
+    if not (number := text.removeprefix("k=")).isdecimal() or int(number) < 1:
+        raise argparse.ArgumentTypeError(f"{text!r} is neither a position such as 2, nor k=4")
+    return number != text, int(number)
+
+
+def _count(text: str) -> int:
+    if not text.isdecimal():
+        raise argparse.ArgumentTypeError(f"{text!r} is not a number such as 5")
     return int(text)
+
+
+def _pair(text: str) -> tuple[int, int]:
+    first, _, second = (part.strip() for part in text.partition(","))
+    if not (first.isdecimal() and second.isdecimal()) or int(first) == int(second):
+        raise argparse.ArgumentTypeError(f"{text!r} is not a pair of two rows such as 3,9")
+    return int(first), int(second)
 
 
 def _role(text: str) -> tuple[str, str]:
@@ -64,6 +78,7 @@ def build_parser() -> argparse.ArgumentParser:
 
     search = commands.add_parser("search", help="choose k and the algorithm for a file")
     _add_labels(_add_outputs(search, plot=None))
+    _add_steering(search)
     _add_search(search)
     _add_table(search)
 
@@ -92,9 +107,28 @@ def _add_outputs(parser: argparse.ArgumentParser, plot: Path | None) -> Any:
     add("--plot", type=Path, default=plot, metavar="OUT.png", help="the decision-space plot")
     add("--profile", type=Path, metavar="OUT.xlsx", help="a table that describes each cluster")
     add("--save", type=Path, metavar="MODEL", help="a model that labels new files, for assign")
-    add("--pick", type=_position, default=1, metavar="N", help="take the Nth listed partition")
+    add(
+        "--pick",
+        type=_pick,
+        default=(False, 1),
+        metavar="N",
+        help="the Nth listed partition, or k=4",
+    )
     add("--stability", action="store_true", help="check the choice on ten resamples")
     return add
+
+
+def _add_steering(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group(
+        "steering (rows go by the numbers that outputs show)"
+    ).add_argument
+    add("--known", metavar="COLUMN", help="a column that gives the kind of a few rows")
+    for name in ("together", "apart"):
+        text = f"two rows that belong {name}; repeatable"
+        add(f"--{name}", type=_pair, action="append", default=[], metavar="3,9", help=text)
+    add("--ask", type=_count, default=0, metavar="N", help="ask about N pairs of rows")
+    add("--max-cluster-size", type=_size, metavar="SIZE", help="rows, or a share such as 30%%")
+    add("--like", type=Path, metavar="MODEL", help="number the clusters as this model does")
 
 
 def _add_search(parser: argparse.ArgumentParser) -> None:
@@ -130,13 +164,16 @@ def _add_table(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("what is measured").add_argument
     add("--columns", type=_names, metavar="A,B", help="use only these columns")
     add("--ignore", type=_names, default=[], metavar="A,B", help="leave these columns out")
+    text = "keep these columns out of the clustering, and put them in the profiles"
+    add("--describe", type=_names, action="extend", default=[], metavar="A,B", help=text)
     add(
         "--role",
         type=_role,
         action="append",
         default=[],
         metavar="COLUMN=ROLE",
-        help="measurement, amount, rating, yes/no, category, place, weight or ignore; repeatable",
+        help="measurement, amount, rating, yes/no, category, place, weight, describe or ignore; "
+        "repeatable",
     )
     add("--weight", metavar="COLUMN", help="how many rows each row stands for")
     add(

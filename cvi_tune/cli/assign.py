@@ -44,6 +44,7 @@ def assign(arguments: Namespace) -> int:
 def _movement(model: Model, found: pd.DataFrame, table: Table) -> dict[str, Any]:
     """The shares are of the weight where the search's were, and the table has that column."""
     k, labels, weights, before = len(model.names), found["cluster"].to_numpy(), None, model.shares
+    labels = np.where(labels < 0, -1, np.searchsorted(model.clusters, labels))
     if model.row_shares is not None:
         named = (table.match(c.name) for c in model.recipe.columns or () if c.role == "weight")
         weights = next((column_weights(table, name) for name in named if name is not None), None)
@@ -53,7 +54,7 @@ def _movement(model: Model, found: pd.DataFrame, table: Table) -> dict[str, Any]
     clusters = [
         {"cluster": c, "name": name, "rows": n, "share": share, "share_before": was}
         for c, name, n, share, was in zip(
-            [*range(k), -1], [*model.names, "noise"], *figures, strict=True
+            [*model.clusters.tolist(), -1], [*model.names, "noise"], *figures, strict=True
         )
         if c >= 0 or n or was
     ]

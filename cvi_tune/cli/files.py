@@ -34,7 +34,7 @@ def check_paths(arguments: Namespace, storage: Path | None = None) -> None:
     outputs = [storage, *map(given.get, ("labels", "report", "plot", "profile", "save"))]
     # Standard input may be redirected from one of the outputs.
     file = given.get("file", "-")
-    inputs = [Path("/dev/stdin" if file == "-" else file), given.get("model")]
+    inputs = [Path("/dev/stdin" if file == "-" else file), given.get("model"), given.get("like")]
     check_outputs(list(filter(None, outputs)), list(filter(None, inputs)))
 
 
@@ -54,6 +54,7 @@ def read(arguments: Namespace, known: dict[str, str | None] | None = None) -> Ta
 
 def table_options(arguments: Namespace, **others: Any) -> TableOptions:
     roles = dict(arguments.role) | dict.fromkeys(arguments.ignore, "ignore")
+    roles |= dict.fromkeys(arguments.describe, "describe")
     roles |= {arguments.weight: "weight"} if arguments.weight else {}
     shared = {name: getattr(arguments, name) for name in ("metric", "scale", "columns", "missing")}
     return TableOptions(roles=roles | others.pop("roles", {}), **shared, **others)

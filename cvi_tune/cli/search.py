@@ -11,15 +11,18 @@ from typing import Any
 import pandas as pd
 
 from .._compat.measurements import as_once_measured
+from ..hints.hints import Hints
+from ..model.file import load_model, save_model
 from ..output.text import counted, printable
 from ..output.warn import warn
 from ..points.dataset import prepare
-from ..recipe.account import Account
+from ..recipe.column import Column
 from ..recipe.options import DEFAULT_MAX_ROWS, TableOptions
 from ..result.facts import facts_of
 from ..result.result import Result
 from ..search import engine
 from ..search.reproducibility import reproducibility
+from ..search.steering import at_k
 from ..study.format import PLANNED
 from ..study.planning.options import Callback, SearchOptions
 from ..study.running.creation import StudySource
@@ -28,6 +31,7 @@ from ..study.running.storage import storage_file
 from ..table.table import Table
 from ..table.writer import check_table_path
 from . import files
+from .hints import asked, check_terminal, given_hints
 from .terminal import print_search
 
 _INTERRUPTED = 130
@@ -38,22 +42,34 @@ def demo(arguments: Namespace) -> int:
     from sklearn.datasets import load_wine
 
     files.check_paths(arguments)
-    options = SearchOptions()
+    source = StudySource(options := SearchOptions())
     dataset = prepare(load_wine(as_frame=True).data, TableOptions(scale="standard"))
-    result = engine.search(dataset, options, StudySource(options))
+    result = engine.search(dataset, options, source, Hints())
     account = replace(result.account, scale_reason="the columns are in different units")
-    return _show(result, account, options, arguments, None, None)
+    return _show(replace(result, account=account), options, source, arguments, None)
 
 
 def search(arguments: Namespace) -> int:
     files.check_paths(arguments, storage_file(arguments.storage))
+    check_terminal(arguments)
+    like = load_model(arguments.like) if arguments.like else None
     table, given = files.read(arguments), vars(arguments)
-    same = ("algorithms", "k", "geometry", "min_cluster_size", "exhaustive", "timeout")
+    same = (
+        "algorithms",
+        "k",
+        "geometry",
+        "min_cluster_size",
+        "max_cluster_size",
+        "exhaustive",
+        "timeout",
+    )
     renamed = {"n_trials": given["trials"], "n_jobs": given["jobs"], "random_state": given["seed"]}
     options = SearchOptions(**{name: given[name] for name in same}, **renamed)
     source = StudySource(options, arguments.storage, arguments.study_name)
+    known = arguments.known and table.find(arguments.known)
     table_options = files.table_options(
         arguments,
+        roles={known: Column(known, "ignore", "the known kinds")} if known else {},
         max_rows=DEFAULT_MAX_ROWS if arguments.sample is None else arguments.sample or None,
         version=recipe_version(options.geometry, source.record),
     )
@@ -61,22 +77,31 @@ def search(arguments: Namespace) -> int:
     if source.record and source.record.get("recipe") is None:
         X, table_options, account = as_once_measured(table, table_options)
     with _progress_bar() as options.callbacks, files.noting_warnings() as said:
-        result = engine.search(dataset := prepare(X, table_options), options, source)
-    account = account or result.account
+        dataset = prepare(X, table_options)
+        hints = given_hints(arguments, table, dataset.row_names)
+        result = engine.search(dataset, options, source, hints, like)
+    account, options.callbacks = account or result.account, None
     account = replace(account, notes=account.notes + said)
-    return _show(result, account, options, arguments, table, dataset.row_names)
+    result = replace(result, account=account, lines=dataset.row_names)
+    if arguments.ask and not result.choice.was_interrupted:
+        result = asked(result, arguments.ask, table, source.study, options.selector)
+    return _show(result, options, source, arguments, table)
 
 
 def _show(
     result: Result,
-    account: Account,
     options: SearchOptions,
+    source: StudySource,
     arguments: Namespace,
     table: Table | None,
-    lines: pd.Index | None,
 ) -> int:
-    result = result.choosing(_picked(result, arguments.pick))
-    result = replace(result, account=account, repeat=_repeating_command(arguments.words))
+    is_k, pick = arguments.pick
+    result = (
+        at_k(result, pick, source.study, options)
+        if is_k
+        else result.choosing(_picked(result, pick))
+    )
+    result = replace(result, repeat=_repeating_command(arguments.words))
     for failure in result.choice.failures:
         warn(failure)
     facts, was_interrupted = facts_of(result), result.choice.was_interrupted
@@ -91,7 +116,7 @@ def _show(
             was_interrupted = True
             warn("--stability was cut short, and is left out.")
     if table is not None and arguments.labels:
-        clusters = pd.DataFrame({"cluster": result.labels}, lines)
+        clusters = pd.DataFrame({"cluster": result.shown_labels}, result.lines)
         files.write(arguments.labels, table, clusters, result.recipe.measured)
     _write_files(result, arguments)
     print(files.as_json(facts)) if arguments.json else print_search(facts)
@@ -109,8 +134,6 @@ def _picked(result: Result, pick: int) -> int:
 
 def _write_files(result: Result, arguments: Namespace) -> None:
     if arguments.save:
-        from ..model.file import save_model
-
         files.announce(save_model(result.model, arguments.save))
     if arguments.profile:
         frame = result.profile.as_frame().reset_index()

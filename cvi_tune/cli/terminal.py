@@ -8,7 +8,7 @@ from typing import Any
 from rich.cells import cell_len
 
 from ..output.text import counted, percent, printable
-from ..output.wording import cluster_in_words, drivers_in_words
+from ..output.wording import cluster_in_words, drivers_in_words, outcomes_in_words
 
 Facts = dict[str, Any]
 _MOST_DESCRIBED = 12
@@ -17,12 +17,15 @@ _MOST_ON_FRONT = 8
 
 def print_search(facts: Facts) -> None:
     _say(facts["summary"])
-    _say(facts["verdict_text"])
+    for line in (facts["verdict_text"], *facts["notes"]):
+        _say(line)
     print()
     for cluster in facts["profiles"]:
         title, *details = cluster_in_words(cluster, facts["row_word"])
         _say(title)
-        for line in details if facts["n_clusters"] <= _MOST_DESCRIBED else ():
+        for line in (
+            details if facts["n_clusters"] <= _MOST_DESCRIBED else outcomes_in_words(cluster)
+        ):
             _say(line, indent=3)
     if facts["noise_rows"]:
         print(f"{counted(facts['noise_rows'], 'row')} in no cluster (noise)")
@@ -47,7 +50,18 @@ def print_search(facts: Facts) -> None:
         print(f"\nStability of the whole search, repeated on {len(stability['ks'])} resamples")
         print(f"  The same k won in {stability['same_k']:.0%} of them.")
         print(f"  Mean Jaccard {stability['mean_jaccard']:.2f}, where 1 is a perfect return.")
-        _print_rows([{"cluster": c, "jaccard": j} for c, j in enumerate(stability["jaccard"])])
+        each = zip(facts["profiles"], stability["jaccard"], strict=True)
+        _print_rows([{"cluster": c["cluster"], "jaccard": j} for c, j in each])
+
+
+def print_pair(names: list[Any], first: list[str], second: list[str], titles: list[str]) -> None:
+    """Two rows side by side."""
+    _print_rows(
+        [
+            dict(zip(["", *titles], row, strict=True))
+            for row in zip(names, first, second, strict=True)
+        ]
+    )
 
 
 def print_score(facts: Facts) -> None:

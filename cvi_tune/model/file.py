@@ -168,6 +168,7 @@ def _checked(model: Any) -> Model:
         isinstance(model, Model)
         and all(isinstance(name, str) for name in model.names)
         and len(model.shares) == len(model.vote.reach) == k + 1
+        and (model.numbers is None or model.numbers.shape == (k,))
         and -1 <= labels.min() <= labels.max() < k
         and 0 < model.recipe.width <= _MOST_COLUMNS
         and (quantiles is None or quantiles.shape == (5, model.recipe.width))

@@ -1,7 +1,7 @@
 """Labels for rows that the search has not seen."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, TypeVar
 
@@ -104,5 +104,25 @@ def extended_labels(dataset: Dataset, labels: Array) -> Array:
     """The labels of every row, from those or from the labels of the searched rows."""
     if len(labels) == dataset.n_rows:
         return labels
+    if dataset.counted is not None:  # as the sizes were counted
+        return numbered_by_size(labels[nearest_searched(dataset, slice(None))], dataset.counts)
     labeller = Labeller.of(Reference.of(dataset, labels), labels)
     return numbered_by_size(labeller.label(dataset.recipe, dataset.cells), dataset.counts)
+
+
+def nearest_searched(dataset: Dataset, rows: Array | slice) -> Array:
+    """For some rows of a table, the searched row that is it, or else is nearest."""
+    if dataset.sample is None:
+        return np.arange(dataset.n_rows)[rows]
+    reference = Reference.of(dataset, np.zeros(len(dataset.sample), int))
+    return np.concatenate(
+        over_blocks(reference.standing_for, dataset.recipe, reference, dataset.cells[rows])
+    )
+
+
+def with_rows_counted(dataset: Dataset) -> Dataset:
+    """So that a cluster's size in the whole table is known from its searched rows."""
+    if dataset.sample is None or dataset.counted is not None:
+        return dataset
+    nearest = nearest_searched(dataset, slice(None))
+    return replace(dataset, counted=np.bincount(nearest, dataset.counts, len(dataset.sample)))

@@ -25,6 +25,8 @@ class Model:
     shares : ndarray of shape (k + 1,)
         Each cluster's share of the table that was searched, and last that of noise. With
         weights these are shares of the weight, and ``row_shares`` those of the rows.
+    numbers : ndarray of shape (k,) or None
+        The clusters' numbers in the order of ``names``, if ``like`` made them other than 0..k-1.
     complete : bool
         False if the search was cut short.
     """
@@ -35,13 +37,18 @@ class Model:
     shares: Array
     row_shares: Array | None = None
     complete: bool = True
+    numbers: Array | None = None
 
     def __repr__(self) -> str:
         return f"<cvi-tune model of {counted(len(self.names), 'cluster')}>"
 
+    @property
+    def clusters(self) -> Array:
+        return renumbered(np.arange(len(self.names)), self.numbers)
+
     def predict(self, X: Any) -> Array:
         """The cluster of each row, or -1 for noise. A frame's columns are matched by name."""
-        return self.vote.labeller.predict(self.recipe, X)
+        return renumbered(self.vote.labeller.predict(self.recipe, X), self.numbers)
 
     def assign(self, X: Any) -> pd.DataFrame:
         """For each row: its ``cluster``, the ``firmness`` with which it belongs there, from 0 to 1,
@@ -53,7 +60,7 @@ class Model:
         def assigned(points: Matrix, searched_as: Array) -> tuple[Array, Array, Array]:
             labels = labeller(points, searched_as)
             firmness, is_far = self.vote(points, labels)
-            return labels, firmness.round(3), is_far & (searched_as < 0)
+            return renumbered(labels, self.numbers), firmness.round(3), is_far & (searched_as < 0)
 
         parts = over_blocks(assigned, self.recipe, labeller.reference, self.recipe.read(X))
         columns = map(np.concatenate, zip(*parts, strict=True))
@@ -61,6 +68,11 @@ class Model:
         return pd.DataFrame(
             dict(zip(("cluster", "firmness", "unusual"), columns, strict=True)), index
         )
+
+
+def renumbered(labels: Array, numbers: Array | None) -> Array:
+    """The labels under the numbers that the user sees."""
+    return labels if numbers is None else np.append(numbers, -1)[labels]
 
 
 def shares_of(labels: Array, k: int, weights: Array | None = None) -> Array:

@@ -129,6 +129,9 @@ class Reference:
             found[near] = np.where(exact >= 0, exact, found[near])
         return found
 
+    def standing_for(self, points: Matrix, searched_as: Array) -> Array:
+        return np.where(searched_as >= 0, searched_as, self.nearest(points))
+
     def _with_keys(self, keys: Array) -> Array:
         place = self._key_index.get_indexer(keys)
         return np.where(place >= 0, self.key_rows[place], -1)

@@ -8,3 +8,7 @@ CLUSTER_COLOURS = (
     *("#332288", "#CC6677", "#44AA99", "#C9B350", "#AA4499"),
     *("#117733", "#88CCEE", "#882255", "#999933"),
 )
+
+
+def cluster_colour(cluster: int) -> str:
+    return FAINT if cluster < 0 else CLUSTER_COLOURS[cluster % len(CLUSTER_COLOURS)]

@@ -57,6 +57,20 @@ def trait_in_words(trait: Facts) -> str:
     return text if trait["clustered"] else f"{text} (not clustered on)"
 
 
+def outcomes_in_words(cluster: Facts) -> list[str]:
+    """A line for each column that only describes."""
+    lines = []
+    for own in (column for column in cluster["columns"] if "interval" in column):
+        show, name = figure if "median" in own else percent, shortened(own["column"], 40)
+        low, high = map(show, own["interval"])
+        what = "median" if "median" in own else f"{shortened(own['level'], 30)} in"
+        lines.append(
+            f"{name}: {what} {show(own.get('median', own.get('share')))} (95% interval {low} to "
+            f"{high}), against {show(own['overall'])} overall"
+        )
+    return lines
+
+
 def rule_in_words(rule: Facts) -> str:
     return f"precision {percent(rule['precision'])}, recall {percent(rule['recall'])}"
 
@@ -68,6 +82,7 @@ def cluster_in_words(cluster: Facts, row_word: str) -> list[str]:
     return [
         f"{cluster['cluster']}. {cluster['name']} ({size}; stability {cluster['stability']:.2f})",
         *map(trait_in_words, cluster["traits"][:3]),
+        *outcomes_in_words(cluster),
         *([f"Rule: {rule['text']} ({rule_in_words(rule)})"] if rule else []),
         f"Typical: {row_word}s {listed(cluster['typical_rows'])}",
     ]

@@ -1,5 +1,7 @@
 """The decision-space plot: compactness against separability, one point for each trial."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -14,7 +16,8 @@ from .style import axes_or_new, literal, look, side_legend
 
 
 def plot_decision_space(study: Study, *, selector: str = "t", ax: Axes | None = None) -> Axes:
-    """Plot every usable trial, the Pareto front labelled with k, and the choice.
+    """Plot every usable trial, the Pareto front labelled with k, the choice, and the trials
+    that a constraint rules out.
 
     The dotted lines join points of equal T_k, which falls toward the upper right.
     """
@@ -37,6 +40,11 @@ def draw_decision_space(choice: Choice, ax: Axes | None) -> Axes:
         )
         entries.append((dots, literal(name, 24)))
 
+    for (why, rows), marker in zip(choice.ruled_out.groupby("why"), "x+1", strict=False):
+        style: dict[str, Any] = {"s": 26, "color": FAINT, "marker": marker, "lw": 0.9, "zorder": 2}
+        crosses = ax.scatter(rows["compactness"], rows["separability"], **style)
+        entries.append((crosses, f"ruled out by {why}"))
+
     front = choice.distinct_front
     path = front.sort_values("compactness")
     (line,) = ax.plot(path["compactness"], path["separability"], color=INK, lw=1.2, zorder=2)
@@ -52,7 +60,7 @@ def draw_decision_space(choice: Choice, ax: Axes | None) -> Axes:
     entries += _draw_equal_t(ax, choice.equal_t_levels())
     side_legend(ax, entries)
 
-    first = pd.concat([table.loc[[choice.number]], front]).drop_duplicates(METRIC_NAMES)
+    first = pd.concat([choice.every_row.loc[[choice.number]], front]).drop_duplicates(METRIC_NAMES)
     label_points(ax, first[METRIC_NAMES].to_numpy(), [f"k={k}" for k in first["k"]])
     return ax
 

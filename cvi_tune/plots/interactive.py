@@ -41,6 +41,10 @@ def plotly_decision_space(study: Study, *, selector: str = "t") -> "Figure":
         }
         texts = list(map(_described, rows.itertuples()))
         add(rows, _literal(name, 24), marker=marker, hovertext=texts, hoverinfo="text")
+    for why, rows in choice.ruled_out.groupby("why"):
+        cross = {"symbol": "x-thin", "size": 7, "line": {"color": FAINT, "width": 1}}
+        texts = list(map(_described, rows.itertuples()))
+        add(rows, f"ruled out by {why}", marker=cross, hovertext=texts, hoverinfo="text")
     ks = [
         f"{_PAST_THE_RING}k={k}" if is_new else ""
         for k, is_new in zip(front["k"], front["k"].diff() != 0, strict=True)
@@ -56,8 +60,8 @@ def plotly_decision_space(study: Study, *, selector: str = "t") -> "Figure":
     return figure.update_layout(
         template="simple_white",
         title={"text": _literal(choice.headline(), 200), "font_size": 14},
-        xaxis=_axis(f"Compactness C ({choice.geometry} geometry)", table["compactness"]),
-        yaxis=_axis("Separability s", table["separability"]),
+        xaxis=_axis(f"Compactness C ({choice.geometry} geometry)", choice.every_row["compactness"]),
+        yaxis=_axis("Separability s", choice.every_row["separability"]),
     )
 
 

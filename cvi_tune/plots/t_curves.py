@@ -1,11 +1,12 @@
 """T_k against k."""
 
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter, StrMethodFormatter
 from optuna import Study
 
-from ..output.colours import INK
+from ..output.colours import FAINT, INK
 from ..study.reading.choice import Choice, read_choice
 from .style import axes_or_new, literal, look, side_legend
 
@@ -22,6 +23,10 @@ def draw_t_curves(choice: Choice, ax: Axes | None) -> Axes:
         curve = table[table["algorithm"] == name].groupby("k")["t"].min()
         (line,) = ax.plot(curve.index, curve.to_numpy(), lw=1.1, ms=3.5, **look(position))
         entries.append((line, literal(name, 24)))
+    if len(out := choice.ruled_out[np.isfinite(choice.ruled_out["t"].astype(float))]):
+        crosses = ax.scatter(out["k"], out["t"], 22, color=FAINT, marker="x", lw=0.9)
+        entries.append((crosses, "ruled out"))
+        table = pd.concat([table, out])
     ring = ax.scatter(choice.row["k"], choice.row["t"], s=220, fc="none", ec=INK, lw=1.6, zorder=5)
     if table["t"].max() > 5 * table["t"].min() > 0:
         ax.set_yscale("log")

@@ -40,6 +40,10 @@ class Cache:
     def holds(self, build: Callable[..., Any], *arguments: Any) -> bool:
         return (build, arguments) in self._built
 
+    def keep_only_scores(self) -> None:
+        """Frees the algorithms' work. What is left scores a further partition cheaply."""
+        self._built = {key: built for key, built in self._built.items() if key[0] is _scorer}
+
     def scores(self, geometry: Geometry, codes: Array) -> Scores:
         """A partition is scored once, however many settings give it."""
         scorer, scored = self.shared(_scorer, geometry)

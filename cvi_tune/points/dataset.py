@@ -1,7 +1,7 @@
 """prepare: a table read through its recipe, and sampled once for a whole search."""
 
 import hashlib
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -45,6 +45,15 @@ class Dataset:
     sample: Array | None
     row_names: pd.Index | None
     frame: tuple[Any, list[Any]] | None
+    counted: Array | None = None
+
+    def including(self, rows: Array) -> "Dataset":
+        """With these rows in the sample."""
+        if self.max_rows is None or not len(lacking := np.setdiff1d(rows, self.points.table_rows)):
+            return self
+        return replace(
+            self, sample=_told_apart(np.sort([*self.points.table_rows, *lacking]), self.n_rows)
+        )
 
     @property
     def n_rows(self) -> int:
@@ -73,6 +82,7 @@ class Dataset:
             is_weighted=self.counts is not None,
             fingerprint=self.fingerprint,
             view=view,
+            counted=self.counted,
         )
 
     @property
@@ -147,8 +157,12 @@ def _sample(
         sample = expanded_rows(counts, len(keys), int(counts.sum()))
     else:
         return None
-    # Labels of a sample are told from the table's by their number, and repeats are merged.
-    return np.repeat(sample, 2) if len(sample) == len(keys) and counts is not None else sample
+    return sample if counts is None else _told_apart(sample, len(keys))
+
+
+def _told_apart(sample: Array, n_rows: int) -> Array:
+    """Labels of a sample are told from the table's by their number, and repeats are merged."""
+    return np.repeat(sample, 2) if len(sample) == n_rows else sample
 
 
 def _digest(numbers: Array) -> str:

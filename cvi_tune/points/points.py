@@ -17,7 +17,8 @@ class Points:
     ``sample`` holds their numbers among the ``n_table_rows``, or is None for all, and each stands
     for ``rows_each`` rows. ``fingerprint`` is the whole table's, ``view`` tells one sample and
     scaling from another, and ``frame`` is the DataFrame class and names that users' code gets.
-    ``outliers`` marks rows that are noise in every partition. :class:`Space` explains the others.
+    ``outliers`` marks rows that are noise in every partition. ``counted`` holds the table's rows
+    that each stands for, where they were counted. :class:`Space` explains the others.
     """
 
     rows: Matrix
@@ -33,6 +34,7 @@ class Points:
     fingerprint: str = ""
     view: str | None = None
     outliers: Array | None = None
+    counted: Array | None = None
 
     @property
     def n_rows(self) -> int:
@@ -45,6 +47,15 @@ class Points:
     @property
     def table_rows(self) -> Array:
         return np.arange(self.n_rows) if self.sample is None else self.sample
+
+    @property
+    def n_expanded(self) -> int:
+        """The table's rows, each as often as its weight says."""
+        return round(self.n_rows * self.rows_each)
+
+    @property
+    def masses(self) -> Array:
+        return np.full(self.n_rows, self.rows_each) if self.counted is None else self.counted
 
     def new_space(self) -> Space:
         canonical = self.version.is_canonical

@@ -22,6 +22,7 @@ _CODED = {
     "category": "coded as levels",
     "place": "placed on the globe",
     "weight": "counted as the rows' weight",
+    "describe": "only described",
     "ignore": "left out",
 }
 _NOISE = "no other column agrees with it, and it has no valley of its own"
@@ -134,6 +135,7 @@ def _treatment(recipe: Recipe, table: pd.DataFrame) -> list[str]:
         "Taken as categories": _named(used, *LEVELS),
         "Taken as a place on the globe": _named(used, "place"),
         "Taken as the rows' weight": _named(recipe.columns or [], "weight"),
+        "Only described, and not clustered on": _named(recipe.columns or [], "describe"),
         "Given little influence, as no other column agrees with them": [
             used[position].name for position in sorted(doubts) if doubts[position] == _NOISE
         ],

@@ -11,7 +11,7 @@ from ..table.table import Table
 
 NUMBERS = ("measurement", "amount", "rating")
 LEVELS = ("yes/no", "category")
-ROLES = (*NUMBERS, *LEVELS, "place", "weight", "ignore")
+ROLES = (*NUMBERS, *LEVELS, "place", "weight", "describe", "ignore")
 MOST_LEVELS = 50
 ASKED = "as asked"
 IDENTIFIER = "row numbers or IDs"
@@ -40,7 +40,7 @@ class Column:
 
     @property
     def is_used(self) -> bool:
-        return self.role not in ("weight", "ignore")
+        return self.role not in ("weight", "describe", "ignore")
 
     @property
     def is_private(self) -> bool:

@@ -35,7 +35,7 @@ class Guesser:
 
     def given(self, name: Any, role: str) -> Column:
         table, as_written = self.table, self.version.keeps_spelling
-        if role == "ignore":
+        if role in ("describe", "ignore"):
             return Column(name, role, ASKED)
         if role in LEVELS:
             levels = self._count_levels(name, as_written)[0]

@@ -13,7 +13,7 @@ from ..table.grid import column_names
 from ..table.size_limits import TableError
 from ..table.table import Table, as_pandas, is_frame
 from .coding import Coding
-from .column import Column
+from .column import NUMBERS, Column
 from .doubts import warn_of_unlike_columns
 from .mixing import Mixing
 
@@ -45,7 +45,7 @@ class Recipe:
     @property
     def measured(self) -> list[Any]:
         """The names of the columns that were read as numbers."""
-        read = [c.name for c in self.columns or () if c.role != "ignore" and not c.levels]
+        read = [c.name for c in self.columns or () if c.role in (*NUMBERS, "place", "weight")]
         return read if self.columns else self.given_names or []
 
     @property

@@ -8,6 +8,8 @@ ALGORITHMS = {
     "genie": "Genie, which links near rows while keeping the groups' sizes in proportion",
     "hdbscan": "HDBSCAN, which finds dense regions and leaves sparse rows out",
     "lca": "a latent class model, which finds groups that give the same kinds of answer",
+    "bounded_kmeans": "k-means with a largest size for each cluster",
+    "steered": "spreading the hints to the rows that are most like the hinted ones",
     "average": "average linkage, which joins the groups that are closest on average",
     "single": "single linkage, which chains each row to its nearest",
     "dbscan": "DBSCAN, which finds regions above one density and leaves sparse rows out",

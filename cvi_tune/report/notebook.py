@@ -11,6 +11,7 @@ from ..output.wording import (
 from ..plots.of_result import draw_result
 from ..plots.style import detached_axes
 from ..result.facts import shortlist_facts
+from ..result.notes import notes_on
 from ..result.result import Result
 from .markup import Markup, table, tag
 from .page import answer
@@ -30,6 +31,7 @@ def summary_html(result: Result) -> str:
         "div",
         tag("p", tag("b", answer(result))),
         tag("p", result.verdict_text),
+        *(tag("p", note) for note in notes_on(result)),
         *(_described(cluster, result.account.row_word) for cluster in result.profile.clusters),
         tag("p", f"The clusters differ most in {drivers}." if drivers else ""),
         tag("p", tag("b", "The shortlist."), " choose(trial) makes one the result."),

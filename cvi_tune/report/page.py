@@ -13,15 +13,20 @@ from typing import Any
 import numpy as np
 
 from .. import __version__
+from ..model.model import renumbered
 from ..output.colours import CLUSTER_COLOURS
 from ..output.files import check_outputs, whole_file
 from ..output.text import counted, printable
 from ..result.facts import shortlist_facts
+from ..result.flow import flow_of
+from ..result.notes import notes_on
 from ..result.projection import plane_of, view_limits
 from ..result.result import Result
 from ..study.format import METRIC_NAMES
+from ..study.reading.choice import Choice
 from . import profiles
 from .classic import MOST_ROWS, classic_picks
+from .flow import flow_diagram
 from .glossary import ALGORITHMS, INDICES
 from .markup import Markup, joined, table, tag
 
@@ -54,21 +59,26 @@ def _page(result: Result) -> str:
     shown = list(map(int, dict.fromkeys(offered)))[:_MOST_PARTITIONS]
 
     def button(number: int) -> Markup:
-        row = choice.table.loc[number]
+        row = choice.every_row.loc[number]
         name = f"{row['k']} clusters by {row['algorithm']}"
         explained = ALGORITHMS.get(row["algorithm"])
         return tag("button", name, type="button", data_trial=number, title=explained)
 
     def offer(facts: dict[str, Any]) -> Markup:
         title = tag("p", f"{facts['pick']}. ", button(facts["trial"]), facts["nesting"])
-        return tag("div", title, profiles.nesting_bars(facts["shared_rows"]), class_="offer")
+        return tag(
+            "div", title, profiles.nesting_bars(facts["shared_rows"], numbers), class_="offer"
+        )
 
+    numbers = [cluster["cluster"] for cluster in result.profile.clusters]
     script = _asset("script.js")
     described = {number: _described(result, number) for number in shown}
     return Template(_asset("page.html")).substitute(
         title=joined([choice.headline()]),
         answer=joined([answer(result)]),
         verdict=joined([" ".join([result.verdict_text, *choice.failures])]),
+        notes=joined(tag("p", note) for note in notes_on(result)),
+        flow=flow_diagram(flow_of(result)),
         cards=joined(parts[0] for parts in described.values()),
         drivers=joined(parts[1] for parts in described.values()),
         details=joined(parts[2] for parts in described.values()),
@@ -92,7 +102,7 @@ def _page(result: Result) -> str:
 
 def _described(result: Result, number: int) -> list[Markup]:
     """A partition's three parts of the page, which are hidden until it is selected."""
-    profile, row = result.profile_of(number), result.choice.table.loc[number]
+    profile, row = result.profile_of(number), result.choice.every_row.loc[number]
     is_choice = number == result.choice.number
     method = ALGORITHMS.get(row["algorithm"], row["algorithm"])
     n_noise = result.account.n_rows - sum(cluster["size"] for cluster in profile.clusters)
@@ -110,10 +120,14 @@ def _asset(name: str) -> str:
     return (files(__package__) / name).read_text(encoding="utf-8")
 
 
+def _algorithms(choice: Choice) -> list[str]:
+    return list(dict.fromkeys([*choice.algorithms, *choice.ruled_out["algorithm"]]))
+
+
 def _of_search(result: Result) -> list[str]:
-    choice, ks = result.choice, result.choice.table["k"]
+    choice, ks = result.choice, result.choice.every_row["k"]
     lines = [
-        f"Compared {counted(len(ks), 'partition')} from {', '.join(choice.algorithms)}, with k "
+        f"Compared {counted(len(ks), 'partition')} from {', '.join(_algorithms(choice))}, with k "
         f"from {ks.min()} to {ks.max()}."
     ]
     if choice.n_sampled:
@@ -126,24 +140,26 @@ def _of_search(result: Result) -> list[str]:
 
 def _plot_data(result: Result, shown: list[int]) -> dict[str, Any]:
     choice, (drawn, projection) = result.choice, plane_of(result, _MOST_POINTS)
-    limits, trials = np.array([view_limits(axis) for axis in projection.xy.T]), choice.table
+    limits, trials = np.array([view_limits(axis) for axis in projection.xy.T]), choice.every_row
+    algorithms = _algorithms(choice)
     is_early = np.arange(len(trials)) < _MOST_TRIALS
     # Trials that found the same partition all open the one panel.
     panel = {tuple(trials.loc[number, METRIC_NAMES]): number for number in shown[::-1]}
     return {
         "choice": choice.number,
-        "algorithms": list(map(printable, choice.algorithms)),
-        "explained": [ALGORITHMS.get(name, "") for name in choice.algorithms],
+        "algorithms": list(map(printable, algorithms)),
+        "explained": [ALGORITHMS.get(name, "") for name in algorithms],
         "colours": CLUSTER_COLOURS,
         "levels": choice.equal_t_levels(),
         "trials": [
             {
                 "number": row.trial,
-                "algorithm": choice.algorithms.index(row.algorithm),
+                "algorithm": algorithms.index(row.algorithm),
                 "k": row.k,
                 "c": row.compactness,
                 "s": row.separability,
                 "front": row.on_front,
+                "out": choice.ruled_out["why"].get(row.trial),
                 "params": printable(
                     ", ".join(f"{n}={v}" for n, v in row.params.items() if n != "k")
                 ),
@@ -155,7 +171,9 @@ def _plot_data(result: Result, shown: list[int]) -> dict[str, Any]:
         "limits": limits.tolist(),
         "points": ((projection.xy - limits[:, 0]) / np.ptp(limits, axis=1)).round(4).tolist(),
         "labels": {
-            number: result.points.searched_part(result.partitions.labels(number))[drawn].tolist()
+            number: result.points.searched_part(renumbered(*result.numbered(number)))[
+                drawn
+            ].tolist()
             for number in shown
         },
     }

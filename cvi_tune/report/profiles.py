@@ -4,9 +4,9 @@ from typing import Any
 
 import pandas as pd
 
-from ..output.colours import CLUSTER_COLOURS
+from ..output.colours import cluster_colour as colour
 from ..output.text import counted, figure, percent, shortened
-from ..output.wording import rule_in_words, stability_in_words, trait_in_words
+from ..output.wording import outcomes_in_words, rule_in_words, stability_in_words, trait_in_words
 from ..result.excerpt import Excerpt
 from ..result.profile import Profile
 from .markup import Markup, joined, table, tag
@@ -15,10 +15,6 @@ Facts = dict[str, Any]
 _MOST_DRIVERS = 10
 _MOST_TYPICAL_COLUMNS = 8
 _SMALL_TABLE = (6, 25)
-
-
-def colour(cluster: int) -> str:
-    return CLUSTER_COLOURS[cluster % len(CLUSTER_COLOURS)]
 
 
 def badge(cluster: int) -> Markup:
@@ -35,10 +31,11 @@ def _card(cluster: Facts) -> Markup:
     number, rule, stability = cluster["cluster"], cluster["rule"], cluster["stability"]
     word = stability_in_words(cluster)
     size = f"{counted(cluster['size'], 'row')} ({percent(cluster['share'])})"
+    lines = [*map(trait_in_words, cluster["traits"]), *outcomes_in_words(cluster)]
     parts = [
         tag("h3", badge(number), tag("bdi", cluster["name"])),
         tag("p", f"{size} · {word} ({stability:.2f})", class_="note"),
-        tag("ul", *(tag("li", trait_in_words(trait)) for trait in cluster["traits"])),
+        tag("ul", *(tag("li", line) for line in lines)),
     ]
     if rule:
         parts.append(tag("p", "Rule: ", tag("code", shortened(rule["text"], 400))))
@@ -83,7 +80,7 @@ def comparison(profile: Profile) -> Markup:
         [_title(own[0]), figure(own[0]["overall"]) if "median" in own[0] else "", *map(cell, own)]
         for own in by_column
     ]
-    header = ["Column", "Whole table", *map(badge, range(len(profile.clusters)))]
+    header = ["Column", "Whole table", *(badge(c["cluster"]) for c in profile.clusters)]
     is_small = len(profile.clusters) <= _SMALL_TABLE[0] and len(rows) <= _SMALL_TABLE[1]
     return (
         _folded("Medians and commonest levels", table(header, rows), is_small) if rows else Markup()
@@ -104,8 +101,8 @@ def typical_rows(profile: Profile, excerpt: Excerpt, row_word: str) -> Markup:
     names = [*[name for name in frame if name not in summed_up][:2], *summed_up]
     shown = frame.loc[:, ~frame.columns.duplicated()][names[:_MOST_TYPICAL_COLUMNS]]
     rows = [
-        [badge(cluster), cell(excerpt.row_names[place]), *map(cell, shown.iloc[place])]
-        for cluster, places in enumerate(profile.typical)
+        [badge(cluster["cluster"]), cell(excerpt.row_names[place]), *map(cell, shown.iloc[place])]
+        for cluster, places in zip(profile.clusters, profile.typical, strict=True)
         for place in places
     ]
     header = ["Cluster", row_word.capitalize(), *(shortened(name, 30) for name in shown)]
@@ -116,13 +113,13 @@ def _folded(title: str, content: Markup, is_open: bool) -> Markup:
     return tag("details", tag("summary", title), content, open="" if is_open else None)
 
 
-def nesting_bars(shared_rows: list[list[int]]) -> Markup:
+def nesting_bars(shared_rows: list[list[int]], numbers: list[int]) -> Markup:
     """A bar for each cluster of another partition, made of the choice's clusters."""
 
     def bar(shared: list[int]) -> Markup:
         parts = [
             tag("span", c if n > 0.03 * total else "", style=f"flex:{n};--colour:{colour(c)}")
-            for c, n in enumerate(shared)
+            for c, n in zip(numbers, shared, strict=True)
             if n
         ]
         return tag("div", *parts, style=f"flex:{sum(shared)}", title=counted(sum(shared), "row"))

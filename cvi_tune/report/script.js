@@ -74,7 +74,7 @@ function describe(trial) {
 function showTip(trial, node) {
   const [tip, spot] = [byId("tip"), node.getBoundingClientRect()];
   const frame = tip.parentElement.getBoundingClientRect();
-  tip.textContent = [...describe(trial), `trial ${trial.number}`].filter(Boolean).join("\n");
+  tip.textContent = [...describe(trial), trial.out && `ruled out by ${trial.out}`, `trial ${trial.number}`].filter(Boolean).join("\n");
   tip.hidden = false;
   const left = Math.min(spot.left - frame.left - tip.offsetWidth / 2, frame.width - tip.offsetWidth);
   tip.style.left = `${Math.max(0, left)}px`;
@@ -126,7 +126,8 @@ function drawSpace() {
     const style = opens(trial)
       ? { class: "opens", "data-panel": trial.panel, stroke: "transparent", "stroke-width": 1.2 }
       : { opacity: 0.55 };
-    const fill = ofAlgorithm(trial.algorithm);
+    if (trial.out) Object.assign(style, { stroke: "#888", "stroke-width": 0.25, opacity: 0.9 });
+    const fill = trial.out ? "#fff" : ofAlgorithm(trial.algorithm);
     const node = mark(svg, trial.algorithm, fill, x(trial.c), y(trial.s), opens(trial) ? 5.5 : 3.2, style);
     node.addEventListener("pointerenter", () => showTip(trial, node));
     node.addEventListener("pointerleave", () => (byId("tip").hidden = true));
@@ -183,6 +184,8 @@ data.algorithms.forEach((name, kind) => {
   add(item, "b", {}, name);
   if (data.explained[kind]) item.append(`: ${data.explained[kind]}`);
 });
+const causes = [...new Set(data.trials.map((trial) => trial.out).filter(Boolean))];
+if (causes.length) add(byId("legend"), "li", {}, `Hollow marks are ruled out by ${causes.join(" or ")}.`);
 for (const button of document.querySelectorAll("button[data-trial]")) {
   button.addEventListener("click", () => {
     select(Number(button.dataset.trial));

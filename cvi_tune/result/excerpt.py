@@ -28,6 +28,7 @@ class Variable(NamedTuple):
     levels: tuple[str, ...]
     is_clustered: bool
     is_private: bool = False
+    is_asked_for: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,7 +63,8 @@ class Excerpt:
             values = cells[places].T.astype(float, copy=False)
             variables = [Variable(n, v, (), True) for n, v in zip(names, values, strict=True)]
             return cls(rows, places, row_names, frame_of(names, cells), variables)
-        others = [column.name for column in recipe.columns or () if not column.is_used]
+        unused = (column for column in recipe.columns or () if not column.is_used)
+        others = [column.name for column in sorted(unused, key=lambda c: c.role != "describe")]
         wanted, shown, variables = {*names, *others[:_MOST_COLUMNS]}, {}, []
         part = replace(table, data=table.data.iloc[once])
         for column in (column for column in recipe.columns or () if column.name in wanted):
@@ -71,7 +73,7 @@ class Excerpt:
                 shown[name] = (part.written(name) if column.as_written else part.data[name]).copy()
             if read_as.is_used:
                 values, levels = read_as.read(part)[places], read_as.levels
-                marks = column.is_used, column.is_private
+                marks = column.is_used, column.is_private, column.role == "describe"
                 variables.append(Variable(name, values, levels and (*levels, _OTHER), *marks))
         frame = frame_of(list(shown), dict(enumerate(shown.values())))
         return cls(rows, places, row_names, frame, variables)
@@ -85,6 +87,12 @@ class Excerpt:
 
 
 def _for_describing(column: Column, table: Table) -> Column:
+    if column.role == "describe":
+        guess, kind = Guesser(table).guess(column.name), table.kinds[column.name]
+        if guess.is_used or table.written(column.name).isna().all() or kind in ("dates", "empty"):
+            return guess
+        is_number = kind == "numbers" and guess.why != LABELLING
+        return Guesser(table).given(column.name, "measurement" if is_number else "category")
     if column.is_private or column.role == "weight" or column.why.startswith(UNDER_METRIC):
         column = Guesser(table).guess(column.name)
     if column.why == LABELLING:

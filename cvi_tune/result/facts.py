@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from .nesting import nesting, nesting_in_words
+from .notes import hint_facts, notes_on
 from .result import Result
 
 Facts = dict[str, Any]
@@ -12,18 +13,20 @@ SCORES = ("compactness", "separability", "t")
 
 
 def _records(result: Result, numbers: Any) -> list[Facts]:
-    table = result.choice.table.loc[numbers, ["algorithm", "k", *SCORES, "trial"]]
+    table = result.choice.every_row.loc[numbers, ["algorithm", "k", *SCORES, "trial"]]
     return list(table.to_dict("records"))
 
 
 def shortlist_facts(result: Result) -> list[Facts]:
     """Each shortlisted partition, and how it relates to the choice."""
-    facts = []
+    facts, numbers = [], [cluster["cluster"] for cluster in result.profile.clusters]
     for pick, row in enumerate(_records(result, result.shortlist), 1):
-        relation = nesting(result.partitions.labels(row["trial"]), result.labels)
+        relation = nesting(result.numbered(row["trial"])[0], result.labels)
         if row["trial"] == result.choice.number:
             relation["relation"] = "the choice"
-        facts.append({"pick": pick, **row, **relation, "nesting": nesting_in_words(relation)})
+        facts.append(
+            {"pick": pick, **row, **relation, "nesting": nesting_in_words(relation, numbers)}
+        )
     return facts
 
 
@@ -47,13 +50,16 @@ def facts_of(result: Result) -> Facts:
         "geometry": choice.geometry,
         "complete": choice.complete,
         "n_sampled": choice.n_sampled,
-        "k_range": list(result.k_range),
+        "k_range": list(result.problem.k_range),
         "trial": choice.number,
         "shortlist": shortlist_facts(result),
         "alternatives": [
             picks.get(r["trial"], {"pick": None}) | r for r in _records(result, result.alternatives)
         ],
         "front": _records(result, choice.distinct_front.index),
+        "hints": hint_facts(result),
+        "changes": result.changes,
+        "notes": notes_on(result),
         "profiles": result.profile.clusters,
         "drivers": result.profile.drivers,
         **result.account.facts(),

@@ -20,8 +20,8 @@ def nesting(labels: Array, choice: Array) -> dict[str, Any]:
     return {"relation": relation, "shared_rows": counts.tolist()}
 
 
-def nesting_in_words(facts: dict[str, Any]) -> str:
-    """Such as "finer: splits cluster 0 in 2"."""
+def nesting_in_words(facts: dict[str, Any], numbers: list[int]) -> str:
+    """Such as "finer: splits cluster 0 in 2". ``numbers`` are those of the choice's clusters."""
     relation, counts = facts["relation"], facts["shared_rows"]
     if relation not in ("finer", "coarser"):
         return str(relation)
@@ -29,7 +29,9 @@ def nesting_in_words(facts: dict[str, Any]) -> str:
     for position, shared in enumerate(counts if relation == "finer" else zip(*counts, strict=True)):
         groups.setdefault(list(shared).index(max(shared)), []).append(position)
     changes = [
-        f"cluster {whole} in {len(parts)}" if relation == "finer" else " + ".join(map(str, parts))
+        f"cluster {numbers[whole]} in {len(parts)}"
+        if relation == "finer"
+        else " + ".join(str(numbers[part]) for part in parts)
         for whole, parts in sorted(groups.items())
         if len(parts) > 1
     ]

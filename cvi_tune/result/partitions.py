@@ -1,5 +1,6 @@
 """The labels of every trial, for every row, with no need of the table."""
 
+import copy
 from typing import Any
 
 import numpy as np
@@ -23,6 +24,15 @@ class Partitions:
     def __getstate__(self) -> dict[str, Any]:
         return {**vars(self), "_searched": {}}
 
+    def with_trials(self, trials: dict[int, FrozenTrial]) -> "Partitions":
+        more = copy.copy(self)
+        more._trials, more._searched = self._trials | trials, self._searched
+        return more
+
+    def places_of(self, rows: Array) -> Array:
+        """For some rows of the table, the searched row that stands for each."""
+        return rows if self._nearest is None else self._nearest[rows]
+
     def as_scored(self, number: int) -> Array:
         """The labels of the searched rows."""
         if number not in self._searched:
@@ -35,14 +45,17 @@ class Partitions:
         The ``likeliest`` trials are also labelled by their means, where those do as well.
         """
         self._counts = dataset.counts
-        self.reference = reference = Reference.of(dataset, self.as_scored(likeliest[0]))
+        # Sizes that were counted hold only by the rule that counted them.
+        is_counted, first = dataset.counted is not None, self.as_scored(likeliest[0])
+        self.reference = reference = Reference.of(dataset, 0 * first if is_counted else first)
+        likeliest = [] if is_counted else likeliest
         if dataset.points.sample is None:
             return
         rules = {number: Labeller.of(reference, self.as_scored(number)) for number in likeliest}
         rules = {number: rule for number, rule in rules.items() if rule.uses_means}
 
         def labelled(points: Matrix, searched_as: Array) -> list[Array]:
-            nearest = np.where(searched_as >= 0, searched_as, reference.nearest(points))
+            nearest = reference.standing_for(points, searched_as)
             found = nearest, *(rule(points, searched_as) for rule in rules.values())
             return [part.astype(np.min_scalar_type(-part.max() - 2)) for part in found]
 

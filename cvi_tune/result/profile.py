@@ -10,8 +10,9 @@ from ..objectives import Array, Space, cluster_rows
 from ..points.points import Points
 from ..verdict.stability import Stability
 from .excerpt import Excerpt
+from .outcomes import outcome_of
 from .rules import Tests, find_rule
-from .traits import Summary, cluster_names, standing_out, summarise
+from .traits import Summary, cluster_names, restating_column, standing_out, summarise
 
 _TYPICAL_ROWS = 3
 _TRAITS = 4
@@ -22,11 +23,13 @@ class Profile(NamedTuple):
     """A dict for each cluster and one for each column, as the JSON has them.
 
     ``typical`` holds each cluster's typical rows as positions in the excerpt's frame.
+    ``restating`` names the one clustered column, if any, that all but restates the clusters.
     """
 
     clusters: list[dict[str, Any]]
     drivers: list[dict[str, Any]]
     typical: list[Array]
+    restating: Any = None
 
     def as_frame(self) -> pd.DataFrame:
         rows = []
@@ -41,13 +44,19 @@ class Profile(NamedTuple):
                 title = f"{facts['column']}{'' if facts['clustered'] else ' (not clustered on)'}"
                 if "median" in facts:
                     row[title := f"median {title}"] = facts["median"]
+                elif facts.get("is_rate"):
+                    row[title := f"rate of {facts['level']} in {title}"] = facts["share"]
                 elif "level" in facts:
                     row[title := f"commonest {title}"] = facts["level"]
                     row[title := f"{title}, share"] = facts["share"]
+                for end, value in zip(("from", "to"), facts.get("interval", ()), strict=False):
+                    row[f"{title}, 95% {end}"] = value
                 if "overall" in facts:
                     row[f"{title} in the whole table"] = facts["overall"]
             rows.append(row)
-        return pd.DataFrame(rows).rename_axis("cluster")
+        return pd.DataFrame(rows, [cluster["cluster"] for cluster in self.clusters]).rename_axis(
+            "cluster"
+        )
 
 
 class Profiler:
@@ -73,9 +82,14 @@ class Profiler:
         def about(summary: Summary) -> dict[str, Any]:
             return {"column": summary.variable.name, "clustered": summary.variable.is_clustered}
 
-        clusters = []
+        def figures(summary: Summary, cluster: int) -> dict[str, Any]:
+            if summary.variable.is_asked_for:
+                return about(summary) | outcome_of(summary.variable, own == cluster)
+            return about(summary) | summary.facts[cluster]
+
+        clusters, unasked = [], [s for s in summaries if not s.variable.is_asked_for]
         for cluster, name in enumerate(cluster_names(summaries, k)):
-            traits = [(about(s), s.traits[cluster]) for s in standing_out(summaries, cluster)]
+            traits = [(about(s), s.traits[cluster]) for s in standing_out(unasked, cluster)]
             clusters.append(
                 {
                     "cluster": cluster,
@@ -85,12 +99,13 @@ class Profiler:
                     "stability": float(stability[cluster]),
                     "rule": self._rule(summaries, cluster, own == cluster),
                     "traits": [c | {"words": t.words} | t.facts for c, t in traits[:_TRAITS]],
-                    "columns": [about(s) | s.facts[cluster] for s in summaries],
+                    "columns": [figures(summary, cluster) for summary in summaries],
                     "typical_rows": self.excerpt.row_names[typical[cluster]].tolist(),
                 }
             )
         ranked = sorted(summaries, key=lambda summary: -summary.importance)
-        return Profile(clusters, [about(s) | {"importance": s.importance} for s in ranked], typical)
+        drivers = [about(s) | {"importance": s.importance} for s in ranked]
+        return Profile(clusters, drivers, typical, restating_column(ranked, own))
 
     def _rule(
         self, summaries: list[Summary], cluster: int, is_member: Array

@@ -5,12 +5,13 @@ from functools import cached_property
 from numbers import Integral
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from ..model.labeller import Labeller
-from ..model.model import Model, shares_of
+from ..model.model import Model, renumbered, shares_of
 from ..model.vote import Vote
-from ..objectives import Array, Geometry, Matrix, Space
+from ..objectives import Array, Matrix, Space
 from ..output.wording import verdict_in_words
 from ..points.cache import Cache
 from ..points.dataset import Dataset
@@ -23,6 +24,7 @@ from ..study.running.problem import Problem
 from ..verdict.confidence import confidence_in
 from ..verdict.evidence import Evidence
 from .excerpt import Excerpt
+from .lineage import Earlier
 from .partitions import Partitions
 from .profile import Profile, Profiler
 
@@ -31,15 +33,16 @@ from .profile import Profile, Profiler
 class Result:
     """It needs neither the study, nor the storage, nor the caller's table.
 
-    The ``shortlist`` keeps its order whatever is chosen. ``repeat`` is how to run the search again.
+    The ``shortlist`` keeps its order whatever is chosen, and ``unaided`` is the choice with no
+    hints. ``repeat`` is how to run the search again, and ``lines`` names a file's rows.
     """
 
     choice: Choice
+    unaided: Choice
     shortlist: list[int]
-    geometry: Geometry
-    k_range: tuple[int, int]
+    problem: Problem
     points: Points
-    space: Space
+    cache: Cache
     evidence: Evidence
     confidence: float
     partitions: Partitions
@@ -49,23 +52,31 @@ class Result:
     excerpt: Excerpt
     weights: Array | None
     searched_cells: Matrix | None
+    earlier: Earlier | None = None
     repeat: str = ""
+    lines: pd.Index | None = None
 
     @classmethod
     def of(
-        cls, choice: Choice, dataset: Dataset, evidence: Evidence, cache: Cache, problem: Problem
+        cls,
+        choices: tuple[Choice, Choice],
+        problem: Problem,
+        dataset: Dataset,
+        evidence: Evidence,
+        cache: Cache,
     ) -> "Result":
-        partitions = Partitions(choice.trials, dataset.points)
+        choice, unaided = choices
+        partitions = Partitions(choice.trials | unaided.trials, dataset.points)
         best = shortlist(choice, partitions.as_scored, evidence.constants.shortlist_powers)
         partitions.reach_every_row(dataset, best)
         columns = column_table(dataset.recipe, dataset.cells)
         return cls(
             choice=choice,
+            unaided=unaided,
             shortlist=best,
-            geometry=problem.geometry,
-            k_range=problem.k_range,
+            problem=problem,
             points=dataset.points,
-            space=cache.space,
+            cache=cache,
             evidence=evidence,
             confidence=confidence_in(choice, partitions.as_scored, evidence, cache),
             partitions=partitions,
@@ -77,6 +88,22 @@ class Result:
             searched_cells=dataset.own_cells(),
         )
 
+    def with_choice(self, choice: Choice, has_new_shortlist: bool = False) -> "Result":
+        """The ``choice`` may hold further trials."""
+        breaks = {name: getattr(self.choice, name) for name in ("failures", "was_interrupted")}
+        choice, partitions = replace(choice, **breaks), self.partitions.with_trials(choice.trials)
+        labels_of, best = partitions.as_scored, self.shortlist
+        if has_new_shortlist:
+            best = shortlist(choice, labels_of, self.evidence.constants.shortlist_powers)
+        confidence = confidence_in(choice, labels_of, self.evidence, self.cache)
+        return replace(
+            self, choice=choice, partitions=partitions, shortlist=best, confidence=confidence
+        )
+
+    @property
+    def space(self) -> Space:
+        return self.cache.space
+
     def __getstate__(self) -> dict[str, Any]:
         return {name: vars(self)[name] for name in self.__dataclass_fields__}
 
@@ -87,16 +114,14 @@ class Result:
     def number_of(self, row: Any) -> int:
         """The trial's number, from that or from a row of the table."""
         number = getattr(row, "trial", getattr(row, "number", row))
-        if not isinstance(number, Integral) or number not in self.choice.trials:
+        if not isinstance(number, Integral) or number not in self.choice.table.index:
             raise ValueError(f"{row!r} is not a row of results_. Pass one row, or its index.")
         return int(number)
 
     def choosing(self, row: Any) -> "Result":
         if (number := self.number_of(row)) == self.choice.number:
             return self
-        choice, labels_of = replace(self.choice, number=number), self.partitions.as_scored
-        confidence = confidence_in(choice, labels_of, self.evidence, Cache(self.space))
-        return replace(self, choice=choice, confidence=confidence)
+        return self.with_choice(replace(self.choice, number=number))
 
     @cached_property
     def offered(self) -> list[int]:
@@ -114,9 +139,34 @@ class Result:
             self.choice.verdict, self.choice.is_provisional, self.confidence, self.profile.clusters
         )
 
+    def numbered(self, number: int) -> tuple[Array, Array | None]:
+        """A trial's labels of every row, from 0; and their numbers in outputs, if those differ."""
+        labels = self.partitions.labels(number)
+        if self.earlier is None:
+            return labels, None
+        numbers = self.earlier.lineage(labels).numbers
+        return renumbered(labels, np.argsort(np.argsort(numbers))), np.sort(numbers)
+
     @cached_property
+    def _numbered(self) -> tuple[Array, Array | None]:
+        return self.numbered(self.choice.number)
+
+    @property
     def labels(self) -> Array:
-        return self.partitions.labels(self.choice.number)
+        return self._numbered[0]
+
+    @property
+    def numbers(self) -> Array | None:
+        return self._numbered[1]
+
+    @property
+    def shown_labels(self) -> Array:
+        return renumbered(*self._numbered)
+
+    @cached_property
+    def changes(self) -> list[dict[str, Any]] | None:
+        labels_of, earlier = self.partitions.labels, self.earlier
+        return None if earlier is None else earlier.lineage(labels_of(self.choice.number)).changes
 
     @cached_property
     def labeller(self) -> Labeller:
@@ -129,12 +179,20 @@ class Result:
 
     @cached_property
     def profile(self) -> Profile:
-        return self._profiler.profile(self.labels, self.weights)
+        return self._profile(*self._numbered)
 
     def profile_of(self, number: int) -> Profile:
-        if number == self.choice.number:
-            return self.profile
-        return self._profiler.profile(self.partitions.labels(number), self.weights)
+        return (
+            self.profile if number == self.choice.number else self._profile(*self.numbered(number))
+        )
+
+    def _profile(self, labels: Array, numbers: Array | None) -> Profile:
+        profile, hints = self._profiler.profile(labels, self.weights), self.problem.hints
+        names = hints.names(labels[hints.rows])
+        for position, cluster in enumerate(profile.clusters):
+            cluster["name"] = names.get(position, cluster["name"])
+            cluster["cluster"] = position if numbers is None else int(numbers[position])
+        return profile
 
     @cached_property
     def model(self) -> Model:
@@ -147,4 +205,4 @@ class Result:
         shares = shares_of(self.labels, len(names), self.weights)
         by_rows = None if self.weights is None else shares_of(self.labels, len(names))
         vote = Vote.of(self.labeller, self.space)
-        return Model(self.recipe, vote, names, shares, by_rows, self.choice.complete)
+        return Model(self.recipe, vote, names, shares, by_rows, self.choice.complete, self.numbers)

@@ -8,11 +8,13 @@ import pandas as pd
 
 from ..objectives import Array
 from ..output.text import figure, shortened
+from ..points.agreement import agreement
 from .excerpt import Variable
 
 _LEAST_STRENGTH = 0.25
 _LEAST_SHARE_OF_BEST = 0.45
 _LONGEST_NAME = 3
+_RESTATING_NUMBER, _RESTATING_LEVELS, _MOST_SUSPECTS = 0.95, 0.85, 10
 
 
 class Trait(NamedTuple):
@@ -100,6 +102,23 @@ def standing_out(summaries: list[Summary], cluster: int) -> list[Summary]:
     """The columns that set a cluster apart, the most telling first."""
     telling = [s for s in summaries if s.traits[cluster].strength >= _LEAST_STRENGTH]
     return sorted(telling, key=lambda summary: -round(summary.traits[cluster].strength, 2))
+
+
+def restating_column(ranked: list[Summary], labels: Array) -> Any:
+    """The name of the only clustered column that gives the clusters by itself, or None."""
+    clustered = [summary for summary in ranked if summary.variable.is_clustered]
+    # Slices of a column's ranks hold this much of its variation.
+    most = 1 - ((np.bincount(labels + 1) / len(labels)) ** 3).sum()
+
+    def restates(summary: Summary) -> bool:
+        if not summary.variable.levels:
+            others = (other.importance for other in clustered if other is not summary)
+            return summary.importance >= _RESTATING_NUMBER * most > 2 * max(others)
+        levels = np.nan_to_num(summary.variable.values, nan=-1).astype(int)
+        return agreement(levels, labels) >= _RESTATING_LEVELS
+
+    found = list(filter(restates, clustered[:_MOST_SUSPECTS])) if len(clustered) > 2 else []
+    return found[0].variable.name if len(found) == 1 else None
 
 
 def cluster_names(summaries: list[Summary], k: int) -> list[str]:

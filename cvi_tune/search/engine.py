@@ -1,80 +1,123 @@
 """search: from a prepared table, through a study, to a result."""
 
-from dataclasses import asdict, replace
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from optuna import Study
 
 from ..clusterers.pool import build_pool
+from ..hints.hints import Hints
+from ..model.labeller import nearest_searched, with_rows_counted
+from ..model.model import Model
 from ..objectives import ValleyGeometry
 from ..output.warn import warn
 from ..points.cache import Cache
 from ..points.cores import one_blas_thread
 from ..points.dataset import Dataset
+from ..result.lineage import Earlier
 from ..result.partitions import Partitions
 from ..result.result import Result
-from ..study.format import COMPLETE, LIMITS, VERDICT
+from ..study.format import ANSWERS, COMPLETE, VERDICT, stored
 from ..study.planning.limits import most_clusters, wider_range
 from ..study.planning.options import SearchOptions
 from ..study.planning.sampler import PlanSampler
 from ..study.planning.settings import every_setting
 from ..study.reading.choice import Choice, read_choice
+from ..study.reading.results import NoUsableTrialError
 from ..study.running.creation import StudySource
 from ..study.running.problem import Problem
 from ..study.running.record import register
-from ..study.running.runner import run_trials
+from ..study.running.runner import Ending, run_every_setting, run_trials
 from ..verdict.confidence import confidence_in
 from ..verdict.evidence import Evidence, gather_evidence
+from .steering import steered_choice, store_answer
 
 # Where there are more clusters than the range allows, the choice falls this near its top.
 _NEAR_THE_TOP = 0.9
 
 
-def search(dataset: Dataset, options: SearchOptions, source: StudySource) -> Result:
+def search(
+    dataset: Dataset,
+    options: SearchOptions,
+    source: StudySource,
+    hints: Hints,
+    like: Model | None = None,
+) -> Result:
     """Run the study, and again on a wider default range while the choice presses on its top."""
     options.geometry.check_metric(dataset.options.metric)
-    pool = build_pool(options.algorithms, dataset.points)
+    earlier = None if like is None else Earlier.of(like, dataset)
+    dataset = dataset.including(hints.rows)
     with one_blas_thread():
-        cache = Cache(dataset.points.new_space(), options.random_state)
-        problem, study = Problem.of(dataset.points, cache, pool, options), source.study
-        stored, geometry = register(study, dataset, options.geometry, pool)
-        if stored is not dataset or geometry != options.geometry:
-            return search(stored, replace(options, geometry=geometry), source)
-        points, earlier = dataset.points, study.user_attrs.get(VERDICT, {})
-        ending = run_trials(problem, study, options)
+        dataset, problem, cache = _problem_of(dataset, options, source)
+        study, attributes = source.study, source.study.user_attrs
+        hints = (Hints.from_stored(stored(attributes, ANSWERS)) | hints).checked()
+        problem = replace(problem, hints=hints.placed(partial(nearest_searched, dataset)))
+        problem, ending = _run(problem, study, options)
         is_stopped = ending.was_interrupted
-        evidence = gather_evidence(points, cache, lambda: is_stopped or options.is_late())
-        verdict = _verdict_to_store(evidence, earlier, problem)
+        evidence = gather_evidence(dataset.points, cache, lambda: is_stopped or options.is_late())
+        verdict = _verdict_to_store(evidence, attributes.get(VERDICT, {}), problem)
 
-        def choose() -> Choice:
+        def unaided_choice() -> Choice:
             study.set_user_attr(VERDICT, verdict)
-            study.set_user_attr(LIMITS, asdict(problem.limits))
             if verdict.get("provisional"):
                 study.set_user_attr(COMPLETE, False)
-            return read_choice(study, options.selector, limits=problem.limits)
+            return read_choice(study, options.selector, limits=problem.limits, hints=Hints())
 
-        while wider := _wider(problem, choice := choose(), study, options):
+        while wider := _wider(problem, unaided := unaided_choice(), study, options):
             ending = run_trials(problem := wider, study, options)
-        c = evidence.constants
+        labels_of = Partitions(unaided.trials, dataset.points).as_scored
+        c, is_valley = evidence.constants, isinstance(problem.geometry, ValleyGeometry)
+        is_fine = (
+            is_valley and unaided.row["k"] > c.most_segments and not verdict.get("provisional")
+        )
         if (
             c.is_joint
-            and isinstance(geometry, ValleyGeometry)
-            and choice.row["k"] > c.most_segments
+            and is_fine
+            and confidence_in(unaided, labels_of, evidence, cache) < c.low_confidence
         ):
-            labels_of = Partitions(choice.trials, points).as_scored
-            is_weak = confidence_in(choice, labels_of, evidence, cache) < c.low_confidence
-            if is_weak and not verdict.get("provisional"):
-                verdict["few_clusters"] = True
-                choice = choose()
-        failures = ending.failures + evidence.failures
-        was_interrupted = ending.was_interrupted or evidence.was_interrupted
-        choice = replace(choice, failures=failures, was_interrupted=was_interrupted)
-        result = Result.of(choice, dataset, evidence, cache, problem)
-    answer = {"trial": choice.number, "confidence": result.confidence}
-    study.set_user_attr(VERDICT, verdict | answer | {"shortlist": result.shortlist})
-    for failure in failures:
+            verdict["few_clusters"] = True
+            unaided = unaided_choice()
+        choice = replace(
+            steered_choice(problem, study, options.selector, unaided, labels_of),
+            failures=ending.failures + evidence.failures,
+            was_interrupted=ending.was_interrupted or evidence.was_interrupted,
+        )
+        result = replace(
+            Result.of((choice, unaided), problem, dataset, evidence, cache), earlier=earlier
+        )
+    store_answer(study, result)
+    for each in (cache, problem.cache):
+        each.keep_only_scores()
+    for failure in choice.failures:
         warn(failure)
     return result
+
+
+def _problem_of(
+    dataset: Dataset, options: SearchOptions, source: StudySource
+) -> tuple[Dataset, Problem, Cache]:
+    """With the sample and the formulas of the study, which is opened once all has been checked."""
+    dataset = with_rows_counted(dataset) if options.max_cluster_size else dataset
+    pool = build_pool(options.algorithms, dataset.points)
+    cache = Cache(dataset.points.new_space(), options.random_state)
+    problem = Problem.of(dataset.points, cache, pool, options)
+    as_stored, geometry = register(source.study, dataset, options.geometry, pool)
+    if as_stored is dataset and geometry == options.geometry:
+        return dataset, problem, cache
+    return _problem_of(as_stored, replace(options, geometry=geometry), source)
+
+
+def _run(problem: Problem, study: Study, options: SearchOptions) -> tuple[Problem, Ending]:
+    """Where the user's algorithms give nothing small enough, a bounded k-means joins them."""
+    ending = run_trials(problem, study, options)
+    if problem.limits.max_cluster_size and options.algorithms is not None:
+        try:
+            read_choice(study, limits=problem.limits)
+        except NoUsableTrialError:
+            problem = problem.with_bounded_kmeans()
+            ending = run_every_setting(problem, study, options)
+    return problem, ending
 
 
 def _verdict_to_store(evidence: Evidence, earlier: dict[str, Any], problem: Problem) -> dict:

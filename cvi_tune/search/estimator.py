@@ -12,10 +12,14 @@ from sklearn.base import BaseEstimator, ClusterMixin
 from sklearn.utils import estimator_html_repr
 from sklearn.utils.validation import check_is_fitted, validate_data
 
+from ..hints.hints import Hints
+from ..model.file import load_model, save_model
+from ..model.model import Model, renumbered
 from ..objectives import Array, Geometry, Metric, check_numbers, is_pairwise
 from ..output.text import printable
 from ..points.dataset import prepare
 from ..recipe.options import DEFAULT_MAX_ROWS, TableOptions
+from ..result.notes import hint_facts, notes_on
 from ..result.result import Result
 from ..study.planning.options import Callback, SearchOptions
 from ..study.running.creation import StudySource, in_memory
@@ -23,6 +27,7 @@ from ..study.running.password import guarded, portable
 from ..study.running.record import recipe_version
 from ..table.grid import column_names
 from ..table.table import Table, is_frame
+from . import steering
 from .engine import search
 from .reproducibility import Reproducibility, reproducibility
 from .winner import winning_estimator
@@ -61,14 +66,19 @@ class ClusterSearch(ClusterMixin, BaseEstimator):
         Rescales the columns, in ``fit`` and in ``predict``. "auto" is the command line's whole
         recipe, which is also the default for a frame with text or gaps.
     roles : dict of column name to role, optional
-        "measurement", "amount", "rating", "yes/no", "category", "place", "weight" or "ignore".
+        "measurement", "amount", "rating", "yes/no", "category", "place", "weight", "ignore",
+        or "describe", which keeps a column out of the clustering and puts it in the profiles.
     max_rows : int or None
         A larger table is searched on a sample of about this size that keeps rare groups. The
         winner then labels every row. None searches all rows.
     min_cluster_size : int, or a share such as 0.05 or "5%"
         The rows of a smaller cluster become noise.
+    max_cluster_size : int, or a share such as 0.3 or "30%", optional
+        Partitions with a larger cluster are ruled out, and a k-means with bounded sizes joins in.
     max_noise : float
         Partitions with a greater share of noise are not chosen.
+    like : saved model or its path, optional
+        Each cluster that matches one of the model's takes its number.
     exhaustive : bool
         Try every setting, and not only those near the front. That is also done where
         ``algorithms`` are named, and in the paper's geometry.
@@ -90,7 +100,13 @@ class ClusterSearch(ClusterMixin, BaseEstimator):
     ----------
     n_clusters_ : int
     labels_ : ndarray of shape (rows,)
-        0 for the largest cluster, and -1 for noise.
+        0 for the largest cluster, unless ``like`` numbers them, and -1 for noise.
+    hints_ : dict or None
+        The hints, those that the choice has "broken", and the "unaided" choice.
+    changes_ : list of dict or None
+        With ``like``: which clusters stayed, split, merged, vanished or are new.
+    notes_ : list of str
+        Both in words, and whether one column alone restates the clusters.
     verdict_ : "separate", "overlapping", "continuum" or None
         About the data. In a continuum there are no groups, and ``labels_`` are convenient segments.
         It is provisional, or None, if a timeout, Ctrl-C or a failure cut its own check short.
@@ -138,7 +154,9 @@ class ClusterSearch(ClusterMixin, BaseEstimator):
         roles: Mapping[Any, Any] | None = None,
         max_rows: int | None = DEFAULT_MAX_ROWS,
         min_cluster_size: int | float | str = 1,
+        max_cluster_size: int | float | str | None = None,
         max_noise: float = 1.0,
+        like: Model | str | os.PathLike[str] | None = None,
         exhaustive: bool = False,
         n_trials: int | None = None,
         timeout: float | None = None,
@@ -158,7 +176,9 @@ class ClusterSearch(ClusterMixin, BaseEstimator):
         self.roles = roles
         self.max_rows = max_rows
         self.min_cluster_size = min_cluster_size
+        self.max_cluster_size = max_cluster_size
         self.max_noise = max_noise
+        self.like = like
         self.exhaustive = exhaustive
         self.n_trials = n_trials
         self.timeout = timeout
@@ -177,10 +197,25 @@ class ClusterSearch(ClusterMixin, BaseEstimator):
         state = {**super().__getstate__(), "storage": portable(self.storage)}
         return state | {"study_": in_memory(self.study_)} if "study_" in state else state
 
-    def fit(self, X: Any, y: Any = None, sample_weight: Any = None) -> Self:
+    def fit(
+        self,
+        X: Any,
+        y: Any = None,
+        sample_weight: Any = None,
+        *,
+        known: Any = None,
+        together: Any = None,
+        apart: Any = None,
+    ) -> Self:
         """Search X, of shape (rows, columns). ``y`` is ignored.
 
-        A row with a whole ``sample_weight`` counts as that many equal rows.
+        Parameters
+        ----------
+        sample_weight : array of shape (rows,), optional
+            A row with a whole weight counts as that many equal rows.
+        known : array of shape (rows,), optional
+            The kind of a few rows, and None, NaN or -1 for the others.
+        together, apart : lists of pairs of rows' positions, optional
         """
         options = SearchOptions(**self._arguments_of(SearchOptions))
         source = StudySource(options, self.storage, self.study_name)
@@ -189,7 +224,9 @@ class ClusterSearch(ClusterMixin, BaseEstimator):
             "version": recipe_version(options.geometry, source.record),
         }
         dataset = prepare(X, TableOptions(**self._arguments_of(TableOptions), **own))
-        result = search(dataset, options, source)
+        hints = Hints.of(dataset.n_rows, known, together, apart).checked()
+        like = self.like if isinstance(self.like, Model | None) else load_model(self.like)
+        result = search(dataset, options, source, hints, like)
         given = X.data if isinstance(X, Table) else X
         validate_data(self, _for_scikit_learn(given), skip_check_array=True)
         self.study_, self._options = source.study, replace(options, callbacks=None)
@@ -202,22 +239,27 @@ class ClusterSearch(ClusterMixin, BaseEstimator):
     def _adopt(self, result: Result) -> Self:
         choice, table = result.choice, result.choice.table
         self._result, self._best_estimator = result, None
-        self.n_clusters_, self.labels_ = int(choice.row["k"]), result.labels.copy()
+        self.n_clusters_, self.labels_ = int(choice.row["k"]), result.shown_labels.copy()
         self.best_trial_, self.structure_ = choice.trial, choice.structure
         self.verdict_, self.confidence_ = choice.verdict, result.confidence
         self.best_params_ = {"algorithm": choice.row["algorithm"], **choice.row["params"]}
         self.results_, self.front_ = table.copy(), table[table["on_front"]]
         self.shortlist_, self.alternatives_ = (
-            table.loc[result.shortlist],
+            choice.every_row.loc[result.shortlist],
             table.loc[result.alternatives],
         )
         self.complete_, self.k_range_, self.columns_ = (
             choice.complete,
-            result.k_range,
+            result.problem.k_range,
             result.columns,
         )
         self.sample_indices_ = result.points.sample if choice.n_sampled else None
+        self.hints_, self.changes_ = hint_facts(result), result.changes
         return self
+
+    @property
+    def notes_(self) -> list[str]:
+        return notes_on(self._fitted)
 
     @property
     def _fitted(self) -> Result:
@@ -230,16 +272,33 @@ class ClusterSearch(ClusterMixin, BaseEstimator):
         # Fitted on first use, since the user's estimator may be slow.
         if self._best_estimator is None:
             table_options = self._arguments_of(TableOptions)
-            self._best_estimator = winning_estimator(result, self._options, **table_options)
+            self._best_estimator = winning_estimator(result, **table_options)
         return self._best_estimator
 
-    def choose(self, row: Any) -> Self:
-        """Make another row of ``shortlist_`` or ``results_`` the result. Pass it, or its index."""
-        return self._adopt(self._fitted.choosing(row))
+    def choose(self, row: Any = None, *, k: int | None = None) -> Self:
+        """Make another partition the result: a row of ``results_`` or its index, or the best one
+        with ``k`` clusters, which is searched for if need be."""
+        if (row is None) == (k is None):
+            raise ValueError("Pass either a row of results_, or a number of clusters as k=4.")
+        if k is None:
+            return self._adopt(self._fitted.choosing(row))
+        return self._adopt(steering.at_k(self._fitted, k, self.study_, self._options))
+
+    def questions(self, n: int = 5) -> list[tuple[int, int]]:
+        """Up to n pairs of positions, whose answers would tell the good partitions apart best.
+
+        Say of each whether its rows belong together or apart, with :meth:`steer`.
+        """
+        return steering.questions(self._fitted, n)
+
+    def steer(self, *, known: Any = None, together: Any = None, apart: Any = None) -> Self:
+        """Add hints, as :meth:`fit` takes them, and choose again with no new search."""
+        more = Hints.of(len(self._fitted.labels), known, together, apart)
+        return self._adopt(steering.steer(self._result, more, self.study_, self._options.selector))
 
     def labels_for(self, row: Any) -> Array:
         """The labels of any row of ``results_``, with no refit. Pass the row, or its index."""
-        return self._fitted.partitions.labels(self._fitted.number_of(row))
+        return renumbered(*self._fitted.numbered(self._fitted.number_of(row)))
 
     def predict(self, X: Any) -> Array:
         """The cluster of each row. On the rows that were given to ``fit`` it equals ``labels_``.
@@ -248,14 +307,15 @@ class ClusterSearch(ClusterMixin, BaseEstimator):
         """
         result = self._fitted
         if result.recipe.columns is not None:
-            return result.labeller.predict(result.recipe, X)
+            return renumbered(result.labeller.predict(result.recipe, X), result.numbers)
         cells = check_numbers(X, are_distances=result.recipe.metric == "precomputed")
         validate_data(self, _for_scikit_learn(X), skip_check_array=True, reset=False)
         # scikit-learn has checked the order of names that are text. Any others are matched here.
         names, given = result.recipe.names, list(X.columns) if is_frame(X) else []
         if names and given != names and Counter(given) == Counter(names):
             cells = cells[:, pd.Index(column_names(given)).get_indexer(column_names(names))]
-        return result.labeller.label(result.recipe, result.recipe.checked(cells))
+        labels = result.labeller.label(result.recipe, result.recipe.checked(cells))
+        return renumbered(labels, result.numbers)
 
     def profile(self) -> pd.DataFrame:
         """A row for each cluster: its name, size, stability, rule, typical rows, and each
@@ -269,8 +329,6 @@ class ClusterSearch(ClusterMixin, BaseEstimator):
 
     def save(self, path: str | os.PathLike[str]) -> Path:
         """Write a model for new rows, which :func:`cvi_tune.load_model` opens."""
-        from ..model.file import save_model
-
         return save_model(self._fitted.model, path)
 
     def stability(self, n_resamples: int = 10, *, fraction: float = 0.8) -> Reproducibility:
@@ -291,7 +349,8 @@ class ClusterSearch(ClusterMixin, BaseEstimator):
         return f"{call}  # {printable(self._result.choice.headline())}" if is_fitted else call
 
     def plot(self, ax: "Axes | None" = None, *, kind: str = "decision_space") -> "Axes":
-        """Draw the "decision_space", "t" (T_k against k), or the "clusters" in two dimensions."""
+        """Draw the "decision_space", "t" (T_k against k), the "clusters" in two dimensions, or
+        the "levels": how the best partitions split as k grows."""
         from ..plots.of_result import draw_result
 
         return draw_result(self._fitted, kind, ax)
@@ -303,6 +362,8 @@ class ClusterSearch(ClusterMixin, BaseEstimator):
         given = self.get_params(deep=False).items()
         same = type(self)(**{name: v for name, v in given if name not in _NOT_PART_OF_THE_ANSWER})
         code = f"from cvi_tune import ClusterSearch\n\nsearch = {same.__repr__(4000)}.fit(X)"
+        if self.hints_:
+            code += "  # with the same known, together and apart"
         return write_report(replace(self._fitted, repeat=code), path)
 
     def _repr_html_(self) -> str:

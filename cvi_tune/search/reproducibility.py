@@ -1,27 +1,31 @@
 """How well a whole search repeats its choice on subsets of the rows."""
 
+import math
 import time
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from ..clusterers.pool import Pool, build_pool
+from ..clusterers.bounded import BoundedKMeans
+from ..clusterers.pool import Pool
 from ..objectives import Array, DegeneratePartitionError
 from ..output.warn import warn
 from ..points.agreement import crosstab
 from ..points.cache import Cache
 from ..points.checks import check_count
 from ..points.cores import one_blas_thread, without_joblib
+from ..result.partitions import Partitions
 from ..result.result import Result
 from ..study.format import VERDICT, stored_labels
-from ..study.planning.limits import most_clusters, resolve_size
+from ..study.planning.limits import most_clusters
 from ..study.planning.options import SearchOptions
 from ..study.reading.choice import read_choice
 from ..study.reading.results import NoUsableTrialError
 from ..study.running.creation import StudySource
 from ..study.running.problem import Problem
 from ..study.running.runner import run_trials
+from .steering import steered_choice
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,7 +69,7 @@ def reproducibility(
     check_count("n_resamples", n_resamples)
     if not 0 < fraction < 1:
         raise ValueError(f"fraction is a share of the rows, in (0, 1); got {fraction!r}.")
-    pool = {n: a for n, a in build_pool(options.algorithms, result.points).items() if a.can_refit}
+    pool = {n: a for n, a in result.problem.pool.items() if a.can_refit}
     if not pool:
         raise ValueError("Finished labels cannot be resampled. Pass the clusterers instead.")
     labels = result.points.searched_part(result.labels)
@@ -89,16 +93,21 @@ def reproducibility(
 def _choice_on(rows: Array, result: Result, pool: Pool, options: SearchOptions) -> Array:
     cache = Cache(space := result.space.subset(rows), options.random_state)
     space.check_spread()
+    whole, share = result.problem, len(rows) / result.points.n_expanded
     with without_joblib():
-        low, high = result.k_range[0], min(result.k_range[1], most_clusters(space))
-    n_rows = round(result.points.n_rows * result.points.rows_each)
-    smallest = max(1, resolve_size(options.min_cluster_size, n_rows) * len(rows) // n_rows)
+        low, high = whole.k_range[0], min(whole.k_range[1], most_clusters(space))
     if low > high:
         raise DegeneratePartitionError("Too few rows.")
-    own = replace(options, k=(low, high), min_cluster_size=smallest, callbacks=None)
-    own.started = time.monotonic()
+    smallest, largest = whole.limits.min_cluster_size, whole.limits.max_cluster_size
+    own = replace(options, k=(low, high), callbacks=None, started=time.monotonic())
+    own.min_cluster_size = max(1, int(smallest * share))
+    own.max_cluster_size = largest and math.ceil(largest * share)
     problem = Problem.of(result.points.as_in(space), cache, pool, own)
-    problem = replace(problem, geometry=result.geometry, is_k_given=False)
+    problem = replace(
+        problem, geometry=whole.geometry, is_k_given=False, hints=whole.hints.among(rows)
+    )
+    if BoundedKMeans.name in pool:
+        problem = problem.with_bounded_kmeans()
     with one_blas_thread():
         ending = run_trials(problem, study := StudySource(own).study, own)
     if ending.was_interrupted:
@@ -107,6 +116,8 @@ def _choice_on(rows: Array, result: Result, pool: Pool, options: SearchOptions) 
         warn(failure)
     verdict = dict(result.choice.stored_verdict)
     if "least_segment" in verdict:
-        verdict["least_segment"] *= len(rows) / n_rows
+        verdict["least_segment"] *= share
     study.set_user_attr(VERDICT, verdict)
-    return stored_labels(read_choice(study, own.selector).trial)
+    unaided = read_choice(study, own.selector, limits=problem.limits)
+    labels_of = Partitions(unaided.trials, problem.points).as_scored
+    return stored_labels(steered_choice(problem, study, own.selector, unaided, labels_of).trial)

@@ -7,8 +7,9 @@ from sklearn.base import BaseEstimator, ClusterMixin
 from sklearn.utils.validation import check_is_fitted
 
 from ..clusterers.base import Algorithm
-from ..clusterers.pool import build_pool
+from ..clusterers.external import GivenPartition
 from ..model.labeller import Labeller, cluster_means, extended_labels
+from ..model.model import renumbered
 from ..model.reference import Reference
 from ..objectives import Array, Matrix, Metric
 from ..points.cache import Cache
@@ -17,8 +18,6 @@ from ..recipe.options import TableOptions
 from ..recipe.recipe import Recipe
 from ..result.result import Result
 from ..study.planning.limits import resolve_k
-from ..study.planning.options import SearchOptions
-from ..study.running.problem import Problem
 
 
 class FixedClusterer(ClusterMixin, BaseEstimator):
@@ -61,26 +60,36 @@ class FixedClusterer(ClusterMixin, BaseEstimator):
         labeller = Labeller.of(Reference.of(dataset, searched), searched)
         return self._adopt(labels, dataset.recipe, labeller, dataset.searched_cells)
 
-    def _adopt(self, labels: Array, recipe: Recipe, labeller: Labeller, cells: Matrix) -> Self:
-        self.labels_, self._recipe, self._labeller = labels, recipe, labeller
+    def _adopt(
+        self,
+        labels: Array,
+        recipe: Recipe,
+        labeller: Labeller,
+        cells: Matrix,
+        numbers: Array | None = None,
+    ) -> Self:
+        self.labels_, self._numbers = renumbered(labels, numbers), numbers
+        self._recipe, self._labeller = recipe, labeller
         if recipe.keeps_columns:
             self.cluster_centers_ = cluster_means(cells, labeller.labels)
         return self
 
     def predict(self, X: Any) -> Array:
         check_is_fitted(self)
-        return self._labeller.predict(self._recipe, X)
+        return renumbered(self._labeller.predict(self._recipe, X), self._numbers)
 
 
-def winning_estimator(result: Result, options: SearchOptions, **table_options: Any) -> Any:
-    pool, row, seed = (
-        build_pool(options.algorithms, result.points),
-        result.choice.row,
-        options.random_state,
+def winning_estimator(result: Result, **table_options: Any) -> Any:
+    problem, name, params = (
+        result.problem,
+        result.choice.row["algorithm"],
+        result.choice.row["params"],
     )
-    problem = Problem.of(result.points, Cache(result.space, seed), pool, options)
-    algorithm, params = pool[row["algorithm"]], row["params"]
+    labels = result.labels.copy()
+    algorithm = problem.pool.get(name) or GivenPartition(name, labels, len(labels))
     if (own := algorithm.estimator(problem.points, problem.cache, params)) is not None:
         return own
-    fixed = FixedClusterer(algorithm, params, random_state=seed, **table_options)
-    return fixed._adopt(result.labels.copy(), result.recipe, result.labeller, result.searched_cells)
+    fixed = FixedClusterer(algorithm, params, random_state=problem.cache.seed, **table_options)
+    return fixed._adopt(
+        labels, result.recipe, result.labeller, result.searched_cells, result.numbers
+    )

@@ -16,6 +16,7 @@ import numpy as np
 from optuna import Study
 from optuna.trial import BaseTrial, FrozenTrial
 
+from ..hints.hints import Hints
 from ..objectives import Array
 
 FORMAT_VERSION = 2
@@ -24,9 +25,14 @@ COMPLETE = "cvi_tune_complete"
 PLANNED = "cvi_tune_planned_trials"
 VERDICT = "cvi_tune_verdict"
 LIMITS = "cvi_tune_limits"
+HINTS = "cvi_tune_hints"
+ANSWERS = "cvi_tune_answers"
+STEERED = "steered"
+BY_HINTS, BY_SIZE = "hints", "max_cluster_size"
 CLAIM = "claim"
 OUTLIERS = "stray_rows"
 DISSOLVED = "largest_dissolved"
+LARGEST = "largest_cluster"
 BROKE = "The clusterer failed with"
 METRIC_NAMES = ["compactness", "separability"]
 
@@ -64,10 +70,17 @@ def store(owner: Study | BaseTrial, key: str, value: Any) -> None:
 
 def stored(attributes: Mapping[str, Any], key: str) -> dict[str, Any]:
     """A dict as it was given to :func:`store`, or an empty one."""
-    value: dict[str, Any] = attributes.get(key, {})
+    value: dict[str, Any] = attributes.get(key) or {}
     if "parts" in value:
         value = json.loads("".join(attributes[name] for name in value["parts"]))
     return value
+
+
+def count_broken(hints: Hints, attributes: Mapping[str, Any]) -> int:
+    """The hints that a trial's partition breaks."""
+    partition = stored(attributes, "partition")
+    at = hints.rows if partition["sample"] is None else hints.places
+    return int(hints.broken(unpack(partition["labels"])[at]).sum())
 
 
 def stored_labels(trial: BaseTrial) -> Array:
@@ -84,8 +97,9 @@ def claimed_key(trial: BaseTrial) -> str | None:
 
 
 def violation_of(trial: FrozenTrial) -> float:
-    """By how much a trial breaks its constraints. It is 0 if it is feasible."""
-    return float(sum(0 if value <= 0 else value for value in trial.constraints.values()))
+    """By how much a trial breaks the user's own constraints. Ours may have changed since it ran."""
+    values = (v for name, v in trial.constraints.items() if name not in (BY_HINTS, BY_SIZE))
+    return float(sum(0 if value <= 0 else value for value in values))
 
 
 def has_broken(attributes: Mapping[str, Any]) -> bool:

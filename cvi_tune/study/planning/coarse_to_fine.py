@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from ...clusterers.base import Distributions
 from ...objectives import t_index
 from .schedule import Seen
-from .settings import Setting, cover, position_in
+from .settings import Setting, cover, position_in, quantile
 
 _STEP = 1.45
 # The built-in algorithms' places in the survey. Cuts of a tree are free, so trees span the range.
@@ -33,7 +33,7 @@ def survey(spaces: dict[str, Distributions]) -> list[Setting]:
     """The likeliest settings first, and then enough to show the shape of the whole range."""
     queues = []
     for name, space in spaces.items():
-        if list(space) != ["k"]:
+        if not _is_sweep(space):
             settings = cover(space, 0.0)
             count = 1 + math.isqrt(len(settings)) if name != "hdbscan" else 3
             queues.append([Setting(name, params) for params in settings[:count]])
@@ -44,9 +44,18 @@ def survey(spaces: dict[str, Distributions]) -> list[Setting]:
             ks = [min(k - 2 + low, high) for k in _FEW_CLUSTERS[name]]
         elif set(_TREES) <= set(spaces) and name in _TREES:
             ks = ks[:2] + ks[2:][::-1][_TREES.index(name) :: 2][::-1]
-        queues.append([Setting(name, {"k": k}) for k in ks])
+        queues.append([_at(name, space, k) for k in ks])
     turns = itertools.chain.from_iterable(itertools.zip_longest(*queues))
     return [setting for setting in turns if setting is not None]
+
+
+def _is_sweep(space: Distributions) -> bool:
+    """Whether only k varies."""
+    return "k" in space and all(name == "k" or each.single() for name, each in space.items())
+
+
+def _at(name: str, space: Distributions, k: int) -> Setting:
+    return Setting(name, {param: quantile(each, 0) for param, each in space.items()} | {"k": k})
 
 
 def _k_range(space: Distributions) -> tuple[int, int]:
@@ -74,7 +83,7 @@ def coarse_to_fine(
 
 def _closer(spaces: dict[str, Distributions], seen: Seen) -> Iterator[Setting]:
     scored = [(s, o) for s, o in seen.values() if o.values]
-    # Until some setting keeps the user's constraints, those that come closest lead.
+    # Until some setting keeps the constraints, those that come closest lead.
     least = min((o.violation for _, o in scored), default=0)
     leading = ((s, o.values, o.attributes["k"]) for s, o in scored if o.violation == least)
     points = sorted((Point(t_index(*v), k, s) for s, v, k in leading if v), key=lambda p: p.t)
@@ -90,8 +99,8 @@ def _closer(spaces: dict[str, Distributions], seen: Seen) -> Iterator[Setting]:
     by_ward = [point for name, point in own_best.items() if name == _TREES[0]]
     for point in [leader for leader in leaders if leader.t <= _NEAR_FRONT * points[0].t] + by_ward:
         for name, space in spaces.items():
-            if list(space) == ["k"] and _k_range(space)[0] <= point.k <= _k_range(space)[1]:
-                yield Setting(name, {"k": point.k})
+            if _is_sweep(space) and _k_range(space)[0] <= point.k <= _k_range(space)[1]:
+                yield _at(name, space, point.k)
     for point in near_front:
         yield from _beside(point.setting, spaces[point.setting.algorithm], seen)
 
@@ -99,7 +108,7 @@ def _closer(spaces: dict[str, Distributions], seen: Seen) -> Iterator[Setting]:
 def _beside(setting: Setting, space: Distributions, seen: Seen) -> Iterator[Setting]:
     """Halfway to the nearest k that was tried on each side, or else the nearest settings."""
     name = setting.algorithm
-    if list(space) != ["k"]:
+    if not _is_sweep(space):
         here = position_in(space, setting.params)
         nearest = sorted(cover(space, 0.0), key=lambda p: math.dist(here, position_in(space, p)))
         yield from (Setting(name, params) for params in nearest[: 1 + 2 * len(space)])
@@ -109,4 +118,4 @@ def _beside(setting: Setting, space: Distributions, seen: Seen) -> Iterator[Sett
     below = max([other for other in tried if other < k] + [max(low - 1, round(k / _STEP) - 1)])
     above = min([other for other in tried if other > k] + [min(high + 1, round(k * _STEP) + 1)])
     for between in ((below + k + 1) // 2, (k + above) // 2):
-        yield Setting(name, {"k": between})
+        yield _at(name, space, min(max(between, low), high))

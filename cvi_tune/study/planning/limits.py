@@ -2,13 +2,16 @@
 
 import math
 import re
+from collections.abc import Callable
 from dataclasses import dataclass
 from numbers import Real
 from typing import Any
 
-from ...objectives import Space
+import numpy as np
+
+from ...objectives import Array, Space
 from ...points.checks import is_whole
-from ..format import DISSOLVED, OUTLIERS
+from ..format import DISSOLVED, LARGEST, OUTLIERS, STEERED
 
 # Beyond this a sweep takes too long to run unasked.
 _WIDEST_TOP = 250
@@ -23,6 +26,7 @@ class Limits:
     max_noise: float = 1.0
     n_outliers: int = 0
     algorithms: tuple[str, ...] = ()
+    max_cluster_size: int | None = None
 
     def __post_init__(self) -> None:
         if not 0 <= self.max_noise <= 1:
@@ -42,34 +46,71 @@ class Limits:
             attributes.get(OUTLIERS, 0) == self.n_outliers
             and attributes.get(DISSOLVED, 0) < self.min_cluster_size
             and attributes.get("smallest_cluster", math.inf) >= self.min_cluster_size
+            and (
+                self.max_cluster_size is None
+                or "partition" not in attributes
+                or LARGEST in attributes
+            )
         )
 
     def admit(self, attributes: dict[str, Any]) -> bool:
-        """Whether they allow the partition of a trial with these user attributes."""
-        return (
-            attributes.get("algorithm") in self.algorithms
+        """Whether they allow the partition of a trial with these user attributes.
+
+        Those of a user's own study name no algorithm, and allow all.
+        """
+        return not self.algorithms or (
+            attributes.get("algorithm") in (*self.algorithms, STEERED)
             and self.would_repeat(attributes)
             and not self.objection(attributes["k"], attributes["noise"])
         )
 
 
-def resolve_size(size: Any, n_rows: int) -> int:
-    """``min_cluster_size`` in rows, from rows, a share such as 0.05, or "5%"."""
+def resolve_sizes(smallest: Any, largest: Any, n_rows: int) -> tuple[int, int | None]:
+    """``min_cluster_size`` and ``max_cluster_size`` in rows."""
+    least = _in_rows("min_cluster_size", smallest, n_rows, math.ceil)
+    if least > 1 and 2 * least > n_rows:
+        raise ValueError(
+            f"Two clusters of min_cluster_size={least} need more than the {n_rows} rows. Lower it."
+        )
+    most = None if largest is None else _in_rows("max_cluster_size", largest, n_rows, math.floor)
+    if most is not None and most < least:
+        raise ValueError(f"max_cluster_size must be at least the least size, {least}; got {most}.")
+    return least, most
+
+
+def _in_rows(name: str, size: Any, n_rows: int, rounded: Callable[[float], int]) -> int:
     share = size
     if isinstance(size, str) and re.fullmatch(r"\d*\.?\d+ ?%", size):
         share = float(size[:-1]) / 100
     if isinstance(share, Real) and 0 < float(share) < 1:
-        size = max(1, math.ceil(round(float(share) * n_rows, 6)))
+        size = max(1, rounded(round(float(share) * n_rows, 6)))
     if not is_whole(size) or size < 1:
         raise ValueError(
-            "min_cluster_size must be a whole number of at least 1, or a share such as 0.05 or "
-            f"'5%'; got {size!r}."
-        )
-    if size > 1 and 2 * size > n_rows:
-        raise ValueError(
-            f"Two clusters of min_cluster_size={size} need more than the {n_rows} rows. Lower it."
+            f"{name} must be a whole number of at least 1, or a share such as 0.05 or '5%'; got "
+            f"{size!r}."
         )
     return int(size)
+
+
+def range_for_size(
+    k_range: tuple[int, int], is_given: bool, most: int, masses: Array, space: Space
+) -> tuple[int, int]:
+    """The range of k, with a default one raised until clusters of ``most`` rows can hold all."""
+    n_rows, (low, high) = round(masses.sum()), k_range
+    fewest, possible = math.ceil(n_rows / most), min(most_clusters(space), _WIDEST_TOP)
+    high = high if is_given else max(high, min(fewest + max(2, fewest // 4), possible))
+    if fewest > high:
+        cure = "Raise it, or the top of k" if is_given else "Raise it"
+        raise ValueError(
+            f"max_cluster_size must be at least {math.ceil(n_rows / high)}, as {high} clusters of "
+            f"{most} rows cannot hold {n_rows}. {cure}."
+        )
+    if (equal := round(np.bincount(space.row_points + 1, masses)[1:].max())) > most:
+        raise ValueError(
+            f"max_cluster_size must be at least {equal}, as that many rows cannot be told apart. "
+            "Raise it, or search more rows or columns."
+        )
+    return low, high
 
 
 def wider_range(k_range: tuple[int, int], space: Space) -> tuple[int, int] | None:

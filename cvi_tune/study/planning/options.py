@@ -26,6 +26,7 @@ class SearchOptions:
     min_cluster_size: int | float | str = 1
     max_noise: float = 1.0
     random_state: Any = None
+    max_cluster_size: int | float | str | None = None
     selector: str = "t"
     exhaustive: bool = False
     n_trials: int | None = None

@@ -11,10 +11,11 @@ from optuna import Study
 from optuna.trial import FrozenTrial
 
 from ..._compat.stored import verdict_of_format_1
+from ...hints.hints import Hints
 from ...objectives import Array, select_point
-from ..format import COMPLETE, METRIC_NAMES, VERDICT, algorithm_of, read_record, unpack
+from ..format import COMPLETE, METRIC_NAMES, VERDICT, read_record, unpack
 from ..planning.limits import Limits
-from .results import trial_table
+from .results import trial_tables
 
 _STRUCTURES = {"separate": "strong", "overlapping": "weak", "continuum": "none"}
 
@@ -27,6 +28,7 @@ class Choice:
     trials: dict[int, FrozenTrial]
     table: pd.DataFrame
     n_eligible: int
+    ruled_out: pd.DataFrame
     algorithms: list[str]
     geometry: str
     stored_verdict: dict[str, Any]
@@ -53,8 +55,13 @@ class Choice:
         return _STRUCTURES.get(self.verdict or "", "unknown")
 
     @cached_property
+    def every_row(self) -> pd.DataFrame:
+        """The table, and then the rows that are ruled out."""
+        return pd.concat([self.table, self.ruled_out]) if len(self.ruled_out) else self.table
+
+    @cached_property
     def row(self) -> pd.Series:
-        return self.table.loc[self.number]
+        return (self.table if self.number in self.table.index else self.ruled_out).loc[self.number]
 
     @cached_property
     def rivals(self) -> tuple[Array, Array, Array, Array]:
@@ -95,22 +102,30 @@ class Choice:
 
 
 def read_choice(
-    study: Study, selector: str = "t", weight: float = 0.5, limits: Limits | None = None
+    study: Study,
+    selector: str = "t",
+    weight: float = 0.5,
+    limits: Limits | None = None,
+    hints: Hints | None = None,
 ) -> Choice:
-    record, (table, n_eligible) = read_record(study), trial_table(study, limits)
+    record, (table, n_eligible, ruled_out) = read_record(study), trial_tables(study, limits, hints)
     numbers, c, s = (table[name].to_numpy()[:n_eligible] for name in ("trial", *METRIC_NAMES))
     if len(study.directions) > 2:
         is_best = np.isin(numbers, [trial.number for trial in study.best_trials])
+        is_best |= not is_best.any()  # Optuna has no best trial where each breaks some hint
         numbers, c, s = numbers[is_best], c[is_best], s[is_best]
     every, attributes = study.get_trials(deepcopy=False), study.user_attrs
-    trials = {number: every[number] for number in table.index.tolist()}
-    present = set(map(algorithm_of, trials.values()))
+    trials = {
+        number: every[number] for number in (*table.index.tolist(), *ruled_out.index.tolist())
+    }
+    present = set(table["algorithm"])
     names = dict.fromkeys([*record.get("algorithms", ()), *sorted(present)])
     return Choice(
         number=int(numbers[select_point(c, s, selector=selector, weight=weight)]),
         trials=trials,
         table=table,
         n_eligible=n_eligible,
+        ruled_out=ruled_out,
         algorithms=[name for name in names if name in present],
         geometry=record.get("geometry", {}).get("name", "unknown"),
         stored_verdict=attributes.get(VERDICT) or {"verdict": verdict_of_format_1(trials.values())},

@@ -2,26 +2,31 @@
 
 import math
 from collections import Counter
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 from optuna import Study
 from optuna.trial import FrozenTrial, TrialState
 
+from ...hints.hints import Hints
 from ...objectives import Verdict, pareto_front, t_index
 from ..format import (
+    BY_SIZE,
+    HINTS,
     LIMITS,
     METRIC_NAMES,
     OUTLIERS,
+    STEERED,
     VERDICT,
     algorithm_of,
     claimed_key,
     read_record,
-    violation_of,
+    stored,
 )
 from ..planning.limits import Limits
 from ..planning.settings import Setting
+from .constraints import ruled_out
 
 
 class NoUsableTrialError(ValueError):
@@ -35,41 +40,57 @@ def results(study: Study) -> pd.DataFrame:
     on_front, params and trial. Trials that break a constraint are left out. After a
     ClusterSearch, the partitions that it could choose from come first and make the front.
     """
-    return trial_table(study, None)[0]
+    return trial_tables(study).usable
 
 
-def trial_table(study: Study, limits: Limits | None) -> tuple[pd.DataFrame, int]:
-    """The table, and how many of its first rows may be chosen.
+class Tables(NamedTuple):
+    """The first ``n_eligible`` rows of ``usable`` may be chosen. The rows of ``ruled_out`` break a
+    constraint, which their column "why" names."""
 
-    It holds only what the given ``limits`` admit. Those of the study's last search hide no row.
-    """
+    usable: pd.DataFrame
+    n_eligible: int
+    ruled_out: pd.DataFrame
+
+
+def trial_tables(study: Study, limits: Limits | None = None, hints: Hints | None = None) -> Tables:
+    """They hold only what the given ``limits`` admit. Those that the study stores hide no row."""
     order = {name: i for i, name in enumerate(read_record(study).get("algorithms", ()))}
     trials, attributes = study.get_trials(deepcopy=False), study.user_attrs
-    admitted = usable = list(filter(_is_usable, trials))
+    hints = Hints.from_stored(stored(attributes, HINTS)) if hints is None else hints
+    admitted = scored = [trial for trial in trials if _is_scored(trial, hints)]
     if last := limits or (attributes.get(LIMITS) and Limits(**attributes[LIMITS])):
-        admitted = [trial for trial in usable if last.admit(trial.user_attrs)]
-    if not (usable := admitted if limits else usable):
-        raise NoUsableTrialError(_why_nothing_is_usable(trials))
+        admitted = [trial for trial in scored if last.admit(trial.user_attrs)]
+    scored = admitted if limits else scored
     # Scores compare only where the same rows were set aside, so the latest trial's are taken.
-    n_outliers = (admitted or usable)[-1].user_attrs.get(OUTLIERS, 0)
-    rows = [_row(trial) for trial in usable if trial.user_attrs.get(OUTLIERS, 0) == n_outliers]
-    first = {trial.number for trial in _favoured(attributes.get(VERDICT, {}), admitted)}
+    outliers = [trial.user_attrs.get(OUTLIERS, 0) for trial in (admitted or scored)[-1:]]
+    scored = [trial for trial in scored if trial.user_attrs.get(OUTLIERS, 0) in outliers]
+    why = ruled_out(scored, admitted, last.max_cluster_size if last else None, hints)
+    if not (rows := [_row(trial) for trial in scored if trial.number not in why]):
+        raise NoUsableTrialError(_why_nothing_is_usable(trials, why))
+    feasible = [trial for trial in admitted if trial.number not in why]
+    first = {trial.number for trial in _favoured(attributes.get(VERDICT, {}), feasible)}
+
     # Trial numbers come last, because they depend on timing where processes share a study.
-    rows.sort(
-        key=lambda row: (
-            row["trial"] not in first,
-            row["t"],
-            -row["separability"],
-            -row["compactness"],
+    def rank(row: dict[str, Any]) -> tuple[Any, ...]:
+        scores = row["t"], -row["separability"], -row["compactness"]
+        by = (
             order.get(row["algorithm"], len(order)),
+            row["algorithm"] == STEERED,
             repr(row["params"]),
         )
-    )
+        return row["trial"] not in first, *scores, *by
+
+    def as_frame(rows: list[dict[str, Any]], names: list[str]) -> pd.DataFrame:
+        columns = {name: [row[name] for row in rows] for name in names}
+        return pd.DataFrame(columns, index=np.array(columns["trial"], int))
+
+    rows.sort(key=rank)
     n_eligible = sum(row["trial"] in first for row in rows) or len(rows)
-    columns = {name: [row[name] for row in rows] for name in rows[0]}
-    front = pareto_front(*(columns[name][:n_eligible] for name in METRIC_NAMES))
-    columns["on_front"][:n_eligible] = front.tolist()
-    return pd.DataFrame(columns, index=np.array(columns["trial"])), n_eligible
+    front = pareto_front(*([row[name] for row in rows[:n_eligible]] for name in METRIC_NAMES))
+    for row, is_on_front in zip(rows, front.tolist(), strict=False):
+        row["on_front"] = is_on_front
+    others = sorted((_row(trials[number]) | {"why": why[number]} for number in why), key=rank)
+    return Tables(as_frame(rows, [*rows[0]]), n_eligible, as_frame(others, [*rows[0], "why"]))
 
 
 def _favoured(verdict: dict[str, Any], trials: list[FrozenTrial]) -> list[FrozenTrial]:
@@ -100,12 +121,12 @@ def params_of(trial: FrozenTrial) -> dict[str, Any]:
     return {n: by_key.get(Setting("", {"": v}).key, v) for n, v in setting.params.items()}
 
 
-def _is_usable(trial: FrozenTrial) -> bool:
+def _is_scored(trial: FrozenTrial, hints: Hints) -> bool:
     return (
         trial.state == TrialState.COMPLETE
         and len(trial.values) >= 2
         and bool(np.isfinite(trial.values[:2]).all())
-        and not violation_of(trial)
+        and (algorithm_of(trial) != STEERED or trial.user_attrs.get("hints") == hints.digest)
     )
 
 
@@ -124,13 +145,14 @@ def _row(trial: FrozenTrial) -> dict[str, Any]:
     }
 
 
-def _why_nothing_is_usable(trials: list[FrozenTrial]) -> str:
+def _why_nothing_is_usable(trials: list[FrozenTrial], why: dict[int, str]) -> str:
     def reason(trial: FrozenTrial) -> str:
         if trial.state != TrialState.COMPLETE:
             return str(trial.user_attrs.get("reason", "It did not finish."))
         if len(trial.values) < 2:
             return "It has one objective, not (compactness, separability)."
-        return "It breaks a constraint or a limit."
+        is_large = why.get(trial.number) == BY_SIZE
+        return "It has too large a cluster." if is_large else "It breaks a constraint or a limit."
 
     if not trials:
         return "The study has no trials. Run it first, or allow more time or trials."

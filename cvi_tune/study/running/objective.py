@@ -4,6 +4,7 @@ import inspect
 import threading
 from collections.abc import Callable, Mapping
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from optuna import Study, Trial, TrialPruned
@@ -12,7 +13,8 @@ from optuna.trial import BaseTrial
 from ..._compat.recipe import VERSION_1
 from ...clusterers.fitting import configured_copy, is_estimator, labels_of, last_step
 from ...clusterers.pool import build_pool
-from ...model.labeller import extended_labels
+from ...hints.hints import Hints
+from ...model.labeller import extended_labels, nearest_searched, with_rows_counted
 from ...objectives import Array, Geometry, Metric
 from ...output.warn import warn
 from ...points.cache import Cache
@@ -20,12 +22,13 @@ from ...points.dataset import Dataset, prepare
 from ...recipe.options import DEFAULT_MAX_ROWS, TableOptions
 from ...recipe.version import LATEST, RecipeVersion
 from ...verdict.evidence import gather_evidence
-from ..format import LIMITS, VERDICT, has_broken, read_record, stored, stored_labels
+from ..format import VERDICT, has_broken, read_record, stored, stored_labels
+from ..planning.limits import Limits
 from ..planning.options import SearchOptions
 from ..planning.parameters import Parameters
 from ..planning.settings import Outcome
 from .problem import Problem, failure
-from .record import recipe_version, register
+from .record import recipe_version, register, store_question
 from .scheduler import Scheduler, record
 
 
@@ -43,6 +46,8 @@ class Objective:
         an unfitted estimator or labels.
     k, geometry, metric, scale, roles, max_rows, min_cluster_size, max_noise, random_state
         As in :class:`ClusterSearch`.
+    max_cluster_size, known, together, apart
+        As in :class:`ClusterSearch`. They become the constraints "max_cluster_size" and "hints".
     sample_weight : array of shape (rows,), optional
         As in :meth:`ClusterSearch.fit`.
 
@@ -71,23 +76,34 @@ class Objective:
         sample_weight: Any = None,
         min_cluster_size: int | float | str = 1,
         max_noise: float = 1.0,
+        max_cluster_size: int | float | str | None = None,
+        known: Any = None,
+        together: Any = None,
+        apart: Any = None,
         random_state: Any = None,
     ) -> None:
         self._suggest = algorithms if _takes_a_trial(algorithms) else None
         self._scheduler: Scheduler | None = None
         self._lock, self._X = threading.Lock(), X
-        options = SearchOptions(algorithms, k, geometry, min_cluster_size, max_noise, random_state)
+        options = SearchOptions(
+            algorithms, k, geometry, min_cluster_size, max_noise, random_state, max_cluster_size
+        )
         options.geometry.check_metric(metric)
         table_options = TableOptions(metric, scale, max_rows, roles, sample_weight)
         dataset = prepare(X, replace(table_options, version=recipe_version(options.geometry, {})))
-        self._datasets = {dataset.options.version.number: dataset}
+        self._hints = Hints.of(dataset.n_rows, known, together, apart).checked()
+        dataset, self._datasets = dataset.including(self._hints.rows), dict[int, Dataset]()
         self._pool = {} if self._suggest else build_pool(algorithms, dataset.points)
         self._set_problem(dataset, options)
 
     def _set_problem(self, dataset: Dataset, options: SearchOptions) -> None:
-        self._dataset, self._options = dataset, options
+        dataset = with_rows_counted(dataset) if options.max_cluster_size else dataset
+        self._dataset = self._datasets[dataset.options.version.number] = dataset
+        self._options, hints = options, self._hints.placed(partial(nearest_searched, dataset))
         self._cache = Cache(dataset.points.new_space(), options.random_state)
-        self._problem = Problem.of(dataset.points, self._cache, self._pool, options)
+        self._problem = replace(
+            Problem.of(dataset.points, self._cache, self._pool, options), hints=hints
+        )
 
     def _prepared(self, version: RecipeVersion) -> Dataset:
         """A stored study may need the table as an earlier release prepared it."""
@@ -101,7 +117,6 @@ class Objective:
         dataset = self._prepared(recipe_version(ours, read_record(study)))
         dataset, geometry = register(study, dataset, ours, self._pool)
         if dataset is not self._dataset or geometry != ours:
-            self._datasets[dataset.options.version.number] = dataset
             self._set_problem(dataset, replace(self._options, geometry=geometry))
 
     @property
@@ -118,12 +133,13 @@ class Objective:
         scheduler = self._scheduler_on(trial.study) if isinstance(trial, Trial) else None
         if self._suggest:
             name, outcome = self._run_suggestion(self._suggest, trial)
-            record(trial, name, outcome)
+            record(trial, name, outcome, self._problem)
         elif scheduler and isinstance(trial, Trial):
             outcome = scheduler.run_alone(trial)
         else:
             setting = Parameters(self._problem.spaces, None).suggest(trial)
-            record(trial, setting.algorithm, outcome := self._problem.evaluate(setting))
+            outcome = self._problem.evaluate(setting)
+            record(trial, setting.algorithm, outcome, self._problem)
         if has_broken(outcome.attributes):
             warn(outcome.attributes["reason"])
         if outcome.values is None:
@@ -134,8 +150,8 @@ class Objective:
         with self._lock:
             if self._scheduler is None or self._scheduler.study is not study:
                 self._join(study)
-                if study.user_attrs.get(LIMITS):  # a user's own study chooses among all its trials
-                    study.set_user_attr(LIMITS, None)
+                bound = Limits(max_cluster_size=self._problem.limits.max_cluster_size)
+                store_question(study, bound, self._problem.hints)
                 if study.user_attrs.get(VERDICT, {"provisional": True}).get("provisional"):
                     evidence = gather_evidence(self._dataset.points, self._cache, lambda: False)
                     if evidence.was_interrupted:
@@ -143,7 +159,7 @@ class Objective:
                     study.set_user_attr(VERDICT, evidence.as_stored())
                     for message in evidence.failures:
                         warn(message)
-                self._scheduler = Scheduler(self._problem, study)
+                self._scheduler = Scheduler(self._problem, study, follows_hints=True)
             return self._scheduler
 
     def labels(self, trial: BaseTrial, study: Study | None = None) -> Array:

@@ -2,20 +2,22 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
 from ...clusterers.base import Distributions
+from ...clusterers.bounded import BoundedKMeans
 from ...clusterers.pool import Pool
+from ...hints.hints import Hints
 from ...objectives import Array, DegeneratePartitionError, Geometry, check_partition
 from ...points.cache import Cache
 from ...points.cores import without_joblib
 from ...points.outliers import outlying_groups
 from ...points.points import Points, numbered_by_size
-from ..format import BROKE, DISSOLVED, OUTLIERS, pack
-from ..planning.limits import Limits, most_clusters, resolve_k, resolve_size
+from ..format import BROKE, BY_HINTS, BY_SIZE, DISSOLVED, LARGEST, OUTLIERS, count_broken, pack
+from ..planning.limits import Limits, most_clusters, range_for_size, resolve_k, resolve_sizes
 from ..planning.options import SearchOptions
 from ..planning.settings import Outcome, Setting
 
@@ -29,6 +31,7 @@ class Problem:
     k_range: tuple[int, int]
     limits: Limits
     is_k_given: bool
+    hints: Hints = field(default_factory=Hints)
 
     @classmethod
     def of(cls, points: Points, cache: Cache, pool: Pool, options: SearchOptions) -> "Problem":
@@ -36,10 +39,14 @@ class Problem:
         with without_joblib():
             cache.space.check_spread()
             k_range, is_k_given = resolve_k(options.k, cache.space), options.k is not None
+            sizes = options.min_cluster_size, options.max_cluster_size
+            smallest, largest = resolve_sizes(*sizes, points.n_expanded)
+            if largest is not None:
+                k_range = range_for_size(k_range, is_k_given, largest, points.masses, cache.space)
         # The default range is for sweeps. Without one, it turns no partition away.
         is_bound = is_k_given or any("k" in a.distributions(k_range, cache) for a in pool.values())
-        smallest = resolve_size(options.min_cluster_size, round(points.n_rows * points.rows_each))
-        limits = Limits(k_range if is_bound else None, smallest, options.max_noise, 0, tuple(pool))
+        k = k_range if is_bound else None
+        limits = Limits(k, smallest, options.max_noise, 0, tuple(pool), largest)
         if smallest > 1:
             with without_joblib():
                 outliers = outlying_groups(cache.space, smallest / points.rows_each)
@@ -47,7 +54,25 @@ class Problem:
                 if 0 < outliers.mean() <= limits.max_noise and most_clusters(space) >= k_range[1]:
                     points, cache = rest, Cache(space, cache.seed)
                     limits = replace(limits, n_outliers=int(outliers.sum()))
-        return cls(points, cache, pool, options.geometry, k_range, limits, is_k_given)
+        problem = cls(points, cache, pool, options.geometry, k_range, limits, is_k_given)
+        return problem.with_bounded_kmeans() if largest and options.algorithms is None else problem
+
+    def with_bounded_kmeans(self) -> "Problem":
+        assert self.limits.max_cluster_size is not None
+        bounded = BoundedKMeans(self.limits.max_cluster_size, self.points.n_expanded)
+        pool = self.pool | {bounded.name: bounded}
+        return replace(self, pool=pool, limits=replace(self.limits, algorithms=tuple(pool)))
+
+    def constraints(self, attributes: dict[str, Any]) -> dict[str, float]:
+        """For Optuna: by how much a trial with these attributes breaks the hints and the bound."""
+        if "partition" not in attributes:
+            return {}
+        found: dict[str, float] = (
+            {BY_HINTS: count_broken(self.hints, attributes)} if self.hints else {}
+        )
+        if most := self.limits.max_cluster_size:
+            found[BY_SIZE] = attributes[LARGEST] - most
+        return found
 
     @property
     def spaces(self) -> dict[str, Distributions]:
@@ -80,6 +105,12 @@ class Problem:
         sizes = np.bincount(self.points.searched_part(codes) + 1, minlength=codes.max() + 2)[1:]
         return np.maximum(1, np.round(sizes * self.points.rows_each)).astype(int)
 
+    def _largest(self, codes: Array) -> int:
+        """Exact for the whole table. Noise counts too, or a large group could pass as noise."""
+        if len(codes) != self.points.n_rows and not self.points.is_weighted:
+            return int(np.bincount(codes + 1).max())
+        return round(np.bincount(self.points.searched_part(codes) + 1, self.points.masses).max())
+
     def _score(self, codes: Array) -> Outcome:
         points = self.points
         try:
@@ -92,6 +123,8 @@ class Problem:
             scores = self.cache.scores(self.geometry, points.searched_part(codes))
         except DegeneratePartitionError as error:
             return Outcome(None, {"reason": str(error)})
+        if self.limits.max_cluster_size:
+            facts[LARGEST] = self._largest(codes)
         facts["t"] = scores.t if math.isfinite(scores.t) else None
         view = None if len(codes) == points.n_table_rows else points.view
         facts["partition"] = {"labels": pack(codes), "data": points.fingerprint, "sample": view}

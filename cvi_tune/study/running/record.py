@@ -1,6 +1,7 @@
 """What a study says it is about, so that new trials stay comparable with the stored ones."""
 
-from dataclasses import replace
+import json
+from dataclasses import asdict, replace
 from typing import Any
 
 import numpy as np
@@ -8,10 +9,12 @@ from optuna import Study
 
 from ..._compat.recipe import VERSION_1
 from ...clusterers.pool import Pool
+from ...hints.hints import Hints
 from ...objectives import Geometry, ValleyGeometry, metric_name
 from ...points.dataset import Dataset
 from ...recipe.version import LATEST, RecipeVersion
-from ..format import pack, read_record, unpack, write_record
+from ..format import HINTS, LIMITS, pack, read_record, store, stored, unpack, write_record
+from ..planning.limits import Limits
 from .creation import prepare_study
 
 
@@ -31,8 +34,16 @@ def register(
     sample = write_record(study, _description(dataset, geometry, pool))["sample"]
     # Another machine or version may have drawn another sample.
     if sample and dataset.sample is not None and not np.array_equal(unpack(sample), dataset.sample):
-        dataset = replace(dataset, sample=unpack(sample))
+        dataset = replace(dataset, sample=unpack(sample), counted=None)
     return dataset, geometry
+
+
+def store_question(study: Study, limits: Limits, hints: Hints) -> None:
+    """So that the study alone gives the choice."""
+    attributes = study.user_attrs
+    for key, value in ((LIMITS, asdict(limits)), (HINTS, hints.as_stored() if hints else {})):
+        if json.dumps(stored(attributes, key)) != json.dumps(value):
+            store(study, key, value)
 
 
 def _description(dataset: Dataset, geometry: Geometry, pool: Pool) -> dict[str, Any]:

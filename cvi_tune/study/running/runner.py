@@ -4,6 +4,7 @@ import contextlib
 import time
 from collections import Counter
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 from optuna import Study, Trial, TrialPruned
@@ -13,6 +14,7 @@ from optuna.trial import FrozenTrial, TrialState
 from ...output.text import counted
 from ..format import COMPLETE, PLANNED, claimed_key, has_broken
 from ..planning.options import SearchOptions
+from ..planning.sampler import PlanSampler
 from ..planning.settings import Setting, every_setting
 from ..reading.results import params_of
 from .problem import Problem
@@ -35,6 +37,15 @@ def run_trials(problem: Problem, study: Study, options: SearchOptions) -> Ending
     """Run until the budget is spent, and note in the study whether all went well."""
     with start_workers(problem, options.n_jobs) as workers:
         return _Loop(problem, study, options, workers).run()
+
+
+def run_every_setting(problem: Problem, study: Study, options: SearchOptions) -> Ending:
+    """Of those that the study lacks, whatever its sampler and its budget."""
+    sampler, study.sampler = study.sampler, PlanSampler()
+    try:
+        return run_trials(problem, study, replace(options, n_trials=None, timeout=None))
+    finally:
+        study.sampler = sampler
 
 
 class _Loop:

@@ -10,7 +10,7 @@ from optuna.exceptions import UpdateFinishedTrialError
 from optuna.storages import InMemoryStorage
 from optuna.trial import BaseTrial, FrozenTrial, TrialState
 
-from ..format import CLAIM, claimed_key, has_broken, store, violation_of
+from ..format import BY_HINTS, BY_SIZE, CLAIM, claimed_key, has_broken, store, violation_of
 from ..planning.parameters import Parameters
 from ..planning.sampler import PlanSampler
 from ..planning.settings import Outcome, Setting
@@ -21,15 +21,23 @@ Evaluate = Callable[[list[Setting]], Iterator[Outcome]]
 WAIT_SECONDS = 0.02
 
 
-def record(trial: BaseTrial, algorithm: str, outcome: Outcome) -> None:
+def record(trial: BaseTrial, algorithm: str, outcome: Outcome, problem: Problem) -> None:
+    for name, value in problem.constraints(outcome.attributes).items():
+        trial.set_constraint(name, value)
     for key, value in {"algorithm": algorithm, **outcome.attributes}.items():
         store(trial, key, value)
 
 
 class Scheduler:
-    """``outcomes`` holds the settings that need no other trial."""
+    """``outcomes`` holds the settings that need no other trial.
 
-    def __init__(self, problem: Problem, study: Study, budget: int | None = None) -> None:
+    A search does not follow the hints, so that it gives the same answer whenever they come.
+    """
+
+    def __init__(
+        self, problem: Problem, study: Study, budget: int | None = None, follows_hints: bool = False
+    ) -> None:
+        self._follows_hints = follows_hints
         self.problem, self.study, self._budget = problem, study, budget
         self.parameters = Parameters(problem.spaces, study)
         self._lock = threading.RLock()
@@ -62,7 +70,10 @@ class Scheduler:
 
     def _note_violation(self, trial: FrozenTrial) -> None:
         if (key := claimed_key(trial)) in self.outcomes:
-            self.outcomes[key] = self.outcomes[key]._replace(violation=violation_of(trial))
+            ours = self.problem.constraints(self.outcomes[key].attributes)
+            violation = violation_of(trial) + max(ours.get(BY_SIZE, 0), 0)
+            violation += ours.get(BY_HINTS, 0) * self._follows_hints
+            self.outcomes[key] = self.outcomes[key]._replace(violation=violation)
 
     def _still_holds(self, trial: FrozenTrial) -> bool:
         """A partition that other limits turned away, or changed, gets another trial."""
@@ -114,7 +125,7 @@ class Scheduler:
         for key, (trial, setting) in zip(keys, batch, strict=True):
             outcome = known[key] = known.get(key) or next(outcomes)
             try:
-                record(trial, setting.algorithm, outcome)
+                record(trial, setting.algorithm, outcome, self.problem)
                 self.outcomes[key] = outcome
             except UpdateFinishedTrialError:  # another host took the trial for dead
                 self._unrecorded[key] = outcome

@@ -1,0 +1,88 @@
+"""Hints from the options, and from questions in the terminal."""
+
+import contextlib
+import sys
+from argparse import Namespace
+
+import pandas as pd
+from optuna import Study
+
+from ..hints.hints import Hints, Pair
+from ..output.text import shortened
+from ..result.result import Result
+from ..search.steering import questions, steer
+from ..table.table import Table
+from .terminal import print_pair
+
+_MOST_COLUMNS = 20
+_ANSWERS = {"s": "together", "same": "together", "d": "apart", "different": "apart"}
+_SKIPS, _STOPS = ("", "k", "skip"), ("q", "quit")
+
+
+def check_terminal(arguments: Namespace) -> None:
+    if arguments.ask and (arguments.file == "-" or not (sys.stdin and sys.stdin.isatty())):
+        raise ValueError(
+            "--ask needs a terminal to answer in. Run it in one, or give the answers with "
+            "--together and --apart."
+        )
+
+
+def given_hints(arguments: Namespace, table: Table, lines: pd.Index) -> Hints:
+    """``lines`` holds the number that the outputs show for each row that is used."""
+    for line in (line for pair in (*arguments.together, *arguments.apart) for line in pair):
+        if line not in lines:
+            raise ValueError(
+                f"A pair names {table.grid.row_word} {line}, which is no row that is clustered. "
+                f"Those run from {lines[0]} to {lines[-1]}, as the outputs number them."
+            )
+    known = None
+    if arguments.known:
+        name = table.find(arguments.known)
+        known = table.written(name).loc[lines].astype(object)
+        known = known.mask(known.isin(("NaN", "nan", "null", "N/A", "n/a", *table.gap_words)))
+    pairs = (list(map(lines.get_indexer, some)) for some in (arguments.together, arguments.apart))
+    hints = Hints.of(len(lines), known, *pairs)
+    if arguments.known and not hints.known:
+        raise ValueError(f"Column {arguments.known!r} is empty. Fill in the kind of a few rows.")
+    return hints.checked(lines.__getitem__)
+
+
+def asked(result: Result, count: int, table: Table, study: Study, selector: str) -> Result:
+    """The result after up to ``count`` questions. Ctrl-C ends them, and keeps the answers."""
+    skipped: list[Pair] = []
+    # The first column that was left out often names the row.
+    unused = [
+        c.name for c in result.recipe.columns or () if c.role == "ignore" and not c.is_private
+    ]
+    telling = [driver["column"] for driver in result.profile.drivers if driver["clustered"]]
+    names = [*unused[:2], *telling][:_MOST_COLUMNS]
+    with contextlib.redirect_stdout(sys.stderr), contextlib.suppress(EOFError, KeyboardInterrupt):
+        for number in range(1, count + 1):
+            if not (pairs := questions(result, 1, skipped)):
+                print("\nThe good partitions agree on all that is left to ask.")
+                break
+            assert result.lines is not None
+            lines = result.lines[list(pairs[0])].tolist()
+            first, second = ([shortened(table.written(n)[at], 30) for n in names] for at in lines)
+            print(f"\nQuestion {number} of {count}: are these two of the same kind?")
+            print_pair(
+                [shortened(n, 30) for n in names],
+                first,
+                second,
+                [f"{table.grid.row_word} {n}" for n in lines],
+            )
+            while (answer := _answer()) not in (*_ANSWERS, *_SKIPS, *_STOPS):
+                pass
+            if answer in _STOPS:
+                break
+            if answer in _SKIPS:
+                skipped += pairs
+            else:
+                more = Hints.of(len(result.labels), **{_ANSWERS[answer]: pairs})
+                result = steer(result, more, study, selector)
+    return result
+
+
+def _answer() -> str:
+    print("(s)ame, (d)ifferent, s(k)ip or (q)uit? ", end="", flush=True)
+    return input().strip().lower()

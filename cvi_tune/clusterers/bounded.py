@@ -1,0 +1,85 @@
+"""k-means with a largest size. A cluster that is too full raises its price until rows leave it."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from optuna.distributions import IntDistribution
+from scipy.spatial.distance import cdist
+
+from ..objectives import Array
+from ..points.cache import Cache
+from ..points.points import Points, numbered_by_size
+from .base import Algorithm, Distributions, Params
+from .kmeans import kmeans_labels
+
+_ROUNDS, _PRICE_ROUNDS = 12, 10
+
+
+@dataclass(frozen=True, repr=False)
+class BoundedKMeans(Algorithm):
+    """Each cluster holds at most ``most`` of the table's ``n_rows``."""
+
+    most: int
+    n_rows: int
+    name = "bounded_kmeans"
+    is_users = False
+
+    def distributions(self, k_range: tuple[int, int], cache: Cache) -> Distributions:
+        low, high = k_range
+        low = min(max(low, math.ceil(self.n_rows / self.most)), high)
+        # The bound is a parameter, so that a stored study with another one tries again.
+        return {"k": IntDistribution(low, high), "most": IntDistribution(self.most, self.most)}
+
+    def labels(self, points: Points, cache: Cache, params: Params) -> Array:
+        # Equal rows move as one, so their point carries them all.
+        kept, own = np.unique(cache.space.row_points, return_inverse=True)
+        mass, is_point = np.bincount(own, points.masses), kept >= 0
+        X, mass, k = cache.cloud.points[kept[is_point]], mass[is_point], params["k"]
+        labels, prices = kmeans_labels(cache, k)[kept[is_point]], np.zeros(k)
+        for _ in range(_ROUNDS):
+            members = (labels == np.arange(k)[:, None]) * mass
+            cost = cdist(
+                X, members @ X / (members.sum(axis=1, keepdims=True) + 1e-12), "sqeuclidean"
+            )
+            before, labels = labels, _priced(cost, mass, self.most, prices)
+            if (labels == before).all():
+                break
+        every = np.full(len(kept), -1)
+        every[is_point] = _evened(cost + prices, mass, self.most, labels)
+        return numbered_by_size(every[own])
+
+
+def _priced(cost: Array, mass: Array, most: int, prices: Array) -> Array:
+    """Each point's cheapest cluster. The ``prices`` are raised in place."""
+    prices *= 0.9  # or a cluster that now has room would stay dear
+    labels = (cost + prices).argmin(axis=1)
+    for _ in range(_PRICE_ROUNDS):
+        if not len(full := np.flatnonzero(np.bincount(labels, mass) > most)):
+            break
+        for cluster in full:
+            rows = np.flatnonzero(labels == cluster)
+            others = cost[rows] + prices
+            own, others[:, cluster] = others[:, cluster].copy(), np.inf
+            order = np.argsort(regret := own - others.min(axis=1))
+            if len(leaving := order[np.cumsum(mass[rows[order]]) > most]):
+                prices[cluster] -= regret[leaving[0]]
+                labels[rows[leaving]] = others[leaving].argmin(axis=1)
+    return labels
+
+
+def _evened(cost: Array, mass: Array, most: int, labels: Array) -> Array:
+    """Prices only come close. The last points move where there is room, the cheapest first."""
+    room = most - np.bincount(labels, mass, cost.shape[1])
+    for cluster in np.flatnonzero(room < 0):
+        while room[cluster] < 0:
+            rows = np.flatnonzero((labels == cluster) & (mass > 0))
+            extra = np.where(
+                mass[rows, None] <= room, cost[rows] - cost[rows, cluster, None], np.inf
+            )
+            row, target = np.unravel_index(extra.argmin(), extra.shape)
+            if np.isinf(extra[row, target]):
+                break
+            labels[rows[row]] = target
+            room[[cluster, target]] += mass[rows[row]], -mass[rows[row]]
+    return labels

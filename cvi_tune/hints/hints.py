@@ -1,0 +1,174 @@
+"""Known rows, and pairs that belong together or apart."""
+
+import hashlib
+import json
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy.optimize import linear_sum_assignment
+
+from ..objectives import Array, DisjointSets
+from ..points.checks import is_whole
+from ..table.levels import spelling_of
+
+Pair = tuple[int, int]
+
+
+class _Layout(NamedTuple):
+    """The hints by position in ``Hints.rows``. ``kinds`` holds codes into ``names``."""
+
+    known: Array
+    kinds: Array
+    names: list[str]
+    pairs: Array
+    is_together: Array
+
+
+@dataclass(frozen=True, eq=False)
+class Hints:
+    """Rows are positions in the table. ``places`` holds, for each of ``rows``, the searched row
+    that is it or stands for it."""
+
+    known: dict[int, str] = field(default_factory=dict)
+    together: list[Pair] = field(default_factory=list)
+    apart: list[Pair] = field(default_factory=list)
+    places: list[int] = field(default_factory=list)
+
+    @classmethod
+    def of(cls, n_rows: int, known: Any = None, together: Any = None, apart: Any = None) -> "Hints":
+        """From what the user gave."""
+        pairs = _pairs("together", together, n_rows), _pairs("apart", apart, n_rows)
+        return cls(_known(known, n_rows), *pairs)
+
+    @classmethod
+    def from_stored(cls, stored: dict[str, Any]) -> "Hints":
+        together, apart = ([(a, b) for a, b in stored.get(n, ())] for n in ("together", "apart"))
+        return cls(dict(stored.get("known", ())), together, apart, stored.get("places", []))
+
+    def as_stored(self) -> dict[str, Any]:
+        return {"known": sorted(self.known.items())} | {
+            name: getattr(self, name) for name in ("together", "apart", "places")
+        }
+
+    def __len__(self) -> int:
+        return len(self.known) + len(self.together) + len(self.apart)
+
+    def __or__(self, later: "Hints") -> "Hints":
+        """Both, where a later kind of a row replaces an earlier one."""
+        together, apart = (
+            sorted({*getattr(self, n), *getattr(later, n)}) for n in ("together", "apart")
+        )
+        return Hints(self.known | later.known, together, apart)
+
+    @cached_property
+    def digest(self) -> str:
+        return hashlib.sha256(json.dumps(self.as_stored()).encode()).hexdigest()[:12]
+
+    @cached_property
+    def rows(self) -> Array:
+        paired = (row for pair in (*self.together, *self.apart) for row in pair)
+        return np.array(sorted({*self.known, *paired}), np.intp)
+
+    @cached_property
+    def layout(self) -> _Layout:
+        known = sorted(self.known)
+        kinds, names = pd.factorize(np.array([self.known[row] for row in known], object))
+        pairs = np.searchsorted(self.rows, np.reshape(self.together + self.apart, (-1, 2)))
+        is_together = np.arange(len(pairs)) < len(self.together)
+        return _Layout(np.searchsorted(self.rows, known), kinds, list(names), pairs, is_together)
+
+    def placed(self, places_of: Callable[[Array], Array]) -> "Hints":
+        return replace(self, places=places_of(self.rows).tolist() if self else [])
+
+    def among(self, searched: Array) -> "Hints":
+        """Those on some of the searched rows, as hints on a table of these."""
+        position = {place: i for i, place in enumerate(searched.tolist())}
+        new = {r: position[p] for r, p in zip(self.rows, self.places, strict=True) if p in position}
+        together, apart = (
+            [(new[a], new[b]) for a, b in some if a in new and b in new]
+            for some in (self.together, self.apart)
+        )
+        known = {new[row]: kind for row, kind in self.known.items() if row in new}
+        return Hints(known, together, apart).placed(lambda rows: rows)
+
+    def relations(self) -> tuple[Array, Array]:
+        """For each of ``rows``, the group of rows that it belongs with; and pairs kept apart."""
+        at, groups = self.layout, DisjointSets(len(self.rows))
+        first = at.known[np.unique(at.kinds, return_index=True)[1]]
+        for a, b in (*zip(at.known, first[at.kinds], strict=True), *at.pairs[at.is_together]):
+            if groups[a] is not groups[b]:
+                groups.join(a, b)
+        group = np.array([members[0] for members in groups], np.intp)
+        unlike = first[np.transpose(np.triu_indices(len(first), 1))]
+        return group, np.vstack([at.pairs[~at.is_together], unlike])
+
+    def checked(self, name_of: Callable[[int], Any] = int) -> "Hints":
+        group, apart = self.relations()
+        for pair in apart[group[apart[:, 0]] == group[apart[:, 1]]][:1]:
+            a, b = (name_of(row) for row in self.rows[pair])
+            raise ValueError(
+                f"The hints contradict each other: they put rows {a} and {b} both together and "
+                "apart, directly or through other rows. Drop one of them. A stored study keeps its "
+                "answers, so it may need a new name."
+            )
+        return self
+
+    def names(self, labels: Array) -> dict[int, str]:
+        """From the labels of ``rows``: the clusters that known rows name, one for each kind."""
+        kinds, clusters = self._matching(labels)
+        return {int(c): self.layout.names[kind] for kind, c in zip(kinds, clusters, strict=True)}
+
+    def broken(self, labels: Array) -> Array:
+        """From the labels of ``rows``: a mask of the known rows, ascending, and then of the pairs.
+
+        A row that is noise is in no cluster, and so with no other row.
+        """
+        at, (kinds, clusters) = self.layout, self._matching(labels)
+        cluster_of = np.full(len(at.names), -2)
+        cluster_of[kinds] = clusters
+        first, second = labels[at.pairs.T]
+        are_together = (first == second) & (first >= 0)
+        return np.append(labels[at.known] != cluster_of[at.kinds], are_together != at.is_together)
+
+    def _matching(self, labels: Array) -> tuple[Array, Array]:
+        at = self.layout
+        counts = np.zeros((len(at.names), labels.max(initial=-1) + 2))
+        np.add.at(counts, (at.kinds, labels[at.known]), 1)  # noise goes last
+        kinds, clusters = linear_sum_assignment(counts[:, :-1], maximize=True)
+        is_met = counts[kinds, clusters] > 0
+        return kinds[is_met], clusters[is_met]
+
+
+def _known(known: Any, n_rows: int) -> dict[int, str]:
+    if known is None:
+        return {}
+    if (values := np.asarray(known, object)).shape != (n_rows,):
+        raise ValueError(
+            f"known has shape {values.shape}, but there are {n_rows} rows. Give each row its kind, "
+            "or None, NaN or -1."
+        )
+    codes, distinct = pd.factorize(values)
+    names = [None if (name := spelling_of(kind)) == "-1" else name for kind in distinct]
+    is_named = np.array([*map(bool, names), False])
+    return {int(row): str(names[codes[row]]) for row in np.flatnonzero(is_named[codes])}
+
+
+def _pairs(name: str, pairs: Iterable[Any] | None, n_rows: int) -> list[Pair]:
+    found = set()
+    for pair in () if pairs is None else pairs:
+        if np.shape(pair) != (2,) or not all(map(is_whole, pair)) or pair[0] == pair[1]:
+            raise ValueError(
+                f"{name} must list pairs of two rows' positions, such as [(3, 9)]; got {pair!r}."
+            )
+        first, second = sorted(map(int, pair))
+        if first < 0 or second >= n_rows:
+            raise ValueError(
+                f"The pair {(first, second)} in {name} names no row. Use positions from 0 to "
+                f"{n_rows - 1}."
+            )
+        found.add((first, second))
+    return sorted(found)

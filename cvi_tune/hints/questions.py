@@ -1,0 +1,76 @@
+"""The pairs of rows whose answers would tell the good candidates apart best."""
+
+from collections.abc import Collection
+
+import numpy as np
+
+from ..objectives import Array, DisjointSets
+from .candidates import FIRM_PENALTY, Candidates
+from .hints import Hints, Pair
+
+_MOST_ROWS, _MOST_PAIRS = 300, 3000
+_DOUBT = 0.05  # the variance of an answer that no candidate explains
+_REUSE = 0.7  # a row counts less each time that it is asked about, in case it is an odd one
+
+
+def best_questions(
+    candidates: Candidates, hints: Hints, table_rows: Array, count: int, skipped: Collection[Pair]
+) -> list[Pair]:
+    """Each most lowers the variance of all pairs' answers, given the questions before it.
+
+    ``table_rows`` holds the position in the table of each searched row.
+    """
+    rng = np.random.default_rng(len(hints))
+    searched = np.unique(table_rows, return_index=True)[1]
+    searched = searched[np.sort(np.random.default_rng(0).permutation(len(searched))[:_MOST_ROWS])]
+    rows, weights = table_rows[searched], candidates.weights(FIRM_PENALTY, 1)
+    chance = candidates.together(weights, searched, searched).astype(float)
+    # A row is typical if the rows that it goes with do so in most candidates.
+    merit = (chance**2).sum(axis=1) / np.maximum(chance.sum(axis=1), 1e-9)
+    asked = np.array([row for pair in (*hints.together, *hints.apart, *skipped) for row in pair])
+    merit *= _REUSE ** (rows[:, None] == asked).sum(axis=1)
+
+    def deviations(first: Array, second: Array) -> Array:
+        one, other = candidates.labels[:, searched[first]], candidates.labels[:, searched[second]]
+        return np.sqrt(weights)[:, None] * (((one == other) & (one >= 0)) - chance[first, second])
+
+    first, second = np.triu_indices(len(rows), 1)
+    every = deviations(
+        *(end[rng.integers(len(first), size=_MOST_PAIRS)] for end in (first, second))
+    )
+    disputed = (chance * (1 - chance))[first, second] ** 2
+    drawn = np.argsort(-disputed / rng.exponential(size=len(first)))[:_MOST_PAIRS]
+    first, second = (end[drawn[disputed[drawn] > 1e-14]] for end in (first, second))
+    own, covariance = deviations(first, second), every @ every.T
+
+    groups, apart = _settled(hints, rows)
+    is_open = np.array(
+        [(a, b) not in skipped for a, b in zip(rows[first], rows[second], strict=True)]
+    )
+    questions: list[Pair] = []
+    while len(questions) < count and is_open.any():
+        variance = (own**2).sum(axis=0) + _DOUBT
+        gain = ((covariance @ own) * own).sum(axis=0) / variance * merit[first] * merit[second]
+        for pick in np.flatnonzero(is_open)[np.argsort(-gain[is_open])]:
+            a, b, is_open[pick] = first[pick], second[pick], False
+            if groups[a] is not groups[b] and not any(
+                {groups[c][0], groups[d][0]} == {groups[a][0], groups[b][0]} for c, d in apart
+            ):
+                questions.append((int(rows[a]), int(rows[b])))
+                groups.join(a, b)  # so that no question follows from the answers to others
+                merit[[a, b]] *= _REUSE
+                told = own[:, pick] / np.sqrt(variance[pick])
+                left = np.eye(len(told)) - np.outer(told, told) / (1 + np.sqrt(1 - told @ told))
+                own, covariance = left @ own, left @ covariance @ left
+                break
+    return questions
+
+
+def _settled(hints: Hints, rows: Array) -> tuple[DisjointSets, list[Pair]]:
+    """By position in ``rows``: the groups that the hints join, and pairs that they keep apart."""
+    groups, (group, apart) = DisjointSets(len(rows)), hints.relations()
+    member: dict[int, int] = {}
+    for own, position in zip(*np.intersect1d(hints.rows, rows, True, True)[1:], strict=True):
+        if (other := member.setdefault(group[own], position)) != position:
+            groups.join(other, position)
+    return groups, [(member[a], member[b]) for a, b in group[apart] if a in member and b in member]

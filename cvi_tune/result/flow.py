@@ -1,0 +1,89 @@
+"""How the best partitions split as k grows, laid out for the plot and the report alike."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..objectives import Array
+from ..points.agreement import crosstab
+from ..study.format import BY_HINTS
+from .result import Result
+
+LEAST_NAMED_WIDTH = 0.07
+_MOST_ROWS = 8
+_SPACE = 0.12  # of the width, between a partition's clusters
+_LEAST_SHARE = 0.004
+
+
+class Box(NamedTuple):
+    """``cluster`` is the number of the choice's cluster that most of its rows are in."""
+
+    row: int
+    left: float
+    width: float
+    share: float
+    cluster: int
+
+
+class Band(NamedTuple):
+    """From a box of ``row`` down to one of the next."""
+
+    row: int
+    top: float
+    bottom: float
+    width: float
+    cluster: int
+
+
+class Flow(NamedTuple):
+    """The width is 1. ``ks`` holds the k of each row, and ``chosen`` the row of the choice."""
+
+    ks: list[int]
+    chosen: int
+    boxes: list[Box]
+    bands: list[Band]
+
+
+def flow_of(result: Result) -> Flow:
+    table, k = result.choice.every_row, int(result.choice.row["k"])
+    if "why" in table:
+        table = table[table["why"].isna() | (table["why"] == BY_HINTS)]
+    best = dict(zip(table["k"][::-1], table.index[::-1], strict=True)) | {k: result.choice.number}
+    ks = sorted({*sorted(best)[: _MOST_ROWS - 1], k})
+    levels = [result.partitions.as_scored(best[each]) for each in ks]
+    shown = result.points.searched_part(result.shown_labels)
+    scale, boxes, bands = (1 - _SPACE) / len(shown), [], []
+
+    def colour(rows: Array) -> int:
+        return int(np.bincount(shown[rows] + 1, minlength=1).argmax()) - 1
+
+    lefts, place = np.zeros(0), shown.astype(float)
+    for row, labels in enumerate(levels):
+        sizes = np.bincount(labels + 1)[1:]
+        # Each cluster goes under where its rows lay, so that few bands cross.
+        order = np.argsort(np.bincount(labels + 1, place)[1:] / np.maximum(sizes, 1), kind="stable")
+        above, lefts = lefts, np.empty(len(sizes))
+        steps = sizes[order] * scale + _SPACE / (len(sizes) - 1)
+        lefts[order] = np.cumsum(steps) - steps
+        for c, size in enumerate(sizes.tolist()):
+            boxes.append(Box(row, lefts[c], size * scale, size / len(labels), colour(labels == c)))
+        if row:
+            shared, tops, bottoms = (
+                crosstab(levels[row - 1], labels)[1:, 1:],
+                above.copy(),
+                lefts.copy(),
+            )
+            for a, b in sorted(
+                np.argwhere(shared).tolist(), key=lambda at: (above[at[0]], lefts[at[1]])
+            ):
+                if shared[a, b] >= _LEAST_SHARE * len(labels):
+                    rows = (levels[row - 1] == a) & (labels == b)
+                    bands.append(
+                        Band(row - 1, tops[a], bottoms[b], shared[a, b] * scale, colour(rows))
+                    )
+                tops[a], bottoms[b] = (
+                    tops[a] + shared[a, b] * scale,
+                    bottoms[b] + shared[a, b] * scale,
+                )
+        place = np.append(lefts + sizes * scale / 2, 0.5)[labels] + 1e-3 * shown
+    return Flow(list(map(int, ks)), ks.index(k), boxes, bands)

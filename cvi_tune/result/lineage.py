@@ -1,0 +1,82 @@
+"""How the clusters of a partition follow from those of an earlier model."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..model.model import Model
+from ..objectives import Array
+from ..output.text import listed
+from ..points.agreement import crosstab
+from ..points.dataset import Dataset
+from ..table.table import frame_of
+
+_MOSTLY = 0.5
+_UNUSUAL_IF_NEW = 0.7  # of a cluster's rows
+_LEFT_IF_VANISHED = 0.1  # of an old cluster's share
+
+
+class Lineage(NamedTuple):
+    """``numbers`` holds the number of each cluster, and ``changes`` is as the JSON has it."""
+
+    numbers: Array
+    changes: list[dict[str, Any]]
+
+
+class Earlier(NamedTuple):
+    """An earlier model's clusters. ``labels`` holds each row's position among them, or -1 if it is
+    noise or unlike anything that the model saw."""
+
+    labels: Array
+    numbers: Array
+    shares: Array
+
+    @classmethod
+    def of(cls, model: Model, dataset: Dataset) -> "Earlier":
+        names, cells = dataset.recipe.names, dataset.cells
+        found = model.assign(dataset.table or (frame_of(names, cells) if names else cells))
+        is_unlike = (found["cluster"] < 0) | found["unusual"]
+        labels = np.where(is_unlike, -1, np.searchsorted(model.clusters, found["cluster"]))
+        shares = model.shares if model.row_shares is None else model.row_shares
+        return cls(labels.astype(np.int32), model.clusters, shares[:-1])
+
+    def lineage(self, labels: Array) -> Lineage:
+        counts = crosstab(self.labels, labels)[:, 1:]
+        counts = np.pad(counts, ((0, len(self.numbers) + 1 - len(counts)), (0, 0)))
+        shared = counts[1:] * (counts[0] < _UNUSUAL_IF_NEW * counts.sum(axis=0))
+        # The few rows left of an old cluster matter only where they still make a cluster.
+        is_child = shared > _MOSTLY * shared.sum(axis=0)
+        is_left = shared.sum(axis=1) >= _LEFT_IF_VANISHED * self.shares * len(labels)
+        is_parent = (shared > _MOSTLY * shared.sum(axis=1, keepdims=True)) & is_left[:, None]
+        is_linked = is_child | is_parent
+
+        numbers = np.full(shared.shape[1], -1)
+        for old, new in sorted(np.argwhere(is_linked).tolist(), key=lambda at: -shared[*at]):
+            if numbers[new] < 0 and self.numbers[old] not in numbers:
+                numbers[new] = self.numbers[old]
+        numbers[numbers < 0] = self.numbers.max() + 1 + np.arange(np.sum(numbers < 0))
+
+        found: list[tuple[str, list[int], list[int]]]
+        found = [("new", [], [n]) for n in numbers[~is_linked.any(axis=0)].tolist()]
+        for old, links in zip(self.numbers.tolist(), is_linked, strict=True):
+            now, parents = sorted(numbers[links].tolist()), is_linked[:, links].any(axis=1)
+            if len(now) != 1:
+                found.append(("split" if now else "vanished", [old], now))
+            elif parents.sum() == 1:
+                found.append(("stayed", [old], now))
+            elif (merged := ("merged", self.numbers[parents].tolist(), now)) not in found:
+                found.append(merged)
+        found.sort(key=lambda change: change[1] or [np.inf])
+        return Lineage(
+            numbers, [dict(zip(("change", "before", "now"), c, strict=True)) for c in found]
+        )
+
+
+def changes_in_words(changes: list[dict[str, Any]]) -> str:
+    words = {"split": "{} split into {}", "merged": "{} merged into {}", "vanished": "{} vanished"}
+    words |= {"new": "{1} is new", "stayed": "{} stayed"}
+    each = (
+        words[c["change"]].format(*(" and ".join(map(str, c[n])) for n in ("before", "now")))
+        for c in changes
+    )
+    return f"Against the earlier model: cluster {listed(each, 30)}."

@@ -1,0 +1,75 @@
+"""What the hints changed, and what else the reader should know of the choice."""
+
+from typing import Any
+
+import numpy as np
+
+from ..output.text import counted, listed, shortened
+from ..points.agreement import agreement
+from ..study.format import BY_HINTS, BY_SIZE
+from .lineage import changes_in_words
+from .result import Result
+
+Facts = dict[str, Any]
+
+
+def hint_facts(result: Result) -> Facts | None:
+    """Rows go by the numbers that the outputs show."""
+    if not (hints := result.problem.hints):
+        return None
+    rows = hints.rows.tolist()
+    shown = dict(
+        zip(rows, rows if result.lines is None else result.lines[rows].tolist(), strict=True)
+    )
+    known = [{"row": shown[row], "kind": hints.known[row]} for row in sorted(hints.known)]
+    together, apart = ([[shown[a], shown[b]] for a, b in p] for p in (hints.together, hints.apart))
+    every = [{"hint": "known", "rows": [hint["row"]], "kind": hint["kind"]} for hint in known]
+    every += [{"hint": "together", "rows": pair} for pair in together]
+    every += [{"hint": "apart", "rows": pair} for pair in apart]
+    unaided, labels_of = result.unaided, result.partitions.as_scored
+    return {
+        "known": known,
+        "together": together,
+        "apart": apart,
+        "broken": [every[i] for i in np.flatnonzero(hints.broken(result.labels[hints.rows]))],
+        "n_ruled_out": int((result.choice.ruled_out["why"] == BY_HINTS).sum()),
+        "unaided": {
+            "k": int(unaided.row["k"]),
+            "algorithm": unaided.row["algorithm"],
+            "trial": unaided.number,
+            "agreement": agreement(labels_of(unaided.number), labels_of(result.choice.number)),
+        },
+    }
+
+
+def notes_on(result: Result) -> list[str]:
+    notes = _of_hints(facts, result) if (facts := hint_facts(result)) else []
+    if n_large := int((result.choice.ruled_out["why"] == BY_SIZE).sum()):
+        most = counted(result.problem.limits.max_cluster_size or 0, "row")
+        notes.append(f"The largest size of {most} ruled out {counted(n_large, 'partition')}.")
+    if result.changes is not None:
+        notes.append(changes_in_words(result.changes))
+    if (name := result.profile.restating) is not None:
+        notes.append(
+            f"The column {shortened(name, 60)} alone all but restates the clusters. If it is an "
+            "outcome or a label, keep it out with --describe, or the role 'describe' in Python."
+        )
+    return notes
+
+
+def _of_hints(facts: Facts, result: Result) -> list[str]:
+    unaided, n_hints, word = facts["unaided"], len(result.problem.hints), result.account.row_word
+    change = "Without them the choice is the same."
+    if unaided["agreement"] < 1:
+        change = f"Without them the choice is {unaided['k']} clusters by {unaided['algorithm']}."
+    ruled_out = counted(facts["n_ruled_out"], "partition")
+    notes = [f"Your {counted(n_hints, 'hint')} ruled out {ruled_out}. {change}"]
+    if not facts["broken"]:
+        return [*notes, "This grouping keeps every hint."]
+    each = (
+        f"{word} {hint['rows'][0]} is {shortened(hint['kind'], 40)}"
+        if hint["hint"] == "known"
+        else f"{word}s {hint['rows'][0]} and {hint['rows'][1]} {hint['hint']}"
+        for hint in facts["broken"]
+    )
+    return [*notes, f"This grouping breaks {len(facts['broken'])} of them: {listed(each)}."]
