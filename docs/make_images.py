@@ -4,7 +4,7 @@ from pathlib import Path
 
 import matplotlib.pyplot as plt
 import numpy as np
-from sklearn.datasets import load_wine, make_blobs
+from sklearn.datasets import load_iris, load_wine, make_blobs
 
 from cvi_tune import ClusterSearch
 from cvi_tune.objectives import adjacent_sets, compactness_function, separability_index
@@ -23,7 +23,9 @@ def paper_geometry():
     X, labels = make_blobs(120, centers=[[0, 0], [6, 1]], random_state=3)
     figure, (left, right) = plt.subplots(1, 2, figsize=(9, 3.4), layout="constrained")
     axes_or_new(left).step(*compactness_function(X[labels == 0]), where="post", color=COLOURS[0])
-    left.set(xlabel="Distance t from the centre", ylabel="f(t)", title="Flat stretches are gaps")
+    left.set(
+        xlabel="Distance t from the centre", ylabel="f(t)", title="Flat stretches are spacings"
+    )
     axes_or_new(right).scatter(*X.T, color=FAINT, s=12)
     for cluster, rows in enumerate(adjacent_sets(X, labels, 0, 1)):
         right.scatter(*X[rows].T, color=COLOURS[cluster], s=16)
@@ -42,7 +44,7 @@ def valley_geometry():
     ax.plot(x, height, color=INK)
     for (low, high), colour, start, stop, text in (
         ((1, 4), COLOURS[0], -2.75, 2.75, "mass below the saddle:\nthe margin of cluster A"),
-        ((6, 8), COLOURS[1], 7.2, 11, "a second basin:\nthe gap in cluster B"),
+        ((6, 8), COLOURS[1], 7.2, 11, "a second basin:\nthe split in cluster B"),
     ):
         level = height[(x > low) & (x < high)].max()
         flooded = (height < level) & (x > start) & (x < stop)
@@ -54,6 +56,20 @@ def valley_geometry():
     return ax.figure
 
 
+def _steered_iris():
+    iris = load_iris()
+    known = np.where(np.arange(150) % 10 == 0, iris.target, -1)
+    return ClusterSearch().fit(iris.data, known=known)
+
+
+def steered():
+    return _steered_iris().plot().figure
+
+
+def levels():
+    return _steered_iris().plot(kind="levels").figure
+
+
 if __name__ == "__main__":
-    for draw in (decision_space, paper_geometry, valley_geometry):
+    for draw in (decision_space, paper_geometry, valley_geometry, steered, levels):
         draw().savefig(IMAGES / f"{draw.__name__.replace('_', '-')}.png", dpi=110)

@@ -14,6 +14,7 @@ EXPECTED = {
     "resume_and_dashboard": "5 clusters after 7 trials",
     "text_topics": "4 clusters",
     "tuned_pipeline": "3 clusters",
+    "steering": "After ten questions: 3 clusters",
     "own_study": "4 clusters",
     "paper_a1": "20 clusters",
     "bertopic_topics": "3 clusters",

@@ -23,7 +23,7 @@ from ..result.notes import notes_on
 from ..result.projection import plane_of, view_limits
 from ..result.result import Result
 from ..study.format import METRIC_NAMES
-from ..study.reading.choice import Choice
+from ..study.reading.choice import Choice, found_by
 from . import profiles
 from .classic import MOST_ROWS, classic_picks
 from .flow import flow_diagram
@@ -53,14 +53,16 @@ def answer(result: Result) -> str:
 
 def _page(result: Result) -> str:
     choice = result.choice
-    candidates = {int(n): result.partitions.as_scored(n) for n in choice.distinct.index[:500]}
+    candidates = {
+        int(n): result.partitions.as_scored(n) for n in result.unaided.distinct.index[:500]
+    }
     picks = classic_picks(result.space, candidates)
     offered = [choice.number, *result.offered, *picks.values(), *choice.distinct_front.index]
     shown = list(map(int, dict.fromkeys(offered)))[:_MOST_PARTITIONS]
 
     def button(number: int) -> Markup:
         row = choice.every_row.loc[number]
-        name = f"{row['k']} clusters by {row['algorithm']}"
+        name = f"{row['k']} clusters {found_by(row['algorithm'])}"
         explained = ALGORITHMS.get(row["algorithm"])
         return tag("button", name, type="button", data_trial=number, title=explained)
 
@@ -148,6 +150,7 @@ def _plot_data(result: Result, shown: list[int]) -> dict[str, Any]:
     return {
         "choice": choice.number,
         "algorithms": list(map(printable, algorithms)),
+        "sources": [printable(found_by(name)) for name in algorithms],
         "explained": [ALGORITHMS.get(name, "") for name in algorithms],
         "colours": CLUSTER_COLOURS,
         "levels": choice.equal_t_levels(),

@@ -68,7 +68,7 @@ function padded(values) {
 function describe(trial) {
   const t = trial.s > 0 ? ((1 - trial.c) / trial.s).toFixed(3) : "infinite";
   const scores = `C ${trial.c.toFixed(3)}, s ${trial.s.toPrecision(3)}, T ${t}`;
-  return [`${trial.k} clusters by ${data.algorithms[trial.algorithm]}`, trial.params, scores];
+  return [`${trial.k} clusters ${data.sources[trial.algorithm]}`, trial.params, scores];
 }
 
 function showTip(trial, node) {

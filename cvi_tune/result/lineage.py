@@ -11,6 +11,8 @@ from ..points.agreement import crosstab
 from ..points.dataset import Dataset
 from ..table.table import frame_of
 
+_WORDS = {"split": "{} split into {}", "merged": "{} merged into {}"}
+_WORDS |= {"vanished": "{} vanished", "new": "{1} is new"}
 _MOSTLY = 0.5
 _UNUSUAL_IF_NEW = 0.7  # of a cluster's rows
 _LEFT_IF_VANISHED = 0.1  # of an old cluster's share
@@ -73,10 +75,14 @@ class Earlier(NamedTuple):
 
 
 def changes_in_words(changes: list[dict[str, Any]]) -> str:
-    words = {"split": "{} split into {}", "merged": "{} merged into {}", "vanished": "{} vanished"}
-    words |= {"new": "{1} is new", "stayed": "{} stayed"}
-    each = (
-        words[c["change"]].format(*(" and ".join(map(str, c[n])) for n in ("before", "now")))
+    def named(numbers: list[int]) -> str:
+        *others, last = numbers or [0]
+        return f"clusters {listed(others, 30)} and {last}" if others else f"cluster {last}"
+
+    stayed = [c["before"][0] for c in changes if c["change"] == "stayed"]
+    parts = [f"{named(stayed)} stayed"] * bool(stayed) + [
+        _WORDS[c["change"]].format(named(c["before"]), named(c["now"]))
         for c in changes
-    )
-    return f"Against the earlier model: cluster {listed(each, 30)}."
+        if c["change"] != "stayed"
+    ]
+    return f"Against the earlier model, {'; '.join(parts)}."

@@ -117,7 +117,7 @@ def restating_column(ranked: list[Summary], labels: Array) -> Any:
         levels = np.nan_to_num(summary.variable.values, nan=-1).astype(int)
         return agreement(levels, labels) >= _RESTATING_LEVELS
 
-    found = list(filter(restates, clustered[:_MOST_SUSPECTS])) if len(clustered) > 2 else []
+    found = list(filter(restates, clustered[:_MOST_SUSPECTS])) if len(clustered) > 1 else []
     return found[0].variable.name if len(found) == 1 else None
 
 

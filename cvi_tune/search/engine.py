@@ -6,6 +6,7 @@ from typing import Any
 
 from optuna import Study
 
+from ..clusterers.bounded import BoundedKMeans
 from ..clusterers.pool import build_pool
 from ..hints.hints import Hints
 from ..model.labeller import nearest_searched, with_rows_counted
@@ -109,14 +110,18 @@ def _problem_of(
 
 
 def _run(problem: Problem, study: Study, options: SearchOptions) -> tuple[Problem, Ending]:
-    """Where the user's algorithms give nothing small enough, a bounded k-means joins them."""
+    """Where nothing that was tried is small enough, a bounded k-means tries every k."""
     ending = run_trials(problem, study, options)
-    if problem.limits.max_cluster_size and options.algorithms is not None:
+    if problem.limits.max_cluster_size:
         try:
             read_choice(study, limits=problem.limits)
         except NoUsableTrialError:
             problem = problem.with_bounded_kmeans()
-            ending = run_every_setting(problem, study, options)
+            alone = {BoundedKMeans.name: problem.pool[BoundedKMeans.name]}
+            more = run_every_setting(replace(problem, pool=alone), study, options)
+            ending = Ending(
+                ending.failures + more.failures, ending.was_interrupted or more.was_interrupted
+            )
     return problem, ending
 
 

@@ -15,7 +15,7 @@ from ..output.warn import warn
 from ..points.checks import check_count
 from ..points.cores import one_blas_thread, without_joblib
 from ..result.result import Result
-from ..study.format import ANSWERS, COMPLETE, STEERED, VERDICT, store, stored
+from ..study.format import ANSWERS, STEERED, VERDICT, store, stored
 from ..study.planning.limits import resolve_k
 from ..study.planning.options import SearchOptions
 from ..study.reading.choice import Choice, read_choice
@@ -90,7 +90,6 @@ def at_k(result: Result, k: int, study: Study, options: SearchOptions) -> Result
         with one_blas_thread():
             sweep = replace(problem, pool=pool, k_range=k_range, limits=limits)
             ending = run_every_setting(sweep, study, options)
-        study.set_user_attr(COMPLETE, result.choice.complete and study.user_attrs[COMPLETE])
         if ending.was_interrupted:
             raise KeyboardInterrupt
         for failure in ending.failures:

@@ -13,7 +13,7 @@ from optuna.trial import FrozenTrial
 from ..._compat.stored import verdict_of_format_1
 from ...hints.hints import Hints
 from ...objectives import Array, select_point
-from ..format import COMPLETE, METRIC_NAMES, VERDICT, read_record, unpack
+from ..format import COMPLETE, METRIC_NAMES, STEERED, VERDICT, read_record, unpack
 from ..planning.limits import Limits
 from .results import trial_tables
 
@@ -88,10 +88,10 @@ class Choice:
 
     def headline(self) -> str:
         """The answer in a line."""
-        k, algorithm = self.row["k"], self.row["algorithm"]
-        answer = f"{k} clusters by {algorithm}"
+        k, source = self.row["k"], found_by(self.row["algorithm"])
+        answer = f"{k} clusters {source}"
         if self.verdict == "continuum":
-            answer = f"The data show no clusters, but a continuum: {k} segments by {algorithm}"
+            answer = f"The data show no clusters, but a continuum: {k} segments {source}"
         elif self.verdict:
             answer += f", {self.verdict} groups ({self.structure} structure)"
         if self.is_provisional:
@@ -99,6 +99,10 @@ class Choice:
         if self.n_sampled:
             answer += f" (searched on a sample of {self.n_sampled:,} of {self.n_rows:,} rows)"
         return answer if self.complete else f"{answer} [incomplete search]"
+
+
+def found_by(algorithm: str) -> str:
+    return "from the hints" if algorithm == STEERED else f"by {algorithm}"
 
 
 def read_choice(

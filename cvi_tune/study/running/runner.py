@@ -42,10 +42,12 @@ def run_trials(problem: Problem, study: Study, options: SearchOptions) -> Ending
 def run_every_setting(problem: Problem, study: Study, options: SearchOptions) -> Ending:
     """Of those that the study lacks, whatever its sampler and its budget."""
     sampler, study.sampler = study.sampler, PlanSampler()
+    was_complete = study.user_attrs.get(COMPLETE, True)
     try:
         return run_trials(problem, study, replace(options, n_trials=None, timeout=None))
     finally:
         study.sampler = sampler
+        study.set_user_attr(COMPLETE, was_complete and study.user_attrs[COMPLETE])
 
 
 class _Loop:
