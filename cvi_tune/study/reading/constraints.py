@@ -9,7 +9,7 @@ from ...objectives import t_index
 from ..format import BY_HINTS, BY_SIZE, LARGEST, count_broken, violation_of
 
 # Of this many hints one may be taken as wrong, if keeping it would multiply T_k by this factor.
-_HINTS_FOR_A_DOUBT, _PRICE_OF_A_HINT = 6, 1.5
+_HINTS_FOR_A_DOUBT, _PRICE_OF_A_HINT = 6, 2.0
 
 
 def ruled_out(
