@@ -4,6 +4,7 @@ import io
 import json
 import pickle
 import sys
+from pathlib import Path
 
 import numpy as np
 import optuna
@@ -169,12 +170,13 @@ def test_the_command_asks_and_its_json_repeats_the_run(cli, monkeypatch):
     status, _, err = cli("search", "t.csv", "--ask", "3")
     assert (status, "needs a terminal" in err) == (1, True)
     monkeypatch.setattr(sys, "stdin", Keyboard("what\nd\nskip\nd\nsame\n"))
-    status, out, err = cli("search", "t.csv", "--ask", "9", "--json")
+    status, out, err = cli("search", "t.csv", "--ask", "9", "--json", "--report=r.html")
     first = json.loads(out)
     assert (status, len(first["hints"]["apart"]), len(first["hints"]["together"])) == (0, 2, 1)
     assert "line {}  line {}".format(*first["hints"]["together"][0]) in err
     assert "Question 5 of 9" in err
     pairs = [f"--{n}={a},{b}" for n in ("together", "apart") for a, b in first["hints"][n]]
+    assert f"--report=r.html {' '.join(pairs)}</pre>" in Path("r.html").read_text("utf-8")
     again = json.loads(cli("search", "t.csv", *pairs, "--json")[1])
     assert (again["sizes"], again["t"]) == (first["sizes"], first["t"])
 

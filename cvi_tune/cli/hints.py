@@ -3,6 +3,8 @@
 import contextlib
 import sys
 from argparse import Namespace
+from dataclasses import replace
+from typing import Any
 
 import pandas as pd
 from optuna import Study
@@ -12,7 +14,7 @@ from ..output.text import shortened
 from ..result.result import Result
 from ..search.steering import questions, steer
 from ..table.table import Table
-from .terminal import print_pair
+from .terminal import print_rows
 
 _MOST_COLUMNS = 20
 _ANSWERS = {"s": "together", "same": "together", "d": "apart", "different": "apart"}
@@ -48,41 +50,44 @@ def given_hints(arguments: Namespace, table: Table, lines: pd.Index) -> Hints:
 
 
 def asked(result: Result, count: int, table: Table, study: Study, selector: str) -> Result:
-    """The result after up to ``count`` questions. Ctrl-C ends them, and keeps the answers."""
+    """The result after up to ``count`` questions. However they end, the answers are kept."""
     skipped: list[Pair] = []
-    # The first column that was left out often names the row.
+    # The first columns that were left out often name the row.
     unused = [
         c.name for c in result.recipe.columns or () if c.role == "ignore" and not c.is_private
     ]
     telling = [driver["column"] for driver in result.profile.drivers if driver["clustered"]]
-    names = [*unused[:2], *telling][:_MOST_COLUMNS]
-    with contextlib.redirect_stdout(sys.stderr), contextlib.suppress(EOFError, KeyboardInterrupt):
+    names, lines = [*unused[:2], *telling][:_MOST_COLUMNS], pd.Index(result.lines)
+    try:
         for number in range(1, count + 1):
             if not (pairs := questions(result, 1, skipped)):
-                print("\nThe good partitions agree on all that is left to ask.")
+                print("\nThe good partitions agree on all that is left to ask.", file=sys.stderr)
                 break
-            assert result.lines is not None
-            lines = result.lines[list(pairs[0])].tolist()
-            first, second = ([shortened(table.written(n)[at], 30) for n in names] for at in lines)
-            print(f"\nQuestion {number} of {count}: are these two of the same kind?")
-            print_pair(
-                [shortened(n, 30) for n in names],
-                first,
-                second,
-                [f"{table.grid.row_word} {n}" for n in lines],
-            )
-            while (answer := _answer()) not in (*_ANSWERS, *_SKIPS, *_STOPS):
-                pass
+            answer = _answer(f"Question {number} of {count}", table, names, lines[list(pairs[0])])
             if answer in _STOPS:
                 break
             if answer in _SKIPS:
                 skipped += pairs
             else:
-                more = Hints.of(len(result.labels), **{_ANSWERS[answer]: pairs})
+                more = Hints.of(len(lines), **{_ANSWERS[answer]: pairs})
                 result = steer(result, more, study, selector)
+    except KeyboardInterrupt:
+        result = replace(result, choice=replace(result.choice, was_interrupted=True))
+    print(file=sys.stderr)
     return result
 
 
-def _answer() -> str:
-    print("(s)ame, (d)ifferent, s(k)ip or (q)uit? ", end="", flush=True)
-    return input().strip().lower()
+def _answer(title: str, table: Table, names: list[Any], lines: pd.Index) -> str:
+    """Standard output holds only results, so the question goes to standard error."""
+    titles = ["", *(f"{table.grid.row_word} {line}" for line in lines)]
+    cells = ([name, *table.written(name).loc[lines].astype(object).fillna("")] for name in names)
+    with contextlib.redirect_stdout(sys.stderr):
+        print(f"\n{title}: are these two of the same kind?")
+        print_rows(
+            [{t: shortened(c, 30) for t, c in zip(titles, row, strict=True)} for row in cells]
+        )
+        while True:
+            print("(s)ame, (d)ifferent, s(k)ip or (q)uit? ", end="", flush=True)
+            answer = (sys.stdin.readline() or "quit").strip().lower()
+            if answer in (*_ANSWERS, *_SKIPS, *_STOPS):
+                return answer

@@ -19,6 +19,7 @@ from ..points.dataset import prepare
 from ..recipe.column import Column
 from ..recipe.options import DEFAULT_MAX_ROWS, TableOptions
 from ..result.facts import facts_of
+from ..result.notes import hint_facts
 from ..result.result import Result
 from ..search import engine
 from ..search.reproducibility import reproducibility
@@ -54,15 +55,7 @@ def search(arguments: Namespace) -> int:
     check_terminal(arguments)
     like = load_model(arguments.like) if arguments.like else None
     table, given = files.read(arguments), vars(arguments)
-    same = (
-        "algorithms",
-        "k",
-        "geometry",
-        "min_cluster_size",
-        "max_cluster_size",
-        "exhaustive",
-        "timeout",
-    )
+    same = [name for name in given if name in SearchOptions.__dataclass_fields__]
     renamed = {"n_trials": given["trials"], "n_jobs": given["jobs"], "random_state": given["seed"]}
     options = SearchOptions(**{name: given[name] for name in same}, **renamed)
     source = StudySource(options, arguments.storage, arguments.study_name)
@@ -96,12 +89,11 @@ def _show(
     table: Table | None,
 ) -> int:
     is_k, pick = arguments.pick
-    result = (
-        at_k(result, pick, source.study, options)
-        if is_k
-        else result.choosing(_picked(result, pick))
-    )
-    result = replace(result, repeat=_repeating_command(arguments.words))
+    if is_k:
+        result = at_k(result, pick, source.study, options)
+    else:
+        result = result.choosing(_picked(result, pick))
+    result = replace(result, repeat=_repeating_command(arguments.words, hint_facts(result)))
     for failure in result.choice.failures:
         warn(failure)
     facts, was_interrupted = facts_of(result), result.choice.was_interrupted
@@ -176,11 +168,13 @@ def _progress_bar() -> Iterator[list[Callback]]:
         yield [advance]
 
 
-def _repeating_command(words: list[str]) -> str:
-    """The command as typed, less the storage, whose URL may hold a password."""
+def _repeating_command(words: list[str], hints: dict[str, Any] | None) -> str:
+    """The command with the answers in place of --ask, and less a storage's URL and password."""
+    left_out = {"--storage", "--ask", "--together", "--apart"}
     kept = [
         word
         for before, word in zip(["", *words], words, strict=False)
-        if "--storage" not in (before, word.partition("=")[0])
+        if not left_out & {before, word.partition("=")[0]}
     ]
-    return printable(shlex.join(["cvi-tune", *kept]))
+    pairs = (f"--{n}={a},{b}" for n in ("together", "apart") if hints for a, b in hints[n])
+    return printable(shlex.join(["cvi-tune", *kept, *pairs]))

@@ -40,9 +40,9 @@ def print_search(facts: Facts) -> None:
     ]
     if len(shortlist) > 1:
         print("\nAlternatives (--pick N makes one the result)")
-        _print_rows(shortlist + [row | {"nesting": ""} for row in others if row["pick"]])
+        print_rows(shortlist + [row | {"nesting": ""} for row in others if row["pick"]])
     print(f"\nPareto front\n  {_scores_line(facts)}")
-    _print_rows(facts["front"][:_MOST_ON_FRONT])
+    print_rows(facts["front"][:_MOST_ON_FRONT])
     if (n_more := len(facts["front"]) - _MOST_ON_FRONT) > 0:
         print(f"  and {n_more} more")
     _print_account(facts)
@@ -51,28 +51,18 @@ def print_search(facts: Facts) -> None:
         print(f"  The same k won in {stability['same_k']:.0%} of them.")
         print(f"  Mean Jaccard {stability['mean_jaccard']:.2f}, where 1 is a perfect return.")
         each = zip(facts["profiles"], stability["jaccard"], strict=True)
-        _print_rows([{"cluster": c["cluster"], "jaccard": j} for c, j in each])
-
-
-def print_pair(names: list[Any], first: list[str], second: list[str], titles: list[str]) -> None:
-    """Two rows side by side."""
-    _print_rows(
-        [
-            dict(zip(["", *titles], row, strict=True))
-            for row in zip(names, first, second, strict=True)
-        ]
-    )
+        print_rows([{"cluster": c["cluster"], "jaccard": j} for c, j in each])
 
 
 def print_score(facts: Facts) -> None:
     print(f"{facts['n_clusters']} clusters", _scores_line(facts), "", sep="\n")
-    _print_rows(facts["clusters"])
+    print_rows(facts["clusters"])
     _print_account(facts)
 
 
 def print_assigned(facts: Facts) -> None:
     print(f"Assigned {counted(facts['n_rows'], 'row')}.\n")
-    _print_rows(
+    print_rows(
         [
             {
                 "cluster": row["cluster"],
@@ -121,7 +111,7 @@ def _scores_line(facts: Facts) -> str:
     )
 
 
-def _print_rows(rows: list[Facts]) -> None:
+def print_rows(rows: list[Facts]) -> None:
     texts = [
         [_number(v) if isinstance(v, float) else printable(v) for v in r.values()] for r in rows
     ]

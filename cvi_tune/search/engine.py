@@ -32,7 +32,7 @@ from ..study.running.record import register
 from ..study.running.runner import Ending, run_every_setting, run_trials
 from ..verdict.confidence import confidence_in
 from ..verdict.evidence import Evidence, gather_evidence
-from .steering import steered_choice, store_answer
+from .steering import LabelsOf, steered_choice, store_answer
 
 # Where there are more clusters than the range allows, the choice falls this near its top.
 _NEAR_THE_TOP = 0.9
@@ -68,14 +68,8 @@ def search(
         while wider := _wider(problem, unaided := unaided_choice(), study, options):
             ending = run_trials(problem := wider, study, options)
         labels_of = Partitions(unaided.trials, dataset.points).as_scored
-        c, is_valley = evidence.constants, isinstance(problem.geometry, ValleyGeometry)
-        is_fine = (
-            is_valley and unaided.row["k"] > c.most_segments and not verdict.get("provisional")
-        )
-        if (
-            c.is_joint
-            and is_fine
-            and confidence_in(unaided, labels_of, evidence, cache) < c.low_confidence
+        if isinstance(problem.geometry, ValleyGeometry) and _is_too_fine(
+            unaided, labels_of, evidence, cache
         ):
             verdict["few_clusters"] = True
             unaided = unaided_choice()
@@ -125,7 +119,9 @@ def _run(problem: Problem, study: Study, options: SearchOptions) -> tuple[Proble
     return problem, ending
 
 
-def _verdict_to_store(evidence: Evidence, earlier: dict[str, Any], problem: Problem) -> dict:
+def _verdict_to_store(
+    evidence: Evidence, earlier: dict[str, Any], problem: Problem
+) -> dict[str, Any]:
     """In a continuum, only segments of usable size are chosen. The paper's choice is left alone."""
     verdict = evidence.as_stored()
     if evidence.is_provisional and earlier and not earlier.get("provisional"):
@@ -136,6 +132,13 @@ def _verdict_to_store(evidence: Evidence, earlier: dict[str, Any], problem: Prob
     return verdict
 
 
+def _is_too_fine(choice: Choice, labels_of: LabelsOf, evidence: Evidence, cache: Cache) -> bool:
+    """Whether the choice has many clusters, and little to show for them."""
+    c = evidence.constants
+    is_fine = c.is_joint and choice.row["k"] > c.most_segments and not choice.is_provisional
+    return is_fine and confidence_in(choice, labels_of, evidence, cache) < c.low_confidence
+
+
 def _wider(
     problem: Problem, choice: Choice, study: Study, options: SearchOptions
 ) -> Problem | None:
@@ -144,10 +147,9 @@ def _wider(
     if not is_default or k < _NEAR_THE_TOP * top or top >= most_clusters(space) // 2:
         return None
     # On data with no clusters, the paper's T_k falls for as long as k grows.
-    can_go_on = isinstance(problem.geometry, ValleyGeometry) and isinstance(
-        study.sampler, PlanSampler
-    )
-    if can_go_on and choice.complete and (k_range := wider_range(problem.k_range, space)):
+    can_go_on = isinstance(problem.geometry, ValleyGeometry) and choice.complete
+    can_go_on &= isinstance(study.sampler, PlanSampler)
+    if can_go_on and (k_range := wider_range(problem.k_range, space)):
         wider = replace(problem, k_range=k_range, limits=replace(problem.limits, k=k_range))
         if options.n_trials is None or len(every_setting(wider.spaces)) <= options.n_trials:
             return wider

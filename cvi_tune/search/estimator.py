@@ -219,11 +219,9 @@ class ClusterSearch(ClusterMixin, BaseEstimator):
         """
         options = SearchOptions(**self._arguments_of(SearchOptions))
         source = StudySource(options, self.storage, self.study_name)
-        own = {
-            "sample_weight": sample_weight,
-            "version": recipe_version(options.geometry, source.record),
-        }
-        dataset = prepare(X, TableOptions(**self._arguments_of(TableOptions), **own))
+        version = recipe_version(options.geometry, source.record)
+        own = self._arguments_of(TableOptions)
+        dataset = prepare(X, TableOptions(**own, sample_weight=sample_weight, version=version))
         hints = Hints.of(dataset.n_rows, known, together, apart).checked()
         like = self.like if isinstance(self.like, Model | None) else load_model(self.like)
         result = search(dataset, options, source, hints, like)
@@ -244,15 +242,9 @@ class ClusterSearch(ClusterMixin, BaseEstimator):
         self.verdict_, self.confidence_ = choice.verdict, result.confidence
         self.best_params_ = {"algorithm": choice.row["algorithm"], **choice.row["params"]}
         self.results_, self.front_ = table.copy(), table[table["on_front"]]
-        self.shortlist_, self.alternatives_ = (
-            choice.every_row.loc[result.shortlist],
-            table.loc[result.alternatives],
-        )
-        self.complete_, self.k_range_, self.columns_ = (
-            choice.complete,
-            result.problem.k_range,
-            result.columns,
-        )
+        self.shortlist_ = choice.every_row.loc[result.shortlist, table.columns]
+        self.alternatives_, self.columns_ = table.loc[result.alternatives], result.columns
+        self.complete_, self.k_range_ = choice.complete, result.problem.k_range
         self.sample_indices_ = result.points.sample if choice.n_sampled else None
         self.hints_, self.changes_ = hint_facts(result), result.changes
         return self

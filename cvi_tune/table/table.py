@@ -85,7 +85,8 @@ class Table:
         data, kinds, strays, positions, marks = {}, {}, {}, {}, {}
         for position, cells in surveyed.items():
             name, found = cells.name, cells.interpret(mark := mark_of(cells))
-            if found.kind == "empty" and name == f"column_{position + 1}":
+            is_unnamed = name == f"column_{position + 1}" and name not in (grid.header or ())
+            if found.kind == "empty" and is_unnamed:
                 continue
             data[position] = cells.column if found.values is None else found.values
             kinds[name], positions[name] = found.kind, position

@@ -20,7 +20,7 @@ def ruled_out(
     for trial in trials:
         if violation_of(trial):
             why[trial.number] = "your constraints"
-        elif trial.user_attrs.get(LARGEST, 0) > (most or math.inf):
+        elif most and trial.user_attrs.get(LARGEST, math.inf) > most:
             why[trial.number] = BY_SIZE
     if not hints:
         return why
