@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..objectives import Array, Matrix
-from ..recipe.column import Column
+from ..recipe.roles.column import Column
 from ..recipe.skew import gain_from_logs
 from ..recipe.version import RecipeVersion
 

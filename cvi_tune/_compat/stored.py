@@ -19,4 +19,6 @@ def from_model_format_1(kind: str, fields: Fields) -> tuple[str, Fields]:
     """One object's class and fields, as format 2 has them."""
     if kind == "Model":
         fields["vote"] = fields.pop("jury")
+    if kind == "Column" and fields["role"] != "place":
+        del fields["partner"], fields["is_latitude"]
     return "Vote" if kind == "Jury" else kind, fields

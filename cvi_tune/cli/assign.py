@@ -11,7 +11,7 @@ from ..model.file import load_model
 from ..model.model import Model, shares_of
 from ..output.text import counted, listed, shortened
 from ..output.warn import warn
-from ..recipe.column import Column
+from ..recipe.roles.numbers import Measurement
 from ..recipe.weights import column_weights
 from ..table.cells import distinct_cells
 from ..table.table import Table
@@ -68,7 +68,7 @@ def _movement(model: Model, found: pd.DataFrame, table: Table) -> dict[str, Any]
 
 def _surprises(model: Model, table: Table) -> list[str]:
     """Gaps, levels that the model does not know, and words among numbers."""
-    columns = model.recipe.used or [Column(n, "measurement", "") for n in model.recipe.names or ()]
+    columns = model.recipe.used or [Measurement(n, "") for n in model.recipe.names or ()]
     notes, gaps, numeric = [], [], []
     for column in columns:
         if (own := table.match(column.name)) is None:

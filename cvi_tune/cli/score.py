@@ -8,7 +8,7 @@ import pandas as pd
 from ..objectives import resolve_geometry
 from ..points.dataset import prepare
 from ..recipe.account import Account, column_table
-from ..recipe.column import Column
+from ..recipe.roles.unused import Ignored
 from . import files
 from .terminal import print_score
 
@@ -23,7 +23,7 @@ def score(arguments: Namespace) -> int:
     geometry = resolve_geometry(arguments.geometry)
     geometry.check_metric(arguments.metric)
     most = _VALLEY_SCORE_ROWS if geometry.name == "valley" else None
-    roles = {labels.name: Column(labels.name, "ignore", "the labels")}
+    roles = {labels.name: Ignored(labels.name, "the labels")}
     dataset = prepare(
         table.check_rows(), files.table_options(arguments, roles=roles, max_rows=most)
     )

@@ -16,8 +16,8 @@ from ..model.file import load_model, save_model
 from ..output.text import counted, printable
 from ..output.warn import warn
 from ..points.dataset import prepare
-from ..recipe.column import Column
 from ..recipe.options import DEFAULT_MAX_ROWS, TableOptions
+from ..recipe.roles.unused import Ignored
 from ..result.facts import facts_of
 from ..result.notes import hint_facts
 from ..result.result import Result
@@ -62,7 +62,7 @@ def search(arguments: Namespace) -> int:
     known = arguments.known and table.find(arguments.known)
     table_options = files.table_options(
         arguments,
-        roles={known: Column(known, "ignore", "the known kinds")} if known else {},
+        roles={known: Ignored(known, "the known kinds")} if known else {},
         max_rows=DEFAULT_MAX_ROWS if arguments.sample is None else arguments.sample or None,
         version=recipe_version(options.geometry, source.record),
     )

@@ -1,8 +1,8 @@
 """The file of a model: a zip archive of one JSON text and raw arrays. Loading it runs no code.
 
-The JSON holds the fields of the classes below by name. So renaming one, or a change to any label,
-takes a new FORMAT_VERSION and a migration. Any other new field needs a default, and earlier
-releases pass over it.
+The JSON holds the fields of the classes below, and of the roles, by name. So renaming one, or a
+change to any label, takes a new FORMAT_VERSION and a migration. Any other new field needs a
+default, and earlier releases pass over it.
 """
 
 import dataclasses
@@ -20,10 +20,11 @@ from ..output.files import check_outputs, whole_file
 from ..output.text import listed
 from ..output.warn import warn
 from ..recipe.coders import Levels, Number, Place
-from ..recipe.column import Column
 from ..recipe.influence import Influence
 from ..recipe.mixing import Mixing
 from ..recipe.recipe import Recipe
+from ..recipe.roles import ROLES
+from ..recipe.roles.column import Column
 from ..recipe.scaling import Scaling
 from .labeller import Labeller
 from .model import Model
@@ -39,7 +40,7 @@ _MOST_COLUMNS = 2**24
 _NUMBER_TYPES = ("<f8", "<f4", "<i8", "<i4", "<u8", "|b1")
 _CLASSES: dict[str, Any] = {
     kind.__name__: kind
-    for kind in (Model, Vote, Labeller, Reference, Recipe, Column, Scaling, Mixing, Influence)
+    for kind in (Model, Vote, Labeller, Reference, Recipe, Scaling, Mixing, Influence)
 } | {kind.__name__: kind for kind in (Number, Levels, Place)}
 
 
@@ -64,10 +65,12 @@ def _encoded(value: Any, arrays: list[bytes]) -> Any:
     if sparse.issparse(value):
         parts = [value.data, value.indices, value.indptr]
         return {"sparse": _encoded(parts, arrays), "shape": value.shape}
-    if type(value) in _CLASSES.values():
+    if isinstance(value, Column) or type(value) in _CLASSES.values():
         fields = {
             f.name: _encoded(getattr(value, f.name), arrays) for f in dataclasses.fields(value)
         }
+        if isinstance(value, Column):
+            return {"class": "Column", "fields": {"role": value.role, **fields}}
         return {"class": type(value).__name__, "fields": fields}
     if isinstance(value, list):
         return [_encoded(item, arrays) for item in value]
@@ -99,13 +102,14 @@ def _decoded(value: Any, archive: zipfile.ZipFile, unread: set[str], version: in
     kind, fields = value["class"], value["fields"]
     if version == 1:
         kind, fields = from_model_format_1(kind, fields)
-    known = {field.name for field in dataclasses.fields(_CLASSES[kind])}
+    make = ROLES[fields.pop("role")] if kind == "Column" else _CLASSES[kind]
+    known = {field.name for field in dataclasses.fields(make)}
     if unknown := sorted(set(fields) - known):
         warn(
             f"The model is from a later cvi-tune, and its {listed(unknown)} goes unused. Upgrade "
             "cvi-tune to use it."
         )
-    return _CLASSES[kind](**{name: inner(v) for name, v in fields.items() if name in known})
+    return make(**{name: inner(v) for name, v in fields.items() if name in known})
 
 
 def _member(archive: zipfile.ZipFile, name: str) -> bytes:

@@ -11,20 +11,11 @@ import pandas as pd
 from ..objectives import Matrix
 from ..output.text import counted, listed
 from ..table.table import Table
-from .column import LEVELS, Column
 from .mixing import Mixing
 from .recipe import Recipe
+from .roles import ROLES
 
 SCALED = {None: "Not scaled", "standard": "Standardised", "robust": "Scaled robustly"}
-_CODED = {
-    "amount": "put on a log scale",
-    "yes/no": "coded as two levels",
-    "category": "coded as levels",
-    "place": "placed on the globe",
-    "weight": "counted as the rows' weight",
-    "describe": "only described",
-    "ignore": "left out",
-}
 _NOISE = "no other column agrees with it, and it has no valley of its own"
 _COPY = "it is nearly a copy of another column"
 
@@ -100,7 +91,7 @@ def column_table(recipe: Recipe, cells: Matrix) -> pd.DataFrame:
     weights, doubts = _influences(recipe)
     rows = []
     for column in recipe.columns:
-        done, why, position = [_CODED.get(column.role, scaled)], [column.why], used.get(column.name)
+        done, why, position = [column.done or scaled], [column.why], used.get(column.name)
         n_gaps = 0 if position is None else int(np.isnan(cells[:, position]).sum())
         if n_gaps:
             done.append(f"{counted(n_gaps, 'gap')} filled from similar rows")
@@ -130,12 +121,11 @@ def _treatment(recipe: Recipe, table: pd.DataFrame) -> list[str]:
     """What was done beyond choosing and scaling the columns."""
     used, doubts = recipe.used, _influences(recipe)[1]
     groups: dict[str, Iterable[Any]] = {
-        "Put on a log scale, for their long tails": _named(used, "amount"),
-        "Taken as ratings": _named(used, "rating"),
-        "Taken as categories": _named(used, *LEVELS),
-        "Taken as a place on the globe": _named(used, "place"),
-        "Taken as the rows' weight": _named(recipe.columns or [], "weight"),
-        "Only described, and not clustered on": _named(recipe.columns or [], "describe"),
+        role.title: [c.name for c in recipe.columns or () if c.title == role.title]
+        for role in ROLES.values()
+        if role.title
+    }
+    groups |= {
         "Given little influence, as no other column agrees with them": [
             used[position].name for position in sorted(doubts) if doubts[position] == _NOISE
         ],
@@ -147,7 +137,3 @@ def _treatment(recipe: Recipe, table: pd.DataFrame) -> list[str]:
         ],
     }
     return [f"{title}: {listed(names, 30)}." for title, names in groups.items() if names]
-
-
-def _named(columns: list[Column], *roles: str) -> list[Any]:
-    return [column.name for column in columns if column.role in roles]

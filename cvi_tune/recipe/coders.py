@@ -57,6 +57,11 @@ class Levels(Coder):
 
     shares: Array
 
+    @classmethod
+    def of(cls, cells: Array, source: int, count: int) -> "Levels":
+        rows = np.bincount(present(cells[:, source]).astype(np.intp), minlength=count)[:count]
+        return cls([source], rows / max(1, rows.sum()))
+
     @property
     def _size(self) -> float:
         """Halfway between a variance of 1, which inflates rare levels, and a fixed step."""
@@ -103,11 +108,16 @@ class Place(Coder):
         return np.where((north < 0) | (east < 0), -1, north * side + east)
 
 
+def present(values: Array) -> Array:
+    """The values less their gaps, or one 0 if none is left."""
+    found = values[~np.isnan(values)]
+    return found if len(found) else np.zeros(1)
+
+
 def _bins(values: Array, count: int) -> Array:
-    present = values[~np.isnan(values)]
-    cuts = np.unique(present)
+    cuts = np.unique(present(values))
     if len(cuts) > count:
-        cuts = np.quantile(present, np.arange(1, count) / count)
+        cuts = np.quantile(present(values), np.arange(1, count) / count)
     return np.where(np.isnan(values), -1, np.searchsorted(cuts, values))
 
 

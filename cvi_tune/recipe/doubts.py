@@ -9,9 +9,9 @@ from ..objectives import Array, Matrix, Metric
 from ..output.text import figure, listed
 from ..output.warn import warn
 from ..table.table import Table
-from .column import Column
 from .identifiers import are_row_numbers, are_whole
 from .names import is_named_as_id
+from .roles.column import Column
 from .scaling import mean_and_deviation
 
 _DOMINANT_SHARE = 0.98

@@ -10,15 +10,16 @@ from scipy import sparse
 from ..objectives import Array, Matrix, check_data, check_numbers, is_pairwise, metric_name
 from ..output.text import counted
 from ..table.table import Table, as_pandas, is_frame
+from .choosing import asked_roles, choose_roles
 from .coders import Number
 from .coding import Coding
-from .column import NUMBERS, Column
 from .doubts import quantiles_of, warn_of_misleading_columns
-from .guesses import Guesser
 from .mixing import Mixing
 from .options import TableOptions
 from .recipe import Recipe, read_cells
-from .roles import asked_roles, choose_roles
+from .roles.clues import Clues
+from .roles.column import Column, spans_of
+from .roles.numbers import Amount, Numbers
 from .scaling import Scaling, check_scale
 from .weights import checked_weights, column_weights, counts_of, rows_to_learn_from
 
@@ -51,7 +52,9 @@ def learn_recipe(X: Any, options: TableOptions) -> Learnt:
         asked = dict.fromkeys(table.kinds, "measurement") | asked
     counts = counts_of(weights := _weights(table, asked, options))
     only = list(map(table.find, options.columns or ()))
-    columns = choose_roles(Guesser(table, metric, counts, options.version), asked, only)
+    columns = choose_roles(
+        Clues(table, None, metric, counts, options.version.keeps_spelling), asked, only
+    )
     if options.missing in ("drop", "impute"):
         table, columns = (_dropped if options.missing == "drop" else _imputed)(table, columns)
         counts = counts_of(weights := _weights(table, asked, options))
@@ -63,19 +66,13 @@ def learn_recipe(X: Any, options: TableOptions) -> Learnt:
     coding = _coding(used, cells, counts, options, "auto" if scale is None and is_whole else scale)
     if isinstance(coding, Scaling) and scale is None and metric == "euclidean":
         warn_of_misleading_columns(cells, [c.name for c in used], True)
-    for coder in coding.coders if isinstance(coding, Mixing) else ():
-        if (
-            isinstance(coder, Number)
-            and coder.knee
-            and used[i := coder.sources[0]].role != "amount"
-        ):
-            used[i] = replace(used[i], role="amount", why="a long tail")
+    used = _with_amounts(used, coding)
     columns = list(({c.name: c for c in columns} | {c.name: c for c in used}).values())
     metric, quantiles = (
         "euclidean" if metric == "haversine" else metric,
         quantiles_of(cells, metric),
     )
-    recipe = Recipe(coding, metric, columns, list(table.kinds), len(used), quantiles)
+    recipe = Recipe(coding, metric, columns, list(table.kinds), cells.shape[1], quantiles)
     return Learnt(recipe, cells, weights, table)
 
 
@@ -118,12 +115,24 @@ def _dropped(table: Table, columns: list[Column]) -> tuple[Table, list[Column]]:
 
 
 def _imputed(table: Table, columns: list[Column]) -> tuple[Table, list[Column]]:
-    values = {c.name: c.read(table) for c in columns if c.role in NUMBERS and not c.levels}
+    values = {c.name: c.read(table) for c in columns if isinstance(c, Numbers) and not c.levels}
     if n_filled := sum(int(np.isnan(each).sum()) for each in values.values()):
         note = f"Filled {counted(n_filled, 'missing value')} with the column's median."
         table = replace(table, notes=[*table.notes, note])
     medians = {name: float(np.nanmedian(each)) for name, each in values.items()}
     return table, [replace(column, fill=medians.get(column.name)) for column in columns]
+
+
+def _with_amounts(used: list[Column], coding: Coding) -> list[Column]:
+    """Measurements that the coding put on a log scale have become amounts."""
+    coders, spans = coding.coders if isinstance(coding, Mixing) else (), spans_of(used)
+    logged = {coder.sources[0] for coder in coders if isinstance(coder, Number) and coder.knee}
+    return [
+        c.as_role(Amount, why="a long tail")
+        if c.role != "amount" and spans[c.name][0] in logged
+        else c
+        for c in used
+    ]
 
 
 def _coding(

@@ -5,12 +5,15 @@ from dataclasses import replace
 import numpy as np
 
 from ..objectives import Array, row_order
-from .column import LEVELS, MOST_LEVELS, Column
+from .roles.category import Category
+from .roles.clues import MOST_LEVELS
+from .roles.column import Column, spans_of
 
 
-def sort_levels(columns: list[Column], cells: Array, counts: Array | None) -> list[Column]:
+def sort_levels(used: list[Column], cells: Array, counts: Array | None) -> list[Column]:
     """The columns with their commonest levels first. Their ``cells`` are recoded in place."""
-    coded = {i: _codes(cells[:, i], c) for i, c in enumerate(columns) if c.role in LEVELS}
+    columns = {span[0]: column for span, column in zip(spans_of(used).values(), used, strict=True)}
+    coded = {i: _codes(cells[:, i], c) for i, c in columns.items() if isinstance(c, Category)}
     rows = {i: np.bincount(coded[i], counts, len(columns[i].levels) + 2) for i in coded}
     ties: dict[int, Array] = dict.fromkeys(coded, np.zeros(MOST_LEVELS))
     if any(len(np.unique(each[:-2])) < len(each) - 2 for each in rows.values()):
@@ -19,7 +22,6 @@ def sort_levels(columns: list[Column], cells: Array, counts: Array | None) -> li
             cells[:, i] = rows[i][codes]
         place = _places(cells, counts)
         ties = {i: np.bincount(codes, place, len(rows[i])) for i, codes in coded.items()}
-    columns = list(columns)
     for i, codes in coded.items():
         levels, (*sizes, n_other, _) = columns[i].levels, rows[i]
         order = np.lexsort((ties[i][: len(sizes)], -np.array(sizes)))
@@ -30,7 +32,7 @@ def sort_levels(columns: list[Column], cells: Array, counts: Array | None) -> li
         recoded[order] = np.arange(len(order))
         cells[:, i] = recoded[codes]
         columns[i] = replace(columns[i], levels=tuple(levels[level] for level in order))
-    return columns
+    return list(columns.values())
 
 
 def _codes(cells: Array, column: Column) -> Array:

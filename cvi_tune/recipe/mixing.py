@@ -1,22 +1,20 @@
 """Points from columns of any roles."""
 
 from dataclasses import dataclass, replace
-from typing import TypeVar
 
 import numpy as np
 
-from ..objectives import FEW_ROWS, Answers, Array, Metric, distinct_rows, radians_per_unit
-from .coders import Coder, Levels, Number, Place, inliers
+from ..objectives import FEW_ROWS, Answers, Array, Metric, distinct_rows
+from .coders import Coder, Levels, Number, inliers, present
 from .coding import Coding
-from .column import ASKED, LEVELS, NUMBERS, Column
 from .gaps import MOST_DONORS, fill_gaps
 from .influence import Influence, even_influence, weigh
 from .names import are_axes
+from .roles.column import ASKED, Column, spans_of
 from .scaling import automatic_scale, quartile_range
 from .skew import knee_of
 from .version import RecipeVersion
 
-AnyCoder = TypeVar("AnyCoder", bound=Coder)
 _MOST_AXES = 64
 _UNIFORM_WIDTH = np.sqrt(12)  # in standard deviations
 
@@ -49,18 +47,21 @@ class Mixing(Coding):
         order = version.column_order(cells)
         cells = cells[_independent_rows(cells, order)[0]]
         is_free = scale == "auto" and not are_axes(column.name for column in columns)
-        numbers, reason = _in_order(_numbers(columns, cells, is_free, version), order), ASKED
-        values = [_present(number(cells)) for number in numbers]
+        spans, owners = spans_of(columns), [c for c in columns for _ in range(c.width)]
+        coders = _in_order([coder for c in columns for coder in c.coders(cells, spans)], order)
+        numbers, reason = [coder for coder in coders if isinstance(coder, Number)], ASKED
+        numbers = _with_logs(numbers, owners, cells, version) if is_free else numbers
+        values = [present(number(cells)) for number in numbers]
         if scale == "auto":
             values = list(map(inliers, values))
             scale, reason = "standard", "some columns are on a log scale"
             if len(numbers) == 1 or not any(number.knee for number in numbers):
                 scale, reason = automatic_scale(
-                    [columns[n.sources[0]].name for n in numbers], values
+                    [owners[n.sources[0]].name for n in numbers], values
                 )
         numbers, unit = _scaled(numbers, values, scale)
-        levels = _in_order(_levels(columns, cells), order)
-        coders: list[Coder] = [*numbers, *_in_order(_places(columns, cells), order), *levels]
+        levels = [coder for coder in coders if isinstance(coder, Levels)]
+        coders = [*numbers, *(c for c in coders if not isinstance(c, Number | Levels)), *levels]
         influence = even_influence(len(coders))
         if len(coders) > 1 and (is_free or levels):
             influence = weigh(coders, cells, version.most_compared)
@@ -134,7 +135,7 @@ class Mixing(Coding):
         )
 
 
-def _in_order(coders: list[AnyCoder], order: Array) -> list[AnyCoder]:
+def _in_order(coders: list[Coder], order: Array) -> list[Coder]:
     rank = np.argsort(order)
     return sorted(coders, key=lambda coder: rank[coder.sources[0]])
 
@@ -157,21 +158,16 @@ def _independent_rows(cells: Array, columns: Array | None) -> tuple[Array, Array
     return np.repeat(first, kept), (np.cumsum(kept) - kept)[group] + rank % kept[group]
 
 
-def _present(values: Array) -> Array:
-    present = values[~np.isnan(values)]
-    return present if len(present) else np.zeros(1)
-
-
-def _numbers(
-    columns: list[Column], cells: Array, is_free: bool, version: RecipeVersion
+def _with_logs(
+    numbers: list[Number], owners: list[Column], cells: Array, version: RecipeVersion
 ) -> list[Number]:
-    values = {i: _present(cells[:, i]) for i, c in enumerate(columns) if c.role in NUMBERS}
-    amounts = {i for i in values if columns[i].role == "amount"}
-    open_to_it = [i for i in values if columns[i].role == "measurement" and columns[i].why != ASKED]
-    if is_free and open_to_it:
-        gains = version.are_amounts([values[i] for i in open_to_it])
-        amounts.update(np.array(open_to_it)[gains])
-    return [Number([i], knee_of(values[i]) if i in amounts else None) for i in values]
+    """Measurements that gain from it are put on a log scale."""
+    guessed = (n for n in numbers if owners[n.sources[0]].why != ASKED)
+    open_to_it = [n for n in guessed if owners[n.sources[0]].role == "measurement"]
+    values = [present(cells[:, number.sources[0]]) for number in open_to_it]
+    gains = zip(open_to_it, values, version.are_amounts(values) if values else (), strict=True)
+    logged = {n: replace(n, knee=knee_of(own)) for n, own, is_amount in gains if is_amount}
+    return [logged.get(number, number) for number in numbers]
 
 
 def _scaled(
@@ -190,28 +186,6 @@ def _scaled(
         centres, spreads = [0.0] * len(numbers), [unit] * len(numbers)
     fitted = zip(numbers, centres, spreads, strict=True)
     return [replace(n, centre=centre, spread=spread or 1.0) for n, centre, spread in fitted], unit
-
-
-def _levels(columns: list[Column], cells: Array) -> list[Levels]:
-    coders = []
-    for i, column in enumerate(columns):
-        if column.role in LEVELS:
-            count = len(column.levels)
-            rows = np.bincount(_present(cells[:, i]).astype(np.intp), minlength=count)[:count]
-            coders.append(Levels([i], rows / max(1, rows.sum())))
-    return coders
-
-
-def _places(columns: list[Column], cells: Array) -> list[Place]:
-    """Each place, with the variance of the two columns that it is."""
-    position, coders = {column.name: i for i, column in enumerate(columns)}, []
-    for i, column in enumerate(columns):
-        if column.is_latitude:
-            sources = [i, position[column.partner]]
-            place = Place(sources, radians_per_unit(cells[:, sources]))
-            variance = sum(inliers(_present(axis)).var() for axis in place(cells).T)
-            coders.append(replace(place, radius=float(np.sqrt(2 / variance)) if variance else 1.0))
-    return coders
 
 
 def _shared_axes(variances: Array, axes: Array) -> Array:

@@ -9,6 +9,7 @@ COUNTER_WORDS = {"no", "nr", "num", "number", "index", "idx", "row", "code", "#"
 DATE_WORDS = {"date", "datetime", "timestamp", "datum", "dob"}
 LATITUDES = {"lat", "latitude"}
 LONGITUDES = {"lon", "long", "lng", "longitude"}
+LABELLINGS = {"class", "label", "labels", "cluster", "target"}
 AXES = {"x", "y", "z", "easting", "northing"}
 
 _UNIT = re.compile(r"[_ (\[](mm|cm|m|km|mg|g|kg|lb|s|ms|%|pct|usd|eur|gbp|px)[)\]]?$")
@@ -21,6 +22,10 @@ def words_of(name: Any) -> list[str]:
 def is_named_as_id(name: Any) -> bool:
     words = words_of(name)
     return words[-1] in ID_WORDS or words[0] == "id"
+
+
+def is_named_as_labelling(name: Any) -> bool:
+    return str(name).lower().replace("_new", "") in LABELLINGS
 
 
 def are_axes(names: Iterable[Any]) -> bool:

@@ -1,6 +1,6 @@
 """The one fitted object between a user's table and its points."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -13,9 +13,10 @@ from ..table.grid import column_names
 from ..table.size_limits import TableError
 from ..table.table import Table, as_pandas, is_frame
 from .coding import Coding
-from .column import NUMBERS, Column
 from .doubts import warn_of_unlike_columns
 from .mixing import Mixing
+from .roles.column import Column, spans_of
+from .roles.numbers import Measurement
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,13 +40,18 @@ class Recipe:
 
     @cached_property
     def names(self) -> list[Any] | None:
-        """The names of the cells' columns."""
-        return self.given_names if self.columns is None else [column.name for column in self.used]
+        """The table's columns that are clustered on."""
+        return self.given_names if self.columns is None else [n for c in self.used for n in c.names]
 
     @property
     def measured(self) -> list[Any]:
         """The names of the columns that were read as numbers."""
-        read = [c.name for c in self.columns or () if c.role in (*NUMBERS, "place", "weight")]
+        read = [
+            n
+            for c in self.columns or ()
+            if c.is_numeric or c.role in ("place", "weight")
+            for n in c.names
+        ]
         return read if self.columns else self.given_names or []
 
     @property
@@ -76,8 +82,8 @@ class Recipe:
             found = [name for name, kind in table.kinds.items() if kind in ("numbers", "empty")]
         else:
             found = _matched(table, names)
-        columns = self.used or [Column(name, "measurement", "numbers") for name in found]
-        columns = [replace(c, name=name) for c, name in zip(columns, found, strict=True)]
+        own = dict(zip(names or (), found, strict=False))
+        columns = [c.renamed(own) for c in self.used] or [Measurement(n, "numbers") for n in found]
         table = table.with_marks({c.name: c.decimal for c in columns if c.decimal})
         return self.checked(read_cells(table, columns), table, columns)
 
@@ -87,7 +93,7 @@ class Recipe:
         """The cells of new rows, with a warning for each column that is unlike what was learnt."""
         if not sparse.issparse(self._of_full_width(cells)) and self.metric != "precomputed":
             names = self.names or range(self.width)
-            columns = columns or [Column(name, "measurement", "numbers") for name in names]
+            columns = columns or [Measurement(name, "numbers") for name in names]
             warn_of_unlike_columns(columns, cells, self.quantiles, table)
         return cells
 
@@ -113,7 +119,7 @@ def _matched(table: Table, names: list[Any]) -> list[Any]:
 
 
 def read_cells(table: Table, used: list[Column]) -> Array:
-    cells = np.empty((len(table.data), len(used)), order="F")
-    for position, column in enumerate(used):
-        cells[:, position] = column.read(table)
+    cells = np.empty((len(table.data), sum(column.width for column in used)), order="F")
+    for span, column in zip(spans_of(used).values(), used, strict=True):
+        cells[:, span[0] : span[-1] + 1] = column.read(table).reshape(len(cells), -1)
     return cells

@@ -8,8 +8,8 @@ from scipy import sparse
 
 from ..objectives import Array, Matrix, Metric
 from .coding import Coding
-from .column import ASKED
 from .names import suggest_one_unit
+from .roles.column import ASKED
 from .version import RecipeVersion
 from .weights import rows_to_learn_from
 

@@ -3,8 +3,8 @@
 import numpy as np
 
 from ..objectives import Array, Matrix, column_order, distinct_rows, row_order
-from .column import Column
 from .levels import sort_levels
+from .roles.column import Column
 from .skew import gain_from_logs
 
 

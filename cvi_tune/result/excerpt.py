@@ -1,7 +1,8 @@
 """A bounded copy of the user's own cells, from which any partition can be described."""
 
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,24 +12,11 @@ from ..model.labeller import cluster_means
 from ..objectives import Array, Matrix
 from ..points.dataset import Dataset
 from ..points.sampling import from_each_cluster
-from ..recipe.column import LABELLING, UNDER_METRIC, Column
-from ..recipe.guesses import Guesser
-from ..table.table import Table, frame_of
+from ..recipe.choosing import described_as
+from ..recipe.variable import MOST_VARIABLES, Variable
+from ..table.table import frame_of
 
 _MOST_ROWS = 12_000
-_MOST_COLUMNS = 300
-_OTHER = "(other)"
-
-
-class Variable(NamedTuple):
-    """A column that can be summed up: numbers, or positions in ``levels``. A gap is NaN."""
-
-    name: Any
-    values: Array
-    levels: tuple[str, ...]
-    is_clustered: bool
-    is_private: bool = False
-    is_asked_for: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,7 +42,7 @@ class Excerpt:
         recipe, table, kept = dataset.recipe, dataset.table, np.arange(dataset.recipe.width)
         if recipe.metric == "precomputed":
             return cls(rows, places, row_names, pd.DataFrame(index=range(len(once))), [])
-        if recipe.width > _MOST_COLUMNS:
+        if recipe.width > MOST_VARIABLES:
             kept = _most_telling(dataset.cells[once[places]], labels[rows])
         names = [recipe.names[i] if recipe.names else f"column {i + 1}" for i in kept]
         if table is None:
@@ -65,16 +53,17 @@ class Excerpt:
             return cls(rows, places, row_names, frame_of(names, cells), variables)
         unused = (column for column in recipe.columns or () if not column.is_used)
         others = [column.name for column in sorted(unused, key=lambda c: c.role != "describe")]
-        wanted, shown, variables = {*names, *others[:_MOST_COLUMNS]}, {}, []
+        wanted, shown, variables = {*names, *others[:MOST_VARIABLES]}, {}, []
+        pick = partial(_most_telling, labels=labels[rows])
         part = replace(table, data=table.data.iloc[once])
         for column in (column for column in recipe.columns or () if column.name in wanted):
-            name, read_as = column.name, _for_describing(column, part)
+            name, read_as = column.name, described_as(column, part)
             if not column.is_private:
                 shown[name] = (part.written(name) if column.as_written else part.data[name]).copy()
             if read_as.is_used:
-                values, levels = read_as.read(part)[places], read_as.levels
                 marks = column.is_used, column.is_private, column.role == "describe"
-                variables.append(Variable(name, values, levels and (*levels, _OTHER), *marks))
+                for own in read_as.variables(part, pick):
+                    variables.append(Variable(own.name, own.values[places], own.levels, *marks))
         frame = frame_of(list(shown), dict(enumerate(shown.values())))
         return cls(rows, places, row_names, frame, variables)
 
@@ -86,20 +75,6 @@ class Excerpt:
         return vars(self.to_share())
 
 
-def _for_describing(column: Column, table: Table) -> Column:
-    if column.role == "describe":
-        guess, kind = Guesser(table).guess(column.name), table.kinds[column.name]
-        if guess.is_used or table.written(column.name).isna().all() or kind in ("dates", "empty"):
-            return guess
-        is_number = kind == "numbers" and guess.why != LABELLING
-        return Guesser(table).given(column.name, "measurement" if is_number else "category")
-    if column.is_private or column.role == "weight" or column.why.startswith(UNDER_METRIC):
-        column = Guesser(table).guess(column.name)
-    if column.why == LABELLING:
-        return Guesser(table).given(column.name, "category")
-    return replace(column, fill=None)
-
-
 def _most_telling(cells: Matrix, labels: Array) -> Array:
     """The columns whose variance lies most between the clusters."""
     labels = np.unique(labels, return_inverse=True)[1]
@@ -108,4 +83,4 @@ def _most_telling(cells: Matrix, labels: Array) -> Array:
     between = shares @ (means - shares @ means) ** 2
     if not sparse.issparse(cells):
         between /= np.nan_to_num(cells[:: 1 + len(labels) // 500]).var(axis=0) + between + 1e-300
-    return np.sort(np.argsort(-between, kind="stable")[:_MOST_COLUMNS])
+    return np.sort(np.argsort(-between, kind="stable")[:MOST_VARIABLES])

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.stats import binom
 
 from ..objectives import Array
-from .excerpt import Variable
+from ..recipe.variable import Variable
 
 _Z = 1.96
 _YES = ("yes", "y", "true", "1")

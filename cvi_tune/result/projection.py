@@ -7,6 +7,7 @@ from scipy import sparse
 
 from ..objectives import Array, Matrix, coordinates, principal_scores
 from ..points.sampling import from_each_cluster
+from ..recipe.roles.place import Coordinate
 from .result import Result
 
 MOST_POINTS = 5000
@@ -28,7 +29,7 @@ def plane_of(result: Result, most: int = MOST_POINTS) -> tuple[Array, Projection
         return drawn, project(scaled, ["First scaling axis", "Second scaling axis"])
     if len(axes) > 2 or any(axis.levels or np.isnan(axis.values).any() for axis in axes):
         return drawn, project(points.rows[drawn], _PRINCIPAL)
-    axes = axes[::-1] if used and used[0].is_latitude else axes
+    axes = axes[::-1] if used and isinstance(used[0], Coordinate) and used[0].is_latitude else axes
     return drawn, project(np.column_stack([a.values[some] for a in axes]), [a.name for a in axes])
 
 

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..objectives import Array
-from .excerpt import Variable
+from ..recipe.variable import Variable
 
 _MOST_CONDITIONS = 3
 _LEAST_GAIN = 0.015

@@ -9,7 +9,7 @@ import pandas as pd
 from ..objectives import Array
 from ..output.text import figure, shortened
 from ..points.agreement import agreement
-from .excerpt import Variable
+from ..recipe.variable import Variable
 
 _LEAST_STRENGTH = 0.25
 _LEAST_SHARE_OF_BEST = 0.45

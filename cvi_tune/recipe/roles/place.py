@@ -1,15 +1,44 @@
-"""Finding the pairs of columns that are places on the globe."""
+"""A latitude and a longitude, which are one place on the globe."""
 
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from ..objectives import Metric
-from ..output.text import counted
-from ..table.size_limits import TableError
-from ..table.table import Table
-from .column import ASKED, IDENTIFIER, NUMBERS, Column
-from .names import LATITUDES, LONGITUDES, words_of
+from ...objectives import Array, Metric, radians_per_unit
+from ...output.text import counted
+from ...table.size_limits import TableError
+from ...table.table import Table
+from ..coders import Coder, Place, inliers, present
+from ..names import LATITUDES, LONGITUDES, words_of
+from .clues import Clues
+from .column import ASKED, Column, Spans
+from .numbers import Numbers, check_numbers_in
+from .unused import IDENTIFIER
+
+
+@dataclass(frozen=True)
+class Coordinate(Column):
+    """The columns of a place name each other as ``partner``."""
+
+    role, done, title = "place", "placed on the globe", "Taken as a place on the globe"
+
+    partner: Any = None
+    is_latitude: bool = False
+
+    @classmethod
+    def given(cls, clues: Clues) -> Column:
+        check_numbers_in(clues, cls.role)
+        return cls(clues.name, ASKED)
+
+    def coders(self, cells: Array, spans: Spans) -> list[Coder]:
+        """The place has the variance of the two columns that it is."""
+        if not self.is_latitude:
+            return []
+        sources = spans[self.name] + spans[self.partner]
+        place = Place(sources, radians_per_unit(cells[:, sources]))
+        variance = sum(inliers(present(axis)).var() for axis in place(cells).T)
+        return [replace(place, radius=float(np.sqrt(2 / variance)) if variance else 1.0)]
 
 
 def find_places(
@@ -25,11 +54,11 @@ def find_places(
         named = (name for name in free if words & set(words_of(name)))
         return {" ".join(w for w in words_of(name) if w not in words): name for name in named}
 
-    wanted = [c.name for c in columns.values() if c.role == "place" and c.partner is None]
+    wanted = [c.name for c in columns.values() if isinstance(c, Coordinate) and c.partner is None]
     free = wanted + [
         c.name
         for c in columns.values()
-        if c.name not in asked and (c.role in NUMBERS or c.why == IDENTIFIER)
+        if c.name not in asked and (isinstance(c, Numbers) or c.why == IDENTIFIER)
         if table.kinds[c.name] == "numbers"
     ]
     latitudes, longitudes = by_rest_of_name(LATITUDES), by_rest_of_name(LONGITUDES)
@@ -37,7 +66,7 @@ def find_places(
     pairs = [pair for pair in pairs if pair[0] != pair[1] and is_on_globe(*pair)]
     unpaired = [name for name in wanted if not any(name in pair for pair in pairs)]
     if metric == "haversine" and not pairs and all(c.role != "place" for c in columns.values()):
-        unpaired = [c.name for c in columns.values() if c.role in NUMBERS]
+        unpaired = [c.name for c in columns.values() if isinstance(c, Numbers)]
         if len(unpaired) != 2:
             raise TableError(
                 "metric='haversine' needs a latitude and then a longitude, and found "
@@ -48,7 +77,7 @@ def find_places(
             f"A place is a latitude and a longitude, but {unpaired[-1]!r} stands alone. Give "
             "both columns the role 'place'."
         )
-    places = {}
+    places: dict[Any, Column] = {}
     for latitude, longitude in [*pairs, *zip(unpaired[::2], unpaired[1::2], strict=True)]:
         if not is_on_globe(latitude, longitude):
             raise TableError(
@@ -56,6 +85,6 @@ def find_places(
                 "longitude within 360 degrees. Put the latitude first."
             )
         why = ASKED if latitude in wanted else "latitude and longitude"
-        places[latitude] = Column(latitude, "place", why, partner=longitude, is_latitude=True)
-        places[longitude] = Column(longitude, "place", why, partner=latitude)
+        places[latitude] = Coordinate(latitude, why, partner=longitude, is_latitude=True)
+        places[longitude] = Coordinate(longitude, why, partner=latitude)
     return places

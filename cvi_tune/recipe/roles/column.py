@@ -1,0 +1,111 @@
+"""What every role does for its column."""
+
+from dataclasses import dataclass, fields, replace
+from typing import Any, ClassVar, Self, TypeVar
+
+import numpy as np
+
+from ...objectives import Array
+from ...table.levels import level_of, spelling_of
+from ...table.table import Table
+from ..coders import Coder
+from ..variable import OTHER, Pick, Variable
+from .clues import Clues
+
+ASKED = "as asked"
+Spans = dict[Any, list[int]]
+AnyColumn = TypeVar("AnyColumn", bound="Column")
+
+
+@dataclass(frozen=True)
+class Column:
+    """A column in one role. A subclass recognises it, reads it, codes it and describes it, and its
+    fields are what a model stores.
+
+    ``levels`` names the values of a column that is not read as numbers. They go by their spelling
+    if ``as_written``, and else by their value. A gap is read as ``fill``, if there is one.
+    ``decimal`` is the mark that numbers were written with.
+    """
+
+    role: ClassVar[str]
+    # What ``columns_`` says was done, if it was not scaled; and the sentence that lists it
+    done: ClassVar[str | None] = None
+    title: ClassVar[str | None] = None
+    is_used: ClassVar[bool] = True
+    # Whether any metric can take it
+    is_numeric: ClassVar[bool] = False
+
+    name: Any
+    why: str
+    levels: tuple[str, ...] = ()
+    as_written: bool = False
+    fill: float | None = None
+    decimal: str | None = None
+
+    @classmethod
+    def recognise(cls, clues: Clues) -> "Column | None":
+        """The column, if it has this role. Each role is asked in the order of ``ROLES``."""
+        return None
+
+    @classmethod
+    def given(cls, clues: Clues) -> "Column":
+        """The column in this role, which the user asked for."""
+        return cls(clues.name, ASKED)
+
+    def as_role(self, role: type[AnyColumn], **changes: Any) -> AnyColumn:
+        return role(**{f.name: getattr(self, f.name) for f in fields(Column)} | changes)
+
+    @property
+    def names(self) -> list[Any]:
+        """The table's columns that it reads."""
+        return [self.name]
+
+    def renamed(self, names: dict[Any, Any]) -> Self:
+        return replace(self, name=names[self.name])
+
+    @property
+    def width(self) -> int:
+        """How many cells it makes of a row."""
+        return 1
+
+    @property
+    def is_private(self) -> bool:
+        return False
+
+    def read(self, table: Table) -> Array:
+        """Numbers, or positions in ``levels``. Gaps are NaN."""
+        if self.levels:
+            return self._positions(table, np.nan)
+        values = table.numbers(self.name)
+        return np.where(np.isfinite(values), values, np.nan if self.fill is None else self.fill)
+
+    def _positions(self, table: Table, other: float) -> Array:
+        position = {level.casefold(): place for place, level in enumerate(self.levels)}
+        # A frame holds "0.50" as 0.5, and has forgotten how it was written.
+        by_value = {level_of(level): place for level, place in reversed(position.items())}
+
+        def place_of(cell: Any) -> float:
+            level = level_of(cell)
+            name = (spelling_of(cell) if self.as_written else level) or ""
+            if (place := position.get(name.casefold())) is not None:
+                return place
+            if level is None:
+                return np.nan
+            return other if isinstance(cell, str) else by_value.get(level, other)
+
+        codes, distinct = table.distinct(self.name, self.as_written)
+        return np.array([*map(place_of, distinct), np.nan])[codes]
+
+    def coders(self, cells: Array, spans: Spans) -> list[Coder]:
+        """Fitted on some rows. ``spans`` holds each column's positions among the cells."""
+        return []
+
+    def variables(self, table: Table, pick: Pick) -> list[Variable]:
+        """What a profile says something about."""
+        values = replace(self, fill=None).read(table)
+        return [Variable(self.name, values, self.levels and (*self.levels, OTHER))]
+
+
+def spans_of(used: list[Column]) -> Spans:
+    ends = np.cumsum([column.width for column in used]).tolist()
+    return {c.name: list(range(end - c.width, end)) for c, end in zip(used, ends, strict=True)}

@@ -1,0 +1,80 @@
+"""Columns that are not clustered on."""
+
+from dataclasses import dataclass
+
+from ..identifiers import are_dates, are_row_numbers
+from ..names import is_named_as_id, is_named_as_labelling
+from .clues import Clues
+from .column import ASKED, Column
+from .numbers import check_numbers_in
+
+IDENTIFIER = "row numbers or IDs"
+LABELLING = "named like a labelling"
+MANY_LEVELS = "names, free text or too many levels"
+UNDER_METRIC = "the metric is"
+
+
+@dataclass(frozen=True)
+class Weight(Column):
+    role, done, title = "weight", "counted as the rows' weight", "Taken as the rows' weight"
+    is_used = False
+
+    @classmethod
+    def given(cls, clues: Clues) -> Column:
+        check_numbers_in(clues, cls.role)
+        return cls(clues.name, ASKED)
+
+
+@dataclass(frozen=True)
+class Described(Column):
+    role, done, title = "describe", "only described", "Only described, and not clustered on"
+    is_used = False
+
+
+@dataclass(frozen=True)
+class Ignored(Column):
+    role, done, is_used = "ignore", "left out", False
+
+    @property
+    def is_private(self) -> bool:
+        return self.why == ASKED
+
+    @classmethod
+    def recognise(cls, clues: Clues) -> Column | None:
+        why = _flaw(clues)
+        return cls(clues.name, why) if why else None
+
+
+def _flaw(clues: Clues) -> str | None:
+    table, name = clues.table, clues.name
+    if clues.kind in ("dates", "empty"):
+        return clues.kind
+    if table.is_index(name):
+        return IDENTIFIER
+    if is_named_as_labelling(name) and not _flaw_of_levels(clues):
+        return LABELLING
+    if not clues.has_words:
+        values = clues.values
+        if 2 * len(values) < len(table.data):
+            return "mostly empty"
+        if values.min() == values.max():
+            return "constant"
+        if are_dates(name, values, len(table.kinds)):
+            return "dates"
+        if clues.may_be_codes and are_row_numbers(name, values):
+            return IDENTIFIER
+    return _flaw_of_levels(clues) if clues.has_levels else None
+
+
+def _flaw_of_levels(clues: Clues) -> str | None:
+    tally, counts = clues.tally, clues.counts
+    if 2 * tally.n_filled < (len(clues.table.data) if counts is None else counts.sum()):
+        return "mostly empty"
+    if tally.n_levels < 2:
+        return "constant"
+    covered = sum(tally.levels[level] for level in tally.commonest())
+    if clues.ranks or (
+        2 * covered >= tally.n_filled and 2 * tally.n_levels <= max(tally.n_filled, 4)
+    ):
+        return None
+    return IDENTIFIER if is_named_as_id(clues.name) else MANY_LEVELS
