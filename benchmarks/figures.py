@@ -5,7 +5,7 @@ import sys
 
 BENCHMARKS = (
     *("accuracy", "ablation", "verdict", "steering", "budget"),
-    *("embeddings", "topics", "single_cells"),
+    *("table_kinds", "embeddings", "topics", "single_cells"),
 )
 
 

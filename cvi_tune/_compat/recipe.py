@@ -10,7 +10,7 @@ from ..recipe.version import RecipeVersion
 
 class RecipeVersion1(RecipeVersion):
     number, valley_version, is_canonical, keeps_spelling = 1, 2, False, False
-    most_compared = np.inf
+    knows_kinds, most_compared = False, np.inf
 
     def row_order(self, X: Matrix, counts: Array | None = None) -> Array:
         return np.arange(X.shape[0])

@@ -20,6 +20,9 @@ _OPTIONS |= {"max_cluster_size": "--max-cluster-size"}
 
 def main(argv: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if argv is None else argv)
+    for at in reversed(range(len(words) - 1)):  # argparse would take -999,99 for an option
+        if words[at] == "--missing-values" and re.match(r"-\d", words[at + 1]):
+            words[at : at + 2] = ["=".join(words[at : at + 2])]
     arguments = build_parser().parse_args(words, argparse.Namespace(words=words))
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a name that the locale cannot spell
@@ -64,6 +67,10 @@ def _in_option_words(message: str) -> str:
             rf"^(Two clusters of )?{start}(?= must be|=\d+ need)", rf"\1{option}", message
         )
     message = re.sub(r"^(Too few rows for k up to \d+: )?X has", r"\1The table has", message)
+    message = re.sub(
+        r"^(centre_rows|text_model)(?= needs)", lambda m: "--" + m[1].replace("_", "-"), message
+    )
+    message = re.sub(r"another as by\.$", "another as --by.", message)
     message = re.sub(r"a new study_name\.$", "a new --study-name.", message)
     message = re.sub(r"Give one a role\.$", "Name one with --columns.", message)
     return re.sub(r" \(n_samples=\d+\)", "", message)

@@ -60,6 +60,12 @@ def _role(text: str) -> tuple[str, str]:
     return name, role.strip().lower()
 
 
+def _codes(text: str) -> tuple[str, list[str]]:
+    """The columns that they are for, and the codes."""
+    name, _, codes = text.rpartition("=")
+    return name or "*", [] if codes.strip().lower() == "none" else _names(codes or " ")
+
+
 def _size(text: str) -> int | float | str:
     try:
         number = float(text.removesuffix("%"))
@@ -80,7 +86,8 @@ def build_parser() -> argparse.ArgumentParser:
     _add_labels(_add_outputs(search, plot=None))
     _add_steering(search)
     _add_search(search)
-    _add_table(search)
+    text = "the file has a line for each event: cluster the customers that this column names"
+    _add_table(search)("--by", metavar="COLUMN", help=text)
 
     score = commands.add_parser("score", help="score the clusters named in a column of a file")
     score.add_argument("--label-column", required=True, metavar="NAME", help="negative is noise")
@@ -160,7 +167,7 @@ def _add_search(parser: argparse.ArgumentParser) -> None:
     add("--study-name", metavar="NAME", help="default: cvi-tune")
 
 
-def _add_table(parser: argparse.ArgumentParser) -> None:
+def _add_table(parser: argparse.ArgumentParser) -> Any:
     add = parser.add_argument_group("what is measured").add_argument
     add("--columns", type=_names, metavar="A,B", help="use only these columns")
     add("--ignore", type=_names, default=[], metavar="A,B", help="leave these columns out")
@@ -172,9 +179,18 @@ def _add_table(parser: argparse.ArgumentParser) -> None:
         action="append",
         default=[],
         metavar="COLUMN=ROLE",
-        help="measurement, amount, rating, yes/no, category, place, weight, describe or ignore; "
-        "repeatable",
+        help="measurement, amount, rating, yes/no, category, cycle, ticks, place, text, embedding, "
+        "curve, count, share, weight, describe or ignore; repeatable, and COLUMN may hold a *",
     )
+    add(
+        "--missing-values",
+        type=_codes,
+        action="append",
+        metavar="99,-999",
+        help="the codes for no answer, or COLUMN=99, or none (default: guessed); repeatable",
+    )
+    add("--text-model", metavar="NAME", help="a sentence-transformers model for the text column")
+    add("--centre-rows", action="store_true", help="take each row's mean off its ratings or curve")
     add("--weight", metavar="COLUMN", help="how many rows each row stands for")
     add(
         "--scale",
@@ -200,6 +216,7 @@ def _add_table(parser: argparse.ArgumentParser) -> None:
         help="cvi-tune's own (the default), or the paper's",
     )
     _add_file(parser)
+    return add
 
 
 def _add_file(parser: argparse.ArgumentParser) -> None:
@@ -216,5 +233,5 @@ def _add_file(parser: argparse.ArgumentParser) -> None:
     add("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark: . or ,")
     add("--header", action=argparse.BooleanOptionalAction, help="whether a row names the columns")
     add("--max-rows", type=int, metavar="N", help="refuse more rows (default: 10 million)")
-    add("--max-columns", type=int, metavar="N", help="refuse more columns (default: 10000)")
+    add("--max-columns", type=int, metavar="N", help="refuse more columns (default: 100000)")
     add("--max-megabytes", type=int, metavar="N", help="refuse more unpacked data (default: 2000)")

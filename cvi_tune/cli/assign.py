@@ -1,5 +1,6 @@
 """The command assign."""
 
+import re
 from argparse import Namespace
 from dataclasses import replace
 from typing import Any
@@ -8,9 +9,10 @@ import numpy as np
 import pandas as pd
 
 from ..model.file import load_model
-from ..model.model import Model, shares_of
+from ..model.model import Model, assigned, shares_of
 from ..output.text import counted, listed, shortened
 from ..output.warn import warn
+from ..recipe.notation import as_learnt
 from ..recipe.roles.numbers import Measurement
 from ..recipe.weights import column_weights
 from ..table.cells import distinct_cells
@@ -23,18 +25,21 @@ def assign(arguments: Namespace) -> int:
     files.check_paths(arguments)
     model = load_model(arguments.model)
     recipe = model.recipe
-    marks = {str(column.name): column.decimal for column in recipe.used}
-    table = files.read(arguments, dict.fromkeys(map(str, recipe.names or ())) | marks)
-    own = {table.match(c.name): c.decimal for c in recipe.columns or () if c.decimal}
+    marks = {str(name): column.decimal for column in recipe.as_given for name in column.names}
+    known = {str(name): marks.get(str(name)) for name in recipe.needed}
+    is_unnamed = bool(known) and all(re.fullmatch(r"column_\d+", name) for name in known)
+    table = files.read(arguments, known=known, finds_series=not is_unnamed)
+    own = {table.match(c.name): c.decimal for c in recipe.as_given if c.decimal and c.unit is None}
     table = table.with_marks({name: mark for name, mark in own.items() if name is not None})
     rows = table.without("totals", table.totals)
     with files.noting_warnings() as doubts:
-        found = model.assign(rows).set_axis(rows.data.index)
+        summary, of_line = recipe.summed_up(rows)
+        found = assigned(model, recipe.read(summary), of_line).set_axis(rows.data.index)
     doubts += ["The model comes from a search that was cut short."] * (not model.complete)
     for doubt in doubts:
         warn(doubt)
-    facts = _movement(model, found, rows)
-    facts["table"] = table.notes + _surprises(model, rows) + doubts
+    facts = _movement(model, found.loc[summary.data.index], rows)
+    facts["table"] = _surprises(model, rows) + doubts
     if arguments.labels:
         files.write(arguments.labels, table, found, list(map(table.match, recipe.measured)))
     print(files.as_json(facts)) if arguments.json else print_assigned(facts)
@@ -60,6 +65,7 @@ def _movement(model: Model, found: pd.DataFrame, table: Table) -> dict[str, Any]
     ]
     return {
         "n_rows": len(found),
+        "noun": model.recipe.log.noun if model.recipe.log else "row",
         "clusters": clusters,
         "share_moved": float(np.abs(now - before).sum() / 2),
         "unusual_rows": int(found["unusual"].sum()),
@@ -68,18 +74,24 @@ def _movement(model: Model, found: pd.DataFrame, table: Table) -> dict[str, Any]
 
 def _surprises(model: Model, table: Table) -> list[str]:
     """Gaps, levels that the model does not know, and words among numbers."""
-    columns = model.recipe.used or [Measurement(n, "") for n in model.recipe.names or ()]
-    notes, gaps, numeric = [], [], []
+    recipe = model.recipe
+    given = recipe.as_given or [Measurement(name, "") for name in recipe.names or ()]
+    found = {c.name: table.match(c.name) for c in given if c.is_used and c.width == 1}
+    columns = [c.renamed(found) for c in given if found.get(c.name) is not None and c.keeps_columns]
+    table, notes, gaps, numeric = as_learnt(table, columns), [], [], []
     for column in columns:
-        if (own := table.match(column.name)) is None:
-            continue
-        values = replace(column, name=own, fill=None).read(table)
+        values = replace(column, fill=None).read(table)
+        own = column.name
         if not column.levels:
             numeric.append(own)
         elif (is_new := values == len(column.levels)).any():
             new = [shortened(cell, 40) for cell in distinct_cells(table.written(own)[is_new])[1]]
             where = f"{column.name} ({counted(int(is_new.sum()), 'row')})"
             notes.append(f"New or rare levels in {where}, taken as neutral: {listed(new, 5)}.")
-        gaps += [f"{column.name} ({n:,})"] if (n := np.isnan(values).sum()) else []
+        gaps += (
+            [f"{column.name} ({n:,})"]
+            if (n := np.isnan(values).sum()) and not column.has_blanks
+            else []
+        )
     notes += [f"Gaps filled from similar rows: {listed(gaps, 30)}."] if gaps else []
-    return notes + table.stray_notes(set(table.kinds) - set(numeric))
+    return table.notes + notes + table.stray_notes(set(table.kinds) - set(numeric))

@@ -38,14 +38,12 @@ def check_paths(arguments: Namespace, storage: Path | None = None) -> None:
     check_outputs(list(filter(None, outputs)), list(filter(None, inputs)))
 
 
-def read(arguments: Namespace, known: dict[str, str | None] | None = None) -> Table:
-    """``known`` holds the columns that a model expects, with their decimal marks."""
+def read(arguments: Namespace, **others: Any) -> Table:
+    """``others`` are further :class:`ReadOptions`."""
     given = vars(arguments)
     limits = {name: given[f"max_{name}"] for name in ("rows", "columns", "megabytes")}
     most = SizeLimits(**{name: limit for name, limit in limits.items() if limit is not None})
-    options = ReadOptions(
-        **{name: given[name] for name in _READ_OPTIONS}, limits=most, known=known or {}
-    )
+    options = ReadOptions(**{name: given[name] for name in _READ_OPTIONS}, limits=most, **others)
     table = read_file(arguments.file, options)
     if labels := given.get("labels"):
         check_table_path(labels, table)
@@ -56,7 +54,13 @@ def table_options(arguments: Namespace, **others: Any) -> TableOptions:
     roles = dict(arguments.role) | dict.fromkeys(arguments.ignore, "ignore")
     roles |= dict.fromkeys(arguments.describe, "describe")
     roles |= {arguments.weight: "weight"} if arguments.weight else {}
-    shared = {name: getattr(arguments, name) for name in ("metric", "scale", "columns", "missing")}
+    same = ("metric", "scale", "columns", "missing", "text_model", "centre_rows", "by")
+    shared: dict[str, Any] = {name: vars(arguments).get(name) for name in same}
+    if stated := arguments.missing_values:
+        others["missing_values"] = {
+            name: [code for other, codes in stated if other in (name, "*") for code in codes]
+            for name, _ in sorted(stated, key=lambda own: own[0] != "*")
+        }
     return TableOptions(roles=roles | others.pop("roles", {}), **shared, **others)
 
 

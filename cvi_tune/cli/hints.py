@@ -10,6 +10,7 @@ import pandas as pd
 from optuna import Study
 
 from ..hints.hints import Hints, Pair
+from ..objectives import Array
 from ..output.text import shortened
 from ..result.result import Result
 from ..search.steering import questions, steer
@@ -29,7 +30,9 @@ def check_terminal(arguments: Namespace) -> None:
         )
 
 
-def given_hints(arguments: Namespace, table: Table, lines: pd.Index) -> Hints:
+def given_hints(
+    arguments: Namespace, table: Table, lines: pd.Index, of_line: Array | None
+) -> Hints:
     """``lines`` holds the number that the outputs show for each row that is used."""
     for line in (line for pair in (*arguments.together, *arguments.apart) for line in pair):
         if line not in lines:
@@ -42,11 +45,13 @@ def given_hints(arguments: Namespace, table: Table, lines: pd.Index) -> Hints:
         name = table.find(arguments.known)
         known = table.written(name).loc[lines].astype(object)
         known = known.mask(known.isin(("NaN", "nan", "null", "N/A", "n/a", *table.gap_words)))
-    pairs = (list(map(lines.get_indexer, some)) for some in (arguments.together, arguments.apart))
-    hints = Hints.of(len(lines), known, *pairs)
+    together, apart = (
+        list(map(lines.get_indexer, some)) for some in (arguments.together, arguments.apart)
+    )
+    hints = Hints.of(len(lines), known, together, apart, of_line)
     if arguments.known and not hints.known:
         raise ValueError(f"Column {arguments.known!r} is empty. Fill in the kind of a few rows.")
-    return hints.checked(lines.__getitem__)
+    return hints.checked(lambda row: lines[row if of_line is None else (of_line == row).argmax()])
 
 
 def asked(result: Result, count: int, table: Table, study: Study, selector: str) -> Result:
@@ -57,7 +62,9 @@ def asked(result: Result, count: int, table: Table, study: Study, selector: str)
         c.name for c in result.recipe.columns or () if c.role == "ignore" and not c.is_private
     ]
     telling = [driver["column"] for driver in result.profile.drivers if driver["clustered"]]
-    names, lines = [*unused[:2], *telling][:_MOST_COLUMNS], pd.Index(result.lines)
+    texts = [c.name for c in result.recipe.used if c.role in ("text", "ticks")]
+    names = [name for name in (*unused[:2], *texts, *telling) if name in table.kinds]
+    names, lines = names[:_MOST_COLUMNS], pd.Index(result.lines)
     try:
         for number in range(1, count + 1):
             if not (pairs := questions(result, 1, skipped)):
@@ -69,7 +76,9 @@ def asked(result: Result, count: int, table: Table, study: Study, selector: str)
             if answer in _SKIPS:
                 skipped += pairs
             else:
-                more = Hints.of(len(lines), **{_ANSWERS[answer]: pairs})
+                more = (
+                    Hints(together=pairs) if _ANSWERS[answer] == "together" else Hints(apart=pairs)
+                )
                 result = steer(result, more, study, selector)
     except KeyboardInterrupt:
         result = replace(result, choice=replace(result.choice, was_interrupted=True))

@@ -47,38 +47,43 @@ def demo(arguments: Namespace) -> int:
     dataset = prepare(load_wine(as_frame=True).data, TableOptions(scale="standard"))
     result = engine.search(dataset, options, source, Hints())
     account = replace(result.account, scale_reason="the columns are in different units")
-    return _show(replace(result, account=account), options, source, arguments, None)
+    return _show(replace(result, account=account), options, source, arguments)
 
 
 def search(arguments: Namespace) -> int:
     files.check_paths(arguments, storage_file(arguments.storage))
     check_terminal(arguments)
     like = load_model(arguments.like) if arguments.like else None
-    table, given = files.read(arguments), vars(arguments)
+    given = vars(arguments)
     same = [name for name in given if name in SearchOptions.__dataclass_fields__]
     renamed = {"n_trials": given["trials"], "n_jobs": given["jobs"], "random_state": given["seed"]}
     options = SearchOptions(**{name: given[name] for name in same}, **renamed)
     source = StudySource(options, arguments.storage, arguments.study_name)
+    version = recipe_version(options.geometry, source.record)
+    table = files.read(arguments, finds_series=version.knows_kinds)
     known = arguments.known and table.find(arguments.known)
     table_options = files.table_options(
         arguments,
         roles={known: Ignored(known, "the known kinds")} if known else {},
         max_rows=DEFAULT_MAX_ROWS if arguments.sample is None else arguments.sample or None,
-        version=recipe_version(options.geometry, source.record),
+        version=version,
     )
     X, account = table.without("totals", table.totals).check_rows(), None
     if source.record and source.record.get("recipe") is None:
         X, table_options, account = as_once_measured(table, table_options)
     with _progress_bar() as options.callbacks, files.noting_warnings() as said:
         dataset = prepare(X, table_options)
-        hints = given_hints(arguments, table, dataset.row_names)
+        lines = dataset.lines.data.index if dataset.lines else dataset.row_names
+        hints = given_hints(arguments, table, lines, dataset.of_line)
         result = engine.search(dataset, options, source, hints, like)
     account, options.callbacks = account or result.account, None
-    account = replace(account, notes=account.notes + said)
-    result = replace(result, account=account, lines=dataset.row_names)
+    account = replace(account, doubts=list(dict.fromkeys(account.doubts + said)))
+    result = replace(result, account=account, lines=result.lines if dataset.lines else lines)
     if arguments.ask and not result.choice.was_interrupted:
-        result = asked(result, arguments.ask, table, source.study, options.selector)
-    return _show(result, options, source, arguments, table)
+        result = asked(
+            result, arguments.ask, dataset.table or table, source.study, options.selector
+        )
+    return _show(result, options, source, arguments, table, lines)
 
 
 def _show(
@@ -86,7 +91,8 @@ def _show(
     options: SearchOptions,
     source: StudySource,
     arguments: Namespace,
-    table: Table | None,
+    table: Table | None = None,
+    lines: pd.Index | None = None,
 ) -> int:
     is_k, pick = arguments.pick
     if is_k:
@@ -108,7 +114,7 @@ def _show(
             was_interrupted = True
             warn("--stability was cut short, and is left out.")
     if table is not None and arguments.labels:
-        clusters = pd.DataFrame({"cluster": result.shown_labels}, result.lines)
+        clusters = pd.DataFrame({"cluster": result.labels_as_given(result.choice.number)}, lines)
         files.write(arguments.labels, table, clusters, result.recipe.measured)
     _write_files(result, arguments)
     print(files.as_json(facts)) if arguments.json else print_search(facts)

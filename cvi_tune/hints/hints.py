@@ -39,10 +39,19 @@ class Hints:
     places: list[int] = field(default_factory=list)
 
     @classmethod
-    def of(cls, n_rows: int, known: Any = None, together: Any = None, apart: Any = None) -> "Hints":
-        """From what the user gave."""
+    def of(
+        cls,
+        n_rows: int,
+        known: Any = None,
+        together: Any = None,
+        apart: Any = None,
+        of_line: Array | None = None,
+    ) -> "Hints":
+        """From what the user gave, which for a log is about its lines."""
+        n_rows = n_rows if of_line is None else len(of_line)
         pairs = _pairs("together", together, n_rows), _pairs("apart", apart, n_rows)
-        return cls(_known(known, n_rows), *pairs)
+        hints = cls(_known(known, n_rows), *pairs)
+        return hints if of_line is None else hints._of_customers(of_line)
 
     @classmethod
     def from_stored(cls, stored: dict[str, Any]) -> "Hints":
@@ -83,6 +92,22 @@ class Hints:
 
     def placed(self, places_of: Callable[[Array], Array]) -> "Hints":
         return replace(self, places=places_of(self.rows).tolist() if self else [])
+
+    def _of_customers(self, of_line: Array) -> "Hints":
+        row, known = {line: int(of_line[line]) for line in self.rows.tolist()}, dict[int, str]()
+        for line, kind in self.known.items():
+            if row[line] >= 0 and known.setdefault(row[line], kind) != kind:
+                raise ValueError(
+                    f"Lines that are summed up together are known as both {kind!r} and "
+                    f"{known[row[line]]!r}. Give them one kind."
+                )
+        together, apart = (
+            sorted({(min(row[a], row[b]), max(row[a], row[b])) for a, b in some})
+            for some in (self.together, self.apart)
+        )
+        if any(a < 0 for a, _ in together + apart):
+            raise ValueError("A pair names a line whose by column is empty. Drop that pair.")
+        return Hints(known, [(a, b) for a, b in together if a != b], apart)
 
     def among(self, searched: Array) -> "Hints":
         """Those on some of the searched rows, as hints on a table of these."""

@@ -19,15 +19,17 @@ from .._compat.stored import from_model_format_1
 from ..output.files import check_outputs, whole_file
 from ..output.text import listed
 from ..output.warn import warn
-from ..recipe.coders import Levels, Number, Place
+from ..recipe.coders import Blank, Circle, Levels, Number, Place, Vector
+from ..recipe.components import Components
 from ..recipe.influence import Influence
+from ..recipe.log import Log
 from ..recipe.mixing import Mixing
 from ..recipe.recipe import Recipe
-from ..recipe.roles import ROLES
 from ..recipe.roles.column import Column
+from ..recipe.roles.every import ROLES
 from ..recipe.scaling import Scaling
 from .labeller import Labeller
-from .model import Model
+from .model import Model, assigned
 from .reference import Reference
 from .vote import Vote
 
@@ -41,7 +43,9 @@ _NUMBER_TYPES = ("<f8", "<f4", "<i8", "<i4", "<u8", "|b1")
 _CLASSES: dict[str, Any] = {
     kind.__name__: kind
     for kind in (Model, Vote, Labeller, Reference, Recipe, Scaling, Mixing, Influence)
-} | {kind.__name__: kind for kind in (Number, Levels, Place)}
+} | {
+    kind.__name__: kind for kind in (Number, Levels, Place, Blank, Circle, Vector, Components, Log)
+}
 
 
 def save_model(model: Model, path: str | os.PathLike[str]) -> Path:
@@ -175,12 +179,11 @@ def _checked(model: Any) -> Model:
         and (model.numbers is None or model.numbers.shape == (k,))
         and -1 <= labels.min() <= labels.max() < k
         and 0 < model.recipe.width <= _MOST_COLUMNS
+        and sum(c.width for c in model.recipe.used) in (0, model.recipe.width)
         and (quantiles is None or quantiles.shape == (5, model.recipe.width))
         and (reference.keys is None or len(labels[reference.key_rows]) == len(reference.keys))
     )
     if not are_sound:
         raise ValueError("the parts do not fit")
-    row = np.zeros((1, model.recipe.width))
-    unwarned = dataclasses.replace(model.recipe, quantiles=None)
-    dataclasses.replace(model, recipe=unwarned).assign(reference.in_kind(row))
+    assigned(model, reference.in_kind(np.zeros((1, model.recipe.width))))
     return model

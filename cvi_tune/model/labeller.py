@@ -13,6 +13,7 @@ from ..points.cores import on_every_core
 from ..points.dataset import Dataset
 from ..points.points import numbered_by_size
 from ..recipe.gaps import MOST_DONORS, fill_gaps
+from ..recipe.log import for_each_line
 from ..recipe.recipe import Recipe
 from .reference import Reference, blocks, squared_distances
 
@@ -87,7 +88,8 @@ class Labeller:
         return np.where(searched_as >= 0, self.labels[searched_as], found)
 
     def predict(self, recipe: Recipe, X: Any) -> Array:
-        return self.label(recipe, recipe.read(X))
+        X, of_line = recipe.summed_up(X)
+        return for_each_line(self.label(recipe, recipe.read(X)), of_line)
 
     def label(self, recipe: Recipe, cells: Matrix) -> Array:
         return np.concatenate(over_blocks(self, recipe, self.reference, cells))

@@ -9,6 +9,7 @@ from scipy import sparse
 
 from ..objectives import Array, Matrix
 from ..output.text import counted
+from ..recipe.log import for_each_line
 from ..recipe.recipe import Recipe
 from .labeller import over_blocks
 from .vote import Vote
@@ -53,21 +54,30 @@ class Model:
     def assign(self, X: Any) -> pd.DataFrame:
         """For each row: its ``cluster``, the ``firmness`` with which it belongs there, from 0 to 1,
         and whether it is ``unusual``, that is, unlike anything that was searched."""
-        labeller = self.vote.labeller
-        if labeller.reference.points is None and sparse.issparse(X):
+        if self.vote.labeller.reference.points is None and sparse.issparse(X):
             raise ValueError("Firmness needs all the distances. Pass a dense X, or use predict.")
+        rows, of_line = self.recipe.summed_up(X)
+        found = assigned(self, self.recipe.read(rows), of_line)
+        return found.set_axis(X.index) if isinstance(X, pd.DataFrame) else found
 
-        def assigned(points: Matrix, searched_as: Array) -> tuple[Array, Array, Array]:
-            labels = labeller(points, searched_as)
-            firmness, is_far = self.vote(points, labels)
-            return renumbered(labels, self.numbers), firmness.round(3), is_far & (searched_as < 0)
 
-        parts = over_blocks(assigned, self.recipe, labeller.reference, self.recipe.read(X))
-        columns = map(np.concatenate, zip(*parts, strict=True))
-        index = X.index if isinstance(X, pd.DataFrame) else None
-        return pd.DataFrame(
-            dict(zip(("cluster", "firmness", "unusual"), columns, strict=True)), index
-        )
+def assigned(model: Model, cells: Matrix, of_line: Array | None = None) -> pd.DataFrame:
+    """As :meth:`Model.assign`, from cells. The lines of a log get what their customer gets."""
+    labeller = model.vote.labeller
+
+    def of_block(points: Matrix, searched_as: Array) -> tuple[Array, Array, Array]:
+        labels = labeller(points, searched_as)
+        firmness, is_far = model.vote(points, labels)
+        return renumbered(labels, model.numbers), firmness.round(3), is_far & (searched_as < 0)
+
+    parts = zip(*over_blocks(of_block, model.recipe, labeller.reference, cells), strict=True)
+    of_nobody = {"cluster": -1, "firmness": 0.0, "unusual": False}
+    return pd.DataFrame(
+        {
+            name: for_each_line(np.concatenate(part), of_line, value)
+            for (name, value), part in zip(of_nobody.items(), parts, strict=True)
+        }
+    )
 
 
 def renumbered(labels: Array, numbers: Array | None) -> Array:

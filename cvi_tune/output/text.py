@@ -1,5 +1,6 @@
 """Words for people, shared by the terminal, the plots and the report."""
 
+import re
 import unicodedata
 from collections.abc import Iterable
 from typing import Any
@@ -16,7 +17,13 @@ def printable(text: Any) -> str:
 
 
 def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+    return f"{number:,} {noun if number == 1 else plural(noun)}"
+
+
+def plural(noun: str) -> str:
+    if re.search(r"[^aeiou]y$", noun):
+        return f"{noun[:-1]}ies"
+    return noun + ("es" if re.search(r"(ss|x|ch|sh)$", noun) else "" if noun.endswith("s") else "s")
 
 
 def listed(items: Iterable[Any], most: int = 10) -> str:

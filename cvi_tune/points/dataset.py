@@ -10,9 +10,12 @@ import pandas as pd
 from scipy import sparse
 
 from ..objectives import Array, Matrix, check_metric, is_pairwise, metric_name, placed, row_keys
+from ..output.warn import warn
 from ..recipe.learning import Learnt, learn_recipe
+from ..recipe.log import Customers
 from ..recipe.options import TableOptions
 from ..recipe.recipe import Recipe
+from ..recipe.roles.column import spans_of
 from ..recipe.scaling import Scaling
 from ..recipe.weights import counts_of, expanded_rows
 from ..table.table import Table
@@ -32,12 +35,15 @@ class Dataset:
     """``cells`` holds every row as the recipe reads it, and ``points`` those that are searched.
 
     ``counts`` are the ``weights`` as whole rows. ``max_rows`` is None unless it made a sample.
+    :class:`Learnt` explains the first six.
     """
 
     recipe: Recipe
     cells: Matrix
     weights: Array | None
     table: Table | None
+    customers: Customers | None
+    lines: Table | None
     counts: Array | None
     options: TableOptions
     fingerprint: str
@@ -54,6 +60,11 @@ class Dataset:
         return replace(
             self, sample=_told_apart(np.sort([*self.points.table_rows, *lacking]), self.n_rows)
         )
+
+    @property
+    def of_line(self) -> Array | None:
+        """Of a log, the row that each line belongs to."""
+        return self.customers.of_line if self.customers else None
 
     @property
     def n_rows(self) -> int:
@@ -104,21 +115,38 @@ def prepare(X: Any, options: TableOptions) -> Dataset:
     check_metric(options.metric)
     if options.max_rows is not None:
         check_count("max_rows", options.max_rows, _FEWEST_SAMPLED)
-    learnt = recipe, cells, weights, _ = learn_recipe(X, options)
-    keys, counts = row_keys(cells), counts_of(weights)
+    learnt = recipe, cells, weights, table, customers, _ = learn_recipe(X, options)
+    for doubt in table.doubts if table else ():
+        warn(doubt)
+    keys, counts = _keys(learnt), counts_of(weights)
     # It changes with any value and with the order of the rows, but not with their storage.
     fingerprint = _digest(keys if counts is None else np.stack([keys, counts.view(np.uint64)]))
     max_rows = _sample_size(cells, counts, options)
     with without_joblib():
         sample = _sample(learnt, keys, counts, max_rows, options)
     rows = learnt.table.data if learnt.table and isinstance(X, Table) else X
-    index, names = getattr(rows, "index", None), recipe.names or []
+    index, names = (
+        customers.names if customers else getattr(rows, "index", None),
+        recipe.names or [],
+    )
     has_frame = recipe.keeps_columns and hasattr(X, "columns") and len(set(names)) == len(names)
     labelled = (
         index if isinstance(index, pd.Index) else None,
         (type(X), names) if has_frame else None,
     )
     return Dataset(*learnt, counts, options, fingerprint, max_rows, sample, *labelled)
+
+
+def _keys(learnt: Learnt) -> Array:
+    """A hash of each row, which is the same on every machine."""
+    cells, used = learnt.cells, learnt.recipe.used
+    own = {c.name: k for c in used if learnt.table and (k := c.identity(learnt.table)) is not None}
+    if own:
+        exact = [i for name, span in spans_of(used).items() if name not in own for i in span]
+        cells = np.column_stack(
+            [cells[:, exact], *(keys >> np.uint64(11) for keys in own.values())]
+        )
+    return row_keys(cells)
 
 
 def _sample_size(cells: Matrix, counts: Array | None, options: TableOptions) -> int | None:

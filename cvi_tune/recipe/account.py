@@ -1,8 +1,7 @@
 """What a recipe did, for each column and in sentences."""
 
 from collections import defaultdict
-from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -10,10 +9,13 @@ import pandas as pd
 
 from ..objectives import Matrix
 from ..output.text import counted, listed
+from ..table.levels import spelling_of
 from ..table.table import Table
+from .coders import Blank
 from .mixing import Mixing
 from .recipe import Recipe
-from .roles import ROLES
+from .roles.column import spans_of
+from .roles.every import ROLES
 
 SCALED = {None: "Not scaled", "standard": "Standardised", "robust": "Scaled robustly"}
 _NOISE = "no other column agrees with it, and it has no valley of its own"
@@ -22,7 +24,10 @@ _COPY = "it is nearly a copy of another column"
 
 @dataclass(frozen=True, eq=False)
 class Account:
-    """What was used of a table, and how. ``dropped`` holds the lines left out for each reason."""
+    """What was used of a table, and how. ``dropped`` holds the lines left out for each reason.
+
+    ``row_word`` is what a row's number counts in the file, and ``noun`` what is clustered.
+    """
 
     n_rows: int
     columns: list[Any]
@@ -32,6 +37,8 @@ class Account:
     dropped: dict[str, list[int]]
     notes: list[str]
     row_word: str = "row"
+    noun: str = "row"
+    doubts: list[str] = field(default_factory=list)
 
     @classmethod
     def of(
@@ -40,12 +47,14 @@ class Account:
         used, coding = list(by_column.index), recipe.coding
         if table is None:
             return cls(n_rows, used, {}, coding.scale, coding.reason, {}, [])
-        unused = {c.name: c.why for c in recipe.columns or () if c.role == "ignore"}
-        not_numbers = [c.name for c in recipe.columns or () if c.levels or not c.is_used]
+        every = [*(recipe.columns or ()), *(recipe.log.left_out if recipe.log else ())]
+        unused = {c.name: c.why for c in every if c.role == "ignore"}
+        not_numbers = [c.name for c in every if c.levels or not c.is_used]
         notes = [*_treatment(recipe, by_column), *table.notes, *table.stray_notes(not_numbers)]
+        words = table.grid.row_word, recipe.log.noun if recipe.log else "row"
         scaling = coding.scale, coding.reason
         return cls(
-            n_rows, recipe.names or [], unused, *scaling, table.dropped, notes, table.grid.row_word
+            n_rows, recipe.names or [], unused, *scaling, table.dropped, notes, *words, table.doubts
         )
 
     def facts(self) -> dict[str, Any]:
@@ -62,7 +71,7 @@ class Account:
         by_reason = defaultdict(list)
         for name, reason in self.left_out.items():
             by_reason[reason].append(name)
-        shape = f"{counted(self.n_rows, 'row')} and {counted(len(self.columns), 'column')}"
+        shape = f"{counted(self.n_rows, self.noun)} and {counted(len(self.columns), 'column')}"
         lines = [
             f"Used {shape}: {listed(self.columns, 30)}.",
             *(f"Left out ({reason}): {listed(some, 30)}." for reason, some in by_reason.items()),
@@ -71,7 +80,7 @@ class Account:
         for reason, rows in self.dropped.items():
             where = f"{self.row_word}{'s' * (len(rows) > 1)} {listed(rows)}"
             lines.append(f"Left out {counted(len(rows), 'row')} ({reason}): {where}.")
-        return lines + self.notes
+        return lines + self.notes + self.doubts
 
 
 def column_table(recipe: Recipe, cells: Matrix) -> pd.DataFrame:
@@ -87,53 +96,69 @@ def column_table(recipe: Recipe, cells: Matrix) -> pd.DataFrame:
         }
         names = recipe.names or range(cells.shape[1])
         return pd.DataFrame(same, pd.Index(names, name="column", tupleize_cols=False))
-    used = {column.name: position for position, column in enumerate(recipe.used)}
-    weights, doubts = _influences(recipe)
-    rows = []
-    for column in recipe.columns:
-        done, why, position = [column.done or scaled], [column.why], used.get(column.name)
-        n_gaps = 0 if position is None else int(np.isnan(cells[:, position]).sum())
-        if n_gaps:
+    spans, (weights, doubts), rows = spans_of(recipe.used), _influences(recipe), dict[Any, Any]()
+    for column in (*recipe.columns, *(recipe.log.left_out if recipe.log else ())):
+        done, why, span = [column.done or scaled], [column.why], spans.get(column.name)
+        n_gaps = int(np.isnan(cells[:, span[0]]).sum()) if span else 0
+        if column.unit is not None:
+            done.insert(0, f"read in {column.unit}" if column.unit else "read with K, M or B")
+        if column.missing and column.is_used:
+            done.append(f"{listed(map(spelling_of, column.missing))} taken as a gap")
+        if getattr(column, "is_centred", False):
+            done.append("centred on the row's mean")
+        if column.has_blanks:
+            done.append("an empty cell taken as 'does not apply'")
+        elif n_gaps:
             done.append(f"{counted(n_gaps, 'gap')} filled from similar rows")
-        if position in doubts:
+        if column.name in doubts:
             done.append("given less influence")
-            why.append(doubts[position])
-        influence = 0.0 if position is None else weights.get(position, 1.0)
-        rows.append([column.role, "; ".join(done), "; ".join(why), influence, n_gaps])
-    index = pd.Index([column.name for column in recipe.columns], name="column", tupleize_cols=False)
-    return pd.DataFrame(rows, index, ["role", "done", "why", "influence", "gaps"])
+            why.append(doubts[column.name])
+        influence = weights.get(column.name, 1.0) if span else 0.0
+        facts = [column.role, "; ".join(done), "; ".join(why), influence, n_gaps]
+        rows |= dict.fromkeys(column.names, facts)
+    index = pd.Index(list(rows), name="column", tupleize_cols=False)
+    return pd.DataFrame(list(rows.values()), index, ["role", "done", "why", "influence", "gaps"])
 
 
 def _influences(recipe: Recipe) -> tuple[dict[Any, float], dict[Any, str]]:
-    """By position among the cells: the factor on a column's variance, and why it is low."""
-    weights, doubts = {}, {}
+    """By column: the factor on its variance, and why it is low."""
+    weights, doubts = defaultdict(list), defaultdict(set)
     if isinstance(mixing := recipe.coding, Mixing):
+        owners = [column.name for column in recipe.used for _ in range(column.width)]
         marks = mixing.influence.weight, mixing.influence.is_telling, mixing.influence.copies
         for coder, weight, is_telling, copies in zip(mixing.coders, *marks, strict=True):
-            for source in coder.sources:
-                weights[source] = float(weight)
-                if not is_telling or copies > 1.5:
-                    doubts[source] = _COPY if is_telling else _NOISE
-    return weights, doubts
+            for name in () if isinstance(coder, Blank) else {owners[s] for s in coder.sources}:
+                weights[name].append(weight)
+                doubts[name].add(_NOISE if not is_telling else _COPY if copies > 1.5 else "")
+    agreed = {name: min(own) for name, own in doubts.items() if len(own) == 1 and min(own)}
+    return {name: float(np.mean(own)) for name, own in weights.items()}, agreed
 
 
 def _treatment(recipe: Recipe, table: pd.DataFrame) -> list[str]:
     """What was done beyond choosing and scaling the columns."""
-    used, doubts = recipe.used, _influences(recipe)[1]
-    groups: dict[str, Iterable[Any]] = {
-        role.title: [c.name for c in recipe.columns or () if c.title == role.title]
+    used, doubts, gaps = recipe.used, _influences(recipe)[1], table["gaps"].to_dict()
+    groups: dict[str, list[Any]] = {
+        role.title: [c.label for c in recipe.columns or () if c.title == role.title]
         for role in ROLES.values()
         if role.title
     }
     groups |= {
+        "Read as numbers, with their units": [c.name for c in used if c.unit is not None],
+        "Kept on the scale that they share": [c.name for c in used if getattr(c, "battery", ())],
+        "Centred on each row's own mean": [
+            c.label for c in used if getattr(c, "is_centred", False)
+        ],
+        "Empty in blocks, which was taken as 'does not apply'": [
+            c.name for c in used if c.has_blanks
+        ],
         "Given little influence, as no other column agrees with them": [
-            used[position].name for position in sorted(doubts) if doubts[position] == _NOISE
+            c.name for c in used if doubts.get(c.name) == _NOISE
         ],
         "Given less influence, as near-copies": [
-            used[position].name for position in sorted(doubts) if doubts[position] == _COPY
+            c.name for c in used if doubts.get(c.name) == _COPY
         ],
         "Gaps filled from similar rows": [
-            f"{name} ({count:,})" for name, count in table["gaps"].items() if count
+            f"{c.label} ({gaps[c.name]:,})" for c in used if gaps[c.name] and not c.has_blanks
         ],
     }
     return [f"{title}: {listed(names, 30)}." for title, names in groups.items() if names]

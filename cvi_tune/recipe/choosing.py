@@ -1,5 +1,6 @@
 """Giving each column of a table its role."""
 
+import shlex
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
@@ -8,15 +9,26 @@ from ..objectives import Metric, is_pairwise, metric_name
 from ..output.text import listed
 from ..table.size_limits import TableError
 from ..table.table import Table
-from .roles import ROLES
+from .batteries import find_batteries, with_rows_centred
+from .gap_codes import Codes, guess_codes, stated_codes
+from .names import is_named_as_id, is_named_as_labelling
+from .notation import Units, find_units, with_gap_codes, with_units
+from .options import TableOptions
+from .patterns import matching
 from .roles.category import Category, YesNo
-from .roles.clues import Clues
-from .roles.column import ASKED, Column
+from .roles.clues import STRAIGHT, Clues
+from .roles.column import ASKED, Block, Column
+from .roles.counts import Counts
+from .roles.curve import Curve
+from .roles.every import ROLES
 from .roles.numbers import Measurement, Rating
 from .roles.place import find_places
-from .roles.unused import IDENTIFIER, LABELLING, UNDER_METRIC, Ignored
+from .roles.text import Text, words_each
+from .roles.unused import IDENTIFIER, LABELLING, MANY_LEVELS, UNDER_METRIC, Ignored
 
-_ALIASES = {"skewed amount": "amount", "left out": "ignore"}
+_ALIASES = {"skewed amount": "amount", "left out": "ignore", "counts": "count"}
+_OF_NUMBERS = (None, "measurement", "amount", "rating", "describe")
+_WORDS_OF_PROSE = 5
 
 
 def asked_roles(table: Table, roles: Mapping[Any, Any] | None) -> dict[Any, Any]:
@@ -28,8 +40,8 @@ def asked_roles(table: Table, roles: Mapping[Any, Any] | None) -> dict[Any, Any]
         role = _ALIASES.get(role, role) if isinstance(role, str) else role
         if not isinstance(role, Column) and role not in list(ROLES):
             raise ValueError(f"Unknown role {role!r} for {name!r}. Use one of {', '.join(ROLES)}.")
-        asked[table.find(name)] = role
-    return asked
+        asked[name] = role
+    return matching(table, asked)
 
 
 def guess(clues: Clues) -> Column:
@@ -38,41 +50,129 @@ def guess(clues: Clues) -> Column:
     return next(filter(None, (role.recognise(clues) for role in ROLES.values())))
 
 
-def choose_roles(of_table: Clues, asked: dict[Any, Any], only: list[Any]) -> list[Column]:
-    """Every column with its role. ``asked`` holds roles by name, or columns already settled.
+def each_role(
+    of_table: Clues, asked: dict[Any, Any], options: TableOptions, finds_blocks: bool
+) -> tuple[Table, dict[Any, Column]]:
+    """The table with its units and codes for no answer undone, and a role for each column.
 
-    Where ``only`` names some columns, those are used whatever they look like, and no others.
+    ``asked`` holds roles by name, or columns already settled. A block stands under its ``name``.
     """
-    table, metric, columns = of_table.table, of_table.metric, {}
-    if only:
+    table, knows_kinds = of_table.table, of_table.knows_kinds
+    read = [
+        n
+        for n in table.kinds
+        if isinstance(r := asked.get(n), str | None) and r not in ("ignore", "weight")
+    ]
+    codes: Codes = {}
+    if options.missing_values is not None:
+        stated = stated_codes(table, options.missing_values)
+        table = with_gap_codes(table, codes := {n: stated[n] for n in read if n in stated})
+    numeric = (n for n in read if knows_kinds and asked.get(n) in _OF_NUMBERS)
+    units = {n: find_units(replace(of_table, table=table, name=n), n in asked) for n in numeric}
+    table = with_units(table, units).noting([], filter(None, (u.doubt for u in units.values())))
+    free = [n for n in read if n not in asked and knows_kinds and _may_be_in_a_block(table, n)]
+    blocks = Counts.recognise_among(replace(of_table, table=table), free) if finds_blocks else []
+    taken = {name for block in blocks for name in block.names}
+    if options.missing_values is None and knows_kinds and of_table.metric != "precomputed":
+        open_to_it = [n for n in free if n not in taken] + [
+            n for n in read if asked.get(n) == "describe"
+        ]
+        codes, doubts = guess_codes(table, open_to_it)
+        table = with_gap_codes(table, codes).noting([], doubts)
+    of_table = replace(of_table, table=table)
+    if finds_blocks:
+        blocks += Curve.recognise_among(of_table, [name for name in free if name not in taken])
+    blocks += {role.name: role for role in asked.values() if isinstance(role, Block)}.values()
+    for word, kind in ROLES.items():
+        if issubclass(kind, Block) and (names := [n for n in table.kinds if asked.get(n) == word]):
+            blocks.append(kind.given_among(of_table, names))
+
+    owner, columns = {name: block for block in blocks for name in block.names}, {}
+    for name in table.kinds:
+        if (role := owner.get(name, asked.get(name))) is None or isinstance(role, str):
+            clues = replace(of_table, name=name)
+            role = guess(clues) if role is None else ROLES[role].given(clues)
+        if role.name not in columns:
+            unit, mark, _ = units.get(name, Units()) if role.names == [name] else Units()
+            missing = tuple(dict.fromkeys(c for n in role.names for c in codes.get(n, ())))
+            mark = mark or next(filter(None, map(table.marks.get, role.names)), None)
+            columns[role.name] = replace(role, decimal=mark, unit=unit, missing=missing)
+    return table, columns
+
+
+def _may_be_in_a_block(table: Table, name: Any) -> bool:
+    if table.kinds[name] != "numbers" or table.is_index(name) or is_named_as_labelling(name):
+        return False
+    return not (is_named_as_id(name) and table.data[name].is_unique)
+
+
+def choose_roles(
+    of_table: Clues, asked: dict[Any, Any], options: TableOptions
+) -> tuple[Table, list[Column]]:
+    """As :func:`each_role`, and then with the roles that depend on the other columns.
+
+    The ``columns`` of the options are used whatever they look like, and no others.
+    """
+    table, metric = of_table.table, of_table.metric
+    if only := list(map(table.find, options.columns or ())):
         asked = dict.fromkeys(set(table.kinds) - set(only), "ignore") | asked
-    for name, kind in table.kinds.items():
-        clues = replace(of_table, name=name)
-        if (role := asked.get(name)) is None:
-            role = guess(clues)
-            if only and not role.is_used:
-                role = asked[name] = "category" if kind == "text" else "measurement"
-        columns[name] = role if isinstance(role, Column) else ROLES[role].given(clues)
+    is_free = of_table.knows_kinds and options.scale in (None, "auto") and metric in STRAIGHT
+    table, columns = each_role(of_table, asked, options, finds_blocks=is_free)
+    of_table = replace(of_table, table=table)
+    for name in (n for n in only if n not in asked and n in columns and not columns[n].is_used):
+        clues, asked[name] = replace(of_table, name=name), "measurement"
+        if table.kinds[name] == "text":
+            asked[name] = "text" if clues.knows_kinds and words_each(clues) else "category"
+        written = {f: getattr(columns[name], f) for f in ("decimal", "unit", "missing")}
+        columns[name] = replace(ROLES[asked[name]].given(clues), **written)
+    if of_table.knows_kinds and (metric in STRAIGHT or metric == "cosine"):
+        texts, notes = _texts(of_table, columns)
+        table, columns = table.noting(notes), columns | texts
     if not any(column.is_used for column in columns.values()):
         # A table's only numbers are not its row numbers.
         counters = [c.name for c in columns.values() if c.why == IDENTIFIER]
         if len(counters) == 1 and table.kinds[counters[0]] == "numbers":
             is_alone = all(c.role == "weight" or c.name in counters for c in columns.values())
             if is_alone:
-                columns[counters[0]] = Measurement(counters[0], "numbers")
-    if metric in ("euclidean", "manhattan", "haversine"):
+                columns[counters[0]] = columns[counters[0]].as_role(Measurement, why="numbers")
+    if metric in (*STRAIGHT, "haversine"):
         columns |= find_places(table, columns, asked, metric)
+    if is_free or options.centre_rows:
+        columns |= find_batteries(table, columns)
     if is_pairwise(metric):  # it reads two levels as 0 and 1, and Hamming's reads any as codes
         coded = Category if metric == "hamming" else YesNo
         columns |= {c.name: c.as_role(Rating) for c in columns.values() if isinstance(c, coded)}
-    if metric not in ("euclidean", "manhattan"):
+    if metric not in STRAIGHT:
         columns |= _unusable_under(metric, columns)
     if not any(column.is_used for column in columns.values()):
         reasons = listed(f"{c.name} ({c.why})" for c in columns.values())
         raise TableError(
             f"No column of measurements or categories is left: {reasons}. Give one a role."
         )
-    return [replace(column, decimal=table.marks.get(name)) for name, column in columns.items()]
+    found = list(columns.values())
+    return table, with_rows_centred(found) if options.centre_rows else found
+
+
+def _texts(of_table: Clues, columns: dict[Any, Column]) -> tuple[dict[Any, Column], list[str]]:
+    """The wordiest column is used if no other is, or if a text model was named. Else a note."""
+    left = (replace(of_table, name=c.name) for c in columns.values() if c.why == MANY_LEVELS)
+    clues = max(left, key=words_each, default=None)
+    if any(column.role == "text" for column in columns.values()):
+        return {}, []
+    n_words, is_alone = (
+        words_each(clues) if clues else 0,
+        not any(c.is_used for c in columns.values()),
+    )
+    if clues and n_words and (is_alone or of_table.text_model):
+        return {clues.name: replace(Text.given(clues), why="free text")}, []
+    if of_table.text_model:
+        raise TableError(
+            "text_model needs a column of text, and none was found. Give one the role 'text'."
+        )
+    if not clues or n_words < _WORDS_OF_PROSE:
+        return {}, []
+    option = shlex.quote(f"{clues.name}=text")
+    return {}, [f"To cluster on the words of {clues.name} too, pass --role {option}."]
 
 
 def _unusable_under(metric: Metric, columns: dict[Any, Column]) -> dict[Any, Column]:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..objectives import Array, on_globe
+from ..objectives import Array, on_globe, principal_scores, without_last_bits
 
 # A blur of one step would close the valley between two levels. A little more chooses better.
 _LEVEL_BLUR = 1.3
@@ -59,7 +59,8 @@ class Levels(Coder):
 
     @classmethod
     def of(cls, cells: Array, source: int, count: int) -> "Levels":
-        rows = np.bincount(present(cells[:, source]).astype(np.intp), minlength=count)[:count]
+        levels = cls([source], np.empty(0))._levels(cells)
+        rows = np.bincount(present(levels).astype(np.intp), minlength=count)[:count]
         return cls([source], rows / max(1, rows.sum()))
 
     @property
@@ -73,13 +74,16 @@ class Levels(Coder):
         if count == 2:
             corners = corners[:, 1:] * np.sqrt(2)
         places = np.vstack([corners, 0 * corners[0], np.nan * corners[0]])
-        return places[np.nan_to_num(cells[:, self.sources[0]], nan=count + 1).astype(np.intp)]
+        return places[np.nan_to_num(self._levels(cells), nan=count + 1).astype(np.intp)]
+
+    def _levels(self, cells: Array) -> Array:
+        return cells[:, self.sources[0]]
 
     def blur(self, cells: Array) -> Array:
-        return ~np.isnan(cells[:, self.sources[0]]) * _LEVEL_BLUR * np.sqrt(2) * self._size
+        return ~np.isnan(self._levels(cells)) * _LEVEL_BLUR * np.sqrt(2) * self._size
 
     def bins(self, cells: Array, count: int) -> Array:
-        return np.nan_to_num(cells[:, self.sources[0]], nan=-1).astype(np.intp)
+        return np.nan_to_num(self._levels(cells), nan=-1).astype(np.intp)
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,6 +110,61 @@ class Place(Coder):
         side = max(2, round(count**0.5))
         north, east = (_bins(cells[:, source], side) for source in self.sources)
         return np.where((north < 0) | (east < 0), -1, north * side + east)
+
+
+@dataclass(frozen=True, eq=False)
+class Blank(Levels):
+    """Whether a cell is filled in, where an empty one means that its column does not apply."""
+
+    def _levels(self, cells: Array) -> Array:
+        return 1.0 - np.isnan(cells[:, self.sources[0]])
+
+
+@dataclass(frozen=True, eq=False)
+class Circle(Coder):
+    """A value that goes round, as a point on a circle."""
+
+    period: float
+    radius: float = 1.0
+
+    def __call__(self, cells: Array) -> Array:
+        angle = 2 * np.pi / self.period * cells[:, self.sources]
+        return self.radius * np.hstack([np.cos(angle), np.sin(angle)])
+
+    def arc(self, cells: Array) -> Array:
+        """The way round the circle, from the widest stretch that holds no row."""
+        values = cells[:, self.sources[0]] % self.period
+        distinct = np.unique(present(values))
+        start = distinct[np.diff(distinct, prepend=distinct[-1] - self.period).argmax()]
+        return (values - start) % self.period * 2 * np.pi * self.radius / self.period
+
+    def blur(self, cells: Array) -> Array:
+        return _tie_widths(self.arc(cells))
+
+
+@dataclass(frozen=True, eq=False)
+class Vector(Coder):
+    """Cells in one unit, which keep their distances. A row has all of them, or none.
+
+    It counts as ``n_columns`` columns, or else as no less than all the table's other columns.
+    """
+
+    spread: float = 1.0
+    n_columns: float | None = None
+
+    def __call__(self, cells: Array) -> Array:
+        return cells[:, self.sources] / self.spread
+
+    def blur(self, cells: Array) -> Array:
+        return np.zeros(len(cells))
+
+    def main_scores(self, cells: Array, count: int) -> Array:
+        points = self(cells)
+        is_whole = ~np.isnan(points[:, 0])
+        found = principal_scores(points[is_whole], count)
+        scores = np.full((len(cells), found.shape[1]), np.nan)
+        scores[is_whole] = without_last_bits(found * np.where((found**3).sum(axis=0) < 0, -1, 1))
+        return scores
 
 
 def present(values: Array) -> Array:

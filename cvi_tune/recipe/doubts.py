@@ -9,6 +9,7 @@ from ..objectives import Array, Matrix, Metric
 from ..output.text import figure, listed
 from ..output.warn import warn
 from ..table.table import Table
+from .gap_codes import sure_codes
 from .identifiers import are_row_numbers, are_whole
 from .names import is_named_as_id
 from .roles.column import Column
@@ -51,6 +52,18 @@ def warn_of_misleading_columns(cells: Matrix, names: list[Any] | None, is_unscal
         )
 
 
+def warn_of_gap_codes(cells: Matrix, names: list[Any] | None) -> None:
+    """Of numbers that are taken as they are."""
+    names = names or list(range(cells.shape[1]))
+    if not sparse.issparse(cells) and (found := sure_codes(_some_rows(cells), names)):
+        codes = sorted({code for own in found.values() for code in own})
+        warn(
+            f"Column {listed(map(repr, found))} holds {listed(f'{c:.15g}' for c in codes)}, which "
+            "looks like a code for no answer, but is taken as it is. Pass scale='auto', or "
+            "missing_values, to make it a gap."
+        )
+
+
 def quantiles_of(cells: Matrix, metric: Metric = "euclidean") -> Array | None:
     """The least, the quartiles and the greatest of each column, among its cells that are no gap."""
     if sparse.issparse(cells) or metric == "precomputed":
@@ -73,15 +86,17 @@ def warn_of_unlike_columns(
         # Another unit moves the median and the spread alike.
         low, high = np.sort([[abs(q[2]), q[3] - q[1]] for q in (learnt, now)], axis=0)
         is_far |= are_enough & ((low > 0) & (high > _CHANGE_OF_UNIT * low)).all(axis=0)
-    for i, column in enumerate(columns):
-        name, fault = column.name, None
+    for end, column in zip(np.cumsum([c.width for c in columns]), columns, strict=True):
+        i, fault = end - column.width + column.width // 2, None
+        name = column.names[len(column.names) // 2]
+        is_as_written = column.keeps_columns and not column.levels
         if column.levels and are_enough and now[2, i] == len(column.levels):
             fault = "mostly holds levels that the search did not see"
-        elif table and not column.levels and 2 * (n := table.count_unread(name)) > len(cells):
+        elif table and is_as_written and 2 * (n := table.count_unread(name)) > len(cells):
             fault = f"holds no number in {n:,} of its {len(cells):,} cells, which count as gaps"
         elif are_enough and np.isnan(now[0, i]):
-            fault = "is empty"
-        elif learnt is not None and is_far[i] and not column.levels:
+            fault = "is empty" if is_as_written or column.levels else "holds nothing that is known"
+        elif learnt is not None and is_far[i] and is_as_written:
             ranges = [f"{figure(q[0, i])} to {figure(q[4, i])}" for q in (now, learnt)]
             fault = f"runs from {ranges[0]}, and ran from {ranges[1]} in the search"
         if fault:

@@ -1,13 +1,15 @@
 """How much each column counts: noise must not drown the rest, and copies must not outvote it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.special import chdtrc
 
-from ..objectives import Array
-from .coders import Coder, Levels, Number, Place, fences
+from ..objectives import MAX_COLUMNS, Array
+from .coders import Blank, Circle, Coder, Levels, Number, Place, Vector, fences
+from .version import RecipeVersion
 
+MAIN_SCORES = 4
 _MOST_ROWS = 5000
 _MOST_PARTNERS = 1000
 _MOST_BINS = 2400
@@ -15,6 +17,7 @@ _BLOCK_ENTRIES = 2**23
 _CHANCE = 0.01
 _FALSE_ALARMS = 0.2  # columns of noise that pass for telling, in an average table
 _COPY_LIKENESS = 0.8
+_THINNING = 4
 _DIP_ERRORS = 3.5
 _NOISE_EACH, _NOISE_IN_ALL = 0.1, 0.3
 
@@ -22,27 +25,74 @@ _NOISE_EACH, _NOISE_IN_ALL = 0.1, 0.3
 @dataclass(frozen=True, eq=False)
 class Influence:
     """For each coder: the factor on its variance, whether it shows more than noise, and how many
-    columns say the same as it does, itself included."""
+    columns say the same as it does, itself included. ``filled`` is its :func:`fullness`."""
 
     weight: Array
     is_telling: Array
     copies: Array
+    filled: Array | float = 1.0
+
+    @property
+    def votes(self) -> Array:
+        return self.filled / self.copies
 
     def even_for(self, count: int) -> "Influence":
         """With full influence for the first ``count`` coders."""
         is_first = np.arange(len(self.weight)) < count
         weight, copies = (np.where(is_first, 1, values) for values in (self.weight, self.copies))
-        return Influence(weight, self.is_telling | is_first, copies)
+        return Influence(weight, self.is_telling | is_first, copies, self.filled)
+
+    def with_more(self, count: int) -> "Influence":
+        """With full influence for further coders."""
+        own, more = vars(self).values(), vars(even_influence(count)).values()
+        return Influence(*map(np.append, own, more))
 
 
 def even_influence(count: int) -> Influence:
-    return Influence(np.ones(count), np.ones(count, bool), np.ones(count))
+    return Influence(np.ones(count), np.ones(count, bool), np.ones(count), np.ones(count))
 
 
-def weigh(coders: list[Coder], cells: Array, most_compared: float) -> Influence:
+def balanced(vector: Vector, cells: Array, others: float) -> Vector:
+    """A vector counts as the number of axes that it fills, and as no less than all ``others``."""
+    variances = np.nanvar(
+        vector.main_scores(cells[:: 1 + len(cells) // _MOST_ROWS], MAX_COLUMNS), axis=0
+    )
+    if not variances.sum():
+        return vector
+    wanted = vector.n_columns or max(variances.sum() ** 2 / (variances @ variances), others)
+    return replace(vector, spread=float(np.sqrt(variances.sum() / wanted)))
+
+
+def weigh_beside(
+    coders: list[Coder], vectors: list[Vector], cells: Array, version: RecipeVersion
+) -> Influence:
+    """Of the coders alone. A column may also agree with the main axes of a vector."""
+    count, axes = len(coders), [vector.main_scores(cells, MAIN_SCORES) for vector in vectors]
+    if axes:
+        width, cells = cells.shape[1], np.hstack([cells, *axes])
+        coders = [*coders, *(Number([i], None) for i in range(width, cells.shape[1]))]
+    found = _weigh(coders, cells, version.most_compared, count)
+    filled = fullness(coders[:count], cells) if version.knows_kinds else np.ones(count)
+    marks = found.weight[:count] * filled, found.is_telling[:count], found.copies[:count]
+    return Influence(*marks, filled)
+
+
+def fullness(coders: list[Coder], cells: Array) -> Array:
+    """From 1 down, for a column that under half as many rows have as have the usual one.
+
+    Its coordinates would be mostly our own guesses.
+    """
+    is_filled = ~np.isnan(cells[:: 1 + len(cells) // _MOST_ROWS])
+    shares = is_filled.mean(axis=0)[[coder.sources[0] for coder in coders]]
+    own = np.minimum(1, 2 * shares / max(np.median(shares), 1e-9)) ** _THINNING
+    return np.where([isinstance(coder, Blank) for coder in coders], 1, own)
+
+
+def _weigh(coders: list[Coder], cells: Array, most_compared: float, n_open: int) -> Influence:
     """A column is telling if another depends on it, or if it has a valley of its own.
 
-    Each is compared with random partners that have at most ``most_compared`` coordinates.
+    Each is compared with random partners that have at most ``most_compared`` coordinates. Coders
+    beyond the first ``n_open`` are known to be telling.
     """
     rng, count = np.random.default_rng(0), len(coders)
     cells = cells[rng.permutation(len(cells))[: min(_MOST_ROWS, 1000 * _MOST_BINS // count)]]
@@ -71,12 +121,13 @@ def weigh(coders: list[Coder], cells: Array, most_compared: float) -> Influence:
     chance[~is_other | (likeness > _COPY_LIKENESS)] = 1
 
     stands_alone = np.array([_has_a_valley(coder, cells, rng) for coder in coders])
+    stands_alone[n_open:] = True
     is_telling = stands_alone | (chance.min(axis=1) * len(partners) * count < _FALSE_ALARMS)
     if not is_telling.any():
         return Influence(1 / copies, ~is_telling, copies)
     effect = np.maximum(chi_squared - expected, 0) / n_pairs * (chance < _CHANCE)
     agreement = (effect / np.sqrt(np.minimum(freedom[:, None], freedom[partners]))).sum(axis=1)
-    is_levels = np.array([isinstance(coder, Levels) for coder in coders])
+    is_levels = np.array([type(coder) is Levels for coder in coders])
     weight = np.where(is_levels, np.sqrt(agreement / max(agreement.max(), 1e-9)), 1)
     weight[~is_telling] = min(_NOISE_EACH, _NOISE_IN_ALL / max(1, np.sum(~is_telling)))
     return Influence(weight / copies, is_telling, copies)
@@ -141,9 +192,10 @@ def _squared_products(blocks: list[Array], partners: Array) -> Array:
 
 def _has_a_valley(coder: Coder, cells: Array, rng: np.random.Generator) -> bool:
     """Whether some run of sorted values is spaced far wider than a run on each side of it."""
-    if not isinstance(coder, Number):
-        return isinstance(coder, Place)
-    values = coder(cells)[:, 0] + coder.blur(cells) * rng.uniform(-0.5, 0.5, len(cells))
+    if not isinstance(coder, Number | Circle):
+        return isinstance(coder, Place | Blank)
+    values = coder.arc(cells) if isinstance(coder, Circle) else coder(cells)[:, 0]
+    values = values + coder.blur(cells) * rng.uniform(-0.5, 0.5, len(cells))
     values = np.sort(values[~np.isnan(values)])
     for run in {max(4, len(values) // parts) for parts in (5, 10, 20)}:
         if len(values) > 3 * run:

@@ -1,14 +1,15 @@
 """Points from columns of any roles."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from ..objectives import FEW_ROWS, Answers, Array, Metric, distinct_rows
-from .coders import Coder, Levels, Number, inliers, present
+from .coders import Blank, Circle, Coder, Levels, Number, Place, Vector, inliers, present
 from .coding import Coding
 from .gaps import MOST_DONORS, fill_gaps
-from .influence import Influence, even_influence, weigh
+from .influence import MAIN_SCORES, Influence, balanced, even_influence, weigh_beside
 from .names import are_axes
 from .roles.column import ASKED, Column, spans_of
 from .scaling import automatic_scale, quartile_range
@@ -59,13 +60,21 @@ class Mixing(Coding):
                 scale, reason = automatic_scale(
                     [owners[n.sources[0]].name for n in numbers], values
                 )
-        numbers, unit = _scaled(numbers, values, scale)
-        levels = [coder for coder in coders if isinstance(coder, Levels)]
-        coders = [*numbers, *(c for c in coders if not isinstance(c, Number | Levels)), *levels]
+        batteries = [getattr(owners[n.sources[0]], "battery", ()) for n in numbers]
+        numbers, unit = _scaled(numbers, values, scale, batteries)
+        blanks = [Blank.of(cells, spans[c.name][0], 2) for c in columns if c.has_blanks]
+        levels = [*(c for c in coders if isinstance(c, Levels)), *_in_order(list(blanks), order)]
+        vectors = [coder for coder in coders if isinstance(coder, Vector)]
+        coders = [*numbers, *(c for c in coders if isinstance(c, Place | Circle)), *levels]
         influence = even_influence(len(coders))
-        if len(coders) > 1 and (is_free or levels):
-            influence = weigh(coders, cells, version.most_compared)
+        if len(coders) > (not vectors) and (is_free or levels):
+            influence = weigh_beside(coders, vectors, cells, version)
             influence = influence.even_for(0 if is_free else len(numbers))
+        if vectors and not numbers:
+            reason = "the columns keep their common unit"
+        if len(coders) + len(vectors) > 1:
+            vectors = [balanced(vector, cells, influence.weight.sum()) for vector in vectors]
+        coders, influence = [*coders, *vectors], influence.with_more(len(vectors))
         widths = [coder(cells[:1]).shape[1] for coder in coders]
         factors = unit * np.repeat(np.sqrt(influence.weight), widths)
         mixing = cls(scale, reason, coders, influence, factors, np.empty(0), order=order)
@@ -84,12 +93,12 @@ class Mixing(Coding):
         if self.axes is not None:
             return points @ self.axes
         if self.order is not None and self.keeps_columns:
-            return points.take(np.argsort(self.order), axis=1)
+            return points.take(np.argsort([s for c in self.coders for s in c.sources]), axis=1)
         return points
 
     @property
     def keeps_columns(self) -> bool:
-        return all(isinstance(coder, Number) for coder in self.coders)
+        return all(isinstance(coder, Number | Vector) for coder in self.coders)
 
     def __call__(self, cells: Array) -> Array:
         points = self._coded(cells)
@@ -116,15 +125,19 @@ class Mixing(Coding):
         if not any(isinstance(coder, Levels) for coder in self.coders):
             return None
         levels, level_votes, numbers, number_votes, grain = [], [], [], [], []
-        marks = self.influence.is_telling, self.influence.copies
-        for coder, is_telling, copies in zip(self.coders, *marks, strict=True):
+        marks = self.influence.is_telling, self.influence.votes
+        for coder, is_telling, votes in zip(self.coders, *marks, strict=True):
             if is_telling and isinstance(coder, Levels):
                 levels.append(coder.bins(cells, 0))
-                level_votes.append(1 / copies)
+                level_votes.append(votes)
             elif is_telling:
-                for values in coder(cells).T:
+                for values in (
+                    coder.main_scores(cells, MAIN_SCORES)
+                    if isinstance(coder, Vector)
+                    else coder(cells)
+                ).T:
                     numbers.append(values)
-                    number_votes.append(1 / copies)
+                    number_votes.append(votes)
                     grain.append(np.mean(coder.blur(cells) ** 2) / 12)
         return Answers(
             np.array(levels, np.intp).reshape(-1, len(cells)).T,
@@ -171,7 +184,7 @@ def _with_logs(
 
 
 def _scaled(
-    numbers: list[Number], values: list[Array], scale: str | None
+    numbers: list[Number], values: list[Array], scale: str | None, batteries: list[Any]
 ) -> tuple[list[Number], float]:
     """The numbers with a spread of about 1, and the factor that restores a unit they all share."""
     centres, spreads, unit = (
@@ -181,6 +194,13 @@ def _scaled(
     )
     if scale == "robust":
         spreads = [quartile_range(v) or spread for v, spread in zip(values, spreads, strict=True)]
+    for battery in set(filter(None, batteries)):
+        shared = np.sqrt(
+            np.mean([s**2 for s, b in zip(spreads, batteries, strict=True) if b == battery])
+        )
+        spreads = [
+            float(shared) if b == battery else s for s, b in zip(spreads, batteries, strict=True)
+        ]
     if scale is None and numbers:
         unit = float(np.sqrt(np.mean(np.square(spreads)))) or 1.0
         centres, spreads = [0.0] * len(numbers), [unit] * len(numbers)

@@ -42,3 +42,10 @@ def suggest_one_unit(names: Iterable[Any]) -> bool:
         for name in lowered
     )
     return is_one_series or are_coordinates or (len(units) == 1 and None not in units)
+
+
+def noun_of(name: Any) -> str:
+    """What a column of IDs names: "customer" for CustomerID or CUSTOMERNAME."""
+    words = [word for word in words_of(name) if word not in {*ID_WORDS, *COUNTER_WORDS, "name"}]
+    noun = re.sub(r"(?<=...)(name|number|code)$|(?<=er|nt|ct)id$", "", words[-1] if words else "")
+    return {"cust": "customer"}.get(noun, noun) if len(noun) > 2 else "ID"

@@ -23,3 +23,15 @@ class TableOptions:
     columns: Sequence[Any] | None = None
     missing: str | None = None
     version: RecipeVersion = LATEST
+    by: Any = None
+    missing_values: Any = None
+    text_model: str | None = None
+    centre_rows: bool = False
+
+    @classmethod
+    def of(cls, estimator: Any, **others: Any) -> "TableOptions":
+        """From an estimator's parameters of the same names."""
+        given = vars(estimator)
+        return cls(
+            **{name: given[name] for name in cls.__dataclass_fields__ if name in given}, **others
+        )

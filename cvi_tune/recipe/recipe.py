@@ -11,10 +11,13 @@ from ..objectives import Array, Matrix, Metric, check_numbers
 from ..output.text import counted, listed
 from ..table.grid import column_names
 from ..table.size_limits import TableError
-from ..table.table import Table, as_pandas, is_frame
+from ..table.table import Table, as_pandas, as_sparse, is_frame
+from .batteries import centre_batteries
 from .coding import Coding
 from .doubts import warn_of_unlike_columns
+from .log import Log
 from .mixing import Mixing
+from .notation import as_learnt
 from .roles.column import Column, spans_of
 from .roles.numbers import Measurement
 
@@ -25,6 +28,7 @@ class Recipe:
 
     ``columns`` is None for numbers that are taken as they are. ``metric`` holds between the points.
     ``quantiles`` holds the least, the quartiles and the greatest of each column of the cells.
+    With a ``log``, the table is first summed up, and ``columns`` are those of the summary.
     """
 
     coding: Coding
@@ -33,6 +37,7 @@ class Recipe:
     given_names: list[Any] | None
     width: int
     quantiles: Array | None = None
+    log: Log | None = None
 
     @cached_property
     def used(self) -> list[Column]:
@@ -44,22 +49,37 @@ class Recipe:
         return self.given_names if self.columns is None else [n for c in self.used for n in c.names]
 
     @property
+    def needed(self) -> list[Any]:
+        """The columns that new rows must have."""
+        return self.log.names if self.log else self.names or []
+
+    @property
+    def as_given(self) -> list[Column]:
+        """The columns of the table that the user gave, and not of a log's summary."""
+        return self.log.columns if self.log else self.columns or []
+
+    @property
     def measured(self) -> list[Any]:
         """The names of the columns that were read as numbers."""
-        read = [
-            n
-            for c in self.columns or ()
-            if c.is_numeric or c.role in ("place", "weight")
-            for n in c.names
-        ]
-        return read if self.columns else self.given_names or []
+        read = (c for c in self.as_given if c.is_numeric or c.role in ("place", "weight", "cycle"))
+        return [name for c in read for name in c.names] if self.columns else self.given_names or []
 
     @property
     def keeps_columns(self) -> bool:
         """Whether the points have one coordinate for each column of the cells."""
         if isinstance(self.coding, Mixing):
-            return self.coding.keeps_columns
+            return self.coding.keeps_columns and all(c.keeps_columns for c in self.used)
         return self.metric != "precomputed"
+
+    def summed_up(self, X: Any) -> tuple[Any, Array | None]:
+        """What ``read`` takes; and of a log, the row of it that each line belongs to."""
+        if self.log is None:
+            return X, None
+        table, names = Table.of(X), self.log.names
+        summary, customers = self.log.summary(
+            table, dict(zip(names, _matched(table, names), strict=True))
+        )
+        return summary, customers.of_line
 
     def read(self, X: Any) -> Matrix:
         """The cells of new rows. Columns are matched by name where both sides have names."""
@@ -68,15 +88,11 @@ class Recipe:
         if self.columns is None and not is_table:
             cells = check_numbers(X, not sparse.issparse(X), self.metric == "precomputed")
             return self.checked(cells)
-        if not is_table:
+        if [c.role for c in self.used] == ["count"] and (matrix := as_sparse(X)) is not None:
+            X = Table.of_matrix(matrix, list(X.columns) if is_table else self._names_for(matrix))
+        elif not is_table:
             X = as_pandas(X)
-            whole = self.given_names or []
-            is_whole = X.shape[1] == len(whole)
-            X = (
-                X.set_axis(whole, axis=1)
-                if is_whole
-                else self._of_full_width(X).set_axis(names, axis=1)
-            )
+            X = X.set_axis(self._names_for(X), axis=1)
         table = Table.of(X)
         if names is None:
             found = [name for name, kind in table.kinds.items() if kind in ("numbers", "empty")]
@@ -84,26 +100,34 @@ class Recipe:
             found = _matched(table, names)
         own = dict(zip(names or (), found, strict=False))
         columns = [c.renamed(own) for c in self.used] or [Measurement(n, "numbers") for n in found]
-        table = table.with_marks({c.name: c.decimal for c in columns if c.decimal})
+        table = as_learnt(table, columns)
         return self.checked(read_cells(table, columns), table, columns)
 
     def checked(
         self, cells: Matrix, table: Table | None = None, columns: list[Column] | None = None
     ) -> Matrix:
         """The cells of new rows, with a warning for each column that is unlike what was learnt."""
-        if not sparse.issparse(self._of_full_width(cells)) and self.metric != "precomputed":
+        if not sparse.issparse(_of_width(cells, self.width)) and self.metric != "precomputed":
             names = self.names or range(self.width)
             columns = columns or [Measurement(name, "numbers") for name in names]
             warn_of_unlike_columns(columns, cells, self.quantiles, table)
         return cells
 
-    def _of_full_width(self, cells: Matrix) -> Matrix:
-        if cells.shape[1] != self.width:
-            raise ValueError(
-                f"X has {counted(cells.shape[1], 'column')} to cluster on, but the search had "
-                f"{self.width}. Pass the same columns, in the same order."
-            )
-        return cells
+    def _names_for(self, X: Matrix) -> list[Any]:
+        """An array holds all of the table's columns, or those that were used."""
+        whole, used = self.given_names or [], set(self.names or ())
+        if X.shape[1] == len(whole):
+            return whole
+        return [name for name in whole if name in used][: _of_width(X, len(used)).shape[1]]
+
+
+def _of_width(cells: Matrix, width: int) -> Matrix:
+    if cells.shape[1] != width:
+        raise ValueError(
+            f"X has {counted(cells.shape[1], 'column')} to cluster on, but the search had "
+            f"{width}. Pass the same columns, in the same order."
+        )
+    return cells
 
 
 def _matched(table: Table, names: list[Any]) -> list[Any]:
@@ -122,4 +146,5 @@ def read_cells(table: Table, used: list[Column]) -> Array:
     cells = np.empty((len(table.data), sum(column.width for column in used)), order="F")
     for span, column in zip(spans_of(used).values(), used, strict=True):
         cells[:, span[0] : span[-1] + 1] = column.read(table).reshape(len(cells), -1)
+    centre_batteries(used, cells)
     return cells

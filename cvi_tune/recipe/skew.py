@@ -6,6 +6,7 @@ from ..objectives import Array, expectation_maximisation
 
 _QUANTILES = (np.arange(100) + 0.5) / 100
 _LEAST_SKEW = 1.0
+_LEAST_FACTOR = 20  # between the first and the last decile
 _LEAST_GAIN = 0.05
 _ROUNDS = 15
 _FAR_GROUPS = 5
@@ -29,6 +30,8 @@ def gain_from_logs(columns: list[Array], heeds_far_groups: bool) -> Array:
     raw = np.array([np.quantile(values, _QUANTILES) for values in columns])
     offsets = raw - raw.mean(axis=1, keepdims=True)
     helps = (offsets**3).mean(axis=1) > _LEAST_SKEW * raw.std(axis=1) ** 3
+    if heeds_far_groups:  # Groups a factor apart have no tail if the highest is large.
+        helps |= (raw[:, 0] > 0) & (raw[:, -10] > _LEAST_FACTOR * raw[:, 9])
     helps &= np.ptp(raw, axis=1) > 0
     if helps.any():
         knee = np.array([[knee_of(columns[i])] for i in np.flatnonzero(helps)])

@@ -12,7 +12,11 @@ OTHER = "(other)"
 
 
 class Variable(NamedTuple):
-    """Numbers, or positions in ``levels``, of which the last is OTHER. A gap is NaN."""
+    """Numbers, or positions in ``levels``, of which the last is OTHER. A gap is NaN.
+
+    Numbers that go round have a ``period``. ``phrases`` says each level in words, where "name:
+    level" would not do. Variables of one battery or one curve have the same ``block``.
+    """
 
     name: Any
     values: Array
@@ -20,3 +24,11 @@ class Variable(NamedTuple):
     is_clustered: bool = True
     is_private: bool = False
     is_asked_for: bool = False
+    period: float | None = None
+    phrases: tuple[str, ...] = ()
+    block: Any = None
+    role: str = "measurement"
+
+
+def presence(name: Any, is_present: Array, without: str, having: str) -> Variable:
+    return Variable(name, is_present, ("no", "yes", OTHER), phrases=(without, having))

@@ -15,6 +15,8 @@ class RecipeVersion:
     valley_version = 3
     is_canonical = True
     keeps_spelling = True
+    # Whether it guesses at more than numbers, categories and places
+    knows_kinds = True
     most_compared: float = 2000
 
     def row_order(self, X: Matrix, counts: Array | None = None) -> Array:

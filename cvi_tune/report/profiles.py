@@ -98,7 +98,10 @@ def typical_rows(profile: Profile, excerpt: Excerpt, row_word: str) -> Markup:
         )
 
     frame, summed_up = excerpt.frame, [driver["column"] for driver in profile.drivers]
-    names = [*[name for name in frame if name not in summed_up][:2], *summed_up]
+    names = [
+        *[name for name in frame if name not in summed_up][:2],
+        *(n for n in summed_up if n in frame),
+    ]
     shown = frame.loc[:, ~frame.columns.duplicated()][names[:_MOST_TYPICAL_COLUMNS]]
     rows = [
         [badge(cluster["cluster"]), cell(excerpt.row_names[place]), *map(cell, shown.iloc[place])]

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -13,10 +13,26 @@ from ..objectives import Array, Matrix
 from ..points.dataset import Dataset
 from ..points.sampling import from_each_cluster
 from ..recipe.choosing import described_as
-from ..recipe.variable import MOST_VARIABLES, Variable
-from ..table.table import frame_of
+from ..recipe.recipe import Recipe
+from ..recipe.roles.clues import Clues
+from ..recipe.roles.column import ASKED, Block, spans_of
+from ..recipe.roles.embedding import Embedding
+from ..recipe.roles.text import texts_of, words_each
+from ..recipe.roles.unused import MANY_LEVELS
+from ..recipe.variable import MOST_VARIABLES, Variable, presence
+from ..recipe.words import count_words, vocabulary_of, words_in
+from ..table.table import Table, frame_of
 
 _MOST_ROWS = 12_000
+_MOST_WORDS = 10_000
+
+
+class Words(NamedTuple):
+    """Which words of the ``vocabulary`` each row's text has."""
+
+    column: Any
+    vocabulary: tuple[str, ...]
+    presence: Matrix
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +48,7 @@ class Excerpt:
     row_names: pd.Index
     frame: pd.DataFrame
     variables: list[Variable]
+    words: Words | None = None
 
     @classmethod
     def of(cls, dataset: Dataset, labels: Array) -> "Excerpt":
@@ -39,33 +56,43 @@ class Excerpt:
         rows = from_each_cluster(labels, _MOST_ROWS)
         once, places = np.unique(dataset.points.table_rows[rows], return_inverse=True)
         row_names = pd.Index(once) if dataset.row_names is None else dataset.row_names[once]
-        recipe, table, kept = dataset.recipe, dataset.table, np.arange(dataset.recipe.width)
+        recipe, table = dataset.recipe, dataset.table
+        pick = partial(_most_telling, places=places, labels=labels[rows])
         if recipe.metric == "precomputed":
             return cls(rows, places, row_names, pd.DataFrame(index=range(len(once))), [])
-        if recipe.width > MOST_VARIABLES:
-            kept = _most_telling(dataset.cells[once[places]], labels[rows])
-        names = [recipe.names[i] if recipe.names else f"column {i + 1}" for i in kept]
         if table is None:
-            cells = dataset.cells[once][:, kept]
-            cells = cells.toarray() if sparse.issparse(cells) else cells
+            kept = pick(cells := dataset.cells[once])
+            names = [recipe.names[i] if recipe.names else f"column {i + 1}" for i in kept]
+            cells = cells[:, kept].toarray() if sparse.issparse(cells) else cells[:, kept]
             values = cells[places].T.astype(float, copy=False)
-            variables = [Variable(n, v, (), True) for n, v in zip(names, values, strict=True)]
-            return cls(rows, places, row_names, frame_of(names, cells), variables)
-        unused = (column for column in recipe.columns or () if not column.is_used)
-        others = [column.name for column in sorted(unused, key=lambda c: c.role != "describe")]
-        wanted, shown, variables = {*names, *others[:MOST_VARIABLES]}, {}, []
-        pick = partial(_most_telling, labels=labels[rows])
-        part = replace(table, data=table.data.iloc[once])
+            return cls(
+                rows, places, row_names, frame_of(names, cells), list(map(Variable, names, values))
+            )
+        single, spans = [c for c in recipe.used if c.width == 1], spans_of(recipe.used)
+        kept = pick(dataset.cells[once][:, [spans[column.name][0] for column in single]])
+        unused = sorted(
+            (c for c in recipe.columns or () if not c.is_used), key=lambda c: c.role != "describe"
+        )
+        blocks = (column for column in recipe.used if column.width > 1)
+        wanted = {c.name for c in (*blocks, *(single[i] for i in kept), *unused[:MOST_VARIABLES])}
+        part, shown, variables = table.take(once), {}, []
         for column in (column for column in recipe.columns or () if column.name in wanted):
             name, read_as = column.name, described_as(column, part)
-            if not column.is_private:
+            if not (column.is_private or isinstance(column, Block | Embedding)):
                 shown[name] = (part.written(name) if column.as_written else part.data[name]).copy()
-            if read_as.is_used:
-                marks = column.is_used, column.is_private, column.role == "describe"
-                for own in read_as.variables(part, pick):
-                    variables.append(Variable(own.name, own.values[places], own.levels, *marks))
-        frame = frame_of(list(shown), dict(enumerate(shown.values())))
-        return cls(rows, places, row_names, frame, variables)
+            marks: dict[str, Any] = {
+                "is_clustered": column.is_used,
+                "is_private": column.is_private,
+                "is_asked_for": (column.role, column.why) == ("describe", ASKED),
+                "role": read_as.role,
+            }
+            found = read_as.variables(part, pick) if read_as.is_used else []
+            if column.has_blanks:
+                is_filled = 1.0 - np.isnan(found[0].values)
+                found.append(presence(f"{name} filled in", is_filled, f"no {name}", f"has {name}"))
+            variables += [own._replace(values=own.values[places], **marks) for own in found]
+        frame = frame_of(list(shown), dict(enumerate(shown.values())), part.data.index)
+        return cls(rows, places, row_names, frame, variables, _words(recipe, part, places))
 
     def to_share(self) -> "Excerpt":
         """With nothing of the columns that the user set to ignore, for a report or a pickle."""
@@ -75,8 +102,24 @@ class Excerpt:
         return vars(self.to_share())
 
 
-def _most_telling(cells: Matrix, labels: Array) -> Array:
-    """The columns whose variance lies most between the clusters."""
+def _words(recipe: Recipe, table: Table, places: Array) -> Words | None:
+    """Of the text that is clustered on, or that stands beside an embedding."""
+    names = [column.name for column in recipe.used if column.role == "text"]
+    if any(isinstance(column, Embedding) for column in recipe.used):
+        left = (column.name for column in recipe.columns or () if column.why == MANY_LEVELS)
+        names += [name for name in left if words_each(Clues(table, name))]
+    if not names:
+        return None
+    words = list(map(words_in, texts_of(table, names[0])))
+    vocabulary = vocabulary_of(words, _MOST_WORDS)
+    return Words(names[0], vocabulary, count_words(words, vocabulary)[places] > 0)
+
+
+def _most_telling(cells: Matrix, places: Array, labels: Array) -> Array:
+    """The columns whose variance lies most between the clusters of the rows at these places."""
+    if cells.shape[1] <= MOST_VARIABLES:
+        return np.arange(cells.shape[1])
+    cells = cells[places]
     labels = np.unique(labels, return_inverse=True)[1]
     shares = np.bincount(labels) / len(labels)
     means = np.nan_to_num(cluster_means(cells, labels))

@@ -36,7 +36,10 @@ class Earlier(NamedTuple):
     @classmethod
     def of(cls, model: Model, dataset: Dataset) -> "Earlier":
         names, cells = dataset.recipe.names, dataset.cells
-        found = model.assign(dataset.table or (frame_of(names, cells) if names else cells))
+        found = model.assign(
+            dataset.lines or dataset.table or (frame_of(names, cells) if names else cells)
+        )
+        found = found.iloc[dataset.customers.first] if dataset.customers else found
         is_unlike = (found["cluster"] < 0) | found["unusual"]
         labels = np.where(is_unlike, -1, np.searchsorted(model.clusters, found["cluster"]))
         shares = model.shares if model.row_shares is None else model.row_shares

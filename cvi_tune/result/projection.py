@@ -27,7 +27,11 @@ def plane_of(result: Result, most: int = MOST_POINTS) -> tuple[Array, Projection
     if not points.has_own_coordinates:
         scaled = points.coordinates_of(drawn)[:, :2]
         return drawn, project(scaled, ["First scaling axis", "Second scaling axis"])
-    if len(axes) > 2 or any(axis.levels or np.isnan(axis.values).any() for axis in axes):
+    if (
+        len(axes) > 2
+        or not all(c.keeps_columns for c in used)
+        or any(axis.levels or np.isnan(axis.values).any() for axis in axes)
+    ):
         return drawn, project(points.rows[drawn], _PRINCIPAL)
     axes = axes[::-1] if used and isinstance(used[0], Coordinate) and used[0].is_latitude else axes
     return drawn, project(np.column_stack([a.values[some] for a in axes]), [a.name for a in axes])

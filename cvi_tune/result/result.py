@@ -17,6 +17,7 @@ from ..points.cache import Cache
 from ..points.dataset import Dataset
 from ..points.points import Points
 from ..recipe.account import Account, column_table
+from ..recipe.log import for_each_line
 from ..recipe.recipe import Recipe
 from ..study.reading.alternatives import alternatives, shortlist
 from ..study.reading.choice import Choice
@@ -34,7 +35,8 @@ class Result:
     """It needs neither the study, nor the storage, nor the caller's table.
 
     The ``shortlist`` keeps its order whatever is chosen, and ``unaided`` is the choice with no
-    hints. ``repeat`` is how to run the search again, and ``lines`` names a file's rows.
+    hints. ``repeat`` is how to run the search again, and ``lines`` names a file's rows. Of a
+    log, ``lines`` holds each customer's first line, and ``of_line`` each line's customer.
     """
 
     choice: Choice
@@ -55,6 +57,7 @@ class Result:
     earlier: Earlier | None = None
     repeat: str = ""
     lines: pd.Index | None = None
+    of_line: Array | None = None
 
     @classmethod
     def of(
@@ -86,6 +89,8 @@ class Result:
             excerpt=Excerpt.of(dataset, partitions.as_scored(choice.number)),
             weights=dataset.weights,
             searched_cells=dataset.own_cells(),
+            lines=dataset.table.data.index if dataset.table and dataset.customers else None,
+            of_line=dataset.of_line,
         )
 
     def with_choice(self, choice: Choice, has_new_shortlist: bool = False) -> "Result":
@@ -162,6 +167,11 @@ class Result:
     @property
     def shown_labels(self) -> Array:
         return renumbered(*self._numbered)
+
+    def labels_as_given(self, number: int) -> Array:
+        """A trial's labels as the user gets them: for each line, if the table is a log."""
+        numbered = self._numbered if number == self.choice.number else self.numbered(number)
+        return for_each_line(renumbered(*numbered), self.of_line).copy()
 
     @cached_property
     def changes(self) -> list[dict[str, Any]] | None:

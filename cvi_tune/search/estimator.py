@@ -66,8 +66,21 @@ class ClusterSearch(ClusterMixin, BaseEstimator):
         Rescales the columns, in ``fit`` and in ``predict``. "auto" is the command line's whole
         recipe, which is also the default for a frame with text or gaps.
     roles : dict of column name to role, optional
-        "measurement", "amount", "rating", "yes/no", "category", "place", "weight", "ignore",
-        or "describe", which keeps a column out of the clustering and puts it in the profiles.
+        "measurement", "amount", "rating", "yes/no", "category", "cycle", "ticks", "place", "text",
+        "embedding", "curve", "count", "share", "weight", "ignore", or "describe", which keeps a
+        column out of the clustering and puts it in the profiles. A name may hold a star, as
+        "gene_*" does.
+    by : column name, optional
+        The table is a log with a line for each event, and this column names the customer. The
+        customers are clustered, and each line gets its customer's label.
+    missing_values : list, or dict of column name to list, optional
+        The codes for no answer, such as ``[99, "refused"]``. By default they are guessed, and
+        ``[]`` says that there are none.
+    text_model : str, optional
+        The name or folder of a sentence-transformers model that reads the text column, in place
+        of TF-IDF. It needs the extra ``text``.
+    centre_rows : bool
+        Take each row's own mean off its ratings, or off its curve.
     max_rows : int or None
         A larger table is searched on a sample of about this size that keeps rare groups. The
         winner then labels every row. None searches all rows.
@@ -152,6 +165,10 @@ class ClusterSearch(ClusterMixin, BaseEstimator):
         metric: Metric = "euclidean",
         scale: str | None = None,
         roles: Mapping[Any, Any] | None = None,
+        by: Any = None,
+        missing_values: Any = None,
+        text_model: str | None = None,
+        centre_rows: bool = False,
         max_rows: int | None = DEFAULT_MAX_ROWS,
         min_cluster_size: int | float | str = 1,
         max_cluster_size: int | float | str | None = None,
@@ -174,6 +191,10 @@ class ClusterSearch(ClusterMixin, BaseEstimator):
         self.metric = metric
         self.scale = scale
         self.roles = roles
+        self.by = by
+        self.missing_values = missing_values
+        self.text_model = text_model
+        self.centre_rows = centre_rows
         self.max_rows = max_rows
         self.min_cluster_size = min_cluster_size
         self.max_cluster_size = max_cluster_size
@@ -220,9 +241,8 @@ class ClusterSearch(ClusterMixin, BaseEstimator):
         options = SearchOptions(**self._arguments_of(SearchOptions))
         source = StudySource(options, self.storage, self.study_name)
         version = recipe_version(options.geometry, source.record)
-        own = self._arguments_of(TableOptions)
-        dataset = prepare(X, TableOptions(**own, sample_weight=sample_weight, version=version))
-        hints = Hints.of(dataset.n_rows, known, together, apart).checked()
+        dataset = prepare(X, TableOptions.of(self, sample_weight=sample_weight, version=version))
+        hints = Hints.of(dataset.n_rows, known, together, apart, dataset.of_line).checked()
         like = self.like if isinstance(self.like, Model | None) else load_model(self.like)
         result = search(dataset, options, source, hints, like)
         given = X.data if isinstance(X, Table) else X
@@ -237,7 +257,7 @@ class ClusterSearch(ClusterMixin, BaseEstimator):
     def _adopt(self, result: Result) -> Self:
         choice, table = result.choice, result.choice.table
         self._result, self._best_estimator = result, None
-        self.n_clusters_, self.labels_ = int(choice.row["k"]), result.shown_labels.copy()
+        self.n_clusters_, self.labels_ = int(choice.row["k"]), result.labels_as_given(choice.number)
         self.best_trial_, self.structure_ = choice.trial, choice.structure
         self.verdict_, self.confidence_ = choice.verdict, result.confidence
         self.best_params_ = {"algorithm": choice.row["algorithm"], **choice.row["params"]}
@@ -281,16 +301,17 @@ class ClusterSearch(ClusterMixin, BaseEstimator):
 
         Say of each whether its rows belong together or apart, with :meth:`steer`.
         """
-        return steering.questions(self._fitted, n)
+        pairs, lines = steering.questions(self._fitted, n), self._fitted.lines
+        return pairs if lines is None else [(int(lines[a]), int(lines[b])) for a, b in pairs]
 
     def steer(self, *, known: Any = None, together: Any = None, apart: Any = None) -> Self:
         """Add hints, as :meth:`fit` takes them, and choose again with no new search."""
-        more = Hints.of(len(self._fitted.labels), known, together, apart)
+        more = Hints.of(len(self._fitted.labels), known, together, apart, self._fitted.of_line)
         return self._adopt(steering.steer(self._result, more, self.study_, self._options.selector))
 
     def labels_for(self, row: Any) -> Array:
         """The labels of any row of ``results_``, with no refit. Pass the row, or its index."""
-        return renumbered(*self._fitted.numbered(self._fitted.number_of(row)))
+        return self._fitted.labels_as_given(self._fitted.number_of(row))
 
     def predict(self, X: Any) -> Array:
         """The cluster of each row. On the rows that were given to ``fit`` it equals ``labels_``.

@@ -14,6 +14,7 @@ from ..model.reference import Reference
 from ..objectives import Array, Matrix, Metric
 from ..points.cache import Cache
 from ..points.dataset import prepare
+from ..recipe.log import for_each_line
 from ..recipe.options import TableOptions
 from ..recipe.recipe import Recipe
 from ..result.result import Result
@@ -41,6 +42,10 @@ class FixedClusterer(ClusterMixin, BaseEstimator):
         max_rows: int | None = None,
         random_state: int = 0,
         roles: Mapping[Any, str] | None = None,
+        by: Any = None,
+        missing_values: Any = None,
+        text_model: str | None = None,
+        centre_rows: bool = False,
     ) -> None:
         self.algorithm = algorithm
         self.params = params
@@ -49,15 +54,20 @@ class FixedClusterer(ClusterMixin, BaseEstimator):
         self.max_rows = max_rows
         self.random_state = random_state
         self.roles = roles
+        self.by = by
+        self.missing_values = missing_values
+        self.text_model = text_model
+        self.centre_rows = centre_rows
 
     def fit(self, X: Any, y: Any = None) -> Self:
-        dataset = prepare(X, TableOptions(self.metric, self.scale, self.max_rows, self.roles))
+        dataset = prepare(X, TableOptions.of(self))
         points, cache = dataset.points, Cache(dataset.points.new_space(), self.random_state)
         cache.space.check_spread()
         top = max(resolve_k(k, cache.space)[1] for k in (None, self.params.get("k")))
         labels = self.algorithm.up_to(top).labels(points, cache, self.params)
         searched = points.searched_part(labels := extended_labels(dataset, labels))
         labeller = Labeller.of(Reference.of(dataset, searched), searched)
+        labels = for_each_line(labels, dataset.of_line)
         return self._adopt(labels, dataset.recipe, labeller, dataset.searched_cells)
 
     def _adopt(
@@ -90,6 +100,7 @@ def winning_estimator(result: Result, **table_options: Any) -> Any:
     if (own := algorithm.estimator(problem.points, problem.cache, params)) is not None:
         return own
     fixed = FixedClusterer(algorithm, params, random_state=problem.cache.seed, **table_options)
+    labels = for_each_line(labels, result.of_line)
     return fixed._adopt(
         labels, result.recipe, result.labeller, result.searched_cells, result.numbers
     )

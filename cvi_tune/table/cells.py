@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from ..objectives import Array
+from .lists import is_list
 from .numbers import decimal_votes, is_missing, is_number, parse_number, tidy
 from .size_limits import TableError
 
@@ -42,6 +43,10 @@ def distinct_cells(column: pd.Series) -> tuple[Array, Array]:
     return codes.astype(np.int32), np.asarray(distinct.astype(object))
 
 
+def holds_lists(column: pd.Series) -> bool:
+    return column.dtype.kind == "O" and any(map(is_list, column.iloc[:: 1 + len(column) // 20]))
+
+
 class Cells:
     """One column's distinct cells. Each is interpreted once, however often it occurs."""
 
@@ -51,7 +56,9 @@ class Cells:
         self.doubtful: str | None = None
         self.kind = _KINDS.get(column.dtype.kind)
         self._texts: dict[int, str] = {}
-        if isinstance(column.dtype, pd.CategoricalDtype):
+        if isinstance(column.dtype, pd.CategoricalDtype) or (
+            self.kind is None and holds_lists(column)
+        ):
             self.kind = "text"
         if self.kind is None:
             self._survey()

@@ -21,6 +21,7 @@ _HEAD_BYTES = 2**22
 _NOTE = re.compile(r"\s*(#\s|//|```|sep=.\s*$)")
 _CERTAIN = re.compile(r"^-?(0\.\d+|\d+\.(\d\d?|\d{4,})|\d{4,}\.\d+|\d\.\d+[eE][-+]?\d+)$", re.M)
 _PLAIN = re.compile(r"((NA)?\n)*+-?\d[\d.]{0,14}(\n(NA|-?\d[\d.]{0,14})?)*+")
+_HALF_A_LIST = re.compile(r'(?<!^)"[\[({][-\d]|\d,?\s*[\])}]"(?:$|[,;\t|])')
 _CLOSING_FENCE = re.compile(rb"\n```\s*$")
 
 
@@ -33,7 +34,7 @@ def read_delimited(content: bytes, options: ReadOptions) -> Grid:
     declared = re.fullmatch(r"sep=(.)", lines[0])
     delimiter = options.delimiter or (declared[1] if declared else _find_delimiter(lines, options))
     rows, line_of_row = _split(lines, delimiter)
-    layout = find_layout(rows, options.header, options.known)
+    layout = find_layout(rows, options.header, options.known, options.finds_series)
     header = None if layout.header is None else rows[layout.header]
     width = max(map(len, [header or [], *rows[layout.start :]]))
     notes += layout_notes(rows, layout, "line")
@@ -108,6 +109,8 @@ def _find_delimiter(lines: list[str], options: ReadOptions) -> str:
         cells = [cell for row in rows if len(row) == width for cell in row[:50]]
         # Split at its decimal commas, "1,5;2,5" leaves another delimiter between digits.
         torn = np.mean([bool(re.search(r"\d[;\t|][-\d]", cell)) for cell in cells])
+        # Split inside a quoted list, the cells begin or end with half of its quotes.
+        torn += np.mean([any(map(_HALF_A_LIST.search, row[:1] + row[-1:])) for row in rows]) * 2
         numeric = np.mean([is_number(cell) for cell in cells])
         is_named = any(len(row) == width and not any(map(is_number, row)) for row in rows[:10])
         return width > 1 and steadiness > 0.6, steadiness * (0.1 + numeric + is_named / 2 - torn)
@@ -120,7 +123,10 @@ def _find_delimiter(lines: list[str], options: ReadOptions) -> str:
     first, *rest = [line for line in lines if line.strip()] or [""]
     # Under one name, numbers such as "1,5" are one column.
     is_one_column = best not in first and not is_number(first) and all(map(is_number, rest))
-    if is_one_column and best in ", ":
+    # So are sentences, with their commas and spaces.
+    n_words = np.median([len(re.findall(r"[^\W\d]{2,}", line)) for line in rest[:60]] or 0)
+    is_prose = not merits[best][0] and n_words > 2 and not set(first) & set(_DELIMITERS[:-1])
+    if is_prose or (is_one_column and best in ", "):
         return _NO_DELIMITER
     return best if merits[best][0] else ","
 

@@ -14,7 +14,10 @@ from .size_limits import SizeLimits
 
 @dataclass
 class ReadOptions:
-    """``known`` holds the columns that a model expects, each with its decimal mark or None."""
+    """``known`` holds the columns that a model expects, each with its decimal mark or None.
+
+    ``finds_series`` is whether evenly spaced numbers, such as hours, may be a header.
+    """
 
     sheet: str | None = None
     encoding: str | None = None
@@ -23,6 +26,7 @@ class ReadOptions:
     header: bool | None = None
     limits: SizeLimits = field(default_factory=SizeLimits)
     known: dict[str, str | None] = field(default_factory=dict)
+    finds_series: bool = True
 
     def __post_init__(self) -> None:
         if self.decimal not in (None, ".", ","):

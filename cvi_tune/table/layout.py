@@ -4,10 +4,13 @@ from collections import Counter
 from collections.abc import Collection
 from typing import Any, NamedTuple
 
-from .numbers import is_missing, is_number, tidy
+import numpy as np
+
+from .numbers import is_missing, is_number, parse_number, tidy
 from .size_limits import TableError
 
 Row = list[Any]
+_LEAST_SERIES = 7
 
 
 class Layout(NamedTuple):
@@ -27,9 +30,14 @@ def row_that_names(rows: list[Row], names: Collection[str]) -> int | None:
     return next((p for p, cells in enumerate(spelled) if wanted and wanted <= cells), None)
 
 
-def find_layout(rows: list[Row], header: bool | None, names: Collection[str] = ()) -> Layout:
+def find_layout(
+    rows: list[Row], header: bool | None, names: Collection[str] = (), finds_series: bool = True
+) -> Layout:
     """A few rows may say little of their layout, but ``names`` that are expected settle it."""
     layout = _guess_layout(rows, header)
+    if finds_series and header is None and layout.header is None:
+        is_header = _names_a_series(rows[layout.start], rows[layout.start + 1 :])
+        layout = Layout(layout.start, layout.start + 1) if is_header else layout
     named = None if header is False else row_that_names(rows, names)
     return layout if named in (None, layout.header) else Layout(named, (named or 0) + 1)
 
@@ -110,3 +118,14 @@ def _names_are_numbers(rows: list[Row], start: int, body: list[int]) -> bool:
     )
     is_telling = has_fractions or len(filled(rows[start])) > 3
     return counts_up(rows[start]) and is_telling and not any(map(counts_up, others))
+
+
+def _names_a_series(first: Row, others: list[Row]) -> bool:
+    """Whether the first row alone has evenly spaced numbers, in any order."""
+
+    def is_even(row: Row) -> bool:
+        found = (parse_number(tidy(row[c]), ".") for c in filled(row))
+        steps = np.diff(np.sort([number for number in found if number is not None]))
+        return len(steps) >= _LEAST_SERIES and steps.max() < 1.5 * steps.min()
+
+    return len(others) > 1 and is_even(first) and not any(map(is_even, others[:20]))

@@ -10,7 +10,7 @@ class TableError(ValueError):
 @dataclass(frozen=True)
 class SizeLimits:
     rows: int = 10_000_000
-    columns: int = 10_000
+    columns: int = 100_000
     megabytes: int = 2_000
 
     def check_shape(self, n_rows: int, n_columns: int) -> None:

@@ -24,7 +24,7 @@ def read_workbook(content: bytes, options: ReadOptions) -> Grid:
         rows = book.get_sheet_by_name(name).to_python(skip_empty_area=False)
     except (CalamineError, zipfile.BadZipFile) as error:
         raise TableError(f"The file is not a readable workbook ({error}). Save it again.") from None
-    layout = find_layout(rows[:_HEAD_ROWS], options.header, options.known)
+    layout = find_layout(rows[:_HEAD_ROWS], options.header, options.known, options.finds_series)
     options.limits.check_shape(len(rows) - layout.start, len(rows[0]))
     header = None if layout.header is None else rows[layout.header]
     notes = layout_notes(rows, layout, "row")

@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import islice
@@ -11,10 +11,11 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy import sparse
 
-from ..objectives import Array
+from ..objectives import Array, Matrix
 from ..output.text import counted, listed
-from .cells import Cells, distinct_cells
+from .cells import Cells, Reading, distinct_cells
 from .grid import Grid, column_names
 from .numbers import parse_number, tidy
 from .size_limits import TableError
@@ -55,6 +56,12 @@ class Table:
     positions: dict[str, int]
     dropped: dict[str, list[int]] = field(default_factory=dict)
     marks: dict[str, str] = field(default_factory=dict)
+    # Guesses that are not safe, each with the option that settles it
+    doubts: list[str] = field(default_factory=list)
+    # For each column, the lines whose cells are codes for no answer
+    _coded_gaps: dict[Any, pd.Index] = field(default_factory=dict)
+    # A sparse table's numbers, which ``data`` then lacks
+    _matrix: Matrix | None = None
 
     @classmethod
     def of(cls, X: Any) -> "Table":
@@ -72,6 +79,16 @@ class Table:
         # Polars keeps its categories in some order, whether or not that means anything.
         grid = Grid(cells, names, has_ranks=not hasattr(X, "to_pandas"))
         return cls.of_grid(grid, cells.index, surveyed, lambda c: c.own_mark() or ".")
+
+    @classmethod
+    def of_matrix(cls, matrix: Matrix, names: list[Any] | None) -> "Table":
+        """It holds only blocks of numbers, and stays sparse."""
+        positions: dict[Any, int] = {n: i for i, n in enumerate(names or range(matrix.shape[1]))}
+        data, kinds = (
+            pd.DataFrame(index=range(matrix.shape[0])),
+            dict.fromkeys(positions, "numbers"),
+        )
+        return cls(data, kinds, {}, [], [], Grid(data, None), positions, _matrix=matrix)
 
     @classmethod
     def of_grid(
@@ -112,6 +129,38 @@ class Table:
             data[name] = again.data[name]
         strays = {name: odd for name, odd in self.strays.items() if name not in differing}
         return replace(self, data=data, strays=strays | again.strays, marks=self.marks | marks)
+
+    def with_numbers(self, columns: dict[Any, Reading]) -> "Table":
+        """With these columns read in another way."""
+        data, strays = self.data.copy(deep=False), dict(self.strays)
+        for name, found in columns.items():
+            data[name], odd = found.values, self.written(name).iloc[found.strays]
+            strays[name] = {int(line): str(cell) for line, cell in odd.items()}
+        kinds = self.kinds | {name: found.kind for name, found in columns.items()}
+        return replace(self, data=data, kinds=kinds, strays={n: c for n, c in strays.items() if c})
+
+    def with_gaps(self, masks: dict[Any, Array]) -> "Table":
+        """With these cells empty."""
+        lines = {name: self.data.index[mask] for name, mask in masks.items()}
+        table, found = replace(self, _coded_gaps=self._coded_gaps | lines), {}
+        for name, mask in masks.items():
+            if self.kinds[name] == "numbers":
+                values = np.where(mask, np.nan, self.numbers(name))
+                is_stray = self.data.index.isin(list(self.strays.get(name, ()))) & ~mask
+                kind = "empty" if np.isnan(values).all() else "numbers"
+                found[name] = Reading(kind, values, np.flatnonzero(is_stray))
+            else:
+                cells = Cells(name, table.written(name))
+                own = cells.interpret(cells.own_mark() or self.grid.decimal or ".")
+                found[name] = own._replace(values=cells.column) if own.values is None else own
+        return table.with_numbers(found)
+
+    def noting(self, notes: list[str], doubts: Iterable[str] = ()) -> "Table":
+        return replace(self, notes=[*self.notes, *notes], doubts=[*self.doubts, *doubts])
+
+    def take(self, rows: Array) -> "Table":
+        matrix = None if self._matrix is None else self._matrix[rows]
+        return replace(self, data=self.data.iloc[rows], _matrix=matrix)
 
     def match(self, name: Any) -> Any:
         """The column of this name, in any letter case and spacing if only one fits; or None."""
@@ -159,6 +208,8 @@ class Table:
 
     def numbers(self, name: Any) -> Array:
         """A column as floats, with NaN for any other cell. Dates become days."""
+        if self._matrix is not None:
+            return np.ravel(self.block([name]).toarray())
         column = self.data[name]
         if self.kinds[name] == "numbers":
             return column.to_numpy(float)
@@ -173,6 +224,17 @@ class Table:
             values = [c if isinstance(c, Real) else parse_number(tidy(c), mark) for c in distinct]
         return np.array([*values, None], float)[codes]
 
+    def block(self, names: list[Any]) -> Matrix:
+        """Columns of numbers as one matrix. It may be the table's own, so never write to it."""
+        if self._matrix is not None:
+            wanted = [self.positions[name] for name in names]
+            is_whole = wanted == list(range(self._matrix.shape[1]))
+            return self._matrix if is_whole else self._matrix[:, wanted]
+        if any(self.kinds[name] != "numbers" for name in names):
+            return np.column_stack(list(map(self.numbers, names)))
+        position = {name: i for i, name in enumerate(self.data.columns)}
+        return self.data.iloc[:, [position[name] for name in names]].to_numpy(float)
+
     def count_unread(self, name: Any) -> int:
         """The cells of a column that are filled, but are no numbers."""
         if self.kinds[name] in ("numbers", "empty"):
@@ -183,6 +245,8 @@ class Table:
         """A column with every cell as the file or the frame had it."""
         cells = self.grid.written(self.positions[name])
         cells = cells.drop(self.totals) if self.totals else cells
+        if name in self._coded_gaps:
+            cells = cells.mask(cells.index.isin(self._coded_gaps[name]))
         return cells if len(cells) == len(self.data) else cells.reindex(self.data.index)
 
     def distinct(self, name: Any, as_written: bool) -> tuple[Array, Array]:
@@ -252,6 +316,19 @@ def frame_of(names: list[Any], columns: Any, index: pd.Index | None = None) -> p
 
 def is_frame(X: Any) -> bool:
     return hasattr(X, "columns") and hasattr(X, "dtypes")
+
+
+def as_sparse(X: Any) -> Matrix | None:
+    """A sparse matrix or a frame of sparse columns as CSR, with no copy if it can be helped."""
+    if isinstance(X, pd.DataFrame) and X.size:
+        is_sparse = all(isinstance(d, pd.SparseDtype) and d.fill_value == 0 for d in X.dtypes)
+        X = X.sparse.to_coo() if is_sparse else X
+    if not sparse.issparse(X) or X.ndim != 2:
+        return None
+    matrix = sparse.csr_array(X)
+    if not matrix.has_canonical_format:
+        (matrix := matrix.copy()).sum_duplicates()
+    return matrix
 
 
 def as_pandas(X: Any) -> pd.DataFrame:

@@ -11,12 +11,17 @@ import pandas as pd
 
 from ...objectives import Array, Metric, is_pairwise
 from ...table.levels import is_ambiguous, level_of, spelling_of
+from ...table.numbers import is_missing
 from ...table.table import Table
 from ..identifiers import FEW_VALUES, are_whole
-from ..names import are_axes, is_named_as_id, words_of
+from ..names import are_axes, is_named_as_id, is_named_as_labelling, words_of
 
 MOST_LEVELS = 50
+# The metrics under which every role can be coded
+STRAIGHT = ("euclidean", "manhattan")
 _SPELLINGS = 1000
+_PROBES = 300
+_LEAST_FILLED, _LEAST_SHARE_FILLED = 20, 0.05
 _CODE_WORDS = {"code", "type", "category", "region", "group"}
 _ABBREVIATION = re.compile(r"[A-Z]{2,5}")
 
@@ -49,6 +54,8 @@ class Clues:
     metric: Metric = "euclidean"
     counts: Array | None = None
     keeps_spelling: bool = True
+    knows_kinds: bool = True
+    text_model: str | None = None
 
     @property
     def kind(self) -> str:
@@ -59,6 +66,24 @@ class Clues:
         """The numbers, less the gaps."""
         values = self.table.numbers(self.name)
         return values[~np.isnan(values)]
+
+    @cached_property
+    def some_cells(self) -> list[Any]:
+        """A spread of the cells that are not empty, as they were written."""
+        cells = self.table.written(self.name)
+        cells = cells.iloc[:: 1 + len(cells) // (20 * _PROBES)].dropna()
+        found = [c for c in cells.tolist() if not (isinstance(c, str) and is_missing(c.strip()))]
+        return found[:: 1 + len(found) // _PROBES]
+
+    @property
+    def is_open(self) -> bool:
+        """Whether it may be more than numbers or a category, and is no index or labelling."""
+        is_labelling = is_named_as_labelling(self.name)
+        return self.knows_kinds and not (is_labelling or self.table.is_index(self.name))
+
+    def is_mostly_empty(self, n_filled: float, n_rows: float) -> bool:
+        least = min(max(_LEAST_FILLED, _LEAST_SHARE_FILLED * n_rows), n_rows / 2)
+        return n_filled < (least if self.knows_kinds else n_rows / 2)
 
     @cached_property
     def n_distinct(self) -> int:

@@ -7,8 +7,9 @@ import numpy as np
 
 from ...objectives import Array
 from ...table.levels import level_of, spelling_of
+from ...table.size_limits import TableError
 from ...table.table import Table
-from ..coders import Coder
+from ..coders import Coder, Vector
 from ..variable import OTHER, Pick, Variable
 from .clues import Clues
 
@@ -24,7 +25,8 @@ class Column:
 
     ``levels`` names the values of a column that is not read as numbers. They go by their spelling
     if ``as_written``, and else by their value. A gap is read as ``fill``, if there is one.
-    ``decimal`` is the mark that numbers were written with.
+    ``decimal`` and ``unit`` are what numbers were written with, and ``missing`` holds the codes for
+    no answer. With ``has_blanks``, an empty cell means that the column does not apply.
     """
 
     role: ClassVar[str]
@@ -34,6 +36,8 @@ class Column:
     is_used: ClassVar[bool] = True
     # Whether any metric can take it
     is_numeric: ClassVar[bool] = False
+    # Whether each of the table's columns becomes one cell, in its own unit
+    keeps_columns: ClassVar[bool] = True
 
     name: Any
     why: str
@@ -41,6 +45,9 @@ class Column:
     as_written: bool = False
     fill: float | None = None
     decimal: str | None = None
+    unit: str | None = None
+    missing: tuple[Any, ...] = ()
+    has_blanks: bool = False
 
     @classmethod
     def recognise(cls, clues: Clues) -> "Column | None":
@@ -59,6 +66,16 @@ class Column:
     def names(self) -> list[Any]:
         """The table's columns that it reads."""
         return [self.name]
+
+    @property
+    def mark(self) -> str:
+        """What a stored study notes of it, beside the fingerprint of the cells."""
+        return self.role[0] if self.keeps_columns and self.width == 1 else f"({self.role})"
+
+    @property
+    def label(self) -> Any:
+        names = self.names
+        return f"{names[0]} to {names[-1]} ({len(names):,} columns)" if names[1:] else self.name
 
     def renamed(self, names: dict[Any, Any]) -> Self:
         return replace(self, name=names[self.name])
@@ -104,6 +121,52 @@ class Column:
         """What a profile says something about."""
         values = replace(self, fill=None).read(table)
         return [Variable(self.name, values, self.levels and (*self.levels, OTHER))]
+
+    def identity(self, table: Table) -> Array | None:
+        """A key for each row, where the cells' last bits may differ from machine to machine."""
+        return None
+
+
+@dataclass(frozen=True)
+class Block(Column):
+    """Several of the table's columns that mean something only together. The first is ``name``."""
+
+    is_numeric = True
+
+    members: tuple[Any, ...] = ()
+
+    @classmethod
+    def recognise_among(cls, clues: Clues, names: list[Any]) -> list[Column]:
+        """The blocks of this role among some columns of numbers."""
+        return []
+
+    @classmethod
+    def given_among(cls, clues: Clues, names: list[Any]) -> Column:
+        for name in names:
+            check_numbers_in(replace(clues, name=name), cls.role)
+        return cls(names[0], ASKED, members=tuple(names))
+
+    @property
+    def names(self) -> list[Any]:
+        return list(self.members)
+
+    def renamed(self, names: dict[Any, Any]) -> Self:
+        return replace(self, name=names[self.name], members=tuple(names[n] for n in self.members))
+
+    @property
+    def width(self) -> int:
+        return len(self.members)
+
+    def coders(self, cells: Array, spans: Spans) -> list[Coder]:
+        return [Vector(spans[self.name])]
+
+
+def check_numbers_in(clues: Clues, role: str) -> None:
+    if clues.kind != "numbers" and not len(clues.values):
+        raise TableError(
+            f"Column {clues.name!r} holds no numbers, so its role cannot be {role!r}. Make it a "
+            "category, or write its values as numbers, or its dates as 2024-01-31."
+        )
 
 
 def spans_of(used: list[Column]) -> Spans:

@@ -4,19 +4,29 @@ from dataclasses import dataclass, replace
 
 from ...objectives import Array
 from ...table.levels import level_of, spelling_of
-from ...table.size_limits import TableError
+from ...table.table import Table
 from ..coders import Coder, Number, present
 from ..skew import knee_of
+from ..variable import Pick, Variable
 from .clues import Clues
-from .column import ASKED, Column, Spans
+from .column import ASKED, Column, Spans, check_numbers_in
 
-
-def check_numbers_in(clues: Clues, role: str) -> None:
-    if not len(clues.values):
-        raise TableError(
-            f"Column {clues.name!r} holds no numbers, so its role cannot be {role!r}. Make it a "
-            "category, or write its values as numbers, or its dates as 2024-01-31."
-        )
+_NEUTRAL = "neutral/neither agree nor disagree/neither/undecided"
+_SCALES = (
+    (
+        "strongly disagree",
+        "disagree/somewhat disagree",
+        _NEUTRAL,
+        "agree/somewhat agree",
+        "strongly agree",
+    ),
+    (
+        *("strongly disagree", "disagree", "somewhat disagree/slightly disagree", _NEUTRAL),
+        *("somewhat agree/slightly agree", "agree", "strongly agree"),
+    ),
+    ("very dissatisfied", "dissatisfied", "neutral", "satisfied", "very satisfied"),
+    ("never", "rarely/seldom", "sometimes", "often/usually", "always"),
+)
 
 
 @dataclass(frozen=True)
@@ -54,18 +64,40 @@ class Amount(Numbers):
 
 @dataclass(frozen=True)
 class Rating(Numbers):
+    """``battery`` is the least and the greatest answer of the scale that it shares with others."""
+
     role, title = "rating", "Taken as ratings"
+
+    battery: tuple[float, ...] = ()
+    is_centred: bool = False
 
     @classmethod
     def recognise(cls, clues: Clues) -> Column | None:
         if clues.has_levels:
-            ranks = clues.ranks
+            ranks = clues.ranks or (clues.knows_kinds and _ranked_words(clues))
             return replace(cls.given(clues), why=f"{len(ranks)} ordered levels") if ranks else None
         return cls(clues.name, f"{clues.n_distinct} whole numbers") if clues.is_few else None
 
     @classmethod
     def given(cls, clues: Clues) -> Column:
-        if not (order := clues.table.order(clues.name)):
+        if not (order := clues.table.order(clues.name) or _ranked_words(clues)):
             return super().given(clues)
         names = filter(None, map(spelling_of if clues.keeps_spelling else level_of, order))
         return cls(clues.name, ASKED, tuple(names), clues.keeps_spelling)
+
+    def variables(self, table: Table, pick: Pick) -> list[Variable]:
+        return [own._replace(block=self.battery or None) for own in super().variables(table, pick)]
+
+
+def _ranked_words(clues: Clues) -> list[str] | None:
+    """The steps of a scale such as "disagree" to "agree", if it holds all the column's words."""
+    if clues.kind != "text" or not 3 <= clues.tally.n_levels <= 7:
+        return None
+    spelt = {level.casefold(): level for level in clues.tally.levels}
+    for scale in _SCALES:
+        steps = [
+            next((w for w in step.split("/") if w in spelt), step.split("/")[0]) for step in scale
+        ]
+        if set(spelt) <= set(steps):
+            return [spelt.get(step, step.capitalize()) for step in steps]
+    return None

@@ -12,8 +12,8 @@ from ...table.table import Table
 from ..coders import Coder, Place, inliers, present
 from ..names import LATITUDES, LONGITUDES, words_of
 from .clues import Clues
-from .column import ASKED, Column, Spans
-from .numbers import Numbers, check_numbers_in
+from .column import ASKED, Column, Spans, check_numbers_in
+from .numbers import Numbers
 from .unused import IDENTIFIER
 
 
@@ -85,6 +85,8 @@ def find_places(
                 "longitude within 360 degrees. Put the latitude first."
             )
         why = ASKED if latitude in wanted else "latitude and longitude"
-        places[latitude] = Coordinate(latitude, why, partner=longitude, is_latitude=True)
-        places[longitude] = Coordinate(longitude, why, partner=latitude)
+        places[latitude] = columns[latitude].as_role(
+            Coordinate, why=why, partner=longitude, is_latitude=True
+        )
+        places[longitude] = columns[longitude].as_role(Coordinate, why=why, partner=latitude)
     return places

@@ -5,8 +5,7 @@ from dataclasses import dataclass
 from ..identifiers import are_dates, are_row_numbers
 from ..names import is_named_as_id, is_named_as_labelling
 from .clues import Clues
-from .column import ASKED, Column
-from .numbers import check_numbers_in
+from .column import ASKED, Column, check_numbers_in
 
 IDENTIFIER = "row numbers or IDs"
 LABELLING = "named like a labelling"
@@ -55,7 +54,7 @@ def _flaw(clues: Clues) -> str | None:
         return LABELLING
     if not clues.has_words:
         values = clues.values
-        if 2 * len(values) < len(table.data):
+        if clues.is_mostly_empty(len(values), len(table.data)):
             return "mostly empty"
         if values.min() == values.max():
             return "constant"
@@ -68,7 +67,9 @@ def _flaw(clues: Clues) -> str | None:
 
 def _flaw_of_levels(clues: Clues) -> str | None:
     tally, counts = clues.tally, clues.counts
-    if 2 * tally.n_filled < (len(clues.table.data) if counts is None else counts.sum()):
+    if clues.is_mostly_empty(
+        tally.n_filled, len(clues.table.data) if counts is None else counts.sum()
+    ):
         return "mostly empty"
     if tally.n_levels < 2:
         return "constant"

@@ -46,6 +46,8 @@ class Objective:
         an unfitted estimator or labels.
     k, geometry, metric, scale, roles, max_rows, min_cluster_size, max_noise, random_state
         As in :class:`ClusterSearch`.
+    missing_values, text_model, centre_rows
+        As in :class:`ClusterSearch`.
     max_cluster_size, known, together, apart
         As in :class:`ClusterSearch`. They become the constraints "max_cluster_size" and "hints".
     sample_weight : array of shape (rows,), optional
@@ -73,6 +75,9 @@ class Objective:
         scale: str | None = None,
         max_rows: int | None = DEFAULT_MAX_ROWS,
         roles: Mapping[Any, str] | None = None,
+        missing_values: Any = None,
+        text_model: str | None = None,
+        centre_rows: bool = False,
         sample_weight: Any = None,
         min_cluster_size: int | float | str = 1,
         max_noise: float = 1.0,
@@ -89,7 +94,16 @@ class Objective:
             algorithms, k, geometry, min_cluster_size, max_noise, random_state, max_cluster_size
         )
         options.geometry.check_metric(metric)
-        table_options = TableOptions(metric, scale, max_rows, roles, sample_weight)
+        table_options = TableOptions(
+            metric,
+            scale,
+            max_rows,
+            roles,
+            sample_weight,
+            missing_values=missing_values,
+            text_model=text_model,
+            centre_rows=centre_rows,
+        )
         dataset = prepare(X, replace(table_options, version=recipe_version(options.geometry, {})))
         self._hints = Hints.of(dataset.n_rows, known, together, apart).checked()
         dataset, self._datasets = dataset.including(self._hints.rows), dict[int, Dataset]()

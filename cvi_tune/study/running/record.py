@@ -48,7 +48,7 @@ def store_question(study: Study, limits: Limits, hints: Hints) -> None:
 
 def _description(dataset: Dataset, geometry: Geometry, pool: Pool) -> dict[str, Any]:
     options, recipe = dataset.options, dataset.recipe
-    roles = "".join(column.role[0] for column in recipe.used)
+    roles = "".join(column.mark for column in recipe.used)
     return {
         "data": {
             "rows": dataset.n_rows,

@@ -1,0 +1,176 @@
+"""A log has a line for each event. Its customers are clustered, from a summary of their lines.
+
+"Customer" stands for whatever the column ``by`` names: a user, a patient, a machine.
+"""
+
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ..objectives import Array
+from ..table.cells import Cells, distinct_cells
+from ..table.dates import days_of
+from ..table.grid import Grid
+from ..table.levels import level_of, spelling_of
+from ..table.size_limits import TableError
+from ..table.table import Table
+from .names import noun_of
+from .notation import as_learnt
+from .roles.column import Column
+from .roles.cycle import Cycle
+
+LINES, RECENCY = "lines", "days since last"
+_PARTS_OF_A_CYCLE = 6
+
+
+class Customers(NamedTuple):
+    """For each line, its customer or -1; and for each customer, its name and its first line."""
+
+    of_line: Array
+    names: pd.Index
+    first: Array
+
+    @classmethod
+    def of(cls, table: Table, by: Any) -> "Customers":
+        is_exact = table.kinds[by] == "numbers" and by not in table.strays
+        is_exact = is_exact and np.nanmax(np.abs(table.numbers(by))) < 1e15
+        codes, distinct = distinct_cells(table.data[by] if is_exact else table.written(by))
+        spelt = [c and spelling_of(c) if level_of(c) else None for c in map(str, distinct)]
+        same, names = pd.factorize(np.array([*spelt, None], object))
+        if not len(names):
+            raise TableError(f"Column {by!r} is empty, so it names nobody. Give another as by.")
+        of_line, first = same.astype(np.int32)[codes], np.empty(len(names) + 1, np.intp)
+        first[of_line[::-1]] = np.arange(len(of_line))[::-1]
+        return cls(of_line, pd.Index(names), first[:-1])
+
+    def only(self, kept: Array) -> "Customers":
+        position = np.full(len(self.names) + 1, -1, np.int32)
+        position[kept] = np.arange(len(kept))
+        return Customers(position[self.of_line], self.names[kept], self.first[kept])
+
+    def sums(self, values: Array | None = None) -> Array:
+        return np.bincount(self.of_line + 1, values, len(self.names) + 1)[1:].astype(float)
+
+    def counts(self, levels: Array, n_levels: int) -> Array:
+        """Each customer's lines at each level, and last at any other."""
+        places = np.nan_to_num(levels, nan=n_levels + 1).astype(np.int64)
+        places += (self.of_line + 1).astype(np.int64) * (n_levels + 2)
+        found = np.bincount(places, minlength=(len(self.names) + 1) * (n_levels + 2))
+        return found.reshape(-1, n_levels + 2)[1:, :-1]
+
+
+def for_each_line(values: Array, of_line: Array | None, nobody: Any = -1) -> Array:
+    """From a value for each customer, if the table is a log."""
+    return values if of_line is None else np.append(values, nobody)[of_line]
+
+
+@dataclass(frozen=True, eq=False)
+class Log:
+    """What is summed up of each customer's lines.
+
+    Recency counts from ``last_day``, or from a later log's own last day. Each of ``numbers`` gives
+    a mean, and those in ``totalled`` a total too. Each of ``categories`` gives the shares of its
+    levels. The ``carried`` columns are the same on all of a customer's lines.
+    """
+
+    by: Any
+    date: Any
+    is_day_first: bool
+    last_day: float
+    numbers: list[Column]
+    totalled: list[Any]
+    categories: list[Column]
+    carried: list[Column]
+    left_out: list[Column]
+
+    @property
+    def noun(self) -> str:
+        return noun_of(self.by)
+
+    @property
+    def columns(self) -> list[Column]:
+        return [*self.numbers, *self.categories, *self.carried]
+
+    @property
+    def names(self) -> list[Any]:
+        """The columns that a log must have."""
+        return [self.by, *[self.date] * (self.date is not None), *(c.name for c in self.columns)]
+
+    def summary(self, table: Table, own: dict[Any, Any]) -> tuple[Table, Customers]:
+        """A row for each customer, under the number of its first line.
+
+        ``own`` holds the table's name for each of ``names``.
+        """
+        table = as_learnt(table, [column.renamed(own) for column in self.columns])
+        customers = Customers.of(table, own[self.by])
+        found = {self.by: customers.names, LINES: customers.sums()}
+        if self.date is not None:
+            days = days_of(table, own[self.date], self.is_day_first)
+            last = np.full(len(customers.names) + 1, np.nan)
+            np.fmax.at(last, customers.of_line, days)
+            found[RECENCY] = np.floor(np.nanmax([self.last_day, *last])) - np.floor(last[:-1])
+        for column in self.numbers:
+            values = column.renamed(own).read(table)
+            total, count = customers.sums(np.nan_to_num(values)), customers.sums(values == values)
+            # Rounded, so that the order of the lines leaves no trace.
+            found[f"mean {column.name}"] = _rounded(total / np.where(count, count, np.nan))
+            if column.name in self.totalled:
+                found[f"total {column.name}"] = _rounded(np.where(count, total, np.nan))
+        for column in self.categories:
+            counts = customers.counts(
+                levels_of(column.renamed(own), table), len(names := share_names(column))
+            )
+            with np.errstate(invalid="ignore"):
+                found |= dict(zip(names, counts.T[:-1] / counts.sum(axis=1), strict=True))
+        for column in self.carried:
+            cells = (
+                table.data[own[column.name]]
+                if column.unit is not None
+                else table.written(own[column.name])
+            )
+            cells = cells.mask(cells == "") if cells.dtype.kind == "O" else cells
+            given = np.flatnonzero(cells.notna())[::-1]
+            line = np.append(customers.first, 0)
+            line[customers.of_line[given]] = given
+            found[column.name] = cells.iloc[line[:-1]].array
+        frame = pd.DataFrame(dict(enumerate(found.values())), table.data.index[customers.first])
+        grid = Grid(frame, list(found), table.notes, table.grid.row_word)
+        surveyed = {i: Cells(name, frame[i]) for i, name in enumerate(found)}
+        marks = {c.name: c.decimal for c in self.carried}
+        return Table.of_grid(
+            grid, frame.index, surveyed, lambda c: marks.get(c.name) or "."
+        ), customers
+
+    def keeping(self, names: set[Any]) -> "Log":
+        """With only what it takes to make these columns of the summary."""
+        return replace(
+            self,
+            date=self.date if RECENCY in names else None,
+            numbers=[c for c in self.numbers if {f"mean {c.name}", f"total {c.name}"} & names],
+            categories=[c for c in self.categories if names.intersection(share_names(c))],
+            carried=[c for c in self.carried if c.name in names],
+        )
+
+
+def _rounded(values: Array) -> Array:
+    return values.astype(np.float32).astype(float) if (values % 1 > 0).any() else values
+
+
+def share_names(column: Column) -> list[str]:
+    levels = column.levels
+    if isinstance(column, Cycle):
+        ends = np.linspace(0, column.period, _n_parts(column) + 1)
+        levels = tuple(f"{a:g}" if b == a + 1 else f"{a:g} to {b:g}" for a, b in pairwise(ends))
+    return [f"share of {column.name} {level}" for level in levels]
+
+
+def _n_parts(column: Cycle) -> int:
+    return int(column.period) if column.period <= 12 else _PARTS_OF_A_CYCLE
+
+
+def levels_of(column: Column, table: Table) -> Array:
+    values = column.read(table)
+    return values * _n_parts(column) // column.period if isinstance(column, Cycle) else values

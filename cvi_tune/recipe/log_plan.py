@@ -1,0 +1,191 @@
+"""Deciding what to sum up of a log, and telling that a table is one."""
+
+import re
+import shlex
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.special import chdtrc
+
+from ..objectives import Array
+from ..output.text import counted
+from ..table.cells import distinct_cells
+from ..table.dates import days_of, is_day_first
+from ..table.size_limits import TableError
+from ..table.table import Table
+from .choosing import asked_roles, each_role
+from .log import Customers, Log, levels_of, share_names
+from .names import is_named_as_id, noun_of, words_of
+from .options import TableOptions
+from .roles.category import Category
+from .roles.clues import Clues
+from .roles.column import ASKED, Column
+from .roles.cycle import Cycle
+from .roles.numbers import Numbers
+from .roles.shares import Shares
+from .roles.unused import IDENTIFIER, MANY_LEVELS, Described, Ignored
+
+# The first of these that a column is named after gets a total.
+_SPENT = (
+    "sales",
+    "revenue",
+    "amount",
+    "total",
+    "spend",
+    "value",
+    "price",
+    "cost",
+    "quantity",
+    "qty",
+)
+_DATE_PARTS = {"year", "month", "quarter", "qtr"}
+_PEOPLE = re.compile("cust|client|user|member|account|patient|visitor|buyer|shopper|student", re.I)
+_MOST_SHARES = 100
+_NEARLY_ALL = 0.98
+_CHANCE = 0.001
+_LEAST_PEOPLE, _LEAST_IDS, _LEAST_LINES_EACH = 20, 50, 2
+
+
+def plan_log(table: Table, options: TableOptions) -> tuple[Log, dict[Any, Any], list[str]]:
+    """The log, the roles of its summary's columns, and doubts.
+
+    A role may be given to a column of the log, or to one of the summary.
+    """
+    if options.sample_weight is not None or "weight" in dict(options.roles or {}).values():
+        raise ValueError("A log takes no weights. Drop them, or sum it up yourself.")
+    by, given = table.find(options.by), dict(options.roles or {})
+    later = {n: given.pop(n) for n in list(given) if "*" not in str(n) and table.match(n) is None}
+    asked = asked_roles(table, given) | {by: Ignored(by, IDENTIFIER)}
+    described = {name for name, role in asked.items() if role == "describe"}
+    asked = {name: role for name, role in asked.items() if name not in described}
+    if options.columns:
+        wanted = {*map(table.find, options.columns), *described}
+        asked = dict.fromkeys(set(table.kinds) - wanted, "ignore") | asked
+    table, columns = each_role(Clues(table), asked, options, finds_blocks=False)
+    if len((customers := Customers.of(table, by)).names) < 3:
+        raise TableError(f"Column {by!r} has under 3 different values. Give another as by.")
+
+    roles: dict[Any, Any] = {by: Ignored(by, f"it names the {noun_of(by)}")}
+    log, doubts = Log(by, None, False, 0.0, [], [], [], [], []), list(table.doubts)
+    varying = []
+    for column in (column for column in columns.values() if column.name != by):
+        if column.is_private or column.why in ("empty", "constant"):
+            log.left_out.append(column)
+        elif _is_constant(table, column.name, customers):
+            log.carried.append(column)
+            if column.name in asked or column.name in described:
+                roles[column.name] = asked.get(column.name, "describe")
+            else:
+                why = f"the same on all of a {noun_of(by)}'s lines"
+                roles[column.name] = Described(column.name, why) if column.is_used else column
+        else:
+            varying.append(column)
+    if dates := [c.name for c in varying if c.why == "dates"]:
+        day_first = is_day_first(table, dates[0])
+        if not np.isnan(days := days_of(table, dates[0], bool(day_first))).all():
+            log = replace(
+                log, date=dates[0], is_day_first=bool(day_first), last_day=np.nanmax(days)
+            )
+        if day_first is None:
+            doubts.append(
+                f"The dates in {dates[0]!r} were read with the month first. If the day comes "
+                "first, write them as 2024-01-31."
+            )
+    for column in (column for column in varying if column.name != log.date):
+        column = _to_sum_up(column, table, customers, log.date is not None)
+        if column.name in described:
+            own = share_names(column) or [f"mean {column.name}"] * column.is_used
+            roles |= dict.fromkeys(own, "describe")
+        elif names := tuple(share_names(column)):
+            roles |= dict.fromkeys(
+                names, Shares(names[0], f"shares of {column.name}", members=names)
+            )
+        (
+            log.categories
+            if share_names(column)
+            else log.numbers
+            if column.is_used
+            else log.left_out
+        ).append(column)
+    amounts = [c.name for c in log.numbers if c.name not in described]
+    log.totalled.extend([n for word in _SPENT for n in amounts if word in str(n).lower()][:1])
+    return log, roles | later, doubts
+
+
+def _is_constant(table: Table, name: Any, customers: Customers) -> bool:
+    step = 1 + len(table.data) // 200_000
+    lines = np.setdiff1d(np.flatnonzero(customers.of_line >= 0)[::step], customers.first)
+    both = table.data[name].iloc[np.append(lines, customers.first[customers.of_line[lines]])]
+    own, first = distinct_cells(both)[0].reshape(2, -1)
+    is_given = (own >= 0) & (first >= 0)
+    return bool(is_given.any() and np.mean((own == first)[is_given]) >= _NEARLY_ALL)
+
+
+def _to_sum_up(column: Column, table: Table, customers: Customers, has_date: bool) -> Column:
+    """The column as numbers to average, as levels to count, or left out."""
+    name, is_guessed = column.name, column.why != ASKED
+    if is_guessed and has_date and _DATE_PARTS & set(words_of(name)) and not column.is_numeric:
+        return Ignored(name, "a part of the date")
+    if isinstance(column, Numbers):
+        is_part = has_date and words_of(name) in ([word] for word in _DATE_PARTS)
+        is_code = words_of(name)[-1].endswith("number") or words_of(name)[-1] == "no"
+        if is_guessed and (is_part or is_code):
+            return Ignored(name, "a part of the date" if is_part else IDENTIFIER)
+        return column
+    if isinstance(column, Category) or column.why == MANY_LEVELS:
+        tally = (clues := Clues(table, name)).tally
+        levels = tally.commonest(_MOST_SHARES)
+        covered = sum(tally.levels[level] for level in levels)
+        if not column.is_used and (2 * covered < tally.n_filled or covered < 5 * len(levels)):
+            return column
+        own = {"levels": levels, "as_written": clues.as_written} if is_guessed else {}
+        column = column.as_role(Category, **own)
+    elif not isinstance(column, Cycle):
+        return Ignored(name, "it cannot be summed up") if column.is_used else column
+    counts = customers.counts(levels_of(column, table), len(share_names(column)))
+    if is_guessed and not _differ(counts):
+        return Ignored(name, "its shares differ no more than by chance")
+    return column
+
+
+def _differ(counts: Array) -> bool:
+    """The chi-squared test of customers by levels."""
+    counts = counts[counts.any(axis=1)][:: 1 + len(counts) // 20_000]
+    counts = counts[:, counts.any(axis=0)]
+    expected = np.outer(counts.sum(axis=1), counts.sum(axis=0) / counts.sum())
+    freedom = (counts.shape[0] - 1) * (counts.shape[1] - 1)
+    return bool(freedom and chdtrc(freedom, ((counts - expected) ** 2 / expected).sum()) < _CHANCE)
+
+
+def log_notes(log: Log, customers: Customers) -> list[str]:
+    lines, n_lost = counted(len(customers.of_line), "line"), int((customers.of_line < 0).sum())
+    notes = [f"Summed up {lines} by {log.by}, into {counted(len(customers.names), log.noun)}."]
+    return notes + [f"{counted(n_lost, 'line')} with no {log.by} got no cluster."] * bool(n_lost)
+
+
+def hint_of_a_log(table: Table, columns: list[Column]) -> list[str]:
+    """A column of many IDs, each on several lines. One that names people comes first."""
+    found = []
+    for name in (c.name for c in columns if c.width == 1 and c.why != ASKED):
+        is_named = bool(_PEOPLE.search(str(name))) and (
+            table.kinds[name] == "text" or is_named_as_id(name)
+        )
+        if is_named or (is_named_as_id(name) and words_of(name)[-1].endswith("id")):
+            counts = (
+                pd.Series(distinct_cells(table.data[name])[0])
+                .value_counts()
+                .drop(-1, errors="ignore")
+            )
+            if (
+                len(counts) >= (_LEAST_PEOPLE if is_named else _LEAST_IDS)
+                and counts.median() >= _LEAST_LINES_EACH
+            ):
+                found.append((not is_named, -len(counts), str(name)))
+    return [
+        f"This may be a log: {name} has {-count:,} values, each on several lines. The lines were "
+        f"clustered. To cluster each {noun_of(name)}, pass --by {shlex.quote(name)} (by= in "
+        "Python)."
+        for _, count, name in sorted(found)[:1]
+    ]

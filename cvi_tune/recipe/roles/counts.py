@@ -1,0 +1,175 @@
+"""A wide table of counts, such as genes in cells or words in documents."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from ...objectives import Array, Matrix, row_keys
+from ...table.size_limits import TableError
+from ...table.table import Table
+from ..components import Components
+from ..identifiers import are_whole
+from ..series import series_among
+from ..variable import Pick, Variable
+from ..weights import draw
+from .clues import Clues
+from .column import ASKED, Block, Column
+from .curve import Curve
+
+_LEAST_COLUMNS = 50
+_WIDE = 500  # columns, from which neither zeros nor names are needed as a sign
+_LEAST_TOP = 4  # Flags, genotypes and ratings go no higher.
+_AT_THE_CEILING = 0.1  # of the columns
+_PROBED_ROWS = 300
+_ROWS_TO_LEARN_FROM = 10_000
+_BLOCK_ENTRIES = 2**22
+_INFORMATIVE = 2000
+_MEAN_BINS = 20
+
+
+@dataclass(frozen=True, eq=False)
+class Counts(Block):
+    """Each row is scaled to the same ``total`` and logged. The ``informative`` members, by their
+    position, then go on their main ``components``."""
+
+    role, done = "count", "corrected for the row's total"
+    title = "Taken as counts, and corrected for each row's total"
+    keeps_columns = False
+
+    total: float = 1.0
+    informative: Any = None
+    components: Any = None
+
+    @classmethod
+    def recognise_among(cls, clues: Clues, names: list[Any]) -> list[Column]:
+        if len(names) < _LEAST_COLUMNS:
+            return []
+        longest = max((series.names for series in series_among(names)), key=len, default=[])
+        is_series = len(longest) > 0.9 * len(names)
+        names = list(filter(set(longest).__contains__, names)) if is_series else names
+        n_rows = len(clues.table.data)
+        some = clues.table.take(np.arange(0, n_rows, 1 + n_rows // _PROBED_ROWS)).block(names)
+        some = sparse.csc_array(some)
+        is_odd = ~((some.data >= 0) & (some.data == np.round(some.data)))
+        is_count = np.diff(np.append(0, np.cumsum(is_odd))[some.indptr]) == 0
+        if is_count.mean() < 0.9:
+            return []
+        tops, some = np.ravel(some[:, is_count].max(axis=0).toarray()), some[:, is_count]
+        # Pixels, scores and percentages reach one ceiling in many columns, and counts have none.
+        has_ceiling = tops.max() < _LEAST_TOP or np.mean(tops > tops.max() / 2) > _AT_THE_CEILING
+        is_thin = 2 * some.count_nonzero() < np.prod(some.shape)
+        if has_ceiling or not (is_thin or is_series or len(tops) >= _WIDE):
+            return []
+        names = [name for name, is_kept in zip(names, is_count, strict=True) if is_kept]
+        if not _are_counts(matrix := clues.table.block(names)):
+            return []
+        if not sparse.issparse(matrix) and Curve.recognise_among(clues, names):
+            return []
+        return [cls._learnt(matrix, names, f"{len(names):,} columns of counts")]
+
+    @classmethod
+    def given_among(cls, clues: Clues, names: list[Any]) -> Column:
+        names = super().given_among(clues, names).names
+        if len(names) < 2:
+            raise TableError(
+                "Counts are corrected for their row's total, which takes several columns. Name "
+                "them all, as in 'gene_*'."
+            )
+        return cls._learnt(clues.table.block(names), names, ASKED)
+
+    @classmethod
+    def _learnt(cls, matrix: Matrix, names: list[Any], why: str) -> Column:
+        if (n_rows := matrix.shape[0]) > _ROWS_TO_LEARN_FROM:
+            by_total = np.argsort(np.ravel(matrix.sum(axis=1)), kind="stable")
+            matrix = matrix[np.sort(by_total[draw(n_rows, _ROWS_TO_LEARN_FROM)])]
+        totals = np.ravel((counts := _checked(matrix, names)).sum(axis=1))
+        total = float(np.median(totals[totals > 0])) if totals.any() else 1.0
+        informative = _informative(shares := _scaled(counts, total))
+        components = Components.of_scaled(_logged(shares[:, informative]))
+        return cls(
+            names[0],
+            why,
+            members=tuple(names),
+            total=total,
+            informative=informative,
+            components=components,
+        )
+
+    @property
+    def width(self) -> int:
+        return int(self.components.width)
+
+    def _blocks(self, table: Table) -> Any:
+        matrix = table.block(self.names)
+        size = matrix.nnz if sparse.issparse(matrix) else matrix.size
+        step = 1 + matrix.shape[0] * _BLOCK_ENTRIES // max(size, 1)
+        return (_checked(matrix[i : i + step], self.names) for i in range(0, matrix.shape[0], step))
+
+    def _corrected(self, counts: Matrix) -> Matrix:
+        return _scaled(counts, self.total)[:, self.informative]
+
+    def read(self, table: Table) -> Array:
+        """A row with no counts is a gap."""
+        return np.vstack(
+            [
+                np.where(
+                    np.diff(b.indptr)[:, None], self.components(_logged(self._corrected(b))), np.nan
+                )
+                for b in self._blocks(table)
+            ]
+        )
+
+    def identity(self, table: Table) -> Array:
+        return np.concatenate(list(map(row_keys, self._blocks(table))))
+
+    def variables(self, table: Table, pick: Pick) -> list[Variable]:
+        """Counts in a row of the usual total."""
+        corrected = sparse.vstack(list(map(self._corrected, self._blocks(table))), "csr")
+        kept = pick(_logged(corrected))
+        names = [self.members[position] for position in self.informative[kept]]
+        return list(map(Variable, names, corrected[:, kept].toarray().T))
+
+
+def _are_counts(matrix: Matrix) -> bool:
+    values = matrix.data if sparse.issparse(matrix) else matrix.ravel("K")
+    parts = np.array_split(values, 1 + len(values) // _BLOCK_ENTRIES)
+    return all(are_whole(part) and part.min(initial=0) >= 0 for part in map(np.nan_to_num, parts))
+
+
+def _checked(matrix: Matrix, names: list[Any]) -> Matrix:
+    """A copy as CSR, in which a gap is 0."""
+    counts = sparse.csr_array(matrix, dtype=np.float64, copy=True)
+    np.nan_to_num(counts.data, copy=False, posinf=-1)
+    counts.eliminate_zeros()
+    if counts.data.min(initial=0) < 0:
+        name = names[counts.indices[counts.data.argmin()]]
+        raise TableError(f"Column {name!r} holds a count that is negative or infinite. Mend it.")
+    return counts
+
+
+def _scaled(counts: Matrix, total: float) -> Matrix:
+    factors = total / np.maximum(np.ravel(counts.sum(axis=1)), 1e-300)
+    data = counts.data * np.repeat(factors, np.diff(counts.indptr))
+    return sparse.csr_array((data, counts.indices, counts.indptr), counts.shape)
+
+
+def _logged(shares: Matrix) -> Matrix:
+    return sparse.csr_array((np.log1p(shares.data), shares.indices, shares.indptr), shares.shape)
+
+
+def _informative(shares: Matrix) -> Array:
+    """The columns that vary most beside others of a like mean."""
+    n_rows, width = shares.shape
+    mean = np.bincount(shares.indices, shares.data, width) / n_rows
+    variance = np.bincount(shares.indices, shares.data**2, width) / n_rows - mean**2
+    is_seen = np.bincount(shares.indices, minlength=width) >= min(3, n_rows)
+    if len(usable := np.flatnonzero(is_seen & (variance > 1e-12 * mean**2))) < 2:
+        raise TableError("The counts are too few, or too alike, to cluster. Check the table.")
+    level, spread = np.log1p(mean[usable]), np.log(variance[usable] / mean[usable])
+    bins = np.searchsorted(np.linspace(level.min(), level.max(), _MEAN_BINS + 1)[1:-1], level)
+    sizes = np.maximum(np.bincount(bins), 1)
+    spread -= (np.bincount(bins, spread) / sizes)[bins]
+    excess = spread / np.sqrt(np.bincount(bins, spread**2) / sizes + 1e-12)[bins]
+    return np.sort(usable[np.argsort(-excess, kind="stable")[:_INFORMATIVE]])

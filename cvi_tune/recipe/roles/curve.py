@@ -1,0 +1,95 @@
+"""Columns that are one series: hours, wavelengths, t0 to t250."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ...objectives import Array
+from ...table.table import Table
+from ..identifiers import FEW_VALUES
+from ..series import Series, series_among
+from ..variable import MOST_VARIABLES, Pick, Variable
+from .clues import Clues
+from .column import Block, Column
+
+_LEAST_STEPS = 8
+_PROBED_ROWS = 500
+_TIME_WORDS = {
+    "t",
+    "time",
+    "h",
+    "hr",
+    "hour",
+    "min",
+    "minute",
+    "day",
+    "week",
+    "month",
+    "year",
+    "nm",
+}
+_PICTURE_WORDS = {"px", "pixel", "pix"}
+_SMOOTH = 0.4  # the squared change between neighbours, over that between any two columns
+_SAME_UNIT_RATIO = 100
+
+
+@dataclass(frozen=True)
+class Curve(Block):
+    """The ``members`` are in their true order. A gap in a curve lies on the line across it."""
+
+    role, done, title = "curve", "kept in the curve's unit", "Taken as one curve"
+
+    is_centred: bool = False
+
+    @classmethod
+    def recognise_among(cls, clues: Clues, names: list[Any]) -> list[Column]:
+        long = (own for own in series_among(names) if len(own.names) >= _LEAST_STEPS)
+        some = clues.table.take(np.arange(0, n := len(clues.table.data), 1 + n // _PROBED_ROWS))
+        return [
+            cls(own.names[0], f"a series of {len(own.names):,} columns", members=tuple(own.names))
+            for own in long
+            if _is_curve(own, some.block(own.names))
+        ]
+
+    @classmethod
+    def given_among(cls, clues: Clues, names: list[Any]) -> Column:
+        ordered = next((s.names for s in series_among(names) if len(s.names) == len(names)), names)
+        return super().given_among(clues, ordered)
+
+    def _values(self, table: Table) -> Array:
+        curves, steps = np.array(table.block(self.names)), np.arange(self.width)
+        for row in np.flatnonzero(np.isnan(curves).any(axis=1)):
+            if (is_given := ~np.isnan(curves[row])).any():
+                curves[row] = np.interp(steps, steps[is_given], curves[row, is_given])
+        return curves
+
+    def read(self, table: Table) -> Array:
+        curves = self._values(table)
+        return curves - curves.mean(axis=1, keepdims=True) if self.is_centred else curves
+
+    def variables(self, table: Table, pick: Pick) -> list[Variable]:
+        kept = np.unique(np.linspace(0, self.width - 1, MOST_VARIABLES).round().astype(int))
+        names = [self.members[step] for step in kept]
+        return [
+            Variable(name, values, block=("curve", self.name))
+            for name, values in zip(names, table.block(names).T, strict=True)
+        ]
+
+
+def _is_curve(series: Series, values: Array) -> bool:
+    """By its names if they speak of time, and else by whether neighbours are alike."""
+    is_given = ~np.isnan(values)
+    if series.stem in _PICTURE_WORDS or len(np.unique(values[is_given])) <= FEW_VALUES + 1:
+        return False
+    if (np.diff(series.steps) == 0).any() or not is_given.any(axis=0).all():
+        return False
+    if series.is_time or _TIME_WORDS & set(series.stem.replace("_", " ").split()):
+        return True
+    spread = np.nanstd(values, axis=0)
+    if len(values) < 3 or np.quantile(spread, 0.95) > _SAME_UNIT_RATIO * np.quantile(spread, 0.05):
+        return False
+    scores = np.nan_to_num((values - np.nanmean(values, axis=0)) / np.maximum(spread, 1e-300))
+    # Most neighbours must be alike. Columns that merely come in a few blocks are no curve.
+    near = (np.diff(scores, axis=1) ** 2).mean(axis=0)
+    return bool(np.quantile(near, 0.9) < _SMOOTH * 2 * scores.var(axis=1).mean())

@@ -1,0 +1,161 @@
+"""Hours of the day, weekdays, months and compass directions, which go round."""
+
+import re
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...objectives import Array
+from ...table.numbers import tidy
+from ...table.size_limits import TableError
+from ...table.table import Table
+from ..coders import Circle, Coder, present
+from ..identifiers import are_whole
+from ..names import words_of
+from ..variable import OTHER, Pick, Variable
+from .clues import STRAIGHT, Clues
+from .column import ASKED, Column, Spans
+
+_MONTHS = re.findall(
+    r"\w+", "january february march april may june july august september october november december"
+)
+_WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+_POINTS = re.findall(r"\w+", "n nne ne ene e ese se sse s ssw sw wsw w wnw nw nnw")
+_WINDS = {"north": "n", "south": "s", "east": "e", "west": "w", "-": "", " ": ""}
+_CLOCK = re.compile(r"(\d\d?):(\d\d)(?::(\d\d(?:\.\d+)?))? ?([ap])?\.?m?\.?", re.I)
+# A name with one of these is a length of time, or something counted over it.
+_AMOUNTS = {"per", "count", "total", "number", "num", "n", "duration", "length", "elapsed", "rate"}
+_AMOUNTS |= {"since", "avg", "average", "mean", "credit", "pace", "lap", "spent", "age", "tenure"}
+_LEAST_COVER = 0.6  # of the circle, for a guess
+
+
+class _Circle(NamedTuple):
+    """``words`` are those that a column of numbers must have in its name."""
+
+    what: str
+    period: float
+    words: set[str]
+
+
+_DAY = _Circle("hours of the day", 24, {"hour", "hr", "timeofday"})
+_WEEK = _Circle("days of the week", 7, {"weekday", "dow", "dayofweek"})
+_YEAR = _Circle("months", 12, {"month", "mnth"})
+_COMPASS = _Circle(
+    "directions", 360, {"direction", "dir", "bearing", "heading", "azimuth", "aspect"}
+)
+_CIRCLES = (_WEEK, _YEAR, _DAY, _COMPASS)
+
+
+@dataclass(frozen=True)
+class Cycle(Column):
+    role, done, title = "cycle", "placed on a circle", "Taken as going round"
+    keeps_columns = False
+
+    period: float = 24.0
+
+    @classmethod
+    def recognise(cls, clues: Clues) -> Column | None:
+        words = words_of(clues.name)
+        if (
+            clues.metric not in STRAIGHT
+            or clues.kind == "empty"
+            or not clues.is_open
+            or _AMOUNTS & set(words)
+        ):
+            return None
+        if clues.kind == "numbers":
+            circle, values = _named_circle(words), None
+            if circle and (circle.period > 12 or are_whole(clues.values)):
+                values = clues.values
+        else:
+            circle, values = _written_circle(clues.some_cells)
+            is_named = circle is not None and circle == _named_circle(words)
+            if circle == _DAY and not (is_named or "time" in words):
+                return None
+            # Four regions are named after directions too.
+            if (
+                circle == _COMPASS
+                and not is_named
+                and ("region" in words or not (values % 45).any())
+            ):
+                return None
+        if circle is None or values is None or not _goes_round(values, circle.period):
+            return None
+        return cls(clues.name, circle.what, period=circle.period)
+
+    @classmethod
+    def given(cls, clues: Clues) -> Column:
+        """Numbers with a name that says nothing get the least of the usual periods that fits."""
+        if clues.kind == "numbers":
+            fitting = (circle for circle in _CIRCLES if np.ptp(clues.values) <= circle.period)
+            circle = _named_circle(words_of(clues.name)) or next(fitting, None)
+        else:
+            circle = _written_circle(clues.some_cells)[0]
+        if circle is None:
+            raise TableError(
+                f"Column {clues.name!r} holds no hours, weekdays, months or directions, so its "
+                "role cannot be 'cycle'. Rescale it to degrees, from 0 to 360."
+            )
+        return cls(clues.name, f"{ASKED}, as {circle.what}", period=circle.period)
+
+    def read(self, table: Table) -> Array:
+        if table.kinds[self.name] == "numbers":
+            return table.numbers(self.name) % self.period
+        codes, distinct = table.distinct(self.name, True)
+        found = map(_on_a_circle, distinct)
+        own = (
+            value if circle and circle.period == self.period else np.nan for circle, value in found
+        )
+        return np.array([*own, np.nan])[codes] % self.period
+
+    def coders(self, cells: Array, spans: Spans) -> list[Coder]:
+        """With the variance of the one column that it is."""
+        circle = Circle(spans[self.name], self.period)
+        variance = sum(present(axis).var() for axis in circle(cells).T)
+        return [replace(circle, radius=float(variance**-0.5) if variance > 1e-12 else 1.0)]
+
+    def variables(self, table: Table, pick: Pick) -> list[Variable]:
+        values = self.read(table)
+        if table.kinds[self.name] == "numbers":
+            return [Variable(self.name, table.numbers(self.name), period=self.period)]
+        if self.period == _DAY.period:
+            return [Variable(self.name, values, period=self.period)]
+        distinct, first, level = np.unique(values, return_index=True, return_inverse=True)
+        names = map(tidy, table.written(self.name).iloc[first[~np.isnan(distinct)]])
+        return [Variable(self.name, np.where(np.isnan(values), np.nan, level), (*names, OTHER))]
+
+
+def _named_circle(words: list[str]) -> _Circle | None:
+    found = {*words, *("".join(words[i : i + 3]) for i in range(len(words)))}
+    return next((circle for circle in (_WEEK, _DAY, _YEAR, _COMPASS) if circle.words & found), None)
+
+
+def _written_circle(cells: list[Any]) -> tuple[_Circle | None, Array]:
+    """The circle on which nearly all the cells lie, and their places on it."""
+    found = [(circle, value) for circle, value in map(_on_a_circle, cells) if circle]
+    if len({circle.period for circle, _ in found}) != 1 or len(found) < 0.9 * len(cells):
+        return None, np.empty(0)
+    return found[0][0], np.array([value for _, value in found])
+
+
+def _on_a_circle(cell: Any) -> tuple[_Circle | None, float]:
+    if not isinstance(cell, str) and not hasattr(cell, "hour"):
+        return None, np.nan
+    text = tidy(cell).lower().rstrip(".")
+    if (clock := _CLOCK.fullmatch(text)) and int(clock[1]) <= 24:
+        hour = int(clock[1]) % 12 + 12 * (clock[4] == "p") if clock[4] else int(clock[1])
+        return _DAY, hour + int(clock[2]) / 60 + float(clock[3] or 0) / 3600
+    for circle, names, first in ((_WEEK, _WEEKDAYS, 0), (_YEAR, _MONTHS, 1)):
+        for position, name in enumerate(names, first):
+            if len(text) >= 3 and name.startswith(text):
+                return circle, position
+    point = re.sub("|".join(_WINDS), lambda found: _WINDS[found[0]], text[:20])
+    return (_COMPASS, 22.5 * _POINTS.index(point)) if point in _POINTS else (None, np.nan)
+
+
+def _goes_round(values: Array, period: float) -> bool:
+    """Whether they fit on one turn, and come near both ends of it."""
+    low, high = values.min(), values.max()
+    fits = -period / 2 * (period == 360) <= low and high <= period and high - low <= period
+    return bool(fits and high - low >= _LEAST_COVER * period and len(np.unique(values)) > 3)

@@ -1,0 +1,36 @@
+"""The shares that a category's levels have of a customer's lines, in a log."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...objectives import Array
+from ...table.table import Table
+from ..coders import Coder, Vector
+from ..variable import Pick, Variable
+from .column import Block, Spans
+
+
+@dataclass(frozen=True)
+class Shares(Block):
+    """Their roots are taken, in which chance moves a small share as far as a large one.
+
+    Together they count as ``n_columns`` columns.
+    """
+
+    role, done, title = "share", "kept as shares of one whole", "Taken as shares of a whole"
+    keeps_columns = False
+
+    n_columns: float = 2.0
+
+    def read(self, table: Table) -> Array:
+        shares = np.maximum(table.block(self.names), 0)
+        is_gap = np.isnan(shares).all(axis=1, keepdims=True)
+        return np.where(is_gap, np.nan, np.sqrt(np.nan_to_num(shares)))
+
+    def coders(self, cells: Array, spans: Spans) -> list[Coder]:
+        return [Vector(spans[self.name], n_columns=self.n_columns)]
+
+    def variables(self, table: Table, pick: Pick) -> list[Variable]:
+        shares = table.block(self.names)
+        return [Variable(self.members[i], shares[:, i]) for i in pick(shares)]

@@ -1,0 +1,112 @@
+"""Several answers in one cell: "tennis; piano"."""
+
+from collections import Counter
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ...objectives import Array
+from ...output.text import counted, shortened
+from ...table.cells import distinct_cells, holds_lists
+from ...table.lists import SEPARATORS, answers_in, is_list
+from ...table.size_limits import TableError
+from ...table.table import Table
+from ..coders import Coder, Levels
+from ..variable import Pick, Variable, presence
+from .clues import MOST_LEVELS, STRAIGHT, Clues
+from .column import ASKED, Column, Spans
+
+_LEAST_WITH_SEVERAL = 0.1  # of the cells
+_LEAST_COVERED = 0.7  # of the answers, by the commonest
+_LEAST_SHARE = 0.01
+
+
+@dataclass(frozen=True)
+class Ticks(Column):
+    """Each of the ``options`` is ticked or not. An empty cell has no ticks."""
+
+    role, done, title = "ticks", "coded as yes or no for each answer", "Taken as sets of ticks"
+    keeps_columns = False
+
+    options: tuple[str, ...] = ()
+    separator: str = ";"
+
+    @classmethod
+    def recognise(cls, clues: Clues) -> Column | None:
+        if clues.kind != "text" or not clues.is_open or clues.metric not in STRAIGHT:
+            return None
+        separator = _separator(clues.some_cells)
+        answers = [[a.casefold() for a in answers_in(c, separator)] for c in clues.some_cells]
+        answers = [own for own in answers if own]
+        later = [answer for own in answers for answer in own[1:]]
+        if not later or sum(len(own) > 1 for own in answers) < _LEAST_WITH_SEVERAL * len(answers):
+            return None
+        counts = Counter(answer for own in answers for answer in set(own))
+        covered = sum(n for _, n in counts.most_common(MOST_LEVELS) if n > 2)
+        # In "Austin, TX" and "yes, often", what follows the comma never comes first.
+        first = {own[0] for own in answers}
+        is_free = 2 * sum(answer in first for answer in later) > len(later)
+        if covered < _LEAST_COVERED * counts.total() or not is_free:
+            return None
+        options = _options(clues, separator)
+        return cls(
+            clues.name, counted(len(options), "answer"), options=options, separator=separator
+        )
+
+    @classmethod
+    def given(cls, clues: Clues) -> Column:
+        if not (options := _options(clues, separator := _separator(clues.some_cells))):
+            raise TableError(f"No answer in column {clues.name!r} is given twice. Leave it out.")
+        return cls(clues.name, ASKED, options=options, separator=separator)
+
+    @property
+    def width(self) -> int:
+        return len(self.options)
+
+    def read(self, table: Table) -> Array:
+        codes, answers = _answers(table, self.name, self.separator)
+        position = {option.casefold(): place for place, option in enumerate(self.options)}
+        ticks = np.zeros((len(answers) + 1, self.width + 1))
+        for row, own in enumerate(answers):
+            ticks[row, [position.get(answer.casefold(), -1) for answer in own]] = 1
+        return ticks[codes, :-1]
+
+    def coders(self, cells: Array, spans: Spans) -> list[Coder]:
+        return [Levels.of(cells, source, 2) for source in spans[self.name]]
+
+    def variables(self, table: Table, pick: Pick) -> list[Variable]:
+        return [
+            presence(
+                f"{self.name}: {option}",
+                ticks,
+                f"no {shortened(option, 40)}",
+                shortened(option, 40),
+            )
+            for option, ticks in zip(self.options, self.read(table).T, strict=True)
+        ]
+
+
+def _separator(cells: list[Any]) -> str:
+    """An answer may itself hold a comma, so any other that is common comes first."""
+    texts = [cell for cell in cells if not is_list(cell)]
+    common = (s for s in SEPARATORS if sum(s in str(t) for t in texts) > len(texts) / 20)
+    return next(common, ",")
+
+
+def _answers(table: Table, name: Any, separator: str) -> tuple[Array, list[list[str]]]:
+    cells = table.written(name)
+    if holds_lists(cells):
+        cells = cells.map(lambda cell: tuple(map(str, cell)) if is_list(cell) else cell)
+    codes, distinct = distinct_cells(cells)
+    return codes, [answers_in(cell, separator) for cell in distinct]
+
+
+def _options(clues: Clues, separator: str) -> tuple[str, ...]:
+    codes, answers = _answers(clues.table, clues.name, separator)
+    rows, counts = np.bincount(codes + 1, minlength=len(answers) + 1)[1:], Counter[str]()
+    spelling: dict[str, str] = {}
+    for own, n_rows in zip(answers, rows.tolist(), strict=True):
+        counts.update({spelling.setdefault(a.casefold(), a): n_rows for a in own})
+    common = [option for option, n in counts.items() if n >= max(2, _LEAST_SHARE * len(codes))]
+    return tuple(sorted(common, key=lambda option: (-counts[option], option))[:MOST_LEVELS])

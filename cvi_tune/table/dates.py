@@ -1,0 +1,51 @@
+"""Dates in any common spelling, as days."""
+
+import re
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..objectives import Array
+from .cells import distinct_cells
+from .table import Table
+
+_ISO = re.compile(r"\d{4}-\d\d")
+_FIELDS = re.compile(r"(\d\d?)([-/.])(\d\d?)[-/.]\d")
+_CLOCK = r"[ T,]+\d\d?:\d\d.*"
+_PROBES = 20_000
+
+
+def is_day_first(table: Table, name: Any) -> bool | None:
+    """None where dates such as 03/04/25 leave it open."""
+    cells = table.data[name].iloc[:: 1 + len(table.data) // _PROBES].dropna().unique()
+    found = [m for cell in cells if isinstance(cell, str) and (m := _FIELDS.match(cell.strip()))]
+    if any(int(fields[1]) > 12 or fields[2] == "." for fields in found):
+        return True
+    return None if found and all(int(fields[3]) <= 12 for fields in found) else False
+
+
+def days_of(table: Table, name: Any, day_first: bool) -> Array:
+    """Since 1970. Numbers may be seconds, milliseconds, 20240131, or a spreadsheet's days."""
+    column = table.data[name]
+    if table.kinds[name] == "numbers":
+        values = table.numbers(name)
+        if not 19e6 < (usual := np.nanmedian(values)) < 22e6:
+            return values / (864e5 if usual > 1e11 else 86400) if usual > 1e8 else values - 25569
+        return _days(pd.to_datetime(values, format="%Y%m%d", errors="coerce", utc=True))
+    if column.dtype.kind == "M":
+        return _days(pd.to_datetime(column, utc=True))
+    codes, distinct = distinct_cells(column)
+    if sum(bool(_ISO.match(str(cell))) for cell in distinct[:20]) > len(distinct[:20]) / 2:
+        days = _days(pd.to_datetime(distinct, errors="coerce", utc=True, format="ISO8601"))
+    else:  # These are slow to read, so each day is read once.
+        same, dates = pd.factorize(
+            pd.Series(distinct, dtype=str).str.replace(_CLOCK, "", regex=True)
+        )
+        found = pd.to_datetime(dates, errors="coerce", utc=True, format="mixed", dayfirst=day_first)
+        days = _days(found)[same]
+    return np.append(days, np.nan)[codes]
+
+
+def _days(dates: Any) -> Array:
+    return np.asarray((dates - pd.Timestamp(0, tz="UTC")) / pd.Timedelta(days=1), float)
