@@ -10,6 +10,7 @@ from ..objectives import Array, Matrix
 from .scaling import mean_and_deviation
 
 _MOST_SCALED = 50
+_NEIGHBOURS = 20
 _MOST_DEVIATIONS = 10
 
 
@@ -22,14 +23,16 @@ class Components:
     ceiling: Array | None = None
 
     @classmethod
-    def of(cls, X: Matrix, count: int) -> "Components":
-        mean, count = np.ravel(X.mean(axis=0)), max(1, min(count, min(X.shape) - 1))
+    def of(cls, X: Matrix, count: int, mixer: Matrix | None = None) -> "Components":
+        """The axes are those of ``mixer @ X``, which is never formed."""
+        mixer = sparse.eye_array(X.shape[0]) if mixer is None else mixer
+        mean, count = np.ravel(mixer.mean(axis=0)) @ X, max(1, min(count, min(X.shape) - 1))
 
         def times(v: Array) -> Array:
-            return X @ v - mean @ v
+            return mixer @ (X @ v) - mean @ v
 
         def transposed_times(u: Array) -> Array:
-            return X.T @ u - np.multiply.outer(mean, u.sum(axis=0))
+            return X.T @ (mixer.T @ u) - np.multiply.outer(mean, u.sum(axis=0))
 
         centred = LinearOperator(X.shape, times, transposed_times, times, float, transposed_times)
         start = np.random.default_rng(0).normal(size=min(X.shape))
@@ -37,7 +40,7 @@ class Components:
         axes *= np.where((scores**3).sum(axis=0) < 0, -1, 1)[:, None]
         order = np.argsort(-singular)[: max(1, int((singular > 1e-6 * singular.max()).sum()))]
         axes = np.ascontiguousarray(axes[order].T, np.float32)
-        return cls(axes, mean @ axes)
+        return cls(axes, np.ravel(X.mean(axis=0)) @ axes)
 
     @classmethod
     def of_scaled(cls, X: Matrix) -> "Components":
@@ -46,6 +49,24 @@ class Components:
         ceiling, factors = mean + _MOST_DEVIATIONS * deviation, 1 / np.maximum(deviation, 1e-6)
         found = cls.of(_capped(X, ceiling) @ sparse.diags_array(factors), _MOST_SCALED)
         return cls((found.axes * factors[:, None]).astype(np.float32), found.centre, ceiling)
+
+    @classmethod
+    def of_neighbourhoods(cls, X: Matrix, count: int) -> "Components":
+        """Of each unit row's mean with its nearest others. What neighbours share is a theme, and
+        what one row has alone, or with its near-copy, averages out."""
+        n_rows, size = X.shape[0], int(np.clip(X.shape[0] // 10, 2, _NEIGHBOURS))
+        blocks = (X[first : first + 500] @ X.T for first in range(0, n_rows, 500))
+        alike = np.vstack(
+            [(b.toarray() if sparse.issparse(b) else b).astype(np.float32) for b in blocks]
+        )
+        near = np.array([np.argpartition(-row, size - 1)[:size] for row in alike])
+        is_near = np.take_along_axis(alike, near, axis=1) > 0
+        shared = alike[near[:, :, None], near[:, None]] * is_near[:, :, None] * is_near[:, None]
+        weights = is_near / np.sqrt(np.maximum(shared.sum(axis=(1, 2)), 1e-12))[:, None]
+        starts = np.arange(0, near.size + 1, size)
+        return cls.of(
+            X, count, sparse.csr_array((weights.ravel(), near.ravel(), starts), alike.shape)
+        )
 
     @property
     def width(self) -> int:

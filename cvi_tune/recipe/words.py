@@ -1,11 +1,10 @@
 """The words of texts in any script."""
 
 import re
-import sys
 import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from functools import cache
+from functools import cache, lru_cache
 
 import numpy as np
 from scipy import sparse
@@ -15,13 +14,14 @@ from ..objectives import Matrix
 # Chinese, Japanese, Thai, Lao, Khmer and Burmese put no space between words.
 _UNSPACED = "\u0e00-\u0eff\u1000-\u109f\u1780-\u17ff\u3040-\u30ff\u3400-\u9fff\uf900-\ufaff"
 _ADDRESS = re.compile(r"https?://\S+|\S+@\S+\.\w+")
-_LONGEST = 5000  # characters of a text that are read
+_PIECE = 4
+_LONGEST = 2000  # characters of a text that are read
 
 
 @cache
 def _word() -> re.Pattern[str]:
     """Python's \\w leaves out the vowel signs of Indian scripts, and other marks."""
-    points = map(chr, range(0x300, min(sys.maxunicode, 0x2000)))
+    points = map(chr, range(0x300, 0x2000))
     marks = "".join(c for c in points if unicodedata.category(c)[0] == "M")
     return re.compile(rf"([{_UNSPACED}]+)|([^\W_{_UNSPACED}](?:[^\W_{_UNSPACED}]|[{marks}])+)")
 
@@ -33,6 +33,17 @@ def words_in(text: str) -> list[str]:
     for run, word in _word().findall(text):
         words += [run[i : i + 2] for i in range(max(1, len(run) - 1))] if run else [word]
     return [word for word in words if not word.isdecimal()]
+
+
+def terms_in(text: str) -> list[str]:
+    """The words and their pieces, which tie a word to its other forms in any language."""
+    words = words_in(text)
+    return words + [piece for word in words for piece in _pieces(word)]
+
+
+@lru_cache(2**16)
+def _pieces(word: str) -> list[str]:
+    return [f"#{f' {word} '[i : i + _PIECE]}" for i in range(len(word) + 3 - _PIECE)]
 
 
 def vocabulary_of(texts: Iterable[list[str]], most: int) -> tuple[str, ...]:

@@ -15,15 +15,14 @@ from ..coders import Coder, Vector
 from ..components import Components
 from ..variable import Pick, Variable
 from ..weights import draw
-from ..words import count_words, vocabulary_of, words_in
+from ..words import count_words, terms_in, vocabulary_of, words_in
 from .clues import Clues
 from .column import ASKED, Column, Spans
 
 _LEAST_WORDS = 3
-_TEXTS_TO_LEARN_FROM = 20_000
+_TEXTS_TO_LEARN_FROM = 5000
 _MOST_WORDS = 30_000
-_COMPONENTS = 20
-_BLOCK_TEXTS = 20_000
+_THEMES_OF_WORDS, _THEMES_OF_A_MODEL = 10, 15
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +45,7 @@ class Text(Column):
         column = cls(clues.name, ASKED, model=clues.text_model)
         if not column.model:
             counts = count_words(
-                words := list(map(words_in, texts)), vocabulary := vocabulary_of(words, _MOST_WORDS)
+                words := list(map(terms_in, texts)), vocabulary := vocabulary_of(words, _MOST_WORDS)
             )
             rarity = np.log(
                 len(texts) / np.maximum(np.bincount(counts.indices, minlength=len(vocabulary)), 1)
@@ -57,7 +56,10 @@ class Text(Column):
                 f"The texts in column {clues.name!r} are too few, or share too few words, to be "
                 "clustered. Make it a category, or give more rows."
             )
-        return replace(column, components=Components.of(column._vectors(texts), _COMPONENTS))
+        count = _THEMES_OF_A_MODEL if column.model else _THEMES_OF_WORDS
+        return replace(
+            column, components=Components.of_neighbourhoods(column._vectors(texts), count)
+        )
 
     @property
     def mark(self) -> str:
@@ -70,7 +72,7 @@ class Text(Column):
     def _vectors(self, texts: list[str]) -> Matrix:
         if self.model:
             return _embedded(self.model, tuple(texts))
-        counts = count_words(map(words_in, texts), self.vocabulary)
+        counts = count_words(map(terms_in, texts), self.vocabulary)
         counts.data = (1 + np.log(counts.data)) * self.rarity[counts.indices]
         counts.eliminate_zeros()
         return unit_rows(counts)
@@ -79,7 +81,9 @@ class Text(Column):
         """A text that is empty, or has no known word, is a gap."""
         codes, texts = pd.factorize(np.array(texts_of(table, self.name), object), sort=True)
         found = np.full((len(texts), self.width), np.nan)
-        for block in np.array_split(np.flatnonzero(texts != ""), 1 + len(texts) // _BLOCK_TEXTS):
+        for block in np.array_split(
+            np.flatnonzero(texts != ""), 1 + len(texts) // (_TEXTS_TO_LEARN_FROM + 2)
+        ):
             if len(block):
                 vectors = self._vectors(texts[block].tolist())
                 is_known = np.diff(vectors.indptr) > 0 if sparse.issparse(vectors) else block >= 0
