@@ -48,7 +48,7 @@ def test_the_metric_decides_the_clusters_and_labels_new_rows(metric, max_rows, t
     search = ClusterSearch(metric=metric, max_rows=max_rows).fit(rows)
     assert ari([*labels, *new_labels], [*search.labels_, *search.predict(new)]) == 1
     assert np.array_equal(pickle.loads(pickle.dumps(search)).predict(rows), search.labels_)
-    assert "The data form 3 clusters" in search.report(tmp_path / "r.html").read_text("utf-8")
+    assert "fall into 3 clusters" in search.report(tmp_path / "r.html").read_text("utf-8")
 
 
 def test_a_function_measures_each_pair_once():
@@ -113,7 +113,7 @@ def test_a_graph_of_neighbours(rows, labels, tmp_path):
     assert ari(labels, search.labels_) > 0.97
     assert np.array_equal(search.predict(graph), search.labels_)
     assert search.stability(2).same_k == 1
-    assert "The data form" in search.report(tmp_path / "r.html").read_text("utf-8")
+    assert "rows fall into" in search.report(tmp_path / "r.html").read_text("utf-8")
     assert (graph != before).nnz == 0
     cut = labels + 9 * (rows[:, 0] > np.median(rows[labels == 0, 0])) * (labels == 0)
     assert cvi_score(graph, labels, metric="precomputed") > cvi_score(

@@ -189,9 +189,7 @@ def test_choosing_another_partition(tmp_path):
     for labels in (search.labels_, search.predict(data), model.predict(data)):
         assert np.array_equal(labels, expected)
     assert np.array_equal(search.best_estimator_.labels_, expected)
-    assert f"<h1>The data form {k} clusters" in search.report(tmp_path / "r.html").read_text(
-        "utf-8"
-    )
+    assert f"<h1>{k} clusters" in search.report(tmp_path / "r.html").read_text("utf-8")
     assert search.choose(first).n_clusters_ != k
     with pytest.raises(ValueError, match="not a row"):
         search.choose(10_000)

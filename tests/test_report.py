@@ -1,15 +1,13 @@
 """The report, as a file and in a real browser."""
 
-import contextlib
 import html
-import json
 import re
-import shutil
 from pathlib import Path
 
 import pandas as pd
 import pytest
 from helpers import blobs
+from pages import data_of, opened
 from scipy import sparse
 from scipy.spatial.distance import cdist
 from sklearn.datasets import load_iris
@@ -17,10 +15,6 @@ from sklearn.datasets import load_iris
 from cvi_tune import ClusterSearch
 
 MARKUP = "</script><img src=x onerror=alert(1)>$x"
-
-
-def data_of(page):
-    return json.loads(re.search(r'id="data">(.*?)</script>', page)[1])
 
 
 @pytest.fixture(scope="module")
@@ -32,38 +26,16 @@ def iris(tmp_path_factory):
 
 def test_it_opens_with_the_answer_and_uses_original_units(iris):
     page = iris[1].read_text("utf-8")
-    assert re.search("<h1>(.*?)</h1>", page)[1] == "The data form 2 clusters, over 150 rows."
+    assert re.search("<h1>(.*?)</h1>", page)[1] == "2 clusters in the table"
+    lead = html.unescape(re.search('class="lead">(.*?)</p>', page)[1])
+    assert lead.startswith("The 150 rows fall into 2 clusters, which hold 67% and 33%. ")
+    assert len(re.findall(r"\.( [A-Z]|$)", lead)) == 3
     assert "<img" not in page
     assert f"low {html.escape(MARKUP)}: median 1.5, against 4.35 overall" in page
     assert page.index('class="card"') < page.index("Pareto") < page.index("Silhouette")
     assert "a Gaussian mixture" in ClusterSearch("gmm").fit(X).report(
         iris[1].with_name("g.html")
     ).read_text("utf-8")
-
-
-@pytest.fixture(scope="module")
-def browser():
-    chromium = shutil.which("chromium") or shutil.which("chromium-browser")
-    if not chromium:
-        pytest.skip("chromium is not installed")
-    from playwright.sync_api import sync_playwright
-
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=chromium)
-
-
-@contextlib.contextmanager
-def opened(browser, path, width):
-    """The page, which must raise no error, fetch nothing and fit its window."""
-    page, trouble, requests = browser.new_page(viewport={"width": width, "height": 800}), [], []
-    for event in ("console", "pageerror", "dialog"):
-        page.on(event, lambda what: trouble.append(what))
-    page.on("request", lambda request: requests.append(request.url))
-    page.goto(path.as_uri())
-    yield page
-    assert page.evaluate("document.documentElement.scrollWidth") <= width
-    assert (trouble, requests) == ([], [path.as_uri()])
-    page.close()
 
 
 @pytest.mark.parametrize("width", [1200, 360])
@@ -81,7 +53,7 @@ def test_in_a_browser(browser, iris, width):
         assert page.inner_text("#panel-title").startswith("3 clusters")
         assert page.locator(".card:visible").count() == 3
         page.locator("button").first.click()
-        assert "the choice" in page.inner_text("#panel-title")
+        assert page.locator(".card:visible").count() == 2
 
         def colours(plot):
             return set(
@@ -124,7 +96,8 @@ X = blobs(90, n_columns=3)[0]
 )
 def test_other_kinds_of_data(tmp_path, data, metric):
     search = ClusterSearch("spectral", metric=metric).fit(data)
-    assert len(data_of(search.report(tmp_path / "r.html").read_text("utf-8"))["points"]) == 90
+    planes = data_of(search.report(tmp_path / "r.html").read_text("utf-8"))["planes"]
+    assert {len(plane["points"]) for plane in planes.values()} == {90}
     assert search.plot(kind="clusters").collections
 
 
@@ -139,7 +112,7 @@ def test_the_command_states_the_table_and_itself_but_not_its_storage(cli):
 
 def test_in_a_notebook(iris):
     shown = iris[0]._repr_mimebundle_()["text/html"]
-    assert "The data form 2 clusters" in shown
+    assert "The 150 rows fall into 2 clusters" in shown
     assert shown.count("Rule: ") == 2
     assert "finer: splits cluster 0 in 2" in shown
     assert shown.count("<img") == shown.count("data:image/png") == 1

@@ -97,7 +97,7 @@ def test_every_output_says_none_and_the_partition_remains(cli):
     assert len(set(search.labels_) - {-1}) == search.n_clusters_ >= 2
     np.savetxt("cloud.csv", X, delimiter=",")
     for text in (repr(search), search.plot().get_title("left"), cli("search", "cloud.csv")[1]):
-        assert "The data show no clusters" in text
+        assert "cut from a continuum" in text
     assert json.loads(cli("search", "cloud.csv", "--json")[1])["structure"] == "none"
 
 
@@ -194,12 +194,12 @@ def test_groups_are_not_called_real_beside_clusters_that_never_come_back():
     assert search.verdict_ == "separate"
     assert search.profile()["stability"].max() < 0.6
     assert "none of these clusters comes back" in search._repr_html_()
-    assert "separate groups" in ClusterSearch().fit(X)._repr_html_()
+    assert "are natural groups" in ClusterSearch().fit(X)._repr_html_()
 
 
 def test_a_small_separability_is_not_shown_as_zero(cli):
     cloud("categories", 300, 8, seed=0).to_csv("t.csv", index=False)
     separability = json.loads(cli("search", "t.csv", "--json")[1])["separability"]
-    shown = cli("search", "t.csv")[1].split("separability ")[1].split(",")[0]
+    shown = cli("search", "t.csv", "--verbose")[1].split("separability ")[1].split(",")[0]
     assert separability < 0.001
     assert float(shown) == pytest.approx(separability, rel=0.05)

@@ -60,6 +60,13 @@ def _role(text: str) -> tuple[str, str]:
     return name, role.strip().lower()
 
 
+def _name(text: str) -> tuple[int, str]:
+    number, _, name = text.partition("=")
+    if not (number.strip().isdecimal() and name.strip()):
+        raise argparse.ArgumentTypeError(f"{text!r} is not a name such as 0=Regulars")
+    return int(number), name
+
+
 def _codes(text: str) -> tuple[str, list[str]]:
     """The columns that they are for, and the codes."""
     name, _, codes = text.rpartition("=")
@@ -121,6 +128,9 @@ def _add_outputs(parser: argparse.ArgumentParser, plot: Path | None) -> Any:
         metavar="N",
         help="the Nth listed partition, or k=4",
     )
+    text = "give a cluster your own name, in every output; repeatable"
+    add("--name", type=_name, action="append", default=[], metavar="0=Regulars", help=text)
+    add("--verbose", action="store_true", help="also print the Pareto front")
     add("--stability", action="store_true", help="check the choice on ten resamples")
     return add
 

@@ -33,7 +33,7 @@ def score(arguments: Namespace) -> int:
         geometry.bind(dataset.points.new_space()),
     )
     scores = scorer(points.searched_part(labels[dataset.row_names].to_numpy()))
-    account = Account.of(recipe, column_table(recipe, dataset.cells), dataset.n_rows, dataset.table)
+    account = Account.of(recipe, column_table(recipe, dataset.cells), dataset.cells, dataset.table)
     if dataset.max_rows:
         account = replace(
             account, notes=[*account.notes, f"Scored a sample of {points.n_rows:,} rows."]

@@ -13,6 +13,7 @@ import pandas as pd
 from .._compat.measurements import as_once_measured
 from ..hints.hints import Hints
 from ..model.file import load_model, save_model
+from ..model.model import with_names
 from ..output.text import counted, printable
 from ..output.warn import warn
 from ..points.dataset import prepare
@@ -46,7 +47,9 @@ def demo(arguments: Namespace) -> int:
     source = StudySource(options := SearchOptions())
     dataset = prepare(load_wine(as_frame=True).data, TableOptions(scale="standard"))
     result = engine.search(dataset, options, source, Hints())
-    account = replace(result.account, scale_reason="the columns are in different units")
+    account = replace(
+        result.account, scale_reason="the columns are in different units", source="the wine data"
+    )
     return _show(replace(result, account=account), options, source, arguments)
 
 
@@ -99,6 +102,7 @@ def _show(
         result = at_k(result, pick, source.study, options)
     else:
         result = result.choosing(_picked(result, pick))
+    result = result.renamed(dict(arguments.name)) if arguments.name else result
     result = replace(result, repeat=_repeating_command(arguments.words, hint_facts(result)))
     for failure in result.choice.failures:
         warn(failure)
@@ -115,9 +119,11 @@ def _show(
             warn("--stability was cut short, and is left out.")
     if table is not None and arguments.labels:
         clusters = pd.DataFrame({"cluster": result.labels_as_given(result.choice.number)}, lines)
+        if result.given_names(result.choice.number):
+            clusters = with_names(clusters, {c["cluster"]: c["name"] for c in facts["profiles"]})
         files.write(arguments.labels, table, clusters, result.recipe.measured)
     _write_files(result, arguments)
-    print(files.as_json(facts)) if arguments.json else print_search(facts)
+    print(files.as_json(facts)) if arguments.json else print_search(facts, arguments.verbose)
     return _INTERRUPTED if was_interrupted else 0
 
 
@@ -133,8 +139,15 @@ def _picked(result: Result, pick: int) -> int:
 def _write_files(result: Result, arguments: Namespace) -> None:
     if arguments.save:
         files.announce(save_model(result.model, arguments.save))
-    if arguments.profile:
-        frame = result.profile.as_frame().reset_index()
+    if arguments.profile and arguments.profile.suffix.lower() == ".xlsx":
+        from ..report.workbook import write_workbook
+
+        with files.written(arguments.profile) as draft:
+            write_workbook(result, draft)
+    elif arguments.profile:
+        frame = (
+            result.profile.as_frame().reset_index().drop(columns="typical_names", errors="ignore")
+        )
         frame["typical_rows"] = [", ".join(map(str, rows)) for rows in frame["typical_rows"]]
         check_table_path(arguments.profile, profile := Table.of(frame))
         files.write(arguments.profile, profile, pd.DataFrame())

@@ -7,28 +7,27 @@ from typing import Any
 
 from rich.cells import cell_len
 
-from ..output.text import counted, percent, printable
+from ..output.text import counted, percent, plural, printable
 from ..output.wording import cluster_in_words, drivers_in_words, outcomes_in_words
 
 Facts = dict[str, Any]
 _MOST_DESCRIBED = 12
-_MOST_ON_FRONT = 8
 
 
-def print_search(facts: Facts) -> None:
+def print_search(facts: Facts, is_verbose: bool) -> None:
     _say(facts["summary"])
     for line in (facts["verdict_text"], *facts["notes"]):
         _say(line)
     print()
     for cluster in facts["profiles"]:
-        title, *details = cluster_in_words(cluster, facts["row_word"])
+        title, *details = cluster_in_words(cluster, facts["row_word"], facts["noun"])
         _say(title)
         for line in (
             details if facts["n_clusters"] <= _MOST_DESCRIBED else outcomes_in_words(cluster)
         ):
             _say(line, indent=3)
     if facts["noise_rows"]:
-        print(f"{counted(facts['noise_rows'], 'row')} in no cluster (noise)")
+        print(f"{counted(facts['noise_rows'], facts['noun'])} in no cluster (noise)")
     if drivers := drivers_in_words(facts["drivers"]):
         _say(f"The clusters differ most in {drivers}.")
 
@@ -41,10 +40,9 @@ def print_search(facts: Facts) -> None:
     if len(shortlist) > 1:
         print("\nAlternatives (--pick N makes one the result)")
         print_rows(shortlist + [row | {"nesting": ""} for row in others if row["pick"]])
-    print(f"\nPareto front\n  {_scores_line(facts)}")
-    print_rows(facts["front"][:_MOST_ON_FRONT])
-    if (n_more := len(facts["front"]) - _MOST_ON_FRONT) > 0:
-        print(f"  and {n_more} more")
+    if is_verbose:
+        print(f"\nPareto front\n  {_scores_line(facts)}")
+        print_rows(facts["front"])
     _print_account(facts)
     if stability := facts.get("stability"):
         print(f"\nStability of the whole search, repeated on {len(stability['ks'])} resamples")
@@ -61,12 +59,12 @@ def print_score(facts: Facts) -> None:
 
 
 def print_assigned(facts: Facts) -> None:
-    print(f"Assigned {counted(facts['n_rows'], 'row')}.\n")
+    print(f"Assigned {counted(facts['n_rows'], facts['noun'])}.\n")
     print_rows(
         [
             {
                 "cluster": row["cluster"],
-                "rows": row["rows"],
+                plural(facts["noun"]): row["rows"],
                 "share before": percent(row["share_before"]),
                 "share now": percent(row["share"]),
                 "change": f"{100 * (row['share'] - row['share_before']):+.1f} points",
@@ -76,9 +74,8 @@ def print_assigned(facts: Facts) -> None:
         ]
     )
     share = percent(facts["unusual_rows"] / facts["n_rows"])
-    print(
-        f"\nUnlike anything that was searched: {counted(facts['unusual_rows'], 'row')} ({share})."
-    )
+    unusual = counted(facts["unusual_rows"], facts["noun"])
+    print(f"\nUnlike anything that was searched: {unusual} ({share}).")
     _print_account(facts)
 
 

@@ -1,6 +1,6 @@
 """A partition that can be kept, and applied to new rows."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -28,6 +28,8 @@ class Model:
         weights these are shares of the weight, and ``row_shares`` those of the rows.
     numbers : ndarray of shape (k,) or None
         The clusters' numbers in the order of ``names``, if ``like`` made them other than 0..k-1.
+    renamed : list of int
+        The clusters whose names the user gave.
     complete : bool
         False if the search was cut short.
     """
@@ -39,6 +41,7 @@ class Model:
     row_shares: Array | None = None
     complete: bool = True
     numbers: Array | None = None
+    renamed: list[int] = field(default_factory=list)
 
     def __repr__(self) -> str:
         return f"<cvi-tune model of {counted(len(self.names), 'cluster')}>"
@@ -72,12 +75,22 @@ def assigned(model: Model, cells: Matrix, of_line: Array | None = None) -> pd.Da
 
     parts = zip(*over_blocks(of_block, model.recipe, labeller.reference, cells), strict=True)
     of_nobody = {"cluster": -1, "firmness": 0.0, "unusual": False}
-    return pd.DataFrame(
+    found = pd.DataFrame(
         {
             name: for_each_line(np.concatenate(part), of_line, value)
             for (name, value), part in zip(of_nobody.items(), parts, strict=True)
         }
     )
+    return with_names(found, names_of(model)) if model.renamed else found
+
+
+def names_of(model: Model) -> dict[int, str]:
+    return dict(zip(model.clusters.tolist(), model.names, strict=True))
+
+
+def with_names(rows: pd.DataFrame, names: dict[int, str]) -> pd.DataFrame:
+    rows.insert(1, "cluster_name", rows["cluster"].map(names | {-1: "noise"}).astype(object))
+    return rows
 
 
 def renumbered(labels: Array, numbers: Array | None) -> Array:

@@ -32,6 +32,10 @@ def listed(items: Iterable[Any], most: int = 10) -> str:
     return ", ".join(texts[:most]) + more
 
 
+def in_prose(items: list[str]) -> str:
+    return f"{', '.join(items[:-1])} and {items[-1]}" if items[1:] else "".join(items)
+
+
 def shortened(text: Any, limit: int) -> str:
     text = str(text)
     return text if len(text) <= limit else text[: limit - 1] + "…"
@@ -51,3 +55,18 @@ def figure(value: float) -> str:
     if 100 <= abs(value) < 1e15:
         return f"{value:.0f}" if abs(value) < 10_000 else f"{value:,.0f}"
     return f"{value:.3g}"
+
+
+def figures_apart(first: float, second: float) -> tuple[str, str]:
+    """With as many digits as it takes to show that they differ."""
+    pairs = ((f"{first:.{digits}g}", f"{second:.{digits}g}") for digits in range(4, 12))
+    usual = figure(first), figure(second)
+    return usual if usual[0] != usual[1] else next((p for p in pairs if p[0] != p[1]), usual)
+
+
+def compact(value: float) -> str:
+    """In at most about five characters."""
+    for size, letter in ((1e12, "T"), (1e9, "B"), (1e6, "M"), (1e4, "k")):
+        if size <= abs(value) < 1e15:
+            return f"{figure(value / (1e3 if letter == 'k' else size))}{letter}"
+    return "" if value != value else f"{value:.2g}" if abs(value) < 1 else figure(value)

@@ -3,36 +3,35 @@
 from typing import Any
 
 from ..objectives import Verdict
-from .text import counted, figure, listed, percent, shortened
+from .text import counted, figure, figures_apart, in_prose, listed, percent, shortened
 
 Facts = dict[str, Any]
 _LEAST_IMPORTANCE = 0.05
 _STABLE, _FAIRLY_STABLE = 0.75, 0.6
 _VERDICTS = {
-    "separate": "The data hold separate groups, with clear space between them.",
-    "overlapping": "The data hold real groups, but they overlap: rows near a border could go "
-    "either way.",
-    "continuum": "The rows form one continuous cloud. These segments are a convenient way to "
-    "divide it, not natural groups.",
+    "separate": "The clusters are natural groups, with clear space between them",
+    "overlapping": "The clusters are real groups, but they overlap at their borders",
+    "continuum": "The clusters are convenient cuts of one continuous cloud, not natural groups",
 }
 _NONE_COMES_BACK = (
-    "The data show signs of groups, but none of these clusters comes back when the rows are "
-    "resampled. Take them as one way to divide the rows."
+    "There are signs of groups, but none of these clusters comes back on a resample, so take them "
+    "as one way to divide the table"
 )
 
 
 def verdict_in_words(
     verdict: str | None, is_provisional: bool, confidence: float, clusters: list[Facts]
 ) -> str:
+    """One sentence."""
     if verdict is None:
         return "There is no verdict on whether the groups are real, as its check was cut short."
     text, shown = _VERDICTS[verdict], round(confidence, 2)
     if verdict != "continuum" and all(stability_in_words(c) == "unstable" for c in clusters):
         text = _NONE_COMES_BACK
-    text += " This is provisional, as the check was cut short." * is_provisional
+    text += " (provisional, as the check was cut short)" * is_provisional
     level = "high" if shown >= Verdict.high_confidence else "moderate"
     level = level if shown >= Verdict.low_confidence else "low"
-    return f"{text} Confidence in this grouping is {level}: {shown:.2f} out of 1."
+    return f"{text}; confidence in this grouping is {level}, {shown:.2f} out of 1."
 
 
 def stability_in_words(cluster: Facts) -> str:
@@ -44,15 +43,21 @@ def stability_in_words(cluster: Facts) -> str:
 
 def trait_in_words(trait: Facts) -> str:
     if "median" not in trait:
-        text = f"{trait['words']}, in {percent(trait['share'])}"
-        overall = percent(trait["overall"])
-    elif figure(trait["median"]) != (overall := figure(trait["overall"])):
-        text = f"{trait['words']}: median {figure(trait['median'])}"
-    else:
-        text, overall = (
-            f"{trait['words']}: mean {figure(trait['mean'])}",
-            figure(trait["overall_mean"]),
+        shares = (
+            1 - trait[n] if trait.get("is_denial") else trait[n] for n in ("share", "overall")
         )
+        shown, overall = map(percent, shares)
+        text = f"{trait['words']}, in {shown}"
+    elif "mean" not in trait:  # on a cycle, the whole table has no middle to speak of
+        return str(trait["words"])
+    else:
+        own, every, what = trait["median"], trait["overall"], "median"
+        if own == every:
+            own, every, what = trait["mean"], trait["overall_mean"], "mean"
+        shown, overall = figures_apart(own, every)
+        what = what if str(trait["column"])[:39] in trait["words"] else f"{what} {trait['column']}"
+        is_said = trait["words"].endswith(f" near {shown}")
+        text = trait["words"] if is_said else f"{trait['words']}: {what} {shown}"
     text += f", against {overall} overall"
     return text if trait["clustered"] else f"{text} (not clustered on)"
 
@@ -72,22 +77,40 @@ def outcomes_in_words(cluster: Facts) -> list[str]:
 
 
 def rule_in_words(rule: Facts) -> str:
-    return f"precision {percent(rule['precision'])}, recall {percent(rule['recall'])}"
+    recall, precision = percent(rule["recall"]), percent(rule["precision"])
+    return f"finds {recall} of them, and is right {precision} of the time"
 
 
-def cluster_in_words(cluster: Facts, row_word: str) -> list[str]:
+def words_in_words(cluster: Facts) -> list[str]:
+    each = (f"{own['word']} ({percent(own['share'])})" for own in cluster["words"][:6])
+    return [f"Telling words: {listed(each)}"] if cluster["words"] else []
+
+
+def typical_in_words(cluster: Facts, row_word: str, noun: str) -> str:
+    if cluster["typical_names"]:
+        return f"Typical: {'; '.join(cluster['typical_names'])}"
+    rows = cluster["typical_rows"]
+    are_numbers = noun == "row" and not any(isinstance(row, str) for row in rows)
+    word = f"{row_word}{'s' * (len(rows) > 1)} " * are_numbers
+    return f"Typical: {word}{'; '.join(map(str, rows)) if not are_numbers else listed(rows)}"
+
+
+def cluster_in_words(cluster: Facts, row_word: str, noun: str) -> list[str]:
     """A title, and then the details."""
-    size = f"{counted(cluster['size'], 'row')}, {percent(cluster['share'])}"
+    size = f"{counted(cluster['size'], noun)}, {percent(cluster['share'])}"
     rule = cluster["rule"]
     return [
         f"{cluster['cluster']}. {cluster['name']} ({size}; stability {cluster['stability']:.2f})",
+        *words_in_words(cluster),
         *map(trait_in_words, cluster["traits"][:3]),
         *outcomes_in_words(cluster),
         *([f"Rule: {rule['text']} ({rule_in_words(rule)})"] if rule else []),
-        f"Typical: {row_word}s {listed(cluster['typical_rows'])}",
+        typical_in_words(cluster, row_word, noun),
     ]
 
 
 def drivers_in_words(drivers: list[Facts]) -> str:
     telling = [d for d in drivers if d["clustered"] and d["importance"] >= _LEAST_IMPORTANCE]
-    return listed(f"{shortened(d['column'], 40)} ({percent(d['importance'])})" for d in telling[:5])
+    return in_prose(
+        [f"{shortened(d['column'], 40)} ({percent(d['importance'])})" for d in telling[:5]]
+    )

@@ -23,7 +23,7 @@ def plot_clusters(X: Any, labels: Any, *, ax: Axes | None = None) -> Axes:
     return draw_clusters(project(matrix[drawn], columns), codes[drawn], names, ax)
 
 
-def draw_clusters(projection: Projection, codes: Array, names: Array, ax: Axes | None) -> Axes:
+def draw_clusters(projection: Projection, codes: Array, names: Any, ax: Axes | None) -> Axes:
     ax, xy = axes_or_new(ax), projection.xy
     size = float(np.clip(12_000 / len(xy), 8, 30))
     if (codes < 0).any():
@@ -32,7 +32,7 @@ def draw_clusters(projection: Projection, codes: Array, names: Array, ax: Axes |
         )
         ax.legend(frameon=False)
     for code, name in enumerate(names):
-        points = xy[codes == code]
+        points = xy[(codes == code) & ~np.isnan(xy).any(axis=1)]
         ax.scatter(
             points[:, 0], points[:, 1], size, linewidths=0, alpha=0.8, **look(code, CLUSTER_COLOURS)
         )
@@ -40,7 +40,7 @@ def draw_clusters(projection: Projection, codes: Array, names: Array, ax: Axes |
             box = {"boxstyle": "round,pad=0.15", "fc": "white", "ec": "none", "alpha": 0.8}
             x, y = label_spot(points)
             style: dict[str, Any] = {"ha": "center", "va": "center", "bbox": box, "clip_on": True}
-            ax.text(x, y, literal(name, 16), color=INK, fontsize=9, **style)
+            ax.text(x, y, literal(name, 24), color=INK, fontsize=9, **style)
     ax.set(xlabel=literal(projection.axis_names[0]), ylabel=literal(projection.axis_names[1]))
     ax.set(xlim=view_limits(xy[:, 0]), ylim=view_limits(xy[:, 1]))
     return ax

@@ -13,11 +13,14 @@ from ..table.levels import spelling_of
 from ..table.table import Table
 from .coders import Blank
 from .mixing import Mixing
+from .odd_rows import odd_rows
 from .recipe import Recipe
-from .roles.column import spans_of
+from .roles.column import ASKED, spans_of
 from .roles.every import ROLES
 
 SCALED = {None: "Not scaled", "standard": "Standardised", "robust": "Scaled robustly"}
+_WITH_UNITS = "Read as numbers, with their units"
+_WITH_BLANKS = "Empty in blocks, which was taken as 'does not apply'"
 _NOISE = "no other column agrees with it, and it has no valley of its own"
 _COPY = "it is nearly a copy of another column"
 
@@ -27,6 +30,7 @@ class Account:
     """What was used of a table, and how. ``dropped`` holds the lines left out for each reason.
 
     ``row_word`` is what a row's number counts in the file, and ``noun`` what is clustered.
+    ``guesses`` are the notes that a reader should check, and ``source`` names the file.
     """
 
     n_rows: int
@@ -39,22 +43,41 @@ class Account:
     row_word: str = "row"
     noun: str = "row"
     doubts: list[str] = field(default_factory=list)
+    guesses: list[str] = field(default_factory=list)
+    source: str | None = None
 
     @classmethod
     def of(
-        cls, recipe: Recipe, by_column: pd.DataFrame, n_rows: int, table: Table | None
+        cls, recipe: Recipe, by_column: pd.DataFrame, cells: Matrix, table: Table | None
     ) -> "Account":
-        used, coding = list(by_column.index), recipe.coding
+        used, coding, n_rows = list(by_column.index), recipe.coding, cells.shape[0]
         if table is None:
             return cls(n_rows, used, {}, coding.scale, coding.reason, {}, [])
         every = [*(recipe.columns or ()), *(recipe.log.left_out if recipe.log else ())]
         unused = {c.name: c.why for c in every if c.role == "ignore"}
         not_numbers = [c.name for c in every if c.levels or not c.is_used]
-        notes = [*_treatment(recipe, by_column), *table.notes, *table.stray_notes(not_numbers)]
-        words = table.grid.row_word, recipe.log.noun if recipe.log else "row"
-        scaling = coding.scale, coding.reason
+        treatment, strays = _treatment(recipe, by_column), table.stray_notes(not_numbers)
+        noun = recipe.log.noun if recipe.log else "row"
+        guesses = [
+            f"{title}: {listed(names, 6)}." for title, names in _guesses(recipe).items() if names
+        ]
         return cls(
-            n_rows, recipe.names or [], unused, *scaling, table.dropped, notes, *words, table.doubts
+            n_rows=n_rows,
+            columns=recipe.names or [],
+            left_out=unused,
+            scale=coding.scale,
+            scale_reason=coding.reason,
+            dropped=table.dropped,
+            notes=[*treatment, *table.notes, *strays],
+            row_word=table.grid.row_word,
+            noun=noun,
+            doubts=[*odd_rows(table, recipe.used, cells, noun), *table.doubts],
+            guesses=[
+                *guesses,
+                *(note for note in table.notes if note.startswith("Took")),
+                *strays[:3],
+            ],
+            source=table.grid.source,
         )
 
     def facts(self) -> dict[str, Any]:
@@ -134,6 +157,16 @@ def _influences(recipe: Recipe) -> tuple[dict[Any, float], dict[Any, str]]:
     return {name: float(np.mean(own)) for name, own in weights.items()}, agreed
 
 
+def _guesses(recipe: Recipe) -> dict[str, list[Any]]:
+    """The guesses that go beyond numbers and categories."""
+    guessed = [column for column in recipe.used if not column.why.startswith(ASKED)]
+    bold = (role for role in ROLES.values() if role.is_bold_guess)
+    return {str(role.title): [c.label for c in guessed if type(c) is role] for role in bold} | {
+        _WITH_UNITS: [column.name for column in guessed if column.unit is not None],
+        _WITH_BLANKS: [column.name for column in guessed if column.has_blanks],
+    }
+
+
 def _treatment(recipe: Recipe, table: pd.DataFrame) -> list[str]:
     """What was done beyond choosing and scaling the columns."""
     used, doubts, gaps = recipe.used, _influences(recipe)[1], table["gaps"].to_dict()
@@ -143,14 +176,12 @@ def _treatment(recipe: Recipe, table: pd.DataFrame) -> list[str]:
         if role.title
     }
     groups |= {
-        "Read as numbers, with their units": [c.name for c in used if c.unit is not None],
+        _WITH_UNITS: [c.name for c in used if c.unit is not None],
         "Kept on the scale that they share": [c.name for c in used if getattr(c, "battery", ())],
         "Centred on each row's own mean": [
             c.label for c in used if getattr(c, "is_centred", False)
         ],
-        "Empty in blocks, which was taken as 'does not apply'": [
-            c.name for c in used if c.has_blanks
-        ],
+        _WITH_BLANKS: [c.name for c in used if c.has_blanks],
         "Given little influence, as no other column agrees with them": [
             c.name for c in used if doubts.get(c.name) == _NOISE
         ],

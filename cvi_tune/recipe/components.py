@@ -9,7 +9,8 @@ from scipy.sparse.linalg import LinearOperator, svds
 from ..objectives import Array, Matrix
 from .scaling import mean_and_deviation
 
-_MOST_SCALED = 50
+# With fewer rows for each component, the last ones are single rows.
+_ROWS_EACH, _FEWEST, _MOST = 10, 4, 50
 _NEIGHBOURS = 20
 _MOST_DEVIATIONS = 10
 
@@ -47,7 +48,8 @@ class Components:
         """Of standardised columns, in which no one value may count for too much."""
         mean, deviation = mean_and_deviation(X)
         ceiling, factors = mean + _MOST_DEVIATIONS * deviation, 1 / np.maximum(deviation, 1e-6)
-        found = cls.of(_capped(X, ceiling) @ sparse.diags_array(factors), _MOST_SCALED)
+        count = int(np.clip(X.shape[0] // _ROWS_EACH, _FEWEST, _MOST))
+        found = cls.of(_capped(X, ceiling) @ sparse.diags_array(factors), count)
         return cls((found.axes * factors[:, None]).astype(np.float32), found.centre, ceiling)
 
     @classmethod

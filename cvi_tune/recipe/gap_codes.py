@@ -26,7 +26,7 @@ _LONG = np.array(
 _SHORT = np.array([8, 9, -1, -2, -3, -7, -8, -9])
 _CODES = np.append(_LONG, _SHORT)
 _AGREEING_COLUMNS = 3
-_FAR = 5  # ranges of the other values, beyond which one cell is enough
+_FAR = 5  # ranges of the other values, beyond which one cell is odd
 _UP_TO_100 = {"age", "percent", "percentage", "pct", "percentile", "score", "rate", "share"}
 _PRICES = {"price", "cost", "fee", "amount", "charge", "spend", "rent"}
 
@@ -34,8 +34,13 @@ _PRICES = {"price", "cost", "fee", "amount", "charge", "spend", "rent"}
 class _Suspect(NamedTuple):
     code: float
     n_cells: int
-    is_sure: bool
+    is_plain: bool
     may_be_true: bool
+
+    @property
+    def is_worth_a_doubt(self) -> bool:
+        """An 8 is a code only in several columns."""
+        return self.is_plain or (self.n_cells > 1 and self.code != 8)
 
 
 def stated_codes(table: Table, missing_values: Any) -> Codes:
@@ -62,21 +67,19 @@ def guess_codes(table: Table, names: list[Any]) -> tuple[Codes, list[str]]:
         rests[name], suspects[name] = _suspects(name, table.numbers(name))
     found = [suspect for own in suspects.values() for suspect in own if not suspect.may_be_true]
     recurring = Counter(suspect.code for suspect in found if suspect.n_cells > 1)
-    sure = {s.code for s in found if s.is_sure or recurring[s.code] >= _AGREEING_COLUMNS}
+    plain = Counter[float]()
+    for suspect in found:
+        plain[suspect.code] += suspect.n_cells * suspect.is_plain
+    sure = {code for code in plain if plain[code] > 1 or recurring[code] >= _AGREEING_COLUMNS}
     # A code holds wherever it would stand apart, since new rows may have it there.
     codes = {
         name: tuple(c for c in sorted(sure) if _distance(c, rest) and not _may_be_true(name, c))
         for name, rest in rests.items()
     }
-    # An 8 is a code only beside a 9, or in several columns.
     doubted = {
         name: kept
         for name, own in suspects.items()
-        if (
-            kept := [
-                s.code for s in own if s.code not in codes[name] and s.n_cells > 1 and s.code != 8
-            ]
-        )
+        if (kept := [s.code for s in own if s.code not in codes[name] and s.is_worth_a_doubt])
     }
     if not doubted:
         return codes, []
@@ -94,7 +97,7 @@ def sure_codes(cells: Array, names: list[Any]) -> dict[Any, list[float]]:
     ends = np.isin(cells.min(axis=0), _LONG) | np.isin(cells.max(axis=0), _LONG)
     found = {names[i]: _suspects(names[i], cells[:, i])[1] for i in np.flatnonzero(ends)}
     sure = {
-        n: [s.code for s in own if s.is_sure and s.n_cells > 1 and not s.may_be_true]
+        n: [s.code for s in own if s.is_plain and s.n_cells > 1 and not s.may_be_true]
         for n, own in found.items()
     }
     return {name: codes for name, codes in sure.items() if codes}
@@ -132,8 +135,8 @@ def _suspects(name: Any, values: Array) -> tuple[_Scale, list[_Suspect]]:
         *(np.delete(x, slice(first, last + 1)).tolist() for x in (distinct, counts)), strict=True
     ):
         is_plain = code in _LONG or (code == -9 and scale.low >= 0)
-        is_sure = is_plain and (count > 1 or _distance(code, scale) >= _FAR)
-        found.append(_Suspect(code, count, is_sure, _may_be_true(name, code)))
+        is_odd = count > 1 or _distance(code, scale) >= _FAR
+        found.append(_Suspect(code, count, is_plain and is_odd, _may_be_true(name, code)))
     return scale, found
 
 

@@ -123,6 +123,11 @@ def _weigh(coders: list[Coder], cells: Array, most_compared: float, n_open: int)
     stands_alone = np.array([_has_a_valley(coder, cells, rng) for coder in coders])
     stands_alone[n_open:] = True
     is_telling = stands_alone | (chance.min(axis=1) * len(partners) * count < _FALSE_ALARMS)
+    is_blank = np.array([isinstance(coder, Blank) for coder in coders])
+    if is_blank.any():
+        # A block that nothing else follows is a skipped page, unless it is all there is to go by.
+        is_telling[is_blank] |= _have_opposites(np.array(bins)[is_blank]) | (not is_telling.any())
+        copies[is_blank] = 1
     if not is_telling.any():
         return Influence(1 / copies, ~is_telling, copies)
     effect = np.maximum(chi_squared - expected, 0) / n_pairs * (chance < _CHANCE)
@@ -131,6 +136,13 @@ def _weigh(coders: list[Coder], cells: Array, most_compared: float, n_open: int)
     weight = np.where(is_levels, np.sqrt(agreement / max(agreement.max(), 1e-9)), 1)
     weight[~is_telling] = min(_NOISE_EACH, _NOISE_IN_ALL / max(1, np.sum(~is_telling)))
     return Influence(weight / copies, is_telling, copies)
+
+
+def _have_opposites(are_filled: Array) -> Array:
+    """For each column, whether another is filled in where it is not."""
+    centred = are_filled - are_filled.mean(axis=1, keepdims=True)
+    scores = centred / (np.linalg.norm(centred, axis=1, keepdims=True) + 1e-30)
+    return (scores @ scores.T).min(axis=1) < -(_COPY_LIKENESS**0.5)
 
 
 def _chance(freedom: Array, chi_squared: Array) -> Array:
@@ -193,7 +205,7 @@ def _squared_products(blocks: list[Array], partners: Array) -> Array:
 def _has_a_valley(coder: Coder, cells: Array, rng: np.random.Generator) -> bool:
     """Whether some run of sorted values is spaced far wider than a run on each side of it."""
     if not isinstance(coder, Number | Circle):
-        return isinstance(coder, Place | Blank)
+        return isinstance(coder, Place)
     values = coder.arc(cells) if isinstance(coder, Circle) else coder(cells)[:, 0]
     values = values + coder.blur(cells) * rng.uniform(-0.5, 0.5, len(cells))
     values = np.sort(values[~np.isnan(values)])

@@ -13,7 +13,7 @@ from ..table.cells import holds_lists
 from ..table.table import Table, as_pandas, as_sparse, is_frame
 from .blanks import with_blanks
 from .choosing import asked_roles, choose_roles
-from .coders import Number
+from .coders import Blank, Number
 from .coding import Coding
 from .doubts import quantiles_of, warn_of_gap_codes, warn_of_misleading_columns
 from .log import Customers
@@ -141,7 +141,7 @@ def _fitted(
     coding = _coding(used, cells, counts, options, scale)
     if isinstance(coding, Scaling) and scale is None and metric == "euclidean":
         warn_of_misleading_columns(cells, [c.name for c in used], True)
-    used = _with_amounts(used, coding)
+    used = _as_coded(used, coding)
     columns = list(({c.name: c for c in columns} | {c.name: c for c in used}).values())
     metric, quantiles = (
         "euclidean" if metric == "haversine" else metric,
@@ -203,16 +203,16 @@ def _imputed(table: Table, columns: list[Column]) -> tuple[Table, list[Column]]:
     return table, [replace(column, fill=medians.get(column.name)) for column in columns]
 
 
-def _with_amounts(used: list[Column], coding: Coding) -> list[Column]:
-    """Measurements that the coding put on a log scale have become amounts."""
-    coders, spans = coding.coders if isinstance(coding, Mixing) else (), spans_of(used)
+def _as_coded(used: list[Column], coding: Coding) -> list[Column]:
+    """The coding has the last word on which measurements are amounts, and which blanks count."""
+    coders, found = coding.coders if isinstance(coding, Mixing) else (), []
     logged = {coder.sources[0] for coder in coders if isinstance(coder, Number) and coder.knee}
-    return [
-        c.as_role(Amount, why="a long tail")
-        if c.role != "amount" and spans[c.name][0] in logged
-        else c
-        for c in used
-    ]
+    blank = {coder.sources[0] for coder in coders if isinstance(coder, Blank)}
+    for column, (at, *_) in zip(used, spans_of(used).values(), strict=True):
+        if column.role != "amount" and at in logged:
+            column = column.as_role(Amount, why="a long tail")
+        found.append(replace(column, has_blanks=at in blank) if column.has_blanks else column)
+    return found
 
 
 def _coding(

@@ -137,7 +137,7 @@ class Log:
             line[customers.of_line[given]] = given
             found[column.name] = cells.iloc[line[:-1]].array
         frame = pd.DataFrame(dict(enumerate(found.values())), table.data.index[customers.first])
-        grid = Grid(frame, list(found), table.notes, table.grid.row_word)
+        grid = Grid(frame, list(found), table.notes, table.grid.row_word, source=table.grid.source)
         surveyed = {i: Cells(name, frame[i]) for i, name in enumerate(found)}
         marks = {c.name: c.decimal for c in self.carried}
         return Table.of_grid(

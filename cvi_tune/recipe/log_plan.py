@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import chdtrc
 
-from ..objectives import Array
+from ..objectives import Array, row_keys
 from ..output.text import counted
 from ..table.cells import distinct_cells
 from ..table.dates import days_of, is_day_first
@@ -94,7 +94,7 @@ def plan_log(table: Table, options: TableOptions) -> tuple[Log, dict[Any, Any], 
                 "first, write them as 2024-01-31."
             )
     for column in (column for column in varying if column.name != log.date):
-        column = _to_sum_up(column, table, customers, log.date is not None)
+        column = _to_sum_up(column, table, customers, None if log.date is None else days)
         if column.name in described:
             own = share_names(column) or [f"mean {column.name}"] * column.is_used
             roles |= dict.fromkeys(own, "describe")
@@ -111,6 +111,9 @@ def plan_log(table: Table, options: TableOptions) -> tuple[Log, dict[Any, Any], 
         ).append(column)
     amounts = [c.name for c in log.numbers if c.name not in described]
     log.totalled.extend([n for word in _SPENT for n in amounts if word in str(n).lower()][:1])
+    for column in (c for c in log.numbers if c.name in amounts and c.why != ASKED):
+        if not _means_differ(column.read(table), customers):
+            roles[f"mean {column.name}"] = Described(f"mean {column.name}", "mostly chance")
     return log, roles | later, doubts
 
 
@@ -123,17 +126,14 @@ def _is_constant(table: Table, name: Any, customers: Customers) -> bool:
     return bool(is_given.any() and np.mean((own == first)[is_given]) >= _NEARLY_ALL)
 
 
-def _to_sum_up(column: Column, table: Table, customers: Customers, has_date: bool) -> Column:
+def _to_sum_up(column: Column, table: Table, customers: Customers, days: Array | None) -> Column:
     """The column as numbers to average, as levels to count, or left out."""
-    name, is_guessed = column.name, column.why != ASKED
+    name, is_guessed, has_date = column.name, column.why != ASKED, days is not None
     if is_guessed and has_date and _DATE_PARTS & set(words_of(name)) and not column.is_numeric:
         return Ignored(name, "a part of the date")
     if isinstance(column, Numbers):
         is_part = has_date and words_of(name) in ([word] for word in _DATE_PARTS)
-        is_code = words_of(name)[-1].endswith("number") or words_of(name)[-1] == "no"
-        if is_guessed and (is_part or is_code):
-            return Ignored(name, "a part of the date" if is_part else IDENTIFIER)
-        return column
+        return Ignored(name, "a part of the date") if is_guessed and is_part else column
     if isinstance(column, Category) or column.why == MANY_LEVELS:
         tally = (clues := Clues(table, name)).tally
         levels = tally.commonest(_MOST_SHARES)
@@ -144,13 +144,26 @@ def _to_sum_up(column: Column, table: Table, customers: Customers, has_date: boo
         column = column.as_role(Category, **own)
     elif not isinstance(column, Cycle):
         return Ignored(name, "it cannot be summed up") if column.is_used else column
-    counts = customers.counts(levels_of(column, table), len(share_names(column)))
-    if is_guessed and not _differ(counts):
-        return Ignored(name, "its shares differ no more than by chance")
+    codes = levels_of(column, table)
+    if days is not None:  # The lines of one order share its status, and are one piece of evidence.
+        keys = row_keys(np.column_stack([customers.of_line, np.floor(days), codes]))
+        codes = np.where(pd.Index(keys).duplicated(), np.nan, codes)
+    if is_guessed and not _shares_differ(customers.counts(codes, len(share_names(column)))):
+        return Ignored(name, "shares that differ only by chance")
     return column
 
 
-def _differ(counts: Array) -> bool:
+def _means_differ(values: Array, customers: Customers) -> bool:
+    """Whether chance explains under half of the variance of the customers' means."""
+    is_given = (values == values) & (customers.of_line >= 0)
+    offsets = np.where(is_given, values - np.nanmean(values), 0)
+    counts, sums = customers.sums(is_given), customers.sums(offsets)
+    n_customers, between = np.count_nonzero(counts), sums**2 @ (1 / np.maximum(counts, 1))
+    within = (offsets @ offsets - between) / max(counts.sum() - n_customers, 1)
+    return bool(between / max(n_customers - 1, 1) >= 2 * within)
+
+
+def _shares_differ(counts: Array) -> bool:
     """The chi-squared test of customers by levels."""
     counts = counts[counts.any(axis=1)][:: 1 + len(counts) // 20_000]
     counts = counts[:, counts.any(axis=0)]

@@ -45,7 +45,7 @@ class Mixing(Coding):
         version: RecipeVersion,
     ) -> "Mixing":
         """Unless ``scale`` is "auto", the numbers are scaled just so and keep their influence."""
-        order = version.column_order(cells)
+        given, asked, order = cells, scale, version.column_order(cells)
         cells = cells[_independent_rows(cells, order)[0]]
         is_free = scale == "auto" and not are_axes(column.name for column in columns)
         spans, owners = spans_of(columns), [c for c in columns for _ in range(c.width)]
@@ -70,6 +70,14 @@ class Mixing(Coding):
         if len(coders) > (not vectors) and (is_free or levels):
             influence = weigh_beside(coders, vectors, cells, version)
             influence = influence.even_for(0 if is_free else len(numbers))
+        marks = zip(coders, influence.is_telling, strict=True)
+        if idle := {
+            owners[c.sources[0]].name
+            for c, is_telling in marks
+            if isinstance(c, Blank) and not is_telling
+        }:
+            plain = [replace(c, has_blanks=False) if c.name in idle else c for c in columns]
+            return cls.learn(plain, given, asked, metric, version)
         if vectors and not numbers:
             reason = "the columns keep their common unit"
         if len(coders) + len(vectors) > 1:

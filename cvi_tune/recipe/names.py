@@ -12,6 +12,10 @@ LONGITUDES = {"lon", "long", "lng", "longitude"}
 LABELLINGS = {"class", "label", "labels", "cluster", "target"}
 AXES = {"x", "y", "z", "easting", "northing"}
 
+_REFERENCE = re.compile(
+    r"(order|invoice|line|receipt|ticket|transaction|account|serial|customer)(number|no|num)$"
+    r"|postalcode|phone(number|no)?$"
+)
 _UNIT = re.compile(r"[_ (\[](mm|cm|m|km|mg|g|kg|lb|s|ms|%|pct|usd|eur|gbp|px)[)\]]?$")
 
 
@@ -22,6 +26,11 @@ def words_of(name: Any) -> list[str]:
 def is_named_as_id(name: Any) -> bool:
     words = words_of(name)
     return words[-1] in ID_WORDS or words[0] == "id"
+
+
+def is_named_as_reference(name: Any) -> bool:
+    """Such as ORDERNUMBER, whose values may recur."""
+    return bool(_REFERENCE.search("".join(words_of(name))))
 
 
 def is_named_as_labelling(name: Any) -> bool:

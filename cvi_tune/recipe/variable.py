@@ -15,7 +15,9 @@ class Variable(NamedTuple):
     """Numbers, or positions in ``levels``, of which the last is OTHER. A gap is NaN.
 
     Numbers that go round have a ``period``. ``phrases`` says each level in words, where "name:
-    level" would not do. Variables of one battery or one curve have the same ``block``.
+    level" would not do, or else
+    low and high. Variables of one battery or one curve have the same ``block``, and
+    ``step`` is the place along the curve.
     """
 
     name: Any
@@ -27,6 +29,7 @@ class Variable(NamedTuple):
     period: float | None = None
     phrases: tuple[str, ...] = ()
     block: Any = None
+    step: float = 0.0
     role: str = "measurement"
 
 

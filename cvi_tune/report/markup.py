@@ -26,6 +26,12 @@ def tag(name: str, *content: Any, **attributes: Any) -> Markup:
 
 
 def table(header: Iterable[Any], rows: Iterable[Iterable[Any]]) -> Markup:
-    head = tag("thead", tag("tr", *(tag("th", cell) for cell in header)))
-    body = tag("tbody", *(tag("tr", *(tag("td", cell) for cell in row)) for row in rows))
-    return tag("div", tag("table", head, body), class_="scroll")
+    """Each cell knows its title, so that a phone can stack them."""
+    titles = list(header)
+
+    def line(row: Iterable[Any]) -> Markup:
+        cells = zip(titles, row, strict=True)
+        return tag("tr", *(tag("td", cell, data_title=printable(title)) for title, cell in cells))
+
+    head = tag("thead", tag("tr", *(tag("th", title) for title in titles)))
+    return tag("table", head, tag("tbody", *map(line, rows)), class_="stacked")

@@ -6,15 +6,15 @@ from typing import Any
 
 from ..output.wording import (
     cluster_in_words,
-    drivers_in_words,
 )
 from ..plots.of_result import draw_result
 from ..plots.style import detached_axes
+from ..recipe.account import Account
+from ..result.answer import answer_of, title_of
 from ..result.facts import shortlist_facts
-from ..result.notes import notes_on
+from ..result.notes import cautions_on, notes_on
 from ..result.result import Result
 from .markup import Markup, table, tag
-from .page import answer
 
 
 def summary_html(result: Result) -> str:
@@ -22,18 +22,16 @@ def summary_html(result: Result) -> str:
     figure: Any = draw_result(result, "decision_space", detached_axes()).figure
     figure.savefig(picture, format="png", dpi=90)
     source = f"data:image/png;base64,{base64.b64encode(picture.getvalue()).decode()}"
-    drivers = drivers_in_words(result.profile.drivers)
     shortlist = [
         [row["trial"], row["k"], row["algorithm"], row["nesting"]]
         for row in shortlist_facts(result)
     ]
     summary = tag(
         "div",
-        tag("p", tag("b", answer(result))),
-        tag("p", result.verdict_text),
-        *(tag("p", note) for note in notes_on(result)),
-        *(_described(cluster, result.account.row_word) for cluster in result.profile.clusters),
-        tag("p", f"The clusters differ most in {drivers}." if drivers else ""),
+        tag("p", tag("b", title_of(result))),
+        tag("p", " ".join(answer_of(result))),
+        *(tag("p", note) for note in (*notes_on(result), *cautions_on(result))),
+        *(_described(cluster, result.account) for cluster in result.profile.clusters),
         tag("p", tag("b", "The shortlist."), " choose(trial) makes one the result."),
         table(["Trial", "Clusters", "Algorithm", "Relation"], shortlist),
         Markup(f'<img alt="The decision-space plot" style="max-width:100%" src="{source}">'),
@@ -43,7 +41,7 @@ def summary_html(result: Result) -> str:
     return str(summary)
 
 
-def _described(cluster: dict[str, Any], row_word: str) -> Markup:
-    title, *lines = cluster_in_words(cluster, row_word)
+def _described(cluster: dict[str, Any], account: Account) -> Markup:
+    title, *lines = cluster_in_words(cluster, account.row_word, account.noun)
     details = tag("ul", *(tag("li", line) for line in lines), style="margin:0.2em 0 0.8em")
     return tag("div", tag("b", title), details)

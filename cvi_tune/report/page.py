@@ -13,14 +13,15 @@ from typing import Any
 import numpy as np
 
 from .. import __version__
-from ..model.model import renumbered
 from ..output.colours import CLUSTER_COLOURS
 from ..output.files import check_outputs, whole_file
-from ..output.text import counted, printable
+from ..output.text import counted, plural, printable
+from ..result.answer import answer_of, title_of
 from ..result.facts import shortlist_facts
 from ..result.flow import flow_of
-from ..result.notes import notes_on
-from ..result.projection import plane_of, view_limits
+from ..result.heat_map import heat_rows
+from ..result.notes import cautions_on, notes_on
+from ..result.profile import Profile
 from ..result.result import Result
 from ..study.format import METRIC_NAMES
 from ..study.reading.choice import Choice, found_by
@@ -29,9 +30,9 @@ from .classic import MOST_ROWS, classic_picks
 from .flow import flow_diagram
 from .glossary import ALGORITHMS, INDICES
 from .markup import Markup, joined, table, tag
+from .pictures import picture_data
 
-_MOST_POINTS = 3000
-_MOST_PARTITIONS = 20
+_MOST_PARTITIONS = 16
 _MOST_TRIALS = 5000
 
 
@@ -40,15 +41,6 @@ def write_report(result: Result, path: str | os.PathLike[str]) -> Path:
     with whole_file(path) as draft:
         draft.write_text(_page(result.to_share()), encoding="utf-8", errors="backslashreplace")
     return Path(path)
-
-
-def answer(result: Result) -> str:
-    choice = result.choice
-    rows, k = counted(result.account.n_rows, "row"), choice.row["k"]
-    text = f"The data form {k} clusters, over {rows}."
-    if choice.structure == "none":
-        text = f"The data show no clusters, so here are {k} segments of the {rows}."
-    return text if choice.complete else f"{text} The search is incomplete."
 
 
 def _page(result: Result) -> str:
@@ -74,15 +66,18 @@ def _page(result: Result) -> str:
 
     numbers = [cluster["cluster"] for cluster in result.profile.clusters]
     script = _asset("script.js")
-    described = {number: _described(result, number) for number in shown}
+    profile_of = {number: result.profile_of(number) for number in shown}
+    described = {number: _described(result, number, own) for number, own in profile_of.items()}
+    data = _space_data(result, shown) | picture_data(result, profile_of)
     return Template(_asset("page.html")).substitute(
-        title=joined([choice.headline()]),
-        answer=joined([answer(result)]),
-        verdict=joined([" ".join([result.verdict_text, *choice.failures])]),
-        notes=joined(tag("p", note) for note in notes_on(result)),
+        title=joined([title_of(result)]),
+        answer=joined([" ".join(answer_of(result))]),
+        cautions=_cautions([*notes_on(result), *cautions_on(result)]),
+        noun=joined([result.account.noun]),
+        nouns=joined([plural(result.account.noun)]),
         flow=flow_diagram(flow_of(result)),
         cards=joined(parts[0] for parts in described.values()),
-        drivers=joined(parts[1] for parts in described.values()),
+        heat_maps=joined(parts[1] for parts in described.values()),
         details=joined(parts[2] for parts in described.values()),
         shortlist=joined(map(offer, shortlist_facts(result))),
         geometry=joined([choice.geometry]),
@@ -91,30 +86,41 @@ def _page(result: Result) -> str:
             ["Index", "It likes a grouping in which", "Its pick"],
             ([*INDICES[index], button(number)] for index, number in picks.items()),
         ),
-        classic_rows=counted(min(MOST_ROWS, result.points.n_rows), "row"),
+        classic_rows=counted(min(MOST_ROWS, result.points.n_rows), result.account.noun),
         account=joined(tag("li", s) for s in [*result.account.sentences(), *_of_search(result)]),
         repeat=html.escape(result.repeat),
         version=__version__,
         style=_asset("style.css"),
-        data=json.dumps(_plot_data(result, shown), separators=(",", ":")).replace("<", "\\u003c"),
+        data=json.dumps(data, separators=(",", ":")).replace("<", "\\u003c"),
         script=script,
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
     )
 
 
-def _described(result: Result, number: int) -> list[Markup]:
+def _cautions(lines: list[str]) -> Markup:
+    items = tag("ul", *(tag("li", line) for line in lines))
+    return (
+        tag("aside", tag("h2", "Before you rely on it"), items, id="cautions")
+        if lines
+        else Markup()
+    )
+
+
+def _described(result: Result, number: int, profile: Profile) -> list[Markup]:
     """A partition's three parts of the page, which are hidden until it is selected."""
-    profile, row = result.profile_of(number), result.choice.every_row.loc[number]
+    row = result.choice.every_row.loc[number]
     is_choice = number == result.choice.number
     method = ALGORITHMS.get(row["algorithm"], row["algorithm"])
-    n_noise = result.account.n_rows - sum(cluster["size"] for cluster in profile.clusters)
-    noun = "segments" if result.choice.structure == "none" else "clusters"
-    title = f"The {row['k']} {noun}" if is_choice else f"Another grouping: {row['k']} {noun}"
-    opening = [tag("h2", title), tag("p", f"Found by {method}.", class_="note")]
-    details = [profiles.typical_rows(profile, result.excerpt, result.account.row_word)]
-    if is_choice or number in result.shortlist:
-        details.insert(0, profiles.comparison(profile))
-    parts = [[*opening, profiles.cards(profile, n_noise)], [profiles.drivers(profile)], details]
+    title = "The clusters" if is_choice else f"Another grouping: {row['k']} clusters"
+    account, rows = result.account, heat_rows(profile, result.excerpt.words)
+    parts = [
+        [tag("h2", title), profiles.cards(profile, account)],
+        [profiles.heat_map(rows, profile, account.noun)],
+        [
+            profiles.typical_rows(profile, result.excerpt, account),
+            tag("p", f"Found by {method}.", class_="note"),
+        ],
+    ]
     return [tag("div", *p, data_of=number, hidden=None if is_choice else "") for p in parts]
 
 
@@ -129,7 +135,7 @@ def _algorithms(choice: Choice) -> list[str]:
 def _of_search(result: Result) -> list[str]:
     choice, ks = result.choice, result.choice.every_row["k"]
     lines = [
-        f"Compared {counted(len(ks), 'partition')} from {', '.join(_algorithms(choice))}, with k "
+        f"Compared {counted(len(ks), 'grouping')} from {', '.join(_algorithms(choice))}, with k "
         f"from {ks.min()} to {ks.max()}."
     ]
     if choice.n_sampled:
@@ -140,9 +146,8 @@ def _of_search(result: Result) -> list[str]:
     return lines
 
 
-def _plot_data(result: Result, shown: list[int]) -> dict[str, Any]:
-    choice, (drawn, projection) = result.choice, plane_of(result, _MOST_POINTS)
-    limits, trials = np.array([view_limits(axis) for axis in projection.xy.T]), choice.every_row
+def _space_data(result: Result, shown: list[int]) -> dict[str, Any]:
+    choice, trials = result.choice, result.choice.every_row
     algorithms = _algorithms(choice)
     is_early = np.arange(len(trials)) < _MOST_TRIALS
     # Trials that found the same partition all open the one panel.
@@ -170,13 +175,4 @@ def _plot_data(result: Result, shown: list[int]) -> dict[str, Any]:
             }
             for row in trials[is_early | trials["on_front"] | trials.index.isin(shown)].itertuples()
         ],
-        "axes": [printable(name)[:60] for name in projection.axis_names],
-        "limits": limits.tolist(),
-        "points": ((projection.xy - limits[:, 0]) / np.ptp(limits, axis=1)).round(4).tolist(),
-        "labels": {
-            number: result.points.searched_part(renumbered(*result.numbered(number)))[
-                drawn
-            ].tolist()
-            for number in shown
-        },
     }

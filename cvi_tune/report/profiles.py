@@ -1,119 +1,138 @@
-"""The part of the report, and of the notebook view, that describes the clusters."""
+"""The part of the report that describes the clusters."""
 
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from ..output.colours import cluster_colour as colour
-from ..output.text import counted, figure, percent, shortened
-from ..output.wording import outcomes_in_words, rule_in_words, stability_in_words, trait_in_words
+from ..output.colours import shade_colour
+from ..output.text import counted, percent, plural, shortened
+from ..output.wording import (
+    outcomes_in_words,
+    rule_in_words,
+    stability_in_words,
+    trait_in_words,
+    typical_in_words,
+)
+from ..recipe.account import Account
 from ..result.excerpt import Excerpt
+from ..result.heat_map import HeatRow
 from ..result.profile import Profile
 from .markup import Markup, joined, table, tag
 
 Facts = dict[str, Any]
-_MOST_DRIVERS = 10
 _MOST_TYPICAL_COLUMNS = 8
-_SMALL_TABLE = (6, 25)
+# The clusters that fit beside one another with their figures
+_FIT_A_PHONE, _FIT_HALF_A_PAGE, _FIT_A_PAGE = 8, 6, 16
 
 
 def badge(cluster: int) -> Markup:
     return tag("span", cluster, class_="badge", style=f"border-color:{colour(cluster)}")
 
 
-def cards(profile: Profile, n_noise: int) -> Markup:
-    note = f"In no cluster, being far from the others: {counted(n_noise, 'row')}."
-    each = tag("div", *map(_card, profile.clusters), class_="cards")
-    return joined([each, tag("p", note, class_="note") if n_noise else ""])
+def cards(profile: Profile, account: Account) -> Markup:
+    return tag("div", *(_card(cluster, account) for cluster in profile.clusters), class_="cards")
 
 
-def _card(cluster: Facts) -> Markup:
-    number, rule, stability = cluster["cluster"], cluster["rule"], cluster["stability"]
-    word = stability_in_words(cluster)
-    size = f"{counted(cluster['size'], 'row')} ({percent(cluster['share'])})"
+def _card(cluster: Facts, account: Account) -> Markup:
+    number, rule = cluster["cluster"], cluster["rule"]
+    size = f"{counted(cluster['size'], account.noun)} ({percent(cluster['share'])})"
     lines = [*map(trait_in_words, cluster["traits"]), *outcomes_in_words(cluster)]
     parts = [
         tag("h3", badge(number), tag("bdi", cluster["name"])),
-        tag("p", f"{size} · {word} ({stability:.2f})", class_="note"),
+        tag(
+            "p",
+            f"{size} · {stability_in_words(cluster)} ({cluster['stability']:.2f})",
+            class_="note",
+        ),
+        _word_bars(cluster),
         tag("ul", *(tag("li", line) for line in lines)),
+        tag("p", typical_in_words(cluster, account.row_word, account.noun)),
     ]
     if rule:
-        parts.append(tag("p", "Rule: ", tag("code", shortened(rule["text"], 400))))
-        parts.append(tag("p", rule_in_words(rule), class_="note"))
+        text = tag("code", shortened(rule["text"], 400))
+        parts.append(tag("p", "Rule: ", text, f" ({rule_in_words(rule)})", class_="note"))
     return tag("article", *parts, class_="card", style=f"border-top-color:{colour(number)}")
 
 
-def _title(column: Facts) -> str:
-    return shortened(column["column"], 60) + ("" if column["clustered"] else " (not clustered on)")
-
-
-def drivers(profile: Profile) -> Markup:
-    def row(driver: Facts) -> Markup:
-        bar = tag("span", class_="bar", style=f"width:{100 * driver['importance']:.0f}%")
-        cells = (
-            _title(driver),
-            tag("span", bar, class_="track"),
-            percent(round(driver["importance"], 2)),
+def _word_bars(cluster: Facts) -> Markup:
+    def bar(own: Facts) -> Markup:
+        style = f"width:{own['share']:.0%};background:{colour(cluster['cluster'])}"
+        track = tag("span", tag("span", class_="bar", style=style), class_="track")
+        return joined(
+            [tag("bdi", shortened(own["word"], 24)), track, tag("span", percent(own["share"]))]
         )
-        return tag("tr", *(tag("td", cell) for cell in cells))
 
-    if not profile.drivers:
-        return Markup()
-    note = "The share of each column's variation that lies between the clusters."
-    shown = tag("table", *map(row, profile.drivers[:_MOST_DRIVERS]), class_="drivers")
-    return joined([tag("h2", "What sets them apart"), shown, tag("p", note, class_="note")])
-
-
-def comparison(profile: Profile) -> Markup:
-    """Each column's median or commonest level, by cluster."""
-
-    def cell(facts: Facts) -> str:
-        if "level" in facts:
-            shares = f"{percent(facts['share'])} against {percent(facts['overall'])}"
-            return f"{shortened(facts['level'], 30)} ({shares})"
-        return figure(facts.get("median", float("nan")))
-
-    by_column = list(zip(*(cluster["columns"] for cluster in profile.clusters), strict=True))
-    rank = {driver["column"]: place for place, driver in enumerate(profile.drivers)}
-    by_column.sort(key=lambda own: rank[own[0]["column"]])
-    rows = [
-        [_title(own[0]), figure(own[0]["overall"]) if "median" in own[0] else "", *map(cell, own)]
-        for own in by_column
-    ]
-    header = ["Column", "Whole table", *(badge(c["cluster"]) for c in profile.clusters)]
-    is_small = len(profile.clusters) <= _SMALL_TABLE[0] and len(rows) <= _SMALL_TABLE[1]
     return (
-        _folded("Medians and commonest levels", table(header, rows), is_small) if rows else Markup()
+        tag("div", *map(bar, cluster["words"][:6]), class_="words")
+        if cluster["words"]
+        else Markup()
     )
 
 
-def typical_rows(profile: Profile, excerpt: Excerpt, row_word: str) -> Markup:
+def heat_map(rows: list[HeatRow], profile: Profile, noun: str) -> Markup:
+    """On a phone each title takes a line of its own, so that the clusters have the whole width."""
+
+    def line(row: HeatRow) -> Markup:
+        mark = tag("small", " (not clustered on)") if not row.is_clustered else ""
+        cells = (
+            tag(
+                "td",
+                tag("span", text),
+                style=f"background:{shade_colour(shade)}" if shade else None,
+            )
+            for text, shade in zip(row.texts, [0, *row.shades.round(2)], strict=True)
+        )
+        return tag("tr", tag("th", tag("bdi", row.title), mark, scope="row"), *cells)
+
+    if not rows:
+        return Markup()
+    k = len(profile.clusters)
+    heads = (
+        tag("th", c["cluster"], title=c["name"], style=f"border-color:{colour(c['cluster'])}")
+        for c in profile.clusters
+    )
+    fit = (
+        "heat"
+        + " wide" * (k > _FIT_HALF_A_PAGE)
+        + " many" * (k > _FIT_A_PHONE)
+        + " crowded" * (k > _FIT_A_PAGE)
+    )
+    head = tag("thead", tag("tr", tag("th", "Cluster"), tag("th", "All"), *heads))
+    note = (
+        f"Each figure is a median, or a share of the {plural(noun)}. Orange is above the whole "
+        "table, and blue is below it."
+    )
+    shown = tag("table", head, tag("tbody", *map(line, rows)), class_=fit, style=f"--k:{k + 1}")
+    return joined([tag("h2", "What sets them apart"), tag("p", note, class_="note"), shown])
+
+
+def typical_rows(profile: Profile, excerpt: Excerpt, account: Account) -> Markup:
     def cell(value: Any) -> str:
         if pd.isna(value) is True:
             return ""
-        return (
-            f"{value:.7g}"
-            if isinstance(value, float) and value % 1
-            else shortened(value, 30).removesuffix(".0")
-        )
+        is_fraction = isinstance(value, float) and value % 1
+        return f"{value:.6g}" if is_fraction else shortened(value, 60).removesuffix(".0")
 
-    frame, summed_up = excerpt.frame, [driver["column"] for driver in profile.drivers]
-    names = [
-        *[name for name in frame if name not in summed_up][:2],
-        *(n for n in summed_up if n in frame),
-    ]
+    frame = excerpt.frame
+    names = [excerpt.name_column, *(driver["column"] for driver in profile.drivers), *frame]
+    names = [name for name in dict.fromkeys(names) if name in frame and name is not None]
+    if not names:
+        return Markup()
     shown = frame.loc[:, ~frame.columns.duplicated()][names[:_MOST_TYPICAL_COLUMNS]]
+    every = np.concatenate(profile.typical)
+    cells = dict(zip(every.tolist(), shown.iloc[every].to_numpy(object), strict=True))
     rows = [
-        [badge(cluster["cluster"]), cell(excerpt.row_names[place]), *map(cell, shown.iloc[place])]
+        [badge(cluster["cluster"]), cell(excerpt.row_names[place]), *map(cell, cells[place])]
         for cluster, places in zip(profile.clusters, profile.typical, strict=True)
         for place in places
     ]
-    header = ["Cluster", row_word.capitalize(), *(shortened(name, 30) for name in shown)]
-    return _folded("Typical rows", table(header, rows), len(profile.clusters) <= _SMALL_TABLE[0])
-
-
-def _folded(title: str, content: Markup, is_open: bool) -> Markup:
-    return tag("details", tag("summary", title), content, open="" if is_open else None)
+    word = account.row_word if account.noun == "row" else account.noun
+    header = ["Cluster", word.capitalize(), *(shortened(name, 30) for name in shown)]
+    return tag(
+        "details", tag("summary", f"Typical {plural(account.noun)} in full"), table(header, rows)
+    )
 
 
 def nesting_bars(shared_rows: list[list[int]], numbers: list[int]) -> Markup:

@@ -29,7 +29,7 @@ function mark(parent, kind, fill, x, y, size, attributes = {}) {
 }
 
 function ticks([low, high], count) {
-  const rough = (high - low) / count;
+  const rough = (high - low) / Math.max(count, 2);
   const power = 10 ** Math.floor(Math.log10(rough));
   const step = power * [1, 2, 5, 10].find((factor) => factor * power >= rough);
   const first = Math.ceil(low / step);
@@ -38,20 +38,20 @@ function ticks([low, high], count) {
 }
 
 // Drawn at the container's own width, so that text keeps its size on a phone.
-function chart(container, limits, names) {
+function chart(container, limits, names, { shape = 0.78, xTicks, xText = String } = {}) {
   container.replaceChildren();
   const width = container.clientWidth;
-  const height = Math.max(300, Math.round(0.78 * width));
-  const yTicks = ticks(limits[1], 6);
-  const left = 28 + 7 * Math.max(...yTicks.map((tick) => String(tick).length));
-  const box = { left, right: width - 12, top: 10, bottom: height - 42 };
+  const height = Math.max(names[0] ? 300 : 0, Math.round(shape * width));
+  const yTicks = ticks(limits[1], height / 60);
+  const left = (names[1] ? 28 : 10) + 7 * Math.max(...yTicks.map((tick) => String(tick).length));
+  const box = { left, right: width - 12, top: 10, bottom: height - (names[0] ? 42 : 22) };
   const share = (value, [low, high]) => (value - low) / (high - low);
   const x = (value) => box.left + share(value, limits[0]) * (box.right - box.left);
   const y = (value) => box.bottom - share(value, limits[1]) * (box.bottom - box.top);
   const svg = add(container, "svg", { viewBox: `0 0 ${width} ${height}`, role: "group", "aria-label": names.join(" against ") });
   add(svg, "path", { d: `M${box.left} ${box.top}V${box.bottom}H${box.right}`, fill: "none", stroke: "#777" });
-  for (const tick of ticks(limits[0], width / 80)) {
-    add(svg, "text", { x: x(tick), y: box.bottom + 16, "text-anchor": "middle" }, tick);
+  for (const tick of xTicks ?? ticks(limits[0], width / 80)) {
+    add(svg, "text", { x: x(tick), y: box.bottom + 16, "text-anchor": "middle" }, xText(tick));
   }
   for (const tick of yTicks) add(svg, "text", { x: box.left - 5, y: y(tick) + 4, "text-anchor": "end" }, tick);
   add(svg, "text", { x: (box.left + box.right) / 2, y: height - 6, "text-anchor": "middle" }, names[0]);
@@ -59,9 +59,9 @@ function chart(container, limits, names) {
   return { svg, box, x, y };
 }
 
-function padded(values) {
+function padded(values, share = 0.1) {
   const [low, high] = [Math.min(...values), Math.max(...values)];
-  const margin = 0.1 * (high - low) || 0.05;
+  const margin = share * (high - low) || 0.05;
   return [low - margin, high + margin];
 }
 
@@ -137,13 +137,50 @@ function drawSpace() {
   labelPoints(plot, named);
 }
 
-function drawScatter(labels) {
-  const { svg, box } = chart(byId("scatter"), data.limits, data.axes);
+// A degree of longitude is shorter than one of latitude, and the frame is widened to fit.
+function drawMap(plane, labels) {
+  const squeeze = Math.max(0.2, Math.cos(((plane.limits[1][0] + plane.limits[1][1]) * Math.PI) / 360));
+  const [wide, tall] = plane.limits.map(([low, high]) => high - low);
+  const width = byId("map").clientWidth;
+  const shape = (Math.max(300, Math.round(0.78 * width)) - 52) / (width - 65);
+  const spans = [Math.max(wide, tall / shape / squeeze), Math.max(tall, wide * squeeze * shape)];
+  const limits = plane.limits.map(([low, high], axis) => [-1, 1].map((side) => (low + high + side * spans[axis]) / 2));
+  const plot = chart(byId("map"), limits, plane.axes, { xText: (east) => `${Number((east > 180 ? east - 360 : east).toPrecision(10))}` });
+  const { svg, box, x, y } = plot;
+  for (const east of ticks(limits[0], width / 80)) add(svg, "path", { d: `M${x(east)} ${box.top}V${box.bottom}`, stroke: "#e5e5e5" });
+  for (const north of ticks(limits[1], (box.bottom + 42) / 60)) add(svg, "path", { d: `M${box.left} ${y(north)}H${box.right}`, stroke: "#e5e5e5" });
+  drawRows(plot, plane, labels);
+}
+
+function drawCurves(curves, titles) {
+  const { names, steps, range, grid } = curves;
+  byId("curves").replaceChildren();
+  const panels = Object.keys(curves.clusters).map((cluster, position) => {
+    const panel = add(byId("curves"), "div");
+    add(panel, "p", {}, `${cluster}. ${titles[position]}`);
+    return [cluster, add(panel, "div")];
+  });
+  const xTicks = [0, 1, 2, 3].map((third) => steps[Math.round((third * (steps.length - 1)) / 3)]);
+  const options = { shape: 0.6, xTicks, xText: (step) => names[steps.indexOf(step)] };
+  for (const [cluster, drawing] of panels) {
+    const { svg, x, y } = chart(drawing, [padded(steps, 0.05), padded(range, 0.05)], ["", ""], options);
+    const line = (heights) =>
+      heights.flatMap((h, i) => (h < 0 ? [] : [[x(steps[i]), y(range[0] + (h / grid) * (range[1] - range[0]))]]));
+    const draw = (points, style) => add(svg, "polyline", { points: points.join(" "), fill: "none", ...style });
+    for (const own of Object.values(curves.clusters)) draw(line(own[1]), { stroke: "#ddd" });
+    const [low, median, high] = curves.clusters[cluster].map(line);
+    draw([...low, ...high.reverse()], { fill: ofCluster(Number(cluster)), opacity: 0.25 });
+    draw(median, { stroke: ofCluster(Number(cluster)), "stroke-width": 2.2 });
+  }
+}
+
+function drawRows({ svg, x, y }, plane, labels) {
   const size = Math.max(1.7, Math.min(4, 55 / Math.sqrt(labels.length)));
   const members = new Map();
-  data.points.forEach(([u, v], row) => {
-    if (Math.min(u, v) < 0 || Math.max(u, v) > 1) return;
-    const point = [box.left + u * (box.right - box.left), box.bottom - v * (box.bottom - box.top)];
+  const valueOf = (step, [low, high]) => low + (step / plane.grid) * (high - low);
+  plane.points.forEach(([u, v], row) => {
+    if (Math.min(u, v) < 0 || Math.max(u, v) > plane.grid) return;
+    const point = [x(valueOf(u, plane.limits[0])), y(valueOf(v, plane.limits[1]))];
     mark(svg, labels[row], ofCluster(labels[row]), ...point, size, { opacity: 0.8 });
     if (!members.has(labels[row])) members.set(labels[row], []);
     members.get(labels[row]).push(point);
@@ -152,15 +189,15 @@ function drawScatter(labels) {
   for (const [label, points] of members) {
     const middle = [0, 1].map((axis) => points.reduce((sum, p) => sum + p[axis], 0) / points.length);
     const away = (p) => Math.hypot(p[0] - middle[0], p[1] - middle[1]);
-    const [x, y] = points.reduce((a, b) => (away(b) < away(a) ? b : a));
-    add(svg, "text", { x, y: y + 4, "text-anchor": "middle", class: "halo" }, label);
+    const spot = points.reduce((a, b) => (away(b) < away(a) ? b : a));
+    add(svg, "text", { x: spot[0], y: spot[1] + 4, "text-anchor": "middle", class: "halo" }, (selected === data.choice && data.names[label]) || label);
   }
 }
 
 function select(number) {
   selected = number;
   const [name, ...details] = describe(trialOf.get(number));
-  byId("panel-title").textContent = number === data.choice ? `${name} (the choice)` : name;
+  byId("panel-title").textContent = number === data.choice ? "How far apart they lie" : name;
   byId("selection").textContent = `Selected: ${[name, ...details].filter(Boolean).join("; ")}.`;
   for (const part of document.querySelectorAll("[data-of]")) part.hidden = Number(part.dataset.of) !== number;
   byId("tip").hidden = true;
@@ -168,7 +205,15 @@ function select(number) {
     button.setAttribute("aria-pressed", Number(button.dataset.trial) === number);
   }
   drawSpace();
-  drawScatter(data.labels[number]);
+  const plane = data.planes[number] ?? data.planes[data.choice];
+  byId("scatter-note").textContent = data.planes[number] ? plane.note : "The axes are those of the choice.";
+  byId("map-panel").hidden = !data.map;
+  byId("panel").hidden = Boolean(data.map) && plane.axes[0] === data.map.axes[0];
+  byId("curves-panel").hidden = !data.curves[number];
+  if (data.map) drawMap(data.map, data.labels[number]);
+  if (!byId("panel").hidden) drawRows(chart(byId("scatter"), plane.limits, plane.axes), plane, data.labels[number]);
+  const titles = [...document.querySelectorAll(`[data-of="${number}"] .card h3 bdi`)].map((node) => node.textContent);
+  if (data.curves[number]) drawCurves(data.curves[number], titles);
 }
 
 // The profiles above change in height, and the plot must stay under the pointer.
@@ -191,6 +236,11 @@ for (const button of document.querySelectorAll("button[data-trial]")) {
     select(Number(button.dataset.trial));
     byId("profile").scrollIntoView();
   });
+}
+// A long name of a column breaks after an underscore, and not within a word.
+for (const node of document.querySelectorAll(".card :is(bdi, li), .heat bdi")) {
+  const parts = node.textContent.split(/(?<=_)/);
+  node.replaceChildren(...parts.flatMap((part) => [document.createElement("wbr"), part]).slice(1));
 }
 let drawnWidth = innerWidth;
 addEventListener("resize", () => {

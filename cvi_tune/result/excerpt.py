@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,26 +13,18 @@ from ..objectives import Array, Matrix
 from ..points.dataset import Dataset
 from ..points.sampling import from_each_cluster
 from ..recipe.choosing import described_as
+from ..recipe.names import words_of
 from ..recipe.recipe import Recipe
-from ..recipe.roles.clues import Clues
-from ..recipe.roles.column import ASKED, Block, spans_of
+from ..recipe.roles.column import ASKED, Block, Column, spans_of
 from ..recipe.roles.embedding import Embedding
-from ..recipe.roles.text import texts_of, words_each
-from ..recipe.roles.unused import MANY_LEVELS
+from ..recipe.roles.unused import IDENTIFIER, MANY_LEVELS
 from ..recipe.variable import MOST_VARIABLES, Variable, presence
-from ..recipe.words import count_words, vocabulary_of, words_in
 from ..table.table import Table, frame_of
+from .words import Words
 
 _MOST_ROWS = 12_000
-_MOST_WORDS = 10_000
-
-
-class Words(NamedTuple):
-    """Which words of the ``vocabulary`` each row's text has."""
-
-    column: Any
-    vocabulary: tuple[str, ...]
-    presence: Matrix
+_NAMES = ("name", "title", "item")
+_CONTACTS = {"phone", "email", "mail", "address", "addressline", "path", "url", "password"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +41,7 @@ class Excerpt:
     frame: pd.DataFrame
     variables: list[Variable]
     words: Words | None = None
+    name_column: Any = None
 
     @classmethod
     def of(cls, dataset: Dataset, labels: Array) -> "Excerpt":
@@ -92,7 +85,15 @@ class Excerpt:
                 found.append(presence(f"{name} filled in", is_filled, f"no {name}", f"has {name}"))
             variables += [own._replace(values=own.values[places], **marks) for own in found]
         frame = frame_of(list(shown), dict(enumerate(shown.values())), part.data.index)
-        return cls(rows, places, row_names, frame, variables, _words(recipe, part, places))
+        return cls(
+            rows,
+            places,
+            row_names,
+            frame,
+            variables,
+            Words.of(recipe, part, places),
+            _name_column(recipe, part),
+        )
 
     def to_share(self) -> "Excerpt":
         """With nothing of the columns that the user set to ignore, for a report or a pickle."""
@@ -102,17 +103,24 @@ class Excerpt:
         return vars(self.to_share())
 
 
-def _words(recipe: Recipe, table: Table, places: Array) -> Words | None:
-    """Of the text that is clustered on, or that stands beside an embedding."""
-    names = [column.name for column in recipe.used if column.role == "text"]
-    if any(isinstance(column, Embedding) for column in recipe.used):
-        left = (column.name for column in recipe.columns or () if column.why == MANY_LEVELS)
-        names += [name for name in left if words_each(Clues(table, name))]
-    if not names:
-        return None
-    words = list(map(words_in, texts_of(table, names[0])))
-    vocabulary = vocabulary_of(words, _MOST_WORDS)
-    return Words(names[0], vocabulary, count_words(words, vocabulary)[places] > 0)
+def _name_column(recipe: Recipe, table: Table) -> Any:
+    """The column that best names a row: its text, its name, or else its ID. None if none does."""
+
+    def merit(column: Column) -> float:
+        if column.role == "text":
+            return 4
+        if column.why not in (MANY_LEVELS, IDENTIFIER) or table.kinds[column.name] != "text":
+            return 0
+        cells, words = table.written(column.name)[:1000].dropna().astype(str), words_of(column.name)
+        is_contact = _CONTACTS & set(words) or cells.str.contains("@|://|/.*/").mean() > 0.1
+        if is_contact or 2 * cells.nunique() < min(1000, len(table.data)):
+            return 0
+        if any(word.endswith(_NAMES) for word in words) or table.is_index(column.name):
+            return 3
+        return 2 - cells.str.contains(r"\d").mean()
+
+    best = max(recipe.columns or (), key=merit)
+    return best.name if merit(best) and not recipe.log else None
 
 
 def _most_telling(cells: Matrix, places: Array, labels: Array) -> Array:

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from .nesting import nesting, nesting_in_words
-from .notes import hint_facts, notes_on
+from .notes import cautions_on, hint_facts, notes_on
 from .result import Result
 
 Facts = dict[str, Any]
@@ -60,6 +60,8 @@ def facts_of(result: Result) -> Facts:
         "hints": hint_facts(result),
         "changes": result.changes,
         "notes": notes_on(result),
+        "cautions": cautions_on(result),
+        "noun": result.account.noun,
         "profiles": result.profile.clusters,
         "drivers": result.profile.drivers,
         **result.account.facts(),

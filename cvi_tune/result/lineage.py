@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..model.model import Model
+from ..model.model import Model, names_of
 from ..objectives import Array
 from ..output.text import listed
 from ..points.agreement import crosstab
@@ -27,11 +27,12 @@ class Lineage(NamedTuple):
 
 class Earlier(NamedTuple):
     """An earlier model's clusters. ``labels`` holds each row's position among them, or -1 if it is
-    noise or unlike anything that the model saw."""
+    noise or unlike anything that the model saw. ``names`` are those that the user gave."""
 
     labels: Array
     numbers: Array
     shares: Array
+    names: dict[int, str]
 
     @classmethod
     def of(cls, model: Model, dataset: Dataset) -> "Earlier":
@@ -43,7 +44,8 @@ class Earlier(NamedTuple):
         is_unlike = (found["cluster"] < 0) | found["unusual"]
         labels = np.where(is_unlike, -1, np.searchsorted(model.clusters, found["cluster"]))
         shares = model.shares if model.row_shares is None else model.row_shares
-        return cls(labels.astype(np.int32), model.clusters, shares[:-1])
+        given = {n: name for n, name in names_of(model).items() if n in model.renamed}
+        return cls(labels.astype(np.int32), model.clusters, shares[:-1], given)
 
     def lineage(self, labels: Array) -> Lineage:
         counts = crosstab(self.labels, labels)[:, 1:]

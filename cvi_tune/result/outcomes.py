@@ -29,10 +29,14 @@ def outcome_of(variable: Variable, is_member: Array) -> dict[str, Any]:
     names, totals = variable.levels[:-1], np.bincount(every.astype(int), minlength=2)
     level = int(np.bincount(own.astype(int)).argmax())
     if is_rate := len(names) == 2:
-        level = max((0, 1), key=lambda i: (names[i].lower() in _YES, -totals[i]))
+        level = yes_level(names, totals)
     share, n = float(np.mean(own == level)), len(own)
     # Wilson's interval
     middle, half = n * share + _Z**2 / 2, _Z * np.sqrt(n * share * (1 - share) + _Z**2 / 4)
     interval = np.clip((middle + np.array([-half, half])) / (n + _Z**2), 0, 1).tolist()
     figures = {"share": share, "overall": float(totals[level] / len(every)), "interval": interval}
     return {"level": variable.levels[level], **figures, "is_rate": is_rate}
+
+
+def yes_level(names: tuple[str, ...], totals: Array) -> int:
+    return max((0, 1), key=lambda level: (names[level].lower() in _YES, -totals[level]))

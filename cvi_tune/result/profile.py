@@ -7,12 +7,14 @@ import numpy as np
 import pandas as pd
 
 from ..objectives import Array, Space, cluster_rows
+from ..output.text import shortened
 from ..points.points import Points
 from ..verdict.stability import Stability
 from .excerpt import Excerpt
+from .naming import cluster_names, telling_traits
 from .outcomes import outcome_of
 from .rules import Tests, find_rule
-from .traits import Summary, cluster_names, restating_column, standing_out, summarise
+from .traits import Ranked, Summary, is_rating_habit, restating_column, sibling_weights, summarise
 
 _TYPICAL_ROWS = 3
 _TRAITS = 4
@@ -24,12 +26,16 @@ class Profile(NamedTuple):
 
     ``typical`` holds each cluster's typical rows as positions in the excerpt's frame.
     ``restating`` names the one clustered column, if any, that all but restates the clusters.
+    ``summaries`` are in the order of the ``drivers``, and ``labels`` are the excerpt's.
     """
 
     clusters: list[dict[str, Any]]
     drivers: list[dict[str, Any]]
     typical: list[Array]
-    restating: Any = None
+    summaries: list[Summary]
+    labels: Array
+    restating: Any
+    is_rating_habit: bool
 
     def as_frame(self) -> pd.DataFrame:
         rows = []
@@ -40,6 +46,8 @@ class Profile(NamedTuple):
                 n: rule.get(n, np.nan) for n in ("precision", "recall")
             }
             row["typical_rows"] = cluster["typical_rows"]
+            if cluster["typical_names"]:
+                row["typical_names"] = cluster["typical_names"]
             for facts in cluster["columns"]:
                 title = f"{facts['column']}{'' if facts['clustered'] else ' (not clustered on)'}"
                 if "median" in facts:
@@ -71,11 +79,18 @@ class Profiler:
     def _stability(self) -> Stability:
         return Stability(self.space.cloud, self.space.to_points(self._first_labels))
 
+    @cached_property
+    def _ranked(self) -> list[Ranked]:
+        return list(map(Ranked, self.excerpt.variables))
+
     def profile(self, labels: Array, weights: Array | None) -> Profile:
         """From the labels of every row."""
         k, searched = int(labels.max()) + 1, self.points.searched_part(labels)
         own, of_points = searched[self.excerpt.rows], self.space.to_points(searched)
-        summaries = [summarise(variable, own, k) for variable in self.excerpt.variables]
+        siblings, texts = sibling_weights(own, k), self.excerpt.words
+        summaries = [summarise(ranked, own, siblings) for ranked in self._ranked]
+        words = texts.telling(own, k) if texts else [[] for _ in range(k)]
+        names = cluster_names(summaries, siblings, [[w["word"] for w in some] for some in words])
         sizes, mass = np.bincount(labels + 1), np.bincount(labels + 1, weights)
         stability, typical = self._stability(of_points, k), self._typical(searched, k)
 
@@ -88,8 +103,14 @@ class Profiler:
             return about(summary) | summary.facts[cluster]
 
         clusters, unasked = [], [s for s in summaries if not s.variable.is_asked_for]
-        for cluster, name in enumerate(cluster_names(summaries, k)):
-            traits = [(about(s), s.traits[cluster]) for s in standing_out(unasked, cluster)]
+        for cluster, name in enumerate(names):
+            traits = telling_traits(
+                [s for s in unasked if s.variable.is_clustered], cluster, siblings, _TRAITS
+            )
+            others = telling_traits(
+                [s for s in unasked if not s.variable.is_clustered], cluster, siblings, _TRAITS
+            )
+            traits = traits[: _TRAITS - bool(others)] + others
             clusters.append(
                 {
                     "cluster": cluster,
@@ -98,19 +119,32 @@ class Profiler:
                     "share": float(mass[cluster + 1] / mass.sum()),
                     "stability": float(stability[cluster]),
                     "rule": self._rule(summaries, cluster, own == cluster),
-                    "traits": [c | {"words": t.words} | t.facts for c, t in traits[:_TRAITS]],
+                    "traits": [
+                        about(s) | {"words": t.words} | t.facts for s, t in traits[:_TRAITS]
+                    ],
+                    "words": words[cluster],
                     "columns": [figures(summary, cluster) for summary in summaries],
                     "typical_rows": self.excerpt.row_names[typical[cluster]].tolist(),
+                    "typical_names": self._names_of(typical[cluster]),
                 }
             )
         ranked = sorted(summaries, key=lambda summary: -summary.importance)
         drivers = [about(s) | {"importance": s.importance} for s in ranked]
-        return Profile(clusters, drivers, typical, restating_column(ranked, own))
+        signs = restating_column(ranked, own), is_rating_habit(ranked, own)
+        return Profile(clusters, drivers, typical, ranked, own, *signs)
+
+    def _names_of(self, places: Array) -> list[str]:
+        if (column := self.excerpt.name_column) is None:
+            return []
+        cells = self.excerpt.frame[column].iloc[places].dropna()
+        return list(dict.fromkeys(shortened(" ".join(str(cell).split()), 100) for cell in cells))
 
     def _rule(
         self, summaries: list[Summary], cluster: int, is_member: Array
     ) -> dict[str, Any] | None:
         clustered = [i for i, summary in enumerate(summaries) if summary.variable.is_clustered]
+        # A rule is in the table's own cells, which corrected counts are not.
+        clustered = [i for i in clustered if summaries[i].variable.role != "count"]
         likeliest = sorted(clustered, key=lambda i: -summaries[i].traits[cluster].strength)
         for i in set(likeliest[:_COLUMNS_FOR_A_RULE]) - set(self._tests):
             self._tests[i] = Tests.of(summaries[i].variable)

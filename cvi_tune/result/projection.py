@@ -1,40 +1,163 @@
 """Rows as points of a plane. The scatter plots and the report draw the same ones."""
 
+from itertools import combinations
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy import sparse
+import pandas as pd
+from scipy import linalg, sparse
+from scipy.spatial import KDTree
 
+from ..model.labeller import cluster_means
 from ..objectives import Array, Matrix, coordinates, principal_scores
+from ..output.text import shortened
 from ..points.sampling import from_each_cluster
 from ..recipe.roles.place import Coordinate
+from .profile import Profile
 from .result import Result
 
 MOST_POINTS = 5000
 _PRINCIPAL = ["First principal axis", "Second principal axis"]
+_SHRINKAGE = 0.1
+_NEIGHBOURS = 5
+_PROBES = 600
+_COLUMNS_TRIED = 4
+# In the share of a row's nearest marks that are of its own cluster
+_AS_GOOD, _FLATTERY, _CLEAR = 0.02, 0.05, 0.85
+_NAMING_CORRELATION = 0.5
 
 
 class Projection(NamedTuple):
+    """``note`` says how to read it."""
+
     xy: Array
     axis_names: tuple[str, str]
+    note: str = ""
+    flatters: bool = False
 
 
-def plane_of(result: Result, most: int = MOST_POINTS) -> tuple[Array, Projection]:
-    """Some of the searched rows, and where to draw them."""
-    points, excerpt, used = result.space, result.excerpt, result.recipe.used
-    some = from_each_cluster(result.partitions.as_scored(result.choice.number)[excerpt.rows], most)
-    drawn, axes = excerpt.rows[some], [v for v in excerpt.variables if v.is_clustered]
-    if not points.has_own_coordinates:
-        scaled = points.coordinates_of(drawn)[:, :2]
-        return drawn, project(scaled, ["First scaling axis", "Second scaling axis"])
-    if (
-        len(axes) > 2
-        or not all(c.keeps_columns for c in used)
-        or any(axis.levels or np.isnan(axis.values).any() for axis in axes)
-    ):
-        return drawn, project(points.rows[drawn], _PRINCIPAL)
-    axes = axes[::-1] if used and isinstance(used[0], Coordinate) and used[0].is_latitude else axes
-    return drawn, project(np.column_stack([a.values[some] for a in axes]), [a.name for a in axes])
+def drawn_rows(result: Result, most: int = MOST_POINTS) -> Array:
+    """Some positions in the excerpt."""
+    return from_each_cluster(result.profile.labels, most)
+
+
+def plane_of(result: Result, profile: Profile, some: Array) -> Projection:
+    """On the table's own columns if it has two, and else on the axes that part the clusters."""
+    space, labels, rows = result.space, profile.labels[some], result.excerpt.rows[some]
+    clustered = [v for v in result.excerpt.variables if v.is_clustered]
+    plain = [v for v in clustered if not v.levels and not np.isnan(v.values[some]).any()]
+    if 0 < len(plain) == len(clustered) == result.recipe.width <= 2:
+        both = project(np.column_stack([v.values[some] for v in plain]), [v.name for v in plain])
+        return map_of(result, some) or both
+    points = (
+        coordinates(space.rows[rows]) if space.has_own_coordinates else space.coordinates_of(rows)
+    )
+    if points.shape[1] < 2:
+        return project(points, _PRINCIPAL)
+    views = {"parting": points @ _parting_axes(points, labels), "main": principal_scores(points, 2)}
+    purity = {name: _purity(xy, labels) for name, xy in views.items()}
+    # Rings and moons have one centre, and no straight axis parts them.
+    kind = "main" if purity["main"] > purity["parting"] + _AS_GOOD else "parting"
+    best = [s.variable for s in profile.summaries if any(s.variable is v for v in plain)]
+    for pair in combinations([v for v in best[:_COLUMNS_TRIED] if _is_drawable(v.values)], 2):
+        xy = np.column_stack([variable.values[some] for variable in pair])
+        if _purity(xy, labels) >= max(purity[kind] - _AS_GOOD, _CLEAR):
+            note = "These two columns part the clusters as well as any blend of columns does."
+            return Projection(xy, (str(pair[0].name), str(pair[1].name)), note)
+    note, flatters = _how_to_read(result, points, labels, kind, purity[kind])
+    first, second = (_axis_name(profile, some, *axis) for axis in enumerate(views[kind].T, 1))
+    return Projection(views[kind], (first, second), note, flatters)
+
+
+def _is_drawable(values: Array) -> bool:
+    """Few values would stack the marks, and a long tail would crowd them into a corner."""
+    low, middle, high = np.quantile(values[:2000], [0.01, 0.5, 0.99])
+    return len(np.unique(values[:2000])) > 20 and 0.1 < (middle - low) / (high - low or 1) < 0.9
+
+
+def _how_to_read(
+    result: Result, points: Array, labels: Array, kind: str, purity: float
+) -> tuple[str, bool]:
+    if kind == "main":
+        note, flatters = "The axes are the two blends of columns with the most spread.", False
+    else:
+        note = "The axes are the two blends of columns that best part the clusters."
+        is_seen = np.random.default_rng(0).random(len(points)) < 0.5
+        unseen = points[~is_seen] @ _parting_axes(points[is_seen], labels[is_seen])
+        fitted = points[~is_seen] @ _parting_axes(points, labels)
+        loss = _purity(fitted, labels[~is_seen]) - _purity(unseen, labels[~is_seen])
+        if flatters := loss > _FLATTERY:
+            note += (
+                " This picture flatters: with so many columns, the axes can fit chance "
+                "differences too."
+            )
+    if result.choice.verdict == "continuum" and not flatters:
+        note += " This picture flatters: any cut of one cloud has clean borders on such axes."
+        flatters = True
+    if purity < _CLEAR and len(np.unique(labels)) > 3:
+        note += " Two axes cannot show this many clusters apart, so some overlap only here."
+    return note, flatters
+
+
+def _parting_axes(points: Array, labels: Array) -> Array:
+    """Fisher's two best discriminants. Two clusters have one, and then the widest across it."""
+    points, labels = points[labels >= 0], np.unique(labels[labels >= 0], return_inverse=True)[1]
+    if len(points) < 2:
+        return np.eye(points.shape[1], 2)
+    means = cluster_means(points, labels)
+    within, between = points - means[labels], means[labels] - points.mean(axis=0)
+    within, between = within.T @ within, between.T @ between
+    within += (
+        (_SHRINKAGE * np.trace(within) + 1e-6 * np.trace(between) + 1e-12)
+        / len(within)
+        * np.eye(len(within))
+    )
+    axes = linalg.eigh(between, within)[1][:, ::-1][:, :2] * np.sqrt(len(points))
+    if len(means) < 3:
+        along = points @ axes[:, 0]
+        along -= along.mean()
+        rest = points - points.mean(axis=0)
+        slopes = along @ rest / (along @ along + 1e-300)
+        across = linalg.eigh(np.cov((rest - np.outer(along, slopes)).T))[1][:, -1]
+        axes[:, 1] = across - axes[:, 0] * (slopes @ across)
+    return axes
+
+
+def _purity(xy: Array, labels: Array) -> float:
+    """The share of a mark's nearest others that are of its own cluster."""
+    if len(xy) < 3:
+        return 1.0
+    xy, probes = xy / (xy.std(axis=0) + 1e-300), slice(None, None, 1 + len(xy) // _PROBES)
+    near = KDTree(xy).query(xy[probes], min(_NEIGHBOURS, len(xy) // 10 + 1) + 1)[1][:, 1:]
+    return float(np.mean(labels[near] == labels[probes, None]))
+
+
+def _axis_name(profile: Profile, some: Array, number: int, values: Array) -> str:
+    """With the column that follows it most closely, if any does."""
+    found, values = [(0.0, "")], (values - values.mean()) / (values.std() or 1)
+    for variable in [s.variable for s in profile.summaries if s.variable.is_clustered][:20]:
+        if not (variable.period or variable.levels):
+            own = pd.Series(variable.values[some]).rank(pct=True).fillna(0.5).to_numpy()
+            likeness = float(own @ values / (own.std() or 1) / len(values))
+            way = ("higher" if likeness > 0 else "lower") + " at" * (variable.role == "curve")
+            found.append((abs(likeness), f"{way} {shortened(variable.name, 28)}"))
+    likeness, words = max(found)
+    return f"Blend {number}" + f" ({words} →)" * (likeness > _NAMING_CORRELATION)
+
+
+def map_of(result: Result, some: Array) -> Projection | None:
+    """The first place, by longitude and latitude. The map is cut where it is emptiest."""
+    places = (c for c in result.recipe.used if isinstance(c, Coordinate) and c.is_latitude)
+    by_name = {variable.name: variable.values for variable in result.excerpt.variables}
+    if (place := next(places, None)) is None or not {place.name, place.partner} <= set(by_name):
+        return None
+    east, north = by_name[place.partner][some], by_name[place.name][some]
+    if np.isnan(east + north).all():
+        return None
+    around = np.unique(east[east == east] % 360)
+    start = around[np.diff(around, prepend=around[-1] - 360).argmax()]
+    east = (east - start + 1e-9) % 360 + start - 360 * (start >= 180)
+    return Projection(np.column_stack([east, north]), ("Longitude", "Latitude"))
 
 
 def project(rows: Matrix, names: list[Any] | None) -> Projection:
@@ -53,6 +176,7 @@ def project(rows: Matrix, names: list[Any] | None) -> Projection:
 
 def view_limits(values: Array) -> tuple[float, float]:
     """The range of the values, less any so extreme that they would squash the rest into a dot."""
+    values = values[values == values]
     low, high = np.percentile(values, [2, 98], method="nearest")
     reach = 5 * (high - low) or np.inf
     kept = values[(values >= low - reach) & (values <= high + reach)]

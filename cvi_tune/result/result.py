@@ -1,6 +1,8 @@
 """The one object that a search ends in."""
 
-from dataclasses import dataclass, replace
+import hashlib
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from numbers import Integral
 from typing import Any
@@ -26,6 +28,7 @@ from ..verdict.confidence import confidence_in
 from ..verdict.evidence import Evidence
 from .excerpt import Excerpt
 from .lineage import Earlier
+from .naming import checked_names, told_apart
 from .partitions import Partitions
 from .profile import Profile, Profiler
 
@@ -58,6 +61,8 @@ class Result:
     repeat: str = ""
     lines: pd.Index | None = None
     of_line: Array | None = None
+    # The user's names, by partition and then by cluster
+    renames: dict[bytes, dict[int, str]] = field(default_factory=dict)
 
     @classmethod
     def of(
@@ -85,7 +90,7 @@ class Result:
             partitions=partitions,
             recipe=dataset.recipe,
             columns=columns,
-            account=Account.of(dataset.recipe, columns, dataset.n_rows, dataset.table),
+            account=Account.of(dataset.recipe, columns, dataset.cells, dataset.table),
             excerpt=Excerpt.of(dataset, partitions.as_scored(choice.number)),
             weights=dataset.weights,
             searched_cells=dataset.own_cells(),
@@ -189,20 +194,41 @@ class Result:
 
     @cached_property
     def profile(self) -> Profile:
-        return self._profile(*self._numbered)
+        return self._profile(self.choice.number, *self._numbered)
 
     def profile_of(self, number: int) -> Profile:
-        return (
-            self.profile if number == self.choice.number else self._profile(*self.numbered(number))
-        )
+        is_choice = number == self.choice.number
+        return self.profile if is_choice else self._profile(number, *self.numbered(number))
 
-    def _profile(self, labels: Array, numbers: Array | None) -> Profile:
+    def _profile(self, number: int, labels: Array, numbers: Array | None) -> Profile:
         profile, hints = self._profiler.profile(labels, self.weights), self.problem.hints
-        names = hints.names(labels[hints.rows])
+        known, given = hints.names(labels[hints.rows]), self.given_names(number)
         for position, cluster in enumerate(profile.clusters):
-            cluster["name"] = names.get(position, cluster["name"])
             cluster["cluster"] = position if numbers is None else int(numbers[position])
+            cluster["name"] = given.get(cluster["cluster"], known.get(position, cluster["name"]))
+        for cluster, name in zip(
+            profile.clusters, told_apart([c["name"] for c in profile.clusters]), strict=True
+        ):
+            cluster["name"] = given.get(cluster["cluster"], name)
         return profile
+
+    def _key(self, number: int) -> bytes:
+        """The same for trials that found the same partition."""
+        return hashlib.sha256(self.partitions.as_scored(number).astype(np.int32).tobytes()).digest()
+
+    def given_names(self, number: int) -> dict[int, str]:
+        """The user's, and an earlier model's for the clusters that stayed."""
+        inherited = {}
+        if self.earlier and self.earlier.names:
+            changes = self.earlier.lineage(self.partitions.labels(number)).changes
+            stayed = (change["now"][0] for change in changes if change["change"] == "stayed")
+            inherited = {n: self.earlier.names[n] for n in stayed if n in self.earlier.names}
+        return inherited | (self.renames.get(self._key(number), {}) if self.renames else {})
+
+    def renamed(self, names: Mapping[int, str]) -> "Result":
+        clusters = renumbered(np.arange(self.labels.max() + 1), self.numbers).tolist()
+        names = checked_names(names, clusters, self.given_names(self.choice.number))
+        return replace(self, renames=self.renames | {self._key(self.choice.number): names})
 
     @cached_property
     def model(self) -> Model:
@@ -215,4 +241,13 @@ class Result:
         shares = shares_of(self.labels, len(names), self.weights)
         by_rows = None if self.weights is None else shares_of(self.labels, len(names))
         vote = Vote.of(self.labeller, self.space)
-        return Model(self.recipe, vote, names, shares, by_rows, self.choice.complete, self.numbers)
+        return Model(
+            self.recipe,
+            vote,
+            names,
+            shares,
+            by_rows,
+            self.choice.complete,
+            self.numbers,
+            sorted(self.given_names(self.choice.number)),
+        )

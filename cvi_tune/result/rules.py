@@ -106,13 +106,14 @@ def find_rule(columns: list[Tests], is_member: Array) -> dict[str, Any] | None:
     rule.sort(key=lambda c: (order.index(c.tests.variable.name), -c.position))
     conditions = [condition.facts() for condition in rule]
     return {
-        "text": " and ".join(map(_in_words, conditions)),
+        "text": " and ".join(map(_in_words, rule)),
         "conditions": conditions,
         "precision": float(precision),
         "recall": float(recall),
     }
 
 
-def _in_words(condition: dict[str, Any]) -> str:
-    column, test, value = condition.values()
+def _in_words(condition: _Condition) -> str:
+    column, test, value = condition.facts().values()
+    column = f"value at {column}" if condition.tests.variable.role == "curve" else column
     return f"{column} {test} {value}" if isinstance(value, str) else f"{column} {test} {value:.15g}"

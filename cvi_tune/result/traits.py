@@ -1,107 +1,228 @@
-"""What each column says of each cluster, and the names that follow."""
+"""What each column says of each cluster, against the other clusters."""
 
-from collections import Counter
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from ..objectives import Array
 from ..output.text import figure, shortened
 from ..points.agreement import agreement
 from ..recipe.variable import Variable
 
-_LEAST_STRENGTH = 0.25
-_LEAST_SHARE_OF_BEST = 0.45
-_LONGEST_NAME = 3
+LEAST_STRENGTH = 0.25
+_BINS = 64
+_PATTERN_ROWS = 1500
+# Of the range between the lowest and the highest cluster: by mean rank, and by median
+_NEAR_IN_RANK, _NEAR_IN_VALUE = 0.15, 0.25
+_MIDDLE = 0.2  # in rank, on each side of the whole table's median
+# Lying in the middle says less than lying at an end, and lacking a thing less than having it.
+_OF_THE_MIDDLE, _OF_A_LACK = 0.6, 0.6
 _RESTATING_NUMBER, _RESTATING_LEVELS, _MOST_SUSPECTS = 0.95, 0.85, 10
+_ONE_WAY, _BROAD = 0.9, 0.4  # of what the clusters differ by in a battery
+_OF_A_DENIAL = 0.75
+
+
+class Ranked:
+    """A variable's rows in the order of their values, which serves every partition."""
+
+    def __init__(self, variable: Variable) -> None:
+        self.variable, values = variable, variable.values
+        self.rows = np.argsort(values, kind="stable")[: np.count_nonzero(values == values)]
+        self.values, self._patterns = values[self.rows], dict[int | None, Array]()
+
+    @cached_property
+    def ranks(self) -> Array:
+        """From -0.5 to 0.5, in that order. Equal values share one."""
+        _, counts = np.unique(self.values, return_counts=True)
+        return np.repeat(np.cumsum(counts) - counts / 2, counts) / len(self.values) - 0.5
+
+    def pattern(self, level: int | None) -> Array:
+        """A unit vector over some rows, whose product with another is their correlation."""
+        if level not in self._patterns:
+            own = self.ranks if level is None else (self.values == level).astype(float)
+            pattern = np.zeros(len(self.variable.values))
+            pattern[self.rows] = own - own.mean()
+            pattern = pattern[:: 1 + len(pattern) // _PATTERN_ROWS]
+            self._patterns[level] = pattern / (np.linalg.norm(pattern) or 1)
+        return self._patterns[level]
 
 
 class Trait(NamedTuple):
-    """``strength`` is how much likelier a member is to beat an outsider in it than the reverse."""
+    """``leads`` holds, for each cluster, how well the trait tells this one from it, from 0 to 1.
+
+    ``strength`` is their mean. ``side`` is 1 for high and -1 for low.
+    """
 
     words: str
     strength: float
     facts: dict[str, Any]
+    leads: Array
+    side: int = 0
+    level: int | None = None
 
 
 class Summary(NamedTuple):
-    """One column across the clusters. ``importance`` is the share of its variation between them."""
+    """One column across the clusters. ``importance`` is the share of its variation between them.
 
-    variable: Variable
+    ``positions`` holds each cluster's mean rank from -1 to 1, or its share of each level.
+    """
+
+    ranked: Ranked
     importance: float
     facts: list[dict[str, Any]]
     traits: list[Trait]
+    positions: Array
+
+    @property
+    def variable(self) -> Variable:
+        return self.ranked.variable
 
 
-def summarise(variable: Variable, labels: Array, k: int) -> Summary:
+def sibling_weights(labels: Array, k: int) -> Array:
+    """How much each cluster cares to be told from each other. Small ones count for less."""
+    weights = np.sqrt(np.bincount(labels % (k + 1), minlength=k + 1)[:k]) * (1 - np.eye(k))
+    return weights / np.maximum(weights.sum(axis=1, keepdims=True), 1e-9)
+
+
+def summarise(ranked: Ranked, labels: Array, siblings: Array) -> Summary:
     """Noise counts toward the whole table's figures."""
-    is_present = ~np.isnan(variable.values)
-    values, labels = variable.values[is_present], labels[is_present] % (k + 1)
-    if not len(values):
-        return Summary(variable, 0.0, [{}] * k, [Trait("", 0.0, {})] * k)
-    return (_of_levels if variable.levels else _of_numbers)(variable, values, labels, k)
+    k, variable = len(siblings), ranked.variable
+    if not len(ranked.rows):
+        return Summary(ranked, 0.0, [{}] * k, [Trait("", 0.0, {}, np.zeros(k))] * k, np.zeros(k))
+    of_kind = _of_levels if variable.levels else _of_a_cycle if variable.period else _of_numbers
+    own, sizes = labels[ranked.rows] % (k + 1), np.bincount(labels % (k + 1), minlength=k + 1)
+    # What most of a cluster's rows lack says little about it.
+    filled = np.minimum(1, 2 * np.bincount(own, minlength=k + 1) / np.maximum(sizes, 1))
+    return of_kind(ranked, own, siblings * filled[:k, None])
 
 
-def _of_numbers(variable: Variable, values: Array, labels: Array, k: int) -> Summary:
+def _shares(bins: Array, n_bins: int, labels: Array, k: int) -> tuple[Array, Array]:
+    """Each cluster's share of its rows in each bin, noise last; and their sizes."""
+    counts = np.bincount(labels * n_bins + bins.astype(int), minlength=(k + 1) * n_bins)
+    sizes = (counts := counts.reshape(k + 1, n_bins)).sum(axis=1)
+    return counts / np.maximum(sizes, 1)[:, None], sizes
+
+
+def _importance(inside: Array, sizes: Array) -> float:
+    overall = sizes @ inside / sizes.sum()
+    explained = sizes @ (inside**2).sum(axis=1) / sizes.sum() - overall @ overall
+    return float(explained / max(1 - overall @ overall, 1e-12))
+
+
+def _of_numbers(ranked: Ranked, labels: Array, siblings: Array) -> Summary:
+    k, values, ranks, variable = len(siblings), ranked.values, ranked.ranks, ranked.variable
+    inside, sizes = _shares((ranks + 0.5) * _BINS, _BINS, labels, k)
+    # How much likelier a member is to lie above one of the other cluster than below it
+    above = (inside @ (2 * inside.cumsum(axis=1) - inside - (sizes > 0)[:, None]).T)[:k, :k]
+    heights, means = (np.bincount(labels, x, k + 1) / np.maximum(sizes, 1) for x in (ranks, values))
+    importance = sizes @ heights**2 / max(float(ranks @ ranks), 1e-12)
+    order, starts = np.argsort(labels.astype(np.int16), kind="stable"), sizes.cumsum() - sizes
+    middle = order.take(starts + np.array([sizes - 1, sizes]) // 2, mode="clip")
+    medians, heights = (
+        np.where(sizes, x, np.nan)[:k] for x in (values[middle].mean(axis=0), heights)
+    )
+    overall = float(values[(len(values) - 1) // 2] + values[len(values) // 2]) / 2
+    overall_mean = float(values.mean())
+
+    def is_near_end(side: int) -> Array:
+        is_near = (
+            side * np.where(medians == overall, means[:k] - overall_mean, medians - overall) > 0
+        )
+        for own, near in ((side * heights, _NEAR_IN_RANK), (side * medians, _NEAR_IN_VALUE)):
+            top = np.fmax.reduce(own)
+            is_near &= top - own <= near * (top - np.fmin.reduce(own))
+        return is_near
+
+    sides, name = is_near_end(1).astype(int) - is_near_end(-1), shortened(variable.name, 40)
+    leads = np.where(sides[:, None], np.maximum(sides[:, None] * above, 0), np.abs(above))
+    is_medium = (np.fmin.reduce(medians) < medians) & (medians < np.fmax.reduce(medians))
+    is_medium &= np.abs(heights) <= _MIDDLE
+    is_lack = (sides < 0) & (variable.role in ("count", "share"))
+    worth = np.where(
+        is_lack, _OF_A_LACK, np.where(sides, 1, _OF_THE_MIDDLE * (not variable.phrases))
+    )
+    strengths = (worth * (leads * siblings).sum(axis=1)).tolist()
+    facts, traits = [{"median": median, "overall": overall} for median in medians.tolist()], []
+    for cluster, (own, side) in enumerate(zip(facts, sides.tolist(), strict=True)):
+        words = f"{('medium', 'high', 'low')[side]} {'at ' * (variable.role == 'curve')}{name}"
+        if side and variable.phrases:
+            words = variable.phrases[side > 0]
+        elif not (side or is_medium[cluster]):
+            words = f"{name} near {figure(own['median'])}"
+        more = {"mean": float(means[cluster]), "overall_mean": overall_mean}
+        traits.append(Trait(words, strengths[cluster], own | more, leads[cluster], side))
+    return Summary(ranked, float(importance), facts, traits, 2 * heights)
+
+
+def _of_a_cycle(ranked: Ranked, labels: Array, siblings: Array) -> Summary:
+    k, period, values = len(siblings), float(ranked.variable.period or 1), ranked.values
     sizes = np.bincount(labels, minlength=k + 1)
+    turns = np.exp(2j * np.pi * values / period)
 
-    def lead(ranks: Array) -> Array:
-        means = np.bincount(labels, ranks, k + 1) / np.maximum(sizes, 1)
-        return 2 * means / np.maximum(1 - sizes / len(values), 1e-9)
+    def median(rows: Array) -> float:
+        """On the turn that has their mean direction in its middle."""
+        if not rows.any():
+            return np.nan
+        start = np.angle(-turns[rows].mean()) * period / (2 * np.pi)
+        around = (values[rows] - start) % period
+        return float(values[rows][np.argsort(around)[len(around) // 2]])
 
-    ranks = _centred_ranks(values)
-    height, middleness = lead(ranks), lead(_centred_ranks(-np.abs(ranks)))
-    between = np.bincount(labels, ranks, k + 1) ** 2 @ (1 / np.maximum(sizes, 1))
-    medians = pd.Series(values).groupby(labels).median().reindex(range(k)).tolist()
-    overall, name = float(np.median(values)), shortened(variable.name, 40)
-    facts = [{"median": median, "overall": overall} for median in medians]
-    means, traits = (np.bincount(labels, values, k + 1) / np.maximum(sizes, 1)).tolist(), []
-    for cluster, own in enumerate(facts):
-        # Lying in the middle says less than lying at an end does.
-        word, strength = "medium", 0.7 * middleness[cluster]
-        if abs(height[cluster]) >= strength:
-            word, strength = "high" if height[cluster] > 0 else "low", abs(height[cluster])
-        mean = {"mean": means[cluster], "overall_mean": float(values.mean())}
-        traits.append(Trait(f"{word} {name}", float(strength), own | mean))
-    return Summary(variable, float(between / max(float(ranks @ ranks), 1e-12)), facts, traits)
-
-
-def _centred_ranks(values: Array) -> Array:
-    _, place, counts = np.unique(values, return_inverse=True, return_counts=True)
-    return (np.cumsum(counts) - counts / 2)[place] / len(values) - 0.5
+    centres = np.array([turns[labels == c].sum() for c in range(k + 1)]) / np.maximum(sizes, 1)
+    leads = np.abs(centres[:k, None] - centres[:k]) * np.abs(centres[:k, None]) / 2
+    overall, name = median(labels >= 0), shortened(ranked.variable.name, 40)
+    facts = [{"median": median(labels == c), "overall": overall} for c in range(k)]
+    traits = [
+        Trait(f"{name} near {figure(round(own['median'], 1))}", float(lead @ weights), own, lead)
+        for own, lead, weights in zip(facts, leads, siblings, strict=True)
+    ]
+    between = sizes @ np.abs(centres - turns.mean()) ** 2 / len(values)
+    return Summary(ranked, float(between / max(turns.var(), 1e-12)), facts, traits, np.zeros(k))
 
 
-def _of_levels(variable: Variable, values: Array, labels: Array, k: int) -> Summary:
-    width = len(variable.levels)
-    counts = np.bincount(labels * width + values.astype(int), minlength=(k + 1) * width)
-    counts = counts.reshape(k + 1, width)
-    sizes, totals = counts.sum(axis=1, keepdims=True), counts.sum(axis=0)
-    inside, overall = counts / np.maximum(sizes, 1), totals / len(values)
-    lead = (inside - (totals - counts) / np.maximum(len(values) - sizes, 1))[:, :-1]
+def _of_levels(ranked: Ranked, labels: Array, siblings: Array) -> Summary:
+    k, variable = len(siblings), ranked.variable
+    inside, sizes = _shares(ranked.values, len(variable.levels), labels, k)
+    overall, known = sizes @ inside / sizes.sum(), inside[:k, :-1]
+    ahead = np.maximum(known[:, None] - known, 0) * (sizes[:k, None] > 0)
+    strengths = np.einsum("ij,ijl->il", siblings, ahead) * (known > overall[:-1])
+    if variable.role == "ticks":
+        strengths[:, 0] *= _OF_A_LACK
 
     def facts(cluster: int, level: int) -> dict[str, Any]:
         shares = {"share": float(inside[cluster, level]), "overall": float(overall[level])}
-        return {"level": variable.levels[level], **shares} if sizes[cluster, 0] else {}
+        return {"level": variable.levels[level], **shares} if sizes[cluster] else {}
+
+    behind = np.maximum(known - known[:, None], 0) * (sizes[:k, None] > 0)
+    denials = _OF_A_DENIAL * np.einsum("ij,ijl->il", siblings, behind) * (known < 0.05)
 
     def trait(cluster: int, level: int) -> Trait:
-        words = f"{shortened(variable.name, 40)}: {shortened(variable.levels[level], 30)}"
+        lacking = int(denials[cluster].argmax())
+        if (
+            known.shape[1] > 2
+            and (strength := denials[cluster, lacking]) > strengths[cluster, level]
+        ):
+            words = level_in_words(variable, lacking, "other than ")
+            denial = facts(cluster, lacking) | {"is_denial": True}
+            return Trait(words, float(strength), denial, behind[cluster, :, lacking], level=lacking)
+        words = level_in_words(variable, level)
         words = words if inside[cluster, level] >= 0.5 else f"often {words}"
-        return Trait(words, float(lead[cluster, level]), facts(cluster, level))
+        own = float(strengths[cluster, level]), facts(cluster, level), ahead[cluster, :, level]
+        return Trait(words, *own, level=level)
 
-    explained = (inside * counts).sum() / len(values) - overall @ overall
     return Summary(
-        variable,
-        float(explained / max(1 - overall @ overall, 1e-12)),
-        [facts(cluster, level) for cluster, level in enumerate(inside[:k].argmax(axis=1))],
-        [trait(cluster, level) for cluster, level in enumerate(lead[:k].argmax(axis=1))],
+        ranked,
+        _importance(inside, sizes),
+        [facts(cluster, level) for cluster, level in enumerate(inside[:k].argmax(axis=1).tolist())],
+        [trait(cluster, level) for cluster, level in enumerate(strengths.argmax(axis=1).tolist())],
+        np.vstack([np.where(sizes[:k, None], known, np.nan), overall[:-1]]),
     )
 
 
-def standing_out(summaries: list[Summary], cluster: int) -> list[Summary]:
-    """The columns that set a cluster apart, the most telling first."""
-    telling = [s for s in summaries if s.traits[cluster].strength >= _LEAST_STRENGTH]
-    return sorted(telling, key=lambda summary: -round(summary.traits[cluster].strength, 2))
+def level_in_words(variable: Variable, level: int, before: str = "") -> str:
+    if variable.phrases:
+        return variable.phrases[level]
+    return f"{shortened(variable.name, 40)}: {before}{shortened(variable.levels[level], 30)}"
 
 
 def restating_column(ranked: list[Summary], labels: Array) -> Any:
@@ -118,54 +239,23 @@ def restating_column(ranked: list[Summary], labels: Array) -> Any:
         return agreement(levels, labels) >= _RESTATING_LEVELS
 
     found = list(filter(restates, clustered[:_MOST_SUSPECTS])) if len(clustered) > 1 else []
-    return found[0].variable.name if len(found) == 1 else None
+    is_one = len(found) == 1 and not found[0].variable.phrases and found[0].variable.role != "place"
+    return found[0].variable.name if is_one else None
 
 
-def cluster_names(summaries: list[Summary], k: int) -> list[str]:
-    """From two traits in the clustered columns, or more where two clusters would share a name."""
-    clustered = [summary for summary in summaries if summary.variable.is_clustered]
-    if not clustered:
-        return [f"cluster {cluster}" for cluster in range(k)]
-    traits = [[s.traits[cluster] for s in standing_out(clustered, cluster)] for cluster in range(k)]
-    lengths = [
-        sum(t.strength >= _LEAST_SHARE_OF_BEST * own[0].strength for t in own[:2]) for own in traits
-    ]
-
-    def gist(cluster: int) -> frozenset[str]:
-        return frozenset(trait.words for trait in traits[cluster][: lengths[cluster]])
-
-    def namesakes(cluster: int) -> list[int]:
-        return [other for other, found in enumerate(gists) if found == gists[cluster]]
-
-    shortest, gists = lengths, list(map(gist, range(k)))
-    for _ in range(_LONGEST_NAME - 1):
-        lengths = [min(n + (len(namesakes(c)) > 1), _LONGEST_NAME) for c, n in enumerate(lengths)]
-        gists = list(map(gist, range(k)))
-    names = []
-    for cluster, own in enumerate(traits):
-        if len(alike := namesakes(cluster)) == 1:
-            words = [trait.words for trait in own[: lengths[cluster]]]
-        else:
-            words = _by_degree(clustered, cluster, alike, own[: shortest[cluster]])
-        names.append(", ".join(words) or "near the average")
-    counts = Counter(names)
-    return [name if counts[name] == 1 else f"{name} ({c})" for c, name in enumerate(names)]
-
-
-def _by_degree(
-    summaries: list[Summary], cluster: int, alike: list[int], own: list[Trait]
-) -> list[str]:
-    """Clusters with the same traits differ in degree, so one of them gets its figure."""
-
-    def least_difference(summary: Summary) -> float:
-        medians = np.sort([summary.facts[other].get("median", np.nan) for other in alike])
-        return float(
-            np.nan_to_num(np.diff(medians).min() / (np.nanstd(summary.variable.values) or 1))
-        )
-
-    numbers = [summary for summary in summaries if "median" in summary.facts[cluster]]
-    if not numbers:
-        return [trait.words for trait in own]
-    best = max(numbers, key=least_difference)
-    words = f"{shortened(best.variable.name, 40)} near {figure(best.facts[cluster]['median'])}"
-    return [words, *(trait.words for trait in own if trait is not best.traits[cluster])][:2]
+def is_rating_habit(ranked: list[Summary], labels: Array) -> bool:
+    """Whether the clusters differ most in a battery, and there only in how high all ratings are."""
+    clustered = [summary for summary in ranked if summary.variable.is_clustered]
+    if not clustered or clustered[0].variable.role != "rating" or not clustered[0].variable.block:
+        return False
+    items = [s for s in clustered if s.variable.block == clustered[0].variable.block]
+    heights = np.nan_to_num([summary.positions for summary in items])
+    sizes = np.bincount(labels[labels >= 0], minlength=heights.shape[1])
+    along = heights * np.sign(heights.sum(axis=0))
+    is_one_way = (np.maximum(along, 0) ** 2).sum(axis=0) @ sizes > _ONE_WAY * (heights**2).sum(
+        axis=0
+    ) @ sizes
+    # A few items that go one way are a taste.
+    return bool(
+        is_one_way and along.mean(axis=0) ** 2 @ sizes > _BROAD * (heights**2).mean(axis=0) @ sizes
+    )

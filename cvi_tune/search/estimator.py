@@ -296,6 +296,10 @@ class ClusterSearch(ClusterMixin, BaseEstimator):
             return self._adopt(self._fitted.choosing(row))
         return self._adopt(steering.at_k(self._fitted, k, self.study_, self._options))
 
+    def rename(self, names: Mapping[int, str]) -> Self:
+        """Name clusters."""
+        return self._adopt(self._fitted.renamed(names))
+
     def questions(self, n: int = 5) -> list[tuple[int, int]]:
         """Up to n pairs of positions, whose answers would tell the good partitions apart best.
 

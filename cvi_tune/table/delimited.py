@@ -125,7 +125,8 @@ def _find_delimiter(lines: list[str], options: ReadOptions) -> str:
     is_one_column = best not in first and not is_number(first) and all(map(is_number, rest))
     # So are sentences, with their commas and spaces.
     n_words = np.median([len(re.findall(r"[^\W\d]{2,}", line)) for line in rest[:60]] or 0)
-    is_prose = not merits[best][0] and n_words > 2 and not set(first) & set(_DELIMITERS[:-1])
+    is_ragged = not merits[best][0] or (best == " " and " " not in first)
+    is_prose = is_ragged and n_words > 2 and not set(first) & set(_DELIMITERS[:-1])
     if is_prose or (is_one_column and best in ", "):
         return _NO_DELIMITER
     return best if merits[best][0] else ","

@@ -48,6 +48,7 @@ class Grid:
     ``verbatim`` then reads some or all again, as written.
     ``arrow`` is a Parquet file's own table, and ``index_columns`` those that only name its rows.
     ``decimal`` is the mark that the user gave, and ``has_ranks`` whether an order of levels counts.
+    ``source`` is the name of the file, with no folder.
     """
 
     cells: pd.DataFrame
@@ -62,6 +63,7 @@ class Grid:
     index_columns: tuple[int, ...] = ()
     decimal: str | None = None
     has_ranks: bool = True
+    source: str | None = None
     _written: dict[int, pd.Series] = field(default_factory=dict)
 
     def written(self, position: int) -> pd.Series:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable
 from dataclasses import replace
 from os import PathLike
+from pathlib import Path
 from typing import IO
 
 import numpy as np
@@ -57,7 +58,8 @@ def read_file(source: str | PathLike[str] | IO[bytes], options: ReadOptions) -> 
     if not start.startswith((b"PK", b"PAR1")):
         start = start.replace(b"\0", b"")  # UTF-16
     read = next((f for mark, f in _FORMATS.items() if re.match(mark, start)), read_delimited)
-    grid = replace(read(content, options), decimal=options.decimal)
+    name = Path(source).name if isinstance(source, str | PathLike) and source != "-" else None
+    grid = replace(read(content, options), decimal=options.decimal, source=name)
     cells = grid.cells[~is_blank] if (is_blank := _blank_rows(grid)).any() else grid.cells
     if cells.empty:
         raise TableError("The file has no rows of data. Export it again.")

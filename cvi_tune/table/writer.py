@@ -46,8 +46,8 @@ def write_table(path: Path, table: Table, added: pd.DataFrame, measured: Collect
     cells, suffix, ending = table.verbatim(), path.suffix.lower(), ""
     while any(f"{name}{ending}" in cells for name in added):
         ending += "_new"
-    added = added.convert_dtypes(convert_integer=False, convert_floating=False)
-    added = added.astype({n: "Int64" for n, c in added.items() if c.dtype.kind == "i"})
+    with_gaps = {"i": "Int64", "b": "boolean"}
+    added = added.astype({n: with_gaps.get(c.dtype.kind, c.dtype) for n, c in added.items()})
     added = added.add_suffix(ending).reindex(cells.index)
     if suffix == ".parquet" and table.grid.arrow is not None:
         _extend_parquet(path, table, added)
@@ -155,10 +155,16 @@ def _write_excel(path: Path, cells: pd.DataFrame, table: Table) -> None:
                         sheet.write_string(r, c, str(cell).removesuffix(" 00:00:00"))
                 elif isinstance(cell, float) or (isinstance(cell, int) and abs(cell) < 10**15):
                     sheet.write(r, c, cell)
-                elif (text := str(cell)).startswith("<r>"):  # XlsxWriter may take it for its XML
-                    sheet.write_rich_string(r, c, *text[:2], text[2:])
                 else:
-                    sheet.write_string(r, c, text)
+                    write_text(sheet, r, c, str(cell))
+
+
+def write_text(sheet: Any, row: int, column: int, text: str, style: Any = None) -> None:
+    """As text, whatever it holds. XlsxWriter may take one that starts with <r> for its own XML."""
+    if text.startswith("<r>"):
+        sheet.write_rich_string(row, column, *text[:2], text[2:], *filter(None, [style]))
+    else:
+        sheet.write_string(row, column, text, style)
 
 
 def _write_parquet(path: Path, cells: pd.DataFrame, table: Table) -> None:

@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import islice
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -69,11 +70,12 @@ class Clues:
 
     @cached_property
     def some_cells(self) -> list[Any]:
-        """A spread of the cells that are not empty, as they were written."""
+        """A fixed draw of the cells that are not empty, as they were written."""
         cells = self.table.written(self.name)
-        cells = cells.iloc[:: 1 + len(cells) // (20 * _PROBES)].dropna()
-        found = [c for c in cells.tolist() if not (isinstance(c, str) and is_missing(c.strip()))]
-        return found[:: 1 + len(found) // _PROBES]
+        drawn = np.random.default_rng(0).choice(len(cells), min(len(cells), 20 * _PROBES), False)
+        found = cells.iloc[drawn].dropna().tolist()
+        filled = (c for c in found if not (isinstance(c, str) and is_missing(c.strip())))
+        return list(islice(filled, _PROBES))
 
     @property
     def is_open(self) -> bool:

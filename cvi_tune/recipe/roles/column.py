@@ -34,6 +34,8 @@ class Column:
     done: ClassVar[str | None] = None
     title: ClassVar[str | None] = None
     is_used: ClassVar[bool] = True
+    # Whether a report tells its reader of the guess at the top
+    is_bold_guess: ClassVar[bool] = False
     # Whether any metric can take it
     is_numeric: ClassVar[bool] = False
     # Whether each of the table's columns becomes one cell, in its own unit

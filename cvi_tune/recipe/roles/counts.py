@@ -36,7 +36,7 @@ class Counts(Block):
 
     role, done = "count", "corrected for the row's total"
     title = "Taken as counts, and corrected for each row's total"
-    keeps_columns = False
+    keeps_columns, is_bold_guess = False, True
 
     total: float = 1.0
     informative: Any = None

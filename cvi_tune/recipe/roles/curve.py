@@ -31,7 +31,7 @@ _TIME_WORDS = {
 }
 _PICTURE_WORDS = {"px", "pixel", "pix"}
 _SMOOTH = 0.4  # the squared change between neighbours, over that between any two columns
-_SAME_UNIT_RATIO = 100
+_SAME_UNIT_RATIO, _EVEN_RATIO = 100, 3
 
 
 @dataclass(frozen=True)
@@ -39,6 +39,7 @@ class Curve(Block):
     """The ``members`` are in their true order. A gap in a curve lies on the line across it."""
 
     role, done, title = "curve", "kept in the curve's unit", "Taken as one curve"
+    is_bold_guess = True
 
     is_centred: bool = False
 
@@ -71,9 +72,10 @@ class Curve(Block):
     def variables(self, table: Table, pick: Pick) -> list[Variable]:
         kept = np.unique(np.linspace(0, self.width - 1, MOST_VARIABLES).round().astype(int))
         names = [self.members[step] for step in kept]
+        steps = next((s.steps for s in series_among(names) if s.names == names), kept)
         return [
-            Variable(name, values, block=("curve", self.name))
-            for name, values in zip(names, table.block(names).T, strict=True)
+            Variable(name, values, block=("curve", self.name), step=float(step))
+            for name, values, step in zip(names, table.block(names).T, steps, strict=True)
         ]
 
 
@@ -86,10 +88,18 @@ def _is_curve(series: Series, values: Array) -> bool:
         return False
     if series.is_time or _TIME_WORDS & set(series.stem.replace("_", " ").split()):
         return True
+    if not series.stem and series.steps[0] > 1:  # years or wavelengths, and no mere count
+        return True
     spread = np.nanstd(values, axis=0)
     if len(values) < 3 or np.quantile(spread, 0.95) > _SAME_UNIT_RATIO * np.quantile(spread, 0.05):
         return False
-    scores = np.nan_to_num((values - np.nanmean(values, axis=0)) / np.maximum(spread, 1e-300))
-    # Most neighbours must be alike. Columns that merely come in a few blocks are no curve.
-    near = (np.diff(scores, axis=1) ** 2).mean(axis=0)
-    return bool(np.quantile(near, 0.9) < _SMOOTH * 2 * scores.var(axis=1).mean())
+    offsets = np.nan_to_num(values - np.nanmean(values, axis=0))
+    # Where a curve is flat there is only noise, which must not be scaled up.
+    is_even = spread.max() < _EVEN_RATIO * np.quantile(spread, 0.75)
+    return _is_smooth(offsets / np.maximum(spread, 1e-300)) or (is_even and _is_smooth(offsets))
+
+
+def _is_smooth(offsets: Array) -> bool:
+    """Columns that merely come in a few blocks have neighbours that are not alike at all."""
+    near, far = (np.diff(offsets, axis=1) ** 2).mean(axis=0), 2 * offsets.var(axis=1).mean()
+    return bool(near.mean() < _SMOOTH * far and np.quantile(near, 0.9) < far)

@@ -50,7 +50,7 @@ _CIRCLES = (_WEEK, _YEAR, _DAY, _COMPASS)
 @dataclass(frozen=True)
 class Cycle(Column):
     role, done, title = "cycle", "placed on a circle", "Taken as going round"
-    keeps_columns = False
+    keeps_columns, is_bold_guess = False, True
 
     period: float = 24.0
 

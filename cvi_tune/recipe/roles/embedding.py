@@ -30,7 +30,7 @@ class Embedding(Column):
     def recognise(cls, clues: Clues) -> Column | None:
         if clues.kind != "text" or not clues.is_open:
             return None
-        cells = clues.some_cells[:: 1 + len(clues.some_cells) // _PROBES]
+        cells = clues.some_cells[:_PROBES]
         found = [vector for vector in map(numbers_in, cells) if vector is not None]
         size, count = (Counter(map(len, found)).most_common(1) or [(0, 0)])[0]
         if size < 2 or count < 0.9 * len(cells):

@@ -86,7 +86,10 @@ class Rating(Numbers):
         return cls(clues.name, ASKED, tuple(names), clues.keeps_spelling)
 
     def variables(self, table: Table, pick: Pick) -> list[Variable]:
-        return [own._replace(block=self.battery or None) for own in super().variables(table, pick)]
+        (own,) = super().variables(table, pick)
+        if self.battery and self.levels:  # by its steps from 1, as the other items are
+            own = Variable(self.name, own.values + 1)
+        return [own._replace(block=self.battery or None)]
 
 
 def _ranked_words(clues: Clues) -> list[str] | None:

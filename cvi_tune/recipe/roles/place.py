@@ -11,6 +11,7 @@ from ...table.size_limits import TableError
 from ...table.table import Table
 from ..coders import Coder, Place, inliers, present
 from ..names import LATITUDES, LONGITUDES, words_of
+from ..variable import Pick, Variable
 from .clues import Clues
 from .column import ASKED, Column, Spans, check_numbers_in
 from .numbers import Numbers
@@ -39,6 +40,15 @@ class Coordinate(Column):
         place = Place(sources, radians_per_unit(cells[:, sources]))
         variance = sum(inliers(present(axis)).var() for axis in place(cells).T)
         return [replace(place, radius=float(np.sqrt(2 / variance)) if variance else 1.0)]
+
+    def variables(self, table: Table, pick: Pick) -> list[Variable]:
+        (own,) = super().variables(table, pick)
+        if self.is_latitude:
+            return [own._replace(phrases=("in the south", "in the north"))]
+        is_round = np.nanmax(own.values, initial=0) - np.nanmin(own.values, initial=np.inf) > 270
+        return [
+            own._replace(phrases=("in the west", "in the east"), period=360 if is_round else None)
+        ]
 
 
 def find_places(

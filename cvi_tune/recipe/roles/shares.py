@@ -10,18 +10,15 @@ from ..coders import Coder, Vector
 from ..variable import Pick, Variable
 from .column import Block, Spans
 
+_COLUMNS = (0.1, 2.0)
+
 
 @dataclass(frozen=True)
 class Shares(Block):
-    """Their roots are taken, in which chance moves a small share as far as a large one.
-
-    Together they count as ``n_columns`` columns.
-    """
+    """Their roots are taken, in which chance moves a small share as far as a large one."""
 
     role, done, title = "share", "kept as shares of one whole", "Taken as shares of a whole"
     keeps_columns = False
-
-    n_columns: float = 2.0
 
     def read(self, table: Table) -> Array:
         shares = np.maximum(table.block(self.names), 0)
@@ -29,7 +26,10 @@ class Shares(Block):
         return np.where(is_gap, np.nan, np.sqrt(np.nan_to_num(shares)))
 
     def coders(self, cells: Array, spans: Spans) -> list[Coder]:
-        return [Vector(spans[self.name], n_columns=self.n_columns)]
+        """They count as one column for each level in common use beyond the first."""
+        usual = np.nan_to_num(cells[:, spans[self.name]] ** 2).mean(axis=0)
+        n_common = usual.sum() ** 2 / max(usual @ usual, 1e-12)
+        return [Vector(spans[self.name], n_columns=float(np.clip(n_common - 1, *_COLUMNS)))]
 
     def variables(self, table: Table, pick: Pick) -> list[Variable]:
         shares = table.block(self.names)

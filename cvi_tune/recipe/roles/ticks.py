@@ -27,14 +27,15 @@ class Ticks(Column):
     """Each of the ``options`` is ticked or not. An empty cell has no ticks."""
 
     role, done, title = "ticks", "coded as yes or no for each answer", "Taken as sets of ticks"
-    keeps_columns = False
+    keeps_columns, is_bold_guess = False, True
 
     options: tuple[str, ...] = ()
     separator: str = ";"
 
     @classmethod
     def recognise(cls, clues: Clues) -> Column | None:
-        if clues.kind != "text" or not clues.is_open or clues.metric not in STRAIGHT:
+        has_words = clues.kind == "text" or clues.name in clues.table.strays
+        if not (has_words and clues.is_open) or clues.metric not in STRAIGHT:
             return None
         separator = _separator(clues.some_cells)
         answers = [[a.casefold() for a in answers_in(c, separator)] for c in clues.some_cells]

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from ..identifiers import are_dates, are_row_numbers
-from ..names import is_named_as_id, is_named_as_labelling
+from ..identifiers import FEW_VALUES, are_dates, are_row_numbers
+from ..names import is_named_as_id, is_named_as_labelling, is_named_as_reference
 from .clues import Clues
 from .column import ASKED, Column, check_numbers_in
 
@@ -52,6 +52,8 @@ def _flaw(clues: Clues) -> str | None:
         return IDENTIFIER
     if is_named_as_labelling(name) and not _flaw_of_levels(clues):
         return LABELLING
+    if clues.knows_kinds and is_named_as_reference(name) and clues.tally.n_levels > FEW_VALUES:
+        return IDENTIFIER
     if not clues.has_words:
         values = clues.values
         if clues.is_mostly_empty(len(values), len(table.data)):

@@ -91,7 +91,7 @@ class Choice:
         k, source = self.row["k"], found_by(self.row["algorithm"])
         answer = f"{k} clusters {source}"
         if self.verdict == "continuum":
-            answer = f"The data show no clusters, but a continuum: {k} segments {source}"
+            answer += ", cut from a continuum (no natural groups)"
         elif self.verdict:
             answer += f", {self.verdict} groups ({self.structure} structure)"
         if self.is_provisional:

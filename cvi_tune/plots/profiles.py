@@ -1,0 +1,91 @@
+"""What the clusters are like: the heat map, their curves and their words."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.colors import to_rgb
+
+from ..output.colours import INK, cluster_colour, shade_colour
+from ..result.curves import Curves
+from ..result.heat_map import HeatRow
+from .style import axes_or_new, literal, side_legend
+
+Facts = dict[str, Any]
+_MOST_WITH_FIGURES = 12
+_MOST_WITH_BANDS = 9
+_MOST_WORDS = 36
+
+
+def _label(cluster: Facts, given: dict[int, str]) -> str:
+    return literal(given.get(cluster["cluster"], cluster["cluster"]), 18)
+
+
+def draw_heat_map(
+    rows: list[HeatRow], clusters: list[Facts], given: dict[int, str], ax: Axes | None
+) -> Axes:
+    ax = axes_or_new(ax)
+    colours = [[to_rgb(shade_colour(shade)) for shade in (0, *row.shades)] for row in rows]
+    ax.imshow(colours, aspect="auto")
+    for y, row in enumerate(rows if len(clusters) <= _MOST_WITH_FIGURES else ()):
+        for x, text in enumerate(row.texts):
+            ax.text(x, y, text, ha="center", va="center", fontsize=8, color=INK)
+    titles = [row.title + " (not clustered on)" * (not row.is_clustered) for row in rows]
+    ax.set_yticks(range(len(rows)), [literal(title, 50) for title in titles], fontsize=9)
+    ax.set_xticks(
+        range(len(clusters) + 1), ["all", *(_label(c, given) for c in clusters)], fontsize=9
+    )
+    ax.tick_params(length=0)
+    ax.axvline(0.5, color=INK, lw=0.6)
+    ax.spines[:].set_visible(False)
+    ax.set_xlabel("Cluster")
+    ax.set_title(
+        "Medians and shares: orange is above the whole table, and blue below",
+        loc="right",
+        fontsize=10,
+    )
+    return ax
+
+
+def draw_curves(curves: Curves, clusters: list[Facts], ax: Axes | None) -> Axes:
+    ax, entries = axes_or_new(ax), []
+    for cluster, (low, median, high) in zip(clusters, curves.quartiles, strict=True):
+        colour = cluster_colour(cluster["cluster"])
+        if len(clusters) <= _MOST_WITH_BANDS:
+            ax.fill_between(curves.steps, low, high, color=colour, alpha=0.15, lw=0)
+        (line,) = ax.plot(curves.steps, median, color=colour)
+        entries.append((line, literal(f"{cluster['cluster']}. {cluster['name']}", 32)))
+    ticks = np.unique(np.linspace(0, len(curves.names) - 1, 6).round().astype(int))
+    ax.set_xticks(curves.steps[ticks], [literal(curves.names[tick], 12) for tick in ticks])
+    ax.set_title("Each cluster's median, and its middle half", loc="left", fontsize=11)
+    side_legend(ax, entries)
+    return ax
+
+
+def draw_words(clusters: list[Facts], given: dict[int, str], ax: Axes | None) -> Axes:
+    ax, each = axes_or_new(ax), max(1, _MOST_WORDS // len(clusters))
+    places: list[float] = []
+    words: list[str] = []
+    for cluster in clusters:
+        own, start = cluster["words"][:each], max(places, default=0) + 1.6
+        at = start + np.arange(len(own))
+        ax.barh(at, [word["share"] for word in own], color=cluster_colour(cluster["cluster"]))
+        ax.plot([word["overall"] for word in own], at, "|", color="white", ms=5)
+        if own:
+            ax.annotate(
+                _label(cluster, given),
+                (own[0]["share"], start),
+                (4, 0),
+                textcoords="offset points",
+                va="center",
+                fontsize=9,
+                weight="bold",
+            )
+        places += at.tolist()
+        words += [literal(word["word"], 24) for word in own]
+    ax.set_yticks(places, words, fontsize=8)
+    ax.margins(x=0.12, y=0.01)
+    ax.invert_yaxis()
+    ax.xaxis.set_major_formatter(lambda share, _: f"{share:.0%}")
+    ax.set_xlabel("Share of the cluster's texts with the word. The white mark is the whole table's")
+    return ax

@@ -1,0 +1,53 @@
+"""The answer in three sentences."""
+
+from ..output.text import counted, in_prose, percent, shortened
+from .naming import unlike_columns
+from .result import Result
+
+_LEAST_IMPORTANCE = 0.05
+
+
+def title_of(result: Result) -> str:
+    k, source = result.choice.row["k"], result.account.source
+    return f"{k} clusters in {source or 'the table'}"
+
+
+def answer_of(result: Result) -> list[str]:
+    """How many and how large, whether they are real, and what they differ in."""
+    clusters, account = result.profile.clusters, result.account
+    shares = sorted(cluster["share"] for cluster in clusters)
+    low, high = percent(shares[0]), percent(shares[-1])
+    sizes = (
+        f"{high} each"
+        if low == high
+        else f"{high} and {low}"
+        if len(shares) == 2
+        else f"{low} to {high} each"
+    )
+    every = counted(account.n_rows, account.noun)
+    first = f"The {every} fall into {len(clusters)} clusters, which hold {sizes}"
+    if n_noise := account.n_rows - sum(cluster["size"] for cluster in clusters):
+        first += f", and {n_noise:,} of them {'fits' if n_noise == 1 else 'fit'} none"
+    return [f"{first}.", result.verdict_text, *_differences(result)]
+
+
+def _differences(result: Result) -> list[str]:
+    telling = [
+        s
+        for s in result.profile.summaries
+        if s.variable.is_clustered and s.importance >= _LEAST_IMPORTANCE
+    ]
+    things = (
+        [f"the words of {shortened(words.column, 40)}"] if (words := result.excerpt.words) else []
+    )
+    for variable in (summary.variable for summary in unlike_columns(telling, 3)):
+        name = shortened(variable.name, 40)
+        things.append(
+            {"curve": "the shape of their curves", "place": "where they are"}.get(
+                variable.role, name
+            )
+        )
+    things = things or [f"their {column.name}" for column in result.recipe.used if column.width > 1]
+    if not things:
+        return ["No one column sets them apart."]
+    return [f"They differ most in {in_prose(list(dict.fromkeys(things))[:3])}."]

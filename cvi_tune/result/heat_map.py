@@ -1,0 +1,107 @@
+"""Clusters by columns, as the report, the plot and the workbook show them."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..objectives import Array
+from ..output.text import compact, percent, shortened
+from .outcomes import yes_level
+from .profile import Profile
+from .traits import Summary, level_in_words
+from .words import Words
+
+MOST_ROWS = 20
+_OF_A_CURVE = 12
+_LEVELS_EACH = 3
+_LEAST_SPAN = 0.15  # between the clusters' shares of a further level
+
+
+class HeatRow(NamedTuple):
+    """``values`` holds the whole table's median or share, and then each cluster's.
+
+    ``shades`` run from -1, far below the whole table, to 1, far above it.
+    """
+
+    title: str
+    values: Array
+    shades: Array
+    is_share: bool
+    is_clustered: bool = True
+
+    @property
+    def texts(self) -> list[str]:
+        show = percent if self.is_share else compact
+        # Digits that are a thousand times finer than the row's largest figure are only clutter.
+        top = np.nanmax(np.abs(self.values)) or 1
+        values = (
+            self.values
+            if self.is_share
+            else self.values.round(max(1, 2 - int(np.log10(top) // 1) - (top < 1)))
+        )
+        return [show(value + 0.0) if value == value else "" for value in values.tolist()]
+
+
+def heat_rows(profile: Profile, words: Words | None, most: int = MOST_ROWS) -> list[HeatRow]:
+    """The columns in which the clusters differ most, and those that the user asked to describe."""
+    rows = _of_words(profile, words)[:most] if words else []
+    curves = [s for s in profile.summaries if s.variable.role == "curve"]
+    for block in dict.fromkeys(summary.variable.block for summary in curves):
+        own = sorted(
+            (s for s in curves if s.variable.block == block), key=lambda s: s.variable.step
+        )
+        rows += [
+            row for s in own[:: -(-len(own) // max(_OF_A_CURVE, most // 2))] for row in rows_of(s)
+        ]
+    others = [s for s in profile.summaries if s.variable.role != "curve"]
+    told = {trait["column"] for cluster in profile.clusters for trait in cluster["traits"][:3]}
+    others.sort(key=lambda s: (not s.variable.is_clustered, s.variable.name not in told))
+    found = [row for s in others if not s.variable.is_asked_for for row in rows_of(s)]
+    # Columns with one level in common, such as "no internet service", would say it again and again.
+    same = [row.values.round(3).tobytes() if row.is_share else at for at, row in enumerate(found)]
+    found = [row for at, row in enumerate(found) if same.index(same[at]) == at]
+    asked = [row for s in others if s.variable.is_asked_for for row in rows_of(s)]
+    return rows + found[: max(most - len(rows), most // 3)] + asked
+
+
+def rows_of(summary: Summary, every_level: bool = False) -> list[HeatRow]:
+    variable = summary.variable
+    if not any(summary.facts):
+        return []
+    if not variable.levels:
+        values = np.array([summary.facts[0]["overall"], *(own["median"] for own in summary.facts)])
+        title = f"{'at ' * (variable.role == 'curve')}{shortened(variable.name, 60)}"
+        if np.nanmax(values) == np.nanmin(values):  # equal medians would hide what differs
+            means = [trait.facts.get("mean", np.nan) for trait in summary.traits]
+            values, title = np.array([summary.ranked.values.mean(), *means]), f"{title} (mean)"
+        # A shade never goes against its number.
+        shades = np.abs(np.nan_to_num(summary.positions)) * np.sign(
+            np.nan_to_num(values[1:] - values[0])
+        )
+        return [HeatRow(title, values, shades, variable.role == "share", variable.is_clustered)]
+    shares = np.roll(summary.positions, 1, axis=0)
+    spans = np.nanmax(shares, axis=0) - np.nanmin(shares, axis=0)
+    levels = np.argsort(-spans, kind="stable")[: None if every_level else _LEVELS_EACH]
+    levels = levels[
+        : max(1, len(levels) if every_level else int((spans[levels] >= _LEAST_SPAN).sum()))
+    ]
+    if len(spans) == 2:
+        levels = np.array([yes_level(variable.levels, shares[0])])
+    return [
+        _of_shares(level_in_words(variable, level), shares[:, level], variable.is_clustered)
+        for level in levels.tolist()
+    ]
+
+
+def _of_shares(title: str, shares: Array, is_clustered: bool = True) -> HeatRow:
+    shades = np.nan_to_num(shares[1:] - shares[0]) / max(shares[0], 1 - shares[0])
+    return HeatRow(title, shares, shades, True, is_clustered)
+
+
+def _of_words(profile: Profile, words: Words) -> list[HeatRow]:
+    k = len(profile.clusters)
+    chosen = [own["word"] for c in profile.clusters for own in c["words"][: max(1, MOST_ROWS // k)]]
+    shares = np.vstack([words.presence.mean(axis=0), words.shares(profile.labels, k)])
+    return [
+        _of_shares(word, shares[:, words.vocabulary.index(word)]) for word in dict.fromkeys(chosen)
+    ]

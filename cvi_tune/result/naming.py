@@ -1,0 +1,215 @@
+"""Names that tell each cluster from its siblings."""
+
+import re
+from collections import Counter, defaultdict
+from collections.abc import Mapping
+from itertools import groupby
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..objectives import Array
+from ..output.text import figure, listed, shortened
+from ..points.checks import is_whole
+from ..recipe.names import words_of
+from .traits import LEAST_STRENGTH, Summary, Trait
+
+_MOST_CANDIDATES = 40
+_COPY = 0.85  # the correlation of ranks from which two columns say one thing
+_SAME = 0.995
+_STILL_WANTED = 0.25  # of telling a cluster from one that it has been told from
+_LEAST_SHARE_OF_BEST = 0.45
+_USUAL_NAME, _LONGEST_NAME = 2, 3
+_NEARLY_ALL, _MOST = 0.75, 0.6
+_LEAST_ITEMS = 3
+_CORNER = re.compile(
+    r"in the (north|south), in the (east|west)|in the (east|west), in the (north|south)"
+)
+
+
+class Candidate(NamedTuple):
+    summary: Summary
+    trait: Trait
+
+
+def telling_traits(
+    summaries: list[Summary], cluster: int, siblings: Array, most: int
+) -> list[Candidate]:
+    """Each adds most to those before it, and none is a near-copy of one of them."""
+    found = [Candidate(s, s.traits[cluster]) for s in summaries]
+    return _best(found, siblings[cluster], most)
+
+
+def _best(found: list[Candidate], wanted: Array, most: int) -> list[Candidate]:
+    strengths = np.array([own.trait.strength for own in found])
+    strongest = np.sort(np.argsort(-strengths, kind="stable")[:_MOST_CANDIDATES])
+    if not (found := [found[at] for at in strongest if strengths[at] >= LEAST_STRENGTH]):
+        return []
+    leads = np.array([own.trait.leads for own in found])
+    # Among equals, the column that matters most to all the clusters makes their names comparable.
+    worth = np.array([own.trait.strength * (4 + own.summary.importance) for own in found])
+    worth, chosen = worth / (leads @ wanted), list[Candidate]()
+    patterns = np.array([own.summary.ranked.pattern(own.trait.level) for own in found])
+    while len(chosen) < most and (gains := worth * (leads @ wanted)).max() > 0:
+        likeness = np.abs(patterns @ patterns[gains.argmax()])
+        # Of columns that are all but the same, the table's first is most often the original.
+        own = found[int(np.argmax((likeness > _SAME) & (gains > 0) | (gains == gains.max())))]
+        chosen.append(own)
+        worth[(likeness >= _COPY) | (gains == gains.max())] = 0
+        wanted = wanted * (1 - (1 - _STILL_WANTED) * own.trait.leads)
+    return chosen
+
+
+def unlike_columns(ranked: list[Summary], most: int) -> list[Summary]:
+    """The first few, less those that are near-copies of an earlier one."""
+    chosen: list[Summary] = []
+    patterns: list[Array] = []
+    for summary in sorted(
+        ranked[:_MOST_CANDIDATES],
+        key=lambda s: (-round(s.importance, 2), len(str(s.variable.name))),
+    ):
+        pattern = summary.ranked.pattern(
+            max(summary.traits, key=lambda trait: trait.strength).level
+        )
+        if len(chosen) < most and all(abs(pattern @ other) < _COPY for other in patterns):
+            chosen.append(summary)
+            patterns.append(pattern)
+    return chosen
+
+
+def _as_blocks(summaries: list[Summary], cluster: int) -> list[Candidate]:
+    """Items of a battery that go the same way are one trait, as is a curve that is all high."""
+    blocks, found = defaultdict(list), []
+    for summary in summaries:
+        blocks[summary.variable.block].append(Candidate(summary, summary.traits[cluster]))
+    found += blocks.pop(None, [])
+    for items in blocks.values():
+        is_curve = items[0].summary.variable.role == "curve"
+        if whole := _one_way(items, _NEARLY_ALL, "throughout" if is_curve else "on most items"):
+            found += whole
+            continue
+        by_stem = defaultdict(list)
+        for item in items:
+            by_stem[_stem(item.summary.variable.name)].append(item)
+        parts: list[Candidate] = []
+        for stem, own in by_stem.items() if 1 < len(by_stem) <= len(items) / _LEAST_ITEMS else ():
+            parts += _one_way(own, _MOST, f"on the {shortened(stem, 30)} items")
+        found += _stretches(items) if is_curve else parts or _one_way(items, 0, "") or items
+    return found
+
+
+def _stretches(steps: list[Candidate]) -> list[Candidate]:
+    """Where a curve is most tellingly high, and where low. Failing both, its single steps."""
+    best: dict[int, Candidate] = {}
+    for side, group in groupby(steps, key=lambda step: step.trait.side):
+        run = list(group)
+        own = max(run, key=lambda step: step.trait.strength)
+        first, last = (shortened(step.summary.variable.name, 20) for step in (run[0], run[-1]))
+        if run[1:]:
+            words = f"{'high' if side > 0 else 'low'} from {first} to {last}"
+            own = own._replace(trait=own.trait._replace(words=words))
+        if side and own.trait.strength > (best[side].trait.strength if side in best else 0):
+            best[side] = own
+    return list(best.values()) or steps
+
+
+def _stem(name: Any) -> str:
+    """The first word, as it was written: "N" of N4."""
+    word = words_of(name)[0]
+    start = str(name).lower().find(word)
+    return str(name)[start : start + len(word)]
+
+
+def _one_way(items: list[Candidate], least_share: float, where: str) -> list[Candidate]:
+    found = []
+    for side, word in ((1, "high"), (-1, "low")):
+        own = [i for i in items if i.trait.side == side and i.trait.strength >= LEAST_STRENGTH / 2]
+        if len(own) >= max(_LEAST_ITEMS, least_share * len(items)):
+            own.sort(key=lambda item: -item.trait.strength)
+            words = f"{word} {where or f'on {len(own)} items'}"
+            if own[0].summary.variable.role != "curve":
+                examples = (i.summary.variable.name for i in own[: 1 if where else 2])
+                words += f" (such as {listed(shortened(name, 30) for name in examples)})"
+            # Several items tell more than the best of them does alone.
+            strength = 1 - np.prod([1 - item.trait.strength for item in own[:2]])
+            found.append(
+                own[0]._replace(trait=own[0].trait._replace(words=words, strength=float(strength)))
+            )
+    return found
+
+
+def cluster_names(summaries: list[Summary], siblings: Array, words: list[list[str]]) -> list[str]:
+    """From the telling ``words`` or from two traits, or more where two would share a name."""
+    clustered, k = [s for s in summaries if s.variable.is_clustered], len(siblings)
+    traits = [
+        [own.trait for own in _best(_as_blocks(clustered, c), siblings[c], _LONGEST_NAME)]
+        for c in range(k)
+    ]
+    parts, lengths = [], []
+    for own, said in zip(traits, words, strict=True):
+        parts.append(
+            [*said[:_LONGEST_NAME], *(trait.words for trait in own), *said[_LONGEST_NAME:]]
+        )
+        n_strong = sum(
+            t.strength >= _LEAST_SHARE_OF_BEST * own[0].strength for t in own[:_USUAL_NAME]
+        )
+        lengths.append(len(said[:_LONGEST_NAME]) + (min(n_strong, 1) if said else n_strong))
+
+    def namesakes(cluster: int) -> list[int]:
+        return [other for other, found in enumerate(gists) if found == gists[cluster]]
+
+    shortest = lengths
+    for _ in range(_LONGEST_NAME):
+        gists = [frozenset(own[:n]) for own, n in zip(parts, lengths, strict=True)]
+        lengths = [n + (len(namesakes(c)) > 1) for c, n in enumerate(lengths)]
+    names = []
+    for cluster, own_parts in enumerate(parts):
+        if len(alike := namesakes(cluster)) > 1:
+            own_parts = _by_degree(clustered, cluster, alike, own_parts[: shortest[cluster]])
+        nothing = "near the average" if clustered else f"cluster {cluster}"
+        name = ", ".join(own_parts[: max(lengths[cluster], 1)]) or nothing
+        names.append(_CORNER.sub(lambda way: f"in the {way[1] or way[4]}-{way[2] or way[3]}", name))
+    return told_apart(names)
+
+
+def told_apart(names: list[str]) -> list[str]:
+    counts = Counter(names)
+    return [
+        name if counts[name] == 1 else f"{name} ({names[:at].count(name) + 1} of {counts[name]})"
+        for at, name in enumerate(names)
+    ]
+
+
+def _by_degree(
+    summaries: list[Summary], cluster: int, alike: list[int], own: list[str]
+) -> list[str]:
+    """Clusters with the same traits differ in degree, so one of them gets its figure."""
+
+    def least_difference(summary: Summary) -> float:
+        medians = np.sort([summary.facts[other].get("median", np.nan) for other in alike])
+        return float(np.nan_to_num(np.diff(medians).min() / (summary.ranked.values.std() or 1)))
+
+    numbers = [summary for summary in summaries if "median" in summary.facts[cluster]]
+    if not numbers:
+        return own
+    best = max(numbers, key=least_difference)
+    words = f"{shortened(best.variable.name, 40)} near {figure(best.facts[cluster]['median'])}"
+    return [words, *(part for part in own if part != best.traits[cluster].words)][:_USUAL_NAME]
+
+
+def checked_names(names: Any, clusters: list[int], earlier: dict[int, str]) -> dict[int, str]:
+    """The user's names, with those that were given before."""
+    if not isinstance(names, Mapping) or not all(
+        isinstance(n, str) and n.strip() for n in names.values()
+    ):
+        raise ValueError(
+            f"Give each cluster's number a name, as in {{0: 'Regulars'}}; got {names!r}."
+        )
+    for number in names:
+        if not is_whole(number) or number not in clusters:
+            raise ValueError(f"There is no cluster {number!r}. Name one of {listed(clusters, 30)}.")
+    every = earlier | {int(number): name.strip() for number, name in names.items()}
+    for name, count in Counter(every.values()).items():
+        if count > 1:
+            raise ValueError(f"Two clusters would be called {name!r}. Give each its own name.")
+    return every
