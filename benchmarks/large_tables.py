@@ -83,7 +83,7 @@ def leiden(counts: sparse.csr_array) -> NDArray:
     from .table_kinds import scanpy_components
 
     cells = sc.AnnData(scanpy_components(counts))
-    sc.pp.neighbors(cells, use_rep="X")
+    sc.pp.neighbors(cells, use_rep="X", transformer="sklearn")
     sc.tl.leiden(cells, flavor="igraph", n_iterations=2)
     return cells.obs["leiden"].astype(int).to_numpy()
 

@@ -15,6 +15,7 @@ from ..table.cells import Cells, distinct_cells
 from ..table.dates import days_of
 from ..table.grid import Grid
 from ..table.levels import level_of, spelling_of
+from ..table.numbers import is_missing
 from ..table.size_limits import TableError
 from ..table.table import Table
 from .names import noun_of
@@ -38,7 +39,7 @@ class Customers(NamedTuple):
         is_exact = table.kinds[by] == "numbers" and by not in table.strays
         is_exact = is_exact and np.nanmax(np.abs(table.numbers(by))) < 1e15
         codes, distinct = distinct_cells(table.data[by] if is_exact else table.written(by))
-        spelt = [c and spelling_of(c) if level_of(c) else None for c in map(str, distinct)]
+        spelt = list(map(_name, map(str, distinct)))
         same, names = pd.factorize(np.array([*spelt, None], object))
         if not len(names):
             raise TableError(f"Column {by!r} is empty, so it names nobody. Give another as by.")
@@ -60,6 +61,12 @@ class Customers(NamedTuple):
         places += (self.of_line + 1).astype(np.int64) * (n_levels + 2)
         found = np.bincount(places, minlength=(len(self.names) + 1) * (n_levels + 2))
         return found.reshape(-1, n_levels + 2)[1:, :-1]
+
+
+def _name(text: str) -> str | None:
+    if text.isalnum() and text.isascii() and not is_missing(text):  # most are, and it is quick
+        return text
+    return spelling_of(text) if level_of(text) else None
 
 
 def for_each_line(values: Array, of_line: Array | None, nobody: Any = -1) -> Array:
