@@ -1,5 +1,8 @@
-"""Redraw the pictures in docs/images. Run it from the root of a checkout."""
+"""Redraw the pictures in docs/images. From the root: python -m docs.make_images"""
 
+import contextlib
+import shutil
+import tempfile
 from pathlib import Path
 
 import matplotlib.pyplot as plt
@@ -11,8 +14,9 @@ from cvi_tune.objectives import adjacent_sets, compactness_function, separabilit
 from cvi_tune.output.colours import CLUSTER_COLOURS as COLOURS
 from cvi_tune.output.colours import FAINT, INK
 from cvi_tune.plots.style import axes_or_new
+from tests.manual import CODE_BLOCK, run_block
 
-IMAGES = Path(__file__).parent / "images"
+IMAGES = Path(__file__).resolve().parent / "images"
 
 
 def decision_space():
@@ -70,6 +74,26 @@ def levels():
     return _steered_iris().plot(kind="levels").figure
 
 
+def tutorial():
+    """Its report, as Chromium shows it, and its heat map."""
+    from playwright.sync_api import sync_playwright
+
+    page = (IMAGES.parent / "tutorial.md").read_text("utf-8")
+    with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
+        for language, code in CODE_BLOCK.findall(page):
+            run_block(language, code, {})
+        plt.gcf().set_size_inches(7, 2.8)
+        plt.savefig(IMAGES / "heatmap.png", dpi=110)
+        with sync_playwright() as playwright:
+            browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
+            report = browser.new_page(viewport={"width": 1160, "height": 800})
+            report.goto(Path("report.html").resolve().as_uri())
+            box = report.locator("#panel").bounding_box()
+            top = {"x": 0, "y": 0, "width": 1160, "height": box["y"] + box["height"] + 8}
+            report.screenshot(path=IMAGES / "report.png", clip=top, full_page=True)
+
+
 if __name__ == "__main__":
+    tutorial()
     for draw in (decision_space, paper_geometry, valley_geometry, steered, levels):
         draw().savefig(IMAGES / f"{draw.__name__.replace('_', '-')}.png", dpi=110)

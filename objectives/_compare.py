@@ -23,9 +23,28 @@ _WORKING_MEMORY_MB = 32
 def compare_indices(X: Any, labels: Any) -> dict[str, float]:
     """The classic cluster validity indices of a partition, with noise left out.
 
-    Less is better for "davies_bouldin" and "xie_beni". More is better for "silhouette", "dunn",
-    "calinski_harabasz", "calinski_harabasz_unsquared" (the paper's form), "g_strict" and
-    "g_relaxed". Silhouette and Dunn take time quadratic in the rows.
+    Silhouette and Dunn take time quadratic in the rows.
+
+    Parameters
+    ----------
+    X : array or DataFrame of shape (rows, columns)
+        The data.
+    labels : array of shape (rows,)
+        Each row's cluster, as numbers or strings. Negative numbers mark noise.
+
+    Returns
+    -------
+    dict of str to float
+        Less is better for "davies_bouldin" and "xie_beni". More is better for "silhouette",
+        "dunn", "calinski_harabasz", "calinski_harabasz_unsquared" (the paper's form), "g_strict"
+        and "g_relaxed".
+
+    Examples
+    --------
+    >>> from cvi_tune.objectives import compare_indices
+    >>> X, labels = [[0], [1], [10], [11]], [0, 0, 1, 1]
+    >>> round(compare_indices(X, labels)["dunn"], 6)
+    9.0
     """
     points = check_data(X)
     codes = encode_labels(labels, points.shape[0]).codes

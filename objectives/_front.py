@@ -18,7 +18,24 @@ SELECTORS: dict[str, Callable[[float, float, float], float]] = {
 
 
 def pareto_front(compactness: Any, separability: Any) -> Array:
-    """A mask of the points that no other point beats on one index and matches on the other."""
+    """Find the points that no other point beats on one index and matches on the other.
+
+    Parameters
+    ----------
+    compactness, separability : arrays of shape (points,)
+        C and s of each partition.
+
+    Returns
+    -------
+    ndarray of bool, of shape (points,)
+        True on the front.
+
+    Examples
+    --------
+    >>> from cvi_tune.objectives import pareto_front
+    >>> pareto_front([0.9, 0.5, 0.4], [0.2, 0.8, 0.7]).tolist()
+    [True, True, False]
+    """
     c, s = np.asarray(compactness, float), np.asarray(separability, float)
     if c.ndim != 1 or c.shape != s.shape or not np.isfinite([c, s]).all():
         raise ValueError("compactness and separability must be finite, and equally long lists.")
@@ -40,10 +57,27 @@ def check_selector(selector: str, weight: float = 0.5) -> None:
 def select_point(
     compactness: Any, separability: Any, *, selector: str = "t", weight: float = 0.5
 ) -> int:
-    """The position of the chosen point of the front. The first of equal points wins.
+    """Pick a point of the Pareto front. The first of equal points wins.
 
-    ``selector`` is "t" (least T_k), "separability" (greatest s), "product" (greatest C * s)
-    or "weighted" (greatest ``weight`` * C + (1 - ``weight``) * s).
+    Parameters
+    ----------
+    compactness, separability : arrays of shape (points,)
+        C and s of each partition.
+    selector : "t", "separability", "product" or "weighted"
+        Least T_k = (1 - C) / s, greatest s, greatest C * s, or greatest weighted sum.
+    weight : float
+        Of C in the weighted sum. That of s is 1 - ``weight``.
+
+    Returns
+    -------
+    int
+        Its position.
+
+    Examples
+    --------
+    >>> from cvi_tune.objectives import select_point
+    >>> select_point([0.9, 0.5], [0.2, 0.8])
+    0
     """
     check_selector(selector, weight)
     front = np.flatnonzero(pareto_front(compactness, separability))

@@ -24,17 +24,23 @@ def resolve_geometry(geometry: str | Geometry) -> Geometry:
 def score(
     X: Any, labels: Any, *, geometry: str | Geometry = "valley", metric: Metric = "euclidean"
 ) -> Scores:
-    """Compactness, separability and T_k of one partition.
+    """Compactness, separability and T_k of one partition, on all its rows.
 
     Parameters
     ----------
     X : array, DataFrame or sparse matrix of shape (rows, columns)
+        The data.
     labels : array of shape (rows,)
-        Numbers or strings. Negative numbers mark noise.
+        Each row's cluster, as numbers or strings. Negative numbers mark noise.
     geometry : "valley", "paper" or Geometry
-        "valley" is cvi-tune's own; "paper" gives the indices of Bagirov et al. exactly.
-    metric : "euclidean", "cosine", "manhattan", "haversine", "precomputed", a name that SciPy
-        knows, or a function of two rows
+        How C and s are measured. "valley" is cvi-tune's own, and "paper" that of Bagirov et al.
+    metric : str or function
+        The distance between rows, as in :class:`~cvi_tune.ClusterSearch`.
+
+    Returns
+    -------
+    Scores
+        With the detail for each cluster and each pair.
 
     Raises
     ------
@@ -43,6 +49,7 @@ def score(
 
     Examples
     --------
+    >>> from cvi_tune.objectives import score
     >>> score([[0], [1], [10], [11]], ["a", "a", "b", "b"], geometry="paper").separability
     0.95
     """

@@ -10,7 +10,22 @@ from ._types import Array
 
 
 class DegeneratePartitionError(ValueError):
-    """The partition has no meaningful score: one cluster, only noise, or only singletons."""
+    """The partition has no meaningful score: one cluster, only noise, or only singletons.
+
+    Parameters
+    ----------
+    *args : str
+        The message, as for any ValueError.
+
+    Examples
+    --------
+    >>> from cvi_tune.objectives import DegeneratePartitionError, score
+    >>> try:
+    ...     score([[0], [1], [2]], [0, 0, 0])
+    ... except DegeneratePartitionError:
+    ...     print("no score")
+    no score
+    """
 
 
 class Partition(NamedTuple):

@@ -21,18 +21,27 @@ def t_index(compactness: float, separability: float) -> float:
 class Scores:
     """The two objectives of one partition, with the detail behind them.
 
-    Attributes
+    Parameters
     ----------
     compactness, separability : float
         C and s, both in [0, 1]. Greater is better.
     clusters : ndarray of shape (k,)
         The labels as given, sorted, without noise. The other arrays follow this order.
     sizes, cluster_compactness, cluster_separability : ndarray of shape (k,)
+        Each cluster's rows, and its own C and s.
     pair_separability : ndarray of shape (k, k)
         The paper's separability matrix. In the valley geometry, the line margin of each
         neighbouring pair, and NaN for the other pairs.
     evidence : float or None
         In the valley geometry, the margins as a multiple of those that structureless data give.
+
+    Examples
+    --------
+    >>> from cvi_tune.objectives import score
+    >>> X, labels = [[0], [1], [10], [11]], [0, 0, 1, 1]
+    >>> scores = score(X, labels, geometry="paper")
+    >>> scores.n_clusters, scores.sizes.tolist(), scores.separability
+    (2, [2, 2], 0.95)
     """
 
     compactness: float
@@ -51,6 +60,7 @@ class Scores:
 
     @property
     def n_clusters(self) -> int:
+        """k, which does not count noise."""
         return len(self.clusters)
 
     def __repr__(self) -> str:
@@ -61,7 +71,22 @@ class Scores:
 
 
 class Scorer(ABC):
-    """A geometry bound to one data set. Call it with labels to get their :class:`Scores`."""
+    """A geometry bound to one data set. Call it with labels to get their :class:`Scores`.
+
+    Parameters
+    ----------
+    space : Space
+        The checked data. :meth:`Geometry.prepare` makes a scorer from X.
+
+    Examples
+    --------
+    >>> from cvi_tune.objectives import ValleyGeometry
+    >>> from sklearn.datasets import make_blobs
+    >>> X, labels = make_blobs(300, centers=[[0, 0], [9, 0], [0, 9]], random_state=0)
+    >>> scorer = ValleyGeometry().prepare(X)
+    >>> scorer(labels).t < scorer(labels % 2).t
+    True
+    """
 
     def __init__(self, space: Space) -> None:
         self.space = space
@@ -79,7 +104,16 @@ class Scorer(ABC):
 
 @dataclass(frozen=True)
 class Geometry(ABC):
-    """A way to measure C and s. Its fields are its settings, and are stored with a study."""
+    """A way to measure C and s: the base of :class:`ValleyGeometry` and :class:`PaperGeometry`.
+
+    It takes no parameters itself. A subclass's fields are its settings, which a study stores.
+
+    Examples
+    --------
+    >>> from cvi_tune.objectives import Geometry, ValleyGeometry
+    >>> isinstance(ValleyGeometry(), Geometry)
+    True
+    """
 
     name: ClassVar[str]
     metrics: ClassVar[tuple[str, ...]] = METRICS
@@ -90,7 +124,20 @@ class Geometry(ABC):
         return True
 
     def prepare(self, X: Any, *, metric: Metric = "euclidean") -> Scorer:
-        """Do the work that depends on X alone, to score many partitions of it."""
+        """Do the work that depends on X alone, to score many partitions of it.
+
+        Parameters
+        ----------
+        X : array, DataFrame or sparse matrix of shape (rows, columns)
+            The data.
+        metric : str or function
+            The distance between rows, as in :class:`~cvi_tune.ClusterSearch`.
+
+        Returns
+        -------
+        Scorer
+            Call it with labels.
+        """
         self.check_metric(metric)
         return self.bind(Space(check_data(X, metric), metric, is_canonical=self.is_canonical))
 

@@ -1,21 +1,20 @@
 """Every code block of the manual runs, and every docstring example."""
 
 import doctest
-import importlib
+import inspect
 import re
-import shlex
-import subprocess
 
 import numpy as np
 import pandas as pd
 import pytest
 from helpers import ROOT, blobs
+from manual import CODE_BLOCK, run_page
 
 import cvi_tune
 from cvi_tune.cli.arguments import build_parser
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-CODE_BLOCK = re.compile(r"^```(\w*)\n(.*?)^```", re.M | re.S)
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
+PUBLIC = {n: getattr(m, n) for m in (cvi_tune, cvi_tune.objectives) for n in m.__all__}
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
@@ -23,19 +22,8 @@ def test_code_blocks_and_links(page, cli):
     X, labels = blobs(90, n_columns=3)
     table = pd.DataFrame(X, columns=["age", "income", "visits"])
     table.assign(segment=np.array(["a", "b", "c"])[labels]).to_csv("customers.csv", index=False)
-    text, names = page.read_text("utf-8"), {}
-    for language, code in CODE_BLOCK.findall(text):
-        assert language in ("python", "sh", "text")
-        if language == "python":
-            exec(code, names)
-        for line in code.splitlines() if language == "sh" else ():
-            program, *arguments = shlex.split(line, comments=True)
-            if program == "make":  # only a dry run: `make test` is what runs this
-                subprocess.run(
-                    ["make", "-n", *arguments], cwd=ROOT, check=True, capture_output=True
-                )
-            else:
-                assert (program, cli(*arguments)[0]) == ("cvi-tune", 0)
+    run_page(page)
+    text = page.read_text("utf-8")
     for link in re.findall(r"\]\((?!https?:)([^)#]+)", text):
         assert (page.parent / link).exists(), link
 
@@ -47,21 +35,47 @@ def test_the_readme_quotes_what_the_demo_prints(cli):
     assert [line for line in quoted.splitlines() if line not in printed] == []
 
 
-def test_docstring_examples():
-    names = [*cvi_tune._HOMES.values(), ".objectives._geometries", ".objectives.paper.functions"]
-    outcomes = [doctest.testmod(importlib.import_module(name, "cvi_tune")) for name in set(names)]
-    assert sum(outcome.failed for outcome in outcomes) == 0
-    assert sum(outcome.attempted for outcome in outcomes) > 5
+def section(text, title):
+    found = re.search(rf"^{title}\n-+\n(.*?)(?=^\w+\n---|\Z)", text, re.M | re.S)
+    return found[1] if found else ""
 
 
-def test_every_public_name_and_option_is_documented():
-    reference = (ROOT / "docs/python.md").read_text("utf-8")
-    for name in (
-        *cvi_tune.__all__,
-        *cvi_tune.objectives.__all__,
-        *cvi_tune.ClusterSearch().get_params(),
-    ):
-        assert f"`{name}" in reference, name
+def assert_documents_its_parameters(thing):
+    text = inspect.getdoc(thing)
+    listed = re.findall(r"^(\S.*?) :", section(text, "Parameters"), re.M)
+    wanted = set(inspect.signature(thing).parameters) - {"self"}
+    assert {name for line in listed for name in line.split(", ")} == wanted, thing
+    assert inspect.isclass(thing) or section(text, "Returns"), thing
+
+
+@pytest.mark.parametrize("name", PUBLIC)
+def test_every_public_name_has_its_parameters_and_an_example_that_runs(name, cli):
+    thing = PUBLIC[name]
+    if not (inspect.isclass(thing) and issubclass(thing, Exception)):
+        assert_documents_its_parameters(thing)
+    example = doctest.DocTestParser().get_doctest(inspect.getdoc(thing), {}, name, None, 0)
+    failed, attempted = doctest.DocTestRunner().run(example)
+    assert (failed, attempted > 1) == (0, True)
+    assert re.search(rf":: {name}$", (ROOT / "docs/reference.rst").read_text("utf-8"), re.M)
+
+
+def test_every_method_of_the_search_is_in_the_reference():
+    reference = (ROOT / "docs/reference.rst").read_text("utf-8")
+    members = re.search(r"ClusterSearch\n +:members: (.*)", reference)[1].split(", ")
+    own = vars(cvi_tune.ClusterSearch).items()
+    assert set(members) == {n for n, m in own if inspect.isfunction(m) and n[0] != "_"} - {
+        "set_fit_request"
+    }
+    for name in members:
+        assert_documents_its_parameters(getattr(cvi_tune.ClusterSearch, name))
+
+
+def test_the_version_is_the_same_everywhere():
+    for name, start in (("CHANGELOG.md", "## "), ("CITATION.cff", "version: ")):
+        assert f"\n{start}{cvi_tune.__version__}\n" in (ROOT / name).read_text("utf-8")
+
+
+def test_every_option_is_documented():
     manual = (ROOT / "docs/command-line.md").read_text("utf-8")
     for command in build_parser()._subparsers._group_actions[0].choices.values():
         for option in set(command._option_string_actions) - {"-h", "--help"}:

@@ -104,6 +104,7 @@ def test_installed_package_runs_beside_a_users_objectives_file(source, tmp_path,
     else:
         run(sys.executable, "-m", "build", f"--{kind}", "--outdir", tmp_path / "dist", source)
         (package,) = (tmp_path / "dist").iterdir()
+        run(sys.executable, "-m", "twine", "check", "--strict", package)
     site = tmp_path / "site"
     run(sys.executable, "-m", "pip", "install", "--no-deps", "--target", site, package)
 
@@ -120,3 +121,9 @@ def test_installed_package_runs_beside_a_users_objectives_file(source, tmp_path,
     assert "3 clusters" in run(
         site / "bin/cvi-tune", "demo", "--report=r.html", cwd=tmp_path, env=env
     )
+    if kind != "git":
+        shutil.copy(ROOT / "tests/manual.py", tmp_path)
+        where = "import cvi_tune; print(cvi_tune.__file__)"
+        assert run(sys.executable, "-c", where, cwd=tmp_path, env=env).startswith(str(site))
+        run(sys.executable, "manual.py", ROOT / "docs/tutorial.md", cwd=tmp_path, env=env)
+        assert (tmp_path / "countries.cvi").exists()

@@ -160,6 +160,7 @@ def test_other_whole_numbers_are_no_counts():
         rng.integers(0, 101, (99, 80)),
     ):
         assert "count" not in roles_of(X)
+    assert roles_of(pd.DataFrame(counts()).replace(0, np.nan)) == {"count"}
     few = pd.DataFrame(counts()[:, :20]).add_prefix("g")
     assert "count" not in roles_of(few) | roles_of(counts(width=100), roles={"*": "measurement"})
     assert roles_of(few, roles={"g*": "count"}) == {"count"}
@@ -328,3 +329,25 @@ def test_a_stored_model_of_these_kinds_labels_as_it_did(name):
     found = load_model(stem.with_suffix(".cvi")).assign(table)
     assert found["cluster"].tolist() == table["cluster"].tolist()
     assert found["firmness"].tolist() == pytest.approx(table["firmness"].tolist(), abs=0.002)
+
+
+def one_cloud_of(kind, rng):
+    if kind == "counts":
+        return rng.poisson(rng.lognormal(-1.5, 1.6, 900) * rng.lognormal(0, 0.7, (400, 1)))
+    if kind == "hours":
+        return pd.DataFrame({"hour": rng.integers(0, 24, 400), "x": rng.normal(size=400)})
+    words = ["".join(rng.choice(list("abcdefghijklmnop"), 5)) for _ in range(900)]
+    shares = 1 / np.arange(1, 901)
+    return pd.DataFrame({"t": map(" ".join, rng.choice(words, (400, 9), p=shares / shares.sum()))})
+
+
+@pytest.mark.parametrize("kind", ["counts", "hours", "texts"])
+def test_what_the_coding_makes_is_not_taken_for_groups(kind):
+    for seed in range(2):
+        X = one_cloud_of(kind, np.random.default_rng(seed))
+        assert ClusterSearch(scale="auto").fit(X).verdict_ == "continuum"
+
+
+def test_real_groups_of_those_kinds_are_still_seen():
+    assert ClusterSearch(scale="auto").fit(counts()[:30]).verdict_ == "separate"
+    assert ClusterSearch().fit(texts("latin")).verdict_ == "overlapping"

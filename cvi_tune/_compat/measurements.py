@@ -55,9 +55,37 @@ def choose_measurements(
     missing: str = "drop",
     metric: str = "euclidean",
 ) -> Measurements:
-    """Choose the columns of numbers that are not IDs or codes.
+    """Choose a table's columns of numbers that are not IDs or codes.
 
-    ``scale`` is "auto", "none", "standard" or "robust", and ``missing`` is "drop" or "impute".
+    To use its categories and gaps as well, give the table itself to :class:`ClusterSearch`.
+
+    Parameters
+    ----------
+    table : Table
+        From :func:`read_table`.
+    columns : list of str, optional
+        The only columns to use.
+    ignore : list of str
+        Columns to leave out.
+    scale : "auto", "none", "standard" or "robust"
+        The scaling to recommend.
+    missing : "drop" or "impute"
+        Rows with gaps are left out, or get the column's median.
+    metric : str
+        The distance that the search will use.
+
+    Returns
+    -------
+    Measurements
+        Its ``X`` and ``scale`` go to a search, and ``account()`` says what was done.
+
+    Examples
+    --------
+    >>> from cvi_tune import choose_measurements, read_table
+    >>> import io
+    >>> file = io.BytesIO(b"name;age;spend\\nAda;31;12,5\\nBo;45;80,0\\nCy;52;7,25\\n")
+    >>> list(choose_measurements(read_table(file)).X)
+    ['age', 'spend']
     """
     if missing not in ("drop", "impute") or scale not in ("auto", "none", "standard", "robust"):
         raise ValueError(f"Unknown option: missing={missing!r}, scale={scale!r}.")

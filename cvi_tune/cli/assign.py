@@ -94,4 +94,4 @@ def _surprises(model: Model, table: Table) -> list[str]:
             else []
         )
     notes += [f"Gaps filled from similar rows: {listed(gaps, 30)}."] if gaps else []
-    return table.notes + notes + table.stray_notes(set(table.kinds) - set(numeric))
+    return table.notes + table.guesses + notes + table.stray_notes(set(table.kinds) - set(numeric))

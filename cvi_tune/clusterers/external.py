@@ -34,13 +34,26 @@ class Clusterer:
 
     Parameters
     ----------
-    estimator : estimator, Pipeline, or function ``(X, k, **params) -> labels``
+    estimator : estimator, Pipeline or function
+        A function takes ``(X, k, **params)``, and returns labels.
     space : dict of parameter name to Optuna distribution, optional
+        The parameters to search, beside k.
     k_param : str, optional
         The parameter that sets the number of clusters. By default ``n_clusters``,
         ``n_components`` or ``k`` of the estimator, or of a pipeline's last step.
     name : str, optional
         The name in tables and plots. By default the name of the class or function.
+
+    Examples
+    --------
+    >>> from cvi_tune import Clusterer, ClusterSearch
+    >>> from optuna.distributions import CategoricalDistribution
+    >>> from sklearn.cluster import DBSCAN
+    >>> from sklearn.datasets import make_blobs
+    >>> X, labels = make_blobs(300, centers=[[0, 0], [9, 0], [0, 9]], random_state=0)
+    >>> radii = {"eps": CategoricalDistribution([0.3, 1.0, 2.0])}
+    >>> ClusterSearch(Clusterer(DBSCAN(), radii)).fit(X).n_clusters_
+    3
     """
 
     estimator: Any

@@ -130,7 +130,27 @@ class _RefusalError(ValueError):
 
 
 def load_model(path: str | os.PathLike[str]) -> Model:
-    """Open a file that :meth:`ClusterSearch.save` or ``--save`` wrote. It runs no code."""
+    """Open a saved model. It runs no code from the file.
+
+    Parameters
+    ----------
+    path : str or path
+        A file that :meth:`ClusterSearch.save` or ``--save`` wrote.
+
+    Returns
+    -------
+    Model
+        It labels new rows.
+
+    Examples
+    --------
+    >>> from cvi_tune import ClusterSearch, load_model
+    >>> from sklearn.datasets import make_blobs
+    >>> X, labels = make_blobs(300, centers=[[0, 0], [9, 0], [0, 9]], random_state=0)
+    >>> path = ClusterSearch().fit(X).save("clusters.cvi")
+    >>> load_model(path).assign([[0, 0], [90, 0]])["unusual"].tolist()
+    [False, True]
+    """
     foreign = _RefusalError(
         f"{path} is not a cvi-tune model. Make one with search.save(path), or with --save."
     )

@@ -51,12 +51,37 @@ class Model:
         return renumbered(np.arange(len(self.names)), self.numbers)
 
     def predict(self, X: Any) -> Array:
-        """The cluster of each row, or -1 for noise. A frame's columns are matched by name."""
+        """The cluster of each row.
+
+        Parameters
+        ----------
+        X : array, DataFrame or sparse matrix
+            New rows with the searched columns. Those of a table are matched by name. With
+            ``metric="precomputed"`` it holds each row's distances to the searched rows.
+
+        Returns
+        -------
+        ndarray of shape (rows,)
+            -1 is noise.
+        """
         return renumbered(self.vote.labeller.predict(self.recipe, X), self.numbers)
 
     def assign(self, X: Any) -> pd.DataFrame:
-        """For each row: its ``cluster``, the ``firmness`` with which it belongs there, from 0 to 1,
-        and whether it is ``unusual``, that is, unlike anything that was searched."""
+        """The cluster of each row, and how well it fits there.
+
+        Parameters
+        ----------
+        X : array, DataFrame or sparse matrix
+            New rows with the searched columns. Those of a table are matched by name. With
+            ``metric="precomputed"`` it holds each row's distances to the searched rows.
+
+        Returns
+        -------
+        DataFrame
+            ``cluster``; the ``firmness`` with which the row belongs there, from 0 to 1; and
+            whether it is ``unusual``, that is, unlike anything that was searched. If the user
+            named clusters, also ``cluster_name``.
+        """
         if self.vote.labeller.reference.points is None and sparse.issparse(X):
             raise ValueError("Firmness needs all the distances. Pass a dense X, or use predict.")
         rows, of_line = self.recipe.summed_up(X)

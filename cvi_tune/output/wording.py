@@ -6,7 +6,7 @@ from ..objectives import Verdict
 from .text import counted, figure, figures_apart, in_prose, listed, percent, shortened
 
 Facts = dict[str, Any]
-_LEAST_IMPORTANCE = 0.05
+LEAST_IMPORTANCE = 0.05
 _STABLE, _FAIRLY_STABLE = 0.75, 0.6
 _VERDICTS = {
     "separate": "The clusters are natural groups, with clear space between them",
@@ -110,7 +110,7 @@ def cluster_in_words(cluster: Facts, row_word: str, noun: str) -> list[str]:
 
 
 def drivers_in_words(drivers: list[Facts]) -> str:
-    telling = [d for d in drivers if d["clustered"] and d["importance"] >= _LEAST_IMPORTANCE]
+    telling = [d for d in drivers if d["clustered"] and d["importance"] >= LEAST_IMPORTANCE]
     return in_prose(
         [f"{shortened(d['column'], 40)} ({percent(d['importance'])})" for d in telling[:5]]
     )

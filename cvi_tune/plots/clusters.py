@@ -15,7 +15,30 @@ _MOST_NAMED = 120
 
 
 def plot_clusters(X: Any, labels: Any, *, ax: Axes | None = None) -> Axes:
-    """Plot the rows on two columns, or on their two principal axes, and name each cluster."""
+    """Plot the rows on two columns, or on their two principal axes, and name each cluster.
+
+    Parameters
+    ----------
+    X : array, DataFrame or sparse matrix of shape (rows, columns)
+        The data.
+    labels : array of shape (rows,)
+        Each row's cluster, as numbers or strings. Negative numbers mark noise.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        What was drawn on.
+
+    Examples
+    --------
+    >>> from cvi_tune import plot_clusters
+    >>> from sklearn.datasets import make_blobs
+    >>> X, labels = make_blobs(300, centers=[[0, 0], [9, 0], [0, 9]], random_state=0)
+    >>> len(plot_clusters(X, labels).collections)
+    3
+    """
     matrix = check_data(X)
     codes, names = encode_labels(labels, matrix.shape[0])
     drawn = from_each_cluster(codes, MOST_POINTS)

@@ -16,10 +16,32 @@ from .style import axes_or_new, literal, look, side_legend
 
 
 def plot_decision_space(study: Study, *, selector: str = "t", ax: Axes | None = None) -> Axes:
-    """Plot every usable trial, the Pareto front labelled with k, the choice, and the trials
-    that a constraint rules out.
+    """Plot every usable trial by its C and s, with the Pareto front and the choice.
 
-    The dotted lines join points of equal T_k, which falls toward the upper right.
+    The dotted lines join points of equal T_k, which falls toward the upper right. Trials that a
+    constraint rules out are marked.
+
+    Parameters
+    ----------
+    study : optuna.Study
+        One that an :class:`Objective` or a :class:`ClusterSearch` has filled.
+    selector : str
+        The rule that picks from the front, as in :func:`select`.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        What was drawn on.
+
+    Examples
+    --------
+    >>> from cvi_tune import ClusterSearch, plot_decision_space
+    >>> from sklearn.datasets import make_blobs
+    >>> X, labels = make_blobs(300, centers=[[0, 0], [9, 0], [0, 9]], random_state=0)
+    >>> study = ClusterSearch().fit(X).study_
+    >>> plot_decision_space(study).figure.savefig("front.png")
     """
     return draw_decision_space(read_choice(study, selector), ax)
 

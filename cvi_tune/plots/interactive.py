@@ -19,7 +19,30 @@ _PAST_THE_RING = "\N{NO-BREAK SPACE}" * 4
 
 
 def plotly_decision_space(study: Study, *, selector: str = "t") -> "Figure":
-    """:func:`plot_decision_space` as a Plotly figure, with each trial's settings on hover."""
+    """:func:`plot_decision_space` with each trial's settings on hover.
+
+    It needs the extra ``plotly``.
+
+    Parameters
+    ----------
+    study : optuna.Study
+        One that an :class:`Objective` or a :class:`ClusterSearch` has filled.
+    selector : str
+        The rule that picks from the front, as in :func:`select`.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+        The plot.
+
+    Examples
+    --------
+    >>> from cvi_tune import ClusterSearch, plotly_decision_space
+    >>> from sklearn.datasets import make_blobs
+    >>> X, labels = make_blobs(300, centers=[[0, 0], [9, 0], [0, 9]], random_state=0)
+    >>> study = ClusterSearch().fit(X).study_
+    >>> plotly_decision_space(study).write_html("front.html")
+    """
     try:
         from plotly.graph_objects import Figure
     except ImportError:

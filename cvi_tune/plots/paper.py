@@ -26,7 +26,29 @@ _MOST_CELL_VALUES = 12
 
 
 def plot_compactness_function(X: Any, *, epsilon: float = 0.02, ax: Axes | None = None) -> Axes:
-    """Plot f(t) for one cluster's rows, and shade spacings of over ``epsilon`` of its radius."""
+    """Plot the paper's f(t) for one cluster, and shade its wide spacings.
+
+    Parameters
+    ----------
+    X : array or DataFrame of shape (rows, columns)
+        The cluster's rows.
+    epsilon : float
+        Spacings of over this share of the radius are shaded.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        What was drawn on.
+
+    Examples
+    --------
+    >>> from cvi_tune import plot_compactness_function
+    >>> from sklearn.datasets import make_blobs
+    >>> X, labels = make_blobs(300, centers=[[0, 0], [9, 0], [0, 9]], random_state=0)
+    >>> ax = plot_compactness_function(X[labels == 0])
+    """
     ax, (steps, values) = axes_or_new(ax), compactness_function(X)
     steps, values = np.append(0, steps), np.append(0, values)
     (line,) = ax.step(steps, values, where="post", color=COLOURS[0])
@@ -41,7 +63,31 @@ def plot_compactness_function(X: Any, *, epsilon: float = 0.02, ax: Axes | None 
 def plot_compactness_by_epsilon(
     X: Any, labels: Any = None, *, eta: float | None = PaperGeometry.eta, ax: Axes | None = None
 ) -> Axes:
-    """Plot the compactness of a partition, or of all of X, against epsilon."""
+    """Plot the paper's compactness against epsilon.
+
+    Parameters
+    ----------
+    X : array or DataFrame of shape (rows, columns)
+        The data.
+    labels : array of shape (rows,), optional
+        Each row's cluster. By default all of X is one cluster.
+    eta : float or None
+        The least cosine at which a point covers a direction. See :class:`~.PaperGeometry`.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        What was drawn on.
+
+    Examples
+    --------
+    >>> from cvi_tune import plot_compactness_by_epsilon
+    >>> from sklearn.datasets import make_blobs
+    >>> X, labels = make_blobs(300, centers=[[0, 0], [9, 0], [0, 9]], random_state=0)
+    >>> ax = plot_compactness_by_epsilon(X, labels)
+    """
     ax, epsilons = axes_or_new(ax), np.geomspace(1e-5, 1, 36)
     values = [compactness_index(X, labels, epsilon=epsilon, eta=eta) for epsilon in epsilons]
     ax.plot(epsilons, values, color=COLOURS[0], marker="o", ms=3)
@@ -53,7 +99,31 @@ def plot_compactness_by_epsilon(
 def plot_adjacent_sets(
     X: Any, labels: Any, first: Any, second: Any, *, ax: Axes | None = None
 ) -> Axes:
-    """Plot two clusters with their adjacent sets. The x axis runs through both centres."""
+    """Plot two clusters with the paper's adjacent sets. The x axis runs through both centres.
+
+    Parameters
+    ----------
+    X : array or DataFrame of shape (rows, columns)
+        The data.
+    labels : array of shape (rows,)
+        Each row's cluster, as numbers or strings. Negative numbers mark noise.
+    first, second : labels
+        The two clusters.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        What was drawn on.
+
+    Examples
+    --------
+    >>> from cvi_tune import plot_adjacent_sets
+    >>> from sklearn.datasets import make_blobs
+    >>> X, labels = make_blobs(300, centers=[[0, 0], [9, 0], [0, 9]], random_state=0)
+    >>> ax = plot_adjacent_sets(X, labels, 0, 1)
+    """
     adjacent = np.concatenate(adjacent_sets(X, labels, first, second))
     matrix = check_data(X)
     codes, names = encode_labels(labels, matrix.shape[0])
@@ -93,7 +163,29 @@ def plot_adjacent_sets(
 
 
 def plot_separability_matrix(X: Any, labels: Any, *, ax: Axes | None = None) -> Axes:
-    """Plot beta for every pair of clusters. Blue, above 0.5, is separable, and red is not."""
+    """Plot the paper's beta for every pair. Blue, above 0.5, is separable, and red is not.
+
+    Parameters
+    ----------
+    X : array or DataFrame of shape (rows, columns)
+        The data.
+    labels : array of shape (rows,)
+        Each row's cluster, as numbers or strings. Negative numbers mark noise.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        What was drawn on.
+
+    Examples
+    --------
+    >>> from cvi_tune import plot_separability_matrix
+    >>> from sklearn.datasets import make_blobs
+    >>> X, labels = make_blobs(300, centers=[[0, 0], [9, 0], [0, 9]], random_state=0)
+    >>> ax = plot_separability_matrix(X, labels)
+    """
     ax, scores = axes_or_new(ax), score(X, labels, geometry="paper")
     k = scores.n_clusters
     matrix = np.ma.masked_where(np.eye(k, dtype=bool), scores.pair_separability)

@@ -12,7 +12,30 @@ from .style import axes_or_new, literal, look, side_legend
 
 
 def plot_t_curves(study: Study, *, selector: str = "t", ax: Axes | None = None) -> Axes:
-    """Plot each algorithm's least T_k at each k, and mark the choice."""
+    """Plot each algorithm's least T_k at each k, and mark the choice.
+
+    Parameters
+    ----------
+    study : optuna.Study
+        One that an :class:`Objective` or a :class:`ClusterSearch` has filled.
+    selector : str
+        The rule that picks from the front, as in :func:`select`.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        What was drawn on.
+
+    Examples
+    --------
+    >>> from cvi_tune import ClusterSearch, plot_t_curves
+    >>> from sklearn.datasets import make_blobs
+    >>> X, labels = make_blobs(300, centers=[[0, 0], [9, 0], [0, 9]], random_state=0)
+    >>> study = ClusterSearch().fit(X).study_
+    >>> ax = plot_t_curves(study)
+    """
     return draw_t_curves(read_choice(study, selector), ax)
 
 

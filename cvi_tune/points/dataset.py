@@ -94,6 +94,7 @@ class Dataset:
             fingerprint=self.fingerprint,
             view=view,
             counted=self.counted,
+            artefacts=self.recipe.artefacts,
         )
 
     @property

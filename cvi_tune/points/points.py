@@ -1,12 +1,13 @@
 """The rows that a search clusters and scores."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
 from ..objectives import Answers, Array, Matrix, Metric, Space, encode_labels
+from ..recipe.coding import Artefacts
 from ..recipe.version import LATEST, RecipeVersion
 
 
@@ -35,6 +36,7 @@ class Points:
     view: str | None = None
     outliers: Array | None = None
     counted: Array | None = None
+    artefacts: Artefacts = field(default_factory=Artefacts)
 
     @property
     def n_rows(self) -> int:
@@ -64,7 +66,7 @@ class Points:
     def as_in(self, part: Space) -> "Points":
         """Some of these points, as a table of their own."""
         own = part.rows, part.n_rows, part.metric, part.blur, part.answers
-        return Points(*own, self.version, self.frame)
+        return Points(*own, self.version, self.frame, artefacts=self.artefacts)
 
     def encode(self, labels: Any) -> Array:
         """Codes from labels of the whole table, of the searched rows, or of those less outliers."""

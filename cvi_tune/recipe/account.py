@@ -68,15 +68,11 @@ class Account:
             scale=coding.scale,
             scale_reason=coding.reason,
             dropped=table.dropped,
-            notes=[*treatment, *table.notes, *strays],
+            notes=[*treatment, *table.notes, *table.guesses, *strays],
             row_word=table.grid.row_word,
             noun=noun,
             doubts=[*odd_rows(table, recipe.used, cells, noun), *table.doubts],
-            guesses=[
-                *guesses,
-                *(note for note in table.notes if note.startswith("Took")),
-                *strays[:3],
-            ],
+            guesses=[*guesses, *table.guesses, *strays[:3]],
             source=table.grid.source,
         )
 

@@ -1,4 +1,4 @@
-"""Giving each column of a table its role."""
+"""The roles of a whole table: what the user asked, and what depends on the other columns."""
 
 import shlex
 from collections.abc import Mapping
@@ -10,24 +10,19 @@ from ..output.text import listed
 from ..table.size_limits import TableError
 from ..table.table import Table
 from .batteries import find_batteries, with_rows_centred
-from .gap_codes import Codes, guess_codes, stated_codes
-from .names import is_named_as_id, is_named_as_labelling
-from .notation import Units, find_units, with_gap_codes, with_units
+from .guessing import each_role
 from .options import TableOptions
 from .patterns import matching
 from .roles.category import Category, YesNo
 from .roles.clues import STRAIGHT, Clues
-from .roles.column import ASKED, Block, Column
-from .roles.counts import Counts
-from .roles.curve import Curve
+from .roles.column import ASKED, Column
 from .roles.every import ROLES
 from .roles.numbers import Measurement, Rating
 from .roles.place import find_places
 from .roles.text import Text, words_each
-from .roles.unused import IDENTIFIER, LABELLING, MANY_LEVELS, UNDER_METRIC, Ignored
+from .roles.unused import IDENTIFIER, MANY_LEVELS, UNDER_METRIC, Ignored
 
 _ALIASES = {"skewed amount": "amount", "left out": "ignore", "counts": "count"}
-_OF_NUMBERS = (None, "measurement", "amount", "rating", "describe")
 _WORDS_OF_PROSE = 5
 
 
@@ -44,68 +39,6 @@ def asked_roles(table: Table, roles: Mapping[Any, Any] | None) -> dict[Any, Any]
     return matching(table, asked)
 
 
-def guess(clues: Clues) -> Column:
-    if clues.metric == "precomputed" and clues.kind == "numbers":
-        return Measurement(clues.name, "distances")
-    return next(filter(None, (role.recognise(clues) for role in ROLES.values())))
-
-
-def each_role(
-    of_table: Clues, asked: dict[Any, Any], options: TableOptions, finds_blocks: bool
-) -> tuple[Table, dict[Any, Column]]:
-    """The table with its units and codes for no answer undone, and a role for each column.
-
-    ``asked`` holds roles by name, or columns already settled. A block stands under its ``name``.
-    """
-    table, knows_kinds = of_table.table, of_table.knows_kinds
-    read = [
-        n
-        for n in table.kinds
-        if isinstance(r := asked.get(n), str | None) and r not in ("ignore", "weight")
-    ]
-    codes: Codes = {}
-    if options.missing_values is not None:
-        stated = stated_codes(table, options.missing_values)
-        table = with_gap_codes(table, codes := {n: stated[n] for n in read if n in stated})
-    numeric = (n for n in read if knows_kinds and asked.get(n) in _OF_NUMBERS)
-    units = {n: find_units(replace(of_table, table=table, name=n), n in asked) for n in numeric}
-    table = with_units(table, units).noting([], filter(None, (u.doubt for u in units.values())))
-    free = [n for n in read if n not in asked and knows_kinds and _may_be_in_a_block(table, n)]
-    blocks = Counts.recognise_among(replace(of_table, table=table), free) if finds_blocks else []
-    taken = {name for block in blocks for name in block.names}
-    if options.missing_values is None and knows_kinds and of_table.metric != "precomputed":
-        open_to_it = [n for n in free if n not in taken] + [
-            n for n in read if asked.get(n) == "describe"
-        ]
-        codes, doubts = guess_codes(table, open_to_it)
-        table = with_gap_codes(table, codes).noting([], doubts)
-    of_table = replace(of_table, table=table)
-    if finds_blocks:
-        blocks += Curve.recognise_among(of_table, [name for name in free if name not in taken])
-    blocks += {role.name: role for role in asked.values() if isinstance(role, Block)}.values()
-    for word, kind in ROLES.items():
-        if issubclass(kind, Block) and (names := [n for n in table.kinds if asked.get(n) == word]):
-            blocks.append(kind.given_among(of_table, names))
-
-    owner, columns = {name: block for block in blocks for name in block.names}, {}
-    for name in table.kinds:
-        if (role := owner.get(name, asked.get(name))) is None or isinstance(role, str):
-            clues = replace(of_table, name=name)
-            role = guess(clues) if role is None else ROLES[role].given(clues)
-        if role.name not in columns:
-            unit, mark, _ = units.get(name, Units()) if role.names == [name] else Units()
-            missing = tuple(dict.fromkeys(c for n in role.names for c in codes.get(n, ())))
-            mark = mark or next(filter(None, map(table.marks.get, role.names)), None)
-            columns[role.name] = replace(role, decimal=mark, unit=unit, missing=missing)
-    return table, columns
-
-
-def _may_be_in_a_block(table: Table, name: Any) -> bool:
-    if table.kinds[name] != "numbers" or table.is_index(name) or is_named_as_labelling(name):
-        return False
-    return not (is_named_as_id(name) and table.data[name].is_unique)
-
-
 def choose_roles(
     of_table: Clues, asked: dict[Any, Any], options: TableOptions
 ) -> tuple[Table, list[Column]]:
@@ -117,7 +50,7 @@ def choose_roles(
     if only := list(map(table.find, options.columns or ())):
         asked = dict.fromkeys(set(table.kinds) - set(only), "ignore") | asked
     is_free = of_table.knows_kinds and options.scale in (None, "auto") and metric in STRAIGHT
-    table, columns = each_role(of_table, asked, options, finds_blocks=is_free)
+    table, columns = each_role(of_table, asked, options.missing_values, finds_blocks=is_free)
     of_table = replace(of_table, table=table)
     for name in (n for n in only if n not in asked and n in columns and not columns[n].is_used):
         clues, asked[name] = replace(of_table, name=name), "measurement"
@@ -127,7 +60,7 @@ def choose_roles(
         columns[name] = replace(ROLES[asked[name]].given(clues), **written)
     if of_table.knows_kinds and (metric in STRAIGHT or metric == "cosine"):
         texts, notes = _texts(of_table, columns)
-        table, columns = table.noting(notes), columns | texts
+        table, columns = table.noting(guesses=notes), columns | texts
     if not any(column.is_used for column in columns.values()):
         # A table's only numbers are not its row numbers.
         counters = [c.name for c in columns.values() if c.why == IDENTIFIER]
@@ -187,17 +120,3 @@ def _unusable_under(metric: Metric, columns: dict[Any, Column]) -> dict[Any, Col
                 f"metric={metric_name(metric)!r}. Use the metric 'euclidean', or leave it out."
             )
     return {c.name: Ignored(c.name, f"{UNDER_METRIC} {metric_name(metric)}") for c in unusable}
-
-
-def described_as(column: Column, table: Table) -> Column:
-    """The role in which a profile speaks of a column. If that is unused too, it says nothing."""
-    clues = Clues(table, column.name)
-    if column.role == "describe":
-        found, is_empty = guess(clues), table.written(column.name).isna().all()
-        if found.is_used or is_empty or clues.kind in ("dates", "empty"):
-            return found
-        is_number = clues.kind == "numbers" and found.why != LABELLING
-        return (Measurement if is_number else Category).given(clues)
-    if column.is_private or column.role == "weight" or column.why.startswith(UNDER_METRIC):
-        column = guess(clues)
-    return Category.given(clues) if column.why == LABELLING else column

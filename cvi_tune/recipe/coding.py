@@ -2,8 +2,21 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from ..objectives import Answers, Array, Matrix
+
+VERDICTS = ("continuum", "overlapping", "separate")
+
+
+class Artefacts(NamedTuple):
+    """What coding itself does to the points, and must not be taken for groups.
+
+    Points that are bent, as those on a circle are, look like no cloud even if they have no groups.
+    """
+
+    strongest_verdict: str = VERDICTS[-1]
+    is_bent: bool = False
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,6 +12,7 @@ from .scaling import mean_and_deviation
 # With fewer rows for each component, the last ones are single rows.
 _ROWS_EACH, _FEWEST, _MOST = 10, 4, 50
 _NEIGHBOURS = 20
+_BEYOND_CHANCE = 1.2
 _MOST_DEVIATIONS = 10
 
 
@@ -77,6 +78,13 @@ class Components:
     def __call__(self, X: Matrix) -> Array:
         X = X if self.ceiling is None else _capped(X, self.ceiling)
         return np.asarray(X @ self.axes.astype(np.float64) - self.centre)
+
+
+def exceeds_chance(found: Array, by_chance: Array) -> bool:
+    """Horn's parallel analysis: whether some component is wider than in a table with no groups."""
+    count = min(found.shape[1], by_chance.shape[1])
+    ours, theirs = (np.sort(scores.var(axis=0))[::-1][:count] for scores in (found, by_chance))
+    return bool((ours > _BEYOND_CHANCE * theirs).any())
 
 
 def _capped(X: Matrix, ceiling: Array) -> Matrix:

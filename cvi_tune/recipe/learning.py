@@ -17,7 +17,8 @@ from .coders import Blank, Number
 from .coding import Coding
 from .doubts import quantiles_of, warn_of_gap_codes, warn_of_misleading_columns
 from .log import Customers
-from .log_plan import hint_of_a_log, log_notes, plan_log
+from .log_hint import hint_of_a_log
+from .log_plan import log_notes, plan_log
 from .mixing import Mixing
 from .options import TableOptions
 from .recipe import Recipe, read_cells
@@ -61,7 +62,7 @@ def learn_recipe(X: Any, options: TableOptions) -> Learnt:
         return counts
     if sparse.issparse(X) or (metric == "precomputed" and not isinstance(X, Table)):
         if roles or asks_for_table or has_codes:
-            raise ValueError("Roles and places need a dense table. Pass a DataFrame.")
+            raise ValueError("Roles, places and the like need a dense table. Pass a DataFrame.")
         return _for_numbers(X, options, None)
     table = Table.of(X)
     if options.by is not None:
@@ -72,13 +73,13 @@ def learn_recipe(X: Any, options: TableOptions) -> Learnt:
     learnt = _for_a_table(table, asked, options, "auto" if scale is None and is_whole else scale)
     assert learnt.table
     hints = hint_of_a_log(table, learnt.recipe.columns or []) if options.version.knows_kinds else []
-    return learnt._replace(table=learnt.table.noting([], hints))
+    return learnt._replace(table=learnt.table.noting(doubts=hints))
 
 
 def _for_a_log(lines: Table, options: TableOptions) -> Learnt:
     log, roles, doubts = plan_log(lines, options)
     table, customers = log.summary(lines, {name: name for name in log.names})
-    table = table.noting(log_notes(log, customers), doubts)
+    table = table.noting(notes=log_notes(log, customers), doubts=doubts)
     own = replace(options, columns=None, missing_values=())
     learnt = _for_a_table(table, asked_roles(table, roles), own, options.scale or "auto")
     assert learnt.table
@@ -198,7 +199,7 @@ def _imputed(table: Table, columns: list[Column]) -> tuple[Table, list[Column]]:
     values = {c.name: c.read(table) for c in columns if isinstance(c, Numbers) and not c.levels}
     if n_filled := sum(int(np.isnan(each).sum()) for each in values.values()):
         note = f"Filled {counted(n_filled, 'missing value')} with the column's median."
-        table = table.noting([note])
+        table = table.noting(notes=[note])
     medians = {name: float(np.nanmedian(each)) for name, each in values.items()}
     return table, [replace(column, fill=medians.get(column.name)) for column in columns]
 

@@ -147,9 +147,8 @@ class Log:
         grid = Grid(frame, list(found), table.notes, table.grid.row_word, source=table.grid.source)
         surveyed = {i: Cells(name, frame[i]) for i, name in enumerate(found)}
         marks = {c.name: c.decimal for c in self.carried}
-        return Table.of_grid(
-            grid, frame.index, surveyed, lambda c: marks.get(c.name) or "."
-        ), customers
+        summary = Table.of_grid(grid, frame.index, surveyed, lambda c: marks.get(c.name) or ".")
+        return summary.noting(guesses=table.guesses), customers
 
     def keeping(self, names: set[Any]) -> "Log":
         """With only what it takes to make these columns of the summary."""

@@ -1,8 +1,5 @@
-"""Deciding what to sum up of a log, and telling that a table is one."""
+"""Deciding what to sum up of a log."""
 
-import re
-import shlex
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -15,9 +12,10 @@ from ..table.cells import distinct_cells
 from ..table.dates import days_of, is_day_first
 from ..table.size_limits import TableError
 from ..table.table import Table
-from .choosing import asked_roles, each_role
+from .choosing import asked_roles
+from .guessing import each_role
 from .log import Customers, Log, levels_of, share_names
-from .names import is_named_as_id, noun_of, words_of
+from .names import noun_of, words_of
 from .options import TableOptions
 from .roles.category import Category
 from .roles.clues import Clues
@@ -28,24 +26,11 @@ from .roles.shares import Shares
 from .roles.unused import IDENTIFIER, MANY_LEVELS, Described, Ignored
 
 # The first of these that a column is named after gets a total.
-_SPENT = (
-    "sales",
-    "revenue",
-    "amount",
-    "total",
-    "spend",
-    "value",
-    "price",
-    "cost",
-    "quantity",
-    "qty",
-)
+_SPENT = ("sales", "revenue", "amount", "total", "spend", "value", "price", "cost", "quantity")
 _DATE_PARTS = {"year", "month", "quarter", "qtr"}
-_PEOPLE = re.compile("cust|client|user|member|account|patient|visitor|buyer|shopper|student", re.I)
 _MOST_SHARES = 100
 _NEARLY_ALL = 0.98
 _CHANCE = 0.001
-_LEAST_PEOPLE, _LEAST_IDS, _LEAST_LINES_EACH = 20, 50, 2
 
 
 def plan_log(table: Table, options: TableOptions) -> tuple[Log, dict[Any, Any], list[str]]:
@@ -63,58 +48,54 @@ def plan_log(table: Table, options: TableOptions) -> tuple[Log, dict[Any, Any], 
     if options.columns:
         wanted = {*map(table.find, options.columns), *described}
         asked = dict.fromkeys(set(table.kinds) - wanted, "ignore") | asked
-    table, columns = each_role(Clues(table), asked, options, finds_blocks=False)
+    table, columns = each_role(Clues(table), asked, options.missing_values, finds_blocks=False)
     if len((customers := Customers.of(table, by)).names) < 3:
         raise TableError(f"Column {by!r} has under 3 different values. Give another as by.")
 
+    others = [column for column in columns.values() if column.name != by]
+    left_out = [c for c in others if c.is_private or c.why in ("empty", "constant")]
+    carried = [c for c in others if c not in left_out and _is_constant(table, c.name, customers)]
+    varying = [column for column in others if column not in (*left_out, *carried)]
     roles: dict[Any, Any] = {by: Ignored(by, f"it names the {noun_of(by)}")}
-    log, doubts = Log(by, None, False, 0.0, [], [], [], [], []), list(table.doubts)
-    varying = []
-    for column in (column for column in columns.values() if column.name != by):
-        if column.is_private or column.why in ("empty", "constant"):
-            log.left_out.append(column)
-        elif _is_constant(table, column.name, customers):
-            log.carried.append(column)
-            if column.name in asked or column.name in described:
-                roles[column.name] = asked.get(column.name, "describe")
-            else:
-                why = f"the same on all of a {noun_of(by)}'s lines"
-                roles[column.name] = Described(column.name, why) if column.is_used else column
-        else:
-            varying.append(column)
-    if dates := [c.name for c in varying if c.why == "dates"]:
-        day_first = is_day_first(table, dates[0])
-        if not np.isnan(days := days_of(table, dates[0], bool(day_first))).all():
-            log = replace(
-                log, date=dates[0], is_day_first=bool(day_first), last_day=np.nanmax(days)
-            )
-        if day_first is None:
-            doubts.append(
-                f"The dates in {dates[0]!r} were read with the month first. If the day comes "
-                "first, write them as 2024-01-31."
-            )
-    for column in (column for column in varying if column.name != log.date):
-        column = _to_sum_up(column, table, customers, None if log.date is None else days)
+    for column in carried:
+        usual = Described(column.name, f"the same on all of a {noun_of(by)}'s lines")
+        own = "describe" if column.name in described else usual if column.is_used else column
+        roles[column.name] = asked.get(column.name, own)
+
+    date, day_first, days = _date_among(varying, table)
+    varying = [_to_sum_up(c, table, customers, days) for c in varying if c.name != date]
+    categories = [column for column in varying if share_names(column)]
+    numbers = [column for column in varying if column.is_used and column not in categories]
+    left_out += [column for column in varying if not column.is_used]
+    for column in categories:
+        shares = Shares(
+            (names := share_names(column))[0], f"shares of {column.name}", members=tuple(names)
+        )
+        roles |= dict.fromkeys(names, "describe" if column.name in described else shares)
+    for column in numbers:
         if column.name in described:
-            own = share_names(column) or [f"mean {column.name}"] * column.is_used
-            roles |= dict.fromkeys(own, "describe")
-        elif names := tuple(share_names(column)):
-            roles |= dict.fromkeys(
-                names, Shares(names[0], f"shares of {column.name}", members=names)
-            )
-        (
-            log.categories
-            if share_names(column)
-            else log.numbers
-            if column.is_used
-            else log.left_out
-        ).append(column)
-    amounts = [c.name for c in log.numbers if c.name not in described]
-    log.totalled.extend([n for word in _SPENT for n in amounts if word in str(n).lower()][:1])
-    for column in (c for c in log.numbers if c.name in amounts and c.why != ASKED):
-        if not _means_differ(column.read(table), customers):
+            roles[f"mean {column.name}"] = "describe"
+        elif column.why != ASKED and not _means_differ(column.read(table), customers):
             roles[f"mean {column.name}"] = Described(f"mean {column.name}", "mostly chance")
-    return log, roles | later, doubts
+
+    amounts = [column.name for column in numbers if column.name not in described]
+    totalled = [name for word in _SPENT for name in amounts if word in str(name).lower()][:1]
+    last_day = 0.0 if days is None else float(np.nanmax(days))
+    log = Log(by, date, bool(day_first), last_day, numbers, totalled, categories, carried, left_out)
+    doubt = (
+        f"The dates in {date!r} were read with the month first. If the day comes first, write "
+        "them as 2024-01-31."
+    )
+    return log, roles | later, table.doubts + [doubt] * (day_first is None)
+
+
+def _date_among(columns: list[Column], table: Table) -> tuple[Any, bool | None, Array | None]:
+    """The first column that can be read as dates, whether its days come first, and those days."""
+    for name in (column.name for column in columns if column.why == "dates"):
+        days = days_of(table, name, bool(day_first := is_day_first(table, name)))
+        if not np.isnan(days).all():
+            return name, day_first, days
+    return None, False, None
 
 
 def _is_constant(table: Table, name: Any, customers: Customers) -> bool:
@@ -176,29 +157,3 @@ def log_notes(log: Log, customers: Customers) -> list[str]:
     lines, n_lost = counted(len(customers.of_line), "line"), int((customers.of_line < 0).sum())
     notes = [f"Summed up {lines} by {log.by}, into {counted(len(customers.names), log.noun)}."]
     return notes + [f"{counted(n_lost, 'line')} with no {log.by} got no cluster."] * bool(n_lost)
-
-
-def hint_of_a_log(table: Table, columns: list[Column]) -> list[str]:
-    """A column of many IDs, each on several lines. One that names people comes first."""
-    found = []
-    for name in (c.name for c in columns if c.width == 1 and c.why != ASKED):
-        is_named = bool(_PEOPLE.search(str(name))) and (
-            table.kinds[name] == "text" or is_named_as_id(name)
-        )
-        if is_named or (is_named_as_id(name) and words_of(name)[-1].endswith("id")):
-            counts = (
-                pd.Series(distinct_cells(table.data[name])[0])
-                .value_counts()
-                .drop(-1, errors="ignore")
-            )
-            if (
-                len(counts) >= (_LEAST_PEOPLE if is_named else _LEAST_IDS)
-                and counts.median() >= _LEAST_LINES_EACH
-            ):
-                found.append((not is_named, -len(counts), str(name)))
-    return [
-        f"This may be a log: {name} has {-count:,} values, each on several lines. The lines were "
-        f"clustered. To cluster each {noun_of(name)}, pass --by {shlex.quote(name)} (by= in "
-        "Python)."
-        for _, count, name in sorted(found)[:1]
-    ]

@@ -17,6 +17,7 @@ from .skew import knee_of
 from .version import RecipeVersion
 
 _MOST_AXES = 64
+_BENT_SHARE = 0.2
 _UNIFORM_WIDTH = np.sqrt(12)  # in standard deviations
 
 
@@ -107,6 +108,11 @@ class Mixing(Coding):
     @property
     def keeps_columns(self) -> bool:
         return all(isinstance(coder, Number | Vector) for coder in self.coders)
+
+    @property
+    def is_bent(self) -> bool:
+        weights, is_circle = self.influence.weight, [isinstance(c, Circle) for c in self.coders]
+        return bool(weights[is_circle].sum() > _BENT_SHARE * weights.sum())
 
     def __call__(self, cells: Array) -> Array:
         points = self._coded(cells)

@@ -114,7 +114,7 @@ def with_gap_codes(table: Table, codes: dict[Any, tuple[Any, ...]]) -> Table:
     seen = sorted({code for own in spelt for code in own if code})
     total = counted(sum(int(mask.sum()) for mask in masks.values()), "cell")
     note = f"Took {listed(seen)} as no answer, and so as a gap, in {total} of {listed(masks)}."
-    return table.with_gaps(masks).noting([note])
+    return table.with_gaps(masks).noting(guesses=[note])
 
 
 def as_learnt(table: Table, columns: list[Column]) -> Table:

@@ -13,7 +13,7 @@ from ..table.grid import column_names
 from ..table.size_limits import TableError
 from ..table.table import Table, as_pandas, as_sparse, is_frame
 from .batteries import centre_batteries
-from .coding import Coding
+from .coding import VERDICTS, Artefacts, Coding
 from .doubts import warn_of_unlike_columns
 from .log import Log
 from .mixing import Mixing
@@ -70,6 +70,13 @@ class Recipe:
         if isinstance(self.coding, Mixing):
             return self.coding.keeps_columns and all(c.keeps_columns for c in self.used)
         return self.metric != "precomputed"
+
+    @property
+    def artefacts(self) -> Artefacts:
+        own = [column.artefacts(len(self.used) == 1) for column in self.used]
+        own.append(Artefacts(is_bent=isinstance(self.coding, Mixing) and self.coding.is_bent))
+        verdicts, are_bent = zip(*own, strict=True)
+        return Artefacts(min(verdicts, key=VERDICTS.index), any(are_bent))
 
     def summed_up(self, X: Any) -> tuple[Any, Array | None]:
         """What ``read`` takes; and of a log, the row of it that each line belongs to."""

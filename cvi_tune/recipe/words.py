@@ -35,9 +35,8 @@ def words_in(text: str) -> list[str]:
     return [word for word in words if not word.isdecimal()]
 
 
-def terms_in(text: str) -> list[str]:
-    """The words and their pieces, which tie a word to its other forms in any language."""
-    words = words_in(text)
+def with_pieces(words: list[str]) -> list[str]:
+    """Pieces tie a word to its other forms, in any language."""
     return words + [piece for word in words for piece in _pieces(word)]
 
 

@@ -1,10 +1,9 @@
 """The answer in three sentences."""
 
 from ..output.text import counted, in_prose, percent, shortened
+from ..output.wording import LEAST_IMPORTANCE
 from .naming import unlike_columns
 from .result import Result
-
-_LEAST_IMPORTANCE = 0.05
 
 
 def title_of(result: Result) -> str:
@@ -35,7 +34,7 @@ def _differences(result: Result) -> list[str]:
     telling = [
         s
         for s in result.profile.summaries
-        if s.variable.is_clustered and s.importance >= _LEAST_IMPORTANCE
+        if s.variable.is_clustered and s.importance >= LEAST_IMPORTANCE
     ]
     things = (
         [f"the words of {shortened(words.column, 40)}"] if (words := result.excerpt.words) else []

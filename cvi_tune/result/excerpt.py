@@ -12,7 +12,7 @@ from ..model.labeller import cluster_means
 from ..objectives import Array, Matrix
 from ..points.dataset import Dataset
 from ..points.sampling import from_each_cluster
-from ..recipe.choosing import described_as
+from ..recipe.guessing import described_as
 from ..recipe.names import words_of
 from ..recipe.recipe import Recipe
 from ..recipe.roles.column import ASKED, Block, Column, spans_of

@@ -10,12 +10,13 @@ import numpy as np
 
 from ..objectives import Array
 from ..output.text import figure, listed, shortened
+from ..output.wording import LEAST_IMPORTANCE
 from ..points.checks import is_whole
 from ..recipe.names import words_of
 from .traits import LEAST_STRENGTH, Summary, Trait
 
 _MOST_CANDIDATES = 40
-_COPY = 0.85  # the correlation of ranks from which two columns say one thing
+_COPY = 0.9  # the correlation of ranks from which two columns say one thing
 _SAME = 0.995
 _STILL_WANTED = 0.25  # of telling a cluster from one that it has been told from
 _LEAST_SHARE_OF_BEST = 0.45
@@ -141,6 +142,7 @@ def _one_way(items: list[Candidate], least_share: float, where: str) -> list[Can
 def cluster_names(summaries: list[Summary], siblings: Array, words: list[list[str]]) -> list[str]:
     """From the telling ``words`` or from two traits, or more where two would share a name."""
     clustered, k = [s for s in summaries if s.variable.is_clustered], len(siblings)
+    telling = [summary for summary in clustered if summary.importance >= LEAST_IMPORTANCE]
     traits = [
         [own.trait for own in _best(_as_blocks(clustered, c), siblings[c], _LONGEST_NAME)]
         for c in range(k)
@@ -165,8 +167,8 @@ def cluster_names(summaries: list[Summary], siblings: Array, words: list[list[st
     names = []
     for cluster, own_parts in enumerate(parts):
         if len(alike := namesakes(cluster)) > 1:
-            own_parts = _by_degree(clustered, cluster, alike, own_parts[: shortest[cluster]])
-        nothing = "near the average" if clustered else f"cluster {cluster}"
+            own_parts = _by_degree(telling, cluster, alike, own_parts[: shortest[cluster]])
+        nothing = "near the average" if telling else f"cluster {cluster}"
         name = ", ".join(own_parts[: max(lengths[cluster], 1)]) or nothing
         names.append(_CORNER.sub(lambda way: f"in the {way[1] or way[4]}-{way[2] or way[3]}", name))
     return told_apart(names)

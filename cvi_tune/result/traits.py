@@ -135,6 +135,7 @@ def _of_numbers(ranked: Ranked, labels: Array, siblings: Array) -> Summary:
         return is_near
 
     sides, name = is_near_end(1).astype(int) - is_near_end(-1), shortened(variable.name, 40)
+    name = f"column {name}" if isinstance(variable.name, int) and variable.role != "curve" else name
     leads = np.where(sides[:, None], np.maximum(sides[:, None] * above, 0), np.abs(above))
     is_medium = (np.fmin.reduce(medians) < medians) & (medians < np.fmax.reduce(medians))
     is_medium &= np.abs(heights) <= _MIDDLE

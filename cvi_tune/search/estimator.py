@@ -46,22 +46,23 @@ class ClusterSearch(ClusterMixin, BaseEstimator):
 
     Parameters
     ----------
-    algorithms : optional
-        One of these, a list of them, or a dict of name to them: a built-in name ("kmeans",
-        "gmm", "ward", "spectral", "genie" and "hdbscan", which are the default; "lca", which
-        joins them for categories; "average",
-        "single", "dbscan", "birch"), an estimator or Pipeline, a function ``(X, k) -> labels``,
-        or a :class:`Clusterer`. The values of a dict may also be finished labels.
+    algorithms : str, estimator, function or Clusterer, or a list or dict of them, optional
+        By default "kmeans", "gmm", "ward", "spectral", "genie" and "hdbscan", and "lca" for a
+        table with categories. The other names are "average", "single", "dbscan" and "birch". A
+        function takes ``(X, k)`` and returns labels. A dict names each, and its values may also be
+        finished labels.
     k : (int, int) or int, optional
         The inclusive range of k, for every algorithm. By default 2 to sqrt(rows), with the top
-        kept within 10..60, and widened while the choice presses on it.
+        kept within 10..60. In the valley geometry that is doubled, up to 250, while the choice
+        presses on it. The default binds no algorithm where none takes k.
     geometry : "valley", "paper" or Geometry
         How C and s are measured. "valley" is cvi-tune's own.
     selector : "t", "separability", "product" or "weighted"
         The rule that picks from the front. See :func:`cvi_tune.select`.
-    metric : "euclidean", "cosine", "manhattan", "haversine", "precomputed", a name that SciPy
-        knows, or a function of two rows. A precomputed X is a matrix of distances, or a sparse one
-        of the distances to each row's neighbours.
+    metric : str or function
+        The distance: "euclidean", "cosine", "manhattan", "haversine", "precomputed", a name that
+        SciPy knows, or a function of two rows. A precomputed X is a matrix of distances, or a
+        sparse one of the distances to each row's neighbours.
     scale : None, "standard", "robust" or "auto"
         Rescales the columns, in ``fit`` and in ``predict``. "auto" is the command line's whole
         recipe, which is also the default for a frame with text or gaps.
@@ -98,12 +99,15 @@ class ClusterSearch(ClusterMixin, BaseEstimator):
     n_trials : int, optional
         The most trials that the study may hold.
     timeout : float, optional
-        Seconds after which no trial is started.
+        Seconds, counting the preparation, after which no trial is started.
     sampler : Optuna sampler, optional
-    callbacks : list of functions ``(study, trial)``, optional
+        It proposes the trials, in place of the default search.
+    callbacks : list of functions, optional
+        Each is called with ``(study, trial)`` after every trial.
     n_jobs : int, optional
         By default the built-in algorithms use every core, and your own clusterers one.
     storage : database URL, path of a journal file, or Optuna storage, optional
+        Where the study is kept.
     study_name : str, optional
         A search with the same storage and name resumes the study.
     random_state : int, optional
@@ -112,6 +116,7 @@ class ClusterSearch(ClusterMixin, BaseEstimator):
     Attributes
     ----------
     n_clusters_ : int
+        The chosen k.
     labels_ : ndarray of shape (rows,)
         0 for the largest cluster, unless ``like`` numbers them, and -1 for noise.
     hints_ : dict or None
@@ -119,9 +124,9 @@ class ClusterSearch(ClusterMixin, BaseEstimator):
     changes_ : list of dict or None
         With ``like``: which clusters stayed, split, merged, vanished or are new.
     notes_ : list of str
-        Both in words, and whether one column alone restates the clusters.
+        Both in words, and whether one column, or a habit of rating, gives the clusters.
     verdict_ : "separate", "overlapping", "continuum" or None
-        About the data. In a continuum there are no groups, and ``labels_`` are convenient segments.
+        About the data. In a continuum there are no groups, and ``labels_`` are convenient cuts.
         It is provisional, or None, if a timeout, Ctrl-C or a failure cut its own check short.
     structure_ : "strong", "weak" or "none"
         The same three verdicts.
@@ -137,12 +142,18 @@ class ClusterSearch(ClusterMixin, BaseEstimator):
     best_params_ : dict
         "algorithm", and that algorithm's parameters.
     best_estimator_ : estimator
-        The winner, fitted.
+        Your own estimator, fitted on the searched and scaled rows, with its own cluster numbers.
+        For any other winner, one with ``labels_``, ``cluster_centers_`` and ``predict``.
     best_trial_ : optuna.trial.FrozenTrial
-    results_, front_ : DataFrame
-        Every usable trial, and those of the Pareto front. See :func:`cvi_tune.results`.
+        The chosen trial.
+    results_ : DataFrame
+        Every usable trial. See :func:`results`.
+    front_ : DataFrame
+        Those of the Pareto front.
     study_ : optuna.Study
+        The study.
     k_range_ : (int, int)
+        The range that was searched.
     sample_indices_ : ndarray or None
         The rows that were searched, where they were a sample.
     complete_ : bool
@@ -150,6 +161,7 @@ class ClusterSearch(ClusterMixin, BaseEstimator):
 
     Examples
     --------
+    >>> from cvi_tune import ClusterSearch
     >>> from sklearn.datasets import load_wine
     >>> ClusterSearch(scale="standard").fit(load_wine().data).n_clusters_
     3
@@ -228,15 +240,25 @@ class ClusterSearch(ClusterMixin, BaseEstimator):
         together: Any = None,
         apart: Any = None,
     ) -> Self:
-        """Search X, of shape (rows, columns). ``y`` is ignored.
+        """Search a table.
 
         Parameters
         ----------
+        X : array, DataFrame, sparse matrix or Table of shape (rows, columns)
+            The data.
+        y : None
+            It is ignored, as in any clusterer of scikit-learn. Use ``known``.
         sample_weight : array of shape (rows,), optional
             A row with a whole weight counts as that many equal rows.
         known : array of shape (rows,), optional
             The kind of a few rows, and None, NaN or -1 for the others.
-        together, apart : lists of pairs of rows' positions, optional
+        together, apart : lists of pairs of int, optional
+            The positions of rows that belong in one cluster, and in different ones.
+
+        Returns
+        -------
+        ClusterSearch
+            The search itself.
         """
         options = SearchOptions(**self._arguments_of(SearchOptions))
         source = StudySource(options, self.storage, self.study_name)
@@ -288,8 +310,20 @@ class ClusterSearch(ClusterMixin, BaseEstimator):
         return self._best_estimator
 
     def choose(self, row: Any = None, *, k: int | None = None) -> Self:
-        """Make another partition the result: a row of ``results_`` or its index, or the best one
-        with ``k`` clusters, which is searched for if need be."""
+        """Make another partition the result, in every output.
+
+        Parameters
+        ----------
+        row : row of ``results_``, its index, or a trial, optional
+            The partition.
+        k : int, optional
+            Or the best one with this many clusters, which is searched for if need be.
+
+        Returns
+        -------
+        ClusterSearch
+            The search itself.
+        """
         if (row is None) == (k is None):
             raise ValueError("Pass either a row of results_, or a number of clusters as k=4.")
         if k is None:
@@ -297,30 +331,84 @@ class ClusterSearch(ClusterMixin, BaseEstimator):
         return self._adopt(steering.at_k(self._fitted, k, self.study_, self._options))
 
     def rename(self, names: Mapping[int, str]) -> Self:
-        """Name clusters."""
+        """Give clusters your own names, in every output and in a saved model.
+
+        The names belong to this partition, and come back whenever it is chosen.
+
+        Parameters
+        ----------
+        names : dict of int to str
+            By the clusters' numbers, such as ``{0: "Regulars"}``.
+
+        Returns
+        -------
+        ClusterSearch
+            The search itself.
+        """
         return self._adopt(self._fitted.renamed(names))
 
     def questions(self, n: int = 5) -> list[tuple[int, int]]:
-        """Up to n pairs of positions, whose answers would tell the good partitions apart best.
+        """The pairs of rows whose answers would tell the good partitions apart best.
 
-        Say of each whether its rows belong together or apart, with :meth:`steer`.
+        Parameters
+        ----------
+        n : int
+            The most pairs to give.
+
+        Returns
+        -------
+        list of pairs of int
+            Positions of rows. Say which belong together, and which apart, with :meth:`steer`.
         """
         pairs, lines = steering.questions(self._fitted, n), self._fitted.lines
         return pairs if lines is None else [(int(lines[a]), int(lines[b])) for a, b in pairs]
 
     def steer(self, *, known: Any = None, together: Any = None, apart: Any = None) -> Self:
-        """Add hints, as :meth:`fit` takes them, and choose again with no new search."""
+        """Add hints, and choose again with no new search.
+
+        Parameters
+        ----------
+        known : array of shape (rows,), optional
+            The kind of a few rows, and None, NaN or -1 for the others.
+        together, apart : lists of pairs of int, optional
+            The positions of rows that belong in one cluster, and in different ones.
+
+        Returns
+        -------
+        ClusterSearch
+            The search itself.
+        """
         more = Hints.of(len(self._fitted.labels), known, together, apart, self._fitted.of_line)
         return self._adopt(steering.steer(self._result, more, self.study_, self._options.selector))
 
     def labels_for(self, row: Any) -> Array:
-        """The labels of any row of ``results_``, with no refit. Pass the row, or its index."""
+        """The labels of any partition that was tried, with no refit.
+
+        Parameters
+        ----------
+        row : row of ``results_``, its index, or a trial
+            The partition.
+
+        Returns
+        -------
+        ndarray of shape (rows,)
+            As ``labels_``.
+        """
         return self._fitted.labels_as_given(self._fitted.number_of(row))
 
     def predict(self, X: Any) -> Array:
-        """The cluster of each row. On the rows that were given to ``fit`` it equals ``labels_``.
+        """The cluster of each new row. On the searched rows it equals ``labels_``.
 
-        With ``metric="precomputed"``, X holds each new row's distances to those rows.
+        Parameters
+        ----------
+        X : array, DataFrame or sparse matrix
+            New rows with the searched columns. Those of a table are matched by name. With
+            ``metric="precomputed"`` it holds each row's distances to the searched rows.
+
+        Returns
+        -------
+        ndarray of shape (rows,)
+            -1 is noise.
         """
         result = self._fitted
         if result.recipe.columns is not None:
@@ -335,21 +423,49 @@ class ClusterSearch(ClusterMixin, BaseEstimator):
         return renumbered(labels, result.numbers)
 
     def profile(self) -> pd.DataFrame:
-        """A row for each cluster: its name, size, stability, rule, typical rows, and each
-        column's median or commonest level against the whole table's.
+        """Describe each cluster in the table's own terms.
 
-        ``attrs["drivers"]`` lists the columns by how far the clusters differ in them.
+        Returns
+        -------
+        DataFrame
+            A row for each cluster: its name, size, stability, rule, typical rows, and each
+            column's median or commonest level against the whole table's. ``attrs["drivers"]``
+            lists the columns by how far the clusters differ in them.
         """
         frame = self._fitted.profile.as_frame()
         frame.attrs["drivers"] = self._fitted.profile.drivers
         return frame
 
     def save(self, path: str | os.PathLike[str]) -> Path:
-        """Write a model for new rows, which :func:`cvi_tune.load_model` opens."""
+        """Write a model for new rows, which :func:`load_model` opens.
+
+        Parameters
+        ----------
+        path : str or path
+            By custom it ends in .cvi.
+
+        Returns
+        -------
+        pathlib.Path
+            The file.
+        """
         return save_model(self._fitted.model, path)
 
     def stability(self, n_resamples: int = 10, *, fraction: float = 0.8) -> Reproducibility:
-        """Search again on random subsets of the rows, and see how well the choice is reproduced."""
+        """Search again on random subsets of the rows, and see how well the choice comes back.
+
+        Parameters
+        ----------
+        n_resamples : int
+            The number of searches.
+        fraction : float
+            The share of the rows in each.
+
+        Returns
+        -------
+        Reproducibility
+            How often the same k won, and how well each cluster came back.
+        """
         return reproducibility(self._fitted, self._options, n_resamples, fraction)
 
     def __sklearn_tags__(self) -> Any:
@@ -366,14 +482,43 @@ class ClusterSearch(ClusterMixin, BaseEstimator):
         return f"{call}  # {printable(self._result.choice.headline())}" if is_fitted else call
 
     def plot(self, ax: "Axes | None" = None, *, kind: str = "decision_space") -> "Axes":
-        """Draw the "decision_space", "t" (T_k against k), the "clusters" in two dimensions, or
-        the "levels": how the best partitions split as k grows."""
+        """Draw the result.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            Where to draw. By default a new figure.
+        kind : str
+            Of the clusters: "clusters" (a scatter), "heatmap", and where the table has them "map",
+            "curves" and "words". Of the search: "decision_space", "t" (T_k against k), and
+            "levels" (how the best partitions split as k grows).
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            What was drawn on.
+        """
         from ..plots.of_result import draw_result
 
         return draw_result(self._fitted, kind, ax)
 
-    def report(self, path: str | os.PathLike[str] = "report.html") -> Path:
-        """Write an interactive page that works offline, and return its path."""
+    def report(
+        self, path: str | os.PathLike[str] = "report.html", *, source: str | None = None
+    ) -> Path:
+        """Write an interactive page that works offline.
+
+        Parameters
+        ----------
+        path : str or path
+            The HTML file.
+        source : str, optional
+            What the title calls the table. By default the name that :func:`read_table` read.
+
+        Returns
+        -------
+        pathlib.Path
+            The file.
+        """
         from ..report.page import write_report
 
         given = self.get_params(deep=False).items()
@@ -381,7 +526,8 @@ class ClusterSearch(ClusterMixin, BaseEstimator):
         code = f"from cvi_tune import ClusterSearch\n\nsearch = {same.__repr__(4000)}.fit(X)"
         if self.hints_:
             code += "  # with the same known, together and apart"
-        return write_report(replace(self._fitted, repeat=code), path)
+        account = replace(self._fitted.account, source=source or self._fitted.account.source)
+        return write_report(replace(self._fitted, repeat=code, account=account), path)
 
     def _repr_html_(self) -> str:
         from ..report.notebook import summary_html

@@ -9,10 +9,31 @@ from ..objectives import DegeneratePartitionError, Geometry, Metric, resolve_geo
 def cvi_score(
     X: Any, labels: Any, *, geometry: str | Geometry = "valley", metric: Metric = "euclidean"
 ) -> float:
-    """1 / (1 + T_k), in [0, 1]. A degenerate partition gets 0, the worst score.
+    """One number for a partition, for tuners that take only one.
 
-    >>> cvi_score([[0], [1], [10], [11]], [0, 0, 0, 0])
-    0.0
+    Parameters
+    ----------
+    X : array, DataFrame or sparse matrix of shape (rows, columns)
+        The data.
+    labels : array of shape (rows,)
+        Each row's cluster, as numbers or strings. Negative numbers mark noise.
+    geometry : "valley", "paper" or Geometry
+        How C and s are measured. "valley" is cvi-tune's own, and "paper" that of Bagirov et al.
+    metric : str or function
+        The distance between rows, as in :class:`~cvi_tune.ClusterSearch`.
+
+    Returns
+    -------
+    float
+        1 / (1 + T_k), from 0 to 1. Greater is better, and a degenerate partition gets 0.
+
+    Examples
+    --------
+    >>> from cvi_tune import cvi_score
+    >>> from sklearn.datasets import make_blobs
+    >>> X, labels = make_blobs(300, centers=[[0, 0], [9, 0], [0, 9]], random_state=0)
+    >>> cvi_score(X, labels) > cvi_score(X, labels % 2) > cvi_score(X, 0 * labels) == 0
+    True
     """
     scorer = resolve_geometry(geometry).prepare(X, metric=metric)
     try:
@@ -31,7 +52,34 @@ def cvi_scorer(
 ) -> float:
     """:func:`cvi_score` as the ``scoring`` of GridSearchCV or OptunaSearchCV.
 
-    An estimator with no ``predict`` is fitted on X again, since its labels may be for other rows.
+    Parameters
+    ----------
+    estimator : fitted estimator
+        One with no ``predict`` is fitted on X again, since its labels may be for other rows.
+    X : array, DataFrame or sparse matrix of shape (rows, columns)
+        The data.
+    y : None
+        It is ignored.
+    geometry : "valley", "paper" or Geometry
+        How C and s are measured. "valley" is cvi-tune's own, and "paper" that of Bagirov et al.
+    metric : str or function
+        The distance between rows, as in :class:`~cvi_tune.ClusterSearch`.
+
+    Returns
+    -------
+    float
+        From 0 to 1. Greater is better.
+
+    Examples
+    --------
+    >>> from cvi_tune import cvi_scorer
+    >>> from sklearn.cluster import KMeans
+    >>> from sklearn.model_selection import GridSearchCV
+    >>> from sklearn.datasets import make_blobs
+    >>> X, labels = make_blobs(300, centers=[[0, 0], [9, 0], [0, 9]], random_state=0)
+    >>> grid = GridSearchCV(KMeans(n_init=3), {"n_clusters": [2, 3, 4]}, scoring=cvi_scorer, cv=2)
+    >>> grid.fit(X).best_params_
+    {'n_clusters': 3}
     """
     if hasattr(estimator, "predict"):
         labels = estimator.predict(X)

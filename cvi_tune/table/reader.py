@@ -43,10 +43,45 @@ def read_table(
     max_columns: int = SizeLimits.columns,
     max_megabytes: int = SizeLimits.megabytes,
 ) -> Table:
-    """Read CSV, TSV, whitespace-separated text, JSON Lines, Excel, Parquet or .npy, gzipped or not.
+    """Read a file as the command line does.
 
-    ``source`` is a path, a binary stream, or "-" for standard input. Each option is worked out
-    from the file unless it is given, and a ValueError says when it cannot be.
+    It may be CSV, TSV, whitespace-separated text, JSON Lines, Excel, Parquet or .npy, gzipped or
+    not. Each option is worked out from the file unless it is given.
+
+    Parameters
+    ----------
+    source : path or binary stream
+        "-" is standard input.
+    sheet : str, optional
+        A sheet's name, or its number from 1.
+    encoding : str, optional
+        Such as "cp1251".
+    delimiter : str, optional
+        One character, "tab" or "space".
+    decimal : "." or ",", optional
+        The decimal mark.
+    header : bool, optional
+        Whether a row names the columns.
+    max_rows, max_columns, max_megabytes : int
+        A larger file is refused.
+
+    Returns
+    -------
+    Table
+        :meth:`ClusterSearch.fit` takes it, and its ``data`` is a DataFrame.
+
+    Raises
+    ------
+    ValueError
+        Where the file leaves an option open. The message names it.
+
+    Examples
+    --------
+    >>> from cvi_tune import read_table
+    >>> import io
+    >>> file = io.BytesIO(b"name;age;spend\\nAda;31;12,5\\nBo;45;80,0\\nCy;52;7,25\\n")
+    >>> read_table(file).data["spend"].tolist()
+    [12.5, 80.0, 7.25]
     """
     limits = SizeLimits(max_rows, max_columns, max_megabytes)
     return read_file(source, ReadOptions(sheet, encoding, delimiter, decimal, header, limits))

@@ -56,7 +56,8 @@ class Table:
     positions: dict[str, int]
     dropped: dict[str, list[int]] = field(default_factory=dict)
     marks: dict[str, str] = field(default_factory=dict)
-    # Guesses that are not safe, each with the option that settles it
+    # What the recipe made of the cells: what a reader should check, and what is not safe
+    guesses: list[str] = field(default_factory=list)
     doubts: list[str] = field(default_factory=list)
     # For each column, the lines whose cells are codes for no answer
     _coded_gaps: dict[Any, pd.Index] = field(default_factory=dict)
@@ -155,8 +156,10 @@ class Table:
                 found[name] = own._replace(values=cells.column) if own.values is None else own
         return table.with_numbers(found)
 
-    def noting(self, notes: list[str], doubts: Iterable[str] = ()) -> "Table":
-        return replace(self, notes=[*self.notes, *notes], doubts=[*self.doubts, *doubts])
+    def noting(self, **sentences: Iterable[str]) -> "Table":
+        """With more ``notes``, ``guesses`` or ``doubts``."""
+        more: dict[str, Any] = {n: [*getattr(self, n), *own] for n, own in sentences.items()}
+        return replace(self, **more)
 
     def take(self, rows: Array) -> "Table":
         matrix = None if self._matrix is None else self._matrix[rows]

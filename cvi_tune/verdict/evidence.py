@@ -16,6 +16,7 @@ from ..objectives import Array, DegeneratePartitionError, ValleyGeometry, Verdic
 from ..points.cache import Cache
 from ..points.cores import without_joblib
 from ..points.points import Points
+from ..recipe.coding import VERDICTS
 from ..study.planning.coarse_to_fine import survey
 from ..study.planning.limits import resolve_k
 from .verdict import verdict_on
@@ -77,7 +78,9 @@ def gather_evidence(points: Points, cache: Cache, is_late: Callable[[], bool]) -
         verdict: str | None = "continuum"
         if found:
             best = min(found, key=lambda scores: scores.t)
-            verdict = verdict_on(cache.space, geometry, best, [y for _, y in partitions])
+            strongest, is_bent = points.artefacts
+            own = verdict_on(cache.space, geometry, best, [y for _, y in partitions], is_bent)
+            verdict = min(own, strongest, key=VERDICTS.index)
     is_provisional = is_partial or bool(failures)
     verdict = None if is_provisional and verdict == "continuum" else verdict
     broken = list(failures.values())

@@ -17,7 +17,9 @@ from ..objectives import (
 from ..points.agreement import crosstab
 
 
-def verdict_on(space: Space, geometry: ValleyGeometry, best: Scores, others: list[Array]) -> str:
+def verdict_on(
+    space: Space, geometry: ValleyGeometry, best: Scores, others: list[Array], is_bent: bool
+) -> str:
     """From the scores of a survey's best partition, and the labels of all its partitions."""
     valley, constants = best.evidence or 0.0, constants_of(geometry.version)
     c, answers = constants.verdict, space.answers
@@ -28,6 +30,8 @@ def verdict_on(space: Space, geometry: ValleyGeometry, best: Scores, others: lis
         return "separate"
     if valley >= c.plain_valley or (answers and any(_gain(answers, y) > 0 for y in others)):
         return "overlapping"
+    if is_bent:  # the other tests compare with a straight cloud
+        return "continuum"
     cloud = space.blurred.cloud
     # The minor axes that scaling gives to distances are only bends in the major ones.
     points = cloud.points[

@@ -13,10 +13,21 @@ from .separability import is_adjacent
 
 
 def compactness_function(X: Any) -> tuple[Array, Array]:
-    """The steps of f(t), the mean distance to the centre of the points within t of it.
+    """The paper's f(t): the mean distance to the centre of the points within t of it.
 
-    Returns the distinct distances t, ascending, and f at each. f is 0 before the first.
+    Parameters
+    ----------
+    X : array or DataFrame of shape (rows, columns)
+        One cluster's rows.
 
+    Returns
+    -------
+    tuple of two ndarrays
+        The distinct distances t, ascending, and f at each. f is 0 before the first.
+
+    Examples
+    --------
+    >>> from cvi_tune.objectives import compactness_function
     >>> compactness_function([[-3], [-1], [1], [3]])
     (array([1., 3.]), array([1., 2.]))
     """
@@ -29,9 +40,31 @@ def compactness_function(X: Any) -> tuple[Array, Array]:
 def compactness_index(
     X: Any, labels: Any = None, *, epsilon: float | str = "auto", eta: float | None = DEFAULT_ETA
 ) -> float:
-    """The epsilon-compactness C of a partition, or c of all of X where there are no labels.
+    """The paper's epsilon-compactness: C of a partition, or c of one cluster.
 
-    See :class:`PaperGeometry` for ``epsilon`` and ``eta``.
+    Parameters
+    ----------
+    X : array or DataFrame of shape (rows, columns)
+        The data.
+    labels : array of shape (rows,), optional
+        Each row's cluster. By default all of X is one cluster.
+    epsilon : float or "auto"
+        The widest spacing that costs no compactness. See :class:`PaperGeometry`.
+    eta : float or None
+        The least cosine at which a point covers a direction. See :class:`PaperGeometry`.
+
+    Returns
+    -------
+    float
+        From 0 to 1. Greater is better.
+
+    Examples
+    --------
+    >>> from cvi_tune.objectives import compactness_index
+    >>> from sklearn.datasets import make_blobs
+    >>> X, labels = make_blobs(300, centers=[[0, 0], [9, 0], [0, 9]], random_state=0)
+    >>> 0 < compactness_index(X, labels) < 1
+    True
     """
     geometry, points = PaperGeometry(epsilon, eta), check_data(X)
     n_rows = points.shape[0]
@@ -45,11 +78,29 @@ def compactness_index(
 
 
 def adjacent_sets(X: Any, labels: Any, first: Any, second: Any) -> tuple[Array, Array]:
-    """The row numbers of Z_12 and Z_21 for the clusters labelled ``first`` and ``second``.
+    """The paper's adjacent sets of two clusters.
 
     A point is adjacent if it is no farther from the other cluster's centre than its own centre is.
 
-    >>> adjacent_sets([[0], [1], [10], [11]], [0, 0, 1, 1], 0, 1)
+    Parameters
+    ----------
+    X : array or DataFrame of shape (rows, columns)
+        The data.
+    labels : array of shape (rows,)
+        Each row's cluster, as numbers or strings. Negative numbers mark noise.
+    first, second : labels
+        The two clusters.
+
+    Returns
+    -------
+    tuple of two ndarrays
+        The row numbers of Z_12 and of Z_21.
+
+    Examples
+    --------
+    >>> from cvi_tune.objectives import adjacent_sets
+    >>> X, labels = [[0], [1], [10], [11]], [0, 0, 1, 1]
+    >>> adjacent_sets(X, labels, 0, 1)
     (array([1]), array([2]))
     """
     points = check_data(X)
@@ -67,17 +118,82 @@ def adjacent_sets(X: Any, labels: Any, first: Any, second: Any) -> tuple[Array, 
 
 
 def separability_matrix(X: Any, labels: Any) -> Array:
-    """The k x k matrix of beta_ij, in the order of the sorted labels. Above 0.5 is separable."""
+    """The paper's beta_ij for every pair of clusters.
+
+    Parameters
+    ----------
+    X : array or DataFrame of shape (rows, columns)
+        The data.
+    labels : array of shape (rows,)
+        Each row's cluster, as numbers or strings. Negative numbers mark noise.
+
+    Returns
+    -------
+    ndarray of shape (k, k)
+        In the order of the sorted labels. Above 0.5 is separable.
+
+    Examples
+    --------
+    >>> from cvi_tune.objectives import separability_matrix
+    >>> X, labels = [[0], [1], [10], [11]], [0, 0, 1, 1]
+    >>> float(separability_matrix(X, labels)[0, 1])
+    0.95
+    """
     return PaperGeometry(eta=None).prepare(X)(labels).pair_separability
 
 
 def separability_index(X: Any, labels: Any) -> float:
-    """s: each cluster's least beta_ij, averaged over the rows."""
+    """The paper's s: each cluster's least beta_ij, averaged over the rows.
+
+    Parameters
+    ----------
+    X : array or DataFrame of shape (rows, columns)
+        The data.
+    labels : array of shape (rows,)
+        Each row's cluster, as numbers or strings. Negative numbers mark noise.
+
+    Returns
+    -------
+    float
+        From 0 to 1. Above 0.5 is separable.
+
+    Examples
+    --------
+    >>> from cvi_tune.objectives import separability_index
+    >>> X, labels = [[0], [1], [10], [11]], [0, 0, 1, 1]
+    >>> separability_index(X, labels)
+    0.95
+    """
     return PaperGeometry(eta=None).prepare(X)(labels).separability
 
 
 def combined_index(
     X: Any, labels: Any, *, epsilon: float | str = "auto", eta: float | None = DEFAULT_ETA
 ) -> float:
-    """T_k = (1 - C) / s in the paper's geometry. Less is better."""
+    """T_k = (1 - C) / s in the paper's geometry.
+
+    Parameters
+    ----------
+    X : array or DataFrame of shape (rows, columns)
+        The data.
+    labels : array of shape (rows,)
+        Each row's cluster, as numbers or strings. Negative numbers mark noise.
+    epsilon : float or "auto"
+        The widest spacing that costs no compactness. See :class:`PaperGeometry`.
+    eta : float or None
+        The least cosine at which a point covers a direction. See :class:`PaperGeometry`.
+
+    Returns
+    -------
+    float
+        Less is better.
+
+    Examples
+    --------
+    >>> from cvi_tune.objectives import combined_index
+    >>> from sklearn.datasets import make_blobs
+    >>> X, labels = make_blobs(300, centers=[[0, 0], [9, 0], [0, 9]], random_state=0)
+    >>> combined_index(X, labels) < combined_index(X, labels % 2)
+    True
+    """
     return PaperGeometry(epsilon, eta).prepare(X)(labels).t

@@ -29,6 +29,13 @@ class PaperGeometry(Geometry):
     eta : float in (0, 1] or None
         The least cosine at which a point covers an axis direction. None ignores directions,
         which is how the paper's tables were computed.
+
+    Examples
+    --------
+    >>> from cvi_tune.objectives import PaperGeometry, score
+    >>> X, labels = [[0], [1], [10], [11]], [0, 0, 1, 1]
+    >>> score(X, labels, geometry=PaperGeometry(epsilon=0.01, eta=None)).separability
+    0.95
     """
 
     name: ClassVar[str] = "paper"

@@ -35,6 +35,14 @@ class ValleyGeometry(Geometry):
     ----------
     version : 1, 2 or 3
         Of the formulas. A stored study always resumes with the version that it began with.
+
+    Examples
+    --------
+    >>> from cvi_tune.objectives import ValleyGeometry, score
+    >>> from sklearn.datasets import make_blobs
+    >>> X, labels = make_blobs(300, centers=[[0, 0], [9, 0], [0, 9]], random_state=0)
+    >>> score(X, labels, geometry=ValleyGeometry()).n_clusters
+    3
     """
 
     name: ClassVar[str] = "valley"

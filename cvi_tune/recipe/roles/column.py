@@ -10,6 +10,7 @@ from ...table.levels import level_of, spelling_of
 from ...table.size_limits import TableError
 from ...table.table import Table
 from ..coders import Coder, Vector
+from ..coding import Artefacts
 from ..variable import OTHER, Pick, Variable
 from .clues import Clues
 
@@ -123,6 +124,9 @@ class Column:
         """What a profile says something about."""
         values = replace(self, fill=None).read(table)
         return [Variable(self.name, values, self.levels and (*self.levels, OTHER))]
+
+    def artefacts(self, is_alone: bool) -> Artefacts:
+        return Artefacts()
 
     def identity(self, table: Table) -> Array | None:
         """A key for each row, where the cells' last bits may differ from machine to machine."""

@@ -9,7 +9,8 @@ from scipy import sparse
 from ...objectives import Array, Matrix, row_keys
 from ...table.size_limits import TableError
 from ...table.table import Table
-from ..components import Components
+from ..coding import Artefacts
+from ..components import Components, exceeds_chance
 from ..identifiers import are_whole
 from ..series import series_among
 from ..variable import Pick, Variable
@@ -24,6 +25,7 @@ _LEAST_TOP = 4  # Flags, genotypes and ratings go no higher.
 _AT_THE_CEILING = 0.1  # of the columns
 _PROBED_ROWS = 300
 _ROWS_TO_LEARN_FROM = 10_000
+_ROWS_FOR_CHANCE = 1500
 _BLOCK_ENTRIES = 2**22
 _INFORMATIVE = 2000
 _MEAN_BINS = 20
@@ -32,7 +34,8 @@ _MEAN_BINS = 20
 @dataclass(frozen=True, eq=False)
 class Counts(Block):
     """Each row is scaled to the same ``total`` and logged. The ``informative`` members, by their
-    position, then go on their main ``components``."""
+    position, then go on their main ``components``. It ``is_chance`` if rows that differ only in
+    their total give components as wide."""
 
     role, done = "count", "corrected for the row's total"
     title = "Taken as counts, and corrected for each row's total"
@@ -41,6 +44,7 @@ class Counts(Block):
     total: float = 1.0
     informative: Any = None
     components: Any = None
+    is_chance: bool = False
 
     @classmethod
     def recognise_among(cls, clues: Clues, names: list[Any]) -> list[Column]:
@@ -51,8 +55,9 @@ class Counts(Block):
         names = list(filter(set(longest).__contains__, names)) if is_series else names
         n_rows = len(clues.table.data)
         some = clues.table.take(np.arange(0, n_rows, 1 + n_rows // _PROBED_ROWS)).block(names)
-        some = sparse.csc_array(some)
-        is_odd = ~((some.data >= 0) & (some.data == np.round(some.data)))
+        some = sparse.csc_array(some, copy=True)
+        np.nan_to_num(some.data, copy=False)
+        is_odd = (some.data < 0) | (some.data != np.round(some.data))
         is_count = np.diff(np.append(0, np.cumsum(is_odd))[some.indptr]) == 0
         if is_count.mean() < 0.9:
             return []
@@ -95,11 +100,16 @@ class Counts(Block):
             total=total,
             informative=informative,
             components=components,
+            is_chance=_is_chance(counts, total),
         )
 
     @property
     def width(self) -> int:
         return int(self.components.width)
+
+    def artefacts(self, is_alone: bool) -> Artefacts:
+        """Rows with few counts keep a trace of their total, which bends the cloud."""
+        return Artefacts(is_bent=self.is_chance)
 
     def _blocks(self, table: Table) -> Any:
         matrix = table.block(self.names)
@@ -130,6 +140,19 @@ class Counts(Block):
         kept = pick(_logged(corrected))
         names = [self.members[position] for position in self.informative[kept]]
         return list(map(Variable, names, corrected[:, kept].toarray().T))
+
+
+def _is_chance(counts: Matrix, total: float) -> bool:
+    def scores(some: Matrix) -> Array:
+        logged = _logged((shares := _scaled(some, total))[:, _informative(shares)])
+        return Components.of_scaled(logged)(logged)
+
+    counts, rng = counts[:: 1 + counts.shape[0] // _ROWS_FOR_CHANCE], np.random.default_rng(0)
+    usual = np.ravel(counts.sum(axis=0)) / counts.sum()
+    drawn = (
+        sparse.csr_array(rng.poisson(n * usual)[None], dtype=float) for n in counts.sum(axis=1)
+    )
+    return not exceeds_chance(scores(counts), scores(sparse.vstack(list(drawn), "csr")))
 
 
 def _are_counts(matrix: Matrix) -> bool:

@@ -1,5 +1,6 @@
 """Free text, as the main components of its words or of a language model's embeddings."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Any
@@ -12,10 +13,11 @@ from ...objectives import Array, Matrix, unit_rows
 from ...table.size_limits import TableError
 from ...table.table import Table
 from ..coders import Coder, Vector
-from ..components import Components
+from ..coding import Artefacts
+from ..components import Components, exceeds_chance
 from ..variable import Pick, Variable
 from ..weights import draw
-from ..words import count_words, terms_in, vocabulary_of, words_in
+from ..words import count_words, vocabulary_of, with_pieces, words_in
 from .clues import Clues
 from .column import ASKED, Column, Spans
 
@@ -27,7 +29,10 @@ _THEMES_OF_WORDS, _THEMES_OF_A_MODEL = 10, 15
 
 @dataclass(frozen=True, eq=False)
 class Text(Column):
-    """With no ``model``, the ``vocabulary`` is weighed by ``rarity``, which is TF-IDF."""
+    """With no ``model``, the ``vocabulary`` is weighed by ``rarity``, which is TF-IDF.
+
+    It ``is_chance`` if the same words, dealt out at random, give themes as strong.
+    """
 
     role, done, title = "text", "reduced to its main themes", "Taken as text"
     is_numeric, keeps_columns = True, False
@@ -36,30 +41,38 @@ class Text(Column):
     vocabulary: tuple[str, ...] = ()
     rarity: Any = None
     components: Any = None
+    is_chance: bool = False
 
     @classmethod
     def given(cls, clues: Clues) -> Column:
         texts = sorted(set(texts_of(clues.table, clues.name)) - {""})
         if len(texts) > _TEXTS_TO_LEARN_FROM:
             texts = [texts[i] for i in np.sort(draw(len(texts), _TEXTS_TO_LEARN_FROM))]
-        column = cls(clues.name, ASKED, model=clues.text_model)
-        if not column.model:
-            counts = count_words(
-                words := list(map(terms_in, texts)), vocabulary := vocabulary_of(words, _MOST_WORDS)
-            )
-            rarity = np.log(
-                len(texts) / np.maximum(np.bincount(counts.indices, minlength=len(vocabulary)), 1)
-            )
-            column = replace(column, vocabulary=vocabulary, rarity=rarity)
-        if len(texts) < 3 or not (column.model or np.count_nonzero(column.rarity) > 1):
+        words = [] if clues.text_model else list(map(words_in, texts))
+        vocabulary = vocabulary_of(map(with_pieces, words), _MOST_WORDS)
+        counts = count_words(map(with_pieces, words), vocabulary)
+        rarity = np.log(len(texts) / np.bincount(counts.indices, minlength=len(vocabulary)))
+        if len(texts) < 3 or not (clues.text_model or np.count_nonzero(rarity) > 1):
             raise TableError(
                 f"The texts in column {clues.name!r} are too few, or share too few words, to be "
                 "clustered. Make it a category, or give more rows."
             )
-        count = _THEMES_OF_A_MODEL if column.model else _THEMES_OF_WORDS
-        return replace(
-            column, components=Components.of_neighbourhoods(column._vectors(texts), count)
+        column = cls(
+            clues.name, ASKED, model=clues.text_model, vocabulary=vocabulary, rarity=rarity
         )
+        count = _THEMES_OF_A_MODEL if column.model else _THEMES_OF_WORDS
+        themes = Components.of_neighbourhoods(vectors := column._vectors(texts), count)
+        if column.model:
+            return replace(column, components=themes)
+        shuffled = column._weighed(_shuffled(words))
+        by_chance = Components.of_neighbourhoods(shuffled, count)(shuffled)
+        return replace(
+            column, components=themes, is_chance=not exceeds_chance(themes(vectors), by_chance)
+        )
+
+    def artefacts(self, is_alone: bool) -> Artefacts:
+        """The themes are fitted to bring out groups, so the space between them proves nothing."""
+        return Artefacts("continuum" if self.is_chance and is_alone else "overlapping")
 
     @property
     def mark(self) -> str:
@@ -70,9 +83,14 @@ class Text(Column):
         return int(self.components.width)
 
     def _vectors(self, texts: list[str]) -> Matrix:
-        if self.model:
-            return _embedded(self.model, tuple(texts))
-        counts = count_words(map(terms_in, texts), self.vocabulary)
+        return (
+            _embedded(self.model, tuple(texts))
+            if self.model
+            else self._weighed(map(words_in, texts))
+        )
+
+    def _weighed(self, words: Iterable[list[str]]) -> Matrix:
+        counts = count_words(map(with_pieces, words), self.vocabulary)
         counts.data = (1 + np.log(counts.data)) * self.rarity[counts.indices]
         counts.eliminate_zeros()
         return unit_rows(counts)
@@ -99,6 +117,11 @@ class Text(Column):
 
     def variables(self, table: Table, pick: Pick) -> list[Variable]:
         return []
+
+
+def _shuffled(texts: list[list[str]]) -> list[list[str]]:
+    every = np.random.default_rng(0).permutation(np.array([w for t in texts for w in t], object))
+    return [own.tolist() for own in np.split(every, np.cumsum(list(map(len, texts)))[:-1])]
 
 
 def texts_of(table: Table, name: Any) -> list[str]:

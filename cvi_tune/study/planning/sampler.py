@@ -73,7 +73,7 @@ class FrontSampler(PlanSampler):
     >>> import cvi_tune
     >>> from sklearn.datasets import make_blobs
     >>> X, _ = make_blobs(300, centers=[[0, 0], [9, 0], [0, 9]], random_state=0)
-    >>> study = cvi_tune.create_study(sampler=FrontSampler(seed=0))
+    >>> study = cvi_tune.create_study(sampler=cvi_tune.FrontSampler(seed=0))
     >>> study.optimize(cvi_tune.Objective(X), n_trials=100)
     >>> cvi_tune.select(study).user_attrs["k"]
     3

@@ -140,12 +140,31 @@ def read_choice(
 
 
 def select(study: Study, selector: str = "t", *, weight: float = 0.5) -> FrozenTrial:
-    """The chosen trial of the front.
+    """The chosen trial of a study's Pareto front.
+
+    Objectives after the first two only break ties.
 
     Parameters
     ----------
+    study : optuna.Study
+        One that an :class:`Objective` or a :class:`ClusterSearch` has filled.
     selector : "t", "separability", "product" or "weighted"
-        Least T_k = (1 - C) / s, greatest s, greatest C * s, or greatest
-        ``weight`` * C + (1 - ``weight``) * s. Objectives after the first two only break ties.
+        Least T_k = (1 - C) / s, greatest s, greatest C * s, or greatest weighted sum.
+    weight : float
+        Of C in the weighted sum. That of s is 1 - ``weight``.
+
+    Returns
+    -------
+    optuna.trial.FrozenTrial
+        :meth:`Objective.labels` gives its labels.
+
+    Examples
+    --------
+    >>> from cvi_tune import ClusterSearch, select
+    >>> from sklearn.datasets import make_blobs
+    >>> X, labels = make_blobs(300, centers=[[0, 0], [9, 0], [0, 9]], random_state=0)
+    >>> study = ClusterSearch().fit(X).study_
+    >>> select(study).user_attrs["k"]
+    3
     """
     return read_choice(study, selector, weight).trial

@@ -34,11 +34,30 @@ class NoUsableTrialError(ValueError):
 
 
 def results(study: Study) -> pd.DataFrame:
-    """One row for each usable trial, least T_k first, indexed by the trial's number.
+    """The table of a study's usable trials, least T_k first.
 
-    The columns are algorithm, k, compactness, separability, t, noise (a share of the rows),
-    on_front, params and trial. Trials that break a constraint are left out. After a
-    ClusterSearch, the partitions that it could choose from come first and make the front.
+    Trials that break a constraint are left out. After a :class:`ClusterSearch`, the partitions
+    that it could choose from come first, and make the front.
+
+    Parameters
+    ----------
+    study : optuna.Study
+        One that an :class:`Objective` or a :class:`ClusterSearch` has filled.
+
+    Returns
+    -------
+    DataFrame
+        Indexed by the trial's number. The columns are algorithm, k, compactness, separability, t,
+        noise (a share of the rows), on_front, params and trial.
+
+    Examples
+    --------
+    >>> from cvi_tune import ClusterSearch, results
+    >>> from sklearn.datasets import make_blobs
+    >>> X, labels = make_blobs(300, centers=[[0, 0], [9, 0], [0, 9]], random_state=0)
+    >>> study = ClusterSearch().fit(X).study_
+    >>> int(results(study)["k"].iloc[0])
+    3
     """
     return trial_tables(study).usable
 

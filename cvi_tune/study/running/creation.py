@@ -35,14 +35,30 @@ def create_study(
 
     Parameters
     ----------
-    storage : database URL, path of a journal file, or Optuna storage, optional
+    storage : database URL, path or Optuna storage, optional
+        A path that ends in .db, .sqlite or .sqlite3 is SQLite, and any other is a journal file.
     study_name : str, optional
         In a storage, the default is "cvi-tune", so that the same call resumes the same study.
     sampler : Optuna sampler, optional
         The default tries each setting of an Objective's algorithms once, then stops. With a
-        ``suggest`` function of your own it is TPE, seeded by ``seed``.
+        ``suggest`` function of your own it is TPE.
+    load_if_exists : bool
+        Whether to resume a stored study of that name. If False, that is an error.
     extra_objectives : dict of name to "maximize" or "minimize", optional
         Further values that your objective function returns after (C, s).
+    seed : int, optional
+        Of the default sampler.
+
+    Returns
+    -------
+    optuna.Study
+        With its objectives named.
+
+    Examples
+    --------
+    >>> from cvi_tune import create_study
+    >>> create_study().metric_names
+    ['compactness', 'separability']
     """
     extra: dict[str, Any] = extra_objectives or {}
     with _without_info_messages():
@@ -59,7 +75,29 @@ def create_study(
 
 
 def load_study(storage: Any, study_name: str = DEFAULT_STUDY_NAME) -> optuna.Study:
-    """Open a study, without writing to it, for :func:`results`, :func:`select` and the plots."""
+    """Open a stored study, without writing to it.
+
+    Parameters
+    ----------
+    storage : database URL, path or Optuna storage
+        As in :func:`create_study`.
+    study_name : str
+        Its name in the storage.
+
+    Returns
+    -------
+    optuna.Study
+        For :func:`results`, :func:`select` and the plots, which need no data.
+
+    Examples
+    --------
+    >>> from cvi_tune import ClusterSearch, load_study, select
+    >>> from sklearn.datasets import make_blobs
+    >>> X, labels = make_blobs(300, centers=[[0, 0], [9, 0], [0, 9]], random_state=0)
+    >>> search = ClusterSearch("kmeans", storage="study.journal").fit(X)
+    >>> select(load_study("study.journal")).user_attrs["k"]
+    3
+    """
     opened = open_storage(storage, must_exist=True)
     names = optuna.get_all_study_names(opened) if opened else []
     if opened is None or study_name not in names:

@@ -33,23 +33,26 @@ from .scheduler import Scheduler, record
 
 
 class Objective:
-    """Call it with a trial to get that trial's (compactness, separability).
+    """The function that an Optuna study optimises. It returns (compactness, separability).
 
-    A trial that cannot be scored raises ``optuna.TrialPruned`` and keeps the cause in its user
+    A trial that cannot be scored raises ``optuna.TrialPruned``, and keeps the cause in its user
     attribute "reason".
 
     Parameters
     ----------
     X : array, DataFrame or sparse matrix of shape (rows, columns)
+        The data.
     algorithms : optional
         Anything that :class:`ClusterSearch` takes, or a function ``suggest(trial)`` that returns
         an unfitted estimator or labels.
-    k, geometry, metric, scale, roles, max_rows, min_cluster_size, max_noise, random_state
+    k, geometry, metric, scale, max_rows, min_cluster_size, max_noise, random_state : optional
         As in :class:`ClusterSearch`.
-    missing_values, text_model, centre_rows
-        As in :class:`ClusterSearch`.
-    max_cluster_size, known, together, apart
-        As in :class:`ClusterSearch`. They become the constraints "max_cluster_size" and "hints".
+    roles, missing_values, text_model, centre_rows : optional
+        How the table is read, as in :class:`ClusterSearch`.
+    max_cluster_size : int or share, optional
+        It becomes the constraint "max_cluster_size".
+    known, together, apart : optional
+        As in :meth:`ClusterSearch.fit`. They become the constraint "hints".
     sample_weight : array of shape (rows,), optional
         As in :meth:`ClusterSearch.fit`.
 
@@ -57,7 +60,7 @@ class Objective:
     --------
     >>> import cvi_tune
     >>> from sklearn.datasets import make_blobs
-    >>> X, _ = make_blobs(300, centers=[[0, 0], [9, 0], [0, 9]], random_state=0)
+    >>> X, labels = make_blobs(300, centers=[[0, 0], [9, 0], [0, 9]], random_state=0)
     >>> study = cvi_tune.create_study()
     >>> study.optimize(cvi_tune.Objective(X, "kmeans"), n_trials=50)
     >>> cvi_tune.select(study).params
@@ -135,6 +138,7 @@ class Objective:
 
     @property
     def directions(self) -> list[str]:
+        """For ``optuna.create_study``."""
         return ["maximize", "maximize"]
 
     def __getstate__(self) -> dict[str, Any]:
@@ -177,10 +181,19 @@ class Objective:
             return self._scheduler
 
     def labels(self, trial: BaseTrial, study: Study | None = None) -> Array:
-        """The labels that were scored in a trial: 0 for the largest cluster, and -1 for noise.
+        """The labels that were scored in a trial, extended to all rows if a sample was searched.
 
-        Where a sample was searched they are extended to all rows. Pass the ``study`` to use the
-        sample that it stored.
+        Parameters
+        ----------
+        trial : optuna.trial.FrozenTrial
+            Such as the one that :func:`select` gives.
+        study : optuna.Study, optional
+            Pass it to use the sample that it stored.
+
+        Returns
+        -------
+        ndarray of shape (rows,)
+            0 for the largest cluster, and -1 for noise.
         """
         if study is not None:
             self._join(study)
