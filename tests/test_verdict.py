@@ -194,7 +194,7 @@ def test_groups_are_not_called_real_beside_clusters_that_never_come_back():
     assert search.verdict_ == "separate"
     assert search.profile()["stability"].max() < 0.6
     assert "none of these clusters comes back" in search._repr_html_()
-    assert "are natural groups" in ClusterSearch().fit(X)._repr_html_()
+    assert "separate groups" in ClusterSearch().fit(X)._repr_html_()
 
 
 def test_a_small_separability_is_not_shown_as_zero(cli):

@@ -9,9 +9,10 @@ Facts = dict[str, Any]
 LEAST_IMPORTANCE = 0.05
 _STABLE, _FAIRLY_STABLE = 0.75, 0.6
 _VERDICTS = {
-    "separate": "The clusters are natural groups, with clear space between them",
-    "overlapping": "The clusters are real groups, but they overlap at their borders",
-    "continuum": "The clusters are convenient cuts of one continuous cloud, not natural groups",
+    "separate": "The data hold separate groups, with clear space between them",
+    "overlapping": "The data hold real groups, but they overlap at their borders",
+    "continuum": "The data are one continuous cloud, so these clusters are convenient cuts of it "
+    "and not natural groups",
 }
 _NONE_COMES_BACK = (
     "There are signs of groups, but none of these clusters comes back on a resample, so take them "

@@ -6,14 +6,13 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import to_rgb
 
-from ..output.colours import INK, cluster_colour, shade_colour
+from ..output.colours import CLUSTER_COLOURS, INK, cluster_colour, shade_colour
 from ..result.curves import Curves
 from ..result.heat_map import HeatRow
 from .style import axes_or_new, literal, side_legend
 
 Facts = dict[str, Any]
 _MOST_WITH_FIGURES = 12
-_MOST_WITH_BANDS = 9
 _MOST_WORDS = 36
 
 
@@ -48,16 +47,19 @@ def draw_heat_map(
 
 
 def draw_curves(curves: Curves, clusters: list[Facts], ax: Axes | None) -> Axes:
-    ax, entries = axes_or_new(ax), []
+    ax, entries, has_bands = axes_or_new(ax), [], len(clusters) <= len(CLUSTER_COLOURS)
     for cluster, (low, median, high) in zip(clusters, curves.quartiles, strict=True):
         colour = cluster_colour(cluster["cluster"])
-        if len(clusters) <= _MOST_WITH_BANDS:
+        dashes = ("-", "--", ":")[cluster["cluster"] // len(CLUSTER_COLOURS) % 3]
+        if has_bands:
             ax.fill_between(curves.steps, low, high, color=colour, alpha=0.15, lw=0)
-        (line,) = ax.plot(curves.steps, median, color=colour)
+        (line,) = ax.plot(curves.steps, median, color=colour, ls=dashes)
         entries.append((line, literal(f"{cluster['cluster']}. {cluster['name']}", 32)))
     ticks = np.unique(np.linspace(0, len(curves.names) - 1, 6).round().astype(int))
     ax.set_xticks(curves.steps[ticks], [literal(curves.names[tick], 12) for tick in ticks])
-    ax.set_title("Each cluster's median, and its middle half", loc="left", fontsize=11)
+    ax.set_title(
+        "Each cluster's median" + ", and its middle half" * has_bands, loc="left", fontsize=11
+    )
     side_legend(ax, entries)
     return ax
 

@@ -99,7 +99,7 @@ def described_as(column: Column, table: Table) -> Column:
     clues = Clues(table, column.name)
     if column.role == "describe":
         found, is_empty = guess(clues), table.written(column.name).isna().all()
-        if found.is_used or is_empty or clues.kind in ("dates", "empty"):
+        if found.is_used or is_empty or column.why != ASKED or clues.kind in ("dates", "empty"):
             return found
         is_number = clues.kind == "numbers" and found.why != LABELLING
         return (Measurement if is_number else Category).given(clues)

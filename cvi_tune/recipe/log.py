@@ -24,6 +24,8 @@ from .roles.column import Column
 from .roles.cycle import Cycle
 
 LINES, RECENCY = "lines", "days since last"
+# Their low and their high, in a name
+PHRASES = {LINES: ("few lines", "many lines"), RECENCY: ("seen lately", "not seen for long")}
 _PARTS_OF_A_CYCLE = 6
 
 

@@ -21,11 +21,13 @@ def picture_data(result: Result, profiles: dict[int, Profile]) -> dict[str, Any]
     """The shortlist gets axes of its own, and other partitions are drawn on the choice's."""
     some, choice = drawn_rows(result, _MOST_POINTS), result.choice.number
     with_axes = [number for number in profiles if number == choice or number in result.shortlist]
-    planes = {number: _plane(plane_of(result, profiles[number], some)) for number in with_axes}
+    planes = {
+        n: _plane(plane_of(result, profiles[n], some), profiles[n].labels[some]) for n in with_axes
+    }
     on_map = map_of(result, some)
     return {
         "planes": planes,
-        "map": on_map and _plane(on_map),
+        "map": on_map and _plane(on_map, result.profile.labels[some]),
         "labels": {number: _labels(own, some) for number, own in profiles.items()},
         "names": {c: printable(shortened(n, 24)) for c, n in result.given_names(choice).items()},
         "curves": {number: _curves(result, own) for number, own in profiles.items()},
@@ -37,8 +39,9 @@ def _labels(profile: Profile, some: Array) -> list[int]:
     return list(renumbered(profile.labels[some], numbers).tolist())
 
 
-def _plane(projection: Projection) -> dict[str, Any]:
-    limits = np.array([view_limits(axis) for axis in projection.xy.T])
+def _plane(projection: Projection, labels: Array) -> dict[str, Any]:
+    """Noise far from the clusters is left out of the frame, so that it does not squash them."""
+    limits = np.array([view_limits(axis, labels >= 0) for axis in projection.xy.T])
     steps = _GRID * (projection.xy - limits[:, 0]) / np.ptp(limits, axis=1)
     return {
         "axes": [printable(name)[:60] for name in projection.axis_names],

@@ -174,7 +174,7 @@ function drawCurves(curves, titles) {
   }
 }
 
-function drawRows({ svg, x, y }, plane, labels) {
+function drawRows({ svg, box, x, y }, plane, labels) {
   const size = Math.max(1.7, Math.min(4, 55 / Math.sqrt(labels.length)));
   const members = new Map();
   const valueOf = (step, [low, high]) => low + (step / plane.grid) * (high - low);
@@ -190,7 +190,10 @@ function drawRows({ svg, x, y }, plane, labels) {
     const middle = [0, 1].map((axis) => points.reduce((sum, p) => sum + p[axis], 0) / points.length);
     const away = (p) => Math.hypot(p[0] - middle[0], p[1] - middle[1]);
     const spot = points.reduce((a, b) => (away(b) < away(a) ? b : a));
-    add(svg, "text", { x: spot[0], y: spot[1] + 4, "text-anchor": "middle", class: "halo" }, (selected === data.choice && data.names[label]) || label);
+    const text = String((selected === data.choice && data.names[label]) || label);
+    const half = 5 * text.length;
+    const inside = Math.min(Math.max(spot[0], box.left + half), box.right - half);
+    add(svg, "text", { x: inside, y: spot[1] + 4, "text-anchor": "middle", class: "halo" }, text);
   }
 }
 

@@ -48,5 +48,5 @@ def _differences(result: Result) -> list[str]:
         )
     things = things or [f"their {column.name}" for column in result.recipe.used if column.width > 1]
     if not things:
-        return ["No one column sets them apart."]
-    return [f"They differ most in {in_prose(list(dict.fromkeys(things))[:3])}."]
+        return ["No one column sets the clusters apart."]
+    return [f"The clusters differ most in {in_prose(list(dict.fromkeys(things))[:3])}."]

@@ -13,6 +13,7 @@ from ..objectives import Array, Matrix
 from ..points.dataset import Dataset
 from ..points.sampling import from_each_cluster
 from ..recipe.guessing import described_as
+from ..recipe.log import PHRASES
 from ..recipe.names import words_of
 from ..recipe.recipe import Recipe
 from ..recipe.roles.column import ASKED, Block, Column, spans_of
@@ -79,6 +80,8 @@ class Excerpt:
                 "is_asked_for": (column.role, column.why) == ("describe", ASKED),
                 "role": read_as.role,
             }
+            if recipe.log and name in PHRASES and not read_as.levels:
+                marks["phrases"] = PHRASES[name]
             found = read_as.variables(part, pick) if read_as.is_used else []
             if column.has_blanks:
                 is_filled = 1.0 - np.isnan(found[0].values)

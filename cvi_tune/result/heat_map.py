@@ -13,6 +13,7 @@ from .words import Words
 
 MOST_ROWS = 20
 _OF_A_CURVE = 12
+_WORTH_A_ROW = 0.1  # the importance of a column that was not clustered on
 _LEVELS_EACH = 3
 _LEAST_SPAN = 0.15  # between the clusters' shares of a further level
 
@@ -32,13 +33,10 @@ class HeatRow(NamedTuple):
     @property
     def texts(self) -> list[str]:
         show = percent if self.is_share else compact
-        # Digits that are a thousand times finer than the row's largest figure are only clutter.
+        # What is a hundred times smaller than the row's largest figure needs no digits of its own.
         top = np.nanmax(np.abs(self.values)) or 1
-        values = (
-            self.values
-            if self.is_share
-            else self.values.round(max(1, 2 - int(np.log10(top) // 1) - (top < 1)))
-        )
+        coarse = self.values.round(max(1, 1 - int(np.log10(top) // 1)))
+        values = np.where(self.is_share | (np.abs(self.values) > top / 100), self.values, coarse)
         return [show(value + 0.0) if value == value else "" for value in values.tolist()]
 
 
@@ -55,6 +53,7 @@ def heat_rows(profile: Profile, words: Words | None, most: int = MOST_ROWS) -> l
         ]
     others = [s for s in profile.summaries if s.variable.role != "curve"]
     told = {trait["column"] for cluster in profile.clusters for trait in cluster["traits"][:3]}
+    others = [s for s in others if _is_worth_a_row(s) or s.variable.name in told]
     others.sort(key=lambda s: (not s.variable.is_clustered, s.variable.name not in told))
     found = [row for s in others if not s.variable.is_asked_for for row in rows_of(s)]
     # Columns with one level in common, such as "no internet service", would say it again and again.
@@ -62,6 +61,11 @@ def heat_rows(profile: Profile, words: Words | None, most: int = MOST_ROWS) -> l
     found = [row for at, row in enumerate(found) if same.index(same[at]) == at]
     asked = [row for s in others if s.variable.is_asked_for for row in rows_of(s)]
     return rows + found[: max(most - len(rows), most // 3)] + asked
+
+
+def _is_worth_a_row(summary: Summary) -> bool:
+    variable = summary.variable
+    return variable.is_clustered or variable.is_asked_for or summary.importance > _WORTH_A_ROW
 
 
 def rows_of(summary: Summary, every_level: bool = False) -> list[HeatRow]:

@@ -79,14 +79,16 @@ def unlike_columns(ranked: list[Summary], most: int) -> list[Summary]:
 
 
 def _as_blocks(summaries: list[Summary], cluster: int) -> list[Candidate]:
-    """Items of a battery that go the same way are one trait, as is a curve that is all high."""
+    """Items of a battery that go the same way are one trait, as is a stretch of a curve."""
     blocks, found = defaultdict(list), []
     for summary in summaries:
         blocks[summary.variable.block].append(Candidate(summary, summary.traits[cluster]))
     found += blocks.pop(None, [])
     for items in blocks.values():
-        is_curve = items[0].summary.variable.role == "curve"
-        if whole := _one_way(items, _NEARLY_ALL, "throughout" if is_curve else "on most items"):
+        if items[0].summary.variable.role == "curve":
+            found += _stretches(items)
+            continue
+        if whole := _one_way(items, _NEARLY_ALL, "on most items"):
             found += whole
             continue
         by_stem = defaultdict(list)
@@ -94,8 +96,9 @@ def _as_blocks(summaries: list[Summary], cluster: int) -> list[Candidate]:
             by_stem[_stem(item.summary.variable.name)].append(item)
         parts: list[Candidate] = []
         for stem, own in by_stem.items() if 1 < len(by_stem) <= len(items) / _LEAST_ITEMS else ():
-            parts += _one_way(own, _MOST, f"on the {shortened(stem, 30)} items")
-        found += _stretches(items) if is_curve else parts or _one_way(items, 0, "") or items
+            which = "the" if len({item.trait.side for item in own}) == 1 else "most"
+            parts += _one_way(own, _MOST, f"on {which} {shortened(stem, 30)} items")
+        found += parts or _one_way(items, 0, "") or items
     return found
 
 
@@ -107,7 +110,8 @@ def _stretches(steps: list[Candidate]) -> list[Candidate]:
         own = max(run, key=lambda step: step.trait.strength)
         first, last = (shortened(step.summary.variable.name, 20) for step in (run[0], run[-1]))
         if run[1:]:
-            words = f"{'high' if side > 0 else 'low'} from {first} to {last}"
+            where = "throughout" if len(run) == len(steps) else f"from {first} to {last}"
+            words = f"{'high' if side > 0 else 'low'} {where}"
             own = own._replace(trait=own.trait._replace(words=words))
         if side and own.trait.strength > (best[side].trait.strength if side in best else 0):
             best[side] = own
@@ -128,9 +132,8 @@ def _one_way(items: list[Candidate], least_share: float, where: str) -> list[Can
         if len(own) >= max(_LEAST_ITEMS, least_share * len(items)):
             own.sort(key=lambda item: -item.trait.strength)
             words = f"{word} {where or f'on {len(own)} items'}"
-            if own[0].summary.variable.role != "curve":
-                examples = (i.summary.variable.name for i in own[: 1 if where else 2])
-                words += f" (such as {listed(shortened(name, 30) for name in examples)})"
+            examples = (i.summary.variable.name for i in own[: 1 if where else 2])
+            words += f" (such as {listed(shortened(name, 30) for name in examples)})"
             # Several items tell more than the best of them does alone.
             strength = 1 - np.prod([1 - item.trait.strength for item in own[:2]])
             found.append(

@@ -18,6 +18,7 @@ from .result import Result
 
 MOST_POINTS = 5000
 _PRINCIPAL = ["First principal axis", "Second principal axis"]
+_REACH, _REACH_OF_NOISE = 5, 1  # in ranges of the usual values
 _SHRINKAGE = 0.1
 _NEIGHBOURS = 5
 _PROBES = 600
@@ -174,11 +175,13 @@ def project(rows: Matrix, names: list[Any] | None) -> Projection:
     return Projection(points, (labels[0], labels[1]))
 
 
-def view_limits(values: Array) -> tuple[float, float]:
+def view_limits(values: Array, is_clustered: Array | bool = True) -> tuple[float, float]:
     """The range of the values, less any so extreme that they would squash the rest into a dot."""
-    values = values[values == values]
-    low, high = np.percentile(values, [2, 98], method="nearest")
-    reach = 5 * (high - low) or np.inf
+    usual = values[(values == values) & is_clustered]
+    low, high = np.percentile(
+        usual if len(usual) else np.nan_to_num(values), [2, 98], method="nearest"
+    )
+    reach = np.where(is_clustered, _REACH, _REACH_OF_NOISE) * (high - low or np.inf)
     kept = values[(values >= low - reach) & (values <= high + reach)]
     margin = 0.04 * np.ptp(kept) or 1
     return float(kept.min() - margin), float(kept.max() + margin)

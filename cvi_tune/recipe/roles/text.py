@@ -132,7 +132,9 @@ def texts_of(table: Table, name: Any) -> list[str]:
 def words_each(clues: Clues) -> float:
     """The usual number of words in a cell, or 0 if they are too few for a text."""
     texts = (cell for cell in clues.some_cells if isinstance(cell, str))
-    usual = float(np.median([len(words_in(text)) for text in texts] or 0))
+    # A path or a code has no spaces.
+    lengths = [len(words_in(text)) * (" " in text or not text.isascii()) for text in texts]
+    usual = float(np.median(lengths or 0))
     return usual if clues.kind == "text" and usual >= _LEAST_WORDS else 0.0
 
 
