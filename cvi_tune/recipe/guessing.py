@@ -9,7 +9,7 @@ from .names import is_named_as_id, is_named_as_labelling
 from .notation import Units, find_units, with_gap_codes, with_units
 from .roles.category import Category
 from .roles.clues import Clues
-from .roles.column import Block, Column
+from .roles.column import ASKED, Block, Column
 from .roles.counts import Counts
 from .roles.curve import Curve
 from .roles.every import ROLES

@@ -32,7 +32,7 @@ from .glossary import ALGORITHMS, INDICES
 from .markup import Markup, joined, table, tag
 from .pictures import picture_data
 
-_MOST_PARTITIONS = 16
+_MOST_CARDS = 70
 _MOST_TRIALS = 5000
 
 
@@ -49,8 +49,7 @@ def _page(result: Result) -> str:
         int(n): result.partitions.as_scored(n) for n in result.unaided.distinct.index[:500]
     }
     picks = classic_picks(result.space, candidates)
-    offered = [choice.number, *result.offered, *picks.values(), *choice.distinct_front.index]
-    shown = list(map(int, dict.fromkeys(offered)))[:_MOST_PARTITIONS]
+    shown = _partitions_to_describe(result, list(picks.values()))
 
     def button(number: int) -> Markup:
         row = choice.every_row.loc[number]
@@ -95,6 +94,16 @@ def _page(result: Result) -> str:
         script=script,
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
     )
+
+
+def _partitions_to_describe(result: Result, picks: list[int]) -> list[int]:
+    """Those that have a button, and then others while the page stays small."""
+    choice = result.choice
+    shown = list(map(int, dict.fromkeys([choice.number, *result.shortlist, *picks])))
+    for number in map(int, dict.fromkeys([*result.offered, *choice.distinct_front.index])):
+        if number not in shown and choice.every_row["k"][[*shown, number]].sum() <= _MOST_CARDS:
+            shown.append(number)
+    return shown
 
 
 def _cautions(lines: list[str]) -> Markup:

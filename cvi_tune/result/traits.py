@@ -141,7 +141,7 @@ def _of_numbers(ranked: Ranked, labels: Array, siblings: Array) -> Summary:
     is_medium &= np.abs(heights) <= _MIDDLE
     is_lack = (sides < 0) & (variable.role in ("count", "share"))
     worth = np.where(
-        is_lack, _OF_A_LACK, np.where(sides, 1, _OF_THE_MIDDLE * (not variable.phrases))
+        is_lack, _OF_A_LACK, np.where(sides, 1, _OF_THE_MIDDLE * (variable.role != "place"))
     )
     strengths = (worth * (leads * siblings).sum(axis=1)).tolist()
     facts, traits = [{"median": median, "overall": overall} for median in medians.tolist()], []
