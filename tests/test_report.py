@@ -77,7 +77,7 @@ def test_many_clusters_or_columns_on_a_phone_and_on_paper(browser, tmp_path, k, 
             assert page.locator(".card:visible").count() == k
             assert not re.search(r"\b1 (rows|clusters)", page.inner_text("main"))
             assert ("1 row " in page.inner_text("main")) == (k > 2)
-            assert page.pdf().count(b"/Type /Page\n") in range(2, 20)
+            assert page.pdf().count(b"/Type /Page\n") in range(2, 15)
 
 
 def test_a_million_rows_stay_small(tmp_path):
