@@ -96,7 +96,7 @@ def test_hints_on_a_log_name_its_lines():
         search.steer(apart=[LOG.index[LOG["customer"] == "C001"][:2]])
 
 
-def test_a_log_on_the_command_line(cli):
+def test_a_log_on_the_command_line(cli, by_customer):
     LOG.to_csv("log.csv", index=False)
     assert "pass --by customer" in cli("search", "log.csv", "--trials=3")[1]
     words = ("search", "log.csv", "--by=customer", "--labels=l.csv", "--save=m.cvi")
@@ -106,6 +106,9 @@ def test_a_log_on_the_command_line(cli):
     assert ari(labels, KIND) > 0.95
     assert "Assigned 120 customers" in cli("assign", "m.cvi", "log.csv", "--labels=a.csv")[1]
     assert pd.read_csv("a.csv")["cluster"].equals(labels)
+    assert ClusterSearch(by="customer").fit(read_table("log.csv")).questions(
+        2
+    ) == by_customer.questions(2)
     assert "no column 'who'" in cli("search", "log.csv", "--by=who")[2]
     LOG.drop_duplicates("customer").to_csv("once.csv", index=False)
     assert "--by" not in cli("search", "once.csv", "--trials=3")[1]

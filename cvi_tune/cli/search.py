@@ -81,7 +81,9 @@ def search(arguments: Namespace) -> int:
         result = engine.search(dataset, options, source, hints, like)
     account, options.callbacks = account or result.account, None
     account = replace(account, doubts=list(dict.fromkeys(account.doubts + said)))
-    result = replace(result, account=account, lines=result.lines if dataset.lines else lines)
+    result = replace(
+        result, account=account, lines=lines if result.lines is None else lines[result.lines]
+    )
     if arguments.ask and not result.choice.was_interrupted:
         result = asked(
             result, arguments.ask, dataset.table or table, source.study, options.selector

@@ -94,7 +94,7 @@ class Result:
             excerpt=Excerpt.of(dataset, partitions.as_scored(choice.number)),
             weights=dataset.weights,
             searched_cells=dataset.own_cells(),
-            lines=dataset.table.data.index if dataset.table and dataset.customers else None,
+            lines=pd.Index(dataset.customers.first) if dataset.customers else None,
             of_line=dataset.of_line,
         )
 
