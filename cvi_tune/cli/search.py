@@ -76,7 +76,7 @@ def search(arguments: Namespace) -> int:
         X, table_options, account = as_once_measured(table, table_options)
     with _progress_bar() as options.callbacks, files.noting_warnings() as said:
         dataset = prepare(X, table_options)
-        lines = dataset.lines.data.index if dataset.lines else dataset.row_names
+        lines: pd.Index = dataset.lines.data.index if dataset.lines else dataset.row_names
         hints = given_hints(arguments, table, lines, dataset.of_line)
         result = engine.search(dataset, options, source, hints, like)
     account, options.callbacks = account or result.account, None
