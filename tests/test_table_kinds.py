@@ -153,6 +153,7 @@ def test_twenty_thousand_columns_in_a_file(cli):
     pd.DataFrame(counts(width=20_000)[:45]).add_prefix("g").to_csv("t.csv", index_label="cell_id")
     facts = json.loads(cli("search", "t.csv", "--json")[1])
     assert (facts["n_clusters"], len(facts["columns"])) == (3, 20_000)
+    assert any(line.endswith("vary more: 18,000 columns.") for line in facts["table"])
 
 
 def test_other_whole_numbers_are_no_counts():

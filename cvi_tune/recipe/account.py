@@ -21,6 +21,7 @@ from .roles.every import ROLES
 SCALED = {None: "Not scaled", "standard": "Standardised", "robust": "Scaled robustly"}
 _WITH_UNITS = "Read as numbers, with their units"
 _WITH_BLANKS = "Empty in blocks, which was taken as 'does not apply'"
+_IDLE = "counted only in the row's total", "other columns vary more for their mean"
 _NOISE = "no other column agrees with it, and it has no valley of its own"
 _COPY = "it is nearly a copy of another column"
 
@@ -135,6 +136,7 @@ def column_table(recipe: Recipe, cells: Matrix) -> pd.DataFrame:
         influence = weights.get(column.name, 1.0) if span else 0.0
         facts = [column.role, "; ".join(done), "; ".join(why), influence, n_gaps]
         rows |= dict.fromkeys(column.names, facts)
+        rows |= dict.fromkeys(column.idle_names, (column.role, *_IDLE, 0.0, n_gaps))
     index = pd.Index(list(rows), name="column", tupleize_cols=False)
     return pd.DataFrame(list(rows.values()), index, ["role", "done", "why", "influence", "gaps"])
 
@@ -173,6 +175,9 @@ def _treatment(recipe: Recipe, table: pd.DataFrame) -> list[str]:
     }
     groups |= {
         _WITH_UNITS: [c.name for c in used if c.unit is not None],
+        "Counted only in the row's total, as others vary more": [
+            counted(len(idle), "column") for c in used if (idle := c.idle_names)
+        ],
         "Kept on the scale that they share": [c.name for c in used if getattr(c, "battery", ())],
         "Centred on each row's own mean": [
             c.label for c in used if getattr(c, "is_centred", False)

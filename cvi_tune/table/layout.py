@@ -11,6 +11,7 @@ from .size_limits import TableError
 
 Row = list[Any]
 _LEAST_SERIES = 7
+_MOST_CELLS, _LEAST_ROWS = 400_000, 20  # that are looked at
 
 
 class Layout(NamedTuple):
@@ -34,6 +35,7 @@ def find_layout(
     rows: list[Row], header: bool | None, names: Collection[str] = (), finds_series: bool = True
 ) -> Layout:
     """A few rows may say little of their layout, but ``names`` that are expected settle it."""
+    rows = rows[: max(_LEAST_ROWS, _MOST_CELLS // max([1, *map(len, rows)]))]
     layout = _guess_layout(rows, header)
     if finds_series and header is None and layout.header is None:
         is_header = _names_a_series(rows[layout.start], rows[layout.start + 1 :])
@@ -124,7 +126,7 @@ def _names_a_series(first: Row, others: list[Row]) -> bool:
     """Whether the first row alone has evenly spaced numbers, in any order."""
 
     def is_even(row: Row) -> bool:
-        found = (parse_number(tidy(row[c]), ".") for c in filled(row))
+        found = (parse_number(tidy(cell), ".") for cell in row)
         steps = np.diff(np.sort([number for number in found if number is not None]))
         return len(steps) >= _LEAST_SERIES and steps.max() < 1.5 * steps.min()
 

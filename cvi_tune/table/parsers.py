@@ -11,7 +11,7 @@ import pandas as pd
 from .size_limits import TableError
 
 PLAIN_MISSING = ["", "NA", "NaN", "nan", "null", "N/A"]
-_BLOCK_BYTES = 2**20
+_BLOCK_BYTES, _BLOCK_BYTES_A_COLUMN = 2**20, 2**11
 _LEAST_BYTES_FOR_ARROW = 2**18
 
 
@@ -45,10 +45,11 @@ def parse_clean_rows(
 
     types = {int: "int64", float: "float64", str: pyarrow.dictionary("int32", "string")}
     quirks = {"newlines_in_values": b'"' in text, "ignore_empty_lines": False}
+    block = max(_BLOCK_BYTES, _BLOCK_BYTES_A_COLUMN * width)
     try:
         table = csv.read_csv(
             pyarrow.py_buffer(text)[offset:],
-            csv.ReadOptions(column_names=list(map(str, range(width))), block_size=_BLOCK_BYTES),
+            csv.ReadOptions(column_names=list(map(str, range(width))), block_size=block),
             csv.ParseOptions(delimiter=delimiter, **quirks),
             csv.ConvertOptions(
                 column_types={str(column): types[kind] for column, kind in kinds.items()},

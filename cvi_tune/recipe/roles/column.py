@@ -71,6 +71,11 @@ class Column:
         return [self.name]
 
     @property
+    def idle_names(self) -> list[Any]:
+        """Those of ``names`` that get no influence."""
+        return []
+
+    @property
     def mark(self) -> str:
         """What a stored study notes of it, beside the fingerprint of the cells."""
         return self.role[0] if self.keeps_columns and self.width == 1 else f"({self.role})"

@@ -107,6 +107,10 @@ class Counts(Block):
     def width(self) -> int:
         return int(self.components.width)
 
+    @property
+    def idle_names(self) -> list[Any]:
+        return [self.members[i] for i in np.delete(np.arange(len(self.members)), self.informative)]
+
     def artefacts(self, is_alone: bool) -> Artefacts:
         """Rows with few counts keep a trace of their total, which bends the cloud."""
         return Artefacts(is_bent=self.is_chance)
