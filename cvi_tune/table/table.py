@@ -336,7 +336,11 @@ def as_sparse(X: Any) -> Matrix | None:
 
 def as_pandas(X: Any) -> pd.DataFrame:
     if hasattr(X, "to_pandas"):
+        # Older versions of Polars drop the order of an Enum.
+        enums = [at for at, kind in enumerate(getattr(X, "dtypes", ())) if str(kind)[:5] == "Enum("]
         X = X.to_pandas()
+        for at in enums:
+            X.isetitem(at, X.iloc[:, at].cat.as_ordered())
     if np.ndim(X) != 2:
         raise ValueError(f"X must be a table of shape (rows, columns); got shape {np.shape(X)}.")
     return X if isinstance(X, pd.DataFrame) else pd.DataFrame(X, copy=False)
