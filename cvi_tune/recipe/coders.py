@@ -134,8 +134,7 @@ class Circle(Coder):
     def arc(self, cells: Array) -> Array:
         """The way round the circle, from the widest stretch that holds no row."""
         values = cells[:, self.sources[0]] % self.period
-        distinct = np.unique(present(values))
-        start = distinct[np.diff(distinct, prepend=distinct[-1] - self.period).argmax()]
+        start = after_widest_gap(values, self.period)
         return (values - start) % self.period * 2 * np.pi * self.radius / self.period
 
     def blur(self, cells: Array) -> Array:
@@ -171,6 +170,12 @@ def present(values: Array) -> Array:
     """The values less their gaps, or one 0 if none is left."""
     found = values[~np.isnan(values)]
     return found if len(found) else np.zeros(1)
+
+
+def after_widest_gap(values: Array, period: float) -> float:
+    """Of values from 0 to ``period`` on a circle, the first after the widest empty stretch."""
+    distinct = np.unique(present(values))
+    return distinct[np.diff(distinct, prepend=distinct[-1] - period).argmax()]
 
 
 def _bins(values: Array, count: int) -> Array:

@@ -40,17 +40,15 @@ class HeatRow(NamedTuple):
         return [show(value + 0.0) if value == value else "" for value in values.tolist()]
 
 
-def heat_rows(profile: Profile, words: Words | None, most: int = MOST_ROWS) -> list[HeatRow]:
+def heat_rows(profile: Profile, words: Words | None) -> list[HeatRow]:
     """The columns in which the clusters differ most, and those that the user asked to describe."""
-    rows = _of_words(profile, words)[:most] if words else []
+    rows = _of_words(profile, words)[:MOST_ROWS] if words else []
     curves = [s for s in profile.summaries if s.variable.role == "curve"]
     for block in dict.fromkeys(summary.variable.block for summary in curves):
         own = sorted(
             (s for s in curves if s.variable.block == block), key=lambda s: s.variable.step
         )
-        rows += [
-            row for s in own[:: -(-len(own) // max(_OF_A_CURVE, most // 2))] for row in rows_of(s)
-        ]
+        rows += [row for s in own[:: -(-len(own) // _OF_A_CURVE)] for row in rows_of(s)]
     others = [s for s in profile.summaries if s.variable.role != "curve"]
     told = {trait["column"] for cluster in profile.clusters for trait in cluster["traits"][:3]}
     others = [s for s in others if _is_worth_a_row(s) or s.variable.name in told]
@@ -60,7 +58,7 @@ def heat_rows(profile: Profile, words: Words | None, most: int = MOST_ROWS) -> l
     same = [row.values.round(3).tobytes() if row.is_share else at for at, row in enumerate(found)]
     found = [row for at, row in enumerate(found) if same.index(same[at]) == at]
     asked = [row for s in others if s.variable.is_asked_for for row in rows_of(s)]
-    return rows + found[: max(most - len(rows), most // 3)] + asked
+    return rows + found[: max(MOST_ROWS - len(rows), MOST_ROWS // 3)] + asked
 
 
 def _is_worth_a_row(summary: Summary) -> bool:

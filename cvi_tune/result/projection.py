@@ -12,6 +12,7 @@ from ..model.labeller import cluster_means
 from ..objectives import Array, Matrix, coordinates, principal_scores
 from ..output.text import shortened
 from ..points.sampling import from_each_cluster
+from ..recipe.coders import after_widest_gap
 from ..recipe.roles.place import Coordinate
 from .profile import Profile
 from .result import Result
@@ -155,8 +156,7 @@ def map_of(result: Result, some: Array) -> Projection | None:
     east, north = by_name[place.partner][some], by_name[place.name][some]
     if np.isnan(east + north).all():
         return None
-    around = np.unique(east[east == east] % 360)
-    start = around[np.diff(around, prepend=around[-1] - 360).argmax()]
+    start = after_widest_gap(east % 360, 360)
     east = (east - start + 1e-9) % 360 + start - 360 * (start >= 180)
     return Projection(np.column_stack([east, north]), ("Longitude", "Latitude"))
 

@@ -153,3 +153,7 @@ def _is_real(cell: Any) -> bool:
 def _is_date(cell: Any) -> bool:
     is_typed = isinstance(cell, datetime.date | datetime.time | datetime.timedelta)
     return is_typed or bool(_DATE.fullmatch(tidy(cell)))
+
+
+def days_since_1970(dates: Any) -> Array:
+    return np.asarray((dates - pd.Timestamp(0, tz="UTC")) / pd.Timedelta(days=1), float)

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ..objectives import Array
-from .cells import distinct_cells
+from .cells import days_since_1970, distinct_cells
 from .table import Table
 
 _ISO = re.compile(r"\d{4}-\d\d")
@@ -32,20 +32,18 @@ def days_of(table: Table, name: Any, day_first: bool) -> Array:
         values = table.numbers(name)
         if not 19e6 < (usual := np.nanmedian(values)) < 22e6:
             return values / (864e5 if usual > 1e11 else 86400) if usual > 1e8 else values - 25569
-        return _days(pd.to_datetime(values, format="%Y%m%d", errors="coerce", utc=True))
+        return days_since_1970(pd.to_datetime(values, format="%Y%m%d", errors="coerce", utc=True))
     if column.dtype.kind == "M":
-        return _days(pd.to_datetime(column, utc=True))
+        return days_since_1970(pd.to_datetime(column, utc=True))
     codes, distinct = distinct_cells(column)
     if sum(bool(_ISO.match(str(cell))) for cell in distinct[:20]) > len(distinct[:20]) / 2:
-        days = _days(pd.to_datetime(distinct, errors="coerce", utc=True, format="ISO8601"))
+        days = days_since_1970(
+            pd.to_datetime(distinct, errors="coerce", utc=True, format="ISO8601")
+        )
     else:  # These are slow to read, so each day is read once.
         same, dates = pd.factorize(
             pd.Series(distinct, dtype=str).str.replace(_CLOCK, "", regex=True)
         )
         found = pd.to_datetime(dates, errors="coerce", utc=True, format="mixed", dayfirst=day_first)
-        days = _days(found)[same]
+        days = days_since_1970(found)[same]
     return np.append(days, np.nan)[codes]
-
-
-def _days(dates: Any) -> Array:
-    return np.asarray((dates - pd.Timestamp(0, tz="UTC")) / pd.Timedelta(days=1), float)

@@ -15,7 +15,7 @@ from scipy import sparse
 
 from ..objectives import Array, Matrix
 from ..output.text import counted, listed
-from .cells import Cells, Reading, distinct_cells
+from .cells import Cells, Reading, days_since_1970, distinct_cells
 from .grid import Grid, column_names
 from .numbers import parse_number, tidy
 from .size_limits import TableError
@@ -221,7 +221,7 @@ class Table:
         codes, distinct = distinct_cells(column)
         if self.kinds[name] == "dates":
             dates = pd.to_datetime(distinct, errors="coerce", utc=True, format="ISO8601")
-            values = list((dates - pd.Timestamp(0, tz="UTC")) / pd.Timedelta(days=1))
+            values = list(days_since_1970(dates))
         else:
             mark = self.marks.get(name, ".")
             values = [c if isinstance(c, Real) else parse_number(tidy(c), mark) for c in distinct]
