@@ -5,8 +5,9 @@ import pandas as pd
 from sklearn.metrics import adjusted_rand_score as ari
 
 ROOT = Path(__file__).parent.parent
+FIXTURES = ROOT / "tests/fixtures"
 
-__all__ = ["ROOT", "ari", "blobs", "customers"]
+__all__ = ["FIXTURES", "ROOT", "ari", "blobs", "customers"]
 
 
 def blobs(n_rows=150, k=3, n_columns=2, seed=0, gap=10.0):

@@ -3,13 +3,12 @@
 import json
 import shutil
 import tracemalloc
-from pathlib import Path
 
 import numpy as np
 import optuna
 import pandas as pd
 import pytest
-from helpers import ari, blobs
+from helpers import FIXTURES, ari, blobs
 from scipy import sparse
 from scipy.spatial.distance import cdist
 from sklearn.cluster import DBSCAN, KMeans
@@ -313,7 +312,7 @@ def test_the_least_size_on_the_command_line(cli):
 
 def test_a_study_of_the_first_release_resumes_as_it_was_prepared(cli):
     """The fixture was written by the first release's command line. Never regenerate it."""
-    for path in (Path(__file__).parent / "fixtures").glob("measurements-only.*"):
+    for path in FIXTURES.glob("measurements-only.*"):
         shutil.copy(path, ".")
     command = ["search", "measurements-only.csv", "--algorithms=kmeans,ward", "--json"]
     stored = [*command, "--storage", "measurements-only.journal"]

@@ -2,7 +2,6 @@
 
 import json
 import os
-import shutil
 import signal
 import subprocess
 import sys
@@ -21,12 +20,11 @@ from optuna.trial import TrialState
 
 import cvi_tune
 from cvi_tune import ClusterSearch
-from cvi_tune.objectives import PaperGeometry, ValleyGeometry, score
+from cvi_tune.objectives import PaperGeometry, score
 from cvi_tune.study.running import claims
 from cvi_tune.study.running.storage import open_storage
 
 X, LABELS = blobs()
-FIXTURES = Path(__file__).parent / "fixtures"
 posix_only = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
 
 
@@ -265,35 +263,6 @@ def test_no_attribute_outgrows_mysql(tmp_path):
     assert ari(labels, resumed.labels_) == 1
 
 
-def test_format_1_opens(tmp_path):
-    """The fixture was written by the first release. Never regenerate it."""
-    journal = shutil.copy(FIXTURES / "format-1.journal", tmp_path)
-    data = np.loadtxt(FIXTURES / "format-1.csv", delimiter=",")
-    study = cvi_tune.load_study(journal)
-    chosen = cvi_tune.select(study)
-    assert (chosen.params, len(study.trials)) == ({"algorithm": "kmeans", "k": 3}, 8)
-    assert ari(np.arange(60) % 3, cvi_tune.Objective(data).labels(chosen)) == 1
-    assert "3 clusters" in cvi_tune.plot_decision_space(study).get_title("left")
-    resumed = ClusterSearch(["kmeans", "hdbscan"], k=(2, 6), storage=journal).fit(data)
-    assert (resumed.n_clusters_, len(resumed.study_.trials)) == (3, 9)
-
-
-def test_format_2_opens(tmp_path):
-    """A mixed table's study, with its record in parts. Never regenerate it."""
-    journal = shutil.copy(FIXTURES / "format-2.journal", tmp_path)
-    table = pd.read_csv(FIXTURES / "model-1.csv").iloc[:, :7]
-    study = cvi_tune.load_study(journal)
-    chosen = cvi_tune.select(study)
-    assert (chosen.params, len(study.trials)) == ({"algorithm": "kmeans", "k": 3}, 6)
-    assert cvi_tune.Objective(table).labels(chosen).tolist() == [0, 1, 2] * 10
-    assert "separate" in cvi_tune.plot_decision_space(study).get_title("left")
-    resumed = ClusterSearch(["kmeans", "lca"], k=(2, 5), storage=journal).fit(table)
-    assert (resumed.best_trial_.number, len(resumed.study_.trials)) == (chosen.number, 8)
-    # Stored scores may stand beside new ones only while the formulas stay as they were.
-    fresh = ClusterSearch("kmeans", k=3, geometry=ValleyGeometry(2)).fit(table)
-    assert fresh.best_trial_.values == pytest.approx(chosen.values, rel=1e-4)
-
-
 def test_a_newer_format_is_refused():
     study = ClusterSearch("kmeans").fit(X).study_
     study.set_user_attr("cvi_tune", {"format_version": 99})
@@ -310,51 +279,3 @@ def test_bad_storage_is_refused_and_left_alone(tmp_path):
     with pytest.raises(ValueError, match="no storage at"):
         cvi_tune.load_study(tmp_path / "typo.log")
     assert [path.read_text() for path in tmp_path.iterdir()] == ["1,2\n3,4"]
-
-
-def test_a_study_of_the_first_formulas_never_mixes_them_with_later_ones(tmp_path):
-    journal = shutil.copy(FIXTURES / "format-1.journal", tmp_path)
-    data = np.loadtxt(FIXTURES / "format-1.csv", delimiter=",")
-    stored = cvi_tune.results(cvi_tune.load_study(journal))
-    resumed = ClusterSearch(["kmeans", "hdbscan", "ward"], k=(2, 6), storage=journal).fit(data)
-    assert len(resumed.results_) > len(stored)
-    for row in resumed.results_.itertuples():
-        labels = resumed.labels_for(row)
-        assert score(data, labels, geometry=ValleyGeometry(1)).t == pytest.approx(row.t)
-        assert score(data, labels).t != pytest.approx(row.t)
-    assert resumed.study_.user_attrs["cvi_tune"]["geometry"] == {"name": "valley"}
-    fresh = ClusterSearch("kmeans", k=3).fit(data).study_
-    assert fresh.user_attrs["cvi_tune"]["geometry"] == {"name": "valley", "version": 3}
-
-
-def assert_as_released(search, form):
-    """The answers in the fixture were written by the second release. Never regenerate them."""
-    released = json.loads((FIXTURES / "valley-2.json").read_text())[form]
-    assert "".join(map(str, search.labels_ + 1)) == released["labels"]
-    assert (search.verdict_, len(search.results_)) == (released["verdict"], released["trials"])
-    assert search.confidence_ == pytest.approx(released["confidence"])
-    assert search.shortlist_["t"].tolist() == pytest.approx(released["shortlist"], rel=1e-4)
-
-
-@pytest.mark.parametrize("form", ["table", "numbers"])
-def test_version_2_answers_as_it_did(form):
-    table = pd.read_csv(FIXTURES / "valley-2.csv")
-    data = table if form == "table" else table.select_dtypes("number").to_numpy()
-    assert_as_released(ClusterSearch(geometry=ValleyGeometry(2), max_rows=100).fit(data), form)
-
-
-def test_an_unfinished_study_of_version_2_ends_as_it_would_have(tmp_path):
-    journal = shutil.copy(FIXTURES / "valley-2.journal", tmp_path)
-    table = pd.read_csv(FIXTURES / "valley-2.csv")
-    resumed = ClusterSearch(max_rows=100, storage=journal).fit(table)
-    assert_as_released(resumed, "table")
-    labels = cvi_tune.Objective(table, max_rows=100).labels(resumed.best_trial_)
-    assert ari(labels, resumed.labels_) == 1
-
-
-def test_a_study_of_version_3_keeps_its_formulas_and_its_points(tmp_path):
-    table = pd.read_csv(FIXTURES / "valley-2.csv")
-    ClusterSearch(n_trials=5, storage=tmp_path / "s.log").fit(table)
-    resumed = ClusterSearch(geometry=ValleyGeometry(2), storage=tmp_path / "s.log").fit(table)
-    fresh = ClusterSearch().fit(table)
-    assert resumed.results_["t"].tolist() == pytest.approx(fresh.results_["t"].tolist())

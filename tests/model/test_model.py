@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 import polars
 import pytest
-from helpers import ari, blobs, customers
+from helpers import FIXTURES, ari, blobs, customers
 from scipy import sparse
 from scipy.spatial.distance import cdist
 from sklearn.datasets import load_iris, make_circles
@@ -19,7 +19,6 @@ from sklearn.datasets import load_iris, make_circles
 from cvi_tune import ClusterSearch, load_model
 from cvi_tune.model import file
 
-FIXTURES = Path(__file__).parent / "fixtures"
 X, LABELS = blobs(300, n_columns=4, gap=5)
 RINGS = make_circles(600, noise=0.04, factor=0.5, random_state=0)[0]
 PLACES = pd.DataFrame(X[:, :2], columns=["lat", "lon"])

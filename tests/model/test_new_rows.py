@@ -3,12 +3,11 @@
 import json
 import warnings
 import zipfile
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import blobs, customers
+from helpers import FIXTURES, blobs, customers
 
 from cvi_tune import ClusterSearch, load_model, read_table
 
@@ -171,8 +170,7 @@ def test_a_model_with_an_unknown_field_still_labels(search, tmp_path):
 
 def test_a_model_of_format_2_labels_as_it_did():
     """The fixture was written when the format was new. Never regenerate it."""
-    fixtures = Path(__file__).parent / "fixtures"
-    table = read_table(fixtures / "model-2.csv", decimal=",")
-    found = load_model(fixtures / "model-2.cvi").assign(table)
+    table = read_table(FIXTURES / "model-2.csv", decimal=",")
+    found = load_model(FIXTURES / "model-2.cvi").assign(table)
     assert found["cluster"].tolist() == table.data["cluster"].tolist()
     assert found["firmness"].tolist() == pytest.approx(table.data["firmness"].tolist(), abs=0.002)
