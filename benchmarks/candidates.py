@@ -36,7 +36,7 @@ def measured_candidates(case: LabelledSet) -> list[Candidate]:
     warnings.filterwarnings("ignore", "Column")
     problem = Objective(case.X, **case.options)._problem
     cache, ks = problem.cache, {*_KS, *(int(y.max()) for y in case.references)}
-    space, seen, measured = cache.space.blurred, set(), []
+    space, seen, measured = cache.space.jittered, set(), []
     constants = Version3()
     measure_classes = ClassMeasure(space, constants.measuring)
 

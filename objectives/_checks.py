@@ -24,7 +24,7 @@ def check_numbers(X: Any, allow_gaps: bool = False, are_distances: bool = False)
     if X is None:
         raise ValueError("X is None. Pass a table of shape (rows, columns).")
     if (X.shape[:1] == (0,)) if hasattr(X, "shape") else (isinstance(X, list) and not X):
-        raise ValueError("X has no rows (0 samples). Pass a table of shape (rows, columns).")
+        raise ValueError("The table has no rows (0 samples). Pass one of shape (rows, columns).")
     _refuse_text_columns(X)
     try:
         matrix = check_array(
@@ -86,7 +86,7 @@ def _refuse_non_finite(matrix: Matrix, columns: Any) -> None:
 def _checked_distances(matrix: Matrix) -> Matrix:
     cure = "metric='precomputed' needs the distances between the rows"
     if matrix.shape[0] != matrix.shape[1]:
-        raise ValueError(f"X has shape {matrix.shape}, but {cure}: a square matrix.")
+        raise ValueError(f"The table has shape {matrix.shape}, but {cure}: a square matrix.")
     slack, least = 1e-5 * matrix.max(), matrix.min()
     if least < -slack:
         raise ValueError(f"Negative values in data: {cure}, and a distance is never negative.")

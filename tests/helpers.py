@@ -2,12 +2,11 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from sklearn.metrics import adjusted_rand_score as ari
+from sklearn.metrics import adjusted_rand_score
 
 ROOT = Path(__file__).parent.parent
 FIXTURES = ROOT / "tests/fixtures"
-
-__all__ = ["FIXTURES", "ROOT", "ari", "blobs", "customers"]
+ari = adjusted_rand_score
 
 
 def blobs(n_rows=150, k=3, n_columns=2, seed=0, gap=10.0):
@@ -33,3 +32,28 @@ def customers(n_rows=300, seed=0):
         "newsletter": rng.choice(["yes", "no"], n_rows),
     }
     return pd.DataFrame(columns), group
+
+
+GROUP = np.arange(240) % 3
+TOPICS = {
+    "latin": "goal match team coach league score; bank loan rate market stock price; "
+    "soup bread oven salt onion butter",
+    "cyrillic": "гол матч команда тренер лига счёт; банк заём ставка рынок акция цена; "
+    "суп хлеб печь соль лук масло",
+    "devanagari": "गोल मैच टीम कोच लीग खेल; बैंक ऋण ब्याज बाज़ार शेयर कीमत; दाल रोटी चावल नमक प्याज़ मक्खन",
+    "chinese": "进球 比赛 球队 教练 联赛 得分; 银行 贷款 利率 市场 股票 价格; "
+    "热汤 面包 烤箱 食盐 洋葱 黄油",
+}
+
+
+def curves():
+    rng, hours = np.random.default_rng(0), np.arange(24)
+    peaks = np.exp(-((hours - np.array([7, 12, 19])[GROUP, None]) ** 2) / 8)
+    return pd.DataFrame(50 * peaks + rng.normal(0, 4, peaks.shape), columns=hours.astype(str))
+
+
+def texts(script):
+    rng, words = np.random.default_rng(0), [topic.split() for topic in TOPICS[script].split(";")]
+    space = "" if script == "chinese" else " "
+    lines = [space.join([*rng.choice(words[g], 5), rng.choice(np.ravel(words))]) for g in GROUP]
+    return pd.DataFrame({"id": np.arange(240), "note": lines})

@@ -43,7 +43,7 @@ STAGES = [
         "hints",
     ),
     *("study.format", "study.planning", "study.reading", "verdict", "study.running"),
-    *("result", "plots", "report", "search", "cli"),
+    *("result", "describe", "plots", "report", "search", "cli"),
 ]
 
 

@@ -10,12 +10,9 @@ import warnings
 from collections.abc import Sequence
 from importlib import import_module
 
+from ..output.messages import in_command_line_words
 from ..output.text import printable
 from .arguments import build_parser
-
-_OPTIONS = {"n_trials": "--trials", "n_jobs": "--jobs", "max_rows": "--sample"}
-_OPTIONS |= {"random_state": "--seed", "min_cluster_size": "--min-cluster-size"}
-_OPTIONS |= {"max_cluster_size": "--max-cluster-size"}
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -33,7 +30,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         if argv is None:
             gc.freeze()
             gc.enable()
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), in_command_line_words():
             warnings.showwarning = lambda message, *_, **__: _say(f"warning: {message}")
             return int(getattr(home, arguments.command)(arguments))
     except KeyboardInterrupt:
@@ -51,29 +48,12 @@ def main(argv: Sequence[str] | None = None) -> int:
             else f"error: {error}"
         )
     except (ValueError, ImportError) as error:
-        _say(f"error: {_in_option_words(str(error))}")
+        _say(f"error: {error}")
     except Exception as error:
         if os.environ.get("CVI_TUNE_TRACEBACK"):
             raise
         _say(f"error: {type(error).__name__}: {error}. CVI_TUNE_TRACEBACK=1 shows where.")
     return 1
-
-
-def _in_option_words(message: str) -> str:
-    """The library names its Python arguments, which a user of the command has never seen."""
-    # Only where a message opens or closes, as all between may hold the user's own words.
-    for start, option in _OPTIONS.items():
-        message = re.sub(
-            rf"^(Two clusters of )?{start}(?= must be|=\d+ need)", rf"\1{option}", message
-        )
-    message = re.sub(r"^(Too few rows for k up to \d+: )?X has", r"\1The table has", message)
-    message = re.sub(
-        r"^(centre_rows|text_model)(?= needs)", lambda m: "--" + m[1].replace("_", "-"), message
-    )
-    message = re.sub(r"another as by\.$", "another as --by.", message)
-    message = re.sub(r"a new study_name\.$", "a new --study-name.", message)
-    message = re.sub(r"Give one a role\.$", "Name one with --columns.", message)
-    return re.sub(r" \(n_samples=\d+\)", "", message)
 
 
 def _say(message: str) -> None:

@@ -10,8 +10,8 @@ import pandas as pd
 
 from ..model.file import load_model
 from ..model.model import Model, assigned, shares_of
+from ..output.messages import warn
 from ..output.text import counted, listed, shortened
-from ..output.warn import warn
 from ..recipe.notation import as_learnt
 from ..recipe.roles.numbers import Measurement
 from ..recipe.weights import column_weights

@@ -11,16 +11,16 @@ from typing import Any
 import pandas as pd
 
 from .._compat.measurements import as_once_measured
+from ..describe.facts import facts_of
+from ..describe.notes import hint_facts
 from ..hints.hints import Hints
 from ..model.file import load_model, save_model
 from ..model.model import with_names
+from ..output.messages import warn
 from ..output.text import counted, printable
-from ..output.warn import warn
 from ..points.dataset import prepare
 from ..recipe.options import DEFAULT_MAX_ROWS, TableOptions
 from ..recipe.roles.unused import Ignored
-from ..result.facts import facts_of
-from ..result.notes import hint_facts
 from ..result.result import Result
 from ..search import engine
 from ..search.reproducibility import reproducibility

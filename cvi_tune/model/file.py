@@ -17,8 +17,8 @@ from scipy import sparse
 
 from .._compat.stored import from_model_format_1
 from ..output.files import check_outputs, whole_file
+from ..output.messages import warn
 from ..output.text import listed
-from ..output.warn import warn
 from ..recipe.coders import Blank, Circle, Levels, Number, Place, Vector
 from ..recipe.components import Components
 from ..recipe.influence import Influence

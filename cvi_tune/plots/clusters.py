@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
+from ..describe.projection import MOST_POINTS, Projection, label_spot, project, view_limits
 from ..objectives import Array, check_data, encode_labels
 from ..output.colours import CLUSTER_COLOURS, FAINT, INK
 from ..points.sampling import from_each_cluster
-from ..result.projection import MOST_POINTS, Projection, label_spot, project, view_limits
 from .style import axes_or_new, literal, look
 
 _MOST_NAMED = 120

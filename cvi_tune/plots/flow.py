@@ -3,9 +3,9 @@
 import numpy as np
 from matplotlib.axes import Axes
 
+from ..describe.flow import LEAST_NAMED_WIDTH, Flow
 from ..output.colours import INK, cluster_colour
 from ..output.text import percent
-from ..result.flow import LEAST_NAMED_WIDTH, Flow
 from .style import axes_or_new
 
 _BOX_HEIGHT = 0.3

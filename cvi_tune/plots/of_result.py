@@ -5,11 +5,11 @@ from collections.abc import Callable
 import numpy as np
 from matplotlib.axes import Axes
 
+from ..describe.curves import curves_of
+from ..describe.flow import flow_of
+from ..describe.heat_map import heat_rows
+from ..describe.projection import Projection, drawn_rows, map_of, plane_of
 from ..model.model import renumbered
-from ..result.curves import curves_of
-from ..result.flow import flow_of
-from ..result.heat_map import heat_rows
-from ..result.projection import Projection, drawn_rows, map_of, plane_of
 from ..result.result import Result
 from .clusters import draw_clusters
 from .decision_space import draw_decision_space

@@ -7,6 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Circle
 from scipy import sparse
 
+from ..describe.projection import MOST_POINTS
 from ..objectives import (
     PaperGeometry,
     adjacent_sets,
@@ -19,7 +20,6 @@ from ..objectives import (
 )
 from ..output.colours import CLUSTER_COLOURS, COLOURS, FAINT, INK
 from ..points.sampling import from_each_cluster
-from ..result.projection import MOST_POINTS
 from .style import axes_or_new, literal, look, side_legend
 
 _MOST_CELL_VALUES = 12

@@ -6,9 +6,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import to_rgb
 
+from ..describe.curves import Curves
+from ..describe.heat_map import HeatRow
 from ..output.colours import CLUSTER_COLOURS, INK, cluster_colour, shade_colour
-from ..result.curves import Curves
-from ..result.heat_map import HeatRow
 from .style import axes_or_new, literal, side_legend
 
 Facts = dict[str, Any]

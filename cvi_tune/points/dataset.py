@@ -10,7 +10,7 @@ import pandas as pd
 from scipy import sparse
 
 from ..objectives import Array, Matrix, check_metric, is_pairwise, metric_name, placed, row_keys
-from ..output.warn import warn
+from ..output.messages import warn
 from ..recipe.learning import Learnt, learn_recipe
 from ..recipe.log import Customers
 from ..recipe.options import TableOptions
@@ -77,14 +77,14 @@ class Dataset:
         if sample is not None:
             cells = cells[np.ix_(sample, sample) if metric == "precomputed" else sample]
             view = f"{_digest(sample)} {metric_name(options.metric)} {options.scale}"
-        rows, blur = coding.prepare(cells)
+        rows, jitter = coding.prepare(cells)
         if rows is self.cells:  # it may be the caller's, who may change it
             rows = rows.copy()
         return Points(
             rows=placed(rows, metric),
             n_table_rows=self.n_rows,
             metric="euclidean" if metric == "cosine" else metric,
-            blur=blur,
+            jitter=jitter,
             answers=coding.answers(cells),
             version=options.version,
             frame=self.frame,
@@ -168,13 +168,13 @@ def _sample(
 ) -> Array | None:
     recipe, cells = learnt.recipe, learnt.cells
 
-    def blurred(block: Array) -> Matrix:
-        points, blur = recipe.coding.prepare(cells[order[block]])
-        return placed(points if blur is None else points + blur, recipe.metric)
+    def jittered(block: Array) -> Matrix:
+        points, jitter = recipe.coding.prepare(cells[order[block]])
+        return placed(points if jitter is None else points + jitter, recipe.metric)
 
     def fetch(rows: Array) -> Matrix:
         # Coding makes several copies of its rows.
-        blocks = list(map(blurred, np.array_split(rows, 1 + len(rows) // _BLOCK_ROWS)))
+        blocks = list(map(jittered, np.array_split(rows, 1 + len(rows) // _BLOCK_ROWS)))
         return sparse.vstack(blocks, "csr") if sparse.issparse(blocks[0]) else np.vstack(blocks)
 
     if size is not None:

@@ -15,7 +15,7 @@ def outlying_groups(space: Space, least_rows: float) -> Array:
 
     It marks none if too few rows would be left for two clusters.
     """
-    space, cloud = space.blurred, space.blurred.cloud
+    space, cloud = space.jittered, space.jittered.cloud
     distance, near = cloud.neighbours
     reach = _FAR * distance[:, :_NEIGHBOURS][:, -1]
     point, rank = np.nonzero(distance <= np.minimum(reach[:, None], reach[near]))

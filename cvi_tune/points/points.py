@@ -25,7 +25,7 @@ class Points:
     rows: Matrix
     n_table_rows: int
     metric: Metric = "euclidean"
-    blur: Array | None = None
+    jitter: Array | None = None
     answers: Answers | None = None
     version: RecipeVersion = LATEST
     frame: tuple[Any, list[Any]] | None = None
@@ -61,11 +61,11 @@ class Points:
 
     def new_space(self) -> Space:
         canonical = self.version.is_canonical
-        return Space(self.rows, self.metric, self.blur, self.answers, self.outliers, canonical)
+        return Space(self.rows, self.metric, self.jitter, self.answers, self.outliers, canonical)
 
     def as_in(self, part: Space) -> "Points":
         """Some of these points, as a table of their own."""
-        own = part.rows, part.n_rows, part.metric, part.blur, part.answers
+        own = part.rows, part.n_rows, part.metric, part.jitter, part.answers
         return Points(*own, self.version, self.frame, artefacts=self.artefacts)
 
     def encode(self, labels: Any) -> Array:

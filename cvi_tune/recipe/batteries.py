@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..objectives import Array
+from ..output.messages import option
 from ..table.table import Table
 from .identifiers import FEW_VALUES, are_whole
 from .names import words_of
@@ -65,8 +66,8 @@ def with_rows_centred(columns: list[Column]) -> list[Column]:
     ]
     if all(new is old for new, old in zip(centred, columns, strict=True)):
         raise ValueError(
-            f"centre_rows needs a curve, or {_LEAST_ITEMS} or more ratings on one scale, and the "
-            "table has neither. Give those columns the role 'curve' or 'rating'."
+            f"{option('centre_rows')} needs a curve, or {_LEAST_ITEMS} or more ratings on one "
+            "scale, and the table has neither. Give those columns the role 'curve' or 'rating'."
         )
     return centred
 

@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from ..objectives import Metric, is_pairwise, metric_name
+from ..output.messages import option, worded
 from ..output.text import listed
 from ..table.size_limits import TableError
 from ..table.table import Table
@@ -79,9 +80,8 @@ def choose_roles(
         columns |= _unusable_under(metric, columns)
     if not any(column.is_used for column in columns.values()):
         reasons = listed(f"{c.name} ({c.why})" for c in columns.values())
-        raise TableError(
-            f"No column of measurements or categories is left: {reasons}. Give one a role."
-        )
+        cure = worded("Give one a role", "Name one with --columns")
+        raise TableError(f"No column of measurements or categories is left: {reasons}. {cure}.")
     found = list(columns.values())
     return table, with_rows_centred(found) if options.centre_rows else found
 
@@ -100,12 +100,13 @@ def _texts(of_table: Clues, columns: dict[Any, Column]) -> tuple[dict[Any, Colum
         return {clues.name: replace(Text.given(clues), why="free text")}, []
     if of_table.text_model:
         raise TableError(
-            "text_model needs a column of text, and none was found. Give one the role 'text'."
+            f"{option('text_model')} needs a column of text, and none was found. Give one the "
+            "role 'text'."
         )
     if not clues or n_words < _WORDS_OF_PROSE:
         return {}, []
-    option = shlex.quote(f"{clues.name}=text")
-    return {}, [f"To cluster on the words of {clues.name} too, pass --role {option}."]
+    advice = shlex.quote(f"{clues.name}=text")
+    return {}, [f"To cluster on the words of {clues.name} too, pass --role {advice}."]
 
 
 def _unusable_under(metric: Metric, columns: dict[Any, Column]) -> dict[Any, Column]:

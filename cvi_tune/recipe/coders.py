@@ -7,7 +7,7 @@ import numpy as np
 
 from ..objectives import Array, on_globe, principal_scores, without_last_bits
 
-# A blur of one step would close the valley between two levels. A little more chooses better.
+# A jitter of one step would close the valley between two levels. A little more chooses better.
 _LEVEL_BLUR = 1.3
 # The steps of a count show again in the columns that depend on it, unless they overlap a little.
 _TIE_BLUR = 1.15
@@ -25,7 +25,7 @@ class Coder(ABC):
         """Coordinates of shape (rows, width)."""
 
     @abstractmethod
-    def blur(self, cells: Array) -> Array:
+    def jitter(self, cells: Array) -> Array:
         """For each row, the width of the range that its coordinates stand for."""
 
     def bins(self, cells: Array, count: int) -> Array:
@@ -47,7 +47,7 @@ class Number(Coder):
             values = np.arcsinh(values / self.knee)
         return (values - self.centre) / self.spread
 
-    def blur(self, cells: Array) -> Array:
+    def jitter(self, cells: Array) -> Array:
         return _tie_widths(self(cells)[:, 0])
 
 
@@ -79,7 +79,7 @@ class Levels(Coder):
     def _levels(self, cells: Array) -> Array:
         return cells[:, self.sources[0]]
 
-    def blur(self, cells: Array) -> Array:
+    def jitter(self, cells: Array) -> Array:
         return ~np.isnan(self._levels(cells)) * _LEVEL_BLUR * np.sqrt(2) * self._size
 
     def bins(self, cells: Array, count: int) -> Array:
@@ -97,8 +97,8 @@ class Place(Coder):
         points = self.radius * on_globe(self.radians_per_unit * cells[:, self.sources])
         return np.where(np.isnan(points).any(axis=1, keepdims=True), np.nan, points)
 
-    def blur(self, cells: Array) -> Array:
-        # Only a grid is blurred. Towns that many rows share are places in their own right.
+    def jitter(self, cells: Array) -> Array:
+        # Only a grid is jittered. Towns that many rows share are places in their own right.
         steps = (np.diff(np.unique(cells[:, source])) for source in self.sources)
         step = min(np.nanmin(between, initial=np.inf) for between in steps)
         latitudes = np.unique(cells[:, self.sources[0]])
@@ -137,7 +137,7 @@ class Circle(Coder):
         start = after_widest_gap(values, self.period)
         return (values - start) % self.period * 2 * np.pi * self.radius / self.period
 
-    def blur(self, cells: Array) -> Array:
+    def jitter(self, cells: Array) -> Array:
         return _tie_widths(self.arc(cells))
 
 
@@ -154,7 +154,7 @@ class Vector(Coder):
     def __call__(self, cells: Array) -> Array:
         return cells[:, self.sources] / self.spread
 
-    def blur(self, cells: Array) -> Array:
+    def jitter(self, cells: Array) -> Array:
         return np.zeros(len(cells))
 
     def main_scores(self, cells: Array, count: int) -> Array:

@@ -31,7 +31,7 @@ class Coding(ABC):
         """The points of these rows."""
 
     def prepare(self, cells: Matrix) -> tuple[Matrix, Array | None]:
-        """The points of rows that are to be searched, and their blur if they have any."""
+        """The points of rows that are to be searched, and their jitter if they have any."""
         return self(cells), None
 
     def answers(self, cells: Matrix) -> Answers | None:

@@ -6,8 +6,8 @@ import numpy as np
 from scipy import sparse
 
 from ..objectives import Array, Matrix, Metric
+from ..output.messages import warn
 from ..output.text import figure, listed
-from ..output.warn import warn
 from ..table.table import Table
 from .gap_codes import sure_codes
 from .identifiers import are_row_numbers, are_whole

@@ -207,7 +207,7 @@ def _has_a_valley(coder: Coder, cells: Array, rng: np.random.Generator) -> bool:
     if not isinstance(coder, Number | Circle):
         return isinstance(coder, Place)
     values = coder.arc(cells) if isinstance(coder, Circle) else coder(cells)[:, 0]
-    values = values + coder.blur(cells) * rng.uniform(-0.5, 0.5, len(cells))
+    values = values + coder.jitter(cells) * rng.uniform(-0.5, 0.5, len(cells))
     values = np.sort(values[~np.isnan(values)])
     for run in {max(4, len(values) // parts) for parts in (5, 10, 20)}:
         if len(values) > 3 * run:

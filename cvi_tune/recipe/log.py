@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from ..objectives import Array
+from ..output.messages import option
 from ..table.cells import Cells, distinct_cells
 from ..table.dates import days_of
 from ..table.grid import Grid
@@ -44,7 +45,9 @@ class Customers(NamedTuple):
         spelt = list(map(_name, map(str, distinct)))
         same, names = pd.factorize(np.array([*spelt, None], object))
         if not len(names):
-            raise TableError(f"Column {by!r} is empty, so it names nobody. Give another as by.")
+            raise TableError(
+                f"Column {by!r} is empty, so it names nobody. Give another as {option('by')}."
+            )
         of_line, first = same.astype(np.int32)[codes], np.empty(len(names) + 1, np.intp)
         first[of_line[::-1]] = np.arange(len(of_line))[::-1]
         return cls(of_line, pd.Index(names), first[:-1])

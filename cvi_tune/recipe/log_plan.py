@@ -7,6 +7,7 @@ import pandas as pd
 from scipy.special import chdtrc
 
 from ..objectives import Array, row_keys
+from ..output.messages import option
 from ..output.text import counted
 from ..table.cells import distinct_cells
 from ..table.dates import days_of, is_day_first
@@ -50,7 +51,9 @@ def plan_log(table: Table, options: TableOptions) -> tuple[Log, dict[Any, Any], 
         asked = dict.fromkeys(set(table.kinds) - wanted, "ignore") | asked
     table, columns = each_role(Clues(table), asked, options.missing_values, finds_blocks=False)
     if len((customers := Customers.of(table, by)).names) < 3:
-        raise TableError(f"Column {by!r} has under 3 different values. Give another as by.")
+        raise TableError(
+            f"Column {by!r} has under 3 different values. Give another as {option('by')}."
+        )
 
     others = [column for column in columns.values() if column.name != by]
     left_out = [c for c in others if c.is_private or c.why in ("empty", "constant")]

@@ -127,7 +127,7 @@ class Mixing(Coding):
         points = self._coded(cells[once])
         doubt = fill_gaps(points, self.donors)[same]
         n_coordinates = [coder(cells[:1]).shape[1] for coder in self.coders]
-        widths = np.repeat(np.array([c.blur(cells) for c in self.coders]).T, n_coordinates, 1)
+        widths = np.repeat(np.array([c.jitter(cells) for c in self.coders]).T, n_coordinates, 1)
         widths = np.hypot(widths * self.factors, _UNIFORM_WIDTH * doubt)
         points = self._turned(points)[same[stand_in]]
         if not widths.any():
@@ -152,7 +152,7 @@ class Mixing(Coding):
                 ).T:
                     numbers.append(values)
                     number_votes.append(votes)
-                    grain.append(np.mean(coder.blur(cells) ** 2) / 12)
+                    grain.append(np.mean(coder.jitter(cells) ** 2) / 12)
         return Answers(
             np.array(levels, np.intp).reshape(-1, len(cells)).T,
             np.array(level_votes),

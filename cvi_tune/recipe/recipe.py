@@ -131,8 +131,8 @@ class Recipe:
 def _of_width(cells: Matrix, width: int) -> Matrix:
     if cells.shape[1] != width:
         raise ValueError(
-            f"X has {counted(cells.shape[1], 'column')} to cluster on, but the search had "
-            f"{width}. Pass the same columns, in the same order."
+            f"The table has {counted(cells.shape[1], 'column')} to cluster on, but the search "
+            f"had {width}. Pass the same columns, in the same order."
         )
     return cells
 

@@ -1,8 +1,8 @@
 """The flow diagram. Its bands stretch with the page, and its words keep their size."""
 
+from ..describe.flow import LEAST_NAMED_WIDTH, Flow
 from ..output.colours import cluster_colour
 from ..output.text import percent
-from ..result.flow import LEAST_NAMED_WIDTH, Flow
 from .markup import Markup, tag
 
 

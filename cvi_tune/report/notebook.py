@@ -4,15 +4,15 @@ import base64
 import io
 from typing import Any
 
+from ..describe.answer import answer_of, title_of
+from ..describe.facts import shortlist_facts
+from ..describe.notes import cautions_on, notes_on
 from ..output.wording import (
     cluster_in_words,
 )
 from ..plots.of_result import draw_result
 from ..plots.style import detached_axes
 from ..recipe.account import Account
-from ..result.answer import answer_of, title_of
-from ..result.facts import shortlist_facts
-from ..result.notes import cautions_on, notes_on
 from ..result.result import Result
 from .markup import Markup, table, tag
 

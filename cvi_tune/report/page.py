@@ -13,15 +13,15 @@ from typing import Any
 import numpy as np
 
 from .. import __version__
+from ..describe.answer import answer_of, title_of
+from ..describe.facts import shortlist_facts
+from ..describe.flow import flow_of
+from ..describe.heat_map import heat_rows
+from ..describe.notes import cautions_on, notes_on
+from ..describe.profile import Profile
 from ..output.colours import CLUSTER_COLOURS
 from ..output.files import check_outputs, whole_file
 from ..output.text import counted, plural, printable
-from ..result.answer import answer_of, title_of
-from ..result.facts import shortlist_facts
-from ..result.flow import flow_of
-from ..result.heat_map import heat_rows
-from ..result.notes import cautions_on, notes_on
-from ..result.profile import Profile
 from ..result.result import Result
 from ..study.format import METRIC_NAMES
 from ..study.reading.choice import Choice, found_by

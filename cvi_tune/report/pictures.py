@@ -4,12 +4,12 @@ from typing import Any
 
 import numpy as np
 
+from ..describe.curves import curves_of
+from ..describe.profile import Profile
+from ..describe.projection import Projection, drawn_rows, map_of, plane_of, view_limits
 from ..model.model import renumbered
 from ..objectives import Array
 from ..output.text import printable, shortened
-from ..result.curves import curves_of
-from ..result.profile import Profile
-from ..result.projection import Projection, drawn_rows, map_of, plane_of, view_limits
 from ..result.result import Result
 
 _MOST_POINTS = 2500

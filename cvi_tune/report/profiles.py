@@ -5,6 +5,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..describe.excerpt import Excerpt
+from ..describe.heat_map import HeatRow
+from ..describe.profile import Profile
 from ..output.colours import cluster_colour as colour
 from ..output.colours import shade_colour
 from ..output.text import counted, percent, plural, shortened
@@ -16,9 +19,6 @@ from ..output.wording import (
     typical_in_words,
 )
 from ..recipe.account import Account
-from ..result.excerpt import Excerpt
-from ..result.heat_map import HeatRow
-from ..result.profile import Profile
 from .markup import Markup, joined, table, tag
 
 Facts = dict[str, Any]

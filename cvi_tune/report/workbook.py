@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 import xlsxwriter
 
+from ..describe.answer import answer_of, title_of
+from ..describe.heat_map import HeatRow, rows_of
+from ..describe.notes import cautions_on, notes_on
 from ..output.colours import cluster_colour, shade_colour
 from ..output.text import plural, shortened
 from ..output.wording import outcomes_in_words, rule_in_words, stability_in_words, typical_in_words
-from ..result.answer import answer_of, title_of
-from ..result.heat_map import HeatRow, rows_of
-from ..result.notes import cautions_on, notes_on
 from ..result.result import Result
 from ..table.writer import write_text
 

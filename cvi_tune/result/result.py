@@ -10,6 +10,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..describe.excerpt import Excerpt
+from ..describe.naming import checked_names, told_apart
+from ..describe.profile import Profile, Profiler
 from ..model.labeller import Labeller
 from ..model.model import Model, renumbered, shares_of
 from ..model.vote import Vote
@@ -26,11 +29,8 @@ from ..study.reading.choice import Choice
 from ..study.running.problem import Problem
 from ..verdict.confidence import confidence_in
 from ..verdict.evidence import Evidence
-from .excerpt import Excerpt
 from .lineage import Earlier
-from .naming import checked_names, told_apart
 from .partitions import Partitions
-from .profile import Profile, Profiler
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,7 +12,7 @@ from ..hints.hints import Hints
 from ..model.labeller import nearest_searched, with_rows_counted
 from ..model.model import Model
 from ..objectives import ValleyGeometry
-from ..output.warn import warn
+from ..output.messages import warn
 from ..points.cache import Cache
 from ..points.cores import one_blas_thread
 from ..points.dataset import Dataset

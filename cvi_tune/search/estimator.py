@@ -12,6 +12,7 @@ from sklearn.base import BaseEstimator, ClusterMixin
 from sklearn.utils import estimator_html_repr
 from sklearn.utils.validation import check_is_fitted, validate_data
 
+from ..describe.notes import hint_facts, notes_on
 from ..hints.hints import Hints
 from ..model.file import load_model, save_model
 from ..model.model import Model, renumbered
@@ -19,7 +20,6 @@ from ..objectives import Array, Geometry, Metric, check_numbers, is_pairwise
 from ..output.text import printable
 from ..points.dataset import prepare
 from ..recipe.options import DEFAULT_MAX_ROWS, TableOptions
-from ..result.notes import hint_facts, notes_on
 from ..result.result import Result
 from ..study.planning.options import Callback, SearchOptions
 from ..study.running.creation import StudySource, in_memory

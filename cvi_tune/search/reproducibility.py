@@ -10,7 +10,7 @@ import numpy as np
 from ..clusterers.bounded import BoundedKMeans
 from ..clusterers.pool import Pool
 from ..objectives import Array, DegeneratePartitionError
-from ..output.warn import warn
+from ..output.messages import warn
 from ..points.agreement import crosstab
 from ..points.cache import Cache
 from ..points.checks import check_count

@@ -11,7 +11,7 @@ from ..hints.hints import Hints, Pair
 from ..hints.questions import best_questions
 from ..hints.spreading import steered_labels
 from ..objectives import Array
-from ..output.warn import warn
+from ..output.messages import warn
 from ..points.checks import check_count
 from ..points.cores import one_blas_thread, without_joblib
 from ..result.result import Result

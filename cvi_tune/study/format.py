@@ -18,6 +18,7 @@ from optuna.trial import BaseTrial, FrozenTrial
 
 from ..hints.hints import Hints
 from ..objectives import Array
+from ..output.messages import option
 
 FORMAT_VERSION = 2
 RECORD = "cvi_tune"
@@ -135,7 +136,8 @@ def write_record(study: Study, ours: dict[str, Any]) -> dict[str, Any]:
         if differences:
             raise ValueError(
                 f"Study {study.study_name!r} differs from this search in "
-                f"{' and in '.join(differences)}. Match the stored study, or use a new study_name."
+                f"{' and in '.join(differences)}. Match the stored study, or use a new "
+                f"{option('study_name')}."
             )
         record = theirs | {"algorithms": theirs["algorithms"] | ours["algorithms"]}
     if record != theirs:

@@ -71,7 +71,9 @@ class Table:
             return X
         frame = as_pandas(X)
         if not len(frame):
-            raise ValueError("X has no rows (0 samples). Pass a table of shape (rows, columns).")
+            raise ValueError(
+                "The table has no rows (0 samples). Pass one of shape (rows, columns)."
+            )
         names = (
             list(frame) if frame.columns.is_unique else column_names(list(frame), frame.shape[1])
         )

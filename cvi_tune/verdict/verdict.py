@@ -32,12 +32,12 @@ def verdict_on(
         return "overlapping"
     if is_bent:  # the other tests compare with a straight cloud
         return "continuum"
-    cloud = space.blurred.cloud
+    cloud = space.jittered.cloud
     # The minor axes that scaling gives to distances are only bends in the major ones.
     points = cloud.points[
         :, : None if space.has_own_coordinates else max(1, round(cloud.dimension))
     ]
-    if has_two_peaks(points, c, space.blur is not None):
+    if has_two_peaks(points, c, space.jitter is not None):
         return "overlapping"
     tightness = tightness_over_one_cloud(points, constants.reference)
     beside_a_valley = next(tightness) >= c.tightness_beside_a_valley and valley >= c.faint_valley

@@ -30,7 +30,7 @@ def placed(X: Matrix, metric: Metric) -> Matrix:
 class Space:
     """Rows become points once: repeats are merged, rounding is undone, outliers are set aside.
 
-    ``blur`` moves each row to where it might lie if its cells were exact measurements,
+    ``jitter`` moves each row to where it might lie if its cells were exact measurements,
     ``answers`` holds the cells where some are categories, and ``aside`` marks more rows to
     set aside. Unless ``is_canonical``, the points depend a little on the order of the table, as
     they do in versions 1 and 2 of the valley geometry.
@@ -40,7 +40,7 @@ class Space:
         self,
         X: Matrix,
         metric: Metric = "euclidean",
-        blur: Array | None = None,
+        jitter: Array | None = None,
         answers: Answers | None = None,
         aside: Array | None = None,
         is_canonical: bool = True,
@@ -51,7 +51,7 @@ class Space:
         self.precomputed = metric == "precomputed"
         self.is_graph = self.precomputed and sparse.issparse(X)
         self.n_rows: int = X.shape[0]
-        self.blur, self.answers = None if is_pairwise(metric) else blur, answers
+        self.jitter, self.answers = None if is_pairwise(metric) else jitter, answers
         self.aside = np.zeros(self.n_rows, bool) if aside is None else aside
 
     def __getstate__(self) -> dict[str, Any]:
@@ -62,9 +62,9 @@ class Space:
             part = self.rows[rows][:, rows]
         else:
             part = self.rows[np.ix_(rows, rows) if self.precomputed else rows]
-        blur = None if self.blur is None else self.blur[rows]
+        jitter = None if self.jitter is None else self.jitter[rows]
         answers = self.answers and self.answers.of_rows(rows)
-        space = type(self)(part, self.metric, blur, answers, is_canonical=self.is_canonical)
+        space = type(self)(part, self.metric, jitter, answers, is_canonical=self.is_canonical)
         if is_pairwise(self.metric):
             space.pair_distances = self.pair_distances[np.ix_(rows, rows)]
         return space
@@ -101,20 +101,20 @@ class Space:
         return self.rows if self.precomputed else self.pair_distances
 
     @property
-    def blurred(self) -> "Space":
+    def jittered(self) -> "Space":
         """The space without the valleys that discrete or filled cells make by their nature."""
-        return self if self.blur is None else self._blurred
+        return self if self.jitter is None else self._jittered
 
     @cached_property
-    def _blurred(self) -> "Space":
-        rows = self.rows + self.blur
+    def _jittered(self) -> "Space":
+        rows = self.rows + self.jitter
         return Space(rows, self.metric, None, self.answers, self.aside, self.is_canonical)
 
     def check_spread(self) -> None:
         if not self._has_spread:
             raise DegeneratePartitionError(
-                f"X has only one distinct row (n_samples={self.n_rows}), so there is nothing to "
-                "cluster. Check that the right columns were passed."
+                f"The table has only one distinct row{' (1 sample)' * (self.n_rows == 1)}, so "
+                "there is nothing to cluster. Check that the right columns were passed."
             )
 
     @cached_property
@@ -162,7 +162,7 @@ class Space:
             return GraphCloud(self._graph, rows), distinct
         if not self.has_own_coordinates:
             return Cloud(self.coordinates_of(rows), "precomputed", self._matrix, rows), distinct
-        repeats_count = self.blurred.n_distinct > self.n_distinct
+        repeats_count = self.jittered.n_distinct > self.n_distinct
         points, origin = unround(
             self.coordinates_of(rows), np.bincount(group)[distinct], repeats_count
         )

@@ -65,7 +65,7 @@ class ValleyGeometry(Geometry):
 
     def bind(self, space: Space) -> Scorer:
         space.check_spread()
-        space, (formulas, constants) = space.blurred, _VERSIONS[self.version]
+        space, (formulas, constants) = space.jittered, _VERSIONS[self.version]
         return ValleyScorer(space, formulas(space, constants), constants)
 
 

@@ -9,10 +9,9 @@ import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
-from helpers import blobs, customers
+from helpers import blobs, curves, customers, texts
 from pages import data_of, opened
 from sklearn.neighbors import KNeighborsClassifier
-from test_table_kinds import curves, texts
 
 from cvi_tune import ClusterSearch
 

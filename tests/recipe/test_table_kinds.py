@@ -7,15 +7,13 @@ import sys
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import ROOT, ari
+from helpers import GROUP, ROOT, TOPICS, ari, curves, texts
 from scipy import sparse
 from sklearn.datasets import load_digits
 
 from cvi_tune import ClusterSearch, load_model, read_table
 from cvi_tune.points.dataset import prepare
 from cvi_tune.recipe.options import TableOptions
-
-GROUP = np.arange(240) % 3
 
 
 def roles_of(X, **options):
@@ -172,24 +170,6 @@ def test_other_whole_numbers_are_no_counts():
         roles_of(few.assign(g0=-1), roles={"g*": "count"})
 
 
-TOPICS = {
-    "latin": "goal match team coach league score; bank loan rate market stock price; "
-    "soup bread oven salt onion butter",
-    "cyrillic": "гол матч команда тренер лига счёт; банк заём ставка рынок акция цена; "
-    "суп хлеб печь соль лук масло",
-    "devanagari": "गोल मैच टीम कोच लीग खेल; बैंक ऋण ब्याज बाज़ार शेयर कीमत; दाल रोटी चावल नमक प्याज़ मक्खन",
-    "chinese": "进球 比赛 球队 教练 联赛 得分; 银行 贷款 利率 市场 股票 价格; "
-    "热汤 面包 烤箱 食盐 洋葱 黄油",
-}
-
-
-def texts(script):
-    rng, words = np.random.default_rng(0), [topic.split() for topic in TOPICS[script].split(";")]
-    space = "" if script == "chinese" else " "
-    lines = [space.join([*rng.choice(words[g], 5), rng.choice(np.ravel(words))]) for g in GROUP]
-    return pd.DataFrame({"id": np.arange(240), "note": lines})
-
-
 @pytest.mark.parametrize("script", TOPICS)
 def test_texts_are_clustered_and_named_by_their_words(cli, script):
     texts(script).to_csv("t.csv", index=False)
@@ -239,12 +219,6 @@ def test_a_text_model_knows_words_that_the_table_lacks(cli):
     new = pd.DataFrame({"note": ["the striker's penalty", "mortgage interest", "a stew recipe"]})
     assert model.predict(new).tolist() == labels[:3].tolist()
     assert np.array_equal(model.predict(texts("latin")[::-2]), labels[::-2])
-
-
-def curves():
-    rng, hours = np.random.default_rng(0), np.arange(24)
-    peaks = np.exp(-((hours - np.array([7, 12, 19])[GROUP, None]) ** 2) / 8)
-    return pd.DataFrame(50 * peaks + rng.normal(0, 4, peaks.shape), columns=hours.astype(str))
 
 
 def test_a_curve_keeps_its_unit_and_gets_its_true_order(cli):

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from ...objectives import Array, Space
+from ...output.messages import option
 from ...points.checks import is_whole
 from ..format import DISSOLVED, LARGEST, OUTLIERS, STEERED
 
@@ -70,11 +71,12 @@ def resolve_sizes(smallest: Any, largest: Any, n_rows: int) -> tuple[int, int | 
     least = _in_rows("min_cluster_size", smallest, n_rows, math.ceil)
     if least > 1 and 2 * least > n_rows:
         raise ValueError(
-            f"Two clusters of min_cluster_size={least} need more than the {n_rows} rows. Lower it."
+            f"Two clusters of {option('min_cluster_size')}={least} need more than the {n_rows} "
+            "rows. Lower it."
         )
     most = None if largest is None else _in_rows("max_cluster_size", largest, n_rows, math.floor)
     if most is not None and most < least:
-        raise ValueError(f"max_cluster_size must be at least the least size, {least}; got {most}.")
+        raise _too_small(f"the least size, {least}; got {most}.")
     return least, most
 
 
@@ -86,10 +88,14 @@ def _in_rows(name: str, size: Any, n_rows: int, rounded: Callable[[float], int])
         size = max(1, rounded(round(float(share) * n_rows, 6)))
     if not is_whole(size) or size < 1:
         raise ValueError(
-            f"{name} must be a whole number of at least 1, or a share such as 0.05 or '5%'; got "
-            f"{size!r}."
+            f"{option(name)} must be a whole number of at least 1, or a share such as 0.05 or "
+            f"'5%'; got {size!r}."
         )
     return int(size)
+
+
+def _too_small(bound: str) -> ValueError:
+    return ValueError(f"{option('max_cluster_size')} must be at least {bound}")
 
 
 def range_for_size(
@@ -101,14 +107,14 @@ def range_for_size(
     high = high if is_given else max(high, min(fewest + max(2, fewest // 4), possible))
     if fewest > high:
         cure = "Raise it, or the top of k" if is_given else "Raise it"
-        raise ValueError(
-            f"max_cluster_size must be at least {math.ceil(n_rows / high)}, as {high} clusters of "
-            f"{most} rows cannot hold {n_rows}. {cure}."
+        raise _too_small(
+            f"{math.ceil(n_rows / high)}, as {high} clusters of {most} rows cannot hold {n_rows}. "
+            f"{cure}."
         )
     if (equal := round(np.bincount(space.row_points + 1, masses)[1:].max())) > most:
-        raise ValueError(
-            f"max_cluster_size must be at least {equal}, as that many rows cannot be told apart. "
-            "Raise it, or search more rows or columns."
+        raise _too_small(
+            f"{equal}, as that many rows cannot be told apart. Raise it, or search more rows or "
+            "columns."
         )
     return low, high
 
@@ -127,7 +133,7 @@ def resolve_k(k: Any, space: Space) -> tuple[int, int]:
     """The inclusive range that ``k`` stands for, checked against the data."""
     most = most_clusters(space)
     if most < 2:
-        raise ValueError(f"X has too few rows (n_samples={space.n_rows}). Pass at least 3.")
+        raise ValueError(f"The table has too few rows ({space.n_rows}). Pass at least 3.")
     if k is None:
         usual = min(60, max(10, math.isqrt(len(space.cloud))))
         return 2, max(2, min(usual, most, space.n_rows // 2))
@@ -143,7 +149,7 @@ def resolve_k(k: Any, space: Space) -> tuple[int, int]:
         raise ValueError(f"k must be at least 2, as one cluster has no separability; got {low}.")
     if high > most:
         raise ValueError(
-            f"Too few rows for k up to {high}: X has {space.n_rows} rows, {space.n_distinct} of "
-            f"them distinct (n_samples={space.n_rows}). Lower the top of k to {most} or less."
+            f"Too few rows for k up to {high}: The table has {space.n_rows} rows, "
+            f"{space.n_distinct} of them distinct. Lower the top of k to {most} or less."
         )
     return low, high

@@ -11,6 +11,7 @@ from optuna import Study
 from optuna.trial import FrozenTrial
 
 from ...objectives import check_selector, resolve_geometry
+from ...output.messages import option
 from ...points.checks import check_count
 
 Callback = Callable[[Study, FrozenTrial], None]
@@ -41,7 +42,9 @@ class SearchOptions:
         if timeout is not None and not (isinstance(timeout, Real) and timeout > 0):
             raise ValueError(f"timeout must be a number of seconds above 0; got {timeout!r}.")
         if n_jobs is not None and (not isinstance(n_jobs, Integral) or not n_jobs):
-            raise ValueError(f"n_jobs must be a number of workers, or -1; got {n_jobs!r}.")
+            raise ValueError(
+                f"{option('n_jobs')} must be a number of workers, or -1; got {n_jobs!r}."
+            )
         if self.n_trials is not None:
             check_count("n_trials", self.n_trials)
         if self.exhaustive and self.sampler is not None:
@@ -66,6 +69,6 @@ def resolve_seed(random_state: Any) -> int:
     if isinstance(random_state, Integral) and 0 <= int(random_state) < 2**32:
         return int(random_state)
     raise ValueError(
-        f"random_state must be None, a whole number in [0, 2**32), or a NumPy generator; "
-        f"got {random_state!r}."
+        f"{option('random_state')} must be None, a whole number in [0, 2**32), or a NumPy "
+        f"generator; got {random_state!r}."
     )

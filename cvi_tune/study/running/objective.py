@@ -16,7 +16,7 @@ from ...clusterers.pool import build_pool
 from ...hints.hints import Hints
 from ...model.labeller import extended_labels, nearest_searched, with_rows_counted
 from ...objectives import Array, Geometry, Metric
-from ...output.warn import warn
+from ...output.messages import warn
 from ...points.cache import Cache
 from ...points.dataset import Dataset, prepare
 from ...recipe.options import DEFAULT_MAX_ROWS, TableOptions

@@ -6,8 +6,8 @@ import numpy as np
 
 from ..objectives import Array
 from ..points.agreement import crosstab
+from ..result.result import Result
 from ..study.format import BY_HINTS
-from .result import Result
 
 LEAST_NAMED_WIDTH = 0.07
 _MOST_ROWS = 8

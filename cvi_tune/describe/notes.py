@@ -11,9 +11,9 @@ from ..points.agreement import agreement
 from ..recipe.names import is_named_as_id
 from ..recipe.roles.column import ASKED
 from ..recipe.roles.unused import MANY_LEVELS
+from ..result.lineage import changes_in_words
+from ..result.result import Result
 from ..study.format import BY_HINTS, BY_SIZE
-from .lineage import changes_in_words
-from .result import Result
 
 Facts = dict[str, Any]
 

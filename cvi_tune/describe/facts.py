@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
+from ..result.result import Result
 from .nesting import nesting, nesting_in_words
 from .notes import cautions_on, hint_facts, notes_on
-from .result import Result
 
 Facts = dict[str, Any]
 SCORES = ("compactness", "separability", "t")

@@ -2,8 +2,8 @@
 
 from ..output.text import counted, in_prose, percent, shortened
 from ..output.wording import LEAST_IMPORTANCE
+from ..result.result import Result
 from .naming import unlike_columns
-from .result import Result
 
 
 def title_of(result: Result) -> str:

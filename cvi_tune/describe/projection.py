@@ -14,8 +14,8 @@ from ..output.text import shortened
 from ..points.sampling import from_each_cluster
 from ..recipe.coders import after_widest_gap
 from ..recipe.roles.place import Coordinate
+from ..result.result import Result
 from .profile import Profile
-from .result import Result
 
 MOST_POINTS = 5000
 _PRINCIPAL = ["First principal axis", "Second principal axis"]

@@ -1,0 +1,38 @@
+"""Warnings and errors, in the words of whichever entrance the user came by."""
+
+import contextlib
+import inspect
+import warnings
+from collections.abc import Iterator
+from contextvars import ContextVar
+
+_is_command_line = ContextVar("is_command_line", default=False)
+_FLAGS = {"n_trials": "trials", "n_jobs": "jobs", "max_rows": "sample", "random_state": "seed"}
+
+
+@contextlib.contextmanager
+def in_command_line_words() -> Iterator[None]:
+    """Make the messages of this block name the command's options, and not Python's arguments."""
+    token = _is_command_line.set(True)
+    try:
+        yield
+    finally:
+        _is_command_line.reset(token)
+
+
+def worded(in_python: str, in_command_line: str) -> str:
+    """Pick the wording that suits the user's entrance."""
+    return in_command_line if _is_command_line.get() else in_python
+
+
+def option(argument: str) -> str:
+    """Name a Python argument as the user knows it: as it is, or as the command's option."""
+    return worded(argument, f"--{_FLAGS.get(argument, argument).replace('_', '-')}")
+
+
+def warn(message: str) -> None:
+    """Issue a warning that points at the user's own line, however deep it arises."""
+    frame, level = inspect.currentframe(), 1
+    while frame and frame.f_globals.get("__name__", "").partition(".")[0] == "cvi_tune":
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, UserWarning, stacklevel=level)
