@@ -119,9 +119,14 @@ class Geometry(ABC):
     metrics: ClassVar[tuple[str, ...]] = METRICS
 
     @property
+    def space_type(self) -> type[Space]:
+        """The class that turns rows into this geometry's points."""
+        return Space
+
+    @property
     def is_canonical(self) -> bool:
-        """Whether it puts rows and columns in an order of their own before it makes points."""
-        return True
+        """Whether the geometry sorts rows and columns by content before it makes points."""
+        return self.space_type is Space
 
     def prepare(self, X: Any, *, metric: Metric = "euclidean") -> Scorer:
         """Do the work that depends on X alone, to score many partitions of it.
@@ -139,7 +144,7 @@ class Geometry(ABC):
             Call it with labels.
         """
         self.check_metric(metric)
-        return self.bind(Space(check_data(X, metric), metric, is_canonical=self.is_canonical))
+        return self.bind(self.space_type(check_data(X, metric), metric))
 
     def check_metric(self, metric: Metric) -> None:
         check_metric(metric)

@@ -2,6 +2,7 @@
 
 from ._checks import check_data, check_numbers
 from ._compare import LOWER_IS_BETTER, index_comparer
+from ._compat.space import UnsortedSpace
 from ._disjoint_sets import DisjointSets
 from ._em import expectation_maximisation
 from ._front import check_selector

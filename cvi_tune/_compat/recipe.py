@@ -2,14 +2,15 @@
 
 import numpy as np
 
-from ..objectives import Array, Matrix
+from ..objectives import Array, Matrix, UnsortedSpace
 from ..recipe.roles.column import Column
 from ..recipe.skew import gain_from_logs
 from ..recipe.version import RecipeVersion
 
 
 class RecipeVersion1(RecipeVersion):
-    number, valley_version, is_canonical, keeps_spelling = 1, 2, False, False
+    number, valley_version, space_type = 1, 2, UnsortedSpace
+    finds_series, keeps_spelling = False, False
     knows_kinds, most_compared = False, np.inf
 
     def row_order(self, X: Matrix, counts: Array | None = None) -> Array:

@@ -63,7 +63,7 @@ def search(arguments: Namespace) -> int:
     options = SearchOptions(**{name: given[name] for name in same}, **renamed)
     source = StudySource(options, arguments.storage, arguments.study_name)
     version = recipe_version(options.geometry, source.record)
-    table = files.read(arguments, finds_series=version.knows_kinds)
+    table = files.read(arguments, finds_series=version.finds_series)
     known = arguments.known and table.find(arguments.known)
     table_options = files.table_options(
         arguments,

@@ -60,8 +60,8 @@ class Points:
         return np.full(self.n_rows, self.rows_each) if self.counted is None else self.counted
 
     def new_space(self) -> Space:
-        canonical = self.version.is_canonical
-        return Space(self.rows, self.metric, self.jitter, self.answers, self.outliers, canonical)
+        make = self.version.space_type
+        return make(self.rows, self.metric, self.jitter, self.answers, self.outliers)
 
     def as_in(self, part: Space) -> "Points":
         """Some of these points, as a table of their own."""

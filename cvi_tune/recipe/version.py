@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..objectives import Array, Matrix, column_order, distinct_rows, row_order
+from ..objectives import Array, Matrix, Space, column_order, distinct_rows, row_order
 from .levels import sort_levels
 from .roles.column import Column
 from .skew import gain_from_logs
@@ -13,7 +13,9 @@ class RecipeVersion:
     number = 2
     # Of the valley geometry that gives the verdict
     valley_version = 3
-    is_canonical = True
+    space_type: type[Space] = Space
+    # Whether evenly spaced numbers, such as hours, may be a file's header
+    finds_series = True
     keeps_spelling = True
     # Whether it guesses at more than numbers, categories and places
     knows_kinds = True

@@ -135,8 +135,8 @@ def _verdict_to_store(
 def _is_too_fine(choice: Choice, labels_of: LabelsOf, evidence: Evidence, cache: Cache) -> bool:
     """Whether the choice has many clusters, and little to show for them."""
     c = evidence.constants
-    is_fine = c.is_joint and choice.row["k"] > c.most_segments and not choice.is_provisional
-    return is_fine and confidence_in(choice, labels_of, evidence, cache) < c.low_confidence
+    is_fine = choice.row["k"] > c.most_segments and not choice.is_provisional
+    return is_fine and confidence_in(choice, labels_of, evidence, cache) < c.confidence_for_many
 
 
 def _wider(

@@ -36,8 +36,7 @@ def confidence_in(
     margin = np.average(scores.cluster_separability, weights=np.sqrt(scores.sizes))
     support = np.mean(sorted(best.values())[-2:])
     confidence = float(support * (1 + 2 * min(1, margin / c.full_margin)) / 3)
-    if choice.verdict == "separate" or not c.is_joint:
-        return confidence
     # It stays below the next word, also when it is rounded to two places.
-    bound = (c.high_confidence if choice.verdict == "overlapping" else c.low_confidence) - 0.01
-    return bound * math.tanh(confidence / bound)
+    bound = c.confidence_bounds[choice.verdict == "overlapping"] - 0.01
+    is_free = choice.verdict == "separate" or math.isinf(bound)
+    return confidence if is_free else bound * math.tanh(confidence / bound)

@@ -12,7 +12,11 @@ from ..valley.clusters import Clusters, Formulas, Objectives
 from ..valley.constants import Verdict, Version
 
 _VERDICT = Verdict(
-    faint_peaks=math.inf, clear_peaks=math.inf, is_joint=False, shortlist_powers=(2, 1)
+    faint_peaks=math.inf,
+    clear_peaks=math.inf,
+    confidence_bounds=(math.inf, math.inf),
+    confidence_for_many=0,
+    shortlist_powers=(2, 1),
 )
 
 

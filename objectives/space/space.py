@@ -32,8 +32,7 @@ class Space:
 
     ``jitter`` moves each row to where it might lie if its cells were exact measurements,
     ``answers`` holds the cells where some are categories, and ``aside`` marks more rows to
-    set aside. Unless ``is_canonical``, the points depend a little on the order of the table, as
-    they do in versions 1 and 2 of the valley geometry.
+    set aside.
     """
 
     def __init__(
@@ -43,9 +42,7 @@ class Space:
         jitter: Array | None = None,
         answers: Answers | None = None,
         aside: Array | None = None,
-        is_canonical: bool = True,
     ) -> None:
-        self.is_canonical = is_canonical
         self.rows = placed(X, metric)
         self.metric: Metric = "euclidean" if metric in ("cosine", "haversine") else metric
         self.precomputed = metric == "precomputed"
@@ -64,7 +61,7 @@ class Space:
             part = self.rows[np.ix_(rows, rows) if self.precomputed else rows]
         jitter = None if self.jitter is None else self.jitter[rows]
         answers = self.answers and self.answers.of_rows(rows)
-        space = type(self)(part, self.metric, jitter, answers, is_canonical=self.is_canonical)
+        space = type(self)(part, self.metric, jitter, answers)
         if is_pairwise(self.metric):
             space.pair_distances = self.pair_distances[np.ix_(rows, rows)]
         return space
@@ -87,9 +84,10 @@ class Space:
             return self._graph.points[rows]
         if not self.has_own_coordinates:
             return coordinates_from_distances(self._matrix, rows)
-        if self.is_canonical:
-            return coordinates(self.rows[rows][:, self._columns], without_last_bits)
-        return coordinates(self.rows[rows])
+        return self._own_coordinates(self.rows[rows])
+
+    def _own_coordinates(self, rows: Matrix) -> Array:
+        return coordinates(rows[:, self._columns], without_last_bits)
 
     @cached_property
     def _columns(self) -> Array:
@@ -107,8 +105,7 @@ class Space:
 
     @cached_property
     def _jittered(self) -> "Space":
-        rows = self.rows + self.jitter
-        return Space(rows, self.metric, None, self.answers, self.aside, self.is_canonical)
+        return type(self)(self.rows + self.jitter, self.metric, None, self.answers, self.aside)
 
     def check_spread(self) -> None:
         if not self._has_spread:
@@ -127,8 +124,9 @@ class Space:
     def _distinct(self) -> tuple[Array, Array]:
         if self.is_graph:
             return np.arange(self.n_rows), np.arange(self.n_rows)
-        if not self.is_canonical:
-            return distinct_rows(self.rows, self.precomputed)
+        return self._distinct_rows()
+
+    def _distinct_rows(self) -> tuple[Array, Array]:
         if not (self.precomputed or sparse.issparse(self.rows)):
             return distinct_rows(self.rows[:, self._columns], False)
         first, group = distinct_rows(self.rows, self.precomputed)

@@ -92,8 +92,10 @@ class Verdict:
     full_margin: float = 0.35
     low_confidence: float = 0.4
     high_confidence: float = 0.7
-    # Whether the verdict bounds the confidence, and a low confidence the number of clusters
-    is_joint: bool = True
+    # The confidence stays below these under the verdicts "continuum" and "overlapping".
+    confidence_bounds: tuple[float, float] = (low_confidence, high_confidence)
+    # More clusters than most_segments need this much confidence.
+    confidence_for_many: float = low_confidence
 
     # The shortlist ranks by T_k times k to these powers: any partition, and then the mixtures.
     shortlist_powers: tuple[float, float] = (2, -0.5)

@@ -5,6 +5,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from .._compat.space import UnsortedSpace
 from .._compat.valley import Formulas1, Formulas2, Version1, Version2
 from .._labels import DegeneratePartitionError, Partition, cluster_rows
 from .._scores import Geometry, Scorer, Scores
@@ -57,8 +58,8 @@ class ValleyGeometry(Geometry):
             )
 
     @property
-    def is_canonical(self) -> bool:
-        return self.version >= 3
+    def space_type(self) -> type[Space]:
+        return Space if self.version >= 3 else UnsortedSpace
 
     def settings(self) -> dict[str, Any]:
         return {"name": self.name} if self.version == 1 else super().settings()
