@@ -16,6 +16,7 @@ from ..recipe.account import Account
 from ..recipe.identifiers import FEW_VALUES, are_dates, are_whole
 from ..recipe.names import COUNTER_WORDS, is_named_as_id, words_of
 from ..recipe.options import TableOptions
+from ..recipe.roles.column import Reason
 from ..recipe.scaling import automatic_scale, quartile_range
 from ..table.size_limits import TableError
 from ..table.table import Table
@@ -28,15 +29,19 @@ class Measurements:
     X: pd.DataFrame
     scale: str | None
     scale_reason: str
-    left_out: dict[str, str]
+    reasons: dict[str, Reason]
     dropped: dict[str, list[int]]
     notes: list[str]
     row_word: str
 
     @property
+    def left_out(self) -> dict[str, str]:
+        return {name: why.value for name, why in self.reasons.items()}
+
+    @property
     def whole_account(self) -> Account:
-        scaling, shape = (self.scale, self.scale_reason), (len(self.X), list(self.X.columns))
-        return Account(*shape, self.left_out, *scaling, self.dropped, self.notes, self.row_word)
+        used = len(self.X), list(self.X.columns), self.left_out, self.scale, self.scale_reason
+        return Account(*used, self.dropped, self.notes, self.row_word, reasons=self.reasons)
 
     def facts(self) -> dict[str, Any]:
         return self.whole_account.facts()
@@ -121,10 +126,10 @@ def _measurements(
     left_out = _columns_to_leave_out(table, columns, ignore, metric)
     if not (columns or keeps_index):
         index = (name for name in table.kinds if table.is_index(name) and name not in left_out)
-        left_out |= dict.fromkeys(index, "row numbers or IDs")
+        left_out |= dict.fromkeys(index, Reason.IDENTIFIER)
     X = table.data.drop(columns=list(left_out)).drop(table.totals)
     if X.shape[1] == 0:
-        reasons = listed([f"{name} ({why})" for name, why in left_out.items()])
+        reasons = listed([f"{name} ({why.value})" for name, why in left_out.items()])
         raise TableError(f"No column of measurements is left: {reasons}. Name some with --columns.")
     notes = table.notes + table.stray_notes(ignore)
     is_gap = X.isna()
@@ -139,7 +144,7 @@ def _measurements(
     if n_filled := int(X.isna().sum().sum()):
         X = X.fillna(X.median())
         notes.append(f"Filled {counted(n_filled, 'missing value')} with the column's median.")
-    chosen, reason = (scale, "as asked") if scale != "auto" else _automatic_scale(X, metric)
+    chosen, reason = (scale, Reason.ASKED.value) if scale != "auto" else _automatic_scale(X, metric)
     dropped = {why: rows for why, rows in dropped.items() if rows}
     word = table.grid.row_word
     return Measurements(
@@ -149,20 +154,20 @@ def _measurements(
 
 def _columns_to_leave_out(
     table: Table, columns: Sequence[str] | None, ignore: Sequence[str], metric: str
-) -> dict[str, str]:
-    left_out = {table.find(name): "as asked" for name in ignore}
+) -> dict[str, Reason]:
+    left_out = {table.find(name): Reason.ASKED for name in ignore}
     if columns:
         wanted = [table.find(name) for name in columns]
         for name in wanted:
             if table.kinds[name] != "numbers":
                 raise TableError(f"Column {name!r} holds no numbers. Leave it out of --columns.")
-        return {name: "as asked" for name in table.kinds if name not in wanted} | left_out
+        return {name: Reason.ASKED for name in table.kinds if name not in wanted} | left_out
     few_valued = []
     for name, kind in table.kinds.items():
         if name in left_out:
             continue
         if kind != "numbers":
-            left_out[name] = kind
+            left_out[name] = Reason[kind.upper()]
         elif metric != "precomputed":
             values = table.data[name].dropna().to_numpy()
             if reason := _flaw(name, values, len(table.data), len(table.kinds)):
@@ -171,26 +176,26 @@ def _columns_to_leave_out(
                 few_valued.append(name)
     remaining = [name for name in table.kinds if name not in left_out]
     for name in _codes(table, few_valued, remaining):
-        left_out[name] = "codes with a few values"
+        left_out[name] = Reason.CODES
     return {name: left_out[name] for name in table.kinds if name in left_out}
 
 
-def _flaw(name: str, values: Array, n_rows: int, n_columns: int) -> str | None:
+def _flaw(name: str, values: Array, n_rows: int, n_columns: int) -> Reason | None:
     if 2 * len(values) < n_rows:
-        return "mostly empty"
+        return Reason.MOSTLY_EMPTY
     if values.min() == values.max():
-        return "constant"
+        return Reason.CONSTANT
     if not are_whole(values):
-        return "dates" if are_dates(name, values, n_columns) else None
+        return Reason.DATES if are_dates(name, values, n_columns) else None
     if are_dates(name, values, 0):
-        return "dates"
+        return Reason.DATES
     n_distinct, steps = len(pd.unique(values)), np.diff(values)
     is_unique = n_distinct == len(values) >= FEW_VALUES
     counts_rows = (steps == 1).mean() > 0.7 or (is_unique and np.ptp(values) == len(values) - 1)
     is_named_so = is_named_as_id(name) or (is_unique and words_of(name)[-1] in COUNTER_WORDS)
     if n_columns > 1 and (is_named_so or (counts_rows and n_distinct > FEW_VALUES)):
-        return "row numbers or IDs"
-    return "dates" if are_dates(name, values, n_columns) else None
+        return Reason.IDENTIFIER
+    return Reason.DATES if are_dates(name, values, n_columns) else None
 
 
 def _has_few_values(values: Array) -> bool:

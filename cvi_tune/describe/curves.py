@@ -20,7 +20,7 @@ class Curves(NamedTuple):
 
 def curves_of(variables: list[Variable], labels: Array, k: int) -> Curves | None:
     """Of the table's longest curve, if it has one."""
-    blocks = [variable.block for variable in variables if variable.role == "curve"]
+    blocks = [variable.block for variable in variables if variable.is_step]
     if not blocks:
         return None
     longest = max(dict.fromkeys(blocks), key=blocks.count)

@@ -16,9 +16,8 @@ from ..recipe.guessing import described_as
 from ..recipe.log import PHRASES
 from ..recipe.names import words_of
 from ..recipe.recipe import Recipe
-from ..recipe.roles.column import ASKED, Block, Column, spans_of
+from ..recipe.roles.column import Block, Column, Reason, spans_of
 from ..recipe.roles.embedding import Embedding
-from ..recipe.roles.unused import IDENTIFIER, MANY_LEVELS
 from ..recipe.variable import MOST_VARIABLES, Variable, presence
 from ..table.table import Table, frame_of
 from .words import Words
@@ -77,7 +76,7 @@ class Excerpt:
             marks: dict[str, Any] = {
                 "is_clustered": column.is_used,
                 "is_private": column.is_private,
-                "is_asked_for": (column.role, column.why) == ("describe", ASKED),
+                "is_asked_for": column.role == "describe" and column.is_asked,
                 "role": read_as.role,
             }
             if recipe.log and name in PHRASES and not read_as.levels:
@@ -85,7 +84,7 @@ class Excerpt:
             found = read_as.variables(part, pick) if read_as.is_used else []
             if column.has_blanks:
                 is_filled = 1.0 - np.isnan(found[0].values)
-                found.append(presence(f"{name} filled in", is_filled, f"no {name}", f"has {name}"))
+                found.append(presence(f"{name} filled in", is_filled, str(name), "has "))
             variables += [own._replace(values=own.values[places], **marks) for own in found]
         frame = frame_of(list(shown), dict(enumerate(shown.values())), part.data.index)
         return cls(
@@ -112,7 +111,10 @@ def _name_column(recipe: Recipe, table: Table) -> Any:
     def merit(column: Column) -> float:
         if column.role == "text":
             return 4
-        if column.why not in (MANY_LEVELS, IDENTIFIER) or table.kinds[column.name] != "text":
+        if (
+            column.why not in (Reason.MANY_LEVELS, Reason.IDENTIFIER)
+            or table.kinds[column.name] != "text"
+        ):
             return 0
         cells, words = table.written(column.name)[:1000].dropna().astype(str), words_of(column.name)
         is_contact = _CONTACTS & set(words) or cells.str.contains("@|://|/.*/").mean() > 0.1

@@ -43,13 +43,13 @@ class HeatRow(NamedTuple):
 def heat_rows(profile: Profile, words: Words | None) -> list[HeatRow]:
     """The columns in which the clusters differ most, and those that the user asked to describe."""
     rows = _of_words(profile, words)[:MOST_ROWS] if words else []
-    curves = [s for s in profile.summaries if s.variable.role == "curve"]
+    curves = [s for s in profile.summaries if s.variable.is_step]
     for block in dict.fromkeys(summary.variable.block for summary in curves):
         own = sorted(
-            (s for s in curves if s.variable.block == block), key=lambda s: s.variable.step
+            (s for s in curves if s.variable.block == block), key=lambda s: s.variable.step or 0
         )
         rows += [row for s in own[:: -(-len(own) // _OF_A_CURVE)] for row in rows_of(s)]
-    others = [s for s in profile.summaries if s.variable.role != "curve"]
+    others = [s for s in profile.summaries if not s.variable.is_step]
     told = {trait["column"] for cluster in profile.clusters for trait in cluster["traits"][:3]}
     others = [s for s in others if _is_worth_a_row(s) or s.variable.name in told]
     others.sort(key=lambda s: (not s.variable.is_clustered, s.variable.name not in told))
@@ -72,7 +72,7 @@ def rows_of(summary: Summary, every_level: bool = False) -> list[HeatRow]:
         return []
     if not variable.levels:
         values = np.array([summary.facts[0]["overall"], *(own["median"] for own in summary.facts)])
-        title = f"{'at ' * (variable.role == 'curve')}{shortened(variable.name, 60)}"
+        title = f"{'at ' * variable.is_step}{shortened(variable.name, 60)}"
         if np.nanmax(values) == np.nanmin(values):  # equal medians would hide what differs
             means = [trait.facts.get("mean", np.nan) for trait in summary.traits]
             values, title = np.array([summary.ranked.values.mean(), *means]), f"{title} (mean)"
@@ -80,7 +80,7 @@ def rows_of(summary: Summary, every_level: bool = False) -> list[HeatRow]:
         shades = np.abs(np.nan_to_num(summary.positions)) * np.sign(
             np.nan_to_num(values[1:] - values[0])
         )
-        return [HeatRow(title, values, shades, variable.role == "share", variable.is_clustered)]
+        return [HeatRow(title, values, shades, variable.is_share, variable.is_clustered)]
     shares = np.roll(summary.positions, 1, axis=0)
     spans = np.nanmax(shares, axis=0) - np.nanmin(shares, axis=0)
     levels = np.argsort(-spans, kind="stable")[: None if every_level else _LEVELS_EACH]

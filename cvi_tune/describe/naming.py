@@ -85,7 +85,7 @@ def _as_blocks(summaries: list[Summary], cluster: int) -> list[Candidate]:
         blocks[summary.variable.block].append(Candidate(summary, summary.traits[cluster]))
     found += blocks.pop(None, [])
     for items in blocks.values():
-        if items[0].summary.variable.role == "curve":
+        if items[0].summary.variable.is_step:
             found += _stretches(items)
             continue
         if whole := _one_way(items, _NEARLY_ALL, "on most items"):

@@ -135,18 +135,16 @@ def _of_numbers(ranked: Ranked, labels: Array, siblings: Array) -> Summary:
         return is_near
 
     sides, name = is_near_end(1).astype(int) - is_near_end(-1), shortened(variable.name, 40)
-    name = f"column {name}" if isinstance(variable.name, int) and variable.role != "curve" else name
+    name = f"column {name}" if isinstance(variable.name, int) and not variable.is_step else name
     leads = np.where(sides[:, None], np.maximum(sides[:, None] * above, 0), np.abs(above))
     is_medium = (np.fmin.reduce(medians) < medians) & (medians < np.fmax.reduce(medians))
     is_medium &= np.abs(heights) <= _MIDDLE
-    is_lack = (sides < 0) & (variable.role in ("count", "share"))
-    worth = np.where(
-        is_lack, _OF_A_LACK, np.where(sides, 1, _OF_THE_MIDDLE * (variable.role != "place"))
-    )
+    is_lack = (sides < 0) & variable.low_is_lack
+    worth = np.where(is_lack, _OF_A_LACK, np.where(sides, 1, _OF_THE_MIDDLE * variable.has_middle))
     strengths = (worth * (leads * siblings).sum(axis=1)).tolist()
     facts, traits = [{"median": median, "overall": overall} for median in medians.tolist()], []
     for cluster, (own, side) in enumerate(zip(facts, sides.tolist(), strict=True)):
-        words = f"{('medium', 'high', 'low')[side]} {'at ' * (variable.role == 'curve')}{name}"
+        words = f"{('medium', 'high', 'low')[side]} {'at ' * variable.is_step}{name}"
         if side and variable.phrases:
             words = variable.phrases[side > 0]
         elif not (side or is_medium[cluster]):
@@ -187,7 +185,7 @@ def _of_levels(ranked: Ranked, labels: Array, siblings: Array) -> Summary:
     overall, known = sizes @ inside / sizes.sum(), inside[:k, :-1]
     ahead = np.maximum(known[:, None] - known, 0) * (sizes[:k, None] > 0)
     strengths = np.einsum("ij,ijl->il", siblings, ahead) * (known > overall[:-1])
-    if variable.role == "ticks":
+    if variable.low_is_lack:
         strengths[:, 0] *= _OF_A_LACK
 
     def facts(cluster: int, level: int) -> dict[str, Any]:
@@ -240,14 +238,14 @@ def restating_column(ranked: list[Summary], labels: Array) -> Any:
         return agreement(levels, labels) >= _RESTATING_LEVELS
 
     found = list(filter(restates, clustered[:_MOST_SUSPECTS])) if len(clustered) > 1 else []
-    is_one = len(found) == 1 and not found[0].variable.phrases and found[0].variable.role != "place"
+    is_one = len(found) == 1 and not found[0].variable.phrases
     return found[0].variable.name if is_one else None
 
 
 def is_rating_habit(ranked: list[Summary], labels: Array) -> bool:
     """Whether the clusters differ most in a battery, and there only in how high all ratings are."""
     clustered = [summary for summary in ranked if summary.variable.is_clustered]
-    if not clustered or clustered[0].variable.role != "rating" or not clustered[0].variable.block:
+    if not clustered or clustered[0].variable.is_step or not clustered[0].variable.block:
         return False
     items = [s for s in clustered if s.variable.block == clustered[0].variable.block]
     heights = np.nan_to_num([summary.positions for summary in items])

@@ -9,8 +9,8 @@ from ..model.labeller import cluster_means
 from ..objectives import Array, Matrix
 from ..recipe.recipe import Recipe
 from ..recipe.roles.clues import Clues
+from ..recipe.roles.column import Reason
 from ..recipe.roles.text import texts_of, words_each
-from ..recipe.roles.unused import MANY_LEVELS
 from ..recipe.words import count_words, vocabulary_of, words_in
 from ..table.table import Table
 
@@ -32,7 +32,9 @@ class Words(NamedTuple):
         """Of the text that is clustered on, or that stands beside an embedding."""
         names = [column.name for column in recipe.used if column.role == "text"]
         if any(column.role == "embedding" for column in recipe.used):
-            left = (column.name for column in recipe.columns or () if column.why == MANY_LEVELS)
+            left = (
+                column.name for column in recipe.columns or () if column.why is Reason.MANY_LEVELS
+            )
             names += [name for name in left if words_each(Clues(table, name))]
         if not names:
             return None

@@ -8,6 +8,7 @@ default, and earlier releases pass over it.
 import dataclasses
 import json
 import os
+import re
 import zipfile
 from pathlib import Path
 from typing import Any
@@ -25,7 +26,7 @@ from ..recipe.influence import Influence
 from ..recipe.log import Log
 from ..recipe.mixing import Mixing
 from ..recipe.recipe import Recipe
-from ..recipe.roles.column import Column
+from ..recipe.roles.column import Column, Reason
 from ..recipe.roles.every import ROLES
 from ..recipe.scaling import Scaling
 from .labeller import Labeller
@@ -69,13 +70,12 @@ def _encoded(value: Any, arrays: list[bytes]) -> Any:
     if sparse.issparse(value):
         parts = [value.data, value.indices, value.indptr]
         return {"sparse": _encoded(parts, arrays), "shape": value.shape}
-    if isinstance(value, Column) or type(value) in _CLASSES.values():
-        fields = {
-            f.name: _encoded(getattr(value, f.name), arrays) for f in dataclasses.fields(value)
-        }
-        if isinstance(value, Column):
-            return {"class": "Column", "fields": {"role": value.role, **fields}}
-        return {"class": type(value).__name__, "fields": fields}
+    if isinstance(value, Column):
+        fields = _encoded_fields(value, arrays) | {"why": value.why_in_words}
+        del fields["detail"]
+        return {"class": "Column", "fields": {"role": value.role, **fields}}
+    if type(value) in _CLASSES.values():
+        return {"class": type(value).__name__, "fields": _encoded_fields(value, arrays)}
     if isinstance(value, list):
         return [_encoded(item, arrays) for item in value]
     if isinstance(value, tuple):
@@ -83,6 +83,19 @@ def _encoded(value: Any, arrays: list[bytes]) -> Any:
     value = value.item() if isinstance(value, np.number | np.bool_) else value
     # What is left is a column's name, and a name is also matched by its text.
     return value if isinstance(value, str | int | float | None) else str(value)
+
+
+def _encoded_fields(value: Any, arrays: list[bytes]) -> dict[str, Any]:
+    return {f.name: _encoded(getattr(value, f.name), arrays) for f in dataclasses.fields(value)}
+
+
+def _stored_reason(words: str) -> dict[str, Any]:
+    """The fields ``why`` and ``detail`` of a column, which the file holds as one phrase."""
+    # The longest wording comes first, since "3 ordered levels" also fits "{} levels".
+    reasons = sorted(Reason, key=lambda why: -len(why.value))
+    patterns = ((why, re.escape(why.value).replace(r"\{\}", "(.*)")) for why in reasons)
+    why, found = next((why, m) for why, own in patterns if (m := re.fullmatch(own, words, re.S)))
+    return {"why": why, "detail": "".join(found.groups())}
 
 
 def _decoded(value: Any, archive: zipfile.ZipFile, unread: set[str], version: int) -> Any:
@@ -107,6 +120,8 @@ def _decoded(value: Any, archive: zipfile.ZipFile, unread: set[str], version: in
     if version == 1:
         kind, fields = from_model_format_1(kind, fields)
     make = ROLES[fields.pop("role")] if kind == "Column" else _CLASSES[kind]
+    if kind == "Column":
+        fields |= _stored_reason(fields["why"])
     known = {field.name for field in dataclasses.fields(make)}
     if unknown := sorted(set(fields) - known):
         warn(

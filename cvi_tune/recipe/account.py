@@ -15,7 +15,7 @@ from .coders import Blank
 from .mixing import Mixing
 from .odd_rows import odd_rows
 from .recipe import Recipe
-from .roles.column import ASKED, spans_of
+from .roles.column import Reason, spans_of
 from .roles.every import ROLES
 
 SCALED = {None: "Not scaled", "standard": "Standardised", "robust": "Scaled robustly"}
@@ -32,6 +32,7 @@ class Account:
 
     ``row_word`` is what a row's number counts in the file, and ``noun`` what is clustered.
     ``guesses`` are the notes that a reader should check, and ``source`` names the file.
+    ``left_out`` says in words what ``reasons`` holds for logic.
     """
 
     n_rows: int
@@ -46,6 +47,7 @@ class Account:
     doubts: list[str] = field(default_factory=list)
     guesses: list[str] = field(default_factory=list)
     source: str | None = None
+    reasons: dict[Any, Reason] = field(default_factory=dict)
 
     @classmethod
     def of(
@@ -55,7 +57,7 @@ class Account:
         if table is None:
             return cls(n_rows, used, {}, coding.scale, coding.reason, {}, [])
         every = [*(recipe.columns or ()), *(recipe.log.left_out if recipe.log else ())]
-        unused = {c.name: c.why for c in every if c.role == "ignore"}
+        unused = [column for column in every if column.is_left_out]
         not_numbers = [c.name for c in every if c.levels or not c.is_used]
         treatment, strays = _treatment(recipe, by_column), table.stray_notes(not_numbers)
         noun = recipe.log.noun if recipe.log else "row"
@@ -65,7 +67,7 @@ class Account:
         return cls(
             n_rows=n_rows,
             columns=recipe.names or [],
-            left_out=unused,
+            left_out={c.name: c.why_in_words for c in unused},
             scale=coding.scale,
             scale_reason=coding.reason,
             dropped=table.dropped,
@@ -75,6 +77,7 @@ class Account:
             doubts=[*odd_rows(table, recipe.used, cells, noun), *table.doubts],
             guesses=[*guesses, *table.guesses, *strays[:3]],
             source=table.grid.source,
+            reasons={c.name: Reason(c.why) for c in unused},
         )
 
     def facts(self) -> dict[str, Any]:
@@ -118,13 +121,13 @@ def column_table(recipe: Recipe, cells: Matrix) -> pd.DataFrame:
         return pd.DataFrame(same, pd.Index(names, name="column", tupleize_cols=False))
     spans, (weights, doubts), rows = spans_of(recipe.used), _influences(recipe), dict[Any, Any]()
     for column in (*recipe.columns, *(recipe.log.left_out if recipe.log else ())):
-        done, why, span = [column.done or scaled], [column.why], spans.get(column.name)
+        done, why, span = [column.done or scaled], [column.why_in_words], spans.get(column.name)
         n_gaps = int(np.isnan(cells[:, span[0]]).sum()) if span else 0
         if column.unit is not None:
             done.insert(0, f"read in {column.unit}" if column.unit else "read with K, M or B")
         if column.missing and column.is_used:
             done.append(f"{listed(map(spelling_of, column.missing))} taken as a gap")
-        if getattr(column, "is_centred", False):
+        if column.is_centred:
             done.append("centred on the row's mean")
         if column.has_blanks:
             done.append("an empty cell taken as 'does not apply'")
@@ -157,7 +160,7 @@ def _influences(recipe: Recipe) -> tuple[dict[Any, float], dict[Any, str]]:
 
 def _guesses(recipe: Recipe) -> dict[str, list[Any]]:
     """The guesses that go beyond numbers and categories."""
-    guessed = [column for column in recipe.used if not column.why.startswith(ASKED)]
+    guessed = [c for c in recipe.used if c.why not in (Reason.ASKED, Reason.ASKED_CYCLE)]
     bold = (role for role in ROLES.values() if role.is_bold_guess)
     return {str(role.title): [c.label for c in guessed if type(c) is role] for role in bold} | {
         _WITH_UNITS: [column.name for column in guessed if column.unit is not None],
@@ -179,9 +182,7 @@ def _treatment(recipe: Recipe, table: pd.DataFrame) -> list[str]:
             counted(len(idle), "column") for c in used if (idle := c.idle_names)
         ],
         "Kept on the scale that they share": [c.name for c in used if getattr(c, "battery", ())],
-        "Centred on each row's own mean": [
-            c.label for c in used if getattr(c, "is_centred", False)
-        ],
+        "Centred on each row's own mean": [c.label for c in used if c.is_centred],
         _WITH_BLANKS: [c.name for c in used if c.has_blanks],
         "Given little influence, as no other column agrees with them": [
             c.name for c in used if doubts.get(c.name) == _NOISE

@@ -11,7 +11,7 @@ from ..output.messages import option
 from ..table.table import Table
 from .identifiers import FEW_VALUES, are_whole
 from .names import words_of
-from .roles.column import ASKED, Column, spans_of
+from .roles.column import Column, Reason, spans_of
 from .roles.numbers import Measurement, Rating
 
 _LEAST_ITEMS = 5
@@ -37,15 +37,14 @@ def find_batteries(table: Table, columns: dict[Any, Column]) -> dict[Any, Column
             or words_of(name)[0] in stems
         ]
         if len(items) >= _LEAST_ITEMS:
-            why = f"one of {len(items)} items on one scale"
             for column in map(columns.__getitem__, items):
-                own = ASKED if column.why == ASKED else why
-                found[column.name] = column.as_role(Rating, why=own, battery=(low, high))
+                own = column if column.is_asked else column.because(Reason.BATTERY, str(len(items)))
+                found[column.name] = own.as_role(Rating, battery=(low, high))
     return found
 
 
 def _scale_of(table: Table, column: Column) -> tuple[float, float] | None:
-    is_guessed = isinstance(column, Measurement) and column.why != ASKED
+    is_guessed = isinstance(column, Measurement) and not column.is_asked
     if not (isinstance(column, Rating) or is_guessed):
         return None
     if column.levels:

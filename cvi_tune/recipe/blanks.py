@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..objectives import Array
-from .roles.column import ASKED, Column, spans_of
+from .roles.column import Column, spans_of
 
 _LEAST_SHARE = 0.05  # of the rows, with the column and without it
 _LEAST_ROWS = 10
@@ -29,5 +29,5 @@ def with_blanks(used: list[Column], cells: Array) -> list[Column]:
     expected = np.outer(n_filled, n_filled) / len(cells)
     are_exclusive = (both <= _EXCEPTIONS * expected) & (expected >= _LEAST_ROWS)
     is_block = (are_same.sum(axis=1) > 1) | are_exclusive.any(axis=1)
-    names = {single[i].name for i in partly[is_block] if single[i].why != ASKED}
+    names = {single[i].name for i in partly[is_block] if not single[i].is_asked}
     return [replace(c, has_blanks=True) if c.name in names else c for c in used]

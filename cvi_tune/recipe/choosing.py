@@ -16,12 +16,12 @@ from .options import TableOptions
 from .patterns import matching
 from .roles.category import Category, YesNo
 from .roles.clues import STRAIGHT, Clues
-from .roles.column import ASKED, Column
+from .roles.column import Column, Reason
 from .roles.every import ROLES
 from .roles.numbers import Measurement, Rating
 from .roles.place import find_places
 from .roles.text import Text, words_each
-from .roles.unused import IDENTIFIER, MANY_LEVELS, UNDER_METRIC, Ignored
+from .roles.unused import Ignored
 
 _ALIASES = {"skewed amount": "amount", "left out": "ignore", "counts": "count"}
 _WORDS_OF_PROSE = 5
@@ -64,11 +64,11 @@ def choose_roles(
         table, columns = table.noting(guesses=notes), columns | texts
     if not any(column.is_used for column in columns.values()):
         # A table's only numbers are not its row numbers.
-        counters = [c.name for c in columns.values() if c.why == IDENTIFIER]
+        counters = [c.name for c in columns.values() if c.why is Reason.IDENTIFIER]
         if len(counters) == 1 and table.kinds[counters[0]] == "numbers":
             is_alone = all(c.role == "weight" or c.name in counters for c in columns.values())
             if is_alone:
-                columns[counters[0]] = columns[counters[0]].as_role(Measurement, why="numbers")
+                columns[counters[0]] = columns[counters[0]].as_role(Measurement, why=Reason.NUMBERS)
     if metric in (*STRAIGHT, "haversine"):
         columns |= find_places(table, columns, asked, metric)
     if is_free or options.centre_rows:
@@ -79,7 +79,7 @@ def choose_roles(
     if metric not in STRAIGHT:
         columns |= _unusable_under(metric, columns)
     if not any(column.is_used for column in columns.values()):
-        reasons = listed(f"{c.name} ({c.why})" for c in columns.values())
+        reasons = listed(f"{c.name} ({c.why_in_words})" for c in columns.values())
         cure = worded("Give one a role", "Name one with --columns")
         raise TableError(f"No column of measurements or categories is left: {reasons}. {cure}.")
     found = list(columns.values())
@@ -88,7 +88,7 @@ def choose_roles(
 
 def _texts(of_table: Clues, columns: dict[Any, Column]) -> tuple[dict[Any, Column], list[str]]:
     """The wordiest column is used if no other is, or if a text model was named. Else a note."""
-    left = (replace(of_table, name=c.name) for c in columns.values() if c.why == MANY_LEVELS)
+    left = (replace(of_table, name=c.name) for c in columns.values() if c.why is Reason.MANY_LEVELS)
     clues = max(left, key=words_each, default=None)
     if any(column.role == "text" for column in columns.values()):
         return {}, []
@@ -97,7 +97,7 @@ def _texts(of_table: Clues, columns: dict[Any, Column]) -> tuple[dict[Any, Colum
         not any(c.is_used for c in columns.values()),
     )
     if clues and n_words and (is_alone or of_table.text_model):
-        return {clues.name: replace(Text.given(clues), why="free text")}, []
+        return {clues.name: Text.given(clues).because(Reason.FREE_TEXT)}, []
     if of_table.text_model:
         raise TableError(
             f"{option('text_model')} needs a column of text, and none was found. Give one the "
@@ -115,9 +115,9 @@ def _unusable_under(metric: Metric, columns: dict[Any, Column]) -> dict[Any, Col
 
     unusable = [column for column in columns.values() if column.is_used and not is_usable(column)]
     for column in unusable:
-        if column.why == ASKED:
+        if column.is_asked:
             raise TableError(
                 f"Column {column.name!r} cannot have the role {column.role!r} with "
                 f"metric={metric_name(metric)!r}. Use the metric 'euclidean', or leave it out."
             )
-    return {c.name: Ignored(c.name, f"{UNDER_METRIC} {metric_name(metric)}") for c in unusable}
+    return {c.name: Ignored(c.name, Reason.METRIC, metric_name(metric)) for c in unusable}

@@ -9,19 +9,18 @@ from .names import is_named_as_id, is_named_as_labelling
 from .notation import Units, find_units, with_gap_codes, with_units
 from .roles.category import Category
 from .roles.clues import Clues
-from .roles.column import ASKED, Block, Column
+from .roles.column import Block, Column, Reason
 from .roles.counts import Counts
 from .roles.curve import Curve
 from .roles.every import ROLES
 from .roles.numbers import Measurement
-from .roles.unused import LABELLING, UNDER_METRIC
 
 _OF_NUMBERS = (None, "measurement", "amount", "rating", "describe")
 
 
 def guess(clues: Clues) -> Column:
     if clues.metric == "precomputed" and clues.kind == "numbers":
-        return Measurement(clues.name, "distances")
+        return Measurement(clues.name, Reason.DISTANCES)
     return next(filter(None, (role.recognise(clues) for role in ROLES.values())))
 
 
@@ -99,10 +98,10 @@ def described_as(column: Column, table: Table) -> Column:
     clues = Clues(table, column.name)
     if column.role == "describe":
         found, is_empty = guess(clues), table.written(column.name).isna().all()
-        if found.is_used or is_empty or column.why != ASKED or clues.kind in ("dates", "empty"):
+        if found.is_used or is_empty or not column.is_asked or clues.kind in ("dates", "empty"):
             return found
-        is_number = clues.kind == "numbers" and found.why != LABELLING
+        is_number = clues.kind == "numbers" and found.why is not Reason.LABELLING
         return (Measurement if is_number else Category).given(clues)
-    if column.is_private or column.role == "weight" or column.why.startswith(UNDER_METRIC):
+    if column.is_private or column.role == "weight" or column.why is Reason.METRIC:
         column = guess(clues)
-    return Category.given(clues) if column.why == LABELLING else column
+    return Category.given(clues) if column.why is Reason.LABELLING else column

@@ -23,7 +23,7 @@ from .mixing import Mixing
 from .options import TableOptions
 from .recipe import Recipe, read_cells
 from .roles.clues import STRAIGHT, Clues
-from .roles.column import Column, spans_of
+from .roles.column import Column, Reason, spans_of
 from .roles.counts import Counts
 from .roles.numbers import Amount, Numbers
 from .scaling import Scaling, check_scale
@@ -211,7 +211,7 @@ def _as_coded(used: list[Column], coding: Coding) -> list[Column]:
     blank = {coder.sources[0] for coder in coders if isinstance(coder, Blank)}
     for column, (at, *_) in zip(used, spans_of(used).values(), strict=True):
         if column.role != "amount" and at in logged:
-            column = column.as_role(Amount, why="a long tail")
+            column = column.as_role(Amount, why=Reason.LONG_TAIL)
         found.append(replace(column, has_blanks=at in blank) if column.has_blanks else column)
     return found
 

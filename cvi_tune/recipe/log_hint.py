@@ -8,7 +8,7 @@ import numpy as np
 from ..table.cells import distinct_cells
 from ..table.table import Table
 from .names import is_named_as_id, noun_of, words_of
-from .roles.column import ASKED, Column
+from .roles.column import Column
 
 _PEOPLE = re.compile("cust|client|user|member|account|patient|visitor|buyer|shopper|student", re.I)
 _LEAST_PEOPLE, _LEAST_IDS, _LEAST_LINES_EACH = 20, 50, 2
@@ -17,7 +17,7 @@ _LEAST_PEOPLE, _LEAST_IDS, _LEAST_LINES_EACH = 20, 50, 2
 def hint_of_a_log(table: Table, columns: list[Column]) -> list[str]:
     """A column of many IDs, each on several lines. One that names people comes first."""
     found = []
-    for name in (c.name for c in columns if c.width == 1 and c.why != ASKED):
+    for name in (c.name for c in columns if c.width == 1 and not c.is_asked):
         is_id = is_named_as_id(name) and words_of(name)[-1].endswith("id")
         are_people = bool(_PEOPLE.search(str(name))) and (is_id or table.kinds[name] == "text")
         if are_people or is_id:

@@ -20,11 +20,11 @@ from .names import noun_of, words_of
 from .options import TableOptions
 from .roles.category import Category
 from .roles.clues import Clues
-from .roles.column import ASKED, Column
+from .roles.column import Column, Reason
 from .roles.cycle import Cycle
 from .roles.numbers import Numbers
 from .roles.shares import Shares
-from .roles.unused import IDENTIFIER, MANY_LEVELS, Described, Ignored
+from .roles.unused import Described, Ignored
 
 # The first of these that a column is named after gets a total.
 _SPENT = ("sales", "revenue", "amount", "total", "spend", "value", "price", "cost", "quantity")
@@ -43,7 +43,7 @@ def plan_log(table: Table, options: TableOptions) -> tuple[Log, dict[Any, Any], 
         raise ValueError("A log takes no weights. Drop them, or sum it up yourself.")
     by, given = table.find(options.by), dict(options.roles or {})
     later = {n: given.pop(n) for n in list(given) if "*" not in str(n) and table.match(n) is None}
-    asked = asked_roles(table, given) | {by: Ignored(by, IDENTIFIER)}
+    asked = asked_roles(table, given) | {by: Ignored(by, Reason.IDENTIFIER)}
     described = {name for name, role in asked.items() if role == "describe"}
     asked = {name: role for name, role in asked.items() if name not in described}
     if options.columns:
@@ -56,12 +56,12 @@ def plan_log(table: Table, options: TableOptions) -> tuple[Log, dict[Any, Any], 
         )
 
     others = [column for column in columns.values() if column.name != by]
-    left_out = [c for c in others if c.is_private or c.why in ("empty", "constant")]
+    left_out = [c for c in others if c.is_private or c.why in (Reason.EMPTY, Reason.CONSTANT)]
     carried = [c for c in others if c not in left_out and _is_constant(table, c.name, customers)]
     varying = [column for column in others if column not in (*left_out, *carried)]
-    roles: dict[Any, Any] = {by: Ignored(by, f"it names the {noun_of(by)}")}
+    roles: dict[Any, Any] = {by: Ignored(by, Reason.CUSTOMER, noun_of(by))}
     for column in carried:
-        usual = Described(column.name, f"the same on all of a {noun_of(by)}'s lines")
+        usual = Described(column.name, Reason.SAME_ON_LINES, noun_of(by))
         own = "describe" if column.name in described else usual if column.is_used else column
         roles[column.name] = asked.get(column.name, own)
 
@@ -72,14 +72,14 @@ def plan_log(table: Table, options: TableOptions) -> tuple[Log, dict[Any, Any], 
     left_out += [column for column in varying if not column.is_used]
     for column in categories:
         shares = Shares(
-            (names := share_names(column))[0], f"shares of {column.name}", members=tuple(names)
+            (names := share_names(column))[0], Reason.SHARES, str(column.name), members=tuple(names)
         )
         roles |= dict.fromkeys(names, "describe" if column.name in described else shares)
     for column in numbers:
         if column.name in described:
             roles[f"mean {column.name}"] = "describe"
-        elif column.why != ASKED and not _means_differ(column.read(table), customers):
-            roles[f"mean {column.name}"] = Described(f"mean {column.name}", "mostly chance")
+        elif not column.is_asked and not _means_differ(column.read(table), customers):
+            roles[f"mean {column.name}"] = Described(f"mean {column.name}", Reason.NOISY_MEANS)
 
     amounts = [column.name for column in numbers if column.name not in described]
     totalled = [name for word in _SPENT for name in amounts if word in str(name).lower()][:1]
@@ -94,7 +94,7 @@ def plan_log(table: Table, options: TableOptions) -> tuple[Log, dict[Any, Any], 
 
 def _date_among(columns: list[Column], table: Table) -> tuple[Any, bool | None, Array | None]:
     """The first column that can be read as dates, whether its days come first, and those days."""
-    for name in (column.name for column in columns if column.why == "dates"):
+    for name in (column.name for column in columns if column.why is Reason.DATES):
         days = days_of(table, name, bool(day_first := is_day_first(table, name)))
         if not np.isnan(days).all():
             return name, day_first, days
@@ -112,13 +112,13 @@ def _is_constant(table: Table, name: Any, customers: Customers) -> bool:
 
 def _to_sum_up(column: Column, table: Table, customers: Customers, days: Array | None) -> Column:
     """The column as numbers to average, as levels to count, or left out."""
-    name, is_guessed, has_date = column.name, column.why != ASKED, days is not None
+    name, is_guessed, has_date = column.name, not column.is_asked, days is not None
     if is_guessed and has_date and _DATE_PARTS & set(words_of(name)) and not column.is_numeric:
-        return Ignored(name, "a part of the date")
+        return Ignored(name, Reason.DATE_PART)
     if isinstance(column, Numbers):
         is_part = has_date and words_of(name) in ([word] for word in _DATE_PARTS)
-        return Ignored(name, "a part of the date") if is_guessed and is_part else column
-    if isinstance(column, Category) or column.why == MANY_LEVELS:
+        return Ignored(name, Reason.DATE_PART) if is_guessed and is_part else column
+    if isinstance(column, Category) or column.why is Reason.MANY_LEVELS:
         tally = (clues := Clues(table, name)).tally
         levels = tally.commonest(_MOST_SHARES)
         covered = sum(tally.levels[level] for level in levels)
@@ -127,13 +127,13 @@ def _to_sum_up(column: Column, table: Table, customers: Customers, days: Array |
         own = {"levels": levels, "as_written": clues.as_written} if is_guessed else {}
         column = column.as_role(Category, **own)
     elif not isinstance(column, Cycle):
-        return Ignored(name, "it cannot be summed up") if column.is_used else column
+        return Ignored(name, Reason.NO_SUMMARY) if column.is_used else column
     codes = levels_of(column, table)
     if days is not None:  # The lines of one order share its status, and are one piece of evidence.
         keys = row_keys(np.column_stack([customers.of_line, np.floor(days), codes]))
         codes = np.where(pd.Index(keys).duplicated(), np.nan, codes)
     if is_guessed and not _shares_differ(customers.counts(codes, len(share_names(column)))):
-        return Ignored(name, "shares that differ only by chance")
+        return Ignored(name, Reason.NOISY_SHARES)
     return column
 
 

@@ -11,7 +11,7 @@ from .coding import Coding
 from .gaps import MOST_DONORS, fill_gaps
 from .influence import MAIN_SCORES, Influence, balanced, even_influence, weigh_beside
 from .names import are_axes
-from .roles.column import ASKED, Column, spans_of
+from .roles.column import Column, Reason, spans_of
 from .scaling import automatic_scale, quartile_range
 from .skew import knee_of
 from .version import RecipeVersion
@@ -51,7 +51,10 @@ class Mixing(Coding):
         is_free = scale == "auto" and not are_axes(column.name for column in columns)
         spans, owners = spans_of(columns), [c for c in columns for _ in range(c.width)]
         coders = _in_order([coder for c in columns for coder in c.coders(cells, spans)], order)
-        numbers, reason = [coder for coder in coders if isinstance(coder, Number)], ASKED
+        numbers, reason = (
+            [coder for coder in coders if isinstance(coder, Number)],
+            Reason.ASKED.value,
+        )
         numbers = _with_logs(numbers, owners, cells, version) if is_free else numbers
         values = [present(number(cells)) for number in numbers]
         if scale == "auto":
@@ -189,7 +192,7 @@ def _with_logs(
     numbers: list[Number], owners: list[Column], cells: Array, version: RecipeVersion
 ) -> list[Number]:
     """Measurements that gain from it are put on a log scale."""
-    guessed = (n for n in numbers if owners[n.sources[0]].why != ASKED)
+    guessed = (n for n in numbers if not owners[n.sources[0]].is_asked)
     open_to_it = [n for n in guessed if owners[n.sources[0]].role == "measurement"]
     values = [present(cells[:, number.sources[0]]) for number in open_to_it]
     gains = zip(open_to_it, values, version.are_amounts(values) if values else (), strict=True)

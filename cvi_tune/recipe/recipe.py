@@ -18,7 +18,7 @@ from .doubts import warn_of_unlike_columns
 from .log import Log
 from .mixing import Mixing
 from .notation import as_learnt
-from .roles.column import Column, spans_of
+from .roles.column import Column, Reason, spans_of
 from .roles.numbers import Measurement
 
 
@@ -106,7 +106,9 @@ class Recipe:
         else:
             found = _matched(table, names)
         own = dict(zip(names or (), found, strict=False))
-        columns = [c.renamed(own) for c in self.used] or [Measurement(n, "numbers") for n in found]
+        columns = [c.renamed(own) for c in self.used] or [
+            Measurement(n, Reason.NUMBERS) for n in found
+        ]
         table = as_learnt(table, columns)
         return self.checked(read_cells(table, columns), table, columns)
 
@@ -116,7 +118,7 @@ class Recipe:
         """The cells of new rows, with a warning for each column that is unlike what was learnt."""
         if not sparse.issparse(_of_width(cells, self.width)) and self.metric != "precomputed":
             names = self.names or range(self.width)
-            columns = columns or [Measurement(name, "numbers") for name in names]
+            columns = columns or [Measurement(name, Reason.NUMBERS) for name in names]
             warn_of_unlike_columns(columns, cells, self.quantiles, table)
         return cells
 

@@ -9,7 +9,7 @@ from scipy import sparse
 from ..objectives import Array, Matrix, Metric
 from .coding import Coding
 from .names import suggest_one_unit
-from .roles.column import ASKED
+from .roles.column import Reason
 from .version import RecipeVersion
 from .weights import rows_to_learn_from
 
@@ -58,7 +58,7 @@ class Scaling(Coding):
         cls, X: Matrix, scale: str | None, counts: Array | None, version: RecipeVersion
     ) -> "Scaling":
         if scale is None:
-            return cls(None, ASKED)
+            return cls(None, Reason.ASKED.value)
         X = rows_to_learn_from(X, counts, _ROWS_FOR_STATISTICS, version)
         shift, divisor = mean_and_deviation(X)
         if scale == "robust":
@@ -66,7 +66,10 @@ class Scaling(Coding):
             # A column that is mostly one value has no interquartile range.
             divisor = np.where(high > low, high - low, divisor)
         return cls(
-            scale, ASKED, None if sparse.issparse(X) else shift, np.where(divisor > 0, divisor, 1)
+            scale,
+            Reason.ASKED.value,
+            None if sparse.issparse(X) else shift,
+            np.where(divisor > 0, divisor, 1),
         )
 
     def __call__(self, X: Matrix) -> Matrix:

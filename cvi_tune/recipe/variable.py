@@ -12,12 +12,11 @@ OTHER = "(other)"
 
 
 class Variable(NamedTuple):
-    """Numbers, or positions in ``levels``, of which the last is OTHER. A gap is NaN.
+    """One column of numbers, or of positions in ``levels``, whose last is OTHER. A gap is NaN.
 
-    Numbers that go round have a ``period``. ``phrases`` says each level in words, where "name:
-    level" would not do, or else
-    low and high. Variables of one battery or one curve have the same ``block``, and
-    ``step`` is the place along the curve.
+    Numbers that go round have a ``period``. ``phrases`` says each level, or low and high, in words.
+    The items of one battery, or the steps of one curve, have the same ``block``. ``topic`` is what
+    clusters that differ in it differ in, where its name would not say.
     """
 
     name: Any
@@ -29,9 +28,19 @@ class Variable(NamedTuple):
     period: float | None = None
     phrases: tuple[str, ...] = ()
     block: Any = None
-    step: float = 0.0
+    step: float | None = None  # the position along a curve
+    topic: str = ""
+    has_middle: bool = True  # whether lying between the ends is a trait
+    low_is_lack: bool = False
+    is_share: bool = False
+    is_corrected: bool = False  # so that its values are not the table's own
     role: str = "measurement"
 
+    @property
+    def is_step(self) -> bool:
+        return self.step is not None
 
-def presence(name: Any, is_present: Array, without: str, having: str) -> Variable:
-    return Variable(name, is_present, ("no", "yes", OTHER), phrases=(without, having))
+
+def presence(name: Any, is_present: Array, thing: str, verb: str = "") -> Variable:
+    """A yes or no for whether each row has a ``thing``."""
+    return Variable(name, is_present, ("no", "yes", OTHER), phrases=(f"no {thing}", verb + thing))

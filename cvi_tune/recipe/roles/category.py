@@ -3,12 +3,11 @@
 from dataclasses import dataclass
 
 from ...objectives import Array
-from ...output.text import counted
 from ...table.size_limits import TableError
 from ...table.table import Table
 from ..coders import Coder, Levels
 from .clues import Clues
-from .column import ASKED, Column, Spans
+from .column import Column, Reason, Spans
 
 
 @dataclass(frozen=True)
@@ -19,14 +18,14 @@ class Category(Column):
     def recognise(cls, clues: Clues) -> Column | None:
         if not clues.has_levels:
             return None
-        why = counted(clues.tally.n_levels, "level")
-        return cls(clues.name, why, clues.tally.commonest(), clues.as_written)
+        n_levels, levels = f"{clues.tally.n_levels:,}", clues.tally.commonest()
+        return cls(clues.name, Reason.LEVELS, n_levels, levels, clues.as_written)
 
     @classmethod
     def given(cls, clues: Clues) -> Column:
         if not (levels := clues.count_levels(clues.keeps_spelling).commonest()):
             raise TableError(f"Column {clues.name!r} is empty. Leave it out.")
-        return cls(clues.name, ASKED, levels, clues.keeps_spelling)
+        return cls(clues.name, Reason.ASKED, levels=levels, as_written=clues.keeps_spelling)
 
     def read(self, table: Table) -> Array:
         """Any other level follows the known ones."""

@@ -1,6 +1,7 @@
 """What every role does for its column."""
 
 from dataclasses import dataclass, fields, replace
+from enum import Enum
 from typing import Any, ClassVar, Self, TypeVar
 
 import numpy as np
@@ -14,9 +15,59 @@ from ..coding import Artefacts
 from ..variable import OTHER, Pick, Variable
 from .clues import Clues
 
-ASKED = "as asked"
 Spans = dict[Any, list[int]]
 AnyColumn = TypeVar("AnyColumn", bound="Column")
+
+
+class Reason(Enum):
+    """Why a column has its role. The value is its wording, with {} for the column's ``detail``."""
+
+    ASKED = "as asked"
+    ASKED_CYCLE = "as asked, as {}"
+    NUMBERS = "numbers"
+    DISTANCES = "distances"
+    LONG_TAIL = "a long tail"
+    WHOLE_NUMBERS = "{} whole numbers"
+    ORDERED_LEVELS = "{} ordered levels"
+    BATTERY = "one of {} items on one scale"
+    LEVELS = "{} levels"
+    ONE_ANSWER = "1 answer"
+    ANSWERS = "{} answers"
+    HOURS = "hours of the day"
+    WEEKDAYS = "days of the week"
+    MONTHS = "months"
+    DIRECTIONS = "directions"
+    PLACE = "latitude and longitude"
+    FREE_TEXT = "free text"
+    LISTS = "lists of {} numbers"
+    SERIES = "a series of {} columns"
+    COUNTS = "{} columns of counts"
+    # Why it is left out
+    DATES = "dates"
+    TEXT = "text"
+    CODES = "codes with a few values"
+    EMPTY = "empty"
+    MOSTLY_EMPTY = "mostly empty"
+    CONSTANT = "constant"
+    IDENTIFIER = "row numbers or IDs"
+    LABELLING = "named like a labelling"
+    MANY_LEVELS = "names, free text or too many levels"
+    METRIC = "the metric is {}"
+    LABELS = "the labels"
+    KNOWN_KINDS = "the known kinds"
+    # In a log
+    CUSTOMER = "it names the {}"
+    SAME_ON_LINES = "the same on all of a {}'s lines"
+    SHARES = "shares of {}"
+    NOISY_MEANS = "mostly chance"
+    NOISY_SHARES = "shares that differ only by chance"
+    DATE_PART = "a part of the date"
+    NO_SUMMARY = "it cannot be summed up"
+    # In a model that another release saved
+    OTHER = "{}"
+
+
+ASKED = Reason.ASKED.value
 
 
 @dataclass(frozen=True)
@@ -41,9 +92,15 @@ class Column:
     is_numeric: ClassVar[bool] = False
     # Whether each of the table's columns becomes one cell, in its own unit
     keeps_columns: ClassVar[bool] = True
+    is_left_out: ClassVar[bool] = False
+    weighs_rows: ClassVar[bool] = False
+    # Whether a cell holds words that no one variable stands for
+    is_wordy: ClassVar[bool] = False
+    is_centred = False  # a field of the roles that can lose each row's mean
 
     name: Any
-    why: str
+    why: Reason | str
+    detail: str = ""
     levels: tuple[str, ...] = ()
     as_written: bool = False
     fill: float | None = None
@@ -60,10 +117,26 @@ class Column:
     @classmethod
     def given(cls, clues: Clues) -> "Column":
         """The column in this role, which the user asked for."""
-        return cls(clues.name, ASKED)
+        return cls(clues.name, Reason.ASKED)
 
     def as_role(self, role: type[AnyColumn], **changes: Any) -> AnyColumn:
         return role(**{f.name: getattr(self, f.name) for f in fields(Column)} | changes)
+
+    def because(self, why: Reason, detail: str = "") -> Self:
+        return replace(self, why=why, detail=detail)
+
+    @property
+    def why_in_words(self) -> str:
+        return Reason(self.why).value.format(self.detail)
+
+    @property
+    def is_asked(self) -> bool:
+        return self.why is Reason.ASKED
+
+    @property
+    def map_axes(self) -> tuple[Any, Any] | None:
+        """The names of a longitude and a latitude, if the column puts the rows on a map."""
+        return None
 
     @property
     def names(self) -> list[Any]:
@@ -155,7 +228,7 @@ class Block(Column):
     def given_among(cls, clues: Clues, names: list[Any]) -> Column:
         for name in names:
             check_numbers_in(replace(clues, name=name), cls.role)
-        return cls(names[0], ASKED, members=tuple(names))
+        return cls(names[0], Reason.ASKED, members=tuple(names))
 
     @property
     def names(self) -> list[Any]:

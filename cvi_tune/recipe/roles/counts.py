@@ -16,7 +16,7 @@ from ..series import series_among
 from ..variable import Pick, Variable
 from ..weights import draw
 from .clues import Clues
-from .column import ASKED, Block, Column
+from .column import Block, Column, Reason
 from .curve import Curve
 
 _LEAST_COLUMNS = 50
@@ -72,7 +72,7 @@ class Counts(Block):
             return []
         if not sparse.issparse(matrix) and Curve.recognise_among(clues, names):
             return []
-        return [cls._learnt(matrix, names, f"{len(names):,} columns of counts")]
+        return [cls._learnt(matrix, names).because(Reason.COUNTS, f"{len(names):,}")]
 
     @classmethod
     def given_among(cls, clues: Clues, names: list[Any]) -> Column:
@@ -82,10 +82,10 @@ class Counts(Block):
                 "Counts are corrected for their row's total, which takes several columns. Name "
                 "them all, as in 'gene_*'."
             )
-        return cls._learnt(clues.table.block(names), names, ASKED)
+        return cls._learnt(clues.table.block(names), names)
 
     @classmethod
-    def _learnt(cls, matrix: Matrix, names: list[Any], why: str) -> Column:
+    def _learnt(cls, matrix: Matrix, names: list[Any]) -> Column:
         if (n_rows := matrix.shape[0]) > _ROWS_TO_LEARN_FROM:
             by_total = np.argsort(np.ravel(matrix.sum(axis=1)), kind="stable")
             matrix = matrix[np.sort(by_total[draw(n_rows, _ROWS_TO_LEARN_FROM)])]
@@ -95,7 +95,7 @@ class Counts(Block):
         components = Components.of_scaled(_logged(shares[:, informative]))
         return cls(
             names[0],
-            why,
+            Reason.ASKED,
             members=tuple(names),
             total=total,
             informative=informative,
@@ -143,7 +143,8 @@ class Counts(Block):
         corrected = sparse.vstack(list(map(self._corrected, self._blocks(table))), "csr")
         kept = pick(_logged(corrected))
         names = [self.members[position] for position in self.informative[kept]]
-        return list(map(Variable, names, corrected[:, kept].toarray().T))
+        columns = zip(names, corrected[:, kept].toarray().T, strict=True)
+        return [Variable(*column, low_is_lack=True, is_corrected=True) for column in columns]
 
 
 def _is_chance(counts: Matrix, total: float) -> bool:

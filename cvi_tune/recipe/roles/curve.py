@@ -11,7 +11,7 @@ from ..identifiers import FEW_VALUES
 from ..series import Series, series_among
 from ..variable import MOST_VARIABLES, Pick, Variable
 from .clues import Clues
-from .column import Block, Column
+from .column import Block, Column, Reason
 
 _LEAST_STEPS = 8
 _PROBED_ROWS = 500
@@ -48,7 +48,7 @@ class Curve(Block):
         long = (own for own in series_among(names) if len(own.names) >= _LEAST_STEPS)
         some = clues.table.take(np.arange(0, n := len(clues.table.data), 1 + n // _PROBED_ROWS))
         return [
-            cls(own.names[0], f"a series of {len(own.names):,} columns", members=tuple(own.names))
+            cls(own.names[0], Reason.SERIES, f"{len(own.names):,}", members=tuple(own.names))
             for own in long
             if _is_curve(own, some.block(own.names))
         ]
@@ -73,8 +73,9 @@ class Curve(Block):
         kept = np.unique(np.linspace(0, self.width - 1, MOST_VARIABLES).round().astype(int))
         names = [self.members[step] for step in kept]
         steps = next((s.steps for s in series_among(names) if s.names == names), kept)
+        block, topic = ("curve", self.name), "the shape of their curves"
         return [
-            Variable(name, values, block=("curve", self.name), step=float(step))
+            Variable(name, values, block=block, step=float(step), topic=topic)
             for name, values, step in zip(names, table.block(names).T, steps, strict=True)
         ]
 

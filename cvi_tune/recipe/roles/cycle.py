@@ -15,7 +15,7 @@ from ..identifiers import are_whole
 from ..names import words_of
 from ..variable import OTHER, Pick, Variable
 from .clues import STRAIGHT, Clues
-from .column import ASKED, Column, Spans
+from .column import Column, Reason, Spans
 
 _MONTHS = re.findall(
     r"\w+", "january february march april may june july august september october november december"
@@ -33,16 +33,16 @@ _LEAST_COVER = 0.6  # of the circle, for a guess
 class _Circle(NamedTuple):
     """``words`` are those that a column of numbers must have in its name."""
 
-    what: str
+    why: Reason
     period: float
     words: set[str]
 
 
-_DAY = _Circle("hours of the day", 24, {"hour", "hr", "timeofday"})
-_WEEK = _Circle("days of the week", 7, {"weekday", "dow", "dayofweek"})
-_YEAR = _Circle("months", 12, {"month", "mnth"})
+_DAY = _Circle(Reason.HOURS, 24, {"hour", "hr", "timeofday"})
+_WEEK = _Circle(Reason.WEEKDAYS, 7, {"weekday", "dow", "dayofweek"})
+_YEAR = _Circle(Reason.MONTHS, 12, {"month", "mnth"})
 _COMPASS = _Circle(
-    "directions", 360, {"direction", "dir", "bearing", "heading", "azimuth", "aspect"}
+    Reason.DIRECTIONS, 360, {"direction", "dir", "bearing", "heading", "azimuth", "aspect"}
 )
 _CIRCLES = (_WEEK, _YEAR, _DAY, _COMPASS)
 
@@ -82,7 +82,7 @@ class Cycle(Column):
                 return None
         if circle is None or values is None or not _goes_round(values, circle.period):
             return None
-        return cls(clues.name, circle.what, period=circle.period)
+        return cls(clues.name, circle.why, period=circle.period)
 
     @classmethod
     def given(cls, clues: Clues) -> Column:
@@ -97,7 +97,7 @@ class Cycle(Column):
                 f"Column {clues.name!r} holds no hours, weekdays, months or directions, so its "
                 "role cannot be 'cycle'. Rescale it to degrees, from 0 to 360."
             )
-        return cls(clues.name, f"{ASKED}, as {circle.what}", period=circle.period)
+        return cls(clues.name, Reason.ASKED_CYCLE, circle.why.value, period=circle.period)
 
     def read(self, table: Table) -> Array:
         if table.kinds[self.name] == "numbers":

@@ -13,7 +13,7 @@ from ..coders import Coder, Vector
 from ..identifiers import are_whole
 from ..variable import Pick, Variable
 from .clues import Clues
-from .column import ASKED, Column, Spans
+from .column import Column, Reason, Spans
 
 _PROBES = 30
 _LEAST_BARE = 4  # numbers, where no brackets say that they are a list
@@ -38,7 +38,7 @@ class Embedding(Column):
         is_bare = not is_list(cells[0]) and str(cells[0]).lstrip()[0] not in "[({"
         if is_bare and (size < _LEAST_BARE or are_whole(np.concatenate(found))):
             return None
-        return cls(clues.name, f"lists of {size} numbers", size=size)
+        return cls(clues.name, Reason.LISTS, str(size), size=size)
 
     @classmethod
     def given(cls, clues: Clues) -> Column:
@@ -48,7 +48,7 @@ class Embedding(Column):
                 f"Column {clues.name!r} holds no lists of numbers, so its role cannot be "
                 "'embedding'. Write each in full, as [0.1, 0.2, 0.3]."
             )
-        return cls(clues.name, ASKED, size=sizes.most_common(1)[0][0])
+        return cls(clues.name, Reason.ASKED, size=sizes.most_common(1)[0][0])
 
     @property
     def width(self) -> int:

@@ -1,6 +1,6 @@
 """Measurements, amounts and ratings: one number in each cell."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from ...objectives import Array
 from ...table.levels import level_of, spelling_of
@@ -9,7 +9,7 @@ from ..coders import Coder, Number, present
 from ..skew import knee_of
 from ..variable import Pick, Variable
 from .clues import Clues
-from .column import ASKED, Column, Spans, check_numbers_in
+from .column import Column, Reason, Spans, check_numbers_in
 
 _NEUTRAL = "neutral/neither agree nor disagree/neither/undecided"
 _SCALES = (
@@ -36,7 +36,7 @@ class Numbers(Column):
     @classmethod
     def given(cls, clues: Clues) -> Column:
         check_numbers_in(clues, cls.role)
-        return cls(clues.name, ASKED)
+        return cls(clues.name, Reason.ASKED)
 
     def coders(self, cells: Array, spans: Spans) -> list[Coder]:
         return [Number(spans[self.name], None)]
@@ -48,7 +48,7 @@ class Measurement(Numbers):
 
     @classmethod
     def recognise(cls, clues: Clues) -> Column:
-        return cls(clues.name, "numbers")
+        return cls(clues.name, Reason.NUMBERS)
 
 
 @dataclass(frozen=True)
@@ -75,15 +75,19 @@ class Rating(Numbers):
     def recognise(cls, clues: Clues) -> Column | None:
         if clues.has_levels:
             ranks = clues.ranks or (clues.knows_kinds and _ranked_words(clues))
-            return replace(cls.given(clues), why=f"{len(ranks)} ordered levels") if ranks else None
-        return cls(clues.name, f"{clues.n_distinct} whole numbers") if clues.is_few else None
+            return (
+                cls.given(clues).because(Reason.ORDERED_LEVELS, str(len(ranks))) if ranks else None
+            )
+        return (
+            cls(clues.name, Reason.WHOLE_NUMBERS, str(clues.n_distinct)) if clues.is_few else None
+        )
 
     @classmethod
     def given(cls, clues: Clues) -> Column:
         if not (order := clues.table.order(clues.name) or _ranked_words(clues)):
             return super().given(clues)
         names = filter(None, map(spelling_of if clues.keeps_spelling else level_of, order))
-        return cls(clues.name, ASKED, tuple(names), clues.keeps_spelling)
+        return cls(clues.name, Reason.ASKED, levels=tuple(names), as_written=clues.keeps_spelling)
 
     def variables(self, table: Table, pick: Pick) -> list[Variable]:
         (own,) = super().variables(table, pick)

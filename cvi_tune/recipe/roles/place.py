@@ -13,9 +13,8 @@ from ..coders import Coder, Place, inliers, present
 from ..names import LATITUDES, LONGITUDES, words_of
 from ..variable import Pick, Variable
 from .clues import Clues
-from .column import ASKED, Column, Spans, check_numbers_in
+from .column import Column, Reason, Spans, check_numbers_in
 from .numbers import Numbers
-from .unused import IDENTIFIER
 
 
 @dataclass(frozen=True)
@@ -30,7 +29,11 @@ class Coordinate(Column):
     @classmethod
     def given(cls, clues: Clues) -> Column:
         check_numbers_in(clues, cls.role)
-        return cls(clues.name, ASKED)
+        return cls(clues.name, Reason.ASKED)
+
+    @property
+    def map_axes(self) -> tuple[Any, Any] | None:
+        return (self.partner, self.name) if self.is_latitude else None
 
     def coders(self, cells: Array, spans: Spans) -> list[Coder]:
         """The place has the variance of the two columns that it is."""
@@ -42,13 +45,12 @@ class Coordinate(Column):
         return [replace(place, radius=float(np.sqrt(2 / variance)) if variance else 1.0)]
 
     def variables(self, table: Table, pick: Pick) -> list[Variable]:
-        (own,) = super().variables(table, pick)
+        own = super().variables(table, pick)[0]._replace(has_middle=False, topic="where they are")
         if self.is_latitude:
             return [own._replace(phrases=("in the south", "in the north"))]
         is_round = np.nanmax(own.values, initial=0) - np.nanmin(own.values, initial=np.inf) > 270
-        return [
-            own._replace(phrases=("in the west", "in the east"), period=360 if is_round else None)
-        ]
+        period = 360 if is_round else None
+        return [own._replace(phrases=("in the west", "in the east"), period=period)]
 
 
 def find_places(
@@ -68,7 +70,7 @@ def find_places(
     free = wanted + [
         c.name
         for c in columns.values()
-        if c.name not in asked and (isinstance(c, Numbers) or c.why == IDENTIFIER)
+        if c.name not in asked and (isinstance(c, Numbers) or c.why is Reason.IDENTIFIER)
         if table.kinds[c.name] == "numbers"
     ]
     latitudes, longitudes = by_rest_of_name(LATITUDES), by_rest_of_name(LONGITUDES)
@@ -94,9 +96,8 @@ def find_places(
                 f"Columns {latitude!r} and {longitude!r} are not a latitude within 90 and a "
                 "longitude within 360 degrees. Put the latitude first."
             )
-        why = ASKED if latitude in wanted else "latitude and longitude"
-        places[latitude] = columns[latitude].as_role(
-            Coordinate, why=why, partner=longitude, is_latitude=True
-        )
-        places[longitude] = columns[longitude].as_role(Coordinate, why=why, partner=latitude)
+        why = Reason.ASKED if latitude in wanted else Reason.PLACE
+        north, east = (columns[name].because(why) for name in (latitude, longitude))
+        places[latitude] = north.as_role(Coordinate, partner=longitude, is_latitude=True)
+        places[longitude] = east.as_role(Coordinate, partner=latitude)
     return places

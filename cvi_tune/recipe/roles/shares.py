@@ -33,4 +33,5 @@ class Shares(Block):
 
     def variables(self, table: Table, pick: Pick) -> list[Variable]:
         shares = table.block(self.names)
-        return [Variable(self.members[i], shares[:, i]) for i in pick(shares)]
+        columns = ((self.members[i], shares[:, i]) for i in pick(shares))
+        return [Variable(*column, low_is_lack=True, is_share=True) for column in columns]

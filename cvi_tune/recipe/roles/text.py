@@ -19,7 +19,7 @@ from ..variable import Pick, Variable
 from ..weights import draw
 from ..words import count_words, vocabulary_of, with_pieces, words_in
 from .clues import Clues
-from .column import ASKED, Column, Spans
+from .column import Column, Reason, Spans
 
 _LEAST_WORDS = 3
 _TEXTS_TO_LEARN_FROM = 5000
@@ -35,7 +35,7 @@ class Text(Column):
     """
 
     role, done, title = "text", "reduced to its main themes", "Taken as text"
-    is_numeric, keeps_columns = True, False
+    is_numeric, keeps_columns, is_wordy = True, False, True
 
     model: str | None = None
     vocabulary: tuple[str, ...] = ()
@@ -58,7 +58,7 @@ class Text(Column):
                 "clustered. Make it a category, or give more rows."
             )
         column = cls(
-            clues.name, ASKED, model=clues.text_model, vocabulary=vocabulary, rarity=rarity
+            clues.name, Reason.ASKED, model=clues.text_model, vocabulary=vocabulary, rarity=rarity
         )
         count = _THEMES_OF_A_MODEL if column.model else _THEMES_OF_WORDS
         themes = Components.of_neighbourhoods(vectors := column._vectors(texts), count)

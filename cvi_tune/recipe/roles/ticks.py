@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ...objectives import Array
-from ...output.text import counted, shortened
+from ...output.text import shortened
 from ...table.cells import distinct_cells, holds_lists
 from ...table.lists import SEPARATORS, answers_in, is_list
 from ...table.size_limits import TableError
@@ -15,7 +15,7 @@ from ...table.table import Table
 from ..coders import Coder, Levels
 from ..variable import Pick, Variable, presence
 from .clues import MOST_LEVELS, STRAIGHT, Clues
-from .column import ASKED, Column, Spans
+from .column import Column, Reason, Spans
 
 _LEAST_WITH_SEVERAL = 0.1  # of the cells
 _LEAST_COVERED = 0.7  # of the answers, by the commonest
@@ -27,7 +27,7 @@ class Ticks(Column):
     """Each of the ``options`` is ticked or not. An empty cell has no ticks."""
 
     role, done, title = "ticks", "coded as yes or no for each answer", "Taken as sets of ticks"
-    keeps_columns, is_bold_guess = False, True
+    keeps_columns, is_bold_guess, is_wordy = False, True, True
 
     options: tuple[str, ...] = ()
     separator: str = ";"
@@ -51,15 +51,14 @@ class Ticks(Column):
         if covered < _LEAST_COVERED * counts.total() or not is_free:
             return None
         options = _options(clues, separator)
-        return cls(
-            clues.name, counted(len(options), "answer"), options=options, separator=separator
-        )
+        why = Reason.ONE_ANSWER if len(options) == 1 else Reason.ANSWERS
+        return cls(clues.name, why, str(len(options)), options=options, separator=separator)
 
     @classmethod
     def given(cls, clues: Clues) -> Column:
         if not (options := _options(clues, separator := _separator(clues.some_cells))):
             raise TableError(f"No answer in column {clues.name!r} is given twice. Leave it out.")
-        return cls(clues.name, ASKED, options=options, separator=separator)
+        return cls(clues.name, Reason.ASKED, options=options, separator=separator)
 
     @property
     def width(self) -> int:
@@ -77,15 +76,11 @@ class Ticks(Column):
         return [Levels.of(cells, source, 2) for source in spans[self.name]]
 
     def variables(self, table: Table, pick: Pick) -> list[Variable]:
-        return [
-            presence(
-                f"{self.name}: {option}",
-                ticks,
-                f"no {shortened(option, 40)}",
-                shortened(option, 40),
-            )
-            for option, ticks in zip(self.options, self.read(table).T, strict=True)
-        ]
+        found = []
+        for option, ticks in zip(self.options, self.read(table).T, strict=True):
+            own = presence(f"{self.name}: {option}", ticks, shortened(option, 40))
+            found.append(own._replace(low_is_lack=True))
+        return found
 
 
 def _separator(cells: list[Any]) -> str:
