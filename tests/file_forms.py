@@ -10,6 +10,8 @@ import unicodedata
 import numpy as np
 import openpyxl
 
+from cvi_tune import read_table
+
 HEADER = ["id", "name", "joined", "income", "change", "visits", "ok"]
 MEASURED = ["income", "change", "visits"]
 _rng = np.random.default_rng(0)
@@ -169,3 +171,9 @@ TEXT_FORMATS = {
 
 def saved(kind, rows):
     return workbook(data=rows) if kind == "xlsx" else TEXT_FORMATS[kind](rows).encode()
+
+
+def read(content, **options):
+    return read_table(
+        io.BytesIO(content if isinstance(content, bytes) else content.encode()), **options
+    )

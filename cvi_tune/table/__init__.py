@@ -1,1 +1,1 @@
-"""From a file as people save it to the measurements that are clustered, and back to a file."""
+"""The user's cells with their types: read from a file or a frame, and written back."""

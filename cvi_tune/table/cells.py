@@ -26,12 +26,11 @@ _DATE = re.compile(
 
 
 class Reading(NamedTuple):
-    """``kind`` is "numbers", "dates", "text" or "empty". ``strays`` are the rows, among numbers,
-    that hold something else."""
+    """What a column turns out to hold."""
 
-    kind: str
+    kind: str  # "numbers", "dates", "text" or "empty"
     values: Array | None = None
-    strays: Array = np.empty(0, int)
+    strays: Array = np.empty(0, int)  # the rows, among numbers, that hold something else
 
 
 def distinct_cells(column: pd.Series) -> tuple[Array, Array]:
@@ -56,35 +55,29 @@ class Cells:
         self.doubtful: str | None = None
         self.kind = _KINDS.get(column.dtype.kind)
         self._texts: dict[int, str] = {}
-        if isinstance(column.dtype, pd.CategoricalDtype) or (
-            self.kind is None and holds_lists(column)
-        ):
+        if isinstance(column.dtype, pd.CategoricalDtype) or holds_lists(column):
             self.kind = "text"
-        if self.kind is None:
+        elif self.kind is None:
             self._survey()
 
     def _survey(self) -> None:
         self._codes, self._distinct = distinct_cells(self.column)
         n_rows = len(self.column)
         spread = self._codes[np.linspace(0, n_rows - 1, min(n_rows, _PROBES)).astype(int)]
-        probes = self._present(spread[spread >= 0]) or self._present(
-            range(len(self._distinct))[:_PROBES]
-        )
-        n_numbers = sum(
-            n for c, n in probes if _is_real(c) or (isinstance(c, str) and is_number(c))
-        )
+        first = range(len(self._distinct))[:_PROBES]
+        probes = self._present(spread[spread >= 0]) or self._present(first)
+        n_numbers = sum(n for cell, n in probes if _is_numeric(cell))
         n_probes = sum(n for _, n in probes)
         if not probes:
             self.kind = "empty"
         elif 2 * n_numbers < n_probes:
-            self.kind = (
-                "dates" if 2 * sum(n for c, n in probes if _is_date(c)) > n_probes else "text"
-            )
+            n_dates = sum(n for cell, n in probes if _is_date(cell))
+            self.kind = "dates" if 2 * n_dates > n_probes else "text"
         else:
             self.kind = "numbers"
             self._texts = {i: tidy(c) for i, c in enumerate(self._distinct) if not _is_real(c)}
-            texts = list(self._texts.values())
-            self.votes, self.doubtful = decimal_votes(t for t in texts if "." in t or "," in t)
+            marked = (text for text in self._texts.values() if "." in text or "," in text)
+            self.votes, self.doubtful = decimal_votes(marked)
 
     def _present(self, codes: Any) -> list[tuple[Any, int]]:
         cells = ((self._distinct[code], n) for code, n in Counter(codes).items())
@@ -111,7 +104,7 @@ class Cells:
         return "." if "," in self.doubtful else ","
 
     def interpret(self, decimal: str | None) -> Reading:
-        """``decimal`` is the mark to use, or None where nothing settles it."""
+        """Read the column with this decimal mark. With None, a cell that needs one is refused."""
         if self.kind != "numbers":
             return Reading(str(self.kind))
         if self.column.dtype.kind in "fiu":
@@ -128,9 +121,8 @@ class Cells:
         is_finite = np.isfinite(values)
         if not is_finite.any():
             return Reading("empty")
-        return Reading(
-            "numbers", values if is_finite.all() else np.where(is_finite, values, np.nan), strays
-        )
+        values = values if is_finite.all() else np.where(is_finite, values, np.nan)
+        return Reading("numbers", values, strays)
 
     def _parse(self, decimal: str) -> tuple[Array, Array]:
         # One place more, for the code -1 of an empty cell.
@@ -148,6 +140,10 @@ class Cells:
 
 def _is_real(cell: Any) -> bool:
     return isinstance(cell, Real | Decimal) and not isinstance(cell, bool)
+
+
+def _is_numeric(cell: Any) -> bool:
+    return _is_real(cell) or (isinstance(cell, str) and is_number(cell))
 
 
 def _is_date(cell: Any) -> bool:

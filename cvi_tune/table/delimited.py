@@ -1,27 +1,33 @@
-"""CSV, TSV and whitespace-separated text."""
+"""CSV, TSV and other delimited text. Arrow splits clean text, and the lenient pandas the rest."""
 
 import csv
+import functools
+import io
 import re
 from collections import Counter
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from .grid import Grid, ReadOptions, layout_notes
-from .layout import Row, filled, find_layout, row_that_names
+from .grid import Grid, ReadOptions
+from .layout import Row, filled, find_layout, layout_notes, row_that_names
 from .numbers import is_number
-from .parsers import PLAIN_MISSING, count_line_ends, parse_clean_rows, parse_rows, too_many_cells
 from .size_limits import TableError
 from .source import as_utf8
 
 _DELIMITERS = ("\t", ";", ",", "|", " ")
 _NO_DELIMITER = "\x1f"
-_HEAD_LINES = 200
+_HEAD_LINES, _DELIMITER_LINES = 200, 60
 _HEAD_BYTES = 2**22
+_PLAIN_MISSING = ["", "NA", "NaN", "nan", "null", "N/A"]
+_BLOCK_BYTES, _BLOCK_BYTES_A_COLUMN = 2**20, 2**11
+_LEAST_BYTES_FOR_ARROW = 2**18
 _NOTE = re.compile(r"\s*(#\s|//|```|sep=.\s*$)")
 _CERTAIN = re.compile(r"^-?(0\.\d+|\d+\.(\d\d?|\d{4,})|\d{4,}\.\d+|\d\.\d+[eE][-+]?\d+)$", re.M)
 _PLAIN = re.compile(r"((NA)?\n)*+-?\d[\d.]{0,14}(\n(NA|-?\d[\d.]{0,14})?)*+")
 _HALF_A_LIST = re.compile(r'(?<!^)"[\[({][-\d]|\d,?\s*[\])}]"(?:$|[,;\t|])')
+_WORD = re.compile(r"[^\W\d]{2,}")
 _CLOSING_FENCE = re.compile(rb"\n```\s*$")
 
 
@@ -36,35 +42,35 @@ def read_delimited(content: bytes, options: ReadOptions) -> Grid:
     rows, line_of_row = _split(lines, delimiter)
     layout = find_layout(rows, options.header, options.known, options.finds_series)
     header = None if layout.header is None else rows[layout.header]
-    width = max(map(len, [header or [], *rows[layout.start :]]))
+    head = rows[layout.start :]
+    width = max(map(len, [header or [], *head]))
     notes += layout_notes(rows, layout, "line")
 
     first_line = line_of_row[layout.start]
     offset = sum(len(line.encode()) + 1 for line in lines[: first_line - 1])
-    n_lines = count_line_ends(text, offset) + (not text.endswith(b"\n"))
+    n_lines = _count_line_ends(text, offset) + (not text.endswith(b"\n"))
     options.limits.check_shape(n_lines, width)
     if offset >= len(text):
         raise TableError("The file has a header but no rows of data. Export it again.")
-    _check_widths(rows[layout.start :], line_of_row[layout.start :], header, delimiter)
+    _check_widths(head, line_of_row[layout.start :], header, delimiter)
 
     body = text, offset, delimiter, width
+    by_pandas = functools.partial(_parse_by_pandas, *body, first_line)
 
     def verbatim(columns: list[int] | None) -> pd.DataFrame:
-        found = parse_clean_rows(*body, dict.fromkeys(columns or range(width), str))
+        found = _parse_by_arrow(*body, dict.fromkeys(columns or range(width), str))
         if found is None:
-            found = parse_rows(*body, first_line, dtype=object, na_filter=False, usecols=columns)
+            found = by_pandas(dtype=object, na_filter=False, usecols=columns)
         return found.set_axis(index)
 
     # A column that the head shows to hold plain numbers skips our own, much slower, parser.
-    kinds = _column_kinds(rows[layout.start :], width, options.decimal)
+    kinds = _column_kinds(head, width, options.decimal)
     plain = {column for column, kind in kinds.items() if kind is not str}
     has_points = float in kinds.values()
-    if (cells := parse_clean_rows(*body, kinds)) is None:
+    if (cells := _parse_by_arrow(*body, kinds)) is None:
         plain = {column for column in plain if kinds[column] is float}
         texts = dict.fromkeys(set(kinds) - plain, object)
-        cells = parse_rows(
-            *body, first_line, dtype=texts, na_values=dict.fromkeys(plain, PLAIN_MISSING)
-        )
+        cells = by_pandas(dtype=texts, na_values=dict.fromkeys(plain, _PLAIN_MISSING))
     cells.index = index = _line_numbers(cells, first_line, n_lines)
     has_points &= any(cells[column].dtype.kind in "fi" for column in plain)
     return Grid(cells, header, notes, "line", delimiter, verbatim, plain, has_points)
@@ -72,11 +78,8 @@ def read_delimited(content: bytes, options: ReadOptions) -> Grid:
 
 def _first_lines(text: bytes) -> list[str]:
     end = len(text) if len(text) <= _HEAD_BYTES else text.rfind(b"\n", 0, _HEAD_BYTES)
-    return (
-        text[: end if end > 0 else _HEAD_BYTES]
-        .decode(errors="ignore")
-        .split("\n", _HEAD_LINES)[:_HEAD_LINES]
-    )
+    head = text[: end if end > 0 else _HEAD_BYTES].decode(errors="ignore")
+    return head.split("\n", _HEAD_LINES)[:_HEAD_LINES]
 
 
 def _split(lines: list[str], delimiter: str) -> tuple[list[Row], list[int]]:
@@ -98,10 +101,10 @@ def _split(lines: list[str], delimiter: str) -> tuple[list[Row], list[int]]:
 
 
 def _find_delimiter(lines: list[str], options: ReadOptions) -> str:
-    """The one that gives rows of equal width with the most cells that are numbers."""
+    """The delimiter that gives rows of equal width with the most cells that are numbers."""
 
     def merit(delimiter: str) -> tuple[bool, float]:
-        rows = [row for row in _split(lines[:60], delimiter)[0] if filled(row)]
+        rows = [row for row in _split(lines[:_DELIMITER_LINES], delimiter)[0] if filled(row)]
         if not rows:
             return False, 0
         width, count = Counter(map(len, rows[len(rows) // 3 :])).most_common(1)[0]
@@ -116,7 +119,10 @@ def _find_delimiter(lines: list[str], options: ReadOptions) -> str:
         return width > 1 and steadiness > 0.6, steadiness * (0.1 + numeric + is_named / 2 - torn)
 
     for delimiter in _DELIMITERS if len(options.known) > 1 else ():
-        if row_that_names(_split(lines[:60], delimiter)[0], options.known) is not None:
+        if (
+            row_that_names(_split(lines[:_DELIMITER_LINES], delimiter)[0], options.known)
+            is not None
+        ):
             return delimiter
     merits = {delimiter: merit(delimiter) for delimiter in _DELIMITERS}
     best = max(merits, key=merits.__getitem__)
@@ -124,7 +130,7 @@ def _find_delimiter(lines: list[str], options: ReadOptions) -> str:
     # Under one name, numbers such as "1,5" are one column.
     is_one_column = best not in first and not is_number(first) and all(map(is_number, rest))
     # So are sentences, with their commas and spaces.
-    n_words = np.median([len(re.findall(r"[^\W\d]{2,}", line)) for line in rest[:60]] or 0)
+    n_words = np.median([len(_WORD.findall(line)) for line in rest[:_DELIMITER_LINES]] or 0)
     is_ragged = not merits[best][0] or (best == " " and " " not in first)
     is_prose = is_ragged and n_words > 2 and not set(first) & set(_DELIMITERS[:-1])
     if is_prose or (is_one_column and best in ", "):
@@ -138,20 +144,20 @@ def _check_widths(rows: list[Row], lines: list[int], header: Row | None, delimit
     width = max(len(header or ()), usual[0][0] if usual else 0)
     for row, line in zip(rows, lines, strict=False):
         if filled(row[width:]):
-            raise too_many_cells(line, width)
+            raise _too_many_cells(line, width)
     if header and usual and usual[0][0] == len(header) + 1 and any(filled(r[-1:]) for r in rows):
         # R writes no name above the row names. Any other extra cell is a broken number.
         if len({row[0] for row in rows if row}) < sum(map(bool, rows)) or (
             delimiter == "," and all(row[0].lstrip("-").isdecimal() for row in rows if row)
         ):
-            raise too_many_cells(lines[0], len(header))
+            raise _too_many_cells(lines[0], len(header))
         header.insert(0, "")
     elif header and any(filled(row[len(header) :]) for row in rows):
-        raise too_many_cells(lines[0], len(header))
+        raise _too_many_cells(lines[0], len(header))
 
 
 def _column_kinds(rows: list[Row], width: int, decimal: str | None) -> dict[int, type]:
-    """Numbers are float where a cell such as 0.25 shows that the point is the decimal mark."""
+    """Each column's type. It is float only where a cell such as 0.25 proves the decimal point."""
     columns = ["\n".join(row[c].strip() for row in rows if c < len(row)) for c in range(width)]
     has_points = [decimal != "," and bool(_CERTAIN.search(cells)) for cells in columns]
     with_commas = (cell for cells in columns if "," in cells for cell in cells.split("\n"))
@@ -172,3 +178,85 @@ def _line_numbers(cells: pd.DataFrame, first_line: int, n_lines: int) -> pd.Inde
         for _, column in cells.select_dtypes(exclude="number").items():
             lines[1:] += np.cumsum([str(cell).count("\n") for cell in column])[:-1]
     return pd.Index(lines, copy=False)
+
+
+def _count_line_ends(text: bytes, start: int) -> int:
+    """Count the line ends from ``start`` on, several times faster than bytes.count does."""
+    data = np.frombuffer(text, np.uint8)[start:]
+    blocks = (data[first : first + 2**18] for first in range(0, len(data), 2**18))
+    return int(sum(np.count_nonzero(block == ord("\n")) for block in blocks))
+
+
+def _too_many_cells(line: int, width: int) -> TableError:
+    return TableError(
+        f"Line {line} has more than the {width} cells of the other lines. Quote cells that hold "
+        "the delimiter, or set --delimiter."
+    )
+
+
+def _parse_by_arrow(
+    text: bytes, offset: int, delimiter: str, width: int, kinds: dict[int, type]
+) -> pd.DataFrame | None:
+    """The columns that ``kinds`` names, as int, float or str. None if Arrow cannot read them so."""
+    padded = (text.find(f"{before} ".encode(), offset - 1) >= 0 for before in (delimiter, "\n"))
+    has_padding = text.find(b" ", offset) >= 0 and any(padded)
+    is_small = len(text) < _LEAST_BYTES_FOR_ARROW
+    if is_small or delimiter == " " or has_padding or not _pandas_rounds_as_arrow_does():
+        return None
+    import pyarrow
+    from pyarrow import csv
+
+    types = {int: "int64", float: "float64", str: pyarrow.dictionary("int32", "string")}
+    quirks = {"newlines_in_values": b'"' in text, "ignore_empty_lines": False}
+    block = max(_BLOCK_BYTES, _BLOCK_BYTES_A_COLUMN * width)
+    try:
+        table = csv.read_csv(
+            pyarrow.py_buffer(text)[offset:],
+            csv.ReadOptions(column_names=list(map(str, range(width))), block_size=block),
+            csv.ParseOptions(delimiter=delimiter, **quirks),
+            csv.ConvertOptions(
+                column_types={str(column): types[kind] for column, kind in kinds.items()},
+                include_columns=list(map(str, kinds)),
+                null_values=_PLAIN_MISSING,
+            ),
+        )
+    except pyarrow.ArrowInvalid:
+        return None
+    cells = table.to_pandas(split_blocks=True).set_axis(list(kinds), axis=1)
+    return cells.astype({column: object for column, kind in kinds.items() if kind is str})
+
+
+@functools.cache
+def _pandas_rounds_as_arrow_does() -> bool:
+    """Whether pandas reads the last bit of long numbers. A stored study would notice a miss."""
+    numbers = np.random.default_rng(0).normal(size=50)
+    text = io.StringIO("\n".join(map(str, numbers)))
+    return bool((pd.read_csv(text, header=None)[0] == numbers).all())
+
+
+def _parse_by_pandas(
+    text: bytes, offset: int, delimiter: str, width: int, first_line: int, **how: Any
+) -> pd.DataFrame:
+    """The rows from ``offset`` on. ``how`` goes to ``pandas.read_csv``."""
+    try:
+        # pandas would silently cut an overlong first row, so a blank one goes first.
+        return pd.read_csv(
+            io.BytesIO(b"".join([b"\n", memoryview(text)[offset:]])),
+            sep=r"\s+" if delimiter == " " else delimiter,
+            header=None,
+            names=range(width),
+            index_col=False,
+            skip_blank_lines=False,
+            skipinitialspace=True,
+            keep_default_na=False,
+            low_memory=False,
+            **how,
+        ).iloc[1:]
+    except pd.errors.ParserError as error:
+        lines_above = first_line - 2  # less the blank line, which pandas counts
+        if found := re.search(r"in line (\d+)", str(error)):
+            raise _too_many_cells(int(found[1]) + lines_above, width) from None
+        if found := re.search(r"starting at row (\d+)", str(error)):
+            line = int(found[1]) + lines_above + 1
+            raise TableError(f"A quote near line {line} is never closed. Mend that line.") from None
+        raise TableError(f"The file is not a readable table ({error}). Set --delimiter.") from None

@@ -1,23 +1,21 @@
-"""What every format's reader returns."""
+"""Cells before any is interpreted: as a file's reader returns them, or as a caller passes them."""
 
 import unicodedata
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
 import pandas as pd
+from scipy import sparse
 
-from ..output.text import counted
-from .layout import Layout, Row, filled
+from ..objectives import Matrix
 from .size_limits import SizeLimits
 
 
 @dataclass
 class ReadOptions:
-    """``known`` holds the columns that a model expects, each with its decimal mark or None.
-
-    ``finds_series`` is whether evenly spaced numbers, such as hours, may be a header.
-    """
+    """How to read a file. What is None is worked out from it."""
 
     sheet: str | None = None
     encoding: str | None = None
@@ -25,8 +23,9 @@ class ReadOptions:
     decimal: str | None = None
     header: bool | None = None
     limits: SizeLimits = field(default_factory=SizeLimits)
+    # The columns that a model expects, each with its decimal mark
     known: dict[str, str | None] = field(default_factory=dict)
-    finds_series: bool = True
+    finds_series: bool = True  # whether evenly spaced numbers, such as hours, may be a header
 
     def __post_init__(self) -> None:
         if self.decimal not in (None, ".", ","):
@@ -41,29 +40,22 @@ class ReadOptions:
 
 @dataclass
 class Grid:
-    """Cells under their header, before any is interpreted.
-
-    Columns are numbered from 0, and the index is each row's line in the file. ``cells`` may hold
-    the ``plain`` columns as numbers, of which some may have decimal points.
-    ``verbatim`` then reads some or all again, as written.
-    ``arrow`` is a Parquet file's own table, and ``index_columns`` those that only name its rows.
-    ``decimal`` is the mark that the user gave, and ``has_ranks`` whether an order of levels counts.
-    ``source`` is the name of the file, with no folder.
-    """
+    """Cells under their header. Columns are numbered from 0, and rows by their line in the file."""
 
     cells: pd.DataFrame
     header: list[Any] | None
     notes: list[str] = field(default_factory=list)
     row_word: str = "row"
     delimiter: str | None = None
+    # Reads some columns again, or all, as they are written
     verbatim: Callable[[list[int] | None], pd.DataFrame] | None = None
-    plain: Collection[int] = ()
-    has_points: bool = False
-    arrow: Any = None
-    index_columns: tuple[int, ...] = ()
-    decimal: str | None = None
-    has_ranks: bool = True
-    source: str | None = None
+    plain: Collection[int] = ()  # the columns that ``cells`` may already hold as numbers
+    has_points: bool = False  # whether some of those have decimal points
+    arrow: Any = None  # a Parquet file's own table
+    index_columns: tuple[int, ...] = ()  # the columns of that table that only name its rows
+    decimal: str | None = None  # the mark that the user gave
+    has_ranks: bool = True  # whether the order of a column's levels means something
+    source: str | None = None  # the file's name, with no folder
     _written: dict[int, pd.Series] = field(default_factory=dict)
 
     def written(self, position: int) -> pd.Series:
@@ -90,11 +82,37 @@ def column_names(header: list[Any] | None, n_columns: int | None = None) -> list
     return list(names)
 
 
-def layout_notes(rows: list[Row], layout: Layout, word: str) -> list[str]:
-    notes = []
-    above = sum(bool(filled(row)) for row in rows[: layout.start])
-    if skipped := above - (layout.header is not None):
-        notes.append(f"Skipped {counted(skipped, word)} of titles, notes or units above the data.")
-    if layout.header is None:
-        notes.append(f"Took the first {word} as data. If it names the columns, pass --header.")
-    return notes
+def frame_of(names: list[Any], columns: Any, index: pd.Index | None = None) -> pd.DataFrame:
+    """A frame of these columns, in which a name that is a tuple stays one name."""
+    frame = pd.DataFrame(columns, index, copy=False)
+    frame.columns = pd.Index(names, tupleize_cols=False)
+    return frame
+
+
+def is_frame(X: Any) -> bool:
+    return hasattr(X, "columns") and hasattr(X, "dtypes")
+
+
+def as_sparse(X: Any) -> Matrix | None:
+    """A sparse matrix or a frame of sparse columns as CSR, with no copy if it can be helped."""
+    if isinstance(X, pd.DataFrame) and X.size:
+        is_sparse = all(isinstance(d, pd.SparseDtype) and d.fill_value == 0 for d in X.dtypes)
+        X = X.sparse.to_coo() if is_sparse else X
+    if not sparse.issparse(X) or X.ndim != 2:
+        return None
+    matrix = sparse.csr_array(X)
+    if not matrix.has_canonical_format:
+        (matrix := matrix.copy()).sum_duplicates()
+    return matrix
+
+
+def as_pandas(X: Any) -> pd.DataFrame:
+    if hasattr(X, "to_pandas"):
+        # Older versions of Polars drop the order of an Enum.
+        enums = [at for at, kind in enumerate(getattr(X, "dtypes", ())) if str(kind)[:5] == "Enum("]
+        X = X.to_pandas()
+        for at in enums:
+            X.isetitem(at, X.iloc[:, at].cat.as_ordered())
+    if np.ndim(X) != 2:
+        raise ValueError(f"X must be a table of shape (rows, columns); got shape {np.shape(X)}.")
+    return X if isinstance(X, pd.DataFrame) else pd.DataFrame(X, copy=False)

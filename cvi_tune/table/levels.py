@@ -1,11 +1,11 @@
-"""A cell as the name of a level."""
+"""A cell as the name of a level or a cluster."""
 
 import math
 import re
 from numbers import Real
 from typing import Any
 
-from .numbers import is_missing, tidy
+from .numbers import is_missing, parse_number, tidy
 
 # Among numbers these words mean a gap, but among words they are answers.
 _ANSWERS = frozenset({"none", "nil", "unknown", "nat", "inf"})
@@ -26,6 +26,14 @@ def level_of(cell: Any) -> str | None:
     """The cell by its value, so that "3.10" and 3.1 agree. None if it may stand for a gap."""
     text = " ".join(tidy(cell).split())
     return None if is_missing(text) and text.lower() not in _ANSWERS else _by_value(text)
+
+
+def label_of(cell: Any) -> int | float | str | None:
+    """The cell as a cluster's label: a number if it is one, else text. None for a gap."""
+    text = tidy(cell)
+    if (number := parse_number(text, ".")) is not None:
+        return int(number) if number.is_integer() else number
+    return None if text in ("", "NA", "N/A", "n/a", "NaN", "nan", "null") else text
 
 
 def is_ambiguous(spelling: str) -> bool:

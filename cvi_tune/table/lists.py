@@ -19,7 +19,7 @@ def is_list(cell: Any) -> bool:
 
 
 def numbers_in(cell: Any) -> Array | None:
-    """From a list, or from its text as Python, NumPy, JSON or SQL write it."""
+    """The numbers in a list, or in its text as Python, NumPy, JSON or SQL write it; or None."""
     if not (is_list(cell) or isinstance(cell, str)):
         return None
     try:

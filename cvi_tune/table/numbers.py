@@ -12,8 +12,9 @@ MISSING = frozenset(
     | {"#n/a", "#na", "#div/0!", "#value!", "#ref!", "#name?", "#num!", "#null!", "n/d", "k.a."}
     | {"inf", "+inf", "-inf", "infinity", "+infinity", "-infinity", "\u221e", "-\u221e"}
 )
-_UNIT = r"(?:[$€£¥₹₩₽₺₪₫₴฿¢%]|[A-Z]{1,2}\$|USD|EUR|GBP|JPY|CHF|CAD|AUD|CNY|INR|SEK|kr\.?|zł|Kč)"
-_DRESSED = re.compile(
+CURRENCY = r"[$€£¥₹₩₽₺₪₫₴฿]|[A-Z]{1,2}\$|USD|EUR|GBP|JPY|CHF|CAD|AUD|CNY|INR|SEK"
+_UNIT = rf"(?:{CURRENCY}|[¢%]|kr\.?|zł|Kč)"
+_WRITTEN_NUMBER = re.compile(
     rf"(?P<open>\()?(?P<sign>[-+])? ?(?:{_UNIT} ?)?(?P<inner>[-+(])? ?"
     r"(?P<digits>[\d.,](?:[\d.,' ]*[\d.,])?(?:[eE][-+]?\d+)?)"
     rf"(?P<early>[-)])? ?(?:{_UNIT})?(?P<close>[-)])?"
@@ -44,7 +45,7 @@ def _digits_pattern(decimal: str) -> re.Pattern[str]:
 @lru_cache(8192)  # the first rows are looked at several times
 def parse_number(text: str, decimal: str) -> float | None:
     """The value of tidy text with this decimal mark, or None if it is no such number."""
-    match = _DRESSED.fullmatch(text) if len(text) < 100 else None
+    match = _WRITTEN_NUMBER.fullmatch(text) if len(text) < 100 else None
     if not match or not _digits_pattern(decimal).fullmatch(match["digits"]):
         return None
     signs = "".join(filter(None, match.group("open", "sign", "inner", "early", "close")))
@@ -57,9 +58,9 @@ def parse_number(text: str, decimal: str) -> float | None:
 
 def is_number(cell: Any) -> bool:
     text = tidy(cell)
-    return bool(_PLAIN.fullmatch(text)) or any(
-        parse_number(text, decimal) is not None for decimal in ".,"
-    )
+    if _PLAIN.fullmatch(text):
+        return True
+    return any(parse_number(text, decimal) is not None for decimal in ".,")
 
 
 def decimal_votes(texts: Iterable[str]) -> tuple[dict[str, int], str | None]:

@@ -5,13 +5,12 @@ from collections import Counter
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
-from .numbers import decimal_votes, parse_number, tidy
+from .numbers import CURRENCY, decimal_votes, parse_number, tidy
 
-_CURRENCY = r"[$€£¥₹₩₽₺₪₫₴฿]|[A-Z]{1,2}\$|(?:USD|EUR|GBP|JPY|CHF|CAD|AUD|CNY|INR|SEK)"
 _QUANTITY = re.compile(
-    rf"(?P<sign>[-+]?)(?P<before>{_CURRENCY})? ?(?P<digits>[-+]?[\d.,](?:[\d.,' ]*\d)?)"
+    rf"(?P<sign>[-+]?)(?P<before>{CURRENCY})? ?(?P<digits>[-+]?[\d.,](?:[\d.,' ]*\d)?)"
     r"(?P<space> ?)(?P<times>(?:[kKMB]|bn|mn|million|billion)(?![^\W\d]|/))? ?"
-    rf"(?P<after>{_CURRENCY}|%|(?:°|[^\W\d])[\w/°]{{0,11}})?"
+    rf"(?P<after>{CURRENCY}|%|(?:°|[^\W\d])[\w/°]{{0,11}})?"
 )
 _TIMES = {"k": 1e3, "m": 1e6, "mn": 1e6, "million": 1e6, "b": 1e9, "bn": 1e9, "billion": 1e9}
 _SIGNS = {"USD": "$", "US$": "$", "EUR": "€", "GBP": "£", "JPY": "¥", "INR": "₹"}
@@ -32,7 +31,7 @@ class Quantity(NamedTuple):
     unit: str
 
     def value_in(self, unit: str, decimal: str) -> float | None:
-        """None if it is in a unit that cannot be converted. A bare number is taken to be in it."""
+        """The value in this unit, or None if it cannot be converted. A bare number is in it."""
         number, factor = parse_number(self.digits, decimal), conversion(self.unit or unit, unit)
         return None if number is None or factor is None else number * self.times * factor
 
@@ -43,7 +42,7 @@ def parse_quantity(cell: Any) -> Quantity | None:
     currency, times, after = found["before"], found["times"], found["after"] or ""
     if currency and after == "m":  # of money it is a million, and else a metre
         times, after = after, ""
-    if re.fullmatch(_CURRENCY, after) and not currency:
+    if re.fullmatch(CURRENCY, after) and not currency:
         currency, after = after, ""
     unit = after.lower()
     unit = unit[:-1] if len(unit) > 3 and unit.endswith("s") else unit
@@ -65,6 +64,6 @@ def decimal_of(quantities: Iterable[Quantity]) -> str:
 
 
 def are_units(units: Counter[str]) -> bool:
-    """Whether these are one word, or units that we know. Street names after a number are not."""
-    unknown = [u for u in units if u not in _KNOWN and not re.fullmatch(_CURRENCY, u)]
+    """Whether the words after numbers are units: known ones, or one word. Street names are not."""
+    unknown = [u for u in units if u not in _KNOWN and not re.fullmatch(CURRENCY, u)]
     return len(unknown) <= 1 or units.most_common(1)[0][1] >= 0.9 * units.total()

@@ -1,4 +1,4 @@
-"""read_table: any supported file in, a Table out."""
+"""Reading any supported file as a Table, without its blank rows and its rows of totals."""
 
 import re
 from collections.abc import Callable
@@ -14,12 +14,11 @@ from ..objectives import Array
 from .cells import Cells
 from .delimited import read_delimited
 from .grid import Grid, ReadOptions, column_names
-from .size_limits import SizeLimits, TableError
+from .size_limits import NO_ROWS, SizeLimits, TableError
 from .source import read_bytes
 from .spreadsheet import read_workbook
 from .structured import read_json, read_npy, read_parquet
 from .table import Table
-from .totals import with_totals_marked
 
 _PREAMBLE = rb"(\xef\xbb\xbf|\xff\xfe|\xfe\xff)?\s*+((//|#|```)[^\r\n]*+\s++)*+"
 # Formats are told by their content, since names lie and standard input has none.
@@ -29,6 +28,9 @@ _FORMATS: dict[bytes, Callable[[bytes, ReadOptions], Grid]] = {
     rb"\x93NUMPY": read_npy,
     _PREAMBLE + rb'(\{\s*["}]|\[\s*[\[{\d-])': read_json,
 }
+_TOTAL = re.compile(r"(grand |sub ?)?(totals?|sum|summe|gesamt|(?P<mean>average|mean))\b", re.I)
+_MOST_TOTALS = 3
+_ROUNDING = 0.005
 
 
 def read_table(
@@ -97,7 +99,7 @@ def read_file(source: str | PathLike[str] | IO[bytes], options: ReadOptions) -> 
     grid = replace(read(content, options), decimal=options.decimal, source=name)
     cells = grid.cells[~is_blank] if (is_blank := _blank_rows(grid)).any() else grid.cells
     if cells.empty:
-        raise TableError("The file has no rows of data. Export it again.")
+        raise TableError(NO_ROWS)
     names = column_names(grid.header, cells.shape[1])
     surveyed = {position: Cells(name, cells[position]) for position, name in enumerate(names)}
     proven = {column.own_mark() for column in surveyed.values()} - {None}
@@ -109,7 +111,7 @@ def read_file(source: str | PathLike[str] | IO[bytes], options: ReadOptions) -> 
         # A model settles what the file leaves open, and never reads its other columns.
         return mark or (known.get(column.name.casefold(), ".") if known else None)
 
-    return with_totals_marked(Table.of_grid(grid, cells.index, surveyed, mark_of))
+    return _with_totals_marked(Table.of_grid(grid, cells.index, surveyed, mark_of))
 
 
 def _blank_rows(grid: Grid) -> Array:
@@ -120,9 +122,8 @@ def _blank_rows(grid: Grid) -> Array:
             part = cells[position] if len(rows) == len(cells) else cells[position].iloc[rows]
             is_blank = part.isna().to_numpy()
             if part.dtype.kind == "O":
-                is_blank = is_blank | np.array(
-                    [isinstance(c, str) and not c.strip() for c in part], bool
-                )
+                is_space = [isinstance(cell, str) and not cell.strip() for cell in part]
+                is_blank = is_blank | np.array(is_space, bool)
             rows = rows[is_blank]
         return rows
 
@@ -142,3 +143,48 @@ def _shared_mark(column: Cells, proven: set[str | None], grid: Grid) -> str | No
     # Semicolons come from the countries that write 1.234 for a thousand and more.
     is_usual = not proven and "," not in column.doubtful and grid.delimiter != ";"
     return "." if is_usual else column.mark_if_grouped()
+
+
+def _with_totals_marked(table: Table) -> Table:
+    lines: list[int] = []
+    while len(lines) < min(_MOST_TOTALS, len(table.data) - 4) and _is_total(table, len(lines) + 1):
+        lines.append(int(table.data.index[-len(lines) - 1]))
+    if not lines:
+        return table
+    strays = {}
+    for name, cells in table.strays.items():
+        if kept := {line: cell for line, cell in cells.items() if line not in lines}:
+            strays[name] = kept
+    data = table.data.drop(lines).reindex(table.data.index)
+    return replace(table, data=data, totals=lines, strays=strays)
+
+
+def _is_total(table: Table, from_end: int) -> bool:
+    """Whether a row sums up those above it. Its name is no proof: a shop may be called Total."""
+    cells, line = table.grid.cells, table.data.index[-from_end]
+    texts = ((p, c) for p, c in cells.loc[line].items() if isinstance(c, str))
+    # A word that other rows have too, such as "average", is a category.
+    names = [
+        c.strip(" :") for p, c in texts if _TOTAL.match(c.strip()) and (cells[p] == c).sum() == 1
+    ]
+    columns = (table.data[n].to_numpy() for n, kind in table.kinds.items() if kind == "numbers")
+    pairs = ((c[:-from_end], c[-from_end]) for c in columns if not np.isnan(c[-from_end]))
+    if not names:
+        n_sums = 0
+        for above, value in pairs:
+            if not np.isclose(np.nansum(above), value, rtol=1e-4):
+                return False
+            n_sums += value != 0
+        return n_sums >= 2
+    is_bare = any((word := _TOTAL.fullmatch(name)) and not word["mean"] for name in names)
+    signs = [_sums_up(above, value, is_bare) for above, value in pairs]
+    return any(signs) or not signs if is_bare else 2 * sum(signs) >= max(len(signs), 1)
+
+
+def _sums_up(above: Array, value: float, may_be_partial: bool) -> bool:
+    """Whether the value is the sum or the mean of the rows above, or of those less other totals."""
+    if may_be_partial and abs(value) >= np.nanmax(np.abs(above), initial=0):
+        return True
+    parts = [above[: len(above) - count] for count in range(_MOST_TOTALS)]
+    figures = [np.nansum(p) / n for p in parts for n in (1, max(1, np.isfinite(p).sum()))]
+    return bool(np.isclose(figures, value, _ROUNDING, _ROUNDING).any())

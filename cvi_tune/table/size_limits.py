@@ -1,6 +1,8 @@
-"""How large a file may be."""
+"""How large a file may be, and the error for a table that cannot be used."""
 
 from dataclasses import dataclass
+
+NO_ROWS = "The file has no rows of data. Export it again."
 
 
 class TableError(ValueError):
@@ -14,10 +16,8 @@ class SizeLimits:
     megabytes: int = 2_000
 
     def check_shape(self, n_rows: int, n_columns: int) -> None:
-        for what, found, most in (
-            ("rows", n_rows, self.rows),
-            ("columns", n_columns, self.columns),
-        ):
+        shape = {"rows": (n_rows, self.rows), "columns": (n_columns, self.columns)}
+        for what, (found, most) in shape.items():
             if found > most:
                 raise TableError(
                     f"The file has more than {most:,} {what}. Raise the limit with --max-{what}."

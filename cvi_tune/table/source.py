@@ -80,7 +80,7 @@ def _marked_encoding(content: bytes) -> str | None:
 
 
 def _decode_unmarked(content: bytes, notes: list[str]) -> str:
-    """UTF-8, where each byte that is not is read as Windows-1252. Numbers are the same in both."""
+    """Decode as UTF-8, and each invalid byte as Windows-1252. Numbers are the same in both."""
     try:
         return content.decode()
     except UnicodeDecodeError as error:

@@ -7,8 +7,8 @@ import zipfile
 import pandas as pd
 from python_calamine import CalamineError, CalamineWorkbook
 
-from .grid import Grid, ReadOptions, layout_notes
-from .layout import find_layout
+from .grid import Grid, ReadOptions
+from .layout import find_layout, layout_notes
 from .numbers import is_number
 from .size_limits import SizeLimits, TableError
 
@@ -35,7 +35,7 @@ def read_workbook(content: bytes, options: ReadOptions) -> Grid:
 
 
 def _check_size(content: bytes, limits: SizeLimits) -> None:
-    """A sheet is loaded as a full rectangle, so one far-off cell could exhaust memory."""
+    """Refuse a workbook that is too large. A sheet is loaded in full, out to its farthest cell."""
     if not content.startswith(b"PK"):
         return
     with zipfile.ZipFile(io.BytesIO(content)) as archive:

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from .grid import Grid, ReadOptions
-from .size_limits import TableError
+from .size_limits import NO_ROWS, TableError
 from .source import as_utf8
 
 _NOT_DATA = re.compile(r"\s*(//|#|```|$)")
@@ -26,7 +26,7 @@ def read_json(content: bytes, options: ReadOptions) -> Grid:
     if records is None:
         word, records = "line", {n: _record(line, n) for n, line in numbered.items()}
     if not records:
-        raise TableError("The file has no rows of data. Export it again.")
+        raise TableError(NO_ROWS)
     rows = [_flat(record) for record in records.values()]
     names = list(dict.fromkeys(name for row in rows for name in row))
     options.limits.check_shape(len(rows), len(names))
@@ -74,9 +74,8 @@ def read_parquet(content: bytes, options: ReadOptions) -> Grid:
         options.limits.check_shape(facts.num_rows, facts.num_columns)
         groups = map(facts.row_group, range(facts.num_row_groups))
         chunks = [group.column(c) for group in groups for c in range(facts.num_columns)]
-        options.limits.check_bytes(
-            sum(max(c.total_uncompressed_size, 8 * c.num_values) for c in chunks)
-        )
+        unpacked = sum(max(c.total_uncompressed_size, 8 * c.num_values) for c in chunks)
+        options.limits.check_bytes(unpacked)
         # A text that is stored once may stand in every row, so only unpacking tells the size.
         texts = (c.total_uncompressed_size for c in chunks if "BYTE_ARRAY" in c.physical_type)
         step = 4 * 10**6 * options.limits.megabytes // (1 + max(texts, default=0))

@@ -11,15 +11,16 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import sparse
 
 from ..objectives import Array, Matrix
 from ..output.text import counted, listed
 from .cells import Cells, Reading, days_since_1970, distinct_cells
-from .grid import Grid, column_names
+from .grid import Grid, as_pandas, as_sparse, column_names, frame_of, is_frame  # noqa: F401
+from .levels import label_of
 from .numbers import parse_number, tidy
 from .size_limits import TableError
 
+_MarkOf = Callable[[Cells], str | None]
 _GAP_COLUMNS = 3
 _HEAD_ROWS = 200
 _INDEX_NAME = re.compile(r"__index_level_\d+__|Unnamed: 0(\.\d+)?")
@@ -66,7 +67,7 @@ class Table:
 
     @classmethod
     def of(cls, X: Any) -> "Table":
-        """A pandas or Polars frame, or an array, with every row kept and counted from 0."""
+        """The table of a pandas or Polars frame or an array, with every row, counted from 0."""
         if isinstance(X, Table):
             return X
         frame = as_pandas(X)
@@ -74,9 +75,7 @@ class Table:
             raise ValueError(
                 "The table has no rows (0 samples). Pass one of shape (rows, columns)."
             )
-        names = (
-            list(frame) if frame.columns.is_unique else column_names(list(frame), frame.shape[1])
-        )
+        names = list(frame) if frame.columns.is_unique else column_names(list(frame))
         cells = frame.reset_index(drop=True).set_axis(range(len(names)), axis=1)
         surveyed = {position: Cells(name, cells[position]) for position, name in enumerate(names)}
         # Polars keeps its categories in some order, whether or not that means anything.
@@ -85,23 +84,17 @@ class Table:
 
     @classmethod
     def of_matrix(cls, matrix: Matrix, names: list[Any] | None) -> "Table":
-        """It holds only blocks of numbers, and stays sparse."""
+        """The table of a sparse matrix. It stays sparse, and is read through :meth:`block`."""
         positions: dict[Any, int] = {n: i for i, n in enumerate(names or range(matrix.shape[1]))}
-        data, kinds = (
-            pd.DataFrame(index=range(matrix.shape[0])),
-            dict.fromkeys(positions, "numbers"),
-        )
+        data = pd.DataFrame(index=range(matrix.shape[0]))
+        kinds = dict.fromkeys(positions, "numbers")
         return cls(data, kinds, {}, [], [], Grid(data, None), positions, _matrix=matrix)
 
     @classmethod
     def of_grid(
-        cls,
-        grid: Grid,
-        lines: pd.Index,
-        surveyed: dict[int, Cells],
-        mark_of: Callable[[Cells], str | None],
+        cls, grid: Grid, lines: pd.Index, surveyed: dict[int, Cells], mark_of: _MarkOf
     ) -> "Table":
-        """From the cells on these lines, by position, and a function that gives decimal marks."""
+        """The table of a grid's lines, each column read with the decimal mark from ``mark_of``."""
         data, kinds, strays, positions, marks = {}, {}, {}, {}, {}
         for position, cells in surveyed.items():
             name, found = cells.name, cells.interpret(mark := mark_of(cells))
@@ -119,7 +112,7 @@ class Table:
         return cls(frame, kinds, strays, [], grid.notes, grid, positions, marks=marks)
 
     def with_marks(self, marks: dict[Any, str]) -> "Table":
-        """Read with these decimal marks, unless the user or the cells themselves say otherwise."""
+        """The table read with these decimal marks, unless the user or the cells say otherwise."""
         differing = [name for name in marks if marks[name] != self.marks.get(name, ".")]
         if self.grid.decimal or not differing:
             return self
@@ -134,7 +127,7 @@ class Table:
         return replace(self, data=data, strays=strays | again.strays, marks=self.marks | marks)
 
     def with_numbers(self, columns: dict[Any, Reading]) -> "Table":
-        """With these columns read in another way."""
+        """The table with these columns read in another way."""
         data, strays = self.data.copy(deep=False), dict(self.strays)
         for name, found in columns.items():
             data[name], odd = found.values, self.written(name).iloc[found.strays]
@@ -143,7 +136,7 @@ class Table:
         return replace(self, data=data, kinds=kinds, strays={n: c for n, c in strays.items() if c})
 
     def with_gaps(self, masks: dict[Any, Array]) -> "Table":
-        """With these cells empty."""
+        """The table with the masked cells of each column empty."""
         lines = {name: self.data.index[mask] for name, mask in masks.items()}
         table, found = replace(self, _coded_gaps=self._coded_gaps | lines), {}
         for name, mask in masks.items():
@@ -159,7 +152,7 @@ class Table:
         return table.with_numbers(found)
 
     def noting(self, **sentences: Iterable[str]) -> "Table":
-        """With more ``notes``, ``guesses`` or ``doubts``."""
+        """The table with more ``notes``, ``guesses`` or ``doubts``."""
         more: dict[str, Any] = {n: [*getattr(self, n), *own] for n, own in sentences.items()}
         return replace(self, **more)
 
@@ -183,9 +176,8 @@ class Table:
 
     def find(self, name: Any) -> Any:
         if (found := self.match(name)) is None:
-            raise TableError(
-                f"There is no column {name!r}. The table has {listed(self.kinds, 30)}."
-            )
+            columns = listed(self.kinds, 30)
+            raise TableError(f"There is no column {name!r}. The table has {columns}.")
         return found
 
     def is_index(self, name: Any) -> bool:
@@ -241,7 +233,7 @@ class Table:
         return self.data.iloc[:, [position[name] for name in names]].to_numpy(float)
 
     def count_unread(self, name: Any) -> int:
-        """The cells of a column that are filled, but are no numbers."""
+        """The number of a column's cells that are filled, but are no numbers."""
         if self.kinds[name] in ("numbers", "empty"):
             return len(self.strays.get(name, ()))
         return int((np.isnan(self.numbers(name)) & self.data[name].notna()).sum())
@@ -279,15 +271,8 @@ class Table:
 
     def labels(self, name: str) -> pd.Series:
         """A column as cluster labels: numbers where a cell is one, else text, and NaN if empty."""
-
-        def label(cell: Any) -> Any:
-            text = tidy(cell)
-            if (number := parse_number(text, ".")) is not None:
-                return int(number) if number.is_integer() else number
-            return None if text in ("", "NA", "N/A", "n/a", "NaN", "nan", "null") else text
-
         cells = self.written(name).dropna()
-        names = {cell: label(cell) for cell in cells.unique()}
+        names = {cell: label_of(cell) for cell in cells.unique()}
         labels = pd.Series([names[cell] for cell in cells], cells.index, object, name)
         return labels.reindex(self.data.index)
 
@@ -310,39 +295,3 @@ class Table:
 
 def _folded(name: Any) -> str:
     return column_names([name], 1)[0].casefold()
-
-
-def frame_of(names: list[Any], columns: Any, index: pd.Index | None = None) -> pd.DataFrame:
-    """A name that is a tuple stays one name."""
-    frame = pd.DataFrame(columns, index, copy=False)
-    frame.columns = pd.Index(names, tupleize_cols=False)
-    return frame
-
-
-def is_frame(X: Any) -> bool:
-    return hasattr(X, "columns") and hasattr(X, "dtypes")
-
-
-def as_sparse(X: Any) -> Matrix | None:
-    """A sparse matrix or a frame of sparse columns as CSR, with no copy if it can be helped."""
-    if isinstance(X, pd.DataFrame) and X.size:
-        is_sparse = all(isinstance(d, pd.SparseDtype) and d.fill_value == 0 for d in X.dtypes)
-        X = X.sparse.to_coo() if is_sparse else X
-    if not sparse.issparse(X) or X.ndim != 2:
-        return None
-    matrix = sparse.csr_array(X)
-    if not matrix.has_canonical_format:
-        (matrix := matrix.copy()).sum_duplicates()
-    return matrix
-
-
-def as_pandas(X: Any) -> pd.DataFrame:
-    if hasattr(X, "to_pandas"):
-        # Older versions of Polars drop the order of an Enum.
-        enums = [at for at, kind in enumerate(getattr(X, "dtypes", ())) if str(kind)[:5] == "Enum("]
-        X = X.to_pandas()
-        for at in enums:
-            X.isetitem(at, X.iloc[:, at].cat.as_ordered())
-    if np.ndim(X) != 2:
-        raise ValueError(f"X must be a table of shape (rows, columns); got shape {np.shape(X)}.")
-    return X if isinstance(X, pd.DataFrame) else pd.DataFrame(X, copy=False)

@@ -39,7 +39,7 @@ def check_table_path(path: Path, table: Table | None = None) -> None:
 
 
 def write_table(path: Path, table: Table, added: pd.DataFrame, measured: Collection[Any]) -> None:
-    """The table with more columns. ``added`` is indexed by line, and a row it lacks is empty.
+    """Write the table with the ``added`` columns, by line. A row that they lack is left empty.
 
     ``measured`` names the columns that were used as numbers.
     """
@@ -62,7 +62,7 @@ def write_table(path: Path, table: Table, added: pd.DataFrame, measured: Collect
 
 
 def _extend_parquet(path: Path, table: Table, added: pd.DataFrame) -> None:
-    """The input's own Arrow columns go back untouched, so no type or value can change."""
+    """Write the input's own Arrow columns and the added ones, so no type or value can change."""
     import pyarrow
     from pyarrow import parquet
 
@@ -73,14 +73,14 @@ def _extend_parquet(path: Path, table: Table, added: pd.DataFrame) -> None:
 
 
 def _escaped(cell: Any) -> Any:
-    """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
+    """The cell for a CSV, with an apostrophe before text that would be run as a formula."""
     if isinstance(cell, float) and cell.is_integer() and abs(cell) < 1e15:
         return int(cell)  # a workbook's 12 is read as 12.0
     is_risky = isinstance(cell, str) and _FORMULA.match(cell) and cell.strip() != "-"
     return f"'{cell}" if is_risky and not is_number(cell) else cell
 
 
-def _write_text(path: Path, cells: pd.DataFrame, delimiter: str) -> None:
+def _write_delimited(path: Path, cells: pd.DataFrame, delimiter: str) -> None:
     safe = {
         _escaped(name): pd.Series(list(map(_escaped, column)), column.index, object)
         if column.dtype.kind == "O"
@@ -95,15 +95,15 @@ def _write_text(path: Path, cells: pd.DataFrame, delimiter: str) -> None:
 
 
 def _write_csv(path: Path, cells: pd.DataFrame, table: Table) -> None:
-    _write_text(path, cells, ";" if table.grid.delimiter == ";" else ",")
+    _write_delimited(path, cells, ";" if table.grid.delimiter == ";" else ",")
 
 
 def _write_tsv(path: Path, cells: pd.DataFrame, table: Table) -> None:
-    _write_text(path, cells, "\t")
+    _write_delimited(path, cells, "\t")
 
 
 def _typed(column: pd.Series, table: Table, is_measured: bool, needs_one_type: bool) -> pd.Series:
-    """A text file's column becomes numbers where that loses nothing of what its cells mean."""
+    """A text file's column as numbers, where that loses nothing of what its cells mean."""
     if table.kinds[column.name] != "numbers" or not table.grid.delimiter:
         return column
     numbers = table.data[column.name]
@@ -146,9 +146,8 @@ def _write_excel(path: Path, cells: pd.DataFrame, table: Table) -> None:
             for c, cell in enumerate(row):
                 if pd.isna(cell) is True or (isinstance(cell, str) and not cell):
                     continue
-                if style := next(
-                    (f for kind, f in formats.items() if isinstance(cell, kind)), None
-                ):
+                style = next((f for kind, f in formats.items() if isinstance(cell, kind)), None)
+                if style:
                     if getattr(cell, "year", 2000) > 1900:
                         sheet.write_datetime(r, c, cell, style)
                     else:  # Excel has no earlier dates, and is a day off in 1900
@@ -160,7 +159,7 @@ def _write_excel(path: Path, cells: pd.DataFrame, table: Table) -> None:
 
 
 def write_text(sheet: Any, row: int, column: int, text: str, style: Any = None) -> None:
-    """As text, whatever it holds. XlsxWriter may take one that starts with <r> for its own XML."""
+    """Write a cell as text, even one that starts with <r>, which XlsxWriter takes for its XML."""
     if text.startswith("<r>"):
         sheet.write_rich_string(row, column, *text[:2], text[2:], *filter(None, [style]))
     else:
@@ -170,16 +169,12 @@ def write_text(sheet: Any, row: int, column: int, text: str, style: Any = None) 
 def _write_parquet(path: Path, cells: pd.DataFrame, table: Table) -> None:
     import pyarrow
 
-    def of_one_type(column: pd.Series) -> pd.Series:
+    for name in cells:
         try:
-            pyarrow.array(column, from_pandas=True)
-        except (pyarrow.ArrowException, OverflowError):
-            return column.map(str, na_action="ignore")
-        return column
-
-    pd.DataFrame({n: of_one_type(column) for n, column in cells.items()}).to_parquet(
-        path, index=False
-    )
+            pyarrow.array(cells[name], from_pandas=True)
+        except (pyarrow.ArrowException, OverflowError):  # a column can have only one type
+            cells[name] = cells[name].map(str, na_action="ignore")
+    cells.to_parquet(path, index=False)
 
 
 _WRITERS: dict[str, Callable[[Path, pd.DataFrame, Table], None]] = {

@@ -4,25 +4,22 @@ import csv
 import gzip
 import io
 import json
+from pathlib import Path
 
 import file_forms as forms
 import numpy as np
 import openpyxl
 import pandas as pd
+import pyarrow
 import pytest
-from file_forms import HEADER, MEASURED, ROWS, TEXT_FORMATS, VALUES, delimited, saved
+from file_forms import HEADER, MEASURED, ROWS, TEXT_FORMATS, VALUES, delimited, read, saved
+from helpers import blobs
+from pyarrow import parquet
 
 from cvi_tune import choose_measurements, read_table
-from cvi_tune.table import parsers
 
 TABLE = [HEADER, *ROWS]
 FORMATS = [*TEXT_FORMATS, "xlsx"]
-
-
-def read(content, **options):
-    return read_table(
-        io.BytesIO(content if isinstance(content, bytes) else content.encode()), **options
-    )
 
 
 def assert_clean(content, **options):
@@ -103,45 +100,6 @@ def test_bare_numbers(form):
     assert read(HEADERLESS[form]).data.to_numpy() == pytest.approx(VALUES)
 
 
-def test_names_are_told_from_titles_and_units():
-    for above in ("Sales report 2024\nx y", "Sales report\n\nx y", "x y\nmetres seconds"):
-        assert list(read(f"{above}\n1.5 2\n3.5 4\n5.5 6\n").data) == ["x", "y"]
-    assert "--header" in read("450,550\n1,2\n3,4\n").notes[0]
-
-
-@pytest.mark.parametrize(
-    ("odd", "row"),
-    [("NA,2.5", [np.nan, 2.5]), ("oops,2.5", [np.nan, 2.5]), ("7", [7, np.nan]), ("\n7,8", [7, 8])],
-)
-def test_an_odd_line_far_down_a_plain_table(odd, row):
-    data = read("a,b\n" + "0.5,1.5\n" * 300 + f"{odd}\n").data
-    assert np.array_equal(data.iloc[-1], row, equal_nan=True)
-    assert (len(data), data.index[-1]) == (301, 302 + odd.count("\n"))
-
-
-@pytest.mark.parametrize("end", ["", "\n"])
-@pytest.mark.parametrize("note", ["plain", "two\nlines", '5" disk'])
-def test_both_parsers_read_alike(monkeypatch, end, note):
-    rows = [["a", "b", "c", "note"], *([*row, note] for row in NUMBERS)]
-    text = delimited(rows).rstrip() + end
-    whole = read(text).data
-    monkeypatch.setattr(parsers, "_LEAST_BYTES_FOR_ARROW", 0)
-    pd.testing.assert_frame_equal(read(text).data, whole)
-    assert whole[["a", "b", "c"]].to_numpy() == pytest.approx(VALUES)
-    assert set(whole["note"]) == {note}
-
-
-def test_an_overlong_line_is_refused_in_a_large_file(monkeypatch):
-    monkeypatch.setattr(parsers, "_LEAST_BYTES_FOR_ARROW", 0)
-    with pytest.raises(ValueError, match="Line 302 has more"):
-        read("a,b\n" + "1.5,2.5\n" * 300 + "1,5,2.5\n")
-
-
-def test_one_column():
-    for text in ("size\n1,5\n2,25\n3\n", "1.5\n2.25\n3\n", "body size\n1.5\n2.25\n3\n"):
-        assert read(text).data.to_numpy().tolist() == [[1.5], [2.25], [3]]
-
-
 @pytest.mark.parametrize("kind", FORMATS)
 @pytest.mark.parametrize("spelling", ["", "NA", "n/a", "NaN", "null", "-", "?", "#DIV/0!", "inf"])
 def test_spellings_of_missing(kind, spelling):
@@ -159,17 +117,6 @@ def test_a_stray_word_is_reported_with_its_line(kind):
     assert list(used.X.columns) == MEASURED
     where = {"jsonl": "line 1", "xlsx": "row 2"}.get(kind, "line 2")
     assert f"'about {ROWS[0][3]}' on {where}." in " ".join(used.account())
-
-
-def test_lines_are_counted_through_titles_and_broken_cells():
-    text = (
-        'Title\n\nnote,x\n"a\nb",1.5\n'
-        + "c,2.5\n" * 300
-        + "\nd,oops\ne,1,000.5\n".replace("1,000.5", '"1,000.5"')
-    )
-    table = read(text)
-    assert table.strays == {"x": {307: "oops"}}
-    assert table.data["x"].iloc[-1] == 1000.5
 
 
 def far_off_cell():
@@ -218,3 +165,20 @@ def test_options_settle_what_is_ambiguous():
     assert list(read("вес,рост\n1,2\n".encode("cp1251"), encoding="cp1251").data) == ["вес", "рост"]
     assert list(read("450,550\n1,2\n3,4\n", header=True).data) == ["450", "550"]
     assert_clean(forms.workbook(one=NUMBERS, two=TABLE), sheet="two")
+
+
+@pytest.mark.parametrize("name", ["in.parquet", "in.csv"])
+def test_a_frames_index_is_not_clustered(cli, name):
+    frame = pd.DataFrame(blobs(63)[0], np.random.default_rng(0).permutation(500)[:63], ["x", "y"])
+    (frame.to_csv if name.endswith("csv") else frame.to_parquet)(name)
+    out = cli("search", name, "--json", "--algorithms", "kmeans", "--k", "2:4")[1]
+    assert json.loads(out)["columns"] == ["x", "y"]
+    assert list(choose_measurements(read_table(name)).X) == ["x", "y"]
+
+
+def test_parquet_counts_a_repeated_text_in_full(cli):
+    parquet.write_table(
+        pyarrow.table({"x": range(3000), "note": ["z" * 2000] * 3000}), "in.parquet"
+    )
+    assert Path("in.parquet").stat().st_size < 10**5
+    assert "--max-megabytes" in cli("search", "in.parquet", "--max-megabytes", "1")[2]

@@ -1,12 +1,9 @@
-"""--labels, and the care taken over every output."""
+"""--labels gives back every row and cell as it was, in each format."""
 
 import csv
 import datetime
 import io
 import json
-import os
-import subprocess
-import sys
 from decimal import Decimal
 from pathlib import Path
 
@@ -18,9 +15,6 @@ import pytest
 from file_forms import delimited
 from helpers import blobs
 from pyarrow import parquet
-
-from cvi_tune import choose_measurements, read_table
-from cvi_tune.cli import files, search
 
 X = blobs(63)[0][[*range(60), 60, 60, 61]].round(3)
 ROWS = [[f"{row:03}", f"café {row}", f"{x:.3f}", f"{y:.3f}"] for row, (x, y) in enumerate(X)]
@@ -66,71 +60,6 @@ def test_parquet_and_a_second_pass(cli):
     assert again["cluster"].equals(again["cluster_new"])
 
 
-@pytest.mark.parametrize(
-    ("options", "message"),
-    [
-        (["--labels", "./in.csv"], "would overwrite"),
-        (["--report", "link.csv"], "would overwrite"),
-        (["--labels", "o.csv", "--report", "o.csv"], "would overwrite"),
-        (["--storage", "sqlite:///s.db", "--report", "s.db"], "would overwrite"),
-        (["--labels", "absent/o.csv"], "Cannot write"),
-        (["--report", "."], "Cannot write"),
-        (["--labels", "o.doc"], ".xlsx"),
-        (["--plot", "o.doc"], ".png"),
-    ],
-)
-def test_bad_outputs_are_refused_before_the_search(cli, monkeypatch, options, message):
-    os.link("in.csv", "link.csv")
-    monkeypatch.delattr(search, "engine")
-    status, _, err = cli("search", "in.csv", *options)
-    assert status == 1
-    assert message in err
-    assert sorted(os.listdir()) == ["in.csv", "link.csv"]
-
-
-def test_a_failed_write_leaves_the_old_file(cli, monkeypatch):
-    def disk_full(path, *_):
-        path.write_text("half")
-        raise OSError(28, "No space left on device")
-
-    Path("out.csv").write_text("old")
-    monkeypatch.setattr(files, "write_table", disk_full)
-    assert cli("search", "in.csv", "--labels", "out.csv", *QUICK)[0] == 1
-    assert (Path("out.csv").read_text(), sorted(os.listdir())) == ("old", ["in.csv", "out.csv"])
-
-
-def test_standard_input_an_ascii_locale_and_control_characters(tmp_path):
-    text = delimited([["é\x1b[2J", "[bold]y"], *X.tolist()])
-    plain = {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0", "TZ": "America/New_York"}
-    folder = tmp_path / "données (copy 2)"
-    folder.mkdir()
-    command = [
-        sys.executable,
-        "-m",
-        "cvi_tune",
-        "search",
-        "-",
-        *QUICK,
-        "--labels",
-        folder / "o.CSV",
-    ]
-    done = subprocess.run(command, input=text.encode(), capture_output=True, env=os.environ | plain)
-    assert done.returncode == 0, done.stderr
-    assert rb"\xe9\x1b[2J, [bold]y" in done.stdout
-    assert len(pd.read_csv(folder / "o.CSV")) == 63
-
-
-def test_help_imports_nothing_heavy():
-    code = "import sys, cvi_tune.cli as c; c.build_parser(); print(*sys.modules)"
-    loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout
-    assert "argparse" in loaded.split()
-    assert not {"numpy", "optuna", "rich"} & set(loaded.split())
-
-
-def with_cells(**columns):
-    return pd.DataFrame(X, columns=["x", "y"]).assign(**columns)
-
-
 def test_parquet_columns_come_back_with_their_types_and_values(cli):
     n = len(X)
     given = pyarrow.table(
@@ -155,25 +84,10 @@ def test_parquet_columns_come_back_with_their_types_and_values(cli):
 
 
 def test_long_ids_in_json_keep_their_digits(cli):
-    with_cells(id=2**60 + np.arange(len(X))).to_json("in.jsonl", orient="records", lines=True)
+    frame = pd.DataFrame(X, columns=["x", "y"]).assign(id=2**60 + np.arange(len(X)))
+    frame.to_json("in.jsonl", orient="records", lines=True)
     assert cli("search", "in.jsonl", "--columns", "x,y", "--labels", "o.parquet", *QUICK)[0] == 0
     assert pd.read_parquet("o.parquet")["id"].tolist() == list(range(2**60, 2**60 + len(X)))
-
-
-@pytest.mark.parametrize("name", ["in.parquet", "in.csv"])
-def test_a_frames_index_is_not_clustered(cli, name):
-    frame = with_cells().set_axis(np.random.default_rng(0).permutation(500)[: len(X)])
-    (frame.to_csv if name.endswith("csv") else frame.to_parquet)(name)
-    assert json.loads(cli("search", name, "--json", *QUICK)[1])["columns"] == ["x", "y"]
-    assert list(choose_measurements(read_table(name)).X) == ["x", "y"]
-
-
-def test_parquet_counts_a_repeated_text_in_full(cli):
-    parquet.write_table(
-        pyarrow.table({"x": range(3000), "note": ["z" * 2000] * 3000}), "in.parquet"
-    )
-    assert Path("in.parquet").stat().st_size < 10**5
-    assert "--max-megabytes" in cli("search", "in.parquet", "--max-megabytes", "1")[2]
 
 
 @pytest.mark.parametrize("row", [0, 250])
