@@ -1,6 +1,7 @@
 """The commands and their options."""
 
 import argparse
+import csv
 from pathlib import Path
 from typing import Any, NoReturn
 
@@ -26,15 +27,12 @@ def _k_range(text: str) -> tuple[int, int]:
 
 
 def _names(text: str) -> list[str]:
-    import csv
-
-    return [
-        name.strip() for name in next(csv.reader([text], skipinitialspace=True)) if name.strip()
-    ]
+    names = next(csv.reader([text], skipinitialspace=True))
+    return [name.strip() for name in names if name.strip()]
 
 
 def _pick(text: str) -> tuple[bool, int]:
-    """Whether it is a k, and the number."""
+    """Parse "2" or "k=4" into whether it names a k, and the number."""
     if not (number := text.removeprefix("k=")).isdecimal() or int(number) < 1:
         raise argparse.ArgumentTypeError(f"{text!r} is neither a position such as 2, nor k=4")
     return number != text, int(number)
@@ -68,7 +66,7 @@ def _name(text: str) -> tuple[int, str]:
 
 
 def _codes(text: str) -> tuple[str, list[str]]:
-    """The columns that they are for, and the codes."""
+    """Parse "COLUMN=99,-9" into the pattern of columns, and their codes for no answer."""
     name, _, codes = text.rpartition("=")
     return name or "*", [] if codes.strip().lower() == "none" else _names(codes or " ")
 
@@ -121,13 +119,8 @@ def _add_outputs(parser: argparse.ArgumentParser, plot: Path | None) -> Any:
     add("--plot", type=Path, default=plot, metavar="OUT.png", help="the decision-space plot")
     add("--profile", type=Path, metavar="OUT.xlsx", help="a table that describes each cluster")
     add("--save", type=Path, metavar="MODEL", help="a model that labels new files, for assign")
-    add(
-        "--pick",
-        type=_pick,
-        default=(False, 1),
-        metavar="N",
-        help="the Nth listed partition, or k=4",
-    )
+    text = "the Nth listed partition, or k=4"
+    add("--pick", type=_pick, default=(False, 1), metavar="N", help=text)
     text = "give a cluster your own name, in every output; repeatable"
     add("--name", type=_name, action="append", default=[], metavar="0=Regulars", help=text)
     add("--verbose", action="store_true", help="also print the Pareto front")
@@ -136,9 +129,8 @@ def _add_outputs(parser: argparse.ArgumentParser, plot: Path | None) -> Any:
 
 
 def _add_steering(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument_group(
-        "steering (rows go by the numbers that outputs show)"
-    ).add_argument
+    title = "steering (rows go by the numbers that outputs show)"
+    add = parser.add_argument_group(title).add_argument
     add("--known", metavar="COLUMN", help="a column that gives the kind of a few rows")
     for name in ("together", "apart"):
         text = f"two rows that belong {name}; repeatable"
@@ -158,16 +150,10 @@ def _add_search(parser: argparse.ArgumentParser) -> None:
         help="from kmeans, gmm, ward, spectral, genie, hdbscan (the default), "
         "lca (also the default for categories), average, single, dbscan, birch",
     )
-    add(
-        "--min-cluster-size",
-        type=_size,
-        default=1,
-        metavar="SIZE",
-        help="rows, or a share such as 5%%; the rows of smaller groups become noise",
-    )
-    add(
-        "--exhaustive", action="store_true", help="try every setting, not only those near the front"
-    )
+    text = "rows, or a share such as 5%%; the rows of smaller groups become noise"
+    add("--min-cluster-size", type=_size, default=1, metavar="SIZE", help=text)
+    text = "try every setting, not only those near the front"
+    add("--exhaustive", action="store_true", help=text)
     add("--trials", type=int, metavar="N", help="the most trials to run")
     add("--timeout", type=float, metavar="SECONDS", help="start no trial after this")
     add("--sample", type=int, metavar="ROWS", help="sample above this (default: 10000; 0: never)")
@@ -192,50 +178,26 @@ def _add_table(parser: argparse.ArgumentParser) -> Any:
         help="measurement, amount, rating, yes/no, category, cycle, ticks, place, text, embedding, "
         "curve, count, share, weight, describe or ignore; repeatable, and COLUMN may hold a *",
     )
-    add(
-        "--missing-values",
-        type=_codes,
-        action="append",
-        metavar="99,-999",
-        help="the codes for no answer, or COLUMN=99, or none (default: guessed); repeatable",
-    )
+    text = "the codes for no answer, or COLUMN=99, or none (default: guessed); repeatable"
+    add("--missing-values", type=_codes, action="append", metavar="99,-999", help=text)
     add("--text-model", metavar="NAME", help="a sentence-transformers model for the text column")
     add("--centre-rows", action="store_true", help="take each row's mean off its ratings or curve")
     add("--weight", metavar="COLUMN", help="how many rows each row stands for")
-    add(
-        "--scale",
-        choices=["auto", "none", "standard", "robust"],
-        default="auto",
-        help="default: auto",
-    )
-    add(
-        "--missing",
-        choices=["keep", "drop", "impute"],
-        help="fill gaps from similar rows (the default), drop their rows, or fill in the median",
-    )
-    add(
-        "--metric",
-        metavar="NAME",
-        default="euclidean",
-        help="euclidean (default), cosine, manhattan, haversine, precomputed, or one of SciPy's",
-    )
-    add(
-        "--geometry",
-        choices=["valley", "paper"],
-        default="valley",
-        help="cvi-tune's own (the default), or the paper's",
-    )
+    scales = ["auto", "none", "standard", "robust"]
+    add("--scale", choices=scales, default="auto", help="default: auto")
+    text = "fill gaps from similar rows (the default), drop their rows, or fill in the median"
+    add("--missing", choices=["keep", "drop", "impute"], help=text)
+    text = "euclidean (default), cosine, manhattan, haversine, precomputed, or one of SciPy's"
+    add("--metric", metavar="NAME", default="euclidean", help=text)
+    text = "cvi-tune's own (the default), or the paper's"
+    add("--geometry", choices=["valley", "paper"], default="valley", help=text)
     _add_file(parser)
     return add
 
 
 def _add_file(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "file",
-        metavar="FILE",
-        help="CSV, TSV, text, Excel, Parquet, JSON Lines or .npy, gzipped or not; "
-        "- for standard input",
-    )
+    text = "CSV, TSV, text, Excel, Parquet, JSON Lines or .npy, gzipped or not"
+    parser.add_argument("file", metavar="FILE", help=f"{text}; - for standard input")
     add = parser.add_argument_group("reading the file (found from it unless given)").add_argument
     add("--sheet", metavar="NAME", help="a sheet's name, or its number from 1")
     add("--encoding", metavar="NAME", help="such as cp1251 or gbk")

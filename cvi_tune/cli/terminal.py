@@ -3,43 +3,33 @@
 import shutil
 import sys
 import textwrap
-from typing import Any
 
 from rich.cells import cell_len
 
 from ..output.text import counted, percent, plural, printable
-from ..output.wording import cluster_in_words, drivers_in_words, outcomes_in_words
+from ..output.wording import Facts, cluster_in_words, drivers_in_words, outcomes_in_words
 
-Facts = dict[str, Any]
 _MOST_DESCRIBED = 12
 
 
 def print_search(facts: Facts, is_verbose: bool) -> None:
-    _say(facts["summary"])
-    for line in (facts["verdict_text"], *facts["notes"]):
+    for line in (facts["summary"], facts["verdict_text"], *facts["notes"]):
         _say(line)
     print()
     for cluster in facts["profiles"]:
         title, *details = cluster_in_words(cluster, facts["row_word"], facts["noun"])
         _say(title)
-        for line in (
-            details if facts["n_clusters"] <= _MOST_DESCRIBED else outcomes_in_words(cluster)
-        ):
+        is_brief = facts["n_clusters"] > _MOST_DESCRIBED
+        for line in outcomes_in_words(cluster) if is_brief else details:
             _say(line, indent=3)
     if facts["noise_rows"]:
         print(f"{counted(facts['noise_rows'], facts['noun'])} in no cluster (noise)")
     if drivers := drivers_in_words(facts["drivers"]):
         _say(f"The clusters differ most in {drivers}.")
 
-    brief = ("pick", "k", "algorithm", "t")
-    shortlist = [{n: row[n] for n in (*brief, "nesting")} for row in facts["shortlist"]]
-    shortlisted = {row["trial"] for row in facts["shortlist"]}
-    others = [
-        {n: r[n] for n in brief} for r in facts["alternatives"] if r["trial"] not in shortlisted
-    ]
-    if len(shortlist) > 1:
+    if len(facts["shortlist"]) > 1:
         print("\nAlternatives (--pick N makes one the result)")
-        print_rows(shortlist + [row | {"nesting": ""} for row in others if row["pick"]])
+        print_rows(_alternatives(facts))
     if is_verbose:
         print(f"\nPareto front\n  {_scores_line(facts)}")
         print_rows(facts["front"])
@@ -52,6 +42,14 @@ def print_search(facts: Facts, is_verbose: bool) -> None:
         print_rows([{"cluster": c["cluster"], "jaccard": j} for c, j in each])
 
 
+def _alternatives(facts: Facts) -> list[Facts]:
+    """The rows of the shortlist, and then of the other partitions that --pick offers."""
+    shortlisted = {row["trial"] for row in facts["shortlist"]}
+    others = [r for r in facts["alternatives"] if r["pick"] and r["trial"] not in shortlisted]
+    rows = facts["shortlist"] + [row | {"nesting": ""} for row in others]
+    return [{key: row[key] for key in ("pick", "k", "algorithm", "t", "nesting")} for row in rows]
+
+
 def print_score(facts: Facts) -> None:
     print(f"{facts['n_clusters']} clusters", _scores_line(facts), "", sep="\n")
     print_rows(facts["clusters"])
@@ -60,19 +58,18 @@ def print_score(facts: Facts) -> None:
 
 def print_assigned(facts: Facts) -> None:
     print(f"Assigned {counted(facts['n_rows'], facts['noun'])}.\n")
-    print_rows(
-        [
-            {
-                "cluster": row["cluster"],
-                plural(facts["noun"]): row["rows"],
-                "share before": percent(row["share_before"]),
-                "share now": percent(row["share"]),
-                "change": f"{100 * (row['share'] - row['share_before']):+.1f} points",
-                "name": row["name"],
-            }
-            for row in facts["clusters"]
-        ]
-    )
+    rows = [
+        {
+            "cluster": row["cluster"],
+            plural(facts["noun"]): row["rows"],
+            "share before": percent(row["share_before"]),
+            "share now": percent(row["share"]),
+            "change": f"{100 * (row['share'] - row['share_before']):+.1f} points",
+            "name": row["name"],
+        }
+        for row in facts["clusters"]
+    ]
+    print_rows(rows)
     share = percent(facts["unusual_rows"] / facts["n_rows"])
     unusual = counted(facts["unusual_rows"], facts["noun"])
     print(f"\nUnlike anything that was searched: {unusual} ({share}).")
@@ -81,12 +78,9 @@ def print_assigned(facts: Facts) -> None:
 
 def _say(text: str, indent: int = 0) -> None:
     width = shutil.get_terminal_size().columns if sys.stdout.isatty() else 10_000
-    first, later = " " * indent, " " * (indent + 2)
-    print(
-        textwrap.fill(
-            printable(text), max(width, 20), initial_indent=first, subsequent_indent=later
-        )
-    )
+    margin = " " * indent
+    wrapper = textwrap.TextWrapper(max(width, 20), margin, subsequent_indent=margin + "  ")
+    print(wrapper.fill(printable(text)))
 
 
 def _print_account(facts: Facts) -> None:
@@ -97,7 +91,7 @@ def _print_account(facts: Facts) -> None:
 
 
 def _number(value: float) -> str:
-    """Four places, unless they would hide a small score."""
+    """A score to four places, unless they would hide a small one."""
     return f"{value:.1e}" if 0 < abs(value) < 0.001 else f"{value:.4f}"
 
 
@@ -109,10 +103,9 @@ def _scores_line(facts: Facts) -> str:
 
 
 def print_rows(rows: list[Facts]) -> None:
-    texts = [
-        [_number(v) if isinstance(v, float) else printable(v) for v in r.values()] for r in rows
-    ]
-    lines = [list(rows[0]), *texts]
+    lines = [list(rows[0])]
+    for row in rows:
+        lines.append([_number(v) if isinstance(v, float) else printable(v) for v in row.values()])
     widths = [max(map(cell_len, column)) for column in zip(*lines, strict=True)]
     for line in lines:
         cells = []

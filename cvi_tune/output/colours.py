@@ -15,6 +15,6 @@ def cluster_colour(cluster: int) -> str:
 
 
 def shade_colour(shade: float) -> str:
-    """From blue at -1 through white to orange at 1. Dark text can be read on all of them."""
+    """A shade's colour, from blue at -1 through white to orange at 1. Dark text reads on all."""
     end = (0xF0, 0x8A, 0x3C) if shade > 0 else (0x5B, 0x9B, 0xD5)
     return "#" + "".join(f"{round(255 + min(abs(shade), 1) * (part - 255)):02x}" for part in end)

@@ -16,15 +16,15 @@ def check_outputs(outputs: list[Path], inputs: list[Path]) -> None:
             if path.resolve() == other.resolve() or (both_exist and path.samefile(other)):
                 raise ValueError(f"{path} would overwrite {other}. Choose another output path.")
         if path.exists() and not (path.is_file() and os.access(path, os.W_OK)):
-            raise ValueError(
-                f"Cannot write {path}: it is not a writable file. Choose another path."
-            )
+            raise _unwritable(path, "it is not a writable file")
         try:
             tempfile.TemporaryFile(dir=path.resolve().parent).close()
         except OSError as error:
-            raise ValueError(
-                f"Cannot write {path}: {error.strerror}. Choose another path."
-            ) from None
+            raise _unwritable(path, error.strerror) from None
+
+
+def _unwritable(path: Path, cause: str | None) -> ValueError:
+    return ValueError(f"Cannot write {path}: {cause}. Choose another path.")
 
 
 @contextlib.contextmanager

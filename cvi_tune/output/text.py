@@ -42,14 +42,14 @@ def shortened(text: Any, limit: int) -> str:
 
 
 def percent(share: float) -> str:
-    """Never 0% for some rows, or 100% for fewer than all."""
+    """A share as a percentage, which is never 0% for some rows, or 100% for fewer than all."""
     if 0 < share < 0.0005 or 0.9995 <= share < 1:
         return "<0.1%" if share < 0.5 else ">99.9%"
     return f"{share:.1%}" if 0 < share < 0.01 or 0.99 < share < 1 else f"{share:.0%}"
 
 
 def figure(value: float) -> str:
-    """To three significant digits, with whole numbers kept whole."""
+    """A number to three significant digits, with whole numbers kept whole."""
     if value != value:
         return "no value"
     if 100 <= abs(value) < 1e15:
@@ -58,14 +58,14 @@ def figure(value: float) -> str:
 
 
 def figures_apart(first: float, second: float) -> tuple[str, str]:
-    """With as many digits as it takes to show that they differ."""
+    """Two numbers, with as many digits as it takes to show that they differ."""
     pairs = ((f"{first:.{digits}g}", f"{second:.{digits}g}") for digits in range(4, 12))
     usual = figure(first), figure(second)
     return usual if usual[0] != usual[1] else next((p for p in pairs if p[0] != p[1]), usual)
 
 
 def compact(value: float) -> str:
-    """In at most about five characters."""
+    """A number in about five characters at most, such as 12.3k."""
     for size, letter in ((1e12, "T"), (1e9, "B"), (1e6, "M"), (1e4, "k")):
         if size <= abs(value) < 1e15:
             return f"{figure(value / (1e3 if letter == 'k' else size))}{letter}"

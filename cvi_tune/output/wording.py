@@ -7,6 +7,7 @@ from .text import counted, figure, figures_apart, in_prose, listed, percent, sho
 
 Facts = dict[str, Any]
 LEAST_IMPORTANCE = 0.05
+MOST_WORDS, _MOST_TRAITS, _MOST_DRIVERS = 6, 3, 5
 _STABLE, _FAIRLY_STABLE = 0.75, 0.6
 _VERDICTS = {
     "separate": "The data hold separate groups, with clear space between them",
@@ -23,7 +24,6 @@ _NONE_COMES_BACK = (
 def verdict_in_words(
     verdict: str | None, is_provisional: bool, confidence: float, clusters: list[Facts]
 ) -> str:
-    """One sentence."""
     if verdict is None:
         return "There is no verdict on whether the groups are real, as its check was cut short."
     text, shown = _VERDICTS[verdict], round(confidence, 2)
@@ -44,10 +44,8 @@ def stability_in_words(cluster: Facts) -> str:
 
 def trait_in_words(trait: Facts) -> str:
     if "median" not in trait:
-        shares = (
-            1 - trait[n] if trait.get("is_denial") else trait[n] for n in ("share", "overall")
-        )
-        shown, overall = map(percent, shares)
+        shares = [trait["share"], trait["overall"]]
+        shown, overall = (percent(1 - s if trait.get("is_denial") else s) for s in shares)
         text = f"{trait['words']}, in {shown}"
     elif "mean" not in trait:  # on a cycle, the whole table has no middle to speak of
         return str(trait["words"])
@@ -82,28 +80,24 @@ def rule_in_words(rule: Facts) -> str:
     return f"finds {recall} of them, and is right {precision} of the time"
 
 
-def words_in_words(cluster: Facts) -> list[str]:
-    each = (f"{own['word']} ({percent(own['share'])})" for own in cluster["words"][:6])
-    return [f"Telling words: {listed(each)}"] if cluster["words"] else []
-
-
 def typical_in_words(cluster: Facts, row_word: str, noun: str) -> str:
     if cluster["typical_names"]:
         return f"Typical: {'; '.join(cluster['typical_names'])}"
     rows = cluster["typical_rows"]
-    are_numbers = noun == "row" and not any(isinstance(row, str) for row in rows)
-    word = f"{row_word}{'s' * (len(rows) > 1)} " * are_numbers
-    return f"Typical: {word}{'; '.join(map(str, rows)) if not are_numbers else listed(rows)}"
+    if noun != "row" or any(isinstance(row, str) for row in rows):
+        return f"Typical: {'; '.join(map(str, rows))}"
+    return f"Typical: {row_word}{'s' * (len(rows) > 1)} {listed(rows)}"
 
 
 def cluster_in_words(cluster: Facts, row_word: str, noun: str) -> list[str]:
-    """A title, and then the details."""
+    """The lines that describe a cluster: a title, and then the details."""
     size = f"{counted(cluster['size'], noun)}, {percent(cluster['share'])}"
+    words = [f"{own['word']} ({percent(own['share'])})" for own in cluster["words"][:MOST_WORDS]]
     rule = cluster["rule"]
     return [
         f"{cluster['cluster']}. {cluster['name']} ({size}; stability {cluster['stability']:.2f})",
-        *words_in_words(cluster),
-        *map(trait_in_words, cluster["traits"][:3]),
+        *([f"Telling words: {listed(words)}"] if words else []),
+        *map(trait_in_words, cluster["traits"][:_MOST_TRAITS]),
         *outcomes_in_words(cluster),
         *([f"Rule: {rule['text']} ({rule_in_words(rule)})"] if rule else []),
         typical_in_words(cluster, row_word, noun),
@@ -111,7 +105,6 @@ def cluster_in_words(cluster: Facts, row_word: str, noun: str) -> list[str]:
 
 
 def drivers_in_words(drivers: list[Facts]) -> str:
-    telling = [d for d in drivers if d["clustered"] and d["importance"] >= LEAST_IMPORTANCE]
-    return in_prose(
-        [f"{shortened(d['column'], 40)} ({percent(d['importance'])})" for d in telling[:5]]
-    )
+    strong = [d for d in drivers if d["clustered"] and d["importance"] >= LEAST_IMPORTANCE]
+    named = [f"{shortened(d['column'], 40)} ({percent(d['importance'])})" for d in strong]
+    return in_prose(named[:_MOST_DRIVERS])

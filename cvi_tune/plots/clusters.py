@@ -50,15 +50,13 @@ def draw_clusters(projection: Projection, codes: Array, names: Any, ax: Axes | N
     ax, xy = axes_or_new(ax), projection.xy
     size = float(np.clip(12_000 / len(xy), 8, 30))
     if (codes < 0).any():
-        ax.scatter(
-            xy[codes < 0, 0], xy[codes < 0, 1], size, color=FAINT, marker="x", lw=0.7, label="noise"
-        )
+        noise = xy[codes < 0]
+        ax.scatter(noise[:, 0], noise[:, 1], size, color=FAINT, marker="x", lw=0.7, label="noise")
         ax.legend(frameon=False)
     for code, name in enumerate(names):
         points = xy[(codes == code) & ~np.isnan(xy).any(axis=1)]
-        ax.scatter(
-            points[:, 0], points[:, 1], size, linewidths=0, alpha=0.8, **look(code, CLUSTER_COLOURS)
-        )
+        marks = look(code, CLUSTER_COLOURS)
+        ax.scatter(points[:, 0], points[:, 1], size, linewidths=0, alpha=0.8, **marks)
         if len(points) and len(names) <= _MOST_NAMED:
             box = {"boxstyle": "round,pad=0.15", "fc": "white", "ec": "none", "alpha": 0.8}
             x, y = label_spot(points)

@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 from ..describe.flow import LEAST_NAMED_WIDTH, Flow
 from ..output.colours import INK, cluster_colour
 from ..output.text import percent
-from .style import axes_or_new
+from .style import axes_or_new, set_title
 
 _BOX_HEIGHT = 0.3
 
@@ -31,5 +31,5 @@ def draw_flow(flow: Flow, ax: Axes | None) -> Axes:
         "Each box is a cluster, in the colour of the chosen cluster that it shares most with"
     )
     ax.spines[["left", "bottom"]].set_visible(False)
-    ax.set_title("How the best partitions split as k grows", loc="left", fontsize=11)
+    set_title(ax, "How the best partitions split as k grows")
     return ax

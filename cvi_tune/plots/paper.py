@@ -20,7 +20,7 @@ from ..objectives import (
 )
 from ..output.colours import CLUSTER_COLOURS, COLOURS, FAINT, INK
 from ..points.sampling import from_each_cluster
-from .style import axes_or_new, literal, look, side_legend
+from .style import axes_or_new, literal, look, set_title, side_legend
 
 _MOST_CELL_VALUES = 12
 
@@ -55,7 +55,7 @@ def plot_compactness_function(X: Any, *, epsilon: float = 0.02, ax: Axes | None 
     wide = np.flatnonzero(np.diff(steps) > PaperGeometry(epsilon).epsilon_for(1) * steps[-1])
     bands = [ax.axvspan(*steps[i : i + 2], color=COLOURS[1], alpha=0.25, lw=0) for i in wide]
     ax.set(xlabel="Distance t from the centre", ylabel="Mean distance f(t) of the rows within t")
-    ax.set_title("Compactness function", loc="left", fontsize=11)
+    set_title(ax, "Compactness function")
     side_legend(ax, [(line, "f(t)"), *((band, f"spacing above {epsilon:g}") for band in bands[:1])])
     return ax
 
@@ -92,7 +92,7 @@ def plot_compactness_by_epsilon(
     values = [compactness_index(X, labels, epsilon=epsilon, eta=eta) for epsilon in epsilons]
     ax.plot(epsilons, values, color=COLOURS[0], marker="o", ms=3)
     ax.set(xscale="log", xlabel="Epsilon", ylabel="Compactness (paper geometry)", ylim=(0, 1.03))
-    ax.set_title("Compactness against epsilon", loc="left", fontsize=11)
+    set_title(ax, "Compactness against epsilon")
     return ax
 
 
@@ -140,24 +140,21 @@ def plot_adjacent_sets(
     along = points @ axis
     across = principal_scores(points - np.outer(along, axis), 1)[:, 0]
 
-    ax, drawn = (
-        axes_or_new(ax),
-        np.isin(np.arange(len(rows)), from_each_cluster(is_second.astype(int), MOST_POINTS)),
-    )
+    ax = axes_or_new(ax)
+    drawn = np.isin(np.arange(len(rows)), from_each_cluster(is_second.astype(int), MOST_POINTS))
     entries: list[tuple[object, str]] = []
     for side, name in enumerate((first, second)):
+        style = look(side, CLUSTER_COLOURS)
         for is_near, alpha, text in ((True, 1, "adjacent"), (False, 0.25, "the rest")):
             shown = drawn & (is_second == side) & (np.isin(rows, adjacent) == is_near)
-            dots = ax.scatter(
-                along[shown], across[shown], 16, alpha=alpha, lw=0, **look(side, CLUSTER_COLOURS)
-            )
+            dots = ax.scatter(along[shown], across[shown], 16, alpha=alpha, lw=0, **style)
             entries.append((dots, f"{literal(name, 20)}: {text}"))
     entries.append((ax.scatter([0, apart], [0, 0], color=INK, marker="x"), "centres"))
     for centre in (0, apart):
         ax.add_artist(Circle((centre, 0), apart, fill=False, ec=FAINT, ls=":", in_layout=False))
     ax.set_aspect("equal", "datalim")
     ax.set(xlabel="Along the line through the centres", ylabel="Across it")
-    ax.set_title(f"Adjacent sets: separability {beta:.2f}", loc="left", fontsize=11)
+    set_title(ax, f"Adjacent sets: separability {beta:.2f}")
     side_legend(ax, entries)
     return ax
 
@@ -200,5 +197,5 @@ def plot_separability_matrix(X: Any, labels: Any, *, ax: Axes | None = None) -> 
         for i, j in np.argwhere(~matrix.mask):
             colour = "white" if abs(matrix[i, j] - 0.5) > 0.28 else INK
             ax.text(j, i, f"{matrix[i, j]:.2f}", ha="center", va="center", color=colour, fontsize=8)
-    ax.set_title("Separability matrix (paper geometry)", loc="left", fontsize=11)
+    set_title(ax, "Separability matrix (paper geometry)")
     return ax

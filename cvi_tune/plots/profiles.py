@@ -1,7 +1,5 @@
 """What the clusters are like: the heat map, their curves and their words."""
 
-from typing import Any
-
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import to_rgb
@@ -9,9 +7,9 @@ from matplotlib.colors import to_rgb
 from ..describe.curves import Curves
 from ..describe.heat_map import HeatRow
 from ..output.colours import CLUSTER_COLOURS, INK, cluster_colour, shade_colour
-from .style import axes_or_new, literal, side_legend
+from ..output.wording import Facts
+from .style import axes_or_new, literal, set_title, side_legend
 
-Facts = dict[str, Any]
 _MOST_WITH_FIGURES = 12
 _MOST_WORDS = 36
 
@@ -31,18 +29,14 @@ def draw_heat_map(
             ax.text(x, y, text, ha="center", va="center", fontsize=8, color=INK)
     titles = [row.title + " (not clustered on)" * (not row.is_clustered) for row in rows]
     ax.set_yticks(range(len(rows)), [literal(title, 50) for title in titles], fontsize=9)
-    ax.set_xticks(
-        range(len(clusters) + 1), ["all", *(_label(c, given) for c in clusters)], fontsize=9
-    )
+    names = ["all", *(_label(cluster, given) for cluster in clusters)]
+    ax.set_xticks(range(len(names)), names, fontsize=9)
     ax.tick_params(length=0)
     ax.axvline(0.5, color=INK, lw=0.6)
     ax.spines[:].set_visible(False)
     ax.set_xlabel("Cluster")
-    ax.set_title(
-        "Medians and shares: orange is above the whole table, and blue below",
-        loc="right",
-        fontsize=10,
-    )
+    title = "Medians and shares: orange is above the whole table, and blue below"
+    ax.set_title(title, loc="right", fontsize=10)
     return ax
 
 
@@ -57,9 +51,7 @@ def draw_curves(curves: Curves, clusters: list[Facts], ax: Axes | None) -> Axes:
         entries.append((line, literal(f"{cluster['cluster']}. {cluster['name']}", 32)))
     ticks = np.unique(np.linspace(0, len(curves.names) - 1, 6).round().astype(int))
     ax.set_xticks(curves.steps[ticks], [literal(curves.names[tick], 12) for tick in ticks])
-    ax.set_title(
-        "Each cluster's median" + ", and its middle half" * has_bands, loc="left", fontsize=11
-    )
+    set_title(ax, "Each cluster's median" + ", and its middle half" * has_bands)
     side_legend(ax, entries)
     return ax
 

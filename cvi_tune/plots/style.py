@@ -13,7 +13,7 @@ FIGURE_SIZE = (8.0, 5.4)
 
 
 def look(position: int, colours: tuple[str, ...] = COLOURS) -> dict[str, Any]:
-    """A colour and a marker. The first 56 pairs are all different."""
+    """The colour and the marker of the series at this position. The first 56 all differ."""
     return {"color": colours[position % len(colours)], "marker": MARKERS[position % len(MARKERS)]}
 
 
@@ -34,6 +34,10 @@ def detached_axes() -> Axes:
 def literal(text: Any, limit: int = 40) -> str:
     """A user's text, safe from Matplotlib's math mode and short enough for a plot."""
     return shortened(printable(text), limit).replace("$", r"\$")
+
+
+def set_title(ax: Axes, title: str) -> None:
+    ax.set_title(title, loc="left", fontsize=11)
 
 
 def side_legend(ax: Axes, entries: list[tuple[Any, str]]) -> None:

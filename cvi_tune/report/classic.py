@@ -11,7 +11,7 @@ MOST_ROWS = 1000
 
 
 def classic_picks(space: Space, partitions: dict[int, Array]) -> dict[str, int]:
-    """For each index, the key of the partition that it likes best."""
+    """For each index, the key of the partition that it scores best."""
     rows = np.sort(np.random.default_rng(0).permutation(space.n_rows)[:MOST_ROWS])
     compare = index_comparer(space.coordinates_of(rows))
     best: dict[str, tuple[float, int]] = {}

@@ -8,7 +8,7 @@ from ..output.text import printable
 
 
 class Markup(str):
-    pass
+    """Text that is already HTML."""
 
 
 def joined(parts: Iterable[Any]) -> Markup:
@@ -16,7 +16,7 @@ def joined(parts: Iterable[Any]) -> Markup:
 
 
 def tag(name: str, *content: Any, **attributes: Any) -> Markup:
-    """``data_trial=3`` becomes data-trial="3", and ``class_`` class. None is left out."""
+    """An element. ``data_trial=3`` is data-trial="3", ``class_`` is class, and None is left out."""
     written = "".join(
         f' {key.rstrip("_").replace("_", "-")}="{html.escape(str(value))}"'
         for key, value in attributes.items()
@@ -26,7 +26,7 @@ def tag(name: str, *content: Any, **attributes: Any) -> Markup:
 
 
 def table(header: Iterable[Any], rows: Iterable[Iterable[Any]]) -> Markup:
-    """Each cell knows its title, so that a phone can stack them."""
+    """An HTML table whose cells carry their column's title, so that a phone can stack them."""
     titles = list(header)
 
     def line(row: Iterable[Any]) -> Markup:

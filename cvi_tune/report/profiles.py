@@ -12,6 +12,8 @@ from ..output.colours import cluster_colour as colour
 from ..output.colours import shade_colour
 from ..output.text import counted, percent, plural, shortened
 from ..output.wording import (
+    MOST_WORDS,
+    Facts,
     outcomes_in_words,
     rule_in_words,
     stability_in_words,
@@ -21,13 +23,13 @@ from ..output.wording import (
 from ..recipe.account import Account
 from .markup import Markup, joined, table, tag
 
-Facts = dict[str, Any]
 _MOST_TYPICAL_COLUMNS = 8
-# The clusters that fit beside one another with their figures
-_FIT_A_PHONE, _FIT_HALF_A_PAGE, _FIT_A_PAGE = 8, 6, 16
+# The CSS class for more clusters than fit half a page, a phone and a whole page
+_MOST_THAT_FIT = {"wide": 6, "many": 8, "crowded": 16}
+_LEAST_NUMBERED_SHARE = 0.03
 
 
-def badge(cluster: int) -> Markup:
+def _badge(cluster: int) -> Markup:
     return tag("span", cluster, class_="badge", style=f"border-color:{colour(cluster)}")
 
 
@@ -38,14 +40,11 @@ def cards(profile: Profile, account: Account) -> Markup:
 def _card(cluster: Facts, account: Account) -> Markup:
     number, rule = cluster["cluster"], cluster["rule"]
     size = f"{counted(cluster['size'], account.noun)} ({percent(cluster['share'])})"
+    stability = f"{stability_in_words(cluster)} ({cluster['stability']:.2f})"
     lines = [*map(trait_in_words, cluster["traits"]), *outcomes_in_words(cluster)]
     parts = [
-        tag("h3", badge(number), tag("bdi", cluster["name"])),
-        tag(
-            "p",
-            f"{size} · {stability_in_words(cluster)} ({cluster['stability']:.2f})",
-            class_="note",
-        ),
+        tag("h3", _badge(number), tag("bdi", cluster["name"])),
+        tag("p", f"{size} · {stability}", class_="note"),
         _word_bars(cluster),
         tag("ul", *(tag("li", line) for line in lines)),
         tag("p", typical_in_words(cluster, account.row_word, account.noun)),
@@ -60,30 +59,23 @@ def _word_bars(cluster: Facts) -> Markup:
     def bar(own: Facts) -> Markup:
         style = f"width:{own['share']:.0%};background:{colour(cluster['cluster'])}"
         track = tag("span", tag("span", class_="bar", style=style), class_="track")
-        return joined(
-            [tag("bdi", shortened(own["word"], 24)), track, tag("span", percent(own["share"]))]
-        )
+        word = tag("bdi", shortened(own["word"], 24))
+        return joined([word, track, tag("span", percent(own["share"]))])
 
-    return (
-        tag("div", *map(bar, cluster["words"][:6]), class_="words")
-        if cluster["words"]
-        else Markup()
-    )
+    words = cluster["words"][:MOST_WORDS]
+    return tag("div", *map(bar, words), class_="words") if words else Markup()
 
 
 def heat_map(rows: list[HeatRow], profile: Profile, noun: str) -> Markup:
-    """On a phone each title takes a line of its own, so that the clusters have the whole width."""
+    """The heat map as a table. On a phone each title takes a line, to leave the clusters room."""
+
+    def cell(text: str, shade: float) -> Markup:
+        style = f"background:{shade_colour(shade)}" if shade else None
+        return tag("td", tag("span", text), style=style)
 
     def line(row: HeatRow) -> Markup:
         mark = tag("small", " (not clustered on)") if not row.is_clustered else ""
-        cells = (
-            tag(
-                "td",
-                tag("span", text),
-                style=f"background:{shade_colour(shade)}" if shade else None,
-            )
-            for text, shade in zip(row.texts, [0, *row.shades.round(2)], strict=True)
-        )
+        cells = map(cell, row.texts, [0, *row.shades.round(2)])
         return tag("tr", tag("th", tag("bdi", row.title), mark, scope="row"), *cells)
 
     if not rows:
@@ -93,12 +85,7 @@ def heat_map(rows: list[HeatRow], profile: Profile, noun: str) -> Markup:
         tag("th", c["cluster"], title=c["name"], style=f"border-color:{colour(c['cluster'])}")
         for c in profile.clusters
     )
-    fit = (
-        "heat"
-        + " wide" * (k > _FIT_HALF_A_PAGE)
-        + " many" * (k > _FIT_A_PHONE)
-        + " crowded" * (k > _FIT_A_PAGE)
-    )
+    fit = " ".join(["heat", *(name for name, most in _MOST_THAT_FIT.items() if k > most)])
     head = tag("thead", tag("tr", tag("th", "Cluster"), tag("th", "All"), *heads))
     note = (
         f"Each figure is a median, or a share of the {plural(noun)}. Orange is above the whole "
@@ -124,15 +111,14 @@ def typical_rows(profile: Profile, excerpt: Excerpt, account: Account) -> Markup
     every = np.concatenate(profile.typical)
     cells = dict(zip(every.tolist(), shown.iloc[every].to_numpy(object), strict=True))
     rows = [
-        [badge(cluster["cluster"]), cell(excerpt.row_names[place]), *map(cell, cells[place])]
+        [_badge(cluster["cluster"]), cell(excerpt.row_names[place]), *map(cell, cells[place])]
         for cluster, places in zip(profile.clusters, profile.typical, strict=True)
         for place in places
     ]
     word = account.row_word if account.noun == "row" else account.noun
     header = ["Cluster", word.capitalize(), *(shortened(name, 30) for name in shown)]
-    return tag(
-        "details", tag("summary", f"Typical {plural(account.noun)} in full"), table(header, rows)
-    )
+    summary = tag("summary", f"Typical {plural(account.noun)} in full")
+    return tag("details", summary, table(header, rows))
 
 
 def nesting_bars(shared_rows: list[list[int]], numbers: list[int]) -> Markup:
@@ -140,12 +126,12 @@ def nesting_bars(shared_rows: list[list[int]], numbers: list[int]) -> Markup:
 
     def bar(shared: list[int]) -> Markup:
         parts = [
-            tag("span", c if n > 0.03 * total else "", style=f"flex:{n};--colour:{colour(c)}")
+            tag("span", c if n > least else "", style=f"flex:{n};--colour:{colour(c)}")
             for c, n in zip(numbers, shared, strict=True)
             if n
         ]
         return tag("div", *parts, style=f"flex:{sum(shared)}", title=counted(sum(shared), "row"))
 
-    total = sum(map(sum, shared_rows))
+    least = _LEAST_NUMBERED_SHARE * sum(map(sum, shared_rows))
     ordered = sorted(shared_rows, key=lambda shared: shared.index(max(shared)))
     return tag("div", *map(bar, ordered), class_="nest")
