@@ -87,10 +87,8 @@ def test_hdbscan_agrees_with_the_package():
 def test_mixture_follows_stretched_clusters():
     rng = np.random.default_rng(0)
     labels = np.repeat([0, 1], [600, 200])
-    X = rng.normal(size=(800, 2)) * np.where(labels[:, None], 0.4, [3, 1]) + labels[:, None] * [
-        9,
-        0,
-    ]
+    X = rng.normal(size=(800, 2)) * np.where(labels[:, None], 0.4, [3, 1])
+    X[:, 0] += 9 * labels
     assert ari(labels, clusterer("gmm", X)(k=2)) > 0.95 > ari(labels, clusterer("kmeans", X)(k=2))
 
 

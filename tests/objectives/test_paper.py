@@ -7,7 +7,6 @@ from helpers import blobs
 from scipy import sparse
 from sklearn.cluster import KMeans
 from sklearn.datasets import make_circles
-from sklearn.metrics import calinski_harabasz_score, davies_bouldin_score
 
 from cvi_tune.objectives import (
     PaperGeometry,
@@ -153,14 +152,6 @@ def test_sparse_rows_give_the_same_values():
     dense, thin = (score(data, labels, geometry=geometry) for data in (X, sparse.csr_array(X)))
     assert thin.cluster_compactness == pytest.approx(dense.cluster_compactness)
     assert thin.pair_separability == pytest.approx(dense.pair_separability)
-
-
-def test_classic_indices_agree_with_scikit_learn_but_not_on_shared_centres():
-    X, labels = blobs()
-    found = compare_indices(X, labels)
-    assert found["davies_bouldin"] == pytest.approx(davies_bouldin_score(X, labels))
-    assert found["calinski_harabasz"] == pytest.approx(calinski_harabasz_score(X, labels))
-    assert compare_indices([[-1], [1], [-2], [2]], [0, 0, 1, 1])["davies_bouldin"] == np.inf
 
 
 @pytest.mark.parametrize("settings", [{"epsilon": -1}, {"epsilon": "x"}, {"eta": 0}, {"eta": 2}])

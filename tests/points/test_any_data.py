@@ -55,7 +55,7 @@ def test_sparse_stays_sparse(options):
     assert peak < 8 * np.prod(matrix.shape) / 10
     assert np.array_equal(predicted, search.labels_)
     assert (matrix != before).nnz == 0
-    assert "scale" in options or ari(topic, search.labels_) > 0.95
+    assert ari(topic, search.labels_) > 0.95
 
 
 def test_narrow_sparse_data_score_as_dense():

@@ -73,7 +73,8 @@ def test_the_groups_are_found(kind):
     for seed in SEEDS:
         X, labels = KINDS[kind](np.random.default_rng(seed))
         found = search(X)
-        assert (found.n_clusters_, found.structure_ != "none") == (max(labels) + 1, True), seed
+        assert found.n_clusters_ == max(labels) + 1, seed
+        assert found.verdict_ in ("separate", "overlapping"), seed
         assert ari(labels, found.labels_[: len(labels)]) > 0.9, seed
         _, first, same = np.unique(X, axis=0, return_index=True, return_inverse=True)
         assert np.array_equal(found.labels_, found.labels_[first][same]), seed
@@ -113,10 +114,12 @@ def test_curved_shapes(make):
 
 @pytest.mark.parametrize("seed", range(5))
 def test_overlapping_groups_are_not_shattered(seed):
-    rng = np.random.default_rng(seed)
-    X = rng.normal(size=(1500, 3)) + np.outer(np.arange(1500) % 2, [2.5, 0, 0])
+    rng, labels = np.random.default_rng(seed), np.arange(1500) % 2
+    X = rng.normal(size=(1500, 3)) + np.outer(labels, [2.5, 0, 0])
     found = ClusterSearch().fit(X @ np.linalg.qr(rng.normal(size=(10, 3)))[0].T)
-    assert found.n_clusters_ == 2 or found.structure_ == "none"
+    assert (found.n_clusters_, found.verdict_, found.structure_) == (2, "overlapping", "weak")
+    # The groups overlap, so even the cut halfway between the true centres scores only about 0.6.
+    assert ari(labels, found.labels_) > ari(labels, X[:, 0] > 1.25) - 0.05
 
 
 @pytest.mark.parametrize(("seed", "n_columns"), [(0, 2), (1, 5), (2, 12)])
