@@ -6,9 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 from cvi_tune.objectives.valley.classes import Classes, ClassMeasure
-from cvi_tune.objectives.valley.clusters import Clusters
 from cvi_tune.objectives.valley.constants import Version3
-from cvi_tune.objectives.valley.formulas import objectives
+from cvi_tune.objectives.valley.formulas import Clusters, objectives
 from cvi_tune.objectives.valley.geometry import ValleyScorer
 
 from cvi_tune import Objective

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 from sklearn.utils import check_array
 
-from ._metrics import check_metric
+from ._distances import check_metric
 from ._types import Matrix, Metric
 
 _NEARLY_ZERO = 1e-30

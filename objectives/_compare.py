@@ -10,8 +10,8 @@ from scipy.spatial.distance import cdist
 from sklearn import config_context
 from sklearn.metrics import pairwise_distances_chunked, silhouette_score
 
-from ._centres import centre_of, centres_of, distances_to
 from ._checks import check_data
+from ._distances import centre_of, centres_of, distances_to
 from ._labels import check_partition, cluster_rows, encode_labels
 from ._types import Array, Matrix
 from .space import Space

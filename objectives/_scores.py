@@ -6,8 +6,8 @@ from dataclasses import asdict, dataclass
 from typing import Any, ClassVar
 
 from ._checks import check_data
+from ._distances import METRICS, check_metric, is_pairwise, metric_name
 from ._labels import Partition, check_partition, encode_labels
-from ._metrics import METRICS, check_metric, is_pairwise, metric_name
 from ._types import Array, Metric
 from .space import Space
 

@@ -1,13 +1,11 @@
 """The table of built-in algorithms."""
 
 from .base import Builtin
-from .birch import Birch
 from .density import Dbscan, Hdbscan
 from .genie import Genie
 from .kmeans import KMeans
-from .latent_classes import LatentClasses
-from .linkage import AverageLinkage, SingleLinkage, Ward
-from .mixture import GaussianMixture
+from .linkage import AverageLinkage, Birch, SingleLinkage, Ward
+from .mixture import GaussianMixture, LatentClasses
 from .spectral import Spectral
 
 _CLASSES: tuple[type[Builtin], ...] = (

@@ -1,7 +1,10 @@
-"""Ward, average and single linkage: one tree each, cut at every k."""
+"""Ward, average and single linkage, and Birch: one tree each, cut at every k."""
+
+from dataclasses import dataclass
 
 import numpy as np
-from scipy.cluster.hierarchy import linkage
+import sklearn.cluster
+from scipy.cluster.hierarchy import fcluster, linkage
 from scipy.spatial.distance import pdist, squareform
 
 from ..objectives import Array
@@ -11,6 +14,7 @@ from .graph import cut_tree, spanning_tree
 
 # These linkages need all distances between their leaves, so the number of leaves is bounded.
 _MAX_LEAVES = 1500
+_MAX_SUBCLUSTERS = 2500
 
 
 class AverageLinkage(Builtin):
@@ -49,3 +53,32 @@ def _linkage_tree(cache: Cache, method: str) -> tuple[Array, Array]:
     for left in children[:, 0].tolist():
         leaf_under.append(leaf_under[left])
     return np.array(leaf_under)[children.T], leaf_of_point
+
+
+@dataclass(frozen=True, repr=False)
+class Birch(Builtin):
+    top: int = 2
+
+    name = "birch"
+    needs_rows = True
+
+    def up_to(self, top: int) -> "Birch":
+        return Birch(top)
+
+    def cluster(self, cache: Cache, params: Params) -> Array:
+        tree, subcluster = cache.shared(_summary, self.top)
+        return fcluster(tree, params["k"], "maxclust")[subcluster]
+
+
+def _summary(cache: Cache, top: int) -> tuple[Array, Array]:
+    points, distance = cache.cloud.points, cache.cloud.neighbours.distance
+    # The radius follows the data's scale, and is small enough to leave k subclusters.
+    radius = float(np.median(distance[:, min(4, distance.shape[1] - 1)]))
+    enough = min(2 * top, len(points))
+    for _ in range(30):
+        model = sklearn.cluster.Birch(threshold=radius, n_clusters=None).fit(points)
+        count = len(model.subcluster_centers_)
+        if enough <= count <= max(_MAX_SUBCLUSTERS, 2 * enough):
+            break
+        radius *= 0.7 if count < enough else 1.2
+    return linkage(model.subcluster_centers_, "ward"), model.labels_

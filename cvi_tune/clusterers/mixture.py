@@ -1,14 +1,21 @@
-"""Gaussian mixtures with full covariances, started from the k-means sweep.
+"""Gaussian mixtures and latent class models, both started from the k-means sweep.
 
-Each covariance is shrunk toward the pooled one, so that small clusters in many dimensions stay
-well defined. Both EM steps are one product with a table of quadratic terms that all k share.
+Both EM steps of each are one product with a table of terms that all k share.
 """
 
 from collections.abc import Callable
 
 import numpy as np
 
-from ..objectives import MAX_COLUMNS, Array, Cloud, expectation_maximisation, principal_scores
+from ..objectives import (
+    MAX_COLUMNS,
+    Answers,
+    Array,
+    Cloud,
+    Tally,
+    expectation_maximisation,
+    principal_scores,
+)
 from ..points.cache import Cache
 from .base import Builtin, Params
 from .kmeans import kmeans_labels
@@ -16,6 +23,8 @@ from .kmeans import kmeans_labels
 _MOST_AXES = 20
 _MAX_ROUNDS = 40
 _TOLERANCE = 1e-3
+# Each class's variances start from the pooled ones, as if from this many rows.
+_PRIOR_ROWS = 10
 
 
 class GaussianMixture(Builtin):
@@ -74,3 +83,39 @@ class _QuadraticTerms:
         form[:, d, d] -= np.linalg.slogdet(precision)[1] + 2 * np.log(mass[:, 0, 0])
         factor = np.where(self.first == self.second, -0.5, -1.0)
         return (form[:, self.first, self.second] * factor) @ self.table
+
+
+class LatentClasses(Builtin):
+    name = "lca"
+    needs_rows = True
+
+    def cluster(self, cache: Cache, params: Params) -> Array:
+        start = kmeans_labels(cache, params["k"])
+        return mixture_labels(cache.shared(_Terms).log_densities, start)
+
+
+class _Terms(Tally):
+    def __init__(self, cache: Cache) -> None:
+        answers = cache.space.answers
+        super().__init__(
+            _as_numbers(cache) if answers is None else answers.of_rows(cache.space.point_rows)
+        )
+
+    def log_densities(self, weights: Array) -> Array:
+        """Fit classes to weights of shape (k, points); return their weighted log densities."""
+        counts, mass, total, squares = self.split(weights @ self.table.T)
+        counts = counts + self.shares
+        by_level = self.level_votes * np.log(counts / self.column_totals(counts))
+        mean = total / (mass + 1e-12)
+        scatter = np.maximum(squares - mean * total, 0)
+        pooled = scatter.sum(axis=0) / (mass.sum(axis=0) + 1e-12)
+        variance = (scatter + _PRIOR_ROWS * pooled) / (mass + _PRIOR_ROWS) + self.floor
+        by_power = [-(mean**2 / variance + np.log(variance)) / 2, mean / variance, -0.5 / variance]
+        form = np.hstack([by_level, *(self.number_votes * term for term in by_power)])
+        return form @ self.table + np.log(weights.sum(axis=1, keepdims=True) + 1e-12)
+
+
+def _as_numbers(cache: Cache) -> Answers:
+    points = cache.cloud.points
+    width = points.shape[1]
+    return Answers(np.empty((len(points), 0)), np.empty(0), points, np.ones(width), np.zeros(width))

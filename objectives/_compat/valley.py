@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._types import Array
-from ..space import Space, Tally
-from ..valley.classes import class_model, penalty
-from ..valley.clusters import Clusters, Formulas, Objectives
+from .._types import Array, Matrix
+from ..space import Space, coordinates, distinct_rows
+from ..valley.classes import Tally, class_model, penalty
 from ..valley.constants import Verdict, Version
+from ..valley.formulas import Clusters, Formulas, Objectives
 
 _VERDICT = Verdict(
     faint_peaks=math.inf,
@@ -18,6 +18,16 @@ _VERDICT = Verdict(
     confidence_for_many=0,
     shortlist_powers=(2, 1),
 )
+
+
+class UnsortedSpace(Space):
+    """A space that takes rows and columns as they come, so its points depend on their order."""
+
+    def _own_coordinates(self, rows: Matrix) -> Array:
+        return coordinates(rows)
+
+    def _distinct_rows(self) -> tuple[Array, Array]:
+        return distinct_rows(self.rows, self.precomputed)
 
 
 @dataclass(frozen=True)

@@ -4,12 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from .._centres import centre_of, centres_of, distances_to
 from .._checks import check_data
+from .._distances import centre_of, centres_of, distances_to
 from .._labels import DegeneratePartitionError, cluster_rows, encode_labels
 from .._types import Array
-from .geometry import DEFAULT_ETA, PaperGeometry
-from .separability import is_adjacent
+from .geometry import DEFAULT_ETA, PaperGeometry, is_adjacent
 
 
 def compactness_function(X: Any) -> tuple[Array, Array]:

@@ -1,20 +1,25 @@
-"""The paper's indices as a geometry."""
+"""The paper's geometry: the epsilon-compactness of clusters, and the separability of pairs."""
 
 from dataclasses import dataclass
 from numbers import Real
 from typing import Any, ClassVar
 
 import numpy as np
+from scipy import sparse
+from scipy.spatial.distance import cdist
 
-from .._centres import centres_of
+from .._distances import centres_of, distances_to
 from .._labels import Partition, cluster_rows
 from .._scores import Geometry, Scorer, Scores
 from .._types import Array, Matrix
 from ..space import Space
-from .compactness import cluster_compactness
-from .separability import pair_separability
 
 DEFAULT_ETA = 0.7071
+# Normalised distances closer than this differ only by rounding, and count as one distance.
+_TIE = 1e-12
+# Equalities in the definitions must not depend on rounding.
+_SLACK = 1e-12
+_BLOCK_ENTRIES = 2**20
 
 
 @dataclass(frozen=True)
@@ -95,3 +100,87 @@ class _PaperScorer(Scorer):
             cluster_separability=separability,
             pair_separability=matrix,
         )
+
+
+def cluster_compactness(points: Matrix, centre: Array, epsilon: float, eta: float | None) -> float:
+    """c = sum over shells of alpha * thickness, plus epsilon for each spacing wider than epsilon.
+
+    This is the paper's definition rearranged: shells and spacings together have length 1.
+    """
+    distance = distances_to(points, centre[None])[:, 0]
+    radius = distance.max()
+    if radius == 0:
+        return 1.0
+    order = np.argsort(distance)
+    spacings = np.diff(distance[order] / radius, prepend=0.0)
+    if eta is None:
+        return min(1.0, float(np.minimum(spacings, epsilon).sum()))
+
+    wide = spacings > epsilon
+    shell = np.cumsum(wide)
+    thickness = np.bincount(shell, spacings * ~wide)
+    # A shell is open at its inner end, so the points right after a wide spacing are in no shell.
+    first_of_tie = np.maximum.accumulate(np.where(spacings > _TIE, np.arange(len(spacings)), 0))
+    inside = ~wide[first_of_tie] & (spacings[first_of_tie] > _TIE)
+
+    rows, shell = order[inside], shell[inside]
+    n_directions = 2 * len(centre)
+    hit, direction = _covered_directions(points[rows], centre, (eta - _TIE) * distance[rows])
+    covered = np.unique(shell[hit] * n_directions + direction) // n_directions
+    alpha = np.bincount(covered, minlength=len(thickness)) / n_directions
+    return min(1.0, float(alpha @ thickness + epsilon * wide.sum()))
+
+
+def _covered_directions(points: Matrix, centre: Array, reach: Array) -> tuple[Array, Array]:
+    """Each (point, signed axis) where the point's offset along the axis is at least its reach."""
+    if sparse.issparse(points):
+        row, column, offset = _sparse_offsets(points, centre, reach)
+    else:
+        offsets = points - centre
+        row, column = np.nonzero(np.abs(offsets) >= reach[:, None])
+        offset = offsets[row, column]
+    return row, 2 * column + (offset < 0)
+
+
+def _sparse_offsets(points: Matrix, centre: Array, reach: Array) -> tuple[Array, Array, Array]:
+    stored = points.tocoo()
+    rows, columns = [stored.row], [stored.col.astype(np.int64)]
+    # An entry that is not stored is offset by the centre's own value, which is seldom enough.
+    for axis in np.flatnonzero(np.abs(centre) >= reach.min(initial=np.inf)):
+        rows.append(np.flatnonzero(reach <= abs(centre[axis])))
+        columns.append(np.full(len(rows[-1]), axis))
+    row, column = np.concatenate(rows), np.concatenate(columns)
+    if len(row) == 0:
+        return row, column, np.empty(0)
+    offset = np.asarray(points[row, column]).ravel() - centre[column]
+    far = np.abs(offset) >= reach[row]
+    return row[far], column[far], offset[far]
+
+
+def is_adjacent(to_other_centre: Array, between_centres: Array) -> Array:
+    return to_other_centre <= between_centres * (1 + _SLACK)
+
+
+def pair_separability(X: Matrix, members: list[Array], centres: Array) -> Array:
+    """The matrix of beta_ij = 1 - (Delta_ij + Delta_ji) / (2 d_ij), with a zero diagonal."""
+    k = len(members)
+    between = cdist(centres, centres)
+    reach, radius = np.full((k, k), -1.0), np.zeros(k)
+    misplaced = np.zeros((k, k), bool)
+    block = max(1, _BLOCK_ENTRIES // k)
+    for i, rows in enumerate(members):
+        for start in range(0, len(rows), block):
+            distance = distances_to(X[rows[start : start + block]], centres)
+            own = distance[:, i, None]
+            farthest = np.where(is_adjacent(distance, between[i]), own, -1).max(axis=0)
+            reach[i] = np.maximum(reach[i], farthest)
+            misplaced[i] |= (distance <= own * (1 + _SLACK)).any(axis=0)
+            radius[i] = max(radius[i], own.max())
+
+    empty, delta = reach < 0, np.maximum(reach, 0)
+    coincide = between <= _SLACK * (radius[:, None] + radius)
+    # The paper assumes that each point is nearest its own centre. Concentric rings break
+    # that, have empty adjacent sets, and would otherwise get the best possible margin.
+    unfounded = coincide | ((misplaced | misplaced.T) & (empty | empty.T))
+    beta = 1 - (delta + delta.T) / (2 * np.where(coincide, 1, between))
+    return np.where(unfounded, 0.0, np.clip(beta, 0, 1))

@@ -1,4 +1,4 @@
-"""Points, and who is near whom."""
+"""A cloud of points: each one's nearest neighbours, and the lone outliers."""
 
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -14,6 +14,10 @@ from .._types import Array, Matrix
 N_NEIGHBOURS = 30
 _TREE_COLUMNS = 6  # above this, BLAS beats a k-d tree
 _FEW_PRODUCTS = 4_000_000
+_OUTLIER_RATIO = 10
+_LOCAL_NEIGHBOURS = 10
+_MAX_SHARE = 0.02
+_MAX_SUSPECTS = 50
 
 
 class Neighbours(NamedTuple):
@@ -107,3 +111,17 @@ class Cloud:
             return 1.0
         growth = np.median(np.log(distance[:, -1:] / distance[:, :-1]).mean(axis=1))
         return float(1 / max(growth, 1 / self.points.shape[1]))
+
+
+def lone_outliers(cloud: Cloud) -> Array:
+    """Lone points or pairs that lie many times farther out than their neighbours are spaced."""
+    everyone = np.arange(len(cloud))
+    if len(cloud) <= _LOCAL_NEIGHBOURS + 1:
+        return everyone[:0]
+    extent = np.linalg.norm(cloud.points - np.median(cloud.points, axis=0), axis=1)
+    suspects = np.argsort(-extent)[: int(np.clip(_MAX_SHARE * len(cloud), 1, _MAX_SUSPECTS))]
+    # Each point finds itself first.
+    distance, near = cloud.nearest(suspects, everyone, _LOCAL_NEIGHBOURS + 1)
+    around = cloud.nearest(near[:, 1:].ravel(), everyone, _LOCAL_NEIGHBOURS + 1).distance[:, -1]
+    spacing = np.median(around.reshape(len(suspects), -1), axis=1)
+    return suspects[distance[:, 2] > _OUTLIER_RATIO * spacing]

@@ -4,7 +4,6 @@ from collections.abc import Callable
 
 import numpy as np
 from scipy import sparse
-from sklearn.preprocessing import normalize
 from sklearn.utils.extmath import randomized_svd
 
 from .._types import Array, Matrix
@@ -12,14 +11,6 @@ from .repeats import row_keys
 
 MAX_COLUMNS = 64
 _LANDMARKS = 500
-
-
-def unit_rows(X: Matrix) -> Matrix:
-    """Rows of length 1, between which Euclidean distance ranks as cosine distance does."""
-    if sparse.issparse(X):
-        return sparse.csr_array(normalize(X))
-    length = np.sqrt(np.einsum("ij,ij->i", X, X))
-    return X / np.where(length > 0, length, 1)[:, None]
 
 
 def coordinates(rows: Matrix, rounded: Callable[[Array], Array] = np.asarray) -> Array:

@@ -1,30 +1,36 @@
 """One data set: its rows, and the cloud of points that stands for them."""
 
 from functools import cached_property
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from scipy import sparse
 
+from .._distances import distance_matrix, is_pairwise, placed
 from .._labels import DegeneratePartitionError
-from .._metrics import distance_matrix, is_pairwise
 from .._types import Array, Matrix, Metric
-from .answers import Answers
-from .cloud import Cloud
-from .coordinates import MAX_COLUMNS, coordinates, coordinates_from_distances, unit_rows
-from .globe import on_globe, radians_per_unit
+from .cloud import Cloud, lone_outliers
+from .coordinates import MAX_COLUMNS, coordinates, coordinates_from_distances
 from .graph import Graph, GraphCloud
 from .order import column_order, row_order, without_last_bits
-from .outliers import lone_outliers
-from .repeats import distinct_rows, row_keys
-from .rounding import unround
+from .repeats import distinct_rows, row_keys, unround
 
 
-def placed(X: Matrix, metric: Metric) -> Matrix:
-    """Rows between which straight lines rank as an angular metric does. Others are unchanged."""
-    if metric == "haversine":
-        return on_globe(radians_per_unit(X) * X)
-    return unit_rows(X) if metric == "cosine" else X
+class Answers(NamedTuple):
+    """The telling cells of each row, for a model of columns that are independent in each class.
+
+    ``levels`` holds codes from 0, and -1 for a gap. ``numbers`` holds NaN for a gap, and
+    ``grain`` the variance of their rounding. Each column's ``votes`` are 1, less for a near-copy.
+    """
+
+    levels: Array
+    level_votes: Array
+    numbers: Array
+    number_votes: Array
+    grain: Array
+
+    def of_rows(self, rows: Array) -> "Answers":
+        return self._replace(levels=self.levels[rows], numbers=self.numbers[rows])
 
 
 class Space:

@@ -1,5 +1,3 @@
 """cvi-tune's own geometry: the paper's two questions, asked of the valleys in the density."""
 
 from .geometry import ValleyGeometry
-
-__all__ = ["ValleyGeometry"]

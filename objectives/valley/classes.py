@@ -6,9 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from .._types import Array
-from ..space import Space, Tally
+from ..space import Answers, Space, principal_scores
 from .constants import Measuring
-from .gaussians import GaussianFit
 
 _MOST_COMPARED = 300
 
@@ -23,6 +22,67 @@ class Classes(NamedTuple):
     told: float
     has_categories: bool = False
     dependence: float = 1.0
+
+
+class GaussianFit:
+    def __init__(self, points: Array, constants: Measuring) -> None:
+        self._shrinkage = constants.gaussian_shrinkage
+        scores = principal_scores(points, constants.gaussian_axes)
+        variance = scores.var(axis=0)
+        self.table = scores[:, variance > 1e-9 * variance[0]].T
+        self.n_parameters = float(len(self.table))
+        self._total = self.table @ self.table.T / len(points)
+        self._identity = np.eye(len(self._total))
+        self._as_one = self._likelihood(self._total)
+
+    def _likelihood(self, covariance: Array) -> float:
+        sphere = self._shrinkage * covariance.trace() / len(covariance) + 1e-12 * self._total[0, 0]
+        shrunk = (1 - self._shrinkage) * covariance + sphere * self._identity
+        return -(np.linalg.slogdet(shrunk)[1] + np.linalg.solve(shrunk, covariance).trace()) / 2
+
+    def gain(self, sums: Array, size: Array) -> float:
+        return self._likelihood(self._total - (sums.T / size) @ sums / size.sum()) - self._as_one
+
+
+class Tally:
+    """What a class model sums over its rows: level indicators, then each number's 1, x and x^2."""
+
+    def __init__(self, answers: Answers) -> None:
+        indicators = [np.unique(codes[codes >= 0])[:, None] == codes for codes in answers.levels.T]
+        column = np.repeat(np.arange(len(indicators)), list(map(len, indicators)))
+        self.column, self.n_levels = column, len(column)
+        self._starts = np.flatnonzero(np.diff(column, prepend=-1))
+        self._widths = np.diff(self._starts, append=len(column))
+        self.level_votes, self.number_votes = answers.level_votes[column], answers.number_votes
+        is_present = ~np.isnan(answers.numbers.T)
+        n_present = np.maximum(is_present.sum(axis=1, keepdims=True), 1)
+        numbers = answers.numbers.T - np.nansum(answers.numbers.T, 1, keepdims=True) / n_present
+        numbers = np.nan_to_num(numbers)
+        self.table = np.vstack([*indicators, is_present, numbers, numbers**2])
+        self.floor = answers.grain + 1e-3 * numbers.var(axis=1) + 1e-12
+        totals = self.table[: self.n_levels].sum(axis=1)
+        self.shares = totals / self.column_totals(totals)
+        free_levels = self.level_votes @ (1 - 1 / np.repeat(self._widths, self._widths))
+        self.n_parameters = float(free_levels + self.number_votes.sum())
+
+    def column_totals(self, by_level: Array) -> Array:
+        """For each level on the last axis, the sum over all levels of its column."""
+        return np.repeat(np.add.reduceat(by_level, self._starts, -1), self._widths, -1)
+
+    def split(self, sums: Array) -> list[Array]:
+        """For each class: its levels' counts, and its numbers' counts, sums and sums of squares."""
+        return [sums[:, : self.n_levels], *np.hsplit(sums[:, self.n_levels :], 3)]
+
+    def gain(self, sums: Array, size: Array) -> float:
+        """What these classes gain over one, in log likelihood for each row."""
+        counts, mass, total, squares = self.split(sums)
+        shares = np.maximum(counts, 1e-9) / np.maximum(self.column_totals(counts), 1e-9)
+        by_level = (counts * np.log(shares / self.shares)).sum(axis=0) @ self.level_votes
+        n_present = np.maximum(mass.sum(axis=0), 1)
+        before = squares.sum(axis=0) / n_present + self.floor
+        after = before - (total**2 / (mass + 1e-9)).sum(axis=0) / n_present
+        by_number = (n_present * np.log(before / after)) @ self.number_votes / 2
+        return float(by_level + by_number) / size.sum()
 
 
 def class_model(space: Space, constants: Measuring) -> Tally | GaussianFit:

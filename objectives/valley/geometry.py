@@ -5,16 +5,14 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from .._compat.space import UnsortedSpace
-from .._compat.valley import Formulas1, Formulas2, Version1, Version2
+from .._compat.valley import Formulas1, Formulas2, UnsortedSpace, Version1, Version2
 from .._labels import DegeneratePartitionError, Partition, cluster_rows
 from .._scores import Geometry, Scorer, Scores
 from .._types import Array
 from ..space import Space
-from .clusters import Clusters, Formulas
 from .constants import Version, Version3
-from .formulas import Formulas3
-from .line_tests import LineTests
+from .formulas import Clusters, Formulas, Formulas3
+from .line import LineTests
 from .terrain import Terrain
 
 _VERSIONS: dict[int, tuple[Any, Version]] = {

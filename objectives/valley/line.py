@@ -1,16 +1,76 @@
-"""The line test: is there a dip in the density along a line from one group to another?
+"""The line test: is there a dip in the density along a line between two clusters, or across one?
 
 A partition needs dozens of small tests, so each function here takes many at once.
 """
 
+import functools
 from typing import NamedTuple
 
 import numpy as np
+from scipy.linalg.lapack import dsyevr
+from scipy.spatial.distance import cdist
 
 from .._types import Array
+from ..space.repeats import counting_keys
 from .constants import MEASURING, Measuring
 
 _GRID = np.linspace(0, 1, 17, dtype=np.float32)[:, None]
+_SPARE_CELLS = 20_000
+_FEW_COLUMNS = 12
+
+
+class LineResults(NamedTuple):
+    """Each cluster's share across an inner dip, and k x k dips, NaN where clusters do not touch."""
+
+    split: Array
+    dip: Array
+
+
+class LineTests:
+    def __init__(self, points: Array, height: Array, constants: Measuring) -> None:
+        self.points, self.height, self.constants = points, height, constants
+        self._point_keys = counting_keys(len(points))
+        self._clusters: dict[int, tuple[Array, float, bool]] = {}
+        self._dips: dict[tuple[int, int], float] = {}
+
+    def run(self, members: list[Array], links: Array) -> LineResults:
+        @functools.cache
+        def group(cluster: int) -> Group:
+            rows = members[cluster]
+            return Group(self.points.take(rows, axis=0), self.height[rows])
+
+        c = self.constants
+        keys = [int(self._point_keys[rows].sum()) for rows in members]
+        if new := [cluster for cluster, key in enumerate(keys) if key not in self._clusters]:
+            for cluster, split in zip(new, split_shares(list(map(group, new)), c), strict=True):
+                own = group(cluster)
+                self._clusters[keys[cluster]] = own.centre, split, own.is_blob(c)
+        centres, splits, is_blob = zip(*(self._clusters[key] for key in keys), strict=True)
+
+        # A fixed order, so that rounding cannot depend on which partition came first.
+        touching = _neighbouring_pairs(links, np.array(centres), c.most_linked_clusters)
+        pairs = [(a, b) if keys[a] < keys[b] else (b, a) for a, b in touching]
+        untested = [(a, b) for a, b in pairs if (keys[a], keys[b]) not in self._dips]
+        if untested := [(a, b) for a, b in untested if is_blob[a] and is_blob[b]]:
+            found = discriminant_dips([(group(a), group(b)) for a, b in untested], c.shrinkage)
+            depths = found.beyond_chance(c.margin_errors)
+            self._dips.update(zip(((keys[a], keys[b]) for a, b in untested), depths, strict=True))
+        dips = np.full((len(keys), len(keys)), np.nan)
+        for a, b in pairs:
+            dips[a, b] = dips[b, a] = self._dips.get((keys[a], keys[b]), 0.0)
+        return LineResults(np.array(splits), dips)
+
+
+def _neighbouring_pairs(links: Array, centres: Array, count: int) -> list[list[int]]:
+    """Each cluster with the nearest by centre, and with the ``count`` that it is most linked to."""
+    everyone = np.arange(len(links))[:, None]
+    outward = np.where(np.eye(len(links), dtype=bool), 0, links)
+    apart = cdist(centres, centres) + np.diag(np.full(len(links), np.inf))
+    most_linked = np.lexsort((apart, -outward))[:, :count]
+    paired = np.zeros(links.shape, bool)
+    paired[everyone, most_linked] = outward[everyone, most_linked] > 0
+    paired[everyone[:, 0], apart.argmin(axis=1)] = True
+    return np.argwhere(np.triu(paired | paired.T)).tolist()
 
 
 class Group:
@@ -99,3 +159,80 @@ def dips(position: Array, sizes: Array) -> Dips:
     peak = np.minimum(np.maximum.accumulate(density), np.maximum.accumulate(density[::-1])[::-1])
     deepest = (density / peak).argmin(axis=0), np.arange(len(both))
     return Dips(1 - (density[deepest] / peak[deepest]).astype(float), peak[deepest].astype(float))
+
+
+def split_shares(groups: list[Group], constants: Measuring = MEASURING) -> Array:
+    """Groups of like size are padded to one size, and tested together."""
+    splits, sizes = np.zeros(len(groups)), [group.size for group in groups]
+    left = sorted(
+        (i for i, size in enumerate(sizes) if size >= constants.fewest_to_split),
+        key=sizes.__getitem__,
+    )
+    while left:
+        batch, spare = [left.pop()], _SPARE_CELLS // (10 + len(groups[0].centre))
+        while left and (spare := spare - sizes[batch[0]] + sizes[left[-1]]) >= 0:
+            batch.append(left.pop())
+        splits[batch] = _padded_splits([groups[i] for i in batch], constants)
+    return splits
+
+
+def _padded_splits(groups: list[Group], constants: Measuring) -> Array:
+    size = np.array([group.size for group in groups])[:, None, None]
+    offsets = np.zeros((len(groups), groups[0].size, len(groups[0].centre)))
+    for padded, group in zip(offsets, groups, strict=True):
+        padded[: group.size] = group.offsets
+    is_real, across = np.arange(groups[0].size) < size, offsets.transpose(0, 2, 1)
+
+    side = _main_axes(groups, constants.n_splits) @ across > 0
+    for is_last in [False] * 6 + [True]:
+        count = side.sum(axis=2, keepdims=True)
+        one = np.minimum(np.maximum(count, 1), size - 1)
+        # The offsets sum to 0, so both centres lie along the sum over one side.
+        total = side.astype(float) @ offsets
+        length, along = np.vecdot(total, total)[..., None], total @ across
+        if is_last:
+            break
+        side = (along > length * (1 / one - 1 / (size - one)) / 2) & is_real
+
+    # Each point's place on the line through the centres, with itself left out of its centre.
+    reach = np.where(side, 1 / one, -1 / (size - one))
+    squared = np.vecdot(offsets, offsets)[:, None] + reach * (reach * length - 2 * along)
+    stretch, sign = 1 / one + 1 / (size - one), np.where(side, 1.0, -1.0)
+    pull = 1 / np.maximum(np.where(side, one, size - one) - 1, 1)
+    position = stretch * (along - reach * length) * (1 - pull / 2)
+    position += sign * (stretch**2 * length / 2 - pull * squared)
+
+    smaller = np.minimum(count, size - count)[..., 0]
+    tested = np.nonzero(smaller >= constants.fewest_in_a_half)
+    splits = np.zeros(len(groups))
+    if len(tested[0]):
+        halves = np.stack([side, is_real & ~side], axis=2)[tested]
+        runs = np.broadcast_to(position[tested][:, None], halves.shape)[halves]
+        depth = dips(runs, halves.sum(axis=2).ravel()).beyond_chance(constants.split_errors)
+        shares = 2 * depth * smaller[tested] / size[tested[0], 0, 0]
+        for test in np.argsort(-shares)[: np.count_nonzero(shares)]:
+            group = groups[which := tested[0][test]]
+            parts = (
+                Group(group.offsets[h], group.height[h]) for h in halves[test, :, : group.size]
+            )
+            if not splits[which] and all(part.is_blob(constants) for part in parts):
+                splits[which] = shares[test]
+    return splits
+
+
+def _main_axes(groups: list[Group], count: int) -> Array:
+    """Of shape (groups, axes, columns), and of any length."""
+    width = len(groups[0].centre)
+    if width <= _FEW_COLUMNS:
+        axes = np.linalg.eigh(np.array([group.scatter for group in groups]))[1]
+        return axes.transpose(0, 2, 1)[:, -count:]
+
+    def leading(matrix: Array) -> Array:
+        return dsyevr(matrix, range="I", il=len(matrix) - count + 1, iu=len(matrix))[1].T
+
+    return np.array(
+        [
+            leading(g.scatter) if g.size > width else leading(g.offsets @ g.offsets.T) @ g.offsets
+            for g in groups
+        ]
+    )

@@ -3,7 +3,6 @@
 import numpy as np
 import pytest
 from cvi_tune.objectives.valley import line
-from cvi_tune.objectives.valley.splits import split_shares
 from cvi_tune.objectives.valley.terrain import Terrain
 from helpers import blobs
 
@@ -60,6 +59,6 @@ def test_calling_the_border_noise_buys_nothing():
 def test_inner_gaps_are_the_same_alone_and_in_a_batch():
     clouds = [blobs(n, k=2, n_columns=4, seed=n, gap=gap)[0] for n in (9, 60, 90) for gap in (0, 9)]
     groups = [line.Group(points, np.full(len(points), 2.0)) for points in clouds]
-    together = split_shares(groups)
-    assert together == pytest.approx([split_shares([group])[0] for group in groups], abs=1e-5)
+    together = line.split_shares(groups)
+    assert together == pytest.approx([line.split_shares([group])[0] for group in groups], abs=1e-5)
     assert (together > 0.3).tolist() == [False, False, False, True, False, True]

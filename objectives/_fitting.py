@@ -1,8 +1,6 @@
-"""Lloyd's algorithm for the hundreds of short warm-started runs of a sweep, several at once.
+"""Lloyd's algorithm and expectation maximisation, which the clusterers and the verdict share."""
 
-scikit-learn's KMeans spends longer setting up such a run than doing it.
-"""
-
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -93,3 +91,25 @@ class Lloyd:
                 break
             solution = Solution(centres, labels, sse)
         return solution
+
+
+def expectation_maximisation(
+    log_densities: Callable[[Array], Array], weights: Array, rounds: int, tolerance: float = 0
+) -> tuple[Array, Array]:
+    """The last weights, of shape (k, ..., points), and the mean log likelihood.
+
+    ``log_densities`` fits the components to some weights, and gives their weighted log densities.
+    """
+    previous = -np.inf
+    for _ in range(rounds):
+        weights = log_densities(weights)
+        top = weights.max(axis=0)
+        weights -= top
+        np.exp(np.maximum(weights, -60, out=weights), out=weights)
+        total = weights.sum(axis=0)
+        weights /= total
+        likelihood = (top + np.log(total)).mean(axis=-1)
+        if (abs(likelihood - previous) < tolerance).all():
+            break
+        previous = likelihood
+    return weights, likelihood

@@ -1,0 +1,137 @@
+"""The metrics, and the distances between rows and to cluster centres, dense or sparse."""
+
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+from scipy.spatial.distance import cdist, pdist, squareform
+from sklearn.metrics import euclidean_distances
+from sklearn.preprocessing import normalize
+
+from ._types import Array, Matrix, Metric
+
+METRICS = ("euclidean", "cosine", "manhattan", "haversine", "precomputed")
+_RADIAN_SLACK = 1 + 1e-6
+
+
+def is_pairwise(metric: Metric) -> bool:
+    return metric not in METRICS
+
+
+def metric_name(metric: Metric) -> str:
+    if isinstance(metric, str):
+        return metric
+    return f"function {getattr(metric, '__name__', type(metric).__name__)}"
+
+
+def check_metric(metric: Metric) -> None:
+    if callable(metric) or (isinstance(metric, str) and metric in METRICS):
+        return
+    try:
+        pdist(np.eye(4, 2), metric)
+    except (ValueError, TypeError):
+        raise ValueError(
+            f"Unknown metric {metric!r}. Use one of {', '.join(METRICS)}, a name that SciPy's "
+            "pdist knows, or a function of two rows."
+        ) from None
+
+
+def _fitted_options(metric: Metric, rows: Array) -> dict[str, Any]:
+    """SciPy would fit these anew to every block that it is given."""
+    name = metric.lower() if isinstance(metric, str) else ""
+    if name in ("seuclidean", "se", "s"):
+        return {"V": np.where(np.ptp(rows, axis=0) > 0, rows.var(axis=0, ddof=1, dtype=float), 1)}
+    if name in ("mahalanobis", "mahal", "mah"):
+        return {"VI": np.linalg.pinv(np.atleast_2d(np.cov(rows.T)), hermitian=True)}
+    return {}
+
+
+def distance_matrix(rows: Matrix, metric: Metric) -> Array:
+    if sparse.issparse(rows):
+        raise ValueError(
+            f"The metric {metric_name(metric)} needs dense rows. Pass X.toarray(), or use "
+            "euclidean, cosine or manhattan."
+        )
+    found = pdist(np.array(rows, float), metric, **_fitted_options(metric, rows))
+    top = found.max(initial=0, where=np.isfinite(found))
+    if len(bad := np.flatnonzero(~(np.isfinite(found) & (found >= -1e-5 * top)))):
+        first, second = (side[bad[0]] for side in np.triu_indices(len(rows), 1))
+        raise ValueError(
+            f"The metric {metric_name(metric)} gives {found[bad[0]]:g} between the searched rows "
+            f"{first} and {second}, but a distance is finite and not negative. Drop such rows, or "
+            "use another metric."
+        )
+    if top == 0:
+        raise ValueError(
+            f"The metric {metric_name(metric)} gives 0 between all rows. Use one that suits them."
+        )
+    return squareform(np.maximum(found, 0))
+
+
+def distances_to_rows(some: Array, rows: Array, among: Array, metric: Metric) -> Array:
+    """From new rows to ``rows[among]``. What cannot be measured is very far."""
+    found = cdist(np.array(some, float), rows[among], metric, **_fitted_options(metric, rows))
+    return np.nan_to_num(found, nan=1e100, posinf=1e100)
+
+
+def unit_rows(X: Matrix) -> Matrix:
+    """Rows of length 1, between which Euclidean distance ranks as cosine distance does."""
+    if sparse.issparse(X):
+        return sparse.csr_array(normalize(X))
+    length = np.sqrt(np.einsum("ij,ij->i", X, X))
+    return X / np.where(length > 0, length, 1)[:, None]
+
+
+def placed(X: Matrix, metric: Metric) -> Matrix:
+    """Rows between which straight lines rank as an angular metric does. Others are unchanged."""
+    if metric == "haversine":
+        return on_globe(radians_per_unit(X) * X)
+    return unit_rows(X) if metric == "cosine" else X
+
+
+def radians_per_unit(places: Matrix) -> float:
+    """Degrees, unless all could be radians. Read as degrees, such places lie in the open sea."""
+    if sparse.issparse(places) or places.shape[1] != 2:
+        raise ValueError(
+            "metric='haversine' needs two dense columns, latitude and then longitude; "
+            f"got shape {places.shape}."
+        )
+    latitude, longitude = np.nanmax(np.abs(places), axis=0)
+    if latitude > 90 or longitude > 360:
+        raise ValueError(
+            f"A latitude of {latitude:g} with a longitude of {longitude:g} is not on the globe. "
+            "Put the latitude first, in degrees or radians."
+        )
+    are_radians = latitude <= _RADIAN_SLACK * np.pi / 2 and longitude <= _RADIAN_SLACK * 2 * np.pi
+    return 1.0 if are_radians else np.pi / 180
+
+
+def on_globe(radians: Array) -> Array:
+    latitude, longitude = radians.astype(np.float64).T
+    ring = np.cos(latitude)
+    return np.column_stack([ring * np.cos(longitude), ring * np.sin(longitude), np.sin(latitude)])
+
+
+def off_globe(points: Array) -> Array:
+    """Latitudes and longitudes in radians, whatever the radius."""
+    x, y, z = points.T
+    return np.column_stack([np.arctan2(z, np.hypot(x, y)), np.arctan2(y, x)])
+
+
+def centre_of(points: Matrix) -> Array:
+    if sparse.issparse(points):
+        return np.asarray(points.astype(np.float64).mean(axis=0)).ravel()
+    # Averaging offsets from one point keeps the centre of equal points exact.
+    first = points[0].astype(np.float64)
+    return first + np.ones(len(points)) @ (points - first) / len(points)
+
+
+def centres_of(X: Matrix, members: list[Array]) -> Array:
+    return np.array([centre_of(X[rows]) for rows in members])
+
+
+def distances_to(points: Matrix, centres: Array) -> Array:
+    """Euclidean distances, of shape (points, centres)."""
+    if sparse.issparse(points):
+        return euclidean_distances(points.astype(np.float64), centres)
+    return cdist(points, centres)
