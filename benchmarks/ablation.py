@@ -26,7 +26,7 @@ def _with(**constants: float) -> Callable[[Candidate], float]:
 
 
 def _fixed(part: str, **values: float) -> Callable[[Candidate], float]:
-    """With some measurements the same for every candidate."""
+    """A function that gives a candidate's T_k with some of its measurements held fixed."""
 
     def t(candidate: Candidate) -> float:
         measured = getattr(candidate, part)
@@ -56,7 +56,7 @@ KNOCKOUTS = {
 
 
 def nearby_constants() -> list[Version3]:
-    """Each tuned number times a random factor. The present constants are not among them."""
+    """Sets of constants for C and s, each with every present number times a random factor."""
     rng = np.random.default_rng(0)
     tuned = {name: v for name, v in vars(CONSTANTS).items() if isinstance(v, int | float)}
     tuned["ceiling"] = 1 - CONSTANTS.ceiling
@@ -86,7 +86,7 @@ def measure(case: LabelledSet) -> dict[str, object]:
 
 
 def earnings(marks: pd.DataFrame) -> pd.DataFrame:
-    """What is lost without each term. The standard error takes the tasks of one origin as one."""
+    """Tabulate the mark lost without each term, with standard errors clustered by origin."""
     losses = marks[list(KNOCKOUTS)].rsub(marks["all"], axis=0)
     by_origin = (losses - losses.mean()).groupby(marks["origin"]).sum() / len(marks)
     table = pd.DataFrame({"earns": losses.mean(), "error": (by_origin**2).sum() ** 0.5})

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from cvi_tune.objectives.valley.classes import Classes, ClassMeasure
 from cvi_tune.objectives.valley.constants import Version3
-from cvi_tune.objectives.valley.formulas import Clusters, objectives
+from cvi_tune.objectives.valley.formulas import Clusters, Formulas3, Objectives, objectives
 from cvi_tune.objectives.valley.geometry import ValleyScorer
 
 from cvi_tune import Objective
@@ -31,20 +31,19 @@ class Candidate(NamedTuple):
 
 
 def measured_candidates(case: LabelledSet) -> list[Candidate]:
-    """Every default algorithm on a fixed ladder of k and at the true k, whatever the score says."""
+    """Measure each default algorithm's partitions on a fixed ladder of k, and at the true k."""
     warnings.filterwarnings("ignore", "Column")
     problem = Objective(case.X, **case.options)._problem
     cache, ks = problem.cache, {*_KS, *(int(y.max()) for y in case.references)}
     space, seen, measured = cache.space.jittered, set(), []
-    constants = Version3()
-    measure_classes = ClassMeasure(space, constants.measuring)
 
-    def noting(clusters: Clusters, members: list[np.ndarray]) -> object:
-        classes = measure_classes(members)
-        measured.append(Candidate(clusters, classes, space.cloud.dimension, case.mark(labels)))
-        return objectives(clusters, classes, space.cloud.dimension, constants)
+    class Recording(Formulas3):
+        def __call__(self, clusters: Clusters, members: list[np.ndarray]) -> Objectives:
+            classes = self.measure_classes(members)
+            measured.append(Candidate(clusters, classes, self.dimension, case.mark(labels)))
+            return objectives(clusters, classes, self.dimension, self.constants)
 
-    scorer = ValleyScorer(space, noting, constants)
+    scorer = ValleyScorer(space, Recording(space))
     for name, params in every_setting(problem.spaces):
         if params.get("k", 2) not in ks:
             continue

@@ -6,8 +6,8 @@ from ._geometries import score
 from ._labels import DegeneratePartitionError
 from ._scores import Geometry, Scorer, Scores
 from ._shared import *  # noqa: F403
-from .paper import (
-    PaperGeometry,
+from .paper.geometry import PaperGeometry
+from .paper.functions import (
     adjacent_sets,
     combined_index,
     compactness_function,
@@ -15,7 +15,7 @@ from .paper import (
     separability_index,
     separability_matrix,
 )
-from .valley import ValleyGeometry
+from .valley.geometry import ValleyGeometry
 
 __all__ = [
     "DegeneratePartitionError",

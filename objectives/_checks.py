@@ -6,10 +6,11 @@ import numpy as np
 from scipy import sparse
 from sklearn.utils import check_array
 
-from ._distances import check_metric
+from ._distances import ROUNDING_SLACK, check_metric
 from ._types import Matrix, Metric
 
 _NEARLY_ZERO = 1e-30
+_BLOCK_ROWS = 512
 
 
 def check_data(X: Any, metric: Metric = "euclidean") -> Matrix:
@@ -87,7 +88,7 @@ def _checked_distances(matrix: Matrix) -> Matrix:
     cure = "metric='precomputed' needs the distances between the rows"
     if matrix.shape[0] != matrix.shape[1]:
         raise ValueError(f"The table has shape {matrix.shape}, but {cure}: a square matrix.")
-    slack, least = 1e-5 * matrix.max(), matrix.min()
+    slack, least = ROUNDING_SLACK * matrix.max(), matrix.min()
     if least < -slack:
         raise ValueError(f"Negative values in data: {cure}, and a distance is never negative.")
     if matrix.diagonal().max() > slack:
@@ -99,8 +100,8 @@ def _checked_distances(matrix: Matrix) -> Matrix:
             raise ValueError(f"Most rows of X have no neighbour, but {cure}. Store more of them.")
         matrix.data = np.maximum(matrix.data, _NEARLY_ZERO)
         return matrix
-    for start in range(0, len(matrix), 512):
-        block = slice(start, start + 512)
+    for start in range(0, len(matrix), _BLOCK_ROWS):
+        block = slice(start, start + _BLOCK_ROWS)
         if np.abs(matrix[block] - matrix[:, block].T).max() > slack:
             raise ValueError(f"X is not symmetric, but {cure}. Use (X + X.T) / 2.")
     return np.maximum(matrix, 0) if least < 0 else matrix  # rounding, as in 1 - cosine_similarity

@@ -62,7 +62,7 @@ def compare_indices(X: Any, labels: Any) -> dict[str, float]:
 
 
 def index_comparer(points: Array) -> Callable[[Array], dict[str, float]]:
-    """:func:`compare_indices` for many partitions of a small sample, on one distance matrix."""
+    """A :func:`compare_indices` for many partitions of a small sample, on one distance matrix."""
     distances = cdist(points, points)
 
     def compare(labels: Array) -> dict[str, float]:
@@ -86,7 +86,7 @@ def _ratio(top: Any, bottom: Any) -> float:
 
 
 def _extremes(distance: Array, row_codes: Array, codes: Array) -> tuple[Array, Array]:
-    """For each row, the least distance to another cluster and the greatest within its own."""
+    """Each row's least distance to another cluster, and its greatest within its own."""
     same = row_codes[:, None] == codes
     return np.where(same, np.inf, distance).min(axis=1), (distance * same).max(axis=1)
 

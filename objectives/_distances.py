@@ -11,10 +11,12 @@ from sklearn.preprocessing import normalize
 from ._types import Array, Matrix, Metric
 
 METRICS = ("euclidean", "cosine", "manhattan", "haversine", "precomputed")
+ROUNDING_SLACK = 1e-5  # of the greatest distance
 _RADIAN_SLACK = 1 + 1e-6
 
 
 def is_pairwise(metric: Metric) -> bool:
+    """Whether a metric has no shortcut of its own, so that SciPy measures it pair by pair."""
     return metric not in METRICS
 
 
@@ -37,7 +39,7 @@ def check_metric(metric: Metric) -> None:
 
 
 def _fitted_options(metric: Metric, rows: Array) -> dict[str, Any]:
-    """SciPy would fit these anew to every block that it is given."""
+    """A metric's parameters, fitted to all the rows. SciPy would fit them anew to each block."""
     name = metric.lower() if isinstance(metric, str) else ""
     if name in ("seuclidean", "se", "s"):
         return {"V": np.where(np.ptp(rows, axis=0) > 0, rows.var(axis=0, ddof=1, dtype=float), 1)}
@@ -54,7 +56,7 @@ def distance_matrix(rows: Matrix, metric: Metric) -> Array:
         )
     found = pdist(np.array(rows, float), metric, **_fitted_options(metric, rows))
     top = found.max(initial=0, where=np.isfinite(found))
-    if len(bad := np.flatnonzero(~(np.isfinite(found) & (found >= -1e-5 * top)))):
+    if len(bad := np.flatnonzero(~(np.isfinite(found) & (found >= -ROUNDING_SLACK * top)))):
         first, second = (side[bad[0]] for side in np.triu_indices(len(rows), 1))
         raise ValueError(
             f"The metric {metric_name(metric)} gives {found[bad[0]]:g} between the searched rows "
@@ -69,13 +71,13 @@ def distance_matrix(rows: Matrix, metric: Metric) -> Array:
 
 
 def distances_to_rows(some: Array, rows: Array, among: Array, metric: Metric) -> Array:
-    """From new rows to ``rows[among]``. What cannot be measured is very far."""
+    """The distances from new rows to ``rows[among]``. What cannot be measured is very far."""
     found = cdist(np.array(some, float), rows[among], metric, **_fitted_options(metric, rows))
     return np.nan_to_num(found, nan=1e100, posinf=1e100)
 
 
 def unit_rows(X: Matrix) -> Matrix:
-    """Rows of length 1, between which Euclidean distance ranks as cosine distance does."""
+    """Scale rows to length 1, where Euclidean distance ranks as cosine distance does."""
     if sparse.issparse(X):
         return sparse.csr_array(normalize(X))
     length = np.sqrt(np.einsum("ij,ij->i", X, X))
@@ -83,14 +85,17 @@ def unit_rows(X: Matrix) -> Matrix:
 
 
 def placed(X: Matrix, metric: Metric) -> Matrix:
-    """Rows between which straight lines rank as an angular metric does. Others are unchanged."""
+    """Put rows on a sphere if the metric is angular, so that straight lines rank as it does."""
     if metric == "haversine":
         return on_globe(radians_per_unit(X) * X)
     return unit_rows(X) if metric == "cosine" else X
 
 
 def radians_per_unit(places: Matrix) -> float:
-    """Degrees, unless all could be radians. Read as degrees, such places lie in the open sea."""
+    """The factor that turns places into radians: 1 if all could be radians, else that of degrees.
+
+    Read as degrees, places with such small numbers lie in the open sea.
+    """
     if sparse.issparse(places) or places.shape[1] != 2:
         raise ValueError(
             "metric='haversine' needs two dense columns, latitude and then longitude; "
@@ -107,13 +112,14 @@ def radians_per_unit(places: Matrix) -> float:
 
 
 def on_globe(radians: Array) -> Array:
+    """Latitudes and longitudes as points of a sphere, where chords rank as great circles do."""
     latitude, longitude = radians.astype(np.float64).T
     ring = np.cos(latitude)
     return np.column_stack([ring * np.cos(longitude), ring * np.sin(longitude), np.sin(latitude)])
 
 
 def off_globe(points: Array) -> Array:
-    """Latitudes and longitudes in radians, whatever the radius."""
+    """The latitudes and longitudes, in radians, of points on a sphere of any radius."""
     x, y, z = points.T
     return np.column_stack([np.arctan2(z, np.hypot(x, y)), np.arctan2(y, x)])
 
@@ -131,7 +137,7 @@ def centres_of(X: Matrix, members: list[Array]) -> Array:
 
 
 def distances_to(points: Matrix, centres: Array) -> Array:
-    """Euclidean distances, of shape (points, centres)."""
+    """The Euclidean distances from points to centres, of shape (points, centres)."""
     if sparse.issparse(points):
         return euclidean_distances(points.astype(np.float64), centres)
     return cdist(points, centres)

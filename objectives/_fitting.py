@@ -9,6 +9,8 @@ from ._types import Array
 
 _TOLERANCE = 1e-5
 _POLISH_ROUNDS = 5
+_SINGLE_PRECISION_RANGE = 1e5  # of squared norms over the finest squared distance
+_LEAST_LOG_WEIGHT = -60
 
 
 class Solution(NamedTuple):
@@ -18,13 +20,17 @@ class Solution(NamedTuple):
 
 
 class Lloyd:
-    """``points`` have shape (points, columns). :meth:`iterate` also takes a stack of such."""
+    """Lloyd's algorithm for many short runs at once, where scikit-learn's set-up would dominate.
+
+    ``points`` have shape (points, columns), and :meth:`iterate` also works on a stack of such.
+    ``finest`` is about the least distance that matters, and decides the precision.
+    """
 
     def __init__(self, points: Array, finest: float = 1.0) -> None:
-        """``finest`` is about the least distance that matters, and decides the precision."""
         self.points = points
         self._norms = np.einsum("...j,...j->...", points, points)
-        self._type = np.float32 if self._norms.max() < 1e5 * finest**2 else np.float64
+        is_narrow = self._norms.max() < _SINGLE_PRECISION_RANGE * finest**2
+        self._type = np.float32 if is_narrow else np.float64
         self._padded = np.concatenate([points, np.ones_like(points[..., :1])], -1, dtype=self._type)
         self._across = np.ascontiguousarray(self._padded.mT)
 
@@ -42,7 +48,7 @@ class Lloyd:
         return np.einsum("ij,ij->i", offsets, offsets)
 
     def iterate(self, starts: Array, rounds: int) -> tuple[Array, Array]:
-        """From starts of shape (..., runs, k, columns), each run's centres and last SSE."""
+        """Each run's last centres and SSE, from starts of shape (..., runs, k, columns)."""
         centres, before = starts.astype(self._type), np.inf
         total = self._norms.sum(axis=-1, keepdims=True)
         for _ in range(rounds):
@@ -68,14 +74,12 @@ class Lloyd:
         return Solution(centres, labels, float(self.residuals(centres, labels).sum()))
 
     def polished(self, solution: Solution) -> Solution:
-        """Hartigan's moves. In many dimensions a point's pull on its own centre holds it there."""
+        """Improve a solution by Hartigan's moves, which discount a point's pull on its centre."""
         centres, labels, sse = solution
         rows, clusters = np.arange(len(labels)), np.arange(len(centres))[:, None]
         for _ in range(_POLISH_ROUNDS):
-            sizes, cost = (
-                np.bincount(labels, minlength=len(centres)),
-                self.squared_distances(centres),
-            )
+            sizes = np.bincount(labels, minlength=len(centres))
+            cost = self.squared_distances(centres)
             own = cost[labels, rows] * (sizes / np.maximum(sizes - 1, 1))[labels]
             cost *= (sizes / (sizes + 1))[:, None]
             cost[labels, rows] = own
@@ -96,7 +100,7 @@ class Lloyd:
 def expectation_maximisation(
     log_densities: Callable[[Array], Array], weights: Array, rounds: int, tolerance: float = 0
 ) -> tuple[Array, Array]:
-    """The last weights, of shape (k, ..., points), and the mean log likelihood.
+    """Run EM. Return the last weights, of shape (k, ..., points), and the mean log likelihood.
 
     ``log_densities`` fits the components to some weights, and gives their weighted log densities.
     """
@@ -105,7 +109,7 @@ def expectation_maximisation(
         weights = log_densities(weights)
         top = weights.max(axis=0)
         weights -= top
-        np.exp(np.maximum(weights, -60, out=weights), out=weights)
+        np.exp(np.maximum(weights, _LEAST_LOG_WEIGHT, out=weights), out=weights)
         total = weights.sum(axis=0)
         weights /= total
         likelihood = (top + np.log(total)).mean(axis=-1)

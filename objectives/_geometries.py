@@ -4,8 +4,8 @@ from typing import Any
 
 from ._scores import Geometry, Scores
 from ._types import Metric
-from .paper import PaperGeometry
-from .valley import ValleyGeometry
+from .paper.geometry import PaperGeometry
+from .valley.geometry import ValleyGeometry
 
 GEOMETRIES: dict[str, type[Geometry]] = {"valley": ValleyGeometry, "paper": PaperGeometry}
 

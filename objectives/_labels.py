@@ -29,7 +29,7 @@ class DegeneratePartitionError(ValueError):
 
 
 class Partition(NamedTuple):
-    """``codes[i]`` is the position of row i's label in ``names``, or -1 for noise."""
+    """Encoded labels: ``codes[i]`` is the position of row i's label in ``names``, -1 if noise."""
 
     codes: Array
     names: Array

@@ -3,7 +3,7 @@
 from ._checks import check_data, check_numbers
 from ._compare import LOWER_IS_BETTER, index_comparer
 from ._compat.valley import UnsortedSpace
-from ._disjoint_sets import DisjointSets
+from ._graphs import DisjointSets, Edges
 from ._distances import (
     check_metric,
     distances_to_rows,
@@ -35,7 +35,7 @@ from .space import (
     row_order,
     without_last_bits,
 )
-from .valley.classes import Tally
+from .valley.classes import IndependenceModel
 from .valley.constants import Verdict
 from .valley.geometry import constants_of
 from .valley.overlap import has_two_peaks, tightness_over_one_cloud

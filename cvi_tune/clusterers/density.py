@@ -13,14 +13,18 @@ from .base import Builtin, Distributions, Params
 from .graph import neighbour_edges, spanning_tree
 
 _MIN_SAMPLES = CategoricalDistribution([5, 15])
+_CORE_PERCENT = IntDistribution(50, 100, step=5)
+# HDBSCAN's least cluster size doubles from the smallest, up to this share of the points.
+_SMALLEST_SIZE, _LARGEST_SHARE = 5, 1 / 4
 
 
 class Hdbscan(Builtin):
     name = "hdbscan"
 
     def distributions(self, k_range: tuple[int, int], cache: Cache) -> Distributions:
-        largest = max(5, len(cache.cloud) // 4)
-        sizes = [size for power in range(20) if (size := 5 * 2**power) <= largest]
+        sizes = [_SMALLEST_SIZE]
+        while 2 * sizes[-1] <= _LARGEST_SHARE * len(cache.cloud):
+            sizes.append(2 * sizes[-1])
         return {"min_cluster_size": CategoricalDistribution(sizes), "min_samples": _MIN_SAMPLES}
 
     def cluster(self, cache: Cache, params: Params) -> Array:
@@ -31,9 +35,8 @@ class Hdbscan(Builtin):
 
         cloud = cache.cloud
         metric = "euclidean" if cloud.has_source else cloud.metric
-        return HDBSCAN(size, min(min_samples, len(cloud) - 1), metric=metric).fit_predict(
-            cloud.points
-        )
+        model = HDBSCAN(size, min(min_samples, len(cloud) - 1), metric=metric)
+        return model.fit_predict(cloud.points)
 
 
 def _hierarchy(cache: Cache, min_samples: int) -> Array:
@@ -71,12 +74,12 @@ def has_private_steps() -> bool:
 
 
 class Dbscan(Builtin):
-    """The radius is set by the percentage of points that it makes core points."""
+    """DBSCAN, with its radius set by the percentage of points that it makes core points."""
 
     name = "dbscan"
 
     def distributions(self, k_range: tuple[int, int], cache: Cache) -> Distributions:
-        return {"core_percent": IntDistribution(50, 100, step=5), "min_samples": _MIN_SAMPLES}
+        return {"core_percent": _CORE_PERCENT, "min_samples": _MIN_SAMPLES}
 
     def cluster(self, cache: Cache, params: Params) -> Array:
         distance = cache.cloud.neighbours.distance

@@ -6,18 +6,10 @@ import numpy as np
 from scipy.sparse import coo_array, csr_array
 from scipy.sparse.csgraph import connected_components, minimum_spanning_tree
 
-from ..objectives import Array
+from ..objectives import Array, Edges
 from ..points.cache import Cache
 
 
-class Edges(NamedTuple):
-    """``ends`` has shape (2, edges)."""
-
-    ends: Array
-    length: Array
-
-    def as_matrix(self, n_points: int) -> Any:
-        return coo_array((self.length, tuple(self.ends.astype(np.int32))), (n_points, n_points))
 
 
 def components(ends: Array, n_points: int) -> Array:
@@ -36,9 +28,8 @@ def cut_tree(merges: Array, k: int) -> Array:
 
 
 def neighbour_edges(cache: Cache, count: int | None = None) -> Edges:
-    distance, index = (part[:, :count] for part in cache.cloud.neighbours)
-    origin = np.repeat(np.arange(len(index)), index.shape[1])
-    return Edges(np.array([origin, index.ravel()]), distance.ravel())
+    distance, neighbour = cache.cloud.neighbours
+    return Edges.to_neighbours(neighbour[:, :count], distance[:, :count])
 
 
 def connected_edges(cache: Cache) -> Edges:
@@ -66,6 +57,4 @@ def spanning_tree(cache: Cache, min_samples: int = 0) -> Edges:
         distance = cache.cloud.neighbours.distance
         core = distance[:, min(min_samples, distance.shape[1]) - 1]
         length = np.maximum(length, core[ends].max(axis=0))
-    tree = minimum_spanning_tree(Edges(ends, length).as_matrix(len(cache.cloud))).tocoo()
-    order = np.argsort(tree.data, kind="stable")
-    return Edges(np.array([tree.row[order], tree.col[order]]), tree.data[order])
+    return Edges(ends, length).spanning_tree(len(cache.cloud))

@@ -6,8 +6,12 @@ from ..objectives import Array, Lloyd, Solution
 from ..points.cache import Cache
 from .base import Builtin, Params
 
+# The ladder of k to prune back from: its foot, its steps, and how far above a k the rung must be.
 _LOWEST_TOP = 6
-_MOST_OVERSHOOT = 4
+_STEP_SHARE, _MOST_STEP = 1 / 2, 8
+_OVERSHOOT_SHARE, _MOST_OVERSHOOT = 1 / 4, 4
+_CENTRES_IN_ALL_STARTS, _FEWEST_STARTS, _MOST_STARTS = 100, 2, 6
+_SQUARINGS = 3
 _PROPOSALS = 24
 _TRIAL_ROUNDS = 6
 _FINAL_ROUNDS = 30
@@ -29,8 +33,8 @@ def kmeans_labels(cache: Cache, k: int) -> Array:
     of the trials.
     """
     top = _LOWEST_TOP
-    while top <= k + min(k // 4, _MOST_OVERSHOOT):
-        top += min(top // 2, 2 * _MOST_OVERSHOOT)
+    while top <= k + min(int(_OVERSHOOT_SHARE * k), _MOST_OVERSHOOT):
+        top += min(int(_STEP_SHARE * top), _MOST_STEP)
     top = min(top, len(cache.cloud))
     for smaller in range(1, top):  # from below, so that the recursion stays shallow
         cache.shared(_grown, smaller)
@@ -59,8 +63,8 @@ def _pruned(cache: Cache, k: int, top: int) -> Solution:
 
 
 def _n_starts(k: int) -> int:
-    """A run costs about k, and few centres have many near-equal optima, so small k gets more."""
-    return min(max(100 // k, 2), 6)
+    """The number of starts: more for small k, whose runs are cheap and optima near-equal."""
+    return min(max(_CENTRES_IN_ALL_STARTS // k, _FEWEST_STARTS), _MOST_STARTS)
 
 
 def _settle(lloyd: Lloyd, starts: Array) -> Solution:
@@ -90,10 +94,10 @@ def _with_one_more(lloyd: Lloyd, solution: Solution, rng: np.random.Generator) -
 
 
 def _main_deviation(offsets: Array, rng: np.random.Generator) -> Array:
-    """About one standard deviation along the main axis, by the power method."""
+    """A step of about one standard deviation along the main axis, by the power method."""
     scatter = offsets.T @ offsets / max(1, len(offsets))
     power = scatter / (scatter.trace() + 1e-300)
-    for _ in range(3):
+    for _ in range(_SQUARINGS):
         power = power @ power
     axis = power @ rng.normal(size=len(power))
     axis /= np.sqrt(axis @ axis) + 1e-300

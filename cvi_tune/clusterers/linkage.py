@@ -14,7 +14,9 @@ from .graph import cut_tree, spanning_tree
 
 # These linkages need all distances between their leaves, so the number of leaves is bounded.
 _MAX_LEAVES = 1500
-_MAX_SUBCLUSTERS = 2500
+# Birch's radius starts at the distance to this neighbour, and is then lowered or raised.
+_RADIUS_NEIGHBOUR, _LOWER, _RAISE, _MOST_FITS = 5, 0.7, 1.2, 30
+_SUBCLUSTERS_FOR_A_CLUSTER, _MAX_SUBCLUSTERS = 2, 2500
 
 
 class AverageLinkage(Builtin):
@@ -66,19 +68,20 @@ class Birch(Builtin):
         return Birch(top)
 
     def cluster(self, cache: Cache, params: Params) -> Array:
-        tree, subcluster = cache.shared(_summary, self.top)
+        tree, subcluster = cache.shared(_birch_tree, self.top)
         return fcluster(tree, params["k"], "maxclust")[subcluster]
 
 
-def _summary(cache: Cache, top: int) -> tuple[Array, Array]:
+def _birch_tree(cache: Cache, top: int) -> tuple[Array, Array]:
+    """The Ward tree of Birch's small subclusters, and each point's subcluster."""
     points, distance = cache.cloud.points, cache.cloud.neighbours.distance
     # The radius follows the data's scale, and is small enough to leave k subclusters.
-    radius = float(np.median(distance[:, min(4, distance.shape[1] - 1)]))
-    enough = min(2 * top, len(points))
-    for _ in range(30):
+    radius = float(np.median(distance[:, min(_RADIUS_NEIGHBOUR, distance.shape[1]) - 1]))
+    enough = min(_SUBCLUSTERS_FOR_A_CLUSTER * top, len(points))
+    for _ in range(_MOST_FITS):
         model = sklearn.cluster.Birch(threshold=radius, n_clusters=None).fit(points)
         count = len(model.subcluster_centers_)
         if enough <= count <= max(_MAX_SUBCLUSTERS, 2 * enough):
             break
-        radius *= 0.7 if count < enough else 1.2
+        radius *= _LOWER if count < enough else _RAISE
     return linkage(model.subcluster_centers_, "ward"), model.labels_

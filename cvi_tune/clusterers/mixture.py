@@ -12,7 +12,7 @@ from ..objectives import (
     Answers,
     Array,
     Cloud,
-    Tally,
+    IndependenceModel,
     expectation_maximisation,
     principal_scores,
 )
@@ -23,22 +23,25 @@ from .kmeans import kmeans_labels
 _MOST_AXES = 20
 _MAX_ROUNDS = 40
 _TOLERANCE = 1e-3
-# Each class's variances start from the pooled ones, as if from this many rows.
+_RIDGE = 1e-3  # of the mean pooled variance
+# Each latent class's variances start from the pooled ones, as if from this many rows.
 _PRIOR_ROWS = 10
 
 
 class GaussianMixture(Builtin):
+    """Gaussians whose covariances shrink toward the pooled one, to keep small clusters defined."""
+
     name = "gmm"
     needs_rows = True
 
     def cluster(self, cache: Cache, params: Params) -> Array:
         cache = cache.shared(_numbers_alone) or cache
         start = kmeans_labels(cache, params["k"])
-        return mixture_labels(cache.shared(_QuadraticTerms).log_densities, start)
+        return _mixture_labels(cache.shared(_QuadraticTerms).log_densities, start)
 
 
 def _numbers_alone(cache: Cache) -> Cache | None:
-    """Beside categories, the numbers. A Gaussian would shrink onto a level, and stay there."""
+    """A cache of a mixed table's numbers alone, or None. A Gaussian would collapse onto a level."""
     space = cache.space
     if space.answers is None or space.answers.numbers.shape[1] < 2:
         return None
@@ -48,13 +51,13 @@ def _numbers_alone(cache: Cache) -> Cache | None:
     return Cache(space, cache.seed, cloud)
 
 
-def mixture_labels(log_densities: Callable[[Array], Array], start: Array) -> Array:
+def _mixture_labels(log_densities: Callable[[Array], Array], start: Array) -> Array:
     weights = (start == np.unique(start)[:, None]).astype(float)
     return expectation_maximisation(log_densities, weights, _MAX_ROUNDS, _TOLERANCE)[0].argmax(0)
 
 
 class _QuadraticTerms:
-    """For each point, all products of two of (x_1, ..., x_d, 1)."""
+    """The table of all products of two of (x_1, ..., x_d, 1), for each point."""
 
     def __init__(self, cache: Cache) -> None:
         points = principal_scores(cache.cloud.points, _MOST_AXES)
@@ -75,7 +78,7 @@ class _QuadraticTerms:
         mean = moments[:, :d, d:] / mass
         scatter = moments[:, :d, :d] - mass * mean * mean.transpose(0, 2, 1)
         pooled = scatter.sum(axis=0) / mass.sum()
-        pooled += identity * (1e-3 * np.trace(pooled) / d + self.floor)
+        pooled += identity * (_RIDGE * np.trace(pooled) / d + self.floor)
         precision = np.linalg.inv((scatter + d * pooled) / (mass + d))
 
         lift = np.concatenate([np.broadcast_to(identity, precision.shape), -mean], axis=2)
@@ -86,15 +89,17 @@ class _QuadraticTerms:
 
 
 class LatentClasses(Builtin):
+    """Classes of independent categories and Gaussian numbers. The likelihood leaves gaps out."""
+
     name = "lca"
     needs_rows = True
 
     def cluster(self, cache: Cache, params: Params) -> Array:
         start = kmeans_labels(cache, params["k"])
-        return mixture_labels(cache.shared(_Terms).log_densities, start)
+        return _mixture_labels(cache.shared(_ClassTerms).log_densities, start)
 
 
-class _Terms(Tally):
+class _ClassTerms(IndependenceModel):
     def __init__(self, cache: Cache) -> None:
         answers = cache.space.answers
         super().__init__(

@@ -10,12 +10,14 @@ from scipy.sparse.linalg import eigsh
 from ..objectives import Array, Lloyd, cluster_rows, unit_rows
 from ..points.cache import Cache
 from .base import Builtin, Params
-from .graph import Edges, neighbour_edges
+from .graph import neighbour_edges
 
 _N_NEIGHBOURS = 10
 _FEWEST_VECTORS = 8
 _DENSE_POINTS = 300
 _FLAT_COLUMNS = 3
+# A part of the graph gets some spare eigenvectors, and a multiple of its share of those wanted.
+_SPARE_VECTORS, _SHARE_FACTOR = 3, 2
 
 
 class Spectral(Builtin):
@@ -33,9 +35,7 @@ class Spectral(Builtin):
 def _embedding(cache: Cache, count: int) -> Array:
     """The leading eigenvectors of the normalised adjacency matrix, as columns."""
     n_points = len(cache.cloud)
-    ends = neighbour_edges(cache, _N_NEIGHBOURS).ends
-    graph = Edges(ends, np.ones(ends.shape[1])).as_matrix(n_points).tocsr()
-    graph = graph + graph.T
+    graph = neighbour_edges(cache, _N_NEIGHBOURS).adjacency(n_points)
     scale = graph.sum(axis=1) ** -0.5
     graph.data *= np.repeat(scale, np.diff(graph.indptr)) * scale[graph.indices]
 
@@ -44,10 +44,9 @@ def _embedding(cache: Cache, count: int) -> Array:
     is_flat = cache.cloud.points.shape[1] <= _FLAT_COLUMNS
     found = []
     for rows in parts:
-        wanted = min(count, 3 + 2 * count * len(rows) // n_points, len(rows))
-        values, vectors = _leading_eigenpairs(
-            graph if len(parts) == 1 else graph[rows][:, rows], wanted, is_flat
-        )
+        wanted = _SPARE_VECTORS + _SHARE_FACTOR * count * len(rows) // n_points
+        part = graph if len(parts) == 1 else graph[rows][:, rows]
+        values, vectors = _leading_eigenpairs(part, min(count, wanted, len(rows)), is_flat)
         found += [(round(v, 10), rows, vector) for v, vector in zip(values, vectors.T, strict=True)]
     found.sort(key=lambda pair: -pair[0])
     embedding = np.zeros((n_points, count))

@@ -12,7 +12,7 @@ SOFT_PENALTY, FIRM_PENALTY = 0.5, 1.5
 
 
 class Candidates(NamedTuple):
-    """``labels`` has a row for each partition, with a label for each searched row."""
+    """Partitions with their T_k and broken hints. ``labels`` is (partitions, searched rows)."""
 
     labels: Array
     t: Array

@@ -9,14 +9,14 @@ from .candidates import FIRM_PENALTY, Candidates
 from .hints import Hints, Pair
 
 _MOST_ROWS, _MOST_PAIRS = 300, 3000
-_DOUBT = 0.05  # the variance of an answer that no candidate explains
+_ANSWER_NOISE = 0.05  # the variance of an answer that no candidate explains
 _REUSE = 0.7  # a row counts less each time that it is asked about, in case it is an odd one
 
 
 def best_questions(
     candidates: Candidates, hints: Hints, table_rows: Array, count: int, skipped: Collection[Pair]
 ) -> list[Pair]:
-    """Each most lowers the variance of all pairs' answers, given the questions before it.
+    """Choose pairs to ask about, each to most lower the variance left in all pairs' answers.
 
     ``table_rows`` holds the position in the table of each searched row.
     """
@@ -24,21 +24,21 @@ def best_questions(
     searched = np.unique(table_rows, return_index=True)[1]
     searched = searched[np.sort(np.random.default_rng(0).permutation(len(searched))[:_MOST_ROWS])]
     rows, weights = table_rows[searched], candidates.weights(FIRM_PENALTY, 1)
-    chance = candidates.together(weights, searched, searched).astype(float)
+    together = candidates.together(weights, searched, searched).astype(float)
     # A row is typical if the rows that it goes with do so in most candidates.
-    merit = (chance**2).sum(axis=1) / np.maximum(chance.sum(axis=1), 1e-9)
+    merit = (together**2).sum(axis=1) / np.maximum(together.sum(axis=1), 1e-9)
     asked = np.array([row for pair in (*hints.together, *hints.apart, *skipped) for row in pair])
     merit *= _REUSE ** (rows[:, None] == asked).sum(axis=1)
 
     def deviations(first: Array, second: Array) -> Array:
         one, other = candidates.labels[:, searched[first]], candidates.labels[:, searched[second]]
-        return np.sqrt(weights)[:, None] * (((one == other) & (one >= 0)) - chance[first, second])
+        return np.sqrt(weights)[:, None] * (((one == other) & (one >= 0)) - together[first, second])
 
     first, second = np.triu_indices(len(rows), 1)
     every = deviations(
         *(end[rng.integers(len(first), size=_MOST_PAIRS)] for end in (first, second))
     )
-    disputed = (chance * (1 - chance))[first, second] ** 2
+    disputed = (together * (1 - together))[first, second] ** 2
     drawn = np.argsort(-disputed / rng.exponential(size=len(first)))[:_MOST_PAIRS]
     first, second = (end[drawn[disputed[drawn] > 1e-14]] for end in (first, second))
     own, covariance = deviations(first, second), every @ every.T
@@ -49,7 +49,7 @@ def best_questions(
     )
     questions: list[Pair] = []
     while len(questions) < count and is_open.any():
-        variance = (own**2).sum(axis=0) + _DOUBT
+        variance = (own**2).sum(axis=0) + _ANSWER_NOISE
         gain = ((covariance @ own) * own).sum(axis=0) / variance * merit[first] * merit[second]
         for pick in np.flatnonzero(is_open)[np.argsort(-gain[is_open])]:
             a, b, is_open[pick] = first[pick], second[pick], False
@@ -59,15 +59,15 @@ def best_questions(
                 questions.append((int(rows[a]), int(rows[b])))
                 groups.join(a, b)  # so that no question follows from the answers to others
                 merit[[a, b]] *= _REUSE
-                told = own[:, pick] / np.sqrt(variance[pick])
-                left = np.eye(len(told)) - np.outer(told, told) / (1 + np.sqrt(1 - told @ told))
+                loading = own[:, pick] / np.sqrt(variance[pick])
+                left = np.eye(len(loading)) - np.outer(loading, loading) / (1 + np.sqrt(1 - loading @ loading))
                 own, covariance = left @ own, left @ covariance @ left
                 break
     return questions
 
 
 def _settled(hints: Hints, rows: Array) -> tuple[DisjointSets, list[Pair]]:
-    """By position in ``rows``: the groups that the hints join, and pairs that they keep apart."""
+    """The groups that the hints join and the pairs that they part, by position in ``rows``."""
     groups, (group, apart) = DisjointSets(len(rows)), hints.relations()
     member: dict[int, int] = {}
     for own, position in zip(*np.intersect1d(hints.rows, rows, True, True)[1:], strict=True):

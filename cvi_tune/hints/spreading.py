@@ -12,26 +12,26 @@ from .hints import Hints
 
 _MOST_ROWS = 300
 _SAME_KIND = 0.35  # the share of the candidates' weight that must join two paired rows
-_LINEAR_WEIGHT, _RIDGE = 0.3, 0.2
+_LINEAR_WEIGHT, _RIDGE, _PRIOR_WEIGHT = 0.3, 0.2, 0.5
 _NEIGHBOURS, _STEPS, _STEP_WEIGHT = 10, 3, 0.7
 _ROUNDS, _TOLERANCE, _SHRINKAGE = 12, 1e-3, 0.05
 _HINTS_SHARE, _GAUSSIAN_WEIGHT = 0.15, 0.5
 
 
 def steered_labels(cache: Cache, hints: Hints, candidates: Candidates) -> Array:
-    """Of the searched rows. No row is forced, so a hint that its neighbours deny is broken."""
+    """Label the searched rows from the hints. A hint that its neighbours deny is left broken."""
     space, places = cache.space, np.array(hints.places)
     usable = np.flatnonzero(space.row_points[places] >= 0)
     usable = np.sort(np.random.default_rng(0).permutation(usable)[:_MOST_ROWS])
     if len(usable) < 2:
         return candidates.best
     kinds, hinted = _kinds(hints, usable, candidates), space.row_points[places[usable]]
-    given, (points, step) = np.eye(kinds.max() + 1)[kinds], cache.shared(_geometry)
+    given, (points, step) = np.eye(kinds.max() + 1)[kinds], cache.shared(_points_and_averaging)
 
     # Kernel ridge regression, where rows are alike as far as the fitting candidates join them.
     kernel = candidates.together(candidates.weights(SOFT_PENALTY), space.point_rows, places[usable])
     kernel = kernel + _LINEAR_WEIGHT * points @ points[hinted].T
-    prior = given.mean(axis=0) / 2
+    prior = _PRIOR_WEIGHT * given.mean(axis=0)
     ridge = kernel[hinted] + _RIDGE * np.eye(len(hinted))
     scores = kernel @ np.linalg.lstsq(ridge, given - prior, rcond=None)[0] + prior
     for _ in range(_STEPS):
@@ -44,18 +44,16 @@ def steered_labels(cache: Cache, hints: Hints, candidates: Candidates) -> Array:
     return np.where(is_unnamed, given.shape[1] + best, labels)
 
 
-def _geometry(cache: Cache) -> tuple[Array, sparse.csr_array]:
+def _points_and_averaging(cache: Cache) -> tuple[Array, sparse.csr_array]:
     """The points at unit size, and the matrix that averages over each one's neighbours."""
     points = cache.cloud.points - cache.cloud.points.mean(axis=0)
-    edges = neighbour_edges(cache, _NEIGHBOURS)
-    links = edges._replace(length=np.ones(len(edges.length))).as_matrix(len(points)).tocsr()
-    links = links + links.T
+    links = neighbour_edges(cache, _NEIGHBOURS).adjacency(len(points))
     links.data /= np.repeat(links.sum(axis=1), np.diff(links.indptr))
     return points / np.sqrt((points**2).sum(axis=1).mean()), links
 
 
 def _kinds(hints: Hints, usable: Array, candidates: Candidates) -> Array:
-    """Codes for some hinted rows. Where the hints leave two groups open, the candidates decide."""
+    """Number the kinds of some hinted rows. Where the hints leave it open, candidates decide."""
     group, apart = hints.relations()
     groups, first, own = np.unique(group[usable], return_index=True, return_inverse=True)
     if len(groups) == 1:
@@ -70,7 +68,7 @@ def _kinds(hints: Hints, usable: Array, candidates: Candidates) -> Array:
 
 
 def _gaussian_classes(points: Array, start: Array, hinted: Array, given: Array) -> Array:
-    """Each point's chance of each kind, with one covariance: a metric learnt from the hints."""
+    """Each point's probability of each kind, by Gaussians of one covariance, learnt from hints."""
     anchors, width = max(1, _HINTS_SHARE * len(points) / len(hinted)), points.shape[1]
     scatter = points.T @ points + (anchors - 1) * points[hinted].T @ points[hinted]
 

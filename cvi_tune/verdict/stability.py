@@ -11,11 +11,11 @@ _RESAMPLES = 5
 _MOST_POINTS = 700
 _SHARE = 0.7
 _CORE_NEIGHBOURS = 4
+_TIE_BREAK = 1e-3  # the weight of the plain distance, so that a sparse point joins its nearest
 
 
 class Stability:
-    """A Ward tree and a density tree on each of a few resamples. A cluster has come back as far as
-    some branch of either matches it."""
+    """Matches clusters with the branches of a Ward tree and a density tree, on a few resamples."""
 
     def __init__(self, cloud: Cloud, labels: Array) -> None:
         rng, pool = np.random.default_rng(0), from_each_cluster(labels, _MOST_POINTS)
@@ -26,8 +26,7 @@ class Stability:
             matrix = squareform(distances)
             rank = min(_CORE_NEIGHBOURS, len(points) - 1)
             core = np.partition(matrix, rank)[:, rank]
-            # The small term breaks ties, so that a sparse point joins its nearest.
-            reach = np.maximum(matrix, np.maximum(core, core[:, None])) + 1e-3 * matrix
+            reach = np.maximum(matrix, np.maximum(core, core[:, None])) + _TIE_BREAK * matrix
             trees = linkage(distances, "ward"), linkage(squareform(reach, checks=False), "single")
             self._resamples.append((points, list(map(_branches, trees))))
 
@@ -54,9 +53,8 @@ def _branches(tree: Array) -> tuple[Array, Array, Array]:
     """The leaves in an order in which every branch but the root is a run, and those runs."""
     n_leaves = len(tree) + 1
     size, start = [1] * n_leaves + tree[:, 3].astype(int).tolist(), [0] * (2 * n_leaves - 1)
-    for node, (left, right) in reversed(
-        list(enumerate(tree[:, :2].astype(int).tolist(), n_leaves))
-    ):
+    merges = list(enumerate(tree[:, :2].astype(int).tolist(), n_leaves))
+    for node, (left, right) in reversed(merges):
         start[left], start[right] = start[node], start[node] + size[left]
     starts = np.array(start[:-1])
     return np.argsort(starts[:n_leaves]), starts, starts + size[:-1]

@@ -20,9 +20,9 @@ from ..points.agreement import crosstab
 def verdict_on(
     space: Space, geometry: ValleyGeometry, best: Scores, others: list[Array], is_bent: bool
 ) -> str:
-    """From the scores of a survey's best partition, and the labels of all its partitions."""
-    valley, constants = best.evidence or 0.0, constants_of(geometry.version)
-    c, answers = constants.verdict, space.answers
+    """The verdict, from the scores of a survey's best partition and the labels of them all."""
+    valley, answers = best.evidence or 0.0, space.answers
+    c = constants_of(geometry.version).verdict
     # In a thin cloud one chance valley can look deep, but leaves no dip along a line.
     has_dips = np.fmin.reduce(best.pair_separability, axis=1).mean() >= c.clear_dip
     clear = c.clear_valley + min(c.most_for_few_rows, c.few_rows / space.n_rows)
@@ -34,20 +34,19 @@ def verdict_on(
         return "continuum"
     cloud = space.jittered.cloud
     # The minor axes that scaling gives to distances are only bends in the major ones.
-    points = cloud.points[
-        :, : None if space.has_own_coordinates else max(1, round(cloud.dimension))
-    ]
+    n_axes = None if space.has_own_coordinates else max(1, round(cloud.dimension))
+    points = cloud.points[:, :n_axes]
     if has_two_peaks(points, c, space.jitter is not None):
         return "overlapping"
-    tightness = tightness_over_one_cloud(points, constants.reference)
+    tightness = tightness_over_one_cloud(points, c.reference_clouds)
     beside_a_valley = next(tightness) >= c.tightness_beside_a_valley and valley >= c.faint_valley
     return "overlapping" if beside_a_valley or next(tightness) >= c.tightness_alone else "continuum"
 
 
 def _gain(answers: Answers, labels: Array) -> float:
-    """In nats for each row: what the labels tell of the categories, less what they cost to state.
+    """The labels' mutual information with the categories less their entropy, in nats a row.
 
-    One column alone can tell no more than the labels cost, so a gain shows that several agree.
+    One column alone cannot exceed the labels' entropy, so a gain shows that several agree.
     """
 
     def entropy(counts: Array) -> float:
@@ -57,7 +56,7 @@ def _gain(answers: Answers, labels: Array) -> float:
     gain, n_rows = -entropy(np.bincount(labels + 1)), len(labels)
     for levels, vote in zip(answers.levels.T, answers.level_votes, strict=True):
         counts = crosstab(labels, levels)[:, 1:]
-        told = entropy(counts.sum(axis=0)) + entropy(counts.sum(axis=1)) - entropy(counts)
+        information = entropy(counts.sum(axis=0)) + entropy(counts.sum(axis=1)) - entropy(counts)
         penalty = labels.max() * (counts.shape[1] - 1) * math.log(math.log(n_rows)) / n_rows
-        gain += vote * (told * counts.sum() / n_rows - penalty)
+        gain += vote * (information * counts.sum() / n_rows - penalty)
     return float(gain)

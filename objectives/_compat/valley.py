@@ -2,15 +2,17 @@
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from .._types import Array, Matrix
 from ..space import Space, coordinates, distinct_rows
-from ..valley.classes import Tally, class_model, penalty
+from ..valley.classes import IndependenceModel, class_model, penalty
 from ..valley.constants import Verdict, Version
 from ..valley.formulas import Clusters, Formulas, Objectives
 
+_SIZE_POWER = 0.5
 _VERDICT = Verdict(
     faint_peaks=math.inf,
     clear_peaks=math.inf,
@@ -64,52 +66,63 @@ class Version2(Version):
     class_fit: Fit = Fit(1.5, 3.0, 1.0)
 
 
-def _depth(space: Space) -> float:
-    """From 0 in up to 2 dimensions, to 1 in 8 or more."""
-    return math.log2(min(max(space.cloud.dimension / 2, 1), 4)) / 2
+def _depth(dimension: float) -> float:
+    """The intrinsic dimension on a scale from 0, at 2 or fewer, to 1, at 8 or more."""
+    return math.log2(min(max(dimension / 2, 1), 4)) / 2
 
 
 class Formulas1(Formulas):
-    def __init__(self, space: Space, constants: Version1) -> None:
-        self.constants, self.depth = constants, _depth(space)
+    constants: Version1 = Version1()
+    space_type = UnsortedSpace
+
+    @staticmethod
+    def as_stored(settings: dict[str, Any]) -> dict[str, Any]:
+        return {"name": settings["name"]}
 
     def __call__(self, clusters: Clusters, members: list[Array]) -> Objectives:
         c, squared = self.constants, clusters.purity**2
         beta = clusters.margin(c.line_weight) * squared
-        power = c.detail_power + c.detail_power_by_depth * self.depth
+        power = c.detail_power + c.detail_power_by_depth * _depth(self.dimension)
         detail = min(1, -math.log(clusters.together) / c.most_detail)
-        by_margin = clusters.mean(beta) * detail**power
-        by_cut = c.cut_margin * clusters.mean(squared) * (math.log(2) / c.most_detail) ** power
+        by_margin = clusters.mean(beta, _SIZE_POWER) * detail**power
+        by_cut = c.cut_margin * clusters.mean(squared, _SIZE_POWER) * (math.log(2) / c.most_detail) ** power
         scale = clusters.balance * clusters.coverage**2
         whole, size = c.ceiling * clusters.wholeness(1), clusters.size
         return Objectives(whole, beta, size @ whole / size.sum(), scale * max(by_margin, by_cut))
 
 
 class Formulas2(Formulas):
-    def __init__(self, space: Space, constants: Version2) -> None:
-        self.constants, self.depth = constants, _depth(space)
-        self.model = class_model(space, constants.measuring)
-        self.fit = constants.class_fit if isinstance(self.model, Tally) else constants.gaussian_fit
+    constants: Version2 = Version2()
+    space_type = UnsortedSpace
+
+    def __init__(self, space: Space) -> None:
+        super().__init__(space)
+        c = self.constants
+        self.model = class_model(space, c.measuring)
+        self.fit = c.class_fit if isinstance(self.model, IndependenceModel) else c.gaussian_fit
 
     def __call__(self, clusters: Clusters, members: list[Array]) -> Objectives:
         c, size, squared = self.constants, clusters.size, clusters.purity**2
         beta = clusters.margin(c.line_weight) * squared
-        power, most = c.detail_power + c.detail_power_by_depth * self.depth, math.log(size.sum())
-        by_margin = clusters.mean(beta) * (-math.log(clusters.together) / most) ** power
-        by_cut = clusters.mean(squared) ** 2 * c.cut_margin * (math.log(2) / most) ** power
+        power, most = c.detail_power + c.detail_power_by_depth * _depth(self.dimension), math.log(size.sum())
+        by_margin = clusters.mean(beta, _SIZE_POWER) * (-math.log(clusters.together) / most) ** power
+        by_cut = clusters.mean(squared, _SIZE_POWER) ** 2 * c.cut_margin * (math.log(2) / most) ** power
         price = min(1, size.min() / c.small_cluster) ** (c.price_power / len(size))
-        fit = self._fit_factor(members, size, clusters.mean(beta))
+        fit = self._fit_factor(members, size, clusters.mean(beta, _SIZE_POWER))
         scale = clusters.balance * clusters.coverage * price * fit
-        ceiling = c.ceiling - c.ceiling_by_depth * self.depth
+        ceiling = c.ceiling - c.ceiling_by_depth * _depth(self.dimension)
         whole = ceiling * clusters.wholeness(
             c.line_split_weight * np.minimum(1, size / c.small_cluster)
         )
-        return Objectives(whole, beta, clusters.mean(whole), scale * max(by_margin, by_cut))
+        return Objectives(whole, beta, clusters.mean(whole, _SIZE_POWER), scale * max(by_margin, by_cut))
 
     def _fit_factor(self, members: list[Array], size: Array, margin: float) -> float:
-        """In (0, 1], from the model's gain less the cost of naming each class, and a penalty."""
+        """A factor on s in (0, 1], from the likelihood gain less the entropy and a penalty."""
         model, fit, n_points = self.model, self.fit, size.sum()
         sums = np.array([model.table[:, rows].sum(axis=1) for rows in members])
-        naming = -size @ np.log(size / n_points) / n_points
-        gain = min(max(model.gain(sums, size) - naming - penalty(model, size), 0), fit.enough)
+        entropy = -size @ np.log(size / n_points) / n_points
+        gain = min(max(model.gain(sums, size) - entropy - penalty(model, size), 0), fit.enough)
         return math.exp(fit.weight * (gain - fit.enough) + fit.margin_weight * (margin - 1))
+
+
+EARLIER_VERSIONS: dict[int, type[Formulas]] = {1: Formulas1, 2: Formulas2}

@@ -15,6 +15,7 @@ from .._types import Array, Matrix
 from ..space import Space
 
 DEFAULT_ETA = 0.7071
+_AUTO_EPSILON_TIMES_ROWS = 0.3
 # Normalised distances closer than this differ only by rounding, and count as one distance.
 _TIE = 1e-12
 # Equalities in the definitions must not depend on rounding.
@@ -60,7 +61,7 @@ class PaperGeometry(Geometry):
             object.__setattr__(self, "eta", float(self.eta))
 
     def epsilon_for(self, n_rows: int) -> float:
-        return 0.3 / n_rows if self.epsilon == "auto" else float(self.epsilon)
+        return _AUTO_EPSILON_TIMES_ROWS / n_rows if self.epsilon == "auto" else float(self.epsilon)
 
     def compactness_of(self, X: Matrix, members: list[Array], centres: Array) -> Array:
         epsilon = self.epsilon_for(X.shape[0])
@@ -103,7 +104,7 @@ class _PaperScorer(Scorer):
 
 
 def cluster_compactness(points: Matrix, centre: Array, epsilon: float, eta: float | None) -> float:
-    """c = sum over shells of alpha * thickness, plus epsilon for each spacing wider than epsilon.
+    """A cluster's c: the sum of alpha * thickness over shells, plus epsilon for each wide spacing.
 
     This is the paper's definition rearranged: shells and spacings together have length 1.
     """

@@ -14,6 +14,10 @@ from .._types import Array, Matrix
 N_NEIGHBOURS = 30
 _TREE_COLUMNS = 6  # above this, BLAS beats a k-d tree
 _FEW_PRODUCTS = 4_000_000
+_BLOCK_ROWS = 256
+_UNIT_PROBES = 100
+_DIMENSION_NEIGHBOURS = 10
+# For lone outliers
 _OUTLIER_RATIO = 10
 _LOCAL_NEIGHBOURS = 10
 _MAX_SHARE = 0.02
@@ -74,15 +78,15 @@ class Cloud:
 
     @cached_property
     def _unit(self) -> float:
-        """Brings the source's distances to the size of those between the coordinates."""
-        probes = np.arange(0, len(self), 1 + len(self) // 100)
+        """The factor that brings the source's distances to the size of the coordinates'."""
+        probes = np.arange(0, len(self), 1 + len(self) // _UNIT_PROBES)
         in_source = manhattan_distances(self._source[self._source_rows[probes]])
         return float(manhattan_distances(self.points[probes]).sum() / in_source.sum())
 
     def nearest(self, queries: Array, among: Array, count: int = 1) -> Neighbours:
-        """For each of the points ``queries``, the nearest of the points ``among``."""
+        """Find the nearest of the points ``among`` to each of the points ``queries``."""
         if self.has_source:
-            blocks = (queries[start : start + 256] for start in range(0, len(queries), 256))
+            blocks = np.split(queries, range(_BLOCK_ROWS, len(queries), _BLOCK_ROWS))
             found = [_least(self.distances_between(block, among), count) for block in blocks]
             distance, index = map(np.concatenate, zip(*found, strict=True))
         else:
@@ -106,7 +110,7 @@ class Cloud:
     @cached_property
     def dimension(self) -> float:
         """The intrinsic dimension, from how fast the distance to the j-th neighbour grows."""
-        distance = self.neighbours.distance[:, :10]
+        distance = self.neighbours.distance[:, :_DIMENSION_NEIGHBOURS]
         if distance.shape[1] < 2:
             return 1.0
         growth = np.median(np.log(distance[:, -1:] / distance[:, :-1]).mean(axis=1))
@@ -114,7 +118,10 @@ class Cloud:
 
 
 def lone_outliers(cloud: Cloud) -> Array:
-    """Lone points or pairs that lie many times farther out than their neighbours are spaced."""
+    """Find lone points or pairs that lie many times farther out than their neighbours are spaced.
+
+    They would otherwise drag centres and axes toward themselves.
+    """
     everyone = np.arange(len(cloud))
     if len(cloud) <= _LOCAL_NEIGHBOURS + 1:
         return everyone[:0]

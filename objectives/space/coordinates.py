@@ -11,6 +11,8 @@ from .repeats import row_keys
 
 MAX_COLUMNS = 64
 _LANDMARKS = 500
+_MOST_EXACT_COLUMNS = 1000
+_HIGHEST_FLOOR = 0.99  # of the greatest eigenvalue, so that one axis is always kept
 
 
 def coordinates(rows: Matrix, rounded: Callable[[Array], Array] = np.asarray) -> Array:
@@ -41,7 +43,7 @@ def _unit_size(points: Array) -> Array:
 def principal_scores(points: Array, count: int) -> Array:
     """The points on their ``count`` main principal axes."""
     centred = points - points.mean(axis=0)
-    if centred.shape[1] <= min(len(centred), 1000):
+    if centred.shape[1] <= min(len(centred), _MOST_EXACT_COLUMNS):
         axes = np.linalg.eigh(centred.T @ centred)[1][:, ::-1][:, :count]
         return centred @ axes
     left, singular, _ = randomized_svd(centred, min(count, len(centred) - 1), random_state=0)
@@ -56,13 +58,13 @@ def coordinates_from_distances(distances: Array, rows: Array) -> Array:
 
 
 def classical_scaling(squared: Array, landmarks: Array, are_rough: bool = False) -> Array:
-    """From each row's squared distances to some of the rows. It overwrites them.
+    """Coordinates from each row's squared distances to the landmarks, which it overwrites.
 
     Rough distances make axes of their own, about as long as the most negative one.
     """
     squared -= squared[landmarks].mean(axis=0)
     squared -= squared.mean(axis=1, keepdims=True)
     values, vectors = np.linalg.eigh(-squared[landmarks] / 2)
-    floor = min(-values[0], 0.99 * values[-1]) if are_rough else 0
+    floor = min(-values[0], _HIGHEST_FLOOR * values[-1]) if are_rough else 0
     kept = np.flatnonzero(values > max(floor, 1e-9 * values[-1]))[::-1][:MAX_COLUMNS]
     return -squared @ (vectors[:, kept] / np.sqrt(values[kept])) / 2

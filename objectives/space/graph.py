@@ -11,10 +11,12 @@ from .cloud import N_NEIGHBOURS, Cloud, Neighbours
 from .coordinates import classical_scaling
 
 _LANDMARKS = 100
+_FEWEST_NEIGHBOURS = 3
+_PIECES_APART = 2  # times the longest path
 
 
 class Graph:
-    """``edges`` is symmetric, and has no diagonal. ``degree`` is a typical row's neighbours."""
+    """A neighbour graph: symmetric ``edges`` with no diagonal, and a typical row's ``degree``."""
 
     def __init__(self, distances: Matrix) -> None:
         stored = distances.tocoo()
@@ -27,18 +29,18 @@ class Graph:
 
     @cached_property
     def points(self) -> Array:
-        """Classical scaling of the shortest paths. Pieces lie farther apart than any path leads."""
+        """Coordinates by classical scaling of the shortest paths, with the pieces far apart."""
         piece, linked = connected_components(self.edges)[1], np.flatnonzero(self.is_linked)
         _, first, sizes = np.unique(piece[linked], return_index=True, return_counts=True)
         spread = np.random.default_rng(0).permutation(linked)[:_LANDMARKS]
         landmarks = np.union1d(spread, linked[first[np.argsort(-sizes)[:_LANDMARKS]]])
         paths = dijkstra(self.edges, indices=landmarks).T
-        paths[np.isinf(paths)] = 2 * paths[np.isfinite(paths)].max()
+        paths[np.isinf(paths)] = _PIECES_APART * paths[np.isfinite(paths)].max()
         return classical_scaling(paths**2, landmarks, are_rough=True)
 
 
 class GraphCloud(Cloud):
-    """Some rows of a graph. Where no edge says how far two are, their coordinates do."""
+    """The cloud of some rows of a graph. Where no edge joins two, coordinates give the distance."""
 
     def __init__(self, graph: Graph, rows: Array) -> None:
         super().__init__(graph.points[rows])
@@ -53,7 +55,7 @@ class GraphCloud(Cloud):
     @cached_property
     def neighbours(self) -> Neighbours:
         n_points, everyone = len(self), np.arange(len(self))
-        count = min(max(self._degree, 3), N_NEIGHBOURS, n_points - 1)
+        count = min(max(self._degree, _FEWEST_NEIGHBOURS), N_NEIGHBOURS, n_points - 1)
         start, end, length = self._edges.row.astype(np.int64), self._edges.col, self._edges.data
         if len(lacking := np.flatnonzero(np.bincount(start, minlength=n_points) < count)):
             distance, point = self.nearest(lacking, everyone, count + 1)

@@ -21,7 +21,7 @@ def without_last_bits(values: Array, count: int = _SPARE_BITS) -> Array:
 
 
 def column_order(X: Matrix) -> Array:
-    """By each column's own values, and by the rows in which they stand."""
+    """The columns' canonical order, by their values and by the rows in which those stand."""
     if sparse.issparse(X):
         shares = _sparse_shares(X)
     else:
@@ -32,7 +32,7 @@ def column_order(X: Matrix) -> Array:
 
 
 def row_order(X: Matrix, counts: Array | None = None) -> Array:
-    """Along one line through the table. A row may stand ``counts`` times, and gaps are NaN."""
+    """The rows' canonical order, along one line. Each stands ``counts`` times, and gaps are NaN."""
     counts = np.ones(X.shape[0]) if counts is None else counts
     if sparse.issparse(X):
         shares = _sparse_shares(X)

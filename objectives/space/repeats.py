@@ -9,6 +9,11 @@ from .cloud import nearest_rows
 _BLOCK_ENTRIES = 2**16
 _MIN_LEVELS = 3
 _PROBES = 300
+# Values are evenly spaced if one spacing in this many is within the tolerance of the usual one.
+_EVEN_ONE_IN, _EVEN_TOLERANCE = 3, 0.02
+# As shares of the typical spacing: the least step that is coarse, and the jitter of plain repeats.
+_COARSE_STEP, _REPEAT_JITTER = 0.9, 1e-3
+_MOST_OVER_SECOND_COUNT = 2
 # With fewer distinct rows than this there is no density to speak of, only repeats.
 FEW_ROWS = 10
 
@@ -54,10 +59,11 @@ def distinct_rows(X: Matrix, precomputed: bool) -> tuple[Array, Array]:
 
 
 def unround(points: Array, counts: Array, repeats_count: bool = False) -> tuple[Array, Array]:
-    """Points spread over their rounding cells, and for each the distinct row that it stands for.
+    """Spread points over their rounding cells. Return them, and each one's distinct row.
 
-    Where nothing is rounded coarsely, repeats say nothing about density, and each distinct row
-    is one point. Otherwise, or if ``repeats_count``, each repeat gets a point of its own.
+    Left as they are, the points of a lattice would each look like a cluster. Where nothing is
+    rounded coarsely, repeats say nothing about density, and each distinct row is one point.
+    Otherwise, or if ``repeats_count``, each repeat gets a point of its own.
     """
     steps = _coarse_steps(points)
     if steps.any() or (repeats_count and len(points) >= FEW_ROWS):
@@ -65,9 +71,9 @@ def unround(points: Array, counts: Array, repeats_count: bool = False) -> tuple[
     elif len(points) >= FEW_ROWS or (counts.min() == 1 and not repeats_count):
         return points, np.arange(len(points))
     if not steps.any():
-        steps += 1e-3 * _typical_spacing(points)
+        steps += _REPEAT_JITTER * _typical_spacing(points)
     # One very common row, such as a default value, must not drown the others.
-    counts = np.minimum(counts, 2 * np.sort(counts)[-2])
+    counts = np.minimum(counts, _MOST_OVER_SECOND_COUNT * np.sort(counts)[-2])
     origin = np.repeat(np.arange(len(points)), counts)
     jitter = np.random.default_rng(0).uniform(-0.5, 0.5, (len(origin), len(steps)))
     return points[origin] + steps * jitter, origin
@@ -77,7 +83,7 @@ def _coarse_steps(points: Array) -> Array:
     """Each column's step, where that is as long as the way to a typical nearest neighbour."""
     steps = np.array([_step(column) for column in points.T])
     if steps.any():
-        steps[steps < 0.9 * _typical_spacing(points)] = 0
+        steps[steps < _COARSE_STEP * _typical_spacing(points)] = 0
     return steps
 
 
@@ -87,8 +93,9 @@ def _step(column: Array) -> float:
     if len(spacings) < _MIN_LEVELS - 1:
         return 0.0
     usual = spacings[(len(spacings) - 1) // 2]
-    n_usual = np.count_nonzero(np.abs(spacings - usual) <= 0.02 * usual)
-    return float(usual) if n_usual >= max(_MIN_LEVELS - 1, len(spacings) / 3) else 0.0
+    n_usual = np.count_nonzero(np.abs(spacings - usual) <= _EVEN_TOLERANCE * usual)
+    is_even = n_usual >= max(_MIN_LEVELS - 1, len(spacings) / _EVEN_ONE_IN)
+    return float(usual) if is_even else 0.0
 
 
 def _typical_spacing(points: Array) -> float:

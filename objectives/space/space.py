@@ -34,7 +34,7 @@ class Answers(NamedTuple):
 
 
 class Space:
-    """Rows become points once: repeats are merged, rounding is undone, outliers are set aside.
+    """A data set and its points, with repeats merged, rounding undone and outliers set aside.
 
     ``jitter`` moves each row to where it might lie if its cells were exact measurements,
     ``answers`` holds the cells where some are categories, and ``aside`` marks more rows to
@@ -97,7 +97,7 @@ class Space:
 
     @cached_property
     def _columns(self) -> Array:
-        """The canonical order, from the distinct rows, since repeats need not count."""
+        """The columns' canonical order, from the distinct rows, since repeats need not count."""
         return column_order(self.rows[np.unique(row_keys(self.rows), return_index=True)[1]])
 
     @property
@@ -176,14 +176,14 @@ class Space:
         return Cloud(points, str(self.metric)), distinct[origin]
 
     def to_points(self, row_labels: Array) -> Array:
-        """Labels of rows as labels of points. Equal rows that disagree count as noise."""
+        """Turn labels of rows into labels of points. Equal rows that disagree count as noise."""
         first, group = self._distinct
         labels = row_labels[first]
         labels[group[row_labels != labels[group]]] = -1
         return labels[self._cloud_and_origins[1]]
 
     def to_rows(self, point_labels: Array) -> Array:
-        """Labels of points as labels of rows. A row's points vote, and outliers are noise."""
+        """Turn labels of points into labels of rows, by vote. Outliers are noise."""
         origin = self._cloud_and_origins[1]
         labels = np.full(self.n_distinct, -1)
         labels[origin] = point_labels
@@ -194,12 +194,12 @@ class Space:
 
     @property
     def point_rows(self) -> Array:
-        """For each point of the cloud, a row that it stands for."""
+        """A row that each point of the cloud stands for."""
         return self._distinct[0][self._cloud_and_origins[1]]
 
     @property
     def row_points(self) -> Array:
-        """For each row, a point of the cloud that stands for it, or -1."""
+        """A point of the cloud that stands for each row, or -1."""
         origin, point = self._cloud_and_origins[1], np.full(self.n_distinct, -1)
         point[origin] = np.arange(len(origin))
         return point[self._distinct[1]]

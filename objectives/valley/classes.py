@@ -1,4 +1,4 @@
-"""Clusters as the classes of a model: what they tell of the rows, and what they leave untold."""
+"""Clusters as the classes of a model: their likelihood gain, and the dependence they leave."""
 
 import math
 from typing import NamedTuple
@@ -7,24 +7,25 @@ import numpy as np
 
 from .._types import Array
 from ..space import Answers, Space, principal_scores
-from .constants import Measuring
-
-_MOST_COMPARED = 300
+from .constants import MEASURING, Measuring
 
 
 class Classes(NamedTuple):
-    """``told`` is what the labels tell of a row, in nats, beyond what chance would.
+    """How well a partition's clusters serve as the classes of a model.
 
+    ``likelihood_gain`` is over one class, in nats for each point, less the penalty.
     ``dependence`` is the share of the dependence between columns that is left within the clusters.
     It is measured only where there are categories.
     """
 
-    told: float
+    likelihood_gain: float
     has_categories: bool = False
     dependence: float = 1.0
 
 
-class GaussianFit:
+class GaussianModel:
+    """Gaussian classes of one covariance, on the principal axes that ``table`` holds."""
+
     def __init__(self, points: Array, constants: Measuring) -> None:
         self._shrinkage = constants.gaussian_shrinkage
         scores = principal_scores(points, constants.gaussian_axes)
@@ -44,8 +45,11 @@ class GaussianFit:
         return self._likelihood(self._total - (sums.T / size) @ sums / size.sum()) - self._as_one
 
 
-class Tally:
-    """What a class model sums over its rows: level indicators, then each number's 1, x and x^2."""
+class IndependenceModel:
+    """Classes within which the columns are independent.
+
+    ``table`` holds what a class sums over its rows: level indicators, then each number's 1, x, x^2.
+    """
 
     def __init__(self, answers: Answers) -> None:
         indicators = [np.unique(codes[codes >= 0])[:, None] == codes for codes in answers.levels.T]
@@ -59,22 +63,22 @@ class Tally:
         numbers = answers.numbers.T - np.nansum(answers.numbers.T, 1, keepdims=True) / n_present
         numbers = np.nan_to_num(numbers)
         self.table = np.vstack([*indicators, is_present, numbers, numbers**2])
-        self.floor = answers.grain + 1e-3 * numbers.var(axis=1) + 1e-12
+        self.floor = answers.grain + MEASURING.variance_floor * numbers.var(axis=1) + 1e-12
         totals = self.table[: self.n_levels].sum(axis=1)
         self.shares = totals / self.column_totals(totals)
         free_levels = self.level_votes @ (1 - 1 / np.repeat(self._widths, self._widths))
         self.n_parameters = float(free_levels + self.number_votes.sum())
 
     def column_totals(self, by_level: Array) -> Array:
-        """For each level on the last axis, the sum over all levels of its column."""
+        """Replace each level's value, on the last axis, by the sum over its column's levels."""
         return np.repeat(np.add.reduceat(by_level, self._starts, -1), self._widths, -1)
 
     def split(self, sums: Array) -> list[Array]:
-        """For each class: its levels' counts, and its numbers' counts, sums and sums of squares."""
+        """Split the classes' sums into level counts, and the numbers' counts, sums and squares."""
         return [sums[:, : self.n_levels], *np.hsplit(sums[:, self.n_levels :], 3)]
 
     def gain(self, sums: Array, size: Array) -> float:
-        """What these classes gain over one, in log likelihood for each row."""
+        """The gain in log likelihood for each row, of classes with these sums over one class."""
         counts, mass, total, squares = self.split(sums)
         shares = np.maximum(counts, 1e-9) / np.maximum(self.column_totals(counts), 1e-9)
         by_level = (counts * np.log(shares / self.shares)).sum(axis=0) @ self.level_votes
@@ -85,15 +89,15 @@ class Tally:
         return float(by_level + by_number) / size.sum()
 
 
-def class_model(space: Space, constants: Measuring) -> Tally | GaussianFit:
-    """Independent columns in each class if there are telling categories, and else Gaussians."""
+def class_model(space: Space, constants: Measuring) -> IndependenceModel | GaussianModel:
+    """The model for a space: independent columns if it has telling categories, or Gaussians."""
     if space.answers is not None and space.answers.levels.size:
-        return Tally(space.answers.of_rows(space.point_rows))
-    return GaussianFit(space.cloud.points, constants)
+        return IndependenceModel(space.answers.of_rows(space.point_rows))
+    return GaussianModel(space.cloud.points, constants)
 
 
-def penalty(model: Tally | GaussianFit, size: Array) -> float:
-    """Hannan and Quinn's. BIC's would outweigh the groups in columns of many levels."""
+def penalty(model: IndependenceModel | GaussianModel, size: Array) -> float:
+    """Hannan and Quinn's penalty for each point. With many levels, BIC's would hide the groups."""
     n_points = size.sum()
     return float(
         (len(size) - 1) * (model.n_parameters + 1) * math.log(math.log(n_points)) / n_points
@@ -103,32 +107,32 @@ def penalty(model: Tally | GaussianFit, size: Array) -> float:
 class ClassMeasure:
     def __init__(self, space: Space, constants: Measuring) -> None:
         self.model = model = class_model(space, constants)
-        self.dependence = _Dependence(model, constants) if isinstance(model, Tally) else None
+        self.dependence = _Dependence(model, constants) if isinstance(model, IndependenceModel) else None
 
     def __call__(self, members: list[Array]) -> Classes:
         size = np.array(list(map(len, members)))
         is_member = np.zeros((len(members), size.sum()))
         is_member[np.repeat(np.arange(len(size)), size), np.concatenate(members)] = 1
         gain = self.model.gain(is_member @ self.model.table.T, size)
-        told = max(0.0, gain - penalty(self.model, size))
+        gain = max(0.0, gain - penalty(self.model, size))
         if self.dependence is None:
-            return Classes(told)
-        return Classes(told, True, self.dependence.left_within(is_member, size))
+            return Classes(gain)
+        return Classes(gain, True, self.dependence.left_within(is_member, size))
 
 
 class _Dependence:
-    """Between the standardised numbers and the indicators of the levels."""
+    """The dependence between columns, taken as standardised numbers and indicators of levels."""
 
-    def __init__(self, tally: Tally, constants: Measuring) -> None:
-        indicators, is_present, numbers, squares = (part.T for part in tally.split(tally.table.T))
-        levels = indicators - tally.shares[:, None] * tally.column_totals(indicators.T).T
+    def __init__(self, model: IndependenceModel, constants: Measuring) -> None:
+        indicators, is_present, numbers, squares = (part.T for part in model.split(model.table.T))
+        levels = indicators - model.shares[:, None] * model.column_totals(indicators.T).T
         spread = np.sqrt(squares.sum(axis=1) / np.maximum(is_present.sum(axis=1), 1))
-        deviation = np.append(np.sqrt(tally.shares + constants.rare_share), spread + 1e-9)
-        factor = np.sqrt(np.append(tally.level_votes, tally.number_votes)) / deviation
+        deviation = np.append(np.sqrt(model.shares + constants.rare_share), spread + 1e-9)
+        factor = np.sqrt(np.append(model.level_votes, model.number_votes)) / deviation
         # The work grows with the square of the levels, so the rarest are left out.
-        kept = np.argsort(-np.append(tally.shares, np.ones(len(numbers))), kind="stable")
-        kept = kept[:_MOST_COMPARED]
-        column = np.append(tally.column, -1 - np.arange(len(numbers)))[kept]
+        kept = np.argsort(-np.append(model.shares, np.ones(len(numbers))), kind="stable")
+        kept = kept[:constants.most_compared_levels]
+        column = np.append(model.column, -1 - np.arange(len(numbers)))[kept]
         self._is_other = (column[:, None] != column).astype(float)
         self._standard = (np.vstack([levels, numbers]) * factor[:, None])[kept].T.copy()
         self._covariance = self._standard.T @ self._standard / len(self._standard)
@@ -144,7 +148,7 @@ class _Dependence:
         return min(1.0, self._dependence(within * np.outer(rescale, rescale)) / self._whole)
 
     def _dependence(self, covariance: Array) -> float:
-        """The sum of the squared covariances between columns, less what chance gives."""
+        """The sum of the squared covariances between columns, less its value under independence."""
         variance = covariance.diagonal()
-        by_chance = variance @ self._is_other @ variance / len(self._standard)
-        return max(0.0, float(np.vdot(covariance**2, self._is_other) - by_chance))
+        expected = variance @ self._is_other @ variance / len(self._standard)
+        return max(0.0, float(np.vdot(covariance**2, self._is_other) - expected))

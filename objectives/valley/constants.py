@@ -1,6 +1,12 @@
-"""Every tuned number of the valley geometry and the verdict. docs/method.md gives their use.
+"""The tuned numbers of the valley geometry and the verdict. docs/method.md gives their use.
 
-A released version's numbers never change. The objects of versions 1 and 2 are in ``_compat``.
+They are those of the terrain, the line test, the class models, C and s, the evidence and the tests
+for overlap, with the bounds on the confidence, the shortlist and the segments. A released version's
+numbers never change, and those of versions 1 and 2 are in ``_compat``.
+
+Other tuned numbers stand in the module that uses them: in ``objectives/space`` for turning rows
+into points, and in ``cvi_tune`` for the recipe, the clusterers, the survey, the hints, the
+confidence's formula and the stability.
 """
 
 from dataclasses import dataclass
@@ -8,7 +14,7 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Measuring:
-    """How the terrain and the line tests measure. All versions so far share these."""
+    """The settings of the terrain, the line test and the class models, shared by all versions."""
 
     # The neighbours behind a height: the root of the points over a divisor, within bounds.
     neighbour_divisor: float = 3
@@ -25,10 +31,14 @@ class Measuring:
     most_linked_clusters: int = 3
     shrinkage: float = 0.3
     margin_errors: float = 0.5
+    dip_positions: int = 17
+    bandwidth_power: float = -0.2
+    fewest_in_a_blob: int = 3
     blob_neighbours: int = 10
     blob_limit: float = 4.0
 
     n_splits: int = 3
+    split_rounds: int = 6
     fewest_to_split: int = 10
     fewest_in_a_half: int = 4
     # The best of three fitted splits, so chance gets a whole standard error.
@@ -36,6 +46,8 @@ class Measuring:
 
     gaussian_axes: int = 20
     gaussian_shrinkage: float = 0.02
+    variance_floor: float = 1e-3
+    most_compared_levels: int = 300
     # Without these, a level of a few rows, or a column that a cluster holds fixed, counts too much.
     rare_share: float = 0.01
     fixed_variance: float = 0.1
@@ -45,18 +57,21 @@ MEASURING = Measuring()
 
 
 @dataclass(frozen=True)
-class Chance:
-    """What the winning partition of structureless data rarely exceeds."""
+class NullBounds:
+    """The margins that the best partition of structureless data rarely exceeds."""
 
     line_weight: float = 0.5
+    size_power: float = 0.5
+    # A cluster's margin counts in full from this many times the neighbours behind a height.
+    full_neighbourhoods: int = 2
     second_margin: float = 0.2
     mean_margin: float = 0.33
     mean_dip: float = 0.43
 
 
 @dataclass(frozen=True)
-class Reference:
-    """How the points are compared with clouds that have no groups."""
+class ReferenceClouds:
+    """The settings of the gap statistic, which compares the points with clouds without groups."""
 
     most_points: int = 1000
     most_axes: int = 10
@@ -66,6 +81,20 @@ class Reference:
     rounds: int = 7
     # Over the root of the points, this is the tightness that an imperfect reference may leave.
     slack: float = 0.1
+
+
+@dataclass(frozen=True)
+class PeakCurves:
+    """The curves that are fitted to a standardised line: two normal ones, or one smoothed Beta."""
+
+    reach: float = 4.0
+    bins: int = 40
+    steps_in_a_bin: int = 5
+    outlier_share: float = 1e-4
+    apart: tuple[float, float, float] = (2.2, 5, 0.2)  # from, below and step
+    shares: tuple[float, float, int] = (0.2, 0.8, 13)  # from, to and count
+    beta_powers: tuple[float, ...] = (1, 1.15, 1.3, 1.5, 1.75, 2, 2.5, 3, 4, 6, 10, 30)
+    smoothings: tuple[float, ...] = (0.05, 0.15, 0.3)
 
 
 @dataclass(frozen=True)
@@ -80,9 +109,11 @@ class Verdict:
     plain_valley: float = 1.2
     faint_valley: float = 0.33
     # Of the tightness over reference clouds, in standard deviations
+    reference_clouds: ReferenceClouds = ReferenceClouds()
     tightness_beside_a_valley: float = 1.5
     tightness_alone: float = 4.0
     # Of two peaks over one, in nats
+    peak_curves: PeakCurves = PeakCurves()
     peak_axes: int = 3
     faint_peaks: float = 2.0
     clear_peaks: float = 6.0
@@ -108,8 +139,7 @@ class Verdict:
 @dataclass(frozen=True)
 class Version:
     measuring: Measuring = MEASURING
-    chance: Chance = Chance()
-    reference: Reference = Reference()
+    null_bounds: NullBounds = NullBounds()
     verdict: Verdict = Verdict()
     most_outlying: float = 0
 
@@ -134,7 +164,7 @@ class Version3(Version):
     most_fit: float = 6
     # With categories
     category_line_weight: float = 0.28
-    naming_offset: float = 0.7
+    entropy_offset: float = 0.7
     least_agreement: float = 0.1
     half_agreement: float = 6
     least_dependence: float = 0.08

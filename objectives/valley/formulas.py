@@ -1,21 +1,22 @@
 """C and s, from what was measured of each cluster. docs/method.md explains the formulas."""
 
 from abc import ABC, abstractmethod
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._types import Array
 from ..space import Space
 from .classes import Classes, ClassMeasure
-from .constants import Chance, Version3
+from .constants import NullBounds, Version, Version3
 
 _PLANE = 2
 
 
 class Clusters(NamedTuple):
-    """One entry for each cluster. ``size`` counts the noise that takes its label, and ``kept`` not.
+    """The measurements of a partition, with one entry for each cluster.
 
+    ``size`` counts the noise that takes the cluster's label, and ``kept`` does not.
     The margins, the purity and the shares that lie across an inner valley are all in [0, 1].
     ``n_given`` and ``smallest`` also count the tiny clusters that were taken as noise.
     """
@@ -36,7 +37,7 @@ class Clusters(NamedTuple):
     def wholeness(self, line_weight: float | Array) -> Array:
         return 1 - np.minimum(1, 2 * np.maximum(self.graph_split, line_weight * self.line_split))
 
-    def mean(self, values: Array, size_power: float = 0.5) -> float:
+    def mean(self, values: Array, size_power: float) -> float:
         weight = self.size**size_power
         return float(weight @ values / weight.sum())
 
@@ -46,26 +47,26 @@ class Clusters(NamedTuple):
 
     @property
     def together(self) -> float:
-        """The chance that two points share a cluster."""
+        """The probability that two points share a cluster."""
         return float(self.size @ self.size / self.size.sum() ** 2)
 
     @property
     def balance(self) -> float:
-        """1, unless the partition only splits a minority off one big cluster."""
+        """A factor that is 1, unless the partition only splits a minority off one big cluster."""
         return min(1, 2 * (1 - self.together))
 
     @property
     def coverage(self) -> float:
         return float(self.kept.sum() / self.size.sum())
 
-    def evidence(self, n_neighbours: int, chance: Chance) -> float:
-        """Two clusters that stand out, or wide margins or dips on the whole, over chance's."""
-        beta = self.margin(chance.line_weight) * self.purity**2
-        second = np.sort(beta * np.minimum(1, self.size / (2 * n_neighbours)))[-2]
+    def evidence(self, n_neighbours: int, bounds: NullBounds) -> float:
+        """The greatest of three margins over its null bound: second widest, mean, and mean dip."""
+        beta = self.margin(bounds.line_weight) * self.purity**2
+        second = np.sort(beta * np.minimum(1, self.size / (bounds.full_neighbourhoods * n_neighbours)))[-2]
         return max(
-            float(second) / chance.second_margin,
-            self.mean(beta) * self.balance / chance.mean_margin,
-            self.mean(self.dip) / chance.mean_dip,
+            float(second) / bounds.second_margin,
+            self.mean(beta, bounds.size_power) * self.balance / bounds.mean_margin,
+            self.mean(self.dip, bounds.size_power) / bounds.mean_dip,
         )
 
 
@@ -77,17 +78,30 @@ class Objectives(NamedTuple):
 
 
 class Formulas(ABC):
-    """One version's formulas, bound to one data set."""
+    """One version of the geometry: its constants, its kind of points, and its C and s on them."""
+
+    constants: Version
+    space_type: type[Space] = Space
+
+    def __init__(self, space: Space) -> None:
+        self.dimension = space.cloud.dimension
+
+    @staticmethod
+    def as_stored(settings: dict[str, Any]) -> dict[str, Any]:
+        """The geometry's settings as a study of this version records them."""
+        return settings
 
     @abstractmethod
     def __call__(self, clusters: Clusters, members: list[Array]) -> Objectives:
-        """``members`` holds each cluster's points."""
+        """C and s of a partition, where ``members`` holds each cluster's points."""
 
 
 class Formulas3(Formulas):
-    def __init__(self, space: Space, constants: Version3) -> None:
-        self.constants, self.dimension = constants, space.cloud.dimension
-        self.measure_classes = ClassMeasure(space, constants.measuring)
+    constants: Version3 = Version3()
+
+    def __init__(self, space: Space) -> None:
+        super().__init__(space)
+        self.measure_classes = ClassMeasure(space, self.constants.measuring)
 
     def __call__(self, clusters: Clusters, members: list[Array]) -> Objectives:
         return objectives(clusters, self.measure_classes(members), self.dimension, self.constants)
@@ -104,7 +118,7 @@ def objectives(clusters: Clusters, classes: Classes, dimension: float, c: Versio
     if has_categories:
         # A line finds a dip between any two levels, and the agreement rewards detail by itself.
         line_weight, detail_power = c.category_line_weight, 0.0
-        agreement = classes.told / (c.naming_offset + entropy)
+        agreement = classes.likelihood_gain / (c.entropy_offset + entropy)
         fit = ((c.least_agreement + agreement) / (c.half_agreement + agreement)) ** 2
         left = (classes.dependence + c.least_dependence) / (1 + c.least_dependence)
         whole = 1 - (1 - whole) * left
@@ -112,8 +126,8 @@ def objectives(clusters: Clusters, classes: Classes, dimension: float, c: Versio
         # The graph sees less as dimensions are added, so the line and the Gaussians count more.
         line_weight = c.flat_line_weight + (1 - c.flat_line_weight) * depth
         detail_power = c.detail_power
-        # A slice of a lump tells less than its label costs, and a true group more.
-        gain = min(max(classes.told - entropy, 0), c.most_fit)
+        # A slice of a lump gains less likelihood than its label's entropy, and a true group more.
+        gain = min(max(classes.likelihood_gain - entropy, 0), c.most_fit)
         fit = np.exp(c.fit_weight * depth * (gain - c.most_fit))
 
     purity = np.maximum(0, clusters.purity - shares) / (1 - shares)

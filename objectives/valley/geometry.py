@@ -1,11 +1,11 @@
-"""Measuring a partition on the terrain and by the line test."""
+"""The valley geometry, and its scorer, which measures clusters by terrain and line test."""
 
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
 import numpy as np
 
-from .._compat.valley import Formulas1, Formulas2, UnsortedSpace, Version1, Version2
+from .._compat.valley import EARLIER_VERSIONS
 from .._labels import DegeneratePartitionError, Partition, cluster_rows
 from .._scores import Geometry, Scorer, Scores
 from .._types import Array
@@ -15,15 +15,11 @@ from .formulas import Clusters, Formulas, Formulas3
 from .line import LineTests
 from .terrain import Terrain
 
-_VERSIONS: dict[int, tuple[Any, Version]] = {
-    1: (Formulas1, Version1()),
-    2: (Formulas2, Version2()),
-    3: (Formulas3, Version3()),
-}
+_VERSIONS: dict[int, type[Formulas]] = {**EARLIER_VERSIONS, 3: Formulas3}
 
 
 def constants_of(version: int) -> Version:
-    return _VERSIONS[version][1]
+    return _VERSIONS[version].constants
 
 
 @dataclass(frozen=True)
@@ -57,28 +53,27 @@ class ValleyGeometry(Geometry):
 
     @property
     def space_type(self) -> type[Space]:
-        return Space if self.version >= 3 else UnsortedSpace
+        return _VERSIONS[self.version].space_type
 
     def settings(self) -> dict[str, Any]:
-        return {"name": self.name} if self.version == 1 else super().settings()
+        return _VERSIONS[self.version].as_stored(super().settings())
 
     def bind(self, space: Space) -> Scorer:
         space.check_spread()
-        space, (formulas, constants) = space.jittered, _VERSIONS[self.version]
-        return ValleyScorer(space, formulas(space, constants), constants)
+        return ValleyScorer(space.jittered, _VERSIONS[self.version](space.jittered))
 
 
 class ValleyScorer(Scorer):
-    def __init__(self, space: Space, formulas: Formulas, constants: Version) -> None:
+    def __init__(self, space: Space, formulas: Formulas) -> None:
         super().__init__(space)
-        self.terrain = Terrain(space.cloud, constants.measuring)
-        self.line_tests = LineTests(space.cloud.points, self.terrain.height, constants.measuring)
-        self.formulas, self.constants = formulas, constants
+        self.formulas, measuring = formulas, formulas.constants.measuring
+        self.terrain = Terrain(space.cloud, measuring)
+        self.line_tests = LineTests(space.cloud.points, self.terrain.height, measuring)
 
     def _outlying(self, sizes: Array) -> Array:
-        """A few clusters so small that most of their links must leave them count as noise."""
+        """Mark the clusters that count as noise: a few so small that most links must leave them."""
         is_tiny = 2 * sizes <= self.terrain.links.shape[1]
-        are_few = sizes[is_tiny].sum() <= self.constants.most_outlying * sizes.sum()
+        are_few = sizes[is_tiny].sum() <= self.formulas.constants.most_outlying * sizes.sum()
         return is_tiny & are_few & (np.count_nonzero(~is_tiny) >= 2)
 
     def measure(self, partition: Partition) -> Scores:
@@ -89,12 +84,9 @@ class ValleyScorer(Scorer):
             labels = np.where(np.append(is_outlying, True)[labels], -1, labels)
             labels, present = _without_empty_clusters(labels)[0], present[~is_outlying]
         filled = terrain.label_noise(labels)
-        size, links, members = (
-            np.bincount(filled),
-            terrain.count_links(filled),
-            cluster_rows(filled),
-        )
-        lines = self.line_tests.run(members, links)
+        size, members = np.bincount(filled), cluster_rows(filled)
+        links = terrain.count_links(filled)
+        line_split, dips = self.line_tests.run(members, links)
         below: Array = np.zeros(len(size))
         second = below
         if not terrain.is_line:
@@ -106,16 +98,16 @@ class ValleyScorer(Scorer):
             smallest=int(given.min() if is_outlying.any() else size.min()),
             kept=np.bincount(labels[labels >= 0]),
             graph_margin=below / size,
-            dip=np.fmin.reduce(lines.dip, axis=1),
+            dip=np.fmin.reduce(dips, axis=1),
             purity=links.diagonal() / links.sum(axis=1),
             graph_split=second / size,
-            line_split=lines.split,
+            line_split=line_split,
         )
         found = self.formulas(clusters, members)
 
         k = len(partition.names)
         pairs = np.full((k, k), np.nan)
-        pairs[np.ix_(present, present)] = lines.dip
+        pairs[np.ix_(present, present)] = dips
         return Scores(
             compactness=float(found.compactness),
             separability=float(found.separability),
@@ -124,12 +116,12 @@ class ValleyScorer(Scorer):
             cluster_compactness=np.bincount(present, found.cluster_compactness, k),
             cluster_separability=np.bincount(present, found.cluster_separability, k),
             pair_separability=pairs,
-            evidence=clusters.evidence(terrain.n_neighbours, self.constants.chance),
+            evidence=clusters.evidence(terrain.n_neighbours, self.formulas.constants.null_bounds),
         )
 
 
 def _without_empty_clusters(labels: Array) -> tuple[Array, Array]:
-    """Renumber the clusters that have points, and say which those are."""
+    """The labels renumbered to skip empty clusters, and the old number of each cluster left."""
     has_points = np.bincount(labels + 1)[1:] > 0
     if has_points.sum() < 2:
         raise DegeneratePartitionError(

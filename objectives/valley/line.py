@@ -14,26 +14,26 @@ from .._types import Array
 from ..space.repeats import counting_keys
 from .constants import MEASURING, Measuring
 
-_GRID = np.linspace(0, 1, 17, dtype=np.float32)[:, None]
-_SPARE_CELLS = 20_000
+_GRID = np.linspace(0, 1, MEASURING.dip_positions, dtype=np.float32)[:, None]
+# A batch's padding may cost this many cells. A point costs its columns, and a fixed number more.
+_SPARE_CELLS, _CELLS_FOR_A_POINT = 20_000, 10
 _FEW_COLUMNS = 12
 
 
-class LineResults(NamedTuple):
-    """Each cluster's share across an inner dip, and k x k dips, NaN where clusters do not touch."""
-
-    split: Array
-    dip: Array
 
 
 class LineTests:
+    """The line tests on one cloud. Partitions share many clusters, so results are remembered."""
+
     def __init__(self, points: Array, height: Array, constants: Measuring) -> None:
         self.points, self.height, self.constants = points, height, constants
         self._point_keys = counting_keys(len(points))
         self._clusters: dict[int, tuple[Array, float, bool]] = {}
         self._dips: dict[tuple[int, int], float] = {}
 
-    def run(self, members: list[Array], links: Array) -> LineResults:
+    def run(self, members: list[Array], links: Array) -> tuple[Array, Array]:
+        """Each cluster's share across an inner dip, and the k x k dips, NaN where none touch."""
+
         @functools.cache
         def group(cluster: int) -> Group:
             rows = members[cluster]
@@ -52,17 +52,16 @@ class LineTests:
         pairs = [(a, b) if keys[a] < keys[b] else (b, a) for a, b in touching]
         untested = [(a, b) for a, b in pairs if (keys[a], keys[b]) not in self._dips]
         if untested := [(a, b) for a, b in untested if is_blob[a] and is_blob[b]]:
-            found = discriminant_dips([(group(a), group(b)) for a, b in untested], c.shrinkage)
-            depths = found.beyond_chance(c.margin_errors)
+            depths = discriminant_dips([(group(a), group(b)) for a, b in untested], c)
             self._dips.update(zip(((keys[a], keys[b]) for a, b in untested), depths, strict=True))
-        dips = np.full((len(keys), len(keys)), np.nan)
+        dip = np.full((len(keys), len(keys)), np.nan)
         for a, b in pairs:
-            dips[a, b] = dips[b, a] = self._dips.get((keys[a], keys[b]), 0.0)
-        return LineResults(np.array(splits), dips)
+            dip[a, b] = dip[b, a] = self._dips.get((keys[a], keys[b]), 0.0)
+        return np.array(splits), dip
 
 
 def _neighbouring_pairs(links: Array, centres: Array, count: int) -> list[list[int]]:
-    """Each cluster with the nearest by centre, and with the ``count`` that it is most linked to."""
+    """Pair each cluster with the nearest by centre, and the ``count`` it is most linked to."""
     everyone = np.arange(len(links))[:, None]
     outward = np.where(np.eye(len(links), dtype=bool), 0, links)
     apart = cdist(centres, centres) + np.diag(np.full(len(links), np.inf))
@@ -74,7 +73,7 @@ def _neighbouring_pairs(links: Array, centres: Array, count: int) -> list[list[i
 
 
 class Group:
-    """Some points, with what every line test on them needs."""
+    """A set of points, with the centre, offsets and scatter that a line test needs."""
 
     def __init__(self, points: Array, height: Array) -> None:
         self.size = len(points)
@@ -85,7 +84,7 @@ class Group:
 
     def is_blob(self, constants: Measuring) -> bool:
         """Whether the centre lies among the points. A line from a ring's centre means nothing."""
-        if self.size < 3:
+        if self.size < constants.fewest_in_a_blob:
             return False
         count, middle = min(constants.blob_neighbours, self.size // 2), self.size // 2
         squared = np.einsum("ij,ij->i", self.offsets, self.offsets)
@@ -95,20 +94,9 @@ class Group:
         )
 
 
-class Dips(NamedTuple):
-    """Each dip's depth relative to the lower peak, and about how many points make that peak."""
-
-    depth: Array
-    support: Array
-
-    def beyond_chance(self, errors: float) -> Array:
-        """The depths less this many standard errors."""
-        return np.maximum(0.0, self.depth - errors / np.sqrt(self.support + 1))
 
 
-def discriminant_dips(
-    pairs: list[tuple[Group, Group]], shrinkage: float = MEASURING.shrinkage
-) -> Dips:
+def discriminant_dips(pairs: list[tuple[Group, Group]], constants: Measuring = MEASURING) -> Array:
     """The dips along Fisher's direction, with the pooled scatter shrunk toward a sphere.
 
     Each point is left out of its own centre and of the scatter, by the Sherman-Morrison formula.
@@ -116,7 +104,7 @@ def discriminant_dips(
     """
     between = np.array([first.centre - second.centre for first, second in pairs])
     scatter = np.array([first.scatter + second.scatter for first, second in pairs])
-    width = between.shape[1]
+    width, shrinkage = between.shape[1], constants.shrinkage
     sphere = shrinkage * np.einsum("pii->p", scatter) / width + 1e-12 * (between**2).sum(axis=1)
     sphere[sphere == 0] = 1  # both groups are one spot, which gives no dip
     inverse = np.linalg.inv((1 - shrinkage) * scatter + sphere[:, None, None] * np.eye(width))
@@ -133,20 +121,23 @@ def discriminant_dips(
     refit = (leverage + along / 2) * (along - pull * leverage)
     refit *= weight / np.maximum(1 - weight * leverage, 1e-3)
     half = np.repeat(np.vecdot(between, direction) / 2, sizes[::2] + sizes[1::2])
-    return dips(sign * (along * (1 - pull / 2) - pull * leverage + half + refit), sizes)
+    position = sign * (along * (1 - pull / 2) - pull * leverage + half + refit)
+    return dips(position, sizes, constants.margin_errors)
 
 
-def dips(position: Array, sizes: Array) -> Dips:
+def dips(position: Array, sizes: Array, errors: float) -> Array:
     """The dip of a kernel density estimate between the means of each two runs of positions.
 
-    The runs have these ``sizes``, and of each two the upper comes first.
+    The runs have these ``sizes``, and of each two the upper comes first. A dip's depth is
+    relative to its lower peak, less this many standard ``errors``.
     """
     starts, both = np.cumsum(sizes) - sizes, sizes[::2] + sizes[1::2]
     means = np.add.reduceat(position, starts) / sizes
     apart = np.maximum(means[::2] - means[1::2], 0)
     offsets = position - np.repeat(means, sizes)
     spread = np.sqrt(np.add.reduceat(offsets * offsets, starts[::2]) / both)
-    width = np.sqrt(2) * (spread + 1e-6 * apart) * np.minimum(sizes[::2], sizes[1::2]) ** -0.2
+    smaller = np.minimum(sizes[::2], sizes[1::2])
+    width = np.sqrt(2) * (spread + 1e-6 * apart) * smaller**MEASURING.bandwidth_power
     width[apart == 0] = np.inf
     span, lift = apart / width, np.zeros(len(sizes))
     lift[::2] = span
@@ -158,18 +149,23 @@ def dips(position: Array, sizes: Array) -> Dips:
     density = np.add.reduceat(kernel, starts[::2], axis=1)
     peak = np.minimum(np.maximum.accumulate(density), np.maximum.accumulate(density[::-1])[::-1])
     deepest = (density / peak).argmin(axis=0), np.arange(len(both))
-    return Dips(1 - (density[deepest] / peak[deepest]).astype(float), peak[deepest].astype(float))
+    depth = 1 - (density[deepest] / peak[deepest]).astype(float)
+    # A peak's height is about the number of points that make it.
+    return np.maximum(0.0, depth - errors / np.sqrt(peak[deepest].astype(float) + 1))
 
 
 def split_shares(groups: list[Group], constants: Measuring = MEASURING) -> Array:
-    """Groups of like size are padded to one size, and tested together."""
+    """Each group's share that lies across a dip, by the line test on its own 2-means splits.
+
+    Groups of like size are padded to one size, and tested together.
+    """
     splits, sizes = np.zeros(len(groups)), [group.size for group in groups]
     left = sorted(
         (i for i, size in enumerate(sizes) if size >= constants.fewest_to_split),
         key=sizes.__getitem__,
     )
     while left:
-        batch, spare = [left.pop()], _SPARE_CELLS // (10 + len(groups[0].centre))
+        batch, spare = [left.pop()], _SPARE_CELLS // (_CELLS_FOR_A_POINT + len(groups[0].centre))
         while left and (spare := spare - sizes[batch[0]] + sizes[left[-1]]) >= 0:
             batch.append(left.pop())
         splits[batch] = _padded_splits([groups[i] for i in batch], constants)
@@ -184,7 +180,7 @@ def _padded_splits(groups: list[Group], constants: Measuring) -> Array:
     is_real, across = np.arange(groups[0].size) < size, offsets.transpose(0, 2, 1)
 
     side = _main_axes(groups, constants.n_splits) @ across > 0
-    for is_last in [False] * 6 + [True]:
+    for is_last in [False] * constants.split_rounds + [True]:
         count = side.sum(axis=2, keepdims=True)
         one = np.minimum(np.maximum(count, 1), size - 1)
         # The offsets sum to 0, so both centres lie along the sum over one side.
@@ -208,7 +204,7 @@ def _padded_splits(groups: list[Group], constants: Measuring) -> Array:
     if len(tested[0]):
         halves = np.stack([side, is_real & ~side], axis=2)[tested]
         runs = np.broadcast_to(position[tested][:, None], halves.shape)[halves]
-        depth = dips(runs, halves.sum(axis=2).ravel()).beyond_chance(constants.split_errors)
+        depth = dips(runs, halves.sum(axis=2).ravel(), constants.split_errors)
         shares = 2 * depth * smaller[tested] / size[tested[0], 0, 0]
         for test in np.argsort(-shares)[: np.count_nonzero(shares)]:
             group = groups[which := tested[0][test]]
@@ -221,7 +217,7 @@ def _padded_splits(groups: list[Group], constants: Measuring) -> Array:
 
 
 def _main_axes(groups: list[Group], count: int) -> Array:
-    """Of shape (groups, axes, columns), and of any length."""
+    """Each group's main principal axes, of shape (groups, axes, columns) and of any length."""
     width = len(groups[0].centre)
     if width <= _FEW_COLUMNS:
         axes = np.linalg.eigh(np.array([group.scatter for group in groups]))[1]

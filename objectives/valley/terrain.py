@@ -4,7 +4,7 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import minimum_spanning_tree
 
-from .._disjoint_sets import DisjointSets
+from .._graphs import DisjointSets, Edges
 from .._labels import cluster_rows
 from .._types import Array
 from ..space import Cloud
@@ -37,15 +37,7 @@ class Terrain:
 
         level = np.maximum(np.maximum(self.height[:, None], self.height[near]), squared)
         level += 1e-9 * squared  # a point's edges often tie at its height; the shortest goes first
-        # SciPy before 1.17.1 refuses 64-bit indices.
-        edges = (
-            np.repeat(np.arange(n_points, dtype=np.int32), count),
-            near.ravel().astype(np.int32),
-        )
-        tree = minimum_spanning_tree(coo_array((level.ravel(), edges), (n_points,) * 2)).tocoo()
-        order = np.argsort(tree.data, kind="stable")
-        self.ends = np.array([tree.row[order], tree.col[order]], np.intp)
-        self.level = tree.data[order]
+        self.ends, self.level = Edges.to_neighbours(near, level).spanning_tree(n_points)
         self.basins = Basins(self.ends, self.level, self.height)
 
     def label_noise(self, labels: Array) -> Array:
@@ -85,7 +77,10 @@ class Terrain:
 
 
 class Basins:
-    """The points in a row, such that each merge joins the runs [start, cut) and [cut, stop)."""
+    """The merges of basins as the terrain is flooded, laid out to search all clusters at once.
+
+    The points stand in an order in which each merge joins the runs [start, cut) and [cut, stop).
+    """
 
     def __init__(self, ends: Array, level: Array, height: Array) -> None:
         n_points = len(height)
@@ -105,7 +100,7 @@ class Basins:
             self._latest[row, :-half] = np.maximum(shorter[:-half], shorter[half:])
 
     def second_mass(self, labels: Array) -> Array:
-        """For each cluster, the most mass that it has on the lighter side of any merge."""
+        """The most mass that each cluster has on the lighter side of any merge."""
         n_points = len(labels)
         runs = cluster_rows(labels[self.order])
         position = np.concatenate(runs)
