@@ -5,7 +5,7 @@ import warnings
 from typing import NamedTuple
 
 import numpy as np
-from cvi_tune.objectives.valley.classes import Classes, ClassMeasure
+from cvi_tune.objectives.valley.classes import Classes
 from cvi_tune.objectives.valley.constants import Version3
 from cvi_tune.objectives.valley.formulas import Clusters, Formulas3, Objectives, objectives
 from cvi_tune.objectives.valley.geometry import ValleyScorer

@@ -6,7 +6,6 @@ from ._geometries import score
 from ._labels import DegeneratePartitionError
 from ._scores import Geometry, Scorer, Scores
 from ._shared import *  # noqa: F403
-from .paper.geometry import PaperGeometry
 from .paper.functions import (
     adjacent_sets,
     combined_index,
@@ -15,6 +14,7 @@ from .paper.functions import (
     separability_index,
     separability_matrix,
 )
+from .paper.geometry import PaperGeometry
 from .valley.geometry import ValleyGeometry
 
 __all__ = [

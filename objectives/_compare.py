@@ -14,7 +14,7 @@ from ._checks import check_data
 from ._distances import centre_of, centres_of, distances_to
 from ._labels import check_partition, cluster_rows, encode_labels
 from ._types import Array, Matrix
-from .space import Space
+from .space.space import Space
 
 LOWER_IS_BETTER = frozenset({"davies_bouldin", "xie_beni"})
 _WORKING_MEMORY_MB = 32

@@ -15,12 +15,6 @@ class Edges(NamedTuple):
     ends: Array
     length: Array
 
-    @classmethod
-    def to_neighbours(cls, neighbour: Array, length: Array) -> "Edges":
-        """An edge from each point to each neighbour, from arrays of shape (points, neighbours)."""
-        origin = np.repeat(np.arange(len(neighbour)), neighbour.shape[1])
-        return cls(np.array([origin, neighbour.ravel()]), length.ravel())
-
     def as_matrix(self, n_points: int) -> Any:
         # SciPy before 1.17.1 refuses 64-bit indices.
         return coo_array((self.length, tuple(self.ends.astype(np.int32))), (n_points, n_points))

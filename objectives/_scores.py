@@ -9,7 +9,7 @@ from ._checks import check_data
 from ._distances import METRICS, check_metric, is_pairwise, metric_name
 from ._labels import Partition, check_partition, encode_labels
 from ._types import Array, Metric
-from .space import Space
+from .space.space import Space
 
 
 def t_index(compactness: float, separability: float) -> float:

@@ -3,7 +3,6 @@
 from ._checks import check_data, check_numbers
 from ._compare import LOWER_IS_BETTER, index_comparer
 from ._compat.valley import UnsortedSpace
-from ._graphs import DisjointSets, Edges
 from ._distances import (
     check_metric,
     distances_to_rows,
@@ -18,23 +17,15 @@ from ._distances import (
 from ._fitting import Lloyd, Solution, expectation_maximisation
 from ._front import check_selector
 from ._geometries import resolve_geometry
+from ._graphs import DisjointSets, Edges
 from ._labels import check_partition, cluster_rows, encode_labels
 from ._scores import t_index
 from ._types import Array, Matrix, Metric
-from .space import (
-    FEW_ROWS,
-    MAX_COLUMNS,
-    Answers,
-    Cloud,
-    Space,
-    column_order,
-    coordinates,
-    distinct_rows,
-    principal_scores,
-    row_keys,
-    row_order,
-    without_last_bits,
-)
+from .space.cloud import Cloud
+from .space.coordinates import MAX_COLUMNS, coordinates, principal_scores
+from .space.order import column_order, row_order, without_last_bits
+from .space.repeats import FEW_ROWS, distinct_rows, row_keys
+from .space.space import Answers, Space
 from .valley.classes import IndependenceModel
 from .valley.constants import Verdict
 from .valley.geometry import constants_of

@@ -2,9 +2,8 @@
 
 from .base import Builtin
 from .density import Dbscan, Hdbscan
-from .genie import Genie
 from .kmeans import KMeans
-from .linkage import AverageLinkage, Birch, SingleLinkage, Ward
+from .linkage import AverageLinkage, Birch, Genie, SingleLinkage, Ward
 from .mixture import GaussianMixture, LatentClasses
 from .spectral import Spectral
 

@@ -10,7 +10,7 @@ from sklearn.neighbors import sort_graph_by_row_values
 from ..objectives import Array, DisjointSets
 from ..points.cache import Cache
 from .base import Builtin, Distributions, Params
-from .graph import neighbour_edges, spanning_tree
+from .linkage import spanning_tree
 
 _MIN_SAMPLES = CategoricalDistribution([5, 15])
 _CORE_PERCENT = IntDistribution(50, 100, step=5)
@@ -85,7 +85,7 @@ class Dbscan(Builtin):
         distance = cache.cloud.neighbours.distance
         count = min(params["min_samples"], distance.shape[1])
         radius = np.percentile(distance[:, count - 1], params["core_percent"])
-        graph = neighbour_edges(cache).as_matrix(len(distance)).tocsr()
+        graph = cache.cloud.edges().as_matrix(len(distance)).tocsr()
         graph = graph.maximum(graph.T)
         graph.setdiag(0)
         graph = sort_graph_by_row_values(graph, warn_when_not_sorted=False)

@@ -3,8 +3,6 @@
 Both EM steps of each are one product with a table of terms that all k share.
 """
 
-from collections.abc import Callable
-
 import numpy as np
 
 from ..objectives import (
@@ -36,8 +34,7 @@ class GaussianMixture(Builtin):
 
     def cluster(self, cache: Cache, params: Params) -> Array:
         cache = cache.shared(_numbers_alone) or cache
-        start = kmeans_labels(cache, params["k"])
-        return _mixture_labels(cache.shared(_QuadraticTerms).log_densities, start)
+        return _mixture_labels(cache.shared(_QuadraticTerms), kmeans_labels(cache, params["k"]))
 
 
 def _numbers_alone(cache: Cache) -> Cache | None:
@@ -51,9 +48,10 @@ def _numbers_alone(cache: Cache) -> Cache | None:
     return Cache(space, cache.seed, cloud)
 
 
-def _mixture_labels(log_densities: Callable[[Array], Array], start: Array) -> Array:
+def _mixture_labels(terms: "_QuadraticTerms | _ClassTerms", start: Array) -> Array:
     weights = (start == np.unique(start)[:, None]).astype(float)
-    return expectation_maximisation(log_densities, weights, _MAX_ROUNDS, _TOLERANCE)[0].argmax(0)
+    weights, _ = expectation_maximisation(terms.log_densities, weights, _MAX_ROUNDS, _TOLERANCE)
+    return weights.argmax(axis=0)
 
 
 class _QuadraticTerms:
@@ -95,16 +93,12 @@ class LatentClasses(Builtin):
     needs_rows = True
 
     def cluster(self, cache: Cache, params: Params) -> Array:
-        start = kmeans_labels(cache, params["k"])
-        return _mixture_labels(cache.shared(_ClassTerms).log_densities, start)
+        return _mixture_labels(cache.shared(_ClassTerms), kmeans_labels(cache, params["k"]))
 
 
 class _ClassTerms(IndependenceModel):
     def __init__(self, cache: Cache) -> None:
-        answers = cache.space.answers
-        super().__init__(
-            _as_numbers(cache) if answers is None else answers.of_rows(cache.space.point_rows)
-        )
+        super().__init__(_answers_of_points(cache))
 
     def log_densities(self, weights: Array) -> Array:
         """Fit classes to weights of shape (k, points); return their weighted log densities."""
@@ -120,7 +114,9 @@ class _ClassTerms(IndependenceModel):
         return form @ self.table + np.log(weights.sum(axis=1, keepdims=True) + 1e-12)
 
 
-def _as_numbers(cache: Cache) -> Answers:
+def _answers_of_points(cache: Cache) -> Answers:
+    if cache.space.answers is not None:
+        return cache.space.answers.of_rows(cache.space.point_rows)
     points = cache.cloud.points
     width = points.shape[1]
     return Answers(np.empty((len(points), 0)), np.empty(0), points, np.ones(width), np.zeros(width))

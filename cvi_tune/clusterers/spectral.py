@@ -10,7 +10,6 @@ from scipy.sparse.linalg import eigsh
 from ..objectives import Array, Lloyd, cluster_rows, unit_rows
 from ..points.cache import Cache
 from .base import Builtin, Params
-from .graph import neighbour_edges
 
 _N_NEIGHBOURS = 10
 _FEWEST_VECTORS = 8
@@ -35,7 +34,7 @@ class Spectral(Builtin):
 def _embedding(cache: Cache, count: int) -> Array:
     """The leading eigenvectors of the normalised adjacency matrix, as columns."""
     n_points = len(cache.cloud)
-    graph = neighbour_edges(cache, _N_NEIGHBOURS).adjacency(n_points)
+    graph = cache.cloud.edges(_N_NEIGHBOURS).adjacency(n_points)
     scale = graph.sum(axis=1) ** -0.5
     graph.data *= np.repeat(scale, np.diff(graph.indptr)) * scale[graph.indices]
 

@@ -60,7 +60,8 @@ def best_questions(
                 groups.join(a, b)  # so that no question follows from the answers to others
                 merit[[a, b]] *= _REUSE
                 loading = own[:, pick] / np.sqrt(variance[pick])
-                left = np.eye(len(loading)) - np.outer(loading, loading) / (1 + np.sqrt(1 - loading @ loading))
+                explained = np.outer(loading, loading) / (1 + np.sqrt(1 - loading @ loading))
+                left = np.eye(len(loading)) - explained
                 own, covariance = left @ own, left @ covariance @ left
                 break
     return questions

@@ -4,7 +4,6 @@ import numpy as np
 from scipy import sparse
 from scipy.cluster.hierarchy import fcluster, linkage
 
-from ..clusterers.graph import neighbour_edges
 from ..objectives import Array, expectation_maximisation
 from ..points.cache import Cache
 from .candidates import FIRM_PENALTY, SOFT_PENALTY, Candidates
@@ -47,7 +46,7 @@ def steered_labels(cache: Cache, hints: Hints, candidates: Candidates) -> Array:
 def _points_and_averaging(cache: Cache) -> tuple[Array, sparse.csr_array]:
     """The points at unit size, and the matrix that averages over each one's neighbours."""
     points = cache.cloud.points - cache.cloud.points.mean(axis=0)
-    links = neighbour_edges(cache, _NEIGHBOURS).adjacency(len(points))
+    links = cache.cloud.edges(_NEIGHBOURS).adjacency(len(points))
     links.data /= np.repeat(links.sum(axis=1), np.diff(links.indptr))
     return points / np.sqrt((points**2).sum(axis=1).mean()), links
 
@@ -55,14 +54,14 @@ def _points_and_averaging(cache: Cache) -> tuple[Array, sparse.csr_array]:
 def _kinds(hints: Hints, usable: Array, candidates: Candidates) -> Array:
     """Number the kinds of some hinted rows. Where the hints leave it open, candidates decide."""
     group, apart = hints.relations()
-    groups, first, own = np.unique(group[usable], return_index=True, return_inverse=True)
+    groups, own = np.unique(group[usable], return_inverse=True)
     if len(groups) == 1:
         return own
     rows, mean = np.array(hints.places)[usable], np.eye(len(groups))[own] / np.bincount(own)
     joined = mean.T @ candidates.together(candidates.weights(FIRM_PENALTY, 1), rows, rows) @ mean
     ends = group[apart]
     a, b = np.searchsorted(groups, ends[np.isin(ends, groups).all(axis=1)]).T
-    joined[a, b] = joined[b, a] = -(len(first) ** 2)  # no average can make up for it
+    joined[a, b] = joined[b, a] = -(len(groups) ** 2)  # no average can make up for it
     tree = linkage((1 - joined[np.triu_indices(len(groups), 1)]).clip(0), "average")
     return fcluster(tree, 1 - _SAME_KIND, "distance")[own] - 1
 

@@ -7,12 +7,13 @@ from typing import Any
 import numpy as np
 
 from .._types import Array, Matrix
-from ..space import Space, coordinates, distinct_rows
+from ..space.coordinates import coordinates
+from ..space.repeats import distinct_rows
+from ..space.space import Space
 from ..valley.classes import IndependenceModel, class_model, penalty
 from ..valley.constants import Verdict, Version
 from ..valley.formulas import Clusters, Formulas, Objectives
 
-_SIZE_POWER = 0.5
 _VERDICT = Verdict(
     faint_peaks=math.inf,
     clear_peaks=math.inf,
@@ -35,6 +36,7 @@ class UnsortedSpace(Space):
 @dataclass(frozen=True)
 class Version1(Version):
     verdict: Verdict = _VERDICT
+    most_outlying: float = 0
     ceiling: float = 0.6
     line_weight: float = 0.5
     detail_power: float = 0.25
@@ -53,6 +55,7 @@ class Fit:
 @dataclass(frozen=True)
 class Version2(Version):
     verdict: Verdict = _VERDICT
+    most_outlying: float = 0
     ceiling: float = 0.7
     ceiling_by_depth: float = 0.25
     line_weight: float = 0.45
@@ -84,8 +87,8 @@ class Formulas1(Formulas):
         beta = clusters.margin(c.line_weight) * squared
         power = c.detail_power + c.detail_power_by_depth * _depth(self.dimension)
         detail = min(1, -math.log(clusters.together) / c.most_detail)
-        by_margin = clusters.mean(beta, _SIZE_POWER) * detail**power
-        by_cut = c.cut_margin * clusters.mean(squared, _SIZE_POWER) * (math.log(2) / c.most_detail) ** power
+        by_margin = clusters.mean(beta) * detail**power
+        by_cut = c.cut_margin * clusters.mean(squared) * (math.log(2) / c.most_detail) ** power
         scale = clusters.balance * clusters.coverage**2
         whole, size = c.ceiling * clusters.wholeness(1), clusters.size
         return Objectives(whole, beta, size @ whole / size.sum(), scale * max(by_margin, by_cut))
@@ -104,17 +107,17 @@ class Formulas2(Formulas):
     def __call__(self, clusters: Clusters, members: list[Array]) -> Objectives:
         c, size, squared = self.constants, clusters.size, clusters.purity**2
         beta = clusters.margin(c.line_weight) * squared
-        power, most = c.detail_power + c.detail_power_by_depth * _depth(self.dimension), math.log(size.sum())
-        by_margin = clusters.mean(beta, _SIZE_POWER) * (-math.log(clusters.together) / most) ** power
-        by_cut = clusters.mean(squared, _SIZE_POWER) ** 2 * c.cut_margin * (math.log(2) / most) ** power
+        depth, most = _depth(self.dimension), math.log(size.sum())
+        power = c.detail_power + c.detail_power_by_depth * depth
+        by_margin = clusters.mean(beta) * (-math.log(clusters.together) / most) ** power
+        by_cut = clusters.mean(squared) ** 2 * c.cut_margin * (math.log(2) / most) ** power
         price = min(1, size.min() / c.small_cluster) ** (c.price_power / len(size))
-        fit = self._fit_factor(members, size, clusters.mean(beta, _SIZE_POWER))
+        fit = self._fit_factor(members, size, clusters.mean(beta))
         scale = clusters.balance * clusters.coverage * price * fit
-        ceiling = c.ceiling - c.ceiling_by_depth * _depth(self.dimension)
-        whole = ceiling * clusters.wholeness(
-            c.line_split_weight * np.minimum(1, size / c.small_cluster)
-        )
-        return Objectives(whole, beta, clusters.mean(whole, _SIZE_POWER), scale * max(by_margin, by_cut))
+        ceiling = c.ceiling - c.ceiling_by_depth * depth
+        line_split_weight = c.line_split_weight * np.minimum(1, size / c.small_cluster)
+        whole = ceiling * clusters.wholeness(line_split_weight)
+        return Objectives(whole, beta, clusters.mean(whole), scale * max(by_margin, by_cut))
 
     def _fit_factor(self, members: list[Array], size: Array, margin: float) -> float:
         """A factor on s in (0, 1], from the likelihood gain less the entropy and a penalty."""

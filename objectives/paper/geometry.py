@@ -12,7 +12,7 @@ from .._distances import centres_of, distances_to
 from .._labels import Partition, cluster_rows
 from .._scores import Geometry, Scorer, Scores
 from .._types import Array, Matrix
-from ..space import Space
+from ..space.space import Space
 
 DEFAULT_ETA = 0.7071
 _AUTO_EPSILON_TIMES_ROWS = 0.3

@@ -9,6 +9,7 @@ from scipy.spatial.distance import cdist
 from sklearn.metrics.pairwise import manhattan_distances
 from sklearn.neighbors import NearestNeighbors
 
+from .._graphs import Edges
 from .._types import Array, Matrix
 
 N_NEIGHBOURS = 30
@@ -106,6 +107,12 @@ class Cloud:
         # Sparse graphs read a length of 0 as no edge.
         distance = np.maximum(distance, 1e-9 * (np.median(distance) or distance.max()))
         return Neighbours(distance, np.take_along_axis(index, others, 1))
+
+    def edges(self, count: int | None = None) -> Edges:
+        """The edges from each point to its ``count`` nearest neighbours, or to all that it has."""
+        distance, neighbour = (part[:, :count] for part in self.neighbours)
+        origin = np.repeat(np.arange(len(self)), neighbour.shape[1])
+        return Edges(np.array([origin, neighbour.ravel()]), distance.ravel())
 
     @cached_property
     def dimension(self) -> float:

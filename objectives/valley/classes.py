@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from .._types import Array
-from ..space import Answers, Space, principal_scores
+from ..space.coordinates import principal_scores
+from ..space.space import Answers, Space
 from .constants import MEASURING, Measuring
 
 
@@ -51,7 +52,7 @@ class IndependenceModel:
     ``table`` holds what a class sums over its rows: level indicators, then each number's 1, x, x^2.
     """
 
-    def __init__(self, answers: Answers) -> None:
+    def __init__(self, answers: Answers, constants: Measuring = MEASURING) -> None:
         indicators = [np.unique(codes[codes >= 0])[:, None] == codes for codes in answers.levels.T]
         column = np.repeat(np.arange(len(indicators)), list(map(len, indicators)))
         self.column, self.n_levels = column, len(column)
@@ -63,7 +64,7 @@ class IndependenceModel:
         numbers = answers.numbers.T - np.nansum(answers.numbers.T, 1, keepdims=True) / n_present
         numbers = np.nan_to_num(numbers)
         self.table = np.vstack([*indicators, is_present, numbers, numbers**2])
-        self.floor = answers.grain + MEASURING.variance_floor * numbers.var(axis=1) + 1e-12
+        self.floor = answers.grain + constants.variance_floor * numbers.var(axis=1) + 1e-12
         totals = self.table[: self.n_levels].sum(axis=1)
         self.shares = totals / self.column_totals(totals)
         free_levels = self.level_votes @ (1 - 1 / np.repeat(self._widths, self._widths))
@@ -92,7 +93,7 @@ class IndependenceModel:
 def class_model(space: Space, constants: Measuring) -> IndependenceModel | GaussianModel:
     """The model for a space: independent columns if it has telling categories, or Gaussians."""
     if space.answers is not None and space.answers.levels.size:
-        return IndependenceModel(space.answers.of_rows(space.point_rows))
+        return IndependenceModel(space.answers.of_rows(space.point_rows), constants)
     return GaussianModel(space.cloud.points, constants)
 
 
@@ -107,7 +108,9 @@ def penalty(model: IndependenceModel | GaussianModel, size: Array) -> float:
 class ClassMeasure:
     def __init__(self, space: Space, constants: Measuring) -> None:
         self.model = model = class_model(space, constants)
-        self.dependence = _Dependence(model, constants) if isinstance(model, IndependenceModel) else None
+        self.dependence = (
+            _Dependence(model, constants) if isinstance(model, IndependenceModel) else None
+        )
 
     def __call__(self, members: list[Array]) -> Classes:
         size = np.array(list(map(len, members)))
@@ -131,7 +134,7 @@ class _Dependence:
         factor = np.sqrt(np.append(model.level_votes, model.number_votes)) / deviation
         # The work grows with the square of the levels, so the rarest are left out.
         kept = np.argsort(-np.append(model.shares, np.ones(len(numbers))), kind="stable")
-        kept = kept[:constants.most_compared_levels]
+        kept = kept[: constants.most_compared_levels]
         column = np.append(model.column, -1 - np.arange(len(numbers)))[kept]
         self._is_other = (column[:, None] != column).astype(float)
         self._standard = (np.vstack([levels, numbers]) * factor[:, None])[kept].T.copy()

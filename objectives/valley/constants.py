@@ -100,6 +100,8 @@ class PeakCurves:
 @dataclass(frozen=True)
 class Verdict:
     most_rows: int = 12_000
+    reference_clouds: ReferenceClouds = ReferenceClouds()
+    peak_curves: PeakCurves = PeakCurves()
     # Thresholds of the evidence. Few rows leave deeper valleys by chance, so they need more.
     clear_valley: float = 2.0
     few_rows: float = 100
@@ -109,11 +111,9 @@ class Verdict:
     plain_valley: float = 1.2
     faint_valley: float = 0.33
     # Of the tightness over reference clouds, in standard deviations
-    reference_clouds: ReferenceClouds = ReferenceClouds()
     tightness_beside_a_valley: float = 1.5
     tightness_alone: float = 4.0
     # Of two peaks over one, in nats
-    peak_curves: PeakCurves = PeakCurves()
     peak_axes: int = 3
     faint_peaks: float = 2.0
     clear_peaks: float = 6.0
@@ -141,7 +141,7 @@ class Version:
     measuring: Measuring = MEASURING
     null_bounds: NullBounds = NullBounds()
     verdict: Verdict = Verdict()
-    most_outlying: float = 0
+    most_outlying: float = 0.1
 
 
 @dataclass(frozen=True)
@@ -158,7 +158,6 @@ class Version3(Version):
     cut_margin: float = 0.2
     coverage_power: float = 3
     price_power: float = 0.4
-    most_outlying: float = 0.1
     # Of numbers alone
     fit_weight: float = 0.3
     most_fit: float = 6

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._types import Array
-from ..space import Space
+from ..space.space import Space
 from .classes import Classes, ClassMeasure
 from .constants import NullBounds, Version, Version3
 
@@ -37,7 +37,7 @@ class Clusters(NamedTuple):
     def wholeness(self, line_weight: float | Array) -> Array:
         return 1 - np.minimum(1, 2 * np.maximum(self.graph_split, line_weight * self.line_split))
 
-    def mean(self, values: Array, size_power: float) -> float:
+    def mean(self, values: Array, size_power: float = NullBounds.size_power) -> float:
         weight = self.size**size_power
         return float(weight @ values / weight.sum())
 
@@ -62,7 +62,8 @@ class Clusters(NamedTuple):
     def evidence(self, n_neighbours: int, bounds: NullBounds) -> float:
         """The greatest of three margins over its null bound: second widest, mean, and mean dip."""
         beta = self.margin(bounds.line_weight) * self.purity**2
-        second = np.sort(beta * np.minimum(1, self.size / (bounds.full_neighbourhoods * n_neighbours)))[-2]
+        full_size = bounds.full_neighbourhoods * n_neighbours
+        second = np.sort(beta * np.minimum(1, self.size / full_size))[-2]
         return max(
             float(second) / bounds.second_margin,
             self.mean(beta, bounds.size_power) * self.balance / bounds.mean_margin,

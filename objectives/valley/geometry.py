@@ -9,8 +9,8 @@ from .._compat.valley import EARLIER_VERSIONS
 from .._labels import DegeneratePartitionError, Partition, cluster_rows
 from .._scores import Geometry, Scorer, Scores
 from .._types import Array
-from ..space import Space
-from .constants import Version, Version3
+from ..space.space import Space
+from .constants import Version
 from .formulas import Clusters, Formulas, Formulas3
 from .line import LineTests
 from .terrain import Terrain

@@ -4,7 +4,6 @@ A partition needs dozens of small tests, so each function here takes many at onc
 """
 
 import functools
-from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg.lapack import dsyevr
@@ -14,12 +13,9 @@ from .._types import Array
 from ..space.repeats import counting_keys
 from .constants import MEASURING, Measuring
 
-_GRID = np.linspace(0, 1, MEASURING.dip_positions, dtype=np.float32)[:, None]
 # A batch's padding may cost this many cells. A point costs its columns, and a fixed number more.
 _SPARE_CELLS, _CELLS_FOR_A_POINT = 20_000, 10
 _FEW_COLUMNS = 12
-
-
 
 
 class LineTests:
@@ -89,11 +85,8 @@ class Group:
         count, middle = min(constants.blob_neighbours, self.size // 2), self.size // 2
         squared = np.einsum("ij,ij->i", self.offsets, self.offsets)
         closest = np.partition(squared, count - 1)[:count]
-        return bool(
-            closest.sum() < count * constants.blob_limit * np.partition(self.height, middle)[middle]
-        )
-
-
+        height = np.partition(self.height, middle)[middle]
+        return bool(closest.sum() < count * constants.blob_limit * height)
 
 
 def discriminant_dips(pairs: list[tuple[Group, Group]], constants: Measuring = MEASURING) -> Array:
@@ -122,10 +115,10 @@ def discriminant_dips(pairs: list[tuple[Group, Group]], constants: Measuring = M
     refit *= weight / np.maximum(1 - weight * leverage, 1e-3)
     half = np.repeat(np.vecdot(between, direction) / 2, sizes[::2] + sizes[1::2])
     position = sign * (along * (1 - pull / 2) - pull * leverage + half + refit)
-    return dips(position, sizes, constants.margin_errors)
+    return dips(position, sizes, constants.margin_errors, constants)
 
 
-def dips(position: Array, sizes: Array, errors: float) -> Array:
+def dips(position: Array, sizes: Array, errors: float, constants: Measuring) -> Array:
     """The dip of a kernel density estimate between the means of each two runs of positions.
 
     The runs have these ``sizes``, and of each two the upper comes first. A dip's depth is
@@ -137,11 +130,12 @@ def dips(position: Array, sizes: Array, errors: float) -> Array:
     offsets = position - np.repeat(means, sizes)
     spread = np.sqrt(np.add.reduceat(offsets * offsets, starts[::2]) / both)
     smaller = np.minimum(sizes[::2], sizes[1::2])
-    width = np.sqrt(2) * (spread + 1e-6 * apart) * smaller**MEASURING.bandwidth_power
+    width = np.sqrt(2) * (spread + 1e-6 * apart) * smaller**constants.bandwidth_power
     width[apart == 0] = np.inf
     span, lift = apart / width, np.zeros(len(sizes))
     lift[::2] = span
-    kernel = _GRID * np.repeat(span.astype(np.float32), both)
+    grid = np.linspace(0, 1, constants.dip_positions, dtype=np.float32)[:, None]
+    kernel = grid * np.repeat(span.astype(np.float32), both)
     kernel -= (offsets / np.repeat(width, both) + np.repeat(lift, sizes)).astype(np.float32)
     np.negative(np.square(kernel, out=kernel), out=kernel)
     # The floor keeps exp away from subnormal numbers, which are slow.
@@ -204,7 +198,7 @@ def _padded_splits(groups: list[Group], constants: Measuring) -> Array:
     if len(tested[0]):
         halves = np.stack([side, is_real & ~side], axis=2)[tested]
         runs = np.broadcast_to(position[tested][:, None], halves.shape)[halves]
-        depth = dips(runs, halves.sum(axis=2).ravel(), constants.split_errors)
+        depth = dips(runs, halves.sum(axis=2).ravel(), constants.split_errors, constants)
         shares = 2 * depth * smaller[tested] / size[tested[0], 0, 0]
         for test in np.argsort(-shares)[: np.count_nonzero(shares)]:
             group = groups[which := tested[0][test]]

@@ -13,7 +13,7 @@ from scipy.special import ndtri
 
 from .._fitting import Lloyd
 from .._types import Array
-from ..space import principal_scores
+from ..space.coordinates import principal_scores
 from .constants import PeakCurves, ReferenceClouds, Verdict
 
 
@@ -88,15 +88,16 @@ def tightness_over_one_cloud(points: Array, c: ReferenceClouds) -> Iterator[floa
     turns *= np.linalg.norm(left, axis=1)[:, None] / np.linalg.norm(turns, axis=2, keepdims=True)
     clouds = np.linalg.qr(turns - turns.mean(axis=1, keepdims=True))[0] * singular @ axes
     values = np.take_along_axis(points, order, axis=0)
-    yield _tightness([points, *(_by_rank(values, cloud.argsort(axis=0)) for cloud in clouds)], rng, c)
+    with_own_values = [_by_rank(values, cloud.argsort(axis=0)) for cloud in clouds]
+    yield _tightness([points, *with_own_values], rng, c)
     yield _tightness([normal, *clouds], rng, c)
 
 
 def _by_rank(values: Array, order: Array) -> Array:
     """Each column's ascending values, given to the rows in this order."""
-    placed = np.empty(order.shape)
-    np.put_along_axis(placed, order, values, axis=0)
-    return placed
+    ranked = np.empty(order.shape)
+    np.put_along_axis(ranked, order, values, axis=0)
+    return ranked
 
 
 def _tightness(clouds: list[Array], rng: np.random.Generator, c: ReferenceClouds) -> float:

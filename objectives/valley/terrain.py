@@ -1,13 +1,11 @@
 """The terrain of a data set: dense places are low, so clusters are basins between ridges."""
 
 import numpy as np
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import minimum_spanning_tree
 
 from .._graphs import DisjointSets, Edges
 from .._labels import cluster_rows
 from .._types import Array
-from ..space import Cloud
+from ..space.cloud import Cloud
 from .constants import MEASURING, Measuring
 
 
@@ -37,7 +35,9 @@ class Terrain:
 
         level = np.maximum(np.maximum(self.height[:, None], self.height[near]), squared)
         level += 1e-9 * squared  # a point's edges often tie at its height; the shortest goes first
-        self.ends, self.level = Edges.to_neighbours(near, level).spanning_tree(n_points)
+        self.ends, self.level = Edges(cloud.edges(count).ends, level.ravel()).spanning_tree(
+            n_points
+        )
         self.basins = Basins(self.ends, self.level, self.height)
 
     def label_noise(self, labels: Array) -> Array:
@@ -84,13 +84,26 @@ class Basins:
 
     def __init__(self, ends: Array, level: Array, height: Array) -> None:
         n_points = len(height)
-        self.order, first_of_right, left_size, right_size, roots = _lay_out(ends, n_points)
+        runs, merges = DisjointSets(n_points), []
+
+        def join(a: int, b: int) -> None:
+            joined, right = runs.join(a, b)
+            merges.append((right[0], len(joined) - len(right), len(right)))
+
+        for a, b in ends.T.tolist():
+            join(a, b)
+        # Parts of the graph that never join meet at an infinite level.
+        parts = sorted({run[0]: run for run in runs}.values(), key=len, reverse=True)
+        for part in parts[1:]:
+            join(parts[0][0], part[0])
+        self.level = np.concatenate([level, np.full(len(parts) - 1, np.inf)])
+
+        first_of_right, left_size, right_size = np.array(merges).T
+        self.order = np.array(parts[0])
         self.height = height[self.order]
         position = np.argsort(self.order)
         self.cut = position[first_of_right]
         self.start, self.stop = self.cut - left_size, self.cut + right_size
-        # Parts of the graph that never join meet at an infinite level.
-        self.level = np.concatenate([level, np.full(roots - 1, np.inf)])
 
         # A sparse table of the last merge among 2^row cuts in a row.
         self._latest = np.zeros((n_points.bit_length(), n_points), np.int32)
@@ -122,19 +135,3 @@ class Basins:
     def _merge_joining(self, earlier: Array, later: Array) -> Array:
         row = np.frexp(later - earlier)[1] - 1
         return np.maximum(self._latest[row, earlier + 1], self._latest[row, later + 1 - 2**row])
-
-
-def _lay_out(ends: Array, n_points: int) -> tuple[Array, Array, Array, Array, int]:
-    runs, merges = DisjointSets(n_points), []
-
-    def join(a: int, b: int) -> None:
-        joined, right = runs.join(a, b)
-        merges.append((right[0], len(joined) - len(right), len(right)))
-
-    for a, b in ends.T.tolist():
-        join(a, b)
-    parts = sorted({run[0]: run for run in runs}.values(), key=len, reverse=True)
-    for part in parts[1:]:
-        join(parts[0][0], part[0])
-    first_of_right, left_size, right_size = np.array(merges).T
-    return np.array(parts[0]), first_of_right, left_size, right_size, len(parts)

@@ -11,8 +11,7 @@ from scipy.spatial.distance import pdist, squareform
 from sklearn.cluster import AgglomerativeClustering
 from sklearn.datasets import make_moons
 
-from cvi_tune import ClusterSearch
-from cvi_tune.clusterers import graph, kmeans, spectral
+from cvi_tune import ClusterSearch, clusterers
 from cvi_tune.clusterers.builtin import BUILTIN
 from cvi_tune.clusterers.density import _as_hierarchy
 from cvi_tune.points.cache import Cache
@@ -93,10 +92,11 @@ def test_mixture_follows_stretched_clusters():
 
 
 @pytest.mark.parametrize(
-    ("module", "function"),
-    [(kmeans, "Lloyd"), (spectral, "neighbour_edges"), (graph, "neighbour_edges")],
+    ("name", "function"),
+    [("kmeans", "Lloyd"), ("spectral", "_embedding"), ("linkage", "_connected_edges")],
 )
-def test_shared_work_is_done_once(monkeypatch, module, function):
+def test_shared_work_is_done_once(monkeypatch, name, function):
+    module = getattr(clusterers, name)
     calls, original = [], getattr(module, function)
     monkeypatch.setattr(module, function, lambda *a: calls.append(a) or original(*a))
     ClusterSearch(k=(2, 8)).fit(blobs()[0])

@@ -27,7 +27,7 @@ def test_second_basin_by_flooding(seed):
 def test_discriminant_leaves_each_point_out(monkeypatch):
     rng = np.random.default_rng(0)
     first, second = rng.normal(size=(12, 5)), rng.normal(1, 2, size=(9, 5))
-    monkeypatch.setattr(line, "dips", lambda position, sizes, errors: position)
+    monkeypatch.setattr(line, "dips", lambda position, *_: position)
     found = line.discriminant_dips([[line.Group(p, np.ones(len(p))) for p in (first, second)]])
 
     def scatter(points):
