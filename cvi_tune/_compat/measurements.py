@@ -13,42 +13,25 @@ import pandas as pd
 from ..objectives import Array
 from ..output.text import counted, listed
 from ..recipe.account import Account
-from ..recipe.identifiers import FEW_VALUES, are_dates, are_whole
-from ..recipe.names import COUNTER_WORDS, is_named_as_id, words_of
+from ..recipe.names import COUNTER_WORDS, FEW_VALUES, are_dates, are_whole, is_named_as_id, words_of
 from ..recipe.options import TableOptions
 from ..recipe.roles.column import Reason
 from ..recipe.scaling import automatic_scale, quartile_range
 from ..table.size_limits import TableError
 from ..table.table import Table
 
+_CODE_WORDS = {"year", "class", "label", "cluster", "target"}
 
-@dataclass(frozen=True, eq=False)
-class Measurements:
-    """``X`` holds the rows to cluster, in their own units and indexed by their line in the file."""
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Measurements(Account):
+    """The rows to cluster, as ``X``: in their own units, and indexed by their line in the file."""
 
     X: pd.DataFrame
-    scale: str | None
-    scale_reason: str
-    reasons: dict[str, Reason]
-    dropped: dict[str, list[int]]
-    notes: list[str]
-    row_word: str
-
-    @property
-    def left_out(self) -> dict[str, str]:
-        return {name: why.value for name, why in self.reasons.items()}
-
-    @property
-    def whole_account(self) -> Account:
-        used = len(self.X), list(self.X.columns), self.left_out, self.scale, self.scale_reason
-        return Account(*used, self.dropped, self.notes, self.row_word, reasons=self.reasons)
-
-    def facts(self) -> dict[str, Any]:
-        return self.whole_account.facts()
 
     def account(self) -> list[str]:
-        """What was done with the table, in sentences."""
-        return self.whole_account.sentences()
+        """Say what was done with the table, in sentences."""
+        return self.sentences()
 
 
 def choose_measurements(
@@ -94,11 +77,12 @@ def choose_measurements(
     """
     if missing not in ("drop", "impute") or scale not in ("auto", "none", "standard", "robust"):
         raise ValueError(f"Unknown option: missing={missing!r}, scale={scale!r}.")
-    return _measurements(table, columns, ignore, scale, missing, metric, keeps_index=False)
+    X, account = _measurements(table, columns, ignore, scale, missing, metric, keeps_index=False)
+    return Measurements(**vars(account), X=X)
 
 
 def as_once_measured(table: Table, options: TableOptions) -> tuple[Any, TableOptions, Account]:
-    """The rows, the options and the account for the command line's study that has no recipe."""
+    """Return the rows, options and account for a command-line study that has no recipe."""
     roles, missing = options.roles or {}, options.missing or "drop"
     if set(roles.values()) - {"ignore"} or missing == "keep":
         raise ValueError(
@@ -106,10 +90,10 @@ def as_once_measured(table: Table, options: TableOptions) -> tuple[Any, TableOpt
             "cannot take --role, --weight or --missing keep. Use a new --study-name."
         )
     scale, metric = str(options.scale), str(options.metric)
-    used = _measurements(table, options.columns, list(roles), scale, missing, metric, True)
+    X, used = _measurements(table, options.columns, list(roles), scale, missing, metric, True)
     note = "Prepared as the stored study was. To use the whole table, give a new --study-name."
     plain = TableOptions(metric, used.scale, options.max_rows, version=options.version)
-    return used.X, plain, replace(used.whole_account, notes=[*used.notes, note])
+    return X, plain, replace(used, notes=[*used.notes, note])
 
 
 def _measurements(
@@ -120,16 +104,17 @@ def _measurements(
     missing: str,
     metric: str,
     keeps_index: bool,
-) -> Measurements:
-    """Studies with no recipe may have taken a frame's index for a measurement."""
+) -> tuple[pd.DataFrame, Account]:
+    """Choose the rows and columns. With ``keeps_index``, a frame's index may be among them."""
     table.check_rows()
     left_out = _columns_to_leave_out(table, columns, ignore, metric)
     if not (columns or keeps_index):
         index = (name for name in table.kinds if table.is_index(name) and name not in left_out)
         left_out |= dict.fromkeys(index, Reason.IDENTIFIER)
     X = table.data.drop(columns=list(left_out)).drop(table.totals)
+    words = {name: why.value for name, why in left_out.items()}
     if X.shape[1] == 0:
-        reasons = listed([f"{name} ({why.value})" for name, why in left_out.items()])
+        reasons = listed(f"{name} ({why})" for name, why in words.items())
         raise TableError(f"No column of measurements is left: {reasons}. Name some with --columns.")
     notes = table.notes + table.stray_notes(ignore)
     is_gap = X.isna()
@@ -146,10 +131,8 @@ def _measurements(
         notes.append(f"Filled {counted(n_filled, 'missing value')} with the column's median.")
     chosen, reason = (scale, Reason.ASKED.value) if scale != "auto" else _automatic_scale(X, metric)
     dropped = {why: rows for why, rows in dropped.items() if rows}
-    word = table.grid.row_word
-    return Measurements(
-        X, None if chosen == "none" else chosen, reason, left_out, dropped, notes, word
-    )
+    used = len(X), list(X.columns), words, None if chosen == "none" else chosen, reason
+    return X, Account(*used, dropped, notes, table.grid.row_word, reasons=left_out)
 
 
 def _columns_to_leave_out(
@@ -207,10 +190,8 @@ def _has_few_values(values: Array) -> bool:
 
 
 def _codes(table: Table, few_valued: list[str], remaining: list[str]) -> list[str]:
-    """The few-valued columns that are codes, and not the measurements themselves."""
-    named = [
-        n for n in few_valued if {"year", "class", "label", "cluster", "target"} & set(words_of(n))
-    ]
+    """Pick the few-valued columns that are codes, and not the measurements themselves."""
+    named = [name for name in few_valued if _CODE_WORDS & set(words_of(name))]
     ratings = [name for name in few_valued if name not in named and table.data[name].nunique() > 2]
     n_measured = len(remaining) - len(few_valued)
     # A survey stays a survey though it also asks for an age.

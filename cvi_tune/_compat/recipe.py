@@ -1,29 +1,74 @@
-"""Version 1 of the recipe, which took the table in its own order and levels by their value."""
+"""Version 1 of the recipe, as overrides of today's steps.
+
+It took the table in its own order and levels by their value, and it guessed at nothing but
+numbers, categories and places.
+"""
+
+from typing import Any
 
 import numpy as np
 
 from ..objectives import Array, Matrix, UnsortedSpace
+from ..recipe.choosing import RoleChooser
+from ..recipe.coders import Coder, Vector
+from ..recipe.influence import Influence, weigh_by_agreement
+from ..recipe.roles.clues import Clues
 from ..recipe.roles.column import Column
-from ..recipe.skew import gain_from_logs
+from ..recipe.scaling import fit_better_logged, is_skewed, percentiles
 from ..recipe.version import RecipeVersion
+from ..table.table import Table
+
+
+class _Clues1(Clues):
+    is_open, is_reference, as_written, words_each = False, False, False, 0.0
+
+    def is_mostly_empty(self, n_filled: float, n_rows: float) -> bool:
+        return n_filled < n_rows / 2
+
+    def name_levels(self, order: list[Any] | None, as_written: bool = False) -> dict[str, Any]:
+        return super().name_levels(order, as_written)
+
+    @property
+    def ranks(self) -> list[Any] | None:
+        return self.table.order(self.name)
+
+    scale_steps = ranks
+
+
+class _RoleChooser1(RoleChooser):
+    clues_type, may_join_columns = _Clues1, False
+
+    def _possible_numbers(self) -> list[Any]:
+        return []
+
+    def _find_text(self) -> None:
+        pass
 
 
 class RecipeVersion1(RecipeVersion):
-    number, valley_version, space_type = 1, 2, UnsortedSpace
-    finds_series, keeps_spelling = False, False
-    knows_kinds, most_compared = False, np.inf
+    number, valley_version, finds_series = 1, 2, False
+    space_type, chooser_type = UnsortedSpace, _RoleChooser1
 
     def row_order(self, X: Matrix, counts: Array | None = None) -> Array:
         return np.arange(X.shape[0])
 
-    def column_order(self, cells: Array) -> Array:
-        return np.arange(cells.shape[1])
-
     def sort_levels(self, used: list[Column], cells: Array, counts: Array | None) -> list[Column]:
         return used
 
+    def with_blanks(self, used: list[Column], cells: Array) -> list[Column]:
+        return used
+
     def are_amounts(self, columns: list[Array]) -> Array:
-        return gain_from_logs(columns, heeds_far_groups=False)
+        return fit_better_logged(columns, raw := percentiles(columns), is_skewed(raw))
+
+    def weigh(self, coders: list[Coder], vectors: list[Vector], cells: Array) -> Influence:
+        return weigh_by_agreement(coders, vectors, cells, most_compared=np.inf)
+
+    def hint_of_a_log(self, table: Table, columns: list[Column]) -> list[str]:
+        return []
+
+    def column_order(self, cells: Array) -> Array:
+        return np.arange(cells.shape[1])
 
     def principal_axes(self, points: Array) -> tuple[Array, Array]:
         return np.linalg.eigh(np.atleast_2d(np.cov(points.T)))

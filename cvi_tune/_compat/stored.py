@@ -7,7 +7,7 @@ Fields = dict[str, Any]
 
 
 def verdict_of_format_1(trials: Iterable[Any]) -> str | None:
-    """From the notes of its trials. A study that no Objective scored has none."""
+    """Read a study's verdict from its trials' notes. One that no Objective scored has none."""
     notes = [trial.user_attrs["structure"] for trial in trials if "structure" in trial.user_attrs]
     if not notes:
         return None
@@ -16,7 +16,7 @@ def verdict_of_format_1(trials: Iterable[Any]) -> str | None:
 
 
 def from_model_format_1(kind: str, fields: Fields) -> tuple[str, Fields]:
-    """One object's class and fields, as format 2 has them."""
+    """Migrate one object's class and fields to format 2."""
     if kind == "Model":
         fields["vote"] = fields.pop("jury")
     if kind == "Column" and fields["role"] != "place":

@@ -11,7 +11,7 @@ _MOST_ROWS = 1000  # of a cluster
 
 
 class Curves(NamedTuple):
-    """``quartiles`` has the shape (clusters, 3, steps)."""
+    """Each cluster's curve. ``quartiles`` has the shape (clusters, 3, steps)."""
 
     names: list[str]
     steps: Array
@@ -19,7 +19,7 @@ class Curves(NamedTuple):
 
 
 def curves_of(variables: list[Variable], labels: Array, k: int) -> Curves | None:
-    """Of the table's longest curve, if it has one."""
+    """Find each cluster's quartiles along the table's longest curve, if it has one."""
     blocks = [variable.block for variable in variables if variable.is_step]
     if not blocks:
         return None

@@ -12,13 +12,12 @@ from ..model.labeller import cluster_means
 from ..objectives import Array, Matrix
 from ..points.dataset import Dataset
 from ..points.sampling import from_each_cluster
-from ..recipe.guessing import described_as
 from ..recipe.log import PHRASES
 from ..recipe.names import words_of
 from ..recipe.recipe import Recipe
-from ..recipe.roles.column import Block, Column, Reason, spans_of
-from ..recipe.roles.embedding import Embedding
-from ..recipe.variable import MOST_VARIABLES, Variable, presence
+from ..recipe.roles.column import Column, Reason, spans_of
+from ..recipe.roles.every import described_as
+from ..recipe.variable import MOST_VARIABLES, Pick, Variable, presence
 from ..table.table import Table, frame_of
 from .words import Words
 
@@ -29,10 +28,10 @@ _CONTACTS = {"phone", "email", "mail", "address", "addressline", "path", "url", 
 
 @dataclass(frozen=True, eq=False)
 class Excerpt:
-    """``rows`` are positions among the searched rows. A row with a weight recurs among them, so
-    ``places`` gives each one's position in ``frame``, and ``row_names`` is by that position.
+    """Some of the user's rows. The ``variables`` are the columns that do more than name a row.
 
-    The ``variables`` are the columns that do more than name or date a row.
+    ``rows`` are positions among the searched rows. A row with a weight recurs among them, so
+    ``places`` gives each one's position in ``frame``, and ``row_names`` is by that position.
     """
 
     rows: Array
@@ -45,7 +44,7 @@ class Excerpt:
 
     @classmethod
     def of(cls, dataset: Dataset, labels: Array) -> "Excerpt":
-        """Of very many columns, it keeps those in which the clusters of ``labels`` differ most."""
+        """Copy rows of each cluster, and of very many columns those that differ most by cluster."""
         rows = from_each_cluster(labels, _MOST_ROWS)
         once, places = np.unique(dataset.points.table_rows[rows], return_inverse=True)
         row_names = pd.Index(once) if dataset.row_names is None else dataset.row_names[once]
@@ -58,58 +57,59 @@ class Excerpt:
             names = [recipe.names[i] if recipe.names else f"column {i + 1}" for i in kept]
             cells = cells[:, kept].toarray() if sparse.issparse(cells) else cells[:, kept]
             values = cells[places].T.astype(float, copy=False)
-            return cls(
-                rows, places, row_names, frame_of(names, cells), list(map(Variable, names, values))
-            )
-        single, spans = [c for c in recipe.used if c.width == 1], spans_of(recipe.used)
-        kept = pick(dataset.cells[once][:, [spans[column.name][0] for column in single]])
-        unused = sorted(
-            (c for c in recipe.columns or () if not c.is_used), key=lambda c: c.role != "describe"
-        )
-        blocks = (column for column in recipe.used if column.width > 1)
-        wanted = {c.name for c in (*blocks, *(single[i] for i in kept), *unused[:MOST_VARIABLES])}
+            variables = list(map(Variable, names, values))
+            return cls(rows, places, row_names, frame_of(names, cells), variables)
         part, shown, variables = table.take(once), {}, []
-        for column in (column for column in recipe.columns or () if column.name in wanted):
-            name, read_as = column.name, described_as(column, part)
-            if not (column.is_private or isinstance(column, Block | Embedding)):
+        for column in _columns_to_keep(recipe, dataset.cells[once], pick):
+            if column.is_readable and not column.is_private:
+                name = column.name
                 shown[name] = (part.written(name) if column.as_written else part.data[name]).copy()
-            marks: dict[str, Any] = {
-                "is_clustered": column.is_used,
-                "is_private": column.is_private,
-                "is_asked_for": column.role == "describe" and column.is_asked,
-                "role": read_as.role,
-            }
-            if recipe.log and name in PHRASES and not read_as.levels:
-                marks["phrases"] = PHRASES[name]
-            found = read_as.variables(part, pick) if read_as.is_used else []
-            if column.has_blanks:
-                is_filled = 1.0 - np.isnan(found[0].values)
-                found.append(presence(f"{name} filled in", is_filled, str(name), "has "))
-            variables += [own._replace(values=own.values[places], **marks) for own in found]
+            found = _variables_of(column, part, pick, is_summary=bool(recipe.log))
+            variables += [own._replace(values=own.values[places]) for own in found]
         frame = frame_of(list(shown), dict(enumerate(shown.values())), part.data.index)
-        return cls(
-            rows,
-            places,
-            row_names,
-            frame,
-            variables,
-            Words.of(recipe, part, places),
-            _name_column(recipe, part),
-        )
+        words, name_column = Words.of(recipe, part, places), _name_column(recipe, part)
+        return cls(rows, places, row_names, frame, variables, words, name_column)
 
     def to_share(self) -> "Excerpt":
-        """With nothing of the columns that the user set to ignore, for a report or a pickle."""
+        """Drop the columns that the user set to ignore, for a report or a pickle."""
         return replace(self, variables=[v for v in self.variables if not v.is_private])
 
     def __getstate__(self) -> dict[str, Any]:
         return vars(self.to_share())
 
 
+def _columns_to_keep(recipe: Recipe, cells: Array, pick: Pick) -> list[Column]:
+    """Choose every block, the most telling single columns and the first unused ones."""
+    columns, spans = recipe.columns or [], spans_of(recipe.used)
+    single = [column for column in recipe.used if column.width == 1]
+    telling = (single[i] for i in pick(cells[:, [spans[column.name][0] for column in single]]))
+    unused = sorted((c for c in columns if not c.is_used), key=lambda c: not c.is_outcome)
+    wanted = {column.name for column in (*telling, *unused[:MOST_VARIABLES])}
+    return [column for column in columns if column.name in wanted or column.width > 1]
+
+
+def _variables_of(column: Column, table: Table, pick: Pick, is_summary: bool) -> list[Variable]:
+    name, read_as = column.name, described_as(column, table)
+    marks: dict[str, Any] = {
+        "is_clustered": column.is_used,
+        "is_private": column.is_private,
+        "is_asked_for": column.is_outcome and column.is_asked,
+        "role": read_as.role,
+    }
+    if is_summary and name in PHRASES and not read_as.levels:
+        marks["phrases"] = PHRASES[name]
+    found = read_as.variables(table, pick) if read_as.is_used else []
+    if column.has_blanks:
+        is_filled = 1.0 - np.isnan(found[0].values)
+        found.append(presence(f"{name} filled in", is_filled, str(name), "has "))
+    return [own._replace(**marks) for own in found]
+
+
 def _name_column(recipe: Recipe, table: Table) -> Any:
-    """The column that best names a row: its text, its name, or else its ID. None if none does."""
+    """Find the column that best names a row: its text, its name, its ID, or else None."""
 
     def merit(column: Column) -> float:
-        if column.role == "text":
+        if column.holds_prose:
             return 4
         if (
             column.why not in (Reason.MANY_LEVELS, Reason.IDENTIFIER)
@@ -129,7 +129,7 @@ def _name_column(recipe: Recipe, table: Table) -> Any:
 
 
 def _most_telling(cells: Matrix, places: Array, labels: Array) -> Array:
-    """The columns whose variance lies most between the clusters of the rows at these places."""
+    """Pick the columns whose variance lies most between the clusters of the rows at ``places``."""
     if cells.shape[1] <= MOST_VARIABLES:
         return np.arange(cells.shape[1])
     cells = cells[places]

@@ -19,7 +19,7 @@ _LEAST_SPAN = 0.15  # between the clusters' shares of a further level
 
 
 class HeatRow(NamedTuple):
-    """``values`` holds the whole table's median or share, and then each cluster's.
+    """One row of the map. ``values`` holds the table's median or share, then each cluster's.
 
     ``shades`` run from -1, far below the whole table, to 1, far above it.
     """
@@ -41,24 +41,31 @@ class HeatRow(NamedTuple):
 
 
 def heat_rows(profile: Profile, words: Words | None) -> list[HeatRow]:
-    """The columns in which the clusters differ most, and those that the user asked to describe."""
+    """Lay out the columns in which the clusters differ most, and those asked to be described."""
     rows = _of_words(profile, words)[:MOST_ROWS] if words else []
-    curves = [s for s in profile.summaries if s.variable.is_step]
-    for block in dict.fromkeys(summary.variable.block for summary in curves):
-        own = sorted(
-            (s for s in curves if s.variable.block == block), key=lambda s: s.variable.step or 0
-        )
-        rows += [row for s in own[:: -(-len(own) // _OF_A_CURVE)] for row in rows_of(s)]
+    rows += _of_curves([s for s in profile.summaries if s.variable.is_step])
     others = [s for s in profile.summaries if not s.variable.is_step]
-    told = {trait["column"] for cluster in profile.clusters for trait in cluster["traits"][:3]}
-    others = [s for s in others if _is_worth_a_row(s) or s.variable.name in told]
-    others.sort(key=lambda s: (not s.variable.is_clustered, s.variable.name not in told))
-    found = [row for s in others if not s.variable.is_asked_for for row in rows_of(s)]
-    # Columns with one level in common, such as "no internet service", would say it again and again.
-    same = [row.values.round(3).tobytes() if row.is_share else at for at, row in enumerate(found)]
-    found = [row for at, row in enumerate(found) if same.index(same[at]) == at]
+    named = {trait["column"] for cluster in profile.clusters for trait in cluster["traits"][:3]}
+    others = [s for s in others if _is_worth_a_row(s) or s.variable.name in named]
+    others.sort(key=lambda s: (not s.variable.is_clustered, s.variable.name not in named))
+    found = _distinct([row for s in others if not s.variable.is_asked_for for row in rows_of(s)])
     asked = [row for s in others if s.variable.is_asked_for for row in rows_of(s)]
     return rows + found[: max(MOST_ROWS - len(rows), MOST_ROWS // 3)] + asked
+
+
+def _of_curves(steps: list[Summary]) -> list[HeatRow]:
+    curves, rows = {summary.variable.block: list[Summary]() for summary in steps}, []
+    for summary in sorted(steps, key=lambda s: s.variable.step or 0):
+        curves[summary.variable.block].append(summary)
+    for own in curves.values():
+        rows += [row for s in own[:: -(-len(own) // _OF_A_CURVE)] for row in rows_of(s)]
+    return rows
+
+
+def _distinct(rows: list[HeatRow]) -> list[HeatRow]:
+    """Drop repeats of a level that several columns share, such as "no internet service"."""
+    same = [row.values.round(3).tobytes() if row.is_share else at for at, row in enumerate(rows)]
+    return [row for at, row in enumerate(rows) if same.index(same[at]) == at]
 
 
 def _is_worth_a_row(summary: Summary) -> bool:
@@ -77,16 +84,14 @@ def rows_of(summary: Summary, every_level: bool = False) -> list[HeatRow]:
             means = [trait.facts.get("mean", np.nan) for trait in summary.traits]
             values, title = np.array([summary.ranked.values.mean(), *means]), f"{title} (mean)"
         # A shade never goes against its number.
-        shades = np.abs(np.nan_to_num(summary.positions)) * np.sign(
-            np.nan_to_num(values[1:] - values[0])
-        )
+        sides = np.sign(np.nan_to_num(values[1:] - values[0]))
+        shades = np.abs(np.nan_to_num(summary.positions)) * sides
         return [HeatRow(title, values, shades, variable.is_share, variable.is_clustered)]
     shares = np.roll(summary.positions, 1, axis=0)
     spans = np.nanmax(shares, axis=0) - np.nanmin(shares, axis=0)
-    levels = np.argsort(-spans, kind="stable")[: None if every_level else _LEVELS_EACH]
-    levels = levels[
-        : max(1, len(levels) if every_level else int((spans[levels] >= _LEAST_SPAN).sum()))
-    ]
+    levels = np.argsort(-spans, kind="stable")
+    if not every_level:
+        levels = levels[: np.clip((spans >= _LEAST_SPAN).sum(), 1, _LEVELS_EACH)]
     if len(spans) == 2:
         levels = np.array([yes_level(variable.levels, shares[0])])
     return [

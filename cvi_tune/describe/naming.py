@@ -1,9 +1,8 @@
 """Names that tell each cluster from its siblings."""
 
-import re
 from collections import Counter, defaultdict
 from collections.abc import Mapping
-from itertools import groupby
+from itertools import groupby, pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -23,9 +22,7 @@ _LEAST_SHARE_OF_BEST = 0.45
 _USUAL_NAME, _LONGEST_NAME = 2, 3
 _NEARLY_ALL, _MOST = 0.75, 0.6
 _LEAST_ITEMS = 3
-_CORNER = re.compile(
-    r"in the (north|south), in the (east|west)|in the (east|west), in the (north|south)"
-)
+_IMPORTANCE_OFFSET = 4  # the larger, the less a column's importance adds to its traits
 
 
 class Candidate(NamedTuple):
@@ -36,7 +33,7 @@ class Candidate(NamedTuple):
 def telling_traits(
     summaries: list[Summary], cluster: int, siblings: Array, most: int
 ) -> list[Candidate]:
-    """Each adds most to those before it, and none is a near-copy of one of them."""
+    """Choose a cluster's traits so that each adds most to those before, with no near-copies."""
     found = [Candidate(s, s.traits[cluster]) for s in summaries]
     return _best(found, siblings[cluster], most)
 
@@ -48,30 +45,28 @@ def _best(found: list[Candidate], wanted: Array, most: int) -> list[Candidate]:
         return []
     leads = np.array([own.trait.leads for own in found])
     # Among equals, the column that matters most to all the clusters makes their names comparable.
-    worth = np.array([own.trait.strength * (4 + own.summary.importance) for own in found])
+    worth = np.array([t.strength * (_IMPORTANCE_OFFSET + s.importance) for s, t in found])
     worth, chosen = worth / (leads @ wanted), list[Candidate]()
     patterns = np.array([own.summary.ranked.pattern(own.trait.level) for own in found])
     while len(chosen) < most and (gains := worth * (leads @ wanted)).max() > 0:
-        likeness = np.abs(patterns @ patterns[gains.argmax()])
+        correlation = np.abs(patterns @ patterns[gains.argmax()])
         # Of columns that are all but the same, the table's first is most often the original.
-        own = found[int(np.argmax((likeness > _SAME) & (gains > 0) | (gains == gains.max())))]
+        own = found[int(np.argmax((correlation > _SAME) & (gains > 0) | (gains == gains.max())))]
         chosen.append(own)
-        worth[(likeness >= _COPY) | (gains == gains.max())] = 0
+        worth[(correlation >= _COPY) | (gains == gains.max())] = 0
         wanted = wanted * (1 - (1 - _STILL_WANTED) * own.trait.leads)
     return chosen
 
 
 def unlike_columns(ranked: list[Summary], most: int) -> list[Summary]:
-    """The first few, less those that are near-copies of an earlier one."""
+    """Choose the most important columns, without those that are near-copies of an earlier one."""
     chosen: list[Summary] = []
     patterns: list[Array] = []
-    for summary in sorted(
-        ranked[:_MOST_CANDIDATES],
-        key=lambda s: (-round(s.importance, 2), len(str(s.variable.name))),
-    ):
-        pattern = summary.ranked.pattern(
-            max(summary.traits, key=lambda trait: trait.strength).level
-        )
+    candidates = ranked[:_MOST_CANDIDATES]
+    candidates.sort(key=lambda s: (-round(s.importance, 2), len(str(s.variable.name))))
+    for summary in candidates:
+        strongest = max(summary.traits, key=lambda trait: trait.strength)
+        pattern = summary.ranked.pattern(strongest.level)
         if len(chosen) < most and all(abs(pattern @ other) < _COPY for other in patterns):
             chosen.append(summary)
             patterns.append(pattern)
@@ -79,7 +74,7 @@ def unlike_columns(ranked: list[Summary], most: int) -> list[Summary]:
 
 
 def _as_blocks(summaries: list[Summary], cluster: int) -> list[Candidate]:
-    """Items of a battery that go the same way are one trait, as is a stretch of a curve."""
+    """List a cluster's traits, with a curve's stretch, or items that go one way, as one trait."""
     blocks, found = defaultdict(list), []
     for summary in summaries:
         blocks[summary.variable.block].append(Candidate(summary, summary.traits[cluster]))
@@ -103,7 +98,7 @@ def _as_blocks(summaries: list[Summary], cluster: int) -> list[Candidate]:
 
 
 def _stretches(steps: list[Candidate]) -> list[Candidate]:
-    """Where a curve is most tellingly high, and where low. Failing both, its single steps."""
+    """Find where a curve is most tellingly high, and where low, or else return its steps."""
     best: dict[int, Candidate] = {}
     for side, group in groupby(steps, key=lambda step: step.trait.side):
         run = list(group)
@@ -119,7 +114,7 @@ def _stretches(steps: list[Candidate]) -> list[Candidate]:
 
 
 def _stem(name: Any) -> str:
-    """The first word, as it was written: "N" of N4."""
+    """Return the first word of a name, as it was written: "N" of N4."""
     word = words_of(name)[0]
     start = str(name).lower().find(word)
     return str(name)[start : start + len(word)]
@@ -136,28 +131,22 @@ def _one_way(items: list[Candidate], least_share: float, where: str) -> list[Can
             words += f" (such as {listed(shortened(name, 30) for name in examples)})"
             # Several items tell more than the best of them does alone.
             strength = 1 - np.prod([1 - item.trait.strength for item in own[:2]])
-            found.append(
-                own[0]._replace(trait=own[0].trait._replace(words=words, strength=float(strength)))
-            )
+            trait = own[0].trait._replace(words=words, strength=float(strength))
+            found.append(Candidate(own[0].summary, trait))
     return found
 
 
 def cluster_names(summaries: list[Summary], siblings: Array, words: list[list[str]]) -> list[str]:
-    """From the telling ``words`` or from two traits, or more where two would share a name."""
+    """Name each cluster by its telling ``words`` or two traits, or more to avoid namesakes."""
     clustered, k = [s for s in summaries if s.variable.is_clustered], len(siblings)
     telling = [summary for summary in clustered if summary.importance >= LEAST_IMPORTANCE]
-    traits = [
-        [own.trait for own in _best(_as_blocks(clustered, c), siblings[c], _LONGEST_NAME)]
-        for c in range(k)
-    ]
+    best = [_best(_as_blocks(clustered, c), siblings[c], _LONGEST_NAME) for c in range(k)]
     parts, lengths = [], []
-    for own, said in zip(traits, words, strict=True):
-        parts.append(
-            [*said[:_LONGEST_NAME], *(trait.words for trait in own), *said[_LONGEST_NAME:]]
-        )
-        n_strong = sum(
-            t.strength >= _LEAST_SHARE_OF_BEST * own[0].strength for t in own[:_USUAL_NAME]
-        )
+    for candidates, said in zip(best, words, strict=True):
+        own = [candidate.trait for candidate in candidates]
+        parts.append([*said[:_LONGEST_NAME], *(t.words for t in own), *said[_LONGEST_NAME:]])
+        usual = own[:_USUAL_NAME]
+        n_strong = sum(t.strength >= _LEAST_SHARE_OF_BEST * own[0].strength for t in usual)
         lengths.append(len(said[:_LONGEST_NAME]) + (min(n_strong, 1) if said else n_strong))
 
     def namesakes(cluster: int) -> list[int]:
@@ -172,9 +161,20 @@ def cluster_names(summaries: list[Summary], siblings: Array, words: list[list[st
         if len(alike := namesakes(cluster)) > 1:
             own_parts = _by_degree(telling, cluster, alike, own_parts[: shortest[cluster]])
         nothing = "near the average" if telling else f"cluster {cluster}"
-        name = ", ".join(own_parts[: max(lengths[cluster], 1)]) or nothing
-        names.append(_CORNER.sub(lambda way: f"in the {way[1] or way[4]}-{way[2] or way[3]}", name))
+        names.append(_joined(own_parts[: max(lengths[cluster], 1)], best[cluster]) or nothing)
     return told_apart(names)
+
+
+def _joined(parts: list[str], candidates: list[Candidate]) -> str:
+    """Join a name's parts. A latitude and a longitude side by side become one corner."""
+    for pair in pairwise(candidates):
+        ways = {s.variable.bearings: t.side > 0 for s, t in pair if s.variable.bearings and t.side}
+        words = tuple(trait.words for _, trait in pair)
+        if len(ways) == 2 and words in (adjacent := list(pairwise(parts))):
+            corner = "-".join(own[ways[own]] for own in sorted(ways))  # latitude first
+            at = adjacent.index(words)
+            parts = [*parts[:at], f"in the {corner}", *parts[at + 2 :]]
+    return ", ".join(parts)
 
 
 def told_apart(names: list[str]) -> list[str]:
@@ -188,7 +188,7 @@ def told_apart(names: list[str]) -> list[str]:
 def _by_degree(
     summaries: list[Summary], cluster: int, alike: list[int], own: list[str]
 ) -> list[str]:
-    """Clusters with the same traits differ in degree, so one of them gets its figure."""
+    """Name a cluster by a figure, since clusters with the same traits differ only in degree."""
 
     def least_difference(summary: Summary) -> float:
         medians = np.sort([summary.facts[other].get("median", np.nan) for other in alike])
@@ -203,7 +203,7 @@ def _by_degree(
 
 
 def checked_names(names: Any, clusters: list[int], earlier: dict[int, str]) -> dict[int, str]:
-    """The user's names, with those that were given before."""
+    """Check the user's names, and add them to those that were given before."""
     if not isinstance(names, Mapping) or not all(
         isinstance(n, str) and n.strip() for n in names.values()
     ):

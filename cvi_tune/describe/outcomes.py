@@ -13,7 +13,7 @@ _YES = ("yes", "y", "true", "1")
 
 
 def outcome_of(variable: Variable, is_member: Array) -> dict[str, Any]:
-    """Of two levels it gives the rate of the one that means yes, or else of the rarer."""
+    """Return a cluster's median or commonest level. Of two levels, give the rate of the yes."""
     is_present = ~np.isnan(variable.values)
     every, own = variable.values[is_present], variable.values[is_present & is_member]
     if not len(own):
@@ -21,11 +21,8 @@ def outcome_of(variable: Variable, is_member: Array) -> dict[str, Any]:
     if not variable.levels:
         own, beyond = np.sort(own), max(int(binom.ppf(0.025, len(own), 0.5)) - 1, 0)
         interval = [float(own[beyond]), float(own[-1 - beyond])]
-        return {
-            "median": float(np.median(own)),
-            "overall": float(np.median(every)),
-            "interval": interval,
-        }
+        median, overall = float(np.median(own)), float(np.median(every))
+        return {"median": median, "overall": overall, "interval": interval}
     names, totals = variable.levels[:-1], np.bincount(every.astype(int), minlength=2)
     level = int(np.bincount(own.astype(int)).argmax())
     if is_rate := len(names) == 2:
@@ -39,4 +36,5 @@ def outcome_of(variable: Variable, is_member: Array) -> dict[str, Any]:
 
 
 def yes_level(names: tuple[str, ...], totals: Array) -> int:
+    """Pick the one of two levels that means yes, or else the rarer."""
     return max((0, 1), key=lambda level: (names[level].lower() in _YES, -totals[level]))

@@ -29,7 +29,7 @@ class Tests(NamedTuple):
         return cls(variable, cuts, np.where(is_gap, len(cuts) + 1, bins).astype(np.intp))
 
     def passing(self, rows: Array) -> Array:
-        """How many of these rows pass each test: first each "=" or "<=", then each opposite."""
+        """Count the rows that pass each test: first each "=" or "<=", then each opposite."""
         counts = np.bincount(self.bins[rows], minlength=len(self.cuts) + 2)[:-1]
         inside = counts[:-1] if self.variable.levels else np.cumsum(counts[:-1])
         return np.concatenate([inside, counts.sum() - inside])
@@ -53,15 +53,14 @@ class _Condition(NamedTuple):
 
 
 def _round_cuts(ordered: Array) -> list[float]:
-    """Short numbers that part the sorted values at many quantiles, and in their widest steps."""
+    """Find short numbers that cut sorted values at many quantiles, and in their widest steps."""
     steps = np.flatnonzero(np.diff(ordered) > 0)
     if len(steps) > _CUTS:
         even = np.searchsorted(steps, np.linspace(0, steps[-1], _CUTS))
         widest = np.argsort(np.diff(ordered)[steps])[-_CUTS // 4 :]
         steps = steps[np.union1d(even, widest)]
-    finest = (
-        (ordered[len(ordered) * 9 // 10] - ordered[len(ordered) // 10]) / 200 if len(steps) else 0
-    )
+    n = len(ordered)
+    finest = (ordered[n * 9 // 10] - ordered[n // 10]) / 200 if len(steps) else 0
     cuts = set()
     for low, high in zip(ordered[steps].tolist(), ordered[steps + 1].tolist(), strict=True):
         digits = -math.floor(math.log10(max(high - low, finest)))
@@ -71,7 +70,7 @@ def _round_cuts(ordered: Array) -> list[float]:
 
 
 def find_rule(columns: list[Tests], is_member: Array) -> dict[str, Any] | None:
-    """The conditions with the best F1 that a greedy search finds, or None if they fit badly."""
+    """Search greedily for the conditions with the best F1. Return None if they fit badly."""
     columns, size = [tests for tests in columns if tests.cuts], is_member.sum()
     if not columns or not size:
         return None

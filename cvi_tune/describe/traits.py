@@ -21,6 +21,7 @@ _OF_THE_MIDDLE, _OF_A_LACK = 0.6, 0.6
 _RESTATING_NUMBER, _RESTATING_LEVELS, _MOST_SUSPECTS = 0.95, 0.85, 10
 _ONE_WAY, _BROAD = 0.9, 0.4  # of what the clusters differ by in a battery
 _OF_A_DENIAL = 0.75
+_ABSENT, _USUAL = 0.05, 0.5  # shares of a cluster that have a level
 
 
 class Ranked:
@@ -33,12 +34,12 @@ class Ranked:
 
     @cached_property
     def ranks(self) -> Array:
-        """From -0.5 to 0.5, in that order. Equal values share one."""
+        """The sorted values' ranks, from -0.5 to 0.5. Equal values share one."""
         _, counts = np.unique(self.values, return_counts=True)
         return np.repeat(np.cumsum(counts) - counts / 2, counts) / len(self.values) - 0.5
 
     def pattern(self, level: int | None) -> Array:
-        """A unit vector over some rows, whose product with another is their correlation."""
+        """Return a unit vector over some rows, whose product with another is their correlation."""
         if level not in self._patterns:
             own = self.ranks if level is None else (self.values == level).astype(float)
             pattern = np.zeros(len(self.variable.values))
@@ -49,8 +50,9 @@ class Ranked:
 
 
 class Trait(NamedTuple):
-    """``leads`` holds, for each cluster, how well the trait tells this one from it, from 0 to 1.
+    """What one column says of one cluster.
 
+    ``leads`` holds, for each cluster, how well the trait tells this one from it, from 0 to 1.
     ``strength`` is their mean. ``side`` is 1 for high and -1 for low.
     """
 
@@ -80,13 +82,13 @@ class Summary(NamedTuple):
 
 
 def sibling_weights(labels: Array, k: int) -> Array:
-    """How much each cluster cares to be told from each other. Small ones count for less."""
+    """Weigh how much it matters to tell each cluster from each other. Small ones count less."""
     weights = np.sqrt(np.bincount(labels % (k + 1), minlength=k + 1)[:k]) * (1 - np.eye(k))
     return weights / np.maximum(weights.sum(axis=1, keepdims=True), 1e-9)
 
 
 def summarise(ranked: Ranked, labels: Array, siblings: Array) -> Summary:
-    """Noise counts toward the whole table's figures."""
+    """Sum up one column for each cluster. Noise counts toward the whole table's figures."""
     k, variable = len(siblings), ranked.variable
     if not len(ranked.rows):
         return Summary(ranked, 0.0, [{}] * k, [Trait("", 0.0, {}, np.zeros(k))] * k, np.zeros(k))
@@ -98,7 +100,7 @@ def summarise(ranked: Ranked, labels: Array, siblings: Array) -> Summary:
 
 
 def _shares(bins: Array, n_bins: int, labels: Array, k: int) -> tuple[Array, Array]:
-    """Each cluster's share of its rows in each bin, noise last; and their sizes."""
+    """Return each cluster's share of its rows in each bin, noise last, and the clusters' sizes."""
     counts = np.bincount(labels * n_bins + bins.astype(int), minlength=(k + 1) * n_bins)
     sizes = (counts := counts.reshape(k + 1, n_bins)).sum(axis=1)
     return counts / np.maximum(sizes, 1)[:, None], sizes
@@ -119,16 +121,14 @@ def _of_numbers(ranked: Ranked, labels: Array, siblings: Array) -> Summary:
     importance = sizes @ heights**2 / max(float(ranks @ ranks), 1e-12)
     order, starts = np.argsort(labels.astype(np.int16), kind="stable"), sizes.cumsum() - sizes
     middle = order.take(starts + np.array([sizes - 1, sizes]) // 2, mode="clip")
-    medians, heights = (
-        np.where(sizes, x, np.nan)[:k] for x in (values[middle].mean(axis=0), heights)
-    )
+    medians = np.where(sizes, values[middle].mean(axis=0), np.nan)[:k]
+    heights = np.where(sizes, heights, np.nan)[:k]
     overall = float(values[(len(values) - 1) // 2] + values[len(values) // 2]) / 2
     overall_mean = float(values.mean())
 
     def is_near_end(side: int) -> Array:
-        is_near = (
-            side * np.where(medians == overall, means[:k] - overall_mean, medians - overall) > 0
-        )
+        offsets = np.where(medians == overall, means[:k] - overall_mean, medians - overall)
+        is_near = side * offsets > 0
         for own, near in ((side * heights, _NEAR_IN_RANK), (side * medians, _NEAR_IN_VALUE)):
             top = np.fmax.reduce(own)
             is_near &= top - own <= near * (top - np.fmin.reduce(own))
@@ -140,7 +140,9 @@ def _of_numbers(ranked: Ranked, labels: Array, siblings: Array) -> Summary:
     is_medium = (np.fmin.reduce(medians) < medians) & (medians < np.fmax.reduce(medians))
     is_medium &= np.abs(heights) <= _MIDDLE
     is_lack = (sides < 0) & variable.low_is_lack
-    worth = np.where(is_lack, _OF_A_LACK, np.where(sides, 1, _OF_THE_MIDDLE * variable.has_middle))
+    worth = np.where(
+        is_lack, _OF_A_LACK, np.where(sides, 1, _OF_THE_MIDDLE * (not variable.bearings))
+    )
     strengths = (worth * (leads * siblings).sum(axis=1)).tolist()
     facts, traits = [{"median": median, "overall": overall} for median in medians.tolist()], []
     for cluster, (own, side) in enumerate(zip(facts, sides.tolist(), strict=True)):
@@ -160,7 +162,7 @@ def _of_a_cycle(ranked: Ranked, labels: Array, siblings: Array) -> Summary:
     turns = np.exp(2j * np.pi * values / period)
 
     def median(rows: Array) -> float:
-        """On the turn that has their mean direction in its middle."""
+        """Find the rows' median on the turn that has their mean direction in its middle."""
         if not rows.any():
             return np.nan
         start = np.angle(-turns[rows].mean()) * period / (2 * np.pi)
@@ -193,19 +195,17 @@ def _of_levels(ranked: Ranked, labels: Array, siblings: Array) -> Summary:
         return {"level": variable.levels[level], **shares} if sizes[cluster] else {}
 
     behind = np.maximum(known - known[:, None], 0) * (sizes[:k, None] > 0)
-    denials = _OF_A_DENIAL * np.einsum("ij,ijl->il", siblings, behind) * (known < 0.05)
+    denials = _OF_A_DENIAL * np.einsum("ij,ijl->il", siblings, behind) * (known < _ABSENT)
 
     def trait(cluster: int, level: int) -> Trait:
         lacking = int(denials[cluster].argmax())
-        if (
-            known.shape[1] > 2
-            and (strength := denials[cluster, lacking]) > strengths[cluster, level]
-        ):
+        strength = denials[cluster, lacking]
+        if known.shape[1] > 2 and strength > strengths[cluster, level]:
             words = level_in_words(variable, lacking, "other than ")
             denial = facts(cluster, lacking) | {"is_denial": True}
             return Trait(words, float(strength), denial, behind[cluster, :, lacking], level=lacking)
         words = level_in_words(variable, level)
-        words = words if inside[cluster, level] >= 0.5 else f"often {words}"
+        words = words if inside[cluster, level] >= _USUAL else f"often {words}"
         own = float(strengths[cluster, level]), facts(cluster, level), ahead[cluster, :, level]
         return Trait(words, *own, level=level)
 
@@ -225,7 +225,7 @@ def level_in_words(variable: Variable, level: int, before: str = "") -> str:
 
 
 def restating_column(ranked: list[Summary], labels: Array) -> Any:
-    """The name of the only clustered column that gives the clusters by itself, or None."""
+    """Name the only clustered column that gives the clusters by itself, if there is one."""
     clustered = [summary for summary in ranked if summary.variable.is_clustered]
     # Slices of a column's ranks hold this much of its variation.
     most = 1 - ((np.bincount(labels + 1) / len(labels)) ** 3).sum()
@@ -251,10 +251,7 @@ def is_rating_habit(ranked: list[Summary], labels: Array) -> bool:
     heights = np.nan_to_num([summary.positions for summary in items])
     sizes = np.bincount(labels[labels >= 0], minlength=heights.shape[1])
     along = heights * np.sign(heights.sum(axis=0))
-    is_one_way = (np.maximum(along, 0) ** 2).sum(axis=0) @ sizes > _ONE_WAY * (heights**2).sum(
-        axis=0
-    ) @ sizes
+    total = (heights**2).sum(axis=0) @ sizes
+    is_one_way = (np.maximum(along, 0) ** 2).sum(axis=0) @ sizes > _ONE_WAY * total
     # A few items that go one way are a taste.
-    return bool(
-        is_one_way and along.mean(axis=0) ** 2 @ sizes > _BROAD * (heights**2).mean(axis=0) @ sizes
-    )
+    return bool(is_one_way and along.mean(axis=0) ** 2 @ sizes > _BROAD * total / len(items))

@@ -8,9 +8,7 @@ from sklearn.feature_extraction.text import ENGLISH_STOP_WORDS
 from ..model.labeller import cluster_means
 from ..objectives import Array, Matrix
 from ..recipe.recipe import Recipe
-from ..recipe.roles.clues import Clues
-from ..recipe.roles.column import Reason
-from ..recipe.roles.text import texts_of, words_each
+from ..recipe.roles.text import described_text, texts_of
 from ..recipe.words import count_words, vocabulary_of, words_in
 from ..table.table import Table
 
@@ -29,14 +27,8 @@ class Words(NamedTuple):
 
     @classmethod
     def of(cls, recipe: Recipe, table: Table, places: Array) -> "Words | None":
-        """Of the text that is clustered on, or that stands beside an embedding."""
-        names = [column.name for column in recipe.used if column.role == "text"]
-        if any(column.role == "embedding" for column in recipe.used):
-            left = (
-                column.name for column in recipe.columns or () if column.why is Reason.MANY_LEVELS
-            )
-            names += [name for name in left if words_each(Clues(table, name))]
-        if not names:
+        """Count the words of the text that is clustered on, or that stands beside an embedding."""
+        if not (names := described_text(recipe.columns or [], table)):
             return None
         texts = (words_in(text) for text in texts_of(table, names[0]))
         words = [[word for word in text if word not in ENGLISH_STOP_WORDS] for text in texts]
@@ -44,18 +36,16 @@ class Words(NamedTuple):
         return cls(names[0], vocabulary, count_words(words, vocabulary)[places].sign())
 
     def shares(self, labels: Array, k: int) -> Array:
-        """Of each cluster's texts that have each word."""
+        """Return the share of each cluster's texts that have each word."""
         found = np.zeros((k, len(self.vocabulary)))
         if self.vocabulary:
             found[: labels.max() + 1] = cluster_means(self.presence, labels).round(9)
         return found
 
     def telling(self, labels: Array, k: int) -> list[list[dict[str, Any]]]:
-        """For each cluster, the words that many of its texts have, and few of the others."""
-        inside, sizes = (
-            self.shares(labels, k),
-            np.bincount(labels[labels >= 0], minlength=k)[:, None],
-        )
+        """Find, for each cluster, the words that many of its texts have, and few others."""
+        inside = self.shares(labels, k)
+        sizes = np.bincount(labels[labels >= 0], minlength=k)[:, None]
         totals = np.ravel(self.presence.sum(axis=0))
         outside = (totals - inside * sizes + 1) / (len(labels) - sizes + 1)
         lift = np.maximum(inside / outside, 1)
@@ -63,15 +53,10 @@ class Words(NamedTuple):
         found = []
         for shares, merit in zip(inside, merits, strict=True):
             by_stem: dict[str, dict[str, Any]] = {}
-            for at in np.argsort(-merit, kind="stable")[
-                : min(3 * _TELLING, np.count_nonzero(merit))
-            ]:
-                word = self.vocabulary[at]
-                own = {
-                    "word": word,
-                    "share": float(shares[at]),
-                    "overall": float(totals[at] / len(labels)),
-                }
+            best = np.argsort(-merit, kind="stable")[: min(3 * _TELLING, np.count_nonzero(merit))]
+            for at in best:
+                word, overall = self.vocabulary[at], float(totals[at] / len(labels))
+                own = {"word": word, "share": float(shares[at]), "overall": overall}
                 by_stem.setdefault(word[:_SAME_STEM].removesuffix("s"), own)
             found.append(list(by_stem.values())[:_TELLING])
         return found

@@ -24,11 +24,11 @@ from ..recipe.coders import Blank, Circle, Levels, Number, Place, Vector
 from ..recipe.components import Components
 from ..recipe.influence import Influence
 from ..recipe.log import Log
-from ..recipe.mixing import Mixing
 from ..recipe.recipe import Recipe
 from ..recipe.roles.column import Column, Reason
 from ..recipe.roles.every import ROLES
 from ..recipe.scaling import Scaling
+from ..recipe.table_coding import TableCoding
 from .labeller import Labeller
 from .model import Model, assigned
 from .reference import Reference
@@ -41,12 +41,10 @@ _MOST_BYTES = 256 * 10**6
 _MOST_INDEX_BYTES = 16 * 10**6
 _MOST_COLUMNS = 2**24
 _NUMBER_TYPES = ("<f8", "<f4", "<i8", "<i4", "<u8", "|b1")
-_CLASSES: dict[str, Any] = {
-    kind.__name__: kind
-    for kind in (Model, Vote, Labeller, Reference, Recipe, Scaling, Mixing, Influence)
-} | {
-    kind.__name__: kind for kind in (Number, Levels, Place, Blank, Circle, Vector, Components, Log)
-}
+_PARTS = (Model, Vote, Labeller, Reference, Recipe, Scaling, Influence, Components, Log)
+_CODERS = (Number, Levels, Place, Blank, Circle, Vector)
+_STORED_NAMES = {kind: kind.__name__ for kind in (*_PARTS, *_CODERS)} | {TableCoding: "Mixing"}
+_CLASSES: dict[str, Any] = {name: kind for kind, name in _STORED_NAMES.items()}
 
 
 def save_model(model: Model, path: str | os.PathLike[str]) -> Path:
@@ -74,8 +72,8 @@ def _encoded(value: Any, arrays: list[bytes]) -> Any:
         fields = _encoded_fields(value, arrays) | {"why": value.why_in_words}
         del fields["detail"]
         return {"class": "Column", "fields": {"role": value.role, **fields}}
-    if type(value) in _CLASSES.values():
-        return {"class": type(value).__name__, "fields": _encoded_fields(value, arrays)}
+    if type(value) in _STORED_NAMES:
+        return {"class": _STORED_NAMES[type(value)], "fields": _encoded_fields(value, arrays)}
     if isinstance(value, list):
         return [_encoded(item, arrays) for item in value]
     if isinstance(value, tuple):
@@ -90,7 +88,7 @@ def _encoded_fields(value: Any, arrays: list[bytes]) -> dict[str, Any]:
 
 
 def _stored_reason(words: str) -> dict[str, Any]:
-    """The fields ``why`` and ``detail`` of a column, which the file holds as one phrase."""
+    """Split the phrase that a file holds for a column's reason into ``why`` and ``detail``."""
     # The longest wording comes first, since "3 ordered levels" also fits "{} levels".
     reasons = sorted(Reason, key=lambda why: -len(why.value))
     patterns = ((why, re.escape(why.value).replace(r"\{\}", "(.*)")) for why in reasons)
@@ -132,7 +130,7 @@ def _decoded(value: Any, archive: zipfile.ZipFile, unread: set[str], version: in
 
 
 def _member(archive: zipfile.ZipFile, name: str) -> bytes:
-    """No more than the archive declares is unpacked, whatever it really holds."""
+    """Unpack one member, up to the size that the archive declares, whatever it really holds."""
     entry = archive.getinfo(name)
     if entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
         raise ValueError("unknown compression")
@@ -204,7 +202,7 @@ def _check_size(path: Any, fits: bool) -> None:
 
 
 def _checked(model: Any) -> Model:
-    """Whether the parts fit together. Labelling a row tries most of them."""
+    """Return the model if its parts fit together. Labelling a row tries most of them."""
     labeller, k = model.vote.labeller, len(model.names)
     reference, labels, quantiles = labeller.reference, labeller.labels, model.recipe.quantiles
     are_sound = (

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import dataclass, field
+from enum import Enum
 from typing import Any
 
 import numpy as np
@@ -12,18 +13,29 @@ from ..output.text import counted, listed
 from ..table.levels import spelling_of
 from ..table.table import Table
 from .coders import Blank
-from .mixing import Mixing
-from .odd_rows import odd_rows
+from .doubts import odd_rows
 from .recipe import Recipe
-from .roles.column import Reason, spans_of
+from .roles.column import Column, Reason, owners_of, spans_of
 from .roles.every import ROLES
+from .roles.numbers import Measurement
+from .table_coding import TableCoding
 
 SCALED = {None: "Not scaled", "standard": "Standardised", "robust": "Scaled robustly"}
+_FACTS = ["role", "done", "why", "influence", "gaps"]
 _WITH_UNITS = "Read as numbers, with their units"
 _WITH_BLANKS = "Empty in blocks, which was taken as 'does not apply'"
+_LEAST_COPIES = 1.5
 _IDLE = "counted only in the row's total", "other columns vary more for their mean"
-_NOISE = "no other column agrees with it, and it has no valley of its own"
-_COPY = "it is nearly a copy of another column"
+
+
+class _Discount(Enum):
+    """Why a column has less influence: in ``columns_``, and as the title of a sentence."""
+
+    NOISE = (
+        "no other column agrees with it, and it has no valley of its own",
+        "Given little influence, as no other column agrees with them",
+    )
+    COPY = "it is nearly a copy of another column", "Given less influence, as near-copies"
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,9 +73,6 @@ class Account:
         not_numbers = [c.name for c in every if c.levels or not c.is_used]
         treatment, strays = _treatment(recipe, by_column), table.stray_notes(not_numbers)
         noun = recipe.log.noun if recipe.log else "row"
-        guesses = [
-            f"{title}: {listed(names, 6)}." for title, names in _guesses(recipe).items() if names
-        ]
         return cls(
             n_rows=n_rows,
             columns=recipe.names or [],
@@ -75,7 +84,7 @@ class Account:
             row_word=table.grid.row_word,
             noun=noun,
             doubts=[*odd_rows(table, recipe.used, cells, noun), *table.doubts],
-            guesses=[*guesses, *table.guesses, *strays[:3]],
+            guesses=[*_guesses(recipe), *table.guesses, *strays[:3]],
             source=table.grid.source,
             reasons={c.name: Reason(c.why) for c in unused},
         )
@@ -107,19 +116,13 @@ class Account:
 
 
 def column_table(recipe: Recipe, cells: Matrix) -> pd.DataFrame:
-    """One row for each column: its role, what was done, why, its influence and its gaps."""
+    """Tabulate each column's role, what was done, why, its influence and its gaps."""
     scaled = SCALED[recipe.coding.scale].lower()
     if recipe.columns is None:
-        same = {
-            "role": "measurement",
-            "done": scaled,
-            "why": "numbers",
-            "influence": 1.0,
-            "gaps": 0,
-        }
-        names = recipe.names or range(cells.shape[1])
-        return pd.DataFrame(same, pd.Index(names, name="column", tupleize_cols=False))
-    spans, (weights, doubts), rows = spans_of(recipe.used), _influences(recipe), dict[Any, Any]()
+        same = Measurement.role, scaled, Reason.NUMBERS.value, 1.0, 0
+        index = pd.Index(recipe.names or range(cells.shape[1]), name="column", tupleize_cols=False)
+        return pd.DataFrame(dict(zip(_FACTS, same, strict=True)), index)
+    spans, (weights, discounts), rows = spans_of(recipe.used), _influences(recipe), dict[Any, Any]()
     for column in (*recipe.columns, *(recipe.log.left_out if recipe.log else ())):
         done, why, span = [column.done or scaled], [column.why_in_words], spans.get(column.name)
         n_gaps = int(np.isnan(cells[:, span[0]]).sum()) if span else 0
@@ -133,65 +136,61 @@ def column_table(recipe: Recipe, cells: Matrix) -> pd.DataFrame:
             done.append("an empty cell taken as 'does not apply'")
         elif n_gaps:
             done.append(f"{counted(n_gaps, 'gap')} filled from similar rows")
-        if column.name in doubts:
+        if column.name in discounts:
             done.append("given less influence")
-            why.append(doubts[column.name])
+            why.append(discounts[column.name].value[0])
         influence = weights.get(column.name, 1.0) if span else 0.0
         facts = [column.role, "; ".join(done), "; ".join(why), influence, n_gaps]
         rows |= dict.fromkeys(column.names, facts)
         rows |= dict.fromkeys(column.idle_names, (column.role, *_IDLE, 0.0, n_gaps))
     index = pd.Index(list(rows), name="column", tupleize_cols=False)
-    return pd.DataFrame(list(rows.values()), index, ["role", "done", "why", "influence", "gaps"])
+    return pd.DataFrame(list(rows.values()), index, _FACTS)
 
 
-def _influences(recipe: Recipe) -> tuple[dict[Any, float], dict[Any, str]]:
-    """By column: the factor on its variance, and why it is low."""
-    weights, doubts = defaultdict(list), defaultdict(set)
-    if isinstance(mixing := recipe.coding, Mixing):
-        owners = [column.name for column in recipe.used for _ in range(column.width)]
-        marks = mixing.influence.weight, mixing.influence.is_telling, mixing.influence.copies
-        for coder, weight, is_telling, copies in zip(mixing.coders, *marks, strict=True):
-            for name in () if isinstance(coder, Blank) else {owners[s] for s in coder.sources}:
+def _influences(recipe: Recipe) -> tuple[dict[Any, float], dict[Any, _Discount]]:
+    """Return the factor on each column's variance, and why it is low if all its coders agree."""
+    weights, found = defaultdict(list), defaultdict(set)
+    if isinstance(coding := recipe.coding, TableCoding):
+        owners, influence = owners_of(recipe.used), coding.influence
+        marks = influence.weight, influence.is_telling, influence.copies > _LEAST_COPIES
+        for coder, weight, is_telling, is_copy in zip(coding.coders, *marks, strict=True):
+            discount = _Discount.NOISE if not is_telling else _Discount.COPY if is_copy else None
+            for name in () if isinstance(coder, Blank) else {owners[s].name for s in coder.sources}:
                 weights[name].append(weight)
-                doubts[name].add(_NOISE if not is_telling else _COPY if copies > 1.5 else "")
-    agreed = {name: min(own) for name, own in doubts.items() if len(own) == 1 and min(own)}
+                found[name].add(discount)
+    agreed = {name: why for name, (why, *others) in found.items() if why and not others}
     return {name: float(np.mean(own)) for name, own in weights.items()}, agreed
 
 
-def _guesses(recipe: Recipe) -> dict[str, list[Any]]:
-    """The guesses that go beyond numbers and categories."""
-    guessed = [c for c in recipe.used if c.why not in (Reason.ASKED, Reason.ASKED_CYCLE)]
-    bold = (role for role in ROLES.values() if role.is_bold_guess)
-    return {str(role.title): [c.label for c in guessed if type(c) is role] for role in bold} | {
-        _WITH_UNITS: [column.name for column in guessed if column.unit is not None],
-        _WITH_BLANKS: [column.name for column in guessed if column.has_blanks],
-    }
-
-
-def _treatment(recipe: Recipe, table: pd.DataFrame) -> list[str]:
-    """What was done beyond choosing and scaling the columns."""
-    used, doubts, gaps = recipe.used, _influences(recipe)[1], table["gaps"].to_dict()
-    groups: dict[str, list[Any]] = {
-        role.title: [c.label for c in recipe.columns or () if c.title == role.title]
-        for role in ROLES.values()
-        if role.title
-    }
-    groups |= {
+def _by_treatment(columns: list[Column]) -> dict[str, list[Any]]:
+    """List the columns under the title of each thing that their roles did to them."""
+    titles = filter(None, (role.title for role in ROLES.values()))
+    used = [column for column in columns if column.is_used]
+    return {title: [c.label for c in columns if c.title == title] for title in titles} | {
         _WITH_UNITS: [c.name for c in used if c.unit is not None],
         "Counted only in the row's total, as others vary more": [
             counted(len(idle), "column") for c in used if (idle := c.idle_names)
         ],
-        "Kept on the scale that they share": [c.name for c in used if getattr(c, "battery", ())],
+        "Kept on the scale that they share": [c.name for c in used if c.battery],
         "Centred on each row's own mean": [c.label for c in used if c.is_centred],
         _WITH_BLANKS: [c.name for c in used if c.has_blanks],
-        "Given little influence, as no other column agrees with them": [
-            c.name for c in used if doubts.get(c.name) == _NOISE
-        ],
-        "Given less influence, as near-copies": [
-            c.name for c in used if doubts.get(c.name) == _COPY
-        ],
-        "Gaps filled from similar rows": [
-            f"{c.label} ({gaps[c.name]:,})" for c in used if gaps[c.name] and not c.has_blanks
-        ],
     }
+
+
+def _guesses(recipe: Recipe) -> list[str]:
+    """Word the guesses that go beyond numbers and categories."""
+    guessed = [c for c in recipe.used if c.why not in (Reason.ASKED, Reason.ASKED_CYCLE)]
+    bold = [str(role.title) for role in ROLES.values() if role.is_bold_guess]
+    groups, titles = _by_treatment(guessed), (*bold, _WITH_UNITS, _WITH_BLANKS)
+    return [f"{title}: {listed(groups[title], 6)}." for title in titles if groups[title]]
+
+
+def _treatment(recipe: Recipe, table: pd.DataFrame) -> list[str]:
+    """Word what was done beyond choosing and scaling the columns."""
+    used, discounts, gaps = recipe.used, _influences(recipe)[1], table["gaps"].to_dict()
+    groups = _by_treatment(recipe.columns or [])
+    for why in _Discount:
+        groups[why.value[1]] = [c.name for c in used if discounts.get(c.name) is why]
+    filled = (c for c in used if gaps[c.name] and not c.has_blanks)
+    groups["Gaps filled from similar rows"] = [f"{c.label} ({gaps[c.name]:,})" for c in filled]
     return [f"{title}: {listed(names, 30)}." for title, names in groups.items() if names]

@@ -8,34 +8,38 @@ import numpy as np
 from ..objectives import Array, on_globe, principal_scores, without_last_bits
 
 # A jitter of one step would close the valley between two levels. A little more chooses better.
-_LEVEL_BLUR = 1.3
+_LEVEL_JITTER = 1.3
 # The steps of a count show again in the columns that depend on it, unless they overlap a little.
-_TIE_BLUR = 1.15
-_FINEST_BLUR = 0.05
+_TIE_JITTER = 1.15
+_FINEST_JITTER = 0.05
 
 
 @dataclass(frozen=True, eq=False)
 class Coder(ABC):
-    """``sources`` are the positions of its columns among the cells."""
+    """Turns some columns into coordinates. ``sources`` are their positions among the cells."""
 
     sources: list[int]
 
     @abstractmethod
     def __call__(self, cells: Array) -> Array:
-        """Coordinates of shape (rows, width)."""
+        """Return coordinates of shape (rows, width)."""
 
     @abstractmethod
     def jitter(self, cells: Array) -> Array:
-        """For each row, the width of the range that its coordinates stand for."""
+        """Return the width of the range that each row's coordinates stand for."""
+
+    def main_scores(self, cells: Array, count: int) -> Array:
+        """Return the coordinates, or a wide coder's scores on its ``count`` main axes."""
+        return self(cells)
 
     def bins(self, cells: Array, count: int) -> Array:
-        """Each row's bin among about ``count`` of like size, or -1 for a gap."""
+        """Return each row's bin among about ``count`` of like size, or -1 for a gap."""
         return _bins(cells[:, self.sources[0]], count)
 
 
 @dataclass(frozen=True, eq=False)
 class Number(Coder):
-    """(x - centre) / spread, where x is first asinh(x / knee) if there is a knee."""
+    """Codes x as (x - centre) / spread. With a knee, x is first asinh(x / knee)."""
 
     knee: float | None
     centre: float = 0.0
@@ -53,7 +57,7 @@ class Number(Coder):
 
 @dataclass(frozen=True, eq=False)
 class Levels(Coder):
-    """One corner of a simplex for each level. Any other level lies at their mean."""
+    """Codes each level as a corner of a simplex. Any other level lies at their mean."""
 
     shares: Array
 
@@ -65,7 +69,7 @@ class Levels(Coder):
 
     @property
     def _size(self) -> float:
-        """Halfway between a variance of 1, which inflates rare levels, and a fixed step."""
+        """The size: halfway between unit variance, which inflates rare levels, and a fixed step."""
         return float(max(1 - self.shares @ self.shares, 1e-3) / 2) ** -0.25
 
     def __call__(self, cells: Array) -> Array:
@@ -80,7 +84,7 @@ class Levels(Coder):
         return cells[:, self.sources[0]]
 
     def jitter(self, cells: Array) -> Array:
-        return ~np.isnan(self._levels(cells)) * _LEVEL_BLUR * np.sqrt(2) * self._size
+        return ~np.isnan(self._levels(cells)) * _LEVEL_JITTER * np.sqrt(2) * self._size
 
     def bins(self, cells: Array, count: int) -> Array:
         return np.nan_to_num(self._levels(cells), nan=-1).astype(np.intp)
@@ -88,7 +92,7 @@ class Levels(Coder):
 
 @dataclass(frozen=True, eq=False)
 class Place(Coder):
-    """A latitude and a longitude, on a sphere of this radius."""
+    """Codes a latitude and a longitude as a point on a sphere of this radius."""
 
     radians_per_unit: float
     radius: float = 1.0
@@ -104,7 +108,7 @@ class Place(Coder):
         latitudes = np.unique(cells[:, self.sources[0]])
         is_grid = np.isfinite(step) and np.nanmedian(np.append(np.diff(latitudes), step)) < 2 * step
         width = self.radius * self.radians_per_unit * step if is_grid else 0.0
-        return np.full(len(cells), width * (width > _FINEST_BLUR))
+        return np.full(len(cells), width * (width > _FINEST_JITTER))
 
     def bins(self, cells: Array, count: int) -> Array:
         side = max(2, round(count**0.5))
@@ -112,9 +116,8 @@ class Place(Coder):
         return np.where((north < 0) | (east < 0), -1, north * side + east)
 
 
-@dataclass(frozen=True, eq=False)
 class Blank(Levels):
-    """Whether a cell is filled in, where an empty one means that its column does not apply."""
+    """Codes whether a cell is filled in, where an empty one means "does not apply"."""
 
     def _levels(self, cells: Array) -> Array:
         return 1.0 - np.isnan(cells[:, self.sources[0]])
@@ -122,7 +125,7 @@ class Blank(Levels):
 
 @dataclass(frozen=True, eq=False)
 class Circle(Coder):
-    """A value that goes round, as a point on a circle."""
+    """Codes a value that goes round as a point on a circle."""
 
     period: float
     radius: float = 1.0
@@ -132,7 +135,7 @@ class Circle(Coder):
         return self.radius * np.hstack([np.cos(angle), np.sin(angle)])
 
     def arc(self, cells: Array) -> Array:
-        """The way round the circle, from the widest stretch that holds no row."""
+        """Return the way round the circle, from the widest stretch that holds no row."""
         values = cells[:, self.sources[0]] % self.period
         start = after_widest_gap(values, self.period)
         return (values - start) % self.period * 2 * np.pi * self.radius / self.period
@@ -143,7 +146,7 @@ class Circle(Coder):
 
 @dataclass(frozen=True, eq=False)
 class Vector(Coder):
-    """Cells in one unit, which keep their distances. A row has all of them, or none.
+    """Codes cells in one unit, and keeps their distances. A row has all of them, or none.
 
     It counts as ``n_columns`` columns, or else as no less than all the table's other columns.
     """
@@ -167,13 +170,13 @@ class Vector(Coder):
 
 
 def present(values: Array) -> Array:
-    """The values less their gaps, or one 0 if none is left."""
+    """Return the values without their gaps, or one 0 if none is left."""
     found = values[~np.isnan(values)]
     return found if len(found) else np.zeros(1)
 
 
 def after_widest_gap(values: Array, period: float) -> float:
-    """Of values from 0 to ``period`` on a circle, the first after the widest empty stretch."""
+    """Find the first value after the widest empty stretch of a circle from 0 to ``period``."""
     distinct = np.unique(present(values))
     return distinct[np.diff(distinct, prepend=distinct[-1] - period).argmax()]
 
@@ -186,26 +189,25 @@ def _bins(values: Array, count: int) -> Array:
 
 
 def _tie_widths(values: Array) -> Array:
-    """How far to spread each repeated value, so that it makes neither a stripe nor a spike."""
+    """Return how far to spread each repeated value, so that it makes no stripe or spike."""
     widths, is_present = np.zeros(len(values)), ~np.isnan(values)
-    distinct, position, counts = np.unique(
-        values[is_present], return_inverse=True, return_counts=True
-    )
+    given = values[is_present]
+    distinct, position, counts = np.unique(given, return_inverse=True, return_counts=True)
     if len(distinct) < 2 or counts.max() == 1:
         return widths
     # A step of over twice its neighbours is a real one, and stays open.
     steps = np.pad(np.diff(distinct), 1, constant_values=np.inf)
     steps = np.minimum(steps[1:-1], 2 * np.minimum(steps[:-2], steps[2:]))
     steps = np.pad(steps, 1, "edge")
-    deviation = inliers(values[is_present]).std()
+    deviation = inliers(given).std()
     no_denser_than_a_bell = np.sqrt(2 * np.pi) * deviation * counts / counts.sum()
     width = np.maximum(np.maximum(steps[:-1], steps[1:]), no_denser_than_a_bell)
-    widths[is_present] = (width * (counts > 1) * (width > _FINEST_BLUR * deviation))[position]
-    return _TIE_BLUR * widths
+    widths[is_present] = (width * (counts > 1) * (width > _FINEST_JITTER * deviation))[position]
+    return _TIE_JITTER * widths
 
 
 def inliers(values: Array) -> Array:
-    """The values, less any so extreme that they alone would set the scale."""
+    """Return the values without any so extreme that they alone would set the scale."""
     low, high = fences(values)
     return values[(values >= low) & (values <= high)]
 

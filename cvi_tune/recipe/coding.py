@@ -1,4 +1,4 @@
-"""What the fitted part of a recipe does."""
+"""The interface of a coding: the fitted step from cells to points."""
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
@@ -21,19 +21,19 @@ class Artefacts(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Coding(ABC):
-    """``scale`` is what was done to the measurements, for the ``reason`` given."""
+    """Turns cells into points. ``scale`` is what was done to measurements, and ``reason`` why."""
 
     scale: str | None
     reason: str
 
     @abstractmethod
     def __call__(self, cells: Matrix) -> Matrix:
-        """The points of these rows."""
+        """Return the points of these rows."""
 
     def prepare(self, cells: Matrix) -> tuple[Matrix, Array | None]:
-        """The points of rows that are to be searched, and their jitter if they have any."""
+        """Return the points of rows that are to be searched, and their jitter if they have any."""
         return self(cells), None
 
     def answers(self, cells: Matrix) -> Answers | None:
-        """None, unless there are categories."""
+        """Return the rows as a latent class model reads them, or None without categories."""
         return None

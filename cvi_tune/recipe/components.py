@@ -18,7 +18,7 @@ _MOST_DEVIATIONS = 10
 
 @dataclass(frozen=True, eq=False)
 class Components:
-    """Values are cut off at ``ceiling``, multiplied by ``axes``, and shifted by ``centre``."""
+    """A projection: cut values off at ``ceiling``, multiply by ``axes``, subtract ``centre``."""
 
     axes: Array
     centre: Array
@@ -26,7 +26,7 @@ class Components:
 
     @classmethod
     def of(cls, X: Matrix, count: int, mixer: Matrix | None = None) -> "Components":
-        """The axes are those of ``mixer @ X``, which is never formed."""
+        """Find the main axes of ``mixer @ X``, which is never formed."""
         mixer = sparse.eye_array(X.shape[0]) if mixer is None else mixer
         mean, count = np.ravel(mixer.mean(axis=0)) @ X, max(1, min(count, min(X.shape) - 1))
 
@@ -46,7 +46,7 @@ class Components:
 
     @classmethod
     def of_scaled(cls, X: Matrix) -> "Components":
-        """Of standardised columns, in which no one value may count for too much."""
+        """Find the main axes of the standardised columns, with extreme values capped."""
         mean, deviation = mean_and_deviation(X)
         ceiling, factors = mean + _MOST_DEVIATIONS * deviation, 1 / np.maximum(deviation, 1e-6)
         count = int(np.clip(X.shape[0] // _ROWS_EACH, _FEWEST, _MOST))
@@ -55,21 +55,21 @@ class Components:
 
     @classmethod
     def of_neighbourhoods(cls, X: Matrix, count: int) -> "Components":
-        """Of each unit row's mean with its nearest others. What neighbours share is a theme, and
-        what one row has alone, or with its near-copy, averages out."""
+        """Find the main axes of each unit row's mean with its nearest others.
+
+        What neighbours share is a theme. What a row has alone, or with a near-copy, averages out.
+        """
         n_rows, size = X.shape[0], int(np.clip(X.shape[0] // 10, 2, _NEIGHBOURS))
         blocks = (X[first : first + 500] @ X.T for first in range(0, n_rows, 500))
-        alike = np.vstack(
-            [(b.toarray() if sparse.issparse(b) else b).astype(np.float32) for b in blocks]
-        )
+        dense = (block.toarray() if sparse.issparse(block) else block for block in blocks)
+        alike = np.vstack([block.astype(np.float32) for block in dense])
         near = np.array([np.argpartition(-row, size - 1)[:size] for row in alike])
         is_near = np.take_along_axis(alike, near, axis=1) > 0
         shared = alike[near[:, :, None], near[:, None]] * is_near[:, :, None] * is_near[:, None]
         weights = is_near / np.sqrt(np.maximum(shared.sum(axis=(1, 2)), 1e-12))[:, None]
         starts = np.arange(0, near.size + 1, size)
-        return cls.of(
-            X, count, sparse.csr_array((weights.ravel(), near.ravel(), starts), alike.shape)
-        )
+        mixer = sparse.csr_array((weights.ravel(), near.ravel(), starts), alike.shape)
+        return cls.of(X, count, mixer)
 
     @property
     def width(self) -> int:

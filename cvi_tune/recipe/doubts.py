@@ -1,24 +1,35 @@
-"""Warnings about columns that are used as they stand, but may not mean what they seem to."""
+"""Warnings about columns and rows that are used as they stand, but may mislead."""
 
+import re
+import shlex
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from scipy import sparse
 
 from ..objectives import Array, Matrix, Metric
 from ..output.messages import warn
-from ..output.text import figure, listed
+from ..output.text import counted, figure, listed
+from ..table.cells import distinct_cells
+from ..table.numbers import is_number, parse_number, tidy
 from ..table.table import Table
-from .gap_codes import sure_codes
-from .identifiers import are_row_numbers, are_whole
-from .names import is_named_as_id
-from .roles.column import Column
+from .names import are_row_numbers, are_whole, is_named_as_id, noun_of, words_of
+from .notation import sure_codes
+from .roles.column import Column, spans_of
 from .scaling import mean_and_deviation
 
 _DOMINANT_SHARE = 0.98
 _MOST_ROWS = 20_000
 _ENOUGH_ROWS = 10
 _CHANGE_OF_UNIT = 30
+_NEARLY_EMPTY = 0.4  # of the cells that the usual row has
+_LEAST_COLUMNS, _MOST_COLUMNS = 4, 200
+_MOST_SUSPECTS = 200
+_PROBED_ROWS = 5000
+_REACH = 1.5  # times the range of a column's middle nine tenths
+_PEOPLE = re.compile("cust|client|user|member|account|patient|visitor|buyer|shopper|student", re.I)
+_LEAST_PEOPLE, _LEAST_IDS, _LEAST_LINES_EACH = 20, 50, 2
 
 
 def _some_rows(cells: Matrix) -> Matrix:
@@ -26,12 +37,11 @@ def _some_rows(cells: Matrix) -> Matrix:
 
 
 def warn_of_misleading_columns(cells: Matrix, names: list[Any] | None, is_unscaled: bool) -> None:
-    """Of numbers that are taken as they are."""
+    """Warn of IDs among plain numbers, and of an unscaled column that outweighs all the rest."""
+    columns = zip(names or (), () if sparse.issparse(cells) else cells.T, strict=False)
     identifiers = [
         repr(name)
-        for name, values in zip(
-            names or (), () if sparse.issparse(cells) else cells.T, strict=False
-        )
+        for name, values in columns
         if are_whole(values[:100]) and (is_named_as_id(name) or are_row_numbers(name, values))
     ]
     if identifiers:
@@ -40,10 +50,8 @@ def warn_of_misleading_columns(cells: Matrix, names: list[Any] | None, is_unscal
             "a frame of numbers with no gaps is taken as it is. Pass scale='auto' to leave it out."
         )
     variance = mean_and_deviation(_some_rows(cells))[1] ** 2 if is_unscaled else np.zeros(1)
-    if (
-        np.count_nonzero(variance) > 1
-        and (share := variance.max() / variance.sum()) > _DOMINANT_SHARE
-    ):
+    share = variance.max() / variance.sum() if np.count_nonzero(variance) > 1 else 0
+    if share > _DOMINANT_SHARE:
         column = int(variance.argmax())
         warn(
             f"Column {names[column] if names else column!r} holds {share:.1%} of the variance, "
@@ -53,7 +61,7 @@ def warn_of_misleading_columns(cells: Matrix, names: list[Any] | None, is_unscal
 
 
 def warn_of_gap_codes(cells: Matrix, names: list[Any] | None) -> None:
-    """Of numbers that are taken as they are."""
+    """Warn of codes for no answer among plain numbers, which are taken as they are."""
     names = names or list(range(cells.shape[1]))
     if not sparse.issparse(cells) and (found := sure_codes(_some_rows(cells), names)):
         codes = sorted({code for own in found.values() for code in own})
@@ -65,7 +73,7 @@ def warn_of_gap_codes(cells: Matrix, names: list[Any] | None) -> None:
 
 
 def quantiles_of(cells: Matrix, metric: Metric = "euclidean") -> Array | None:
-    """The least, the quartiles and the greatest of each column, among its cells that are no gap."""
+    """Return each column's least value, quartiles and greatest value, ignoring gaps."""
     if sparse.issparse(cells) or metric == "precomputed":
         return None
     ordered = np.sort(_some_rows(cells), axis=0)
@@ -76,7 +84,7 @@ def quantiles_of(cells: Matrix, metric: Metric = "euclidean") -> Array | None:
 def warn_of_unlike_columns(
     columns: list[Column], cells: Array, learnt: Array | None, table: Table | None
 ) -> None:
-    """Of new rows, against the ``learnt`` quantiles."""
+    """Warn of each column of new rows that is unlike its ``learnt`` quantiles, or unreadable."""
     now, are_enough = quantiles_of(cells), len(cells) >= _ENOUGH_ROWS
     assert now is not None
     is_far = np.zeros(len(columns), bool)
@@ -101,3 +109,88 @@ def warn_of_unlike_columns(
             fault = f"runs from {ranges[0]}, and ran from {ranges[1]} in the search"
         if fault:
             warn(f"Column {name!r} {fault}, so the labels may be wrong. Check its cells and unit.")
+
+
+def odd_rows(table: Table, used: list[Column], cells: Array, noun: str) -> list[str]:
+    """Word a doubt about rows that are nearly empty, and one about rows whose cells slid."""
+    found: dict[str, Any] = {
+        "be nearly empty, and so cannot be placed well": _nearly_empty(used, cells),
+        "have cells that slid into the wrong columns": _shifted(table) if noun == "row" else [],
+    }
+    return [
+        f"{counted(len(rows), noun)} {'seem' if len(rows) > 1 else 'seems'} to {fault}: "
+        f"{table.grid.row_word}{'s' * (len(rows) > 1)} {listed(table.data.index[rows], 6)}."
+        for fault, rows in found.items()
+        if len(rows)
+    ]
+
+
+def _nearly_empty(used: list[Column], cells: Array) -> Array:
+    spans = spans_of(used)
+    n_filled = np.zeros(len(cells), np.int32)
+    for column in used:
+        own = cells[:, spans[column.name][0]]
+        n_filled += (own == own) | column.has_blanks
+    usual = np.median(n_filled[:: 1 + len(cells) // _PROBED_ROWS])
+    return np.flatnonzero(n_filled < _NEARLY_EMPTY * usual)
+
+
+def _shifted(table: Table) -> list[int]:
+    """Find the rows in which several cells fit their columns only once moved by one."""
+    names = [name for name, kind in table.kinds.items() if kind != "empty"]
+    if not _LEAST_COLUMNS <= len(table.data.columns) <= _MOST_COLUMNS:
+        return []
+    ranges, n_misfits = {}, np.zeros(len(table.data), np.int16)
+    for name in (name for name in names if table.kinds[name] == "numbers"):
+        values = table.numbers(name)
+        some = values[:: 1 + len(values) // _PROBED_ROWS]
+        if len(some := some[some == some]):
+            low, high = np.quantile(some, [0.05, 0.95])
+            reach = _REACH * (high - low) or np.inf
+            ranges[name] = low - reach, high + reach
+            n_misfits += (values < low - reach) | (values > high + reach)
+        if name in table.strays:
+            n_misfits += 2 * table.data.index.isin(list(table.strays[name]))
+
+    def misfits(cell: object, name: str) -> bool:
+        if pd.isna(cell) is True or not (text := tidy(cell)):
+            return False
+        if name not in ranges:
+            return is_number(text)
+        value = parse_number(text, ".")
+        return value is None or not ranges[name][0] <= value <= ranges[name][1]
+
+    found = []
+    for row in np.flatnonzero(n_misfits >= 2)[:_MOST_SUSPECTS].tolist():
+        line = table.data.index[row]
+        cells = [table.strays.get(n, {}).get(line, table.data[n].iat[row]) for n in names]
+        wrong = [at for at, pair in enumerate(zip(cells, names, strict=True)) if misfits(*pair)]
+        if len(wrong) < 2:
+            continue
+        before, after = cells[: wrong[0]], cells[wrong[0] :]
+        for moved in ([*before, None, *after], [*before, *after[1:]], [*before[:-1], *after]):
+            n_left = sum(map(misfits, moved, names))
+            # Moving must not merely push the misfits out of the table.
+            if n_left <= (len(wrong) - 2) / 3 and len(after) > 2:
+                found.append(row)
+                break
+    return found
+
+
+def hint_of_a_log(table: Table, columns: list[Column]) -> list[str]:
+    """Suggest --by for a column of many IDs on several lines each, preferring one of people."""
+    found = []
+    for name in (c.name for c in columns if c.width == 1 and not c.is_asked):
+        is_id = is_named_as_id(name) and words_of(name)[-1].endswith("id")
+        are_people = bool(_PEOPLE.search(str(name))) and (is_id or table.kinds[name] == "text")
+        if are_people or is_id:
+            counts = np.bincount(distinct_cells(table.data[name])[0] + 1)[1:]
+            are_many = len(counts) >= (_LEAST_PEOPLE if are_people else _LEAST_IDS)
+            if are_many and np.median(counts) >= _LEAST_LINES_EACH:
+                found.append((not are_people, -len(counts), str(name)))
+    return [
+        f"This may be a log: {name} has {-count:,} values, each on several lines. The lines were "
+        f"clustered. To cluster each {noun_of(name)}, pass --by {shlex.quote(name)} (by= in "
+        "Python)."
+        for _, count, name in sorted(found)[:1]
+    ]

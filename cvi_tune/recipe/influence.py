@@ -7,16 +7,16 @@ from scipy.special import chdtrc
 
 from ..objectives import MAX_COLUMNS, Array
 from .coders import Blank, Circle, Coder, Levels, Number, Place, Vector, fences
-from .version import RecipeVersion
 
 MAIN_SCORES = 4
 _MOST_ROWS = 5000
 _MOST_PARTNERS = 1000
+_MOST_COMPARED = 2000  # coordinates of the partners
 _MOST_BINS = 2400
 _BLOCK_ENTRIES = 2**23
-_CHANCE = 0.01
+_SIGNIFICANCE = 0.01
 _FALSE_ALARMS = 0.2  # columns of noise that pass for telling, in an average table
-_COPY_LIKENESS = 0.8
+_COPY_SIMILARITY = 0.8
 _THINNING = 4
 _DIP_ERRORS = 3.5
 _NOISE_EACH, _NOISE_IN_ALL = 0.1, 0.3
@@ -24,8 +24,11 @@ _NOISE_EACH, _NOISE_IN_ALL = 0.1, 0.3
 
 @dataclass(frozen=True, eq=False)
 class Influence:
-    """For each coder: the factor on its variance, whether it shows more than noise, and how many
-    columns say the same as it does, itself included. ``filled`` is its :func:`fullness`."""
+    """How much each coder counts. ``weight`` is the factor on its variance.
+
+    ``is_telling`` says that it shows more than noise, and ``copies`` how many columns say the same,
+    itself included. ``filled`` is below 1 for a column with many gaps.
+    """
 
     weight: Array
     is_telling: Array
@@ -37,13 +40,13 @@ class Influence:
         return self.filled / self.copies
 
     def even_for(self, count: int) -> "Influence":
-        """With full influence for the first ``count`` coders."""
+        """Give full influence to the first ``count`` coders."""
         is_first = np.arange(len(self.weight)) < count
         weight, copies = (np.where(is_first, 1, values) for values in (self.weight, self.copies))
         return Influence(weight, self.is_telling | is_first, copies, self.filled)
 
     def with_more(self, count: int) -> "Influence":
-        """With full influence for further coders."""
+        """Append ``count`` coders with full influence."""
         own, more = vars(self).values(), vars(even_influence(count)).values()
         return Influence(*map(np.append, own, more))
 
@@ -53,43 +56,41 @@ def even_influence(count: int) -> Influence:
 
 
 def balanced(vector: Vector, cells: Array, others: float) -> Vector:
-    """A vector counts as the number of axes that it fills, and as no less than all ``others``."""
-    variances = np.nanvar(
-        vector.main_scores(cells[:: 1 + len(cells) // _MOST_ROWS], MAX_COLUMNS), axis=0
-    )
+    """Scale a vector to count as the axes that it fills, and as no less than all ``others``."""
+    some = cells[:: 1 + len(cells) // _MOST_ROWS]
+    variances = np.nanvar(vector.main_scores(some, MAX_COLUMNS), axis=0)
     if not variances.sum():
         return vector
     wanted = vector.n_columns or max(variances.sum() ** 2 / (variances @ variances), others)
     return replace(vector, spread=float(np.sqrt(variances.sum() / wanted)))
 
 
-def weigh_beside(
-    coders: list[Coder], vectors: list[Vector], cells: Array, version: RecipeVersion
+def weigh(coders: list[Coder], vectors: list[Vector], cells: Array) -> Influence:
+    """Weigh the coders by their agreement, and down if under half the usual rows have a cell."""
+    found = weigh_by_agreement(coders, vectors, cells, _MOST_COMPARED)
+    # The coordinates of a column with so many gaps would be mostly our own guesses.
+    is_filled = ~np.isnan(cells[:: 1 + len(cells) // _MOST_ROWS])
+    shares = is_filled.mean(axis=0)[[coder.sources[0] for coder in coders]]
+    filled = np.minimum(1, 2 * shares / max(np.median(shares), 1e-9)) ** _THINNING
+    filled[[isinstance(coder, Blank) for coder in coders]] = 1
+    return replace(found, weight=found.weight * filled, filled=filled)
+
+
+def weigh_by_agreement(
+    coders: list[Coder], vectors: list[Vector], cells: Array, most_compared: float
 ) -> Influence:
-    """Of the coders alone. A column may also agree with the main axes of a vector."""
+    """Weigh the coders alone, though a column may also agree with the main axes of a vector."""
     count, axes = len(coders), [vector.main_scores(cells, MAIN_SCORES) for vector in vectors]
     if axes:
         width, cells = cells.shape[1], np.hstack([cells, *axes])
         coders = [*coders, *(Number([i], None) for i in range(width, cells.shape[1]))]
-    found = _weigh(coders, cells, version.most_compared, count)
-    filled = fullness(coders[:count], cells) if version.knows_kinds else np.ones(count)
-    marks = found.weight[:count] * filled, found.is_telling[:count], found.copies[:count]
-    return Influence(*marks, filled)
-
-
-def fullness(coders: list[Coder], cells: Array) -> Array:
-    """From 1 down, for a column that under half as many rows have as have the usual one.
-
-    Its coordinates would be mostly our own guesses.
-    """
-    is_filled = ~np.isnan(cells[:: 1 + len(cells) // _MOST_ROWS])
-    shares = is_filled.mean(axis=0)[[coder.sources[0] for coder in coders]]
-    own = np.minimum(1, 2 * shares / max(np.median(shares), 1e-9)) ** _THINNING
-    return np.where([isinstance(coder, Blank) for coder in coders], 1, own)
+    found = _weigh(coders, cells, most_compared, count)
+    marks = found.weight[:count], found.is_telling[:count], found.copies[:count]
+    return Influence(*marks, np.ones(count))
 
 
 def _weigh(coders: list[Coder], cells: Array, most_compared: float, n_open: int) -> Influence:
-    """A column is telling if another depends on it, or if it has a valley of its own.
+    """Weigh each coder. One is telling if another depends on it, or if it has its own valley.
 
     Each is compared with random partners that have at most ``most_compared`` coordinates. Coders
     beyond the first ``n_open`` are known to be telling.
@@ -104,25 +105,24 @@ def _weigh(coders: list[Coder], cells: Array, most_compared: float, n_open: int)
     n_pairs = np.maximum(is_present.T @ is_present[:, partners], 1)
     is_other = np.arange(count)[:, None] != partners
 
-    likeness = _likeness(blocks, partners) * is_other
-    copies = 1 + (likeness**4).sum(axis=1)
+    similarity = _similarity(blocks, partners) * is_other
+    copies = 1 + (similarity**4).sum(axis=1)
 
     contrasts = list(map(_contrasts, bins))
     freedom = np.array([max(1, block.shape[1] - 1) for block in contrasts])
     expected = np.outer(freedom, freedom[partners])
     chi_squared = _squared_products(contrasts, partners) / n_pairs
-    chance = _chance(expected, chi_squared)
+    p_values = _p_values(expected, chi_squared)
     is_number = np.array([isinstance(coder, Number) for coder in coders])
-    on_a_line = _chance(np.ones_like(expected), likeness * n_pairs)
-    chance = np.where(
-        np.outer(is_number, is_number[partners]), np.minimum(chance, on_a_line), chance
-    )
+    on_a_line = _p_values(np.ones_like(expected), similarity * n_pairs)
+    are_numbers = np.outer(is_number, is_number[partners])
+    p_values = np.where(are_numbers, np.minimum(p_values, on_a_line), p_values)
     # A copy is no evidence.
-    chance[~is_other | (likeness > _COPY_LIKENESS)] = 1
+    p_values[~is_other | (similarity > _COPY_SIMILARITY)] = 1
 
     stands_alone = np.array([_has_a_valley(coder, cells, rng) for coder in coders])
     stands_alone[n_open:] = True
-    is_telling = stands_alone | (chance.min(axis=1) * len(partners) * count < _FALSE_ALARMS)
+    is_telling = stands_alone | (p_values.min(axis=1) * len(partners) * count < _FALSE_ALARMS)
     is_blank = np.array([isinstance(coder, Blank) for coder in coders])
     if is_blank.any():
         # A block that nothing else follows is a skipped page, unless it is all there is to go by.
@@ -130,7 +130,7 @@ def _weigh(coders: list[Coder], cells: Array, most_compared: float, n_open: int)
         copies[is_blank] = 1
     if not is_telling.any():
         return Influence(1 / copies, ~is_telling, copies)
-    effect = np.maximum(chi_squared - expected, 0) / n_pairs * (chance < _CHANCE)
+    effect = np.maximum(chi_squared - expected, 0) / n_pairs * (p_values < _SIGNIFICANCE)
     agreement = (effect / np.sqrt(np.minimum(freedom[:, None], freedom[partners]))).sum(axis=1)
     is_levels = np.array([type(coder) is Levels for coder in coders])
     weight = np.where(is_levels, np.sqrt(agreement / max(agreement.max(), 1e-9)), 1)
@@ -139,21 +139,21 @@ def _weigh(coders: list[Coder], cells: Array, most_compared: float, n_open: int)
 
 
 def _have_opposites(are_filled: Array) -> Array:
-    """For each column, whether another is filled in where it is not."""
+    """Mask the columns for which another is filled in just where they are not."""
     centred = are_filled - are_filled.mean(axis=1, keepdims=True)
     scores = centred / (np.linalg.norm(centred, axis=1, keepdims=True) + 1e-30)
-    return (scores @ scores.T).min(axis=1) < -(_COPY_LIKENESS**0.5)
+    return (scores @ scores.T).min(axis=1) < -(_COPY_SIMILARITY**0.5)
 
 
-def _chance(freedom: Array, chi_squared: Array) -> Array:
-    """The p-values, which are slow to find. One that is plainly above 0.05 is given as 1."""
-    chance, is_high = np.ones(chi_squared.shape), chi_squared > freedom + 2 * freedom**0.5
-    chance[is_high] = chdtrc(freedom[is_high], chi_squared[is_high])
-    return chance
+def _p_values(freedom: Array, chi_squared: Array) -> Array:
+    """Return the p-values. They are slow to find, so one that is plainly above 0.05 is 1."""
+    p_values, is_high = np.ones(chi_squared.shape), chi_squared > freedom + 2 * freedom**0.5
+    p_values[is_high] = chdtrc(freedom[is_high], chi_squared[is_high])
+    return p_values
 
 
 def _centred(block: Array) -> Array:
-    """Coordinates with gaps at the mean, and extreme values pulled in."""
+    """Centre some coordinates, with gaps at the mean and extreme values pulled in."""
     is_present = ~np.isnan(block[:, 0])
     centred = np.zeros(block.shape, np.float32)
     if is_present.any():
@@ -164,20 +164,19 @@ def _centred(block: Array) -> Array:
     return centred
 
 
-def _likeness(blocks: list[Array], partners: Array) -> Array:
-    """The squared correlation, or for wider blocks the RV coefficient, over the rows with both."""
+def _similarity(blocks: list[Array], partners: Array) -> Array:
+    """Return the squared correlations, or RV coefficients of wide blocks, over shared rows."""
     own = np.array([np.linalg.norm(block.T @ block) for block in blocks], float) + 1e-30
     is_present = np.array([block.any(axis=1) for block in blocks], np.float32)
     n_rows = is_present.sum(axis=1)
     shared = np.maximum(is_present @ is_present[partners].T, 1)
     overlap = np.minimum(np.outer(n_rows, n_rows[partners]) / shared**2, 4)
-    return np.minimum(
-        1, overlap * _squared_products(blocks, partners) / np.outer(own, own[partners])
-    )
+    products = _squared_products(blocks, partners)
+    return np.minimum(1, overlap * products / np.outer(own, own[partners]))
 
 
 def _contrasts(bins: Array) -> Array:
-    """Indicators whose summed squared products with another column's are rows x chi-squared."""
+    """Return indicators whose squared products with another column's sum to rows x chi-squared."""
     names, counts = np.unique(bins[bins >= 0], return_counts=True)
     if not len(names):
         return np.zeros((len(bins), 1), np.float32)
@@ -188,7 +187,7 @@ def _contrasts(bins: Array) -> Array:
 
 
 def _squared_products(blocks: list[Array], partners: Array) -> Array:
-    """For each block and each partner, the sum of the squared products of their columns."""
+    """Sum the squared products of each block's columns with each partner's."""
 
     def starts(side: list[Array]) -> Array:
         return np.cumsum([0, *(block.shape[1] for block in side[:-1])])
@@ -212,9 +211,7 @@ def _has_a_valley(coder: Coder, cells: Array, rng: np.random.Generator) -> bool:
     for run in {max(4, len(values) // parts) for parts in (5, 10, 20)}:
         if len(values) > 3 * run:
             span = np.log(values[run:] - values[:-run] + 1e-12)
-            beside = np.maximum(
-                np.minimum.accumulate(span), np.minimum.accumulate(span[::-1])[::-1]
-            )
-            if (span - beside).max() * np.sqrt(run / 2) > _DIP_ERRORS:
+            before, after = np.minimum.accumulate(span), np.minimum.accumulate(span[::-1])[::-1]
+            if (span - np.maximum(before, after)).max() * np.sqrt(run / 2) > _DIP_ERRORS:
                 return True
     return False

@@ -11,29 +11,27 @@ from ..objectives import Array, Matrix, check_data, check_numbers, is_pairwise, 
 from ..output.text import counted
 from ..table.cells import holds_lists
 from ..table.table import Table, as_pandas, as_sparse, is_frame
-from .blanks import with_blanks
-from .choosing import asked_roles, choose_roles
+from .choosing import Asked, checked_roles
 from .coders import Blank, Number
 from .coding import Coding
 from .doubts import quantiles_of, warn_of_gap_codes, warn_of_misleading_columns
 from .log import Customers
-from .log_hint import hint_of_a_log
 from .log_plan import log_notes, plan_log
-from .mixing import Mixing
+from .names import matching
 from .options import TableOptions
 from .recipe import Recipe, read_cells
-from .roles.clues import STRAIGHT, Clues
+from .roles.clues import STRAIGHT
 from .roles.column import Column, Reason, spans_of
-from .roles.counts import Counts
-from .roles.numbers import Amount, Numbers
-from .scaling import Scaling, check_scale
-from .weights import checked_weights, column_weights, counts_of, rows_to_learn_from
+from .roles.numbers import Amount, Measurement
+from .scaling import ROWS_FOR_STATISTICS, Scaling, check_scale
+from .table_coding import TableCoding
+from .weights import checked_weights, column_weights, counts_of
 
 _ROWS_TO_LEARN_FROM = 20_000
 
 
 class Learnt(NamedTuple):
-    """``cells`` holds every row as the recipe reads it. ``table`` is None for plain numbers.
+    """A recipe, and all rows as it reads them, in ``cells``. Plain numbers have no ``table``.
 
     Of a log, ``table`` is the summary, and ``customers`` ties its rows to the ``lines``.
     """
@@ -47,32 +45,36 @@ class Learnt(NamedTuple):
 
 
 def learn_recipe(X: Any, options: TableOptions) -> Learnt:
-    metric, scale, roles = options.metric, options.scale, options.roles
+    """Learn the recipe of plain numbers, of sparse counts, of a log or of any other table."""
+    metric, scale = options.metric, options.scale
     check_scale(scale, metric)
-    has_codes = options.missing_values is not None
-    asks_for_table = (
+    asks_for_table = bool(
         options.by is not None or options.text_model or options.centre_rows or metric == "haversine"
     )
-    is_whole = bool(
-        asks_for_table or isinstance(X, Table) or (is_frame(X) and (has_codes or not _is_plain(X)))
-    )
-    if not (is_whole or roles or has_codes or scale == "auto"):
+    has_codes = options.missing_values is not None
+    is_whole = asks_for_table or _is_a_whole_table(X, has_codes)
+    if not (is_whole or options.roles or has_codes or scale == "auto"):
         return _for_numbers(X, options, None if scale == "none" else scale)
-    if not (asks_for_table or has_codes) and (counts := _for_sparse_counts(X, options)):
+    needs_dense = asks_for_table or has_codes
+    if not needs_dense and (counts := _for_sparse_counts(X, options)):
         return counts
     if sparse.issparse(X) or (metric == "precomputed" and not isinstance(X, Table)):
-        if roles or asks_for_table or has_codes:
+        if options.roles or needs_dense:
             raise ValueError("Roles, places and the like need a dense table. Pass a DataFrame.")
         return _for_numbers(X, options, None)
-    table = Table.of(X)
     if options.by is not None:
-        return _for_a_log(table, options)
-    asked = asked_roles(table, roles)
+        return _for_a_log(Table.of(X), options)
+    return _for_rows(Table.of(X), options, is_whole)
+
+
+def _for_rows(table: Table, options: TableOptions, is_whole: bool) -> Learnt:
+    """Learn a table that is no log. Unless it ``is_whole``, only scale="auto" guesses roles."""
+    asked, scale = matching(table, checked_roles(options.roles)), options.scale
     if scale != "auto" and not is_whole:
-        asked = dict.fromkeys(table.kinds, "measurement") | asked
+        asked = dict.fromkeys(table.kinds, Measurement) | asked
     learnt = _for_a_table(table, asked, options, "auto" if scale is None and is_whole else scale)
     assert learnt.table
-    hints = hint_of_a_log(table, learnt.recipe.columns or []) if options.version.knows_kinds else []
+    hints = options.version.hint_of_a_log(table, learnt.recipe.columns or [])
     return learnt._replace(table=learnt.table.noting(doubts=hints))
 
 
@@ -81,7 +83,7 @@ def _for_a_log(lines: Table, options: TableOptions) -> Learnt:
     table, customers = log.summary(lines, {name: name for name in log.names})
     table = table.noting(notes=log_notes(log, customers), doubts=doubts)
     own = replace(options, columns=None, missing_values=())
-    learnt = _for_a_table(table, asked_roles(table, roles), own, options.scale or "auto")
+    learnt = _for_a_table(table, matching(table, roles), own, options.scale or "auto")
     assert learnt.table
     recipe = replace(learnt.recipe, log=log.keeping(set(learnt.recipe.names or ())))
     kept = table.data.index.get_indexer(learnt.table.data.index)
@@ -92,50 +94,37 @@ def _for_sparse_counts(X: Any, options: TableOptions) -> Learnt | None:
     if options.metric not in STRAIGHT or (matrix := as_sparse(X)) is None or not min(matrix.shape):
         return None
     table = Table.of_matrix(matrix, list(X.columns) if is_frame(X) else None)
-    asked, names = asked_roles(table, options.roles), list(table.kinds)
-    if asked:
-        is_asked = len(asked) == len(names) and set(asked.values()) == {"count"}
-        columns = [Counts.given_among(Clues(table), names)] if is_asked else []
-    else:
-        is_free = options.scale == "auto" and options.version.knows_kinds
-        columns = Counts.recognise_among(Clues(table), names) if is_free else []
-    if not columns or columns[0].names != names:
-        return None
-    return _fitted(
-        table, columns, checked_weights(options.sample_weight, len(table.data)), options, "auto"
-    )
+    asked = matching(table, checked_roles(options.roles))
+    chooser = options.version.chooser_type(table, asked, is_auto=options.scale == "auto")
+    block = chooser.sparse_block()
+    return _fitted(table, [block], asked, options, "auto") if block else None
 
 
-def _for_a_table(
-    table: Table, asked: dict[Any, Any], options: TableOptions, scale: str | None
-) -> Learnt:
-    counts, version = counts_of(_weights(table, asked, options)), options.version
-    clues = Clues(
+def _for_a_table(table: Table, asked: Asked, options: TableOptions, scale: str | None) -> Learnt:
+    chooser = options.version.chooser_type(
         table,
-        None,
+        asked,
+        options.missing_values,
         options.metric,
-        counts,
-        version.keeps_spelling,
-        version.knows_kinds,
-        options.text_model,
+        is_auto=options.scale in (None, "auto"),
+        counts=counts_of(_weights(table, asked, options)),
+        text_model=options.text_model,
     )
-    table, columns = choose_roles(clues, asked, options)
+    columns = chooser.choose(options.columns, options.centre_rows)
+    table = chooser.table
     if options.missing in ("drop", "impute"):
         table, columns = (_dropped if options.missing == "drop" else _imputed)(table, columns)
-    return _fitted(table, columns, _weights(table, asked, options), options, scale)
+    return _fitted(table, columns, asked, options, scale)
 
 
 def _fitted(
-    table: Table,
-    columns: list[Column],
-    weights: Array | None,
-    options: TableOptions,
-    scale: str | None,
+    table: Table, columns: list[Column], asked: Asked, options: TableOptions, scale: str | None
 ) -> Learnt:
+    weights = _weights(table, asked, options)
     used, metric, counts = [c for c in columns if c.is_used], options.metric, counts_of(weights)
     cells = read_cells(table, used)
-    if options.version.knows_kinds and options.missing is None and metric in STRAIGHT:
-        used = with_blanks(used, cells)
+    if options.missing is None and metric in STRAIGHT:
+        used = options.version.with_blanks(used, cells)
     if metric == "precomputed":
         cells = check_data(cells, metric)
     used = options.version.sort_levels(used, cells, counts)
@@ -144,10 +133,8 @@ def _fitted(
         warn_of_misleading_columns(cells, [c.name for c in used], True)
     used = _as_coded(used, coding)
     columns = list(({c.name: c for c in columns} | {c.name: c for c in used}).values())
-    metric, quantiles = (
-        "euclidean" if metric == "haversine" else metric,
-        quantiles_of(cells, metric),
-    )
+    quantiles = quantiles_of(cells, metric)
+    metric = "euclidean" if metric == "haversine" else metric
     recipe = Recipe(coding, metric, columns, list(table.kinds), cells.shape[1], quantiles)
     return Learnt(recipe, cells, weights, table)
 
@@ -159,30 +146,32 @@ def _for_numbers(X: Any, options: TableOptions, scale: str | None) -> Learnt:
     if metric != "precomputed":
         warn_of_gap_codes(cells, names)
         warn_of_misleading_columns(cells, names, options.scale is None and metric == "euclidean")
-    coding = Scaling.learn(cells, scale, counts_of(weights), options.version)
+    coding = _scaling(cells, counts_of(weights), options, scale)
     recipe = Recipe(coding, metric, None, names, cells.shape[1], quantiles_of(cells, metric))
     return Learnt(recipe, cells, weights, None)
 
 
-def _is_plain(frame: Any) -> bool:
-    """Whether a frame holds only numbers, with no gaps."""
-    frame = as_pandas(frame)
-    if any(
-        holds_lists(frame.iloc[:, i]) for i, dtype in enumerate(frame.dtypes) if dtype.kind == "O"
-    ):
-        return False
-    if any(dtype.kind == "b" or isinstance(dtype, pd.CategoricalDtype) for dtype in frame.dtypes):
-        return False
+def _is_a_whole_table(X: Any, has_codes: bool) -> bool:
+    """Whether X is a Table, or a frame with codes, with gaps or with more than numbers."""
+    if isinstance(X, Table) or not is_frame(X):
+        return isinstance(X, Table)
+    if has_codes:
+        return True
+    frame = as_pandas(X)
+    for i, dtype in enumerate(frame.dtypes):
+        has_levels = dtype.kind == "b" or isinstance(dtype, pd.CategoricalDtype)
+        if has_levels or (dtype.kind == "O" and holds_lists(frame.iloc[:, i])):
+            return True
     try:
         if len(frame):
             check_numbers(frame)
     except (ValueError, TypeError):
-        return False
-    return True
+        return True
+    return False
 
 
-def _weights(table: Table, asked: dict[Any, Any], options: TableOptions) -> Array | None:
-    names = [name for name, role in asked.items() if role == "weight"]
+def _weights(table: Table, asked: Asked, options: TableOptions) -> Array | None:
+    names = [name for name, role in asked.items() if role.weighs_rows]
     if len(names) + (options.sample_weight is not None) > 1:
         raise ValueError(f"Column {names[0]!r} is the weight, and so is another. Give only one.")
     if names:
@@ -196,7 +185,7 @@ def _dropped(table: Table, columns: list[Column]) -> tuple[Table, list[Column]]:
 
 
 def _imputed(table: Table, columns: list[Column]) -> tuple[Table, list[Column]]:
-    values = {c.name: c.read(table) for c in columns if isinstance(c, Numbers) and not c.levels}
+    values = {c.name: c.read(table) for c in columns if c.is_one_number and not c.levels}
     if n_filled := sum(int(np.isnan(each).sum()) for each in values.values()):
         note = f"Filled {counted(n_filled, 'missing value')} with the column's median."
         table = table.noting(notes=[note])
@@ -205,12 +194,12 @@ def _imputed(table: Table, columns: list[Column]) -> tuple[Table, list[Column]]:
 
 
 def _as_coded(used: list[Column], coding: Coding) -> list[Column]:
-    """The coding has the last word on which measurements are amounts, and which blanks count."""
-    coders, found = coding.coders if isinstance(coding, Mixing) else (), []
+    """Update the columns with what the coding decided: which are amounts, which have blanks."""
+    coders, found = coding.coders if isinstance(coding, TableCoding) else (), []
     logged = {coder.sources[0] for coder in coders if isinstance(coder, Number) and coder.knee}
     blank = {coder.sources[0] for coder in coders if isinstance(coder, Blank)}
     for column, (at, *_) in zip(used, spans_of(used).values(), strict=True):
-        if column.role != "amount" and at in logged:
+        if column.may_be_logged and at in logged:
             column = column.as_role(Amount, why=Reason.LONG_TAIL)
         found.append(replace(column, has_blanks=at in blank) if column.has_blanks else column)
     return found
@@ -223,10 +212,15 @@ def _coding(
     if scale == "auto" and (metric in ("cosine", "precomputed") or is_pairwise(metric)):
         scale, reason = None, f"the metric is {metric_name(metric)}"
     scale = None if scale == "none" else scale
-    are_numbers = all(column.role in ("measurement", "rating") for column in used)
-    if scale != "auto" and are_numbers and not np.isnan(cells).any():
-        coding: Coding = Scaling.learn(cells, scale, counts, version)
+    if scale != "auto" and not any(c.needs_coder for c in used) and not np.isnan(cells).any():
+        coding = _scaling(cells, counts, options, scale)
     else:
-        rows = rows_to_learn_from(cells, counts, _ROWS_TO_LEARN_FROM, version)
-        coding = Mixing.learn(used, rows, scale, metric, version)
+        rows = version.rows_to_learn_from(cells, counts, _ROWS_TO_LEARN_FROM)
+        coding = TableCoding.learn(used, rows, scale, metric, version)
     return replace(coding, reason=reason) if reason else coding
+
+
+def _scaling(X: Matrix, counts: Array | None, options: TableOptions, scale: str | None) -> Coding:
+    if scale is None:
+        return Scaling(None, Reason.ASKED.value)
+    return Scaling.learn(options.version.rows_to_learn_from(X, counts, ROWS_FOR_STATISTICS), scale)

@@ -4,7 +4,6 @@
 """
 
 from dataclasses import dataclass, replace
-from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -22,16 +21,14 @@ from ..table.table import Table
 from .names import noun_of
 from .notation import as_learnt
 from .roles.column import Column
-from .roles.cycle import Cycle
 
 LINES, RECENCY = "lines", "days since last"
 # Their low and their high, in a name
 PHRASES = {LINES: ("few lines", "many lines"), RECENCY: ("seen lately", "not seen for long")}
-_PARTS_OF_A_CYCLE = 6
 
 
 class Customers(NamedTuple):
-    """For each line, its customer or -1; and for each customer, its name and its first line."""
+    """A log's customers: each line's customer or -1, and each customer's name and first line."""
 
     of_line: Array
     names: pd.Index
@@ -61,7 +58,7 @@ class Customers(NamedTuple):
         return np.bincount(self.of_line + 1, values, len(self.names) + 1)[1:].astype(float)
 
     def counts(self, levels: Array, n_levels: int) -> Array:
-        """Each customer's lines at each level, and last at any other."""
+        """Count each customer's lines at each level, and last at any other."""
         places = np.nan_to_num(levels, nan=n_levels + 1).astype(np.int64)
         places += (self.of_line + 1).astype(np.int64) * (n_levels + 2)
         found = np.bincount(places, minlength=(len(self.names) + 1) * (n_levels + 2))
@@ -75,7 +72,7 @@ def _name(text: str) -> str | None:
 
 
 def for_each_line(values: Array, of_line: Array | None, nobody: Any = -1) -> Array:
-    """From a value for each customer, if the table is a log."""
+    """Spread each customer's value over its lines. Without a log, return the values as given."""
     return values if of_line is None else np.append(values, nobody)[of_line]
 
 
@@ -112,7 +109,7 @@ class Log:
         return [self.by, *[self.date] * (self.date is not None), *(c.name for c in self.columns)]
 
     def summary(self, table: Table, own: dict[Any, Any]) -> tuple[Table, Customers]:
-        """A row for each customer, under the number of its first line.
+        """Sum up a log into a row for each customer, under the number of its first line.
 
         ``own`` holds the table's name for each of ``names``.
         """
@@ -132,17 +129,13 @@ class Log:
             if column.name in self.totalled:
                 found[f"total {column.name}"] = _rounded(np.where(count, total, np.nan))
         for column in self.categories:
-            counts = customers.counts(
-                levels_of(column.renamed(own), table), len(names := share_names(column))
-            )
+            names = share_names(column)
+            counts = customers.counts(column.renamed(own).read_parts(table), len(names))
             with np.errstate(invalid="ignore"):
                 found |= dict(zip(names, counts.T[:-1] / counts.sum(axis=1), strict=True))
         for column in self.carried:
-            cells = (
-                table.data[own[column.name]]
-                if column.unit is not None
-                else table.written(own[column.name])
-            )
+            name = own[column.name]
+            cells = table.written(name) if column.unit is None else table.data[name]
             cells = cells.mask(cells == "") if cells.dtype.kind == "O" else cells
             given = np.flatnonzero(cells.notna())[::-1]
             line = np.append(customers.first, 0)
@@ -156,7 +149,7 @@ class Log:
         return summary.noting(guesses=table.guesses), customers
 
     def keeping(self, names: set[Any]) -> "Log":
-        """With only what it takes to make these columns of the summary."""
+        """Return the log with only what it takes to make these columns of the summary."""
         return replace(
             self,
             date=self.date if RECENCY in names else None,
@@ -171,17 +164,4 @@ def _rounded(values: Array) -> Array:
 
 
 def share_names(column: Column) -> list[str]:
-    levels = column.levels
-    if isinstance(column, Cycle):
-        ends = np.linspace(0, column.period, _n_parts(column) + 1)
-        levels = tuple(f"{a:g}" if b == a + 1 else f"{a:g} to {b:g}" for a, b in pairwise(ends))
-    return [f"share of {column.name} {level}" for level in levels]
-
-
-def _n_parts(column: Cycle) -> int:
-    return int(column.period) if column.period <= 12 else _PARTS_OF_A_CYCLE
-
-
-def levels_of(column: Column, table: Table) -> Array:
-    values = column.read(table)
-    return values * _n_parts(column) // column.period if isinstance(column, Cycle) else values
+    return [f"share of {column.name} {part}" for part in column.parts]

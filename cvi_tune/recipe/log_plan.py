@@ -13,17 +13,14 @@ from ..table.cells import distinct_cells
 from ..table.dates import days_of, is_day_first
 from ..table.size_limits import TableError
 from ..table.table import Table
-from .choosing import asked_roles
-from .guessing import each_role
-from .log import Customers, Log, levels_of, share_names
-from .names import noun_of, words_of
+from .choosing import Asked, RoleChooser, checked_roles
+from .log import Customers, Log, share_names
+from .names import matching, words_of
 from .options import TableOptions
 from .roles.category import Category
 from .roles.clues import Clues
 from .roles.column import Column, Reason
-from .roles.cycle import Cycle
-from .roles.numbers import Numbers
-from .roles.shares import Shares
+from .roles.counts import Shares
 from .roles.unused import Described, Ignored
 
 # The first of these that a column is named after gets a total.
@@ -31,69 +28,94 @@ _SPENT = ("sales", "revenue", "amount", "total", "spend", "value", "price", "cos
 _DATE_PARTS = {"year", "month", "quarter", "qtr"}
 _MOST_SHARES = 100
 _NEARLY_ALL = 0.98
-_CHANCE = 0.001
+_SIGNIFICANCE = 0.001
 
 
-def plan_log(table: Table, options: TableOptions) -> tuple[Log, dict[Any, Any], list[str]]:
-    """The log, the roles of its summary's columns, and doubts.
-
-    A role may be given to a column of the log, or to one of the summary.
-    """
-    if options.sample_weight is not None or "weight" in dict(options.roles or {}).values():
-        raise ValueError("A log takes no weights. Drop them, or sum it up yourself.")
-    by, given = table.find(options.by), dict(options.roles or {})
-    later = {n: given.pop(n) for n in list(given) if "*" not in str(n) and table.match(n) is None}
-    asked = asked_roles(table, given) | {by: Ignored(by, Reason.IDENTIFIER)}
-    described = {name for name, role in asked.items() if role == "describe"}
+def plan_log(table: Table, options: TableOptions) -> tuple[Log, Asked, list[str]]:
+    """Plan a log's summary. Return the plan, the roles of the summary's columns, and doubts."""
+    by = table.find(options.by)
+    asked, of_summary = _split_roles(table, options)
+    asked[by] = Ignored(by, Reason.IDENTIFIER)
+    described = {name for name, role in asked.items() if role.is_outcome}
+    # A column that is only described is summed up like any other.
     asked = {name: role for name, role in asked.items() if name not in described}
+    chooser = RoleChooser(table, asked, options.missing_values)
     if options.columns:
-        wanted = {*map(table.find, options.columns), *described}
-        asked = dict.fromkeys(set(table.kinds) - wanted, "ignore") | asked
-    table, columns = each_role(Clues(table), asked, options.missing_values, finds_blocks=False)
+        chooser.ignore_all_but([*map(table.find, options.columns), *described])
+    chooser.choose_each()
+    table, columns = chooser.table, [c for c in chooser.columns.values() if c.name != by]
     if len((customers := Customers.of(table, by)).names) < 3:
         raise TableError(
             f"Column {by!r} has under 3 different values. Give another as {option('by')}."
         )
+    log, doubts = _log_of(table, by, columns, customers, described)
+    roles = _roles_of_carried(log, asked, described)
+    roles |= _roles_of_summed(log, table, customers, described)
+    return log, roles | of_summary, table.doubts + doubts
 
-    others = [column for column in columns.values() if column.name != by]
-    left_out = [c for c in others if c.is_private or c.why in (Reason.EMPTY, Reason.CONSTANT)]
-    carried = [c for c in others if c not in left_out and _is_constant(table, c.name, customers)]
-    varying = [column for column in others if column not in (*left_out, *carried)]
-    roles: dict[Any, Any] = {by: Ignored(by, Reason.CUSTOMER, noun_of(by))}
-    for column in carried:
-        usual = Described(column.name, Reason.SAME_ON_LINES, noun_of(by))
-        own = "describe" if column.name in described else usual if column.is_used else column
-        roles[column.name] = asked.get(column.name, own)
 
+def _split_roles(table: Table, options: TableOptions) -> tuple[Asked, Asked]:
+    """Split the user's roles into those for the log's columns and those for the summary's."""
+    given = checked_roles(dict(options.roles or {}))
+    if options.sample_weight is not None or any(role.weighs_rows for role in given.values()):
+        raise ValueError("A log takes no weights. Drop them, or sum it up yourself.")
+    later = {n: given.pop(n) for n in list(given) if "*" not in str(n) and table.match(n) is None}
+    return matching(table, given), later
+
+
+def _log_of(
+    table: Table, by: Any, columns: list[Column], customers: Customers, described: set[Any]
+) -> tuple[Log, list[str]]:
+    """Sort the columns by how they are summed up. Return the plan and a doubt about its dates."""
+    left_out, carried, varying = list[Column](), list[Column](), list[Column]()
+    for column in columns:
+        if column.is_private or column.why in (Reason.EMPTY, Reason.CONSTANT):
+            left_out.append(column)
+        else:
+            (carried if _is_constant(table, column.name, customers) else varying).append(column)
     date, day_first, days = _date_among(varying, table)
-    varying = [_to_sum_up(c, table, customers, days) for c in varying if c.name != date]
-    categories = [column for column in varying if share_names(column)]
-    numbers = [column for column in varying if column.is_used and column not in categories]
-    left_out += [column for column in varying if not column.is_used]
-    for column in categories:
-        shares = Shares(
-            (names := share_names(column))[0], Reason.SHARES, str(column.name), members=tuple(names)
-        )
-        roles |= dict.fromkeys(names, "describe" if column.name in described else shares)
-    for column in numbers:
-        if column.name in described:
-            roles[f"mean {column.name}"] = "describe"
-        elif not column.is_asked and not _means_differ(column.read(table), customers):
-            roles[f"mean {column.name}"] = Described(f"mean {column.name}", Reason.NOISY_MEANS)
-
-    amounts = [column.name for column in numbers if column.name not in described]
-    totalled = [name for word in _SPENT for name in amounts if word in str(name).lower()][:1]
+    numbers, categories = list[Column](), list[Column]()
+    for column in (_to_sum_up(c, table, customers, days) for c in varying if c.name != date):
+        (categories if column.parts else numbers if column.is_used else left_out).append(column)
+    totalled = _spending([column.name for column in numbers if column.name not in described])
     last_day = 0.0 if days is None else float(np.nanmax(days))
     log = Log(by, date, bool(day_first), last_day, numbers, totalled, categories, carried, left_out)
     doubt = (
         f"The dates in {date!r} were read with the month first. If the day comes first, write "
         "them as 2024-01-31."
     )
-    return log, roles | later, table.doubts + [doubt] * (day_first is None)
+    return log, [doubt] * (day_first is None)
+
+
+def _spending(names: list[Any]) -> list[Any]:
+    return [name for word in _SPENT for name in names if word in str(name).lower()][:1]
+
+
+def _roles_of_carried(log: Log, asked: Asked, described: set[Any]) -> Asked:
+    roles: Asked = {log.by: Ignored(log.by, Reason.CUSTOMER, log.noun)}
+    for column in log.carried:
+        own = Described(column.name, Reason.SAME_ON_LINES, log.noun) if column.is_used else column
+        roles[column.name] = asked.get(column.name, Described if column.name in described else own)
+    return roles
+
+
+def _roles_of_summed(log: Log, table: Table, customers: Customers, described: set[Any]) -> Asked:
+    roles: Asked = {}
+    for column in log.categories:
+        names = share_names(column)
+        shares = Shares(names[0], Reason.SHARES, str(column.name), members=tuple(names))
+        roles |= dict.fromkeys(names, Described if column.name in described else shares)
+    for column in log.numbers:
+        mean = f"mean {column.name}"
+        if column.name in described:
+            roles[mean] = Described
+        elif not column.is_asked and not _means_differ(column.read(table), customers):
+            roles[mean] = Described(mean, Reason.NOISY_MEANS)
+    return roles
 
 
 def _date_among(columns: list[Column], table: Table) -> tuple[Any, bool | None, Array | None]:
-    """The first column that can be read as dates, whether its days come first, and those days."""
+    """Find the first column of dates. Return its name, whether days come first, and its days."""
     for name in (column.name for column in columns if column.why is Reason.DATES):
         days = days_of(table, name, bool(day_first := is_day_first(table, name)))
         if not np.isnan(days).all():
@@ -111,28 +133,28 @@ def _is_constant(table: Table, name: Any, customers: Customers) -> bool:
 
 
 def _to_sum_up(column: Column, table: Table, customers: Customers, days: Array | None) -> Column:
-    """The column as numbers to average, as levels to count, or left out."""
+    """Return the column as numbers to average, as levels to count, or left out."""
     name, is_guessed, has_date = column.name, not column.is_asked, days is not None
     if is_guessed and has_date and _DATE_PARTS & set(words_of(name)) and not column.is_numeric:
         return Ignored(name, Reason.DATE_PART)
-    if isinstance(column, Numbers):
+    if column.is_one_number:
         is_part = has_date and words_of(name) in ([word] for word in _DATE_PARTS)
         return Ignored(name, Reason.DATE_PART) if is_guessed and is_part else column
-    if isinstance(column, Category) or column.why is Reason.MANY_LEVELS:
-        tally = (clues := Clues(table, name)).tally
-        levels = tally.commonest(_MOST_SHARES)
-        covered = sum(tally.levels[level] for level in levels)
-        if not column.is_used and (2 * covered < tally.n_filled or covered < 5 * len(levels)):
+    if column.is_nominal or column.why is Reason.MANY_LEVELS:
+        found = (clues := Clues(table, name)).level_counts
+        levels = found.commonest(_MOST_SHARES)
+        covered = found.rows_of(levels)
+        if not column.is_used and (2 * covered < found.n_filled or covered < 5 * len(levels)):
             return column
         own = {"levels": levels, "as_written": clues.as_written} if is_guessed else {}
         column = column.as_role(Category, **own)
-    elif not isinstance(column, Cycle):
+    elif not column.parts:
         return Ignored(name, Reason.NO_SUMMARY) if column.is_used else column
-    codes = levels_of(column, table)
+    codes = column.read_parts(table)
     if days is not None:  # The lines of one order share its status, and are one piece of evidence.
         keys = row_keys(np.column_stack([customers.of_line, np.floor(days), codes]))
         codes = np.where(pd.Index(keys).duplicated(), np.nan, codes)
-    if is_guessed and not _shares_differ(customers.counts(codes, len(share_names(column)))):
+    if is_guessed and not _shares_differ(customers.counts(codes, len(column.parts))):
         return Ignored(name, Reason.NOISY_SHARES)
     return column
 
@@ -148,12 +170,13 @@ def _means_differ(values: Array, customers: Customers) -> bool:
 
 
 def _shares_differ(counts: Array) -> bool:
-    """The chi-squared test of customers by levels."""
+    """Whether the customers' shares of the levels differ, by a chi-squared test."""
     counts = counts[counts.any(axis=1)][:: 1 + len(counts) // 20_000]
     counts = counts[:, counts.any(axis=0)]
     expected = np.outer(counts.sum(axis=1), counts.sum(axis=0) / counts.sum())
     freedom = (counts.shape[0] - 1) * (counts.shape[1] - 1)
-    return bool(freedom and chdtrc(freedom, ((counts - expected) ** 2 / expected).sum()) < _CHANCE)
+    chi_squared = ((counts - expected) ** 2 / expected).sum()
+    return bool(freedom and chdtrc(freedom, chi_squared) < _SIGNIFICANCE)
 
 
 def log_notes(log: Log, customers: Customers) -> list[str]:

@@ -1,8 +1,14 @@
-"""What a column's name suggests."""
+"""What a column's name suggests, and whether its numbers only name or date the rows."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..objectives import Array
+from ..table.table import Table
 
 ID_WORDS = {"id", "ids", "uid", "uuid", "key", "zip", "zipcode", "postcode", "phone", "sku"}
 COUNTER_WORDS = {"no", "nr", "num", "number", "index", "idx", "row", "code", "#"}
@@ -17,6 +23,7 @@ _REFERENCE = re.compile(
     r"|postalcode|phone(number|no)?$"
 )
 _UNIT = re.compile(r"[_ (\[](mm|cm|m|km|mg|g|kg|lb|s|ms|%|pct|usd|eur|gbp|px)[)\]]?$")
+FEW_VALUES = 10
 
 
 def words_of(name: Any) -> list[str]:
@@ -29,7 +36,7 @@ def is_named_as_id(name: Any) -> bool:
 
 
 def is_named_as_reference(name: Any) -> bool:
-    """Such as ORDERNUMBER, whose values may recur."""
+    """Whether the name is like ORDERNUMBER: that of an ID whose values may recur."""
     return bool(_REFERENCE.search("".join(words_of(name))))
 
 
@@ -42,7 +49,7 @@ def are_axes(names: Iterable[Any]) -> bool:
 
 
 def suggest_one_unit(names: Iterable[Any]) -> bool:
-    """Whether these are coordinates, one numbered series, or all marked with the same unit."""
+    """Whether the names are of coordinates, of one numbered series, or all have the same unit."""
     lowered = [str(name).lower() for name in names]
     units = {found[1] if (found := _UNIT.search(name)) else None for name in lowered}
     is_one_series = len({re.sub(r"\d+", "", name) for name in lowered}) == 1
@@ -54,7 +61,56 @@ def suggest_one_unit(names: Iterable[Any]) -> bool:
 
 
 def noun_of(name: Any) -> str:
-    """What a column of IDs names: "customer" for CustomerID or CUSTOMERNAME."""
+    """Return the noun for what a column of IDs names: "customer" for CustomerID."""
     words = [word for word in words_of(name) if word not in {*ID_WORDS, *COUNTER_WORDS, "name"}]
     noun = re.sub(r"(?<=...)(name|number|code)$|(?<=er|nt|ct)id$", "", words[-1] if words else "")
     return {"cust": "customer"}.get(noun, noun) if len(noun) > 2 else "ID"
+
+
+def are_whole(values: Array) -> bool:
+    return all((part == np.round(part)).all() for part in (values[:100], values))
+
+
+def are_dates(name: Any, values: Array, n_columns: int) -> bool:
+    if DATE_WORDS & set(words_of(name)) and values.min() > 10_000:
+        return True
+    # Spreadsheets count days from 1900, which puts 1995 to 2036 in this band.
+    is_in_band = values.min() >= 35_000 and values.max() <= 50_000
+    return bool(n_columns > 2 and is_in_band and are_whole(values) and (np.diff(values) >= 0).all())
+
+
+def are_row_numbers(name: Any, values: Array) -> bool:
+    """Whether whole numbers count the rows, skipping some or not, in order or not."""
+    counts = pd.Series(values).value_counts(sort=False)
+    if len(counts) < FEW_VALUES:
+        return False
+    steps = np.diff(values)
+    # "Sample number" is an identifier, but "number of visits" and "grain number" need not be.
+    is_named_so = is_named_as_id(name) or words_of(name)[-1] in COUNTER_WORDS
+    if len(counts) < len(values):
+        # The fast axis of a grid also counts up, but takes each value equally often.
+        restarts = is_named_so and counts.min() < counts.max()
+        return bool((steps == 1).mean() > 0.7 and (restarts or 2 * len(counts) > len(values)))
+    if is_named_so or np.ptp(values) == len(values) - 1 or (steps == 1).mean() > 0.7:
+        return True
+    return bool((steps > 0).all() or (steps < 0).all()) and not _is_sorted_amount(np.abs(steps))
+
+
+def _is_sorted_amount(steps: Array) -> bool:
+    """Whether values are so sparse that they differ by chance, and crowd as measurements do."""
+    typical = [np.median(part) for part in np.array_split(steps, min(10, len(steps) // 8 + 1))]
+    return bool(np.median(steps) > len(steps) / 10 and max(typical) > 5 * min(typical))
+
+
+def matching(table: Table, by_name: Mapping[Any, Any]) -> dict[Any, Any]:
+    """Key an option by the columns' own names. A pattern such as gene_* yields to a full name."""
+    by_pattern, own = {}, {}
+    for name, value in by_name.items():
+        found = []
+        if isinstance(name, str) and "*" in name and table.match(name) is None:
+            pattern = re.compile(".*".join(map(re.escape, name.split("*"))), re.I | re.S)
+            found = [column for column in table.kinds if pattern.fullmatch(str(column))]
+        by_pattern.update(dict.fromkeys(found, value))
+        if not found:
+            own[table.find(name)] = value
+    return by_pattern | own

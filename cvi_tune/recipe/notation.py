@@ -4,6 +4,8 @@ Both are undone before any role looks at the column, and in the same way for new
 """
 
 from collections import Counter
+from collections.abc import Iterable, Mapping
+from numbers import Real
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,18 +14,31 @@ from ..objectives import Array
 from ..output.text import counted, listed
 from ..table.cells import Reading, distinct_cells, holds_lists
 from ..table.levels import level_of, spelling_of
-from ..table.numbers import is_missing, tidy
+from ..table.numbers import is_missing, parse_number, tidy
 from ..table.quantities import are_units, conversion, decimal_of, parse_quantity
 from ..table.table import Table
-from .names import is_named_as_id
+from .names import are_whole, is_named_as_id, matching, words_of
 from .roles.clues import Clues
 from .roles.column import Column
 
 _MOSTLY = 0.9
+Codes = dict[Any, tuple[Any, ...]]
+_NINES = [10**digits - 1 for digits in range(2, 9)]
+_HIGH = [*(n - less for n in _NINES for less in (0, 1, 2, 3)), 77, 88, 777, 888, 8888]
+_LOW = [*(-n + less for n in _NINES for less in (0, 1, 2)), -77, -88, -888, -8888, -32768]
+_DECIMAL = [sign * x for x in (99.9, 99.99, 999.9, 9999.9) for sign in (1, -1)]
+_LONG = np.array([*_HIGH, *_LOW, *_DECIMAL])
+# These are common as true values too, so several columns must agree on them.
+_SHORT = np.array([8, 9, -1, -2, -3, -7, -8, -9])
+_CODES = np.append(_LONG, _SHORT)
+_AGREEING_COLUMNS = 3
+_FAR = 5  # ranges of the other values, beyond which one cell is odd
+_UP_TO_100 = {"age", "percent", "percentage", "pct", "percentile", "score", "rate", "share"}
+_PRICES = {"price", "cost", "fee", "amount", "charge", "spend", "rent"}
 
 
 class Units(NamedTuple):
-    """``unit`` is None for a column that is read as the table has it."""
+    """How a column's numbers are written. With no ``unit``, it is read as the table has it."""
 
     unit: str | None = None
     decimal: str | None = None
@@ -31,39 +46,43 @@ class Units(NamedTuple):
 
 
 def find_units(clues: Clues, is_asked_for: bool) -> Units:
-    """Of a column that the table could not wholly read as numbers, or that has currency signs."""
+    """Find the unit or the currency that most of a column's cells are written with, if any."""
     table, name = clues.table, clues.name
-    is_typed = table.positions[name] in table.grid.plain or clues.kind in ("dates", "empty")
-    if (is_typed and name not in table.strays) or table.written(name).dtype.kind != "O":
+    if not _may_have_units(table, name):
         return Units()
-    if is_named_as_id(name) or holds_lists(table.written(name)):
-        return Units()
-    some = [*clues.some_cells, *list(table.strays.get(name, {}).values())[:20]]
+    strays = list(table.strays.get(name, {}).values())
+    some = [*clues.some_cells, *strays[:20]]
     found = [quantity for quantity in map(parse_quantity, some) if quantity]
     units = Counter(quantity.unit for quantity in found if quantity.unit)
     is_marked = bool(units) or any(quantity.times > 1 for quantity in found)
     is_level = len(set(found)) <= 2 and not is_asked_for
-    if len(found) < _MOSTLY * len(clues.some_cells) or not is_marked or is_level:
-        return Units()
-    if not are_units(units):
+    is_usual = len(found) >= _MOSTLY * len(clues.some_cells)
+    if is_level or not (is_usual and is_marked and are_units(units)):
         return Units()
     unit = min(units, key=lambda own: (-units[own], own), default="")
-    doubt = None
-    if len(units) > 1:
-        others = sorted(set(units) - {unit})
-        converted = [other for other in others if conversion(other, unit)]
-        fates = [f"{listed(converted)} was converted to {unit}"] * bool(converted)
-        if lost := [other for other in others if other not in converted]:
-            fates.append(f"cells in {listed(lost)} count as gaps")
-        doubt = (
-            f"Column {name!r} mixes units ({listed([unit, *others])}): {', and '.join(fates)}. "
-            "Write it in one unit, or leave it out with --ignore (the role 'ignore' in Python)."
-        )
-    elif clues.kind == "numbers" and not any(
-        map(parse_quantity, table.strays.get(name, {}).values())
-    ):
+    others = sorted(set(units) - {unit})
+    doubt = _doubt_of_mixed_units(name, unit, others) if others else None
+    if not doubt and clues.kind == "numbers" and not any(map(parse_quantity, strays)):
         return Units()
     return Units(unit, table.grid.decimal or decimal_of(found), doubt)
+
+
+def _may_have_units(table: Table, name: Any) -> bool:
+    is_typed = table.positions[name] in table.grid.plain or table.kinds[name] in ("dates", "empty")
+    if (is_typed and name not in table.strays) or table.written(name).dtype.kind != "O":
+        return False
+    return not (is_named_as_id(name) or holds_lists(table.written(name)))
+
+
+def _doubt_of_mixed_units(name: Any, unit: str, others: list[str]) -> str:
+    converted = [other for other in others if conversion(other, unit)]
+    fates = [f"{listed(converted)} was converted to {unit}"] * bool(converted)
+    if lost := [other for other in others if other not in converted]:
+        fates.append(f"cells in {listed(lost)} count as gaps")
+    return (
+        f"Column {name!r} mixes units ({listed([unit, *others])}): {', and '.join(fates)}. "
+        "Write it in one unit, or leave it out with --ignore (the role 'ignore' in Python)."
+    )
 
 
 def with_units(table: Table, units: dict[Any, Units]) -> Table:
@@ -82,8 +101,8 @@ def with_units(table: Table, units: dict[Any, Units]) -> Table:
     return table.with_numbers(columns) if columns else table
 
 
-def cells_with(table: Table, name: Any, codes: tuple[Any, ...]) -> Array:
-    """A mask of the cells that are one of the codes, by value or by spelling."""
+def _cells_with(table: Table, name: Any, codes: tuple[Any, ...]) -> Array:
+    """Mask the cells that are one of the codes, by value or by spelling."""
     numbers = [code for code in codes if not isinstance(code, str)]
     mask = np.zeros(len(table.data), bool)
     if table.kinds[name] == "numbers":
@@ -98,29 +117,151 @@ def cells_with(table: Table, name: Any, codes: tuple[Any, ...]) -> Array:
     return mask | np.array([*(text in wanted for text in spelt), False])[position]
 
 
-def with_gap_codes(table: Table, codes: dict[Any, tuple[Any, ...]]) -> Table:
-    """The table with those cells empty, and a note on them."""
-    masks = {name: cells_with(table, name, own) for name, own in codes.items() if own}
+def with_gap_codes(table: Table, codes: Codes) -> Table:
+    """Empty the cells that hold a code for no answer, and note that in the table."""
+    masks = {name: _cells_with(table, name, own) for name, own in codes.items() if own}
     masks = {name: mask for name, mask in masks.items() if mask.any()}
     if not masks:
         return table
-    spelt = (
-        map(
-            spelling_of,
-            distinct_cells(table.written(n)[mask] if n in table.strays else table.data[n][mask])[1],
-        )
-        for n, mask in masks.items()
-    )
-    seen = sorted({code for own in spelt for code in own if code})
+    seen: set[str] = set()
+    for name, mask in masks.items():
+        cells = table.written(name) if name in table.strays else table.data[name]
+        seen.update(filter(None, map(spelling_of, distinct_cells(cells[mask])[1])))
     total = counted(sum(int(mask.sum()) for mask in masks.values()), "cell")
-    note = f"Took {listed(seen)} as no answer, and so as a gap, in {total} of {listed(masks)}."
+    codes_seen = listed(sorted(seen))
+    note = f"Took {codes_seen} as no answer, and so as a gap, in {total} of {listed(masks)}."
     return table.with_gaps(masks).noting(guesses=[note])
 
 
 def as_learnt(table: Table, columns: list[Column]) -> Table:
-    """New rows, read as the search read its own."""
-    table = table.with_marks(
-        {n: c.decimal for c in columns for n in c.names if c.decimal and c.unit is None}
-    )
-    table = with_units(table, {c.name: Units(c.unit, c.decimal) for c in columns})
+    """Undo the marks, units and codes in new rows, as the search did in its own."""
+    marks = {n: c.decimal for c in columns for n in c.names if c.decimal and c.unit is None}
+    table = with_units(table.with_marks(marks), {c.name: Units(c.unit, c.decimal) for c in columns})
     return with_gap_codes(table, {n: c.missing for c in columns if c.missing for n in c.names})
+
+
+class _Suspect(NamedTuple):
+    code: float
+    n_cells: int
+    is_plain: bool
+    may_be_true: bool
+
+    @property
+    def is_worth_a_doubt(self) -> bool:
+        # An 8 is a code only in several columns.
+        return self.is_plain or (self.n_cells > 1 and self.code != 8)
+
+
+def stated_codes(table: Table, missing_values: Any) -> Codes:
+    """Read the user's codes: one list for every column, or a dict of lists by column."""
+
+    def checked(codes: Any) -> tuple[Any, ...]:
+        codes = [codes] if isinstance(codes, str | Real) else codes
+        if not isinstance(codes, Iterable) or not all(isinstance(c, str | Real) for c in codes):
+            raise ValueError(
+                f"missing_values must be a list such as [99, 'refused']; got {missing_values!r}."
+            )
+        found = (parse_number(c, ".") if isinstance(c, str) else float(c) for c in codes)
+        return tuple(c if n is None else n for c, n in zip(codes, found, strict=True) if c == c)
+
+    if not isinstance(missing_values, Mapping):
+        return dict.fromkeys(table.kinds, checked(missing_values))
+    return {name: checked(codes) for name, codes in matching(table, missing_values).items()}
+
+
+def guess_codes(table: Table, names: list[Any]) -> tuple[Codes, list[str]]:
+    """Guess each column's codes, and word a doubt about suspects that were left as they are."""
+    rests, suspects = {}, {}
+    for name in (name for name in names if table.kinds[name] == "numbers"):
+        rests[name], suspects[name] = _suspects(name, table.numbers(name))
+    sure = _agreed_codes([s for own in suspects.values() for s in own if not s.may_be_true])
+    # A code holds wherever it would stand apart, since new rows may have it there.
+    codes = {
+        name: tuple(c for c in sure if _distance(c, rest) and not _may_be_true(name, c))
+        for name, rest in rests.items()
+    }
+    doubted = {
+        name: kept
+        for name, own in suspects.items()
+        if (kept := [s.code for s in own if s.code not in codes[name] and s.is_worth_a_doubt])
+    }
+    if not doubted:
+        return codes, []
+    values = ",".join(f"{code:.15g}" for code in sorted(set().union(*doubted.values())))
+    return codes, [
+        f"In {listed(doubted)}, {values} stands apart from the other values, and is taken as it "
+        f"is. If it means no answer, pass --missing-values={values} (missing_values= in Python)."
+    ]
+
+
+def _agreed_codes(suspects: list[_Suspect]) -> list[float]:
+    """Return the codes that are plain in several cells, or that recur in several columns."""
+    recurring = Counter(suspect.code for suspect in suspects if suspect.n_cells > 1)
+    plain = Counter[float]()
+    for suspect in suspects:
+        plain[suspect.code] += suspect.n_cells * suspect.is_plain
+    return sorted(code for code in plain if plain[code] > 1 or recurring[code] >= _AGREEING_COLUMNS)
+
+
+def sure_codes(cells: Array, names: list[Any]) -> dict[Any, list[float]]:
+    """Find the plain codes in a matrix with no gaps, by the name of their column."""
+    ends = np.isin(cells.min(axis=0), _LONG) | np.isin(cells.max(axis=0), _LONG)
+    sure = {}
+    for i in np.flatnonzero(ends):
+        own = _suspects(names[i], cells[:, i])[1]
+        sure[names[i]] = [s.code for s in own if s.is_plain and s.n_cells > 1 and not s.may_be_true]
+    return {name: codes for name, codes in sure.items() if codes}
+
+
+class _Scale(NamedTuple):
+    """The range of a column's values that are not codes."""
+
+    low: float
+    high: float
+    is_whole: bool
+
+
+def _suspects(name: Any, values: Array) -> tuple[_Scale, list[_Suspect]]:
+    """Split a column into its ordinary range and the codes that stand apart at either end."""
+    ends = np.fmin.reduce(values), np.fmax.reduce(values)
+    if not np.isin(ends, _CODES).any():
+        return _Scale(*ends, are_whole(np.nan_to_num(values[:1000]))), []
+    distinct, counts = np.unique(values[~np.isnan(values)], return_counts=True)
+    ordinary = np.flatnonzero(~np.isin(distinct, _CODES))
+    if len(ordinary) < 2:
+        return _Scale(*ends, False), []
+    first, last, is_whole = ordinary[0], ordinary[-1], are_whole(distinct[ordinary])
+    scale = _Scale(distinct[first], distinct[last], is_whole)
+    while True:
+        if last + 1 < len(distinct) and not _distance(distinct[last + 1], scale):
+            last += 1
+        elif first and not _distance(distinct[first - 1], scale):
+            first -= 1
+        else:
+            break
+        scale = _Scale(distinct[first], distinct[last], is_whole)
+    found = []
+    apart = (np.delete(each, slice(first, last + 1)).tolist() for each in (distinct, counts))
+    for code, count in zip(*apart, strict=True):
+        is_plain = code in _LONG or (code == -9 and scale.low >= 0)
+        is_odd = count > 1 or _distance(code, scale) >= _FAR
+        found.append(_Suspect(code, count, is_plain and is_odd, _may_be_true(name, code)))
+    return scale, found
+
+
+def _distance(code: float, scale: _Scale) -> float:
+    """Return how many ranges a code lies beyond the other values, or 0 if it is not apart."""
+    beyond, span = max(code - scale.high, scale.low - code), scale.high - scale.low
+    if beyond <= 0 or span <= 0:
+        return 0.0
+    is_short_scale = scale.is_whole and scale.low >= 0 and scale.high <= 10
+    if code in _SHORT and code > -7:
+        is_apart = is_short_scale and beyond > 1 and scale.high <= 7
+    else:
+        is_apart = beyond >= span or code < 0 <= scale.low
+    return beyond / span if is_apart else 0.0
+
+
+def _may_be_true(name: Any, code: float) -> bool:
+    words = set(words_of(name)) | ({"pct"} if "%" in str(name) else set())
+    return bool(code > 0 and (words & _PRICES or (code <= 100 and words & _UP_TO_100)))

@@ -12,8 +12,11 @@ DEFAULT_MAX_ROWS = 10_000
 
 @dataclass(frozen=True)
 class TableOptions:
-    """``columns`` names the only ones to use. ``missing`` is "drop" or "impute", if gaps are not to
-    be filled from similar rows. The others are as in :class:`ClusterSearch`."""
+    """How to prepare a table. Most fields are the arguments of :class:`ClusterSearch`.
+
+    ``columns`` names the only ones to use. ``missing`` is "drop" or "impute", if gaps are not to be
+    filled from similar rows.
+    """
 
     metric: Metric = "euclidean"
     scale: str | None = None
@@ -30,8 +33,7 @@ class TableOptions:
 
     @classmethod
     def of(cls, estimator: Any, **others: Any) -> "TableOptions":
-        """From an estimator's parameters of the same names."""
+        """Take the options from an estimator's parameters of the same names."""
         given = vars(estimator)
-        return cls(
-            **{name: given[name] for name in cls.__dataclass_fields__ if name in given}, **others
-        )
+        same = {name: given[name] for name in cls.__dataclass_fields__ if name in given}
+        return cls(**same, **others)

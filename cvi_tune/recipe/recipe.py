@@ -12,14 +12,13 @@ from ..output.text import counted, listed
 from ..table.grid import column_names
 from ..table.size_limits import TableError
 from ..table.table import Table, as_pandas, as_sparse, is_frame
-from .batteries import centre_batteries
 from .coding import VERDICTS, Artefacts, Coding
 from .doubts import warn_of_unlike_columns
 from .log import Log
-from .mixing import Mixing
 from .notation import as_learnt
 from .roles.column import Column, Reason, spans_of
-from .roles.numbers import Measurement
+from .roles.numbers import Measurement, centre_batteries
+from .table_coding import TableCoding
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,41 +60,40 @@ class Recipe:
     @property
     def measured(self) -> list[Any]:
         """The names of the columns that were read as numbers."""
-        read = (c for c in self.as_given if c.is_numeric or c.role in ("place", "weight", "cycle"))
+        read = (c for c in self.as_given if c.is_read_as_numbers)
         return [name for c in read for name in c.names] if self.columns else self.given_names or []
 
     @property
     def keeps_columns(self) -> bool:
         """Whether the points have one coordinate for each column of the cells."""
-        if isinstance(self.coding, Mixing):
+        if isinstance(self.coding, TableCoding):
             return self.coding.keeps_columns and all(c.keeps_columns for c in self.used)
         return self.metric != "precomputed"
 
     @property
     def artefacts(self) -> Artefacts:
         own = [column.artefacts(len(self.used) == 1) for column in self.used]
-        own.append(Artefacts(is_bent=isinstance(self.coding, Mixing) and self.coding.is_bent))
+        own.append(Artefacts(is_bent=isinstance(self.coding, TableCoding) and self.coding.is_bent))
         verdicts, are_bent = zip(*own, strict=True)
         return Artefacts(min(verdicts, key=VERDICTS.index), any(are_bent))
 
     def summed_up(self, X: Any) -> tuple[Any, Array | None]:
-        """What ``read`` takes; and of a log, the row of it that each line belongs to."""
+        """Return the rows that ``read`` takes, and for a log the row that each line belongs to."""
         if self.log is None:
             return X, None
         table, names = Table.of(X), self.log.names
-        summary, customers = self.log.summary(
-            table, dict(zip(names, _matched(table, names), strict=True))
-        )
+        own = dict(zip(names, _matched(table, names), strict=True))
+        summary, customers = self.log.summary(table, own)
         return summary, customers.of_line
 
     def read(self, X: Any) -> Matrix:
-        """The cells of new rows. Columns are matched by name where both sides have names."""
+        """Read the cells of new rows. Columns are matched by name where both sides have names."""
         names = self.names
         is_table = isinstance(X, Table) or is_frame(X)
         if self.columns is None and not is_table:
             cells = check_numbers(X, not sparse.issparse(X), self.metric == "precomputed")
             return self.checked(cells)
-        if [c.role for c in self.used] == ["count"] and (matrix := as_sparse(X)) is not None:
+        if [c.takes_sparse for c in self.used] == [True] and (matrix := as_sparse(X)) is not None:
             X = Table.of_matrix(matrix, list(X.columns) if is_table else self._names_for(matrix))
         elif not is_table:
             X = as_pandas(X)
@@ -106,16 +104,15 @@ class Recipe:
         else:
             found = _matched(table, names)
         own = dict(zip(names or (), found, strict=False))
-        columns = [c.renamed(own) for c in self.used] or [
-            Measurement(n, Reason.NUMBERS) for n in found
-        ]
+        columns = [column.renamed(own) for column in self.used]
+        columns = columns or [Measurement(name, Reason.NUMBERS) for name in found]
         table = as_learnt(table, columns)
         return self.checked(read_cells(table, columns), table, columns)
 
     def checked(
         self, cells: Matrix, table: Table | None = None, columns: list[Column] | None = None
     ) -> Matrix:
-        """The cells of new rows, with a warning for each column that is unlike what was learnt."""
+        """Return new rows' cells, with a warning for each column unlike what was learnt."""
         if not sparse.issparse(_of_width(cells, self.width)) and self.metric != "precomputed":
             names = self.names or range(self.width)
             columns = columns or [Measurement(name, Reason.NUMBERS) for name in names]
@@ -123,7 +120,7 @@ class Recipe:
         return cells
 
     def _names_for(self, X: Matrix) -> list[Any]:
-        """An array holds all of the table's columns, or those that were used."""
+        """Name an array's columns, which are all of the table's or those that were used."""
         whole, used = self.given_names or [], set(self.names or ())
         if X.shape[1] == len(whole):
             return whole

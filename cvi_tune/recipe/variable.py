@@ -30,7 +30,7 @@ class Variable(NamedTuple):
     block: Any = None
     step: float | None = None  # the position along a curve
     topic: str = ""
-    has_middle: bool = True  # whether lying between the ends is a trait
+    bearings: tuple[str, ...] = ()  # the compass points of low and high, on a map
     low_is_lack: bool = False
     is_share: bool = False
     is_corrected: bool = False  # so that its values are not the table's own

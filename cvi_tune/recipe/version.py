@@ -3,9 +3,13 @@
 import numpy as np
 
 from ..objectives import Array, Matrix, Space, column_order, distinct_rows, row_order
-from .levels import sort_levels
-from .roles.column import Column
-from .skew import gain_from_logs
+from .choosing import RoleChooser
+from .doubts import hint_of_a_log
+from .gaps import with_blanks
+from .influence import weigh
+from .roles.category import sort_levels
+from .scaling import are_amounts
+from .weights import expanded_rows
 
 
 class RecipeVersion:
@@ -16,25 +20,27 @@ class RecipeVersion:
     space_type: type[Space] = Space
     # Whether evenly spaced numbers, such as hours, may be a file's header
     finds_series = True
-    keeps_spelling = True
-    # Whether it guesses at more than numbers, categories and places
-    knows_kinds = True
-    most_compared: float = 2000
+    chooser_type: type[RoleChooser] = RoleChooser
 
-    def row_order(self, X: Matrix, counts: Array | None = None) -> Array:
-        return row_order(X, counts)
+    row_order = staticmethod(row_order)
+    sort_levels = staticmethod(sort_levels)
+    with_blanks = staticmethod(with_blanks)
+    are_amounts = staticmethod(are_amounts)
+    weigh = staticmethod(weigh)
+    hint_of_a_log = staticmethod(hint_of_a_log)
 
     def column_order(self, cells: Array) -> Array:
         return column_order(cells[distinct_rows(cells, False)[0]])
 
-    def sort_levels(self, used: list[Column], cells: Array, counts: Array | None) -> list[Column]:
-        return sort_levels(used, cells, counts)
-
-    def are_amounts(self, columns: list[Array]) -> Array:
-        return gain_from_logs(columns, heeds_far_groups=True)
+    def rows_to_learn_from(self, X: Matrix, counts: Array | None, most: int) -> Matrix:
+        """Return the expanded table, or ``most`` of its rows."""
+        if counts is None and X.shape[0] <= most:
+            return X
+        order = self.row_order(X, counts)
+        return X[order[expanded_rows(None if counts is None else counts[order], len(order), most)]]
 
     def principal_axes(self, points: Array) -> tuple[Array, Array]:
-        """The variances, ascending, and their axes as columns. The shorter side sets the cost."""
+        """Return the variances, ascending, and their axes. The shorter side sets the cost."""
         if points.shape[1] <= len(points):
             return np.linalg.eigh(np.atleast_2d(np.cov(points.T)))
         centred = points - points.mean(axis=0)

@@ -1,13 +1,12 @@
-"""Rows that stand for several."""
+"""Row weights, and the expanded table in which each row is repeated by its weight."""
 
 from typing import Any
 
 import numpy as np
 
-from ..objectives import Array, Matrix
+from ..objectives import Array
 from ..table.size_limits import TableError
 from ..table.table import Table
-from .version import RecipeVersion
 
 
 def checked_weights(weights: Any, n_rows: int) -> Array | None:
@@ -44,7 +43,7 @@ def column_weights(table: Table, name: Any) -> Array | None:
 
 
 def counts_of(values: Array | None) -> Array | None:
-    """How often each row stands in the expanded table, or None if each stands once.
+    """Return how often each row stands in the expanded table, or None if each stands once.
 
     Whole weights are counts. Others are shares of a systematic draw of as many rows as they are
     worth (Kish's effective size), so that light rows thin out.
@@ -58,18 +57,8 @@ def counts_of(values: Array | None) -> Array | None:
     return None if (values == 1).all() else values.astype(np.int64)
 
 
-def rows_to_learn_from(
-    X: Matrix, counts: Array | None, most: int, version: RecipeVersion
-) -> Matrix:
-    """The expanded table, or ``most`` of its rows."""
-    if counts is None and X.shape[0] <= most:
-        return X
-    order = version.row_order(X, counts)
-    return X[order[expanded_rows(None if counts is None else counts[order], len(order), most)]]
-
-
 def expanded_rows(counts: Array | None, n_rows: int, most: int) -> Array:
-    """The rows of the expanded table, ascending, or a fixed draw of ``most`` of them."""
+    """Return the rows of the expanded table, ascending, or a fixed draw of ``most`` of them."""
     total = n_rows if counts is None else int(counts.sum())
     drawn = np.arange(total) if total <= most else np.sort(draw(total, most))
     return drawn if counts is None else np.searchsorted(np.cumsum(counts), drawn, "right")

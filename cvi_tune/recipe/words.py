@@ -20,14 +20,14 @@ _LONGEST = 2000  # characters of a text that are read
 
 @cache
 def _word() -> re.Pattern[str]:
-    """Python's \\w leaves out the vowel signs of Indian scripts, and other marks."""
+    # Python's \w leaves out the vowel signs of Indian scripts, and other marks.
     points = map(chr, range(0x300, 0x2000))
     marks = "".join(c for c in points if unicodedata.category(c)[0] == "M")
     return re.compile(rf"([{_UNSPACED}]+)|([^\W_{_UNSPACED}](?:[^\W_{_UNSPACED}]|[{marks}])+)")
 
 
 def words_in(text: str) -> list[str]:
-    """Words of two letters or more. In a script with no spaces, each pair of characters."""
+    """Find the words of two letters or more, or in a script with no spaces each pair of signs."""
     text = _ADDRESS.sub(" ", unicodedata.normalize("NFKC", text[:_LONGEST]).lower())
     words = []
     for run, word in _word().findall(text):
@@ -36,7 +36,7 @@ def words_in(text: str) -> list[str]:
 
 
 def with_pieces(words: list[str]) -> list[str]:
-    """Pieces tie a word to its other forms, in any language."""
+    """Add each word's pieces, which tie it to its other forms in any language."""
     return words + [piece for word in words for piece in _pieces(word)]
 
 
@@ -46,7 +46,7 @@ def _pieces(word: str) -> list[str]:
 
 
 def vocabulary_of(texts: Iterable[list[str]], most: int) -> tuple[str, ...]:
-    """The commonest words that two texts or more have."""
+    """Return the commonest words that two texts or more have."""
     counts = Counter(word for words in texts for word in set(words))
     shared = (word for word, count in counts.items() if count > 1)
     return tuple(sorted(sorted(shared, key=lambda word: (-counts[word], word))[:most]))

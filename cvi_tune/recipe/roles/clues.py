@@ -14,20 +14,39 @@ from ...objectives import Array, Metric, is_pairwise
 from ...table.levels import is_ambiguous, level_of, spelling_of
 from ...table.numbers import is_missing
 from ...table.table import Table
-from ..identifiers import FEW_VALUES, are_whole
-from ..names import are_axes, is_named_as_id, is_named_as_labelling, words_of
+from ..names import (
+    FEW_VALUES,
+    are_axes,
+    are_whole,
+    is_named_as_id,
+    is_named_as_labelling,
+    is_named_as_reference,
+    words_of,
+)
+from ..words import words_in
 
 MOST_LEVELS = 50
 # The metrics under which every role can be coded
 STRAIGHT = ("euclidean", "manhattan")
 _SPELLINGS = 1000
 _PROBES = 300
+_LEAST_WORDS = 3  # of a text
 _LEAST_FILLED, _LEAST_SHARE_FILLED = 20, 0.05
 _CODE_WORDS = {"code", "type", "category", "region", "group"}
 _ABBREVIATION = re.compile(r"[A-Z]{2,5}")
+_NEUTRAL = "neutral/neither agree nor disagree/neither/undecided"
+# Commas part the steps of a scale, and slashes the wordings of a step.
+_SCALES = (
+    "strongly disagree, disagree/somewhat disagree, "
+    f"{_NEUTRAL}, agree/somewhat agree, strongly agree",
+    "strongly disagree, disagree, somewhat disagree/slightly disagree, "
+    f"{_NEUTRAL}, somewhat agree/slightly agree, agree, strongly agree",
+    "very dissatisfied, dissatisfied, neutral, satisfied, very satisfied",
+    "never, rarely/seldom, sometimes, often/usually, always",
+)
 
 
-class Tally(NamedTuple):
+class LevelCounts(NamedTuple):
     """The rows of each common level, and the number and the rows of the other levels."""
 
     levels: Counter[str]
@@ -42,20 +61,21 @@ class Tally(NamedTuple):
     def n_filled(self) -> float:
         return self.levels.total() + self.rows_of_rest
 
+    def rows_of(self, levels: tuple[str, ...]) -> float:
+        return sum(self.levels[level] for level in levels)
+
     def commonest(self, most: int = MOST_LEVELS) -> tuple[str, ...]:
         return tuple(sorted(sorted(self.levels, key=lambda n: (-self.levels[n], n))[:most]))
 
 
 @dataclass(frozen=True, eq=False)
 class Clues:
-    """``counts`` says how often each row stands in the table. The flags are the version's."""
+    """What is known of the column ``name``. ``counts`` says how often each row is repeated."""
 
     table: Table
     name: Any = None
     metric: Metric = "euclidean"
     counts: Array | None = None
-    keeps_spelling: bool = True
-    knows_kinds: bool = True
     text_model: str | None = None
 
     @property
@@ -64,7 +84,7 @@ class Clues:
 
     @cached_property
     def values(self) -> Array:
-        """The numbers, less the gaps."""
+        """The column's numbers, without the gaps."""
         values = self.table.numbers(self.name)
         return values[~np.isnan(values)]
 
@@ -79,13 +99,15 @@ class Clues:
 
     @property
     def is_open(self) -> bool:
-        """Whether it may be more than numbers or a category, and is no index or labelling."""
-        is_labelling = is_named_as_labelling(self.name)
-        return self.knows_kinds and not (is_labelling or self.table.is_index(self.name))
+        """Whether the column may be guessed to be more than numbers or a category."""
+        return not (is_named_as_labelling(self.name) or self.table.is_index(self.name))
+
+    @property
+    def is_reference(self) -> bool:
+        return is_named_as_reference(self.name) and self.level_counts.n_levels > FEW_VALUES
 
     def is_mostly_empty(self, n_filled: float, n_rows: float) -> bool:
-        least = min(max(_LEAST_FILLED, _LEAST_SHARE_FILLED * n_rows), n_rows / 2)
-        return n_filled < (least if self.knows_kinds else n_rows / 2)
+        return n_filled < min(max(_LEAST_FILLED, _LEAST_SHARE_FILLED * n_rows), n_rows / 2)
 
     @cached_property
     def n_distinct(self) -> int:
@@ -93,15 +115,24 @@ class Clues:
 
     @cached_property
     def has_words(self) -> bool:
-        """Words that recur among a few numbers, as "3+" does, are levels too."""
+        """Whether the column is text, or has a word such as "3+" that recurs among few numbers."""
         if self.kind == "text":
             return True
         words = Counter(self.table.strays.get(self.name, {}).values())
         return bool(words) and max(words.values()) > 1 and self.n_distinct <= FEW_VALUES
 
     @cached_property
+    def words_each(self) -> float:
+        """The usual number of words in a cell, or 0 if they are too few for a text."""
+        texts = (cell for cell in self.some_cells if isinstance(cell, str))
+        # A path or a code has no spaces.
+        lengths = [len(words_in(text)) * (" " in text or not text.isascii()) for text in texts]
+        usual = float(np.median(lengths or 0))
+        return usual if self.kind == "text" and usual >= _LEAST_WORDS else 0.0
+
+    @cached_property
     def may_be_codes(self) -> bool:
-        """Whole numbers, unless they are coordinates."""
+        """Whether the column holds whole numbers that are not coordinates."""
         is_axis = are_axes([self.name]) and sum(are_axes([n]) for n in self.table.kinds) > 1
         return not (self.has_words or is_axis) and are_whole(self.values)
 
@@ -119,20 +150,20 @@ class Clues:
 
     @property
     def as_written(self) -> bool:
-        return self.keeps_spelling and (self.kind != "numbers" or self.name in self.table.strays)
+        return self.kind != "numbers" or self.name in self.table.strays
 
     @cached_property
-    def tally(self) -> Tally:
-        """Less the words that stand for a gap."""
-        levels, *_ = tally = self.count_levels(self.as_written)
+    def level_counts(self) -> LevelCounts:
+        """The rows of each level, without the words that stand for a gap."""
+        levels, *_ = found = self._count_levels(self.as_written)
         for word in [level for level in levels if level_of(level) is None]:
             if not is_ambiguous(word) or (
                 word in self.table.gap_words and not all(map(_ABBREVIATION.fullmatch, levels))
             ):
                 del levels[word]
-        return tally
+        return found
 
-    def count_levels(self, as_written: bool) -> Tally:
+    def _count_levels(self, as_written: bool) -> LevelCounts:
         codes, distinct = self.table.distinct(self.name, as_written)
         counts = np.bincount(codes + 1, self.counts, len(distinct) + 1)[1:]
         order = np.argsort(-counts, kind="stable")[: np.count_nonzero(counts)]
@@ -141,10 +172,34 @@ class Clues:
         for code in order[:_SPELLINGS]:
             if (level := (spelling_of if as_written else level_of)(distinct[code])) is not None:
                 levels[spelling.setdefault(level.casefold(), level)] += counts[code]
-        return Tally(levels, len(order[_SPELLINGS:]), counts[order[_SPELLINGS:]].sum())
+        return LevelCounts(levels, len(order[_SPELLINGS:]), counts[order[_SPELLINGS:]].sum())
+
+    def name_levels(self, order: list[Any] | None, as_written: bool = True) -> dict[str, Any]:
+        """Return the fields of a column with the levels in ``order``, or else the commonest."""
+        if order is None:
+            return {"levels": self._count_levels(as_written).commonest(), "as_written": as_written}
+        names = filter(None, map(spelling_of if as_written else level_of, order))
+        return {"levels": tuple(names), "as_written": as_written}
 
     @property
     def ranks(self) -> list[Any] | None:
-        """The levels in order, if their order counts."""
-        is_meant = self.table.grid.has_ranks or not self.keeps_spelling
-        return self.table.order(self.name) if is_meant else None
+        """The levels in the order that the table gives them, if that order counts."""
+        return self.table.order(self.name) if self.table.grid.has_ranks else None
+
+    @property
+    def scale_steps(self) -> list[Any] | None:
+        """The levels in order, if they are ranked by the table or by their own words."""
+        return self.ranks or self.ranked_words
+
+    @cached_property
+    def ranked_words(self) -> list[str] | None:
+        """The steps of a scale such as "disagree" to "agree", if it has all the column's words."""
+        if self.kind != "text" or not 3 <= self.level_counts.n_levels <= 7:
+            return None
+        spelt = {level.casefold(): level for level in self.level_counts.levels}
+        for scale in _SCALES:
+            wordings = (step.split("/") for step in scale.split(", "))
+            steps = [next((word for word in own if word in spelt), own[0]) for own in wordings]
+            if set(spelt) <= set(steps):
+                return [spelt.get(step, step.capitalize()) for step in steps]
+        return None

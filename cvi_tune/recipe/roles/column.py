@@ -1,4 +1,4 @@
-"""What every role does for its column."""
+"""The base class of the roles, and the reasons that a column can have for its role."""
 
 from dataclasses import dataclass, fields, replace
 from enum import Enum
@@ -6,7 +6,7 @@ from typing import Any, ClassVar, Self, TypeVar
 
 import numpy as np
 
-from ...objectives import Array
+from ...objectives import Array, Metric
 from ...table.levels import level_of, spelling_of
 from ...table.size_limits import TableError
 from ...table.table import Table
@@ -72,31 +72,38 @@ ASKED = Reason.ASKED.value
 
 @dataclass(frozen=True)
 class Column:
-    """A column in one role. A subclass recognises it, reads it, codes it and describes it, and its
-    fields are what a model stores.
+    """A column in one role. Its class recognises, reads, codes and describes it.
 
     ``levels`` names the values of a column that is not read as numbers. They go by their spelling
     if ``as_written``, and else by their value. A gap is read as ``fill``, if there is one.
     ``decimal`` and ``unit`` are what numbers were written with, and ``missing`` holds the codes for
     no answer. With ``has_blanks``, an empty cell means that the column does not apply.
+    A model stores these fields. Other packages test its properties, and never its ``role``.
     """
 
     role: ClassVar[str]
     # What ``columns_`` says was done, if it was not scaled; and the sentence that lists it
     done: ClassVar[str | None] = None
     title: ClassVar[str | None] = None
+    is_bold_guess: ClassVar[bool] = False  # so that a report mentions it at the top
+
     is_used: ClassVar[bool] = True
-    # Whether a report tells its reader of the guess at the top
-    is_bold_guess: ClassVar[bool] = False
-    # Whether any metric can take it
-    is_numeric: ClassVar[bool] = False
-    # Whether each of the table's columns becomes one cell, in its own unit
-    keeps_columns: ClassVar[bool] = True
-    is_left_out: ClassVar[bool] = False
+    is_left_out: ClassVar[bool] = False  # unused, and with no other purpose
+    is_outcome: ClassVar[bool] = False  # unused, but kept for the profiles
     weighs_rows: ClassVar[bool] = False
-    # Whether a cell holds words that no one variable stands for
-    is_wordy: ClassVar[bool] = False
-    is_centred = False  # a field of the roles that can lose each row's mean
+    is_numeric: ClassVar[bool] = False  # so that any metric can take it
+    is_one_number: ClassVar[bool] = False  # on a line, so that it has a mean and a median
+    is_nominal: ClassVar[bool] = False  # each cell is one of some levels with no order
+    is_wordy: ClassVar[bool] = False  # a cell holds words that no one variable stands for
+    holds_prose: ClassVar[bool] = False
+    is_readable: ClassVar[bool] = True  # so that a report can show its cells
+    needs_coder: ClassVar[bool] = True  # beyond a shift and a divisor
+    takes_sparse: ClassVar[bool] = False
+    keeps_columns: ClassVar[bool] = True  # each of the table's columns is one cell, in its own unit
+    may_be_logged: ClassVar[bool] = False
+    may_have_blanks: ClassVar[bool] = True
+    # Fields of the roles that can lose each row's mean, or share a scale with other columns
+    is_centred, battery = False, tuple[float, ...]()
 
     name: Any
     why: Reason | str
@@ -111,19 +118,26 @@ class Column:
 
     @classmethod
     def recognise(cls, clues: Clues) -> "Column | None":
-        """The column, if it has this role. Each role is asked in the order of ``ROLES``."""
+        """Return the column in this role, or None if its cells do not suggest the role."""
         return None
 
     @classmethod
     def given(cls, clues: Clues) -> "Column":
-        """The column in this role, which the user asked for."""
-        return cls(clues.name, Reason.ASKED)
+        """Return the column in this role, which the user asked for."""
+        column = cls(clues.name, Reason.ASKED)
+        if column.is_read_as_numbers:
+            check_numbers_in(clues, cls.role)
+        return column
 
     def as_role(self, role: type[AnyColumn], **changes: Any) -> AnyColumn:
         return role(**{f.name: getattr(self, f.name) for f in fields(Column)} | changes)
 
     def because(self, why: Reason, detail: str = "") -> Self:
         return replace(self, why=why, detail=detail)
+
+    def under(self, metric: Metric) -> "Column | None":
+        """Return the column as a metric that is not STRAIGHT takes it, or None if it cannot."""
+        return self if self.is_numeric and metric != "haversine" else None
 
     @property
     def why_in_words(self) -> str:
@@ -134,23 +148,36 @@ class Column:
         return self.why is Reason.ASKED
 
     @property
+    def is_private(self) -> bool:
+        return self.is_left_out and self.is_asked
+
+    @property
+    def is_read_as_numbers(self) -> bool:
+        return self.is_numeric
+
+    @property
+    def parts(self) -> tuple[str, ...]:
+        """The names of the classes in which the column's values can be counted."""
+        return self.levels
+
+    @property
     def map_axes(self) -> tuple[Any, Any] | None:
         """The names of a longitude and a latitude, if the column puts the rows on a map."""
         return None
 
     @property
     def names(self) -> list[Any]:
-        """The table's columns that it reads."""
+        """The names of the table's columns that this column reads."""
         return [self.name]
 
     @property
     def idle_names(self) -> list[Any]:
-        """Those of ``names`` that get no influence."""
+        """The ``names`` that get no influence."""
         return []
 
     @property
     def mark(self) -> str:
-        """What a stored study notes of it, beside the fingerprint of the cells."""
+        """The role's code in a stored study, which notes it beside the cells' fingerprint."""
         return self.role[0] if self.keeps_columns and self.width == 1 else f"({self.role})"
 
     @property
@@ -163,19 +190,18 @@ class Column:
 
     @property
     def width(self) -> int:
-        """How many cells it makes of a row."""
+        """The number of cells that the column gives each row."""
         return 1
 
-    @property
-    def is_private(self) -> bool:
-        return False
-
     def read(self, table: Table) -> Array:
-        """Numbers, or positions in ``levels``. Gaps are NaN."""
+        """Read the column as numbers, or as positions in ``levels``. Gaps are NaN."""
         if self.levels:
             return self._positions(table, np.nan)
         values = table.numbers(self.name)
         return np.where(np.isfinite(values), values, np.nan if self.fill is None else self.fill)
+
+    def read_parts(self, table: Table) -> Array:
+        return self.read(table)
 
     def _positions(self, table: Table, other: float) -> Array:
         position = {level.casefold(): place for place, level in enumerate(self.levels)}
@@ -195,11 +221,11 @@ class Column:
         return np.array([*map(place_of, distinct), np.nan])[codes]
 
     def coders(self, cells: Array, spans: Spans) -> list[Coder]:
-        """Fitted on some rows. ``spans`` holds each column's positions among the cells."""
-        return []
+        """Fit the column's coders. ``spans`` holds each column's positions among the cells."""
+        return [Vector(spans[self.name])]
 
     def variables(self, table: Table, pick: Pick) -> list[Variable]:
-        """What a profile says something about."""
+        """Return the variables by which a profile describes the column."""
         values = replace(self, fill=None).read(table)
         return [Variable(self.name, values, self.levels and (*self.levels, OTHER))]
 
@@ -207,7 +233,7 @@ class Column:
         return Artefacts()
 
     def identity(self, table: Table) -> Array | None:
-        """A key for each row, where the cells' last bits may differ from machine to machine."""
+        """Return a key for each row, if the cells' last bits may differ between machines."""
         return None
 
 
@@ -215,14 +241,9 @@ class Column:
 class Block(Column):
     """Several of the table's columns that mean something only together. The first is ``name``."""
 
-    is_numeric = True
+    is_numeric, is_readable = True, False
 
     members: tuple[Any, ...] = ()
-
-    @classmethod
-    def recognise_among(cls, clues: Clues, names: list[Any]) -> list[Column]:
-        """The blocks of this role among some columns of numbers."""
-        return []
 
     @classmethod
     def given_among(cls, clues: Clues, names: list[Any]) -> Column:
@@ -241,9 +262,6 @@ class Block(Column):
     def width(self) -> int:
         return len(self.members)
 
-    def coders(self, cells: Array, spans: Spans) -> list[Coder]:
-        return [Vector(spans[self.name])]
-
 
 def check_numbers_in(clues: Clues, role: str) -> None:
     if clues.kind != "numbers" and not len(clues.values):
@@ -251,6 +269,11 @@ def check_numbers_in(clues: Clues, role: str) -> None:
             f"Column {clues.name!r} holds no numbers, so its role cannot be {role!r}. Make it a "
             "category, or write its values as numbers, or its dates as 2024-01-31."
         )
+
+
+def owners_of(used: list[Column]) -> list[Column]:
+    """Return, for each cell of a row, the column that it comes from."""
+    return [column for column in used for _ in range(column.width)]
 
 
 def spans_of(used: list[Column]) -> Spans:

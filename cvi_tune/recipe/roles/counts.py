@@ -1,6 +1,6 @@
-"""A wide table of counts, such as genes in cells or words in documents."""
+"""Parts of a row's total: counts, such as genes in cells, and shares, as in a log's summary."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -9,15 +9,15 @@ from scipy import sparse
 from ...objectives import Array, Matrix, row_keys
 from ...table.size_limits import TableError
 from ...table.table import Table
+from ..coders import Coder, Vector
 from ..coding import Artefacts
 from ..components import Components, exceeds_chance
-from ..identifiers import are_whole
-from ..series import series_among
+from ..names import are_whole
 from ..variable import Pick, Variable
 from ..weights import draw
 from .clues import Clues
-from .column import Block, Column, Reason
-from .curve import Curve
+from .column import Block, Column, Reason, Spans
+from .curve import Curve, series_among
 
 _LEAST_COLUMNS = 50
 _WIDE = 500  # columns, from which neither zeros nor names are needed as a sign
@@ -29,17 +29,20 @@ _ROWS_FOR_CHANCE = 1500
 _BLOCK_ENTRIES = 2**22
 _INFORMATIVE = 2000
 _MEAN_BINS = 20
+_WORTH_OF_SHARES = (0.1, 2.0)  # the least and the most, in columns
 
 
 @dataclass(frozen=True, eq=False)
 class Counts(Block):
-    """Each row is scaled to the same ``total`` and logged. The ``informative`` members, by their
-    position, then go on their main ``components``. It ``is_chance`` if rows that differ only in
-    their total give components as wide."""
+    """A wide table of counts. Each row is scaled to the same ``total`` and logged.
+
+    The ``informative`` members, by their position, then go on their main ``components``.
+    ``is_chance`` says that rows which differ only in their total give components as wide.
+    """
 
     role, done = "count", "corrected for the row's total"
     title = "Taken as counts, and corrected for each row's total"
-    keeps_columns, is_bold_guess = False, True
+    keeps_columns, is_bold_guess, takes_sparse = False, True, True
 
     total: float = 1.0
     informative: Any = None
@@ -93,15 +96,9 @@ class Counts(Block):
         total = float(np.median(totals[totals > 0])) if totals.any() else 1.0
         informative = _informative(shares := _scaled(counts, total))
         components = Components.of_scaled(_logged(shares[:, informative]))
-        return cls(
-            names[0],
-            Reason.ASKED,
-            members=tuple(names),
-            total=total,
-            informative=informative,
-            components=components,
-            is_chance=_is_chance(counts, total),
-        )
+        block = cls(names[0], Reason.ASKED, members=tuple(names), total=total)
+        is_chance = _is_chance(counts, total)
+        return replace(block, informative=informative, components=components, is_chance=is_chance)
 
     @property
     def width(self) -> int:
@@ -112,7 +109,7 @@ class Counts(Block):
         return [self.members[i] for i in np.delete(np.arange(len(self.members)), self.informative)]
 
     def artefacts(self, is_alone: bool) -> Artefacts:
-        """Rows with few counts keep a trace of their total, which bends the cloud."""
+        # Rows with few counts keep a trace of their total, which bends the cloud.
         return Artefacts(is_bent=self.is_chance)
 
     def _blocks(self, table: Table) -> Any:
@@ -125,21 +122,18 @@ class Counts(Block):
         return _scaled(counts, self.total)[:, self.informative]
 
     def read(self, table: Table) -> Array:
-        """A row with no counts is a gap."""
-        return np.vstack(
-            [
-                np.where(
-                    np.diff(b.indptr)[:, None], self.components(_logged(self._corrected(b))), np.nan
-                )
-                for b in self._blocks(table)
-            ]
-        )
+        """Read each row's components. A row with no counts is a gap."""
+        parts = []
+        for block in self._blocks(table):
+            scores = self.components(_logged(self._corrected(block)))
+            parts.append(np.where(np.diff(block.indptr)[:, None], scores, np.nan))
+        return np.vstack(parts)
 
     def identity(self, table: Table) -> Array:
         return np.concatenate(list(map(row_keys, self._blocks(table))))
 
     def variables(self, table: Table, pick: Pick) -> list[Variable]:
-        """Counts in a row of the usual total."""
+        """Return the counts as they would be in a row of the usual total."""
         corrected = sparse.vstack(list(map(self._corrected, self._blocks(table))), "csr")
         kept = pick(_logged(corrected))
         names = [self.members[position] for position in self.informative[kept]]
@@ -167,7 +161,7 @@ def _are_counts(matrix: Matrix) -> bool:
 
 
 def _checked(matrix: Matrix, names: list[Any]) -> Matrix:
-    """A copy as CSR, in which a gap is 0."""
+    """Copy the counts as CSR, with a gap as 0, and refuse any that is negative."""
     counts = sparse.csr_array(matrix, dtype=np.float64, copy=True)
     np.nan_to_num(counts.data, copy=False, posinf=-1)
     counts.eliminate_zeros()
@@ -188,7 +182,7 @@ def _logged(shares: Matrix) -> Matrix:
 
 
 def _informative(shares: Matrix) -> Array:
-    """The columns that vary most beside others of a like mean."""
+    """Find the columns that vary most beside others of a like mean."""
     n_rows, width = shares.shape
     mean = np.bincount(shares.indices, shares.data, width) / n_rows
     variance = np.bincount(shares.indices, shares.data**2, width) / n_rows - mean**2
@@ -201,3 +195,26 @@ def _informative(shares: Matrix) -> Array:
     spread -= (np.bincount(bins, spread) / sizes)[bins]
     excess = spread / np.sqrt(np.bincount(bins, spread**2) / sizes + 1e-12)[bins]
     return np.sort(usable[np.argsort(-excess, kind="stable")[:_INFORMATIVE]])
+
+
+class Shares(Block):
+    """Shares of one whole. They are read as roots, which chance moves alike at every size."""
+
+    role, done, title = "share", "kept as shares of one whole", "Taken as shares of a whole"
+    keeps_columns = False
+
+    def read(self, table: Table) -> Array:
+        shares = np.maximum(table.block(self.names), 0)
+        is_gap = np.isnan(shares).all(axis=1, keepdims=True)
+        return np.where(is_gap, np.nan, np.sqrt(np.nan_to_num(shares)))
+
+    def coders(self, cells: Array, spans: Spans) -> list[Coder]:
+        # The shares count as one column for each level in common use beyond the first.
+        usual = np.nan_to_num(cells[:, spans[self.name]] ** 2).mean(axis=0)
+        n_common = usual.sum() ** 2 / max(usual @ usual, 1e-12)
+        return [Vector(spans[self.name], n_columns=float(np.clip(n_common - 1, *_WORTH_OF_SHARES)))]
+
+    def variables(self, table: Table, pick: Pick) -> list[Variable]:
+        shares = table.block(self.names)
+        columns = ((self.members[i], shares[:, i]) for i in pick(shares))
+        return [Variable(*column, low_is_lack=True, is_share=True) for column in columns]

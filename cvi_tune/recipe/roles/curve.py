@@ -1,42 +1,73 @@
-"""Columns that are one series: hours, wavelengths, t0 to t250."""
+"""Columns that are one series: t0, t1, t2; 400nm, 402nm; 00:00, 00:30; Jan, Feb."""
 
+import re
+from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from ...objectives import Array
 from ...table.table import Table
-from ..identifiers import FEW_VALUES
-from ..series import Series, series_among
+from ..names import FEW_VALUES
 from ..variable import MOST_VARIABLES, Pick, Variable
 from .clues import Clues
 from .column import Block, Column, Reason
 
 _LEAST_STEPS = 8
 _PROBED_ROWS = 500
-_TIME_WORDS = {
-    "t",
-    "time",
-    "h",
-    "hr",
-    "hour",
-    "min",
-    "minute",
-    "day",
-    "week",
-    "month",
-    "year",
-    "nm",
-}
+_TIME_WORDS = {"t", "time", "h", "hr", "hour", "min", "minute", "day", "week", "month", "year"}
+_STEP_WORDS = {*_TIME_WORDS, "nm"}
 _PICTURE_WORDS = {"px", "pixel", "pix"}
 _SMOOTH = 0.4  # the squared change between neighbours, over that between any two columns
 _SAME_UNIT_RATIO, _EVEN_RATIO = 100, 3
+_MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec"
+_STEP = re.compile(
+    rf"(?P<date>\d{{4}}-\d\d(-\d\d)?([ t]\d\d:\d\d(:\d\d)?)?|\d\d?/\d\d?/\d\d(\d\d)?)"
+    r"|(?P<clock>\d\d?:\d\d)(:\d\d)?|(?P<number>(?:^-)?\d+(\.\d+)?)(?!.*\d)"
+    rf"|(?<![a-z])(?P<month>{_MONTHS.replace(' ', '|')})"
+    r"(uary|ruary|ch|il|e|y|ust|t?ember|ober)?(?![a-z])(?!.*\d)"
+)
+
+
+class Series(NamedTuple):
+    """Columns whose names put them in a row. ``stem`` is what the names share."""
+
+    stem: str
+    names: list[Any]
+    steps: Array
+    is_time: bool  # the steps are dates or times
+
+
+def series_among(names: Iterable[Any]) -> list[Series]:
+    """Find the series in some names, the longest first, each in its true order."""
+    found: dict[tuple[str, bool], dict[Any, float]] = defaultdict(dict)
+    for name in names:
+        if (step := _STEP.search(text := str(name).lower())) and (at := _position(step)) == at:
+            stem = text[: step.start()] + " " + text[step.end() :]
+            found[stem.strip(" _-."), not step["number"]][name] = at
+    series = []
+    for (stem, is_time), steps in found.items():
+        ordered = sorted(steps, key=steps.__getitem__)
+        series.append(Series(stem, ordered, np.array([steps[n] for n in ordered]), is_time))
+    return sorted(series, key=lambda own: -len(own.names))
+
+
+def _position(step: re.Match[str]) -> float:
+    if step["date"]:
+        date = pd.to_datetime(step["date"], errors="coerce")
+        return np.nan if pd.isna(date) else date.timestamp() / 86400
+    if step["clock"]:
+        hour, minute = step["clock"].split(":")
+        return int(hour) + int(minute) / 60
+    return float(step["number"] or _MONTHS.split().index(step["month"]) + 1)
 
 
 @dataclass(frozen=True)
 class Curve(Block):
-    """The ``members`` are in their true order. A gap in a curve lies on the line across it."""
+    """A series whose ``members`` are in their true order. Its gaps are interpolated."""
 
     role, done, title = "curve", "kept in the curve's unit", "Taken as one curve"
     is_bold_guess = True
@@ -58,15 +89,11 @@ class Curve(Block):
         ordered = next((s.names for s in series_among(names) if len(s.names) == len(names)), names)
         return super().given_among(clues, ordered)
 
-    def _values(self, table: Table) -> Array:
+    def read(self, table: Table) -> Array:
         curves, steps = np.array(table.block(self.names)), np.arange(self.width)
         for row in np.flatnonzero(np.isnan(curves).any(axis=1)):
             if (is_given := ~np.isnan(curves[row])).any():
                 curves[row] = np.interp(steps, steps[is_given], curves[row, is_given])
-        return curves
-
-    def read(self, table: Table) -> Array:
-        curves = self._values(table)
         return curves - curves.mean(axis=1, keepdims=True) if self.is_centred else curves
 
     def variables(self, table: Table, pick: Pick) -> list[Variable]:
@@ -81,13 +108,13 @@ class Curve(Block):
 
 
 def _is_curve(series: Series, values: Array) -> bool:
-    """By its names if they speak of time, and else by whether neighbours are alike."""
+    """Whether a series is a curve: its names speak of time, or its neighbours are alike."""
     is_given = ~np.isnan(values)
     if series.stem in _PICTURE_WORDS or len(np.unique(values[is_given])) <= FEW_VALUES + 1:
         return False
     if (np.diff(series.steps) == 0).any() or not is_given.any(axis=0).all():
         return False
-    if series.is_time or _TIME_WORDS & set(series.stem.replace("_", " ").split()):
+    if series.is_time or _STEP_WORDS & set(series.stem.replace("_", " ").split()):
         return True
     if not series.stem and series.steps[0] > 1:  # years or wavelengths, and no mere count
         return True
@@ -101,6 +128,6 @@ def _is_curve(series: Series, values: Array) -> bool:
 
 
 def _is_smooth(offsets: Array) -> bool:
-    """Columns that merely come in a few blocks have neighbours that are not alike at all."""
+    """Whether nearly all neighbours are alike. In columns that come in blocks, some are not."""
     near, far = (np.diff(offsets, axis=1) ** 2).mean(axis=0), 2 * offsets.var(axis=1).mean()
     return bool(near.mean() < _SMOOTH * far and np.quantile(near, 0.9) < far)

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,8 +12,7 @@ from ...table.numbers import tidy
 from ...table.size_limits import TableError
 from ...table.table import Table
 from ..coders import Circle, Coder, present
-from ..identifiers import are_whole
-from ..names import words_of
+from ..names import are_whole, words_of
 from ..variable import OTHER, Pick, Variable
 from .clues import STRAIGHT, Clues
 from .column import Column, Reason, Spans
@@ -28,10 +28,11 @@ _CLOCK = re.compile(r"(\d\d?):(\d\d)(?::(\d\d(?:\.\d+)?))? ?([ap])?\.?m?\.?", re
 _AMOUNTS = {"per", "count", "total", "number", "num", "n", "duration", "length", "elapsed", "rate"}
 _AMOUNTS |= {"since", "avg", "average", "mean", "credit", "pace", "lap", "spent", "age", "tenure"}
 _LEAST_COVER = 0.6  # of the circle, for a guess
+_PARTS = 6  # of a cycle with over 12 steps
 
 
 class _Circle(NamedTuple):
-    """``words`` are those that a column of numbers must have in its name."""
+    """A kind of cycle. A column of numbers must have one of its ``words`` in its name."""
 
     why: Reason
     period: float
@@ -50,43 +51,30 @@ _CIRCLES = (_WEEK, _YEAR, _DAY, _COMPASS)
 @dataclass(frozen=True)
 class Cycle(Column):
     role, done, title = "cycle", "placed on a circle", "Taken as going round"
-    keeps_columns, is_bold_guess = False, True
+    keeps_columns, is_bold_guess, is_read_as_numbers = False, True, True
 
     period: float = 24.0
 
     @classmethod
     def recognise(cls, clues: Clues) -> Column | None:
         words = words_of(clues.name)
-        if (
-            clues.metric not in STRAIGHT
-            or clues.kind == "empty"
-            or not clues.is_open
-            or _AMOUNTS & set(words)
-        ):
+        is_open = clues.metric in STRAIGHT and clues.kind != "empty" and clues.is_open
+        if not is_open or _AMOUNTS & set(words):
             return None
+        circle = _named_circle(words)
         if clues.kind == "numbers":
-            circle, values = _named_circle(words), None
-            if circle and (circle.period > 12 or are_whole(clues.values)):
-                values = clues.values
+            values = clues.values
+            is_meant = circle and (circle.period > 12 or are_whole(values))
         else:
-            circle, values = _written_circle(clues.some_cells)
-            is_named = circle is not None and circle == _named_circle(words)
-            if circle == _DAY and not (is_named or "time" in words):
-                return None
-            # Four regions are named after directions too.
-            if (
-                circle == _COMPASS
-                and not is_named
-                and ("region" in words or not (values % 45).any())
-            ):
-                return None
-        if circle is None or values is None or not _goes_round(values, circle.period):
+            named, (circle, values) = circle, _written_circle(clues.some_cells)
+            is_meant = circle == named or _speaks_for_itself(circle, values, words)
+        if not (circle and is_meant and _goes_round(values, circle.period)):
             return None
         return cls(clues.name, circle.why, period=circle.period)
 
     @classmethod
     def given(cls, clues: Clues) -> Column:
-        """Numbers with a name that says nothing get the least of the usual periods that fits."""
+        # Numbers with a name that says nothing get the least of the usual periods that fits.
         if clues.kind == "numbers":
             fitting = (circle for circle in _CIRCLES if np.ptp(clues.values) <= circle.period)
             circle = _named_circle(words_of(clues.name)) or next(fitting, None)
@@ -104,13 +92,19 @@ class Cycle(Column):
             return table.numbers(self.name) % self.period
         codes, distinct = table.distinct(self.name, True)
         found = map(_on_a_circle, distinct)
-        own = (
-            value if circle and circle.period == self.period else np.nan for circle, value in found
-        )
+        own = (at if circle and circle.period == self.period else np.nan for circle, at in found)
         return np.array([*own, np.nan])[codes] % self.period
 
+    @property
+    def parts(self) -> tuple[str, ...]:
+        ends = np.linspace(0, self.period, (int(self.period) if self.period <= 12 else _PARTS) + 1)
+        return tuple(f"{a:g}" if b == a + 1 else f"{a:g} to {b:g}" for a, b in pairwise(ends))
+
+    def read_parts(self, table: Table) -> Array:
+        return self.read(table) * len(self.parts) // self.period
+
     def coders(self, cells: Array, spans: Spans) -> list[Coder]:
-        """With the variance of the one column that it is."""
+        """Fit a circle that has the variance of one column."""
         circle = Circle(spans[self.name], self.period)
         variance = sum(present(axis).var() for axis in circle(cells).T)
         return [replace(circle, radius=float(variance**-0.5) if variance > 1e-12 else 1.0)]
@@ -131,8 +125,15 @@ def _named_circle(words: list[str]) -> _Circle | None:
     return next((circle for circle in (_WEEK, _DAY, _YEAR, _COMPASS) if circle.words & found), None)
 
 
+def _speaks_for_itself(circle: _Circle | None, values: Array, words: list[str]) -> bool:
+    """Whether written cells are a cycle, though their column is not named after it."""
+    if circle == _COMPASS:  # Four regions are named after directions too.
+        return "region" not in words and bool((values % 45).any())
+    return circle != _DAY or "time" in words
+
+
 def _written_circle(cells: list[Any]) -> tuple[_Circle | None, Array]:
-    """The circle on which nearly all the cells lie, and their places on it."""
+    """Find the circle on which nearly all the cells lie, and their places on it."""
     found = [(circle, value) for circle, value in map(_on_a_circle, cells) if circle]
     if len({circle.period for circle, _ in found}) != 1 or len(found) < 0.9 * len(cells):
         return None, np.empty(0)
@@ -155,7 +156,7 @@ def _on_a_circle(cell: Any) -> tuple[_Circle | None, float]:
 
 
 def _goes_round(values: Array, period: float) -> bool:
-    """Whether they fit on one turn, and come near both ends of it."""
+    """Whether the values fit on one turn, and come near both ends of it."""
     low, high = values.min(), values.max()
     fits = -period / 2 * (period == 360) <= low and high <= period and high - low <= period
     return bool(fits and high - low >= _LEAST_COVER * period and len(np.unique(values)) > 3)

@@ -1,5 +1,6 @@
-"""Free text, as the main components of its words or of a language model's embeddings."""
+"""A vector in each cell: free text, which is made into one, or an embedding as it is given."""
 
+from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import lru_cache
@@ -10,32 +11,92 @@ import pandas as pd
 from scipy import sparse
 
 from ...objectives import Array, Matrix, unit_rows
+from ...table.lists import is_list, numbers_in
 from ...table.size_limits import TableError
 from ...table.table import Table
-from ..coders import Coder, Vector
 from ..coding import Artefacts
 from ..components import Components, exceeds_chance
+from ..names import are_whole
 from ..variable import Pick, Variable
 from ..weights import draw
 from ..words import count_words, vocabulary_of, with_pieces, words_in
 from .clues import Clues
-from .column import Column, Reason, Spans
+from .column import Column, Reason
 
-_LEAST_WORDS = 3
 _TEXTS_TO_LEARN_FROM = 5000
 _MOST_WORDS = 30_000
 _THEMES_OF_WORDS, _THEMES_OF_A_MODEL = 10, 15
+_PROBES = 30
+_LEAST_BARE = 4  # numbers, where no brackets say that they are a list
+
+
+@dataclass(frozen=True)
+class Embedding(Column):
+    """A list of ``size`` numbers in each cell."""
+
+    role, done, title = "embedding", "kept as a vector", "Taken as an embedding"
+    is_numeric, keeps_columns, is_readable = True, False, False
+
+    size: int = 0
+
+    @classmethod
+    def recognise(cls, clues: Clues) -> Column | None:
+        if clues.kind != "text" or not clues.is_open:
+            return None
+        cells = clues.some_cells[:_PROBES]
+        found = [vector for vector in map(numbers_in, cells) if vector is not None]
+        size, count = (Counter(map(len, found)).most_common(1) or [(0, 0)])[0]
+        if size < 2 or count < 0.9 * len(cells):
+            return None
+        is_bare = not is_list(cells[0]) and str(cells[0]).lstrip()[0] not in "[({"
+        if is_bare and (size < _LEAST_BARE or are_whole(np.concatenate(found))):
+            return None
+        return cls(clues.name, Reason.LISTS, str(size), size=size)
+
+    @classmethod
+    def given(cls, clues: Clues) -> Column:
+        sizes = Counter(len(v) for v in map(numbers_in, clues.some_cells) if v is not None)
+        if not sizes:
+            raise TableError(
+                f"Column {clues.name!r} holds no lists of numbers, so its role cannot be "
+                "'embedding'. Write each in full, as [0.1, 0.2, 0.3]."
+            )
+        return cls(clues.name, Reason.ASKED, size=sizes.most_common(1)[0][0])
+
+    @property
+    def width(self) -> int:
+        return self.size
+
+    def read(self, table: Table) -> Array:
+        """Read the vectors. A cell that holds no list, or a list with a gap, is a gap."""
+        cells = table.written(self.name)
+        vectors = np.full((len(cells), self.size), np.nan)
+        for row, vector in enumerate(map(numbers_in, cells)):
+            if vector is not None and len(vector) != self.size:
+                raise TableError(
+                    f"Column {self.name!r} holds lists of {self.size} numbers, but "
+                    f"{table.grid.row_word} {cells.index[row]} has {len(vector)}. Make them all in "
+                    "the same way."
+                )
+            if vector is not None and np.isfinite(vector).all():
+                vectors[row] = vector
+        return vectors
+
+    def variables(self, table: Table, pick: Pick) -> list[Variable]:
+        return []
 
 
 @dataclass(frozen=True, eq=False)
 class Text(Column):
-    """With no ``model``, the ``vocabulary`` is weighed by ``rarity``, which is TF-IDF.
+    """Free text, as the main components of its words or of a language ``model``'s embeddings.
 
-    It ``is_chance`` if the same words, dealt out at random, give themes as strong.
+    The ``vocabulary`` is weighed by ``rarity``, which is TF-IDF. ``is_chance`` says that the same
+    words, dealt out at random, give themes as strong.
     """
 
     role, done, title = "text", "reduced to its main themes", "Taken as text"
-    is_numeric, keeps_columns, is_wordy = True, False, True
+    is_numeric, keeps_columns = True, False
+    is_wordy, holds_prose = True, True
 
     model: str | None = None
     vocabulary: tuple[str, ...] = ()
@@ -66,12 +127,11 @@ class Text(Column):
             return replace(column, components=themes)
         shuffled = column._weighed(_shuffled(words))
         by_chance = Components.of_neighbourhoods(shuffled, count)(shuffled)
-        return replace(
-            column, components=themes, is_chance=not exceeds_chance(themes(vectors), by_chance)
-        )
+        is_chance = not exceeds_chance(themes(vectors), by_chance)
+        return replace(column, components=themes, is_chance=is_chance)
 
     def artefacts(self, is_alone: bool) -> Artefacts:
-        """The themes are fitted to bring out groups, so the space between them proves nothing."""
+        # The themes are fitted to bring out groups, so the space between them proves nothing.
         return Artefacts("continuum" if self.is_chance and is_alone else "overlapping")
 
     @property
@@ -83,11 +143,9 @@ class Text(Column):
         return int(self.components.width)
 
     def _vectors(self, texts: list[str]) -> Matrix:
-        return (
-            _embedded(self.model, tuple(texts))
-            if self.model
-            else self._weighed(map(words_in, texts))
-        )
+        if self.model:
+            return _embedded(self.model, tuple(texts))
+        return self._weighed(map(words_in, texts))
 
     def _weighed(self, words: Iterable[list[str]]) -> Matrix:
         counts = count_words(map(with_pieces, words), self.vocabulary)
@@ -96,12 +154,11 @@ class Text(Column):
         return unit_rows(counts)
 
     def read(self, table: Table) -> Array:
-        """A text that is empty, or has no known word, is a gap."""
+        """Read each text's themes. A text that is empty, or has no known word, is a gap."""
         codes, texts = pd.factorize(np.array(texts_of(table, self.name), object), sort=True)
         found = np.full((len(texts), self.width), np.nan)
-        for block in np.array_split(
-            np.flatnonzero(texts != ""), 1 + len(texts) // (_TEXTS_TO_LEARN_FROM + 2)
-        ):
+        n_blocks = 1 + len(texts) // (_TEXTS_TO_LEARN_FROM + 2)
+        for block in np.array_split(np.flatnonzero(texts != ""), n_blocks):
             if len(block):
                 vectors = self._vectors(texts[block].tolist())
                 is_known = np.diff(vectors.indptr) > 0 if sparse.issparse(vectors) else block >= 0
@@ -111,9 +168,6 @@ class Text(Column):
 
     def identity(self, table: Table) -> Array:
         return pd.util.hash_array(np.array(texts_of(table, self.name), object))
-
-    def coders(self, cells: Array, spans: Spans) -> list[Coder]:
-        return [Vector(spans[self.name])]
 
     def variables(self, table: Table, pick: Pick) -> list[Variable]:
         return []
@@ -129,21 +183,20 @@ def texts_of(table: Table, name: Any) -> list[str]:
     return [str(cell).strip().encode(errors="replace").decode() for cell in cells]
 
 
-def words_each(clues: Clues) -> float:
-    """The usual number of words in a cell, or 0 if they are too few for a text."""
-    texts = (cell for cell in clues.some_cells if isinstance(cell, str))
-    # A path or a code has no spaces.
-    lengths = [len(words_in(text)) * (" " in text or not text.isascii()) for text in texts]
-    usual = float(np.median(lengths or 0))
-    return usual if clues.kind == "text" and usual >= _LEAST_WORDS else 0.0
+def described_text(columns: list[Column], table: Table) -> list[Any]:
+    """Name the texts that are clustered on, and then those that stand beside an embedding."""
+    names = [column.name for column in columns if column.holds_prose]
+    if any(isinstance(column, Embedding) for column in columns):
+        left = (column.name for column in columns if column.why is Reason.MANY_LEVELS)
+        names += [name for name in left if Clues(table, name).words_each]
+    return names
 
 
 @lru_cache(1)  # a table's texts are embedded to learn from, and then to be read
 def _embedded(model: str, texts: tuple[str, ...]) -> Array:
-    encoder = _language_model(model)
-    return np.asarray(
-        encoder.encode(list(texts), normalize_embeddings=True, show_progress_bar=False), float
-    )
+    encode = _language_model(model).encode
+    vectors = encode(list(texts), normalize_embeddings=True, show_progress_bar=False)
+    return np.asarray(vectors, float)
 
 
 @lru_cache(1)

@@ -1,40 +1,25 @@
 """Columns that are not clustered on."""
 
-from dataclasses import dataclass
-
-from ..identifiers import FEW_VALUES, are_dates, are_row_numbers
-from ..names import is_named_as_id, is_named_as_labelling, is_named_as_reference
+from ..names import are_dates, are_row_numbers, is_named_as_id, is_named_as_labelling
 from .clues import Clues
-from .column import Column, Reason, check_numbers_in
+from .column import Column, Reason
 
 MANY_LEVELS = Reason.MANY_LEVELS.value
 
 
-@dataclass(frozen=True)
 class Weight(Column):
     role, done, title = "weight", "counted as the rows' weight", "Taken as the rows' weight"
-    is_used, weighs_rows = False, True
-
-    @classmethod
-    def given(cls, clues: Clues) -> Column:
-        check_numbers_in(clues, cls.role)
-        return cls(clues.name, Reason.ASKED)
+    is_used, weighs_rows, is_read_as_numbers = False, True, True
 
 
-@dataclass(frozen=True)
 class Described(Column):
     role, done, title = "describe", "only described", "Only described, and not clustered on"
-    is_used = False
+    is_used, is_outcome = False, True
 
 
-@dataclass(frozen=True)
 class Ignored(Column):
     role, done = "ignore", "left out"
     is_used, is_left_out = False, True
-
-    @property
-    def is_private(self) -> bool:
-        return self.is_asked
 
     @classmethod
     def recognise(cls, clues: Clues) -> Column | None:
@@ -50,7 +35,7 @@ def _flaw(clues: Clues) -> Reason | None:
         return Reason.IDENTIFIER
     if is_named_as_labelling(name) and not _flaw_of_levels(clues):
         return Reason.LABELLING
-    if clues.knows_kinds and is_named_as_reference(name) and clues.tally.n_levels > FEW_VALUES:
+    if clues.is_reference:
         return Reason.IDENTIFIER
     if not clues.has_words:
         values = clues.values
@@ -66,16 +51,14 @@ def _flaw(clues: Clues) -> Reason | None:
 
 
 def _flaw_of_levels(clues: Clues) -> Reason | None:
-    tally, counts = clues.tally, clues.counts
-    if clues.is_mostly_empty(
-        tally.n_filled, len(clues.table.data) if counts is None else counts.sum()
-    ):
+    found, counts = clues.level_counts, clues.counts
+    n_rows = len(clues.table.data) if counts is None else counts.sum()
+    if clues.is_mostly_empty(found.n_filled, n_rows):
         return Reason.MOSTLY_EMPTY
-    if tally.n_levels < 2:
+    if found.n_levels < 2:
         return Reason.CONSTANT
-    covered = sum(tally.levels[level] for level in tally.commonest())
-    if clues.ranks or (
-        2 * covered >= tally.n_filled and 2 * tally.n_levels <= max(tally.n_filled, 4)
-    ):
+    covered = found.rows_of(found.commonest())
+    is_category = 2 * covered >= found.n_filled and 2 * found.n_levels <= max(found.n_filled, 4)
+    if clues.ranks or is_category:
         return None
     return Reason.IDENTIFIER if is_named_as_id(clues.name) else Reason.MANY_LEVELS

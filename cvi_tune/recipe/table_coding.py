@@ -1,6 +1,7 @@
-"""Points from columns of any roles."""
+"""The coding of a whole table, whose columns may have any roles."""
 
 from dataclasses import dataclass, replace
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -9,11 +10,10 @@ from ..objectives import FEW_ROWS, Answers, Array, Metric, distinct_rows
 from .coders import Blank, Circle, Coder, Levels, Number, Place, Vector, inliers, present
 from .coding import Coding
 from .gaps import MOST_DONORS, fill_gaps
-from .influence import MAIN_SCORES, Influence, balanced, even_influence, weigh_beside
+from .influence import MAIN_SCORES, Influence, balanced, even_influence
 from .names import are_axes
-from .roles.column import Column, Reason, spans_of
-from .scaling import automatic_scale, quartile_range
-from .skew import knee_of
+from .roles.column import Column, Reason, owners_of, spans_of
+from .scaling import automatic_scale, knee_of, quartile_range
 from .version import RecipeVersion
 
 _MOST_AXES = 64
@@ -22,7 +22,7 @@ _UNIFORM_WIDTH = np.sqrt(12)  # in standard deviations
 
 
 @dataclass(frozen=True, eq=False)
-class Mixing(Coding):
+class TableCoding(Coding):
     """Codes each column, weighs it, fills the gaps, and favours the axes that columns share.
 
     ``factors`` holds the weight of each coordinate, and ``donors`` the rows that fill gaps.
@@ -44,57 +44,44 @@ class Mixing(Coding):
         scale: str | None,
         metric: Metric,
         version: RecipeVersion,
-    ) -> "Mixing":
-        """Unless ``scale`` is "auto", the numbers are scaled just so and keep their influence."""
-        given, asked, order = cells, scale, version.column_order(cells)
+    ) -> "TableCoding":
+        """Fit the coding. Unless ``scale`` is "auto", numbers get that scale and full influence."""
+        given, order = cells, version.column_order(cells)
         cells = cells[_independent_rows(cells, order)[0]]
         is_free = scale == "auto" and not are_axes(column.name for column in columns)
-        spans, owners = spans_of(columns), [c for c in columns for _ in range(c.width)]
-        coders = _in_order([coder for c in columns for coder in c.coders(cells, spans)], order)
-        numbers, reason = (
-            [coder for coder in coders if isinstance(coder, Number)],
-            Reason.ASKED.value,
-        )
-        numbers = _with_logs(numbers, owners, cells, version) if is_free else numbers
-        values = [present(number(cells)) for number in numbers]
-        if scale == "auto":
-            values = list(map(inliers, values))
-            scale, reason = "standard", "some columns are on a log scale"
-            if len(numbers) == 1 or not any(number.knee for number in numbers):
-                scale, reason = automatic_scale(
-                    [owners[n.sources[0]].name for n in numbers], values
-                )
-        batteries = [getattr(owners[n.sources[0]], "battery", ()) for n in numbers]
-        numbers, unit = _scaled(numbers, values, scale, batteries)
-        blanks = [Blank.of(cells, spans[c.name][0], 2) for c in columns if c.has_blanks]
-        levels = [*(c for c in coders if isinstance(c, Levels)), *_in_order(list(blanks), order)]
-        vectors = [coder for coder in coders if isinstance(coder, Vector)]
-        coders = [*numbers, *(c for c in coders if isinstance(c, Place | Circle)), *levels]
+        owners = owners_of(columns)
+        numbers, curved, levels, vectors = _coders_by_kind(columns, cells, order)
+        if is_free:
+            numbers = _with_logs(numbers, owners, cells, version)
+        values, chosen, reason = _choose_scale(numbers, owners, cells, scale)
+        numbers, unit = _scaled(numbers, owners, values, chosen)
+        coders = [*numbers, *curved, *levels]
         influence = even_influence(len(coders))
         if len(coders) > (not vectors) and (is_free or levels):
-            influence = weigh_beside(coders, vectors, cells, version)
+            influence = version.weigh(coders, vectors, cells)
             influence = influence.even_for(0 if is_free else len(numbers))
-        marks = zip(coders, influence.is_telling, strict=True)
-        if idle := {
-            owners[c.sources[0]].name
-            for c, is_telling in marks
-            if isinstance(c, Blank) and not is_telling
-        }:
-            plain = [replace(c, has_blanks=False) if c.name in idle else c for c in columns]
-            return cls.learn(plain, given, asked, metric, version)
+        if plain := _without_idle_blanks(columns, coders, influence):
+            return cls.learn(plain, given, scale, metric, version)
         if vectors and not numbers:
             reason = "the columns keep their common unit"
-        if len(coders) + len(vectors) > 1:
-            vectors = [balanced(vector, cells, influence.weight.sum()) for vector in vectors]
-        coders, influence = [*coders, *vectors], influence.with_more(len(vectors))
-        widths = [coder(cells[:1]).shape[1] for coder in coders]
-        factors = unit * np.repeat(np.sqrt(influence.weight), widths)
-        mixing = cls(scale, reason, coders, influence, factors, np.empty(0), order=order)
-        some = np.random.default_rng(0).permutation(len(cells))[:MOST_DONORS]
-        mixing = replace(mixing, donors=mixing._coded(cells[some]))
+        coding = cls(chosen, reason, coders, influence, np.empty(0), np.empty(0), order=order)
+        coding = coding._with_vectors(vectors, cells)._with_donors(cells, unit)
         if not levels or metric != "euclidean":
-            return mixing
-        return replace(mixing, axes=_shared_axes(*version.principal_axes(mixing(cells))))
+            return coding
+        return replace(coding, axes=_shared_axes(*version.principal_axes(coding(cells))))
+
+    def _with_vectors(self, vectors: list[Vector], cells: Array) -> "TableCoding":
+        if len(self.coders) + len(vectors) > 1:
+            vectors = [balanced(vector, cells, self.influence.weight.sum()) for vector in vectors]
+        influence = self.influence.with_more(len(vectors))
+        return replace(self, coders=[*self.coders, *vectors], influence=influence)
+
+    def _with_donors(self, cells: Array, unit: float) -> "TableCoding":
+        """Set the ``factors``, and code some rows with them as ``donors``."""
+        widths = [coder(cells[:1]).shape[1] for coder in self.coders]
+        coding = replace(self, factors=unit * np.repeat(np.sqrt(self.influence.weight), widths))
+        some = np.random.default_rng(0).permutation(len(cells))[:MOST_DONORS]
+        return replace(coding, donors=coding._coded(cells[some]))
 
     def _coded(self, cells: Array) -> Array:
         points = np.hstack([coder(cells) for coder in self.coders])
@@ -128,10 +115,10 @@ class Mixing(Coding):
         cells = cells[rows]
         once, same = np.unique(np.cumsum(np.diff(rows, prepend=-1) != 0), True, True)[1:]
         points = self._coded(cells[once])
-        doubt = fill_gaps(points, self.donors)[same]
+        deviations = fill_gaps(points, self.donors)[same]
         n_coordinates = [coder(cells[:1]).shape[1] for coder in self.coders]
         widths = np.repeat(np.array([c.jitter(cells) for c in self.coders]).T, n_coordinates, 1)
-        widths = np.hypot(widths * self.factors, _UNIFORM_WIDTH * doubt)
+        widths = np.hypot(widths * self.factors, _UNIFORM_WIDTH * deviations)
         points = self._turned(points)[same[stand_in]]
         if not widths.any():
             return points, None
@@ -142,17 +129,13 @@ class Mixing(Coding):
         if not any(isinstance(coder, Levels) for coder in self.coders):
             return None
         levels, level_votes, numbers, number_votes, grain = [], [], [], [], []
-        marks = self.influence.is_telling, self.influence.votes
-        for coder, is_telling, votes in zip(self.coders, *marks, strict=True):
-            if is_telling and isinstance(coder, Levels):
+        every = zip(self.coders, self.influence.votes, strict=True)
+        for coder, votes in compress(every, self.influence.is_telling):
+            if isinstance(coder, Levels):
                 levels.append(coder.bins(cells, 0))
                 level_votes.append(votes)
-            elif is_telling:
-                for values in (
-                    coder.main_scores(cells, MAIN_SCORES)
-                    if isinstance(coder, Vector)
-                    else coder(cells)
-                ).T:
+            else:
+                for values in coder.main_scores(cells, MAIN_SCORES).T:
                     numbers.append(values)
                     number_votes.append(votes)
                     grain.append(np.mean(coder.jitter(cells) ** 2) / 12)
@@ -165,13 +148,33 @@ class Mixing(Coding):
         )
 
 
-def _in_order(coders: list[Coder], order: Array) -> list[Coder]:
-    rank = np.argsort(order)
-    return sorted(coders, key=lambda coder: rank[coder.sources[0]])
+def _coders_by_kind(
+    columns: list[Column], cells: Array, order: Array
+) -> tuple[list[Number], list[Coder], list[Coder], list[Vector]]:
+    """Fit the coders of numbers, of circles and spheres, of levels, and of vectors, in order."""
+    spans, rank = spans_of(columns), np.argsort(order)
+    coders = [coder for column in columns for coder in column.coders(cells, spans)]
+    coders += [Blank.of(cells, spans[c.name][0], 2) for c in columns if c.has_blanks]
+    coders.sort(key=lambda coder: (isinstance(coder, Blank), rank[coder.sources[0]]))
+
+    def of_kind(kind: Any) -> list[Any]:
+        return [coder for coder in coders if isinstance(coder, kind)]
+
+    return of_kind(Number), of_kind(Place | Circle), of_kind(Levels), of_kind(Vector)
+
+
+def _without_idle_blanks(
+    columns: list[Column], coders: list[Coder], influence: Influence
+) -> list[Column] | None:
+    """Return the columns with plain gaps for blanks that tell nothing, or None if all tell."""
+    owners, noise = owners_of(columns), compress(coders, ~influence.is_telling)
+    idle = {owners[coder.sources[0]].name for coder in noise if isinstance(coder, Blank)}
+    plain = [replace(c, has_blanks=False) if c.name in idle else c for c in columns]
+    return plain if idle else None
 
 
 def _independent_rows(cells: Array, columns: Array | None) -> tuple[Array, Array]:
-    """The rows that count as observations, sorted by value; and for each row, which stands for it.
+    """Return the rows that count as observations, sorted by value, and the one for each row.
 
     Rows of discrete cells repeat by chance, and each repeat counts. Other repeats are copies.
     """
@@ -191,42 +194,46 @@ def _independent_rows(cells: Array, columns: Array | None) -> tuple[Array, Array
 def _with_logs(
     numbers: list[Number], owners: list[Column], cells: Array, version: RecipeVersion
 ) -> list[Number]:
-    """Measurements that gain from it are put on a log scale."""
-    guessed = (n for n in numbers if not owners[n.sources[0]].is_asked)
-    open_to_it = [n for n in guessed if owners[n.sources[0]].role == "measurement"]
+    """Put the measurements that gain from it on a log scale."""
+    guessed = (number for number in numbers if not owners[number.sources[0]].is_asked)
+    open_to_it = [number for number in guessed if owners[number.sources[0]].may_be_logged]
     values = [present(cells[:, number.sources[0]]) for number in open_to_it]
     gains = zip(open_to_it, values, version.are_amounts(values) if values else (), strict=True)
     logged = {n: replace(n, knee=knee_of(own)) for n, own, is_amount in gains if is_amount}
     return [logged.get(number, number) for number in numbers]
 
 
+def _choose_scale(
+    numbers: list[Number], owners: list[Column], cells: Array, scale: str | None
+) -> tuple[list[Array], str | None, str]:
+    """Return the values that set each number's scale, the kind of scale, and the reason for it."""
+    values = [present(number(cells)) for number in numbers]
+    if scale != "auto":
+        return values, scale, Reason.ASKED.value
+    values = list(map(inliers, values))
+    if len(numbers) > 1 and any(number.knee for number in numbers):
+        return values, "standard", "some columns are on a log scale"
+    return values, *automatic_scale([owners[n.sources[0]].name for n in numbers], values)
+
+
 def _scaled(
-    numbers: list[Number], values: list[Array], scale: str | None, batteries: list[Any]
+    numbers: list[Number], owners: list[Column], values: list[Array], scale: str | None
 ) -> tuple[list[Number], float]:
-    """The numbers with a spread of about 1, and the factor that restores a unit they all share."""
-    centres, spreads, unit = (
-        [float(v.mean()) for v in values],
-        [float(v.std()) for v in values],
-        1.0,
-    )
-    if scale == "robust":
-        spreads = [quartile_range(v) or spread for v, spread in zip(values, spreads, strict=True)]
+    """Give the numbers a spread of about 1. Also return the factor that restores a shared unit."""
+    spreads = np.array([(scale == "robust" and quartile_range(v)) or v.std() for v in values])
+    batteries = [owners[number.sources[0]].battery for number in numbers]
     for battery in set(filter(None, batteries)):
-        shared = np.sqrt(
-            np.mean([s**2 for s, b in zip(spreads, batteries, strict=True) if b == battery])
-        )
-        spreads = [
-            float(shared) if b == battery else s for s, b in zip(spreads, batteries, strict=True)
-        ]
+        is_item = [own == battery for own in batteries]
+        spreads[is_item] = np.sqrt(np.mean(spreads[is_item] ** 2))
     if scale is None and numbers:
-        unit = float(np.sqrt(np.mean(np.square(spreads)))) or 1.0
-        centres, spreads = [0.0] * len(numbers), [unit] * len(numbers)
-    fitted = zip(numbers, centres, spreads, strict=True)
-    return [replace(n, centre=centre, spread=spread or 1.0) for n, centre, spread in fitted], unit
+        unit = float(np.sqrt(np.mean(spreads**2))) or 1.0
+        return [replace(number, spread=unit) for number in numbers], unit
+    fitted = zip(numbers, values, spreads.tolist(), strict=True)
+    return [replace(n, centre=float(v.mean()), spread=s or 1.0) for n, v, s in fitted], 1.0
 
 
 def _shared_axes(variances: Array, axes: Array) -> Array:
-    """The main axes, each shortened by the root of its share of the first one's deviation.
+    """Return the main axes, each shortened by the root of its deviation over the first one's.
 
     What several columns agree on lies along the long axes, and a level's own valley across them.
     """
