@@ -11,8 +11,13 @@ import pytest
 from helpers import customers
 
 from cvi_tune import ClusterSearch, load_model
+from cvi_tune.describe.naming import cluster_names, telling_traits
+from cvi_tune.describe.traits import Ranked, Summary, Trait, sibling_weights
+from cvi_tune.recipe.variable import Variable
 
 TABLE = customers()[0]
+SIBLINGS = sibling_weights(np.arange(3), 3)
+NOISE = np.random.default_rng(0).normal(size=(20, 1000))
 
 
 def profile_of(table, groups, **options):
@@ -117,3 +122,96 @@ def test_a_name_reaches_every_output_of_the_command(cli):
     assert "=A+B" in cli("assign", "m.cvi", "t.csv", "--labels=a.csv")[1]
     assert pd.read_csv("a.csv")["cluster_name"].equals(pd.read_csv("l.csv")["cluster_name"])
     assert cli("search", "t.csv", "--name", "Regulars")[0] == 2
+
+
+def column(name, leads, values, importance=0.5, **marks):
+    """A column that is high in the first of three clusters, and leads the other two by so much."""
+    leads = np.append(0, np.broadcast_to(leads, 2))
+    high = Trait(f"high {name}", leads @ SIBLINGS[0], {}, leads, side=int(leads.any()))
+    traits = [high, *[Trait("", 0.0, {}, np.zeros(3))] * 2]
+    return Summary(
+        Ranked(Variable(name, values, **marks)), importance, [{}] * 3, traits, np.zeros(3)
+    )
+
+
+def name_of(*columns, words=()):
+    return cluster_names(list(columns), SIBLINGS, [list(words), ["second"], ["third"]])[0]
+
+
+def correlated(r):
+    return r * NOISE[0] + np.sqrt(1 - r**2) * NOISE[1]
+
+
+def battery(stem, n_high, first=0):
+    return [
+        column(f"{stem}{i}", (0.8 - i / 100) * (i < n_high), NOISE[first + i], block=(1, 5))
+        for i in range(10)
+    ]
+
+
+@pytest.mark.parametrize(("lead", "name"), [(0.2, "near the average"), (0.3, "high a")])
+def test_a_faint_trait_gives_no_name(lead, name):
+    assert name_of(column("a", lead, NOISE[0])) == name
+
+
+@pytest.mark.parametrize(("lead", "name"), [(0.4, "high a"), (0.5, "high a, high b")])
+def test_a_second_trait_must_be_about_half_as_strong_as_the_first(lead, name):
+    assert name_of(column("a", 1, NOISE[0]), column("b", lead, NOISE[1])) == name
+
+
+def test_a_name_has_two_traits_or_three_words():
+    assert name_of(*map(column, "abcd", [0.9, 0.8, 0.7, 0.6], NOISE)) == "high a, high b"
+    assert name_of(words=["goal", "match", "team", "coach"]) == "goal, match, team"
+
+
+@pytest.mark.parametrize(
+    ("r", "name"),
+    [(0.86, "high b, high a"), (0.94, "high b"), (0.991, "high b"), (0.998, "high a")],
+)
+def test_of_near_copies_the_stronger_is_said_and_of_true_copies_the_first(r, name):
+    assert name_of(column("a", 0.8, NOISE[0]), column("b", 0.9, correlated(r))) == name
+
+
+@pytest.mark.parametrize(("n_copies", "name"), [(30, "high a, high b"), (50, "high a")])
+def test_only_the_strongest_few_dozen_columns_are_searched(n_copies, name):
+    assert name_of(*[column("a", 0.9, NOISE[0])] * n_copies, column("b", 0.8, NOISE[1])) == name
+
+
+@pytest.mark.parametrize(("lead", "second"), [(0.75, "high new"), (0.55, "high again")])
+def test_a_second_trait_favours_the_sibling_that_the_first_left_alike(lead, second):
+    columns = map(column, ["first", "again", "new"], [(1, 0.6), (1, 0.2), (0, lead)], NOISE)
+    found = telling_traits(list(columns), 0, SIBLINGS, 2)
+    assert [own.trait.words for own in found] == ["high first", second]
+
+
+@pytest.mark.parametrize(("lead", "name"), [(0.7, "high b, high a"), (0.6, "high a, high b")])
+def test_a_column_that_matters_to_all_clusters_leads_unless_it_is_much_weaker(lead, name):
+    assert name_of(column("a", 0.8, NOISE[0], 0.0), column("b", lead, NOISE[1], 0.8)) == name
+
+
+@pytest.mark.parametrize(
+    ("n_high", "name"),
+    [
+        (2, "high q0, high q1"),
+        (3, "high on 3 items (such as q0, q1)"),
+        (7, "high on 7 items (such as q0, q1)"),
+        (8, "high on most items (such as q0)"),
+    ],
+)
+def test_items_that_go_one_way_are_one_trait(n_high, name):
+    assert name_of(*battery("q", n_high)) == name
+
+
+@pytest.mark.parametrize(
+    ("n_high", "name"),
+    [(5, "high on 5 items (such as calm0, calm1)"), (7, "high on most calm items (such as calm0)")],
+)
+def test_a_stem_names_the_items_if_most_of_its_own_go_one_way(n_high, name):
+    assert name_of(*battery("calm", n_high), *battery("bold", 0, first=10)) == name
+
+
+@pytest.mark.parametrize("leads", [(0.9, 0.8), (0.8, 0.9)])
+def test_a_latitude_and_a_longitude_are_one_corner(leads):
+    north = column("lat", leads[0], NOISE[0], bearings=("south", "north"))
+    east = column("lon", leads[1], NOISE[1], bearings=("west", "east"))
+    assert name_of(north, east) == "in the north-east"
