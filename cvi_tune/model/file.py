@@ -10,6 +10,7 @@ import json
 import os
 import re
 import zipfile
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -87,6 +88,7 @@ def _encoded_fields(value: Any, arrays: list[bytes]) -> dict[str, Any]:
     return {f.name: _encoded(getattr(value, f.name), arrays) for f in dataclasses.fields(value)}
 
 
+@lru_cache(256)  # the columns of a wide table share a few reasons
 def _stored_reason(words: str) -> dict[str, Any]:
     """Split the phrase that a file holds for a column's reason into ``why`` and ``detail``."""
     # The longest wording comes first, since "3 ordered levels" also fits "{} levels".

@@ -69,7 +69,7 @@ class Levels(Coder):
 
     @property
     def _size(self) -> float:
-        """The size: halfway between unit variance, which inflates rare levels, and a fixed step."""
+        """The simplex's size: between unit variance, which inflates rare levels, and a constant."""
         return float(max(1 - self.shares @ self.shares, 1e-3) / 2) ** -0.25
 
     def __call__(self, cells: Array) -> Array:

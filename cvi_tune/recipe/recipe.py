@@ -23,7 +23,7 @@ from .table_coding import TableCoding
 
 @dataclass(frozen=True, eq=False)
 class Recipe:
-    """``read`` turns a table into cells, which are all numbers, and ``coding`` those into points.
+    """How a table becomes points: ``read`` makes cells of numbers, and ``coding`` the points.
 
     ``columns`` is None for numbers that are taken as they are. ``metric`` holds between the points.
     ``quantiles`` holds the least, the quartiles and the greatest of each column of the cells.

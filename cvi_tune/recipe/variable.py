@@ -42,5 +42,5 @@ class Variable(NamedTuple):
 
 
 def presence(name: Any, is_present: Array, thing: str, verb: str = "") -> Variable:
-    """A yes or no for whether each row has a ``thing``."""
+    """Make a yes/no variable for whether each row has a ``thing``."""
     return Variable(name, is_present, ("no", "yes", OTHER), phrases=(f"no {thing}", verb + thing))

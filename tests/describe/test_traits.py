@@ -110,7 +110,7 @@ def of_flags(name, n_wrong):
     return summary_of(Variable(name, 1.0 * (HALVES ^ is_wrong), ("no", "yes", OTHER)), HALVES)
 
 
-@pytest.mark.parametrize(("apart", "found"), [(4.0, "x"), (3.0, None)])
+@pytest.mark.parametrize(("apart", "found"), [(3.5, "x"), (3.0, None)])
 def test_numbers_restate_the_clusters_if_these_hardly_overlap(apart, found):
     values = np.random.default_rng(0).normal(apart * HALVES)
     ranked = [summary_of(Variable("x", values), HALVES), of_flags("noise", 1000)]
