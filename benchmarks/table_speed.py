@@ -9,8 +9,7 @@ import numpy as np
 import pandas as pd
 
 from cvi_tune import ClusterSearch
-from cvi_tune.result import result
-from cvi_tune.search import engine
+from cvi_tune.search import engine, run
 
 from .suites import NUMERIC_REAL, LabelledSet, all_sets
 from .workloads import loop
@@ -35,7 +34,7 @@ def measure(case: LabelledSet) -> dict[str, float]:
 
         return patch.object(module, name, call)
 
-    with timed(engine, "gather_evidence"), timed(result, "confidence_in"):
+    with timed(engine, "gather_evidence"), timed(run, "confidence_in"):
         ours = seconds(lambda: search.fit(case.X))
     describing = sum(judging) + seconds(search.profile)
     peer = seconds(loop(case.points, None, top=search.k_range_[1]))

@@ -23,14 +23,14 @@ if TYPE_CHECKING:
     from .plots.paper import plot_separability_matrix as plot_separability_matrix
     from .plots.t_curves import plot_t_curves as plot_t_curves
     from .search.estimator import ClusterSearch as ClusterSearch
+    from .search.objective import Objective as Objective
     from .search.scoring import cvi_score as cvi_score
     from .search.scoring import cvi_scorer as cvi_scorer
     from .study.planning.sampler import FrontSampler as FrontSampler
-    from .study.reading.choice import select as select
-    from .study.reading.results import results as results
+    from .study.reading.choosing import results as results
+    from .study.reading.choosing import select as select
     from .study.running.creation import create_study as create_study
     from .study.running.creation import load_study as load_study
-    from .study.running.objective import Objective as Objective
     from .table.reader import read_table as read_table
 
 # Loaded on first use, so that the command line starts at once.
@@ -38,7 +38,7 @@ _HOMES = {
     "ClusterSearch": ".search.estimator",
     "Clusterer": ".clusterers.external",
     "FrontSampler": ".study.planning.sampler",
-    "Objective": ".study.running.objective",
+    "Objective": ".search.objective",
     "create_study": ".study.running.creation",
     "cvi_score": ".search.scoring",
     "cvi_scorer": ".search.scoring",
@@ -54,8 +54,8 @@ _HOMES = {
     "plot_t_curves": ".plots.t_curves",
     "plotly_decision_space": ".plots.interactive",
     "read_table": ".table.reader",
-    "results": ".study.reading.results",
-    "select": ".study.reading.choice",
+    "results": ".study.reading.choosing",
+    "select": ".study.reading.choosing",
 }
 __all__ = list(_HOMES)
 

@@ -72,7 +72,7 @@ def test_imports_point_toward_the_mathematics():
 
 def test_no_import_cycle():
     graph = import_graph()
-    assert "result.result" in graph["search.estimator"]
+    assert "search.run" in graph["search.estimator"]
     assert set(graphlib.TopologicalSorter(graph).static_order()) >= set(graph)
 
 

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ..model.file import load_model
+from ..model.labeller import read_rows
 from ..model.model import Model, assigned, shares_of
 from ..output.messages import warn
 from ..output.text import counted, listed, shortened
@@ -33,12 +34,12 @@ def assign(arguments: Namespace) -> int:
     table = table.with_marks({name: mark for name, mark in own.items() if name is not None})
     rows = table.without("totals", table.totals)
     with files.noting_warnings() as doubts:
-        summary, of_line = recipe.summed_up(rows)
-        found = assigned(model, recipe.read(summary), of_line).set_axis(rows.data.index)
+        cells, row_map = read_rows(recipe, rows)
+        found = assigned(model, cells, row_map).set_axis(rows.data.index)
     doubts += ["The model comes from a search that was cut short."] * (not model.complete)
     for doubt in doubts:
         warn(doubt)
-    facts = _movement(model, found.loc[summary.data.index], rows)
+    facts = _movement(model, found.iloc[row_map.first_lines], rows)
     facts["table"] = _surprises(model, rows) + doubts
     if arguments.labels:
         files.write(arguments.labels, table, found, list(map(table.match, recipe.measured)))
@@ -47,7 +48,7 @@ def assign(arguments: Namespace) -> int:
 
 
 def _movement(model: Model, found: pd.DataFrame, table: Table) -> dict[str, Any]:
-    """The shares are of the weight where the search's were, and the table has that column."""
+    """Compare the clusters' shares with the search's: of the weight, if both have one."""
     k, labels, weights, before = len(model.names), found["cluster"].to_numpy(), None, model.shares
     labels = np.where(labels < 0, -1, np.searchsorted(model.clusters, labels))
     if model.row_shares is not None:
@@ -73,7 +74,7 @@ def _movement(model: Model, found: pd.DataFrame, table: Table) -> dict[str, Any]
 
 
 def _surprises(model: Model, table: Table) -> list[str]:
-    """Gaps, levels that the model does not know, and words among numbers."""
+    """Notes on gaps, levels that the model does not know, and words among numbers."""
     recipe = model.recipe
     given = recipe.as_given or [Measurement(name, "") for name in recipe.names or ()]
     found = {c.name: table.match(c.name) for c in given if c.is_used and c.width == 1}

@@ -39,7 +39,7 @@ def check_paths(arguments: Namespace, storage: Path | None = None) -> None:
 
 
 def read(arguments: Namespace, **others: Any) -> Table:
-    """``others`` are further :class:`ReadOptions`."""
+    """Read the command's file, with any further :class:`ReadOptions`."""
     given = vars(arguments)
     limits = {name: given[f"max_{name}"] for name in ("rows", "columns", "megabytes")}
     most = SizeLimits(**{name: limit for name, limit in limits.items() if limit is not None})
@@ -96,7 +96,7 @@ def as_json(facts: dict[str, Any]) -> str:
 
 
 def _finite(value: Any) -> Any:
-    """JSON has no infinity, so it becomes null."""
+    """Replace infinity and NaN, which JSON lacks, with null."""
     if isinstance(value, dict):
         return {key: _finite(item) for key, item in value.items()}
     if isinstance(value, list):

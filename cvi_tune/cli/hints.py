@@ -7,12 +7,13 @@ from dataclasses import replace
 from typing import Any
 
 import pandas as pd
-from optuna import Study
 
+from ..describe.description import Description
 from ..hints.hints import Hints, Pair
-from ..objectives import Array
 from ..output.text import shortened
+from ..points.rows import RowMap
 from ..result.result import Result
+from ..search.run import SearchRun
 from ..search.steering import questions, steer
 from ..table.table import Table
 from .terminal import print_rows
@@ -30,10 +31,9 @@ def check_terminal(arguments: Namespace) -> None:
         )
 
 
-def given_hints(
-    arguments: Namespace, table: Table, lines: pd.Index, of_line: Array | None
-) -> Hints:
-    """``lines`` holds the number that the outputs show for each row that is used."""
+def given_hints(arguments: Namespace, table: Table, row_map: RowMap) -> Hints:
+    """The hints of the options, which name rows by the numbers that the outputs show."""
+    lines = pd.Index(row_map.line_numbers)
     for line in (line for pair in (*arguments.together, *arguments.apart) for line in pair):
         if line not in lines:
             raise ValueError(
@@ -48,29 +48,28 @@ def given_hints(
     together, apart = (
         list(map(lines.get_indexer, some)) for some in (arguments.together, arguments.apart)
     )
-    hints = Hints.of(len(lines), known, together, apart, of_line)
+    hints = Hints.of(row_map, known, together, apart)
     if arguments.known and not hints.known:
         raise ValueError(f"Column {arguments.known!r} is empty. Fill in the kind of a few rows.")
-    return hints.checked(lambda row: lines[row if of_line is None else (of_line == row).argmax()])
+    return hints
 
 
-def asked(result: Result, count: int, table: Table, study: Study, selector: str) -> Result:
+def asked(run: SearchRun, about: Description, count: int, table: Table) -> Result:
     """The result after up to ``count`` questions. However they end, the answers are kept."""
     skipped: list[Pair] = []
     # The first columns that were left out often name the row.
-    unused = [
-        c.name for c in result.recipe.columns or () if c.role == "ignore" and not c.is_private
-    ]
-    telling = [driver["column"] for driver in result.profile.drivers if driver["clustered"]]
-    texts = [c.name for c in result.recipe.used if c.role in ("text", "ticks")]
+    unused = [c.name for c in about.recipe.columns or () if c.role == "ignore" and not c.is_private]
+    telling = [driver["column"] for driver in about.profile.drivers if driver["clustered"]]
+    texts = [c.name for c in about.recipe.used if c.role in ("text", "ticks")]
     names = [name for name in (*unused[:2], *texts, *telling) if name in table.kinds]
-    names, lines = names[:_MOST_COLUMNS], pd.Index(result.lines)
+    names, result = names[:_MOST_COLUMNS], about.result
     try:
         for number in range(1, count + 1):
             if not (pairs := questions(result, 1, skipped)):
                 print("\nThe good partitions agree on all that is left to ask.", file=sys.stderr)
                 break
-            answer = _answer(f"Question {number} of {count}", table, names, lines[list(pairs[0])])
+            lines = result.partitions.row_map.shown(list(pairs[0]))
+            answer = _answer(f"Question {number} of {count}", table, names, lines)
             if answer in _STOPS:
                 break
             if answer in _SKIPS:
@@ -79,15 +78,15 @@ def asked(result: Result, count: int, table: Table, study: Study, selector: str)
                 more = (
                     Hints(together=pairs) if _ANSWERS[answer] == "together" else Hints(apart=pairs)
                 )
-                result = steer(result, more, study, selector)
+                result = steer(run, result, more)
     except KeyboardInterrupt:
-        result = replace(result, choice=replace(result.choice, was_interrupted=True))
+        result = replace(result, was_interrupted=True)
     print(file=sys.stderr)
     return result
 
 
-def _answer(title: str, table: Table, names: list[Any], lines: pd.Index) -> str:
-    """Standard output holds only results, so the question goes to standard error."""
+def _answer(title: str, table: Table, names: list[Any], lines: list[int]) -> str:
+    """Ask about two rows, on standard error, since standard output holds only results."""
     titles = ["", *(f"{table.grid.row_word} {line}" for line in lines)]
     cells = ([name, *table.written(name).loc[lines].astype(object).fillna("")] for name in names)
     with contextlib.redirect_stdout(sys.stderr):

@@ -32,7 +32,7 @@ def score(arguments: Namespace) -> int:
         dataset.points,
         geometry.bind(dataset.points.new_space()),
     )
-    scores = scorer(points.searched_part(labels[dataset.row_names].to_numpy()))
+    scores = scorer(dataset.row_map.to_searched(labels[dataset.row_names].to_numpy()))
     account = Account.of(recipe, column_table(recipe, dataset.cells), dataset.cells, dataset.table)
     if dataset.max_rows:
         account = replace(

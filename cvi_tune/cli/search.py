@@ -6,11 +6,14 @@ import sys
 from argparse import Namespace
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import pandas as pd
 
 from .._compat.measurements import as_once_measured
+from .._compat.releases import as_released
+from ..describe.description import Description
 from ..describe.facts import facts_of
 from ..describe.notes import hint_facts
 from ..hints.hints import Hints
@@ -18,17 +21,16 @@ from ..model.file import load_model, save_model
 from ..model.model import with_names
 from ..output.messages import warn
 from ..output.text import counted, printable
-from ..points.dataset import prepare
 from ..recipe.options import DEFAULT_MAX_ROWS, TableOptions
 from ..recipe.roles.unused import Ignored
 from ..result.result import Result
 from ..search import engine
 from ..search.reproducibility import reproducibility
-from ..search.steering import at_k
+from ..search.run import SearchRun
+from ..search.steering import at_k, at_row
 from ..study.format import PLANNED
 from ..study.planning.options import Callback, SearchOptions
 from ..study.running.creation import StudySource
-from ..study.running.record import recipe_version
 from ..study.running.storage import storage_file
 from ..table.table import Table
 from ..table.writer import check_table_path
@@ -44,13 +46,12 @@ def demo(arguments: Namespace) -> int:
     from sklearn.datasets import load_wine
 
     files.check_paths(arguments)
-    source = StudySource(options := SearchOptions())
-    dataset = prepare(load_wine(as_frame=True).data, TableOptions(scale="standard"))
-    result = engine.search(dataset, options, source, Hints())
-    account = replace(
-        result.account, scale_reason="the columns are in different units", source="the wine data"
-    )
-    return _show(replace(result, account=account), options, source, arguments)
+    wine, source = load_wine(as_frame=True).data, StudySource(SearchOptions())
+    run = SearchRun.open(wine, TableOptions(scale="standard"), source, Hints.of)
+    about = run.finish(engine.search(run))
+    reason = "the columns are in different units"
+    account = replace(about.account, scale_reason=reason, source="the wine data")
+    return _show(run, replace(about, account=account), arguments)
 
 
 def search(arguments: Namespace) -> int:
@@ -62,93 +63,83 @@ def search(arguments: Namespace) -> int:
     renamed = {"n_trials": given["trials"], "n_jobs": given["jobs"], "random_state": given["seed"]}
     options = SearchOptions(**{name: given[name] for name in same}, **renamed)
     source = StudySource(options, arguments.storage, arguments.study_name)
-    version = recipe_version(options.geometry, source.record)
+    version, _ = as_released(source.record, options.geometry)
     table = files.read(arguments, finds_series=version.finds_series)
     known = arguments.known and table.find(arguments.known)
     table_options = files.table_options(
         arguments,
         roles={known: Ignored(known, "the known kinds")} if known else {},
         max_rows=DEFAULT_MAX_ROWS if arguments.sample is None else arguments.sample or None,
-        version=version,
     )
     X, account = table.without("totals", table.totals).check_rows(), None
     if source.record and source.record.get("recipe") is None:
         X, table_options, account = as_once_measured(table, table_options)
     with _progress_bar() as options.callbacks, files.noting_warnings() as said:
-        dataset = prepare(X, table_options)
-        lines: pd.Index = dataset.lines.data.index if dataset.lines else dataset.row_names
-        hints = given_hints(arguments, table, lines, dataset.of_line)
-        result = engine.search(dataset, options, source, hints, like)
-    account, options.callbacks = account or result.account, None
-    account = replace(account, doubts=list(dict.fromkeys(account.doubts + said)))
-    result = replace(
-        result, account=account, lines=lines if result.lines is None else lines[result.lines]
+        hints_of = partial(given_hints, arguments, table)
+        run = SearchRun.open(X, table_options, source, hints_of, numbers_by_file=True)
+        result = engine.search(run, like)
+        clustered, about = run.dataset.table or table, run.finish(result)
+    account = account or about.account
+    about = replace(
+        about, account=replace(account, doubts=list(dict.fromkeys(account.doubts + said)))
     )
-    if arguments.ask and not result.choice.was_interrupted:
-        result = asked(
-            result, arguments.ask, dataset.table or table, source.study, options.selector
-        )
-    return _show(result, options, source, arguments, table, lines)
+    if arguments.ask and not result.was_interrupted:
+        about = replace(about, result=asked(run, about, arguments.ask, clustered))
+    return _show(run, about, arguments, table)
 
 
 def _show(
-    result: Result,
-    options: SearchOptions,
-    source: StudySource,
-    arguments: Namespace,
-    table: Table | None = None,
-    lines: pd.Index | None = None,
+    run: SearchRun, about: Description, arguments: Namespace, table: Table | None = None
 ) -> int:
-    is_k, pick = arguments.pick
-    if is_k:
-        result = at_k(result, pick, source.study, options)
-    else:
-        result = result.choosing(_picked(result, pick))
-    result = result.renamed(dict(arguments.name)) if arguments.name else result
-    result = replace(result, repeat=_repeating_command(arguments.words, hint_facts(result)))
-    for failure in result.choice.failures:
+    result = _picked(run, about.result, *arguments.pick)
+    about = replace(about, result=result)
+    about = about.renamed(dict(arguments.name)) if arguments.name else about
+    for failure in result.failures:
         warn(failure)
-    facts, was_interrupted = facts_of(result), result.choice.was_interrupted
+    facts, was_interrupted = facts_of(about), result.was_interrupted
     for output in _OUTPUTS if was_interrupted else ():
         if (path := vars(arguments).get(output)) and path.exists():
             setattr(arguments, output, None)
             warn(f"Kept {path} as it was, since the search was cut short.")
     if arguments.stability and not was_interrupted:
         try:
-            facts["stability"] = reproducibility(result, options).facts()
+            facts["stability"] = reproducibility(run, result).facts()
         except KeyboardInterrupt:
             was_interrupted = True
             warn("--stability was cut short, and is left out.")
     if table is not None and arguments.labels:
-        clusters = pd.DataFrame({"cluster": result.labels_as_given(result.choice.number)}, lines)
-        if result.given_names(result.choice.number):
+        labels = result.labels_of_lines(result.choice.number)
+        clusters = pd.DataFrame({"cluster": labels}, result.partitions.row_map.line_numbers)
+        if about.given_names(result.choice.number):
             clusters = with_names(clusters, {c["cluster"]: c["name"] for c in facts["profiles"]})
-        files.write(arguments.labels, table, clusters, result.recipe.measured)
-    _write_files(result, arguments)
+        files.write(arguments.labels, table, clusters, about.recipe.measured)
+    _write_files(about, arguments)
     print(files.as_json(facts)) if arguments.json else print_search(facts, arguments.verbose)
     return _INTERRUPTED if was_interrupted else 0
 
 
-def _picked(result: Result, pick: int) -> int:
+def _picked(run: SearchRun, result: Result, is_k: bool, pick: int) -> Result:
+    if is_k:
+        return at_k(run, result, pick)
     if pick > len(result.offered):
         raise ValueError(
             f"--pick {pick} is beyond the {counted(len(result.offered), 'partition')} listed. Run "
             "the search without it to see them."
         )
-    return result.offered[pick - 1]
+    return at_row(run, result, result.offered[pick - 1])
 
 
-def _write_files(result: Result, arguments: Namespace) -> None:
+def _write_files(about: Description, arguments: Namespace) -> None:
     if arguments.save:
-        files.announce(save_model(result.model, arguments.save))
+        files.announce(save_model(about.model(), arguments.save))
     if arguments.profile and arguments.profile.suffix.lower() == ".xlsx":
         from ..report.workbook import write_workbook
 
         with files.written(arguments.profile) as draft:
-            write_workbook(result, draft)
+            write_workbook(about, draft)
     elif arguments.profile:
         frame = (
-            result.profile.as_frame().reset_index().drop(columns="typical_names", errors="ignore")
+            about.profile.as_frame().reset_index().drop(columns="typical_names", errors="ignore")
         )
         frame["typical_rows"] = [", ".join(map(str, rows)) for rows in frame["typical_rows"]]
         check_table_path(arguments.profile, profile := Table.of(frame))
@@ -156,13 +147,14 @@ def _write_files(result: Result, arguments: Namespace) -> None:
     if arguments.report:
         from ..report.page import write_report
 
-        files.announce(write_report(result, arguments.report))
+        command = _repeating_command(arguments.words, hint_facts(about.result))
+        files.announce(write_report(about, arguments.report, command))
     if arguments.plot:
         from ..plots.of_result import draw_result
         from ..plots.style import detached_axes
 
         with files.written(arguments.plot) as draft:
-            figure: Any = draw_result(result, "decision_space", detached_axes()).figure
+            figure: Any = draw_result(about, "decision_space", detached_axes()).figure
             figure.savefig(draft, dpi=130)
 
 

@@ -8,7 +8,8 @@ from optuna.distributions import BaseDistribution, IntDistribution
 
 from ..objectives import Array
 from ..points.cache import Cache
-from ..points.points import Points, numbered_by_size
+from ..points.points import Points
+from ..points.rows import Labels, numbered_by_size
 
 Params = dict[str, Any]
 Distributions = dict[str, BaseDistribution]
@@ -38,8 +39,8 @@ class Algorithm(ABC):
         return "built-in"
 
     @abstractmethod
-    def labels(self, points: Points, cache: Cache, params: Params) -> Array:
-        """One label per row: 0 for the largest cluster, and -1 for noise."""
+    def labels(self, points: Points, cache: Cache, params: Params) -> Labels:
+        """The partition at one setting."""
 
     def estimator(self, points: Points, cache: Cache, params: Params) -> Any:
         """The user's estimator fitted with these parameters, or None if there is none."""
@@ -51,8 +52,8 @@ class Builtin(Algorithm):
 
     is_users = False
 
-    def labels(self, points: Points, cache: Cache, params: Params) -> Array:
-        return cache.shared(Builtin._labels, self, *sorted(params.items())).astype(np.int64)
+    def labels(self, points: Points, cache: Cache, params: Params) -> Labels:
+        return Labels(cache.shared(Builtin._labels, self, *sorted(params.items())).astype(np.int64))
 
     def has_run(self, cache: Cache, params: Params) -> bool:
         return cache.holds(Builtin._labels, self, *sorted(params.items()))

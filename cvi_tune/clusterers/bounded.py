@@ -9,7 +9,8 @@ from scipy.spatial.distance import cdist
 
 from ..objectives import Array
 from ..points.cache import Cache
-from ..points.points import Points, numbered_by_size
+from ..points.points import Points
+from ..points.rows import Labels, numbered_by_size
 from .base import Algorithm, Distributions, Params
 from .kmeans import kmeans_labels
 
@@ -18,7 +19,7 @@ _ROUNDS, _PRICE_ROUNDS = 12, 10
 
 @dataclass(frozen=True, repr=False)
 class BoundedKMeans(Algorithm):
-    """Each cluster holds at most ``most`` of the table's ``n_rows``."""
+    """k-means whose clusters each hold at most ``most`` of the table's ``n_rows``."""
 
     most: int
     n_rows: int
@@ -31,7 +32,7 @@ class BoundedKMeans(Algorithm):
         # The bound is a parameter, so that a stored study with another one tries again.
         return {"k": IntDistribution(low, high), "most": IntDistribution(self.most, self.most)}
 
-    def labels(self, points: Points, cache: Cache, params: Params) -> Array:
+    def labels(self, points: Points, cache: Cache, params: Params) -> Labels:
         # Equal rows move as one, so their point carries them all.
         kept, own = np.unique(cache.space.row_points, return_inverse=True)
         mass, is_point = np.bincount(own, points.masses), kept >= 0
@@ -47,7 +48,7 @@ class BoundedKMeans(Algorithm):
                 break
         every = np.full(len(kept), -1)
         every[is_point] = _evened(cost + prices, mass, self.most, labels)
-        return numbered_by_size(every[own])
+        return Labels(numbered_by_size(every[own]))
 
 
 def _priced(cost: Array, mass: Array, most: int, prices: Array) -> Array:
@@ -69,7 +70,7 @@ def _priced(cost: Array, mass: Array, most: int, prices: Array) -> Array:
 
 
 def _evened(cost: Array, mass: Array, most: int, labels: Array) -> Array:
-    """Prices only come close. The last points move where there is room, the cheapest first."""
+    """Move the points that prices left in full clusters to where there is room, cheapest first."""
     room = most - np.bincount(labels, mass, cost.shape[1])
     for cluster in np.flatnonzero(room < 0):
         while room[cluster] < 0:

@@ -9,9 +9,10 @@ from typing import Any
 import numpy as np
 from optuna.distributions import BaseDistribution, CategoricalDistribution
 
-from ..objectives import Array, encode_labels
+from ..objectives import encode_labels
 from ..points.cache import Cache
 from ..points.points import Points
+from ..points.rows import Labels, Rows
 from .base import Algorithm, Distributions, Params
 from .fitting import (
     configured_copy,
@@ -76,7 +77,7 @@ def _own_space(name: str, space: Any) -> Distributions:
 
 
 def _with_plain_choices(distribution: BaseDistribution) -> BaseDistribution:
-    """No storage can hold NumPy's scalars."""
+    """Turn NumPy's scalars among the choices into Python's, since no storage can hold them."""
     if not isinstance(distribution, CategoricalDistribution):
         return distribution
     choices: Any = distribution.choices
@@ -127,7 +128,7 @@ class EstimatorAlgorithm(Algorithm):
         own = {name if name in self.space else str(self.k_param): v for name, v in params.items()}
         return configured_copy(self.template, own, cache.seed)
 
-    def labels(self, points: Points, cache: Cache, params: Params) -> Array:
+    def labels(self, points: Points, cache: Cache, params: Params) -> Labels:
         return labels_of(self._configured(cache, params), points, cache)
 
     def estimator(self, points: Points, cache: Cache, params: Params) -> Any:
@@ -148,9 +149,10 @@ class FunctionAlgorithm(Algorithm):
     def describe(self) -> str:
         return f"function {getattr(self.function, '__name__', type(self.function).__name__)}"
 
-    def labels(self, points: Points, cache: Cache, params: Params) -> Array:
+    def labels(self, points: Points, cache: Cache, params: Params) -> Labels:
         own = {name: value for name, value in params.items() if name != "k"}
-        return points.encode(self.function(copy_for_user(points, cache), params["k"], **own))
+        labels = self.function(copy_for_user(points, cache), params["k"], **own)
+        return points.encode(labels, Rows.SEARCHED)
 
 
 class GivenPartition(Algorithm):
@@ -169,5 +171,5 @@ class GivenPartition(Algorithm):
     def describe(self) -> str:
         return f"labels {hashlib.sha256(self.codes.astype('<i8').tobytes()).hexdigest()[:16]}"
 
-    def labels(self, points: Points, cache: Cache, params: Params) -> Array:
-        return points.encode(self.codes)
+    def labels(self, points: Points, cache: Cache, params: Params) -> Labels:
+        return points.encode(self.codes, Rows.TABLE)

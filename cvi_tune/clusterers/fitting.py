@@ -10,9 +10,10 @@ from scipy import sparse
 from sklearn.base import clone
 from sklearn.pipeline import Pipeline
 
-from ..objectives import Array, is_pairwise, off_globe
+from ..objectives import is_pairwise, off_globe
 from ..points.cache import Cache
 from ..points.points import Points
+from ..points.rows import Labels, Rows
 from .base import Params
 
 _MOST_SHARED_BYTES = 256 * 10**6
@@ -23,7 +24,7 @@ def is_estimator(thing: Any) -> bool:
 
 
 def last_step(estimator: Any) -> tuple[str, Any]:
-    """The estimator that clusters, and the prefix of its parameters."""
+    """The prefix of the parameters of the step that clusters, and that step."""
     if not isinstance(estimator, Pipeline):
         return "", estimator
     name, step = estimator.steps[-1]
@@ -88,12 +89,12 @@ def rows_for(estimator: Any, points: Points, cache: Cache) -> Any:
     return off_globe(rows) if wants_angles and rows.shape[1] == 3 else rows
 
 
-def labels_of(estimator: Any, points: Points, cache: Cache) -> Array:
-    """A pipeline is left partly unfitted."""
+def labels_of(estimator: Any, points: Points, cache: Cache) -> Labels:
+    """Fit an estimator for its labels. Steps that a pipeline shares with another stay unfitted."""
     rows = rows_for(estimator, points, cache)
     if type(estimator) is Pipeline and len(estimator) > 1:
         estimator, rows = estimator[-1], cache.shared(_Embeddings).of(estimator[:-1], rows)
-    return points.encode(fit_labels(estimator, rows))
+    return points.encode(fit_labels(estimator, rows), Rows.SEARCHED)
 
 
 class _Embeddings:

@@ -1,5 +1,6 @@
 """From what the user names to the algorithms of a search."""
 
+import inspect
 from collections.abc import Mapping
 from typing import Any
 
@@ -29,7 +30,7 @@ def build_pool(algorithms: Any, points: Points) -> Pool:
             algorithm: Algorithm = _builtin(item)
             name = name or item
         elif name is not None and hasattr(item, "__len__") and not _is_clusterer(item):
-            algorithm = GivenPartition(name, item, points.n_table_rows)
+            algorithm = GivenPartition(name, item, points.row_map.n_rows)
         else:
             algorithm = _adapt(name, item)
             name = algorithm.name
@@ -44,6 +45,15 @@ def build_pool(algorithms: Any, points: Points) -> Pool:
     if not pool:
         raise ValueError("The list of algorithms is empty. Name one, or pass None for the default.")
     return pool
+
+
+def takes_a_trial(thing: Any) -> bool:
+    """Whether a thing is ``suggest(trial)``, and not ``cluster(X, k)``, by its arguments."""
+    if not callable(thing) or is_estimator(thing) or isinstance(thing, type):
+        return False
+    parameters = list(inspect.signature(thing).parameters.values())
+    needed = [p for p in parameters if p.default is p.empty and p.kind < p.VAR_POSITIONAL]
+    return len(needed) == 1 and needed[0].name not in ("X", "x", "data")
 
 
 def _named_items(algorithms: Any) -> list[tuple[str | None, Any]]:

@@ -4,10 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..model.model import renumbered
 from ..objectives import Array
 from ..points.agreement import crosstab
 from ..result.result import Result
 from ..study.format import BY_HINTS
+from ..study.reading.choice import RULED_OUT_BY
 
 LEAST_NAMED_WIDTH = 0.07
 _MOST_ROWS = 8
@@ -16,7 +18,7 @@ _LEAST_SHARE = 0.004
 
 
 class Box(NamedTuple):
-    """``cluster`` is the number of the choice's cluster that most of its rows are in."""
+    """A cluster in the diagram. ``cluster`` is the choice's that most of its rows are in."""
 
     row: int
     left: float
@@ -26,7 +28,7 @@ class Box(NamedTuple):
 
 
 class Band(NamedTuple):
-    """From a box of ``row`` down to one of the next."""
+    """The rows that go from a box of ``row`` down to one of the next."""
 
     row: int
     top: float
@@ -36,7 +38,7 @@ class Band(NamedTuple):
 
 
 class Flow(NamedTuple):
-    """The width is 1. ``ks`` holds the k of each row, and ``chosen`` the row of the choice."""
+    """The diagram, of width 1. ``ks`` holds each row's k, and ``chosen`` the choice's row."""
 
     ks: list[int]
     chosen: int
@@ -45,13 +47,14 @@ class Flow(NamedTuple):
 
 
 def flow_of(result: Result) -> Flow:
-    table, k = result.choice.every_row, int(result.choice.row["k"])
-    if "why" in table:
-        table = table[table["why"].isna() | (table["why"] == BY_HINTS)]
-    best = dict(zip(table["k"][::-1], table.index[::-1], strict=True)) | {k: result.choice.number}
+    choice, k = result.choice, int(result.choice.row["k"])
+    table = choice.every_row.drop(
+        choice.infeasible.index[choice.infeasible[RULED_OUT_BY] != BY_HINTS]
+    )
+    best = dict(zip(table["k"][::-1], table.index[::-1], strict=True)) | {k: choice.number}
     ks = sorted({*sorted(best)[: _MOST_ROWS - 1], k})
     levels = [result.partitions.as_scored(best[each]) for each in ks]
-    shown = result.points.searched_part(result.shown_labels)
+    shown = result.partitions.row_map.to_searched(renumbered(result.labels, result.numbers))
     scale, boxes, bands = (1 - _SPACE) / len(shown), [], []
 
     def colour(rows: Array) -> int:

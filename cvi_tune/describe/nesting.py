@@ -21,7 +21,7 @@ def nesting(labels: Array, choice: Array) -> dict[str, Any]:
 
 
 def nesting_in_words(facts: dict[str, Any], numbers: list[int]) -> str:
-    """Such as "finer: splits cluster 0 in 2". ``numbers`` are those of the choice's clusters."""
+    """Word a nesting, as in "finer: splits cluster 0 in 2", with the choice's ``numbers``."""
     relation, counts = facts["relation"], facts["shared_rows"]
     if relation not in ("finer", "coarser"):
         return str(relation)

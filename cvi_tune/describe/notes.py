@@ -14,18 +14,17 @@ from ..recipe.roles.unused import MANY_LEVELS
 from ..result.lineage import changes_in_words
 from ..result.result import Result
 from ..study.format import BY_HINTS, BY_SIZE
+from ..study.reading.choice import RULED_OUT_BY
+from .description import Description
 
 Facts = dict[str, Any]
 
 
 def hint_facts(result: Result) -> Facts | None:
-    """Rows go by the numbers that the outputs show."""
-    if not (hints := result.problem.hints):
+    """The hints and their effect, as the JSON has them. Rows go by the numbers of the outputs."""
+    if not (hints := result.hints):
         return None
-    rows = hints.rows.tolist()
-    shown = dict(
-        zip(rows, rows if result.lines is None else result.lines[rows].tolist(), strict=True)
-    )
+    shown = dict(zip(hints.rows.tolist(), result.partitions.row_map.shown(hints.rows), strict=True))
     known = [{"row": shown[row], "kind": hints.known[row]} for row in sorted(hints.known)]
     together, apart = ([[shown[a], shown[b]] for a, b in p] for p in (hints.together, hints.apart))
     every = [{"hint": "known", "rows": [hint["row"]], "kind": hint["kind"]} for hint in known]
@@ -37,7 +36,7 @@ def hint_facts(result: Result) -> Facts | None:
         "together": together,
         "apart": apart,
         "broken": [every[i] for i in np.flatnonzero(hints.broken(result.labels[hints.rows]))],
-        "n_ruled_out": int((result.choice.ruled_out["why"] == BY_HINTS).sum()),
+        "n_ruled_out": int((result.choice.infeasible[RULED_OUT_BY] == BY_HINTS).sum()),
         "unaided": {
             "k": int(unaided.row["k"]),
             "algorithm": unaided.row["algorithm"],
@@ -47,20 +46,20 @@ def hint_facts(result: Result) -> Facts | None:
     }
 
 
-def notes_on(result: Result) -> list[str]:
-    notes = _of_hints(facts, result) if (facts := hint_facts(result)) else []
-    if n_large := int((result.choice.ruled_out["why"] == BY_SIZE).sum()):
-        most = counted(result.problem.limits.max_cluster_size or 0, result.account.noun)
+def notes_on(about: Description) -> list[str]:
+    notes = _of_hints(facts, about) if (facts := hint_facts(about.result)) else []
+    if n_large := int((about.choice.infeasible[RULED_OUT_BY] == BY_SIZE).sum()):
+        most = counted(about.result.limits.max_cluster_size or 0, about.account.noun)
         notes.append(f"The largest size of {most} ruled out {counted(n_large, 'partition')}.")
-    if result.changes is not None:
-        notes.append(changes_in_words(result.changes))
-    if (name := result.profile.restating) is not None and not result.recipe.log:
+    if about.result.changes is not None:
+        notes.append(changes_in_words(about.result.changes))
+    if (name := about.profile.restating) is not None and not about.recipe.log:
         notes.append(
             f"The column {shortened(name, 60)} alone all but restates the clusters. If it is an "
             "outcome or a label, keep it out with --describe, or the role 'describe' in Python."
         )
-    is_centred = any(getattr(column, "is_centred", False) for column in result.recipe.used)
-    if result.profile.is_rating_habit and not is_centred:
+    is_centred = any(getattr(column, "is_centred", False) for column in about.recipe.used)
+    if about.profile.is_rating_habit and not is_centred:
         notes.append(
             "The clusters differ mainly in how high people rate everything. To compare what they "
             "prefer, take each row's own mean off with --centre-rows (centre_rows=True in Python)."
@@ -68,29 +67,27 @@ def notes_on(result: Result) -> list[str]:
     return notes
 
 
-def cautions_on(result: Result) -> list[str]:
+def cautions_on(about: Description) -> list[str]:
     """What should make a reader careful, the gravest first."""
-    account, choice = result.account, result.choice
-    cautions = [*choice.failures, *account.doubts]
+    account, choice = about.account, about.choice
+    cautions = [*about.result.failures, *account.doubts]
     if not choice.complete:
         cautions.insert(0, "The search was cut short, so a better answer may have been missed.")
     for reason, rows in account.dropped.items():
         cautions.append(f"{counted(len(rows), account.noun)} got no cluster ({reason}).")
     cautions += account.guesses
-    unstable = [
-        c["cluster"] for c in result.profile.clusters if stability_in_words(c) == "unstable"
-    ]
-    if 0 < len(unstable) < len(result.profile.clusters):
+    unstable = [c["cluster"] for c in about.profile.clusters if stability_in_words(c) == "unstable"]
+    if 0 < len(unstable) < len(about.profile.clusters):
         which = f"cluster{'s' * (len(unstable) > 1)} {listed(unstable)}"
         cautions.append(f"Unstable, so another sample may not show the same: {which}.")
-    return cautions + _left_out(result)
+    return cautions + _left_out(about)
 
 
-def _left_out(result: Result) -> list[str]:
-    by_reason, log = defaultdict(list), result.recipe.log
-    for name, why in result.account.left_out.items():
+def _left_out(about: Description) -> list[str]:
+    by_reason, log = defaultdict(list), about.recipe.log
+    for name, why in about.account.left_out.items():
         if why != ASKED and not (log and name == log.by):
-            is_name = name == result.excerpt.name_column and not is_named_as_id(name)
+            is_name = name == about.excerpt.name_column and not is_named_as_id(name)
             reason = "names" if is_name else why.replace(MANY_LEVELS, "too many different values")
             by_reason[reason].append(
                 "the first column" if name == "column_1" else shortened(name, 40)
@@ -99,8 +96,8 @@ def _left_out(result: Result) -> list[str]:
     return [f"Not used to form the clusters: {'; '.join(parts)}."] if parts else []
 
 
-def _of_hints(facts: Facts, result: Result) -> list[str]:
-    unaided, n_hints, word = facts["unaided"], len(result.problem.hints), result.account.row_word
+def _of_hints(facts: Facts, about: Description) -> list[str]:
+    unaided, n_hints, word = facts["unaided"], len(about.result.hints), about.account.row_word
     change = "Without them the choice is the same."
     if unaided["agreement"] < 1:
         change = f"Without them the choice is {unaided['k']} clusters by {unaided['algorithm']}."

@@ -8,7 +8,7 @@ import pandas as pd
 
 from ..objectives import Array, Space, cluster_rows
 from ..output.text import shortened
-from ..points.points import Points
+from ..points.rows import RowMap
 from ..verdict.stability import Stability
 from .excerpt import Excerpt
 from .naming import cluster_names, telling_traits
@@ -22,7 +22,7 @@ _COLUMNS_FOR_A_RULE = 10
 
 
 class Profile(NamedTuple):
-    """A dict for each cluster and one for each column, as the JSON has them.
+    """A partition described: a dict for each cluster and for each column, as the JSON has them.
 
     ``typical`` holds each cluster's typical rows as positions in the excerpt's frame.
     ``restating`` names the one clustered column, if any, that all but restates the clusters.
@@ -68,10 +68,12 @@ class Profile(NamedTuple):
 
 
 class Profiler:
-    """Holds the work that the profiles of several partitions share."""
+    """Makes the profiles of partitions, and keeps the work that they share."""
 
-    def __init__(self, excerpt: Excerpt, points: Points, space: Space, first_labels: Array) -> None:
-        self.excerpt, self.points, self.space = excerpt, points, space
+    def __init__(
+        self, excerpt: Excerpt, row_map: RowMap, space: Space, first_labels: Array
+    ) -> None:
+        self.excerpt, self.row_map, self.space = excerpt, row_map, space
         self._first_labels = first_labels
         self._tests: dict[int, Tests] = {}
 
@@ -84,8 +86,8 @@ class Profiler:
         return list(map(Ranked, self.excerpt.variables))
 
     def profile(self, labels: Array, weights: Array | None) -> Profile:
-        """From the labels of every row."""
-        k, searched = int(labels.max()) + 1, self.points.searched_part(labels)
+        """Describe the partition with these labels of every row."""
+        k, searched = int(labels.max()) + 1, self.row_map.to_searched(labels)
         own, of_points = searched[self.excerpt.rows], self.space.to_points(searched)
         siblings, texts = sibling_weights(own, k), self.excerpt.words
         summaries = [summarise(ranked, own, siblings) for ranked in self._ranked]

@@ -14,7 +14,7 @@ from ..output.text import shortened
 from ..points.sampling import from_each_cluster
 from ..recipe.coders import after_widest_gap
 from ..recipe.roles.place import Coordinate
-from ..result.result import Result
+from .description import Description
 from .profile import Profile
 
 MOST_POINTS = 5000
@@ -30,7 +30,7 @@ _NAMING_CORRELATION = 0.5
 
 
 class Projection(NamedTuple):
-    """``note`` says how to read it."""
+    """Rows on a plane, with a ``note`` on how to read it."""
 
     xy: Array
     axis_names: tuple[str, str]
@@ -38,19 +38,19 @@ class Projection(NamedTuple):
     flatters: bool = False
 
 
-def drawn_rows(result: Result, most: int = MOST_POINTS) -> Array:
-    """Some positions in the excerpt."""
-    return from_each_cluster(result.profile.labels, most)
+def drawn_rows(about: Description, most: int = MOST_POINTS) -> Array:
+    """The positions in the excerpt of the rows that pictures show."""
+    return from_each_cluster(about.profile.labels, most)
 
 
-def plane_of(result: Result, profile: Profile, some: Array) -> Projection:
-    """On the table's own columns if it has two, and else on the axes that part the clusters."""
-    space, labels, rows = result.space, profile.labels[some], result.excerpt.rows[some]
-    clustered = [v for v in result.excerpt.variables if v.is_clustered]
+def plane_of(about: Description, profile: Profile, some: Array) -> Projection:
+    """Project rows on the table's columns if it has two, else on axes that part the clusters."""
+    space, labels, rows = about.space, profile.labels[some], about.excerpt.rows[some]
+    clustered = [v for v in about.excerpt.variables if v.is_clustered]
     plain = [v for v in clustered if not v.levels and not np.isnan(v.values[some]).any()]
-    if 0 < len(plain) == len(clustered) == result.recipe.width <= 2:
+    if 0 < len(plain) == len(clustered) == about.recipe.width <= 2:
         both = project(np.column_stack([v.values[some] for v in plain]), [v.name for v in plain])
-        return map_of(result, some) or both
+        return map_of(about, some) or both
     points = (
         coordinates(space.rows[rows]) if space.has_own_coordinates else space.coordinates_of(rows)
     )
@@ -66,19 +66,19 @@ def plane_of(result: Result, profile: Profile, some: Array) -> Projection:
         if _purity(xy, labels) >= max(purity[kind] - _AS_GOOD, _CLEAR):
             note = "These two columns part the clusters as well as any blend of columns does."
             return Projection(xy, (str(pair[0].name), str(pair[1].name)), note)
-    note, flatters = _how_to_read(result, points, labels, kind, purity[kind])
+    note, flatters = _how_to_read(about, points, labels, kind, purity[kind])
     first, second = (_axis_name(profile, some, *axis) for axis in enumerate(views[kind].T, 1))
     return Projection(views[kind], (first, second), note, flatters)
 
 
 def _is_drawable(values: Array) -> bool:
-    """Few values would stack the marks, and a long tail would crowd them into a corner."""
+    """Whether a column makes an axis: few values stack the marks, and a long tail crowds them."""
     low, middle, high = np.quantile(values[:2000], [0.01, 0.5, 0.99])
     return len(np.unique(values[:2000])) > 20 and 0.1 < (middle - low) / (high - low or 1) < 0.9
 
 
 def _how_to_read(
-    result: Result, points: Array, labels: Array, kind: str, purity: float
+    about: Description, points: Array, labels: Array, kind: str, purity: float
 ) -> tuple[str, bool]:
     if kind == "main":
         note, flatters = "The axes are the two blends of columns with the most spread.", False
@@ -93,7 +93,7 @@ def _how_to_read(
                 " This picture flatters: with so many columns, the axes can fit chance "
                 "differences too."
             )
-    if result.choice.verdict == "continuum" and not flatters:
+    if about.choice.verdict.name == "continuum" and not flatters:
         note += " This picture flatters: any cut of one cloud has clean borders on such axes."
         flatters = True
     if purity < _CLEAR and len(np.unique(labels)) > 3:
@@ -135,7 +135,7 @@ def _purity(xy: Array, labels: Array) -> float:
 
 
 def _axis_name(profile: Profile, some: Array, number: int, values: Array) -> str:
-    """With the column that follows it most closely, if any does."""
+    """Name an axis, with the column that follows it most closely if any does."""
     found, values = [(0.0, "")], (values - values.mean()) / (values.std() or 1)
     for variable in [s.variable for s in profile.summaries if s.variable.is_clustered][:20]:
         if not (variable.period or variable.levels):
@@ -147,10 +147,10 @@ def _axis_name(profile: Profile, some: Array, number: int, values: Array) -> str
     return f"Blend {number}" + f" ({words} →)" * (likeness > _NAMING_CORRELATION)
 
 
-def map_of(result: Result, some: Array) -> Projection | None:
-    """The first place, by longitude and latitude. The map is cut where it is emptiest."""
-    places = (c for c in result.recipe.used if isinstance(c, Coordinate) and c.is_latitude)
-    by_name = {variable.name: variable.values for variable in result.excerpt.variables}
+def map_of(about: Description, some: Array) -> Projection | None:
+    """Map the table's first place by longitude and latitude, cut where it is emptiest."""
+    places = (c for c in about.recipe.used if isinstance(c, Coordinate) and c.is_latitude)
+    by_name = {variable.name: variable.values for variable in about.excerpt.variables}
     if (place := next(places, None)) is None or not {place.name, place.partner} <= set(by_name):
         return None
     east, north = by_name[place.partner][some], by_name[place.name][some]
@@ -162,7 +162,7 @@ def map_of(result: Result, some: Array) -> Projection | None:
 
 
 def project(rows: Matrix, names: list[Any] | None) -> Projection:
-    """One or two columns as they are; more on their two principal axes."""
+    """Put rows on a plane: one or two columns as they are, and more on two principal axes."""
     if rows.shape[1] <= 2 and not sparse.issparse(rows):
         points = rows
         labels = [str(name) for name in names or ("Column 1", "Column 2")]

@@ -13,6 +13,7 @@ from scipy.optimize import linear_sum_assignment
 
 from ..objectives import Array, DisjointSets
 from ..points.checks import is_whole
+from ..points.rows import RowMap
 from ..table.levels import spelling_of
 
 Pair = tuple[int, int]
@@ -30,8 +31,10 @@ class _Layout(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Hints:
-    """Rows are positions in the table. ``places`` holds, for each of ``rows``, the searched row
-    that is it or stands for it."""
+    """What the user knows of some rows, which go by their position in the table.
+
+    ``places`` holds, for each of ``rows``, the searched row that is it or stands for it.
+    """
 
     known: dict[int, str] = field(default_factory=dict)
     together: list[Pair] = field(default_factory=list)
@@ -40,18 +43,13 @@ class Hints:
 
     @classmethod
     def of(
-        cls,
-        n_rows: int,
-        known: Any = None,
-        together: Any = None,
-        apart: Any = None,
-        of_line: Array | None = None,
+        cls, row_map: RowMap, known: Any = None, together: Any = None, apart: Any = None
     ) -> "Hints":
-        """From what the user gave, which for a log is about its lines."""
-        n_rows = n_rows if of_line is None else len(of_line)
-        pairs = _pairs("together", together, n_rows), _pairs("apart", apart, n_rows)
-        hints = cls(_known(known, n_rows), *pairs)
-        return hints if of_line is None else hints._of_customers(of_line)
+        """Check the hints that the user gave about lines, and turn them into hints about rows."""
+        n_lines = row_map.n_lines
+        pairs = _pairs("together", together, n_lines), _pairs("apart", apart, n_lines)
+        hints = cls(_known(known, n_lines), *pairs)
+        return hints if row_map.of_line is None else hints._of_customers(row_map.of_line)
 
     @classmethod
     def from_stored(cls, stored: dict[str, Any]) -> "Hints":
@@ -67,7 +65,7 @@ class Hints:
         return len(self.known) + len(self.together) + len(self.apart)
 
     def __or__(self, later: "Hints") -> "Hints":
-        """Both, where a later kind of a row replaces an earlier one."""
+        """Join two sets of hints. A later kind of a row replaces an earlier one."""
         together, apart = (
             sorted({*getattr(self, n), *getattr(later, n)}) for n in ("together", "apart")
         )
@@ -110,7 +108,7 @@ class Hints:
         return Hints(known, [(a, b) for a, b in together if a != b], apart)
 
     def among(self, searched: Array) -> "Hints":
-        """Those on some of the searched rows, as hints on a table of these."""
+        """Keep the hints on some of the searched rows, as hints on a table of those rows."""
         position = {place: i for i, place in enumerate(searched.tolist())}
         new = {r: position[p] for r, p in zip(self.rows, self.places, strict=True) if p in position}
         together, apart = (
@@ -121,7 +119,7 @@ class Hints:
         return Hints(known, together, apart).placed(lambda rows: rows)
 
     def relations(self) -> tuple[Array, Array]:
-        """For each of ``rows``, the group of rows that it belongs with; and pairs kept apart."""
+        """The group that the hints put each of ``rows`` in, and the pairs that they keep apart."""
         at, groups = self.layout, DisjointSets(len(self.rows))
         first = at.known[np.unique(at.kinds, return_index=True)[1]]
         for a, b in (*zip(at.known, first[at.kinds], strict=True), *at.pairs[at.is_together]):
@@ -131,10 +129,11 @@ class Hints:
         unlike = first[np.transpose(np.triu_indices(len(first), 1))]
         return group, np.vstack([at.pairs[~at.is_together], unlike])
 
-    def checked(self, name_of: Callable[[int], Any] = int) -> "Hints":
+    def checked(self, row_map: RowMap) -> "Hints":
+        """Refuse hints that contradict each other."""
         group, apart = self.relations()
         for pair in apart[group[apart[:, 0]] == group[apart[:, 1]]][:1]:
-            a, b = (name_of(row) for row in self.rows[pair])
+            a, b = row_map.shown(self.rows[pair])
             raise ValueError(
                 f"The hints contradict each other: they put rows {a} and {b} both together and "
                 "apart, directly or through other rows. Drop one of them. A stored study keeps its "
@@ -143,12 +142,12 @@ class Hints:
         return self
 
     def names(self, labels: Array) -> dict[int, str]:
-        """From the labels of ``rows``: the clusters that known rows name, one for each kind."""
+        """Name one cluster after each known kind, given the labels of ``rows``."""
         kinds, clusters = self._matching(labels)
         return {int(c): self.layout.names[kind] for kind, c in zip(kinds, clusters, strict=True)}
 
     def broken(self, labels: Array) -> Array:
-        """From the labels of ``rows``: a mask of the known rows, ascending, and then of the pairs.
+        """Mark the hints that labels of ``rows`` break: known rows, ascending, and then pairs.
 
         A row that is noise is in no cluster, and so with no other row.
         """

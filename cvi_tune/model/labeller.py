@@ -11,9 +11,8 @@ from scipy import sparse
 from ..objectives import Array, Matrix, is_pairwise, placed
 from ..points.cores import on_every_core
 from ..points.dataset import Dataset
-from ..points.points import numbered_by_size
+from ..points.rows import Labels, RowMap, numbered_by_size
 from ..recipe.gaps import MOST_DONORS, fill_gaps
-from ..recipe.log import for_each_line
 from ..recipe.recipe import Recipe
 from .reference import Reference, blocks, squared_distances
 
@@ -35,10 +34,17 @@ def cluster_means(X: Matrix, labels: Array) -> Array:
     return means
 
 
+def read_rows(recipe: Recipe, X: Any) -> tuple[Matrix, RowMap]:
+    """The cells of new rows, and how the lines of X map to them."""
+    table, of_line = recipe.summed_up(X)
+    cells = recipe.read(table)
+    return cells, RowMap(cells.shape[0], of_line=of_line)
+
+
 def over_blocks(
     work: Callable[[Matrix, Array], T], recipe: Recipe, reference: Reference, cells: Matrix
 ) -> list[T]:
-    """``work`` gets a block of rows as centred points, and which searched row each is, or -1."""
+    """Call ``work`` on each block of rows, with its centred points and searched rows, or -1."""
     known = reference.points
     width = 1 if known is None else known.shape[1]
     if sparse.issparse(cells) and (known is None or sparse.issparse(known)):
@@ -60,8 +66,11 @@ def over_blocks(
 
 @dataclass(frozen=True, eq=False)
 class Labeller:
-    """A searched row keeps its label. Any other takes that of the nearest searched row, or of the
-    nearest cluster mean where that smoother rule reproduces the partition as well."""
+    """The rule that labels any row from the ``labels`` of the searched rows, which keep theirs.
+
+    Another row takes the label of the nearest searched row, or of the nearest cluster mean where
+    that smoother rule reproduces the partition as well.
+    """
 
     reference: Reference
     labels: Array
@@ -88,8 +97,8 @@ class Labeller:
         return np.where(searched_as >= 0, self.labels[searched_as], found)
 
     def predict(self, recipe: Recipe, X: Any) -> Array:
-        X, of_line = recipe.summed_up(X)
-        return for_each_line(self.label(recipe, recipe.read(X)), of_line)
+        cells, row_map = read_rows(recipe, X)
+        return row_map.to_lines(self.label(recipe, cells))
 
     def label(self, recipe: Recipe, cells: Matrix) -> Array:
         return np.concatenate(over_blocks(self, recipe, self.reference, cells))
@@ -102,29 +111,30 @@ class Labeller:
         return squared_distances(points, self._means, "euclidean", True).argmin(axis=1)
 
 
-def extended_labels(dataset: Dataset, labels: Array) -> Array:
-    """The labels of every row, from those or from the labels of the searched rows."""
-    if len(labels) == dataset.n_rows:
-        return labels
+def extended_labels(dataset: Dataset, labels: Labels) -> Array:
+    """Extend a partition to every row of the table."""
+    codes = labels.codes
+    if dataset.row_map.covers_table(labels):
+        return codes
     if dataset.counted is not None:  # as the sizes were counted
-        return numbered_by_size(labels[nearest_searched(dataset, slice(None))], dataset.counts)
-    labeller = Labeller.of(Reference.of(dataset, labels), labels)
+        return numbered_by_size(codes[nearest_searched(dataset, slice(None))], dataset.counts)
+    labeller = Labeller.of(Reference.of(dataset, codes), codes)
     return numbered_by_size(labeller.label(dataset.recipe, dataset.cells), dataset.counts)
 
 
 def nearest_searched(dataset: Dataset, rows: Array | slice) -> Array:
-    """For some rows of a table, the searched row that is it, or else is nearest."""
-    if dataset.sample is None:
-        return np.arange(dataset.n_rows)[rows]
-    reference = Reference.of(dataset, np.zeros(len(dataset.sample), int))
+    """The searched row that stands for each of some rows: the row itself, or else the nearest."""
+    if dataset.row_map.sample is None:
+        return dataset.row_map.table_rows[rows]
+    reference = Reference.of(dataset, np.zeros(dataset.points.n_rows, int))
     return np.concatenate(
         over_blocks(reference.standing_for, dataset.recipe, reference, dataset.cells[rows])
     )
 
 
 def with_rows_counted(dataset: Dataset) -> Dataset:
-    """So that a cluster's size in the whole table is known from its searched rows."""
-    if dataset.sample is None or dataset.counted is not None:
+    """Count the rows that each searched row stands for, so that clusters' sizes are exact."""
+    if (sample := dataset.row_map.sample) is None:
         return dataset
     nearest = nearest_searched(dataset, slice(None))
-    return replace(dataset, counted=np.bincount(nearest, dataset.counts, len(dataset.sample)))
+    return replace(dataset, counted=np.bincount(nearest, dataset.counts, len(sample)))

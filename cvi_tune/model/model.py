@@ -9,9 +9,9 @@ from scipy import sparse
 
 from ..objectives import Array, Matrix
 from ..output.text import counted
-from ..recipe.log import for_each_line
+from ..points.rows import RowMap
 from ..recipe.recipe import Recipe
-from .labeller import over_blocks
+from .labeller import over_blocks, read_rows
 from .vote import Vote
 
 
@@ -84,13 +84,13 @@ class Model:
         """
         if self.vote.labeller.reference.points is None and sparse.issparse(X):
             raise ValueError("Firmness needs all the distances. Pass a dense X, or use predict.")
-        rows, of_line = self.recipe.summed_up(X)
-        found = assigned(self, self.recipe.read(rows), of_line)
+        found = assigned(self, *read_rows(self.recipe, X))
         return found.set_axis(X.index) if isinstance(X, pd.DataFrame) else found
 
 
-def assigned(model: Model, cells: Matrix, of_line: Array | None = None) -> pd.DataFrame:
-    """As :meth:`Model.assign`, from cells. The lines of a log get what their customer gets."""
+def assigned(model: Model, cells: Matrix, row_map: RowMap | None = None) -> pd.DataFrame:
+    """The frame of :meth:`Model.assign`, from cells. A log's lines get what their row gets."""
+    row_map = row_map or RowMap(cells.shape[0])
     labeller = model.vote.labeller
 
     def of_block(points: Matrix, searched_as: Array) -> tuple[Array, Array, Array]:
@@ -102,7 +102,7 @@ def assigned(model: Model, cells: Matrix, of_line: Array | None = None) -> pd.Da
     of_nobody = {"cluster": -1, "firmness": 0.0, "unusual": False}
     found = pd.DataFrame(
         {
-            name: for_each_line(np.concatenate(part), of_line, value)
+            name: row_map.to_lines(np.concatenate(part), value)
             for (name, value), part in zip(of_nobody.items(), parts, strict=True)
         }
     )
@@ -124,6 +124,6 @@ def renumbered(labels: Array, numbers: Array | None) -> Array:
 
 
 def shares_of(labels: Array, k: int, weights: Array | None = None) -> Array:
-    """Of each cluster, and last of noise."""
+    """Each cluster's share of the rows or of their weight, and last that of noise."""
     totals = np.bincount(labels % (k + 1), weights, k + 1)
     return totals / totals.sum()

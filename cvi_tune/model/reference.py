@@ -43,7 +43,7 @@ def _sorted_keys(cells: Matrix) -> tuple[Array, Array]:
 def squared_distances(
     some: Matrix, others: Matrix, metric: Metric, less_norms: bool = False
 ) -> Array:
-    """With ``less_norms``, each row of them may lack a constant, which no ranking needs."""
+    """Squared distances. With ``less_norms`` each row may lack a constant that no ranking needs."""
     if metric == "manhattan":
         return manhattan_distances(*map(_as_scikit_learn_wants, (some, others))) ** 2
     if sparse.issparse(some) or some.shape[1] >= others.shape[0]:
@@ -73,8 +73,10 @@ def blocks(n_rows: int, width: int) -> list[slice]:
 
 @dataclass(frozen=True, eq=False)
 class Reference:
-    """``points`` are a bounded number of the searched rows, less ``origin``, and ``rows`` their
-    numbers among those. ``keys`` are sorted hashes, two of each searched row, by ``key_rows``.
+    """The searched rows that new rows are compared with.
+
+    ``points`` are a bounded number of them, less ``origin``, and ``rows`` their positions among
+    them. ``keys`` are sorted hashes, two of each searched row, by ``key_rows``.
 
     With metric "precomputed" there are no points, and ``columns`` holds each searched row's
     column in a table of distances.
@@ -90,7 +92,7 @@ class Reference:
 
     @classmethod
     def of(cls, dataset: Dataset, labels: Array) -> "Reference":
-        """Where there are too many rows, each cluster of ``labels`` keeps some."""
+        """Keep the searched rows, or some from each cluster of ``labels`` if they are too many."""
         searched = dataset.points
         if searched.metric == "precomputed":
             rows = np.arange(searched.n_rows)
@@ -111,7 +113,7 @@ class Reference:
         return {name: vars(self)[name] for name in self.__dataclass_fields__}
 
     def in_kind(self, cells: Matrix) -> Matrix:
-        """Dense or sparse, as the searched rows were."""
+        """Make cells dense or sparse, as the searched rows were."""
         if self.points is None or sparse.issparse(cells) == sparse.issparse(self.points):
             return cells
         return cells.toarray() if sparse.issparse(cells) else sparse.csr_array(np.nan_to_num(cells))
@@ -143,7 +145,7 @@ class Reference:
         return index
 
     def distances(self, points: Matrix, among: Array, less_norms: bool = False) -> Array:
-        """Squared, from centred points to those of the reference at the positions ``among``."""
+        """Squared distances from centred points to the reference's at the positions ``among``."""
         if self.columns is not None:
             return np.nan_to_num(points[:, self.columns[among]].astype(np.float64), nan=1e100) ** 2
         assert self.points is not None

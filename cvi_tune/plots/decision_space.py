@@ -10,7 +10,8 @@ from optuna import Study
 
 from ..output.colours import FAINT, INK
 from ..study.format import METRIC_NAMES
-from ..study.reading.choice import Choice, read_choice
+from ..study.reading.choice import RULED_OUT_BY, Choice
+from ..study.reading.choosing import read_choice
 from .labels import label_points
 from .style import axes_or_new, literal, look, side_legend
 
@@ -62,7 +63,7 @@ def draw_decision_space(choice: Choice, ax: Axes | None) -> Axes:
         )
         entries.append((dots, literal(name, 24)))
 
-    for (why, rows), marker in zip(choice.ruled_out.groupby("why"), "x+1", strict=False):
+    for (why, rows), marker in zip(choice.infeasible.groupby(RULED_OUT_BY), "x+1", strict=False):
         style: dict[str, Any] = {"s": 26, "color": FAINT, "marker": marker, "lw": 0.9, "zorder": 2}
         crosses = ax.scatter(rows["compactness"], rows["separability"], **style)
         entries.append((crosses, f"ruled out by {why}"))

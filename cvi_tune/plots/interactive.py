@@ -9,7 +9,8 @@ from optuna import Study
 from ..output.colours import COLOURS, FAINT, INK
 from ..output.text import printable, shortened
 from ..study.format import METRIC_NAMES
-from ..study.reading.choice import read_choice
+from ..study.reading.choice import RULED_OUT_BY
+from ..study.reading.choosing import read_choice
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
@@ -64,7 +65,7 @@ def plotly_decision_space(study: Study, *, selector: str = "t") -> "Figure":
         }
         texts = list(map(_described, rows.itertuples()))
         add(rows, _literal(name, 24), marker=marker, hovertext=texts, hoverinfo="text")
-    for why, rows in choice.ruled_out.groupby("why"):
+    for why, rows in choice.infeasible.groupby(RULED_OUT_BY):
         cross = {"symbol": "x-thin", "size": 7, "line": {"color": FAINT, "width": 1}}
         texts = list(map(_described, rows.itertuples()))
         add(rows, f"ruled out by {why}", marker=cross, hovertext=texts, hoverinfo="text")

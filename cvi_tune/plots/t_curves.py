@@ -7,7 +7,8 @@ from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter, StrMethodF
 from optuna import Study
 
 from ..output.colours import FAINT, INK
-from ..study.reading.choice import Choice, read_choice
+from ..study.reading.choice import Choice
+from ..study.reading.choosing import read_choice
 from .style import axes_or_new, literal, look, side_legend
 
 
@@ -46,7 +47,7 @@ def draw_t_curves(choice: Choice, ax: Axes | None) -> Axes:
         curve = table[table["algorithm"] == name].groupby("k")["t"].min()
         (line,) = ax.plot(curve.index, curve.to_numpy(), lw=1.1, ms=3.5, **look(position))
         entries.append((line, literal(name, 24)))
-    if len(out := choice.ruled_out[np.isfinite(choice.ruled_out["t"].astype(float))]):
+    if len(out := choice.infeasible[np.isfinite(choice.infeasible["t"].astype(float))]):
         crosses = ax.scatter(out["k"], out["t"], 22, color=FAINT, marker="x", lw=0.9)
         entries.append((crosses, "ruled out"))
         table = pd.concat([table, out])

@@ -1,6 +1,7 @@
 """prepare: a table read through its recipe, and sampled once for a whole search."""
 
 import hashlib
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -12,7 +13,6 @@ from scipy import sparse
 from ..objectives import Array, Matrix, check_metric, is_pairwise, metric_name, placed, row_keys
 from ..output.messages import warn
 from ..recipe.learning import Learnt, learn_recipe
-from ..recipe.log import Customers
 from ..recipe.options import TableOptions
 from ..recipe.recipe import Recipe
 from ..recipe.roles.column import spans_of
@@ -22,6 +22,7 @@ from ..table.table import Table
 from .checks import check_count
 from .cores import without_joblib
 from .points import Points
+from .rows import RowMap
 from .sampling import choose_sample
 
 _FEWEST_SAMPLED = 100
@@ -32,77 +33,74 @@ _BLOCK_ROWS = 25_000
 
 @dataclass(frozen=True, eq=False)
 class Dataset:
-    """``cells`` holds every row as the recipe reads it, and ``points`` those that are searched.
+    """A prepared table. ``cells`` holds every row as the recipe reads it.
 
-    ``counts`` are the ``weights`` as whole rows. ``max_rows`` is None unless it made a sample.
-    :class:`Learnt` explains the first six.
+    ``table`` is None for plain numbers. Of a log it is the summary of the ``lines``. ``counts`` are
+    the ``weights`` as whole rows, and ``max_rows`` is None unless the table has more rows than it.
     """
 
     recipe: Recipe
     cells: Matrix
     weights: Array | None
     table: Table | None
-    customers: Customers | None
     lines: Table | None
     counts: Array | None
     options: TableOptions
     fingerprint: str
     max_rows: int | None
-    sample: Array | None
+    row_map: RowMap
     row_names: pd.Index | None
     frame: tuple[Any, list[Any]] | None
     counted: Array | None = None
 
+    def numbered_by_file(self) -> "Dataset":
+        """Make the outputs name rows by their line in the file, and not by their position."""
+        numbers = self.lines.data.index if self.lines else self.row_names
+        return replace(self, row_map=replace(self.row_map, line_numbers=numbers))
+
     def including(self, rows: Array) -> "Dataset":
-        """With these rows in the sample."""
-        if self.max_rows is None or not len(lacking := np.setdiff1d(rows, self.points.table_rows)):
+        """Add some rows to the sample, which at most doubles."""
+        searched = self.row_map.table_rows
+        if self.max_rows is None or not len(lacking := np.setdiff1d(rows, searched)):
             return self
-        return replace(
-            self, sample=_told_apart(np.sort([*self.points.table_rows, *lacking]), self.n_rows)
-        )
-
-    @property
-    def of_line(self) -> Array | None:
-        """Of a log, the row that each line belongs to."""
-        return self.customers.of_line if self.customers else None
-
-    @property
-    def n_rows(self) -> int:
-        return int(self.cells.shape[0])
+        added = lacking[expanded_rows(None, len(lacking), self.max_rows)]
+        is_whole = self.counts is None and len(searched) + len(added) >= self.row_map.n_rows
+        sample = None if is_whole else np.sort([*searched, *added])
+        return replace(self, row_map=replace(self.row_map, sample=sample))
 
     @cached_property
     def points(self) -> Points:
-        cells, coding, sample, options = self.cells, self.recipe.coding, self.sample, self.options
-        view, metric = None, self.recipe.metric
+        cells, coding, options = self.cells, self.recipe.coding, self.options
+        sample, sample_key, metric = self.row_map.sample, None, self.recipe.metric
         if sample is not None:
             cells = cells[np.ix_(sample, sample) if metric == "precomputed" else sample]
-            view = f"{_digest(sample)} {metric_name(options.metric)} {options.scale}"
+            sample_key = f"{_digest(sample)} {metric_name(options.metric)} {options.scale}"
         rows, jitter = coding.prepare(cells)
         if rows is self.cells:  # it may be the caller's, who may change it
             rows = rows.copy()
+        n_expanded = self.row_map.n_rows if self.counts is None else self.counts.sum()
         return Points(
             rows=placed(rows, metric),
-            n_table_rows=self.n_rows,
+            row_map=self.row_map,
             metric="euclidean" if metric == "cosine" else metric,
             jitter=jitter,
             answers=coding.answers(cells),
             version=options.version,
             frame=self.frame,
-            sample=sample,
-            rows_each=(self.n_rows if self.counts is None else self.counts.sum()) / rows.shape[0],
+            rows_each=n_expanded / rows.shape[0],
             is_weighted=self.counts is not None,
             fingerprint=self.fingerprint,
-            view=view,
+            sample_key=sample_key,
             counted=self.counted,
             artefacts=self.recipe.artefacts,
         )
 
     @property
     def searched_cells(self) -> Matrix:
-        return self.cells if self.sample is None else self.cells[self.sample]
+        return self.row_map.to_searched(self.cells)
 
     def own_cells(self) -> Matrix | None:
-        """The searched cells, apart from the caller's, if they are numbers in columns."""
+        """A copy of the searched cells, or None unless they are numbers in columns."""
         if not self.recipe.keeps_columns:
             return None
         coding = self.recipe.coding
@@ -111,31 +109,46 @@ class Dataset:
         return self.searched_cells.copy()
 
 
-def prepare(X: Any, options: TableOptions) -> Dataset:
-    """X is an array, a sparse matrix, a frame or a :class:`Table`."""
+def prepare(
+    X: Any, options: TableOptions, samples: Mapping[str, Array | None] | None = None
+) -> Dataset:
+    """Learn the recipe of an array, a sparse matrix, a frame or a Table, and draw its sample.
+
+    ``samples`` holds those that were drawn before, by their table's fingerprint.
+    """
     check_metric(options.metric)
     if options.max_rows is not None:
         check_count("max_rows", options.max_rows, _FEWEST_SAMPLED)
-    learnt = recipe, cells, weights, table, customers, _ = learn_recipe(X, options)
+    learnt = recipe, cells, weights, table, customers, lines = learn_recipe(X, options)
     for doubt in table.doubts if table else ():
         warn(doubt)
     keys, counts = _keys(learnt), counts_of(weights)
     # It changes with any value and with the order of the rows, but not with their storage.
     fingerprint = _digest(keys if counts is None else np.stack([keys, counts.view(np.uint64)]))
     max_rows = _sample_size(cells, counts, options)
-    with without_joblib():
-        sample = _sample(learnt, keys, counts, max_rows, options)
-    rows = learnt.table.data if learnt.table and isinstance(X, Table) else X
-    index, names = (
-        customers.names if customers else getattr(rows, "index", None),
-        recipe.names or [],
-    )
+    if samples and fingerprint in samples:
+        sample = samples[fingerprint]
+    else:
+        with without_joblib():
+            sample = _sample(learnt, keys, counts, max_rows, options)
+    rows = table.data if table and isinstance(X, Table) else X
+    index = customers.names if customers else getattr(rows, "index", None)
+    names = recipe.names or []
     has_frame = recipe.keeps_columns and hasattr(X, "columns") and len(set(names)) == len(names)
-    labelled = (
-        index if isinstance(index, pd.Index) else None,
-        (type(X), names) if has_frame else None,
+    return Dataset(
+        recipe=recipe,
+        cells=cells,
+        weights=weights,
+        table=table,
+        lines=lines,
+        counts=counts,
+        options=options,
+        fingerprint=fingerprint,
+        max_rows=max_rows,
+        row_map=RowMap(len(keys), sample, customers.of_line if customers else None),
+        row_names=index if isinstance(index, pd.Index) else None,
+        frame=(type(X), names) if has_frame else None,
     )
-    return Dataset(*learnt, counts, options, fingerprint, max_rows, sample, *labelled)
 
 
 def _keys(learnt: Learnt) -> Array:
@@ -177,21 +190,12 @@ def _sample(
         blocks = list(map(jittered, np.array_split(rows, 1 + len(rows) // _BLOCK_ROWS)))
         return sparse.vstack(blocks, "csr") if sparse.issparse(blocks[0]) else np.vstack(blocks)
 
-    if size is not None:
-        order = options.version.row_order(cells, counts)
-        has_rows = options.metric != "precomputed" and not is_pairwise(options.metric)
-        own = None if counts is None else counts[order]
-        sample = np.sort(order[choose_sample(keys[order], size, fetch if has_rows else None, own)])
-    elif counts is not None:
-        sample = expanded_rows(counts, len(keys), int(counts.sum()))
-    else:
-        return None
-    return sample if counts is None else _told_apart(sample, len(keys))
-
-
-def _told_apart(sample: Array, n_rows: int) -> Array:
-    """Labels of a sample are told from the table's by their number, and repeats are merged."""
-    return np.repeat(sample, 2) if len(sample) == n_rows else sample
+    if size is None:
+        return None if counts is None else expanded_rows(counts, len(keys), int(counts.sum()))
+    order = options.version.row_order(cells, counts)
+    has_rows = options.metric != "precomputed" and not is_pairwise(options.metric)
+    own = None if counts is None else counts[order]
+    return np.sort(order[choose_sample(keys[order], size, fetch if has_rows else None, own)])
 
 
 def _digest(numbers: Array) -> str:

@@ -5,6 +5,7 @@ import io
 from typing import Any
 
 from ..describe.answer import answer_of, title_of
+from ..describe.description import Description
 from ..describe.facts import shortlist_facts
 from ..describe.notes import cautions_on, notes_on
 from ..output.wording import (
@@ -13,25 +14,23 @@ from ..output.wording import (
 from ..plots.of_result import draw_result
 from ..plots.style import detached_axes
 from ..recipe.account import Account
-from ..result.result import Result
 from .markup import Markup, table, tag
 
 
-def summary_html(result: Result) -> str:
-    result, picture = result.to_share(), io.BytesIO()
-    figure: Any = draw_result(result, "decision_space", detached_axes()).figure
+def summary_html(about: Description) -> str:
+    about, picture = about.to_share(), io.BytesIO()
+    figure: Any = draw_result(about, "decision_space", detached_axes()).figure
     figure.savefig(picture, format="png", dpi=90)
     source = f"data:image/png;base64,{base64.b64encode(picture.getvalue()).decode()}"
     shortlist = [
-        [row["trial"], row["k"], row["algorithm"], row["nesting"]]
-        for row in shortlist_facts(result)
+        [row["trial"], row["k"], row["algorithm"], row["nesting"]] for row in shortlist_facts(about)
     ]
     summary = tag(
         "div",
-        tag("p", tag("b", title_of(result))),
-        tag("p", " ".join(answer_of(result))),
-        *(tag("p", note) for note in (*notes_on(result), *cautions_on(result))),
-        *(_described(cluster, result.account) for cluster in result.profile.clusters),
+        tag("p", tag("b", title_of(about))),
+        tag("p", " ".join(answer_of(about))),
+        *(tag("p", note) for note in (*notes_on(about), *cautions_on(about))),
+        *(_described(cluster, about.account) for cluster in about.profile.clusters),
         tag("p", tag("b", "The shortlist."), " choose(trial) makes one the result."),
         table(["Trial", "Clusters", "Algorithm", "Relation"], shortlist),
         Markup(f'<img alt="The decision-space plot" style="max-width:100%" src="{source}">'),

@@ -14,6 +14,7 @@ import numpy as np
 
 from .. import __version__
 from ..describe.answer import answer_of, title_of
+from ..describe.description import Description
 from ..describe.facts import shortlist_facts
 from ..describe.flow import flow_of
 from ..describe.heat_map import heat_rows
@@ -22,9 +23,8 @@ from ..describe.profile import Profile
 from ..output.colours import CLUSTER_COLOURS
 from ..output.files import check_outputs, whole_file
 from ..output.text import counted, plural, printable
-from ..result.result import Result
 from ..study.format import METRIC_NAMES
-from ..study.reading.choice import Choice, found_by
+from ..study.reading.choice import RULED_OUT_BY, Choice, found_by
 from . import profiles
 from .classic import MOST_ROWS, classic_picks
 from .flow import flow_diagram
@@ -36,20 +36,24 @@ _MOST_CARDS = 70
 _MOST_TRIALS = 5000
 
 
-def write_report(result: Result, path: str | os.PathLike[str]) -> Path:
+def write_report(about: Description, path: str | os.PathLike[str], repeat: str) -> Path:
+    """Write the page. ``repeat`` is the command or the code that runs the search again."""
     check_outputs([Path(path)], [])
     with whole_file(path) as draft:
-        draft.write_text(_page(result.to_share()), encoding="utf-8", errors="backslashreplace")
+        draft.write_text(
+            _page(about.to_share(), repeat), encoding="utf-8", errors="backslashreplace"
+        )
     return Path(path)
 
 
-def _page(result: Result) -> str:
-    choice = result.choice
+def _page(about: Description, repeat: str) -> str:
+    choice = about.choice
     candidates = {
-        int(n): result.partitions.as_scored(n) for n in result.unaided.distinct.index[:500]
+        int(n): about.result.partitions.as_scored(n)
+        for n in about.result.unaided.distinct.index[:500]
     }
-    picks = classic_picks(result.space, candidates)
-    shown = _partitions_to_describe(result, list(picks.values()))
+    picks = classic_picks(about.space, candidates)
+    shown = _partitions_to_describe(about, list(picks.values()))
 
     def button(number: int) -> Markup:
         row = choice.every_row.loc[number]
@@ -63,31 +67,31 @@ def _page(result: Result) -> str:
             "div", title, profiles.nesting_bars(facts["shared_rows"], numbers), class_="offer"
         )
 
-    numbers = [cluster["cluster"] for cluster in result.profile.clusters]
+    numbers = [cluster["cluster"] for cluster in about.profile.clusters]
     script = _asset("script.js")
-    profile_of = {number: result.profile_of(number) for number in shown}
-    described = {number: _described(result, number, own) for number, own in profile_of.items()}
-    data = _space_data(result, shown) | picture_data(result, profile_of)
+    profile_of = {number: about.profile_of(number) for number in shown}
+    described = {number: _described(about, number, own) for number, own in profile_of.items()}
+    data = _space_data(about, shown) | picture_data(about, profile_of)
     return Template(_asset("page.html")).substitute(
-        title=joined([title_of(result)]),
-        answer=joined([" ".join(answer_of(result))]),
-        cautions=_cautions([*notes_on(result), *cautions_on(result)]),
-        noun=joined([result.account.noun]),
-        nouns=joined([plural(result.account.noun)]),
-        flow=flow_diagram(flow_of(result)),
+        title=joined([title_of(about)]),
+        answer=joined([" ".join(answer_of(about))]),
+        cautions=_cautions([*notes_on(about), *cautions_on(about)]),
+        noun=joined([about.account.noun]),
+        nouns=joined([plural(about.account.noun)]),
+        flow=flow_diagram(flow_of(about.result)),
         cards=joined(parts[0] for parts in described.values()),
         heat_maps=joined(parts[1] for parts in described.values()),
         details=joined(parts[2] for parts in described.values()),
-        shortlist=joined(map(offer, shortlist_facts(result))),
+        shortlist=joined(map(offer, shortlist_facts(about))),
         geometry=joined([choice.geometry]),
         whose="cvi-tune's own" if choice.geometry == "valley" else "that of Bagirov et al.",
         classic=table(
             ["Index", "It likes a grouping in which", "Its pick"],
             ([*INDICES[index], button(number)] for index, number in picks.items()),
         ),
-        classic_rows=counted(min(MOST_ROWS, result.points.n_rows), result.account.noun),
-        account=joined(tag("li", s) for s in [*result.account.sentences(), *_of_search(result)]),
-        repeat=html.escape(result.repeat),
+        classic_rows=counted(min(MOST_ROWS, about.space.n_rows), about.account.noun),
+        account=joined(tag("li", s) for s in [*about.account.sentences(), *_of_search(about)]),
+        repeat=html.escape(repeat),
         version=__version__,
         style=_asset("style.css"),
         data=json.dumps(data, separators=(",", ":")).replace("<", "\\u003c"),
@@ -96,11 +100,11 @@ def _page(result: Result) -> str:
     )
 
 
-def _partitions_to_describe(result: Result, picks: list[int]) -> list[int]:
-    """Those that have a button, and then others while the page stays small."""
-    choice = result.choice
-    shown = list(map(int, dict.fromkeys([choice.number, *result.shortlist, *picks])))
-    for number in map(int, dict.fromkeys([*result.offered, *choice.distinct_front.index])):
+def _partitions_to_describe(about: Description, picks: list[int]) -> list[int]:
+    """List the trials that have a button, and then others while the page stays small."""
+    choice = about.choice
+    shown = list(map(int, dict.fromkeys([choice.number, *about.result.shortlist, *picks])))
+    for number in map(int, dict.fromkeys([*about.result.offered, *choice.distinct_front.index])):
         if number not in shown and choice.every_row["k"][[*shown, number]].sum() <= _MOST_CARDS:
             shown.append(number)
     return shown
@@ -115,18 +119,18 @@ def _cautions(lines: list[str]) -> Markup:
     )
 
 
-def _described(result: Result, number: int, profile: Profile) -> list[Markup]:
+def _described(about: Description, number: int, profile: Profile) -> list[Markup]:
     """A partition's three parts of the page, which are hidden until it is selected."""
-    row = result.choice.every_row.loc[number]
-    is_choice = number == result.choice.number
+    row = about.choice.every_row.loc[number]
+    is_choice = number == about.choice.number
     method = ALGORITHMS.get(row["algorithm"], row["algorithm"])
     title = "The clusters" if is_choice else f"Another grouping: {row['k']} clusters"
-    account, rows = result.account, heat_rows(profile, result.excerpt.words)
+    account, rows = about.account, heat_rows(profile, about.excerpt.words)
     parts = [
         [tag("h2", title), profiles.cards(profile, account)],
         [profiles.heat_map(rows, profile, account.noun)],
         [
-            profiles.typical_rows(profile, result.excerpt, account),
+            profiles.typical_rows(profile, about.excerpt, account),
             tag("p", f"Found by {method}.", class_="note"),
         ],
     ]
@@ -138,11 +142,11 @@ def _asset(name: str) -> str:
 
 
 def _algorithms(choice: Choice) -> list[str]:
-    return list(dict.fromkeys([*choice.algorithms, *choice.ruled_out["algorithm"]]))
+    return list(dict.fromkeys([*choice.algorithms, *choice.infeasible["algorithm"]]))
 
 
-def _of_search(result: Result) -> list[str]:
-    choice, ks = result.choice, result.choice.every_row["k"]
+def _of_search(about: Description) -> list[str]:
+    choice, ks = about.choice, about.choice.every_row["k"]
     lines = [
         f"Compared {counted(len(ks), 'grouping')} from {', '.join(_algorithms(choice))}, with k "
         f"from {ks.min()} to {ks.max()}."
@@ -155,8 +159,8 @@ def _of_search(result: Result) -> list[str]:
     return lines
 
 
-def _space_data(result: Result, shown: list[int]) -> dict[str, Any]:
-    choice, trials = result.choice, result.choice.every_row
+def _space_data(about: Description, shown: list[int]) -> dict[str, Any]:
+    choice, trials = about.choice, about.choice.every_row
     algorithms = _algorithms(choice)
     is_early = np.arange(len(trials)) < _MOST_TRIALS
     # Trials that found the same partition all open the one panel.
@@ -176,7 +180,7 @@ def _space_data(result: Result, shown: list[int]) -> dict[str, Any]:
                 "c": row.compactness,
                 "s": row.separability,
                 "front": row.on_front,
-                "out": choice.ruled_out["why"].get(row.trial),
+                "out": choice.infeasible[RULED_OUT_BY].get(row.trial),
                 "params": printable(
                     ", ".join(f"{n}={v}" for n, v in row.params.items() if n != "k")
                 ),

@@ -5,32 +5,34 @@ from typing import Any
 import numpy as np
 
 from ..describe.curves import curves_of
+from ..describe.description import Description
 from ..describe.profile import Profile
 from ..describe.projection import Projection, drawn_rows, map_of, plane_of, view_limits
 from ..model.model import renumbered
 from ..objectives import Array
 from ..output.text import printable, shortened
-from ..result.result import Result
 
 _MOST_POINTS = 2500
 _GRID = 2000  # steps along each axis
 _MOST_CURVE_POINTS = 3000  # of one partition
 
 
-def picture_data(result: Result, profiles: dict[int, Profile]) -> dict[str, Any]:
-    """The shortlist gets axes of its own, and other partitions are drawn on the choice's."""
-    some, choice = drawn_rows(result, _MOST_POINTS), result.choice.number
-    with_axes = [number for number in profiles if number == choice or number in result.shortlist]
+def picture_data(about: Description, profiles: dict[int, Profile]) -> dict[str, Any]:
+    """The data of the pictures. Partitions outside the shortlist share the choice's axes."""
+    some, choice = drawn_rows(about, _MOST_POINTS), about.choice.number
+    with_axes = [
+        number for number in profiles if number == choice or number in about.result.shortlist
+    ]
     planes = {
-        n: _plane(plane_of(result, profiles[n], some), profiles[n].labels[some]) for n in with_axes
+        n: _plane(plane_of(about, profiles[n], some), profiles[n].labels[some]) for n in with_axes
     }
-    on_map = map_of(result, some)
+    on_map = map_of(about, some)
     return {
         "planes": planes,
-        "map": on_map and _plane(on_map, result.profile.labels[some]),
+        "map": on_map and _plane(on_map, about.profile.labels[some]),
         "labels": {number: _labels(own, some) for number, own in profiles.items()},
-        "names": {c: printable(shortened(n, 24)) for c, n in result.given_names(choice).items()},
-        "curves": {number: _curves(result, own) for number, own in profiles.items()},
+        "names": {c: printable(shortened(n, 24)) for c, n in about.given_names(choice).items()},
+        "curves": {number: _curves(about, own) for number, own in profiles.items()},
     }
 
 
@@ -40,7 +42,7 @@ def _labels(profile: Profile, some: Array) -> list[int]:
 
 
 def _plane(projection: Projection, labels: Array) -> dict[str, Any]:
-    """Noise far from the clusters is left out of the frame, so that it does not squash them."""
+    """A scatter's data, framed so that far noise does not squash the clusters."""
     limits = np.array([view_limits(axis, labels >= 0) for axis in projection.xy.T])
     steps = _GRID * (projection.xy - limits[:, 0]) / np.ptp(limits, axis=1)
     return {
@@ -52,9 +54,9 @@ def _plane(projection: Projection, labels: Array) -> dict[str, Any]:
     }
 
 
-def _curves(result: Result, profile: Profile) -> dict[str, Any] | None:
+def _curves(about: Description, profile: Profile) -> dict[str, Any] | None:
     k = len(profile.clusters)
-    if not (curves := curves_of(result.excerpt.variables, profile.labels, k)):
+    if not (curves := curves_of(about.excerpt.variables, profile.labels, k)):
         return None
     kept = slice(None, None, 1 + curves.quartiles.size // _MOST_CURVE_POINTS)
     quartiles = curves.quartiles[..., kept]

@@ -9,12 +9,12 @@ import numpy as np
 import xlsxwriter
 
 from ..describe.answer import answer_of, title_of
+from ..describe.description import Description
 from ..describe.heat_map import HeatRow, rows_of
 from ..describe.notes import cautions_on, notes_on
 from ..output.colours import cluster_colour, shade_colour
 from ..output.text import plural, shortened
 from ..output.wording import outcomes_in_words, rule_in_words, stability_in_words, typical_in_words
-from ..result.result import Result
 from ..table.writer import write_text
 
 _WIDTHS = (38, 13, 28)  # in characters: the titles, the whole table, and each cluster
@@ -22,10 +22,10 @@ _LINE_HEIGHT = 15
 _DIGITS = 3
 
 
-def write_workbook(result: Result, path: Path) -> None:
-    """A column for the whole table and one for each cluster, and a sheet with the answer."""
-    result = result.to_share()
-    clusters, account = result.profile.clusters, result.account
+def write_workbook(about: Description, path: Path) -> None:
+    """Write a sheet with a column for the table and for each cluster, and one with the answer."""
+    about = about.to_share()
+    clusters, account = about.profile.clusters, about.account
     with xlsxwriter.Workbook(path) as book:
         sheet = book.add_worksheet("Clusters")
 
@@ -91,7 +91,7 @@ def write_workbook(result: Result, path: Path) -> None:
         texts(
             row := row + 1, ["Medians and shares", "", *[""] * len(clusters)], bold=True, bottom=1
         )
-        every = (own for summary in result.profile.summaries for own in rows_of(summary, True))
+        every = (own for summary in about.profile.summaries for own in rows_of(summary, True))
         for at, own in enumerate(every, row + 1):
             figures(at, own)
         for column, width in enumerate(_WIDTHS):
@@ -101,11 +101,11 @@ def write_workbook(result: Result, path: Path) -> None:
         sheet.set_landscape()
         sheet.fit_to_pages(1 + len(clusters) // 8, 0)
 
-        about = book.add_worksheet("About")
-        about.set_column(0, 0, 120)
-        said = [title_of(result), *answer_of(result), *notes_on(result), *cautions_on(result)]
+        second = book.add_worksheet("About")
+        second.set_column(0, 0, 120)
+        said = [title_of(about), *answer_of(about), *notes_on(about), *cautions_on(about)]
         for at, line in enumerate(dict.fromkeys([*said, *account.sentences()])):
-            write_text(about, at, 0, shortened(line, 5000), style(text_wrap=True, bold=not at))
+            write_text(second, at, 0, shortened(line, 5000), style(text_wrap=True, bold=not at))
 
 
 def _places(value: float) -> int:

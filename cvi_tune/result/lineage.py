@@ -19,7 +19,7 @@ _LEFT_IF_VANISHED = 0.1  # of an old cluster's share
 
 
 class Lineage(NamedTuple):
-    """``numbers`` holds the number of each cluster, and ``changes`` is as the JSON has it."""
+    """Each cluster's number under an earlier model, and the ``changes`` as the JSON has them."""
 
     numbers: Array
     changes: list[dict[str, Any]]
@@ -40,7 +40,7 @@ class Earlier(NamedTuple):
         found = model.assign(
             dataset.lines or dataset.table or (frame_of(names, cells) if names else cells)
         )
-        found = found.iloc[dataset.customers.first] if dataset.customers else found
+        found = found.iloc[dataset.row_map.first_lines]
         is_unlike = (found["cluster"] < 0) | found["unusual"]
         labels = np.where(is_unlike, -1, np.searchsorted(model.clusters, found["cluster"]))
         shares = model.shares if model.row_shares is None else model.row_shares

@@ -1,160 +1,133 @@
-"""search: from a prepared table, through a study, to a result."""
+"""search: from a run, through its trials, to a result."""
 
 from dataclasses import replace
-from functools import partial
-from typing import Any
-
-from optuna import Study
 
 from ..clusterers.bounded import BoundedKMeans
-from ..clusterers.pool import build_pool
 from ..hints.hints import Hints
-from ..model.labeller import nearest_searched, with_rows_counted
 from ..model.model import Model
 from ..objectives import ValleyGeometry
 from ..output.messages import warn
-from ..points.cache import Cache
 from ..points.cores import one_blas_thread
-from ..points.dataset import Dataset
+from ..result.alternatives import shortlist
 from ..result.lineage import Earlier
 from ..result.partitions import Partitions
 from ..result.result import Result
-from ..study.format import ANSWERS, COMPLETE, VERDICT, stored
+from ..study.format import ANSWERS, COMPLETE, VERDICT, Verdict, stored
 from ..study.planning.limits import most_clusters, wider_range
-from ..study.planning.options import SearchOptions
 from ..study.planning.sampler import PlanSampler
 from ..study.planning.settings import every_setting
-from ..study.reading.choice import Choice, read_choice
-from ..study.reading.results import NoUsableTrialError
-from ..study.running.creation import StudySource
-from ..study.running.problem import Problem
-from ..study.running.record import register
-from ..study.running.runner import Ending, run_every_setting, run_trials
-from ..verdict.confidence import confidence_in
-from ..verdict.evidence import Evidence, gather_evidence
-from .steering import LabelsOf, steered_choice, store_answer
+from ..study.reading.choice import Choice
+from ..study.reading.choosing import NoUsableTrialError
+from ..study.running.runner import Ending, run_settings, run_trials
+from ..verdict.evidence import gather_evidence
+from .run import SearchRun
+from .steering import steered_choice
 
 # Where there are more clusters than the range allows, the choice falls this near its top.
 _NEAR_THE_TOP = 0.9
 
 
-def search(
-    dataset: Dataset,
-    options: SearchOptions,
-    source: StudySource,
-    hints: Hints,
-    like: Model | None = None,
-) -> Result:
+def search(run: SearchRun, like: Model | None = None) -> Result:
     """Run the study, and again on a wider default range while the choice presses on its top."""
-    options.geometry.check_metric(dataset.options.metric)
-    earlier = None if like is None else Earlier.of(like, dataset)
-    dataset = dataset.including(hints.rows)
+    earlier = None if like is None else Earlier.of(like, run.dataset)
+    attributes, options = run.study.user_attrs, run.options
+    if answers := Hints.from_stored(stored(attributes, ANSWERS)):
+        run.use_hints((answers | run.problem.hints).checked(run.points.row_map))
     with one_blas_thread():
-        dataset, problem, cache = _problem_of(dataset, options, source)
-        study, attributes = source.study, source.study.user_attrs
-        hints = (Hints.from_stored(stored(attributes, ANSWERS)) | hints).checked()
-        problem = replace(problem, hints=hints.placed(partial(nearest_searched, dataset)))
-        problem, ending = _run(problem, study, options)
+        ending = _run_trials(run)
         is_stopped = ending.was_interrupted
-        evidence = gather_evidence(dataset.points, cache, lambda: is_stopped or options.is_late())
-        verdict = _verdict_to_store(evidence, attributes.get(VERDICT, {}), problem)
-
-        def unaided_choice() -> Choice:
-            study.set_user_attr(VERDICT, verdict)
-            if verdict.get("provisional"):
-                study.set_user_attr(COMPLETE, False)
-            return read_choice(study, options.selector, limits=problem.limits, hints=Hints())
-
-        while wider := _wider(problem, unaided := unaided_choice(), study, options):
-            ending = run_trials(problem := wider, study, options)
-        labels_of = Partitions(unaided.trials, dataset.points).as_scored
-        if isinstance(problem.geometry, ValleyGeometry) and _is_too_fine(
-            unaided, labels_of, evidence, cache
-        ):
-            verdict["few_clusters"] = True
-            unaided = unaided_choice()
-        choice = replace(
-            steered_choice(problem, study, options.selector, unaided, labels_of),
-            failures=ending.failures + evidence.failures,
-            was_interrupted=ending.was_interrupted or evidence.was_interrupted,
+        run.evidence = gather_evidence(
+            run.points, run.cache, lambda: is_stopped or options.is_late()
         )
-        result = replace(
-            Result.of((choice, unaided), problem, dataset, evidence, cache), earlier=earlier
-        )
-    store_answer(study, result)
-    for each in (cache, problem.cache):
-        each.keep_only_scores()
-    for failure in choice.failures:
-        warn(failure)
+        verdict = _with_segments(run, Verdict.from_stored(attributes.get(VERDICT, {})))
+        if verdict.provisional:
+            run.study.set_user_attr(COMPLETE, False)
+        while _widen(run, unaided := run.choose(verdict)):
+            ending = run_trials(run.problem, run.study, options)
+        partitions = run.partitions(Partitions(run.points.row_map, earlier=earlier))
+        if _is_too_fine(run, unaided, partitions):
+            unaided = run.choose(replace(verdict, few_clusters=True))
+        choice = steered_choice(run, unaided, run.problem.hints, partitions)
+        result = result_of(run, choice, unaided, partitions, ending)
+    run.store(result)
     return result
 
 
-def _problem_of(
-    dataset: Dataset, options: SearchOptions, source: StudySource
-) -> tuple[Dataset, Problem, Cache]:
-    """With the sample and the formulas of the study, which is opened once all has been checked."""
-    dataset = with_rows_counted(dataset) if options.max_cluster_size else dataset
-    pool = build_pool(options.algorithms, dataset.points)
-    cache = Cache(dataset.points.new_space(), options.random_state)
-    problem = Problem.of(dataset.points, cache, pool, options)
-    as_stored, geometry = register(source.study, dataset, options.geometry, pool)
-    if as_stored is dataset and geometry == options.geometry:
-        return dataset, problem, cache
-    return _problem_of(as_stored, replace(options, geometry=geometry), source)
+def result_of(
+    run: SearchRun, choice: Choice, unaided: Choice, partitions: Partitions, ending: Ending
+) -> Result:
+    """Label every row, add the shortlist and the confidence, and warn of what broke."""
+    partitions, evidence = run.partitions(partitions), run.evidence
+    best = shortlist(choice, partitions.as_scored, evidence.constants.shortlist_powers)
+    failures, was_interrupted = ending | Ending(evidence.failures, evidence.was_interrupted)
+    for failure in failures:
+        warn(failure)
+    return Result(
+        choice=choice,
+        unaided=unaided,
+        shortlist=best,
+        confidence=run.confidence(choice, partitions),
+        partitions=partitions.extended(run.dataset, best),
+        hints=run.problem.hints,
+        limits=run.problem.limits,
+        k_range=run.problem.k_range,
+        failures=failures,
+        was_interrupted=was_interrupted,
+    )
 
 
-def _run(problem: Problem, study: Study, options: SearchOptions) -> tuple[Problem, Ending]:
-    """Where nothing that was tried is small enough, a bounded k-means tries every k."""
-    ending = run_trials(problem, study, options)
-    if problem.limits.max_cluster_size:
+def _run_trials(run: SearchRun) -> Ending:
+    """Run the trials. Where none is small enough, a bounded k-means then tries every k."""
+    ending = run_trials(run.problem, run.study, run.options)
+    if run.problem.limits.max_cluster_size and run.problem.pool:
         try:
-            read_choice(study, limits=problem.limits)
+            run.choose(Verdict())
         except NoUsableTrialError:
-            problem = problem.with_bounded_kmeans()
-            alone = {BoundedKMeans.name: problem.pool[BoundedKMeans.name]}
-            more = run_every_setting(replace(problem, pool=alone), study, options)
-            ending = Ending(
-                ending.failures + more.failures, ending.was_interrupted or more.was_interrupted
-            )
-    return problem, ending
+            run.problem = problem = run.problem.with_bounded_kmeans()
+            settings = every_setting({BoundedKMeans.name: problem.spaces[BoundedKMeans.name]})
+            ending |= run_settings(problem, run.study, run.options, settings)
+    return ending
 
 
-def _verdict_to_store(
-    evidence: Evidence, earlier: dict[str, Any], problem: Problem
-) -> dict[str, Any]:
-    """In a continuum, only segments of usable size are chosen. The paper's choice is left alone."""
-    verdict = evidence.as_stored()
-    if evidence.is_provisional and earlier and not earlier.get("provisional"):
-        verdict = {"verdict": earlier["verdict"]}
-    if verdict["verdict"] == "continuum" and isinstance(problem.geometry, ValleyGeometry):
-        n_rows = problem.points.n_rows * problem.points.rows_each
-        verdict["least_segment"] = float(evidence.constants.least_segment_share * n_rows)
-    return verdict
+def _with_segments(run: SearchRun, earlier: Verdict) -> Verdict:
+    """The verdict, which in a continuum asks for segments of usable size, except in the paper's."""
+    verdict, points = run.evidence.verdict, run.problem.points
+    if verdict.provisional and earlier.is_final:
+        verdict = Verdict(earlier.name)
+    if verdict.name != "continuum" or not isinstance(run.problem.geometry, ValleyGeometry):
+        return verdict
+    least = run.evidence.constants.least_segment_share * (points.n_rows * points.rows_each)
+    return replace(verdict, least_segment=float(least))
 
 
-def _is_too_fine(choice: Choice, labels_of: LabelsOf, evidence: Evidence, cache: Cache) -> bool:
+def _is_too_fine(run: SearchRun, choice: Choice, partitions: Partitions) -> bool:
     """Whether the choice has many clusters, and little to show for them."""
-    c = evidence.constants
-    is_fine = choice.row["k"] > c.most_segments and not choice.is_provisional
-    return is_fine and confidence_in(choice, labels_of, evidence, cache) < c.confidence_for_many
+    c = run.evidence.constants
+    return (
+        isinstance(run.problem.geometry, ValleyGeometry)
+        and choice.row["k"] > c.most_segments
+        and not choice.verdict.provisional
+        and run.confidence(choice, partitions) < c.confidence_for_many
+    )
 
 
-def _wider(
-    problem: Problem, choice: Choice, study: Study, options: SearchOptions
-) -> Problem | None:
+def _widen(run: SearchRun, choice: Choice) -> bool:
+    """Double a default range whose top the choice presses on, and say whether that was done."""
+    problem, n_trials = run.problem, run.options.n_trials
     k, top, space = choice.row["k"], problem.k_range[1], problem.cache.space
     is_default = problem.limits.k is not None and not problem.is_k_given
     if not is_default or k < _NEAR_THE_TOP * top or top >= most_clusters(space) // 2:
-        return None
+        return False
     # On data with no clusters, the paper's T_k falls for as long as k grows.
     can_go_on = isinstance(problem.geometry, ValleyGeometry) and choice.complete
-    can_go_on &= isinstance(study.sampler, PlanSampler)
+    can_go_on &= isinstance(run.study.sampler, PlanSampler)
     if can_go_on and (k_range := wider_range(problem.k_range, space)):
-        wider = replace(problem, k_range=k_range, limits=replace(problem.limits, k=k_range))
-        if options.n_trials is None or len(every_setting(wider.spaces)) <= options.n_trials:
-            return wider
+        wider = problem.reaching(k_range[1])
+        if n_trials is None or len(every_setting(wider.spaces)) <= n_trials:
+            run.problem = wider
+            return True
     warn(
         f"The choice, k={k}, is at the top of the default range {problem.k_range}. "
         f"There may be more clusters: widen k to (2, {2 * top})."
     )
-    return None
+    return False

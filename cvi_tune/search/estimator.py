@@ -2,8 +2,9 @@
 
 import os
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import fields, replace
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
@@ -12,24 +13,24 @@ from sklearn.base import BaseEstimator, ClusterMixin
 from sklearn.utils import estimator_html_repr
 from sklearn.utils.validation import check_is_fitted, validate_data
 
+from ..describe.description import Description
 from ..describe.notes import hint_facts, notes_on
 from ..hints.hints import Hints
 from ..model.file import load_model, save_model
 from ..model.model import Model, renumbered
 from ..objectives import Array, Geometry, Metric, check_numbers, is_pairwise
 from ..output.text import printable
-from ..points.dataset import prepare
 from ..recipe.options import DEFAULT_MAX_ROWS, TableOptions
 from ..result.result import Result
 from ..study.planning.options import Callback, SearchOptions
 from ..study.running.creation import StudySource, in_memory
 from ..study.running.password import guarded, portable
-from ..study.running.record import recipe_version
 from ..table.grid import column_names
 from ..table.table import Table, is_frame
 from . import steering
 from .engine import search
 from .reproducibility import Reproducibility, reproducibility
+from .run import SearchRun
 from .winner import winning_estimator
 
 if TYPE_CHECKING:
@@ -42,7 +43,8 @@ class ClusterSearch(ClusterMixin, BaseEstimator):
     """Choose the number of clusters and the algorithm.
 
     Runs an Optuna study whose objectives are compactness C and separability s, and takes the
-    point of its Pareto front with the least T_k = (1 - C) / s.
+    point of its Pareto front with the least T_k = (1 - C) / s, among those that keep the
+    constraints: yours, and the verdict's, which ``results_`` names.
 
     Parameters
     ----------
@@ -128,8 +130,8 @@ class ClusterSearch(ClusterMixin, BaseEstimator):
     verdict_ : "separate", "overlapping", "continuum" or None
         About the data. In a continuum there are no groups, and ``labels_`` are convenient cuts.
         It is provisional, or None, if a timeout, Ctrl-C or a failure cut its own check short.
-    structure_ : "strong", "weak" or "none"
-        The same three verdicts.
+    structure_ : "strong", "weak", "none" or "unknown"
+        The same three verdicts, and "unknown" where there is none.
     confidence_ : float
         In the chosen partition, from 0 to 1. It is below 0.7 unless the groups are separate, and
         below 0.4 in a continuum.
@@ -147,7 +149,8 @@ class ClusterSearch(ClusterMixin, BaseEstimator):
     best_trial_ : optuna.trial.FrozenTrial
         The chosen trial.
     results_ : DataFrame
-        Every usable trial. See :func:`results`.
+        Every usable trial, and in ``ruled_out_by`` any constraint that kept it from being chosen.
+        See :func:`results`.
     front_ : DataFrame
         Those of the Pareto front.
     study_ : optuna.Study
@@ -226,9 +229,12 @@ class ClusterSearch(ClusterMixin, BaseEstimator):
         super().__setattr__(name, guarded(value) if name == "storage" else value)
 
     def __getstate__(self) -> dict[str, Any]:
-        """A pickle needs no storage, and holds no password."""
+        """The state for a pickle, which needs no storage and holds no password."""
         state = {**super().__getstate__(), "storage": portable(self.storage)}
-        return state | {"study_": in_memory(self.study_)} if "study_" in state else state
+        if "study_" in state:
+            state["study_"] = in_memory(self.study_)
+            state["_run"] = self._run.in_study(state["study_"])
+        return state
 
     def fit(
         self,
@@ -262,51 +268,59 @@ class ClusterSearch(ClusterMixin, BaseEstimator):
         """
         options = SearchOptions(**self._arguments_of(SearchOptions))
         source = StudySource(options, self.storage, self.study_name)
-        version = recipe_version(options.geometry, source.record)
-        dataset = prepare(X, TableOptions.of(self, sample_weight=sample_weight, version=version))
-        hints = Hints.of(dataset.n_rows, known, together, apart, dataset.of_line).checked()
+        table_options = TableOptions.of(self, sample_weight=sample_weight)
+        hints_of = partial(Hints.of, known=known, together=together, apart=apart)
         like = self.like if isinstance(self.like, Model | None) else load_model(self.like)
-        result = search(dataset, options, source, hints, like)
-        given = X.data if isinstance(X, Table) else X
+        run = SearchRun.open(X, table_options, source, hints_of)
+        return self._finish(run, search(run, like))
+
+    def _finish(self, run: SearchRun, result: Result) -> Self:
+        given = run.X.data if isinstance(run.X, Table) else run.X
         validate_data(self, _for_scikit_learn(given), skip_check_array=True)
-        self.study_, self._options = source.study, replace(options, callbacks=None)
-        return self._adopt(result)
+        self._run, self.study_, about = run, run.study, run.finish(result)
+        return self._adopt(about)
 
     def _arguments_of(self, kind: Any) -> dict[str, Any]:
         given = vars(self)
         return {f.name: given[f.name] for f in fields(kind) if f.name in given}
 
-    def _adopt(self, result: Result) -> Self:
-        choice, table = result.choice, result.choice.table
-        self._result, self._best_estimator = result, None
-        self.n_clusters_, self.labels_ = int(choice.row["k"]), result.labels_as_given(choice.number)
-        self.best_trial_, self.structure_ = choice.trial, choice.structure
-        self.verdict_, self.confidence_ = choice.verdict, result.confidence
+    def _adopt(self, about: Description) -> Self:
+        result, choice, table = about.result, about.choice, about.choice.table
+        self._about, self._best_estimator = about, None
+        self.n_clusters_, self.labels_ = int(choice.row["k"]), result.labels_of_lines(choice.number)
+        self.best_trial_ = self._run.study.get_trials(deepcopy=False)[choice.number]
+        self.verdict_, self.structure_ = choice.verdict.name, choice.structure
+        self.confidence_, self.columns_ = result.confidence, about.columns
         self.best_params_ = {"algorithm": choice.row["algorithm"], **choice.row["params"]}
         self.results_, self.front_ = table.copy(), table[table["on_front"]]
-        self.shortlist_ = choice.every_row.loc[result.shortlist, table.columns]
-        self.alternatives_, self.columns_ = table.loc[result.alternatives], result.columns
-        self.complete_, self.k_range_ = choice.complete, result.problem.k_range
-        self.sample_indices_ = result.points.sample if choice.n_sampled else None
+        self.shortlist_ = choice.every_row.loc[result.shortlist]
+        self.alternatives_ = table.loc[result.alternatives]
+        self.complete_, self.k_range_ = choice.complete, result.k_range
+        self.sample_indices_ = result.partitions.row_map.sample if choice.n_sampled else None
         self.hints_, self.changes_ = hint_facts(result), result.changes
         return self
+
+    def _step(self, step: Callable[..., Result], *arguments: Any) -> Self:
+        """Adopt the result of a step of steering."""
+        about = self._fitted
+        return self._adopt(replace(about, result=step(self._run, about.result, *arguments)))
 
     @property
     def notes_(self) -> list[str]:
         return notes_on(self._fitted)
 
     @property
-    def _fitted(self) -> Result:
+    def _fitted(self) -> Description:
         check_is_fitted(self)
-        return self._result
+        return self._about
 
     @property
     def best_estimator_(self) -> Any:
-        result = self._fitted
+        about = self._fitted
         # Fitted on first use, since the user's estimator may be slow.
         if self._best_estimator is None:
             table_options = self._arguments_of(TableOptions)
-            self._best_estimator = winning_estimator(result, **table_options)
+            self._best_estimator = winning_estimator(self._run.problem, about, **table_options)
         return self._best_estimator
 
     def choose(self, row: Any = None, *, k: int | None = None) -> Self:
@@ -326,9 +340,7 @@ class ClusterSearch(ClusterMixin, BaseEstimator):
         """
         if (row is None) == (k is None):
             raise ValueError("Pass either a row of results_, or a number of clusters as k=4.")
-        if k is None:
-            return self._adopt(self._fitted.choosing(row))
-        return self._adopt(steering.at_k(self._fitted, k, self.study_, self._options))
+        return self._step(steering.at_row, row) if k is None else self._step(steering.at_k, k)
 
     def rename(self, names: Mapping[int, str]) -> Self:
         """Give clusters your own names, in every output and in a saved model.
@@ -360,8 +372,11 @@ class ClusterSearch(ClusterMixin, BaseEstimator):
         list of pairs of int
             Positions of rows. Say which belong together, and which apart, with :meth:`steer`.
         """
-        pairs, lines = steering.questions(self._fitted, n), self._fitted.lines
-        return pairs if lines is None else [(int(lines[a]), int(lines[b])) for a, b in pairs]
+        result = self._fitted.result
+        return [
+            tuple(result.partitions.row_map.shown(list(pair)))
+            for pair in steering.questions(result, n)
+        ]
 
     def steer(self, *, known: Any = None, together: Any = None, apart: Any = None) -> Self:
         """Add hints, and choose again with no new search.
@@ -378,8 +393,8 @@ class ClusterSearch(ClusterMixin, BaseEstimator):
         ClusterSearch
             The search itself.
         """
-        more = Hints.of(len(self._fitted.labels), known, together, apart, self._fitted.of_line)
-        return self._adopt(steering.steer(self._result, more, self.study_, self._options.selector))
+        row_map = self._fitted.result.partitions.row_map
+        return self._step(steering.steer, Hints.of(row_map, known, together, apart))
 
     def labels_for(self, row: Any) -> Array:
         """The labels of any partition that was tried, with no refit.
@@ -394,7 +409,8 @@ class ClusterSearch(ClusterMixin, BaseEstimator):
         ndarray of shape (rows,)
             As ``labels_``.
         """
-        return self._fitted.labels_as_given(self._fitted.number_of(row))
+        result = self._fitted.result
+        return result.labels_of_lines(result.number_of(row))
 
     def predict(self, X: Any) -> Array:
         """The cluster of each new row. On the searched rows it equals ``labels_``.
@@ -410,16 +426,16 @@ class ClusterSearch(ClusterMixin, BaseEstimator):
         ndarray of shape (rows,)
             -1 is noise.
         """
-        result = self._fitted
-        if result.recipe.columns is not None:
-            return renumbered(result.labeller.predict(result.recipe, X), result.numbers)
-        cells = check_numbers(X, are_distances=result.recipe.metric == "precomputed")
+        result, recipe = self._fitted.result, self._fitted.recipe
+        if recipe.columns is not None:
+            return renumbered(result.labeller.predict(recipe, X), result.numbers)
+        cells = check_numbers(X, are_distances=recipe.metric == "precomputed")
         validate_data(self, _for_scikit_learn(X), skip_check_array=True, reset=False)
         # scikit-learn has checked the order of names that are text. Any others are matched here.
-        names, given = result.recipe.names, list(X.columns) if is_frame(X) else []
+        names, given = recipe.names, list(X.columns) if is_frame(X) else []
         if names and given != names and Counter(given) == Counter(names):
             cells = cells[:, pd.Index(column_names(given)).get_indexer(column_names(names))]
-        labels = result.labeller.label(result.recipe, result.recipe.checked(cells))
+        labels = result.labeller.label(recipe, recipe.checked(cells))
         return renumbered(labels, result.numbers)
 
     def profile(self) -> pd.DataFrame:
@@ -449,7 +465,7 @@ class ClusterSearch(ClusterMixin, BaseEstimator):
         pathlib.Path
             The file.
         """
-        return save_model(self._fitted.model, path)
+        return save_model(self._fitted.model(), path)
 
     def stability(self, n_resamples: int = 10, *, fraction: float = 0.8) -> Reproducibility:
         """Search again on random subsets of the rows, and see how well the choice comes back.
@@ -466,7 +482,8 @@ class ClusterSearch(ClusterMixin, BaseEstimator):
         Reproducibility
             How often the same k won, and how well each cluster came back.
         """
-        return reproducibility(self._fitted, self._options, n_resamples, fraction)
+        result = self._fitted.result
+        return reproducibility(self._run, result, n_resamples, fraction)
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
@@ -478,8 +495,8 @@ class ClusterSearch(ClusterMixin, BaseEstimator):
 
     def __repr__(self, N_CHAR_MAX: int = 700) -> str:
         call = str(super().__repr__(N_CHAR_MAX))
-        is_fitted = hasattr(self, "_result")
-        return f"{call}  # {printable(self._result.choice.headline())}" if is_fitted else call
+        is_fitted = hasattr(self, "_about")
+        return f"{call}  # {printable(self._about.choice.headline())}" if is_fitted else call
 
     def plot(self, ax: "Axes | None" = None, *, kind: str = "decision_space") -> "Axes":
         """Draw the result.
@@ -527,20 +544,20 @@ class ClusterSearch(ClusterMixin, BaseEstimator):
         if self.hints_:
             code += "  # with the same known, together and apart"
         account = replace(self._fitted.account, source=source or self._fitted.account.source)
-        return write_report(replace(self._fitted, repeat=code, account=account), path)
+        return write_report(replace(self._fitted, account=account), path, code)
 
     def _repr_html_(self) -> str:
         from ..report.notebook import summary_html
 
-        is_fitted = hasattr(self, "_result")
-        return summary_html(self._result) if is_fitted else str(estimator_html_repr(self))
+        is_fitted = hasattr(self, "_about")
+        return summary_html(self._about) if is_fitted else str(estimator_html_repr(self))
 
     def _repr_mimebundle_(self, **options: Any) -> dict[str, str]:
         return {"text/plain": repr(self), "text/html": self._repr_html_()}
 
 
 def _for_scikit_learn(X: Any) -> Any:
-    """It refuses names that are repeated or of mixed types, so it is not shown those."""
+    """Hide names that are repeated or of mixed types from scikit-learn, which refuses them."""
     if not isinstance(X, pd.DataFrame) or (
         X.columns.is_unique and X.columns.inferred_type == "string"
     ):

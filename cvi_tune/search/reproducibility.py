@@ -1,5 +1,6 @@
 """How well a whole search repeats its choice on subsets of the rows."""
 
+import copy
 import math
 import time
 from dataclasses import dataclass, replace
@@ -17,14 +18,12 @@ from ..points.checks import check_count
 from ..points.cores import one_blas_thread, without_joblib
 from ..result.partitions import Partitions
 from ..result.result import Result
-from ..study.format import VERDICT, stored_labels
 from ..study.planning.limits import most_clusters
-from ..study.planning.options import SearchOptions
-from ..study.reading.choice import read_choice
-from ..study.reading.results import NoUsableTrialError
+from ..study.reading.choosing import NoUsableTrialError
 from ..study.running.creation import StudySource
 from ..study.running.problem import Problem
 from ..study.running.runner import run_trials
+from .run import SearchRun
 from .steering import steered_choice
 
 
@@ -63,21 +62,21 @@ class Reproducibility:
 
 
 def reproducibility(
-    result: Result, options: SearchOptions, n_resamples: int = 10, fraction: float = 0.8
+    run: SearchRun, result: Result, n_resamples: int = 10, fraction: float = 0.8
 ) -> Reproducibility:
-    """Rows are drawn without replacement, since a repeated row would add nothing to a search."""
+    """Search again on subsets, drawn without replacement since a repeated row adds nothing."""
     check_count("n_resamples", n_resamples)
     if not 0 < fraction < 1:
         raise ValueError(f"fraction is a share of the rows, in (0, 1); got {fraction!r}.")
-    pool = {n: a for n, a in result.problem.pool.items() if a.can_refit}
+    pool = {n: a for n, a in run.problem.pool.items() if a.can_refit}
     if not pool:
         raise ValueError("Finished labels cannot be resampled. Pass the clusterers instead.")
-    labels = result.points.searched_part(result.labels)
-    rng, k, jaccards, ks = np.random.default_rng(options.random_state), labels.max() + 1, [], []
+    labels = run.points.row_map.to_searched(result.labels)
+    rng, k, jaccards, ks = np.random.default_rng(run.options.random_state), labels.max() + 1, [], []
     for _ in range(n_resamples):
         rows = np.sort(rng.choice(len(labels), round(fraction * len(labels)), replace=False))
         try:
-            again = _choice_on(rows, result, pool, options)
+            again = _choice_on(rows, run, result, pool)
         except (NoUsableTrialError, DegeneratePartitionError):
             again = np.full(len(rows), -1)
         counts = crosstab(labels[rows], again)
@@ -90,34 +89,40 @@ def reproducibility(
     return Reproducibility(jaccard, float(np.mean(np.array(ks) == k)), np.array(ks))
 
 
-def _choice_on(rows: Array, result: Result, pool: Pool, options: SearchOptions) -> Array:
-    cache = Cache(space := result.space.subset(rows), options.random_state)
+def _run_on(rows: Array, whole: SearchRun, pool: Pool, share: float) -> SearchRun:
+    """A run on some of the searched rows, in a new study, with its sizes scaled by their share."""
+    run, limits, k_range = copy.copy(whole), whole.problem.limits, whole.problem.k_range
+    run.cache = Cache(space := whole.cache.space.subset(rows), whole.cache.seed)
     space.check_spread()
-    whole, share = result.problem, len(rows) / result.points.n_expanded
     with without_joblib():
-        low, high = whole.k_range[0], min(whole.k_range[1], most_clusters(space))
+        low, high = k_range[0], min(k_range[1], most_clusters(space))
     if low > high:
         raise DegeneratePartitionError("Too few rows.")
-    smallest, largest = whole.limits.min_cluster_size, whole.limits.max_cluster_size
-    own = replace(options, k=(low, high), callbacks=None, started=time.monotonic())
-    own.min_cluster_size = max(1, int(smallest * share))
-    own.max_cluster_size = largest and math.ceil(largest * share)
-    problem = Problem.of(result.points.as_in(space), cache, pool, own)
-    problem = replace(
-        problem, geometry=whole.geometry, is_k_given=False, hints=whole.hints.among(rows)
+    run.options = replace(
+        whole.options,
+        k=(low, high),
+        geometry=whole.problem.geometry,
+        min_cluster_size=max(1, int(limits.min_cluster_size * share)),
+        max_cluster_size=limits.max_cluster_size and math.ceil(limits.max_cluster_size * share),
+        started=time.monotonic(),
     )
-    if BoundedKMeans.name in pool:
-        problem = problem.with_bounded_kmeans()
+    run.points, run.study = whole.points.as_in(space), StudySource(run.options).study
+    problem = replace(Problem.of(run.points, run.cache, pool, run.options), is_k_given=False)
+    run.problem = problem.with_bounded_kmeans() if BoundedKMeans.name in pool else problem
+    return run
+
+
+def _choice_on(rows: Array, whole: SearchRun, result: Result, pool: Pool) -> Array:
+    """The labels that a search of some rows chooses, under the whole table's verdict."""
+    run = _run_on(rows, whole, pool, share := len(rows) / whole.points.n_expanded)
     with one_blas_thread():
-        ending = run_trials(problem, study := StudySource(own).study, own)
+        ending = run_trials(run.problem, run.study, run.options)
     if ending.was_interrupted:
         raise KeyboardInterrupt
     for failure in ending.failures:
         warn(failure)
-    verdict = dict(result.choice.stored_verdict)
-    if "least_segment" in verdict:
-        verdict["least_segment"] *= share
-    study.set_user_attr(VERDICT, verdict)
-    unaided = read_choice(study, own.selector, limits=problem.limits)
-    labels_of = Partitions(unaided.trials, problem.points).as_scored
-    return stored_labels(steered_choice(problem, study, own.selector, unaided, labels_of).trial)
+    least = result.choice.verdict.least_segment
+    unaided = run.choose(replace(result.choice.verdict, least_segment=least and least * share))
+    partitions = run.partitions(Partitions(run.points.row_map))
+    choice = steered_choice(run, unaided, result.hints.among(rows), partitions)
+    return run.partitions(partitions).as_scored(choice.number)

@@ -1,107 +1,114 @@
-"""Choosing again among a search's partitions: by hints, or at a given k."""
+"""Choosing again among a search's partitions: by hints, at a given k, or as the user says."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Collection
 from dataclasses import replace
+from typing import Any
 
-from optuna import Study
 from optuna.trial import create_trial
 
 from ..hints.candidates import Candidates
 from ..hints.hints import Hints, Pair
 from ..hints.questions import best_questions
 from ..hints.spreading import steered_labels
-from ..objectives import Array
 from ..output.messages import warn
 from ..points.checks import check_count
 from ..points.cores import one_blas_thread, without_joblib
+from ..points.rows import Rows
+from ..result.alternatives import shortlist
+from ..result.partitions import Partitions
 from ..result.result import Result
-from ..study.format import ANSWERS, STEERED, VERDICT, store, stored
+from ..study.format import ANSWERS, STEERED, store, stored
 from ..study.planning.limits import resolve_k
-from ..study.planning.options import SearchOptions
-from ..study.reading.choice import Choice, read_choice
-from ..study.reading.results import NoUsableTrialError
-from ..study.running.problem import Problem
-from ..study.running.record import store_question
-from ..study.running.runner import run_every_setting
+from ..study.planning.settings import at_one_k, every_setting
+from ..study.reading.choice import Choice
+from ..study.reading.choosing import NoUsableTrialError, choose
+from ..study.running.runner import run_settings
 from ..study.running.scheduler import record
+from .run import SearchRun
 
-LabelsOf = Callable[[int], Array]
 _MOST_CANDIDATES = 100
 
 
-def steered_choice(
-    problem: Problem, study: Study, selector: str, unaided: Choice, labels_of: LabelsOf
-) -> Choice:
-    """With one more trial, made from the hints. It depends on nothing but them and the search."""
-    store_question(study, problem.limits, hints := problem.hints)
+def steered_choice(run: SearchRun, unaided: Choice, hints: Hints, partitions: Partitions) -> Choice:
+    """Choose under the hints, with one more trial that is made from them and the search alone."""
     if not hints:
         return unaided
+    study, problem = run.study, replace(run.problem, hints=hints)
     if not any(t.user_attrs.get("hints") == hints.digest for t in study.get_trials(deepcopy=False)):
         with without_joblib():
-            labels = steered_labels(problem.cache, hints, _candidates(unaided, labels_of, hints))
-            outcome = problem.outcome_of(lambda: problem.points.encode(labels), is_users=False)
+            labels = steered_labels(problem.cache, hints, _candidates(unaided, partitions, hints))
+            outcome = problem.outcome_of(
+                lambda: problem.points.encode(labels, Rows.SEARCHED), is_users=False
+            )
         if outcome.values:
             trial = create_trial(values=outcome.values, user_attrs={"hints": hints.digest})
             record(trial, STEERED, outcome, problem)
             study.add_trial(trial)
-    return read_choice(study, selector, limits=problem.limits, hints=hints)
+    return run.choose(unaided.verdict, hints)
 
 
-def _candidates(unaided: Choice, labels_of: LabelsOf, hints: Hints) -> Candidates:
+def _candidates(unaided: Choice, partitions: Partitions, hints: Hints) -> Candidates:
     best = unaided.distinct["t"].sort_values(kind="stable")[:_MOST_CANDIDATES]
-    return Candidates.of(list(map(labels_of, best.index.tolist())), best.to_numpy(), hints)
-
-
-def store_answer(study: Study, result: Result) -> None:
-    answer = {"trial": result.choice.number, "confidence": result.confidence}
-    study.set_user_attr(
-        VERDICT, result.choice.stored_verdict | answer | {"shortlist": result.shortlist}
+    return Candidates.of(
+        list(map(partitions.as_scored, best.index.tolist())), best.to_numpy(), hints
     )
 
 
-def steer(result: Result, more: Hints, study: Study, selector: str) -> Result:
-    """With further hints, which the study keeps."""
-    name_of = int if result.lines is None else result.lines.__getitem__
-    hints = (result.problem.hints | more).checked(name_of).placed(result.partitions.places_of)
-    store(study, ANSWERS, (Hints.from_stored(stored(study.user_attrs, ANSWERS)) | more).as_stored())
-    problem, labels_of = replace(result.problem, hints=hints), result.partitions.as_scored
+def _with_choice(run: SearchRun, result: Result, choice: Choice) -> Result:
+    partitions = run.partitions(result.partitions)
+    confidence = run.confidence(choice, partitions)
+    return replace(result, choice=choice, partitions=partitions, confidence=confidence)
+
+
+def steer(run: SearchRun, result: Result, more: Hints) -> Result:
+    """Choose again with further hints, which the study keeps."""
+    partitions, answers = (
+        result.partitions,
+        Hints.from_stored(stored(run.study.user_attrs, ANSWERS)),
+    )
+    hints = (result.hints | more).checked(partitions.row_map).placed(partitions.places_of)
+    store(run.study, ANSWERS, (answers | more).as_stored())
     with one_blas_thread():
-        choice = steered_choice(problem, study, selector, result.unaided, labels_of)
-        result = replace(result, problem=problem).with_choice(choice, has_new_shortlist=True)
-    store_answer(study, result)
+        result = _with_choice(run, result, steered_choice(run, result.unaided, hints, partitions))
+    powers = run.evidence.constants.shortlist_powers
+    best = shortlist(result.choice, result.partitions.as_scored, powers)
+    run.store(result := replace(result, hints=hints, shortlist=best))
     return result
 
 
 def questions(result: Result, count: int, skipped: Collection[Pair] = ()) -> list[Pair]:
     check_count("n", count)
-    candidates = _candidates(result.unaided, result.partitions.as_scored, result.problem.hints)
-    return best_questions(
-        candidates, result.problem.hints, result.points.table_rows, count, skipped
-    )
+    candidates = _candidates(result.unaided, result.partitions, result.hints)
+    rows = result.partitions.row_map.table_rows
+    return best_questions(candidates, result.hints, rows, count, skipped)
 
 
-def at_k(result: Result, k: int, study: Study, options: SearchOptions) -> Result:
-    """With the best partition into k clusters. Each algorithm that has not tried k does so."""
+def at_row(run: SearchRun, result: Result, row: Any) -> Result:
+    """Make the partition that the user names the choice."""
+    if (number := result.number_of(row)) == result.choice.number:
+        return result
+    return _with_choice(run, result, replace(result.choice, number=number))
+
+
+def at_k(run: SearchRun, result: Result, k: int) -> Result:
+    """Make the best partition into k clusters the choice. Each algorithm first tries that k."""
     check_count("k", k, least=2)
-    problem, k_range = result.problem, resolve_k(k, result.problem.cache.space)
-    pool = {n: a for n, a in problem.pool.items() if "k" in problem.spaces[n]}
-    limits = replace(problem.limits, k=k_range)
-    if pool:
+    resolve_k(k, run.problem.cache.space)
+    problem = replace(run.problem, hints=result.hints).reaching(k)
+    if settings := every_setting(at_one_k(problem.spaces, k)):
         with one_blas_thread():
-            sweep = replace(problem, pool=pool, k_range=k_range, limits=limits)
-            ending = run_every_setting(sweep, study, options)
+            ending = run_settings(problem, run.study, run.options, settings)
         if ending.was_interrupted:
             raise KeyboardInterrupt
         for failure in ending.failures:
             warn(failure)
+    trials = run.trials(problem.limits)
+    constraints = result.choice.verdict, problem.limits, result.hints, run.options.selector
     try:
-        best = read_choice(study, options.selector, limits=limits, hints=problem.hints)
+        best = choose(trials.where(lambda attributes: attributes["k"] == k), *constraints)
     except NoUsableTrialError:
         raise ValueError(
             f"No partition into {k} clusters is usable: the algorithms give none, or none within "
             "the limits on size and noise. Choose another k."
         ) from None
-    low, high = problem.limits.k or (2, result.points.n_rows)
-    both = replace(limits, k=(min(low, k), max(high, k)))
-    choice = read_choice(study, options.selector, limits=both, hints=problem.hints)
-    return result.with_choice(replace(choice, number=best.number))
+    return _with_choice(run, result, replace(choose(trials, *constraints), number=best.number))

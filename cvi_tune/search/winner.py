@@ -8,17 +8,17 @@ from sklearn.utils.validation import check_is_fitted
 
 from ..clusterers.base import Algorithm
 from ..clusterers.external import GivenPartition
+from ..describe.description import Description
 from ..model.labeller import Labeller, cluster_means, extended_labels
 from ..model.model import renumbered
 from ..model.reference import Reference
 from ..objectives import Array, Matrix, Metric
 from ..points.cache import Cache
 from ..points.dataset import prepare
-from ..recipe.log import for_each_line
 from ..recipe.options import TableOptions
 from ..recipe.recipe import Recipe
-from ..result.result import Result
 from ..study.planning.limits import resolve_k
+from ..study.running.problem import Problem
 
 
 class FixedClusterer(ClusterMixin, BaseEstimator):
@@ -65,10 +65,11 @@ class FixedClusterer(ClusterMixin, BaseEstimator):
         cache.space.check_spread()
         top = max(resolve_k(k, cache.space)[1] for k in (None, self.params.get("k")))
         labels = self.algorithm.up_to(top).labels(points, cache, self.params)
-        searched = points.searched_part(labels := extended_labels(dataset, labels))
+        searched = dataset.row_map.to_searched(every := extended_labels(dataset, labels))
         labeller = Labeller.of(Reference.of(dataset, searched), searched)
-        labels = for_each_line(labels, dataset.of_line)
-        return self._adopt(labels, dataset.recipe, labeller, dataset.searched_cells)
+        return self._adopt(
+            dataset.row_map.to_lines(every), dataset.recipe, labeller, dataset.searched_cells
+        )
 
     def _adopt(
         self,
@@ -89,18 +90,12 @@ class FixedClusterer(ClusterMixin, BaseEstimator):
         return renumbered(self._labeller.predict(self._recipe, X), self._numbers)
 
 
-def winning_estimator(result: Result, **table_options: Any) -> Any:
-    problem, name, params = (
-        result.problem,
-        result.choice.row["algorithm"],
-        result.choice.row["params"],
-    )
+def winning_estimator(problem: Problem, about: Description, **table_options: Any) -> Any:
+    result, name, params = about.result, about.choice.row["algorithm"], about.choice.row["params"]
     labels = result.labels.copy()
     algorithm = problem.pool.get(name) or GivenPartition(name, labels, len(labels))
     if (own := algorithm.estimator(problem.points, problem.cache, params)) is not None:
         return own
     fixed = FixedClusterer(algorithm, params, random_state=problem.cache.seed, **table_options)
-    labels = for_each_line(labels, result.of_line)
-    return fixed._adopt(
-        labels, result.recipe, result.labeller, result.searched_cells, result.numbers
-    )
+    labels = result.partitions.row_map.to_lines(labels)
+    return fixed._adopt(labels, about.recipe, result.labeller, about.searched_cells, result.numbers)

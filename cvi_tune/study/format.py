@@ -10,15 +10,17 @@ import hashlib
 import json
 import zlib
 from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from optuna import Study
 from optuna.trial import BaseTrial, FrozenTrial
 
+from .._compat.releases import broke_unmarked
 from ..hints.hints import Hints
 from ..objectives import Array
-from ..output.messages import option
+from ..points.rows import Labels, Rows
 
 FORMAT_VERSION = 2
 RECORD = "cvi_tune"
@@ -34,16 +36,41 @@ CLAIM = "claim"
 OUTLIERS = "stray_rows"
 DISSOLVED = "largest_dissolved"
 LARGEST = "largest_cluster"
-BROKE = "The clusterer failed with"
+BREAKAGE = "breakage"
 METRIC_NAMES = ["compactness", "separability"]
 
-_MUST_MATCH = ("data", "geometry", "metric", "scale", "max_rows", "recipe")
 # MySQL's text holds 65,535 bytes, and storing a part as JSON may double it.
 _PART_LENGTH = 32_000
 
 
+@dataclass(frozen=True)
+class Verdict:
+    """The verdict on the data, and the constraints that it puts on the choice.
+
+    In a continuum no cluster may be under ``least_segment`` rows. Weak evidence asks for
+    ``few_clusters``.
+    """
+
+    name: str | None = None
+    provisional: bool = False
+    least_segment: float | None = None
+    few_clusters: bool = False
+
+    @classmethod
+    def from_stored(cls, stored: Mapping[str, Any]) -> "Verdict":
+        others = {key: value for key, value in stored.items() if key in cls.__dataclass_fields__}
+        return cls(stored.get("verdict"), **others)
+
+    def as_stored(self) -> dict[str, Any]:
+        return {"verdict": self.name} | {k: v for k, v in vars(self).items() if v and k != "name"}
+
+    @property
+    def is_final(self) -> bool:
+        return self.name is not None and not self.provisional
+
+
 def pack(numbers: Array) -> str:
-    """Integers as text: their type, a colon, then their bytes through zlib and base64."""
+    """Write integers as text: their type, a colon, then their bytes through zlib and base64."""
     top = int(numbers.max())
     kind = next(f"<i{size}" for size in (1, 2, 4, 8) if top < 2 ** (8 * size - 1))
     return f"{kind[1:]}:{base64.b64encode(zlib.compress(numbers.astype(kind).data, 1)).decode()}"
@@ -69,6 +96,11 @@ def store(owner: Study | BaseTrial, key: str, value: Any) -> None:
     owner.set_user_attr(key, value)
 
 
+def store_if_changed(study: Study, key: str, value: dict[str, Any]) -> None:
+    if json.dumps(stored(study.user_attrs, key)) != json.dumps(value):
+        store(study, key, value)
+
+
 def stored(attributes: Mapping[str, Any], key: str) -> dict[str, Any]:
     """A dict as it was given to :func:`store`, or an empty one."""
     value: dict[str, Any] = attributes.get(key) or {}
@@ -77,16 +109,16 @@ def stored(attributes: Mapping[str, Any], key: str) -> dict[str, Any]:
     return value
 
 
-def count_broken(hints: Hints, attributes: Mapping[str, Any]) -> int:
-    """The hints that a trial's partition breaks."""
+def stored_labels(attributes: Mapping[str, Any]) -> Labels:
+    """The labels that the trial with these user attributes scored."""
     partition = stored(attributes, "partition")
-    at = hints.rows if partition["sample"] is None else hints.places
-    return int(hints.broken(unpack(partition["labels"])[at]).sum())
+    return Labels(unpack(partition["labels"]), Rows.SEARCHED if partition["sample"] else Rows.TABLE)
 
 
-def stored_labels(trial: BaseTrial) -> Array:
-    """The labels that a trial scored: of all rows, or of the sample that was searched."""
-    return unpack(stored(trial.user_attrs, "partition")["labels"])
+def count_broken(hints: Hints, attributes: Mapping[str, Any]) -> int:
+    """Count the hints that a trial's partition breaks."""
+    codes, of = stored_labels(attributes)
+    return int(hints.broken(codes[hints.rows if of is Rows.TABLE else hints.places]).sum())
 
 
 def algorithm_of(trial: BaseTrial) -> str:
@@ -105,7 +137,7 @@ def violation_of(trial: FrozenTrial) -> float:
 
 def has_broken(attributes: Mapping[str, Any]) -> bool:
     """Whether a trial failed for a cause other than its settings, and so deserves another."""
-    return str(attributes.get("reason", "")).startswith(BROKE)
+    return BREAKAGE in attributes or broke_unmarked(attributes)
 
 
 def read_record(study: Study) -> dict[str, Any]:
@@ -117,29 +149,3 @@ def read_record(study: Study) -> dict[str, Any]:
             f"to {FORMAT_VERSION}. Upgrade cvi-tune to open it."
         )
     return stored(attributes, RECORD)
-
-
-def write_record(study: Study, ours: dict[str, Any]) -> dict[str, Any]:
-    """Store what a search is about, refusing a study that is about something else."""
-    theirs = read_record(study)
-    record = {"format_version": FORMAT_VERSION, **ours}
-    if theirs:
-        differences = [
-            f"the {key} (stored: {json.dumps(theirs.get(key))}; now: {json.dumps(ours[key])})"
-            for key in _MUST_MATCH
-            if theirs.get(key) != ours[key]
-        ] + [
-            f"the algorithm {name!r} (stored: {theirs['algorithms'][name]}; now: {description})"
-            for name, description in ours["algorithms"].items()
-            if theirs["algorithms"].get(name, description) != description
-        ]
-        if differences:
-            raise ValueError(
-                f"Study {study.study_name!r} differs from this search in "
-                f"{' and in '.join(differences)}. Match the stored study, or use a new "
-                f"{option('study_name')}."
-            )
-        record = theirs | {"algorithms": theirs["algorithms"] | ours["algorithms"]}
-    if record != theirs:
-        store(study, RECORD, record)
-    return record

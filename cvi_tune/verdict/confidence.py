@@ -17,7 +17,7 @@ _MOST_RIVALS = 100
 def confidence_in(
     choice: Choice, labels_of: Callable[[int], Array], evidence: Evidence, cache: Cache
 ) -> float:
-    """``labels_of`` gives a trial's labels of the searched rows."""
+    """The confidence in a choice, where ``labels_of`` gives a trial's labels of searched rows."""
     rows, c, (trials, _, _, algorithms) = evidence.rows, evidence.constants, choice.rivals
     labels, own = labels_of(choice.number)[rows], choice.row["algorithm"]
     rivals = zip(algorithms[:_MOST_RIVALS], trials.tolist(), strict=False)
@@ -37,6 +37,6 @@ def confidence_in(
     support = np.mean(sorted(best.values())[-2:])
     confidence = float(support * (1 + 2 * min(1, margin / c.full_margin)) / 3)
     # It stays below the next word, also when it is rounded to two places.
-    bound = c.confidence_bounds[choice.verdict == "overlapping"] - 0.01
-    is_free = choice.verdict == "separate" or math.isinf(bound)
+    bound = c.confidence_bounds[choice.verdict.name == "overlapping"] - 0.01
+    is_free = choice.verdict.name == "separate" or math.isinf(bound)
     return confidence if is_free else bound * math.tanh(confidence / bound)

@@ -6,17 +6,18 @@ verdict. A default search has already done its work.
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from ..clusterers.builtin import BUILTIN
 from ..clusterers.pool import build_pool
-from ..objectives import Array, DegeneratePartitionError, ValleyGeometry, Verdict, constants_of
+from ..objectives import Array, DegeneratePartitionError, ValleyGeometry, constants_of
+from ..objectives import Verdict as Thresholds
 from ..points.cache import Cache
 from ..points.cores import without_joblib
 from ..points.points import Points
 from ..recipe.coding import VERDICTS
+from ..study.format import Verdict
 from ..study.planning.coarse_to_fine import survey
 from ..study.planning.limits import resolve_k
 from .verdict import verdict_on
@@ -24,30 +25,26 @@ from .verdict import verdict_on
 
 @dataclass(frozen=True, eq=False)
 class Evidence:
-    """``partitions`` holds each surveyed algorithm with its labels of the searched ``rows``.
+    """The verdict, and each surveyed algorithm with its labels of some searched ``rows``.
 
     A survey that was cut short, or that had ``failures``, is provisional. It may show groups, but
     never that there are none, so it may have no verdict.
     """
 
-    verdict: str | None
+    verdict: Verdict
     geometry: ValleyGeometry
     rows: Array
     partitions: list[tuple[str, Array]]
-    is_provisional: bool
     failures: list[str]
     was_interrupted: bool
 
     @property
-    def constants(self) -> Verdict:
+    def constants(self) -> Thresholds:
         return constants_of(self.geometry.version).verdict
-
-    def as_stored(self) -> dict[str, Any]:
-        return {"verdict": self.verdict} | ({"provisional": True} if self.is_provisional else {})
 
 
 def gather_evidence(points: Points, cache: Cache, is_late: Callable[[], bool]) -> Evidence:
-    """Once it ``is_late``, only the partitions that the cache holds are surveyed."""
+    """Run the survey. Once it ``is_late``, only partitions that the cache holds are looked at."""
     geometry, rows = ValleyGeometry(points.version.valley_version), np.arange(points.n_rows)
     most = constants_of(geometry.version).verdict.most_rows
     if len(rows) > most and not points.is_graph:
@@ -65,7 +62,7 @@ def gather_evidence(points: Points, cache: Cache, is_late: Callable[[], bool]) -
                 is_partial = True
                 continue
             try:
-                labels = BUILTIN[name].labels(points, cache, params)
+                labels = BUILTIN[name].labels(points, cache, params).codes
                 found.append(cache.scores(geometry, labels))
                 partitions.append((name, labels.astype(np.int16)))
             except DegeneratePartitionError:
@@ -83,8 +80,8 @@ def gather_evidence(points: Points, cache: Cache, is_late: Callable[[], bool]) -
             verdict = min(own, strongest, key=VERDICTS.index)
     is_provisional = is_partial or bool(failures)
     verdict = None if is_provisional and verdict == "continuum" else verdict
-    broken = list(failures.values())
-    return Evidence(verdict, geometry, rows, partitions, is_provisional, broken, was_interrupted)
+    found_verdict, broken = Verdict(verdict, is_provisional), list(failures.values())
+    return Evidence(found_verdict, geometry, rows, partitions, broken, was_interrupted)
 
 
 def cache_of_rows(cache: Cache, rows: Array) -> Cache:

@@ -53,7 +53,7 @@ def test_a_saved_model_gives_back_the_labels(kind, tmp_path):
 
 def test_firmness_and_the_flag():
     data, labels = blobs(600, k=2, gap=7)
-    model = ClusterSearch("kmeans", k=2).fit(data)._result.model
+    model = ClusterSearch("kmeans", k=2).fit(data)._about.model()
     centre = data[labels == 0].mean(axis=0)
     found = model.assign([centre, data.mean(axis=0), 30 * centre])
     assert found["firmness"][0] > 0.99

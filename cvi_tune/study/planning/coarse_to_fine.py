@@ -7,8 +7,7 @@ from typing import Any, NamedTuple
 
 from ...clusterers.base import Distributions
 from ...objectives import t_index
-from .schedule import Seen
-from .settings import Setting, cover, position_in, quantile
+from .settings import Seen, Setting, cover, position_in, quantile
 
 _STEP = 1.45
 # The built-in algorithms' places in the survey. Cuts of a tree are free, so trees span the range.
@@ -30,7 +29,7 @@ class Point(NamedTuple):
 
 
 def survey(spaces: dict[str, Distributions]) -> list[Setting]:
-    """The likeliest settings first, and then enough to show the shape of the whole range."""
+    """The first round: the likeliest settings, then enough to show the whole range's shape."""
     queues = []
     for name, space in spaces.items():
         if not _is_sweep(space):
@@ -73,7 +72,7 @@ def _coarse_ks(low: int, high: int) -> list[int]:
 def coarse_to_fine(
     spaces: dict[str, Distributions], every_k: bool, seen: Seen
 ) -> Iterator[list[Setting]]:
-    """With ``every_k``, k-means tries the whole range, since users look its rows up."""
+    """Yield the rounds. With ``every_k``, k-means tries the whole range, for users to look up."""
     yield survey(spaces)
     if every_k and "kmeans" in spaces:
         yield [Setting("kmeans", params) for params in cover(spaces["kmeans"], 0.0)]
@@ -106,7 +105,7 @@ def _closer(spaces: dict[str, Distributions], seen: Seen) -> Iterator[Setting]:
 
 
 def _beside(setting: Setting, space: Distributions, seen: Seen) -> Iterator[Setting]:
-    """Halfway to the nearest k that was tried on each side, or else the nearest settings."""
+    """A setting's neighbours: halfway to the nearest tried k on each side, or else the nearest."""
     name = setting.algorithm
     if not _is_sweep(space):
         here = position_in(space, setting.params)

@@ -20,7 +20,10 @@ _WIDEST_TOP = 250
 
 @dataclass(frozen=True)
 class Limits:
-    """``n_outliers`` searched rows were set aside as too small and far for ``min_cluster_size``."""
+    """What a partition must keep to. Those that name no ``algorithms`` admit every trial.
+
+    ``n_outliers`` searched rows were set aside as too small and far for ``min_cluster_size``.
+    """
 
     k: tuple[int, int] | None = None
     min_cluster_size: int = 1
@@ -55,10 +58,7 @@ class Limits:
         )
 
     def admit(self, attributes: dict[str, Any]) -> bool:
-        """Whether they allow the partition of a trial with these user attributes.
-
-        Those of a user's own study name no algorithm, and allow all.
-        """
+        """Whether the limits allow the partition of a trial with these user attributes."""
         return not self.algorithms or (
             attributes.get("algorithm") in (*self.algorithms, STEERED)
             and self.would_repeat(attributes)
@@ -67,7 +67,7 @@ class Limits:
 
 
 def resolve_sizes(smallest: Any, largest: Any, n_rows: int) -> tuple[int, int | None]:
-    """``min_cluster_size`` and ``max_cluster_size`` in rows."""
+    """Turn ``min_cluster_size`` and ``max_cluster_size`` into numbers of rows."""
     least = _in_rows("min_cluster_size", smallest, n_rows, math.ceil)
     if least > 1 and 2 * least > n_rows:
         raise ValueError(

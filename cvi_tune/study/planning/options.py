@@ -10,6 +10,7 @@ import numpy as np
 from optuna import Study
 from optuna.trial import FrozenTrial
 
+from ...clusterers.pool import takes_a_trial
 from ...objectives import check_selector, resolve_geometry
 from ...output.messages import option
 from ...points.checks import check_count
@@ -19,7 +20,7 @@ Callback = Callable[[Study, FrozenTrial], None]
 
 @dataclass
 class SearchOptions:
-    """As in :class:`ClusterSearch`. The timeout counts from the moment that this is made."""
+    """The options of :class:`ClusterSearch` about trials. The timeout counts from their making."""
 
     algorithms: Any = None
     k: Any = None
@@ -54,6 +55,11 @@ class SearchOptions:
         check_selector(self.selector)
         self.geometry = resolve_geometry(self.geometry)
         self.random_state = resolve_seed(self.random_state)
+
+    @property
+    def suggest(self) -> Callable[..., Any] | None:
+        """The user's function of a trial, if that is what ``algorithms`` is."""
+        return self.algorithms if takes_a_trial(self.algorithms) else None
 
     def is_late(self) -> bool:
         return self.timeout is not None and time.monotonic() >= self.started + self.timeout

@@ -14,7 +14,7 @@ _ALGORITHM = ("", "algorithm")
 
 
 class Parameters:
-    """The names "algorithm", "k", and "<algorithm>_<parameter>" for all others.
+    """The parameters' names in a study: "algorithm", "k", and else "<algorithm>_<parameter>".
 
     Optuna lets a name keep only one list of choices in a study. Where a resumed search has other
     choices, such as more algorithms, the name gets a number: "algorithm_2".

@@ -45,14 +45,23 @@ class Outcome(NamedTuple):
     violation: float = 0.0
 
 
+Seen = dict[str, tuple[Setting, Outcome]]
+
+
 def every_setting(spaces: dict[str, Distributions]) -> list[Setting]:
-    """Algorithms take turns, and each spreads over its whole space."""
+    """List all settings, with the algorithms taking turns and each spread over its space."""
     queues = [
         [Setting(name, params) for params in cover(space, position / len(spaces))]
         for position, (name, space) in enumerate(spaces.items())
     ]
     turns = itertools.chain.from_iterable(itertools.zip_longest(*queues))
     return [setting for setting in turns if setting is not None]
+
+
+def at_one_k(spaces: dict[str, Distributions], k: int) -> dict[str, Distributions]:
+    """Narrow the spaces to one k, and leave out those that do not have it."""
+    having = (name for name, space in spaces.items() if "k" in space and k in _values(space["k"]))
+    return {name: spaces[name] | {"k": IntDistribution(k, k)} for name in having}
 
 
 def cover(space: Distributions, phase: float) -> list[Params]:

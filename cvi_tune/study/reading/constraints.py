@@ -1,25 +1,31 @@
-"""Which trials the user's constraints, the largest size and the hints rule out."""
+"""The constraints on a choice: the user's own, the limits, the hints and the verdict."""
 
 import math
 
 from optuna.trial import FrozenTrial
 
 from ...hints.hints import Hints
+from ...objectives import Verdict as Thresholds
 from ...objectives import t_index
-from ..format import BY_HINTS, BY_SIZE, LARGEST, count_broken, violation_of
+from ..format import BY_HINTS, BY_SIZE, LARGEST, Verdict, count_broken, violation_of
 
+BY_USER, BY_LIMITS = "your constraints", "limits"
+BY_SEGMENTS, BY_CONFIDENCE = "segment limits", "low confidence"
 # Of this many hints one may be taken as wrong, if keeping it would multiply T_k by this factor.
 _HINTS_FOR_A_DOUBT, _PRICE_OF_A_HINT = 6, 2.0
 
 
-def ruled_out(
+def infeasible(
     trials: list[FrozenTrial], admitted: list[FrozenTrial], most: int | None, hints: Hints
 ) -> dict[int, str]:
-    """By trial number, the name of what rules it out. The ``admitted`` ones set the standard."""
+    """Name the constraint of the user's that each trial breaks, by trial number.
+
+    The ``admitted`` trials set how many hints may be broken.
+    """
     why = {}
     for trial in trials:
         if violation_of(trial):
-            why[trial.number] = "your constraints"
+            why[trial.number] = BY_USER
         elif most and trial.user_attrs.get(LARGEST, math.inf) > most:
             why[trial.number] = BY_SIZE
     if not hints:
@@ -37,3 +43,21 @@ def _allowance(trials: list[tuple[int, float]], n_hints: int) -> int:
     near = [(n, t) for n, t in trials if n <= least + n_hints // _HINTS_FOR_A_DOUBT]
     costs = ((math.log(max(t, 1e-300)) + n * math.log(_PRICE_OF_A_HINT), n) for n, t in near)
     return min(costs, default=(0, 0))[1]
+
+
+def unsupported(trials: list[FrozenTrial], verdict: Verdict) -> dict[int, str]:
+    """Name the constraint of the verdict that each trial breaks, by trial number.
+
+    A continuum asks for a few segments of usable size, and a low confidence for a few clusters. A
+    constraint that no trial keeps is dropped.
+    """
+    few = [t for t in trials if t.user_attrs.get("k", math.inf) <= Thresholds.most_segments]
+    segments = [
+        trial
+        for trial in few
+        if trial.user_attrs.get("smallest_cluster", 0) >= (verdict.least_segment or math.inf)
+        and trial.user_attrs["noise"] <= Thresholds.most_segment_noise
+    ]
+    kept = {trial.number for trial in segments or (few if verdict.few_clusters else []) or trials}
+    name = BY_SEGMENTS if segments else BY_CONFIDENCE
+    return {trial.number: name for trial in trials if trial.number not in kept}

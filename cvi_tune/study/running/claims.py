@@ -36,7 +36,7 @@ def _worker(pid: int) -> list[Any]:
 
 
 def _birth(process: psutil.Process) -> float:
-    """Tells a process from a later one with its number, even if the clock has been set."""
+    """When a process began, since the boot. It tells the process from a later one with its ID."""
     return round(process.create_time() - psutil.boot_time(), 2)
 
 
@@ -49,6 +49,8 @@ def _is_running_here(pid: int, birth: float) -> bool:
 
 
 class Claims:
+    """One process's claims on the settings of a study, and its watch on those of others."""
+
     def __init__(self, study: Study) -> None:
         self.study = study
         self._run: str | None = None
@@ -59,7 +61,7 @@ class Claims:
 
     @contextlib.contextmanager
     def one_run(self) -> Iterator[None]:
-        """Claims made in this block lapse with it, even though the process lives on."""
+        """Make the claims of this block lapse with it, even though the process lives on."""
         _runs_under_way.add(run := uuid.uuid4().hex[:12])
         self._run = run
         try:
@@ -114,7 +116,7 @@ class Claims:
         return finished, running
 
     def wait_for_earlier(self, number: int) -> None:
-        """Until each trial before this one has named its setting, or never will."""
+        """Wait until each trial before this one has named its setting, or never will."""
         while True:
             running = self.study.get_trials(deepcopy=False, states=[TrialState.RUNNING])
             unclaimed = [t for t in running if t.number < number and claimed_key(t) is None]

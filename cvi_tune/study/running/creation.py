@@ -1,11 +1,9 @@
 """Making and opening studies."""
 
-import contextlib
 import copy
-import logging
 import os
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
@@ -17,6 +15,7 @@ from optuna.storages import InMemoryStorage
 from ..format import METRIC_NAMES, read_record
 from ..planning.options import SearchOptions
 from ..planning.sampler import FrontSampler, PlanSampler
+from .optuna_internals import without_info_messages
 from .storage import open_storage, storage_file
 
 DEFAULT_STUDY_NAME = "cvi-tune"
@@ -61,7 +60,7 @@ def create_study(
     ['compactness', 'separability']
     """
     extra: dict[str, Any] = extra_objectives or {}
-    with _without_info_messages():
+    with without_info_messages():
         study = optuna.create_study(
             storage=open_storage(storage),
             study_name=study_name or (None if storage is None else DEFAULT_STUDY_NAME),
@@ -108,13 +107,17 @@ def load_study(storage: Any, study_name: str = DEFAULT_STUDY_NAME) -> optuna.Stu
 
 
 def in_memory(study: optuna.Study) -> optuna.Study:
-    """A copy that needs no storage, and so holds no password."""
-    source, storage = study._storage, InMemoryStorage()
-    if isinstance(source, InMemoryStorage) and len(source.get_all_studies()) == 1:
-        return study
-    with _without_info_messages():
-        optuna.copy_study(from_study_name=study.study_name, from_storage=source, to_storage=storage)
-    return optuna.load_study(study_name=study.study_name, storage=storage, sampler=study.sampler)
+    """Copy a study into memory, where it needs no storage, and so holds no password."""
+    storage = InMemoryStorage()
+    with without_info_messages():
+        study_id = storage.create_new_study(study.directions, study.study_name)
+    for trial in study.get_trials(deepcopy=False):
+        storage.create_new_trial(study_id, trial)
+    twin = optuna.load_study(study_name=study.study_name, storage=storage, sampler=study.sampler)
+    for key, value in study.user_attrs.items():
+        twin.set_user_attr(key, value)
+    prepare_study(twin, (study.metric_names or [])[len(METRIC_NAMES) :])
+    return twin
 
 
 class StudySource:
@@ -123,11 +126,11 @@ class StudySource:
     def __init__(
         self, options: SearchOptions, storage: Any = None, name: str | None = None
     ) -> None:
-        self._options, self._storage, self._name = options, storage, name
+        self.options, self._storage, self._name = options, storage, name
 
     @cached_property
     def record(self) -> dict[str, Any]:
-        """That of the study which would be resumed, or an empty dict."""
+        """The record of the study that would be resumed, or an empty dict."""
         storage, name = self._storage, self._name or DEFAULT_STUDY_NAME
         file = storage_file(storage) if isinstance(storage, str | os.PathLike) else None
         opened = open_storage(storage) if file is None or file.exists() else None
@@ -137,7 +140,7 @@ class StudySource:
 
     @cached_property
     def study(self) -> optuna.Study:
-        options = self._options
+        options = self.options
         try:
             sampler = copy.deepcopy(options.sampler)  # so that a second fit starts afresh
         except TypeError:  # NSGA-II holds a lock
@@ -161,21 +164,3 @@ def prepare_study(study: optuna.Study, extra_names: Sequence[str] = ()) -> None:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", ExperimentalWarning)
             study.set_metric_names([*METRIC_NAMES, *extra_names, *unnamed])
-
-
-@contextlib.contextmanager
-def _without_info_messages() -> Iterator[None]:
-    """Keep "A new study created" out of the user's output, without touching any log level."""
-
-    def is_important(record: logging.LogRecord) -> bool:
-        return record.levelno > logging.INFO
-
-    names = ("study.study", "storages._in_memory", "storages._rdb.storage")
-    loggers = [logging.getLogger(f"optuna.{n}") for n in (*names, "storages.journal._storage")]
-    for logger in loggers:
-        logger.addFilter(is_important)
-    try:
-        yield
-    finally:
-        for logger in loggers:
-            logger.removeFilter(is_important)

@@ -6,6 +6,8 @@ from typing import Any, Self
 from optuna.storages import BaseStorage, InMemoryStorage
 from optuna.storages.journal import JournalFileBackend
 
+from .optuna_internals import backend_of
+
 HIDDEN = "***"
 _IN_USER = re.compile(r"(?<=://)([^:/]*:).*(?=@)", re.S)
 _IN_QUERY = re.compile(r"((?:password|passwd|pwd|secret|token)\w*(?:=|%3D))[^&]*", re.I)
@@ -18,7 +20,7 @@ def without_password(url: str) -> str:
 
 
 class SecretUrl(str):
-    """Equal to the URL, and copied whole. Its repr and its pickle lack the password."""
+    """A URL whose repr and pickle lack the password. Copies keep it."""
 
     def __repr__(self) -> str:
         return repr(without_password(self))
@@ -39,7 +41,7 @@ def guarded(storage: Any) -> Any:
 
 def portable(storage: Any) -> Any:
     """What a pickle holds in place of an Optuna storage, which may know a password."""
-    inner = getattr(storage, "_backend", storage)
+    inner = backend_of(storage)
     is_local = isinstance(inner, InMemoryStorage | JournalFileBackend)
     if is_local or not isinstance(storage, BaseStorage):
         return storage

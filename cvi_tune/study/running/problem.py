@@ -15,8 +15,9 @@ from ...objectives import Array, DegeneratePartitionError, Geometry, check_parti
 from ...points.cache import Cache
 from ...points.cores import without_joblib
 from ...points.outliers import outlying_groups
-from ...points.points import Points, numbered_by_size
-from ..format import BROKE, BY_HINTS, BY_SIZE, DISSOLVED, LARGEST, OUTLIERS, count_broken, pack
+from ...points.points import Points
+from ...points.rows import Labels, Rows, numbered_by_size
+from ..format import BREAKAGE, BY_HINTS, BY_SIZE, DISSOLVED, LARGEST, OUTLIERS, count_broken, pack
 from ..planning.limits import Limits, most_clusters, range_for_size, resolve_k, resolve_sizes
 from ..planning.options import SearchOptions
 from ..planning.settings import Outcome, Setting
@@ -24,6 +25,8 @@ from ..planning.settings import Outcome, Setting
 
 @dataclass(frozen=True, eq=False)
 class Problem:
+    """The points, algorithms, geometry, limits and hints that trials are evaluated with."""
+
     points: Points
     cache: Cache
     pool: Pool
@@ -35,7 +38,7 @@ class Problem:
 
     @classmethod
     def of(cls, points: Points, cache: Cache, pool: Pool, options: SearchOptions) -> "Problem":
-        """Where small far groups are set aside, it has other points and a cache of its own."""
+        """Resolve the options. Setting small far groups aside takes other points and a cache."""
         with without_joblib():
             cache.space.check_spread()
             k_range, is_k_given = resolve_k(options.k, cache.space), options.k is not None
@@ -63,8 +66,15 @@ class Problem:
         pool = self.pool | {bounded.name: bounded}
         return replace(self, pool=pool, limits=replace(self.limits, algorithms=tuple(pool)))
 
+    def reaching(self, k: int) -> "Problem":
+        """Widen the range of k, and any limit on it, to hold this k."""
+        k_range = min(self.k_range[0], k), max(self.k_range[1], k)
+        return replace(
+            self, k_range=k_range, limits=replace(self.limits, k=self.limits.k and k_range)
+        )
+
     def constraints(self, attributes: dict[str, Any]) -> dict[str, float]:
-        """For Optuna: by how much a trial with these attributes breaks the hints and the bound."""
+        """Optuna's constraints of a trial: how far it breaks the hints and the largest size."""
         if "partition" not in attributes:
             return {}
         found: dict[str, float] = (
@@ -84,56 +94,60 @@ class Problem:
             lambda: algorithm.labels(self.points, self.cache, setting.params), algorithm.is_users
         )
 
-    def outcome_of(self, cluster: Callable[[], Array], is_users: bool = True) -> Outcome:
-        """Whatever the clusterer raises only spoils this trial."""
+    def outcome_of(self, cluster: Callable[[], Labels], is_users: bool = True) -> Outcome:
+        """Run a clusterer and score its partition. Whatever it raises only spoils this trial."""
         marks = {OUTLIERS: self.limits.n_outliers} if self.limits.n_outliers else {}
         try:
-            codes = cluster()
+            labels = cluster()
         except Exception as error:
             return Outcome(None, failure(error, is_users).attributes | marks)
-        sizes = self._sizes(codes)
+        sizes = self._sizes(labels)
         if (is_small := sizes < self.limits.min_cluster_size).any():
             marks[DISSOLVED] = int(sizes[is_small].max())
-            codes = numbered_by_size(np.where(np.append(is_small, True)[codes], -1, codes))
-        outcome = self._score(codes)
+            codes = np.where(np.append(is_small, True)[labels.codes], -1, labels.codes)
+            labels = Labels(numbered_by_size(codes), labels.of)
+        outcome = self._score(labels)
         return outcome._replace(attributes=outcome.attributes | marks)
 
-    def _sizes(self, codes: Array) -> Array:
+    def _sizes(self, labels: Labels) -> Array:
         """The clusters' sizes in the whole table."""
-        if len(codes) != self.points.n_rows and not self.points.is_weighted:
-            return np.bincount(codes + 1)[1:]
-        sizes = np.bincount(self.points.searched_part(codes) + 1, minlength=codes.max() + 2)[1:]
-        return np.maximum(1, np.round(sizes * self.points.rows_each)).astype(int)
-
-    def _largest(self, codes: Array) -> int:
-        """Exact for the whole table. Noise counts too, or a large group could pass as noise."""
-        if len(codes) != self.points.n_rows and not self.points.is_weighted:
-            return int(np.bincount(codes + 1).max())
-        return round(np.bincount(self.points.searched_part(codes) + 1, self.points.masses).max())
-
-    def _score(self, codes: Array) -> Outcome:
         points = self.points
+        if labels.of is Rows.TABLE and not points.is_weighted:
+            return np.bincount(labels.codes + 1)[1:]
+        searched = points.row_map.searched_codes(labels)
+        sizes = np.bincount(searched + 1, minlength=labels.codes.max() + 2)[1:]
+        return np.maximum(1, np.round(sizes * points.rows_each)).astype(int)
+
+    def _largest(self, labels: Labels) -> int:
+        """The exact size of the largest cluster, or of the noise, which a group could pass as."""
+        points = self.points
+        if labels.of is Rows.TABLE and not points.is_weighted:
+            return int(np.bincount(labels.codes + 1).max())
+        return round(np.bincount(points.row_map.searched_codes(labels) + 1, points.masses).max())
+
+    def _score(self, labels: Labels) -> Outcome:
+        points, codes = self.points, labels.codes
         try:
             check_partition(codes)
-            sizes, noise = self._sizes(codes), float((codes < 0).mean())
+            sizes, noise = self._sizes(labels), float((codes < 0).mean())
             facts: dict[str, Any] = {"k": len(sizes), "smallest_cluster": int(sizes.min())}
             facts["noise"] = noise
             if objection := self.limits.objection(len(sizes), noise):
                 return Outcome(None, facts | {"reason": objection})
-            scores = self.cache.scores(self.geometry, points.searched_part(codes))
+            scores = self.cache.scores(self.geometry, points.row_map.searched_codes(labels))
         except DegeneratePartitionError as error:
             return Outcome(None, {"reason": str(error)})
         if self.limits.max_cluster_size:
-            facts[LARGEST] = self._largest(codes)
+            facts[LARGEST] = self._largest(labels)
         facts["t"] = scores.t if math.isfinite(scores.t) else None
-        view = None if len(codes) == points.n_table_rows else points.view
-        facts["partition"] = {"labels": pack(codes), "data": points.fingerprint, "sample": view}
+        sample = None if labels.of is Rows.TABLE else points.sample_key
+        facts["partition"] = {"labels": pack(codes), "data": points.fingerprint, "sample": sample}
         return Outcome((scores.compactness, scores.separability), facts)
 
 
 def failure(error: Exception, is_users: bool = True) -> Outcome:
-    """A ValueError is how users' clusterers refuse settings. Anything else is a breakage."""
+    """The outcome of a trial that raised. Users' clusterers refuse settings with a ValueError."""
     cause = f"{type(error).__name__}: {error}"[:1000].rstrip(".: ")
-    is_refusal = is_users and isinstance(error, ValueError)
-    start = "The clusterer refused these settings with" if is_refusal else BROKE
-    return Outcome(None, {"reason": f"{start} {cause}."})
+    if is_users and isinstance(error, ValueError):
+        return Outcome(None, {"reason": f"The clusterer refused these settings with {cause}."})
+    return Outcome(None, {"reason": f"The clusterer failed with {cause}.", BREAKAGE: cause})

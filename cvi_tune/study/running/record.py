@@ -1,57 +1,28 @@
 """What a study says it is about, so that new trials stay comparable with the stored ones."""
 
 import json
-from dataclasses import asdict, replace
 from typing import Any
 
-import numpy as np
 from optuna import Study
 
-from ..._compat.recipe import VERSION_1
+from ..._compat.releases import version_keys
 from ...clusterers.pool import Pool
-from ...hints.hints import Hints
-from ...objectives import Geometry, ValleyGeometry, metric_name
+from ...objectives import Array, Geometry, metric_name
+from ...output.messages import option
 from ...points.dataset import Dataset
-from ...recipe.version import LATEST, RecipeVersion
-from ..format import HINTS, LIMITS, pack, read_record, store, stored, unpack, write_record
-from ..planning.limits import Limits
-from .creation import prepare_study
+from ..format import FORMAT_VERSION, RECORD, pack, read_record, store, unpack
+
+Record = dict[str, Any]
+_MUST_MATCH = ("data", "geometry", "metric", "scale", "max_rows", "recipe")
 
 
-def recipe_version(geometry: Geometry, record: dict[str, Any]) -> RecipeVersion:
-    """The one that a study began with, or else the one that goes with the geometry."""
-    return LATEST if (record.get("canonical") if record else geometry.is_canonical) else VERSION_1
-
-
-def register(
-    study: Study, dataset: Dataset, geometry: Geometry, pool: Pool
-) -> tuple[Dataset, Geometry]:
-    """Both with the study's own sample and formulas. A study of something else is refused."""
-    prepare_study(study)
-    theirs = read_record(study).get("geometry", {})
-    if isinstance(geometry, ValleyGeometry) and theirs.get("name") == "valley":
-        geometry = ValleyGeometry(theirs.get("version", 1))
-    sample = write_record(study, _description(dataset, geometry, pool))["sample"]
-    # Another machine or version may have drawn another sample.
-    if sample and dataset.sample is not None and not np.array_equal(unpack(sample), dataset.sample):
-        dataset = replace(dataset, sample=unpack(sample), counted=None)
-    return dataset, geometry
-
-
-def store_question(study: Study, limits: Limits, hints: Hints) -> None:
-    """So that the study alone gives the choice."""
-    attributes = study.user_attrs
-    for key, value in ((LIMITS, asdict(limits)), (HINTS, hints.as_stored() if hints else {})):
-        if json.dumps(stored(attributes, key)) != json.dumps(value):
-            store(study, key, value)
-
-
-def _description(dataset: Dataset, geometry: Geometry, pool: Pool) -> dict[str, Any]:
-    options, recipe = dataset.options, dataset.recipe
+def record_of(dataset: Dataset, geometry: Geometry, pool: Pool) -> Record:
+    options, recipe, sample = dataset.options, dataset.recipe, dataset.row_map.sample
     roles = "".join(column.mark for column in recipe.used)
     return {
+        "format_version": FORMAT_VERSION,
         "data": {
-            "rows": dataset.n_rows,
+            "rows": dataset.row_map.n_rows,
             "columns": recipe.width,
             "fingerprint": dataset.fingerprint,
         },
@@ -59,8 +30,41 @@ def _description(dataset: Dataset, geometry: Geometry, pool: Pool) -> dict[str, 
         "metric": metric_name(options.metric),
         "scale": options.scale,
         "recipe": {"version": options.version.number, "roles": roles} if roles else None,
-        "canonical": options.version.number > VERSION_1.number,
+        **version_keys(options.version),
         "max_rows": dataset.max_rows,
-        "sample": None if dataset.sample is None else pack(dataset.sample),
+        "sample": None if sample is None else pack(sample),
         "algorithms": {name: algorithm.describe() for name, algorithm in pool.items()},
     }
+
+
+def stored_samples(record: Record) -> dict[str, Array | None]:
+    """A study's sample, by its table's fingerprint. Another machine might draw another."""
+    if not record:
+        return {}
+    return {record["data"]["fingerprint"]: record["sample"] and unpack(record["sample"])}
+
+
+def check_record(study_name: str, theirs: Record, ours: Record) -> None:
+    """Refuse a stored study that is about something other than this search."""
+    differences = [
+        f"the {key} (stored: {json.dumps(theirs.get(key))}; now: {json.dumps(ours[key])})"
+        for key in _MUST_MATCH
+        if theirs.get(key) != ours[key]
+    ] + [
+        f"the algorithm {name!r} (stored: {theirs['algorithms'][name]}; now: {description})"
+        for name, description in ours["algorithms"].items()
+        if theirs["algorithms"].get(name, description) != description
+    ]
+    if differences:
+        raise ValueError(
+            f"Study {study_name!r} differs from this search in {' and in '.join(differences)}. "
+            f"Match the stored study, or use a new {option('study_name')}."
+        )
+
+
+def write_record(study: Study, ours: Record) -> None:
+    """Store what a search is about. A study that has a record only gains the new algorithms."""
+    if theirs := read_record(study):
+        ours = theirs | {"algorithms": theirs["algorithms"] | ours["algorithms"]}
+    if ours != theirs:
+        store(study, RECORD, ours)

@@ -1,9 +1,7 @@
 """Driving the trial loop for a ClusterSearch: ask for a batch, run it, tell the results."""
 
-import contextlib
 import time
 from collections import Counter
-from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -16,7 +14,8 @@ from ..format import COMPLETE, PLANNED, claimed_key, has_broken
 from ..planning.options import SearchOptions
 from ..planning.sampler import PlanSampler
 from ..planning.settings import Setting, every_setting
-from ..reading.results import params_of
+from ..reading.trials import params_of
+from .optuna_internals import stoppable, was_asked_to_stop
 from .problem import Problem
 from .scheduler import WAIT_SECONDS, Scheduler
 from .workers import Workers, start_workers
@@ -27,10 +26,13 @@ _TRIALS_PER_WORKER = 16
 
 
 class Ending(NamedTuple):
-    """``failures`` holds a message for each algorithm that broke."""
+    """How a run of trials ended. ``failures`` holds a message for each algorithm that broke."""
 
     failures: list[str]
     was_interrupted: bool
+
+    def __or__(self, later: "Ending") -> "Ending":
+        return Ending(self.failures + later.failures, self.was_interrupted or later.was_interrupted)
 
 
 def run_trials(problem: Problem, study: Study, options: SearchOptions) -> Ending:
@@ -39,9 +41,11 @@ def run_trials(problem: Problem, study: Study, options: SearchOptions) -> Ending
         return _Loop(problem, study, options, workers).run()
 
 
-def run_every_setting(problem: Problem, study: Study, options: SearchOptions) -> Ending:
-    """Of those that the study lacks, whatever its sampler and its budget."""
-    sampler, study.sampler = study.sampler, PlanSampler()
+def run_settings(
+    problem: Problem, study: Study, options: SearchOptions, settings: list[Setting]
+) -> Ending:
+    """Run those of some settings that the study has not tried, ignoring its sampler and budget."""
+    sampler, study.sampler = study.sampler, PlanSampler(settings=settings)
     was_complete = study.user_attrs.get(COMPLETE, True)
     try:
         return run_trials(problem, study, replace(options, n_trials=None, timeout=None))
@@ -67,7 +71,7 @@ class _Loop:
     def run(self) -> Ending:
         self.study.set_user_attr(COMPLETE, was_interrupted := False)
         try:
-            with self.claims.one_run(), _stoppable(self.study):
+            with self.claims.one_run(), stoppable(self.study):
                 if not self.schedule:
                     self._resume_sampler()
                 self._loop()
@@ -157,10 +161,10 @@ class _Loop:
             finished = self.study.tell(trial, outcome.values, state, skip_if_finished=True)
             self._open.remove(trial.number)
             # A sampler asks to stop when it has nothing new. Open trials are still finished.
-            self._is_exhausted |= _was_asked_to_stop(self.study)
+            self._is_exhausted |= was_asked_to_stop(self.study)
             for callback in self.options.callbacks or ():
                 callback(self.study, finished)
-            if _was_asked_to_stop(self.study):
+            if was_asked_to_stop(self.study):
                 return False
         return not self._is_out_of_time()
 
@@ -178,18 +182,3 @@ class _Loop:
                 setting = Setting(Setting.from_key(key).algorithm, params_of(trial))
                 if setting.algorithm in self.scheduler.problem.pool:
                     self.study.enqueue_trial(self.scheduler.parameters.of(setting))
-
-
-@contextlib.contextmanager
-def _stoppable(study: Study) -> Iterator[None]:
-    """Let callbacks and samplers call Study.stop, as they may inside Study.optimize."""
-    study._stop_flag, study._thread_local.in_optimize_loop = False, True
-    try:
-        yield
-    finally:
-        study._thread_local.in_optimize_loop = False
-
-
-def _was_asked_to_stop(study: Study) -> bool:
-    was_asked, study._stop_flag = study._stop_flag, False
-    return was_asked

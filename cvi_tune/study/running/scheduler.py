@@ -29,7 +29,7 @@ def record(trial: BaseTrial, algorithm: str, outcome: Outcome, problem: Problem)
 
 
 class Scheduler:
-    """``outcomes`` holds the settings that need no other trial.
+    """Gives each trial a setting, and keeps the ``outcomes`` of those that need no other trial.
 
     A search does not follow the hints, so that it gives the same answer whenever they come.
     """
@@ -44,7 +44,7 @@ class Scheduler:
         self._start_afresh()
 
     def _start_afresh(self) -> None:
-        """Whatever broke before this moment is tried again."""
+        """Forget all outcomes, so that whatever broke before this moment is tried again."""
         sampler = self.study.sampler
         self.claims = Claims(self.study)
         self.outcomes: dict[str | None, Outcome] = {}
@@ -76,7 +76,7 @@ class Scheduler:
             self.outcomes[key] = self.outcomes[key]._replace(violation=violation)
 
     def _still_holds(self, trial: FrozenTrial) -> bool:
-        """A partition that other limits turned away, or changed, gets another trial."""
+        """Whether a trial's outcome stands. One that other limits changed or refused does not."""
         attributes, limits = trial.user_attrs, self.problem.limits
         if trial.state == TrialState.FAIL:
             return False
@@ -134,7 +134,7 @@ class Scheduler:
         next(outcomes, None)
 
     def run_alone(self, trial: Trial) -> Outcome:
-        """One trial of a user's own loop, which is stopped when nothing is left to try."""
+        """Run one trial of a user's own loop, and stop the loop when nothing is left to try."""
         with self._lock:
             if self._is_over and all(other.number == trial.number for other in self.poll()):
                 self._start_afresh()

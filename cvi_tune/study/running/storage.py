@@ -59,7 +59,7 @@ def _journal(path: Path, must_exist: bool) -> JournalStorage:
 
 
 class _MendingLock(JournalFileOpenLock):
-    """Before each write, drops the half-written line that a killed writer may have left."""
+    """A journal's lock that drops the half-written line that a killed writer may have left."""
 
     def __init__(self, path: Path) -> None:
         super().__init__(str(path), grace_period=_STALE_LOCK_SECONDS)

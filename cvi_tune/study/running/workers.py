@@ -34,7 +34,7 @@ class Workers(NamedTuple):
 
 @contextlib.contextmanager
 def _threads(problem: Problem, count: int) -> Iterator[Workers]:
-    """The built-in algorithms share their work, which processes would each have to repeat."""
+    """Evaluate in threads, which share the work that processes would each have to repeat."""
     futures: dict[int, tuple[Setting, Future[Outcome]]] = {}
 
     def expect(settings: list[Setting]) -> None:
@@ -97,7 +97,7 @@ def _pack(problem: Problem) -> Any:
 
 
 def _evaluate(token: str, packed: Any, setting: Setting) -> Outcome:
-    """A worker unpacks the problem once, and so keeps its shared work from trial to trial."""
+    """Evaluate a setting in a worker, which unpacks the problem once and keeps its shared work."""
     if getattr(_this_worker, "token", None) != token:
         if packed is None:
             from .dask_plugin import collect

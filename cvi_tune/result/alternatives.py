@@ -4,9 +4,9 @@ from collections.abc import Callable, Iterable
 
 import numpy as np
 
-from ...objectives import Array
-from ...points.agreement import agreement
-from .choice import Choice
+from ..objectives import Array
+from ..points.agreement import agreement
+from ..study.reading.choice import Choice
 
 LabelsOf = Callable[[int], Array]
 _MOST = 5
@@ -25,7 +25,7 @@ def _extend(listed: list[int], trials: Iterable[int], length: int, labels_of: La
 
 
 def alternatives(choice: Choice, labels_of: LabelsOf) -> list[int]:
-    """Trials, best first, that are good and unlike the choice and each other."""
+    """List the good trials, best first, that are unlike the choice and each other."""
     trials, t, _, _ = choice.rivals
     listed = [choice.number]
     _extend(listed, trials[t <= _WORST_T_RATIO * choice.row["t"]], 1 + _MOST, labels_of)
@@ -33,14 +33,14 @@ def alternatives(choice: Choice, labels_of: LabelsOf) -> list[int]:
 
 
 def shortlist(choice: Choice, labels_of: LabelsOf, powers: tuple[float, float]) -> list[int]:
-    """The choice, the best other grain, and the view of a mixture, which needs no valleys.
+    """List the choice, the best other grain, and the best mixture, which needs no valleys.
 
     The last two are ranked by T_k times k to these ``powers``, to lean coarser or finer.
     """
     trials, t, k, algorithms = choice.rivals
-    for_grain, for_view = (t * k.astype(float) ** power for power in powers)
+    for_grain, for_mixture = (t * k.astype(float) ** power for power in powers)
     listed, by_mixture = [choice.number], algorithms == "gmm"
     _extend(listed, trials[np.argsort(for_grain, kind="stable")], 2, labels_of)
-    views = trials[by_mixture][np.argsort(for_view[by_mixture], kind="stable")]
-    _extend(listed, [*views, *trials], _SHORTLIST, labels_of)
+    mixtures = trials[by_mixture][np.argsort(for_mixture[by_mixture], kind="stable")]
+    _extend(listed, [*mixtures, *trials], _SHORTLIST, labels_of)
     return listed

@@ -1,0 +1,88 @@
+"""The kinds of row, and the way between any two.
+
+The user gives *lines*. They are the table's *rows*, unless they are a log, whose lines are summed
+up into a row for each customer. A sample of the rows is *searched*, or all of them are.
+"""
+
+from dataclasses import dataclass
+from enum import Enum, auto
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ..objectives import Array
+
+
+class Rows(Enum):
+    TABLE = auto()
+    SEARCHED = auto()
+
+
+class Labels(NamedTuple):
+    """A partition's codes, 0 for the largest cluster and -1 for noise, and the rows they are of."""
+
+    codes: Array
+    of: Rows = Rows.SEARCHED
+
+
+@dataclass(frozen=True, eq=False)
+class RowMap:
+    """How the lines, the table's ``n_rows`` and the searched rows correspond.
+
+    ``sample`` holds each searched row's position in the table, and ``of_line`` each line's row, or
+    -1. Each is None where the two are the same. ``line_numbers`` are what the outputs call the
+    lines, where that is not their position.
+    """
+
+    n_rows: int
+    sample: Array | None = None
+    of_line: Array | None = None
+    line_numbers: pd.Index | None = None
+
+    @property
+    def n_lines(self) -> int:
+        return self.n_rows if self.of_line is None else len(self.of_line)
+
+    @property
+    def table_rows(self) -> Array:
+        """Each searched row's position in the table."""
+        return np.arange(self.n_rows) if self.sample is None else self.sample
+
+    @cached_property
+    def first_lines(self) -> Array:
+        """The position of each row's first line."""
+        if self.of_line is None:
+            return np.arange(self.n_rows)
+        rows, first = np.unique(self.of_line, return_index=True)
+        return first[rows >= 0]
+
+    def shown(self, rows: Any) -> Any:
+        """The numbers by which the outputs name some rows: those of their first lines."""
+        lines = self.first_lines[rows]
+        return (
+            lines if self.line_numbers is None else np.asarray(self.line_numbers)[lines]
+        ).tolist()
+
+    def to_lines(self, values: Array, of_no_row: Any = -1) -> Array:
+        """Spread a value for each row over its lines."""
+        return values if self.of_line is None else np.append(values, of_no_row)[self.of_line]
+
+    def to_searched(self, values: Array) -> Array:
+        """Narrow a value for each row to the searched rows."""
+        return values if self.sample is None else values[self.sample]
+
+    def searched_codes(self, labels: Labels) -> Array:
+        return self.to_searched(labels.codes) if labels.of is Rows.TABLE else labels.codes
+
+    def covers_table(self, labels: Labels) -> bool:
+        return labels.of is Rows.TABLE or self.sample is None
+
+
+def numbered_by_size(labels: Array, counts: Array | None = None) -> Array:
+    """Renumber clusters from the largest, the earliest of equals first. Noise stays -1."""
+    sizes = np.bincount(labels + 1, counts)[1:]
+    first = np.full(len(sizes) + 1, len(labels))
+    np.minimum.at(first, labels, np.arange(len(labels)))
+    return np.append(np.argsort(np.lexsort((first[:-1], -sizes))), -1)[labels]
