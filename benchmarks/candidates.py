@@ -33,7 +33,7 @@ class Candidate(NamedTuple):
 def measured_candidates(case: LabelledSet) -> list[Candidate]:
     """Measure each default algorithm's partitions on a fixed ladder of k, and at the true k."""
     warnings.filterwarnings("ignore", "Column")
-    problem = Objective(case.X, **case.options)._problem
+    problem = Objective(case.X, **case.options)._run.problem
     cache, ks = problem.cache, {*_KS, *(int(y.max()) for y in case.references)}
     space, seen, measured = cache.space.jittered, set(), []
 
@@ -47,7 +47,7 @@ def measured_candidates(case: LabelledSet) -> list[Candidate]:
     for name, params in every_setting(problem.spaces):
         if params.get("k", 2) not in ks:
             continue
-        labels = problem.pool[name].labels(problem.points, cache, params)
+        labels = problem.pool[name].labels(problem.points, cache, params).codes
         if labels.max() < problem.k_range[1] and labels.tobytes() not in seen:
             seen.add(labels.tobytes())
             with contextlib.suppress(DegeneratePartitionError):

@@ -16,12 +16,12 @@ if TYPE_CHECKING:
     from .model.file import load_model as load_model
     from .plots.clusters import plot_clusters as plot_clusters
     from .plots.decision_space import plot_decision_space as plot_decision_space
+    from .plots.decision_space import plot_t_curves as plot_t_curves
     from .plots.interactive import plotly_decision_space as plotly_decision_space
     from .plots.paper import plot_adjacent_sets as plot_adjacent_sets
     from .plots.paper import plot_compactness_by_epsilon as plot_compactness_by_epsilon
     from .plots.paper import plot_compactness_function as plot_compactness_function
     from .plots.paper import plot_separability_matrix as plot_separability_matrix
-    from .plots.t_curves import plot_t_curves as plot_t_curves
     from .search.estimator import ClusterSearch as ClusterSearch
     from .search.objective import Objective as Objective
     from .search.scoring import cvi_score as cvi_score
@@ -51,7 +51,7 @@ _HOMES = {
     "plot_compactness_by_epsilon": ".plots.paper",
     "plot_compactness_function": ".plots.paper",
     "plot_separability_matrix": ".plots.paper",
-    "plot_t_curves": ".plots.t_curves",
+    "plot_t_curves": ".plots.decision_space",
     "plotly_decision_space": ".plots.interactive",
     "read_table": ".table.reader",
     "results": ".study.reading.choosing",

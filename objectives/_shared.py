@@ -27,6 +27,6 @@ from .space.order import column_order, row_order, without_last_bits
 from .space.repeats import FEW_ROWS, distinct_rows, row_keys
 from .space.space import Answers, Space
 from .valley.classes import IndependenceModel
-from .valley.constants import Verdict
+from .valley.constants import VerdictConstants
 from .valley.geometry import constants_of
 from .valley.overlap import has_two_peaks, tightness_over_one_cloud

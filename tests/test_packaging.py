@@ -76,6 +76,18 @@ def test_no_import_cycle():
     assert set(graphlib.TopologicalSorter(graph).static_order()) >= set(graph)
 
 
+def test_no_role_is_tested_by_name_outside_its_package():
+    comparisons = [
+        f"{path.name}:{node.lineno}"
+        for path in (ROOT / "cvi_tune").rglob("*.py")
+        if path.parent.name != "roles"
+        for node in ast.walk(ast.parse(path.read_text()))
+        if isinstance(node, ast.Compare)
+        and any(isinstance(n, ast.Attribute) and n.attr == "role" for n in ast.walk(node))
+    ]
+    assert comparisons == []
+
+
 def run(*command, **options):
     done = subprocess.run(list(map(str, command)), capture_output=True, text=True, **options)
     assert done.returncode == 0, done.stderr

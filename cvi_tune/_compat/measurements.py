@@ -17,7 +17,7 @@ from ..recipe.names import COUNTER_WORDS, FEW_VALUES, are_dates, are_whole, is_n
 from ..recipe.options import TableOptions
 from ..recipe.roles.column import Reason
 from ..recipe.scaling import automatic_scale, quartile_range
-from ..table.size_limits import TableError
+from ..table.grid import TableError
 from ..table.table import Table
 
 _CODE_WORDS = {"year", "class", "label", "cluster", "target"}

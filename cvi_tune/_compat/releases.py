@@ -1,6 +1,6 @@
-"""Which release's recipe and formulas a study runs with, and what earlier ones left unsaid."""
+"""Reading the studies and models of earlier releases: their recipe, formulas and formats."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from ..objectives import Geometry, ValleyGeometry
@@ -8,6 +8,7 @@ from ..recipe.version import LATEST, RecipeVersion
 from .recipe import VERSION_1
 
 RECIPE_VERSIONS = (LATEST, VERSION_1)
+Fields = dict[str, Any]
 
 
 def as_released(record: Mapping[str, Any], geometry: Geometry) -> tuple[RecipeVersion, Geometry]:
@@ -27,3 +28,21 @@ def version_keys(version: RecipeVersion) -> dict[str, Any]:
 def broke_unmarked(attributes: Mapping[str, Any]) -> bool:
     """Whether a trial broke under a release up to 1.0, which said so only in its reason."""
     return str(attributes.get("reason", "")).startswith("The clusterer failed with")
+
+
+def verdict_of_format_1(trials: Iterable[Any]) -> str | None:
+    """Read a study's verdict from its trials' notes. One that no Objective scored has none."""
+    notes = [trial.user_attrs["structure"] for trial in trials if "structure" in trial.user_attrs]
+    if not notes:
+        return None
+    evidence = max((note["merit"], note["evidence"]) for note in notes)[1]
+    return "continuum" if evidence < 1 else "overlapping" if evidence < 2 else "separate"
+
+
+def from_model_format_1(kind: str, fields: Fields) -> tuple[str, Fields]:
+    """Migrate one object's class and fields to format 2."""
+    if kind == "Model":
+        fields["vote"] = fields.pop("jury")
+    if kind == "Column" and fields["role"] != "place":
+        del fields["partner"], fields["is_latitude"]
+    return "Vote" if kind == "Jury" else kind, fields

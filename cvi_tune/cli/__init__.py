@@ -42,11 +42,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     except MemoryError:
         _say("error: Out of memory. Use fewer rows or columns.")
     except OSError as error:
-        _say(
-            f"error: {error.filename}: {error.strerror}. Check the path."
-            if error.filename
-            else f"error: {error}"
-        )
+        cause = f"{error.filename}: {error.strerror}. Check the path." if error.filename else error
+        _say(f"error: {cause}")
     except (ValueError, ImportError) as error:
         _say(f"error: {error}")
     except Exception as error:

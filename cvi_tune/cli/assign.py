@@ -14,6 +14,7 @@ from ..model.model import Model, assigned, shares_of
 from ..output.messages import warn
 from ..output.text import counted, listed, shortened
 from ..recipe.notation import as_learnt
+from ..recipe.roles.column import Reason
 from ..recipe.roles.numbers import Measurement
 from ..recipe.weights import column_weights
 from ..table.cells import distinct_cells
@@ -52,7 +53,7 @@ def _movement(model: Model, found: pd.DataFrame, table: Table) -> dict[str, Any]
     k, labels, weights, before = len(model.names), found["cluster"].to_numpy(), None, model.shares
     labels = np.where(labels < 0, -1, np.searchsorted(model.clusters, labels))
     if model.row_shares is not None:
-        named = (table.match(c.name) for c in model.recipe.columns or () if c.role == "weight")
+        named = (table.match(c.name) for c in model.recipe.columns or () if c.weighs_rows)
         weights = next((column_weights(table, name) for name in named if name is not None), None)
         before = model.row_shares if weights is None else before
     counts, now = np.bincount(labels % (k + 1), minlength=k + 1), shares_of(labels, k, weights)
@@ -76,7 +77,7 @@ def _movement(model: Model, found: pd.DataFrame, table: Table) -> dict[str, Any]
 def _surprises(model: Model, table: Table) -> list[str]:
     """Notes on gaps, levels that the model does not know, and words among numbers."""
     recipe = model.recipe
-    given = recipe.as_given or [Measurement(name, "") for name in recipe.names or ()]
+    given = recipe.as_given or [Measurement(name, Reason.NUMBERS) for name in recipe.names or ()]
     found = {c.name: table.match(c.name) for c in given if c.is_used and c.width == 1}
     columns = [c.renamed(found) for c in given if found.get(c.name) is not None and c.keeps_columns]
     table, notes, gaps, numeric = as_learnt(table, columns), [], [], []
@@ -89,10 +90,7 @@ def _surprises(model: Model, table: Table) -> list[str]:
             new = [shortened(cell, 40) for cell in distinct_cells(table.written(own)[is_new])[1]]
             where = f"{column.name} ({counted(int(is_new.sum()), 'row')})"
             notes.append(f"New or rare levels in {where}, taken as neutral: {listed(new, 5)}.")
-        gaps += (
-            [f"{column.name} ({n:,})"]
-            if (n := np.isnan(values).sum()) and not column.has_blanks
-            else []
-        )
+        if (n_gaps := np.isnan(values).sum()) and not column.has_blanks:
+            gaps.append(f"{column.name} ({n_gaps:,})")
     notes += [f"Gaps filled from similar rows: {listed(gaps, 30)}."] if gaps else []
     return table.notes + table.guesses + notes + table.stray_notes(set(table.kinds) - set(numeric))

@@ -15,9 +15,8 @@ import pandas as pd
 from ..output.files import check_outputs, whole_file
 from ..output.text import printable
 from ..recipe.options import TableOptions
-from ..table.grid import ReadOptions
+from ..table.grid import ReadOptions, SizeLimits
 from ..table.reader import read_file
-from ..table.size_limits import SizeLimits
 from ..table.table import Table
 from ..table.writer import check_table_path, write_table
 

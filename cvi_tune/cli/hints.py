@@ -19,7 +19,7 @@ from ..table.table import Table
 from .terminal import print_rows
 
 _MOST_COLUMNS = 20
-_ANSWERS = {"s": "together", "same": "together", "d": "apart", "different": "apart"}
+_SAME, _DIFFERENT = ("s", "same"), ("d", "different")
 _SKIPS, _STOPS = ("", "k", "skip"), ("q", "quit")
 
 
@@ -58,9 +58,9 @@ def asked(run: SearchRun, about: Description, count: int, table: Table) -> Resul
     """The result after up to ``count`` questions. However they end, the answers are kept."""
     skipped: list[Pair] = []
     # The first columns that were left out often name the row.
-    unused = [c.name for c in about.recipe.columns or () if c.role == "ignore" and not c.is_private]
+    unused = [c.name for c in about.recipe.columns or () if c.is_left_out and not c.is_private]
     telling = [driver["column"] for driver in about.profile.drivers if driver["clustered"]]
-    texts = [c.name for c in about.recipe.used if c.role in ("text", "ticks")]
+    texts = [c.name for c in about.recipe.used if c.is_wordy]
     names = [name for name in (*unused[:2], *texts, *telling) if name in table.kinds]
     names, result = names[:_MOST_COLUMNS], about.result
     try:
@@ -75,9 +75,7 @@ def asked(run: SearchRun, about: Description, count: int, table: Table) -> Resul
             if answer in _SKIPS:
                 skipped += pairs
             else:
-                more = (
-                    Hints(together=pairs) if _ANSWERS[answer] == "together" else Hints(apart=pairs)
-                )
+                more = Hints(together=pairs) if answer in _SAME else Hints(apart=pairs)
                 result = steer(run, result, more)
     except KeyboardInterrupt:
         result = replace(result, was_interrupted=True)
@@ -97,5 +95,5 @@ def _answer(title: str, table: Table, names: list[Any], lines: list[int]) -> str
         while True:
             print("(s)ame, (d)ifferent, s(k)ip or (q)uit? ", end="", flush=True)
             answer = (sys.stdin.readline() or "quit").strip().lower()
-            if answer in (*_ANSWERS, *_SKIPS, *_STOPS):
+            if answer in (*_SAME, *_DIFFERENT, *_SKIPS, *_STOPS):
                 return answer

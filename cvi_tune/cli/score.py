@@ -8,6 +8,7 @@ import pandas as pd
 from ..objectives import resolve_geometry
 from ..points.dataset import prepare
 from ..recipe.account import Account, column_table
+from ..recipe.roles.column import Reason
 from ..recipe.roles.unused import Ignored
 from . import files
 from .terminal import print_score
@@ -23,15 +24,11 @@ def score(arguments: Namespace) -> int:
     geometry = resolve_geometry(arguments.geometry)
     geometry.check_metric(arguments.metric)
     most = _VALLEY_SCORE_ROWS if geometry.name == "valley" else None
-    roles = {labels.name: Ignored(labels.name, "the labels")}
-    dataset = prepare(
-        table.check_rows(), files.table_options(arguments, roles=roles, max_rows=most)
-    )
-    recipe, points, scorer = (
-        dataset.recipe,
-        dataset.points,
-        geometry.bind(dataset.points.new_space()),
-    )
+    roles = {labels.name: Ignored(labels.name, Reason.LABELS)}
+    options = files.table_options(arguments, roles=roles, max_rows=most)
+    dataset = prepare(table.check_rows(), options)
+    recipe, points = dataset.recipe, dataset.points
+    scorer = geometry.bind(points.new_space())
     scores = scorer(dataset.row_map.to_searched(labels[dataset.row_names].to_numpy()))
     account = Account.of(recipe, column_table(recipe, dataset.cells), dataset.cells, dataset.table)
     if dataset.max_rows:

@@ -22,6 +22,7 @@ from ..model.model import with_names
 from ..output.messages import warn
 from ..output.text import counted, printable
 from ..recipe.options import DEFAULT_MAX_ROWS, TableOptions
+from ..recipe.roles.column import Reason
 from ..recipe.roles.unused import Ignored
 from ..result.result import Result
 from ..search import engine
@@ -68,7 +69,7 @@ def search(arguments: Namespace) -> int:
     known = arguments.known and table.find(arguments.known)
     table_options = files.table_options(
         arguments,
-        roles={known: Ignored(known, "the known kinds")} if known else {},
+        roles={known: Ignored(known, Reason.KNOWN_KINDS)} if known else {},
         max_rows=DEFAULT_MAX_ROWS if arguments.sample is None else arguments.sample or None,
     )
     X, account = table.without("totals", table.totals).check_rows(), None
@@ -76,13 +77,12 @@ def search(arguments: Namespace) -> int:
         X, table_options, account = as_once_measured(table, table_options)
     with _progress_bar() as options.callbacks, files.noting_warnings() as said:
         hints_of = partial(given_hints, arguments, table)
-        run = SearchRun.open(X, table_options, source, hints_of, numbers_by_file=True)
+        run = SearchRun.open(X, replace(table_options, numbers_by_file=True), source, hints_of)
         result = engine.search(run, like)
         clustered, about = run.dataset.table or table, run.finish(result)
     account = account or about.account
-    about = replace(
-        about, account=replace(account, doubts=list(dict.fromkeys(account.doubts + said)))
-    )
+    doubts = list(dict.fromkeys(account.doubts + said))
+    about = replace(about, account=replace(account, doubts=doubts))
     if arguments.ask and not result.was_interrupted:
         about = replace(about, result=asked(run, about, arguments.ask, clustered))
     return _show(run, about, arguments, table)
@@ -138,9 +138,8 @@ def _write_files(about: Description, arguments: Namespace) -> None:
         with files.written(arguments.profile) as draft:
             write_workbook(about, draft)
     elif arguments.profile:
-        frame = (
-            about.profile.as_frame().reset_index().drop(columns="typical_names", errors="ignore")
-        )
+        frame = about.profile.as_frame().reset_index()
+        frame = frame.drop(columns="typical_names", errors="ignore")
         frame["typical_rows"] = [", ".join(map(str, rows)) for rows in frame["typical_rows"]]
         check_table_path(arguments.profile, profile := Table.of(frame))
         files.write(arguments.profile, profile, pd.DataFrame())

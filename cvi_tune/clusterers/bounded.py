@@ -40,9 +40,8 @@ class BoundedKMeans(Algorithm):
         labels, prices = kmeans_labels(cache, k)[kept[is_point]], np.zeros(k)
         for _ in range(_ROUNDS):
             members = (labels == np.arange(k)[:, None]) * mass
-            cost = cdist(
-                X, members @ X / (members.sum(axis=1, keepdims=True) + 1e-12), "sqeuclidean"
-            )
+            centres = members @ X / (members.sum(axis=1, keepdims=True) + 1e-12)
+            cost = cdist(X, centres, "sqeuclidean")
             before, labels = labels, _priced(cost, mass, self.most, prices)
             if (labels == before).all():
                 break
@@ -75,9 +74,8 @@ def _evened(cost: Array, mass: Array, most: int, labels: Array) -> Array:
     for cluster in np.flatnonzero(room < 0):
         while room[cluster] < 0:
             rows = np.flatnonzero((labels == cluster) & (mass > 0))
-            extra = np.where(
-                mass[rows, None] <= room, cost[rows] - cost[rows, cluster, None], np.inf
-            )
+            fits = mass[rows, None] <= room
+            extra = np.where(fits, cost[rows] - cost[rows, cluster, None], np.inf)
             row, target = np.unravel_index(extra.argmin(), extra.shape)
             if np.isinf(extra[row, target]):
                 break

@@ -7,12 +7,7 @@ from typing import Any
 from ..points.points import Points
 from .base import Algorithm
 from .builtin import BUILTIN, DEFAULT_POOL, FOR_CATEGORIES
-from .external import (
-    Clusterer,
-    EstimatorAlgorithm,
-    FunctionAlgorithm,
-    GivenPartition,
-)
+from .external import Clusterer, EstimatorAlgorithm, FunctionAlgorithm, GivenPartition
 from .fitting import is_estimator, last_step
 
 Pool = dict[str, Algorithm]

@@ -69,10 +69,8 @@ class Description:
 
     @property
     def verdict_text(self) -> str:
-        verdict, confidence = self.choice.verdict, self.result.confidence
-        return verdict_in_words(
-            verdict.name, verdict.provisional, confidence, self.profile.clusters
-        )
+        verdict, clusters = self.choice.verdict, self.profile.clusters
+        return verdict_in_words(verdict.name, verdict.provisional, self.result.confidence, clusters)
 
     @cached_property
     def _profiler(self) -> Profiler:
@@ -108,9 +106,8 @@ class Description:
         """The user's names for a trial's clusters, and an earlier model's for those that stayed."""
         partitions, inherited = self.result.partitions, {}
         if names := partitions.earlier and partitions.earlier.names:
-            stayed = (
-                c["now"][0] for c in partitions.changes(number) or () if c["change"] == "stayed"
-            )
+            changes = partitions.changes(number) or ()
+            stayed = (change["now"][0] for change in changes if change["change"] == "stayed")
             inherited = {n: names[n] for n in stayed if n in names}
         return inherited | (self.renames.get(self._key(number), {}) if self.renames else {})
 

@@ -18,7 +18,8 @@ from ..recipe.recipe import Recipe
 from ..recipe.roles.column import Column, Reason, spans_of
 from ..recipe.roles.every import described_as
 from ..recipe.variable import MOST_VARIABLES, Pick, Variable, presence
-from ..table.table import Table, frame_of
+from ..table.grid import frame_of
+from ..table.table import Table
 from .words import Words
 
 _MOST_ROWS = 12_000
@@ -46,7 +47,7 @@ class Excerpt:
     def of(cls, dataset: Dataset, labels: Array) -> "Excerpt":
         """Copy rows of each cluster, and of very many columns those that differ most by cluster."""
         rows = from_each_cluster(labels, _MOST_ROWS)
-        once, places = np.unique(dataset.points.table_rows[rows], return_inverse=True)
+        once, places = np.unique(dataset.row_map.table_rows[rows], return_inverse=True)
         row_names = pd.Index(once) if dataset.row_names is None else dataset.row_names[once]
         recipe, table = dataset.recipe, dataset.table
         pick = partial(_most_telling, places=places, labels=labels[rows])
@@ -94,7 +95,6 @@ def _variables_of(column: Column, table: Table, pick: Pick, is_summary: bool) ->
         "is_clustered": column.is_used,
         "is_private": column.is_private,
         "is_asked_for": column.is_outcome and column.is_asked,
-        "role": read_as.role,
     }
     if is_summary and name in PHRASES and not read_as.levels:
         marks["phrases"] = PHRASES[name]

@@ -4,12 +4,15 @@ from typing import Any
 
 import numpy as np
 
+from ..objectives import Array
+from ..output.text import listed
+from ..output.wording import Facts
+from ..points.agreement import crosstab
 from .description import Description
-from .nesting import nesting, nesting_in_words
 from .notes import cautions_on, hint_facts, notes_on
 
-Facts = dict[str, Any]
 SCORES = ("compactness", "separability", "t")
+_NESTED_SHARE = 0.9
 
 
 def _records(about: Description, numbers: Any) -> list[Facts]:
@@ -24,9 +27,8 @@ def shortlist_facts(about: Description) -> list[Facts]:
         relation = nesting(about.result.numbered(row["trial"])[0], about.result.labels)
         if row["trial"] == about.choice.number:
             relation["relation"] = "the choice"
-        facts.append(
-            {"pick": pick, **row, **relation, "nesting": nesting_in_words(relation, numbers)}
-        )
+        words = nesting_in_words(relation, numbers)
+        facts.append({"pick": pick, **row, **relation, "nesting": words})
     return facts
 
 
@@ -67,3 +69,33 @@ def facts_of(about: Description) -> Facts:
         "drivers": about.profile.drivers,
         **about.account.facts(),
     }
+
+
+def nesting(labels: Array, choice: Array) -> dict[str, Any]:
+    """Whether a partition is finer or coarser than the choice, and the rows that they share."""
+    counts = crosstab(labels, choice)[1:, 1:]
+    relation = "another view"
+    if len(counts) != counts.shape[1]:
+        is_finer = len(counts) > counts.shape[1]
+        if counts.max(axis=int(is_finer)).sum() >= _NESTED_SHARE * counts.sum():
+            relation = "finer" if is_finer else "coarser"
+    return {"relation": relation, "shared_rows": counts.tolist()}
+
+
+def nesting_in_words(facts: dict[str, Any], numbers: list[int]) -> str:
+    """Word a nesting, as in "finer: splits cluster 0 in 2", with the choice's ``numbers``."""
+    relation, counts = facts["relation"], facts["shared_rows"]
+    if relation not in ("finer", "coarser"):
+        return str(relation)
+    groups: dict[int, list[int]] = {}
+    for position, shared in enumerate(counts if relation == "finer" else zip(*counts, strict=True)):
+        groups.setdefault(list(shared).index(max(shared)), []).append(position)
+    changes = [
+        f"cluster {numbers[whole]} in {len(parts)}"
+        if relation == "finer"
+        else " + ".join(str(numbers[part]) for part in parts)
+        for whole, parts in sorted(groups.items())
+        if len(parts) > 1
+    ]
+    verb = "splits" if relation == "finer" else "joins clusters"
+    return f"{relation}: {verb} {listed(changes, 4)}"

@@ -48,9 +48,8 @@ class Flow(NamedTuple):
 
 def flow_of(result: Result) -> Flow:
     choice, k = result.choice, int(result.choice.row["k"])
-    table = choice.every_row.drop(
-        choice.infeasible.index[choice.infeasible[RULED_OUT_BY] != BY_HINTS]
-    )
+    why = choice.infeasible[RULED_OUT_BY]
+    table = choice.every_row.drop(why.index[why != BY_HINTS])
     best = dict(zip(table["k"][::-1], table.index[::-1], strict=True)) | {k: choice.number}
     ks = sorted({*sorted(best)[: _MOST_ROWS - 1], k})
     levels = [result.partitions.as_scored(best[each]) for each in ks]
@@ -71,22 +70,15 @@ def flow_of(result: Result) -> Flow:
         for c, size in enumerate(sizes.tolist()):
             boxes.append(Box(row, lefts[c], size * scale, size / len(labels), colour(labels == c)))
         if row:
-            shared, tops, bottoms = (
-                crosstab(levels[row - 1], labels)[1:, 1:],
-                above.copy(),
-                lefts.copy(),
-            )
-            for a, b in sorted(
-                np.argwhere(shared).tolist(), key=lambda at: (above[at[0]], lefts[at[1]])
-            ):
+            shared = crosstab(levels[row - 1], labels)[1:, 1:]
+            tops, bottoms = above.copy(), lefts.copy()
+            pairs = np.argwhere(shared).tolist()
+            for a, b in sorted(pairs, key=lambda at: (above[at[0]], lefts[at[1]])):
+                width = shared[a, b] * scale
                 if shared[a, b] >= _LEAST_SHARE * len(labels):
                     rows = (levels[row - 1] == a) & (labels == b)
-                    bands.append(
-                        Band(row - 1, tops[a], bottoms[b], shared[a, b] * scale, colour(rows))
-                    )
-                tops[a], bottoms[b] = (
-                    tops[a] + shared[a, b] * scale,
-                    bottoms[b] + shared[a, b] * scale,
-                )
+                    bands.append(Band(row - 1, tops[a], bottoms[b], width, colour(rows)))
+                tops[a] += width
+                bottoms[b] += width
         place = np.append(lefts + sizes * scale / 2, 0.5)[labels] + 1e-3 * shown
     return Flow(list(map(int, ks)), ks.index(k), boxes, bands)

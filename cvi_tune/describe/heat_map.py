@@ -6,9 +6,8 @@ import numpy as np
 
 from ..objectives import Array
 from ..output.text import compact, percent, shortened
-from .outcomes import yes_level
 from .profile import Profile
-from .traits import Summary, level_in_words
+from .traits import Summary, level_in_words, yes_level
 from .words import Words
 
 MOST_ROWS = 20

@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..objectives import Array
+from ..output.messages import is_whole
 from ..output.text import figure, listed, shortened
 from ..output.wording import LEAST_IMPORTANCE
-from ..points.checks import is_whole
 from ..recipe.names import words_of
 from .traits import LEAST_STRENGTH, Summary, Trait
 

@@ -1,23 +1,52 @@
-"""What the hints changed, and what else the reader should know of the choice."""
+"""The answer in sentences: what it is, what the hints changed, and what to be careful of."""
 
 from collections import defaultdict
-from typing import Any
 
 import numpy as np
 
-from ..output.text import counted, listed, shortened
-from ..output.wording import stability_in_words
+from ..output.text import counted, in_prose, listed, percent, shortened
+from ..output.wording import LEAST_IMPORTANCE, Facts, is_unstable
 from ..points.agreement import agreement
 from ..recipe.names import is_named_as_id
-from ..recipe.roles.column import ASKED
-from ..recipe.roles.unused import MANY_LEVELS
+from ..recipe.roles.column import Reason
 from ..result.lineage import changes_in_words
 from ..result.result import Result
 from ..study.format import BY_HINTS, BY_SIZE
 from ..study.reading.choice import RULED_OUT_BY
 from .description import Description
+from .naming import unlike_columns
 
-Facts = dict[str, Any]
+
+def title_of(about: Description) -> str:
+    k, source = about.choice.row["k"], about.account.source
+    return f"{k} clusters in {source or 'the table'}"
+
+
+def answer_of(about: Description) -> list[str]:
+    """Say how many and how large the clusters are, whether they are real, and how they differ."""
+    clusters, account = about.profile.clusters, about.account
+    shares = sorted(cluster["share"] for cluster in clusters)
+    low, high = percent(shares[0]), percent(shares[-1])
+    unequal = f"{high} and {low}" if len(shares) == 2 else f"{low} to {high} each"
+    sizes = f"{high} each" if low == high else unequal
+    every = counted(account.n_rows, account.noun)
+    first = f"The {every} fall into {len(clusters)} clusters, which hold {sizes}"
+    if n_noise := account.n_rows - sum(cluster["size"] for cluster in clusters):
+        first += f", and {n_noise:,} of them {'fits' if n_noise == 1 else 'fit'} none"
+    return [f"{first}.", about.verdict_text, *_differences(about)]
+
+
+def _differences(about: Description) -> list[str]:
+    clustered = (summary for summary in about.profile.summaries if summary.variable.is_clustered)
+    telling = [summary for summary in clustered if summary.importance >= LEAST_IMPORTANCE]
+    words = about.excerpt.words
+    things = [f"the words of {shortened(words.column, 40)}"] if words else []
+    for variable in (summary.variable for summary in unlike_columns(telling, 3)):
+        things.append(variable.topic or shortened(variable.name, 40))
+    things = things or [f"their {column.name}" for column in about.recipe.used if column.width > 1]
+    if not things:
+        return ["No one column sets the clusters apart."]
+    return [f"The clusters differ most in {in_prose(list(dict.fromkeys(things))[:3])}."]
 
 
 def hint_facts(result: Result) -> Facts | None:
@@ -58,7 +87,7 @@ def notes_on(about: Description) -> list[str]:
             f"The column {shortened(name, 60)} alone all but restates the clusters. If it is an "
             "outcome or a label, keep it out with --describe, or the role 'describe' in Python."
         )
-    is_centred = any(getattr(column, "is_centred", False) for column in about.recipe.used)
+    is_centred = any(column.is_centred for column in about.recipe.used)
     if about.profile.is_rating_habit and not is_centred:
         notes.append(
             "The clusters differ mainly in how high people rate everything. To compare what they "
@@ -76,7 +105,7 @@ def cautions_on(about: Description) -> list[str]:
     for reason, rows in account.dropped.items():
         cautions.append(f"{counted(len(rows), account.noun)} got no cluster ({reason}).")
     cautions += account.guesses
-    unstable = [c["cluster"] for c in about.profile.clusters if stability_in_words(c) == "unstable"]
+    unstable = [c["cluster"] for c in about.profile.clusters if is_unstable(c)]
     if 0 < len(unstable) < len(about.profile.clusters):
         which = f"cluster{'s' * (len(unstable) > 1)} {listed(unstable)}"
         cautions.append(f"Unstable, so another sample may not show the same: {which}.")
@@ -85,13 +114,15 @@ def cautions_on(about: Description) -> list[str]:
 
 def _left_out(about: Description) -> list[str]:
     by_reason, log = defaultdict(list), about.recipe.log
-    for name, why in about.account.left_out.items():
-        if why != ASKED and not (log and name == log.by):
-            is_name = name == about.excerpt.name_column and not is_named_as_id(name)
-            reason = "names" if is_name else why.replace(MANY_LEVELS, "too many different values")
-            by_reason[reason].append(
-                "the first column" if name == "column_1" else shortened(name, 40)
-            )
+    for name, reason in about.account.reasons.items():
+        if reason is Reason.ASKED or (log and name == log.by):
+            continue
+        why = about.account.left_out[name]
+        if name == about.excerpt.name_column and not is_named_as_id(name):
+            why = "names"
+        elif reason is Reason.MANY_LEVELS:
+            why = "too many different values"
+        by_reason[why].append("the first column" if name == "column_1" else shortened(name, 40))
     parts = [f"{listed(names, 6)} ({reason})" for reason, names in by_reason.items()]
     return [f"Not used to form the clusters: {'; '.join(parts)}."] if parts else []
 

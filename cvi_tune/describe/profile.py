@@ -12,9 +12,16 @@ from ..points.rows import RowMap
 from ..verdict.stability import Stability
 from .excerpt import Excerpt
 from .naming import cluster_names, telling_traits
-from .outcomes import outcome_of
 from .rules import Tests, find_rule
-from .traits import Ranked, Summary, is_rating_habit, restating_column, sibling_weights, summarise
+from .traits import (
+    Ranked,
+    Summary,
+    is_rating_habit,
+    outcome_of,
+    restating_column,
+    sibling_weights,
+    summarise,
+)
 
 _TYPICAL_ROWS = 3
 _TRAITS = 4
@@ -146,7 +153,7 @@ class Profiler:
     ) -> dict[str, Any] | None:
         clustered = [i for i, summary in enumerate(summaries) if summary.variable.is_clustered]
         # A rule is in the table's own cells, which corrected counts are not.
-        clustered = [i for i in clustered if summaries[i].variable.role != "count"]
+        clustered = [i for i in clustered if not summaries[i].variable.is_corrected]
         likeliest = sorted(clustered, key=lambda i: -summaries[i].traits[cluster].strength)
         for i in set(likeliest[:_COLUMNS_FOR_A_RULE]) - set(self._tests):
             self._tests[i] = Tests.of(summaries[i].variable)
@@ -157,9 +164,8 @@ class Profiler:
         rows, places = self.excerpt.rows, self.excerpt.places
         coordinates = self.space.cloud.points
         point = self.space.row_points[rows]
-        n_gaps = sum(
-            (np.isnan(v.values) for v in self.excerpt.variables if v.is_clustered), 0 * rows
-        )
+        gaps = (np.isnan(own.values) for own in self.excerpt.variables if own.is_clustered)
+        n_gaps = sum(gaps, 0 * rows)
         typical = [np.empty(0, int)] * k
         for cluster, members in enumerate(cluster_rows(searched[rows])):
             if len(members):

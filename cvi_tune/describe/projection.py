@@ -13,7 +13,6 @@ from ..objectives import Array, Matrix, coordinates, principal_scores
 from ..output.text import shortened
 from ..points.sampling import from_each_cluster
 from ..recipe.coders import after_widest_gap
-from ..recipe.roles.place import Coordinate
 from .description import Description
 from .profile import Profile
 
@@ -109,11 +108,8 @@ def _parting_axes(points: Array, labels: Array) -> Array:
     means = cluster_means(points, labels)
     within, between = points - means[labels], means[labels] - points.mean(axis=0)
     within, between = within.T @ within, between.T @ between
-    within += (
-        (_SHRINKAGE * np.trace(within) + 1e-6 * np.trace(between) + 1e-12)
-        / len(within)
-        * np.eye(len(within))
-    )
+    ridge = _SHRINKAGE * np.trace(within) + 1e-6 * np.trace(between) + 1e-12
+    within += ridge / len(within) * np.eye(len(within))
     axes = linalg.eigh(between, within)[1][:, ::-1][:, :2] * np.sqrt(len(points))
     if len(means) < 3:
         along = points @ axes[:, 0]
@@ -141,7 +137,7 @@ def _axis_name(profile: Profile, some: Array, number: int, values: Array) -> str
         if not (variable.period or variable.levels):
             own = pd.Series(variable.values[some]).rank(pct=True).fillna(0.5).to_numpy()
             likeness = float(own @ values / (own.std() or 1) / len(values))
-            way = ("higher" if likeness > 0 else "lower") + " at" * (variable.role == "curve")
+            way = ("higher" if likeness > 0 else "lower") + " at" * variable.is_step
             found.append((abs(likeness), f"{way} {shortened(variable.name, 28)}"))
     likeness, words = max(found)
     return f"Blend {number}" + f" ({words} →)" * (likeness > _NAMING_CORRELATION)
@@ -149,11 +145,11 @@ def _axis_name(profile: Profile, some: Array, number: int, values: Array) -> str
 
 def map_of(about: Description, some: Array) -> Projection | None:
     """Map the table's first place by longitude and latitude, cut where it is emptiest."""
-    places = (c for c in about.recipe.used if isinstance(c, Coordinate) and c.is_latitude)
+    axes = next((column.map_axes for column in about.recipe.used if column.map_axes), None)
     by_name = {variable.name: variable.values for variable in about.excerpt.variables}
-    if (place := next(places, None)) is None or not {place.name, place.partner} <= set(by_name):
+    if axes is None or not set(axes) <= set(by_name):
         return None
-    east, north = by_name[place.partner][some], by_name[place.name][some]
+    east, north = (by_name[name][some] for name in axes)
     if np.isnan(east + north).all():
         return None
     start = after_widest_gap(east % 360, 360)

@@ -12,7 +12,7 @@ import pandas as pd
 from scipy.optimize import linear_sum_assignment
 
 from ..objectives import Array, DisjointSets
-from ..points.checks import is_whole
+from ..output.messages import is_whole
 from ..points.rows import RowMap
 from ..table.levels import spelling_of
 

@@ -35,18 +35,14 @@ def best_questions(
         return np.sqrt(weights)[:, None] * (((one == other) & (one >= 0)) - together[first, second])
 
     first, second = np.triu_indices(len(rows), 1)
-    every = deviations(
-        *(end[rng.integers(len(first), size=_MOST_PAIRS)] for end in (first, second))
-    )
+    every = deviations(*(end[rng.integers(len(end), size=_MOST_PAIRS)] for end in (first, second)))
     disputed = (together * (1 - together))[first, second] ** 2
     drawn = np.argsort(-disputed / rng.exponential(size=len(first)))[:_MOST_PAIRS]
     first, second = (end[drawn[disputed[drawn] > 1e-14]] for end in (first, second))
     own, covariance = deviations(first, second), every @ every.T
 
     groups, apart = _settled(hints, rows)
-    is_open = np.array(
-        [(a, b) not in skipped for a, b in zip(rows[first], rows[second], strict=True)]
-    )
+    is_open = np.array([p not in skipped for p in zip(rows[first], rows[second], strict=True)])
     questions: list[Pair] = []
     while len(questions) < count and is_open.any():
         variance = (own**2).sum(axis=0) + _ANSWER_NOISE

@@ -17,7 +17,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from .._compat.stored import from_model_format_1
+from .._compat.releases import from_model_format_1
 from ..output.files import check_outputs, whole_file
 from ..output.messages import warn
 from ..output.text import listed

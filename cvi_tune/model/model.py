@@ -99,13 +99,9 @@ def assigned(model: Model, cells: Matrix, row_map: RowMap | None = None) -> pd.D
         return renumbered(labels, model.numbers), firmness.round(3), is_far & (searched_as < 0)
 
     parts = zip(*over_blocks(of_block, model.recipe, labeller.reference, cells), strict=True)
-    of_nobody = {"cluster": -1, "firmness": 0.0, "unusual": False}
-    found = pd.DataFrame(
-        {
-            name: row_map.to_lines(np.concatenate(part), value)
-            for (name, value), part in zip(of_nobody.items(), parts, strict=True)
-        }
-    )
+    of_no_row = {"cluster": -1, "firmness": 0.0, "unusual": False}
+    columns = zip(of_no_row.items(), map(np.concatenate, parts), strict=True)
+    found = pd.DataFrame({name: row_map.to_lines(own, value) for (name, value), own in columns})
     return with_names(found, names_of(model)) if model.renamed else found
 
 

@@ -98,7 +98,7 @@ class Reference:
             rows = np.arange(searched.n_rows)
             # A graph need not store that a row is nearest itself.
             keys, key_rows = _sorted_keys(dataset.cells) if searched.is_graph else (None, None)
-            return cls("precomputed", rows, None, None, keys, key_rows, searched.table_rows)
+            return cls("precomputed", rows, None, None, keys, key_rows, searched.row_map.table_rows)
         points = searched.rows
         n_entries = points.nnz if sparse.issparse(points) else points.size
         rows = from_each_cluster(labels, min(_MOST_ROWS, _MOST_ENTRIES * len(labels) // n_entries))

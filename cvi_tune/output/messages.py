@@ -1,10 +1,12 @@
-"""Warnings and errors, in the words of whichever entrance the user came by."""
+"""Warnings, and errors about options, in the words of whichever entrance the user came by."""
 
 import contextlib
 import inspect
 import warnings
 from collections.abc import Iterator
 from contextvars import ContextVar
+from numbers import Integral
+from typing import Any
 
 _is_command_line = ContextVar("is_command_line", default=False)
 _FLAGS = {"n_trials": "trials", "n_jobs": "jobs", "max_rows": "sample", "random_state": "seed"}
@@ -36,3 +38,14 @@ def warn(message: str) -> None:
     while frame and frame.f_globals.get("__name__", "").partition(".")[0] == "cvi_tune":
         frame, level = frame.f_back, level + 1
     warnings.warn(message, UserWarning, stacklevel=level)
+
+
+def is_whole(value: Any) -> bool:
+    return isinstance(value, Integral) and not isinstance(value, bool)
+
+
+def check_count(name: str, value: Any, least: int = 1) -> None:
+    if not is_whole(value) or value < least:
+        raise ValueError(
+            f"{option(name)} must be a whole number of at least {least}; got {value!r}."
+        )

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ..objectives import Verdict
+from ..objectives import VerdictConstants
 from .text import counted, figure, figures_apart, in_prose, listed, percent, shortened
 
 Facts = dict[str, Any]
@@ -27,19 +27,22 @@ def verdict_in_words(
     if verdict is None:
         return "There is no verdict on whether the groups are real, as its check was cut short."
     text, shown = _VERDICTS[verdict], round(confidence, 2)
-    if verdict != "continuum" and all(stability_in_words(c) == "unstable" for c in clusters):
+    if verdict != "continuum" and all(map(is_unstable, clusters)):
         text = _NONE_COMES_BACK
     text += " (provisional, as the check was cut short)" * is_provisional
-    level = "high" if shown >= Verdict.high_confidence else "moderate"
-    level = level if shown >= Verdict.low_confidence else "low"
+    level = "high" if shown >= VerdictConstants.high_confidence else "moderate"
+    level = level if shown >= VerdictConstants.low_confidence else "low"
     return f"{text}; confidence in this grouping is {level}, {shown:.2f} out of 1."
 
 
+def is_unstable(cluster: Facts) -> bool:
+    return bool(round(cluster["stability"], 2) < _FAIRLY_STABLE)
+
+
 def stability_in_words(cluster: Facts) -> str:
-    shown = round(cluster["stability"], 2)
-    if shown >= _STABLE:
+    if round(cluster["stability"], 2) >= _STABLE:
         return "stable"
-    return "fairly stable" if shown >= _FAIRLY_STABLE else "unstable"
+    return "unstable" if is_unstable(cluster) else "fairly stable"
 
 
 def trait_in_words(trait: Facts) -> str:

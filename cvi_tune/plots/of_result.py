@@ -12,11 +12,9 @@ from ..describe.heat_map import heat_rows
 from ..describe.projection import Projection, drawn_rows, map_of, plane_of
 from ..model.model import renumbered
 from .clusters import draw_clusters
-from .decision_space import draw_decision_space
-from .flow import draw_flow
-from .profiles import draw_curves, draw_heat_map, draw_words
+from .decision_space import draw_decision_space, draw_t_curves
+from .profiles import draw_curves, draw_flow, draw_heat_map, draw_words
 from .style import literal
-from .t_curves import draw_t_curves
 
 
 def _lacking(kind: str, what: str) -> ValueError:
@@ -28,12 +26,8 @@ def _scatter(about: Description, projection: Projection, some: np.ndarray, ax: A
     given = about.given_names(about.choice.number)
     ax = draw_clusters(projection, labels, [given.get(n, n) for n in range(labels.max() + 1)], ax)
     title = about.choice.headline() + "\nThe axes flatter the clusters" * projection.flatters
-    ax.set_title(
-        "\n".join(literal(line, 200) for line in title.split("\n")),
-        loc="left",
-        fontsize=11,
-        wrap=True,
-    )
+    lines = (literal(line, 200) for line in title.split("\n"))
+    ax.set_title("\n".join(lines), loc="left", fontsize=11, wrap=True)
     return ax
 
 

@@ -1,17 +1,20 @@
-"""What the clusters are like: the heat map, their curves and their words."""
+"""What the clusters are like: the heat map, their curves, their words and how they split."""
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import to_rgb
 
 from ..describe.curves import Curves
+from ..describe.flow import LEAST_NAMED_WIDTH, Flow
 from ..describe.heat_map import HeatRow
 from ..output.colours import CLUSTER_COLOURS, INK, cluster_colour, shade_colour
+from ..output.text import percent
 from ..output.wording import Facts
 from .style import axes_or_new, literal, set_title, side_legend
 
 _MOST_WITH_FIGURES = 12
 _MOST_WORDS = 36
+_BOX_HEIGHT = 0.3
 
 
 def _label(cluster: Facts, given: dict[int, str]) -> str:
@@ -82,4 +85,28 @@ def draw_words(clusters: list[Facts], given: dict[int, str], ax: Axes | None) ->
     ax.invert_yaxis()
     ax.xaxis.set_major_formatter(lambda share, _: f"{share:.0%}")
     ax.set_xlabel("Share of the cluster's texts with the word. The white mark is the whole table's")
+    return ax
+
+
+def draw_flow(flow: Flow, ax: Axes | None) -> Axes:
+    ax, along = axes_or_new(ax), np.linspace(0, 1, 20)
+    for row, top, bottom, width, cluster in flow.bands:
+        y = row + _BOX_HEIGHT / 2 + along * (1 - _BOX_HEIGHT)
+        side = top + (bottom - top) * along**2 * (3 - 2 * along)
+        ax.fill_betweenx(y, side, side + width, color=cluster_colour(cluster), alpha=0.3, lw=0)
+    for row, left, width, share, cluster in flow.boxes:
+        edge = INK if row == flow.chosen else "none"
+        ax.barh(row, width, _BOX_HEIGHT, left, color=cluster_colour(cluster), ec=edge, lw=1.8)
+        if width > LEAST_NAMED_WIDTH:
+            box = {"boxstyle": "round,pad=0.1", "fc": "white", "ec": "none", "alpha": 0.85}
+            text = f"{cluster}: {percent(share)}" if row == flow.chosen else percent(share)
+            ax.text(left + width / 2, row, text, ha="center", va="center", fontsize=8, bbox=box)
+    names = [f"k={k}{' (choice)' * (row == flow.chosen)}" for row, k in enumerate(flow.ks)]
+    ax.set_yticks(range(len(names)), names)
+    ax.set(xlim=(-0.01, 1.01), ylim=(len(names) - 0.6, -0.4), xticks=[])
+    ax.set_xlabel(
+        "Each box is a cluster, in the colour of the chosen cluster that it shares most with"
+    )
+    ax.spines[["left", "bottom"]].set_visible(False)
+    set_title(ax, "How the best partitions split as k grows")
     return ax

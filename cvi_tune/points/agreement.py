@@ -8,9 +8,8 @@ from ..objectives import Array
 def crosstab(first: Array, second: Array) -> Array:
     """The rows that each pair of clusters shares. The first row and column are those of noise."""
     height, width = int(first.max()) + 2, int(second.max()) + 2
-    return np.bincount((first + 1) * width + second + 1, minlength=height * width).reshape(
-        -1, width
-    )
+    cells = (first + 1) * width + second + 1
+    return np.bincount(cells, minlength=height * width).reshape(height, width)
 
 
 def agreement(first: Array, second: Array) -> float:

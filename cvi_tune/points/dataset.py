@@ -11,7 +11,7 @@ import pandas as pd
 from scipy import sparse
 
 from ..objectives import Array, Matrix, check_metric, is_pairwise, metric_name, placed, row_keys
-from ..output.messages import warn
+from ..output.messages import check_count, warn
 from ..recipe.learning import Learnt, learn_recipe
 from ..recipe.options import TableOptions
 from ..recipe.recipe import Recipe
@@ -19,7 +19,6 @@ from ..recipe.roles.column import spans_of
 from ..recipe.scaling import Scaling
 from ..recipe.weights import counts_of, expanded_rows
 from ..table.table import Table
-from .checks import check_count
 from .cores import without_joblib
 from .points import Points
 from .rows import RowMap
@@ -52,11 +51,6 @@ class Dataset:
     row_names: pd.Index | None
     frame: tuple[Any, list[Any]] | None
     counted: Array | None = None
-
-    def numbered_by_file(self) -> "Dataset":
-        """Make the outputs name rows by their line in the file, and not by their position."""
-        numbers = self.lines.data.index if self.lines else self.row_names
-        return replace(self, row_map=replace(self.row_map, line_numbers=numbers))
 
     def including(self, rows: Array) -> "Dataset":
         """Add some rows to the sample, which at most doubles."""
@@ -131,9 +125,11 @@ def prepare(
     else:
         with without_joblib():
             sample = _sample(learnt, keys, counts, max_rows, options)
-    rows = table.data if table and isinstance(X, Table) else X
-    index = customers.names if customers else getattr(rows, "index", None)
-    names = recipe.names or []
+    given = table.data if table and isinstance(X, Table) else X
+    index = customers.names if customers else getattr(given, "index", None)
+    index, names = index if isinstance(index, pd.Index) else None, recipe.names or []
+    numbers = (lines.data.index if lines else index) if options.numbers_by_file else None
+    row_map = RowMap(len(keys), sample, customers.of_line if customers else None, numbers)
     has_frame = recipe.keeps_columns and hasattr(X, "columns") and len(set(names)) == len(names)
     return Dataset(
         recipe=recipe,
@@ -145,8 +141,8 @@ def prepare(
         options=options,
         fingerprint=fingerprint,
         max_rows=max_rows,
-        row_map=RowMap(len(keys), sample, customers.of_line if customers else None),
-        row_names=index if isinstance(index, pd.Index) else None,
+        row_map=row_map,
+        row_names=index,
         frame=(type(X), names) if has_frame else None,
     )
 

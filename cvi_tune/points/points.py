@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from ..objectives import Answers, Array, Matrix, Metric, Space, encode_labels
-from ..recipe.coding import Artefacts
+from ..recipe.coders import Artefacts
 from ..recipe.version import LATEST, RecipeVersion
 from .rows import Labels, RowMap, Rows, numbered_by_size
 
@@ -46,10 +46,6 @@ class Points:
         return self.metric == "precomputed" and sparse.issparse(self.rows)
 
     @property
-    def table_rows(self) -> Array:
-        return self.row_map.table_rows
-
-    @property
     def n_expanded(self) -> int:
         """The number of the table's rows, each counted as often as its weight says."""
         return round(self.n_rows * self.rows_each)
@@ -79,7 +75,7 @@ class Points:
         fitting = [rows for rows in (of, *Rows) if counts[rows] == n_labels]
         if fitting:
             of, codes = fitting[0], encode_labels(labels, counts[fitting[0]]).codes
-            codes[self.table_rows[~is_kept] if of is Rows.TABLE else ~is_kept] = -1
+            codes[self.row_map.table_rows[~is_kept] if of is Rows.TABLE else ~is_kept] = -1
         else:
             of, codes = Rows.SEARCHED, np.full(self.n_rows, -1)
             codes[is_kept] = encode_labels(labels, int(is_kept.sum())).codes

@@ -60,10 +60,8 @@ class RowMap:
 
     def shown(self, rows: Any) -> Any:
         """The numbers by which the outputs name some rows: those of their first lines."""
-        lines = self.first_lines[rows]
-        return (
-            lines if self.line_numbers is None else np.asarray(self.line_numbers)[lines]
-        ).tolist()
+        lines, numbers = self.first_lines[rows], self.line_numbers
+        return (lines if numbers is None else np.asarray(numbers)[lines]).tolist()
 
     def to_lines(self, values: Array, of_no_row: Any = -1) -> Array:
         """Spread a value for each row over its lines."""

@@ -86,7 +86,7 @@ class Account:
             doubts=[*odd_rows(table, recipe.used, cells, noun), *table.doubts],
             guesses=[*_guesses(recipe), *table.guesses, *strays[:3]],
             source=table.grid.source,
-            reasons={c.name: Reason(c.why) for c in unused},
+            reasons={c.name: c.why for c in unused},
         )
 
     def facts(self) -> dict[str, Any]:

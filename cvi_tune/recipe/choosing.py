@@ -8,7 +8,7 @@ from typing import Any, ClassVar
 from ..objectives import Array, Metric, metric_name
 from ..output.messages import option, worded
 from ..output.text import listed
-from ..table.size_limits import TableError
+from ..table.grid import TableError
 from ..table.table import Table
 from . import notation
 from .names import is_named_as_id, is_named_as_labelling

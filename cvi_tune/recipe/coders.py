@@ -1,17 +1,49 @@
-"""From the cells of one column, or of one place, to coordinates. A gap stays NaN."""
+"""From cells to coordinates: a coding does it for a table, and a coder for one column or place."""
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from ..objectives import Array, on_globe, principal_scores, without_last_bits
+from ..objectives import Answers, Array, Matrix, on_globe, principal_scores, without_last_bits
 
 # A jitter of one step would close the valley between two levels. A little more chooses better.
 _LEVEL_JITTER = 1.3
 # The steps of a count show again in the columns that depend on it, unless they overlap a little.
 _TIE_JITTER = 1.15
 _FINEST_JITTER = 0.05
+VERDICTS = ("continuum", "overlapping", "separate")
+
+
+class Artefacts(NamedTuple):
+    """What coding itself does to the points, and must not be taken for groups.
+
+    Points that are bent, as those on a circle are, look like no cloud even if they have no groups.
+    """
+
+    strongest_verdict: str = VERDICTS[-1]
+    is_bent: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Coding(ABC):
+    """Turns cells into points. ``scale`` is what was done to measurements, and ``reason`` why."""
+
+    scale: str | None
+    reason: str
+
+    @abstractmethod
+    def __call__(self, cells: Matrix) -> Matrix:
+        """Return the points of these rows."""
+
+    def prepare(self, cells: Matrix) -> tuple[Matrix, Array | None]:
+        """Return the points of rows that are to be searched, and their jitter if they have any."""
+        return self(cells), None
+
+    def answers(self, cells: Matrix) -> Answers | None:
+        """Return the rows as a latent class model reads them, or None without categories."""
+        return None
 
 
 @dataclass(frozen=True, eq=False)

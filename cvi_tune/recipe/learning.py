@@ -10,10 +10,10 @@ from scipy import sparse
 from ..objectives import Array, Matrix, check_data, check_numbers, is_pairwise, metric_name
 from ..output.text import counted
 from ..table.cells import holds_lists
-from ..table.table import Table, as_pandas, as_sparse, is_frame
+from ..table.grid import as_pandas, as_sparse, is_frame
+from ..table.table import Table
 from .choosing import Asked, checked_roles
-from .coders import Blank, Number
-from .coding import Coding
+from .coders import Blank, Coding, Number
 from .doubts import quantiles_of, warn_of_gap_codes, warn_of_misleading_columns
 from .log import Customers
 from .log_plan import log_notes, plan_log

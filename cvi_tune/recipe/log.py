@@ -13,10 +13,9 @@ from ..objectives import Array
 from ..output.messages import option
 from ..table.cells import Cells, distinct_cells
 from ..table.dates import days_of
-from ..table.grid import Grid
+from ..table.grid import Grid, TableError
 from ..table.levels import level_of, spelling_of
 from ..table.numbers import is_missing
-from ..table.size_limits import TableError
 from ..table.table import Table
 from .names import noun_of
 from .notation import as_learnt
@@ -69,11 +68,6 @@ def _name(text: str) -> str | None:
     if text.isalnum() and text.isascii() and not is_missing(text):  # most are, and it is quick
         return text
     return spelling_of(text) if level_of(text) else None
-
-
-def for_each_line(values: Array, of_line: Array | None, nobody: Any = -1) -> Array:
-    """Spread each customer's value over its lines. Without a log, return the values as given."""
-    return values if of_line is None else np.append(values, nobody)[of_line]
 
 
 @dataclass(frozen=True, eq=False)

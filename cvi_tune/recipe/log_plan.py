@@ -11,7 +11,7 @@ from ..output.messages import option
 from ..output.text import counted
 from ..table.cells import distinct_cells
 from ..table.dates import days_of, is_day_first
-from ..table.size_limits import TableError
+from ..table.grid import TableError
 from ..table.table import Table
 from .choosing import Asked, RoleChooser, checked_roles
 from .log import Customers, Log, share_names

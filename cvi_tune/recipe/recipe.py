@@ -9,10 +9,9 @@ from scipy import sparse
 
 from ..objectives import Array, Matrix, Metric, check_numbers
 from ..output.text import counted, listed
-from ..table.grid import column_names
-from ..table.size_limits import TableError
-from ..table.table import Table, as_pandas, as_sparse, is_frame
-from .coding import VERDICTS, Artefacts, Coding
+from ..table.grid import TableError, as_pandas, as_sparse, column_names, is_frame
+from ..table.table import Table
+from .coders import VERDICTS, Artefacts, Coding
 from .doubts import warn_of_unlike_columns
 from .log import Log
 from .notation import as_learnt

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from ..objectives import Array, Matrix, Metric, expectation_maximisation
-from .coding import Coding
+from .coders import Coding
 from .names import suggest_one_unit
 from .roles.column import Reason
 

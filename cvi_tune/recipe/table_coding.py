@@ -7,8 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..objectives import FEW_ROWS, Answers, Array, Metric, distinct_rows
-from .coders import Blank, Circle, Coder, Levels, Number, Place, Vector, inliers, present
-from .coding import Coding
+from .coders import Blank, Circle, Coder, Coding, Levels, Number, Place, Vector, inliers, present
 from .gaps import MOST_DONORS, fill_gaps
 from .influence import MAIN_SCORES, Influence, balanced, even_influence
 from .names import are_axes

@@ -34,7 +34,6 @@ class Variable(NamedTuple):
     low_is_lack: bool = False
     is_share: bool = False
     is_corrected: bool = False  # so that its values are not the table's own
-    role: str = "measurement"
 
     @property
     def is_step(self) -> bool:

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from ..objectives import Array
-from ..table.size_limits import TableError
+from ..table.grid import TableError
 from ..table.table import Table
 
 

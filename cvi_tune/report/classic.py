@@ -5,9 +5,18 @@ import math
 import numpy as np
 
 from ..objectives import LOWER_IS_BETTER, Array, DegeneratePartitionError, Space, index_comparer
-from .glossary import INDICES
 
 MOST_ROWS = 1000
+# Each index's name, and what it likes
+INDICES = {
+    "silhouette": ("Silhouette", "Rows are nearer their own cluster than the next"),
+    "calinski_harabasz": ("Calinski-Harabasz", "Much spread between clusters, little within"),
+    "davies_bouldin": ("Davies-Bouldin", "Each cluster is small beside the way to its neighbour"),
+    "dunn": ("Dunn", "The narrowest margin is wide beside the widest cluster"),
+    "xie_beni": ("Xie-Beni", "Rows are near their centres, and no two centres are close"),
+    "g_strict": ("G, strict", "Balls around nearly all of each cluster do not touch"),
+    "g_relaxed": ("G, relaxed", "Balls around half of each cluster do not touch"),
+}
 
 
 def classic_picks(space: Space, partitions: dict[int, Array]) -> dict[str, int]:

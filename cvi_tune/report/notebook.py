@@ -4,13 +4,10 @@ import base64
 import io
 from typing import Any
 
-from ..describe.answer import answer_of, title_of
 from ..describe.description import Description
 from ..describe.facts import shortlist_facts
-from ..describe.notes import cautions_on, notes_on
-from ..output.wording import (
-    cluster_in_words,
-)
+from ..describe.notes import answer_of, cautions_on, notes_on, title_of
+from ..output.wording import cluster_in_words
 from ..plots.of_result import draw_result
 from ..plots.style import detached_axes
 from ..recipe.account import Account

@@ -13,12 +13,11 @@ from typing import Any
 import numpy as np
 
 from .. import __version__
-from ..describe.answer import answer_of, title_of
 from ..describe.description import Description
 from ..describe.facts import shortlist_facts
 from ..describe.flow import flow_of
 from ..describe.heat_map import heat_rows
-from ..describe.notes import cautions_on, notes_on
+from ..describe.notes import answer_of, cautions_on, notes_on, title_of
 from ..describe.profile import Profile
 from ..output.colours import CLUSTER_COLOURS
 from ..output.files import check_outputs, whole_file
@@ -26,46 +25,57 @@ from ..output.text import counted, plural, printable
 from ..study.format import METRIC_NAMES
 from ..study.reading.choice import RULED_OUT_BY, Choice, found_by
 from . import profiles
-from .classic import MOST_ROWS, classic_picks
-from .flow import flow_diagram
-from .glossary import ALGORITHMS, INDICES
+from .classic import INDICES, MOST_ROWS, classic_picks
 from .markup import Markup, joined, table, tag
 from .pictures import picture_data
+from .profiles import flow_diagram
 
 _MOST_CARDS = 70
+_MOST_COMPARED = 500
 _MOST_TRIALS = 5000
+_ALGORITHMS = {
+    "kmeans": "k-means, which gathers rows around a few centres",
+    "gmm": "a Gaussian mixture, which fits overlapping bell-shaped groups",
+    "ward": "Ward's method, which joins the most similar groups step by step",
+    "spectral": "spectral clustering, which cuts the web of nearest neighbours where it is thin",
+    "genie": "Genie, which links near rows while keeping the groups' sizes in proportion",
+    "hdbscan": "HDBSCAN, which finds dense regions and leaves sparse rows out",
+    "lca": "a latent class model, which finds groups that give the same kinds of answer",
+    "bounded_kmeans": "k-means with a largest size for each cluster",
+    "steered": "spreading the hints to the rows that are most like the hinted ones",
+    "average": "average linkage, which joins the groups that are closest on average",
+    "single": "single linkage, which chains each row to its nearest",
+    "dbscan": "DBSCAN, which finds regions above one density and leaves sparse rows out",
+    "birch": "Birch, which sums the rows up in small bundles and then joins those",
+}
 
 
 def write_report(about: Description, path: str | os.PathLike[str], repeat: str) -> Path:
     """Write the page. ``repeat`` is the command or the code that runs the search again."""
     check_outputs([Path(path)], [])
+    page = _page(about.to_share(), repeat)
     with whole_file(path) as draft:
-        draft.write_text(
-            _page(about.to_share(), repeat), encoding="utf-8", errors="backslashreplace"
-        )
+        draft.write_text(page, encoding="utf-8", errors="backslashreplace")
     return Path(path)
 
 
 def _page(about: Description, repeat: str) -> str:
-    choice = about.choice
-    candidates = {
-        int(n): about.result.partitions.as_scored(n)
-        for n in about.result.unaided.distinct.index[:500]
-    }
+    result, choice = about.result, about.choice
+    best = result.unaided.distinct.index[:_MOST_COMPARED].tolist()
+    candidates = {number: result.partitions.as_scored(number) for number in best}
     picks = classic_picks(about.space, candidates)
     shown = _partitions_to_describe(about, list(picks.values()))
 
     def button(number: int) -> Markup:
         row = choice.every_row.loc[number]
         name = f"{row['k']} clusters {found_by(row['algorithm'])}"
-        explained = ALGORITHMS.get(row["algorithm"])
+        explained = _ALGORITHMS.get(row["algorithm"])
         return tag("button", name, type="button", data_trial=number, title=explained)
 
     def offer(facts: dict[str, Any]) -> Markup:
         title = tag("p", f"{facts['pick']}. ", button(facts["trial"]), facts["nesting"])
-        return tag(
-            "div", title, profiles.nesting_bars(facts["shared_rows"], numbers), class_="offer"
-        )
+        bars = profiles.nesting_bars(facts["shared_rows"], numbers)
+        return tag("div", title, bars, class_="offer")
 
     numbers = [cluster["cluster"] for cluster in about.profile.clusters]
     script = _asset("script.js")
@@ -112,18 +122,15 @@ def _partitions_to_describe(about: Description, picks: list[int]) -> list[int]:
 
 def _cautions(lines: list[str]) -> Markup:
     items = tag("ul", *(tag("li", line) for line in lines))
-    return (
-        tag("aside", tag("h2", "Before you rely on it"), items, id="cautions")
-        if lines
-        else Markup()
-    )
+    title = tag("h2", "Before you rely on it")
+    return tag("aside", title, items, id="cautions") if lines else Markup()
 
 
 def _described(about: Description, number: int, profile: Profile) -> list[Markup]:
     """A partition's three parts of the page, which are hidden until it is selected."""
     row = about.choice.every_row.loc[number]
     is_choice = number == about.choice.number
-    method = ALGORITHMS.get(row["algorithm"], row["algorithm"])
+    method = _ALGORITHMS.get(row["algorithm"], row["algorithm"])
     title = "The clusters" if is_choice else f"Another grouping: {row['k']} clusters"
     account, rows = about.account, heat_rows(profile, about.excerpt.words)
     parts = [
@@ -169,7 +176,7 @@ def _space_data(about: Description, shown: list[int]) -> dict[str, Any]:
         "choice": choice.number,
         "algorithms": list(map(printable, algorithms)),
         "sources": [printable(found_by(name)) for name in algorithms],
-        "explained": [ALGORITHMS.get(name, "") for name in algorithms],
+        "explained": [_ALGORITHMS.get(name, "") for name in algorithms],
         "colours": CLUSTER_COLOURS,
         "levels": choice.equal_t_levels(),
         "trials": [

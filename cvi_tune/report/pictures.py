@@ -20,9 +20,7 @@ _MOST_CURVE_POINTS = 3000  # of one partition
 def picture_data(about: Description, profiles: dict[int, Profile]) -> dict[str, Any]:
     """The data of the pictures. Partitions outside the shortlist share the choice's axes."""
     some, choice = drawn_rows(about, _MOST_POINTS), about.choice.number
-    with_axes = [
-        number for number in profiles if number == choice or number in about.result.shortlist
-    ]
+    with_axes = [n for n in profiles if n == choice or n in about.result.shortlist]
     planes = {
         n: _plane(plane_of(about, profiles[n], some), profiles[n].labels[some]) for n in with_axes
     }

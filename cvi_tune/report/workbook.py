@@ -8,10 +8,9 @@ from typing import Any
 import numpy as np
 import xlsxwriter
 
-from ..describe.answer import answer_of, title_of
 from ..describe.description import Description
 from ..describe.heat_map import HeatRow, rows_of
-from ..describe.notes import cautions_on, notes_on
+from ..describe.notes import answer_of, cautions_on, notes_on, title_of
 from ..output.colours import cluster_colour, shade_colour
 from ..output.text import plural, shortened
 from ..output.wording import outcomes_in_words, rule_in_words, stability_in_words, typical_in_words
@@ -34,10 +33,9 @@ def write_workbook(about: Description, path: Path) -> None:
             return book.add_format({"valign": "top", **options})
 
         def texts(row: int, cells: list[str], **options: Any) -> None:
+            wrapped = style(text_wrap=True, **options)
             for column, text in enumerate(cells):
-                write_text(
-                    sheet, row, column, shortened(text, 1000), style(text_wrap=True, **options)
-                )
+                write_text(sheet, row, column, shortened(text, 1000), wrapped)
             n_lines = (
                 sum(1 + len(part) // (_WIDTHS[min(c, 2)] - 3) for part in t.split("\n"))
                 for c, t in enumerate(cells)

@@ -9,7 +9,7 @@ from ..objectives import Array
 from ..output.text import listed
 from ..points.agreement import crosstab
 from ..points.dataset import Dataset
-from ..table.table import frame_of
+from ..table.grid import frame_of
 
 _WORDS = {"split": "{} split into {}", "merged": "{} merged into {}"}
 _WORDS |= {"vanished": "{} vanished", "new": "{1} is new"}

@@ -8,10 +8,9 @@ from ..model.model import Model
 from ..objectives import ValleyGeometry
 from ..output.messages import warn
 from ..points.cores import one_blas_thread
-from ..result.alternatives import shortlist
 from ..result.lineage import Earlier
 from ..result.partitions import Partitions
-from ..result.result import Result
+from ..result.result import Result, shortlist
 from ..study.format import ANSWERS, COMPLETE, VERDICT, Verdict, stored
 from ..study.planning.limits import most_clusters, wider_range
 from ..study.planning.sampler import PlanSampler
@@ -35,10 +34,8 @@ def search(run: SearchRun, like: Model | None = None) -> Result:
         run.use_hints((answers | run.problem.hints).checked(run.points.row_map))
     with one_blas_thread():
         ending = _run_trials(run)
-        is_stopped = ending.was_interrupted
-        run.evidence = gather_evidence(
-            run.points, run.cache, lambda: is_stopped or options.is_late()
-        )
+        is_late = (lambda: True) if ending.was_interrupted else options.is_late
+        run.evidence = gather_evidence(run.points, run.cache, is_late)
         verdict = _with_segments(run, Verdict.from_stored(attributes.get(VERDICT, {})))
         if verdict.provisional:
             run.study.set_user_attr(COMPLETE, False)

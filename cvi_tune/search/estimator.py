@@ -25,8 +25,8 @@ from ..result.result import Result
 from ..study.planning.options import Callback, SearchOptions
 from ..study.running.creation import StudySource, in_memory
 from ..study.running.password import guarded, portable
-from ..table.grid import column_names
-from ..table.table import Table, is_frame
+from ..table.grid import column_names, is_frame
+from ..table.table import Table
 from . import steering
 from .engine import search
 from .reproducibility import Reproducibility, reproducibility
@@ -373,10 +373,8 @@ class ClusterSearch(ClusterMixin, BaseEstimator):
             Positions of rows. Say which belong together, and which apart, with :meth:`steer`.
         """
         result = self._fitted.result
-        return [
-            tuple(result.partitions.row_map.shown(list(pair)))
-            for pair in steering.questions(result, n)
-        ]
+        pairs = steering.questions(result, n)
+        return [tuple(result.partitions.row_map.shown(list(pair))) for pair in pairs]
 
     def steer(self, *, known: Any = None, together: Any = None, apart: Any = None) -> Self:
         """Add hints, and choose again with no new search.

@@ -11,10 +11,9 @@ import numpy as np
 from ..clusterers.bounded import BoundedKMeans
 from ..clusterers.pool import Pool
 from ..objectives import Array, DegeneratePartitionError
-from ..output.messages import warn
+from ..output.messages import check_count, warn
 from ..points.agreement import crosstab
 from ..points.cache import Cache
-from ..points.checks import check_count
 from ..points.cores import one_blas_thread, without_joblib
 from ..result.partitions import Partitions
 from ..result.result import Result

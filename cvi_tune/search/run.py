@@ -29,8 +29,7 @@ from ..study.reading.trials import Trials
 from ..study.running.creation import StudySource, prepare_study
 from ..study.running.problem import Problem
 from ..study.running.record import Record, check_record, record_of, stored_samples, write_record
-from ..verdict.confidence import confidence_in
-from ..verdict.evidence import Evidence
+from ..verdict.evidence import Evidence, confidence_in
 
 HintsOf = Callable[[RowMap], Hints]
 
@@ -47,39 +46,23 @@ class SearchRun:
     evidence: Evidence
 
     def __init__(
-        self,
-        X: Any,
-        table_options: TableOptions,
-        options: SearchOptions,
-        hints_of: HintsOf,
-        record: Record,
-        numbers_by_file: bool = False,
+        self, X: Any, table: TableOptions, options: SearchOptions, hints_of: HintsOf, record: Record
     ) -> None:
-        options.geometry.check_metric(table_options.metric)
+        options.geometry.check_metric(table.metric)
         self.X, self.options = X, options
-        self._prepare(table_options, hints_of, record, numbers_by_file)
+        self._prepare(table, hints_of, record)
 
     @classmethod
-    def open(
-        cls,
-        X: Any,
-        table_options: TableOptions,
-        source: StudySource,
-        hints_of: HintsOf,
-        numbers_by_file: bool = False,
-    ) -> Self:
+    def open(cls, X: Any, table: TableOptions, source: StudySource, hints_of: HintsOf) -> Self:
         """Read the stored record if there is one, prepare the table, and join the study."""
-        run = cls(X, table_options, source.options, hints_of, source.record, numbers_by_file)
+        run = cls(X, table, source.options, hints_of, source.record)
         run.join(source.study)
         return run
 
-    def _prepare(
-        self, table_options: TableOptions, hints_of: HintsOf, record: Record, numbers_by_file: bool
-    ) -> None:
+    def _prepare(self, table: TableOptions, hints_of: HintsOf, record: Record) -> None:
         version, geometry = as_released(record, self.options.geometry)
         samples = stored_samples(record)
-        dataset = prepare(self.X, replace(table_options, version=version), samples)
-        dataset = dataset.numbered_by_file() if numbers_by_file else dataset
+        dataset = prepare(self.X, replace(table, version=version), samples)
         hints = hints_of(dataset.row_map).checked(dataset.row_map)
         dataset = dataset if dataset.fingerprint in samples else dataset.including(hints.rows)
         self.dataset = with_rows_counted(dataset) if self.options.max_cluster_size else dataset
@@ -87,9 +70,8 @@ class SearchRun:
         self.cache = Cache(self.points.new_space(), self.options.random_state)
         pool = {} if self.options.suggest else build_pool(self.options.algorithms, self.points)
         self.record = record_of(self.dataset, geometry, pool)
-        self.problem = Problem.of(
-            self.points, self.cache, pool, replace(self.options, geometry=geometry)
-        )
+        options = replace(self.options, geometry=geometry)
+        self.problem = Problem.of(self.points, self.cache, pool, options)
         self.use_hints(hints)
 
     def use_hints(self, hints: Hints) -> None:
@@ -107,8 +89,7 @@ class SearchRun:
         ours = dataset.options.version.number, self.problem.geometry, self.record["sample"]
         version, geometry = as_released(record, self.options.geometry)
         if ours != (version.number, geometry, record["sample"]):
-            by_file = dataset.row_map.line_numbers is not None
-            self._prepare(dataset.options, lambda rows: hints, record, by_file)
+            self._prepare(dataset.options, lambda rows: hints, record)
         check_record(study.study_name, record, self.record)
 
     def join(self, study: Study) -> None:

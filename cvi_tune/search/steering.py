@@ -10,13 +10,11 @@ from ..hints.candidates import Candidates
 from ..hints.hints import Hints, Pair
 from ..hints.questions import best_questions
 from ..hints.spreading import steered_labels
-from ..output.messages import warn
-from ..points.checks import check_count
+from ..output.messages import check_count, warn
 from ..points.cores import one_blas_thread, without_joblib
 from ..points.rows import Rows
-from ..result.alternatives import shortlist
 from ..result.partitions import Partitions
-from ..result.result import Result
+from ..result.result import Result, shortlist
 from ..study.format import ANSWERS, STEERED, store, stored
 from ..study.planning.limits import resolve_k
 from ..study.planning.settings import at_one_k, every_setting
@@ -49,9 +47,8 @@ def steered_choice(run: SearchRun, unaided: Choice, hints: Hints, partitions: Pa
 
 def _candidates(unaided: Choice, partitions: Partitions, hints: Hints) -> Candidates:
     best = unaided.distinct["t"].sort_values(kind="stable")[:_MOST_CANDIDATES]
-    return Candidates.of(
-        list(map(partitions.as_scored, best.index.tolist())), best.to_numpy(), hints
-    )
+    labels = [partitions.as_scored(number) for number in best.index.tolist()]
+    return Candidates.of(labels, best.to_numpy(), hints)
 
 
 def _with_choice(run: SearchRun, result: Result, choice: Choice) -> Result:
@@ -62,10 +59,8 @@ def _with_choice(run: SearchRun, result: Result, choice: Choice) -> Result:
 
 def steer(run: SearchRun, result: Result, more: Hints) -> Result:
     """Choose again with further hints, which the study keeps."""
-    partitions, answers = (
-        result.partitions,
-        Hints.from_stored(stored(run.study.user_attrs, ANSWERS)),
-    )
+    partitions = result.partitions
+    answers = Hints.from_stored(stored(run.study.user_attrs, ANSWERS))
     hints = (result.hints | more).checked(partitions.row_map).placed(partitions.places_of)
     store(run.study, ANSWERS, (answers | more).as_stored())
     with one_blas_thread():

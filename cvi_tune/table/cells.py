@@ -11,9 +11,9 @@ import numpy as np
 import pandas as pd
 
 from ..objectives import Array
-from .lists import is_list
+from .grid import TableError
+from .levels import is_list
 from .numbers import decimal_votes, is_missing, is_number, parse_number, tidy
-from .size_limits import TableError
 
 _PROBES = 300
 _KINDS = dict.fromkeys("fiu", "numbers") | dict.fromkeys("Mm", "dates")

@@ -10,10 +10,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .grid import Grid, ReadOptions
+from .grid import Grid, ReadOptions, TableError
 from .layout import Row, filled, find_layout, layout_notes, row_that_names
 from .numbers import is_number
-from .size_limits import TableError
 from .source import as_utf8
 
 _DELIMITERS = ("\t", ";", ",", "|", " ")

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..output.text import counted
+from .grid import NO_ROWS, TableError
 from .numbers import is_missing, is_number, parse_number, tidy
-from .size_limits import NO_ROWS, TableError
 
 Row = list[Any]
 _LEAST_SERIES_STEPS, _MOST_STEP_RATIO = 7, 1.5

@@ -1,10 +1,13 @@
-"""A cell as the name of a level or a cluster."""
+"""A cell as the name of a level or a cluster, or as a list of numbers or of answers."""
 
 import math
 import re
 from numbers import Real
 from typing import Any
 
+import numpy as np
+
+from ..objectives import Array
 from .numbers import is_missing, parse_number, tidy
 
 # Among numbers these words mean a gap, but among words they are answers.
@@ -12,6 +15,9 @@ _ANSWERS = frozenset({"none", "nil", "unknown", "nat", "inf"})
 # These may be either: North America, or a grade.
 _AMBIGUOUS = re.compile(r"na|[-.\u2013\u2014]+", re.I)
 _WHOLE = re.compile(r"(-?\d+)\.0")
+SEPARATORS = (";", "|", "\n", ",")
+_BETWEEN_NUMBERS = str.maketrans(dict.fromkeys("[](){},;", " "))
+_BRACKETED = re.compile(r"\[.*\]|\{.*\}", re.S)
 
 
 def spelling_of(cell: Any) -> str | None:
@@ -46,3 +52,28 @@ def _by_value(text: str) -> str:
     except ValueError:
         return text
     return f"{number:.15g}" if math.isfinite(number) and abs(number) < 1e15 else text
+
+
+def is_list(cell: Any) -> bool:
+    return isinstance(cell, list | tuple | set | np.ndarray)
+
+
+def numbers_in(cell: Any) -> Array | None:
+    """The numbers in a list, or in its text as Python, NumPy, JSON or SQL write it; or None."""
+    if not (is_list(cell) or isinstance(cell, str)):
+        return None
+    try:
+        items = cell.translate(_BETWEEN_NUMBERS).split() if isinstance(cell, str) else cell
+        found = np.array(items, float)
+    except (TypeError, ValueError):
+        return None
+    return found if found.ndim == 1 and len(found) else None
+
+
+def answers_in(cell: Any, separator: str) -> list[str]:
+    if not is_list(cell):
+        text = tidy(cell)
+        if _BRACKETED.fullmatch(text):
+            text, separator = re.sub(r"""['"]?, ?['"]?""", ",", text[1:-1]).strip("'\""), ","
+        cell = text.split(separator)
+    return list(filter(None, map(level_of, cell)))

@@ -13,8 +13,7 @@ import pandas as pd
 from ..objectives import Array
 from .cells import Cells
 from .delimited import read_delimited
-from .grid import Grid, ReadOptions, column_names
-from .size_limits import NO_ROWS, SizeLimits, TableError
+from .grid import NO_ROWS, Grid, ReadOptions, SizeLimits, TableError, column_names
 from .source import read_bytes
 from .spreadsheet import read_workbook
 from .structured import read_json, read_npy, read_parquet

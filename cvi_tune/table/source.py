@@ -9,7 +9,7 @@ from os import PathLike
 from pathlib import Path
 from typing import IO, Any
 
-from .size_limits import SizeLimits, TableError
+from .grid import SizeLimits, TableError
 
 _CHUNK = 2**24
 _MARKS = {

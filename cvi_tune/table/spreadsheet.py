@@ -7,10 +7,9 @@ import zipfile
 import pandas as pd
 from python_calamine import CalamineError, CalamineWorkbook
 
-from .grid import Grid, ReadOptions
+from .grid import Grid, ReadOptions, SizeLimits, TableError
 from .layout import find_layout, layout_notes
 from .numbers import is_number
-from .size_limits import SizeLimits, TableError
 
 _HEAD_ROWS = 200
 _CELL_ADDRESS = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]+)(\d+)"')

@@ -10,8 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .grid import Grid, ReadOptions
-from .size_limits import NO_ROWS, TableError
+from .grid import NO_ROWS, Grid, ReadOptions, TableError
 from .source import as_utf8
 
 _NOT_DATA = re.compile(r"\s*(//|#|```|$)")

@@ -15,10 +15,9 @@ import pandas as pd
 from ..objectives import Array, Matrix
 from ..output.text import counted, listed
 from .cells import Cells, Reading, days_since_1970, distinct_cells
-from .grid import Grid, as_pandas, as_sparse, column_names, frame_of, is_frame  # noqa: F401
+from .grid import Grid, TableError, as_pandas, column_names, frame_of
 from .levels import label_of
 from .numbers import parse_number, tidy
-from .size_limits import TableError
 
 _MarkOf = Callable[[Cells], str | None]
 _GAP_COLUMNS = 3

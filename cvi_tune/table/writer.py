@@ -8,8 +8,8 @@ from typing import Any
 
 import pandas as pd
 
+from .grid import TableError
 from .numbers import is_number
-from .size_limits import TableError
 from .table import Table
 
 _EXCEL_SHAPE = (1_048_575, 16_384)

@@ -1,9 +1,10 @@
-"""The fixed survey behind the verdict and the confidence.
+"""The fixed survey behind the verdict, and the confidence that it gives a partition.
 
-It is in the valley geometry, so a search's own range, algorithms and geometry cannot change the
-verdict. A default search has already done its work.
+The survey is in the valley geometry, so a search's own range, algorithms and geometry cannot change
+the verdict. A default search has already done its work.
 """
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -11,16 +12,25 @@ import numpy as np
 
 from ..clusterers.builtin import BUILTIN
 from ..clusterers.pool import build_pool
-from ..objectives import Array, DegeneratePartitionError, ValleyGeometry, constants_of
-from ..objectives import Verdict as Thresholds
+from ..objectives import (
+    Array,
+    DegeneratePartitionError,
+    ValleyGeometry,
+    VerdictConstants,
+    constants_of,
+)
+from ..points.agreement import agreement
 from ..points.cache import Cache
 from ..points.cores import without_joblib
 from ..points.points import Points
-from ..recipe.coding import VERDICTS
+from ..recipe.coders import VERDICTS
 from ..study.format import Verdict
 from ..study.planning.coarse_to_fine import survey
 from ..study.planning.limits import resolve_k
+from ..study.reading.choice import Choice
 from .verdict import verdict_on
+
+_MOST_RIVALS = 100
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +49,7 @@ class Evidence:
     was_interrupted: bool
 
     @property
-    def constants(self) -> Thresholds:
+    def constants(self) -> VerdictConstants:
         return constants_of(self.geometry.version).verdict
 
 
@@ -90,3 +100,31 @@ def cache_of_rows(cache: Cache, rows: Array) -> Cache:
 
 def _part(cache: Cache, *rows: int) -> Cache:
     return Cache(cache.space.subset(np.array(rows)), cache.seed)
+
+
+def confidence_in(
+    choice: Choice, labels_of: Callable[[int], Array], evidence: Evidence, cache: Cache
+) -> float:
+    """The confidence in a choice, where ``labels_of`` gives a trial's labels of searched rows."""
+    rows, c, (trials, _, _, algorithms) = evidence.rows, evidence.constants, choice.rivals
+    labels, own = labels_of(choice.number)[rows], choice.row["algorithm"]
+    rivals = zip(algorithms[:_MOST_RIVALS], trials.tolist(), strict=False)
+    others = [(name, labels_of(trial)[rows]) for name, trial in rivals if name != own]
+    best: dict[str, float] = {}
+    for name, other in (*evidence.partitions, *others):
+        if name != own and best.get(name, 0) < 1:
+            alike = agreement(labels, other) * np.count_nonzero(other >= 0) / len(other)
+            best[name] = max(best.get(name, 0.0), alike)
+    if not best:
+        return 0.0
+    try:
+        scores = cache_of_rows(cache, rows).scores(evidence.geometry, labels)
+    except DegeneratePartitionError:
+        return 0.0
+    margin = np.average(scores.cluster_separability, weights=np.sqrt(scores.sizes))
+    support = np.mean(sorted(best.values())[-2:])
+    confidence = float(support * (1 + 2 * min(1, margin / c.full_margin)) / 3)
+    # It stays below the next word, also when it is rounded to two places.
+    bound = c.confidence_bounds[choice.verdict.name == "overlapping"] - 0.01
+    is_free = choice.verdict.name == "separate" or math.isinf(bound)
+    return confidence if is_free else bound * math.tanh(confidence / bound)

@@ -11,10 +11,10 @@ from ..space.coordinates import coordinates
 from ..space.repeats import distinct_rows
 from ..space.space import Space
 from ..valley.classes import IndependenceModel, class_model, penalty
-from ..valley.constants import Verdict, Version
+from ..valley.constants import VerdictConstants, Version
 from ..valley.formulas import Clusters, Formulas, Objectives
 
-_VERDICT = Verdict(
+_VERDICT = VerdictConstants(
     faint_peaks=math.inf,
     clear_peaks=math.inf,
     confidence_bounds=(math.inf, math.inf),
@@ -35,7 +35,7 @@ class UnsortedSpace(Space):
 
 @dataclass(frozen=True)
 class Version1(Version):
-    verdict: Verdict = _VERDICT
+    verdict: VerdictConstants = _VERDICT
     most_outlying: float = 0
     ceiling: float = 0.6
     line_weight: float = 0.5
@@ -54,7 +54,7 @@ class Fit:
 
 @dataclass(frozen=True)
 class Version2(Version):
-    verdict: Verdict = _VERDICT
+    verdict: VerdictConstants = _VERDICT
     most_outlying: float = 0
     ceiling: float = 0.7
     ceiling_by_depth: float = 0.25

@@ -98,7 +98,7 @@ class PeakCurves:
 
 
 @dataclass(frozen=True)
-class Verdict:
+class VerdictConstants:
     most_rows: int = 12_000
     reference_clouds: ReferenceClouds = ReferenceClouds()
     peak_curves: PeakCurves = PeakCurves()
@@ -140,7 +140,7 @@ class Verdict:
 class Version:
     measuring: Measuring = MEASURING
     null_bounds: NullBounds = NullBounds()
-    verdict: Verdict = Verdict()
+    verdict: VerdictConstants = VerdictConstants()
     most_outlying: float = 0.1
 
 

@@ -14,10 +14,10 @@ from scipy.special import ndtri
 from .._fitting import Lloyd
 from .._types import Array
 from ..space.coordinates import principal_scores
-from .constants import PeakCurves, ReferenceClouds, Verdict
+from .constants import PeakCurves, ReferenceClouds, VerdictConstants
 
 
-def has_two_peaks(points: Array, c: Verdict, is_jittered: bool) -> bool:
+def has_two_peaks(points: Array, c: VerdictConstants, is_jittered: bool) -> bool:
     """Whether the points have two peaks along one of their main axes, or in one of the columns.
 
     Jittered counts and levels leave bumps in their own columns, and faint ones on the axes.
@@ -28,7 +28,7 @@ def has_two_peaks(points: Array, c: Verdict, is_jittered: bool) -> bool:
     return on_an_axis > c.faint_peaks or _log_likelihood_ratio(points, c) > c.clear_peaks
 
 
-def _log_likelihood_ratio(lines: Array, c: Verdict) -> float:
+def _log_likelihood_ratio(lines: Array, c: VerdictConstants) -> float:
     """The nats by which two peaks beat the best single one, on the line where they do most."""
     standard = (lines - lines.mean(axis=0)) / np.maximum(lines.std(axis=0), 1e-300)
     squares = standard * standard

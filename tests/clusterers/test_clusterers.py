@@ -16,12 +16,13 @@ from cvi_tune.clusterers.builtin import BUILTIN
 from cvi_tune.clusterers.density import _as_hierarchy
 from cvi_tune.points.cache import Cache
 from cvi_tune.points.points import Points
+from cvi_tune.points.rows import RowMap
 
 
 def clusterer(name, X, top=10, seed=0):
-    points = Points(X, len(X))
+    points = Points(X, RowMap(len(X)))
     cache = Cache(points.new_space(), seed)
-    return lambda **params: BUILTIN[name].up_to(top).labels(points, cache, params)
+    return lambda **params: BUILTIN[name].up_to(top).labels(points, cache, params).codes
 
 
 @pytest.mark.parametrize("name", BUILTIN)

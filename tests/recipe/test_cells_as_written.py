@@ -22,7 +22,7 @@ BASE = pd.DataFrame(X.round(2), columns=["x", "y"])
 
 def levels_of(table, **options):
     search = ClusterSearch("kmeans", k=3, **options).fit(table)
-    return set(search._result.recipe.used[-1].levels), search.columns_["gaps"]["kind"]
+    return set(search._about.recipe.used[-1].levels), search.columns_["gaps"]["kind"]
 
 
 @pytest.mark.parametrize(
@@ -117,7 +117,7 @@ def test_a_polars_enum_is_a_category_unless_it_is_called_a_rating():
     frame = polars.from_pandas(BASE).with_columns(kind=kinds)
     assert ClusterSearch("kmeans", k=3).fit(frame).columns_["role"]["kind"] == "category"
     search = ClusterSearch("kmeans", k=3, roles={"kind": "rating"}).fit(frame)
-    assert search._result.recipe.used[-1].levels == ("c", "b", "a")
+    assert search._about.recipe.used[-1].levels == ("c", "b", "a")
 
 
 def test_sparse_indices_of_64_bits():

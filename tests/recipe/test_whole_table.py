@@ -193,7 +193,7 @@ def test_manhattan_neighbours(n_columns, form):
     X = numbers(np.random.default_rng(0), n_columns)
     found = ClusterSearch(metric="manhattan", k=(2, 5)).fit(form(X))
     assert ari(GROUP, found.labels_) == ari(GROUP, found.predict(form(X + 0.01))) == 1
-    points = found._result.space
+    points = found._about.space
     apart = cdist(X[points.point_rows], X[points.point_rows], "cityblock")
     assert np.array_equal(points.cloud.neighbours.point[:, 0], apart.argsort(axis=1)[:, 1])
 

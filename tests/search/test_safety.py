@@ -50,7 +50,7 @@ def test_a_breakage_is_reported_and_redone(tmp_path, monkeypatch, sampler):
             search.fit(X)
     assert (search.n_clusters_ != 3, search.complete_) == (True, False)
     assert (search.fit(X).n_clusters_, search.complete_) == (3, True)
-    assert sampler or len(search.study_.trials) == 4
+    assert len(search.results_) == (8 if sampler else 3)
 
 
 def test_a_users_own_study_redoes_a_breakage(monkeypatch):

@@ -9,8 +9,8 @@ import numpy as np
 from ...objectives import Array, Metric, is_pairwise, row_order
 from ...output.text import shortened
 from ...table.cells import distinct_cells, holds_lists
-from ...table.lists import SEPARATORS, answers_in, is_list
-from ...table.size_limits import TableError
+from ...table.grid import TableError
+from ...table.levels import SEPARATORS, answers_in, is_list
 from ...table.table import Table
 from ..coders import Coder, Levels
 from ..variable import Pick, Variable, presence

@@ -7,11 +7,10 @@ from typing import Any, ClassVar, Self, TypeVar
 import numpy as np
 
 from ...objectives import Array, Metric
+from ...table.grid import TableError
 from ...table.levels import level_of, spelling_of
-from ...table.size_limits import TableError
 from ...table.table import Table
-from ..coders import Coder, Vector
-from ..coding import Artefacts
+from ..coders import Artefacts, Coder, Vector
 from ..variable import OTHER, Pick, Variable
 from .clues import Clues
 
@@ -67,9 +66,6 @@ class Reason(Enum):
     OTHER = "{}"
 
 
-ASKED = Reason.ASKED.value
-
-
 @dataclass(frozen=True)
 class Column:
     """A column in one role. Its class recognises, reads, codes and describes it.
@@ -106,7 +102,7 @@ class Column:
     is_centred, battery = False, tuple[float, ...]()
 
     name: Any
-    why: Reason | str
+    why: Reason
     detail: str = ""
     levels: tuple[str, ...] = ()
     as_written: bool = False
@@ -141,7 +137,7 @@ class Column:
 
     @property
     def why_in_words(self) -> str:
-        return Reason(self.why).value.format(self.detail)
+        return self.why.value.format(self.detail)
 
     @property
     def is_asked(self) -> bool:

@@ -7,10 +7,9 @@ import numpy as np
 from scipy import sparse
 
 from ...objectives import Array, Matrix, row_keys
-from ...table.size_limits import TableError
+from ...table.grid import TableError
 from ...table.table import Table
-from ..coders import Coder, Vector
-from ..coding import Artefacts
+from ..coders import Artefacts, Coder, Vector
 from ..components import Components, exceeds_chance
 from ..names import are_whole
 from ..variable import Pick, Variable

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...objectives import Array
+from ...table.grid import TableError
 from ...table.numbers import tidy
-from ...table.size_limits import TableError
 from ...table.table import Table
 from ..coders import Circle, Coder, present
 from ..names import are_whole, words_of

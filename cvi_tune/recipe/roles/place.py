@@ -7,7 +7,7 @@ import numpy as np
 
 from ...objectives import Array, Metric, radians_per_unit
 from ...output.text import counted
-from ...table.size_limits import TableError
+from ...table.grid import TableError
 from ...table.table import Table
 from ..coders import Coder, Place, inliers, present
 from ..names import LATITUDES, LONGITUDES, words_of

@@ -11,10 +11,10 @@ import pandas as pd
 from scipy import sparse
 
 from ...objectives import Array, Matrix, unit_rows
-from ...table.lists import is_list, numbers_in
-from ...table.size_limits import TableError
+from ...table.grid import TableError
+from ...table.levels import is_list, numbers_in
 from ...table.table import Table
-from ..coding import Artefacts
+from ..coders import Artefacts
 from ..components import Components, exceeds_chance
 from ..names import are_whole
 from ..variable import Pick, Variable

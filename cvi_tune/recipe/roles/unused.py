@@ -4,8 +4,6 @@ from ..names import are_dates, are_row_numbers, is_named_as_id, is_named_as_labe
 from .clues import Clues
 from .column import Column, Reason
 
-MANY_LEVELS = Reason.MANY_LEVELS.value
-
 
 class Weight(Column):
     role, done, title = "weight", "counted as the rows' weight", "Taken as the rows' weight"

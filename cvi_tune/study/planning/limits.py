@@ -8,14 +8,17 @@ from numbers import Real
 from typing import Any
 
 import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
 
 from ...objectives import Array, Space
-from ...output.messages import option
-from ...points.checks import is_whole
+from ...output.messages import is_whole, option
 from ..format import DISSOLVED, LARGEST, OUTLIERS, STEERED
 
 # Beyond this a sweep takes too long to run unasked.
 _WIDEST_TOP = 250
+_NEIGHBOURS = 10
+_FAR = 2
 
 
 @dataclass(frozen=True)
@@ -46,15 +49,12 @@ class Limits:
 
     def would_repeat(self, attributes: dict[str, Any]) -> bool:
         """Whether a trial with these user attributes would now make the same rows noise."""
+        is_uncounted = "partition" in attributes and LARGEST not in attributes
         return (
             attributes.get(OUTLIERS, 0) == self.n_outliers
             and attributes.get(DISSOLVED, 0) < self.min_cluster_size
             and attributes.get("smallest_cluster", math.inf) >= self.min_cluster_size
-            and (
-                self.max_cluster_size is None
-                or "partition" not in attributes
-                or LARGEST in attributes
-            )
+            and not (self.max_cluster_size and is_uncounted)
         )
 
     def admit(self, attributes: dict[str, Any]) -> bool:
@@ -153,3 +153,26 @@ def resolve_k(k: Any, space: Space) -> tuple[int, int]:
             f"{space.n_distinct} of them distinct. Lower the top of k to {most} or less."
         )
     return low, high
+
+
+def outlying_groups(space: Space, least_rows: float) -> Array:
+    """A mask of the rows in groups of under ``least_rows`` that empty space parts from larger ones.
+
+    It marks none if too few rows would be left for two clusters.
+    """
+    space, cloud = space.jittered, space.jittered.cloud
+    distance, near = cloud.neighbours
+    reach = _FAR * distance[:, :_NEIGHBOURS][:, -1]
+    point, rank = np.nonzero(distance <= np.minimum(reach[:, None], reach[near]))
+    ends = np.array([point, near[point, rank]], np.int32)
+    graph = coo_array((np.ones(len(point)), tuple(ends)), (len(cloud),) * 2)
+    group = connected_components(graph, directed=False)[1]
+    group_of_row = space.to_rows(group)
+    is_large = np.bincount(group_of_row + 1, minlength=group.max() + 2)[1:] >= least_rows
+    small, large = np.flatnonzero(~is_large[group]), np.flatnonzero(is_large[group])
+    is_outlying = np.append(~is_large, False)
+    if len(small) and len(large):
+        distance, nearest = cloud.nearest(small, large)
+        is_outlying[group[small[(distance <= reach[nearest])[:, 0]]]] = False
+    outliers = is_outlying[group_of_row]
+    return outliers & (np.sum(~outliers) >= 2 * least_rows)

@@ -12,8 +12,7 @@ from optuna.trial import FrozenTrial
 
 from ...clusterers.pool import takes_a_trial
 from ...objectives import check_selector, resolve_geometry
-from ...output.messages import option
-from ...points.checks import check_count
+from ...output.messages import check_count, option
 
 Callback = Callable[[Study, FrozenTrial], None]
 

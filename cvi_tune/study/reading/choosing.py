@@ -8,7 +8,7 @@ import pandas as pd
 from optuna import Study
 from optuna.trial import FrozenTrial, TrialState
 
-from ..._compat.stored import verdict_of_format_1
+from ..._compat.releases import verdict_of_format_1
 from ...hints.hints import Hints
 from ...objectives import pareto_front, select_point, t_index
 from ..format import (
@@ -26,7 +26,7 @@ from ..format import (
 )
 from ..planning.limits import Limits
 from .choice import RULED_OUT_BY, Choice
-from .constraints import BY_LIMITS, infeasible, unsupported
+from .constraints import ruled_out
 from .trials import Trials, params_of
 
 
@@ -44,13 +44,10 @@ def choose(
 ) -> Choice:
     """Choose among some trials. It reads nothing but its arguments, and writes nothing."""
     scored = _comparable(trials.scored, limits, hints)
-    admitted = [trial for trial in scored if limits.admit(trial.user_attrs)]
-    broken = infeasible(scored, admitted, limits.max_cluster_size, hints)
+    broken, passed_over = ruled_out(scored, verdict, limits, hints)
     if not (usable := [trial for trial in scored if trial.number not in broken]):
         raise NoUsableTrialError(_why_nothing_is_usable(trials.every, broken))
-    within = [trial for trial in admitted if trial.number not in broken]
-    why = {t.number: BY_LIMITS for t in usable if within and not limits.admit(t.user_attrs)}
-    why |= unsupported(within, verdict) | broken
+    why = passed_over | broken
     rows = _ranked(usable, why, trials)
     eligible = [row for row in rows if row[RULED_OUT_BY] is None]
     scores = [[row[name] for row in eligible] for name in METRIC_NAMES]

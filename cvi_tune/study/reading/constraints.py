@@ -5,9 +5,9 @@ import math
 from optuna.trial import FrozenTrial
 
 from ...hints.hints import Hints
-from ...objectives import Verdict as Thresholds
-from ...objectives import t_index
+from ...objectives import VerdictConstants, t_index
 from ..format import BY_HINTS, BY_SIZE, LARGEST, Verdict, count_broken, violation_of
+from ..planning.limits import Limits
 
 BY_USER, BY_LIMITS = "your constraints", "limits"
 BY_SEGMENTS, BY_CONFIDENCE = "segment limits", "low confidence"
@@ -15,7 +15,18 @@ BY_SEGMENTS, BY_CONFIDENCE = "segment limits", "low confidence"
 _HINTS_FOR_A_DOUBT, _PRICE_OF_A_HINT = 6, 2.0
 
 
-def infeasible(
+def ruled_out(
+    trials: list[FrozenTrial], verdict: Verdict, limits: Limits, hints: Hints
+) -> tuple[dict[int, str], dict[int, str]]:
+    """Name what rules trials out, by their number: the user's constraints, and then all others."""
+    admitted = [trial for trial in trials if limits.admit(trial.user_attrs)]
+    broken = _infeasible(trials, admitted, limits.max_cluster_size, hints)
+    within = [trial for trial in admitted if trial.number not in broken]
+    outside = (t.number for t in trials if within and not limits.admit(t.user_attrs))
+    return broken, dict.fromkeys(outside, BY_LIMITS) | _unsupported(within, verdict)
+
+
+def _infeasible(
     trials: list[FrozenTrial], admitted: list[FrozenTrial], most: int | None, hints: Hints
 ) -> dict[int, str]:
     """Name the constraint of the user's that each trial breaks, by trial number.
@@ -45,18 +56,18 @@ def _allowance(trials: list[tuple[int, float]], n_hints: int) -> int:
     return min(costs, default=(0, 0))[1]
 
 
-def unsupported(trials: list[FrozenTrial], verdict: Verdict) -> dict[int, str]:
+def _unsupported(trials: list[FrozenTrial], verdict: Verdict) -> dict[int, str]:
     """Name the constraint of the verdict that each trial breaks, by trial number.
 
     A continuum asks for a few segments of usable size, and a low confidence for a few clusters. A
     constraint that no trial keeps is dropped.
     """
-    few = [t for t in trials if t.user_attrs.get("k", math.inf) <= Thresholds.most_segments]
+    few = [t for t in trials if t.user_attrs.get("k", math.inf) <= VerdictConstants.most_segments]
     segments = [
         trial
         for trial in few
         if trial.user_attrs.get("smallest_cluster", 0) >= (verdict.least_segment or math.inf)
-        and trial.user_attrs["noise"] <= Thresholds.most_segment_noise
+        and trial.user_attrs["noise"] <= VerdictConstants.most_segment_noise
     ]
     kept = {trial.number for trial in segments or (few if verdict.few_clusters else []) or trials}
     name = BY_SEGMENTS if segments else BY_CONFIDENCE

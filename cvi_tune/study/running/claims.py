@@ -72,9 +72,8 @@ class Claims:
 
     def claim(self, trial: Trial, key: str) -> None:
         """Name the trial's setting, and show other hosts that it lives until it is released."""
-        trial.set_user_attr(
-            CLAIM, {"setting": key, "worker": _worker(os.getpid()), "run": self._run}
-        )
+        worker = _worker(os.getpid())
+        trial.set_user_attr(CLAIM, {"setting": key, "worker": worker, "run": self._run})
         if not isinstance(trial.storage, InMemoryStorage):
             released = self._heartbeats[trial.number] = threading.Event()
             threading.Thread(target=_beat, args=(trial, released), daemon=True).start()

@@ -14,11 +14,17 @@ from ...hints.hints import Hints
 from ...objectives import Array, DegeneratePartitionError, Geometry, check_partition
 from ...points.cache import Cache
 from ...points.cores import without_joblib
-from ...points.outliers import outlying_groups
 from ...points.points import Points
 from ...points.rows import Labels, Rows, numbered_by_size
 from ..format import BREAKAGE, BY_HINTS, BY_SIZE, DISSOLVED, LARGEST, OUTLIERS, count_broken, pack
-from ..planning.limits import Limits, most_clusters, range_for_size, resolve_k, resolve_sizes
+from ..planning.limits import (
+    Limits,
+    most_clusters,
+    outlying_groups,
+    range_for_size,
+    resolve_k,
+    resolve_sizes,
+)
 from ..planning.options import SearchOptions
 from ..planning.settings import Outcome, Setting
 
@@ -69,9 +75,8 @@ class Problem:
     def reaching(self, k: int) -> "Problem":
         """Widen the range of k, and any limit on it, to hold this k."""
         k_range = min(self.k_range[0], k), max(self.k_range[1], k)
-        return replace(
-            self, k_range=k_range, limits=replace(self.limits, k=self.limits.k and k_range)
-        )
+        limits = replace(self.limits, k=self.limits.k and k_range)
+        return replace(self, k_range=k_range, limits=limits)
 
     def constraints(self, attributes: dict[str, Any]) -> dict[str, float]:
         """Optuna's constraints of a trial: how far it breaks the hints and the largest size."""

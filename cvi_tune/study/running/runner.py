@@ -107,9 +107,8 @@ class _Loop:
     def _n_to_start(self, running: list[FrozenTrial]) -> int:
         if self.schedule:
             return len(self.scheduler.free(running))
-        return (
-            0 if self._is_exhausted else max(0, self.budget - self.scheduler.n_done - len(running))
-        )
+        left = self.budget - self.scheduler.n_done - len(running)
+        return 0 if self._is_exhausted else max(0, left)
 
     def _loop(self) -> None:
         workers, at_once = self.workers, self.workers.n_at_once
