@@ -44,7 +44,7 @@ def measured_candidates(case: LabelledSet) -> list[Candidate]:
             return objectives(clusters, classes, self.dimension, self.constants)
 
     scorer = ValleyScorer(space, Recording(space))
-    for name, params in every_setting(problem.spaces):
+    for name, params, _ in every_setting(problem.spaces):
         if params.get("k", 2) not in ks:
             continue
         labels = problem.pool[name].labels(problem.points, cache, params).codes

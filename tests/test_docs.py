@@ -44,7 +44,7 @@ def assert_documents_its_parameters(thing):
     text = inspect.getdoc(thing)
     listed = re.findall(r"^(\S.*?) :", section(text, "Parameters"), re.M)
     wanted = set(inspect.signature(thing).parameters) - {"self"}
-    assert {name for line in listed for name in line.split(", ")} == wanted, thing
+    assert {name.strip("*") for line in listed for name in line.split(", ")} == wanted, thing
     assert inspect.isclass(thing) or section(text, "Returns"), thing
 
 
@@ -63,11 +63,17 @@ def test_every_method_of_the_search_is_in_the_reference():
     reference = (ROOT / "docs/reference.rst").read_text("utf-8")
     members = re.search(r"ClusterSearch\n +:members: (.*)", reference)[1].split(", ")
     own = vars(cvi_tune.ClusterSearch).items()
-    assert set(members) == {n for n, m in own if inspect.isfunction(m) and n[0] != "_"} - {
+    assert set(members) == {n for n, m in own if inspect.isroutine(m) and n[0] != "_"} - {
         "set_fit_request"
     }
     for name in members:
         assert_documents_its_parameters(getattr(cvi_tune.ClusterSearch, name))
+
+
+def test_the_example_of_from_study(cli):
+    text = inspect.getdoc(cvi_tune.ClusterSearch.from_study)
+    example = doctest.DocTestParser().get_doctest(text, {}, "from_study", None, 0)
+    assert doctest.DocTestRunner().run(example) == (0, 9)
 
 
 def test_the_version_is_the_same_everywhere():

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 from optuna.distributions import BaseDistribution, CategoricalDistribution
+from optuna.trial import BaseTrial
 
 from ..objectives import encode_labels
 from ..points.cache import Cache
@@ -17,15 +18,15 @@ from .base import Algorithm, Distributions, Params
 from .fitting import (
     configured_copy,
     copy_for_user,
-    fit_labels,
+    fitted,
     is_estimator,
     labels_of,
     last_step,
     parameters_of,
-    rows_for,
     takes_distances,
 )
 
+CUSTOM = "custom"
 _K_PARAMETERS = ("n_clusters", "n_components", "k")
 
 
@@ -132,9 +133,7 @@ class EstimatorAlgorithm(Algorithm):
         return labels_of(self._configured(cache, params), points, cache)
 
     def estimator(self, points: Points, cache: Cache, params: Params) -> Any:
-        estimator = self._configured(cache, params)
-        fit_labels(estimator, rows_for(estimator, points, cache))
-        return estimator
+        return fitted(self._configured(cache, params), points, cache)
 
 
 class FunctionAlgorithm(Algorithm):
@@ -173,3 +172,23 @@ class GivenPartition(Algorithm):
 
     def labels(self, points: Points, cache: Cache, params: Params) -> Labels:
         return points.encode(self.codes, Rows.TABLE)
+
+
+class Suggested(Algorithm):
+    """What the user's ``suggest`` returned for one trial: an unfitted estimator, or labels."""
+
+    def __init__(self, suggest: Callable[[BaseTrial], Any], trial: BaseTrial) -> None:
+        self.given = suggest(trial)
+        self.can_refit = is_estimator(self.given)
+        own = type(last_step(self.given)[1]).__name__ if self.can_refit else CUSTOM
+        self.name = str(trial.user_attrs.get("algorithm") or trial.params.get("algorithm") or own)
+
+    def labels(self, points: Points, cache: Cache, params: Params) -> Labels:
+        if not self.can_refit:
+            return points.encode(self.given, Rows.TABLE)
+        return labels_of(configured_copy(self.given, {}, cache.seed), points, cache)
+
+    def estimator(self, points: Points, cache: Cache, params: Params) -> Any:
+        if not self.can_refit:
+            return None
+        return fitted(configured_copy(self.given, {}, cache.seed), points, cache)

@@ -89,6 +89,11 @@ def rows_for(estimator: Any, points: Points, cache: Cache) -> Any:
     return off_globe(rows) if wants_angles and rows.shape[1] == 3 else rows
 
 
+def fitted(estimator: Any, points: Points, cache: Cache) -> Any:
+    fit_labels(estimator, rows_for(estimator, points, cache))
+    return estimator
+
+
 def labels_of(estimator: Any, points: Points, cache: Cache) -> Labels:
     """Fit an estimator for its labels. Steps that a pipeline shares with another stay unfitted."""
     rows = rows_for(estimator, points, cache)

@@ -1,7 +1,7 @@
 """From what the user names to the algorithms of a search."""
 
 import inspect
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 from ..points.points import Points
@@ -49,6 +49,13 @@ def takes_a_trial(thing: Any) -> bool:
     parameters = list(inspect.signature(thing).parameters.values())
     needed = [p for p in parameters if p.default is p.empty and p.kind < p.VAR_POSITIONAL]
     return len(needed) == 1 and needed[0].name not in ("X", "x", "data")
+
+
+def may_take_k(function: Callable[..., Any]) -> bool:
+    """Whether a function that needs one argument reads as ``cluster(rows, k=3)`` all the same."""
+    first, *others = inspect.signature(function).parameters.values()
+    is_trial = "trial" in first.name.lower() or "trial".startswith(first.name.lower())
+    return not is_trial and any(other.kind <= other.VAR_POSITIONAL for other in others)
 
 
 def _named_items(algorithms: Any) -> list[tuple[str | None, Any]]:

@@ -11,7 +11,7 @@ from scipy import sparse
 from ..objectives import Array, Matrix, is_pairwise, placed
 from ..points.cores import on_every_core
 from ..points.dataset import Dataset
-from ..points.rows import Labels, RowMap, numbered_by_size
+from ..points.rows import Labels, RowMap
 from ..recipe.gaps import MOST_DONORS, fill_gaps
 from ..recipe.recipe import Recipe
 from .reference import Reference, blocks, squared_distances
@@ -113,13 +113,13 @@ class Labeller:
 
 def extended_labels(dataset: Dataset, labels: Labels) -> Array:
     """Extend a partition to every row of the table."""
-    codes = labels.codes
-    if dataset.row_map.covers_table(labels):
-        return codes
+    codes, row_map = labels.codes, dataset.row_map
+    if row_map.covers_table(labels):
+        return row_map.numbered(codes)
     if dataset.counted is not None:  # as the sizes were counted
-        return numbered_by_size(codes[nearest_searched(dataset, slice(None))], dataset.counts)
+        return row_map.numbered(codes[nearest_searched(dataset, slice(None))])
     labeller = Labeller.of(Reference.of(dataset, codes), codes)
-    return numbered_by_size(labeller.label(dataset.recipe, dataset.cells), dataset.counts)
+    return row_map.numbered(labeller.label(dataset.recipe, dataset.cells))
 
 
 def nearest_searched(dataset: Dataset, rows: Array | slice) -> Array:
@@ -137,4 +137,4 @@ def with_rows_counted(dataset: Dataset) -> Dataset:
     if (sample := dataset.row_map.sample) is None:
         return dataset
     nearest = nearest_searched(dataset, slice(None))
-    return replace(dataset, counted=np.bincount(nearest, dataset.counts, len(sample)))
+    return replace(dataset, counted=np.bincount(nearest, dataset.row_map.counts, len(sample)))

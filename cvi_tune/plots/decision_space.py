@@ -54,10 +54,11 @@ def plot_decision_space(study: Study, *, selector: str = "t", ax: Axes | None = 
 
 
 def draw_decision_space(choice: Choice, ax: Axes | None) -> Axes:
-    ax, table, best = axes_or_new(ax), choice.table, choice.row
+    ax, table, best = axes_or_new(ax), choice.eligible, choice.row
     entries: list[tuple[object, str]] = []
     for position, name in enumerate(choice.algorithms):
-        trials = table[table["algorithm"] == name]
+        if (trials := table[table["algorithm"] == name]).empty:
+            continue
         dots = ax.scatter(
             trials["compactness"],
             trials["separability"],
@@ -69,7 +70,7 @@ def draw_decision_space(choice: Choice, ax: Axes | None) -> Axes:
         )
         entries.append((dots, literal(name, 24)))
 
-    for (why, rows), marker in zip(choice.infeasible.groupby(RULED_OUT_BY), "x+1", strict=False):
+    for (why, rows), marker in zip(choice.ruled_out.groupby(RULED_OUT_BY), "x+1234", strict=False):
         style: dict[str, Any] = {"s": 26, "color": FAINT, "marker": marker, "lw": 0.9, "zorder": 2}
         crosses = ax.scatter(rows["compactness"], rows["separability"], **style)
         entries.append((crosses, f"ruled out by {why}"))
@@ -84,7 +85,10 @@ def draw_decision_space(choice: Choice, ax: Axes | None) -> Axes:
     ax.set(xlim=ax.get_xlim(), ylim=ax.get_ylim())
     ax.set_xlabel(f"Compactness C ({choice.geometry} geometry)")
     ax.set_ylabel("Separability s")
-    ax.set_title(literal(choice.headline(), 200), loc="left", fontsize=11, wrap=True)
+    title = literal(choice.headline(), 200)
+    if choice.number in choice.suggested and (settings := choice.settings(best)):
+        title += "\n" + literal(f"Trial {choice.number}: {', '.join(settings)}", 300)
+    ax.set_title(title, loc="left", fontsize=11, wrap=True)
     entries += [(line, "Pareto front"), (ring, "choice")]
     entries += _draw_equal_t(ax, choice.equal_t_levels())
     side_legend(ax, entries)
@@ -186,7 +190,7 @@ def draw_t_curves(choice: Choice, ax: Axes | None) -> Axes:
         curve = table[table["algorithm"] == name].groupby("k")["t"].min()
         (line,) = ax.plot(curve.index, curve.to_numpy(), lw=1.1, ms=3.5, **look(position))
         entries.append((line, literal(name, 24)))
-    if len(out := choice.infeasible[np.isfinite(choice.infeasible["t"].astype(float))]):
+    if len(out := choice.ruled_out[np.isfinite(choice.ruled_out["t"])]):
         crosses = ax.scatter(out["k"], out["t"], 22, color=FAINT, marker="x", lw=0.9)
         entries.append((crosses, "ruled out"))
         table = pd.concat([table, out])

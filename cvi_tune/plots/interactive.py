@@ -9,7 +9,7 @@ from optuna import Study
 from ..output.colours import COLOURS, FAINT, INK
 from ..output.text import printable, shortened
 from ..study.format import METRIC_NAMES
-from ..study.reading.choice import RULED_OUT_BY
+from ..study.reading.choice import RULED_OUT_BY, Choice
 from ..study.reading.choosing import read_choice
 
 if TYPE_CHECKING:
@@ -50,7 +50,7 @@ def plotly_decision_space(study: Study, *, selector: str = "t") -> "Figure":
         raise ImportError("This plot needs Plotly. Install cvi-tune's 'plotly' extra.") from None
 
     choice, figure = read_choice(study, selector), Figure()
-    table, front = choice.table, choice.distinct_front.sort_values("compactness")
+    table, front = choice.eligible, choice.distinct_front.sort_values("compactness")
 
     def add(rows: pd.DataFrame, name: str, **look: Any) -> None:
         x, y = (rows[axis].tolist() for axis in METRIC_NAMES)
@@ -63,11 +63,11 @@ def plotly_decision_space(study: Study, *, selector: str = "t") -> "Figure":
             "symbol": _SYMBOLS[position % len(_SYMBOLS)],
             "size": (7 + 4 * rows["on_front"]).tolist(),
         }
-        texts = list(map(_described, rows.itertuples()))
+        texts = [_described(choice, row) for row in rows.itertuples()]
         add(rows, _literal(name, 24), marker=marker, hovertext=texts, hoverinfo="text")
-    for why, rows in choice.infeasible.groupby(RULED_OUT_BY):
+    for why, rows in choice.ruled_out.groupby(RULED_OUT_BY):
         cross = {"symbol": "x-thin", "size": 7, "line": {"color": FAINT, "width": 1}}
-        texts = list(map(_described, rows.itertuples()))
+        texts = [_described(choice, row) for row in rows.itertuples()]
         add(rows, f"ruled out by {why}", marker=cross, hovertext=texts, hoverinfo="text")
     ks = [
         f"{_PAST_THE_RING}k={k}" if is_new else ""
@@ -90,14 +90,14 @@ def plotly_decision_space(study: Study, *, selector: str = "t") -> "Figure":
 
 
 def _literal(text: Any, limit: int) -> str:
-    """Plotly reads tags, and gives dollar signs to MathJax."""
+    """Escape a user's text, since Plotly reads tags, and gives dollar signs to MathJax."""
     return html.escape(shortened(printable(text), limit), quote=False).replace("$", "&#36;")
 
 
-def _described(row: Any) -> str:
+def _described(choice: Choice, row: Any) -> str:
     lines = [
         f"{row.k} clusters by {row.algorithm}",
-        *(f"{name}={value}" for name, value in row.params.items() if name != "k"),
+        *choice.settings(row),
         f"C {row.compactness:.3f}, s {row.separability:.3f}, T {row.t:.3f}",
         f"trial {row.trial}",
     ]

@@ -34,8 +34,8 @@ _BLOCK_ROWS = 25_000
 class Dataset:
     """A prepared table. ``cells`` holds every row as the recipe reads it.
 
-    ``table`` is None for plain numbers. Of a log it is the summary of the ``lines``. ``counts`` are
-    the ``weights`` as whole rows, and ``max_rows`` is None unless the table has more rows than it.
+    ``table`` is None for plain numbers. Of a log it is the summary of the ``lines``. ``max_rows``
+    is None unless the table has more rows than it.
     """
 
     recipe: Recipe
@@ -43,9 +43,9 @@ class Dataset:
     weights: Array | None
     table: Table | None
     lines: Table | None
-    counts: Array | None
     options: TableOptions
     fingerprint: str
+    unordered_fingerprint: str
     max_rows: int | None
     row_map: RowMap
     row_names: pd.Index | None
@@ -58,7 +58,7 @@ class Dataset:
         if self.max_rows is None or not len(lacking := np.setdiff1d(rows, searched)):
             return self
         added = lacking[expanded_rows(None, len(lacking), self.max_rows)]
-        is_whole = self.counts is None and len(searched) + len(added) >= self.row_map.n_rows
+        is_whole = self.row_map.counts is None and len(searched) + len(added) >= self.row_map.n_rows
         sample = None if is_whole else np.sort([*searched, *added])
         return replace(self, row_map=replace(self.row_map, sample=sample))
 
@@ -72,7 +72,9 @@ class Dataset:
         rows, jitter = coding.prepare(cells)
         if rows is self.cells:  # it may be the caller's, who may change it
             rows = rows.copy()
-        n_expanded = self.row_map.n_rows if self.counts is None else self.counts.sum()
+        n_expanded = (
+            self.row_map.n_rows if self.row_map.counts is None else self.row_map.counts.sum()
+        )
         return Points(
             rows=placed(rows, metric),
             row_map=self.row_map,
@@ -82,7 +84,6 @@ class Dataset:
             version=options.version,
             frame=self.frame,
             rows_each=n_expanded / rows.shape[0],
-            is_weighted=self.counts is not None,
             fingerprint=self.fingerprint,
             sample_key=sample_key,
             counted=self.counted,
@@ -119,6 +120,7 @@ def prepare(
     keys, counts = _keys(learnt), counts_of(weights)
     # It changes with any value and with the order of the rows, but not with their storage.
     fingerprint = _digest(keys if counts is None else np.stack([keys, counts.view(np.uint64)]))
+    total = np.sum(keys if counts is None else keys * counts.view(np.uint64), keepdims=True)
     max_rows = _sample_size(cells, counts, options)
     if samples and fingerprint in samples:
         sample = samples[fingerprint]
@@ -129,7 +131,8 @@ def prepare(
     index = customers.names if customers else getattr(given, "index", None)
     index, names = index if isinstance(index, pd.Index) else None, recipe.names or []
     numbers = (lines.data.index if lines else index) if options.numbers_by_file else None
-    row_map = RowMap(len(keys), sample, customers.of_line if customers else None, numbers)
+    of_line = customers.of_line if customers else None
+    row_map = RowMap(len(keys), sample, of_line, numbers, counts, _repeated(keys, sample))
     has_frame = recipe.keeps_columns and hasattr(X, "columns") and len(set(names)) == len(names)
     return Dataset(
         recipe=recipe,
@@ -137,9 +140,9 @@ def prepare(
         weights=weights,
         table=table,
         lines=lines,
-        counts=counts,
         options=options,
         fingerprint=fingerprint,
+        unordered_fingerprint=_digest(total),
         max_rows=max_rows,
         row_map=row_map,
         row_names=index,
@@ -157,6 +160,13 @@ def _keys(learnt: Learnt) -> Array:
             [cells[:, exact], *(keys >> np.uint64(11) for keys in own.values())]
         )
     return row_keys(cells)
+
+
+def _repeated(keys: Array, sample: Array | None) -> Array:
+    """One of each set of equal searched rows, in the order of their keys."""
+    rows = np.arange(len(keys)) if sample is None else sample
+    _, first, n_equal = np.unique(keys[rows], return_index=True, return_counts=True)
+    return rows[first[n_equal > 1]]
 
 
 def _sample_size(cells: Matrix, counts: Array | None, options: TableOptions) -> int | None:

@@ -30,7 +30,6 @@ class Points:
     version: RecipeVersion = LATEST
     frame: tuple[Any, list[Any]] | None = None
     rows_each: float = 1.0
-    is_weighted: bool = False
     fingerprint: str = ""
     sample_key: str | None = None
     outliers: Array | None = None

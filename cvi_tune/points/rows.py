@@ -33,13 +33,16 @@ class RowMap:
 
     ``sample`` holds each searched row's position in the table, and ``of_line`` each line's row, or
     -1. Each is None where the two are the same. ``line_numbers`` are what the outputs call the
-    lines, where that is not their position.
+    lines, where that is not their position. ``counts`` are the rows' weights as whole rows, and
+    ``repeated`` holds the rows that are searched more than once, in the order of their content.
     """
 
     n_rows: int
     sample: Array | None = None
     of_line: Array | None = None
     line_numbers: pd.Index | None = None
+    counts: Array | None = None
+    repeated: Array | None = None
 
     @property
     def n_lines(self) -> int:
@@ -77,10 +80,24 @@ class RowMap:
     def covers_table(self, labels: Labels) -> bool:
         return labels.of is Rows.TABLE or self.sample is None
 
+    def numbered(self, codes: Array) -> Array:
+        """Number a partition of the table as the user gets it, from the largest cluster.
 
-def numbered_by_size(labels: Array, counts: Array | None = None) -> Array:
-    """Renumber clusters from the largest, the earliest of equals first. Noise stays -1."""
+        A weight has no position, and must act as repeats do wherever those stand. So among equal
+        clusters, those with a repeated row go by its content.
+        """
+        return numbered_by_size(codes, self.counts, self.repeated)
+
+
+def numbered_by_size(
+    labels: Array, counts: Array | None = None, first_rows: Array | None = None
+) -> Array:
+    """Renumber clusters from the largest, and keep -1 for noise.
+
+    Equal clusters go in the order in which they appear: in ``first_rows``, and then in all rows.
+    """
     sizes = np.bincount(labels + 1, counts)[1:]
-    first = np.full(len(sizes) + 1, len(labels))
-    np.minimum.at(first, labels, np.arange(len(labels)))
+    seen = labels if first_rows is None else np.append(labels[first_rows], labels)
+    first = np.full(len(sizes) + 1, len(seen))
+    np.minimum.at(first, seen, np.arange(len(seen)))
     return np.append(np.argsort(np.lexsort((first[:-1], -sizes))), -1)[labels]

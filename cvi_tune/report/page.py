@@ -21,9 +21,9 @@ from ..describe.notes import answer_of, cautions_on, notes_on, title_of
 from ..describe.profile import Profile
 from ..output.colours import CLUSTER_COLOURS
 from ..output.files import check_outputs, whole_file
-from ..output.text import counted, plural, printable
+from ..output.text import counted, plural, printable, shortened
 from ..study.format import METRIC_NAMES
-from ..study.reading.choice import RULED_OUT_BY, Choice, found_by
+from ..study.reading.choice import Choice, found_by
 from . import profiles
 from .classic import INDICES, MOST_ROWS, classic_picks
 from .markup import Markup, joined, table, tag
@@ -33,6 +33,7 @@ from .profiles import flow_diagram
 _MOST_CARDS = 70
 _MOST_COMPARED = 500
 _MOST_TRIALS = 5000
+_MOST_LISTED_TRIALS = 5
 _ALGORITHMS = {
     "kmeans": "k-means, which gathers rows around a few centres",
     "gmm": "a Gaussian mixture, which fits overlapping bell-shaped groups",
@@ -93,6 +94,7 @@ def _page(about: Description, repeat: str) -> str:
         heat_maps=joined(parts[1] for parts in described.values()),
         details=joined(parts[2] for parts in described.values()),
         shortlist=joined(map(offer, shortlist_facts(about))),
+        parameters=_parameters(choice),
         geometry=joined([choice.geometry]),
         whose="cvi-tune's own" if choice.geometry == "valley" else "that of Bagirov et al.",
         classic=table(
@@ -120,6 +122,24 @@ def _partitions_to_describe(about: Description, picks: list[int]) -> list[int]:
     return shown
 
 
+def _parameters(choice: Choice) -> Markup:
+    """A table of the user's own parameters, for the choice and the best trials after it."""
+    numbers = dict.fromkeys([choice.number, *choice.eligible.drop_duplicates(METRIC_NAMES).index])
+    best = [number for number in numbers if number in choice.suggested][:_MOST_LISTED_TRIALS]
+    rows = [
+        [
+            f"{row.trial}{' (the choice)' * (row.trial == choice.number)}",
+            row.k,
+            f"{row.t:.3g}",
+            row.algorithm,
+            shortened(", ".join(choice.settings(row)), 400),
+        ]
+        for row in choice.every_row.loc[best].itertuples()
+    ]
+    listed = table(["Trial", "Clusters", "T", "Algorithm", "Parameters"], rows)
+    return joined([tag("h3", "Your best trials"), listed]) if rows else Markup()
+
+
 def _cautions(lines: list[str]) -> Markup:
     items = tag("ul", *(tag("li", line) for line in lines))
     title = tag("h2", "Before you rely on it")
@@ -131,6 +151,8 @@ def _described(about: Description, number: int, profile: Profile) -> list[Markup
     row = about.choice.every_row.loc[number]
     is_choice = number == about.choice.number
     method = _ALGORITHMS.get(row["algorithm"], row["algorithm"])
+    if number in about.choice.suggested and (settings := about.choice.settings(row)):
+        method = f"{row['algorithm']} in trial {number}, with {', '.join(settings)}"
     title = "The clusters" if is_choice else f"Another grouping: {row['k']} clusters"
     account, rows = about.account, heat_rows(profile, about.excerpt.words)
     parts = [
@@ -187,10 +209,8 @@ def _space_data(about: Description, shown: list[int]) -> dict[str, Any]:
                 "c": row.compactness,
                 "s": row.separability,
                 "front": row.on_front,
-                "out": choice.infeasible[RULED_OUT_BY].get(row.trial),
-                "params": printable(
-                    ", ".join(f"{n}={v}" for n, v in row.params.items() if n != "k")
-                ),
+                "out": row.ruled_out_by,
+                "params": printable(", ".join(choice.settings(row))),
                 "panel": panel.get((row.compactness, row.separability)),
             }
             for row in trials[is_early | trials["on_front"] | trials.index.isin(shown)].itertuples()

@@ -12,7 +12,7 @@ from ..model.model import renumbered
 from ..model.reference import Reference
 from ..objectives import Array, Matrix
 from ..points.dataset import Dataset
-from ..points.rows import Labels, RowMap, numbered_by_size
+from ..points.rows import Labels, RowMap
 from ..study.format import stored_labels
 from .lineage import Earlier
 
@@ -27,7 +27,6 @@ class Partitions:
     row_map: RowMap
     stored: dict[int, dict[str, Any]] = field(default_factory=dict)
     reference: Reference | None = None
-    counts: Array | None = None
     nearest: Array | None = None
     by_means: dict[int, Array] = field(default_factory=dict)
     earlier: Earlier | None = None
@@ -69,9 +68,7 @@ class Partitions:
         parts = over_blocks(labelled, dataset.recipe, reference, dataset.cells)
         nearest, *others = map(np.concatenate, zip(*parts, strict=True))
         by_means = dict(zip(rules, others, strict=True))
-        return replace(
-            self, reference=reference, counts=dataset.counts, nearest=nearest, by_means=by_means
-        )
+        return replace(self, reference=reference, nearest=nearest, by_means=by_means)
 
     def places_of(self, rows: Array) -> Array:
         """The searched row that stands for each of some rows of the table."""
@@ -81,9 +78,9 @@ class Partitions:
         """A trial's labels of every row: 0 for the largest cluster, and -1 for noise."""
         labels = self._labels(number)
         if self.row_map.covers_table(labels):
-            return labels.codes
+            return self.row_map.numbered(labels.codes)
         every = self.by_means[number] if number in self.by_means else labels.codes[self.nearest]
-        return numbered_by_size(every.astype(np.int64), self.counts)
+        return self.row_map.numbered(every.astype(np.int64))
 
     def numbered(self, number: int) -> tuple[Array, Array | None]:
         """A trial's labels of every row, from 0; and their numbers in outputs, if those differ."""

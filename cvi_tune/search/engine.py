@@ -59,6 +59,7 @@ def result_of(
     failures, was_interrupted = ending | Ending(evidence.failures, evidence.was_interrupted)
     for failure in failures:
         warn(failure)
+    tried = int(choice.every_row["k"].min()), int(choice.every_row["k"].max())
     return Result(
         choice=choice,
         unaided=unaided,
@@ -67,7 +68,7 @@ def result_of(
         partitions=partitions.extended(run.dataset, best),
         hints=run.problem.hints,
         limits=run.problem.limits,
-        k_range=run.problem.k_range,
+        k_range=run.problem.k_range if run.problem.pool else run.problem.limits.k or tried,
         failures=failures,
         was_interrupted=was_interrupted,
     )

@@ -1,6 +1,7 @@
 """ClusterSearch: a scikit-learn clusterer that chooses k and the algorithm."""
 
 import os
+import re
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import fields, replace
@@ -9,6 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
 import pandas as pd
+from optuna import Study
 from sklearn.base import BaseEstimator, ClusterMixin
 from sklearn.utils import estimator_html_repr
 from sklearn.utils.validation import check_is_fitted, validate_data
@@ -24,10 +26,12 @@ from ..recipe.options import DEFAULT_MAX_ROWS, TableOptions
 from ..result.result import Result
 from ..study.planning.options import Callback, SearchOptions
 from ..study.running.creation import StudySource, in_memory
+from ..study.running.optuna_internals import copyable
 from ..study.running.password import guarded, portable
 from ..table.grid import column_names, is_frame
 from ..table.table import Table
 from . import steering
+from .adoption import adopted, stored_arguments
 from .engine import search
 from .reproducibility import Reproducibility, reproducibility
 from .run import SearchRun
@@ -52,7 +56,8 @@ class ClusterSearch(ClusterMixin, BaseEstimator):
         By default "kmeans", "gmm", "ward", "spectral", "genie" and "hdbscan", and "lca" for a
         table with categories. The other names are "average", "single", "dbscan" and "birch". A
         function takes ``(X, k)`` and returns labels. A dict names each, and its values may also be
-        finished labels.
+        finished labels. Or one function ``suggest(trial)``, which draws its own parameters from an
+        Optuna trial, and returns an unfitted estimator or labels.
     k : (int, int) or int, optional
         The inclusive range of k, for every algorithm. By default 2 to sqrt(rows), with the top
         kept within 10..60. In the valley geometry that is doubled, up to 250, while the choice
@@ -97,13 +102,15 @@ class ClusterSearch(ClusterMixin, BaseEstimator):
         Each cluster that matches one of the model's takes its number.
     exhaustive : bool
         Try every setting, and not only those near the front. That is also done where
-        ``algorithms`` are named, and in the paper's geometry.
+        ``algorithms`` are named, and in the paper's geometry. With ``suggest`` it is Optuna's
+        ``BruteForceSampler``.
     n_trials : int, optional
-        The most trials that the study may hold.
+        The most trials that the study may hold. With ``suggest`` the default is 50, or every
+        setting under a sampler that stops by itself.
     timeout : float, optional
         Seconds, counting the preparation, after which no trial is started.
     sampler : Optuna sampler, optional
-        It proposes the trials, in place of the default search.
+        It proposes the trials, in place of the default search, or of TPE for ``suggest``.
     callbacks : list of functions, optional
         Each is called with ``(study, trial)`` after every trial.
     n_jobs : int, optional
@@ -142,7 +149,7 @@ class ClusterSearch(ClusterMixin, BaseEstimator):
     alternatives_ : DataFrame
         At most five other good partitions that really differ, best first.
     best_params_ : dict
-        "algorithm", and that algorithm's parameters.
+        "algorithm", and that algorithm's parameters. With ``suggest``, your own parameters.
     best_estimator_ : estimator
         Your own estimator, fitted on the searched and scaled rows, with its own cluster numbers.
         For any other winner, one with ``labels_``, ``cluster_centers_`` and ``predict``.
@@ -231,10 +238,16 @@ class ClusterSearch(ClusterMixin, BaseEstimator):
     def __getstate__(self) -> dict[str, Any]:
         """The state for a pickle, which needs no storage and holds no password."""
         state = {**super().__getstate__(), "storage": portable(self.storage)}
+        state["sampler"] = copyable(self.sampler)
         if "study_" in state:
-            state["study_"] = in_memory(self.study_)
+            state["study_"] = in_memory(self.study_, copyable(self.study_.sampler))
             state["_run"] = self._run.in_study(state["study_"])
         return state
+
+    def __sklearn_clone__(self) -> Self:
+        twin: Any = object.__new__(type(self))
+        vars(twin).update(vars(self), sampler=copyable(self.sampler))
+        return super(ClusterSearch, twin).__sklearn_clone__()
 
     def fit(
         self,
@@ -274,7 +287,55 @@ class ClusterSearch(ClusterMixin, BaseEstimator):
         run = SearchRun.open(X, table_options, source, hints_of)
         return self._finish(run, search(run, like))
 
-    def _finish(self, run: SearchRun, result: Result) -> Self:
+    @classmethod
+    def from_study(cls, study: Study, X: Any, suggest: Any = None, **options: Any) -> Self:
+        """Make a fitted search from a study that an :class:`Objective` has scored.
+
+        Its choice is that of :func:`select`. No trial is run again, and the study is never written
+        to: ``study_`` is a copy in memory.
+
+        Parameters
+        ----------
+        study : optuna.Study
+            A live one, or one that :func:`load_study` opened. It may have further objectives and
+            constraints.
+        X : array, DataFrame, sparse matrix or Table of shape (rows, columns)
+            The data that it was run on, in the same order.
+        suggest : function, optional
+            What the ``Objective`` was given. Only ``best_estimator_`` and :meth:`stability` use it.
+        **options : optional
+            Arguments of the search, or ``sample_weight``. By default they are the study's own. A
+            function as the metric and weights cannot be stored, and must be passed again.
+
+        Returns
+        -------
+        ClusterSearch
+            Fitted.
+
+        Examples
+        --------
+        >>> import cvi_tune
+        >>> from sklearn.cluster import Birch
+        >>> from sklearn.datasets import make_blobs
+        >>> X, labels = make_blobs(300, centers=[[0, 0], [9, 0], [0, 9]], random_state=0)
+        >>> def suggest(trial):
+        ...     return Birch(n_clusters=trial.suggest_int("k", 2, 5))
+        >>> study = cvi_tune.create_study()
+        >>> study.optimize(cvi_tune.Objective(X, suggest), n_trials=12)
+        >>> search = cvi_tune.ClusterSearch.from_study(study, X, suggest)
+        >>> search.best_params_, search.verdict_
+        ({'k': 3}, 'separate')
+        """
+        arguments = stored_arguments(study, options | ({"algorithms": suggest} if suggest else {}))
+        of_table = {
+            name: arguments.pop(name, None) for name in ("sample_weight", "columns", "missing")
+        }
+        search = cls(**arguments)
+        own = SearchOptions(**search._arguments_of(SearchOptions))
+        return search._finish(*adopted(study, X, TableOptions.of(search, **of_table), own), True)
+
+    def _finish(self, run: SearchRun, result: Result, is_from_study: bool = False) -> Self:
+        self._is_from_study = is_from_study
         given = run.X.data if isinstance(run.X, Table) else run.X
         validate_data(self, _for_scikit_learn(given), skip_check_array=True)
         self._run, self.study_, about = run, run.study, run.finish(result)
@@ -291,7 +352,8 @@ class ClusterSearch(ClusterMixin, BaseEstimator):
         self.best_trial_ = self._run.study.get_trials(deepcopy=False)[choice.number]
         self.verdict_, self.structure_ = choice.verdict.name, choice.structure
         self.confidence_, self.columns_ = result.confidence, about.columns
-        self.best_params_ = {"algorithm": choice.row["algorithm"], **choice.row["params"]}
+        name = {} if choice.number in choice.suggested else {"algorithm": choice.row["algorithm"]}
+        self.best_params_ = name | choice.row["params"]
         self.results_, self.front_ = table.copy(), table[table["on_front"]]
         self.shortlist_ = choice.every_row.loc[result.shortlist]
         self.alternatives_ = table.loc[result.alternatives]
@@ -320,7 +382,7 @@ class ClusterSearch(ClusterMixin, BaseEstimator):
         # Fitted on first use, since the user's estimator may be slow.
         if self._best_estimator is None:
             table_options = self._arguments_of(TableOptions)
-            self._best_estimator = winning_estimator(self._run.problem, about, **table_options)
+            self._best_estimator = winning_estimator(self._run, about, **table_options)
         return self._best_estimator
 
     def choose(self, row: Any = None, *, k: int | None = None) -> Self:
@@ -536,13 +598,16 @@ class ClusterSearch(ClusterMixin, BaseEstimator):
         """
         from ..report.page import write_report
 
+        account = replace(self._fitted.account, source=source or self._fitted.account.source)
+        return write_report(replace(self._fitted, account=account), path, self._repeating_code())
+
+    def _repeating_code(self) -> str:
         given = self.get_params(deep=False).items()
         same = type(self)(**{name: v for name, v in given if name not in _NOT_PART_OF_THE_ANSWER})
-        code = f"from cvi_tune import ClusterSearch\n\nsearch = {same.__repr__(4000)}.fit(X)"
-        if self.hints_:
-            code += "  # with the same known, together and apart"
-        account = replace(self._fitted.account, source=source or self._fitted.account.source)
-        return write_report(replace(self._fitted, account=account), path, code)
+        call = re.sub(r"<function (?:\S*\.)?(\w+) at \w+>", r"\1", same.__repr__(4000)) + ".fit(X)"
+        call = "ClusterSearch.from_study(study, X)" if self._is_from_study else call
+        note = "  # with the same known, together and apart" * bool(self.hints_)
+        return f"from cvi_tune import ClusterSearch\n\nsearch = {call}{note}"
 
     def _repr_html_(self) -> str:
         from ..report.notebook import summary_html

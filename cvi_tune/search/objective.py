@@ -1,7 +1,7 @@
 """The function that an Optuna study optimises."""
 
 import threading
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -10,20 +10,18 @@ from optuna import Study, Trial, TrialPruned
 from optuna.trial import BaseTrial
 
 from .._compat.releases import RECIPE_VERSIONS
-from ..clusterers.fitting import configured_copy, is_estimator, labels_of, last_step
+from ..clusterers.pool import takes_a_trial
 from ..hints.hints import Hints
 from ..model.labeller import extended_labels
 from ..objectives import Array, Geometry, Metric
 from ..output.messages import warn
 from ..points.dataset import Dataset, prepare
-from ..points.rows import Rows
 from ..recipe.options import DEFAULT_MAX_ROWS, TableOptions
 from ..study.format import VERDICT, Verdict, has_broken, stored, stored_labels
 from ..study.planning.options import SearchOptions
 from ..study.planning.parameters import Parameters
 from ..study.planning.settings import Outcome
-from ..study.running.problem import failure
-from ..study.running.scheduler import Scheduler, record
+from ..study.running.scheduler import Scheduler, record, suggested_setting
 from ..verdict.evidence import gather_evidence
 from .run import SearchRun
 
@@ -32,15 +30,16 @@ class Objective:
     """The function that an Optuna study optimises. It returns (compactness, separability).
 
     A trial that cannot be scored raises ``optuna.TrialPruned``, and keeps the cause in its user
-    attribute "reason".
+    attribute "reason". If the first five all break for one cause, a ValueError names it.
+    :meth:`ClusterSearch.from_study` gives the whole answer of a study that this has scored.
 
     Parameters
     ----------
     X : array, DataFrame or sparse matrix of shape (rows, columns)
         The data.
     algorithms : optional
-        Anything that :class:`ClusterSearch` takes, or a function ``suggest(trial)`` that returns
-        an unfitted estimator or labels.
+        Anything that :class:`ClusterSearch` takes, such as a function ``suggest(trial)`` that
+        returns an unfitted estimator or labels.
     k, geometry, metric, scale, max_rows, min_cluster_size, max_noise, random_state : optional
         As in :class:`ClusterSearch`.
     roles, missing_values, text_model, centre_rows : optional
@@ -87,7 +86,14 @@ class Objective:
         random_state: Any = None,
     ) -> None:
         options = SearchOptions(
-            algorithms, k, geometry, min_cluster_size, max_noise, random_state, max_cluster_size
+            algorithms,
+            k,
+            geometry,
+            min_cluster_size,
+            max_noise,
+            random_state,
+            max_cluster_size,
+            suggest=algorithms if takes_a_trial(algorithms) else None,
         )
         table_options = TableOptions(
             metric,
@@ -116,27 +122,33 @@ class Objective:
         vars(self).update(state, _lock=threading.Lock())
 
     def __call__(self, trial: BaseTrial) -> tuple[float, float]:
-        scheduler = self._scheduler_on(trial.study) if isinstance(trial, Trial) else None
-        problem = self._run.problem
-        if suggest := self._run.options.suggest:
-            name, outcome = self._run_suggestion(suggest, trial)
-            record(trial, name, outcome, problem)
-        elif scheduler and isinstance(trial, Trial):
-            outcome = scheduler.run_alone(trial)
+        if isinstance(trial, Trial):
+            outcome = self._scheduler_on(trial.study).run_alone(trial)
         else:
-            setting = Parameters(problem.spaces, None).suggest(trial)
-            record(trial, setting.algorithm, outcome := problem.evaluate(setting), problem)
+            outcome = self._replay(trial)
         if has_broken(outcome.attributes):
             warn(outcome.attributes["reason"])
         if outcome.values is None:
             raise TrialPruned(outcome.attributes["reason"])
         return outcome.values
 
+    def _replay(self, trial: BaseTrial) -> Outcome:
+        """Evaluate a fixed or a frozen trial, which belongs to no running study."""
+        problem, suggest = self._run.problem, self._run.options.suggest
+        if suggest:
+            setting, outcome = suggested_setting(suggest, trial)
+        else:
+            setting, outcome = Parameters(problem.spaces, None).suggest(trial), None
+        record(trial, setting.algorithm, outcome := outcome or problem.evaluate(setting), problem)
+        return outcome
+
     def _scheduler_on(self, study: Study) -> Scheduler:
         with self._lock:
             if self._scheduler is None or self._scheduler.study is not study:
                 self._join(study)
-                self._scheduler = Scheduler(self._run.problem, study, follows_hints=True)
+                self._scheduler = Scheduler(
+                    self._run.problem, study, self._run.options, follows_hints=True
+                )
             return self._scheduler
 
     def _join(self, study: Study) -> None:
@@ -200,21 +212,3 @@ class Objective:
                     self._run.X, replace(own.options, version=version)
                 )
             yield self._by_version.get(version.number, own)
-
-    def _run_suggestion(self, suggest: Callable[..., Any], trial: BaseTrial) -> tuple[str, Outcome]:
-        try:
-            thing = suggest(trial)
-        except TrialPruned:
-            raise
-        except Exception as error:
-            return "custom", failure(error)
-        problem = self._run.problem
-        points, cache = problem.points, problem.cache
-        name = trial.user_attrs.get("algorithm") or trial.params.get("algorithm")
-        if not is_estimator(thing):
-            return str(name or "custom"), problem.outcome_of(
-                lambda: points.encode(thing, Rows.TABLE)
-            )
-        return str(name or type(last_step(thing)[1]).__name__), problem.outcome_of(
-            lambda: labels_of(configured_copy(thing, {}, cache.seed), points, cache)
-        )

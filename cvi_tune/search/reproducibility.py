@@ -24,6 +24,7 @@ from ..study.running.problem import Problem
 from ..study.running.runner import run_trials
 from .run import SearchRun
 from .steering import steered_choice
+from .winner import algorithm_behind
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,7 +69,12 @@ def reproducibility(
     if not 0 < fraction < 1:
         raise ValueError(f"fraction is a share of the rows, in (0, 1); got {fraction!r}.")
     pool = {n: a for n, a in run.problem.pool.items() if a.can_refit}
-    if not pool:
+    if (winner := algorithm_behind(run, result.unaided)) is None:
+        raise ValueError(
+            "Searching again needs the study's clusterers. Pass what the Objective was given: "
+            "from_study(study, X, suggest)."
+        )
+    if not (pool or winner.can_refit):
         raise ValueError("Finished labels cannot be resampled. Pass the clusterers instead.")
     labels = run.points.row_map.to_searched(result.labels)
     rng, k, jaccards, ks = np.random.default_rng(run.options.random_state), labels.max() + 1, [], []

@@ -14,21 +14,39 @@ from ..clusterers.pool import build_pool
 from ..describe.description import Description
 from ..hints.hints import Hints
 from ..model.labeller import nearest_searched, with_rows_counted
+from ..output.messages import option
 from ..points.cache import Cache
 from ..points.dataset import prepare
 from ..points.rows import RowMap
 from ..recipe.options import TableOptions
 from ..result.partitions import Partitions
 from ..result.result import Result
-from ..study.format import HINTS, LIMITS, VERDICT, Verdict, read_record, store, store_if_changed
+from ..study.format import (
+    HINTS,
+    LIMITS,
+    OPTIONS,
+    VERDICT,
+    Verdict,
+    read_record,
+    store,
+    store_if_changed,
+)
 from ..study.planning.limits import Limits
 from ..study.planning.options import SearchOptions
 from ..study.reading.choice import Choice
 from ..study.reading.choosing import choose
 from ..study.reading.trials import Trials
 from ..study.running.creation import StudySource, prepare_study
+from ..study.running.optuna_internals import copyable
 from ..study.running.problem import Problem
-from ..study.running.record import Record, check_record, record_of, stored_samples, write_record
+from ..study.running.record import (
+    Record,
+    differences,
+    options_to_store,
+    record_of,
+    stored_samples,
+    write_record,
+)
 from ..verdict.evidence import Evidence, confidence_in
 
 HintsOf = Callable[[RowMap], Hints]
@@ -68,7 +86,7 @@ class SearchRun:
         self.dataset = with_rows_counted(dataset) if self.options.max_cluster_size else dataset
         self.points = self.dataset.points
         self.cache = Cache(self.points.new_space(), self.options.random_state)
-        pool = {} if self.options.suggest else build_pool(self.options.algorithms, self.points)
+        pool = build_pool(self.options.algorithms, self.points) if self.options.has_pool else {}
         self.record = record_of(self.dataset, geometry, pool)
         options = replace(self.options, geometry=geometry)
         self.problem = Problem.of(self.points, self.cache, pool, options)
@@ -90,13 +108,18 @@ class SearchRun:
         version, geometry = as_released(record, self.options.geometry)
         if ours != (version.number, geometry, record["sample"]):
             self._prepare(dataset.options, lambda rows: hints, record)
-        check_record(study.study_name, record, self.record)
+        if found := differences(record, self.record):
+            raise ValueError(
+                f"Study {study.study_name!r} differs from this search in {' and in '.join(found)}. "
+                f"Match the stored study, or use a new {option('study_name')}."
+            )
 
     def join(self, study: Study) -> None:
         """Make a study this run's own, and store in it what the run is about."""
         self.follow(study)
         prepare_study(study)
         write_record(study, self.record)
+        store_if_changed(study, OPTIONS, options_to_store(self.dataset.options, self.cache.seed))
         self.study = study
 
     def in_study(self, study: Any) -> Self:
@@ -107,7 +130,7 @@ class SearchRun:
 
     def trials(self, limits: Limits) -> Trials:
         """The study's trials as they now stand, less those that some limits do not admit."""
-        return Trials.of(self.study).where(limits.admit)
+        return Trials.of(self.study).where(lambda own: "partition" in own and limits.admit(own))
 
     def choose(self, verdict: Verdict, hints: Hints | None = None) -> Choice:
         limits = self.problem.limits
@@ -138,7 +161,7 @@ class SearchRun:
         """Describe a result, and then let go of the caller's table and of the algorithms' work."""
         about = Description.of(result, self.dataset, self.cache.space)
         del self.X, self.dataset
-        self.options = replace(self.options, callbacks=None)
+        self.options = replace(self.options, callbacks=None, sampler=copyable(self.options.sampler))
         for cache in (self.cache, self.problem.cache):
             cache.keep_only_scores()
         return about

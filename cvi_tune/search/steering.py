@@ -15,12 +15,12 @@ from ..points.cores import one_blas_thread, without_joblib
 from ..points.rows import Rows
 from ..result.partitions import Partitions
 from ..result.result import Result, shortlist
-from ..study.format import ANSWERS, STEERED, store, stored
+from ..study.format import ANSWERS, STEERED, own_constraints, store, stored
 from ..study.planning.limits import resolve_k
 from ..study.planning.settings import at_one_k, every_setting
 from ..study.reading.choice import Choice
 from ..study.reading.choosing import NoUsableTrialError, choose
-from ..study.running.runner import run_settings
+from ..study.running.runner import run_settings, with_unknown_objectives
 from ..study.running.scheduler import record
 from .run import SearchRun
 
@@ -39,10 +39,28 @@ def steered_choice(run: SearchRun, unaided: Choice, hints: Hints, partitions: Pa
                 lambda: problem.points.encode(labels, Rows.SEARCHED), is_users=False
             )
         if outcome.values:
-            trial = create_trial(values=outcome.values, user_attrs={"hints": hints.digest})
+            # BruteForceSampler and Optuna's importances need every trial to have parameters.
+            replaced = study.get_trials(deepcopy=False)[unaided.number]
+            trial = create_trial(
+                values=with_unknown_objectives(study, outcome.values),
+                params=replaced.params,
+                distributions=replaced.distributions,
+                user_attrs={"hints": hints.digest},
+            )
             record(trial, STEERED, outcome, problem)
             study.add_trial(trial)
-    return run.choose(unaided.verdict, hints)
+    return _warned_if_unchecked(run, run.choose(unaided.verdict, hints))
+
+
+def _warned_if_unchecked(run: SearchRun, choice: Choice) -> Choice:
+    """Warn if the choice is a trial that was added after the user's constraints were measured."""
+    trials = run.study.get_trials(deepcopy=False)
+    if not own_constraints(trials[choice.number]) and any(map(own_constraints, trials)):
+        warn(
+            "This partition is new, so it was not checked against your own constraints. To keep "
+            "to those that were, choose a row of results_."
+        )
+    return choice
 
 
 def _candidates(unaided: Choice, partitions: Partitions, hints: Hints) -> Candidates:
@@ -106,4 +124,5 @@ def at_k(run: SearchRun, result: Result, k: int) -> Result:
             f"No partition into {k} clusters is usable: the algorithms give none, or none within "
             "the limits on size and noise. Choose another k."
         ) from None
-    return _with_choice(run, result, replace(choose(trials, *constraints), number=best.number))
+    choice = replace(choose(trials, *constraints), number=best.number)
+    return _with_choice(run, result, _warned_if_unchecked(run, choice))

@@ -3,11 +3,12 @@
 from collections.abc import Mapping
 from typing import Any, Self
 
+from optuna.trial import FixedTrial
 from sklearn.base import BaseEstimator, ClusterMixin
 from sklearn.utils.validation import check_is_fitted
 
 from ..clusterers.base import Algorithm
-from ..clusterers.external import GivenPartition
+from ..clusterers.external import GivenPartition, Suggested
 from ..describe.description import Description
 from ..model.labeller import Labeller, cluster_means, extended_labels
 from ..model.model import renumbered
@@ -18,7 +19,8 @@ from ..points.dataset import prepare
 from ..recipe.options import TableOptions
 from ..recipe.recipe import Recipe
 from ..study.planning.limits import resolve_k
-from ..study.running.problem import Problem
+from ..study.reading.choice import Choice
+from .run import SearchRun
 
 
 class FixedClusterer(ClusterMixin, BaseEstimator):
@@ -90,12 +92,27 @@ class FixedClusterer(ClusterMixin, BaseEstimator):
         return renumbered(self._labeller.predict(self._recipe, X), self._numbers)
 
 
-def winning_estimator(problem: Problem, about: Description, **table_options: Any) -> Any:
-    result, name, params = about.result, about.choice.row["algorithm"], about.choice.row["params"]
-    labels = result.labels.copy()
-    algorithm = problem.pool.get(name) or GivenPartition(name, labels, len(labels))
-    if (own := algorithm.estimator(problem.points, problem.cache, params)) is not None:
+def algorithm_behind(run: SearchRun, choice: Choice) -> Algorithm | None:
+    """The algorithm that gave the choice, or None if it is not at hand."""
+    if choice.number not in choice.suggested:
+        return run.problem.pool.get(choice.row["algorithm"])
+    suggest = run.options.suggest
+    return suggest and Suggested(suggest, FixedTrial(choice.row["params"], choice.number))
+
+
+def winning_estimator(run: SearchRun, about: Description, **table_options: Any) -> Any:
+    problem, result, row = run.problem, about.result, about.choice.row
+    algorithm, params, labels = (
+        algorithm_behind(run, about.choice),
+        row["params"],
+        result.labels.copy(),
+    )
+    if (
+        algorithm
+        and (own := algorithm.estimator(problem.points, problem.cache, params)) is not None
+    ):
         return own
+    algorithm = algorithm or GivenPartition(row["algorithm"], labels, len(labels))
     fixed = FixedClusterer(algorithm, params, random_state=problem.cache.seed, **table_options)
     labels = result.partitions.row_map.to_lines(labels)
     return fixed._adopt(labels, about.recipe, result.labeller, about.searched_cells, result.numbers)

@@ -9,7 +9,7 @@ import base64
 import hashlib
 import json
 import zlib
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -29,6 +29,7 @@ PLANNED = "cvi_tune_planned_trials"
 VERDICT = "cvi_tune_verdict"
 LIMITS = "cvi_tune_limits"
 HINTS = "cvi_tune_hints"
+OPTIONS = "cvi_tune_options"
 ANSWERS = "cvi_tune_answers"
 STEERED = "steered"
 BY_HINTS, BY_SIZE = "hints", "max_cluster_size"
@@ -83,8 +84,20 @@ def unpack(text: str) -> Array:
     return np.frombuffer(zlib.decompress(base64.b64decode(body)), f"<{kind}").astype(np.int64)
 
 
+def as_json(value: Any) -> Any:
+    """A value as a storage gives it back: in Python's own numbers, lists, dicts and strings."""
+
+    def plain(other: Any) -> Any:
+        if isinstance(other, np.generic | np.ndarray):
+            return other.tolist()
+        return list(other) if isinstance(other, Collection) else str(other)
+
+    return json.loads(json.dumps(value, default=plain))
+
+
 def store(owner: Study | BaseTrial, key: str, value: Any) -> None:
     """Set a user attribute. A long dict goes in parts, named by content so that none is torn."""
+    value = as_json(value)
     if isinstance(value, dict) and len(text := json.dumps(value)) > 2 * _PART_LENGTH:
         stem = f"{key}_{hashlib.sha256(text.encode()).hexdigest()[:8]}"
         parts = {
@@ -97,7 +110,7 @@ def store(owner: Study | BaseTrial, key: str, value: Any) -> None:
 
 
 def store_if_changed(study: Study, key: str, value: dict[str, Any]) -> None:
-    if json.dumps(stored(study.user_attrs, key)) != json.dumps(value):
+    if json.dumps(stored(study.user_attrs, key)) != json.dumps(as_json(value)):
         store(study, key, value)
 
 
@@ -129,10 +142,13 @@ def claimed_key(trial: BaseTrial) -> str | None:
     return trial.user_attrs.get(CLAIM, {}).get("setting")
 
 
+def own_constraints(trial: FrozenTrial) -> list[float]:
+    """The values of the user's own constraints. Ours may have changed since the trial ran."""
+    return [value for name, value in trial.constraints.items() if name not in (BY_HINTS, BY_SIZE)]
+
+
 def violation_of(trial: FrozenTrial) -> float:
-    """By how much a trial breaks the user's own constraints. Ours may have changed since it ran."""
-    values = (v for name, v in trial.constraints.items() if name not in (BY_HINTS, BY_SIZE))
-    return float(sum(0 if value <= 0 else value for value in values))
+    return float(sum(0 if value <= 0 else value for value in own_constraints(trial)))
 
 
 def has_broken(attributes: Mapping[str, Any]) -> bool:

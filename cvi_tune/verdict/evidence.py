@@ -67,7 +67,7 @@ def gather_evidence(points: Points, cache: Cache, is_late: Callable[[], bool]) -
     }
     found, partitions, failures, is_partial, was_interrupted = [], [], {}, False, False
     with without_joblib():
-        for name, params in survey(spaces):
+        for name, params, _ in survey(spaces):
             if (was_interrupted or is_late()) and not BUILTIN[name].has_run(cache, params):
                 is_partial = True
                 continue

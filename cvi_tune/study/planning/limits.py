@@ -15,6 +15,8 @@ from ...objectives import Array, Space
 from ...output.messages import is_whole, option
 from ..format import DISSOLVED, LARGEST, OUTLIERS, STEERED
 
+# Stands for the names of the algorithms where they are the user's to suggest
+ANY = "*"
 # Beyond this a sweep takes too long to run unasked.
 _WIDEST_TOP = 250
 _NEIGHBOURS = 10
@@ -60,7 +62,8 @@ class Limits:
     def admit(self, attributes: dict[str, Any]) -> bool:
         """Whether the limits allow the partition of a trial with these user attributes."""
         return not self.algorithms or (
-            attributes.get("algorithm") in (*self.algorithms, STEERED)
+            (ANY in self.algorithms or attributes.get("algorithm") in (*self.algorithms, STEERED))
+            and "k" in attributes
             and self.would_repeat(attributes)
             and not self.objection(attributes["k"], attributes["noise"])
         )

@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 from optuna import Study
-from optuna.trial import FrozenTrial
+from optuna.trial import BaseTrial, FrozenTrial
 
-from ...clusterers.pool import takes_a_trial
+from ...clusterers.pool import may_take_k, takes_a_trial
 from ...objectives import check_selector, resolve_geometry
 from ...output.messages import check_count, option
 
@@ -19,7 +19,11 @@ Callback = Callable[[Study, FrozenTrial], None]
 
 @dataclass
 class SearchOptions:
-    """The options of :class:`ClusterSearch` about trials. The timeout counts from their making."""
+    """The options of :class:`ClusterSearch` about trials.
+
+    The ``algorithms`` make a pool, unless they are a function to ``suggest`` or are not at hand.
+    The timeout counts from when this is made.
+    """
 
     algorithms: Any = None
     k: Any = None
@@ -35,6 +39,8 @@ class SearchOptions:
     sampler: Any = None
     callbacks: Sequence[Callback] | None = None
     n_jobs: int | None = None
+    suggest: Callable[[BaseTrial], Any] | None = None
+    has_pool: bool = True
     started: float = field(default_factory=lambda: time.monotonic())
 
     def __post_init__(self) -> None:
@@ -51,14 +57,12 @@ class SearchOptions:
             raise ValueError(
                 "exhaustive=True tries every setting, so it takes no sampler. Drop one."
             )
+        if takes_a_trial(self.algorithms) and not may_take_k(self.algorithms):
+            self.suggest = self.algorithms
+        self.has_pool &= self.suggest is None
         check_selector(self.selector)
         self.geometry = resolve_geometry(self.geometry)
         self.random_state = resolve_seed(self.random_state)
-
-    @property
-    def suggest(self) -> Callable[..., Any] | None:
-        """The user's function of a trial, if that is what ``algorithms`` is."""
-        return self.algorithms if takes_a_trial(self.algorithms) else None
 
     def is_late(self) -> bool:
         return self.timeout is not None and time.monotonic() >= self.started + self.timeout

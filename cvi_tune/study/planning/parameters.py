@@ -8,6 +8,7 @@ from optuna.distributions import BaseDistribution, CategoricalDistribution
 from optuna.trial import BaseTrial
 
 from ...clusterers.base import Distributions
+from ...clusterers.external import CUSTOM
 from .settings import Setting
 
 _ALGORITHM = ("", "algorithm")
@@ -22,7 +23,7 @@ class Parameters:
 
     def __init__(self, spaces: dict[str, Distributions], study: Study | None) -> None:
         self.spaces = spaces
-        self._algorithms = CategoricalDistribution(list(spaces) or ["custom"])
+        self._algorithms = CategoricalDistribution(list(spaces) or [CUSTOM])
         used: Distributions = {}
         for trial in study.get_trials(deepcopy=False) if study is not None else ():
             used |= trial.distributions
@@ -44,6 +45,12 @@ class Parameters:
     def of(self, setting: Setting) -> dict[str, Any]:
         own = {self._names[setting.algorithm, name]: v for name, v in setting.params.items()}
         return {self._names[_ALGORITHM]: setting.algorithm, **own}
+
+    def have_made(self, trial: BaseTrial) -> bool:
+        """Whether a trial has exactly the parameters, and the ranges, that one would get now."""
+        name = trial.params.get(self._names[_ALGORITHM], "")
+        own = {self._names[name, param]: d for param, d in self.spaces.get(name, {}).items()}
+        return trial.distributions == {self._names[_ALGORITHM]: self._algorithms, **own}
 
 
 def _free_name(wanted: str, distribution: BaseDistribution, used: Distributions) -> str:

@@ -13,7 +13,7 @@ from optuna.distributions import (
     IntDistribution,
 )
 
-from ...clusterers.base import Distributions
+from ...clusterers.base import Algorithm, Distributions
 from ...clusterers.base import Params as Params
 
 _MAX_GRID = 500
@@ -22,8 +22,11 @@ _GOLDEN_RATIO = (math.sqrt(5) - 1) / 2
 
 
 class Setting(NamedTuple):
+    """What one trial runs: an algorithm of the pool, or else the one that was ``suggested``."""
+
     algorithm: str
     params: Params
+    suggested: Algorithm | None = None
 
     @property
     def key(self) -> str:

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -19,12 +20,13 @@ class Choice:
     """The chosen trial's number, the table that it was chosen from, and what the study is about.
 
     The ``table`` begins with the trials that nothing rules out. Those that break a constraint of
-    the user's own are apart, as ``infeasible``.
+    the user's own are apart, as ``infeasible``. The ``suggested`` ones have the user's parameters.
     """
 
     number: int
     table: pd.DataFrame
     infeasible: pd.DataFrame
+    suggested: frozenset[int]
     algorithms: list[str]
     geometry: str
     verdict: Verdict
@@ -41,6 +43,14 @@ class Choice:
         """The table, and then the infeasible rows."""
         return pd.concat([self.table, self.infeasible]) if len(self.infeasible) else self.table
 
+    @property
+    def ruled_out(self) -> pd.DataFrame:
+        return self.every_row[self.every_row[RULED_OUT_BY].notna()]
+
+    @property
+    def eligible(self) -> pd.DataFrame:
+        return self.table[self.table[RULED_OUT_BY].isna()]
+
     @cached_property
     def row(self) -> pd.Series:
         return (self.table if self.number in self.table.index else self.infeasible).loc[self.number]
@@ -48,7 +58,7 @@ class Choice:
     @cached_property
     def rivals(self) -> tuple[Array, Array, Array, Array]:
         """The number, T_k, k and algorithm of the trials that may be chosen, best first."""
-        rows = self.table[self.table[RULED_OUT_BY].isna() & np.isfinite(self.table["t"])]
+        rows = (eligible := self.eligible)[np.isfinite(eligible["t"])]
         trials, t, k, by = (rows[name].to_numpy() for name in ("trial", "t", "k", "algorithm"))
         return trials, t, k, by
 
@@ -60,6 +70,12 @@ class Choice:
     @property
     def distinct_front(self) -> pd.DataFrame:
         return self.distinct[self.distinct["on_front"]]
+
+    def settings(self, row: Any) -> list[str]:
+        """Each parameter of a row's trial as name=value, less our own k, which is shown anyway."""
+        params = row.params.items()
+        shown = ((name, v) for name, v in params if name != "k" or row.trial in self.suggested)
+        return [f"{name}={v:.4g}" if isinstance(v, float) else f"{name}={v}" for name, v in shown]
 
     def equal_t_levels(self) -> list[float]:
         """The T_k of the choice, and a few worse ones."""

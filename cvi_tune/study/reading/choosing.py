@@ -27,7 +27,7 @@ from ..format import (
 from ..planning.limits import Limits
 from .choice import RULED_OUT_BY, Choice
 from .constraints import ruled_out
-from .trials import Trials, params_of
+from .trials import Trials, is_suggested, params_of
 
 
 class NoUsableTrialError(ValueError):
@@ -60,6 +60,7 @@ def choose(
         number=eligible[select_point(*scores, selector=selector, weight=weight)]["trial"],
         table=_as_frame(rows, [*rows[0]]),
         infeasible=_as_frame(_ranked([trials.every[n] for n in broken], why, trials), [*rows[0]]),
+        suggested=frozenset(trial.number for trial in scored if is_suggested(trial)),
         algorithms=[name for name in names if name in present],
         geometry=record.get("geometry", {}).get("name", "unknown"),
         verdict=verdict,

@@ -9,7 +9,7 @@ from optuna import Study
 from optuna.study import StudyDirection
 from optuna.trial import FrozenTrial, TrialState
 
-from ..format import COMPLETE, claimed_key, read_record
+from ..format import COMPLETE, STEERED, algorithm_of, claimed_key, read_record
 from ..planning.settings import Setting
 
 
@@ -46,10 +46,15 @@ def _is_scored(trial: FrozenTrial) -> bool:
     )
 
 
+def is_suggested(trial: FrozenTrial) -> bool:
+    """Whether a trial's parameters are the user's own."""
+    return claimed_key(trial) is None and algorithm_of(trial) != STEERED
+
+
 def params_of(trial: FrozenTrial) -> dict[str, Any]:
     """The algorithm's parameters under their own names."""
     if (key := claimed_key(trial)) is None:
-        return dict(trial.params)
+        return dict(trial.params) if is_suggested(trial) else {}
     # The key is JSON, so a choice such as a tuple or a function is only in the trial itself.
     setting, objects = Setting.from_key(key), trial.params.values()
     by_key = {Setting("", {"": v}).key: v for v in objects if not isinstance(v, str | int | float)}

@@ -70,7 +70,7 @@ class Claims:
             _runs_under_way.discard(run)
             self._run = None
 
-    def claim(self, trial: Trial, key: str) -> None:
+    def claim(self, trial: Trial, key: str | None) -> None:
         """Name the trial's setting, and show other hosts that it lives until it is released."""
         worker = _worker(os.getpid())
         trial.set_user_attr(CLAIM, {"setting": key, "worker": worker, "run": self._run})

@@ -9,13 +9,14 @@ from typing import Any
 
 import optuna
 from optuna.exceptions import ExperimentalWarning
-from optuna.samplers import BaseSampler
+from optuna.samplers import BaseSampler, BruteForceSampler
 from optuna.storages import InMemoryStorage
+from optuna.trial import TrialState
 
 from ..format import METRIC_NAMES, read_record
 from ..planning.options import SearchOptions
 from ..planning.sampler import FrontSampler, PlanSampler
-from .optuna_internals import without_info_messages
+from .optuna_internals import copyable, without_info_messages
 from .storage import open_storage, storage_file
 
 DEFAULT_STUDY_NAME = "cvi-tune"
@@ -106,14 +107,18 @@ def load_study(storage: Any, study_name: str = DEFAULT_STUDY_NAME) -> optuna.Stu
     return study
 
 
-def in_memory(study: optuna.Study) -> optuna.Study:
+def in_memory(
+    study: optuna.Study, sampler: BaseSampler, fails_unfinished: bool = False
+) -> optuna.Study:
     """Copy a study into memory, where it needs no storage, and so holds no password."""
     storage = InMemoryStorage()
     with without_info_messages():
         study_id = storage.create_new_study(study.directions, study.study_name)
     for trial in study.get_trials(deepcopy=False):
-        storage.create_new_trial(study_id, trial)
-    twin = optuna.load_study(study_name=study.study_name, storage=storage, sampler=study.sampler)
+        trial_id = storage.create_new_trial(study_id, trial)
+        if fails_unfinished and not trial.state.is_finished():
+            storage.set_trial_state_values(trial_id, TrialState.FAIL)
+    twin = optuna.load_study(study_name=study.study_name, storage=storage, sampler=sampler)
     for key, value in study.user_attrs.items():
         twin.set_user_attr(key, value)
     prepare_study(twin, (study.metric_names or [])[len(METRIC_NAMES) :])
@@ -140,16 +145,29 @@ class StudySource:
 
     @cached_property
     def study(self) -> optuna.Study:
-        options = self.options
-        try:
-            sampler = copy.deepcopy(options.sampler)  # so that a second fit starts afresh
-        except TypeError:  # NSGA-II holds a lock
-            sampler = options.sampler
-        is_default = options.algorithms is None and options.geometry.name == "valley"
-        if is_default and not options.exhaustive and sampler is None:
-            sampler = FrontSampler()
         where = {"storage": self._storage, "study_name": self._name}
-        return create_study(**where, sampler=sampler, seed=options.random_state)
+        study = create_study(
+            **where, sampler=_sampler_for(self.options), seed=self.options.random_state
+        )
+        if len(study.directions) > len(METRIC_NAMES):
+            raise ValueError(
+                f"Study {study.study_name!r} has further objectives, which a search cannot "
+                "measure. Go on with your own objective, or use ClusterSearch.from_study(study, X)."
+            )
+        return study
+
+
+def _sampler_for(options: SearchOptions) -> BaseSampler | None:
+    """The sampler of a search, or None for the one that tries every setting."""
+    if options.sampler is not None:
+        return copy.deepcopy(copyable(options.sampler))  # so that a second fit starts afresh
+    if options.suggest and options.exhaustive:
+        with warnings.catch_warnings(action="ignore", category=ExperimentalWarning):
+            return BruteForceSampler(options.random_state)
+    if options.suggest:
+        return FrontSampler(options.random_state)
+    is_default = options.algorithms is None and options.geometry.name == "valley"
+    return FrontSampler() if is_default and not options.exhaustive else None
 
 
 def prepare_study(study: optuna.Study, extra_names: Sequence[str] = ()) -> None:
@@ -161,6 +179,5 @@ def prepare_study(study: optuna.Study, extra_names: Sequence[str] = ()) -> None:
         )
     if study.metric_names is None:
         unnamed = [f"objective_{n}" for n in range(2 + len(extra_names), len(study.directions))]
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", ExperimentalWarning)
+        with warnings.catch_warnings(action="ignore", category=ExperimentalWarning):
             study.set_metric_names([*METRIC_NAMES, *extra_names, *unnamed])

@@ -1,11 +1,14 @@
 """All that relies on Optuna's private state. Its tests fail when Optuna changes any of it."""
 
 import contextlib
+import copy
 import logging
+import threading
 from collections.abc import Iterator
 from typing import Any
 
 from optuna import Study
+from optuna.samplers import BaseSampler
 
 _ANNOUNCERS = (
     "study.study",
@@ -29,6 +32,33 @@ def was_asked_to_stop(study: Study) -> bool:
     """Whether Study.stop was called since the last time that this was asked."""
     was_asked, study._stop_flag = study._stop_flag, False
     return was_asked
+
+
+class _CopyableLock:
+    """A lock whose copy, or pickle, is a new lock."""
+
+    def __init__(self) -> None:
+        self._lock = threading.RLock()
+
+    def __enter__(self) -> None:
+        self._lock.acquire()
+
+    def __exit__(self, *error: Any) -> None:
+        self._lock.release()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), ()
+
+
+def copyable(sampler: Any) -> Any:
+    """A sampler that can be copied and pickled. Optuna's genetic ones hold a lock, which cannot."""
+    if not isinstance(sampler, BaseSampler):
+        return sampler
+    locks = type(threading.Lock()), type(threading.RLock())
+    twin = copy.copy(sampler)
+    for name, value in vars(twin).items():
+        vars(twin)[name] = _CopyableLock() if isinstance(value, locks) else copyable(value)
+    return twin
 
 
 def backend_of(storage: Any) -> Any:

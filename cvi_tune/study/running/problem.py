@@ -1,11 +1,13 @@
 """One question to answer, and how each setting fares on it. This is what a worker runs."""
 
 import math
+import traceback
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
+from optuna import TrialPruned
 
 from ...clusterers.base import Distributions
 from ...clusterers.bounded import BoundedKMeans
@@ -18,6 +20,7 @@ from ...points.points import Points
 from ...points.rows import Labels, Rows, numbered_by_size
 from ..format import BREAKAGE, BY_HINTS, BY_SIZE, DISSOLVED, LARGEST, OUTLIERS, count_broken, pack
 from ..planning.limits import (
+    ANY,
     Limits,
     most_clusters,
     outlying_groups,
@@ -55,7 +58,7 @@ class Problem:
         # The default range is for sweeps. Without one, it turns no partition away.
         is_bound = is_k_given or any("k" in a.distributions(k_range, cache) for a in pool.values())
         k = k_range if is_bound else None
-        limits = Limits(k, smallest, options.max_noise, 0, tuple(pool), largest)
+        limits = Limits(k, smallest, options.max_noise, 0, tuple(pool) or (ANY,), largest)
         if smallest > 1:
             with without_joblib():
                 outliers = outlying_groups(cache.space, smallest / points.rows_each)
@@ -64,7 +67,11 @@ class Problem:
                     points, cache = rest, Cache(space, cache.seed)
                     limits = replace(limits, n_outliers=int(outliers.sum()))
         problem = cls(points, cache, pool, options.geometry, k_range, limits, is_k_given)
-        return problem.with_bounded_kmeans() if largest and options.algorithms is None else problem
+        return (
+            problem.with_bounded_kmeans()
+            if largest and pool and options.algorithms is None
+            else problem
+        )
 
     def with_bounded_kmeans(self) -> "Problem":
         assert self.limits.max_cluster_size is not None
@@ -94,7 +101,7 @@ class Problem:
         return {name: a.distributions(self.k_range, self.cache) for name, a in self.pool.items()}
 
     def evaluate(self, setting: Setting) -> Outcome:
-        algorithm = self.pool[setting.algorithm].up_to(self.k_range[1])
+        algorithm = setting.suggested or self.pool[setting.algorithm].up_to(self.k_range[1])
         return self.outcome_of(
             lambda: algorithm.labels(self.points, self.cache, setting.params), algorithm.is_users
         )
@@ -117,7 +124,7 @@ class Problem:
     def _sizes(self, labels: Labels) -> Array:
         """The clusters' sizes in the whole table."""
         points = self.points
-        if labels.of is Rows.TABLE and not points.is_weighted:
+        if labels.of is Rows.TABLE and points.row_map.counts is None:
             return np.bincount(labels.codes + 1)[1:]
         searched = points.row_map.searched_codes(labels)
         sizes = np.bincount(searched + 1, minlength=labels.codes.max() + 2)[1:]
@@ -126,7 +133,7 @@ class Problem:
     def _largest(self, labels: Labels) -> int:
         """The exact size of the largest cluster, or of the noise, which a group could pass as."""
         points = self.points
-        if labels.of is Rows.TABLE and not points.is_weighted:
+        if labels.of is Rows.TABLE and points.row_map.counts is None:
             return int(np.bincount(labels.codes + 1).max())
         return round(np.bincount(points.row_map.searched_codes(labels) + 1, points.masses).max())
 
@@ -151,8 +158,16 @@ class Problem:
 
 
 def failure(error: Exception, is_users: bool = True) -> Outcome:
-    """The outcome of a trial that raised. Users' clusterers refuse settings with a ValueError."""
+    """The outcome of a trial that raised. Users' clusterers refuse settings with a ValueError.
+
+    One that is also a TypeError is how scikit-learn calls a value invalid, which is a mistake.
+    """
     cause = f"{type(error).__name__}: {error}"[:1000].rstrip(".: ")
-    if is_users and isinstance(error, ValueError):
+    if isinstance(error, TrialPruned):
+        return Outcome(None, {"reason": str(error) or "It was pruned."})
+    if is_users and isinstance(error, ValueError) and not isinstance(error, TypeError):
         return Outcome(None, {"reason": f"The clusterer refused these settings with {cause}."})
-    return Outcome(None, {"reason": f"The clusterer failed with {cause}.", BREAKAGE: cause})
+    # The message may hold the trial's own values, so the place tells one cause from another.
+    *_, (frame, line) = traceback.walk_tb(error.__traceback__)
+    place = f"{type(error).__name__} in {frame.f_code.co_name}, line {line}"
+    return Outcome(None, {"reason": f"The clusterer failed with {cause}.", BREAKAGE: place})

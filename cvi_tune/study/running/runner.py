@@ -1,19 +1,23 @@
 """Driving the trial loop for a ClusterSearch: ask for a batch, run it, tell the results."""
 
+import math
+import sys
 import time
 from collections import Counter
 from dataclasses import replace
 from typing import NamedTuple
 
 from optuna import Study, Trial, TrialPruned
-from optuna.samplers import BruteForceSampler
+from optuna.samplers import BaseSampler, BruteForceSampler, GridSampler
+from optuna.study import StudyDirection
 from optuna.trial import FrozenTrial, TrialState
 
 from ...output.text import counted
-from ..format import COMPLETE, PLANNED, claimed_key, has_broken
+from ..format import COMPLETE, PLANNED, claimed_key, has_broken, store
 from ..planning.options import SearchOptions
+from ..planning.parameters import Parameters
 from ..planning.sampler import PlanSampler
-from ..planning.settings import Setting, every_setting
+from ..planning.settings import Params, Setting, every_setting
 from ..reading.trials import params_of
 from .optuna_internals import stoppable, was_asked_to_stop
 from .problem import Problem
@@ -23,6 +27,7 @@ from .workers import Workers, start_workers
 # A sampler learns from finished trials. Fixed batches show it the same ones whatever n_jobs is.
 _SAMPLER_BATCH = 8
 _TRIALS_PER_WORKER = 16
+_SUGGESTED_TRIALS = 50
 
 
 class Ending(NamedTuple):
@@ -37,34 +42,66 @@ class Ending(NamedTuple):
 
 def run_trials(problem: Problem, study: Study, options: SearchOptions) -> Ending:
     """Run until the budget is spent, and note in the study whether all went well."""
-    with start_workers(problem, options.n_jobs) as workers:
-        return _Loop(problem, study, options, workers).run()
+    sampler = study.sampler
+    if isinstance(sampler, BruteForceSampler) and not options.suggest:
+        # It refuses a study with any trial of another range, so the plan then takes its place.
+        finished = (trial for trial in study.get_trials(False) if trial.state.is_finished())
+        if not all(map(Parameters(problem.spaces, study).have_made, finished)):
+            sampler = PlanSampler()
+    return _run_with(sampler, problem, study, options)
 
 
 def run_settings(
     problem: Problem, study: Study, options: SearchOptions, settings: list[Setting]
 ) -> Ending:
     """Run those of some settings that the study has not tried, ignoring its sampler and budget."""
-    sampler, study.sampler = study.sampler, PlanSampler(settings=settings)
     was_complete = study.user_attrs.get(COMPLETE, True)
+    options = replace(options, n_trials=None, timeout=None, suggest=None)
     try:
-        return run_trials(problem, study, replace(options, n_trials=None, timeout=None))
+        return _run_with(PlanSampler(settings=settings), problem, study, options)
     finally:
-        study.sampler = sampler
         study.set_user_attr(COMPLETE, was_complete and study.user_attrs[COMPLETE])
+
+
+def _run_with(
+    sampler: BaseSampler, problem: Problem, study: Study, options: SearchOptions
+) -> Ending:
+    own, study.sampler = study.sampler, sampler
+    try:
+        with start_workers(problem, options.n_jobs) as workers:
+            return _Loop(problem, study, options, workers).run()
+    finally:
+        study.sampler = own
+
+
+def with_unknown_objectives(study: Study, values: tuple[float, float]) -> list[float]:
+    """A trial's values, with the worst for further objectives, which only the user can measure."""
+    worst = (
+        math.inf if way == StudyDirection.MINIMIZE else -math.inf for way in study.directions[2:]
+    )
+    return [*values, *worst]
+
+
+def _budget(problem: Problem, study: Study, options: SearchOptions) -> int:
+    """How many finished trials a sampler of Optuna's is to leave in the study."""
+    n_trials, sampler = options.n_trials, study.sampler
+    if options.suggest:
+        stops_itself = isinstance(sampler, BruteForceSampler | GridSampler)
+        return n_trials or (sys.maxsize if stops_itself else _SUGGESTED_TRIALS)
+    # In a batch, the brute-force sampler would repeat itself before it stops.
+    if n_trials and not isinstance(sampler, BruteForceSampler):
+        return n_trials
+    return len(every_setting(problem.spaces)[:n_trials])
 
 
 class _Loop:
     def __init__(
         self, problem: Problem, study: Study, options: SearchOptions, workers: Workers
     ) -> None:
-        self.study, self.options, self.workers, n_trials = study, options, workers, options.n_trials
-        self.scheduler = Scheduler(problem, study, n_trials)
+        self.study, self.options, self.workers = study, options, workers
+        self.scheduler = Scheduler(problem, study, options)
         self.claims, self.schedule = self.scheduler.claims, self.scheduler.schedule
-        self.budget = n_trials or 0
-        # In a batch, the brute-force sampler would repeat itself before it stops.
-        if not self.schedule and (not n_trials or isinstance(study.sampler, BruteForceSampler)):
-            self.budget = len(every_setting(problem.spaces)[:n_trials])
+        self.budget = 0 if self.schedule else _budget(problem, study, options)
         self._is_exhausted, self._n_announced = False, 0
         self._open: set[int] = set()
 
@@ -114,6 +151,9 @@ class _Loop:
         workers, at_once = self.workers, self.workers.n_at_once
         if at_once > 1 and self.options.timeout is None:
             at_once *= _TRIALS_PER_WORKER
+        batch_size = at_once if self.schedule else _SAMPLER_BATCH
+        if self.options.suggest:  # as in Study.optimize, each trial learns from all before it
+            batch_size = workers.n_at_once
         while True:
             running = self.scheduler.poll()
             if self._is_out_of_time():
@@ -122,7 +162,7 @@ class _Loop:
                 self._announce(self.schedule.n_planned if self.schedule else self.budget)
                 if self.schedule:
                     workers.expect(self.scheduler.free(running))
-                batch = self._ask(min(wanted, at_once if self.schedule else _SAMPLER_BATCH))
+                batch = self._ask(min(wanted, batch_size))
                 workers.expect([] if self.schedule else [setting for _, setting in batch])
                 for start in range(0, len(batch), at_once):
                     if not self._finish(batch[start : start + at_once]):
@@ -136,9 +176,9 @@ class _Loop:
                 return
 
     def _announce(self, n_planned: int) -> None:
-        if n_planned != self._n_announced:
+        if n_planned not in (self._n_announced, sys.maxsize):
             self._n_announced = n_planned
-            self.study.set_user_attr(PLANNED, n_planned)
+            store(self.study, PLANNED, n_planned)
 
     def _ask(self, count: int) -> list[tuple[Trial, Setting]]:
         batch = []
@@ -157,7 +197,8 @@ class _Loop:
         """Finish these trials, and say whether the search may go on."""
         for trial, outcome in self.scheduler.run(batch, self.workers.evaluate):
             state = TrialState.COMPLETE if outcome.values else TrialState.PRUNED
-            finished = self.study.tell(trial, outcome.values, state, skip_if_finished=True)
+            values = outcome.values and with_unknown_objectives(self.study, outcome.values)
+            finished = self.study.tell(trial, values, state, skip_if_finished=True)
             self._open.remove(trial.number)
             # A sampler asks to stop when it has nothing new. Open trials are still finished.
             self._is_exhausted |= was_asked_to_stop(self.study)
@@ -165,19 +206,44 @@ class _Loop:
                 callback(self.study, finished)
             if was_asked_to_stop(self.study):
                 return False
+        self.scheduler.stop_if_all_broke()
         return not self._is_out_of_time()
 
     def _resume_sampler(self) -> None:
         """Redo what was cut off or broke, and keep a seeded sampler from starting over."""
-        started = {*map(claimed_key, self.scheduler.poll()), *self.scheduler.outcomes, None}
-        trials = self.study.get_trials(deepcopy=False)
+        running, trials = self.scheduler.poll(), self.study.get_trials(deepcopy=False)
         if trials:
             self.study.sampler.reseed_rng()
         if any(trial.state == TrialState.WAITING for trial in trials):
             return
-        lost = (t for t in trials if t.state == TrialState.FAIL or has_broken(t.user_attrs))
-        for key, trial in {claimed_key(trial): trial for trial in lost}.items():
-            if key and key not in started:
-                setting = Setting(Setting.from_key(key).algorithm, params_of(trial))
-                if setting.algorithm in self.scheduler.problem.pool:
-                    self.study.enqueue_trial(self.scheduler.parameters.of(setting))
+        lost = [t for t in trials if t.state == TrialState.FAIL or has_broken(t.user_attrs)]
+        again = (
+            _suggested_again(lost, trials)
+            if self.options.suggest
+            else self._claimed_again(lost, running)
+        )
+        for params in again[: self._n_to_start(running)]:
+            self.study.enqueue_trial(params)
+
+    def _claimed_again(self, lost: list[FrozenTrial], running: list[FrozenTrial]) -> list[Params]:
+        """The parameters of the settings that lost trials claimed, and that no other trial has."""
+        started, scheduler = {*map(claimed_key, running), *self.scheduler.outcomes}, self.scheduler
+        settings = [
+            Setting(Setting.from_key(key).algorithm, params_of(trial))
+            for key, trial in {claimed_key(trial): trial for trial in lost}.items()
+            if key and key not in started
+        ]
+        return [
+            scheduler.parameters.of(s) for s in settings if s.algorithm in scheduler.problem.pool
+        ]
+
+
+def _suggested_again(lost: list[FrozenTrial], trials: list[FrozenTrial]) -> list[Params]:
+    """The user's parameters of the lost trials, less those that another trial has run with."""
+    numbers = {trial.number for trial in lost}
+    seen = [trial.params for trial in trials if trial.number not in numbers]
+    n_run = len(seen)
+    for params in (trial.params for trial in lost if claimed_key(trial) is None):
+        if params and not any(params.items() <= other.items() for other in seen):
+            seen.append(params)
+    return seen[n_run:]

@@ -4,21 +4,37 @@ import contextlib
 import threading
 import time
 from collections.abc import Callable, Iterator
+from typing import Any
 
 from optuna import Study, Trial, TrialPruned
 from optuna.exceptions import UpdateFinishedTrialError
 from optuna.storages import InMemoryStorage
 from optuna.trial import BaseTrial, FrozenTrial, TrialState
 
-from ..format import BY_HINTS, BY_SIZE, CLAIM, claimed_key, has_broken, store, violation_of
+from ...clusterers.external import CUSTOM, Suggested
+from ..format import (
+    BREAKAGE,
+    BY_HINTS,
+    BY_SIZE,
+    CLAIM,
+    STEERED,
+    algorithm_of,
+    claimed_key,
+    has_broken,
+    store,
+    violation_of,
+)
+from ..planning.options import SearchOptions
 from ..planning.parameters import Parameters
 from ..planning.sampler import PlanSampler
 from ..planning.settings import Outcome, Setting
+from ..reading.choosing import NoUsableTrialError
 from .claims import Claims
-from .problem import Problem
+from .problem import Problem, failure
 
 Evaluate = Callable[[list[Setting]], Iterator[Outcome]]
 WAIT_SECONDS = 0.02
+_BREAKAGES_TO_STOP = 5
 
 
 def record(trial: BaseTrial, algorithm: str, outcome: Outcome, problem: Problem) -> None:
@@ -28,6 +44,18 @@ def record(trial: BaseTrial, algorithm: str, outcome: Outcome, problem: Problem)
         store(trial, key, value)
 
 
+def suggested_setting(
+    suggest: Callable[[BaseTrial], Any], trial: BaseTrial
+) -> tuple[Setting, Outcome | None]:
+    """What the user's function gives for a trial, with the trial's outcome if it raises."""
+    own = {"trial": trial.number}
+    try:
+        suggested = Suggested(suggest, trial)
+    except Exception as error:
+        return Setting(CUSTOM, own), failure(error)
+    return Setting(suggested.name, own, suggested), None
+
+
 class Scheduler:
     """Gives each trial a setting, and keeps the ``outcomes`` of those that need no other trial.
 
@@ -35,10 +63,10 @@ class Scheduler:
     """
 
     def __init__(
-        self, problem: Problem, study: Study, budget: int | None = None, follows_hints: bool = False
+        self, problem: Problem, study: Study, options: SearchOptions, follows_hints: bool = False
     ) -> None:
-        self._follows_hints = follows_hints
-        self.problem, self.study, self._budget = problem, study, budget
+        self._follows_hints, self._suggest = follows_hints, options.suggest
+        self.problem, self.study, self._budget = problem, study, options.n_trials
         self.parameters = Parameters(problem.spaces, study)
         self._lock = threading.RLock()
         self._start_afresh()
@@ -51,8 +79,9 @@ class Scheduler:
         trials = self.study.get_trials(deepcopy=False)
         self.n_done, self._earlier = 0, {t.number for t in trials if t.state.is_finished()}
         self._unrecorded: dict[str | None, Outcome] = {}
+        self._first_outcomes: list[Outcome] = []
         self._is_over, self.schedule = False, None
-        if isinstance(sampler, PlanSampler):
+        if isinstance(sampler, PlanSampler) and not self._suggest:
             self.schedule = sampler.schedule(
                 self.parameters.spaces, self._budget, self.problem.is_k_given
             )
@@ -65,7 +94,7 @@ class Scheduler:
             values = (trial.values[0], trial.values[1]) if trial.values else None
             self.outcomes.setdefault(claimed_key(trial), Outcome(values, attributes))
             self._note_violation(trial)
-            self.n_done += 1
+            self.n_done += algorithm_of(trial) != STEERED
         return running
 
     def _note_violation(self, trial: FrozenTrial) -> None:
@@ -94,7 +123,9 @@ class Scheduler:
         return [s for key, s in self.schedule.due(self.outcomes).items() if key not in taken]
 
     def propose(self, trial: Trial, may_wait: bool = False) -> Setting:
-        """Give the trial its parameters: the next that is due, or whatever the sampler picks."""
+        """Give the trial its parameters: the next that is due, or what the sampler picks."""
+        if self._suggest:
+            return self._suggested(self._suggest, trial)
         # Within one process a lock will do. Between processes, earlier trials claim first.
         before = 0 if isinstance(trial.storage, InMemoryStorage) else trial.number
         sampler = self.study.sampler
@@ -114,6 +145,14 @@ class Scheduler:
                     raise TrialPruned(reason)
             time.sleep(WAIT_SECONDS)
 
+    def _suggested(self, suggest: Callable[[BaseTrial], Any], trial: Trial) -> Setting:
+        """Call the user's function. It may use more than parameters, so no trial is a repeat."""
+        self.claims.claim(trial, None)
+        setting, outcome = suggested_setting(suggest, trial)
+        if outcome:
+            self._unrecorded[setting.key] = outcome
+        return setting
+
     def run(
         self, batch: list[tuple[Trial, Setting]], evaluate: Evaluate
     ) -> Iterator[tuple[Trial, Outcome]]:
@@ -130,20 +169,36 @@ class Scheduler:
             except UpdateFinishedTrialError:  # another host took the trial for dead
                 self._unrecorded[key] = outcome
             self.claims.release(trial.number)
+            if len(self._first_outcomes) < _BREAKAGES_TO_STOP:
+                self._first_outcomes.append(outcome)
             yield trial, outcome
         next(outcomes, None)
+
+    def stop_if_all_broke(self) -> None:
+        """Raise if the first trials all broke for one cause, and the study has no good one."""
+        first = self._first_outcomes
+        causes = {outcome.attributes.get(BREAKAGE) for outcome in first}
+        if len(first) < _BREAKAGES_TO_STOP or len(causes) > 1 or None in causes:
+            return
+        if not self.study.get_trials(False, [TrialState.COMPLETE]):
+            self._first_outcomes = []
+            raise NoUsableTrialError(
+                f"The first {len(first)} trials all broke for one cause, so the study has stopped. "
+                f"{first[-1].attributes['reason']} Remove the cause and run it again."
+            )
 
     def run_alone(self, trial: Trial) -> Outcome:
         """Run one trial of a user's own loop, and stop the loop when nothing is left to try."""
         with self._lock:
             if self._is_over and all(other.number == trial.number for other in self.poll()):
                 self._start_afresh()
-        if isinstance(sampler := self.study.sampler, PlanSampler):
+        if self.schedule and isinstance(sampler := self.study.sampler, PlanSampler):
             # Not before, since the user may yet set constraints that change what is left.
             sampler.at_the_end[trial.number] = self._stop_if_spent
         try:
             batch = [(trial, self.propose(trial, may_wait=True))]
             ((_, outcome),) = self.run(batch, lambda new: map(self.problem.evaluate, new))
+            self.stop_if_all_broke()
             return outcome
         except BaseException:
             self.claims.abandon(trial)

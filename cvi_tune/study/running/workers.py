@@ -60,7 +60,7 @@ def start_workers(problem: Problem, n_jobs: int | None) -> Iterator[Workers]:
     backend = get_active_backend()[0]
     is_dask = type(backend).__name__ == "DaskDistributedBackend"
     count = effective_n_jobs(n_jobs)
-    is_builtin = not any(algorithm.is_users for algorithm in problem.pool.values())
+    is_builtin = problem.pool and not any(each.is_users for each in problem.pool.values())
     if is_builtin and type(backend).__name__ in ("LokyBackend", "ThreadingBackend"):
         # On a small table the interpreter's lock is held nearly all the time.
         is_large = problem.cache.cloud.points.size >= _CELLS_FOR_THREADS
