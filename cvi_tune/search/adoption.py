@@ -45,19 +45,19 @@ def stored_arguments(study: Any, given: dict[str, Any]) -> dict[str, Any]:
         "metric": record["metric"].startswith("function "),
         "geometry": name not in ("valley", "paper"),
     }
-    for argument in (name for name, was_used in unstored.items() if was_used and name not in given):
+    if lacking := [own for own, was_used in unstored.items() if was_used and own not in given]:
         raise ValueError(
-            f"Study {study.study_name!r} was run with a {argument} of your own, which it cannot "
-            f"store. Pass the same one: from_study(study, X, {argument}=...)."
+            f"Study {study.study_name!r} was run with a {lacking[0]} of your own, which it cannot "
+            f"store. Pass the same one: from_study(study, X, {lacking[0]}=...)."
         )
+    # The record holds max_rows only where it made a sample.
+    fitting = DEFAULT_MAX_ROWS if record["data"]["rows"] <= DEFAULT_MAX_ROWS else None
     arguments = {
         "algorithms": _builtin_algorithms(record["algorithms"]),
         "geometry": PaperGeometry(**geometry) if name == "paper" else name,
         "metric": record["metric"],
         "scale": record["scale"],
-        # The record holds it only where it made a sample.
-        "max_rows": record["max_rows"]
-        or (DEFAULT_MAX_ROWS if record["data"]["rows"] <= DEFAULT_MAX_ROWS else None),
+        "max_rows": record["max_rows"] or fitting,
         "k": limits.k and tuple(limits.k),
         "min_cluster_size": limits.min_cluster_size,
         "max_cluster_size": limits.max_cluster_size,

@@ -15,13 +15,13 @@ from cvi_tune.study.running.problem import Problem
 @pytest.fixture
 def calls(monkeypatch):
     noted = []
+
+    def noting(owner, name):
+        original = getattr(owner, name)
+        monkeypatch.setattr(owner, name, lambda *given: noted.append(name) or original(*given))
+
     for owner, name in ((dataset, "learn_recipe"), (dataset, "_sample"), (Problem, "of")):
-
-        def noting(*arguments, name=name, original=getattr(owner, name)):
-            noted.append(name)
-            return original(*arguments)
-
-        monkeypatch.setattr(owner, name, noting)
+        noting(owner, name)
     return noted
 
 
