@@ -3,10 +3,13 @@
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from ..objectives import Geometry, ValleyGeometry
+import numpy as np
+
+from ..objectives import Array, Geometry, ValleyGeometry
 from ..recipe.version import LATEST, RecipeVersion
 from .recipe import VERSION_1
 
+_ROUNDING = 1e-6
 RECIPE_VERSIONS = (LATEST, VERSION_1)
 Fields = dict[str, Any]
 
@@ -46,3 +49,19 @@ def from_model_format_1(kind: str, fields: Fields) -> tuple[str, Fields]:
     if kind == "Column" and fields["role"] != "place":
         del fields["partner"], fields["is_latitude"]
     return "Vote" if kind == "Jury" else kind, fields
+
+
+def cuts_at_quartiles(quantiles: Array) -> Array:
+    """Cuts just below and above the five figures that a model of release 1.0 has of each cell."""
+    margin = _ROUNDING * np.abs(quantiles).max(axis=0, initial=1e-300)
+    return np.sort(np.nan_to_num([*(quantiles - margin), *(quantiles + margin)], nan=np.inf).T)
+
+
+def counts_within_quartiles(quantiles: Any, positions: Array, cuts: Array, now: Array) -> Array:
+    """The shares in the bins that are closest to those of the new rows, and fit the quartiles."""
+    if quantiles is None:
+        return now
+    n_below = (quantiles[:, positions].T[:, None] < cuts[..., None]).sum(axis=2)
+    seen = np.cumsum(now[:, :-2], axis=1) / np.maximum(now[:, :-1].sum(axis=1, keepdims=True), 1)
+    running = np.clip(seen, np.maximum(n_below - 1, 0) / 4, np.minimum(n_below, 4) / 4)
+    return np.pad(np.diff(running, prepend=0, append=1), ((0, 0), (0, 1)))

@@ -10,11 +10,9 @@ from ..points.dataset import prepare
 from ..recipe.account import Account, column_table
 from ..recipe.roles.column import Reason
 from ..recipe.roles.unused import Ignored
+from ..search.scoring import MOST_SCORED_ROWS
 from . import files
 from .terminal import print_score
-
-# The search for neighbours grows faster than the rows.
-_VALLEY_SCORE_ROWS = 50_000
 
 
 def score(arguments: Namespace) -> int:
@@ -23,7 +21,7 @@ def score(arguments: Namespace) -> int:
     table = table.without("totals", table.totals).without("no label", labels.index[labels.isna()])
     geometry = resolve_geometry(arguments.geometry)
     geometry.check_metric(arguments.metric)
-    most = _VALLEY_SCORE_ROWS if geometry.name == "valley" else None
+    most = MOST_SCORED_ROWS if geometry.name == "valley" else None
     roles = {labels.name: Ignored(labels.name, Reason.LABELS)}
     options = files.table_options(arguments, roles=roles, max_rows=most)
     dataset = prepare(table.check_rows(), options)

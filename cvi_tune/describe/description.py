@@ -9,8 +9,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..model.model import Model, renumbered, shares_of
-from ..model.vote import Vote
+from ..model.baseline import Baseline
+from ..model.model import Model, shares_of
+from ..model.vote import Vote, usually_filled
 from ..objectives import Array, Matrix, Space
 from ..output.wording import verdict_in_words
 from ..points.dataset import Dataset
@@ -39,6 +40,8 @@ class Description:
     excerpt: Excerpt
     weights: Array | None
     searched_cells: Matrix | None
+    baseline: Baseline
+    usually_filled: float
     renames: dict[bytes, dict[int, str]] = field(default_factory=dict)
 
     @classmethod
@@ -53,6 +56,8 @@ class Description:
             excerpt=Excerpt.of(dataset, result.partitions.as_scored(result.choice.number)),
             weights=dataset.weights,
             searched_cells=dataset.own_cells(),
+            baseline=Baseline.of(dataset.recipe, dataset.cells),
+            usually_filled=usually_filled(dataset.recipe, dataset.searched_cells),
         )
 
     def __getstate__(self) -> dict[str, Any]:
@@ -112,10 +117,15 @@ class Description:
         return inherited | (self.renames.get(self._key(number), {}) if self.renames else {})
 
     def renamed(self, names: Mapping[int, str]) -> "Description":
-        result, number = self.result, self.choice.number
-        clusters = renumbered(np.arange(result.labels.max() + 1), result.numbers).tolist()
+        clusters, number = self.result.clusters.tolist(), self.choice.number
         names = checked_names(names, clusters, self.given_names(number))
         return replace(self, renames=self.renames | {self._key(number): names})
+
+    @cached_property
+    def vote(self) -> Vote:
+        if self.space.is_graph:
+            raise ValueError("This needs all the distances. Pass a dense X, or use predict.")
+        return Vote.of(self.result.labeller, self.space, self.recipe, self.usually_filled)
 
     def model(self) -> Model:
         if self.space.is_graph or callable(self.space.metric):
@@ -124,13 +134,17 @@ class Description:
                 "instead, which can still predict."
             )
         result, names = self.result, [cluster["name"] for cluster in self.profile.clusters]
+        earlier = result.partitions.earlier
+        next_number = 0 if earlier is None else earlier.next_number
         return Model(
             recipe=self.recipe,
-            vote=Vote.of(result.labeller, self.space),
+            vote=self.vote,
             names=names,
             shares=shares_of(result.labels, len(names), self.weights),
             row_shares=None if self.weights is None else shares_of(result.labels, len(names)),
             complete=self.choice.complete,
             numbers=result.numbers,
             renamed=sorted(self.given_names(self.choice.number)),
+            baseline=self.baseline,
+            next_number=next_number,
         )

@@ -30,6 +30,8 @@ from ..recipe.roles.column import Column, Reason
 from ..recipe.roles.every import ROLES
 from ..recipe.scaling import Scaling
 from ..recipe.table_coding import TableCoding
+from .baseline import Baseline
+from .drift import drift_counts, drift_table
 from .labeller import Labeller
 from .model import Model, assigned
 from .reference import Reference
@@ -42,7 +44,7 @@ _MOST_BYTES = 256 * 10**6
 _MOST_INDEX_BYTES = 16 * 10**6
 _MOST_COLUMNS = 2**24
 _NUMBER_TYPES = ("<f8", "<f4", "<i8", "<i4", "<u8", "|b1")
-_PARTS = (Model, Vote, Labeller, Reference, Recipe, Scaling, Influence, Components, Log)
+_PARTS = (Model, Baseline, Vote, Labeller, Reference, Recipe, Scaling, Influence, Components, Log)
 _CODERS = (Number, Levels, Place, Blank, Circle, Vector)
 _STORED_NAMES = {kind: kind.__name__ for kind in (*_PARTS, *_CODERS)} | {TableCoding: "Mixing"}
 _CLASSES: dict[str, Any] = {name: kind for kind, name in _STORED_NAMES.items()}
@@ -220,5 +222,6 @@ def _checked(model: Any) -> Model:
     )
     if not are_sound:
         raise ValueError("the parts do not fit")
-    assigned(model, reference.in_kind(np.zeros((1, model.recipe.width))))
+    row = reference.in_kind(np.zeros((1, model.recipe.width)))
+    drift_table(model, drift_counts(model, row, assigned(model, row)["cluster"].to_numpy()))
     return model

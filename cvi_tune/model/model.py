@@ -5,13 +5,16 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import sparse
 
 from ..objectives import Array, Matrix
+from ..output.messages import warn
 from ..output.text import counted
 from ..points.rows import RowMap
 from ..recipe.recipe import Recipe
-from .labeller import over_blocks, read_rows
+from .baseline import Baseline
+from .drift import drift_counts, drift_table, what_it_lacks
+from .labeller import read_rows
+from .reference import blocks
 from .vote import Vote
 
 
@@ -42,6 +45,9 @@ class Model:
     complete: bool = True
     numbers: Array | None = None
     renamed: list[int] = field(default_factory=list)
+    baseline: Baseline | None = None
+    # The least number that no cluster of an earlier model, which it was made like, has had
+    next_number: int = 0
 
     def __repr__(self) -> str:
         return f"<cvi-tune model of {counted(len(self.names), 'cluster')}>"
@@ -50,13 +56,17 @@ class Model:
     def clusters(self) -> Array:
         return renumbered(np.arange(len(self.names)), self.numbers)
 
+    @property
+    def shares_of_rows(self) -> Array:
+        return self.shares if self.row_shares is None else self.row_shares
+
     def predict(self, X: Any) -> Array:
         """The cluster of each row.
 
         Parameters
         ----------
-        X : array, DataFrame or sparse matrix
-            New rows with the searched columns. Those of a table are matched by name. With
+        X : array, DataFrame, sparse matrix, dict or list of dicts
+            New rows with the searched columns. Those of a table or a dict are matched by name. With
             ``metric="precomputed"`` it holds each row's distances to the searched rows.
 
         Returns
@@ -71,9 +81,8 @@ class Model:
 
         Parameters
         ----------
-        X : array, DataFrame or sparse matrix
-            New rows with the searched columns. Those of a table are matched by name. With
-            ``metric="precomputed"`` it holds each row's distances to the searched rows.
+        X : array, DataFrame, sparse matrix, dict or list of dicts
+            New rows, as in :meth:`predict`.
 
         Returns
         -------
@@ -82,25 +91,83 @@ class Model:
             whether it is ``unusual``, that is, unlike anything that was searched. If the user
             named clusters, also ``cluster_name``.
         """
-        if self.vote.labeller.reference.points is None and sparse.issparse(X):
-            raise ValueError("Firmness needs all the distances. Pass a dense X, or use predict.")
         found = assigned(self, *read_rows(self.recipe, X))
         return found.set_axis(X.index) if isinstance(X, pd.DataFrame) else found
+
+    def predict_proba(self, X: Any) -> Array:
+        """How far each row belongs to each cluster.
+
+        Parameters
+        ----------
+        X : array, DataFrame, sparse matrix, dict or list of dicts
+            New rows, as in :meth:`predict`.
+
+        Returns
+        -------
+        ndarray of shape (rows, k)
+            In the order of ``names``. A row sums to 1, and its largest entry is its ``firmness``,
+            at the cluster that :meth:`predict` gives. A row of noise has equal entries.
+        """
+        return memberships_of(self.recipe, self.vote, *read_rows(self.recipe, X))
+
+    def transform(self, X: Any) -> Array:
+        """The distance from each row to each cluster, as features for another model.
+
+        Parameters
+        ----------
+        X : array, DataFrame, sparse matrix, dict or list of dicts
+            New rows, as in :meth:`predict`.
+
+        Returns
+        -------
+        ndarray of shape (rows, k)
+            In the order of ``names``. It is measured to a cluster's five nearest members, so it
+            follows any shape.
+        """
+        return distances_of(self.recipe, self.vote, *read_rows(self.recipe, X))
+
+    def drift(self, X: Any) -> pd.DataFrame:
+        """Test whether new rows are still like those that were searched.
+
+        Parameters
+        ----------
+        X : array, DataFrame, sparse matrix, dict or list of dicts
+            New rows, as in :meth:`predict`.
+
+        Returns
+        -------
+        DataFrame
+            A row for each column that is used, by its name, and one named "clusters" for their
+            shares. ``drifted`` is True where the ``change``, a share of the rows, is both large and
+            significant. ``p_value`` allows for the number of tests, ``gaps_before`` and
+            ``gaps_now`` are the shares of empty cells, and ``what`` says what differs most.
+        """
+        if lacking := what_it_lacks(self):
+            warn(lacking)
+        cells, _ = read_rows(self.recipe, X)
+        labels = renumbered(self.vote.labeller.label(self.recipe, cells), self.numbers)
+        return drift_table(self, drift_counts(self, cells, labels))
+
+
+def memberships_of(recipe: Recipe, vote: Vote, cells: Matrix, row_map: RowMap) -> Array:
+    memberships = vote.place(recipe, cells).memberships
+    return row_map.to_lines(memberships, 1 / memberships.shape[1])
+
+
+def distances_of(recipe: Recipe, vote: Vote, cells: Matrix, row_map: RowMap) -> Array:
+    return row_map.to_lines(vote.distances(recipe, cells), np.nan)
 
 
 def assigned(model: Model, cells: Matrix, row_map: RowMap | None = None) -> pd.DataFrame:
     """The frame of :meth:`Model.assign`, from cells. A log's lines get what their row gets."""
-    row_map = row_map or RowMap(cells.shape[0])
-    labeller = model.vote.labeller
-
-    def of_block(points: Matrix, searched_as: Array) -> tuple[Array, Array, Array]:
-        labels = labeller(points, searched_as)
-        firmness, is_far = model.vote(points, labels)
-        return renumbered(labels, model.numbers), firmness.round(3), is_far & (searched_as < 0)
-
-    parts = zip(*over_blocks(of_block, model.recipe, labeller.reference, cells), strict=True)
+    row_map, parts = row_map or RowMap(cells.shape[0]), []
+    # In blocks, so that the memberships of all rows are never held at once.
+    for block in blocks(cells.shape[0], len(model.names) + 4):
+        labels, memberships, is_unusual = model.vote.place(model.recipe, cells[block])
+        firmness = memberships.max(axis=1).round(3)
+        parts.append((renumbered(labels, model.numbers), firmness, is_unusual))
     of_no_row = {"cluster": -1, "firmness": 0.0, "unusual": False}
-    columns = zip(of_no_row.items(), map(np.concatenate, parts), strict=True)
+    columns = zip(of_no_row.items(), map(np.concatenate, zip(*parts, strict=True)), strict=True)
     found = pd.DataFrame({name: row_map.to_lines(own, value) for (name, value), own in columns})
     return with_names(found, names_of(model)) if model.renamed else found
 

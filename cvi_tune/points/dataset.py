@@ -26,7 +26,7 @@ from .sampling import choose_sample
 
 _FEWEST_SAMPLED = 100
 _MOST_EXPANDED = 100_000
-_MOST_PAIRWISE_ROWS = 3000
+MOST_PAIRWISE_ROWS = 3000
 _BLOCK_ROWS = 25_000
 
 
@@ -176,7 +176,7 @@ def _sample_size(cells: Matrix, counts: Array | None, options: TableOptions) -> 
             raise ValueError("A graph of neighbours takes no weights. Drop sample_weight.")
         return None  # a sample would lose nearly every edge
     if is_pairwise(options.metric) and (most or counts is not None):
-        most = min(most or _MOST_PAIRWISE_ROWS, _MOST_PAIRWISE_ROWS)
+        most = min(most or MOST_PAIRWISE_ROWS, MOST_PAIRWISE_ROWS)
     elif most is None and counts is not None:
         most = max(n_rows, _MOST_EXPANDED)
     return most if most and most < (n_rows if counts is None else counts.sum()) else None

@@ -68,7 +68,9 @@ class RowMap:
 
     def to_lines(self, values: Array, of_no_row: Any = -1) -> Array:
         """Spread a value for each row over its lines."""
-        return values if self.of_line is None else np.append(values, of_no_row)[self.of_line]
+        if self.of_line is None:
+            return values
+        return np.append(values, np.full_like(values[:1], of_no_row), axis=0)[self.of_line]
 
     def to_searched(self, values: Array) -> Array:
         """Narrow a value for each row to the searched rows."""

@@ -33,6 +33,7 @@ class Earlier(NamedTuple):
     numbers: Array
     shares: Array
     names: dict[int, str]
+    next_number: int
 
     @classmethod
     def of(cls, model: Model, dataset: Dataset) -> "Earlier":
@@ -43,9 +44,11 @@ class Earlier(NamedTuple):
         found = found.iloc[dataset.row_map.first_lines]
         is_unlike = (found["cluster"] < 0) | found["unusual"]
         labels = np.where(is_unlike, -1, np.searchsorted(model.clusters, found["cluster"]))
-        shares = model.shares if model.row_shares is None else model.row_shares
         given = {n: name for n, name in names_of(model).items() if n in model.renamed}
-        return cls(labels.astype(np.int32), model.clusters, shares[:-1], given)
+        next_number = max(model.next_number, int(model.clusters.max()) + 1)
+        return cls(
+            labels.astype(np.int32), model.clusters, model.shares_of_rows[:-1], given, next_number
+        )
 
     def lineage(self, labels: Array) -> Lineage:
         counts = crosstab(self.labels, labels)[:, 1:]
@@ -61,7 +64,7 @@ class Earlier(NamedTuple):
         for old, new in sorted(np.argwhere(is_linked).tolist(), key=lambda at: -shared[*at]):
             if numbers[new] < 0 and self.numbers[old] not in numbers:
                 numbers[new] = self.numbers[old]
-        numbers[numbers < 0] = self.numbers.max() + 1 + np.arange(np.sum(numbers < 0))
+        numbers[numbers < 0] = self.next_number + np.arange(np.sum(numbers < 0))
 
         found: list[tuple[str, list[int], list[int]]]
         found = [("new", [], [n]) for n in numbers[~is_linked.any(axis=0)].tolist()]

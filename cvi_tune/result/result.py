@@ -78,6 +78,11 @@ class Result:
     def numbers(self) -> Array | None:
         return self._numbered[1]
 
+    @property
+    def clusters(self) -> Array:
+        """The numbers of the choice's clusters."""
+        return renumbered(np.arange(self.labels.max() + 1), self.numbers)
+
     def labels_of_lines(self, number: int) -> Array:
         """A trial's labels as the user gets them: under their numbers, and for each line."""
         return self.partitions.row_map.to_lines(renumbered(*self.numbered(number))).copy()

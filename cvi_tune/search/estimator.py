@@ -9,9 +9,11 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
+import numpy as np
 import pandas as pd
 from optuna import Study
-from sklearn.base import BaseEstimator, ClusterMixin
+from scipy import sparse
+from sklearn.base import BaseEstimator, ClusterMixin, OneToOneFeatureMixin, TransformerMixin
 from sklearn.utils import estimator_html_repr
 from sklearn.utils.validation import check_is_fitted, validate_data
 
@@ -19,9 +21,11 @@ from ..describe.description import Description
 from ..describe.notes import hint_facts, notes_on
 from ..hints.hints import Hints
 from ..model.file import load_model, save_model
-from ..model.model import Model, renumbered
-from ..objectives import Array, Geometry, Metric, check_numbers, is_pairwise
+from ..model.labeller import read_rows
+from ..model.model import Model, distances_of, memberships_of, renumbered
+from ..objectives import Array, Geometry, Matrix, Metric, check_numbers, is_pairwise
 from ..output.text import printable
+from ..points.rows import RowMap
 from ..recipe.options import DEFAULT_MAX_ROWS, TableOptions
 from ..result.result import Result
 from ..study.planning.options import Callback, SearchOptions
@@ -35,7 +39,8 @@ from .adoption import adopted, stored_arguments
 from .engine import search
 from .reproducibility import Reproducibility, reproducibility
 from .run import SearchRun
-from .winner import winning_estimator
+from .scoring import score_of_cells
+from .winner import centres_of, winning_estimator
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -43,7 +48,7 @@ if TYPE_CHECKING:
 _NOT_PART_OF_THE_ANSWER = ("storage", "study_name", "callbacks")
 
 
-class ClusterSearch(ClusterMixin, BaseEstimator):
+class ClusterSearch(ClusterMixin, TransformerMixin, BaseEstimator):
     """Choose the number of clusters and the algorithm.
 
     Runs an Optuna study whose objectives are compactness C and separability s, and takes the
@@ -128,6 +133,10 @@ class ClusterSearch(ClusterMixin, BaseEstimator):
         The chosen k.
     labels_ : ndarray of shape (rows,)
         0 for the largest cluster, unless ``like`` numbers them, and -1 for noise.
+    cluster_centers_ : ndarray of shape (k, columns), or DataFrame
+        The mean of each cluster's searched rows, in the table's own units. Where the table has more
+        than numbers that are all used, a frame of the used columns, with a category's commonest
+        level. A matrix of distances has none.
     hints_ : dict or None
         The hints, those that the choice has "broken", and the "unaided" choice.
     changes_ : list of dict or None
@@ -385,6 +394,10 @@ class ClusterSearch(ClusterMixin, BaseEstimator):
             self._best_estimator = winning_estimator(self._run, about, **table_options)
         return self._best_estimator
 
+    @property
+    def cluster_centers_(self) -> Array | pd.DataFrame:
+        return centres_of(self._fitted)
+
     def choose(self, row: Any = None, *, k: int | None = None) -> Self:
         """Make another partition the result, in every output.
 
@@ -477,8 +490,8 @@ class ClusterSearch(ClusterMixin, BaseEstimator):
 
         Parameters
         ----------
-        X : array, DataFrame or sparse matrix
-            New rows with the searched columns. Those of a table are matched by name. With
+        X : array, DataFrame, sparse matrix, dict or list of dicts
+            New rows with the searched columns. Those of a table or a dict are matched by name. With
             ``metric="precomputed"`` it holds each row's distances to the searched rows.
 
         Returns
@@ -486,17 +499,96 @@ class ClusterSearch(ClusterMixin, BaseEstimator):
         ndarray of shape (rows,)
             -1 is noise.
         """
-        result, recipe = self._fitted.result, self._fitted.recipe
+        (cells, row_map), about = self._read(X), self._fitted
+        labels = about.result.labeller.label(about.recipe, cells)
+        return renumbered(row_map.to_lines(labels), about.result.numbers)
+
+    def _read(self, X: Any) -> tuple[Matrix, RowMap]:
+        """Read new rows. Plain numbers are checked as scikit-learn checks them."""
+        recipe = self._fitted.recipe
         if recipe.columns is not None:
-            return renumbered(result.labeller.predict(recipe, X), result.numbers)
+            return read_rows(recipe, X)
         cells = check_numbers(X, are_distances=recipe.metric == "precomputed")
         validate_data(self, _for_scikit_learn(X), skip_check_array=True, reset=False)
         # scikit-learn has checked the order of names that are text. Any others are matched here.
         names, given = recipe.names, list(X.columns) if is_frame(X) else []
         if names and given != names and Counter(given) == Counter(names):
             cells = cells[:, pd.Index(column_names(given)).get_indexer(column_names(names))]
-        labels = result.labeller.label(recipe, recipe.checked(cells))
-        return renumbered(labels, result.numbers)
+        return recipe.checked(cells), RowMap(cells.shape[0])
+
+    def predict_proba(self, X: Any) -> Array:
+        """How far each new row belongs to each cluster, whichever algorithm won.
+
+        Parameters
+        ----------
+        X : array, DataFrame, sparse matrix, dict or list of dicts
+            New rows, as in :meth:`predict`. A sparse matrix takes a saved model.
+
+        Returns
+        -------
+        ndarray of shape (rows, k)
+            In the order of the clusters' numbers. A row sums to 1, and its largest entry is at the
+            cluster that :meth:`predict` gives. A row of noise has equal entries.
+        """
+        if sparse.issparse(X):
+            # scikit-learn's checks take whatever gives probabilities for these to be a classifier.
+            raise ValueError(
+                "A search's predict_proba takes no sparse matrix. Pass X.toarray(), or use that of "
+                "a saved model, which does."
+            )
+        return memberships_of(self._fitted.recipe, self._fitted.vote, *self._read(X))
+
+    def transform(self, X: Any) -> Array:
+        """The distance from each new row to each cluster, as features for the next step.
+
+        Parameters
+        ----------
+        X : array, DataFrame, sparse matrix, dict or list of dicts
+            New rows, as in :meth:`predict`.
+
+        Returns
+        -------
+        ndarray of shape (rows, k)
+            In the order of the clusters' numbers. It is measured to a cluster's five nearest
+            members, so it follows any shape.
+        """
+        return distances_of(self._fitted.recipe, self._fitted.vote, *self._read(X))
+
+    def get_feature_names_out(self, input_features: Any = None) -> Array:
+        """The names of the columns that :meth:`transform` gives.
+
+        Parameters
+        ----------
+        input_features : list of str, optional
+            Only checked against the columns that were searched.
+
+        Returns
+        -------
+        ndarray of shape (k,)
+            "cluster_0", "cluster_1" and so on, by the clusters' numbers.
+        """
+        numbers = self._fitted.result.clusters
+        OneToOneFeatureMixin.get_feature_names_out(self, input_features)  # for its checks
+        return np.array([f"cluster_{number}" for number in numbers], object)
+
+    def score(self, X: Any, y: Any = None) -> float:
+        """:func:`cvi_score` of the labels that :meth:`predict` gives, on the search's own points.
+
+        Parameters
+        ----------
+        X : array, DataFrame, sparse matrix, dict or list of dicts
+            New rows, as in :meth:`predict`.
+        y : None
+            It is ignored.
+
+        Returns
+        -------
+        float
+            From 0 to 1. Greater is better, and rows that all get one cluster get 0.
+        """
+        (cells, _), about = self._read(X), self._fitted
+        labels = about.result.labeller.label(about.recipe, cells)
+        return score_of_cells(self._run.problem.geometry, about.recipe, cells, labels)
 
     def profile(self) -> pd.DataFrame:
         """Describe each cluster in the table's own terms.

@@ -3,7 +3,21 @@
 from typing import Any
 
 from ..clusterers.fitting import configured_copy, fit_labels
-from ..objectives import DegeneratePartitionError, Geometry, Metric, resolve_geometry
+from ..objectives import (
+    Array,
+    DegeneratePartitionError,
+    Geometry,
+    Matrix,
+    Metric,
+    is_pairwise,
+    resolve_geometry,
+)
+from ..points.dataset import MOST_PAIRWISE_ROWS
+from ..recipe.recipe import Recipe
+from ..recipe.weights import expanded_rows
+
+# The search for neighbours grows faster than the rows.
+MOST_SCORED_ROWS = 50_000
 
 
 def cvi_score(
@@ -38,6 +52,24 @@ def cvi_score(
     scorer = resolve_geometry(geometry).prepare(X, metric=metric)
     try:
         return 1 / (1 + scorer(labels).t)
+    except DegeneratePartitionError:
+        return 0.0
+
+
+def score_of_cells(geometry: Geometry, recipe: Recipe, cells: Matrix, labels: Array) -> float:
+    """:func:`cvi_score` of new rows, as the search would have seen them. Very many are sampled."""
+    if recipe.metric == "precomputed":
+        raise ValueError(
+            "score needs the distances among the new rows, and predict those to the searched rows. "
+            "Use cvi_score(distances, search.predict(X), metric='precomputed')."
+        )
+    some = expanded_rows(
+        None, len(labels), MOST_PAIRWISE_ROWS if is_pairwise(recipe.metric) else MOST_SCORED_ROWS
+    )
+    (rows, jitter), answers = recipe.coding.prepare(cells[some]), recipe.coding.answers(cells[some])
+    space = geometry.space_type(rows, recipe.metric, jitter, answers)
+    try:
+        return 1 / (1 + geometry.bind(space)(labels[some]).t)
     except DegeneratePartitionError:
         return 0.0
 

@@ -1,8 +1,10 @@
-"""The winning partition as a fitted estimator."""
+"""The winning partition as scikit-learn knows one: as a fitted estimator, and by its centres."""
 
 from collections.abc import Mapping
 from typing import Any, Self
 
+import numpy as np
+import pandas as pd
 from optuna.trial import FixedTrial
 from sklearn.base import BaseEstimator, ClusterMixin
 from sklearn.utils.validation import check_is_fitted
@@ -18,6 +20,7 @@ from ..points.cache import Cache
 from ..points.dataset import prepare
 from ..recipe.options import TableOptions
 from ..recipe.recipe import Recipe
+from ..recipe.variable import Variable
 from ..study.planning.limits import resolve_k
 from ..study.reading.choice import Choice
 from .run import SearchRun
@@ -116,3 +119,33 @@ def winning_estimator(run: SearchRun, about: Description, **table_options: Any) 
     fixed = FixedClusterer(algorithm, params, random_state=problem.cache.seed, **table_options)
     labels = result.partitions.row_map.to_lines(labels)
     return fixed._adopt(labels, about.recipe, result.labeller, about.searched_cells, result.numbers)
+
+
+def centres_of(about: Description) -> Array | pd.DataFrame:
+    """Each cluster's centre in the table's own units, as ``cluster_centers_`` has it."""
+    recipe, result = about.recipe, about.result
+    if recipe.metric == "precomputed":
+        raise AttributeError("A matrix of distances has no columns, and so no cluster_centers_.")
+    labels, columns = result.partitions.row_map.to_searched(result.labels), recipe.columns or ()
+    are_own = all(c.is_used and not (c.levels or c.is_centred) for c in columns)
+    if about.searched_cells is not None and are_own:
+        return cluster_means(about.searched_cells, labels)
+    members = [labels[about.excerpt.rows] == cluster for cluster in range(len(result.clusters))]
+    centres = {
+        variable.name: [_centre(variable, variable.values[rows]) for rows in members]
+        for variable in about.excerpt.variables
+        if variable.is_clustered and not variable.is_corrected
+    }
+    return pd.DataFrame(centres, pd.Index(result.clusters, name="cluster"))
+
+
+def _centre(variable: Variable, values: Array) -> Any:
+    """The commonest level, the mean direction on a cycle, or else the mean."""
+    if not len(values := values[values == values]):
+        return np.nan
+    if variable.levels:
+        return variable.levels[np.bincount(values.astype(int)).argmax()]
+    if not variable.period:
+        return values.mean()
+    turn, least = 2 * np.pi / variable.period, np.nanmin(variable.values)
+    return (np.angle(np.exp(1j * turn * values).mean()) / turn - least) % variable.period + least
