@@ -14,7 +14,8 @@ from ..points.dataset import Dataset
 from ..points.rows import Labels, RowMap
 from ..recipe.gaps import MOST_DONORS, fill_gaps
 from ..recipe.recipe import Recipe
-from .reference import Reference, blocks, squared_distances
+from ..table.records import is_records as is_records
+from .reference import Reference, as_among_others, blocks, squared_distances
 
 T = TypeVar("T")
 
@@ -35,8 +36,8 @@ def cluster_means(X: Matrix, labels: Array) -> Array:
 
 
 def read_rows(recipe: Recipe, X: Any) -> tuple[Matrix, RowMap]:
-    """The cells of new rows, and how the lines of X map to them."""
-    table, of_line = recipe.summed_up(X)
+    """The cells of new rows, and how the lines of X map to them. A dict is one line."""
+    table, of_line = recipe.summed_up(recipe.tabulated(X) if is_records(X) else X)
     cells = recipe.read(table)
     return cells, RowMap(cells.shape[0], of_line=of_line)
 
@@ -54,7 +55,7 @@ def over_blocks(
 
     def of_block(block: slice) -> T:
         part = reference.in_kind(cells[block])
-        points = recipe.coding(part)
+        points = as_among_others(recipe.coding, part)
         # Only a recipe that was learnt on plain numbers leaves gaps.
         if known is not None and reference.origin is not None and np.isnan(points).any():
             points = points.astype(np.float64)

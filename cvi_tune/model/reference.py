@@ -1,5 +1,6 @@
 """The searched rows, kept to find for any row the one that is most like it."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -40,6 +41,14 @@ def _sorted_keys(cells: Matrix) -> tuple[Array, Array]:
     return keys, first % cells.shape[0]
 
 
+def as_among_others(work: Callable[[Matrix], Matrix], rows: Matrix) -> Matrix:
+    """Do ``work`` on some rows, and on a lone one twice over.
+
+    BLAS rounds a vector's product unlike a matrix's, which would break a tie the other way.
+    """
+    return work(rows[[0, 0]])[:1] if rows.shape[0] == 1 else work(rows)
+
+
 def squared_distances(
     some: Matrix, others: Matrix, metric: Metric, less_norms: bool = False
 ) -> Array:
@@ -47,12 +56,13 @@ def squared_distances(
     if metric == "manhattan":
         return manhattan_distances(*map(_as_scikit_learn_wants, (some, others))) ** 2
     if sparse.issparse(some) or some.shape[1] >= others.shape[0]:
-        products = some @ (-2 * others).T
+        products = as_among_others(lambda rows: rows @ (-2 * others).T, some)
         products = products.toarray() if sparse.issparse(products) else products
         products += _squared_norms(others)
     else:  # one more column saves a pass over the larger table
         padded = np.column_stack([some, np.ones(len(some))])
-        products = padded @ np.vstack([-2 * others.T, _squared_norms(others)])
+        terms = np.vstack([-2 * others.T, _squared_norms(others)])
+        products = as_among_others(lambda rows: rows @ terms, padded)
     return products if less_norms else np.maximum(products + _squared_norms(some)[:, None], 0)
 
 

@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -104,13 +105,18 @@ class Levels(Coder):
         """The simplex's size: between unit variance, which inflates rare levels, and a constant."""
         return float(max(1 - self.shares @ self.shares, 1e-3) / 2) ** -0.25
 
-    def __call__(self, cells: Array) -> Array:
+    @cached_property
+    def _places(self) -> Array:
+        """The coordinates of each level, then of any other, and then of a gap."""
         count = len(self.shares)
         corners = self._size * (np.eye(count) - self.shares)
         if count == 2:
             corners = corners[:, 1:] * np.sqrt(2)
-        places = np.vstack([corners, 0 * corners[0], np.nan * corners[0]])
-        return places[np.nan_to_num(self._levels(cells), nan=count + 1).astype(np.intp)]
+        return np.vstack([corners, 0 * corners[0], np.nan * corners[0]])
+
+    def __call__(self, cells: Array) -> Array:
+        levels = self._levels(cells)
+        return self._places[np.where(np.isnan(levels), -1, levels).astype(np.intp)]
 
     def _levels(self, cells: Array) -> Array:
         return cells[:, self.sources[0]]

@@ -5,6 +5,7 @@ Both are undone before any role looks at the column, and in the same way for new
 
 from collections import Counter
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from numbers import Real
 from typing import Any, NamedTuple
 
@@ -136,8 +137,18 @@ def with_gap_codes(table: Table, codes: Codes) -> Table:
 def as_learnt(table: Table, columns: list[Column]) -> Table:
     """Undo the marks, units and codes in new rows, as the search did in its own."""
     marks = {n: c.decimal for c in columns for n in c.names if c.decimal and c.unit is None}
-    table = with_units(table.with_marks(marks), {c.name: Units(c.unit, c.decimal) for c in columns})
+    units = {c.name: Units(c.unit, c.decimal) for c in columns if c.unit is not None}
+    table = with_units(table.with_marks(marks), units)
+    # Dates are measured only if that was asked for. Else one is a stray, even when it comes alone.
+    guessed = (c for c in columns if c.is_read_as_numbers and c.keeps_columns and not c.is_asked)
+    if dated := [name for c in guessed for name in c.names if table.kinds[name] == "dates"]:
+        table = table.with_numbers({name: _without_dates(table, name) for name in dated})
     return with_gap_codes(table, {n: c.missing for c in columns if c.missing for n in c.names})
+
+
+def _without_dates(table: Table, name: Any) -> Reading:
+    values = replace(table, kinds=table.kinds | {name: "text"}).numbers(name)
+    return Reading("numbers", values, np.flatnonzero(np.isnan(values) & table.data[name].notna()))
 
 
 class _Suspect(NamedTuple):

@@ -1,21 +1,26 @@
 """The one fitted object between a user's table and its points."""
 
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import accumulate
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from scipy import sparse
 
 from ..objectives import Array, Matrix, Metric, check_numbers
 from ..output.text import counted, listed
 from ..table.grid import TableError, as_pandas, as_sparse, column_names, is_frame
+from ..table.levels import is_list
+from ..table.records import table_of_records
 from ..table.table import Table
 from .coders import VERDICTS, Artefacts, Coding
 from .doubts import warn_of_unlike_columns
 from .log import Log
 from .notation import as_learnt
-from .roles.column import Column, Reason, spans_of
+from .roles.column import Column, Reason
 from .roles.numbers import Measurement, centre_batteries
 from .table_coding import TableCoding
 
@@ -45,6 +50,11 @@ class Recipe:
     def names(self) -> list[Any] | None:
         """The table's columns that are clustered on."""
         return self.given_names if self.columns is None else [n for c in self.used for n in c.names]
+
+    @cached_property
+    def _read_as(self) -> list[Column]:
+        """The columns of the cells. Plain numbers are measurements, by name or by position."""
+        return self.used or _measurements(self.names or range(self.width))
 
     @property
     def needed(self) -> list[Any]:
@@ -76,11 +86,37 @@ class Recipe:
         verdicts, are_bent = zip(*own, strict=True)
         return Artefacts(min(verdicts, key=VERDICTS.index), any(are_bent))
 
+    def tabulated(self, records: Any) -> Table:
+        """Return the table of one dict, or of a list of them, with the columns that are needed."""
+        if not self.needed and records not in ([], ()):
+            raise ValueError(
+                "The search had no column names, so a dict's keys match nothing. Pass rows of "
+                "numbers, as in [[1.5, 2.0]], or search a DataFrame."
+            )
+        table = table_of_records(records, _distinct(self.needed))
+        if isinstance(records, Mapping) and self._holds_columns(table):
+            raise ValueError(
+                "A dict is one row, but this one seems to hold whole columns. Pass "
+                "pandas.DataFrame(X), or a list with a dict for each row."
+            )
+        return table
+
+    def _holds_columns(self, row: Table) -> bool:
+        """Whether all of a row's cells hold several values, and its roles do not explain that."""
+        if set(row.kinds.values()) != {"text"}:
+            return False
+        cells = {name: row.written(name).iloc[0] for name in row.kinds}
+        lists = {column.name for column in self.as_given if column.takes_lists}
+        return all(map(_holds_several, cells.values())) and not all(
+            name in lists and is_list(cell) and not any(map(_holds_several, cell))
+            for name, cell in cells.items()
+        )
+
     def summed_up(self, X: Any) -> tuple[Any, Array | None]:
         """Return the rows that ``read`` takes, and for a log the row that each line belongs to."""
         if self.log is None:
             return X, None
-        table, names = Table.of(X), self.log.names
+        table = Table.of(X, names := self.log.names)
         own = dict(zip(names, _matched(table, names), strict=True))
         summary, customers = self.log.summary(table, own)
         return summary, customers.of_line
@@ -97,14 +133,14 @@ class Recipe:
         elif not is_table:
             X = as_pandas(X)
             X = X.set_axis(self._names_for(X), axis=1)
-        table = Table.of(X)
+        table = Table.of(X, names and _distinct(names))
         if names is None:
-            found = [name for name, kind in table.kinds.items() if kind in ("numbers", "empty")]
+            columns = _measurements(n for n, k in table.kinds.items() if k in ("numbers", "empty"))
+        elif (found := _matched(table, names)) == names:
+            columns = self._read_as
         else:
-            found = _matched(table, names)
-        own = dict(zip(names or (), found, strict=False))
-        columns = [column.renamed(own) for column in self.used]
-        columns = columns or [Measurement(name, Reason.NUMBERS) for name in found]
+            own = dict(zip(names, found, strict=True))
+            columns = [column.renamed(own) for column in self.used] or _measurements(found)
         table = as_learnt(table, columns)
         return self.checked(read_cells(table, columns), table, columns)
 
@@ -113,9 +149,7 @@ class Recipe:
     ) -> Matrix:
         """Return new rows' cells, with a warning for each column unlike what was learnt."""
         if not sparse.issparse(_of_width(cells, self.width)) and self.metric != "precomputed":
-            names = self.names or range(self.width)
-            columns = columns or [Measurement(name, Reason.NUMBERS) for name in names]
-            warn_of_unlike_columns(columns, cells, self.quantiles, table)
+            warn_of_unlike_columns(columns or self._read_as, cells, self.quantiles, table)
         return cells
 
     def _names_for(self, X: Matrix) -> list[Any]:
@@ -135,10 +169,20 @@ def _of_width(cells: Matrix, width: int) -> Matrix:
     return cells
 
 
+def _measurements(names: Iterable[Any]) -> list[Column]:
+    return [Measurement(name, Reason.NUMBERS) for name in names]
+
+
+def _holds_several(cell: Any) -> bool:
+    return is_list(cell) or isinstance(cell, Mapping | pd.Series)
+
+
+def _distinct(names: list[Any]) -> list[Any]:
+    return names if len(set(names)) == len(names) else column_names(names, len(names))
+
+
 def _matched(table: Table, names: list[Any]) -> list[Any]:
-    if len(set(names)) < len(names):
-        names = column_names(names, len(names))
-    found = list(map(table.match, names))
+    found = list(map(table.match, names := _distinct(names)))
     if missing := [repr(name) for name, match in zip(names, found, strict=True) if match is None]:
         raise TableError(
             f"The table lacks {counted(len(missing), 'column')} that the search used: "
@@ -149,7 +193,7 @@ def _matched(table: Table, names: list[Any]) -> list[Any]:
 
 def read_cells(table: Table, used: list[Column]) -> Array:
     cells = np.empty((len(table.data), sum(column.width for column in used)), order="F")
-    for span, column in zip(spans_of(used).values(), used, strict=True):
-        cells[:, span[0] : span[-1] + 1] = column.read(table).reshape(len(cells), -1)
+    for column, end in zip(used, accumulate(c.width for c in used), strict=True):
+        cells[:, end - column.width : end] = column.read(table).reshape(len(cells), -1)
     centre_batteries(used, cells)
     return cells

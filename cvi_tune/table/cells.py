@@ -118,11 +118,8 @@ class Cells:
                     "mark or a thousands separator. Say which with --decimal . or --decimal ,"
                 )
             values, strays = self._parse(decimal or ".")
-        is_finite = np.isfinite(values)
-        if not is_finite.any():
-            return Reading("empty")
-        values = values if is_finite.all() else np.where(is_finite, values, np.nan)
-        return Reading("numbers", values, strays)
+        values = finite(values)
+        return Reading("empty") if np.isnan(values).all() else Reading("numbers", values, strays)
 
     def _parse(self, decimal: str) -> tuple[Array, Array]:
         # One place more, for the code -1 of an empty cell.
@@ -136,6 +133,13 @@ class Cells:
             else:
                 is_stray[code] = not is_missing(self._texts[code])
         return values[self._codes], np.flatnonzero(is_stray[self._codes])
+
+
+def finite(values: Array) -> Array:
+    """The values with a gap for each that is infinite."""
+    return (
+        np.where(is_infinite, np.nan, values) if (is_infinite := np.isinf(values)).any() else values
+    )
 
 
 def _is_real(cell: Any) -> bool:

@@ -2,9 +2,9 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import islice
 from numbers import Real
 from typing import Any
@@ -14,7 +14,7 @@ import pandas as pd
 
 from ..objectives import Array, Matrix
 from ..output.text import counted, listed
-from .cells import Cells, Reading, days_since_1970, distinct_cells
+from .cells import Cells, Reading, days_since_1970, distinct_cells, finite
 from .grid import Grid, TableError, as_pandas, column_names, frame_of
 from .levels import label_of
 from .numbers import parse_number, tidy
@@ -22,7 +22,31 @@ from .numbers import parse_number, tidy
 _MarkOf = Callable[[Cells], str | None]
 _GAP_COLUMNS = 3
 _HEAD_ROWS = 200
+# Up to here it is quicker to copy all the numbers at once than to ask pandas for each column.
+_FEW_ROWS = 100
+NO_SAMPLES = "The table has no rows (0 samples). Pass one of shape (rows, columns)."
 _INDEX_NAME = re.compile(r"__index_level_\d+__|Unnamed: 0(\.\d+)?")
+
+
+class Names:
+    """Some columns' names, among which another is looked up."""
+
+    def __init__(self, names: Iterable[Any]) -> None:
+        self._exact = set(names)
+
+    def match(self, name: Any) -> Any:
+        """The column of this name, in any letter case and spacing if only one fits; or None."""
+        if name in self._exact:
+            return name
+        alike = self._by_folded_name.get(_folded(name), [])
+        return alike[0] if len(alike) == 1 else None
+
+    @cached_property
+    def _by_folded_name(self) -> dict[str, list[Any]]:
+        names = defaultdict(list)
+        for name in self._exact:
+            names[_folded(name)].append(name)
+        return names
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,21 +89,45 @@ class Table:
     _matrix: Matrix | None = None
 
     @classmethod
-    def of(cls, X: Any) -> "Table":
-        """The table of a pandas or Polars frame or an array, with every row, counted from 0."""
+    def of(cls, X: Any, wanted: Collection[Any] | None = None) -> "Table":
+        """The table of a pandas or Polars frame or an array, with every row, counted from 0.
+
+        Columns that can match none of the ``wanted`` names are left out.
+        """
         if isinstance(X, Table):
             return X
         frame = as_pandas(X)
         if not len(frame):
-            raise ValueError(
-                "The table has no rows (0 samples). Pass one of shape (rows, columns)."
-            )
-        names = list(frame) if frame.columns.is_unique else column_names(list(frame))
+            raise ValueError(NO_SAMPLES)
+        names = frame.columns.tolist()
+        names = names if frame.columns.is_unique else column_names(names)
         cells = frame.reset_index(drop=True).set_axis(range(len(names)), axis=1)
-        surveyed = {position: Cells(name, cells[position]) for position, name in enumerate(names)}
         # Polars keeps its categories in some order, whether or not that means anything.
         grid = Grid(cells, names, has_ranks=not hasattr(X, "to_pandas"))
-        return cls.of_grid(grid, cells.index, surveyed, lambda c: c.own_mark() or ".")
+        kept = dict(enumerate(names))
+        if wanted is not None and (exact := set(wanted)) != set(names):
+            folded = set(map(_folded, exact))
+            kept = {at: n for at, n in kept.items() if n in exact or _folded(n) in folded}
+        types = cells.dtypes.tolist() if len(cells) <= _FEW_ROWS else None
+        typed = {at: name for at, name in kept.items() if types and types[at].kind in "fiu"}
+        surveyed = {at: Cells(name, cells[at]) for at, name in kept.items() if at not in typed}
+        table = cls.of_grid(grid, cells.index, surveyed, lambda c: c.own_mark() or ".")
+        return table._with_typed(typed) if typed else table
+
+    def _with_typed(self, typed: dict[int, Any]) -> "Table":
+        """The table with more of the grid's columns, by position, whose type is a number's."""
+        values = finite(self.grid.cells.take(list(typed), axis=1).to_numpy(float, na_value=np.nan))
+        kinds = np.where(np.isnan(values).all(axis=0), "empty", "numbers").tolist()
+        every = self.kinds | dict(zip(typed.values(), kinds, strict=True))
+        positions = self.positions | {name: at for at, name in typed.items()}
+        names = sorted(positions, key=positions.__getitem__)
+        data = with_block(self.data.set_axis(list(self.positions.values()), axis=1), values, typed)
+        return replace(
+            self,
+            data=data.set_axis(pd.Index(names, tupleize_cols=False), axis=1),
+            kinds={name: every[name] for name in names},
+            positions={name: positions[name] for name in names},
+        )
 
     @classmethod
     def of_matrix(cls, matrix: Matrix, names: list[Any] | None) -> "Table":
@@ -161,17 +209,11 @@ class Table:
 
     def match(self, name: Any) -> Any:
         """The column of this name, in any letter case and spacing if only one fits; or None."""
-        if name in self.kinds:
-            return name
-        alike = self._by_folded_name.get(_folded(name), [])
-        return alike[0] if len(alike) == 1 else None
+        return self._names.match(name)
 
     @cached_property
-    def _by_folded_name(self) -> dict[str, list[Any]]:
-        names = defaultdict(list)
-        for name in self.kinds:
-            names[_folded(name)].append(name)
-        return names
+    def _names(self) -> Names:
+        return Names(self.kinds)
 
     def find(self, name: Any) -> Any:
         if (found := self.match(name)) is None:
@@ -206,9 +248,12 @@ class Table:
         """A column as floats, with NaN for any other cell. Dates become days."""
         if self._matrix is not None:
             return np.ravel(self.block([name]).toarray())
-        column = self.data[name]
+        if self.kinds[name] == "empty":
+            return np.full(len(self.data), np.nan)
         if self.kinds[name] == "numbers":
-            return column.to_numpy(float)
+            is_short = len(self.data.index) <= _FEW_ROWS
+            return self._all_numbers[name] if is_short else self.data[name].to_numpy(float)
+        column = self.data[name]
         if column.dtype.kind == "m":
             return (column / pd.Timedelta(days=1)).to_numpy(float, na_value=np.nan)
         codes, distinct = distinct_cells(column)
@@ -220,6 +265,11 @@ class Table:
             values = [c if isinstance(c, Real) else parse_number(tidy(c), mark) for c in distinct]
         return np.array([*values, None], float)[codes]
 
+    @cached_property
+    def _all_numbers(self) -> dict[Any, Array]:
+        names = [name for name, kind in self.kinds.items() if kind == "numbers"]
+        return dict(zip(names, self.block(names).T, strict=True))
+
     def block(self, names: list[Any]) -> Matrix:
         """Columns of numbers as one matrix. It may be the table's own, so never write to it."""
         if self._matrix is not None:
@@ -228,8 +278,8 @@ class Table:
             return self._matrix if is_whole else self._matrix[:, wanted]
         if any(self.kinds[name] != "numbers" for name in names):
             return np.column_stack(list(map(self.numbers, names)))
-        position = {name: i for i, name in enumerate(self.data.columns)}
-        return self.data.iloc[:, [position[name] for name in names]].to_numpy(float)
+        position = {name: i for i, name in enumerate(self.data.columns.tolist())}
+        return self.data.take([position[name] for name in names], axis=1).to_numpy(float)
 
     def count_unread(self, name: Any) -> int:
         """The number of a column's cells that are filled, but are no numbers."""
@@ -292,5 +342,12 @@ class Table:
         return notes
 
 
+def with_block(frame: pd.DataFrame, numbers: Array, positions: Iterable[int]) -> pd.DataFrame:
+    """A frame whose columns are named by their position, with ``numbers`` at other positions."""
+    block = pd.DataFrame(np.asfortranarray(numbers), frame.index, np.fromiter(positions, int))
+    return pd.concat([frame, block], axis=1).sort_index(axis=1) if frame.shape[1] else block
+
+
+@lru_cache(4096, typed=True)  # each call of a model brings the same names
 def _folded(name: Any) -> str:
     return column_names([name], 1)[0].casefold()

@@ -70,7 +70,7 @@ class Ticks(Column):
     """Several answers in one cell. Each of the ``options`` is ticked or not."""
 
     role, done, title = "ticks", "coded as yes or no for each answer", "Taken as sets of ticks"
-    keeps_columns, is_bold_guess, is_wordy = False, True, True
+    keeps_columns, is_bold_guess, is_wordy, takes_lists = False, True, True, True
 
     options: tuple[str, ...] = ()
     separator: str = ";"

@@ -95,6 +95,7 @@ class Column:
     is_readable: ClassVar[bool] = True  # so that a report can show its cells
     needs_coder: ClassVar[bool] = True  # beyond a shift and a divisor
     takes_sparse: ClassVar[bool] = False
+    takes_lists: ClassVar[bool] = False  # in a cell
     keeps_columns: ClassVar[bool] = True  # each of the table's columns is one cell, in its own unit
     may_be_logged: ClassVar[bool] = False
     may_have_blanks: ClassVar[bool] = True
@@ -182,7 +183,7 @@ class Column:
         return f"{names[0]} to {names[-1]} ({len(names):,} columns)" if names[1:] else self.name
 
     def renamed(self, names: dict[Any, Any]) -> Self:
-        return replace(self, name=names[self.name])
+        return self if names[self.name] == self.name else replace(self, name=names[self.name])
 
     @property
     def width(self) -> int:

@@ -128,10 +128,11 @@ def with_rows_centred(columns: list[Column]) -> list[Column]:
 
 
 def centre_batteries(used: list[Column], cells: Array) -> None:
+    if not (centred := [column for column in used if column.battery and column.is_centred]):
+        return
     batteries, spans = defaultdict[Any, list[int]](list), spans_of(used)
-    for column in used:
-        if column.battery and column.is_centred:
-            batteries[column.battery] += spans[column.name]
+    for column in centred:
+        batteries[column.battery] += spans[column.name]
     for items in batteries.values():
         n_answers = np.maximum((~np.isnan(cells[:, items])).sum(axis=1, keepdims=True), 1)
         cells[:, items] -= np.nansum(cells[:, items], axis=1, keepdims=True) / n_answers

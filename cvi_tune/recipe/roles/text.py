@@ -35,7 +35,7 @@ class Embedding(Column):
     """A list of ``size`` numbers in each cell."""
 
     role, done, title = "embedding", "kept as a vector", "Taken as an embedding"
-    is_numeric, keeps_columns, is_readable = True, False, False
+    is_numeric, keeps_columns, is_readable, takes_lists = True, False, False, True
 
     size: int = 0
 
