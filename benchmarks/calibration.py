@@ -11,16 +11,21 @@ from sklearn.mixture import GaussianMixture
 from cvi_tune import ClusterSearch
 
 _SEARCHED, _HELD_OUT = 1000, 2000
+_STRETCH = 0.35
 _BANDS = [0, 0.6, 0.7, 0.8, 0.9, 0.99, 1]
 
 
-def mixture(k: int, width: int, gap: float, seed: int) -> tuple[np.ndarray, np.ndarray]:
-    """Round groups of unequal size, the nearest two ``gap`` standard deviations apart."""
-    rng = np.random.default_rng([k, width, seed])
+def mixture(k: int, width: int, gap: float, is_stretched: bool) -> tuple[np.ndarray, np.ndarray]:
+    """Groups of unequal size, the nearest two ``gap`` standard deviations apart."""
+    rng = np.random.default_rng([k, width, is_stretched])
     centres = rng.normal(size=(k, width))
     centres *= gap / min(np.linalg.norm(a - b) for a, b in itertools.combinations(centres, 2))
     group = rng.choice(k, _SEARCHED + _HELD_OUT, p=rng.dirichlet(np.full(k, 10)))
-    return centres[group] + rng.normal(size=(len(group), width)), group
+    offsets = rng.normal(size=(len(group), width))
+    for own in range(k * is_stretched):
+        turn = np.linalg.qr(rng.normal(size=(width, width)))[0]
+        offsets[group == own] = offsets[group == own] * rng.lognormal(0, _STRETCH, width) @ turn
+    return centres[group] + offsets, group
 
 
 def marked(
@@ -46,8 +51,10 @@ def calibration_error(rows: pd.DataFrame) -> float:
 def main() -> None:
     warnings.filterwarnings("ignore", "Column")
     found: dict[str, list[pd.DataFrame]] = {"cvi-tune": [], "Gaussian mixture": []}
-    for k, width, gap, seed in itertools.product((2, 3, 5), (2, 5, 15), (2.5, 3.5), range(2)):
-        X, group = mixture(k, width, gap, seed)
+    for k, width, gap, is_stretched in itertools.product(
+        (2, 3, 5), (2, 5, 15), (2.5, 3.5), (False, True)
+    ):
+        X, group = mixture(k, width, gap, is_stretched)
         models = ClusterSearch(k=k), GaussianMixture(k, n_init=3, random_state=0)
         for rows, model in zip(found.values(), models, strict=True):
             rows.append(marked(model.fit(X[:_SEARCHED]), X, group))

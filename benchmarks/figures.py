@@ -6,6 +6,7 @@ import sys
 BENCHMARKS = (
     *("accuracy", "ablation", "verdict", "steering", "budget"),
     *("table_kinds", "embeddings", "topics", "single_cells"),
+    *("calibration", "drift", "lasting"),
 )
 
 

@@ -13,6 +13,8 @@ from scipy.stats import special_ortho_group
 from sklearn.metrics import adjusted_rand_score
 from sklearn.preprocessing import normalize
 
+from cvi_tune import read_table
+
 from .derived import derived_tasks, with_far_group
 from .lumps import is_solved, plain_table
 from .mixed_tables import (
@@ -188,3 +190,11 @@ def all_sets(plain_seeds: range = PLAIN_SEEDS) -> list[LabelledSet]:
     given = [*public_sets(), *map(mixture, range(20)), *kinds()]
     made = [*generated_mixed(given), *derived_sets(given), *plain_sets(plain_seeds)]
     return [*given, *made, *held_out_sets()]
+
+
+def analyst_tables() -> dict[str, pd.DataFrame]:
+    """The files that people cluster, which have no reference labels."""
+    tables = {
+        path.stem: read_table(path) for path in sorted((data_folder() / "analyst").glob("*.csv"))
+    }
+    return {name: table.data.drop(table.totals) for name, table in tables.items()}

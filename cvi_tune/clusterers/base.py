@@ -22,6 +22,7 @@ class Algorithm(ABC):
     needs_rows = False
     can_refit = True
     is_users = True
+    is_raw = False  # so that it gets the table as it came
 
     def __repr__(self) -> str:
         return repr(self.name)

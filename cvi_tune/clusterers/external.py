@@ -27,6 +27,8 @@ from .fitting import (
 )
 
 CUSTOM = "custom"
+RAW = "raw"  # the user attribute of a trial whose suggested clusterer got the raw table
+_ON_RAW = " on the raw table"
 _K_PARAMETERS = ("n_clusters", "n_components", "k")
 
 
@@ -45,6 +47,9 @@ class Clusterer:
         ``n_components`` or ``k`` of the estimator, or of a pipeline's last step.
     name : str, optional
         The name in tables and plots. By default the name of the class or function.
+    raw : bool
+        Give it the table as it came, with its names and types, and not the prepared rows. It lacks
+        only the columns that ``roles`` keep out. Its labels are still scored on the prepared rows.
 
     Examples
     --------
@@ -63,6 +68,7 @@ class Clusterer:
     _: KW_ONLY
     k_param: str | None = None
     name: str | None = None
+    raw: bool = False
 
 
 def _own_space(name: str, space: Any) -> Distributions:
@@ -93,7 +99,7 @@ def _without_addresses(thing: Any) -> str:
 
 class EstimatorAlgorithm(Algorithm):
     def __init__(self, name: str, given: Clusterer) -> None:
-        self.name, self.template = name, given.estimator
+        self.name, self.template, self.is_raw = name, given.estimator, given.raw
         self.space = _own_space(name, given.space)
         self.parameters = parameters_of(self.template)
         self.k_param = given.k_param or self._find_k_param()
@@ -123,22 +129,22 @@ class EstimatorAlgorithm(Algorithm):
             for name, value in sorted(self.parameters.items())
             if name not in (self.k_param, "steps", "n_jobs", "verbose", *self.space)
         }
-        return f"{type(self.template).__name__}({_without_addresses(fixed)})"
+        return f"{type(self.template).__name__}({_without_addresses(fixed)}){_ON_RAW * self.is_raw}"
 
     def _configured(self, cache: Cache, params: Params) -> Any:
         own = {name if name in self.space else str(self.k_param): v for name, v in params.items()}
         return configured_copy(self.template, own, cache.seed)
 
     def labels(self, points: Points, cache: Cache, params: Params) -> Labels:
-        return labels_of(self._configured(cache, params), points, cache)
+        return labels_of(self._configured(cache, params), points, cache, self.is_raw)
 
     def estimator(self, points: Points, cache: Cache, params: Params) -> Any:
-        return fitted(self._configured(cache, params), points, cache)
+        return fitted(self._configured(cache, params), points, cache, self.is_raw)
 
 
 class FunctionAlgorithm(Algorithm):
     def __init__(self, name: str, given: Clusterer) -> None:
-        self.name = name
+        self.name, self.is_raw = name, given.raw
         self.function: Callable[..., Any] = given.estimator
         self.space = _own_space(name, given.space)
 
@@ -146,11 +152,12 @@ class FunctionAlgorithm(Algorithm):
         return super().distributions(k_range, cache) | self.space
 
     def describe(self) -> str:
-        return f"function {getattr(self.function, '__name__', type(self.function).__name__)}"
+        name = getattr(self.function, "__name__", type(self.function).__name__)
+        return f"function {name}{_ON_RAW * self.is_raw}"
 
     def labels(self, points: Points, cache: Cache, params: Params) -> Labels:
         own = {name: value for name, value in params.items() if name != "k"}
-        labels = self.function(copy_for_user(points, cache), params["k"], **own)
+        labels = self.function(copy_for_user(points, cache, self.is_raw), params["k"], **own)
         return points.encode(labels, Rows.SEARCHED)
 
 
@@ -175,20 +182,30 @@ class GivenPartition(Algorithm):
 
 
 class Suggested(Algorithm):
-    """What the user's ``suggest`` returned for one trial: an unfitted estimator, or labels."""
+    """What the user's ``suggest`` returned for one trial: an estimator, a Clusterer or labels."""
 
     def __init__(self, suggest: Callable[[BaseTrial], Any], trial: BaseTrial) -> None:
-        self.given = suggest(trial)
+        self.given, name = suggest(trial), None
+        if isinstance(given := self.given, Clusterer):
+            if given.space or given.k_param or not is_estimator(given.estimator):
+                raise TypeError(
+                    "A Clusterer that suggest returns takes an estimator, raw and a name. Draw its "
+                    "parameters from the trial"
+                )
+            self.given, self.is_raw, name = given.estimator, given.raw, given.name
         self.can_refit = is_estimator(self.given)
         own = type(last_step(self.given)[1]).__name__ if self.can_refit else CUSTOM
-        self.name = str(trial.user_attrs.get("algorithm") or trial.params.get("algorithm") or own)
+        name = name or trial.user_attrs.get("algorithm") or trial.params.get("algorithm")
+        self.name = str(name or own)
+        if self.is_raw:
+            trial.set_user_attr(RAW, True)
 
     def labels(self, points: Points, cache: Cache, params: Params) -> Labels:
         if not self.can_refit:
             return points.encode(self.given, Rows.TABLE)
-        return labels_of(configured_copy(self.given, {}, cache.seed), points, cache)
+        return labels_of(configured_copy(self.given, {}, cache.seed), points, cache, self.is_raw)
 
     def estimator(self, points: Points, cache: Cache, params: Params) -> Any:
         if not self.can_refit:
             return None
-        return fitted(configured_copy(self.given, {}, cache.seed), points, cache)
+        return fitted(configured_copy(self.given, {}, cache.seed), points, cache, self.is_raw)

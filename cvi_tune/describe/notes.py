@@ -11,8 +11,8 @@ from ..recipe.names import is_named_as_id
 from ..recipe.roles.column import Reason
 from ..result.lineage import changes_in_words
 from ..result.result import Result
-from ..study.format import BY_HINTS, BY_SIZE
-from ..study.reading.choice import RULED_OUT_BY
+from ..study.format import BY_HINTS, BY_SIZE, EARLIER
+from ..study.reading.choice import RULED_OUT_BY, found_by
 from .description import Description
 from .naming import unlike_columns
 
@@ -81,7 +81,7 @@ def notes_on(about: Description) -> list[str]:
         most = counted(about.result.limits.max_cluster_size or 0, about.account.noun)
         notes.append(f"The largest size of {most} ruled out {counted(n_large, 'partition')}.")
     if about.result.changes is not None:
-        notes.append(changes_in_words(about.result.changes))
+        notes += [changes_in_words(about.result.changes), *_of_a_tie(about.result)]
     if (name := about.profile.restating) is not None and not about.recipe.log:
         notes.append(
             f"The column {shortened(name, 60)} alone all but restates the clusters. If it is an "
@@ -125,6 +125,20 @@ def _left_out(about: Description) -> list[str]:
         by_reason[why].append("the first column" if name == "column_1" else shortened(name, 40))
     parts = [f"{listed(names, 6)} ({reason})" for reason, names in by_reason.items()]
     return [f"Not used to form the clusters: {'; '.join(parts)}."] if parts else []
+
+
+def _of_a_tie(result: Result) -> list[str]:
+    """Say so where the earlier partition stays though another has a lower T_k."""
+    table, t = result.choice.eligible, result.choice.row["t"]
+    is_earlier = (table["t"][table["algorithm"] == EARLIER] == t).any()
+    best, margin = table.iloc[0], result.limits.earlier_margin
+    if not (is_earlier and best["t"] < t <= margin * best["t"]):
+        return []
+    return [
+        f"The earlier clusters were kept in a tie: {best['k']} clusters "
+        f"{found_by(best['algorithm'])} have a T that is {percent(1 - best['t'] / t)} lower, "
+        f"within its sampling error of {percent(1 - 1 / margin)}."
+    ]
 
 
 def _of_hints(facts: Facts, about: Description) -> list[str]:

@@ -7,18 +7,22 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
+from scipy.spatial.distance import cdist
+from scipy.special import softmax
 
 from ..objectives import Array, Matrix, Space, cluster_rows
 from ..points.sampling import from_each_cluster
 from ..recipe.recipe import Recipe
 from ..recipe.roles.column import owners_of
 from ..recipe.table_coding import TableCoding
-from .labeller import Labeller, over_blocks
-from .reference import blocks
+from .labeller import Labeller, cluster_means, over_blocks
+from .reference import Reference, blocks, squared_distances
 
 _VOTERS = 600
 _CALIBRATION_ROWS = 3000
 _NEAREST_MEMBERS = 5
+_HELD_BY_A_MEAN = 0.85  # of each cluster's rows
+_VARIANCE_ROUNDS = 10
 _NEARLY_EMPTY = 0.4  # of what the usual row has filled in
 _EDGE = 1e-6  # by which a row's own cluster leads a tie
 
@@ -37,7 +41,8 @@ class Vote:
 
     A row is unusual beyond its cluster's ``reach`` from the nearest of them. The last is for noise.
     ``cell_weights`` holds each cell's share of the spread, which a row with a gap there lacks, and
-    ``usually_filled`` the share that the usual row has.
+    ``usually_filled`` the share that the usual row has. Clusters that their means tell apart have a
+    ``variance``, and normal densities around those means then take the place of the vote.
     """
 
     labeller: Labeller
@@ -45,6 +50,7 @@ class Vote:
     reach: Array
     cell_weights: Array | None = None
     usually_filled: float = 1.0
+    variance: float | None = None
 
     @classmethod
     def of(
@@ -70,7 +76,8 @@ class Vote:
         # Far points must not outvote near ones, and in more dimensions there are more of them.
         power = 2 * searched.cloud.dimension + 2
         reach = np.maximum([*own, 0], fence(nearest[labels[rows] >= 0]))
-        return cls(labeller, power, reach, _cell_weights(recipe), usually_filled)
+        variance = _variance_around_means(reference, labels)
+        return cls(labeller, power, reach, _cell_weights(recipe), usually_filled, variance)
 
     @cached_property
     def _voters_by_cluster(self) -> tuple[Array, Array]:
@@ -91,10 +98,19 @@ class Vote:
             ] = 0
             yield squared
 
-    def _shares(self, squared: Array) -> tuple[Array, Array]:
-        """Each row's votes for each cluster as shares, with noise last; and its least distance."""
+    @cached_property
+    def _means(self) -> Array:
+        reference = self.labeller.reference
+        return cluster_means(reference.points, self.labeller.labels[reference.rows])
+
+    def _densities(self, points: Matrix) -> Array:
+        """Each row's share of the normal densities of the clusters, and last 0 for noise."""
+        squared = squared_distances(points, self._means, "euclidean", less_norms=True)
+        return np.pad(softmax(-squared / (2 * (self.variance or 1)), axis=1), ((0, 0), (0, 1)))
+
+    def _votes(self, squared: Array) -> Array:
+        """Each row's share of the votes for each cluster, with noise last."""
         rows, closest = np.arange(len(squared)), squared.argmin(axis=1)
-        nearest = np.sqrt(squared[rows, closest])
         # The nearest votes as the second does, or a searched row would only vote for itself.
         squared[rows, closest] = np.inf
         squared[rows, closest] = second = squared.min(axis=1)
@@ -103,15 +119,19 @@ class Vote:
         # The floor keeps the power away from subnormal numbers, which are slow.
         votes = np.maximum(votes, 1e-18 ** (2 / self.power)) ** np.float32(self.power / 2)
         totals = votes @ np.eye(len(self.reach))[self._voters_by_cluster[1]]
-        return totals / totals.sum(axis=1, keepdims=True), nearest
+        return totals / totals.sum(axis=1, keepdims=True)
 
     def place(self, recipe: Recipe, cells: Matrix) -> Placement:
         """Label some rows, and say how far each belongs to every cluster."""
 
         def of_block(points: Matrix, searched_as: Array) -> tuple[Array, ...]:
             labels = self.labeller(points, searched_as)
-            parts = zip(*map(self._shares, self._squared_distances(points)), strict=True)
-            shares, nearest = map(np.concatenate, parts)
+            least, votes = [], []
+            for squared in self._squared_distances(points):
+                least.append(squared.min(axis=1))
+                votes += [] if self.variance else [self._votes(squared)]
+            shares = self._densities(points) if self.variance else np.vstack(votes)
+            nearest = np.sqrt(np.concatenate(least))
             return labels, shares, (nearest > self.reach[labels]) & (searched_as < 0)
 
         parts = zip(*over_blocks(of_block, recipe, self.labeller.reference, cells), strict=True)
@@ -136,8 +156,33 @@ class Vote:
         return np.vstack(over_blocks(of_block, recipe, self.labeller.reference, cells))
 
 
+def _variance_around_means(reference: Reference, labels: Array) -> float | None:
+    """The clusters' common variance along the lines between their means, if those describe them.
+
+    It is fitted as a mixture's is, since a border cuts off the tails that reach across it.
+    """
+    points, sizes = reference.points, np.bincount(labels + 1)[1:]
+    if points is None or reference.metric not in ("euclidean", "cosine") or not sizes.all():
+        return None
+    points, labels = points[labels >= 0], labels[labels >= 0]
+    means = cluster_means(points, labels)
+    _, lengths, axes = np.linalg.svd(means - means.mean(axis=0), full_matrices=False)
+    axes = axes[lengths > 1e-9 * lengths[0]].T
+    squared = cdist(points @ axes, means @ axes, "sqeuclidean")
+    if (
+        not axes.size
+        or (np.bincount(labels, squared.argmin(axis=1) == labels) / sizes).min() < _HELD_BY_A_MEAN
+    ):
+        return None
+    floor, shares = 1e-9 * squared.mean(), np.eye(len(means))[labels]
+    for _ in range(_VARIANCE_ROUNDS):
+        variance = float(np.vdot(shares, squared) / len(labels) / axes.shape[1] + floor)
+        shares = softmax(-squared / (2 * variance), axis=1)
+    return variance
+
+
 def _memberships(shares: Array, labels: Array, filled: Array) -> Array:
-    """Turn shares of the vote into memberships, whose largest is that of the row's own cluster.
+    """Turn shares into memberships, whose largest is that of the row's own cluster.
 
     What speaks for no cluster is spread evenly: the votes of noise, and what a row lacks.
     """

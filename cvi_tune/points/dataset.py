@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from scipy import sparse
+from sklearn.utils import _safe_indexing
 
 from ..objectives import Array, Matrix, check_metric, is_pairwise, metric_name, placed, row_keys
 from ..output.messages import check_count, warn
@@ -20,7 +21,7 @@ from ..recipe.scaling import Scaling
 from ..recipe.weights import counts_of, expanded_rows
 from ..table.table import Table
 from .cores import without_joblib
-from .points import Points
+from .points import Points, rows_of
 from .rows import RowMap
 from .sampling import choose_sample
 
@@ -89,6 +90,19 @@ class Dataset:
             counted=self.counted,
             artefacts=self.recipe.artefacts,
         )
+
+    def points_with_raw(self, X: Any) -> Points:
+        """The points, with their rows of X less the columns that the user keeps out."""
+        table, columns = self.table, self.recipe.columns or ()
+        if self.recipe.metric == "precomputed":
+            return self.points
+        if table and (self.lines or isinstance(X, Table)):
+            X = table.data if self.lines else X.data.loc[table.data.index]
+        raw = rows_of(X.tocsr() if sparse.issparse(X) else X, self.row_map.table_rows)
+        if table and (kept_out := {c.name for c in columns if c.is_asked and not c.is_used}):
+            kept = [at for at, name in enumerate(table.kinds) if name not in kept_out]
+            raw = _safe_indexing(raw if hasattr(raw, "shape") else np.array(raw), kept, axis=1)
+        return replace(self.points, raw=raw)
 
     @property
     def searched_cells(self) -> Matrix:
@@ -163,10 +177,10 @@ def _keys(learnt: Learnt) -> Array:
 
 
 def _repeated(keys: Array, sample: Array | None) -> Array:
-    """One of each set of equal searched rows, in the order of their keys."""
+    """One of each set of searched rows that stand more often than others, by their keys."""
     rows = np.arange(len(keys)) if sample is None else sample
     _, first, n_equal = np.unique(keys[rows], return_index=True, return_counts=True)
-    return rows[first[n_equal > 1]]
+    return rows[first[n_equal > n_equal.min()]]
 
 
 def _sample_size(cells: Matrix, counts: Array | None, options: TableOptions) -> int | None:

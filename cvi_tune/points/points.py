@@ -1,10 +1,13 @@
 """The rows that a search clusters and scores."""
 
+import copy
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from scipy import sparse
+from sklearn.utils import _safe_indexing
 
 from ..objectives import Answers, Array, Matrix, Metric, Space, encode_labels
 from ..recipe.coders import Artefacts
@@ -18,8 +21,9 @@ class Points:
 
     Each stands for ``rows_each`` rows of the table, or for as many as were ``counted`` for it.
     ``fingerprint`` is the whole table's, and ``sample_key`` tells one sample and scaling from
-    another. ``frame`` is the DataFrame class and names that users' code gets. ``outliers`` marks
-    rows that are noise in every partition. :class:`Space` explains the other fields.
+    another. ``frame`` is the DataFrame class and names that users' code gets, and ``raw`` the
+    same rows as they came, if some of it asks for those. ``outliers`` marks rows that are noise in
+    every partition. :class:`Space` explains the other fields.
     """
 
     rows: Matrix
@@ -35,6 +39,7 @@ class Points:
     outliers: Array | None = None
     counted: Array | None = None
     artefacts: Artefacts = field(default_factory=Artefacts)
+    raw: Any = None
 
     @property
     def n_rows(self) -> int:
@@ -79,3 +84,12 @@ class Points:
             of, codes = Rows.SEARCHED, np.full(self.n_rows, -1)
             codes[is_kept] = encode_labels(labels, int(is_kept.sum())).codes
         return Labels(numbered_by_size(codes), of)
+
+
+def rows_of(table: Any, rows: Array) -> Any:
+    """A copy of some rows of a frame, an array, a sparse matrix or a list, of the same kind."""
+    return (
+        table.iloc[rows].copy()
+        if isinstance(table, pd.DataFrame)
+        else copy.deepcopy(_safe_indexing(table, rows))
+    )

@@ -34,7 +34,7 @@ class RowMap:
     ``sample`` holds each searched row's position in the table, and ``of_line`` each line's row, or
     -1. Each is None where the two are the same. ``line_numbers`` are what the outputs call the
     lines, where that is not their position. ``counts`` are the rows' weights as whole rows, and
-    ``repeated`` holds the rows that are searched more than once, in the order of their content.
+    ``repeated`` holds the rows that are searched more often than others, sorted by content.
     """
 
     n_rows: int

@@ -44,6 +44,7 @@ _ALGORITHMS = {
     "lca": "a latent class model, which finds groups that give the same kinds of answer",
     "bounded_kmeans": "k-means with a largest size for each cluster",
     "steered": "spreading the hints to the rows that are most like the hinted ones",
+    "earlier": "carrying the clusters of the earlier model over to these rows",
     "average": "average linkage, which joins the groups that are closest on average",
     "single": "single linkage, which chains each row to its nearest",
     "dbscan": "DBSCAN, which finds regions above one density and leaves sparse rows out",

@@ -1,20 +1,23 @@
 """How the clusters of a partition follow from those of an earlier model."""
 
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..model.model import Model, names_of
-from ..objectives import Array
+from ..objectives import Array, Space
 from ..output.text import listed
 from ..points.agreement import crosstab
 from ..points.dataset import Dataset
+from ..points.rows import RowMap
 from ..table.grid import frame_of
 
 _WORDS = {"split": "{} split into {}", "merged": "{} merged into {}"}
 _WORDS |= {"vanished": "{} vanished", "new": "{1} is new"}
 _MOSTLY = 0.5
 _UNUSUAL_IF_NEW = 0.7  # of a cluster's rows
+_LEAST_NEW_ROWS = 5
 _LEFT_IF_VANISHED = 0.1  # of an old cluster's share
 
 
@@ -26,10 +29,14 @@ class Lineage(NamedTuple):
 
 
 class Earlier(NamedTuple):
-    """An earlier model's clusters. ``labels`` holds each row's position among them, or -1 if it is
-    noise or unlike anything that the model saw. ``names`` are those that the user gave."""
+    """An earlier model's clusters, on today's rows.
+
+    ``labels`` holds each row's position among them, or -1 for noise. ``is_unusual`` marks rows that
+    are unlike anything that the model saw, and ``names`` are those that the user gave.
+    """
 
     labels: Array
+    is_unusual: Array
     numbers: Array
     shares: Array
     names: dict[int, str]
@@ -38,20 +45,53 @@ class Earlier(NamedTuple):
     @classmethod
     def of(cls, model: Model, dataset: Dataset) -> "Earlier":
         names, cells = dataset.recipe.names, dataset.cells
-        found = model.assign(
-            dataset.lines or dataset.table or (frame_of(names, cells) if names else cells)
+        rows = dataset.lines or dataset.table or (frame_of(names, cells) if names else cells)
+        found = model.assign(rows).iloc[dataset.row_map.first_lines]
+        labels = np.where(
+            found["cluster"] < 0, -1, np.searchsorted(model.clusters, found["cluster"])
         )
-        found = found.iloc[dataset.row_map.first_lines]
-        is_unlike = (found["cluster"] < 0) | found["unusual"]
-        labels = np.where(is_unlike, -1, np.searchsorted(model.clusters, found["cluster"]))
-        given = {n: name for n, name in names_of(model).items() if n in model.renamed}
-        next_number = max(model.next_number, int(model.clusters.max()) + 1)
         return cls(
-            labels.astype(np.int32), model.clusters, model.shares_of_rows[:-1], given, next_number
+            labels=labels.astype(np.int32),
+            is_unusual=found["unusual"].to_numpy(bool),
+            numbers=model.clusters,
+            shares=model.shares_of_rows[:-1],
+            names={n: name for n, name in names_of(model).items() if n in model.renamed},
+            next_number=max(model.next_number, int(model.clusters.max()) + 1),
         )
 
+    def carried_over(self, row_map: RowMap, space: Space, rivals: Iterable[Array]) -> Array:
+        """The earlier partition of the searched rows, less what is gone and with what is new.
+
+        New is any cluster of unusual rows in the first of the ``rivals`` that has one. The few rows
+        that are left of a cluster join their nearest.
+        """
+        labels, is_unusual = (
+            row_map.to_searched(self.labels).copy(),
+            row_map.to_searched(self.is_unusual),
+        )
+        for rival in rivals:
+            sizes, n_unusual = np.bincount(rival + 1)[1:], np.bincount(rival + 1, is_unusual)[1:]
+            is_new = (n_unusual >= _UNUSUAL_IF_NEW * sizes) & (sizes >= _LEAST_NEW_ROWS)
+            if is_new.any():
+                labels = np.where(
+                    np.append(is_new, False)[rival], len(self.numbers) + rival, labels
+                )
+                break
+        sizes = np.bincount(labels + 1, minlength=len(self.numbers) + 1)[1 : len(self.numbers) + 1]
+        is_gone = np.isin(
+            labels, np.flatnonzero(sizes < _LEFT_IF_VANISHED * self.shares * len(labels))
+        )
+        point, is_kept = space.row_points, ~is_gone & (labels >= 0) & (space.row_points >= 0)
+        if is_gone.any() and is_kept.any():
+            kept, first = np.unique(point[is_kept], return_index=True)
+            nearest = space.cloud.nearest(point[is_gone], kept)[1][:, 0]
+            labels[is_gone] = np.where(
+                point[is_gone] < 0, -1, labels[is_kept][first[np.searchsorted(kept, nearest)]]
+            )
+        return labels
+
     def lineage(self, labels: Array) -> Lineage:
-        counts = crosstab(self.labels, labels)[:, 1:]
+        counts = crosstab(np.where(self.is_unusual, -1, self.labels), labels)[:, 1:]
         counts = np.pad(counts, ((0, len(self.numbers) + 1 - len(counts)), (0, 0)))
         shared = counts[1:] * (counts[0] < _UNUSUAL_IF_NEW * counts.sum(axis=0))
         # The few rows left of an old cluster matter only where they still make a cluster.

@@ -8,9 +8,11 @@ from optuna import Study
 from ..clusterers.builtin import BUILTIN, DEFAULT_POOL, FOR_CATEGORIES
 from ..clusterers.pool import takes_a_trial
 from ..hints.hints import Hints
+from ..model.model import Model
 from ..objectives import PaperGeometry
 from ..points.cores import one_blas_thread
 from ..recipe.options import DEFAULT_MAX_ROWS, TableOptions
+from ..result.lineage import Earlier
 from ..result.partitions import Partitions
 from ..result.result import Result
 from ..study.format import OUTLIERS, read_record
@@ -77,7 +79,7 @@ def _builtin_algorithms(described: dict[str, str]) -> list[str] | None:
 
 
 def adopted(
-    study: Study, X: Any, table_options: TableOptions, options: SearchOptions
+    study: Study, X: Any, table_options: TableOptions, options: SearchOptions, like: Model | None
 ) -> tuple[SearchRun, Result]:
     """A run on a copy of the study, and the result whose choice is that of ``select``."""
     study = in_memory(study, PlanSampler(), fails_unfinished=True)
@@ -103,7 +105,9 @@ def adopted(
         )
     run.join(study)
     verdict, limits, hints = stored_constraints(study)
-    limits = replace(run.problem.limits, algorithms=limits.algorithms)
+    kept = {name: vars(limits)[name] for name in ("algorithms", "earlier", "earlier_margin")}
+    limits = replace(run.problem.limits, **kept)
+    earlier = None if like is None else Earlier.of(like, run.dataset)
     run.problem = replace(run.problem, limits=limits, hints=hints)
     with one_blas_thread():
         run.evidence = gather_evidence(run.points, run.cache, lambda: False)
@@ -111,6 +115,8 @@ def adopted(
             own = run.evidence.verdict
             verdict = replace(verdict, name=own.name, provisional=own.provisional)
         choice, unaided = run.choose(verdict, hints), run.choose(verdict)
-        result = result_of(run, choice, unaided, Partitions(run.points.row_map), Ending([], False))
+        result = result_of(
+            run, choice, unaided, Partitions(run.points.row_map, earlier=earlier), Ending([], False)
+        )
     run.store(result)
     return run, result

@@ -19,6 +19,7 @@ from ..study.reading.choice import Choice
 from ..study.reading.choosing import NoUsableTrialError
 from ..study.running.runner import Ending, run_settings, run_trials
 from ..verdict.evidence import gather_evidence
+from .lasting import with_earlier
 from .run import SearchRun
 from .steering import steered_choice
 
@@ -44,6 +45,10 @@ def search(run: SearchRun, like: Model | None = None) -> Result:
         partitions = run.partitions(Partitions(run.points.row_map, earlier=earlier))
         if _is_too_fine(run, unaided, partitions):
             unaided = run.choose(replace(verdict, few_clusters=True))
+        # Finished labels alone are only to be numbered.
+        if earlier and (options.suggest or any(a.can_refit for a in run.problem.pool.values())):
+            unaided = with_earlier(run, earlier, unaided, partitions)
+            partitions = run.partitions(partitions)
         choice = steered_choice(run, unaided, run.problem.hints, partitions)
         result = result_of(run, choice, unaided, partitions, ending)
     run.store(result)

@@ -62,7 +62,7 @@ class ClusterSearch(ClusterMixin, TransformerMixin, BaseEstimator):
         table with categories. The other names are "average", "single", "dbscan" and "birch". A
         function takes ``(X, k)`` and returns labels. A dict names each, and its values may also be
         finished labels. Or one function ``suggest(trial)``, which draws its own parameters from an
-        Optuna trial, and returns an unfitted estimator or labels.
+        Optuna trial, and returns an unfitted estimator, a :class:`Clusterer` of one, or labels.
     k : (int, int) or int, optional
         The inclusive range of k, for every algorithm. By default 2 to sqrt(rows), with the top
         kept within 10..60. In the valley geometry that is doubled, up to 250, while the choice
@@ -104,6 +104,7 @@ class ClusterSearch(ClusterMixin, TransformerMixin, BaseEstimator):
     max_noise : float
         Partitions with a greater share of noise are not chosen.
     like : saved model or its path, optional
+        Its clusters stay, unless another partition's T_k is lower by more than its sampling error.
         Each cluster that matches one of the model's takes its number.
     exhaustive : bool
         Try every setting, and not only those near the front. That is also done where
@@ -292,7 +293,7 @@ class ClusterSearch(ClusterMixin, TransformerMixin, BaseEstimator):
         source = StudySource(options, self.storage, self.study_name)
         table_options = TableOptions.of(self, sample_weight=sample_weight)
         hints_of = partial(Hints.of, known=known, together=together, apart=apart)
-        like = self.like if isinstance(self.like, Model | None) else load_model(self.like)
+        like = self._earlier_model()
         run = SearchRun.open(X, table_options, source, hints_of)
         return self._finish(run, search(run, like))
 
@@ -341,7 +342,13 @@ class ClusterSearch(ClusterMixin, TransformerMixin, BaseEstimator):
         }
         search = cls(**arguments)
         own = SearchOptions(**search._arguments_of(SearchOptions))
-        return search._finish(*adopted(study, X, TableOptions.of(search, **of_table), own), True)
+        return search._finish(
+            *adopted(study, X, TableOptions.of(search, **of_table), own, search._earlier_model()),
+            True,
+        )
+
+    def _earlier_model(self) -> Model | None:
+        return self.like if isinstance(self.like, Model | None) else load_model(self.like)
 
     def _finish(self, run: SearchRun, result: Result, is_from_study: bool = False) -> Self:
         self._is_from_study = is_from_study

@@ -15,8 +15,10 @@ from ..output.messages import check_count, warn
 from ..points.agreement import crosstab
 from ..points.cache import Cache
 from ..points.cores import one_blas_thread, without_joblib
+from ..points.points import rows_of
 from ..result.partitions import Partitions
 from ..result.result import Result
+from ..study.format import ADDED
 from ..study.planning.limits import most_clusters
 from ..study.reading.choosing import NoUsableTrialError
 from ..study.running.creation import StudySource
@@ -69,7 +71,9 @@ def reproducibility(
     if not 0 < fraction < 1:
         raise ValueError(f"fraction is a share of the rows, in (0, 1); got {fraction!r}.")
     pool = {n: a for n, a in run.problem.pool.items() if a.can_refit}
-    if (winner := algorithm_behind(run, result.unaided)) is None:
+    table = result.unaided.table
+    best = int(table.index[~table["algorithm"].isin(ADDED)][0])
+    if (winner := algorithm_behind(run, result.unaided, best)) is None:
         raise ValueError(
             "Searching again needs the study's clusterers. Pass what the Objective was given: "
             "from_study(study, X, suggest)."
@@ -111,7 +115,11 @@ def _run_on(rows: Array, whole: SearchRun, pool: Pool, share: float) -> SearchRu
         max_cluster_size=limits.max_cluster_size and math.ceil(limits.max_cluster_size * share),
         started=time.monotonic(),
     )
-    run.points, run.study = whole.points.as_in(space), StudySource(run.options).study
+    raw = None if whole.points.raw is None else rows_of(whole.points.raw, rows)
+    run.points, run.study = (
+        replace(whole.points.as_in(space), raw=raw),
+        StudySource(run.options).study,
+    )
     problem = replace(Problem.of(run.points, run.cache, pool, run.options), is_k_given=False)
     run.problem = problem.with_bounded_kmeans() if BoundedKMeans.name in pool else problem
     return run

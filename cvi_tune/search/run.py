@@ -10,6 +10,7 @@ from optuna import Study
 from optuna.trial import TrialState
 
 from .._compat.releases import as_released
+from ..clusterers.external import RAW
 from ..clusterers.pool import build_pool
 from ..describe.description import Description
 from ..hints.hints import Hints
@@ -87,6 +88,8 @@ class SearchRun:
         self.points = self.dataset.points
         self.cache = Cache(self.points.new_space(), self.options.random_state)
         pool = build_pool(self.options.algorithms, self.points) if self.options.has_pool else {}
+        if self.options.suggest or any(algorithm.is_raw for algorithm in pool.values()):
+            self.points = self.dataset.points_with_raw(self.X)
         self.record = record_of(self.dataset, geometry, pool)
         options = replace(self.options, geometry=geometry)
         self.problem = Problem.of(self.points, self.cache, pool, options)
@@ -128,6 +131,12 @@ class SearchRun:
         twin.study = study
         return twin
 
+    def has_trial(self, attribute: str, value: Any) -> bool:
+        """Whether the study has a trial with this user attribute, under the present limits."""
+        return any(
+            t.user_attrs.get(attribute) == value for t in self.trials(self.problem.limits).scored
+        )
+
     def trials(self, limits: Limits) -> Trials:
         """The study's trials as they now stand, less those that some limits do not admit."""
         return Trials.of(self.study).where(lambda own: "partition" in own and limits.admit(own))
@@ -161,6 +170,11 @@ class SearchRun:
         """Describe a result, and then let go of the caller's table and of the algorithms' work."""
         about = Description.of(result, self.dataset, self.cache.space)
         del self.X, self.dataset
+        if self.options.suggest and not any(
+            RAW in t.user_attrs for t in self.study.get_trials(False)
+        ):
+            self.points = replace(self.points, raw=None)
+            self.problem = replace(self.problem, points=replace(self.problem.points, raw=None))
         self.options = replace(self.options, callbacks=None, sampler=copyable(self.options.sampler))
         for cache in (self.cache, self.problem.cache):
             cache.keep_only_scores()

@@ -10,6 +10,7 @@ from ..hints.candidates import Candidates
 from ..hints.hints import Hints, Pair
 from ..hints.questions import best_questions
 from ..hints.spreading import steered_labels
+from ..objectives import Array
 from ..output.messages import check_count, warn
 from ..points.cores import one_blas_thread, without_joblib
 from ..points.rows import Rows
@@ -20,6 +21,7 @@ from ..study.planning.limits import resolve_k
 from ..study.planning.settings import at_one_k, every_setting
 from ..study.reading.choice import Choice
 from ..study.reading.choosing import NoUsableTrialError, choose
+from ..study.running.problem import Problem
 from ..study.running.runner import run_settings, with_unknown_objectives
 from ..study.running.scheduler import record
 from .run import SearchRun
@@ -31,25 +33,31 @@ def steered_choice(run: SearchRun, unaided: Choice, hints: Hints, partitions: Pa
     """Choose under the hints, with one more trial that is made from them and the search alone."""
     if not hints:
         return unaided
-    study, problem = run.study, replace(run.problem, hints=hints)
-    if not any(t.user_attrs.get("hints") == hints.digest for t in study.get_trials(deepcopy=False)):
+    problem = replace(run.problem, hints=hints)
+    if not run.has_trial("hints", hints.digest):
         with without_joblib():
             labels = steered_labels(problem.cache, hints, _candidates(unaided, partitions, hints))
-            outcome = problem.outcome_of(
-                lambda: problem.points.encode(labels, Rows.SEARCHED), is_users=False
-            )
-        if outcome.values:
-            # BruteForceSampler and Optuna's importances need every trial to have parameters.
-            replaced = study.get_trials(deepcopy=False)[unaided.number]
-            trial = create_trial(
-                values=with_unknown_objectives(study, outcome.values),
-                params=replaced.params,
-                distributions=replaced.distributions,
-                user_attrs={"hints": hints.digest},
-            )
-            record(trial, STEERED, outcome, problem)
-            study.add_trial(trial)
+        add_trial(run, problem, STEERED, labels, unaided, {"hints": hints.digest})
     return _warned_if_unchecked(run, run.choose(unaided.verdict, hints))
+
+
+def add_trial(
+    run: SearchRun, problem: Problem, name: str, labels: Array, rival: Choice, marks: dict[str, str]
+) -> None:
+    """Score labels of the searched rows, and add them to the study if they are usable."""
+    with without_joblib():
+        outcome = problem.outcome_of(lambda: problem.points.encode(labels, Rows.SEARCHED), False)
+    if outcome.values:
+        # BruteForceSampler and Optuna's importances need every trial to have parameters.
+        lender = run.study.get_trials(deepcopy=False)[rival.number]
+        trial = create_trial(
+            values=with_unknown_objectives(run.study, outcome.values),
+            params=lender.params,
+            distributions=lender.distributions,
+            user_attrs=marks,
+        )
+        record(trial, name, outcome, problem)
+        run.study.add_trial(trial)
 
 
 def _warned_if_unchecked(run: SearchRun, choice: Choice) -> Choice:

@@ -66,7 +66,8 @@ class FixedClusterer(ClusterMixin, BaseEstimator):
 
     def fit(self, X: Any, y: Any = None) -> Self:
         dataset = prepare(X, TableOptions.of(self))
-        points, cache = dataset.points, Cache(dataset.points.new_space(), self.random_state)
+        points = dataset.points_with_raw(X) if self.algorithm.is_raw else dataset.points
+        cache = Cache(points.new_space(), self.random_state)
         cache.space.check_spread()
         top = max(resolve_k(k, cache.space)[1] for k in (None, self.params.get("k")))
         labels = self.algorithm.up_to(top).labels(points, cache, self.params)
@@ -95,21 +96,19 @@ class FixedClusterer(ClusterMixin, BaseEstimator):
         return renumbered(self._labeller.predict(self._recipe, X), self._numbers)
 
 
-def algorithm_behind(run: SearchRun, choice: Choice) -> Algorithm | None:
-    """The algorithm that gave the choice, or None if it is not at hand."""
-    if choice.number not in choice.suggested:
-        return run.problem.pool.get(choice.row["algorithm"])
+def algorithm_behind(run: SearchRun, choice: Choice, number: int) -> Algorithm | None:
+    """The algorithm that gave a trial, or None if it is not at hand."""
+    row = choice.every_row.loc[number]
+    if number not in choice.suggested:
+        return run.problem.pool.get(row["algorithm"])
     suggest = run.options.suggest
-    return suggest and Suggested(suggest, FixedTrial(choice.row["params"], choice.number))
+    return suggest and Suggested(suggest, FixedTrial(row["params"], number))
 
 
 def winning_estimator(run: SearchRun, about: Description, **table_options: Any) -> Any:
     problem, result, row = run.problem, about.result, about.choice.row
-    algorithm, params, labels = (
-        algorithm_behind(run, about.choice),
-        row["params"],
-        result.labels.copy(),
-    )
+    algorithm = algorithm_behind(run, about.choice, about.choice.number)
+    params, labels = row["params"], result.labels.copy()
     if (
         algorithm
         and (own := algorithm.estimator(problem.points, problem.cache, params)) is not None

@@ -32,7 +32,7 @@ def study_of(*trials, **options):
     [
         (Verdict("separate"), Limits(), {}),
         (Verdict("overlapping", few_clusters=True), Limits(), {0: "low confidence"}),
-        (Verdict("continuum", least_segment=10), Limits(), dict.fromkeys([0, 1], "segment limits")),
+        (Verdict("continuum", least_segment=10), Limits(), dict.fromkeys([0, 1], "the verdict")),
         (Verdict("continuum", least_segment=99), Limits(), {}),
         (Verdict("separate"), Limits((2, 9), algorithms=("a",)), {0: "limits"}),
     ],
@@ -56,13 +56,13 @@ def test_a_further_objective_breaks_ties(direction, winner):
 def test_a_search_shows_what_its_verdict_rules_out(tmp_path):
     search = ClusterSearch().fit(np.random.default_rng(0).uniform(size=(300, 2)))
     results = search.results_
-    assert set(results.loc[results["k"] > 8, "ruled_out_by"]) == {"segment limits"}
+    assert set(results.loc[results["k"] > 8, "ruled_out_by"]) == {"the verdict"}
     assert (
         results.loc[results["ruled_out_by"].isna(), "t"].min() == search.best_trial_.user_attrs["t"]
     )
     legend = [text.get_text() for text in search.plot().get_legend().get_texts()]
-    assert "ruled out by segment limits" in legend
-    assert '"out":"segment limits"' in search.report(tmp_path / "r.html").read_text("utf-8")
+    assert "ruled out by the verdict" in legend
+    assert '"out":"the verdict"' in search.report(tmp_path / "r.html").read_text("utf-8")
     last = results.index[-1]
     assert search.choose(last).best_trial_.number == last
     assert cvi_tune.results(search.study_).equals(results)

@@ -13,7 +13,7 @@ from scipy.sparse.csgraph import connected_components
 
 from ...objectives import Array, Space
 from ...output.messages import is_whole, option
-from ..format import DISSOLVED, LARGEST, OUTLIERS, STEERED
+from ..format import ADDED, DISSOLVED, LARGEST, OUTLIERS
 
 # Stands for the names of the algorithms where they are the user's to suggest
 ANY = "*"
@@ -28,6 +28,8 @@ class Limits:
     """What a partition must keep to. Those that name no ``algorithms`` admit every trial.
 
     ``n_outliers`` searched rows were set aside as too small and far for ``min_cluster_size``.
+    ``earlier`` is the digest of an earlier model's partition, which stays unless another's T_k is
+    lower by more than the factor ``earlier_margin``.
     """
 
     k: tuple[int, int] | None = None
@@ -36,6 +38,8 @@ class Limits:
     n_outliers: int = 0
     algorithms: tuple[str, ...] = ()
     max_cluster_size: int | None = None
+    earlier: str | None = None
+    earlier_margin: float = 1.0
 
     def __post_init__(self) -> None:
         if not 0 <= self.max_noise <= 1:
@@ -62,7 +66,7 @@ class Limits:
     def admit(self, attributes: dict[str, Any]) -> bool:
         """Whether the limits allow the partition of a trial with these user attributes."""
         return not self.algorithms or (
-            (ANY in self.algorithms or attributes.get("algorithm") in (*self.algorithms, STEERED))
+            (ANY in self.algorithms or attributes.get("algorithm") in (*self.algorithms, *ADDED))
             and "k" in attributes
             and self.would_repeat(attributes)
             and not self.objection(attributes["k"], attributes["noise"])

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ...objectives import Array
-from ..format import METRIC_NAMES, STEERED, Verdict
+from ..format import EARLIER, METRIC_NAMES, STEERED, Verdict
 
 RULED_OUT_BY = "ruled_out_by"
 _STRUCTURES = {"separate": "strong", "overlapping": "weak", "continuum": "none"}
@@ -101,4 +101,6 @@ class Choice:
 
 
 def found_by(algorithm: str) -> str:
-    return "from the hints" if algorithm == STEERED else f"by {algorithm}"
+    return {STEERED: "from the hints", EARLIER: "from the earlier model"}.get(
+        algorithm, f"by {algorithm}"
+    )

@@ -12,7 +12,9 @@ from ..._compat.releases import verdict_of_format_1
 from ...hints.hints import Hints
 from ...objectives import pareto_front, select_point, t_index
 from ..format import (
+    ADDED,
     BY_SIZE,
+    EARLIER,
     HINTS,
     LIMITS,
     METRIC_NAMES,
@@ -28,6 +30,8 @@ from ..planning.limits import Limits
 from .choice import RULED_OUT_BY, Choice
 from .constraints import ruled_out
 from .trials import Trials, is_suggested, params_of
+
+Row = dict[str, Any]
 
 
 class NoUsableTrialError(ValueError):
@@ -53,11 +57,12 @@ def choose(
     scores = [[row[name] for row in eligible] for name in METRIC_NAMES]
     for row, is_on_front in zip(eligible, pareto_front(*scores).tolist(), strict=True):
         row["on_front"] = is_on_front
+    best = eligible[select_point(*scores, selector=selector, weight=weight)]
     record, present = trials.record, {row["algorithm"] for row in rows}
     names = dict.fromkeys([*record.get("algorithms", ()), *sorted(present)])
     is_sampled = record.get("max_rows") and record["sample"]
     return Choice(
-        number=eligible[select_point(*scores, selector=selector, weight=weight)]["trial"],
+        number=_unless_tied(best, eligible, limits.earlier_margin)["trial"],
         table=_as_frame(rows, [*rows[0]]),
         infeasible=_as_frame(_ranked([trials.every[n] for n in broken], why, trials), [*rows[0]]),
         suggested=frozenset(trial.number for trial in scored if is_suggested(trial)),
@@ -70,10 +75,22 @@ def choose(
     )
 
 
+def _unless_tied(best: Row, eligible: list[Row], margin: float) -> Row:
+    """The best row, or the earlier model's partition where its T_k is within the margin of it."""
+    earlier = next((row for row in eligible if row["algorithm"] == EARLIER), None)
+    if earlier is None or earlier["t"] > margin * best["t"]:
+        return best
+    # An algorithm that found the same partition gets the credit.
+    return next(row for row in eligible if all(row[n] == earlier[n] for n in METRIC_NAMES))
+
+
 def _comparable(scored: list[FrozenTrial], limits: Limits, hints: Hints) -> list[FrozenTrial]:
-    """Leave out trials made from other hints, or with other rows set aside than the latest's."""
+    """Leave out trials of other hints or earlier models, or that set other rows aside."""
     scored = [
-        t for t in scored if algorithm_of(t) != STEERED or t.user_attrs.get("hints") == hints.digest
+        trial
+        for trial in scored
+        if (algorithm_of(trial) != STEERED or trial.user_attrs.get("hints") == hints.digest)
+        and trial.user_attrs.get(EARLIER) in (None, limits.earlier)
     ]
     if not scored:
         return []
@@ -82,22 +99,22 @@ def _comparable(scored: list[FrozenTrial], limits: Limits, hints: Hints) -> list
     return [trial for trial in scored if trial.user_attrs.get(OUTLIERS, 0) == n_outliers]
 
 
-def _ranked(some: list[FrozenTrial], why: dict[int, str], trials: Trials) -> list[dict[str, Any]]:
+def _ranked(some: list[FrozenTrial], why: dict[int, str], trials: Trials) -> list[Row]:
     """The table's rows for some trials: first those that nothing rules out, and by least T_k."""
     order = {name: i for i, name in enumerate(trials.record.get("algorithms", ()))}
 
     # Trial numbers come last, because they depend on timing where processes share a study.
-    def rank(row: dict[str, Any]) -> tuple[Any, ...]:
+    def rank(row: Row) -> tuple[Any, ...]:
         others = np.multiply(trials.every[row["trial"]].values[2:], trials.signs)
         scores = row["t"], -row["separability"], -row["compactness"], *others
         name = row["algorithm"]
-        by = order.get(name, len(order)), name == STEERED, repr(row["params"])
+        by = order.get(name, len(order)), name in ADDED, repr(row["params"])
         return row["trial"] in why, *scores, *by
 
     return sorted((_row(trial, why.get(trial.number)) for trial in some), key=rank)
 
 
-def _row(trial: FrozenTrial, ruled_out_by: str | None) -> dict[str, Any]:
+def _row(trial: FrozenTrial, ruled_out_by: str | None) -> Row:
     compactness, separability = trial.values[:2]
     return {
         "algorithm": algorithm_of(trial),
@@ -113,7 +130,7 @@ def _row(trial: FrozenTrial, ruled_out_by: str | None) -> dict[str, Any]:
     }
 
 
-def _as_frame(rows: list[dict[str, Any]], names: list[str]) -> pd.DataFrame:
+def _as_frame(rows: list[Row], names: list[str]) -> pd.DataFrame:
     columns: dict[str, Any] = {name: [row[name] for row in rows] for name in names}
     index = np.array(columns["trial"], int)
     columns[RULED_OUT_BY] = pd.Series(columns[RULED_OUT_BY], index, object)
@@ -196,7 +213,7 @@ def results(study: Study) -> pd.DataFrame:
     DataFrame
         Indexed by the trial's number. The columns are algorithm, k, compactness, separability, t,
         noise (a share of the rows), on_front, params, trial, and ruled_out_by, which is None,
-        "segment limits", "low confidence" or "limits".
+        "the verdict", "low confidence" or "limits".
 
     Examples
     --------

@@ -6,11 +6,11 @@ from optuna.trial import FrozenTrial
 
 from ...hints.hints import Hints
 from ...objectives import VerdictConstants, t_index
-from ..format import BY_HINTS, BY_SIZE, LARGEST, Verdict, count_broken, violation_of
+from ..format import BY_HINTS, BY_SIZE, EARLIER, LARGEST, Verdict, count_broken, violation_of
 from ..planning.limits import Limits
 
 BY_USER, BY_LIMITS = "your constraints", "limits"
-BY_SEGMENTS, BY_CONFIDENCE = "segment limits", "low confidence"
+BY_VERDICT, BY_CONFIDENCE = "the verdict", "low confidence"
 # Of this many hints one may be taken as wrong, if keeping it would multiply T_k by this factor.
 _HINTS_FOR_A_DOUBT, _PRICE_OF_A_HINT = 6, 2.0
 
@@ -60,7 +60,7 @@ def _unsupported(trials: list[FrozenTrial], verdict: Verdict) -> dict[int, str]:
     """Name the constraint of the verdict that each trial breaks, by trial number.
 
     A continuum asks for a few segments of usable size, and a low confidence for a few clusters. A
-    constraint that no trial keeps is dropped.
+    constraint that no trial keeps is dropped, and none binds an earlier model's partition.
     """
     few = [t for t in trials if t.user_attrs.get("k", math.inf) <= VerdictConstants.most_segments]
     segments = [
@@ -70,5 +70,5 @@ def _unsupported(trials: list[FrozenTrial], verdict: Verdict) -> dict[int, str]:
         and trial.user_attrs["noise"] <= VerdictConstants.most_segment_noise
     ]
     kept = {trial.number for trial in segments or (few if verdict.few_clusters else []) or trials}
-    name = BY_SEGMENTS if segments else BY_CONFIDENCE
-    return {trial.number: name for trial in trials if trial.number not in kept}
+    name = BY_VERDICT if segments else BY_CONFIDENCE
+    return {t.number: name for t in trials if t.number not in kept and EARLIER not in t.user_attrs}

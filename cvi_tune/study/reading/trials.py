@@ -9,7 +9,7 @@ from optuna import Study
 from optuna.study import StudyDirection
 from optuna.trial import FrozenTrial, TrialState
 
-from ..format import COMPLETE, STEERED, algorithm_of, claimed_key, read_record
+from ..format import ADDED, COMPLETE, algorithm_of, claimed_key, read_record
 from ..planning.settings import Setting
 
 
@@ -48,7 +48,7 @@ def _is_scored(trial: FrozenTrial) -> bool:
 
 def is_suggested(trial: FrozenTrial) -> bool:
     """Whether a trial's parameters are the user's own."""
-    return claimed_key(trial) is None and algorithm_of(trial) != STEERED
+    return claimed_key(trial) is None and algorithm_of(trial) not in ADDED
 
 
 def params_of(trial: FrozenTrial) -> dict[str, Any]:

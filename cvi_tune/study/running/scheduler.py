@@ -13,11 +13,11 @@ from optuna.trial import BaseTrial, FrozenTrial, TrialState
 
 from ...clusterers.external import CUSTOM, Suggested
 from ..format import (
+    ADDED,
     BREAKAGE,
     BY_HINTS,
     BY_SIZE,
     CLAIM,
-    STEERED,
     algorithm_of,
     claimed_key,
     has_broken,
@@ -94,7 +94,7 @@ class Scheduler:
             values = (trial.values[0], trial.values[1]) if trial.values else None
             self.outcomes.setdefault(claimed_key(trial), Outcome(values, attributes))
             self._note_violation(trial)
-            self.n_done += algorithm_of(trial) != STEERED
+            self.n_done += algorithm_of(trial) not in ADDED
         return running
 
     def _note_violation(self, trial: FrozenTrial) -> None:
