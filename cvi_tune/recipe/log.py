@@ -11,6 +11,7 @@ import pandas as pd
 
 from ..objectives import Array
 from ..output.messages import option
+from ..output.text import counted, listed
 from ..table.cells import Cells, distinct_cells
 from ..table.dates import days_of
 from ..table.grid import Grid, TableError
@@ -20,6 +21,7 @@ from ..table.table import Table
 from .names import noun_of
 from .notation import as_learnt
 from .roles.column import Column
+from .stray_dates import usual_period
 
 LINES, RECENCY = "lines", "days since last"
 # Their low and their high, in a name
@@ -77,6 +79,9 @@ class Log:
     Recency counts from ``last_day``, or from a later log's own last day. Each of ``numbers`` gives
     a mean, and those in ``totalled`` a total too. Each of ``categories`` gives the shares of its
     levels. The ``carried`` columns are the same on all of a customer's lines.
+
+    Any ``stray_days`` of the searched log put ``last_day`` an ``overshoot`` past its real end. All
+    the searched recencies include that, and so a later log's must too.
     """
 
     by: Any
@@ -88,6 +93,8 @@ class Log:
     categories: list[Column]
     carried: list[Column]
     left_out: list[Column]
+    stray_days: tuple[float, ...] = ()
+    overshoot: float = 0.0
 
     @property
     def noun(self) -> str:
@@ -110,11 +117,9 @@ class Log:
         table = as_learnt(table, [column.renamed(own) for column in self.columns])
         customers = Customers.of(table, own[self.by])
         found = {self.by: customers.names, LINES: customers.sums()}
+        doubts: list[str] = []
         if self.date is not None:
-            days = days_of(table, own[self.date], self.is_day_first)
-            last = np.full(len(customers.names) + 1, np.nan)
-            np.fmax.at(last, customers.of_line, days)
-            found[RECENCY] = np.floor(np.nanmax([self.last_day, *last])) - np.floor(last[:-1])
+            found[RECENCY], doubts = self._recency(table, own[self.date], customers)
         for column in self.numbers:
             values = column.renamed(own).read(table)
             total, count = customers.sums(np.nan_to_num(values)), customers.sums(values == values)
@@ -140,7 +145,33 @@ class Log:
         surveyed = {i: Cells(name, frame[i]) for i, name in enumerate(found)}
         marks = {c.name: c.decimal for c in self.carried}
         summary = Table.of_grid(grid, frame.index, surveyed, lambda c: marks.get(c.name) or ".")
-        return summary.noting(guesses=table.guesses), customers
+        return summary.noting(guesses=table.guesses, doubts=doubts), customers
+
+    def _recency(self, table: Table, name: Any, customers: Customers) -> tuple[Array, list[str]]:
+        """Count each customer's days since their last line, and word a doubt about stray dates."""
+        days = np.floor(days_of(table, name, self.is_day_first))
+        is_known = np.isin(days, self.stray_days)
+        start, end = usual_period(np.where(is_known, np.nan, days), customers.of_line)
+        end = max(end, np.floor(self.last_day) - self.overshoot)
+        is_late = (days > end) & ~is_known
+        last, today = np.full(len(customers.names) + 1, np.nan), end + self.overshoot
+        np.fmax.at(last, customers.of_line, np.where(is_late, np.nan, days))
+        lines = table.data.index[is_known | is_late | (days < start)]
+        if not len(lines):
+            return today - last[:-1], []
+        return today - last[:-1], [
+            f"Column {name!r} has {counted(len(lines), 'date')} far from all the others, on "
+            f"{table.grid.row_word}{'s' * (len(lines) > 1)} {listed(lines, 6)}. Recency counts "
+            f"from {np.datetime64(int(today), 'D')}. Mend or empty any that is mistyped."
+        ]
+
+    def dated(self, days: Array, customers: Customers) -> "Log":
+        """Return the log with the end, and the strays beyond it, of the searched lines' days."""
+        last_day, days = float(np.nanmax(days)), np.floor(days)
+        end = usual_period(days, customers.of_line)[1]
+        strays = tuple(np.unique(days[days > end]).tolist())
+        overshoot = float(np.floor(last_day) - end)
+        return replace(self, last_day=last_day, stray_days=strays, overshoot=overshoot)
 
     def keeping(self, names: set[Any]) -> "Log":
         """Return the log with only what it takes to make these columns of the summary."""

@@ -78,8 +78,8 @@ def _log_of(
     for column in (_to_sum_up(c, table, customers, days) for c in varying if c.name != date):
         (categories if column.parts else numbers if column.is_used else left_out).append(column)
     totalled = _spending([column.name for column in numbers if column.name not in described])
-    last_day = 0.0 if days is None else float(np.nanmax(days))
-    log = Log(by, date, bool(day_first), last_day, numbers, totalled, categories, carried, left_out)
+    log = Log(by, date, bool(day_first), 0.0, numbers, totalled, categories, carried, left_out)
+    log = log if days is None else log.dated(days, customers)
     doubt = (
         f"The dates in {date!r} were read with the month first. If the day comes first, write "
         "them as 2024-01-31."

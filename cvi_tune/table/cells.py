@@ -156,4 +156,8 @@ def _is_date(cell: Any) -> bool:
 
 
 def days_since_1970(dates: Any) -> Array:
-    return np.asarray((dates - pd.Timestamp(0, tz="UTC")) / pd.Timedelta(days=1), float)
+    start, day = pd.Timestamp(0, tz="UTC"), pd.Timedelta(days=1)
+    try:
+        return np.asarray((dates - start) / day, float)
+    except pd.errors.OutOfBoundsDatetime:  # nanoseconds do not reach 9999-12-31
+        return np.asarray((dates - start.as_unit("s")) / day.as_unit("s"), float)
