@@ -9,13 +9,13 @@ import pandas as pd
 from scipy import sparse
 
 from ..objectives import Array, Matrix, Metric
-from ..output.messages import warn
+from ..output.messages import warn, worded
 from ..output.text import counted, figure, listed
 from ..table.cells import distinct_cells
 from ..table.numbers import is_number, parse_number, tidy
 from ..table.table import Table
 from .names import are_row_numbers, are_whole, is_named_as_id, noun_of, words_of
-from .notation import sure_codes
+from .notation import Codes, sure_codes
 from .roles.column import Column, spans_of
 from .scaling import mean_and_deviation
 
@@ -81,10 +81,26 @@ def quantiles_of(cells: Matrix, metric: Metric = "euclidean") -> Array | None:
     return np.take_along_axis(ordered, np.outer(range(5), last) // 4, axis=0).astype(float)
 
 
+def warn_of_unseen_codes(found: Codes) -> None:
+    """Warn of codes for no answer in new rows, which the search never learnt to take as gaps."""
+    if codes := [f"{code:.15g}" for code in sorted(set().union(*found.values()))]:
+        stated = worded(
+            f"missing_values=[{', '.join(codes)}]", f"--missing-values={','.join(codes)}"
+        )
+        warn(
+            f"Column {listed(map(repr, found), 30)} holds {listed(codes)}, which the search never "
+            "saw. It looks like a code for no answer, but is taken as it is, so the labels may be "
+            f"wrong. Empty those cells, or search again with {stated}."
+        )
+
+
 def warn_of_unlike_columns(
-    columns: list[Column], cells: Array, learnt: Array | None, table: Table | None
+    columns: list[Column], cells: Array, learnt: Array | None, table: Table | None, coded: Codes
 ) -> None:
-    """Warn of each column of new rows that is unlike its ``learnt`` quantiles, or unreadable."""
+    """Warn of each column of new rows that is unlike its ``learnt`` quantiles, or unreadable.
+
+    The codes in the ``coded`` columns explain their range.
+    """
     now, are_enough = quantiles_of(cells), len(cells) >= _ENOUGH_ROWS
     assert now is not None
     is_far = np.zeros(len(columns), bool)
@@ -104,11 +120,16 @@ def warn_of_unlike_columns(
             fault = f"holds no number in {n:,} of its {len(cells):,} cells, which count as gaps"
         elif are_enough and np.isnan(now[0, i]):
             fault = "is empty" if is_as_written or column.levels else "holds nothing that is known"
-        elif learnt is not None and is_far[i] and is_as_written:
+        elif learnt is not None and is_far[i] and is_as_written and not _feels_codes(column, coded):
             ranges = [f"{figure(q[0, i])} to {figure(q[4, i])}" for q in (now, learnt)]
             fault = f"runs from {ranges[0]}, and ran from {ranges[1]} in the search"
         if fault:
             warn(f"Column {name!r} {fault}, so the labels may be wrong. Check its cells and unit.")
+
+
+def _feels_codes(column: Column, coded: Codes) -> bool:
+    # A code moves the row's mean, and so every cell that is centred on it.
+    return bool(coded) and (column.is_centred or not coded.keys().isdisjoint(column.names))
 
 
 def odd_rows(table: Table, used: list[Column], cells: Array, noun: str) -> list[str]:

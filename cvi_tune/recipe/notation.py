@@ -3,9 +3,10 @@
 Both are undone before any role looks at the column, and in the same way for new rows.
 """
 
-from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
+from itertools import accumulate
 from numbers import Real
 from typing import Any, NamedTuple
 
@@ -231,6 +232,59 @@ class _Scale(NamedTuple):
     high: float
     is_whole: bool
 
+    @property
+    def is_short(self) -> bool:
+        return self.is_whole and self.low >= 0 and self.high <= 10
+
+
+def unseen_codes(
+    columns: list[Column], cells: Array, learnt: Array | None, table: Table | None
+) -> Codes:
+    """Find the codes in new rows that stand apart from their columns' ``learnt`` quantiles."""
+    found, unsure = defaultdict[Any, list[float]](list), defaultdict[float, list[Any]](list)
+    for name, values, scale, is_closed in _beyond_their_scales(columns, cells, learnt, table):
+        beyond = values[(values < scale.low) | (values > scale.high)]
+        ordinary = beyond[~(is_code := np.isin(beyond, _CODES))]
+        for code, count in zip(*np.unique(beyond[is_code], return_counts=True), strict=True):
+            if not _distance(code, scale) or (_may_be_true(name, code) and not scale.is_short):
+                continue
+            # In a long tail, or after a change of unit, ordinary values lie as far out.
+            halfway = (code + np.clip(code, scale.low, scale.high)) / 2
+            if count <= np.count_nonzero(
+                ordinary > halfway if code > halfway else ordinary < halfway
+            ):
+                continue
+            if code in _SHORT and not (is_closed or code < 0 <= scale.low):
+                unsure[code].append(name)
+            else:
+                found[name].append(code)
+    for code, names in unsure.items():
+        for name in names if len(names) >= _AGREEING_COLUMNS else ():
+            found[name].append(code)
+    return {name: tuple(codes) for name, codes in found.items()}
+
+
+def _beyond_their_scales(
+    columns: list[Column], cells: Array, learnt: Array | None, table: Table | None
+) -> Iterator[tuple[Any, Array, _Scale, bool]]:
+    """Yield the numbers of each column that leaves its scale, and whether that has a firm top."""
+    is_beyond = np.zeros(cells.shape[1], bool)
+    if learnt is not None:
+        is_beyond = (np.fmin.reduce(cells) < learnt[0]) | (np.fmax.reduce(cells) > learnt[4])
+    for column, end in zip(columns, accumulate(c.width for c in columns), strict=True):
+        if table and (ends := column.ends):  # its cells may be centred, or wrapped round
+            values = table.numbers(column.name)
+            if np.fmin.reduce(values) < ends[0] or np.fmax.reduce(values) > ends[1]:
+                yield column.name, values, _Scale(ends[0], ends[1], True), True
+        elif (
+            learnt is not None and column.keeps_columns and not (column.levels or column.is_centred)
+        ):
+            for at, name in enumerate(column.names, end - column.width):
+                if is_beyond[at]:
+                    low, *_, upper, high = own = learnt[:, at]
+                    # Ratings crowd up to their top, where counts thin out.
+                    yield name, cells[:, at], _Scale(low, high, are_whole(own)), upper >= high - 1
+
 
 def _suspects(name: Any, values: Array) -> tuple[_Scale, list[_Suspect]]:
     """Split a column into its ordinary range and the codes that stand apart at either end."""
@@ -265,9 +319,8 @@ def _distance(code: float, scale: _Scale) -> float:
     beyond, span = max(code - scale.high, scale.low - code), scale.high - scale.low
     if beyond <= 0 or span <= 0:
         return 0.0
-    is_short_scale = scale.is_whole and scale.low >= 0 and scale.high <= 10
     if code in _SHORT and code > -7:
-        is_apart = is_short_scale and beyond > 1 and scale.high <= 7
+        is_apart = scale.is_short and beyond > 1 and scale.high <= 7
     else:
         is_apart = beyond >= span or code < 0 <= scale.low
     return beyond / span if is_apart else 0.0

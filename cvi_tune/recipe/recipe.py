@@ -11,15 +11,16 @@ import pandas as pd
 from scipy import sparse
 
 from ..objectives import Array, Matrix, Metric, check_numbers
+from ..output.messages import warn
 from ..output.text import counted, listed
 from ..table.grid import TableError, as_pandas, as_sparse, column_names, is_frame
 from ..table.levels import is_list
 from ..table.records import table_of_records
 from ..table.table import Table
 from .coders import VERDICTS, Artefacts, Coding
-from .doubts import warn_of_unlike_columns
+from .doubts import warn_of_unlike_columns, warn_of_unseen_codes
 from .log import Log
-from .notation import as_learnt
+from .notation import as_learnt, unseen_codes
 from .roles.column import Column, Reason
 from .roles.numbers import Measurement, centre_batteries
 from .table_coding import TableCoding
@@ -119,6 +120,8 @@ class Recipe:
         table = Table.of(X, names := self.log.names)
         own = dict(zip(names, _matched(table, names), strict=True))
         summary, customers = self.log.summary(table, own)
+        for doubt in summary.doubts:
+            warn(doubt)
         return summary, customers.of_line
 
     def read(self, X: Any) -> Matrix:
@@ -149,7 +152,11 @@ class Recipe:
     ) -> Matrix:
         """Return new rows' cells, with a warning for each column unlike what was learnt."""
         if not sparse.issparse(_of_width(cells, self.width)) and self.metric != "precomputed":
-            warn_of_unlike_columns(columns or self._read_as, cells, self.quantiles, table)
+            columns = columns or self._read_as
+            # A log's counts, totals and days are worked out, and so hold no codes.
+            coded = {} if self.log else unseen_codes(columns, cells, self.quantiles, table)
+            warn_of_unseen_codes(coded)
+            warn_of_unlike_columns(columns, cells, self.quantiles, table, coded)
         return cells
 
     def _names_for(self, X: Matrix) -> list[Any]:

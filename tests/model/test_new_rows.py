@@ -174,3 +174,51 @@ def test_a_model_of_format_2_labels_as_it_did():
     found = load_model(FIXTURES / "model-2.cvi").assign(table)
     assert found["cluster"].tolist() == table.data["cluster"].tolist()
     assert found["firmness"].tolist() == pytest.approx(table.data["firmness"].tolist(), abs=0.002)
+
+
+def answers():
+    rng = np.random.default_rng(0)
+    found = rng.normal(2 + (GROUP[:, None] + np.arange(6)) % 3, 0.7).round().clip(1, 5)
+    return pd.DataFrame(found).add_prefix("q")
+
+
+def said_of(search, X):
+    with warnings.catch_warnings(record=True, action="always") as said:
+        search.predict(X)
+    return [str(warning.message) for warning in said]
+
+
+@pytest.mark.parametrize("options", [{}, {"scale": "auto"}, {"scale": "auto", "centre_rows": True}])
+def test_a_code_that_the_search_never_saw_is_named_once(options):
+    search = ClusterSearch(["kmeans"], k=3, **options).fit(frame := answers())
+    for code in (99, 9, -1, -999):
+        new = frame.copy()
+        new.loc[::9, ["q1", "q4"]] = code
+        for rows in (new, new[:1]):
+            (said,) = said_of(search, rows)
+            assert said.startswith(f"Column 'q1', 'q4' holds {code}, ")
+            assert f"missing_values=[{code}]" in said
+    assert not said_of(search, frame.replace(5, 6))
+
+
+def test_a_code_is_told_from_an_ordinary_new_value():
+    rng = np.random.default_rng(0)
+    columns = {
+        "length": rng.uniform(1, 10, N).round(1) + 15 * GROUP,
+        "children": np.append(rng.poisson(0.6, N - 1), 5),
+        "hour": 8 * GROUP + rng.integers(0, 8, N),
+        "age": rng.integers(18, 50, N),
+    }
+    search = ClusterSearch(["kmeans"], k=3, scale="auto").fit(frame := pd.DataFrame(columns))
+
+    def is_named(name, *values):
+        new = frame.assign(**{name: [*values, *frame[name][len(values) :]]})
+        return any("no answer" in said for said in said_of(search, new))
+
+    assert is_named("length", 99)
+    assert is_named("hour", 99)
+    assert is_named("children", 99)
+    assert not is_named("length", 99, 85.5, 120)
+    assert not is_named("length", 101)
+    assert not is_named("children", 8)
+    assert not is_named("age", 99)

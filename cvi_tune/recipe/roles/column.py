@@ -158,6 +158,11 @@ class Column:
         return self.levels
 
     @property
+    def ends(self) -> tuple[float, ...]:
+        """The least and the greatest number that a cell can hold, if the role fixes them."""
+        return () if self.levels else self.battery
+
+    @property
     def map_axes(self) -> tuple[Any, Any] | None:
         """The names of a longitude and a latitude, if the column puts the rows on a map."""
         return None

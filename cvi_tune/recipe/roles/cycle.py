@@ -96,6 +96,10 @@ class Cycle(Column):
         return np.array([*own, np.nan])[codes] % self.period
 
     @property
+    def ends(self) -> tuple[float, ...]:
+        return -self.period / 2 * (self.period == _COMPASS.period), self.period
+
+    @property
     def parts(self) -> tuple[str, ...]:
         ends = np.linspace(0, self.period, (int(self.period) if self.period <= 12 else _PARTS) + 1)
         return tuple(f"{a:g}" if b == a + 1 else f"{a:g} to {b:g}" for a, b in pairwise(ends))
