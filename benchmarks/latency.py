@@ -30,7 +30,7 @@ N_CALLS = 200
 
 def tables() -> Iterator[tuple[str, pd.DataFrame]]:
     rng = np.random.default_rng(0)
-    for n_rows, n_columns in ((1000, 4), (10_000, 100)):
+    for n_rows, n_columns in ((1000, 4), (10_000, 100), (2000, 1000)):
         X = make_blobs(n_rows, n_columns, centers=4, random_state=0)[0]
         yield f"plain, {n_columns} columns", pd.DataFrame(X).add_prefix("x")
     X, groups = make_blobs(5000, 6, centers=4, random_state=0)
