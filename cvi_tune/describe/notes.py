@@ -131,13 +131,13 @@ def _of_a_tie(result: Result) -> list[str]:
     """Say so where the earlier partition stays though another has a lower T_k."""
     table, t = result.choice.eligible, result.choice.row["t"]
     is_earlier = (table["t"][table["algorithm"] == EARLIER] == t).any()
-    best, margin = table.iloc[0], result.limits.earlier_margin
-    if not (is_earlier and best["t"] < t <= margin * best["t"]):
+    best = table.iloc[0]
+    if not (is_earlier and result.limits.earlier_stays and best["t"] < t):
         return []
     return [
         f"The earlier clusters were kept in a tie: {best['k']} clusters "
         f"{found_by(best['algorithm'])} have a T that is {percent(1 - best['t'] / t)} lower, "
-        f"within its sampling error of {percent(1 - 1 / margin)}."
+        "but on the kinds of rows that the model knew they are no better than chance allows."
     ]
 
 

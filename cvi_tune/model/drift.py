@@ -105,7 +105,9 @@ def _of_a_cell(column: Column, cuts: Array, before: Array, now: Array) -> _Test:
         if column.levels:
             levels = [*(repr(shortened(level, 40)) for level in column.levels), "of a new level"]
             return f"are {levels[min(at, len(column.levels))]}"
-        if column.is_centred or not (column.keeps_columns or column.width == 1):
+        if column.is_centred:
+            return f"are below {figure(cuts[min(at, len(cuts) - 1)])} from their row's mean"
+        if not (column.keeps_columns or column.width == 1):
             return "lie on the low side of one of its scores"
         return f"are below {figure(cuts[min(at, len(cuts) - 1)])}"
 

@@ -105,7 +105,7 @@ def adopted(
         )
     run.join(study)
     verdict, limits, hints = stored_constraints(study)
-    kept = {name: vars(limits)[name] for name in ("algorithms", "earlier", "earlier_margin")}
+    kept = {name: vars(limits)[name] for name in ("algorithms", "earlier", "earlier_stays")}
     limits = replace(run.problem.limits, **kept)
     earlier = None if like is None else Earlier.of(like, run.dataset)
     run.problem = replace(run.problem, limits=limits, hints=hints)

@@ -28,8 +28,8 @@ class Limits:
     """What a partition must keep to. Those that name no ``algorithms`` admit every trial.
 
     ``n_outliers`` searched rows were set aside as too small and far for ``min_cluster_size``.
-    ``earlier`` is the digest of an earlier model's partition, which stays unless another's T_k is
-    lower by more than the factor ``earlier_margin``.
+    ``earlier`` is the digest of an earlier model's partition. With ``earlier_stays`` no other was
+    clearly better, and it is chosen if it may be.
     """
 
     k: tuple[int, int] | None = None
@@ -39,7 +39,7 @@ class Limits:
     algorithms: tuple[str, ...] = ()
     max_cluster_size: int | None = None
     earlier: str | None = None
-    earlier_margin: float = 1.0
+    earlier_stays: bool = False
 
     def __post_init__(self) -> None:
         if not 0 <= self.max_noise <= 1:

@@ -62,7 +62,7 @@ def choose(
     names = dict.fromkeys([*record.get("algorithms", ()), *sorted(present)])
     is_sampled = record.get("max_rows") and record["sample"]
     return Choice(
-        number=_unless_tied(best, eligible, limits.earlier_margin)["trial"],
+        number=((limits.earlier_stays and _earlier(eligible)) or best)["trial"],
         table=_as_frame(rows, [*rows[0]]),
         infeasible=_as_frame(_ranked([trials.every[n] for n in broken], why, trials), [*rows[0]]),
         suggested=frozenset(trial.number for trial in scored if is_suggested(trial)),
@@ -75,13 +75,11 @@ def choose(
     )
 
 
-def _unless_tied(best: Row, eligible: list[Row], margin: float) -> Row:
-    """The best row, or the earlier model's partition where its T_k is within the margin of it."""
-    earlier = next((row for row in eligible if row["algorithm"] == EARLIER), None)
-    if earlier is None or earlier["t"] > margin * best["t"]:
-        return best
-    # An algorithm that found the same partition gets the credit.
-    return next(row for row in eligible if all(row[n] == earlier[n] for n in METRIC_NAMES))
+def _earlier(rows: list[Row]) -> Row | None:
+    """The row of the earlier model's partition, or of an algorithm that found the same."""
+    scores = [[row[name] for name in METRIC_NAMES] for row in rows]
+    own = (at for at, row in enumerate(rows) if row["algorithm"] == EARLIER)
+    return next((rows[scores.index(scores[at])] for at in own), None)
 
 
 def _comparable(scored: list[FrozenTrial], limits: Limits, hints: Hints) -> list[FrozenTrial]:
