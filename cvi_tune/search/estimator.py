@@ -2,44 +2,37 @@
 
 import os
 import re
-from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import fields, replace
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
-import numpy as np
 import pandas as pd
 from optuna import Study
-from scipy import sparse
-from sklearn.base import BaseEstimator, ClusterMixin, OneToOneFeatureMixin, TransformerMixin
+from sklearn.base import BaseEstimator, ClusterMixin
 from sklearn.utils import estimator_html_repr
-from sklearn.utils.validation import check_is_fitted, validate_data
 
 from ..describe.description import Description
 from ..describe.notes import hint_facts, notes_on
 from ..hints.hints import Hints
 from ..model.file import load_model, save_model
-from ..model.labeller import read_rows
-from ..model.model import Model, distances_of, memberships_of, renumbered
-from ..objectives import Array, Geometry, Matrix, Metric, check_numbers, is_pairwise
+from ..model.model import Model
+from ..objectives import Array, Geometry, Metric, is_pairwise
 from ..output.text import printable
-from ..points.rows import RowMap
 from ..recipe.options import DEFAULT_MAX_ROWS, TableOptions
 from ..result.result import Result
 from ..study.planning.options import Callback, SearchOptions
 from ..study.running.creation import StudySource, in_memory
 from ..study.running.optuna_internals import copyable
 from ..study.running.password import guarded, portable
-from ..table.grid import column_names, is_frame
 from ..table.table import Table
 from . import steering
 from .adoption import adopted, stored_arguments
 from .engine import search
 from .reproducibility import Reproducibility, reproducibility
 from .run import SearchRun
-from .scoring import score_of_cells
+from .step import PipelineStep
 from .winner import centres_of, winning_estimator
 
 if TYPE_CHECKING:
@@ -48,7 +41,7 @@ if TYPE_CHECKING:
 _NOT_PART_OF_THE_ANSWER = ("storage", "study_name", "callbacks")
 
 
-class ClusterSearch(ClusterMixin, TransformerMixin, BaseEstimator):
+class ClusterSearch(ClusterMixin, PipelineStep, BaseEstimator):
     """Choose the number of clusters and the algorithm.
 
     Runs an Optuna study whose objectives are compactness C and separability s, and takes the
@@ -104,7 +97,7 @@ class ClusterSearch(ClusterMixin, TransformerMixin, BaseEstimator):
     max_noise : float
         Partitions with a greater share of noise are not chosen.
     like : saved model or its path, optional
-        Its clusters stay, unless another partition's T_k is lower by more than its sampling error.
+        Its clusters stay, unless another partition's T_k is lower by more than chance allows.
         Each cluster that matches one of the model's takes its number.
     exhaustive : bool
         Try every setting, and not only those near the front. That is also done where
@@ -352,8 +345,7 @@ class ClusterSearch(ClusterMixin, TransformerMixin, BaseEstimator):
 
     def _finish(self, run: SearchRun, result: Result, is_from_study: bool = False) -> Self:
         self._is_from_study = is_from_study
-        given = run.X.data if isinstance(run.X, Table) else run.X
-        validate_data(self, _for_scikit_learn(given), skip_check_array=True)
+        self._check_columns(run.X.data if isinstance(run.X, Table) else run.X, reset=True)
         self._run, self.study_, about = run, run.study, run.finish(result)
         return self._adopt(about)
 
@@ -386,11 +378,6 @@ class ClusterSearch(ClusterMixin, TransformerMixin, BaseEstimator):
     @property
     def notes_(self) -> list[str]:
         return notes_on(self._fitted)
-
-    @property
-    def _fitted(self) -> Description:
-        check_is_fitted(self)
-        return self._about
 
     @property
     def best_estimator_(self) -> Any:
@@ -491,111 +478,6 @@ class ClusterSearch(ClusterMixin, TransformerMixin, BaseEstimator):
         """
         result = self._fitted.result
         return result.labels_of_lines(result.number_of(row))
-
-    def predict(self, X: Any) -> Array:
-        """The cluster of each new row. On the searched rows it equals ``labels_``.
-
-        Parameters
-        ----------
-        X : array, DataFrame, sparse matrix, dict or list of dicts
-            New rows with the searched columns. Those of a table or a dict are matched by name. With
-            ``metric="precomputed"`` it holds each row's distances to the searched rows.
-
-        Returns
-        -------
-        ndarray of shape (rows,)
-            -1 is noise.
-        """
-        (cells, row_map), about = self._read(X), self._fitted
-        labels = about.result.labeller.label(about.recipe, cells)
-        return renumbered(row_map.to_lines(labels), about.result.numbers)
-
-    def _read(self, X: Any) -> tuple[Matrix, RowMap]:
-        """Read new rows. Plain numbers are checked as scikit-learn checks them."""
-        recipe = self._fitted.recipe
-        if recipe.columns is not None:
-            return read_rows(recipe, X)
-        cells = check_numbers(X, are_distances=recipe.metric == "precomputed")
-        validate_data(self, _for_scikit_learn(X), skip_check_array=True, reset=False)
-        # scikit-learn has checked the order of names that are text. Any others are matched here.
-        names, given = recipe.names, list(X.columns) if is_frame(X) else []
-        if names and given != names and Counter(given) == Counter(names):
-            cells = cells[:, pd.Index(column_names(given)).get_indexer(column_names(names))]
-        return recipe.checked(cells), RowMap(cells.shape[0])
-
-    def predict_proba(self, X: Any) -> Array:
-        """How far each new row belongs to each cluster, whichever algorithm won.
-
-        Parameters
-        ----------
-        X : array, DataFrame, sparse matrix, dict or list of dicts
-            New rows, as in :meth:`predict`. A sparse matrix takes a saved model.
-
-        Returns
-        -------
-        ndarray of shape (rows, k)
-            In the order of the clusters' numbers. A row sums to 1, and its largest entry is at the
-            cluster that :meth:`predict` gives. A row of noise has equal entries.
-        """
-        if sparse.issparse(X):
-            # scikit-learn's checks take whatever gives probabilities for these to be a classifier.
-            raise ValueError(
-                "A search's predict_proba takes no sparse matrix. Pass X.toarray(), or use that of "
-                "a saved model, which does."
-            )
-        return memberships_of(self._fitted.recipe, self._fitted.vote, *self._read(X))
-
-    def transform(self, X: Any) -> Array:
-        """The distance from each new row to each cluster, as features for the next step.
-
-        Parameters
-        ----------
-        X : array, DataFrame, sparse matrix, dict or list of dicts
-            New rows, as in :meth:`predict`.
-
-        Returns
-        -------
-        ndarray of shape (rows, k)
-            In the order of the clusters' numbers. It is measured to a cluster's five nearest
-            members, so it follows any shape.
-        """
-        return distances_of(self._fitted.recipe, self._fitted.vote, *self._read(X))
-
-    def get_feature_names_out(self, input_features: Any = None) -> Array:
-        """The names of the columns that :meth:`transform` gives.
-
-        Parameters
-        ----------
-        input_features : list of str, optional
-            Only checked against the columns that were searched.
-
-        Returns
-        -------
-        ndarray of shape (k,)
-            "cluster_0", "cluster_1" and so on, by the clusters' numbers.
-        """
-        numbers = self._fitted.result.clusters
-        OneToOneFeatureMixin.get_feature_names_out(self, input_features)  # for its checks
-        return np.array([f"cluster_{number}" for number in numbers], object)
-
-    def score(self, X: Any, y: Any = None) -> float:
-        """:func:`cvi_score` of the labels that :meth:`predict` gives, on the search's own points.
-
-        Parameters
-        ----------
-        X : array, DataFrame, sparse matrix, dict or list of dicts
-            New rows, as in :meth:`predict`.
-        y : None
-            It is ignored.
-
-        Returns
-        -------
-        float
-            From 0 to 1. Greater is better, and rows that all get one cluster get 0.
-        """
-        (cells, _), about = self._read(X), self._fitted
-        labels = about.result.labeller.label(about.recipe, cells)
-        return score_of_cells(self._run.problem.geometry, about.recipe, cells, labels)
 
     def profile(self) -> pd.DataFrame:
         """Describe each cluster in the table's own terms.
@@ -716,12 +598,3 @@ class ClusterSearch(ClusterMixin, TransformerMixin, BaseEstimator):
 
     def _repr_mimebundle_(self, **options: Any) -> dict[str, str]:
         return {"text/plain": repr(self), "text/html": self._repr_html_()}
-
-
-def _for_scikit_learn(X: Any) -> Any:
-    """Hide names that are repeated or of mixed types from scikit-learn, which refuses them."""
-    if not isinstance(X, pd.DataFrame) or (
-        X.columns.is_unique and X.columns.inferred_type == "string"
-    ):
-        return X
-    return X.set_axis(range(X.shape[1]), axis=1)

@@ -126,7 +126,7 @@ def test_older_models_give_what_they_can():
         load_model(FIXTURES / "model-2-kinds.cvi"),
     )
     with pytest.warns(UserWarning, match="earlier release.*categories and gaps"):
-        same, moved = model.drift(rows), model.drift(rows.assign(worth=rows["worth"] * 1000))
+        same, moved = model.drift(rows), model.drift(rows.assign(worth="$1"))
     assert drifted(moved) - drifted(same) - {"clusters"} == {"worth"}
     assert same["gaps_before"].isna().all()
 

@@ -1,0 +1,144 @@
+"""What a fitted search gives for new rows, as a step of a scikit-learn pipeline."""
+
+from collections import Counter
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+from sklearn.base import OneToOneFeatureMixin, TransformerMixin
+from sklearn.utils.validation import check_is_fitted, validate_data
+
+from ..describe.description import Description
+from ..model.labeller import is_records, read_rows
+from ..model.model import distances_of, memberships_of, renumbered
+from ..objectives import Array, Matrix, check_numbers
+from ..points.rows import RowMap
+from ..table.grid import column_names, is_frame
+from .run import SearchRun
+from .scoring import score_of_cells
+
+
+class PipelineStep(TransformerMixin):
+    """The methods of :class:`ClusterSearch` that take new rows."""
+
+    _about: Description
+    _run: SearchRun
+
+    @property
+    def _fitted(self) -> Description:
+        check_is_fitted(self)
+        return self._about
+
+    def predict(self, X: Any) -> Array:
+        """The cluster of each new row. On the searched rows it equals ``labels_``.
+
+        Parameters
+        ----------
+        X : array, DataFrame, sparse matrix, dict or list of dicts
+            New rows with the searched columns. Those of a table or a dict are matched by name. With
+            ``metric="precomputed"`` it holds each row's distances to the searched rows.
+
+        Returns
+        -------
+        ndarray of shape (rows,)
+            -1 is noise.
+        """
+        (cells, row_map), about = self._read(X), self._fitted
+        labels = about.result.labeller.label(about.recipe, cells)
+        return renumbered(row_map.to_lines(labels), about.result.numbers)
+
+    def _read(self, X: Any) -> tuple[Matrix, RowMap]:
+        """Read new rows. Plain numbers are checked as scikit-learn checks them."""
+        recipe = self._fitted.recipe
+        if recipe.columns is not None or is_records(X):
+            return read_rows(recipe, X)
+        cells = check_numbers(X, are_distances=recipe.metric == "precomputed")
+        self._check_columns(X, reset=False)
+        # scikit-learn has checked the order of names that are text. Any others are matched here.
+        names, given = recipe.names, list(X.columns) if is_frame(X) else []
+        if names and given != names and Counter(given) == Counter(names):
+            cells = cells[:, pd.Index(column_names(given)).get_indexer(column_names(names))]
+        return recipe.checked(cells), RowMap(cells.shape[0])
+
+    def predict_proba(self, X: Any) -> Array:
+        """How far each new row belongs to each cluster, whichever algorithm won.
+
+        Parameters
+        ----------
+        X : array, DataFrame, sparse matrix, dict or list of dicts
+            New rows, as in :meth:`predict`. A sparse matrix takes a saved model.
+
+        Returns
+        -------
+        ndarray of shape (rows, k)
+            In the order of the clusters' numbers. A row sums to 1, and its largest entry is at the
+            cluster that :meth:`predict` gives. A row of noise has equal entries.
+        """
+        if sparse.issparse(X):
+            # scikit-learn's checks take whatever gives probabilities for these to be a classifier.
+            raise ValueError(
+                "A search's predict_proba takes no sparse matrix. Pass X.toarray(), or use that of "
+                "a saved model, which does."
+            )
+        return memberships_of(self._fitted.recipe, self._fitted.vote, *self._read(X))
+
+    def transform(self, X: Any) -> Array:
+        """The distance from each new row to each cluster, as features for the next step.
+
+        Parameters
+        ----------
+        X : array, DataFrame, sparse matrix, dict or list of dicts
+            New rows, as in :meth:`predict`.
+
+        Returns
+        -------
+        ndarray of shape (rows, k)
+            In the order of the clusters' numbers. It is measured to a cluster's five nearest
+            members, so it follows any shape.
+        """
+        return distances_of(self._fitted.recipe, self._fitted.vote, *self._read(X))
+
+    def get_feature_names_out(self, input_features: Any = None) -> Array:
+        """The names of the columns that :meth:`transform` gives.
+
+        Parameters
+        ----------
+        input_features : list of str, optional
+            Only checked against the columns that were searched.
+
+        Returns
+        -------
+        ndarray of shape (k,)
+            "cluster_0", "cluster_1" and so on, by the clusters' numbers.
+        """
+        numbers = self._fitted.result.clusters
+        OneToOneFeatureMixin.get_feature_names_out(self, input_features)  # for its checks
+        return np.array([f"cluster_{number}" for number in numbers], object)
+
+    def score(self, X: Any, y: Any = None) -> float:
+        """:func:`cvi_score` of the labels that :meth:`predict` gives, on the search's own points.
+
+        Parameters
+        ----------
+        X : array, DataFrame, sparse matrix, dict or list of dicts
+            New rows, as in :meth:`predict`.
+        y : None
+            It is ignored.
+
+        Returns
+        -------
+        float
+            From 0 to 1. Greater is better, and rows that all get one cluster get 0.
+        """
+        (cells, _), about = self._read(X), self._fitted
+        labels = about.result.labeller.label(about.recipe, cells)
+        return score_of_cells(self._run.problem.geometry, about.recipe, cells, labels)
+
+    def _check_columns(self, X: Any, reset: bool) -> None:
+        """Have scikit-learn note or check the columns. It refuses repeated or mixed names."""
+        if isinstance(X, pd.DataFrame) and not (
+            X.columns.is_unique and X.columns.inferred_type == "string"
+        ):
+            X = X.set_axis(range(X.shape[1]), axis=1)
+        validate_data(self, X, skip_check_array=True, reset=reset)
