@@ -34,6 +34,8 @@ _LONG = np.array([*_HIGH, *_LOW, *_DECIMAL])
 _SHORT = np.array([8, 9, -1, -2, -3, -7, -8, -9])
 _CODES = np.append(_LONG, _SHORT)
 _AGREEING_COLUMNS = 3
+_HIGHEST_RATING = 7  # of a scale on which 8 and 9 can be codes
+_FOLD = 256  # rows
 _FAR = 5  # ranges of the other values, beyond which one cell is odd
 _UP_TO_100 = {"age", "percent", "percentage", "pct", "percentile", "score", "rate", "share"}
 _PRICES = {"price", "cost", "fee", "amount", "charge", "spend", "rent"}
@@ -268,9 +270,9 @@ def _beyond_their_scales(
     columns: list[Column], cells: Array, learnt: Array | None, table: Table | None
 ) -> Iterator[tuple[Any, Array, _Scale, bool]]:
     """Yield the numbers of each column that leaves its scale, and whether that has a firm top."""
-    is_beyond = np.zeros(cells.shape[1], bool)
-    if learnt is not None:
-        is_beyond = (np.fmin.reduce(cells) < learnt[0]) | (np.fmax.reduce(cells) > learnt[4])
+    may_hold_codes = (
+        np.zeros(cells.shape[1], bool) if learnt is None else _reach_codes(cells, learnt)
+    )
     for column, end in zip(columns, accumulate(c.width for c in columns), strict=True):
         if table and (ends := column.ends):  # its cells may be centred, or wrapped round
             values = table.numbers(column.name)
@@ -280,10 +282,28 @@ def _beyond_their_scales(
             learnt is not None and column.keeps_columns and not (column.levels or column.is_centred)
         ):
             for at, name in enumerate(column.names, end - column.width):
-                if is_beyond[at]:
+                if may_hold_codes[at]:
                     low, *_, upper, high = own = learnt[:, at]
                     # Ratings crowd up to their top, where counts thin out.
                     yield name, cells[:, at], _Scale(low, high, are_whole(own)), upper >= high - 1
+
+
+def _reach_codes(cells: Array, learnt: Array) -> Array:
+    """Mask the columns that reach a code which could stand apart from their learnt range."""
+    low, high = learnt[0], learnt[4]
+    below = np.maximum(2 * low - high, np.where(low >= 0, 0, -np.inf))
+    above = np.where((low >= 0) & (high <= _HIGHEST_RATING), high, 2 * high - low)
+    # A short row is slow to reduce over, so many are laid side by side.
+    n_folded = len(cells) // _FOLD * _FOLD * cells.flags.c_contiguous
+    folded = cells[:n_folded].reshape(-1, _FOLD * cells.shape[1])
+
+    def extreme(of: np.ufunc) -> Array:
+        parts = [of.reduce(folded).reshape(_FOLD, -1), cells[n_folded:]] if n_folded else None
+        return of.reduce(np.vstack(parts) if parts else cells)
+
+    codes = _CODES[:, None]
+    is_low = (extreme(np.fmin) <= codes) & (codes <= below)
+    return (is_low | ((above <= codes) & (codes <= extreme(np.fmax)))).any(axis=0)
 
 
 def _suspects(name: Any, values: Array) -> tuple[_Scale, list[_Suspect]]:
@@ -320,7 +340,7 @@ def _distance(code: float, scale: _Scale) -> float:
     if beyond <= 0 or span <= 0:
         return 0.0
     if code in _SHORT and code > -7:
-        is_apart = scale.is_short and beyond > 1 and scale.high <= 7
+        is_apart = scale.is_short and beyond > 1 and scale.high <= _HIGHEST_RATING
     else:
         is_apart = beyond >= span or code < 0 <= scale.low
     return beyond / span if is_apart else 0.0

@@ -194,11 +194,18 @@ def test_a_code_that_the_search_never_saw_is_named_once(options):
     for code in (99, 9, -1, -999):
         new = frame.copy()
         new.loc[::9, ["q1", "q4"]] = code
-        for rows in (new, new[:1]):
+        for rows in (new, new[:1], pd.concat([new[:1], *[frame] * 6])):
             (said,) = said_of(search, rows)
             assert said.startswith(f"Column 'q1', 'q4' holds {code}, ")
             assert f"missing_values=[{code}]" in said
     assert not said_of(search, frame.replace(5, 6))
+
+
+@pytest.mark.parametrize("row", [0, 300, -1])
+def test_one_code_is_found_anywhere_in_a_long_array(row):
+    search = ClusterSearch(["kmeans"], k=3).fit(X := blobs(600)[0])
+    X[row, 1] = -999
+    assert said_of(search, X)[0].startswith("Column 1 holds -999")
 
 
 def test_a_code_is_told_from_an_ordinary_new_value():
