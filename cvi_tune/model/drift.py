@@ -1,7 +1,7 @@
 """Whether new rows are still like those that were searched. docs/models.md gives the rule."""
 
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple, Protocol
 
@@ -100,18 +100,32 @@ def _compared(
     return _Test(float(change), float(p_value), least, what)
 
 
+def _of_levels(levels: Sequence[str], before: Array, now: Array) -> _Test:
+    """Compare a category's levels, and last all the others.
+
+    Some levels were kept by luck, so new rows have more of the others: by Good and Turing's rule,
+    as many more as there were rows in the levels that were only just kept.
+    """
+    kept, n_others = before[: len(levels)].astype(float), before[len(levels) :].sum()
+    least = max(1, kept.min()) if n_others else 1
+    reach = np.floor(np.sqrt(least))
+    luck = kept * (kept < least + reach) / reach
+    names = [*(repr(shortened(level, 40)) for level in levels), "of a new or rare level"]
+    later = np.append(now[: len(levels)], now[len(levels) :].sum())
+    expected = np.append(kept - luck, n_others + luck.sum())
+    return _compared(expected, later, False, lambda at: f"are {names[at]}")
+
+
 def _of_a_cell(column: Column, cuts: Array, before: Array, now: Array) -> _Test:
     def phrase(at: int) -> str:
-        if column.levels:
-            levels = [*(repr(shortened(level, 40)) for level in column.levels), "of a new level"]
-            return f"are {levels[min(at, len(column.levels))]}"
-        if column.is_centred:
-            return f"are below {figure(cuts[min(at, len(cuts) - 1)])} from their row's mean"
-        if not (column.keeps_columns or column.width == 1):
+        if not (column.is_centred or column.keeps_columns or column.width == 1):
             return "lie on the low side of one of its scores"
-        return f"are below {figure(cuts[min(at, len(cuts) - 1)])}"
+        cut = figure(cuts[min(at, len(cuts) - 1)])
+        return f"are below {cut}" + " once their row is centred" * column.is_centred
 
-    return _compared(before[:-1], now[:-1], not column.levels, phrase)
+    if column.levels:
+        return _of_levels(column.levels, before[:-1], now[:-1])
+    return _compared(before[:-1], now[:-1], True, phrase)
 
 
 def _of_gaps(before: Array, now: Array) -> _Test:

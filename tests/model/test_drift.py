@@ -131,6 +131,17 @@ def test_older_models_give_what_they_can():
     assert same["gaps_before"].isna().all()
 
 
+def test_levels_that_were_common_by_luck_raise_no_alarm(tmp_path):
+    def rows(seed):
+        shop = np.random.default_rng(seed).integers(110, size=1500)
+        return pd.DataFrame(blobs(1500, seed=seed)[0]).assign(shop=[f"shop {n}" for n in shop])
+
+    search = ClusterSearch("kmeans", k=3, roles={"shop": "category"}).fit(rows(0))
+    model = load_model(search.save(tmp_path / "m"))
+    assert not drifted(model.drift(rows(1)))
+    assert drifted(model.drift(rows(1).assign(shop="online"))) - {"clusters"} == {"shop"}
+
+
 def test_quartiles_alone_raise_no_false_alarm(model):
     with pytest.warns(UserWarning, match="earlier release"):
         assert not drifted(replace(model, baseline=None).drift(NEW))
