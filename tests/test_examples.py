@@ -12,6 +12,7 @@ EXPECTED = {
     "grid_search": "4 clusters",
     "own_clusterer": "2 clusters: {'algorithm': 'DBSCAN'",
     "resume_and_dashboard": "5 clusters after 7 trials",
+    "production": "clusters 0, 1 and 2 stayed; cluster 3 is new",
     "text_topics": "4 clusters",
     "tuned_pipeline": "3 clusters",
     "steering": "After ten questions: 3 clusters",
