@@ -1,0 +1,148 @@
+"""A Dask DataFrame gives what the same rows do in pandas, on a local cluster."""
+
+import subprocess
+import sys
+from dataclasses import replace
+
+import dask
+import dask.dataframe as dd
+import numpy as np
+import pandas as pd
+import pytest
+from dask.distributed import Client, LocalCluster
+
+from cvi_tune import ClusterSearch, load_model
+from cvi_tune.model import lazy
+from cvi_tune.model.drift import drift_counts, drift_table
+from cvi_tune.model.labeller import read_rows
+from cvi_tune.model.model import Model
+
+
+def table(n_rows, seed=0):
+    rng = np.random.default_rng(seed)
+    group = rng.integers(3, size=n_rows)
+    columns = {
+        "spend": rng.normal(8 * group),
+        "visits": np.where(rng.random(n_rows) < 0.05, np.nan, rng.normal(8 * (group == 1))),
+        "plan": np.array(["free", "basic", "gold"])[group],
+    }
+    return pd.DataFrame(columns, 5 * np.arange(n_rows))
+
+
+NEW = table(600, seed=1)
+
+
+@pytest.fixture(scope="module", autouse=True)
+def client():
+    options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "threads_per_worker": 1}
+    with LocalCluster(n_workers=2, **options) as cluster, Client(cluster) as client:
+        yield client
+
+
+@pytest.fixture(scope="module")
+def model(tmp_path_factory):
+    search = ClusterSearch("kmeans", k=3).fit(table(300))
+    saved = load_model(search.save(tmp_path_factory.mktemp("model") / "m.cvi"))
+    return replace(saved, renamed=[0], numbers=np.array([1, 4, 5]))
+
+
+def with_empty_partitions(frame):
+    whole = dd.from_pandas(frame, npartitions=6)
+    kept = lambda part: part[(part.index >= 500) & ((part.index < 1400) | (part.index >= 2100))]  # noqa: E731
+    return whole.map_partitions(kept), kept(frame)
+
+
+@pytest.mark.parametrize("method", ["predict", "assign", "transform", "predict_proba"])
+def test_results_have_the_partitions_the_index_and_the_values(model, method):
+    X, rows = with_empty_partitions(NEW)
+    empties = {"predict": lazy.no_labels(), "assign": lazy.none_assigned(True)}
+    empty = empties.get(method, lazy.no_scores(model.clusters))
+    found = lazy.lazily(getattr(Model, method), model, X, empty)
+    assert found.divisions == X.divisions
+    assert found.map_partitions(len).compute().tolist() == [0, 100, 80, 0, 80, 100]
+    computed, expected = found.compute(), getattr(model, method)(rows)
+    assert computed.index.equals(rows.index)
+    assert np.ravel(computed).tolist() == pytest.approx(np.ravel(expected).tolist())
+    assert np.array_equal(computed.dtypes, found.dtypes)
+
+
+def test_labels_go_beside_the_rows_of_parquet_files(model, tmp_path):
+    dd.from_pandas(NEW, npartitions=5).to_parquet(tmp_path / "in")
+    X = dd.read_parquet(tmp_path / "in")
+    labels = lazy.lazily(Model.predict, model, X, lazy.no_labels())
+    X.assign(cluster=labels).to_parquet(tmp_path / "out")
+    assert pd.read_parquet(tmp_path / "out")["cluster"].tolist() == model.predict(NEW).tolist()
+
+
+def test_nothing_is_computed_until_it_is_asked_for(model):
+    def refuse(*_, **__):
+        raise RuntimeError("computed")
+
+    with dask.config.set(scheduler=refuse):
+        found = lazy.lazily(Model.predict, model, dd.from_pandas(NEW, 3), lazy.no_labels())
+        with pytest.raises(RuntimeError, match="computed"):
+            found.compute()
+
+
+def test_each_worker_has_one_copy_of_the_model(model):
+    def copy_used(own, rows):
+        vars(own).setdefault("token", np.random.default_rng().integers(2**60))
+        return np.full(len(rows), own.token)
+
+    tokens = lazy.lazily(copy_used, model, dd.from_pandas(NEW, 30), lazy.no_labels()).compute()
+    assert tokens.nunique() <= 2
+
+
+def test_drift_adds_up_over_partitions(model):
+    def count(own, rows):
+        return drift_counts(own, read_rows(own.recipe, rows)[0], own.predict(rows))
+
+    X, rows = with_empty_partitions(NEW.assign(spend=NEW["spend"] + 3))
+    pd.testing.assert_frame_equal(
+        drift_table(model, lazy.summed(count, model, X)), model.drift(rows)
+    )
+    with pytest.raises(ValueError, match="no rows"):
+        lazy.summed(count, model, X[X["spend"] > 99])
+
+
+def test_the_sample_is_uniform_and_the_same_for_any_partitions():
+    frame = table(20_000)
+    uneven = dd.from_pandas(frame, 2).repartition(divisions=[0, 1, 3, 500, 90_000, frame.index[-1]])
+    sample = lazy.sample_of(uneven, 100)
+    pd.testing.assert_frame_equal(sample, lazy.sample_of(dd.from_pandas(frame, 7), 100))
+    assert (len(sample), sample.index.is_unique) == (2000, True)
+    assert sample["spend"].equals(frame["spend"][sample.index])
+    assert np.bincount(sample.index // 10_000) == pytest.approx([200] * 10, abs=45)
+
+
+@pytest.mark.parametrize("max_rows", [100, None])
+def test_a_small_frame_is_searched_whole(max_rows):
+    X, rows = with_empty_partitions(NEW)
+    assert lazy.sample_of(X, max_rows).index.equals(rows.index)
+
+
+def test_a_wide_frame_gives_fewer_rows(monkeypatch):
+    X = dd.from_pandas(NEW, 2)
+    for cells, n_rows in ((450, 150), (30, 20)):
+        monkeypatch.setattr(lazy, "_MOST_CELLS", cells)
+        assert len(lazy.sample_of(X, 20)) == n_rows
+
+
+def test_what_needs_all_rows_at_once_is_refused(tmp_path):
+    log = table(900).assign(customer=np.arange(900) % 90)
+    model = load_model(ClusterSearch("kmeans", k=2, by="customer").fit(log).save(tmp_path / "m"))
+    with pytest.raises(ValueError, match="A log cannot"):
+        lazy.lazily(Model.predict, model, dd.from_pandas(log, 2), lazy.no_labels())
+    lazy.check_lazy_fit(None, "cosine", known=None)
+    with pytest.raises(ValueError, match="A log cannot"):
+        lazy.check_lazy_fit("customer", "euclidean")
+    with pytest.raises(ValueError, match="distances"):
+        lazy.check_lazy_fit(None, "precomputed")
+    with pytest.raises(ValueError, match=r"sample_weight.*role 'weight'"):
+        lazy.check_lazy_fit(None, "euclidean", sample_weight=np.ones(3))
+
+
+def test_telling_a_lazy_frame_imports_nothing():
+    assert (lazy.is_lazy(dd.from_pandas(NEW, 2)), lazy.is_lazy(NEW)) == (True, False)
+    code = "import sys, cvi_tune.model.lazy as m; print(m.is_lazy([]), 'dask' in sys.modules)"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True) == "False False\n"
