@@ -102,8 +102,10 @@ def build_parser() -> argparse.ArgumentParser:
     assign = commands.add_parser("assign", help="label the rows of a new file with a saved model")
     assign.add_argument("model", type=Path, metavar="MODEL", help="a file that --save wrote")
     assign.add_argument("--json", action="store_true", help="print one JSON object")
+    text = "exit with status 3 if the rows have drifted, after writing every output"
+    assign.add_argument("--fail-on-drift", action="store_true", help=text)
     _add_labels(assign.add_argument)
-    _add_file(assign)
+    _add_file(assign, only_when=", for a file that is read whole")
     return parser
 
 
@@ -195,7 +197,7 @@ def _add_table(parser: argparse.ArgumentParser) -> Any:
     return add
 
 
-def _add_file(parser: argparse.ArgumentParser) -> None:
+def _add_file(parser: argparse.ArgumentParser, only_when: str = "") -> None:
     text = "CSV, TSV, text, Excel, Parquet, JSON Lines or .npy, gzipped or not"
     parser.add_argument("file", metavar="FILE", help=f"{text}; - for standard input")
     add = parser.add_argument_group("reading the file (found from it unless given)").add_argument
@@ -204,6 +206,12 @@ def _add_file(parser: argparse.ArgumentParser) -> None:
     add("--delimiter", metavar="CHAR", help="one character, tab or space")
     add("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark: . or ,")
     add("--header", action=argparse.BooleanOptionalAction, help="whether a row names the columns")
-    add("--max-rows", type=int, metavar="N", help="refuse more rows (default: 10 million)")
+    add(
+        "--max-rows",
+        type=int,
+        metavar="N",
+        help=f"refuse more rows (default: 10 million{only_when})",
+    )
     add("--max-columns", type=int, metavar="N", help="refuse more columns (default: 100000)")
-    add("--max-megabytes", type=int, metavar="N", help="refuse more unpacked data (default: 2000)")
+    text = f"refuse more unpacked data (default: 2000{only_when})"
+    add("--max-megabytes", type=int, metavar="N", help=text)

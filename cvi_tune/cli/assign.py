@@ -1,96 +1,133 @@
 """The command assign."""
 
+import contextlib
 import re
 from argparse import Namespace
-from dataclasses import replace
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from ..model.drift import (
+    drift_counts,
+    drift_facts,
+    drift_in_words,
+    drift_table,
+    what_it_lacks,
+)
 from ..model.file import load_model
 from ..model.labeller import read_rows
-from ..model.model import Model, assigned, shares_of
+from ..model.lazy import none_assigned
+from ..model.model import Model, assigned
+from ..objectives import Array
 from ..output.messages import warn
-from ..output.text import counted, listed, shortened
-from ..recipe.notation import as_learnt
-from ..recipe.roles.column import Reason
-from ..recipe.roles.numbers import Measurement
-from ..recipe.weights import column_weights
-from ..table.cells import distinct_cells
+from ..recipe.recipe import Recipe
+from ..recipe.weights import checked_weights, column_weights
+from ..table.blocks import Blocks
 from ..table.table import Table
 from . import files
+from .surprises import Surprises
 from .terminal import print_assigned
+
+_DRIFTED = 3
+_NEEDS_ALL_LINES = "A model of a log sums up each customer's lines, so it reads them all at once."
 
 
 def assign(arguments: Namespace) -> int:
     files.check_paths(arguments)
     model = load_model(arguments.model)
-    recipe = model.recipe
+    recipe, movement = model.recipe, _Movement(model)
+    with (
+        _blocks(arguments, recipe) as blocks,
+        files.writer(arguments.labels, blocks, recipe.measured) as write,
+    ):
+        surprises, counts = Surprises(recipe, blocks.n_rows), None
+        for table in blocks.tables():
+            rows, found = table.without("totals", table.totals), none_assigned(bool(model.renamed))
+            if len(rows.data):
+                with files.noting_warnings() as doubts:
+                    cells, row_map = read_rows(recipe, rows)
+                found = assigned(model, cells, row_map).set_axis(rows.data.index)
+                own = found.iloc[row_map.first_lines]
+                movement.add(own, rows)
+                surprises.add(rows, cells, doubts)
+                more = drift_counts(model, cells, own["cluster"].to_numpy())
+                counts = more if counts is None else counts + more
+            write(table, found)
+        assert counts is not None
+        doubts = surprises.doubts()
+        doubts += ["The model comes from a search that was cut short."] * (not model.complete)
+        for doubt in doubts:
+            warn(doubt)
+        facts = movement.facts()
+    drift, lacking = drift_table(model, counts), what_it_lacks(model)
+    facts["table"] = surprises.notes() + doubts + ([lacking] if lacking else [])
+    facts |= {"drift": drift_facts(drift), "drifted": bool(drift["drifted"].any())}
+    print(files.as_json(facts)) if arguments.json else print_assigned(facts, drift_in_words(drift))
+    return _DRIFTED if arguments.fail_on_drift and facts["drifted"] else 0
+
+
+@contextlib.contextmanager
+def _blocks(arguments: Namespace, recipe: Recipe) -> Iterator[Blocks]:
+    """Open the file, with its cells read as the search read them where it leaves that open."""
     marks = {str(name): column.decimal for column in recipe.as_given for name in column.names}
     known = {str(name): marks.get(str(name)) for name in recipe.needed}
     is_unnamed = bool(known) and all(re.fullmatch(r"column_\d+", name) for name in known)
-    table = files.read(arguments, known=known, finds_series=not is_unnamed)
-    own = {table.match(c.name): c.decimal for c in recipe.as_given if c.decimal and c.unit is None}
-    table = table.with_marks({name: mark for name, mark in own.items() if name is not None})
-    rows = table.without("totals", table.totals)
-    with files.noting_warnings() as doubts:
-        cells, row_map = read_rows(recipe, rows)
-        found = assigned(model, cells, row_map).set_axis(rows.data.index)
-    doubts += ["The model comes from a search that was cut short."] * (not model.complete)
-    for doubt in doubts:
-        warn(doubt)
-    facts = _movement(model, found.iloc[row_map.first_lines], rows)
-    facts["table"] = _surprises(model, rows) + doubts
-    if arguments.labels:
-        files.write(arguments.labels, table, found, list(map(table.match, recipe.measured)))
-    print(files.as_json(facts)) if arguments.json else print_assigned(facts)
-    return 0
+    words = ((*c.levels, *getattr(c, "options", ()), *c.missing) for c in recipe.as_given)
+    levels = [str(word) for own in words for word in own]
+
+    def with_marks(table: Table) -> Table:
+        own = {
+            table.match(c.name): c.decimal for c in recipe.as_given if c.decimal and c.unit is None
+        }
+        return table.with_marks({name: mark for name, mark in own.items() if name is not None})
+
+    why_whole = _NEEDS_ALL_LINES if recipe.log else ""
+    with files.read_blocks(
+        arguments, why_whole, known=known, levels=levels, finds_series=not is_unnamed
+    ) as blocks:
+        yield blocks.map(with_marks)
 
 
-def _movement(model: Model, found: pd.DataFrame, table: Table) -> dict[str, Any]:
-    """Compare the clusters' shares with the search's: of the weight, if both have one."""
-    k, labels, weights, before = len(model.names), found["cluster"].to_numpy(), None, model.shares
-    labels = np.where(labels < 0, -1, np.searchsorted(model.clusters, labels))
-    if model.row_shares is not None:
+class _Movement:
+    """The clusters' shares beside the search's: of the weight, if both have one."""
+
+    def __init__(self, model: Model) -> None:
+        self._model, self._n_unusual = model, 0
+        self._counts = np.zeros(len(model.names) + 1, int)
+        self._weights: Array | None = None
+
+    def add(self, found: pd.DataFrame, table: Table) -> None:
+        model, labels, n_places = self._model, found["cluster"].to_numpy(), len(self._counts)
+        places = np.where(labels < 0, n_places - 1, np.searchsorted(model.clusters, labels))
+        self._counts += np.bincount(places, minlength=n_places)
+        self._n_unusual += int(found["unusual"].sum())
         named = (table.match(c.name) for c in model.recipe.columns or () if c.weighs_rows)
-        weights = next((column_weights(table, name) for name in named if name is not None), None)
-        before = model.row_shares if weights is None else before
-    counts, now = np.bincount(labels % (k + 1), minlength=k + 1), shares_of(labels, k, weights)
-    figures = (part.tolist() for part in (counts, now, before))
-    clusters = [
-        {"cluster": c, "name": name, "rows": n, "share": share, "share_before": was}
-        for c, name, n, share, was in zip(
-            [*model.clusters.tolist(), -1], [*model.names, "noise"], *figures, strict=True
+        if model.row_shares is not None and (name := next(filter(None, named), None)):
+            self._weights = np.zeros(n_places) if self._weights is None else self._weights
+            weights = column_weights(table, name) if table.numbers(name).any() else None
+            if weights is not None:  # row by row, so that no last bit depends on the blocks
+                np.add.at(self._weights, places, weights)
+
+    def facts(self) -> dict[str, Any]:
+        model, weights = self._model, checked_weights(self._weights, len(self._counts))
+        totals, before = (
+            (self._counts, model.shares_of_rows) if weights is None else (weights, model.shares)
         )
-        if c >= 0 or n or was
-    ]
-    return {
-        "n_rows": len(found),
-        "noun": model.recipe.log.noun if model.recipe.log else "row",
-        "clusters": clusters,
-        "share_moved": float(np.abs(now - before).sum() / 2),
-        "unusual_rows": int(found["unusual"].sum()),
-    }
-
-
-def _surprises(model: Model, table: Table) -> list[str]:
-    """Notes on gaps, levels that the model does not know, and words among numbers."""
-    recipe = model.recipe
-    given = recipe.as_given or [Measurement(name, Reason.NUMBERS) for name in recipe.names or ()]
-    found = {c.name: table.match(c.name) for c in given if c.is_used and c.width == 1}
-    columns = [c.renamed(found) for c in given if found.get(c.name) is not None and c.keeps_columns]
-    table, notes, gaps, numeric = as_learnt(table, columns), [], [], []
-    for column in columns:
-        values = replace(column, fill=None).read(table)
-        own = column.name
-        if not column.levels:
-            numeric.append(own)
-        elif (is_new := values == len(column.levels)).any():
-            new = [shortened(cell, 40) for cell in distinct_cells(table.written(own)[is_new])[1]]
-            where = f"{column.name} ({counted(int(is_new.sum()), 'row')})"
-            notes.append(f"New or rare levels in {where}, taken as neutral: {listed(new, 5)}.")
-        if (n_gaps := np.isnan(values).sum()) and not column.has_blanks:
-            gaps.append(f"{column.name} ({n_gaps:,})")
-    notes += [f"Gaps filled from similar rows: {listed(gaps, 30)}."] if gaps else []
-    return table.notes + table.guesses + notes + table.stray_notes(set(table.kinds) - set(numeric))
+        now = totals / totals.sum()
+        figures = (part.tolist() for part in (self._counts, now, before))
+        clusters = [
+            {"cluster": c, "name": name, "rows": n, "share": share, "share_before": was}
+            for c, name, n, share, was in zip(
+                [*model.clusters.tolist(), -1], [*model.names, "noise"], *figures, strict=True
+            )
+            if c >= 0 or n or was
+        ]
+        return {
+            "n_rows": int(self._counts.sum()),
+            "noun": model.recipe.log.noun if model.recipe.log else "row",
+            "clusters": clusters,
+            "share_moved": float(np.abs(now - before).sum() / 2),
+            "unusual_rows": self._n_unusual,
+        }

@@ -7,6 +7,7 @@ import sys
 import warnings
 from argparse import Namespace
 from collections.abc import Collection, Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -15,10 +16,11 @@ import pandas as pd
 from ..output.files import check_outputs, whole_file
 from ..output.text import printable
 from ..recipe.options import TableOptions
-from ..table.grid import ReadOptions, SizeLimits
+from ..table.blocks import Blocks, open_blocks
+from ..table.grid import ANY_LENGTH, ReadOptions, SizeLimits
 from ..table.reader import read_file
 from ..table.table import Table
-from ..table.writer import check_table_path, write_table
+from ..table.writer import Write, check_table_path, table_writer
 
 _READ_OPTIONS = ("sheet", "encoding", "delimiter", "decimal", "header")
 _PLOT_SUFFIXES = (".png", ".svg", ".pdf")
@@ -37,16 +39,35 @@ def check_paths(arguments: Namespace, storage: Path | None = None) -> None:
     check_outputs(list(filter(None, outputs)), list(filter(None, inputs)))
 
 
+def _stated_limits(arguments: Namespace) -> dict[str, Any]:
+    limits = {name: vars(arguments)[f"max_{name}"] for name in ("rows", "columns", "megabytes")}
+    return {name: limit for name, limit in limits.items() if limit is not None}
+
+
+def _read_options(arguments: Namespace, why: str = "", **others: Any) -> ReadOptions:
+    given = {name: vars(arguments)[name] for name in _READ_OPTIONS}
+    return ReadOptions(**given, limits=SizeLimits(**_stated_limits(arguments), why=why), **others)
+
+
 def read(arguments: Namespace, **others: Any) -> Table:
     """Read the command's file, with any further :class:`ReadOptions`."""
-    given = vars(arguments)
-    limits = {name: given[f"max_{name}"] for name in ("rows", "columns", "megabytes")}
-    most = SizeLimits(**{name: limit for name, limit in limits.items() if limit is not None})
-    options = ReadOptions(**{name: given[name] for name in _READ_OPTIONS}, limits=most, **others)
-    table = read_file(arguments.file, options)
-    if labels := given.get("labels"):
+    table = read_file(arguments.file, _read_options(arguments, **others))
+    if labels := vars(arguments).get("labels"):
         check_table_path(labels, table)
     return table
+
+
+@contextlib.contextmanager
+def read_blocks(arguments: Namespace, why_whole: str, **others: Any) -> Iterator[Blocks]:
+    """Open the command's file in blocks, or as one if there is a sentence on ``why_whole``."""
+    if arguments.labels and arguments.labels.suffix.lower() == ".xlsx":
+        why_whole = why_whole or "An Excel output is made at once, unlike .csv, .tsv or .parquet."
+    if why_whole:
+        yield Blocks.of(read(arguments, why=why_whole, **others))
+        return
+    limits = replace(ANY_LENGTH, **_stated_limits(arguments))
+    with open_blocks(arguments.file, _read_options(arguments, **others), limits) as blocks:
+        yield blocks
 
 
 def table_options(arguments: Namespace, **others: Any) -> TableOptions:
@@ -85,9 +106,19 @@ def written(path: Path) -> Iterator[Path]:
     announce(path)
 
 
+@contextlib.contextmanager
+def writer(path: Path | None, blocks: Blocks, measured: Collection[Any]) -> Iterator[Write]:
+    """A function that writes each block with its added columns. The file appears at the end."""
+    if path is None:
+        yield lambda table, added: None
+        return
+    with written(path) as draft, table_writer(draft, blocks, measured) as write_block:
+        yield write_block
+
+
 def write(path: Path, table: Table, added: pd.DataFrame, measured: Collection[Any] = ()) -> None:
-    with written(path) as draft:
-        write_table(draft, table, added, measured)
+    with writer(path, Blocks.of(table), measured) as write_block:
+        write_block(table, added)
 
 
 def as_json(facts: dict[str, Any]) -> str:

@@ -56,7 +56,7 @@ def print_score(facts: Facts) -> None:
     _print_account(facts)
 
 
-def print_assigned(facts: Facts) -> None:
+def print_assigned(facts: Facts, drifted: list[str]) -> None:
     print(f"Assigned {counted(facts['n_rows'], facts['noun'])}.\n")
     rows = [
         {
@@ -73,6 +73,9 @@ def print_assigned(facts: Facts) -> None:
     share = percent(facts["unusual_rows"] / facts["n_rows"])
     unusual = counted(facts["unusual_rows"], facts["noun"])
     print(f"\nUnlike anything that was searched: {unusual} ({share}).")
+    print("\nDrifted since the search" if drifted else "Nothing has drifted since the search.")
+    for line in drifted:
+        _say(line, indent=2)
     _print_account(facts)
 
 

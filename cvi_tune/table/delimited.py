@@ -5,20 +5,25 @@ import functools
 import io
 import re
 from collections import Counter
-from typing import Any
+from collections.abc import Iterable, Iterator
+from itertools import chain, islice
+from pathlib import Path
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from .grid import Grid, ReadOptions, TableError
+from .grid import Grid, ReadOptions, TableError, block_bytes
 from .layout import Row, filled, find_layout, layout_notes, row_that_names
 from .numbers import is_number
-from .source import as_utf8
+from .source import EMPTY, as_utf8, count_line_ends, read_chunks, utf8_chunks
 
 _DELIMITERS = ("\t", ";", ",", "|", " ")
 _NO_DELIMITER = "\x1f"
 _HEAD_LINES, _DELIMITER_LINES = 200, 60
 _HEAD_BYTES = 2**22
+_FENCE_BYTES = 100  # at the end of the text
+_MOST_ROW_BYTES = 2**26
 _PLAIN_MISSING = ["", "NA", "NaN", "nan", "null", "N/A"]
 _BLOCK_BYTES, _BLOCK_BYTES_A_COLUMN = 2**20, 2**11
 _LEAST_BYTES_FOR_ARROW = 2**18
@@ -30,11 +35,81 @@ _WORD = re.compile(r"[^\W\d]{2,}")
 _CLOSING_FENCE = re.compile(rb"\n```\s*$")
 
 
+class _Head(NamedTuple):
+    """What a text's first lines settle for all of it. The data start at byte ``offset``."""
+
+    delimiter: str
+    header: Row | None
+    kinds: dict[int, type]
+    first_line: int
+    offset: int
+    notes: list[str]
+
+
 def read_delimited(content: bytes, options: ReadOptions) -> Grid:
     notes: list[str] = []
-    text = as_utf8(content, options.encoding, notes)
-    if fence := _CLOSING_FENCE.search(text, max(0, len(text) - 100)):
-        text = text[: fence.start() + 1]
+    text = _without_fence(as_utf8(content, options.encoding, notes))
+    head = _read_head(text, options)
+    return _grid(text, head.offset, head.first_line, head, options, notes)
+
+
+def delimited_blocks(path: Path, options: ReadOptions) -> Iterator[Grid]:
+    """The file's rows in blocks. The last has the notes of the whole file."""
+    notes: list[str] = []
+    chunks = utf8_chunks(read_chunks(path, options.limits), options.encoding, notes)
+    text = b""
+    for chunk in chunks:
+        text += chunk
+        if (
+            len(text) > _HEAD_BYTES + _FENCE_BYTES
+            or text[:-_FENCE_BYTES].count(b"\n") > _HEAD_LINES
+        ):
+            break
+    else:
+        text = _without_fence(text)
+        if not text.strip():
+            raise TableError(EMPTY)
+    head = _read_head(text, options)
+    line = head.first_line
+    for block in _whole_rows(chain([text[head.offset :]], chunks), head):
+        # The parsers look at the line end before the first row.
+        yield _grid(b"\n" + block, 1, line, head, options, notes)
+        line += count_line_ends(block)
+
+
+def _without_fence(text: bytes) -> bytes:
+    fence = _CLOSING_FENCE.search(text, max(0, len(text) - _FENCE_BYTES))
+    return text[: fence.start() + 1] if fence else text
+
+
+def _row_pattern(delimiter: str) -> bytes:
+    """The pattern of one row. As in the parsers, a quote opens only at the start of a cell."""
+    between = rb" \t" if delimiter == " " else re.escape(delimiter.encode())
+    cell = rb'(?: *+"(?:[^"]++|"")*+"|(?! *+"))[^%b\n]*+' % between
+    return rb'(?:[^"\n]*+\n|%b(?:[%b]%b)*+\n)' % (cell, between, cell)
+
+
+def _whole_rows(chunks: Iterable[bytes], head: _Head) -> Iterator[bytes]:
+    """Cut a text into blocks, each at the end of a row and so never within quotes."""
+    rows = re.compile(rb"%b*+" % _row_pattern(head.delimiter))
+    text, line = b"", head.first_line
+    size = reach = block_bytes(len(head.kinds))
+    for chunk in chunks:
+        text += chunk
+        while len(text) > reach + _FENCE_BYTES:
+            end = text.rfind(b"\n", 0, reach) + 1
+            if text.find(b'"', 0, end) >= 0 and (found := rows.match(text, 0, end)):
+                end = found.end()
+            if end:
+                yield text[:end]
+                text, line, reach = text[end:], line + count_line_ends(text[:end]), size
+            elif (reach := 2 * reach) > max(2 * size, _MOST_ROW_BYTES):
+                raise _open_quote(line)
+    if text := _without_fence(text):
+        yield text
+
+
+def _read_head(text: bytes, options: ReadOptions) -> _Head:
     lines = _first_lines(text)
     declared = re.fullmatch(r"sep=(.)", lines[0])
     delimiter = options.delimiter or (declared[1] if declared else _find_delimiter(lines, options))
@@ -43,17 +118,26 @@ def read_delimited(content: bytes, options: ReadOptions) -> Grid:
     header = None if layout.header is None else rows[layout.header]
     head = rows[layout.start :]
     width = max(map(len, [header or [], *head]))
-    notes += layout_notes(rows, layout, "line")
-
     first_line = line_of_row[layout.start]
     offset = sum(len(line.encode()) + 1 for line in lines[: first_line - 1])
-    n_lines = _count_line_ends(text, offset) + (not text.endswith(b"\n"))
-    options.limits.check_shape(n_lines, width)
+    options.limits.check_shape(0, width)
     if offset >= len(text):
         raise TableError("The file has a header but no rows of data. Export it again.")
+    notes = layout_notes(rows, layout, "line")
     _check_widths(head, line_of_row[layout.start :], header, delimiter)
+    # A column that the head shows to hold plain numbers skips our own, much slower, parser.
+    kinds = _column_kinds(head, width, options.decimal)
+    return _Head(delimiter, header, kinds, first_line, offset, notes)
 
-    body = text, offset, delimiter, width
+
+def _grid(
+    text: bytes, offset: int, first_line: int, head: _Head, options: ReadOptions, notes: list[str]
+) -> Grid:
+    """The grid of the rows from ``offset`` on, of which the first is on ``first_line``."""
+    kinds, width = head.kinds, len(head.kinds)
+    n_lines = count_line_ends(text, offset) + (not text.endswith(b"\n"))
+    options.limits.check_shape(first_line - head.first_line + n_lines, width)
+    body = text, offset, head.delimiter, width
     by_pandas = functools.partial(_parse_by_pandas, *body, first_line)
 
     def verbatim(columns: list[int] | None) -> pd.DataFrame:
@@ -62,8 +146,6 @@ def read_delimited(content: bytes, options: ReadOptions) -> Grid:
             found = by_pandas(dtype=object, na_filter=False, usecols=columns)
         return found.set_axis(index)
 
-    # A column that the head shows to hold plain numbers skips our own, much slower, parser.
-    kinds = _column_kinds(head, width, options.decimal)
     plain = {column for column, kind in kinds.items() if kind is not str}
     has_points = float in kinds.values()
     if (cells := _parse_by_arrow(*body, kinds)) is None:
@@ -72,7 +154,8 @@ def read_delimited(content: bytes, options: ReadOptions) -> Grid:
         cells = by_pandas(dtype=texts, na_values=dict.fromkeys(plain, _PLAIN_MISSING))
     cells.index = index = _line_numbers(cells, first_line, n_lines)
     has_points &= any(cells[column].dtype.kind in "fi" for column in plain)
-    return Grid(cells, header, notes, "line", delimiter, verbatim, plain, has_points)
+    notes = notes + head.notes
+    return Grid(cells, head.header, notes, "line", head.delimiter, verbatim, plain, has_points)
 
 
 def _first_lines(text: bytes) -> list[str]:
@@ -179,18 +262,15 @@ def _line_numbers(cells: pd.DataFrame, first_line: int, n_lines: int) -> pd.Inde
     return pd.Index(lines, copy=False)
 
 
-def _count_line_ends(text: bytes, start: int) -> int:
-    """Count the line ends from ``start`` on, several times faster than bytes.count does."""
-    data = np.frombuffer(text, np.uint8)[start:]
-    blocks = (data[first : first + 2**18] for first in range(0, len(data), 2**18))
-    return int(sum(np.count_nonzero(block == ord("\n")) for block in blocks))
-
-
 def _too_many_cells(line: int, width: int) -> TableError:
     return TableError(
         f"Line {line} has more than the {width} cells of the other lines. Quote cells that hold "
         "the delimiter, or set --delimiter."
     )
+
+
+def _open_quote(line: int) -> TableError:
+    return TableError(f"A quote near line {line} is never closed. Mend that line.")
 
 
 def _parse_by_arrow(
@@ -237,10 +317,12 @@ def _parse_by_pandas(
     text: bytes, offset: int, delimiter: str, width: int, first_line: int, **how: Any
 ) -> pd.DataFrame:
     """The rows from ``offset`` on. ``how`` goes to ``pandas.read_csv``."""
+    # pandas picks columns only if some row has them all.
+    blank = delimiter.join(['""'] * width).encode() if how.get("usecols") else b""
     try:
         # pandas would silently cut an overlong first row, so a blank one goes first.
         return pd.read_csv(
-            io.BytesIO(b"".join([b"\n", memoryview(text)[offset:]])),
+            io.BytesIO(b"".join([blank, b"\n", memoryview(text)[offset:]])),
             sep=r"\s+" if delimiter == " " else delimiter,
             header=None,
             names=range(width),
@@ -252,10 +334,14 @@ def _parse_by_pandas(
             **how,
         ).iloc[1:]
     except pd.errors.ParserError as error:
-        lines_above = first_line - 2  # less the blank line, which pandas counts
+
+        def line_of(row: int) -> int:
+            """pandas counts rows and not lines, and from the blank one."""
+            above = islice(re.compile(_row_pattern(delimiter)).finditer(text, offset), row - 1)
+            return first_line + sum(found[0].count(b"\n") for found in above)
+
         if found := re.search(r"in line (\d+)", str(error)):
-            raise _too_many_cells(int(found[1]) + lines_above, width) from None
+            raise _too_many_cells(line_of(int(found[1]) - 1), width) from None
         if found := re.search(r"starting at row (\d+)", str(error)):
-            line = int(found[1]) + lines_above + 1
-            raise TableError(f"A quote near line {line} is never closed. Mend that line.") from None
+            raise _open_quote(line_of(int(found[1]))) from None
         raise TableError(f"The file is not a readable table ({error}). Set --delimiter.") from None

@@ -1,5 +1,6 @@
 """Cells before any is interpreted, with the options, the limits and the error of reading them."""
 
+import sys
 import unicodedata
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, field
@@ -12,6 +13,7 @@ from scipy import sparse
 from ..objectives import Matrix
 
 NO_ROWS = "The file has no rows of data. Export it again."
+_BLOCK_BYTES, _BLOCK_COLUMNS = 2**23, 256
 
 
 class TableError(ValueError):
@@ -23,22 +25,26 @@ class SizeLimits:
     rows: int = 10_000_000
     columns: int = 100_000
     megabytes: int = 2_000
+    why: str = ""  # a sentence on why the file must fit in memory
 
     def check_shape(self, n_rows: int, n_columns: int) -> None:
         shape = {"rows": (n_rows, self.rows), "columns": (n_columns, self.columns)}
         for what, (found, most) in shape.items():
             if found > most:
-                raise TableError(
-                    f"The file has more than {most:,} {what}. Raise the limit with --max-{what}."
-                )
+                raise self._exceeded(f"has more than {most:,} {what}", what)
         self.check_bytes(8 * n_rows * n_columns)
 
     def check_bytes(self, n_bytes: int) -> None:
         if n_bytes > self.megabytes * 10**6:
-            raise TableError(
-                f"The file holds more than {self.megabytes:,} MB of data once unpacked. "
-                "Raise the limit with --max-megabytes."
-            )
+            fault = f"holds more than {self.megabytes:,} MB of data once unpacked"
+            raise self._exceeded(fault, "megabytes")
+
+    def _exceeded(self, fault: str, limit: str) -> TableError:
+        why = f" {self.why}" if self.why and limit != "columns" else ""
+        return TableError(f"The file {fault}.{why} Raise the limit with --max-{limit}.")
+
+
+ANY_LENGTH = SizeLimits(rows=sys.maxsize, megabytes=sys.maxsize)
 
 
 @dataclass
@@ -53,6 +59,7 @@ class ReadOptions:
     limits: SizeLimits = field(default_factory=SizeLimits)
     # The columns that a model expects, each with its decimal mark
     known: dict[str, str | None] = field(default_factory=dict)
+    levels: Collection[str] = ()  # the words that it expects in them
     finds_series: bool = True  # whether evenly spaced numbers, such as hours, may be a header
 
     def __post_init__(self) -> None:
@@ -80,6 +87,7 @@ class Grid:
     plain: Collection[int] = ()  # the columns that ``cells`` may already hold as numbers
     has_points: bool = False  # whether some of those have decimal points
     arrow: Any = None  # a Parquet file's own table
+    first_row: int = 1  # the number of that table's first row
     index_columns: tuple[int, ...] = ()  # the columns of that table that only name its rows
     decimal: str | None = None  # the mark that the user gave
     has_ranks: bool = True  # whether the order of a column's levels means something
@@ -89,9 +97,19 @@ class Grid:
     def written(self, position: int) -> pd.Series:
         if self.verbatim is None or position not in self.plain:
             return self.cells[position]
-        if position not in self._written:
-            self._written[position] = self.verbatim([position])[position]
+        self.read_written([position])
         return self._written[position]
+
+    def read_written(self, positions: Collection[int]) -> None:
+        """Make ready :meth:`written` for several columns, with one reading of the text."""
+        wanted = [p for p in sorted(positions) if p in self.plain and p not in self._written]
+        if self.verbatim and wanted:
+            self._written |= dict(self.verbatim(wanted).items())
+
+
+def block_bytes(n_columns: int = 1) -> int:
+    """The size of a block of a file. It grows with a wide table, as each column takes time."""
+    return _BLOCK_BYTES * (1 + n_columns // _BLOCK_COLUMNS)
 
 
 def column_names(header: list[Any] | None, n_columns: int | None = None) -> list[str]:

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..output.text import counted
+from .escaping import unescaped
 from .grid import NO_ROWS, TableError
 from .numbers import is_missing, is_number, parse_number, tidy
 
@@ -37,8 +38,9 @@ def filled(row: Row) -> list[int]:
 
 def row_that_names(rows: list[Row], names: Collection[str]) -> int | None:
     wanted = {tidy(name).casefold() for name in names}
-    spelled = ({" ".join(tidy(cell).split()).casefold() for cell in row} for row in rows)
-    return next((p for p, cells in enumerate(spelled) if wanted and wanted <= cells), None)
+    both = ((*row, *map(unescaped, row)) for row in rows)
+    spelled = ({" ".join(tidy(cell).split()).casefold() for cell in row} for row in both)
+    return next((p for p, cells in enumerate(spelled) if wanted <= cells), None) if wanted else None
 
 
 def find_layout(

@@ -1,11 +1,11 @@
 """Reading any supported file as a Table, without its blank rows and its rows of totals."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
-from typing import IO
+from typing import IO, Protocol
 
 import numpy as np
 import pandas as pd
@@ -13,11 +13,13 @@ import pandas as pd
 from ..objectives import Array
 from .cells import Cells
 from .delimited import read_delimited
+from .escaping import without_escapes
 from .grid import NO_ROWS, Grid, ReadOptions, SizeLimits, TableError, column_names
 from .source import read_bytes
 from .spreadsheet import read_workbook
 from .structured import read_json, read_npy, read_parquet
 from .table import Table
+from .totals import LAST_ROWS, Ending, find_totals, with_totals
 
 _PREAMBLE = rb"(\xef\xbb\xbf|\xff\xfe|\xfe\xff)?\s*+((//|#|```)[^\r\n]*+\s++)*+"
 # Formats are told by their content, since names lie and standard input has none.
@@ -27,9 +29,17 @@ _FORMATS: dict[bytes, Callable[[bytes, ReadOptions], Grid]] = {
     rb"\x93NUMPY": read_npy,
     _PREAMBLE + rb'(\{\s*["}]|\[\s*[\[{\d-])': read_json,
 }
-_TOTAL = re.compile(r"(grand |sub ?)?(totals?|sum|summe|gesamt|(?P<mean>average|mean))\b", re.I)
-_MOST_TOTALS = 3
-_ROUNDING = 0.005
+
+
+class Evidence(Protocol):
+    """What a column's cells say of their decimal mark."""
+
+    name: str
+    doubtful: str | None
+
+    def own_mark(self) -> str | None: ...
+
+    def mark_if_grouped(self) -> str | None: ...
 
 
 def read_table(
@@ -90,27 +100,60 @@ def read_table(
 
 def read_file(source: str | PathLike[str] | IO[bytes], options: ReadOptions) -> Table:
     content = read_bytes(source, options.limits)
+    name = Path(source).name if isinstance(source, str | PathLike) and source != "-" else None
+    return table_of(replace(reader_of(content)(content, options), source=name), options)
+
+
+def reader_of(content: bytes) -> Callable[[bytes, ReadOptions], Grid]:
+    """The function that reads a file which starts so."""
     start = content[:4096]
     if not start.startswith((b"PK", b"PAR1")):
         start = start.replace(b"\0", b"")  # UTF-16
-    read = next((f for mark, f in _FORMATS.items() if re.match(mark, start)), read_delimited)
-    name = Path(source).name if isinstance(source, str | PathLike) and source != "-" else None
-    grid = replace(read(content, options), decimal=options.decimal, source=name)
-    cells = grid.cells[~is_blank] if (is_blank := _blank_rows(grid)).any() else grid.cells
+    return next((f for mark, f in _FORMATS.items() if re.match(mark, start)), read_delimited)
+
+
+def table_of(grid: Grid, options: ReadOptions) -> Table:
+    """The table of a grid that holds a whole file."""
+    cells = (grid := tidied(grid, options)).cells
     if cells.empty:
         raise TableError(NO_ROWS)
     names = column_names(grid.header, cells.shape[1])
     surveyed = {position: Cells(name, cells[position]) for position, name in enumerate(names)}
-    proven = {column.own_mark() for column in surveyed.values()} - {None}
+    table = Table.of_grid(
+        grid, cells.index, surveyed, decimal_marks(surveyed.values(), grid, options)
+    )
+
+    def columns() -> Iterator[Ending]:
+        return (Ending(table.numbers(n)) for n, kind in table.kinds.items() if kind == "numbers")
+
+    lines = find_totals(cells[-LAST_ROWS:], columns, lambda p, cell: (cells[p] == cell).sum())
+    return with_totals(table, lines)
+
+
+def tidied(grid: Grid, options: ReadOptions) -> Grid:
+    """The grid without its blank rows, and with the user's decimal mark and a model's spelling."""
+    grid = without_escapes(replace(grid, decimal=options.decimal), options)
+    if not (is_blank := _blank_rows(grid)).any():
+        return grid
+    with_blanks = grid.verbatim
+    verbatim = with_blanks and (lambda columns: with_blanks(columns)[~is_blank])
+    return replace(grid, cells=grid.cells[~is_blank], verbatim=verbatim)
+
+
+def decimal_marks(
+    columns: Iterable[Evidence], grid: Grid, options: ReadOptions
+) -> Callable[[Evidence], str | None]:
+    """The function that gives the decimal mark of each of a file's columns, if it is settled."""
+    proven = {column.own_mark() for column in columns} - {None}
     proven |= {"."} if grid.has_points else set()
     known = {name.casefold(): mark for name, mark in options.known.items()}
 
-    def mark_of(column: Cells) -> str | None:
+    def mark_of(column: Evidence) -> str | None:
         mark = options.decimal or column.own_mark() or _shared_mark(column, proven, grid)
         # A model settles what the file leaves open, and never reads its other columns.
         return mark or (known.get(column.name.casefold(), ".") if known else None)
 
-    return _with_totals_marked(Table.of_grid(grid, cells.index, surveyed, mark_of))
+    return mark_of
 
 
 def _blank_rows(grid: Grid) -> Array:
@@ -133,7 +176,7 @@ def _blank_rows(grid: Grid) -> Array:
     return np.bincount(rows[:0] if is_typed else rows, minlength=len(grid.cells)) > 0
 
 
-def _shared_mark(column: Cells, proven: set[str | None], grid: Grid) -> str | None:
+def _shared_mark(column: Evidence, proven: set[str | None], grid: Grid) -> str | None:
     """The decimal mark of the rest of the file, or else the usual one for its delimiter."""
     if not column.doubtful:
         return "."
@@ -142,48 +185,3 @@ def _shared_mark(column: Cells, proven: set[str | None], grid: Grid) -> str | No
     # Semicolons come from the countries that write 1.234 for a thousand and more.
     is_usual = not proven and "," not in column.doubtful and grid.delimiter != ";"
     return "." if is_usual else column.mark_if_grouped()
-
-
-def _with_totals_marked(table: Table) -> Table:
-    lines: list[int] = []
-    while len(lines) < min(_MOST_TOTALS, len(table.data) - 4) and _is_total(table, len(lines) + 1):
-        lines.append(int(table.data.index[-len(lines) - 1]))
-    if not lines:
-        return table
-    strays = {}
-    for name, cells in table.strays.items():
-        if kept := {line: cell for line, cell in cells.items() if line not in lines}:
-            strays[name] = kept
-    data = table.data.drop(lines).reindex(table.data.index)
-    return replace(table, data=data, totals=lines, strays=strays)
-
-
-def _is_total(table: Table, from_end: int) -> bool:
-    """Whether a row sums up those above it. Its name is no proof: a shop may be called Total."""
-    cells, line = table.grid.cells, table.data.index[-from_end]
-    texts = ((p, c) for p, c in cells.loc[line].items() if isinstance(c, str))
-    # A word that other rows have too, such as "average", is a category.
-    names = [
-        c.strip(" :") for p, c in texts if _TOTAL.match(c.strip()) and (cells[p] == c).sum() == 1
-    ]
-    columns = (table.data[n].to_numpy() for n, kind in table.kinds.items() if kind == "numbers")
-    pairs = ((c[:-from_end], c[-from_end]) for c in columns if not np.isnan(c[-from_end]))
-    if not names:
-        n_sums = 0
-        for above, value in pairs:
-            if not np.isclose(np.nansum(above), value, rtol=1e-4):
-                return False
-            n_sums += value != 0
-        return n_sums >= 2
-    is_bare = any((word := _TOTAL.fullmatch(name)) and not word["mean"] for name in names)
-    signs = [_sums_up(above, value, is_bare) for above, value in pairs]
-    return any(signs) or not signs if is_bare else 2 * sum(signs) >= max(len(signs), 1)
-
-
-def _sums_up(above: Array, value: float, may_be_partial: bool) -> bool:
-    """Whether the value is the sum or the mean of the rows above, or of those less other totals."""
-    if may_be_partial and abs(value) >= np.nanmax(np.abs(above), initial=0):
-        return True
-    parts = [above[: len(above) - count] for count in range(_MOST_TOTALS)]
-    figures = [np.nansum(p) / n for p in parts for n in (1, max(1, np.isfinite(p).sum()))]
-    return bool(np.isclose(figures, value, _ROUNDING, _ROUNDING).any())

@@ -4,15 +4,18 @@ import io
 import json
 import math
 import re
+from collections.abc import Callable, Iterator
 from dataclasses import replace
-from typing import Any
+from pathlib import Path
+from typing import IO, Any
 
 import numpy as np
 import pandas as pd
 
-from .grid import NO_ROWS, Grid, ReadOptions, TableError
+from .grid import NO_ROWS, Grid, ReadOptions, SizeLimits, TableError, block_bytes
 from .source import as_utf8
 
+_PARQUET_BUFFER = 2**16
 _NOT_DATA = re.compile(r"\s*(//|#|```|$)")
 
 
@@ -64,31 +67,57 @@ def _flat(value: Any, name: str = "") -> dict[str, Any]:
 
 
 def read_parquet(content: bytes, options: ReadOptions) -> Grid:
+    return next(_parquet_grids(io.BytesIO(content), options.limits, lambda _: math.inf))
+
+
+def parquet_blocks(path: Path, options: ReadOptions) -> Iterator[Grid]:
+    with open(path, "rb") as file:
+        yield from _parquet_grids(file, options.limits, block_bytes)
+
+
+def _parquet_grids(
+    stream: IO[bytes], limits: SizeLimits, size_of: Callable[[int], float]
+) -> Iterator[Grid]:
+    """A file's rows in one grid or more, of the size in bytes that ``size_of`` gives its width."""
     import pyarrow
     from pyarrow import parquet
 
     try:
-        file = parquet.ParquetFile(io.BytesIO(content))
-        facts = file.metadata
-        options.limits.check_shape(facts.num_rows, facts.num_columns)
+        # Without these a row group is read at once, and it may hold every row.
+        file = parquet.ParquetFile(stream, buffer_size=_PARQUET_BUFFER, pre_buffer=False)
+        facts, schema = file.metadata, file.schema_arrow
+        limits.check_shape(facts.num_rows, facts.num_columns)
         groups = map(facts.row_group, range(facts.num_row_groups))
         chunks = [group.column(c) for group in groups for c in range(facts.num_columns)]
-        unpacked = sum(max(c.total_uncompressed_size, 8 * c.num_values) for c in chunks)
-        options.limits.check_bytes(unpacked)
+        limits.check_bytes(sum(max(c.total_uncompressed_size, 8 * c.num_values) for c in chunks))
         # A text that is stored once may stand in every row, so only unpacking tells the size.
         texts = (c.total_uncompressed_size for c in chunks if "BYTE_ARRAY" in c.physical_type)
-        step = 4 * 10**6 * options.limits.megabytes // (1 + max(texts, default=0))
-        batches, n_bytes = [], 0
-        for batch in file.iter_batches(min(max(step, 1), 2**16)):
-            options.limits.check_bytes(n_bytes := n_bytes + batch.nbytes)
+        step = (
+            4 * 10**6 * min(limits.megabytes, SizeLimits.megabytes) // (1 + max(texts, default=0))
+        )
+        size = size_of(facts.num_columns)
+        row_bytes = 1 + 8 * sum(c.num_values for c in chunks) // max(facts.num_rows, 1)
+        batches: list[Any] = []
+        held, n_rows, n_bytes, first_row = 0, 0, 0, 1
+        for batch in file.iter_batches(max(1, int(min(step, 2**16, size / row_bytes)))):
+            limits.check_bytes(n_bytes := n_bytes + batch.nbytes)
+            if held >= size:
+                yield _arrow_grid(pyarrow.Table.from_batches(batches, schema), first_row)
+                batches, held, first_row = [], 0, n_rows + 1
             batches.append(batch)
-        arrow = pyarrow.Table.from_batches(batches, file.schema_arrow)
-        cells = arrow.to_pandas(ignore_metadata=True, integer_object_nulls=True)
+            held, n_rows = held + max(batch.nbytes, row_bytes * len(batch)), n_rows + len(batch)
+        yield _arrow_grid(pyarrow.Table.from_batches(batches, schema), first_row)
     except (pyarrow.ArrowException, OSError) as error:
         raise TableError(f"The Parquet file is damaged ({error}). Export it again.") from None
+
+
+def _arrow_grid(arrow: Any, first_row: int) -> Grid:
+    cells = arrow.to_pandas(ignore_metadata=True, integer_object_nulls=True)
     index = (arrow.schema.pandas_metadata or {}).get("index_columns", [])
     positions = tuple(position for position, name in enumerate(cells.columns) if name in index)
-    return replace(_numbered(cells, list(cells.columns)), arrow=arrow, index_columns=positions)
+    return replace(
+        _numbered(cells, list(cells.columns), first_row), arrow=arrow, index_columns=positions
+    )
 
 
 def read_npy(content: bytes, options: ReadOptions) -> Grid:
@@ -109,6 +138,6 @@ def read_npy(content: bytes, options: ReadOptions) -> Grid:
     return _numbered(cells, list(dtype.names) if dtype.names else None)
 
 
-def _numbered(cells: pd.DataFrame, header: list[Any] | None) -> Grid:
-    cells = cells.set_axis(range(1, len(cells) + 1)).set_axis(range(cells.shape[1]), axis=1)
-    return Grid(cells, header)
+def _numbered(cells: pd.DataFrame, header: list[Any] | None, first_row: int = 1) -> Grid:
+    cells = cells.set_axis(range(first_row, first_row + len(cells)))
+    return Grid(cells.set_axis(range(cells.shape[1]), axis=1), header, first_row=first_row)

@@ -1,22 +1,29 @@
 """The input's rows with their cluster, as CSV, Excel or Parquet."""
 
+import codecs
+import contextlib
 import datetime
+import functools
 import re
-from collections.abc import Callable, Collection
+from collections import defaultdict
+from collections.abc import Callable, Collection, Iterator
+from contextlib import AbstractContextManager
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 import pandas as pd
 
-from .grid import TableError
-from .numbers import is_number
+from .blocks import Blocks
+from .escaping import escaped, is_plain_text
+from .grid import Grid, TableError, block_bytes
 from .table import Table
 
+Write = Callable[[Table, pd.DataFrame], None]
 _EXCEL_SHAPE = (1_048_575, 16_384)
 _EXCEL_CELL = 32_767
 # A number would lose a part of each of these: 007, +4477, 45%, 2E2, or a seventeenth digit.
 _FRAGILE = re.compile(r"0\d+|\+.*|.*%.*|\d+E\d+|-?\d{16,}")
-_FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
+_UNITS = ("D", "s", "ms", "us")  # to which a time may be spelt
 
 
 def check_table_path(path: Path, table: Table | None = None) -> None:
@@ -38,92 +45,193 @@ def check_table_path(path: Path, table: Table | None = None) -> None:
                     )
 
 
-def write_table(path: Path, table: Table, added: pd.DataFrame, measured: Collection[Any]) -> None:
-    """Write the table with the ``added`` columns, by line. A row that they lack is left empty.
+@contextlib.contextmanager
+def table_writer(path: Path, blocks: Blocks, measured: Collection[Any]) -> Iterator[Write]:
+    """A function that writes each of the blocks' tables in turn, with some added columns by line.
 
-    ``measured`` names the columns that were used as numbers.
+    A row that those lack is left empty. ``measured`` names the columns that were used as numbers.
     """
-    cells, suffix, ending = table.verbatim(), path.suffix.lower(), ""
-    while any(f"{name}{ending}" in cells for name in added):
+    with _WRITERS[path.suffix.lower()](path, blocks, measured) as write:
+        yield lambda table, added: write(table, _aligned(added, table))
+
+
+def _aligned(added: pd.DataFrame, table: Table) -> pd.DataFrame:
+    """The added columns with a row for each of the table's, under names that it lacks."""
+    ending = ""
+    while any(f"{name}{ending}" in table.positions for name in added):
         ending += "_new"
     with_gaps = {"i": "Int64", "b": "boolean"}
     added = added.astype({n: with_gaps.get(c.dtype.kind, c.dtype) for n, c in added.items()})
-    added = added.add_suffix(ending).reindex(cells.index)
-    if suffix == ".parquet" and table.grid.arrow is not None:
-        _extend_parquet(path, table, added)
-        return
-    if suffix in (".xlsx", ".parquet"):
-        for name in cells:
-            cells[name] = _typed(cells[name], table, name in measured, suffix == ".parquet")
-    elif {table.marks[name] for name in measured if name in table.marks} == {","}:
-        for name in added.select_dtypes(float):
-            added[name] = added[name].map(lambda x: str(x).replace(".", ","), na_action="ignore")
-    _WRITERS[suffix](path, pd.concat([cells, added], axis=1), table)
+    return added.add_suffix(ending).reindex(table.data.index)
 
 
-def _extend_parquet(path: Path, table: Table, added: pd.DataFrame) -> None:
-    """Write the input's own Arrow columns and the added ones, so no type or value can change."""
-    import pyarrow
-    from pyarrow import parquet
-
-    arrow = table.grid.arrow
-    for name, column in added.reindex(range(1, arrow.num_rows + 1)).items():
-        arrow = arrow.append_column(name, pyarrow.array(column, from_pandas=True))
-    parquet.write_table(arrow, path)
+def _matched(table: Table, names: Collection[Any]) -> set[Any]:
+    return set(map(table.match, names))
 
 
-def _escaped(cell: Any) -> Any:
-    """The cell for a CSV, with an apostrophe before text that would be run as a formula."""
+@contextlib.contextmanager
+def _delimited_writer(path: Path, blocks: Blocks, measured: Collection[Any]) -> Iterator[Write]:
+    is_ascii, finest = True, functools.cache(lambda: _finest_times(blocks))
+
+    def write(table: Table, added: pd.DataFrame) -> None:
+        nonlocal is_ascii
+        if {table.marks[n] for n in _matched(table, measured) if n in table.marks} == {","}:
+            for name in added.select_dtypes(float):
+                added[name] = added[name].map(
+                    lambda x: str(x).replace(".", ","), na_action="ignore"
+                )
+        safe = {}
+        for name, column in pd.concat([table.verbatim(), added], axis=1).items():
+            if column.dtype.kind == "O" and not is_plain_text(column.tolist()):
+                column = pd.Series(list(map(_for_csv, column)), column.index, object)
+            elif _holds_times(column):
+                column = _spelt_like(column, finest()[name])
+            safe[_for_csv(name)] = column
+        usual = ";" if table.grid.delimiter == ";" else ","
+        delimiter = "\t" if path.suffix.lower() == ".tsv" else usual
+        text = pd.DataFrame(safe).to_csv(sep=delimiter, index=False, header=not file.tell())
+        is_ascii &= text.isascii()
+        file.write(text.encode())
+
+    with open(path, "w+b") as file:
+        yield write
+        if not is_ascii:  # Excel needs the mark to read UTF-8, but it trips other programs
+            _put_before(file, codecs.BOM_UTF8)
+
+
+def _put_before(file: IO[bytes], start: bytes) -> None:
+    """Move a file's content up in place, from its end, to make room for a new start."""
+    end = file.tell()
+    for position in reversed(range(0, end, block_bytes())):
+        file.seek(position)
+        chunk = file.read(min(block_bytes(), end - position))
+        file.seek(position + len(start))
+        file.write(chunk)
+    file.seek(0)
+    file.write(start)
+
+
+def _for_csv(cell: Any) -> Any:
     if isinstance(cell, float) and cell.is_integer() and abs(cell) < 1e15:
         return int(cell)  # a workbook's 12 is read as 12.0
-    is_risky = isinstance(cell, str) and _FORMULA.match(cell) and cell.strip() != "-"
-    return f"'{cell}" if is_risky and not is_number(cell) else cell
+    return escaped(cell)
 
 
-def _write_delimited(path: Path, cells: pd.DataFrame, delimiter: str) -> None:
-    safe = {
-        _escaped(name): pd.Series(list(map(_escaped, column)), column.index, object)
-        if column.dtype.kind == "O"
-        else column
-        for name, column in cells.items()
-    }
-    # Excel needs the mark to read UTF-8, but it trips other programs, so ASCII goes without.
-    texts = (c for column in safe.values() if column.dtype.kind == "O" for c in column)
-    is_ascii = all(map(str.isascii, safe)) and all(c.isascii() for c in texts if isinstance(c, str))
-    encoding = "utf-8" if is_ascii else "utf-8-sig"
-    pd.DataFrame(safe).to_csv(path, sep=delimiter, index=False, encoding=encoding, compression=None)
+def _holds_times(column: pd.Series) -> bool:
+    """Whether pandas spells all of a column's cells to one precision. With a zone it does not."""
+    return column.dtype.kind in "Mm" and getattr(column.dtype, "tz", None) is None
 
 
-def _write_csv(path: Path, cells: pd.DataFrame, table: Table) -> None:
-    _write_delimited(path, cells, ";" if table.grid.delimiter == ";" else ",")
+def _finest_times(blocks: Blocks) -> dict[Any, pd.Series]:
+    """For each column of times, some that take as many digits as any other."""
+    finest: dict[Any, list[pd.Series]] = defaultdict(list)
+    for table in blocks.tables():
+        for name, column in table.verbatim().items():
+            if _holds_times(column):
+                times = pd.concat([*finest[name], column.dropna()])
+                finest[name] = [
+                    pd.concat([times[times.dt.floor(unit) != times][:1] for unit in _UNITS])
+                ]
+    return {name: times for name, (times,) in finest.items()}
 
 
-def _write_tsv(path: Path, cells: pd.DataFrame, table: Table) -> None:
-    _write_delimited(path, cells, "\t")
+def _spelt_like(column: pd.Series, finest: pd.Series) -> pd.Series:
+    return pd.concat([finest, column]).astype(str).iloc[len(finest) :].where(column.notna())
 
 
-def _typed(column: pd.Series, table: Table, is_measured: bool, needs_one_type: bool) -> pd.Series:
+def _lossless_numbers(column: pd.Series, table: Table, is_measured: bool) -> pd.Series | None:
     """A text file's column as numbers, where that loses nothing of what its cells mean."""
     if table.kinds[column.name] != "numbers" or not table.grid.delimiter:
-        return column
+        return None
     numbers = table.data[column.name]
     is_read = numbers.notna()
-    read = dict(zip(column[is_read].str.strip(), numbers[is_read], strict=True))
+    read = dict(zip(map(str.strip, column[is_read]), numbers[is_read], strict=True))
     if any(map(_FRAGILE.fullmatch, read)):
-        return column
+        return None
     if not is_measured:  # 1.10 may be a version
         mark = table.marks.get(column.name, ".")
         if any(t.replace(mark, ".") not in (repr(v), f"{v:.15g}") for t, v in read.items()):
-            return column
-    if not needs_one_type:
-        return column.where(~is_read, numbers.astype(object))
-    if column.name in table.strays or table.totals:
-        return column
-    are_whole = (numbers[is_read] % 1 == 0).all() and numbers.abs().max() < 1e15
-    return numbers.astype("Int64") if are_whole else numbers
+            return None
+    return numbers
 
 
-def _write_excel(path: Path, cells: pd.DataFrame, table: Table) -> None:
+def _number_types(blocks: Blocks, measured: Collection[Any]) -> dict[Any, str]:
+    """The type of each of a text file's columns that can be written as numbers in every block."""
+    types: dict[Any, str] | None = None
+    for table in blocks.tables():
+        if table.totals or not table.grid.delimiter:
+            return {}
+        cells, used = table.verbatim(), _matched(table, measured)
+        types = dict.fromkeys(cells, "Int64") if types is None else types
+        for name in list(types):
+            numbers = _lossless_numbers(cells[name], table, name in used)
+            if numbers is None or name in table.strays:
+                del types[name]
+            elif (numbers % 1 > 0).any() or (numbers.abs() >= 1e15).any():
+                types[name] = "float64"
+    return types or {}
+
+
+@contextlib.contextmanager
+def _parquet_writer(path: Path, blocks: Blocks, measured: Collection[Any]) -> Iterator[Write]:
+    from pyarrow import parquet
+
+    types, file = _number_types(blocks, measured), None
+
+    def write(table: Table, added: pd.DataFrame) -> None:
+        nonlocal file
+        arrow = (
+            _as_arrow(table, added, types)
+            if table.grid.arrow is None
+            else _extended(table.grid, added)
+        )
+        file = file or closing.enter_context(parquet.ParquetWriter(path, arrow.schema))
+        file.write_table(arrow if arrow.schema == file.schema else arrow.cast(file.schema))
+
+    with contextlib.ExitStack() as closing:
+        yield write
+
+
+def _extended(grid: Grid, added: pd.DataFrame) -> Any:
+    """The input's own Arrow columns and the added ones, so that no type or value can change."""
+    import pyarrow
+
+    arrow = grid.arrow
+    for name, column in added.reindex(range(grid.first_row, grid.first_row + len(arrow))).items():
+        kind = pyarrow.string() if column.dtype.kind == "O" else None
+        arrow = arrow.append_column(name, pyarrow.array(column, kind, from_pandas=True))
+    return arrow
+
+
+def _as_arrow(table: Table, added: pd.DataFrame, types: dict[Any, str]) -> Any:
+    import pyarrow
+
+    cells = pd.concat([table.verbatim(), added], axis=1)
+    for name in cells:
+        if name in types:
+            cells[name] = table.data[name].astype(types[name])
+        try:
+            pyarrow.array(cells[name], from_pandas=True)
+        except (pyarrow.ArrowException, OverflowError):  # a column can have only one type
+            cells[name] = cells[name].map(str, na_action="ignore")
+    return pyarrow.Table.from_pandas(cells, preserve_index=False)
+
+
+@contextlib.contextmanager
+def _excel_writer(path: Path, blocks: Blocks, measured: Collection[Any]) -> Iterator[Write]:
+    """Write a sheet, which takes the file as one block."""
+
+    def write(table: Table, added: pd.DataFrame) -> None:
+        cells, used = table.verbatim(), _matched(table, measured)
+        for name in cells:
+            if (numbers := _lossless_numbers(cells[name], table, name in used)) is not None:
+                cells[name] = cells[name].where(numbers.isna(), numbers.astype(object))
+        _write_excel(path, pd.concat([cells, added], axis=1))
+
+    yield write
+
+
+def _write_excel(path: Path, cells: pd.DataFrame) -> None:
     import xlsxwriter
 
     options = {
@@ -166,20 +274,9 @@ def write_text(sheet: Any, row: int, column: int, text: str, style: Any = None) 
         sheet.write_string(row, column, text, style)
 
 
-def _write_parquet(path: Path, cells: pd.DataFrame, table: Table) -> None:
-    import pyarrow
-
-    for name in cells:
-        try:
-            pyarrow.array(cells[name], from_pandas=True)
-        except (pyarrow.ArrowException, OverflowError):  # a column can have only one type
-            cells[name] = cells[name].map(str, na_action="ignore")
-    cells.to_parquet(path, index=False)
-
-
-_WRITERS: dict[str, Callable[[Path, pd.DataFrame, Table], None]] = {
-    ".csv": _write_csv,
-    ".tsv": _write_tsv,
-    ".xlsx": _write_excel,
-    ".parquet": _write_parquet,
+_WRITERS: dict[str, Callable[[Path, Blocks, Collection[Any]], AbstractContextManager[Write]]] = {
+    ".csv": _delimited_writer,
+    ".tsv": _delimited_writer,
+    ".xlsx": _excel_writer,
+    ".parquet": _parquet_writer,
 }

@@ -49,7 +49,7 @@ def test_a_failed_write_leaves_the_old_file(cli, monkeypatch):
         raise OSError(28, "No space left on device")
 
     Path("out.csv").write_text("old")
-    monkeypatch.setattr(files, "write_table", disk_full)
+    monkeypatch.setattr(files, "table_writer", disk_full)
     assert cli("search", "in.csv", "--labels", "out.csv", *QUICK)[0] == 1
     assert (Path("out.csv").read_text(), sorted(os.listdir())) == ("old", ["in.csv", "out.csv"])
 
