@@ -23,6 +23,7 @@ CLUSTERS = "clusters"
 _SIGNIFICANCE = 0.02
 # The least shares of the rows that must have moved
 _LEAST_CHANGE, _LEAST_CHANGE_IN_GAPS = 0.1, 0.05
+_LEAST_CHANGE_IN_TEXT = 0.15  # as its scores fit the searched rows better than any others
 _MOST_LINES = 12
 _FIELDS = ["drifted", "change", "p_value", "gaps_before", "gaps_now", "what"]
 
@@ -125,7 +126,8 @@ def _of_a_cell(column: Column, cuts: Array, before: Array, now: Array) -> _Test:
 
     if column.levels:
         return _of_levels(column.levels, before[:-1], now[:-1])
-    return _compared(before[:-1], now[:-1], True, phrase)
+    least = _LEAST_CHANGE if column.is_readable else _LEAST_CHANGE_IN_TEXT
+    return _compared(before[:-1], now[:-1], True, phrase, least)
 
 
 def _of_gaps(before: Array, now: Array) -> _Test:
