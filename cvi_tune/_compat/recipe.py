@@ -1,7 +1,8 @@
-"""Version 1 of the recipe, as overrides of today's steps.
+"""Versions 1 and 2 of the recipe, as overrides of today's steps.
 
-It took the table in its own order and levels by their value, and it guessed at nothing but
-numbers, categories and places.
+Both clustered on the columns that labelling adds, but for the cluster's number.
+Version 1 also took the table in its own order and levels by their value, and it guessed at nothing
+but numbers, categories and places.
 """
 
 from typing import Any
@@ -19,7 +20,19 @@ from ..recipe.version import RecipeVersion
 from ..table.table import Table
 
 
-class _Clues1(Clues):
+class _Clues2(Clues):
+    is_added = False
+
+
+class _RoleChooser2(RoleChooser):
+    clues_type = _Clues2
+
+
+class RecipeVersion2(RecipeVersion):
+    number, chooser_type = 2, _RoleChooser2
+
+
+class _Clues1(_Clues2):
     is_open, is_reference, as_written, words_each = False, False, False, 0.0
 
     def is_mostly_empty(self, n_filled: float, n_rows: float) -> bool:
@@ -74,4 +87,4 @@ class RecipeVersion1(RecipeVersion):
         return np.linalg.eigh(np.atleast_2d(np.cov(points.T)))
 
 
-VERSION_1 = RecipeVersion1()
+VERSION_1, VERSION_2 = RecipeVersion1(), RecipeVersion2()

@@ -7,10 +7,10 @@ import numpy as np
 
 from ..objectives import Array, Geometry, ValleyGeometry
 from ..recipe.version import LATEST, RecipeVersion
-from .recipe import VERSION_1
+from .recipe import VERSION_1, VERSION_2
 
 _ROUNDING = 1e-6
-RECIPE_VERSIONS = (LATEST, VERSION_1)
+RECIPE_VERSIONS = (LATEST, VERSION_2, VERSION_1)
 Fields = dict[str, Any]
 
 
@@ -19,6 +19,8 @@ def as_released(record: Mapping[str, Any], geometry: Geometry) -> tuple[RecipeVe
     theirs = record.get("geometry", {})
     if isinstance(geometry, ValleyGeometry) and theirs.get("name") == geometry.name:
         geometry = ValleyGeometry(theirs.get("version", 1))
+    if (record.get("recipe") or {}).get("version") == VERSION_2.number:
+        return VERSION_2, geometry
     is_canonical = record.get("canonical") if record else geometry.is_canonical
     return LATEST if is_canonical else VERSION_1, geometry
 

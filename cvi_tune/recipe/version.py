@@ -14,7 +14,7 @@ from .weights import expanded_rows
 
 class RecipeVersion:
     # Stored with a study. It changes whenever a table would get other points.
-    number = 2
+    number = 3
     # Of the valley geometry that gives the verdict
     valley_version = 3
     space_type: type[Space] = Space

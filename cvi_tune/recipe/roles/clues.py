@@ -14,6 +14,7 @@ from ...objectives import Array, Metric, is_pairwise
 from ...table.levels import is_ambiguous, level_of, spelling_of
 from ...table.numbers import is_missing
 from ...table.table import Table
+from ..added import is_added
 from ..names import (
     FEW_VALUES,
     are_axes,
@@ -97,10 +98,15 @@ class Clues:
         filled = (c for c in found if not (isinstance(c, str) and is_missing(c.strip())))
         return list(islice(filled, _PROBES))
 
+    @cached_property
+    def is_added(self) -> bool:
+        return is_added(self.table, self.name)
+
     @property
     def is_open(self) -> bool:
         """Whether the column may be guessed to be more than numbers or a category."""
-        return not (is_named_as_labelling(self.name) or self.table.is_index(self.name))
+        is_labelling = is_named_as_labelling(self.name) or self.is_added
+        return not (is_labelling or self.table.is_index(self.name))
 
     @property
     def is_reference(self) -> bool:

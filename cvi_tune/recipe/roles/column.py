@@ -50,6 +50,7 @@ class Reason(Enum):
     CONSTANT = "constant"
     IDENTIFIER = "row numbers or IDs"
     LABELLING = "named like a labelling"
+    ADDED = "added by cvi-tune with the clusters"
     MANY_LEVELS = "names, free text or too many levels"
     METRIC = "the metric is {}"
     LABELS = "the labels"

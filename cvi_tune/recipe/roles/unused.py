@@ -33,6 +33,8 @@ def _flaw(clues: Clues) -> Reason | None:
         return Reason.IDENTIFIER
     if is_named_as_labelling(name) and not _flaw_of_levels(clues):
         return Reason.LABELLING
+    if clues.is_added and not is_named_as_labelling(name):
+        return Reason.ADDED
     if clues.is_reference:
         return Reason.IDENTIFIER
     if not clues.has_words:
