@@ -139,7 +139,12 @@ def _add_steering(parser: argparse.ArgumentParser) -> None:
         add(f"--{name}", type=_pair, action="append", default=[], metavar="3,9", help=text)
     add("--ask", type=_count, default=0, metavar="N", help="ask about N pairs of rows")
     add("--max-cluster-size", type=_size, metavar="SIZE", help="rows, or a share such as 30%%")
-    add("--like", type=Path, metavar="MODEL", help="number the clusters as this model does")
+    add(
+        "--like",
+        type=Path,
+        metavar="MODEL",
+        help="keep this model's clusters and numbers, unless others are clearly better",
+    )
 
 
 def _add_search(parser: argparse.ArgumentParser) -> None:

@@ -39,8 +39,11 @@ def check_lazy_fit(by: Any, metric: Any, **by_position: Any) -> None:
     """Refuse what a sample of a Dask DataFrame cannot stand for."""
     if by is not None:
         raise ValueError(_LOG)
-    if metric == "precomputed":
-        raise ValueError("A matrix of distances cannot be a Dask DataFrame. Pass X.compute().")
+    if metric == "precomputed" or callable(metric):
+        raise ValueError(
+            "Your own distances, as a matrix or a function, take no Dask DataFrame. Pass "
+            "X.compute()."
+        )
     for name in (name for name, value in by_position.items() if value is not None):
         cure = "give a column the role 'weight'" if name == "sample_weight" else "fit a sample"
         raise ValueError(

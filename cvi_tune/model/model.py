@@ -11,8 +11,9 @@ from ..output.messages import warn
 from ..output.text import counted
 from ..points.rows import RowMap
 from ..recipe.recipe import Recipe
+from . import lazy
 from .baseline import Baseline
-from .drift import drift_counts, drift_table, what_it_lacks
+from .drift import Counts, drift_counts, drift_table, what_it_lacks
 from .labeller import read_rows
 from .reference import blocks
 from .vote import Vote
@@ -67,13 +68,16 @@ class Model:
         ----------
         X : array, DataFrame, sparse matrix, dict or list of dicts
             New rows with the searched columns. Those of a table or a dict are matched by name. With
-            ``metric="precomputed"`` it holds each row's distances to the searched rows.
+            ``metric="precomputed"`` it holds each row's distances to the searched rows. A Dask
+            DataFrame gives a lazy result with the same partitions.
 
         Returns
         -------
         ndarray of shape (rows,)
             -1 is noise.
         """
+        if lazy.is_lazy(X):
+            return lazy.lazily(Model.predict, self, X, lazy.no_labels())
         return renumbered(self.vote.labeller.predict(self.recipe, X), self.numbers)
 
     def assign(self, X: Any) -> pd.DataFrame:
@@ -91,6 +95,8 @@ class Model:
             whether it is ``unusual``, that is, unlike anything that was searched. If the user
             named clusters, also ``cluster_name``.
         """
+        if lazy.is_lazy(X):
+            return lazy.lazily(Model.assign, self, X, lazy.none_assigned(bool(self.renamed)))
         found = assigned(self, *read_rows(self.recipe, X))
         return found.set_axis(X.index) if isinstance(X, pd.DataFrame) else found
 
@@ -108,6 +114,8 @@ class Model:
             In the order of ``names``. A row sums to 1, and its largest entry is its ``firmness``,
             at the cluster that :meth:`predict` gives. A row of noise has equal entries.
         """
+        if lazy.is_lazy(X):
+            return lazy.lazily(Model.predict_proba, self, X, lazy.no_scores(self.clusters))
         return memberships_of(self.recipe, self.vote, *read_rows(self.recipe, X))
 
     def transform(self, X: Any) -> Array:
@@ -124,6 +132,8 @@ class Model:
             In the order of ``names``. It is measured to a cluster's five nearest members, so it
             follows any shape.
         """
+        if lazy.is_lazy(X):
+            return lazy.lazily(Model.transform, self, X, lazy.no_scores(self.clusters))
         return distances_of(self.recipe, self.vote, *read_rows(self.recipe, X))
 
     def drift(self, X: Any) -> pd.DataFrame:
@@ -144,9 +154,14 @@ class Model:
         """
         if lacking := what_it_lacks(self):
             warn(lacking)
-        cells, _ = read_rows(self.recipe, X)
-        labels = renumbered(self.vote.labeller.label(self.recipe, cells), self.numbers)
-        return drift_table(self, drift_counts(self, cells, labels))
+        counts = lazy.summed(_counts_of, self, X) if lazy.is_lazy(X) else _counts_of(self, X)
+        return drift_table(self, counts)
+
+
+def _counts_of(model: Model, X: Any) -> Counts:
+    cells, _ = read_rows(model.recipe, X)
+    labels = renumbered(model.vote.labeller.label(model.recipe, cells), model.numbers)
+    return drift_counts(model, cells, labels)
 
 
 def memberships_of(recipe: Recipe, vote: Vote, cells: Matrix, row_map: RowMap) -> Array:

@@ -17,6 +17,7 @@ from ..describe.description import Description
 from ..describe.notes import hint_facts, notes_on
 from ..hints.hints import Hints
 from ..model.file import load_model, save_model
+from ..model.lazy import check_lazy_fit, is_lazy, sample_of
 from ..model.model import Model
 from ..objectives import Array, Geometry, Metric, is_pairwise
 from ..output.text import printable
@@ -245,6 +246,8 @@ class ClusterSearch(ClusterMixin, PipelineStep, BaseEstimator):
         if "study_" in state:
             state["study_"] = in_memory(self.study_, copyable(self.study_.sampler))
             state["_run"] = self._run.in_study(state["study_"])
+        if state.get("_lazy_rows") is not None:  # which may hold the whole table
+            state |= {"_lazy_rows": None, "labels_": self.labels_for(self.best_trial_)}
         return state
 
     def __sklearn_clone__(self) -> Self:
@@ -267,7 +270,7 @@ class ClusterSearch(ClusterMixin, PipelineStep, BaseEstimator):
         Parameters
         ----------
         X : array, DataFrame, sparse matrix or Table of shape (rows, columns)
-            The data.
+            The data. Of a Dask DataFrame a sample is searched, and ``labels_`` is a lazy Series.
         y : None
             It is ignored, as in any clusterer of scikit-learn. Use ``known``.
         sample_weight : array of shape (rows,), optional
@@ -287,8 +290,12 @@ class ClusterSearch(ClusterMixin, PipelineStep, BaseEstimator):
         table_options = TableOptions.of(self, sample_weight=sample_weight)
         hints_of = partial(Hints.of, known=known, together=together, apart=apart)
         like = self._earlier_model()
+        if (lazy_rows := X if is_lazy(X) else None) is not None:
+            by_position = {"sample_weight": sample_weight, **hints_of.keywords}
+            check_lazy_fit(self.by, self.metric, **by_position)
+            X = sample_of(X, self.max_rows)
         run = SearchRun.open(X, table_options, source, hints_of)
-        return self._finish(run, search(run, like))
+        return self._finish(run, search(run, like), lazy_rows=lazy_rows)
 
     @classmethod
     def from_study(cls, study: Study, X: Any, suggest: Any = None, **options: Any) -> Self:
@@ -343,8 +350,10 @@ class ClusterSearch(ClusterMixin, PipelineStep, BaseEstimator):
     def _earlier_model(self) -> Model | None:
         return self.like if isinstance(self.like, Model | None) else load_model(self.like)
 
-    def _finish(self, run: SearchRun, result: Result, is_from_study: bool = False) -> Self:
-        self._is_from_study = is_from_study
+    def _finish(
+        self, run: SearchRun, result: Result, is_from_study: bool = False, lazy_rows: Any = None
+    ) -> Self:
+        self._is_from_study, self._lazy_rows = is_from_study, lazy_rows
         self._check_columns(run.X.data if isinstance(run.X, Table) else run.X, reset=True)
         self._run, self.study_, about = run, run.study, run.finish(result)
         return self._adopt(about)
@@ -357,6 +366,8 @@ class ClusterSearch(ClusterMixin, PipelineStep, BaseEstimator):
         result, choice, table = about.result, about.choice, about.choice.table
         self._about, self._best_estimator = about, None
         self.n_clusters_, self.labels_ = int(choice.row["k"]), result.labels_of_lines(choice.number)
+        if self._lazy_rows is not None:
+            self.labels_ = self.predict(self._lazy_rows)
         self.best_trial_ = self._run.study.get_trials(deepcopy=False)[choice.number]
         self.verdict_, self.structure_ = choice.verdict.name, choice.structure
         self.confidence_, self.columns_ = result.confidence, about.columns

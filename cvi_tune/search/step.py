@@ -11,12 +11,13 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 
 from ..describe.description import Description
 from ..model.labeller import is_records, read_rows
+from ..model.lazy import is_lazy, sample_of
 from ..model.model import distances_of, memberships_of, renumbered
 from ..objectives import Array, Matrix, check_numbers
 from ..points.rows import RowMap
 from ..table.grid import column_names, is_frame
 from .run import SearchRun
-from .scoring import score_of_cells
+from .scoring import MOST_SCORED_ROWS, score_of_cells
 
 
 class PipelineStep(TransformerMixin):
@@ -37,13 +38,16 @@ class PipelineStep(TransformerMixin):
         ----------
         X : array, DataFrame, sparse matrix, dict or list of dicts
             New rows with the searched columns. Those of a table or a dict are matched by name. With
-            ``metric="precomputed"`` it holds each row's distances to the searched rows.
+            ``metric="precomputed"`` it holds each row's distances to the searched rows. A Dask
+            DataFrame gives a lazy result with the same partitions.
 
         Returns
         -------
         ndarray of shape (rows,)
             -1 is noise.
         """
+        if is_lazy(X):
+            return self._fitted.model().predict(X)
         (cells, row_map), about = self._read(X), self._fitted
         labels = about.result.labeller.label(about.recipe, cells)
         return renumbered(row_map.to_lines(labels), about.result.numbers)
@@ -75,6 +79,8 @@ class PipelineStep(TransformerMixin):
             In the order of the clusters' numbers. A row sums to 1, and its largest entry is at the
             cluster that :meth:`predict` gives. A row of noise has equal entries.
         """
+        if is_lazy(X):
+            return self._fitted.model().predict_proba(X)
         if sparse.issparse(X):
             # scikit-learn's checks take whatever gives probabilities for these to be a classifier.
             raise ValueError(
@@ -97,6 +103,8 @@ class PipelineStep(TransformerMixin):
             In the order of the clusters' numbers. It is measured to a cluster's five nearest
             members, so it follows any shape.
         """
+        if is_lazy(X):
+            return self._fitted.model().transform(X)
         return distances_of(self._fitted.recipe, self._fitted.vote, *self._read(X))
 
     def get_feature_names_out(self, input_features: Any = None) -> Array:
@@ -131,6 +139,7 @@ class PipelineStep(TransformerMixin):
         float
             From 0 to 1. Greater is better, and rows that all get one cluster get 0.
         """
+        X = sample_of(X, MOST_SCORED_ROWS) if is_lazy(X) else X
         (cells, _), about = self._read(X), self._fitted
         labels = about.result.labeller.label(about.recipe, cells)
         return score_of_cells(self._run.problem.geometry, about.recipe, cells, labels)

@@ -9,7 +9,7 @@ import pandas as pd
 from scipy import sparse
 
 from ..objectives import Array
-from .structured import _flat
+from .structured import flattened
 from .table import NO_SAMPLES, Names, Table, with_block
 
 _EXACT = 1e15  # below which a float keeps every digit of a whole number
@@ -41,7 +41,7 @@ def table_of_records(X: Any, names: list[Any]) -> Table:
             )
         if len(keys := matched(tuple(record))) < len(names):
             # A search of a JSON file had a column for each nested value, such as "size.width".
-            record = _flat(dict(record)) | dict(record)
+            record = flattened(dict(record)) | dict(record)
             keys = matched(tuple(record))
         rows.append({name: record[key] for name, key in keys.items()})
     given = list(filter(set().union(*rows).__contains__, names))

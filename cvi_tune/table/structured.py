@@ -29,7 +29,7 @@ def read_json(content: bytes, options: ReadOptions) -> Grid:
         word, records = "line", {n: _record(line, n) for n, line in numbered.items()}
     if not records:
         raise TableError(NO_ROWS)
-    rows = [_flat(record) for record in records.values()]
+    rows = [flattened(record) for record in records.values()]
     names = list(dict.fromkeys(name for row in rows for name in row))
     options.limits.check_shape(len(rows), len(names))
     cells = pd.DataFrame([[row.get(n) for n in names] for row in rows], list(records), dtype=object)
@@ -55,14 +55,14 @@ def _record(line: str, number: int) -> Any:
         ) from None
 
 
-def _flat(value: Any, name: str = "") -> dict[str, Any]:
+def flattened(value: Any, name: str = "") -> dict[str, Any]:
     """Nested objects and lists as columns: "size.width", "embedding.1"."""
     if isinstance(value, list):
         prefix = "" if name else "column_"
         value = {f"{prefix}{position}": item for position, item in enumerate(value, 1)}
     if not isinstance(value, dict):
         return {name or "column_1": value}
-    parts = (_flat(item, f"{name}.{key}" if name else key) for key, item in value.items())
+    parts = (flattened(item, f"{name}.{key}" if name else key) for key, item in value.items())
     return {column: cell for part in parts for column, cell in part.items()}
 
 

@@ -1,5 +1,6 @@
 """A Dask DataFrame gives what the same rows do in pandas, on a local cluster."""
 
+import pickle
 import subprocess
 import sys
 from dataclasses import replace
@@ -13,9 +14,6 @@ from dask.distributed import Client, LocalCluster
 
 from cvi_tune import ClusterSearch, load_model
 from cvi_tune.model import lazy
-from cvi_tune.model.drift import drift_counts, drift_table
-from cvi_tune.model.labeller import read_rows
-from cvi_tune.model.model import Model
 
 
 def table(n_rows, seed=0):
@@ -55,9 +53,7 @@ def with_empty_partitions(frame):
 @pytest.mark.parametrize("method", ["predict", "assign", "transform", "predict_proba"])
 def test_results_have_the_partitions_the_index_and_the_values(model, method):
     X, rows = with_empty_partitions(NEW)
-    empties = {"predict": lazy.no_labels(), "assign": lazy.none_assigned(True)}
-    empty = empties.get(method, lazy.no_scores(model.clusters))
-    found = lazy.lazily(getattr(Model, method), model, X, empty)
+    found = getattr(model, method)(X)
     assert found.divisions == X.divisions
     assert found.map_partitions(len).compute().tolist() == [0, 100, 80, 0, 80, 100]
     computed, expected = found.compute(), getattr(model, method)(rows)
@@ -69,7 +65,7 @@ def test_results_have_the_partitions_the_index_and_the_values(model, method):
 def test_labels_go_beside_the_rows_of_parquet_files(model, tmp_path):
     dd.from_pandas(NEW, npartitions=5).to_parquet(tmp_path / "in")
     X = dd.read_parquet(tmp_path / "in")
-    labels = lazy.lazily(Model.predict, model, X, lazy.no_labels())
+    labels = model.predict(X)
     X.assign(cluster=labels).to_parquet(tmp_path / "out")
     assert pd.read_parquet(tmp_path / "out")["cluster"].tolist() == model.predict(NEW).tolist()
 
@@ -79,7 +75,7 @@ def test_nothing_is_computed_until_it_is_asked_for(model):
         raise RuntimeError("computed")
 
     with dask.config.set(scheduler=refuse):
-        found = lazy.lazily(Model.predict, model, dd.from_pandas(NEW, 3), lazy.no_labels())
+        found = model.predict(dd.from_pandas(NEW, 3))
         with pytest.raises(RuntimeError, match="computed"):
             found.compute()
 
@@ -94,15 +90,10 @@ def test_each_worker_has_one_copy_of_the_model(model):
 
 
 def test_drift_adds_up_over_partitions(model):
-    def count(own, rows):
-        return drift_counts(own, read_rows(own.recipe, rows)[0], own.predict(rows))
-
     X, rows = with_empty_partitions(NEW.assign(spend=NEW["spend"] + 3))
-    pd.testing.assert_frame_equal(
-        drift_table(model, lazy.summed(count, model, X)), model.drift(rows)
-    )
+    pd.testing.assert_frame_equal(model.drift(X), model.drift(rows))
     with pytest.raises(ValueError, match="no rows"):
-        lazy.summed(count, model, X[X["spend"] > 99])
+        model.drift(X[X["spend"] > 99])
 
 
 def test_the_sample_is_uniform_and_the_same_for_any_partitions():
@@ -132,14 +123,29 @@ def test_what_needs_all_rows_at_once_is_refused(tmp_path):
     log = table(900).assign(customer=np.arange(900) % 90)
     model = load_model(ClusterSearch("kmeans", k=2, by="customer").fit(log).save(tmp_path / "m"))
     with pytest.raises(ValueError, match="A log cannot"):
-        lazy.lazily(Model.predict, model, dd.from_pandas(log, 2), lazy.no_labels())
-    lazy.check_lazy_fit(None, "cosine", known=None)
+        model.predict(dd.from_pandas(log, 2))
+    X = dd.from_pandas(log, 2)
     with pytest.raises(ValueError, match="A log cannot"):
-        lazy.check_lazy_fit("customer", "euclidean")
+        ClusterSearch(by="customer").fit(X)
     with pytest.raises(ValueError, match="distances"):
-        lazy.check_lazy_fit(None, "precomputed")
+        ClusterSearch(metric="precomputed").fit(X)
     with pytest.raises(ValueError, match=r"sample_weight.*role 'weight'"):
-        lazy.check_lazy_fit(None, "euclidean", sample_weight=np.ones(3))
+        ClusterSearch().fit(X, sample_weight=np.ones(900))
+
+
+def test_a_search_fits_a_sample_and_labels_every_row_lazily():
+    frame = table(6000)
+    X = dd.from_pandas(frame, 4)
+    search = ClusterSearch("kmeans", max_rows=200).fit(X)
+    assert (search.n_clusters_, list(search.feature_names_in_)) == (3, list(frame))
+    for found in (search.labels_, search.predict(X), search.transform(X), search.predict_proba(X)):
+        assert found.divisions == X.divisions
+    assert search.labels_.compute().tolist() == search.predict(frame).tolist()
+    assert search.score(X) == search.score(frame)
+    assert search.choose(k=2).labels_.nunique().compute() == 2
+    copy = pickle.loads(pickle.dumps(search))
+    assert (len(copy.labels_), copy.predict(X).npartitions) == (4000, 4)
+    assert isinstance(search.fit(NEW).labels_, np.ndarray)
 
 
 def test_telling_a_lazy_frame_imports_nothing():
