@@ -113,6 +113,16 @@ def test_a_column_that_is_called_clusters(tmp_path):
     assert saved(ClusterSearch("kmeans", k=3).fit(table), tmp_path).drift(table).index.is_unique
 
 
+def test_a_stored_baseline_gives_what_it_did():
+    """The fixture was written when baselines were new. Never regenerate it."""
+    rows = pd.read_csv(FIXTURES / "model-2-baseline.csv")
+    model = load_model(FIXTURES / "model-2-baseline.cvi")
+    assert model.predict(rows).tolist() == rows["cluster"].tolist()
+    assert model.assign(rows)["firmness"].tolist() == pytest.approx(list(rows.firmness), abs=0.002)
+    found = model.drift(rows)
+    assert (drifted(found), found["gaps_before"]["visits"]) == ({"age"}, pytest.approx(0.025))
+
+
 def test_older_models_give_what_they_can():
     rows = pd.read_csv(FIXTURES / "model-1.csv")
     model = load_model(FIXTURES / "model-1-table.cvi")
