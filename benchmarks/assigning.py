@@ -147,9 +147,12 @@ def fit_peer_lazily(X: Any) -> Any:
 
 def on_a_cluster(fit: Callable[[Any], Any], folder: Path) -> tuple[float, ...]:
     """The seconds to fit and to label, and the peak memory of a worker and of the client."""
+    import dask
     import dask.dataframe as dd
     from dask.distributed import Client, LocalCluster
 
+    # By default a worker gives each freed array back to the system, which slows NumPy severalfold.
+    dask.config.set({"distributed.nanny.pre-spawn-environ.MALLOC_TRIM_THRESHOLD_": None})
     local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "threads_per_worker": 1}
     with (
         LocalCluster(n_workers=_WORKERS, memory_limit=_WORKER_MEMORY, **local) as cluster,
