@@ -142,7 +142,8 @@ def fit_lazily(X: Any) -> Any:
 
 def fit_peer_lazily(X: Any) -> Any:
     fitted = pipeline().fit(X.sample(frac=min(1, _FITTED_ROWS / len(X)), random_state=0).compute())
-    return X.map_partitions(lambda part: part.assign(cluster=fitted.predict(part)))
+    types = {**X.dtypes, "cluster": np.int32}
+    return X.map_partitions(lambda part: part.assign(cluster=fitted.predict(part)), meta=types)
 
 
 def on_a_cluster(fit: Callable[[Any], Any], folder: Path) -> tuple[float, ...]:
