@@ -81,7 +81,7 @@ def test_the_cells_of_rounded_data_are_not_rare_groups(n_columns):
 
 
 def test_the_score_command_samples_a_large_table(cli, monkeypatch):
-    monkeypatch.setattr(score_command, "_VALLEY_SCORE_ROWS", 500)
+    monkeypatch.setattr(score_command, "MOST_SCORED_ROWS", 500)
     np.save("big.npy", np.column_stack([X, LABELS]))
     out = cli("score", "big.npy", "--label-column", "column_3")[1]
     assert out.startswith("3 clusters")
