@@ -5,7 +5,7 @@ Version 1 also took the table in its own order and levels by their value, and it
 but numbers, categories and places.
 """
 
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -18,18 +18,24 @@ from ..recipe.roles.column import Column
 from ..recipe.scaling import fit_better_logged, is_skewed, percentiles
 from ..recipe.version import RecipeVersion
 from ..table.table import Table
+from .dates import LogSteps2, series_among
+from .units import find_units
 
 
 class _Clues2(Clues):
     is_added = False
+    series_among = staticmethod(series_among)
 
 
 class _RoleChooser2(RoleChooser):
-    clues_type = _Clues2
+    clues_type: ClassVar[type[Clues]] = _Clues2
+    find_units = staticmethod(find_units)
 
 
 class RecipeVersion2(RecipeVersion):
-    number, chooser_type = 2, _RoleChooser2
+    number = 2
+    chooser_type: type[RoleChooser] = _RoleChooser2
+    log_steps = LogSteps2()
 
 
 class _Clues1(_Clues2):
@@ -48,7 +54,7 @@ class _Clues1(_Clues2):
     scale_steps = ranks
 
 
-class _RoleChooser1(RoleChooser):
+class _RoleChooser1(_RoleChooser2):
     clues_type, may_join_columns = _Clues1, False
 
     def _possible_numbers(self) -> list[Any]:
@@ -58,7 +64,7 @@ class _RoleChooser1(RoleChooser):
         pass
 
 
-class RecipeVersion1(RecipeVersion):
+class RecipeVersion1(RecipeVersion2):
     number, valley_version, finds_series = 1, 2, False
     space_type, chooser_type = UnsortedSpace, _RoleChooser1
 

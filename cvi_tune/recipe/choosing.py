@@ -10,9 +10,8 @@ from ..output.messages import option, worded
 from ..output.text import listed
 from ..table.grid import TableError
 from ..table.table import Table
-from . import notation
+from .gap_codes import Codes, guess_codes, stated_codes, with_gap_codes
 from .names import is_named_as_id, is_named_as_labelling
-from .notation import Codes, Units
 from .roles.category import Category
 from .roles.clues import STRAIGHT, Clues
 from .roles.column import Block, Column, Reason
@@ -23,6 +22,7 @@ from .roles.numbers import Measurement, find_batteries, with_rows_centred
 from .roles.place import find_places
 from .roles.text import Text
 from .roles.unused import Ignored
+from .units import Units, find_units, with_units
 
 # For each name, a role, or a column that is already settled
 Asked = dict[Any, type[Column] | Column]
@@ -51,6 +51,8 @@ class RoleChooser:
     """
 
     clues_type: ClassVar[type[Clues]] = Clues
+    find_units = staticmethod(find_units)
+    guess_codes = staticmethod(guess_codes)
 
     table: Table
     asked: Asked
@@ -121,11 +123,11 @@ class RoleChooser:
 
     def _undo_stated_codes(self) -> Codes:
         stated = self.missing_values
-        codes = {} if stated is None else notation.stated_codes(self.table, stated)
+        codes = {} if stated is None else stated_codes(self.table, stated)
         for name, role in self.asked.items():
             if isinstance(role, Column) or role.is_left_out or role.weighs_rows:
                 codes.pop(name, None)
-        self.table = notation.with_gap_codes(self.table, codes)
+        self.table = with_gap_codes(self.table, codes)
         return codes
 
     def _possible_numbers(self) -> list[Any]:
@@ -135,16 +137,16 @@ class RoleChooser:
         return [name for name in unsettled if roles[name].is_one_number or roles[name].is_outcome]
 
     def _undo_units(self, names: list[Any]) -> dict[Any, Units]:
-        units = {name: notation.find_units(self._clues(name), name in self.asked) for name in names}
+        units = {name: self.find_units(self._clues(name), name in self.asked) for name in names}
         doubts = filter(None, (own.doubt for own in units.values()))
-        self.table = notation.with_units(self.table, units).noting(doubts=doubts)
+        self.table = with_units(self.table, units).noting(doubts=doubts)
         return units
 
     def _undo_guessed_codes(self, free: list[Any]) -> Codes:
         asked = (name for name in self._possible_numbers() if name in self.asked)
         outcomes = [name for name in asked if self.asked[name].is_outcome]
-        codes, doubts = notation.guess_codes(self.table, free + outcomes)
-        self.table = notation.with_gap_codes(self.table, codes).noting(doubts=doubts)
+        codes, doubts = self.guess_codes(self.table, free + outcomes)
+        self.table = with_gap_codes(self.table, codes).noting(doubts=doubts)
         return codes
 
     def _may_join(self, name: Any) -> bool:

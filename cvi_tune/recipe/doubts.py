@@ -14,8 +14,8 @@ from ..output.text import counted, figure, listed
 from ..table.cells import distinct_cells
 from ..table.numbers import is_number, parse_number, tidy
 from ..table.table import Table
+from .gap_codes import Codes, sure_codes
 from .names import are_row_numbers, are_whole, is_named_as_id, noun_of, words_of
-from .notation import Codes, sure_codes
 from .roles.column import Column, spans_of
 from .scaling import mean_and_deviation
 

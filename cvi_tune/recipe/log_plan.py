@@ -13,7 +13,7 @@ from ..table.cells import distinct_cells
 from ..table.dates import days_of, is_day_first
 from ..table.grid import TableError
 from ..table.table import Table
-from .choosing import Asked, RoleChooser, checked_roles
+from .choosing import Asked, checked_roles
 from .log import Customers, Log, share_names
 from .names import matching, words_of
 from .options import TableOptions
@@ -39,7 +39,7 @@ def plan_log(table: Table, options: TableOptions) -> tuple[Log, Asked, list[str]
     described = {name for name, role in asked.items() if role.is_outcome}
     # A column that is only described is summed up like any other.
     asked = {name: role for name, role in asked.items() if name not in described}
-    chooser = RoleChooser(table, asked, options.missing_values)
+    chooser = options.version.chooser_type(table, asked, options.missing_values)
     if options.columns:
         chooser.ignore_all_but([*map(table.find, options.columns), *described])
     chooser.choose_each()

@@ -19,8 +19,9 @@ from ..table.records import table_of_records
 from ..table.table import Table
 from .coders import VERDICTS, Artefacts, Coding
 from .doubts import warn_of_unlike_columns, warn_of_unseen_codes
+from .gap_codes import unseen_codes
 from .log import Log
-from .notation import as_learnt, unseen_codes
+from .notation import as_learnt
 from .roles.column import Column, Reason
 from .roles.numbers import Measurement, centre_batteries
 from .table_coding import TableCoding

@@ -7,6 +7,7 @@ from .choosing import RoleChooser
 from .doubts import hint_of_a_log
 from .gaps import with_blanks
 from .influence import weigh
+from .log_steps import LogSteps
 from .roles.category import sort_levels
 from .scaling import are_amounts
 from .weights import expanded_rows
@@ -21,6 +22,7 @@ class RecipeVersion:
     # Whether evenly spaced numbers, such as hours, may be a file's header
     finds_series = True
     chooser_type: type[RoleChooser] = RoleChooser
+    log_steps = LogSteps()
 
     row_order = staticmethod(row_order)
     sort_levels = staticmethod(sort_levels)

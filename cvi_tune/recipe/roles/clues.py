@@ -24,6 +24,7 @@ from ..names import (
     is_named_as_reference,
     words_of,
 )
+from ..series import series_among
 from ..words import words_in
 
 MOST_LEVELS = 50
@@ -72,6 +73,8 @@ class LevelCounts(NamedTuple):
 @dataclass(frozen=True, eq=False)
 class Clues:
     """What is known of the column ``name``. ``counts`` says how often each row is repeated."""
+
+    series_among = staticmethod(series_among)
 
     table: Table
     name: Any = None

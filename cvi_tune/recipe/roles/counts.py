@@ -16,7 +16,7 @@ from ..variable import Pick, Variable
 from ..weights import draw
 from .clues import Clues
 from .column import Block, Column, Reason, Spans
-from .curve import Curve, series_among
+from .curve import Curve
 
 _LEAST_COLUMNS = 50
 _WIDE = 500  # columns, from which neither zeros nor names are needed as a sign
@@ -52,7 +52,7 @@ class Counts(Block):
     def recognise_among(cls, clues: Clues, names: list[Any]) -> list[Column]:
         if len(names) < _LEAST_COLUMNS:
             return []
-        longest = max((series.names for series in series_among(names)), key=len, default=[])
+        longest = max((series.names for series in clues.series_among(names)), key=len, default=[])
         is_series = len(longest) > 0.9 * len(names)
         names = list(filter(set(longest).__contains__, names)) if is_series else names
         n_rows = len(clues.table.data)

@@ -1,17 +1,14 @@
-"""Columns that are one series: t0, t1, t2; 400nm, 402nm; 00:00, 00:30; Jan, Feb."""
+"""Columns that are one curve, and keep their common unit."""
 
-import re
-from collections import defaultdict
-from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from ...objectives import Array
 from ...table.table import Table
 from ..names import FEW_VALUES
+from ..series import Series, series_among
 from ..variable import MOST_VARIABLES, Pick, Variable
 from .clues import Clues
 from .column import Block, Column, Reason
@@ -23,46 +20,6 @@ _STEP_WORDS = {*_TIME_WORDS, "nm"}
 _PICTURE_WORDS = {"px", "pixel", "pix"}
 _SMOOTH = 0.4  # the squared change between neighbours, over that between any two columns
 _SAME_UNIT_RATIO, _EVEN_RATIO = 100, 3
-_MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec"
-_STEP = re.compile(
-    rf"(?P<date>\d{{4}}-\d\d(-\d\d)?([ t]\d\d:\d\d(:\d\d)?)?|\d\d?/\d\d?/\d\d(\d\d)?)"
-    r"|(?P<clock>\d\d?:\d\d)(:\d\d)?|(?P<number>(?:^-)?\d+(\.\d+)?)(?!.*\d)"
-    rf"|(?<![a-z])(?P<month>{_MONTHS.replace(' ', '|')})"
-    r"(uary|ruary|ch|il|e|y|ust|t?ember|ober)?(?![a-z])(?!.*\d)"
-)
-
-
-class Series(NamedTuple):
-    """Columns whose names put them in a row. ``stem`` is what the names share."""
-
-    stem: str
-    names: list[Any]
-    steps: Array
-    is_time: bool  # the steps are dates or times
-
-
-def series_among(names: Iterable[Any]) -> list[Series]:
-    """Find the series in some names, the longest first, each in its true order."""
-    found: dict[tuple[str, bool], dict[Any, float]] = defaultdict(dict)
-    for name in names:
-        if (step := _STEP.search(text := str(name).lower())) and (at := _position(step)) == at:
-            stem = text[: step.start()] + " " + text[step.end() :]
-            found[stem.strip(" _-."), not step["number"]][name] = at
-    series = []
-    for (stem, is_time), steps in found.items():
-        ordered = sorted(steps, key=steps.__getitem__)
-        series.append(Series(stem, ordered, np.array([steps[n] for n in ordered]), is_time))
-    return sorted(series, key=lambda own: -len(own.names))
-
-
-def _position(step: re.Match[str]) -> float:
-    if step["date"]:
-        date = pd.to_datetime(step["date"], errors="coerce")
-        return np.nan if pd.isna(date) else date.timestamp() / 86400
-    if step["clock"]:
-        hour, minute = step["clock"].split(":")
-        return int(hour) + int(minute) / 60
-    return float(step["number"] or _MONTHS.split().index(step["month"]) + 1)
 
 
 @dataclass(frozen=True)
@@ -76,7 +33,7 @@ class Curve(Block):
 
     @classmethod
     def recognise_among(cls, clues: Clues, names: list[Any]) -> list[Column]:
-        long = (own for own in series_among(names) if len(own.names) >= _LEAST_STEPS)
+        long = (own for own in clues.series_among(names) if len(own.names) >= _LEAST_STEPS)
         some = clues.table.take(np.arange(0, n := len(clues.table.data), 1 + n // _PROBED_ROWS))
         return [
             cls(own.names[0], Reason.SERIES, f"{len(own.names):,}", members=tuple(own.names))
@@ -86,7 +43,9 @@ class Curve(Block):
 
     @classmethod
     def given_among(cls, clues: Clues, names: list[Any]) -> Column:
-        ordered = next((s.names for s in series_among(names) if len(s.names) == len(names)), names)
+        ordered = next(
+            (s.names for s in clues.series_among(names) if len(s.names) == len(names)), names
+        )
         return super().given_among(clues, ordered)
 
     def read(self, table: Table) -> Array:

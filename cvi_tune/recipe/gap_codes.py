@@ -1,0 +1,263 @@
+"""Codes for no answer, such as 99 and -999: stated, guessed, or new in new rows."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Mapping
+from itertools import accumulate
+from numbers import Real
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..objectives import Array
+from ..output.text import counted, listed
+from ..table.cells import distinct_cells, holds_lists
+from ..table.levels import level_of, spelling_of
+from ..table.numbers import parse_number
+from ..table.table import Table
+from .names import are_whole, matching, words_of
+from .roles.column import Column
+
+Codes = dict[Any, tuple[Any, ...]]
+_NINES = [10**digits - 1 for digits in range(2, 9)]
+_HIGH = [*(n - less for n in _NINES for less in (0, 1, 2, 3)), 77, 88, 777, 888, 8888]
+_LOW = [*(-n + less for n in _NINES for less in (0, 1, 2)), -77, -88, -888, -8888, -32768]
+_DECIMAL = [sign * x for x in (99.9, 99.99, 999.9, 9999.9) for sign in (1, -1)]
+_LONG = np.array([*_HIGH, *_LOW, *_DECIMAL])
+# These are common as true values too, so several columns must agree on them.
+_SHORT = np.array([8, 9, -1, -2, -3, -7, -8, -9])
+_CODES = np.append(_LONG, _SHORT)
+_AGREEING_COLUMNS = 3
+_HIGHEST_RATING = 7  # of a scale on which 8 and 9 can be codes
+_FOLD = 256  # rows
+_FAR = 5  # ranges of the other values, beyond which one cell is odd
+_UP_TO_100 = {"age", "percent", "percentage", "pct", "percentile", "score", "rate", "share"}
+_PRICES = {"price", "cost", "fee", "amount", "charge", "spend", "rent"}
+
+
+def _cells_with(table: Table, name: Any, codes: tuple[Any, ...]) -> Array:
+    """Mask the cells that are one of the codes, by value or by spelling."""
+    numbers = [code for code in codes if not isinstance(code, str)]
+    mask = np.zeros(len(table.data), bool)
+    if table.kinds[name] == "numbers":
+        mask = np.isin(table.numbers(name), numbers)
+        if name not in table.strays:
+            return mask
+    if holds_lists(written := table.written(name)):
+        return mask
+    wanted = {(level_of(code) or spelling_of(code) or "").casefold() for code in codes}
+    position, distinct = distinct_cells(written)
+    spelt = ((level_of(cell) or spelling_of(cell) or "").casefold() for cell in distinct)
+    return mask | np.array([*(text in wanted for text in spelt), False])[position]
+
+
+def with_gap_codes(table: Table, codes: Codes) -> Table:
+    """Empty the cells that hold a code for no answer, and note that in the table."""
+    masks = {name: _cells_with(table, name, own) for name, own in codes.items() if own}
+    masks = {name: mask for name, mask in masks.items() if mask.any()}
+    if not masks:
+        return table
+    seen: set[str] = set()
+    for name, mask in masks.items():
+        cells = table.written(name) if name in table.strays else table.data[name]
+        seen.update(filter(None, map(spelling_of, distinct_cells(cells[mask])[1])))
+    total = counted(sum(int(mask.sum()) for mask in masks.values()), "cell")
+    codes_seen = listed(sorted(seen))
+    note = f"Took {codes_seen} as no answer, and so as a gap, in {total} of {listed(masks)}."
+    return table.with_gaps(masks).noting(guesses=[note])
+
+
+class _Suspect(NamedTuple):
+    code: float
+    n_cells: int
+    is_plain: bool
+    may_be_true: bool
+
+    @property
+    def is_worth_a_doubt(self) -> bool:
+        # An 8 is a code only in several columns.
+        return self.is_plain or (self.n_cells > 1 and self.code != 8)
+
+
+def stated_codes(table: Table, missing_values: Any) -> Codes:
+    """Read the user's codes: one list for every column, or a dict of lists by column."""
+
+    def checked(codes: Any) -> tuple[Any, ...]:
+        codes = [codes] if isinstance(codes, str | Real) else codes
+        if not isinstance(codes, Iterable) or not all(isinstance(c, str | Real) for c in codes):
+            raise ValueError(
+                f"missing_values must be a list such as [99, 'refused']; got {missing_values!r}."
+            )
+        found = (parse_number(c, ".") if isinstance(c, str) else float(c) for c in codes)
+        return tuple(c if n is None else n for c, n in zip(codes, found, strict=True) if c == c)
+
+    if not isinstance(missing_values, Mapping):
+        return dict.fromkeys(table.kinds, checked(missing_values))
+    return {name: checked(codes) for name, codes in matching(table, missing_values).items()}
+
+
+def guess_codes(table: Table, names: list[Any]) -> tuple[Codes, list[str]]:
+    """Guess each column's codes, and word a doubt about suspects that were left as they are."""
+    rests, suspects = {}, {}
+    for name in (name for name in names if table.kinds[name] == "numbers"):
+        rests[name], suspects[name] = _suspects(name, table.numbers(name))
+    sure = _agreed_codes([s for own in suspects.values() for s in own if not s.may_be_true])
+    # A code holds wherever it would stand apart, since new rows may have it there.
+    codes = {
+        name: tuple(c for c in sure if _distance(c, rest) and not _may_be_true(name, c))
+        for name, rest in rests.items()
+    }
+    doubted = {
+        name: kept
+        for name, own in suspects.items()
+        if (kept := [s.code for s in own if s.code not in codes[name] and s.is_worth_a_doubt])
+    }
+    if not doubted:
+        return codes, []
+    values = ",".join(f"{code:.15g}" for code in sorted(set().union(*doubted.values())))
+    return codes, [
+        f"In {listed(doubted)}, {values} stands apart from the other values, and is taken as it "
+        f"is. If it means no answer, pass --missing-values={values} (missing_values= in Python)."
+    ]
+
+
+def _agreed_codes(suspects: list[_Suspect]) -> list[float]:
+    """Return the codes that are plain in several cells, or that recur in several columns."""
+    recurring = Counter(suspect.code for suspect in suspects if suspect.n_cells > 1)
+    plain = Counter[float]()
+    for suspect in suspects:
+        plain[suspect.code] += suspect.n_cells * suspect.is_plain
+    return sorted(code for code in plain if plain[code] > 1 or recurring[code] >= _AGREEING_COLUMNS)
+
+
+def sure_codes(cells: Array, names: list[Any]) -> dict[Any, list[float]]:
+    """Find the plain codes in a matrix with no gaps, by the name of their column."""
+    ends = np.isin(cells.min(axis=0), _LONG) | np.isin(cells.max(axis=0), _LONG)
+    sure = {}
+    for i in np.flatnonzero(ends):
+        own = _suspects(names[i], cells[:, i])[1]
+        sure[names[i]] = [s.code for s in own if s.is_plain and s.n_cells > 1 and not s.may_be_true]
+    return {name: codes for name, codes in sure.items() if codes}
+
+
+class _Scale(NamedTuple):
+    """The range of a column's values that are not codes."""
+
+    low: float
+    high: float
+    is_whole: bool
+
+    @property
+    def is_short(self) -> bool:
+        return self.is_whole and self.low >= 0 and self.high <= 10
+
+
+def unseen_codes(
+    columns: list[Column], cells: Array, learnt: Array | None, table: Table | None
+) -> Codes:
+    """Find the codes in new rows that stand apart from their columns' ``learnt`` quantiles."""
+    found, unsure = defaultdict[Any, list[float]](list), defaultdict[float, list[Any]](list)
+    for name, values, scale, is_closed in _beyond_their_scales(columns, cells, learnt, table):
+        beyond = values[(values < scale.low) | (values > scale.high)]
+        ordinary = beyond[~(is_code := np.isin(beyond, _CODES))]
+        for code, count in zip(*np.unique(beyond[is_code], return_counts=True), strict=True):
+            if not _distance(code, scale) or (_may_be_true(name, code) and not scale.is_short):
+                continue
+            # In a long tail, or after a change of unit, ordinary values lie as far out.
+            halfway = (code + np.clip(code, scale.low, scale.high)) / 2
+            if count <= np.count_nonzero(
+                ordinary > halfway if code > halfway else ordinary < halfway
+            ):
+                continue
+            if code in _SHORT and not (is_closed or code < 0 <= scale.low):
+                unsure[code].append(name)
+            else:
+                found[name].append(code)
+    for code, names in unsure.items():
+        for name in names if len(names) >= _AGREEING_COLUMNS else ():
+            found[name].append(code)
+    return {name: tuple(codes) for name, codes in found.items()}
+
+
+def _beyond_their_scales(
+    columns: list[Column], cells: Array, learnt: Array | None, table: Table | None
+) -> Iterator[tuple[Any, Array, _Scale, bool]]:
+    """Yield the numbers of each column that leaves its scale, and whether that has a firm top."""
+    may_hold_codes = (
+        np.zeros(cells.shape[1], bool) if learnt is None else _reach_codes(cells, learnt)
+    )
+    for column, end in zip(columns, accumulate(c.width for c in columns), strict=True):
+        if table and (ends := column.ends):  # its cells may be centred, or wrapped round
+            values = table.numbers(column.name)
+            if np.fmin.reduce(values) < ends[0] or np.fmax.reduce(values) > ends[1]:
+                yield column.name, values, _Scale(ends[0], ends[1], True), True
+        elif (
+            learnt is not None and column.keeps_columns and not (column.levels or column.is_centred)
+        ):
+            for at, name in enumerate(column.names, end - column.width):
+                if may_hold_codes[at]:
+                    low, *_, upper, high = own = learnt[:, at]
+                    # Ratings crowd up to their top, where counts thin out.
+                    yield name, cells[:, at], _Scale(low, high, are_whole(own)), upper >= high - 1
+
+
+def _reach_codes(cells: Array, learnt: Array) -> Array:
+    """Mask the columns that reach a code which could stand apart from their learnt range."""
+    low, high = learnt[0], learnt[4]
+    below = np.maximum(2 * low - high, np.where(low >= 0, 0, -np.inf))
+    above = np.where((low >= 0) & (high <= _HIGHEST_RATING), high, 2 * high - low)
+    # A short row is slow to reduce over, so many are laid side by side.
+    n_folded = len(cells) // _FOLD * _FOLD * cells.flags.c_contiguous
+    folded = cells[:n_folded].reshape(-1, _FOLD * cells.shape[1])
+
+    def extreme(of: np.ufunc) -> Array:
+        parts = [of.reduce(folded).reshape(_FOLD, -1), cells[n_folded:]] if n_folded else None
+        return of.reduce(np.vstack(parts) if parts else cells)
+
+    codes = _CODES[:, None]
+    is_low = (extreme(np.fmin) <= codes) & (codes <= below)
+    return (is_low | ((above <= codes) & (codes <= extreme(np.fmax)))).any(axis=0)
+
+
+def _suspects(name: Any, values: Array) -> tuple[_Scale, list[_Suspect]]:
+    """Split a column into its ordinary range and the codes that stand apart at either end."""
+    ends = np.fmin.reduce(values), np.fmax.reduce(values)
+    if not np.isin(ends, _CODES).any():
+        return _Scale(*ends, are_whole(np.nan_to_num(values[:1000]))), []
+    distinct, counts = np.unique(values[~np.isnan(values)], return_counts=True)
+    ordinary = np.flatnonzero(~np.isin(distinct, _CODES))
+    if len(ordinary) < 2:
+        return _Scale(*ends, False), []
+    first, last, is_whole = ordinary[0], ordinary[-1], are_whole(distinct[ordinary])
+    scale = _Scale(distinct[first], distinct[last], is_whole)
+    while True:
+        if last + 1 < len(distinct) and not _distance(distinct[last + 1], scale):
+            last += 1
+        elif first and not _distance(distinct[first - 1], scale):
+            first -= 1
+        else:
+            break
+        scale = _Scale(distinct[first], distinct[last], is_whole)
+    found = []
+    apart = (np.delete(each, slice(first, last + 1)).tolist() for each in (distinct, counts))
+    for code, count in zip(*apart, strict=True):
+        is_plain = code in _LONG or (code == -9 and scale.low >= 0)
+        is_odd = count > 1 or _distance(code, scale) >= _FAR
+        found.append(_Suspect(code, count, is_plain and is_odd, _may_be_true(name, code)))
+    return scale, found
+
+
+def _distance(code: float, scale: _Scale) -> float:
+    """Return how many ranges a code lies beyond the other values, or 0 if it is not apart."""
+    beyond, span = max(code - scale.high, scale.low - code), scale.high - scale.low
+    if beyond <= 0 or span <= 0:
+        return 0.0
+    if code in _SHORT and code > -7:
+        is_apart = scale.is_short and beyond > 1 and scale.high <= _HIGHEST_RATING
+    else:
+        is_apart = beyond >= span or code < 0 <= scale.low
+    return beyond / span if is_apart else 0.0
+
+
+def _may_be_true(name: Any, code: float) -> bool:
+    words = set(words_of(name)) | ({"pct"} if "%" in str(name) else set())
+    return bool(code > 0 and (words & _PRICES or (code <= 100 and words & _UP_TO_100)))
