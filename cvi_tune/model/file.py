@@ -17,6 +17,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from .._compat.dates import Log2, stored_log_type
 from .._compat.releases import from_model_format_1
 from ..output.files import check_outputs, whole_file
 from ..output.messages import warn
@@ -48,6 +49,9 @@ _PARTS = (Model, Baseline, Vote, Labeller, Reference, Recipe, Scaling, Influence
 _CODERS = (Number, Levels, Place, Blank, Circle, Vector)
 _STORED_NAMES = {kind: kind.__name__ for kind in (*_PARTS, *_CODERS)} | {TableCoding: "Mixing"}
 _CLASSES: dict[str, Any] = {name: kind for kind, name in _STORED_NAMES.items()}
+_STORED_NAMES[Log2] = "Log"
+# Written only where they are set, so that earlier releases open other models without a warning
+_RARE_FIELDS = {"is_date", "is_day_first"}
 
 
 def save_model(model: Model, path: str | os.PathLike[str]) -> Path:
@@ -87,7 +91,12 @@ def _encoded(value: Any, arrays: list[bytes]) -> Any:
 
 
 def _encoded_fields(value: Any, arrays: list[bytes]) -> dict[str, Any]:
-    return {f.name: _encoded(getattr(value, f.name), arrays) for f in dataclasses.fields(value)}
+    fields = ((field, getattr(value, field.name)) for field in dataclasses.fields(value))
+    return {
+        field.name: _encoded(own, arrays)
+        for field, own in fields
+        if field.name not in _RARE_FIELDS or own != field.default
+    }
 
 
 @lru_cache(256)  # the columns of a wide table share a few reasons
@@ -124,6 +133,8 @@ def _decoded(value: Any, archive: zipfile.ZipFile, unread: set[str], version: in
     make = ROLES[fields.pop("role")] if kind == "Column" else _CLASSES[kind]
     if kind == "Column":
         fields |= _stored_reason(fields["why"])
+    elif make is Log:
+        make = stored_log_type(fields)
     known = {field.name for field in dataclasses.fields(make)}
     if unknown := sorted(set(fields) - known):
         warn(

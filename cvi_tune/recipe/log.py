@@ -13,11 +13,12 @@ from ..objectives import Array
 from ..output.messages import option
 from ..output.text import counted, listed
 from ..table.cells import Cells, distinct_cells
-from ..table.dates import days_of
+from ..table.dates import Dates, date_text
 from ..table.grid import Grid, TableError
 from ..table.levels import level_of, spelling_of
 from ..table.numbers import is_missing
 from ..table.table import Table
+from .dated import dates_in, doubts_of_dates
 from .names import noun_of
 from .notation import as_learnt
 from .roles.column import Column
@@ -80,13 +81,15 @@ class Log:
     a mean, and those in ``totalled`` a total too. Each of ``categories`` gives the shares of its
     levels. The ``carried`` columns are the same on all of a customer's lines.
 
-    Any ``stray_days`` of the searched log put ``last_day`` an ``overshoot`` past its real end. All
-    the searched recencies include that, and so a later log's must too.
+    ``is_day_first`` is what the searched dates proved, if anything. It settles later ones that
+    prove nothing. ``stray_days`` lay far past the searched log's end. Version 2 of the recipe let
+    them put ``last_day`` an ``overshoot`` past that end. All its searched recencies include that,
+    and so a later log's must too.
     """
 
     by: Any
     date: Any
-    is_day_first: bool
+    is_day_first: bool | None
     last_day: float
     numbers: list[Column]
     totalled: list[Any]
@@ -119,7 +122,9 @@ class Log:
         found = {self.by: customers.names, LINES: customers.sums()}
         doubts: list[str] = []
         if self.date is not None:
-            found[RECENCY], doubts = self._recency(table, own[self.date], customers)
+            dates = self.dates_of(table, date := own[self.date])
+            found[RECENCY], doubts = self._recency(table, date, dates.days, customers)
+            doubts += doubts_of_dates(table, date, dates)
         for column in self.numbers:
             values = column.renamed(own).read(table)
             total, count = customers.sums(np.nan_to_num(values)), customers.sums(values == values)
@@ -147,12 +152,18 @@ class Log:
         summary = Table.of_grid(grid, frame.index, surveyed, lambda c: marks.get(c.name) or ".")
         return summary.noting(guesses=table.guesses, doubts=doubts), customers
 
-    def _recency(self, table: Table, name: Any, customers: Customers) -> tuple[Array, list[str]]:
+    def dates_of(self, table: Table, name: Any) -> Dates:
+        return dates_in(table, name, self.is_day_first)
+
+    def _recency(
+        self, table: Table, name: Any, days: Array, customers: Customers
+    ) -> tuple[Array, list[str]]:
         """Count each customer's days since their last line, and word a doubt about stray dates."""
-        days = np.floor(days_of(table, name, self.is_day_first))
+        days = np.floor(days)
         is_known = np.isin(days, self.stray_days)
         start, end = usual_period(np.where(is_known, np.nan, days), customers.of_line)
         end = max(end, np.floor(self.last_day) - self.overshoot)
+        is_known &= self.overshoot > 0
         is_late = (days > end) & ~is_known
         last, today = np.full(len(customers.names) + 1, np.nan), end + self.overshoot
         np.fmax.at(last, customers.of_line, np.where(is_late, np.nan, days))
@@ -162,16 +173,8 @@ class Log:
         return today - last[:-1], [
             f"Column {name!r} has {counted(len(lines), 'date')} far from all the others, on "
             f"{table.grid.row_word}{'s' * (len(lines) > 1)} {listed(lines, 6)}. Recency counts "
-            f"from {np.datetime64(int(today), 'D')}. Mend or empty any that is mistyped."
+            f"from {date_text(today)}. Mend or empty any that is mistyped."
         ]
-
-    def dated(self, days: Array, customers: Customers) -> "Log":
-        """Return the log with the end, and the strays beyond it, of the searched lines' days."""
-        last_day, days = float(np.nanmax(days)), np.floor(days)
-        end = usual_period(days, customers.of_line)[1]
-        strays = tuple(np.unique(days[days > end]).tolist())
-        overshoot = float(np.floor(last_day) - end)
-        return replace(self, last_day=last_day, stray_days=strays, overshoot=overshoot)
 
     def keeping(self, names: set[Any]) -> "Log":
         """Return the log with only what it takes to make these columns of the summary."""

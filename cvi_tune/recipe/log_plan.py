@@ -10,11 +10,11 @@ from ..objectives import Array, row_keys
 from ..output.messages import option
 from ..output.text import counted
 from ..table.cells import distinct_cells
-from ..table.dates import days_of, is_day_first
 from ..table.grid import TableError
 from ..table.table import Table
 from .choosing import Asked, checked_roles
-from .log import Customers, Log, share_names
+from .log import RECENCY, Customers, Log, share_names
+from .log_steps import LogSteps
 from .names import matching, words_of
 from .options import TableOptions
 from .roles.category import Category
@@ -48,7 +48,7 @@ def plan_log(table: Table, options: TableOptions) -> tuple[Log, Asked, list[str]
         raise TableError(
             f"Column {by!r} has under 3 different values. Give another as {option('by')}."
         )
-    log, doubts = _log_of(table, by, columns, customers, described)
+    log, doubts = _log_of(table, by, columns, customers, described, options.version.log_steps)
     roles = _roles_of_carried(log, asked, described)
     roles |= _roles_of_summed(log, table, customers, described)
     return log, roles | of_summary, table.doubts + doubts
@@ -64,7 +64,12 @@ def _split_roles(table: Table, options: TableOptions) -> tuple[Asked, Asked]:
 
 
 def _log_of(
-    table: Table, by: Any, columns: list[Column], customers: Customers, described: set[Any]
+    table: Table,
+    by: Any,
+    columns: list[Column],
+    customers: Customers,
+    described: set[Any],
+    steps: LogSteps,
 ) -> tuple[Log, list[str]]:
     """Sort the columns by how they are summed up. Return the plan and a doubt about its dates."""
     left_out, carried, varying = list[Column](), list[Column](), list[Column]()
@@ -73,18 +78,21 @@ def _log_of(
             left_out.append(column)
         else:
             (carried if _is_constant(table, column.name, customers) else varying).append(column)
-    date, day_first, days = _date_among(varying, table)
+    date, dates = steps.date_among(varying, table)
+    days, day_first = (dates.days, dates.is_day_first) if dates else (None, None)
     numbers, categories = list[Column](), list[Column]()
     for column in (_to_sum_up(c, table, customers, days) for c in varying if c.name != date):
         (categories if column.parts else numbers if column.is_used else left_out).append(column)
     totalled = _spending([column.name for column in numbers if column.name not in described])
-    log = Log(by, date, bool(day_first), 0.0, numbers, totalled, categories, carried, left_out)
-    log = log if days is None else log.dated(days, customers)
-    doubt = (
-        f"The dates in {date!r} were read with the month first. If the day comes first, write "
-        "them as 2024-01-31."
-    )
-    return log, [doubt] * (day_first is None)
+    log = steps.log_type(by, date, day_first, 0.0, numbers, totalled, categories, carried, left_out)
+    if days is not None:
+        return steps.dated(log, days, customers), []
+    return log, [
+        f"Column {column.name!r} holds no date with a year, so nobody has {RECENCY!r}. For that, "
+        "add dates such as 2024-01-31."
+        for column in varying
+        if column.why is Reason.DATES
+    ][:1]
 
 
 def _spending(names: list[Any]) -> list[Any]:
@@ -112,15 +120,6 @@ def _roles_of_summed(log: Log, table: Table, customers: Customers, described: se
         elif not column.is_asked and not _means_differ(column.read(table), customers):
             roles[mean] = Described(mean, Reason.NOISY_MEANS)
     return roles
-
-
-def _date_among(columns: list[Column], table: Table) -> tuple[Any, bool | None, Array | None]:
-    """Find the first column of dates. Return its name, whether days come first, and its days."""
-    for name in (column.name for column in columns if column.why is Reason.DATES):
-        days = days_of(table, name, bool(day_first := is_day_first(table, name)))
-        if not np.isnan(days).all():
-            return name, day_first, days
-    return None, False, None
 
 
 def _is_constant(table: Table, name: Any, customers: Customers) -> bool:

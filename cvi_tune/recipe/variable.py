@@ -34,6 +34,7 @@ class Variable(NamedTuple):
     low_is_lack: bool = False
     is_share: bool = False
     is_corrected: bool = False  # so that its values are not the table's own
+    is_date: bool = False  # so that its values are days since 1970
 
     @property
     def is_step(self) -> bool:

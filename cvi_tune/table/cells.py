@@ -1,6 +1,5 @@
 """What a column of cells holds: numbers, dates or text."""
 
-import datetime
 import re
 from collections import Counter
 from decimal import Decimal
@@ -11,18 +10,14 @@ import numpy as np
 import pandas as pd
 
 from ..objectives import Array
+from .dates import days_since_1970 as days_since_1970
+from .dates import is_date_or_time
 from .grid import TableError
 from .levels import is_list
 from .numbers import decimal_votes, is_missing, is_number, parse_number, tidy
 
 _PROBES = 300
 _KINDS = dict.fromkeys("fiu", "numbers") | dict.fromkeys("Mm", "dates")
-_MONTH = r"(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"
-_DATE = re.compile(
-    rf"(\d{{1,4}}[-/.]\d{{1,2}}[-/.]\d{{1,4}}|\d{{4}}-\d\d|\d\d?:\d\d|\d\d?[ -]{_MONTH}[ -]\d+"
-    rf"|{_MONTH} \d+,? ?\d*)([ T:,].*)?",
-    re.IGNORECASE,
-)
 
 
 class Reading(NamedTuple):
@@ -71,7 +66,7 @@ class Cells:
         if not probes:
             self.kind = "empty"
         elif 2 * n_numbers < n_probes:
-            n_dates = sum(n for cell, n in probes if _is_date(cell))
+            n_dates = sum(n for cell, n in probes if is_date_or_time(cell))
             self.kind = "dates" if 2 * n_dates > n_probes else "text"
         else:
             self.kind = "numbers"
@@ -148,16 +143,3 @@ def _is_real(cell: Any) -> bool:
 
 def _is_numeric(cell: Any) -> bool:
     return _is_real(cell) or (isinstance(cell, str) and is_number(cell))
-
-
-def _is_date(cell: Any) -> bool:
-    is_typed = isinstance(cell, datetime.date | datetime.time | datetime.timedelta)
-    return is_typed or bool(_DATE.fullmatch(tidy(cell)))
-
-
-def days_since_1970(dates: Any) -> Array:
-    start, day = pd.Timestamp(0, tz="UTC"), pd.Timedelta(days=1)
-    try:
-        return np.asarray((dates - start) / day, float)
-    except pd.errors.OutOfBoundsDatetime:  # nanoseconds do not reach 9999-12-31
-        return np.asarray((dates - start.as_unit("s")) / day.as_unit("s"), float)

@@ -7,7 +7,10 @@ import pandas as pd
 import pytest
 
 from cvi_tune import ClusterSearch, load_model
+from cvi_tune._compat.recipe import VERSION_2
+from cvi_tune.recipe.learning import learn_recipe
 from cvi_tune.recipe.log import RECENCY
+from cvi_tune.recipe.options import TableOptions
 from cvi_tune.recipe.stray_dates import usual_period
 
 WHO = np.repeat(np.arange(90), 8)
@@ -70,22 +73,32 @@ def test_the_lines_of_one_order_are_one_stray_and_a_new_season_is_none():
     assert usual_period(days, np.append(WHO, np.arange(40)))[1] == 450
 
 
-def test_a_stray_in_the_searched_log_is_named_and_later_logs_allow_for_it(tmp_path):
-    log = log_of(DAYS, strays=["2042-01-01"])
-    with pytest.warns(UserWarning, match="row 5. Recency counts from 2042-01-01"):
+@pytest.mark.parametrize("stray", ["2042-01-01", "9999-12-31"])
+def test_a_stray_in_the_searched_log_is_named_and_counts_as_no_date(tmp_path, stray):
+    log, sound = log_of(DAYS, strays=[stray]), log_of(DAYS).drop(5)
+    last = pd.to_datetime(sound["date"]).groupby(sound["customer"]).max()
+    with pytest.warns(UserWarning, match=f"row 5. Recency counts from {last.max():%Y-%m-%d}"):
         search, model = fitted(log, tmp_path)
-    last = pd.to_datetime(log["date"]).groupby(WHO).max()
     with pytest.warns(UserWarning, match="row 5"):
         assert np.array_equal(searched := recency(model, log), (last.max() - last).dt.days)
     with pytest.warns(UserWarning, match="row 5"):
-        assert recency(model, log[:8]) == 0
-    assert np.array_equal(recency(model, later := log_of(DAYS + 400))[1:], searched[1:])
-    assert np.array_equal(model.predict(later)[8:], search.labels_[8:])
+        assert recency(model, log[:8]) == searched[0]
+    assert np.array_equal(model.predict(log_of(DAYS + 400)), search.labels_)
 
 
-@pytest.mark.filterwarnings("ignore:Column 'date'")  # pandas 2 reads it as a gap
+def test_version_2_counts_from_a_stray_and_later_logs_allow_for_it():
+    log = log_of(DAYS, strays=["2042-01-01"])
+    learnt = learn_recipe(log, TableOptions(by="customer", version=VERSION_2))
+    last = pd.to_datetime(log["date"]).groupby(WHO).max()
+    assert np.array_equal(searched := learnt.table.numbers(RECENCY), (last.max() - last).dt.days)
+    with pytest.warns(UserWarning, match="row 5. Recency counts from 2042-01-01"):
+        assert recency(learnt, log[:8]) == 0
+    assert np.array_equal(recency(learnt, log_of(DAYS + 400))[1:], searched[1:])
+
+
 def test_a_placeholder_date_moves_nobody_else(model):
-    found = recency(model, log_of(DAYS, strays=["9999-12-31"]))
+    with pytest.warns(UserWarning, match="1 date far from all the others, on row 5"):
+        found = recency(model, log_of(DAYS, strays=["9999-12-31"]))
     assert np.array_equal(found[1:], recency(model, log_of(DAYS))[1:])
 
 

@@ -7,10 +7,12 @@ from typing import Any, ClassVar, Self, TypeVar
 import numpy as np
 
 from ...objectives import Array, Metric
+from ...output.messages import warn
 from ...table.grid import TableError
 from ...table.levels import level_of, spelling_of
 from ...table.table import Table
 from ..coders import Artefacts, Coder, Vector
+from ..dated import dates_in, doubts_of_dates, holds_dates
 from ..variable import OTHER, Pick, Variable
 from .clues import Clues
 
@@ -75,6 +77,7 @@ class Column:
     if ``as_written``, and else by their value. A gap is read as ``fill``, if there is one.
     ``decimal`` and ``unit`` are what numbers were written with, and ``missing`` holds the codes for
     no answer. With ``has_blanks``, an empty cell means that the column does not apply.
+    With ``is_date`` the numbers are days, and ``is_day_first`` is what the searched dates proved.
     A model stores these fields. Other packages test its properties, and never its ``role``.
     """
 
@@ -113,6 +116,8 @@ class Column:
     unit: str | None = None
     missing: tuple[Any, ...] = ()
     has_blanks: bool = False
+    is_date: bool = False
+    is_day_first: bool | None = None
 
     @classmethod
     def recognise(cls, clues: Clues) -> "Column | None":
@@ -123,6 +128,12 @@ class Column:
     def given(cls, clues: Clues) -> "Column":
         """Return the column in this role, which the user asked for."""
         column = cls(clues.name, Reason.ASKED)
+        if column.is_one_number and holds_dates(clues.table, clues.name):
+            dates = dates_in(clues.table, clues.name)
+            if not np.isnan(dates.days).all():
+                for doubt in doubts_of_dates(clues.table, clues.name, dates):
+                    warn(doubt)
+                return replace(column, is_date=True, is_day_first=dates.is_day_first)
         if column.is_read_as_numbers:
             check_numbers_in(clues, cls.role)
         return column
@@ -200,7 +211,10 @@ class Column:
         """Read the column as numbers, or as positions in ``levels``. Gaps are NaN."""
         if self.levels:
             return self._positions(table, np.nan)
-        values = table.numbers(self.name)
+        if self.is_date and holds_dates(table, self.name):
+            values = dates_in(table, self.name, self.is_day_first).days
+        else:
+            values = table.numbers(self.name)
         return np.where(np.isfinite(values), values, np.nan if self.fill is None else self.fill)
 
     def read_parts(self, table: Table) -> Array:
@@ -230,7 +244,9 @@ class Column:
     def variables(self, table: Table, pick: Pick) -> list[Variable]:
         """Return the variables by which a profile describes the column."""
         values = replace(self, fill=None).read(table)
-        return [Variable(self.name, values, self.levels and (*self.levels, OTHER))]
+        return [
+            Variable(self.name, values, self.levels and (*self.levels, OTHER), is_date=self.is_date)
+        ]
 
     def artefacts(self, is_alone: bool) -> Artefacts:
         return Artefacts()
