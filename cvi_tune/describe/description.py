@@ -68,9 +68,7 @@ class Description:
         return self.result.choice
 
     def to_share(self) -> "Description":
-        """Leave out the columns that the user set to ignore."""
-        is_private = any(variable.is_private for variable in self.excerpt.variables)
-        return replace(self, excerpt=self.excerpt.to_share()) if is_private else self
+        return self
 
     @property
     def verdict_text(self) -> str:

@@ -1,6 +1,6 @@
 """A bounded copy of the user's own cells, from which any partition can be described."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
@@ -12,11 +12,13 @@ from ..model.labeller import cluster_means
 from ..objectives import Array, Matrix
 from ..points.dataset import Dataset
 from ..points.sampling import from_each_cluster
+from ..recipe.choosing import checked_roles
 from ..recipe.log import PHRASES
-from ..recipe.names import words_of
+from ..recipe.names import matching, words_of
 from ..recipe.recipe import Recipe
 from ..recipe.roles.column import Column, Reason, spans_of
 from ..recipe.roles.every import described_as
+from ..recipe.roles.unused import Ignored
 from ..recipe.variable import MOST_VARIABLES, Pick, Variable, presence
 from ..table.grid import frame_of
 from ..table.table import Table
@@ -33,6 +35,7 @@ class Excerpt:
 
     ``rows`` are positions among the searched rows. A row with a weight recurs among them, so
     ``places`` gives each one's position in ``frame``, and ``row_names`` is by that position.
+    It holds nothing of a column that the user set to ignore, and so no output does.
     """
 
     rows: Array
@@ -61,8 +64,12 @@ class Excerpt:
             variables = list(map(Variable, names, values))
             return cls(rows, places, row_names, frame_of(names, cells), variables)
         part, shown, variables = table.take(once), {}, []
-        for column in _columns_to_keep(recipe, dataset.cells[once], pick):
-            if column.is_readable and not column.is_private:
+        columns = [column for column in recipe.columns or () if not column.is_private]
+        if recipe.log and _ignores(dataset, recipe.log.by):
+            columns = [column for column in columns if column.name != recipe.log.by]
+            row_names = pd.Index([f"{table.grid.row_word} {line}" for line in part.data.index])
+        for column in _columns_to_keep(columns, dataset.cells[once], pick):
+            if column.is_readable:
                 name = column.name
                 shown[name] = (part.written(name) if column.as_written else part.data[name]).copy()
             found = _variables_of(column, part, pick, is_summary=bool(recipe.log))
@@ -71,18 +78,20 @@ class Excerpt:
         words, name_column = Words.of(recipe, part, places), _name_column(recipe, part)
         return cls(rows, places, row_names, frame, variables, words, name_column)
 
-    def to_share(self) -> "Excerpt":
-        """Drop the columns that the user set to ignore, for a report or a pickle."""
-        return replace(self, variables=[v for v in self.variables if not v.is_private])
 
-    def __getstate__(self) -> dict[str, Any]:
-        return vars(self.to_share())
+def _ignores(dataset: Dataset, name: Any) -> bool:
+    """Whether the user set a column of a log's lines to ignore."""
+    assert dataset.lines
+    lines, roles = dataset.lines, checked_roles(dataset.options.roles)
+    # The other roles are those of the summary's columns.
+    own = {n: role for n, role in roles.items() if "*" in str(n) or lines.match(n) is not None}
+    return matching(lines, own).get(name) is Ignored
 
 
-def _columns_to_keep(recipe: Recipe, cells: Array, pick: Pick) -> list[Column]:
+def _columns_to_keep(columns: list[Column], cells: Array, pick: Pick) -> list[Column]:
     """Choose every block, the most telling single columns and the first unused ones."""
-    columns, spans = recipe.columns or [], spans_of(recipe.used)
-    single = [column for column in recipe.used if column.width == 1]
+    spans = spans_of(used := [column for column in columns if column.is_used])
+    single = [column for column in used if column.width == 1]
     telling = (single[i] for i in pick(cells[:, [spans[column.name][0] for column in single]]))
     unused = sorted((c for c in columns if not c.is_used), key=lambda c: not c.is_outcome)
     wanted = {column.name for column in (*telling, *unused[:MOST_VARIABLES])}
@@ -93,7 +102,6 @@ def _variables_of(column: Column, table: Table, pick: Pick, is_summary: bool) ->
     name, read_as = column.name, described_as(column, table)
     marks: dict[str, Any] = {
         "is_clustered": column.is_used,
-        "is_private": column.is_private,
         "is_asked_for": column.is_outcome and column.is_asked,
     }
     if is_summary and name in PHRASES and not read_as.levels:

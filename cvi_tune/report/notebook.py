@@ -15,7 +15,7 @@ from .markup import Markup, table, tag
 
 
 def summary_html(about: Description) -> str:
-    about, picture = about.to_share(), io.BytesIO()
+    picture = io.BytesIO()
     figure: Any = draw_result(about, "decision_space", detached_axes()).figure
     figure.savefig(picture, format="png", dpi=90)
     source = f"data:image/png;base64,{base64.b64encode(picture.getvalue()).decode()}"

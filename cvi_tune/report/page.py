@@ -55,7 +55,7 @@ _ALGORITHMS = {
 def write_report(about: Description, path: str | os.PathLike[str], repeat: str) -> Path:
     """Write the page. ``repeat`` is the command or the code that runs the search again."""
     check_outputs([Path(path)], [])
-    page = _page(about.to_share(), repeat)
+    page = _page(about, repeat)
     with whole_file(path) as draft:
         draft.write_text(page, encoding="utf-8", errors="backslashreplace")
     return Path(path)

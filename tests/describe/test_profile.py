@@ -14,7 +14,7 @@ TABLE = customers()[0]
 
 @pytest.fixture(scope="module")
 def search():
-    return ClusterSearch(roles={"visits": "ignore"}).fit(TABLE)
+    return ClusterSearch(roles={"visits": "describe"}).fit(TABLE)
 
 
 def test_figures_are_the_tables_own(search):

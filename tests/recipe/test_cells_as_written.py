@@ -102,14 +102,29 @@ def test_nothing_of_an_ignored_column_is_passed_on(cli):
     }
     frame = BASE.assign(**private)
     frame.to_csv("t.csv", index=False)
-    cli("search", "t.csv", *QUICK, "--ignore", ",".join(private), "--report", "cli.html")
+    words = ("search", "t.csv", *QUICK, "--ignore", ",".join(private))
+    said = [cli(*words, "--report=cli.html", "--profile=p.csv")[1], cli(*words, "--json")[1]]
     search = ClusterSearch("kmeans", k=3, roles=dict.fromkeys(private, "ignore")).fit(frame)
-    assert "median salary (not clustered on)" in search.profile()
-    pages = [search.report("r.html").read_bytes(), Path("cli.html").read_bytes()]
-    for content in (*pages, search._repr_html_().encode(), pickle.dumps(search)):
+    said += [search.profile().to_csv(), search._repr_html_()]
+    files = [search.report("r.html"), Path("cli.html"), Path("p.csv")]
+    for content in (*map(Path.read_bytes, files), *map(str.encode, said), pickle.dumps(search)):
         for secret in (b"secret", b"777123", b"777,123", np.float64(777_123).tobytes()):
             assert secret not in content
     assert pickle.loads(pickle.dumps(search)).profile()["name"].equals(search.profile()["name"])
+
+
+@pytest.mark.parametrize("ignored", ["Customer", "cust*"])
+def test_an_ignored_by_column_gives_way_to_the_first_lines(cli, ignored):
+    log = pd.concat([BASE, BASE + 0.1]).assign(customer=[f"secret{n}" for n in BASE.index] * 2)
+    log.to_csv("t.csv", index=False)
+    words = ("search", "t.csv", *QUICK, "--by=customer", "--ignore", ignored, "--json")
+    out = cli(*words, "--report=r.html", "--profile=p.xlsx", "--labels=l.csv")[1]
+    cells = [list(sheet.values) for sheet in openpyxl.load_workbook("p.xlsx")]
+    assert "secret" not in f"{out} {cells} {Path('r.html').read_text('utf-8')}"
+    labelled = pd.read_csv("l.csv").rename(lambda row: f"line {row + 2}")
+    assert labelled["customer"].tolist() == log["customer"].tolist()
+    for profile in json.loads(out)["profiles"]:
+        assert labelled["cluster"][profile["typical_rows"]].tolist() == [profile["cluster"]] * 3
 
 
 def test_a_polars_enum_is_a_category_unless_it_is_called_a_rating():
