@@ -146,6 +146,8 @@ def _grid(
             found = by_pandas(dtype=object, na_filter=False, usecols=columns)
         return found.set_axis(index)
 
+    if int in kinds.values() and _may_hold_hex(text, offset, head.delimiter):
+        kinds = {column: str if kind is int else kind for column, kind in kinds.items()}
     plain = {column for column, kind in kinds.items() if kind is not str}
     has_points = float in kinds.values()
     if (cells := _parse_by_arrow(*body, kinds)) is None:
@@ -156,6 +158,14 @@ def _grid(
     has_points &= any(cells[column].dtype.kind in "fi" for column in plain)
     notes = notes + head.notes
     return Grid(cells, head.header, notes, "line", head.delimiter, verbatim, plain, has_points)
+
+
+def _may_hold_hex(text: bytes, offset: int, delimiter: str) -> bool:
+    """Whether a cell starts like 0x1F, which Arrow alone takes for a whole number."""
+    before = re.escape(delimiter.encode()) + rb'\n\t"'
+    # With the rare letter first, the search is as quick as a scan for one byte.
+    patterns = (re.compile(rb"%b(?<=[%b]0.)" % (x, before)) for x in (b"x", b"X"))
+    return any(pattern.search(text, offset) for pattern in patterns)
 
 
 def _first_lines(text: bytes) -> list[str]:

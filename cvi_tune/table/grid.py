@@ -3,7 +3,7 @@
 import sys
 import unicodedata
 from collections.abc import Callable, Collection
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -14,6 +14,7 @@ from ..objectives import Matrix
 
 NO_ROWS = "The file has no rows of data. Export it again."
 _BLOCK_BYTES, _BLOCK_COLUMNS = 2**23, 256
+_EXACT = 2**53  # below which a float tells all whole numbers apart
 
 
 class TableError(ValueError):
@@ -92,6 +93,8 @@ class Grid:
     decimal: str | None = None  # the mark that the user gave
     has_ranks: bool = True  # whether the order of a column's levels means something
     source: str | None = None  # the file's name, with no folder
+    # The grid as release 1.0 read it, where that differs. Its studies and models ask for it.
+    earlier: Callable[[], "Grid"] | None = None
     _written: dict[int, pd.Series] = field(default_factory=dict)
 
     def written(self, position: int) -> pd.Series:
@@ -154,11 +157,34 @@ def as_sparse(X: Any) -> Matrix | None:
 
 def as_pandas(X: Any) -> pd.DataFrame:
     if hasattr(X, "to_pandas"):
-        # Older versions of Polars drop the order of an Enum.
-        enums = [at for at, kind in enumerate(getattr(X, "dtypes", ())) if str(kind)[:5] == "Enum("]
-        X = X.to_pandas()
-        for at in enums:
-            X.isetitem(at, X.iloc[:, at].cat.as_ordered())
+        X = _from_polars(X)
     if np.ndim(X) != 2:
         raise ValueError(f"X must be a table of shape (rows, columns); got shape {np.shape(X)}.")
     return X if isinstance(X, pd.DataFrame) else pd.DataFrame(X, copy=False)
+
+
+def _from_polars(X: Any) -> pd.DataFrame:
+    """A frame's ``to_pandas``, with what Polars loses in that put back."""
+    frame = X.to_pandas()
+    for at, kind in enumerate(map(str, getattr(X, "dtypes", ()))):
+        if kind.startswith("Enum("):  # older versions drop its order
+            frame.isetitem(at, frame.iloc[:, at].cat.as_ordered())
+        elif kind in ("Int64", "UInt64"):  # beside a null they become floats
+            column = frame.iloc[:, at]
+            if column.dtype.kind == "f" and column.abs().max() >= _EXACT:
+                frame.isetitem(at, pd.array(X[:, at].to_list(), kind))
+    return frame
+
+
+def without_arrow_types(grid: Grid) -> Grid:
+    """The grid with Arrow's text, lists, levels and dates in the types that a Parquet file gets."""
+    types = enumerate(grid.cells.dtypes.tolist())
+    found = [at for at, own in types if isinstance(own, pd.ArrowDtype) and own.kind not in "fiu"]
+    if not found:
+        return grid
+    import pyarrow
+
+    cells = grid.cells.copy(deep=False)
+    for at in found:
+        cells[at] = pyarrow.array(cells[at]).to_pandas().set_axis(cells.index)
+    return replace(grid, cells=cells, earlier=lambda: grid)

@@ -41,7 +41,8 @@ def table_of_records(X: Any, names: list[Any]) -> Table:
             )
         if len(keys := matched(tuple(record))) < len(names):
             # A search of a JSON file had a column for each nested value, such as "size.width".
-            record = flattened(dict(record)) | dict(record)
+            whole = flattened(dict(record), is_whole=lambda _: True)
+            record = flattened(dict(record)) | whole | dict(record)
             keys = matched(tuple(record))
         rows.append({name: record[key] for name, key in keys.items()})
     given = list(filter(set().union(*rows).__contains__, names))

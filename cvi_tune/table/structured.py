@@ -4,7 +4,7 @@ import io
 import json
 import math
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import IO, Any
@@ -12,7 +12,8 @@ from typing import IO, Any
 import numpy as np
 import pandas as pd
 
-from .grid import NO_ROWS, Grid, ReadOptions, SizeLimits, TableError, block_bytes
+from .grid import NO_ROWS, Grid, ReadOptions, SizeLimits, TableError, block_bytes, column_names
+from .numbers import is_number
 from .source import as_utf8
 
 _PARQUET_BUFFER = 2**16
@@ -29,11 +30,40 @@ def read_json(content: bytes, options: ReadOptions) -> Grid:
         word, records = "line", {n: _record(line, n) for n, line in numbered.items()}
     if not records:
         raise TableError(NO_ROWS)
-    rows = [flattened(record) for record in records.values()]
-    names = list(dict.fromkeys(name for row in rows for name in row))
-    options.limits.check_shape(len(rows), len(names))
-    cells = pd.DataFrame([[row.get(n) for n in names] for row in rows], list(records), dtype=object)
-    return Grid(cells, names, notes, word)
+
+    def grid_of(rows: list[dict[str, Any]]) -> Grid:
+        names = list(dict.fromkeys(name for row in rows for name in row))
+        options.limits.check_shape(len(rows), len(names))
+        cells = pd.DataFrame([list(map(row.get, names)) for row in rows], numbers, dtype=object)
+        return Grid(cells, list(column_names(names)), notes, word)
+
+    numbers = list(records)
+    rows = [flattened(record, is_whole=_may_be_answers) for record in records.values()]
+    lists = {name for row in rows for name, cell in row.items() if isinstance(cell, list)}
+    # A list of answers stays one cell, as in a frame, unless a model knows its items as columns.
+    answers = {name for name in lists if _are_answers(name, rows, options.known)}
+    grid = grid_of([_spread(row, answers) for row in rows] if lists - answers else rows)
+    if answers:
+        grid.earlier = lambda: grid_of([_spread(row, ()) for row in rows])
+    return grid
+
+
+def _may_be_answers(items: list[Any]) -> bool:
+    return all(item is None or isinstance(item, str) for item in items)
+
+
+def _are_answers(name: str, rows: list[dict[str, Any]], known: Collection[str]) -> bool:
+    """Whether a column's lists hold only text, and not only that of numbers."""
+    if name in known or any(column.startswith(f"{name}.") for column in known):
+        return name in known
+    items = [item for row in rows if isinstance(row.get(name), list) for item in row[name] if item]
+    are_numbers = bool(items) and all(map(is_number, items))
+    return not (are_numbers or any(f"{name}.1" in row for row in rows))
+
+
+def _spread(row: dict[str, Any], kept: Collection[str]) -> dict[str, Any]:
+    parts = ({name: cell} if name in kept else flattened(cell, name) for name, cell in row.items())
+    return {column: cell for part in parts for column, cell in part.items()}
 
 
 def _one_array(text: str) -> dict[int, Any] | None:
@@ -55,14 +85,18 @@ def _record(line: str, number: int) -> Any:
         ) from None
 
 
-def flattened(value: Any, name: str = "") -> dict[str, Any]:
-    """Nested objects and lists as columns: "size.width", "embedding.1"."""
-    if isinstance(value, list):
+def flattened(
+    value: Any, name: str = "", is_whole: Callable[[list[Any]], bool] = lambda _: False
+) -> dict[str, Any]:
+    """Nested objects and lists as columns: "size.width", "embedding.1". A list may stay whole."""
+    if isinstance(value, list) and not (name and is_whole(value)):
         prefix = "" if name else "column_"
         value = {f"{prefix}{position}": item for position, item in enumerate(value, 1)}
     if not isinstance(value, dict):
         return {name or "column_1": value}
-    parts = (flattened(item, f"{name}.{key}" if name else key) for key, item in value.items())
+    parts = (
+        flattened(item, f"{name}.{key}" if name else key, is_whole) for key, item in value.items()
+    )
     return {column: cell for part in parts for column, cell in part.items()}
 
 

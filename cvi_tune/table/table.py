@@ -15,7 +15,7 @@ import pandas as pd
 from ..objectives import Array, Matrix
 from ..output.text import counted, listed
 from .cells import Cells, Reading, days_since_1970, distinct_cells, finite
-from .grid import Grid, TableError, as_pandas, column_names, frame_of
+from .grid import Grid, TableError, as_pandas, column_names, frame_of, without_arrow_types
 from .levels import label_of
 from .numbers import parse_number, tidy
 
@@ -95,7 +95,7 @@ class Table:
         Columns that can match none of the ``wanted`` names are left out.
         """
         if isinstance(X, Table):
-            return X
+            return X._for_names(wanted) if wanted and X.grid.earlier else X
         frame = as_pandas(X)
         if not len(frame):
             raise ValueError(NO_SAMPLES)
@@ -103,8 +103,8 @@ class Table:
         names = names if frame.columns.is_unique else column_names(names)
         cells = frame.reset_index(drop=True).set_axis(range(len(names)), axis=1)
         # Polars keeps its categories in some order, whether or not that means anything.
-        grid = Grid(cells, names, has_ranks=not hasattr(X, "to_pandas"))
-        kept = dict(enumerate(names))
+        grid = without_arrow_types(Grid(cells, names, has_ranks=not hasattr(X, "to_pandas")))
+        cells, kept = grid.cells, dict(enumerate(names))
         if wanted is not None and (exact := set(wanted)) != set(names):
             folded = set(map(_folded, exact))
             kept = {at: n for at, n in kept.items() if n in exact or _folded(n) in folded}
@@ -113,6 +113,13 @@ class Table:
         surveyed = {at: Cells(name, cells[at]) for at, name in kept.items() if at not in typed}
         table = cls.of_grid(grid, cells.index, surveyed, lambda c: c.own_mark() or ".")
         return table._with_typed(typed) if typed else table
+
+    def _for_names(self, wanted: Collection[Any]) -> "Table":
+        """The table, as it was once read if that gives more of a stored model's columns."""
+        if not (lacking := [name for name in wanted if self.match(name) is None]):
+            return self
+        earlier = self.as_once_read()
+        return earlier if any(earlier.match(name) is not None for name in lacking) else self
 
     def _with_typed(self, typed: dict[int, Any]) -> "Table":
         """The table with more of the grid's columns, by position, whose type is a number's."""
@@ -157,6 +164,22 @@ class Table:
                 marks[name] = mark or "."
         frame = frame_of(list(kinds), data, lines)
         return cls(frame, kinds, strays, [], grid.notes, grid, positions, marks=marks)
+
+    def as_once_read(self) -> "Table":
+        """The same rows as release 1.0 read them: see ``Grid.earlier``."""
+        if self.grid.earlier is None:
+            return self
+        grid = replace(self.grid.earlier(), decimal=self.grid.decimal, source=self.grid.source)
+        cells = grid.cells.loc[self.grid.cells.index]
+        surveyed = {at: Cells(name, cells[at]) for at, name in enumerate(grid.header or ())}
+        table = Table.of_grid(
+            replace(grid, cells=cells),
+            cells.index,
+            surveyed,
+            lambda own: self.marks.get(own.name) or own.own_mark() or ".",
+        )
+        rows = table.data.drop(self.totals).reindex(self.data.index)
+        return replace(table, data=rows, totals=self.totals, dropped=self.dropped)
 
     def with_marks(self, marks: dict[Any, str]) -> "Table":
         """The table read with these decimal marks, unless the user or the cells say otherwise."""
