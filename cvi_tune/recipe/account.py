@@ -19,6 +19,7 @@ from .roles.column import Column, Reason, owners_of, spans_of
 from .roles.every import ROLES
 from .roles.numbers import Measurement
 from .table_coding import TableCoding
+from .units import unit_name
 
 SCALED = {None: "Not scaled", "standard": "Standardised", "robust": "Scaled robustly"}
 _FACTS = ["role", "done", "why", "influence", "gaps"]
@@ -127,7 +128,8 @@ def column_table(recipe: Recipe, cells: Matrix) -> pd.DataFrame:
         done, why, span = [column.done or scaled], [column.why_in_words], spans.get(column.name)
         n_gaps = int(np.isnan(cells[:, span[0]]).sum()) if span else 0
         if column.unit is not None:
-            done.insert(0, f"read in {column.unit}" if column.unit else "read with K, M or B")
+            unit = unit_name(column.unit)
+            done.insert(0, f"read in {unit}" if unit else "read with K, M or B")
         if column.missing and column.is_used:
             done.append(f"{listed(map(spelling_of, column.missing))} taken as a gap")
         if column.is_centred:
