@@ -40,11 +40,7 @@ def given_hints(arguments: Namespace, table: Table, row_map: RowMap) -> Hints:
                 f"A pair names {table.grid.row_word} {line}, which is no row that is clustered. "
                 f"Those run from {lines[0]} to {lines[-1]}, as the outputs number them."
             )
-    known = None
-    if arguments.known:
-        name = table.find(arguments.known)
-        known = table.written(name).loc[lines].astype(object)
-        known = known.mask(known.isin(("NaN", "nan", "null", "N/A", "n/a", *table.gap_words)))
+    known = table.written(table.find(arguments.known)).loc[lines] if arguments.known else None
     together, apart = (
         list(map(lines.get_indexer, some)) for some in (arguments.together, arguments.apart)
     )
@@ -58,7 +54,8 @@ def asked(run: SearchRun, about: Description, count: int, table: Table) -> Resul
     """The result after up to ``count`` questions. However they end, the answers are kept."""
     skipped: list[Pair] = []
     # The first columns that were left out often name the row.
-    unused = [c.name for c in about.recipe.columns or () if c.is_left_out and not c.is_private]
+    left_out = (c.name for c in about.recipe.columns or () if c.is_left_out)
+    unused = [name for name in left_out if name in about.excerpt.frame]
     telling = [driver["column"] for driver in about.profile.drivers if driver["clustered"]]
     texts = [c.name for c in about.recipe.used if c.is_wordy]
     names = [name for name in (*unused[:2], *texts, *telling) if name in table.kinds]

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+from collections import Counter
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -14,7 +15,8 @@ from scipy.optimize import linear_sum_assignment
 from ..objectives import Array, DisjointSets
 from ..output.messages import is_whole
 from ..points.rows import RowMap
-from ..table.levels import spelling_of
+from ..table.levels import are_abbreviations, level_of, spelling_of
+from ..table.numbers import is_missing, is_number
 
 Pair = tuple[int, int]
 
@@ -83,7 +85,8 @@ class Hints:
     @cached_property
     def layout(self) -> _Layout:
         known = sorted(self.known)
-        kinds, names = pd.factorize(np.array([self.known[row] for row in known], object))
+        spelling = _usual_spellings(self.known.values())  # hints may come in several calls
+        kinds, names = pd.factorize(np.array([spelling[self.known[row]] for row in known], object))
         pairs = np.searchsorted(self.rows, np.reshape(self.together + self.apart, (-1, 2)))
         is_together = np.arange(len(pairs)) < len(self.together)
         return _Layout(np.searchsorted(self.rows, known), kinds, list(names), pairs, is_together)
@@ -176,9 +179,30 @@ def _known(known: Any, n_rows: int) -> dict[int, str]:
             "or None, NaN or -1."
         )
     codes, distinct = pd.factorize(values)
-    names = [None if (name := spelling_of(kind)) == "-1" else name for kind in distinct]
-    is_named = np.array([*map(bool, names), False])
-    return {int(row): str(names[codes[row]]) for row in np.flatnonzero(is_named[codes])}
+    names, counts = [spelling_of(kind) or "" for kind in distinct], Counter[str]()
+    for name, count in zip(names, np.bincount(codes + 1)[1:].tolist(), strict=True):
+        counts[name] += count
+    kinds = _kinds_among(counts, n_rows)
+    is_named = np.array([*(name in kinds for name in names), False])
+    found = {int(row): names[codes[row]] for row in np.flatnonzero(is_named[codes])}
+    spelling = _usual_spellings(found.values())
+    return {row: spelling[name] for row, name in found.items()}
+
+
+def _kinds_among(counts: Counter[str], n_rows: int) -> set[str]:
+    """The names that are kinds, and do not stand for a gap."""
+    kinds = {name for name in counts if name != "-1" and level_of(name) is not None}
+    if (sure := {name for name in kinds if not is_missing(name)}) and all(map(is_number, sure)):
+        return sure
+    # Most rows are of no known kind, so an NA in most of them is not North America.
+    is_region = kinds and are_abbreviations(kinds) and 2 * counts["NA"] < n_rows
+    return kinds | {"NA"} if is_region else kinds
+
+
+def _usual_spellings(kinds: Iterable[str]) -> dict[str, str]:
+    """Map each spelling to the commonest of those that differ from it only in letter case."""
+    usual: dict[str, str] = {}
+    return {n: usual.setdefault(n.casefold(), n) for n, _ in Counter(kinds).most_common()}
 
 
 def _pairs(name: str, pairs: Iterable[Any] | None, n_rows: int) -> list[Pair]:

@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Iterable
 from numbers import Real
 from typing import Any
 
@@ -14,6 +15,7 @@ from .numbers import is_missing, parse_number, tidy
 _ANSWERS = frozenset({"none", "nil", "unknown", "nat", "inf"})
 # These may be either: North America, or a grade.
 _AMBIGUOUS = re.compile(r"na|[-.\u2013\u2014]+", re.I)
+_ABBREVIATION = re.compile(r"[A-Z]{2,5}")
 _WHOLE = re.compile(r"(-?\d+)\.0")
 SEPARATORS = (";", "|", "\n", ",")
 _BETWEEN_NUMBERS = str.maketrans(dict.fromkeys("[](){},;", " "))
@@ -44,6 +46,11 @@ def label_of(cell: Any) -> int | float | str | None:
 
 def is_ambiguous(spelling: str) -> bool:
     return bool(_AMBIGUOUS.fullmatch(spelling))
+
+
+def are_abbreviations(levels: Iterable[str]) -> bool:
+    """Whether the levels are like EU and APAC, among which NA is one more."""
+    return all(map(_ABBREVIATION.fullmatch, levels))
 
 
 def _by_value(text: str) -> str:
