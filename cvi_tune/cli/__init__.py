@@ -1,18 +1,23 @@
 """The command line. Nothing heavy is imported until the arguments have been read."""
 
 import argparse
+import contextlib
+import errno
 import gc
 import io
 import os
 import re
 import sys
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from importlib import import_module
 
+from ..output.files import naming_failures
 from ..output.messages import in_command_line_words
 from ..output.text import printable
 from .arguments import build_parser
+
+_NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -30,19 +35,19 @@ def main(argv: Sequence[str] | None = None) -> int:
         if argv is None:
             gc.freeze()
             gc.enable()
-        with warnings.catch_warnings(), in_command_line_words():
+        with warnings.catch_warnings(), in_command_line_words(), _named_output():
             warnings.showwarning = lambda message, *_, **__: _say(f"warning: {message}")
             return int(getattr(home, arguments.command)(arguments))
     except KeyboardInterrupt:
         _say("interrupted before there was a result.")
         return 130
     except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 141
     except MemoryError:
         _say("error: Out of memory. Use fewer rows or columns.")
     except OSError as error:
-        cause = f"{error.filename}: {error.strerror}. Check the path." if error.filename else error
+        cure = "Make room, or write elsewhere" if error.errno in _NO_ROOM else "Check the path"
+        cause = f"{error.filename}: {error.strerror}. {cure}." if error.filename else error
         _say(f"error: {cause}")
     except (ValueError, ImportError) as error:
         _say(f"error: {error}")
@@ -51,6 +56,23 @@ def main(argv: Sequence[str] | None = None) -> int:
             raise
         _say(f"error: {type(error).__name__}: {error}. CVI_TUNE_TRACEBACK=1 shows where.")
     return 1
+
+
+@contextlib.contextmanager
+def _named_output() -> Iterator[None]:
+    """Hold what is printed until the command ends, so that a failure to write it can be named."""
+    if sys.stdout is None or sys.stdout.isatty():
+        yield
+        return
+    held = io.StringIO()
+    with contextlib.redirect_stdout(held):
+        yield
+    try:
+        with naming_failures("standard output"):
+            print(held.getvalue(), end="", flush=True)
+    except OSError:  # or Python would try again as it exits
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        raise
 
 
 def _say(message: str) -> None:

@@ -7,6 +7,8 @@ import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
+_SCRATCH = ".cvi-tune-"
+
 
 def check_outputs(outputs: list[Path], inputs: list[Path]) -> None:
     """Refuse a path that cannot be written, or that is an input or another output."""
@@ -28,10 +30,25 @@ def _unwritable(path: Path, cause: str | None) -> ValueError:
 
 
 @contextlib.contextmanager
+def naming_failures(path: str | os.PathLike[str], scratch: str | Path = "") -> Iterator[None]:
+    """Name ``path`` in an OSError that names no file, or one that starts like ``scratch``."""
+    try:
+        yield
+    except OSError as error:
+        if error.filename and not (scratch and str(error.filename).startswith(str(scratch))):
+            raise
+        cause = os.strerror(error.errno) if error.errno else str(error)
+        raise OSError(error.errno, cause, os.fspath(path)) from error
+
+
+@contextlib.contextmanager
 def whole_file(path: str | os.PathLike[str]) -> Iterator[Path]:
     """A scratch path, which replaces ``path`` only if the block succeeds."""
     target = Path(path).resolve()
-    with tempfile.TemporaryDirectory(dir=target.parent, prefix=".cvi-tune-") as folder:
+    with (
+        naming_failures(path, target.parent / _SCRATCH),
+        tempfile.TemporaryDirectory(dir=target.parent, prefix=_SCRATCH) as folder,
+    ):
         draft = Path(folder, Path(path).name)  # its ending may tell the format
         yield draft
         if target.exists():

@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import xlsxwriter
 
 from ..describe.description import Description
 from ..describe.heat_map import HeatRow, rows_of
@@ -14,7 +13,7 @@ from ..describe.notes import answer_of, cautions_on, notes_on, title_of
 from ..output.colours import cluster_colour, shade_colour
 from ..output.text import plural, shortened
 from ..output.wording import outcomes_in_words, rule_in_words, stability_in_words, typical_in_words
-from ..table.writer import write_text
+from ..table.writer import new_workbook, write_text
 
 _WIDTHS = (38, 13, 28)  # in characters: the titles, the whole table, and each cluster
 _LINE_HEIGHT = 15
@@ -23,9 +22,8 @@ _DIGITS = 3
 
 def write_workbook(about: Description, path: Path) -> None:
     """Write a sheet with a column for the table and for each cluster, and one with the answer."""
-    about = about.to_share()
     clusters, account = about.profile.clusters, about.account
-    with xlsxwriter.Workbook(path) as book:
+    with new_workbook(path) as book:
         sheet = book.add_worksheet("Clusters")
 
         @cache

@@ -15,6 +15,7 @@ from typing import IO, Any
 
 import numpy as np
 
+from ..output.files import naming_failures
 from .grid import SizeLimits, TableError, block_bytes
 
 EMPTY = "The file is empty. Export it again."
@@ -70,7 +71,8 @@ def on_disk(source: str, limits: SizeLimits) -> Iterator[Path]:
         return
     with tempfile.TemporaryDirectory(prefix="cvi-tune-") as folder:
         pipe = contextlib.nullcontext(sys.stdin.buffer) if source == "-" else open(source, "rb")  # noqa: SIM115
-        with pipe as stream, open(path := Path(folder, "input"), "wb") as copy:
+        path = Path(folder, "input")
+        with pipe as stream, naming_failures(path), open(path, "wb") as copy:
             copy.writelines(_chunks(stream, limits))
         yield path
 

@@ -4,7 +4,10 @@ import codecs
 import contextlib
 import datetime
 import functools
+import io
 import re
+import tempfile
+import traceback
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterator
 from contextlib import AbstractContextManager
@@ -231,9 +234,25 @@ def _excel_writer(path: Path, blocks: Blocks, measured: Collection[Any]) -> Iter
     yield write
 
 
-def _write_excel(path: Path, cells: pd.DataFrame) -> None:
+@contextlib.contextmanager
+def new_workbook(path: Path, **options: bool) -> Iterator[Any]:
+    """An XlsxWriter workbook that fails with an OSError, as any other file does."""
     import xlsxwriter
 
+    # After a failure XlsxWriter leaves its archive and its parts behind, so neither is the file.
+    content = io.BytesIO()
+    with tempfile.TemporaryDirectory(dir=path.parent) as parts:
+        yield (book := xlsxwriter.Workbook(content, {**options, "tmpdir": parts}))
+        try:
+            book.close()
+        except xlsxwriter.exceptions.FileCreateError as error:
+            cause = error.args[0]
+            traceback.clear_frames(cause.__traceback__)  # so the archive closes before its bytes
+            raise cause from None
+    path.write_bytes(content.getbuffer())
+
+
+def _write_excel(path: Path, cells: pd.DataFrame) -> None:
     options = {
         "constant_memory": True,
         "strings_to_formulas": False,
@@ -241,7 +260,7 @@ def _write_excel(path: Path, cells: pd.DataFrame) -> None:
         "remove_timezone": True,
         "nan_inf_to_errors": True,
     }
-    with xlsxwriter.Workbook(path, options) as book:
+    with new_workbook(path, **options) as book:
         sheet = book.add_worksheet()
         patterns = {
             datetime.datetime: "yyyy-mm-dd hh:mm:ss",
