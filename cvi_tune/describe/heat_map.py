@@ -6,6 +6,7 @@ import numpy as np
 
 from ..objectives import Array
 from ..output.text import compact, percent, shortened
+from ..table.dates import date_text
 from .profile import Profile
 from .traits import Summary, level_in_words, yes_level
 from .words import Words
@@ -28,9 +29,12 @@ class HeatRow(NamedTuple):
     shades: Array
     is_share: bool
     is_clustered: bool = True
+    is_date: bool = False
 
     @property
     def texts(self) -> list[str]:
+        if self.is_date:
+            return [date_text(days) if days == days else "" for days in self.values.tolist()]
         show = percent if self.is_share else compact
         # What is a hundred times smaller than the row's largest figure needs no digits of its own.
         top = np.nanmax(np.abs(self.values)) or 1
@@ -85,7 +89,11 @@ def rows_of(summary: Summary, every_level: bool = False) -> list[HeatRow]:
         # A shade never goes against its number.
         sides = np.sign(np.nan_to_num(values[1:] - values[0]))
         shades = np.abs(np.nan_to_num(summary.positions)) * sides
-        return [HeatRow(title, values, shades, variable.is_share, variable.is_clustered)]
+        return [
+            HeatRow(
+                title, values, shades, variable.is_share, variable.is_clustered, variable.is_date
+            )
+        ]
     shares = np.roll(summary.positions, 1, axis=0)
     spans = np.nanmax(shares, axis=0) - np.nanmin(shares, axis=0)
     levels = np.argsort(-spans, kind="stable")

@@ -1,5 +1,6 @@
 """Names that tell each cluster from its siblings."""
 
+import re
 from collections import Counter, defaultdict
 from collections.abc import Mapping
 from itertools import groupby, pairwise
@@ -9,7 +10,7 @@ import numpy as np
 
 from ..objectives import Array
 from ..output.messages import is_whole
-from ..output.text import figure, listed, shortened
+from ..output.text import listed, shortened
 from ..output.wording import LEAST_IMPORTANCE
 from ..recipe.names import words_of
 from .traits import LEAST_STRENGTH, Summary, Trait
@@ -22,6 +23,7 @@ _LEAST_SHARE_OF_BEST = 0.45
 _USUAL_NAME, _LONGEST_NAME = 2, 3
 _NEARLY_ALL, _MOST = 0.75, 0.6
 _LEAST_ITEMS = 3
+_DATED = re.compile(r"(.+) (\d{4}-\d\d-\d\d(?: [\d:]+)?)")
 _IMPORTANCE_OFFSET = 4  # the larger, the less a column's importance adds to its traits
 
 
@@ -103,14 +105,21 @@ def _stretches(steps: list[Candidate]) -> list[Candidate]:
     for side, group in groupby(steps, key=lambda step: step.trait.side):
         run = list(group)
         own = max(run, key=lambda step: step.trait.strength)
-        first, last = (shortened(step.summary.variable.name, 20) for step in (run[0], run[-1]))
         if run[1:]:
-            where = "throughout" if len(run) == len(steps) else f"from {first} to {last}"
-            words = f"{'high' if side > 0 else 'low'} {where}"
+            span = _span(str(run[0].summary.variable.name), str(run[-1].summary.variable.name))
+            words = f"{'high' if side > 0 else 'low'} {'throughout' if len(run) == len(steps) else span}"
             own = own._replace(trait=own.trait._replace(words=words))
         if side and own.trait.strength > (best[side].trait.strength if side in best else 0):
             best[side] = own
     return list(best.values()) or steps
+
+
+def _span(first: str, last: str) -> str:
+    """Word a stretch between two steps. What stands before both their dates is said once."""
+    start, end = (_DATED.fullmatch(name) for name in (first, last))
+    if start and end and start[1] == end[1]:
+        return f"{shortened(start[1], 30)} from {start[2]} to {end[2]}"
+    return f"from {shortened(first, 20)} to {shortened(last, 20)}"
 
 
 def _stem(name: Any) -> str:
@@ -198,7 +207,8 @@ def _by_degree(
     if not numbers:
         return own
     best = max(numbers, key=least_difference)
-    words = f"{shortened(best.variable.name, 40)} near {figure(best.facts[cluster]['median'])}"
+    median = best.variable.in_words(best.facts[cluster]["median"])
+    words = f"{shortened(best.variable.name, 40)} near {median}"
     return [words, *(part for part in own if part != best.traits[cluster].words)][:_USUAL_NAME]
 
 

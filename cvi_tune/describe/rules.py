@@ -7,11 +7,13 @@ import numpy as np
 
 from ..objectives import Array
 from ..recipe.variable import Variable
+from ..table.dates import DAY_SECONDS, date_text
 
 _MOST_CONDITIONS = 3
 _LEAST_GAIN = 0.015
 _LEAST_PRECISION_AND_RECALL = 0.65
 _CUTS = 100
+_FEW_DAYS = 14  # within which a cut needs its time of day
 
 
 class Tests(NamedTuple):
@@ -24,8 +26,14 @@ class Tests(NamedTuple):
     @classmethod
     def of(cls, variable: Variable) -> "Tests":
         values, is_gap = variable.values, np.isnan(variable.values)
+        if variable.is_date:
+            days = values[~is_gap]
+            with_time = bool((days % 1).any() and np.ptp(days) < _FEW_DAYS)
+            values = np.round(values * DAY_SECONDS) if with_time else np.floor(values)
         cuts: list[Any] = list(variable.levels[:-1]) or _round_cuts(np.sort(values[~is_gap]))
         bins = values if variable.levels else np.searchsorted(cuts, values)
+        if variable.is_date:
+            cuts = [date_text(cut / DAY_SECONDS if with_time else cut, with_time) for cut in cuts]
         return cls(variable, cuts, np.where(is_gap, len(cuts) + 1, bins).astype(np.intp))
 
     def passing(self, rows: Array) -> Array:

@@ -24,6 +24,7 @@ _ONE_WAY, _BROAD = 0.9, 0.4  # of what the clusters differ by in a battery
 _OF_A_DENIAL = 0.75
 _ABSENT, _USUAL = 0.05, 0.5  # shares of a cluster that have a level
 _Z = 1.96
+_OF_NUMBERS, _OF_DATES = ("medium", "high", "low"), ("", "late", "early")  # by side
 _YES = ("yes", "y", "true", "1")
 
 
@@ -147,16 +148,25 @@ def _of_numbers(ranked: Ranked, labels: Array, siblings: Array) -> Summary:
         is_lack, _OF_A_LACK, np.where(sides, 1, _OF_THE_MIDDLE * (not variable.bearings))
     )
     strengths = (worth * (leads * siblings).sum(axis=1)).tolist()
-    facts, traits = [{"median": median, "overall": overall} for median in medians.tolist()], []
+    facts = [_with_dates(variable, {"median": own, "overall": overall}) for own in medians.tolist()]
+    adjectives, traits = _OF_DATES if variable.is_date else _OF_NUMBERS, []
     for cluster, (own, side) in enumerate(zip(facts, sides.tolist(), strict=True)):
-        words = f"{('medium', 'high', 'low')[side]} {'at ' * variable.is_step}{name}"
+        words = f"{adjectives[side]} {'at ' * variable.is_step}{name}"
         if side and variable.phrases:
             words = variable.phrases[side > 0]
-        elif not (side or is_medium[cluster]):
-            words = f"{name} near {figure(own['median'])}"
+        elif not (side or (is_medium[cluster] and not variable.is_date)):
+            words = f"{name} near {variable.in_words(own['median'])}"
         more = {"mean": float(means[cluster]), "overall_mean": overall_mean}
         traits.append(Trait(words, strengths[cluster], own | more, leads[cluster], side))
     return Summary(ranked, float(importance), facts, traits, 2 * heights)
+
+
+def _with_dates(variable: Variable, facts: dict[str, Any]) -> dict[str, Any]:
+    """Add a date column's figures, which are days since 1970, once more as dates."""
+    if not variable.is_date:
+        return facts
+    texts = np.vectorize(variable.in_words, [object])
+    return facts | {"dates": {name: texts(days).tolist() for name, days in facts.items()}}
 
 
 def _of_a_cycle(ranked: Ranked, labels: Array, siblings: Array) -> Summary:
@@ -270,7 +280,7 @@ def outcome_of(variable: Variable, is_member: Array) -> dict[str, Any]:
         own, beyond = np.sort(own), max(int(binom.ppf(0.025, len(own), 0.5)) - 1, 0)
         interval = [float(own[beyond]), float(own[-1 - beyond])]
         median, overall = float(np.median(own)), float(np.median(every))
-        return {"median": median, "overall": overall, "interval": interval}
+        return _with_dates(variable, {"median": median, "overall": overall, "interval": interval})
     names, totals = variable.levels[:-1], np.bincount(every.astype(int), minlength=2)
     level = int(np.bincount(own.astype(int)).argmax())
     if is_rate := len(names) == 2:

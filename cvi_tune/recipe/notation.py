@@ -20,18 +20,14 @@ def as_learnt(table: Table, columns: list[Column]) -> Table:
     units = {c.name: Units(c.unit, c.decimal) for c in columns if c.unit is not None}
     table = with_units(table.with_marks(marks), units)
     # Dates are measured only if that was asked for. Else one is a stray, even when it comes alone.
-    guessed = (
-        c
-        for c in columns
-        if c.is_read_as_numbers and c.keeps_columns and not (c.is_asked or c.is_date)
-    )
+    guessed = (c for c in columns if c.is_read_as_numbers and c.keeps_columns and not c.is_asked)
     if dated := [name for c in guessed for name in c.names if table.kinds[name] == "dates"]:
         table = table.with_numbers({name: _without_dates(table, name) for name in dated})
+    table = with_gap_codes(table, {n: c.missing for c in columns if c.missing for n in c.names})
     # A model from an earlier release does not say which of its columns are dates.
-    asked = (c for c in columns if c.is_one_number and not c.levels and (c.is_asked or c.is_date))
-    if measured := [c for c in asked if c.is_date or holds_dates(table, c.name)]:
-        table = table.with_numbers({column.name: _as_days(table, column) for column in measured})
-    return with_gap_codes(table, {n: c.missing for c in columns if c.missing for n in c.names})
+    asked = (c for c in columns if c.is_one_number and c.is_asked and not c.levels)
+    measured = [c for c in asked if c.is_date or holds_dates(table, c.name)]
+    return table.with_numbers({c.name: _as_days(table, c) for c in measured}) if measured else table
 
 
 def _as_days(table: Table, column: Column) -> Reading:

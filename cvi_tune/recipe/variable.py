@@ -4,6 +4,8 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from ..objectives import Array, Matrix
+from ..output.text import figure
+from ..table.dates import date_text
 
 # Of a matrix with very many columns, the positions of those that are worth describing
 Pick = Callable[[Matrix], Array]
@@ -39,6 +41,9 @@ class Variable(NamedTuple):
     @property
     def is_step(self) -> bool:
         return self.step is not None
+
+    def in_words(self, value: float) -> str:
+        return date_text(value) if self.is_date else figure(value)
 
 
 def presence(name: Any, is_present: Array, thing: str, verb: str = "") -> Variable:

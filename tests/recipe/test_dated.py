@@ -106,6 +106,14 @@ def test_a_real_ambiguity_is_named(tmp_path):
         learn_recipe(log_of(WHEN)[["date"]], TableOptions(roles=options["roles"])).recipe.read(new)
 
 
+def test_a_date_that_stands_for_no_answer_is_a_gap_in_new_rows_too():
+    frame = pd.DataFrame({"date": ["01/01/1900", *CELLS["%d/%m/%Y"]], "size": np.arange(91) ** 0.5})
+    options = TableOptions(roles={"date": "measurement"}, missing_values=["01/01/1900"])
+    learnt = learn_recipe(frame, options)
+    assert np.isnan(learnt.cells[0, 0])
+    assert np.array_equal(learnt.recipe.read(frame), learnt.cells, equal_nan=True)
+
+
 def test_cells_in_another_format_are_named_and_not_read_alone():
     cells = ["13/01/2024", "14/01/2024", "01/15/2024", "2024-01-16", "31/02/2024", "soon", "n/a"]
     days, doubt = read([*cells, None, datetime.date(9999, 12, 31)])
