@@ -61,6 +61,11 @@ class LogSteps2(LogSteps):
         log, last_day = super().dated(log, days, customers), float(np.nanmax(days))
         return replace(log, last_day=last_day, overshoot=float(np.floor(last_day) - log.last_day))
 
+    def with_curves(
+        self, log: Log, columns: list[Column], table: Table, days: Array, customers: Customers
+    ) -> Log:
+        return log
+
 
 def _is_day_first(table: Table, name: Any) -> bool | None:
     cells = table.data[name].iloc[:: 1 + len(table.data) // _PROBES].dropna().unique()

@@ -107,7 +107,8 @@ def _stretches(steps: list[Candidate]) -> list[Candidate]:
         own = max(run, key=lambda step: step.trait.strength)
         if run[1:]:
             span = _span(str(run[0].summary.variable.name), str(run[-1].summary.variable.name))
-            words = f"{'high' if side > 0 else 'low'} {'throughout' if len(run) == len(steps) else span}"
+            where = "throughout" if len(run) == len(steps) else span
+            words = f"{'high' if side > 0 else 'low'} {where}"
             own = own._replace(trait=own.trait._replace(words=words))
         if side and own.trait.strength > (best[side].trait.strength if side in best else 0):
             best[side] = own

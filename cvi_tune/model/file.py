@@ -51,7 +51,7 @@ _STORED_NAMES = {kind: kind.__name__ for kind in (*_PARTS, *_CODERS)} | {TableCo
 _CLASSES: dict[str, Any] = {name: kind for kind, name in _STORED_NAMES.items()}
 _STORED_NAMES[Log2] = "Log"
 # Written only where they are set, so that earlier releases open other models without a warning
-_RARE_FIELDS = {"is_date", "is_day_first"}
+_RARE_FIELDS = {"is_date", "is_day_first", "curved", "steps"}
 
 
 def save_model(model: Model, path: str | os.PathLike[str]) -> Path:

@@ -19,6 +19,7 @@ from ..table.levels import level_of, spelling_of
 from ..table.numbers import is_missing
 from ..table.table import Table
 from .dated import dates_in, doubts_of_dates
+from .log_curves import check_steps, curve_names, laid_out, places_among
 from .names import noun_of
 from .notation import as_learnt
 from .roles.column import Column
@@ -79,7 +80,8 @@ class Log:
 
     Recency counts from ``last_day``, or from a later log's own last day. Each of ``numbers`` gives
     a mean, and those in ``totalled`` a total too. Each of ``categories`` gives the shares of its
-    levels. The ``carried`` columns are the same on all of a customer's lines.
+    levels. The ``carried`` columns are the same on all of a customer's lines. The numbers in
+    ``curved`` also give their value on each of the dates in ``steps``.
 
     ``is_day_first`` is what the searched dates proved, if anything. It settles later ones that
     prove nothing. ``stray_days`` lay far past the searched log's end. Version 2 of the recipe let
@@ -98,6 +100,8 @@ class Log:
     left_out: list[Column]
     stray_days: tuple[float, ...] = ()
     overshoot: float = 0.0
+    curved: tuple[Any, ...] = ()
+    steps: tuple[float, ...] = ()
 
     @property
     def noun(self) -> str:
@@ -125,6 +129,11 @@ class Log:
             dates = self.dates_of(table, date := own[self.date])
             found[RECENCY], doubts = self._recency(table, date, dates.days, customers)
             doubts += doubts_of_dates(table, date, dates)
+        if self.curved:
+            places = places_among(self.steps, dates.days)
+            doubts += check_steps(
+                date, self.steps, dates.days, places, customers.of_line, self.noun
+            )
         for column in self.numbers:
             values = column.renamed(own).read(table)
             total, count = customers.sums(np.nan_to_num(values)), customers.sums(values == values)
@@ -132,6 +141,9 @@ class Log:
             found[f"mean {column.name}"] = _rounded(total / np.where(count, count, np.nan))
             if column.name in self.totalled:
                 found[f"total {column.name}"] = _rounded(np.where(count, total, np.nan))
+            if column.name in self.curved:
+                curves = laid_out(values, places, customers.of_line, len(self.steps))
+                found |= dict(zip(curve_names(column.name, self.steps), curves.T, strict=True))
         for column in self.categories:
             names = share_names(column)
             counts = customers.counts(column.renamed(own).read_parts(table), len(names))
@@ -178,10 +190,17 @@ class Log:
 
     def keeping(self, names: set[Any]) -> "Log":
         """Return the log with only what it takes to make these columns of the summary."""
+        curved = tuple(n for n in self.curved if names.intersection(curve_names(n, self.steps)))
         return replace(
             self,
-            date=self.date if RECENCY in names else None,
-            numbers=[c for c in self.numbers if {f"mean {c.name}", f"total {c.name}"} & names],
+            date=self.date if RECENCY in names or curved else None,
+            numbers=[
+                c
+                for c in self.numbers
+                if {f"mean {c.name}", f"total {c.name}"} & names or c.name in curved
+            ],
+            curved=curved,
+            steps=self.steps if curved else (),
             categories=[c for c in self.categories if names.intersection(share_names(c))],
             carried=[c for c in self.carried if c.name in names],
         )

@@ -13,14 +13,15 @@ from ..table.cells import distinct_cells
 from ..table.grid import TableError
 from ..table.table import Table
 from .choosing import Asked, checked_roles
-from .log import RECENCY, Customers, Log, share_names
-from .log_steps import LogSteps
+from .log import LINES, RECENCY, Customers, Log, share_names
+from .log_curves import curve_names
 from .names import matching, words_of
 from .options import TableOptions
 from .roles.category import Category
-from .roles.clues import Clues
+from .roles.clues import STRAIGHT, Clues
 from .roles.column import Column, Reason
 from .roles.counts import Shares
+from .roles.curve import Curve
 from .roles.unused import Described, Ignored
 
 # The first of these that a column is named after gets a total.
@@ -48,9 +49,9 @@ def plan_log(table: Table, options: TableOptions) -> tuple[Log, Asked, list[str]
         raise TableError(
             f"Column {by!r} has under 3 different values. Give another as {option('by')}."
         )
-    log, doubts = _log_of(table, by, columns, customers, described, options.version.log_steps)
+    log, doubts = _log_of(table, by, columns, customers, described, options)
     roles = _roles_of_carried(log, asked, described)
-    roles |= _roles_of_summed(log, table, customers, described)
+    roles |= _roles_of_summed(log, table, customers, described) | _roles_of_curves(log)
     return log, roles | of_summary, table.doubts + doubts
 
 
@@ -69,7 +70,7 @@ def _log_of(
     columns: list[Column],
     customers: Customers,
     described: set[Any],
-    steps: LogSteps,
+    options: TableOptions,
 ) -> tuple[Log, list[str]]:
     """Sort the columns by how they are summed up. Return the plan and a doubt about its dates."""
     left_out, carried, varying = list[Column](), list[Column](), list[Column]()
@@ -78,6 +79,7 @@ def _log_of(
             left_out.append(column)
         else:
             (carried if _is_constant(table, column.name, customers) else varying).append(column)
+    steps = options.version.log_steps
     date, dates = steps.date_among(varying, table)
     days, day_first = (dates.days, dates.is_day_first) if dates else (None, None)
     numbers, categories = list[Column](), list[Column]()
@@ -86,7 +88,10 @@ def _log_of(
     totalled = _spending([column.name for column in numbers if column.name not in described])
     log = steps.log_type(by, date, day_first, 0.0, numbers, totalled, categories, carried, left_out)
     if days is not None:
-        return steps.dated(log, days, customers), []
+        may_join = options.metric in STRAIGHT and options.scale in (None, "auto")
+        free = [c for c in numbers if not c.is_asked and c.name not in described]
+        log = steps.dated(log, days, customers)
+        return steps.with_curves(log, free if may_join else [], table, days, customers), []
     return log, [
         f"Column {column.name!r} holds no date with a year, so nobody has {RECENCY!r}. For that, "
         "add dates such as 2024-01-31."
@@ -120,6 +125,18 @@ def _roles_of_summed(log: Log, table: Table, customers: Customers, described: se
         elif not column.is_asked and not _means_differ(column.read(table), customers):
             roles[mean] = Described(mean, Reason.NOISY_MEANS)
     return roles
+
+
+def _roles_of_curves(log: Log) -> Asked:
+    """Give each curve its role. What only restates the curves, or their gaps, describes."""
+    roles: Asked = {}
+    beside = [LINES, RECENCY] * bool(log.curved)
+    for name in log.curved:
+        names = curve_names(name, log.steps)
+        curve = Curve(names[0], Reason.SERIES, f"{len(names):,}", members=tuple(names))
+        roles |= dict.fromkeys(names, curve)
+        beside += [f"mean {name}", *[f"total {name}"] * (name in log.totalled)]
+    return roles | {name: Described(name, Reason.BESIDE_CURVES) for name in beside}
 
 
 def _is_constant(table: Table, name: Any, customers: Customers) -> bool:

@@ -10,6 +10,7 @@ from ..table.dates import Dates
 from ..table.table import Table
 from .dated import dates_in
 from .log import Customers, Log
+from .log_curves import are_curves, laid_out, places_among, regular_steps
 from .roles.column import Column, Reason
 from .stray_dates import usual_period
 
@@ -40,6 +41,20 @@ class LogSteps:
         return replace(
             log, last_day=float(end), stray_days=tuple(np.unique(days[days > end]).tolist())
         )
+
+    def with_curves(
+        self, log: Log, columns: list[Column], table: Table, days: Array, customers: Customers
+    ) -> Log:
+        """Return the log with a curve for each of these columns that is a regular series."""
+        if not (steps := regular_steps(days, customers.of_line)):
+            return log
+        places = places_among(steps, days)
+        curved = tuple(
+            column.name
+            for column in columns
+            if are_curves(laid_out(column.read(table), places, customers.of_line, len(steps)))
+        )
+        return replace(log, curved=curved, steps=steps) if curved else log
 
 
 def _spells_dates(table: Table, name: Any) -> bool:

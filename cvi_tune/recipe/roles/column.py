@@ -62,6 +62,7 @@ class Reason(Enum):
     SAME_ON_LINES = "the same on all of a {}'s lines"
     SHARES = "shares of {}"
     NOISY_MEANS = "mostly chance"
+    BESIDE_CURVES = "the curves say more"
     NOISY_SHARES = "shares that differ only by chance"
     DATE_PART = "a part of the date"
     NO_SUMMARY = "it cannot be summed up"
