@@ -211,6 +211,7 @@ def _add_file(parser: argparse.ArgumentParser, only_when: str = "") -> None:
     add("--delimiter", metavar="CHAR", help="one character, tab or space")
     add("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark: . or ,")
     add("--header", action=argparse.BooleanOptionalAction, help="whether a row names the columns")
+    add("--transpose", action="store_true", help="the file has a column for each series")
     add(
         "--max-rows",
         type=int,

@@ -22,6 +22,7 @@ from ..model.lazy import none_assigned
 from ..model.model import Model, assigned
 from ..objectives import Array
 from ..output.messages import warn
+from ..recipe.distances import labelled_rows, to_searched
 from ..recipe.recipe import Recipe
 from ..recipe.weights import checked_weights, column_weights
 from ..table.blocks import Blocks
@@ -32,6 +33,7 @@ from .terminal import print_assigned
 
 _DRIFTED = 3
 _NEEDS_ALL_LINES = "A model of a log sums up each customer's lines, so it reads them all at once."
+_NEEDS_ALL_PAIRS = "A row's distances may stand on any line, so all lines are read at once."
 
 
 def assign(arguments: Namespace) -> int:
@@ -39,8 +41,10 @@ def assign(arguments: Namespace) -> int:
     model = load_model(arguments.model)
     recipe, movement = model.recipe, _Movement(model)
     with (
-        _blocks(arguments, recipe) as blocks,
-        files.writer(arguments.labels, blocks, recipe.measured) as write,
+        _blocks(arguments, recipe) as (blocks, written),
+        files.writer(
+            arguments.labels, Blocks.of(written) if written else blocks, recipe.measured
+        ) as write,
     ):
         surprises, counts = Surprises(recipe, blocks.n_rows), None
         for table in blocks.tables():
@@ -54,7 +58,7 @@ def assign(arguments: Namespace) -> int:
                 surprises.add(rows, cells, doubts)
                 more = drift_counts(model, cells, own["cluster"].to_numpy())
                 counts = more if counts is None else counts + more
-            write(table, found)
+            write(written or table, found)
         assert counts is not None
         doubts = surprises.doubts()
         doubts += ["The model comes from a search that was cut short."] * (not model.complete)
@@ -69,8 +73,11 @@ def assign(arguments: Namespace) -> int:
 
 
 @contextlib.contextmanager
-def _blocks(arguments: Namespace, recipe: Recipe) -> Iterator[Blocks]:
-    """Open the file, with its cells read as the search read them where it leaves that open."""
+def _blocks(arguments: Namespace, recipe: Recipe) -> Iterator[tuple[Blocks, Table | None]]:
+    """Open the file, with its cells read as the search read them where it leaves that open.
+
+    Distances also give the table that their labels are written beside.
+    """
     marks = {str(name): column.decimal for column in recipe.as_given for name in column.names}
     known = {str(name): marks.get(str(name)) for name in recipe.needed}
     is_unnamed = bool(known) and all(re.fullmatch(r"column_\d+", name) for name in known)
@@ -84,10 +91,17 @@ def _blocks(arguments: Namespace, recipe: Recipe) -> Iterator[Blocks]:
         return table.with_marks({name: mark for name, mark in own.items() if name is not None})
 
     why_whole = _NEEDS_ALL_LINES if recipe.log else ""
+    if are_distances := recipe.metric == "precomputed" and recipe.needed:
+        why_whole = _NEEDS_ALL_PAIRS
     with files.read_blocks(
-        arguments, why_whole, known=known, levels=levels, finds_series=not is_unnamed
+        arguments, recipe.metric, why_whole, known=known, levels=levels, finds_series=not is_unnamed
     ) as blocks:
-        yield blocks.map(with_marks)
+        if are_distances:
+            table = with_marks(next(blocks.tables()))
+            rows = to_searched(table.without("totals", table.totals), recipe.needed)
+            yield Blocks.of(rows), labelled_rows(table, rows)
+        else:
+            yield blocks.map(with_marks), None
 
 
 class _Movement:

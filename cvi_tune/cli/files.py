@@ -13,6 +13,7 @@ from typing import Any
 
 import pandas as pd
 
+from ..objectives import Metric
 from ..output.files import check_outputs, whole_file
 from ..output.text import printable
 from ..recipe.options import TableOptions
@@ -20,6 +21,8 @@ from ..table.blocks import Blocks, open_blocks
 from ..table.grid import ANY_LENGTH, ReadOptions, SizeLimits
 from ..table.reader import read_file
 from ..table.table import Table
+from ..table.transposing import read_transposed
+from ..table.triangle import read_distances
 from ..table.writer import Write, check_table_path, table_writer
 
 _READ_OPTIONS = ("sheet", "encoding", "delimiter", "decimal", "header")
@@ -49,21 +52,27 @@ def _read_options(arguments: Namespace, why: str = "", **others: Any) -> ReadOpt
     return ReadOptions(**given, limits=SizeLimits(**_stated_limits(arguments), why=why), **others)
 
 
-def read(arguments: Namespace, **others: Any) -> Table:
+def read(arguments: Namespace, metric: Metric, **others: Any) -> Table:
     """Read the command's file, with any further :class:`ReadOptions`."""
-    table = read_file(arguments.file, _read_options(arguments, **others))
+    reader = read_distances if metric == "precomputed" else None
+    reader = read_transposed if arguments.transpose else reader
+    table = read_file(arguments.file, _read_options(arguments, **others), reader)
     if labels := vars(arguments).get("labels"):
         check_table_path(labels, table)
     return table
 
 
 @contextlib.contextmanager
-def read_blocks(arguments: Namespace, why_whole: str, **others: Any) -> Iterator[Blocks]:
+def read_blocks(
+    arguments: Namespace, metric: Metric, why_whole: str, **others: Any
+) -> Iterator[Blocks]:
     """Open the command's file in blocks, or as one if there is a sentence on ``why_whole``."""
     if arguments.labels and arguments.labels.suffix.lower() == ".xlsx":
         why_whole = why_whole or "An Excel output is made at once, unlike .csv, .tsv or .parquet."
+    if arguments.transpose:
+        why_whole = "With --transpose every line holds a part of each series, so all are read."
     if why_whole:
-        yield Blocks.of(read(arguments, why=why_whole, **others))
+        yield Blocks.of(read(arguments, metric, why=why_whole, **others))
         return
     limits = replace(ANY_LENGTH, **_stated_limits(arguments))
     with open_blocks(arguments.file, _read_options(arguments, **others), limits) as blocks:

@@ -16,7 +16,7 @@ from .terminal import print_score
 
 
 def score(arguments: Namespace) -> int:
-    table = files.read(arguments)
+    table = files.read(arguments, arguments.metric)
     labels = table.labels(table.find(arguments.label_column))
     table = table.without("totals", table.totals).without("no label", labels.index[labels.isna()])
     geometry = resolve_geometry(arguments.geometry)

@@ -21,6 +21,7 @@ from ..model.file import load_model, save_model
 from ..model.model import with_names
 from ..output.messages import warn
 from ..output.text import counted, printable
+from ..recipe.distances import labelled_rows, squared
 from ..recipe.options import DEFAULT_MAX_ROWS, TableOptions
 from ..recipe.roles.column import Reason
 from ..recipe.roles.unused import Ignored
@@ -65,7 +66,7 @@ def search(arguments: Namespace) -> int:
     options = SearchOptions(**{name: given[name] for name in same}, **renamed)
     source = StudySource(options, arguments.storage, arguments.study_name)
     version, _ = as_released(source.record, options.geometry)
-    table = files.read(arguments, finds_series=version.finds_series)
+    table = files.read(arguments, arguments.metric, finds_series=version.finds_series)
     known = arguments.known and table.find(arguments.known)
     table_options = files.table_options(
         arguments,
@@ -75,6 +76,9 @@ def search(arguments: Namespace) -> int:
     X, account = table.without("totals", table.totals).check_rows(), None
     if source.record and source.record.get("recipe") is None:
         X, table_options, account = as_once_measured(table, table_options)
+    else:
+        X, table_options = squared(X, replace(table_options, numbers_by_file=True))
+        table = labelled_rows(table, X)
     with _progress_bar() as options.callbacks, files.noting_warnings() as said:
         hints_of = partial(given_hints, arguments, table)
         run = SearchRun.open(X, replace(table_options, numbers_by_file=True), source, hints_of)

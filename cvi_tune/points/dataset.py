@@ -13,6 +13,7 @@ from sklearn.utils import _safe_indexing
 
 from ..objectives import Array, Matrix, check_metric, is_pairwise, metric_name, placed, row_keys
 from ..output.messages import check_count, warn
+from ..recipe.distances import squared
 from ..recipe.learning import Learnt, learn_recipe
 from ..recipe.options import TableOptions
 from ..recipe.recipe import Recipe
@@ -128,7 +129,8 @@ def prepare(
     check_metric(options.metric)
     if options.max_rows is not None:
         check_count("max_rows", options.max_rows, _FEWEST_SAMPLED)
-    learnt = recipe, cells, weights, table, customers, lines = learn_recipe(X, options)
+    X, remaining = squared(X, options)
+    learnt = recipe, cells, weights, table, customers, lines = learn_recipe(X, remaining)
     for doubt in table.doubts if table else ():
         warn(doubt)
     keys, counts = _keys(learnt), counts_of(weights)

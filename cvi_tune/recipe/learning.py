@@ -8,22 +8,30 @@ import pandas as pd
 from scipy import sparse
 
 from ..objectives import Array, Matrix, check_data, check_numbers, is_pairwise, metric_name
+from ..output.messages import warn
 from ..output.text import counted
 from ..table.cells import holds_lists
-from ..table.grid import as_pandas, as_sparse, is_frame
+from ..table.grid import TableError, as_pandas, as_sparse, is_frame
 from ..table.table import Table
 from .choosing import Asked, checked_roles
 from .coders import Blank, Coding, Number
 from .doubts import quantiles_of, warn_of_gap_codes, warn_of_misleading_columns
+from .layouts import (
+    hint_of_a_matrix,
+    hint_of_distances,
+    hint_of_series_in_columns,
+    hint_of_series_in_lines,
+)
 from .log import Customers
 from .log_plan import log_notes, plan_log
-from .names import matching
+from .names import are_row_numbers, matching
 from .options import TableOptions
 from .recipe import Recipe, read_cells
 from .roles.clues import STRAIGHT
 from .roles.column import Column, Reason, spans_of
 from .roles.numbers import Amount, Measurement
 from .scaling import ROWS_FOR_STATISTICS, Scaling, check_scale
+from .spellings import hint_of_misspelt_names
 from .table_coding import TableCoding
 from .weights import checked_weights, column_weights, counts_of
 
@@ -72,10 +80,40 @@ def _for_rows(table: Table, options: TableOptions, is_whole: bool) -> Learnt:
     asked, scale = matching(table, checked_roles(options.roles)), options.scale
     if scale != "auto" and not is_whole:
         asked = dict.fromkeys(table.kinds, Measurement) | asked
-    learnt = _for_a_table(table, asked, options, "auto" if scale is None and is_whole else scale)
+    try:
+        learnt = _for_a_table(
+            table, asked, options, "auto" if scale is None and is_whole else scale
+        )
+    except TableError as error:
+        # With no column of numbers, the names may be all that the table has.
+        has_numbers = any(
+            k == "numbers" and not _names_rows(table, n) for n, k in table.kinds.items()
+        )
+        if has_numbers or not (hints := hint_of_misspelt_names(table, list(table.kinds))):
+            raise
+        raise TableError(f"{error} {hints[0]}") from None
     assert learnt.table
-    hints = options.version.hint_of_a_log(table, learnt.recipe.columns or [])
-    return learnt._replace(table=learnt.table.noting(doubts=hints))
+    return learnt._replace(table=learnt.table.noting(doubts=_hint(table, learnt.recipe, options)))
+
+
+def _names_rows(table: Table, name: Any) -> bool:
+    return table.is_index(name) or are_row_numbers(name, table.numbers(name))
+
+
+def _hint(table: Table, recipe: Recipe, options: TableOptions) -> list[str]:
+    """Word at most one doubt on whether the table is meant to be read as it was."""
+    if options.metric == "precomputed":
+        return []
+    columns, used = recipe.columns or [], recipe.used
+    names = [name for c in columns if c.is_used or not c.is_asked for name in c.names]
+    is_only_text = len(used) == 1 and table.kinds[used[0].names[0]] == "text"
+    return (
+        hint_of_distances(table, names)
+        or options.version.hint_of_a_log(table, columns)
+        or hint_of_series_in_lines(table, names)
+        or hint_of_series_in_columns(table, names, used)
+        or hint_of_misspelt_names(table, names if is_only_text else [])
+    )
 
 
 def _for_a_log(lines: Table, options: TableOptions) -> Learnt:
@@ -144,6 +182,8 @@ def _for_numbers(X: Any, options: TableOptions, scale: str | None) -> Learnt:
     weights = checked_weights(options.sample_weight, cells.shape[0])
     names = list(X.columns) if hasattr(X, "columns") else None
     if metric != "precomputed":
+        for hint in hint_of_a_matrix(cells):
+            warn(hint)
         warn_of_gap_codes(cells, names)
         warn_of_misleading_columns(cells, names, options.scale is None and metric == "euclidean")
     coding = _scaling(cells, counts_of(weights), options, scale)

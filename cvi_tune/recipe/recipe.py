@@ -18,6 +18,7 @@ from ..table.levels import is_list
 from ..table.records import table_of_records
 from ..table.table import Table
 from .coders import VERDICTS, Artefacts, Coding
+from .distances import to_searched
 from .doubts import warn_of_unlike_columns, warn_of_unseen_codes
 from .gap_codes import unseen_codes
 from .log import Log
@@ -128,6 +129,7 @@ class Recipe:
     def read(self, X: Any) -> Matrix:
         """Read the cells of new rows. Columns are matched by name where both sides have names."""
         names = self.names
+        X = to_searched(X, names) if names and self.metric == "precomputed" else X
         is_table = isinstance(X, Table) or is_frame(X)
         if self.columns is None and not is_table:
             cells = check_numbers(X, not sparse.issparse(X), self.metric == "precomputed")

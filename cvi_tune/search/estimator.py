@@ -68,7 +68,9 @@ class ClusterSearch(ClusterMixin, PipelineStep, BaseEstimator):
     metric : str or function
         The distance: "euclidean", "cosine", "manhattan", "haversine", "precomputed", a name that
         SciPy knows, or a function of two rows. A precomputed X is a matrix of distances, or a
-        sparse one of the distances to each row's neighbours.
+        sparse one of the distances to each row's neighbours. A DataFrame or Table may also be a
+        triangle, or a list of pairs: two names and their distance. Such a list gets a label for
+        each name, in the order in which they first appear, which ``feature_names_in_`` holds.
     scale : None, "standard", "robust" or "auto"
         Rescales the columns, in ``fit`` and in ``predict``. "auto" is the command line's whole
         recipe, which is also the default for a frame with text or gaps.
@@ -354,7 +356,8 @@ class ClusterSearch(ClusterMixin, PipelineStep, BaseEstimator):
         self, run: SearchRun, result: Result, is_from_study: bool = False, lazy_rows: Any = None
     ) -> Self:
         self._is_from_study, self._lazy_rows = is_from_study, lazy_rows
-        self._check_columns(run.X.data if isinstance(run.X, Table) else run.X, reset=True)
+        X = (run.dataset.table if self.metric == "precomputed" else None) or run.X
+        self._check_columns(X.data if isinstance(X, Table) else X, reset=True)
         self._run, self.study_, about = run, run.study, run.finish(result)
         return self._adopt(about)
 

@@ -1,11 +1,12 @@
 """Reading any supported file as a Table, without its blank rows and its rows of totals."""
 
+import datetime
 import re
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
-from typing import IO, Protocol
+from typing import IO, Any, Protocol
 
 import numpy as np
 import pandas as pd
@@ -15,15 +16,17 @@ from .cells import Cells
 from .delimited import read_delimited
 from .escaping import without_escapes
 from .grid import NO_ROWS, Grid, ReadOptions, SizeLimits, TableError, column_names
+from .numbers import tidy
 from .source import read_bytes
 from .spreadsheet import read_workbook
 from .structured import read_json, read_npy, read_parquet
 from .table import Table
 from .totals import LAST_ROWS, Ending, find_totals, with_totals
 
+Reader = Callable[[bytes, ReadOptions], Grid]
 _PREAMBLE = rb"(\xef\xbb\xbf|\xff\xfe|\xfe\xff)?\s*+((//|#|```)[^\r\n]*+\s++)*+"
 # Formats are told by their content, since names lie and standard input has none.
-_FORMATS: dict[bytes, Callable[[bytes, ReadOptions], Grid]] = {
+_FORMATS: dict[bytes, Reader] = {
     rb"PK\x03\x04|\xd0\xcf\x11\xe0": read_workbook,
     rb"PAR1[\x00-\x1f]": read_parquet,
     rb"\x93NUMPY": read_npy,
@@ -98,13 +101,16 @@ def read_table(
     return read_file(source, ReadOptions(sheet, encoding, delimiter, decimal, header, limits))
 
 
-def read_file(source: str | PathLike[str] | IO[bytes], options: ReadOptions) -> Table:
+def read_file(
+    source: str | PathLike[str] | IO[bytes], options: ReadOptions, read: Reader | None = None
+) -> Table:
+    """Read a file whole, with the reader of its format unless ``read`` is given."""
     content = read_bytes(source, options.limits)
     name = Path(source).name if isinstance(source, str | PathLike) and source != "-" else None
-    return table_of(replace(reader_of(content)(content, options), source=name), options)
+    return table_of(replace((read or reader_of(content))(content, options), source=name), options)
 
 
-def reader_of(content: bytes) -> Callable[[bytes, ReadOptions], Grid]:
+def reader_of(content: bytes) -> Reader:
     """The function that reads a file which starts so."""
     start = content[:4096]
     if not start.startswith((b"PK", b"PAR1")):
@@ -138,6 +144,15 @@ def tidied(grid: Grid, options: ReadOptions) -> Grid:
     with_blanks = grid.verbatim
     verbatim = with_blanks and (lambda columns: with_blanks(columns)[~is_blank])
     return replace(grid, cells=grid.cells[~is_blank], verbatim=verbatim)
+
+
+def name_of(cell: Any) -> str:
+    """A cell as the name of a column, spelt alike from any format. It is "" for an empty one."""
+    if pd.isna(cell) is True or not tidy(cell):
+        return ""
+    if isinstance(cell, datetime.datetime):
+        return str(cell).removesuffix(" 00:00:00")
+    return column_names([cell])[0]
 
 
 def decimal_marks(
