@@ -13,12 +13,14 @@ import pandas as pd
 from ..objectives import Array
 from ..output.text import counted, listed
 from ..recipe.account import Account
-from ..recipe.names import COUNTER_WORDS, FEW_VALUES, are_dates, are_whole, is_named_as_id, words_of
+from ..recipe.names import COUNTER_WORDS, FEW_VALUES, are_whole, is_named_as_id, words_of
 from ..recipe.options import TableOptions
+from ..recipe.proofs import quartile_range
 from ..recipe.roles.column import Reason
-from ..recipe.scaling import automatic_scale, quartile_range
+from ..recipe.scaling import automatic_scale
 from ..table.grid import TableError
 from ..table.table import Table
+from .guesses import are_dates, share_a_unit
 
 _CODE_WORDS = {"year", "class", "label", "cluster", "target"}
 
@@ -204,7 +206,7 @@ def _automatic_scale(X: pd.DataFrame, metric: str) -> tuple[str | None, str]:
     if metric != "euclidean":
         return None, f"the metric is {metric}"
     columns = [column.to_numpy() for _, column in X.items()]
-    scale, reason = automatic_scale(list(X.columns), columns)
+    scale, reason = automatic_scale(list(X.columns), columns, share_a_unit)
     if scale and _has_extreme_value(X, np.array(list(map(quartile_range, columns)))):
         return "robust", f"{reason}, and have extreme values"
     return scale, reason

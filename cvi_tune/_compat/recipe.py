@@ -1,10 +1,12 @@
 """Versions 1 and 2 of the recipe, as overrides of today's steps.
 
-Both clustered on the columns that labelling adds, but for the cluster's number.
+Both took a column's name at its word, and clustered on the columns that labelling adds.
 Version 1 also took the table in its own order and levels by their value, and it guessed at nothing
 but numbers, categories and places.
 """
 
+from collections.abc import Callable
+from functools import partial
 from typing import Any, ClassVar
 
 import numpy as np
@@ -12,12 +14,15 @@ import numpy as np
 from ..objectives import Array, Matrix, UnsortedSpace
 from ..recipe.choosing import RoleChooser
 from ..recipe.coders import Coder, Vector
+from ..recipe.gap_codes import guess_codes
 from ..recipe.influence import Influence, weigh_by_agreement
+from ..recipe.names import are_axes, is_named_as_labelling
 from ..recipe.roles.clues import Clues
 from ..recipe.roles.column import Column
 from ..recipe.scaling import fit_better_logged, is_skewed, percentiles
 from ..recipe.version import RecipeVersion
 from ..table.table import Table
+from . import guesses
 from .dates import LogSteps2, series_among
 from .units import find_units
 
@@ -26,16 +31,45 @@ class _Clues2(Clues):
     is_added = False
     series_among = staticmethod(series_among)
 
+    def proves(self, role: str, proof: Callable[..., bool], values: Array, *more: Any) -> bool:
+        return True
+
+    def lengths_of(self, curves: Array) -> Array:
+        return np.full(len(curves), curves.shape[1])
+
+    @property
+    def holds_dates(self) -> bool:
+        return guesses.are_dates(self.name, self.values, len(self.table.kinds))
+
+    @property
+    def counts_rows(self) -> bool:
+        return self.may_be_codes and guesses.are_row_numbers(self.name, self.values)
+
+    @property
+    def is_labelling(self) -> bool:
+        return is_named_as_labelling(self.name)
+
 
 class _RoleChooser2(RoleChooser):
     clues_type: ClassVar[type[Clues]] = _Clues2
     find_units = staticmethod(find_units)
+    guess_codes = staticmethod(partial(guess_codes, proof=lambda values: True))
+
+    def _leave_out_thin_columns(self) -> None:
+        pass
 
 
 class RecipeVersion2(RecipeVersion):
     number = 2
     chooser_type: type[RoleChooser] = _RoleChooser2
     log_steps = LogSteps2()
+    share_a_unit = staticmethod(guesses.share_a_unit)
+
+    def are_coordinates(self, columns: list[Column], cells: Array) -> bool:
+        return are_axes(column.name for column in columns)
+
+    def telling_together(self, coders: list[Coder], cells: Array) -> list[Coder]:
+        return []
 
 
 class _Clues1(_Clues2):

@@ -11,6 +11,7 @@ from ..output.text import listed
 from ..table.grid import TableError
 from ..table.table import Table
 from .gap_codes import Codes, guess_codes, stated_codes, with_gap_codes
+from .gaps import too_thin
 from .names import is_named_as_id, is_named_as_labelling
 from .roles.category import Category
 from .roles.clues import STRAIGHT, Clues
@@ -62,12 +63,14 @@ class RoleChooser:
     counts: Array | None = None
     text_model: str | None = None
     columns: dict[Any, Column] = field(default_factory=dict)
+    unproven: dict[Any, str] = field(default_factory=dict)
 
     def choose(self, only: Sequence[Any] | None, centre_rows: bool) -> list[Column]:
         """Take every step. The columns in ``only``, if any, are used whatever they look like."""
         if wanted := list(map(self.table.find, only or ())):
             self.ignore_all_but(wanted)
         self.choose_each()
+        self._leave_out_thin_columns()
         self._use_anyway(wanted)
         if self.metric in (*STRAIGHT, "cosine"):
             self._find_text()
@@ -103,6 +106,7 @@ class RoleChooser:
         blocks += Curve.recognise_among(self._clues(), free) if self.may_join_columns else []
         self._settle([*blocks, *self._asked_blocks()])
         self._note_notation(units, codes)
+        self._note_unproven()
 
     def sparse_block(self) -> Column | None:
         """Return the one block that all of a sparse table's columns form, if they do."""
@@ -119,7 +123,9 @@ class RoleChooser:
         return self.is_auto and self.metric in STRAIGHT
 
     def _clues(self, name: Any = None) -> Clues:
-        return self.clues_type(self.table, name, self.metric, self.counts, self.text_model)
+        return self.clues_type(
+            self.table, name, self.metric, self.counts, self.text_model, self.unproven
+        )
 
     def _undo_stated_codes(self) -> Codes:
         stated = self.missing_values
@@ -153,7 +159,9 @@ class RoleChooser:
         table = self.table
         if table.kinds[name] != "numbers" or table.is_index(name) or is_named_as_labelling(name):
             return False
-        return not (is_named_as_id(name) and table.data[name].is_unique)
+        return not (
+            is_named_as_id(name) and table.data[name].is_unique and self._clues(name).holds_codes
+        )
 
     def _asked_blocks(self) -> list[Column]:
         settled = {role.name: role for role in self.asked.values() if isinstance(role, Block)}
@@ -179,6 +187,21 @@ class RoleChooser:
             missing = tuple(dict.fromkeys(code for n in column.names for code in codes.get(n, ())))
             mark = mark or next(filter(None, map(self.table.marks.get, column.names)), None)
             self.columns[name] = replace(column, decimal=mark, unit=unit, missing=missing)
+
+    def _note_unproven(self) -> None:
+        """Name the option for each column that stays an ordinary one against its name."""
+        left = {n: role for n, role in self.unproven.items() if self.columns.get(n, Column).is_used}
+        if options := [f"--role {shlex.quote(f'{name}={role}')}" for name, role in left.items()]:
+            note = (
+                f"Taken as plain numbers, as the values do not bear out the name: {listed(left, 6)}"
+                f". To overrule that, pass {listed(options, 6)} (roles= in Python)."
+            )
+            self.table = self.table.noting(guesses=[note])
+
+    def _leave_out_thin_columns(self) -> None:
+        """Leave out the columns that would be nearly all our own guesses."""
+        for name in too_thin(self.table, [c for c in self.columns.values() if c.is_used]):
+            self.columns[name] = Ignored(name, Reason.MOSTLY_EMPTY)
 
     def _use_anyway(self, names: list[Any]) -> None:
         for name in names:

@@ -184,7 +184,7 @@ class Circle(Coder):
 
 @dataclass(frozen=True, eq=False)
 class Vector(Coder):
-    """Codes cells in one unit, and keeps their distances. A row has all of them, or none.
+    """Codes cells in one unit, and keeps their distances.
 
     It counts as ``n_columns`` columns, or else as no less than all the table's other columns.
     """
@@ -200,10 +200,12 @@ class Vector(Coder):
 
     def main_scores(self, cells: Array, count: int) -> Array:
         points = self(cells)
-        is_whole = ~np.isnan(points[:, 0])
-        found = principal_scores(points[is_whole], count)
+        is_given = ~(is_gap := np.isnan(points)).all(axis=1)
+        if is_gap[is_given].any():
+            points = np.where(is_gap, np.ma.array(points, mask=is_gap).mean(0).filled(0), points)
+        found = principal_scores(points[is_given], count)
         scores = np.full((len(cells), found.shape[1]), np.nan)
-        scores[is_whole] = without_last_bits(found * np.where((found**3).sum(axis=0) < 0, -1, 1))
+        scores[is_given] = without_last_bits(found * np.where((found**3).sum(axis=0) < 0, -1, 1))
         return scores
 
 

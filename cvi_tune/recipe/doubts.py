@@ -1,33 +1,28 @@
-"""Warnings about columns and rows that are used as they stand, but may mislead."""
+"""Warnings about columns that are used as they stand, but may mislead."""
 
 import re
 import shlex
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from scipy import sparse
 
 from ..objectives import Array, Matrix, Metric
 from ..output.messages import warn, worded
-from ..output.text import counted, figure, listed
+from ..output.text import figure, listed
 from ..table.cells import distinct_cells
-from ..table.numbers import is_number, parse_number, tidy
 from ..table.table import Table
 from .gap_codes import Codes, sure_codes
-from .names import are_row_numbers, are_whole, is_named_as_id, noun_of, words_of
-from .roles.column import Column, spans_of
+from .names import are_whole, is_named_as_id, noun_of, words_of
+from .odd_rows import odd_rows as odd_rows
+from .proofs import are_codes, are_row_numbers
+from .roles.column import Column
 from .scaling import mean_and_deviation
 
 _DOMINANT_SHARE = 0.98
 _MOST_ROWS = 20_000
 _ENOUGH_ROWS = 10
 _CHANGE_OF_UNIT = 30
-_NEARLY_EMPTY = 0.4  # of the cells that the usual row has
-_LEAST_COLUMNS, _MOST_COLUMNS = 4, 200
-_MOST_SUSPECTS = 200
-_PROBED_ROWS = 5000
-_REACH = 1.5  # times the range of a column's middle nine tenths
 _PEOPLE = re.compile("cust|client|user|member|account|patient|visitor|buyer|shopper|student", re.I)
 _LEAST_PEOPLE, _LEAST_IDS, _LEAST_LINES_EACH = 20, 50, 2
 
@@ -42,7 +37,8 @@ def warn_of_misleading_columns(cells: Matrix, names: list[Any] | None, is_unscal
     identifiers = [
         repr(name)
         for name, values in columns
-        if are_whole(values[:100]) and (is_named_as_id(name) or are_row_numbers(name, values))
+        if are_whole(values[:100])
+        and ((is_named_as_id(name) and are_codes(name, values)) or are_row_numbers(name, values))
     ]
     if identifiers:
         warn(
@@ -130,72 +126,6 @@ def warn_of_unlike_columns(
 def _feels_codes(column: Column, coded: Codes) -> bool:
     # A code moves the row's mean, and so every cell that is centred on it.
     return bool(coded) and (column.is_centred or not coded.keys().isdisjoint(column.names))
-
-
-def odd_rows(table: Table, used: list[Column], cells: Array, noun: str) -> list[str]:
-    """Word a doubt about rows that are nearly empty, and one about rows whose cells slid."""
-    found: dict[str, Any] = {
-        "be nearly empty, and so cannot be placed well": _nearly_empty(used, cells),
-        "have cells that slid into the wrong columns": _shifted(table) if noun == "row" else [],
-    }
-    return [
-        f"{counted(len(rows), noun)} {'seem' if len(rows) > 1 else 'seems'} to {fault}: "
-        f"{table.grid.row_word}{'s' * (len(rows) > 1)} {listed(table.data.index[rows], 6)}."
-        for fault, rows in found.items()
-        if len(rows)
-    ]
-
-
-def _nearly_empty(used: list[Column], cells: Array) -> Array:
-    spans = spans_of(used)
-    n_filled = np.zeros(len(cells), np.int32)
-    for column in used:
-        own = cells[:, spans[column.name][0]]
-        n_filled += (own == own) | column.has_blanks
-    usual = np.median(n_filled[:: 1 + len(cells) // _PROBED_ROWS])
-    return np.flatnonzero(n_filled < _NEARLY_EMPTY * usual)
-
-
-def _shifted(table: Table) -> list[int]:
-    """Find the rows in which several cells fit their columns only once moved by one."""
-    names = [name for name, kind in table.kinds.items() if kind != "empty"]
-    if not _LEAST_COLUMNS <= len(table.data.columns) <= _MOST_COLUMNS:
-        return []
-    ranges, n_misfits = {}, np.zeros(len(table.data), np.int16)
-    for name in (name for name in names if table.kinds[name] == "numbers"):
-        values = table.numbers(name)
-        some = values[:: 1 + len(values) // _PROBED_ROWS]
-        if len(some := some[some == some]):
-            low, high = np.quantile(some, [0.05, 0.95])
-            reach = _REACH * (high - low) or np.inf
-            ranges[name] = low - reach, high + reach
-            n_misfits += (values < low - reach) | (values > high + reach)
-        if name in table.strays:
-            n_misfits += 2 * table.data.index.isin(list(table.strays[name]))
-
-    def misfits(cell: object, name: str) -> bool:
-        if pd.isna(cell) is True or not (text := tidy(cell)):
-            return False
-        if name not in ranges:
-            return is_number(text)
-        value = parse_number(text, ".")
-        return value is None or not ranges[name][0] <= value <= ranges[name][1]
-
-    found = []
-    for row in np.flatnonzero(n_misfits >= 2)[:_MOST_SUSPECTS].tolist():
-        line = table.data.index[row]
-        cells = [table.strays.get(n, {}).get(line, table.data[n].iat[row]) for n in names]
-        wrong = [at for at, pair in enumerate(zip(cells, names, strict=True)) if misfits(*pair)]
-        if len(wrong) < 2:
-            continue
-        before, after = cells[: wrong[0]], cells[wrong[0] :]
-        for moved in ([*before, None, *after], [*before, *after[1:]], [*before[:-1], *after]):
-            n_left = sum(map(misfits, moved, names))
-            # Moving must not merely push the misfits out of the table.
-            if n_left <= (len(wrong) - 2) / 3 and len(after) > 2:
-                found.append(row)
-                break
-    return found
 
 
 def hint_of_a_log(table: Table, columns: list[Column]) -> list[str]:

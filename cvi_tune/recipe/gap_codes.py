@@ -1,7 +1,7 @@
 """Codes for no answer, such as 99 and -999: stated, guessed, or new in new rows."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from itertools import accumulate
 from numbers import Real
 from typing import Any, NamedTuple
@@ -15,9 +15,11 @@ from ..table.levels import level_of, spelling_of
 from ..table.numbers import parse_number
 from ..table.table import Table
 from .names import are_whole, matching, words_of
+from .proofs import form_a_scale
 from .roles.column import Column
 
 Codes = dict[Any, tuple[Any, ...]]
+_Proof = Callable[[Array], bool]
 _NINES = [10**digits - 1 for digits in range(2, 9)]
 _HIGH = [*(n - less for n in _NINES for less in (0, 1, 2, 3)), 77, 88, 777, 888, 8888]
 _LOW = [*(-n + less for n in _NINES for less in (0, 1, 2)), -77, -88, -888, -8888, -32768]
@@ -95,15 +97,23 @@ def stated_codes(table: Table, missing_values: Any) -> Codes:
     return {name: checked(codes) for name, codes in matching(table, missing_values).items()}
 
 
-def guess_codes(table: Table, names: list[Any]) -> tuple[Codes, list[str]]:
+def guess_codes(
+    table: Table, names: list[Any], proof: _Proof = form_a_scale
+) -> tuple[Codes, list[str]]:
     """Guess each column's codes, and word a doubt about suspects that were left as they are."""
     rests, suspects = {}, {}
     for name in (name for name in names if table.kinds[name] == "numbers"):
-        rests[name], suspects[name] = _suspects(name, table.numbers(name))
+        rests[name], suspects[name] = _suspects(name, table.numbers(name), proof)
     sure = _agreed_codes([s for own in suspects.values() for s in own if not s.may_be_true])
     # A code holds wherever it would stand apart, since new rows may have it there.
     codes = {
-        name: tuple(c for c in sure if _distance(c, rest) and not _may_be_true(name, c))
+        name: tuple(
+            c
+            for c in sure
+            if _distance(c, rest)
+            and not _may_be_true(name, c)
+            and not any(s.may_be_true for s in suspects[name] if s.code == c)
+        )
         for name, rest in rests.items()
     }
     doubted = {
@@ -218,7 +228,9 @@ def _reach_codes(cells: Array, learnt: Array) -> Array:
     return (is_low | ((above <= codes) & (codes <= extreme(np.fmax)))).any(axis=0)
 
 
-def _suspects(name: Any, values: Array) -> tuple[_Scale, list[_Suspect]]:
+def _suspects(
+    name: Any, values: Array, proof: _Proof = form_a_scale
+) -> tuple[_Scale, list[_Suspect]]:
     """Split a column into its ordinary range and the codes that stand apart at either end."""
     ends = np.fmin.reduce(values), np.fmax.reduce(values)
     if not np.isin(ends, _CODES).any():
@@ -237,12 +249,13 @@ def _suspects(name: Any, values: Array) -> tuple[_Scale, list[_Suspect]]:
         else:
             break
         scale = _Scale(distinct[first], distinct[last], is_whole)
-    found = []
+    found, are_tiers = [], not proof(distinct[first : last + 1])
     apart = (np.delete(each, slice(first, last + 1)).tolist() for each in (distinct, counts))
     for code, count in zip(*apart, strict=True):
         is_plain = code in _LONG or (code == -9 and scale.low >= 0)
         is_odd = count > 1 or _distance(code, scale) >= _FAR
-        found.append(_Suspect(code, count, is_plain and is_odd, _may_be_true(name, code)))
+        may_be_true = _may_be_true(name, code) or (are_tiers and code > 0)
+        found.append(_Suspect(code, count, is_plain and is_odd, may_be_true))
     return scale, found
 
 

@@ -1,10 +1,13 @@
 """Empty cells: filling them from the most similar rows, and finding those that are blanks."""
 
 from dataclasses import replace
+from itertools import compress
+from typing import Any
 
 import numpy as np
 
 from ..objectives import Array
+from ..table.table import Table
 from .roles.column import Column, spans_of
 
 MOST_DONORS = 500
@@ -13,6 +16,7 @@ _BLOCK_ROWS = 2000
 _LEAST_SHARE = 0.05  # of the rows, with the column and without it
 _LEAST_ROWS = 10
 _EXCEPTIONS = 0.02  # of the rows that a rule speaks of
+_THIN = 0.15  # of the cells that the usual column has
 _MOST_ROWS = 20_000
 
 
@@ -67,3 +71,16 @@ def with_blanks(used: list[Column], cells: Array) -> list[Column]:
     is_block = (are_same.sum(axis=1) > 1) | are_exclusive.any(axis=1)
     names = {single[i].name for i in partly[is_block] if not single[i].is_asked}
     return [replace(c, has_blanks=True) if c.name in names else c for c in used]
+
+
+def too_thin(table: Table, used: list[Column]) -> list[Any]:
+    """Name the guessed columns with far fewer cells than the usual one, unless those are blanks."""
+    single = [column for column in used if column.width == 1]
+    if len(single) < 2:
+        return []
+    some = table.take(np.arange(0, len(table.data), 1 + len(table.data) // _MOST_ROWS))
+    cells = np.column_stack([column.read(some) for column in single])
+    n_filled = np.isfinite(cells).sum(axis=0)
+    is_thin = n_filled < _THIN * np.quantile(n_filled, 0.5, method="higher")
+    marked = compress(with_blanks(single, cells), is_thin) if is_thin.any() else ()
+    return [column.name for column in marked if not (column.has_blanks or column.is_asked)]

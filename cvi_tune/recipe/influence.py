@@ -1,12 +1,14 @@
 """How much each column counts: noise must not drown the rest, and copies must not outvote it."""
 
 from dataclasses import dataclass, replace
+from itertools import compress
 
 import numpy as np
 from scipy.special import chdtrc
 
-from ..objectives import MAX_COLUMNS, Array
-from .coders import Blank, Circle, Coder, Levels, Number, Place, Vector, fences
+from ..objectives import MAX_COLUMNS, Array, principal_scores
+from .coders import Blank, Circle, Coder, Levels, Number, Place, Vector, fences, present
+from .names import are_whole
 
 MAIN_SCORES = 4
 _MOST_ROWS = 5000
@@ -19,6 +21,7 @@ _FALSE_ALARMS = 0.2  # columns of noise that pass for telling, in an average tab
 _COPY_SIMILARITY = 0.8
 _THINNING = 4
 _DIP_ERRORS = 3.5
+_WIDE, _MOST_STEPS, _BEYOND_CHANCE = 50, 3, 1.2
 _NOISE_EACH, _NOISE_IN_ALL = 0.1, 0.3
 
 
@@ -74,6 +77,30 @@ def weigh(coders: list[Coder], vectors: list[Vector], cells: Array) -> Influence
     filled = np.minimum(1, 2 * shares / max(np.median(shares), 1e-9)) ** _THINNING
     filled[[isinstance(coder, Blank) for coder in coders]] = 1
     return replace(found, weight=found.weight * filled, filled=filled)
+
+
+def telling_together(coders: list[Coder], cells: Array) -> list[Coder]:
+    """Find many columns of small whole numbers, such as genotypes, that are best taken as one.
+
+    They are where those that each pass for noise have a main axis that shuffled ones lack.
+    """
+    cells = cells[:: 1 + len(cells) // _MOST_ROWS]
+
+    def is_small(coder: Coder) -> bool:
+        values = present(cells[:, coder.sources[0]])
+        most = _MOST_STEPS if type(coder) is Number else 1 if type(coder) is Levels else -1
+        return bool(np.ptp(values) <= most and are_whole(values))
+
+    if len(coders) < _WIDE or len(small := list(filter(is_small, coders))) < _WIDE:
+        return []
+    is_noise = ~weigh_by_agreement(small, [], cells, _MOST_COMPARED).is_telling
+    if is_noise.sum() < _WIDE:
+        return []
+    noise = cells[:, [coder.sources[0] for coder in compress(small, is_noise)]]
+    noise = np.nan_to_num(noise - np.ma.masked_invalid(noise).mean(axis=0).filled(0))
+    shuffled = np.random.default_rng(0).permuted(noise, axis=0)
+    found, by_chance = (principal_scores(own, 1).var() for own in (noise, shuffled))
+    return small if found > _BEYOND_CHANCE * by_chance else []
 
 
 def weigh_by_agreement(

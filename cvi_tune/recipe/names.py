@@ -1,11 +1,11 @@
-"""What a column's name suggests, and whether its numbers only name or date the rows."""
+"""What a column's name suggests. Only its values can prove it: see proofs.py."""
 
 import re
 from collections.abc import Iterable, Mapping
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from ..objectives import Array
 from ..table.table import Table
@@ -18,6 +18,7 @@ LONGITUDES = {"lon", "long", "lng", "longitude"}
 LABELLINGS = {"class", "label", "labels", "cluster", "target"}
 AXES = {"x", "y", "z", "easting", "northing"}
 
+_QUALIFYING = {"on", "by", "per", "to", "in", "via", "a", "each", "last", "this", "next", "past"}
 _REFERENCE = re.compile(
     r"(order|invoice|line|receipt|ticket|transaction|account|serial|customer)(number|no|num)$"
     r"|postalcode|phone(number|no)?$"
@@ -33,6 +34,21 @@ def words_of(name: Any) -> list[str]:
 def is_named_as_id(name: Any) -> bool:
     words = words_of(name)
     return words[-1] in ID_WORDS or words[0] == "id"
+
+
+def is_named_as_date(name: Any) -> bool:
+    return bool(DATE_WORDS & set(words_of(name)))
+
+
+def is_named_as_counter(name: Any) -> bool:
+    """Whether the name is like "sample number", and not like "number of visits"."""
+    return is_named_as_id(name) or words_of(name)[-1] in COUNTER_WORDS
+
+
+def only_qualifies(name: Any, suggestive: Iterable[str]) -> bool:
+    """Whether a suggestive word only qualifies the name's subject, as in "minutes on phone"."""
+    pairs = pairwise(words_of(name)[1:])
+    return any(word in _QUALIFYING and following in suggestive for word, following in pairs)
 
 
 def is_named_as_reference(name: Any) -> bool:
@@ -69,37 +85,6 @@ def noun_of(name: Any) -> str:
 
 def are_whole(values: Array) -> bool:
     return all((part == np.round(part)).all() for part in (values[:100], values))
-
-
-def are_dates(name: Any, values: Array, n_columns: int) -> bool:
-    if DATE_WORDS & set(words_of(name)) and values.min() > 10_000:
-        return True
-    # Spreadsheets count days from 1900, which puts 1995 to 2036 in this band.
-    is_in_band = values.min() >= 35_000 and values.max() <= 50_000
-    return bool(n_columns > 2 and is_in_band and are_whole(values) and (np.diff(values) >= 0).all())
-
-
-def are_row_numbers(name: Any, values: Array) -> bool:
-    """Whether whole numbers count the rows, skipping some or not, in order or not."""
-    counts = pd.Series(values).value_counts(sort=False)
-    if len(counts) < FEW_VALUES:
-        return False
-    steps = np.diff(values)
-    # "Sample number" is an identifier, but "number of visits" and "grain number" need not be.
-    is_named_so = is_named_as_id(name) or words_of(name)[-1] in COUNTER_WORDS
-    if len(counts) < len(values):
-        # The fast axis of a grid also counts up, but takes each value equally often.
-        restarts = is_named_so and counts.min() < counts.max()
-        return bool((steps == 1).mean() > 0.7 and (restarts or 2 * len(counts) > len(values)))
-    if is_named_so or np.ptp(values) == len(values) - 1 or (steps == 1).mean() > 0.7:
-        return True
-    return bool((steps > 0).all() or (steps < 0).all()) and not _is_sorted_amount(np.abs(steps))
-
-
-def _is_sorted_amount(steps: Array) -> bool:
-    """Whether values are so sparse that they differ by chance, and crowd as measurements do."""
-    typical = [np.median(part) for part in np.array_split(steps, min(10, len(steps) // 8 + 1))]
-    return bool(np.median(steps) > len(steps) / 10 and max(typical) > 5 * min(typical))
 
 
 def matching(table: Table, by_name: Mapping[Any, Any]) -> dict[Any, Any]:

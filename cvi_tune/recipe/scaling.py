@@ -14,7 +14,7 @@ from .roles.column import Reason
 
 SCALES = ("standard", "robust", "auto", "none")
 ROWS_FOR_STATISTICS = 100_000
-_SAME_UNIT_RATIO = 20
+_UNLIKE = "the columns seem to be in different units"
 _QUANTILES = (np.arange(100) + 0.5) / 100
 _LEAST_SKEW = 1.0
 _LEAST_FACTOR = 20  # between the first and the last decile
@@ -31,23 +31,17 @@ def check_scale(scale: str | None, metric: Metric) -> None:
         raise ValueError("A distance matrix has no columns to scale. Pass scale=None.")
 
 
-def automatic_scale(names: list[Any], columns: list[Array]) -> tuple[str | None, str]:
-    """Decide whether to standardise some measurements, and say why."""
+def automatic_scale(
+    names: list[Any], columns: list[Array], proof: Callable[[list[Any], list[Array]], bool]
+) -> tuple[str | None, str]:
+    """Decide whether to standardise some measurements, and say why. ``proof`` is of one unit."""
     if len(columns) < 2:
         return None, "there is one column of numbers" if columns else "there are no numbers"
-    if suggest_one_unit(names):
-        deviation = np.array([values.std(ddof=len(values) > 1) for values in columns])
-        quartiles = np.array([quartile_range(values) for values in columns])
-        spread = np.where(quartiles > 0, np.minimum(deviation, 3 * quartiles), deviation)
-        are_axes = {str(name).lower() for name in names} <= set("xyz")
-        if are_axes or spread.max() <= _SAME_UNIT_RATIO * spread.min():
-            return None, "the columns seem to share one unit"
-    return "standard", "the columns seem to be in different units"
-
-
-def quartile_range(values: Array) -> float:
-    some = values[:: 1 + len(values) // ROWS_FOR_STATISTICS]
-    return float(np.ptp(np.quantile(some, [0.25, 0.75])))
+    if not suggest_one_unit(names):
+        return "standard", _UNLIKE
+    if proof(names, columns):
+        return None, "the columns seem to share one unit"
+    return "standard", f"{_UNLIKE} (if they share one, pass --scale none)"
 
 
 @dataclass(frozen=True, eq=False)

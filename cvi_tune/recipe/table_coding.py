@@ -1,7 +1,7 @@
 """The coding of a whole table, whose columns may have any roles."""
 
 from dataclasses import dataclass, replace
-from itertools import compress
+from itertools import compress, filterfalse
 from typing import Any
 
 import numpy as np
@@ -10,9 +10,9 @@ from ..objectives import FEW_ROWS, Answers, Array, Metric, distinct_rows
 from .coders import Blank, Circle, Coder, Coding, Levels, Number, Place, Vector, inliers, present
 from .gaps import MOST_DONORS, fill_gaps
 from .influence import MAIN_SCORES, Influence, balanced, even_influence
-from .names import are_axes
+from .proofs import quartile_range
 from .roles.column import Column, Reason, owners_of, spans_of
-from .scaling import automatic_scale, knee_of, quartile_range
+from .scaling import automatic_scale, knee_of
 from .version import RecipeVersion
 
 _MOST_AXES = 64
@@ -47,12 +47,16 @@ class TableCoding(Coding):
         """Fit the coding. Unless ``scale`` is "auto", numbers get that scale and full influence."""
         given, order = cells, version.column_order(cells)
         cells = cells[_independent_rows(cells, order)[0]]
-        is_free = scale == "auto" and not are_axes(column.name for column in columns)
+        is_free = scale == "auto" and not version.are_coordinates(columns, cells)
         owners = owners_of(columns)
         numbers, curved, levels, vectors = _coders_by_kind(columns, cells, order)
         if is_free:
+            guessed = [c for c in (*numbers, *levels) if not owners[c.sources[0]].is_asked]
+            if joined := version.telling_together(guessed, cells):
+                vectors.append(Vector([coder.sources[0] for coder in joined]))
+                numbers, levels = _without(numbers, joined), _without(levels, joined)
             numbers = _with_logs(numbers, owners, cells, version)
-        values, chosen, reason = _choose_scale(numbers, owners, cells, scale)
+        values, chosen, reason = _choose_scale(numbers, owners, cells, scale, version)
         numbers, unit = _scaled(numbers, owners, values, chosen)
         coders = [*numbers, *curved, *levels]
         influence = even_influence(len(coders))
@@ -162,6 +166,10 @@ def _coders_by_kind(
     return of_kind(Number), of_kind(Place | Circle), of_kind(Levels), of_kind(Vector)
 
 
+def _without(coders: list[Any], others: list[Coder]) -> list[Any]:
+    return list(filterfalse(set(others).__contains__, coders))
+
+
 def _without_idle_blanks(
     columns: list[Column], coders: list[Coder], influence: Influence
 ) -> list[Column] | None:
@@ -203,7 +211,11 @@ def _with_logs(
 
 
 def _choose_scale(
-    numbers: list[Number], owners: list[Column], cells: Array, scale: str | None
+    numbers: list[Number],
+    owners: list[Column],
+    cells: Array,
+    scale: str | None,
+    version: RecipeVersion,
 ) -> tuple[list[Array], str | None, str]:
     """Return the values that set each number's scale, the kind of scale, and the reason for it."""
     values = [present(number(cells)) for number in numbers]
@@ -212,7 +224,8 @@ def _choose_scale(
     values = list(map(inliers, values))
     if len(numbers) > 1 and any(number.knee for number in numbers):
         return values, "standard", "some columns are on a log scale"
-    return values, *automatic_scale([owners[n.sources[0]].name for n in numbers], values)
+    names = [owners[number.sources[0]].name for number in numbers]
+    return values, *automatic_scale(names, values, version.share_a_unit)
 
 
 def _scaled(

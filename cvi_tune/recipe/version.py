@@ -4,11 +4,15 @@ import numpy as np
 
 from ..objectives import Array, Matrix, Space, column_order, distinct_rows, row_order
 from .choosing import RoleChooser
+from .coders import inliers, present
 from .doubts import hint_of_a_log
 from .gaps import with_blanks
-from .influence import weigh
+from .influence import telling_together, weigh
 from .log_steps import LogSteps
+from .names import are_axes
+from .proofs import share_a_unit
 from .roles.category import sort_levels
+from .roles.column import Column
 from .scaling import are_amounts
 from .weights import expanded_rows
 
@@ -29,7 +33,14 @@ class RecipeVersion:
     with_blanks = staticmethod(with_blanks)
     are_amounts = staticmethod(are_amounts)
     weigh = staticmethod(weigh)
+    telling_together = staticmethod(telling_together)
+    share_a_unit = staticmethod(share_a_unit)
     hint_of_a_log = staticmethod(hint_of_a_log)
+
+    def are_coordinates(self, columns: list[Column], cells: Array) -> bool:
+        """Whether the columns are axes such as x and y, which keep their shape exactly."""
+        names = [column.name for column in columns]
+        return are_axes(names) and self.share_a_unit(names, [inliers(present(c)) for c in cells.T])
 
     def column_order(self, cells: Array) -> Array:
         return column_order(cells[distinct_rows(cells, False)[0]])

@@ -2,7 +2,8 @@
 
 import re
 from collections import Counter
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import islice
 from typing import Any, NamedTuple
@@ -19,11 +20,13 @@ from ..names import (
     FEW_VALUES,
     are_axes,
     are_whole,
+    is_named_as_date,
     is_named_as_id,
     is_named_as_labelling,
     is_named_as_reference,
     words_of,
 )
+from ..proofs import are_codes, are_dates, are_row_numbers
 from ..series import series_among
 from ..words import words_in
 
@@ -32,6 +35,7 @@ MOST_LEVELS = 50
 STRAIGHT = ("euclidean", "manhattan")
 _SPELLINGS = 1000
 _PROBES = 300
+_LEAST_DATE = 10_000
 _LEAST_WORDS = 3  # of a text
 _LEAST_FILLED, _LEAST_SHARE_FILLED = 20, 0.05
 _CODE_WORDS = {"code", "type", "category", "region", "group"}
@@ -72,7 +76,10 @@ class LevelCounts(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Clues:
-    """What is known of the column ``name``. ``counts`` says how often each row is repeated."""
+    """What is known of the column ``name``. ``counts`` says how often each row is repeated.
+
+    ``unproven`` gathers the roles that names suggested in vain, by the name of the column.
+    """
 
     series_among = staticmethod(series_among)
 
@@ -81,6 +88,35 @@ class Clues:
     metric: Metric = "euclidean"
     counts: Array | None = None
     text_model: str | None = None
+    unproven: dict[Any, str] = field(default_factory=dict)
+
+    def proves(self, role: str, proof: Callable[..., bool], values: Array, *more: Any) -> bool:
+        """Whether the values bear out a role that the name suggests."""
+        if not (is_proven := proof(self.name, values, *more)):
+            self.unproven[self.name] = role
+        return is_proven
+
+    def lengths_of(self, curves: Array) -> Array:
+        """Each curve's number of steps, without the empty cells that pad it."""
+        return (~np.isnan(curves) * np.arange(1, curves.shape[1] + 1)).max(axis=1)
+
+    @cached_property
+    def holds_dates(self) -> bool:
+        is_suggested = is_named_as_date(self.name) and self.values.min() > _LEAST_DATE
+        return is_suggested and self.proves("ignore", are_dates, self.values)
+
+    @cached_property
+    def counts_rows(self) -> bool:
+        return self.may_be_codes and are_row_numbers(self.name, self.values)
+
+    @cached_property
+    def holds_codes(self) -> bool:
+        """Whether the cells bear out a name like that of a code."""
+        return self.has_words or self.proves("category", are_codes, self.values)
+
+    @property
+    def is_labelling(self) -> bool:
+        return is_named_as_labelling(self.name) and (self.has_words or are_whole(self.values))
 
     @property
     def kind(self) -> str:
@@ -113,7 +149,8 @@ class Clues:
 
     @property
     def is_reference(self) -> bool:
-        return is_named_as_reference(self.name) and self.level_counts.n_levels > FEW_VALUES
+        is_suggested = is_named_as_reference(self.name) and self.level_counts.n_levels > FEW_VALUES
+        return is_suggested and self.holds_codes
 
     def is_mostly_empty(self, n_filled: float, n_rows: float) -> bool:
         return n_filled < min(max(_LEAST_FILLED, _LEAST_SHARE_FILLED * n_rows), n_rows / 2)
@@ -152,10 +189,12 @@ class Clues:
     @cached_property
     def has_levels(self) -> bool:
         if not self.is_few:
-            return self.has_words or (self.may_be_codes and is_named_as_id(self.name))
+            return self.has_words or (
+                self.may_be_codes and is_named_as_id(self.name) and self.holds_codes
+            )
         is_code = is_named_as_id(self.name) or words_of(self.name)[-1] in _CODE_WORDS
         takes_levels = self.metric != "cosine" and not is_pairwise(self.metric)
-        return takes_levels and (is_code or self.n_distinct == 2)
+        return takes_levels and (self.n_distinct == 2 or (is_code and self.holds_codes))
 
     @property
     def as_written(self) -> bool:

@@ -1,13 +1,16 @@
 """Columns that are one curve, and keep their common unit."""
 
-from dataclasses import dataclass
-from typing import Any
+import re
+from dataclasses import dataclass, replace
+from typing import Any, cast
 
 import numpy as np
+from scipy.spatial.distance import cdist
 
 from ...objectives import Array
 from ...table.table import Table
 from ..names import FEW_VALUES
+from ..proofs import form_a_curve
 from ..series import Series, series_among
 from ..variable import MOST_VARIABLES, Pick, Variable
 from .clues import Clues
@@ -15,6 +18,7 @@ from .column import Block, Column, Reason
 
 _LEAST_STEPS = 8
 _PROBED_ROWS = 500
+_LEAST_PADDED, _MOSTLY_PADDED, _SHORTEST = 10, 0.5, 0.05  # rows, and shares of them
 _TIME_WORDS = {"t", "time", "h", "hr", "hour", "min", "minute", "day", "week", "month", "year"}
 _STEP_WORDS = {*_TIME_WORDS, "nm"}
 _PICTURE_WORDS = {"px", "pixel", "pix"}
@@ -24,21 +28,29 @@ _SAME_UNIT_RATIO, _EVEN_RATIO = 100, 3
 
 @dataclass(frozen=True)
 class Curve(Block):
-    """A series whose ``members`` are in their true order. Its gaps are interpolated."""
+    """A series whose ``members`` are in their true order. Its gaps are interpolated.
+
+    Where most rows end early, each is stretched over all the steps; or else, if they agree
+    better as they lie, only the ``n_shared`` first steps count.
+    """
 
     role, done, title = "curve", "kept in the curve's unit", "Taken as one curve"
     is_bold_guess = True
 
     is_centred: bool = False
+    is_stretched: bool = False
+    n_shared: int = 0
 
     @classmethod
     def recognise_among(cls, clues: Clues, names: list[Any]) -> list[Column]:
         long = (own for own in clues.series_among(names) if len(own.names) >= _LEAST_STEPS)
-        some = clues.table.take(np.arange(0, n := len(clues.table.data), 1 + n // _PROBED_ROWS))
+        some = _some_rows(clues.table)
         return [
-            cls(own.names[0], Reason.SERIES, f"{len(own.names):,}", members=tuple(own.names))
+            cls(
+                own.names[0], Reason.SERIES, f"{len(own.names):,}", members=tuple(own.names)
+            )._aligned(clues)
             for own in long
-            if _is_curve(own, some.block(own.names))
+            if _is_curve(own, some.block(own.names), clues)
         ]
 
     @classmethod
@@ -46,13 +58,26 @@ class Curve(Block):
         ordered = next(
             (s.names for s in clues.series_among(names) if len(s.names) == len(names)), names
         )
-        return super().given_among(clues, ordered)
+        return cast(Curve, super().given_among(clues, ordered))._aligned(clues)
+
+    def _aligned(self, clues: Clues) -> Column:
+        """Settle how rows of unequal length are compared: so that short ones resemble long ones."""
+        some = _some_rows(clues.table)
+        lengths = clues.lengths_of(some.block(self.names))
+        order = np.argsort(lengths, kind="stable")[np.count_nonzero(lengths < 2) :]
+        if len(order) < _LEAST_PADDED or np.mean(lengths[order] < self.width) < _MOSTLY_PADDED:
+            return self
+        n_shared = max(2, int(np.quantile(lengths[order], _SHORTEST)))
+        ways = replace(self, is_stretched=True), replace(self, n_shared=n_shared)
+        return min(ways, key=lambda way: _mismatch(*np.array_split(way.read(some)[order], 2)))
 
     def read(self, table: Table) -> Array:
         curves, steps = np.array(table.block(self.names)), np.arange(self.width)
-        for row in np.flatnonzero(np.isnan(curves).any(axis=1)):
-            if (is_given := ~np.isnan(curves[row])).any():
-                curves[row] = np.interp(steps, steps[is_given], curves[row, is_given])
+        for row in np.flatnonzero(np.isnan(curves).any(axis=1) | bool(self.n_shared)):
+            if len(given := steps[~np.isnan(curves[row])]):
+                last = given[-1] if self.is_stretched else (self.n_shared or self.width) - 1
+                wanted = steps * (last / max(self.width - 1, 1))
+                curves[row] = np.interp(wanted, given, curves[row, given])
         return curves - curves.mean(axis=1, keepdims=True) if self.is_centred else curves
 
     def variables(self, table: Table, pick: Pick) -> list[Variable]:
@@ -60,23 +85,41 @@ class Curve(Block):
         names = [self.members[step] for step in kept]
         steps = next((s.steps for s in series_among(names) if s.names == names), kept)
         block, topic = ("curve", self.name), "the shape of their curves"
+        is_read = self.is_stretched  # so that a picture shows the shapes that were compared
+        curves = (
+            replace(self, is_centred=False).read(table)[:, kept] if is_read else table.block(names)
+        )
         return [
             Variable(name, values, block=block, step=float(step), topic=topic)
-            for name, values, step in zip(names, table.block(names).T, steps, strict=True)
+            for name, values, step in zip(names, curves.T, steps, strict=True)
         ]
 
 
-def _is_curve(series: Series, values: Array) -> bool:
-    """Whether a series is a curve: its names speak of time, or its neighbours are alike."""
+def _some_rows(table: Table) -> Table:
+    return table.take(np.arange(0, n := len(table.data), 1 + n // _PROBED_ROWS))
+
+
+def _mismatch(short: Array, long: Array) -> float:
+    """The share of the curves' variance by which a short one differs from the nearest long one."""
+    variance = np.vstack([short, long]).var(axis=0).sum()
+    return float(cdist(short, long, "sqeuclidean").min(axis=1).mean() / (variance or 1))
+
+
+def _pattern(names: list[Any]) -> str:
+    """A name with a star that stands for all of these."""
+    return re.sub(r"\d.*\d|\d", "*", str(names[0])) if re.search(r"\d", str(names[0])) else "*"
+
+
+def _is_curve(series: Series, values: Array, clues: Clues) -> bool:
+    """Whether neighbouring columns are alike: a little if the names speak of time, or else very."""
     is_given = ~np.isnan(values)
     if series.stem in _PICTURE_WORDS or len(np.unique(values[is_given])) <= FEW_VALUES + 1:
         return False
     if (np.diff(series.steps) == 0).any() or not is_given.any(axis=0).all():
         return False
-    if series.is_time or _STEP_WORDS & set(series.stem.replace("_", " ").split()):
-        return True
-    if not series.stem and series.steps[0] > 1:  # years or wavelengths, and no mere count
-        return True
+    are_years = not series.stem and series.steps[0] > 1  # or wavelengths, and no mere count
+    if series.is_time or are_years or _STEP_WORDS & set(series.stem.replace("_", " ").split()):
+        return replace(clues, name=_pattern(series.names)).proves(Curve.role, form_a_curve, values)
     spread = np.nanstd(values, axis=0)
     if len(values) < 3 or np.quantile(spread, 0.95) > _SAME_UNIT_RATIO * np.quantile(spread, 0.05):
         return False

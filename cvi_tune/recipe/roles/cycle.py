@@ -13,6 +13,7 @@ from ...table.numbers import tidy
 from ...table.table import Table
 from ..coders import Circle, Coder, present
 from ..names import are_whole, words_of
+from ..proofs import go_round
 from ..variable import OTHER, Pick, Variable
 from .clues import STRAIGHT, Clues
 from .column import Column, Reason, Spans
@@ -68,7 +69,11 @@ class Cycle(Column):
         else:
             named, (circle, values) = circle, _written_circle(clues.some_cells)
             is_meant = circle == named or _speaks_for_itself(circle, values, words)
-        if not (circle and is_meant and _goes_round(values, circle.period)):
+        if not (circle and is_meant and _fit_one_turn(values, circle.period)):
+            return None
+        if clues.kind == "numbers" and not clues.proves(
+            cls.role, go_round, values, circle.period, circle.words
+        ):
             return None
         return cls(clues.name, circle.why, period=circle.period)
 
@@ -159,7 +164,7 @@ def _on_a_circle(cell: Any) -> tuple[_Circle | None, float]:
     return (_COMPASS, 22.5 * _POINTS.index(point)) if point in _POINTS else (None, np.nan)
 
 
-def _goes_round(values: Array, period: float) -> bool:
+def _fit_one_turn(values: Array, period: float) -> bool:
     """Whether the values fit on one turn, and come near both ends of it."""
     low, high = values.min(), values.max()
     fits = -period / 2 * (period == 360) <= low and high <= period and high - low <= period

@@ -1,6 +1,6 @@
 """Columns that are not clustered on."""
 
-from ..names import are_dates, are_row_numbers, is_named_as_id, is_named_as_labelling
+from ..names import is_named_as_id, is_named_as_labelling
 from .clues import Clues
 from .column import Column, Reason
 
@@ -31,7 +31,7 @@ def _flaw(clues: Clues) -> Reason | None:
         return Reason.DATES if clues.kind == "dates" else Reason.EMPTY
     if table.is_index(name):
         return Reason.IDENTIFIER
-    if is_named_as_labelling(name) and not _flaw_of_levels(clues):
+    if clues.is_labelling and not _flaw_of_levels(clues):
         return Reason.LABELLING
     if clues.is_added and not is_named_as_labelling(name):
         return Reason.ADDED
@@ -43,9 +43,9 @@ def _flaw(clues: Clues) -> Reason | None:
             return Reason.MOSTLY_EMPTY
         if values.min() == values.max():
             return Reason.CONSTANT
-        if are_dates(name, values, len(table.kinds)):
+        if clues.holds_dates:
             return Reason.DATES
-        if clues.may_be_codes and are_row_numbers(name, values):
+        if clues.counts_rows:
             return Reason.IDENTIFIER
     return _flaw_of_levels(clues) if clues.has_levels else None
 
