@@ -58,7 +58,7 @@ KNOCKOUTS: dict[str, list[tuple[Any, str, Any]]] = {
     "curves": [(Curve, "recognise_among", lambda *_: [])],
     "counts": [(Counts, "recognise_among", lambda *_: [])],
     "one unit": [(LATEST, "share_a_unit", _always(False))],
-    "thin columns left out": [(choosing, "too_thin", _always([]))],
+    "thin columns, and none as a level": [(choosing, "for_their_gaps", _always([]))],
     "blanks": [(LATEST, "with_blanks", lambda used, cells: used)],
     "logarithms": [(LATEST, "are_amounts", lambda columns: np.zeros(len(columns), bool))],
     "small numbers as one": [(LATEST, "telling_together", _always([]))],

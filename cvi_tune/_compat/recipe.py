@@ -14,7 +14,7 @@ import numpy as np
 from ..objectives import Array, Matrix, UnsortedSpace
 from ..recipe.choosing import RoleChooser
 from ..recipe.coders import Coder, Vector
-from ..recipe.gap_codes import guess_codes
+from ..recipe.gap_codes import Codes, guess_codes
 from ..recipe.influence import Influence, weigh_by_agreement
 from ..recipe.names import are_axes, is_named_as_labelling
 from ..recipe.roles.clues import Clues
@@ -55,8 +55,12 @@ class _RoleChooser2(RoleChooser):
     find_units = staticmethod(find_units)
     guess_codes = staticmethod(partial(guess_codes, proof=lambda values: True))
 
-    def _leave_out_thin_columns(self) -> None:
+    def _allow_for_gaps(self) -> None:
         pass
+
+    @staticmethod
+    def with_float32(codes: Codes) -> Codes:
+        return codes
 
 
 class RecipeVersion2(RecipeVersion):
@@ -70,6 +74,9 @@ class RecipeVersion2(RecipeVersion):
 
     def telling_together(self, coders: list[Coder], cells: Array) -> list[Coder]:
         return []
+
+    def table_of(self, X: Any) -> Table:
+        return Table.of(X).as_once_read()
 
 
 class _Clues1(_Clues2):

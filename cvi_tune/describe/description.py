@@ -67,9 +67,6 @@ class Description:
     def choice(self) -> Choice:
         return self.result.choice
 
-    def to_share(self) -> "Description":
-        return self
-
     @property
     def verdict_text(self) -> str:
         verdict, clusters = self.choice.verdict, self.profile.clusters

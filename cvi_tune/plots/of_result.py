@@ -48,10 +48,9 @@ def _map(about: Description, ax: Axes | None) -> Axes:
 
 
 def _heat_map(about: Description, ax: Axes | None) -> Axes:
-    shared = about.to_share()
-    if not (rows := heat_rows(shared.profile, shared.excerpt.words)):
+    if not (rows := heat_rows(about.profile, about.excerpt.words)):
         raise _lacking("heatmap", "columns that can be described")
-    return draw_heat_map(rows, shared.profile.clusters, about.given_names(about.choice.number), ax)
+    return draw_heat_map(rows, about.profile.clusters, about.given_names(about.choice.number), ax)
 
 
 def _curves(about: Description, ax: Axes | None) -> Axes:

@@ -10,10 +10,10 @@ import pandas as pd
 
 from ..objectives import Matrix
 from ..output.text import counted, listed
-from ..table.levels import spelling_of
 from ..table.table import Table
 from .coders import Blank
 from .doubts import odd_rows
+from .gap_codes import code_in_words
 from .recipe import Recipe
 from .roles.column import Column, Reason, owners_of, spans_of
 from .roles.every import ROLES
@@ -131,7 +131,8 @@ def column_table(recipe: Recipe, cells: Matrix) -> pd.DataFrame:
             unit = unit_name(column.unit)
             done.insert(0, f"read in {unit}" if unit else "read with K, M or B")
         if column.missing and column.is_used:
-            done.append(f"{listed(map(spelling_of, column.missing))} taken as a gap")
+            codes = dict.fromkeys(map(code_in_words, column.missing))
+            done.append(f"{listed(codes)} taken as a gap")
         if column.is_centred:
             done.append("centred on the row's mean")
         if column.has_blanks:

@@ -10,8 +10,15 @@ from ..output.messages import option, worded
 from ..output.text import listed
 from ..table.grid import TableError
 from ..table.table import Table
-from .gap_codes import Codes, guess_codes, stated_codes, with_gap_codes
-from .gaps import too_thin
+from .gap_codes import (
+    Codes,
+    guess_codes,
+    stated_codes,
+    with_exact_codes,
+    with_float32,
+    with_gap_codes,
+)
+from .gaps import for_their_gaps
 from .names import is_named_as_id, is_named_as_labelling
 from .roles.category import Category
 from .roles.clues import STRAIGHT, Clues
@@ -54,6 +61,7 @@ class RoleChooser:
     clues_type: ClassVar[type[Clues]] = Clues
     find_units = staticmethod(find_units)
     guess_codes = staticmethod(guess_codes)
+    with_float32 = staticmethod(with_float32)
 
     table: Table
     asked: Asked
@@ -70,7 +78,7 @@ class RoleChooser:
         if wanted := list(map(self.table.find, only or ())):
             self.ignore_all_but(wanted)
         self.choose_each()
-        self._leave_out_thin_columns()
+        self._allow_for_gaps()
         self._use_anyway(wanted)
         if self.metric in (*STRAIGHT, "cosine"):
             self._find_text()
@@ -129,7 +137,7 @@ class RoleChooser:
 
     def _undo_stated_codes(self) -> Codes:
         stated = self.missing_values
-        codes = {} if stated is None else stated_codes(self.table, stated)
+        codes = {} if stated is None else self.with_float32(stated_codes(self.table, stated))
         for name, role in self.asked.items():
             if isinstance(role, Column) or role.is_left_out or role.weighs_rows:
                 codes.pop(name, None)
@@ -151,7 +159,8 @@ class RoleChooser:
     def _undo_guessed_codes(self, free: list[Any]) -> Codes:
         asked = (name for name in self._possible_numbers() if name in self.asked)
         outcomes = [name for name in asked if self.asked[name].is_outcome]
-        codes, doubts = self.guess_codes(self.table, free + outcomes)
+        codes, doubts = self.guess_codes(with_exact_codes(self.table), free + outcomes)
+        codes = self.with_float32(codes)
         self.table = with_gap_codes(self.table, codes).noting(doubts=doubts)
         return codes
 
@@ -198,10 +207,9 @@ class RoleChooser:
             )
             self.table = self.table.noting(guesses=[note])
 
-    def _leave_out_thin_columns(self) -> None:
-        """Leave out the columns that would be nearly all our own guesses."""
-        for name in too_thin(self.table, [c for c in self.columns.values() if c.is_used]):
-            self.columns[name] = Ignored(name, Reason.MOSTLY_EMPTY)
+    def _allow_for_gaps(self) -> None:
+        used = [column for column in self.columns.values() if column.is_used]
+        self.columns |= {column.name: column for column in for_their_gaps(self.table, used)}
 
     def _use_anyway(self, names: list[Any]) -> None:
         for name in names:

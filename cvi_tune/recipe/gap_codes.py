@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import replace
 from itertools import accumulate
 from numbers import Real
 from typing import Any, NamedTuple
@@ -30,6 +31,7 @@ _SHORT = np.array([8, 9, -1, -2, -3, -7, -8, -9])
 _CODES = np.append(_LONG, _SHORT)
 _AGREEING_COLUMNS = 3
 _HIGHEST_RATING = 7  # of a scale on which 8 and 9 can be codes
+_MOST_FLOAT32, _MOST_WHOLE = float(np.finfo(np.float32).max), 2**53
 _FOLD = 256  # rows
 _FAR = 5  # ranges of the other values, beyond which one cell is odd
 _UP_TO_100 = {"age", "percent", "percentage", "pct", "percentile", "score", "rate", "share"}
@@ -61,11 +63,39 @@ def with_gap_codes(table: Table, codes: Codes) -> Table:
     seen: set[str] = set()
     for name, mask in masks.items():
         cells = table.written(name) if name in table.strays else table.data[name]
-        seen.update(filter(None, map(spelling_of, distinct_cells(cells[mask])[1])))
+        seen.update(filter(None, map(code_in_words, distinct_cells(cells[mask])[1])))
     total = counted(sum(int(mask.sum()) for mask in masks.values()), "cell")
     codes_seen = listed(sorted(seen))
     note = f"Took {codes_seen} as no answer, and so as a gap, in {total} of {listed(masks)}."
     return table.with_gaps(masks).noting(guesses=[note])
+
+
+def with_float32(codes: Codes) -> Codes:
+    """Add each code as float32 holds it, so that a search and its model find it in either type."""
+
+    def both(own: tuple[Any, ...]) -> tuple[Any, ...]:
+        numbers = (c for c in own if not isinstance(c, str) and abs(c) < _MOST_FLOAT32)
+        # 99999999 would become 100000000, which may be a true value.
+        rounded = (float(np.float32(c)) for c in numbers if c % 1 or abs(c) > _MOST_WHOLE)
+        return tuple(dict.fromkeys([*own, *rounded]))
+
+    return {name: both(own) for name, own in codes.items()}
+
+
+def with_exact_codes(table: Table) -> Table:
+    """The table to guess from, in which float32's 999.90002 is 999.9 again."""
+    rounded, data = np.array(_DECIMAL, np.float32).astype(float), table.data.copy(deep=False)
+    for name in (name for name, kind in table.kinds.items() if kind == "numbers"):
+        values = table.numbers(name)
+        if np.fmin.reduce(values) in rounded or np.fmax.reduce(values) in rounded:
+            data[name] = data[name].replace(rounded.tolist(), _DECIMAL)
+    return replace(table, data=data)
+
+
+def code_in_words(code: Any) -> str | None:
+    """Spell a code, without the digits that float32 adds to it."""
+    is_rounded = isinstance(code, float) and code % 1 and float(np.float32(code)) == code
+    return str(np.float32(code)) if is_rounded else spelling_of(code)
 
 
 class _Suspect(NamedTuple):

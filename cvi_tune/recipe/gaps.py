@@ -1,14 +1,17 @@
 """Empty cells: filling them from the most similar rows, and finding those that are blanks."""
 
 from dataclasses import replace
-from itertools import compress
-from typing import Any
 
 import numpy as np
+from scipy.stats.contingency import chi2_contingency, crosstab
 
 from ..objectives import Array
 from ..table.table import Table
-from .roles.column import Column, spans_of
+from .names import FEW_VALUES
+from .roles.category import NONE, Category
+from .roles.clues import MOST_LEVELS
+from .roles.column import Column, Reason, spans_of
+from .roles.unused import Ignored
 
 MOST_DONORS = 500
 _NEAREST = 15
@@ -16,6 +19,7 @@ _BLOCK_ROWS = 2000
 _LEAST_SHARE = 0.05  # of the rows, with the column and without it
 _LEAST_ROWS = 10
 _EXCEPTIONS = 0.02  # of the rows that a rule speaks of
+_LEAST_NONE, _SIGNIFICANCE = 0.2, 1e-4
 _THIN = 0.15  # of the cells that the usual column has
 _MOST_ROWS = 20_000
 
@@ -73,14 +77,39 @@ def with_blanks(used: list[Column], cells: Array) -> list[Column]:
     return [replace(c, has_blanks=True) if c.name in names else c for c in used]
 
 
-def too_thin(table: Table, used: list[Column]) -> list[Any]:
-    """Name the guessed columns with far fewer cells than the usual one, unless those are blanks."""
-    single = [column for column in used if column.width == 1]
-    if len(single) < 2:
+def for_their_gaps(table: Table, used: list[Column]) -> list[Column]:
+    """Return the guessed columns that need another treatment, as many of their cells are empty.
+
+    One with far fewer cells than the usual column is left out, as it would be mostly our guesses.
+    In a table that is otherwise complete, a category's empty cells may mean "none".
+    """
+    if len(single := [column for column in used if column.width == 1]) < 2:
         return []
     some = table.take(np.arange(0, len(table.data), 1 + len(table.data) // _MOST_ROWS))
     cells = np.column_stack([column.read(some) for column in single])
-    n_filled = np.isfinite(cells).sum(axis=0)
-    is_thin = n_filled < _THIN * np.quantile(n_filled, 0.5, method="higher")
-    marked = compress(with_blanks(single, cells), is_thin) if is_thin.any() else ()
-    return [column.name for column in marked if not (column.has_blanks or column.is_asked)]
+    filled, found = np.isfinite(cells).mean(axis=0), list[Column]()
+    usual = np.quantile(filled, 0.5, method="higher")
+    marked = with_blanks(single, cells) if filled.min() < 1 - _LEAST_NONE else []
+    for at, column in enumerate(marked):
+        if column.has_blanks or column.is_asked or filled[at] > 1 - _LEAST_NONE:
+            continue
+        if filled[at] < _THIN * usual:
+            found.append(Ignored(column.name, Reason.MOSTLY_EMPTY))
+        elif column.is_nominal and usual > 1 - _EXCEPTIONS and _mean_none(at, single, cells):
+            levels = (*column.levels[: MOST_LEVELS - 1], NONE)
+            found.append(column.as_role(Category, levels=levels, detail=str(len(levels))))
+    return found
+
+
+def _mean_none(at: int, columns: list[Column], cells: Array) -> bool:
+    """Whether a category is a second choice among another's levels, or is empty for a reason."""
+    is_empty, own = np.isnan(cells[:, at]), set(columns[at].levels)
+    for other in np.flatnonzero(np.isfinite(cells).all(axis=0)):
+        levels, values = set(columns[other].levels), cells[:, other]
+        if len(own & levels) > max(FEW_VALUES / 2, len(own) / 2):
+            return True
+        bins = values if levels else np.searchsorted(np.quantile(values, [0.25, 0.5, 0.75]), values)
+        counts = crosstab(is_empty, bins).count
+        if len(columns) * chi2_contingency(counts).pvalue < _SIGNIFICANCE:
+            return True
+    return False

@@ -71,8 +71,8 @@ def learn_recipe(X: Any, options: TableOptions) -> Learnt:
             raise ValueError("Roles, places and the like need a dense table. Pass a DataFrame.")
         return _for_numbers(X, options, None)
     if options.by is not None:
-        return _for_a_log(Table.of(X), options)
-    return _for_rows(Table.of(X), options, is_whole)
+        return _for_a_log(options.version.table_of(X), options)
+    return _for_rows(options.version.table_of(X), options, is_whole)
 
 
 def _for_rows(table: Table, options: TableOptions, is_whole: bool) -> Learnt:

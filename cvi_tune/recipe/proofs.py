@@ -21,7 +21,7 @@ _TAIL = 1.6  # times as thin as the middle half. Even codes have 1, and a bell 2
 _BEYOND_CHANCE = 3.5  # standard deviations
 _NEARLY_ALL = 0.9
 _LEAST_AT_AN_END, _LEAST_BALANCE = 0.25, 0.2  # of an even share, and of the other end
-_USUAL_CHANGE_OF_SPREAD, _DOMINANT_SHARE = 2, 0.8  # between neighbours; of the variance
+_USUAL_CHANGE_OF_SPREAD, _DOMINANT_SHARE = 3, 0.8  # between neighbours; of the variance
 _LONG_SERIES, _ORDER_ERRORS = 24, 1.2
 _LEAST_FILL = 0.5  # of the whole numbers in a scale's range
 

@@ -25,7 +25,6 @@ class Variable(NamedTuple):
     values: Array
     levels: tuple[str, ...] = ()
     is_clustered: bool = True
-    is_private: bool = False
     is_asked_for: bool = False
     period: float | None = None
     phrases: tuple[str, ...] = ()

@@ -1,8 +1,11 @@
 """The steps that differ between versions of the recipe. Those of earlier ones are in _compat."""
 
+from typing import Any
+
 import numpy as np
 
 from ..objectives import Array, Matrix, Space, column_order, distinct_rows, row_order
+from ..table.table import Table
 from .choosing import RoleChooser
 from .coders import inliers, present
 from .doubts import hint_of_a_log
@@ -41,6 +44,9 @@ class RecipeVersion:
         """Whether the columns are axes such as x and y, which keep their shape exactly."""
         names = [column.name for column in columns]
         return are_axes(names) and self.share_a_unit(names, [inliers(present(c)) for c in cells.T])
+
+    def table_of(self, X: Any) -> Table:
+        return Table.of(X)
 
     def column_order(self, cells: Array) -> Array:
         return column_order(cells[distinct_rows(cells, False)[0]])

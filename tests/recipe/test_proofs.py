@@ -150,6 +150,23 @@ def test_a_thin_column_is_left_out_unless_all_are_or_its_blanks_tell():
     assert "ignore" not in roles(sparse).values()
 
 
+def test_an_empty_level_means_none_only_on_proof():
+    (X, group), rng = blobs(N), np.random.default_rng(0)
+    first, second = np.array(list("abcdefgh"))[rng.integers(8, size=(2, N))]
+    table = pd.DataFrame(X, columns=["alpha", "beta"]).assign(first=first)
+    at_random, pets = rng.random(N) < 0.4, pd.Series(np.where(group, "cat", "dog"))
+    cases = {
+        "second": (pd.Series(second).mask(at_random), True),
+        "pet": (pets.mask(rng.random(N) < 0.8 * (group == 1)), True),
+        "lost": (pets.mask(at_random), False),
+    }
+    for name, (cells, means_none) in cases.items():
+        found = prepared(own := table.assign(**{name: cells}))
+        assert ("(none)" in found.recipe.used[-1].levels) == means_none
+        assert np.isnan(found.cells).any() != means_none
+        assert np.array_equal(found.recipe.read(own), found.cells, equal_nan=True)
+
+
 def markers(seed, n_groups):
     rng = np.random.default_rng(seed)
     group, common = rng.integers(n_groups, size=150), rng.uniform(0.1, 0.5, 500)

@@ -10,6 +10,7 @@ import pyarrow
 import pytest
 
 from cvi_tune import ClusterSearch, read_table
+from cvi_tune._compat.recipe import VERSION_2
 from cvi_tune.points.dataset import prepare
 from cvi_tune.recipe.options import TableOptions
 from cvi_tune.table import delimited
@@ -109,3 +110,25 @@ def test_labelled_rows_keep_their_ticks(cli, tmp_path, output):
     found = [cli("search", "t.jsonl", *words, "--labels", output), cli("search", output, *words)]
     first, again = (json.loads(out) for _, out, _ in found)
     assert (again["roles"]["tags"], again["t"]) == ("ticks", first["t"])
+
+
+@pytest.mark.parametrize("stated", [None, [999.9]])
+def test_a_code_for_no_answer_is_found_in_float32(stated):
+    wide = pd.DataFrame(np.random.default_rng(0).normal(size=(N, 2)), columns=["temp", "wind"])
+    wide.loc[::10, "temp"] = 999.9
+    frames, options = (wide, wide.astype("float32")), {"scale": "auto", "missing_values": stated}
+    for frame in frames:
+        dataset = prepare(frame, TableOptions(**options))
+        assert "Took 999.9 as no answer" in dataset.table.guesses[0]
+        for cells in (dataset.cells, *map(dataset.recipe.read, frames)):
+            assert np.isnan(cells).sum() == N // 10
+    earlier = prepare(frames[1], TableOptions(**options, version=VERSION_2))
+    assert np.array_equal(earlier.cells, frames[1])
+    assert np.array_equal(earlier.recipe.read(frames[1]), frames[1])
+
+
+def test_an_earlier_study_reads_arrow_and_json_as_it_did():
+    columns, options = columns_of(0), TableOptions(version=VERSION_2)
+    arrow = pyarrow.table(columns).to_pandas(types_mapper=pd.ArrowDtype)
+    assert "mass" not in prepare(arrow, options).recipe.names
+    assert "tags.2" in prepare(read_table(io.BytesIO(as_json(columns))), options).recipe.names

@@ -18,6 +18,7 @@ from .clues import MOST_LEVELS, STRAIGHT, Clues
 from .column import Column, Reason, Spans, spans_of
 from .numbers import Rating
 
+NONE = "(none)"  # the level of an empty cell, where that is no gap
 _LEAST_WITH_SEVERAL = 0.1  # of the cells
 _LEAST_COVERED = 0.7  # of the answers, by the commonest
 _LEAST_SHARE = 0.01
@@ -46,7 +47,8 @@ class Category(Column):
 
     def read(self, table: Table) -> Array:
         """Read each cell's position in ``levels``. Any other level follows the known ones."""
-        return self._positions(table, len(self.levels))
+        found = self._positions(table, len(self.levels))
+        return np.nan_to_num(found, nan=self.levels.index(NONE)) if NONE in self.levels else found
 
     def coders(self, cells: Array, spans: Spans) -> list[Coder]:
         return [Levels.of(cells, spans[self.name][0], len(self.levels))]

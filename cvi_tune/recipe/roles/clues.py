@@ -1,6 +1,5 @@
 """What the roles look at to recognise a column. Each clue is worked out once."""
 
-import re
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -12,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from ...objectives import Array, Metric, is_pairwise
-from ...table.levels import is_ambiguous, level_of, spelling_of
+from ...table.levels import are_abbreviations, is_ambiguous, level_of, spelling_of
 from ...table.numbers import is_missing
 from ...table.table import Table
 from ..added import is_added
@@ -39,7 +38,6 @@ _LEAST_DATE = 10_000
 _LEAST_WORDS = 3  # of a text
 _LEAST_FILLED, _LEAST_SHARE_FILLED = 20, 0.05
 _CODE_WORDS = {"code", "type", "category", "region", "group"}
-_ABBREVIATION = re.compile(r"[A-Z]{2,5}")
 _NEUTRAL = "neutral/neither agree nor disagree/neither/undecided"
 # Commas part the steps of a scale, and slashes the wordings of a step.
 _SCALES = (
@@ -206,7 +204,7 @@ class Clues:
         levels, *_ = found = self._count_levels(self.as_written)
         for word in [level for level in levels if level_of(level) is None]:
             if not is_ambiguous(word) or (
-                word in self.table.gap_words and not all(map(_ABBREVIATION.fullmatch, levels))
+                word in self.table.gap_words and not are_abbreviations(levels)
             ):
                 del levels[word]
         return found

@@ -33,6 +33,6 @@ def described_as(column: Column, table: Table) -> Column:
             return found
         is_number = clues.kind == "numbers" and found.why is not Reason.LABELLING
         return (Measurement if is_number else Category).given(clues)
-    if column.is_private or column.weighs_rows or column.why is Reason.METRIC:
+    if column.weighs_rows or column.why is Reason.METRIC:
         column = guess(clues)
     return Category.given(clues) if column.why is Reason.LABELLING else column
