@@ -24,7 +24,8 @@ from .layouts import (
 )
 from .log import Customers
 from .log_plan import log_notes, plan_log
-from .names import are_row_numbers, matching
+from .names import matching
+from .proofs import are_row_numbers
 from .options import TableOptions
 from .recipe import Recipe, read_cells
 from .roles.clues import STRAIGHT
