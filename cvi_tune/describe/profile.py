@@ -55,7 +55,7 @@ class Profile(NamedTuple):
             row["typical_rows"] = cluster["typical_rows"]
             if cluster["typical_names"]:
                 row["typical_names"] = cluster["typical_names"]
-            for facts in cluster["columns"]:
+            for facts in (own | own.get("dates", {}) for own in cluster["columns"]):
                 title = f"{facts['column']}{'' if facts['clustered'] else ' (not clustered on)'}"
                 if "median" in facts:
                     row[title := f"median {title}"] = facts["median"]

@@ -1,5 +1,6 @@
 """Sentences about clusters that the terminal, the report and the notebook share."""
 
+from collections.abc import Callable
 from typing import Any
 
 from ..objectives import VerdictConstants
@@ -52,6 +53,10 @@ def trait_in_words(trait: Facts) -> str:
         text = f"{trait['words']}, in {shown}"
     elif "mean" not in trait:  # on a cycle, the whole table has no middle to speak of
         return str(trait["words"])
+    elif dates := trait.get("dates"):
+        is_said = trait["words"].endswith(dates["median"])
+        text = trait["words"] if is_said else f"{trait['words']}: median {dates['median']}"
+        overall = dates["overall"]
     else:
         own, every, what = trait["median"], trait["overall"], "median"
         if own == every:
@@ -68,7 +73,10 @@ def outcomes_in_words(cluster: Facts) -> list[str]:
     """A line for each column that only describes."""
     lines = []
     for own in (column for column in cluster["columns"] if "interval" in column):
-        show, name = figure if "median" in own else percent, shortened(own["column"], 40)
+        show: Callable[[Any], str] = figure if "median" in own else percent
+        name = shortened(own["column"], 40)
+        if "dates" in own:
+            own, show = own | own["dates"], str
         low, high = map(show, own["interval"])
         what = "median" if "median" in own else f"{shortened(own['level'], 30)} in"
         lines.append(

@@ -25,8 +25,8 @@ from .layouts import (
 from .log import Customers
 from .log_plan import log_notes, plan_log
 from .names import matching
-from .proofs import are_row_numbers
 from .options import TableOptions
+from .proofs import are_row_numbers
 from .recipe import Recipe, read_cells
 from .roles.clues import STRAIGHT
 from .roles.column import Column, Reason, spans_of

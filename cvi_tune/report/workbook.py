@@ -45,7 +45,10 @@ def write_workbook(about: Description, path: Path) -> None:
             for column, (value, shade) in enumerate(
                 zip(own.values, [0, *own.shades], strict=True), 1
             ):
-                if value == value:
+                if value == value and own.is_date:
+                    shaded = style(bg_color=shade_colour(round(shade, 1)))
+                    write_text(sheet, row, column, own.texts[column - 1], shaded)
+                elif value == value:
                     places = 2 if own.is_share else _places(value)
                     pattern = "0%" if own.is_share else "#,##0" if value >= 1e4 else "General"
                     own_style = style(

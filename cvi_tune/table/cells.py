@@ -10,7 +10,6 @@ import numpy as np
 import pandas as pd
 
 from ..objectives import Array
-from .dates import days_since_1970 as days_since_1970
 from .dates import is_date_or_time
 from .grid import TableError
 from .levels import is_list

@@ -14,7 +14,8 @@ import pandas as pd
 
 from ..objectives import Array, Matrix
 from ..output.text import counted, listed
-from .cells import Cells, Reading, days_since_1970, distinct_cells, finite
+from .cells import Cells, Reading, distinct_cells, finite
+from .dates import read_dates
 from .grid import Grid, TableError, as_pandas, column_names, frame_of, without_arrow_types
 from .levels import label_of
 from .numbers import parse_number, tidy
@@ -281,8 +282,8 @@ class Table:
             return (column / pd.Timedelta(days=1)).to_numpy(float, na_value=np.nan)
         codes, distinct = distinct_cells(column)
         if self.kinds[name] == "dates":
-            dates = pd.to_datetime(distinct, errors="coerce", utc=True, format="ISO8601")
-            values = list(days_since_1970(dates))
+            counts = np.bincount(codes + 1, minlength=len(distinct) + 1)[1:]
+            values = list(read_dates(distinct, None, counts).days)
         else:
             mark = self.marks.get(name, ".")
             values = [c if isinstance(c, Real) else parse_number(tidy(c), mark) for c in distinct]

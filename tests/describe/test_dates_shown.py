@@ -33,6 +33,17 @@ def test_rules_are_in_dates_and_pick_out_their_clusters(unit):
         assert np.array_equal(passes, search.labels_ == cluster)
 
 
+def test_the_terminal_and_the_profile_files_show_dates(cli):
+    joined = pd.Timestamp("2024-01-01") + pd.to_timedelta(100 * GROUP + np.arange(90) // 3 % 5, "D")
+    pd.DataFrame({"joined": joined, "x": STEPS}).to_csv("t.csv", index=False)
+    words = ("search", "t.csv", "--role=joined=measurement", "--k=3")
+    out = cli(*words, "--profile=p.csv")[1]
+    assert "early joined: median 2024-01-03, against 2024-04-12 overall" in out
+    assert min(pd.read_csv("p.csv")["median joined"]) == "2024-01-03"
+    cli(*words, "--profile=p.xlsx")
+    assert "2024-01-03" in pd.read_excel("p.xlsx", engine="openpyxl").to_numpy()
+
+
 def test_figures_are_in_dates():
     variable = Variable("joined", 19723.0 + GROUP, is_date=True)
     summary = summarise(Ranked(variable), GROUP, sibling_weights(GROUP, 3))
