@@ -49,6 +49,9 @@ def stored_log_type(fields: Mapping[str, Any]) -> type[Log]:
 class LogSteps2(LogSteps):
     log_type = Log2
 
+    def cells_of(self, table: Table, name: Any) -> pd.Series:
+        return table.data[name]
+
     def date_among(self, columns: list[Column], table: Table) -> tuple[Any, Dates | None]:
         for name in (column.name for column in columns if column.why is Reason.DATES):
             days = _days_of(table, name, bool(day_first := _is_day_first(table, name)))

@@ -38,7 +38,7 @@ from .model import Model, assigned
 from .reference import Reference
 from .vote import Vote
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 _FORMAT = "cvi-tune model"
 _INDEX = "model.json"
 _MOST_BYTES = 256 * 10**6
@@ -50,8 +50,6 @@ _CODERS = (Number, Levels, Place, Blank, Circle, Vector)
 _STORED_NAMES = {kind: kind.__name__ for kind in (*_PARTS, *_CODERS)} | {TableCoding: "Mixing"}
 _CLASSES: dict[str, Any] = {name: kind for kind, name in _STORED_NAMES.items()}
 _STORED_NAMES[Log2] = "Log"
-# Written only where they are set, so that earlier releases open other models without a warning
-_RARE_FIELDS = {"is_date", "is_day_first", "curved", "steps"}
 
 
 def save_model(model: Model, path: str | os.PathLike[str]) -> Path:
@@ -91,12 +89,7 @@ def _encoded(value: Any, arrays: list[bytes]) -> Any:
 
 
 def _encoded_fields(value: Any, arrays: list[bytes]) -> dict[str, Any]:
-    fields = ((field, getattr(value, field.name)) for field in dataclasses.fields(value))
-    return {
-        field.name: _encoded(own, arrays)
-        for field, own in fields
-        if field.name not in _RARE_FIELDS or own != field.default
-    }
+    return {f.name: _encoded(getattr(value, f.name), arrays) for f in dataclasses.fields(value)}
 
 
 @lru_cache(256)  # the columns of a wide table share a few reasons

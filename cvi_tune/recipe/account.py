@@ -12,8 +12,8 @@ from ..objectives import Matrix
 from ..output.text import counted, listed
 from ..table.table import Table
 from .coders import Blank
-from .doubts import odd_rows
 from .gap_codes import code_in_words
+from .odd_rows import odd_rows
 from .recipe import Recipe
 from .roles.column import Column, Reason, owners_of, spans_of
 from .roles.every import ROLES

@@ -14,7 +14,6 @@ from ..table.cells import distinct_cells
 from ..table.table import Table
 from .gap_codes import Codes, sure_codes
 from .names import are_whole, is_named_as_id, noun_of, words_of
-from .odd_rows import odd_rows as odd_rows
 from .proofs import are_codes, are_row_numbers
 from .roles.column import Column
 from .scaling import mean_and_deviation

@@ -96,8 +96,10 @@ def for_their_gaps(table: Table, used: list[Column]) -> list[Column]:
         if filled[at] < _THIN * usual:
             found.append(Ignored(column.name, Reason.MOSTLY_EMPTY))
         elif column.is_nominal and usual > 1 - _EXCEPTIONS and _mean_none(at, single, cells):
-            levels = (*column.levels[: MOST_LEVELS - 1], NONE)
-            found.append(column.as_role(Category, levels=levels, detail=str(len(levels))))
+            levels = tuple(dict.fromkeys((*column.levels[: MOST_LEVELS - 1], NONE)))
+            found.append(
+                column.as_role(Category, levels=levels, detail=str(len(levels)), has_none=True)
+            )
     return found
 
 

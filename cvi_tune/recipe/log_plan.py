@@ -74,12 +74,13 @@ def _log_of(
 ) -> tuple[Log, list[str]]:
     """Sort the columns by how they are summed up. Return the plan and a doubt about its dates."""
     left_out, carried, varying = list[Column](), list[Column](), list[Column]()
+    steps = options.version.log_steps
     for column in columns:
         if column.is_private or column.why in (Reason.EMPTY, Reason.CONSTANT):
             left_out.append(column)
         else:
-            (carried if _is_constant(table, column.name, customers) else varying).append(column)
-    steps = options.version.log_steps
+            is_constant = _is_constant(steps.cells_of(table, column.name), customers)
+            (carried if is_constant else varying).append(column)
     date, dates = steps.date_among(varying, table)
     days, day_first = (dates.days, dates.is_day_first) if dates else (None, None)
     numbers, categories = list[Column](), list[Column]()
@@ -139,10 +140,10 @@ def _roles_of_curves(log: Log) -> Asked:
     return roles | {name: Described(name, Reason.BESIDE_CURVES) for name in beside}
 
 
-def _is_constant(table: Table, name: Any, customers: Customers) -> bool:
-    step = 1 + len(table.data) // 200_000
+def _is_constant(cells: pd.Series, customers: Customers) -> bool:
+    step = 1 + len(cells) // 200_000
     lines = np.setdiff1d(np.flatnonzero(customers.of_line >= 0)[::step], customers.first)
-    both = table.data[name].iloc[np.append(lines, customers.first[customers.of_line[lines]])]
+    both = cells.iloc[np.append(lines, customers.first[customers.of_line[lines]])]
     own, first = distinct_cells(both)[0].reshape(2, -1)
     is_given = (own >= 0) & (first >= 0)
     return bool(is_given.any() and np.mean((own == first)[is_given]) >= _NEARLY_ALL)

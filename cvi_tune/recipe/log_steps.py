@@ -4,8 +4,10 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from ..objectives import Array
+from ..table.cells import holds_lists
 from ..table.dates import Dates
 from ..table.table import Table
 from .dated import dates_in
@@ -20,6 +22,15 @@ _MOSTLY = 0.9
 
 class LogSteps:
     log_type: type[Log] = Log
+
+    def cells_of(self, table: Table, name: Any) -> pd.Series:
+        """A column's cells, with a text file's empty ones as gaps, as a frame has them."""
+        cells = table.data[name]
+        return (
+            cells.mask(cells.isin([""]))
+            if table.kinds[name] == "text" and not holds_lists(cells)
+            else cells
+        )
 
     def date_among(self, columns: list[Column], table: Table) -> tuple[Any, Dates | None]:
         """Find the first column of dates, preferring one of several days, and read it."""

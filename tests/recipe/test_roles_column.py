@@ -10,10 +10,10 @@ from cvi_tune.recipe.roles.column import Reason
 from cvi_tune.recipe.roles.unused import Ignored
 
 
-@pytest.mark.parametrize("name", ["log", "kinds"])
+@pytest.mark.parametrize("name", ["2-log", "2-kinds", "3-log", "3-kinds"])
 def test_a_stored_model_of_these_kinds_labels_as_it_did(name):
     """The fixtures were written when the roles were new. Never regenerate them."""
-    table = pd.read_csv(stem := ROOT / f"tests/fixtures/model-2-{name}.csv")
+    table = pd.read_csv(stem := ROOT / f"tests/fixtures/model-{name}.csv")
     found = load_model(stem.with_suffix(".cvi")).assign(table)
     assert found["cluster"].tolist() == table["cluster"].tolist()
     assert found["firmness"].tolist() == pytest.approx(table["firmness"].tolist(), abs=0.002)

@@ -18,15 +18,20 @@ from .clues import MOST_LEVELS, STRAIGHT, Clues
 from .column import Column, Reason, Spans, spans_of
 from .numbers import Rating
 
-NONE = "(none)"  # the level of an empty cell, where that is no gap
+NONE = "(none)"
 _LEAST_WITH_SEVERAL = 0.1  # of the cells
 _LEAST_COVERED = 0.7  # of the answers, by the commonest
 _LEAST_SHARE = 0.01
 
 
+@dataclass(frozen=True)
 class Category(Column):
+    """With ``has_none``, an empty cell is the level NONE, and no gap."""
+
     role, done, title = "category", "coded as levels", "Taken as categories"
     is_nominal = True
+
+    has_none: bool = False
 
     @classmethod
     def recognise(cls, clues: Clues) -> Column | None:
@@ -48,7 +53,7 @@ class Category(Column):
     def read(self, table: Table) -> Array:
         """Read each cell's position in ``levels``. Any other level follows the known ones."""
         found = self._positions(table, len(self.levels))
-        return np.nan_to_num(found, nan=self.levels.index(NONE)) if NONE in self.levels else found
+        return np.nan_to_num(found, nan=self.levels.index(NONE)) if self.has_none else found
 
     def coders(self, cells: Array, spans: Spans) -> list[Coder]:
         return [Levels.of(cells, spans[self.name][0], len(self.levels))]
