@@ -11,10 +11,10 @@ import pandas as pd
 
 from ..objectives import Array
 from ..output.messages import check_count
+from ..points.sampling import POOL_FACTOR
 from ..recipe.recipe import Recipe
 from ..recipe.weights import draw
 
-_POOL_FACTOR = 20  # as in points.sampling
 _MOST_CELLS = 25_000_000  # in a sample, unless the search itself takes more rows
 _LOG = (
     "A log cannot be a Dask DataFrame, since a customer's lines may lie in any partition. Pass "
@@ -62,7 +62,7 @@ def sample_of(X: Any, max_rows: int | None) -> pd.DataFrame:
     if max_rows is None:
         return X.compute()
     check_count("max_rows", max_rows)
-    size = min(_POOL_FACTOR * max_rows, max(max_rows, _MOST_CELLS // max(len(X.columns), 1)))
+    size = min(POOL_FACTOR * max_rows, max(max_rows, _MOST_CELLS // max(len(X.columns), 1)))
     # Both passes need the same partitions, which Dask's optimiser is otherwise free to merge.
     partitions = X.to_delayed()
     starts = np.cumsum([0, *dask.compute(*map(dask.delayed(len), partitions))])

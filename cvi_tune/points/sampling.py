@@ -11,7 +11,7 @@ from ..objectives import FEW_ROWS, Array, Cloud, Matrix, cluster_rows, coordinat
 from ..recipe.weights import draw
 
 # Rare groups are confirmed in, and topped up from, a pool this many times the size of the sample.
-_POOL_FACTOR = 20
+POOL_FACTOR = 20
 _RARE_ROWS = 60
 _SUSPECTS = 24
 _NEIGHBOURS = 30
@@ -37,7 +37,7 @@ def choose_sample(
     if total <= size:
         # A handful of distinct rows has nothing to cluster but its repeats.
         return np.repeat(first, repeats * (1 if len(first) >= FEW_ROWS else size // total))
-    drawn = draw(total, min(total, _POOL_FACTOR * size))
+    drawn = draw(total, min(total, POOL_FACTOR * size))
     pool = first[np.searchsorted(np.cumsum(repeats), drawn, "right")]
     chosen = [np.arange(size)]
     if fetch is not None:

@@ -95,7 +95,7 @@ def for_their_gaps(table: Table, used: list[Column]) -> list[Column]:
             continue
         if filled[at] < _THIN * usual:
             found.append(Ignored(column.name, Reason.MOSTLY_EMPTY))
-        elif column.is_nominal and usual > 1 - _EXCEPTIONS and _mean_none(at, single, cells):
+        elif column.is_nominal and usual == 1 and _mean_none(at, single, cells):
             levels = tuple(dict.fromkeys((*column.levels[: MOST_LEVELS - 1], NONE)))
             found.append(
                 column.as_role(Category, levels=levels, detail=str(len(levels)), has_none=True)

@@ -88,7 +88,7 @@ def _thin_out(counts: Array) -> bool:
 
 
 def are_row_numbers(name: Any, values: Array) -> bool:
-    """Whether whole numbers count the rows: they repeat less than a quantity would by chance."""
+    """Whether whole numbers count the rows: they keep apart more than a quantity's would."""
     distinct, counts = np.unique(values, return_counts=True)
     if len(distinct) < FEW_VALUES:
         return False
@@ -97,7 +97,11 @@ def are_row_numbers(name: Any, values: Array) -> bool:
         return n_possible == len(values) or are_codes(name, values)
     if is_named_so and _restart(distinct, counts):
         return True
-    rate = len(values) / n_possible
+    rate, steps = len(values) / n_possible, np.diff(distinct)
+    # The steps between drawn values vary about as much as their mean.
+    least_variation = np.sqrt(max(1 - rate, 0)) * (1 - _BEYOND_CHANCE / np.sqrt(len(steps)))
+    if len(distinct) == len(values) and steps.std() < least_variation * steps.mean():
+        return True
     by_chance = -n_possible * np.expm1(-rate)
     variance = n_possible * np.exp(-rate) * (-np.expm1(-rate) - rate * np.exp(-rate))
     is_beyond_chance = len(distinct) - by_chance > _BEYOND_CHANCE * np.sqrt(max(variance, 1))

@@ -15,7 +15,7 @@ from .grid import TableError
 from .levels import is_list
 from .numbers import decimal_votes, is_missing, is_number, parse_number, tidy
 
-_PROBES = 300
+PROBES = 300
 _KINDS = dict.fromkeys("fiu", "numbers") | dict.fromkeys("Mm", "dates")
 
 
@@ -57,8 +57,8 @@ class Cells:
     def _survey(self) -> None:
         self._codes, self._distinct = distinct_cells(self.column)
         n_rows = len(self.column)
-        spread = self._codes[np.linspace(0, n_rows - 1, min(n_rows, _PROBES)).astype(int)]
-        first = range(len(self._distinct))[:_PROBES]
+        spread = self._codes[np.linspace(0, n_rows - 1, min(n_rows, PROBES)).astype(int)]
+        first = range(len(self._distinct))[:PROBES]
         probes = self._present(spread[spread >= 0]) or self._present(first)
         n_numbers = sum(n for cell, n in probes if _is_numeric(cell))
         n_probes = sum(n for _, n in probes)

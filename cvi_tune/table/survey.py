@@ -6,14 +6,13 @@ from itertools import islice
 import numpy as np
 import pandas as pd
 
-from .cells import Cells, distinct_cells
+from .cells import PROBES, Cells, distinct_cells
 from .grid import NO_ROWS, Grid, ReadOptions, TableError, column_names
 from .numbers import decimal_votes, tidy
 from .reader import decimal_marks
+from .table import HEAD_ROWS
 from .totals import LAST_ROWS
 
-_PROBES = 300  # the cells by which Cells tells a column's kind
-_HEAD_ROWS = 200  # in which Table looks for a fraction
 _MOST_VOTERS = 1000
 
 
@@ -99,7 +98,7 @@ class Survey:
                     self.spelt.add(position)
                 elif self.kinds.get(position) != "numbers":
                     self.kinds[position] = "numbers" if np.isfinite(column).any() else "empty"
-            head = grid.cells.iloc[: max(0, _HEAD_ROWS - self.n_rows)]
+            head = grid.cells.iloc[: max(0, HEAD_ROWS - self.n_rows)]
             floats = (p for p in grid.plain if head[p].dtype.kind == "f")
             self._with_fractions |= {p for p in floats if (head[p] % 1 > 0).any()}
             self.n_rows += len(grid.cells)
@@ -115,7 +114,7 @@ class Survey:
 
     def _probed_kinds(self) -> dict[int, str]:
         """Tell each kind from cells spread over the file, or from the first if those are empty."""
-        rows = np.linspace(0, self.n_rows - 1, min(self.n_rows, _PROBES)).astype(int)
+        rows = np.linspace(0, self.n_rows - 1, min(self.n_rows, PROBES)).astype(int)
         spread: dict[int, list[object]] = {position: [] for position in self.spelt}
         first: dict[int, dict[object, None]] = {position: {} for position in self.spelt}
         for grid in self._filled_grids() if self.spelt else ():
@@ -125,12 +124,12 @@ class Survey:
             )
             for position, seen in first.items():
                 spread[position] += grid.cells[position].iloc[own].tolist()
-                if len(seen) < _PROBES:
-                    seen |= dict.fromkeys(distinct_cells(grid.cells[position])[1][:_PROBES])
+                if len(seen) < PROBES:
+                    seen |= dict.fromkeys(distinct_cells(grid.cells[position])[1][:PROBES])
 
         def kind_of(*samples: Collection[object]) -> str:
             kinds = (
-                Cells("", pd.Series(list(islice(s, _PROBES)), dtype=object)).kind for s in samples
+                Cells("", pd.Series(list(islice(s, PROBES)), dtype=object)).kind for s in samples
             )
             return next((str(kind) for kind in kinds if kind != "empty"), "empty")
 

@@ -22,7 +22,7 @@ from .numbers import parse_number, tidy
 
 _MarkOf = Callable[[Cells], str | None]
 _GAP_COLUMNS = 3
-_HEAD_ROWS = 200
+HEAD_ROWS = 200
 # Up to here it is quicker to copy all the numbers at once than to ask pandas for each column.
 _FEW_ROWS = 100
 NO_SAMPLES = "The table has no rows (0 samples). Pass one of shape (rows, columns)."
@@ -161,7 +161,7 @@ class Table:
             if len(found.strays):
                 strays[name] = {int(n): str(c) for n, c in cells.column.iloc[found.strays].items()}
             is_plain = position in grid.plain and found.values is not None
-            if cells.has_marks or (is_plain and (data[position][:_HEAD_ROWS] % 1 > 0).any()):
+            if cells.has_marks or (is_plain and (data[position][:HEAD_ROWS] % 1 > 0).any()):
                 marks[name] = mark or "."
         frame = frame_of(list(kinds), data, lines)
         return cls(frame, kinds, strays, [], grid.notes, grid, positions, marks=marks)

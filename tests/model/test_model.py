@@ -154,7 +154,7 @@ def in_index(old, new):
         (lambda p: rewritten(p, lambda m: m.pop("model.json")), "not a cvi-tune model"),
         (lambda p: rewritten(p, lambda m: m.update(big=bytes(2 * 10**6))), "too large"),
         (lambda p: rewritten(p, lambda m: m.update({"0.bin": b"1234"})), "damaged"),
-        (lambda p: rewritten(p, in_index(b'_version": 2', b'_version": 3')), "Upgrade cvi-tune"),
+        (lambda p: rewritten(p, in_index(b'_version": 3', b'_version": 4')), "Upgrade cvi-tune"),
         (lambda p: rewritten(p, in_index(b'"Recipe"', b'"Popen"')), "damaged"),
         (lambda p: rewritten(p, in_index(b'"<f8"', b'"|O"')), "damaged"),
     ],

@@ -92,6 +92,7 @@ def test_the_order_of_rows_proves_nothing():
 
 
 DAYS = pd.date_range("2021-03-01", periods=N, freq="37h")
+SERIALS = np.random.default_rng(0).integers(20_000, 29_000, N)
 PROVEN = {
     "hour": (np.arange(N) % 24, "cycle"),
     "birth_month": (np.array([12, 1, 2, 6, 7])[np.arange(N) % 5], "cycle"),
@@ -101,8 +102,8 @@ PROVEN = {
     "date": (DAYS.strftime("%Y%m%d").astype(int), "ignore"),
     "order date": (DAYS.strftime("%d%m%Y").astype(int), "ignore"),
     "timestamp": (DAYS.as_unit("ms").asi8, "ignore"),
-    "dob": (20_000 + np.arange(N) * 41 % 9000, "ignore"),
-    "sales_to_date": (20_000 + np.arange(N) * 41 % 9000, "measurement"),
+    "dob": (SERIALS, "ignore"),
+    "sales_to_date": (SERIALS, "measurement"),
     "phone": (5_550_000 + np.arange(N) ** 2 % 7919, "ignore"),
     "minutes_on_phone": (np.arange(N) ** 2 % 151, "measurement"),
     "line number": (np.concatenate([np.arange(n) + 1 for n in range(25)]), "ignore"),
