@@ -22,7 +22,7 @@ from cvi_tune.recipe.roles.clues import Clues
 from cvi_tune.recipe.roles.counts import Counts
 from cvi_tune.recipe.roles.curve import Curve
 from cvi_tune.recipe.roles.cycle import Cycle
-from cvi_tune.recipe.version import LATEST
+from cvi_tune.recipe.version import RecipeVersion
 
 from .suites import MIXED, LabelledSet, data_folder, kinds
 
@@ -33,12 +33,12 @@ def _always(value: Any) -> Any:
     return lambda *_: value
 
 
-def _without_copies(*arguments: Any) -> influence.Influence:
+def _without_copies(_: RecipeVersion, *arguments: Any) -> influence.Influence:
     found = weigh(*arguments)
     return replace(found, weight=found.weight * found.copies, copies=0 * found.copies + 1)
 
 
-def _with_even_categories(*arguments: Any) -> influence.Influence:
+def _with_even_categories(_: RecipeVersion, *arguments: Any) -> influence.Influence:
     found = weigh(*arguments)
     return replace(found, weight=np.where(found.is_telling, found.votes, found.weight))
 
@@ -57,14 +57,15 @@ KNOCKOUTS: dict[str, list[tuple[Any, str, Any]]] = {
     "batteries": [(choosing, "find_batteries", _always({}))],
     "curves": [(Curve, "recognise_among", lambda *_: [])],
     "counts": [(Counts, "recognise_among", lambda *_: [])],
-    "one unit": [(LATEST, "share_a_unit", _always(False))],
+    "one unit": [(RecipeVersion, "share_a_unit", _always(False))],
     "thin columns, and none as a level": [(choosing, "for_their_gaps", _always([]))],
-    "blanks": [(LATEST, "with_blanks", lambda used, cells: used)],
-    "logarithms": [(LATEST, "are_amounts", lambda columns: np.zeros(len(columns), bool))],
-    "small numbers as one": [(LATEST, "telling_together", _always([]))],
+    "blanks": [(RecipeVersion, "with_blanks", lambda _, used, cells: used)],
+    "logarithms": [(RecipeVersion, "are_amounts", lambda _, columns: np.zeros(len(columns), bool))],
+    "idle rows apart": [(RecipeVersion, "with_idle_rows_apart", lambda _, numbers, cells: numbers)],
+    "small numbers as one": [(RecipeVersion, "telling_together", _always(None))],
     "noise weighs less": [(influence, "_NOISE_EACH", 1), (influence, "_NOISE_IN_ALL", np.inf)],
-    "copies weigh less": [(LATEST, "weigh", _without_copies)],
-    "categories by agreement": [(LATEST, "weigh", _with_even_categories)],
+    "copies weigh less": [(RecipeVersion, "weigh", _without_copies)],
+    "categories by agreement": [(RecipeVersion, "weigh", _with_even_categories)],
     "gaps weigh less": [(influence, "_THINNING", 0)],
     "shared axes": [(table_coding, "_shared_axes", _always(None))],
 }

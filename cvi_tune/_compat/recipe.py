@@ -13,7 +13,7 @@ import numpy as np
 
 from ..objectives import Array, Matrix, UnsortedSpace
 from ..recipe.choosing import RoleChooser
-from ..recipe.coders import Coder, Vector
+from ..recipe.coders import Coder, Number, Vector
 from ..recipe.gap_codes import Codes, guess_codes
 from ..recipe.influence import Influence, weigh_by_agreement
 from ..recipe.names import are_axes, is_named_as_labelling
@@ -72,8 +72,11 @@ class RecipeVersion2(RecipeVersion):
     def are_coordinates(self, columns: list[Column], cells: Array) -> bool:
         return are_axes(column.name for column in columns)
 
-    def telling_together(self, coders: list[Coder], cells: Array) -> list[Coder]:
-        return []
+    def with_idle_rows_apart(self, numbers: list[Number], cells: Array) -> list[Number]:
+        return numbers
+
+    def telling_together(self, coders: list[Coder], cells: Array) -> Vector | None:
+        return None
 
     def table_of(self, X: Any) -> Table:
         return Table.of(X).as_once_read()

@@ -186,14 +186,19 @@ class Circle(Coder):
 class Vector(Coder):
     """Codes cells in one unit, and keeps their distances.
 
-    It counts as ``n_columns`` columns, or else as no less than all the table's other columns.
+    It counts as ``n_columns`` columns, or else as no less than all the table's other columns. With
+    ``has_unit_rows`` each row is scaled to a length of 1.
     """
 
     spread: float = 1.0
     n_columns: float | None = None
+    has_unit_rows: bool = False
 
     def __call__(self, cells: Array) -> Array:
-        return cells[:, self.sources] / self.spread
+        points = cells[:, self.sources]
+        if self.has_unit_rows:
+            points = points / np.sqrt(np.maximum(np.nansum(points**2, axis=1, keepdims=True), 1))
+        return points / self.spread
 
     def jitter(self, cells: Array) -> Array:
         return np.zeros(len(cells))

@@ -1,7 +1,6 @@
 """How much each column counts: noise must not drown the rest, and copies must not outvote it."""
 
 from dataclasses import dataclass, replace
-from itertools import compress
 
 import numpy as np
 from scipy.special import chdtrc
@@ -21,7 +20,8 @@ _FALSE_ALARMS = 0.2  # columns of noise that pass for telling, in an average tab
 _COPY_SIMILARITY = 0.8
 _THINNING = 4
 _DIP_ERRORS = 3.5
-_WIDE, _MOST_STEPS, _BEYOND_CHANCE = 50, 3, 1.2
+_SPARSE = 0.2  # of the cells, that are not 0
+_WIDE, _MOST_STEPS, _BEYOND_CHANCE = 50, 3, 1.1
 _NOISE_EACH, _NOISE_IN_ALL = 0.1, 0.3
 
 
@@ -79,10 +79,11 @@ def weigh(coders: list[Coder], vectors: list[Vector], cells: Array) -> Influence
     return replace(found, weight=found.weight * filled, filled=filled)
 
 
-def telling_together(coders: list[Coder], cells: Array) -> list[Coder]:
+def telling_together(coders: list[Coder], cells: Array) -> Vector | None:
     """Find many columns of small whole numbers, such as genotypes, that are best taken as one.
 
-    They are where those that each pass for noise have a main axis that shuffled ones lack.
+    They are where those that each pass for noise have a main axis that shuffled ones lack. If they
+    are nearly all 0, as species at sites are, what a row has counts, and not how much.
     """
     cells = cells[:: 1 + len(cells) // _MOST_ROWS]
 
@@ -92,15 +93,20 @@ def telling_together(coders: list[Coder], cells: Array) -> list[Coder]:
         return bool(np.ptp(values) <= most and are_whole(values))
 
     if len(coders) < _WIDE or len(small := list(filter(is_small, coders))) < _WIDE:
-        return []
+        return None
     is_noise = ~weigh_by_agreement(small, [], cells, _MOST_COMPARED).is_telling
     if is_noise.sum() < _WIDE:
-        return []
-    noise = cells[:, [coder.sources[0] for coder in compress(small, is_noise)]]
-    noise = np.nan_to_num(noise - np.ma.masked_invalid(noise).mean(axis=0).filled(0))
-    shuffled = np.random.default_rng(0).permuted(noise, axis=0)
-    found, by_chance = (principal_scores(own, 1).var() for own in (noise, shuffled))
-    return small if found > _BEYOND_CHANCE * by_chance else []
+        return None
+    sources = [coder.sources[0] for coder in small]
+    joined = Vector(sources, has_unit_rows=bool(np.mean(cells[:, sources] > 0) < _SPARSE))
+    return joined if _have_a_main_axis(joined(cells)[:, is_noise]) else None
+
+
+def _have_a_main_axis(points: Array) -> bool:
+    points = np.nan_to_num(points - np.ma.masked_invalid(points).mean(axis=0).filled(0))
+    shuffled = np.random.default_rng(0).permuted(points, axis=0)
+    found, by_chance = (principal_scores(own, 1).var() for own in (points, shuffled))
+    return bool(found > _BEYOND_CHANCE * by_chance)
 
 
 def weigh_by_agreement(

@@ -1,14 +1,14 @@
 """Rescaling columns: by their spread, or by logarithms where they differ by factors."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
 from ..objectives import Array, Matrix, Metric, expectation_maximisation
-from .coders import Coding
+from .coders import Coding, Number, present
 from .names import suggest_one_unit
 from .roles.column import Reason
 
@@ -19,6 +19,7 @@ _QUANTILES = (np.arange(100) + 0.5) / 100
 _LEAST_SKEW = 1.0
 _LEAST_FACTOR = 20  # between the first and the last decile
 _LEAST_GAIN = 0.05
+_LEAST_AMOUNTS, _LEAST_IDLE, _IDLE_OVER_CHANCE = 3, 0.25, 1.5
 _ROUNDS = 15
 _FAR_GROUPS = 5
 _LEAST_VARIANCE = 1e-3  # of the column's
@@ -96,6 +97,24 @@ def knee_of(values: Array) -> float:
     """
     sizes = np.abs(values[values != 0])
     return float(np.quantile(sizes, min(0.5, 0.05 + np.mean(values <= 0)))) if len(sizes) else 1.0
+
+
+def with_idle_rows_apart(numbers: list[Number], cells: Array) -> list[Number]:
+    """Lower the knees if far more rows are 0 in all amounts than by chance. Those are a group."""
+    amounts = [number for number in numbers if number.knee]
+    is_zero = cells[:, [number.sources[0] for number in amounts]] == 0
+    idle = is_zero.all(axis=1).mean()
+    if len(amounts) < _LEAST_AMOUNTS or idle < max(
+        _LEAST_IDLE, _IDLE_OVER_CHANCE * is_zero.mean(axis=0).prod()
+    ):
+        return numbers
+    values = (present(cells[:, number.sources[0]]) for number in amounts)
+    lowered = {
+        n: replace(n, knee=knee_of(v[v != 0]))
+        for n, v in zip(amounts, values, strict=True)
+        if v.any()
+    }
+    return [lowered.get(number, number) for number in numbers]
 
 
 def are_amounts(columns: list[Array]) -> Array:

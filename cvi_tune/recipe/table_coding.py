@@ -1,7 +1,7 @@
 """The coding of a whole table, whose columns may have any roles."""
 
 from dataclasses import dataclass, replace
-from itertools import compress, filterfalse
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -53,9 +53,11 @@ class TableCoding(Coding):
         if is_free:
             guessed = [c for c in (*numbers, *levels) if not owners[c.sources[0]].is_asked]
             if joined := version.telling_together(guessed, cells):
-                vectors.append(Vector([coder.sources[0] for coder in joined]))
+                vectors.append(joined)
                 numbers, levels = _without(numbers, joined), _without(levels, joined)
-            numbers = _with_logs(numbers, owners, cells, version)
+            numbers = version.with_idle_rows_apart(
+                _with_logs(numbers, owners, cells, version), cells
+            )
         values, chosen, reason = _choose_scale(numbers, owners, cells, scale, version)
         numbers, unit = _scaled(numbers, owners, values, chosen)
         coders = [*numbers, *curved, *levels]
@@ -166,8 +168,9 @@ def _coders_by_kind(
     return of_kind(Number), of_kind(Place | Circle), of_kind(Levels), of_kind(Vector)
 
 
-def _without(coders: list[Any], others: list[Coder]) -> list[Any]:
-    return list(filterfalse(set(others).__contains__, coders))
+def _without(coders: list[Any], vector: Vector) -> list[Any]:
+    taken = set(vector.sources)
+    return [coder for coder in coders if coder.sources[0] not in taken]
 
 
 def _without_idle_blanks(

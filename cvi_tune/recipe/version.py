@@ -16,7 +16,7 @@ from .names import are_axes
 from .proofs import share_a_unit
 from .roles.category import sort_levels
 from .roles.column import Column
-from .scaling import are_amounts
+from .scaling import are_amounts, with_idle_rows_apart
 from .weights import expanded_rows
 
 
@@ -35,6 +35,7 @@ class RecipeVersion:
     sort_levels = staticmethod(sort_levels)
     with_blanks = staticmethod(with_blanks)
     are_amounts = staticmethod(are_amounts)
+    with_idle_rows_apart = staticmethod(with_idle_rows_apart)
     weigh = staticmethod(weigh)
     telling_together = staticmethod(telling_together)
     share_a_unit = staticmethod(share_a_unit)

@@ -15,6 +15,7 @@ from cvi_tune.recipe.choosing import RoleChooser
 from cvi_tune.recipe.odd_rows import odd_rows
 from cvi_tune.recipe.options import TableOptions
 from cvi_tune.recipe.roles import clues, curve, cycle
+from cvi_tune.recipe.version import LATEST
 from cvi_tune.table.table import Table
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
@@ -182,6 +183,24 @@ def test_many_small_numbers_that_only_tell_together():
     assert ari(group, search.labels_) == ari(group, search.predict(table.fillna(0))) == 1
     assert search.columns_["influence"].min() == 1
     assert ClusterSearch("kmeans", k=(2, 6)).fit(markers(0, 1)[0]).verdict_ == "continuum"
+
+
+def test_rows_that_did_nothing_are_a_group():
+    rng = np.random.default_rng(0)
+    group = rng.choice(4, 800, p=[0.7, 0.1, 0.1, 0.1])
+    rates = np.vstack([np.zeros(9), 0.1 + 8 * np.eye(3).repeat(3, axis=1)])
+    table = pd.DataFrame(rng.poisson(rates[group] * rng.lognormal(0, 0.4, (800, 1))))
+    knees = [prepared(table, version=v).recipe.coding.coders[0].knee for v in (LATEST, VERSION_2)]
+    assert knees[0] == 1 < knees[1]
+    assert ari(group, ClusterSearch("kmeans", scale="auto").fit(table).labels_) > 0.9
+
+
+def test_sparse_flags_go_by_what_a_row_has_and_not_by_how_much():
+    rng, group = np.random.default_rng(0), np.arange(240) % 3
+    chance = np.where(np.arange(240) % 3 == group[:, None], 0.09, 0.005)
+    table = pd.DataFrame(rng.random(chance.shape) < chance * rng.lognormal(0, 0.5, (240, 1)))
+    assert np.linalg.norm(prepared(table).points.rows, axis=1).max() == pytest.approx(1)
+    assert ari(group, ClusterSearch("kmeans", k=(2, 6)).fit(table).labels_) > 0.9
 
 
 @pytest.mark.parametrize("is_stretched", [True, False])
