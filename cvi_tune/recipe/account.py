@@ -24,6 +24,8 @@ from .units import unit_name
 SCALED = {None: "Not scaled", "standard": "Standardised", "robust": "Scaled robustly"}
 _FACTS = ["role", "done", "why", "influence", "gaps"]
 _WITH_UNITS = "Read as numbers, with their units"
+_STRETCHED = "Each row was stretched over all the steps, and the profiles speak of those"
+_CUT = "Compared only on the steps that nearly all rows have"
 _WITH_BLANKS = "Empty in blocks, which was taken as 'does not apply'"
 _LEAST_COPIES = 1.5
 _IDLE = "counted only in the row's total", "other columns vary more for their mean"
@@ -176,6 +178,8 @@ def _by_treatment(columns: list[Column]) -> dict[str, list[Any]]:
         ],
         "Kept on the scale that they share": [c.name for c in used if c.battery],
         "Centred on each row's own mean": [c.label for c in used if c.is_centred],
+        _STRETCHED: [c.label for c in used if c.is_stretched],
+        _CUT: [f"{c.name} to {c.names[c.n_shared - 1]}" for c in used if c.n_shared],
         _WITH_BLANKS: [c.name for c in used if c.has_blanks],
     }
 
@@ -184,7 +188,7 @@ def _guesses(recipe: Recipe) -> list[str]:
     """Word the guesses that go beyond numbers and categories."""
     guessed = [c for c in recipe.used if c.why not in (Reason.ASKED, Reason.ASKED_CYCLE)]
     bold = [str(role.title) for role in ROLES.values() if role.is_bold_guess]
-    groups, titles = _by_treatment(guessed), (*bold, _WITH_UNITS, _WITH_BLANKS)
+    groups, titles = _by_treatment(guessed), (*bold, _STRETCHED, _CUT, _WITH_UNITS, _WITH_BLANKS)
     return [f"{title}: {listed(groups[title], 6)}." for title in titles if groups[title]]
 
 

@@ -11,7 +11,7 @@ from ..objectives import Array
 from .names import FEW_VALUES, ID_WORDS, are_whole, is_named_as_counter, only_qualifies, words_of
 
 # A column with less than this share of the widest one's spread would have almost no say.
-_LEAST_SPREAD = 0.2
+_LEAST_SPREAD = 0.1
 _ROWS_FOR_QUARTILES = 100_000
 _SPREADSHEET_DAYS = 10_000, 55_000  # 1927 to 2050
 _EPOCH_SECONDS = 3e8, 4.1e9  # 1979 to 2100

@@ -214,7 +214,11 @@ def test_padded_curves_are_compared_by_shape(is_stretched, tmp_path):
     assert ari(group, search.labels_) == 1
     model = load_model(search.save(tmp_path / "m"))
     assert ari(group, model.predict(table + 0.01)) == 1
-    assert model.recipe.used[0].is_stretched == is_stretched
+    page = search.report(tmp_path / "r.html").read_text("utf-8")
+    assert ("was stretched" in page, "only on the steps" in page) == (
+        is_stretched,
+        not is_stretched,
+    )
 
 
 def test_curves_with_a_few_gaps_are_left_as_they_lie():

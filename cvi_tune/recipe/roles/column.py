@@ -106,6 +106,7 @@ class Column:
     may_have_blanks: ClassVar[bool] = True
     # Fields of the roles that can lose each row's mean, or share a scale with other columns
     is_centred, battery = False, tuple[float, ...]()
+    is_stretched, n_shared = False, 0  # of curves whose rows differ in length
 
     name: Any
     why: Reason
