@@ -83,7 +83,9 @@ def asked(run: SearchRun, about: Description, count: int, table: Table) -> Resul
 def _answer(title: str, table: Table, names: list[Any], lines: list[int]) -> str:
     """Ask about two rows, on standard error, since standard output holds only results."""
     titles = ["", *(f"{table.grid.row_word} {line}" for line in lines)]
-    cells = ([name, *table.written(name).loc[lines].astype(object).fillna("")] for name in names)
+    cells = (
+        [name, *table.written(name).loc[lines].astype(object).mask(pd.isna, "")] for name in names
+    )
     with contextlib.redirect_stdout(sys.stderr):
         print(f"\n{title}: are these two of the same kind?")
         print_rows(

@@ -13,7 +13,7 @@ from ..recipe.notation import as_learnt
 from ..recipe.recipe import Recipe
 from ..recipe.roles.column import Column, Reason
 from ..recipe.roles.numbers import Measurement
-from ..table.cells import distinct_cells
+from ..table.cells import distinct_cells, with_words
 from ..table.grid import column_names
 from ..table.levels import spelling_of
 from ..table.table import Table
@@ -71,7 +71,7 @@ class Surprises:
         self._n_coded[column.name] += len(cells)
         numbers = table.data[column.name][cells.index]  # 99.00 is 99
         self._codes.update(
-            filter(None, map(spelling_of, distinct_cells(numbers.astype(object).fillna(cells))[1]))
+            filter(None, map(spelling_of, distinct_cells(with_words(numbers, cells))[1]))
         )
 
     def _add_levels(self, name: Any, table: Table, is_new: Array) -> None:

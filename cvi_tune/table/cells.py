@@ -36,6 +36,11 @@ def distinct_cells(column: pd.Series) -> tuple[Array, Array]:
     return codes.astype(np.int32), np.asarray(distinct.astype(object))
 
 
+def with_words(numbers: pd.Series, words: dict[int, str]) -> pd.Series:
+    """A column of numbers with its strays put back. pandas 2 would warn of ``fillna``."""
+    return numbers.astype(object).where(numbers.notna(), pd.Series(words, dtype=object))
+
+
 def holds_lists(column: pd.Series) -> bool:
     return column.dtype.kind == "O" and any(map(is_list, column.iloc[:: 1 + len(column) // 20]))
 

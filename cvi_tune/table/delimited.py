@@ -354,4 +354,12 @@ def _parse_by_pandas(
             raise _too_many_cells(line_of(int(found[1]) - 1), width) from None
         if found := re.search(r"starting at row (\d+)", str(error)):
             raise _open_quote(line_of(int(found[1]))) from None
+        if "Buffer overflow" in str(error):  # pandas 2 runs out of room on many empty lines
+            row = re.compile(_row_pattern(delimiter))
+            cells = delimiter.join(['""'] * width).encode()
+            padded = row.sub(
+                lambda m: m[0] if m[0].strip(b"\r\n") else m[0] and cells + m[0], text[offset:]
+            )
+            if len(padded) > len(text) - offset:
+                return _parse_by_pandas(padded, 0, delimiter, width, first_line, **how)
         raise TableError(f"The file is not a readable table ({error}). Set --delimiter.") from None

@@ -14,7 +14,7 @@ import pandas as pd
 
 from ..objectives import Array, Matrix
 from ..output.text import counted, listed
-from .cells import Cells, Reading, distinct_cells, finite
+from .cells import Cells, Reading, distinct_cells, finite, with_words
 from .dates import read_dates
 from .grid import Grid, TableError, as_pandas, column_names, frame_of, without_arrow_types
 from .levels import label_of
@@ -324,7 +324,7 @@ class Table:
         if as_written:
             return distinct_cells(self.written(name))
         if name in self.strays:
-            return distinct_cells(self.data[name].astype(object).fillna(self.strays[name]))
+            return distinct_cells(with_words(self.data[name], self.strays[name]))
         if self.kinds[name] == "empty":
             return np.full(len(self.data), -1), np.empty(0, object)
         return distinct_cells(self.data[name])

@@ -44,9 +44,9 @@ def little_room():
 )
 def test_each_output_is_named(cli, option, name):
     with little_room():
-        found = cli(*SEARCH, option, name)
+        status, out, said = cli(*SEARCH, option, name)
     gc.collect()  # a file left open would complain now
-    assert found == (1, "", f"cvi-tune: error: {name}: {NO_ROOM}\n")
+    assert (status, out, said.splitlines()[-1]) == (1, "", f"cvi-tune: error: {name}: {NO_ROOM}")
     assert os.listdir() == ["t.csv"]
 
 

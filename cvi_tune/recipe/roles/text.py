@@ -179,7 +179,7 @@ def _shuffled(texts: list[list[str]]) -> list[list[str]]:
 
 
 def texts_of(table: Table, name: Any) -> list[str]:
-    cells = table.written(name).astype(object).fillna("")
+    cells = (cells := table.written(name).astype(object)).mask(cells.isna(), "")
     return [str(cell).strip().encode(errors="replace").decode() for cell in cells]
 
 
