@@ -23,7 +23,7 @@ _NEARLY_ALL = 0.9
 _LEAST_AT_AN_END, _LEAST_BALANCE = 0.25, 0.2  # of an even share, and of the other end
 _USUAL_CHANGE_OF_SPREAD, _DOMINANT_SHARE = 3, 0.8  # between neighbours; of the variance
 _LONG_SERIES, _ORDER_ERRORS = 24, 1.2
-_LEAST_FILL = 0.5  # of the whole numbers in a scale's range
+_LEAST_EVEN_STEPS = 4
 
 
 def are_dates(name: Any, values: Array) -> bool:
@@ -81,9 +81,8 @@ def _thin_out(counts: Array) -> bool:
     if len(counts) < _LEAST_STEPS_OF_A_TAIL or dips.max() > 2 * _BEYOND_CHANCE:
         return False
     running = np.append(0, np.cumsum(counts)) / counts.sum()
-    middle, tail = np.diff(np.interp(_TAIL_QUANTILES, running, range(len(running)))) / np.diff(
-        _TAIL_QUANTILES
-    )
+    ranks = np.interp(_TAIL_QUANTILES, running, range(len(running)))
+    middle, tail = np.diff(ranks) / np.diff(_TAIL_QUANTILES)
     return bool(tail > _TAIL * middle)
 
 
@@ -156,8 +155,6 @@ def share_a_unit(names: list[Any], columns: list[Array]) -> bool:
 
 def form_a_scale(distinct: Array) -> bool:
     """Whether the ordinary values beside a code are a scale of answers, and not a few prices."""
-    is_filled = len(distinct) >= _LEAST_FILL * (np.ptp(distinct) / np.diff(distinct).min() + 1)
-    return bool(
-        len(distinct) > FEW_VALUES
-        or (is_filled and (len(distinct) > 4 or np.diff(distinct).min() <= 1))
-    )
+    steps = np.diff(distinct)
+    is_even = len(steps) >= _LEAST_EVEN_STEPS and np.median(steps) == steps.min()
+    return bool(len(distinct) > FEW_VALUES or np.median(steps) <= 1 or is_even)

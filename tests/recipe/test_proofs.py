@@ -135,7 +135,7 @@ def test_axes_keep_their_shape_only_if_their_spreads_agree():
 
 @pytest.mark.parametrize(
     ("values", "codes"),
-    [([10, 25, 99], ()), ([9, 19, 49, 99], ()), ([1, 2, 99], (99,)), ([1, 2, 3, 4, 5, 99], (99,))],
+    [([10, 25, 99], ()), ([9, 19, 49, 99], ()), ([1, 2, 99], (99,)), ([0, 1, 2, 3, 12, 99], (99,))],
 )
 def test_a_code_stands_beside_a_scale_and_not_beside_tiers(values, codes):
     table = pd.DataFrame(blobs(N)[0]).assign(q=np.resize(values, N))
