@@ -85,7 +85,7 @@ def for_their_gaps(table: Table, used: list[Column]) -> list[Column]:
     """
     if len(single := [column for column in used if column.width == 1]) < 2:
         return []
-    some = table.take(np.arange(0, len(table.data), 1 + len(table.data) // _MOST_ROWS))
+    some = table.some_rows(_MOST_ROWS)
     cells = np.column_stack([column.read(some) for column in single])
     filled, found = np.isfinite(cells).mean(axis=0), list[Column]()
     usual = np.quantile(filled, 0.5, method="higher")

@@ -72,6 +72,6 @@ def _spells_dates(table: Table, name: Any) -> bool:
     """Whether a column of text holds dates in a rarer spelling, such as Mon, 5 Feb 2024."""
     if table.kinds[name] != "text":
         return False
-    dates = dates_in(table.take(np.arange(0, n := len(table.data), 1 + n // _PROBES)), name)
+    dates = dates_in(table.some_rows(_PROBES), name)
     n_read = np.isfinite(dates.days).sum()
     return bool(n_read > _MOSTLY * (n_read + dates.is_unread.sum()))

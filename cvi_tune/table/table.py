@@ -231,6 +231,10 @@ class Table:
         matrix = None if self._matrix is None else self._matrix[rows]
         return replace(self, data=self.data.iloc[rows], _matrix=matrix)
 
+    def some_rows(self, most: int) -> "Table":
+        """The table with at most this many of its rows, evenly spaced."""
+        return self.take(np.arange(0, len(self.data), 1 + len(self.data) // most))
+
     def match(self, name: Any) -> Any:
         """The column of this name, in any letter case and spacing if only one fits; or None."""
         return self._names.match(name)

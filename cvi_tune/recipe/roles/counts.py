@@ -55,8 +55,7 @@ class Counts(Block):
         longest = max((series.names for series in clues.series_among(names)), key=len, default=[])
         is_series = len(longest) > 0.9 * len(names)
         names = list(filter(set(longest).__contains__, names)) if is_series else names
-        n_rows = len(clues.table.data)
-        some = clues.table.take(np.arange(0, n_rows, 1 + n_rows // _PROBED_ROWS)).block(names)
+        some = clues.table.some_rows(_PROBED_ROWS).block(names)
         some = sparse.csc_array(some, copy=True)
         np.nan_to_num(some.data, copy=False)
         is_odd = (some.data < 0) | (some.data != np.round(some.data))

@@ -44,7 +44,7 @@ class Curve(Block):
     @classmethod
     def recognise_among(cls, clues: Clues, names: list[Any]) -> list[Column]:
         long = (own for own in clues.series_among(names) if len(own.names) >= _LEAST_STEPS)
-        some = _some_rows(clues.table)
+        some = clues.table.some_rows(_PROBED_ROWS)
         return [
             cls(
                 own.names[0], Reason.SERIES, f"{len(own.names):,}", members=tuple(own.names)
@@ -62,7 +62,7 @@ class Curve(Block):
 
     def _aligned(self, clues: Clues) -> Column:
         """Settle how rows of unequal length are compared: so that short ones resemble long ones."""
-        some = _some_rows(clues.table)
+        some = clues.table.some_rows(_PROBED_ROWS)
         lengths = clues.lengths_of(some.block(self.names))
         order = np.argsort(lengths, kind="stable")[np.count_nonzero(lengths < 2) :]
         if len(order) < _LEAST_PADDED or np.mean(lengths[order] < self.width) < _MOSTLY_PADDED:
@@ -93,10 +93,6 @@ class Curve(Block):
             Variable(name, values, block=block, step=float(step), topic=topic)
             for name, values, step in zip(names, curves.T, steps, strict=True)
         ]
-
-
-def _some_rows(table: Table) -> Table:
-    return table.take(np.arange(0, n := len(table.data), 1 + n // _PROBED_ROWS))
 
 
 def _mismatch(short: Array, long: Array) -> float:
