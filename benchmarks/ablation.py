@@ -7,14 +7,14 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
-from cvi_tune.objectives.valley.constants import Version3
+from cvi_tune.objectives.valley.constants import Version4
 from joblib import Parallel, delayed
 
 from .cache import TRIAL_CODE, cached_object
 from .candidates import Candidate, measured_candidates
 from .suites import NUMERIC_REAL, PLAIN_SEEDS_FOR_TUNING, TEST, LabelledSet, all_sets
 
-CONSTANTS = Version3()
+CONSTANTS = Version4()
 _FOLDS, _DRAWS, _SPREAD = 4, 60, 1.5
 # The other constants are near the present ones, so only the better candidates can win with them.
 _LEADERS = 15
@@ -55,7 +55,7 @@ KNOCKOUTS = {
 }
 
 
-def nearby_constants() -> list[Version3]:
+def nearby_constants() -> list[Version4]:
     """Sets of constants for C and s, each with every present number times a random factor."""
     rng = np.random.default_rng(0)
     tuned = {name: v for name, v in vars(CONSTANTS).items() if isinstance(v, int | float)}
@@ -64,7 +64,7 @@ def nearby_constants() -> list[Version3]:
         {name: value * _SPREAD ** rng.uniform(-1, 1) for name, value in tuned.items()}
         for _ in range(_DRAWS)
     ]
-    return [Version3(**draw | {"ceiling": 1 - draw["ceiling"]}) for draw in draws]
+    return [Version4(**draw | {"ceiling": 1 - draw["ceiling"]}) for draw in draws]
 
 
 def origin_of(case: LabelledSet) -> str:

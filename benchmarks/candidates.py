@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 from cvi_tune.objectives.valley.classes import Classes
-from cvi_tune.objectives.valley.constants import Version3
-from cvi_tune.objectives.valley.formulas import Clusters, Formulas3, Objectives, objectives
+from cvi_tune.objectives.valley.constants import Version4
+from cvi_tune.objectives.valley.formulas import Clusters, Formulas4, Objectives, objectives
 from cvi_tune.objectives.valley.geometry import ValleyScorer
 
 from cvi_tune import Objective
@@ -25,7 +25,7 @@ class Candidate(NamedTuple):
     dimension: float
     mark: float
 
-    def t(self, constants: Version3) -> float:
+    def t(self, constants: Version4) -> float:
         found = objectives(self.clusters, self.classes, self.dimension, constants)
         return t_index(found.compactness, found.separability)
 
@@ -37,7 +37,7 @@ def measured_candidates(case: LabelledSet) -> list[Candidate]:
     cache, ks = problem.cache, {*_KS, *(int(y.max()) for y in case.references)}
     space, seen, measured = cache.space.jittered, set(), []
 
-    class Recording(Formulas3):
+    class Recording(Formulas4):
         def __call__(self, clusters: Clusters, members: list[np.ndarray]) -> Objectives:
             classes = self.measure_classes(members)
             measured.append(Candidate(clusters, classes, self.dimension, case.mark(labels)))

@@ -123,11 +123,6 @@ class Geometry(ABC):
         """The class that turns rows into this geometry's points."""
         return Space
 
-    @property
-    def is_canonical(self) -> bool:
-        """Whether the geometry sorts rows and columns by content before it makes points."""
-        return self.space_type is Space
-
     def prepare(self, X: Any, *, metric: Metric = "euclidean") -> Scorer:
         """Do the work that depends on X alone, to score many partitions of it.
 

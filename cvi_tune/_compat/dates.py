@@ -47,7 +47,7 @@ def stored_log_type(fields: Mapping[str, Any]) -> type[Log]:
 
 
 class LogSteps2(LogSteps):
-    log_type = Log2
+    log_type, drops_idle_totals = Log2, False
 
     def cells_of(self, table: Table, name: Any) -> pd.Series:
         return table.data[name]

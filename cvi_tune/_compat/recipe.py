@@ -1,6 +1,7 @@
 """Versions 1 and 2 of the recipe, as overrides of today's steps.
 
-Both took a column's name at its word, and clustered on the columns that labelling adds.
+Both took a column's name at its word, and clustered on copies and on the columns that labelling
+adds.
 Version 1 also took the table in its own order and levels by their value, and it guessed at nothing
 but numbers, categories and places.
 """
@@ -11,7 +12,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from ..objectives import Array, Matrix, UnsortedSpace
+from ..objectives import Array, AsStoredSpace, Matrix, Space, UnsortedSpace, row_order
 from ..recipe.choosing import RoleChooser
 from ..recipe.coders import Coder, Number, Vector
 from ..recipe.gap_codes import Codes, guess_codes
@@ -58,16 +59,27 @@ class _RoleChooser2(RoleChooser):
     def _allow_for_gaps(self) -> None:
         pass
 
+    def _describe_copies(self) -> None:
+        pass
+
     @staticmethod
     def with_float32(codes: Codes) -> Codes:
         return codes
 
 
 class RecipeVersion2(RecipeVersion):
-    number = 2
+    number, valley_version, densifies, explores = 2, 3, False, False
+    space_type: type[Space] = AsStoredSpace
     chooser_type: type[RoleChooser] = _RoleChooser2
     log_steps = LogSteps2()
     share_a_unit = staticmethod(guesses.share_a_unit)
+
+    def row_order(self, X: Matrix, counts: Array | None = None) -> Array:
+        return row_order(X, counts)
+
+    @staticmethod
+    def has_one_peak(cells: Matrix) -> bool:
+        return False
 
     def are_coordinates(self, columns: list[Column], cells: Array) -> bool:
         return are_axes(column.name for column in columns)

@@ -10,7 +10,7 @@ from ..recipe.version import LATEST, RecipeVersion
 from .recipe import VERSION_1, VERSION_2
 
 _ROUNDING = 1e-6
-RECIPE_VERSIONS = (LATEST, VERSION_2, VERSION_1)
+RECIPE_VERSIONS = {version.number: version for version in (LATEST, VERSION_2, VERSION_1)}
 Fields = dict[str, Any]
 
 
@@ -19,15 +19,18 @@ def as_released(record: Mapping[str, Any], geometry: Geometry) -> tuple[RecipeVe
     theirs = record.get("geometry", {})
     if isinstance(geometry, ValleyGeometry) and theirs.get("name") == geometry.name:
         geometry = ValleyGeometry(theirs.get("version", 1))
-    if (record.get("recipe") or {}).get("version") == VERSION_2.number:
-        return VERSION_2, geometry
-    is_canonical = record.get("canonical") if record else geometry.is_canonical
-    return LATEST if is_canonical else VERSION_1, geometry
+    if record:
+        unstated = (VERSION_2 if record.get("canonical") else VERSION_1).number
+        number = record.get("recipe_version") or (record.get("recipe") or {}).get("version")
+        return RECIPE_VERSIONS.get(number or unstated, LATEST), geometry
+    valley = geometry.version if isinstance(geometry, ValleyGeometry) else LATEST.valley_version
+    released_with = (own for own in RECIPE_VERSIONS.values() if own.valley_version == valley)
+    return next(released_with, VERSION_1), geometry
 
 
 def version_keys(version: RecipeVersion) -> dict[str, Any]:
     """What a record must hold for :func:`as_released` to give this version again."""
-    return {"canonical": version.number > VERSION_1.number}
+    return {"recipe_version": version.number}
 
 
 def broke_unmarked(attributes: Mapping[str, Any]) -> bool:
@@ -67,3 +70,13 @@ def counts_within_quartiles(quantiles: Any, positions: Array, cuts: Array, now: 
     seen = np.cumsum(now[:, :-2], axis=1) / np.maximum(now[:, :-1].sum(axis=1, keepdims=True), 1)
     running = np.clip(seen, np.maximum(n_below - 1, 0) / 4, np.minimum(n_below, 4) / 4)
     return np.pad(np.diff(running, prepend=0, append=1), ((0, 0), (0, 1)))
+
+
+def shortlist_of_three(valley_version: int, t: Array, k: Array, algorithms: Array) -> list[Array]:
+    """The orders in which versions 1 to 3 filled the shortlist's second place, and its third."""
+    by_grain, by_mixture = (
+        t * k.astype(float) ** p for p in (2, 1 if valley_version < 3 else -0.5)
+    )
+    mixtures = np.flatnonzero(algorithms == "gmm")
+    mixtures = mixtures[np.argsort(by_mixture[mixtures], kind="stable")]
+    return [np.argsort(by_grain, kind="stable"), np.append(mixtures, np.arange(len(t)))]

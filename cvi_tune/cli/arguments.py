@@ -1,6 +1,7 @@
 """The commands and their options."""
 
 import argparse
+import contextlib
 import csv
 from pathlib import Path
 from typing import Any, NoReturn
@@ -31,11 +32,29 @@ def _names(text: str) -> list[str]:
     return [name.strip() for name in names if name.strip()]
 
 
-def _pick(text: str) -> tuple[bool, int]:
-    """Parse "2" or "k=4" into whether it names a k, and the number."""
+def _pick(text: str) -> tuple[bool, int] | str:
+    """Parse "2" or "k=4" into whether it names a k, and the number. A level stays as it is."""
+    if text in ("finer", "coarser"):
+        return text
     if not (number := text.removeprefix("k=")).isdecimal() or int(number) < 1:
-        raise argparse.ArgumentTypeError(f"{text!r} is neither a position such as 2, nor k=4")
+        raise argparse.ArgumentTypeError(
+            f"{text!r} is neither a position such as 2, nor k=4, finer or coarser"
+        )
     return number != text, int(number)
+
+
+def _clusters(text: str) -> list[int]:
+    if not all(part.strip().isdecimal() for part in text.split(",")) or "," not in text:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a list of clusters such as 1,2")
+    return list(map(int, text.split(",")))
+
+
+def _weight(text: str) -> tuple[str, float]:
+    name, _, weight = text.rpartition("=")
+    with contextlib.suppress(ValueError):
+        if name:
+            return name, float(weight)
+    raise argparse.ArgumentTypeError(f"{text!r} is not a weight such as income=2")
 
 
 def _count(text: str) -> int:
@@ -121,8 +140,11 @@ def _add_outputs(parser: argparse.ArgumentParser, plot: Path | None) -> Any:
     add("--plot", type=Path, default=plot, metavar="OUT.png", help="the decision-space plot")
     add("--profile", type=Path, metavar="OUT.xlsx", help="a table that describes each cluster")
     add("--save", type=Path, metavar="MODEL", help="a model that labels new files, for assign")
-    text = "the Nth listed partition, or k=4"
-    add("--pick", type=_pick, default=(False, 1), metavar="N", help=text)
+    add("--pick", type=_pick, metavar="N", help="the Nth listed partition, k=4, finer or coarser")
+    text = "cut this cluster in two; repeatable, and edits go in the order given"
+    add("--split", type=_count, action="append", dest="edits", default=[], metavar="0", help=text)
+    text = "make these clusters one; repeatable"
+    add("--merge", type=_clusters, action="append", dest="edits", metavar="1,2", help=text)
     text = "give a cluster your own name, in every output; repeatable"
     add("--name", type=_name, action="append", default=[], metavar="0=Regulars", help=text)
     add("--verbose", action="store_true", help="also print the Pareto front")
@@ -149,6 +171,8 @@ def _add_steering(parser: argparse.ArgumentParser) -> None:
 
 def _add_search(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("the search").add_argument
+    text = "shape takes each row's size out, and local stresses what neighbours share"
+    add("--view", metavar="NAME", help=text)
     add("--k", type=_k_range, metavar="LOW:HIGH", help="the range of k, inclusive")
     add(
         "--algorithms",
@@ -183,8 +207,11 @@ def _add_table(parser: argparse.ArgumentParser) -> Any:
         default=[],
         metavar="COLUMN=ROLE",
         help="measurement, amount, rating, yes/no, category, cycle, ticks, place, text, embedding, "
-        "curve, count, share, weight, describe or ignore; repeatable, and COLUMN may hold a *",
+        "curve, count, share, weight, batch, describe or ignore; repeatable, and COLUMN may hold "
+        "a *",
     )
+    text = "with 2, a difference in the column counts twice as much; repeatable"
+    add("--column-weight", type=_weight, action="append", default=[], metavar="COLUMN=2", help=text)
     text = "the codes for no answer, or COLUMN=99, or none (default: guessed); repeatable"
     add("--missing-values", type=_codes, action="append", metavar="99,-999", help=text)
     add("--text-model", metavar="NAME", help="a sentence-transformers model for the text column")

@@ -24,7 +24,7 @@ from ..objectives import Array
 from ..output.messages import warn
 from ..recipe.distances import labelled_rows, to_searched
 from ..recipe.recipe import Recipe
-from ..recipe.weights import checked_weights, column_weights
+from ..recipe.weights import checked_weights, weights_in_column
 from ..table.blocks import Blocks
 from ..table.table import Table
 from . import files
@@ -120,7 +120,7 @@ class _Movement:
         named = (table.match(c.name) for c in model.recipe.columns or () if c.weighs_rows)
         if model.row_shares is not None and (name := next(filter(None, named), None)):
             self._weights = np.zeros(n_places) if self._weights is None else self._weights
-            weights = column_weights(table, name) if table.numbers(name).any() else None
+            weights = weights_in_column(table, name) if table.numbers(name).any() else None
             if weights is not None:  # row by row, so that no last bit depends on the blocks
                 np.add.at(self._weights, places, weights)
 

@@ -85,6 +85,7 @@ def table_options(arguments: Namespace, **others: Any) -> TableOptions:
     roles |= {arguments.weight: "weight"} if arguments.weight else {}
     same = ("metric", "scale", "columns", "missing", "text_model", "centre_rows", "by")
     shared: dict[str, Any] = {name: vars(arguments).get(name) for name in same}
+    shared["column_weights"] = dict(arguments.column_weight) or None
     if stated := arguments.missing_values:
         others["missing_values"] = {
             name: [code for other, codes in stated if other in (name, "*") for code in codes]

@@ -62,7 +62,7 @@ def asked(run: SearchRun, about: Description, count: int, table: Table) -> Resul
     names, result = names[:_MOST_COLUMNS], about.result
     try:
         for number in range(1, count + 1):
-            if not (pairs := questions(result, 1, skipped)):
+            if not (pairs := questions(run, result, 1, skipped)):
                 print("\nThe good partitions agree on all that is left to ask.", file=sys.stderr)
                 break
             lines = result.partitions.row_map.shown(list(pairs[0]))

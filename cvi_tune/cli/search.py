@@ -26,10 +26,10 @@ from ..recipe.options import DEFAULT_MAX_ROWS, TableOptions
 from ..recipe.roles.column import Reason
 from ..recipe.roles.unused import Ignored
 from ..result.result import Result
-from ..search import engine
+from ..search import engine, levels
 from ..search.reproducibility import reproducibility
 from ..search.run import SearchRun
-from ..search.steering import at_k, at_row
+from ..search.steering import at_k, at_row, edited
 from ..study.format import PLANNED
 from ..study.planning.options import Callback, SearchOptions
 from ..study.running.creation import StudySource
@@ -83,7 +83,7 @@ def search(arguments: Namespace) -> int:
         hints_of = partial(given_hints, arguments, table)
         run = SearchRun.open(X, replace(table_options, numbers_by_file=True), source, hints_of)
         result = engine.search(run, like)
-        clustered, about = run.dataset.table or table, run.finish(result)
+        clustered, about = run.own.table or table, run.finish(result)
     account = account or about.account
     doubts = list(dict.fromkeys(account.doubts + said))
     about = replace(about, account=replace(account, doubts=doubts))
@@ -95,7 +95,7 @@ def search(arguments: Namespace) -> int:
 def _show(
     run: SearchRun, about: Description, arguments: Namespace, table: Table | None = None
 ) -> int:
-    result = _picked(run, about.result, *arguments.pick)
+    result = _as_asked(run, about.result, arguments)
     about = replace(about, result=result)
     about = about.renamed(dict(arguments.name)) if arguments.name else about
     for failure in result.failures:
@@ -120,6 +120,19 @@ def _show(
     _write_files(about, arguments)
     print(files.as_json(facts)) if arguments.json else print_search(facts, arguments.verbose)
     return _INTERRUPTED if was_interrupted else 0
+
+
+def _as_asked(run: SearchRun, result: Result, arguments: Namespace) -> Result:
+    """Pick and edit as the options say. They replace any edit that a stored study resumed with."""
+    if arguments.pick or arguments.edits:
+        result = at_row(run, result, result.found.number)
+    if pick := arguments.pick:
+        result = at_row(run, result, pick) if isinstance(pick, str) else _picked(run, result, *pick)
+    for edit in arguments.edits:
+        result = edited(
+            run, result, levels.merged if isinstance(edit, list) else levels.split, edit
+        )
+    return result
 
 
 def _picked(run: SearchRun, result: Result, is_k: bool, pick: int) -> Result:

@@ -22,6 +22,12 @@ def print_search(facts: Facts, is_verbose: bool) -> None:
         is_brief = facts["n_clusters"] > _MOST_DESCRIBED
         for line in outcomes_in_words(cluster) if is_brief else details:
             _say(line, indent=3)
+        parts = [own for own in facts["finer"] if own["part_of"] == cluster["cluster"]]
+        if parts[1:]:
+            _say("Finer (--pick finer takes these):", indent=3)
+            for part in parts:
+                size = f"{counted(part['size'], facts['noun'])}, {percent(part['share'])}"
+                _say(f"- {part['name']} ({size})", indent=5)
     if facts["noise_rows"]:
         print(f"{counted(facts['noise_rows'], facts['noun'])} in no cluster (noise)")
     if drivers := drivers_in_words(facts["drivers"]):

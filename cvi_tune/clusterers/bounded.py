@@ -1,4 +1,4 @@
-"""k-means with a largest size. A cluster that is too full raises its price until rows leave it."""
+"""k-means with bounded sizes. A full cluster raises its price, and a small one takes rows in."""
 
 import math
 from dataclasses import dataclass
@@ -19,38 +19,62 @@ _ROUNDS, _PRICE_ROUNDS = 12, 10
 
 @dataclass(frozen=True, repr=False)
 class BoundedKMeans(Algorithm):
-    """k-means whose clusters each hold at most ``most`` of the table's ``n_rows``."""
+    """k-means whose clusters each hold ``least`` to ``most`` of the table's ``n_rows``."""
 
     most: int
     n_rows: int
+    least: int = 1
     name = "bounded_kmeans"
     is_users = False
 
     def distributions(self, k_range: tuple[int, int], cache: Cache) -> Distributions:
         low, high = k_range
         low = min(max(low, math.ceil(self.n_rows / self.most)), high)
-        # The bound is a parameter, so that a stored study with another one tries again.
-        return {"k": IntDistribution(low, high), "most": IntDistribution(self.most, self.most)}
+        high = max(low, min(high, self.n_rows // self.least))
+        # The bounds are parameters, so that a stored study with others tries again.
+        bounds = {"most": self.most} | ({"least": self.least} if self.least > 1 else {})
+        fixed = {name: IntDistribution(bound, bound) for name, bound in bounds.items()}
+        return {"k": IntDistribution(low, high), **fixed}
 
     def labels(self, points: Points, cache: Cache, params: Params) -> Labels:
         # Equal rows move as one, so their point carries them all.
         kept, own = np.unique(cache.space.row_points, return_inverse=True)
         mass, is_point = np.bincount(own, points.masses), kept >= 0
-        X, mass, k = cache.cloud.points[kept[is_point]], mass[is_point], params["k"]
-        labels, prices = kmeans_labels(cache, k)[kept[is_point]], np.zeros(k)
-        for _ in range(_ROUNDS):
-            members = (labels == np.arange(k)[:, None]) * mass
-            centres = members @ X / (members.sum(axis=1, keepdims=True) + 1e-12)
-            cost = cdist(X, centres, "sqeuclidean")
-            before, labels = labels, _priced(cost, mass, self.most, prices)
-            if (labels == before).all():
-                break
-        every = np.full(len(kept), -1)
-        every[is_point] = _evened(cost + prices, mass, self.most, labels)
+        start = kmeans_labels(cache, params["k"])[kept[is_point]]
+        X, every = cache.cloud.points[kept[is_point]], np.full(len(kept), -1)
+        every[is_point] = within_sizes(X, mass[is_point], start, self.least, self.most)
         return Labels(numbered_by_size(every[own]))
 
 
-def _priced(cost: Array, mass: Array, most: int, prices: Array) -> Array:
+def within_sizes(X: Array, mass: Array, labels: Array, least: float, most: float) -> Array:
+    """Run k-means from some labels, with each cluster's mass kept between two bounds."""
+    k = labels.max() + 1
+    prices = np.zeros(k)
+    for _ in range(_ROUNDS):
+        members = (labels == np.arange(k)[:, None]) * mass
+        centres = members @ X / (members.sum(axis=1, keepdims=True) + 1e-12)
+        cost = cdist(X, centres, "sqeuclidean")
+        before, labels = labels, _filled(cost, mass, least, _priced(cost, mass, most, prices))
+        if (labels == before).all():
+            break
+    return _evened(cost + prices, mass, most, labels)
+
+
+def _filled(cost: Array, mass: Array, least: float, labels: Array) -> Array:
+    """Move the cheapest points into each cluster that is too small, from those with some spare."""
+    spare = np.bincount(labels, mass, cost.shape[1]) - least
+    for cluster in np.flatnonzero(spare < 0) if least > 1 else ():
+        extra = cost[:, cluster] - cost[np.arange(len(labels)), labels]
+        for row in np.argsort(extra, kind="stable").tolist():
+            if labels[row] != cluster and spare[labels[row]] >= mass[row]:
+                spare[[labels[row], cluster]] += -mass[row], mass[row]
+                labels[row] = cluster
+                if spare[cluster] >= 0:
+                    break
+    return labels
+
+
+def _priced(cost: Array, mass: Array, most: float, prices: Array) -> Array:
     """Each point's cheapest cluster. The ``prices`` are raised in place."""
     prices *= 0.9  # or a cluster that now has room would stay dear
     labels = (cost + prices).argmin(axis=1)
@@ -68,7 +92,7 @@ def _priced(cost: Array, mass: Array, most: int, prices: Array) -> Array:
     return labels
 
 
-def _evened(cost: Array, mass: Array, most: int, labels: Array) -> Array:
+def _evened(cost: Array, mass: Array, most: float, labels: Array) -> Array:
     """Move the points that prices left in full clusters to where there is room, cheapest first."""
     room = most - np.bincount(labels, mass, cost.shape[1])
     for cluster in np.flatnonzero(room < 0):

@@ -50,8 +50,12 @@ def _grown(cache: Cache, k: int) -> Solution:
     lloyd = cache.shared(_lloyd)
     if k == 1:
         return lloyd.run(lloyd.points[:1], 1)
-    rng = np.random.default_rng([cache.seed, k])
-    return _settle(lloyd, _with_one_more(lloyd, cache.shared(_grown, k - 1), rng))
+    return grown_by_one(lloyd, cache.shared(_grown, k - 1), cache.seed)
+
+
+def grown_by_one(lloyd: Lloyd, solution: Solution, seed: int) -> Solution:
+    rng = np.random.default_rng([seed, len(solution.centres) + 1])
+    return _settle(lloyd, _with_one_more(lloyd, solution, rng))
 
 
 def _pruned(cache: Cache, k: int, top: int) -> Solution:

@@ -159,7 +159,7 @@ def _genie_merges(cache: Cache) -> Array:
     return ends[:, list(used)]
 
 
-def _components(ends: Array, n_points: int) -> Array:
+def components(ends: Array, n_points: int) -> Array:
     # Built directly, as SciPy's conversions cost more than the search itself.
     starts = np.zeros(n_points + 1, np.int32)
     np.cumsum(np.bincount(ends[0], minlength=n_points), out=starts[1:])
@@ -171,13 +171,13 @@ def _components(ends: Array, n_points: int) -> Array:
 def _cut_tree(merges: Array, k: int) -> Array:
     """The k clusters left by stopping early in a list of merges of shape (2, points - 1)."""
     n_points = merges.shape[1] + 1
-    return _components(merges[:, : max(0, n_points - k)], n_points)
+    return components(merges[:, : max(0, n_points - k)], n_points)
 
 
 def _connected_edges(cache: Cache) -> Edges:
     """The neighbour edges, plus the shortest bridges that make them one graph."""
     ends, length = cache.cloud.edges()
-    while (part := _components(ends, len(cache.cloud))).max() > 0:
+    while (part := components(ends, len(cache.cloud))).max() > 0:
         bridges = {}
         for label in np.argsort(np.bincount(part))[:-1]:
             inside = np.flatnonzero(part == label)

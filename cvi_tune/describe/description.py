@@ -10,54 +10,76 @@ import numpy as np
 import pandas as pd
 
 from ..model.baseline import Baseline
-from ..model.model import Model, shares_of
+from ..model.model import Model, renumbered, shares_of
 from ..model.vote import Vote, usually_filled
-from ..objectives import Array, Matrix, Space
-from ..output.wording import verdict_in_words
+from ..objectives import Array, Matrix, Space, ValleyGeometry
+from ..output.wording import Facts, groups_in_brief, is_unstable, verdict_in_words
+from ..points.agreement import crosstab
+from ..points.cache import Cache
 from ..points.dataset import Dataset
 from ..recipe.account import Account, column_table
 from ..recipe.recipe import Recipe
+from ..recipe.views import OWN
 from ..result.result import Result
 from ..study.reading.choice import Choice
+from ..verdict.standing import SLICE, TOUCHING, standings
 from .excerpt import Excerpt
 from .naming import checked_names, told_apart
 from .profile import Profile, Profiler
 
 
 @dataclass(frozen=True, eq=False)
-class Description:
-    """A result, with enough of the table to describe any of its partitions.
+class Prepared:
+    """What is kept of the table as one view has it. ``cache`` holds the searched points."""
 
-    ``space`` holds the searched points, and ``renames`` the user's names, by partition and then by
+    cache: Cache
+    recipe: Recipe
+    columns: pd.DataFrame
+    searched_cells: Matrix | None
+    baseline: Baseline
+    usually_filled: float
+
+    @classmethod
+    def of(cls, dataset: Dataset, cache: Cache) -> "Prepared":
+        recipe, cells = dataset.recipe, dataset.cells
+        filled = usually_filled(recipe, dataset.searched_cells)
+        kept = column_table(recipe, cells), dataset.own_cells(), Baseline.of(recipe, cells), filled
+        return cls(cache, recipe, *kept)
+
+
+@dataclass(frozen=True, eq=False)
+class Description:
+    """A result, with enough of the table to describe any partition, in any of its ``views``.
+
+    ``geometry`` judges the clusters. ``renames`` holds the user's names, by partition and then by
     cluster.
     """
 
     result: Result
-    space: Space
-    recipe: Recipe
-    columns: pd.DataFrame
+    views: dict[str, Prepared]
+    geometry: ValleyGeometry
     account: Account
     excerpt: Excerpt
     weights: Array | None
-    searched_cells: Matrix | None
-    baseline: Baseline
-    usually_filled: float
     renames: dict[bytes, dict[int, str]] = field(default_factory=dict)
 
     @classmethod
-    def of(cls, result: Result, dataset: Dataset, space: Space) -> "Description":
-        columns = column_table(dataset.recipe, dataset.cells)
+    def of(cls, result: Result, own: Dataset, views: list[tuple[Dataset, Cache]]) -> "Description":
+        """Keep what is needed of the table, in its ``own`` view and in those that are open."""
+        plain = Prepared.of(own, views[0][1])
+        prepared = {
+            dataset.view: replace(plain, cache=cache, recipe=dataset.recipe)
+            if dataset.cells is own.cells
+            else Prepared.of(dataset, cache)
+            for dataset, cache in views
+        }
         return cls(
             result=result,
-            space=space,
-            recipe=dataset.recipe,
-            columns=columns,
-            account=Account.of(dataset.recipe, columns, dataset.cells, dataset.table),
-            excerpt=Excerpt.of(dataset, result.partitions.as_scored(result.choice.number)),
-            weights=dataset.weights,
-            searched_cells=dataset.own_cells(),
-            baseline=Baseline.of(dataset.recipe, dataset.cells),
-            usually_filled=usually_filled(dataset.recipe, dataset.searched_cells),
+            views=prepared,
+            geometry=ValleyGeometry(own.options.version.valley_version),
+            account=Account.of(own.recipe, plain.columns, own.cells, own.table),
+            excerpt=Excerpt.of(own, result.partitions.as_scored(result.choice.number)),
+            weights=own.weights,
         )
 
     def __getstate__(self) -> dict[str, Any]:
@@ -68,15 +90,41 @@ class Description:
         return self.result.choice
 
     @property
+    def prepared(self) -> Prepared:
+        return self.views[self.choice.view]
+
+    @property
+    def recipe(self) -> Recipe:
+        return self.prepared.recipe
+
+    @property
+    def space(self) -> Space:
+        return self.prepared.cache.space
+
+    @property
+    def headline(self) -> str:
+        """The answer in a line, where the clusters' standing overrules the verdict on the data."""
+        return self.choice.headline(
+            groups_in_brief(self.choice.verdict.name, self.profile.clusters)
+        )
+
+    @property
     def verdict_text(self) -> str:
         verdict, clusters = self.choice.verdict, self.profile.clusters
         return verdict_in_words(verdict.name, verdict.provisional, self.result.confidence, clusters)
 
     @cached_property
-    def _profiler(self) -> Profiler:
-        partitions = self.result.partitions
+    def _profilers(self) -> dict[str, Profiler]:
+        partitions, found = self.result.partitions, {}
         first = partitions.as_scored(self.result.shortlist[0])
-        return Profiler(self.excerpt, partitions.row_map, self.space, first)
+        for view, own in self.views.items():
+            unused = {column.name for column in own.recipe.columns or () if column.is_outcome}
+            excerpt = self.excerpt if view == OWN else self.excerpt.only_describing(unused)
+            found[view] = Profiler(excerpt, partitions.row_map, own.cache.space, first)
+        return found
+
+    def profiler_of(self, number: int) -> Profiler:
+        return self._profilers[self.result.partitions.view(number)]
 
     @cached_property
     def profile(self) -> Profile:
@@ -85,9 +133,22 @@ class Description:
     def profile_of(self, number: int) -> Profile:
         return self.profile if number == self.choice.number else self._profile(number)
 
+    def _add_standings(self, number: int, labels: Array, clusters: list[Facts]) -> None:
+        """Give each cluster its standing, and the number of the neighbour that it touches."""
+        partitions, unaided = self.result.partitions, self.result.unaided
+        view, searched = partitions.view(number), partitions.row_map.to_searched(labels)
+        verdicts = {choice.view: choice.verdict.name for choice in (unaided, self.choice)}
+        found = standings(self.views[view].cache, self.geometry, searched, verdicts.get(view))
+        # The verdict also sees groups that leave no dip, and those are the search's stable ones.
+        sees_more = verdicts.get(view) == "overlapping" and number == unaided.number
+        sees_more &= all(own.name == SLICE for own in found)
+        for cluster, (name, other) in zip(clusters, found, strict=True):
+            cluster["standing"] = TOUCHING if sees_more and not is_unstable(cluster) else name
+            cluster["neighbour"] = None if other is None else clusters[other]["cluster"]
+
     def _profile(self, number: int) -> Profile:
         (labels, numbers), hints = self.result.numbered(number), self.result.hints
-        profile = self._profiler.profile(labels, self.weights)
+        profile = self.profiler_of(number).profile(labels, self.weights)
         known, given = hints.names(labels[hints.rows]), self.given_names(number)
         for position, cluster in enumerate(profile.clusters):
             cluster["cluster"] = position if numbers is None else int(numbers[position])
@@ -95,6 +156,7 @@ class Description:
         names = told_apart([cluster["name"] for cluster in profile.clusters])
         for cluster, name in zip(profile.clusters, names, strict=True):
             cluster["name"] = given.get(cluster["cluster"], name)
+        self._add_standings(number, labels, profile.clusters)
         return profile
 
     def _key(self, number: int) -> bytes:
@@ -109,7 +171,20 @@ class Description:
             changes = partitions.changes(number) or ()
             stayed = (change["now"][0] for change in changes if change["change"] == "stayed")
             inherited = {n: names[n] for n in stayed if n in names}
-        return inherited | (self.renames.get(self._key(number), {}) if self.renames else {})
+        if not self.renames:
+            return inherited
+        own = self.renames.get(self._key(number))
+        return inherited | (self._names_of_parent(number) if own is None else own)
+
+    def _names_of_parent(self, number: int) -> dict[int, str]:
+        """The user's names for the clusters that a level or an edit left as they were."""
+        if (parent := self.result.partitions.parent(number)) is None:
+            return {}
+        (before, old), (now, new) = map(self.result.numbered, (parent, number))
+        is_shared, names = crosstab(before, now)[1:, 1:] > 0, self.given_names(parent)
+        is_same = is_shared & (is_shared.sum(axis=0) * is_shared.sum(axis=1)[:, None] == 1)
+        pairs = zip(*map(renumbered, np.nonzero(is_same), (old, new)), strict=True)
+        return {int(b): names[a] for a, b in pairs if a in names}
 
     def renamed(self, names: Mapping[int, str]) -> "Description":
         clusters, number = self.result.clusters.tolist(), self.choice.number
@@ -120,7 +195,7 @@ class Description:
     def vote(self) -> Vote:
         if self.space.is_graph:
             raise ValueError("This needs all the distances. Pass a dense X, or use predict.")
-        return Vote.of(self.result.labeller, self.space, self.recipe, self.usually_filled)
+        return Vote.of(self.result.labeller, self.space, self.recipe, self.prepared.usually_filled)
 
     def model(self) -> Model:
         if self.space.is_graph or callable(self.space.metric):
@@ -140,6 +215,6 @@ class Description:
             complete=self.choice.complete,
             numbers=result.numbers,
             renamed=sorted(self.given_names(self.choice.number)),
-            baseline=self.baseline,
+            baseline=self.prepared.baseline,
             next_number=next_number,
         )

@@ -1,6 +1,6 @@
 """A bounded copy of the user's own cells, from which any partition can be described."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -78,6 +78,11 @@ class Excerpt:
         words, name_column = Words.of(recipe, part, places), _name_column(recipe, part)
         return cls(rows, places, row_names, frame, variables, words, name_column)
 
+    def only_describing(self, names: set[Any]) -> "Excerpt":
+        """The excerpt, with some columns marked as not clustered on."""
+        marked = (v._replace(is_clustered=False) if v.name in names else v for v in self.variables)
+        return replace(self, variables=list(marked))
+
 
 def _ignores(dataset: Dataset, name: Any) -> bool:
     """Whether the user set a column of a log's lines to ignore."""
@@ -101,7 +106,7 @@ def _columns_to_keep(columns: list[Column], cells: Array, pick: Pick) -> list[Co
 def _variables_of(column: Column, table: Table, pick: Pick, is_summary: bool) -> list[Variable]:
     name, read_as = column.name, described_as(column, table)
     marks: dict[str, Any] = {
-        "is_clustered": column.is_used,
+        "is_clustered": column.is_clustered,
         "is_asked_for": column.is_outcome and column.is_asked,
     }
     if is_summary and name in PHRASES and not read_as.levels:

@@ -9,12 +9,18 @@ from ..output.wording import LEAST_IMPORTANCE, Facts, is_unstable
 from ..points.agreement import agreement
 from ..recipe.names import is_named_as_id
 from ..recipe.roles.column import Reason
+from ..recipe.views import LOCAL, SHAPE
 from ..result.lineage import changes_in_words
 from ..result.result import Result
-from ..study.format import BY_HINTS, BY_SIZE, EARLIER
+from ..study.format import BY_HINTS, BY_SIZE, EARLIER, EDITED
 from ..study.reading.choice import RULED_OUT_BY, found_by
 from .description import Description
 from .naming import unlike_columns
+
+_VIEWS = {
+    SHAPE: "These clusters go by shape: each row's overall size was taken out first.",
+    LOCAL: "These clusters are of the local view, which stresses what neighbouring rows share.",
+}
 
 
 def title_of(about: Description) -> str:
@@ -82,10 +88,14 @@ def notes_on(about: Description) -> list[str]:
         notes.append(f"The largest size of {most} ruled out {counted(n_large, 'partition')}.")
     if about.result.changes is not None:
         notes += [changes_in_words(about.result.changes), *_of_a_tie(about.result)]
-    if (name := about.profile.restating) is not None and not about.recipe.log:
+    notes += [*_of_edits(about.result), *_of_a_broken_tie(about.result), *_of_the_view(about)]
+    if about.profile.restating and not about.recipe.log:
+        name, *others = (shortened(name, 60) for name in about.profile.restating)
+        alike = f", and so {'do' if others[1:] else 'does'} {listed(others, 3)}" * bool(others)
         notes.append(
-            f"The column {shortened(name, 60)} alone all but restates the clusters. If it is an "
-            "outcome or a label, keep it out with --describe, or the role 'describe' in Python."
+            f"The column {name} alone all but restates the clusters{alike}. If it is an outcome "
+            f"or a label, keep {'them all' if others else 'it'} out with --describe, or the role "
+            "'describe' in Python."
         )
     is_centred = any(column.is_centred for column in about.recipe.used)
     if about.profile.is_rating_habit and not is_centred:
@@ -125,6 +135,41 @@ def _left_out(about: Description) -> list[str]:
         by_reason[why].append("the first column" if name == "column_1" else shortened(name, 40))
     parts = [f"{listed(names, 6)} ({reason})" for reason, names in by_reason.items()]
     return [f"Not used to form the clusters: {'; '.join(parts)}."] if parts else []
+
+
+def _of_edits(result: Result) -> list[str]:
+    trials = map(
+        result.partitions.stored.__getitem__, result.partitions.ancestry(result.choice.number)
+    )
+    edits = [
+        f"{own['algorithm']} cluster{'s' * (len(own[EDITED]) > 1)} "
+        + in_prose(list(map(str, own[EDITED])))
+        for own in trials
+        if EDITED in own
+    ]
+    return [f"You edited the search's clusters: {', then '.join(edits[::-1])}."] * bool(edits)
+
+
+def _of_a_broken_tie(result: Result) -> list[str]:
+    """Name the rule by which the choice won, where another has a lower T_k."""
+    choice, tie = result.choice, result.limits.tie
+    if tie is None or choice.number != tie[0] or choice.eligible.iloc[0]["t"] >= choice.row["t"]:
+        return []
+    best = choice.eligible.iloc[0]
+    return [
+        f"This grouping won a tie: {best['k']} clusters {found_by(best['algorithm'])} have a T "
+        f"that is {percent(1 - best['t'] / choice.row['t'])} lower, which is within its sampling "
+        "error. The good groupings agree most with this one, if those with few clusters count more."
+    ]
+
+
+def _of_the_view(about: Description) -> list[str]:
+    view = about.choice.view
+    if view in _VIEWS:
+        return [_VIEWS[view]]
+    unused = (c.name for c in about.recipe.columns or () if c.is_outcome)
+    names = [shortened(name, 40) for name in unused if name in about.account.columns]
+    return [f"These clusters were formed without {in_prose(names)}."] * bool(names)
 
 
 def _of_a_tie(result: Result) -> list[str]:

@@ -8,6 +8,7 @@ import pandas as pd
 
 from ..objectives import Array, Space, cluster_rows
 from ..output.text import shortened
+from ..points.restating import restating_columns
 from ..points.rows import RowMap
 from ..verdict.stability import Stability
 from .excerpt import Excerpt
@@ -16,9 +17,9 @@ from .rules import Tests, find_rule
 from .traits import (
     Ranked,
     Summary,
+    importance_among,
     is_rating_habit,
     outcome_of,
-    restating_column,
     sibling_weights,
     summarise,
 )
@@ -32,7 +33,7 @@ class Profile(NamedTuple):
     """A partition described: a dict for each cluster and for each column, as the JSON has them.
 
     ``typical`` holds each cluster's typical rows as positions in the excerpt's frame.
-    ``restating`` names the one clustered column, if any, that all but restates the clusters.
+    ``restating`` names any clustered column that all but restates the clusters, and its stand-ins.
     ``summaries`` are in the order of the ``drivers``, and ``labels`` are the excerpt's.
     """
 
@@ -41,7 +42,7 @@ class Profile(NamedTuple):
     typical: list[Array]
     summaries: list[Summary]
     labels: Array
-    restating: Any
+    restating: list[Any]
     is_rating_habit: bool
 
     def as_frame(self) -> pd.DataFrame:
@@ -49,6 +50,7 @@ class Profile(NamedTuple):
         for cluster in self.clusters:
             rule = cluster["rule"] or {}
             row = {name: cluster[name] for name in ("name", "size", "share", "stability")}
+            row |= {"standing": cluster["standing"], "neighbour": cluster["neighbour"]}
             row |= {"rule": rule.get("text")} | {
                 n: rule.get(n, np.nan) for n in ("precision", "recall")
             }
@@ -69,9 +71,8 @@ class Profile(NamedTuple):
                 if "overall" in facts:
                     row[f"{title} in the whole table"] = facts["overall"]
             rows.append(row)
-        return pd.DataFrame(rows, [cluster["cluster"] for cluster in self.clusters]).rename_axis(
-            "cluster"
-        )
+        numbers = pd.Index([cluster["cluster"] for cluster in self.clusters], name="cluster")
+        return pd.DataFrame(rows, numbers).astype({"neighbour": "Int64"})
 
 
 class Profiler:
@@ -139,8 +140,14 @@ class Profiler:
             )
         ranked = sorted(summaries, key=lambda summary: -summary.importance)
         drivers = [about(s) | {"importance": s.importance} for s in ranked]
-        signs = restating_column(ranked, own), is_rating_habit(ranked, own)
+        clustered = [variable for variable in self.excerpt.variables if variable.is_clustered]
+        signs = restating_columns(clustered, own), is_rating_habit(ranked, own)
         return Profile(clusters, drivers, typical, ranked, own, *signs)
+
+    def importances(self, labels: Array, is_counted: Array) -> dict[Any, float]:
+        """How far the clusters of some of the excerpt's rows differ in each clustered column."""
+        clustered = (ranked for ranked in self._ranked if ranked.variable.is_clustered)
+        return {own.variable.name: importance_among(own, labels, is_counted) for own in clustered}
 
     def _names_of(self, places: Array) -> list[str]:
         if (column := self.excerpt.name_column) is None:

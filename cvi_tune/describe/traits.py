@@ -8,7 +8,7 @@ from scipy.stats import binom
 
 from ..objectives import Array
 from ..output.text import figure, shortened
-from ..points.agreement import agreement
+from ..points.restating import share_between
 from ..recipe.variable import Variable
 
 LEAST_STRENGTH = 0.25
@@ -19,7 +19,6 @@ _NEAR_IN_RANK, _NEAR_IN_VALUE = 0.15, 0.25
 _MIDDLE = 0.2  # in rank, on each side of the whole table's median
 # Lying in the middle says less than lying at an end, and lacking a thing less than having it.
 _OF_THE_MIDDLE, _OF_A_LACK = 0.6, 0.6
-_RESTATING_NUMBER, _RESTATING_LEVELS, _MOST_SUSPECTS = 0.95, 0.85, 10
 _ONE_WAY, _BROAD = 0.9, 0.4  # of what the clusters differ by in a battery
 _OF_A_DENIAL = 0.75
 _ABSENT, _USUAL = 0.05, 0.5  # shares of a cluster that have a level
@@ -114,6 +113,16 @@ def _importance(inside: Array, sizes: Array) -> float:
     overall = sizes @ inside / sizes.sum()
     explained = sizes @ (inside**2).sum(axis=1) / sizes.sum() - overall @ overall
     return float(explained / max(1 - overall @ overall, 1e-12))
+
+
+def importance_among(ranked: Ranked, labels: Array, is_counted: Array) -> float:
+    """The share of a column's variation, among some rows, that lies between their clusters."""
+    kept = is_counted[ranked.rows] & (labels[ranked.rows] >= 0)
+    if not len(own := labels[ranked.rows][kept]):
+        return 0.0
+    if levels := ranked.variable.levels:
+        return _importance(*_shares(ranked.values[kept], len(levels), own, own.max()))
+    return share_between(ranked.ranks[kept], own)
 
 
 def _of_numbers(ranked: Ranked, labels: Array, siblings: Array) -> Summary:
@@ -235,24 +244,6 @@ def level_in_words(variable: Variable, level: int, before: str = "") -> str:
     if variable.phrases:
         return variable.phrases[level]
     return f"{shortened(variable.name, 40)}: {before}{shortened(variable.levels[level], 30)}"
-
-
-def restating_column(ranked: list[Summary], labels: Array) -> Any:
-    """Name the only clustered column that gives the clusters by itself, if there is one."""
-    clustered = [summary for summary in ranked if summary.variable.is_clustered]
-    # Slices of a column's ranks hold this much of its variation.
-    most = 1 - ((np.bincount(labels + 1) / len(labels)) ** 3).sum()
-
-    def restates(summary: Summary) -> bool:
-        if not summary.variable.levels:
-            others = (other.importance for other in clustered if other is not summary)
-            return summary.importance >= _RESTATING_NUMBER * most > 2 * max(others)
-        levels = np.nan_to_num(summary.variable.values, nan=-1).astype(int)
-        return agreement(levels, labels) >= _RESTATING_LEVELS
-
-    found = list(filter(restates, clustered[:_MOST_SUSPECTS])) if len(clustered) > 1 else []
-    is_one = len(found) == 1 and not found[0].variable.phrases
-    return found[0].variable.name if is_one else None
 
 
 def is_rating_habit(ranked: list[Summary], labels: Array) -> bool:

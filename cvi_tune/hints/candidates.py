@@ -12,20 +12,26 @@ SOFT_PENALTY, FIRM_PENALTY = 0.5, 1.5
 
 
 class Candidates(NamedTuple):
-    """Partitions with their T_k and broken hints. ``labels`` is (partitions, searched rows)."""
+    """Partitions with their T_k, view and broken hints. ``labels`` is (partitions, rows)."""
 
     labels: Array
     t: Array
+    views: list[str]
     n_broken: Array
 
     @classmethod
-    def of(cls, labels: list[Array], t: Array, hints: Hints) -> "Candidates":
+    def of(cls, labels: list[Array], t: Array, views: list[str], hints: Hints) -> "Candidates":
         n_broken = [hints.broken(each[hints.places]).sum() for each in labels]
-        return cls(np.array(labels, np.int32), np.clip(t, 1e-9, 1e9), np.array(n_broken))
+        return cls(np.array(labels, np.int32), t, views, np.array(n_broken))
 
     @property
     def best(self) -> Array:
         return self.labels[np.lexsort((self.t, self.n_broken))[0]]
+
+    @property
+    def best_view(self) -> str:
+        """The view with the partition that breaks the fewest hints. The earliest wins a tie."""
+        return self.views[self.n_broken.argmin()]
 
     def weights(self, penalty: float, t_power: float = 0) -> Array:
         weights = np.exp(-penalty * (self.n_broken - self.n_broken.min())) / self.t**t_power

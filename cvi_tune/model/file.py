@@ -22,6 +22,7 @@ from .._compat.releases import from_model_format_1
 from ..output.files import check_outputs, whole_file
 from ..output.messages import warn
 from ..output.text import listed
+from ..recipe.batches import Batches
 from ..recipe.coders import Blank, Circle, Levels, Number, Place, Vector
 from ..recipe.components import Components
 from ..recipe.influence import Influence
@@ -31,6 +32,7 @@ from ..recipe.roles.column import Column, Reason
 from ..recipe.roles.every import ROLES
 from ..recipe.scaling import Scaling
 from ..recipe.table_coding import TableCoding
+from ..recipe.views import Local, Shape
 from .baseline import Baseline
 from .drift import drift_counts, drift_table
 from .labeller import Labeller
@@ -46,7 +48,7 @@ _MOST_INDEX_BYTES = 16 * 10**6
 _MOST_COLUMNS = 2**24
 _NUMBER_TYPES = ("<f8", "<f4", "<i8", "<i4", "<u8", "|b1")
 _PARTS = (Model, Baseline, Vote, Labeller, Reference, Recipe, Scaling, Influence, Components, Log)
-_CODERS = (Number, Levels, Place, Blank, Circle, Vector)
+_CODERS = (Number, Levels, Place, Blank, Circle, Vector, Batches, Local, Shape)
 _STORED_NAMES = {kind: kind.__name__ for kind in (*_PARTS, *_CODERS)} | {TableCoding: "Mixing"}
 _CLASSES: dict[str, Any] = {name: kind for kind, name in _STORED_NAMES.items()}
 _STORED_NAMES[Log2] = "Log"

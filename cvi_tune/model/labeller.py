@@ -9,6 +9,7 @@ import numpy as np
 from scipy import sparse
 
 from ..objectives import Array, Matrix, is_pairwise, placed
+from ..points.agreement import crosstab
 from ..points.cores import on_every_core
 from ..points.dataset import Dataset
 from ..points.rows import Labels, RowMap
@@ -55,7 +56,7 @@ def over_blocks(
 
     def of_block(block: slice) -> T:
         part = reference.in_kind(cells[block])
-        points = as_among_others(recipe.coding, part)
+        points = as_among_others(recipe.points, part)
         # Only a recipe that was learnt on plain numbers leaves gaps.
         if known is not None and reference.origin is not None and np.isnan(points).any():
             points = points.astype(np.float64)
@@ -70,12 +71,14 @@ class Labeller:
     """The rule that labels any row from the ``labels`` of the searched rows, which keep theirs.
 
     Another row takes the label of the nearest searched row, or of the nearest cluster mean where
-    that smoother rule reproduces the partition as well.
+    that smoother rule reproduces the partition as well. A level of such a partition is
+    ``nested_in`` its labels: their means decide first, and the nearest row only within that one.
     """
 
     reference: Reference
     labels: Array
     uses_means: bool
+    nested_in: Array | None = None
 
     @classmethod
     def of(cls, reference: Reference, labels: Array) -> "Labeller":
@@ -91,7 +94,10 @@ class Labeller:
         return by_means if suffice else cls(reference, labels, False)
 
     def __call__(self, points: Matrix, searched_as: Array) -> Array:
-        if self.uses_means:
+        if self.nested_in is not None:
+            nearest, outer = self.reference.nearest(points), self._nearest_mean(points)
+            found = nested(self.labels, self.nested_in, nearest, outer)
+        elif self.uses_means:
             found = self._nearest_mean(points)
         else:
             found = np.append(self.labels, -1)[self.reference.nearest(points)]
@@ -106,10 +112,17 @@ class Labeller:
 
     @cached_property
     def _means(self) -> Array:
-        return cluster_means(self.reference.points, self.labels[self.reference.rows])
+        labels = self.labels if self.nested_in is None else self.nested_in
+        return cluster_means(self.reference.points, labels[self.reference.rows])
 
     def _nearest_mean(self, points: Matrix) -> Array:
         return squared_distances(points, self._means, "euclidean", True).argmin(axis=1)
+
+
+def nested(labels: Array, parent: Array, nearest: Array, outer: Array) -> Array:
+    """Label rows as their ``nearest`` searched rows, but within their ``outer`` parent clusters."""
+    usual = crosstab(parent, labels).argmax(axis=1) - 1
+    return np.where(parent[nearest] == outer, labels[nearest], usual[outer + 1])
 
 
 def extended_labels(dataset: Dataset, labels: Labels) -> Array:

@@ -1,5 +1,6 @@
 """Sentences about clusters that the terminal, the report and the notebook share."""
 
+from collections import Counter
 from collections.abc import Callable
 from typing import Any
 
@@ -16,10 +17,86 @@ _VERDICTS = {
     "continuum": "The data are one continuous cloud, so these clusters are convenient cuts of it "
     "and not natural groups",
 }
+# For one cluster, and for several
+_STANDINGS = {
+    "apart": ("standing apart", "standing apart"),
+    "touching": ("touching another", "touching"),
+    "slice": ("a slice of a cloud", "slices of a cloud"),
+}
+_KINDS = {
+    "apart": (
+        "stands apart, with clear space around it",
+        "stand apart, with clear space around them",
+    ),
+    "touching": ("is a group that touches another", "are groups that touch others"),
+    "unstable": ("may not come back on a resample", "may not come back on a resample"),
+    "slice": (
+        "is a slice of a cloud, with no natural border",
+        "are slices of a cloud, with no natural border",
+    ),
+}
+_MOST, _MOST_NAMED = 0.5, 6
 _NONE_COMES_BACK = (
     "There are signs of groups, but none of these clusters comes back on a resample, so take them "
     "as one way to divide the table"
 )
+
+
+def _is_solid(cluster: Facts) -> bool:
+    return cluster["standing"] != "slice" and not is_unstable(cluster)
+
+
+def _solid_share(clusters: list[Facts]) -> float:
+    shares = [(cluster["share"], _is_solid(cluster)) for cluster in clusters]
+    return float(sum(share for share, is_solid in shares if is_solid) / sum(s for s, _ in shares))
+
+
+def groups_in_brief(verdict: str | None, clusters: list[Facts]) -> str | None:
+    """Word what the clusters are, or return None if the verdict on the data does so fairly."""
+    if verdict in (None, "continuum"):
+        return None
+    counts = Counter(cluster["standing"] for cluster in clusters)
+    if not any(map(_is_solid, clusters)):
+        return "with signs of groups that these clusters do not follow"
+    if counts["slice"] or len(counts) > 1:
+        return in_prose(
+            [
+                f"{counts[name]} {words[counts[name] > 1]}"
+                for name, words in _STANDINGS.items()
+                if counts[name]
+            ]
+        )
+    if _solid_share(clusters) < _MOST:
+        return "with most rows in unstable clusters"
+    return "groups that touch" if counts["touching"] and verdict == "separate" else None
+
+
+def _groups_in_words(verdict: str, clusters: list[Facts]) -> str:
+    if verdict == "continuum" or groups_in_brief(verdict, clusters) is None:
+        return _VERDICTS[verdict]
+    if all(map(is_unstable, clusters)):
+        return _NONE_COMES_BACK
+    if all(_is_solid(cluster) and cluster["standing"] == "touching" for cluster in clusters):
+        return _VERDICTS["overlapping"]
+    kinds: dict[str, list[int]] = {kind: [] for kind in _KINDS}
+    for cluster in clusters:
+        is_doubtful = cluster["standing"] != "slice" and is_unstable(cluster)
+        kinds["unstable" if is_doubtful else cluster["standing"]].append(cluster["cluster"])
+    parts = [f"{_named(own)} {_KINDS[kind][len(own) > 1]}" for kind, own in kinds.items() if own]
+    text = "; ".join(parts)
+    return text[0].upper() + text[1:]
+
+
+def _named(clusters: list[int]) -> str:
+    if len(clusters) > _MOST_NAMED:
+        return f"{len(clusters)} of the clusters"
+    return f"cluster{'s' * (len(clusters) > 1)} {in_prose(list(map(str, clusters)))}"
+
+
+def standing_in_words(cluster: Facts) -> str:
+    other = cluster["neighbour"]
+    words = {"touching": f"touches cluster {other}", "slice": f"runs on into cluster {other}"}
+    return words.get(cluster["standing"], "stands apart")
 
 
 def verdict_in_words(
@@ -27,9 +104,7 @@ def verdict_in_words(
 ) -> str:
     if verdict is None:
         return "There is no verdict on whether the groups are real, as its check was cut short."
-    text, shown = _VERDICTS[verdict], round(confidence, 2)
-    if verdict != "continuum" and all(map(is_unstable, clusters)):
-        text = _NONE_COMES_BACK
+    text, shown = _groups_in_words(verdict, clusters), round(confidence, 2)
     text += " (provisional, as the check was cut short)" * is_provisional
     level = "high" if shown >= VerdictConstants.high_confidence else "moderate"
     level = level if shown >= VerdictConstants.low_confidence else "low"
@@ -106,7 +181,8 @@ def cluster_in_words(cluster: Facts, row_word: str, noun: str) -> list[str]:
     words = [f"{own['word']} ({percent(own['share'])})" for own in cluster["words"][:MOST_WORDS]]
     rule = cluster["rule"]
     return [
-        f"{cluster['cluster']}. {cluster['name']} ({size}; stability {cluster['stability']:.2f})",
+        f"{cluster['cluster']}. {cluster['name']} ({size}; {standing_in_words(cluster)}; "
+        f"stability {cluster['stability']:.2f})",
         *([f"Telling words: {listed(words)}"] if words else []),
         *map(trait_in_words, cluster["traits"][:_MOST_TRAITS]),
         *outcomes_in_words(cluster),

@@ -25,7 +25,7 @@ def _scatter(about: Description, projection: Projection, some: np.ndarray, ax: A
     labels = renumbered(about.profile.labels[some], about.result.numbers)
     given = about.given_names(about.choice.number)
     ax = draw_clusters(projection, labels, [given.get(n, n) for n in range(labels.max() + 1)], ax)
-    title = about.choice.headline() + "\nThe axes flatter the clusters" * projection.flatters
+    title = about.headline + "\nThe axes flatter the clusters" * projection.flatters
     lines = (literal(line, 200) for line in title.split("\n"))
     ax.set_title("\n".join(lines), loc="left", fontsize=11, wrap=True)
     return ax

@@ -13,12 +13,14 @@ from sklearn.utils import _safe_indexing
 
 from ..objectives import Array, Matrix, check_metric, is_pairwise, metric_name, placed, row_keys
 from ..output.messages import check_count, warn
+from ..recipe.coders import Artefacts
 from ..recipe.distances import squared
 from ..recipe.learning import Learnt, learn_recipe
 from ..recipe.options import TableOptions
 from ..recipe.recipe import Recipe
 from ..recipe.roles.column import spans_of
 from ..recipe.scaling import Scaling
+from ..recipe.views import OWN
 from ..recipe.weights import counts_of, expanded_rows
 from ..table.table import Table
 from .cores import without_joblib
@@ -37,7 +39,7 @@ class Dataset:
     """A prepared table. ``cells`` holds every row as the recipe reads it.
 
     ``table`` is None for plain numbers. Of a log it is the summary of the ``lines``. ``max_rows``
-    is None unless the table has more rows than it.
+    is None unless the table has more rows than it. ``view`` names the view that the points are of.
     """
 
     recipe: Recipe
@@ -53,6 +55,7 @@ class Dataset:
     row_names: pd.Index | None
     frame: tuple[Any, list[Any]] | None
     counted: Array | None = None
+    view: str = OWN
 
     def including(self, rows: Array) -> "Dataset":
         """Add some rows to the sample, which at most doubles."""
@@ -66,12 +69,12 @@ class Dataset:
 
     @cached_property
     def points(self) -> Points:
-        cells, coding, options = self.cells, self.recipe.coding, self.options
+        cells, options = self.cells, self.options
         sample, sample_key, metric = self.row_map.sample, None, self.recipe.metric
         if sample is not None:
             cells = cells[np.ix_(sample, sample) if metric == "precomputed" else sample]
             sample_key = f"{_digest(sample)} {metric_name(options.metric)} {options.scale}"
-        rows, jitter = coding.prepare(cells)
+        rows, jitter, answers = self.recipe.searched_points(cells)
         if rows is self.cells:  # it may be the caller's, who may change it
             rows = rows.copy()
         n_expanded = (
@@ -82,15 +85,22 @@ class Dataset:
             row_map=self.row_map,
             metric="euclidean" if metric == "cosine" else metric,
             jitter=jitter,
-            answers=coding.answers(cells),
+            answers=answers,
             version=options.version,
             frame=self.frame,
             rows_each=n_expanded / rows.shape[0],
             fingerprint=self.fingerprint,
             sample_key=sample_key,
             counted=self.counted,
-            artefacts=self.recipe.artefacts,
+            artefacts=self._artefacts(cells),
+            view=self.view,
         )
+
+    def _artefacts(self, searched: Matrix) -> Artefacts:
+        are_numbers = all(column.is_one_number for column in self.recipe.used)
+        if are_numbers and self.options.version.has_one_peak(searched):
+            return Artefacts("continuum")
+        return self.recipe.artefacts
 
     def points_with_raw(self, X: Any) -> Points:
         """The points, with their rows of X less the columns that the user keeps out."""
@@ -114,7 +124,8 @@ class Dataset:
         if not self.recipe.keeps_columns:
             return None
         coding = self.recipe.coding
-        if isinstance(coding, Scaling) and coding.scale is None and self.recipe.metric != "cosine":
+        is_unscaled = isinstance(coding, Scaling) and coding.scale is None
+        if is_unscaled and self.recipe.metric != "cosine" and self.recipe.view is None:
             return self.points.rows
         return self.searched_cells.copy()
 
@@ -204,7 +215,7 @@ def _sample(
     recipe, cells = learnt.recipe, learnt.cells
 
     def jittered(block: Array) -> Matrix:
-        points, jitter = recipe.coding.prepare(cells[order[block]])
+        points, jitter = recipe.coding.prepare(recipe.corrected(cells[order[block]]))
         return placed(points if jitter is None else points + jitter, recipe.metric)
 
     def fetch(rows: Array) -> Matrix:

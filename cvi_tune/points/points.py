@@ -12,6 +12,7 @@ from sklearn.utils import _safe_indexing
 from ..objectives import Answers, Array, Matrix, Metric, Space, encode_labels
 from ..recipe.coders import Artefacts
 from ..recipe.version import LATEST, RecipeVersion
+from ..recipe.views import OWN
 from .rows import Labels, RowMap, Rows, numbered_by_size
 
 
@@ -40,6 +41,7 @@ class Points:
     counted: Array | None = None
     artefacts: Artefacts = field(default_factory=Artefacts)
     raw: Any = None
+    view: str = OWN
 
     @property
     def n_rows(self) -> int:
@@ -65,7 +67,7 @@ class Points:
     def as_in(self, part: Space) -> "Points":
         """The points of a subset's space, as a table of their own."""
         own = part.rows, RowMap(part.n_rows), part.metric, part.jitter, part.answers
-        return Points(*own, self.version, self.frame, artefacts=self.artefacts)
+        return Points(*own, self.version, self.frame, artefacts=self.artefacts, view=self.view)
 
     def encode(self, labels: Any, of: Rows) -> Labels:
         """Check and number the labels that users' code gave, and make the outliers noise.

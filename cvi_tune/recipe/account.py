@@ -78,7 +78,7 @@ class Account:
         noun = recipe.log.noun if recipe.log else "row"
         return cls(
             n_rows=n_rows,
-            columns=recipe.names or [],
+            columns=[name for c in recipe.used if c.is_clustered for name in c.names],
             left_out={c.name: c.why_in_words for c in unused},
             scale=coding.scale,
             scale_reason=coding.reason,
@@ -144,7 +144,7 @@ def column_table(recipe: Recipe, cells: Matrix) -> pd.DataFrame:
         if column.name in discounts:
             done.append("given less influence")
             why.append(discounts[column.name].value[0])
-        influence = weights.get(column.name, 1.0) if span else 0.0
+        influence = weights.get(column.name, 1.0) if span and column.is_clustered else 0.0
         facts = [column.role, "; ".join(done), "; ".join(why), influence, n_gaps]
         rows |= dict.fromkeys(column.names, facts)
         rows |= dict.fromkeys(column.idle_names, (column.role, *_IDLE, 0.0, n_gaps))

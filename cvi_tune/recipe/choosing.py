@@ -1,7 +1,7 @@
 """The roles of a table's columns: as the user asked, by their own cells, and by the others."""
 
 import shlex
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, ClassVar
 
@@ -10,6 +10,7 @@ from ..output.messages import option, worded
 from ..output.text import listed
 from ..table.grid import TableError
 from ..table.table import Table
+from .copies import sources_of_copies
 from .gap_codes import (
     Codes,
     guess_codes,
@@ -29,7 +30,7 @@ from .roles.every import ROLES, guess
 from .roles.numbers import Measurement, find_batteries, with_rows_centred
 from .roles.place import find_places
 from .roles.text import Text
-from .roles.unused import Ignored
+from .roles.unused import Described, Ignored
 from .units import Units, find_units, with_units
 
 # For each name, a role, or a column that is already settled
@@ -55,7 +56,8 @@ def checked_roles(roles: Mapping[Any, Any] | None) -> Asked:
 class RoleChooser:
     """Fills ``columns`` step by step, and undoes the units and codes for no answer in ``table``.
 
-    ``is_auto`` says that the scale is ours to choose. A block stands under its first name.
+    ``is_auto`` says that the scale is ours to choose, and ``weighted`` names the columns that the
+    user gave a weight. A block stands under its first name.
     """
 
     clues_type: ClassVar[type[Clues]] = Clues
@@ -70,6 +72,7 @@ class RoleChooser:
     is_auto: bool = False
     counts: Array | None = None
     text_model: str | None = None
+    weighted: Collection[Any] = ()
     columns: dict[Any, Column] = field(default_factory=dict)
     unproven: dict[Any, str] = field(default_factory=dict)
 
@@ -80,6 +83,8 @@ class RoleChooser:
         self.choose_each()
         self._allow_for_gaps()
         self._use_anyway(wanted)
+        if self.metric != "precomputed":
+            self._describe_copies()
         if self.metric in (*STRAIGHT, "cosine"):
             self._find_text()
         self._use_lone_counter()
@@ -90,7 +95,7 @@ class RoleChooser:
         if self.metric not in STRAIGHT:
             self._suit_the_metric()
         found = list(self.columns.values())
-        if not any(column.is_used for column in found):
+        if not any(column.is_clustered for column in found):
             reasons = listed(f"{c.name} ({c.why_in_words})" for c in found)
             cure = worded("Give one a role", "Name one with --columns")
             raise TableError(f"No column of measurements or categories is left: {reasons}. {cure}.")
@@ -210,6 +215,15 @@ class RoleChooser:
     def _allow_for_gaps(self) -> None:
         used = [column for column in self.columns.values() if column.is_used]
         self.columns |= {column.name: column for column in for_their_gaps(self.table, used)}
+
+    def _describe_copies(self) -> None:
+        used = [column for column in self.columns.values() if column.is_used]
+        # Under a scale of the user's, plain numbers count as asked, and yet may be copies.
+        kept = {c.name for c in used if c.is_asked and type(c) is not Measurement}
+        for name, source in sources_of_copies(self.table, used, {*kept, *self.weighted}).items():
+            self.columns[name] = self.columns[name].as_role(
+                Described, why=Reason.FOLLOWS, detail=str(source)
+            )
 
     def _use_anyway(self, names: list[Any]) -> None:
         for name in names:

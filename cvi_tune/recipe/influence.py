@@ -48,6 +48,15 @@ class Influence:
         weight, copies = (np.where(is_first, 1, values) for values in (self.weight, self.copies))
         return Influence(weight, self.is_telling | is_first, copies, self.filled)
 
+    def as_asked(self, factors: Array) -> "Influence":
+        """Stretch each coder by its factor, whatever was guessed of it. NaN leaves one as it is."""
+        is_asked = ~np.isnan(factors)
+        weight = np.where(is_asked, factors**2, self.weight)
+        # No column may vote more than once, or it would seem to agree with itself.
+        votes = np.where(is_asked, factors, self.filled) / max(1, np.nanmax(factors))
+        copies = np.where(is_asked, 1, self.copies)
+        return Influence(weight, self.is_telling | is_asked, copies, votes)
+
     def with_more(self, count: int) -> "Influence":
         """Append ``count`` coders with full influence."""
         own, more = vars(self).values(), vars(even_influence(count)).values()

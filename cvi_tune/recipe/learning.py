@@ -7,12 +7,21 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from ..objectives import Array, Matrix, check_data, check_numbers, is_pairwise, metric_name
+from ..objectives import (
+    MOST_DENSE_CELLS,
+    Array,
+    Matrix,
+    check_data,
+    check_numbers,
+    is_pairwise,
+    metric_name,
+)
 from ..output.messages import warn
 from ..output.text import counted
 from ..table.cells import holds_lists
 from ..table.grid import TableError, as_pandas, as_sparse, is_frame
 from ..table.table import Table
+from .batches import Batches
 from .choosing import Asked, checked_roles
 from .coders import Blank, Coding, Number
 from .doubts import quantiles_of, warn_of_gap_codes, warn_of_misleading_columns
@@ -34,7 +43,7 @@ from .roles.numbers import Amount, Measurement
 from .scaling import ROWS_FOR_STATISTICS, Scaling, check_scale
 from .spellings import hint_of_misspelt_names
 from .table_coding import TableCoding
-from .weights import checked_weights, column_weights, counts_of
+from .weights import checked_column_weights, checked_weights, counts_of, weights_in_column
 
 _ROWS_TO_LEARN_FROM = 20_000
 
@@ -62,15 +71,19 @@ def learn_recipe(X: Any, options: TableOptions) -> Learnt:
     )
     has_codes = options.missing_values is not None
     is_whole = asks_for_table or _is_a_whole_table(X, has_codes)
-    if not (is_whole or options.roles or has_codes or scale == "auto"):
+    names_columns = options.roles or options.column_weights is not None
+    if not (is_whole or names_columns or has_codes or scale == "auto"):
         return _for_numbers(X, options, None if scale == "none" else scale)
-    needs_dense = asks_for_table or has_codes
+    needs_dense = asks_for_table or has_codes or options.column_weights is not None
     if not needs_dense and (counts := _for_sparse_counts(X, options)):
         return counts
     if sparse.issparse(X) or (metric == "precomputed" and not isinstance(X, Table)):
         if options.roles or needs_dense:
-            raise ValueError("Roles, places and the like need a dense table. Pass a DataFrame.")
-        return _for_numbers(X, options, None)
+            raise ValueError("Roles, weights and the like need a dense table. Pass a DataFrame.")
+        is_small = metric != "precomputed" and X.shape[0] * X.shape[1] <= MOST_DENSE_CELLS
+        if not (is_small and options.version.densifies):
+            return _for_numbers(X, options, None)
+        X = check_data(X, metric).toarray()
     if options.by is not None:
         return _for_a_log(options.version.table_of(X), options)
     return _for_rows(options.version.table_of(X), options, is_whole)
@@ -148,6 +161,7 @@ def _for_a_table(table: Table, asked: Asked, options: TableOptions, scale: str |
         is_auto=options.scale in (None, "auto"),
         counts=counts_of(_weights(table, asked, options)),
         text_model=options.text_model,
+        weighted=checked_column_weights(table, options.column_weights),
     )
     columns = chooser.choose(options.columns, options.centre_rows)
     table = chooser.table
@@ -167,7 +181,12 @@ def _fitted(
     if metric == "precomputed":
         cells = check_data(cells, metric)
     used = options.version.sort_levels(used, cells, counts)
-    coding = _coding(used, cells, counts, options, scale)
+    batches, corrected = list[Batches](), cells
+    for batch in (column for column in used if column.is_batch):
+        rows = options.version.rows_to_learn_from(corrected, counts, _ROWS_TO_LEARN_FROM)
+        batches.append(Batches.learn(batch, used, rows))
+        corrected = batches[-1](corrected)
+    coding = _coding(used, corrected, counts, options, scale, _column_weights(table, used, options))
     if isinstance(coding, Scaling) and scale is None and metric == "euclidean":
         warn_of_misleading_columns(cells, [c.name for c in used], True)
     used = _as_coded(used, coding)
@@ -175,7 +194,21 @@ def _fitted(
     quantiles = quantiles_of(cells, metric)
     metric = "euclidean" if metric == "haversine" else metric
     recipe = Recipe(coding, metric, columns, list(table.kinds), cells.shape[1], quantiles)
-    return Learnt(recipe, cells, weights, table)
+    return Learnt(replace(recipe, batches=batches), cells, weights, table)
+
+
+def _column_weights(table: Table, used: list[Column], options: TableOptions) -> dict[Any, float]:
+    weights = checked_column_weights(table, options.column_weights)
+    clustered = {name for column in used if column.is_clustered for name in column.names}
+    # A pattern may also fit columns that are left out.
+    named = (table.match(name) for name in options.column_weights or ())
+    idle = [name for name in named if name is not None and name not in clustered]
+    if idle := idle or list(weights if clustered.isdisjoint(weights) else ()):
+        raise TableError(
+            f"Column {idle[0]!r} has a weight, but is not clustered on. Give it a role such as "
+            "'measurement' or 'category', or drop its weight."
+        )
+    return weights
 
 
 def _for_numbers(X: Any, options: TableOptions, scale: str | None) -> Learnt:
@@ -216,7 +249,7 @@ def _weights(table: Table, asked: Asked, options: TableOptions) -> Array | None:
     if len(names) + (options.sample_weight is not None) > 1:
         raise ValueError(f"Column {names[0]!r} is the weight, and so is another. Give only one.")
     if names:
-        return column_weights(table, names[0])
+        return weights_in_column(table, names[0])
     return checked_weights(options.sample_weight, len(table.data))
 
 
@@ -247,17 +280,23 @@ def _as_coded(used: list[Column], coding: Coding) -> list[Column]:
 
 
 def _coding(
-    used: list[Column], cells: Array, counts: Array | None, options: TableOptions, scale: str | None
+    used: list[Column],
+    cells: Array,
+    counts: Array | None,
+    options: TableOptions,
+    scale: str | None,
+    weights: dict[Any, float],
 ) -> Coding:
     metric, version, reason = options.metric, options.version, None
     if scale == "auto" and (metric in ("cosine", "precomputed") or is_pairwise(metric)):
         scale, reason = None, f"the metric is {metric_name(metric)}"
     scale = None if scale == "none" else scale
-    if scale != "auto" and not any(c.needs_coder for c in used) and not np.isnan(cells).any():
+    needs_coders = scale == "auto" or weights or any(column.needs_coder for column in used)
+    if not (needs_coders or np.isnan(cells).any()):
         coding = _scaling(cells, counts, options, scale)
     else:
         rows = version.rows_to_learn_from(cells, counts, _ROWS_TO_LEARN_FROM)
-        coding = TableCoding.learn(used, rows, scale, metric, version)
+        coding = TableCoding.learn(used, rows, scale, metric, version, weights)
     return replace(coding, reason=reason) if reason else coding
 
 

@@ -51,7 +51,10 @@ def plan_log(table: Table, options: TableOptions) -> tuple[Log, Asked, list[str]
         )
     log, doubts = _log_of(table, by, columns, customers, described, options)
     roles = _roles_of_carried(log, asked, described)
-    roles |= _roles_of_summed(log, table, customers, described) | _roles_of_curves(log)
+    roles |= _roles_of_summed(log, table, customers, described)
+    if options.version.log_steps.drops_idle_totals:
+        roles |= _roles_of_idle_totals(log, roles, customers)
+    roles |= _roles_of_curves(log)
     return log, roles | of_summary, table.doubts + doubts
 
 
@@ -126,6 +129,14 @@ def _roles_of_summed(log: Log, table: Table, customers: Customers, described: se
         elif not column.is_asked and not _means_differ(column.read(table), customers):
             roles[mean] = Described(mean, Reason.NOISY_MEANS)
     return roles
+
+
+def _roles_of_idle_totals(log: Log, roles: Asked, customers: Customers) -> Asked:
+    """Describe each total whose mean is mostly chance, since it then follows from the lines."""
+    means = {name: roles.get(f"mean {name}") for name in log.totalled}
+    idle = [name for name, mean in means.items() if getattr(mean, "why", 0) is Reason.NOISY_MEANS]
+    names = [f"total {name}" for name in idle] if np.ptp(customers.sums()) else []
+    return {name: Described(name, Reason.FOLLOWS, LINES) for name in names}
 
 
 def _roles_of_curves(log: Log) -> Asked:

@@ -22,6 +22,8 @@ _MOSTLY = 0.9
 
 class LogSteps:
     log_type: type[Log] = Log
+    # Where means differ only by chance, a total repeats the count of lines, with its stripes.
+    drops_idle_totals = True
 
     def cells_of(self, table: Table, name: Any) -> pd.Series:
         """A column's cells, with a text file's empty ones as gaps, as a frame has them."""

@@ -30,6 +30,7 @@ class TableOptions:
     missing_values: Any = None
     text_model: str | None = None
     centre_rows: bool = False
+    column_weights: Mapping[Any, float] | None = None
     numbers_by_file: bool = False  # so that outputs name a row by its line, and not its position
 
     @classmethod

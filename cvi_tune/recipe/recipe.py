@@ -1,7 +1,7 @@
 """The one fitted object between a user's table and its points."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import accumulate
 from typing import Any
@@ -10,13 +10,14 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from ..objectives import Array, Matrix, Metric, check_numbers
+from ..objectives import Answers, Array, Matrix, Metric, check_numbers
 from ..output.messages import warn
 from ..output.text import counted, listed
 from ..table.grid import TableError, as_pandas, as_sparse, column_names, is_frame
 from ..table.levels import is_list
 from ..table.records import table_of_records
 from ..table.table import Table
+from .batches import Batches
 from .coders import VERDICTS, Artefacts, Coding
 from .distances import to_searched
 from .doubts import warn_of_unlike_columns, warn_of_unseen_codes
@@ -26,6 +27,7 @@ from .notation import as_learnt
 from .roles.column import Column, Reason
 from .roles.numbers import Measurement, centre_batteries
 from .table_coding import TableCoding
+from .views import View
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +36,8 @@ class Recipe:
 
     ``columns`` is None for numbers that are taken as they are. ``metric`` holds between the points.
     ``quantiles`` holds the least, the quartiles and the greatest of each column of the cells.
-    With a ``log``, the table is first summed up, and ``columns`` are those of the summary.
+    With a ``log``, the table is first summed up, and ``columns`` are those of the summary. The
+    ``batches`` correct the cells before they are coded, and a ``view`` gives other points after.
     """
 
     coding: Coding
@@ -44,6 +47,24 @@ class Recipe:
     width: int
     quantiles: Array | None = None
     log: Log | None = None
+    batches: list[Batches] = field(default_factory=list)
+    view: View | None = None
+
+    def corrected(self, cells: Matrix) -> Matrix:
+        for batches in self.batches:
+            cells = batches(cells)
+        return cells
+
+    def points(self, cells: Matrix) -> Matrix:
+        points = self.coding(cells := self.corrected(cells))
+        return points if self.view is None else self.view(cells, points)
+
+    def searched_points(self, cells: Matrix) -> tuple[Matrix, Array | None, Answers | None]:
+        """Return the points of rows that are to be scored, with their jitter and their answers."""
+        points, jitter = self.coding.prepare(cells := self.corrected(cells))
+        if self.view is None:
+            return points, jitter, self.coding.answers(cells)
+        return self.view(cells, points), self.view.jitter(jitter), None
 
     @cached_property
     def used(self) -> list[Column]:
@@ -77,7 +98,7 @@ class Recipe:
 
     @property
     def keeps_columns(self) -> bool:
-        """Whether the points have one coordinate for each column of the cells."""
+        """Whether the table's own view has one coordinate for each column of the cells."""
         if isinstance(self.coding, TableCoding):
             return self.coding.keeps_columns and all(c.keeps_columns for c in self.used)
         return self.metric != "precomputed"
@@ -137,7 +158,7 @@ class Recipe:
         if [c.takes_sparse for c in self.used] == [True] and (matrix := as_sparse(X)) is not None:
             X = Table.of_matrix(matrix, list(X.columns) if is_table else self._names_for(matrix))
         elif not is_table:
-            X = as_pandas(X)
+            X = as_pandas(X.toarray() if sparse.issparse(X) else X)
             X = X.set_axis(self._names_for(X), axis=1)
         table = Table.of(X, names and _distinct(names))
         if names is None:

@@ -1,5 +1,6 @@
 """The coding of a whole table, whose columns may have any roles."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from itertools import compress
 from typing import Any
@@ -43,8 +44,12 @@ class TableCoding(Coding):
         scale: str | None,
         metric: Metric,
         version: RecipeVersion,
+        weights: Mapping[Any, float],
     ) -> "TableCoding":
-        """Fit the coding. Unless ``scale`` is "auto", numbers get that scale and full influence."""
+        """Fit the coding. Unless ``scale`` is "auto", numbers get that scale and full influence.
+
+        ``weights`` are the user's, by the columns' names.
+        """
         given, order = cells, version.column_order(cells)
         cells = cells[_independent_rows(cells, order)[0]]
         is_free = scale == "auto" and not version.are_coordinates(columns, cells)
@@ -66,11 +71,12 @@ class TableCoding(Coding):
             influence = version.weigh(coders, vectors, cells)
             influence = influence.even_for(0 if is_free else len(numbers))
         if plain := _without_idle_blanks(columns, coders, influence):
-            return cls.learn(plain, given, scale, metric, version)
+            return cls.learn(plain, given, scale, metric, version, weights)
         if vectors and not numbers:
             reason = "the columns keep their common unit"
         coding = cls(chosen, reason, coders, influence, np.empty(0), np.empty(0), order=order)
-        coding = coding._with_vectors(vectors, cells)._with_donors(cells, unit)
+        coding = coding._with_vectors(vectors, cells)._with_weights(weights, owners)
+        coding = coding._with_donors(cells, unit)
         if not levels or metric != "euclidean":
             return coding
         return replace(coding, axes=_shared_axes(*version.principal_axes(coding(cells))))
@@ -80,6 +86,15 @@ class TableCoding(Coding):
             vectors = [balanced(vector, cells, self.influence.weight.sum()) for vector in vectors]
         influence = self.influence.with_more(len(vectors))
         return replace(self, coders=[*self.coders, *vectors], influence=influence)
+
+    def _with_weights(self, weights: Mapping[Any, float], owners: list[Column]) -> "TableCoding":
+        """Give each coder the greatest weight that the user gave one of its columns."""
+        if not weights:
+            return self
+        columns = ({owners[at].name: owners[at] for at in c.sources}.values() for c in self.coders)
+        given = ([weights[n] for c in own for n in c.names if n in weights] for own in columns)
+        factors = np.array([max(own, default=np.nan) for own in given])
+        return replace(self, influence=self.influence.as_asked(factors))
 
     def _with_donors(self, cells: Array, unit: float) -> "TableCoding":
         """Set the ``factors``, and code some rows with them as ``donors``."""

@@ -4,18 +4,28 @@ from typing import Any
 
 import numpy as np
 
-from ..objectives import Array, Matrix, Space, column_order, distinct_rows, row_order
+from ..objectives import (
+    Array,
+    Matrix,
+    Space,
+    column_order,
+    distinct_columns,
+    distinct_rows,
+    in_usual_storage,
+    row_order,
+)
 from ..table.table import Table
 from .choosing import RoleChooser
 from .coders import inliers, present
 from .doubts import hint_of_a_log
 from .gaps import with_blanks
 from .influence import telling_together, weigh
+from .lattice import has_one_peak
 from .log_steps import LogSteps
 from .names import are_axes
 from .proofs import share_a_unit
 from .roles.category import sort_levels
-from .roles.column import Column
+from .roles.column import Column, spans_of
 from .scaling import are_amounts, with_idle_rows_apart
 from .weights import expanded_rows
 
@@ -24,14 +34,17 @@ class RecipeVersion:
     # Stored with a study. It changes whenever a table would get other points.
     number = 3
     # Of the valley geometry that gives the verdict
-    valley_version = 3
+    valley_version = 4
     space_type: type[Space] = Space
     # Whether evenly spaced numbers, such as hours, may be a file's header
     finds_series = True
     chooser_type: type[RoleChooser] = RoleChooser
     log_steps = LogSteps()
+    # Whether scale="auto" takes a small sparse matrix as it takes its dense form
+    densifies = True
+    # Whether a search breaks ties, and tries other views and levels unasked
+    explores = True
 
-    row_order = staticmethod(row_order)
     sort_levels = staticmethod(sort_levels)
     with_blanks = staticmethod(with_blanks)
     are_amounts = staticmethod(are_amounts)
@@ -40,11 +53,18 @@ class RecipeVersion:
     telling_together = staticmethod(telling_together)
     share_a_unit = staticmethod(share_a_unit)
     hint_of_a_log = staticmethod(hint_of_a_log)
+    has_one_peak = staticmethod(has_one_peak)
+
+    def row_order(self, X: Matrix, counts: Array | None = None) -> Array:
+        X = in_usual_storage(X)
+        once = distinct_columns(X)
+        return row_order(X if len(once) == X.shape[1] else X[:, once], counts)
 
     def are_coordinates(self, columns: list[Column], cells: Array) -> bool:
         """Whether the columns are axes such as x and y, which keep their shape exactly."""
-        names = [column.name for column in columns]
-        return are_axes(names) and self.share_a_unit(names, [inliers(present(c)) for c in cells.T])
+        spans, names = spans_of(columns), [c.name for c in columns if c.is_clustered]
+        values = (inliers(present(cells[:, at])) for name in names for at in spans[name])
+        return are_axes(names) and self.share_a_unit(names, list(values))
 
     def table_of(self, X: Any) -> Table:
         return Table.of(X)

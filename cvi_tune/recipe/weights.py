@@ -1,5 +1,7 @@
-"""Row weights, and the expanded table in which each row is repeated by its weight."""
+"""Weights of rows and of columns, and the table in which each row is repeated by its weight."""
 
+from collections.abc import Mapping
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -7,6 +9,9 @@ import numpy as np
 from ..objectives import Array
 from ..table.grid import TableError
 from ..table.table import Table
+from .names import matching
+
+_LEAST_WEIGHT = 0.001
 
 
 def checked_weights(weights: Any, n_rows: int) -> Array | None:
@@ -32,7 +37,7 @@ def checked_weights(weights: Any, n_rows: int) -> Array | None:
     return values
 
 
-def column_weights(table: Table, name: Any) -> Array | None:
+def weights_in_column(table: Table, name: Any) -> Array | None:
     values = table.numbers(name)
     if len(lines := table.data.index[~(values >= 0)]):
         raise TableError(
@@ -66,3 +71,16 @@ def expanded_rows(counts: Array | None, n_rows: int, most: int) -> Array:
 
 def draw(total: int, size: int) -> Array:
     return np.random.default_rng(0).choice(total, size, False)
+
+
+def checked_column_weights(table: Table, weights: Any) -> dict[Any, float]:
+    """The user's weights of columns, by the columns' own names."""
+    if weights is not None and not isinstance(weights, Mapping):
+        raise ValueError(f"column_weights must be a dict such as {{'income': 2}}; got {weights!r}.")
+    for name, weight in (weights or {}).items():
+        if not isinstance(weight, Real) or not _LEAST_WEIGHT <= float(weight) <= 1 / _LEAST_WEIGHT:
+            raise ValueError(
+                f"The weight of column {name!r} must be a number from {_LEAST_WEIGHT:g} to "
+                f"{1 / _LEAST_WEIGHT:g}; got {weight!r}. To leave it out, ignore or describe it."
+            )
+    return {name: float(weight) for name, weight in matching(table, weights or {}).items()}

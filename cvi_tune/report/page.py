@@ -63,13 +63,17 @@ def write_report(about: Description, path: str | os.PathLike[str], repeat: str) 
 
 def _page(about: Description, repeat: str) -> str:
     result, choice = about.result, about.choice
-    best = result.unaided.distinct.index[:_MOST_COMPARED].tolist()
+    best = (
+        (result.unaided if result.unaided.view == choice.view else choice)
+        .distinct.index[:_MOST_COMPARED]
+        .tolist()
+    )
     candidates = {number: result.partitions.as_scored(number) for number in best}
     picks = classic_picks(about.space, candidates)
     shown = _partitions_to_describe(about, list(picks.values()))
 
     def button(number: int) -> Markup:
-        row = choice.every_row.loc[number]
+        row = choice.of_all_views.loc[number]
         name = f"{row['k']} clusters {found_by(row['algorithm'])}"
         explained = _ALGORITHMS.get(row["algorithm"])
         return tag("button", name, type="button", data_trial=number, title=explained)
@@ -118,7 +122,7 @@ def _partitions_to_describe(about: Description, picks: list[int]) -> list[int]:
     choice = about.choice
     shown = list(map(int, dict.fromkeys([choice.number, *about.result.shortlist, *picks])))
     for number in map(int, dict.fromkeys([*about.result.offered, *choice.distinct_front.index])):
-        if number not in shown and choice.every_row["k"][[*shown, number]].sum() <= _MOST_CARDS:
+        if number not in shown and choice.of_all_views["k"][[*shown, number]].sum() <= _MOST_CARDS:
             shown.append(number)
     return shown
 
@@ -149,7 +153,7 @@ def _cautions(lines: list[str]) -> Markup:
 
 def _described(about: Description, number: int, profile: Profile) -> list[Markup]:
     """A partition's three parts of the page, which are hidden until it is selected."""
-    row = about.choice.every_row.loc[number]
+    row = about.choice.of_all_views.loc[number]
     is_choice = number == about.choice.number
     method = _ALGORITHMS.get(row["algorithm"], row["algorithm"])
     if number in about.choice.suggested and (settings := about.choice.settings(row)):

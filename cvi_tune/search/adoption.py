@@ -4,6 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from optuna import Study
+from optuna.trial import TrialState
 
 from ..clusterers.builtin import BUILTIN, DEFAULT_POOL, FOR_CATEGORIES
 from ..clusterers.pool import takes_a_trial
@@ -12,10 +13,11 @@ from ..model.model import Model
 from ..objectives import PaperGeometry
 from ..points.cores import one_blas_thread
 from ..recipe.options import DEFAULT_MAX_ROWS, TableOptions
+from ..recipe.views import OWN
 from ..result.lineage import Earlier
 from ..result.partitions import Partitions
 from ..result.result import Result
-from ..study.format import OUTLIERS, read_record
+from ..study.format import OUTLIERS, is_level, read_record, view_of
 from ..study.planning.options import SearchOptions
 from ..study.planning.sampler import PlanSampler
 from ..study.reading.choosing import read_choice, stored_constraints
@@ -25,6 +27,7 @@ from ..study.running.runner import Ending
 from ..verdict.evidence import gather_evidence
 from .engine import result_of
 from .run import SearchRun
+from .steering import with_stored_edit
 
 
 def stored_arguments(study: Any, given: dict[str, Any]) -> dict[str, Any]:
@@ -64,6 +67,7 @@ def stored_arguments(study: Any, given: dict[str, Any]) -> dict[str, Any]:
         "min_cluster_size": limits.min_cluster_size,
         "max_cluster_size": limits.max_cluster_size,
         "max_noise": limits.max_noise,
+        "view": None if limits.view == OWN else limits.view,
     }
     return arguments | options | given
 
@@ -105,10 +109,16 @@ def adopted(
         )
     run.join(study)
     verdict, limits, hints = stored_constraints(study)
-    kept = {name: vars(limits)[name] for name in ("algorithms", "earlier", "earlier_stays")}
+    edit, scored = limits.edit, study.get_trials(False, [TrialState.COMPLETE])
+    kept = {name: vars(limits)[name] for name in ("algorithms", "earlier", "earlier_stays", "tie")}
     limits = replace(run.problem.limits, **kept)
-    earlier = None if like is None else Earlier.of(like, run.dataset)
+    earlier = None if like is None else Earlier.of(like, run.own)
     run.problem = replace(run.problem, limits=limits, hints=hints)
+    # Only the study of a search has levels, and none is added to any other.
+    run.explores &= any(is_level(trial.user_attrs) for trial in scored)
+    for view in dict.fromkeys(view_of(trial.user_attrs) for trial in scored):
+        if view not in run.views:
+            run.open_view(view)
     with one_blas_thread():
         run.evidence = gather_evidence(run.points, run.cache, lambda: False)
         if not verdict.is_final:
@@ -119,4 +129,4 @@ def adopted(
             run, choice, unaided, Partitions(run.points.row_map, earlier=earlier), Ending([], False)
         )
     run.store(result)
-    return run, result
+    return run, with_stored_edit(run, result, edit)

@@ -10,8 +10,8 @@ from ..output.messages import warn
 from ..points.cores import one_blas_thread
 from ..result.lineage import Earlier
 from ..result.partitions import Partitions
-from ..result.result import Result, shortlist
-from ..study.format import ANSWERS, COMPLETE, VERDICT, Verdict, stored
+from ..result.result import Result
+from ..study.format import ANSWERS, COMPLETE, LIMITS, VERDICT, Verdict, stored
 from ..study.planning.limits import most_clusters, wider_range
 from ..study.planning.sampler import PlanSampler
 from ..study.planning.settings import every_setting
@@ -19,9 +19,10 @@ from ..study.reading.choice import Choice
 from ..study.reading.choosing import NoUsableTrialError
 from ..study.running.runner import Ending, run_settings, run_trials
 from ..verdict.evidence import gather_evidence
+from .exploring import listed, try_views, with_spots, with_tie_broken
 from .lasting import with_earlier
 from .run import SearchRun
-from .steering import steered_choice
+from .steering import steered_choice, with_stored_edit
 
 # Where there are more clusters than the range allows, the choice falls this near its top.
 _NEAR_THE_TOP = 0.9
@@ -29,7 +30,7 @@ _NEAR_THE_TOP = 0.9
 
 def search(run: SearchRun, like: Model | None = None) -> Result:
     """Run the study, and again on a wider default range while the choice presses on its top."""
-    earlier = None if like is None else Earlier.of(like, run.dataset)
+    earlier = None if like is None else Earlier.of(like, run.own)
     attributes, options = run.study.user_attrs, run.options
     if answers := Hints.from_stored(stored(attributes, ANSWERS)):
         run.use_hints((answers | run.problem.hints).checked(run.points.row_map))
@@ -42,36 +43,49 @@ def search(run: SearchRun, like: Model | None = None) -> Result:
             run.study.set_user_attr(COMPLETE, False)
         while _widen(run, unaided := run.choose(verdict)):
             ending = run_trials(run.problem, run.study, options)
+        explores = run.explores and unaided.complete
+        unaided = with_spots(run, unaided) if explores else unaided
         partitions = run.partitions(Partitions(run.points.row_map, earlier=earlier))
         if _is_too_fine(run, unaided, partitions):
-            unaided = run.choose(replace(verdict, few_clusters=True))
+            unaided = run.choose(replace(unaided.verdict, few_clusters=True))
+        if explores:
+            unaided = with_tie_broken(run, unaided, partitions)
+            ending |= try_views(run, unaided, partitions)
+            unaided = replace(unaided, complete=run.study.user_attrs[COMPLETE])
         # Finished labels alone are only to be numbered.
         if earlier and (options.suggest or any(a.can_refit for a in run.problem.pool.values())):
             unaided = with_earlier(run, earlier, unaided, partitions)
-            partitions = run.partitions(partitions)
         choice = steered_choice(run, unaided, run.problem.hints, partitions)
         result = result_of(run, choice, unaided, partitions, ending)
     run.store(result)
-    return result
+    return with_stored_edit(run, result, stored(attributes, LIMITS).get("edit"))
 
 
 def result_of(
     run: SearchRun, choice: Choice, unaided: Choice, partitions: Partitions, ending: Ending
 ) -> Result:
     """Label every row, add the shortlist and the confidence, and warn of what broke."""
-    partitions, evidence = run.partitions(partitions), run.evidence
-    best = shortlist(choice, partitions.as_scored, evidence.constants.shortlist_powers)
+    hints, evidence = run.problem.hints, run.evidence
+    best = listed(run, choice, hints, run.partitions(partitions))
+    partitions = run.partitions(partitions)
+    if best[1:]:
+        choice = run.in_view(choice.view).again(choice, hints)
+    if run.points.row_map.sample is not None:  # each view then takes a pass over all the rows
+        run.keep_views(set(map(partitions.view, best)))
+    for view in run.views:
+        partitions = partitions.extended(run.in_view(view).dataset, best)
     failures, was_interrupted = ending | Ending(evidence.failures, evidence.was_interrupted)
     for failure in failures:
         warn(failure)
     tried = int(choice.every_row["k"].min()), int(choice.every_row["k"].max())
     return Result(
         choice=choice,
+        found=choice,
         unaided=unaided,
         shortlist=best,
         confidence=run.confidence(choice, partitions),
-        partitions=partitions.extended(run.dataset, best),
-        hints=run.problem.hints,
+        partitions=partitions,
+        hints=hints,
         limits=run.problem.limits,
         k_range=run.problem.k_range if run.problem.pool else run.problem.limits.k or tried,
         failures=failures,
@@ -80,9 +94,9 @@ def result_of(
 
 
 def _run_trials(run: SearchRun) -> Ending:
-    """Run the trials. Where none is small enough, a bounded k-means then tries every k."""
+    """Run the trials. Where none keeps the bounds on size, a bounded k-means then tries every k."""
     ending = run_trials(run.problem, run.study, run.options)
-    if run.problem.limits.max_cluster_size and run.problem.pool:
+    if run.problem.has_bounds:
         try:
             run.choose(Verdict())
         except NoUsableTrialError:

@@ -14,6 +14,7 @@ from sklearn.base import BaseEstimator, ClusterMixin
 from sklearn.utils import estimator_html_repr
 
 from ..describe.description import Description
+from ..describe.facts import shortlist_facts
 from ..describe.notes import hint_facts, notes_on
 from ..hints.hints import Hints
 from ..model.file import load_model, save_model
@@ -28,7 +29,7 @@ from ..study.running.creation import StudySource, in_memory
 from ..study.running.optuna_internals import copyable
 from ..study.running.password import guarded, portable
 from ..table.table import Table
-from . import steering
+from . import levels, steering
 from .adoption import adopted, stored_arguments
 from .engine import search
 from .reproducibility import Reproducibility, reproducibility
@@ -76,9 +77,15 @@ class ClusterSearch(ClusterMixin, PipelineStep, BaseEstimator):
         recipe, which is also the default for a frame with text or gaps.
     roles : dict of column name to role, optional
         "measurement", "amount", "rating", "yes/no", "category", "cycle", "ticks", "place", "text",
-        "embedding", "curve", "count", "share", "weight", "ignore", or "describe", which keeps a
-        column out of the clustering and puts it in the profiles. A name may hold a star, as
-        "gene_*" does.
+        "embedding", "curve", "count", "share", "weight", "ignore"; "describe", which keeps a
+        column out of the clustering and puts it in the profiles; or "batch", which takes out what
+        differs between its levels. A name may hold a star, as "gene_*" does.
+    column_weights : dict of column name to float, optional
+        With 2, a difference in that column counts twice as much as it usually does.
+    view : "shape" or "local", optional
+        The points that the choice is made on. "shape" takes each row's size out, and "local"
+        stresses what neighbouring rows share. By default they are the table's own, and those that
+        apply are tried briefly for the shortlist. Any view that it names can be given here.
     by : column name, optional
         The table is a log with a line for each event, and this column names the customer. The
         customers are clustered, and each line gets its customer's label.
@@ -94,7 +101,8 @@ class ClusterSearch(ClusterMixin, PipelineStep, BaseEstimator):
         A larger table is searched on a sample of about this size that keeps rare groups. The
         winner then labels every row. None searches all rows.
     min_cluster_size : int, or a share such as 0.05 or "5%"
-        The rows of a smaller cluster become noise.
+        The rows of a smaller cluster become noise. With ``k``, a k-means that moves rows to meet
+        the bound joins in.
     max_cluster_size : int, or a share such as 0.3 or "30%", optional
         Partitions with a larger cluster are ruled out, and a k-means with bounded sizes joins in.
     max_noise : float
@@ -129,7 +137,8 @@ class ClusterSearch(ClusterMixin, PipelineStep, BaseEstimator):
     n_clusters_ : int
         The chosen k.
     labels_ : ndarray of shape (rows,)
-        0 for the largest cluster, unless ``like`` numbers them, and -1 for noise.
+        -1 for noise, and 0 for the largest cluster. With ``like``, and in a level or an edit, the
+        clusters go by their earlier numbers instead.
     cluster_centers_ : ndarray of shape (k, columns), or DataFrame
         The mean of each cluster's searched rows, in the table's own units. Where the table has more
         than numbers that are all used, a frame of the used columns, with a category's commonest
@@ -149,7 +158,8 @@ class ClusterSearch(ClusterMixin, PipelineStep, BaseEstimator):
         In the chosen partition, from 0 to 1. It is below 0.7 unless the groups are separate, and
         below 0.4 in a continuum.
     shortlist_ : DataFrame
-        Up to three rows of ``results_`` that differ in earnest, the search's choice first.
+        Up to five sound answers, the search's choice first. It has the columns of ``results_``, and
+        each one's ``view`` and its ``relation`` to the choice in words.
     columns_ : DataFrame
         For each column: its role, what was done, why, its influence and its gaps.
     alternatives_ : DataFrame
@@ -162,8 +172,8 @@ class ClusterSearch(ClusterMixin, PipelineStep, BaseEstimator):
     best_trial_ : optuna.trial.FrozenTrial
         The chosen trial.
     results_ : DataFrame
-        Every usable trial, and in ``ruled_out_by`` any constraint that kept it from being chosen.
-        See :func:`results`.
+        Every usable trial in the choice's view, and in ``ruled_out_by`` any constraint that kept it
+        from being chosen. See :func:`results`.
     front_ : DataFrame
         Those of the Pareto front.
     study_ : optuna.Study
@@ -193,6 +203,8 @@ class ClusterSearch(ClusterMixin, PipelineStep, BaseEstimator):
         metric: Metric = "euclidean",
         scale: str | None = None,
         roles: Mapping[Any, Any] | None = None,
+        column_weights: Mapping[Any, float] | None = None,
+        view: str | None = None,
         by: Any = None,
         missing_values: Any = None,
         text_model: str | None = None,
@@ -219,6 +231,8 @@ class ClusterSearch(ClusterMixin, PipelineStep, BaseEstimator):
         self.metric = metric
         self.scale = scale
         self.roles = roles
+        self.column_weights = column_weights
+        self.view = view
         self.by = by
         self.missing_values = missing_values
         self.text_model = text_model
@@ -373,11 +387,10 @@ class ClusterSearch(ClusterMixin, PipelineStep, BaseEstimator):
             self.labels_ = self.predict(self._lazy_rows)
         self.best_trial_ = self._run.study.get_trials(deepcopy=False)[choice.number]
         self.verdict_, self.structure_ = choice.verdict.name, choice.structure
-        self.confidence_, self.columns_ = result.confidence, about.columns
+        self.confidence_, self.columns_ = result.confidence, about.prepared.columns
         name = {} if choice.number in choice.suggested else {"algorithm": choice.row["algorithm"]}
         self.best_params_ = name | choice.row["params"]
         self.results_, self.front_ = table.copy(), table[table["on_front"]]
-        self.shortlist_ = choice.every_row.loc[result.shortlist]
         self.alternatives_ = table.loc[result.alternatives]
         self.complete_, self.k_range_ = choice.complete, result.k_range
         self.sample_indices_ = result.partitions.row_map.sample if choice.n_sampled else None
@@ -388,6 +401,12 @@ class ClusterSearch(ClusterMixin, PipelineStep, BaseEstimator):
         """Adopt the result of a step of steering."""
         about = self._fitted
         return self._adopt(replace(about, result=step(self._run, about.result, *arguments)))
+
+    @property
+    def shortlist_(self) -> pd.DataFrame:
+        about = self._fitted
+        rows, facts = about.choice.of_all_views.loc[about.result.shortlist], shortlist_facts(about)
+        return rows.assign(view=[f["view"] for f in facts], relation=[f["nesting"] for f in facts])
 
     @property
     def notes_(self) -> list[str]:
@@ -411,8 +430,9 @@ class ClusterSearch(ClusterMixin, PipelineStep, BaseEstimator):
 
         Parameters
         ----------
-        row : row of ``results_``, its index, or a trial, optional
-            The partition.
+        row : row of ``shortlist_`` or ``results_``, its index, a trial, "finer" or "coarser"
+            The partition. "finer" cuts the present clusters into segments, 4 to 8 of them where
+            there were two or three, and "coarser" joins them into groups.
         k : int, optional
             Or the best one with this many clusters, which is searched for if need be.
 
@@ -422,8 +442,40 @@ class ClusterSearch(ClusterMixin, PipelineStep, BaseEstimator):
             The search itself.
         """
         if (row is None) == (k is None):
-            raise ValueError("Pass either a row of results_, or a number of clusters as k=4.")
+            raise ValueError(
+                "Pass either a row of results_, 'finer' or 'coarser', or a number as k=4."
+            )
         return self._step(steering.at_row, row) if k is None else self._step(steering.at_k, k)
+
+    def split(self, cluster: int) -> Self:
+        """Cut one cluster in two. The edit is scored as a trial, and a study resumes with it.
+
+        Parameters
+        ----------
+        cluster : int
+            Its number, which the larger part keeps. The other part gets the next free one.
+
+        Returns
+        -------
+        ClusterSearch
+            The search itself. To go back, choose a row of ``shortlist_``.
+        """
+        return self._step(steering.edited, levels.split, cluster)
+
+    def merge(self, clusters: Sequence[int]) -> Self:
+        """Make several clusters one. The edit is scored and stored, as that of :meth:`split` is.
+
+        Parameters
+        ----------
+        clusters : list of int
+            Their numbers. The lowest is kept, and later clusters move up to close the gap.
+
+        Returns
+        -------
+        ClusterSearch
+            The search itself.
+        """
+        return self._step(steering.edited, levels.merged, clusters)
 
     def rename(self, names: Mapping[int, str]) -> Self:
         """Give clusters your own names, in every output and in a saved model.
@@ -456,7 +508,7 @@ class ClusterSearch(ClusterMixin, PipelineStep, BaseEstimator):
             Positions of rows. Say which belong together, and which apart, with :meth:`steer`.
         """
         result = self._fitted.result
-        pairs = steering.questions(result, n)
+        pairs = steering.questions(self._run, result, n)
         return [tuple(result.partitions.row_map.shown(list(pair))) for pair in pairs]
 
     def steer(self, *, known: Any = None, together: Any = None, apart: Any = None) -> Self:
@@ -482,8 +534,8 @@ class ClusterSearch(ClusterMixin, PipelineStep, BaseEstimator):
 
         Parameters
         ----------
-        row : row of ``results_``, its index, or a trial
-            The partition.
+        row : row of ``shortlist_`` or ``results_``, its index, or a trial
+            The partition, of whichever view.
 
         Returns
         -------
@@ -500,7 +552,8 @@ class ClusterSearch(ClusterMixin, PipelineStep, BaseEstimator):
         -------
         DataFrame
             A row for each cluster: its name, size, stability, rule, typical rows, and each
-            column's median or commonest level against the whole table's. ``attrs["drivers"]``
+            column's median or commonest level against the whole table's. Its ``standing`` is
+            "apart", or else "touching" or "slice", with that ``neighbour``. ``attrs["drivers"]``
             lists the columns by how far the clusters differ in them.
         """
         frame = self._fitted.profile.as_frame()
@@ -551,7 +604,7 @@ class ClusterSearch(ClusterMixin, PipelineStep, BaseEstimator):
     def __repr__(self, N_CHAR_MAX: int = 700) -> str:
         call = str(super().__repr__(N_CHAR_MAX))
         is_fitted = hasattr(self, "_about")
-        return f"{call}  # {printable(self._about.choice.headline())}" if is_fitted else call
+        return f"{call}  # {printable(self._about.headline)}" if is_fitted else call
 
     def plot(self, ax: "Axes | None" = None, *, kind: str = "decision_space") -> "Axes":
         """Draw the result.

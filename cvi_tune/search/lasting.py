@@ -1,7 +1,6 @@
 """Clusters that last: an earlier model's partition competes, and wins a tie."""
 
 import contextlib
-import hashlib
 from dataclasses import replace
 
 import numpy as np
@@ -10,10 +9,9 @@ from ..objectives import Array, DegeneratePartitionError, Geometry, Space
 from ..points.cores import without_joblib
 from ..result.lineage import Earlier
 from ..result.partitions import Partitions
-from ..study.format import EARLIER
+from ..study.format import EARLIER, digest_of
 from ..study.reading.choice import Choice
 from .run import SearchRun
-from .steering import add_trial
 
 _HALVES = 8
 _STANDARD_ERRORS = 2
@@ -28,11 +26,10 @@ def with_earlier(run: SearchRun, earlier: Earlier, best: Choice, partitions: Par
     rivals = map(partitions.as_scored, best.every_row.index[:_RIVALS_FOR_NEW_GROUPS].tolist())
     with without_joblib():
         labels = earlier.carried_over(partitions.row_map, run.problem.cache.space, rivals)
-    digest = hashlib.sha256(labels.astype("<i4").tobytes()).hexdigest()[:12]
+    digest = digest_of(labels)
     k, problem = len(np.unique(labels[labels >= 0])), run.problem
     problem = problem if problem.is_k_given else problem.reaching(max(k, 2))
-    if not run.has_trial(EARLIER, digest):
-        add_trial(run, problem, EARLIER, labels, best, {EARLIER: digest})
+    run.added(problem, EARLIER, lambda: labels, {EARLIER: digest}, best.number)
     # A cloud with no groups has margins only by chance, so no cut of it has a real lead.
     stays = best.verdict.name == "continuum"
     if not stays:

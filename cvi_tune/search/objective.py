@@ -203,7 +203,7 @@ class Objective:
     def _datasets(self) -> Iterator[Dataset]:
         """Yield the prepared table, and then the table as each release would prepare it."""
         yield (own := self._run.dataset)
-        for version in RECIPE_VERSIONS:
+        for version in RECIPE_VERSIONS.values():
             if (
                 version.number not in self._by_version
                 and version.number != own.options.version.number

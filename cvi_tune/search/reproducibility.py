@@ -24,6 +24,7 @@ from ..study.reading.choosing import NoUsableTrialError
 from ..study.running.creation import StudySource
 from ..study.running.problem import Problem
 from ..study.running.runner import run_trials
+from .exploring import with_spots, with_tie_broken
 from .run import SearchRun
 from .steering import steered_choice
 from .winner import algorithm_behind
@@ -70,10 +71,11 @@ def reproducibility(
     check_count("n_resamples", n_resamples)
     if not 0 < fraction < 1:
         raise ValueError(f"fraction is a share of the rows, in (0, 1); got {fraction!r}.")
+    run = run.judged_in(result.choice.view)
     pool = {n: a for n, a in run.problem.pool.items() if a.can_refit}
-    table = result.unaided.table
+    table = result.choice.every_row
     best = int(table.index[~table["algorithm"].isin(ADDED)][0])
-    if (winner := algorithm_behind(run, result.unaided, best)) is None:
+    if (winner := algorithm_behind(run, result.choice, best)) is None:
         raise ValueError(
             "Searching again needs the study's clusterers. Pass what the Objective was given: "
             "from_study(study, X, suggest)."
@@ -101,6 +103,7 @@ def reproducibility(
 def _run_on(rows: Array, whole: SearchRun, pool: Pool, share: float) -> SearchRun:
     """A run on some of the searched rows, in a new study, with its sizes scaled by their share."""
     run, limits, k_range = copy.copy(whole), whole.problem.limits, whole.problem.k_range
+    run.keep_views(())
     run.cache = Cache(space := whole.cache.space.subset(rows), whole.cache.seed)
     space.check_spread()
     with without_joblib():
@@ -136,6 +139,8 @@ def _choice_on(rows: Array, whole: SearchRun, result: Result, pool: Pool) -> Arr
         warn(failure)
     least = result.choice.verdict.least_segment
     unaided = run.choose(replace(result.choice.verdict, least_segment=least and least * share))
+    unaided = with_spots(run, unaided) if run.explores else unaided
     partitions = run.partitions(Partitions(run.points.row_map))
+    unaided = with_tie_broken(run, unaided, partitions) if run.explores else unaided
     choice = steered_choice(run, unaided, result.hints.among(rows), partitions)
     return run.partitions(partitions).as_scored(choice.number)

@@ -66,7 +66,7 @@ def score_of_cells(geometry: Geometry, recipe: Recipe, cells: Matrix, labels: Ar
     some = expanded_rows(
         None, len(labels), MOST_PAIRWISE_ROWS if is_pairwise(recipe.metric) else MOST_SCORED_ROWS
     )
-    (rows, jitter), answers = recipe.coding.prepare(cells[some]), recipe.coding.answers(cells[some])
+    rows, jitter, answers = recipe.searched_points(cells[some])
     space = geometry.space_type(rows, recipe.metric, jitter, answers)
     try:
         return 1 / (1 + geometry.bind(space)(labels[some]).t)

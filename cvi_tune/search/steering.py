@@ -1,63 +1,51 @@
 """Choosing again among a search's partitions: by hints, at a given k, or as the user says."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
-from optuna.trial import create_trial
+import numpy as np
 
 from ..hints.candidates import Candidates
 from ..hints.hints import Hints, Pair
 from ..hints.questions import best_questions
 from ..hints.spreading import steered_labels
-from ..objectives import Array
 from ..output.messages import check_count, warn
-from ..points.cores import one_blas_thread, without_joblib
-from ..points.rows import Rows
+from ..points.cores import one_blas_thread
 from ..result.partitions import Partitions
-from ..result.result import Result, shortlist
-from ..study.format import ANSWERS, STEERED, own_constraints, store, stored
+from ..result.result import Result
+from ..study.format import ANSWERS, COARSER, FINER, STEERED, Verdict, own_constraints, store, stored
 from ..study.planning.limits import resolve_k
 from ..study.planning.settings import at_one_k, every_setting
 from ..study.reading.choice import Choice
 from ..study.reading.choosing import NoUsableTrialError, choose
-from ..study.running.problem import Problem
-from ..study.running.runner import run_settings, with_unknown_objectives
-from ..study.running.scheduler import record
+from ..study.running.runner import run_settings
+from .exploring import listed, other_choices
+from .levels import level_of
 from .run import SearchRun
 
 _MOST_CANDIDATES = 100
 
 
 def steered_choice(run: SearchRun, unaided: Choice, hints: Hints, partitions: Partitions) -> Choice:
-    """Choose under the hints, with one more trial that is made from them and the search alone."""
+    """Choose under the hints, with one more trial that is made from them and the search alone.
+
+    That is done in the view whose trials break the fewest hints, unless the user named one.
+    """
     if not hints:
         return unaided
+    candidates = _candidates(run, unaided, partitions, hints)
+    view = unaided.view if run.options.view else candidates.best_view
+    verdict, run = _verdict_in(run, view, unaided), run.in_view(view)
     problem = replace(run.problem, hints=hints)
-    if not run.has_trial("hints", hints.digest):
-        with without_joblib():
-            labels = steered_labels(problem.cache, hints, _candidates(unaided, partitions, hints))
-        add_trial(run, problem, STEERED, labels, unaided, {"hints": hints.digest})
-    return _warned_if_unchecked(run, run.choose(unaided.verdict, hints))
+    labels = partial(steered_labels, problem.cache, hints, candidates)
+    run.added(problem, STEERED, labels, {"hints": hints.digest}, unaided.number)
+    return _warned_if_unchecked(run, run.choose(verdict, hints))
 
 
-def add_trial(
-    run: SearchRun, problem: Problem, name: str, labels: Array, rival: Choice, marks: dict[str, str]
-) -> None:
-    """Score labels of the searched rows, and add them to the study if they are usable."""
-    with without_joblib():
-        outcome = problem.outcome_of(lambda: problem.points.encode(labels, Rows.SEARCHED), False)
-    if outcome.values:
-        # BruteForceSampler and Optuna's importances need every trial to have parameters.
-        lender = run.study.get_trials(deepcopy=False)[rival.number]
-        trial = create_trial(
-            values=with_unknown_objectives(run.study, outcome.values),
-            params=lender.params,
-            distributions=lender.distributions,
-            user_attrs=marks,
-        )
-        record(trial, name, outcome, problem)
-        run.study.add_trial(trial)
+def _verdict_in(run: SearchRun, view: str, unaided: Choice) -> Verdict:
+    return unaided.verdict if view == unaided.view else run.judged_in(view).evidence.verdict
 
 
 def _warned_if_unchecked(run: SearchRun, choice: Choice) -> Choice:
@@ -71,14 +59,27 @@ def _warned_if_unchecked(run: SearchRun, choice: Choice) -> Choice:
     return choice
 
 
-def _candidates(unaided: Choice, partitions: Partitions, hints: Hints) -> Candidates:
-    best = unaided.distinct["t"].sort_values(kind="stable")[:_MOST_CANDIDATES]
-    labels = [partitions.as_scored(number) for number in best.index.tolist()]
-    return Candidates.of(labels, best.to_numpy(), hints)
+def _candidates(
+    run: SearchRun, unaided: Choice, partitions: Partitions, hints: Hints
+) -> Candidates:
+    """The trials of all views. Each view's T_k are scaled, so that its least is the same."""
+    numbers, t, views = [], [], []
+    for choice in (unaided, *other_choices(run, unaided.view)):
+        own = choice.distinct["t"].sort_values(kind="stable")[:_MOST_CANDIDATES].clip(1e-9, 1e9)
+        numbers += own.index.tolist()
+        t.append(own.to_numpy() / own.min())
+        views += [choice.view] * len(own)
+    labels = list(map(run.partitions(partitions).as_scored, numbers))
+    return Candidates.of(labels, np.concatenate(t), views, hints)
 
 
 def _with_choice(run: SearchRun, result: Result, choice: Choice) -> Result:
+    """Make another trial the result. The study forgets any edit that it was to resume with."""
     partitions = run.partitions(result.partitions)
+    if result.limits.edit:
+        result = replace(result, limits=replace(result.limits, edit=None))
+        confidence = run.confidence(result.found, partitions)
+        run.store(replace(result, choice=result.found, confidence=confidence))
     confidence = run.confidence(choice, partitions)
     return replace(result, choice=choice, partitions=partitions, confidence=confidence)
 
@@ -90,32 +91,66 @@ def steer(run: SearchRun, result: Result, more: Hints) -> Result:
     hints = (result.hints | more).checked(partitions.row_map).placed(partitions.places_of)
     store(run.study, ANSWERS, (answers | more).as_stored())
     with one_blas_thread():
-        result = _with_choice(run, result, steered_choice(run, result.unaided, hints, partitions))
-    powers = run.evidence.constants.shortlist_powers
-    best = shortlist(result.choice, result.partitions.as_scored, powers)
-    run.store(result := replace(result, hints=hints, shortlist=best))
+        choice = steered_choice(run, result.unaided, hints, partitions)
+        best = listed(run, choice, hints, run.partitions(partitions))
+        result = _with_choice(run, result, choice := run.in_view(choice.view).again(choice, hints))
+    run.store(result := replace(result, found=choice, hints=hints, shortlist=best))
     return result
 
 
-def questions(result: Result, count: int, skipped: Collection[Pair] = ()) -> list[Pair]:
+def questions(
+    run: SearchRun, result: Result, count: int, skipped: Collection[Pair] = ()
+) -> list[Pair]:
     check_count("n", count)
-    candidates = _candidates(result.unaided, result.partitions, result.hints)
+    candidates = _candidates(run, result.unaided, result.partitions, result.hints)
     rows = result.partitions.row_map.table_rows
     return best_questions(candidates, result.hints, rows, count, skipped)
 
 
 def at_row(run: SearchRun, result: Result, row: Any) -> Result:
-    """Make the partition that the user names the choice."""
-    if (number := result.number_of(row)) == result.choice.number:
-        return result
-    return _with_choice(run, result, replace(result.choice, number=number))
+    """Make the partition that the user names the choice: a trial, or a level of the present one."""
+    with one_blas_thread():
+        if isinstance(row, str) and row in (FINER, COARSER):
+            return _at_trial(run, result, level_of(run, result, row))
+        number = result.number_of(row)
+        return result if number == result.choice.number else _at_trial(run, result, number)
+
+
+def _at_trial(run: SearchRun, result: Result, number: int) -> Result:
+    view = run.partitions(result.partitions).view(number)
+    verdict = _verdict_in(run, view, result.unaided)
+    choice = replace(run.in_view(view).choose(verdict, result.hints), number=number)
+    return _with_choice(run, result, _warned_if_new(run, result, choice))
+
+
+def _warned_if_new(run: SearchRun, result: Result, choice: Choice) -> Choice:
+    return (
+        choice if choice.number in result.partitions.stored else _warned_if_unchecked(run, choice)
+    )
+
+
+def edited(run: SearchRun, result: Result, edit: Callable[..., int], *arguments: Any) -> Result:
+    """Make an edit the choice, and store it, so that the study resumes with it."""
+    with one_blas_thread():
+        result = _at_trial(run, result, edit(run, result, *arguments))
+    limits = replace(result.limits, edit=(result.choice.number, result.found.number))
+    run.store(result := replace(result, limits=limits))
+    return result
+
+
+def with_stored_edit(run: SearchRun, result: Result, edit: tuple[int, int] | None) -> Result:
+    """Take up an edit that the study holds, if the choice is still the one that it replaced."""
+    if edit and edit[1] == result.found.number and result.can_label(edit[0]):
+        return edited(run, result, lambda *_: edit[0])
+    return result
 
 
 def at_k(run: SearchRun, result: Result, k: int) -> Result:
     """Make the best partition into k clusters the choice. Each algorithm first tries that k."""
     check_count("k", k, least=2)
-    resolve_k(k, run.problem.cache.space)
-    problem = replace(run.problem, hints=result.hints).reaching(k)
+    problem = run.in_view(result.choice.view).problem
+    resolve_k(k, problem.cache.space)
+    problem = replace(problem, hints=result.hints).reaching(k)
     if settings := every_setting(at_one_k(problem.spaces, k)):
         with one_blas_thread():
             ending = run_settings(problem, run.study, run.options, settings)

@@ -18,9 +18,11 @@ from ..model.reference import Reference
 from ..objectives import Array, Matrix, Metric
 from ..points.cache import Cache
 from ..points.dataset import prepare
+from ..points.views import in_view
 from ..recipe.options import TableOptions
 from ..recipe.recipe import Recipe
 from ..recipe.variable import Variable
+from ..recipe.views import OWN
 from ..study.planning.limits import resolve_k
 from ..study.reading.choice import Choice
 from .run import SearchRun
@@ -51,6 +53,8 @@ class FixedClusterer(ClusterMixin, BaseEstimator):
         missing_values: Any = None,
         text_model: str | None = None,
         centre_rows: bool = False,
+        column_weights: Mapping[Any, float] | None = None,
+        view: str = OWN,
     ) -> None:
         self.algorithm = algorithm
         self.params = params
@@ -63,9 +67,11 @@ class FixedClusterer(ClusterMixin, BaseEstimator):
         self.missing_values = missing_values
         self.text_model = text_model
         self.centre_rows = centre_rows
+        self.column_weights = column_weights
+        self.view = view
 
     def fit(self, X: Any, y: Any = None) -> Self:
-        dataset = prepare(X, TableOptions.of(self))
+        dataset = in_view(prepare(X, TableOptions.of(self)), self.view, X)
         points = dataset.points_with_raw(X) if self.algorithm.is_raw else dataset.points
         cache = Cache(points.new_space(), self.random_state)
         cache.space.check_spread()
@@ -98,7 +104,7 @@ class FixedClusterer(ClusterMixin, BaseEstimator):
 
 def algorithm_behind(run: SearchRun, choice: Choice, number: int) -> Algorithm | None:
     """The algorithm that gave a trial, or None if it is not at hand."""
-    row = choice.every_row.loc[number]
+    row = choice.of_all_views.loc[number]
     if number not in choice.suggested:
         return run.problem.pool.get(row["algorithm"])
     suggest = run.options.suggest
@@ -106,7 +112,8 @@ def algorithm_behind(run: SearchRun, choice: Choice, number: int) -> Algorithm |
 
 
 def winning_estimator(run: SearchRun, about: Description, **table_options: Any) -> Any:
-    problem, result, row = run.problem, about.result, about.choice.row
+    result, row, view = about.result, about.choice.row, about.choice.view
+    problem = run.in_view(view).problem
     algorithm = algorithm_behind(run, about.choice, about.choice.number)
     params, labels = row["params"], result.labels.copy()
     if (
@@ -115,9 +122,13 @@ def winning_estimator(run: SearchRun, about: Description, **table_options: Any) 
     ):
         return own
     algorithm = algorithm or GivenPartition(row["algorithm"], labels, len(labels))
-    fixed = FixedClusterer(algorithm, params, random_state=problem.cache.seed, **table_options)
+    fixed = FixedClusterer(
+        algorithm, params, random_state=problem.cache.seed, view=view, **table_options
+    )
     labels = result.partitions.row_map.to_lines(labels)
-    return fixed._adopt(labels, about.recipe, result.labeller, about.searched_cells, result.numbers)
+    return fixed._adopt(
+        labels, about.recipe, result.labeller, about.prepared.searched_cells, result.numbers
+    )
 
 
 def centres_of(about: Description) -> Array | pd.DataFrame:
@@ -127,8 +138,8 @@ def centres_of(about: Description) -> Array | pd.DataFrame:
         raise AttributeError("A matrix of distances has no columns, and so no cluster_centers_.")
     labels, columns = result.partitions.row_map.to_searched(result.labels), recipe.columns or ()
     are_own = all(c.is_used and not (c.levels or c.is_centred) for c in columns)
-    if about.searched_cells is not None and are_own:
-        return cluster_means(about.searched_cells, labels)
+    if (cells := about.prepared.searched_cells) is not None and are_own:
+        return cluster_means(cells, labels)
     members = [labels[about.excerpt.rows] == cluster for cluster in range(len(result.clusters))]
     centres = {
         variable.name: [_centre(variable, variable.values[rows]) for rows in members]

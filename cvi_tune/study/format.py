@@ -21,6 +21,7 @@ from .._compat.releases import broke_unmarked
 from ..hints.hints import Hints
 from ..objectives import Array
 from ..points.rows import Labels, Rows
+from ..recipe.views import OWN
 
 FORMAT_VERSION = 2
 RECORD = "cvi_tune"
@@ -31,9 +32,15 @@ LIMITS = "cvi_tune_limits"
 HINTS = "cvi_tune_hints"
 OPTIONS = "cvi_tune_options"
 ANSWERS = "cvi_tune_answers"
-# Partitions that no algorithm of the search made: from the hints, and from an earlier model
-ADDED = STEERED, EARLIER = "steered", "earlier"
-BY_HINTS, BY_SIZE = "hints", "max_cluster_size"
+# Partitions that no algorithm of the search made. These compete with the others:
+STEERED, EARLIER, SPOTS = "steered", "earlier", "spots"
+# and these stand beside them, as levels of a choice and as the user's edits.
+LEVELS = FINER, COARSER, CLUMPS = "finer", "coarser", "clumps"
+EDITS = SPLIT, MERGED = "split", "merged"
+ADDED = (STEERED, EARLIER, SPOTS, *LEVELS, *EDITS)
+VIEW, PARENT, DIGEST, EDITED = "view", "parent", "digest", "edited"
+# The last keeps levels, edits and other views off the front that Optuna works out.
+OUR_CONSTRAINTS = BY_HINTS, BY_SIZE, ASIDE = "hints", "max_cluster_size", "aside"
 CLAIM = "claim"
 OUTLIERS = "stray_rows"
 DISSOLVED = "largest_dissolved"
@@ -50,13 +57,14 @@ class Verdict:
     """The verdict on the data, and the constraints that it puts on the choice.
 
     In a continuum no cluster may be under ``least_segment`` rows. Weak evidence asks for
-    ``few_clusters``.
+    ``few_clusters``. Spots on a background ask for a share of at least ``least_noise`` as noise.
     """
 
     name: str | None = None
     provisional: bool = False
     least_segment: float | None = None
     few_clusters: bool = False
+    least_noise: float | None = None
 
     @classmethod
     def from_stored(cls, stored: Mapping[str, Any]) -> "Verdict":
@@ -139,13 +147,26 @@ def algorithm_of(trial: BaseTrial) -> str:
     return str(trial.user_attrs.get("algorithm", "unknown"))
 
 
+def view_of(attributes: Mapping[str, Any]) -> str:
+    return str(attributes.get(VIEW, OWN))
+
+
+def is_level(attributes: Mapping[str, Any]) -> bool:
+    """Whether a trial is a level or an edit. Each names the trial that it is made of, if any."""
+    return PARENT in attributes
+
+
+def digest_of(labels: Array) -> str:
+    return hashlib.sha256(labels.astype("<i4").tobytes()).hexdigest()[:12]
+
+
 def claimed_key(trial: BaseTrial) -> str | None:
     return trial.user_attrs.get(CLAIM, {}).get("setting")
 
 
 def own_constraints(trial: FrozenTrial) -> list[float]:
     """The values of the user's own constraints. Ours may have changed since the trial ran."""
-    return [value for name, value in trial.constraints.items() if name not in (BY_HINTS, BY_SIZE)]
+    return [value for name, value in trial.constraints.items() if name not in OUR_CONSTRAINTS]
 
 
 def violation_of(trial: FrozenTrial) -> float:

@@ -84,9 +84,8 @@ def gather_evidence(points: Points, cache: Cache, is_late: Callable[[], bool]) -
                 failures[name] = f"The verdict is incomplete, as {name} failed with {cause}."
         verdict: str | None = "continuum"
         if found:
-            best = min(found, key=lambda scores: scores.t)
             strongest, is_bent = points.artefacts
-            own = verdict_on(cache.space, geometry, best, [y for _, y in partitions], is_bent)
+            own = verdict_on(cache.space, geometry, found, [y for _, y in partitions], is_bent)
             verdict = min(own, strongest, key=VERDICTS.index)
     is_provisional = is_partial or bool(failures)
     verdict = None if is_provisional and verdict == "continuum" else verdict

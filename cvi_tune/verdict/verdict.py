@@ -10,6 +10,7 @@ from ..objectives import (
     Scores,
     Space,
     ValleyGeometry,
+    VerdictConstants,
     constants_of,
     has_two_peaks,
     tightness_over_one_cloud,
@@ -18,17 +19,18 @@ from ..points.agreement import crosstab
 
 
 def verdict_on(
-    space: Space, geometry: ValleyGeometry, best: Scores, others: list[Array], is_bent: bool
+    space: Space, geometry: ValleyGeometry, scores: list[Scores], labels: list[Array], is_bent: bool
 ) -> str:
-    """The verdict, from the scores of a survey's best partition and the labels of them all."""
-    valley, answers = best.evidence or 0.0, space.answers
-    c = constants_of(geometry.version).verdict
-    # In a thin cloud one chance valley can look deep, but leaves no dip along a line.
-    has_dips = np.fmin.reduce(best.pair_separability, axis=1).mean() >= c.clear_dip
-    clear = c.clear_valley + min(c.most_for_few_rows, c.few_rows / space.n_rows)
-    if valley >= (c.clear_valley_with_dips if has_dips else clear):
+    """The verdict, from the scores and the labels of a survey's partitions."""
+    best, answers = min(scores, key=lambda own: own.t), space.answers
+    version = constants_of(geometry.version)
+    c = version.verdict
+    if any(
+        _are_separate(own, space.n_rows, c) for own in (scores if c.takes_best_evidence else [best])
+    ):
         return "separate"
-    if valley >= c.plain_valley or (answers and any(_gain(answers, y) > 0 for y in others)):
+    valley = max(best.evidence or 0.0, _pooled_dip(best, c) / version.null_bounds.mean_dip)
+    if valley >= c.plain_valley or (answers and any(_gain(answers, y) > 0 for y in labels)):
         return "overlapping"
     if is_bent:  # the other tests compare with a straight cloud
         return "continuum"
@@ -41,6 +43,22 @@ def verdict_on(
     tightness = tightness_over_one_cloud(points, c.reference_clouds)
     beside_a_valley = next(tightness) >= c.tightness_beside_a_valley and valley >= c.faint_valley
     return "overlapping" if beside_a_valley or next(tightness) >= c.tightness_alone else "continuum"
+
+
+def _are_separate(scores: Scores, n_rows: int, c: VerdictConstants) -> bool:
+    # In a thin cloud one chance valley can look deep, but leaves no dip along a line.
+    has_dips = np.fmin.reduce(scores.pair_separability, axis=1).mean() >= c.clear_dip
+    clear = c.clear_valley + min(c.most_for_few_rows, c.few_rows / n_rows)
+    return (scores.evidence or 0.0) >= (c.clear_valley_with_dips if has_dips else clear)
+
+
+def _pooled_dip(scores: Scores, c: VerdictConstants) -> float:
+    """The clusters' mean dip, times the factor by which it varies less than one pair's."""
+    if scores.sizes.min() < c.least_pooled_rows:
+        return 0.0
+    dips = np.nan_to_num(np.fmin.reduce(scores.pair_separability, axis=1))
+    factor = math.sqrt(min(scores.n_clusters, c.most_pooled_dips) / 2)
+    return float(factor * np.average(dips, weights=np.sqrt(scores.sizes)))
 
 
 def _gain(answers: Answers, labels: Array) -> float:

@@ -1,7 +1,7 @@
-"""Versions 1 and 2 of the valley geometry. They never change, as stored studies use them."""
+"""Versions 1 to 3 of the valley geometry. They never change, as stored studies use them."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -11,19 +11,28 @@ from ..space.coordinates import coordinates
 from ..space.repeats import distinct_rows
 from ..space.space import Space
 from ..valley.classes import IndependenceModel, class_model, penalty
-from ..valley.constants import VerdictConstants, Version
-from ..valley.formulas import Clusters, Formulas, Objectives
+from ..valley.constants import VerdictConstants, Version, Version4
+from ..valley.formulas import Clusters, Formulas, Formulas4, Objectives
 
-_VERDICT = VerdictConstants(
+_VERDICT_3 = VerdictConstants(takes_best_evidence=False, most_pooled_dips=0, tightness_alone=4.0)
+_VERDICT = replace(
+    _VERDICT_3,
     faint_peaks=math.inf,
     clear_peaks=math.inf,
     confidence_bounds=(math.inf, math.inf),
     confidence_for_many=0,
-    shortlist_powers=(2, 1),
 )
 
 
-class UnsortedSpace(Space):
+class AsStoredSpace(Space):
+    """A space whose points depend on whether the rows are sparse, and on copies of a column."""
+
+    @property
+    def _content(self) -> Matrix:
+        return self.rows
+
+
+class UnsortedSpace(AsStoredSpace):
     """A space that takes rows and columns as they come, so its points depend on their order."""
 
     def _own_coordinates(self, rows: Matrix) -> Array:
@@ -128,4 +137,9 @@ class Formulas2(Formulas):
         return math.exp(fit.weight * (gain - fit.enough) + fit.margin_weight * (margin - 1))
 
 
-EARLIER_VERSIONS: dict[int, type[Formulas]] = {1: Formulas1, 2: Formulas2}
+class Formulas3(Formulas4):
+    constants = Version4(verdict=_VERDICT_3)
+    space_type = AsStoredSpace
+
+
+EARLIER_VERSIONS: dict[int, type[Formulas]] = {1: Formulas1, 2: Formulas2, 3: Formulas3}

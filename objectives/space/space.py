@@ -14,6 +14,7 @@ from .coordinates import MAX_COLUMNS, coordinates, coordinates_from_distances
 from .graph import Graph, GraphCloud
 from .order import column_order, row_order, without_last_bits
 from .repeats import distinct_rows, row_keys, unround
+from .storage import distinct_columns, in_usual_storage
 
 
 class Answers(NamedTuple):
@@ -90,7 +91,15 @@ class Space:
             return self._graph.points[rows]
         if not self.has_own_coordinates:
             return coordinates_from_distances(self._matrix, rows)
-        return self._own_coordinates(self.rows[rows])
+        return self._own_coordinates(self._content[rows])
+
+    @cached_property
+    def _content(self) -> Matrix:
+        """The rows in a form that neither their storage nor a copied column changes."""
+        if self.precomputed:
+            return self.rows
+        rows = in_usual_storage(self.rows)
+        return rows if len(once := distinct_columns(rows)) == rows.shape[1] else rows[:, once]
 
     def _own_coordinates(self, rows: Matrix) -> Array:
         return coordinates(rows[:, self._columns], without_last_bits)
@@ -98,7 +107,8 @@ class Space:
     @cached_property
     def _columns(self) -> Array:
         """The columns' canonical order, from the distinct rows, since repeats need not count."""
-        return column_order(self.rows[np.unique(row_keys(self.rows), return_index=True)[1]])
+        rows = self._content
+        return column_order(rows[np.unique(row_keys(rows), return_index=True)[1]])
 
     @property
     def _matrix(self) -> Array:
@@ -133,12 +143,11 @@ class Space:
         return self._distinct_rows()
 
     def _distinct_rows(self) -> tuple[Array, Array]:
-        if not (self.precomputed or sparse.issparse(self.rows)):
-            return distinct_rows(self.rows[:, self._columns], False)
-        first, group = distinct_rows(self.rows, self.precomputed)
-        order = (
-            np.argsort(self.rows.sum(1)[first]) if self.precomputed else row_order(self.rows[first])
-        )
+        rows = self._content
+        if not (self.precomputed or sparse.issparse(rows)):
+            return distinct_rows(rows[:, self._columns], False)
+        first, group = distinct_rows(rows, self.precomputed)
+        order = np.argsort(rows.sum(1)[first]) if self.precomputed else row_order(rows[first])
         return first[order], np.argsort(order)[group]
 
     @property
@@ -170,9 +179,9 @@ class Space:
         points, origin = unround(
             self.coordinates_of(rows), np.bincount(group)[distinct], repeats_count
         )
-        if self.metric == "manhattan" and self.rows.shape[1] > MAX_COLUMNS:
+        if self.metric == "manhattan" and self._content.shape[1] > MAX_COLUMNS:
             # The projection turns the axes, along which this distance is measured.
-            return Cloud(points, str(self.metric), self.rows, rows[origin]), distinct[origin]
+            return Cloud(points, str(self.metric), self._content, rows[origin]), distinct[origin]
         return Cloud(points, str(self.metric)), distinct[origin]
 
     def to_points(self, row_labels: Array) -> Array:

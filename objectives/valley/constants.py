@@ -1,8 +1,8 @@
 """The tuned numbers of the valley geometry and the verdict. docs/method.md gives their use.
 
 They are those of the terrain, the line test, the class models, C and s, the evidence and the tests
-for overlap, with the bounds on the confidence, the shortlist and the segments. A released version's
-numbers never change, and those of versions 1 and 2 are in ``_compat``.
+for overlap, with the bounds on the confidence and the segments. A released version's numbers
+never change, and those of versions 1 to 3 are in ``_compat``.
 
 Other tuned numbers stand in the module that uses them: in ``objectives/space`` for turning rows
 into points, and in ``cvi_tune`` for the recipe, the clusterers, the survey, the hints, the
@@ -102,6 +102,8 @@ class VerdictConstants:
     most_rows: int = 12_000
     reference_clouds: ReferenceClouds = ReferenceClouds()
     peak_curves: PeakCurves = PeakCurves()
+    # Whether any surveyed partition may show separate groups, and not only the best
+    takes_best_evidence: bool = True
     # Thresholds of the evidence. Few rows leave deeper valleys by chance, so they need more.
     clear_valley: float = 2.0
     few_rows: float = 100
@@ -110,9 +112,12 @@ class VerdictConstants:
     clear_dip: float = 0.5
     plain_valley: float = 1.2
     faint_valley: float = 0.33
+    # The mean of many dips varies less by chance, so it counts more, up to this many clusters.
+    most_pooled_dips: int = 10
+    least_pooled_rows: int = 10
     # Of the tightness over reference clouds, in standard deviations
     tightness_beside_a_valley: float = 1.5
-    tightness_alone: float = 4.0
+    tightness_alone: float = 3.0
     # Of two peaks over one, in nats
     peak_axes: int = 3
     faint_peaks: float = 2.0
@@ -128,9 +133,6 @@ class VerdictConstants:
     # More clusters than most_segments need this much confidence.
     confidence_for_many: float = low_confidence
 
-    # The shortlist ranks by T_k times k to these powers: any partition, and then the mixtures.
-    shortlist_powers: tuple[float, float] = (2, -0.5)
-
     most_segments: int = 8
     least_segment_share: float = 0.05
     most_segment_noise: float = 0.05
@@ -145,7 +147,7 @@ class Version:
 
 
 @dataclass(frozen=True)
-class Version3(Version):
+class Version4(Version):
     # C
     ceiling: float = 0.6
     line_split_weight: float = 0.85

@@ -8,7 +8,7 @@ import numpy as np
 from .._types import Array
 from ..space.space import Space
 from .classes import Classes, ClassMeasure
-from .constants import NullBounds, Version, Version3
+from .constants import NullBounds, Version, Version4
 
 _PLANE = 2
 
@@ -97,8 +97,8 @@ class Formulas(ABC):
         """C and s of a partition, where ``members`` holds each cluster's points."""
 
 
-class Formulas3(Formulas):
-    constants: Version3 = Version3()
+class Formulas4(Formulas):
+    constants: Version4 = Version4()
 
     def __init__(self, space: Space) -> None:
         super().__init__(space)
@@ -108,7 +108,7 @@ class Formulas3(Formulas):
         return objectives(clusters, self.measure_classes(members), self.dimension, self.constants)
 
 
-def objectives(clusters: Clusters, classes: Classes, dimension: float, c: Version3) -> Objectives:
+def objectives(clusters: Clusters, classes: Classes, dimension: float, c: Version4) -> Objectives:
     shares, has_categories = clusters.shares, classes.has_categories
     depth = min(max((dimension - _PLANE) / (c.full_dimension - _PLANE), 0), 1)
     entropy = -shares @ np.log(shares)

@@ -11,11 +11,11 @@ from .._scores import Geometry, Scorer, Scores
 from .._types import Array
 from ..space.space import Space
 from .constants import Version
-from .formulas import Clusters, Formulas, Formulas3
+from .formulas import Clusters, Formulas, Formulas4
 from .line import LineTests
 from .terrain import Terrain
 
-_VERSIONS: dict[int, type[Formulas]] = {**EARLIER_VERSIONS, 3: Formulas3}
+_VERSIONS: dict[int, type[Formulas]] = {**EARLIER_VERSIONS, 4: Formulas4}
 
 
 def constants_of(version: int) -> Version:
@@ -28,8 +28,9 @@ class ValleyGeometry(Geometry):
 
     Parameters
     ----------
-    version : 1, 2 or 3
-        Of the formulas. A stored study always resumes with the version that it began with.
+    version : 1, 2, 3 or 4
+        Of the formulas, the verdict and the shortlist. 3 and 4 have the same C and s. A stored
+        study always resumes with the version that it began with.
 
     Examples
     --------
@@ -42,12 +43,12 @@ class ValleyGeometry(Geometry):
 
     name: ClassVar[str] = "valley"
 
-    version: int = 3
+    version: int = 4
 
     def __post_init__(self) -> None:
         if self.version not in tuple(_VERSIONS):
             raise ValueError(
-                f"Unknown version {self.version!r} of the valley geometry. Use 1, 2 or 3, or "
+                f"Unknown version {self.version!r} of the valley geometry. Use 1 to 4, or "
                 "upgrade cvi-tune."
             )
 

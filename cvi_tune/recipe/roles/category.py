@@ -72,6 +72,20 @@ class YesNo(Category):
         return self.as_role(Rating) if is_pairwise(metric) else None
 
 
+class Batch(Category):
+    """The run, site or machine of each row. The recipe takes out what differs between them."""
+
+    role, done = "batch", "what differs between its levels was taken out"
+    title = "Taken as batches, whose differences were taken out"
+    is_batch, keeps_columns, may_have_blanks = True, False, False
+
+    def under(self, metric: Metric) -> Column | None:
+        return self if metric == "cosine" else None
+
+    def coders(self, cells: Array, spans: Spans) -> list[Coder]:
+        return []
+
+
 @dataclass(frozen=True)
 class Ticks(Column):
     """Several answers in one cell. Each of the ``options`` is ticked or not."""

@@ -57,6 +57,7 @@ class Reason(Enum):
     METRIC = "the metric is {}"
     LABELS = "the labels"
     KNOWN_KINDS = "the known kinds"
+    FOLLOWS = "it follows from {}"
     # In a log
     CUSTOMER = "it names the {}"
     SAME_ON_LINES = "the same on all of a {}'s lines"
@@ -92,11 +93,13 @@ class Column:
     is_left_out: ClassVar[bool] = False  # unused, and with no other purpose
     is_outcome: ClassVar[bool] = False  # unused, but kept for the profiles
     weighs_rows: ClassVar[bool] = False
+    is_batch: ClassVar[bool] = False  # used, but only to take out what differs between its levels
     is_numeric: ClassVar[bool] = False  # so that any metric can take it
     is_one_number: ClassVar[bool] = False  # on a line, so that it has a mean and a median
     is_nominal: ClassVar[bool] = False  # each cell is one of some levels with no order
     is_wordy: ClassVar[bool] = False  # a cell holds words that no one variable stands for
     holds_prose: ClassVar[bool] = False
+    is_curve: ClassVar[bool] = False
     is_readable: ClassVar[bool] = True  # so that a report can show its cells
     needs_coder: ClassVar[bool] = True  # beyond a shift and a divisor
     takes_sparse: ClassVar[bool] = False
@@ -157,6 +160,14 @@ class Column:
     @property
     def is_asked(self) -> bool:
         return self.why is Reason.ASKED
+
+    @property
+    def is_clustered(self) -> bool:
+        return self.is_used and not self.is_batch
+
+    @property
+    def follows_from(self) -> str | None:
+        return self.detail if self.why is Reason.FOLLOWS else None
 
     @property
     def is_private(self) -> bool:

@@ -35,7 +35,7 @@ class Curve(Block):
     """
 
     role, done, title = "curve", "kept in the curve's unit", "Taken as one curve"
-    is_bold_guess = True
+    is_bold_guess, is_curve = True, True
 
     is_centred: bool = False
     is_stretched: bool = False

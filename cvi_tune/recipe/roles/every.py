@@ -1,7 +1,7 @@
 """The table of the roles, and the guess that goes through it."""
 
 from ...table.table import Table
-from .category import Category, Ticks, YesNo
+from .category import Batch, Category, Ticks, YesNo
 from .clues import Clues
 from .column import Column, Reason
 from .counts import Counts, Shares
@@ -14,7 +14,7 @@ from .unused import Described, Ignored, Weight
 
 # The first that recognises a column gets it.
 _GUESSED = (Embedding, Ticks, Cycle, Ignored, Rating, YesNo, Category, Measurement)
-_OTHERS = (Amount, Coordinate, Text, Curve, Counts, Shares, Weight, Described)
+_OTHERS = (Amount, Coordinate, Text, Curve, Counts, Shares, Batch, Weight, Described)
 ROLES: dict[str, type[Column]] = {kind.role: kind for kind in (*_GUESSED, *_OTHERS)}
 
 

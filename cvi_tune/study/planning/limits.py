@@ -13,7 +13,8 @@ from scipy.sparse.csgraph import connected_components
 
 from ...objectives import Array, Space
 from ...output.messages import is_whole, option
-from ..format import ADDED, DISSOLVED, LARGEST, OUTLIERS
+from ...recipe.views import OWN
+from ..format import ADDED, DISSOLVED, LARGEST, OUTLIERS, is_level
 
 # Stands for the names of the algorithms where they are the user's to suggest
 ANY = "*"
@@ -29,7 +30,9 @@ class Limits:
 
     ``n_outliers`` searched rows were set aside as too small and far for ``min_cluster_size``.
     ``earlier`` is the digest of an earlier model's partition. With ``earlier_stays`` no other was
-    clearly better, and it is chosen if it may be.
+    clearly better, and it is chosen if it may be. The choice is made in one ``view``. A ``tie``
+    holds the trial that won it, and the least T_k that it tied with. An ``edit`` holds the user's
+    edited trial, and the choice that it replaces.
     """
 
     k: tuple[int, int] | None = None
@@ -40,6 +43,9 @@ class Limits:
     max_cluster_size: int | None = None
     earlier: str | None = None
     earlier_stays: bool = False
+    view: str = OWN
+    tie: tuple[int, float] | None = None
+    edit: tuple[int, int] | None = None
 
     def __post_init__(self) -> None:
         if not 0 <= self.max_noise <= 1:
@@ -69,7 +75,7 @@ class Limits:
             (ANY in self.algorithms or attributes.get("algorithm") in (*self.algorithms, *ADDED))
             and "k" in attributes
             and self.would_repeat(attributes)
-            and not self.objection(attributes["k"], attributes["noise"])
+            and (is_level(attributes) or not self.objection(attributes["k"], attributes["noise"]))
         )
 
 

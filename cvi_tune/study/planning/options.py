@@ -13,6 +13,7 @@ from optuna.trial import BaseTrial, FrozenTrial
 from ...clusterers.pool import may_take_k, takes_a_trial
 from ...objectives import check_selector, resolve_geometry
 from ...output.messages import check_count, option
+from ...points.views import check_view
 
 Callback = Callable[[Study, FrozenTrial], None]
 
@@ -40,6 +41,7 @@ class SearchOptions:
     callbacks: Sequence[Callback] | None = None
     n_jobs: int | None = None
     suggest: Callable[[BaseTrial], Any] | None = None
+    view: str | None = None
     has_pool: bool = True
     started: float = field(default_factory=lambda: time.monotonic())
 
@@ -61,6 +63,7 @@ class SearchOptions:
             self.suggest = self.algorithms
         self.has_pool &= self.suggest is None
         check_selector(self.selector)
+        check_view(self.view)
         self.geometry = resolve_geometry(self.geometry)
         self.random_state = resolve_seed(self.random_state)
 

@@ -9,10 +9,33 @@ import numpy as np
 import pandas as pd
 
 from ...objectives import Array
-from ..format import EARLIER, METRIC_NAMES, STEERED, Verdict
+from ...recipe.views import LOCAL, OWN, SHAPE
+from ..format import (
+    CLUMPS,
+    COARSER,
+    EARLIER,
+    FINER,
+    MERGED,
+    METRIC_NAMES,
+    SPLIT,
+    SPOTS,
+    STEERED,
+    Verdict,
+)
 
 RULED_OUT_BY = "ruled_out_by"
 _STRUCTURES = {"separate": "strong", "overlapping": "weak", "continuum": "none"}
+_VIEWS = {OWN: "as the table is", SHAPE: "by shape", LOCAL: "by what neighbours share"}
+_ADDED = {
+    STEERED: "from the hints",
+    EARLIER: "from the earlier model",
+    SPOTS: "as spots on a background",
+    FINER: "at a finer level",
+    COARSER: "at a coarser level",
+    CLUMPS: "of near-copies",
+    SPLIT: "after your split",
+    MERGED: "after your merge",
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,11 +44,14 @@ class Choice:
 
     The ``table`` begins with the trials that nothing rules out. Those that break a constraint of
     the user's own are apart, as ``infeasible``. The ``suggested`` ones have the user's parameters.
+    Both tables are of one ``view``. Levels, edits and the trials of other views stand ``aside``.
     """
 
     number: int
     table: pd.DataFrame
     infeasible: pd.DataFrame
+    aside: pd.DataFrame
+    view: str
     suggested: frozenset[int]
     algorithms: list[str]
     geometry: str
@@ -53,7 +79,13 @@ class Choice:
 
     @cached_property
     def row(self) -> pd.Series:
-        return (self.table if self.number in self.table.index else self.infeasible).loc[self.number]
+        tables = self.table, self.infeasible, self.aside
+        return next(table for table in tables if self.number in table.index).loc[self.number]
+
+    @cached_property
+    def of_all_views(self) -> pd.DataFrame:
+        """Every row, and then those that stand aside. Their scores cannot be compared."""
+        return pd.concat([self.every_row, self.aside]) if len(self.aside) else self.every_row
 
     @cached_property
     def rivals(self) -> tuple[Array, Array, Array, Array]:
@@ -83,11 +115,14 @@ class Choice:
         worse = (float(f"{best * factor:.2g}") for factor in (1.5, 2.5, 5))
         return [best, *worse] if 0 < best < math.inf else []
 
-    def headline(self) -> str:
-        """The answer in a line."""
+    def headline(self, groups: str | None = None) -> str:
+        """The answer in a line. ``groups`` words what they are, in place of the verdict."""
         verdict = self.verdict.name
         answer = f"{self.row['k']} clusters {found_by(self.row['algorithm'])}"
-        if verdict == "continuum":
+        answer += "" if self.view == OWN else f", {view_in_words(self.view)}"
+        if groups:
+            answer += f", {groups}"
+        elif verdict == "continuum":
             answer += ", cut from a continuum (no natural groups)"
         elif verdict:
             answer += f", {verdict} groups ({self.structure} structure)"
@@ -101,6 +136,8 @@ class Choice:
 
 
 def found_by(algorithm: str) -> str:
-    return {STEERED: "from the hints", EARLIER: "from the earlier model"}.get(
-        algorithm, f"by {algorithm}"
-    )
+    return _ADDED.get(algorithm, f"by {algorithm}")
+
+
+def view_in_words(view: str) -> str:
+    return _VIEWS.get(view, view)

@@ -23,12 +23,14 @@ from ..format import (
     VERDICT,
     Verdict,
     algorithm_of,
+    is_level,
     stored,
     unpack,
+    view_of,
 )
 from ..planning.limits import Limits
 from .choice import RULED_OUT_BY, Choice
-from .constraints import ruled_out
+from .constraints import infeasible, ruled_out
 from .trials import Trials, is_suggested, params_of
 
 Row = dict[str, Any]
@@ -47,7 +49,8 @@ def choose(
     weight: float = 0.5,
 ) -> Choice:
     """Choose among some trials. It reads nothing but its arguments, and writes nothing."""
-    scored = _comparable(trials.scored, limits, hints)
+    every = _comparable(trials.scored, limits, hints)
+    scored = [trial for trial in every if _competes(trial, limits)]
     broken, passed_over = ruled_out(scored, verdict, limits, hints)
     if not (usable := [trial for trial in scored if trial.number not in broken]):
         raise NoUsableTrialError(_why_nothing_is_usable(trials.every, broken))
@@ -58,14 +61,21 @@ def choose(
     for row, is_on_front in zip(eligible, pareto_front(*scores).tolist(), strict=True):
         row["on_front"] = is_on_front
     best = eligible[select_point(*scores, selector=selector, weight=weight)]
+    tied = _tied(eligible, limits) if selector == "t" else None
+    best = (limits.earlier_stays and _earlier(eligible)) or tied or best
+    others = [trial for trial in every if not _competes(trial, limits)]
+    unfit = infeasible(others, [], limits.max_cluster_size, Hints())
+    aside = {trial.number: _row(trial, None) for trial in others if trial.number not in unfit}
     record, present = trials.record, {row["algorithm"] for row in rows}
     names = dict.fromkeys([*record.get("algorithms", ()), *sorted(present)])
     is_sampled = record.get("max_rows") and record["sample"]
     return Choice(
-        number=((limits.earlier_stays and _earlier(eligible)) or best)["trial"],
+        number=limits.edit[0] if limits.edit and limits.edit[0] in aside else best["trial"],
         table=_as_frame(rows, [*rows[0]]),
         infeasible=_as_frame(_ranked([trials.every[n] for n in broken], why, trials), [*rows[0]]),
-        suggested=frozenset(trial.number for trial in scored if is_suggested(trial)),
+        aside=_as_frame(list(aside.values()), [*rows[0]]),
+        view=limits.view,
+        suggested=frozenset(trial.number for trial in every if is_suggested(trial)),
         algorithms=[name for name in names if name in present],
         geometry=record.get("geometry", {}).get("name", "unknown"),
         verdict=verdict,
@@ -73,6 +83,17 @@ def choose(
         n_rows=record.get("data", {}).get("rows"),
         n_sampled=len(unpack(record["sample"])) if is_sampled else None,
     )
+
+
+def _competes(trial: FrozenTrial, limits: Limits) -> bool:
+    return view_of(trial.user_attrs) == limits.view and not is_level(trial.user_attrs)
+
+
+def _tied(rows: list[Row], limits: Limits) -> Row | None:
+    """The row that won a tie, unless a better trial has since been added."""
+    if limits.tie is None or rows[0]["t"] < limits.tie[1]:
+        return None
+    return next((row for row in rows if row["trial"] == limits.tie[0]), None)
 
 
 def _earlier(rows: list[Row]) -> Row | None:
@@ -167,7 +188,8 @@ def read_choice(study: Study, selector: str = "t", weight: float = 0.5) -> Choic
 def select(study: Study, selector: str = "t", *, weight: float = 0.5) -> FrozenTrial:
     """The chosen trial of a study's Pareto front.
 
-    Objectives after the first two only break ties, in their order.
+    Objectives after the first two only break ties, in their order. In the study of a
+    :class:`ClusterSearch` it is the search's own answer, which may have won a tie, or be your edit.
 
     Parameters
     ----------
@@ -199,7 +221,7 @@ def results(study: Study) -> pd.DataFrame:
     """The table of a study's usable trials, best first.
 
     Trials that break your constraints or hints are left out. Those that the verdict or a later
-    search's limits rule out come last, and are not on the front.
+    search's limits rule out come last, and are not on the front. It is of the choice's view alone.
 
     Parameters
     ----------
@@ -211,7 +233,7 @@ def results(study: Study) -> pd.DataFrame:
     DataFrame
         Indexed by the trial's number. The columns are algorithm, k, compactness, separability, t,
         noise (a share of the rows), on_front, params, trial, and ruled_out_by, which is None,
-        "the verdict", "low confidence" or "limits".
+        "the verdict", "low confidence", "the background" or "limits".
 
     Examples
     --------

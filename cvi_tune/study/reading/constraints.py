@@ -10,7 +10,7 @@ from ..format import BY_HINTS, BY_SIZE, EARLIER, LARGEST, Verdict, count_broken,
 from ..planning.limits import Limits
 
 BY_USER, BY_LIMITS = "your constraints", "limits"
-BY_VERDICT, BY_CONFIDENCE = "the verdict", "low confidence"
+BY_VERDICT, BY_CONFIDENCE, BY_BACKGROUND = "the verdict", "low confidence", "the background"
 # Of this many hints one may be taken as wrong, if keeping it would multiply T_k by this factor.
 _HINTS_FOR_A_DOUBT, _PRICE_OF_A_HINT = 6, 2.0
 
@@ -20,13 +20,13 @@ def ruled_out(
 ) -> tuple[dict[int, str], dict[int, str]]:
     """Name what rules trials out, by their number: the user's constraints, and then all others."""
     admitted = [trial for trial in trials if limits.admit(trial.user_attrs)]
-    broken = _infeasible(trials, admitted, limits.max_cluster_size, hints)
+    broken = infeasible(trials, admitted, limits.max_cluster_size, hints)
     within = [trial for trial in admitted if trial.number not in broken]
     outside = (t.number for t in trials if within and not limits.admit(t.user_attrs))
     return broken, dict.fromkeys(outside, BY_LIMITS) | _unsupported(within, verdict)
 
 
-def _infeasible(
+def infeasible(
     trials: list[FrozenTrial], admitted: list[FrozenTrial], most: int | None, hints: Hints
 ) -> dict[int, str]:
     """Name the constraint of the user's that each trial breaks, by trial number.
@@ -59,9 +59,11 @@ def _allowance(trials: list[tuple[int, float]], n_hints: int) -> int:
 def _unsupported(trials: list[FrozenTrial], verdict: Verdict) -> dict[int, str]:
     """Name the constraint of the verdict that each trial breaks, by trial number.
 
-    A continuum asks for a few segments of usable size, and a low confidence for a few clusters. A
-    constraint that no trial keeps is dropped, and none binds an earlier model's partition.
+    A continuum asks for a few segments of usable size, a low confidence for a few clusters, and a
+    background for noise. A constraint that no trial keeps is dropped, and none binds an earlier
+    model's partition.
     """
+    spots = [t for t in trials if t.user_attrs.get("noise", 0) >= (verdict.least_noise or math.inf)]
     few = [t for t in trials if t.user_attrs.get("k", math.inf) <= VerdictConstants.most_segments]
     segments = [
         trial
@@ -69,6 +71,6 @@ def _unsupported(trials: list[FrozenTrial], verdict: Verdict) -> dict[int, str]:
         if trial.user_attrs.get("smallest_cluster", 0) >= (verdict.least_segment or math.inf)
         and trial.user_attrs["noise"] <= VerdictConstants.most_segment_noise
     ]
-    kept = {trial.number for trial in segments or (few if verdict.few_clusters else []) or trials}
-    name = BY_VERDICT if segments else BY_CONFIDENCE
+    kept = {t.number for t in spots or segments or (few if verdict.few_clusters else []) or trials}
+    name = BY_BACKGROUND if spots else BY_VERDICT if segments else BY_CONFIDENCE
     return {t.number: name for t in trials if t.number not in kept and EARLIER not in t.user_attrs}

@@ -18,7 +18,17 @@ from ...points.cache import Cache
 from ...points.cores import without_joblib
 from ...points.points import Points
 from ...points.rows import Labels, Rows, numbered_by_size
-from ..format import BREAKAGE, BY_HINTS, BY_SIZE, DISSOLVED, LARGEST, OUTLIERS, count_broken, pack
+from ..format import (
+    ASIDE,
+    BREAKAGE,
+    BY_HINTS,
+    BY_SIZE,
+    DISSOLVED,
+    LARGEST,
+    OUTLIERS,
+    count_broken,
+    pack,
+)
 from ..planning.limits import (
     ANY,
     Limits,
@@ -34,7 +44,10 @@ from ..planning.settings import Outcome, Setting
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """The points, algorithms, geometry, limits and hints that trials are evaluated with."""
+    """The points, algorithms, geometry, limits and hints that trials are evaluated with.
+
+    With ``is_aside`` its trials do not compete with those of the search.
+    """
 
     points: Points
     cache: Cache
@@ -44,6 +57,7 @@ class Problem:
     limits: Limits
     is_k_given: bool
     hints: Hints = field(default_factory=Hints)
+    is_aside: bool = False
 
     @classmethod
     def of(cls, points: Points, cache: Cache, pool: Pool, options: SearchOptions) -> "Problem":
@@ -59,6 +73,7 @@ class Problem:
         is_bound = is_k_given or any("k" in a.distributions(k_range, cache) for a in pool.values())
         k = k_range if is_bound else None
         limits = Limits(k, smallest, options.max_noise, 0, tuple(pool) or (ANY,), largest)
+        limits = replace(limits, view=points.view)
         if smallest > 1:
             with without_joblib():
                 outliers = outlying_groups(cache.space, smallest / points.rows_each)
@@ -67,17 +82,30 @@ class Problem:
                     points, cache = rest, Cache(space, cache.seed)
                     limits = replace(limits, n_outliers=int(outliers.sum()))
         problem = cls(points, cache, pool, options.geometry, k_range, limits, is_k_given)
-        return (
-            problem.with_bounded_kmeans()
-            if largest and pool and options.algorithms is None
-            else problem
-        )
+        is_default = problem.has_bounds and options.algorithms is None
+        return problem.with_bounded_kmeans() if is_default else problem
+
+    @property
+    def has_bounds(self) -> bool:
+        """Whether rows may have to move: for a largest size, or for a least one at a given k."""
+        needs_filling = self.is_k_given and self.limits.min_cluster_size > 1
+        return bool(self.pool and (self.limits.max_cluster_size or needs_filling))
 
     def with_bounded_kmeans(self) -> "Problem":
-        assert self.limits.max_cluster_size is not None
-        bounded = BoundedKMeans(self.limits.max_cluster_size, self.points.n_expanded)
+        least, n_rows = (
+            self.limits.min_cluster_size if self.is_k_given else 1,
+            self.points.n_expanded,
+        )
+        bounded = BoundedKMeans(self.limits.max_cluster_size or n_rows, n_rows, least)
         pool = self.pool | {bounded.name: bounded}
         return replace(self, pool=pool, limits=replace(self.limits, algorithms=tuple(pool)))
+
+    def beside(self, points: Points) -> "Problem":
+        """The same question of another view's points, whose trials stand aside."""
+        points = replace(points, outliers=self.points.outliers, raw=self.points.raw)
+        cache, limits = Cache(points.new_space(), self.cache.seed), self.limits
+        limits = replace(limits, view=points.view, tie=None, earlier=None, earlier_stays=False)
+        return replace(self, points=points, cache=cache, limits=limits, is_aside=True)
 
     def reaching(self, k: int) -> "Problem":
         """Widen the range of k, and any limit on it, to hold this k."""
@@ -94,7 +122,7 @@ class Problem:
         )
         if most := self.limits.max_cluster_size:
             found[BY_SIZE] = attributes[LARGEST] - most
-        return found
+        return found | ({ASIDE: 1} if self.is_aside else {})
 
     @property
     def spaces(self) -> dict[str, Distributions]:

@@ -25,7 +25,7 @@ from ..format import (
 )
 
 Record = dict[str, Any]
-_MUST_MATCH = ("geometry", "metric", "scale", "max_rows", "recipe")
+_MUST_MATCH = ("geometry", "metric", "scale", "max_rows", "recipe", "column_weights")
 _TABLE_OPTIONS = (
     "max_rows",
     "columns",
@@ -34,6 +34,7 @@ _TABLE_OPTIONS = (
     "missing_values",
     "text_model",
     "centre_rows",
+    "column_weights",
 )
 _MOST_NAMES = 500
 
@@ -41,6 +42,7 @@ _MOST_NAMES = 500
 def record_of(dataset: Dataset, geometry: Geometry, pool: Pool) -> Record:
     options, recipe, sample = dataset.options, dataset.recipe, dataset.row_map.sample
     roles = "".join(column.mark for column in recipe.used)
+    weights = options.column_weights or {}
     record = {
         "format_version": FORMAT_VERSION,
         "data": {
@@ -52,6 +54,7 @@ def record_of(dataset: Dataset, geometry: Geometry, pool: Pool) -> Record:
         "metric": metric_name(options.metric),
         "scale": options.scale,
         "recipe": {"version": options.version.number, "roles": roles} if roles else None,
+        "column_weights": sorted([str(n), float(w)] for n, w in weights.items()) or None,
         **version_keys(options.version),
         "max_rows": dataset.max_rows,
         "sample": None if sample is None else pack(sample),

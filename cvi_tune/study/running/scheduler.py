@@ -12,16 +12,19 @@ from optuna.storages import InMemoryStorage
 from optuna.trial import BaseTrial, FrozenTrial, TrialState
 
 from ...clusterers.external import CUSTOM, Suggested
+from ...recipe.views import OWN
 from ..format import (
     ADDED,
     BREAKAGE,
     BY_HINTS,
     BY_SIZE,
     CLAIM,
+    VIEW,
     algorithm_of,
     claimed_key,
     has_broken,
     store,
+    view_of,
     violation_of,
 )
 from ..planning.options import SearchOptions
@@ -40,7 +43,8 @@ _BREAKAGES_TO_STOP = 5
 def record(trial: BaseTrial, algorithm: str, outcome: Outcome, problem: Problem) -> None:
     for name, value in problem.constraints(outcome.attributes).items():
         trial.set_constraint(name, value)
-    for key, value in {"algorithm": algorithm, **outcome.attributes}.items():
+    view = {} if problem.points.view == OWN else {VIEW: problem.points.view}
+    for key, value in {"algorithm": algorithm, **view, **outcome.attributes}.items():
         store(trial, key, value)
 
 
@@ -67,7 +71,9 @@ class Scheduler:
     ) -> None:
         self._follows_hints, self._suggest = follows_hints, options.suggest
         self.problem, self.study, self._budget = problem, study, options.n_trials
-        self.parameters = Parameters(problem.spaces, study)
+        # Any other sampler would draw a view of its own.
+        view = problem.points.view if isinstance(study.sampler, PlanSampler) else OWN
+        self.parameters = Parameters(problem.spaces, study, view)
         self._lock = threading.RLock()
         self._start_afresh()
 
@@ -107,7 +113,7 @@ class Scheduler:
     def _still_holds(self, trial: FrozenTrial) -> bool:
         """Whether a trial's outcome stands. One that other limits changed or refused does not."""
         attributes, limits = trial.user_attrs, self.problem.limits
-        if trial.state == TrialState.FAIL:
+        if trial.state == TrialState.FAIL or view_of(attributes) != self.problem.points.view:
             return False
         if has_broken(attributes):
             return trial.number not in self._earlier

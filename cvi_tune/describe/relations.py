@@ -1,0 +1,88 @@
+"""How another partition relates to the choice, and what it is about, in a few words."""
+
+from typing import Any
+
+import numpy as np
+
+from ..objectives import Array
+from ..output.text import in_prose, listed, shortened
+from ..output.wording import LEAST_IMPORTANCE, Facts
+from ..points.agreement import crosstab
+from ..recipe.views import LOCAL
+from ..study.format import CLUMPS, COARSER, FINER
+from ..study.reading.choice import view_in_words
+from .description import Description
+
+THE_CHOICE = "the choice"
+_NESTED_SHARE = 0.9
+_MOST_NAMED, _MOST_COLUMNS = 3, 2
+
+
+def relation_of(about: Description, number: int) -> Facts:
+    """The ``relation`` in brief, the ``nesting`` in full, and the rows that clusters share."""
+    result, view = about.result, about.result.partitions.view(number)
+    labels, choice = result.numbered(number)[0], result.labels
+    counts = crosstab(labels, choice)[1:, 1:]
+    relation = words = THE_CHOICE
+    if number != about.choice.number:
+        own, chosen = (result.partitions.row_map.to_searched(y) for y in (labels, choice))
+        own, chosen = own[about.excerpt.rows], chosen[about.excerpt.rows]
+        nesting = _nesting(counts)
+        if about.choice.of_all_views["algorithm"][number] == CLUMPS:
+            words = "groups of near-copies"
+        elif nesting == FINER:
+            words = f"{FINER}: {_splits(about, number, counts, own, chosen)}"
+        elif nesting == COARSER:
+            words = f"{COARSER}: {_joins(counts, result.clusters.tolist())}"
+        else:
+            words = _crossing(about, number, own, chosen)
+        if view not in (about.choice.view, LOCAL):
+            words = f"{view_in_words(view)}{', ' if nesting else ': '}{words}"
+        relation = nesting or words
+    return {"view": view, "relation": relation, "shared_rows": counts.tolist(), "nesting": words}
+
+
+def _nesting(counts: Array) -> str | None:
+    is_finer = len(counts) > counts.shape[1]
+    is_nested = counts.max(axis=int(is_finer)).sum() >= _NESTED_SHARE * counts.sum()
+    if not is_nested or len(counts) == counts.shape[1]:
+        return None
+    return FINER if is_finer else COARSER
+
+
+def _telling(about: Description, importances: dict[Any, float], most: int) -> list[str]:
+    """Name the columns, or the topics of columns, in which some clusters differ most."""
+    topics = {variable.name: variable.topic for variable in about.excerpt.variables}
+    ranked = sorted(importances, key=lambda name: -importances[name])
+    telling = (name for name in ranked if importances[name] >= LEAST_IMPORTANCE)
+    return list(dict.fromkeys(topics[name] or shortened(name, 30) for name in telling))[:most]
+
+
+def _splits(about: Description, number: int, counts: Array, own: Array, chosen: Array) -> str:
+    n_parts, changes = np.bincount(counts.argmax(axis=1)), list[str]()
+    for whole in np.flatnonzero(n_parts > 1).tolist():
+        change = f"cluster {about.result.clusters[whole]} in {n_parts[whole]}"
+        if len(changes) < _MOST_NAMED:
+            importances = about.profiler_of(number).importances(own, chosen == whole)
+            change += "".join(f" by {name}" for name in _telling(about, importances, 1))
+        changes.append(change)
+    return f"splits {listed(changes, _MOST_NAMED)}"
+
+
+def _joins(counts: Array, numbers: list[int]) -> str:
+    homes = counts.argmax(axis=0)
+    groups = ([numbers[at] for at in np.flatnonzero(homes == home)] for home in np.unique(homes))
+    joined = [" + ".join(map(str, own)) for own in groups if len(own) > 1]
+    if sum(map(len, joined)) > 60:
+        return f"joins the {len(numbers)} clusters into {len(counts)} groups"
+    return f"joins clusters {listed(joined)}"
+
+
+def _crossing(about: Description, number: int, own: Array, chosen: Array) -> str:
+    """Say in which columns a partition's clusters differ more than those of the choice do."""
+    profiler, every = about.profiler_of(number), np.ones(len(own), bool)
+    now, before = profiler.importances(own, every), profiler.importances(chosen, every)
+    if names := _telling(about, {name: now[name] - before[name] for name in now}, _MOST_COLUMNS):
+        return f"divides by {in_prose(names)}"
+    names = _telling(about, now, _MOST_COLUMNS)
+    return f"other borders in {in_prose(names)}" if names else "other borders"
