@@ -15,7 +15,7 @@ from sklearn.semi_supervised import LabelSpreading
 
 from cvi_tune import ClusterSearch
 
-from .suites import NUMERIC_REAL, TEST, LabelledSet, held_out_sets, kinds, public_sets
+from .suites import MIXED, NUMERIC_REAL, TEST, LabelledSet, held_out_sets, kinds, public_sets
 
 _DRAWS = 5
 _KNOWN, _QUESTIONS = (10, 20, 40), (5, 10, 20)
@@ -37,10 +37,23 @@ def peers(X: NDArray, known: NDArray) -> dict[str, NDArray]:
     }
 
 
+def encoded(case: LabelledSet) -> NDArray:
+    """A set as the peers get it: a frame's numbers standardised, and its categories one-hot."""
+    if not isinstance(case.X, pd.DataFrame):
+        return case.points
+    numbers = case.X.select_dtypes("number")
+    others = case.X.drop(columns=numbers.columns).astype(str)
+    parts = [((numbers - numbers.mean()) / numbers.std()).fillna(0)]
+    return pd.concat(parts + [pd.get_dummies(others)] if others.size else parts, axis=1).to_numpy(
+        float
+    )
+
+
 def fresh(search: ClusterSearch) -> ClusterSearch:
     """A copy to steer, which shares the search's work but not its study."""
     again = copy.copy(search)
     again.study_ = copy.deepcopy(search.study_)
+    again._run = search._run.in_study(again.study_)
     return again
 
 
@@ -49,7 +62,7 @@ def measure(case: LabelledSet) -> list[dict[str, object]]:
     start, search = time.perf_counter(), ClusterSearch(**case.options).fit(case.X)
     seconds, y = time.perf_counter() - start, case.references[0]
     labelled, found = np.flatnonzero(y > 0), [("unaided", 0, search.labels_)]
-    times: list[float] = []
+    times, X = list[float](), encoded(case)
 
     def answer(steered: ClusterSearch, pairs: list[tuple[int, int]]) -> ClusterSearch:
         is_same = {(a, b): y[a] == y[b] for a, b in pairs}
@@ -70,7 +83,7 @@ def measure(case: LabelledSet) -> list[dict[str, object]]:
             times.append(time.perf_counter() - start)
             found.append(("known rows" + ", two wrong" * bool(n_wrong), count, labels))
             if not n_wrong:
-                found += [(name, count, each) for name, each in peers(case.points, known).items()]
+                found += [(name, count, each) for name, each in peers(X, known).items()]
         for count in _QUESTIONS:
             pairs = [tuple(rng.choice(labelled, 2, replace=False)) for _ in range(count)]
             found.append(("random pairs", count, answer(fresh(search), pairs).labels_))
@@ -86,14 +99,15 @@ def measure(case: LabelledSet) -> list[dict[str, object]]:
     with_hints = (time.perf_counter() - start) / seconds
     costs = {"steer / search": np.median(times) / seconds, "search with hints / search": with_hints}
     first = case._replace(references=[y])
-    about = {"sets": "test" if case.family == TEST else "real", "set": case.name, **costs}
+    sets = "test" if case.family == TEST else "mixed" if case.family in MIXED else "real"
+    about = {"sets": sets, "set": case.name, **costs}
     return [about | {"method": m, "hints": n, "ari": first.ari(labels)} for m, n, labels in found]
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--no-test-set", action="store_true", help="while anything is being tuned")
-    cases = [case for case in (*public_sets(), *kinds()) if case.family in NUMERIC_REAL]
+    cases = [case for case in (*public_sets(), *kinds()) if case.family in (*NUMERIC_REAL, *MIXED)]
     cases += [] if parser.parse_args().no_test_set else held_out_sets()
     table = pd.DataFrame(
         [row for rows in Parallel(-1)(map(delayed(measure), cases)) for row in rows]

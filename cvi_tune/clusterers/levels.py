@@ -16,6 +16,7 @@ _FEWEST_ROWS = 2
 # A lump is tight if the nearest other lies this many of its widest deviations away.
 _TIGHT = 5
 _MOST_UNITS = 2000
+_CLEAR_GROWTH = 2  # of the height from one of Ward's steps to the next
 
 
 class _Parts:
@@ -26,6 +27,9 @@ class _Parts:
         self._lloyd = Lloyd(points - points.mean(axis=0))
         self._next = self._lloyd.run(self._lloyd.points[:1], 1)
         self.advance()
+
+    def count_of(self, rows: float) -> int:
+        return int((np.bincount(self.labels, self._mass) >= rows).sum())
 
     def advance(self) -> None:
         """Take the further part, and find the next. ``gain`` is the sum of squares it saves."""
@@ -71,7 +75,7 @@ def finer(space: Space, labels: Array, least_rows: float, seed: int) -> Array | 
     """Cut the clusters into segments, each time where k-means gains most, or return None.
 
     It stops within 4 to 8, or up to twice the clusters, where the next cut gains least beside the
-    last.
+    last. If it can, it goes on until 4 are well above the least size.
     """
     k = int(labels.max()) + 1
     fewest, most = max(FEWEST_SEGMENTS, k + 1), max(MOST_SEGMENTS, 2 * k)
@@ -79,15 +83,16 @@ def finer(space: Space, labels: Array, least_rows: float, seed: int) -> Array | 
         least_rows, _FEWEST_ROWS, np.ceil(_LEAST_SHARE * MOST_SEGMENTS / most * len(labels))
     )
     found = [own for rows in cluster_rows(labels) if (own := _parts_of(space, rows, least, seed))]
-    best, best_pause = None, 0.0
+    best, best_merit = None, (False, 0.0)
     for count in range(k + 1, most + 1):
         parts = max((parts for _, parts in found), key=lambda own: own.gain)
         if not (gain := parts.gain):
             break
         parts.advance()
         pause = gain / (max(own.gain for _, own in found) or gain)
-        if count >= fewest and pause > best_pause:
-            best, best_pause = [own.labels for _, own in found], pause
+        n_large = sum(own.count_of(2 * least) for _, own in found)
+        if count >= fewest and (merit := (n_large >= FEWEST_SEGMENTS, pause)) > best_merit:
+            best, best_merit = [own.labels for _, own in found], merit
     if best is None:
         return None
     for (members, _), segments in zip(found, best, strict=True):
@@ -111,15 +116,20 @@ def joined(labels: Array, groups: Array) -> Array:
     return np.append(groups, -1)[labels]
 
 
-def coarser(space: Space, labels: Array) -> tuple[Array, float] | None:
-    """Join the clusters by Ward's method, up to where its steps grow most, and say by how much."""
+def coarser(space: Space, labels: Array) -> tuple[Array, bool] | None:
+    """Join the clusters by Ward's method, and say whether the groups are clear.
+
+    They are the finest that are clear. Failing that, it stops where the steps grow most.
+    """
     centres = _centres(space, labels)
     if not 2 < (k := len(centres)) <= _MOST_UNITS:
         return None
     tree = linkage(centres, "ward")
-    heights = tree[::-1, 2][: max(2, min(k // 2, MOST_SEGMENTS))]
+    heights = tree[::-1, 2][: max(2, min(k // 2 + 1, MOST_SEGMENTS))]
     growth = heights[:-1] / np.maximum(heights[1:], 1e-300)
-    return joined(labels, fcluster(tree, 2 + growth.argmax(), "maxclust")), float(growth.max())
+    clear, fewest = np.flatnonzero(growth >= _CLEAR_GROWTH), int(k > MOST_SEGMENTS)
+    cut = clear[-1] if len(clear) else fewest + growth[fewest:].argmax()
+    return joined(labels, fcluster(tree, 2 + cut, "maxclust")), bool(len(clear))
 
 
 def are_tight(space: Space, labels: Array) -> bool:

@@ -8,7 +8,7 @@ from ..output.wording import Facts
 from ..study.format import FINER
 from .description import Description
 from .notes import cautions_on, hint_facts, notes_on
-from .relations import relation_of
+from .relations import relation_of, relations_of
 
 SCORES = ("compactness", "separability", "t")
 
@@ -20,8 +20,9 @@ def _records(about: Description, numbers: Any) -> list[Facts]:
 
 def shortlist_facts(about: Description) -> list[Facts]:
     """The facts of each shortlisted partition, and how it relates to the choice."""
-    rows = enumerate(_records(about, about.result.shortlist), 1)
-    return [{"pick": pick, **row, **relation_of(about, row["trial"])} for pick, row in rows]
+    numbers = about.result.shortlist
+    both = zip(_records(about, numbers), relations_of(about, numbers), strict=True)
+    return [{"pick": pick, **row, **relation} for pick, (row, relation) in enumerate(both, 1)]
 
 
 def finer_level(about: Description) -> int | None:

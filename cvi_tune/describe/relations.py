@@ -15,10 +15,21 @@ from .description import Description
 
 THE_CHOICE = "the choice"
 _NESTED_SHARE = 0.9
-_MOST_NAMED, _MOST_COLUMNS = 3, 2
+_MOST_NAMED = 3
 
 
-def relation_of(about: Description, number: int) -> Facts:
+def relations_of(about: Description, numbers: list[int]) -> list[Facts]:
+    """Relate each trial to the choice. One that would read as an earlier one names more columns."""
+    found: list[Facts] = []
+    for number in numbers:
+        said = {facts["nesting"] for facts in found}
+        wordier = (relation_of(about, number, more) for more in range(_MOST_NAMED))
+        new = (facts for facts in wordier if facts["nesting"] not in said)
+        found.append(next(new, None) or relation_of(about, number))
+    return found
+
+
+def relation_of(about: Description, number: int, more: int = 0) -> Facts:
     """The ``relation`` in brief, the ``nesting`` in full, and the rows that clusters share."""
     result, view = about.result, about.result.partitions.view(number)
     labels, choice = result.numbered(number)[0], result.labels
@@ -31,13 +42,13 @@ def relation_of(about: Description, number: int) -> Facts:
         if about.choice.of_all_views["algorithm"][number] == CLUMPS:
             words = "groups of near-copies"
         elif nesting == FINER:
-            words = f"{FINER}: {_splits(about, number, counts, own, chosen)}"
+            words = f"{FINER}: {_splits(about, number, counts, own, chosen, 1 + more)}"
         elif nesting == COARSER:
             words = f"{COARSER}: {_joins(counts, result.clusters.tolist())}"
         else:
-            words = _crossing(about, number, own, chosen)
+            words = _crossing(about, number, own, chosen, 2 + more)
         if view not in (about.choice.view, LOCAL):
-            words = f"{view_in_words(view)}{', ' if nesting else ': '}{words}"
+            words = f"{view_in_words(view)}: {words.partition(': ')[2] or words}"
         relation = nesting or words
     return {"view": view, "relation": relation, "shared_rows": counts.tolist(), "nesting": words}
 
@@ -51,20 +62,28 @@ def _nesting(counts: Array) -> str | None:
 
 
 def _telling(about: Description, importances: dict[Any, float], most: int) -> list[str]:
-    """Name the columns, or the topics of columns, in which some clusters differ most."""
-    topics = {variable.name: variable.topic for variable in about.excerpt.variables}
+    """Name the columns in which some clusters differ most. A place or a curve is named once."""
+    topics = {
+        v.name: "place" if v.bearings else "curve" if v.is_step else v.topic
+        for v in about.excerpt.variables
+    }
+    if set(topics.values()) == {"curve"}:  # which would say nothing
+        return []
     ranked = sorted(importances, key=lambda name: -importances[name])
     telling = (name for name in ranked if importances[name] >= LEAST_IMPORTANCE)
     return list(dict.fromkeys(topics[name] or shortened(name, 30) for name in telling))[:most]
 
 
-def _splits(about: Description, number: int, counts: Array, own: Array, chosen: Array) -> str:
+def _splits(
+    about: Description, number: int, counts: Array, own: Array, chosen: Array, most: int
+) -> str:
     n_parts, changes = np.bincount(counts.argmax(axis=1)), list[str]()
     for whole in np.flatnonzero(n_parts > 1).tolist():
         change = f"cluster {about.result.clusters[whole]} in {n_parts[whole]}"
         if len(changes) < _MOST_NAMED:
             importances = about.profiler_of(number).importances(own, chosen == whole)
-            change += "".join(f" by {name}" for name in _telling(about, importances, 1))
+            names = _telling(about, importances, most)
+            change += f" by {in_prose(names)}" * bool(names)
         changes.append(change)
     return f"splits {listed(changes, _MOST_NAMED)}"
 
@@ -78,11 +97,11 @@ def _joins(counts: Array, numbers: list[int]) -> str:
     return f"joins clusters {listed(joined)}"
 
 
-def _crossing(about: Description, number: int, own: Array, chosen: Array) -> str:
+def _crossing(about: Description, number: int, own: Array, chosen: Array, most: int) -> str:
     """Say in which columns a partition's clusters differ more than those of the choice do."""
     profiler, every = about.profiler_of(number), np.ones(len(own), bool)
     now, before = profiler.importances(own, every), profiler.importances(chosen, every)
-    if names := _telling(about, {name: now[name] - before[name] for name in now}, _MOST_COLUMNS):
+    if names := _telling(about, {name: now[name] - before[name] for name in now}, most):
         return f"divides by {in_prose(names)}"
-    names = _telling(about, now, _MOST_COLUMNS)
-    return f"other borders in {in_prose(names)}" if names else "other borders"
+    names = _telling(about, now, most)
+    return f"other borders in {in_prose(names)}" if names else "cuts across the clusters"

@@ -30,8 +30,9 @@ class Candidates(NamedTuple):
 
     @property
     def best_view(self) -> str:
-        """The view with the partition that breaks the fewest hints. The earliest wins a tie."""
-        return self.views[self.n_broken.argmin()]
+        """The first view, unless a partition of another breaks under half as many hints."""
+        first = self.n_broken[np.array(self.views) == self.views[0]].min()
+        return self.views[self.n_broken.argmin() if 2 * self.n_broken.min() < first else 0]
 
     def weights(self, penalty: float, t_power: float = 0) -> Array:
         weights = np.exp(-penalty * (self.n_broken - self.n_broken.min())) / self.t**t_power

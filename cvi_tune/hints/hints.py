@@ -13,12 +13,14 @@ import pandas as pd
 from scipy.optimize import linear_sum_assignment
 
 from ..objectives import Array, DisjointSets
-from ..output.messages import is_whole
+from ..output.messages import is_whole, option
 from ..points.rows import RowMap
 from ..table.levels import are_abbreviations, level_of, spelling_of
 from ..table.numbers import is_missing, is_number
 
 Pair = tuple[int, int]
+# Over so many kinds are IDs, if they are over half of all rows, or of those that are known.
+_FEW_KINDS, _MOST_KINDS = 10, 250
 
 
 class _Layout(NamedTuple):
@@ -121,15 +123,24 @@ class Hints:
         known = {new[row]: kind for row, kind in self.known.items() if row in new}
         return Hints(known, together, apart).placed(lambda rows: rows)
 
-    def relations(self) -> tuple[Array, Array]:
-        """The group that the hints put each of ``rows`` in, and the pairs that they keep apart."""
+    def relations(self, among: Array | None = None) -> tuple[Array, Array]:
+        """The group that the hints put each of ``rows`` in, and the pairs that they keep apart.
+
+        Every two kinds are such a pair only if they reach the few positions in ``among``. With
+        none, there are just enough pairs to show two kinds in one group.
+        """
         at, groups = self.layout, DisjointSets(len(self.rows))
         first = at.known[np.unique(at.kinds, return_index=True)[1]]
         for a, b in (*zip(at.known, first[at.kinds], strict=True), *at.pairs[at.is_together]):
             if groups[a] is not groups[b]:
                 groups.join(a, b)
         group = np.array([members[0] for members in groups], np.intp)
-        unlike = first[np.transpose(np.triu_indices(len(first), 1))]
+        if among is None:
+            first = first[np.argsort(group[first], kind="stable")]
+            unlike = np.column_stack([first[:-1], first[1:]])
+        else:
+            first = first[np.isin(group[first], group[among])]
+            unlike = first[np.transpose(np.triu_indices(len(first), 1))]
         return group, np.vstack([at.pairs[~at.is_together], unlike])
 
     def checked(self, row_map: RowMap) -> "Hints":
@@ -185,7 +196,13 @@ def _known(known: Any, n_rows: int) -> dict[int, str]:
     kinds = _kinds_among(counts, n_rows)
     is_named = np.array([*(name in kinds for name in names), False])
     found = {int(row): names[codes[row]] for row in np.flatnonzero(is_named[codes])}
-    spelling = _usual_spellings(found.values())
+    spelling, n_kinds = _usual_spellings(found.values()), len(kinds)
+    is_one_each = n_kinds > _MOST_KINDS and 2 * n_kinds > len(found)
+    if is_one_each or n_kinds > max(_FEW_KINDS, n_rows / 2):
+        raise ValueError(
+            f"{option('known')} gives {n_kinds:,} kinds to {len(found):,} rows, as IDs or names "
+            "would. Give the kind of a few rows, the same for those that belong together."
+        )
     return {row: spelling[name] for row, name in found.items()}
 
 

@@ -65,9 +65,10 @@ def best_questions(
 
 def _settled(hints: Hints, rows: Array) -> tuple[DisjointSets, list[Pair]]:
     """The groups that the hints join and the pairs that they part, by position in ``rows``."""
-    groups, (group, apart) = DisjointSets(len(rows)), hints.relations()
+    _, hinted, positions = np.intersect1d(hints.rows, rows, True, True)
+    groups, (group, apart) = DisjointSets(len(rows)), hints.relations(hinted)
     member: dict[int, int] = {}
-    for own, position in zip(*np.intersect1d(hints.rows, rows, True, True)[1:], strict=True):
+    for own, position in zip(hinted, positions, strict=True):
         if (other := member.setdefault(group[own], position)) != position:
             groups.join(other, position)
     return groups, [(member[a], member[b]) for a, b in group[apart] if a in member and b in member]

@@ -3,13 +3,16 @@
 import numpy as np
 from scipy import sparse
 from scipy.cluster.hierarchy import fcluster, linkage
+from scipy.special import softmax
 
 from ..objectives import Array, expectation_maximisation
 from ..points.cache import Cache
 from .candidates import FIRM_PENALTY, SOFT_PENALTY, Candidates
 from .hints import Hints
+from .learners import Guess, by_columns, by_nearness, kernel_ridge
 
-_MOST_ROWS = 300
+_MOST_ROWS, _FEWEST_TO_LEARN = 300, 8
+_PRICE_OF_A_MISS = 0.75  # in nats, for each unit of squared error on the hinted rows
 _SAME_KIND = 0.35  # the share of the candidates' weight that must join two paired rows
 _LINEAR_WEIGHT, _RIDGE, _PRIOR_WEIGHT = 0.3, 0.2, 0.5
 _NEIGHBOURS, _STEPS, _STEP_WEIGHT = 10, 3, 0.7
@@ -17,30 +20,50 @@ _ROUNDS, _TOLERANCE, _SHRINKAGE = 12, 1e-3, 0.05
 _HINTS_SHARE, _GAUSSIAN_WEIGHT = 0.15, 0.5
 
 
-def steered_labels(cache: Cache, hints: Hints, candidates: Candidates) -> Array:
-    """Label the searched rows from the hints. A hint that its neighbours deny is left broken."""
-    space, places = cache.space, np.array(hints.places)
-    usable = np.flatnonzero(space.row_points[places] >= 0)
+def steered_labels(
+    caches: list[Cache], columns: Array | None, hints: Hints, candidates: Candidates
+) -> Array:
+    """Label the searched rows from the hints. A hint that its neighbours deny is left broken.
+
+    Each view, with its cache, makes a guess, and so do three classifiers. Those count most that
+    would have foreseen the hints best. ``columns`` are the table's, where the points are not.
+    """
+    places, points = np.array(hints.places), [cache.space.row_points for cache in caches]
+    usable = np.flatnonzero(np.min(points, axis=0)[places] >= 0)
     usable = np.sort(np.random.default_rng(0).permutation(usable)[:_MOST_ROWS])
     if len(usable) < 2:
         return candidates.best
-    kinds, hinted = _kinds(hints, usable, candidates), space.row_points[places[usable]]
-    given, (points, step) = np.eye(kinds.max() + 1)[kinds], cache.shared(_points_and_averaging)
+    kinds, hinted = _kinds(hints, usable, candidates), places[usable]
+    given, every = np.eye(kinds.max() + 1)[kinds], np.arange(len(points[0]))
+    together = candidates.together(candidates.weights(SOFT_PENALTY), every, hinted)
+    guesses = [_spread(cache, together, hinted, given) for cache in caches]
+    if len(hinted) >= _FEWEST_TO_LEARN:
+        own = caches[0].cloud.points[points[0]]
+        guesses.append(by_nearness(own, hinted, given))
+        for are_few in (False, True):
+            guesses.append(by_columns(own if columns is None else columns, hinted, given, are_few))
+    misses = [((guess.held_out.clip(0, 1) - given) ** 2).sum() for guess in guesses]
+    weights = softmax(-_PRICE_OF_A_MISS * np.array(misses))
+    scores = np.sum([w * guess.scores for w, guess in zip(weights, guesses, strict=True)], axis=0)
+    # Equal rows must get one label, and outliers none.
+    space, best = caches[0].space, candidates.best
+    labels = space.to_rows(scores.argmax(axis=1)[space.point_rows])
 
-    # Kernel ridge regression, where rows are alike as far as the fitting candidates join them.
-    kernel = candidates.together(candidates.weights(SOFT_PENALTY), space.point_rows, places[usable])
-    kernel = kernel + _LINEAR_WEIGHT * points @ points[hinted].T
-    prior = _PRIOR_WEIGHT * given.mean(axis=0)
-    ridge = kernel[hinted] + _RIDGE * np.eye(len(hinted))
-    scores = kernel @ np.linalg.lstsq(ridge, given - prior, rcond=None)[0] + prior
+    # A cluster that holds no hinted row is a kind that the user has not named.
+    is_unnamed = (best >= 0) & ~np.isin(best, best[places])
+    return np.where(is_unnamed, given.shape[1] + best, labels)
+
+
+def _spread(cache: Cache, together: Array, rows: Array, given: Array) -> Guess:
+    """Spread the kinds in one view, where rows are alike as far as the fitting trials join them."""
+    space, (points, step) = cache.space, cache.shared(_points_and_averaging)
+    hinted, prior = space.row_points[rows], _PRIOR_WEIGHT * given.mean(axis=0)
+    kernel = together[space.point_rows] + _LINEAR_WEIGHT * points @ points[hinted].T
+    scores, held_out = kernel_ridge(kernel, hinted, given, prior, _RIDGE)
     for _ in range(_STEPS):
         scores += _STEP_WEIGHT * (step @ scores - scores)
     scores += _GAUSSIAN_WEIGHT * _gaussian_classes(points, scores.argmax(axis=1), hinted, given)
-
-    # A cluster that holds no hinted row is a kind that the user has not named.
-    labels, best = space.to_rows(scores.argmax(axis=1)), candidates.best
-    is_unnamed = (best >= 0) & ~np.isin(best, best[places])
-    return np.where(is_unnamed, given.shape[1] + best, labels)
+    return Guess(scores[space.row_points] / (1 + _GAUSSIAN_WEIGHT), held_out)
 
 
 def _points_and_averaging(cache: Cache) -> tuple[Array, sparse.csr_array]:
@@ -53,7 +76,7 @@ def _points_and_averaging(cache: Cache) -> tuple[Array, sparse.csr_array]:
 
 def _kinds(hints: Hints, usable: Array, candidates: Candidates) -> Array:
     """Number the kinds of some hinted rows. Where the hints leave it open, candidates decide."""
-    group, apart = hints.relations()
+    group, apart = hints.relations(usable)
     groups, own = np.unique(group[usable], return_inverse=True)
     if len(groups) == 1:
         return own

@@ -94,6 +94,7 @@ class Dataset:
             counted=self.counted,
             artefacts=self._artefacts(cells),
             view=self.view,
+            columns=self.recipe.coding.evenly(self.recipe.corrected(cells)),
         )
 
     def _artefacts(self, searched: Matrix) -> Artefacts:

@@ -43,7 +43,7 @@ def in_view(own: Dataset, view: str, X: Any) -> Dataset:
     """The table as a view sees it, with the same sample. ``X`` is what ``own`` was made of."""
     if view == OWN:
         return own
-    if own.recipe.metric not in ("euclidean", "cosine", "manhattan"):
+    if own.options.metric not in ("euclidean", "cosine", "manhattan"):
         raise ValueError(f"The view {view!r} needs columns and a plain metric. Drop the view.")
     if view not in (LOCAL, SHAPE):
         return _without(own, view, X)
@@ -55,7 +55,7 @@ def in_view(own: Dataset, view: str, X: Any) -> Dataset:
 def views_to_try(own: Dataset, labels: Array) -> list[str]:
     """Name the views that may show more than these labels of the searched rows do."""
     recipe, points, views = own.recipe, own.points, []
-    if recipe.metric not in ("euclidean", "cosine") or points.n_rows < _FEWEST_ROWS:
+    if own.options.metric not in ("euclidean", "cosine") or points.n_rows < _FEWEST_ROWS:
         return []
     if not _is_manageable(points.rows):
         return []

@@ -46,6 +46,10 @@ class Coding(ABC):
         """Return the rows as a latent class model reads them, or None without categories."""
         return None
 
+    def evenly(self, cells: Matrix) -> Array | None:
+        """Return the coded columns at equal weight, or None if the points serve as those."""
+        return None
+
 
 @dataclass(frozen=True, eq=False)
 class Coder(ABC):

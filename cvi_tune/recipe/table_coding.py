@@ -16,7 +16,7 @@ from .roles.column import Column, Reason, owners_of, spans_of
 from .scaling import automatic_scale, knee_of
 from .version import RecipeVersion
 
-_MOST_AXES = 64
+_MOST_AXES, _MOST_EVEN_COLUMNS = 64, 500
 _BENT_SHARE = 0.2
 _UNIFORM_WIDTH = np.sqrt(12)  # in standard deviations
 
@@ -144,6 +144,13 @@ class TableCoding(Coding):
             return points, None
         widths *= np.random.default_rng(0).uniform(-0.5, 0.5, widths.shape)
         return points, self._turned(widths)[stand_in]
+
+    def evenly(self, cells: Array) -> Array | None:
+        is_even = self.axes is None and self.influence.is_telling.all()
+        if is_even or len(self.factors) > _MOST_EVEN_COLUMNS:
+            return None
+        columns = np.ma.masked_invalid(np.hstack([coder(cells) for coder in self.coders]))
+        return (columns - columns.mean(axis=0)).filled(0).astype(np.float32)
 
     def answers(self, cells: Array) -> Answers | None:
         if not any(isinstance(coder, Levels) for coder in self.coders):

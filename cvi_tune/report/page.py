@@ -195,10 +195,10 @@ def _of_search(about: Description) -> list[str]:
 
 def _space_data(about: Description, shown: list[int]) -> dict[str, Any]:
     choice, trials = about.choice, about.choice.every_row
-    algorithms = _algorithms(choice)
+    algorithms, every = _algorithms(choice), choice.of_all_views
     is_early = np.arange(len(trials)) < _MOST_TRIALS
     # Trials that found the same partition all open the one panel.
-    panel = {tuple(trials.loc[number, METRIC_NAMES]): number for number in shown[::-1]}
+    panel = {tuple(every.loc[number, METRIC_NAMES]): number for number in shown[::-1]}
     return {
         "choice": choice.number,
         "algorithms": list(map(printable, algorithms)),

@@ -6,12 +6,13 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import fields, replace
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import pandas as pd
 from optuna import Study
 from sklearn.base import BaseEstimator, ClusterMixin
 from sklearn.utils import estimator_html_repr
+from sklearn.utils.metadata_routing import UNUSED
 
 from ..describe.description import Description
 from ..describe.facts import shortlist_facts
@@ -192,6 +193,9 @@ class ClusterSearch(ClusterMixin, PipelineStep, BaseEstimator):
     >>> ClusterSearch(scale="standard").fit(load_wine().data).n_clusters_
     3
     """
+
+    # scikit-learn would take split for that of a cross-validator, and its argument for metadata.
+    __metadata_request__split: ClassVar = {"cluster": UNUSED}
 
     def __init__(
         self,

@@ -39,7 +39,7 @@ def with_spots(run: SearchRun, choice: Choice) -> Choice:
 def with_tie_broken(run: SearchRun, choice: Choice, partitions: Partitions) -> Choice:
     """Choose again, if another trial wins a tie within the sampling error of the least T_k."""
     problem = run.problem
-    if run.options.selector != "t" or not len(choice.rivals[0]):
+    if run.options.selector != "t" or len(set(choice.rivals[2])) < 2:
         return choice
     scores = problem.cache.scores(problem.geometry, partitions.as_scored(choice.number))
     error = sampling_error(scores, len(problem.cache.cloud))

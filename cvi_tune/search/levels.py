@@ -30,8 +30,6 @@ from ..study.format import (
 from ..study.reading.choice import Choice
 from .run import SearchRun
 
-# Groups of groups are listed where Ward's steps grow by this factor, or the clusters are many.
-_CLEAR_GROWTH = 2
 _NEARLY_SAME = 0.95
 _RIVALS_FOR_A_SPLIT, _MOST_SPLITS = 30, 4
 _HOLDS, _LEAST_PART = 0.95, 0.05  # of a cluster's rows: in a rival's two parts, and in the smaller
@@ -74,16 +72,16 @@ def _levels(run: SearchRun, labels: Array, number: int) -> Iterator[tuple[str, A
     is_joined = False
     if (tiny := clumps(run.problem.cache)) is not None and agreement(tiny, labels) < _NEARLY_SAME:
         tiny = numbered_by_size(np.unique(np.append(tiny, -1), return_inverse=True)[1][:-1] - 1)
-        groups, growth = levels.coarser(space, tiny) or (labels, 0)
-        if is_joined := growth >= _CLEAR_GROWTH and agreement(groups, labels) < _NEARLY_SAME:
+        groups, are_clear = levels.coarser(space, tiny) or (labels, False)
+        if is_joined := are_clear and agreement(groups, labels) < _NEARLY_SAME:
             yield COARSER, groups, None
         yield CLUMPS, tiny, None
     if k < levels.FEWEST_SEGMENTS:
         if not levels.are_tight(space, labels) and (segments := _finer(run, labels)) is not None:
             yield FINER, segments, number
-    elif not is_joined:
-        groups, growth = levels.coarser(space, labels) or (labels, 0)
-        if growth >= _CLEAR_GROWTH or (growth and k > levels.MOST_SEGMENTS):
+    elif not is_joined and (found := levels.coarser(space, labels)):
+        groups, are_clear = found
+        if are_clear or k > levels.MOST_SEGMENTS:
             yield COARSER, groups, number
 
 

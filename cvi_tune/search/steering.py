@@ -37,9 +37,10 @@ def steered_choice(run: SearchRun, unaided: Choice, hints: Hints, partitions: Pa
         return unaided
     candidates = _candidates(run, unaided, partitions, hints)
     view = unaided.view if run.options.view else candidates.best_view
+    caches = [run.in_view(each).problem.cache for each in run.views]
+    labels = partial(steered_labels, caches, run.points.columns, hints, candidates)
     verdict, run = _verdict_in(run, view, unaided), run.in_view(view)
     problem = replace(run.problem, hints=hints)
-    labels = partial(steered_labels, problem.cache, hints, candidates)
     run.added(problem, STEERED, labels, {"hints": hints.digest}, unaided.number)
     return _warned_if_unchecked(run, run.choose(verdict, hints))
 

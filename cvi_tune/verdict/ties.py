@@ -27,7 +27,8 @@ def sampling_error(scores: Scores, n_points: int) -> float:
 def tie_winner(choice: Choice, labels_of: Callable[[int], Array], error: float) -> int:
     """Among the trials that tie with the best, find the one that the good trials agree with most.
 
-    Those with few clusters have more say. There is no tie if a second algorithm confirms the best.
+    Those with few clusters have more say, and none with more than the best can win. There is no tie
+    if a second algorithm confirms the best.
     """
     trials, t, k, algorithms = choice.rivals
     voters = np.sort(np.unique(t, return_index=True)[1])[:_VOTERS]
@@ -41,4 +42,5 @@ def tie_winner(choice: Choice, labels_of: Callable[[int], Array], error: float) 
         return choice.number
     few = np.minimum(k[voters], VerdictConstants.most_segments).astype(float) ** -_K_POWER
     support = alike @ (few * np.exp(-_VOTE_LOST_FOR_AN_ERROR * behind))
-    return int(trials[voters][np.where(behind <= _STANDARD_ERRORS, support, -np.inf).argmax()])
+    may_win = (behind <= _STANDARD_ERRORS) & (k[voters] <= k[0])
+    return int(trials[voters][np.where(may_win, support, -np.inf).argmax()])
