@@ -4,7 +4,7 @@ import importlib
 import sys
 
 BENCHMARKS = (
-    *("accuracy", "ablation", "guesses", "verdict", "steering", "budget"),
+    *("accuracy", "ablation", "guesses", "verdict", "steadiness", "steering", "budget"),
     *("table_kinds", "embeddings", "topics", "single_cells"),
     *("calibration", "drift", "lasting"),
 )

@@ -44,9 +44,8 @@ def encoded(case: LabelledSet) -> NDArray:
     numbers = case.X.select_dtypes("number")
     others = case.X.drop(columns=numbers.columns).astype(str)
     parts = [((numbers - numbers.mean()) / numbers.std()).fillna(0)]
-    return pd.concat(parts + [pd.get_dummies(others)] if others.size else parts, axis=1).to_numpy(
-        float
-    )
+    parts += [pd.get_dummies(others)] if others.size else []
+    return pd.concat(parts, axis=1).to_numpy(float)
 
 
 def fresh(search: ClusterSearch) -> ClusterSearch:

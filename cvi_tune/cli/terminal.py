@@ -7,7 +7,13 @@ import textwrap
 from rich.cells import cell_len
 
 from ..output.text import counted, percent, plural, printable
-from ..output.wording import Facts, cluster_in_words, drivers_in_words, outcomes_in_words
+from ..output.wording import (
+    Facts,
+    cluster_in_words,
+    drivers_in_words,
+    outcomes_in_words,
+    segments_in_words,
+)
 
 _MOST_DESCRIBED = 12
 
@@ -22,12 +28,10 @@ def print_search(facts: Facts, is_verbose: bool) -> None:
         is_brief = facts["n_clusters"] > _MOST_DESCRIBED
         for line in outcomes_in_words(cluster) if is_brief else details:
             _say(line, indent=3)
-        parts = [own for own in facts["finer"] if own["part_of"] == cluster["cluster"]]
-        if parts[1:]:
+        if segments := segments_in_words(cluster, facts["finer"], facts["noun"]):
             _say("Finer (--pick finer takes these):", indent=3)
-            for part in parts:
-                size = f"{counted(part['size'], facts['noun'])}, {percent(part['share'])}"
-                _say(f"- {part['name']} ({size})", indent=5)
+            for line in segments:
+                _say(f"- {line}", indent=5)
     if facts["noise_rows"]:
         print(f"{counted(facts['noise_rows'], facts['noun'])} in no cluster (noise)")
     if drivers := drivers_in_words(facts["drivers"]):

@@ -3,6 +3,8 @@
 Both EM steps of each are one product with a table of terms that all k share.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 
 from ..objectives import (
@@ -21,6 +23,8 @@ from .kmeans import kmeans_labels
 _MOST_AXES = 20
 _MAX_ROUNDS = 40
 _TOLERANCE = 1e-3
+# A mixture is fitted on a part of the points, if that leaves this many.
+_ENOUGH_POINTS, _ENOUGH_IN_A_CLUSTER = 2000, 50
 _RIDGE = 1e-3  # of the mean pooled variance
 # Each latent class's variances start from the pooled ones, as if from this many rows.
 _PRIOR_ROWS = 10
@@ -34,7 +38,13 @@ class GaussianMixture(Builtin):
 
     def cluster(self, cache: Cache, params: Params) -> Array:
         cache = cache.shared(_numbers_alone) or cache
-        return _mixture_labels(cache.shared(_QuadraticTerms), kmeans_labels(cache, params["k"]))
+        terms, start = cache.shared(_QuadraticTerms), kmeans_labels(cache, params["k"])
+        smallest = np.unique(start, return_counts=True)[1].min()
+        step = min(len(start) // _ENOUGH_POINTS, smallest // _ENOUGH_IN_A_CLUSTER)
+        part = np.argsort(start, kind="stable")[::step] if step > 1 else slice(None)
+        table = terms.table[:, part]
+        weights = _memberships(lambda own: terms.forms(own, table) @ table, start[part])
+        return (terms.forms(weights, table) @ terms.table if step > 1 else weights).argmax(axis=0)
 
 
 def _numbers_alone(cache: Cache) -> Cache | None:
@@ -48,10 +58,9 @@ def _numbers_alone(cache: Cache) -> Cache | None:
     return Cache(space, cache.seed, cloud)
 
 
-def _mixture_labels(terms: "_QuadraticTerms | _ClassTerms", start: Array) -> Array:
+def _memberships(log_densities: Callable[[Array], Array], start: Array) -> Array:
     weights = (start == np.unique(start)[:, None]).astype(float)
-    weights, _ = expectation_maximisation(terms.log_densities, weights, _MAX_ROUNDS, _TOLERANCE)
-    return weights.argmax(axis=0)
+    return expectation_maximisation(log_densities, weights, _MAX_ROUNDS, _TOLERANCE)[0]
 
 
 class _QuadraticTerms:
@@ -65,12 +74,12 @@ class _QuadraticTerms:
         self.table = padded[self.first] * padded[self.second]
         self.floor = 1e-10 * points.var(axis=0).max()
 
-    def log_densities(self, weights: Array) -> Array:
-        """Fit components to weights of shape (k, points); return their weighted log densities."""
+    def forms(self, weights: Array, table: Array) -> Array:
+        """Fit components to weights of some points; return their log densities' coefficients."""
         d, identity = self.width, np.eye(self.width)
         moments = np.empty((len(weights), d + 1, d + 1))
         moments[:, self.first, self.second] = moments[:, self.second, self.first] = (
-            weights @ self.table.T
+            weights @ table.T
         )
         mass = moments[:, d:, d:] + 1e-12
         mean = moments[:, :d, d:] / mass
@@ -83,7 +92,7 @@ class _QuadraticTerms:
         form = lift.transpose(0, 2, 1) @ precision @ lift
         form[:, d, d] -= np.linalg.slogdet(precision)[1] + 2 * np.log(mass[:, 0, 0])
         factor = np.where(self.first == self.second, -0.5, -1.0)
-        return (form[:, self.first, self.second] * factor) @ self.table
+        return form[:, self.first, self.second] * factor
 
 
 class LatentClasses(Builtin):
@@ -93,7 +102,8 @@ class LatentClasses(Builtin):
     needs_rows = True
 
     def cluster(self, cache: Cache, params: Params) -> Array:
-        return _mixture_labels(cache.shared(_ClassTerms), kmeans_labels(cache, params["k"]))
+        start = kmeans_labels(cache, params["k"])
+        return _memberships(cache.shared(_ClassTerms).log_densities, start).argmax(axis=0)
 
 
 class _ClassTerms(IndependenceModel):

@@ -24,8 +24,8 @@ def relations_of(about: Description, numbers: list[int]) -> list[Facts]:
     for number in numbers:
         said = {facts["nesting"] for facts in found}
         wordier = (relation_of(about, number, more) for more in range(_MOST_NAMED))
-        new = (facts for facts in wordier if facts["nesting"] not in said)
-        found.append(next(new, None) or relation_of(about, number))
+        new: Facts = next((facts for facts in wordier if facts["nesting"] not in said), {})
+        found.append(new or relation_of(about, number))
     return found
 
 

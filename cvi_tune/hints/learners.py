@@ -30,7 +30,10 @@ def kernel_ridge(kernel: Array, hinted: Array, given: Array, prior: Array, ridge
 def by_nearness(points: Array, hinted: Array, given: Array) -> Guess:
     distance = cdist(points, points[hinted])
     kernel = np.exp(-distance / (np.median(distance) or 1))
-    return kernel_ridge(kernel, hinted, given, given.mean(axis=0), _NEARNESS_RIDGE)
+    scores, held_out = kernel_ridge(kernel, hinted, given, given.mean(axis=0), _NEARNESS_RIDGE)
+    # The fit passes through each hinted row, so it would keep even a hint that all others deny.
+    scores[hinted] = (scores[hinted] + held_out) / 2
+    return Guess(scores, held_out)
 
 
 def by_columns(columns: Array, hinted: Array, given: Array, are_few: bool) -> Guess:

@@ -99,6 +99,13 @@ def standing_in_words(cluster: Facts) -> str:
     return words.get(cluster["standing"], "stands apart")
 
 
+def segments_in_words(cluster: Facts, segments: list[Facts], noun: str) -> list[str]:
+    """Name the finer segments of a cluster, unless it stays whole."""
+    parts = [own for own in segments if own["part_of"] == cluster["cluster"]]
+    lines = [f"{p['name']} ({counted(p['size'], noun)}, {percent(p['share'])})" for p in parts]
+    return lines if lines[1:] else []
+
+
 def verdict_in_words(
     verdict: str | None, is_provisional: bool, confidence: float, clusters: list[Facts]
 ) -> str:

@@ -93,7 +93,9 @@ def draw_decision_space(choice: Choice, ax: Axes | None) -> Axes:
     entries += _draw_equal_t(ax, choice.equal_t_levels())
     side_legend(ax, entries)
 
-    first = pd.concat([choice.every_row.loc[[choice.number]], front]).drop_duplicates(METRIC_NAMES)
+    first = pd.concat([choice.of_all_views.loc[[choice.number]], front]).drop_duplicates(
+        METRIC_NAMES
+    )
     _label_points(ax, first[METRIC_NAMES].to_numpy(), [f"k={k}" for k in first["k"]])
     return ax
 

@@ -51,6 +51,7 @@ def plotly_decision_space(study: Study, *, selector: str = "t") -> "Figure":
 
     choice, figure = read_choice(study, selector), Figure()
     table, front = choice.eligible, choice.distinct_front.sort_values("compactness")
+    drawn = choice.of_all_views.loc[[*choice.every_row.index, choice.number]]
 
     def add(rows: pd.DataFrame, name: str, **look: Any) -> None:
         x, y = (rows[axis].tolist() for axis in METRIC_NAMES)
@@ -84,8 +85,8 @@ def plotly_decision_space(study: Study, *, selector: str = "t") -> "Figure":
     return figure.update_layout(
         template="simple_white",
         title={"text": _literal(choice.headline(), 200), "font_size": 14},
-        xaxis=_axis(f"Compactness C ({choice.geometry} geometry)", choice.every_row["compactness"]),
-        yaxis=_axis("Separability s", choice.every_row["separability"]),
+        xaxis=_axis(f"Compactness C ({choice.geometry} geometry)", drawn["compactness"]),
+        yaxis=_axis("Separability s", drawn["separability"]),
     )
 
 

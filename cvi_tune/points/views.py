@@ -30,6 +30,8 @@ _LEAST_SIZE_SHARE = 0.3
 # Or where a tenth of the curves swing this many times as far as another tenth.
 _LEAST_SWING = 2
 _FEWEST_ROWS = 20
+# The local view needs its own neighbours, whose cost grows with the square of the rows.
+_MOST_ROWS_TO_TRY_LOCAL = 4000
 
 
 def check_view(view: Any) -> None:
@@ -63,8 +65,9 @@ def views_to_try(own: Dataset, labels: Array) -> list[str]:
         views.append(f"{WITHOUT} {names[0]}")
     if points.answers is None and all(c.is_numeric for c in recipe.used if c.is_clustered):
         views += [SHAPE] * _differ_in_size(own)
+        is_cheap = points.rows.shape[1] > 1 and points.n_rows <= _MOST_ROWS_TO_TRY_LOCAL
         # Whitening would undo the user's weights.
-        views += [LOCAL] * (points.rows.shape[1] > 1 and not own.options.column_weights)
+        views += [LOCAL] * (is_cheap and not own.options.column_weights)
     return views
 
 
@@ -155,7 +158,7 @@ def _variables(own: Dataset) -> list[Variable]:
     return [
         Variable(c.name, cells[:, spans[c.name][0]], (*c.levels, OTHER) if c.levels else ())
         for c in recipe.used
-        if c.is_clustered and c.width == 1 and c.keeps_columns
+        if c.is_clustered and c.width == 1 and c.keeps_columns and c.role != "place"
     ]
 
 
@@ -172,7 +175,7 @@ def _without(own: Dataset, view: str, X: Any) -> Dataset:
     weights = {n: w for n, w in (options.column_weights or {}).items() if n not in names}
     with warnings.catch_warnings(action="ignore", category=UserWarning):  # they were said once
         others = replace(options, roles=roles, column_weights=weights or None)
-        learnt = learn_recipe(*squared(X, others))
+        learnt = learn_recipe(*squared(dense(X), others))
     cells = learnt.cells
     if own.table and learnt.table:  # which may keep rows whose only gaps were in those columns
         cells = cells[learnt.table.data.index.isin(own.table.data.index)]

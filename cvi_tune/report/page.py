@@ -10,11 +10,9 @@ from pathlib import Path
 from string import Template
 from typing import Any
 
-import numpy as np
-
 from .. import __version__
 from ..describe.description import Description
-from ..describe.facts import shortlist_facts
+from ..describe.facts import finer_level, segment_facts, shortlist_facts
 from ..describe.flow import flow_of
 from ..describe.heat_map import heat_rows
 from ..describe.notes import answer_of, cautions_on, notes_on, title_of
@@ -22,7 +20,7 @@ from ..describe.profile import Profile
 from ..output.colours import CLUSTER_COLOURS
 from ..output.files import check_outputs, whole_file
 from ..output.text import counted, plural, printable, shortened
-from ..study.format import METRIC_NAMES
+from ..study.format import CLUMPS, COARSER, FINER, MERGED, METRIC_NAMES, SPLIT, SPOTS
 from ..study.reading.choice import Choice, found_by
 from . import profiles
 from .classic import INDICES, MOST_ROWS, classic_picks
@@ -42,7 +40,13 @@ _ALGORITHMS = {
     "genie": "Genie, which links near rows while keeping the groups' sizes in proportion",
     "hdbscan": "HDBSCAN, which finds dense regions and leaves sparse rows out",
     "lca": "a latent class model, which finds groups that give the same kinds of answer",
-    "bounded_kmeans": "k-means with a largest size for each cluster",
+    "bounded_kmeans": "k-means with bounds on each cluster's size",
+    FINER: "cutting the broad clusters into segments with k-means",
+    COARSER: "joining the small clusters that are most alike",
+    CLUMPS: "joining the rows that are near-copies of each other",
+    SPOTS: "finding dense spots, and leaving the thin background out",
+    SPLIT: "splitting a cluster, as you asked",
+    MERGED: "merging clusters, as you asked",
     "steered": "spreading the hints to the rows that are most like the hinted ones",
     "earlier": "carrying the clusters of the earlier model over to these rows",
     "average": "average linkage, which joins the groups that are closest on average",
@@ -63,11 +67,8 @@ def write_report(about: Description, path: str | os.PathLike[str], repeat: str) 
 
 def _page(about: Description, repeat: str) -> str:
     result, choice = about.result, about.choice
-    best = (
-        (result.unaided if result.unaided.view == choice.view else choice)
-        .distinct.index[:_MOST_COMPARED]
-        .tolist()
-    )
+    unaided = result.unaided if result.unaided.view == choice.view else choice
+    best = unaided.distinct.index[:_MOST_COMPARED].tolist()
     candidates = {number: result.partitions.as_scored(number) for number in best}
     picks = classic_picks(about.space, candidates)
     shown = _partitions_to_describe(about, list(picks.values()))
@@ -139,7 +140,7 @@ def _parameters(choice: Choice) -> Markup:
             row.algorithm,
             shortened(", ".join(choice.settings(row)), 400),
         ]
-        for row in choice.every_row.loc[best].itertuples()
+        for row in choice.of_all_views.loc[best].itertuples()
     ]
     listed = table(["Trial", "Clusters", "T", "Algorithm", "Parameters"], rows)
     return joined([tag("h3", "Your best trials"), listed]) if rows else Markup()
@@ -160,8 +161,12 @@ def _described(about: Description, number: int, profile: Profile) -> list[Markup
         method = f"{row['algorithm']} in trial {number}, with {', '.join(settings)}"
     title = "The clusters" if is_choice else f"Another grouping: {row['k']} clusters"
     account, rows = about.account, heat_rows(profile, about.excerpt.words)
+    cards = profiles.cards(profile, account, segment_facts(about) if is_choice else [])
+    if is_choice and (finer := finer_level(about)) is not None:
+        button = tag("button", "Describe the finer segments", type="button", data_trial=finer)
+        cards = joined([cards, tag("p", button)])
     parts = [
-        [tag("h2", title), profiles.cards(profile, account)],
+        [tag("h2", title), cards],
         [profiles.heat_map(rows, profile, account.noun)],
         [
             profiles.typical_rows(profile, about.excerpt, account),
@@ -194,9 +199,10 @@ def _of_search(about: Description) -> list[str]:
 
 
 def _space_data(about: Description, shown: list[int]) -> dict[str, Any]:
-    choice, trials = about.choice, about.choice.every_row
-    algorithms, every = _algorithms(choice), choice.of_all_views
-    is_early = np.arange(len(trials)) < _MOST_TRIALS
+    choice, every = about.choice, about.choice.of_all_views
+    plotted = [*choice.every_row.index[:_MOST_TRIALS], *choice.table.query("on_front").index]
+    trials = every[every.index.isin([*plotted, *shown])]
+    algorithms = list(dict.fromkeys([*_algorithms(choice), *trials["algorithm"]]))
     # Trials that found the same partition all open the one panel.
     panel = {tuple(every.loc[number, METRIC_NAMES]): number for number in shown[::-1]}
     return {
@@ -215,9 +221,11 @@ def _space_data(about: Description, shown: list[int]) -> dict[str, Any]:
                 "s": row.separability,
                 "front": row.on_front,
                 "out": row.ruled_out_by,
+                # Scores in two views cannot be compared, so another view's are not drawn.
+                "drawn": about.result.partitions.view(row.trial) == choice.view,
                 "params": printable(", ".join(choice.settings(row))),
                 "panel": panel.get((row.compactness, row.separability)),
             }
-            for row in trials[is_early | trials["on_front"] | trials.index.isin(shown)].itertuples()
+            for row in trials.itertuples()
         ],
     }

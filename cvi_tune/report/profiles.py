@@ -17,7 +17,9 @@ from ..output.wording import (
     Facts,
     outcomes_in_words,
     rule_in_words,
+    segments_in_words,
     stability_in_words,
+    standing_in_words,
     trait_in_words,
     typical_in_words,
 )
@@ -34,18 +36,19 @@ def _badge(cluster: int) -> Markup:
     return tag("span", cluster, class_="badge", style=f"border-color:{colour(cluster)}")
 
 
-def cards(profile: Profile, account: Account) -> Markup:
-    return tag("div", *(_card(cluster, account) for cluster in profile.clusters), class_="cards")
+def cards(profile: Profile, account: Account, segments: list[Facts]) -> Markup:
+    """A card for each cluster, which lists those of the finer ``segments`` that it holds."""
+    return tag("div", *(_card(own, account, segments) for own in profile.clusters), class_="cards")
 
 
-def _card(cluster: Facts, account: Account) -> Markup:
+def _card(cluster: Facts, account: Account, segments: list[Facts]) -> Markup:
     number, rule = cluster["cluster"], cluster["rule"]
     size = f"{counted(cluster['size'], account.noun)} ({percent(cluster['share'])})"
     stability = f"{stability_in_words(cluster)} ({cluster['stability']:.2f})"
     lines = [*map(trait_in_words, cluster["traits"]), *outcomes_in_words(cluster)]
     parts = [
         tag("h3", _badge(number), tag("bdi", cluster["name"])),
-        tag("p", f"{size} · {stability}", class_="note"),
+        tag("p", f"{size} · {stability} · {standing_in_words(cluster)}", class_="note"),
         _word_bars(cluster),
         tag("ul", *(tag("li", line) for line in lines)),
         tag("p", typical_in_words(cluster, account.row_word, account.noun)),
@@ -53,6 +56,8 @@ def _card(cluster: Facts, account: Account) -> Markup:
     if rule:
         text = tag("code", shortened(rule["text"], 400))
         parts.append(tag("p", "Rule: ", text, f" ({rule_in_words(rule)})", class_="note"))
+    if lines := segments_in_words(cluster, segments, account.noun):
+        parts += [tag("h4", "Finer segments"), tag("ul", *(tag("li", line) for line in lines))]
     return tag("article", *parts, class_="card", style=f"border-top-color:{colour(number)}")
 
 

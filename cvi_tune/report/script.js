@@ -110,19 +110,20 @@ function labelPoints({ svg, box, x, y }, trials) {
 }
 
 function drawSpace() {
-  const limits = [padded(data.trials.map((t) => t.c)), padded(data.trials.map((t) => t.s))];
+  const trials = data.trials.filter((trial) => trial.drawn);
+  const limits = [padded(trials.map((t) => t.c)), padded(trials.map((t) => t.s))];
   const plot = chart(byId("space"), limits, ["Compactness C", "Separability s"]);
   const { svg, x, y } = plot;
   drawEqualT(plot, limits);
-  const front = data.trials.filter((trial) => trial.front).sort((a, b) => a.c - b.c);
+  const front = trials.filter((trial) => trial.front).sort((a, b) => a.c - b.c);
   add(svg, "polyline", { points: front.map((t) => [x(t.c), y(t.s)]).join(" "), fill: "none", stroke: "#222" });
   const ring = (trial, style) =>
     add(svg, "circle", { cx: x(trial.c), cy: y(trial.s), r: 11, "pointer-events": "none", ...style });
-  ring(trialOf.get(selected), { fill: "#000", opacity: 0.15, id: "selected" });
+  if (trialOf.get(selected).drawn) ring(trialOf.get(selected), { fill: "#000", opacity: 0.15, id: "selected" });
   ring(trialOf.get(data.choice), { fill: "none", stroke: "#222", "stroke-width": 1.6 });
   // The best come first in the data, and are drawn last so that they lie on top.
   const opens = (trial) => trial.panel !== null;
-  for (const trial of [...data.trials].reverse().sort((a, b) => opens(a) - opens(b))) {
+  for (const trial of [...trials].reverse().sort((a, b) => opens(a) - opens(b))) {
     const style = opens(trial)
       ? { class: "opens", "data-panel": trial.panel, stroke: "transparent", "stroke-width": 1.2 }
       : { opacity: 0.55 };
@@ -133,7 +134,7 @@ function drawSpace() {
     node.addEventListener("pointerleave", () => (byId("tip").hidden = true));
     if (opens(trial)) node.addEventListener("click", () => keepingInPlace(byId("space"), () => select(trial.panel)));
   }
-  const named = data.trials.filter((trial) => trial.panel === trial.number && trial.front);
+  const named = trials.filter((trial) => trial.panel === trial.number && trial.front);
   labelPoints(plot, named);
 }
 

@@ -12,7 +12,13 @@ from ..describe.heat_map import HeatRow, rows_of
 from ..describe.notes import answer_of, cautions_on, notes_on, title_of
 from ..output.colours import cluster_colour, shade_colour
 from ..output.text import plural, shortened
-from ..output.wording import outcomes_in_words, rule_in_words, stability_in_words, typical_in_words
+from ..output.wording import (
+    outcomes_in_words,
+    rule_in_words,
+    stability_in_words,
+    standing_in_words,
+    typical_in_words,
+)
 from ..table.writer import new_workbook, write_text
 
 _WIDTHS = (38, 13, 28)  # in characters: the titles, the whole table, and each cluster
@@ -70,6 +76,7 @@ def write_workbook(about: Description, path: Path) -> None:
         figures(1, HeatRow(plural(account.noun).capitalize(), sizes, flat, False))
         figures(2, HeatRow("Share", np.array([1, *(c["share"] for c in clusters)]), flat, True))
         lines = {
+            "Standing": list(map(standing_in_words, clusters)),
             "Stability": [f"{stability_in_words(c)} ({c['stability']:.2f})" for c in clusters],
             "Typical": [
                 typical_in_words(c, account.row_word, account.noun).removeprefix("Typical: ")

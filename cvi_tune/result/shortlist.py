@@ -9,7 +9,7 @@ from ..points.agreement import agreement, agreements
 from ..study.reading.choice import Choice
 
 LabelsOf = Callable[[int], Array]
-_MOST = 5
+_FEWEST, _MOST = 3, 5
 _WORST_T_RATIO = 3.0
 _MOST_ALIKE = 0.8
 # For cover, a trial counts by T_k to this power within its view, and another view counts less.
@@ -43,6 +43,13 @@ def shortlist(
     some of the searched ``rows``.
     """
     extend(listed := list(listed), wanted, _MOST, labels_of)
+    _cover(listed, choices, labels_of, rows)
+    extend(listed, choices[0].rivals[0], _FEWEST, labels_of)
+    return listed
+
+
+def _cover(listed: list[int], choices: list[Choice], labels_of: LabelsOf, rows: Array) -> None:
+    """Add the sound trials that are most like the good ones that nothing listed is like."""
     numbers, weights, is_sound = list(listed), [0.0] * len(listed), [False] * len(listed)
     for choice in choices:
         table = choice.distinct[np.isfinite(choice.distinct["t"])][:_MOST_COVERED]
@@ -52,7 +59,7 @@ def shortlist(
         weights += (share * t**_T_POWER / np.sum(t**_T_POWER)).tolist()
         is_sound += (is_eligible & (t <= _WORST_T_RATIO * choice.row["t"])).tolist()
     if len(listed) == _MOST or not any(is_sound):
-        return listed
+        return
     rows, is_open = rows[:: 1 + len(rows) // _MOST_ROWS], np.array(is_sound)
     alike = agreements([labels_of(number)[rows] for number in numbers]).clip(0)
     cover = alike[: len(listed)].max(axis=0)
@@ -61,4 +68,3 @@ def shortlist(
         extend(listed, [numbers[best]], _MOST, labels_of)
         is_open[best] = False
         cover = np.maximum(cover, alike[best]) if listed[-1] == numbers[best] else cover
-    return listed

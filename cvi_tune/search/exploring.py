@@ -57,7 +57,10 @@ def try_views(run: SearchRun, choice: Choice, partitions: Partitions) -> Ending:
     for view in (OWN, *views_to_try(run.own, partitions.as_scored(choice.number))):
         if view in run.views or ending.was_interrupted or run.options.is_late():
             continue
-        other = run.open_view(view)
+        try:
+            other = run.open_view(view)
+        except ValueError:  # nobody asked for it, so one that does not apply is no error
+            continue
         settings = [
             Setting(name, {"k": k})
             for name, ks in _BRIEFLY.get(view, _OTHERWISE).items()

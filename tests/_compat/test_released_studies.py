@@ -54,7 +54,7 @@ def test_a_study_of_the_first_formulas_never_mixes_them_with_later_ones(tmp_path
         assert score(data, labels).t != pytest.approx(row.t)
     assert resumed.study_.user_attrs["cvi_tune"]["geometry"] == {"name": "valley"}
     fresh = ClusterSearch("kmeans", k=3).fit(data).study_
-    assert fresh.user_attrs["cvi_tune"]["geometry"] == {"name": "valley", "version": 3}
+    assert fresh.user_attrs["cvi_tune"]["geometry"] == {"name": "valley", "version": 4}
 
 
 def released(version, form):
@@ -126,3 +126,14 @@ def test_a_users_study_of_version_3_gives_its_labels():
     chosen, answer = cvi_tune.select(study), released(3, "own")
     labels = cvi_tune.Objective(TABLE, roles={"hour": "ignore"}, max_rows=120).labels(chosen, study)
     assert ("".join(map(str, labels + 1)), chosen.params) == (answer["labels"], answer["params"])
+
+
+def test_a_study_of_version_4_keeps_its_view_and_its_edit(tmp_path):
+    """The fixtures were written when views were new. Never regenerate them."""
+    journal = shutil.copy(FIXTURES / "valley-4.journal", tmp_path)
+    table = pd.read_csv(FIXTURES / "valley-4.csv")
+    labels, options = table.pop("cluster"), {"roles": {"site": "batch"}, "view": "shape"}
+    assert cvi_tune.select(cvi_tune.load_study(journal)).user_attrs["algorithm"] == "merged"
+    resumed = ClusterSearch(k=(2, 4), scale="auto", storage=journal, **options).fit(table)
+    assert np.array_equal(resumed.labels_, labels)
+    assert np.array_equal(cvi_tune.load_model(FIXTURES / "model-3-view.cvi").predict(table), labels)

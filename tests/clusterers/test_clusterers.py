@@ -100,7 +100,7 @@ def test_shared_work_is_done_once(monkeypatch, name, function):
     module = getattr(clusterers, name)
     calls, original = [], getattr(module, function)
     monkeypatch.setattr(module, function, lambda *a: calls.append(a) or original(*a))
-    ClusterSearch(k=(2, 8)).fit(blobs()[0])
+    ClusterSearch(k=(2, 8), n_trials=100).fit(blobs()[0])  # a budget keeps it to one view
     assert len(calls) == 1
 
 

@@ -9,10 +9,10 @@ from cvi_tune import ClusterSearch
 from cvi_tune.describe.traits import (
     Ranked,
     is_rating_habit,
-    restating_column,
     sibling_weights,
     summarise,
 )
+from cvi_tune.points.restating import restating_columns
 from cvi_tune.recipe.variable import OTHER, Variable, presence
 
 TABLE = customers()[0]
@@ -107,25 +107,25 @@ def test_a_column_that_restates_the_clusters_is_named():
 def of_flags(name, n_wrong):
     """A yes or no that follows the two halves, but for some rows."""
     is_wrong = np.random.default_rng(0).permutation(2000) < n_wrong
-    return summary_of(Variable(name, 1.0 * (HALVES ^ is_wrong), ("no", "yes", OTHER)), HALVES)
+    return Variable(name, 1.0 * (HALVES ^ is_wrong), ("no", "yes", OTHER))
 
 
-@pytest.mark.parametrize(("apart", "found"), [(3.5, "x"), (3.0, None)])
+@pytest.mark.parametrize(("apart", "found"), [(4.0, ["x"]), (3.0, [])])
 def test_numbers_restate_the_clusters_if_these_hardly_overlap(apart, found):
     values = np.random.default_rng(0).normal(apart * HALVES)
-    ranked = [summary_of(Variable("x", values), HALVES), of_flags("noise", 1000)]
-    assert restating_column(ranked, HALVES) == found
+    assert restating_columns([Variable("x", values), of_flags("noise", 1000)], HALVES) == found
 
 
-@pytest.mark.parametrize(("n_wrong", "found"), [(50, "x"), (105, None)])
+@pytest.mark.parametrize(("n_wrong", "found"), [(50, ["x"]), (105, [])])
 def test_levels_restate_the_clusters_if_nearly_all_rows_agree(n_wrong, found):
-    assert restating_column([of_flags("x", n_wrong), of_flags("noise", 1000)], HALVES) == found
+    assert restating_columns([of_flags("x", n_wrong), of_flags("noise", 1000)], HALVES) == found
 
 
-@pytest.mark.parametrize(("n_ahead", "found"), [(7, "x"), (12, None)])
-def test_only_the_leading_columns_are_suspected_of_restating(n_ahead, found):
-    ranked = [*[of_flags("other", 500)] * n_ahead, of_flags("x", 0)]
-    assert restating_column(ranked, HALVES) == found
+def test_a_column_restates_the_clusters_with_its_stand_ins():
+    rng = np.random.default_rng(0)
+    others = [Variable(name, rng.normal(size=2000)) for name in "abcd"]
+    leaked = Variable("score", rng.normal(HALVES, 0.05))
+    assert restating_columns([*others, leaked, of_flags("x", 0)], HALVES) == ["x", "score"]
 
 
 @pytest.mark.parametrize(

@@ -70,7 +70,8 @@ def test_steering_later_gives_the_same_and_needs_no_search(steered):
     n_trials = len(search.study_.trials)
     search.steer(known=few(KNOWN, np.arange(75))).steer(known=KNOWN)
     assert np.array_equal(search.labels_, steered.labels_)
-    assert len(search.study_.trials) == n_trials + 2
+    added = [trial.user_attrs["algorithm"] for trial in search.study_.trials[n_trials:]]
+    assert [name for name in added if name != "finer"] == ["steered"] * 2
     assert clone(search).fit(IRIS).hints_ is None
 
 
@@ -315,3 +316,15 @@ def test_one_known_row_or_all(rows):
     search = ClusterSearch().fit(FOUR, sample_weight=weights, known=few(QUARTERS, list(rows)))
     assert (ari(QUARTERS, search.labels_), search.hints_["broken"]) == (1, [])
     assert search.profile()["name"][search.labels_[3]] == "3"
+
+
+def test_known_rows_teach_which_columns_matter():
+    X = np.random.default_rng(0).normal(size=(500, 8))
+    kind = (X[:, 0] > X[:, 1]).astype(int)
+    known = np.where(np.arange(500) < 40, kind, -1)
+    assert ari(kind, ClusterSearch().fit(X, known=known).labels_) > 0.6
+
+
+def test_a_column_of_ids_is_refused_as_known():
+    with pytest.raises(ValueError, match="as IDs or names"):
+        ClusterSearch().fit(np.random.default_rng(0).normal(size=(90, 2)), known=np.arange(90))

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
-from helpers import blobs
+from helpers import blobs, bodies
 from pages import data_of, opened
 from scipy import sparse
 from scipy.spatial.distance import cdist
@@ -52,7 +52,7 @@ def test_in_a_browser(browser, iris, width):
         point.click()
         assert page.inner_text("#panel-title").startswith("3 clusters")
         assert page.locator(".card:visible").count() == 3
-        page.locator("button").first.click()
+        page.locator(".offer button").first.click()
         assert page.locator(".card:visible").count() == 2
 
         def colours(plot):
@@ -117,3 +117,14 @@ def test_in_a_notebook(iris):
     assert "finer: splits cluster 0 in 2" in shown
     assert shown.count("<img") == shown.count("data:image/png") == 1
     assert "ClusterSearch" in ClusterSearch()._repr_html_()
+
+
+def test_every_entry_of_the_shortlist_opens(browser, tmp_path):
+    search = ClusterSearch(scale="auto").fit(bodies()[0])
+    assert search.shortlist_["view"].nunique() > 1
+    for name in ("chosen", "edited"):
+        with opened(browser, search.report(tmp_path / f"{name}.html"), 1100) as page:
+            for number, k in search.shortlist_["k"].items():
+                page.locator(f'.offer [data-trial="{number}"]').click()
+                assert page.locator(".card:visible").count() == k
+        search.split(0)

@@ -1,4 +1,4 @@
-"""The five laws of docs/method.md, each on seeded tables."""
+"""The seven laws of docs/method.md, each on seeded tables."""
 
 import numpy as np
 import pandas as pd
@@ -179,3 +179,32 @@ def test_law_5_order_and_the_names_of_levels(kind):
         levels = rng.permutation(other[name].dropna().unique().tolist())
         other[name] = other[name].map({level: f"kind {n}" for n, level in enumerate(levels)})
     assert_the_same_choice(*(ClusterSearch(**options).fit(t) for t in (table, other)), rows)
+
+
+def assert_same_answer(first, second):
+    assert np.array_equal(first.labels_, second.labels_)
+    assert first.verdict_ == second.verdict_
+    assert first.confidence_ == pytest.approx(second.confidence_)
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("scale", [None, "standard", "auto"])
+def test_law_6_an_exact_copy_of_a_column_changes_nothing(seed, scale):
+    table = pd.DataFrame(blobs(200, n_columns=4, gap=3, seed=seed)[0], columns=list("abcd"))
+    copied = table.assign(again=table.iloc[:, seed])
+    assert_same_answer(*(ClusterSearch(scale=scale).fit(own) for own in (table, copied)))
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_law_6_a_category_that_follows_from_another_changes_nothing(seed):
+    table = customers(seed=seed)[0]
+    table["state"] = np.random.default_rng(seed).choice(list("abcdef"), len(table))
+    with_region = table.assign(region=np.where(table["state"] < "d", "east", "west"))
+    assert_same_answer(ClusterSearch().fit(table), ClusterSearch().fit(with_region))
+
+
+@pytest.mark.parametrize("n_columns", [6, 90])
+@pytest.mark.parametrize("options", [{}, {"scale": "auto"}, {"metric": "cosine"}])
+def test_law_7_a_sparse_matrix_gets_the_answer_of_its_dense_form(n_columns, options):
+    X = blobs(200, n_columns=n_columns, gap=4)[0].clip(0)
+    assert_same_answer(*(ClusterSearch(**options).fit(own) for own in (X, sparse.csr_array(X))))

@@ -110,7 +110,7 @@ def test_optunas_own_views():
     assert {"values_compactness", "values_separability"} <= set(search.study_.trials_dataframe())
     figure = optuna.visualization.plot_pareto_front(search.study_)
     assert figure.layout.xaxis.title.text == "compactness"
-    assert sorted(figure.data[1].x) == sorted(search.front_["compactness"])
+    assert sorted(figure.data[-1].x) == sorted(search.front_["compactness"])
 
 
 def test_the_real_dashboard_shows_the_same_front(tmp_path):

@@ -73,7 +73,7 @@ def test_in_a_study_of_ones_own(unbroken, n_jobs):
     study = optuna.create_study(directions=objective.directions, sampler=FrontSampler(seed=0))
     study.optimize(objective, n_trials=500, n_jobs=n_jobs)
     tried = {str(params) for params in settings(study) if params}
-    assert tried == set(map(str, settings(unbroken.study_)))
+    assert tried == {str(params) for params in settings(unbroken.study_) if "view" not in params}
     assert np.array_equal(objective.labels(cvi_tune.select(study)), unbroken.labels_)
 
 

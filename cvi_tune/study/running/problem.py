@@ -78,7 +78,10 @@ class Problem:
             with without_joblib():
                 outliers = outlying_groups(cache.space, smallest / points.rows_each)
                 space = (rest := replace(points, outliers=outliers)).new_space()
-                if 0 < outliers.mean() <= limits.max_noise and most_clusters(space) >= k_range[1]:
+                n_left = int((~outliers).sum()) * points.rows_each
+                has_room = most_clusters(space) >= k_range[1]
+                has_room &= not is_k_given or n_left >= k_range[0] * smallest
+                if 0 < outliers.mean() <= limits.max_noise and has_room:
                     points, cache = rest, Cache(space, cache.seed)
                     limits = replace(limits, n_outliers=int(outliers.sum()))
         problem = cls(points, cache, pool, options.geometry, k_range, limits, is_k_given)
@@ -92,10 +95,8 @@ class Problem:
         return bool(self.pool and (self.limits.max_cluster_size or needs_filling))
 
     def with_bounded_kmeans(self) -> "Problem":
-        least, n_rows = (
-            self.limits.min_cluster_size if self.is_k_given else 1,
-            self.points.n_expanded,
-        )
+        least = self.limits.min_cluster_size if self.is_k_given else 1
+        n_rows = self.points.n_expanded
         bounded = BoundedKMeans(self.limits.max_cluster_size or n_rows, n_rows, least)
         pool = self.pool | {bounded.name: bounded}
         return replace(self, pool=pool, limits=replace(self.limits, algorithms=tuple(pool)))

@@ -1,0 +1,127 @@
+"""Views, batches and column weights: other points for the same rows."""
+
+import json
+import pickle
+
+import numpy as np
+import pandas as pd
+import pytest
+from helpers import ari, blobs, bodies, customers
+
+import cvi_tune
+from cvi_tune import ClusterSearch, load_model
+
+
+def leaky(n_rows=400):
+    """A flag, two scores that restate it, and six columns that hardly go with it."""
+    rng, left = np.random.default_rng(1), np.arange(n_rows) % 4 == 0
+    table = pd.DataFrame(rng.normal(size=(n_rows, 6)) + 0.4 * left[:, None], columns=list("abcdef"))
+    scores = {name: left + rng.normal(0, 0.02, n_rows) for name in ("score_a", "score_b")}
+    return table.assign(flag=np.where(left, "left", "stayed"), **scores), left
+
+
+def test_the_shortlist_offers_the_shapes_and_the_choice_stays_in_the_own_view():
+    table, build = bodies()
+    search = ClusterSearch(scale="auto").fit(table)
+    shortlist = search.shortlist_
+    assert len(shortlist) <= 5
+    assert shortlist["view"].iloc[0] == "own"
+    by_shape = shortlist.index[shortlist["view"] == "shape"][0]
+    assert ari(build, search.labels_for(by_shape)) == 1
+    assert by_shape not in search.results_.index
+    assert search.study_.trials[by_shape].params["view"] == "shape"
+    assert by_shape not in [trial.number for trial in search.study_.best_trials]
+
+
+@pytest.mark.parametrize("max_rows", [None, 100])
+def test_a_model_keeps_the_view_of_its_clusters(tmp_path, max_rows):
+    (table, _), (new, build) = bodies(), bodies(seed=1)
+    asked = ClusterSearch(scale="auto", view="shape", max_rows=max_rows).fit(table)
+    picked = ClusterSearch(scale="auto", max_rows=max_rows).fit(table)
+    picked.choose(picked.shortlist_.index[picked.shortlist_["view"] == "shape"][0])
+    for search in (asked, picked, pickle.loads(pickle.dumps(picked))):
+        model = load_model(search.save(tmp_path / "m.cvi"))
+        assert np.array_equal(model.predict(table), search.labels_)
+        assert ari(build, model.predict(new * 3)) == 1
+
+
+def test_a_stored_study_gives_the_choice_of_its_view(tmp_path):
+    (table, build), where = bodies(), tmp_path / "study.log"
+    search = ClusterSearch(scale="auto", view="shape", storage=where).fit(table)
+    assert cvi_tune.select(cvi_tune.load_study(where)).number == search.best_trial_.number
+    again = ClusterSearch(scale="auto", view="shape", storage=where).fit(table)
+    assert len(again.study_.trials) == len(search.study_.trials)
+    assert ari(build, ClusterSearch.from_study(again.study_, table).labels_) == 1
+
+
+def test_curves_of_unequal_size_are_grouped_by_shape():
+    rng, kind, hours = np.random.default_rng(0), np.arange(150) % 3, np.arange(24)
+    shapes = 1 + 3 * np.exp(-((hours - np.array([[6], [12], [19]])) ** 2) / 8)
+    curves = (shapes[kind] + rng.normal(0, 0.1, (150, 24))) * rng.lognormal(0, 1, (150, 1))
+    table = pd.DataFrame(curves, columns=[f"h{hour}" for hour in hours])
+    assert ari(kind, ClusterSearch(scale="auto", view="shape").fit_predict(table)) == 1
+
+
+def test_the_local_view_parts_thin_groups_that_lie_side_by_side():
+    rng, side = np.random.default_rng(0), np.arange(400) % 2
+    X = np.column_stack([rng.normal(0, 4, (400, 2)), side + rng.normal(0, 0.08, 400)])
+    assert ari(side, ClusterSearch(view="local").fit_predict(X)) > 0.95
+
+
+@pytest.mark.parametrize("roles", [None, {"flag": "describe"}])
+def test_a_view_leaves_out_a_column_that_restates_the_clusters_and_its_stand_ins(roles):
+    table, left = leaky()
+    search = ClusterSearch(roles=roles).fit(table)
+    assert ari(left, search.labels_) == 1
+    assert any("alone" in note for note in search.notes_)
+    search.choose(search.shortlist_.index[search.shortlist_["view"].str.startswith("without ")][0])
+    assert ari(left, search.labels_) < 0.3
+    assert np.array_equal(search.predict(table[list("abcdef")]), search.labels_)
+
+
+@pytest.mark.parametrize(
+    ("view", "cause"),
+    [("size", "Unknown view"), ("without height", "names no column"), ("shape", "three columns")],
+)
+def test_a_view_that_does_not_apply_is_refused(view, cause):
+    with pytest.raises(ValueError, match=cause):
+        ClusterSearch(view=view).fit(pd.DataFrame(blobs()[0], columns=["a", "b"]))
+
+
+def test_a_batch_is_taken_out_also_of_new_rows(tmp_path):
+    (X, groups), batch = blobs(360, n_columns=4), np.arange(360) // 120
+    table = pd.DataFrame(X + 30 * np.eye(3, 4, 1)[batch], columns=list("abcd"))
+    table["site"] = np.array(["north", "south", "west"])[batch]
+    assert ari(groups, ClusterSearch().fit_predict(table)) < 0.5
+    search = ClusterSearch(roles={"site": "batch"}).fit(table)
+    assert ari(groups, search.labels_) == 1
+    model = load_model(search.save(tmp_path / "m.cvi"))
+    assert np.array_equal(model.predict(table[batch == 2]), search.labels_[batch == 2])
+
+
+def test_column_weights_say_what_matters():
+    table = pd.DataFrame(np.random.default_rng(0).normal(size=(300, 2)), columns=["a", "b"])
+    for name in table:
+        search = ClusterSearch(k=2, scale="auto", column_weights={name: 4}).fit(table)
+        apart = table.groupby(search.labels_).mean().diff().abs().iloc[-1]
+        assert apart[name] > 4 * apart.drop(name).item()
+
+
+@pytest.mark.parametrize("weights", [{"height": 2}, {"age": -1}, {"age": float("nan")}])
+def test_bad_column_weights_are_refused(weights):
+    with pytest.raises(ValueError, match=next(iter(weights))):
+        ClusterSearch(column_weights=weights).fit(customers()[0])
+
+
+def test_the_command_line_says_what_each_entry_is_about(cli):
+    bodies()[0].to_csv("bodies.csv", index=False)
+    entries = json.loads(cli("search", "bodies.csv", "--json")[1])["shortlist"]
+    assert any(entry["nesting"].startswith("by shape") for entry in entries)
+    facts = json.loads(cli("search", "bodies.csv", "--view", "shape", "--json")[1])
+    assert (facts["view"], facts["sizes"]) == ("shape", [80, 80, 80])
+
+
+def test_hints_reach_another_view():
+    table, build = bodies()
+    known = np.where(np.arange(240) < 12, build, -1)
+    assert ari(build, ClusterSearch(scale="auto").fit(table, known=known).labels_) > 0.95
