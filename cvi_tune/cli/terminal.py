@@ -56,7 +56,9 @@ def _alternatives(facts: Facts) -> list[Facts]:
     """The rows of the shortlist, and then of the other partitions that --pick offers."""
     shortlisted = {row["trial"] for row in facts["shortlist"]}
     others = [r for r in facts["alternatives"] if r["pick"] and r["trial"] not in shortlisted]
-    rows = facts["shortlist"] + [row | {"nesting": ""} for row in others]
+    # T_k of two views cannot be compared.
+    rows = [row if row["view"] == facts["view"] else row | {"t": ""} for row in facts["shortlist"]]
+    rows += [row | {"nesting": ""} for row in others]
     return [{key: row[key] for key in ("pick", "k", "algorithm", "t", "nesting")} for row in rows]
 
 

@@ -8,7 +8,6 @@ from ..objectives import Array
 from ..output.text import in_prose, listed, shortened
 from ..output.wording import LEAST_IMPORTANCE, Facts
 from ..points.agreement import crosstab
-from ..recipe.views import LOCAL
 from ..study.format import CLUMPS, COARSER, FINER
 from ..study.reading.choice import view_in_words
 from .description import Description
@@ -47,7 +46,7 @@ def relation_of(about: Description, number: int, more: int = 0) -> Facts:
             words = f"{COARSER}: {_joins(counts, result.clusters.tolist())}"
         else:
             words = _crossing(about, number, own, chosen, 2 + more)
-        if view not in (about.choice.view, LOCAL):
+        if view != about.choice.view:
             words = f"{view_in_words(view)}: {words.partition(': ')[2] or words}"
         relation = nesting or words
     return {"view": view, "relation": relation, "shared_rows": counts.tolist(), "nesting": words}

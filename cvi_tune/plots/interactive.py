@@ -77,7 +77,7 @@ def plotly_decision_space(study: Study, *, selector: str = "t") -> "Figure":
     line = {"color": INK, "width": 1.2}
     add(front, "Pareto front", mode="lines+text", line=line, text=ks, textposition="middle right")
     ring = {"symbol": "circle-open", "size": 20, "color": INK, "line_width": 2}
-    add(table.loc[[choice.number]], "choice", marker=ring)
+    add(drawn.tail(1), "choice", marker=ring)
     for position, t in enumerate(choice.equal_t_levels()):
         ends = pd.DataFrame({"compactness": [0, 1], "separability": [1 / t, 0]})
         dotted = {"color": FAINT, "width": 1, "dash": "dot"}

@@ -121,13 +121,8 @@ def _at_trial(run: SearchRun, result: Result, number: int) -> Result:
     view = run.partitions(result.partitions).view(number)
     verdict = _verdict_in(run, view, result.unaided)
     choice = replace(run.in_view(view).choose(verdict, result.hints), number=number)
-    return _with_choice(run, result, _warned_if_new(run, result, choice))
-
-
-def _warned_if_new(run: SearchRun, result: Result, choice: Choice) -> Choice:
-    return (
-        choice if choice.number in result.partitions.stored else _warned_if_unchecked(run, choice)
-    )
+    is_new = number not in result.partitions.stored
+    return _with_choice(run, result, _warned_if_unchecked(run, choice) if is_new else choice)
 
 
 def edited(run: SearchRun, result: Result, edit: Callable[..., int], *arguments: Any) -> Result:

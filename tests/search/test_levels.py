@@ -84,7 +84,8 @@ def test_an_edit_is_saved_and_resumed(tmp_path):
     assert cvi_tune.select(cvi_tune.load_study(where)).number == search.best_trial_.number
     for again in (ClusterSearch(storage=where).fit(X), ClusterSearch.from_study(search.study_, X)):
         assert np.array_equal(again.labels_, search.labels_)
-    assert "4 clusters" in search.plot().get_title("left")
+    assert "4 clusters after your split" in search.plot().get_title("left")
+    assert "after your split" in cvi_tune.plotly_decision_space(search.study_).layout.title.text
 
 
 @pytest.mark.parametrize(

@@ -2,6 +2,7 @@
 
 import json
 import pickle
+import re
 
 import numpy as np
 import pandas as pd
@@ -117,6 +118,10 @@ def test_the_command_line_says_what_each_entry_is_about(cli):
     bodies()[0].to_csv("bodies.csv", index=False)
     entries = json.loads(cli("search", "bodies.csv", "--json")[1])["shortlist"]
     assert any(entry["nesting"].startswith("by shape") for entry in entries)
+    (line, *_) = [
+        line for line in cli("search", "bodies.csv")[1].splitlines() if "by shape" in line
+    ]
+    assert not re.search(r"\d\.\d", line)  # its T_k is of another view
     facts = json.loads(cli("search", "bodies.csv", "--view", "shape", "--json")[1])
     assert (facts["view"], facts["sizes"]) == ("shape", [80, 80, 80])
 

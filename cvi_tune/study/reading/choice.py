@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ...objectives import Array
+from ...output.text import shortened
 from ...recipe.views import LOCAL, OWN, SHAPE
 from ..format import (
     CLUMPS,
@@ -140,4 +141,4 @@ def found_by(algorithm: str) -> str:
 
 
 def view_in_words(view: str) -> str:
-    return _VIEWS.get(view, view)
+    return _VIEWS.get(view) or shortened(view, 48)
