@@ -22,6 +22,7 @@ from ..objectives import (
 )
 from ..points.dataset import Dataset
 from ..points.sampling import from_each_cluster
+from ..recipe.views import dense
 
 _MOST_ROWS = 12_000
 _MOST_ENTRIES = 4_000_000
@@ -117,7 +118,9 @@ class Reference:
             origin = np.median(points[:: 1 + len(rows) // 500], axis=0).astype(np.float64)
             origin *= not is_pairwise(searched.metric)
             points = points - origin
-        return cls(searched.metric, rows, points, origin, *_sorted_keys(dataset.searched_cells))
+        # A view's points are dense, and so new rows will be when they are looked up.
+        cells = dense(dataset.searched_cells) if dataset.recipe.view else dataset.searched_cells
+        return cls(searched.metric, rows, points, origin, *_sorted_keys(cells))
 
     def __getstate__(self) -> dict[str, Any]:
         return {name: vars(self)[name] for name in self.__dataclass_fields__}

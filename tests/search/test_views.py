@@ -8,6 +8,8 @@ import numpy as np
 import pandas as pd
 import pytest
 from helpers import ari, blobs, bodies, customers
+from scipy import sparse
+from sklearn.datasets import load_iris
 
 import cvi_tune
 from cvi_tune import ClusterSearch, load_model
@@ -44,6 +46,13 @@ def test_a_model_keeps_the_view_of_its_clusters(tmp_path, max_rows):
         model = load_model(search.save(tmp_path / "m.cvi"))
         assert np.array_equal(model.predict(table), search.labels_)
         assert ari(build, model.predict(new * 3)) == 1
+
+
+@pytest.mark.parametrize("view", ["local", "shape"])
+def test_the_searched_rows_of_a_sparse_matrix_keep_their_labels_in_a_view(view):
+    X = sparse.csr_array(load_iris().data)
+    search = ClusterSearch("gmm", k=6, view=view).fit(X).choose("finer")
+    assert np.array_equal(search.predict(X), search.labels_)
 
 
 def test_a_stored_study_gives_the_choice_of_its_view(tmp_path):
