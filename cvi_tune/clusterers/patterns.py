@@ -1,6 +1,7 @@
 """Two kinds of table that the neighbour graph shows, and that no sweep over k finds."""
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from ..objectives import Array, Edges
 from ..points.cache import Cache
@@ -16,6 +17,7 @@ _LEAST_BACKGROUND, _MOST_BACKGROUND = 0.25, 0.95
 _MOST_UNEVEN = 1.5  # the ratio of the quartiles of the background's spacing
 _NEARLY_ALL = 0.9
 _MOST_AWAY = 2  # from a spot's edge to the background, in the background's spacing
+_PROBES, _MOST_EMPTY = 300, 1.3  # an even background gives 1
 
 
 def clumps(cache: Cache) -> Array | None:
@@ -63,6 +65,8 @@ def spots(cache: Cache) -> Array | None:
     names, background = np.unique(labels[labels >= 0]), np.flatnonzero(is_background)
     if len(names) < _FEWEST_SPOTS or pieces.max() < _NEARLY_ALL * len(background):
         return None
+    if not _fills_space(cloud.points, background):
+        return None
     # A dense group beside a sparse one is no spot: the background must lie all round it.
     for members in (np.flatnonzero(labels == name) for name in names):
         away, around = cloud.nearest(members[:: 1 + len(members) // 50], background, _NEIGHBOUR)
@@ -72,6 +76,14 @@ def spots(cache: Cache) -> Array | None:
             return None
     is_edge = (labels < 0) & (labels[near[:, 0]] >= 0) & (distance[:, 0] < limit / 2)
     return space.to_rows(np.where(is_edge, labels[near[:, 0]], labels))
+
+
+def _fills_space(points: Array, background: Array) -> bool:
+    """Whether halfway between two rows of a background lies more of it, unlike for a thin shape."""
+    first, second = points[np.random.default_rng(0).choice(background, (2, _PROBES))]
+    tree = KDTree(points)
+    away, usual = tree.query((first + second) / 2)[0], tree.query(first, [2])[0]
+    return bool(np.quantile(away, _NEARLY_ALL) <= _MOST_EMPTY * np.quantile(usual, _NEARLY_ALL))
 
 
 def _between_two_peaks(spacing: Array) -> float:

@@ -11,7 +11,6 @@ from ..study.reading.choice import Choice
 
 # Fitted to the spread of log T_k over random halves of real tables
 _ERROR_OF_ONE_POINT, _LEAST_MARGIN = 2.5, 0.05
-_STANDARD_ERRORS = 2
 _VOTERS = 10
 _VOTE_LOST_FOR_AN_ERROR = 0.5  # in nats
 _K_POWER = 2
@@ -35,12 +34,12 @@ def tie_winner(choice: Choice, labels_of: Callable[[int], Array], error: float) 
     if len(voters) < 2 or len(set(algorithms[t == t[0]])) > 1:
         return choice.number
     behind = np.log(t[voters] / t[0]) / error
-    if behind[1] > _STANDARD_ERRORS:
+    if behind[1] > 1:
         return choice.number
     alike = agreements([labels_of(number) for number in trials[voters].tolist()])
     if len(set(algorithms[voters][alike[0] > _CONFIRMED])) > 1:
         return choice.number
     few = np.minimum(k[voters], VerdictConstants.most_segments).astype(float) ** -_K_POWER
     support = alike @ (few * np.exp(-_VOTE_LOST_FOR_AN_ERROR * behind))
-    may_win = (behind <= _STANDARD_ERRORS) & (k[voters] <= k[0])
+    may_win = (behind <= 1) & (k[voters] <= k[0])
     return int(trials[voters][np.where(may_win, support, -np.inf).argmax()])

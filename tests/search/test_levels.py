@@ -65,6 +65,14 @@ def test_hot_spots_are_found_on_a_background():
     assert (labels[400:] < 0).mean() > 0.9
 
 
+def test_a_sparse_curve_between_dense_lumps_is_no_background():
+    rng, side = np.random.default_rng(0), np.repeat([-1, 1], 100)
+    turn = np.linspace(0, 4 * np.pi, 300)
+    curve = np.column_stack([turn, 3 * np.sin(turn)]) + rng.normal(0, 0.15, (300, 2))
+    lumps = np.column_stack([6.3 + 1.6 * side, 1.2 * side]) + rng.normal(0, 0.03, (200, 2))
+    assert (ClusterSearch().fit_predict(np.vstack([curve, lumps])) < 0).mean() < 0.1
+
+
 def test_edits_change_only_the_named_clusters_and_are_scored():
     X, _ = blobs(200, k=4)
     search = ClusterSearch().fit(X)
