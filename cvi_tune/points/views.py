@@ -158,7 +158,7 @@ def _variables(own: Dataset) -> list[Variable]:
     return [
         Variable(c.name, cells[:, spans[c.name][0]], (*c.levels, OTHER) if c.levels else ())
         for c in recipe.used
-        if c.is_clustered and c.width == 1 and c.keeps_columns and c.role != "place"
+        if c.is_clustered and c.width == 1 and c.keeps_columns and (c.is_one_number or c.levels)
     ]
 
 

@@ -41,7 +41,7 @@ _ALGORITHMS = {
     "hdbscan": "HDBSCAN, which finds dense regions and leaves sparse rows out",
     "lca": "a latent class model, which finds groups that give the same kinds of answer",
     "bounded_kmeans": "k-means with bounds on each cluster's size",
-    FINER: "cutting the broad clusters into segments with k-means",
+    FINER: "cutting the broad clusters finer with k-means",
     COARSER: "joining the small clusters that are most alike",
     CLUMPS: "joining the rows that are near-copies of each other",
     SPOTS: "finding dense spots, and leaving the thin background out",
@@ -163,7 +163,7 @@ def _described(about: Description, number: int, profile: Profile) -> list[Markup
     account, rows = about.account, heat_rows(profile, about.excerpt.words)
     cards = profiles.cards(profile, account, segment_facts(about) if is_choice else [])
     if is_choice and (finer := finer_level(about)) is not None:
-        button = tag("button", "Describe the finer segments", type="button", data_trial=finer)
+        button = tag("button", "Describe the finer clusters", type="button", data_trial=finer)
         cards = joined([cards, tag("p", button)])
     parts = [
         [tag("h2", title), cards],

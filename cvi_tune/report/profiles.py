@@ -57,7 +57,7 @@ def _card(cluster: Facts, account: Account, segments: list[Facts]) -> Markup:
         text = tag("code", shortened(rule["text"], 400))
         parts.append(tag("p", "Rule: ", text, f" ({rule_in_words(rule)})", class_="note"))
     if lines := segments_in_words(cluster, segments, account.noun):
-        parts += [tag("h4", "Finer segments"), tag("ul", *(tag("li", line) for line in lines))]
+        parts += [tag("h4", "Finer clusters"), tag("ul", *(tag("li", line) for line in lines))]
     return tag("article", *parts, class_="card", style=f"border-top-color:{colour(number)}")
 
 

@@ -118,7 +118,7 @@ def test_the_command_line_shows_picks_and_edits_the_segments(cli):
     segments = json.loads(cli("search", "iris.csv", "--json")[1])["finer"]
     printed = cli("search", "iris.csv", "--report", "iris.html")[1]
     with open("iris.html", encoding="utf-8") as page:
-        assert "Finer segments" in page.read()
+        assert "Finer clusters" in page.read()
     assert "--pick finer" in printed
     picked = json.loads(cli("search", "iris.csv", "--pick", "finer", "--json")[1])
     assert picked["sizes"] == [segment["size"] for segment in segments]
