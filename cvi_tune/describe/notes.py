@@ -88,7 +88,7 @@ def notes_on(about: Description) -> list[str]:
         notes.append(f"The largest size of {most} ruled out {counted(n_large, 'partition')}.")
     if about.result.changes is not None:
         notes += [changes_in_words(about.result.changes), *_of_a_tie(about.result)]
-    notes += [*_of_edits(about.result), *_of_a_broken_tie(about.result), *_of_the_view(about)]
+    notes += [*_of_edits(about.result), *_of_the_view(about)]
     if about.profile.restating and not about.recipe.log:
         name, *others = (shortened(name, 60) for name in about.profile.restating)
         alike = f", and so {'do' if others[1:] else 'does'} {listed(others, 3)}" * bool(others)
@@ -148,19 +148,6 @@ def _of_edits(result: Result) -> list[str]:
         if EDITED in own
     ]
     return [f"You edited the search's clusters: {', then '.join(edits[::-1])}."] * bool(edits)
-
-
-def _of_a_broken_tie(result: Result) -> list[str]:
-    """Name the rule by which the choice won, where another has a lower T_k."""
-    choice, tie = result.choice, result.limits.tie
-    if tie is None or choice.number != tie[0] or choice.eligible.iloc[0]["t"] >= choice.row["t"]:
-        return []
-    best = choice.eligible.iloc[0]
-    return [
-        f"This grouping won a tie: {best['k']} clusters {found_by(best['algorithm'])} have a T "
-        f"that is {percent(1 - best['t'] / choice.row['t'])} lower, which is within its sampling "
-        "error. The good groupings agree most with this one, if those with few clusters count more."
-    ]
 
 
 def _of_the_view(about: Description) -> list[str]:

@@ -42,7 +42,7 @@ class RecipeVersion:
     log_steps = LogSteps()
     # Whether scale="auto" takes a small sparse matrix as it takes its dense form
     densifies = True
-    # Whether a search breaks ties, and tries other views and levels unasked
+    # Whether a search tries other views and levels unasked
     explores = True
 
     sort_levels = staticmethod(sort_levels)

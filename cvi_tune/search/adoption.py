@@ -110,7 +110,7 @@ def adopted(
     run.join(study)
     verdict, limits, hints = stored_constraints(study)
     edit, scored = limits.edit, study.get_trials(False, [TrialState.COMPLETE])
-    kept = {name: vars(limits)[name] for name in ("algorithms", "earlier", "earlier_stays", "tie")}
+    kept = {name: vars(limits)[name] for name in ("algorithms", "earlier", "earlier_stays")}
     limits = replace(run.problem.limits, **kept)
     earlier = None if like is None else Earlier.of(like, run.own)
     run.problem = replace(run.problem, limits=limits, hints=hints)

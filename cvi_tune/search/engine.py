@@ -19,7 +19,7 @@ from ..study.reading.choice import Choice
 from ..study.reading.choosing import NoUsableTrialError
 from ..study.running.runner import Ending, run_settings, run_trials
 from ..verdict.evidence import gather_evidence
-from .exploring import listed, try_views, with_spots, with_tie_broken
+from .exploring import listed, try_views, with_spots
 from .lasting import with_earlier
 from .run import SearchRun
 from .steering import steered_choice, with_stored_edit
@@ -49,7 +49,6 @@ def search(run: SearchRun, like: Model | None = None) -> Result:
         if _is_too_fine(run, unaided, partitions):
             unaided = run.choose(replace(unaided.verdict, few_clusters=True))
         if explores:
-            unaided = with_tie_broken(run, unaided, partitions)
             ending |= try_views(run, unaided, partitions)
             unaided = replace(unaided, complete=run.study.user_attrs[COMPLETE])
         # Finished labels alone are only to be numbered.

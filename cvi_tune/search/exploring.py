@@ -1,4 +1,4 @@
-"""What a default search adds to its sweep: spots, ties, other views, and the shortlist."""
+"""What a default search adds to its sweep: spots, other views, and the shortlist."""
 
 from dataclasses import replace
 
@@ -14,7 +14,6 @@ from ..study.planning.settings import Setting
 from ..study.reading.choice import Choice
 from ..study.reading.choosing import NoUsableTrialError
 from ..study.running.runner import Ending, run_settings
-from ..verdict.ties import sampling_error, tie_winner
 from .levels import levels_to_list
 from .run import SearchRun
 
@@ -34,19 +33,6 @@ def with_spots(run: SearchRun, choice: Choice) -> Choice:
     if run.added(run.problem, SPOTS, lambda: labels, marks, choice.number) is None:
         return choice
     return run.choose(replace(choice.verdict, least_noise=_NEARLY_ALL * float((labels < 0).mean())))
-
-
-def with_tie_broken(run: SearchRun, choice: Choice, partitions: Partitions) -> Choice:
-    """Choose again, if another trial wins a tie within the sampling error of the least T_k."""
-    problem = run.problem
-    if run.options.selector != "t" or len(set(choice.rivals[2])) < 2:
-        return choice
-    scores = problem.cache.scores(problem.geometry, partitions.as_scored(choice.number))
-    error = sampling_error(scores, len(problem.cache.cloud))
-    if (winner := tie_winner(choice, partitions.as_scored, error)) == choice.number:
-        return choice
-    run.problem = replace(problem, limits=replace(problem.limits, tie=(winner, choice.row["t"])))
-    return replace(choice, number=winner)
 
 
 def try_views(run: SearchRun, choice: Choice, partitions: Partitions) -> Ending:

@@ -24,7 +24,7 @@ from ..study.reading.choosing import NoUsableTrialError
 from ..study.running.creation import StudySource
 from ..study.running.problem import Problem
 from ..study.running.runner import run_trials
-from .exploring import with_spots, with_tie_broken
+from .exploring import with_spots
 from .run import SearchRun
 from .steering import steered_choice
 from .winner import algorithm_behind
@@ -141,6 +141,5 @@ def _choice_on(rows: Array, whole: SearchRun, result: Result, pool: Pool) -> Arr
     unaided = run.choose(replace(result.choice.verdict, least_segment=least and least * share))
     unaided = with_spots(run, unaided) if run.explores else unaided
     partitions = run.partitions(Partitions(run.points.row_map))
-    unaided = with_tie_broken(run, unaided, partitions) if run.explores else unaided
     choice = steered_choice(run, unaided, result.hints.among(rows), partitions)
     return run.partitions(partitions).as_scored(choice.number)

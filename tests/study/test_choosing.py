@@ -57,7 +57,9 @@ def test_a_search_shows_what_its_verdict_rules_out(tmp_path):
     search = ClusterSearch().fit(np.random.default_rng(0).uniform(size=(300, 2)))
     results = search.results_
     assert set(results.loc[results["k"] > 8, "ruled_out_by"]) == {"the verdict"}
-    assert results["ruled_out_by"][search.best_trial_.number] is None
+    assert (
+        results.loc[results["ruled_out_by"].isna(), "t"].min() == search.best_trial_.user_attrs["t"]
+    )
     legend = [text.get_text() for text in search.plot().get_legend().get_texts()]
     assert "ruled out by the verdict" in legend
     assert '"out":"the verdict"' in search.report(tmp_path / "r.html").read_text("utf-8")

@@ -30,9 +30,8 @@ class Limits:
 
     ``n_outliers`` searched rows were set aside as too small and far for ``min_cluster_size``.
     ``earlier`` is the digest of an earlier model's partition. With ``earlier_stays`` no other was
-    clearly better, and it is chosen if it may be. The choice is made in one ``view``. A ``tie``
-    holds the trial that won it, and the least T_k that it tied with. An ``edit`` holds the user's
-    edited trial, and the choice that it replaces.
+    clearly better, and it is chosen if it may be. The choice is made in one ``view``. An ``edit``
+    holds the user's edited trial, and the choice that it replaces.
     """
 
     k: tuple[int, int] | None = None
@@ -44,7 +43,6 @@ class Limits:
     earlier: str | None = None
     earlier_stays: bool = False
     view: str = OWN
-    tie: tuple[int, float] | None = None
     edit: tuple[int, int] | None = None
 
     def __post_init__(self) -> None:

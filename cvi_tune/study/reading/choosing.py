@@ -61,8 +61,7 @@ def choose(
     for row, is_on_front in zip(eligible, pareto_front(*scores).tolist(), strict=True):
         row["on_front"] = is_on_front
     best = eligible[select_point(*scores, selector=selector, weight=weight)]
-    tied = _tied(eligible, limits) if selector == "t" else None
-    best = (limits.earlier_stays and _earlier(eligible)) or tied or best
+    best = (limits.earlier_stays and _earlier(eligible)) or best
     others = [trial for trial in every if not _competes(trial, limits)]
     unfit = infeasible(others, [], limits.max_cluster_size, Hints())
     aside = {trial.number: _row(trial, None) for trial in others if trial.number not in unfit}
@@ -87,13 +86,6 @@ def choose(
 
 def _competes(trial: FrozenTrial, limits: Limits) -> bool:
     return view_of(trial.user_attrs) == limits.view and not is_level(trial.user_attrs)
-
-
-def _tied(rows: list[Row], limits: Limits) -> Row | None:
-    """The row that won a tie, unless a better trial has since been added."""
-    if limits.tie is None or rows[0]["t"] < limits.tie[1]:
-        return None
-    return next((row for row in rows if row["trial"] == limits.tie[0]), None)
 
 
 def _earlier(rows: list[Row]) -> Row | None:
@@ -189,7 +181,7 @@ def select(study: Study, selector: str = "t", *, weight: float = 0.5) -> FrozenT
     """The chosen trial of a study's Pareto front.
 
     Objectives after the first two only break ties, in their order. In the study of a
-    :class:`ClusterSearch` it is the search's own answer, which may have won a tie, or be your edit.
+    :class:`ClusterSearch` it is the search's own answer, which may be your edit.
 
     Parameters
     ----------

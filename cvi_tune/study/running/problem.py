@@ -105,7 +105,7 @@ class Problem:
         """The same question of another view's points, whose trials stand aside."""
         points = replace(points, outliers=self.points.outliers, raw=self.points.raw)
         cache, limits = Cache(points.new_space(), self.cache.seed), self.limits
-        limits = replace(limits, view=points.view, tie=None, earlier=None, earlier_stays=False)
+        limits = replace(limits, view=points.view, earlier=None, earlier_stays=False)
         return replace(self, points=points, cache=cache, limits=limits, is_aside=True)
 
     def reaching(self, k: int) -> "Problem":
