@@ -37,8 +37,8 @@ def customers(n_rows=300, seed=0):
 def bodies(n_rows=240, seed=0):
     """Three builds of animal, each in sizes that differ far more than the builds do."""
     rng, build = np.random.default_rng(seed), np.arange(n_rows) % 3
-    logs = 0.35 * np.eye(3, 5)[build] + rng.normal(0, 0.03, (n_rows, 5))
-    lengths = 20 * np.exp(logs + rng.normal(0, 0.6, (n_rows, 1)))
+    logs = 0.35 * np.eye(3, 5)[build] + rng.normal(0, 0.045, (n_rows, 5))
+    lengths = 20 * np.exp(logs + rng.normal(0, 1.2, (n_rows, 1)))
     return pd.DataFrame(lengths, columns=["head", "wing", "tail", "leg", "trunk"]), build
 
 
