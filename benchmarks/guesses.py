@@ -64,6 +64,7 @@ KNOCKOUTS: dict[str, list[tuple[Any, str, Any]]] = {
     "idle rows apart": [(RecipeVersion, "with_idle_rows_apart", lambda _, numbers, cells: numbers)],
     "small numbers as one": [(RecipeVersion, "telling_together", _always(None))],
     "noise weighs less": [(influence, "_NOISE_EACH", 1), (influence, "_NOISE_IN_ALL", np.inf)],
+    "exact copies are only described": [(choosing, "sources_of_copies", _always({}))],
     "copies weigh less": [(RecipeVersion, "weigh", _without_copies)],
     "categories by agreement": [(RecipeVersion, "weigh", _with_even_categories)],
     "gaps weigh less": [(influence, "_THINNING", 0)],

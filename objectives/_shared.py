@@ -26,7 +26,7 @@ from .space.coordinates import MAX_COLUMNS, coordinates, principal_scores
 from .space.order import column_order, row_order, without_last_bits
 from .space.repeats import FEW_ROWS, distinct_rows, row_keys
 from .space.space import Answers, Space
-from .space.storage import MOST_DENSE_CELLS, distinct_columns, in_usual_storage
+from .space.storage import MOST_DENSE_CELLS, dense, distinct_columns, in_usual_storage
 from .valley.classes import IndependenceModel
 from .valley.constants import VerdictConstants
 from .valley.geometry import constants_of

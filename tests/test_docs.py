@@ -12,7 +12,6 @@ from manual import CODE_BLOCK, run_page
 
 import cvi_tune
 from cvi_tune.cli.arguments import build_parser
-from cvi_tune.search.step import PipelineStep
 
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
 PUBLIC = {n: getattr(m, n) for m in (cvi_tune, cvi_tune.objectives) for n in m.__all__}
@@ -63,7 +62,8 @@ def test_every_public_name_has_its_parameters_and_an_example_that_runs(name, cli
 def test_every_method_of_the_search_is_in_the_reference():
     reference = (ROOT / "docs/reference.rst").read_text("utf-8")
     members = re.search(r"ClusterSearch\n +:members: (.*)", reference)[1].split(", ")
-    own = (vars(PipelineStep) | vars(cvi_tune.ClusterSearch)).items()
+    ours = (base for base in cvi_tune.ClusterSearch.__mro__ if "cvi_tune" in base.__module__)
+    own = (member for base in ours for member in vars(base).items())
     assert set(members) == {n for n, m in own if inspect.isroutine(m) and n[0] != "_"} - {
         "set_fit_request"
     }

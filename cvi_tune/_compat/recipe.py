@@ -68,7 +68,7 @@ class _RoleChooser2(RoleChooser):
 
 
 class RecipeVersion2(RecipeVersion):
-    number, valley_version, densifies, explores = 2, 3, False, False
+    number, valley_version, densifies, explores, is_sparing = 2, 3, False, False, False
     space_type: type[Space] = AsStoredSpace
     chooser_type: type[RoleChooser] = _RoleChooser2
     log_steps = LogSteps2()

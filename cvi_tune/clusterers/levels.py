@@ -11,7 +11,7 @@ from .bounded import within_sizes
 from .kmeans import grown_by_one
 
 FEWEST_SEGMENTS, MOST_SEGMENTS = 4, 8
-_LEAST_SHARE = 0.03
+LEAST_SHARE = 0.03  # of the rows, in a segment
 _FEWEST_ROWS = 2
 # A lump is tight if the nearest other lies this many of its widest deviations away.
 _TIGHT = 5
@@ -79,9 +79,7 @@ def finer(space: Space, labels: Array, least_rows: float, seed: int) -> Array | 
     """
     k = int(labels.max()) + 1
     fewest, most = max(FEWEST_SEGMENTS, k + 1), max(MOST_SEGMENTS, 2 * k)
-    least = max(
-        least_rows, _FEWEST_ROWS, np.ceil(_LEAST_SHARE * MOST_SEGMENTS / most * len(labels))
-    )
+    least = max(least_rows, _FEWEST_ROWS, np.ceil(LEAST_SHARE * MOST_SEGMENTS / most * len(labels)))
     found = [own for rows in cluster_rows(labels) if (own := _parts_of(space, rows, least, seed))]
     best, best_merit = None, (False, 0.0)
     for count in range(k + 1, most + 1):
@@ -103,7 +101,7 @@ def finer(space: Space, labels: Array, least_rows: float, seed: int) -> Array | 
 def halved(space: Space, labels: Array, cluster: int, least_rows: float, seed: int) -> Array | None:
     """Cut one cluster in two by k-means, or return None if it is too small."""
     rows = np.flatnonzero(labels == cluster)
-    found = _parts_of(space, rows, max(least_rows, _LEAST_SHARE * len(rows)), seed)
+    found = _parts_of(space, rows, max(least_rows, LEAST_SHARE * len(rows)), seed)
     if found is None or not found[1].gain:
         return None
     members, parts = found

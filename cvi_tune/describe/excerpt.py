@@ -9,7 +9,7 @@ import pandas as pd
 from scipy import sparse
 
 from ..model.labeller import cluster_means
-from ..objectives import Array, Matrix
+from ..objectives import Array, Matrix, dense
 from ..points.dataset import Dataset
 from ..points.sampling import from_each_cluster
 from ..recipe.choosing import checked_roles
@@ -59,7 +59,7 @@ class Excerpt:
         if table is None:
             kept = pick(cells := dataset.cells[once])
             names = [recipe.names[i] if recipe.names else f"column {i + 1}" for i in kept]
-            cells = cells[:, kept].toarray() if sparse.issparse(cells) else cells[:, kept]
+            cells = dense(cells[:, kept])
             values = cells[places].T.astype(float, copy=False)
             variables = list(map(Variable, names, values))
             return cls(rows, places, row_names, frame_of(names, cells), variables)

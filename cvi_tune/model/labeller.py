@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 import numpy as np
 from scipy import sparse
 
-from ..objectives import Array, Matrix, is_pairwise, placed
+from ..objectives import Array, Matrix, dense, is_pairwise, placed
 from ..points.agreement import crosstab
 from ..points.cores import on_every_core
 from ..points.dataset import Dataset
@@ -28,8 +28,7 @@ def cluster_means(X: Matrix, labels: Array) -> Array:
     shares = sparse.csr_array(
         (1 / sizes[labels[rows]], (labels[rows], rows)), (len(sizes), len(labels))
     )
-    means = shares @ X
-    means = means.toarray() if sparse.issparse(means) else means
+    means = dense(shares @ X)
     for column in np.flatnonzero(np.isnan(means).any(axis=0)):
         present = shares @ ~np.isnan(X[:, column])
         means[:, column] = shares @ np.nan_to_num(X[:, column]) / np.where(present, present, np.nan)

@@ -15,6 +15,7 @@ from ..objectives import (
     Matrix,
     Metric,
     cluster_rows,
+    dense,
     distances_to_rows,
     is_pairwise,
     row_keys,
@@ -22,7 +23,6 @@ from ..objectives import (
 )
 from ..points.dataset import Dataset
 from ..points.sampling import from_each_cluster
-from ..recipe.views import dense
 
 _MOST_ROWS = 12_000
 _MOST_ENTRIES = 4_000_000
@@ -58,7 +58,7 @@ def squared_distances(
         return manhattan_distances(*map(_as_scikit_learn_wants, (some, others))) ** 2
     if sparse.issparse(some) or some.shape[1] >= others.shape[0]:
         products = as_among_others(lambda rows: rows @ (-2 * others).T, some)
-        products = products.toarray() if sparse.issparse(products) else products
+        products = dense(products)
         products += _squared_norms(others)
     else:  # one more column saves a pass over the larger table
         padded = np.column_stack([some, np.ones(len(some))])

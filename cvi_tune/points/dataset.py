@@ -94,7 +94,6 @@ class Dataset:
             counted=self.counted,
             artefacts=self._artefacts(cells),
             view=self.view,
-            columns=self.recipe.coding.evenly(self.recipe.corrected(cells)),
         )
 
     def _artefacts(self, searched: Matrix) -> Artefacts:
@@ -119,6 +118,12 @@ class Dataset:
     @property
     def searched_cells(self) -> Matrix:
         return self.row_map.to_searched(self.cells)
+
+    def even_columns(self) -> Array | None:
+        """The searched rows' coded columns at equal weight, or None if the points are those."""
+        if self.recipe.metric == "precomputed":
+            return None
+        return self.recipe.coding.evenly(self.recipe.corrected(self.searched_cells))
 
     def own_cells(self) -> Matrix | None:
         """A copy of the searched cells, or None unless they are numbers in columns."""

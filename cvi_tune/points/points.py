@@ -24,8 +24,7 @@ class Points:
     ``fingerprint`` is the whole table's, and ``sample_key`` tells one sample and scaling from
     another. ``frame`` is the DataFrame class and names that users' code gets, and ``raw`` the
     same rows as they came, if some of it asks for those. ``outliers`` marks rows that are noise in
-    every partition. ``columns`` holds the coded columns at equal weight, where the points do not.
-    :class:`Space` explains the other fields.
+    every partition. :class:`Space` explains the other fields.
     """
 
     rows: Matrix
@@ -43,7 +42,6 @@ class Points:
     artefacts: Artefacts = field(default_factory=Artefacts)
     raw: Any = None
     view: str = OWN
-    columns: Array | None = None
 
     @property
     def n_rows(self) -> int:

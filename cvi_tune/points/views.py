@@ -12,6 +12,7 @@ from ..objectives import (
     MOST_DENSE_CELLS,
     Array,
     column_order,
+    dense,
     distinct_columns,
     distinct_rows,
 )
@@ -20,7 +21,7 @@ from ..recipe.distances import squared
 from ..recipe.learning import learn_recipe
 from ..recipe.roles.column import spans_of
 from ..recipe.variable import OTHER, Variable
-from ..recipe.views import LOCAL, OWN, SHAPE, WITHOUT, Local, Shape, View, dense
+from ..recipe.views import LOCAL, OWN, SHAPE, WITHOUT, Local, Shape, View
 from .dataset import Dataset
 from .restating import restating_columns, with_stand_ins
 
@@ -32,6 +33,10 @@ _LEAST_SWING = 2
 _FEWEST_ROWS = 20
 # The local view needs its own neighbours, whose cost grows with the square of the rows.
 _MOST_ROWS_TO_TRY_LOCAL = 4000
+
+
+class UnfitViewError(ValueError):
+    """A view does not apply to this table."""
 
 
 def check_view(view: Any) -> None:
@@ -46,7 +51,7 @@ def in_view(own: Dataset, view: str, X: Any) -> Dataset:
     if view == OWN:
         return own
     if own.options.metric not in ("euclidean", "cosine", "manhattan"):
-        raise ValueError(f"The view {view!r} needs columns and a plain metric. Drop the view.")
+        raise UnfitViewError(f"The view {view!r} needs columns and a plain metric. Drop the view.")
     if view not in (LOCAL, SHAPE):
         return _without(own, view, X)
     learnt: View = _local(own) if view == LOCAL else _shape(own)
@@ -79,7 +84,7 @@ def _is_manageable(rows: Any) -> bool:
 def _distinct(rows: Any, view: str) -> tuple[Array, Array]:
     """The distinct rows, and the positions of the columns that vary, both in a canonical order."""
     if sparse.issparse(rows) and not _is_manageable(rows):
-        raise ValueError(f"The table is too large for the view {view!r}. Pass fewer columns.")
+        raise UnfitViewError(f"The table is too large for the view {view!r}. Pass fewer columns.")
     rows = dense(rows)
     once = distinct_columns(rows)
     once = once[np.fmax.reduce(rows)[once] > np.fmin.reduce(rows)[once]]
@@ -92,7 +97,7 @@ def _distinct(rows: Any, view: str) -> tuple[Array, Array]:
 def _local(own: Dataset) -> Local:
     rows, sources = _distinct(own.points.rows, LOCAL)
     if len(rows) < 3 or not len(sources):
-        raise ValueError("The view 'local' needs at least 3 different rows. Drop the view.")
+        raise UnfitViewError("The view 'local' needs at least 3 different rows. Drop the view.")
     return Local.learn(rows, sources, own.recipe.metric == "cosine")
 
 
@@ -117,7 +122,7 @@ def _shape(own: Dataset) -> Shape:
             shape = Shape.learn(rows, kept, is_curve, is_scaled)
             if shape.floor is not None or len(kept) > _FEWEST_SHAPE_COLUMNS:
                 return replace(shape, sources=np.array(at)[kept])
-    raise ValueError(
+    raise UnfitViewError(
         "The view 'shape' needs a curve, three columns of numbers, or two of positive ones. Drop "
         "the view, or give such columns the role 'curve' or 'measurement'."
     )
@@ -167,7 +172,9 @@ def _without(own: Dataset, view: str, X: Any) -> Dataset:
     variables = _variables(own)
     named = [variable for variable in variables if f"{WITHOUT} {variable.name}" == view]
     if not named:
-        raise ValueError(f"The view {view!r} names no column that is clustered on. Check the name.")
+        raise UnfitViewError(
+            f"The view {view!r} names no column that is clustered on. Check the name."
+        )
     names, options = with_stand_ins(named[0], variables), own.options
     # A column that follows from one of these would take its place.
     left = [c.name for c in own.recipe.columns or () if c.follows_from in [*map(str, names)]]
@@ -175,7 +182,10 @@ def _without(own: Dataset, view: str, X: Any) -> Dataset:
     weights = {n: w for n, w in (options.column_weights or {}).items() if n not in names}
     with warnings.catch_warnings(action="ignore", category=UserWarning):  # they were said once
         others = replace(options, roles=roles, column_weights=weights or None)
-        learnt = learn_recipe(*squared(dense(X), others))
+        try:
+            learnt = learn_recipe(*squared(dense(X), others))
+        except ValueError as error:  # what is left of the table may not be enough
+            raise UnfitViewError(f"The view {view!r} cannot be made. {error}") from error
     cells = learnt.cells
     if own.table and learnt.table:  # which may keep rows whose only gaps were in those columns
         cells = cells[learnt.table.data.index.isin(own.table.data.index)]

@@ -1,10 +1,9 @@
 """A few columns of small counts, whose rows lie in stripes and yet may form no groups."""
 
 import numpy as np
-from scipy import sparse
 from scipy.spatial import KDTree
 
-from ..objectives import DisjointSets, Matrix
+from ..objectives import DisjointSets, Matrix, dense
 from .names import are_whole
 
 _MOST_COLUMNS = 3
@@ -18,7 +17,7 @@ def has_one_peak(cells: Matrix) -> bool:
     """Whether the cells are a few small counts, and their table of frequencies has one peak."""
     if cells.shape[1] > _MOST_COLUMNS:
         return False
-    cells = cells.toarray() if sparse.issparse(cells) else cells
+    cells = dense(cells)
     if not len(cells := cells[~np.isnan(cells).any(axis=1)]) or not are_whole(cells.ravel()):
         return False
     nodes, counts = np.unique(cells, axis=0, return_counts=True)

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from ..objectives import Answers, Array, Matrix, Metric, check_numbers
+from ..objectives import Answers, Array, Matrix, Metric, check_numbers, dense
 from ..output.messages import warn
 from ..output.text import counted, listed
 from ..table.grid import TableError, as_pandas, as_sparse, column_names, is_frame
@@ -158,7 +158,7 @@ class Recipe:
         if [c.takes_sparse for c in self.used] == [True] and (matrix := as_sparse(X)) is not None:
             X = Table.of_matrix(matrix, list(X.columns) if is_table else self._names_for(matrix))
         elif not is_table:
-            X = as_pandas(X.toarray() if sparse.issparse(X) else X)
+            X = as_pandas(dense(X))
             X = X.set_axis(self._names_for(X), axis=1)
         table = Table.of(X, names and _distinct(names))
         if names is None:

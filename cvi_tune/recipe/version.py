@@ -44,6 +44,8 @@ class RecipeVersion:
     densifies = True
     # Whether a search tries other views and levels unasked
     explores = True
+    # Whether it leaves out the trials that can hardly win
+    is_sparing = True
 
     sort_levels = staticmethod(sort_levels)
     with_blanks = staticmethod(with_blanks)

@@ -5,9 +5,8 @@ from dataclasses import dataclass, replace
 from typing import ClassVar
 
 import numpy as np
-from scipy import sparse
 
-from ..objectives import Array, Cloud, Matrix, unit_rows
+from ..objectives import Array, Cloud, Matrix, dense, unit_rows
 from .gaps import MOST_DONORS, fill_gaps
 
 OWN, LOCAL, SHAPE, WITHOUT = VIEW_KINDS = "own", "local", "shape", "without"
@@ -123,7 +122,3 @@ class Shape(View):
             return values
         deviation = values.std(axis=1, keepdims=True)
         return values / np.where(deviation > rounding, deviation, np.inf)
-
-
-def dense(X: Matrix) -> Array:
-    return X.toarray() if sparse.issparse(X) else X

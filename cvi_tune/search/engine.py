@@ -19,8 +19,9 @@ from ..study.reading.choice import Choice
 from ..study.reading.choosing import NoUsableTrialError
 from ..study.running.runner import Ending, run_settings, run_trials
 from ..verdict.evidence import gather_evidence
-from .exploring import listed, try_views, with_spots
+from .exploring import try_views, with_spots
 from .lasting import with_earlier
+from .listing import listed
 from .run import SearchRun
 from .steering import steered_choice, with_stored_edit
 
@@ -65,7 +66,7 @@ def result_of(
 ) -> Result:
     """Label every row, add the shortlist and the confidence, and warn of what broke."""
     hints, evidence = run.problem.hints, run.evidence
-    best = listed(run, choice, hints, run.partitions(partitions))
+    best = listed(run, choice, hints, partitions)
     partitions = run.partitions(partitions)
     if best[1:]:
         choice = run.in_view(choice.view).again(choice, hints)
@@ -134,6 +135,10 @@ def _widen(run: SearchRun, choice: Choice) -> bool:
     is_default = problem.limits.k is not None and not problem.is_k_given
     if not is_default or k < _NEAR_THE_TOP * top or top >= most_clusters(space) // 2:
         return False
+    if run.points.version.is_sparing and choice.verdict.name != "separate":
+        partitions = run.partitions(Partitions(run.points.row_map))
+        if _is_too_fine(run, choice, partitions):  # it is about to give way to a coarser one
+            return False
     # On data with no clusters, the paper's T_k falls for as long as k grows.
     can_go_on = isinstance(problem.geometry, ValleyGeometry) and choice.complete
     can_go_on &= isinstance(run.study.sampler, PlanSampler)

@@ -1,28 +1,24 @@
 """ClusterSearch: a scikit-learn clusterer that chooses k and the algorithm."""
 
 import os
-import re
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import fields, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import fields
 from functools import partial
-from pathlib import Path
-from typing import TYPE_CHECKING, Any, ClassVar, Self
+from typing import Any, ClassVar, Self
 
 import pandas as pd
 from optuna import Study
-from sklearn.base import BaseEstimator, ClusterMixin
-from sklearn.utils import estimator_html_repr
+from sklearn.base import ClusterMixin
 from sklearn.utils.metadata_routing import UNUSED
 
 from ..describe.description import Description
 from ..describe.facts import shortlist_facts
 from ..describe.notes import hint_facts, notes_on
 from ..hints.hints import Hints
-from ..model.file import load_model, save_model
+from ..model.file import load_model
 from ..model.lazy import check_lazy_fit, is_lazy, sample_of
 from ..model.model import Model
 from ..objectives import Array, Geometry, Metric, is_pairwise
-from ..output.text import printable
 from ..recipe.options import DEFAULT_MAX_ROWS, TableOptions
 from ..result.result import Result
 from ..study.planning.options import Callback, SearchOptions
@@ -30,21 +26,17 @@ from ..study.running.creation import StudySource, in_memory
 from ..study.running.optuna_internals import copyable
 from ..study.running.password import guarded, portable
 from ..table.table import Table
-from . import levels, steering
 from .adoption import adopted, stored_arguments
+from .editing import Editing
 from .engine import search
+from .outputs import Outputs
 from .reproducibility import Reproducibility, reproducibility
 from .run import SearchRun
 from .step import PipelineStep
 from .winner import centres_of, winning_estimator
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
-_NOT_PART_OF_THE_ANSWER = ("storage", "study_name", "callbacks")
-
-
-class ClusterSearch(ClusterMixin, PipelineStep, BaseEstimator):
+class ClusterSearch(ClusterMixin, PipelineStep, Editing, Outputs):
     """Choose the number of clusters and the algorithm.
 
     Runs an Optuna study whose objectives are compactness C and separability s, and takes the
@@ -401,11 +393,6 @@ class ClusterSearch(ClusterMixin, PipelineStep, BaseEstimator):
         self.hints_, self.changes_ = hint_facts(result), result.changes
         return self
 
-    def _step(self, step: Callable[..., Result], *arguments: Any) -> Self:
-        """Adopt the result of a step of steering."""
-        about = self._fitted
-        return self._adopt(replace(about, result=step(self._run, about.result, *arguments)))
-
     @property
     def shortlist_(self) -> pd.DataFrame:
         about = self._fitted
@@ -429,110 +416,6 @@ class ClusterSearch(ClusterMixin, PipelineStep, BaseEstimator):
     def cluster_centers_(self) -> Array | pd.DataFrame:
         return centres_of(self._fitted)
 
-    def choose(self, row: Any = None, *, k: int | None = None) -> Self:
-        """Make another partition the result, in every output.
-
-        Parameters
-        ----------
-        row : row of ``shortlist_`` or ``results_``, its index, a trial, "finer" or "coarser"
-            The partition. "finer" cuts the present clusters into segments, 4 to 8 of them where
-            there were two or three, and "coarser" joins them into groups.
-        k : int, optional
-            Or the best one with this many clusters, which is searched for if need be.
-
-        Returns
-        -------
-        ClusterSearch
-            The search itself.
-        """
-        if (row is None) == (k is None):
-            raise ValueError(
-                "Pass either a row of results_, 'finer' or 'coarser', or a number as k=4."
-            )
-        return self._step(steering.at_row, row) if k is None else self._step(steering.at_k, k)
-
-    def split(self, cluster: int) -> Self:
-        """Cut one cluster in two. The edit is scored as a trial, and a study resumes with it.
-
-        Parameters
-        ----------
-        cluster : int
-            Its number, which the larger part keeps. The other part gets the next free one.
-
-        Returns
-        -------
-        ClusterSearch
-            The search itself. To go back, choose a row of ``shortlist_``.
-        """
-        return self._step(steering.edited, levels.split, cluster)
-
-    def merge(self, clusters: Sequence[int]) -> Self:
-        """Make several clusters one. The edit is scored and stored, as that of :meth:`split` is.
-
-        Parameters
-        ----------
-        clusters : list of int
-            Their numbers. The lowest is kept, and later clusters move up to close the gap.
-
-        Returns
-        -------
-        ClusterSearch
-            The search itself.
-        """
-        return self._step(steering.edited, levels.merged, clusters)
-
-    def rename(self, names: Mapping[int, str]) -> Self:
-        """Give clusters your own names, in every output and in a saved model.
-
-        The names belong to this partition, and come back whenever it is chosen.
-
-        Parameters
-        ----------
-        names : dict of int to str
-            By the clusters' numbers, such as ``{0: "Regulars"}``.
-
-        Returns
-        -------
-        ClusterSearch
-            The search itself.
-        """
-        return self._adopt(self._fitted.renamed(names))
-
-    def questions(self, n: int = 5) -> list[tuple[int, int]]:
-        """The pairs of rows whose answers would tell the good partitions apart best.
-
-        Parameters
-        ----------
-        n : int
-            The most pairs to give.
-
-        Returns
-        -------
-        list of pairs of int
-            Positions of rows. Say which belong together, and which apart, with :meth:`steer`.
-        """
-        result = self._fitted.result
-        pairs = steering.questions(self._run, result, n)
-        return [tuple(result.partitions.row_map.shown(list(pair))) for pair in pairs]
-
-    def steer(self, *, known: Any = None, together: Any = None, apart: Any = None) -> Self:
-        """Add hints, and choose again with no new search.
-
-        Parameters
-        ----------
-        known : array of shape (rows,), optional
-            The kind of a few rows, and None, NaN or -1 for the others.
-        together, apart : lists of pairs of int, optional
-            The positions of rows that belong in one cluster, and in different ones.
-
-        Returns
-        -------
-        ClusterSearch
-            The search itself.
-        """
-        row_map = self._fitted.result.partitions.row_map
-        return self._step(steering.steer, Hints.of(row_map, known, together, apart))
-
     def labels_for(self, row: Any) -> Array:
         """The labels of any partition that was tried, with no refit.
 
@@ -548,36 +431,6 @@ class ClusterSearch(ClusterMixin, PipelineStep, BaseEstimator):
         """
         result = self._fitted.result
         return result.labels_of_lines(result.number_of(row))
-
-    def profile(self) -> pd.DataFrame:
-        """Describe each cluster in the table's own terms.
-
-        Returns
-        -------
-        DataFrame
-            A row for each cluster: its name, size, stability, rule, typical rows, and each
-            column's median or commonest level against the whole table's. Its ``standing`` is
-            "apart", or else "touching" or "slice", with that ``neighbour``. ``attrs["drivers"]``
-            lists the columns by how far the clusters differ in them.
-        """
-        frame = self._fitted.profile.as_frame()
-        frame.attrs["drivers"] = self._fitted.profile.drivers
-        return frame
-
-    def save(self, path: str | os.PathLike[str]) -> Path:
-        """Write a model for new rows, which :func:`load_model` opens.
-
-        Parameters
-        ----------
-        path : str or path
-            By custom it ends in .cvi.
-
-        Returns
-        -------
-        pathlib.Path
-            The file.
-        """
-        return save_model(self._fitted.model(), path)
 
     def stability(self, n_resamples: int = 10, *, fraction: float = 0.8) -> Reproducibility:
         """Search again on random subsets of the rows, and see how well the choice comes back.
@@ -604,68 +457,3 @@ class ClusterSearch(ClusterMixin, PipelineStep, BaseEstimator):
         tags.input_tags.sparse = not is_pairwise(self.metric)
         tags.input_tags.allow_nan = self.scale == "auto"
         return tags
-
-    def __repr__(self, N_CHAR_MAX: int = 700) -> str:
-        call = str(super().__repr__(N_CHAR_MAX))
-        is_fitted = hasattr(self, "_about")
-        return f"{call}  # {printable(self._about.headline)}" if is_fitted else call
-
-    def plot(self, ax: "Axes | None" = None, *, kind: str = "decision_space") -> "Axes":
-        """Draw the result.
-
-        Parameters
-        ----------
-        ax : matplotlib.axes.Axes, optional
-            Where to draw. By default a new figure.
-        kind : str
-            Of the clusters: "clusters" (a scatter), "heatmap", and where the table has them "map",
-            "curves" and "words". Of the search: "decision_space", "t" (T_k against k), and
-            "levels" (how the best partitions split as k grows).
-
-        Returns
-        -------
-        matplotlib.axes.Axes
-            What was drawn on.
-        """
-        from ..plots.of_result import draw_result
-
-        return draw_result(self._fitted, kind, ax)
-
-    def report(
-        self, path: str | os.PathLike[str] = "report.html", *, source: str | None = None
-    ) -> Path:
-        """Write an interactive page that works offline.
-
-        Parameters
-        ----------
-        path : str or path
-            The HTML file.
-        source : str, optional
-            What the title calls the table. By default the name that :func:`read_table` read.
-
-        Returns
-        -------
-        pathlib.Path
-            The file.
-        """
-        from ..report.page import write_report
-
-        account = replace(self._fitted.account, source=source or self._fitted.account.source)
-        return write_report(replace(self._fitted, account=account), path, self._repeating_code())
-
-    def _repeating_code(self) -> str:
-        given = self.get_params(deep=False).items()
-        same = type(self)(**{name: v for name, v in given if name not in _NOT_PART_OF_THE_ANSWER})
-        call = re.sub(r"<function (?:\S*\.)?(\w+) at \w+>", r"\1", same.__repr__(4000)) + ".fit(X)"
-        call = "ClusterSearch.from_study(study, X)" if self._is_from_study else call
-        note = "  # with the same known, together and apart" * bool(self.hints_)
-        return f"from cvi_tune import ClusterSearch\n\nsearch = {call}{note}"
-
-    def _repr_html_(self) -> str:
-        from ..report.notebook import summary_html
-
-        is_fitted = hasattr(self, "_about")
-        return summary_html(self._about) if is_fitted else str(estimator_html_repr(self))
-
-    def _repr_mimebundle_(self, **options: Any) -> dict[str, str]:
-        return {"text/plain": repr(self), "text/html": self._repr_html_()}

@@ -96,6 +96,8 @@ class SearchRun:
         self.dataset = with_rows_counted(dataset) if self.options.max_cluster_size else dataset
         self._views: dict[str, Self] = {}
         self.points = self.dataset.points
+        # Hints may come after the table is gone.
+        self.even_columns = self.dataset.even_columns()
         self.cache = Cache(self.points.new_space(), self.options.random_state)
         pool = build_pool(self.options.algorithms, self.points) if self.options.has_pool else {}
         if self.options.suggest or any(algorithm.is_raw for algorithm in pool.values()):

@@ -21,8 +21,8 @@ from ..study.planning.settings import at_one_k, every_setting
 from ..study.reading.choice import Choice
 from ..study.reading.choosing import NoUsableTrialError, choose
 from ..study.running.runner import run_settings
-from .exploring import listed, other_choices
 from .levels import level_of
+from .listing import listed, other_choices
 from .run import SearchRun
 
 _MOST_CANDIDATES = 100
@@ -38,7 +38,7 @@ def steered_choice(run: SearchRun, unaided: Choice, hints: Hints, partitions: Pa
     candidates = _candidates(run, unaided, partitions, hints)
     view = unaided.view if run.options.view else candidates.best_view
     caches = [run.in_view(each).problem.cache for each in run.views]
-    labels = partial(steered_labels, caches, run.points.columns, hints, candidates)
+    labels = partial(steered_labels, caches, run.even_columns, hints, candidates)
     verdict, run = _verdict_in(run, view, unaided), run.in_view(view)
     problem = replace(run.problem, hints=hints)
     run.added(problem, STEERED, labels, {"hints": hints.digest}, unaided.number)
@@ -93,7 +93,7 @@ def steer(run: SearchRun, result: Result, more: Hints) -> Result:
     store(run.study, ANSWERS, (answers | more).as_stored())
     with one_blas_thread():
         choice = steered_choice(run, result.unaided, hints, partitions)
-        best = listed(run, choice, hints, run.partitions(partitions))
+        best = listed(run, choice, hints, partitions)
         result = _with_choice(run, result, choice := run.in_view(choice.view).again(choice, hints))
     run.store(result := replace(result, found=choice, hints=hints, shortlist=best))
     return result

@@ -7,29 +7,20 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 from sklearn.base import OneToOneFeatureMixin, TransformerMixin
-from sklearn.utils.validation import check_is_fitted, validate_data
+from sklearn.utils.validation import validate_data
 
-from ..describe.description import Description
 from ..model.labeller import is_records, read_rows
 from ..model.lazy import is_lazy, sample_of
 from ..model.model import distances_of, memberships_of, renumbered
 from ..objectives import Array, Matrix, check_numbers
 from ..points.rows import RowMap
 from ..table.grid import column_names, is_frame
-from .run import SearchRun
+from .fitted import Fitted
 from .scoring import MOST_SCORED_ROWS, score_of_cells
 
 
-class PipelineStep(TransformerMixin):
+class PipelineStep(TransformerMixin, Fitted):
     """The methods of :class:`ClusterSearch` that take new rows."""
-
-    _about: Description
-    _run: SearchRun
-
-    @property
-    def _fitted(self) -> Description:
-        check_is_fitted(self)
-        return self._about
 
     def predict(self, X: Any) -> Array:
         """The cluster of each new row. On the searched rows it equals ``labels_``.

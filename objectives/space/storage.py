@@ -10,6 +10,10 @@ MOST_DENSE_CELLS = 2**22
 _MOST_SPARSE_SHARE = 0.25
 
 
+def dense(X: Matrix) -> Array:
+    return X.toarray() if sparse.issparse(X) else X
+
+
 def in_usual_storage(X: Matrix) -> Matrix:
     """The matrix as a sparse one if it is large and mostly zeros, and else as a dense one."""
     n_cells, is_sparse = X.shape[0] * X.shape[1], sparse.issparse(X)
@@ -20,7 +24,7 @@ def in_usual_storage(X: Matrix) -> Matrix:
                 return X
             (compact := sparse.csr_array(X, copy=True)).eliminate_zeros()
             return compact
-    return X.toarray() if is_sparse else X
+    return dense(X)
 
 
 def distinct_columns(X: Matrix) -> Array:

@@ -78,6 +78,13 @@ def test_the_local_view_parts_thin_groups_that_lie_side_by_side():
     assert ari(side, ClusterSearch(view="local").fit_predict(X)) > 0.95
 
 
+@pytest.mark.parametrize("gap", [10, 1])
+def test_the_local_view_gets_trials_only_where_the_choice_is_in_doubt(gap):
+    search = ClusterSearch().fit(blobs(300, n_columns=4, gap=gap)[0])
+    views = {trial.user_attrs.get("view") for trial in search.study_.trials}
+    assert ("local" in views) == (search.confidence_ < 0.7) == (gap == 1)
+
+
 @pytest.mark.parametrize("roles", [None, {"flag": "describe"}])
 def test_a_view_leaves_out_a_column_that_restates_the_clusters_and_its_stand_ins(roles):
     table, left = leaky()

@@ -6,9 +6,11 @@ import pandas as pd
 import pytest
 from helpers import blobs
 from sklearn.cluster import DBSCAN
+from sklearn.datasets import make_moons
 
 import cvi_tune
 from cvi_tune import ClusterSearch, FrontSampler
+from cvi_tune.objectives import ValleyGeometry
 from cvi_tune.study.running import workers
 
 X = blobs(900, k=13, gap=6)[0]
@@ -61,6 +63,14 @@ def test_a_resumed_search_is_the_unbroken_one(unbroken, break_at):
 def test_threads_give_what_one_does(unbroken, monkeypatch):
     monkeypatch.setattr(workers, "_CELLS_FOR_THREADS", 0)
     pd.testing.assert_frame_equal(ClusterSearch(n_jobs=3).fit(X).results_, unbroken.results_)
+
+
+def test_an_outclassed_algorithm_is_spared_and_an_old_version_still_tries_it():
+    X = make_moons(400, noise=0.05, random_state=0)[0]
+    X = np.vstack([X + np.array([4 * step, 0]) for step in range(4)])
+    new, old = (ClusterSearch(geometry=ValleyGeometry(version)).fit(X) for version in (4, 3))
+    assert np.array_equal(new.labels_, old.labels_)
+    assert len(new.results_) < len(old.results_)
 
 
 def test_the_first_few_trials_find_a_usual_answer():

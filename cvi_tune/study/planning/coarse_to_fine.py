@@ -19,7 +19,7 @@ _FEW_CLUSTERS = {
 }
 _TREES = ("ward", "genie")
 _N_LEADERS = 4
-_NEAR_FRONT = 4 / 3
+_NEAR_FRONT, _GOOD_K = 4 / 3, 3 / 2  # ratios to the least T_k
 
 
 class Point(NamedTuple):
@@ -70,17 +70,20 @@ def _coarse_ks(low: int, high: int) -> list[int]:
 
 
 def coarse_to_fine(
-    spaces: dict[str, Distributions], every_k: bool, seen: Seen
+    spaces: dict[str, Distributions], every_k: bool, is_sparing: bool, seen: Seen
 ) -> Iterator[list[Setting]]:
-    """Yield the rounds. With ``every_k``, k-means tries the whole range, for users to look up."""
+    """Yield the rounds. With ``every_k``, k-means tries the whole range, for users to look up.
+
+    One that ``is_sparing`` leaves out the algorithms that are outclassed.
+    """
     yield survey(spaces)
     if every_k and "kmeans" in spaces:
         yield [Setting("kmeans", params) for params in cover(spaces["kmeans"], 0.0)]
-    while new := {key: s for s in _closer(spaces, seen) if (key := s.key) not in seen}:
+    while new := {key: s for s in _closer(spaces, seen, is_sparing) if (key := s.key) not in seen}:
         yield list(new.values())
 
 
-def _closer(spaces: dict[str, Distributions], seen: Seen) -> Iterator[Setting]:
+def _closer(spaces: dict[str, Distributions], seen: Seen, is_sparing: bool) -> Iterator[Setting]:
     scored = [(s, o) for s, o in seen.values() if o.values]
     # Until some setting keeps the constraints, those that come closest lead.
     least = min((o.violation for _, o in scored), default=0)
@@ -94,14 +97,25 @@ def _closer(spaces: dict[str, Distributions], seen: Seen) -> Iterator[Setting]:
     own_best = {point.setting.algorithm: point for point in reversed(points)}
     leaders = sorted(at_k.values(), key=lambda point: point.t)[:_N_LEADERS]
     near_front = [p for p in (*leaders, *own_best.values()) if p.t <= _NEAR_FRONT * points[0].t]
+    outclassed = _outclassed(points) if is_sparing else set()
     # Only Ward has seen the whole range, so its best k counts even if it is outclassed.
     by_ward = [point for name, point in own_best.items() if name == _TREES[0]]
     for point in [leader for leader in leaders if leader.t <= _NEAR_FRONT * points[0].t] + by_ward:
         for name, space in spaces.items():
-            if _is_sweep(space) and _k_range(space)[0] <= point.k <= _k_range(space)[1]:
+            if name in outclassed or not _is_sweep(space):
+                continue
+            if _k_range(space)[0] <= point.k <= _k_range(space)[1]:
                 yield _at(name, space, point.k)
     for point in near_front:
         yield from _beside(point.setting, spaces[point.setting.algorithm], seen)
+
+
+def _outclassed(points: list[Point]) -> set[str]:
+    """The algorithms that were far behind at each good k that they tried. Points are by T_k."""
+    least = {point.k: point.t for point in reversed(points)}
+    at_good_k = [point for point in points if least[point.k] <= _GOOD_K * points[0].t]
+    close = {p.setting.algorithm for p in at_good_k if p.t <= _NEAR_FRONT * least[p.k]}
+    return {point.setting.algorithm for point in at_good_k} - close
 
 
 def _beside(setting: Setting, space: Distributions, seen: Seen) -> Iterator[Setting]:

@@ -65,7 +65,9 @@ class PlanSampler(TPESampler):
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"at_the_end": {}}
 
-    def schedule(self, spaces: Spaces, budget: int | None, every_k: bool) -> Schedule:
+    def schedule(
+        self, spaces: Spaces, budget: int | None, every_k: bool, is_sparing: bool
+    ) -> Schedule:
         return Schedule(
             lambda seen: iter([self._settings or every_setting(spaces)]), budget, is_fixed=True
         )
@@ -126,8 +128,12 @@ class FrontSampler(PlanSampler):
         self._by_trial: dict[int, TPESampler] = {}
         super().__init__(self.seed)
 
-    def schedule(self, spaces: Spaces, budget: int | None, every_k: bool) -> Schedule:
-        return Schedule(partial(coarse_to_fine, spaces, every_k), budget, is_fixed=False)
+    def schedule(
+        self, spaces: Spaces, budget: int | None, every_k: bool, is_sparing: bool
+    ) -> Schedule:
+        return Schedule(
+            partial(coarse_to_fine, spaces, every_k, is_sparing), budget, is_fixed=False
+        )
 
     def _tpe(self, trial: FrozenTrial) -> TPESampler:
         """A sampler seeded for this trial alone, or a resumed study would repeat its draws."""

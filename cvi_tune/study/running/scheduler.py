@@ -88,8 +88,12 @@ class Scheduler:
         self._first_outcomes: list[Outcome] = []
         self._is_over, self.schedule = False, None
         if isinstance(sampler, PlanSampler) and not self._suggest:
+            problem = self.problem
             self.schedule = sampler.schedule(
-                self.parameters.spaces, self._budget, self.problem.is_k_given
+                self.parameters.spaces,
+                self._budget,
+                problem.is_k_given,
+                problem.points.version.is_sparing,
             )
 
     def poll(self) -> list[FrozenTrial]:
