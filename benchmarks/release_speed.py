@@ -14,29 +14,34 @@ from .suites import MIXED, NUMERIC_REAL, all_sets, analyst_tables
 
 RELEASE = "b6fd58f"
 _ROOT = Path(__file__).parent.parent
-# It prints the seconds of each search, after one that pays for the imports.
+_RUNS = 2
+# It searches each table that it is sent, and prints the seconds.
 _TIMER = """
 import pickle, sys, time
 from cvi_tune import ClusterSearch
-jobs = pickle.load(sys.stdin.buffer)
-for X, options in [jobs[0], *jobs]:
+while sys.stdin.buffer.peek():
+    X, options = pickle.load(sys.stdin.buffer)
     start = time.perf_counter()
     ClusterSearch(**options).fit(X)
-    print(time.perf_counter() - start)
+    print(time.perf_counter() - start, flush=True)
 """
 
 
-def seconds(code: Path, jobs: list[tuple[object, dict[str, str]]]) -> list[float]:
-    """Time the searches in a process that imports the package from this folder."""
-    done = subprocess.run(
+def timer(code: Path) -> subprocess.Popen:
+    """Start a process that imports the package from this folder."""
+    return subprocess.Popen(
         [sys.executable, "-W", "ignore", "-c", _TIMER],
-        input=pickle.dumps(jobs),
         cwd=code,
         env=os.environ | {"PYTHONPATH": str(code)},
+        stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
-        check=True,
     )
-    return list(map(float, done.stdout.split()))[1:]
+
+
+def seconds(process: subprocess.Popen, job: object) -> float:
+    pickle.dump(job, process.stdin)
+    process.stdin.flush()
+    return float(process.stdout.readline())
 
 
 def main() -> None:
@@ -46,9 +51,13 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         archive = subprocess.check_output(["git", "archive", RELEASE], cwd=_ROOT)
         subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
-        codes = {"release": Path(folder), "now": _ROOT}
-        times = {name: seconds(code, list(jobs.values())) for name, code in codes.items()}
-    table = pd.DataFrame(times, list(jobs))
+        with timer(Path(folder)) as release, timer(_ROOT) as now:
+            # The two take turns, as a machine's speed drifts. The best run pays for no import.
+            times = [
+                np.min([[seconds(release, job), seconds(now, job)] for _ in range(_RUNS)], axis=0)
+                for job in jobs.values()
+            ]
+    table = pd.DataFrame(times, list(jobs), ["release", "now"])
     table["ratio"] = table["now"] / table["release"]
     print(table.round(2).to_string())
     real_tables = table.drop("credit_cards")

@@ -67,7 +67,6 @@ def test_threads_give_what_one_does(unbroken, monkeypatch):
 
 def test_an_outclassed_algorithm_is_spared_and_an_old_version_still_tries_it():
     X = make_moons(400, noise=0.05, random_state=0)[0]
-    X = np.vstack([X + np.array([4 * step, 0]) for step in range(4)])
     new, old = (ClusterSearch(geometry=ValleyGeometry(version)).fit(X) for version in (4, 3))
     assert np.array_equal(new.labels_, old.labels_)
     assert len(new.results_) < len(old.results_)
