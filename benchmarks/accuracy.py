@@ -9,7 +9,6 @@ from joblib import Parallel, delayed
 from scipy.spatial.distance import cdist
 
 from cvi_tune import ClusterSearch
-from cvi_tune.objectives import ValleyGeometry
 
 from .cache import TRIAL_CODE, Partitions, cached, exhaustive_search
 from .peers import peer_choices
@@ -19,8 +18,8 @@ from .suites import FAMILIES, MIXED, NUMERIC_REAL, REAL, TEST, LabelledSet, all_
 from .tuner_peer import optuclust_choice
 
 OURS = "cvi-tune"
-PARTS = ("exhaustive", "peers", "indices", "recent", "version 2", "optuclust")
-# The other families are many small tasks, on which only cvi-tune's own versions are compared.
+PARTS = ("exhaustive", "peers", "indices", "recent", "optuclust")
+# The other families are many small tasks, on which cvi-tune runs alone.
 _WITH_RIVALS = (TEST, *NUMERIC_REAL, *MIXED, "shapes", "mixtures")
 _RIVAL_ROWS = 1000
 
@@ -48,16 +47,9 @@ def index_choices(case: LabelledSet) -> Partitions:
     }
 
 
-def version_2_choice(case: LabelledSet) -> Partitions:
-    search = ClusterSearch(geometry=ValleyGeometry(2), **case.options)
-    return {"version 2": search.fit_predict(case.X)}
-
-
 def _other_choices(case: LabelledSet, parts: list[str]) -> Partitions:
     choices: Partitions = {}
     is_array = not isinstance(case.X, pd.DataFrame)
-    if "version 2" in parts:
-        choices |= cached(version_2_choice, case, *TRIAL_CODE)
     if case.family not in _WITH_RIVALS:
         return choices
     is_real = case.family not in ("shapes", "mixtures")
@@ -115,9 +107,6 @@ def report(results: pd.DataFrame) -> None:
     if "optuclust" in by_set:
         both = by_set[[OURS, "optuclust"]].dropna()
         print(f"On the {len(both)} sets that optuclust can search:", both.mean().round(3).to_dict())
-    if "version 2" in by_set:
-        gains = (by_set[OURS] - by_set["version 2"]).groupby(ours["family"])
-        print("Gain over version 2", gains.agg(["mean", "sem"]).round(3), sep="\n", end="\n\n")
     plain = ours[ours["family"] == "plain"].assign(separate=lambda t: t["verdict"] == "separate")
     print(plain.groupby(lambda name: name.rpartition("/")[2])[["ari", "separate"]].mean().round(3))
     real = ours[ours["family"].isin((TEST, *REAL, *MIXED))]
