@@ -11,6 +11,7 @@ from scipy.spatial.distance import cdist
 from cvi_tune import ClusterSearch
 
 from .cache import TRIAL_CODE, Partitions, cached, exhaustive_search
+from .mclust_peer import has_mclust, mclust_choice
 from .peers import peer_choices
 from .recent_peers import density_peer_choices, stepmix_choice
 from .rival_indices import dbcv, silhouette
@@ -18,7 +19,7 @@ from .suites import FAMILIES, MIXED, NUMERIC_REAL, REAL, TEST, LabelledSet, all_
 from .tuner_peer import optuclust_choice
 
 OURS = "cvi-tune"
-PARTS = ("exhaustive", "peers", "indices", "recent", "optuclust")
+PARTS = ("exhaustive", "peers", "indices", "recent", "mclust", "optuclust")
 # The other families are many small tasks, on which cvi-tune runs alone.
 _WITH_RIVALS = (TEST, *NUMERIC_REAL, *MIXED, "shapes", "mixtures")
 _RIVAL_ROWS = 1000
@@ -67,6 +68,8 @@ def _other_choices(case: LabelledSet, parts: list[str]) -> Partitions:
     if "recent" in parts:
         recent = density_peer_choices if is_array else stepmix_choice
         choices |= cached(recent, case, "benchmarks/recent_peers.py")
+    if "mclust" in parts and is_array:
+        choices |= cached(mclust_choice, case, "benchmarks/mclust_peer.py")
     if "indices" in parts and is_array and is_real:
         choices |= cached(index_choices, case, *TRIAL_CODE, "benchmarks/rival_indices.py")
     if "optuclust" in parts and case.family in (TEST, *NUMERIC_REAL):
@@ -125,7 +128,10 @@ def main() -> None:
     parser.add_argument("--quick", action="store_true", help="the default search alone")
     options = parser.parse_args()
     cases = [case for case in all_sets() if case.family in options.families]
-    parts = [] if options.quick else options.beside
+    parts = [] if options.quick else list(options.beside)
+    if "mclust" in parts and not has_mclust():
+        print("Skipping mclust, which needs R and its package mclust (Debian: r-cran-mclust).\n")
+        parts.remove("mclust")
     rows = Parallel(-1)(delayed(measure)(case, parts) for case in cases)
     report(pd.DataFrame([row for group in rows for row in group]))
 

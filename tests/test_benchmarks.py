@@ -4,12 +4,14 @@ import numpy as np
 import pytest
 from hdbscan.validity import validity_index
 from helpers import blobs
+from joblib import Parallel
 from scipy.spatial.distance import cdist
 from sklearn.datasets import make_circles
 from sklearn.metrics import silhouette_score
 
-from benchmarks import ablation, accuracy, cache
+from benchmarks import ablation, accuracy, cache, mclust_peer
 from benchmarks.lumps import is_solved
+from benchmarks.mclust_peer import MCLUST, has_mclust, mclust_choice
 from benchmarks.rival_indices import dbcv, silhouette
 from benchmarks.suites import FAMILIES, LabelledSet, all_sets
 
@@ -42,6 +44,32 @@ def test_every_method_is_measured(tmp_path, monkeypatch):
     assert len(rows) == 12
     assert rows[0]["method"] == "cvi-tune"
     assert rows[0]["ari"] == 1
+
+
+def test_mclust_finds_a_k_between_its_rungs_and_labels_rows_beyond_its_sample(monkeypatch):
+    if not has_mclust():
+        pytest.skip("needs R with the package mclust")
+    monkeypatch.setattr(mclust_peer, "_MOST_FITTED_ROWS", 100)
+    groups = np.arange(5).repeat(24)
+    X = np.random.default_rng(0).normal(size=(120, 2)) + 12 * groups[:, None]
+    case = LabelledSet("real", "five", X, [groups + 1])
+    labels = mclust_choice(case)[MCLUST]
+    assert case.ari(labels) == 1
+    assert set(labels) == set(range(5))
+
+
+def test_the_benchmark_says_that_it_skips_mclust_without_r(monkeypatch, capsys):
+    X, labels = blobs(90)
+    monkeypatch.setenv("PATH", "")
+    monkeypatch.setattr("sys.argv", ["accuracy", "--beside", "mclust"])
+    monkeypatch.setattr(accuracy, "all_sets", lambda: [LabelledSet("real", "a", X, [labels + 1])])
+    monkeypatch.setattr(accuracy, "Parallel", lambda _: Parallel(1))
+    monkeypatch.setattr(accuracy, "report", lambda results: print(*results["method"], sep="\n"))
+    accuracy.main()
+    printed = capsys.readouterr().out
+    assert "Skipping mclust" in printed
+    assert "cvi-tune" in printed
+    assert MCLUST not in printed
 
 
 def test_the_cache_sees_all_code_that_makes_points_or_candidates():
