@@ -4,7 +4,7 @@ import os as _os
 from importlib import import_module as _import_module
 from typing import TYPE_CHECKING, Any
 
-__version__ = "1.0.0"
+__version__ = "1.1.0"
 
 # In a checkout, objectives/ lies beside this package. Installed, it lies inside.
 if not _os.path.isdir(_os.path.join(__path__[0], "objectives")):
