@@ -17,6 +17,7 @@ _MOST_FITTED_ROWS = 1000
 _MOST_COLUMNS, _COMPONENTS = 100, 50
 # All 14 covariance models at every k would take hours. So k climbs a ladder until three rungs in
 # a row fail to better the BIC, and then the gaps beside the best k are halved until none is left.
+# Some models have a loop within each step of EM, which unbounded takes minutes on 50 columns.
 _SCRIPT = """
 suppressMessages(library(mclust))
 given <- commandArgs(trailingOnly = TRUE)
@@ -26,10 +27,12 @@ X <- as.matrix(read.table(file.path(folder, "rows")))
 fitted <- X[seq_len(as.integer(given[2])), , drop = FALSE]
 set.seed(0)
 
+control <- emControl(itmax = c(.Machine$integer.max, 10))
 ks <- scores <- best <- NULL
 fit <- function(more) {
   ks <<- sort(c(ks, more))
-  scores <<- mclustBIC(fitted, G = ks, x = scores, verbose = FALSE)
+  scores <<- if (is.null(scores)) mclustBIC(fitted, G = ks, control = control, verbose = FALSE)
+    else mclustBIC(fitted, G = ks, x = scores, verbose = FALSE)  # with the same start and control
   best <<- which.max(apply(scores, 1, max, -Inf, na.rm = TRUE))
 }
 for (k in unique(pmin(most_k, round(2 * sqrt(2)^(0:10))))) {
