@@ -1,25 +1,69 @@
 """Reading a report, and opening it in a browser."""
 
+# ruff: noqa: E501
+
 import contextlib
+import html
 import json
 import re
+from pathlib import Path
+
+# What is wrong with the layout, in any browser
+FAULTS = """(() => {
+  const all = (selector) => [...document.querySelectorAll(selector)].filter((n) => n.checkVisibility());
+  const boxes = (node) => {
+    const range = document.createRange();
+    range.selectNodeContents(node);
+    return [...range.getClientRects()];
+  };
+  const overlap = (a, b) =>
+    Math.min(a.right, b.right) - Math.max(a.left, b.left) > 1 && Math.min(a.bottom, b.bottom) - Math.max(a.top, b.top) > 4;
+  const width = document.documentElement.clientWidth;
+  const faults = document.documentElement.scrollWidth > width ? ["the page is too wide"] : [];
+  const note = (nodes, isFaulty, what) => faults.push(...nodes.filter(isFaulty).map((n) => `${what}: ${n.textContent}`));
+  note(all("td:not(.scrolls td), .card"), (n) => n.getBoundingClientRect().right > width, "beyond the page");
+  note(all(".heat td"), (n) => n.textContent && !(boxes(n)[0].width > 3 && boxes(n)[0].width < n.clientWidth), "no room");
+  note(all("td.number"), (n) => new Set(boxes(n).map((box) => Math.round(box.top))).size > 1, "broken");
+  const glyphs = (text) => DOMRect.fromRect(text.getBBox());
+  const labels = all("text.label");
+  note(labels, (a) => labels.some((b) => a !== b && a.parentNode === b.parentNode && overlap(glyphs(a), glyphs(b))), "covered");
+  return faults;
+})()"""
 
 
 def data_of(page):
     return json.loads(re.search(r'id="data">(.*?)</script>', page)[1])
 
 
+def readers_part(page):
+    """The text of the first grouping, which stands above the pictures."""
+    part = page[page.index('<div id="grouping">') : page.index("<noscript>")]
+    return html.unescape(re.sub("<[^>]*>", "", part))
+
+
 @contextlib.contextmanager
-def opened(browser, path, width):
-    """The page, which must raise no error, fetch nothing and fit its window."""
-    page, trouble, requests = browser.new_page(viewport={"width": width, "height": 800}), [], []
+def opened(browser, path, width=1200, **options):
+    """The page, which must raise no error, fetch nothing and be laid out well."""
+    page = browser.new_page(viewport={"width": width, "height": 800}, **options)
+    trouble, requests, address = [], set(), Path(path).resolve().as_uri()
     for event in ("console", "pageerror", "dialog"):
         page.on(event, lambda what: trouble.append(what))
-    page.on("request", lambda request: requests.append(request.url))
-    page.goto(path.as_uri())
+    page.on("request", lambda request: requests.add(request.url))
+    page.set_default_timeout(10_000)
+    page.goto(address)
     yield page
-    assert page.evaluate("document.documentElement.scrollWidth") <= width
-    too_wide = "all => all.filter(t => t.getBoundingClientRect().right > innerWidth).length"
-    assert page.eval_on_selector_all("table, td", too_wide) == 0
-    assert (trouble, requests) == ([], [path.as_uri()])
+    assert page.evaluate(FAULTS) == []
+    assert (trouble, {url for url in requests if not url.startswith("data:")}) == ([], {address})
     page.close()
+
+
+def switch(page, link):
+    """Follow a link to another grouping, and wait until the page has the focus on its title."""
+    link.click()
+    page.locator("h1:focus").wait_for()
+
+
+def downloaded(page, button):
+    with page.expect_download() as download:
+        button.click()
+    return Path(download.value.path())

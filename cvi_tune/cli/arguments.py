@@ -32,15 +32,17 @@ def _names(text: str) -> list[str]:
     return [name.strip() for name in names if name.strip()]
 
 
-def _pick(text: str) -> tuple[bool, int] | str:
-    """Parse "2" or "k=4" into whether it names a k, and the number. A level stays as it is."""
+def _pick(text: str) -> tuple[str, int] | str:
+    """Parse "2", "k=4" or "trial=17" into what the number counts, and it. A level stays as is."""
     if text in ("finer", "coarser"):
         return text
-    if not (number := text.removeprefix("k=")).isdecimal() or int(number) < 1:
+    kind, sign, number = text.rpartition("=")
+    least = {"": 1, "k=": 1, "trial=": 0}.get(kind + sign)
+    if least is None or not number.isdecimal() or int(number) < least:
         raise argparse.ArgumentTypeError(
-            f"{text!r} is neither a position such as 2, nor k=4, finer or coarser"
+            f"{text!r} is neither a position such as 2, nor k=4, trial=17, finer or coarser"
         )
-    return number != text, int(number)
+    return kind, int(number)
 
 
 def _clusters(text: str) -> list[int]:
@@ -137,17 +139,18 @@ def _add_outputs(parser: argparse.ArgumentParser, plot: Path | None) -> Any:
     add = parser.add_argument_group("output").add_argument
     add("--json", action="store_true", help="print one JSON object")
     add("--report", type=Path, metavar="OUT.html", help="an interactive page that works offline")
+    add("--no-rows", action="store_true", help="keep every single row out of the report")
     add("--plot", type=Path, default=plot, metavar="OUT.png", help="the decision-space plot")
     add("--profile", type=Path, metavar="OUT.xlsx", help="a table that describes each cluster")
     add("--save", type=Path, metavar="MODEL", help="a model that labels new files, for assign")
-    add("--pick", type=_pick, metavar="N", help="the Nth listed partition, k=4, finer or coarser")
+    add("--pick", type=_pick, metavar="N", help="the Nth listed, k=4, trial=17, finer or coarser")
     text = "cut this cluster in two; repeatable, and edits go in the order given"
     add("--split", type=_count, action="append", dest="edits", default=[], metavar="0", help=text)
     text = "make these clusters one; repeatable"
     add("--merge", type=_clusters, action="append", dest="edits", metavar="1,2", help=text)
     text = "give a cluster your own name, in every output; repeatable"
     add("--name", type=_name, action="append", default=[], metavar="0=Regulars", help=text)
-    add("--verbose", action="store_true", help="also print the Pareto front")
+    add("--verbose", action="store_true", help="also print the scores, more picks and the front")
     add("--stability", action="store_true", help="check the choice on ten resamples")
     return add
 

@@ -1,7 +1,6 @@
 """The commands search and demo."""
 
 import contextlib
-import shlex
 import sys
 from argparse import Namespace
 from collections.abc import Iterator
@@ -15,12 +14,11 @@ from .._compat.measurements import as_once_measured
 from .._compat.releases import as_released
 from ..describe.description import Description
 from ..describe.facts import facts_of
-from ..describe.notes import hint_facts
 from ..hints.hints import Hints
 from ..model.file import load_model, save_model
 from ..model.model import with_names
 from ..output.messages import warn
-from ..output.text import counted, printable
+from ..output.text import counted
 from ..recipe.distances import labelled_rows, squared
 from ..recipe.options import DEFAULT_MAX_ROWS, TableOptions
 from ..recipe.roles.column import Reason
@@ -29,7 +27,7 @@ from ..result.result import Result
 from ..search import engine, levels
 from ..search.reproducibility import reproducibility
 from ..search.run import SearchRun
-from ..search.steering import at_k, at_row, edited
+from ..search.steering import as_chosen, at_k, at_row, edited
 from ..study.format import PLANNED
 from ..study.planning.options import Callback, SearchOptions
 from ..study.running.creation import StudySource
@@ -117,7 +115,7 @@ def _show(
         if about.given_names(result.choice.number):
             clusters = with_names(clusters, {c["cluster"]: c["name"] for c in facts["profiles"]})
         files.write(arguments.labels, table, clusters, about.recipe.measured)
-    _write_files(about, arguments)
+    _write_files(run, about, arguments, table)
     print(files.as_json(facts)) if arguments.json else print_search(facts, arguments.verbose)
     return _INTERRUPTED if was_interrupted else 0
 
@@ -135,9 +133,16 @@ def _as_asked(run: SearchRun, result: Result, arguments: Namespace) -> Result:
     return result
 
 
-def _picked(run: SearchRun, result: Result, is_k: bool, pick: int) -> Result:
-    if is_k:
+def _picked(run: SearchRun, result: Result, kind: str, pick: int) -> Result:
+    if kind == "k":
         return at_k(run, result, pick)
+    if kind == "trial":
+        if not result.can_label(pick):
+            raise ValueError(
+                f"Trial {pick} is no usable partition of this search. Take its number from the "
+                "report or --verbose, of a search with the same options."
+            )
+        return at_row(run, result, pick)
     if pick > len(result.offered):
         raise ValueError(
             f"--pick {pick} is beyond the {counted(len(result.offered), 'partition')} listed. Run "
@@ -146,7 +151,9 @@ def _picked(run: SearchRun, result: Result, is_k: bool, pick: int) -> Result:
     return at_row(run, result, result.offered[pick - 1])
 
 
-def _write_files(about: Description, arguments: Namespace) -> None:
+def _write_files(
+    run: SearchRun, about: Description, arguments: Namespace, table: Table | None
+) -> None:
     if arguments.save:
         files.announce(save_model(about.model(), arguments.save))
     if arguments.profile and arguments.profile.suffix.lower() == ".xlsx":
@@ -162,9 +169,10 @@ def _write_files(about: Description, arguments: Namespace) -> None:
         files.write(arguments.profile, profile, pd.DataFrame())
     if arguments.report:
         from ..report.page import write_report
+        from .again import search_again
 
-        command = _repeating_command(arguments.words, hint_facts(about.result))
-        files.announce(write_report(about, arguments.report, command))
+        others, again = partial(as_chosen, run, about.result), search_again(arguments, about, table)
+        files.announce(write_report(about, arguments.report, others, again, not arguments.no_rows))
     if arguments.plot:
         from ..plots.of_result import draw_result
         from ..plots.style import detached_axes
@@ -195,15 +203,3 @@ def _progress_bar() -> Iterator[list[Callback]]:
             progress.update(task, total=total, completed=min(total, trial.number + 1))
 
         yield [advance]
-
-
-def _repeating_command(words: list[str], hints: dict[str, Any] | None) -> str:
-    """The command with the answers in place of --ask, and less a storage's URL and password."""
-    left_out = {"--storage", "--ask", "--together", "--apart"}
-    kept = [
-        word
-        for before, word in zip(["", *words], words, strict=False)
-        if not left_out & {before, word.partition("=")[0]}
-    ]
-    pairs = (f"--{n}={a},{b}" for n in ("together", "apart") if hints for a, b in hints[n])
-    return printable(shlex.join(["cvi-tune", *kept, *pairs]))

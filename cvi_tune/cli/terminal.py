@@ -19,7 +19,7 @@ _MOST_DESCRIBED = 12
 
 
 def print_search(facts: Facts, is_verbose: bool) -> None:
-    for line in (facts["summary"], facts["verdict_text"], *facts["notes"]):
+    for line in (*facts["preface"], facts["summary"], facts["verdict_text"], *facts["notes"]):
         _say(line)
     print()
     for cluster in facts["profiles"]:
@@ -39,7 +39,7 @@ def print_search(facts: Facts, is_verbose: bool) -> None:
 
     if len(facts["shortlist"]) > 1:
         print("\nAlternatives (--pick N makes one the result)")
-        print_rows(_alternatives(facts))
+        print_rows(_alternatives(facts, is_verbose))
     if is_verbose:
         print(f"\nPareto front\n  {_scores_line(facts)}")
         print_rows(facts["front"])
@@ -52,8 +52,11 @@ def print_search(facts: Facts, is_verbose: bool) -> None:
         print_rows([{"cluster": c["cluster"], "jaccard": j} for c, j in each])
 
 
-def _alternatives(facts: Facts) -> list[Facts]:
-    """The rows of the shortlist, and then of the other partitions that --pick offers."""
+def _alternatives(facts: Facts, is_verbose: bool) -> list[Facts]:
+    """The shortlist's rows. If verbose, with T_k, and the other partitions that --pick offers."""
+    if not is_verbose:
+        rows = facts["shortlist"]
+        return [{"pick": r["pick"], "k": r["k"], "what it is": r["nesting"]} for r in rows]
     shortlisted = {row["trial"] for row in facts["shortlist"]}
     others = [r for r in facts["alternatives"] if r["pick"] and r["trial"] not in shortlisted]
     # T_k of two views cannot be compared.

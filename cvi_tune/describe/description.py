@@ -11,9 +11,15 @@ import pandas as pd
 
 from ..model.baseline import Baseline
 from ..model.model import Model, renumbered, shares_of
-from ..model.vote import Vote, usually_filled
+from ..model.vote import Vote, filled_shares
 from ..objectives import Array, Matrix, Space, ValleyGeometry
-from ..output.wording import Facts, groups_in_brief, is_unstable, verdict_in_words
+from ..output.wording import (
+    Facts,
+    confidence_in_words,
+    groups_in_brief,
+    groups_in_words,
+    is_unstable,
+)
 from ..points.agreement import crosstab
 from ..points.cache import Cache
 from ..points.dataset import Dataset
@@ -30,19 +36,22 @@ from .profile import Profile, Profiler
 
 @dataclass(frozen=True, eq=False)
 class Prepared:
-    """What is kept of the table as one view has it. ``cache`` holds the searched points."""
+    """What is kept of the table as one view has it. ``cache`` holds the searched points.
+
+    ``filled`` is the share of the spread that each searched row has filled in.
+    """
 
     cache: Cache
     recipe: Recipe
     columns: pd.DataFrame
     searched_cells: Matrix | None
     baseline: Baseline
-    usually_filled: float
+    filled: Array
 
     @classmethod
     def of(cls, dataset: Dataset, cache: Cache) -> "Prepared":
         recipe, cells = dataset.recipe, dataset.cells
-        filled = usually_filled(recipe, dataset.searched_cells)
+        filled = filled_shares(recipe, dataset.searched_cells)
         kept = column_table(recipe, cells), dataset.own_cells(), Baseline.of(recipe, cells), filled
         return cls(cache, recipe, *kept)
 
@@ -62,6 +71,8 @@ class Description:
     excerpt: Excerpt
     weights: Array | None
     renames: dict[bytes, dict[int, str]] = field(default_factory=dict)
+    # Shared with the copies that describe other choices
+    _profilers: dict[tuple[str, int], Profiler] = field(default_factory=dict)
 
     @classmethod
     def of(cls, result: Result, own: Dataset, views: list[tuple[Dataset, Cache]]) -> "Description":
@@ -83,7 +94,7 @@ class Description:
         )
 
     def __getstate__(self) -> dict[str, Any]:
-        return {name: vars(self)[name] for name in self.__dataclass_fields__}
+        return {name: vars(self)[name] for name in self.__dataclass_fields__} | {"_profilers": {}}
 
     @property
     def choice(self) -> Choice:
@@ -109,22 +120,26 @@ class Description:
         )
 
     @property
-    def verdict_text(self) -> str:
-        verdict, clusters = self.choice.verdict, self.profile.clusters
-        return verdict_in_words(verdict.name, verdict.provisional, self.result.confidence, clusters)
+    def groups_text(self) -> str:
+        verdict = self.choice.verdict
+        return groups_in_words(verdict.name, verdict.provisional, self.profile.clusters)
 
-    @cached_property
-    def _profilers(self) -> dict[str, Profiler]:
-        partitions, found = self.result.partitions, {}
-        first = partitions.as_scored(self.result.shortlist[0])
-        for view, own in self.views.items():
-            unused = {column.name for column in own.recipe.columns or () if column.is_outcome}
-            excerpt = self.excerpt if view == OWN else self.excerpt.only_describing(unused)
-            found[view] = Profiler(excerpt, partitions.row_map, own.cache.space, first)
-        return found
+    @property
+    def verdict_text(self) -> str:
+        if self.choice.verdict.name is None:
+            return f"{self.groups_text}."
+        return f"{self.groups_text}; {confidence_in_words(self.result.confidence)}."
 
     def profiler_of(self, number: int) -> Profiler:
-        return self._profilers[self.result.partitions.view(number)]
+        partitions = self.result.partitions
+        if (
+            key := (view := partitions.view(number), self.result.shortlist[0])
+        ) not in self._profilers:
+            own, first = self.views[view], partitions.as_scored(key[1])
+            unused = {column.name for column in own.recipe.columns or () if column.is_outcome}
+            excerpt = self.excerpt if view == OWN else self.excerpt.only_describing(unused)
+            self._profilers[key] = Profiler(excerpt, partitions.row_map, own.cache.space, first)
+        return self._profilers[key]
 
     @cached_property
     def profile(self) -> Profile:
@@ -186,6 +201,10 @@ class Description:
         pairs = zip(*map(renumbered, np.nonzero(is_same), (old, new)), strict=True)
         return {int(b): names[a] for a, b in pairs if a in names}
 
+    def anonymous(self) -> "Description":
+        """The description, with no cluster that is named after its rows."""
+        return replace(self, excerpt=replace(self.excerpt, is_anonymous=True), _profilers={})
+
     def renamed(self, names: Mapping[int, str]) -> "Description":
         clusters, number = self.result.clusters.tolist(), self.choice.number
         names = checked_names(names, clusters, self.given_names(number))
@@ -195,7 +214,14 @@ class Description:
     def vote(self) -> Vote:
         if self.space.is_graph:
             raise ValueError("This needs all the distances. Pass a dense X, or use predict.")
-        return Vote.of(self.result.labeller, self.space, self.recipe, self.prepared.usually_filled)
+        usually_filled = float(np.median(self.prepared.filled))
+        return Vote.of(self.result.labeller, self.space, self.recipe, usually_filled)
+
+    def firmness(self, rows: Array) -> Array | None:
+        """How firmly some searched rows belong to their clusters. A graph cannot tell."""
+        if self.space.is_graph:
+            return None
+        return self.vote.of_searched(self.space, rows, self.prepared.filled[rows]).max(axis=1)
 
     def model(self) -> Model:
         if self.space.is_graph or callable(self.space.metric):

@@ -1,7 +1,7 @@
 """A bounded copy of the user's own cells, from which any partition can be described."""
 
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -10,23 +10,25 @@ from scipy import sparse
 
 from ..model.labeller import cluster_means
 from ..objectives import Array, Matrix, dense
+from ..output.text import short_names
 from ..points.dataset import Dataset
 from ..points.sampling import from_each_cluster
 from ..recipe.choosing import checked_roles
 from ..recipe.log import PHRASES
-from ..recipe.names import matching, words_of
-from ..recipe.recipe import Recipe
-from ..recipe.roles.column import Column, Reason, spans_of
+from ..recipe.names import matching
+from ..recipe.roles.column import Column, spans_of
 from ..recipe.roles.every import described_as
 from ..recipe.roles.unused import Ignored
-from ..recipe.variable import MOST_VARIABLES, Pick, Variable, presence
+from ..recipe.variable import LONGEST_LABEL, MOST_VARIABLES, Pick, Variable, presence
+from ..recipe.words import words_in
 from ..table.grid import frame_of
 from ..table.table import Table
+from .curves import with_jagged_curves_summed_up
+from .identity import NAMELESS, Identity
 from .words import Words
 
 _MOST_ROWS = 12_000
-_NAMES = ("name", "title", "item")
-_CONTACTS = {"phone", "email", "mail", "address", "addressline", "path", "url", "password"}
+_SCRAP_SHARE = 0.5  # of the usual text's length
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,7 +46,8 @@ class Excerpt:
     frame: pd.DataFrame
     variables: list[Variable]
     words: Words | None = None
-    name_column: Any = None
+    identity: Identity = NAMELESS
+    is_anonymous: bool = False  # so that no profile names a row
 
     @classmethod
     def of(cls, dataset: Dataset, labels: Array) -> "Excerpt":
@@ -61,7 +64,7 @@ class Excerpt:
             names = [recipe.names[i] if recipe.names else f"column {i + 1}" for i in kept]
             cells = dense(cells[:, kept])
             values = cells[places].T.astype(float, copy=False)
-            variables = list(map(Variable, names, values))
+            variables = _with_short_names(list(map(Variable, names, values)))
             return cls(rows, places, row_names, frame_of(names, cells), variables)
         part, shown, variables = table.take(once), {}, []
         columns = [column for column in recipe.columns or () if not column.is_private]
@@ -74,14 +77,29 @@ class Excerpt:
                 shown[name] = (part.written(name) if column.as_written else part.data[name]).copy()
             found = _variables_of(column, part, pick, is_summary=bool(recipe.log))
             variables += [own._replace(values=own.values[places]) for own in found]
+        variables = with_jagged_curves_summed_up(variables)
         frame = frame_of(list(shown), dict(enumerate(shown.values())), part.data.index)
-        words, name_column = Words.of(recipe, part, places), _name_column(recipe, part)
-        return cls(rows, places, row_names, frame, variables, words, name_column)
+        words, identity = Words.of(recipe, part, places), Identity.of(recipe, part, list(shown))
+        return cls(rows, places, row_names, frame, _with_short_names(variables), words, identity)
+
+    @cached_property
+    def is_scrap(self) -> Array:
+        """Mark the rows of the frame whose text is much shorter than most, or says one word."""
+        if not self.identity.is_text:
+            return np.zeros(len(self.frame), bool)
+        texts = self.frame[self.identity.name_column].astype(object).fillna("").map(str)
+        lengths = np.array([len(set(words_in(text))) for text in texts])
+        return lengths < max(2, _SCRAP_SHARE * np.median(lengths))
 
     def only_describing(self, names: set[Any]) -> "Excerpt":
         """The excerpt, with some columns marked as not clustered on."""
         marked = (v._replace(is_clustered=False) if v.name in names else v for v in self.variables)
         return replace(self, variables=list(marked))
+
+
+def _with_short_names(variables: list[Variable]) -> list[Variable]:
+    short = short_names((variable.name for variable in variables), LONGEST_LABEL)
+    return [variable._replace(short_name=short[variable.name]) for variable in variables]
 
 
 def _ignores(dataset: Dataset, name: Any) -> bool:
@@ -116,29 +134,6 @@ def _variables_of(column: Column, table: Table, pick: Pick, is_summary: bool) ->
         is_filled = 1.0 - np.isnan(found[0].values)
         found.append(presence(f"{name} filled in", is_filled, str(name), "has "))
     return [own._replace(**marks) for own in found]
-
-
-def _name_column(recipe: Recipe, table: Table) -> Any:
-    """Find the column that best names a row: its text, its name, its ID, or else None."""
-
-    def merit(column: Column) -> float:
-        if column.holds_prose:
-            return 4
-        if (
-            column.why not in (Reason.MANY_LEVELS, Reason.IDENTIFIER)
-            or table.kinds[column.name] != "text"
-        ):
-            return 0
-        cells, words = table.written(column.name)[:1000].dropna().astype(str), words_of(column.name)
-        is_contact = _CONTACTS & set(words) or cells.str.contains("@|://|/.*/").mean() > 0.1
-        if is_contact or 2 * cells.nunique() < min(1000, len(table.data)):
-            return 0
-        if any(word.endswith(_NAMES) for word in words) or table.is_index(column.name):
-            return 3
-        return 2 - cells.str.contains(r"\d").mean()
-
-    best = max(recipe.columns or (), key=merit)
-    return best.name if merit(best) and not recipe.log else None
 
 
 def _most_telling(cells: Matrix, places: Array, labels: Array) -> Array:

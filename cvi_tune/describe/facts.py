@@ -7,7 +7,7 @@ import numpy as np
 from ..output.wording import Facts
 from ..study.format import FINER
 from .description import Description
-from .notes import cautions_on, hint_facts, notes_on
+from .notes import cautions_on, hint_facts, notes_on, preface_of
 from .relations import relation_of, relations_of
 
 SCORES = ("compactness", "separability", "t")
@@ -47,6 +47,7 @@ def facts_of(about: Description) -> Facts:
     choice, labels = about.choice, about.result.labels
     picks = {number: {"pick": pick} for pick, number in enumerate(about.result.offered, 1)}
     return {
+        "preface": preface_of(about),
         "summary": about.headline,
         "n_clusters": int(choice.row["k"]),
         **{name: choice.row[name] for name in ("algorithm", "params", *SCORES)},

@@ -9,7 +9,7 @@ from ..objectives import Array
 from ..points.agreement import crosstab
 from ..result.result import Result
 from ..study.format import BY_HINTS
-from ..study.reading.choice import RULED_OUT_BY
+from ..study.reading.choice import RULED_OUT_BY, Choice
 
 LEAST_NAMED_WIDTH = 0.07
 _MOST_ROWS = 8
@@ -18,13 +18,17 @@ _LEAST_SHARE = 0.004
 
 
 class Box(NamedTuple):
-    """A cluster in the diagram. ``cluster`` is the choice's that most of its rows are in."""
+    """A cluster in the diagram. ``cluster`` is the choice's that most of its rows are in.
+
+    A partition's noise has a box too.
+    """
 
     row: int
     left: float
     width: float
     share: float
     cluster: int
+    is_noise: bool
 
 
 class Band(NamedTuple):
@@ -38,21 +42,28 @@ class Band(NamedTuple):
 
 
 class Flow(NamedTuple):
-    """The diagram, of width 1. ``ks`` holds each row's k, and ``chosen`` the choice's row."""
+    """The diagram, of width 1. Each row has a k and a trial, and ``chosen`` is the choice's row."""
 
     ks: list[int]
+    trials: list[int]
     chosen: int
     boxes: list[Box]
     bands: list[Band]
 
 
-def flow_of(result: Result) -> Flow:
-    choice, k = result.choice, int(result.choice.row["k"])
+def best_at_each_k(choice: Choice) -> list[int]:
+    """List the choice, and then the other trials from the best, with those that hints rule out."""
     why = choice.infeasible[RULED_OUT_BY]
-    table = choice.every_row.drop(why.index[why != BY_HINTS])
-    best = dict(zip(table["k"][::-1], table.index[::-1], strict=True)) | {k: choice.number}
+    return [choice.number, *choice.every_row.index.drop(why.index[why != BY_HINTS])]
+
+
+def flow_of(result: Result, trials: list[int]) -> Flow:
+    """Lay out the first of some trials at each of the lowest k. The choice must come first."""
+    k_of = result.choice.of_all_views["k"]
+    best, k = dict(zip(k_of[trials[::-1]], trials[::-1], strict=True)), k_of[trials[0]]
     ks = sorted({*sorted(best)[: _MOST_ROWS - 1], k})
     levels = [result.partitions.as_scored(best[each]) for each in ks]
+    levels = [np.where(labels < 0, labels.max() + 1, labels) for labels in levels]
     shown = result.partitions.row_map.to_searched(renumbered(result.labels, result.numbers))
     scale, boxes, bands = (1 - _SPACE) / len(shown), [], []
 
@@ -64,11 +75,13 @@ def flow_of(result: Result) -> Flow:
         sizes = np.bincount(labels + 1)[1:]
         # Each cluster goes under where its rows lay, so that few bands cross.
         order = np.argsort(np.bincount(labels + 1, place)[1:] / np.maximum(sizes, 1), kind="stable")
+        order = np.append(order[order < ks[row]], order[order >= ks[row]])  # noise goes last
         above, lefts = lefts, np.empty(len(sizes))
         steps = sizes[order] * scale + _SPACE / (len(sizes) - 1)
         lefts[order] = np.cumsum(steps) - steps
         for c, size in enumerate(sizes.tolist()):
-            boxes.append(Box(row, lefts[c], size * scale, size / len(labels), colour(labels == c)))
+            own = -1 if (is_noise := c >= ks[row]) else colour(labels == c)
+            boxes.append(Box(row, lefts[c], size * scale, size / len(labels), own, is_noise))
         if row:
             shared = crosstab(levels[row - 1], labels)[1:, 1:]
             tops, bottoms = above.copy(), lefts.copy()
@@ -81,4 +94,4 @@ def flow_of(result: Result) -> Flow:
                 tops[a] += width
                 bottoms[b] += width
         place = np.append(lefts + sizes * scale / 2, 0.5)[labels] + 1e-3 * shown
-    return Flow(list(map(int, ks)), ks.index(k), boxes, bands)
+    return Flow(list(map(int, ks)), [int(best[each]) for each in ks], ks.index(k), boxes, bands)

@@ -1,11 +1,12 @@
 """Clusters by columns, as the report, the plot and the workbook show them."""
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from ..objectives import Array
-from ..output.text import compact, percent, shortened
+from ..output.text import compact, percent
 from ..table.dates import date_text
 from .profile import Profile
 from .traits import Summary, level_in_words, yes_level
@@ -19,7 +20,7 @@ _LEAST_SPAN = 0.15  # between the clusters' shares of a further level
 
 
 class HeatRow(NamedTuple):
-    """One row of the map. ``values`` holds the table's median or share, then each cluster's.
+    """One row of the map. ``values`` holds the table's average or share, then each cluster's.
 
     ``shades`` run from -1, far below the whole table, to 1, far above it.
     """
@@ -30,23 +31,27 @@ class HeatRow(NamedTuple):
     is_share: bool
     is_clustered: bool = True
     is_date: bool = False
+    digits: int = 3
 
     @property
     def texts(self) -> list[str]:
         if self.is_date:
             return [date_text(days) if days == days else "" for days in self.values.tolist()]
-        show = percent if self.is_share else compact
-        # What is a hundred times smaller than the row's largest figure needs no digits of its own.
+        show = percent if self.is_share else partial(compact, digits=self.digits)
+        # A fraction needs no more places than the row's largest figure has.
         top = np.nanmax(np.abs(self.values)) or 1
-        coarse = self.values.round(max(1, 1 - int(np.log10(top) // 1)))
-        values = np.where(self.is_share | (np.abs(self.values) > top / 100), self.values, coarse)
+        coarse = self.values.round(max(2, self.digits - 1 - int(np.log10(top) // 1)))
+        values = np.where(
+            self.is_share | (np.abs(self.values) >= min(1, top / 10)), self.values, coarse
+        )
         return [show(value + 0.0) if value == value else "" for value in values.tolist()]
 
 
 def heat_rows(profile: Profile, words: Words | None) -> list[HeatRow]:
     """Lay out the columns in which the clusters differ most, and those asked to be described."""
     rows = _of_words(profile, words)[:MOST_ROWS] if words else []
-    rows += _of_curves([s for s in profile.summaries if s.variable.is_step])
+    steps = (s for s in profile.summaries if s.variable.is_step)
+    rows += _of_curves([s for s in steps if not s.variable.is_jagged])
     others = [s for s in profile.summaries if not s.variable.is_step]
     named = {trait["column"] for cluster in profile.clusters for trait in cluster["traits"][:3]}
     others = [s for s in others if _is_worth_a_row(s) or s.variable.name in named]
@@ -80,20 +85,14 @@ def rows_of(summary: Summary, every_level: bool = False) -> list[HeatRow]:
     variable = summary.variable
     if not any(summary.facts):
         return []
-    if not variable.levels:
-        values = np.array([summary.facts[0]["overall"], *(own["median"] for own in summary.facts)])
-        title = f"{'at ' * variable.is_step}{shortened(variable.name, 60)}"
-        if np.nanmax(values) == np.nanmin(values):  # equal medians would hide what differs
-            means = [trait.facts.get("mean", np.nan) for trait in summary.traits]
-            values, title = np.array([summary.ranked.values.mean(), *means]), f"{title} (mean)"
+    if summary.averages:
+        statistic, values, digits = summary.averages
+        title = f"{'at ' * variable.is_step}{variable.label}{' (mean)' * (statistic == 'mean')}"
         # A shade never goes against its number.
         sides = np.sign(np.nan_to_num(values[1:] - values[0]))
         shades = np.abs(np.nan_to_num(summary.positions)) * sides
-        return [
-            HeatRow(
-                title, values, shades, variable.is_share, variable.is_clustered, variable.is_date
-            )
-        ]
+        kind = variable.is_share, variable.is_clustered, variable.is_date
+        return [HeatRow(title, values, shades, *kind, digits)]
     shares = np.roll(summary.positions, 1, axis=0)
     spans = np.nanmax(shares, axis=0) - np.nanmin(shares, axis=0)
     levels = np.argsort(-spans, kind="stable")

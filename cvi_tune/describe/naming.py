@@ -10,10 +10,10 @@ import numpy as np
 
 from ..objectives import Array
 from ..output.messages import is_whole
-from ..output.text import listed, shortened
+from ..output.text import listed, short_names, shortened
 from ..output.wording import LEAST_IMPORTANCE
 from ..recipe.names import words_of
-from .traits import LEAST_STRENGTH, Summary, Trait
+from .traits import LEAST_STRENGTH, Averages, Summary, Trait, near_in_words
 
 _MOST_CANDIDATES = 40
 _COPY = 0.9  # the correlation of ranks from which two columns say one thing
@@ -36,7 +36,11 @@ def telling_traits(
     summaries: list[Summary], cluster: int, siblings: Array, most: int
 ) -> list[Candidate]:
     """Choose a cluster's traits so that each adds most to those before, with no near-copies."""
-    found = [Candidate(s, s.traits[cluster]) for s in summaries]
+    curves, found = defaultdict[Any, list[Candidate]](list), list[Candidate]()
+    for summary in summaries:
+        own = curves[summary.variable.block] if summary.variable.is_step else found
+        own.append(Candidate(summary, summary.traits[cluster]))
+    found += [stretch for steps in curves.values() for stretch in _stretches(steps)]
     return _best(found, siblings[cluster], most)
 
 
@@ -109,7 +113,8 @@ def _stretches(steps: list[Candidate]) -> list[Candidate]:
             span = _span(str(run[0].summary.variable.name), str(run[-1].summary.variable.name))
             where = "throughout" if len(run) == len(steps) else span
             words = f"{'high' if side > 0 else 'low'} {where}"
-            own = own._replace(trait=own.trait._replace(words=words))
+            facts = own.trait.facts | {"is_stretch": True}
+            own = own._replace(trait=own.trait._replace(words=words, facts=facts))
         if side and own.trait.strength > (best[side].trait.strength if side in best else 0):
             best[side] = own
     return list(best.values()) or steps
@@ -120,7 +125,8 @@ def _span(first: str, last: str) -> str:
     start, end = (_DATED.fullmatch(name) for name in (first, last))
     if start and end and start[1] == end[1]:
         return f"{shortened(start[1], 30)} from {start[2]} to {end[2]}"
-    return f"from {shortened(first, 20)} to {shortened(last, 20)}"
+    short = short_names([first, last], 20)
+    return f"from {short[first]} to {short[last]}"
 
 
 def _stem(name: Any) -> str:
@@ -137,8 +143,8 @@ def _one_way(items: list[Candidate], least_share: float, where: str) -> list[Can
         if len(own) >= max(_LEAST_ITEMS, least_share * len(items)):
             own.sort(key=lambda item: -item.trait.strength)
             words = f"{word} {where or f'on {len(own)} items'}"
-            examples = (i.summary.variable.name for i in own[: 1 if where else 2])
-            words += f" (such as {listed(shortened(name, 30) for name in examples)})"
+            examples = (i.summary.variable.label for i in own[: 1 if where else 2])
+            words += f" (such as {listed(examples)})"
             # Several items tell more than the best of them does alone.
             strength = 1 - np.prod([1 - item.trait.strength for item in own[:2]])
             trait = own[0].trait._replace(words=words, strength=float(strength))
@@ -200,16 +206,14 @@ def _by_degree(
 ) -> list[str]:
     """Name a cluster by a figure, since clusters with the same traits differ only in degree."""
 
-    def least_difference(summary: Summary) -> float:
-        medians = np.sort([summary.facts[other].get("median", np.nan) for other in alike])
-        return float(np.nan_to_num(np.diff(medians).min() / (summary.ranked.values.std() or 1)))
+    def least_difference(found: tuple[Summary, Averages]) -> float:
+        values, spread = np.sort(found[1].values[1:][alike]), found[0].ranked.values.std()
+        return float(np.nan_to_num(np.diff(values).min() / (spread or 1)))
 
-    numbers = [summary for summary in summaries if "median" in summary.facts[cluster]]
-    if not numbers:
+    if not (numbers := [(s, s.averages) for s in summaries if s.averages]):
         return own
-    best = max(numbers, key=least_difference)
-    median = best.variable.in_words(best.facts[cluster]["median"])
-    words = f"{shortened(best.variable.name, 40)} near {median}"
+    best, averages = max(numbers, key=least_difference)
+    words = near_in_words(best.variable, averages, cluster)
     return [words, *(part for part in own if part != best.traits[cluster].words)][:_USUAL_NAME]
 
 

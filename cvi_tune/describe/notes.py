@@ -1,11 +1,12 @@
 """The answer in sentences: what it is, what the hints changed, and what to be careful of."""
 
 from collections import defaultdict
+from typing import NamedTuple
 
 import numpy as np
 
-from ..output.text import counted, in_prose, listed, percent, shortened
-from ..output.wording import LEAST_IMPORTANCE, Facts, is_unstable
+from ..output.text import counted, in_prose, listed, percent, short_names, shortened
+from ..output.wording import LEAST_IMPORTANCE, Facts, in_order, is_unstable
 from ..points.agreement import agreement
 from ..recipe.names import is_named_as_id
 from ..recipe.roles.column import Reason
@@ -14,7 +15,9 @@ from ..result.lineage import changes_in_words
 from ..result.result import Result
 from ..study.format import BY_HINTS, BY_SIZE, EARLIER, EDITED
 from ..study.reading.choice import RULED_OUT_BY, found_by
+from ..verdict.standing import SLICE
 from .description import Description
+from .identity import UNTITLED
 from .naming import unlike_columns
 
 _VIEWS = {
@@ -23,13 +26,42 @@ _VIEWS = {
 }
 
 
+class Note(NamedTuple):
+    """A statement for any reader, and what an analyst can do about it."""
+
+    text: str
+    advice: str = ""
+
+    @property
+    def in_full(self) -> str:
+        return f"{self.text} {self.advice}".rstrip()
+
+
 def title_of(about: Description) -> str:
-    k, source = about.choice.row["k"], about.account.source
-    return f"{k} clusters in {source or 'the table'}"
+    return f"{about.choice.row['k']} clusters in {source_of(about)}"
+
+
+def source_of(about: Description) -> str:
+    return about.account.source or "the table"
 
 
 def answer_of(about: Description) -> list[str]:
-    """Say how many and how large the clusters are, whether they are real, and how they differ."""
+    """Say how many and how large the clusters are, how they differ, and whether they are real."""
+    return [*preface_of(about), sizes_of(about), differences_of(about), about.verdict_text]
+
+
+def preface_of(about: Description) -> list[str]:
+    """Say what a reader must know before the answer: that most of the table had no say in it."""
+    if not (identity := about.excerpt.identity).is_mostly_text:
+        return []
+    used = listed(short_names(about.account.columns, 40).values(), 4)
+    return [
+        f"Most of this table is the text of {shortened(identity.name_column, 40)}, which was not "
+        f"used: the clusters rest only on {used}."
+    ]
+
+
+def sizes_of(about: Description) -> str:
     clusters, account = about.profile.clusters, about.account
     shares = sorted(cluster["share"] for cluster in clusters)
     low, high = percent(shares[0]), percent(shares[-1])
@@ -39,20 +71,19 @@ def answer_of(about: Description) -> list[str]:
     first = f"The {every} fall into {len(clusters)} clusters, which hold {sizes}"
     if n_noise := account.n_rows - sum(cluster["size"] for cluster in clusters):
         first += f", and {n_noise:,} of them {'fits' if n_noise == 1 else 'fit'} none"
-    return [f"{first}.", about.verdict_text, *_differences(about)]
+    return f"{first}."
 
 
-def _differences(about: Description) -> list[str]:
+def differences_of(about: Description) -> str:
     clustered = (summary for summary in about.profile.summaries if summary.variable.is_clustered)
     telling = [summary for summary in clustered if summary.importance >= LEAST_IMPORTANCE]
     words = about.excerpt.words
     things = [f"the words of {shortened(words.column, 40)}"] if words else []
-    for variable in (summary.variable for summary in unlike_columns(telling, 3)):
-        things.append(variable.topic or shortened(variable.name, 40))
+    things += [s.variable.topic or s.variable.label for s in unlike_columns(telling, 3)]
     things = things or [f"their {column.name}" for column in about.recipe.used if column.width > 1]
     if not things:
-        return ["No one column sets the clusters apart."]
-    return [f"The clusters differ most in {in_prose(list(dict.fromkeys(things))[:3])}."]
+        return "No one column sets the clusters apart."
+    return f"The clusters differ most in {in_prose(list(dict.fromkeys(things))[:3])}."
 
 
 def hint_facts(result: Result) -> Facts | None:
@@ -82,57 +113,82 @@ def hint_facts(result: Result) -> Facts | None:
 
 
 def notes_on(about: Description) -> list[str]:
-    notes = _of_hints(facts, about) if (facts := hint_facts(about.result)) else []
+    return [*notes_on_hints(about), *(note.in_full for note in remarks_on(about))]
+
+
+def remarks_on(about: Description) -> list[Note]:
+    """Say what shaped the clusters, other than hints."""
+    texts = []
     if n_large := int((about.choice.infeasible[RULED_OUT_BY] == BY_SIZE).sum()):
         most = counted(about.result.limits.max_cluster_size or 0, about.account.noun)
-        notes.append(f"The largest size of {most} ruled out {counted(n_large, 'partition')}.")
+        texts.append(f"The largest size of {most} ruled out {counted(n_large, 'partition')}.")
     if about.result.changes is not None:
-        notes += [changes_in_words(about.result.changes), *_of_a_tie(about.result)]
-    notes += [*_of_edits(about.result), *_of_the_view(about)]
+        texts += [changes_in_words(about.result.changes), *_of_a_tie(about.result)]
+    notes = list(map(Note, [*texts, *_of_edits(about.result), *_of_the_view(about)]))
     if about.profile.restating and not about.recipe.log:
-        name, *others = (shortened(name, 60) for name in about.profile.restating)
+        name, *others = short_names(about.profile.restating, 60).values()
         alike = f", and so {'do' if others[1:] else 'does'} {listed(others, 3)}" * bool(others)
-        notes.append(
-            f"The column {name} alone all but restates the clusters{alike}. If it is an outcome "
-            f"or a label, keep {'them all' if others else 'it'} out with --describe, or the role "
-            "'describe' in Python."
+        advice = (
+            f"If it is an outcome or a label, keep {'them all' if others else 'it'} out with "
+            "--describe, or the role 'describe' in Python."
         )
+        notes.append(Note(f"The column {name} alone all but restates the clusters{alike}.", advice))
     is_centred = any(column.is_centred for column in about.recipe.used)
     if about.profile.is_rating_habit and not is_centred:
-        notes.append(
-            "The clusters differ mainly in how high people rate everything. To compare what they "
-            "prefer, take each row's own mean off with --centre-rows (centre_rows=True in Python)."
+        advice = (
+            "To compare what they prefer, take each row's own mean off with --centre-rows "
+            "(centre_rows=True in Python)."
         )
+        notes.append(Note("The clusters differ mainly in how high people rate everything.", advice))
     return notes
 
 
 def cautions_on(about: Description) -> list[str]:
-    """What should make a reader careful, the gravest first."""
-    account, choice = about.account, about.choice
-    cautions = [*about.result.failures, *account.doubts]
-    if not choice.complete:
-        cautions.insert(0, "The search was cut short, so a better answer may have been missed.")
-    for reason, rows in account.dropped.items():
-        cautions.append(f"{counted(len(rows), account.noun)} got no cluster ({reason}).")
-    cautions += account.guesses
+    """What should make an analyst careful, the gravest first."""
+    account = about.account
+    gravest = [*_cut_short(about), *about.result.failures, *account.doubts, *_dropped(about)]
+    return [*gravest, *account.guesses, *_unstable(about), *_left_out(about)]
+
+
+def cautions_for_any_reader(about: Description) -> list[str]:
+    """The cautions that name no option, no error and no single row."""
+    # Where the verdict speaks of slices, it has said that their borders may move.
+    has_slices = any(cluster["standing"] == SLICE for cluster in about.profile.clusters)
+    return [*_cut_short(about), *_dropped(about), *([] if has_slices else _unstable(about))]
+
+
+def _cut_short(about: Description) -> list[str]:
+    text = "The search was cut short, so a better answer may have been missed."
+    return [] if about.choice.complete else [text]
+
+
+def _dropped(about: Description) -> list[str]:
+    return [
+        f"{counted(len(rows), about.account.noun)} got no cluster ({reason})."
+        for reason, rows in about.account.dropped.items()
+    ]
+
+
+def _unstable(about: Description) -> list[str]:
     unstable = [c["cluster"] for c in about.profile.clusters if is_unstable(c)]
-    if 0 < len(unstable) < len(about.profile.clusters):
-        which = f"cluster{'s' * (len(unstable) > 1)} {listed(unstable)}"
-        cautions.append(f"Unstable, so another sample may not show the same: {which}.")
-    return cautions + _left_out(about)
+    if not 0 < len(unstable) < len(about.profile.clusters):
+        return []
+    which = f"cluster{'s' * (len(unstable) > 1)} {listed(in_order(unstable))}"
+    return [f"Unstable, so another sample may not show the same: {which}."]
 
 
 def _left_out(about: Description) -> list[str]:
     by_reason, log = defaultdict(list), about.recipe.log
+    short = short_names(about.account.reasons, 40)
     for name, reason in about.account.reasons.items():
         if reason is Reason.ASKED or (log and name == log.by):
             continue
         why = about.account.left_out[name]
-        if name == about.excerpt.name_column and not is_named_as_id(name):
+        if name == about.excerpt.identity.name_column and not is_named_as_id(name):
             why = "names"
         elif reason is Reason.MANY_LEVELS:
             why = "too many different values"
-        by_reason[why].append("the first column" if name == "column_1" else shortened(name, 40))
+        by_reason[why].append("the first column" if name == UNTITLED else short[name])
     parts = [f"{listed(names, 6)} ({reason})" for reason, names in by_reason.items()]
     return [f"Not used to form the clusters: {'; '.join(parts)}."] if parts else []
 
@@ -155,7 +211,7 @@ def _of_the_view(about: Description) -> list[str]:
     if view in _VIEWS:
         return [_VIEWS[view]]
     unused = (c.name for c in about.recipe.columns or () if c.is_outcome)
-    names = [shortened(name, 40) for name in unused if name in about.account.columns]
+    names = list(short_names((n for n in unused if n in about.account.columns), 40).values())
     return [f"These clusters were formed without {in_prose(names)}."] * bool(names)
 
 
@@ -173,7 +229,9 @@ def _of_a_tie(result: Result) -> list[str]:
     ]
 
 
-def _of_hints(facts: Facts, about: Description) -> list[str]:
+def notes_on_hints(about: Description) -> list[str]:
+    if not (facts := hint_facts(about.result)):
+        return []
     unaided, n_hints, word = facts["unaided"], len(about.result.hints), about.account.row_word
     change = "Without them the choice is the same."
     if unaided["agreement"] < 1:

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ..objectives import Array, Space, cluster_rows
-from ..output.text import shortened
+from ..output.text import in_prose, shortened
 from ..points.restating import restating_columns
 from ..points.rows import RowMap
 from ..verdict.stability import Stability
@@ -25,6 +25,7 @@ from .traits import (
 )
 
 _TYPICAL_ROWS = 3
+_ENOUGH_WORDS = 2
 _TRAITS = 4
 _COLUMNS_FOR_A_RULE = 10
 
@@ -100,19 +101,25 @@ class Profiler:
         siblings, texts = sibling_weights(own, k), self.excerpt.words
         summaries = [summarise(ranked, own, siblings) for ranked in self._ranked]
         words = texts.telling(own, k) if texts else [[] for _ in range(k)]
-        names = cluster_names(summaries, siblings, [[w["word"] for w in some] for some in words])
+        spoken = [summary for summary in summaries if not summary.variable.is_jagged]
+        names = cluster_names(spoken, siblings, [[w["word"] for w in some] for some in words])
         sizes, mass = np.bincount(labels + 1), np.bincount(labels + 1, weights)
-        stability, typical = self._stability(of_points, k), self._typical(searched, k)
+        stability, typical = self._stability(of_points, k), self._typical(searched, words)
+        if 2 * len(spoken) < len(summaries):  # no words sum up jagged curves, but members do
+            members = (self._names_of(places[:2]) for places in typical)
+            both = zip(members, names, strict=True)
+            names = [f"like {in_prose(own)}" if own else name for own, name in both]
 
         def about(summary: Summary) -> dict[str, Any]:
-            return {"column": summary.variable.name, "clustered": summary.variable.is_clustered}
+            own = summary.variable
+            return {"column": own.name, "label": own.label, "clustered": own.is_clustered}
 
         def figures(summary: Summary, cluster: int) -> dict[str, Any]:
             if summary.variable.is_asked_for:
                 return about(summary) | outcome_of(summary.variable, own == cluster)
             return about(summary) | summary.facts[cluster]
 
-        clusters, unasked = [], [s for s in summaries if not s.variable.is_asked_for]
+        clusters, unasked = [], [s for s in spoken if not s.variable.is_asked_for]
         for cluster, name in enumerate(names):
             traits = telling_traits(
                 [s for s in unasked if s.variable.is_clustered], cluster, siblings, _TRAITS
@@ -139,7 +146,9 @@ class Profiler:
                 }
             )
         ranked = sorted(summaries, key=lambda summary: -summary.importance)
-        drivers = [about(s) | {"importance": s.importance} for s in ranked]
+        drivers = [
+            about(s) | {"importance": s.importance} for s in ranked if not s.variable.is_jagged
+        ]
         clustered = [variable for variable in self.excerpt.variables if variable.is_clustered]
         signs = restating_columns(clustered, own), is_rating_habit(ranked, own)
         return Profile(clusters, drivers, typical, ranked, own, *signs)
@@ -150,7 +159,7 @@ class Profiler:
         return {own.variable.name: importance_among(own, labels, is_counted) for own in clustered}
 
     def _names_of(self, places: Array) -> list[str]:
-        if (column := self.excerpt.name_column) is None:
+        if (column := self.excerpt.identity.name_column) is None or self.excerpt.is_anonymous:
             return []
         cells = self.excerpt.frame[column].iloc[places].dropna()
         return list(dict.fromkeys(shortened(" ".join(str(cell).split()), 100) for cell in cells))
@@ -159,26 +168,33 @@ class Profiler:
         self, summaries: list[Summary], cluster: int, is_member: Array
     ) -> dict[str, Any] | None:
         clustered = [i for i, summary in enumerate(summaries) if summary.variable.is_clustered]
-        # A rule is in the table's own cells, which corrected counts are not.
-        clustered = [i for i in clustered if not summaries[i].variable.is_corrected]
+        # A rule is in the table's own cells, which corrected counts are not. And one step of a
+        # curve says nothing of its shape.
+        clustered = [
+            i for i in clustered if not ((own := summaries[i].variable).is_corrected or own.is_step)
+        ]
         likeliest = sorted(clustered, key=lambda i: -summaries[i].traits[cluster].strength)
         for i in set(likeliest[:_COLUMNS_FOR_A_RULE]) - set(self._tests):
             self._tests[i] = Tests.of(summaries[i].variable)
         return find_rule([self._tests[i] for i in likeliest[:_COLUMNS_FOR_A_RULE]], is_member)
 
-    def _typical(self, searched: Array, k: int) -> list[Array]:
-        """The members nearest each cluster's median, with rows that have many gaps last."""
-        rows, places = self.excerpt.rows, self.excerpt.places
+    def _typical(self, searched: Array, words: list[list[dict[str, Any]]]) -> list[Array]:
+        """The members nearest each cluster's median.
+
+        Rows with many gaps or a scrap of text come last, and those with its telling words first.
+        """
+        rows, places, texts = self.excerpt.rows, self.excerpt.places, self.excerpt.words
         coordinates = self.space.cloud.points
         point = self.space.row_points[rows]
         gaps = (np.isnan(own.values) for own in self.excerpt.variables if own.is_clustered)
-        n_gaps = sum(gaps, 0 * rows)
-        typical = [np.empty(0, int)] * k
+        n_gaps, is_scrap = sum(gaps, 0 * rows), self.excerpt.is_scrap[places]
+        typical = [np.empty(0, int)] * len(words)
         for cluster, members in enumerate(cluster_rows(searched[rows])):
             if len(members):
                 own = coordinates[point[members]]
                 away = ((own - np.median(own, axis=0)) ** 2).sum(axis=1)
                 is_odd = (n_gaps[members] > np.median(n_gaps[members])) | (point[members] < 0)
-                order = members[np.lexsort((away, is_odd))]
-                typical[cluster] = pd.unique(places[order])[:_TYPICAL_ROWS]
+                n_telling = texts.n_held(words[cluster], members) if texts else 0 * members
+                keys = away, -np.minimum(n_telling, _ENOUGH_WORDS), is_odd, is_scrap[members]
+                typical[cluster] = pd.unique(places[members[np.lexsort(keys)]])[:_TYPICAL_ROWS]
         return typical

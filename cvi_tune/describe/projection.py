@@ -10,14 +10,15 @@ from scipy.spatial import KDTree
 
 from ..model.labeller import cluster_means
 from ..objectives import Array, Matrix, coordinates, principal_scores
-from ..output.text import shortened
 from ..points.sampling import from_each_cluster
 from ..recipe.coders import after_widest_gap
+from ..recipe.variable import Variable
 from .description import Description
 from .profile import Profile
 
 MOST_POINTS = 5000
 _PRINCIPAL = ["First principal axis", "Second principal axis"]
+_A_MIX, _ANOTHER_MIX = "A mix of many columns", "Another mix of columns"
 _REACH, _REACH_OF_NOISE = 5, 1  # in ranges of the usual values
 _SHRINKAGE = 0.1
 _NEIGHBOURS = 5
@@ -29,12 +30,17 @@ _NAMING_CORRELATION = 0.5
 
 
 class Projection(NamedTuple):
-    """Rows on a plane, with a ``note`` on how to read it."""
+    """Rows on a plane, with a ``note`` on how to read it.
+
+    Axes that mix columns lack units. A map's longitudes are written from ``least_longitude`` on.
+    """
 
     xy: Array
     axis_names: tuple[str, str]
     note: str = ""
     flatters: bool = False
+    has_units: bool = True
+    least_longitude: int | None = None
 
 
 def drawn_rows(about: Description, most: int = MOST_POINTS) -> Array:
@@ -46,9 +52,11 @@ def plane_of(about: Description, profile: Profile, some: Array) -> Projection:
     """Project rows on the table's columns if it has two, else on axes that part the clusters."""
     space, labels, rows = about.space, profile.labels[some], about.excerpt.rows[some]
     clustered = [v for v in about.excerpt.variables if v.is_clustered]
-    plain = [v for v in clustered if not v.levels and not np.isnan(v.values[some]).any()]
+    plain = [
+        v for v in clustered if not (v.levels or v.is_jagged or np.isnan(v.values[some]).any())
+    ]
     if 0 < len(plain) == len(clustered) == about.recipe.width <= 2:
-        both = project(np.column_stack([v.values[some] for v in plain]), [v.name for v in plain])
+        both = project(np.column_stack([v.values[some] for v in plain]), [v.label for v in plain])
         return map_of(about, some) or both
     points = (
         coordinates(space.rows[rows]) if space.has_own_coordinates else space.coordinates_of(rows)
@@ -63,11 +71,17 @@ def plane_of(about: Description, profile: Profile, some: Array) -> Projection:
     for pair in combinations([v for v in best[:_COLUMNS_TRIED] if _is_drawable(v.values)], 2):
         xy = np.column_stack([variable.values[some] for variable in pair])
         if _purity(xy, labels) >= max(purity[kind] - _AS_GOOD, _CLEAR):
-            note = "These two columns part the clusters as well as any blend of columns does."
-            return Projection(xy, (str(pair[0].name), str(pair[1].name)), note)
+            note = "These two columns part the clusters as well as any mix of columns does."
+            return Projection(xy, (_label(pair[0]), _label(pair[1])), note)
     note, flatters = _how_to_read(about, points, labels, kind, purity[kind])
-    first, second = (_axis_name(profile, some, *axis) for axis in enumerate(views[kind].T, 1))
-    return Projection(views[kind], (first, second), note, flatters)
+    first, second = (_axis_name(profile, some, axis) for axis in views[kind].T)
+    if first == second:  # one column cannot explain both
+        second = _ANOTHER_MIX
+    return Projection(views[kind], (first, second), note, flatters, has_units=False)
+
+
+def _label(variable: Variable) -> str:
+    return "at " * variable.is_step + variable.label
 
 
 def _is_drawable(values: Array) -> bool:
@@ -80,9 +94,9 @@ def _how_to_read(
     about: Description, points: Array, labels: Array, kind: str, purity: float
 ) -> tuple[str, bool]:
     if kind == "main":
-        note, flatters = "The axes are the two blends of columns with the most spread.", False
+        note, flatters = "The axes are the two mixes of columns with the most spread.", False
     else:
-        note = "The axes are the two blends of columns that best part the clusters."
+        note = "The axes are the two mixes of columns that best part the clusters."
         is_seen = np.random.default_rng(0).random(len(points)) < 0.5
         unseen = points[~is_seen] @ _parting_axes(points[is_seen], labels[is_seen])
         fitted = points[~is_seen] @ _parting_axes(points, labels)
@@ -130,17 +144,19 @@ def _purity(xy: Array, labels: Array) -> float:
     return float(np.mean(labels[near] == labels[probes, None]))
 
 
-def _axis_name(profile: Profile, some: Array, number: int, values: Array) -> str:
+def _axis_name(profile: Profile, some: Array, values: Array) -> str:
     """Name an axis, with the column that follows it most closely if any does."""
     found, values = [(0.0, "")], (values - values.mean()) / (values.std() or 1)
-    for variable in [s.variable for s in profile.summaries if s.variable.is_clustered][:20]:
+    clustered = (s.variable for s in profile.summaries if s.variable.is_clustered)
+    for variable in [own for own in clustered if not own.is_jagged][:20]:
         if not (variable.period or variable.levels):
             own = pd.Series(variable.values[some]).rank(pct=True).fillna(0.5).to_numpy()
             likeness = float(own @ values / (own.std() or 1) / len(values))
-            way = ("higher" if likeness > 0 else "lower") + " at" * variable.is_step
-            found.append((abs(likeness), f"{way} {shortened(variable.name, 28)}"))
+            found.append(
+                (abs(likeness), f"{'higher' if likeness > 0 else 'lower'} {_label(variable)}")
+            )
     likeness, words = max(found)
-    return f"Blend {number}" + f" ({words} →)" * (likeness > _NAMING_CORRELATION)
+    return f"Mostly {words} →" if likeness > _NAMING_CORRELATION else _A_MIX
 
 
 def map_of(about: Description, some: Array) -> Projection | None:
@@ -152,9 +168,12 @@ def map_of(about: Description, some: Array) -> Projection | None:
     east, north = (by_name[name][some] for name in axes)
     if np.isnan(east + north).all():
         return None
+    least = 0 if np.nanmax(by_name[axes[0]]) > 180 else -180  # as the table writes them
     start = after_widest_gap(east % 360, 360)
     east = (east - start + 1e-9) % 360 + start - 360 * (start >= 180)
-    return Projection(np.column_stack([east, north]), ("Longitude", "Latitude"))
+    return Projection(
+        np.column_stack([east, north]), ("Longitude", "Latitude"), least_longitude=least
+    )
 
 
 def project(rows: Matrix, names: list[Any] | None) -> Projection:

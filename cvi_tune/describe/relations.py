@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from ..objectives import Array
-from ..output.text import in_prose, listed, shortened
+from ..output.text import in_prose, listed
 from ..output.wording import LEAST_IMPORTANCE, Facts
 from ..points.agreement import crosstab
 from ..study.format import CLUMPS, COARSER, FINER
@@ -62,15 +62,16 @@ def _nesting(counts: Array) -> str | None:
 
 def _telling(about: Description, importances: dict[Any, float], most: int) -> list[str]:
     """Name the columns in which some clusters differ most. A place or a curve is named once."""
+    of_curves = {variable.topic for variable in about.excerpt.variables if variable.is_step}
     topics = {
-        v.name: "place" if v.bearings else "curve" if v.is_step else v.topic
+        v.name: "place" if v.bearings else "curve" if v.topic in of_curves else v.topic or v.label
         for v in about.excerpt.variables
     }
     if set(topics.values()) == {"curve"}:  # which would say nothing
         return []
     ranked = sorted(importances, key=lambda name: -importances[name])
     telling = (name for name in ranked if importances[name] >= LEAST_IMPORTANCE)
-    return list(dict.fromkeys(topics[name] or shortened(name, 30) for name in telling))[:most]
+    return list(dict.fromkeys(topics[name] for name in telling))[:most]
 
 
 def _splits(

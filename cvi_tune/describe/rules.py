@@ -122,5 +122,4 @@ def find_rule(columns: list[Tests], is_member: Array) -> dict[str, Any] | None:
 
 def _in_words(condition: _Condition) -> str:
     column, test, value = condition.facts().values()
-    column = f"value at {column}" if condition.tests.variable.is_step else column
     return f"{column} {test} {value}" if isinstance(value, str) else f"{column} {test} {value:.15g}"

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.stats import binom
 
 from ..objectives import Array
-from ..output.text import figure, shortened
+from ..output.text import digits_to_tell_apart, figure, figures_apart, short_names
 from ..points.restating import share_between
 from ..recipe.variable import Variable
 
@@ -24,6 +24,7 @@ _OF_A_DENIAL = 0.75
 _ABSENT, _USUAL = 0.05, 0.5  # shares of a cluster that have a level
 _Z = 1.96
 _OF_NUMBERS, _OF_DATES = ("medium", "high", "low"), ("", "late", "early")  # by side
+_FEW_VALUES, _ROWS_FOR_A_VALUE = 11, 4
 _YES = ("yes", "y", "true", "1")
 
 
@@ -40,6 +41,12 @@ class Ranked:
         """The sorted values' ranks, from -0.5 to 0.5. Equal values share one."""
         _, counts = np.unique(self.values, return_counts=True)
         return np.repeat(np.cumsum(counts) - counts / 2, counts) / len(self.values) - 0.5
+
+    @cached_property
+    def has_few_values(self) -> bool:
+        """Whether it is a rating or a small count, of which a median says too little."""
+        n_values = int(np.count_nonzero(np.diff(self.values))) + 1
+        return n_values <= min(_FEW_VALUES, len(self.values) / _ROWS_FOR_A_VALUE)
 
     def pattern(self, level: int | None) -> Array:
         """Return a unit vector over some rows, whose product with another is their correlation."""
@@ -67,10 +74,23 @@ class Trait(NamedTuple):
     level: int | None = None
 
 
+class Averages(NamedTuple):
+    """The whole table's average of a column and then each cluster's, as all outputs show them."""
+
+    statistic: str
+    values: Array
+    digits: int
+
+    @classmethod
+    def of(cls, statistic: str, values: Array) -> "Averages":
+        return cls(statistic, values, digits_to_tell_apart(values.tolist()))
+
+
 class Summary(NamedTuple):
     """One column across the clusters. ``importance`` is the share of its variation between them.
 
-    ``positions`` holds each cluster's mean rank from -1 to 1, or its share of each level.
+    ``positions`` holds each cluster's mean rank from -1 to 1, or its share of each level. Only
+    numbers have ``averages``.
     """
 
     ranked: Ranked
@@ -78,6 +98,7 @@ class Summary(NamedTuple):
     facts: list[dict[str, Any]]
     traits: list[Trait]
     positions: Array
+    averages: Averages | None = None
 
     @property
     def variable(self) -> Variable:
@@ -147,8 +168,7 @@ def _of_numbers(ranked: Ranked, labels: Array, siblings: Array) -> Summary:
             is_near &= top - own <= near * (top - np.fmin.reduce(own))
         return is_near
 
-    sides, name = is_near_end(1).astype(int) - is_near_end(-1), shortened(variable.name, 40)
-    name = f"column {name}" if isinstance(variable.name, int) and not variable.is_step else name
+    sides, name = is_near_end(1).astype(int) - is_near_end(-1), variable.label
     leads = np.where(sides[:, None], np.maximum(sides[:, None] * above, 0), np.abs(above))
     is_medium = (np.fmin.reduce(medians) < medians) & (medians < np.fmax.reduce(medians))
     is_medium &= np.abs(heights) <= _MIDDLE
@@ -158,16 +178,38 @@ def _of_numbers(ranked: Ranked, labels: Array, siblings: Array) -> Summary:
     )
     strengths = (worth * (leads * siblings).sum(axis=1)).tolist()
     facts = [_with_dates(variable, {"median": own, "overall": overall}) for own in medians.tolist()]
+    # One statistic serves every cluster, and equal medians would hide what differs.
+    is_hidden = ranked.has_few_values or (medians == overall)[sides != 0].any()
+    if variable.is_date or variable.is_asked_for:
+        is_hidden = np.nanmax([overall, *medians]) == np.nanmin([overall, *medians])
+    averages = Averages.of("median", np.array([overall, *medians]))
+    if is_hidden:
+        averages = Averages.of("mean", np.append(overall_mean, np.where(sizes, means, np.nan)[:k]))
     adjectives, traits = _OF_DATES if variable.is_date else _OF_NUMBERS, []
     for cluster, (own, side) in enumerate(zip(facts, sides.tolist(), strict=True)):
         words = f"{adjectives[side]} {'at ' * variable.is_step}{name}"
         if side and variable.phrases:
             words = variable.phrases[side > 0]
         elif not (side or (is_medium[cluster] and not variable.is_date)):
-            words = f"{name} near {variable.in_words(own['median'])}"
-        more = {"mean": float(means[cluster]), "overall_mean": overall_mean}
+            words = near_in_words(variable, averages, cluster)
+        more: dict[str, Any] = {"mean": float(means[cluster]), "overall_mean": overall_mean}
+        more |= {"statistic": averages.statistic, "shown": _shown(variable, averages, cluster)}
         traits.append(Trait(words, strengths[cluster], own | more, leads[cluster], side))
-    return Summary(ranked, float(importance), facts, traits, 2 * heights)
+    return Summary(ranked, float(importance), facts, traits, 2 * heights, averages)
+
+
+def near_in_words(variable: Variable, averages: Averages, cluster: int) -> str:
+    return (
+        f"{variable.label} near {variable.in_words(averages.values[1 + cluster], averages.digits)}"
+    )
+
+
+def _shown(variable: Variable, averages: Averages, cluster: int) -> list[str]:
+    """Word a cluster's average, and the whole table's."""
+    own, overall = averages.values[[1 + cluster, 0]].tolist()
+    if variable.is_date or variable.is_share:
+        return [variable.in_words(own), variable.in_words(overall)] if own == own else ["", ""]
+    return list(figures_apart(own, overall, averages.digits))
 
 
 def _with_dates(variable: Variable, facts: dict[str, Any]) -> dict[str, Any]:
@@ -193,14 +235,16 @@ def _of_a_cycle(ranked: Ranked, labels: Array, siblings: Array) -> Summary:
 
     centres = np.array([turns[labels == c].sum() for c in range(k + 1)]) / np.maximum(sizes, 1)
     leads = np.abs(centres[:k, None] - centres[:k]) * np.abs(centres[:k, None]) / 2
-    overall, name = median(labels >= 0), shortened(ranked.variable.name, 40)
+    overall, name = median(labels >= 0), ranked.variable.label
     facts = [{"median": median(labels == c), "overall": overall} for c in range(k)]
     traits = [
         Trait(f"{name} near {figure(round(own['median'], 1))}", float(lead @ weights), own, lead)
         for own, lead, weights in zip(facts, leads, siblings, strict=True)
     ]
     between = sizes @ np.abs(centres - turns.mean()) ** 2 / len(values)
-    return Summary(ranked, float(between / max(turns.var(), 1e-12)), facts, traits, np.zeros(k))
+    averages = Averages.of("median", np.array([overall, *(own["median"] for own in facts)]))
+    importance = float(between / max(turns.var(), 1e-12))
+    return Summary(ranked, importance, facts, traits, np.zeros(k), averages)
 
 
 def _of_levels(ranked: Ranked, labels: Array, siblings: Array) -> Summary:
@@ -243,7 +287,7 @@ def _of_levels(ranked: Ranked, labels: Array, siblings: Array) -> Summary:
 def level_in_words(variable: Variable, level: int, before: str = "") -> str:
     if variable.phrases:
         return variable.phrases[level]
-    return f"{shortened(variable.name, 40)}: {before}{shortened(variable.levels[level], 30)}"
+    return f"{variable.label}: {before}{short_names(variable.levels, 30)[variable.levels[level]]}"
 
 
 def is_rating_habit(ranked: list[Summary], labels: Array) -> bool:

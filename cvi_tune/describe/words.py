@@ -42,6 +42,11 @@ class Words(NamedTuple):
             found[: labels.max() + 1] = cluster_means(self.presence, labels).round(9)
         return found
 
+    def n_held(self, words: list[dict[str, Any]], rows: Array) -> Array:
+        """Count how many of a cluster's telling words each of some rows has."""
+        columns = [self.vocabulary.index(own["word"]) for own in words]
+        return np.ravel(self.presence[rows][:, columns].sum(axis=1))
+
     def telling(self, labels: Array, k: int) -> list[list[dict[str, Any]]]:
         """Find, for each cluster, the words that many of its texts have, and few others."""
         inside = self.shares(labels, k)

@@ -59,8 +59,8 @@ class Vote:
         reference, k = labeller.reference, labeller.labels.max() + 1
         voters, labels = _voters(labeller), labeller.labels[reference.rows]
         rows = from_each_cluster(labels, _CALIBRATION_ROWS)
-        if reference.points is None:
-            distance = searched.rows[np.ix_(rows, voters)].astype(np.float64) ** 2
+        if reference.points is None or not searched.has_own_coordinates:
+            distance = _known_squares(searched, reference.rows[rows], reference.rows[voters])
         else:
             distance = reference.distances(reference.points[rows], voters)
         distance[rows[:, None] == voters] = np.inf
@@ -142,6 +142,19 @@ class Vote:
         is_empty = filled < _NEARLY_EMPTY * self.usually_filled
         return Placement(labels, _memberships(shares, labels, filled), is_far | is_empty)
 
+    def of_searched(self, searched: Space, rows: Array, filled: Array) -> Array:
+        """The memberships of some searched rows, as :meth:`place` gives them, with no table."""
+        reference = self.labeller.reference
+        if not searched.has_own_coordinates:
+            voters = reference.rows[self._voters_by_cluster[0]]
+            shares = self._votes(_known_squares(searched, rows, voters))
+        elif self.variance:
+            shares = self._densities(reference.centred(searched.rows[rows]))
+        else:
+            squares = self._squared_distances(reference.centred(searched.rows[rows]))
+            shares = np.vstack(list(map(self._votes, squares)))
+        return _memberships(shares, self.labeller.labels[rows], filled)
+
     def distances(self, recipe: Recipe, cells: Matrix) -> Array:
         """Each row's distance to each cluster: the root mean square to its nearest few voters."""
         members = cluster_rows(self._voters_by_cluster[1])
@@ -154,6 +167,10 @@ class Vote:
             return np.vstack(list(map(to_clusters, self._squared_distances(points))))
 
         return np.vstack(over_blocks(of_block, recipe, self.labeller.reference, cells))
+
+
+def _known_squares(searched: Space, some: Array, others: Array) -> Array:
+    return searched.distances[np.ix_(some, others)].astype(np.float64) ** 2
 
 
 def _variance_around_means(reference: Reference, labels: Array) -> float | None:
@@ -197,10 +214,10 @@ def _memberships(shares: Array, labels: Array, filled: Array) -> Array:
     return clusters / clusters.sum(axis=1, keepdims=True)
 
 
-def usually_filled(recipe: Recipe, cells: Matrix) -> float:
-    """The share of the spread that the median row has filled in."""
+def filled_shares(recipe: Recipe, cells: Matrix) -> Array:
+    """The share of the spread that each row has filled in."""
     has_gaps = not sparse.issparse(cells) and recipe.columns and np.isnan(cells).any()
-    return float(np.median(_filled(cells, _cell_weights(recipe)))) if has_gaps else 1.0
+    return _filled(cells, _cell_weights(recipe) if has_gaps else None)
 
 
 def _filled(cells: Matrix, weights: Array | None) -> Array:

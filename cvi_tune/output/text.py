@@ -1,11 +1,15 @@
 """Words for people, shared by the terminal, the plots and the report."""
 
+import math
 import re
 import unicodedata
+from collections import defaultdict
 from collections.abc import Iterable
+from itertools import takewhile
 from typing import Any
 
 _HIDDEN = frozenset("\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069")
+_USUAL_DIGITS, _MOST_DIGITS = 3, 12
 
 
 def printable(text: Any) -> str:
@@ -41,6 +45,33 @@ def shortened(text: Any, limit: int) -> str:
     return text if len(text) <= limit else text[: limit - 1] + "…"
 
 
+def short_names(names: Iterable[Any], limit: int) -> dict[Any, str]:
+    """Shorten some names. Those that begin alike lose their middle, so that they still differ."""
+    alike = defaultdict(list)
+    for name in dict.fromkeys(names):
+        alike[shortened(name, limit)].append(name)
+    found: dict[Any, str] = {}
+    for short, group in alike.items():
+        if len(group) == 1 or len(short) < limit:
+            found |= dict.fromkeys(group, short)
+            continue
+        columns = takewhile(
+            lambda letters: len(set(letters)) == 1, zip(*map(str, group), strict=False)
+        )
+        shared = "".join(letters[0] for letters in columns)
+        head, longest = shared[: limit // 3], max(len(str(name)) for name in group)
+        # The end begins with a word, as early as it fits, and before the names part.
+        words = [word.start() for word in re.finditer(r"[^\W_]+", f"{shared}x")]
+        fitting = (at for at in words if longest - at < limit - len(head))
+        start = next(fitting, max(words[-1], len(shared) - len(head)))
+        if start <= len(head):  # there is no middle to lose
+            found |= {name: str(name) for name in group}
+            continue
+        ends = short_names((str(name)[start:] for name in group), limit - len(head) - 1)
+        found |= {name: f"{head}…{ends[str(name)[start:]]}" for name in group}
+    return found
+
+
 def percent(share: float) -> str:
     """A share as a percentage, which is never 0% for some rows, or 100% for fewer than all."""
     if 0 < share < 0.0005 or 0.9995 <= share < 1:
@@ -48,25 +79,33 @@ def percent(share: float) -> str:
     return f"{share:.1%}" if 0 < share < 0.01 or 0.99 < share < 1 else f"{share:.0%}"
 
 
-def figure(value: float) -> str:
-    """A number to three significant digits, with whole numbers kept whole."""
+def figure(value: float, digits: int = _USUAL_DIGITS) -> str:
+    """A number to some significant digits, with whole numbers kept whole."""
     if value != value:
         return "no value"
-    if 100 <= abs(value) < 1e15:
+    if 10 ** (digits - 1) <= abs(value) < 1e15:
         return f"{value:.0f}" if abs(value) < 10_000 else f"{value:,.0f}"
-    return f"{value:.3g}"
+    return f"{value:.{digits}g}" if abs(value) < 10_000 else f"{value:,.{digits}g}"
 
 
-def figures_apart(first: float, second: float) -> tuple[str, str]:
-    """Two numbers, with as many digits as it takes to show that they differ."""
-    pairs = ((f"{first:.{digits}g}", f"{second:.{digits}g}") for digits in range(4, 12))
-    usual = figure(first), figure(second)
-    return usual if usual[0] != usual[1] else next((p for p in pairs if p[0] != p[1]), usual)
+def digits_to_tell_apart(values: Iterable[float]) -> int:
+    """The significant digits at which the range of some numbers spans at least five steps."""
+    known = [value for value in values if math.isfinite(value)]
+    if not known or not (spread := max(known) - min(known)):
+        return _USUAL_DIGITS
+    needed = math.floor(math.log10(max(map(abs, known)))) - math.floor(math.log10(spread / 5)) + 1
+    return min(max(needed, _USUAL_DIGITS), _MOST_DIGITS)
 
 
-def compact(value: float) -> str:
-    """A number in about five characters at most, such as 12.3k."""
+def figures_apart(first: float, second: float, digits: int = _USUAL_DIGITS) -> tuple[str, str]:
+    """Two numbers, with as many more digits as it takes to show that they differ."""
+    pairs = [(figure(first, d), figure(second, d)) for d in range(digits, _MOST_DIGITS + 1)]
+    return next((pair for pair in pairs if pair[0] != pair[1]), pairs[0])
+
+
+def compact(value: float, digits: int = _USUAL_DIGITS) -> str:
+    """A number in few characters, such as 12.3k."""
     for size, letter in ((1e12, "T"), (1e9, "B"), (1e6, "M"), (1e4, "k")):
-        if size <= abs(value) < 1e15:
+        if size <= abs(value) < 1e15 and digits == _USUAL_DIGITS:
             return f"{figure(value / (1e3 if letter == 'k' else size))}{letter}"
-    return "" if value != value else f"{value:.2g}" if abs(value) < 1 else figure(value)
+    return figure(value, digits)

@@ -1,11 +1,12 @@
 """Sentences about clusters that the terminal, the report and the notebook share."""
 
+import re
 from collections import Counter
 from collections.abc import Callable
 from typing import Any
 
 from ..objectives import VerdictConstants
-from .text import counted, figure, figures_apart, in_prose, listed, percent, shortened
+from .text import counted, figure, in_prose, listed, percent, shortened
 
 Facts = dict[str, Any]
 LEAST_IMPORTANCE = 0.05
@@ -71,7 +72,7 @@ def groups_in_brief(verdict: str | None, clusters: list[Facts]) -> str | None:
     return "groups that touch" if counts["touching"] and verdict == "separate" else None
 
 
-def _groups_in_words(verdict: str, clusters: list[Facts]) -> str:
+def _standings_in_words(verdict: str, clusters: list[Facts]) -> str:
     if verdict == "continuum" or groups_in_brief(verdict, clusters) is None:
         return _VERDICTS[verdict]
     if all(map(is_unstable, clusters)):
@@ -90,7 +91,13 @@ def _groups_in_words(verdict: str, clusters: list[Facts]) -> str:
 def _named(clusters: list[int]) -> str:
     if len(clusters) > _MOST_NAMED:
         return f"{len(clusters)} of the clusters"
-    return f"cluster{'s' * (len(clusters) > 1)} {in_prose(list(map(str, clusters)))}"
+    return f"cluster{'s' * (len(clusters) > 1)} {in_prose(in_order(clusters))}"
+
+
+def in_order(clusters: list[Any]) -> list[str]:
+    """Sort clusters by their numbers, which in a report may have a letter after them."""
+    texts = map(str, clusters)
+    return sorted(texts, key=lambda text: re.sub(r"\d+", lambda n: n[0].zfill(9), text))
 
 
 def standing_in_words(cluster: Facts) -> str:
@@ -106,16 +113,19 @@ def segments_in_words(cluster: Facts, segments: list[Facts], noun: str) -> list[
     return lines if lines[1:] else []
 
 
-def verdict_in_words(
-    verdict: str | None, is_provisional: bool, confidence: float, clusters: list[Facts]
-) -> str:
+def groups_in_words(verdict: str | None, is_provisional: bool, clusters: list[Facts]) -> str:
+    """Say which clusters are real groups, with no full stop."""
     if verdict is None:
-        return "There is no verdict on whether the groups are real, as its check was cut short."
-    text, shown = _groups_in_words(verdict, clusters), round(confidence, 2)
-    text += " (provisional, as the check was cut short)" * is_provisional
+        return "There is no verdict on whether the groups are real, as its check was cut short"
+    text = _standings_in_words(verdict, clusters)
+    return text + " (provisional, as the check was cut short)" * is_provisional
+
+
+def confidence_in_words(confidence: float) -> str:
+    shown = round(confidence, 2)
     level = "high" if shown >= VerdictConstants.high_confidence else "moderate"
     level = level if shown >= VerdictConstants.low_confidence else "low"
-    return f"{text}; confidence in this grouping is {level}, {shown:.2f} out of 1."
+    return f"confidence in this grouping is {level}, {shown:.2f} out of 1"
 
 
 def is_unstable(cluster: Facts) -> bool:
@@ -133,20 +143,12 @@ def trait_in_words(trait: Facts) -> str:
         shares = [trait["share"], trait["overall"]]
         shown, overall = (percent(1 - s if trait.get("is_denial") else s) for s in shares)
         text = f"{trait['words']}, in {shown}"
-    elif "mean" not in trait:  # on a cycle, the whole table has no middle to speak of
+    elif "shown" not in trait or trait.get("is_stretch"):  # no one figure sums up a turn or a curve
         return str(trait["words"])
-    elif dates := trait.get("dates"):
-        is_said = trait["words"].endswith(dates["median"])
-        text = trait["words"] if is_said else f"{trait['words']}: median {dates['median']}"
-        overall = dates["overall"]
     else:
-        own, every, what = trait["median"], trait["overall"], "median"
-        if own == every:
-            own, every, what = trait["mean"], trait["overall_mean"], "mean"
-        shown, overall = figures_apart(own, every)
-        what = what if str(trait["column"])[:39] in trait["words"] else f"{what} {trait['column']}"
-        is_said = trait["words"].endswith(f" near {shown}")
-        text = trait["words"] if is_said else f"{trait['words']}: {what} {shown}"
+        (shown, overall), words = trait["shown"], trait["words"]
+        what = trait["statistic"] + f" {trait['label']}" * (trait["label"] not in words)
+        text = words if words.endswith(f" near {shown}") else f"{words}: {what} {shown}"
     text += f", against {overall} overall"
     return text if trait["clustered"] else f"{text} (not clustered on)"
 
@@ -156,14 +158,13 @@ def outcomes_in_words(cluster: Facts) -> list[str]:
     lines = []
     for own in (column for column in cluster["columns"] if "interval" in column):
         show: Callable[[Any], str] = figure if "median" in own else percent
-        name = shortened(own["column"], 40)
         if "dates" in own:
             own, show = own | own["dates"], str
         low, high = map(show, own["interval"])
         what = "median" if "median" in own else f"{shortened(own['level'], 30)} in"
         lines.append(
-            f"{name}: {what} {show(own.get('median', own.get('share')))} (95% interval {low} to "
-            f"{high}), against {show(own['overall'])} overall"
+            f"{own['label']}: {what} {show(own.get('median', own.get('share')))} (95% interval "
+            f"{low} to {high}), against {show(own['overall'])} overall"
         )
     return lines
 
@@ -200,5 +201,5 @@ def cluster_in_words(cluster: Facts, row_word: str, noun: str) -> list[str]:
 
 def drivers_in_words(drivers: list[Facts]) -> str:
     strong = [d for d in drivers if d["clustered"] and d["importance"] >= LEAST_IMPORTANCE]
-    named = [f"{shortened(d['column'], 40)} ({percent(d['importance'])})" for d in strong]
+    named = [f"{d['label']} ({percent(d['importance'])})" for d in strong]
     return in_prose(named[:_MOST_DRIVERS])

@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 
 from ..describe.projection import MOST_POINTS, Projection, label_spot, project, view_limits
 from ..objectives import Array, check_data, encode_labels
-from ..output.colours import CLUSTER_COLOURS, FAINT, INK
+from ..output.colours import FAINT, INK, cluster_colour
 from ..points.sampling import from_each_cluster
 from .style import axes_or_new, literal, look
 
@@ -55,13 +55,14 @@ def draw_clusters(projection: Projection, codes: Array, names: Any, ax: Axes | N
         ax.legend(frameon=False)
     for code, name in enumerate(names):
         points = xy[(codes == code) & ~np.isnan(xy).any(axis=1)]
-        marks = look(code, CLUSTER_COLOURS)
+        marks = look(code, (cluster_colour(code),))
         ax.scatter(points[:, 0], points[:, 1], size, linewidths=0, alpha=0.8, **marks)
         if len(points) and len(names) <= _MOST_NAMED:
             box = {"boxstyle": "round,pad=0.15", "fc": "white", "ec": "none", "alpha": 0.8}
             x, y = label_spot(points)
             style: dict[str, Any] = {"ha": "center", "va": "center", "bbox": box, "clip_on": True}
             ax.text(x, y, literal(name, 24), color=INK, fontsize=9, **style)
-    ax.set(xlabel=literal(projection.axis_names[0]), ylabel=literal(projection.axis_names[1]))
+    across, up = (literal(name, 80) for name in projection.axis_names)
+    ax.set(xlabel=across, ylabel=up)
     ax.set(xlim=view_limits(xy[:, 0]), ylim=view_limits(xy[:, 1]))
     return ax

@@ -7,10 +7,11 @@ from matplotlib.axes import Axes
 
 from ..describe.curves import curves_of
 from ..describe.description import Description
-from ..describe.flow import flow_of
+from ..describe.flow import best_at_each_k, flow_of
 from ..describe.heat_map import heat_rows
 from ..describe.projection import Projection, drawn_rows, map_of, plane_of
 from ..model.model import renumbered
+from ..output.text import counted
 from .clusters import draw_clusters
 from .decision_space import draw_decision_space, draw_t_curves
 from .profiles import draw_curves, draw_flow, draw_heat_map, draw_words
@@ -26,6 +27,10 @@ def _scatter(about: Description, projection: Projection, some: np.ndarray, ax: A
     given = about.given_names(about.choice.number)
     ax = draw_clusters(projection, labels, [given.get(n, n) for n in range(labels.max() + 1)], ax)
     title = about.headline + "\nThe axes flatter the clusters" * projection.flatters
+    if (n_drawn := len(np.unique(about.excerpt.places[some]))) < about.account.n_rows:
+        title += (
+            f"\nA sample of {n_drawn:,} of the {counted(about.account.n_rows, about.account.noun)}"
+        )
     lines = (literal(line, 200) for line in title.split("\n"))
     ax.set_title("\n".join(lines), loc="left", fontsize=11, wrap=True)
     return ax
@@ -40,7 +45,8 @@ def _map(about: Description, ax: Axes | None) -> Axes:
         raise _lacking("map", "a latitude and a longitude")
     ax = _scatter(about, projection, some, ax)
     ax.set_aspect(1 / max(0.2, np.cos(np.radians(np.mean(ax.get_ylim())))))
-    ax.xaxis.set_major_formatter(lambda east, _: f"{east - 360 * (east > 180):g}°")
+    least = projection.least_longitude or 0
+    ax.xaxis.set_major_formatter(lambda east, _: f"{(east - least) % 360 + least:g}°")
     ax.yaxis.set_major_formatter(lambda north, _: f"{north:g}°")
     ax.grid(color="#e5e5e5")
     ax.set_axisbelow(True)
@@ -69,7 +75,7 @@ def _words(about: Description, ax: Axes | None) -> Axes:
 _KINDS: dict[str, Callable[[Description, Axes | None], Axes]] = {
     "decision_space": lambda about, ax: draw_decision_space(about.choice, ax),
     "t": lambda about, ax: draw_t_curves(about.choice, ax),
-    "levels": lambda about, ax: draw_flow(flow_of(about.result), ax),
+    "levels": lambda about, ax: draw_flow(flow_of(about.result, best_at_each_k(about.choice)), ax),
     "clusters": _clusters,
     "heatmap": _heat_map,
     "map": _map,

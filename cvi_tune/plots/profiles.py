@@ -7,12 +7,13 @@ from matplotlib.colors import to_rgb
 from ..describe.curves import Curves
 from ..describe.flow import LEAST_NAMED_WIDTH, Flow
 from ..describe.heat_map import HeatRow
-from ..output.colours import CLUSTER_COLOURS, INK, cluster_colour, shade_colour
+from ..output.colours import INK, cluster_colour, shade_colour
 from ..output.text import percent
 from ..output.wording import Facts
 from .style import axes_or_new, literal, set_title, side_legend
 
 _MOST_WITH_FIGURES = 12
+_MOST_WITH_BANDS = 9
 _MOST_WORDS = 36
 _BOX_HEIGHT = 0.3
 
@@ -31,7 +32,7 @@ def draw_heat_map(
         for x, text in enumerate(row.texts):
             ax.text(x, y, text, ha="center", va="center", fontsize=8, color=INK)
     titles = [row.title + " (not clustered on)" * (not row.is_clustered) for row in rows]
-    ax.set_yticks(range(len(rows)), [literal(title, 50) for title in titles], fontsize=9)
+    ax.set_yticks(range(len(rows)), [literal(title, 120) for title in titles], fontsize=9)
     names = ["all", *(_label(cluster, given) for cluster in clusters)]
     ax.set_xticks(range(len(names)), names, fontsize=9)
     ax.tick_params(length=0)
@@ -44,10 +45,10 @@ def draw_heat_map(
 
 
 def draw_curves(curves: Curves, clusters: list[Facts], ax: Axes | None) -> Axes:
-    ax, entries, has_bands = axes_or_new(ax), [], len(clusters) <= len(CLUSTER_COLOURS)
+    ax, entries, has_bands = axes_or_new(ax), [], len(clusters) <= _MOST_WITH_BANDS
     for cluster, (low, median, high) in zip(clusters, curves.quartiles, strict=True):
         colour = cluster_colour(cluster["cluster"])
-        dashes = ("-", "--", ":")[cluster["cluster"] // len(CLUSTER_COLOURS) % 3]
+        dashes = ("-", "--", ":")[cluster["cluster"] // _MOST_WITH_BANDS % 3]
         if has_bands:
             ax.fill_between(curves.steps, low, high, color=colour, alpha=0.15, lw=0)
         (line,) = ax.plot(curves.steps, median, color=colour, ls=dashes)
@@ -94,18 +95,20 @@ def draw_flow(flow: Flow, ax: Axes | None) -> Axes:
         y = row + _BOX_HEIGHT / 2 + along * (1 - _BOX_HEIGHT)
         side = top + (bottom - top) * along**2 * (3 - 2 * along)
         ax.fill_betweenx(y, side, side + width, color=cluster_colour(cluster), alpha=0.3, lw=0)
-    for row, left, width, share, cluster in flow.boxes:
+    for row, left, width, share, cluster, is_noise in flow.boxes:
         edge = INK if row == flow.chosen else "none"
         ax.barh(row, width, _BOX_HEIGHT, left, color=cluster_colour(cluster), ec=edge, lw=1.8)
         if width > LEAST_NAMED_WIDTH:
             box = {"boxstyle": "round,pad=0.1", "fc": "white", "ec": "none", "alpha": 0.85}
             text = f"{cluster}: {percent(share)}" if row == flow.chosen else percent(share)
+            text = f"noise: {percent(share)}" if is_noise else text
             ax.text(left + width / 2, row, text, ha="center", va="center", fontsize=8, bbox=box)
-    names = [f"k={k}{' (choice)' * (row == flow.chosen)}" for row, k in enumerate(flow.ks)]
+    names = [f"k={k} (trial {trial})" for k, trial in zip(flow.ks, flow.trials, strict=True)]
+    names[flow.chosen] = f"k={flow.ks[flow.chosen]} (choice)"
     ax.set_yticks(range(len(names)), names)
     ax.set(xlim=(-0.01, 1.01), ylim=(len(names) - 0.6, -0.4), xticks=[])
     ax.set_xlabel(
-        "Each box is a cluster, in the colour of the chosen cluster that it shares most with"
+        "A box has the colour of the chosen cluster that it shares most with. Grey is noise"
     )
     ax.spines[["left", "bottom"]].set_visible(False)
     set_title(ax, "How the best partitions split as k grows")

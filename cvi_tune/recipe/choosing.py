@@ -36,7 +36,7 @@ from .units import Units, find_units, with_units
 # For each name, a role, or a column that is already settled
 Asked = dict[Any, type[Column] | Column]
 _ALIASES = {"skewed amount": "amount", "left out": "ignore", "counts": "count"}
-_WORDS_OF_PROSE = 5
+WORDS_OF_PROSE = 5
 
 
 def checked_roles(roles: Mapping[Any, Any] | None) -> Asked:
@@ -250,7 +250,7 @@ class RoleChooser:
                 f"{option('text_model')} needs a column of text, and none was found. Give one the "
                 "role 'text'."
             )
-        elif clues and clues.words_each >= _WORDS_OF_PROSE:
+        elif clues and clues.words_each >= WORDS_OF_PROSE:
             advice = shlex.quote(f"{clues.name}=text")
             note = f"To cluster on the words of {clues.name} too, pass --role {advice}."
             self.table = self.table.noting(guesses=[note])

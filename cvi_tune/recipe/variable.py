@@ -4,12 +4,13 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from ..objectives import Array, Matrix
-from ..output.text import figure
+from ..output.text import figure, percent, shortened
 from ..table.dates import date_text
 
 # Of a matrix with very many columns, the positions of those that are worth describing
 Pick = Callable[[Matrix], Array]
 MOST_VARIABLES = 300
+LONGEST_LABEL = 40
 OTHER = "(other)"
 
 
@@ -36,13 +37,24 @@ class Variable(NamedTuple):
     is_share: bool = False
     is_corrected: bool = False  # so that its values are not the table's own
     is_date: bool = False  # so that its values are days since 1970
+    is_jagged: bool = False  # a step that says nothing of the next, as a daily change does
+    short_name: str = ""  # unlike that of any other variable
+
+    @property
+    def label(self) -> str:
+        """What sentences and pictures call it."""
+        if isinstance(self.name, int) and not self.is_step:
+            return f"column {self.name}"
+        return self.short_name or shortened(self.name, LONGEST_LABEL)
 
     @property
     def is_step(self) -> bool:
         return self.step is not None
 
-    def in_words(self, value: float) -> str:
-        return date_text(value) if self.is_date else figure(value)
+    def in_words(self, value: float, digits: int = 3) -> str:
+        if self.is_date:
+            return date_text(value)
+        return percent(value) if self.is_share and value == value else figure(value, digits)
 
 
 def presence(name: Any, is_present: Array, thing: str, verb: str = "") -> Variable:

@@ -4,9 +4,10 @@ import math
 
 import numpy as np
 
-from ..objectives import LOWER_IS_BETTER, Array, DegeneratePartitionError, Space, index_comparer
+from ..describe.description import Description
+from ..objectives import LOWER_IS_BETTER, DegeneratePartitionError, index_comparer
 
-MOST_ROWS = 1000
+MOST_ROWS, _MOST_COMPARED = 1000, 500
 # Each index's name, and what it likes
 INDICES = {
     "silhouette": ("Silhouette", "Rows are nearer their own cluster than the next"),
@@ -19,8 +20,12 @@ INDICES = {
 }
 
 
-def classic_picks(space: Space, partitions: dict[int, Array]) -> dict[str, int]:
-    """For each index, the key of the partition that it scores best."""
+def picks_among(about: Description) -> dict[str, int]:
+    """For each index, the trial of the choice's view that it scores best."""
+    result, space = about.result, about.space
+    search = result.unaided if result.unaided.view == about.choice.view else about.choice
+    trials = search.distinct.index[:_MOST_COMPARED].tolist()
+    partitions = {trial: result.partitions.as_scored(trial) for trial in trials}
     rows = np.sort(np.random.default_rng(0).permutation(space.n_rows)[:MOST_ROWS])
     compare = index_comparer(space.coordinates_of(rows))
     best: dict[str, tuple[float, int]] = {}

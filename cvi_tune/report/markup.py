@@ -35,3 +35,12 @@ def table(header: Iterable[Any], rows: Iterable[Iterable[Any]]) -> Markup:
 
     head = tag("thead", tag("tr", *(tag("th", title) for title in titles)))
     return tag("table", head, tag("tbody", *map(line, rows)), class_="stacked")
+
+
+def badge(text: str, colour: str) -> Markup:
+    return tag("span", text, class_="badge", style=f"--colour:{colour}")
+
+
+def link_to(trial: int, text: str, **attributes: Any) -> Markup:
+    """A link that makes the page show a trial's grouping."""
+    return tag("a", text, href=f"#grouping={trial}", **attributes)

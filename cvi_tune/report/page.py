@@ -1,8 +1,7 @@
-"""The report's HTML. markup.py escapes users' text, and script.js only ever sets textContent."""
+"""The report's HTML. markup.py escapes users' text, and the scripts only ever set textContent."""
 
 import base64
 import hashlib
-import html
 import json
 import os
 from importlib.resources import files
@@ -12,220 +11,134 @@ from typing import Any
 
 from .. import __version__
 from ..describe.description import Description
-from ..describe.facts import finer_level, segment_facts, shortlist_facts
-from ..describe.flow import flow_of
-from ..describe.heat_map import heat_rows
-from ..describe.notes import answer_of, cautions_on, notes_on, title_of
-from ..describe.profile import Profile
-from ..output.colours import CLUSTER_COLOURS
+from ..describe.notes import source_of
+from ..objectives import Array
 from ..output.files import check_outputs, whole_file
-from ..output.text import counted, plural, printable, shortened
-from ..study.format import CLUMPS, COARSER, FINER, MERGED, METRIC_NAMES, SPLIT, SPOTS
-from ..study.reading.choice import Choice, found_by
-from . import profiles
-from .classic import INDICES, MOST_ROWS, classic_picks
-from .markup import Markup, joined, table, tag
-from .pictures import picture_data
-from .profiles import flow_diagram
+from ..output.text import counted, plural, printable
+from . import analyst, cards, classic
+from .groupings import AsChosen, Grouping, Groupings
+from .markup import Markup, joined, tag
+from .members import held_rows, membership_data, row_data
+from .pictures import Pictures
+from .repeating import Search, steps_to
 
-_MOST_CARDS = 70
-_MOST_COMPARED = 500
-_MOST_TRIALS = 5000
-_MOST_LISTED_TRIALS = 5
-_ALGORITHMS = {
-    "kmeans": "k-means, which gathers rows around a few centres",
-    "gmm": "a Gaussian mixture, which fits overlapping bell-shaped groups",
-    "ward": "Ward's method, which joins the most similar groups step by step",
-    "spectral": "spectral clustering, which cuts the web of nearest neighbours where it is thin",
-    "genie": "Genie, which links near rows while keeping the groups' sizes in proportion",
-    "hdbscan": "HDBSCAN, which finds dense regions and leaves sparse rows out",
-    "lca": "a latent class model, which finds groups that give the same kinds of answer",
-    "bounded_kmeans": "k-means with bounds on each cluster's size",
-    FINER: "cutting the broad clusters finer with k-means",
-    COARSER: "joining the small clusters that are most alike",
-    CLUMPS: "joining the rows that are near-copies of each other",
-    SPOTS: "finding dense spots, and leaving the thin background out",
-    SPLIT: "splitting a cluster, as you asked",
-    MERGED: "merging clusters, as you asked",
-    "steered": "spreading the hints to the rows that are most like the hinted ones",
-    "earlier": "carrying the clusters of the earlier model over to these rows",
-    "average": "average linkage, which joins the groups that are closest on average",
-    "single": "single linkage, which chains each row to its nearest",
-    "dbscan": "DBSCAN, which finds regions above one density and leaves sparse rows out",
-    "birch": "Birch, which sums the rows up in small bundles and then joins those",
-}
+# In the order in which they need each other
+_SCRIPTS = ("dom", "edits", "cards", "charts", "pictures", "space", "members", "downloads", "main")
 
 
-def write_report(about: Description, path: str | os.PathLike[str], repeat: str) -> Path:
-    """Write the page. ``repeat`` is the command or the code that runs the search again."""
+def write_report(
+    about: Description,
+    path: str | os.PathLike[str],
+    as_chosen: AsChosen,
+    search: Search,
+    has_rows: bool = True,
+    is_own_study: bool = False,
+) -> Path:
+    """Write the page. For a study of the user's own, the analyst's part is open."""
     check_outputs([Path(path)], [])
-    page = _page(about, repeat)
+    about = about if has_rows else about.anonymous()
+    picks = classic.picks_among(about)
+    groupings = Groupings.of(about, as_chosen, list(picks.values()), has_rows)
+    held, script = held_rows(groupings.first), "\n".join(_asset(f"{n}.js") for n in _SCRIPTS)
+    data = json.dumps(_data(groupings, held, search, has_rows), separators=(",", ":"))
+    page = Template(_asset("page.html")).substitute(
+        **_for_the_reader(groupings, has_rows),
+        **_for_the_analyst(groupings, picks, has_rows),
+        open=" open" * (is_own_study or bool(about.choice.suggested)),
+        version=__version__,
+        style=_asset("style.css"),
+        digest=hashlib.sha256(data.encode()).hexdigest()[:20],
+        data=data.replace("<", "\\u003c"),
+        script=script,
+        script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+    )
     with whole_file(path) as draft:
         draft.write_text(page, encoding="utf-8", errors="backslashreplace")
     return Path(path)
 
 
-def _page(about: Description, repeat: str) -> str:
-    result, choice = about.result, about.choice
-    unaided = result.unaided if result.unaided.view == choice.view else choice
-    best = unaided.distinct.index[:_MOST_COMPARED].tolist()
-    candidates = {number: result.partitions.as_scored(number) for number in best}
-    picks = classic_picks(about.space, candidates)
-    shown = _partitions_to_describe(about, list(picks.values()))
-
-    def button(number: int) -> Markup:
-        row = choice.of_all_views.loc[number]
-        name = f"{row['k']} clusters {found_by(row['algorithm'])}"
-        explained = _ALGORITHMS.get(row["algorithm"])
-        return tag("button", name, type="button", data_trial=number, title=explained)
-
-    def offer(facts: dict[str, Any]) -> Markup:
-        title = tag("p", f"{facts['pick']}. ", button(facts["trial"]), facts["nesting"])
-        bars = profiles.nesting_bars(facts["shared_rows"], numbers)
-        return tag("div", title, bars, class_="offer")
-
-    numbers = [cluster["cluster"] for cluster in about.profile.clusters]
-    script = _asset("script.js")
-    profile_of = {number: about.profile_of(number) for number in shown}
-    described = {number: _described(about, number, own) for number, own in profile_of.items()}
-    data = _space_data(about, shown) | picture_data(about, profile_of)
-    return Template(_asset("page.html")).substitute(
-        title=joined([title_of(about)]),
-        answer=joined([" ".join(answer_of(about))]),
-        cautions=_cautions([*notes_on(about), *cautions_on(about)]),
-        noun=joined([about.account.noun]),
-        nouns=joined([plural(about.account.noun)]),
-        flow=flow_diagram(flow_of(about.result)),
-        cards=joined(parts[0] for parts in described.values()),
-        heat_maps=joined(parts[1] for parts in described.values()),
-        details=joined(parts[2] for parts in described.values()),
-        shortlist=joined(map(offer, shortlist_facts(about))),
-        parameters=_parameters(choice),
-        geometry=joined([choice.geometry]),
-        whose="cvi-tune's own" if choice.geometry == "valley" else "that of Bagirov et al.",
-        classic=table(
-            ["Index", "It likes a grouping in which", "Its pick"],
-            ([*INDICES[index], button(number)] for index, number in picks.items()),
-        ),
-        classic_rows=counted(min(MOST_ROWS, about.space.n_rows), about.account.noun),
-        account=joined(tag("li", s) for s in [*about.account.sentences(), *_of_search(about)]),
-        repeat=html.escape(repeat),
-        version=__version__,
-        style=_asset("style.css"),
-        data=json.dumps(data, separators=(",", ":")).replace("<", "\\u003c"),
-        script=script,
-        script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
-    )
-
-
-def _partitions_to_describe(about: Description, picks: list[int]) -> list[int]:
-    """List the trials that have a button, and then others while the page stays small."""
-    choice = about.choice
-    shown = list(map(int, dict.fromkeys([choice.number, *about.result.shortlist, *picks])))
-    for number in map(int, dict.fromkeys([*about.result.offered, *choice.distinct_front.index])):
-        if number not in shown and choice.of_all_views["k"][[*shown, number]].sum() <= _MOST_CARDS:
-            shown.append(number)
-    return shown
-
-
-def _parameters(choice: Choice) -> Markup:
-    """A table of the user's own parameters, for the choice and the best trials after it."""
-    numbers = dict.fromkeys([choice.number, *choice.eligible.drop_duplicates(METRIC_NAMES).index])
-    best = [number for number in numbers if number in choice.suggested][:_MOST_LISTED_TRIALS]
-    rows = [
-        [
-            f"{row.trial}{' (the choice)' * (row.trial == choice.number)}",
-            row.k,
-            f"{row.t:.3g}",
-            row.algorithm,
-            shortened(", ".join(choice.settings(row)), 400),
-        ]
-        for row in choice.of_all_views.loc[best].itertuples()
-    ]
-    listed = table(["Trial", "Clusters", "T", "Algorithm", "Parameters"], rows)
-    return joined([tag("h3", "Your best trials"), listed]) if rows else Markup()
-
-
-def _cautions(lines: list[str]) -> Markup:
-    items = tag("ul", *(tag("li", line) for line in lines))
-    title = tag("h2", "Before you rely on it")
-    return tag("aside", title, items, id="cautions") if lines else Markup()
-
-
-def _described(about: Description, number: int, profile: Profile) -> list[Markup]:
-    """A partition's three parts of the page, which are hidden until it is selected."""
-    row = about.choice.of_all_views.loc[number]
-    is_choice = number == about.choice.number
-    method = _ALGORITHMS.get(row["algorithm"], row["algorithm"])
-    if number in about.choice.suggested and (settings := about.choice.settings(row)):
-        method = f"{row['algorithm']} in trial {number}, with {', '.join(settings)}"
-    title = "The clusters" if is_choice else f"Another grouping: {row['k']} clusters"
-    account, rows = about.account, heat_rows(profile, about.excerpt.words)
-    cards = profiles.cards(profile, account, segment_facts(about) if is_choice else [])
-    if is_choice and (finer := finer_level(about)) is not None:
-        button = tag("button", "Describe the finer clusters", type="button", data_trial=finer)
-        cards = joined([cards, tag("p", button)])
-    parts = [
-        [tag("h2", title), cards],
-        [profiles.heat_map(rows, profile, account.noun)],
-        [
-            profiles.typical_rows(profile, about.excerpt, account),
-            tag("p", f"Found by {method}.", class_="note"),
-        ],
-    ]
-    return [tag("div", *p, data_of=number, hidden=None if is_choice else "") for p in parts]
-
-
 def _asset(name: str) -> str:
-    return (files(__package__) / name).read_text(encoding="utf-8")
+    return (files(__package__) / "assets" / name).read_text(encoding="utf-8")
 
 
-def _algorithms(choice: Choice) -> list[str]:
-    return list(dict.fromkeys([*choice.algorithms, *choice.infeasible["algorithm"]]))
-
-
-def _of_search(about: Description) -> list[str]:
-    choice, ks = about.choice, about.choice.every_row["k"]
-    lines = [
-        f"Compared {counted(len(ks), 'grouping')} from {', '.join(_algorithms(choice))}, with k "
-        f"from {ks.min()} to {ks.max()}."
-    ]
-    if choice.n_sampled:
-        lines.append(
-            f"Searched a sample of {choice.n_sampled:,} rows, then labelled every row. Sizes are "
-            "exact, and the other figures are the sample's."
-        )
-    return lines
-
-
-def _space_data(about: Description, shown: list[int]) -> dict[str, Any]:
-    choice, every = about.choice, about.choice.of_all_views
-    plotted = [*choice.every_row.index[:_MOST_TRIALS], *choice.table.query("on_front").index]
-    trials = every[every.index.isin([*plotted, *shown])]
-    algorithms = list(dict.fromkeys([*_algorithms(choice), *trials["algorithm"]]))
-    # Trials that found the same partition all open the one panel.
-    panel = {tuple(every.loc[number, METRIC_NAMES]): number for number in shown[::-1]}
+def _for_the_reader(groupings: Groupings, has_rows: bool) -> dict[str, Markup]:
+    """The first grouping stands in the page, so that it needs no script. The others wait."""
+    first, *others = groupings.by_trial.values()
+    offers = (cards.offer(own, first) for own in groupings.shortlisted)
     return {
-        "choice": choice.number,
-        "algorithms": list(map(printable, algorithms)),
-        "sources": [printable(found_by(name)) for name in algorithms],
-        "explained": [_ALGORITHMS.get(name, "") for name in algorithms],
-        "colours": CLUSTER_COLOURS,
-        "levels": choice.equal_t_levels(),
-        "trials": [
-            {
-                "number": row.trial,
-                "algorithm": algorithms.index(row.algorithm),
-                "k": row.k,
-                "c": row.compactness,
-                "s": row.separability,
-                "front": row.on_front,
-                "out": row.ruled_out_by,
-                # Scores in two views cannot be compared, so another view's are not drawn.
-                "drawn": about.result.partitions.view(row.trial) == choice.view,
-                "params": printable(", ".join(choice.settings(row))),
-                "panel": panel.get((row.compactness, row.separability)),
-            }
-            for row in trials.itertuples()
-        ],
+        "title": joined([first.title]),
+        "grouping": cards.stated(first, groupings, has_rows),
+        "groupings": joined(
+            tag("template", cards.stated(own, groupings, has_rows), id=f"grouping-{own.trial}")
+            for own in others
+        ),
+        "noun": joined([first.about.account.noun]),
+        "nouns": joined([plural(first.about.account.noun)]),
+        "offers": joined(offers if groupings.shortlisted[1:] else ()),
     }
+
+
+def _for_the_analyst(groupings: Groupings, picks: dict[str, int], has_rows: bool) -> dict[str, str]:
+    about = groupings.first.about
+    choice, n_points = about.choice, len(analyst.points_to_check(about, has_rows))
+    found = (
+        tag("div", analyst.how_found(own, has_rows), data_of=trial, hidden=None if at == 0 else "")
+        for at, (trial, own) in enumerate(groupings.by_trial.items())
+    )
+    return {
+        "to_check": f", with {counted(n_points, 'point')} to check" * bool(n_points),
+        "found": joined(found),
+        "account": analyst.account_of(about, has_rows),
+        "flow": analyst.flow_diagram(groupings),
+        "own_trials": analyst.own_trials(choice),
+        "geometry": joined([choice.geometry]),
+        "whose": "cvi-tune's own" if choice.geometry == "valley" else "that of Bagirov et al.",
+        "classic": analyst.classic_table(choice, picks),
+        "classic_rows": joined([counted(min(classic.MOST_ROWS, about.space.n_rows), "row")]),
+    }
+
+
+def _data(groupings: Groupings, held: Array, search: Search, has_rows: bool) -> dict[str, Any]:
+    about, pictures = groupings.first.about, Pictures(groupings, held, has_rows)
+    account, result = about.account, about.result
+    counts, most = result.partitions.row_map.counts, result.limits.max_cluster_size
+    return {
+        "first": groupings.first.trial,
+        "source": printable(source_of(about)),
+        "nouns": [printable(account.noun), printable(plural(account.noun))],
+        "nRows": account.n_rows,
+        "mostShare": most and most / int(account.n_rows if counts is None else counts.sum()),
+        "keepsNumbers": result.partitions.earlier is not None,
+        "search": search._asdict(),
+        "rows": row_data(groupings, held) if has_rows else None,
+        "pictures": pictures.shared(),
+        "space": analyst.space_data(about, list(groupings.by_trial)),
+        "groupings": {
+            trial: {
+                "clusters": _cluster_data(own),
+                "steps": steps_to(result, trial),
+                "pictures": pictures.of(own),
+                **(membership_data(own, held) if has_rows else {}),
+            }
+            for trial, own in groupings.by_trial.items()
+        },
+    }
+
+
+def _cluster_data(grouping: Grouping) -> list[dict[str, Any]]:
+    given = grouping.about.given_names(grouping.trial)
+    places = {position: place for place, position in enumerate(grouping.order)}
+    return [
+        {
+            **{key: cluster[key] for key in ("number", "size", "share")},
+            "name": printable(cluster["name"]),
+            "isNamed": cluster["number"] in given,
+            "tag": own.text,
+            "colour": own.colour,
+            "marker": own.marker,
+            "place": places[position],
+        }
+        for position, (cluster, own) in enumerate(
+            zip(grouping.clusters, grouping.tags, strict=True)
+        )
+    ]

@@ -23,7 +23,6 @@ from ..table.writer import new_workbook, write_text
 
 _WIDTHS = (38, 13, 28)  # in characters: the titles, the whole table, and each cluster
 _LINE_HEIGHT = 15
-_DIGITS = 3
 
 
 def write_workbook(about: Description, path: Path) -> None:
@@ -55,7 +54,7 @@ def write_workbook(about: Description, path: Path) -> None:
                     shaded = style(bg_color=shade_colour(round(shade, 1)))
                     write_text(sheet, row, column, own.texts[column - 1], shaded)
                 elif value == value:
-                    places = 2 if own.is_share else _places(value)
+                    places = 2 if own.is_share else _places(value, own.digits)
                     pattern = "0%" if own.is_share else "#,##0" if value >= 1e4 else "General"
                     own_style = style(
                         num_format=pattern, align="left", bg_color=shade_colour(round(shade, 1))
@@ -114,6 +113,6 @@ def write_workbook(about: Description, path: Path) -> None:
             write_text(second, at, 0, shortened(line, 5000), style(text_wrap=True, bold=not at))
 
 
-def _places(value: float) -> int:
-    """Decimal places for three significant digits. Whole digits are all kept."""
-    return max(0, _DIGITS - 1 - math.floor(math.log10(abs(value)))) if value else 0
+def _places(value: float, digits: int) -> int:
+    """Decimal places for some significant digits. Whole digits are all kept."""
+    return max(0, digits - 1 - math.floor(math.log10(abs(value)))) if value else 0

@@ -90,7 +90,8 @@ class Earlier(NamedTuple):
             )
         return labels
 
-    def lineage(self, labels: Array) -> Lineage:
+    def lineage(self, labels: Array, numbers: Array | None = None) -> Lineage:
+        """Trace some clusters back, and number them after the earlier ones unless that is done."""
         counts = crosstab(np.where(self.is_unusual, -1, self.labels), labels)[:, 1:]
         counts = np.pad(counts, ((0, len(self.numbers) + 1 - len(counts)), (0, 0)))
         shared = counts[1:] * (counts[0] < _UNUSUAL_IF_NEW * counts.sum(axis=0))
@@ -100,12 +101,7 @@ class Earlier(NamedTuple):
         is_parent = (shared > _MOSTLY * shared.sum(axis=1, keepdims=True)) & is_left[:, None]
         is_linked = is_child | is_parent
 
-        numbers = np.full(shared.shape[1], -1)
-        for old, new in sorted(np.argwhere(is_linked).tolist(), key=lambda at: -shared[*at]):
-            if numbers[new] < 0 and self.numbers[old] not in numbers:
-                numbers[new] = self.numbers[old]
-        numbers[numbers < 0] = self.next_number + np.arange(np.sum(numbers < 0))
-
+        numbers = self._numbers(shared, is_linked) if numbers is None else numbers
         found: list[tuple[str, list[int], list[int]]]
         found = [("new", [], [n]) for n in numbers[~is_linked.any(axis=0)].tolist()]
         for old, links in zip(self.numbers.tolist(), is_linked, strict=True):
@@ -120,6 +116,14 @@ class Earlier(NamedTuple):
         return Lineage(
             numbers, [dict(zip(("change", "before", "now"), c, strict=True)) for c in found]
         )
+
+    def _numbers(self, shared: Array, is_linked: Array) -> Array:
+        numbers = np.full(shared.shape[1], -1)
+        for old, new in sorted(np.argwhere(is_linked).tolist(), key=lambda at: -shared[*at]):
+            if numbers[new] < 0 and self.numbers[old] not in numbers:
+                numbers[new] = self.numbers[old]
+        numbers[numbers < 0] = self.next_number + np.arange(np.sum(numbers < 0))
+        return numbers
 
 
 def changes_in_words(changes: list[dict[str, Any]]) -> str:

@@ -10,12 +10,12 @@ from optuna.trial import FrozenTrial
 from ..model.labeller import Labeller, nested, over_blocks
 from ..model.model import renumbered
 from ..model.reference import Reference
-from ..objectives import Array, Matrix
+from ..objectives import Array, Matrix, cluster_rows
 from ..points.agreement import crosstab
 from ..points.dataset import Dataset
 from ..points.rows import Labels, RowMap
-from ..study.format import PARENT, stored_labels, view_of
-from .lineage import Earlier
+from ..study.format import MERGED, PARENT, stored_labels, view_of
+from .lineage import Earlier, Lineage
 
 
 class _Extension(NamedTuple):
@@ -111,12 +111,21 @@ class Partitions:
         labels = self._ordered(number)
         if self.earlier is None:
             return labels, None
-        numbers = self.earlier.lineage(labels).numbers
+        numbers = self._lineage(self.earlier, number, labels).numbers
         return renumbered(labels, np.argsort(np.argsort(numbers))), np.sort(numbers)
 
     def changes(self, number: int) -> list[dict[str, Any]] | None:
         """How a trial's clusters follow from those of the earlier model, if there is one."""
-        return None if self.earlier is None else self.earlier.lineage(self._ordered(number)).changes
+        earlier = self.earlier
+        return earlier and self._lineage(earlier, number, self._ordered(number)).changes
+
+    def _lineage(self, earlier: Earlier, number: int, labels: Array) -> Lineage:
+        """Number a trial's clusters after an earlier model's. A merge keeps the lowest number."""
+        parent = self.parent(number)
+        if parent is None or self.stored[number]["algorithm"] != MERGED:
+            return earlier.lineage(labels)
+        before = renumbered(*self.numbered(parent))
+        return earlier.lineage(labels, np.array([before[r].min() for r in cluster_rows(labels)]))
 
     def labeller(self, number: int, labels: Array) -> Labeller:
         """The rule that gave the trial's ``labels`` of every row."""

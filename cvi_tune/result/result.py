@@ -23,6 +23,7 @@ class Result:
 
     ``found`` is the choice before the user picked or edited any, and ``unaided`` that with no
     hints. The ``shortlist`` begins with the former, and keeps its order whatever is chosen.
+    ``picked_by_k`` holds the trials that the user asked for by their k.
     """
 
     choice: Choice
@@ -36,6 +37,7 @@ class Result:
     k_range: tuple[int, int]
     failures: list[str]
     was_interrupted: bool
+    picked_by_k: frozenset[int] = frozenset()
 
     def __getstate__(self) -> dict[str, Any]:
         return {name: vars(self)[name] for name in self.__dataclass_fields__}

@@ -67,7 +67,8 @@ class Editing(Fitted):
         Parameters
         ----------
         clusters : list of int
-            Their numbers. The lowest is kept, and later clusters move up to close the gap.
+            Their numbers. The lowest is kept, and later clusters move up to close the gap,
+            except with ``like``.
 
         Returns
         -------

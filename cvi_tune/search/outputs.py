@@ -3,6 +3,7 @@
 import os
 import re
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -13,6 +14,7 @@ from sklearn.utils import estimator_html_repr
 from ..model.file import save_model
 from ..output.text import printable
 from .fitted import Fitted
+from .steering import as_chosen
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -80,7 +82,11 @@ class Outputs(Fitted, BaseEstimator):
         return draw_result(self._fitted, kind, ax)
 
     def report(
-        self, path: str | os.PathLike[str] = "report.html", *, source: str | None = None
+        self,
+        path: str | os.PathLike[str] = "report.html",
+        *,
+        source: str | None = None,
+        rows: bool = True,
     ) -> Path:
         """Write an interactive page that works offline.
 
@@ -90,6 +96,8 @@ class Outputs(Fitted, BaseEstimator):
             The HTML file.
         source : str, optional
             What the title calls the table. By default the name that :func:`read_table` read.
+        rows : bool
+            With False the page holds no single row: no members, no typical rows, and no labels.
 
         Returns
         -------
@@ -97,9 +105,12 @@ class Outputs(Fitted, BaseEstimator):
             The file.
         """
         from ..report.page import write_report
+        from ..report.repeating import Search
 
         account = replace(self._fitted.account, source=source or self._fitted.account.source)
-        return write_report(replace(self._fitted, account=account), path, self._repeating_code())
+        about = replace(self._fitted, account=account)
+        others, again = partial(as_chosen, self._run, about.result), self._repeating_code()
+        return write_report(about, path, others, Search(None, again), rows, self._is_from_study)
 
     def _repeating_code(self) -> str:
         given = self.get_params(deep=False).items()

@@ -117,10 +117,23 @@ def at_row(run: SearchRun, result: Result, row: Any) -> Result:
         return result if number == result.choice.number else _at_trial(run, result, number)
 
 
-def _at_trial(run: SearchRun, result: Result, number: int) -> Result:
+def as_chosen(run: SearchRun, result: Result, number: int) -> Result:
+    """The result that another of its trials would give. Nothing is stored or warned of."""
+    if number == result.choice.number:
+        return result
+    with one_blas_thread():
+        choice = _choice_of(run, result, number)
+        return replace(result, choice=choice, confidence=run.confidence(choice, result.partitions))
+
+
+def _choice_of(run: SearchRun, result: Result, number: int) -> Choice:
     view = run.partitions(result.partitions).view(number)
     verdict = _verdict_in(run, view, result.unaided)
-    choice = replace(run.in_view(view).choose(verdict, result.hints), number=number)
+    return replace(run.in_view(view).choose(verdict, result.hints), number=number)
+
+
+def _at_trial(run: SearchRun, result: Result, number: int) -> Result:
+    choice = _choice_of(run, result, number)
     is_new = number not in result.partitions.stored
     return _with_choice(run, result, _warned_if_unchecked(run, choice) if is_new else choice)
 
@@ -164,4 +177,5 @@ def at_k(run: SearchRun, result: Result, k: int) -> Result:
             "the limits on size and noise. Choose another k."
         ) from None
     choice = replace(choose(trials, *constraints), number=best.number)
+    result = replace(result, picked_by_k=result.picked_by_k | {best.number})
     return _with_choice(run, result, _warned_if_unchecked(run, choice))

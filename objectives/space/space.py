@@ -90,7 +90,7 @@ class Space:
         if self.is_graph:
             return self._graph.points[rows]
         if not self.has_own_coordinates:
-            return coordinates_from_distances(self._matrix, rows)
+            return coordinates_from_distances(self.distances, rows)
         return self._own_coordinates(self._content[rows])
 
     @cached_property
@@ -111,7 +111,8 @@ class Space:
         return column_order(rows[np.unique(row_keys(rows), return_index=True)[1]])
 
     @property
-    def _matrix(self) -> Array:
+    def distances(self) -> Array:
+        """The distance of each two rows, for a space that has no coordinates of its own."""
         return self.rows if self.precomputed else self.pair_distances
 
     @property
@@ -174,7 +175,7 @@ class Space:
         if self.is_graph:
             return GraphCloud(self._graph, rows), distinct
         if not self.has_own_coordinates:
-            return Cloud(self.coordinates_of(rows), "precomputed", self._matrix, rows), distinct
+            return Cloud(self.coordinates_of(rows), "precomputed", self.distances, rows), distinct
         repeats_count = self.jittered.n_distinct > self.n_distinct
         points, origin = unround(
             self.coordinates_of(rows), np.bincount(group)[distinct], repeats_count

@@ -24,8 +24,8 @@ def marks_of(ax):
 
 
 def note_of(search, tmp_path):
-    planes = data_of(search.report(tmp_path / "r.html").read_text("utf-8"))["planes"]
-    return planes[str(search.best_trial_.number)]["note"]
+    page = search.report(tmp_path / "r.html").read_text("utf-8")
+    return data_of(page)["pictures"]["scatter"]["note"]
 
 
 def test_two_columns_are_drawn_as_they_are():
@@ -65,6 +65,25 @@ def test_a_map_is_whole_across_the_date_line():
     assert np.sort(north) == pytest.approx(np.sort(places()["lat"]))
 
 
+@pytest.mark.parametrize("least", [-180, 0])
+def test_a_map_writes_longitudes_as_the_table_does(browser, tmp_path, least):
+    table = places().assign(lon=(places()["lon"] - least) % 360 + least)
+    search = ClusterSearch(scale="auto").fit(table)
+    with opened(browser, search.report(tmp_path / "r.html")) as page:
+        in_page = page.locator("#map text.middle:not(.label)").all_text_contents()[:-2]
+    drawn = search.plot(kind="map").xaxis.get_major_formatter()(184, 0)
+    assert (min(map(float, in_page)) < 0, drawn) == (least < 0, "-176°" if least else "184°")
+
+
+def test_the_levels_show_their_noise_and_name_their_trials():
+    X, groups = blobs(300, k=4)
+    partly = np.where(np.arange(300) < 180, groups % 3, -1)
+    search = ClusterSearch({"all": groups, "partly": partly}).fit(X)
+    ax = search.plot(kind="levels")
+    assert [label.get_text() for label in ax.get_yticklabels()] == ["k=3 (trial 1)", "k=4 (choice)"]
+    assert "noise: 40%" in [text.get_text() for text in ax.texts]
+
+
 def test_curves_are_each_clusters_median():
     search = ClusterSearch(scale="auto").fit(curves().sort_index(axis=1))
     drawn = [line.get_ydata() for line in search.plot(kind="curves").lines]
@@ -87,13 +106,14 @@ def test_the_heat_map_and_the_words():
 
 @pytest.mark.parametrize(
     ("make", "picture"),
-    [(places, "#map path"), (curves, "#curves polyline"), (lambda: texts("latin"), ".words .bar")],
+    [(places, "#map path"), (curves, "#curves polyline"), (lambda: texts("latin"), ".track span")],
 )
 def test_each_kind_of_table_has_its_picture_in_a_browser(browser, tmp_path, make, picture):
     path = ClusterSearch(scale="auto").fit(make()).report(tmp_path / "r.html")
     for width in (1200, 360):
         with opened(browser, path, width) as page:
-            page.click("summary:visible")
+            page.click("#analyst > summary")
+            page.locator("#space svg").wait_for()
             for selector in (picture, ".heat td", "#scatter path", "#space path"):
                 assert page.locator(f"{selector}:visible").count() > 5, selector
 
@@ -101,9 +121,8 @@ def test_each_kind_of_table_has_its_picture_in_a_browser(browser, tmp_path, make
 def cautions_of(cli, *words):
     facts = json.loads(cli("search", *words, "--report=r.html", "--json")[1])
     page = html.unescape(Path("r.html").read_text("utf-8"))
-    top = page[: page.index('class="card"')]
-    assert all(caution in top for caution in facts["cautions"])
-    return " ".join(facts["cautions"]), top
+    assert all(caution in page for caution in facts["cautions"] if "Not used" not in caution)
+    return " ".join(facts["cautions"]), page[: page.index('class="card"')]
 
 
 def test_the_top_names_the_file_and_what_to_be_careful_of(cli):
@@ -118,7 +137,9 @@ def test_the_top_names_the_file_and_what_to_be_careful_of(cli):
     cautions = cautions_of(cli, "t.csv")[0]
     assert "slid into the wrong columns: line 12." in cautions
     assert re.search(r"nearly empty[^.]*: line 22\.", cautions)
-    assert cautions_of(cli, "t.csv", "--timeout=0.001")[0].startswith("The search was cut short")
+    cautions, top = cautions_of(cli, "t.csv", "--timeout=0.001")
+    assert cautions.startswith("The search was cut short")
+    assert ("was cut short" in top, "slid" in top) == (True, False)
 
 
 def test_an_outlier_is_not_a_shifted_row(cli):

@@ -1,0 +1,107 @@
+// What the reader takes away: the labels, the pictures, and the command that repeats the edits.
+const PICTURE_MARGIN = 16;
+const PIXELS_EACH = 2;
+
+function save(blob, name) {
+  const stem = data.source.replace(/\.\w+(\.gz)?$/, "").replace(/[^\p{L}\p{N}_-]+/gu, "-");
+  const link = add(document.body, "a", { href: URL.createObjectURL(blob), download: `${stem}-${name}` });
+  link.click();
+  link.remove();
+  setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
+}
+
+// An apostrophe keeps a spreadsheet from running text as a formula.
+function csvCell(text) {
+  const isFormula = /^\s*[=+\-@]/.test(text) && text.trim() !== "-" && !/^\s*[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?\s*$/i.test(text);
+  const cell = isFormula ? `'${text}` : text;
+  return /[",;\r\n]/.test(cell) ? `"${cell.replaceAll('"', '""')}"` : cell;
+}
+
+function saveLabels() {
+  const keys = columns.slice(0, data.rows.keys);
+  const lines = [[...keys.map((column) => column.title), "cluster", "cluster_name"]];
+  for (let row = 0; row < nHeld; row++) {
+    const cluster = clusterOfRow(row);
+    lines.push([...keys.map((column) => cellOf(column, row)), String(cluster.number), cluster === NOISE ? "noise" : cluster.name]);
+  }
+  const text = lines.map((line) => `${line.map(csvCell).join(",")}\r\n`).join("");
+  // The mark of byte order tells Excel that this is UTF-8.
+  save(new Blob(["\ufeff", text], { type: "text/csv" }), nHeld < data.nRows ? "sample-labels.csv" : "labels.csv");
+}
+
+// A copy of a figure for use elsewhere: light, and with the names of its clusters.
+function sheetOf(figure) {
+  const sheet = add(document.body, "div", { class: "sheet light", style: `width:${figure.clientWidth + 2 * PICTURE_MARGIN}px;padding:${PICTURE_MARGIN}px` });
+  const copy = sheet.appendChild(figure.cloneNode(true));
+  for (const control of copy.querySelectorAll(".control")) control.remove();
+  if (figure.id === "heat-map") addLegend(copy);
+  if (figure.id === "space") addAlgorithms(add(copy, "ul", { id: "legend" }));
+  const title = ["space", "flow"].includes(figure.id) ? data.source : document.title;
+  add(copy, "p", { class: "note" }, title);
+  return sheet;
+}
+
+async function savePicture(figure) {
+  const sheet = sheetOf(figure);
+  const [width, height] = [sheet.offsetWidth, sheet.offsetHeight];
+  const svg = add(document.createDocumentFragment(), "svg", { width, height });
+  add(svg, "style", {}, document.querySelector("style").textContent);
+  add(svg, "foreignObject", { width, height }).append(sheet);
+  const image = new Image();
+  image.src = `data:image/svg+xml,${encodeURIComponent(new XMLSerializer().serializeToString(svg))}`;
+  await image.decode();
+  const scale = Math.min(PIXELS_EACH, 16_000 / height);
+  const canvas = Object.assign(document.createElement("canvas"), { width: scale * width, height: scale * height });
+  canvas.getContext("2d").drawImage(image, 0, 0, canvas.width, canvas.height);
+  canvas.toBlob((blob) => save(blob, `${figure.id}.png`));
+}
+
+const inShell = (word) => (/^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", `'"'"'`)}'`);
+
+// Each step is a pair: options of the command, and a call of the search.
+function stepsOfEdits() {
+  const given = shown.grouping.clusters;
+  let left = given.map((_, at) => at);
+  const steps = editsOf(shown.trial).merges.map((positions) => {
+    const numbers = positions.map((at) => (data.keepsNumbers ? given[at].number : left.indexOf(at)));
+    left = left.filter((at) => !positions.slice(1).includes(at));
+    return [`--merge ${numbers.join(",")}`, `merge([${numbers.join(", ")}])`];
+  });
+  // A merge would reword the other clusters' names, so then all are given.
+  const named = shown.clusters.filter((cluster) => shown.isMerged || cluster.isNamed).sort((a, b) => a.number - b.number);
+  const options = named.map(({ number, name }) => `--name ${inShell(`${number}=${name}`)}`);
+  const entries = named.map(({ number, name }) => `${number}: ${JSON.stringify(name)}`);
+  return named.length ? [...steps, [options.join(" "), `rename({${entries.join(", ")}})`]] : steps;
+}
+
+function renderDownloads() {
+  const { command, code, note } = data.search;
+  const steps = [...shown.grouping.steps, ...stepsOfEdits()];
+  [byId("command").hidden, byId("code").hidden] = [!command, !code];
+  byId("command").textContent = [command, ...steps.map(([options]) => options)].join(" ");
+  byId("code").textContent = [code, ...steps.map(([, call]) => `search.${call}`), "labels = search.labels_"].join("\n");
+  byId("repeat-note").textContent = note;
+  byId("undo").hidden = !isEdited();
+  byId("download-note").textContent = [
+    !data.rows ? `This page holds no single ${NOUN}, and so no labels.` : nHeld < data.nRows && `The file holds only this page's sample of ${counted(nHeld)}. The search labels them all, as below.`,
+    "Names and merges stay in this browser, and not in the page's file. To pass them on, send the labels or print the page.",
+  ].filter(Boolean).join(" ");
+}
+
+function setUpDownloads() {
+  byId("download").hidden = false;
+  byId("save-labels").hidden = !data.rows;
+  byId("repeat").querySelector("summary").textContent = data.search.command && data.search.code
+    ? "The command and the Python code that give these labels"
+    : `The ${data.search.command ? "command" : "Python code"} that gives these labels`;
+  byId("save-labels").addEventListener("click", saveLabels);
+  byId("undo").addEventListener("click", () => {
+    undoEdits();
+    goTo(byId("grouping").querySelector("h1"));
+  });
+  for (const figure of document.querySelectorAll("figure")) {
+    const label = `Save picture: ${figure.querySelector("h2").textContent}`;
+    const button = addButton(figure, "Save picture", () => savePicture(figure), { class: "control save", "aria-label": label });
+    figure.querySelector("figcaption h2").after(button);
+  }
+}

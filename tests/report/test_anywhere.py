@@ -1,0 +1,100 @@
+"""The page on a phone, on paper, in the dark, by keyboard and in Firefox."""
+
+import base64
+import re
+import shutil
+
+import pytest
+from firefox import started
+from helpers import blobs
+from pages import FAULTS, opened
+
+from cvi_tune import ClusterSearch
+
+
+@pytest.fixture(scope="module", params=[(2, 200), (15, 8), (60, 2)], ids=str)
+def report(request, tmp_path_factory):
+    k, n_columns = request.param
+    X, labels = blobs(600, k=k, n_columns=n_columns, gap=4)
+    search = ClusterSearch({"given": labels, "halves": X[:, 0] > 0}, k=(2, k)).fit(X * 1234.5)
+    search.choose(search.results_.index[search.results_["algorithm"] == "given"][0])
+    return k, search.report(tmp_path_factory.mktemp("anywhere") / "r.html")
+
+
+@pytest.mark.parametrize(("width", "media"), [(360, "screen"), (1200, "screen"), (700, "print")])
+def test_every_figure_of_the_heat_map_shows(browser, report, width, media):
+    k, path = report
+    with opened(browser, path, width) as page:
+        page.emulate_media(media=media)
+        page.evaluate("new Promise(requestAnimationFrame)")
+        assert page.locator(".card:visible").count() == k
+        assert page.locator(".heat thead th[title]:visible").count() == k
+        assert page.locator("#scatter .label").count() >= min(k, 15)
+        assert page.locator("button:visible").count() > 0 or media == "print"
+        assert page.pdf().count(b"/Type /Page\n") in range(1, 4 + k // 5)
+
+
+def test_it_follows_a_dark_theme_but_not_on_paper(browser, report):
+    def brightness(property):
+        colour = page.evaluate(f"getComputedStyle(document.body).{property}")
+        return sum(map(int, re.findall(r"\d+", colour))) / 3
+
+    with opened(browser, report[1], color_scheme="dark") as page:
+        assert brightness("backgroundColor") < 50 < 200 < brightness("color")
+        page.emulate_media(media="print")
+        assert brightness("color") < 50 < 200 < brightness("backgroundColor")
+
+
+def test_the_keyboard_reaches_every_grouping(browser, tmp_path):
+    search = ClusterSearch().fit(blobs(gap=4)[0])
+    with opened(browser, search.report(tmp_path / "r.html")) as page:
+        page.focus("#analyst > summary")
+        page.keyboard.press("Enter")
+        page.locator("#space svg").wait_for()
+        page.focus("[data-go=others-title]")
+        reached = set()
+        for _ in range(120):
+            page.keyboard.press("Tab")
+            reached.add(page.evaluate("document.activeElement.getAttribute('href')"))
+        every = page.evaluate("Object.keys(data.groupings).map((trial) => `#grouping=${trial}`)")
+        assert len(every) > len(search.shortlist_)
+        assert reached >= set(every)
+        page.locator(".offer a").last.focus()
+        page.keyboard.press("Enter")
+        assert page.inner_text("h1:focus").startswith(f"{search.shortlist_['k'].iloc[-1]} ")
+
+
+@pytest.fixture(scope="module")
+def firefox(tmp_path_factory):
+    if not (program := shutil.which("firefox-esr") or shutil.which("firefox")):
+        pytest.skip("Firefox is not installed")
+    with started(program, tmp_path_factory.mktemp("firefox")) as own:
+        yield own
+
+
+@pytest.mark.parametrize("width", [360, 1200])
+def test_in_firefox(firefox, report, width):
+    k, path = report
+    firefox.open(path, width)
+    assert firefox.evaluate(FAULTS) == []
+    firefox.evaluate(
+        f"""(() => {{
+          document.querySelector("[aria-label='Rename: cluster 1']").click();
+          document.activeElement.value = "At {width}";
+          document.querySelector(".card form button").click();
+        }})()"""
+    )
+    firefox.tell("reload", wait="complete")
+    titles = firefox.evaluate(
+        "[...document.querySelectorAll('.card h2 bdi')].map((n) => n.textContent)"
+    )
+    assert (len(titles), titles[1]) == (k, f"At {width}")
+    size = firefox.evaluate(
+        """new Promise((resolve) => {
+          save = (blob) => resolve(blob.size);
+          document.querySelector("#scatter .save").click();
+        })"""
+    )
+    assert size > 30_000
+    assert base64.b64decode(firefox.tell("print")["data"]).startswith(b"%PDF")
+    assert firefox.errors == []
