@@ -40,23 +40,29 @@ def paper_geometry():
 
 def valley_geometry():
     x = np.linspace(-3, 11.5, 600)
-    height = 2.6 - sum(
-        depth * np.exp(-((x - middle) ** 2) / 1.8)
-        for middle, depth in ((0, 2.0), (5.5, 2.1), (8.6, 1.6))
+    density = sum(
+        top * np.exp(-((x - middle) ** 2) / 2.2)
+        for middle, top in ((0, 2.0), (5.3, 2.1), (8.6, 1.6))
     )
     ax = axes_or_new(plt.subplots(figsize=(9, 3.4), layout="constrained")[1])
-    ax.plot(x, height, color=INK)
+    ax.plot(x, density, color=INK)
     for (low, high), colour, start, stop, text in (
-        ((1, 4), COLOURS[0], -2.75, 2.75, "mass below the saddle:\nthe margin of cluster A"),
-        ((6, 8), COLOURS[1], 7.2, 11, "a second basin:\nthe split in cluster B"),
+        (
+            (1, 4),
+            COLOURS[0],
+            -2.75,
+            2.65,
+            "the mass above the valley's floor:\nthe margin of cluster A",
+        ),
+        ((6, 8), COLOURS[1], 7.05, 11, "a second hill:\nthe split in cluster B"),
     ):
-        level = height[(x > low) & (x < high)].max()
-        flooded = (height < level) & (x > start) & (x < stop)
-        ax.fill_between(x, height, level, where=flooded, color=colour, alpha=0.45)
-        ax.text(x[flooded].mean(), 0.1, text, ha="center")
-    ax.axvline(2.75, color=FAINT, ls="--")
-    ax.text(2.75, 2.8, "cluster A    cluster B", ha="center")
-    ax.set(xticks=[], yticks=[], ylim=(0, 3), ylabel="Height (sparse is high)")
+        floor = density[(x > low) & (x < high)].min()
+        hill = (density > floor) & (x > start) & (x < stop)
+        ax.fill_between(x, density, floor, where=hill, color=colour, alpha=0.45)
+        ax.text(x[hill].mean(), density[hill].max() + 0.1, text, ha="center")
+    ax.axvline(2.65, color=FAINT, ls="--")
+    ax.text(2.65, 2.8, "cluster A    cluster B", ha="center")
+    ax.set(xticks=[], yticks=[], ylim=(0, 3), ylabel="Density of the rows")
     return ax.figure
 
 
@@ -88,7 +94,7 @@ def tutorial():
             browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
             report = browser.new_page(viewport={"width": 1160, "height": 800})
             report.goto(Path("report.html").resolve().as_uri())
-            box = report.locator("#panel").bounding_box()
+            box = report.locator("#pictures").bounding_box()
             top = {"x": 0, "y": 0, "width": 1160, "height": box["y"] + box["height"] + 8}
             report.screenshot(path=IMAGES / "report.png", clip=top, full_page=True)
 

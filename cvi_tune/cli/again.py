@@ -82,17 +82,18 @@ def _code(arguments: Namespace, about: Description, table: Table) -> str:
         search["roles"] = search["roles"] | {(name := table.find(arguments.known)): "ignore"}
         known = f", known=table.data[{name!r}]"
     search = {n: value for n, value in search.items() if value and value != _DEFAULTS.get(n)}
-    search["scale"] = None if arguments.scale == "none" else arguments.scale
+    search["scale"] = arguments.scale
     if arguments.sample not in (None, DEFAULT_MAX_ROWS):
         search["max_rows"] = arguments.sample or None
     read = {name: given[name] for name in (*_OF_THE_FILE, *_OF_ITS_SIZE) if given[name] is not None}
     pairs = _keywords({name: own for name, own in fit.items() if own})
-    return (
-        "from cvi_tune import ClusterSearch, read_table\n\n"
-        f"table = read_table({arguments.file!r}{_keywords(read)})\n"
-        f"search = ClusterSearch({_keywords(search).removeprefix(', ')})"
-        f".fit(table{known}{pairs})"
-    )
+    lines = [
+        "from cvi_tune import ClusterSearch, read_table\n",
+        f"table = read_table({arguments.file!r}{_keywords(read)})",
+        *['table = table.without("totals", table.totals)'] * bool(table.totals),
+        f"search = ClusterSearch({_keywords(search).removeprefix(', ')}).fit(table{known}{pairs})",
+    ]
+    return "\n".join(lines)
 
 
 def _pairs(about: Description, kind: str) -> list[tuple[int, ...]]:

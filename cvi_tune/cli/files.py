@@ -31,6 +31,8 @@ _PLOT_SUFFIXES = (".png", ".svg", ".pdf")
 
 def check_paths(arguments: Namespace, storage: Path | None = None) -> None:
     given = vars(arguments)
+    if given.get("no_rows") and not arguments.report:
+        raise ValueError("--no-rows only acts on the report. Add --report, or drop it.")
     for path in filter(None, map(given.get, ("labels", "profile"))):
         check_table_path(path)
     if (plot := given.get("plot")) and plot.suffix.lower() not in _PLOT_SUFFIXES:

@@ -38,13 +38,7 @@ class HeatRow(NamedTuple):
         if self.is_date:
             return [date_text(days) if days == days else "" for days in self.values.tolist()]
         show = percent if self.is_share else partial(compact, digits=self.digits)
-        # A fraction needs no more places than the row's largest figure has.
-        top = np.nanmax(np.abs(self.values)) or 1
-        coarse = self.values.round(max(2, self.digits - 1 - int(np.log10(top) // 1)))
-        values = np.where(
-            self.is_share | (np.abs(self.values) >= min(1, top / 10)), self.values, coarse
-        )
-        return [show(value + 0.0) if value == value else "" for value in values.tolist()]
+        return [show(value + 0.0) if value == value else "" for value in self.values.tolist()]
 
 
 def heat_rows(profile: Profile, words: Words | None) -> list[HeatRow]:
@@ -87,6 +81,8 @@ def rows_of(summary: Summary, every_level: bool = False) -> list[HeatRow]:
         return []
     if summary.averages:
         statistic, values, digits = summary.averages
+        if not (variable.is_share or variable.is_date):
+            values = summary.averages.rounded
         title = f"{'at ' * variable.is_step}{variable.label}{' (mean)' * (statistic == 'mean')}"
         # A shade never goes against its number.
         sides = np.sign(np.nan_to_num(values[1:] - values[0]))

@@ -85,6 +85,13 @@ class Averages(NamedTuple):
     def of(cls, statistic: str, values: Array) -> "Averages":
         return cls(statistic, values, digits_to_tell_apart(values.tolist()))
 
+    @property
+    def rounded(self) -> Array:
+        """The values, with no more places in a small fraction than the largest figure has."""
+        top = np.nanmax(np.abs(self.values)) or 1
+        coarse = self.values.round(max(2, self.digits - 1 - int(np.log10(top) // 1))) + 0.0
+        return np.where(np.abs(self.values) >= min(1, top / 10), self.values, coarse)
+
 
 class Summary(NamedTuple):
     """One column across the clusters. ``importance`` is the share of its variation between them.
@@ -199,17 +206,17 @@ def _of_numbers(ranked: Ranked, labels: Array, siblings: Array) -> Summary:
 
 
 def near_in_words(variable: Variable, averages: Averages, cluster: int) -> str:
-    return (
-        f"{variable.label} near {variable.in_words(averages.values[1 + cluster], averages.digits)}"
-    )
+    return f"{variable.label} near {_shown(variable, averages, cluster)[0]}"
 
 
 def _shown(variable: Variable, averages: Averages, cluster: int) -> list[str]:
     """Word a cluster's average, and the whole table's."""
     own, overall = averages.values[[1 + cluster, 0]].tolist()
     if variable.is_date or variable.is_share:
-        return [variable.in_words(own), variable.in_words(overall)] if own == own else ["", ""]
-    return list(figures_apart(own, overall, averages.digits))
+        return [variable.in_words(x) if x == x else "no value" for x in (own, overall)]
+    rounded = averages.rounded[[1 + cluster, 0]].tolist()
+    shown = (own, overall) if rounded[0] == rounded[1] else rounded
+    return list(figures_apart(shown[0], shown[1], averages.digits))
 
 
 def _with_dates(variable: Variable, facts: dict[str, Any]) -> dict[str, Any]:

@@ -13,7 +13,8 @@ CLUSTER_COLOURS = (
     *("#999933", "#EE7733", "#3377DD", "#7A4A1E", "#B79CED", "#D62728", "#7BD148", "#1F5566"),
 )
 _GOLDEN_TURN = 0.381966
-_LIGHTNESS, _HUE_TURNS = (0.26, 0.8), (0, -0.055, 0.055)  # of shades
+_LIGHTNESS, _HUE_TURNS = (0.28, 0.8), (0, -0.055, 0.055)  # of shades
+_MOST_OF_ONE_HUE = 3
 
 
 def cluster_colour(cluster: int) -> str:
@@ -28,7 +29,7 @@ def shades_of(colour: str, count: int) -> list[str]:
     hue, _, saturation = colorsys.rgb_to_hls(*(part / 255 for part in _parts(colour)))
     left = [
         _from_hls(hue + turn, lightness, saturation)
-        for turn in _HUE_TURNS
+        for turn in (_HUE_TURNS if count > _MOST_OF_ONE_HUE else [0])
         for lightness in np.linspace(*_LIGHTNESS, max(count, 6))
     ]
     shades, away = [colour], np.full(len(left), np.inf)

@@ -51,10 +51,10 @@ class Variable(NamedTuple):
     def is_step(self) -> bool:
         return self.step is not None
 
-    def in_words(self, value: float, digits: int = 3) -> str:
+    def in_words(self, value: float) -> str:
         if self.is_date:
             return date_text(value)
-        return percent(value) if self.is_share and value == value else figure(value, digits)
+        return percent(value) if self.is_share else figure(value)
 
 
 def presence(name: Any, is_present: Array, thing: str, verb: str = "") -> Variable:

@@ -25,7 +25,7 @@ from .markup import Markup, badge, joined, link_to, tag
 from .members import names_of_rows
 
 _MOST_LISTED_ROWS = 200  # of a table whose cards list every member
-_LEAST_NUMBERED_SHARE = 0.04
+_LEAST_TAGGED_SHARE = 0.05
 
 
 def stated(grouping: Grouping, groupings: Groupings, has_rows: bool) -> Markup:
@@ -98,8 +98,8 @@ def _members(grouping: Grouping) -> list[Markup]:
         others = np.setdiff1d(excerpt.places[profile.labels == cluster], typical)
         every = [tag("b", tag("bdi", names[place])) for place in typical]
         every += [tag("bdi", name) for name in sorted((names[at] for at in others), key=str.lower)]
-        found.append(tag("p", *(part for own in every for part in (" · ", own)), class_="members"))
-    return [Markup(own.replace(" · ", "", 1)) for own in found]
+        found.append(tag("p", Markup(" · ".join(every)), class_="members"))
+    return found
 
 
 def _finer_clusters(finer: Grouping, position: int) -> Markup:
@@ -130,21 +130,18 @@ def _word_bars(cluster: Facts) -> Markup:
 
 
 def offer(grouping: Grouping, first: Grouping) -> Markup:
-    """A link to a grouping, and a bar for each cluster that is made of the first grouping's."""
+    """A link to a grouping, and a box for each cluster, in the first grouping's colours."""
 
-    def bar(shared: list[int]) -> Markup:
-        parts = (
-            tag("span", own.text * (n > least), style=f"flex:{n};--colour:{own.colour}")
-            for own, n in zip(first.tags, shared, strict=True)
-            if n
-        )
-        return tag("div", *parts, style=f"flex:{sum(shared)}")
+    def box(position: int) -> Markup:
+        shared = shared_rows[position]
+        both = zip(first.tags, shared, strict=True)
+        parts = (tag("span", style=f"flex:{n};--colour:{own.colour}") for own, n in both if n)
+        title = tag("b", grouping.tags[position].text) if sum(shared) > least else ""
+        return tag("div", *parts, title, style=f"flex:{sum(shared)}")
 
     shared_rows = grouping.relation["shared_rows"]
-    least = _LEAST_NUMBERED_SHARE * sum(map(sum, shared_rows))
-    bars = tag(
-        "div", *(bar(shared_rows[at]) for at in grouping.order), class_="nest", aria_hidden="true"
-    )
+    least = _LEAST_TAGGED_SHARE * sum(map(sum, shared_rows))
+    bars = tag("div", *map(box, grouping.order), class_="nest", aria_hidden="true")
     link = link_to(grouping.trial, f"{len(grouping.tags)} clusters", class_="button")
     about = "the first grouping" if grouping is first else grouping.relation["nesting"]
     return tag("div", tag("p", link, about), bars, class_="offer")

@@ -16,7 +16,7 @@ from dataclasses import dataclass
 class Measuring:
     """The settings of the terrain, the line test and the class models, shared by all versions."""
 
-    # The neighbours behind a height: the root of the points over a divisor, within bounds.
+    # The neighbours behind a density: the root of the points over a divisor, within bounds.
     neighbour_divisor: float = 3
     fewest_neighbours: int = 3
     most_neighbours: int = 30
@@ -62,7 +62,7 @@ class NullBounds:
 
     line_weight: float = 0.5
     size_power: float = 0.5
-    # A cluster's margin counts in full from this many times the neighbours behind a height.
+    # A cluster's margin counts in full from this many times the neighbours behind a density.
     full_neighbourhoods: int = 2
     second_margin: float = 0.2
     mean_margin: float = 0.33

@@ -69,7 +69,7 @@ class ValleyScorer(Scorer):
         super().__init__(space)
         self.formulas, measuring = formulas, formulas.constants.measuring
         self.terrain = Terrain(space.cloud, measuring)
-        self.line_tests = LineTests(space.cloud.points, self.terrain.height, measuring)
+        self.line_tests = LineTests(space.cloud.points, self.terrain.sparsity, measuring)
 
     def _outlying(self, sizes: Array) -> Array:
         """Mark the clusters that count as noise: a few so small that most links must leave them."""
@@ -88,17 +88,17 @@ class ValleyScorer(Scorer):
         size, members = np.bincount(filled), cluster_rows(filled)
         links = terrain.count_links(filled)
         line_split, dips = self.line_tests.run(members, links)
-        below: Array = np.zeros(len(size))
-        second = below
+        above: Array = np.zeros(len(size))
+        second = above
         if not terrain.is_line:
-            below = np.bincount(filled, terrain.depth_below_saddle(filled) * (labels >= 0))
-            second = terrain.basins.second_mass(filled)
+            above = np.bincount(filled, terrain.mass_above_floor(filled) * (labels >= 0))
+            second = terrain.hills.second_mass(filled)
         clusters = Clusters(
             size=size,
             n_given=len(given),
             smallest=int(given.min() if is_outlying.any() else size.min()),
             kept=np.bincount(labels[labels >= 0]),
-            graph_margin=below / size,
+            graph_margin=above / size,
             dip=np.fmin.reduce(dips, axis=1),
             purity=links.diagonal() / links.sum(axis=1),
             graph_split=second / size,

@@ -21,8 +21,8 @@ _FEW_COLUMNS = 12
 class LineTests:
     """The line tests on one cloud. Partitions share many clusters, so results are remembered."""
 
-    def __init__(self, points: Array, height: Array, constants: Measuring) -> None:
-        self.points, self.height, self.constants = points, height, constants
+    def __init__(self, points: Array, sparsity: Array, constants: Measuring) -> None:
+        self.points, self.sparsity, self.constants = points, sparsity, constants
         self._point_keys = counting_keys(len(points))
         self._clusters: dict[int, tuple[Array, float, bool]] = {}
         self._dips: dict[tuple[int, int], float] = {}
@@ -33,7 +33,7 @@ class LineTests:
         @functools.cache
         def group(cluster: int) -> Group:
             rows = members[cluster]
-            return Group(self.points.take(rows, axis=0), self.height[rows])
+            return Group(self.points.take(rows, axis=0), self.sparsity[rows])
 
         c = self.constants
         keys = [int(self._point_keys[rows].sum()) for rows in members]
@@ -71,9 +71,9 @@ def _neighbouring_pairs(links: Array, centres: Array, count: int) -> list[list[i
 class Group:
     """A set of points, with the centre, offsets and scatter that a line test needs."""
 
-    def __init__(self, points: Array, height: Array) -> None:
+    def __init__(self, points: Array, sparsity: Array) -> None:
         self.size = len(points)
-        self.height = height
+        self.sparsity = sparsity
         self.centre = np.ones(self.size) @ points / self.size
         self.offsets = points - self.centre
         self.scatter = self.offsets.T @ self.offsets
@@ -85,8 +85,8 @@ class Group:
         count, middle = min(constants.blob_neighbours, self.size // 2), self.size // 2
         squared = np.einsum("ij,ij->i", self.offsets, self.offsets)
         closest = np.partition(squared, count - 1)[:count]
-        height = np.partition(self.height, middle)[middle]
-        return bool(closest.sum() < count * constants.blob_limit * height)
+        sparsity = np.partition(self.sparsity, middle)[middle]
+        return bool(closest.sum() < count * constants.blob_limit * sparsity)
 
 
 def discriminant_dips(pairs: list[tuple[Group, Group]], constants: Measuring = MEASURING) -> Array:
@@ -203,7 +203,7 @@ def _padded_splits(groups: list[Group], constants: Measuring) -> Array:
         for test in np.argsort(-shares)[: np.count_nonzero(shares)]:
             group = groups[which := tested[0][test]]
             parts = (
-                Group(group.offsets[h], group.height[h]) for h in halves[test, :, : group.size]
+                Group(group.offsets[h], group.sparsity[h]) for h in halves[test, :, : group.size]
             )
             if not splits[which] and all(part.is_blob(constants) for part in parts):
                 splits[which] = shares[test]

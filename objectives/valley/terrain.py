@@ -1,4 +1,8 @@
-"""The terrain of a data set: dense places are low, so clusters are basins between ridges."""
+"""The terrain of a data set: dense places are hills, with valleys between them.
+
+A density is kept as its reciprocal, a squared distance: a point's ``sparsity``, or an edge's
+``level``.
+"""
 
 import numpy as np
 
@@ -10,7 +14,7 @@ from .constants import MEASURING, Measuring
 
 
 class Terrain:
-    """Heights of the points, and the spanning tree that holds every saddle between them."""
+    """The points' sparsities, and the spanning tree that holds every valley's floor."""
 
     def __init__(self, cloud: Cloud, constants: Measuring = MEASURING) -> None:
         self.cloud, c = cloud, constants
@@ -30,18 +34,20 @@ class Terrain:
         self.is_line = np.linalg.matrix_rank(np.atleast_2d(np.cov(cloud.points.T)), rtol=1e-10) < 2
 
         rough = squared.mean(axis=1)
-        log_height = np.log(np.maximum(rough, 1e-6 * np.median(rough)))
-        self.height = np.exp((log_height + log_height[near].sum(axis=1)) / (count + 1))
+        log_sparsity = np.log(np.maximum(rough, 1e-6 * np.median(rough)))
+        self.sparsity = np.exp((log_sparsity + log_sparsity[near].sum(axis=1)) / (count + 1))
 
-        level = np.maximum(np.maximum(self.height[:, None], self.height[near]), squared)
-        level += 1e-9 * squared  # a point's edges often tie at its height; the shortest goes first
+        level = np.maximum(np.maximum(self.sparsity[:, None], self.sparsity[near]), squared)
+        level += (
+            1e-9 * squared
+        )  # a point's edges often tie at its sparsity; the shortest goes first
         self.ends, self.level = Edges(cloud.edges(count).ends, level.ravel()).spanning_tree(
             n_points
         )
-        self.basins = Basins(self.ends, self.level, self.height)
+        self.hills = Hills(self.ends, self.level, self.sparsity)
 
     def label_noise(self, labels: Array) -> Array:
-        """Give each noise point the label that reaches it first as the terrain is flooded."""
+        """Give each noise point the label that reaches it first, along the densest edges."""
         noise = labels < 0
         if not noise.any():
             return labels
@@ -60,14 +66,14 @@ class Terrain:
             filled[unreached] = filled[nearest[:, 0]]
         return filled
 
-    def depth_below_saddle(self, labels: Array) -> Array:
-        """How far each point lies below its cluster's lowest saddle to another, in [0, 1]."""
+    def mass_above_floor(self, labels: Array) -> Array:
+        """How far each point rises above its cluster's highest floor to another, in [0, 1]."""
         sides = labels[self.ends]
         crossing = sides[0] != sides[1]
-        saddle = np.full(labels.max() + 1, np.inf)
+        floor = np.full(labels.max() + 1, np.inf)
         for side in sides:
-            np.minimum.at(saddle, side[crossing], self.level[crossing])
-        return np.maximum(0, 1 - self.height / saddle[labels])
+            np.minimum.at(floor, side[crossing], self.level[crossing])
+        return np.maximum(0, 1 - self.sparsity / floor[labels])
 
     def count_links(self, labels: Array) -> Array:
         """The symmetric k x k count of neighbour links within and between clusters."""
@@ -76,14 +82,14 @@ class Terrain:
         return links.reshape(k, k) + links.reshape(k, k).T
 
 
-class Basins:
-    """The merges of basins as the terrain is flooded, laid out to search all clusters at once.
+class Hills:
+    """The merges of hills from the densest edge on, laid out to search all clusters at once.
 
     The points stand in an order in which each merge joins the runs [start, cut) and [cut, stop).
     """
 
-    def __init__(self, ends: Array, level: Array, height: Array) -> None:
-        n_points = len(height)
+    def __init__(self, ends: Array, level: Array, sparsity: Array) -> None:
+        n_points = len(sparsity)
         runs, merges = DisjointSets(n_points), []
 
         def join(a: int, b: int) -> None:
@@ -100,7 +106,7 @@ class Basins:
 
         first_of_right, left_size, right_size = np.array(merges).T
         self.order = np.array(parts[0])
-        self.height = height[self.order]
+        self.sparsity = sparsity[self.order]
         position = np.argsort(self.order)
         self.cut = position[first_of_right]
         self.start, self.stop = self.cut - left_size, self.cut + right_size
@@ -125,7 +131,7 @@ class Basins:
         key, offset = cluster * n_points + position, cluster[after] * n_points
         first = np.searchsorted(key, offset + self.start[merge])
         last = np.searchsorted(key, offset + self.stop[merge])
-        total = np.concatenate([[0], np.cumsum(self.height[position])])
+        total = np.concatenate([[0], np.cumsum(self.sparsity[position])])
         left = after - first - (total[after] - total[first]) / self.level[merge]
         right = last - after - (total[last] - total[after]) / self.level[merge]
         mass = np.zeros(len(runs))

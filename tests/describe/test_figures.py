@@ -34,8 +34,7 @@ def test_a_column_has_one_statistic_and_one_rounding_in_cards_and_heat_map(tmp_p
     assert len(said) >= 6
     for name, statistic, own, overall in said:
         every, *others = heat[name + " (mean)" * (statistic == "mean")]
-        assert float(overall) == pytest.approx(float(every), rel=1e-4)
-        assert float(own) in [pytest.approx(float(other), rel=1e-4) for other in others]
+        assert (overall, own in others) == (every, True)
 
 
 QUESTION = "How satisfied were you, on your last visit, with the "

@@ -10,18 +10,18 @@ from cvi_tune.objectives import Cloud, ValleyGeometry, score
 
 
 @pytest.mark.parametrize("seed", range(5))
-def test_second_basin_by_flooding(seed):
+def test_second_hill_by_joining_one_edge_at_a_time(seed):
     X, labels = blobs(120, k=4, seed=seed, gap=4)
     labels = np.where(np.arange(120) % 7 == 0, 2, labels // 2)
     terrain = Terrain(Cloud(X))
-    basin, expected = np.arange(120), np.zeros(3)
+    hill, expected = np.arange(120), np.zeros(3)
     for (a, b), level in zip(terrain.ends.T, terrain.level, strict=True):
-        depth = 1 - terrain.height / level
-        sides = [np.bincount(labels, depth * (basin == basin[end]), 3) for end in (a, b)]
+        mass = 1 - terrain.sparsity / level
+        sides = [np.bincount(labels, mass * (hill == hill[end]), 3) for end in (a, b)]
         expected = np.maximum(expected, np.minimum(*sides))
-        basin[basin == basin[a]] = basin[b]
-    assert len(set(basin)) == 1
-    assert terrain.basins.second_mass(labels) == pytest.approx(expected)
+        hill[hill == hill[a]] = hill[b]
+    assert len(set(hill)) == 1
+    assert terrain.hills.second_mass(labels) == pytest.approx(expected)
 
 
 def test_discriminant_leaves_each_point_out(monkeypatch):

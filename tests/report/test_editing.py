@@ -100,6 +100,19 @@ def test_two_merges_repeat_after_any_options(browser, cli, options):
         assert own["cluster"].tolist() == again[own["line"] - 2].tolist()
 
 
+def test_the_code_reads_a_file_with_totals_and_known_rows_as_the_command_does(cli):
+    table, groups = customers()
+    table["kind"] = np.where(table.index < 12, np.array(list("abc"))[groups], None)
+    table.loc[300] = ["Total", *table[["age", "spend", "visits"]].sum(), None, None, None]
+    table.to_csv("t.csv", index=False)
+    cli("search", "t.csv", "--known=kind", "--scale=none", "--labels=l.csv", "--report=r.html")
+    exec(data_of(Path("r.html").read_text("utf-8"))["search"]["code"], names := {})
+    assert names["search"].labels_.tolist() == pd.read_csv("l.csv")["cluster"][:-1].tolist()
+    cli("search", "t.csv", "--missing=drop", "--ignore=kind", "--report=r.html")
+    search = data_of(Path("r.html").read_text("utf-8"))["search"]
+    assert (search["code"], "no argument for --missing drop" in search["note"]) == (None, True)
+
+
 def test_every_grouping_of_a_page_repeats(cli):
     customers(150)[0].to_csv("t.csv", index=False)
     cli("search", "t.csv", "--report=r.html")

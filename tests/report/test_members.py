@@ -107,6 +107,7 @@ def test_no_rows_leaves_no_trace_of_one(browser, cli):
     traces = r"Town|Åre|765\d|7\.65|876\d|oops|Typical|line \d"
     cli(*words)
     assert len(set(re.findall(traces, Path("r.html").read_text("utf-8")))) >= 4
+    assert "Add --report" in cli(*words[:2], "--no-rows")[2]
     cli(*words, "--no-rows")
     page = re.sub(
         r"<script>.*|<head>.*</head>|\d*\.\d{8,}|digest=\S+",

@@ -8,7 +8,7 @@ const cellOf = (column, row) => column.texts[column.codes[row]] ?? "";
 const clusterOfRow = (row) => shown.clusterAt(shown.grouping.labels[row]);
 const folded = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
 // `by` is "firmness", "cluster" or a column's position. The browser's history keeps this.
-const listing = { text: "", within: "", by: "firmness", descending: true, length: FIRST_ROWS, ...history.state };
+const listing = { text: "", within: "", by: "firmness", descending: true, length: FIRST_ROWS, ...history.state?.[STORE] };
 
 function describeRow(tip, row) {
   const name = columns[data.rows.name];
@@ -89,7 +89,7 @@ function renderRows() {
 function relist(changes) {
   Object.assign(listing, { length: FIRST_ROWS }, changes);
   try {
-    history.replaceState(listing, "");
+    history.replaceState({ [STORE]: listing }, "");
   } catch {
     // Some browsers allow only so many of these a minute.
   }
