@@ -78,8 +78,9 @@ class Excerpt:
             found = _variables_of(column, part, pick, is_summary=bool(recipe.log))
             variables += [own._replace(values=own.values[places]) for own in found]
         variables = with_jagged_curves_summed_up(variables)
-        frame = frame_of(list(shown), dict(enumerate(shown.values())), part.data.index)
         words, identity = Words.of(recipe, part, places), Identity.of(recipe, part, list(shown))
+        shown |= {name: part.written(name).copy() for name in identity.keys}  # so that 007 stays
+        frame = frame_of(list(shown), dict(enumerate(shown.values())), part.data.index)
         return cls(rows, places, row_names, frame, _with_short_names(variables), words, identity)
 
     @cached_property

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..objectives import Array
-from ..output.text import compact, percent
+from ..output.text import USUAL_DIGITS, compact, percent
 from ..table.dates import date_text
 from .profile import Profile
 from .traits import Summary, level_in_words, yes_level
@@ -31,7 +31,7 @@ class HeatRow(NamedTuple):
     is_share: bool
     is_clustered: bool = True
     is_date: bool = False
-    digits: int = 3
+    digits: int = USUAL_DIGITS
 
     @property
     def texts(self) -> list[str]:
@@ -80,9 +80,7 @@ def rows_of(summary: Summary, every_level: bool = False) -> list[HeatRow]:
     if not any(summary.facts):
         return []
     if summary.averages:
-        statistic, values, digits = summary.averages
-        if not (variable.is_share or variable.is_date):
-            values = summary.averages.rounded
+        _, statistic, values, digits = summary.averages
         title = f"{'at ' * variable.is_step}{variable.label}{' (mean)' * (statistic == 'mean')}"
         # A shade never goes against its number.
         sides = np.sign(np.nan_to_num(values[1:] - values[0]))

@@ -13,7 +13,8 @@ from ..output.messages import is_whole
 from ..output.text import listed, short_names, shortened
 from ..output.wording import LEAST_IMPORTANCE
 from ..recipe.names import words_of
-from .traits import LEAST_STRENGTH, Averages, Summary, Trait, near_in_words
+from .averages import Averages
+from .traits import LEAST_STRENGTH, Summary, Trait
 
 _MOST_CANDIDATES = 40
 _COPY = 0.9  # the correlation of ranks from which two columns say one thing
@@ -213,7 +214,7 @@ def _by_degree(
     if not (numbers := [(s, s.averages) for s in summaries if s.averages]):
         return own
     best, averages = max(numbers, key=least_difference)
-    words = near_in_words(best.variable, averages, cluster)
+    words = averages.near(cluster)
     return [words, *(part for part in own if part != best.traits[cluster].words)][:_USUAL_NAME]
 
 

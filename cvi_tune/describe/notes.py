@@ -113,18 +113,24 @@ def hint_facts(result: Result) -> Facts | None:
 
 
 def notes_on(about: Description) -> list[str]:
-    return [*notes_on_hints(about), *(note.in_full for note in remarks_on(about))]
+    remarks = (note.in_full for note in remarks_on(about))
+    return [*notes_on_hints(about), *remarks, *notes_on_the_choice(about)]
+
+
+def notes_on_the_choice(about: Description) -> list[str]:
+    """Say what else than T_k and hints decided: a largest size, a tie, or the user's edits."""
+    notes = []
+    if n_large := int((about.choice.infeasible[RULED_OUT_BY] == BY_SIZE).sum()):
+        most = counted(about.result.limits.max_cluster_size or 0, about.account.noun)
+        notes.append(f"The largest size of {most} ruled out {counted(n_large, 'partition')}.")
+    return [*notes, *_of_a_tie(about.result), *_of_edits(about.result)]
 
 
 def remarks_on(about: Description) -> list[Note]:
-    """Say what shaped the clusters, other than hints."""
-    texts = []
-    if n_large := int((about.choice.infeasible[RULED_OUT_BY] == BY_SIZE).sum()):
-        most = counted(about.result.limits.max_cluster_size or 0, about.account.noun)
-        texts.append(f"The largest size of {most} ruled out {counted(n_large, 'partition')}.")
-    if about.result.changes is not None:
-        texts += [changes_in_words(about.result.changes), *_of_a_tie(about.result)]
-    notes = list(map(Note, [*texts, *_of_edits(about.result), *_of_the_view(about)]))
+    """Say what any reader should know of what the clusters mean."""
+    changes = about.result.changes
+    texts = [] if changes is None else [changes_in_words(changes)]
+    notes = list(map(Note, [*texts, *_of_the_view(about)]))
     if about.profile.restating and not about.recipe.log:
         name, *others = short_names(about.profile.restating, 60).values()
         alike = f", and so {'do' if others[1:] else 'does'} {listed(others, 3)}" * bool(others)
@@ -219,8 +225,7 @@ def _of_a_tie(result: Result) -> list[str]:
     """Say so where the earlier partition stays though another has a lower T_k."""
     table, t = result.choice.eligible, result.choice.row["t"]
     is_earlier = (table["t"][table["algorithm"] == EARLIER] == t).any()
-    best = table.iloc[0]
-    if not (is_earlier and result.limits.earlier_stays and best["t"] < t):
+    if not (is_earlier and result.limits.earlier_stays and (best := table.iloc[0])["t"] < t):
         return []
     return [
         f"The earlier clusters were kept in a tie: {best['k']} clusters "

@@ -7,9 +7,10 @@ import numpy as np
 from scipy.stats import binom
 
 from ..objectives import Array
-from ..output.text import digits_to_tell_apart, figure, figures_apart, short_names
+from ..output.text import figure, short_names
 from ..points.restating import share_between
 from ..recipe.variable import Variable
+from .averages import Averages
 
 LEAST_STRENGTH = 0.25
 _BINS = 64
@@ -72,25 +73,6 @@ class Trait(NamedTuple):
     leads: Array
     side: int = 0
     level: int | None = None
-
-
-class Averages(NamedTuple):
-    """The whole table's average of a column and then each cluster's, as all outputs show them."""
-
-    statistic: str
-    values: Array
-    digits: int
-
-    @classmethod
-    def of(cls, statistic: str, values: Array) -> "Averages":
-        return cls(statistic, values, digits_to_tell_apart(values.tolist()))
-
-    @property
-    def rounded(self) -> Array:
-        """The values, with no more places in a small fraction than the largest figure has."""
-        top = np.nanmax(np.abs(self.values)) or 1
-        coarse = self.values.round(max(2, self.digits - 1 - int(np.log10(top) // 1))) + 0.0
-        return np.where(np.abs(self.values) >= min(1, top / 10), self.values, coarse)
 
 
 class Summary(NamedTuple):
@@ -189,34 +171,23 @@ def _of_numbers(ranked: Ranked, labels: Array, siblings: Array) -> Summary:
     is_hidden = ranked.has_few_values or (medians == overall)[sides != 0].any()
     if variable.is_date or variable.is_asked_for:
         is_hidden = np.nanmax([overall, *medians]) == np.nanmin([overall, *medians])
-    averages = Averages.of("median", np.array([overall, *medians]))
-    if is_hidden:
-        averages = Averages.of("mean", np.append(overall_mean, np.where(sizes, means, np.nan)[:k]))
+    every = (
+        [overall_mean, *np.where(sizes, means, np.nan)[:k]] if is_hidden else [overall, *medians]
+    )
+    is_telling = np.array(strengths) >= LEAST_STRENGTH
+    statistic = "mean" if is_hidden else "median"
+    averages = Averages.of(variable, statistic, np.array(every), is_telling & (sides != 0))
     adjectives, traits = _OF_DATES if variable.is_date else _OF_NUMBERS, []
     for cluster, (own, side) in enumerate(zip(facts, sides.tolist(), strict=True)):
         words = f"{adjectives[side]} {'at ' * variable.is_step}{name}"
         if side and variable.phrases:
             words = variable.phrases[side > 0]
         elif not (side or (is_medium[cluster] and not variable.is_date)):
-            words = near_in_words(variable, averages, cluster)
+            words = averages.near(cluster)
         more: dict[str, Any] = {"mean": float(means[cluster]), "overall_mean": overall_mean}
-        more |= {"statistic": averages.statistic, "shown": _shown(variable, averages, cluster)}
+        more |= {"statistic": statistic, "shown": [averages.text(1 + cluster), averages.text(0)]}
         traits.append(Trait(words, strengths[cluster], own | more, leads[cluster], side))
     return Summary(ranked, float(importance), facts, traits, 2 * heights, averages)
-
-
-def near_in_words(variable: Variable, averages: Averages, cluster: int) -> str:
-    return f"{variable.label} near {_shown(variable, averages, cluster)[0]}"
-
-
-def _shown(variable: Variable, averages: Averages, cluster: int) -> list[str]:
-    """Word a cluster's average, and the whole table's."""
-    own, overall = averages.values[[1 + cluster, 0]].tolist()
-    if variable.is_date or variable.is_share:
-        return [variable.in_words(x) if x == x else "no value" for x in (own, overall)]
-    rounded = averages.rounded[[1 + cluster, 0]].tolist()
-    shown = (own, overall) if rounded[0] == rounded[1] else rounded
-    return list(figures_apart(shown[0], shown[1], averages.digits))
 
 
 def _with_dates(variable: Variable, facts: dict[str, Any]) -> dict[str, Any]:
@@ -249,7 +220,8 @@ def _of_a_cycle(ranked: Ranked, labels: Array, siblings: Array) -> Summary:
         for own, lead, weights in zip(facts, leads, siblings, strict=True)
     ]
     between = sizes @ np.abs(centres - turns.mean()) ** 2 / len(values)
-    averages = Averages.of("median", np.array([overall, *(own["median"] for own in facts)]))
+    medians = np.array([overall, *(own["median"] for own in facts)])
+    averages = Averages.of(ranked.variable, "median", medians, np.zeros(k, bool))
     importance = float(between / max(turns.var(), 1e-12))
     return Summary(ranked, importance, facts, traits, np.zeros(k), averages)
 

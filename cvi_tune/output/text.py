@@ -1,6 +1,5 @@
 """Words for people, shared by the terminal, the plots and the report."""
 
-import math
 import re
 import unicodedata
 from collections import defaultdict
@@ -9,7 +8,7 @@ from itertools import takewhile
 from typing import Any
 
 _HIDDEN = frozenset("\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069")
-_USUAL_DIGITS, _MOST_DIGITS = 3, 12
+USUAL_DIGITS = 3
 
 
 def printable(text: Any) -> str:
@@ -79,7 +78,7 @@ def percent(share: float) -> str:
     return f"{share:.1%}" if 0 < share < 0.01 or 0.99 < share < 1 else f"{share:.0%}"
 
 
-def figure(value: float, digits: int = _USUAL_DIGITS) -> str:
+def figure(value: float, digits: int = USUAL_DIGITS) -> str:
     """A number to some significant digits, with whole numbers kept whole."""
     if value != value:
         return "no value"
@@ -88,24 +87,9 @@ def figure(value: float, digits: int = _USUAL_DIGITS) -> str:
     return f"{value:.{digits}g}" if abs(value) < 10_000 else f"{value:,.{digits}g}"
 
 
-def digits_to_tell_apart(values: Iterable[float]) -> int:
-    """The significant digits at which the range of some numbers spans at least five steps."""
-    known = [value for value in values if math.isfinite(value)]
-    if not known or not (spread := max(known) - min(known)):
-        return _USUAL_DIGITS
-    needed = math.floor(math.log10(max(map(abs, known)))) - math.floor(math.log10(spread / 5)) + 1
-    return min(max(needed, _USUAL_DIGITS), _MOST_DIGITS)
-
-
-def figures_apart(first: float, second: float, digits: int = _USUAL_DIGITS) -> tuple[str, str]:
-    """Two numbers, with as many more digits as it takes to show that they differ."""
-    pairs = [(figure(first, d), figure(second, d)) for d in range(digits, _MOST_DIGITS + 1)]
-    return next((pair for pair in pairs if pair[0] != pair[1]), pairs[0])
-
-
-def compact(value: float, digits: int = _USUAL_DIGITS) -> str:
+def compact(value: float, digits: int = USUAL_DIGITS) -> str:
     """A number in few characters, such as 12.3k."""
     for size, letter in ((1e12, "T"), (1e9, "B"), (1e6, "M"), (1e4, "k")):
-        if size <= abs(value) < 1e15 and digits == _USUAL_DIGITS:
+        if size <= abs(value) < 1e15 and digits == USUAL_DIGITS:
             return f"{figure(value / (1e3 if letter == 'k' else size))}{letter}"
     return figure(value, digits)

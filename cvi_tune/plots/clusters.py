@@ -7,8 +7,9 @@ from matplotlib.axes import Axes
 
 from ..describe.projection import MOST_POINTS, Projection, label_spot, project, view_limits
 from ..objectives import Array, check_data, encode_labels
-from ..output.colours import FAINT, INK, cluster_colour
+from ..output.colours import FAINT, cluster_colour
 from ..points.sampling import from_each_cluster
+from .labels import label_points
 from .style import axes_or_new, literal, look
 
 _MOST_NAMED = 120
@@ -53,16 +54,16 @@ def draw_clusters(projection: Projection, codes: Array, names: Any, ax: Axes | N
         noise = xy[codes < 0]
         ax.scatter(noise[:, 0], noise[:, 1], size, color=FAINT, marker="x", lw=0.7, label="noise")
         ax.legend(frameon=False)
+    spots = {}
     for code, name in enumerate(names):
         points = xy[(codes == code) & ~np.isnan(xy).any(axis=1)]
         marks = look(code, (cluster_colour(code),))
         ax.scatter(points[:, 0], points[:, 1], size, linewidths=0, alpha=0.8, **marks)
         if len(points) and len(names) <= _MOST_NAMED:
-            box = {"boxstyle": "round,pad=0.15", "fc": "white", "ec": "none", "alpha": 0.8}
-            x, y = label_spot(points)
-            style: dict[str, Any] = {"ha": "center", "va": "center", "bbox": box, "clip_on": True}
-            ax.text(x, y, literal(name, 24), color=INK, fontsize=9, **style)
+            spots[literal(name, 24), code] = label_spot(points)
     across, up = (literal(name, 80) for name in projection.axis_names)
     ax.set(xlabel=across, ylabel=up)
     ax.set(xlim=view_limits(xy[:, 0]), ylim=view_limits(xy[:, 1]))
+    if spots:
+        label_points(ax, np.array(list(spots.values())), [text for text, _ in spots], True)
     return ax

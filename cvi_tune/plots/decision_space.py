@@ -8,18 +8,12 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter, StrMethodFormatter
 from optuna import Study
 
-from ..objectives import Array
 from ..output.colours import FAINT, INK
 from ..study.format import METRIC_NAMES
 from ..study.reading.choice import RULED_OUT_BY, Choice
 from ..study.reading.choosing import read_choice
+from .labels import label_points
 from .style import axes_or_new, literal, look, side_legend
-
-_FONT_SIZE = 9
-_ANGLES = np.radians([35, 0, 70, -35, 110, 145, -70, 180, -110, -145])
-_OFFSETS = np.array(
-    [(r * np.cos(a), r * np.sin(a)) for r in (9, 18, 30, 44, 60, 80) for a in _ANGLES]
-)
 
 
 def plot_decision_space(study: Study, *, selector: str = "t", ax: Axes | None = None) -> Axes:
@@ -96,7 +90,7 @@ def draw_decision_space(choice: Choice, ax: Axes | None) -> Axes:
     first = pd.concat([choice.of_all_views.loc[[choice.number]], front]).drop_duplicates(
         METRIC_NAMES
     )
-    _label_points(ax, first[METRIC_NAMES].to_numpy(), [f"k={k}" for k in first["k"]])
+    label_points(ax, first[METRIC_NAMES].to_numpy(), [f"k={k}" for k in first["k"]])
     return ax
 
 
@@ -121,40 +115,6 @@ def _draw_equal_t(ax: Axes, levels: list[float]) -> list[tuple[object, str]]:
         )
     ax.xaxis.set_major_locator(MaxNLocator(7))
     return [(line, "equal $T_k$") for line in lines[:1]]
-
-
-def _label_points(ax: Axes, points: Array, texts: list[str]) -> None:
-    """Label points in order of importance. A label with no free place nearby is left out."""
-    ax.figure.draw_without_rendering()  # type: ignore[union-attr]
-    per_pixel = 72 / ax.figure.dpi
-    anchors = ax.transData.transform(points) * per_pixel
-    corners = ax.bbox.get_points() * per_pixel
-    centres, halves = list(anchors), [np.array([4.0, 4.0])] * len(anchors)
-    halves[0] = np.array([8.0, 8.0])
-    for point, anchor, text in zip(points, anchors, texts, strict=True):
-        half = np.array([0.36 * _FONT_SIZE * len(text) + 1, 0.65 * _FONT_SIZE])
-        offsets = _OFFSETS + half * _OFFSETS / np.abs(_OFFSETS).max(axis=1, keepdims=True)
-        spots = anchor + offsets
-        covers = np.abs(spots[:, None] - np.array(centres)) < half + np.array(halves)
-        inside = ((spots - half > corners[0]) & (spots + half < corners[1])).all(axis=1)
-        free = np.flatnonzero(inside & ~covers.all(axis=2).any(axis=1))
-        if len(free) == 0:
-            continue
-        centres.append(spots[free[0]])
-        halves.append(half)
-        ax.annotate(
-            text,
-            tuple(point),
-            tuple(offsets[free[0]]),
-            textcoords="offset points",
-            ha="center",
-            va="center",
-            color=INK,
-            fontsize=_FONT_SIZE,
-            bbox={"boxstyle": "round,pad=0.1", "fc": "white", "ec": "none", "alpha": 0.8},
-            arrowprops={"arrowstyle": "-", "color": FAINT, "lw": 0.7, "shrinkA": 0, "shrinkB": 3},
-            zorder=6,
-        ).set_in_layout(False)
 
 
 def plot_t_curves(study: Study, *, selector: str = "t", ax: Axes | None = None) -> Axes:

@@ -7,6 +7,7 @@ from ..describe.description import Description
 from ..describe.flow import LEAST_NAMED_WIDTH, Band, Box, flow_of
 from ..describe.notes import (
     notes_on_hints,
+    notes_on_the_choice,
     remarks_on,
 )
 from ..output.colours import cluster_colour
@@ -65,7 +66,8 @@ def how_found(grouping: Grouping, has_rows: bool) -> Markup:
     clusters = (grouping.clusters[position] for position in grouping.order)
     stabilities = ", ".join(f"{own['stability']:.2f} for {own['cluster']}" for own in clusters)
     lines.append(f"Stability, from 0 to 1, is {stabilities}.")
-    notes = [*notes_on_hints(about)[: None if has_rows else 1], *points_to_check(about, has_rows)]
+    notes = notes_on_hints(about)[: None if has_rows else 1]  # the rest names rows
+    notes += [*notes_on_the_choice(about), *points_to_check(about, has_rows)]
     return joined([tag("p", " ".join(lines)), tag("ul", *(tag("li", line) for line in notes))])
 
 

@@ -20,6 +20,8 @@ from ..output.wording import (
     trait_in_words,
     typical_in_words,
 )
+from ..recipe.views import LOCAL, OWN
+from ..study.reading.choice import view_in_words
 from .groupings import Grouping, Groupings
 from .markup import Markup, badge, joined, link_to, tag
 from .members import names_of_rows
@@ -37,6 +39,7 @@ def stated(grouping: Grouping, groupings: Groupings, has_rows: bool) -> Markup:
         f" {differences_of(about)}",
         *([" They divide into ", link_to(finer.trial, finer.name), "."] if finer else []),
         f" {about.groups_text}.",
+        _other_views(groupings) if is_first else "",
     ]
     relation = f"{(words := grouping.relation['nesting'])[0].upper()}{words[1:]}."
     cautions = [*(note.text for note in remarks_on(about)), *cautions_for_any_reader(about)]
@@ -53,6 +56,17 @@ def stated(grouping: Grouping, groupings: Groupings, has_rows: bool) -> Markup:
     )
 
 
+def _other_views(groupings: Groupings) -> Markup:
+    """Point to the first grouping by shape, and the first without a column."""
+    links: dict[str, Markup] = {}
+    for own in groupings.shortlisted:
+        if (view := own.about.choice.view) not in (groupings.first.about.choice.view, OWN, LOCAL):
+            links.setdefault(
+                view, link_to(own.trial, f"{len(own.tags)} clusters {view_in_words(view)}")
+            )
+    return joined([" There are also ", Markup(" and ".join(links.values())), "."] if links else [])
+
+
 def _card(grouping: Grouping, position: int, members: Markup, finer: Grouping | None) -> Markup:
     cluster, own, noun = (
         grouping.clusters[position],
@@ -61,7 +75,8 @@ def _card(grouping: Grouping, position: int, members: Markup, finer: Grouping | 
     )
     standing = f" · {standing_in_words(cluster)} · {stability_in_words(cluster)}"
     lines = [*map(trait_in_words, cluster["traits"]), *outcomes_in_words(cluster)]
-    parts = [_word_bars(cluster), tag("ul", *(tag("li", line) for line in lines)), members]
+    parts = [_word_bars(cluster), tag("ul", *(tag("li", line) for line in lines))]
+    parts += [_finer_clusters(finer, position) if finer else Markup(), members]
     if rule := cluster["rule"]:
         text = tag("code", shortened(rule["text"], 400))
         parts.append(tag("p", "Rule: ", text, f" ({rule_in_words(rule)})", class_="note"))
@@ -69,7 +84,7 @@ def _card(grouping: Grouping, position: int, members: Markup, finer: Grouping | 
         "article",
         tag("h2", badge(own.text, own.colour), _name(grouping, position)),
         tag("p", _size(cluster, noun), standing, class_="note"),
-        tag("div", *parts, _finer_clusters(finer, position) if finer else ""),
+        tag("div", *parts),
         class_="card",
         data_position=position,
         style=f"--colour:{own.colour}",

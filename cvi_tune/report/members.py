@@ -83,11 +83,16 @@ def _telling_columns(groupings: Groupings, frame: pd.DataFrame) -> list[Any]:
 
 def _column(title: str, cells: pd.Series, is_key: bool) -> dict[str, Any]:
     """A column as its distinct ``texts`` in order, and each row's position among them."""
-    is_number = cells.dtype.kind in "iuf"
-    if not is_number:
-        cells = pd.Series([_text(cell, is_key) for cell in cells]).replace("", None)
-    codes, values = pd.factorize(cells, sort=True)
-    texts = [_text(value, is_key) for value in values.tolist()] if is_number else list(values)
+    if is_number := cells.dtype.kind in "iuf":
+        codes, values = pd.factorize(cells, sort=True)
+        texts = [_text(value, is_key) for value in values.tolist()]
+    else:
+        every = [_text(cell, is_key) for cell in cells]
+        is_number = all(text.isdecimal() for text in every if text)
+        texts = sorted(
+            set(every) - {""}, key=lambda text: (len(text) * is_number, text.lower(), text)
+        )
+        codes = pd.Index(texts, dtype=object).get_indexer(pd.Index(every, dtype=object))
     return {
         "title": printable(title),
         "isNumber": is_number,

@@ -1,5 +1,6 @@
 """The methods of a fitted ClusterSearch that show or save its result."""
 
+import ast
 import os
 import re
 from dataclasses import replace
@@ -19,6 +20,7 @@ from .steering import as_chosen
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+_LONGEST_CODE = 4000
 _NOT_PART_OF_THE_ANSWER = ("storage", "study_name", "callbacks")
 
 
@@ -113,12 +115,18 @@ class Outputs(Fitted, BaseEstimator):
         return write_report(about, path, others, Search(None, again), rows, self._is_from_study)
 
     def _repeating_code(self) -> str:
-        given = self.get_params(deep=False).items()
-        same = type(self)(**{name: v for name, v in given if name not in _NOT_PART_OF_THE_ANSWER})
-        call = re.sub(r"<function (?:\S*\.)?(\w+) at \w+>", r"\1", same.__repr__(4000)) + ".fit(X)"
-        call = "ClusterSearch.from_study(study, X)" if self._is_from_study else call
-        note = "  # with the same known, together and apart" * bool(self.hints_)
-        return f"from cvi_tune import ClusterSearch\n\nsearch = {call}{note}"
+        usual = type(self)().get_params(deep=False)
+        written = {name: _as_code(name, own) for name, own in self.get_params(deep=False).items()}
+        given = [
+            f"{name}={code}"
+            for name, code in written.items()
+            if code != repr(usual[name]) and name not in _NOT_PART_OF_THE_ANSWER
+        ]
+        call = ".from_study(study, X)" if self._is_from_study else f"({', '.join(given)}).fit(X)"
+        more = ["hints"] * bool(self._fitted.result.hints)
+        more += ["weights"] * (self._fitted.weights is not None)
+        note = f"  # with the same {' and '.join(more)}" * bool(more)
+        return f"from cvi_tune import ClusterSearch\n\nsearch = ClusterSearch{call}{note}"
 
     def _repr_html_(self) -> str:
         from ..report.notebook import summary_html
@@ -128,3 +136,14 @@ class Outputs(Fitted, BaseEstimator):
 
     def _repr_mimebundle_(self, **options: Any) -> dict[str, str]:
         return {"text/plain": repr(self), "text/html": self._repr_html_()}
+
+
+def _as_code(name: str, value: Any) -> str:
+    """Write an argument as code. One that cannot be, such as labels, stands as a variable."""
+    value = os.fspath(value) if isinstance(value, os.PathLike) else value
+    code = re.sub(r"<function (?:\S*\.)?(\w+) at \w+>", r"\1", repr(value))
+    try:
+        ast.parse(code, mode="eval")
+    except SyntaxError:
+        return name
+    return name if len(code) > _LONGEST_CODE or "array(" in code else code

@@ -19,6 +19,7 @@ def test_a_column_has_one_statistic_and_one_rounding_in_cards_and_heat_map(tmp_p
         {
             "rating": (np.array([2, 4.7, 5.3])[GROUP] + rng.normal(0, 0.6, 240)).round().clip(1, 6),
             "density": 0.9971 + 0.0003 * GROUP + rng.normal(0, 4e-5, 240),
+            "odds": np.array([1.5e-4, 1.9e-4, 0.99])[GROUP] + rng.normal(0, 1e-5, 240),
             "year": 2010 + np.array([0.2, 0.9, 0.5])[GROUP] + rng.normal(0, 0.05, 240),
         }
     )
@@ -26,10 +27,10 @@ def test_a_column_has_one_statistic_and_one_rounding_in_cards_and_heat_map(tmp_p
     page = search.report(tmp_path / "r.html").read_text("utf-8")
     (grouping,) = data_of(page)["groupings"].values()
     heat = {row["title"]: row["texts"] for row in grouping["pictures"]["heat"]}
-    assert heat.keys() == {"rating (mean)", "density", "year"}
+    assert heat.keys() == {"rating (mean)", "density", "odds", "year"}
     assert all(len(set(texts[1:])) == 3 for texts in heat.values())
     said = re.findall(
-        r"(rating|density|year): (\w+) ([\d.]+), against ([\d.]+)", readers_part(page)
+        r"(rating|density|odds|year): (\w+) ([\d.]+), against ([\d.]+)", readers_part(page)
     )
     assert len(said) >= 6
     for name, statistic, own, overall in said:

@@ -13,7 +13,7 @@ from helpers import blobs, curves, customers, texts
 from pages import data_of, opened
 from sklearn.neighbors import KNeighborsClassifier
 
-from cvi_tune import ClusterSearch
+from cvi_tune import ClusterSearch, plot_clusters
 
 TABLE = customers()[0]
 
@@ -82,6 +82,14 @@ def test_the_levels_show_their_noise_and_name_their_trials():
     ax = search.plot(kind="levels")
     assert [label.get_text() for label in ax.get_yticklabels()] == ["k=3 (trial 1)", "k=4 (choice)"]
     assert "noise: 40%" in [text.get_text() for text in ax.texts]
+
+
+def test_no_label_of_a_scatter_covers_another():
+    X, groups = blobs(300, k=15, gap=0.3)
+    ax = plot_clusters(X, [f"cluster {group}" for group in groups])
+    ax.figure.draw_without_rendering()
+    boxes = [text.get_bbox_patch().get_window_extent() for text in ax.texts]
+    assert [box.count_overlaps(boxes) for box in boxes] == [1] * 15
 
 
 def test_curves_are_each_clusters_median():

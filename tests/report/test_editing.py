@@ -138,6 +138,24 @@ def test_a_report_from_python_repeats_in_python(browser, tmp_path):
     assert names["search"].profile()["name"][5] == "Few"
 
 
+def test_ids_are_downloaded_as_they_were_written(browser, cli):
+    ids = [f"{n:03}" if n % 2 else str(10**18 + n) for n in range(150)]
+    pd.DataFrame(blobs()[0], columns=["a", "b"]).assign(id=ids).to_csv("t.csv", index=False)
+    cli("search", "t.csv", "--report=r.html")
+    with opened(browser, "r.html") as page:
+        labels = pd.read_csv(downloaded(page, page.locator("#save-labels")), dtype=str)
+    assert labels["id"].tolist() == ids
+
+
+def test_the_code_is_whole_and_holds_no_labels(tmp_path):
+    X, groups = blobs(n_columns=40)
+    table = pd.DataFrame(X).add_prefix("v")
+    roles = dict.fromkeys(table.columns[2:], "ignore")
+    path = ClusterSearch({"given": groups}, roles=roles).fit(table).report(tmp_path / "r.html")
+    code = data_of(path.read_text("utf-8"))["search"]["code"]
+    assert code.endswith(f"ClusterSearch(algorithms=algorithms, roles={roles}).fit(X)")
+
+
 def test_a_merge_keeps_the_largest_size(browser, tmp_path):
     path = ClusterSearch(max_cluster_size=0.5).fit(blobs()[0]).report(tmp_path / "r.html")
     with opened(browser, path) as page:

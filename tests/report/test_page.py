@@ -173,6 +173,10 @@ def test_in_a_notebook(iris):
 def test_every_entry_of_the_shortlist_opens(browser, tmp_path):
     search = ClusterSearch(scale="auto").fit(bodies()[0])
     assert search.shortlist_["view"].nunique() > 1
+    assert re.search(
+        r"There are also \d clusters by shape",
+        readers_part(search.report(tmp_path / "r.html").read_text("utf-8")),
+    )
     for name in ("chosen", "edited"):
         with opened(browser, search.report(tmp_path / f"{name}.html"), 1100) as page:
             for number, k in search.shortlist_["k"].items():

@@ -28,7 +28,7 @@ function mergedCard(cluster) {
   add(card, "p", { class: "note" }, `${counted(cluster.size)} (${percent(cluster.share)}) · merged from these`);
   for (const part of parts) {
     const [title, ...about] = part.children;
-    const details = add(card, "details", { class: "part" });
+    const details = add(card, "details", { class: "part", open: "" });
     add(details, "summary").append(...title.childNodes);
     details.append(...about);
     part.remove();

@@ -83,6 +83,7 @@ function addLabels({ svg, box }, labels, taken = []) {
     if (Math.hypot(Math.max(0, Math.abs(spot.x - x) - half), spot.y - y) > 20) {
       node.before(add(svg, "line", { x1: x, y1: y, x2: spot.x, y2: spot.y, class: "axis" }));
     }
+    node.before(add(svg, "rect", { x: spot.x - half, y: spot.y - 8, width: 2 * half, height: 16, rx: 4, class: "plate" }));
     node.setAttribute("x", spot.x);
     node.setAttribute("y", spot.y + 4);
   }

@@ -106,16 +106,19 @@ function nearest(marks, x, y) {
 }
 
 function noteOnMarks(marks, plane) {
-  const { nDrawn } = data.pictures;
+  const { nDrawn, drawn } = data.pictures;
   const nNoise = data.nRows - sum(shown.clusters.map((cluster) => cluster.size));
   const nCrosses = sum(marks.filter((mark) => mark.cluster === NOISE).map((mark) => mark.count));
-  const nLost = nDrawn - sum(marks.map((mark) => mark.count));
+  const nWanted = plane.bins ? nDrawn - nCrosses : drawn.filter((row) => shown.grouping.labels[row] >= 0).length;
+  const nLost = nWanted + nCrosses - sum(marks.map((mark) => mark.count));
+  const are = (count) => (count === 1 ? "is" : "are");
   const each = plane.bins ? `Each mark stands for several ${NOUNS}, and is larger for more` : `Each mark is one ${NOUN}`;
-  const where = nCrosses >= nNoise ? "" : nCrosses ? `, of which ${inDigits(nCrosses)} are drawn` : "";
+  const some = nCrosses < nNoise ? `, of which ${inDigits(nCrosses)} ${are(nCrosses)} drawn` : "";
+  const noise = `${counted(nNoise)} in no cluster`;
   return [
     `${each}${nDrawn < data.nRows ? `, from a sample of ${inDigits(nDrawn)} of the ${inDigits(data.nRows)}` : ""}.`,
-    nNoise && (nCrosses ? `Grey crosses are the ${counted(nNoise)} in no cluster${where}.` : `The ${counted(nNoise)} in no cluster ${nNoise === 1 ? "is" : "are"} not drawn.`),
-    nLost && `${counted(nLost)} ${nLost === 1 ? "lies" : "lie"} ${plane.bins ? "too thinly to be drawn" : "outside the frame, or lack a value"}.`,
+    nNoise && (nCrosses ? `Grey crosses mark the ${noise}${some}.` : `The ${noise} ${are(nNoise)} not drawn.`),
+    nLost && `${counted(nLost)} ${are(nLost)} left out, as ${plane.bins ? "too few lie near them" : "too far out or lacking a value"}.`,
   ].filter(Boolean).join(" ");
 }
 
