@@ -42,7 +42,7 @@ def with_jagged_curves_summed_up(variables: list[Variable]) -> list[Variable]:
     for block in blocks:
         steps = [variable for variable in variables if variable.block == block]
         values = np.ma.masked_invalid([step.values for step in steps])
-        offsets = values - values.mean(axis=0)
+        offsets = values - values.mean(axis=0)  # from each row's own mean
         likeness = (offsets[1:] * offsets[:-1]).mean(axis=0) / offsets.var(axis=0)
         if len(steps) < _FEWEST_JAGGED_STEPS or not np.ma.median(likeness) < _JAGGED:
             continue

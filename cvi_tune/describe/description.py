@@ -131,11 +131,10 @@ class Description:
         return f"{self.groups_text}; {confidence_in_words(self.result.confidence)}."
 
     def profiler_of(self, number: int) -> Profiler:
-        partitions = self.result.partitions
-        if (
-            key := (view := partitions.view(number), self.result.shortlist[0])
-        ) not in self._profilers:
-            own, first = self.views[view], partitions.as_scored(key[1])
+        partitions, found = self.result.partitions, self.result.shortlist[0]
+        view = partitions.view(number)
+        if (key := (view, found)) not in self._profilers:
+            own, first = self.views[view], partitions.as_scored(found)
             unused = {column.name for column in own.recipe.columns or () if column.is_outcome}
             excerpt = self.excerpt if view == OWN else self.excerpt.only_describing(unused)
             self._profilers[key] = Profiler(excerpt, partitions.row_map, own.cache.space, first)

@@ -63,7 +63,8 @@ def flow_of(result: Result, trials: list[int]) -> Flow:
     best, k = dict(zip(k_of[trials[::-1]], trials[::-1], strict=True)), k_of[trials[0]]
     ks = sorted({*sorted(best)[: _MOST_ROWS - 1], k})
     levels = [result.partitions.as_scored(best[each]) for each in ks]
-    levels = [np.where(labels < 0, labels.max() + 1, labels) for labels in levels]
+    noise = [int(labels.max()) + 1 for labels in levels]  # it becomes one more cluster
+    levels = [np.where(labels < 0, own, labels) for labels, own in zip(levels, noise, strict=True)]
     shown = result.partitions.row_map.to_searched(renumbered(result.labels, result.numbers))
     scale, boxes, bands = (1 - _SPACE) / len(shown), [], []
 
@@ -75,12 +76,12 @@ def flow_of(result: Result, trials: list[int]) -> Flow:
         sizes = np.bincount(labels + 1)[1:]
         # Each cluster goes under where its rows lay, so that few bands cross.
         order = np.argsort(np.bincount(labels + 1, place)[1:] / np.maximum(sizes, 1), kind="stable")
-        order = np.append(order[order < ks[row]], order[order >= ks[row]])  # noise goes last
+        order = order[np.argsort(order == noise[row], kind="stable")]
         above, lefts = lefts, np.empty(len(sizes))
         steps = sizes[order] * scale + _SPACE / (len(sizes) - 1)
         lefts[order] = np.cumsum(steps) - steps
         for c, size in enumerate(sizes.tolist()):
-            own = -1 if (is_noise := c >= ks[row]) else colour(labels == c)
+            own = -1 if (is_noise := c == noise[row]) else colour(labels == c)
             boxes.append(Box(row, lefts[c], size * scale, size / len(labels), own, is_noise))
         if row:
             shared = crosstab(levels[row - 1], labels)[1:, 1:]
