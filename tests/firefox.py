@@ -43,6 +43,8 @@ class Firefox:
 
 @contextlib.contextmanager
 def started(program, profile):
+    # Or Firefox would look for its updates and settings.
+    (profile / "user.js").write_text('user_pref("network.dns.disabled", true);\n')
     command = [program, "--headless", "--no-remote", "--profile", profile]
     with subprocess.Popen(
         [*command, "--remote-debugging-port=0"], stderr=subprocess.PIPE, text=True

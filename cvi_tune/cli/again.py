@@ -13,16 +13,8 @@ from ..table.table import Table
 from . import files
 
 # The page adds the picks, edits and names. A storage's URL may hold a password.
-_LEFT_OUT = {
-    "--storage",
-    "--ask",
-    "--together",
-    "--apart",
-    "--pick",
-    "--split",
-    "--merge",
-    "--name",
-}
+_EDITS = {"--pick", "--split", "--merge", "--name"}
+_LEFT_OUT = {*_EDITS, "--storage", "--ask", "--together", "--apart"}
 _WINE = """from sklearn.datasets import load_wine
 from cvi_tune import ClusterSearch
 

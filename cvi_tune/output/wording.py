@@ -149,7 +149,7 @@ def trait_in_words(trait: Facts) -> str:
         (shown, overall), words = trait["shown"], trait["words"]
         what = trait["statistic"] + f" {trait['label']}" * (trait["label"] not in words)
         text = words if words.endswith(f" near {shown}") else f"{words}: {what} {shown}"
-    text += f", against {overall} overall"
+    text += ", as overall" if shown == overall else f", against {overall} overall"
     return text if trait["clustered"] else f"{text} (not clustered on)"
 
 

@@ -68,11 +68,8 @@ def _other_views(groupings: Groupings) -> Markup:
 
 
 def _card(grouping: Grouping, position: int, members: Markup, finer: Grouping | None) -> Markup:
-    cluster, own, noun = (
-        grouping.clusters[position],
-        grouping.tags[position],
-        grouping.about.account.noun,
-    )
+    cluster, own = grouping.clusters[position], grouping.tags[position]
+    size = f"{counted(cluster['size'], grouping.about.account.noun)} ({percent(cluster['share'])})"
     standing = f" · {standing_in_words(cluster)} · {stability_in_words(cluster)}"
     lines = [*map(trait_in_words, cluster["traits"]), *outcomes_in_words(cluster)]
     parts = [_word_bars(cluster), tag("ul", *(tag("li", line) for line in lines))]
@@ -83,7 +80,7 @@ def _card(grouping: Grouping, position: int, members: Markup, finer: Grouping | 
     return tag(
         "article",
         tag("h2", badge(own.text, own.colour), _name(grouping, position)),
-        tag("p", _size(cluster, noun), standing, class_="note"),
+        tag("p", size, standing, class_="note"),
         tag("div", *parts),
         class_="card",
         data_position=position,
@@ -96,14 +93,15 @@ def _name(grouping: Grouping, position: int) -> Markup:
     return tag("bdi", name, data_name=f"{grouping.trial} {position}")
 
 
-def _size(cluster: Facts, noun: str) -> str:
-    return f"{counted(cluster['size'], noun)} ({percent(cluster['share'])})"
-
-
 def _members(grouping: Grouping) -> list[Markup]:
     """Name each cluster's typical rows, or in a small table all of them, the typical first."""
     about = grouping.about
     account, excerpt, profile = about.account, about.excerpt, about.profile
+    if excerpt.identity.is_text:
+        return [
+            joined(tag("blockquote", tag("bdi", text)) for text in own["typical_names"])
+            for own in profile.clusters
+        ]
     is_small = len(excerpt.frame) == account.n_rows <= _MOST_LISTED_ROWS
     if not (names := names_of_rows(excerpt) if is_small else None):
         lines = (typical_in_words(own, account.row_word, account.noun) for own in profile.clusters)

@@ -59,15 +59,14 @@ def membership_data(grouping: Grouping, held: Array) -> dict[str, Any]:
 
 
 def names_of_rows(excerpt: Excerpt) -> list[str] | None:
-    """Name each row of the excerpt's frame, if they have short names that are not numbers."""
+    """Name each row of the excerpt's frame, if they have names that are not numbers."""
     if (column := excerpt.identity.name_column) is not None:
         names = excerpt.frame[column]
     elif excerpt.row_names.inferred_type == "string":
         names = excerpt.row_names.to_series()
     else:
         return None
-    texts = [_text(name, False) or "?" for name in names]
-    return None if excerpt.identity.is_text else texts
+    return [_text(name, False) or "?" for name in names]
 
 
 def _telling_columns(groupings: Groupings, frame: pd.DataFrame) -> list[Any]:

@@ -87,6 +87,7 @@ def test_a_table_of_mostly_unused_text_says_so_first_and_names_no_people(cli):
         top = readers_part(page.read())
     assert re.match(r"\d clusters in t.csvMost of this table", top)
     assert "Doe" not in out + top
+    assert sum(text in top for text in reviews()["note"] if len(text) > 20) >= 6
 
 
 def test_the_terminal_gives_scores_and_further_picks_only_when_asked(cli):
