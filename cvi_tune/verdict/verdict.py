@@ -1,4 +1,4 @@
-"""The verdict on the data. docs/method.md gives its thresholds."""
+"""The verdict on the data. docs/method.md gives its rules."""
 
 import math
 
