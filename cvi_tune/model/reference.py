@@ -57,8 +57,7 @@ def squared_distances(
     if metric == "manhattan":
         return manhattan_distances(*map(_as_scikit_learn_wants, (some, others))) ** 2
     if sparse.issparse(some) or some.shape[1] >= others.shape[0]:
-        products = as_among_others(lambda rows: rows @ (-2 * others).T, some)
-        products = dense(products)
+        products = dense(as_among_others(lambda rows: rows @ (-2 * others).T, some))
         products += _squared_norms(others)
     else:  # one more column saves a pass over the larger table
         padded = np.column_stack([some, np.ones(len(some))])

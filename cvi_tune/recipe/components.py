@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import LinearOperator, svds
 
-from ..objectives import Array, Matrix
+from ..objectives import Array, Matrix, dense
 from .scaling import mean_and_deviation
 
 # With fewer rows for each component, the last ones are single rows.
@@ -61,8 +61,7 @@ class Components:
         """
         n_rows, size = X.shape[0], int(np.clip(X.shape[0] // 10, 2, _NEIGHBOURS))
         blocks = (X[first : first + 500] @ X.T for first in range(0, n_rows, 500))
-        dense = (block.toarray() if sparse.issparse(block) else block for block in blocks)
-        alike = np.vstack([block.astype(np.float32) for block in dense])
+        alike = np.vstack([block.astype(np.float32) for block in map(dense, blocks)])
         near = np.array([np.argpartition(-row, size - 1)[:size] for row in alike])
         is_near = np.take_along_axis(alike, near, axis=1) > 0
         shared = alike[near[:, :, None], near[:, None]] * is_near[:, :, None] * is_near[:, None]

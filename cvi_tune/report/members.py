@@ -11,7 +11,7 @@ from ..objectives import Array
 from ..output.text import printable, short_names, shortened
 from ..points.sampling import from_each_cluster
 from ..recipe.variable import LONGEST_LABEL
-from ..table.dates import date_text
+from ..table.dates import DAY_SECONDS, date_text
 from .groupings import Grouping, Groupings
 
 MOST_ROWS = 10_000
@@ -106,6 +106,6 @@ def _text(cell: Any, is_key: bool) -> str:
     if isinstance(cell, float):
         return f"{cell:.{15 if is_key or cell.is_integer() or abs(cell) >= 1e6 else 6}g}"
     if isinstance(cell, pd.Timestamp):
-        cell = date_text(cell.timestamp() / 86_400)
+        cell = date_text(cell.timestamp() / DAY_SECONDS)
     text = " ".join(str(cell).split())
     return printable(shortened(text, _LONGEST_KEY if is_key else _LONGEST_CELL))

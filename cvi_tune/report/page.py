@@ -62,7 +62,7 @@ def _asset(name: str) -> str:
 
 
 def _for_the_reader(groupings: Groupings, has_rows: bool) -> dict[str, Markup]:
-    """The first grouping stands in the page, so that it needs no script. The others wait."""
+    """The reader's parts of the page. The first grouping is plain HTML, the others templates."""
     first, *others = groupings.by_trial.values()
     offers = (cards.offer(own, first) for own in groupings.shortlisted)
     return {

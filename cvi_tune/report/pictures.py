@@ -19,7 +19,7 @@ _MOST_CURVE_POINTS = 3000  # of one partition
 
 
 class Pictures:
-    """Draws on some of the ``held`` rows. Without ``has_rows``, a mark is a bin of several."""
+    """The data of each grouping's pictures. Without ``has_rows``, a mark is a bin of several."""
 
     def __init__(self, groupings: Groupings, held: Array, has_rows: bool) -> None:
         self._groupings, self._has_rows = groupings, has_rows
@@ -30,7 +30,7 @@ class Pictures:
         self._first_plane = plane_of(first, first.profile, self._some)
 
     def shared(self) -> dict[str, Any]:
-        """What every grouping uses, unless it has its own."""
+        """The drawn rows and their planes, which a grouping uses unless it has its own."""
         if not self._has_rows:
             return {"nDrawn": len(self.drawn), "grid": _GRID}
         planes = self._planes(self._groupings.first, self._first_plane, self._map)

@@ -91,7 +91,7 @@ class Earlier(NamedTuple):
         return labels
 
     def lineage(self, labels: Array, numbers: Array | None = None) -> Lineage:
-        """Trace some clusters back, and number them after the earlier ones unless that is done."""
+        """Match clusters to the earlier ones, whose numbers they take unless given ``numbers``."""
         counts = crosstab(np.where(self.is_unusual, -1, self.labels), labels)[:, 1:]
         counts = np.pad(counts, ((0, len(self.numbers) + 1 - len(counts)), (0, 0)))
         shared = counts[1:] * (counts[0] < _UNUSUAL_IF_NEW * counts.sum(axis=0))

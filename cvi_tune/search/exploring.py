@@ -34,7 +34,7 @@ def try_views(run: SearchRun, choice: Choice, partitions: Partitions) -> Ending:
     ending, (low, high) = Ending([], False), run.problem.k_range
     if run.dataset.counted is not None:  # whose sizes hold in one view only
         return ending
-    is_sure = run.confidence(choice, partitions) >= run.evidence.constants.high_confidence
+    sure = run.evidence.constants.high_confidence
     for view in (OWN, *views_to_try(run.own, partitions.as_scored(choice.number))):
         if view in run.views or ending.was_interrupted or run.options.is_late():
             continue
@@ -42,7 +42,8 @@ def try_views(run: SearchRun, choice: Choice, partitions: Partitions) -> Ending:
             other = run.open_view(view)
         except UnfitViewError:  # nobody asked for it, so one that does not apply is no error
             continue
-        if view == LOCAL and is_sure:  # it would find the same groups, but hints use its points
+        # Beside a sure choice it would find the same groups, but hints use its points.
+        if view == LOCAL and run.confidence(choice, partitions) >= sure:
             continue
         settings = [
             Setting(name, {"k": k})

@@ -1,6 +1,7 @@
 """The methods of a fitted ClusterSearch that show or save its result."""
 
 import ast
+import inspect
 import os
 import re
 from dataclasses import replace
@@ -115,12 +116,12 @@ class Outputs(Fitted, BaseEstimator):
         return write_report(about, path, others, Search(None, again), rows, self._is_from_study)
 
     def _repeating_code(self) -> str:
-        usual = type(self)().get_params(deep=False)
+        usual = inspect.signature(type(self)).parameters
         written = {name: _as_code(name, own) for name, own in self.get_params(deep=False).items()}
         given = [
             f"{name}={code}"
             for name, code in written.items()
-            if code != repr(usual[name]) and name not in _NOT_PART_OF_THE_ANSWER
+            if code != repr(usual[name].default) and name not in _NOT_PART_OF_THE_ANSWER
         ]
         call = ".from_study(study, X)" if self._is_from_study else f"({', '.join(given)}).fit(X)"
         more = ["hints"] * bool(self._fitted.result.hints)

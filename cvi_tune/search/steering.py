@@ -118,7 +118,7 @@ def at_row(run: SearchRun, result: Result, row: Any) -> Result:
 
 
 def as_chosen(run: SearchRun, result: Result, number: int) -> Result:
-    """The result that another of its trials would give. Nothing is stored or warned of."""
+    """Copy a result with another trial as its choice. Nothing is stored or warned of."""
     if number == result.choice.number:
         return result
     with one_blas_thread():

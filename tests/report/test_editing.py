@@ -156,6 +156,15 @@ def test_the_code_is_whole_and_holds_no_labels(tmp_path):
     assert code.endswith(f"ClusterSearch(algorithms=algorithms, roles={roles}).fit(X)")
 
 
+def test_a_subclass_that_needs_an_argument_has_a_report(tmp_path):
+    class AtOneK(ClusterSearch):
+        def __init__(self, k):
+            super().__init__(k=k)
+
+    page = AtOneK(3).fit(blobs()[0]).report(tmp_path / "r.html").read_text("utf-8")
+    assert data_of(page)["search"]["code"].endswith("(k=3).fit(X)")
+
+
 def test_a_merge_keeps_the_largest_size(browser, tmp_path):
     path = ClusterSearch(max_cluster_size=0.5).fit(blobs()[0]).report(tmp_path / "r.html")
     with opened(browser, path) as page:
