@@ -9,8 +9,9 @@ import pandas as pd
 from scipy import sparse
 
 from ..objectives import Array
+from .names import Names
 from .structured import flattened
-from .table import NO_SAMPLES, Names, Table, with_block
+from .table import NO_SAMPLES, Table, with_block
 
 _EXACT = 1e15  # below which a float keeps every digit of a whole number
 

@@ -1,10 +1,9 @@
 """The user's cells with their types, from a file or a frame."""
 
 import re
-from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass, field, replace
-from functools import cached_property, lru_cache
+from functools import cached_property
 from itertools import islice
 from numbers import Real
 from typing import Any
@@ -18,6 +17,7 @@ from .cells import Cells, Reading, distinct_cells, finite, with_words
 from .dates import read_dates
 from .grid import Grid, TableError, as_pandas, column_names, frame_of, without_arrow_types
 from .levels import label_of
+from .names import Names, folded
 from .numbers import parse_number, tidy
 
 _MarkOf = Callable[[Cells], str | None]
@@ -27,27 +27,6 @@ HEAD_ROWS = 200
 _FEW_ROWS = 100
 NO_SAMPLES = "The table has no rows (0 samples). Pass one of shape (rows, columns)."
 _INDEX_NAME = re.compile(r"__index_level_\d+__|Unnamed: 0(\.\d+)?")
-
-
-class Names:
-    """Some columns' names, among which another is looked up."""
-
-    def __init__(self, names: Iterable[Any]) -> None:
-        self._exact = set(names)
-
-    def match(self, name: Any) -> Any:
-        """The column of this name, in any letter case and spacing if only one fits; or None."""
-        if name in self._exact:
-            return name
-        alike = self._by_folded_name.get(_folded(name), [])
-        return alike[0] if len(alike) == 1 else None
-
-    @cached_property
-    def _by_folded_name(self) -> dict[str, list[Any]]:
-        names = defaultdict(list)
-        for name in self._exact:
-            names[_folded(name)].append(name)
-        return names
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,8 +86,8 @@ class Table:
         grid = without_arrow_types(Grid(cells, names, has_ranks=not hasattr(X, "to_pandas")))
         cells, kept = grid.cells, dict(enumerate(names))
         if wanted is not None and (exact := set(wanted)) != set(names):
-            folded = set(map(_folded, exact))
-            kept = {at: n for at, n in kept.items() if n in exact or _folded(n) in folded}
+            alike = set(map(folded, exact))
+            kept = {at: n for at, n in kept.items() if n in exact or folded(n) in alike}
         types = cells.dtypes.tolist() if len(cells) <= _FEW_ROWS else None
         typed = {at: name for at, name in kept.items() if types and types[at].kind in "fiu"}
         surveyed = {at: Cells(name, cells[at]) for at, name in kept.items() if at not in typed}
@@ -374,8 +353,3 @@ def with_block(frame: pd.DataFrame, numbers: Array, positions: Iterable[int]) ->
     """A frame whose columns are named by their position, with ``numbers`` at other positions."""
     block = pd.DataFrame(np.asfortranarray(numbers), frame.index, np.fromiter(positions, int))
     return pd.concat([frame, block], axis=1).sort_index(axis=1) if frame.shape[1] else block
-
-
-@lru_cache(4096, typed=True)  # each call of a model brings the same names
-def _folded(name: Any) -> str:
-    return column_names([name], 1)[0].casefold()

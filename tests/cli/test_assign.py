@@ -134,7 +134,7 @@ def test_odd_cells_far_below_the_head(alike, shop_model, monkeypatch, seed):
         sums = frame.apply(pd.to_numeric, errors="coerce").sum().tolist()
         rows.append([*sums[:6], "Total", ""])
     if seed % 2:
-        monkeypatch.setattr("cvi_tune.table.delimited._LEAST_BYTES_FOR_ARROW", 0)
+        monkeypatch.setattr("cvi_tune.table.delimited_parsers._LEAST_BYTES_FOR_ARROW", 0)
     text, output = delimited(rows, rng.choice([",", ";"])), rng.choice(["csv", "parquet"])
     assert alike(shop_model, text, int(rng.integers(600, 1500)), output)["n_rows"] == 420
 

@@ -13,7 +13,7 @@ from cvi_tune import ClusterSearch, read_table
 from cvi_tune._compat.recipe import VERSION_2
 from cvi_tune.points.dataset import prepare
 from cvi_tune.recipe.options import TableOptions
-from cvi_tune.table import delimited
+from cvi_tune.table import delimited_parsers
 from cvi_tune.table.table import Table
 
 N = 90
@@ -55,7 +55,7 @@ def containers(columns, monkeypatch):
     yield "JSON", read_table(io.BytesIO(as_json(columns)))
     text = frame.to_csv(index=False).encode()
     yield "small CSV", read_table(io.BytesIO(text))
-    monkeypatch.setattr(delimited, "_LEAST_BYTES_FOR_ARROW", 0)
+    monkeypatch.setattr(delimited_parsers, "_LEAST_BYTES_FOR_ARROW", 0)
     yield "large CSV", read_table(io.BytesIO(text))
 
 
@@ -82,7 +82,7 @@ def test_arrows_ranked_levels_keep_their_order():
 
 @pytest.mark.parametrize("cell", ["0x1F", '"0X1f"'])
 def test_a_hex_cell_is_a_stray_in_a_large_file_too(monkeypatch, cell):
-    monkeypatch.setattr(delimited, "_LEAST_BYTES_FOR_ARROW", 0)
+    monkeypatch.setattr(delimited_parsers, "_LEAST_BYTES_FOR_ARROW", 0)
     rows = ["a,b", *(f"{n},{cell if n == 250 else n % 7}" for n in range(300))]
     assert read_table(io.BytesIO("\n".join(rows).encode())).strays == {"b": {252: cell.strip('"')}}
 

@@ -22,14 +22,14 @@ def test_both_parsers_read_alike(monkeypatch, end, note):
     rows = [["a", "b", "c", "note"], *([*row, note] for row in VALUES.tolist())]
     text = delimited(rows).rstrip() + end
     whole = read(text).data
-    monkeypatch.setattr("cvi_tune.table.delimited._LEAST_BYTES_FOR_ARROW", 0)
+    monkeypatch.setattr("cvi_tune.table.delimited_parsers._LEAST_BYTES_FOR_ARROW", 0)
     pd.testing.assert_frame_equal(read(text).data, whole)
     assert whole[["a", "b", "c"]].to_numpy() == pytest.approx(VALUES)
     assert set(whole["note"]) == {note}
 
 
 def test_an_overlong_line_is_refused_in_a_large_file(monkeypatch):
-    monkeypatch.setattr("cvi_tune.table.delimited._LEAST_BYTES_FOR_ARROW", 0)
+    monkeypatch.setattr("cvi_tune.table.delimited_parsers._LEAST_BYTES_FOR_ARROW", 0)
     with pytest.raises(ValueError, match="Line 302 has more"):
         read("a,b\n" + "1.5,2.5\n" * 300 + "1,5,2.5\n")
 
