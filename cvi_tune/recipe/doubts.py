@@ -13,7 +13,7 @@ from ..output.text import figure, listed
 from ..table.cells import distinct_cells
 from ..table.table import Table
 from .gap_codes import Codes, sure_codes
-from .names import are_whole, is_named_as_id, noun_of, words_of
+from .names import PEOPLE, are_whole, is_named_as_id, noun_of, words_of
 from .proofs import are_codes, are_row_numbers
 from .roles.column import Column
 from .scaling import mean_and_deviation
@@ -22,7 +22,7 @@ _DOMINANT_SHARE = 0.98
 _MOST_ROWS = 20_000
 _ENOUGH_ROWS = 10
 _CHANGE_OF_UNIT = 30
-_PEOPLE = re.compile("cust|client|user|member|account|patient|visitor|buyer|shopper|student", re.I)
+_PEOPLE = re.compile(PEOPLE, re.I)
 _LEAST_PEOPLE, _LEAST_IDS, _LEAST_LINES_EACH = 20, 50, 2
 
 

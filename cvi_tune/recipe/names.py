@@ -17,11 +17,15 @@ LATITUDES = {"lat", "latitude"}
 LONGITUDES = {"lon", "long", "lng", "longitude"}
 LABELLINGS = {"class", "label", "labels", "cluster", "target"}
 AXES = {"x", "y", "z", "easting", "northing"}
+PEOPLE = "cust|client|user|member|account|patient|visitor|buyer|shopper|student"
 
 _QUALIFYING = {"on", "by", "per", "to", "in", "via", "a", "each", "last", "this", "next", "past"}
 _REFERENCE = re.compile(
     r"(order|invoice|line|receipt|ticket|transaction|account|serial|customer)(number|no|num)$"
     r"|postalcode|phone(number|no)?$"
+)
+_JOINED_ID = re.compile(
+    rf"({PEOPLE}|customer|employee|order|product|item)(id|no|nr|num|number|key)"
 )
 _UNIT = re.compile(r"[_ (\[](mm|cm|m|km|mg|g|kg|lb|s|ms|%|pct|usd|eur|gbp|px)[)\]]?$")
 FEW_VALUES = 10
@@ -43,6 +47,11 @@ def is_named_as_date(name: Any) -> bool:
 def is_named_as_counter(name: Any) -> bool:
     """Whether the name is like "sample number", and not like "number of visits"."""
     return is_named_as_id(name) or words_of(name)[-1] in COUNTER_WORDS
+
+
+def is_named_as_joined_id(name: Any) -> bool:
+    """Whether the name is like CLIENTNUM or "userid", whose two words nothing parts."""
+    return bool(_JOINED_ID.fullmatch(words_of(name)[-1]))
 
 
 def only_qualifies(name: Any, suggestive: Iterable[str]) -> bool:

@@ -8,7 +8,15 @@ from typing import Any
 import numpy as np
 
 from ..objectives import Array
-from .names import FEW_VALUES, ID_WORDS, are_whole, is_named_as_counter, only_qualifies, words_of
+from .names import (
+    FEW_VALUES,
+    ID_WORDS,
+    are_whole,
+    is_named_as_counter,
+    is_named_as_joined_id,
+    only_qualifies,
+    words_of,
+)
 
 # A column with less than this share of the widest one's spread would have almost no say.
 _LEAST_SPREAD = 0.1
@@ -91,7 +99,8 @@ def are_row_numbers(name: Any, values: Array) -> bool:
     distinct, counts = np.unique(values, return_counts=True)
     if len(distinct) < FEW_VALUES:
         return False
-    n_possible, is_named_so = np.ptp(values) + 1, is_named_as_counter(name)
+    n_possible = np.ptp(values) + 1
+    is_named_so = is_named_as_counter(name) or is_named_as_joined_id(name)
     if len(distinct) == len(values) and (n_possible == len(values) or is_named_so):
         return n_possible == len(values) or are_codes(name, values)
     if is_named_so and _restart(distinct, counts):

@@ -238,3 +238,19 @@ def test_extreme_values_get_their_own_caution_and_are_no_slip():
     assert "a has 1893 (row 7); b has 2100 (row 7)." in said
     found = prepared(table.drop(7))
     assert odd_rows(found.table, found.recipe.used, found.cells, "row") == []
+
+
+@pytest.mark.parametrize(
+    ("name", "role"),
+    [
+        *((name, "ignore") for name in ("CLIENTNUM", "userid", "bank_memberno", "ORDERKEY")),
+        *((name, "measurement") for name in ("lipid", "casino", "clients", "userid_age")),
+    ],
+)
+def test_an_id_is_known_where_nothing_parts_the_words_of_its_name(name, role):
+    rng = np.random.default_rng(0)
+    table = pd.DataFrame(rng.normal(size=(N, 2)), columns=["height", "width"])
+    table[name] = rng.integers(708_000_000, 828_000_000, N)
+    assert roles(table)[name] == role
+    assert roles(table, version=VERSION_2)[name] == "measurement"
+    assert roles(table.assign(**{name: rng.poisson(40, N)}))[name] == "measurement"
