@@ -50,7 +50,8 @@ def is_named_as_counter(name: Any) -> bool:
 
 
 def is_named_as_joined_id(name: Any) -> bool:
-    """Whether the name is like CLIENTNUM or "userid", whose two words nothing parts."""
+    """Whether the name is an ID's, written as one word: CLIENTNUM or "userid"."""
+    # Not part of is_named_as_counter, which the recipes of stored studies call too.
     return bool(_JOINED_ID.fullmatch(words_of(name)[-1]))
 
 
