@@ -12,7 +12,7 @@ from cvi_tune.objectives.valley.geometry import ValleyScorer
 
 from cvi_tune import Objective
 from cvi_tune.objectives import DegeneratePartitionError, t_index
-from cvi_tune.study.planning.settings import every_setting
+from cvi_tune.study.settings import every_setting
 
 from .suites import LabelledSet
 

@@ -13,16 +13,16 @@ from joblib import Parallel, delayed
 from joblib import hash as digest_of
 
 from cvi_tune import ClusterSearch
-from cvi_tune.points.dataset import prepare
-from cvi_tune.recipe import choosing, influence, table_coding
-from cvi_tune.recipe.influence import weigh
-from cvi_tune.recipe.options import TableOptions
-from cvi_tune.recipe.roles.category import Ticks
-from cvi_tune.recipe.roles.clues import Clues
-from cvi_tune.recipe.roles.counts import Counts
-from cvi_tune.recipe.roles.curve import Curve
-from cvi_tune.recipe.roles.cycle import Cycle
-from cvi_tune.recipe.version import RecipeVersion
+from cvi_tune.tables.dataset import prepare
+from cvi_tune.tables.recipe import choosing, influence, table_coding
+from cvi_tune.tables.recipe.influence import weigh
+from cvi_tune.tables.recipe.options import TableOptions
+from cvi_tune.tables.recipe.version import RecipeVersion
+from cvi_tune.tables.roles.category import Ticks
+from cvi_tune.tables.roles.clues import Clues
+from cvi_tune.tables.roles.counts import Counts
+from cvi_tune.tables.roles.curve import Curve
+from cvi_tune.tables.roles.cycle import Cycle
 
 from .suites import MIXED, LabelledSet, data_folder, kinds
 

@@ -11,51 +11,49 @@ if not _os.path.isdir(_os.path.join(__path__[0], "objectives")):
     __path__.append(_os.path.dirname(__path__[0]))
 
 if TYPE_CHECKING:
-    from ._compat.measurements import choose_measurements as choose_measurements
     from .clusterers.external import Clusterer as Clusterer
+    from .explain.plots.clusters import plot_clusters as plot_clusters
+    from .explain.plots.decision_space import plot_decision_space as plot_decision_space
+    from .explain.plots.decision_space import plot_t_curves as plot_t_curves
+    from .explain.plots.interactive import plotly_decision_space as plotly_decision_space
+    from .explain.plots.paper import plot_adjacent_sets as plot_adjacent_sets
+    from .explain.plots.paper import plot_compactness_by_epsilon as plot_compactness_by_epsilon
+    from .explain.plots.paper import plot_compactness_function as plot_compactness_function
+    from .explain.plots.paper import plot_separability_matrix as plot_separability_matrix
     from .model.file import load_model as load_model
-    from .plots.clusters import plot_clusters as plot_clusters
-    from .plots.decision_space import plot_decision_space as plot_decision_space
-    from .plots.decision_space import plot_t_curves as plot_t_curves
-    from .plots.interactive import plotly_decision_space as plotly_decision_space
-    from .plots.paper import plot_adjacent_sets as plot_adjacent_sets
-    from .plots.paper import plot_compactness_by_epsilon as plot_compactness_by_epsilon
-    from .plots.paper import plot_compactness_function as plot_compactness_function
-    from .plots.paper import plot_separability_matrix as plot_separability_matrix
+    from .objective import Objective as Objective
+    from .sampler import FrontSampler as FrontSampler
+    from .scoring import cvi_score as cvi_score
+    from .scoring import cvi_scorer as cvi_scorer
     from .search.estimator import ClusterSearch as ClusterSearch
-    from .search.objective import Objective as Objective
-    from .search.scoring import cvi_score as cvi_score
-    from .search.scoring import cvi_scorer as cvi_scorer
-    from .study.planning.sampler import FrontSampler as FrontSampler
-    from .study.reading.choosing import results as results
-    from .study.reading.choosing import select as select
-    from .study.running.creation import create_study as create_study
-    from .study.running.creation import load_study as load_study
-    from .table.reader import read_table as read_table
+    from .selection import results as results
+    from .selection import select as select
+    from .study.creation import create_study as create_study
+    from .study.creation import load_study as load_study
+    from .tables.reading.reader import read_table as read_table
 
 # Loaded on first use, so that the command line starts at once.
 _HOMES = {
     "ClusterSearch": ".search.estimator",
     "Clusterer": ".clusterers.external",
-    "FrontSampler": ".study.planning.sampler",
-    "Objective": ".search.objective",
-    "create_study": ".study.running.creation",
-    "cvi_score": ".search.scoring",
-    "cvi_scorer": ".search.scoring",
+    "FrontSampler": ".sampler",
+    "Objective": ".objective",
+    "create_study": ".study.creation",
+    "cvi_score": ".scoring",
+    "cvi_scorer": ".scoring",
     "load_model": ".model.file",
-    "load_study": ".study.running.creation",
-    "plot_decision_space": ".plots.decision_space",
-    "choose_measurements": "._compat.measurements",
-    "plot_adjacent_sets": ".plots.paper",
-    "plot_clusters": ".plots.clusters",
-    "plot_compactness_by_epsilon": ".plots.paper",
-    "plot_compactness_function": ".plots.paper",
-    "plot_separability_matrix": ".plots.paper",
-    "plot_t_curves": ".plots.decision_space",
-    "plotly_decision_space": ".plots.interactive",
-    "read_table": ".table.reader",
-    "results": ".study.reading.choosing",
-    "select": ".study.reading.choosing",
+    "load_study": ".study.creation",
+    "plot_decision_space": ".explain.plots.decision_space",
+    "plot_adjacent_sets": ".explain.plots.paper",
+    "plot_clusters": ".explain.plots.clusters",
+    "plot_compactness_by_epsilon": ".explain.plots.paper",
+    "plot_compactness_function": ".explain.plots.paper",
+    "plot_separability_matrix": ".explain.plots.paper",
+    "plot_t_curves": ".explain.plots.decision_space",
+    "plotly_decision_space": ".explain.plots.interactive",
+    "read_table": ".tables.reading.reader",
+    "results": ".selection",
+    "select": ".selection",
 }
 __all__ = list(_HOMES)
 

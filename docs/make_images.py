@@ -10,10 +10,10 @@ import numpy as np
 from sklearn.datasets import load_iris, load_wine, make_blobs
 
 from cvi_tune import ClusterSearch
+from cvi_tune.explain.colours import CLUSTER_COLOURS as COLOURS
+from cvi_tune.explain.colours import FAINT, INK
+from cvi_tune.explain.plots.style import axes_or_new
 from cvi_tune.objectives import adjacent_sets, compactness_function, separability_index
-from cvi_tune.output.colours import CLUSTER_COLOURS as COLOURS
-from cvi_tune.output.colours import FAINT, INK
-from cvi_tune.plots.style import axes_or_new
 from tests.manual import CODE_BLOCK, run_block
 
 IMAGES = Path(__file__).resolve().parent / "images"

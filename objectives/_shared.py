@@ -28,6 +28,5 @@ from .space.repeats import FEW_ROWS, distinct_rows, row_keys
 from .space.space import Answers, Space
 from .space.storage import MOST_DENSE_CELLS, dense, distinct_columns, in_usual_storage
 from .valley.classes import IndependenceModel
-from .valley.constants import VerdictConstants
-from .valley.geometry import constants_of
+from .valley.constants import NullBounds, VerdictConstants
 from .valley.overlap import has_two_peaks, tightness_over_one_cloud

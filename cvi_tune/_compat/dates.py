@@ -9,13 +9,13 @@ import numpy as np
 import pandas as pd
 
 from ..objectives import Array
-from ..recipe.log import Customers, Log
-from ..recipe.log_steps import LogSteps
-from ..recipe.roles.column import Column, Reason
-from ..recipe.series import Series, find_series, step_pattern
-from ..table.cells import distinct_cells
-from ..table.dates import Dates, days_since_1970
-from ..table.table import Table
+from ..tables.reading.cells import distinct_cells
+from ..tables.reading.dates import Dates, days_since_1970
+from ..tables.recipe.log import Customers, Log
+from ..tables.recipe.log_steps import LogSteps
+from ..tables.recipe.series import Series, find_series, step_pattern
+from ..tables.roles.column import Column, Reason
+from ..tables.table import Table
 
 _STEP = step_pattern(r"\d{4}-\d\d(-\d\d)?([ t]\d\d:\d\d(:\d\d)?)?|\d\d?/\d\d?/\d\d(\d\d)?")
 _ISO = re.compile(r"\d{4}-\d\d")

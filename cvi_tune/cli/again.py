@@ -4,12 +4,12 @@ import shlex
 from argparse import Namespace
 from typing import Any
 
-from ..describe.description import Description
-from ..describe.notes import hint_facts
+from ..explain.description import Description
+from ..explain.profiles.notes import hint_facts
+from ..explain.report.repeating import Search
 from ..output.text import in_prose, printable
-from ..recipe.options import DEFAULT_MAX_ROWS
-from ..report.repeating import Search
-from ..table.table import Table
+from ..points.sampling import DEFAULT_MAX_ROWS
+from ..tables.table import Table
 from . import files
 
 # The page adds the picks, edits and names. A storage's URL may hold a password.

@@ -17,16 +17,17 @@ from ..model.drift import (
     what_it_lacks,
 )
 from ..model.file import load_model
-from ..model.labeller import read_rows
 from ..model.lazy import none_assigned
 from ..model.model import Model, assigned
+from ..model.rows import read_rows
 from ..objectives import Array
 from ..output.messages import warn
-from ..recipe.distances import labelled_rows, to_searched
-from ..recipe.recipe import Recipe
-from ..recipe.weights import checked_weights, weights_in_column
-from ..table.blocks import Blocks
-from ..table.table import Table
+from ..points.weights import checked_weights
+from ..tables.reading.blocks import Blocks
+from ..tables.recipe.distances import labelled_rows, to_searched
+from ..tables.recipe.recipe import Recipe
+from ..tables.recipe.weights import weights_in_column
+from ..tables.table import Table
 from . import files
 from .surprises import Surprises
 from .terminal import print_assigned

@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from ..objectives import Array
-from ..recipe.recipe import Recipe
-from ..recipe.roles.column import Column, spans_of
-from ..table.grid import frame_of
-from ..table.table import Table
+from ..tables.reading.grid import frame_of
+from ..tables.recipe.recipe import Recipe
+from ..tables.roles.column import Column, spans_of
+from ..tables.table import Table
 from .files import noting_warnings
 
 _MOST_ROWS, _LEAST_ROWS, _MOST_CELLS = 19_000, 100, 10_000_000

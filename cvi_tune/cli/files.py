@@ -16,14 +16,14 @@ import pandas as pd
 from ..objectives import Metric
 from ..output.files import check_outputs, whole_file
 from ..output.text import printable
-from ..recipe.options import TableOptions
-from ..table.blocks import Blocks, open_blocks
-from ..table.grid import ANY_LENGTH, ReadOptions, SizeLimits
-from ..table.reader import read_file
-from ..table.table import Table
-from ..table.transposing import read_transposed
-from ..table.triangle import read_distances
-from ..table.writer import Write, check_table_path, table_writer
+from ..tables.reading.blocks import Blocks, open_blocks
+from ..tables.reading.grid import ANY_LENGTH, ReadOptions, SizeLimits
+from ..tables.reading.reader import read_file
+from ..tables.reading.transposing import read_transposed
+from ..tables.reading.triangle import read_distances
+from ..tables.reading.writer import Write, check_table_path, table_writer
+from ..tables.recipe.options import TableOptions
+from ..tables.table import Table
 
 _READ_OPTIONS = ("sheet", "encoding", "delimiter", "decimal", "header")
 _PLOT_SUFFIXES = (".png", ".svg", ".pdf")

@@ -8,14 +8,14 @@ from typing import Any
 
 import pandas as pd
 
-from ..describe.description import Description
-from ..hints.hints import Hints, Pair
+from ..explain.description import Description
 from ..output.text import shortened
 from ..points.rows import RowMap
 from ..result.result import Result
 from ..search.run import SearchRun
 from ..search.steering import questions, steer
-from ..table.table import Table
+from ..study.hints import Hints, Pair
+from ..tables.table import Table
 from .terminal import print_rows
 
 _MOST_COLUMNS = 20

@@ -6,11 +6,11 @@ from dataclasses import replace
 import pandas as pd
 
 from ..objectives import resolve_geometry
-from ..points.dataset import prepare
-from ..recipe.account import Account, column_table
-from ..recipe.roles.column import Reason
-from ..recipe.roles.unused import Ignored
-from ..search.scoring import MOST_SCORED_ROWS
+from ..scoring import MOST_SCORED_ROWS
+from ..tables.dataset import prepare
+from ..tables.recipe.account import Account, column_table
+from ..tables.roles.column import Reason
+from ..tables.roles.unused import Ignored
 from . import files
 from .terminal import print_score
 

@@ -10,30 +10,29 @@ from typing import Any
 
 import pandas as pd
 
-from .._compat.measurements import as_once_measured
-from .._compat.releases import as_released
-from ..describe.description import Description
-from ..describe.facts import facts_of
-from ..hints.hints import Hints
+from ..explain.description import Description
+from ..explain.profiles.facts import facts_of
 from ..model.file import load_model, save_model
 from ..model.model import with_names
 from ..output.messages import warn
 from ..output.text import counted
-from ..recipe.distances import labelled_rows, squared
-from ..recipe.options import DEFAULT_MAX_ROWS, TableOptions
-from ..recipe.roles.column import Reason
-from ..recipe.roles.unused import Ignored
+from ..points.sampling import DEFAULT_MAX_ROWS
 from ..result.result import Result
 from ..search import engine, levels
 from ..search.reproducibility import reproducibility
 from ..search.run import SearchRun
 from ..search.steering import as_chosen, at_k, at_row, edited
+from ..study.creation import StudySource
 from ..study.format import PLANNED
-from ..study.planning.options import Callback, SearchOptions
-from ..study.running.creation import StudySource
-from ..study.running.storage import storage_file
-from ..table.table import Table
-from ..table.writer import check_table_path
+from ..study.hints import Hints
+from ..study.options import Callback, SearchOptions
+from ..study.storage import storage_file
+from ..tables.reading.writer import check_table_path
+from ..tables.recipe.distances import labelled_rows, squared
+from ..tables.recipe.options import TableOptions
+from ..tables.roles.column import Reason
+from ..tables.roles.unused import Ignored
+from ..tables.table import Table
 from . import files
 from .hints import asked, check_terminal, given_hints
 from .terminal import print_search
@@ -63,26 +62,22 @@ def search(arguments: Namespace) -> int:
     renamed = {"n_trials": given["trials"], "n_jobs": given["jobs"], "random_state": given["seed"]}
     options = SearchOptions(**{name: given[name] for name in same}, **renamed)
     source = StudySource(options, arguments.storage, arguments.study_name)
-    version, _ = as_released(source.record, options.geometry)
-    table = files.read(arguments, arguments.metric, finds_series=version.finds_series)
+    table = files.read(arguments, arguments.metric)
     known = arguments.known and table.find(arguments.known)
     table_options = files.table_options(
         arguments,
         roles={known: Ignored(known, Reason.KNOWN_KINDS)} if known else {},
         max_rows=DEFAULT_MAX_ROWS if arguments.sample is None else arguments.sample or None,
     )
-    X, account = table.without("totals", table.totals).check_rows(), None
-    if source.record and source.record.get("recipe") is None:
-        X, table_options, account = as_once_measured(table, table_options)
-    else:
-        X, table_options = squared(X, replace(table_options, numbers_by_file=True))
-        table = labelled_rows(table, X)
+    X = table.without("totals", table.totals).check_rows()
+    X, table_options = squared(X, replace(table_options, numbers_by_file=True))
+    table = labelled_rows(table, X)
     with _progress_bar() as options.callbacks, files.noting_warnings() as said:
         hints_of = partial(given_hints, arguments, table)
         run = SearchRun.open(X, replace(table_options, numbers_by_file=True), source, hints_of)
         result = engine.search(run, like)
         clustered, about = run.own.table or table, run.finish(result)
-    account = account or about.account
+    account = about.account
     doubts = list(dict.fromkeys(account.doubts + said))
     about = replace(about, account=replace(account, doubts=doubts))
     if arguments.ask and not result.was_interrupted:
@@ -157,7 +152,7 @@ def _write_files(
     if arguments.save:
         files.announce(save_model(about.model(), arguments.save))
     if arguments.profile and arguments.profile.suffix.lower() == ".xlsx":
-        from ..report.workbook import write_workbook
+        from ..explain.report.workbook import write_workbook
 
         with files.written(arguments.profile) as draft:
             write_workbook(about, draft)
@@ -168,14 +163,14 @@ def _write_files(
         check_table_path(arguments.profile, profile := Table.of(frame))
         files.write(arguments.profile, profile, pd.DataFrame())
     if arguments.report:
-        from ..report.page import write_report
+        from ..explain.report.page import write_report
         from .again import search_again
 
         others, again = partial(as_chosen, run, about.result), search_again(arguments, about, table)
         files.announce(write_report(about, arguments.report, others, again, not arguments.no_rows))
     if arguments.plot:
-        from ..plots.of_result import draw_result
-        from ..plots.style import detached_axes
+        from ..explain.plots.of_result import draw_result
+        from ..explain.plots.style import detached_axes
 
         with files.written(arguments.plot) as draft:
             figure: Any = draw_result(about, "decision_space", detached_axes()).figure

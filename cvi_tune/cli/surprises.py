@@ -9,14 +9,14 @@ import numpy as np
 
 from ..objectives import Array, Matrix
 from ..output.text import counted, listed, shortened
-from ..recipe.notation import as_learnt
-from ..recipe.recipe import Recipe
-from ..recipe.roles.column import Column, Reason
-from ..recipe.roles.numbers import Measurement
-from ..table.cells import distinct_cells, with_words
-from ..table.grid import column_names
-from ..table.levels import spelling_of
-from ..table.table import Table
+from ..tables.reading.cells import distinct_cells, with_words
+from ..tables.reading.grid import column_names
+from ..tables.reading.levels import spelling_of
+from ..tables.recipe.notation import as_learnt
+from ..tables.recipe.recipe import Recipe
+from ..tables.roles.column import Column, Reason
+from ..tables.roles.numbers import Measurement
+from ..tables.table import Table
 from .digest import Digest
 
 _MOST_NAMED = 5

@@ -6,14 +6,14 @@ import textwrap
 
 from rich.cells import cell_len
 
-from ..output.text import counted, percent, plural, printable
-from ..output.wording import (
+from ..explain.wording import (
     Facts,
     cluster_in_words,
     drivers_in_words,
     outcomes_in_words,
     segments_in_words,
 )
+from ..output.text import counted, percent, plural, printable
 
 _MOST_DESCRIBED = 12
 

@@ -7,9 +7,9 @@ import numpy as np
 from scipy import sparse
 
 from ..objectives import Array, Matrix
-from ..recipe.recipe import Recipe
-from ..recipe.roles.column import owners_of
-from ..recipe.weights import expanded_rows
+from ..points.weights import expanded_rows
+from ..tables.recipe.recipe import Recipe
+from ..tables.roles.column import owners_of
 
 _BINS = 20
 _MOST_ROWS = 20_000

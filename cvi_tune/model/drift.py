@@ -9,12 +9,11 @@ import numpy as np
 import pandas as pd
 from scipy.special import erfc, xlogy
 
-from .._compat.releases import counts_within_quartiles, cuts_at_quartiles
 from ..objectives import Array, Matrix
 from ..output.text import counted, figure, percent, shortened
-from ..recipe.recipe import Recipe
-from ..recipe.roles.column import Column, Reason
-from ..recipe.roles.numbers import Measurement
+from ..tables.recipe.recipe import Recipe
+from ..tables.roles.column import Column, Reason
+from ..tables.roles.numbers import Measurement
 from .baseline import Baseline
 from .vote import Vote
 
@@ -241,3 +240,22 @@ def drift_in_words(frame: pd.DataFrame) -> list[str]:
     ]
     more = len(drifted) - len(lines)
     return lines + [f"And {counted(more, 'other column')}."] * bool(more)
+
+
+_ROUNDING = 1e-6
+
+
+def cuts_at_quartiles(quantiles: Array) -> Array:
+    """Cuts just below and above the five figures that a model of release 1.0 has of each cell."""
+    margin = _ROUNDING * np.abs(quantiles).max(axis=0, initial=1e-300)
+    return np.sort(np.nan_to_num([*(quantiles - margin), *(quantiles + margin)], nan=np.inf).T)
+
+
+def counts_within_quartiles(quantiles: Any, positions: Array, cuts: Array, now: Array) -> Array:
+    """The shares in the bins that are closest to those of the new rows, and fit the quartiles."""
+    if quantiles is None:
+        return now
+    n_below = (quantiles[:, positions].T[:, None] < cuts[..., None]).sum(axis=2)
+    seen = np.cumsum(now[:, :-2], axis=1) / np.maximum(now[:, :-1].sum(axis=1, keepdims=True), 1)
+    running = np.clip(seen, np.maximum(n_below - 1, 0) / 4, np.minimum(n_below, 4) / 4)
+    return np.pad(np.diff(running, prepend=0, append=1), ((0, 0), (0, 1)))

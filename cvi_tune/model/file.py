@@ -18,26 +18,25 @@ import numpy as np
 from scipy import sparse
 
 from .._compat.dates import Log2, stored_log_type
-from .._compat.releases import from_model_format_1
 from ..output.files import check_outputs, whole_file
 from ..output.messages import warn
 from ..output.text import listed
-from ..recipe.batches import Batches
-from ..recipe.coders import Blank, Circle, Levels, Number, Place, Vector
-from ..recipe.components import Components
-from ..recipe.influence import Influence
-from ..recipe.log import Log
-from ..recipe.recipe import Recipe
-from ..recipe.roles.column import Column, Reason
-from ..recipe.roles.every import ROLES
-from ..recipe.scaling import Scaling
-from ..recipe.table_coding import TableCoding
-from ..recipe.views import Local, Shape
+from ..points.labeller import Labeller
+from ..points.reference import Reference
+from ..tables.recipe.batches import Batches
+from ..tables.recipe.coders import Blank, Circle, Levels, Number, Place, Vector
+from ..tables.recipe.components import Components
+from ..tables.recipe.influence import Influence
+from ..tables.recipe.log import Log
+from ..tables.recipe.recipe import Recipe
+from ..tables.recipe.scaling import Scaling
+from ..tables.recipe.table_coding import TableCoding
+from ..tables.recipe.views import Local, Shape
+from ..tables.roles.column import Column, Reason
+from ..tables.roles.every import ROLES
 from .baseline import Baseline
 from .drift import drift_counts, drift_table
-from .labeller import Labeller
 from .model import Model, assigned
-from .reference import Reference
 from .vote import Vote
 
 FORMAT_VERSION = 3
@@ -231,3 +230,15 @@ def _checked(model: Any) -> Model:
     row = reference.in_kind(np.zeros((1, model.recipe.width)))
     drift_table(model, drift_counts(model, row, assigned(model, row)["cluster"].to_numpy()))
     return model
+
+
+Fields = dict[str, Any]
+
+
+def from_model_format_1(kind: str, fields: Fields) -> tuple[str, Fields]:
+    """Migrate one object's class and fields to format 2."""
+    if kind == "Model":
+        fields["vote"] = fields.pop("jury")
+    if kind == "Column" and fields["role"] != "place":
+        del fields["partner"], fields["is_latitude"]
+    return "Vote" if kind == "Jury" else kind, fields

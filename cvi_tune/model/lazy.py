@@ -12,8 +12,8 @@ import pandas as pd
 from ..objectives import Array
 from ..output.messages import check_count
 from ..points.sampling import POOL_FACTOR
-from ..recipe.recipe import Recipe
-from ..recipe.weights import draw
+from ..points.weights import draw
+from ..tables.recipe.recipe import Recipe
 
 _MOST_CELLS = 25_000_000  # in a sample, unless the search itself takes more rows
 _LOG = (

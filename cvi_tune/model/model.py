@@ -9,13 +9,13 @@ import pandas as pd
 from ..objectives import Array, Matrix
 from ..output.messages import warn
 from ..output.text import counted
-from ..points.rows import RowMap
-from ..recipe.recipe import Recipe
+from ..points.reference import blocks
+from ..points.rows import RowMap, renumbered
+from ..tables.recipe.recipe import Recipe
 from . import lazy
 from .baseline import Baseline
 from .drift import Counts, drift_counts, drift_table, what_it_lacks
-from .labeller import read_rows
-from .reference import blocks
+from .rows import read_rows
 from .vote import Vote
 
 
@@ -78,7 +78,9 @@ class Model:
         """
         if lazy.is_lazy(X):
             return lazy.lazily(Model.predict, self, X, lazy.no_labels())
-        return renumbered(self.vote.labeller.predict(self.recipe, X), self.numbers)
+        cells, row_map = read_rows(self.recipe, X)
+        labels = self.vote.labeller.label(self.recipe, cells)
+        return renumbered(row_map.to_lines(labels), self.numbers)
 
     def assign(self, X: Any) -> pd.DataFrame:
         """The cluster of each row, and how well it fits there.
@@ -194,11 +196,6 @@ def names_of(model: Model) -> dict[int, str]:
 def with_names(rows: pd.DataFrame, names: dict[int, str]) -> pd.DataFrame:
     rows.insert(1, "cluster_name", rows["cluster"].map(names | {-1: "noise"}).astype(object))
     return rows
-
-
-def renumbered(labels: Array, numbers: Array | None) -> Array:
-    """The labels under the numbers that the user sees."""
-    return labels if numbers is None else np.append(numbers, -1)[labels]
 
 
 def shares_of(labels: Array, k: int, weights: Array | None = None) -> Array:

@@ -11,12 +11,12 @@ from scipy.spatial.distance import cdist
 from scipy.special import softmax
 
 from ..objectives import Array, Matrix, Space, cluster_rows
+from ..points.labeller import Labeller, cluster_means, over_blocks
+from ..points.reference import Reference, blocks, squared_distances
 from ..points.sampling import from_each_cluster
-from ..recipe.recipe import Recipe
-from ..recipe.roles.column import owners_of
-from ..recipe.table_coding import TableCoding
-from .labeller import Labeller, cluster_means, over_blocks
-from .reference import Reference, blocks, squared_distances
+from ..tables.recipe.recipe import Recipe
+from ..tables.recipe.table_coding import TableCoding
+from ..tables.roles.column import owners_of
 
 _VOTERS = 600
 _CALIBRATION_ROWS = 3000

@@ -10,10 +10,9 @@ from scipy import sparse
 from sklearn.utils import _safe_indexing
 
 from ..objectives import Answers, Array, Matrix, Metric, Space, encode_labels
-from ..recipe.coders import Artefacts
-from ..recipe.version import LATEST, RecipeVersion
-from ..recipe.views import OWN
+from .artefacts import Artefacts
 from .rows import Labels, RowMap, Rows, numbered_by_size
+from .views import OWN
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +31,6 @@ class Points:
     metric: Metric = "euclidean"
     jitter: Array | None = None
     answers: Answers | None = None
-    version: RecipeVersion = LATEST
     frame: tuple[Any, list[Any]] | None = None
     rows_each: float = 1.0
     fingerprint: str = ""
@@ -61,13 +59,12 @@ class Points:
         return np.full(self.n_rows, self.rows_each) if self.counted is None else self.counted
 
     def new_space(self) -> Space:
-        make = self.version.space_type
-        return make(self.rows, self.metric, self.jitter, self.answers, self.outliers)
+        return Space(self.rows, self.metric, self.jitter, self.answers, self.outliers)
 
     def as_in(self, part: Space) -> "Points":
         """The points of a subset's space, as a table of their own."""
         own = part.rows, RowMap(part.n_rows), part.metric, part.jitter, part.answers
-        return Points(*own, self.version, self.frame, artefacts=self.artefacts, view=self.view)
+        return Points(*own, self.frame, artefacts=self.artefacts, view=self.view)
 
     def encode(self, labels: Any, of: Rows) -> Labels:
         """Check and number the labels that users' code gave, and make the outliers noise.

@@ -103,3 +103,8 @@ def numbered_by_size(
     first = np.full(len(sizes) + 1, len(seen))
     np.minimum.at(first, seen, np.arange(len(seen)))
     return np.append(np.argsort(np.lexsort((first[:-1], -sizes))), -1)[labels]
+
+
+def renumbered(labels: Array, numbers: Array | None) -> Array:
+    """The labels under the numbers that the user sees."""
+    return labels if numbers is None else np.append(numbers, -1)[labels]

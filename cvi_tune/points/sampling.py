@@ -7,8 +7,18 @@ import pandas as pd
 from scipy import sparse
 from sklearn.metrics import euclidean_distances
 
-from ..objectives import FEW_ROWS, Array, Cloud, Matrix, cluster_rows, coordinates
-from ..recipe.weights import draw
+from ..objectives import (
+    FEW_ROWS,
+    Array,
+    Cloud,
+    Matrix,
+    cluster_rows,
+    coordinates,
+    distinct_columns,
+    in_usual_storage,
+    row_order,
+)
+from .weights import draw
 
 # Rare groups are confirmed in, and topped up from, a pool this many times the size of the sample.
 POOL_FACTOR = 20
@@ -107,3 +117,15 @@ def _suspects(sample: Matrix) -> list[Array]:
             if len(trios) == _SUSPECTS:
                 break
     return trios
+
+
+DEFAULT_MAX_ROWS = 10_000
+
+
+def canonical_order(X: Matrix, counts: Array | None = None) -> Array:
+    """Order rows by their content, whatever their storage and however often a column is copied."""
+    X = in_usual_storage(X)
+    distinct = distinct_columns(X)
+    if len(distinct) < X.shape[1]:
+        X = X[:, distinct]
+    return row_order(X, counts)

@@ -9,9 +9,9 @@ from ..model.model import Model, names_of
 from ..objectives import Array, Space
 from ..output.text import listed
 from ..points.agreement import crosstab
-from ..points.dataset import Dataset
 from ..points.rows import RowMap
-from ..table.grid import frame_of
+from ..tables.dataset import TableDataset
+from ..tables.reading.grid import frame_of
 
 _WORDS = {"split": "{} split into {}", "merged": "{} merged into {}"}
 _WORDS |= {"vanished": "{} vanished", "new": "{1} is new"}
@@ -43,7 +43,7 @@ class Earlier(NamedTuple):
     next_number: int
 
     @classmethod
-    def of(cls, model: Model, dataset: Dataset) -> "Earlier":
+    def of(cls, model: Model, dataset: TableDataset) -> "Earlier":
         names, cells = dataset.recipe.names, dataset.cells
         rows = dataset.lines or dataset.table or (frame_of(names, cells) if names else cells)
         found = model.assign(rows).iloc[dataset.row_map.first_lines]

@@ -7,14 +7,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from optuna.trial import FrozenTrial
 
-from ..model.labeller import Labeller, nested, over_blocks
-from ..model.model import renumbered
-from ..model.reference import Reference
 from ..objectives import Array, Matrix, cluster_rows
 from ..points.agreement import crosstab
-from ..points.dataset import Dataset
-from ..points.rows import Labels, RowMap
+from ..points.labeller import Labeller, nested, over_blocks
+from ..points.reference import Reference
+from ..points.rows import Labels, RowMap, renumbered
 from ..study.format import MERGED, PARENT, stored_labels, view_of
+from ..tables.dataset import TableDataset
 from .lineage import Earlier, Lineage
 
 
@@ -66,7 +65,7 @@ class Partitions:
         parent = self.parent(number)
         return [number] if parent is None else [number, *self.ancestry(parent)]
 
-    def extended(self, dataset: Dataset, likeliest: list[int]) -> "Partitions":
+    def extended(self, dataset: TableDataset, likeliest: list[int]) -> "Partitions":
         """Find the searched row that is nearest each row in a view, while the table is at hand.
 
         The view's ``likeliest`` trials are also labelled by their means, where those do as well.
@@ -138,7 +137,9 @@ class Partitions:
         return Labeller(reference, searched, root in by_means, nested_in)
 
 
-def _labelled(dataset: Dataset, reference: Reference, rules: dict[int, Labeller]) -> _Extension:
+def _labelled(
+    dataset: TableDataset, reference: Reference, rules: dict[int, Labeller]
+) -> _Extension:
     """Find each row's nearest searched row, and its label by each rule, in one pass."""
 
     def labelled(points: Matrix, searched_as: Array) -> list[Array]:

@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from ..hints.hints import Hints
-from ..model.labeller import Labeller
-from ..model.model import renumbered
 from ..objectives import Array
-from ..study.planning.limits import Limits
-from ..study.reading.choice import Choice
+from ..points.labeller import Labeller
+from ..points.rows import renumbered
+from ..study.choice import Choice
+from ..study.hints import Hints
+from ..study.limits import Limits
 from .partitions import Partitions
 from .shortlist import alternatives
 

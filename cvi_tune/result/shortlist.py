@@ -6,7 +6,7 @@ import numpy as np
 
 from ..objectives import Array
 from ..points.agreement import agreement, agreements
-from ..study.reading.choice import Choice
+from ..study.choice import Choice
 
 LabelsOf = Callable[[int], Array]
 _FEWEST, _MOST = 3, 5

@@ -8,22 +8,23 @@ from optuna.trial import TrialState
 
 from ..clusterers.builtin import BUILTIN, DEFAULT_POOL, FOR_CATEGORIES
 from ..clusterers.pool import takes_a_trial
-from ..hints.hints import Hints
 from ..model.model import Model
 from ..objectives import PaperGeometry
 from ..points.cores import one_blas_thread
-from ..recipe.options import DEFAULT_MAX_ROWS, TableOptions
-from ..recipe.views import OWN
+from ..points.sampling import DEFAULT_MAX_ROWS
+from ..points.views import OWN
 from ..result.lineage import Earlier
 from ..result.partitions import Partitions
 from ..result.result import Result
+from ..sampler import PlanSampler
+from ..selection import read_choice, stored_constraints
+from ..study.creation import in_memory
 from ..study.format import OUTLIERS, is_level, read_record, view_of
-from ..study.planning.options import SearchOptions
-from ..study.planning.sampler import PlanSampler
-from ..study.reading.choosing import read_choice, stored_constraints
-from ..study.running.creation import in_memory
-from ..study.running.record import differences, stored_options
-from ..study.running.runner import Ending
+from ..study.hints import Hints
+from ..study.options import SearchOptions
+from ..study.record import differences, stored_options
+from ..study.runner import Ending
+from ..tables.recipe.options import TableOptions
 from ..verdict.evidence import gather_evidence
 from .engine import result_of
 from .run import SearchRun

@@ -5,9 +5,9 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, Self
 
-from ..describe.description import Description
-from ..hints.hints import Hints
+from ..explain.description import Description
 from ..result.result import Result
+from ..study.hints import Hints
 from . import levels, steering
 from .fitted import Fitted
 

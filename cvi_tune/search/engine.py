@@ -3,7 +3,6 @@
 from dataclasses import replace
 
 from ..clusterers.bounded import BoundedKMeans
-from ..hints.hints import Hints
 from ..model.model import Model
 from ..objectives import ValleyGeometry
 from ..output.messages import warn
@@ -11,13 +10,14 @@ from ..points.cores import one_blas_thread
 from ..result.lineage import Earlier
 from ..result.partitions import Partitions
 from ..result.result import Result
+from ..sampler import PlanSampler
+from ..selection import NoUsableTrialError
+from ..study.choice import Choice
 from ..study.format import ANSWERS, COMPLETE, LIMITS, VERDICT, Verdict, stored
-from ..study.planning.limits import most_clusters, wider_range
-from ..study.planning.sampler import PlanSampler
-from ..study.planning.settings import every_setting
-from ..study.reading.choice import Choice
-from ..study.reading.choosing import NoUsableTrialError
-from ..study.running.runner import Ending, run_settings, run_trials
+from ..study.hints import Hints
+from ..study.limits import most_clusters, wider_range
+from ..study.runner import Ending, run_settings, run_trials
+from ..study.settings import every_setting
 from ..verdict.evidence import gather_evidence
 from .exploring import try_views, with_spots
 from .lasting import with_earlier
@@ -135,7 +135,7 @@ def _widen(run: SearchRun, choice: Choice) -> bool:
     is_default = problem.limits.k is not None and not problem.is_k_given
     if not is_default or k < _NEAR_THE_TOP * top or top >= most_clusters(space) // 2:
         return False
-    if run.points.version.is_sparing and choice.verdict.name != "separate":
+    if choice.verdict.name != "separate":
         partitions = run.partitions(Partitions(run.points.row_map))
         if _is_too_fine(run, choice, partitions):  # it is about to give way to a coarser one
             return False

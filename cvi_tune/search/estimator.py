@@ -11,21 +11,22 @@ from optuna import Study
 from sklearn.base import ClusterMixin
 from sklearn.utils.metadata_routing import UNUSED
 
-from ..describe.description import Description
-from ..describe.facts import shortlist_facts
-from ..describe.notes import hint_facts, notes_on
-from ..hints.hints import Hints
+from ..explain.description import Description
+from ..explain.profiles.facts import shortlist_facts
+from ..explain.profiles.notes import hint_facts, notes_on
 from ..model.file import load_model
 from ..model.lazy import check_lazy_fit, is_lazy, sample_of
 from ..model.model import Model
 from ..objectives import Array, Geometry, Metric, is_pairwise
-from ..recipe.options import DEFAULT_MAX_ROWS, TableOptions
+from ..points.sampling import DEFAULT_MAX_ROWS
 from ..result.result import Result
-from ..study.planning.options import Callback, SearchOptions
-from ..study.running.creation import StudySource, in_memory
-from ..study.running.optuna_internals import copyable
-from ..study.running.password import guarded, portable
-from ..table.table import Table
+from ..study.creation import StudySource, in_memory
+from ..study.hints import Hints
+from ..study.options import Callback, SearchOptions
+from ..study.optuna_internals import copyable
+from ..study.password import guarded, portable
+from ..tables.recipe.options import TableOptions
+from ..tables.table import Table
 from .adoption import adopted, stored_arguments
 from .editing import Editing
 from .engine import search

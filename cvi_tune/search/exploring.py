@@ -2,14 +2,14 @@
 
 from dataclasses import replace
 
-from ..clusterers.patterns import spots
-from ..points.views import UnfitViewError, views_to_try
-from ..recipe.views import LOCAL, OWN, SHAPE
+from ..points.views import LOCAL, OWN, SHAPE
+from ..refine.patterns import spots
+from ..refine.views import UnfitViewError, views_to_try
 from ..result.partitions import Partitions
+from ..study.choice import Choice
 from ..study.format import DIGEST, SPOTS, digest_of
-from ..study.planning.settings import Setting
-from ..study.reading.choice import Choice
-from ..study.running.runner import Ending, run_settings
+from ..study.runner import Ending, run_settings
+from ..study.settings import Setting
 from .run import SearchRun
 
 Ks = dict[str, tuple[int, ...]]

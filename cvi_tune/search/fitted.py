@@ -2,7 +2,7 @@
 
 from sklearn.utils.validation import check_is_fitted
 
-from ..describe.description import Description
+from ..explain.description import Description
 from .run import SearchRun
 
 

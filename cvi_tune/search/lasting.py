@@ -9,8 +9,8 @@ from ..objectives import Array, DegeneratePartitionError, Geometry, Space
 from ..points.cores import without_joblib
 from ..result.lineage import Earlier
 from ..result.partitions import Partitions
+from ..study.choice import Choice
 from ..study.format import EARLIER, digest_of
-from ..study.reading.choice import Choice
 from .run import SearchRun
 
 _HALVES = 8

@@ -6,15 +6,16 @@ from typing import Any
 
 import numpy as np
 
-from ..clusterers import levels
-from ..clusterers.patterns import clumps
 from ..objectives import Array, DegeneratePartitionError
 from ..output.messages import is_whole
 from ..output.text import listed
 from ..points.agreement import agreement
 from ..points.rows import numbered_by_size
+from ..refine import cuts as levels
+from ..refine.patterns import clumps
 from ..result.partitions import Partitions
 from ..result.result import Result
+from ..study.choice import Choice
 from ..study.format import (
     CLUMPS,
     COARSER,
@@ -27,7 +28,6 @@ from ..study.format import (
     SPLIT,
     digest_of,
 )
-from ..study.reading.choice import Choice
 from .run import SearchRun
 
 _NEARLY_SAME = 0.95

@@ -1,14 +1,13 @@
 """Filling a search's shortlist with its choice, its levels and the choices of its other views."""
 
-from .._compat.releases import shortlist_of_three
-from ..clusterers.levels import LEAST_SHARE
-from ..hints.hints import Hints
-from ..recipe.views import LOCAL
+from ..points.views import LOCAL
+from ..refine.cuts import LEAST_SHARE
 from ..result.partitions import Partitions
-from ..result.shortlist import extend, shortlist
+from ..result.shortlist import shortlist
+from ..selection import NoUsableTrialError
+from ..study.choice import Choice
 from ..study.format import Verdict
-from ..study.reading.choice import Choice
-from ..study.reading.choosing import NoUsableTrialError
+from ..study.hints import Hints
 from .levels import levels_to_list
 from .run import SearchRun
 
@@ -26,12 +25,7 @@ def other_choices(run: SearchRun, main: str) -> list[Choice]:
 
 def listed(run: SearchRun, choice: Choice, hints: Hints, partitions: Partitions) -> list[int]:
     """Make the shortlist: the choice, its levels, other views' choices, and more for cover."""
-    version, partitions = run.points.version, run.partitions(partitions)
-    if not version.explores:
-        found, (trials, *others) = [choice.number], choice.rivals
-        for length, order in enumerate(shortlist_of_three(version.valley_version, *others), 2):
-            extend(found, trials[order], length, partitions.as_scored)
-        return found
+    partitions = run.partitions(partitions)
     is_free = run.explores and choice.complete
     levels = levels_to_list(run.in_view(choice.view), choice, partitions) if is_free else []
     # Hints have already chosen among the views.

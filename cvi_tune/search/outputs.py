@@ -80,7 +80,7 @@ class Outputs(Fitted, BaseEstimator):
         matplotlib.axes.Axes
             What was drawn on.
         """
-        from ..plots.of_result import draw_result
+        from ..explain.plots.of_result import draw_result
 
         return draw_result(self._fitted, kind, ax)
 
@@ -107,8 +107,8 @@ class Outputs(Fitted, BaseEstimator):
         pathlib.Path
             The file.
         """
-        from ..report.page import write_report
-        from ..report.repeating import Search
+        from ..explain.report.page import write_report
+        from ..explain.report.repeating import Search
 
         account = replace(self._fitted.account, source=source or self._fitted.account.source)
         about = replace(self._fitted, account=account)
@@ -130,7 +130,7 @@ class Outputs(Fitted, BaseEstimator):
         return f"from cvi_tune import ClusterSearch\n\nsearch = ClusterSearch{call}{note}"
 
     def _repr_html_(self) -> str:
-        from ..report.notebook import summary_html
+        from ..explain.report.notebook import summary_html
 
         is_fitted = hasattr(self, "_about")
         return summary_html(self._about) if is_fitted else str(estimator_html_repr(self))

@@ -18,12 +18,12 @@ from ..points.cores import one_blas_thread, without_joblib
 from ..points.points import rows_of
 from ..result.partitions import Partitions
 from ..result.result import Result
+from ..selection import NoUsableTrialError
+from ..study.creation import StudySource
 from ..study.format import ADDED
-from ..study.planning.limits import most_clusters
-from ..study.reading.choosing import NoUsableTrialError
-from ..study.running.creation import StudySource
-from ..study.running.problem import Problem
-from ..study.running.runner import run_trials
+from ..study.limits import most_clusters
+from ..study.problem import Problem
+from ..study.runner import run_trials
 from .exploring import with_spots
 from .run import SearchRun
 from .steering import steered_choice

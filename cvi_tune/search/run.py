@@ -9,23 +9,22 @@ from typing import Any, Self
 from optuna import Study
 from optuna.trial import TrialState, create_trial
 
-from .._compat.releases import as_released
 from ..clusterers.external import RAW
 from ..clusterers.pool import build_pool
-from ..describe.description import Description
-from ..hints.hints import Hints
-from ..model.labeller import nearest_searched, with_rows_counted
+from ..explain.description import Description
 from ..objectives import Array, ValleyGeometry
 from ..output.messages import option
 from ..points.cache import Cache
 from ..points.cores import without_joblib
-from ..points.dataset import prepare
+from ..points.labeller import nearest_searched, with_rows_counted
 from ..points.rows import RowMap, Rows
-from ..points.views import in_view
-from ..recipe.options import TableOptions
-from ..recipe.views import OWN
+from ..points.views import OWN
+from ..refine.views import in_view
 from ..result.partitions import Partitions
 from ..result.result import Result
+from ..selection import choose
+from ..study.choice import Choice
+from ..study.creation import StudySource, prepare_study
 from ..study.format import (
     HINTS,
     LIMITS,
@@ -37,15 +36,12 @@ from ..study.format import (
     store_if_changed,
     view_of,
 )
-from ..study.planning.limits import Limits
-from ..study.planning.options import SearchOptions
-from ..study.reading.choice import Choice
-from ..study.reading.choosing import choose
-from ..study.reading.trials import Trials
-from ..study.running.creation import StudySource, prepare_study
-from ..study.running.optuna_internals import copyable
-from ..study.running.problem import Problem
-from ..study.running.record import (
+from ..study.hints import Hints
+from ..study.limits import Limits
+from ..study.options import SearchOptions
+from ..study.optuna_internals import copyable
+from ..study.problem import Problem
+from ..study.record import (
     Record,
     differences,
     options_to_store,
@@ -53,8 +49,11 @@ from ..study.running.record import (
     stored_samples,
     write_record,
 )
-from ..study.running.runner import with_unknown_objectives
-from ..study.running.scheduler import record as record_trial
+from ..study.runner import with_unknown_objectives
+from ..study.scheduler import record as record_trial
+from ..study.trials import Trials
+from ..tables.dataset import prepare
+from ..tables.recipe.options import TableOptions
 from ..verdict.evidence import Evidence, confidence_in, gather_evidence
 
 HintsOf = Callable[[RowMap], Hints]
@@ -87,9 +86,9 @@ class SearchRun:
         return run
 
     def _prepare(self, table: TableOptions, hints_of: HintsOf, record: Record) -> None:
-        version, geometry = as_released(record, self.options.geometry)
+        geometry = self.options.geometry
         samples = stored_samples(record)
-        dataset = prepare(self.X, replace(table, version=version), samples)
+        dataset = prepare(self.X, table, samples)
         hints = hints_of(dataset.row_map).checked(dataset.row_map)
         dataset = dataset if dataset.fingerprint in samples else dataset.including(hints.rows)
         self.own, dataset = dataset, in_view(dataset, self.options.view or OWN, self.X)
@@ -107,7 +106,7 @@ class SearchRun:
         self.problem = Problem.of(self.points, self.cache, pool, options)
         self.use_hints(hints)
         is_default = options.algorithms is None and not (options.sampler or options.n_trials)
-        self.explores = is_default and version.explores and isinstance(geometry, ValleyGeometry)
+        self.explores = is_default and isinstance(geometry, ValleyGeometry)
 
     @property
     def views(self) -> list[str]:
@@ -151,9 +150,7 @@ class SearchRun:
         if not (record := read_record(study)):
             return
         dataset, hints = self.own, self.problem.hints
-        ours = dataset.options.version.number, self.problem.geometry, self.record["sample"]
-        version, geometry = as_released(record, self.options.geometry)
-        if ours != (version.number, geometry, record["sample"]):
+        if self.record["sample"] != record["sample"]:
             self._prepare(dataset.options, lambda rows: hints, record)
         if found := differences(record, self.record):
             raise ValueError(

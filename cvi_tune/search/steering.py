@@ -7,20 +7,20 @@ from typing import Any
 
 import numpy as np
 
-from ..hints.candidates import Candidates
-from ..hints.hints import Hints, Pair
-from ..hints.questions import best_questions
-from ..hints.spreading import steered_labels
 from ..output.messages import check_count, warn
 from ..points.cores import one_blas_thread
+from ..refine.hints.candidates import Candidates
+from ..refine.hints.questions import best_questions
+from ..refine.hints.spreading import steered_labels
 from ..result.partitions import Partitions
 from ..result.result import Result
+from ..selection import NoUsableTrialError, choose
+from ..study.choice import Choice
 from ..study.format import ANSWERS, COARSER, FINER, STEERED, Verdict, own_constraints, store, stored
-from ..study.planning.limits import resolve_k
-from ..study.planning.settings import at_one_k, every_setting
-from ..study.reading.choice import Choice
-from ..study.reading.choosing import NoUsableTrialError, choose
-from ..study.running.runner import run_settings
+from ..study.hints import Hints, Pair
+from ..study.limits import resolve_k
+from ..study.runner import run_settings
+from ..study.settings import at_one_k, every_setting
 from .levels import level_of
 from .listing import listed, other_choices
 from .run import SearchRun

@@ -9,14 +9,15 @@ from scipy import sparse
 from sklearn.base import OneToOneFeatureMixin, TransformerMixin
 from sklearn.utils.validation import validate_data
 
-from ..model.labeller import is_records, read_rows
 from ..model.lazy import is_lazy, sample_of
-from ..model.model import distances_of, memberships_of, renumbered
+from ..model.model import distances_of, memberships_of
+from ..model.rows import read_rows
 from ..objectives import Array, Matrix, check_numbers
-from ..points.rows import RowMap
-from ..table.grid import column_names, is_frame
+from ..points.rows import RowMap, renumbered
+from ..scoring import MOST_SCORED_ROWS, score_of_cells
+from ..tables.reading.grid import column_names, is_frame
+from ..tables.reading.records import is_records
 from .fitted import Fitted
-from .scoring import MOST_SCORED_ROWS, score_of_cells
 
 
 class PipelineStep(TransformerMixin, Fitted):

@@ -11,20 +11,21 @@ from sklearn.utils.validation import check_is_fitted
 
 from ..clusterers.base import Algorithm
 from ..clusterers.external import GivenPartition, Suggested
-from ..describe.description import Description
-from ..model.labeller import Labeller, cluster_means, extended_labels
-from ..model.model import renumbered
-from ..model.reference import Reference
+from ..explain.description import Description
+from ..model.rows import read_rows
 from ..objectives import Array, Matrix, Metric
 from ..points.cache import Cache
-from ..points.dataset import prepare
-from ..points.views import in_view
-from ..recipe.options import TableOptions
-from ..recipe.recipe import Recipe
-from ..recipe.variable import Variable
-from ..recipe.views import OWN
-from ..study.planning.limits import resolve_k
-from ..study.reading.choice import Choice
+from ..points.labeller import Labeller, cluster_means, extended_labels
+from ..points.reference import Reference
+from ..points.rows import renumbered
+from ..points.views import OWN
+from ..refine.views import in_view
+from ..study.choice import Choice
+from ..study.limits import resolve_k
+from ..tables.dataset import prepare
+from ..tables.recipe.options import TableOptions
+from ..tables.recipe.recipe import Recipe
+from ..tables.recipe.variable import Variable
 from .run import SearchRun
 
 
@@ -99,7 +100,9 @@ class FixedClusterer(ClusterMixin, BaseEstimator):
 
     def predict(self, X: Any) -> Array:
         check_is_fitted(self)
-        return renumbered(self._labeller.predict(self._recipe, X), self._numbers)
+        cells, row_map = read_rows(self._recipe, X)
+        labels = self._labeller.label(self._recipe, cells)
+        return renumbered(row_map.to_lines(labels), self._numbers)
 
 
 def algorithm_behind(run: SearchRun, choice: Choice, number: int) -> Algorithm | None:

@@ -9,7 +9,7 @@ import base64
 import hashlib
 import json
 import zlib
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -17,11 +17,10 @@ import numpy as np
 from optuna import Study
 from optuna.trial import BaseTrial, FrozenTrial
 
-from .._compat.releases import broke_unmarked
-from ..hints.hints import Hints
 from ..objectives import Array
 from ..points.rows import Labels, Rows
-from ..recipe.views import OWN
+from ..points.views import OWN
+from .hints import Hints
 
 FORMAT_VERSION = 2
 RECORD = "cvi_tune"
@@ -187,3 +186,17 @@ def read_record(study: Study) -> dict[str, Any]:
             f"to {FORMAT_VERSION}. Upgrade cvi-tune to open it."
         )
     return stored(attributes, RECORD)
+
+
+def broke_unmarked(attributes: Mapping[str, Any]) -> bool:
+    """Whether a trial broke under a release up to 1.0, which said so only in its reason."""
+    return str(attributes.get("reason", "")).startswith("The clusterer failed with")
+
+
+def verdict_of_format_1(trials: Iterable[Any]) -> str | None:
+    """Read a study's verdict from its trials' notes. One that no Objective scored has none."""
+    notes = [trial.user_attrs["structure"] for trial in trials if "structure" in trial.user_attrs]
+    if not notes:
+        return None
+    evidence = max((note["merit"], note["evidence"]) for note in notes)[1]
+    return "continuum" if evidence < 1 else "overlapping" if evidence < 2 else "separate"

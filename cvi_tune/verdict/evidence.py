@@ -17,17 +17,17 @@ from ..objectives import (
     DegeneratePartitionError,
     ValleyGeometry,
     VerdictConstants,
-    constants_of,
 )
 from ..points.agreement import agreement
+from ..points.artefacts import VERDICTS
 from ..points.cache import Cache
 from ..points.cores import without_joblib
 from ..points.points import Points
-from ..recipe.coders import VERDICTS
+from ..points.sampling import canonical_order
+from ..study.choice import Choice
+from ..study.coarse_to_fine import survey
 from ..study.format import Verdict
-from ..study.planning.coarse_to_fine import survey
-from ..study.planning.limits import resolve_k
-from ..study.reading.choice import Choice
+from ..study.limits import resolve_k
 from .verdict import verdict_on
 
 _MOST_RIVALS = 100
@@ -50,15 +50,15 @@ class Evidence:
 
     @property
     def constants(self) -> VerdictConstants:
-        return constants_of(self.geometry.version).verdict
+        return VerdictConstants()
 
 
 def gather_evidence(points: Points, cache: Cache, is_late: Callable[[], bool]) -> Evidence:
     """Run the survey. Once it ``is_late``, only partitions that the cache holds are looked at."""
-    geometry, rows = ValleyGeometry(points.version.valley_version), np.arange(points.n_rows)
-    most = constants_of(geometry.version).verdict.most_rows
+    geometry, rows = ValleyGeometry(), np.arange(points.n_rows)
+    most = VerdictConstants().most_rows
     if len(rows) > most and not points.is_graph:
-        order = points.version.row_order(points.rows)
+        order = canonical_order(points.rows)
         rows = np.sort(np.random.default_rng(0).choice(order, most, False))
     cache = cache_of_rows(cache, rows)
     points, k_range = points.as_in(cache.space), resolve_k(None, cache.space)

@@ -8,7 +8,7 @@ from ..objectives import (
     Array,
     DegeneratePartitionError,
     ValleyGeometry,
-    constants_of,
+    VerdictConstants,
     has_two_peaks,
 )
 from ..points.cache import Cache
@@ -55,7 +55,7 @@ def standings(
         if margin >= _FAINT_MARGIN or dip >= _FAINT_DIP:
             return Standing(TOUCHING, other)
         line = np.vstack([members[cluster], members[other]]) @ (centres[cluster] - centres[other])
-        c, is_jittered = constants_of(geometry.version).verdict, cache.space.jitter is not None
+        c, is_jittered = VerdictConstants(), cache.space.jitter is not None
         return Standing(TOUCHING if has_two_peaks(line[:, None], c, is_jittered) else SLICE, other)
 
     return list(map(standing, range(k)))

@@ -7,11 +7,11 @@ import numpy as np
 from ..objectives import (
     Answers,
     Array,
+    NullBounds,
     Scores,
     Space,
     ValleyGeometry,
     VerdictConstants,
-    constants_of,
     has_two_peaks,
     tightness_over_one_cloud,
 )
@@ -23,13 +23,10 @@ def verdict_on(
 ) -> str:
     """The verdict, from the scores and the labels of a survey's partitions."""
     best, answers = min(scores, key=lambda own: own.t), space.answers
-    version = constants_of(geometry.version)
-    c = version.verdict
-    if any(
-        _are_separate(own, space.n_rows, c) for own in (scores if c.takes_best_evidence else [best])
-    ):
+    c = VerdictConstants()
+    if any(_are_separate(own, space.n_rows, c) for own in scores):
         return "separate"
-    valley = max(best.evidence or 0.0, _pooled_dip(best, c) / version.null_bounds.mean_dip)
+    valley = max(best.evidence or 0.0, _pooled_dip(best, c) / NullBounds().mean_dip)
     if valley >= c.plain_valley or (answers and any(_gain(answers, y) > 0 for y in labels)):
         return "overlapping"
     if is_bent:  # the other tests compare with a straight cloud

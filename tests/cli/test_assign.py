@@ -17,7 +17,7 @@ from pyarrow import parquet
 
 from cvi_tune import ClusterSearch
 from cvi_tune.cli import assign, digest, main, surprises
-from cvi_tune.table import blocks, grid
+from cvi_tune.tables.reading import blocks, grid
 
 TABLE = [HEADER, *ROWS]
 QUICK = ["--algorithms", "kmeans", "--k", "2:3"]
@@ -134,7 +134,7 @@ def test_odd_cells_far_below_the_head(alike, shop_model, monkeypatch, seed):
         sums = frame.apply(pd.to_numeric, errors="coerce").sum().tolist()
         rows.append([*sums[:6], "Total", ""])
     if seed % 2:
-        monkeypatch.setattr("cvi_tune.table.delimited_parsers._LEAST_BYTES_FOR_ARROW", 0)
+        monkeypatch.setattr("cvi_tune.tables.reading.delimited_parsers._LEAST_BYTES_FOR_ARROW", 0)
     text, output = delimited(rows, rng.choice([",", ";"])), rng.choice(["csv", "parquet"])
     assert alike(shop_model, text, int(rng.integers(600, 1500)), output)["n_rows"] == 420
 
@@ -170,7 +170,7 @@ def test_cells_that_only_later_lines_have(alike, shop_model):
 
 def test_a_quote_that_is_never_closed_does_not_fill_the_memory(cli, shop_model, monkeypatch):
     monkeypatch.setattr(grid, "_BLOCK_BYTES", 500)
-    monkeypatch.setattr("cvi_tune.table.delimited._MOST_ROW_BYTES", 2000)
+    monkeypatch.setattr("cvi_tune.tables.reading.delimited._MOST_ROW_BYTES", 2000)
     text = shop(300).to_csv(index=False)
     Path("new.csv").write_text(f'{text}"{text}"\n')
     assert "near line 302 is never closed" in cli("assign", shop_model, "new.csv")[2]

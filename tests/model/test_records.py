@@ -10,7 +10,8 @@ from helpers import GROUP, blobs, curves, customers, texts
 from scipy import sparse
 
 from cvi_tune import ClusterSearch, load_model, read_table
-from cvi_tune.model.labeller import is_records, read_rows
+from cvi_tune.model.rows import read_rows
+from cvi_tune.tables.reading.records import is_records
 
 pytestmark = pytest.mark.filterwarnings("ignore:(Column|In )")
 N = len(GROUP)

@@ -14,8 +14,8 @@ import cvi_tune
 from cvi_tune import ClusterSearch
 from cvi_tune.cli import score as score_command
 from cvi_tune.objectives import row_keys, score
-from cvi_tune.points import dataset
 from cvi_tune.points.sampling import choose_sample
+from cvi_tune.tables import dataset
 
 X, LABELS = blobs(4000)
 

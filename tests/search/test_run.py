@@ -8,8 +8,8 @@ from helpers import FIXTURES
 
 import cvi_tune
 from cvi_tune import ClusterSearch
-from cvi_tune.points import dataset
-from cvi_tune.study.running.problem import Problem
+from cvi_tune.study.problem import Problem
+from cvi_tune.tables import dataset
 
 
 @pytest.fixture

@@ -16,7 +16,7 @@ from optuna import samplers
 
 import cvi_tune
 from cvi_tune import ClusterSearch
-from cvi_tune.study.running import runner
+from cvi_tune.study import runner
 
 pytestmark = pytest.mark.filterwarnings("ignore::optuna.exceptions.ExperimentalWarning")
 X, LABELS = blobs()

@@ -12,7 +12,7 @@ from helpers import blobs
 import cvi_tune
 from cvi_tune import ClusterSearch, FrontSampler
 from cvi_tune.clusterers.base import Builtin
-from cvi_tune.study.running import claims
+from cvi_tune.study import claims
 
 X, GROUP = blobs(gap=20)
 

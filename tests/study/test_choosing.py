@@ -9,11 +9,11 @@ from optuna.samplers import BruteForceSampler
 
 import cvi_tune
 from cvi_tune import ClusterSearch
-from cvi_tune.hints.hints import Hints
+from cvi_tune.selection import choose
 from cvi_tune.study.format import Verdict
-from cvi_tune.study.planning.limits import Limits
-from cvi_tune.study.reading.choosing import choose
-from cvi_tune.study.reading.trials import Trials
+from cvi_tune.study.hints import Hints
+from cvi_tune.study.limits import Limits
+from cvi_tune.study.trials import Trials
 
 pytestmark = pytest.mark.filterwarnings("ignore::optuna.exceptions.ExperimentalWarning")
 X, LABELS = blobs()

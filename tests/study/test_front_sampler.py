@@ -11,7 +11,7 @@ from sklearn.datasets import make_moons
 import cvi_tune
 from cvi_tune import ClusterSearch, FrontSampler
 from cvi_tune.objectives import ValleyGeometry
-from cvi_tune.study.running import workers
+from cvi_tune.study import workers
 
 X = blobs(900, k=13, gap=6)[0]
 

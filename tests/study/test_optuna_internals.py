@@ -9,7 +9,7 @@ from helpers import ROOT
 from optuna.storages import JournalStorage, RDBStorage
 from optuna.storages.journal import JournalFileBackend
 
-from cvi_tune.study.running import optuna_internals as internals
+from cvi_tune.study import optuna_internals as internals
 
 CHANGED = "Optuna has changed its private state: mend optuna_internals.py"
 

@@ -21,8 +21,8 @@ from optuna.trial import TrialState
 import cvi_tune
 from cvi_tune import ClusterSearch
 from cvi_tune.objectives import PaperGeometry, score
-from cvi_tune.study.running import claims
-from cvi_tune.study.running.storage import open_storage
+from cvi_tune.study import claims
+from cvi_tune.study.storage import open_storage
 
 X, LABELS = blobs()
 posix_only = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")

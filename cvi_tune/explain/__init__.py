@@ -1,0 +1,1 @@
+"""A result in words and pictures: profiles, plots and the report."""

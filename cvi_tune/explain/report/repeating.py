@@ -1,0 +1,60 @@
+"""The command and the Python code that give each grouping of a report again."""
+
+from typing import NamedTuple
+
+from ...result.result import Result
+from ...study.format import COARSER, EDITED, FINER, MERGED
+
+
+class Search(NamedTuple):
+    """How to run the search again, before anything is picked: by either entrance, if it can.
+
+    The ``code`` leaves a fitted ``search``. The ``note`` says what else is needed.
+    """
+
+    command: str | None
+    code: str | None
+    note: str = ""
+
+
+class Step(NamedTuple):
+    """One pick or edit, as options of the command and as a call of the search."""
+
+    options: str
+    call: str
+
+
+def steps_to(result: Result, trial: int) -> list[Step]:
+    """List the steps that lead from a new search's choice to a trial."""
+    parent = result.partitions.parent(trial)
+    if parent is None or trial in result.shortlist:
+        return _picks(result, trial)
+    marks, steps = result.partitions.stored[trial], steps_to(result, parent)
+    if (name := marks["algorithm"]) in (FINER, COARSER):
+        return [*steps, _level(name)]
+    clusters = marks[EDITED]
+    if name == MERGED:
+        return [*steps, Step(f"--merge {','.join(map(str, clusters))}", f"merge({clusters})")]
+    return [*steps, Step(f"--split {clusters[0]}", f"split({clusters[0]})")]
+
+
+def _level(name: str) -> Step:
+    return Step(f"--pick {name}", f'choose("{name}")')
+
+
+def _picks(result: Result, trial: int) -> list[Step]:
+    row, view = result.choice.of_all_views.loc[trial], result.partitions.view
+    if trial == result.found.number:
+        return []
+    if row["algorithm"] == FINER:
+        return [_level(FINER)]
+    if trial in result.shortlist:
+        at = result.shortlist.index(trial)
+        return [Step(f"--pick {at + 1}", f"choose(search.shortlist_.index[{at}])")]
+    if trial in result.picked_by_k:
+        # That k was tried in the view of what was then the choice.
+        in_view = [own for own in result.shortlist if view(own) == view(trial)]
+        before = _picks(result, in_view[0]) if in_view else []
+        return [*before, Step(f"--pick k={row['k']}", f"choose(k={row['k']})")]
+    pick = result.offered.index(trial) + 1 if trial in result.offered else f"trial={trial}"
+    return [Step(f"--pick {pick}", f"choose({trial})")]

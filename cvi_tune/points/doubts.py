@@ -1,0 +1,68 @@
+"""Warnings about plain numbers, which are taken as they are but may mislead."""
+
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from ..objectives import Array, Matrix
+from ..output.messages import warn, worded
+
+_DOMINANT_SHARE = 0.98
+_MOST_ROWS = 20_000
+_FEWEST_MATRIX_ROWS = 6
+_PROBED_MATRIX_ROWS = 30
+_NEARLY_ALL = 0.9
+
+_NINES = [10**digits - 1 for digits in range(2, 9)]
+_HIGH = [*(n - less for n in _NINES for less in (0, 1, 2, 3)), 77, 88, 777, 888, 8888]
+_LOW = [*(-n + less for n in _NINES for less in (0, 1, 2)), -77, -88, -888, -8888, -32768]
+DECIMAL_CODES = [sign * x for x in (99.9, 99.99, 999.9, 9999.9) for sign in (1, -1)]
+LONG_CODES = np.array([*_HIGH, *_LOW, *DECIMAL_CODES])
+
+
+def hint_of_a_matrix(matrix: Matrix, layout: str = "matrix") -> list[str]:
+    """Suggest the metric "precomputed" for numbers that are distances."""
+    if sparse.issparse(matrix) or matrix.shape[0] != matrix.shape[1] or not _are_distances(matrix):
+        return []
+    cure = worded("metric='precomputed'", "--metric precomputed")
+    return [
+        f"This {layout} seems to hold distances, but was read as an ordinary table. To cluster by "
+        f"those distances, pass {cure}."
+    ]
+
+
+def _are_distances(matrix: Array) -> bool:
+    """Whether a square is symmetric, 0 only on its diagonal, and has no shortcuts, nearly."""
+    if len(matrix) < _FEWEST_MATRIX_ROWS or matrix.diagonal().any() or matrix.min() < 0:
+        return False
+    some = matrix[:: (step := 1 + len(matrix) // _PROBED_MATRIX_ROWS), ::step]
+    is_direct = some[:, None] <= some[:, :, None] + some[None]
+    is_apart = (some > 0) | np.eye(len(some), dtype=bool)
+    return bool(np.allclose(some, some.T) and min(is_direct.mean(), is_apart.mean()) > _NEARLY_ALL)
+
+
+def mean_and_deviation(X: Matrix) -> tuple[Array, Array]:
+    if sparse.issparse(X):
+        X = X.astype(np.float64)
+        mean = X.mean(axis=0)
+        return mean, np.sqrt(np.maximum(X.power(2).mean(axis=0) - mean**2, 0))
+    offsets = X - X[0].astype(np.float64)  # exactly 0 in a constant column
+    return X[0] + offsets.mean(axis=0), offsets.std(axis=0)
+
+
+def some_rows(cells: Matrix) -> Matrix:
+    return cells[:: 1 + cells.shape[0] // _MOST_ROWS]
+
+
+def warn_of_a_dominant_column(cells: Matrix, names: list[Any] | None) -> None:
+    """Warn of an unscaled column that outweighs all the rest."""
+    variance = mean_and_deviation(some_rows(cells))[1] ** 2
+    share = variance.max() / variance.sum() if np.count_nonzero(variance) > 1 else 0
+    if share > _DOMINANT_SHARE:
+        column = int(variance.argmax())
+        warn(
+            f"Column {names[column] if names else column!r} holds {share:.1%} of the variance, "
+            "so it alone decides the clusters. If the columns are in different units, pass "
+            "scale='standard', 'robust' or 'auto'."
+        )

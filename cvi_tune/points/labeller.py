@@ -1,0 +1,141 @@
+"""Labels for rows that the search has not seen."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import TypeVar
+
+import numpy as np
+from scipy import sparse
+
+from ..objectives import Array, Matrix, dense, is_pairwise, placed
+from ..tables.dataset import TableDataset
+from ..tables.recipe.recipe import Recipe
+from .agreement import crosstab
+from .cores import on_every_core
+from .gaps import MOST_DONORS, fill_gaps
+from .reference import Reference, as_among_others, blocks, squared_distances
+from .rows import Labels
+
+T = TypeVar("T")
+
+
+def cluster_means(X: Matrix, labels: Array) -> Array:
+    """Each cluster's mean, over the cells that are not NaN."""
+    rows = np.flatnonzero(labels >= 0)
+    sizes = np.bincount(labels[rows])
+    shares = sparse.csr_array(
+        (1 / sizes[labels[rows]], (labels[rows], rows)), (len(sizes), len(labels))
+    )
+    means = dense(shares @ X)
+    for column in np.flatnonzero(np.isnan(means).any(axis=0)):
+        present = shares @ ~np.isnan(X[:, column])
+        means[:, column] = shares @ np.nan_to_num(X[:, column]) / np.where(present, present, np.nan)
+    return means
+
+
+def over_blocks(
+    work: Callable[[Matrix, Array], T], recipe: Recipe, reference: Reference, cells: Matrix
+) -> list[T]:
+    """Call ``work`` on each block of rows, with its centred points and searched rows, or -1."""
+    known = reference.points
+    width = 1 if known is None else known.shape[1]
+    if sparse.issparse(cells) and (known is None or sparse.issparse(known)):
+        width = 64
+    else:
+        width = max(width, cells.shape[1], 16)
+
+    def of_block(block: slice) -> T:
+        part = reference.in_kind(cells[block])
+        points = as_among_others(recipe.points, part)
+        # Only a recipe that was learnt on plain numbers leaves gaps.
+        if known is not None and reference.origin is not None and np.isnan(points).any():
+            points = points.astype(np.float64)
+            fill_gaps(points, known[:: 1 + len(known) // MOST_DONORS] + reference.origin)
+        return work(reference.centred(placed(points, recipe.metric)), reference.searched_as(part))
+
+    return on_every_core(of_block, blocks(cells.shape[0], 2 * width))
+
+
+@dataclass(frozen=True, eq=False)
+class Labeller:
+    """The rule that labels any row from the ``labels`` of the searched rows, which keep theirs.
+
+    Another row takes the label of the nearest searched row, or of the nearest cluster mean where
+    that smoother rule reproduces the partition as well. A level of such a partition is
+    ``nested_in`` its labels: their means decide first, and the nearest row only within that one.
+    """
+
+    reference: Reference
+    labels: Array
+    uses_means: bool
+    nested_in: Array | None = None
+
+    @classmethod
+    def of(cls, reference: Reference, labels: Array) -> "Labeller":
+        by_means, own = cls(reference, labels, True), labels[reference.rows]
+        sizes = np.bincount(own[own >= 0], minlength=labels.max() + 1)
+        if reference.points is None or is_pairwise(reference.metric) or not sizes.all():
+            return cls(reference, labels, False)
+        probes, others = reference.probes
+        is_right = by_means._nearest_mean(reference.points) == own
+        # The overall rate would not notice a small cluster that its mean cannot hold.
+        worst = (np.bincount(own[own >= 0], is_right[own >= 0]) / sizes).min()
+        suffice = is_right[probes].mean() >= np.mean(own[others] == own[probes]) and worst >= 0.8
+        return by_means if suffice else cls(reference, labels, False)
+
+    def __call__(self, points: Matrix, searched_as: Array) -> Array:
+        if self.nested_in is not None:
+            nearest, outer = self.reference.nearest(points), self._nearest_mean(points)
+            found = nested(self.labels, self.nested_in, nearest, outer)
+        elif self.uses_means:
+            found = self._nearest_mean(points)
+        else:
+            found = np.append(self.labels, -1)[self.reference.nearest(points)]
+        return np.where(searched_as >= 0, self.labels[searched_as], found)
+
+    def label(self, recipe: Recipe, cells: Matrix) -> Array:
+        return np.concatenate(over_blocks(self, recipe, self.reference, cells))
+
+    @cached_property
+    def _means(self) -> Array:
+        labels = self.labels if self.nested_in is None else self.nested_in
+        return cluster_means(self.reference.points, labels[self.reference.rows])
+
+    def _nearest_mean(self, points: Matrix) -> Array:
+        return squared_distances(points, self._means, "euclidean", True).argmin(axis=1)
+
+
+def nested(labels: Array, parent: Array, nearest: Array, outer: Array) -> Array:
+    """Label rows as their ``nearest`` searched rows, but within their ``outer`` parent clusters."""
+    usual = crosstab(parent, labels).argmax(axis=1) - 1
+    return np.where(parent[nearest] == outer, labels[nearest], usual[outer + 1])
+
+
+def extended_labels(dataset: TableDataset, labels: Labels) -> Array:
+    """Extend a partition to every row of the table."""
+    codes, row_map = labels.codes, dataset.row_map
+    if row_map.covers_table(labels):
+        return row_map.numbered(codes)
+    if dataset.counted is not None:  # as the sizes were counted
+        return row_map.numbered(codes[nearest_searched(dataset, slice(None))])
+    labeller = Labeller.of(Reference.of(dataset, codes), codes)
+    return row_map.numbered(labeller.label(dataset.recipe, dataset.cells))
+
+
+def nearest_searched(dataset: TableDataset, rows: Array | slice) -> Array:
+    """The searched row that stands for each of some rows: the row itself, or else the nearest."""
+    if dataset.row_map.sample is None:
+        return dataset.row_map.table_rows[rows]
+    reference = Reference.of(dataset, np.zeros(dataset.points.n_rows, int))
+    return np.concatenate(
+        over_blocks(reference.standing_for, dataset.recipe, reference, dataset.cells[rows])
+    )
+
+
+def with_rows_counted(dataset: TableDataset) -> TableDataset:
+    """Count the rows that each searched row stands for, so that clusters' sizes are exact."""
+    if (sample := dataset.row_map.sample) is None:
+        return dataset
+    nearest = nearest_searched(dataset, slice(None))
+    return replace(dataset, counted=np.bincount(nearest, dataset.row_map.counts, len(sample)))

@@ -1,0 +1,42 @@
+"""A few columns of small counts, whose rows lie in stripes and yet may form no groups."""
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from ..objectives import Array, DisjointSets, Matrix, dense
+
+_MOST_COLUMNS = 3
+_LEAST_VALUES = 3
+_ROWS_FOR_A_NODE = 4
+# By which a peak must rise above its saddle, in roots of the rows. Chance gives about 0.7.
+_LEAST_RISE = 1.2
+
+
+def has_one_peak(cells: Matrix) -> bool:
+    """Whether the cells are a few small counts, and their table of frequencies has one peak."""
+    if cells.shape[1] > _MOST_COLUMNS:
+        return False
+    cells = dense(cells)
+    if not len(cells := cells[~np.isnan(cells).any(axis=1)]) or not are_whole(cells.ravel()):
+        return False
+    nodes, counts = np.unique(cells, axis=0, return_counts=True)
+    if (
+        len(nodes) * _ROWS_FOR_A_NODE > len(cells)
+        or np.ptp(nodes, axis=0).max() < _LEAST_VALUES - 1
+    ):
+        return False
+    height, hills = np.sqrt(counts), DisjointSets(len(nodes))
+    steps = KDTree(nodes).query_pairs(1, np.inf, output_type="ndarray")
+    peak = height.copy()
+    for a, b in steps[np.argsort(-height[steps].min(axis=1), kind="stable")].tolist():
+        if hills[a] is not hills[b]:
+            lower, higher = sorted(peak[[hills[a][0], hills[b][0]]])
+            if lower - min(height[a], height[b]) > _LEAST_RISE:
+                return False
+            peak[hills.join(a, b)[0][0]] = higher
+    # Hills that no step joins meet at a height of 0, less the stray rows of a tail.
+    return bool(np.sum(peak[list({hill[0] for hill in hills})] > 1 + _LEAST_RISE) < 2)
+
+
+def are_whole(values: Array) -> bool:
+    return all((part == np.round(part)).all() for part in (values[:100], values))

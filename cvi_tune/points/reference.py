@@ -1,0 +1,215 @@
+"""The searched rows, kept to find for any row the one that is most like it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+from sklearn.metrics.pairwise import manhattan_distances
+
+from ..objectives import (
+    Array,
+    Matrix,
+    Metric,
+    cluster_rows,
+    dense,
+    distances_to_rows,
+    is_pairwise,
+    row_keys,
+    without_last_bits,
+)
+from ..tables.dataset import TableDataset
+from .sampling import from_each_cluster
+
+_MOST_ROWS = 12_000
+_MOST_ENTRIES = 4_000_000
+_EXACT_ROWS = 2000
+_OVERLAP = 4
+_LOOSE_BITS = 8
+_BLOCK_ENTRIES = 2**21
+
+
+def _loose_keys(cells: Matrix) -> Array:
+    """A hash of each row that forgives its last bits, which a trip through text may change."""
+    return row_keys(cells if sparse.issparse(cells) else without_last_bits(cells, _LOOSE_BITS))
+
+
+def _sorted_keys(cells: Matrix) -> tuple[Array, Array]:
+    keys, first = np.unique([row_keys(cells), _loose_keys(cells)], return_index=True)
+    return keys, first % cells.shape[0]
+
+
+def as_among_others(work: Callable[[Matrix], Matrix], rows: Matrix) -> Matrix:
+    """Do ``work`` on some rows, and on a lone one twice over.
+
+    BLAS rounds a vector's product unlike a matrix's, which would break a tie the other way.
+    """
+    return work(rows[[0, 0]])[:1] if rows.shape[0] == 1 else work(rows)
+
+
+def squared_distances(
+    some: Matrix, others: Matrix, metric: Metric, less_norms: bool = False
+) -> Array:
+    """Squared distances. With ``less_norms`` each row may lack a constant that no ranking needs."""
+    if metric == "manhattan":
+        return manhattan_distances(*map(_as_scikit_learn_wants, (some, others))) ** 2
+    if sparse.issparse(some) or some.shape[1] >= others.shape[0]:
+        products = dense(as_among_others(lambda rows: rows @ (-2 * others).T, some))
+        products += _squared_norms(others)
+    else:  # one more column saves a pass over the larger table
+        padded = np.column_stack([some, np.ones(len(some))])
+        terms = np.vstack([-2 * others.T, _squared_norms(others)])
+        products = as_among_others(lambda rows: rows @ terms, padded)
+    return products if less_norms else np.maximum(products + _squared_norms(some)[:, None], 0)
+
+
+def _as_scikit_learn_wants(rows: Matrix) -> Matrix:
+    return sparse.csr_matrix(rows) if sparse.issparse(rows) else rows
+
+
+def _squared_norms(rows: Matrix) -> Array:
+    if sparse.issparse(rows):
+        return np.ravel(rows.power(2).sum(axis=1))
+    return np.einsum("ij,ij->i", rows, rows)
+
+
+def blocks(n_rows: int, width: int) -> list[slice]:
+    step = max(64, _BLOCK_ENTRIES // width)
+    return [slice(start, start + step) for start in range(0, n_rows, step)]
+
+
+@dataclass(frozen=True, eq=False)
+class Reference:
+    """The searched rows that new rows are compared with.
+
+    ``points`` are a bounded number of them, less ``origin``, and ``rows`` their positions among
+    them. ``keys`` are sorted hashes, two of each searched row, by ``key_rows``.
+
+    With metric "precomputed" there are no points, and ``columns`` holds each searched row's
+    column in a table of distances.
+    """
+
+    metric: Metric
+    rows: Array
+    points: Matrix | None = None
+    origin: Array | None = None
+    keys: Any = None
+    key_rows: Any = None
+    columns: Array | None = None
+
+    @classmethod
+    def of(cls, dataset: TableDataset, labels: Array) -> "Reference":
+        """Keep the searched rows, or some from each cluster of ``labels`` if they are too many."""
+        searched = dataset.points
+        if searched.metric == "precomputed":
+            rows = np.arange(searched.n_rows)
+            # A graph need not store that a row is nearest itself.
+            keys, key_rows = _sorted_keys(dataset.cells) if searched.is_graph else (None, None)
+            return cls("precomputed", rows, None, None, keys, key_rows, searched.row_map.table_rows)
+        points = searched.rows
+        n_entries = points.nnz if sparse.issparse(points) else points.size
+        rows = from_each_cluster(labels, min(_MOST_ROWS, _MOST_ENTRIES * len(labels) // n_entries))
+        points, origin = points[rows], None
+        if not sparse.issparse(points):  # BLAS distances lose precision far from the origin
+            origin = np.median(points[:: 1 + len(rows) // 500], axis=0).astype(np.float64)
+            origin *= not is_pairwise(searched.metric)
+            points = points - origin
+        # A view's points are dense, and so new rows will be when they are looked up.
+        cells = dense(dataset.searched_cells) if dataset.recipe.view else dataset.searched_cells
+        return cls(searched.metric, rows, points, origin, *_sorted_keys(cells))
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: vars(self)[name] for name in self.__dataclass_fields__}
+
+    def in_kind(self, cells: Matrix) -> Matrix:
+        """Make cells dense or sparse, as the searched rows were."""
+        if self.points is None or sparse.issparse(cells) == sparse.issparse(self.points):
+            return cells
+        return cells.toarray() if sparse.issparse(cells) else sparse.csr_array(np.nan_to_num(cells))
+
+    def centred(self, points: Matrix) -> Matrix:
+        return points if self.origin is None else points - self.origin
+
+    def searched_as(self, cells: Matrix) -> Array:
+        """For each row, the searched row that it equals, or -1."""
+        if self.keys is None:
+            return np.full(cells.shape[0], -1)
+        found = self._with_keys(_loose_keys(cells))
+        if len(near := np.flatnonzero(found >= 0)):
+            exact = self._with_keys(row_keys(cells[near]))
+            found[near] = np.where(exact >= 0, exact, found[near])
+        return found
+
+    def standing_for(self, points: Matrix, searched_as: Array) -> Array:
+        return np.where(searched_as >= 0, searched_as, self.nearest(points))
+
+    def _with_keys(self, keys: Array) -> Array:
+        place = self._key_index.get_indexer(keys)
+        return np.where(place >= 0, self.key_rows[place], -1)
+
+    @cached_property
+    def _key_index(self) -> pd.Index:
+        index = pd.Index(self.keys)
+        index.get_indexer(self.keys[:1])  # pandas builds its table lazily, and not for two threads
+        return index
+
+    def distances(self, points: Matrix, among: Array, less_norms: bool = False) -> Array:
+        """Squared distances from centred points to the reference's at the positions ``among``."""
+        if self.columns is not None:
+            return np.nan_to_num(points[:, self.columns[among]].astype(np.float64), nan=1e100) ** 2
+        assert self.points is not None
+        if is_pairwise(self.metric):
+            return distances_to_rows(points, self.points, among, self.metric) ** 2
+        return squared_distances(points, self.points[among], self.metric, less_norms)
+
+    def nearest(self, points: Matrix) -> Array:
+        """The searched row nearest each centred point. Among many, only one bucket is tried.
+
+        In a graph it is the nearest stored neighbour, or -1 if there is none.
+        """
+        if self.columns is not None and sparse.issparse(points):
+            closeness = points[:, self.columns]
+            closeness.data = 1 / closeness.data
+            return np.where(np.diff(closeness.indptr), np.ravel(closeness.argmax(axis=1)), -1)
+        landmarks, buckets = self._buckets
+        if len(buckets) == 1:
+            return self.rows[self._nearest_among(points, buckets[0])]
+        found = np.empty(points.shape[0], np.intp)
+        home = np.searchsorted(landmarks, self._nearest_among(points, landmarks))
+        for rows, bucket in zip(cluster_rows(home), buckets, strict=False):
+            if len(rows):
+                found[rows] = self._nearest_among(points[rows], bucket)
+        return self.rows[found]
+
+    def _nearest_among(self, points: Matrix, among: Array) -> Array:
+        parts = (points[block] for block in blocks(points.shape[0], 16 * len(among)))
+        return among[np.concatenate([self.distances(p, among, True).argmin(axis=1) for p in parts])]
+
+    @cached_property
+    def _buckets(self) -> tuple[Array, list[Array]]:
+        """Landmarks, and for each the points that have it among their nearest few."""
+        everyone = np.arange(len(self.rows))
+        if len(everyone) <= _EXACT_ROWS or self.points is None:
+            return everyone[:1], [everyone]
+        count = int(2 * np.sqrt(len(everyone)))
+        landmarks = np.sort(np.random.default_rng(0).choice(everyone, count, replace=False))
+        near = np.argpartition(self.distances(self.points, landmarks, True), _OVERLAP)[:, :_OVERLAP]
+        own = (np.flatnonzero((near == place).any(axis=1)) for place in range(count))
+        return landmarks, [
+            np.union1d(rows, [mark]) for rows, mark in zip(own, landmarks, strict=True)
+        ]
+
+    @cached_property
+    def probes(self) -> tuple[Array, Array]:
+        """The positions of some points, and of each one's nearest other."""
+        assert self.points is not None
+        everyone = np.arange(len(self.rows))
+        probes, others = everyone[:: 1 + len(everyone) // 1000], []
+        for block in blocks(len(probes), len(everyone)):
+            distance = self.distances(self.points[probes[block]], everyone, True)
+            distance[np.arange(len(distance)), probes[block]] = np.inf
+            others.append(distance.argmin(axis=1))
+        return probes, np.concatenate(others)

@@ -1,0 +1,1 @@
+"""Further partitions to be scored: from hints, levels, views and an earlier model."""

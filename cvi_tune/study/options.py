@@ -1,0 +1,86 @@
+"""What a user may say about the search."""
+
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+from optuna import Study
+from optuna.trial import BaseTrial, FrozenTrial
+
+from ..clusterers.pool import may_take_k, takes_a_trial
+from ..objectives import check_selector, resolve_geometry
+from ..output.messages import check_count, option
+from ..refine.views import check_view
+
+Callback = Callable[[Study, FrozenTrial], None]
+
+
+@dataclass
+class SearchOptions:
+    """The options of :class:`ClusterSearch` about trials.
+
+    The ``algorithms`` make a pool, unless they are a function to ``suggest`` or are not at hand.
+    The timeout counts from when this is made.
+    """
+
+    algorithms: Any = None
+    k: Any = None
+    geometry: Any = "valley"
+    min_cluster_size: int | float | str = 1
+    max_noise: float = 1.0
+    random_state: Any = None
+    max_cluster_size: int | float | str | None = None
+    selector: str = "t"
+    exhaustive: bool = False
+    n_trials: int | None = None
+    timeout: float | None = None
+    sampler: Any = None
+    callbacks: Sequence[Callback] | None = None
+    n_jobs: int | None = None
+    suggest: Callable[[BaseTrial], Any] | None = None
+    view: str | None = None
+    has_pool: bool = True
+    started: float = field(default_factory=lambda: time.monotonic())
+
+    def __post_init__(self) -> None:
+        timeout, n_jobs = self.timeout, self.n_jobs
+        if timeout is not None and not (isinstance(timeout, Real) and timeout > 0):
+            raise ValueError(f"timeout must be a number of seconds above 0; got {timeout!r}.")
+        if n_jobs is not None and (not isinstance(n_jobs, Integral) or not n_jobs):
+            raise ValueError(
+                f"{option('n_jobs')} must be a number of workers, or -1; got {n_jobs!r}."
+            )
+        if self.n_trials is not None:
+            check_count("n_trials", self.n_trials)
+        if self.exhaustive and self.sampler is not None:
+            raise ValueError(
+                "exhaustive=True tries every setting, so it takes no sampler. Drop one."
+            )
+        if takes_a_trial(self.algorithms) and not may_take_k(self.algorithms):
+            self.suggest = self.algorithms
+        self.has_pool &= self.suggest is None
+        check_selector(self.selector)
+        check_view(self.view)
+        self.geometry = resolve_geometry(self.geometry)
+        self.random_state = resolve_seed(self.random_state)
+
+    def is_late(self) -> bool:
+        return self.timeout is not None and time.monotonic() >= self.started + self.timeout
+
+
+def resolve_seed(random_state: Any) -> int:
+    if random_state is None:
+        return 0
+    if isinstance(random_state, np.random.RandomState):
+        return int(random_state.randint(2**31))
+    if isinstance(random_state, np.random.Generator):
+        return int(random_state.integers(2**31))
+    if isinstance(random_state, Integral) and 0 <= int(random_state) < 2**32:
+        return int(random_state)
+    raise ValueError(
+        f"{option('random_state')} must be None, a whole number in [0, 2**32), or a NumPy "
+        f"generator; got {random_state!r}."
+    )

@@ -1,1 +1,0 @@
-"""What to try: the settings, their limits and their order."""

@@ -1,1 +1,0 @@
-"""Reading the answer back from a study alone."""

@@ -1,1 +1,0 @@
-"""Running trials safely, in one process or many, in a storage that may be shared."""

@@ -1,0 +1,1 @@
+"""Tables: reading them, each column's role, and the recipe that makes points of them."""

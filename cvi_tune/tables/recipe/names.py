@@ -1,0 +1,104 @@
+"""What a column's name suggests. Only its values can prove it: see proofs.py."""
+
+import re
+from collections.abc import Iterable, Mapping
+from itertools import pairwise
+from typing import Any
+
+from ..table import Table
+
+ID_WORDS = {"id", "ids", "uid", "uuid", "key", "zip", "zipcode", "postcode", "phone", "sku"}
+COUNTER_WORDS = {"no", "nr", "num", "number", "index", "idx", "row", "code", "#"}
+DATE_WORDS = {"date", "datetime", "timestamp", "datum", "dob"}
+LATITUDES = {"lat", "latitude"}
+LONGITUDES = {"lon", "long", "lng", "longitude"}
+LABELLINGS = {"class", "label", "labels", "cluster", "target"}
+AXES = {"x", "y", "z", "easting", "northing"}
+PEOPLE = "cust|client|user|member|account|patient|visitor|buyer|shopper|student"
+
+_QUALIFYING = {"on", "by", "per", "to", "in", "via", "a", "each", "last", "this", "next", "past"}
+_REFERENCE = re.compile(
+    r"(order|invoice|line|receipt|ticket|transaction|account|serial|customer)(number|no|num)$"
+    r"|postalcode|phone(number|no)?$"
+)
+_JOINED_ID = re.compile(
+    rf"({PEOPLE}|customer|employee|order|product|item)(id|no|nr|num|number|key)"
+)
+_UNIT = re.compile(r"[_ (\[](mm|cm|m|km|mg|g|kg|lb|s|ms|%|pct|usd|eur|gbp|px)[)\]]?$")
+FEW_VALUES = 10
+
+
+def words_of(name: Any) -> list[str]:
+    return re.findall(r"[a-z]+|#", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", str(name)).lower()) or [""]
+
+
+def is_named_as_id(name: Any) -> bool:
+    words = words_of(name)
+    return words[-1] in ID_WORDS or words[0] == "id"
+
+
+def is_named_as_date(name: Any) -> bool:
+    return bool(DATE_WORDS & set(words_of(name)))
+
+
+def is_named_as_counter(name: Any) -> bool:
+    """Whether the name is like "sample number", and not like "number of visits"."""
+    return is_named_as_id(name) or words_of(name)[-1] in COUNTER_WORDS
+
+
+def is_named_as_joined_id(name: Any) -> bool:
+    """Whether the name is an ID's, written as one word: CLIENTNUM or "userid"."""
+    # Not part of is_named_as_counter, which the recipes of stored studies call too.
+    return bool(_JOINED_ID.fullmatch(words_of(name)[-1]))
+
+
+def only_qualifies(name: Any, suggestive: Iterable[str]) -> bool:
+    """Whether a suggestive word only qualifies the name's subject, as in "minutes on phone"."""
+    pairs = pairwise(words_of(name)[1:])
+    return any(word in _QUALIFYING and following in suggestive for word, following in pairs)
+
+
+def is_named_as_reference(name: Any) -> bool:
+    """Whether the name is like ORDERNUMBER: that of an ID whose values may recur."""
+    return bool(_REFERENCE.search("".join(words_of(name))))
+
+
+def is_named_as_labelling(name: Any) -> bool:
+    return str(name).lower().replace("_new", "") in LABELLINGS
+
+
+def are_axes(names: Iterable[Any]) -> bool:
+    return {str(name).lower() for name in names} <= AXES
+
+
+def suggest_one_unit(names: Iterable[Any]) -> bool:
+    """Whether the names are of coordinates, of one numbered series, or all have the same unit."""
+    lowered = [str(name).lower() for name in names]
+    units = {found[1] if (found := _UNIT.search(name)) else None for name in lowered}
+    is_one_series = len({re.sub(r"\d+", "", name) for name in lowered}) == 1
+    are_coordinates = all(
+        name in AXES | LATITUDES | LONGITUDES or re.fullmatch(r"(column_)?\d+", name)
+        for name in lowered
+    )
+    return is_one_series or are_coordinates or (len(units) == 1 and None not in units)
+
+
+def noun_of(name: Any) -> str:
+    """Return the noun for what a column of IDs names: "customer" for CustomerID."""
+    words = [word for word in words_of(name) if word not in {*ID_WORDS, *COUNTER_WORDS, "name"}]
+    noun = re.sub(r"(?<=...)(name|number|code)$|(?<=er|nt|ct)id$", "", words[-1] if words else "")
+    return {"cust": "customer"}.get(noun, noun) if len(noun) > 2 else "ID"
+
+
+def matching(table: Table, by_name: Mapping[Any, Any]) -> dict[Any, Any]:
+    """Key an option by the columns' own names. A pattern such as gene_* yields to a full name."""
+    by_pattern, own = {}, {}
+    for name, value in by_name.items():
+        found = []
+        if isinstance(name, str) and "*" in name and table.match(name) is None:
+            pattern = re.compile(".*".join(map(re.escape, name.split("*"))), re.I | re.S)
+            found = [column for column in table.kinds if pattern.fullmatch(str(column))]
+        by_pattern.update(dict.fromkeys(found, value))
+        if not found:
+            own[table.find(name)] = value
+    return by_pattern | own

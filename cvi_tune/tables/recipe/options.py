@@ -1,0 +1,40 @@
+"""What a user may say about the table."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from ...objectives import Metric
+from ...points.sampling import DEFAULT_MAX_ROWS
+from .version import LATEST, RecipeVersion
+
+
+@dataclass(frozen=True)
+class TableOptions:
+    """How to prepare a table. Most fields are the arguments of :class:`ClusterSearch`.
+
+    ``columns`` names the only ones to use. ``missing`` is "drop" or "impute", if gaps are not to be
+    filled from similar rows.
+    """
+
+    metric: Metric = "euclidean"
+    scale: str | None = None
+    max_rows: int | None = DEFAULT_MAX_ROWS
+    roles: Mapping[Any, Any] | None = None
+    sample_weight: Any = None
+    columns: Sequence[Any] | None = None
+    missing: str | None = None
+    version: RecipeVersion = LATEST
+    by: Any = None
+    missing_values: Any = None
+    text_model: str | None = None
+    centre_rows: bool = False
+    column_weights: Mapping[Any, float] | None = None
+    numbers_by_file: bool = False  # so that outputs name a row by its line, and not its position
+
+    @classmethod
+    def of(cls, estimator: Any, **others: Any) -> "TableOptions":
+        """Take the options from an estimator's parameters of the same names."""
+        given = vars(estimator)
+        same = {name: given[name] for name in cls.__dataclass_fields__ if name in given}
+        return cls(**same, **others)

@@ -1,0 +1,62 @@
+"""The words of texts in any script."""
+
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from functools import cache, lru_cache
+
+import numpy as np
+from scipy import sparse
+
+from ...objectives import Matrix
+
+# Chinese, Japanese, Thai, Lao, Khmer and Burmese put no space between words.
+_UNSPACED = "\u0e00-\u0eff\u1000-\u109f\u1780-\u17ff\u3040-\u30ff\u3400-\u9fff\uf900-\ufaff"
+_ADDRESS = re.compile(r"https?://\S+|\S+@\S+\.\w+")
+_PIECE = 4
+_LONGEST = 2000  # characters of a text that are read
+
+
+@cache
+def _word() -> re.Pattern[str]:
+    # Python's \w leaves out the vowel signs of Indian scripts, and other marks.
+    points = map(chr, range(0x300, 0x2000))
+    marks = "".join(c for c in points if unicodedata.category(c)[0] == "M")
+    return re.compile(rf"([{_UNSPACED}]+)|([^\W_{_UNSPACED}](?:[^\W_{_UNSPACED}]|[{marks}])+)")
+
+
+def words_in(text: str) -> list[str]:
+    """Find the words of two letters or more, or in a script with no spaces each pair of signs."""
+    text = _ADDRESS.sub(" ", unicodedata.normalize("NFKC", text[:_LONGEST]).lower())
+    words = []
+    for run, word in _word().findall(text):
+        words += [run[i : i + 2] for i in range(max(1, len(run) - 1))] if run else [word]
+    return [word for word in words if not word.isdecimal()]
+
+
+def with_pieces(words: list[str]) -> list[str]:
+    """Add each word's pieces, which tie it to its other forms in any language."""
+    return words + [piece for word in words for piece in _pieces(word)]
+
+
+@lru_cache(2**16)
+def _pieces(word: str) -> list[str]:
+    return [f"#{f' {word} '[i : i + _PIECE]}" for i in range(len(word) + 3 - _PIECE)]
+
+
+def vocabulary_of(texts: Iterable[list[str]], most: int) -> tuple[str, ...]:
+    """Return the commonest words that two texts or more have."""
+    counts = Counter(word for words in texts for word in set(words))
+    shared = (word for word, count in counts.items() if count > 1)
+    return tuple(sorted(sorted(shared, key=lambda word: (-counts[word], word))[:most]))
+
+
+def count_words(texts: Iterable[list[str]], vocabulary: Sequence[str]) -> Matrix:
+    position = {word: place for place, word in enumerate(vocabulary)}
+    found = [[position[word] for word in words if word in position] for words in texts]
+    starts = np.cumsum([0, *map(len, found)])
+    indices = np.fromiter((place for own in found for place in own), np.int32, starts[-1])
+    counts = sparse.csr_array((np.ones(len(indices)), indices, starts), (len(found), len(position)))
+    counts.sum_duplicates()
+    return counts

@@ -1,0 +1,38 @@
+"""The table of the roles, and the guess that goes through it."""
+
+from ..table import Table
+from .category import Batch, Category, Ticks, YesNo
+from .clues import Clues
+from .column import Column, Reason
+from .counts import Counts, Shares
+from .curve import Curve
+from .cycle import Cycle
+from .numbers import Amount, Measurement, Rating
+from .place import Coordinate
+from .text import Embedding, Text
+from .unused import Described, Ignored, Weight
+
+# The first that recognises a column gets it.
+_GUESSED = (Embedding, Ticks, Cycle, Ignored, Rating, YesNo, Category, Measurement)
+_OTHERS = (Amount, Coordinate, Text, Curve, Counts, Shares, Batch, Weight, Described)
+ROLES: dict[str, type[Column]] = {kind.role: kind for kind in (*_GUESSED, *_OTHERS)}
+
+
+def guess(clues: Clues) -> Column:
+    if clues.metric == "precomputed" and clues.kind == "numbers":
+        return Measurement(clues.name, Reason.DISTANCES)
+    return next(filter(None, (role.recognise(clues) for role in _GUESSED)))
+
+
+def described_as(column: Column, table: Table) -> Column:
+    """Return the column in the role that a profile reads it in. An unused role is passed over."""
+    clues = Clues(table, column.name)
+    if column.is_outcome:
+        found, is_empty = guess(clues), table.written(column.name).isna().all()
+        if found.is_used or is_empty or not column.is_asked or clues.kind in ("dates", "empty"):
+            return found
+        is_number = clues.kind == "numbers" and found.why is not Reason.LABELLING
+        return (Measurement if is_number else Category).given(clues)
+    if column.weighs_rows or column.why is Reason.METRIC:
+        column = guess(clues)
+    return Category.given(clues) if column.why is Reason.LABELLING else column

@@ -1,0 +1,217 @@
+"""A vector in each cell: free text, which is made into one, or an embedding as it is given."""
+
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from ...objectives import Array, Matrix, unit_rows
+from ...points.artefacts import Artefacts
+from ...points.lattice import are_whole
+from ...points.weights import draw
+from ..reading.grid import TableError
+from ..reading.levels import is_list, numbers_in
+from ..recipe.components import Components, exceeds_chance
+from ..recipe.variable import Pick, Variable
+from ..recipe.words import count_words, vocabulary_of, with_pieces, words_in
+from ..table import Table
+from .clues import Clues
+from .column import Column, Reason
+
+_TEXTS_TO_LEARN_FROM = 5000
+_MOST_WORDS = 30_000
+_THEMES_OF_WORDS, _THEMES_OF_A_MODEL = 10, 15
+_PROBES = 30
+_LEAST_BARE = 4  # numbers, where no brackets say that they are a list
+
+
+@dataclass(frozen=True)
+class Embedding(Column):
+    """A list of ``size`` numbers in each cell."""
+
+    role, done, title = "embedding", "kept as a vector", "Taken as an embedding"
+    is_numeric, keeps_columns, is_readable, takes_lists = True, False, False, True
+
+    size: int = 0
+
+    @classmethod
+    def recognise(cls, clues: Clues) -> Column | None:
+        if clues.kind != "text" or not clues.is_open:
+            return None
+        cells = clues.some_cells[:_PROBES]
+        found = [vector for vector in map(numbers_in, cells) if vector is not None]
+        size, count = (Counter(map(len, found)).most_common(1) or [(0, 0)])[0]
+        if size < 2 or count < 0.9 * len(cells):
+            return None
+        is_bare = not is_list(cells[0]) and str(cells[0]).lstrip()[0] not in "[({"
+        if is_bare and (size < _LEAST_BARE or are_whole(np.concatenate(found))):
+            return None
+        return cls(clues.name, Reason.LISTS, str(size), size=size)
+
+    @classmethod
+    def given(cls, clues: Clues) -> Column:
+        sizes = Counter(len(v) for v in map(numbers_in, clues.some_cells) if v is not None)
+        if not sizes:
+            raise TableError(
+                f"Column {clues.name!r} holds no lists of numbers, so its role cannot be "
+                "'embedding'. Write each in full, as [0.1, 0.2, 0.3]."
+            )
+        return cls(clues.name, Reason.ASKED, size=sizes.most_common(1)[0][0])
+
+    @property
+    def width(self) -> int:
+        return self.size
+
+    def read(self, table: Table) -> Array:
+        """Read the vectors. A cell that holds no list, or a list with a gap, is a gap."""
+        cells = table.written(self.name)
+        vectors = np.full((len(cells), self.size), np.nan)
+        for row, vector in enumerate(map(numbers_in, cells)):
+            if vector is not None and len(vector) != self.size:
+                raise TableError(
+                    f"Column {self.name!r} holds lists of {self.size} numbers, but "
+                    f"{table.grid.row_word} {cells.index[row]} has {len(vector)}. Make them all in "
+                    "the same way."
+                )
+            if vector is not None and np.isfinite(vector).all():
+                vectors[row] = vector
+        return vectors
+
+    def variables(self, table: Table, pick: Pick) -> list[Variable]:
+        return []
+
+
+@dataclass(frozen=True, eq=False)
+class Text(Column):
+    """Free text, as the main components of its words or of a language ``model``'s embeddings.
+
+    The ``vocabulary`` is weighed by ``rarity``, which is TF-IDF. ``is_chance`` says that the same
+    words, dealt out at random, give themes as strong.
+    """
+
+    role, done, title = "text", "reduced to its main themes", "Taken as text"
+    is_numeric, keeps_columns = True, False
+    is_wordy, holds_prose = True, True
+
+    model: str | None = None
+    vocabulary: tuple[str, ...] = ()
+    rarity: Any = None
+    components: Any = None
+    is_chance: bool = False
+
+    @classmethod
+    def given(cls, clues: Clues) -> Column:
+        texts = sorted(set(texts_of(clues.table, clues.name)) - {""})
+        if len(texts) > _TEXTS_TO_LEARN_FROM:
+            texts = [texts[i] for i in np.sort(draw(len(texts), _TEXTS_TO_LEARN_FROM))]
+        words = [] if clues.text_model else list(map(words_in, texts))
+        vocabulary = vocabulary_of(map(with_pieces, words), _MOST_WORDS)
+        counts = count_words(map(with_pieces, words), vocabulary)
+        rarity = np.log(len(texts) / np.bincount(counts.indices, minlength=len(vocabulary)))
+        if len(texts) < 3 or not (clues.text_model or np.count_nonzero(rarity) > 1):
+            raise TableError(
+                f"The texts in column {clues.name!r} are too few, or share too few words, to be "
+                "clustered. Make it a category, or give more rows."
+            )
+        column = cls(
+            clues.name, Reason.ASKED, model=clues.text_model, vocabulary=vocabulary, rarity=rarity
+        )
+        count = _THEMES_OF_A_MODEL if column.model else _THEMES_OF_WORDS
+        themes = Components.of_neighbourhoods(vectors := column._vectors(texts), count)
+        if column.model:
+            return replace(column, components=themes)
+        shuffled = column._weighed(_shuffled(words))
+        by_chance = Components.of_neighbourhoods(shuffled, count)(shuffled)
+        is_chance = not exceeds_chance(themes(vectors), by_chance)
+        return replace(column, components=themes, is_chance=is_chance)
+
+    def artefacts(self, is_alone: bool) -> Artefacts:
+        # The themes are fitted to bring out groups, so the space between them proves nothing.
+        return Artefacts("continuum" if self.is_chance and is_alone else "overlapping")
+
+    @property
+    def mark(self) -> str:
+        return f"(text by {self.model})" if self.model else super().mark
+
+    @property
+    def width(self) -> int:
+        return int(self.components.width)
+
+    def _vectors(self, texts: list[str]) -> Matrix:
+        if self.model:
+            return _embedded(self.model, tuple(texts))
+        return self._weighed(map(words_in, texts))
+
+    def _weighed(self, words: Iterable[list[str]]) -> Matrix:
+        counts = count_words(map(with_pieces, words), self.vocabulary)
+        counts.data = (1 + np.log(counts.data)) * self.rarity[counts.indices]
+        counts.eliminate_zeros()
+        return unit_rows(counts)
+
+    def read(self, table: Table) -> Array:
+        """Read each text's themes. A text that is empty, or has no known word, is a gap."""
+        codes, texts = pd.factorize(np.array(texts_of(table, self.name), object), sort=True)
+        found = np.full((len(texts), self.width), np.nan)
+        n_blocks = 1 + len(texts) // (_TEXTS_TO_LEARN_FROM + 2)
+        for block in np.array_split(np.flatnonzero(texts != ""), n_blocks):
+            if len(block):
+                vectors = self._vectors(texts[block].tolist())
+                is_known = np.diff(vectors.indptr) > 0 if sparse.issparse(vectors) else block >= 0
+                found[block[is_known]] = unit_rows(self.components(vectors))[is_known]
+        # A language model's last bits depend on the other texts of a batch.
+        return (found.round(3) if self.model else found)[codes]
+
+    def identity(self, table: Table) -> Array:
+        return pd.util.hash_array(np.array(texts_of(table, self.name), object))
+
+    def variables(self, table: Table, pick: Pick) -> list[Variable]:
+        return []
+
+
+def _shuffled(texts: list[list[str]]) -> list[list[str]]:
+    every = np.random.default_rng(0).permutation(np.array([w for t in texts for w in t], object))
+    return [own.tolist() for own in np.split(every, np.cumsum(list(map(len, texts)))[:-1])]
+
+
+def texts_of(table: Table, name: Any) -> list[str]:
+    cells = (cells := table.written(name).astype(object)).mask(cells.isna(), "")
+    return [str(cell).strip().encode(errors="replace").decode() for cell in cells]
+
+
+def described_text(columns: list[Column], table: Table) -> list[Any]:
+    """Name the texts that are clustered on, and then those that stand beside an embedding."""
+    names = [column.name for column in columns if column.holds_prose]
+    if any(isinstance(column, Embedding) for column in columns):
+        left = (column.name for column in columns if column.why is Reason.MANY_LEVELS)
+        names += [name for name in left if Clues(table, name).words_each]
+    return names
+
+
+@lru_cache(1)  # a table's texts are embedded to learn from, and then to be read
+def _embedded(model: str, texts: tuple[str, ...]) -> Array:
+    encode = _language_model(model).encode
+    vectors = encode(list(texts), normalize_embeddings=True, show_progress_bar=False)
+    return np.asarray(vectors, float)
+
+
+@lru_cache(1)
+def _language_model(name: str) -> Any:
+    try:
+        from sentence_transformers import SentenceTransformer
+    except ImportError as error:
+        raise ImportError(
+            f"The text model {name!r} needs sentence-transformers: pip install 'cvi-tune[text]'"
+        ) from error
+    try:
+        return SentenceTransformer(name, trust_remote_code=False)
+    except (OSError, ValueError) as error:
+        cause = str(error).partition("\n")[0]
+        raise ValueError(
+            f"The text model {name!r} could not be loaded ({cause}). Give the name of a "
+            "sentence-transformers model, such as all-MiniLM-L6-v2, or the folder of one."
+        ) from error

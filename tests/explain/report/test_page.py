@@ -1,0 +1,185 @@
+"""What the report says, to whom, and one grouping at a time."""
+
+import html
+import re
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from helpers import blobs, bodies, customers
+from pages import data_of, opened, readers_part, switch
+from scipy import sparse
+from scipy.spatial.distance import cdist
+from sklearn.datasets import load_iris
+
+from cvi_tune import ClusterSearch
+from cvi_tune.explain.colours import cluster_colour
+from cvi_tune.explain.report.tags import tags_of
+
+MARKUP = "</script><img src=x onerror=alert(1)>$x"
+
+
+@pytest.fixture(scope="module")
+def iris(tmp_path_factory):
+    table = load_iris(as_frame=True).data.rename(columns={"petal length (cm)": MARKUP})
+    search = ClusterSearch({MARKUP: "gmm", "ward": "ward"}).fit(table)
+    return search, search.report(tmp_path_factory.mktemp("report") / "iris.html")
+
+
+def test_it_opens_with_the_answer_and_uses_original_units(iris):
+    page = iris[1].read_text("utf-8")
+    assert re.search("<h1>(.*?)</h1>", page)[1] == "2 clusters in the table"
+    assert "The 150 rows fall into 2 clusters, which hold 67% and 33%. " in readers_part(page)
+    assert "<img" not in page
+    assert f"low {html.escape(MARKUP)}: median 1.5, against 4.35 overall" in page
+    assert page.index('class="card"') < page.index("Pareto") < page.index("Silhouette")
+    assert "a Gaussian mixture" in ClusterSearch("gmm").fit(X).report(
+        iris[1].with_name("g.html")
+    ).read_text("utf-8")
+
+
+def test_the_analysts_part_is_closed_and_holds_the_jargon(browser, tmp_path):
+    table = customers()[0].assign(age=lambda own: own["age"].where(own.index % 30 > 0, 999))
+    path = ClusterSearch(scale="auto").fit(table).report(tmp_path / "r.html")
+    jargon = ["confidence", "Pareto", "kmeans", "lca", "Took 999"]
+    with opened(browser, path) as page:
+        assert not [word for word in [*jargon, "--", "Blend"] if word in page.inner_text("body")]
+        page.click("text=For the analyst, with 1 point to check")
+        assert [word for word in jargon if word in page.inner_text("body")] == jargon
+
+
+def test_it_is_open_for_a_study_of_ones_own(tmp_path):
+    search = ClusterSearch(lambda trial: np.arange(90) % trial.suggest_int("k", 2, 3), n_trials=3)
+    assert '<details id="analyst" open>' in search.fit(X).report(tmp_path / "r.html").read_text(
+        "utf-8"
+    )
+
+
+@pytest.mark.parametrize("width", [1200, 360])
+def test_a_point_of_the_decision_space_opens_its_grouping(browser, iris, width):
+    search, path = iris
+    with opened(browser, path, width) as page:
+        assert MARKUP in page.inner_text("#grouping")
+        page.click("#analyst > summary")
+        assert MARKUP in page.inner_text("#legend")
+        point = page.locator(f'#space a[href="#grouping={search.alternatives_.index[0]}"]').last
+        point.hover()
+        assert "3 clusters" in page.inner_text("#tip")
+        switch(page, point)
+        assert page.locator(".card").count() == 3
+
+
+def test_a_switch_changes_every_statement_and_back_and_reload_keep_the_place(browser, tmp_path):
+    search = ClusterSearch().fit(load_iris(as_frame=True).data)
+    path, first = search.report(tmp_path / "r.html"), search.confidence_
+    k = search.choose("finer").n_clusters_
+    with opened(browser, path) as page:
+        page.click("#analyst > summary")
+        assert "separate groups" in page.inner_text(".lead")
+        switch(page, page.locator(".lead a"))
+        for _ in range(2):
+            assert page.title() == page.inner_text("h1") == f"{k} finer clusters in the table"
+            assert "slices of a cloud" in page.inner_text(".lead")
+            said = page.locator("[data-of]:not([hidden])").text_content()
+            assert (f"{search.confidence_:.2f} out" in said, f"{first:.2f} out" in said) == (
+                True,
+                False,
+            )
+            page.reload()
+        page.go_back()
+        page.locator("h1:text-matches('^2 clusters')").wait_for()
+        assert not page.is_visible("#back")
+        page.go_forward()
+        switch(page, page.locator("#back"))
+        assert page.locator(".card").count() == 2
+
+
+def test_a_cluster_keeps_its_number_and_colour_and_its_parts_get_shades():
+    first = np.repeat([0, 1, 2], [50, 40, 10])
+
+    def tagged(labels):
+        tags = tags_of(labels, first, [0, 1, 2])
+        assert len({tag.colour for tag in tags}) == len(tags)
+        return [(tag.text, tag.colour == cluster_colour(int(tag.text[0], 16))) for tag in tags]
+
+    # Numbered by size, the two parts of 0 come after 1.
+    assert tagged(np.repeat([1, 2, 0, 3], [30, 20, 40, 10])) == [
+        ("1", True),
+        ("0a", True),
+        ("0b", False),
+        ("2", True),
+    ]
+    assert tagged(np.repeat([0, 1, 0], [50, 40, 10])) == [("0+2", True), ("1", True)]
+    assert [text for text, _ in tagged(np.arange(100) % 2)] == ["A", "B"]
+
+
+def test_no_two_of_many_clusters_share_a_colour():
+    assert len(set(map(cluster_colour, range(250)))) == 250
+    tags = tags_of(np.arange(600) // 10, np.arange(600) // 590, [0, 1])
+    assert len({tag.colour for tag in tags}) == len({tag.text for tag in tags}) == 60
+
+
+def test_a_report_leaves_the_search_as_it_was(tmp_path):
+    search = ClusterSearch(storage=str(tmp_path / "s.log")).fit(load_iris().data).split(0)
+    before = (tmp_path / "s.log").read_bytes(), search.labels_.tolist()
+    search.report(tmp_path / "r.html")
+    assert ((tmp_path / "s.log").read_bytes(), search.labels_.tolist()) == before
+
+
+def test_a_million_rows_stay_small(tmp_path):
+    search = ClusterSearch("kmeans", k=(2, 4), max_rows=3000).fit(blobs(1_000_000)[0])
+    page = search.report(tmp_path / "big.html").read_text("utf-8")
+    assert len(page) < 1_000_000
+    assert "333,334 rows (33%)" in page
+    assert len(data_of(page)["rows"]["columns"][0]["codes"]) == 3000
+
+
+X = blobs(90, n_columns=3)[0]
+
+
+@pytest.mark.parametrize(
+    ("data", "metric"),
+    [(X[:, :1], "euclidean"), (sparse.csr_array(X), "cosine"), (cdist(X, X), "precomputed")],
+)
+def test_other_kinds_of_data(tmp_path, data, metric):
+    search = ClusterSearch("spectral", metric=metric).fit(data)
+    found = data_of(search.report(tmp_path / "r.html").read_text("utf-8"))
+    assert len(found["pictures"]["scatter"]["points"]) == 90
+    assert np.median(found["groupings"][str(found["first"])]["firmness"]) > 90
+    assert search.plot(kind="clusters").collections
+
+
+def test_the_command_states_the_table_and_itself_but_not_its_storage(cli):
+    pd.DataFrame(X, columns=["a", "b", "c"]).assign(kind="x").to_csv("my table.csv", index=False)
+    cli("search", "my table.csv", "--k", "2:4", "--storage", "secret.log", "--report", "r.html")
+    page = Path("r.html").read_text("utf-8")
+    assert "Left out (constant): kind." in page
+    assert data_of(page)["search"]["command"].startswith(
+        "cvi-tune search 'my table.csv' --k 2:4 --r"
+    )
+    assert "secret" not in page
+
+
+def test_in_a_notebook(iris):
+    shown = iris[0]._repr_mimebundle_()["text/html"]
+    assert "The 150 rows fall into 2 clusters" in shown
+    assert shown.count("Rule: ") == 2
+    assert "finer: splits cluster 0 in 2" in shown
+    assert shown.count("<img") == shown.count("data:image/png") == 1
+    assert "ClusterSearch" in ClusterSearch()._repr_html_()
+
+
+def test_every_entry_of_the_shortlist_opens(browser, tmp_path):
+    search = ClusterSearch(scale="auto").fit(bodies()[0])
+    assert search.shortlist_["view"].nunique() > 1
+    assert re.search(
+        r"There are also \d clusters by shape",
+        readers_part(search.report(tmp_path / "r.html").read_text("utf-8")),
+    )
+    for name in ("chosen", "edited"):
+        with opened(browser, search.report(tmp_path / f"{name}.html"), 1100) as page:
+            for number, k in search.shortlist_["k"].items():
+                switch(page, page.locator(f'.offer [href="#grouping={number}"]'))
+                assert page.locator(".card:visible").count() == k
+        search.split(0)

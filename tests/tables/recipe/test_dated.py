@@ -1,0 +1,160 @@
+"""Dates in every spelling: in logs, in measured columns and in the names of columns."""
+
+import datetime
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from cvi_tune import ClusterSearch, load_model
+from cvi_tune._compat.dates import series_among as series_of_version_2
+from cvi_tune.model.file import save_model
+from cvi_tune.tables.recipe.dated import dates_in, doubts_of_dates
+from cvi_tune.tables.recipe.learning import learn_recipe
+from cvi_tune.tables.recipe.log import RECENCY
+from cvi_tune.tables.recipe.options import TableOptions
+from cvi_tune.tables.recipe.series import series_among
+from cvi_tune.tables.table import Table
+
+RNG, WHO = np.random.default_rng(0), np.repeat(np.arange(30), 3)
+SECONDS = (120 * (WHO % 3) + RNG.integers(0, 100, 90)) * 86400 + RNG.integers(0, 86400, 90)
+WHEN = pd.Series(pd.Timestamp("2024-01-01") + pd.to_timedelta(SECONDS, "s"))
+DAYS = 19723 + SECONDS // 86400
+LAST = DAYS.reshape(30, 3).max(axis=1)
+PATTERNS = [
+    *("%Y-%m-%d", "%Y/%m/%d", "%d/%m/%Y", "%m/%d/%Y", "%d.%m.%Y", "%d-%m-%y", "%m/%d/%y"),
+    *("%d %b %Y", "%d-%b-%y", "%B %d, %Y", "%Y-%m-%dT%H:%M:%SZ", "%Y-%m-%d %H:%M:%S UTC"),
+    *("%Y-%m-%d %I:%M %p", "%m/%d/%Y %I:%M:%S %p", "%d/%m/%Y %H:%M"),
+]
+RARE = ["%a, %d %b %Y %H:%M:%S GMT", "%a %b %d %H:%M:%S %Y", "%d/%b/%Y:%H:%M:%S +0000"]
+NUMBERS = {
+    **{unit: WHEN.astype(f"M8[{unit}]").astype("int64") for unit in ("s", "ms", "us", "ns")},
+    **{own: WHEN.dt.strftime(own).astype("int64") for own in ("%Y%m%d", "%Y%m%d%H%M%S")},
+    "spreadsheet": pd.Series(DAYS + 25569),
+}
+CELLS = {pattern: WHEN.dt.strftime(pattern) for pattern in PATTERNS} | {
+    "typed": WHEN,
+    "objects": WHEN.dt.date,
+    "zoned": WHEN.dt.tz_localize("UTC").dt.tz_convert("Asia/Tokyo"),
+    "offset": (WHEN - pd.Timedelta(hours=5)).dt.strftime("%d/%m/%Y %H:%M -05:00"),
+}
+EVERY = CELLS | NUMBERS | {pattern: WHEN.dt.strftime(pattern) for pattern in RARE}
+
+
+def log_of(dates, **others):
+    return pd.DataFrame({"customer": WHO, **others, "date": dates})
+
+
+def learnt_log(log, **options):
+    return learn_recipe(log, TableOptions(by="customer", **options))
+
+
+def read(cells, habit=None):
+    dates = dates_in(table := Table.of(pd.DataFrame({"date": cells})), "date", habit)
+    days = [None if d != d else str(np.datetime64(int(d // 1), "D")) for d in dates.days]
+    return days, " ".join(doubts_of_dates(table, "date", dates))
+
+
+@pytest.mark.parametrize("searched", EVERY)
+def test_a_log_in_any_spelling_reads_a_new_one_in_any_other(searched):
+    learnt = learnt_log(log_of(EVERY[searched]))
+    assert np.array_equal(learnt.table.numbers(RECENCY), LAST.max() - LAST)
+    assert not learnt.table.doubts
+    for given, dates in EVERY.items():
+        summary = learnt.recipe.summed_up(log_of(dates))[0]
+        assert np.array_equal(summary.numbers(RECENCY), LAST.max() - LAST), given
+
+
+@pytest.mark.parametrize("searched", CELLS)
+def test_a_measured_date_in_any_spelling_reads_new_rows_in_any_other(searched):
+    options = TableOptions(roles={"date": "measurement"})
+    learnt = learn_recipe(pd.DataFrame({"date": CELLS[searched]}), options)
+    assert np.array_equal(learnt.cells[:, 0] // 1, DAYS)
+    for given, dates in EVERY.items():
+        cells = learnt.recipe.read(pd.DataFrame({"date": dates}))
+        assert np.array_equal(cells[:, 0] // 1, DAYS), given
+
+
+@pytest.mark.parametrize("pattern", ["%Y-%m-%d %I:%M:%S %p", "%d/%m/%Y %H:%M:%S", *RARE])
+def test_the_time_of_day_is_kept(pattern):
+    table = Table.of(log_of(WHEN.dt.strftime(pattern)))
+    assert np.array_equal(dates_in(table, "date").days, (19723 * 86400 + SECONDS) / 86400)
+
+
+def test_proof_beats_habit_and_habit_settles_what_is_open():
+    assert read(["03/04/2024", "04/13/2024"], True) == (["2024-03-04", "2024-04-13"], "")
+    assert read(["03/04/2024"], True) == (["2024-04-03"], "")
+    assert read(["03/04/2024"], False) == (["2024-03-04"], "")
+    assert read(["04/04/2024"]) == (["2024-04-04"], "")
+    assert read(["03.04.2024"], False) == (["2024-04-03"], "")
+    months = pd.date_range("2023-01-01", periods=14, freq="MS")
+    assert read(months.strftime("%d/%m/%Y")) == (list(months.strftime("%Y-%m-%d")), "")
+
+
+def test_a_real_ambiguity_is_named(tmp_path):
+    assert "with the month first" in read(["03/04/2024", "05/06/2024"])[1]
+    assert "with the year last" in read(WHEN.dt.strftime("%y/%m/%d"))[1]
+    new = pd.DataFrame({"customer": [1], "date": ["03/04/2024"]})
+    with pytest.warns(UserWarning, match="'date' were read with the month first"):
+        learnt_log(log_of(WHEN)).recipe.summed_up(new)
+    options = {"algorithms": "kmeans", "k": 3, "roles": {"date": "measurement"}}
+    search = ClusterSearch(**options).fit(pd.DataFrame({"date": CELLS["%d/%m/%Y"]}))
+    assert load_model(search.save(tmp_path / "m")).recipe.read(new) == 19816
+    with pytest.warns(UserWarning, match="'date' were read with the month first"):
+        learn_recipe(log_of(WHEN)[["date"]], TableOptions(roles=options["roles"])).recipe.read(new)
+
+
+def test_a_date_that_stands_for_no_answer_is_a_gap_in_new_rows_too():
+    frame = pd.DataFrame({"date": ["01/01/1900", *CELLS["%d/%m/%Y"]], "size": np.arange(91) ** 0.5})
+    options = TableOptions(roles={"date": "measurement"}, missing_values=["01/01/1900"])
+    learnt = learn_recipe(frame, options)
+    assert np.isnan(learnt.cells[0, 0])
+    assert np.array_equal(learnt.recipe.read(frame), learnt.cells, equal_nan=True)
+
+
+def test_cells_in_another_format_are_named_and_not_read_alone():
+    cells = ["13/01/2024", "14/01/2024", "01/15/2024", "2024-01-16", "31/02/2024", "soon", "n/a"]
+    days, doubt = read([*cells, None, datetime.date(9999, 12, 31)])
+    assert days == ["2024-01-13", "2024-01-14", *[None] * 6, "9999-12-31"]
+    assert "4 cells with no date" in doubt
+    assert "'01/15/2024' on row 2" in doubt
+    far = ["2024-01-13", "9999-12-31", "0001-01-01"]
+    assert read([*far, "today"])[0] == [*far, None]
+    assert read(np.array(far, "M8[s]")) == (far, "")
+    assert read([202401, 202413])[0] == ["2024-01-01", None]
+
+
+@pytest.mark.parametrize("pattern", ["%H:%M", "1900-01-01 %H:%M:%S"])
+def test_a_time_of_day_is_not_the_logs_date(pattern):
+    assert learnt_log(log_of(WHEN, seen=WHEN.dt.strftime(pattern))).recipe.log.date == "date"
+
+
+def test_dates_with_no_year_are_named():
+    log = log_of(WHEN.dt.strftime("%b %d"), amount=WHO + RNG.random(90))
+    assert "'date' holds no date with a year" in learnt_log(log).table.doubts[0]
+
+
+@pytest.mark.parametrize(
+    "pattern", ["%d/%m/%Y", "%m/%d/%y", "%d.%m.%Y", "%Y/%m/%d", "%d %b %Y", "sold %B %d, %Y"]
+)
+def test_names_of_columns_are_read_together(pattern):
+    names = list(pd.date_range("2024-01-01", periods=60).strftime(pattern))
+    (series,) = series_among(sorted(names))
+    assert (series.names, list(series.steps)) == (names, list(range(19723, 19783)))
+
+
+def test_names_that_prove_no_order_keep_the_tables():
+    names = ["05/01/2024", "09/01/2024", "02/02/2024", "07/03/2024"]
+    assert series_among(names)[0].names == names
+    assert series_of_version_2(names)[0].names == sorted(names)
+
+
+def test_version_2_and_its_models_still_take_microseconds_for_milliseconds(tmp_path):
+    learnt = learnt_log(log := log_of(NUMBERS["us"]), version=VERSION_2)
+    last = (NUMBERS["us"] // 864e5).groupby(WHO).max()
+    assert np.array_equal(learnt.table.numbers(RECENCY), last.max() - last)
+    search = ClusterSearch("kmeans", k=3, by="customer").fit(log_of(WHEN))
+    model = replace(load_model(search.save(tmp_path / "m")), recipe=learnt.recipe)
+    summary = load_model(save_model(model, tmp_path / "old")).recipe.summed_up(log)[0]
+    assert np.array_equal(summary.numbers(RECENCY), last.max() - last)
