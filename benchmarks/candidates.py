@@ -4,14 +4,11 @@ import contextlib
 import warnings
 from typing import NamedTuple
 
-import numpy as np
-from cvi_tune.objectives.valley.classes import Classes
-from cvi_tune.objectives.valley.constants import Version4
-from cvi_tune.objectives.valley.formulas import Clusters, Formulas4, Objectives, objectives
-from cvi_tune.objectives.valley.geometry import ValleyScorer
+from cvi_tune.objectives.valley.constants import CONSTANTS, Constants
+from cvi_tune.objectives.valley.formulas import Measurements, compactness, separability
 
 from cvi_tune import Objective
-from cvi_tune.objectives import DegeneratePartitionError, t_index
+from cvi_tune.objectives import DegeneratePartitionError, ValleyGeometry, check_partition, t_index
 from cvi_tune.study.settings import every_setting
 
 from .suites import LabelledSet
@@ -20,36 +17,36 @@ _KS = (*range(2, 13), 14, 16, 20, 25, 31, 40, 50)
 
 
 class Candidate(NamedTuple):
-    clusters: Clusters
-    classes: Classes
-    dimension: float
+    """What the valley geometry measured of a partition, and its mark against the true labels."""
+
+    measured: Measurements
     mark: float
 
-    def t(self, constants: Version4) -> float:
-        found = objectives(self.clusters, self.classes, self.dimension, constants)
-        return t_index(found.compactness, found.separability)
+    def t(self, constants: Constants = CONSTANTS, **fixed: float) -> float:
+        """T_k under some constants, with some of the measurements held ``fixed``."""
+        measured = self.measured
+        for name, value in fixed.items():
+            present = getattr(measured, name)
+            if present is not None:  # a table without categories has no dependence
+                measured = measured._replace(**{name: 0 * present + value})
+        return t_index(compactness(measured, constants)[0], separability(measured, constants)[0])
 
 
 def measured_candidates(case: LabelledSet) -> list[Candidate]:
     """Measure each default algorithm's partitions on a fixed ladder of k, and at the true k."""
     warnings.filterwarnings("ignore", "Column")
     problem = Objective(case.X, **case.options)._run.problem
-    cache, ks = problem.cache, {*_KS, *(int(y.max()) for y in case.references)}
-    space, seen, measured = cache.space.jittered, set(), []
-
-    class Recording(Formulas4):
-        def __call__(self, clusters: Clusters, members: list[np.ndarray]) -> Objectives:
-            classes = self.measure_classes(members)
-            measured.append(Candidate(clusters, classes, self.dimension, case.mark(labels)))
-            return objectives(clusters, classes, self.dimension, self.constants)
-
-    scorer = ValleyScorer(space, Recording(space))
+    scorer = ValleyGeometry().bind(problem.cache.space)
+    ks = {*_KS, *(int(reference.max()) for reference in case.references)}
+    seen = set()
+    candidates = []
     for name, params, _ in every_setting(problem.spaces):
         if params.get("k", 2) not in ks:
             continue
-        labels = problem.pool[name].labels(problem.points, cache, params).codes
+        labels = problem.pool[name].labels(problem.points, problem.cache, params).codes
         if labels.max() < problem.k_range[1] and labels.tobytes() not in seen:
             seen.add(labels.tobytes())
             with contextlib.suppress(DegeneratePartitionError):
-                scorer(labels)
-    return measured
+                check_partition(labels)
+                candidates.append(Candidate(scorer.measurements(labels), case.mark(labels)))
+    return candidates

@@ -6,17 +6,26 @@ from numpy.typing import NDArray
 from scipy.special import logsumexp
 
 
+def _contrast(between: NDArray, within: NDArray) -> NDArray:
+    """How far ``between`` exceeds ``within``, as a share of the greater."""
+    return (between - within) / np.maximum(np.maximum(between, within), 1e-300)
+
+
+def _reachability(distances: NDArray, core: NDArray) -> NDArray:
+    return np.maximum(distances, np.maximum(core, core[:, None]))
+
+
 def silhouette(distances: NDArray, labels: NDArray) -> float:
     """The mean silhouette, in which a noise row counts 0."""
     kept = labels >= 0
     present, codes, sizes = np.unique(labels[kept], return_inverse=True, return_counts=True)
     if len(present) < 2:
         return -1.0
-    totals, rows = (distances @ (labels[:, None] == present))[kept], np.arange(kept.sum())
-    own = totals[rows, codes] / np.maximum(sizes[codes] - 1, 1)
+    totals = (distances @ (labels[:, None] == present))[kept]
+    rows = np.arange(len(totals))
+    within = totals[rows, codes] / np.maximum(sizes[codes] - 1, 1)
     totals[rows, codes] = np.inf
-    other = (totals / sizes).min(axis=1)
-    width = (other - own) / np.maximum(np.maximum(own, other), 1e-300)
+    width = _contrast((totals / sizes).min(axis=1), within)
     return float(width[sizes[codes] > 1].sum() / len(labels))
 
 
@@ -30,13 +39,12 @@ def dbcv(distances: NDArray, labels: NDArray, n_columns: int) -> float:
     if len(clusters) < 2:
         return -1.0
     inners, cores, sparsenesses, sizes = zip(*clusters, strict=True)
-    rows, core = np.concatenate(inners), np.concatenate(cores)
+    rows = np.concatenate(inners)
     starts = np.cumsum([0, *map(len, inners[:-1])])
-    reach = np.maximum(distances[rows][:, rows], np.maximum(core, core[:, None]))
+    reach = _reachability(distances[rows][:, rows], np.concatenate(cores))
     between = np.minimum.reduceat(np.minimum.reduceat(reach, starts, axis=1), starts)
     np.fill_diagonal(between, np.inf)
-    separation, sparse = between.min(axis=1), np.array(sparsenesses)
-    validity = (separation - sparse) / np.maximum(np.maximum(separation, sparse), 1e-300)
+    validity = _contrast(between.min(axis=1), np.array(sparsenesses))
     return float(validity @ sizes / len(labels))
 
 
@@ -45,11 +53,12 @@ def _inner_tree(distances: NDArray, n_columns: int) -> tuple[NDArray, NDArray, f
     logs = -n_columns * np.log(distances, where=distances > 0, out=np.full_like(distances, np.inf))
     core = np.exp(-(logsumexp(logs, axis=1) - np.log(len(distances) - 1)) / n_columns)
     core[~np.isfinite(core)] = 0
-    reach = np.ascontiguousarray(np.maximum(distances, np.maximum(core, core[:, None])))
+    reach = np.ascontiguousarray(_reachability(distances, core))
     # Prim's order gives each edge's new end. Its other end is the nearest earlier point.
     order = np.append(0, mst_linkage_core(reach)[:, 1].astype(int))
     earlier = np.where(np.argsort(order) < np.arange(len(order))[:, None], reach[order], np.inf)
     ends = np.array([order[1:], earlier[1:].argmin(axis=1)])
     inner = np.bincount(ends.ravel()) > 1
-    length, is_inner = reach[tuple(ends)], inner[ends].all(axis=0)
+    length = reach[tuple(ends)]
+    is_inner = inner[ends].all(axis=0)
     return inner, core, float((length[is_inner] if is_inner.any() else length).max())

@@ -6,8 +6,8 @@ import numpy as np
 from scipy import sparse
 from sklearn.utils import check_array
 
+from ._arrays import Matrix, Metric, blocks
 from ._distances import ROUNDING_SLACK, check_metric
-from ._types import Matrix, Metric
 
 _NEARLY_ZERO = 1e-30
 _BLOCK_ROWS = 512
@@ -16,15 +16,16 @@ _BLOCK_ROWS = 512
 def check_data(X: Any, metric: Metric = "euclidean") -> Matrix:
     """Return X as a finite float matrix. It may share memory with X, so never write to it."""
     check_metric(metric)
-    matrix = check_numbers(X, are_distances=metric == "precomputed")
-    return _checked_distances(matrix) if metric == "precomputed" else matrix
+    if metric == "precomputed":
+        return _checked_distances(check_numbers(X, are_distances=True))
+    return check_numbers(X)
 
 
 def check_numbers(X: Any, allow_gaps: bool = False, are_distances: bool = False) -> Matrix:
     """Return X as a finite float32 or float64 matrix with at least one row."""
     if X is None:
         raise ValueError("X is None. Pass a table of shape (rows, columns).")
-    if (X.shape[:1] == (0,)) if hasattr(X, "shape") else (isinstance(X, list) and not X):
+    if getattr(X, "shape", ())[:1] == (0,) or (isinstance(X, list) and not X):
         raise ValueError("The table has no rows (0 samples). Pass one of shape (rows, columns).")
     _refuse_text_columns(X)
     try:
@@ -42,9 +43,8 @@ def check_numbers(X: Any, allow_gaps: bool = False, are_distances: bool = False)
             matrix.data[matrix.data == 0] = _NEARLY_ZERO
         matrix.eliminate_zeros()
         if max(matrix.nnz, *matrix.shape) < 2**31:  # scikit-learn's kernels take no other
-            matrix.indices, matrix.indptr = (
-                part.astype(np.int32, copy=False) for part in (matrix.indices, matrix.indptr)
-            )
+            matrix.indices = matrix.indices.astype(np.int32, copy=False)
+            matrix.indptr = matrix.indptr.astype(np.int32, copy=False)
     if not allow_gaps or np.isinf(matrix).any():
         _refuse_non_finite(matrix, getattr(X, "columns", None))
     return matrix
@@ -69,11 +69,11 @@ def _refuse_text_columns(X: Any) -> None:
 
 def _refuse_non_finite(matrix: Matrix, columns: Any) -> None:
     values = matrix.data if sparse.issparse(matrix) else matrix
-    if values.size == 0 or np.isfinite([values.min(), values.max()]).all():
+    if not values.size or np.isfinite([values.min(), values.max()]).all():
         return
-    first = int(np.argmax(~np.isfinite(values)))
+    first = np.isfinite(values).argmin()
     if sparse.issparse(matrix):
-        row, column = int(np.searchsorted(matrix.indptr, first, "right")) - 1, matrix.indices[first]
+        row, column = np.transpose(matrix.tocoo().coords)[first]
     else:
         row, column = divmod(first, matrix.shape[1])
     kind = "NaN (a missing value)" if np.isnan(matrix[row, column]) else "infinity"
@@ -88,7 +88,8 @@ def _checked_distances(matrix: Matrix) -> Matrix:
     cure = "metric='precomputed' needs the distances between the rows"
     if matrix.shape[0] != matrix.shape[1]:
         raise ValueError(f"The table has shape {matrix.shape}, but {cure}: a square matrix.")
-    slack, least = ROUNDING_SLACK * matrix.max(), matrix.min()
+    slack = ROUNDING_SLACK * matrix.max()
+    least = matrix.min()
     if least < -slack:
         raise ValueError(f"Negative values in data: {cure}, and a distance is never negative.")
     if matrix.diagonal().max() > slack:
@@ -96,12 +97,12 @@ def _checked_distances(matrix: Matrix) -> Matrix:
             f"The diagonal of X is not zero, but {cure}. Turn similarities into distances first."
         )
     if sparse.issparse(matrix):
-        if np.median(np.diff(matrix.indptr) - (matrix.diagonal() != 0)) < 1:
+        n_neighbours = np.diff(matrix.indptr) - (matrix.diagonal() != 0)
+        if np.median(n_neighbours) < 1:
             raise ValueError(f"Most rows of X have no neighbour, but {cure}. Store more of them.")
         matrix.data = np.maximum(matrix.data, _NEARLY_ZERO)
         return matrix
-    for start in range(0, len(matrix), _BLOCK_ROWS):
-        block = slice(start, start + _BLOCK_ROWS)
+    for block in blocks(len(matrix), _BLOCK_ROWS):
         if np.abs(matrix[block] - matrix[:, block].T).max() > slack:
             raise ValueError(f"X is not symmetric, but {cure}. Use (X + X.T) / 2.")
     return np.maximum(matrix, 0) if least < 0 else matrix  # rounding, as in 1 - cosine_similarity

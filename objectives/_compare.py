@@ -1,7 +1,6 @@
 """The classic indices that the paper compares with."""
 
-import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
@@ -10,10 +9,10 @@ from scipy.spatial.distance import cdist
 from sklearn import config_context
 from sklearn.metrics import pairwise_distances_chunked, silhouette_score
 
+from ._arrays import Array, Matrix
 from ._checks import check_data
 from ._distances import centre_of, centres_of, distances_to
 from ._labels import check_partition, cluster_rows, encode_labels
-from ._types import Array, Matrix
 from .space.space import Space
 
 LOWER_IS_BETTER = frozenset({"davies_bouldin", "xie_beni"})
@@ -49,85 +48,79 @@ def compare_indices(X: Any, labels: Any) -> dict[str, float]:
     points = check_data(X)
     codes = encode_labels(labels, points.shape[0]).codes
     check_partition(codes)
-    points, codes = points[codes >= 0].astype(np.float64), codes[codes >= 0]
+    points = points[codes >= 0].astype(np.float64)
+    codes = codes[codes >= 0]
     Space(points).check_spread()
     if not sparse.issparse(points):
         points -= centre_of(points)  # BLAS distances lose precision far from the origin
     with config_context(working_memory=_WORKING_MEMORY_MB):
-        pairwise = {
-            "silhouette": float(silhouette_score(points, codes)),
-            "dunn": _dunn(points, codes),
-        }
-    return pairwise | _centre_indices(points, codes)
+        silhouette = silhouette_score(points, codes)
+        return _indices(points, codes, silhouette, pairwise_distances_chunked(points))
 
 
 def index_comparer(points: Array) -> Callable[[Array], dict[str, float]]:
     """A :func:`compare_indices` for many partitions of a small sample, on one distance matrix."""
-    distances = cdist(points, points)
+    all_distances = cdist(points, points)
 
     def compare(labels: Array) -> dict[str, float]:
         codes = encode_labels(labels, len(points)).codes
         check_partition(codes)
         kept = codes >= 0
-        block, codes = distances if kept.all() else distances[kept][:, kept], codes[kept]
-        apart, span = _extremes(block, codes, codes)
+        distances = all_distances if kept.all() else all_distances[kept][:, kept]
         with config_context(assume_finite=True):
-            silhouette = float(silhouette_score(block, codes, metric="precomputed"))
-        pairwise = {"silhouette": silhouette, "dunn": _ratio(apart.min(), span.max())}
-        return pairwise | _centre_indices(points[kept], codes)
+            silhouette = silhouette_score(distances, codes[kept], metric="precomputed")
+        return _indices(points[kept], codes[kept], silhouette, [distances])
 
     return compare
 
 
-def _ratio(top: Any, bottom: Any) -> float:
-    if bottom == 0:
-        return math.copysign(math.inf, top) if top else math.nan
-    return float(top / bottom)
+def _dunn(codes: Array, distance_blocks: Iterable[Array]) -> float:
+    """The least distance between clusters over the greatest within one, from blocks of rows."""
+    gap = np.inf
+    diameter = np.float64(0)
+    start = 0
+    for distances in distance_blocks:
+        are_together = codes[start : start + len(distances), None] == codes
+        gap = min(gap, np.where(are_together, np.inf, distances).min())
+        diameter = max(diameter, (distances * are_together).max())
+        start += len(distances)
+    return gap / diameter
 
 
-def _extremes(distance: Array, row_codes: Array, codes: Array) -> tuple[Array, Array]:
-    """Each row's least distance to another cluster, and its greatest within its own."""
-    same = row_codes[:, None] == codes
-    return np.where(same, np.inf, distance).min(axis=1), (distance * same).max(axis=1)
-
-
-def _dunn(points: Matrix, codes: Array) -> float:
-    def extremes(distance: Array, start: int) -> tuple[Array, Array]:
-        return _extremes(distance, codes[start : start + len(distance)], codes)
-
-    chunks = list(pairwise_distances_chunked(points, reduce_func=extremes))
-    return _ratio(min(apart.min() for apart, _ in chunks), max(span.max() for _, span in chunks))
-
-
-def _centre_indices(points: Matrix, codes: Array) -> dict[str, float]:
+@np.errstate(divide="ignore", invalid="ignore")  # clusters of equal rows have no spread
+def _indices(
+    points: Matrix, codes: Array, silhouette: float, distance_blocks: Iterable[Array]
+) -> dict[str, float]:
     members = cluster_rows(codes)
-    m, k = len(codes), len(members)
-    sizes, centres = np.bincount(codes), centres_of(points, members)
-    distance = distances_to(points, centres)
-    own = distance[np.arange(m), codes]
-    apart = cdist(centres, centres) + np.diag(np.full(k, np.inf))
+    k = len(members)
+    sizes = np.bincount(codes)
+    centres = centres_of(points, members)
+    apart = cdist(centres, centres)
+    np.fill_diagonal(apart, np.inf)
     from_middle = np.linalg.norm(centres - centre_of(points), axis=1)
-    mean = np.bincount(codes, own) / sizes
-    deviation = np.sqrt(np.bincount(codes, (own - mean[codes]) ** 2) / np.maximum(sizes - 1, 1))
+    to_centres = distances_to(points, centres)
+    radius = to_centres[np.arange(len(codes)), codes]
+    mean_radius = np.bincount(codes, radius) / sizes
+    variance = np.bincount(codes, (radius - mean_radius[codes]) ** 2) / np.maximum(sizes - 1, 1)
 
     def calinski_harabasz(power: int) -> float:
-        return _ratio(sizes @ from_middle**power * (m - k), (own**power).sum() * (k - 1))
+        return sizes @ from_middle**power * (len(codes) - k) / ((radius**power).sum() * (k - 1))
 
-    def g_index(radius: Array) -> float:
-        return _ratio(sizes @ (apart - radius - radius[:, None]).min(axis=1), sizes @ radius)
+    def g_index(reach: Array) -> float:
+        return sizes @ (apart - reach - reach[:, None]).min(axis=1) / (sizes @ reach)
 
-    # Two clusters with one centre are as bad as can be. scikit-learn would skip the pair.
-    davies_bouldin = xie_beni = math.inf
-    if apart.min() > 1e-12 * own.max():
-        davies_bouldin = float(((mean + mean[:, None]) / apart).max(axis=1).mean())
+    indices = {
+        "silhouette": silhouette,
+        "dunn": _dunn(codes, distance_blocks),
+        "davies_bouldin": ((mean_radius + mean_radius[:, None]) / apart).max(axis=1).mean(),
         # With fuzzy memberships u ~ 1 / d^2, a row's sum of u^2 d^2 is 1 / sum(1 / d^2).
-        with np.errstate(divide="ignore"):
-            xie_beni = float((1 / (1 / distance**2).sum(axis=1)).mean() / apart.min() ** 2)
-    return {
-        "davies_bouldin": davies_bouldin,
-        "xie_beni": xie_beni,
+        "xie_beni": (1 / (1 / to_centres**2).sum(axis=1)).mean() / apart.min() ** 2,
         "calinski_harabasz": calinski_harabasz(2),
         "calinski_harabasz_unsquared": calinski_harabasz(1),
-        "g_strict": g_index(mean + 2 * deviation),
-        "g_relaxed": g_index(np.array([np.median(own[rows]) for rows in members])),
+        "g_strict": g_index(mean_radius + 2 * np.sqrt(variance)),
+        "g_relaxed": g_index(np.array([np.median(radius[rows]) for rows in members])),
     }
+    # Two clusters with one centre are as bad as can be. scikit-learn would skip the pair.
+    if apart.min() <= 1e-12 * radius.max():
+        indices |= dict.fromkeys(LOWER_IS_BETTER, np.inf)
+    return {name: float(value) for name, value in indices.items()}

@@ -8,7 +8,7 @@ from scipy.spatial.distance import cdist, pdist, squareform
 from sklearn.metrics import euclidean_distances
 from sklearn.preprocessing import normalize
 
-from ._types import Array, Matrix, Metric
+from ._arrays import Array, Matrix, Metric, squared_norms
 
 METRICS = ("euclidean", "cosine", "manhattan", "haversine", "precomputed")
 ROUNDING_SLACK = 1e-5  # of the greatest distance
@@ -49,25 +49,29 @@ def _fitted_options(metric: Metric, rows: Array) -> dict[str, Any]:
 
 
 def distance_matrix(rows: Matrix, metric: Metric) -> Array:
+    """The checked square matrix of the distances between dense rows."""
     if sparse.issparse(rows):
         raise ValueError(
             f"The metric {metric_name(metric)} needs dense rows. Pass X.toarray(), or use "
             "euclidean, cosine or manhattan."
         )
-    found = pdist(np.array(rows, float), metric, **_fitted_options(metric, rows))
-    top = found.max(initial=0, where=np.isfinite(found))
-    if len(bad := np.flatnonzero(~(np.isfinite(found) & (found >= -ROUNDING_SLACK * top)))):
-        first, second = (side[bad[0]] for side in np.triu_indices(len(rows), 1))
+    distances = pdist(np.array(rows, float), metric, **_fitted_options(metric, rows))
+    is_finite = np.isfinite(distances)
+    greatest = distances.max(initial=0, where=is_finite)
+    is_valid = is_finite & (distances >= -ROUNDING_SLACK * greatest)
+    if not is_valid.all():
+        pair = is_valid.argmin()
+        first, second = np.triu_indices(len(rows), 1)
         raise ValueError(
-            f"The metric {metric_name(metric)} gives {found[bad[0]]:g} between the searched rows "
-            f"{first} and {second}, but a distance is finite and not negative. Drop such rows, or "
-            "use another metric."
+            f"The metric {metric_name(metric)} gives {distances[pair]:g} between the searched rows "
+            f"{first[pair]} and {second[pair]}, but a distance is finite and not negative. Drop "
+            "such rows, or use another metric."
         )
-    if top == 0:
+    if greatest == 0:
         raise ValueError(
             f"The metric {metric_name(metric)} gives 0 between all rows. Use one that suits them."
         )
-    return squareform(np.maximum(found, 0))
+    return squareform(np.maximum(distances, 0))
 
 
 def distances_to_rows(some: Array, rows: Array, among: Array, metric: Metric) -> Array:
@@ -80,7 +84,7 @@ def unit_rows(X: Matrix) -> Matrix:
     """Scale rows to length 1, where Euclidean distance ranks as cosine distance does."""
     if sparse.issparse(X):
         return sparse.csr_array(normalize(X))
-    length = np.sqrt(np.einsum("ij,ij->i", X, X))
+    length = np.sqrt(squared_norms(X))
     return X / np.where(length > 0, length, 1)[:, None]
 
 
@@ -120,13 +124,14 @@ def on_globe(radians: Array) -> Array:
 
 def off_globe(points: Array) -> Array:
     """The latitudes and longitudes, in radians, of points on a sphere of any radius."""
-    x, y, z = points.T
-    return np.column_stack([np.arctan2(z, np.hypot(x, y)), np.arctan2(y, x)])
+    forward, east, north = points.T
+    return np.column_stack([np.arctan2(north, np.hypot(forward, east)), np.arctan2(east, forward)])
 
 
 def centre_of(points: Matrix) -> Array:
+    """The mean of dense or sparse points, in double precision."""
     if sparse.issparse(points):
-        return np.asarray(points.astype(np.float64).mean(axis=0)).ravel()
+        return np.ravel(points.astype(np.float64).mean(axis=0))
     # Averaging offsets from one point keeps the centre of equal points exact.
     first = points[0].astype(np.float64)
     return first + np.ones(len(points)) @ (points - first) / len(points)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ._types import Array
+from ._arrays import Array, one_hot, squared_norms
 
 _TOLERANCE = 1e-5
 _POLISH_ROUNDS = 5
@@ -14,9 +14,15 @@ _LEAST_LOG_WEIGHT = -60
 
 
 class Solution(NamedTuple):
+    """A k-means solution. ``residuals`` holds each point's squared distance to its centre."""
+
     centres: Array
     labels: Array
-    sse: float
+    residuals: Array
+
+    @property
+    def sse(self) -> float:
+        return self.residuals.sum()
 
 
 class Lloyd:
@@ -28,72 +34,77 @@ class Lloyd:
 
     def __init__(self, points: Array, finest: float = 1.0) -> None:
         self.points = points
-        self._norms = np.einsum("...j,...j->...", points, points)
+        self._norms = squared_norms(points)
         is_narrow = self._norms.max() < _SINGLE_PRECISION_RANGE * finest**2
-        self._type = np.float32 if is_narrow else np.float64
-        self._padded = np.concatenate([points, np.ones_like(points[..., :1])], -1, dtype=self._type)
-        self._across = np.ascontiguousarray(self._padded.mT)
+        self._dtype = np.float32 if is_narrow else np.float64
+        # With a column of ones, one product gives the distances, and another the sums and sizes.
+        ones = np.ones_like(points[..., :1])
+        self._padded = np.concatenate([points, ones], axis=-1, dtype=self._dtype)
+        self._transposed = np.ascontiguousarray(self._padded.mT)
 
-    def _closeness(self, centres: Array) -> Array:
+    def _product(self, stack: Array, matrix: Array) -> Array:
+        """``stack @ matrix``, with the rows of all runs in one product, which is faster."""
+        rows = stack.reshape(*self.points.shape[:-2], -1, stack.shape[-1])
+        return (rows @ matrix).reshape(*stack.shape[:-1], -1)
+
+    def _costs(self, centres: Array) -> Array:
         """Squared distances of shape (..., centres, points), less each point's squared norm."""
-        terms = np.concatenate([-2 * centres, np.vecdot(centres, centres)[..., None]], axis=-1)
-        flat = terms.reshape(*self.points.shape[:-2], -1, terms.shape[-1])
-        return (flat.astype(self._type, copy=False) @ self._across).reshape(*terms.shape[:-1], -1)
+        terms = [-2 * centres, np.vecdot(centres, centres)[..., None]]
+        return self._product(np.concatenate(terms, axis=-1, dtype=self._dtype), self._transposed)
 
     def squared_distances(self, centres: Array) -> Array:
-        return np.maximum(self._closeness(centres) + self._norms, 0)
-
-    def residuals(self, centres: Array, labels: Array) -> Array:
-        offsets = self.points - centres.take(labels, axis=0)
-        return np.einsum("ij,ij->i", offsets, offsets)
+        return np.maximum(self._costs(centres) + self._norms, 0)
 
     def iterate(self, starts: Array, rounds: int) -> tuple[Array, Array]:
         """Each run's last centres and SSE, from starts of shape (..., runs, k, columns)."""
-        centres, before = starts.astype(self._type), np.inf
-        total = self._norms.sum(axis=-1, keepdims=True)
+        centres = starts.astype(self._dtype)
+        total_norm = self._norms.sum(axis=-1, keepdims=True)
+        previous = np.inf
         for _ in range(rounds):
-            closeness = self._closeness(centres)
-            nearest = closeness.min(axis=-2, keepdims=True)
-            sse = total + nearest.sum(axis=(-2, -1), dtype=np.float64)
-            if (before - sse <= _TOLERANCE * sse).all():
+            costs = self._costs(centres)
+            least = costs.min(axis=-2, keepdims=True)
+            sse = total_norm + least.sum(axis=(-2, -1), dtype=np.float64)
+            if (previous - sse <= _TOLERANCE * sse).all():
                 break
-            np.equal(closeness, nearest, out=closeness, casting="unsafe")
-            members = closeness.reshape(*self.points.shape[:-2], -1, closeness.shape[-1])
-            sums = (members @ self._padded).reshape(*starts.shape[:-1], -1)
-            np.divide(sums[..., :-1], sums[..., -1:], out=centres, where=sums[..., -1:] > 0)
-            before = sse
+            is_member = np.equal(costs, least, out=costs, casting="unsafe")
+            sums = self._product(is_member, self._padded)
+            sizes = sums[..., -1:]
+            np.divide(sums[..., :-1], sizes, out=centres, where=sizes > 0)
+            previous = sse
         return centres, sse
 
-    def best_of(self, starts: Array, rounds: int) -> Array:
-        centres, sse = self.iterate(starts, rounds)
-        return centres[sse.argmin()]
+    def run(self, start: Array, rounds: int) -> Solution:
+        """The solution that Lloyd's rounds reach from centres of shape (k, columns)."""
+        centres, _ = self.iterate(start[None], rounds)
+        best = centres[0].astype(float)
+        return self._solution(best, self._costs(best).argmin(axis=0))
 
-    def run(self, centres: Array, rounds: int) -> Solution:
-        centres = self.best_of(centres[None], rounds).astype(float)
-        labels = self._closeness(centres).argmin(axis=0)
-        return Solution(centres, labels, float(self.residuals(centres, labels).sum()))
+    def solution_of(self, labels: Array) -> Solution:
+        """The solution with these labels, of which none may be unused."""
+        return self._solution(one_hot(labels) @ self.points / np.bincount(labels)[:, None], labels)
+
+    def _solution(self, centres: Array, labels: Array) -> Solution:
+        return Solution(centres, labels, squared_norms(self.points - centres.take(labels, axis=0)))
 
     def polished(self, solution: Solution) -> Solution:
         """Improve a solution by Hartigan's moves, which discount a point's pull on its centre."""
-        centres, labels, sse = solution
-        rows, clusters = np.arange(len(labels)), np.arange(len(centres))[:, None]
+        k = len(solution.centres)
+        everyone = np.arange(len(self.points))
         for _ in range(_POLISH_ROUNDS):
-            sizes = np.bincount(labels, minlength=len(centres))
-            cost = self.squared_distances(centres)
-            own = cost[labels, rows] * (sizes / np.maximum(sizes - 1, 1))[labels]
-            cost *= (sizes / (sizes + 1))[:, None]
-            cost[labels, rows] = own
-            if len(moved := np.flatnonzero(cost.min(axis=0) < own)) == 0:
+            labels = solution.labels.copy()
+            sizes = np.bincount(labels, minlength=k)
+            costs = self.squared_distances(solution.centres)
+            staying = costs[labels, everyone] * (sizes / np.maximum(sizes - 1, 1))[labels]
+            costs *= (sizes / (sizes + 1))[:, None]
+            costs[labels, everyone] = staying
+            moves = costs.min(axis=0) < staying
+            labels[moves] = costs[:, moves].argmin(axis=0)
+            if not (moves.any() and np.bincount(labels, minlength=k).all()):
                 break
-            labels = labels.copy()
-            labels[moved] = cost[:, moved].argmin(axis=0)
-            members = labels == clusters
-            if not members.any(axis=1).all():
+            moved = self.solution_of(labels)
+            if moved.sse >= solution.sse:
                 break
-            centres = members @ self.points / members.sum(axis=1, keepdims=True)
-            if (sse := float(self.residuals(centres, labels).sum())) >= solution.sse:
-                break
-            solution = Solution(centres, labels, sse)
+            solution = moved
         return solution
 
 
@@ -106,13 +117,14 @@ def expectation_maximisation(
     """
     previous = -np.inf
     for _ in range(rounds):
+        # A softmax over the components, in place, and with a floor against slow subnormal numbers.
         weights = log_densities(weights)
-        top = weights.max(axis=0)
-        weights -= top
+        greatest = weights.max(axis=0)
+        weights -= greatest
         np.exp(np.maximum(weights, _LEAST_LOG_WEIGHT, out=weights), out=weights)
         total = weights.sum(axis=0)
         weights /= total
-        likelihood = (top + np.log(total)).mean(axis=-1)
+        likelihood = (greatest + np.log(total)).mean(axis=-1)
         if (abs(likelihood - previous) < tolerance).all():
             break
         previous = likelihood

@@ -1,20 +1,13 @@
 """The Pareto front of the decision space, and the rules that pick from it."""
 
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
+from ._arrays import Array
 from ._scores import t_index
-from ._types import Array
 
-# Each gives the cost of a point from (C, s, weight of C). The least cost wins.
-SELECTORS: dict[str, Callable[[float, float, float], float]] = {
-    "t": lambda c, s, weight: t_index(c, s),
-    "separability": lambda c, s, weight: -s,
-    "product": lambda c, s, weight: -c * s,
-    "weighted": lambda c, s, weight: -(weight * c + (1 - weight) * s),
-}
+SELECTORS = ("t", "separability", "product", "weighted")
 
 
 def pareto_front(compactness: Any, separability: Any) -> Array:
@@ -36,14 +29,18 @@ def pareto_front(compactness: Any, separability: Any) -> Array:
     >>> pareto_front([0.9, 0.5, 0.4], [0.2, 0.8, 0.7]).tolist()
     [True, True, False]
     """
-    c, s = np.asarray(compactness, float), np.asarray(separability, float)
-    if c.ndim != 1 or c.shape != s.shape or not np.isfinite([c, s]).all():
+    compactness = np.asarray(compactness, float)
+    separability = np.asarray(separability, float)
+    are_lists = compactness.ndim == 1 and compactness.shape == separability.shape
+    if not (are_lists and np.isfinite([compactness, separability]).all()):
         raise ValueError("compactness and separability must be finite, and equally long lists.")
-    on_front = np.zeros(len(c), bool)
-    best = (-np.inf, -np.inf)
-    for point in np.lexsort((-s, -c)):
-        if s[point] > best[1] or (c[point], s[point]) == best:
-            on_front[point], best = True, (c[point], s[point])
+    on_front = np.zeros(len(compactness), bool)
+    last = (-np.inf, -np.inf)
+    for index in np.lexsort((-separability, -compactness)):
+        point = (compactness[index], separability[index])
+        if separability[index] > last[1] or point == last:
+            on_front[index] = True
+            last = point
     return on_front
 
 
@@ -83,5 +80,12 @@ def select_point(
     front = np.flatnonzero(pareto_front(compactness, separability))
     if len(front) == 0:
         raise ValueError("There are no points to select from. Score some partitions first.")
-    c, s = np.asarray(compactness, float), np.asarray(separability, float)
-    return int(min(front, key=lambda i: (SELECTORS[selector](c[i], s[i], weight), -s[i])))
+    compactness = np.asarray(compactness, float)[front]
+    separability = np.asarray(separability, float)[front]
+    costs = {
+        "t": list(map(t_index, compactness, separability)),
+        "separability": -separability,
+        "product": -compactness * separability,
+        "weighted": -(weight * compactness + (1 - weight) * separability),
+    }
+    return int(front[np.lexsort((-separability, costs[selector]))[0]])

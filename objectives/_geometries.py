@@ -1,22 +1,25 @@
-"""The table of geometries, and the one-call way to use them."""
+"""The geometries by name, and the one-call way to use them."""
 
 from typing import Any
 
+from ._arrays import Metric
 from ._scores import Geometry, Scores
-from ._types import Metric
-from .paper.geometry import PaperGeometry
 from .valley.geometry import ValleyGeometry
-
-GEOMETRIES: dict[str, type[Geometry]] = {"valley": ValleyGeometry, "paper": PaperGeometry}
 
 
 def resolve_geometry(geometry: str | Geometry) -> Geometry:
-    if isinstance(geometry, Geometry):
-        return geometry
-    if isinstance(geometry, str) and geometry in GEOMETRIES:
-        return GEOMETRIES[geometry]()
+    """The geometry of this name, or the instance itself."""
+    match geometry:
+        case Geometry():
+            return geometry
+        case str("valley"):
+            return ValleyGeometry()
+        case str("paper"):
+            from .paper.geometry import PaperGeometry
+
+            return PaperGeometry()
     raise ValueError(
-        f"Unknown geometry {geometry!r}. Use {' or '.join(map(repr, GEOMETRIES))}, "
+        f"Unknown geometry {geometry!r}. Use 'valley' or 'paper', "
         "or an instance such as PaperGeometry(epsilon=1e-4)."
     )
 

@@ -1,34 +1,40 @@
-"""Edges, their minimum spanning tree, and the union-find that follows a tree's merges."""
+"""Edges, their spanning tree and components, and the union-find that follows a tree's merges."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import minimum_spanning_tree
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import connected_components, minimum_spanning_tree
 
-from ._types import Array
+from ._arrays import Array, Matrix
 
 
 class Edges(NamedTuple):
-    """The edges of a graph. ``ends`` has shape (2, edges)."""
+    """The edges of a graph in which every point has one. ``ends`` has shape (2, edges)."""
 
     ends: Array
     length: Array
 
-    def as_matrix(self, n_points: int) -> Any:
+    def as_matrix(self) -> Matrix:
+        n_points = self.ends.max() + 1
         # SciPy before 1.17.1 refuses 64-bit indices.
-        return coo_array((self.length, tuple(self.ends.astype(np.int32))), (n_points, n_points))
+        return csr_array((self.length, tuple(self.ends.astype(np.int32))), (n_points, n_points))
 
-    def adjacency(self, n_points: int) -> Any:
-        """The symmetric sparse matrix that counts the edges between each two points."""
-        one_way = Edges(self.ends, np.ones(len(self.length))).as_matrix(n_points).tocsr()
-        return one_way + one_way.T
-
-    def spanning_tree(self, n_points: int) -> "Edges":
+    def spanning_tree(self) -> "Edges":
         """The minimum spanning tree, shortest edge first."""
-        tree = minimum_spanning_tree(self.as_matrix(n_points)).tocoo()
+        tree = minimum_spanning_tree(self.as_matrix()).tocoo()
         order = np.argsort(tree.data, kind="stable")
-        return Edges(np.array([tree.row[order], tree.col[order]], np.intp), tree.data[order])
+        return Edges(np.array(tree.coords, np.intp)[:, order], tree.data[order])
+
+
+def components(ends: Array, n_points: int) -> Array:
+    """Label each point by its connected component, under edges of shape (2, edges)."""
+    # The matrix is built directly, as SciPy's conversions cost more than the search itself.
+    sources, targets = ends
+    row_starts = np.bincount(sources + 1, minlength=n_points + 1).cumsum(dtype=np.int32)
+    columns = targets[np.argsort(sources, kind="stable")].astype(np.int32)
+    graph = csr_array((np.ones(len(columns)), columns, row_starts), (n_points, n_points))
+    return connected_components(graph, directed=False)[1]
 
 
 class DisjointSets(list[list[int]]):
@@ -39,9 +45,11 @@ class DisjointSets(list[list[int]]):
 
     def join(self, first: int, second: int) -> tuple[list[int], list[int]]:
         """Join two points' sets. Return the union, and its tail: the smaller set, or the second."""
-        joined, smaller = self[first], self[second]
+        joined = self[first]
+        smaller = self[second]
         if len(joined) < len(smaller):
-            joined, smaller = smaller, joined
+            joined = self[second]
+            smaller = self[first]
         joined += smaller
         for point in smaller:
             self[point] = joined

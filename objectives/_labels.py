@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ._types import Array
+from ._arrays import Array
 
 
 class DegeneratePartitionError(ValueError):
@@ -41,7 +41,7 @@ def encode_labels(labels: Any, n_rows: int) -> Partition:
     if values.dtype.kind in "US" and not isinstance(labels, np.ndarray):
         # NumPy would turn the -1 of ["a", "b", -1] into a cluster named "-1".
         values = np.asarray(labels, dtype=object)
-    if values.ndim == 2 and values.shape[1] == 1:
+    if values.shape[1:] == (1,):
         values = values[:, 0]
     if values.shape != (n_rows,):
         found = f"length {len(values)}" if values.ndim == 1 else f"shape {values.shape}"
@@ -59,15 +59,17 @@ def encode_labels(labels: Any, n_rows: int) -> Partition:
 
 
 def _encode_objects(values: Array) -> Partition:
-    seen = dict.fromkeys(values.tolist())
-    for value in seen:
-        if value is None or str(value == value) != "True":  # NaN, NaT and pandas.NA
-            raise _missing_label(next(i for i, other in enumerate(values) if other is value))
-    numbers = sorted(v for v in seen if isinstance(v, Real) and not v < 0)
-    names = numbers + sorted((v for v in seen if not isinstance(v, Real)), key=str)
-    position = {name: code for code, name in enumerate(names)}
-    codes = np.array([position.get(value, -1) for value in values.tolist()])
-    return Partition(codes, np.fromiter(names, object, len(names)))
+    """Encode labels of mixed types: the numbers ascending, and then the others by their text."""
+    labels = values.tolist()
+    distinct = dict.fromkeys(labels)
+    for label in distinct:
+        if label is None or str(label == label) != "True":  # NaN, NaT and pandas.NA
+            raise _missing_label([other is label for other in labels].index(True))
+    names = sorted(label for label in distinct if isinstance(label, Real) and not label < 0)
+    names += sorted((label for label in distinct if not isinstance(label, Real)), key=str)
+    code_of = {name: code for code, name in enumerate(names)}
+    codes = np.array([code_of.get(label, -1) for label in labels])
+    return Partition(codes, np.fromiter(names, object))
 
 
 def _missing_label(row: int) -> ValueError:

@@ -5,10 +5,10 @@ from abc import ABC, abstractmethod
 from dataclasses import asdict, dataclass
 from typing import Any, ClassVar
 
+from ._arrays import Array, Metric
 from ._checks import check_data
 from ._distances import METRICS, check_metric, is_pairwise, metric_name
 from ._labels import Partition, check_partition, encode_labels
-from ._types import Array, Metric
 from .space.space import Space
 
 
@@ -118,11 +118,6 @@ class Geometry(ABC):
     name: ClassVar[str]
     metrics: ClassVar[tuple[str, ...]] = METRICS
 
-    @property
-    def space_type(self) -> type[Space]:
-        """The class that turns rows into this geometry's points."""
-        return Space
-
     def prepare(self, X: Any, *, metric: Metric = "euclidean") -> Scorer:
         """Do the work that depends on X alone, to score many partitions of it.
 
@@ -139,17 +134,20 @@ class Geometry(ABC):
             Call it with labels.
         """
         self.check_metric(metric)
-        return self.bind(self.space_type(check_data(X, metric), metric))
+        return self.bind(Space(check_data(X, metric), metric))
 
     def check_metric(self, metric: Metric) -> None:
+        """Refuse a metric that is unknown, or that this geometry cannot work with."""
         check_metric(metric)
-        if ("precomputed" if is_pairwise(metric) else metric) not in self.metrics:
+        kind = "precomputed" if is_pairwise(metric) else metric
+        if kind not in self.metrics:
             raise ValueError(
                 f"The {self.name} geometry cannot work with metric={metric_name(metric)!r}. "
                 f"Use geometry='valley', or the metric {' or '.join(self.metrics)}."
             )
 
     def settings(self) -> dict[str, Any]:
+        """What a study stores of the geometry. Scores compare only under equal settings."""
         return {"name": self.name, **asdict(self)}
 
     @abstractmethod

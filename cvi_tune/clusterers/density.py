@@ -7,15 +7,16 @@ from optuna.distributions import CategoricalDistribution, IntDistribution
 from sklearn.cluster import DBSCAN
 from sklearn.neighbors import sort_graph_by_row_values
 
-from ..objectives import Array, DisjointSets
+from ..objectives import Array, DisjointSets, Edges
 from ..points.cache import Cache
 from .base import Builtin, Distributions, Params
-from .linkage import spanning_tree
+from .linkage import connected_edges
 
 _MIN_SAMPLES = CategoricalDistribution([5, 15])
 _CORE_PERCENT = IntDistribution(50, 100, step=5)
 # HDBSCAN's least cluster size doubles from the smallest, up to this share of the points.
-_SMALLEST_SIZE, _LARGEST_SHARE = 5, 1 / 4
+_SMALLEST_SIZE = 5
+_LARGEST_SHARE = 0.25
 
 
 class Hdbscan(Builtin):
@@ -28,31 +29,38 @@ class Hdbscan(Builtin):
         return {"min_cluster_size": CategoricalDistribution(sizes), "min_samples": _MIN_SAMPLES}
 
     def cluster(self, cache: Cache, params: Params) -> Array:
-        size, min_samples = params["min_cluster_size"], params["min_samples"]
+        size = params["min_cluster_size"]
+        min_samples = params["min_samples"]
         if has_private_steps():  # the HDBSCAN class would search for neighbours in every trial
             return _flat_clusters(cache.shared(_hierarchy, min_samples), size)
         from hdbscan import HDBSCAN
 
         cloud = cache.cloud
-        metric = "euclidean" if cloud.has_source else cloud.metric
+        metric = cloud.metric if cloud.source is None else "euclidean"
         model = HDBSCAN(size, min(min_samples, len(cloud) - 1), metric=metric)
         return model.fit_predict(cloud.points)
 
 
 def _hierarchy(cache: Cache, min_samples: int) -> Array:
-    return _as_hierarchy(*spanning_tree(cache, min_samples))
+    """The single linkage of the points, under the mutual reachability distance."""
+    ends, length = cache.shared(connected_edges)
+    core_distance = cache.cloud.spacing(min_samples)
+    reachability = np.maximum(length, core_distance[ends].max(axis=0))
+    return _as_hierarchy(*Edges(ends, reachability).spanning_tree())
 
 
 def _as_hierarchy(ends: Array, length: Array) -> Array:
     """A spanning tree as SciPy's linkage matrix. hdbscan's own takes time quadratic in a chain."""
-    sets, node = DisjointSets(len(length) + 1), list(range(len(length) + 1))
+    n_points = len(length) + 1
+    clusters = DisjointSets(n_points)
+    node_of = list(range(n_points))  # by a cluster's first point
     merges: list[int] = []
-    for merged, (a, b) in enumerate(ends.T.tolist(), len(node)):
-        merges += node[sets[a][0]], node[sets[b][0]], 0, len(joined := sets.join(a, b)[0])
-        node[joined[0]] = merged
-    tree = np.reshape(merges, (-1, 4)).astype(float)
-    tree[:, 2] = length
-    return tree
+    for node, (first, second) in enumerate(ends.T.tolist(), n_points):
+        merges += node_of[clusters[first][0]], node_of[clusters[second][0]]
+        joined, _ = clusters.join(first, second)
+        merges.append(len(joined))
+        node_of[joined[0]] = node
+    return np.insert(np.array(merges, float).reshape(-1, 3), 2, length, axis=1)
 
 
 def _flat_clusters(hierarchy: Array, least_size: int) -> Array:
@@ -82,10 +90,10 @@ class Dbscan(Builtin):
         return {"core_percent": _CORE_PERCENT, "min_samples": _MIN_SAMPLES}
 
     def cluster(self, cache: Cache, params: Params) -> Array:
-        distance = cache.cloud.neighbours.distance
-        count = min(params["min_samples"], distance.shape[1])
-        radius = np.percentile(distance[:, count - 1], params["core_percent"])
-        graph = cache.cloud.edges().as_matrix(len(distance)).tocsr()
+        cloud = cache.cloud
+        count = min(params["min_samples"], cloud.neighbours.point.shape[1])
+        radius = np.percentile(cloud.spacing(count), params["core_percent"])
+        graph = cloud.edges().as_matrix()
         graph = graph.maximum(graph.T)
         graph.setdiag(0)
         graph = sort_graph_by_row_values(graph, warn_when_not_sorted=False)

@@ -2,15 +2,19 @@
 
 import numpy as np
 
-from ..objectives import Array, Lloyd, Solution
+from ..objectives import Array, Lloyd, Solution, first_occurrences
 from ..points.cache import Cache
 from .base import Builtin, Params
 
 # The ladder of k to prune back from: its foot, its steps, and how far above a k the rung must be.
 _LOWEST_TOP = 6
-_STEP_SHARE, _MOST_STEP = 1 / 2, 8
-_OVERSHOOT_SHARE, _MOST_OVERSHOOT = 1 / 4, 4
-_CENTRES_IN_ALL_STARTS, _FEWEST_STARTS, _MOST_STARTS = 100, 2, 6
+_STEP_SHARE = 0.5
+_MOST_STEP = 8
+_OVERSHOOT_SHARE = 0.25
+_MOST_OVERSHOOT = 4
+_CENTRES_IN_ALL_STARTS = 100
+_FEWEST_STARTS = 2
+_MOST_STARTS = 6
 _SQUARINGS = 3
 _PROPOSALS = 24
 _TRIAL_ROUNDS = 6
@@ -27,10 +31,10 @@ class KMeans(Builtin):
 
 
 def kmeans_labels(cache: Cache, k: int) -> Array:
-    """Growing alone keeps an early mistake for good. Pruning back from a larger k undoes it.
+    """Label the points by k-means, grown from one centre and pruned back from more than k.
 
-    That k is a step of a fixed ladder, so a solution depends on neither the range nor the order
-    of the trials.
+    Growing alone keeps an early mistake for good. Pruning back from a larger k undoes it. That k
+    is a step of a fixed ladder, so a solution depends on neither the range nor the order of trials.
     """
     top = _LOWEST_TOP
     while top <= k + min(int(_OVERSHOOT_SHARE * k), _MOST_OVERSHOOT):
@@ -42,28 +46,70 @@ def kmeans_labels(cache: Cache, k: int) -> Array:
 
 
 def _lloyd(cache: Cache) -> Lloyd:
-    cloud = cache.cloud
-    return Lloyd(cloud.points, float(np.median(cloud.neighbours.distance[:, -1])))
+    return Lloyd(cache.cloud.points, np.median(cache.cloud.neighbours.distance[:, -1]))
 
 
 def _grown(cache: Cache, k: int) -> Solution:
     lloyd = cache.shared(_lloyd)
     if k == 1:
-        return lloyd.run(lloyd.points[:1], 1)
+        return lloyd.run(lloyd.points[:1], rounds=1)
     return grown_by_one(lloyd, cache.shared(_grown, k - 1), cache.seed)
 
 
-def grown_by_one(lloyd: Lloyd, solution: Solution, seed: int) -> Solution:
-    rng = np.random.default_rng([seed, len(solution.centres) + 1])
-    return _settle(lloyd, _with_one_more(lloyd, solution, rng))
-
-
 def _pruned(cache: Cache, k: int, top: int) -> Solution:
-    lloyd, grown = cache.shared(_lloyd), cache.shared(_grown, k)
+    grown = cache.shared(_grown, k)
     if k == top:
         return grown
-    pruned = _settle(lloyd, _with_one_fewer(lloyd, cache.shared(_pruned, k + 1, top)))
-    return min(grown, pruned, key=lambda solution: solution.sse)
+    pruned = _pruned_by_one(cache.shared(_lloyd), cache.shared(_pruned, k + 1, top))
+    return pruned if pruned.sse < grown.sse else grown
+
+
+def grown_by_one(lloyd: Lloyd, solution: Solution, seed: int) -> Solution:
+    """Add a centre: by splitting one of the worst clusters, or where it lowers the SSE most."""
+    centres, labels, residuals = solution
+    k = len(centres)
+    rng = np.random.default_rng([seed, k + 1])
+    # Points are drawn as by k-means++, and the best of each cluster is proposed.
+    running = np.cumsum(residuals)
+    drawn = np.searchsorted(running, rng.random(_PROPOSALS) * running[-1])
+    savings = np.maximum(residuals - lloyd.squared_distances(lloyd.points[drawn]), 0).sum(axis=1)
+    drawn = drawn[np.argsort(-savings, kind="stable")]
+    proposed = drawn[first_occurrences(labels[drawn])]
+
+    starts = []
+    for cluster in np.argsort(-np.bincount(labels, residuals))[: (_n_starts(k) + 1) // 2]:
+        step = _main_deviation(lloyd.points[labels == cluster] - centres[cluster], rng)
+        start = np.concatenate([centres, [centres[cluster] - step]])
+        start[cluster] += step
+        starts.append(start)
+    for point in proposed[: _n_starts(k) - len(starts)]:
+        starts.append(np.concatenate([centres, [lloyd.points[point]]]))
+    return _best_solution(lloyd, starts)
+
+
+def _main_deviation(offsets: Array, rng: np.random.Generator) -> Array:
+    """A step of about one standard deviation along the main axis, by the power method."""
+    covariance = offsets.T @ offsets / max(1, len(offsets))
+    power = covariance / (covariance.trace() + 1e-300)
+    for _ in range(_SQUARINGS):
+        power = power @ power
+    axis = power @ rng.normal(size=len(power))
+    axis /= np.sqrt(axis @ axis) + 1e-300
+    return axis * np.sqrt(max(axis @ covariance @ axis, 0))
+
+
+def _pruned_by_one(lloyd: Lloyd, solution: Solution) -> Solution:
+    """Drop one of the centres that are missed least."""
+    centres, labels, _ = solution
+    distances = lloyd.squared_distances(centres)
+    at_centre = labels, np.arange(len(labels))
+    nearest = distances[at_centre]
+    distances[at_centre] = np.inf
+    losses = np.bincount(labels, distances.min(axis=0) - nearest, len(centres))
+    cheapest = np.argsort(losses, kind="stable")[: _n_starts(len(centres))]
+    return _best_solution(
+        lloyd, [centres[np.arange(len(centres)) != dropped] for dropped in cheapest]
+    )
 
 
 def _n_starts(k: int) -> int:
@@ -71,50 +117,8 @@ def _n_starts(k: int) -> int:
     return min(max(_CENTRES_IN_ALL_STARTS // k, _FEWEST_STARTS), _MOST_STARTS)
 
 
-def _settle(lloyd: Lloyd, starts: Array) -> Solution:
-    solution = lloyd.run(lloyd.best_of(starts, _TRIAL_ROUNDS), _FINAL_ROUNDS)
-    return lloyd.polished(solution) if starts.shape[2] > _FEW_COLUMNS else solution
-
-
-def _with_one_more(lloyd: Lloyd, solution: Solution, rng: np.random.Generator) -> Array:
-    """Starts that split one of the worst clusters, or add a centre where it lowers the SSE most."""
-    centres, labels, _ = solution
-    residual = lloyd.residuals(centres, labels)
-    if not residual.any():
-        return np.vstack([centres, centres[:1]])[None]
-    drawn = np.searchsorted(running := np.cumsum(residual), rng.random(_PROPOSALS) * running[-1])
-    gain = np.maximum(residual - lloyd.squared_distances(lloyd.points[drawn]), 0)
-    drawn = drawn[np.argsort(-gain.sum(axis=1), kind="stable")]
-    one_per_cluster = drawn[np.sort(np.unique(labels[drawn], return_index=True)[1])]
-    n_starts = _n_starts(len(centres))
-    worst = np.argsort(-np.bincount(labels, residual))[: (n_starts + 1) // 2]
-    added = one_per_cluster[: n_starts - len(worst)]
-    starts = np.empty((len(worst) + len(added), len(centres) + 1, centres.shape[1]))
-    starts[:, :-1], starts[len(worst) :, -1] = centres, lloyd.points[added]
-    for start, cluster in zip(starts, worst, strict=False):
-        step = _main_deviation(lloyd.points[labels == cluster] - centres[cluster], rng)
-        start[cluster], start[-1] = centres[cluster] + step, centres[cluster] - step
-    return starts
-
-
-def _main_deviation(offsets: Array, rng: np.random.Generator) -> Array:
-    """A step of about one standard deviation along the main axis, by the power method."""
-    scatter = offsets.T @ offsets / max(1, len(offsets))
-    power = scatter / (scatter.trace() + 1e-300)
-    for _ in range(_SQUARINGS):
-        power = power @ power
-    axis = power @ rng.normal(size=len(power))
-    axis /= np.sqrt(axis @ axis) + 1e-300
-    return axis * np.sqrt(max(axis @ scatter @ axis, 0))
-
-
-def _with_one_fewer(lloyd: Lloyd, solution: Solution) -> Array:
-    """Starts that drop one of the centres that are missed least."""
-    centres, labels, _ = solution
-    distance, rows = lloyd.squared_distances(centres), np.arange(len(labels))
-    own = distance[labels, rows]
-    distance[labels, rows] = np.inf
-    loss = np.bincount(labels, distance.min(axis=0) - own, len(centres))
-    cheapest = np.argsort(loss, kind="stable")[: _n_starts(len(centres))]
-    kept = np.arange(len(centres) - 1)
-    return centres[kept + (kept >= cheapest[:, None])]
+def _best_solution(lloyd: Lloyd, starts: list[Array]) -> Solution:
+    """Run all starts for a few rounds, and the best of them to its end."""
+    centres, sse = lloyd.iterate(np.array(starts), _TRIAL_ROUNDS)
+    solution = lloyd.run(centres[sse.argmin()], _FINAL_ROUNDS)
+    return lloyd.polished(solution) if lloyd.points.shape[1] > _FEW_COLUMNS else solution

@@ -3,23 +3,25 @@
 import heapq
 from bisect import bisect_left, bisect_right, insort
 from dataclasses import dataclass
+from itertools import count, filterfalse
 
 import numpy as np
 import sklearn.cluster
 from scipy.cluster.hierarchy import fcluster, linkage
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import connected_components
-from scipy.spatial.distance import pdist, squareform
 
-from ..objectives import Array, DisjointSets, Edges
+from ..objectives import Array, DisjointSets, Edges, components
 from ..points.cache import Cache
 from .base import Builtin, Params
 
 # These linkages need all distances between their leaves, so the number of leaves is bounded.
-_MAX_LEAVES = 1500
+_MOST_LEAVES = 1500
 # Birch's radius starts at the distance to this neighbour, and is then lowered or raised.
-_RADIUS_NEIGHBOUR, _LOWER, _RAISE, _MOST_FITS = 5, 0.7, 1.2, 30
-_HEADROOM, _MAX_SUBCLUSTERS = 2, 2500
+_RADIUS_NEIGHBOUR = 5
+_LOWERING = 0.7
+_RAISING = 1.2
+_MOST_FITS = 30
+_HEADROOM = 2
+_MOST_SUBCLUSTERS = 2500
 _GINI_THRESHOLD = 0.3
 
 
@@ -43,26 +45,55 @@ class SingleLinkage(Builtin):
         return _cut_tree(cache.shared(spanning_tree).ends, params["k"])
 
 
+def _cut_tree(merges: Array, k: int) -> Array:
+    """The k clusters left by stopping early in a list of merges of shape (2, points - 1)."""
+    n_points = merges.shape[1] + 1
+    return components(merges[:, : max(0, n_points - k)], n_points)
+
+
 def _linkage_tree(cache: Cache, method: str) -> tuple[Array, Array]:
     """The merges of a sample of the points, and the sampled point that stands for each point."""
     cloud = cache.cloud
     leaves = leaf_of_point = everyone = np.arange(len(cloud))
-    if len(everyone) > _MAX_LEAVES:
-        leaves = np.sort(np.random.default_rng(cache.seed).choice(everyone, _MAX_LEAVES, False))
+    if len(cloud) > _MOST_LEAVES:
+        rng = np.random.default_rng(cache.seed)
+        leaves = np.sort(rng.choice(everyone, _MOST_LEAVES, replace=False))
         leaf_of_point = np.searchsorted(leaves, cloud.nearest(everyone, leaves).point[:, 0])
-    if cloud.has_source:
-        distances = squareform(cloud.distances_between(leaves, leaves), checks=False)
-    else:
-        distances = pdist(cloud.points[leaves], cloud.metric.replace("manhattan", "cityblock"))
-    children = linkage(distances, method)[:, :2].astype(int)
+    children = linkage(cloud.pair_distances(leaves), method)[:, :2].astype(int)
+    # A merge of two nodes is an edge between any two leaves under them.
     leaf_under = list(range(len(leaves)))
     for left in children[:, 0].tolist():
         leaf_under.append(leaf_under[left])
     return np.array(leaf_under)[children.T], leaf_of_point
 
 
+def spanning_tree(cache: Cache) -> Edges:
+    """The minimum spanning tree of the points, shortest edge first."""
+    return cache.shared(connected_edges).spanning_tree()
+
+
+def connected_edges(cache: Cache) -> Edges:
+    """The neighbour edges, plus the shortest bridges that make them one graph."""
+    cloud = cache.cloud
+    ends, length = cloud.edges()
+    while True:
+        part_of_point = components(ends, len(cloud))
+        if not part_of_point.any():
+            return Edges(ends, length)
+        bridges = {}
+        for part in np.argsort(np.bincount(part_of_point))[:-1]:
+            inside = np.flatnonzero(part_of_point == part)
+            distance, outside = cloud.nearest(inside, np.flatnonzero(part_of_point != part))
+            closest = distance.argmin()
+            bridges[inside[closest], outside[closest, 0]] = max(distance[closest, 0], length.min())
+        ends = np.hstack([ends, np.transpose(list(bridges))])
+        length = np.append(length, list(bridges.values()))
+
+
 @dataclass(frozen=True, repr=False)
 class Birch(Builtin):
+    """Ward's method on Birch's subclusters, of which there are enough for k up to ``top``."""
+
     top: int = 2
 
     name = "birch"
@@ -78,16 +109,16 @@ class Birch(Builtin):
 
 def _birch_tree(cache: Cache, top: int) -> tuple[Array, Array]:
     """The Ward tree of Birch's small subclusters, and each point's subcluster."""
-    points, distance = cache.cloud.points, cache.cloud.neighbours.distance
+    cloud = cache.cloud
     # The radius follows the data's scale, and is small enough to leave k subclusters.
-    radius = float(np.median(distance[:, min(_RADIUS_NEIGHBOUR, distance.shape[1]) - 1]))
-    enough = min(_HEADROOM * top, len(points))
+    radius = np.median(cloud.spacing(_RADIUS_NEIGHBOUR))
+    enough = min(_HEADROOM * top, len(cloud))
     for _ in range(_MOST_FITS):
-        model = sklearn.cluster.Birch(threshold=radius, n_clusters=None).fit(points)
-        count = len(model.subcluster_centers_)
-        if enough <= count <= max(_MAX_SUBCLUSTERS, _HEADROOM * enough):
+        model = sklearn.cluster.Birch(threshold=radius, n_clusters=None).fit(cloud.points)
+        n_found = len(model.subcluster_centers_)
+        if enough <= n_found <= max(_MOST_SUBCLUSTERS, _HEADROOM * enough):
             break
-        radius *= _LOWER if count < enough else _RAISE
+        radius *= _LOWERING if n_found < enough else _RAISING
     return linkage(model.subcluster_centers_, "ward"), model.labels_
 
 
@@ -103,100 +134,54 @@ class Genie(Builtin):
         return _cut_tree(cache.shared(_genie_merges), params["k"])
 
 
-class _Inequality:
-    """The Gini index of the cluster sizes, kept up to date through merges."""
-
-    def __init__(self, n_points: int) -> None:
-        self.n_points, self.sizes, self.differences = n_points, [1] * n_points, 0
-
-    def gini(self) -> float:
-        return self.differences / ((len(self.sizes) - 1) * self.n_points)
-
-    def merge(self, small: int, large: int) -> None:
-        # Each size s changes the sum of differences by 2 max(0, min(s, small, both - s)) - s.
-        sizes, both = self.sizes, small + large
-        for level in range(1, small + 1):
-            self.differences += 2 * (bisect_right(sizes, both - level) - bisect_left(sizes, level))
-        self.differences -= self.n_points + 2 * small
-        del sizes[bisect_right(sizes, large) - 1]
-        del sizes[bisect_right(sizes, small) - 1]
-        insort(sizes, both)
-
-
 def _genie_merges(cache: Cache) -> Array:
+    """The edges of the spanning tree, in the order in which Genie merges along them."""
     ends = cache.shared(spanning_tree).ends
     edges = ends.T.tolist()
-    n_points = len(edges) + 1
-    members = DisjointSets(n_points)
+    n_points = len(cache.cloud)
+    clusters = DisjointSets(n_points)
     # Edges are numbered by length, so each of these heaps has a cluster's shortest exit on top.
     exits: list[list[int]] = [[] for _ in range(n_points)]
-    for edge, (a, b) in enumerate(edges):
-        exits[a].append(edge)
-        exits[b].append(edge)
+    for edge, (first, second) in enumerate(edges):
+        exits[first].append(edge)
+        exits[second].append(edge)
+    # A heap of (size, shortest exit, cluster). An entry is stale once its cluster has grown.
     smallest = sorted((1, exits[point][0], point) for point in range(n_points))
-    inequality, shortest = _Inequality(n_points), 0
-    used: dict[int, None] = {}
+    sizes = [1] * n_points
+    differences = 0  # between the sizes of each two clusters
+    used: dict[int, None] = {}  # an ordered set
+    shortest_unused = filterfalse(used.__contains__, count())
 
-    while len(used) < len(edges):
-        if inequality.gini() > _GINI_THRESHOLD:
-            while smallest[0][0] != len(members[smallest[0][2]]):
-                heapq.heappop(smallest)
-            edge = smallest[0][1]
+    while len(sizes) > 1:
+        gini = differences / ((len(sizes) - 1) * n_points)
+        if gini > _GINI_THRESHOLD:
+            size, edge, cluster = heapq.heappop(smallest)
+            if size != len(clusters[cluster]):
+                continue
         else:
-            while shortest in used:
-                shortest += 1
-            edge = shortest
+            edge = next(shortest_unused)
         used[edge] = None
-        joined, smaller = members.join(*edges[edge][::-1])
-        small, large = smaller[0], joined[0]
-        inequality.merge(len(smaller), len(joined) - len(smaller))
-        for other in exits[small]:
-            heapq.heappush(exits[large], other)
-        while exits[large] and exits[large][0] in used:
-            heapq.heappop(exits[large])
-        if exits[large]:
-            heapq.heappush(smallest, (len(members[large]), exits[large][0], large))
+        first, second = edges[edge]
+        joined, smaller = clusters.join(second, first)
+        differences += _merge_sizes(sizes, len(smaller), len(joined)) - n_points
+
+        joined_exits = exits[joined[0]]
+        for edge in exits[smaller[0]]:
+            heapq.heappush(joined_exits, edge)
+        while joined_exits and joined_exits[0] in used:
+            heapq.heappop(joined_exits)
+        if joined_exits:
+            heapq.heappush(smallest, (len(joined), joined_exits[0], joined[0]))
     return ends[:, list(used)]
 
 
-def components(ends: Array, n_points: int) -> Array:
-    # Built directly, as SciPy's conversions cost more than the search itself.
-    starts = np.zeros(n_points + 1, np.int32)
-    np.cumsum(np.bincount(ends[0], minlength=n_points), out=starts[1:])
-    others = ends[1, np.argsort(ends[0], kind="stable")].astype(np.int32)
-    graph = csr_array((np.ones(len(others)), others, starts), (n_points, n_points))
-    return connected_components(graph, directed=False)[1]
-
-
-def _cut_tree(merges: Array, k: int) -> Array:
-    """The k clusters left by stopping early in a list of merges of shape (2, points - 1)."""
-    n_points = merges.shape[1] + 1
-    return components(merges[:, : max(0, n_points - k)], n_points)
-
-
-def _connected_edges(cache: Cache) -> Edges:
-    """The neighbour edges, plus the shortest bridges that make them one graph."""
-    ends, length = cache.cloud.edges()
-    while (part := components(ends, len(cache.cloud))).max() > 0:
-        bridges = {}
-        for label in np.argsort(np.bincount(part))[:-1]:
-            inside = np.flatnonzero(part == label)
-            distance, index = cache.cloud.nearest(inside, np.flatnonzero(part != label))
-            closest = distance.argmin()
-            bridges[inside[closest], index[closest, 0]] = max(distance[closest, 0], length.min())
-        ends = np.hstack([ends, np.array(list(bridges)).T])
-        length = np.concatenate([length, list(bridges.values())])
-    return Edges(ends, length)
-
-
-def spanning_tree(cache: Cache, min_samples: int = 0) -> Edges:
-    """The minimum spanning tree, shortest edge first.
-
-    With ``min_samples``, lengths are HDBSCAN's mutual reachability distances.
-    """
-    ends, length = cache.shared(_connected_edges)
-    if min_samples:
-        distance = cache.cloud.neighbours.distance
-        core = distance[:, min(min_samples, distance.shape[1]) - 1]
-        length = np.maximum(length, core[ends].max(axis=0))
-    return Edges(ends, length).spanning_tree(len(cache.cloud))
+def _merge_sizes(sizes: list[int], smaller: int, joined: int) -> int:
+    """Merge two of the ascending sizes. Return how their differences grow, plus their sum."""
+    # Each size s changes the sum of differences by 2 max(0, min(s, smaller, joined - s)) - s.
+    overlap = 0
+    for level in range(1, smaller + 1):
+        overlap += bisect_right(sizes, joined - level) - bisect_left(sizes, level)
+    del sizes[bisect_right(sizes, joined - smaller) - 1]
+    del sizes[bisect_right(sizes, smaller) - 1]
+    insort(sizes, joined)
+    return 2 * (overlap - smaller)

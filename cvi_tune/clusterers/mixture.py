@@ -1,19 +1,20 @@
 """Gaussian mixtures and latent class models, both started from the k-means sweep.
 
-Both EM steps of each are one product with a table of terms that all k share.
+Both EM steps of each are one product with a matrix of terms that all k share.
 """
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
 from ..objectives import (
-    MAX_COLUMNS,
     Answers,
     Array,
     Cloud,
     IndependenceModel,
     expectation_maximisation,
+    narrowed,
     principal_scores,
 )
 from ..points.cache import Cache
@@ -21,13 +22,20 @@ from .base import Builtin, Params
 from .kmeans import kmeans_labels
 
 _MOST_AXES = 20
-_MAX_ROUNDS = 40
+_MOST_ROUNDS = 40
 _TOLERANCE = 1e-3
 # A mixture is fitted on a part of the points, if that leaves this many.
-_ENOUGH_POINTS, _ENOUGH_IN_A_CLUSTER = 2000, 50
+_ENOUGH_POINTS = 2000
+_ENOUGH_IN_A_CLUSTER = 50
 _RIDGE = 1e-3  # of the mean pooled variance
 # Each latent class's variances start from the pooled ones, as if from this many rows.
 _PRIOR_ROWS = 10
+
+
+def _memberships(log_densities: Callable[[Array], Array], start: Array) -> Array:
+    """The weights of shape (k, points) that EM reaches from some labels."""
+    weights = (start == np.unique(start)[:, None]).astype(float)
+    return expectation_maximisation(log_densities, weights, _MOST_ROUNDS, _TOLERANCE)[0]
 
 
 class GaussianMixture(Builtin):
@@ -38,13 +46,16 @@ class GaussianMixture(Builtin):
 
     def cluster(self, cache: Cache, params: Params) -> Array:
         cache = cache.shared(_numbers_alone) or cache
-        terms, start = cache.shared(_QuadraticTerms), kmeans_labels(cache, params["k"])
-        smallest = np.unique(start, return_counts=True)[1].min()
+        model = cache.shared(_Gaussians)
+        start = kmeans_labels(cache, params["k"])
+        smallest = np.unique_counts(start).counts.min()
         step = min(len(start) // _ENOUGH_POINTS, smallest // _ENOUGH_IN_A_CLUSTER)
         part = np.argsort(start, kind="stable")[::step] if step > 1 else slice(None)
-        table = terms.table[:, part]
-        weights = _memberships(lambda own: terms.forms(own, table) @ table, start[part])
-        return (terms.forms(weights, table) @ terms.table if step > 1 else weights).argmax(axis=0)
+        terms = model.terms[:, part]
+        weights = _memberships(lambda weights: model.fit(weights, terms) @ terms, start[part])
+        if step > 1:
+            weights = model.fit(weights, terms) @ model.terms
+        return weights.argmax(axis=0)
 
 
 def _numbers_alone(cache: Cache) -> Cache | None:
@@ -53,46 +64,39 @@ def _numbers_alone(cache: Cache) -> Cache | None:
     if space.answers is None or space.answers.numbers.shape[1] < 2:
         return None
     numbers = np.nan_to_num(space.answers.numbers[space.point_rows])
-    is_wide = numbers.shape[1] > MAX_COLUMNS
-    cloud = Cloud(principal_scores(numbers, MAX_COLUMNS) if is_wide else numbers)
-    return Cache(space, cache.seed, cloud)
+    return Cache(space, cache.seed, Cloud(narrowed(numbers)))
 
 
-def _memberships(log_densities: Callable[[Array], Array], start: Array) -> Array:
-    weights = (start == np.unique(start)[:, None]).astype(float)
-    return expectation_maximisation(log_densities, weights, _MAX_ROUNDS, _TOLERANCE)[0]
-
-
-class _QuadraticTerms:
-    """The table of all products of two of (x_1, ..., x_d, 1), for each point."""
+class _Gaussians:
+    """Gaussian components, on ``terms`` that are all products of two of (x_1, ..., x_d, 1)."""
 
     def __init__(self, cache: Cache) -> None:
         points = principal_scores(cache.cloud.points, _MOST_AXES)
-        self.width = points.shape[1]
+        self._width = points.shape[1]
         padded = np.vstack([points.T, np.ones(len(points))])
-        self.first, self.second = np.triu_indices(self.width + 1)
-        self.table = padded[self.first] * padded[self.second]
-        self.floor = 1e-10 * points.var(axis=0).max()
+        self._factors = first, second = np.triu_indices(len(padded))
+        self.terms = padded[first] * padded[second]
+        self._variance_floor = 1e-10 * points.var(axis=0).max()
 
-    def forms(self, weights: Array, table: Array) -> Array:
-        """Fit components to weights of some points; return their log densities' coefficients."""
-        d, identity = self.width, np.eye(self.width)
-        moments = np.empty((len(weights), d + 1, d + 1))
-        moments[:, self.first, self.second] = moments[:, self.second, self.first] = (
-            weights @ table.T
-        )
-        mass = moments[:, d:, d:] + 1e-12
-        mean = moments[:, :d, d:] / mass
-        scatter = moments[:, :d, :d] - mass * mean * mean.transpose(0, 2, 1)
+    def fit(self, weights: Array, terms: Array) -> Array:
+        """Fit components to weights of some points. Return their log densities' coefficients."""
+        width = self._width
+        identity = np.eye(width)
+        first, second = self._factors
+        moments = np.empty((len(weights), width + 1, width + 1))
+        moments[:, first, second] = moments[:, second, first] = weights @ terms.T
+        mass = moments[:, width:, width:] + 1e-12
+        mean = moments[:, :width, width:] / mass
+        scatter = moments[:, :width, :width] - mass * mean * mean.mT
         pooled = scatter.sum(axis=0) / mass.sum()
-        pooled += identity * (_RIDGE * np.trace(pooled) / d + self.floor)
-        precision = np.linalg.inv((scatter + d * pooled) / (mass + d))
+        pooled += identity * (_RIDGE * pooled.trace() / width + self._variance_floor)
+        precision = np.linalg.inv((scatter + width * pooled) / (mass + width))
 
-        lift = np.concatenate([np.broadcast_to(identity, precision.shape), -mean], axis=2)
-        form = lift.transpose(0, 2, 1) @ precision @ lift
-        form[:, d, d] -= np.linalg.slogdet(precision)[1] + 2 * np.log(mass[:, 0, 0])
-        factor = np.where(self.first == self.second, -0.5, -1.0)
-        return form[:, self.first, self.second] * factor
+        # Minus twice the log density is a quadratic form in (x, 1).
+        centring = np.concatenate([np.broadcast_to(identity, precision.shape), -mean], axis=2)
+        form = centring.mT @ precision @ centring
+        form[:, width, width] -= np.linalg.slogdet(precision).logabsdet + 2 * np.log(mass.ravel())
+        return form[:, first, second] * np.where(first == second, -0.5, -1.0)
 
 
 class LatentClasses(Builtin):
@@ -102,31 +106,29 @@ class LatentClasses(Builtin):
     needs_rows = True
 
     def cluster(self, cache: Cache, params: Params) -> Array:
-        start = kmeans_labels(cache, params["k"])
-        return _memberships(cache.shared(_ClassTerms).log_densities, start).argmax(axis=0)
+        log_densities = partial(_class_log_densities, cache.shared(_class_model))
+        return _memberships(log_densities, kmeans_labels(cache, params["k"])).argmax(axis=0)
 
 
-class _ClassTerms(IndependenceModel):
-    def __init__(self, cache: Cache) -> None:
-        super().__init__(_answers_of_points(cache))
-
-    def log_densities(self, weights: Array) -> Array:
-        """Fit classes to weights of shape (k, points); return their weighted log densities."""
-        counts, mass, total, squares = self.split(weights @ self.table.T)
-        counts = counts + self.shares
-        by_level = self.level_votes * np.log(counts / self.column_totals(counts))
-        mean = total / (mass + 1e-12)
-        scatter = np.maximum(squares - mean * total, 0)
-        pooled = scatter.sum(axis=0) / (mass.sum(axis=0) + 1e-12)
-        variance = (scatter + _PRIOR_ROWS * pooled) / (mass + _PRIOR_ROWS) + self.floor
-        by_power = [-(mean**2 / variance + np.log(variance)) / 2, mean / variance, -0.5 / variance]
-        form = np.hstack([by_level, *(self.number_votes * term for term in by_power)])
-        return form @ self.table + np.log(weights.sum(axis=1, keepdims=True) + 1e-12)
-
-
-def _answers_of_points(cache: Cache) -> Answers:
-    if cache.space.answers is not None:
-        return cache.space.answers.of_rows(cache.space.point_rows)
+def _class_model(cache: Cache) -> IndependenceModel:
+    space = cache.space
+    if space.answers:
+        return IndependenceModel(space.answers.of_rows(space.point_rows))
     points = cache.cloud.points
-    width = points.shape[1]
-    return Answers(np.empty((len(points), 0)), np.empty(0), points, np.ones(width), np.zeros(width))
+    votes = np.ones(points.shape[1])
+    return IndependenceModel(Answers(points[:, :0], votes[:0], points, votes, np.zeros_like(votes)))
+
+
+def _class_log_densities(model: IndependenceModel, weights: Array) -> Array:
+    """Fit classes to weights of shape (k, points), and return their weighted log densities."""
+    counts, present, totals, squares = model.split(weights @ model.terms.T)
+    counts = counts + model.shares
+    of_levels = model.level_votes * np.log(counts / model.column_totals(counts))
+    mean = totals / (present + 1e-12)
+    scatter = np.maximum(squares - mean * totals, 0)
+    pooled = scatter.sum(axis=0) / (present.sum(axis=0) + 1e-12)
+    variance = (scatter + _PRIOR_ROWS * pooled) / (present + _PRIOR_ROWS) + model.variance_floor
+    # The coefficients of 1, x and x^2 in a normal log density.
+    of_powers = [-(mean**2 / variance + np.log(variance)) / 2, mean / variance, -0.5 / variance]
+    coefficients = np.hstack([of_levels, *(model.number_votes * of_powers)])
+    return coefficients @ model.terms + np.log(weights.sum(axis=1, keepdims=True) + 1e-12)

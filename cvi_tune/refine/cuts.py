@@ -1,74 +1,65 @@
 """Partitions that nest with a given one: finer, coarser, split or merged."""
 
-from typing import NamedTuple
-
 import numpy as np
 from scipy.cluster.hierarchy import fcluster, linkage
 
 from ..clusterers.bounded import within_sizes
 from ..clusterers.kmeans import grown_by_one
-from ..objectives import Array, Lloyd, Solution, Space, cluster_rows
+from ..objectives import Array, Lloyd, Space, cluster_rows, squared_norms
 from ..points.rows import numbered_by_size
 
-FEWEST_SEGMENTS, MOST_SEGMENTS = 4, 8
+FEWEST_SEGMENTS = 4
+MOST_SEGMENTS = 8
 LEAST_SHARE = 0.03  # of the rows, in a segment
 _FEWEST_ROWS = 2
 # A lump is tight if the nearest other lies this many of its widest deviations away.
 _TIGHT = 5
-_MOST_UNITS = 2000
+_MOST_CLUSTERS_TO_JOIN = 2000
 _CLEAR_GROWTH = 2  # of the height from one of Ward's steps to the next
 
 
-class _Parts:
-    """One cluster's points, in the parts that it has so far and in one more."""
+class _Cutter:
+    """Cuts some ``rows`` into ever more ``parts`` of a least size. Equal rows stay together.
 
-    def __init__(self, points: Array, mass: Array, least: float, seed: int) -> None:
-        self._mass, self._least, self._seed = mass, least, seed
+    ``gain`` is the sum of squares that the next cut saves, and 0 if there is no such cut.
+    """
+
+    def __init__(self, space: Space, rows: Array, least_rows: float, seed: int) -> None:
+        self.rows = rows
+        self._least_rows = least_rows
+        self._seed = seed
+        distinct, self._point_of_row = np.unique_inverse(space.row_points[rows])
+        points = space.cloud.points[distinct]
         self._lloyd = Lloyd(points - points.mean(axis=0))
-        self._next = self._lloyd.run(self._lloyd.points[:1], 1)
-        self.advance()
+        self._next = self._lloyd.run(self._lloyd.points[:1], rounds=1)
+        self.cut()
 
-    def count_of(self, rows: float) -> int:
-        return int((np.bincount(self.labels, self._mass) >= rows).sum())
-
-    def advance(self) -> None:
-        """Take the further part, and find the next. ``gain`` is the sum of squares it saves."""
-        now, lloyd, self.gain = self._next, self._lloyd, 0.0
-        self.labels, count = now.labels, len(now.centres) + 1
-        if self._mass.sum() < count * self._least or len(self._mass) < count:
+    def cut(self) -> None:
+        """Make the next cut, and find the one after it."""
+        lloyd = self._lloyd
+        present = self._next
+        self.parts = present.labels[self._point_of_row]
+        self.gain = 0.0
+        n_parts = len(present.centres) + 1
+        if len(self.rows) < n_parts * self._least_rows or len(lloyd.points) < n_parts:
             return
-        labels = (more := grown_by_one(lloyd, now, self._seed)).labels
-        if np.bincount(labels, self._mass, count).min() < self._least:
-            labels = within_sizes(lloyd.points, self._mass, labels, self._least, np.inf)
-            if np.bincount(labels, self._mass, count).min() < self._least:
+        mass = np.bincount(self._point_of_row).astype(float)
+        further = grown_by_one(lloyd, present, self._seed)
+        if np.bincount(further.labels, mass, n_parts).min() < self._least_rows:
+            labels = within_sizes(lloyd.points, mass, further.labels, self._least_rows, np.inf)
+            if np.bincount(labels, mass, n_parts).min() < self._least_rows:
                 return
-            centres = np.array([lloyd.points[rows].mean(axis=0) for rows in cluster_rows(labels)])
-            more = Solution(centres, labels, float(lloyd.residuals(centres, labels).sum()))
-        self._next, self.gain = more, max(0.0, now.sse - more.sse)
-
-
-class _Members(NamedTuple):
-    """The searched rows of a cluster, and for each its position among the cluster's points."""
-
-    rows: Array
-    point: Array
-
-
-def _parts_of(space: Space, rows: Array, least: float, seed: int) -> tuple[_Members, _Parts] | None:
-    """Begin to part some searched rows. Equal rows stay together, and outliers stay behind."""
-    rows = rows[(every := space.row_points)[rows] >= 0]
-    kept, point = np.unique(every[rows], return_inverse=True)
-    if not len(kept):
-        return None
-    mass = np.bincount(point).astype(float)
-    return _Members(rows, point), _Parts(space.cloud.points[kept], mass, least, seed)
+            further = lloyd.solution_of(labels)
+        self._next = further
+        self.gain = max(0.0, present.sse - further.sse)
 
 
 def with_parts(labels: Array, rows: Array, parts: Array) -> Array:
     """Divide some rows of one cluster. Its other rows stay with the largest part."""
-    parts, labels = numbered_by_size(parts), labels.copy()
-    labels[rows[parts > 0]] = labels.max() + parts[parts > 0]
-    return labels
+    parts = numbered_by_size(parts)
+    divided = labels.copy()
+    divided[rows[parts > 0]] = labels.max() + parts[parts > 0]
+    return divided
 
 
 def finer(space: Space, labels: Array, least_rows: float, seed: int) -> Array | None:
@@ -77,36 +68,44 @@ def finer(space: Space, labels: Array, least_rows: float, seed: int) -> Array | 
     It stops within 4 to 8, or up to twice the clusters, where the next cut gains least beside the
     last. If it can, it goes on until 4 are well above the least size.
     """
-    k = int(labels.max()) + 1
-    fewest, most = max(FEWEST_SEGMENTS, k + 1), max(MOST_SEGMENTS, 2 * k)
-    least = max(least_rows, _FEWEST_ROWS, np.ceil(LEAST_SHARE * MOST_SEGMENTS / most * len(labels)))
-    found = [own for rows in cluster_rows(labels) if (own := _parts_of(space, rows, least, seed))]
-    best, best_merit = None, (False, 0.0)
-    for count in range(k + 1, most + 1):
-        parts = max((parts for _, parts in found), key=lambda own: own.gain)
-        if not (gain := parts.gain):
+    k = labels.max() + 1
+    most = max(MOST_SEGMENTS, 2 * k)
+    least_share = LEAST_SHARE * MOST_SEGMENTS / most
+    least_rows = max(least_rows, _FEWEST_ROWS, np.ceil(least_share * len(labels)))
+    members = cluster_rows(np.where(space.row_points < 0, -1, labels))  # outliers stay behind
+    cutters = [_Cutter(space, rows, least_rows, seed) for rows in members if len(rows)]
+    best_parts = None
+    best_merit = (False, 0.0)
+    for n_segments in range(k + 1, most + 1):
+        chosen = max(cutters, key=lambda cutter: cutter.gain)
+        gain = chosen.gain
+        if not gain:
             break
-        parts.advance()
-        pause = gain / (max(own.gain for _, own in found) or gain)
-        n_large = sum(own.count_of(2 * least) for _, own in found)
-        if count >= fewest and (merit := (n_large >= FEWEST_SEGMENTS, pause)) > best_merit:
-            best, best_merit = [own.labels for _, own in found], merit
-    if best is None:
+        chosen.cut()
+        next_gain = max(cutter.gain for cutter in cutters) or gain
+        n_large = sum((np.bincount(cutter.parts) >= 2 * least_rows).sum() for cutter in cutters)
+        merit = (n_large >= FEWEST_SEGMENTS, gain / next_gain)
+        if n_segments >= FEWEST_SEGMENTS and merit > best_merit:
+            best_parts = [(cutter.rows, cutter.parts) for cutter in cutters]
+            best_merit = merit
+    if best_parts is None:
         return None
-    for (members, _), segments in zip(found, best, strict=True):
-        labels = with_parts(labels, members.rows, segments[members.point])
+    for rows, parts in best_parts:
+        labels = with_parts(labels, rows, parts)
     return labels
 
 
 def halved(space: Space, labels: Array, cluster: int, least_rows: float, seed: int) -> Array | None:
     """Cut one cluster in two by k-means, or return None if it is too small."""
-    rows = np.flatnonzero(labels == cluster)
-    found = _parts_of(space, rows, max(least_rows, LEAST_SHARE * len(rows)), seed)
-    if found is None or not found[1].gain:
+    is_member = labels == cluster
+    rows = np.flatnonzero(is_member & (space.row_points >= 0))
+    if not len(rows):
         return None
-    members, parts = found
-    parts.advance()
-    return with_parts(labels, members.rows, parts.labels[members.point])
+    cutter = _Cutter(space, rows, max(least_rows, LEAST_SHARE * is_member.sum()), seed)
+    if not cutter.gain:
+        return None
+    cutter.cut()
+    return with_parts(labels, rows, cutter.parts)
 
 
 def joined(labels: Array, groups: Array) -> Array:
@@ -119,31 +118,33 @@ def coarser(space: Space, labels: Array) -> tuple[Array, bool] | None:
 
     They are the finest that are clear. Failing that, it stops where the steps grow most.
     """
-    centres = _centres(space, labels)
-    if not 2 < (k := len(centres)) <= _MOST_UNITS:
+    k = labels.max() + 1
+    if not 2 < k <= _MOST_CLUSTERS_TO_JOIN:
         return None
-    tree = linkage(centres, "ward")
-    heights = tree[::-1, 2][: max(2, min(k // 2 + 1, MOST_SEGMENTS))]
-    growth = heights[:-1] / np.maximum(heights[1:], 1e-300)
-    clear, fewest = np.flatnonzero(growth >= _CLEAR_GROWTH), int(k > MOST_SEGMENTS)
-    cut = clear[-1] if len(clear) else fewest + growth[fewest:].argmax()
-    return joined(labels, fcluster(tree, 2 + cut, "maxclust")), bool(len(clear))
+    tree = linkage(_centres(space, labels), "ward")
+    heights = tree[::-1, 2][: min(k // 2 + 1, MOST_SEGMENTS)]
+    growth = heights[:-1] / np.maximum(heights[1:], 1e-300)  # for 2, 3, ... groups
+    clear = np.flatnonzero(growth >= _CLEAR_GROWTH)
+    skipped = int(k > MOST_SEGMENTS)  # many clusters make more than two groups
+    cut = clear[-1] if len(clear) else skipped + growth[skipped:].argmax()
+    return joined(labels, fcluster(tree, 2 + cut, "maxclust")), len(clear) > 0
 
 
 def are_tight(space: Space, labels: Array) -> bool:
     """Whether every cluster is small beside the way to the nearest other."""
-    centres, of_points = _centres(space, labels), space.to_points(labels)
+    centres = _centres(space, labels)
+    point_labels = space.to_points(labels)
     for cluster, centre in enumerate(centres):
-        offsets = space.cloud.points[of_points == cluster] - centre
-        variance = np.linalg.eigvalsh(offsets.T @ offsets / max(1, len(offsets)))[-1]
-        if np.sort(((centres - centre) ** 2).sum(axis=1))[1] < _TIGHT**2 * variance:
+        offsets = space.cloud.points[point_labels == cluster] - centre
+        widest_variance = np.linalg.eigvalsh(offsets.T @ offsets / max(1, len(offsets)))[-1]
+        if np.sort(squared_norms(centres - centre))[1] < _TIGHT**2 * widest_variance:
             return False
     return True
 
 
 def _centres(space: Space, labels: Array) -> Array:
-    points, of_points = space.cloud.points, space.to_points(labels)
-    totals = np.zeros((labels.max() + 2, points.shape[1]))
-    np.add.at(totals, of_points, points)  # noise goes last
-    sizes = np.bincount(of_points % len(totals), minlength=len(totals))
-    return (totals / np.maximum(sizes, 1)[:, None])[:-1]
+    """The mean of each cluster's points, and the origin for a cluster that has none."""
+    bins = space.to_points(labels) + 1  # noise goes first
+    n_bins = labels.max() + 2
+    totals = np.transpose([np.bincount(bins, column, n_bins) for column in space.cloud.points.T])
+    return (totals / np.bincount(bins, minlength=n_bins).clip(1)[:, None])[1:]

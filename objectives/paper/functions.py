@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
+from .._arrays import Array
 from .._checks import check_data
 from .._distances import centre_of, centres_of, distances_to
 from .._labels import DegeneratePartitionError, cluster_rows, encode_labels
-from .._types import Array
 from .geometry import DEFAULT_ETA, PaperGeometry, is_adjacent
 
 
@@ -65,15 +65,15 @@ def compactness_index(
     >>> 0 < compactness_index(X, labels) < 1
     True
     """
-    geometry, points = PaperGeometry(epsilon, eta), check_data(X)
+    geometry = PaperGeometry(epsilon, eta)
+    points = check_data(X)
     n_rows = points.shape[0]
-    members = cluster_rows(
-        np.zeros(n_rows, int) if labels is None else encode_labels(labels, n_rows).codes
-    )
+    codes = np.zeros(n_rows, int) if labels is None else encode_labels(labels, n_rows).codes
+    members = cluster_rows(codes)
     if not members:
         raise DegeneratePartitionError("Every row is noise. Compactness needs a cluster.")
     compactness = geometry.compactness_of(points, members, centres_of(points, members))
-    return float(compactness @ [len(rows) for rows in members] / n_rows)
+    return float(compactness @ list(map(len, members)) / n_rows)
 
 
 def adjacent_sets(X: Any, labels: Any, first: Any, second: Any) -> tuple[Array, Array]:
@@ -107,12 +107,12 @@ def adjacent_sets(X: Any, labels: Any, first: Any, second: Any) -> tuple[Array, 
     known = names.tolist()
     if first == second or first not in known or second not in known:
         raise ValueError(f"Name two different clusters of {known}; got {first!r} and {second!r}.")
-    one, two = (np.flatnonzero(codes == known.index(name)) for name in (first, second))
-    centres = centres_of(points, [one, two])
+    one, other = (np.flatnonzero(codes == known.index(name)) for name in (first, second))
+    centres = centres_of(points, [one, other])
     between = np.linalg.norm(centres[0] - centres[1])
     return (
-        one[is_adjacent(distances_to(points[one], centres)[:, 1], np.asarray(between))],
-        two[is_adjacent(distances_to(points[two], centres)[:, 0], np.asarray(between))],
+        one[is_adjacent(distances_to(points[one], centres)[:, 1], between)],
+        other[is_adjacent(distances_to(points[other], centres)[:, 0], between)],
     )
 
 

@@ -2,17 +2,18 @@
 
 from dataclasses import dataclass
 from numbers import Real
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 from scipy import sparse
 from scipy.spatial.distance import cdist
 
+from .._arrays import Array, Matrix, blocks
 from .._distances import centres_of, distances_to
 from .._labels import Partition, cluster_rows
 from .._scores import Geometry, Scorer, Scores
-from .._types import Array, Matrix
 from ..space.space import Space
+from ..space.storage import dense
 
 DEFAULT_ETA = 0.7071
 _AUTO_EPSILON_TIMES_ROWS = 0.3
@@ -44,8 +45,8 @@ class PaperGeometry(Geometry):
     0.95
     """
 
-    name: ClassVar[str] = "paper"
-    metrics: ClassVar[tuple[str, ...]] = ("euclidean", "cosine", "haversine")
+    name = "paper"
+    metrics = ("euclidean", "cosine", "haversine")
 
     epsilon: float | str = "auto"
     eta: float | None = DEFAULT_ETA
@@ -61,9 +62,11 @@ class PaperGeometry(Geometry):
             object.__setattr__(self, "eta", float(self.eta))
 
     def epsilon_for(self, n_rows: int) -> float:
+        """The number that epsilon is for data of this many rows."""
         return _AUTO_EPSILON_TIMES_ROWS / n_rows if self.epsilon == "auto" else float(self.epsilon)
 
     def compactness_of(self, X: Matrix, members: list[Array], centres: Array) -> Array:
+        """The paper's c of each cluster, from its rows and its centre."""
         epsilon = self.epsilon_for(X.shape[0])
         return np.array(
             [
@@ -86,12 +89,13 @@ class _PaperScorer(Scorer):
         self.geometry = geometry
 
     def measure(self, partition: Partition) -> Scores:
-        X, members = self.space.rows, cluster_rows(partition.codes)
+        X = self.space.rows
+        members = cluster_rows(partition.codes)
         centres = centres_of(X, members)
-        sizes = np.array([len(rows) for rows in members])
+        sizes = np.array(list(map(len, members)))
         compactness = self.geometry.compactness_of(X, members, centres)
         matrix = pair_separability(X, members, centres)
-        separability = (matrix + np.diag(np.full(len(matrix), np.inf))).min(axis=1)
+        separability = np.where(np.eye(len(matrix)), np.inf, matrix).min(axis=1)
         return Scores(
             compactness=float(sizes @ compactness / X.shape[0]),
             separability=float(sizes @ separability / X.shape[0]),
@@ -115,73 +119,68 @@ def cluster_compactness(points: Matrix, centre: Array, epsilon: float, eta: floa
     order = np.argsort(distance)
     spacings = np.diff(distance[order] / radius, prepend=0.0)
     if eta is None:
-        return min(1.0, float(np.minimum(spacings, epsilon).sum()))
+        return min(1.0, np.minimum(spacings, epsilon).sum())
 
-    wide = spacings > epsilon
-    shell = np.cumsum(wide)
-    thickness = np.bincount(shell, spacings * ~wide)
+    is_wide = spacings > epsilon
+    shell = np.cumsum(is_wide)
+    thickness = np.bincount(shell, np.where(is_wide, 0, spacings))
     # A shell is open at its inner end, so the points right after a wide spacing are in no shell.
-    first_of_tie = np.maximum.accumulate(np.where(spacings > _TIE, np.arange(len(spacings)), 0))
-    inside = ~wide[first_of_tie] & (spacings[first_of_tie] > _TIE)
+    is_step = spacings > _TIE
+    first_of_tie = np.maximum.accumulate(np.where(is_step, np.arange(len(spacings)), 0))
+    is_inside = (is_step & ~is_wide)[first_of_tie]
 
-    rows, shell = order[inside], shell[inside]
+    # A point covers a direction if its offset along that axis is at least its reach.
+    rows = order[is_inside]
+    point, axis, offset = _far_offsets(points[rows], centre, (eta - _TIE) * distance[rows])
     n_directions = 2 * len(centre)
-    hit, direction = _covered_directions(points[rows], centre, (eta - _TIE) * distance[rows])
-    covered = np.unique(shell[hit] * n_directions + direction) // n_directions
-    alpha = np.bincount(covered, minlength=len(thickness)) / n_directions
-    return min(1.0, float(alpha @ thickness + epsilon * wide.sum()))
+    direction = 2 * axis + (offset < 0)
+    covered = np.unique(shell[is_inside][point] * n_directions + direction)
+    alpha = np.bincount(covered // n_directions, minlength=len(thickness)) / n_directions
+    return min(1.0, alpha @ thickness + epsilon * is_wide.sum())
 
 
-def _covered_directions(points: Matrix, centre: Array, reach: Array) -> tuple[Array, Array]:
-    """Each (point, signed axis) where the point's offset along the axis is at least its reach."""
-    if sparse.issparse(points):
-        row, column, offset = _sparse_offsets(points, centre, reach)
-    else:
+def _far_offsets(points: Matrix, centre: Array, reach: Array) -> tuple[Array, Array, Array]:
+    """The point, axis and value of each offset from the centre that is as long as its reach."""
+    if not sparse.issparse(points):
         offsets = points - centre
-        row, column = np.nonzero(np.abs(offsets) >= reach[:, None])
-        offset = offsets[row, column]
-    return row, 2 * column + (offset < 0)
-
-
-def _sparse_offsets(points: Matrix, centre: Array, reach: Array) -> tuple[Array, Array, Array]:
-    stored = points.tocoo()
-    rows, columns = [stored.row], [stored.col.astype(np.int64)]
+        point, axis = np.nonzero(np.abs(offsets) >= reach[:, None])
+        return point, axis, offsets[point, axis]
     # An entry that is not stored is offset by the centre's own value, which is seldom enough.
-    for axis in np.flatnonzero(np.abs(centre) >= reach.min(initial=np.inf)):
-        rows.append(np.flatnonzero(reach <= abs(centre[axis])))
-        columns.append(np.full(len(rows[-1]), axis))
-    row, column = np.concatenate(rows), np.concatenate(columns)
-    if len(row) == 0:
-        return row, column, np.empty(0)
-    offset = np.asarray(points[row, column]).ravel() - centre[column]
-    far = np.abs(offset) >= reach[row]
-    return row[far], column[far], offset[far]
+    far_axes = np.flatnonzero(np.abs(centre) >= reach.min(initial=np.inf))
+    unstored_point, unstored_axis = np.nonzero(np.abs(centre[far_axes]) >= reach[:, None])
+    stored = points.tocoo()
+    point = np.append(stored.row, unstored_point)
+    axis = np.append(stored.col, far_axes[unstored_axis])
+    offset = np.ravel(dense(points[point, axis])) - centre[axis]
+    is_far = np.abs(offset) >= reach[point]
+    return point[is_far], axis[is_far], offset[is_far]
 
 
-def is_adjacent(to_other_centre: Array, between_centres: Array) -> Array:
+def is_adjacent(to_other_centre: Array, between_centres: Any) -> Array:
+    """Whether points are no farther from another cluster's centre than their own centre is."""
     return to_other_centre <= between_centres * (1 + _SLACK)
 
 
 def pair_separability(X: Matrix, members: list[Array], centres: Array) -> Array:
     """The matrix of beta_ij = 1 - (Delta_ij + Delta_ji) / (2 d_ij), with a zero diagonal."""
-    k = len(members)
     between = cdist(centres, centres)
-    reach, radius = np.full((k, k), -1.0), np.zeros(k)
-    misplaced = np.zeros((k, k), bool)
-    block = max(1, _BLOCK_ENTRIES // k)
-    for i, rows in enumerate(members):
-        for start in range(0, len(rows), block):
-            distance = distances_to(X[rows[start : start + block]], centres)
-            own = distance[:, i, None]
-            farthest = np.where(is_adjacent(distance, between[i]), own, -1).max(axis=0)
-            reach[i] = np.maximum(reach[i], farthest)
-            misplaced[i] |= (distance <= own * (1 + _SLACK)).any(axis=0)
-            radius[i] = max(radius[i], own.max())
+    delta = np.full_like(between, -1)  # until an adjacent point is found
+    is_misplaced = np.zeros_like(between, bool)
+    radius = np.zeros(len(centres))
+    for cluster, rows in enumerate(members):
+        for block in blocks(len(rows), _BLOCK_ENTRIES // len(centres)):
+            to_centres = distances_to(X[rows[block]], centres)
+            to_own_centre = to_centres[:, cluster, None]
+            of_adjacent = np.where(is_adjacent(to_centres, between[cluster]), to_own_centre, -1)
+            delta[cluster] = np.maximum(delta[cluster], of_adjacent.max(axis=0))
+            is_misplaced[cluster] |= (to_centres <= to_own_centre * (1 + _SLACK)).any(axis=0)
+            radius[cluster] = max(radius[cluster], to_own_centre.max())
 
-    empty, delta = reach < 0, np.maximum(reach, 0)
+    is_empty = delta < 0
+    delta[is_empty] = 0
     coincide = between <= _SLACK * (radius[:, None] + radius)
     # The paper assumes that each point is nearest its own centre. Concentric rings break
     # that, have empty adjacent sets, and would otherwise get the best possible margin.
-    unfounded = coincide | ((misplaced | misplaced.T) & (empty | empty.T))
+    is_unfounded = coincide | ((is_misplaced | is_misplaced.T) & (is_empty | is_empty.T))
     beta = 1 - (delta + delta.T) / (2 * np.where(coincide, 1, between))
-    return np.where(unfounded, 0.0, np.clip(beta, 0, 1))
+    return np.where(is_unfounded, 0, beta.clip(0, 1))

@@ -6,8 +6,8 @@ import numpy as np
 from scipy import sparse
 from sklearn.utils.extmath import randomized_svd
 
-from .._types import Array, Matrix
-from .repeats import row_keys
+from .._arrays import Array, Matrix
+from .storage import distinct_columns
 
 MAX_COLUMNS = 64
 _LANDMARKS = 500
@@ -20,17 +20,11 @@ def coordinates(rows: Matrix, rounded: Callable[[Array], Array] = np.asarray) ->
     if sparse.issparse(rows):
         rows = rows[:, np.unique(rows.indices)]
         if rows.shape[1] > MAX_COLUMNS:
-            left, singular, _ = randomized_svd(rows, MAX_COLUMNS, random_state=0)
-            return rounded(_unit_size(left * singular))
-        rows = rows @ np.eye(rows.shape[1])
-    points = rounded(_unit_size(informative_columns(rows)))
-    return principal_scores(points, MAX_COLUMNS) if points.shape[1] > MAX_COLUMNS else points
-
-
-def informative_columns(rows: Array) -> Array:
-    """The columns that vary, each once."""
-    once = np.sort(np.unique(row_keys(rows.T), return_index=True)[1])
-    return rows[:, once[np.ptp(rows, axis=0)[once] > 0]]
+            return rounded(_unit_size(_randomized_scores(rows, MAX_COLUMNS)))
+        rows = rows.toarray().astype(np.float64)
+    varying = np.flatnonzero(np.ptp(rows, axis=0) > 0)
+    informative = rows[:, np.intersect1d(varying, distinct_columns(rows))]
+    return narrowed(rounded(_unit_size(informative)))
 
 
 def _unit_size(points: Array) -> Array:
@@ -40,24 +34,33 @@ def _unit_size(points: Array) -> Array:
     return np.ascontiguousarray(points / np.median(extent[extent > 0]))
 
 
+def narrowed(points: Array) -> Array:
+    """The points as they are, or on their main principal axes if they have too many columns."""
+    return principal_scores(points, MAX_COLUMNS) if points.shape[1] > MAX_COLUMNS else points
+
+
 def principal_scores(points: Array, count: int) -> Array:
     """The points on their ``count`` main principal axes."""
     centred = points - points.mean(axis=0)
-    if centred.shape[1] <= min(len(centred), _MOST_EXACT_COLUMNS):
-        axes = np.linalg.eigh(centred.T @ centred)[1][:, ::-1][:, :count]
-        return centred @ axes
-    left, singular, _ = randomized_svd(centred, min(count, len(centred) - 1), random_state=0)
-    return left * singular
+    if centred.shape[1] > min(len(centred), _MOST_EXACT_COLUMNS):
+        return _randomized_scores(centred, min(count, len(centred) - 1))
+    axes = np.linalg.eigh(centred.T @ centred).eigenvectors[:, ::-1]
+    return centred @ axes[:, :count]
+
+
+def _randomized_scores(rows: Matrix, count: int) -> Array:
+    left, singular_values, _ = randomized_svd(rows, count, random_state=0)
+    return left * singular_values
 
 
 def coordinates_from_distances(distances: Array, rows: Array) -> Array:
     """Classical multidimensional scaling of some rows, on landmarks where they are many."""
-    landmarks = np.unique(np.linspace(0, len(rows) - 1, _LANDMARKS).astype(int))
+    landmarks = np.unique(np.linspace(0, len(rows) - 1, _LANDMARKS, dtype=int))
     squared = distances[np.ix_(rows, rows[landmarks])].astype(np.float64) ** 2
     return classical_scaling(squared, landmarks)
 
 
-def classical_scaling(squared: Array, landmarks: Array, are_rough: bool = False) -> Array:
+def classical_scaling(squared: Array, landmarks: Array, *, are_rough: bool = False) -> Array:
     """Coordinates from each row's squared distances to the landmarks, which it overwrites.
 
     Rough distances make axes of their own, about as long as the most negative one.

@@ -7,16 +7,17 @@ its unit leaves the points as they were.
 import numpy as np
 from scipy import sparse
 
-from .._types import Array, Matrix
+from .._arrays import Array, Matrix, blocks
 
 _SPARE_BITS = 22  # of a float's 52, which a change of unit or of order may disturb
 _BLOCK_ENTRIES = 2**18
 
 
 def without_last_bits(values: Array, count: int = _SPARE_BITS) -> Array:
+    """The values as float64, rounded so that their last ``count`` bits are 0."""
     bits = np.array(values, np.float64).view(np.uint64)
-    bits += np.uint64(2 ** (count - 1))
-    bits &= ~np.uint64(2**count - 1)
+    bits += 2 ** (count - 1)
+    bits &= 2**64 - 2**count
     return bits.view(np.float64)
 
 
@@ -37,20 +38,21 @@ def row_order(X: Matrix, counts: Array | None = None) -> Array:
     if sparse.issparse(X):
         shares = _sparse_shares(X)
         return np.argsort(shares @ _mixed(counts @ shares / counts.sum()))
-    step = max(1, _BLOCK_ENTRIES // X.shape[1])
-    blocks = [slice(start, start + step) for start in range(0, len(X), step)]
+    row_blocks = blocks(len(X), _BLOCK_ENTRIES // X.shape[1])
     low, span = _extent(X if counts.all() else X[counts > 0])
 
-    def shares_of(block: slice) -> Array:
-        shares = X[block] - low
-        shares[np.isnan(shares)] = 0
-        return shares
+    def above_low(block: slice) -> Array:
+        offsets = X[block] - low
+        offsets[np.isnan(offsets)] = 0
+        return offsets
 
-    means = sum(counts[block] @ shares_of(block) for block in blocks) / span / counts.sum()
-    return np.argsort(np.concatenate([shares_of(b) @ (_mixed(means) / span) for b in blocks]))
+    totals = sum(counts[block] @ above_low(block) for block in row_blocks)
+    direction = _mixed(totals / span / counts.sum()) / span
+    return np.argsort(np.concatenate([above_low(block) @ direction for block in row_blocks]))
 
 
 def _extent(X: Array) -> tuple[Array, Array]:
+    """Each column's least value, and its range or else 1."""
     low = np.fmin.reduce(X, axis=0).astype(np.float64)
     span = np.fmax.reduce(X, axis=0) - low
     return low, np.where(span > 0, span, 1)

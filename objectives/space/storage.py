@@ -3,11 +3,12 @@
 import numpy as np
 from scipy import sparse
 
-from .._types import Array, Matrix
+from .._arrays import Array, Matrix, first_occurrences
 from .repeats import row_keys
 
 MOST_DENSE_CELLS = 2**22
 _MOST_SPARSE_SHARE = 0.25
+_PROBED_ROWS = 100
 
 
 def dense(X: Matrix) -> Array:
@@ -16,24 +17,30 @@ def dense(X: Matrix) -> Array:
 
 def in_usual_storage(X: Matrix) -> Matrix:
     """The matrix as a sparse one if it is large and mostly zeros, and else as a dense one."""
-    n_cells, is_sparse = X.shape[0] * X.shape[1], sparse.issparse(X)
-    if n_cells > MOST_DENSE_CELLS:
-        values = X.data if is_sparse else X
-        if np.count_nonzero(values) < _MOST_SPARSE_SHARE * n_cells and not np.isnan(values).any():
-            if is_sparse and values.all():
-                return X
-            (compact := sparse.csr_array(X, copy=True)).eliminate_zeros()
-            return compact
-    return dense(X)
+    n_cells = X.shape[0] * X.shape[1]
+    values = X.data if sparse.issparse(X) else X
+    if (
+        n_cells <= MOST_DENSE_CELLS
+        or np.count_nonzero(values) >= _MOST_SPARSE_SHARE * n_cells
+        or np.isnan(values).any()
+    ):
+        return dense(X)
+    if sparse.issparse(X) and values.all():
+        return X
+    compact = sparse.csr_array(X, copy=True)
+    compact.eliminate_zeros()
+    return compact
 
 
 def distinct_columns(X: Matrix) -> Array:
     """The positions of the columns that are no copy of an earlier one. Sparse ones all stay."""
-    every = np.arange(X.shape[1])
+    columns = np.arange(X.shape[1])
     if sparse.issparse(X):
-        return every
-    _, alike, counts = np.unique(row_keys(X[:: 1 + len(X) // 100].T), False, True, True)
-    if not len(suspects := every[counts[alike] > 1]):
-        return every
-    first = np.unique(row_keys(X[:, suspects].T), return_index=True)[1]
-    return np.setdiff1d(every, np.delete(suspects, first))
+        return columns
+    # A few rows tell most columns apart, so only the rest are compared in full.
+    keys = row_keys(X[:: 1 + len(X) // _PROBED_ROWS].T)
+    suspects = columns[np.isin(keys, np.delete(keys, first_occurrences(keys)))]
+    if not len(suspects):
+        return columns
+    copies = np.delete(suspects, first_occurrences(row_keys(X[:, suspects].T)))
+    return np.delete(columns, copies)

@@ -1,157 +1,155 @@
 """Clusters as the classes of a model: their likelihood gain, and the dependence they leave."""
 
 import math
-from typing import NamedTuple
+from abc import ABC, abstractmethod
 
 import numpy as np
 
-from .._types import Array
+from .._arrays import Array, one_hot
 from ..space.coordinates import principal_scores
-from ..space.space import Answers, Space
-from .constants import MEASURING, Measuring
+from ..space.space import Answers
+
+_GAUSSIAN_AXES = 20
+_SHRINKAGE = 0.02
+_VARIANCE_FLOOR = 1e-3
+_MOST_COMPARED_LEVELS = 300
+# Without these, a level of a few rows, or a column that a cluster holds fixed, counts too much.
+_RARE_SHARE = 0.01
+_FIXED_VARIANCE = 0.1
 
 
-class Classes(NamedTuple):
-    """How well a partition's clusters serve as the classes of a model.
+class ClassModel(ABC):
+    """A model whose classes are fitted from sums over ``terms``, of shape (terms, points)."""
 
-    ``likelihood_gain`` is over one class, in nats for each point, less the penalty.
-    ``dependence`` is the share of the dependence between columns that is left within the clusters.
-    It is measured only where there are categories.
-    """
+    terms: Array
+    n_parameters: float  # of one class
 
-    likelihood_gain: float
-    has_categories: bool = False
-    dependence: float = 1.0
+    def measure(self, labels: Array) -> tuple[float, float | None]:
+        """The clusters' likelihood gain less a penalty, and the dependence that they leave."""
+        is_member = one_hot(labels)
+        sizes = np.bincount(labels)
+        # Hannan and Quinn's penalty. With many levels, BIC's would hide the groups.
+        n_parameters = (len(sizes) - 1) * (self.n_parameters + 1)
+        penalty = n_parameters * math.log(math.log(len(labels))) / len(labels)
+        gain = self.gain(is_member @ self.terms.T, sizes)
+        return max(0.0, gain - penalty), self.dependence_left(is_member, sizes)
+
+    @abstractmethod
+    def gain(self, sums: Array, sizes: Array) -> float:
+        """The log likelihood for each point of classes with these sums, over that of one class."""
+
+    def dependence_left(self, is_member: Array, sizes: Array) -> float | None:
+        """The share of the dependence between columns that is left within the clusters."""
+        return None
 
 
-class GaussianModel:
-    """Gaussian classes of one covariance, on the principal axes that ``table`` holds."""
+def _between_covariance(sums: Array, sizes: Array) -> Array:
+    """The covariance between classes, from their sums of centred columns."""
+    return (sums.T / sizes) @ sums / sizes.sum()
 
-    def __init__(self, points: Array, constants: Measuring) -> None:
-        self._shrinkage = constants.gaussian_shrinkage
-        scores = principal_scores(points, constants.gaussian_axes)
+
+class GaussianModel(ClassModel):
+    """Gaussian classes of one covariance, on the main principal axes."""
+
+    def __init__(self, points: Array) -> None:
+        scores = principal_scores(points, _GAUSSIAN_AXES)
         variance = scores.var(axis=0)
-        self.table = scores[:, variance > 1e-9 * variance[0]].T
-        self.n_parameters = float(len(self.table))
-        self._total = self.table @ self.table.T / len(points)
-        self._identity = np.eye(len(self._total))
-        self._as_one = self._likelihood(self._total)
+        self.terms = scores[:, variance > 1e-9 * variance[0]].T
+        self.n_parameters = len(self.terms)
+        self._covariance = self.terms @ self.terms.T / len(points)
+        self._one_class = self._log_likelihood(self._covariance)
 
-    def _likelihood(self, covariance: Array) -> float:
-        sphere = self._shrinkage * covariance.trace() / len(covariance) + 1e-12 * self._total[0, 0]
-        shrunk = (1 - self._shrinkage) * covariance + sphere * self._identity
-        return -(np.linalg.slogdet(shrunk)[1] + np.linalg.solve(shrunk, covariance).trace()) / 2
+    def _log_likelihood(self, within: Array) -> float:
+        sphere = _SHRINKAGE * within.trace() / len(within) + 1e-12 * self._covariance[0, 0]
+        shrunk = (1 - _SHRINKAGE) * within + sphere * np.eye(len(within))
+        return -(np.linalg.slogdet(shrunk).logabsdet + np.linalg.solve(shrunk, within).trace()) / 2
 
-    def gain(self, sums: Array, size: Array) -> float:
-        return self._likelihood(self._total - (sums.T / size) @ sums / size.sum()) - self._as_one
+    def gain(self, sums: Array, sizes: Array) -> float:
+        within = self._covariance - _between_covariance(sums, sizes)
+        return self._log_likelihood(within) - self._one_class
 
 
-class IndependenceModel:
+class IndependenceModel(ClassModel):
     """Classes within which the columns are independent.
 
-    ``table`` holds what a class sums over its rows: level indicators, then each number's 1, x, x^2.
+    The terms are the indicators of all levels, and then the numbers' 1, x and x^2, with 0 in a gap.
     """
 
-    def __init__(self, answers: Answers, constants: Measuring = MEASURING) -> None:
+    def __init__(self, answers: Answers) -> None:
         indicators = [np.unique(codes[codes >= 0])[:, None] == codes for codes in answers.levels.T]
-        column = np.repeat(np.arange(len(indicators)), list(map(len, indicators)))
-        self.column, self.n_levels = column, len(column)
-        self._starts = np.flatnonzero(np.diff(column, prepend=-1))
-        self._widths = np.diff(self._starts, append=len(column))
-        self.level_votes, self.number_votes = answers.level_votes[column], answers.number_votes
-        is_present = ~np.isnan(answers.numbers.T)
-        n_present = np.maximum(is_present.sum(axis=1, keepdims=True), 1)
-        numbers = answers.numbers.T - np.nansum(answers.numbers.T, 1, keepdims=True) / n_present
-        numbers = np.nan_to_num(numbers)
-        self.table = np.vstack([*indicators, is_present, numbers, numbers**2])
-        self.floor = answers.grain + constants.variance_floor * numbers.var(axis=1) + 1e-12
-        totals = self.table[: self.n_levels].sum(axis=1)
-        self.shares = totals / self.column_totals(totals)
-        free_levels = self.level_votes @ (1 - 1 / np.repeat(self._widths, self._widths))
-        self.n_parameters = float(free_levels + self.number_votes.sum())
+        self.column_of_level = np.arange(len(indicators)).repeat(list(map(len, indicators)))
+        _, self._first_level, self._n_levels = np.unique(
+            self.column_of_level, return_index=True, return_counts=True
+        )
+        self.level_votes = answers.level_votes[self.column_of_level]
+        self.number_votes = answers.number_votes
+
+        numbers = answers.numbers.T
+        is_present = ~np.isnan(numbers)
+        means = np.nansum(numbers, axis=1) / np.maximum(is_present.sum(axis=1), 1)
+        numbers = np.nan_to_num(numbers - means[:, None])
+        self.terms = np.vstack([*indicators, is_present, numbers, numbers**2])
+        self.variance_floor = answers.grain + _VARIANCE_FLOOR * numbers.var(axis=1) + 1e-12
+
+        counts = self.terms[: len(self.level_votes)].sum(axis=1)
+        self.shares = counts / self.column_totals(counts)
+        free_levels = self.level_votes @ (1 - 1 / self._n_levels.repeat(self._n_levels))
+        self.n_parameters = free_levels + self.number_votes.sum()
 
     def column_totals(self, by_level: Array) -> Array:
         """Replace each level's value, on the last axis, by the sum over its column's levels."""
-        return np.repeat(np.add.reduceat(by_level, self._starts, -1), self._widths, -1)
+        return np.add.reduceat(by_level, self._first_level, axis=-1).repeat(self._n_levels, axis=-1)
 
     def split(self, sums: Array) -> list[Array]:
         """Split the classes' sums into level counts, and the numbers' counts, sums and squares."""
-        return [sums[:, : self.n_levels], *np.hsplit(sums[:, self.n_levels :], 3)]
+        n_levels = len(self.level_votes)
+        return [sums[:, :n_levels], *np.hsplit(sums[:, n_levels:], 3)]
 
-    def gain(self, sums: Array, size: Array) -> float:
-        """The gain in log likelihood for each row, of classes with these sums over one class."""
-        counts, mass, total, squares = self.split(sums)
+    def gain(self, sums: Array, sizes: Array) -> float:
+        counts, present, totals, squares = self.split(sums)
         shares = np.maximum(counts, 1e-9) / np.maximum(self.column_totals(counts), 1e-9)
-        by_level = (counts * np.log(shares / self.shares)).sum(axis=0) @ self.level_votes
-        n_present = np.maximum(mass.sum(axis=0), 1)
-        before = squares.sum(axis=0) / n_present + self.floor
-        after = before - (total**2 / (mass + 1e-9)).sum(axis=0) / n_present
-        by_number = (n_present * np.log(before / after)) @ self.number_votes / 2
-        return float(by_level + by_number) / size.sum()
+        of_levels = (counts * np.log(shares / self.shares)).sum(axis=0) @ self.level_votes
+        n_present = np.maximum(present.sum(axis=0), 1)
+        variance = squares.sum(axis=0) / n_present + self.variance_floor
+        within = variance - (totals**2 / (present + 1e-9)).sum(axis=0) / n_present
+        of_numbers = (n_present * np.log(variance / within)) @ self.number_votes / 2
+        return (of_levels + of_numbers) / sizes.sum()
 
 
-def class_model(space: Space, constants: Measuring) -> IndependenceModel | GaussianModel:
-    """The model for a space: independent columns if it has telling categories, or Gaussians."""
-    if space.answers is not None and space.answers.levels.size:
-        return IndependenceModel(space.answers.of_rows(space.point_rows), constants)
-    return GaussianModel(space.cloud.points, constants)
+class CategoryModel(IndependenceModel):
+    """Independent classes that also measure how much the columns still depend on each other.
 
+    For that, the columns are taken as standardised numbers and indicators of levels.
+    """
 
-def penalty(model: IndependenceModel | GaussianModel, size: Array) -> float:
-    """Hannan and Quinn's penalty for each point. With many levels, BIC's would hide the groups."""
-    n_points = size.sum()
-    return float(
-        (len(size) - 1) * (model.n_parameters + 1) * math.log(math.log(n_points)) / n_points
-    )
+    def __init__(self, answers: Answers) -> None:
+        super().__init__(answers)
+        indicators, is_present, numbers, squares = self.split(self.terms.T)
+        centred = np.hstack([indicators - self.shares * self.column_totals(indicators), numbers])
+        spread = np.sqrt(squares.sum(axis=0) / np.maximum(is_present.sum(axis=0), 1))
+        deviation = np.append(np.sqrt(self.shares + _RARE_SHARE), spread + 1e-9)
+        factor = np.sqrt(np.append(self.level_votes, self.number_votes)) / deviation
 
-
-class ClassMeasure:
-    def __init__(self, space: Space, constants: Measuring) -> None:
-        self.model = model = class_model(space, constants)
-        self.dependence = (
-            _Dependence(model, constants) if isinstance(model, IndependenceModel) else None
-        )
-
-    def __call__(self, members: list[Array]) -> Classes:
-        size = np.array(list(map(len, members)))
-        is_member = np.zeros((len(members), size.sum()))
-        is_member[np.repeat(np.arange(len(size)), size), np.concatenate(members)] = 1
-        gain = self.model.gain(is_member @ self.model.table.T, size)
-        gain = max(0.0, gain - penalty(self.model, size))
-        if self.dependence is None:
-            return Classes(gain)
-        return Classes(gain, True, self.dependence.left_within(is_member, size))
-
-
-class _Dependence:
-    """The dependence between columns, taken as standardised numbers and indicators of levels."""
-
-    def __init__(self, model: IndependenceModel, constants: Measuring) -> None:
-        indicators, is_present, numbers, squares = (part.T for part in model.split(model.table.T))
-        levels = indicators - model.shares[:, None] * model.column_totals(indicators.T).T
-        spread = np.sqrt(squares.sum(axis=1) / np.maximum(is_present.sum(axis=1), 1))
-        deviation = np.append(np.sqrt(model.shares + constants.rare_share), spread + 1e-9)
-        factor = np.sqrt(np.append(model.level_votes, model.number_votes)) / deviation
         # The work grows with the square of the levels, so the rarest are left out.
-        kept = np.argsort(-np.append(model.shares, np.ones(len(numbers))), kind="stable")
-        kept = kept[: constants.most_compared_levels]
-        column = np.append(model.column, -1 - np.arange(len(numbers)))[kept]
-        self._is_other = (column[:, None] != column).astype(float)
-        self._standard = (np.vstack([levels, numbers]) * factor[:, None])[kept].T.copy()
-        self._covariance = self._standard.T @ self._standard / len(self._standard)
-        self._whole, self._floor = self._dependence(self._covariance), constants.fixed_variance
+        shares = np.append(self.shares, np.ones_like(spread))
+        kept = np.argsort(-shares, kind="stable")[:_MOST_COMPARED_LEVELS]
+        column = np.append(self.column_of_level, -1 - np.arange(len(spread)))[kept]
+        self._of_other_columns = (column[:, None] != column).astype(float)
+        self._standard = np.ascontiguousarray((centred * factor)[:, kept])
+        self._covariance = self._standard.T @ self._standard / len(centred)
+        self._whole_dependence = self._dependence(self._covariance)
 
-    def left_within(self, is_member: Array, size: Array) -> float:
-        if not self._whole:
+    def dependence_left(self, is_member: Array, sizes: Array) -> float:
+        if not self._whole_dependence:
             return 1.0
-        sums = is_member @ self._standard
-        within = self._covariance - (sums.T / size) @ sums / size.sum()
-        share = within.diagonal() / (self._covariance.diagonal() + 1e-9)
-        rescale = np.sqrt((1 + self._floor) / (share + self._floor))
-        return min(1.0, self._dependence(within * np.outer(rescale, rescale)) / self._whole)
+        within = self._covariance - _between_covariance(is_member @ self._standard, sizes)
+        variance_left = within.diagonal() / (self._covariance.diagonal() + 1e-9)
+        rescale = np.sqrt((1 + _FIXED_VARIANCE) / (variance_left + _FIXED_VARIANCE))
+        dependence = self._dependence(within * np.outer(rescale, rescale))
+        return min(1.0, dependence / self._whole_dependence)
 
     def _dependence(self, covariance: Array) -> float:
         """The sum of the squared covariances between columns, less its value under independence."""
         variance = covariance.diagonal()
-        expected = variance @ self._is_other @ variance / len(self._standard)
-        return max(0.0, float(np.vdot(covariance**2, self._is_other) - expected))
+        expected = variance @ self._of_other_columns @ variance / len(self._standard)
+        return max(0.0, np.vdot(covariance**2, self._of_other_columns) - expected)

@@ -1,142 +1,105 @@
-"""C and s, from what was measured of each cluster. docs/method.md explains the formulas."""
+"""C, s and the evidence, from what was measured of a partition. docs/method.md explains them."""
 
-from abc import ABC, abstractmethod
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from .._types import Array
-from ..space.space import Space
-from .classes import Classes, ClassMeasure
-from .constants import NullBounds, Version, Version4
+from .._arrays import Array
+from .constants import CONSTANTS, Constants, NullBounds
 
 _PLANE = 2
 
 
-class Clusters(NamedTuple):
-    """The measurements of a partition, with one entry for each cluster.
+class Measurements(NamedTuple):
+    """What the valley geometry measures of a partition. The arrays have an entry for each cluster.
 
-    ``size`` counts the noise that takes the cluster's label, and ``kept`` does not.
-    The margins, the purity and the shares that lie across an inner valley are all in [0, 1].
-    ``n_given`` and ``smallest`` also count the tiny clusters that were taken as noise.
+    The margins, the purity and the splits are all in [0, 1].
     """
 
-    size: Array
-    kept: Array
+    clusters: Array  # the codes of those that were not taken as noise
+    size: Array  # with the noise that borrows the cluster's label
+    kept: Array  # without it
     graph_margin: Array
-    dip: Array
+    line_margin: Array
+    dips: Array  # for each pair, and NaN for clusters that are not neighbours
     purity: Array
     graph_split: Array
     line_split: Array
+    # These two also count the tiny clusters that were taken as noise.
     n_given: int
     smallest: int
+    dimension: float
+    likelihood_gain: float
+    dependence: float | None  # None without categories
 
     def margin(self, line_weight: float) -> Array:
-        return np.maximum(self.graph_margin, line_weight * self.dip * self.kept / self.size)
+        """Each cluster's margin, by the graph or along the lines, whichever is wider."""
+        return np.maximum(self.graph_margin, line_weight * self.line_margin * self.kept / self.size)
 
-    def wholeness(self, line_weight: float | Array) -> Array:
-        return 1 - np.minimum(1, 2 * np.maximum(self.graph_split, line_weight * self.line_split))
-
-    def mean(self, values: Array, size_power: float = NullBounds.size_power) -> float:
+    def mean(self, values: Array, size_power: float) -> float:
+        """The mean over the clusters, weighted by a power of their sizes."""
         weight = self.size**size_power
         return float(weight @ values / weight.sum())
 
-    @property
-    def shares(self) -> Array:
-        return self.size / self.size.sum()
 
-    @property
-    def together(self) -> float:
-        """The probability that two points share a cluster."""
-        return float(self.size @ self.size / self.size.sum() ** 2)
-
-    @property
-    def balance(self) -> float:
-        """A factor that is 1, unless the partition only splits a minority off one big cluster."""
-        return min(1, 2 * (1 - self.together))
-
-    @property
-    def coverage(self) -> float:
-        return float(self.kept.sum() / self.size.sum())
-
-    def evidence(self, n_neighbours: int, bounds: NullBounds) -> float:
-        """The greatest of three margins over its null bound: second widest, mean, and mean dip."""
-        beta = self.margin(bounds.line_weight) * self.purity**2
-        full_size = bounds.full_neighbourhoods * n_neighbours
-        second = np.sort(beta * np.minimum(1, self.size / full_size))[-2]
-        return max(
-            float(second) / bounds.second_margin,
-            self.mean(beta, bounds.size_power) * self.balance / bounds.mean_margin,
-            self.mean(self.dip, bounds.size_power) / bounds.mean_dip,
-        )
-
-
-class Objectives(NamedTuple):
-    cluster_compactness: Array
-    cluster_separability: Array
-    compactness: float
-    separability: float
-
-
-class Formulas(ABC):
-    """One version of the geometry: its constants, its kind of points, and its C and s on them."""
-
-    constants: Version
-    space_type: type[Space] = Space
-
-    def __init__(self, space: Space) -> None:
-        self.dimension = space.cloud.dimension
-
-    @staticmethod
-    def as_stored(settings: dict[str, Any]) -> dict[str, Any]:
-        """The geometry's settings as a study of this version records them."""
-        return settings
-
-    @abstractmethod
-    def __call__(self, clusters: Clusters, members: list[Array]) -> Objectives:
-        """C and s of a partition, where ``members`` holds each cluster's points."""
-
-
-class Formulas4(Formulas):
-    constants: Version4 = Version4()
-
-    def __init__(self, space: Space) -> None:
-        super().__init__(space)
-        self.measure_classes = ClassMeasure(space, self.constants.measuring)
-
-    def __call__(self, clusters: Clusters, members: list[Array]) -> Objectives:
-        return objectives(clusters, self.measure_classes(members), self.dimension, self.constants)
-
-
-def objectives(clusters: Clusters, classes: Classes, dimension: float, c: Version4) -> Objectives:
-    shares, has_categories = clusters.shares, classes.has_categories
-    depth = min(max((dimension - _PLANE) / (c.full_dimension - _PLANE), 0), 1)
-    entropy = -shares @ np.log(shares)
+def compactness(measured: Measurements, constants: Constants = CONSTANTS) -> tuple[float, Array]:
+    """C of a partition, and of each of its clusters."""
     # A few points leave valleys by chance.
-    line_split_weight = c.line_split_weight * np.minimum(1, clusters.size / c.small_cluster)
-    whole = c.ceiling * clusters.wholeness(line_split_weight)
-
-    if has_categories:
-        # A line finds a dip between any two levels, and the agreement rewards detail by itself.
-        line_weight, detail_power = c.category_line_weight, 0.0
-        agreement = classes.likelihood_gain / (c.entropy_offset + entropy)
-        fit = ((c.least_agreement + agreement) / (c.half_agreement + agreement)) ** 2
-        left = (classes.dependence + c.least_dependence) / (1 + c.least_dependence)
+    trust = np.minimum(1, measured.size / constants.small_cluster)
+    line_split = constants.line_split_weight * trust * measured.line_split
+    split = np.minimum(1, 2 * np.maximum(measured.graph_split, line_split))
+    whole = constants.ceiling * (1 - split)
+    if measured.dependence is not None:
+        left = (measured.dependence + constants.least_dependence) / (1 + constants.least_dependence)
         whole = 1 - (1 - whole) * left
-    else:
-        # The graph sees less as dimensions are added, so the line and the Gaussians count more.
-        line_weight = c.flat_line_weight + (1 - c.flat_line_weight) * depth
-        detail_power = c.detail_power
-        # A slice of a lump gains less likelihood than its label's entropy, and a true group more.
-        gain = min(max(classes.likelihood_gain - entropy, 0), c.most_fit)
-        fit = np.exp(c.fit_weight * depth * (gain - c.most_fit))
+    return measured.mean(whole, constants.size_power), whole
 
-    purity = np.maximum(0, clusters.purity - shares) / (1 - shares)
-    beta = clusters.margin(line_weight) * purity**2
-    earned = clusters.mean(beta * (-np.log2(shares)) ** detail_power, c.size_power)
+
+def separability(measured: Measurements, constants: Constants = CONSTANTS) -> tuple[float, Array]:
+    """s of a partition, and the beta of each of its clusters."""
+    n_points = measured.size.sum()
+    shares = measured.size / n_points
+    entropy = -shares @ np.log(shares)
+    if measured.dependence is None:
+        # The graph sees less as dimensions are added, so the line and the Gaussians count more.
+        depth = (measured.dimension - _PLANE) / (constants.full_dimension - _PLANE)
+        depth = min(max(depth, 0), 1)
+        line_weight = constants.flat_line_weight + (1 - constants.flat_line_weight) * depth
+        detail_power = constants.detail_power
+        # A slice of a lump gains less likelihood than its label's entropy, and a true group more.
+        gain = min(max(measured.likelihood_gain - entropy, 0), constants.most_fit)
+        fit = np.exp(constants.fit_weight * depth * (gain - constants.most_fit))
+    else:
+        # A line finds a dip between any two levels, and the agreement rewards detail by itself.
+        line_weight = constants.category_line_weight
+        detail_power = 0
+        agreement = measured.likelihood_gain / (constants.entropy_offset + entropy)
+        fit = (constants.least_agreement + agreement) / (constants.half_agreement + agreement)
+        fit **= 2
+
+    squared_purity = (np.maximum(0, measured.purity - shares) / (1 - shares)) ** 2
+    beta = measured.margin(line_weight) * squared_purity
+    earned = measured.mean(beta * (-np.log2(shares)) ** detail_power, constants.size_power)
     # A clean cut needs no margin. The clusters share its worth, so weak evidence gives few.
-    by_cut = c.cut_margin * clusters.mean(purity**2, c.size_power) / len(shares)
-    most = np.log2(clusters.size.sum()) ** detail_power
-    price = min(1, clusters.smallest / c.small_cluster) ** (c.price_power / clusters.n_given)
-    separability = max(earned, by_cut) / most * fit * price * clusters.coverage**c.coverage_power
-    return Objectives(whole, beta, clusters.mean(whole, c.size_power), float(separability))
+    clean_cut = constants.cut_margin * measured.mean(squared_purity, constants.size_power)
+    margin = max(earned, clean_cut / len(shares)) / np.log2(n_points) ** detail_power
+    smallness = min(1, measured.smallest / constants.small_cluster)
+    price = smallness ** (constants.price_power / measured.n_given)
+    coverage = measured.kept.sum() / n_points
+    return float(margin * fit * price * coverage**constants.coverage_power), beta
+
+
+def evidence(measured: Measurements, n_neighbours: int) -> float:
+    """The greatest of three margins over its null bound: second widest, mean, and mean dip."""
+    size = measured.size
+    beta = measured.margin(NullBounds.line_weight) * measured.purity**2
+    trust = np.minimum(1, size / (NullBounds.full_neighbourhoods * n_neighbours))
+    # The balance is 1, unless the partition only splits a minority off one big cluster.
+    together = size @ size / size.sum() ** 2
+    balance = min(1, 2 * (1 - together))
+    ratios = (
+        np.sort(beta * trust)[-2] / NullBounds.second_margin,
+        measured.mean(beta, NullBounds.size_power) * balance / NullBounds.mean_margin,
+        measured.mean(measured.line_margin, NullBounds.size_power) / NullBounds.mean_dip,
+    )
+    return float(max(ratios))

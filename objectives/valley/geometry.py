@@ -1,36 +1,26 @@
 """The valley geometry, and its scorer, which measures clusters by terrain and line test."""
 
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 
-from .._compat.valley import EARLIER_VERSIONS
-from .._labels import DegeneratePartitionError, Partition, cluster_rows
+from .._arrays import Array
+from .._labels import DegeneratePartitionError, Partition
 from .._scores import Geometry, Scorer, Scores
-from .._types import Array
 from ..space.space import Space
-from .constants import Version
-from .formulas import Clusters, Formulas, Formulas4
+from . import formulas
+from .classes import CategoryModel, ClassModel, GaussianModel
+from .constants import CONSTANTS, VERSION
 from .line import LineTests
 from .terrain import Terrain
-
-_VERSIONS: dict[int, type[Formulas]] = {**EARLIER_VERSIONS, 4: Formulas4}
-
-
-def constants_of(version: int) -> Version:
-    return _VERSIONS[version].constants
 
 
 @dataclass(frozen=True)
 class ValleyGeometry(Geometry):
     """cvi-tune's own geometry, and the default. It follows clusters of any shape.
 
-    Parameters
-    ----------
-    version : 1, 2, 3 or 4
-        Of the formulas, the verdict and the shortlist. 3 and 4 have the same C and s. A stored
-        study always resumes with the version that it began with.
+    It takes no parameters.
 
     Examples
     --------
@@ -41,92 +31,89 @@ class ValleyGeometry(Geometry):
     3
     """
 
-    name: ClassVar[str] = "valley"
-
-    version: int = 4
-
-    def __post_init__(self) -> None:
-        if self.version not in tuple(_VERSIONS):
-            raise ValueError(
-                f"Unknown version {self.version!r} of the valley geometry. Use 1 to 4, or "
-                "upgrade cvi-tune."
-            )
-
-    @property
-    def space_type(self) -> type[Space]:
-        return _VERSIONS[self.version].space_type
+    name = "valley"
 
     def settings(self) -> dict[str, Any]:
-        return _VERSIONS[self.version].as_stored(super().settings())
+        return super().settings() | {"version": VERSION}
 
-    def bind(self, space: Space) -> Scorer:
+    def bind(self, space: Space) -> "ValleyScorer":
         space.check_spread()
-        return ValleyScorer(space.jittered, _VERSIONS[self.version](space.jittered))
+        return ValleyScorer(space.jittered)
 
 
 class ValleyScorer(Scorer):
-    def __init__(self, space: Space, formulas: Formulas) -> None:
-        super().__init__(space)
-        self.formulas, measuring = formulas, formulas.constants.measuring
-        self.terrain = Terrain(space.cloud, measuring)
-        self.line_tests = LineTests(space.cloud.points, self.terrain.sparsity, measuring)
+    """The valley geometry on one data set: its terrain, its line tests and its class model."""
 
-    def _outlying(self, sizes: Array) -> Array:
-        """Mark the clusters that count as noise: a few so small that most links must leave them."""
-        is_tiny = 2 * sizes <= self.terrain.links.shape[1]
-        are_few = sizes[is_tiny].sum() <= self.formulas.constants.most_outlying * sizes.sum()
-        return is_tiny & are_few & (np.count_nonzero(~is_tiny) >= 2)
+    def __init__(self, space: Space) -> None:
+        super().__init__(space)
+        self.terrain = Terrain(space.cloud)
+        self.line_tests = LineTests(space.cloud.points, self.terrain.sparsity)
+        self.model: ClassModel
+        if space.answers and space.answers.levels.size:
+            self.model = CategoryModel(space.answers.of_rows(space.point_rows))
+        else:
+            self.model = GaussianModel(space.cloud.points)
 
     def measure(self, partition: Partition) -> Scores:
-        terrain = self.terrain
-        labels, present = _without_empty_clusters(self.space.to_points(partition.codes))
-        given = np.bincount(labels + 1)[1:]
-        if (is_outlying := self._outlying(given)).any():
-            labels = np.where(np.append(is_outlying, True)[labels], -1, labels)
-            labels, present = _without_empty_clusters(labels)[0], present[~is_outlying]
-        filled = terrain.label_noise(labels)
-        size, members = np.bincount(filled), cluster_rows(filled)
-        links = terrain.count_links(filled)
-        line_split, dips = self.line_tests.run(members, links)
-        above: Array = np.zeros(len(size))
-        second = above
-        if not terrain.is_line:
-            above = np.bincount(filled, terrain.mass_above_floor(filled) * (labels >= 0))
-            second = terrain.hills.second_mass(filled)
-        clusters = Clusters(
-            size=size,
-            n_given=len(given),
-            smallest=int(given.min() if is_outlying.any() else size.min()),
-            kept=np.bincount(labels[labels >= 0]),
-            graph_margin=above / size,
-            dip=np.fmin.reduce(dips, axis=1),
-            purity=links.diagonal() / links.sum(axis=1),
-            graph_split=second / size,
-            line_split=line_split,
-        )
-        found = self.formulas(clusters, members)
-
+        measured = self.measurements(partition.codes)
+        compactness, cluster_compactness = formulas.compactness(measured)
+        separability, cluster_separability = formulas.separability(measured)
+        # The clusters that were taken as noise get 0, and NaN for their pairs.
         k = len(partition.names)
         pairs = np.full((k, k), np.nan)
-        pairs[np.ix_(present, present)] = dips
+        pairs[np.ix_(measured.clusters, measured.clusters)] = measured.dips
         return Scores(
-            compactness=float(found.compactness),
-            separability=float(found.separability),
+            compactness,
+            separability,
             clusters=partition.names,
-            sizes=np.bincount(partition.codes[partition.codes >= 0]),
-            cluster_compactness=np.bincount(present, found.cluster_compactness, k),
-            cluster_separability=np.bincount(present, found.cluster_separability, k),
+            sizes=np.bincount(partition.codes + 1)[1:],
+            cluster_compactness=np.bincount(measured.clusters, cluster_compactness, k),
+            cluster_separability=np.bincount(measured.clusters, cluster_separability, k),
             pair_separability=pairs,
-            evidence=clusters.evidence(terrain.n_neighbours, self.formulas.constants.null_bounds),
+            evidence=formulas.evidence(measured, self.terrain.n_neighbours),
         )
 
+    def measurements(self, codes: Array) -> formulas.Measurements:
+        """Measure all that the formulas need of a partition of the rows."""
+        terrain = self.terrain
+        labels = self.space.to_points(codes)
+        given_sizes = np.bincount(labels + 1)[1:]
+        n_given = int(np.count_nonzero(given_sizes))
+        if n_given < 2:
+            raise DegeneratePartitionError(
+                "There is only one cluster, or none, apart from outliers and from equal rows with "
+                "different labels. A score needs at least two."
+            )
+        clusters = self._scored_clusters(given_sizes)
+        renumbered = np.full(len(given_sizes) + 1, -1)
+        renumbered[clusters] = np.arange(len(clusters))
+        labels = renumbered[labels]
 
-def _without_empty_clusters(labels: Array) -> tuple[Array, Array]:
-    """The labels renumbered to skip empty clusters, and the old number of each cluster left."""
-    has_points = np.bincount(labels + 1)[1:] > 0
-    if has_points.sum() < 2:
-        raise DegeneratePartitionError(
-            "There is only one cluster, or none, apart from outliers and from equal rows with "
-            "different labels. A score needs at least two."
+        filled = terrain.label_noise(labels)
+        size = np.bincount(filled)
+        links = terrain.count_links(filled)
+        line_split, dips = self.line_tests.run(filled, links)
+        mass_above_floor, second_mass = terrain.masses(filled, is_noise=labels < 0)
+        likelihood_gain, dependence = self.model.measure(filled)
+        return formulas.Measurements(
+            clusters=clusters,
+            size=size,
+            kept=given_sizes[clusters],
+            graph_margin=mass_above_floor / size,
+            line_margin=np.fmin.reduce(dips, axis=1),
+            dips=dips,
+            purity=links.diagonal() / links.sum(axis=1),
+            graph_split=second_mass / size,
+            line_split=line_split,
+            n_given=n_given,
+            smallest=min(size if len(size) == n_given else given_sizes[given_sizes > 0]),
+            dimension=self.space.cloud.dimension,
+            likelihood_gain=likelihood_gain,
+            dependence=dependence,
         )
-    return np.append(np.cumsum(has_points) - 1, -1)[labels], np.flatnonzero(has_points)
+
+    def _scored_clusters(self, sizes: Array) -> Array:
+        """The clusters that have points, less a few so tiny that most links must leave them."""
+        is_large = 2 * sizes > self.terrain.links.shape[1]
+        tiny_are_few = sizes[~is_large].sum() <= CONSTANTS.most_outlying * sizes.sum()
+        return np.flatnonzero(is_large if tiny_are_few and is_large.sum() >= 2 else sizes)

@@ -6,138 +6,147 @@ A density is kept as its reciprocal, a squared distance: a point's ``sparsity``,
 
 import numpy as np
 
+from .._arrays import Array
 from .._graphs import DisjointSets, Edges
 from .._labels import cluster_rows
-from .._types import Array
 from ..space.cloud import Cloud
-from .constants import MEASURING, Measuring
+
+# The neighbours behind a density: the root of the points over a divisor, within bounds.
+_NEIGHBOUR_DIVISOR = 3
+_FEWEST_NEIGHBOURS = 3
+_USUAL_NEIGHBOURS = 10
+_POINTS_FOR_A_NEIGHBOUR = 10
+# Too few neighbours see chance valleys, above all along a curve or a sheet.
+_SHEET_NEIGHBOURS = 15
+_SHEET_DIMENSION = 2.5
+_SHEET_POINTS = 200
+_MOST_LINKS = 10
 
 
 class Terrain:
     """The points' sparsities, and the spanning tree that holds every valley's floor."""
 
-    def __init__(self, cloud: Cloud, constants: Measuring = MEASURING) -> None:
-        self.cloud, c = cloud, constants
-        n_points = len(cloud)
-        is_sheet = cloud.dimension < c.sheet_dimension and n_points >= c.sheet_points
-        enough = c.sheet_neighbours if is_sheet else c.usual_neighbours
-        wanted = max(
-            np.sqrt(n_points) / c.neighbour_divisor,
-            min(enough, n_points / c.points_for_a_neighbour),
-        )
-        count = int(np.clip(wanted, c.fewest_neighbours, c.most_neighbours))
-        self.n_neighbours = count = min(count, cloud.neighbours.point.shape[1])
-        squared = cloud.neighbours.distance[:, :count] ** 2
-        near = cloud.neighbours.point[:, :count]
-        self.links = np.ascontiguousarray(cloud.neighbours.point[:, : min(count, c.links)])
-        # On a line one chance valley parts all neighbours, and the line test sees all there is.
-        self.is_line = np.linalg.matrix_rank(np.atleast_2d(np.cov(cloud.points.T)), rtol=1e-10) < 2
+    def __init__(self, cloud: Cloud) -> None:
+        self._cloud = cloud
+        distance, near = cloud.neighbours
+        self.n_neighbours = count = min(_wanted_neighbours(cloud), near.shape[1])
+        near = near[:, :count]
+        squared = distance[:, :count] ** 2
+        self.links = np.ascontiguousarray(near[:, :_MOST_LINKS])
+        covariance = np.atleast_2d(np.cov(cloud.points.T))
+        self._is_line = np.linalg.matrix_rank(covariance, rtol=1e-10) < 2
 
+        # A geometric mean over each point and its neighbours smooths the sparsity.
         rough = squared.mean(axis=1)
-        log_sparsity = np.log(np.maximum(rough, 1e-6 * np.median(rough)))
-        self.sparsity = np.exp((log_sparsity + log_sparsity[near].sum(axis=1)) / (count + 1))
+        logs = np.log(np.maximum(rough, 1e-6 * np.median(rough)))
+        self.sparsity = np.exp((logs + logs[near].sum(axis=1)) / (count + 1))
 
         level = np.maximum(np.maximum(self.sparsity[:, None], self.sparsity[near]), squared)
-        level += (
-            1e-9 * squared
-        )  # a point's edges often tie at its sparsity; the shortest goes first
-        self.ends, self.level = Edges(cloud.edges(count).ends, level.ravel()).spanning_tree(
-            n_points
-        )
-        self.hills = Hills(self.ends, self.level, self.sparsity)
+        # A point's edges often tie at its sparsity, and then the shortest goes first.
+        level += 1e-9 * squared
+        self._tree = Edges(cloud.edges(count).ends, level.ravel()).spanning_tree()
+        self._hills = _Hills(self._tree, self.sparsity)
 
     def label_noise(self, labels: Array) -> Array:
         """Give each noise point the label that reaches it first, along the densest edges."""
-        noise = labels < 0
-        if not noise.any():
+        is_noise = labels < 0
+        if not is_noise.any():
             return labels
-        found, waiting = labels.tolist(), DisjointSets(len(labels))
-        for a, b in self.ends[:, noise[self.ends].any(axis=0)].T.tolist():
-            if found[a] < 0 and found[b] < 0:
-                waiting.join(a, b)
-            elif found[a] < 0 or found[b] < 0:
-                label = max(found[a], found[b])
-                for point in waiting[a if found[a] < 0 else b]:
-                    found[point] = label
-        filled = np.array(found)
+        ends = self._tree.ends
+        reached = labels.tolist()
+        waiting = DisjointSets(len(labels))
+        for first, second in ends[:, is_noise[ends].any(axis=0)].T.tolist():
+            if reached[first] < 0 and reached[second] < 0:
+                waiting.join(first, second)
+            elif reached[first] < 0:
+                for point in waiting[first]:
+                    reached[point] = reached[second]
+            elif reached[second] < 0:
+                for point in waiting[second]:
+                    reached[point] = reached[first]
+        filled = np.array(reached)
         unreached = np.flatnonzero(filled < 0)
         if len(unreached):
-            nearest = self.cloud.nearest(unreached, np.flatnonzero(filled >= 0)).point
+            nearest = self._cloud.nearest(unreached, np.flatnonzero(filled >= 0)).point
             filled[unreached] = filled[nearest[:, 0]]
         return filled
-
-    def mass_above_floor(self, labels: Array) -> Array:
-        """How far each point rises above its cluster's highest floor to another, in [0, 1]."""
-        sides = labels[self.ends]
-        crossing = sides[0] != sides[1]
-        floor = np.full(labels.max() + 1, np.inf)
-        for side in sides:
-            np.minimum.at(floor, side[crossing], self.level[crossing])
-        return np.maximum(0, 1 - self.sparsity / floor[labels])
 
     def count_links(self, labels: Array) -> Array:
         """The symmetric k x k count of neighbour links within and between clusters."""
         k = labels.max() + 1
-        links = np.bincount((k * labels[:, None] + labels[self.links]).ravel(), minlength=k * k)
-        return links.reshape(k, k) + links.reshape(k, k).T
+        pairs = k * labels[:, None] + labels[self.links]
+        one_way = np.bincount(pairs.ravel(), minlength=k * k).reshape(k, k)
+        return one_way + one_way.T
+
+    def masses(self, labels: Array, is_noise: Array) -> tuple[Array, Array]:
+        """Each cluster's mass above its highest floor to another, and that of its second hill."""
+        k = labels.max() + 1
+        if self._is_line:  # one chance valley parts all neighbours, and the line test sees all
+            return np.zeros(k), np.zeros(k)
+        sides = labels[self._tree.ends]
+        is_crossing = sides[0] != sides[1]
+        floor = np.full(k, np.inf)
+        for side in sides:
+            np.minimum.at(floor, side[is_crossing], self._tree.length[is_crossing])
+        rise = np.maximum(0, 1 - self.sparsity / floor[labels])
+        rise[is_noise] = 0
+        return np.bincount(labels, rise), self._hills.second_mass(labels)
 
 
-class Hills:
+def _wanted_neighbours(cloud: Cloud) -> int:
+    is_sheet = cloud.dimension < _SHEET_DIMENSION and len(cloud) >= _SHEET_POINTS
+    enough = _SHEET_NEIGHBOURS if is_sheet else _USUAL_NEIGHBOURS
+    affordable = min(enough, len(cloud) / _POINTS_FOR_A_NEIGHBOUR)
+    return int(max(np.sqrt(len(cloud)) / _NEIGHBOUR_DIVISOR, affordable, _FEWEST_NEIGHBOURS))
+
+
+class _Hills:
     """The merges of hills from the densest edge on, laid out to search all clusters at once.
 
     The points stand in an order in which each merge joins the runs [start, cut) and [cut, stop).
     """
 
-    def __init__(self, ends: Array, level: Array, sparsity: Array) -> None:
-        n_points = len(sparsity)
-        runs, merges = DisjointSets(n_points), []
+    def __init__(self, tree: Edges, sparsity: Array) -> None:
+        hills = DisjointSets(len(sparsity))
 
-        def join(a: int, b: int) -> None:
-            joined, right = runs.join(a, b)
-            merges.append((right[0], len(joined) - len(right), len(right)))
+        def merge(first: int, second: int) -> tuple[int, int, int]:
+            joined, right = hills.join(first, second)
+            return right[0], len(joined), len(right)
 
-        for a, b in ends.T.tolist():
-            join(a, b)
+        merges = [merge(first, second) for first, second in tree.ends.T.tolist()]
         # Parts of the graph that never join meet at an infinite level.
-        parts = sorted({run[0]: run for run in runs}.values(), key=len, reverse=True)
-        for part in parts[1:]:
-            join(parts[0][0], part[0])
-        self.level = np.concatenate([level, np.full(len(parts) - 1, np.inf)])
+        whole, *others = sorted({hill[0]: hill for hill in hills}.values(), key=len, reverse=True)
+        merges += [merge(whole[0], other[0]) for other in others]
+        self._level = np.append(tree.length, np.full(len(others), np.inf))
 
-        first_of_right, left_size, right_size = np.array(merges).T
-        self.order = np.array(parts[0])
-        self.sparsity = sparsity[self.order]
-        position = np.argsort(self.order)
-        self.cut = position[first_of_right]
-        self.start, self.stop = self.cut - left_size, self.cut + right_size
-
-        # A sparse table of the last merge among 2^row cuts in a row.
-        self._latest = np.zeros((n_points.bit_length(), n_points), np.int32)
-        self._latest[0, self.cut] = np.arange(n_points - 1)
-        for row in range(1, len(self._latest)):
-            shorter, half = self._latest[row - 1], 2 ** (row - 1)
-            self._latest[row, :-half] = np.maximum(shorter[:-half], shorter[half:])
+        self._order = np.array(whole)
+        self._sparsity = sparsity[self._order]
+        first_of_right, joined_size, right_size = np.array(merges).T
+        cut = np.argsort(self._order)[first_of_right]
+        self._stop = cut + right_size
+        self._start = self._stop - joined_size
+        # The merge that joins each position with the next. The last has none.
+        self._merge_after = np.append(np.argsort(cut), 0).astype(np.int32)
 
     def second_mass(self, labels: Array) -> Array:
         """The most mass that each cluster has on the lighter side of any merge."""
-        n_points = len(labels)
-        runs = cluster_rows(labels[self.order])
-        position = np.concatenate(runs)
-        cluster = labels[self.order[position]]
+        labels = labels[self._order]
+        position = np.concatenate(cluster_rows(labels))  # cluster by cluster
+        cluster = labels[position]
         # Only a merge that parts two successive members has some of the cluster on both sides.
-        after = np.flatnonzero(cluster[1:] == cluster[:-1]) + 1
-        merge = self._merge_joining(position[after - 1], position[after])
+        # It is the latest of the merges between their positions.
+        cut = np.flatnonzero(cluster[1:] == cluster[:-1]) + 1
+        merge = np.maximum.reduceat(self._merge_after, position)[cut - 1]
 
-        key, offset = cluster * n_points + position, cluster[after] * n_points
-        first = np.searchsorted(key, offset + self.start[merge])
-        last = np.searchsorted(key, offset + self.stop[merge])
-        total = np.concatenate([[0], np.cumsum(self.sparsity[position])])
-        left = after - first - (total[after] - total[first]) / self.level[merge]
-        right = last - after - (total[last] - total[after]) / self.level[merge]
-        mass = np.zeros(len(runs))
-        np.maximum.at(mass, cluster[after], np.minimum(left, right))
+        # The cluster's members in that merge are position[start:cut] and position[cut:stop].
+        offset = cluster * len(labels)
+        keys = offset + position
+        start = np.searchsorted(keys, offset[cut] + self._start[merge])
+        stop = np.searchsorted(keys, offset[cut] + self._stop[merge])
+        running = np.append(0, np.cumsum(self._sparsity[position]))
+        level = self._level[merge]
+        left = cut - start - (running[cut] - running[start]) / level
+        right = stop - cut - (running[stop] - running[cut]) / level
+        mass = np.zeros(cluster[-1] + 1)
+        np.maximum.at(mass, cluster[cut], np.minimum(left, right))
         return mass
-
-    def _merge_joining(self, earlier: Array, later: Array) -> Array:
-        row = np.frexp(later - earlier)[1] - 1
-        return np.maximum(self._latest[row, earlier + 1], self._latest[row, later + 1 - 2**row])

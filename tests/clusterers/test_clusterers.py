@@ -1,28 +1,36 @@
 """The built-in algorithms."""
 
+import cProfile
+import pstats
+
 import hdbscan
 import numpy as np
+import optuna
 import pandas as pd
 import pytest
 from helpers import ari, blobs
-from scipy.cluster.hierarchy import linkage
 from scipy.sparse.csgraph import minimum_spanning_tree
 from scipy.spatial.distance import pdist, squareform
 from sklearn.cluster import AgglomerativeClustering
 from sklearn.datasets import make_moons
 
-from cvi_tune import ClusterSearch, clusterers
-from cvi_tune.clusterers.builtin import BUILTIN
-from cvi_tune.clusterers.density import _as_hierarchy
-from cvi_tune.points.cache import Cache
-from cvi_tune.points.points import Points
-from cvi_tune.points.rows import RowMap
+from cvi_tune import ClusterSearch, Objective
+
+TREES = ["ward", "average", "single", "genie", "birch"]
+BUILTIN = ["kmeans", "gmm", "lca", "spectral", "hdbscan", "dbscan", *TREES]
 
 
 def clusterer(name, X, top=10, seed=0):
-    points = Points(X, RowMap(len(X)))
-    cache = Cache(points.new_space(), seed)
-    return lambda **params: BUILTIN[name].up_to(top).labels(points, cache, params).codes
+    """A function that gives an algorithm's labels at one setting."""
+    objective = Objective(X, name, k=(2, top), random_state=seed)
+    study = optuna.create_study(directions=objective.directions)
+
+    def labels_at(**params):
+        study.enqueue_trial({"algorithm": name} | params)
+        study.optimize(objective, n_trials=1)
+        return objective.labels(study.trials[-1])
+
+    return labels_at
 
 
 @pytest.mark.parametrize("name", BUILTIN)
@@ -78,10 +86,14 @@ def test_genie_follows_its_description(seed):
         assert ari(literal_genie(X, k), run(k=k)) == 1
 
 
-def test_hdbscan_agrees_with_the_package():
-    X = make_moons(500, noise=0.08, random_state=0)[0]
-    expected = hdbscan.HDBSCAN(20, 5, approx_min_span_tree=False).fit_predict(X)
-    assert ari(expected, clusterer("hdbscan", X)(min_cluster_size=20, min_samples=5)) > 0.99
+@pytest.mark.parametrize("size", [10, 20])
+@pytest.mark.parametrize(
+    "X", [make_moons(500, noise=0.08, random_state=0)[0], blobs(500, k=6, gap=7)[0]]
+)
+def test_hdbscan_agrees_with_the_package(X, size):
+    expected = hdbscan.HDBSCAN(size, 5, approx_min_span_tree=False).fit_predict(X)
+    found = clusterer("hdbscan", X)(hdbscan_min_cluster_size=size, hdbscan_min_samples=5)
+    assert ari(expected, found) > 0.99
 
 
 def test_mixture_follows_stretched_clusters():
@@ -92,22 +104,29 @@ def test_mixture_follows_stretched_clusters():
     assert ari(labels, clusterer("gmm", X)(k=2)) > 0.95 > ari(labels, clusterer("kmeans", X)(k=2))
 
 
+@pytest.mark.parametrize("name", ["kmeans", "spectral", "genie"])
+def test_a_setting_gives_the_same_labels_whatever_ran_before(name):
+    X = blobs(200, k=6, gap=3)[0]
+    run = clusterer(name, X)
+    for k in (9, 2, 5):
+        assert np.array_equal(run(k=k), clusterer(name, X)(k=k))
+
+
 @pytest.mark.parametrize(
-    ("name", "function"),
-    [("kmeans", "Lloyd"), ("spectral", "_embedding"), ("linkage", "_connected_edges")],
+    ("name", "library_step"),
+    [
+        ("kmeans", "median"),
+        ("ward", "linkage"),
+        ("spectral", "eigsh"),
+        ("genie", "tocoo"),
+    ],
 )
-def test_shared_work_is_done_once(monkeypatch, name, function):
-    module = getattr(clusterers, name)
-    calls, original = [], getattr(module, function)
-    monkeypatch.setattr(module, function, lambda *a: calls.append(a) or original(*a))
-    ClusterSearch(k=(2, 8), n_trials=100).fit(blobs()[0])  # a budget keeps it to one view
-    assert len(calls) == 1
+def test_shared_work_is_done_once(name, library_step):
+    def calls_for(ks):
+        run = clusterer(name, blobs(400, gap=2)[0])
+        with cProfile.Profile() as profile:
+            for k in ks:
+                run(k=k)
+        return pstats.Stats(profile).get_stats_profile().func_profiles[library_step].ncalls
 
-
-def test_the_density_hierarchy_is_single_linkage():
-    X = blobs(80, gap=4)[0]
-    tree = minimum_spanning_tree(squareform(pdist(X))).tocoo()
-    order = np.argsort(tree.data)
-    found = _as_hierarchy(np.array([tree.row, tree.col])[:, order], tree.data[order])
-    found[:, :2].sort(axis=1)
-    assert found == pytest.approx(linkage(X, "single"))
+    assert calls_for([2, 5, 7]) == calls_for([2])

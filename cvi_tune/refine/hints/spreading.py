@@ -1,23 +1,35 @@
 """The steered partition: the kinds of the hinted rows, spread to all the others."""
 
 import numpy as np
-from scipy import sparse
 from scipy.cluster.hierarchy import fcluster, linkage
+from scipy.spatial.distance import squareform
 from scipy.special import softmax
 
-from ...objectives import Array, expectation_maximisation
+from ...objectives import Array, Matrix, expectation_maximisation
 from ...points.cache import Cache
 from ...study.hints import Hints
-from .candidates import FIRM_PENALTY, SOFT_PENALTY, Candidates
+from .candidates import Candidates
 from .learners import Guess, by_columns, by_nearness, kernel_ridge
 
-_MOST_ROWS, _FEWEST_TO_LEARN = 300, 8
+_MOST_ROWS = 300
+_FEWEST_TO_LEARN = 8
+_FITS_ON_COLUMNS = (1, 5)  # to use all columns, and to find a few
 _PRICE_OF_A_MISS = 0.75  # in nats, for each unit of squared error on the hinted rows
 _SAME_KIND = 0.35  # the share of the candidates' weight that must join two paired rows
-_LINEAR_WEIGHT, _RIDGE, _PRIOR_WEIGHT = 0.3, 0.2, 0.5
-_NEIGHBOURS, _STEPS, _STEP_WEIGHT = 10, 3, 0.7
-_ROUNDS, _TOLERANCE, _SHRINKAGE = 12, 1e-3, 0.05
-_HINTS_SHARE, _GAUSSIAN_WEIGHT = 0.15, 0.5
+# The regression on the candidates
+_LINEAR_WEIGHT = 0.3
+_RIDGE = 0.2
+_PRIOR_WEIGHT = 0.5
+# The averaging over neighbours
+_NEIGHBOURS = 10
+_STEPS = 3
+_STEP_WEIGHT = 0.7
+# The Gaussian classes
+_ROUNDS = 12
+_TOLERANCE = 1e-3
+_SHRINKAGE = 0.05
+_HINTS_SHARE = 0.15
+_GAUSSIAN_WEIGHT = 0.5
 
 
 def steered_labels(
@@ -28,74 +40,82 @@ def steered_labels(
     Each view, with its cache, makes a guess, and so do three classifiers. Those count most that
     would have foreseen the hints best. ``columns`` are the table's, where the points are not.
     """
-    places, points = np.array(hints.places), [cache.space.row_points for cache in caches]
-    usable = np.flatnonzero(np.min(points, axis=0)[places] >= 0)
+    space = caches[0].space
+    best = candidates.best
+    places = np.array(hints.places)
+    usable = np.flatnonzero(np.all([cache.space.row_points[places] >= 0 for cache in caches], 0))
     usable = np.sort(np.random.default_rng(0).permutation(usable)[:_MOST_ROWS])
     if len(usable) < 2:
-        return candidates.best
-    kinds, hinted = _kinds(hints, usable, candidates), places[usable]
-    given, every = np.eye(kinds.max() + 1)[kinds], np.arange(len(points[0]))
-    together = candidates.together(candidates.weights(SOFT_PENALTY), every, hinted)
+        return best
+    hinted = places[usable]
+    kinds = _kinds(hints, usable, candidates.together(candidates.firm_weights, hinted, hinted))
+    n_kinds = kinds.max() + 1
+    given = np.eye(n_kinds)[kinds]
+
+    together = candidates.together(candidates.soft_weights, np.arange(space.n_rows), hinted)
     guesses = [_spread(cache, together, hinted, given) for cache in caches]
     if len(hinted) >= _FEWEST_TO_LEARN:
-        own = caches[0].cloud.points[points[0]]
-        guesses.append(by_nearness(own, hinted, given))
-        for are_few in (False, True):
-            guesses.append(by_columns(own if columns is None else columns, hinted, given, are_few))
-    misses = [((guess.held_out.clip(0, 1) - given) ** 2).sum() for guess in guesses]
-    weights = softmax(-_PRICE_OF_A_MISS * np.array(misses))
-    scores = np.sum([w * guess.scores for w, guess in zip(weights, guesses, strict=True)], axis=0)
+        points = space.cloud.points[space.row_points]
+        columns = points if columns is None else columns
+        guesses.append(by_nearness(points, hinted, given))
+        guesses += [by_columns(columns, hinted, given, n_fits) for n_fits in _FITS_ON_COLUMNS]
+    scores, held_out = map(np.array, zip(*guesses, strict=True))
+    misses = ((held_out.clip(0, 1) - given) ** 2).sum(axis=(1, 2))
+    blend = (softmax(-_PRICE_OF_A_MISS * misses)[:, None, None] * scores).sum(axis=0)
     # Equal rows must get one label, and outliers none.
-    space, best = caches[0].space, candidates.best
-    labels = space.to_rows(scores.argmax(axis=1)[space.point_rows])
+    labels = space.to_rows(blend.argmax(axis=1)[space.point_rows])
 
     # A cluster that holds no hinted row is a kind that the user has not named.
     is_unnamed = (best >= 0) & ~np.isin(best, best[places])
-    return np.where(is_unnamed, given.shape[1] + best, labels)
+    return np.where(is_unnamed, n_kinds + best, labels)
 
 
-def _spread(cache: Cache, together: Array, rows: Array, given: Array) -> Guess:
+def _kinds(hints: Hints, usable: Array, together: Array) -> Array:
+    """Number the kinds of some hinted rows, by the hints and then by the weight ``together``."""
+    group_of_hinted, apart = hints.relations(usable)
+    groups, group_of_row = np.unique_inverse(group_of_hinted[usable])
+    if len(groups) == 1:
+        return group_of_row
+    averaging = np.eye(len(groups))[group_of_row] / np.bincount(group_of_row)
+    distance = (1 - averaging.T @ together @ averaging).clip(0)
+    parted = group_of_hinted[apart]
+    first, second = np.searchsorted(groups, parted[np.isin(parted, groups).all(axis=1)]).T
+    # So far that no average can make up for it.
+    distance[first, second] = distance[second, first] = 1 + len(groups) ** 2
+    tree = linkage(squareform(distance, checks=False), "average")
+    return fcluster(tree, 1 - _SAME_KIND, "distance")[group_of_row] - 1
+
+
+def _spread(cache: Cache, together: Array, hinted_rows: Array, given: Array) -> Guess:
     """Spread the kinds in one view, where rows are alike as far as the fitting trials join them."""
-    space, (points, step) = cache.space, cache.shared(_points_and_averaging)
-    hinted, prior = space.row_points[rows], _PRIOR_WEIGHT * given.mean(axis=0)
+    space = cache.space
+    points, averaging = cache.shared(_points_and_averaging)
+    hinted = space.row_points[hinted_rows]
     kernel = together[space.point_rows] + _LINEAR_WEIGHT * points @ points[hinted].T
+    prior = _PRIOR_WEIGHT * given.mean(axis=0)
     scores, held_out = kernel_ridge(kernel, hinted, given, prior, _RIDGE)
     for _ in range(_STEPS):
-        scores += _STEP_WEIGHT * (step @ scores - scores)
+        scores += _STEP_WEIGHT * (averaging @ scores - scores)
     scores += _GAUSSIAN_WEIGHT * _gaussian_classes(points, scores.argmax(axis=1), hinted, given)
     return Guess(scores[space.row_points] / (1 + _GAUSSIAN_WEIGHT), held_out)
 
 
-def _points_and_averaging(cache: Cache) -> tuple[Array, sparse.csr_array]:
+def _points_and_averaging(cache: Cache) -> tuple[Array, Matrix]:
     """The points at unit size, and the matrix that averages over each one's neighbours."""
     points = cache.cloud.points - cache.cloud.points.mean(axis=0)
-    links = cache.cloud.edges(_NEIGHBOURS).adjacency(len(points))
-    links.data /= np.repeat(links.sum(axis=1), np.diff(links.indptr))
-    return points / np.sqrt((points**2).sum(axis=1).mean()), links
-
-
-def _kinds(hints: Hints, usable: Array, candidates: Candidates) -> Array:
-    """Number the kinds of some hinted rows. Where the hints leave it open, candidates decide."""
-    group, apart = hints.relations(usable)
-    groups, own = np.unique(group[usable], return_inverse=True)
-    if len(groups) == 1:
-        return own
-    rows, mean = np.array(hints.places)[usable], np.eye(len(groups))[own] / np.bincount(own)
-    joined = mean.T @ candidates.together(candidates.weights(FIRM_PENALTY, 1), rows, rows) @ mean
-    ends = group[apart]
-    a, b = np.searchsorted(groups, ends[np.isin(ends, groups).all(axis=1)]).T
-    joined[a, b] = joined[b, a] = -(len(groups) ** 2)  # no average can make up for it
-    tree = linkage((1 - joined[np.triu_indices(len(groups), 1)]).clip(0), "average")
-    return fcluster(tree, 1 - _SAME_KIND, "distance")[own] - 1
+    averaging = cache.cloud.adjacency(_NEIGHBOURS)
+    averaging.data /= averaging.sum(axis=1).repeat(np.diff(averaging.indptr))
+    return points / np.sqrt((points**2).sum(axis=1).mean()), averaging
 
 
 def _gaussian_classes(points: Array, start: Array, hinted: Array, given: Array) -> Array:
     """Each point's probability of each kind, by Gaussians of one covariance, learnt from hints."""
-    anchors, width = max(1, _HINTS_SHARE * len(points) / len(hinted)), points.shape[1]
-    scatter = points.T @ points + (anchors - 1) * points[hinted].T @ points[hinted]
+    width = points.shape[1]
+    hint_weight = max(1, _HINTS_SHARE * len(points) / len(hinted))
+    scatter = points.T @ points + (hint_weight - 1) * points[hinted].T @ points[hinted]
 
     def log_densities(weights: Array) -> Array:
-        weights[:, hinted] = anchors * given.T
+        weights[:, hinted] = hint_weight * given.T
         mass = weights.sum(axis=1, keepdims=True) + 1e-9
         means = weights @ points / mass
         within = (scatter - means.T @ (mass * means)) / mass.sum()

@@ -1,1 +1,0 @@
-"""What exists only so that the studies of earlier releases resume as they were."""
