@@ -68,6 +68,7 @@ class Lloyd:
                 break
             is_member = np.equal(costs, least, out=costs, casting="unsafe")
             sums = self._product(is_member, self._padded)
+            del costs, is_member  # so that the next round reuses their memory
             sizes = sums[..., -1:]
             np.divide(sums[..., :-1], sizes, out=centres, where=sizes > 0)
             previous = sse

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import csr_array
+from scipy.sparse import coo_array, csr_array
 from scipy.sparse.csgraph import connected_components, minimum_spanning_tree
 
 from ._arrays import Array, Matrix
@@ -18,7 +18,9 @@ class Edges(NamedTuple):
     def as_matrix(self) -> Matrix:
         n_points = self.ends.max() + 1
         # SciPy before 1.17.1 refuses 64-bit indices.
-        return csr_array((self.length, tuple(self.ends.astype(np.int32))), (n_points, n_points))
+        ends = tuple(self.ends.astype(np.int32))
+        # Built directly, a CSR array of SciPy 1.13 is unsorted, and ties would fall otherwise.
+        return coo_array((self.length, ends), (n_points, n_points)).tocsr()
 
     def spanning_tree(self) -> "Edges":
         """The minimum spanning tree, shortest edge first."""

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from ._arrays import Array, Matrix, Metric, first_occurrences, one_hot, squared_norms
+from ._arrays import Array, Matrix, Metric, first_occurrences, squared_norms
 from ._checks import check_data, check_numbers
 from ._distances import (
     check_metric,

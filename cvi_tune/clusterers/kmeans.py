@@ -101,15 +101,14 @@ def _main_deviation(offsets: Array, rng: np.random.Generator) -> Array:
 def _pruned_by_one(lloyd: Lloyd, solution: Solution) -> Solution:
     """Drop one of the centres that are missed least."""
     centres, labels, _ = solution
+    k = len(centres)
     distances = lloyd.squared_distances(centres)
     at_centre = labels, np.arange(len(labels))
     nearest = distances[at_centre]
     distances[at_centre] = np.inf
-    losses = np.bincount(labels, distances.min(axis=0) - nearest, len(centres))
-    cheapest = np.argsort(losses, kind="stable")[: _n_starts(len(centres))]
-    return _best_solution(
-        lloyd, [centres[np.arange(len(centres)) != dropped] for dropped in cheapest]
-    )
+    losses = np.bincount(labels, distances.min(axis=0) - nearest, k)
+    cheapest = np.argsort(losses, kind="stable")[: _n_starts(k)]
+    return _best_solution(lloyd, [centres[np.arange(k) != dropped] for dropped in cheapest])
 
 
 def _n_starts(k: int) -> int:

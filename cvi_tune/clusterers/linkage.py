@@ -142,9 +142,9 @@ def _genie_merges(cache: Cache) -> Array:
     clusters = DisjointSets(n_points)
     # Edges are numbered by length, so each of these heaps has a cluster's shortest exit on top.
     exits: list[list[int]] = [[] for _ in range(n_points)]
-    for edge, (first, second) in enumerate(edges):
-        exits[first].append(edge)
-        exits[second].append(edge)
+    for edge, points in enumerate(edges):
+        for point in points:
+            exits[point].append(edge)
     # A heap of (size, shortest exit, cluster). An entry is stale once its cluster has grown.
     smallest = sorted((1, exits[point][0], point) for point in range(n_points))
     sizes = [1] * n_points

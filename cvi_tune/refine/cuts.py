@@ -74,7 +74,7 @@ def finer(space: Space, labels: Array, least_rows: float, seed: int) -> Array | 
     least_rows = max(least_rows, _FEWEST_ROWS, np.ceil(least_share * len(labels)))
     members = cluster_rows(np.where(space.row_points < 0, -1, labels))  # outliers stay behind
     cutters = [_Cutter(space, rows, least_rows, seed) for rows in members if len(rows)]
-    best_parts = None
+    best_parts = []
     best_merit = (False, 0.0)
     for n_segments in range(k + 1, most + 1):
         chosen = max(cutters, key=lambda cutter: cutter.gain)
@@ -88,7 +88,7 @@ def finer(space: Space, labels: Array, least_rows: float, seed: int) -> Array | 
         if n_segments >= FEWEST_SEGMENTS and merit > best_merit:
             best_parts = [(cutter.rows, cutter.parts) for cutter in cutters]
             best_merit = merit
-    if best_parts is None:
+    if not best_parts:
         return None
     for rows, parts in best_parts:
         labels = with_parts(labels, rows, parts)

@@ -50,8 +50,7 @@ class GraphCloud(Cloud):
         super().__init__(graph.points[rows], rows=rows)
         self._edges = graph.edges[rows][:, rows].tocoo()
         self._n_neighbours = min(max(graph.degree, _FEWEST_NEIGHBOURS), N_NEIGHBOURS, len(rows) - 1)
-        self._longest_edge = np.zeros(len(rows))
-        np.maximum.at(self._longest_edge, self._edges.row, self._edges.data)
+        self._longest_edge = self._edges.max(axis=1).toarray().ravel()
 
     def nearest(self, queries: Array, among: Array, count: int = 1) -> Neighbours:
         distance, point = super().nearest(queries, among, count)

@@ -123,8 +123,8 @@ class _Hills:
         self._sparsity = sparsity[self._order]
         first_of_right, joined_size, right_size = np.array(merges).T
         cut = np.argsort(self._order)[first_of_right]
-        self._stop = cut + right_size
-        self._start = self._stop - joined_size
+        stop = cut + right_size
+        self._extent = np.array([stop - joined_size, stop])
         # The merge that joins each position with the next. The last has none.
         self._merge_after = np.append(np.argsort(cut), 0).astype(np.int32)
 
@@ -140,13 +140,10 @@ class _Hills:
 
         # The cluster's members in that merge are position[start:cut] and position[cut:stop].
         offset = cluster * len(labels)
-        keys = offset + position
-        start = np.searchsorted(keys, offset[cut] + self._start[merge])
-        stop = np.searchsorted(keys, offset[cut] + self._stop[merge])
+        start, stop = np.searchsorted(offset + position, offset[cut] + self._extent[:, merge])
+        bounds = np.array([start, cut, stop])
         running = np.append(0, np.cumsum(self._sparsity[position]))
-        level = self._level[merge]
-        left = cut - start - (running[cut] - running[start]) / level
-        right = stop - cut - (running[stop] - running[cut]) / level
+        sides = np.diff(bounds, axis=0) - np.diff(running[bounds], axis=0) / self._level[merge]
         mass = np.zeros(cluster[-1] + 1)
-        np.maximum.at(mass, cluster[cut], np.minimum(left, right))
+        np.maximum.at(mass, cluster[cut], sides.min(axis=0))
         return mass

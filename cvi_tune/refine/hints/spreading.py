@@ -43,7 +43,8 @@ def steered_labels(
     space = caches[0].space
     best = candidates.best
     places = np.array(hints.places)
-    usable = np.flatnonzero(np.all([cache.space.row_points[places] >= 0 for cache in caches], 0))
+    has_point = [cache.space.row_points[places] >= 0 for cache in caches]
+    usable = np.flatnonzero(np.all(has_point, axis=0))
     usable = np.sort(np.random.default_rng(0).permutation(usable)[:_MOST_ROWS])
     if len(usable) < 2:
         return best
