@@ -11,14 +11,19 @@ from websockets.sync.client import connect
 
 class Firefox:
     def __init__(self, socket):
-        self._socket, self._ids, self.errors = socket, itertools.count(), []
+        self._socket = socket
+        self._ids = itertools.count()
+        self.errors = []
         self._call("session.new", capabilities={})
         self._call("session.subscribe", events=["log.entryAdded"])
         self._tab = self._call("browsingContext.create", type="tab")["context"]
 
     def _call(self, method, **params):
         self._socket.send(json.dumps({"id": next(self._ids), "method": method, "params": params}))
-        while (message := json.loads(self._socket.recv(60)))["type"] == "event":
+        while True:
+            message = json.loads(self._socket.recv(60))
+            if message["type"] != "event":
+                break
             self.errors.append(message["params"]["text"])
         assert message["type"] == "success", message
         return message["result"]

@@ -45,7 +45,9 @@ def readers_part(page):
 def opened(browser, path, width=1200, **options):
     """The page, which must raise no error, fetch nothing and be laid out well."""
     page = browser.new_page(viewport={"width": width, "height": 800}, **options)
-    trouble, requests, address = [], set(), Path(path).resolve().as_uri()
+    trouble = []
+    requests = set()
+    address = Path(path).resolve().as_uri()
     for event in ("console", "pageerror", "dialog"):
         page.on(event, lambda what: trouble.append(what))
     page.on("request", lambda request: requests.add(request.url))

@@ -1,42 +1,51 @@
 """Words for people, shared by the terminal, the plots and the report."""
 
 import re
-import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable
-from itertools import takewhile
+from os.path import commonprefix
 from typing import Any
 
-_HIDDEN = frozenset("\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069")
 USUAL_DIGITS = 3
+# Control characters, lone surrogates, and the marks that turn the direction of text
+_ACTIVE = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff\u202a-\u202e\u2066-\u2069]")
+_LARGE = 1e4  # from which a number gets commas, or a letter
+_HUGE = 1e15  # from which it gets an exponent
 
 
 def printable(text: Any) -> str:
-    """A user's text with control characters spelled out, so that they cannot act."""
-    return "".join(
-        ascii(c)[1:-1] if c in _HIDDEN or unicodedata.category(c) in ("Cc", "Cs") else c
-        for c in str(text)
-    )
+    """Spell out the control characters in a user's text, so that they cannot act."""
+    return _ACTIVE.sub(lambda match: ascii(match[0])[1:-1], str(text))
 
 
 def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun if number == 1 else plural(noun)}"
+    return f"{number:,} {noun_for(number, noun)}"
+
+
+def noun_for(number: int, noun: str) -> str:
+    """Put a noun in the singular or the plural, to suit a number."""
+    return noun if number == 1 else plural(noun)
 
 
 def plural(noun: str) -> str:
     if re.search(r"[^aeiou]y$", noun):
         return f"{noun[:-1]}ies"
-    return noun + ("es" if re.search(r"(ss|x|ch|sh)$", noun) else "" if noun.endswith("s") else "s")
+    if re.search(r"(ss|x|ch|sh)$", noun):
+        return f"{noun}es"
+    return noun.removesuffix("s") + "s"
 
 
 def listed(items: Iterable[Any], most: int = 10) -> str:
+    """Join the first items with commas, and count the rest."""
     texts = list(map(str, items))
     more = f" and {len(texts) - most:,} more" if len(texts) > most else ""
     return ", ".join(texts[:most]) + more
 
 
-def in_prose(items: list[str]) -> str:
-    return f"{', '.join(items[:-1])} and {items[-1]}" if items[1:] else "".join(items)
+def in_prose(items: Iterable[Any]) -> str:
+    """Join items as in "a, b and c"."""
+    texts = list(map(str, items))
+    return f"{', '.join(texts[:-1])} and {texts[-1]}" if len(texts) > 1 else "".join(texts)
 
 
 def shortened(text: Any, limit: int) -> str:
@@ -53,43 +62,47 @@ def short_names(names: Iterable[Any], limit: int) -> dict[Any, str]:
     for short, group in alike.items():
         if len(group) == 1 or len(short) < limit:
             found |= dict.fromkeys(group, short)
-            continue
-        columns = takewhile(
-            lambda letters: len(set(letters)) == 1, zip(*map(str, group), strict=False)
-        )
-        shared = "".join(letters[0] for letters in columns)
-        head, longest = shared[: limit // 3], max(len(str(name)) for name in group)
-        # The end begins with a word, as early as it fits, and before the names part.
-        words = [word.start() for word in re.finditer(r"[^\W_]+", f"{shared}x")]
-        fitting = (at for at in words if longest - at < limit - len(head))
-        start = next(fitting, max(words[-1], len(shared) - len(head)))
-        if start <= len(head):  # there is no middle to lose
-            found |= {name: str(name) for name in group}
-            continue
-        ends = short_names((str(name)[start:] for name in group), limit - len(head) - 1)
-        found |= {name: f"{head}…{ends[str(name)[start:]]}" for name in group}
+        else:
+            found.update(zip(group, _without_middle(list(map(str, group)), limit), strict=True))
     return found
 
 
+def _without_middle(names: list[str], limit: int) -> list[str]:
+    shared = commonprefix(names)  # noqa: RUF071 (these are no paths)
+    head = shared[: limit // 3]
+    room = limit - len(head) - 1
+    # The end begins with a word, as early as it fits, and before the names part.
+    word_starts = [word.start() for word in re.finditer(r"[^\W_]+", f"{shared}x")]
+    fitting = (start for start in word_starts if max(map(len, names)) - start <= room)
+    start = next(fitting, max(word_starts[-1], len(shared) - len(head)))
+    if start <= len(head):  # there is no middle to lose
+        return names
+    ends = short_names((name[start:] for name in names), room)
+    return [f"{head}…{ends[name[start:]]}" for name in names]
+
+
 def percent(share: float) -> str:
-    """A share as a percentage, which is never 0% for some rows, or 100% for fewer than all."""
-    if 0 < share < 0.0005 or 0.9995 <= share < 1:
-        return "<0.1%" if share < 0.5 else ">99.9%"
+    """Write a share as a percentage: never 0% for some rows, or 100% for fewer than all."""
+    if 0 < share < 0.0005:
+        return "<0.1%"
+    if 0.9995 <= share < 1:
+        return ">99.9%"
     return f"{share:.1%}" if 0 < share < 0.01 or 0.99 < share < 1 else f"{share:.0%}"
 
 
 def figure(value: float, digits: int = USUAL_DIGITS) -> str:
-    """A number to some significant digits, with whole numbers kept whole."""
+    """Write a number to some significant digits, with whole numbers kept whole."""
     if value != value:
         return "no value"
-    if 10 ** (digits - 1) <= abs(value) < 1e15:
-        return f"{value:.0f}" if abs(value) < 10_000 else f"{value:,.0f}"
-    return f"{value:.{digits}g}" if abs(value) < 10_000 else f"{value:,.{digits}g}"
+    commas = "," if abs(value) >= _LARGE else ""
+    precision = ".0f" if 10 ** (digits - 1) <= abs(value) < _HUGE else f".{digits}g"
+    return format(value, commas + precision)
 
 
 def compact(value: float, digits: int = USUAL_DIGITS) -> str:
-    """A number in few characters, such as 12.3k."""
-    for size, letter in ((1e12, "T"), (1e9, "B"), (1e6, "M"), (1e4, "k")):
-        if size <= abs(value) < 1e15 and digits == USUAL_DIGITS:
-            return f"{figure(value / (1e3 if letter == 'k' else size))}{letter}"
+    """Write a number in few characters, such as 12.3k, unless it needs more digits than usual."""
+    if digits == USUAL_DIGITS and _LARGE <= abs(value) < _HUGE:
+        for letter, size in {"T": 1e12, "B": 1e9, "M": 1e6, "k": 1e3}.items():
+            if size <= abs(value):
+                return figure(value / size) + letter
     return figure(value, digits)

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from ...objectives import Array, check_data, encode_labels
 from ...points.sampling import from_each_cluster
 from ..colours import FAINT, cluster_colour
-from ..profiles.projection import MOST_POINTS, Projection, label_spot, project, view_limits
+from ..pictures.plane import MOST_POINTS, Plane, project, view_limits
 from .labels import label_points
 from .style import axes_or_new, literal, look
 
@@ -43,27 +43,31 @@ def plot_clusters(X: Any, labels: Any, *, ax: Axes | None = None) -> Axes:
     matrix = check_data(X)
     codes, names = encode_labels(labels, matrix.shape[0])
     drawn = from_each_cluster(codes, MOST_POINTS)
-    columns = list(X.columns) if hasattr(X, "columns") else None
-    return draw_clusters(project(matrix[drawn], columns), codes[drawn], names, ax)
+    columns = list(getattr(X, "columns", ["Column 1", "Column 2"]))
+    return draw_plane(project(matrix[drawn], columns), codes[drawn], names, ax)
 
 
-def draw_clusters(projection: Projection, codes: Array, names: Any, ax: Axes | None) -> Axes:
-    ax, xy = axes_or_new(ax), projection.xy
-    size = float(np.clip(12_000 / len(xy), 8, 30))
-    if (codes < 0).any():
-        noise = xy[codes < 0]
-        ax.scatter(noise[:, 0], noise[:, 1], size, color=FAINT, marker="x", lw=0.7, label="noise")
+def draw_plane(plane: Plane, codes: Array, names: Any, ax: Axes | None) -> Axes:
+    """Draw each cluster's points, under the name that its code has among the ``names``."""
+    ax = axes_or_new(ax)
+    x, y = plane.xy.T
+    size = np.clip(12_000 / len(codes), 8, 30)
+    if codes.min() < 0:
+        ax.scatter(x[codes < 0], y[codes < 0], size, color=FAINT, marker="x", lw=0.7, label="noise")
         ax.legend(frameon=False)
-    spots = {}
+    spots = []
+    texts = []
     for code, name in enumerate(names):
-        points = xy[(codes == code) & ~np.isnan(xy).any(axis=1)]
-        marks = look(code, (cluster_colour(code),))
-        ax.scatter(points[:, 0], points[:, 1], size, linewidths=0, alpha=0.8, **marks)
-        if len(points) and len(names) <= _MOST_NAMED:
-            spots[literal(name, 24), code] = label_spot(points)
-    across, up = (literal(name, 80) for name in projection.axis_names)
-    ax.set(xlabel=across, ylabel=up)
-    ax.set(xlim=view_limits(xy[:, 0]), ylim=view_limits(xy[:, 1]))
-    if spots:
-        label_points(ax, np.array(list(spots.values())), [text for text, _ in spots], True)
+        points = plane.xy[(codes == code) & ~np.isnan(x + y)]
+        style = look(code, (cluster_colour(code),))
+        ax.scatter(points[:, 0], points[:, 1], size, linewidths=0, alpha=0.8, **style)
+        if len(points):
+            # The member nearest the middle lies on the cluster, whatever its shape.
+            offsets = (points - np.median(points, axis=0)) / (points.std(axis=0) + 1e-300)
+            spots.append(points[(offsets**2).sum(axis=1).argmin()])
+            texts.append(literal(name, 24))
+    across, up = (literal(name, 80) for name in plane.axis_names)
+    ax.set(xlabel=across, ylabel=up, xlim=view_limits(x), ylim=view_limits(y))
+    if spots and len(names) <= _MOST_NAMED:
+        label_points(ax, np.array(spots), texts, may_cover=True)
     return ax

@@ -3,14 +3,15 @@
 import html
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 import pandas as pd
 from optuna import Study
 
 from ...output.text import printable, shortened
 from ...selection import read_choice
 from ...study.choice import RULED_OUT_BY, Choice
-from ...study.format import METRIC_NAMES
 from ..colours import COLOURS, FAINT, INK
+from ..pictures.trials import axis_titles, by_algorithm
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
@@ -49,44 +50,53 @@ def plotly_decision_space(study: Study, *, selector: str = "t") -> "Figure":
     except ImportError:
         raise ImportError("This plot needs Plotly. Install cvi-tune's 'plotly' extra.") from None
 
-    choice, figure = read_choice(study, selector), Figure()
-    table, front = choice.eligible, choice.distinct_front.sort_values("compactness")
-    drawn = choice.of_all_views.loc[[*choice.every_row.index, choice.number]]
+    choice = read_choice(study, selector)
+    figure = Figure()
 
-    def add(rows: pd.DataFrame, name: str, **look: Any) -> None:
-        x, y = (rows[axis].tolist() for axis in METRIC_NAMES)
-        figure.add_scatter(x=x, y=y, name=name, **{"hoverinfo": "skip", "mode": "markers"} | look)
+    def add(points: Any, name: str, mode: str = "markers", **look: Any) -> None:
+        figure.add_scatter(
+            x=list(points["compactness"]),
+            y=list(points["separability"]),
+            name=name,
+            mode=mode,
+            hoverinfo="text" if "hovertext" in look else "skip",
+            **look,
+        )
 
-    for position, name in enumerate(choice.algorithms):
-        rows = table[table["algorithm"] == name]
+    for position, name, trials in by_algorithm(choice, choice.eligible):
         marker = {
             "color": COLOURS[position % len(COLOURS)],
             "symbol": _SYMBOLS[position % len(_SYMBOLS)],
-            "size": (7 + 4 * rows["on_front"]).tolist(),
+            "size": np.where(trials["on_front"], 11, 7).tolist(),
         }
-        texts = [_described(choice, row) for row in rows.itertuples()]
-        add(rows, _literal(name, 24), marker=marker, hovertext=texts, hoverinfo="text")
-    for why, rows in choice.ruled_out.groupby(RULED_OUT_BY):
-        cross = {"symbol": "x-thin", "size": 7, "line": {"color": FAINT, "width": 1}}
-        texts = [_described(choice, row) for row in rows.itertuples()]
-        add(rows, f"ruled out by {why}", marker=cross, hovertext=texts, hoverinfo="text")
-    ks = [
-        f"{_PAST_THE_RING}k={k}" if is_new else ""
-        for k, is_new in zip(front["k"], front["k"].diff() != 0, strict=True)
-    ]
+        add(trials, _literal(name, 24), marker=marker, hovertext=_described(choice, trials))
+    cross = {"symbol": "x-thin", "size": 7, "line_color": FAINT, "line_width": 1}
+    for why, trials in choice.ruled_out.groupby(RULED_OUT_BY):
+        add(trials, f"ruled out by {why}", marker=cross, hovertext=_described(choice, trials))
+    front = choice.distinct_front.sort_values("compactness")
+    ks = np.where(front["k"].diff() != 0, [f"{_PAST_THE_RING}k={k}" for k in front["k"]], "")
     line = {"color": INK, "width": 1.2}
-    add(front, "Pareto front", mode="lines+text", line=line, text=ks, textposition="middle right")
+    add(
+        front,
+        "Pareto front",
+        "lines+text",
+        line=line,
+        text=ks.tolist(),
+        textposition="middle right",
+    )
+    drawn = choice.of_all_views.loc[[*choice.every_row.index, choice.number]]
     ring = {"symbol": "circle-open", "size": 20, "color": INK, "line_width": 2}
     add(drawn.tail(1), "choice", marker=ring)
+    dotted = {"color": FAINT, "width": 1, "dash": "dot"}
     for position, t in enumerate(choice.equal_t_levels()):
-        ends = pd.DataFrame({"compactness": [0, 1], "separability": [1 / t, 0]})
-        dotted = {"color": FAINT, "width": 1, "dash": "dot"}
-        add(ends, "equal T", mode="lines", line=dotted, legendgroup="t", showlegend=not position)
+        ends = {"compactness": [0, 1], "separability": [1 / t, 0.0]}
+        add(ends, "equal T", "lines", line=dotted, legendgroup="t", showlegend=position == 0)
+    across, up = axis_titles(choice)
     return figure.update_layout(
         template="simple_white",
         title={"text": _literal(choice.headline(), 200), "font_size": 14},
-        xaxis=_axis(f"Compactness C ({choice.geometry} geometry)", drawn["compactness"]),
-        yaxis=_axis("Separability s", drawn["separability"]),
+        xaxis=_axis(across, drawn["compactness"]),
+        yaxis=_axis(up, drawn["separability"]),
     )
 
 
@@ -95,16 +105,19 @@ def _literal(text: Any, limit: int) -> str:
     return html.escape(shortened(printable(text), limit), quote=False).replace("$", "&#36;")
 
 
-def _described(choice: Choice, row: Any) -> str:
-    lines = [
-        f"{row.k} clusters by {row.algorithm}",
-        *choice.settings(row),
-        f"C {row.compactness:.3f}, s {row.separability:.3f}, T {row.t:.3f}",
-        f"trial {row.trial}",
-    ]
-    return "<br>".join(_literal(line, 80) for line in lines)
+def _described(choice: Choice, trials: pd.DataFrame) -> list[str]:
+    texts = []
+    for row in trials.itertuples():
+        lines = [
+            f"{row.k} clusters by {row.algorithm}",
+            *choice.settings(row),
+            f"C {row.compactness:.3f}, s {row.separability:.3f}, T {row.t:.3f}",
+            f"trial {row.trial}",
+        ]
+        texts.append("<br>".join(_literal(line, 80) for line in lines))
+    return texts
 
 
 def _axis(title: str, values: pd.Series) -> dict[str, Any]:
-    margin = 0.1 * (values.max() - values.min()) or 0.05
+    margin = 0.1 * np.ptp(values) or 0.05
     return {"title": title, "range": [values.min() - margin, values.max() + margin]}

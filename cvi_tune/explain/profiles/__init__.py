@@ -1,1 +1,1 @@
-"""A result in the user's own terms: profiles, names, rules, notes and the data of each picture."""
+"""A result in the user's own terms: profiles, names, rules and notes."""

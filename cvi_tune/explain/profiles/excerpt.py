@@ -1,6 +1,6 @@
 """A bounded copy of the user's own cells, from which any partition can be described."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from typing import Any
 
@@ -21,14 +21,17 @@ from ...tables.recipe.variable import LONGEST_LABEL, MOST_VARIABLES, Pick, Varia
 from ...tables.recipe.words import words_in
 from ...tables.roles.column import Column, spans_of
 from ...tables.roles.every import described_as
+from ...tables.roles.text import described_text
 from ...tables.roles.unused import Ignored
 from ...tables.table import Table
-from .curves import with_jagged_curves_summed_up
-from .identity import NAMELESS, Identity
+from .identity import Identity, identity_of
 from .words import Words
 
 _MOST_ROWS = 12_000
+_ROWS_FOR_A_VARIANCE = 500
 _SCRAP_SHARE = 0.5  # of the usual text's length
+_FEWEST_JAGGED_STEPS = 30
+_JAGGED = 0.3  # the correlation of a step with the next
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,95 +49,124 @@ class Excerpt:
     frame: pd.DataFrame
     variables: list[Variable]
     words: Words | None = None
-    identity: Identity = NAMELESS
+    identity: Identity = field(default_factory=Identity)
     is_anonymous: bool = False  # so that no profile names a row
 
     @classmethod
     def of(cls, dataset: TableDataset, labels: Array) -> "Excerpt":
         """Copy rows of each cluster, and of very many columns those that differ most by cluster."""
+        recipe = dataset.recipe
         rows = from_each_cluster(labels, _MOST_ROWS)
-        once, places = np.unique(dataset.row_map.table_rows[rows], return_inverse=True)
-        row_names = pd.Index(once) if dataset.row_names is None else dataset.row_names[once]
-        recipe, table = dataset.recipe, dataset.table
-        pick = partial(_most_telling, places=places, labels=labels[rows])
+        distinct, places = np.unique(dataset.row_map.table_rows[rows], return_inverse=True)
+        row_names = pd.Index(distinct) if dataset.row_names is None else dataset.row_names[distinct]
         if recipe.metric == "precomputed":
-            return cls(rows, places, row_names, pd.DataFrame(index=range(len(once))), [])
-        if table is None:
-            kept = pick(cells := dataset.cells[once])
-            names = [recipe.names[i] if recipe.names else f"column {i + 1}" for i in kept]
+            return cls(rows, places, row_names, pd.DataFrame(index=range(len(distinct))), [])
+        cells = dataset.cells[distinct]
+        pick = partial(_most_telling, places=places, labels=labels[rows])
+        if dataset.table is None:
+            kept = pick(cells)
+            names = [recipe.names[at] if recipe.names else f"column {at + 1}" for at in kept]
             cells = dense(cells[:, kept])
-            values = cells[places].T.astype(float, copy=False)
-            variables = _with_short_names(list(map(Variable, names, values)))
-            return cls(rows, places, row_names, frame_of(names, cells), variables)
-        part, shown, variables = table.take(once), {}, []
+            variables = list(map(Variable, names, cells[places].T.astype(float, copy=False)))
+            return cls(rows, places, row_names, frame_of(names, cells), _shortly_named(variables))
+
+        table = dataset.table.take(distinct)
         columns = [column for column in recipe.columns or () if not column.is_private]
-        if recipe.log and _ignores(dataset, recipe.log.by):
+        if recipe.log and _is_ignored(dataset, recipe.log.by):
             columns = [column for column in columns if column.name != recipe.log.by]
-            row_names = pd.Index([f"{table.grid.row_word} {line}" for line in part.data.index])
-        for column in _columns_to_keep(columns, dataset.cells[once], pick):
-            if column.is_readable:
-                name = column.name
-                shown[name] = (part.written(name) if column.as_written else part.data[name]).copy()
-            found = _variables_of(column, part, pick, is_summary=bool(recipe.log))
-            variables += [own._replace(values=own.values[places]) for own in found]
-        variables = with_jagged_curves_summed_up(variables)
-        words, identity = Words.of(recipe, part, places), Identity.of(recipe, part, list(shown))
-        shown |= {name: part.written(name).copy() for name in identity.keys}  # so that 007 stays
-        frame = frame_of(list(shown), dict(enumerate(shown.values())), part.data.index)
-        return cls(rows, places, row_names, frame, _with_short_names(variables), words, identity)
+            row_names = pd.Index([f"{table.grid.row_word} {line}" for line in table.data.index])
+        columns = _columns_to_keep(columns, cells, pick)
+        readable = [column for column in columns if column.is_readable]
+        identity = Identity() if recipe.log else identity_of(readable, recipe, table)
+        shown = {}
+        for column in readable:
+            as_written = column.as_written or column.name in identity.keys  # so that 007 stays
+            cells = table.written(column.name) if as_written else table.data[column.name]
+            shown[column.name] = cells.copy()
+        frame = frame_of(list(shown), dict(enumerate(shown.values())), table.data.index)
+        variables = []
+        for column in columns:
+            variables += _variables_of(column, table, pick, places, is_of_log=bool(recipe.log))
+        variables = _shortly_named(_with_jagged_curves_summed_up(variables))
+        texts = described_text(recipe.columns or [], table)
+        words = Words.of(table, texts[0], places) if texts else None
+        return cls(rows, places, row_names, frame, variables, words, identity)
+
+    @property
+    def clustered(self) -> list[Variable]:
+        """The variables that formed the clusters."""
+        return [variable for variable in self.variables if variable.is_clustered]
+
+    @cached_property
+    def n_gaps(self) -> Array:
+        """How many of the clustered variables each row lacks."""
+        return sum((np.isnan(variable.values) for variable in self.clustered), 0 * self.rows)
 
     @cached_property
     def is_scrap(self) -> Array:
-        """Mark the rows of the frame whose text is much shorter than most, or says one word."""
+        """Which rows of the frame have a text that is much shorter than most, or says one word."""
         if not self.identity.is_text:
             return np.zeros(len(self.frame), bool)
-        texts = self.frame[self.identity.name_column].astype(object).fillna("").map(str)
-        lengths = np.array([len(set(words_in(text))) for text in texts])
+        texts = self.frame[self.identity.name_column].astype(object).fillna("")
+        lengths = np.array([len(set(words_in(str(text)))) for text in texts])
         return lengths < max(2, _SCRAP_SHARE * np.median(lengths))
 
     def only_describing(self, names: set[Any]) -> "Excerpt":
-        """The excerpt, with some columns marked as not clustered on."""
-        marked = (v._replace(is_clustered=False) if v.name in names else v for v in self.variables)
-        return replace(self, variables=list(marked))
+        """Return the excerpt, with some columns marked as not clustered on."""
+        variables = [
+            variable._replace(is_clustered=False) if variable.name in names else variable
+            for variable in self.variables
+        ]
+        return replace(self, variables=variables)
 
 
-def _with_short_names(variables: list[Variable]) -> list[Variable]:
+def _shortly_named(variables: list[Variable]) -> list[Variable]:
     short = short_names((variable.name for variable in variables), LONGEST_LABEL)
     return [variable._replace(short_name=short[variable.name]) for variable in variables]
 
 
-def _ignores(dataset: TableDataset, name: Any) -> bool:
-    """Whether the user set a column of a log's lines to ignore."""
+def _is_ignored(dataset: TableDataset, name: Any) -> bool:
+    """Say whether the user set a column of a log's lines to ignore."""
     assert dataset.lines
-    lines, roles = dataset.lines, checked_roles(dataset.options.roles)
     # The other roles are those of the summary's columns.
-    own = {n: role for n, role in roles.items() if "*" in str(n) or lines.match(n) is not None}
-    return matching(lines, own).get(name) is Ignored
+    roles = {
+        pattern: role
+        for pattern, role in checked_roles(dataset.options.roles).items()
+        if "*" in str(pattern) or dataset.lines.match(pattern) is not None
+    }
+    return matching(dataset.lines, roles).get(name) is Ignored
 
 
 def _columns_to_keep(columns: list[Column], cells: Array, pick: Pick) -> list[Column]:
     """Choose every block, the most telling single columns and the first unused ones."""
-    spans = spans_of(used := [column for column in columns if column.is_used])
-    single = [column for column in used if column.width == 1]
-    telling = (single[i] for i in pick(cells[:, [spans[column.name][0] for column in single]]))
-    unused = sorted((c for c in columns if not c.is_used), key=lambda c: not c.is_outcome)
-    wanted = {column.name for column in (*telling, *unused[:MOST_VARIABLES])}
+    used = [column for column in columns if column.is_used]
+    spans = spans_of(used)
+    single = [column.name for column in used if column.width == 1]
+    wanted = {single[at] for at in pick(cells[:, [spans[name][0] for name in single]])}
+    unused = [column for column in columns if not column.is_used]
+    unused.sort(key=lambda column: not column.is_outcome)
+    wanted.update(column.name for column in unused[:MOST_VARIABLES])
     return [column for column in columns if column.name in wanted or column.width > 1]
 
 
-def _variables_of(column: Column, table: Table, pick: Pick, is_summary: bool) -> list[Variable]:
-    name, read_as = column.name, described_as(column, table)
-    marks: dict[str, Any] = {
-        "is_clustered": column.is_clustered,
-        "is_asked_for": column.is_outcome and column.is_asked,
-    }
-    if is_summary and name in PHRASES and not read_as.levels:
-        marks["phrases"] = PHRASES[name]
-    found = read_as.variables(table, pick) if read_as.is_used else []
+def _variables_of(
+    column: Column, table: Table, pick: Pick, places: Array, *, is_of_log: bool
+) -> list[Variable]:
+    read_as = described_as(column, table)
+    variables = read_as.variables(table, pick) if read_as.is_used else []
     if column.has_blanks:
-        is_filled = 1.0 - np.isnan(found[0].values)
-        found.append(presence(f"{name} filled in", is_filled, str(name), "has "))
-    return [own._replace(**marks) for own in found]
+        is_filled = 1.0 - np.isnan(variables[0].values)
+        variables.append(presence(f"{column.name} filled in", is_filled, str(column.name), "has "))
+    phrases = PHRASES.get(column.name) if is_of_log and not read_as.levels else None
+    return [
+        variable._replace(
+            values=variable.values[places],
+            is_clustered=column.is_clustered,
+            is_asked_for=column.is_outcome and column.is_asked,
+            phrases=phrases or variable.phrases,
+        )
+        for variable in variables
+    ]
 
 
 def _most_telling(cells: Matrix, places: Array, labels: Array) -> Array:
@@ -142,10 +174,43 @@ def _most_telling(cells: Matrix, places: Array, labels: Array) -> Array:
     if cells.shape[1] <= MOST_VARIABLES:
         return np.arange(cells.shape[1])
     cells = cells[places]
-    labels = np.unique(labels, return_inverse=True)[1]
-    shares = np.bincount(labels) / len(labels)
+    _, labels, sizes = np.unique(labels, return_inverse=True, return_counts=True)
+    shares = sizes / len(labels)
     means = np.nan_to_num(cluster_means(cells, labels))
     between = shares @ (means - shares @ means) ** 2
     if not sparse.issparse(cells):
-        between /= np.nan_to_num(cells[:: 1 + len(labels) // 500]).var(axis=0) + between + 1e-300
+        probes = np.nan_to_num(cells[:: 1 + len(labels) // _ROWS_FOR_A_VARIANCE])
+        between /= probes.var(axis=0) + between + 1e-300
     return np.sort(np.argsort(-between, kind="stable")[:MOST_VARIABLES])
+
+
+def steps_by_curve(variables: list[Variable]) -> dict[Any, list[Variable]]:
+    """Gather the steps of each curve, by its block."""
+    curves: dict[Any, list[Variable]] = {}
+    for variable in variables:
+        if variable.is_step:
+            curves.setdefault(variable.block, []).append(variable)
+    return curves
+
+
+def _with_jagged_curves_summed_up(variables: list[Variable]) -> list[Variable]:
+    """Mark the steps of jagged curves, and add each row's average and swing to describe them."""
+    curves = steps_by_curve(variables)
+    for block, steps in curves.items():
+        values = np.ma.masked_invalid([step.values for step in steps])
+        offsets = values.anom(axis=0)  # from each row's mean
+        correlations = (offsets[1:] * offsets[:-1]).mean(axis=0) / offsets.var(axis=0)
+        if len(steps) < _FEWEST_JAGGED_STEPS or not np.ma.median(correlations) < _JAGGED:
+            continue
+        variables = [
+            variable._replace(is_jagged=True) if variable.block == block else variable
+            for variable in variables
+        ]
+        curve = f"the curve from {steps[0].name}" if len(curves) > 1 else "the curve"
+        # They are not the table's own cells, and so no rule may use them.
+        derived = steps[0]._replace(block=None, step=None, is_corrected=True)
+        for name, by_row in {"average": values.mean(axis=0), "swing": values.std(axis=0)}.items():
+            variables.append(
+                derived._replace(name=f"{name} of {curve}", values=by_row.filled(np.nan))
+            )
+    return variables

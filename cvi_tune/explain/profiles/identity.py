@@ -1,5 +1,6 @@
 """The columns by which a reader knows a row: its name or its text, and its IDs."""
 
+import re
 from typing import Any, NamedTuple
 
 from ...tables.recipe.choosing import WORDS_OF_PROSE
@@ -10,12 +11,21 @@ from ...tables.roles.column import Column, Reason
 from ...tables.table import Table
 
 UNTITLED = "column_1"  # what the reader calls a first column with no title
-_NAMES = ("name", "title", "item")
-_CONTACTS = {"phone", "email", "mail", "address", "addressline", "path", "url", "password"}
-_PEOPLE = {"author", "reviewer", "user", "customer", "client", "contact", "patient", "employee"}
-_PEOPLE |= {"student", "respondent", "profile", "first", "last", "full", "sur"}
-_PROBES, _MOST_KEYS = 1000, 3
-_TEXT, _NAME, _OTHER, _KEY = 4, 3, 2, 0.5  # merits, of which the first three may name a row
+# Words in a column's title
+_NAME_ENDINGS = ("name", "title", "item")
+_CONTACT = re.compile("phone|e?mail|address(line)?|path|url|password")
+_PERSON = re.compile(
+    "(author|reviewer|user|customer|client|contact|patient|employee|student|respondent|profile"
+    "|first|last|full|sur)(name)?"
+)
+_PROBES = 1000
+_MOST_KEYS = 3
+_MOST_ADDRESSES = 0.1  # of a column's cells
+# How well a column names a row. A mere key only serves to look one up.
+_TEXT = 4
+_NAME = 3
+_OTHER = 2
+_KEY = 0.5
 
 
 class Identity(NamedTuple):
@@ -30,42 +40,43 @@ class Identity(NamedTuple):
     is_text: bool = False
     is_mostly_text: bool = False
 
-    @classmethod
-    def of(cls, recipe: Recipe, table: Table, readable: list[Any]) -> "Identity":
-        columns = [c for c in recipe.columns or () if c.name in readable and not recipe.log]
-        merits = {column.name: _merit(column, table) for column in columns}
-        keys = sorted(filter(merits.get, merits), key=lambda name: -merits[name])[:_MOST_KEYS]
-        if not keys or merits[keys[0]] <= _KEY:
-            return cls(None, tuple(keys))
-        is_text, used = merits[keys[0]] >= _TEXT, [c for c in recipe.used if c.is_clustered]
-        is_unused = is_text and not any(c.holds_prose or c.takes_lists for c in used)
-        is_most = is_unused and Clues(table, keys[0]).words_each > sum(c.width for c in used)
-        return cls(keys[0], tuple(keys), is_text, is_most)
 
-
-NAMELESS = Identity()
+def identity_of(columns: list[Column], recipe: Recipe, table: Table) -> Identity:
+    merits = {column.name: _merit(column, table) for column in columns}
+    ranked = sorted(filter(merits.get, merits), key=lambda name: -merits[name])
+    keys = tuple(ranked[:_MOST_KEYS])
+    if not keys or merits[keys[0]] <= _KEY:
+        return Identity(keys=keys)
+    is_text = merits[keys[0]] >= _TEXT
+    used = [column for column in recipe.used if column.is_clustered]
+    is_mostly_text = (
+        is_text
+        and not any(column.holds_prose or column.takes_lists for column in used)
+        and Clues(table, keys[0]).words_each > sum(column.width for column in used)
+    )
+    return Identity(keys[0], keys, is_text, is_mostly_text)
 
 
 def _merit(column: Column, table: Table) -> float:
-    name = column.name
     if column.holds_prose:
         return _TEXT + 1
-    if column.why not in (Reason.MANY_LEVELS, Reason.IDENTIFIER):
-        return 0
+    name = column.name
     words = words_of(name)
-    if _CONTACTS & set(words):
+    is_varied = column.why in (Reason.MANY_LEVELS, Reason.IDENTIFIER)
+    if not is_varied or any(map(_CONTACT.fullmatch, words)):
         return 0
     if table.kinds[name] != "text":
         return _KEY
-    if (n_words := Clues(table, name).words_each) >= WORDS_OF_PROSE:
+    n_words = Clues(table, name).words_each
+    if n_words >= WORDS_OF_PROSE:
         return _TEXT + n_words / (n_words + 1)
     cells = table.written(name)[:_PROBES].dropna().astype(str)
-    if cells.str.contains("@|://|/.*/").mean() > 0.1:
+    if cells.str.contains("@|://|/.*/").mean() > _MOST_ADDRESSES:
         return 0
     with_digits = cells.str.contains(r"\d").mean()
-    if with_digits < 0.5 and any(word.removesuffix("name") in _PEOPLE for word in words):
+    if with_digits < 0.5 and any(map(_PERSON.fullmatch, words)):
         return _KEY
     if 2 * cells.nunique() < min(_PROBES, len(table.data)):
         return 0
-    is_name = any(word.endswith(_NAMES) for word in words) or table.is_index(name)
-    return _NAME if is_name else float(_OTHER - with_digits)
+    is_name = any(word.endswith(_NAME_ENDINGS) for word in words) or table.is_index(name)
+    return _NAME if is_name else _OTHER - with_digits

@@ -1,11 +1,11 @@
 """The answer in sentences: what it is, what the hints changed, and what to be careful of."""
 
 from collections import defaultdict
-from typing import NamedTuple
+from collections.abc import Iterator
 
 import numpy as np
 
-from ...output.text import counted, in_prose, listed, percent, short_names, shortened
+from ...output.text import counted, in_prose, listed, noun_for, percent, short_names, shortened
 from ...points.agreement import agreement
 from ...points.views import LOCAL, SHAPE
 from ...result.lineage import changes_in_words
@@ -18,23 +18,17 @@ from ...verdict.standing import SLICE
 from ..description import Description
 from ..wording import LEAST_IMPORTANCE, Facts, in_order, is_unstable
 from .identity import UNTITLED
-from .naming import unlike_columns
+from .profile import Profile
+from .traits import unlike_columns
 
 _VIEWS = {
     SHAPE: "These clusters go by shape: each row's overall size was taken out first.",
     LOCAL: "These clusters are of the local view, which stresses what neighbouring rows share.",
 }
-
-
-class Note(NamedTuple):
-    """A statement for any reader, and what an analyst can do about it."""
-
-    text: str
-    advice: str = ""
-
-    @property
-    def in_full(self) -> str:
-        return f"{self.text} {self.advice}".rstrip()
+_MOST_TOPICS = 3
+# Of what the clusters differ by in a battery: the share that goes one way, and that all items share
+_ONE_WAY = 0.9
+_BROAD = 0.4
 
 
 def title_of(about: Description) -> str:
@@ -52,7 +46,8 @@ def answer_of(about: Description) -> list[str]:
 
 def preface_of(about: Description) -> list[str]:
     """Say what a reader must know before the answer: that most of the table had no say in it."""
-    if not (identity := about.excerpt.identity).is_mostly_text:
+    identity = about.excerpt.identity
+    if not identity.is_mostly_text:
         return []
     used = listed(short_names(about.account.columns, 40).values(), 4)
     return [
@@ -62,47 +57,60 @@ def preface_of(about: Description) -> list[str]:
 
 
 def sizes_of(about: Description) -> str:
-    clusters, account = about.profile.clusters, about.account
-    shares = sorted(cluster["share"] for cluster in clusters)
-    low, high = percent(shares[0]), percent(shares[-1])
-    unequal = f"{high} and {low}" if len(shares) == 2 else f"{low} to {high} each"
-    sizes = f"{high} each" if low == high else unequal
-    every = counted(account.n_rows, account.noun)
-    first = f"The {every} fall into {len(clusters)} clusters, which hold {sizes}"
-    if n_noise := account.n_rows - sum(cluster["size"] for cluster in clusters):
-        first += f", and {n_noise:,} of them {'fits' if n_noise == 1 else 'fit'} none"
-    return f"{first}."
+    """Say how many rows fall into how many clusters, and how large these are."""
+    clusters = about.profile.clusters
+    shares = [cluster["share"] for cluster in clusters]
+    low = percent(min(shares))
+    high = percent(max(shares))
+    sizes = f"{high} and {low}" if len(shares) == 2 else f"{low} to {high} each"
+    if low == high:
+        sizes = f"{high} each"
+    n_noise = about.account.n_rows - sum(cluster["size"] for cluster in clusters)
+    if n_noise:
+        sizes += f", and {n_noise:,} of them {'fits' if n_noise == 1 else 'fit'} none"
+    rows = counted(about.account.n_rows, about.account.noun)
+    return f"The {rows} fall into {len(clusters)} clusters, which hold {sizes}."
 
 
 def differences_of(about: Description) -> str:
-    clustered = (summary for summary in about.profile.summaries if summary.variable.is_clustered)
-    telling = [summary for summary in clustered if summary.importance >= LEAST_IMPORTANCE]
+    """Say in which columns the clusters differ most."""
     words = about.excerpt.words
-    things = [f"the words of {shortened(words.column, 40)}"] if words else []
-    things += [s.variable.topic or s.variable.label for s in unlike_columns(telling, 3)]
-    things = things or [f"their {column.name}" for column in about.recipe.used if column.width > 1]
-    if not things:
+    topics = [f"the words of {shortened(words.column, 40)}"] if words else []
+    telling = [
+        summary for summary in about.profile.clustered if summary.importance >= LEAST_IMPORTANCE
+    ]
+    for trait in unlike_columns(telling, _MOST_TOPICS):
+        topics.append(trait.variable.topic or trait.variable.label)
+    if not topics:
+        topics = [f"their {column.name}" for column in about.recipe.used if column.width > 1]
+    if not topics:
         return "No one column sets the clusters apart."
-    return f"The clusters differ most in {in_prose(list(dict.fromkeys(things))[:3])}."
+    return f"The clusters differ most in {in_prose(list(dict.fromkeys(topics))[:_MOST_TOPICS])}."
+
+
+def notes_on(about: Description) -> list[str]:
+    """Say what the hints did, what the clusters mean, and what else decided the choice."""
+    remarks = [f"{remark} {advice}".rstrip() for remark, advice in remarks_on(about).items()]
+    return [*notes_on_hints(about), *remarks, *notes_on_the_choice(about)]
 
 
 def hint_facts(result: Result) -> Facts | None:
-    """The hints and their effect, as the JSON has them. Rows go by the numbers of the outputs."""
-    if not (hints := result.hints):
+    """Give the hints and their effect, as the JSON has them. Rows have the outputs' numbers."""
+    hints = result.hints
+    if not hints:
         return None
-    shown = dict(zip(hints.rows.tolist(), result.partitions.row_map.shown(hints.rows), strict=True))
-    known = [{"row": shown[row], "kind": hints.known[row]} for row in sorted(hints.known)]
-    together, apart = ([[shown[a], shown[b]] for a, b in p] for p in (hints.together, hints.apart))
+    shown = dict(zip(hints.rows, result.partitions.row_map.shown(hints.rows), strict=True))
+    known = [{"row": shown[row], "kind": kind} for row, kind in sorted(hints.known.items())]
+    facts: Facts = {"known": known}
     every = [{"hint": "known", "rows": [hint["row"]], "kind": hint["kind"]} for hint in known]
-    every += [{"hint": "together", "rows": pair} for pair in together]
-    every += [{"hint": "apart", "rows": pair} for pair in apart]
-    unaided, labels_of = result.unaided, result.partitions.as_scored
-    return {
-        "known": known,
-        "together": together,
-        "apart": apart,
-        "broken": [every[i] for i in np.flatnonzero(hints.broken(result.labels[hints.rows]))],
-        "n_ruled_out": int((result.choice.infeasible[RULED_OUT_BY] == BY_HINTS).sum()),
+    for name, pairs in {"together": hints.together, "apart": hints.apart}.items():
+        facts[name] = [[shown[first], shown[second]] for first, second in pairs]
+        every += [{"hint": name, "rows": pair} for pair in facts[name]]
+    unaided = result.unaided
+    labels_of = result.partitions.as_scored
+    return facts | {
+        "broken": [every[at] for at in np.flatnonzero(hints.broken(result.labels[hints.rows]))],
+        "n_ruled_out": _n_ruled_out(result, BY_HINTS),
         "unaided": {
             "k": int(unaided.row["k"]),
             "algorithm": unaided.row["algorithm"],
@@ -112,80 +120,149 @@ def hint_facts(result: Result) -> Facts | None:
     }
 
 
-def notes_on(about: Description) -> list[str]:
-    remarks = (note.in_full for note in remarks_on(about))
-    return [*notes_on_hints(about), *remarks, *notes_on_the_choice(about)]
+def _n_ruled_out(result: Result, constraint: str) -> int:
+    return list(result.choice.infeasible[RULED_OUT_BY]).count(constraint)
 
 
-def notes_on_the_choice(about: Description) -> list[str]:
+def notes_on_hints(about: Description) -> list[str]:
+    """Say what the hints changed, and then which of them the choice breaks."""
+    facts = hint_facts(about.result)
+    if not facts:
+        return []
+    unaided = facts["unaided"]
+    without = "the same"
+    if unaided["agreement"] < 1:
+        without = f"{unaided['k']} clusters by {unaided['algorithm']}"
+    effect = (
+        f"Your {counted(len(about.result.hints), 'hint')} ruled out "
+        f"{counted(facts['n_ruled_out'], 'partition')}. Without them the choice is {without}."
+    )
+    word = about.account.row_word
+    broken = []
+    for hint in facts["broken"]:
+        rows = f"{noun_for(len(hint['rows']), word)} {in_prose(hint['rows'])}"
+        claim = f"is {shortened(hint['kind'], 40)}" if "kind" in hint else hint["hint"]
+        broken.append(f"{rows} {claim}")
+    kept = f"breaks {len(broken)} of them: {listed(broken)}" if broken else "keeps every hint"
+    return [effect, f"This grouping {kept}."]
+
+
+def notes_on_the_choice(about: Description) -> Iterator[str]:
     """Say what else than T_k and hints decided: a largest size, a tie, or the user's edits."""
-    notes = []
-    if n_large := int((about.choice.infeasible[RULED_OUT_BY] == BY_SIZE).sum()):
-        most = counted(about.result.limits.max_cluster_size or 0, about.account.noun)
-        notes.append(f"The largest size of {most} ruled out {counted(n_large, 'partition')}.")
-    return [*notes, *_of_a_tie(about.result), *_of_edits(about.result)]
+    result = about.result
+    n_too_large = _n_ruled_out(result, BY_SIZE)
+    if n_too_large:
+        most = counted(result.limits.max_cluster_size or 0, about.account.noun)
+        yield f"The largest size of {most} ruled out {counted(n_too_large, 'partition')}."
+
+    eligible = result.choice.eligible
+    t = result.choice.row["t"]
+    is_earlier = (eligible["t"][eligible["algorithm"] == EARLIER] == t).any()
+    if is_earlier and result.limits.earlier_stays and eligible["t"].iloc[0] < t:
+        best = eligible.iloc[0]
+        yield (
+            f"The earlier clusters were kept in a tie: {best['k']} clusters "
+            f"{found_by(best['algorithm'])} have a T that is {percent(1 - best['t'] / t)} lower, "
+            "but on the kinds of rows that the model knew they are no better than chance allows."
+        )
+
+    edits: list[str] = []
+    for number in result.partitions.ancestry(result.choice.number):
+        trial = result.partitions.stored[number]
+        if EDITED in trial:
+            clusters = f"{noun_for(len(trial[EDITED]), 'cluster')} {in_prose(trial[EDITED])}"
+            edits.insert(0, f"{trial['algorithm']} {clusters}")
+    if edits:
+        yield f"You edited the search's clusters: {', then '.join(edits)}."
 
 
-def remarks_on(about: Description) -> list[Note]:
-    """Say what any reader should know of what the clusters mean."""
-    changes = about.result.changes
-    texts = [] if changes is None else [changes_in_words(changes)]
-    notes = list(map(Note, [*texts, *_of_the_view(about)]))
+def remarks_on(about: Description) -> dict[str, str]:
+    """Say what any reader should know of the clusters, each with any advice for an analyst."""
+    remarks = {}
+    if about.result.changes is not None:
+        remarks[changes_in_words(about.result.changes)] = ""
+    outcomes = [column.name for column in about.recipe.columns or () if column.is_outcome]
+    unused = short_names((name for name in outcomes if name in about.account.columns), 40)
+    if about.choice.view in _VIEWS:
+        remarks[_VIEWS[about.choice.view]] = ""
+    elif unused:
+        remarks[f"These clusters were formed without {in_prose(unused.values())}."] = ""
     if about.profile.restating and not about.recipe.log:
         name, *others = short_names(about.profile.restating, 60).values()
-        alike = f", and so {'do' if others[1:] else 'does'} {listed(others, 3)}" * bool(others)
-        advice = (
+        verb = "do" if len(others) > 1 else "does"
+        alike = f", and so {verb} {listed(others, 3)}" if others else ""
+        remarks[f"The column {name} alone all but restates the clusters{alike}."] = (
             f"If it is an outcome or a label, keep {'them all' if others else 'it'} out with "
             "--describe, or the role 'describe' in Python."
         )
-        notes.append(Note(f"The column {name} alone all but restates the clusters{alike}.", advice))
     is_centred = any(column.is_centred for column in about.recipe.used)
-    if about.profile.is_rating_habit and not is_centred:
-        advice = (
+    if not is_centred and _is_rating_habit(about.profile):
+        remarks["The clusters differ mainly in how high people rate everything."] = (
             "To compare what they prefer, take each row's own mean off with --centre-rows "
             "(centre_rows=True in Python)."
         )
-        notes.append(Note("The clusters differ mainly in how high people rate everything.", advice))
-    return notes
+    return remarks
+
+
+def _is_rating_habit(profile: Profile) -> bool:
+    """Say whether the clusters differ most in a battery, and only in how high all ratings are."""
+    clustered = profile.clustered
+    if not clustered or clustered[0].variable.is_step or not clustered[0].variable.block:
+        return False
+    battery = clustered[0].variable.block
+    ranks = np.nan_to_num([item.positions for item in clustered if item.variable.block == battery])
+    sizes = np.bincount(profile.labels[profile.labels >= 0], minlength=len(profile.clusters))
+    along = ranks * np.sign(ranks.sum(axis=0))
+    total = (ranks**2).sum(axis=0) @ sizes
+    one_way = (np.maximum(along, 0) ** 2).sum(axis=0) @ sizes
+    # A few items that go one way are a taste.
+    broad = len(ranks) * along.mean(axis=0) ** 2 @ sizes
+    return one_way > _ONE_WAY * total and broad > _BROAD * total
 
 
 def cautions_on(about: Description) -> list[str]:
-    """What should make an analyst careful, the gravest first."""
-    account = about.account
-    gravest = [*_cut_short(about), *about.result.failures, *account.doubts, *_dropped(about)]
-    return [*gravest, *account.guesses, *_unstable(about), *_left_out(about)]
-
-
-def cautions_for_any_reader(about: Description) -> list[str]:
-    """The cautions that name no option, no error and no single row."""
-    # Where the verdict speaks of slices, it has said that their borders may move.
-    has_slices = any(cluster["standing"] == SLICE for cluster in about.profile.clusters)
-    return [*_cut_short(about), *_dropped(about), *([] if has_slices else _unstable(about))]
-
-
-def _cut_short(about: Description) -> list[str]:
-    text = "The search was cut short, so a better answer may have been missed."
-    return [] if about.choice.complete else [text]
-
-
-def _dropped(about: Description) -> list[str]:
+    """Say what should make an analyst careful, the gravest first."""
     return [
-        f"{counted(len(rows), about.account.noun)} got no cluster ({reason})."
-        for reason, rows in about.account.dropped.items()
+        *_cut_short(about),
+        *about.result.failures,
+        *about.account.doubts,
+        *_dropped(about),
+        *about.account.guesses,
+        *_unstable(about),
+        *_left_out(about),
     ]
 
 
-def _unstable(about: Description) -> list[str]:
-    unstable = [c["cluster"] for c in about.profile.clusters if is_unstable(c)]
-    if not 0 < len(unstable) < len(about.profile.clusters):
-        return []
-    which = f"cluster{'s' * (len(unstable) > 1)} {listed(in_order(unstable))}"
-    return [f"Unstable, so another sample may not show the same: {which}."]
+def cautions_for_any_reader(about: Description) -> Iterator[str]:
+    """Give the cautions that name no option, no error and no single row."""
+    yield from _cut_short(about)
+    yield from _dropped(about)
+    # Where the verdict speaks of slices, it has said that their borders may move.
+    if all(cluster["standing"] != SLICE for cluster in about.profile.clusters):
+        yield from _unstable(about)
 
 
-def _left_out(about: Description) -> list[str]:
-    by_reason, log = defaultdict(list), about.recipe.log
-    short = short_names(about.account.reasons, 40)
+def _cut_short(about: Description) -> Iterator[str]:
+    if not about.choice.complete:
+        yield "The search was cut short, so a better answer may have been missed."
+
+
+def _dropped(about: Description) -> Iterator[str]:
+    for reason, rows in about.account.dropped.items():
+        yield f"{counted(len(rows), about.account.noun)} got no cluster ({reason})."
+
+
+def _unstable(about: Description) -> Iterator[str]:
+    unstable = in_order(list(filter(is_unstable, about.profile.clusters)))
+    if 0 < len(unstable) < len(about.profile.clusters):
+        which = f"{noun_for(len(unstable), 'cluster')} {listed(unstable)}"
+        yield f"Unstable, so another sample may not show the same: {which}."
+
+
+def _left_out(about: Description) -> Iterator[str]:
+    log = about.recipe.log
+    short = short_names(about.account.reasons, 40) | {UNTITLED: "the first column"}
+    by_reason = defaultdict(list)
     for name, reason in about.account.reasons.items():
         if reason is Reason.ASKED or (log and name == log.by):
             continue
@@ -194,61 +271,7 @@ def _left_out(about: Description) -> list[str]:
             why = "names"
         elif reason is Reason.MANY_LEVELS:
             why = "too many different values"
-        by_reason[why].append("the first column" if name == UNTITLED else short[name])
-    parts = [f"{listed(names, 6)} ({reason})" for reason, names in by_reason.items()]
-    return [f"Not used to form the clusters: {'; '.join(parts)}."] if parts else []
-
-
-def _of_edits(result: Result) -> list[str]:
-    trials = map(
-        result.partitions.stored.__getitem__, result.partitions.ancestry(result.choice.number)
-    )
-    edits = [
-        f"{own['algorithm']} cluster{'s' * (len(own[EDITED]) > 1)} "
-        + in_prose(list(map(str, own[EDITED])))
-        for own in trials
-        if EDITED in own
-    ]
-    return [f"You edited the search's clusters: {', then '.join(edits[::-1])}."] * bool(edits)
-
-
-def _of_the_view(about: Description) -> list[str]:
-    view = about.choice.view
-    if view in _VIEWS:
-        return [_VIEWS[view]]
-    unused = (c.name for c in about.recipe.columns or () if c.is_outcome)
-    names = list(short_names((n for n in unused if n in about.account.columns), 40).values())
-    return [f"These clusters were formed without {in_prose(names)}."] * bool(names)
-
-
-def _of_a_tie(result: Result) -> list[str]:
-    """Say so where the earlier partition stays though another has a lower T_k."""
-    table, t = result.choice.eligible, result.choice.row["t"]
-    is_earlier = (table["t"][table["algorithm"] == EARLIER] == t).any()
-    if not (is_earlier and result.limits.earlier_stays and (best := table.iloc[0])["t"] < t):
-        return []
-    return [
-        f"The earlier clusters were kept in a tie: {best['k']} clusters "
-        f"{found_by(best['algorithm'])} have a T that is {percent(1 - best['t'] / t)} lower, "
-        "but on the kinds of rows that the model knew they are no better than chance allows."
-    ]
-
-
-def notes_on_hints(about: Description) -> list[str]:
-    if not (facts := hint_facts(about.result)):
-        return []
-    unaided, n_hints, word = facts["unaided"], len(about.result.hints), about.account.row_word
-    change = "Without them the choice is the same."
-    if unaided["agreement"] < 1:
-        change = f"Without them the choice is {unaided['k']} clusters by {unaided['algorithm']}."
-    ruled_out = counted(facts["n_ruled_out"], "partition")
-    notes = [f"Your {counted(n_hints, 'hint')} ruled out {ruled_out}. {change}"]
-    if not facts["broken"]:
-        return [*notes, "This grouping keeps every hint."]
-    each = (
-        f"{word} {hint['rows'][0]} is {shortened(hint['kind'], 40)}"
-        if hint["hint"] == "known"
-        else f"{word}s {hint['rows'][0]} and {hint['rows'][1]} {hint['hint']}"
-        for hint in facts["broken"]
-    )
-    return [*notes, f"This grouping breaks {len(facts['broken'])} of them: {listed(each)}."]
+        by_reason[why].append(short[name])
+    if by_reason:
+        parts = (f"{listed(names, 6)} ({why})" for why, names in by_reason.items())
+        yield f"Not used to form the clusters: {'; '.join(parts)}."

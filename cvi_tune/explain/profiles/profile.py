@@ -1,6 +1,6 @@
 """The clusters of a partition in the user's own terms."""
 
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,71 +9,90 @@ import pandas as pd
 from ...objectives import Array, Space, cluster_rows
 from ...output.text import in_prose, shortened
 from ...points.rows import RowMap
-from ...refine.restating import restating_columns
+from ...refine.restating import restating_columns, share_between
+from ...tables.recipe.variable import Variable
 from ...verdict.stability import Stability
+from ..wording import Facts, marked
+from .categorical import level_importance, summarise_levels
 from .excerpt import Excerpt
-from .naming import cluster_names, telling_traits
-from .rules import Tests, find_rule
-from .traits import (
-    Ranked,
-    Summary,
-    importance_among,
-    is_rating_habit,
-    outcome_of,
-    sibling_weights,
-    summarise,
-)
+from .naming import cluster_names
+from .numeric import summarise_cycle, summarise_numbers
+from .outcomes import outcome_of
+from .rules import cuts_of, find_rule
+from .summary import SortedColumn, Summary, Trait, shares_by_group
+from .traits import telling_traits
 
 _TYPICAL_ROWS = 3
-_ENOUGH_WORDS = 2
-_TRAITS = 4
+_ENOUGH_WORDS = 2  # of its cluster's telling words, in a typical text
+_MOST_TRAITS = 4
 _COLUMNS_FOR_A_RULE = 10
 
 
 class Profile(NamedTuple):
-    """A partition described: a dict for each cluster and for each column, as the JSON has them.
+    """A partition described, with a dict for each cluster as the JSON has it.
 
     ``typical`` holds each cluster's typical rows as positions in the excerpt's frame.
+    ``summaries`` begin with the most important column, and ``labels`` are the excerpt's.
     ``restating`` names any clustered column that all but restates the clusters, and its stand-ins.
-    ``summaries`` are in the order of the ``drivers``, and ``labels`` are the excerpt's.
     """
 
-    clusters: list[dict[str, Any]]
-    drivers: list[dict[str, Any]]
+    clusters: list[Facts]
     typical: list[Array]
     summaries: list[Summary]
     labels: Array
     restating: list[Any]
-    is_rating_habit: bool
+
+    @property
+    def clustered(self) -> list[Summary]:
+        """The summaries of the columns that formed the clusters."""
+        return [summary for summary in self.summaries if summary.variable.is_clustered]
+
+    @property
+    def drivers(self) -> list[Facts]:
+        """The columns by their importance, as the JSON has them."""
+        return [
+            _heading(summary.variable) | {"importance": summary.importance}
+            for summary in self.summaries
+            if not summary.variable.is_jagged
+        ]
 
     def as_frame(self) -> pd.DataFrame:
-        rows = []
-        for cluster in self.clusters:
-            rule = cluster["rule"] or {}
-            row = {name: cluster[name] for name in ("name", "size", "share", "stability")}
-            row |= {"standing": cluster["standing"], "neighbour": cluster["neighbour"]}
-            row |= {"rule": rule.get("text")} | {
-                n: rule.get(n, np.nan) for n in ("precision", "recall")
-            }
-            row["typical_rows"] = cluster["typical_rows"]
-            if cluster["typical_names"]:
-                row["typical_names"] = cluster["typical_names"]
-            for facts in (own | own.get("dates", {}) for own in cluster["columns"]):
-                title = f"{facts['column']}{'' if facts['clustered'] else ' (not clustered on)'}"
-                if "median" in facts:
-                    row[title := f"median {title}"] = facts["median"]
-                elif facts.get("is_rate"):
-                    row[title := f"rate of {facts['level']} in {title}"] = facts["share"]
-                elif "level" in facts:
-                    row[title := f"commonest {title}"] = facts["level"]
-                    row[title := f"{title}, share"] = facts["share"]
-                for end, value in zip(("from", "to"), facts.get("interval", ()), strict=False):
-                    row[f"{title}, 95% {end}"] = value
-                if "overall" in facts:
-                    row[f"{title} in the whole table"] = facts["overall"]
-            rows.append(row)
-        numbers = pd.Index([cluster["cluster"] for cluster in self.clusters], name="cluster")
-        return pd.DataFrame(rows, numbers).astype({"neighbour": "Int64"})
+        frame = pd.DataFrame(map(_flattened, self.clusters))
+        return frame.set_index("cluster").astype({"neighbour": "Int64"})
+
+
+def _heading(variable: Variable) -> Facts:
+    return {"column": variable.name, "label": variable.label, "clustered": variable.is_clustered}
+
+
+def _flattened(cluster: Facts) -> Facts:
+    """Lay a cluster's profile out as one row of a table."""
+    first = ("cluster", "name", "size", "share", "stability", "standing", "neighbour")
+    row = {name: cluster[name] for name in first}
+    rule = cluster["rule"] or {}
+    row["rule"] = rule.get("text")
+    row["precision"] = rule.get("precision", np.nan)
+    row["recall"] = rule.get("recall", np.nan)
+    row["typical_rows"] = cluster["typical_rows"]
+    if cluster["typical_names"]:
+        row["typical_names"] = cluster["typical_names"]
+    for column in cluster["columns"]:
+        facts = column | column.get("dates", {})
+        title = marked(facts["column"], facts["clustered"])
+        if "median" in facts:
+            title = f"median {title}"
+        elif facts.get("is_rate"):
+            title = f"rate of {facts['level']} in {title}"
+        elif "level" in facts:
+            row[f"commonest {title}"] = facts["level"]
+            title = f"commonest {title}, share"
+        else:
+            continue
+        row[title] = facts.get("median", facts.get("share"))
+        if "interval" in facts:
+            row[f"{title}, 95% from"], row[f"{title}, 95% to"] = facts["interval"]
+        row[f"{title} in the whole table"] = facts["overall"]
+    return row
 
 
 class Profiler:
@@ -82,119 +101,156 @@ class Profiler:
     def __init__(
         self, excerpt: Excerpt, row_map: RowMap, space: Space, first_labels: Array
     ) -> None:
-        self.excerpt, self.row_map, self.space = excerpt, row_map, space
+        self._excerpt = excerpt
+        self._row_map = row_map
+        self._space = space
         self._first_labels = first_labels
-        self._tests: dict[int, Tests] = {}
+        self._columns = list(map(SortedColumn, excerpt.variables))
+        self._cuts_of = cache(cuts_of)
 
     @cached_property
     def _stability(self) -> Stability:
-        return Stability(self.space.cloud, self.space.to_points(self._first_labels))
+        return Stability(self._space.cloud, self._space.to_points(self._first_labels))
 
-    @cached_property
-    def _ranked(self) -> list[Ranked]:
-        return list(map(Ranked, self.excerpt.variables))
-
-    def profile(self, labels: Array, weights: Array | None) -> Profile:
+    def profile(self, every_label: Array, weights: Array | None) -> Profile:
         """Describe the partition with these labels of every row."""
-        k, searched = int(labels.max()) + 1, self.row_map.to_searched(labels)
-        own, of_points = searched[self.excerpt.rows], self.space.to_points(searched)
-        siblings, texts = sibling_weights(own, k), self.excerpt.words
-        summaries = [summarise(ranked, own, siblings) for ranked in self._ranked]
-        words = texts.telling(own, k) if texts else [[] for _ in range(k)]
+        excerpt = self._excerpt
+        sizes = np.bincount(every_label + 1)[1:]
+        masses = np.bincount(every_label + 1, weights)
+        k = len(sizes)
+        searched = self._row_map.to_searched(every_label)
+        stability = self._stability(self._space.to_points(searched), k)
+        labels = searched[excerpt.rows]
+        groups = labels % (k + 1)
+        group_sizes = np.bincount(groups, minlength=k + 1)
+        # It matters less to tell a cluster from a small one.
+        siblings = np.sqrt(group_sizes[:k]) * (1 - np.eye(k))
+        siblings /= np.maximum(siblings.sum(axis=1, keepdims=True), 1e-9)
+
+        summaries = [_summarise(column, groups, group_sizes, siblings) for column in self._columns]
         spoken = [summary for summary in summaries if not summary.variable.is_jagged]
-        names = cluster_names(spoken, siblings, [[w["word"] for w in some] for some in words])
-        sizes, mass = np.bincount(labels + 1), np.bincount(labels + 1, weights)
-        stability, typical = self._stability(of_points, k), self._typical(searched, words)
-        if 2 * len(spoken) < len(summaries):  # no words sum up jagged curves, but members do
-            members = (self._names_of(places[:2]) for places in typical)
-            both = zip(members, names, strict=True)
-            names = [f"like {in_prose(own)}" if own else name for own, name in both]
-
-        def about(summary: Summary) -> dict[str, Any]:
-            own = summary.variable
-            return {"column": own.name, "label": own.label, "clustered": own.is_clustered}
-
-        def figures(summary: Summary, cluster: int) -> dict[str, Any]:
-            if summary.variable.is_asked_for:
-                return about(summary) | outcome_of(summary.variable, own == cluster)
-            return about(summary) | summary.facts[cluster]
-
-        clusters, unasked = [], [s for s in spoken if not s.variable.is_asked_for]
-        for cluster, name in enumerate(names):
-            traits = telling_traits(
-                [s for s in unasked if s.variable.is_clustered], cluster, siblings, _TRAITS
-            )
-            others = telling_traits(
-                [s for s in unasked if not s.variable.is_clustered], cluster, siblings, _TRAITS
-            )
-            traits = traits[: _TRAITS - bool(others)] + others
+        clustered = [summary for summary in spoken if summary.variable.is_clustered]
+        words = excerpt.words.telling(labels, k) if excerpt.words else [[] for _ in sizes]
+        typical = self._typical(labels, words)
+        clusters = []
+        for cluster, name in enumerate(cluster_names(clustered, siblings, words)):
+            is_member = labels == cluster
+            traits = [summary.traits[cluster] for summary in spoken]
+            if 2 * len(spoken) < len(summaries):  # no words sum up jagged curves, but members do
+                members = self._names_of(typical[cluster][:2])
+                name = f"like {in_prose(members)}" if members else name
             clusters.append(
                 {
                     "cluster": cluster,
                     "name": name,
-                    "size": int(sizes[cluster + 1]),
-                    "share": float(mass[cluster + 1] / mass.sum()),
+                    "size": int(sizes[cluster]),
+                    "share": float(masses[cluster + 1] / masses.sum()),
                     "stability": float(stability[cluster]),
-                    "rule": self._rule(summaries, cluster, own == cluster),
-                    "traits": [
-                        about(s) | {"words": t.words} | t.facts for s, t in traits[:_TRAITS]
-                    ],
+                    "rule": self._rule(traits, is_member),
+                    "traits": _trait_facts(traits, siblings[cluster]),
                     "words": words[cluster],
-                    "columns": [figures(summary, cluster) for summary in summaries],
-                    "typical_rows": self.excerpt.row_names[typical[cluster]].tolist(),
+                    "columns": [_figures(summary, cluster, is_member) for summary in summaries],
+                    "typical_rows": excerpt.row_names[typical[cluster]].tolist(),
                     "typical_names": self._names_of(typical[cluster]),
                 }
             )
-        ranked = sorted(summaries, key=lambda summary: -summary.importance)
-        drivers = [
-            about(s) | {"importance": s.importance} for s in ranked if not s.variable.is_jagged
-        ]
-        clustered = [variable for variable in self.excerpt.variables if variable.is_clustered]
-        signs = restating_columns(clustered, own), is_rating_habit(ranked, own)
-        return Profile(clusters, drivers, typical, ranked, own, *signs)
+        summaries.sort(key=lambda summary: -summary.importance)
+        restating = restating_columns(excerpt.clustered, labels)
+        return Profile(clusters, typical, summaries, labels, restating)
 
-    def importances(self, labels: Array, is_counted: Array) -> dict[Any, float]:
-        """How far the clusters of some of the excerpt's rows differ in each clustered column."""
-        clustered = (ranked for ranked in self._ranked if ranked.variable.is_clustered)
-        return {own.variable.name: importance_among(own, labels, is_counted) for own in clustered}
+    def importances(self, labels: Array) -> pd.Series:
+        """Find how far clusters differ in each clustered column. Negative labels do not count."""
+        found = {}
+        for position, column in enumerate(self._columns):
+            if column.variable.is_clustered:
+                found[position] = _importance(column, labels[column.rows])
+        return pd.Series(found, dtype=float)
 
     def _names_of(self, places: Array) -> list[str]:
-        if (column := self.excerpt.identity.name_column) is None or self.excerpt.is_anonymous:
+        name_column = self._excerpt.identity.name_column
+        if name_column is None or self._excerpt.is_anonymous:
             return []
-        cells = self.excerpt.frame[column].iloc[places].dropna()
+        cells = self._excerpt.frame[name_column].iloc[places].dropna()
         return list(dict.fromkeys(shortened(" ".join(str(cell).split()), 100) for cell in cells))
 
-    def _rule(
-        self, summaries: list[Summary], cluster: int, is_member: Array
-    ) -> dict[str, Any] | None:
-        clustered = [i for i, summary in enumerate(summaries) if summary.variable.is_clustered]
+    def _rule(self, traits: list[Trait], is_member: Array) -> Facts | None:
         # A rule is in the table's own cells, which corrected counts are not. And one step of a
         # curve says nothing of its shape.
-        clustered = [
-            i for i in clustered if not ((own := summaries[i].variable).is_corrected or own.is_step)
+        usable = [
+            trait
+            for trait in traits
+            if trait.variable.is_clustered
+            and not (trait.variable.is_corrected or trait.variable.is_step)
         ]
-        likeliest = sorted(clustered, key=lambda i: -summaries[i].traits[cluster].strength)
-        for i in set(likeliest[:_COLUMNS_FOR_A_RULE]) - set(self._tests):
-            self._tests[i] = Tests.of(summaries[i].variable)
-        return find_rule([self._tests[i] for i in likeliest[:_COLUMNS_FOR_A_RULE]], is_member)
+        usable.sort(key=lambda trait: -trait.strength)
+        columns = [self._cuts_of(trait.column) for trait in usable[:_COLUMNS_FOR_A_RULE]]
+        return find_rule(columns, is_member)
 
-    def _typical(self, searched: Array, words: list[list[dict[str, Any]]]) -> list[Array]:
-        """The members nearest each cluster's median.
+    def _typical(self, labels: Array, words: list[list[Facts]]) -> list[Array]:
+        """Find the members nearest each cluster's median.
 
         Rows with many gaps or a scrap of text come last, and those with its telling words first.
         """
-        rows, places, texts = self.excerpt.rows, self.excerpt.places, self.excerpt.words
-        coordinates = self.space.cloud.points
-        point = self.space.row_points[rows]
-        gaps = (np.isnan(own.values) for own in self.excerpt.variables if own.is_clustered)
-        n_gaps, is_scrap = sum(gaps, 0 * rows), self.excerpt.is_scrap[places]
+        excerpt = self._excerpt
         typical = [np.empty(0, int)] * len(words)
-        for cluster, members in enumerate(cluster_rows(searched[rows])):
-            if len(members):
-                own = coordinates[point[members]]
-                away = ((own - np.median(own, axis=0)) ** 2).sum(axis=1)
-                is_odd = (n_gaps[members] > np.median(n_gaps[members])) | (point[members] < 0)
-                n_telling = texts.n_held(words[cluster], members) if texts else 0 * members
-                keys = away, -np.minimum(n_telling, _ENOUGH_WORDS), is_odd, is_scrap[members]
-                typical[cluster] = pd.unique(places[members[np.lexsort(keys)]])[:_TYPICAL_ROWS]
+        for cluster, members in enumerate(cluster_rows(labels)):
+            if not len(members):
+                continue
+            places = excerpt.places[members]
+            points = self._space.row_points[excerpt.rows[members]]
+            coordinates = self._space.cloud.points[points]
+            keys = [((coordinates - np.median(coordinates, axis=0)) ** 2).sum(axis=1)]
+            if excerpt.words:
+                keys.append(-excerpt.words.n_held(words[cluster], members).clip(0, _ENOUGH_WORDS))
+            n_gaps = excerpt.n_gaps[members]
+            keys += [(n_gaps > np.median(n_gaps)) | (points < 0), excerpt.is_scrap[places]]
+            typical[cluster] = pd.unique(places[np.lexsort(keys)])[:_TYPICAL_ROWS]
         return typical
+
+
+def _summarise(column: SortedColumn, groups: Array, all_sizes: Array, siblings: Array) -> Summary:
+    k = len(siblings)
+    if not len(column.rows):
+        blank = Trait(column, 0.0, "", 0.0, {}, np.zeros(k))
+        return Summary(column.variable, 0.0, [{}] * k, [blank] * k, np.zeros(k))
+    groups = groups[column.rows]
+    sizes = np.bincount(groups, minlength=k + 1)
+    # What most of a cluster's rows lack says little about it.
+    siblings = siblings * np.minimum(1, 2 * sizes / np.maximum(all_sizes, 1))[:k, None]
+    if column.variable.levels:
+        return summarise_levels(column, groups, sizes, siblings)
+    summarise = summarise_cycle if column.variable.period else summarise_numbers
+    return summarise(column, groups, sizes, siblings)
+
+
+def _importance(column: SortedColumn, labels: Array) -> float:
+    is_counted = labels >= 0
+    labels = labels[is_counted]
+    levels = column.variable.levels
+    if not len(labels):
+        return 0.0
+    if not levels:
+        return share_between(column.ranks[is_counted], labels)
+    sizes = np.bincount(labels)
+    shares = shares_by_group(column.values[is_counted], len(levels), labels, sizes)
+    return level_importance(shares, sizes)
+
+
+def _trait_facts(traits: list[Trait], wanted: Array) -> list[Facts]:
+    """Choose a cluster's traits, and keep one place for a column that was not clustered on."""
+    traits = [trait for trait in traits if not trait.variable.is_asked_for]
+    clustered = [trait for trait in traits if trait.variable.is_clustered]
+    others = [trait for trait in traits if not trait.variable.is_clustered]
+    others = telling_traits(others, wanted, _MOST_TRAITS)
+    chosen = telling_traits(clustered, wanted, _MOST_TRAITS - min(len(others), 1)) + others
+    return [
+        _heading(trait.variable) | {"words": trait.words} | trait.facts
+        for trait in chosen[:_MOST_TRAITS]
+    ]
+
+
+def _figures(summary: Summary, cluster: int, is_member: Array) -> Facts:
+    facts = summary.facts[cluster]
+    if summary.variable.is_asked_for:
+        facts = outcome_of(summary.traits[cluster].column, is_member)
+    return _heading(summary.variable) | facts

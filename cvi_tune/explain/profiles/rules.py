@@ -1,6 +1,8 @@
 """A few conditions in the user's own units that pick out a cluster."""
 
 import math
+from itertools import product
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,118 +10,132 @@ import numpy as np
 from ...objectives import Array
 from ...tables.reading.dates import DAY_SECONDS, date_text
 from ...tables.recipe.variable import Variable
+from ..wording import Facts
+from .summary import SortedColumn
 
 _MOST_CONDITIONS = 3
-_LEAST_GAIN = 0.015
+_LEAST_GAIN = 0.015  # in F1, from one more condition
 _LEAST_PRECISION_AND_RECALL = 0.65
-_CUTS = 100
+_EVEN_CUTS = 100
+_WIDEST_CUTS = 25
+_FINEST_CUT = 200  # parts of the range that holds the middle 80% of the values
 _FEW_DAYS = 14  # within which a cut needs its time of day
+# A column's position, 1 for "!=" or ">" and else 0, and the position of the level or threshold
+_Condition = tuple[Any, ...]
 
 
-class Tests(NamedTuple):
-    """One column's possible conditions. ``bins`` holds each row's bin, the last for a gap."""
+class Cuts(NamedTuple):
+    """The levels or thresholds that a rule may test a column for.
+
+    ``bins`` holds each row's position among these ``values``, or -1 for a gap.
+    """
 
     variable: Variable
-    cuts: list[Any]
+    values: list[Any]
     bins: Array
 
-    @classmethod
-    def of(cls, variable: Variable) -> "Tests":
-        values, is_gap = variable.values, np.isnan(variable.values)
-        if variable.is_date:
-            days = values[~is_gap]
-            with_time = bool((days % 1).any() and np.ptp(days) < _FEW_DAYS)
-            values = np.round(values * DAY_SECONDS) if with_time else np.floor(values)
-        cuts: list[Any] = list(variable.levels[:-1]) or _round_cuts(np.sort(values[~is_gap]))
-        bins = values if variable.levels else np.searchsorted(cuts, values)
-        if variable.is_date:
-            cuts = [date_text(cut / DAY_SECONDS if with_time else cut, with_time) for cut in cuts]
-        return cls(variable, cuts, np.where(is_gap, len(cuts) + 1, bins).astype(np.intp))
 
-    def passing(self, rows: Array) -> Array:
-        """Count the rows that pass each test: first each "=" or "<=", then each opposite."""
-        counts = np.bincount(self.bins[rows], minlength=len(self.cuts) + 2)[:-1]
-        inside = counts[:-1] if self.variable.levels else np.cumsum(counts[:-1])
-        return np.concatenate([inside, counts.sum() - inside])
-
-
-class _Condition(NamedTuple):
-    tests: Tests
-    position: int
-
-    def holds(self) -> Array:
-        bins, n_cuts = self.tests.bins, len(self.tests.cuts)
-        is_opposite, cut = divmod(self.position, n_cuts)
-        inside = bins == cut if self.tests.variable.levels else bins <= cut
-        return (inside != is_opposite) & (bins <= n_cuts)
-
-    def facts(self) -> dict[str, Any]:
-        variable, cuts = self.tests.variable, self.tests.cuts
-        is_opposite, cut = divmod(self.position, len(cuts))
-        test = (("=", "!=") if variable.levels else ("<=", ">"))[is_opposite]
-        return {"column": variable.name, "test": test, "value": cuts[cut]}
+def cuts_of(column: SortedColumn) -> Cuts:
+    variable = column.variable
+    values: list[Any] = list(variable.levels[:-1])
+    cells = column.values
+    if variable.is_date:
+        with_time = bool((cells % 1).any() and np.ptp(cells) < _FEW_DAYS)
+        cells = np.round(cells * DAY_SECONDS) if with_time else np.floor(cells)
+    if not variable.levels:
+        values = _round_cuts(cells)
+        cells = np.searchsorted(values, cells)
+    if variable.is_date:
+        values = [date_text(cut / DAY_SECONDS if with_time else cut, with_time) for cut in values]
+    bins = np.full(len(variable.values), -1)
+    bins[column.rows] = cells
+    return Cuts(variable, values, bins)
 
 
 def _round_cuts(ordered: Array) -> list[float]:
     """Find short numbers that cut sorted values at many quantiles, and in their widest steps."""
     steps = np.flatnonzero(np.diff(ordered) > 0)
-    if len(steps) > _CUTS:
-        even = np.searchsorted(steps, np.linspace(0, steps[-1], _CUTS))
-        widest = np.argsort(np.diff(ordered)[steps])[-_CUTS // 4 :]
+    if not len(steps):
+        return []
+    if len(steps) > _EVEN_CUTS:
+        even = np.searchsorted(steps, np.linspace(0, steps[-1], _EVEN_CUTS))
+        widest = np.argsort(np.diff(ordered)[steps])[-_WIDEST_CUTS:]
         steps = steps[np.union1d(even, widest)]
-    n = len(ordered)
-    finest = (ordered[n * 9 // 10] - ordered[n // 10]) / 200 if len(steps) else 0
+    finest = (ordered[len(ordered) * 9 // 10] - ordered[len(ordered) // 10]) / _FINEST_CUT
     cuts = set()
-    for low, high in zip(ordered[steps].tolist(), ordered[steps + 1].tolist(), strict=True):
+    for step in steps:
+        low, high = ordered[step : step + 2].tolist()
         digits = -math.floor(math.log10(max(high - low, finest)))
-        roundings = (round(x, d) for d in (digits - 1, digits) for x in ((low + high) / 2, low))
+        ways = product((digits - 1, digits), ((low + high) / 2, low))
+        roundings = (round(value, places) for places, value in ways)
         cuts.add(next((cut for cut in roundings if low <= cut < high), round(low, digits)) + 0.0)
     return sorted(cuts)
 
 
-def find_rule(columns: list[Tests], is_member: Array) -> dict[str, Any] | None:
+def find_rule(columns: list[Cuts], is_member: Array) -> Facts | None:
     """Search greedily for the conditions with the best F1. Return None if they fit badly."""
-    columns, size = [tests for tests in columns if tests.cuts], is_member.sum()
+    columns = [cuts for cuts in columns if cuts.values]
+    size = is_member.sum()
     if not columns or not size:
         return None
 
-    def covered(conditions: list[_Condition]) -> Array:
-        return np.all([np.ones(len(is_member), bool), *(c.holds() for c in conditions)], axis=0)
+    # All the columns are counted at once. Each has a row of slots, of which the first is for gaps.
+    n_cuts = np.array([[len(cuts.values)] for cuts in columns])
+    width = n_cuts.max() + 2
+    slots = np.column_stack([cuts.bins + 1 + at * width for at, cuts in enumerate(columns)])
+    is_category = np.array([[bool(cuts.variable.levels)] for cuts in columns])
+    is_cut = np.arange(width - 1) < n_cuts[:, None]
 
-    def best_beside(conditions: list[_Condition]) -> tuple[float, _Condition]:
-        rows = np.flatnonzero(covered(conditions))
-        members, found = rows[is_member[rows]], []
-        for tests in columns:
-            merit = tests.passing(members) / (tests.passing(rows) + size)
-            found.append((2 * float(merit.max()), _Condition(tests, int(merit.argmax()))))
-        return max(found, key=lambda pair: pair[0])
+    def count_passing(rows: Array) -> Array:
+        """Count the rows that pass each condition, in an array that conditions index."""
+        counts = np.bincount(slots.take(rows, axis=0).ravel(), minlength=len(columns) * width)
+        counts = counts.reshape(-1, width)[:, 1:]
+        inside = np.where(is_category, counts, counts.cumsum(axis=1))
+        return np.stack([inside, counts.sum(axis=1, keepdims=True) - inside], axis=1)
+
+    def passing(conditions: list[_Condition]) -> Array:
+        passes = np.ones_like(is_member)
+        for at, is_opposite, cut in conditions:
+            bins = columns[at].bins
+            inside = bins == cut if is_category[at, 0] else bins <= cut
+            passes &= (inside != bool(is_opposite)) & (bins >= 0)
+        return np.flatnonzero(passes)
+
+    def extended(conditions: list[_Condition]) -> tuple[float, list[_Condition]]:
+        """Add the best further condition, and return the F1 with the longer rule."""
+        rows = passing(conditions)
+        scores = is_cut * 2 * count_passing(rows[is_member[rows]]) / (count_passing(rows) + size)
+        return scores.max(), [*conditions, np.unravel_index(scores.argmax(), scores.shape)]
 
     rule: list[_Condition] = []
     f1 = 0.0
-    while len(rule) < _MOST_CONDITIONS:
-        longer = [*rule, best_beside(rule)[1]]
-        # An early condition was cut too tight, for want of the later ones.
-        for _ in longer:
-            new_f1, condition = best_beside(longer[1:])
-            longer = [*longer[1:], condition]
+    for _ in range(_MOST_CONDITIONS):
+        _, longer = extended(rule)
+        # An early condition was cut too tight, for want of the later ones, so find each again.
+        for _ in range(len(longer)):
+            new_f1, longer = extended(longer[1:])
         if new_f1 < f1 + _LEAST_GAIN:
             break
-        rule, f1 = longer, new_f1
-    passes = covered(rule)
-    precision, recall = ((passes & is_member).sum() / max(n, 1) for n in (passes.sum(), size))
+        rule = longer
+        f1 = new_f1
+    hits = is_member[passing(rule)]
+    precision = float(hits.mean())
+    recall = float(hits.sum() / size)
     if not rule or min(precision, recall) < _LEAST_PRECISION_AND_RECALL:
         return None
-    order = [tests.variable.name for tests in columns]
-    rule.sort(key=lambda c: (order.index(c.tests.variable.name), -c.position))
-    conditions = [condition.facts() for condition in rule]
+    conditions = []
+    texts = []
+    # By column, and there a lower bound first
+    for at, is_opposite, cut in sorted(sorted(rule, reverse=True), key=itemgetter(0)):
+        variable, values, _ = columns[at]
+        test = (("=", "!=") if variable.levels else ("<=", ">"))[is_opposite]
+        value = values[cut]
+        conditions.append({"column": variable.name, "test": test, "value": value})
+        shown = value if isinstance(value, str) else f"{value:.15g}"
+        texts.append(f"{variable.name} {test} {shown}")
     return {
-        "text": " and ".join(map(_in_words, rule)),
+        "text": " and ".join(texts),
         "conditions": conditions,
-        "precision": float(precision),
-        "recall": float(recall),
+        "precision": precision,
+        "recall": recall,
     }
-
-
-def _in_words(condition: _Condition) -> str:
-    column, test, value = condition.facts().values()
-    return f"{column} {test} {value}" if isinstance(value, str) else f"{column} {test} {value:.15g}"

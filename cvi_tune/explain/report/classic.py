@@ -1,13 +1,15 @@
 """What the classic indices would have picked from the same candidates."""
 
-import math
+import contextlib
 
 import numpy as np
+import pandas as pd
 
 from ...objectives import LOWER_IS_BETTER, DegeneratePartitionError, index_comparer
 from ..description import Description
 
-MOST_ROWS, _MOST_COMPARED = 1000, 500
+MOST_ROWS = 1000
+_MOST_COMPARED = 500
 # Each index's name, and what it likes
 INDICES = {
     "silhouette": ("Silhouette", "Rows are nearer their own cluster than the next"),
@@ -20,26 +22,24 @@ INDICES = {
 }
 
 
-def picks_among(about: Description) -> dict[str, int]:
-    """For each index, the trial of the choice's view that it scores best."""
-    result, space = about.result, about.space
+def classic_picks(about: Description) -> dict[str, int]:
+    """Find, for each index, the trial of the choice's view that it scores best."""
+    result = about.result
     search = result.unaided if result.unaided.view == about.choice.view else about.choice
-    trials = search.distinct.index[:_MOST_COMPARED].tolist()
+    trials = search.distinct.index[:_MOST_COMPARED]
     partitions = {trial: result.partitions.as_scored(trial) for trial in trials}
-    rows = np.sort(np.random.default_rng(0).permutation(space.n_rows)[:MOST_ROWS])
-    compare = index_comparer(space.coordinates_of(rows))
-    best: dict[str, tuple[float, int]] = {}
+    rows = np.sort(np.random.default_rng(0).permutation(about.space.n_rows)[:MOST_ROWS])
+    compare = index_comparer(about.space.coordinates_of(rows))
+    # These indices leave noise out, which would flatter a partition that has more.
     least_noise = min(np.sum(labels < 0) for labels in partitions.values())
-    for key, labels in partitions.items():
-        # These indices leave noise out, which would flatter a partition that has more.
-        if np.sum(labels < 0) > least_noise:
-            continue
-        try:
-            values = compare(labels[rows])
-        except DegeneratePartitionError:
-            continue
-        for index in INDICES:
-            cost = values[index] if index in LOWER_IS_BETTER else -values[index]
-            if cost < best.get(index, (math.inf,))[0]:
-                best[index] = cost, key
-    return {index: key for index, (_, key) in best.items()}
+    scores = {}
+    for trial, labels in partitions.items():
+        if np.sum(labels < 0) == least_noise:
+            with contextlib.suppress(DegeneratePartitionError):
+                scores[trial] = compare(labels[rows])
+    picks = {}
+    for index, values in pd.DataFrame(scores, list(INDICES)).iterrows():
+        costs = values if index in LOWER_IS_BETTER else -values
+        if costs.min() < np.inf:
+            picks[index] = int(costs.idxmin())
+    return picks

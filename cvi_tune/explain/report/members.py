@@ -1,4 +1,4 @@
-"""The single rows that a report holds, as data for its member list and its marks."""
+"""The single rows that a report holds, for its cards, its list of members and its marks."""
 
 from typing import Any
 
@@ -10,101 +10,99 @@ from ...output.text import printable, short_names, shortened
 from ...points.sampling import from_each_cluster
 from ...tables.reading.dates import DAY_SECONDS, date_text
 from ...tables.recipe.variable import LONGEST_LABEL
-from ..profiles.excerpt import Excerpt
+from ..description import Description
 from ..profiles.identity import UNTITLED
-from .groupings import Grouping, Groupings
+from ..wording import Facts
 
-MOST_ROWS = 10_000
+_MOST_ROWS = 10_000
+_MOST_LISTED_ROWS = 200  # of a table whose cards list every member
 _MOST_COLUMNS = 12
-_LONGEST_CELL, _LONGEST_KEY = 60, 300
+_LONGEST_CELL = 60
+_LONGEST_KEY = 300
 
 
-def held_rows(first: Grouping) -> Array:
+def held_rows(about: Description) -> Array:
     """Choose the positions in the excerpt of the rows that the page holds, each row once."""
-    once = np.unique(first.about.excerpt.places, return_index=True)[1]
-    return once[from_each_cluster(first.about.profile.labels[once], MOST_ROWS)]
+    _, distinct = np.unique(about.excerpt.places, return_index=True)
+    return distinct[from_each_cluster(about.profile.labels[distinct], _MOST_ROWS)]
 
 
-def row_data(groupings: Groupings, held: Array) -> dict[str, Any]:
-    """The rows' columns. The first ``keys`` of them say which row it is, and one names it."""
-    about = groupings.first.about
-    excerpt, account = about.excerpt, about.account
-    frame = excerpt.frame.loc[:, ~excerpt.frame.columns.duplicated()].iloc[excerpt.places[held]]
-    name_column, keys = excerpt.identity.name_column, excerpt.identity.keys
-    names = _telling_columns(groupings, frame)
-    titles, own = short_names([*keys, *names], LONGEST_LABEL), excerpt.row_names
-    if UNTITLED in keys and (title := "name" if name_column == UNTITLED else "ID") not in titles:
-        titles[UNTITLED] = title
-    word = account.row_word if account.noun == "row" else account.noun
+def row_data(about: Description, finer: Description | None, held: Array) -> Facts:
+    """Give the held rows' columns. The first ``keys`` of them say which row it is."""
+    excerpt = about.excerpt
+    places = excerpt.places[held]
+    frame = excerpt.frame.loc[:, ~excerpt.frame.columns.duplicated()].iloc[places]
+    keys = excerpt.identity.keys
+    telling = [name for name in _telling_columns(about, finer) if name in frame]
+    titles = short_names([*keys, *telling[:_MOST_COLUMNS]], LONGEST_LABEL)
+    stand_in = "name" if excerpt.identity.name_column == UNTITLED else "ID"
+    if UNTITLED in keys and stand_in not in titles:
+        titles[UNTITLED] = stand_in
+    word = about.account.row_word if about.account.noun == "row" else about.account.noun
+    columns = [_column(word, excerpt.row_names[places].to_flat_index().to_series(), is_key=True)]
+    columns += [_column(title, frame[name], is_key=name in keys) for name, title in titles.items()]
+    return {"keys": 1 + len(keys), "name": min(len(keys), 1), "columns": columns}
+
+
+def membership_data(about: Description, held: Array) -> Facts:
+    """Give each held row's cluster and its firmness in hundredths, and the typical rows."""
+    firmness = about.firmness(about.excerpt.rows[held])
+    is_typical = np.isin(about.excerpt.places[held], np.concatenate(about.profile.typical))
     return {
-        "keys": 1 + len(keys),
-        "name": int(bool(keys)),
-        "columns": [
-            _column(word, own[excerpt.places[held]].to_flat_index().to_series(), True),
-            *(_column(titles[name], frame[name], name in keys) for name in titles),
-        ],
+        "labels": about.profile.labels[held],
+        "firmness": None if firmness is None else np.rint(100 * firmness).astype(int),
+        "typical": np.flatnonzero(is_typical),
     }
 
 
-def membership_data(grouping: Grouping, held: Array) -> dict[str, Any]:
-    """Each row's cluster and its firmness in hundredths, and which rows are typical."""
-    excerpt, profile = grouping.about.excerpt, grouping.about.profile
-    firmness = grouping.about.firmness(excerpt.rows[held])
-    is_typical = np.isin(excerpt.places[held], np.concatenate(profile.typical))
-    return {
-        "labels": profile.labels[held].tolist(),
-        "firmness": None if firmness is None else np.rint(100 * firmness).astype(int).tolist(),
-        "typical": np.flatnonzero(is_typical).tolist(),
-    }
-
-
-def names_of_rows(excerpt: Excerpt) -> list[str] | None:
-    """Name each row of the excerpt's frame, if they have names that are not numbers."""
-    if (column := excerpt.identity.name_column) is not None:
-        names = excerpt.frame[column]
-    elif excerpt.row_names.inferred_type == "string":
-        names = excerpt.row_names.to_series()
-    else:
+def member_names(about: Description) -> list[list[str]] | None:
+    """Name each cluster's members, the typical first, if the table is small and names its rows."""
+    excerpt = about.excerpt
+    column = excerpt.identity.name_column
+    is_small = len(excerpt.frame) == about.account.n_rows <= _MOST_LISTED_ROWS
+    if not is_small or (column is None and excerpt.row_names.inferred_type != "string"):
         return None
-    return [_text(name, False) or "?" for name in names]
+    cells = excerpt.row_names if column is None else excerpt.frame[column]
+    names = np.array([_text(cell, is_key=False) or "?" for cell in cells], object)
+    members = []
+    for cluster, typical in enumerate(about.profile.typical):
+        others = np.setdiff1d(excerpt.places[about.profile.labels == cluster], typical)
+        members.append([*names[typical], *sorted(names[others], key=str.lower)])
+    return members
 
 
-def _telling_columns(groupings: Groupings, frame: pd.DataFrame) -> list[Any]:
-    """Choose the columns that name a cluster, those only described, and then the other drivers."""
-    profile = groupings.first.about.profile
-    levels = filter(None, (groupings.first, groupings.finer))
-    named = (t["column"] for own in levels for c in own.clusters for t in c["traits"][:2])
-    asked = (s.variable.name for s in profile.summaries if s.variable.is_asked_for)
-    drivers = (driver["column"] for driver in profile.drivers)
-    names = dict.fromkeys([*asked, *named, *drivers])
-    return [name for name in names if name in frame][:_MOST_COLUMNS]
+def _telling_columns(about: Description, finer: Description | None) -> list[Any]:
+    """Rank the columns: those asked to be described, those on the cards, and then the drivers."""
+    variables = [summary.variable for summary in about.profile.summaries]
+    names = [variable.name for variable in variables if variable.is_asked_for]
+    for cluster in about.profile.clusters + (finer.profile.clusters if finer else []):
+        names += [trait["column"] for trait in cluster["traits"][:2]]
+    names += [driver["column"] for driver in about.profile.drivers]
+    return list(dict.fromkeys(names))
 
 
-def _column(title: str, cells: pd.Series, is_key: bool) -> dict[str, Any]:
-    """A column as its distinct ``texts`` in order, and each row's position among them."""
-    if is_number := cells.dtype.kind in "iuf":
+def _column(title: str, cells: pd.Series, *, is_key: bool) -> Facts:
+    """Give a column as its distinct ``texts`` in order, and each row's position among them."""
+    is_number = cells.dtype.kind in "iuf"
+    if is_number:
         codes, values = pd.factorize(cells, sort=True)
-        texts = [_text(value, is_key) for value in values.tolist()]
+        texts = [_text(value, is_key=is_key) for value in values.tolist()]
     else:
-        every = [_text(cell, is_key) for cell in cells]
-        is_number = all(text.isdecimal() for text in every if text)
-        texts = sorted(
-            set(every) - {""}, key=lambda text: (len(text) * is_number, text.lower(), text)
-        )
+        every = [_text(cell, is_key=is_key) for cell in cells]
+        texts = sorted(set(every) - {""}, key=lambda text: (text.lower(), text))
+        is_number = all(map(str.isdecimal, texts))
+        if is_number:
+            texts.sort(key=len)
         codes = pd.Index(texts, dtype=object).get_indexer(pd.Index(every, dtype=object))
-    return {
-        "title": printable(title),
-        "isNumber": is_number,
-        "texts": texts,
-        "codes": codes.tolist(),
-    }
+    return {"title": printable(title), "isNumber": is_number, "texts": texts, "codes": codes}
 
 
-def _text(cell: Any, is_key: bool) -> str:
+def _text(cell: Any, *, is_key: bool) -> str:
     if pd.isna(cell) is True:
         return ""
     if isinstance(cell, float):
-        return f"{cell:.{15 if is_key or cell.is_integer() or abs(cell) >= 1e6 else 6}g}"
+        is_exact = is_key or cell.is_integer() or abs(cell) >= 1e6
+        return format(cell, ".15g" if is_exact else ".6g")
     if isinstance(cell, pd.Timestamp):
         cell = date_text(cell.timestamp() / DAY_SECONDS)
     text = " ".join(str(cell).split())

@@ -1,28 +1,34 @@
-"""The report's HTML. markup.py escapes users' text, and the scripts only ever set textContent."""
+"""The report: one file of HTML, with the data and the script that make it interactive."""
 
 import base64
 import hashlib
 import json
 import os
-from importlib.resources import files
 from pathlib import Path
-from string import Template
-from typing import Any
+
+import numpy as np
 
 from ... import __version__
-from ...objectives import Array
 from ...output.files import check_outputs, whole_file
-from ...output.text import counted, plural, printable
+from ...output.text import plural, printable
+from ...points.views import LOCAL, OWN
+from ...study.choice import found_by, view_in_words
+from ...study.format import COARSER, FINER
+from ..colours import cluster_colour
 from ..description import Description
+from ..pictures.flow import LEAST_NAMED_WIDTH, flow_of
+from ..profiles.facts import finer_level
 from ..profiles.notes import source_of
-from . import analyst, cards, classic
-from .groupings import AsChosen, Grouping, Groupings
-from .markup import Markup, joined, tag
-from .members import held_rows, membership_data, row_data
-from .pictures import Pictures
+from ..profiles.relations import relations_of
+from ..wording import Facts
+from . import analyst, classic
+from .charts import chart_data
+from .groupings import AsChosen, grouping_of, trials_to_show
+from .members import held_rows, member_names, membership_data, row_data
+from .rendering import asset, render
 from .repeating import Search, steps_to
 
-# In the order in which they need each other
+# In the order in which they need each other. They only ever set a user's text as textContent.
 _SCRIPTS = ("dom", "edits", "cards", "charts", "pictures", "space", "members", "downloads", "main")
 
 
@@ -36,19 +42,47 @@ def write_report(
 ) -> Path:
     """Write the page. For a study of the user's own, the analyst's part is open."""
     check_outputs([Path(path)], [])
-    about = about if has_rows else about.anonymous()
-    picks = classic.picks_among(about)
-    groupings = Groupings.of(about, as_chosen, list(picks.values()), has_rows)
-    held, script = held_rows(groupings.first), "\n".join(_asset(f"{n}.js") for n in _SCRIPTS)
-    data = json.dumps(_data(groupings, held, search, has_rows), separators=(",", ":"))
-    page = Template(_asset("page.html")).substitute(
-        **_for_the_reader(groupings, has_rows),
-        **_for_the_analyst(groupings, picks, has_rows),
-        open=" open" * (is_own_study or bool(about.choice.suggested)),
+    if not has_rows:
+        about = about.anonymous()
+    result = about.result
+    picks = classic.classic_picks(about)
+    trials = trials_to_show(result, picks.values())
+    groupings = {trial: grouping_of(about, as_chosen(trial), has_rows) for trial in trials}
+    relations = dict(zip(trials, relations_of(about, trials), strict=True))
+    first = groupings[trials[0]]
+    finer_trial = finer_level(first)
+    finer = None if finer_trial is None else groupings[finer_trial]
+    shortlisted = {trial: groupings[trial] for trial in [trials[0], *result.shortlist]}
+    data = _data(groupings, finer, search, has_rows)
+    as_json = json.dumps(data, separators=(",", ":"), default=np.ndarray.tolist)
+    script = "\n".join(asset(f"{name}.js") for name in _SCRIPTS)
+    page = render(
+        "page.html",
+        first=first,
+        finer=finer,
+        groupings=groupings,
+        shortlisted=shortlisted,
+        other_views=_other_views(first, shortlisted),
+        relations=relations,
+        names={trial: _name(relation) for trial, relation in relations.items()},
+        member_names=member_names,
+        has_rows=has_rows,
+        # The analyst's part
+        is_open=is_own_study or about.choice.suggested,
+        analyst=analyst,
+        flow=flow_of(result, [trial for trial in result.offered if trial in groupings]),
+        least_named_width=LEAST_NAMED_WIDTH,
+        cluster_colour=cluster_colour,
+        indices=classic.INDICES,
+        classic_picks=picks,
+        n_classic_rows=min(classic.MOST_ROWS, about.space.n_rows),
+        found_by=found_by,
+        # The frame
         version=__version__,
-        style=_asset("style.css"),
-        digest=hashlib.sha256(data.encode()).hexdigest()[:20],
-        data=data.replace("<", "\\u003c"),
+        style=asset("style.css"),
+        data=data,
+        json=as_json.replace("<", "\\u003c"),  # so that no text can end its element
+        digest=hashlib.sha256(as_json.encode()).hexdigest()[:20],
         script=script,
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
     )
@@ -57,88 +91,65 @@ def write_report(
     return Path(path)
 
 
-def _asset(name: str) -> str:
-    return (files(__package__) / "assets" / name).read_text(encoding="utf-8")
+def _name(relation: Facts) -> str:
+    """Name a grouping, as in "6 finer clusters"."""
+    level = f" {relation['relation']}" if relation["relation"] in (FINER, COARSER) else ""
+    return f"{len(relation['shared_rows'])}{level} clusters"
 
 
-def _for_the_reader(groupings: Groupings, has_rows: bool) -> dict[str, Markup]:
-    """The reader's parts of the page. The first grouping is plain HTML, the others templates."""
-    first, *others = groupings.by_trial.values()
-    offers = (cards.offer(own, first) for own in groupings.shortlisted)
+def _other_views(first: Description, shortlisted: dict[int, Description]) -> dict[str, Description]:
+    """Find the best grouping by shape, and the best without a column, under those words."""
+    found: dict[str, Description] = {}
+    for about in shortlisted.values():
+        if about.choice.view not in (first.choice.view, OWN, LOCAL):
+            found.setdefault(view_in_words(about.choice.view), about)
+    return found
+
+
+def _data(
+    groupings: dict[int, Description], finer: Description | None, search: Search, has_rows: bool
+) -> Facts:
+    """Gather all that the page's script reads."""
+    first = next(iter(groupings.values()))
+    account = first.account
+    result = first.result
+    held = held_rows(first)
+    shared_charts, charts = chart_data(groupings, held, has_rows)
+    counts = result.partitions.row_map.counts
+    n_rows = account.n_rows if counts is None else int(counts.sum())
+    largest = result.limits.max_cluster_size
     return {
-        "title": joined([first.title]),
-        "grouping": cards.stated(first, groupings, has_rows),
-        "groupings": joined(
-            tag("template", cards.stated(own, groupings, has_rows), id=f"grouping-{own.trial}")
-            for own in others
-        ),
-        "noun": joined([first.about.account.noun]),
-        "nouns": joined([plural(first.about.account.noun)]),
-        "offers": joined(offers if groupings.shortlisted[1:] else ()),
-    }
-
-
-def _for_the_analyst(groupings: Groupings, picks: dict[str, int], has_rows: bool) -> dict[str, str]:
-    about = groupings.first.about
-    choice, n_points = about.choice, len(analyst.points_to_check(about, has_rows))
-    found = (
-        tag("div", analyst.how_found(own, has_rows), data_of=trial, hidden=None if at == 0 else "")
-        for at, (trial, own) in enumerate(groupings.by_trial.items())
-    )
-    return {
-        "to_check": f", with {counted(n_points, 'point')} to check" * bool(n_points),
-        "found": joined(found),
-        "account": analyst.account_of(about, has_rows),
-        "flow": analyst.flow_diagram(groupings),
-        "own_trials": analyst.own_trials(choice),
-        "geometry": joined([choice.geometry]),
-        "whose": "cvi-tune's own" if choice.geometry == "valley" else "that of Bagirov et al.",
-        "classic": analyst.classic_table(choice, picks),
-        "classic_rows": joined([counted(min(classic.MOST_ROWS, about.space.n_rows), "row")]),
-    }
-
-
-def _data(groupings: Groupings, held: Array, search: Search, has_rows: bool) -> dict[str, Any]:
-    about, pictures = groupings.first.about, Pictures(groupings, held, has_rows)
-    account, result = about.account, about.result
-    counts, most = result.partitions.row_map.counts, result.limits.max_cluster_size
-    return {
-        "first": groupings.first.trial,
-        "source": printable(source_of(about)),
+        "first": first.choice.number,
+        "source": printable(source_of(first)),
         "nouns": [printable(account.noun), printable(plural(account.noun))],
         "nRows": account.n_rows,
-        "mostShare": most and most / int(account.n_rows if counts is None else counts.sum()),
+        "mostShare": largest / n_rows if largest else None,
         "keepsNumbers": result.partitions.earlier is not None,
         "search": search._asdict(),
-        "rows": row_data(groupings, held) if has_rows else None,
-        "pictures": pictures.shared(),
-        "space": analyst.space_data(about, list(groupings.by_trial)),
+        "rows": row_data(first, finer, held) if has_rows else None,
+        "pictures": shared_charts,
+        "space": analyst.space_data(first.choice, list(groupings.values())),
         "groupings": {
             trial: {
-                "clusters": _cluster_data(own),
+                "clusters": list(map(_cluster_data, about.profile.clusters)),
                 "steps": steps_to(result, trial),
-                "pictures": pictures.of(own),
-                **(membership_data(own, held) if has_rows else {}),
+                "pictures": charts[trial],
+                **(membership_data(about, held) if has_rows else {}),
             }
-            for trial, own in groupings.by_trial.items()
+            for trial, about in groupings.items()
         },
     }
 
 
-def _cluster_data(grouping: Grouping) -> list[dict[str, Any]]:
-    given = grouping.about.given_names(grouping.trial)
-    places = {position: place for place, position in enumerate(grouping.order)}
-    return [
-        {
-            **{key: cluster[key] for key in ("number", "size", "share")},
-            "name": printable(cluster["name"]),
-            "isNamed": cluster["number"] in given,
-            "tag": own.text,
-            "colour": own.colour,
-            "marker": own.marker,
-            "place": places[position],
-        }
-        for position, (cluster, own) in enumerate(
-            zip(grouping.clusters, grouping.tags, strict=True)
-        )
-    ]
+def _cluster_data(cluster: Facts) -> Facts:
+    return {
+        "number": cluster["number"],
+        "size": cluster["size"],
+        "share": cluster["share"],
+        "name": printable(cluster["name"]),
+        "isNamed": cluster["is_named"],
+        "tag": cluster["cluster"],
+        "colour": cluster["colour"],
+        "marker": cluster["marker"],
+        "place": cluster["place"],
+    }

@@ -29,13 +29,15 @@ def steps_to(result: Result, trial: int) -> list[Step]:
     parent = result.partitions.parent(trial)
     if parent is None or trial in result.shortlist:
         return _picks(result, trial)
-    marks, steps = result.partitions.stored[trial], steps_to(result, parent)
-    if (name := marks["algorithm"]) in (FINER, COARSER):
-        return [*steps, _level(name)]
-    clusters = marks[EDITED]
-    if name == MERGED:
-        return [*steps, Step(f"--merge {','.join(map(str, clusters))}", f"merge({clusters})")]
-    return [*steps, Step(f"--split {clusters[0]}", f"split({clusters[0]})")]
+    stored = result.partitions.stored[trial]
+    clusters = stored.get(EDITED, ())
+    if stored["algorithm"] in (FINER, COARSER):
+        step = _level(stored["algorithm"])
+    elif stored["algorithm"] == MERGED:
+        step = Step(f"--merge {','.join(map(str, clusters))}", f"merge({clusters})")
+    else:
+        step = Step(f"--split {clusters[0]}", f"split({clusters[0]})")
+    return [*steps_to(result, parent), step]
 
 
 def _level(name: str) -> Step:
@@ -43,7 +45,7 @@ def _level(name: str) -> Step:
 
 
 def _picks(result: Result, trial: int) -> list[Step]:
-    row, view = result.choice.of_all_views.loc[trial], result.partitions.view
+    row = result.choice.of_all_views.loc[trial]
     if trial == result.found.number:
         return []
     if row["algorithm"] == FINER:
@@ -53,7 +55,8 @@ def _picks(result: Result, trial: int) -> list[Step]:
         return [Step(f"--pick {at + 1}", f"choose(search.shortlist_.index[{at}])")]
     if trial in result.picked_by_k:
         # That k was tried in the view of what was then the choice.
-        in_view = [own for own in result.shortlist if view(own) == view(trial)]
+        view_of = result.partitions.view
+        in_view = [other for other in result.shortlist if view_of(other) == view_of(trial)]
         before = _picks(result, in_view[0]) if in_view else []
         return [*before, Step(f"--pick k={row['k']}", f"choose(k={row['k']})")]
     pick = result.offered.index(trial) + 1 if trial in result.offered else f"trial={trial}"

@@ -7,7 +7,7 @@ a cluster that cuts across them has a capital letter.
 
 from itertools import count
 from string import ascii_lowercase
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,40 +20,46 @@ _MOST_JOINED = 3
 
 
 class Tag(NamedTuple):
-    """A cluster's short name, its colour and the number of its marker. ``place`` sorts them."""
+    """A cluster's short name, its colour and the number of its marker. ``order`` sorts them."""
 
     text: str
     colour: str
     marker: int
-    place: tuple[int, int]
+    order: tuple[int, int]
 
 
-def tags_of(labels: Array, first: Array, numbers: list[int]) -> list[Tag]:
+def tags_of(labels: Array, first: Array, numbers: list[int]) -> dict[int, Tag]:
     """Tag a partition's clusters by those of the ``first`` grouping, which have these numbers."""
     counts = crosstab(labels, first)
-    sizes, shared = counts.sum(axis=1)[1:], counts[1:, 1:]
-    holds, homes = shared >= _MOST * counts.sum(axis=0)[1:], shared.argmax(axis=1)
+    sizes = counts[1:].sum(axis=1)
+    shared = counts[1:, 1:]
+    homes = shared.argmax(axis=1)
+    holds = shared >= _MOST * counts[:, 1:].sum(axis=0)
     is_joined = (holds.sum(axis=1) > 1) & ((shared * holds).sum(axis=1) >= _MOST * sizes)
-    is_inside = ~is_joined & (shared.max(axis=1) >= _MOST * sizes)
-    by_size, fresh = np.argsort(-sizes, kind="stable"), count(max(numbers) + 1)
-    tags: dict[Any, Tag] = {}
-    for cluster in np.flatnonzero(is_joined):
-        held, number = np.flatnonzero(holds[cluster]), numbers[homes[cluster]]
+    is_part = ~is_joined & (shared.max(axis=1) >= _MOST * sizes)
+    by_size = np.argsort(-sizes, kind="stable").tolist()
+    new_markers = count(max(numbers) + 1)
+    tags = {}
+    for cluster in np.flatnonzero(is_joined).tolist():
+        held = np.flatnonzero(holds[cluster])
         names = [str(numbers[home]) for home in held]
         text = "+".join(names if len(names) <= _MOST_JOINED else [*names[:2], "…"])
-        tags[cluster] = Tag(text, cluster_colour(number), number, (int(held[0]), 0))
+        number = numbers[homes[cluster]]
+        tags[cluster] = Tag(text, cluster_colour(number), number, (held[0], 0))
     for home, number in enumerate(numbers):
-        parts = by_size[(is_inside & (homes == home))[by_size]]
-        is_taken = int((is_joined & (homes == home)).any())
-        colours = shades_of(cluster_colour(number), len(parts) + is_taken)[is_taken:]
+        parts = [cluster for cluster in by_size if is_part[cluster] and homes[cluster] == home]
+        n_taken = int(home in homes[is_joined])  # a joined cluster has the plain colour
+        colours = shades_of(cluster_colour(number), len(parts) + n_taken)[n_taken:]
         for rank, part in enumerate(parts):
             is_whole = len(parts) == 1 and holds[part, home]
-            text, marker = f"{number}{'' if is_whole else _letters(rank)}", number
-            tags[part] = Tag(text, colours[rank], next(fresh) if rank else marker, (home, 1 + rank))
-    for rank, cluster in enumerate(by_size[~(is_joined | is_inside)[by_size]]):
-        colour, place = cluster_colour(max(numbers) + 1 + rank), (len(numbers), rank)
-        tags[cluster] = Tag(_letters(rank).upper(), colour, next(fresh), place)
-    return [tags[cluster] for cluster in range(len(sizes))]
+            text = f"{number}{'' if is_whole else _letters(rank)}"
+            marker = next(new_markers) if rank else number
+            tags[part] = Tag(text, colours[rank], marker, (home, 1 + rank))
+    crossing = [cluster for cluster in by_size if cluster not in tags]
+    for rank, cluster in enumerate(crossing):
+        colour = cluster_colour(max(numbers) + 1 + rank)
+        tags[cluster] = Tag(_letters(rank).upper(), colour, next(new_markers), (len(numbers), rank))
+    return tags
 
 
 def _letters(rank: int) -> str:

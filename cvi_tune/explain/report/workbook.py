@@ -1,7 +1,6 @@
 """The profiles as a workbook that is laid out to be read."""
 
 import math
-from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -9,110 +8,123 @@ import numpy as np
 
 from ...output.text import plural, shortened
 from ...tables.reading.writer import new_workbook, write_text
-from ..colours import cluster_colour, shade_colour
+from .. import wording
+from ..colours import cluster_colour, heat_colour
 from ..description import Description
-from ..profiles.heat_map import HeatRow, rows_of
+from ..pictures.heat_map import HeatRow, rows_of
 from ..profiles.notes import answer_of, cautions_on, notes_on, title_of
-from ..wording import (
-    outcomes_in_words,
-    rule_in_words,
-    stability_in_words,
-    standing_in_words,
-    typical_in_words,
-)
 
-_WIDTHS = (38, 13, 28)  # in characters: the titles, the whole table, and each cluster
+# In characters
+_TITLE_WIDTH = 38
+_TABLE_WIDTH = 13
+_CLUSTER_WIDTH = 28
 _LINE_HEIGHT = 15
+_MOST_LINES = 20  # in a cell
+_CLUSTERS_ON_A_PAGE = 8
+
+
+class _Sheet:
+    """A worksheet that is written from the top, a row at a time."""
+
+    def __init__(self, book: Any, name: str) -> None:
+        self._book = book
+        self.cells = book.add_worksheet(name)
+        self.row = -1
+
+    def style(self, **options: Any) -> Any:
+        return self._book.add_format({"valign": "top", **options})
+
+    def write(self, column: int, text: str, **options: Any) -> None:
+        write_text(self.cells, self.row, column, text, self.style(**options))
+
+    def add_texts(self, texts: list[str], **options: Any) -> None:
+        """Add a row of wrapped texts, as high as the longest needs."""
+        self.row += 1
+        n_lines = 1
+        for column, text in enumerate(texts):
+            self.write(column, shortened(text, 1000), text_wrap=True, **options)
+            room = (_CLUSTER_WIDTH if column else _TITLE_WIDTH) - 3
+            n_lines = max(n_lines, sum(1 + len(line) // room for line in text.split("\n")))
+        self.cells.set_row(self.row, _LINE_HEIGHT * min(n_lines, _MOST_LINES))
+
+    def add_figures(self, row: HeatRow) -> None:
+        self.add_texts([wording.marked(row.title, row.is_clustered)])
+        shades = [0, *row.shades]
+        for column, value in enumerate(row.values.tolist(), 1):
+            colour = heat_colour(round(shades[column - 1], 1))
+            if value != value:
+                continue
+            if row.is_date:
+                self.write(column, row.text(value), bg_color=colour)
+                continue
+            number, pattern = _rounded(value, row)
+            style = self.style(num_format=pattern, align="left", bg_color=colour)
+            self.cells.write_number(self.row, column, number, style)
+
+
+def _rounded(value: float, row: HeatRow) -> tuple[float, str]:
+    """Round a figure as its row says, but keep all its whole digits. Give its format too."""
+    if row.is_share:
+        return round(value, 2), "0%"
+    places = max(0, row.digits - 1 - math.floor(math.log10(abs(value) or 1)))
+    return round(value, places), "#,##0" if value >= 1e4 else "General"
 
 
 def write_workbook(about: Description, path: Path) -> None:
     """Write a sheet with a column for the table and for each cluster, and one with the answer."""
-    clusters, account = about.profile.clusters, about.account
+    said = [title_of(about), *answer_of(about), *notes_on(about), *cautions_on(about)]
     with new_workbook(path) as book:
-        sheet = book.add_worksheet("Clusters")
+        _write_clusters(_Sheet(book, "Clusters"), about)
+        sheet = _Sheet(book, "About")
+        sheet.cells.set_column(0, 0, 120)
+        for line in dict.fromkeys(said + about.account.sentences()):
+            sheet.row += 1
+            sheet.write(0, shortened(line, 5000), text_wrap=True, bold=sheet.row == 0)
 
-        @cache
-        def style(**options: Any) -> Any:
-            return book.add_format({"valign": "top", **options})
 
-        def texts(row: int, cells: list[str], **options: Any) -> None:
-            wrapped = style(text_wrap=True, **options)
-            for column, text in enumerate(cells):
-                write_text(sheet, row, column, shortened(text, 1000), wrapped)
-            n_lines = (
-                sum(1 + len(part) // (_WIDTHS[min(c, 2)] - 3) for part in t.split("\n"))
-                for c, t in enumerate(cells)
-            )
-            sheet.set_row(row, _LINE_HEIGHT * min(max(n_lines), 20))
+def _write_clusters(sheet: _Sheet, about: Description) -> None:
+    clusters = about.profile.clusters
+    account = about.account
+    k = len(clusters)
+    sheet.add_texts(["Cluster", "Whole table"], bold=True, bottom=5)
+    for column, cluster in enumerate(clusters, 2):
+        title = wording.numbered_name(cluster)
+        colour = cluster_colour(cluster["cluster"])
+        sheet.write(column, title, bold=True, text_wrap=True, bottom=5, bottom_color=colour)
+    longest = max(len(cluster["name"]) for cluster in clusters)
+    sheet.cells.set_row(0, _LINE_HEIGHT * (1 + longest // (_CLUSTER_WIDTH - 6)))
 
-        def figures(row: int, own: HeatRow) -> None:
-            texts(row, [own.title + " (not clustered on)" * (not own.is_clustered)])
-            for column, (value, shade) in enumerate(
-                zip(own.values, [0, *own.shades], strict=True), 1
-            ):
-                if value == value and own.is_date:
-                    shaded = style(bg_color=shade_colour(round(shade, 1)))
-                    write_text(sheet, row, column, own.texts[column - 1], shaded)
-                elif value == value:
-                    places = 2 if own.is_share else _places(value, own.digits)
-                    pattern = "0%" if own.is_share else "#,##0" if value >= 1e4 else "General"
-                    own_style = style(
-                        num_format=pattern, align="left", bg_color=shade_colour(round(shade, 1))
-                    )
-                    sheet.write_number(row, column, round(float(value), places), own_style)
-
-        texts(0, ["Cluster", "Whole table"], bold=True, bottom=5)
-        for column, cluster in enumerate(clusters, 2):
-            head = style(
-                bold=True, text_wrap=True, bottom=5, bottom_color=cluster_colour(cluster["cluster"])
-            )
-            write_text(sheet, 0, column, f"{cluster['cluster']}. {cluster['name']}", head)
-        sheet.set_row(
-            0, _LINE_HEIGHT * (1 + max(len(c["name"]) for c in clusters) // (_WIDTHS[2] - 6))
-        )
-        flat = np.zeros(len(clusters))
-        sizes = np.array([account.n_rows, *(cluster["size"] for cluster in clusters)])
-        figures(1, HeatRow(plural(account.noun).capitalize(), sizes, flat, False))
-        figures(2, HeatRow("Share", np.array([1, *(c["share"] for c in clusters)]), flat, True))
-        lines = {
-            "Standing": list(map(standing_in_words, clusters)),
-            "Stability": [f"{stability_in_words(c)} ({c['stability']:.2f})" for c in clusters],
-            "Typical": [
-                typical_in_words(c, account.row_word, account.noun).removeprefix("Typical: ")
-                for c in clusters
-            ],
-            "Telling words": [", ".join(own["word"] for own in c["words"]) for c in clusters],
-            "Rule": [
-                f"{c['rule']['text']} ({rule_in_words(c['rule'])})" if c["rule"] else ""
-                for c in clusters
-            ],
-            "Outcomes": ["\n".join(outcomes_in_words(c)) for c in clusters],
+    sizes = np.array([account.n_rows] + [cluster["size"] for cluster in clusters])
+    shares = np.array([1] + [cluster["share"] for cluster in clusters])
+    sheet.add_figures(
+        HeatRow(plural(account.noun).capitalize(), sizes, np.zeros(k), is_share=False)
+    )
+    sheet.add_figures(HeatRow("Share", shares, np.zeros(k)))
+    descriptions = [
+        {
+            "Standing": wording.standing_in_words(cluster),
+            "Stability": f"{wording.stability_in_words(cluster)} ({cluster['stability']:.2f})",
+            "Typical": wording.typical_in_words(cluster, account.row_word, account.noun),
+            "Telling words": ", ".join(word["word"] for word in cluster["words"]),
+            "Rule": wording.rule_in_words(cluster),
+            "Outcomes": "\n".join(wording.outcomes_in_words(cluster)),
         }
-        row = 3
-        for title, cells in lines.items():
-            if any(cells):
-                texts(row, [title, "", *cells])
-                row += 1
-        texts(
-            row := row + 1, ["Medians and shares", "", *[""] * len(clusters)], bold=True, bottom=1
-        )
-        every = (own for summary in about.profile.summaries for own in rows_of(summary, True))
-        for at, own in enumerate(every, row + 1):
-            figures(at, own)
-        for column, width in enumerate(_WIDTHS):
-            sheet.set_column(column, column if column < 2 else len(clusters) + 1, width)
-        sheet.freeze_panes(1, 2)
-        sheet.repeat_rows(0)
-        sheet.set_landscape()
-        sheet.fit_to_pages(1 + len(clusters) // 8, 0)
+        for cluster in clusters
+    ]
+    for title in descriptions[0]:
+        texts = [description[title] for description in descriptions]
+        if any(texts):
+            sheet.add_texts([title, "", *texts])
+    sheet.row += 1
+    sheet.add_texts(["Medians and shares"] + [""] * (1 + k), bold=True, bottom=1)
+    for row in rows_of(about.profile.summaries, every_level=True):
+        sheet.add_figures(row)
 
-        second = book.add_worksheet("About")
-        second.set_column(0, 0, 120)
-        said = [title_of(about), *answer_of(about), *notes_on(about), *cautions_on(about)]
-        for at, line in enumerate(dict.fromkeys([*said, *account.sentences()])):
-            write_text(second, at, 0, shortened(line, 5000), style(text_wrap=True, bold=not at))
-
-
-def _places(value: float, digits: int) -> int:
-    """Decimal places for some significant digits. Whole digits are all kept."""
-    return max(0, digits - 1 - math.floor(math.log10(abs(value)))) if value else 0
+    cells = sheet.cells
+    cells.set_column(0, 0, _TITLE_WIDTH)
+    cells.set_column(1, 1, _TABLE_WIDTH)
+    cells.set_column(2, k + 1, _CLUSTER_WIDTH)
+    cells.freeze_panes(1, 2)
+    cells.repeat_rows(0)
+    cells.set_landscape()
+    cells.fit_to_pages(1 + k // _CLUSTERS_ON_A_PAGE, 0)

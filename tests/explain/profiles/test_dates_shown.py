@@ -1,13 +1,14 @@
 """A date that is measured is shown as a date."""
 
+import json
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pytest
+from pages import data_of
 
 from cvi_tune import ClusterSearch
-from cvi_tune.explain.profiles.heat_map import rows_of
-from cvi_tune.explain.profiles.traits import Ranked, outcome_of, sibling_weights, summarise
-from cvi_tune.tables.recipe.variable import Variable
 
 GROUP = np.arange(90) % 3
 STEPS = 100 * GROUP + 30 * np.random.default_rng(0).random(90)
@@ -44,9 +45,17 @@ def test_the_terminal_and_the_profile_files_show_dates(cli):
     assert "2024-01-03" in pd.read_excel("p.xlsx", engine="openpyxl").to_numpy()
 
 
-def test_figures_are_in_dates():
-    variable = Variable("joined", 19723.0 + GROUP, is_date=True)
-    summary = summarise(Ranked(variable), GROUP, sibling_weights(GROUP, 3))
-    assert rows_of(summary)[0].texts == ["2024-01-02", "2024-01-01", "2024-01-02", "2024-01-03"]
-    assert summary.facts[0]["dates"] == {"median": "2024-01-01", "overall": "2024-01-02"}
-    assert outcome_of(variable, GROUP == 2)["dates"]["interval"] == ["2024-01-03"] * 2
+def test_figures_are_in_dates(cli):
+    dates = ["2024-01-01", "2024-01-02", "2024-01-03"]
+    joined = np.array(dates)[GROUP]
+    pd.DataFrame({"joined": joined, "x": STEPS}).to_csv("t.csv", index=False)
+    words = ("--role=joined=measurement", "--k=3", "--json", "--report=r.html")
+    facts = json.loads(cli("search", "t.csv", *words)[1])
+    heat = data_of(Path("r.html").read_text("utf-8"))["groupings"][str(facts["trial"])]["pictures"][
+        "heat"
+    ]
+    (texts,) = (row["texts"] for row in heat if row["title"] == "joined")
+    assert texts == ["2024-01-02", *dates]
+    for date, cluster in zip(dates, facts["profiles"], strict=True):
+        columns = {column["column"]: column for column in cluster["columns"]}
+        assert columns["joined"]["dates"] == {"median": date, "overall": "2024-01-02"}

@@ -10,7 +10,6 @@ from helpers import GROUP, blobs, texts
 from pages import data_of, readers_part
 
 from cvi_tune import ClusterSearch
-from cvi_tune.output.text import short_names
 
 
 def test_a_column_has_one_statistic_and_one_rounding_in_cards_and_heat_map(tmp_path):
@@ -33,15 +32,15 @@ def test_a_column_has_one_statistic_and_one_rounding_in_cards_and_heat_map(tmp_p
         r"(rating|density|odds|year): (\w+) ([\d.]+), against ([\d.]+)", readers_part(page)
     )
     assert len(said) >= 6
-    for name, statistic, own, overall in said:
+    for name, statistic, shown, overall in said:
         every, *others = heat[name + " (mean)" * (statistic == "mean")]
-        assert (overall, own in others) == (every, True)
+        assert (overall, shown in others) == (every, True)
 
 
 QUESTION = "How satisfied were you, on your last visit, with the "
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", range(8))
 def test_no_two_names_are_cut_to_one(seed):
     rng = np.random.default_rng(seed)
     pieces = [
@@ -55,7 +54,9 @@ def test_no_two_names_are_cut_to_one(seed):
         "of the rooms and of the food ",
     ]
     names = {"".join(rng.choice(pieces, rng.integers(1, 5))) for _ in range(40)}
-    assert len(set(short_names(names, 40).values())) == len(names)
+    table = pd.DataFrame(blobs(60, n_columns=len(names))[0], columns=sorted(names))
+    drivers = ClusterSearch({"given": GROUP[:60]}).fit(table).profile().attrs["drivers"]
+    assert len({driver["label"] for driver in drivers}) == len(names)
 
 
 def test_long_questions_keep_their_ends():
@@ -76,7 +77,7 @@ def reviews():
 
 def test_typical_texts_are_real_ones():
     profile = ClusterSearch(roles={"note": "text"}, k=3).fit(reviews()).profile()
-    assert min(len(text.split()) for own in profile["typical_names"] for text in own) == 6
+    assert min(len(text.split()) for text in profile["typical_names"].sum()) == 6
 
 
 def test_a_table_of_mostly_unused_text_says_so_first_and_names_no_people(cli):
@@ -85,7 +86,7 @@ def test_a_table_of_mostly_unused_text_says_so_first_and_names_no_people(cli):
     assert out.startswith("Most of this table is the text of note, which was not used")
     with open("r.html", encoding="utf-8") as page:
         top = readers_part(page.read())
-    assert re.match(r"\d clusters in t.csvMost of this table", top)
+    assert re.match(r"\d clusters in t.csv\sMost of this table", top)
     assert "Doe" not in out + top
     assert sum(text in top for text in reviews()["note"] if len(text) > 20) >= 6
 

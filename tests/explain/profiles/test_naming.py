@@ -8,16 +8,11 @@ import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
-from helpers import customers
+from helpers import customers, texts
 
 from cvi_tune import ClusterSearch, load_model
-from cvi_tune.explain.profiles.naming import cluster_names, telling_traits
-from cvi_tune.explain.profiles.traits import Ranked, Summary, Trait, sibling_weights
-from cvi_tune.tables.recipe.variable import Variable
 
 TABLE = customers()[0]
-SIBLINGS = sibling_weights(np.arange(3), 3)
-NOISE = np.random.default_rng(0).normal(size=(20, 1000))
 
 
 def profile_of(table, groups, **options):
@@ -35,7 +30,8 @@ def test_high_is_for_the_highest_and_not_for_all_above_the_average():
 @pytest.mark.parametrize("seed", range(8))
 def test_no_word_goes_against_its_figure_and_no_name_is_shared(seed):
     rng = np.random.default_rng(seed)
-    groups = rng.integers(0, k := rng.integers(2, 14), 500)
+    k = rng.integers(2, 14)
+    groups = rng.integers(0, k, 500)
     X = np.exp(rng.normal(size=(k, 4))[groups] + 0.5 * rng.normal(size=(500, 4))).round(seed % 2)
     search = ClusterSearch({"given": groups}).fit(pd.DataFrame(X, columns=list("abcd")))
     profile = search.profile()
@@ -50,7 +46,8 @@ def test_no_word_goes_against_its_figure_and_no_name_is_shared(seed):
 
 
 def test_near_copies_are_said_once():
-    rng, groups = np.random.default_rng(0), np.arange(400) % 4
+    rng = np.random.default_rng(0)
+    groups = np.arange(400) % 4
     made, height = (rng.normal(3 * part, 1) for part in (groups % 2, groups // 2))
     table = pd.DataFrame(
         {"made": made, "tried": 3 * made + rng.normal(0, 0.3, 400), "height": height}
@@ -60,7 +57,8 @@ def test_near_copies_are_said_once():
 
 
 def test_a_survey_is_named_by_its_blocks_of_items():
-    rng, groups = np.random.default_rng(0), np.arange(300) % 2
+    rng = np.random.default_rng(0)
+    groups = np.arange(300) % 2
     names = [f"{stem}{number}" for stem in ("calm", "bold", "tidy") for number in range(1, 6)]
     lean = np.outer(2 * groups - 1, np.repeat([1, -1, 0], 5))
     table = pd.DataFrame(np.rint(3 + lean + rng.normal(size=lean.shape)).clip(1, 5), columns=names)
@@ -124,69 +122,85 @@ def test_a_name_reaches_every_output_of_the_command(cli):
     assert cli("search", "t.csv", "--name", "Regulars")[0] == 2
 
 
-def column(name, leads, values, importance=0.5, **marks):
-    """A column that is high in the first of three clusters, and leads the other two by so much."""
-    leads = np.append(0, np.broadcast_to(leads, 2))
-    high = Trait(f"high {name}", leads @ SIBLINGS[0], {}, leads, side=int(leads.any()))
-    traits = [high, *[Trait("", 0.0, {}, np.zeros(3))] * 2]
-    return Summary(
-        Ranked(Variable(name, values, **marks)), importance, [{}] * 3, traits, np.zeros(3)
-    )
+THIRDS = np.repeat([0, 1, 2], 400)
 
 
-def name_of(*columns, words=()):
-    return cluster_names(list(columns), SIBLINGS, [list(words), ["second"], ["third"]])[0]
+def noise(seed):
+    """Values from 0 to 1, which every cluster has alike."""
+    rng = np.random.default_rng(seed)
+    return np.concatenate([rng.permutation(400) / 400 for _ in range(3)])
 
 
-def correlated(r):
-    return r * NOISE[0] + np.sqrt(1 - r**2) * NOISE[1]
+def lifted(lead, seed):
+    """Noise in which the first cluster's rows are so much likelier to lie above than below."""
+    return noise(seed) + (1 - np.sqrt(1 - lead)) * (THIRDS == 0)
 
 
-def battery(stem, n_high, first=0):
-    return [
-        column(f"{stem}{i}", (0.8 - i / 100) * (i < n_high), NOISE[first + i], block=(1, 5))
-        for i in range(10)
-    ]
+def name_of(columns, **options):
+    return profile_of(pd.DataFrame(columns), THIRDS, **options)["name"].iloc[0]
 
 
 @pytest.mark.parametrize(("lead", "name"), [(0.2, "near the average"), (0.3, "high a")])
 def test_a_faint_trait_gives_no_name(lead, name):
-    assert name_of(column("a", lead, NOISE[0])) == name
+    parts_the_others = noise(1) + np.array([0, -0.2, 0.2])[THIRDS]
+    assert name_of({"a": lifted(lead, 0), "b": parts_the_others}) == name
 
 
 @pytest.mark.parametrize(("lead", "name"), [(0.4, "high a"), (0.5, "high a, high b")])
 def test_a_second_trait_must_be_about_half_as_strong_as_the_first(lead, name):
-    assert name_of(column("a", 1, NOISE[0]), column("b", lead, NOISE[1])) == name
+    assert name_of({"a": lifted(1, 0), "b": lifted(lead, 1)}) == name
 
 
 def test_a_name_has_two_traits_or_three_words():
-    assert name_of(*map(column, "abcd", [0.9, 0.8, 0.7, 0.6], NOISE)) == "high a, high b"
-    assert name_of(words=["goal", "match", "team", "coach"]) == "goal, match, team"
+    assert (
+        name_of({name: lifted(0.9 - at / 10, at) for at, name in enumerate("abcd")})
+        == "high a, high b"
+    )
+    names = ClusterSearch().fit(texts("latin")).profile()["name"]
+    assert names.str.fullmatch(r"\w+, \w+, \w+").all()
 
 
 @pytest.mark.parametrize(
-    ("r", "name"),
-    [(0.86, "high b, high a"), (0.94, "high b"), (0.991, "high b"), (0.998, "high a")],
+    ("blur", "name"),
+    [(0.25, "high b, high a"), (0.12, "high b"), (0.05, "high b"), (0.015, "high a")],
 )
-def test_of_near_copies_the_stronger_is_said_and_of_true_copies_the_first(r, name):
-    assert name_of(column("a", 0.8, NOISE[0]), column("b", 0.9, correlated(r))) == name
+def test_of_near_copies_the_stronger_is_said_and_of_true_copies_the_first(blur, name):
+    """The ranks of the two correlate at 0.86, 0.95, 0.99 and 0.999."""
+    stronger = lifted(0.9, 0)
+    copy = stronger + blur * (np.random.default_rng(1).normal(size=1200) - 0.5 * (THIRDS == 0))
+    assert name_of({"a": copy, "b": stronger}) == name
 
 
-@pytest.mark.parametrize(("n_copies", "name"), [(30, "high a, high b"), (50, "high a")])
-def test_only_the_strongest_few_dozen_columns_are_searched(n_copies, name):
-    assert name_of(*[column("a", 0.9, NOISE[0])] * n_copies, column("b", 0.8, NOISE[1])) == name
+@pytest.mark.parametrize(("n_copies", "second"), [(30, ", high b"), (50, "")])
+def test_only_the_strongest_few_dozen_columns_are_searched(n_copies, second):
+    columns = {"a" + "x" * at: lifted(0.9, 0) + at for at in range(n_copies)}
+    assert name_of(columns | {"b": lifted(0.8, 1)}, roles={"*": "measurement"}) == f"high a{second}"
 
 
-@pytest.mark.parametrize(("lead", "second"), [(0.75, "high new"), (0.55, "high again")])
-def test_a_second_trait_favours_the_sibling_that_the_first_left_alike(lead, second):
-    columns = map(column, ["first", "again", "new"], [(1, 0.6), (1, 0.2), (0, lead)], NOISE)
-    found = telling_traits(list(columns), 0, SIBLINGS, 2)
-    assert [own.trait.words for own in found] == ["high first", second]
+@pytest.mark.parametrize(("rise", "second"), [(1, "high new"), (0.35, "high again")])
+def test_a_second_trait_favours_the_sibling_that_the_first_left_alike(rise, second):
+    shifts = {"first": [1, 0, 0.7], "again": [1, 0, 0.9], "new": [rise, rise, 0]}
+    columns = {name: noise(at) + np.take(shifts[name], THIRDS) for at, name in enumerate(shifts)}
+    assert name_of(columns) == f"high first, {second}"
 
 
-@pytest.mark.parametrize(("lead", "name"), [(0.7, "high b, high a"), (0.6, "high a, high b")])
+@pytest.mark.parametrize(("lead", "name"), [(0.5, "high b, high a"), (0.2, "high a, high b")])
 def test_a_column_that_matters_to_all_clusters_leads_unless_it_is_much_weaker(lead, name):
-    assert name_of(column("a", 0.8, NOISE[0], 0.0), column("b", lead, NOISE[1], 0.8)) == name
+    """b tells the first cluster less well than a does, but it also sets the third apart."""
+    b = lifted(lead, 1) - 2 * (THIRDS == 2)
+    assert name_of({"a": lifted(0.77, 0), "b": b}) == name
+
+
+def battery(stem, n_high, seed=0):
+    """Ten ratings, in the first few of which the first cluster is high, each a little less."""
+    rng = np.random.default_rng(seed)
+    items = {}
+    for at in range(10):
+        ratings = np.concatenate([rng.permutation(400) % 5 + 1 for _ in range(3)])
+        if at < n_high:
+            ratings[:400] = np.where(rng.permutation(400) < 400 - 25 * at, 5, ratings[:400])
+        items[f"{stem}{at}"] = ratings
+    return items
 
 
 @pytest.mark.parametrize(
@@ -199,7 +213,7 @@ def test_a_column_that_matters_to_all_clusters_leads_unless_it_is_much_weaker(le
     ],
 )
 def test_items_that_go_one_way_are_one_trait(n_high, name):
-    assert name_of(*battery("q", n_high)) == name
+    assert name_of(battery("q", n_high)) == name
 
 
 @pytest.mark.parametrize(
@@ -207,11 +221,9 @@ def test_items_that_go_one_way_are_one_trait(n_high, name):
     [(5, "high on 5 items (such as calm0, calm1)"), (7, "high on most calm items (such as calm0)")],
 )
 def test_a_stem_names_the_items_if_most_of_its_own_go_one_way(n_high, name):
-    assert name_of(*battery("calm", n_high), *battery("bold", 0, first=10)) == name
+    assert name_of(battery("calm", n_high) | battery("bold", 0, seed=1)) == name
 
 
-@pytest.mark.parametrize("leads", [(0.9, 0.8), (0.8, 0.9)])
-def test_a_latitude_and_a_longitude_are_one_corner(leads):
-    north = column("lat", leads[0], NOISE[0], bearings=("south", "north"))
-    east = column("lon", leads[1], NOISE[1], bearings=("west", "east"))
-    assert name_of(north, east) == "in the north-east"
+@pytest.mark.parametrize(("north", "east"), [(0.9, 0.8), (0.8, 0.9)])
+def test_a_latitude_and_a_longitude_are_one_corner(north, east):
+    assert name_of({"lat": lifted(north, 0), "lon": lifted(east, 1)}) == "in the north-east"

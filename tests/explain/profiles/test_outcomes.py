@@ -22,16 +22,17 @@ def test_a_described_column_has_a_rate_or_a_median_and_moves_no_row(tmp_path):
     search = ClusterSearch(roles=dict.fromkeys(OUTCOMES, "describe")).fit(table)
     assert np.array_equal(search.labels_, ClusterSearch().fit_predict(TABLE))
     assert np.array_equal(load_model(search.save(tmp_path / "m")).predict(TABLE), search.labels_)
-    rate, median = "rate of yes in churn (not clustered on)", "median value (not clustered on)"
+    rate = "rate of yes in churn (not clustered on)"
+    median = "median value (not clustered on)"
     for cluster, row in search.profile().iterrows():
-        own = table[search.labels_ == cluster]
-        test = binomtest((own["churn"] == "yes").sum(), len(own))
+        members = table[search.labels_ == cluster]
+        test = binomtest((members["churn"] == "yes").sum(), len(members))
         assert row[rate] == pytest.approx(test.statistic)
         interval = [row[f"{rate}, 95% {end}"] for end in ("from", "to")]
         assert interval == pytest.approx(test.proportion_ci(method="wilson"), abs=1e-4)
-        assert row[median] == own["value"].median()
-        inside = own["value"].between(row[f"{median}, 95% from"], row[f"{median}, 95% to"])
-        assert inside.sum() == pytest.approx(2 * len(own) ** 0.5, abs=3)
+        assert row[median] == members["value"].median()
+        inside = members["value"].between(row[f"{median}, 95% from"], row[f"{median}, 95% to"])
+        assert inside.sum() == pytest.approx(2 * len(members) ** 0.5, abs=3)
 
 
 def test_describing_on_the_command_line(cli):
@@ -41,5 +42,5 @@ def test_describing_on_the_command_line(cli):
     facts = json.loads(cli("search", "t.csv", "--describe", "churn", "--json")[1])
     assert "churn" not in facts["columns"]
     assert "churn" in [
-        own["column"] for own in facts["profiles"][0]["columns"] if "interval" in own
+        column["column"] for column in facts["profiles"][0]["columns"] if "interval" in column
     ]

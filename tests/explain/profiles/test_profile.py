@@ -18,7 +18,8 @@ def search():
 
 
 def test_figures_are_the_tables_own(search):
-    profile, groups = search.profile(), TABLE.groupby(search.labels_)
+    profile = search.profile()
+    groups = TABLE.groupby(search.labels_)
     assert profile["size"].tolist() == groups.size().tolist()
     assert profile["median spend"].tolist() == pytest.approx(groups["spend"].median().tolist())
     assert set(profile["median spend in the whole table"]) == {TABLE["spend"].median()}
@@ -46,7 +47,8 @@ def test_a_rule_has_the_precision_and_recall_that_it_claims(cli, k):
     table = pd.read_csv("l.csv")
     assert sum(bool(cluster["rule"]) for cluster in clusters) >= 3
     for cluster in filter(lambda cluster: cluster["rule"], clusters):
-        rule, picked = cluster["rule"], table
+        rule = cluster["rule"]
+        picked = table
         for column, test, value in map(dict.values, rule["conditions"]):
             picked = picked.query(f"{column} {'==' if test == '=' else test} {value!r}")
         n_right = (picked["cluster"] == cluster["cluster"]).sum()
@@ -56,7 +58,8 @@ def test_a_rule_has_the_precision_and_recall_that_it_claims(cli, k):
 
 
 def test_a_rule_that_fits_badly_is_left_out():
-    rng, group = np.random.default_rng(0), np.arange(900) % 6
+    rng = np.random.default_rng(0)
+    group = np.arange(900) % 6
     X = 0.7 * rng.normal(size=(6, 200)).clip(-1, 1)[group] + 2 * rng.normal(size=(900, 200))
     assert ClusterSearch({"given": group}).fit(X).profile()["rule"].isna().all()
 

@@ -6,127 +6,137 @@ import pytest
 from helpers import customers
 
 from cvi_tune import ClusterSearch
-from cvi_tune.explain.profiles.traits import Ranked, is_rating_habit, sibling_weights, summarise
-from cvi_tune.refine.restating import restating_columns
-from cvi_tune.tables.recipe.variable import OTHER, Variable, presence
 
 TABLE = customers()[0]
 HALVES = np.repeat([0, 1], 1000)
 
 
-def summary_of(variable, labels):
-    return summarise(Ranked(variable), labels, sibling_weights(labels, labels.max() + 1))
+def searched(columns, labels, **options):
+    return ClusterSearch({"given": labels}, scale="auto", **options).fit(pd.DataFrame(columns))
 
 
-def traits_of(values, sizes, **marks):
+def names_of(columns, labels, **options):
+    """Each cluster's name, in the order of the given labels."""
+    search = searched(columns, labels, **options)
+    first_rows = np.unique(labels, return_index=True)[1]
+    return search.profile()["name"][search.labels_[first_rows]].tolist()
+
+
+def names_by_value(values, sizes):
     """Each cluster has one value."""
     labels = np.repeat(np.arange(len(sizes)), sizes)
-    return summary_of(Variable("x", np.array(values, float)[labels], **marks), labels).traits
+    return names_of({"x": np.take(values, labels)}, labels, roles={"x": "measurement"})
 
 
-def strength_of_high(share):
-    """This share of a cluster lies above all the other rows."""
-    return (
-        summary_of(Variable("x", 1.0 * (np.arange(2000) < 1000 * share)), HALVES).traits[0].strength
-    )
+def name_by_levels(first, second):
+    """The first of two clusters, which hold so many rows of the levels a, b, c and so on."""
+    levels = list("abcdef"[: len(first)])
+    cells = np.concatenate([np.repeat(levels, first), np.repeat(levels, second)])
+    return names_of({"x": cells}, np.repeat([0, 1], [sum(first), sum(second)]))[0]
 
 
-def words_for_levels(own, others):
-    """Both hold the rows of the levels a, b, c and so on."""
-    values = np.concatenate([np.repeat(np.arange(len(rows)), rows) for rows in (own, others)])
-    variable = Variable("x", values.astype(float), (*"abcdef"[: len(own)], OTHER))
-    return summary_of(variable, np.repeat([0, 1], [sum(own), sum(others)])).traits[0].words
+def rival(is_member, strength):
+    """A column in which this share of a cluster lies above all the other rows."""
+    rng = np.random.default_rng(0)
+    values = rng.random(len(is_member))
+    members = rng.permutation(np.flatnonzero(is_member))
+    values[members[: round(strength * len(members))]] += 1
+    return values
 
 
-@pytest.mark.parametrize(("size", "words"), [(60, "high x"), (100, "x near 99")])
-def test_the_runner_up_is_high_if_few_rows_lie_above_it(size, words):
-    assert traits_of([0, 99, 100], [1000 - 2 * size, size, size])[1].words == words
+@pytest.mark.parametrize(("size", "top"), [(60, "x near 100"), (100, "high x")])
+def test_the_runner_up_is_high_if_few_rows_lie_above_it(size, top):
+    """Two clusters that are both high go by their figures, and one alone is called so."""
+    names = names_by_value([0, 99, 100], [1000 - 2 * size, size, size])
+    assert names[1:] == ["x near 99", top]
 
 
-@pytest.mark.parametrize(("value", "words"), [(80, "high x"), (70, "x near 70")])
-def test_the_runner_up_is_high_if_its_value_is_near_the_top(value, words):
-    assert traits_of([0, value, 100], [920, 40, 40])[1].words == words
+@pytest.mark.parametrize(("value", "top"), [(80, "x near 100"), (70, "high x")])
+def test_the_runner_up_is_high_if_its_value_is_near_the_top(value, top):
+    assert names_by_value([0, value, 100], [920, 40, 40])[1:] == [f"x near {value}", top]
 
 
 @pytest.mark.parametrize(("n_below", "words"), [(550, "medium x"), (650, "x near 50")])
 def test_medium_is_for_the_middle_of_the_whole_table(n_below, words):
-    assert traits_of([0, 50, 100], [n_below, 200, 800 - n_below])[1].words == words
+    assert names_by_value([0, 50, 100], [n_below, 200, 800 - n_below])[1] == words
 
 
-def test_lying_in_the_middle_says_less_than_lying_at_an_end():
-    middle = traits_of([0, 50, 100], [300, 300, 300])[1]
-    assert strength_of_high(0.55) < middle.strength < strength_of_high(0.7)
+@pytest.mark.parametrize(
+    ("strength", "name"), [(0.6, "medium x, high y"), (0.8, "high y, medium x")]
+)
+def test_lying_in_the_middle_says_less_than_lying_at_an_end(strength, name):
+    labels = np.repeat([0, 1, 2], 300)
+    columns = {"x": 50.0 * labels, "y": rival(labels == 1, strength)}
+    assert names_of(columns, labels, roles={"x": "measurement"})[1] == name
 
 
-def test_lacking_a_thing_says_less_than_having_it():
-    ticks = presence("x", 1.0 * HALVES, "x")._replace(low_is_lack=True)
-    counts = traits_of([0, 9], [500, 500], low_is_lack=True)
-    for lacking, having in (counts, summary_of(ticks, HALVES).traits):
-        assert strength_of_high(0.55) < lacking.strength < strength_of_high(0.7) < having.strength
-
-
-@pytest.mark.parametrize(("size", "lead"), [(200, 1), (25, 0)])
-def test_neighbours_in_rank_are_told_apart_unless_they_are_a_sliver_of_the_table(size, lead):
-    assert traits_of([0, 1, 2], [size, size, 6400 - 2 * size])[0].leads[1] == lead
-
-
-def test_correlations_come_from_enough_rows_but_not_from_all():
-    values = np.random.default_rng(0).normal(size=100_000)
-    assert 1000 < len(Ranked(Variable("x", values)).pattern(None)) < 2000
+@pytest.mark.parametrize(("strength", "name"), [(0.6, "no tea, high y"), (0.8, "high y, no tea")])
+def test_lacking_a_thing_says_less_than_having_it(strength, name):
+    columns = {"x": np.where(HALVES, "milk;tea", "milk"), "y": rival(HALVES == 0, strength)}
+    assert names_of(columns, HALVES, roles={"x": "ticks"}) == [name, "tea, low y"]
 
 
 @pytest.mark.parametrize(("n_rows", "words"), [(45, "often x: a"), (55, "x: a")])
 def test_a_level_of_under_half_the_cluster_is_only_often_there(n_rows, words):
-    assert words_for_levels([n_rows, 80 - n_rows, 20, 0, 0], [0, 0, 34, 33, 33]) == words
+    assert name_by_levels([n_rows, 80 - n_rows, 20, 0, 0], [0, 0, 34, 33, 33]) == words
 
 
 @pytest.mark.parametrize(("n_rows", "words"), [(70, "x: other than c"), (80, "x: a")])
 def test_a_cluster_goes_by_the_level_that_it_lacks_unless_it_has_a_clear_one(n_rows, words):
-    assert words_for_levels([n_rows, 100 - n_rows, 0], [0, 0, 100]) == words
+    assert name_by_levels([n_rows, 100 - n_rows, 0], [0, 0, 100]) == words
 
 
 @pytest.mark.parametrize(("n_rows", "words"), [(3, "x: other than c"), (7, "x: a")])
 def test_a_level_is_denied_only_if_hardly_a_member_has_it(n_rows, words):
-    assert words_for_levels([55, 45 - n_rows, n_rows], [0, 0, 100]) == words
+    assert name_by_levels([55, 45 - n_rows, n_rows], [0, 0, 100]) == words
 
 
 def test_a_column_that_restates_the_clusters_is_named():
     assert ClusterSearch().fit(TABLE.drop(columns="plan")).notes_ == []
-    rng, churn = np.random.default_rng(1), np.arange(300) % 4 == 0
+    rng = np.random.default_rng(1)
+    churn = np.arange(300) % 4 == 0
     table = pd.DataFrame(rng.normal(size=(300, 3)) + churn[:, None], columns=["a", "b", "c"])
     (note,) = ClusterSearch().fit(table.assign(churn=churn)).notes_
     assert "column churn alone" in note
     assert "--describe" in note
 
 
-def of_flags(name, n_wrong):
+def flags(n_wrong):
     """A yes or no that follows the two halves, but for some rows."""
     is_wrong = np.random.default_rng(0).permutation(2000) < n_wrong
-    return Variable(name, 1.0 * (HALVES ^ is_wrong), ("no", "yes", OTHER))
+    return np.where(HALVES ^ is_wrong, "yes", "no")
 
 
-@pytest.mark.parametrize(("apart", "found"), [(4.0, ["x"]), (3.0, [])])
-def test_numbers_restate_the_clusters_if_these_hardly_overlap(apart, found):
+def notes_of(columns):
+    return " ".join(searched(columns, HALVES).notes_)
+
+
+@pytest.mark.parametrize(("apart", "restates"), [(4.0, True), (3.0, False)])
+def test_numbers_restate_the_clusters_if_these_hardly_overlap(apart, restates):
     values = np.random.default_rng(0).normal(apart * HALVES)
-    assert restating_columns([Variable("x", values), of_flags("noise", 1000)], HALVES) == found
+    assert ("column x alone" in notes_of({"x": values, "noise": flags(1000)})) == restates
 
 
-@pytest.mark.parametrize(("n_wrong", "found"), [(50, ["x"]), (105, [])])
-def test_levels_restate_the_clusters_if_nearly_all_rows_agree(n_wrong, found):
-    assert restating_columns([of_flags("x", n_wrong), of_flags("noise", 1000)], HALVES) == found
+@pytest.mark.parametrize(("n_wrong", "restates"), [(50, True), (105, False)])
+def test_levels_restate_the_clusters_if_nearly_all_rows_agree(n_wrong, restates):
+    noise = np.random.default_rng(1).normal(size=2000)
+    assert ("column x alone" in notes_of({"x": flags(n_wrong), "noise": noise})) == restates
 
 
 def test_a_column_restates_the_clusters_with_its_stand_ins():
     rng = np.random.default_rng(0)
-    others = [Variable(name, rng.normal(size=2000)) for name in "abcd"]
-    leaked = Variable("score", rng.normal(HALVES, 0.05))
-    assert restating_columns([*others, leaked, of_flags("x", 0)], HALVES) == ["x", "score"]
+    others = {name: rng.normal(size=2000) for name in "abcd"}
+    notes = notes_of(others | {"score": rng.normal(HALVES, 0.05), "x": flags(0)})
+    assert "The column x alone all but restates the clusters, and so does score." in notes
 
 
 @pytest.mark.parametrize(
     ("n_high", "n_low", "is_habit"), [(19, 1, True), (17, 3, False), (9, 0, True), (7, 0, False)]
 )
 def test_a_rating_habit_moves_many_items_and_nearly_all_one_way(n_high, n_low, is_habit):
-    leans = np.repeat([1.0, -1.0, 0.0], [n_high, n_low, 20 - n_high - n_low])
-    items = [summary_of(Variable("q", 3 + lean * HALVES, block=(1, 5)), HALVES) for lean in leans]
-    assert is_rating_habit(items, HALVES) == is_habit
+    rng = np.random.default_rng(0)
+    items = {}
+    for at, lean in enumerate(np.repeat([1, -1, 0], [n_high, n_low, 20 - n_high - n_low])):
+        ratings = np.concatenate([rng.permutation(1000) % 5 + 1 for _ in range(2)])
+        items[f"q{at}"] = np.clip(ratings + lean * HALVES, 1, 5)
+    assert ("how high people rate everything" in notes_of(items)) == is_habit

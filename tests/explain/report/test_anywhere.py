@@ -66,10 +66,11 @@ def test_the_keyboard_reaches_every_grouping(browser, tmp_path):
 
 @pytest.fixture(scope="module")
 def firefox(tmp_path_factory):
-    if not (program := shutil.which("firefox-esr") or shutil.which("firefox")):
+    program = shutil.which("firefox-esr") or shutil.which("firefox")
+    if not program:
         pytest.skip("Firefox is not installed")
-    with started(program, tmp_path_factory.mktemp("firefox")) as own:
-        yield own
+    with started(program, tmp_path_factory.mktemp("firefox")) as browser:
+        yield browser
 
 
 @pytest.mark.parametrize("width", [360, 1200])

@@ -35,15 +35,16 @@ def tags(page):
 
 def assert_repeats(page, cli):
     """Check the page's labels against its command's and its code's, and return them."""
-    own = pd.read_csv(downloaded(page, page.locator("#save-labels")), encoding="utf-8-sig")
+    in_page = pd.read_csv(downloaded(page, page.locator("#save-labels")), encoding="utf-8-sig")
     status, _, errors = cli(*shlex.split(page.text_content("#command"))[1:], "--report=again.html")
     assert status == 0, errors
-    again, names = pd.read_csv("r-labels.csv", encoding="utf-8-sig"), {}
+    again = pd.read_csv("r-labels.csv", encoding="utf-8-sig")
+    names = {}
     exec(page.text_content("#code"), names)
-    assert own["cluster"].tolist() == again["cluster"].tolist() == names["labels"].tolist()
+    assert in_page["cluster"].tolist() == again["cluster"].tolist() == names["labels"].tolist()
     if "cluster_name" in again:
-        assert own["cluster_name"].tolist() == again["cluster_name"].tolist()
-    return own
+        assert in_page["cluster_name"].tolist() == again["cluster_name"].tolist()
+    return in_page
 
 
 def test_names_and_merges_of_the_finer_level_repeat(browser, cli):
@@ -92,12 +93,13 @@ def test_two_merges_repeat_after_any_options(browser, cli, options):
         if "--sample" not in options:
             assert_repeats(page, cli)
             return
-        own, names = pd.read_csv(downloaded(page, page.locator("#save-labels"))), {}
+        in_page = pd.read_csv(downloaded(page, page.locator("#save-labels")))
+        names = {}
         exec(page.text_content("#code"), names)
         cli(*shlex.split(page.text_content("#command"))[1:])
         again = pd.read_csv("r-labels.csv")["cluster"]
         assert again.tolist() == names["labels"].tolist()
-        assert own["cluster"].tolist() == again[own["line"] - 2].tolist()
+        assert in_page["cluster"].tolist() == again[in_page["line"] - 2].tolist()
 
 
 def test_the_code_reads_a_file_with_totals_and_known_rows_as_the_command_does(cli):
@@ -106,7 +108,8 @@ def test_the_code_reads_a_file_with_totals_and_known_rows_as_the_command_does(cl
     table.loc[300] = ["Total", *table[["age", "spend", "visits"]].sum(), None, None, None]
     table.to_csv("t.csv", index=False)
     cli("search", "t.csv", "--known=kind", "--scale=none", "--labels=l.csv", "--report=r.html")
-    exec(data_of(Path("r.html").read_text("utf-8"))["search"]["code"], names := {})
+    names = {}
+    exec(data_of(Path("r.html").read_text("utf-8"))["search"]["code"], names)
     assert names["search"].labels_.tolist() == pd.read_csv("l.csv")["cluster"][:-1].tolist()
     cli("search", "t.csv", "--missing=drop", "--ignore=kind", "--report=r.html")
     search = data_of(Path("r.html").read_text("utf-8"))["search"]
@@ -132,9 +135,10 @@ def test_a_report_from_python_repeats_in_python(browser, tmp_path):
     path = ClusterSearch().fit(X).choose(k=7).rename({6: "Few"}).report(tmp_path / "r.html")
     with opened(browser, path) as page:
         merge(page, "1", "3")
-        own, names = pd.read_csv(downloaded(page, page.locator("#save-labels"))), {"X": X}
+        in_page = pd.read_csv(downloaded(page, page.locator("#save-labels")))
+        names = {"X": X}
         exec(page.text_content("#code"), names)
-    assert own["cluster"].tolist() == names["labels"].tolist()
+    assert in_page["cluster"].tolist() == names["labels"].tolist()
     assert names["search"].profile()["name"][5] == "Few"
 
 

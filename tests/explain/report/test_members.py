@@ -101,7 +101,8 @@ def test_a_sample_says_so_and_so_does_noise(browser, tmp_path):
 
 def test_no_rows_leaves_no_trace_of_one(browser, cli):
     table = towns().drop(columns="mayor").astype(object)
-    table.loc[5, ["rain", "sun"]], table.loc[7, "wind"] = [7654.321, 8765.432], "oops"
+    table.loc[5, ["rain", "sun"]] = [7654.321, 8765.432]
+    table.loc[7, "wind"] = "oops"
     table.to_csv("t.csv", index=False)
     words = "search", "t.csv", "--scale=none", "--algorithms=single", "--k=3", "--report=r.html"
     traces = r"Town|Åre|765\d|7\.65|876\d|oops|Typical|line \d"
@@ -125,7 +126,8 @@ def test_no_rows_leaves_no_trace_of_one(browser, cli):
 
 def test_with_no_rows_a_cluster_of_one_is_not_described(tmp_path):
     X, groups = blobs(90)
-    X[5], groups[5] = [23.4321, 21.8765], 3
+    X[5] = [23.4321, 21.8765]
+    groups[5] = 3
     search = ClusterSearch({"given": groups}).fit(X)
     pages = (
         search.report(tmp_path / "r.html", rows=rows).read_text("utf-8") for rows in (True, False)

@@ -13,9 +13,7 @@ from scipy import sparse
 from scipy.spatial.distance import cdist
 from sklearn.datasets import load_iris
 
-from cvi_tune import ClusterSearch
-from cvi_tune.explain.colours import cluster_colour
-from cvi_tune.explain.report.tags import tags_of
+from cvi_tune import ClusterSearch, plot_clusters
 
 MARKUP = "</script><img src=x onerror=alert(1)>$x"
 
@@ -40,7 +38,7 @@ def test_it_opens_with_the_answer_and_uses_original_units(iris):
 
 
 def test_the_analysts_part_is_closed_and_holds_the_jargon(browser, tmp_path):
-    table = customers()[0].assign(age=lambda own: own["age"].where(own.index % 30 > 0, 999))
+    table = customers()[0].assign(age=lambda rows: rows["age"].where(rows.index % 30 > 0, 999))
     path = ClusterSearch(scale="auto").fit(table).report(tmp_path / "r.html")
     jargon = ["confidence", "Pareto", "kmeans", "lca", "Took 999"]
     with opened(browser, path) as page:
@@ -63,7 +61,8 @@ def test_a_point_of_the_decision_space_opens_its_grouping(browser, iris, width):
         assert MARKUP in page.inner_text("#grouping")
         page.click("#analyst > summary")
         assert MARKUP in page.inner_text("#legend")
-        point = page.locator(f'#space a[href="#grouping={search.alternatives_.index[0]}"]').last
+        trial = search.results_.query("k == 3").index[0]
+        point = page.locator(f'#space a[href="#grouping={trial}"]').last
         point.hover()
         assert "3 clusters" in page.inner_text("#tip")
         switch(page, point)
@@ -72,7 +71,8 @@ def test_a_point_of_the_decision_space_opens_its_grouping(browser, iris, width):
 
 def test_a_switch_changes_every_statement_and_back_and_reload_keep_the_place(browser, tmp_path):
     search = ClusterSearch().fit(load_iris(as_frame=True).data)
-    path, first = search.report(tmp_path / "r.html"), search.confidence_
+    path = search.report(tmp_path / "r.html")
+    first = search.confidence_
     k = search.choose("finer").n_clusters_
     with opened(browser, path) as page:
         page.click("#analyst > summary")
@@ -95,29 +95,42 @@ def test_a_switch_changes_every_statement_and_back_and_reload_keep_the_place(bro
         assert page.locator(".card").count() == 2
 
 
-def test_a_cluster_keeps_its_number_and_colour_and_its_parts_get_shades():
-    first = np.repeat([0, 1, 2], [50, 40, 10])
+def tags_beside(first, others, tmp_path):
+    """The tags and the colours in a page that opens with ``first``, by the name of a partition."""
+    X = 20.0 * first[:, None] + np.random.default_rng(0).normal(size=(len(first), 2))
+    X[:, 1] += sum(0.3 * labels for labels in others.values())
+    found = {}
+    for name, labels in others.items():
+        search = ClusterSearch({"first": first, name: labels}, k=(2, 60)).fit(X)
+        trials = search.results_.reset_index(drop=True).set_index("algorithm")["trial"]
+        page = search.choose(trials["first"]).report(tmp_path / "r.html").read_text("utf-8")
+        for key in ("first", name):
+            clusters = data_of(page)["groupings"][str(trials[key])]["clusters"]
+            found[key] = {cluster["tag"]: cluster["colour"] for cluster in clusters}
+            assert len(set(found[key].values())) == len(clusters)
+    return found
 
-    def tagged(labels):
-        tags = tags_of(labels, first, [0, 1, 2])
-        assert len({tag.colour for tag in tags}) == len(tags)
-        return [(tag.text, tag.colour == cluster_colour(int(tag.text[0], 16))) for tag in tags]
 
+def test_a_cluster_keeps_its_number_and_colour_and_its_parts_get_shades(tmp_path):
+    others = {
+        "split": np.repeat([1, 2, 0, 3], [30, 20, 40, 10]),
+        "joined": np.repeat([0, 1, 0], [50, 40, 10]),
+        "across": np.arange(100) % 2,
+    }
+    tags = tags_beside(np.repeat([0, 1, 2], [50, 40, 10]), others, tmp_path)
+    zero, one, two = tags["first"].values()
     # Numbered by size, the two parts of 0 come after 1.
-    assert tagged(np.repeat([1, 2, 0, 3], [30, 20, 40, 10])) == [
-        ("1", True),
-        ("0a", True),
-        ("0b", False),
-        ("2", True),
-    ]
-    assert tagged(np.repeat([0, 1, 0], [50, 40, 10])) == [("0+2", True), ("1", True)]
-    assert [text for text, _ in tagged(np.arange(100) % 2)] == ["A", "B"]
+    assert list(tags["split"]) == ["1", "0a", "0b", "2"]
+    assert [tags["split"][tag] for tag in ("0a", "1", "2")] == [zero, one, two]
+    assert tags["joined"] == {"0+2": zero, "1": one}
+    assert list(tags["across"]) == ["A", "B"]
 
 
-def test_no_two_of_many_clusters_share_a_colour():
-    assert len(set(map(cluster_colour, range(250)))) == 250
-    tags = tags_of(np.arange(600) // 10, np.arange(600) // 590, [0, 1])
-    assert len({tag.colour for tag in tags}) == len({tag.text for tag in tags}) == 60
+def test_no_two_of_many_clusters_share_a_colour(tmp_path):
+    points = plot_clusters(*blobs(500, k=250)).collections
+    assert len({tuple(marks.get_facecolor()[0]) for marks in points}) == 250
+    tags = tags_beside(np.arange(600) // 590, {"many": np.arange(600) // 10}, tmp_path)
+    assert len(tags["many"]) == 60
 
 
 def test_a_report_leaves_the_search_as_it_was(tmp_path):

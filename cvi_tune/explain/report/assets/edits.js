@@ -19,7 +19,7 @@ const editsOf = (trial) => edits[trial] ?? { merges: [], names: {} };
 function clustersOf(trial) {
   const { merges, names } = editsOf(trial);
   const given = data.groupings[trial].clusters;
-  const groups = given.map((_, at) => merges.find((own) => own.includes(at)) ?? [at]).filter((own, at) => own[0] === at);
+  const groups = given.map((_, at) => merges.find((group) => group.includes(at)) ?? [at]).filter((group, at) => group[0] === at);
   const clusters = groups.map((positions, rank) => {
     const parts = positions.map((at) => ({ ...given[at], at, name: names[at] ?? given[at].name }));
     const [key, number] = [positions.join(), data.keepsNumbers ? parts[0].number : rank];
@@ -36,8 +36,8 @@ function clustersOf(trial) {
     };
   });
   // Two long names may have been cut to one.
-  for (const own of clusters.filter((cluster) => cluster.parts.length > 1 && !cluster.isNamed)) {
-    if (clusters.some((other) => other !== own && other.name === own.name)) own.name += ` (${own.number})`;
+  for (const merged of clusters.filter((cluster) => cluster.parts.length > 1 && !cluster.isNamed)) {
+    if (clusters.some((other) => other !== merged && other.name === merged.name)) merged.name += ` (${merged.number})`;
   }
   return clusters.sort((a, b) => a.place - b.place);
 }
@@ -73,9 +73,9 @@ function merge(cluster, other) {
     return "Together they would be over the largest size that the search allowed. Choose a smaller one.";
   }
   const positions = [...cluster.positions, ...other.positions].sort((a, b) => a - b);
-  edit((own) => (own.merges = [...own.merges.filter(([at]) => !positions.includes(at)), positions]));
+  edit((kept) => (kept.merges = [...kept.merges.filter(([at]) => !positions.includes(at)), positions]));
 }
 
-const takeApart = (cluster) => edit((own) => (own.merges = own.merges.filter(([at]) => at !== cluster.positions[0])));
-const undoEdits = () => edit((own) => Object.assign(own, { merges: [], names: {} }));
+const takeApart = (cluster) => edit((kept) => (kept.merges = kept.merges.filter(([at]) => at !== cluster.positions[0])));
+const undoEdits = () => edit((kept) => Object.assign(kept, { merges: [], names: {} }));
 const isEdited = () => shown.isMerged || shown.clusters.some((cluster) => cluster.key in editsOf(shown.trial).names);

@@ -29,7 +29,7 @@ function matches(text) {
   columns.forEach((column, at) => {
     column.folded ??= column.texts.map(folded);
     const isKey = at < data.rows.keys;
-    const merits = column.folded.map((own) => (own === text ? 1 + 2 * isKey : !column.isNumber && own.includes(text) ? 1 + isKey : 0));
+    const merits = column.folded.map((cell) => (cell === text ? 1 + 2 * isKey : !column.isNumber && cell.includes(text) ? 1 + isKey : 0));
     column.codes.forEach((code, row) => (found[row] = Math.max(found[row], merits[code] ?? 0)));
   });
   return found;
@@ -54,14 +54,14 @@ function listedColumns() {
   const cells = (column, at) => ({
     by: at, title: column.title, isNumber: column.isNumber, fill: (cell, row) => add(cell, "bdi", {}, cellOf(column, row)),
   });
-  const [own, { firmness }] = [columns.map(cells), shown.grouping];
-  const [name] = own.splice(data.rows.name, 1);
+  const [values, { firmness }] = [columns.map(cells), shown.grouping];
+  const [name] = values.splice(data.rows.name, 1);
   const firm = (cell, row) => cell.append(clusterOfRow(row) === NOISE ? "" : (firmness[row] / 100).toFixed(2));
   return [
     name,
     { by: "cluster", title: "cluster", fill: (cell, row) => addTitle(cell, { ...clusterOfRow(row), name: shortened(clusterOfRow(row).name, 32) }) },
     ...(firmness ? [{ by: "firmness", title: "firmness", isNumber: true, fill: firm }] : []),
-    ...own,
+    ...values,
   ];
 }
 
@@ -102,7 +102,7 @@ function renderMembers() {
   if (!choices.some((cluster) => cluster.key === listing.within)) listing.within = "";
   byId("within").replaceChildren();
   add(byId("within"), "option", { value: "" }, "all clusters");
-  for (const own of choices) add(byId("within"), "option", { value: own.key }, `${own.tag} ${shortened(own.name, 50)}`);
+  for (const choice of choices) add(byId("within"), "option", { value: choice.key }, `${choice.tag} ${shortened(choice.name, 50)}`);
   [byId("within").value, byId("search").value] = [listing.within, listing.text];
   byId("members-note").textContent = [
     nHeld < data.nRows && `This page holds a sample of ${inDigits(nHeld)} of the ${counted(data.nRows)}.`,

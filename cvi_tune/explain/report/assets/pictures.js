@@ -10,7 +10,7 @@ function renderPictures() {
   const pictures = [["heat-map", "heat", drawHeatMap], ["map", "map", drawMap], ["scatter", "scatter", drawScatter], ["curves", "curves", drawCurves]];
   for (const [id, name] of pictures) byId(id).hidden = !pictureOf(name) || pictureOf(name).length === 0;
   byId("pictures").classList.toggle("wide", shown.grouping.clusters.length > 5);
-  for (const [id, name, draw] of pictures.filter(([own]) => !byId(own).hidden)) {
+  for (const [id, name, draw] of pictures.filter(([id]) => !byId(id).hidden)) {
     byId(id).querySelector(".note").textContent = draw(byId(id).querySelector(".drawing"), pictureOf(name));
   }
 }
@@ -78,21 +78,21 @@ function marksOf({ x, y }, plane) {
     : plane.points.map(([u, v], at) => ({ u, v, position: shown.grouping.labels[drawn[at]], count: 1, size, row: drawn[at] }));
   return marks
     .filter(({ u, v }) => Math.min(u, v) >= 0 && Math.max(u, v) <= grid)
-    .map((own) => ({ ...own, cluster: shown.clusterAt(own.position), x: x(valueOf(own.u, plane.limits[0])), y: y(valueOf(own.v, plane.limits[1])) }));
+    .map((mark) => ({ ...mark, cluster: shown.clusterAt(mark.position), x: x(valueOf(mark.u, plane.limits[0])), y: y(valueOf(mark.v, plane.limits[1])) }));
 }
 
 function drawRows(container, plot, plane) {
   const marks = marksOf(plot, plane);
   const byCluster = [NOISE, ...[...shown.clusters].sort((a, b) => b.size - a.size)]
     .map((cluster) => [cluster, marks.filter((mark) => mark.cluster === cluster)])
-    .filter(([, own]) => own.length);
-  for (const [cluster, own] of byCluster) {
-    const d = own.map((mark) => outline(cluster.marker, mark.x, mark.y, mark.size)).join("");
+    .filter(([, members]) => members.length);
+  for (const [cluster, members] of byCluster) {
+    const d = members.map((mark) => outline(cluster.marker, mark.x, mark.y, mark.size)).join("");
     add(plot.svg, "path", { d, class: "fill marks", "data-tag": cluster.tag, ...coloured(cluster) });
   }
-  const labels = byCluster.filter(([cluster]) => cluster !== NOISE).map(([cluster, own]) => {
-    const middle = ["x", "y"].map((axis) => sum(own.map((mark) => mark.count * mark[axis])) / sum(own.map((mark) => mark.count)));
-    return { ...nearest(own, ...middle), text: cluster.isNamed ? shortened(cluster.name, 20) : cluster.tag };
+  const labels = byCluster.filter(([cluster]) => cluster !== NOISE).map(([cluster, members]) => {
+    const middle = ["x", "y"].map((axis) => sum(members.map((mark) => mark.count * mark[axis])) / sum(members.map((mark) => mark.count)));
+    return { ...nearest(members, ...middle), text: cluster.isNamed ? shortened(cluster.name, 20) : cluster.tag };
   });
   addLabels(plot, labels);
   if (data.rows) followPointer(plot, marks);
@@ -165,10 +165,10 @@ function drawCurves(container, { names, steps, range, heights }) {
     const xTicks = Array.from({ length: nTicks }, (_, at) => steps[Math.round((at * (steps.length - 1)) / (nTicks - 1))]);
     const options = { width, height: Math.round(0.6 * width), xTicks, xText: (step) => names[steps.indexOf(step)], label: part.name };
     const { svg, x, y } = chart(drawing, [padded(steps, 0.05), padded(range, 0.05)], ["", ""], options);
-    const line = (own) =>
-      own.flatMap((h, i) => (h < 0 ? [] : [[x(steps[i]), y(range[0] + (h / data.pictures.grid) * (range[1] - range[0]))]]));
+    const line = (curve) =>
+      curve.flatMap((h, i) => (h < 0 ? [] : [[x(steps[i]), y(range[0] + (h / data.pictures.grid) * (range[1] - range[0]))]]));
     const draw = (points, style) => add(svg, "polyline", { points: points.join(" "), class: style, ...coloured(part.whole) });
-    for (const own of heights) draw(line(own[1]), "grid");
+    for (const quartiles of heights) draw(line(quartiles[1]), "grid");
     const [low, median, high] = heights[part.at].map(line);
     draw([...low, ...high.reverse()], "fill band");
     draw(median, "curve");

@@ -47,7 +47,7 @@ function renderSpace() {
   const front = trials.filter((trial) => trial.front).sort((a, b) => a.c - b.c);
   add(svg, "polyline", { points: front.map((t) => [x(t.c), y(t.s)]).join(" "), class: "ring", "stroke-width": 1 });
   for (const [number, style] of [[shown.trial, "disc"], [data.first, "ring"]]) {
-    const trial = trials.find((own) => own.number === number);
+    const trial = trials.find((other) => other.number === number);
     if (trial) add(svg, "circle", { cx: x(trial.c), cy: y(trial.s), r: 11, class: style });
   }
   // The best come first in the data, and are drawn last so that they lie on top.
@@ -55,8 +55,8 @@ function renderSpace() {
   for (const trial of [...trials].reverse().sort((a, b) => opens(a) - opens(b))) drawTrial(plot, trial);
   const named = trials.filter((trial) => trial.opens === trial.number && (trial.front || trial.number === data.first));
   const labels = named.map((trial) => ({ x: x(trial.c), y: y(trial.s), text: `k=${trial.k}` }));
-  const isNew = (own, at) => !labels.slice(0, at).some((q) => q.text === own.text && Math.hypot(q.x - own.x, q.y - own.y) < 45);
-  addLabels(plot, labels.filter(isNew), [...taken, ...labels.map((own) => ({ ...own, half: 5 }))]);
+  const isNew = (label, at) => !labels.slice(0, at).some((q) => q.text === label.text && Math.hypot(q.x - label.x, q.y - label.y) < 45);
+  addLabels(plot, labels.filter(isNew), [...taken, ...labels.map((label) => ({ ...label, half: 5 }))]);
 }
 
 function addAlgorithms(legend) {
