@@ -3,7 +3,6 @@
 import warnings
 from collections.abc import Iterator
 from contextlib import ExitStack
-from dataclasses import replace
 from typing import Any
 from unittest.mock import patch
 
@@ -14,10 +13,9 @@ from joblib import hash as digest_of
 
 from cvi_tune import ClusterSearch
 from cvi_tune.tables.dataset import prepare
-from cvi_tune.tables.recipe import choosing, influence, table_coding
-from cvi_tune.tables.recipe.influence import weigh
+from cvi_tune.tables.recipe import choosing, fitting, influence, learning, scaling
 from cvi_tune.tables.recipe.options import TableOptions
-from cvi_tune.tables.recipe.version import RecipeVersion
+from cvi_tune.tables.roles import numbers, unused
 from cvi_tune.tables.roles.category import Ticks
 from cvi_tune.tables.roles.clues import Clues
 from cvi_tune.tables.roles.counts import Counts
@@ -33,42 +31,47 @@ def _always(value: Any) -> Any:
     return lambda *_: value
 
 
-def _without_copies(_: RecipeVersion, *arguments: Any) -> influence.Influence:
-    found = weigh(*arguments)
-    return replace(found, weight=found.weight * found.copies, copies=0 * found.copies + 1)
+def _without_copies(coders: list[Any], *arguments: Any) -> None:
+    influence.weigh(coders, *arguments)
+    for coder in coders:
+        coder.weight *= coder.copies
+        coder.copies = 1.0
 
 
-def _with_even_categories(_: RecipeVersion, *arguments: Any) -> influence.Influence:
-    found = weigh(*arguments)
-    return replace(found, weight=np.where(found.is_telling, found.votes, found.weight))
+def _with_even_categories(coders: list[Any], *arguments: Any) -> None:
+    influence.weigh(coders, *arguments)
+    for coder in coders:
+        if coder.is_telling:
+            coder.weight = coder.filled / coder.copies
 
 
 # What is replaced, and by what
 KNOCKOUTS: dict[str, list[tuple[Any, str, Any]]] = {
     "IDs and dates among numbers": [
-        (Clues, name, False) for name in ("counts_rows", "holds_dates", "is_reference")
+        (unused, name, _always(False))
+        for name in ("are_row_numbers", "are_dates", "is_named_as_reference")
     ],
     "numbers that are codes": [(Clues, "holds_codes", False)],
-    "codes for no answer": [(choosing.RoleChooser, "guess_codes", _always(({}, [])))],
-    "scales in words": [(Clues, "ranked_words", None)],
+    "codes for no answer": [(choosing, "guess_codes", _always(({}, [])))],
+    "scales in words": [(numbers, "_ranked_words", _always(None))],
     "cycles": [(Cycle, "recognise", _always(None))],
     "ticks": [(Ticks, "recognise", _always(None))],
     "places": [(choosing, "find_places", _always({}))],
     "batteries": [(choosing, "find_batteries", _always({}))],
     "curves": [(Curve, "recognise_among", lambda *_: [])],
     "counts": [(Counts, "recognise_among", lambda *_: [])],
-    "one unit": [(RecipeVersion, "share_a_unit", _always(False))],
+    "one unit": [(module, "share_a_unit", _always(False)) for module in (scaling, fitting)],
     "thin columns, and none as a level": [(choosing, "for_their_gaps", _always([]))],
-    "blanks": [(RecipeVersion, "with_blanks", lambda _, used, cells: used)],
-    "logarithms": [(RecipeVersion, "are_amounts", lambda _, columns: np.zeros(len(columns), bool))],
-    "idle rows apart": [(RecipeVersion, "with_idle_rows_apart", lambda _, numbers, cells: numbers)],
-    "small numbers as one": [(RecipeVersion, "telling_together", _always(None))],
+    "blanks": [(learning, "columns_with_blanks", _always([]))],
+    "logarithms": [(fitting, "are_amounts", _always([]))],
+    "idle rows apart": [(fitting, "_set_idle_rows_apart", _always(None))],
+    "small numbers as one": [(fitting, "telling_together", _always(None))],
     "noise weighs less": [(influence, "_NOISE_EACH", 1), (influence, "_NOISE_IN_ALL", np.inf)],
     "exact copies are only described": [(choosing, "sources_of_copies", _always({}))],
-    "copies weigh less": [(RecipeVersion, "weigh", _without_copies)],
-    "categories by agreement": [(RecipeVersion, "weigh", _with_even_categories)],
+    "copies weigh less": [(fitting, "weigh", _without_copies)],
+    "categories by agreement": [(fitting, "weigh", _with_even_categories)],
     "gaps weigh less": [(influence, "_THINNING", 0)],
-    "shared axes": [(table_coding, "_shared_axes", _always(None))],
+    "shared axes": [(fitting, "_shared_axes", _always(None))],
 }
 
 
@@ -85,7 +88,8 @@ def measure(case: LabelledSet) -> dict[str, float]:
     warnings.simplefilter("ignore")
     rows = np.sort(np.random.default_rng(0).permutation(len(case.X))[:_MOST_ROWS])
     case = case._replace(X=case.X.iloc[rows], references=[y[rows] for y in case.references])
-    found, digests = {}, {}
+    found = {}
+    digests = {}
     for name, patches in {"all": [], **KNOCKOUTS}.items():
         with ExitStack() as stack:
             for arguments in patches:
@@ -104,7 +108,8 @@ def main() -> None:
     print(f"Mean ARI {marks['all'].mean():.3f} on {len(marks)} tables. Where a step acts, it earns")
     print(earned.agg(["count", "mean", "sem", "min", "max"]).T.round(3).to_string())
     print("\nMisfires, where the table does better by 0.1 without the step")
-    print((each := earned.stack())[each < -0.1].round(2).to_string())
+    each = earned.stack()
+    print(each[each < -0.1].round(2).to_string())
 
 
 if __name__ == "__main__":

@@ -8,20 +8,22 @@ from scipy import sparse
 
 from ..objectives import Array, Matrix
 from ..points.weights import expanded_rows
+from ..tables.recipe.arrays import without_gaps
 from ..tables.recipe.recipe import Recipe
 from ..tables.roles.column import owners_of
 
 _BINS = 20
 _MOST_ROWS = 20_000
 _MOST_CELLS = 1000
+_ROUNDING = 1e-6
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class Baseline:
     """The ``counts`` of the searched table in bins, for the cells of a row at some ``positions``.
 
     Each has a row of ascending ``cuts``, padded with infinity. Its bins are the stretches between
-    them, and then one for its gaps. A model of release 1.0 or earlier has no counts.
+    them, and then one for its gaps. A baseline that is made of quartiles has no counts.
     """
 
     positions: Array
@@ -31,35 +33,56 @@ class Baseline:
     @classmethod
     def of(cls, recipe: Recipe, cells: Matrix) -> "Baseline":
         cells = cells[expanded_rows(None, cells.shape[0], _MOST_ROWS)]
-        positions, owners = _watched(recipe, cells), owners_of(recipe.used)
+        positions = _watched(recipe, cells)
+        owners = owners_of(recipe.used)
         cuts = [
-            np.arange(n_levels) + 0.5
-            if (n_levels := len(owners[at].levels) if owners else 0)
+            np.arange(len(owners[at].levels)) + 0.5
+            if owners and owners[at].levels
             else _cuts(values)
             for at, values in zip(positions, _columns(cells, positions), strict=True)
         ]
-        padded = np.full((len(cuts), max(map(len, cuts), default=0)), np.inf)
-        for row, own in zip(padded, cuts, strict=True):
-            row[: len(own)] = own
-        return cls(positions, padded, cls(positions, padded).count(cells))
+        baseline = cls(positions, np.full((len(cuts), max(map(len, cuts), default=0)), np.inf))
+        for at, row in enumerate(cuts):
+            baseline.cuts[at, : len(row)] = row
+        baseline.counts = baseline.count(cells)
+        return baseline
+
+    @classmethod
+    def of_quartiles(cls, recipe: Recipe) -> "Baseline":
+        """Cut just below and above the recipe's quantiles, for a model that has no baseline."""
+        if recipe.quantiles is None:
+            return cls(np.arange(0), np.empty((0, 0)))
+        positions = np.flatnonzero([not column.levels for column in owners_of(recipe.read_as)])
+        quantiles = recipe.quantiles[:, positions]
+        margin = _ROUNDING * np.abs(quantiles).max(axis=0, initial=1e-300)
+        cuts = np.vstack([quantiles - margin, quantiles + margin])
+        return cls(positions, np.sort(np.nan_to_num(cuts.T, nan=np.inf)))
+
+    def shares_within(self, quantiles: Array | None, now: Array) -> Array:
+        """Return the bins' shares that fit the quantiles, and are closest to the counts ``now``."""
+        if quantiles is None:
+            return now
+        n_below = (quantiles[:, self.positions, None] < self.cuts).sum(axis=0)
+        seen = np.cumsum(now[:, :-2], axis=1) / np.maximum(
+            now[:, :-1].sum(axis=1, keepdims=True), 1
+        )
+        running = np.clip(seen, np.maximum(n_below - 1, 0) / 4, np.minimum(n_below, 4) / 4)
+        return np.pad(np.diff(running, prepend=0, append=1), ((0, 0), (0, 1)))
 
     def count(self, cells: Matrix) -> Array:
         """Count some rows into the bins."""
         n_bins = self.cuts.shape[1] + 2
         counts = np.zeros((len(self.cuts), n_bins), np.int64)
-        for own, cuts, values in zip(
-            counts, self.cuts, _columns(cells, self.positions), strict=True
-        ):
-            own += np.bincount(np.searchsorted(cuts, values) + np.isnan(values), minlength=n_bins)
+        for at, values in enumerate(_columns(cells, self.positions)):
+            bins = np.searchsorted(self.cuts[at], values) + np.isnan(values)
+            counts[at] = np.bincount(bins, minlength=n_bins)
         return counts
 
 
 def _watched(recipe: Recipe, cells: Matrix) -> Array:
-    """The positions of the cells that get bins. Of very many, those that are least often zero."""
+    """Return the positions of the cells that get bins: of very many, those least often zero."""
     if recipe.metric == "precomputed":
         return np.arange(0)
-    if cells.shape[1] <= _MOST_CELLS:
-        return np.arange(cells.shape[1])
     n_filled = np.ravel((cells != 0).sum(axis=0))
     return np.sort(np.argsort(-n_filled, kind="stable")[:_MOST_CELLS])
 
@@ -67,21 +90,17 @@ def _watched(recipe: Recipe, cells: Matrix) -> Array:
 def _columns(cells: Matrix, positions: Array) -> Iterator[Array]:
     if not sparse.issparse(cells):
         return (cells[:, at] for at in positions)
-    by_column = sparse.csc_array(cells[:, positions])
-    return (np.ravel(by_column[:, [at]].toarray()) for at in range(len(positions)))
+    return (np.ravel(column.toarray()) for column in sparse.csr_matrix(cells[:, positions].T))
 
 
 def _cuts(values: Array) -> Array:
-    """Cuts at even quantiles and past each end. They lie between values, so rounding moves none."""
-    distinct, counts = np.unique(values[values == values].astype(float), return_counts=True)
+    """Cut at even quantiles and past each end. Cuts lie between values, so rounding moves none."""
+    distinct, counts = np.unique(without_gaps(values).astype(float), return_counts=True)
     if len(distinct) < 2:
-        return np.repeat(distinct, 2) + np.tile([-1e-6, 1e-6], len(distinct)) * (
-            1 + np.abs(distinct).sum()
-        )
+        margin = _ROUNDING * (1 + np.abs(distinct))
+        return np.append(distinct - margin, distinct + margin)
     halves = np.diff(distinct) / 2
-    between = np.concatenate(
-        [distinct[:1] - halves[0], distinct[:-1] + halves, distinct[-1:] + halves[-1]]
-    )
+    between = np.r_[distinct[0] - halves[0], distinct[:-1] + halves, distinct[-1] + halves[-1]]
     at = np.searchsorted(np.cumsum(counts), np.linspace(0, counts.sum(), _BINS + 1))
     # A value that many rows share gets a bin of its own.
     return between[np.unique([0, *(at + 1), *at[counts[at] > counts.sum() / _BINS]])]

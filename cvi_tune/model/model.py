@@ -14,7 +14,7 @@ from ..points.rows import RowMap, renumbered
 from ..tables.recipe.recipe import Recipe
 from . import lazy
 from .baseline import Baseline
-from .drift import Counts, drift_counts, drift_table, what_it_lacks
+from .drift import RowCounts, drift_counts, drift_table, what_it_lacks
 from .rows import read_rows
 from .vote import Vote
 
@@ -154,20 +154,21 @@ class Model:
             significant. ``p_value`` allows for the number of tests, ``gaps_before`` and
             ``gaps_now`` are the shares of empty cells, and ``what`` says what differs most.
         """
-        if lacking := what_it_lacks(self):
+        lacking = what_it_lacks(self)
+        if lacking:
             warn(lacking)
         counts = lazy.summed(_counts_of, self, X) if lazy.is_lazy(X) else _counts_of(self, X)
         return drift_table(self, counts)
 
 
-def _counts_of(model: Model, X: Any) -> Counts:
+def _counts_of(model: Model, X: Any) -> RowCounts:
     cells, _ = read_rows(model.recipe, X)
     labels = renumbered(model.vote.labeller.label(model.recipe, cells), model.numbers)
     return drift_counts(model, cells, labels)
 
 
 def memberships_of(recipe: Recipe, vote: Vote, cells: Matrix, row_map: RowMap) -> Array:
-    memberships = vote.place(recipe, cells).memberships
+    _, memberships, _ = vote.place(recipe, cells)
     return row_map.to_lines(memberships, 1 / memberships.shape[1])
 
 
@@ -176,16 +177,21 @@ def distances_of(recipe: Recipe, vote: Vote, cells: Matrix, row_map: RowMap) -> 
 
 
 def assigned(model: Model, cells: Matrix, row_map: RowMap | None = None) -> pd.DataFrame:
-    """The frame of :meth:`Model.assign`, from cells. A log's lines get what their row gets."""
-    row_map, parts = row_map or RowMap(cells.shape[0]), []
+    """Return the frame of :meth:`Model.assign`, from cells. A line gets what its row gets."""
+    row_map = row_map or RowMap(cells.shape[0])
+    parts = []
     # In blocks, so that the memberships of all rows are never held at once.
     for block in blocks(cells.shape[0], len(model.names) + 4):
         labels, memberships, is_unusual = model.vote.place(model.recipe, cells[block])
-        firmness = memberships.max(axis=1).round(3)
-        parts.append((renumbered(labels, model.numbers), firmness, is_unusual))
-    of_no_row = {"cluster": -1, "firmness": 0.0, "unusual": False}
-    columns = zip(of_no_row.items(), map(np.concatenate, zip(*parts, strict=True)), strict=True)
-    found = pd.DataFrame({name: row_map.to_lines(own, value) for (name, value), own in columns})
+        parts.append((labels, memberships.max(axis=1).round(3), is_unusual))
+    labels, firmness, is_unusual = map(np.concatenate, zip(*parts, strict=True))
+    found = pd.DataFrame(
+        {
+            "cluster": row_map.to_lines(renumbered(labels, model.numbers)),
+            "firmness": row_map.to_lines(firmness, of_no_row=0.0),
+            "unusual": row_map.to_lines(is_unusual, of_no_row=False),
+        }
+    )
     return with_names(found, names_of(model)) if model.renamed else found
 
 
@@ -199,6 +205,6 @@ def with_names(rows: pd.DataFrame, names: dict[int, str]) -> pd.DataFrame:
 
 
 def shares_of(labels: Array, k: int, weights: Array | None = None) -> Array:
-    """Each cluster's share of the rows or of their weight, and last that of noise."""
+    """Return each cluster's share of the rows or of their weight, and last that of noise."""
     totals = np.bincount(labels % (k + 1), weights, k + 1)
     return totals / totals.sum()

@@ -10,7 +10,6 @@ from scipy import sparse
 from scipy.spatial.distance import cdist
 
 from cvi_tune import ClusterSearch, load_model
-from cvi_tune.model.drift import drift_counts, drift_in_words, drift_table
 
 pytestmark = pytest.mark.filterwarnings("ignore:Column")
 TABLE, NEW = customers(900)[0], customers(600, seed=1)[0]
@@ -32,7 +31,7 @@ def drifted(frame):
 def test_rows_of_the_same_kind_raise_no_alarm(model):
     frame = model.drift(NEW)
     assert list(frame.index) == ["age", "spend", "visits", "plan", "newsletter", "clusters"]
-    assert (frame["drifted"].dtype, drift_in_words(frame)) == (bool, [])
+    assert (frame["drifted"].dtype, drifted(frame)) == (bool, set())
     alarms = [
         model.drift(customers(300, seed)[0].sample(100, random_state=seed))["drifted"].any()
         for seed in range(2, 62)
@@ -65,7 +64,8 @@ def test_a_change_must_be_large_as_well_as_significant(tmp_path):
 def test_the_column_that_changed_is_named(model, change, names, words):
     frame = model.drift(NEW.assign(**change))
     assert drifted(frame) == names
-    assert words in drift_in_words(frame)[0]
+    name = frame["change"][frame["drifted"]].idxmax()
+    assert words in f"{name}: {frame['what'][name]}."
 
 
 def test_the_size_of_a_change_is_the_share_of_the_rows_that_moved(model):
@@ -88,11 +88,8 @@ def test_a_value_that_most_rows_share_may_move_either_way(tmp_path, moved):
 
 
 def test_blocks_add_up(model):
-    cells, labels = model.recipe.read(NEW), model.predict(NEW)
-    first, second = (
-        drift_counts(model, cells[part], labels[part]) for part in (slice(100), slice(100, None))
-    )
-    pd.testing.assert_frame_equal(drift_table(model, first + second), model.drift(NEW))
+    rows = pytest.importorskip("dask.dataframe").from_pandas(NEW, npartitions=3)
+    pd.testing.assert_frame_equal(model.drift(rows), model.drift(NEW))
 
 
 def test_other_kinds_of_table(tmp_path):

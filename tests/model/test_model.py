@@ -1,6 +1,7 @@
 """Saved models, assign, and choosing another partition."""
 
 import json
+import os
 import pickle
 import subprocess
 import sys
@@ -11,13 +12,12 @@ import numpy as np
 import pandas as pd
 import polars
 import pytest
-from helpers import FIXTURES, ari, blobs, customers
+from helpers import ari, blobs, customers
 from scipy import sparse
 from scipy.spatial.distance import cdist
 from sklearn.datasets import load_iris, make_circles
 
 from cvi_tune import ClusterSearch, load_model
-from cvi_tune.model import file
 
 X, LABELS = blobs(300, n_columns=4, gap=5)
 RINGS = make_circles(600, noise=0.04, factor=0.5, random_state=0)[0]
@@ -51,9 +51,9 @@ def test_a_saved_model_gives_back_the_labels(kind, tmp_path):
         assert np.array_equal(model.predict(data * 1.01), search.predict(data * 1.01))
 
 
-def test_firmness_and_the_flag():
+def test_firmness_and_the_flag(tmp_path):
     data, labels = blobs(600, k=2, gap=7)
-    model = ClusterSearch("kmeans", k=2).fit(data)._about.model()
+    model = load_model(ClusterSearch("kmeans", k=2).fit(data).save(tmp_path / "m"))
     centre = data[labels == 0].mean(axis=0)
     found = model.assign([centre, data.mean(axis=0), 30 * centre])
     assert found["firmness"][0] > 0.99
@@ -136,7 +136,7 @@ def rewritten(path, change):
     with zipfile.ZipFile(path) as archive:
         members = {name: archive.read(name) for name in archive.namelist()}
     change(members)
-    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
+    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         for name, content in members.items():
             archive.writestr(name, content)
 
@@ -152,28 +152,23 @@ def in_index(old, new):
         (lambda p: p.write_bytes(b""), "not a cvi-tune model"),
         (lambda p: p.write_bytes(pickle.dumps(ClusterSearch())), "not a cvi-tune model"),
         (lambda p: rewritten(p, lambda m: m.pop("model.json")), "not a cvi-tune model"),
-        (lambda p: rewritten(p, lambda m: m.update(big=bytes(2 * 10**6))), "too large"),
+        (
+            lambda p: rewritten(p, lambda m: m.update({"model.json": bytes(17 * 10**6)})),
+            "too large",
+        ),
+        (lambda p: os.truncate(p, 257 * 10**6), "too large"),
+        (lambda p: rewritten(p, lambda m: m.update(big=bytes(257 * 10**6))), "too large"),
         (lambda p: rewritten(p, lambda m: m.update({"0.bin": b"1234"})), "damaged"),
-        (lambda p: rewritten(p, in_index(b'_version": 3', b'_version": 4')), "Upgrade cvi-tune"),
-        (lambda p: rewritten(p, in_index(b'"Recipe"', b'"Popen"')), "damaged"),
+        (lambda p: rewritten(p, in_index(b'_version": 4', b'_version": 5')), "Upgrade cvi-tune"),
+        (lambda p: rewritten(p, in_index(b'"kind": "recipe"', b'"kind": "Popen"')), "damaged"),
         (lambda p: rewritten(p, in_index(b'"<f8"', b'"|O"')), "damaged"),
     ],
 )
-def test_a_bad_model_is_refused(cli, saved, monkeypatch, spoil, message):
-    monkeypatch.setattr(file, "_MOST_BYTES", 10**6)
+def test_a_bad_model_is_refused(cli, saved, spoil, message):
     spoil(saved)
     status, out, err = cli("assign", saved, "old.csv")
     assert (status, out, err.count("\n")) == (1, "", 1)
     assert message in err
-
-
-@pytest.mark.parametrize("name", ["table", "numbers"])
-def test_format_1_opens(name):
-    """The fixtures were written when the format was new. Never regenerate them."""
-    rows = pd.read_csv(FIXTURES / "model-1.csv")
-    found = load_model(FIXTURES / f"model-1-{name}.cvi").assign(rows)
-    assert found["cluster"].tolist() == rows[f"{name}_cluster"].tolist()
-    assert found["firmness"].tolist() == pytest.approx(rows[f"{name}_firmness"].tolist(), abs=0.002)
 
 
 def test_choosing_another_partition(tmp_path):

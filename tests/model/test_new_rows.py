@@ -42,14 +42,14 @@ def test_any_subset_of_the_searched_rows_keeps_its_labels(cli, seed, delimiter):
     assert cli("search", "all.csv", *QUICK, "--save", "m.cvi", "--labels", "l.parquet")[0] == 0
     labels, model = pd.read_parquet("l.parquet")["cluster"], load_model("m.cvi")
     assert labels.notna().all()
-    cells = model.recipe.read(read_table("all.csv"))
+    distances = model.transform(read_table("all.csv"))
     subsets = [table.index[table[name] == table[name][0]] for name in table]
     subsets += [table.index[GROUP < 2], table.index[GROUP == 1], [1], [2], [N - 1], [1, 2, 4, 5, 0]]
     for rows in [*subsets, *(rng.permutation(N)[:count] for count in (2, 5, 20))]:
         table.loc[rows].to_csv("some.csv", sep=delimiter, index=False)
         assert cli("assign", "m.cvi", "some.csv", "--labels", "o.parquet")[0] == 0
         assert pd.read_parquet("o.parquet")["cluster"].tolist() == labels[rows].tolist()
-        assert np.array_equal(model.recipe.read(table.loc[rows]), cells[rows])
+        assert model.transform(table.loc[rows]) == pytest.approx(distances[rows], abs=1e-6)
 
 
 def test_a_file_that_proves_another_decimal_mark_is_read_with_it(cli):
@@ -159,7 +159,7 @@ def test_a_model_with_an_unknown_field_still_labels(search, tmp_path):
     with zipfile.ZipFile(search.save(tmp_path / "m.cvi")) as archive:
         members = {name: archive.read(name) for name in archive.namelist()}
     index = json.loads(members["model.json"])
-    index["model"]["fields"]["author"] = {"class": "Later", "fields": {}}
+    index["model"]["author"] = {"kind": "later"}
     with zipfile.ZipFile(tmp_path / "later.cvi", "w") as archive:
         for name, content in (members | {"model.json": json.dumps(index)}).items():
             archive.writestr(name, content)

@@ -3,9 +3,9 @@
 import re
 from typing import Any
 
-import numpy as np
-
+from ...points.lattice import are_whole
 from ..table import Table
+from .arrays import present
 
 # In the order of writing. All get one ending, with as many of _new as make their names free.
 _ADDED = ("cluster", "cluster_name", "firmness", "unusual")
@@ -18,29 +18,27 @@ def is_added(table: Table, name: Any) -> bool:
 
     A fruit's own firmness has other values, or stands alone, or comes before the cluster.
     """
-    if not (found := _NAME.fullmatch(str(name))):
+    found = _NAME.fullmatch(str(name))
+    if not found or not _fits(table, found[1], name):
         return False
-    own, ending = found.groups()
-    fitting = [kind for kind in _ADDED if _fits(table, kind, kind + ending)]
-    if own not in fitting:
-        return False
-    place = {kind: table.positions[kind + ending] for kind in fitting}
-    return any(
-        (place[other] < place[own]) == (_ADDED.index(other) < _ADDED.index(own))
-        for other in fitting
-        if other != own
-    )
+    kind, ending = found.groups()
+    names = list(table.kinds)
+    at = names.index(name)
+    rank = _ADDED.index(kind)
+    company = [other for other in _ADDED[:rank] if other + ending in names[:at]]
+    company += [other for other in _ADDED[rank + 1 :] if other + ending in names[at:]]
+    return any(_fits(table, other, other + ending) for other in company)
 
 
 def _fits(table: Table, kind: str, name: str) -> bool:
-    if name not in table.kinds or kind == "cluster_name":
-        return name in table.kinds
+    if kind == "cluster_name":
+        return True
     if kind == "unusual":
-        return {str(cell).strip().lower() for cell in table.distinct(name, False)[1]} <= _TRUTHS
+        cells = table.distinct(name, as_written=False)[1]
+        return {str(cell).strip().lower() for cell in cells} <= _TRUTHS
     if table.kinds[name] != "numbers":
         return False
-    values = table.numbers(name)
-    values = values[~np.isnan(values)]
+    values = present(table.numbers(name))
     if kind == "firmness":
-        return bool(((values >= 0) & (values <= 1)).all())
-    return bool(((values >= -1) & (values % 1 == 0)).all())
+        return values.min() >= 0 and values.max() <= 1
+    return values.min() >= -1 and are_whole(values)

@@ -1,22 +1,23 @@
 """Taking out what differs between batches, such as the runs of a machine."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from ...objectives import MAX_COLUMNS, Array, Cloud, principal_scores
 from ..reading.grid import TableError
-from ..roles.column import Column, owners_of, spans_of
-from .coders import Number, Vector, present
-from .scaling import are_amounts, knee_of
+from ..roles.column import Column, owners_of
+from .arrays import as_codes, thinned
 
 _MOST_ROWS = 2000  # that are matched with one another
 _NEIGHBOURS = 10
-_MOST_ROUNDS, _SETTLED = 30, 0.02  # the last is a move, in standard deviations
+_MOST_ROUNDS = 30
+_SETTLED = 0.02  # a move, in standard deviations
 _LEAST_ROWS = 5
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class Batches:
     """A shift of the cells at ``targets`` for each level of the cell at ``source``.
 
@@ -27,50 +28,37 @@ class Batches:
     source: int
     targets: list[int]
     knees: Array
-    shifts: Array
+    shifts: Any = None
 
     @classmethod
     def learn(cls, batch: Column, used: list[Column], cells: Array) -> "Batches":
-        spans, owners = spans_of(used), owners_of(used)
-        coders = [c for own in used for c in own.coders(cells, spans)]
-        knee_at = {
-            at: getattr(coder, "knee", None) or _guessed_knee(owners[at], cells[:, at])
-            for coder in coders
-            if isinstance(coder, Number | Vector)
-            for at in coder.sources
-        }
-        if not knee_at:
+        owners = owners_of(used)
+        targets = [at for at, owner in enumerate(owners) if owner.is_numeric]
+        if not targets:
             raise TableError(
                 f"Column {batch.name!r} is a batch, but the table has no numbers to correct for "
                 "it. Give it the role 'ignore' or 'describe'."
             )
-        unshifted = cls(
-            spans[batch.name][0], [*knee_at], np.array([*knee_at.values()]), np.empty(0)
-        )
-        levels = unshifted._levels(cells, len(batch.levels))
-        shifts = _shifts(unshifted._values(cells), levels, len(batch.levels))
-        return cls(unshifted.source, unshifted.targets, unshifted.knees, shifts)
-
-    def _levels(self, cells: Array, n_levels: int) -> Array:
-        return np.nan_to_num(cells[:, self.source], nan=n_levels).astype(np.intp)
+        knees = np.array([owners[at].knee(cells[:, at]) for at in targets])
+        found = cls(owners.index(batch), targets, knees)
+        levels = as_codes(cells[:, found.source])
+        found.shifts = _shifts(found._values(cells), levels, len(batch.levels))
+        return found
 
     def _values(self, cells: Array) -> Array:
-        values, is_logged = cells[:, self.targets].astype(float), self.knees > 0
+        values = cells[:, self.targets].astype(float)
+        is_logged = self.knees > 0
         values[:, is_logged] = np.arcsinh(values[:, is_logged] / self.knees[is_logged])
         return values
 
     def __call__(self, cells: Array) -> Array:
         """Return a copy of the cells, as they would be if all were of one batch."""
-        values = self._values(cells) - self.shifts[self._levels(cells, len(self.shifts) - 1)]
-        is_logged, cells = self.knees > 0, cells.astype(float)
+        values = self._values(cells) - self.shifts[as_codes(cells[:, self.source])]
+        is_logged = self.knees > 0
         values[:, is_logged] = np.sinh(values[:, is_logged]) * self.knees[is_logged]
+        cells = cells.astype(float)
         cells[:, self.targets] = values
         return cells
-
-
-def _guessed_knee(column: Column, values: Array) -> float:
-    is_open, values = column.may_be_logged and not column.is_asked, present(values)
-    return knee_of(values) if is_open and are_amounts([values])[0] else 0.0
 
 
 def _shifts(values: Array, levels: Array, n_levels: int) -> Array:
@@ -79,20 +67,22 @@ def _shifts(values: Array, levels: Array, n_levels: int) -> Array:
     Means alone would also take out that one batch holds more of a kind than another.
     """
     given = np.ma.masked_invalid(values)
-    shifts, sizes = np.zeros((n_levels + 1, values.shape[1])), np.bincount(levels, None, n_levels)
-    usable = np.flatnonzero(sizes[:n_levels] >= _LEAST_ROWS)
+    shifts = np.zeros((n_levels + 1, values.shape[1]))
+    usable = [level for level in range(n_levels) if np.sum(levels == level) >= _LEAST_ROWS]
     for level in usable:
         shifts[level] = (given[levels == level].mean(axis=0) - given.mean(axis=0)).filled(0)
-    if len(usable) < 2:
-        return shifts
     rows = np.flatnonzero(np.isin(levels, usable))
-    rows = rows[np.lexsort(np.nan_to_num(values[rows]).T)][:: 1 + len(rows) // _MOST_ROWS]
-    levels, centred = levels[rows], given[rows] - shifts[levels[rows]]
-    spread = centred.std(axis=0).filled(0) + 1e-300
-    points = ((centred - centred.mean(axis=0)) / spread).filled(0)
+    rows = thinned(rows[np.lexsort(np.nan_to_num(values[rows]).T)], _MOST_ROWS)
+    levels = levels[rows]
+    if len(set(levels)) < 2:
+        return shifts
+    shifted = given[rows] - shifts[levels]
+    spread = shifted.std(axis=0).filled(0) + 1e-300
+    points = ((shifted - shifted.mean(axis=0)) / spread).filled(0)
     for _ in range(_MOST_ROUNDS):
         moves = _moves_to_neighbours(points, levels, len(shifts))
-        points, shifts = points + moves[levels], shifts - moves * spread
+        points = points + moves[levels]
+        shifts -= moves * spread
         if np.abs(moves).max() < _SETTLED:
             break
     return shifts
@@ -103,14 +93,13 @@ def _moves_to_neighbours(points: Array, levels: Array, count: int) -> Array:
     is_wide = points.shape[1] > MAX_COLUMNS
     cloud = Cloud(principal_scores(points, MAX_COLUMNS) if is_wide else points)
     moves = np.zeros((count, points.shape[1]))
-    for level in np.unique(levels):
-        own, others = np.flatnonzero(levels == level), np.flatnonzero(levels != level)
-        if not len(others):
-            return moves
-        there = cloud.nearest(own, others, min(_NEIGHBOURS, len(others))).point
+    for level in set(levels):
+        members = np.flatnonzero(levels == level)
+        others = np.flatnonzero(levels != level)
+        there = cloud.nearest(members, others, min(_NEIGHBOURS, len(others))).point
         reached = np.unique(there)
-        back = cloud.nearest(reached, own, min(_NEIGHBOURS, len(own))).point
-        is_mutual = (back[np.searchsorted(reached, there)] == own[:, None, None]).any(axis=2)
-        ends = own[np.nonzero(is_mutual)[0]], there[is_mutual]
-        moves[level] = (points[ends[1]] - points[ends[0]]).mean(axis=0) / 2
+        back = cloud.nearest(reached, members, min(_NEIGHBOURS, len(members))).point
+        is_mutual = (back[np.searchsorted(reached, there)] == members[:, None, None]).any(axis=2)
+        steps = points[there[is_mutual]] - points[members[np.nonzero(is_mutual)[0]]]
+        moves[level] = steps.mean(axis=0) / 2
     return moves

@@ -8,15 +8,17 @@ from scipy.sparse.linalg import LinearOperator, svds
 
 from ...objectives import Array, Matrix, dense
 from ...points.doubts import mean_and_deviation
+from .arrays import skew_signs, with_entries
 
-# With fewer rows for each component, the last ones are single rows.
-_ROWS_EACH, _FEWEST, _MOST = 10, 4, 50
-_NEIGHBOURS = 20
+_ROWS_EACH = 10  # With fewer rows for each component, the last ones are single rows.
+_COMPONENTS = (4, 50)  # the fewest and the most
+_NEIGHBOURS = (2, 20)
+_BLOCK_ROWS = 500
 _BEYOND_CHANCE = 1.2
 _MOST_DEVIATIONS = 10
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class Components:
     """A projection: cut values off at ``ceiling``, multiply by ``axes``, subtract ``centre``."""
 
@@ -25,22 +27,23 @@ class Components:
     ceiling: Array | None = None
 
     @classmethod
-    def of(cls, X: Matrix, count: int, mixer: Matrix | None = None) -> "Components":
+    def of(cls, X: Matrix, count: int, mixer: Matrix) -> "Components":
         """Find the main axes of ``mixer @ X``, which is never formed."""
-        mixer = sparse.eye_array(X.shape[0]) if mixer is None else mixer
-        mean, count = np.ravel(mixer.mean(axis=0)) @ X, max(1, min(count, min(X.shape) - 1))
+        mean = np.ravel(mixer.mean(axis=0)) @ X
 
-        def times(v: Array) -> Array:
-            return mixer @ (X @ v) - mean @ v
+        def times(right: Array) -> Array:
+            return mixer @ (X @ right) - mean @ right
 
-        def transposed_times(u: Array) -> Array:
-            return X.T @ (mixer.T @ u) - np.multiply.outer(mean, u.sum(axis=0))
+        def transposed_times(left: Array) -> Array:
+            return X.T @ (mixer.T @ left) - np.multiply.outer(mean, left.sum(axis=0))
 
         centred = LinearOperator(X.shape, times, transposed_times, times, float, transposed_times)
         start = np.random.default_rng(0).normal(size=min(X.shape))
-        scores, singular, axes = svds(centred, count, v0=start, tol=1e-6)
-        axes *= np.where((scores**3).sum(axis=0) < 0, -1, 1)[:, None]
-        order = np.argsort(-singular)[: max(1, int((singular > 1e-6 * singular.max()).sum()))]
+        scores, singular, axes = svds(
+            centred, max(1, min(count, len(start) - 1)), v0=start, tol=1e-6
+        )
+        axes *= skew_signs(scores)[:, None]
+        order = np.argsort(-singular)[: max(1, np.sum(singular > 1e-6 * singular.max()))]
         axes = np.ascontiguousarray(axes[order].T, np.float32)
         return cls(axes, np.ravel(X.mean(axis=0)) @ axes)
 
@@ -48,9 +51,11 @@ class Components:
     def of_scaled(cls, X: Matrix) -> "Components":
         """Find the main axes of the standardised columns, with extreme values capped."""
         mean, deviation = mean_and_deviation(X)
-        ceiling, factors = mean + _MOST_DEVIATIONS * deviation, 1 / np.maximum(deviation, 1e-6)
-        count = int(np.clip(X.shape[0] // _ROWS_EACH, _FEWEST, _MOST))
-        found = cls.of(_capped(X, ceiling) @ sparse.diags_array(factors), count)
+        ceiling = mean + _MOST_DEVIATIONS * deviation
+        factors = 1 / np.maximum(deviation, 1e-6)
+        count = np.clip(X.shape[0] // _ROWS_EACH, *_COMPONENTS)
+        scaled = _capped(X, ceiling) @ sparse.diags_array(factors)
+        found = cls.of(scaled, count, sparse.eye_array(X.shape[0]))
         return cls((found.axes * factors[:, None]).astype(np.float32), found.centre, ceiling)
 
     @classmethod
@@ -59,12 +64,12 @@ class Components:
 
         What neighbours share is a theme. What a row has alone, or with a near-copy, averages out.
         """
-        n_rows, size = X.shape[0], int(np.clip(X.shape[0] // 10, 2, _NEIGHBOURS))
-        blocks = (X[first : first + 500] @ X.T for first in range(0, n_rows, 500))
-        alike = np.vstack([block.astype(np.float32) for block in map(dense, blocks)])
+        size = np.clip(X.shape[0] // _ROWS_EACH, *_NEIGHBOURS)
+        blocks = (X[at : at + _BLOCK_ROWS] @ X.T for at in range(0, X.shape[0], _BLOCK_ROWS))
+        alike = np.vstack([dense(block).astype(np.float32) for block in blocks])
         near = np.array([np.argpartition(-row, size - 1)[:size] for row in alike])
         is_near = np.take_along_axis(alike, near, axis=1) > 0
-        shared = alike[near[:, :, None], near[:, None]] * is_near[:, :, None] * is_near[:, None]
+        shared = alike[near[..., None], near[:, None]] * is_near[..., None] * is_near[:, None]
         weights = is_near / np.sqrt(np.maximum(shared.sum(axis=(1, 2)), 1e-12))[:, None]
         starts = np.arange(0, near.size + 1, size)
         mixer = sparse.csr_array((weights.ravel(), near.ravel(), starts), alike.shape)
@@ -72,19 +77,19 @@ class Components:
 
     @property
     def width(self) -> int:
-        return int(self.axes.shape[1])
+        return self.axes.shape[1]
 
     def __call__(self, X: Matrix) -> Array:
-        X = X if self.ceiling is None else _capped(X, self.ceiling)
-        return np.asarray(X @ self.axes.astype(np.float64) - self.centre)
+        if self.ceiling is not None:
+            X = _capped(X, self.ceiling)
+        return X @ self.axes.astype(float) - self.centre
 
 
 def exceeds_chance(found: Array, by_chance: Array) -> bool:
     """Horn's parallel analysis: whether some component is wider than in a table with no groups."""
-    count = min(found.shape[1], by_chance.shape[1])
-    ours, theirs = (np.sort(scores.var(axis=0))[::-1][:count] for scores in (found, by_chance))
-    return bool((ours > _BEYOND_CHANCE * theirs).any())
+    variances = (sorted(scores.var(axis=0), reverse=True) for scores in (found, by_chance))
+    return any(ours > _BEYOND_CHANCE * theirs for ours, theirs in zip(*variances, strict=False))
 
 
 def _capped(X: Matrix, ceiling: Array) -> Matrix:
-    return sparse.csr_array((np.minimum(X.data, ceiling[X.indices]), X.indices, X.indptr), X.shape)
+    return with_entries(X, np.minimum(X.data, ceiling[X.indices]))

@@ -1,14 +1,18 @@
 """Columns that add nothing: exact copies, and categories that follow from another."""
 
+from collections import defaultdict
 from collections.abc import Callable, Collection
+from itertools import compress
 from typing import Any
 
 import numpy as np
 
 from ...objectives import Array, row_keys
+from ..roles.category import Category
 from ..roles.clues import MOST_LEVELS
 from ..roles.column import Column
 from ..table import Table
+from .arrays import as_codes
 
 _PROBED_ROWS = 300
 # With fewer rows for each of its levels, a category tells others by chance.
@@ -17,51 +21,66 @@ _ROWS_FOR_A_LEVEL = 4
 
 def sources_of_copies(table: Table, used: list[Column], kept: Collection[Any]) -> dict[Any, Any]:
     """Map each column that follows from another to that one. Those that are ``kept`` never do."""
-    used = sorted(used, key=lambda column: column.name not in kept)
-    numbers = [name for c in used if c.is_numeric and not c.levels for name in c.names]
-    single = {c.name for c in used if c.width == 1 and c.name not in kept}
-    rest = [c for c in used if c.width == 1 and not c.is_nominal and c.name not in numbers]
-    some, found = table.some_rows(_PROBED_ROWS), dict[Any, Any]()
+    numbers = []
+    categories = []
+    rest = {}
+    for column in sorted(used, key=lambda column: column.name not in kept):
+        if column.is_numeric and not column.levels:
+            numbers += column.names
+        elif isinstance(column, Category) and column.is_clustered:
+            categories.append(column)
+        elif column.width == 1 and column.is_clustered:
+            rest[column.name] = column
+    single = {column.name for column in used if column.width == 1 and column.name not in kept}
+    some = table.some_rows(_PROBED_ROWS)
+    found = _following(categories, some, table, kept)
     if single.intersection(numbers):
-        found |= _equal(numbers, some.block(numbers), table.numbers)
-    if rest[1:]:
-        by_name, probes = {c.name: c for c in rest}, np.column_stack([c.read(some) for c in rest])
-        found |= _equal(list(by_name), probes, lambda name: by_name[name].read(table))
-    found |= _following([c for c in used if c.is_nominal and c.is_clustered], some, table, kept)
+        found |= _equal(numbers, some.block(numbers).T, table.numbers)
+    if rest:
+        probes = np.array([column.read(some).ravel() for column in rest.values()])
+        found |= _equal(rest, probes, lambda name: rest[name].read(table))
     return {name: source for name, source in found.items() if name in single}
 
 
-def _equal(names: list[Any], probes: Array, read: Callable[[Any], Array]) -> dict[Any, Any]:
-    """Find the columns that equal an earlier one: on some rows first, and then on all."""
-    alike, found = dict[int, list[Any]](), {}
-    for name, key in zip(names, row_keys(np.nan_to_num(probes.T)).tolist(), strict=True):
-        earlier = alike.setdefault(key, [])
-        if same := [own for own in earlier if np.array_equal(read(own), read(name), True)]:
-            found[name] = same[0]
+def _equal(names: Collection[Any], probes: Array, read: Callable[[Any], Array]) -> dict[Any, Any]:
+    """Find the columns that equal an earlier one: by their rows of ``probes``, and then in full."""
+    alike = defaultdict[int, list[Any]](list)
+    found = {}
+    for name, key in zip(names, row_keys(np.nan_to_num(probes)), strict=True):
+        for earlier in alike[key]:
+            if np.array_equal(read(earlier), read(name), equal_nan=True):
+                found[name] = earlier
+                break
         else:
-            earlier.append(name)
+            alike[key].append(name)
     return found
 
 
 def _following(
-    categories: list[Column], some: Table, table: Table, kept: Collection[Any]
+    categories: list[Category], some: Table, table: Table, kept: Collection[Any]
 ) -> dict[Any, Any]:
     """Find the categories whose level is the same on all rows that share another's level."""
-    if len(categories) < 2:
+    if not categories:
         return {}
-    probes, found = (
-        np.column_stack([_codes(column, some) for column in categories]),
-        dict[Any, Any](),
-    )
-    by_levels = sorted(range(len(categories)), key=lambda at: -len(categories[at].levels))
-    for source, at in ((categories[at], at) for at in by_levels):
-        others = (categories[i] for i in np.flatnonzero(_follow(probes, probes[:, at])) if i != at)
-        suspects = [c for c in others if c.name not in found and c.name not in kept]
+    probes = np.column_stack([_codes(column, some) for column in categories])
+    found: dict[Any, Any] = {}
+    for at in np.argsort([-len(column.levels) for column in categories], kind="stable"):
+        source = categories[at]
+        others = (
+            column
+            for column in compress(categories, _follow(probes, probes[:, at]))
+            if column is not source
+        )
+        suspects = [
+            column for column in others if column.name not in found and column.name not in kept
+        ]
         if source.name in found or not suspects:
             continue
-        if len(np.unique(own := _codes(source, table))) * _ROWS_FOR_A_LEVEL <= len(own):
-            follows = _follow(np.column_stack([_codes(c, table) for c in suspects]), own)
-            found |= {suspects[i].name: source.name for i in np.flatnonzero(follows)}
+        codes = _codes(source, table)
+        if len(np.unique(codes)) * _ROWS_FOR_A_LEVEL <= len(codes):
+            for column in suspects:
+                if _follow(_codes(column, table), codes):
+                    found[column.name] = source.name
     return found
 
 
@@ -69,9 +88,10 @@ def _codes(column: Column, table: Table) -> Array:
     """Number a category's cells, with the rare levels that its role lumps together told apart."""
     if len(column.levels) >= MOST_LEVELS:
         return table.distinct(column.name, column.as_written)[0]
-    return np.nan_to_num(column.read(table), nan=-1).astype(np.intp)
+    return as_codes(column.read(table))
 
 
 def _follow(codes: Array, source: Array) -> Array:
+    """Whether the codes, or each column of them, are the same wherever those of ``source`` are."""
     _, first, level = np.unique(source, return_index=True, return_inverse=True)
     return (codes == codes[first[level]]).all(axis=0)

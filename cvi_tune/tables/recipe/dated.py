@@ -5,10 +5,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ...output.messages import warn
 from ...output.text import counted, listed, shortened
-from ..reading.cells import distinct_cells
 from ..reading.dates import Dates, dates_of_numbers, days_since_1970, read_dates
 from ..table import Table
+from .arrays import count_codes
 
 _MOST_NAMED = 3
 
@@ -24,12 +25,13 @@ def dates_in(table: Table, name: Any, habit: bool | None = None) -> Dates:
         found = dates_of_numbers(table.numbers(name))
         is_stray = table.data.index.isin(list(table.strays.get(name, ())))
         return found._replace(is_unread=found.is_unread | is_stray)
-    if (column := table.data[name]).dtype.kind == "M":
+    column = table.data[name]
+    if column.dtype.kind == "M":
         return Dates(days_since_1970(pd.to_datetime(column, utc=True)), np.zeros(len(column), bool))
-    codes, distinct = distinct_cells(column)
-    found = read_dates(distinct, habit, np.bincount(codes + 1, minlength=len(distinct) + 1)[1:])
-    days, is_unread = np.append(found.days, np.nan), np.append(found.is_unread, False)
-    return found._replace(days=days[codes], is_unread=is_unread[codes])
+    codes, distinct = table.distinct(name, as_written=False)
+    found = read_dates(distinct, habit, count_codes(codes, len(distinct)))
+    days = np.append(found.days, np.nan)[codes]
+    return found._replace(days=days, is_unread=np.append(found.is_unread, False)[codes])
 
 
 def doubts_of_dates(table: Table, name: Any, dates: Dates) -> list[str]:
@@ -45,12 +47,18 @@ def doubts_of_dates(table: Table, name: Any, dates: Dates) -> list[str]:
             f"The dates in {name!r} were read with the month first. If the day comes first, write "
             "them as 2024-01-31."
         )
-    if n_unread := int(dates.is_unread.sum()):
-        first = table.written(name)[dates.is_unread].iloc[:_MOST_NAMED].items()
-        cells = (f"{shortened(cell, 40)!r} on {table.grid.row_word} {n}" for n, cell in first)
+    if dates.is_unread.any():
+        unread = table.written(name)[dates.is_unread]
+        first = unread.head(_MOST_NAMED).items()
+        cells = (f"{shortened(cell, 40)!r} on {table.grid.row_word} {line}" for line, cell in first)
         doubts.append(
-            f"Column {name!r} has {counted(n_unread, 'cell')} with no date in the column's format, "
-            f"taken as missing, such as {listed(cells)}. Write all its dates in one way, such as "
-            "2024-01-31."
+            f"Column {name!r} has {counted(len(unread), 'cell')} with no date in the column's "
+            f"format, taken as missing, such as {listed(cells)}. Write all its dates in one way, "
+            "such as 2024-01-31."
         )
     return doubts
+
+
+def warn_of_dates(table: Table, name: Any, dates: Dates) -> None:
+    for doubt in doubts_of_dates(table, name, dates):
+        warn(doubt)

@@ -19,30 +19,36 @@ from ...objectives import (
 from ...output.messages import warn
 from ...output.text import counted
 from ...points.doubts import hint_of_a_matrix
-from ...points.weights import checked_weights, counts_of
+from ...points.sampling import canonical_order
+from ...points.weights import checked_weights, counts_of, expanded_rows
 from ..reading.cells import holds_lists
 from ..reading.grid import TableError, as_pandas, as_sparse, is_frame
-from ..roles.clues import STRAIGHT
-from ..roles.column import Column, Reason, spans_of
-from ..roles.numbers import Amount, Measurement
+from ..roles.category import Batch, sort_levels
+from ..roles.clues import STRAIGHT, Clues
+from ..roles.column import Column, Reason, owners_of
+from ..roles.counts import Counts
+from ..roles.numbers import Amount, Measurement, Rating
 from ..table import Table
 from .batches import Batches
-from .choosing import Asked, checked_roles
-from .coders import Blank, Coding, Number
-from .doubts import quantiles_of, warn_of_gap_codes, warn_of_misleading_columns
-from .layouts import hint_of_distances, hint_of_series_in_columns, hint_of_series_in_lines
-from .log import Customers
-from .log_plan import log_notes, plan_log
+from .choosing import Asked, RoleChooser, checked_roles
+from .coders import Number
+from .customers import Customers
+from .doubts import warn_of_gap_codes, warn_of_misleading_columns
+from .fitting import fit_coding
+from .gaps import columns_with_blanks
+from .layouts import hint_of_layout
+from .log_plan import plan_log
 from .names import matching
 from .options import TableOptions
 from .proofs import are_row_numbers
-from .recipe import Recipe, read_cells
-from .scaling import ROWS_FOR_STATISTICS, Scaling, check_scale
+from .recipe import Coding, Recipe, read_cells
+from .scaling import Scaling, check_scale
 from .spellings import hint_of_misspelt_names
-from .table_coding import TableCoding
-from .weights import checked_column_weights, weights_in_column
+from .surprises import quantiles_of
+from .weights import check_clustered, checked_column_weights, weights_in_column
 
 _ROWS_TO_LEARN_FROM = 20_000
+_ROWS_FOR_STATISTICS = 100_000
 
 
 class Learnt(NamedTuple):
@@ -54,184 +60,52 @@ class Learnt(NamedTuple):
     recipe: Recipe
     cells: Matrix
     weights: Array | None
-    table: Table | None
+    table: Any = None
     customers: Customers | None = None
     lines: Table | None = None
 
 
 def learn_recipe(X: Any, options: TableOptions) -> Learnt:
     """Learn the recipe of plain numbers, of sparse counts, of a log or of any other table."""
-    metric, scale = options.metric, options.scale
-    check_scale(scale, metric)
-    asks_for_table = bool(
+    metric = options.metric
+    check_scale(options.scale, metric)
+    asks_for_table = (
         options.by is not None or options.text_model or options.centre_rows or metric == "haversine"
     )
     has_codes = options.missing_values is not None
-    is_whole = asks_for_table or _is_a_whole_table(X, has_codes)
-    names_columns = options.roles or options.column_weights is not None
-    if not (is_whole or names_columns or has_codes or scale == "auto"):
-        return _for_numbers(X, options, None if scale == "none" else scale)
     needs_dense = asks_for_table or has_codes or options.column_weights is not None
-    if not needs_dense and (counts := _for_sparse_counts(X, options)):
+    is_whole = (
+        asks_for_table or isinstance(X, Table) or (is_frame(X) and (has_codes or _is_mixed(X)))
+    )
+    if not (is_whole or needs_dense or options.roles or options.scale == "auto"):
+        return _for_numbers(X, options, options.scale)
+    counts = None if needs_dense else _for_sparse_counts(X, options)
+    if counts:
         return counts
     if sparse.issparse(X) or (metric == "precomputed" and not isinstance(X, Table)):
         if options.roles or needs_dense:
             raise ValueError("Roles, weights and the like need a dense table. Pass a DataFrame.")
-        is_small = metric != "precomputed" and X.shape[0] * X.shape[1] <= MOST_DENSE_CELLS
-        if not (is_small and options.version.densifies):
+        if metric == "precomputed" or np.prod(X.shape) > MOST_DENSE_CELLS:
             return _for_numbers(X, options, None)
         X = check_data(X, metric).toarray()
+    table = Table.of(X)
     if options.by is not None:
-        return _for_a_log(options.version.table_of(X), options)
-    return _for_rows(options.version.table_of(X), options, is_whole)
-
-
-def _for_rows(table: Table, options: TableOptions, is_whole: bool) -> Learnt:
-    """Learn a table that is no log. Unless it ``is_whole``, only scale="auto" guesses roles."""
-    asked, scale = matching(table, checked_roles(options.roles)), options.scale
-    if scale != "auto" and not is_whole:
-        asked = dict.fromkeys(table.kinds, Measurement) | asked
-    try:
-        learnt = _for_a_table(
-            table, asked, options, "auto" if scale is None and is_whole else scale
-        )
-    except TableError as error:
-        # With no column of numbers, the names may be all that the table has.
-        has_numbers = any(
-            k == "numbers" and not _names_rows(table, n) for n, k in table.kinds.items()
-        )
-        if has_numbers or not (hints := hint_of_misspelt_names(table, list(table.kinds))):
-            raise
-        raise TableError(f"{error} {hints[0]}") from None
-    assert learnt.table
-    return learnt._replace(table=learnt.table.noting(doubts=_hint(table, learnt.recipe, options)))
-
-
-def _names_rows(table: Table, name: Any) -> bool:
-    return table.is_index(name) or are_row_numbers(name, table.numbers(name))
-
-
-def _hint(table: Table, recipe: Recipe, options: TableOptions) -> list[str]:
-    """Word at most one doubt on whether the table is meant to be read as it was."""
-    if options.metric == "precomputed":
-        return []
-    columns, used = recipe.columns or [], recipe.used
-    names = [name for c in columns if c.is_used or not c.is_asked for name in c.names]
-    is_only_text = len(used) == 1 and table.kinds[used[0].names[0]] == "text"
-    return (
-        hint_of_distances(table, names)
-        or options.version.hint_of_a_log(table, columns)
-        or hint_of_series_in_lines(table, names)
-        or hint_of_series_in_columns(table, names, used)
-        or hint_of_misspelt_names(table, names if is_only_text else [])
-    )
-
-
-def _for_a_log(lines: Table, options: TableOptions) -> Learnt:
-    log, roles, doubts = plan_log(lines, options)
-    table, customers = log.summary(lines, {name: name for name in log.names})
-    table = table.noting(notes=log_notes(log, customers), doubts=doubts)
-    own = replace(options, columns=None, missing_values=())
-    learnt = _for_a_table(table, matching(table, roles), own, options.scale or "auto")
-    assert learnt.table
-    recipe = replace(learnt.recipe, log=log.keeping(set(learnt.recipe.names or ())))
-    kept = table.data.index.get_indexer(learnt.table.data.index)
-    return learnt._replace(recipe=recipe, customers=customers.only(kept), lines=lines)
-
-
-def _for_sparse_counts(X: Any, options: TableOptions) -> Learnt | None:
-    if options.metric not in STRAIGHT or (matrix := as_sparse(X)) is None or not min(matrix.shape):
-        return None
-    table = Table.of_matrix(matrix, list(X.columns) if is_frame(X) else None)
+        return _for_a_log(table, options)
     asked = matching(table, checked_roles(options.roles))
-    chooser = options.version.chooser_type(table, asked, is_auto=options.scale == "auto")
-    block = chooser.sparse_block()
-    return _fitted(table, [block], asked, options, "auto") if block else None
+    if is_whole:
+        return _for_rows(table, asked, options, options.scale or "auto")
+    # Among plain numbers, only scale="auto" guesses roles.
+    if options.scale != "auto":
+        asked = dict.fromkeys(table.kinds, Measurement) | asked
+    return _for_rows(table, asked, options, options.scale)
 
 
-def _for_a_table(table: Table, asked: Asked, options: TableOptions, scale: str | None) -> Learnt:
-    chooser = options.version.chooser_type(
-        table,
-        asked,
-        options.missing_values,
-        options.metric,
-        is_auto=options.scale in (None, "auto"),
-        counts=counts_of(_weights(table, asked, options)),
-        text_model=options.text_model,
-        weighted=checked_column_weights(table, options.column_weights),
-    )
-    columns = chooser.choose(options.columns, options.centre_rows)
-    table = chooser.table
-    if options.missing in ("drop", "impute"):
-        table, columns = (_dropped if options.missing == "drop" else _imputed)(table, columns)
-    return _fitted(table, columns, asked, options, scale)
-
-
-def _fitted(
-    table: Table, columns: list[Column], asked: Asked, options: TableOptions, scale: str | None
-) -> Learnt:
-    weights = _weights(table, asked, options)
-    used, metric, counts = [c for c in columns if c.is_used], options.metric, counts_of(weights)
-    cells = read_cells(table, used)
-    if options.missing is None and metric in STRAIGHT:
-        used = options.version.with_blanks(used, cells)
-    if metric == "precomputed":
-        cells = check_data(cells, metric)
-    used = options.version.sort_levels(used, cells, counts)
-    batches, corrected = list[Batches](), cells
-    for batch in (column for column in used if column.is_batch):
-        rows = options.version.rows_to_learn_from(corrected, counts, _ROWS_TO_LEARN_FROM)
-        batches.append(Batches.learn(batch, used, rows))
-        corrected = batches[-1](corrected)
-    coding = _coding(used, corrected, counts, options, scale, _column_weights(table, used, options))
-    if isinstance(coding, Scaling) and scale is None and metric == "euclidean":
-        warn_of_misleading_columns(cells, [c.name for c in used], True)
-    used = _as_coded(used, coding)
-    columns = list(({c.name: c for c in columns} | {c.name: c for c in used}).values())
-    quantiles = quantiles_of(cells, metric)
-    metric = "euclidean" if metric == "haversine" else metric
-    recipe = Recipe(coding, metric, columns, list(table.kinds), cells.shape[1], quantiles)
-    return Learnt(replace(recipe, batches=batches), cells, weights, table)
-
-
-def _column_weights(table: Table, used: list[Column], options: TableOptions) -> dict[Any, float]:
-    weights = checked_column_weights(table, options.column_weights)
-    clustered = {name for column in used if column.is_clustered for name in column.names}
-    # A pattern may also fit columns that are left out.
-    named = (table.match(name) for name in options.column_weights or ())
-    idle = [name for name in named if name is not None and name not in clustered]
-    if idle := idle or list(weights if clustered.isdisjoint(weights) else ()):
-        raise TableError(
-            f"Column {idle[0]!r} has a weight, but is not clustered on. Give it a role such as "
-            "'measurement' or 'category', or drop its weight."
-        )
-    return weights
-
-
-def _for_numbers(X: Any, options: TableOptions, scale: str | None) -> Learnt:
-    cells = check_data(X, metric := options.metric)
-    weights = checked_weights(options.sample_weight, cells.shape[0])
-    names = list(X.columns) if hasattr(X, "columns") else None
-    if metric != "precomputed":
-        for hint in hint_of_a_matrix(cells):
-            warn(hint)
-        warn_of_gap_codes(cells, names)
-        warn_of_misleading_columns(cells, names, options.scale is None and metric == "euclidean")
-    coding = _scaling(cells, counts_of(weights), options, scale)
-    recipe = Recipe(coding, metric, None, names, cells.shape[1], quantiles_of(cells, metric))
-    return Learnt(recipe, cells, weights, None)
-
-
-def _is_a_whole_table(X: Any, has_codes: bool) -> bool:
-    """Whether X is a Table, or a frame with codes, with gaps or with more than numbers."""
-    if isinstance(X, Table) or not is_frame(X):
-        return isinstance(X, Table)
-    if has_codes:
-        return True
+def _is_mixed(X: Any) -> bool:
+    """Whether a frame has gaps, or more than numbers."""
     frame = as_pandas(X)
-    for i, dtype in enumerate(frame.dtypes):
+    for at, dtype in enumerate(frame.dtypes):
         has_levels = dtype.kind == "b" or isinstance(dtype, pd.CategoricalDtype)
-        if has_levels or (dtype.kind == "O" and holds_lists(frame.iloc[:, i])):
+        if has_levels or (dtype.kind == "O" and holds_lists(frame.iloc[:, at])):
             return True
     try:
         if len(frame):
@@ -239,6 +113,83 @@ def _is_a_whole_table(X: Any, has_codes: bool) -> bool:
     except (ValueError, TypeError):
         return True
     return False
+
+
+def _for_numbers(X: Any, options: TableOptions, scale: str | None) -> Learnt:
+    metric = options.metric
+    cells = check_data(X, metric)
+    weights = checked_weights(options.sample_weight, cells.shape[0])
+    names = list(X.columns) if hasattr(X, "columns") else None
+    if metric != "precomputed":
+        for hint in hint_of_a_matrix(cells):
+            warn(hint)
+        warn_of_gap_codes(cells, names)
+        warn_of_misleading_columns(cells, names, options.scale is None and metric == "euclidean")
+    coding = _scaling(cells, counts_of(weights), scale)
+    recipe = Recipe(coding, metric, None, names, cells.shape[1], quantiles_of(cells, metric))
+    return Learnt(recipe, cells, weights)
+
+
+def _for_sparse_counts(X: Any, options: TableOptions) -> Learnt | None:
+    """Learn a sparse table if all of its columns are one block of counts."""
+    matrix = as_sparse(X)
+    if options.metric not in STRAIGHT or matrix is None or not min(matrix.shape):
+        return None
+    table = Table.of_matrix(matrix, list(X.columns) if is_frame(X) else None)
+    names = list(table.kinds)
+    asked = matching(table, checked_roles(options.roles))
+    blocks: list[Column] = []
+    if asked == dict.fromkeys(names, Counts):
+        blocks.append(Counts.given_among(Clues(table), names))
+    elif not asked and options.scale == "auto":
+        blocks = Counts.recognise_among(Clues(table), names)
+    if not blocks or blocks[0].names != names:
+        return None
+    return _fitted(table, blocks, _weights(table, asked, options), options, "auto")
+
+
+def _for_rows(table: Table, asked: Asked, options: TableOptions, scale: str | None) -> Learnt:
+    """Learn a table that is no log, and say so if it seems meant to be read in another way."""
+    try:
+        learnt = _for_a_table(table, asked, options, scale)
+    except TableError as error:
+        # With no column of numbers, the names may be all that the table has.
+        numbers = (name for name, kind in table.kinds.items() if kind == "numbers")
+        if all(
+            table.is_index(name) or are_row_numbers(name, table.numbers(name)) for name in numbers
+        ):
+            for hint in hint_of_misspelt_names(table, table.kinds):
+                raise TableError(f"{error} {hint}") from None
+        raise
+    if options.metric == "precomputed":
+        return learnt
+    hints = hint_of_layout(table, learnt.recipe.as_given)
+    return learnt._replace(table=learnt.table.noting(doubts=hints))
+
+
+def _for_a_log(lines: Table, options: TableOptions) -> Learnt:
+    log, roles, doubts = plan_log(lines, options)
+    table, customers = log.summary(lines, {name: name for name in log.names})
+    table = table.noting(notes=log.notes(customers), doubts=doubts)
+    options = replace(options, columns=None, missing_values=())
+    learnt = _for_a_table(table, matching(table, roles), options, options.scale or "auto")
+    log.keep_only(set(learnt.recipe.needed))
+    learnt.recipe.log = log
+    kept = table.data.index.get_indexer(learnt.table.data.index)
+    return learnt._replace(customers=customers.only(kept), lines=lines)
+
+
+def _for_a_table(table: Table, asked: Asked, options: TableOptions, scale: str | None) -> Learnt:
+    chooser = RoleChooser(table, asked, options, counts_of(_weights(table, asked, options)))
+    columns = chooser.choose(checked_column_weights(table, options.column_weights))
+    table = chooser.table
+    if options.missing == "drop":
+        cells = read_cells(table, [column for column in columns if column.is_used])
+        lines = table.data.index[np.isnan(cells).any(axis=1)]
+        table = table.without("missing values", lines).check_rows()
+    elif options.missing == "impute":
+        table = _impute(table, columns)
+    return _fitted(table, columns, _weights(table, asked, options), options, scale)
 
 
 def _weights(table: Table, asked: Asked, options: TableOptions) -> Array | None:
@@ -250,54 +201,103 @@ def _weights(table: Table, asked: Asked, options: TableOptions) -> Array | None:
     return checked_weights(options.sample_weight, len(table.data))
 
 
-def _dropped(table: Table, columns: list[Column]) -> tuple[Table, list[Column]]:
-    has_gap = np.isnan(read_cells(table, [c for c in columns if c.is_used])).any(axis=1)
-    return table.without("missing values", table.data.index[has_gap]).check_rows(), columns
+def _impute(table: Table, columns: list[Column]) -> Table:
+    """Have each column of numbers fill its gaps with its median, and note that in the table."""
+    n_filled = 0
+    for column in columns:
+        if column.is_one_number and not column.levels:
+            values = column.read(table)
+            n_filled += np.isnan(values).sum()
+            column.fill = float(np.nanmedian(values))
+    note = f"Filled {counted(n_filled, 'missing value')} with the column's median."
+    return table.noting(notes=[note]) if n_filled else table
 
 
-def _imputed(table: Table, columns: list[Column]) -> tuple[Table, list[Column]]:
-    values = {c.name: c.read(table) for c in columns if c.is_one_number and not c.levels}
-    if n_filled := sum(int(np.isnan(each).sum()) for each in values.values()):
-        note = f"Filled {counted(n_filled, 'missing value')} with the column's median."
-        table = table.noting(notes=[note])
-    medians = {name: float(np.nanmedian(each)) for name, each in values.items()}
-    return table, [replace(column, fill=medians.get(column.name)) for column in columns]
+def _fitted(
+    table: Table,
+    columns: list[Column],
+    weights: Array | None,
+    options: TableOptions,
+    scale: str | None,
+) -> Learnt:
+    """Read the cells of columns whose roles are chosen, and fit what makes points of them."""
+    metric = options.metric
+    counts = counts_of(weights)
+    used = [column for column in columns if column.is_used]
+    cells = read_cells(table, used)
+    if options.missing is None and metric in STRAIGHT:
+        for column in columns_with_blanks(used, cells):
+            column.has_blanks = True
+    if metric == "precomputed":
+        cells = check_data(cells, metric)
+    sort_levels(used, cells, counts)
+    batches = []
+    corrected = cells
+    for column in used:
+        if isinstance(column, Batch):
+            rows = _rows_to_learn_from(corrected, counts, _ROWS_TO_LEARN_FROM)
+            batches.append(Batches.learn(column, used, rows))
+            corrected = batches[-1](corrected)
+    check_clustered(table, used, options.column_weights or {})
+    factors = checked_column_weights(table, options.column_weights)
+    coding = _coding(used, corrected, counts, metric, scale, factors)
+    if isinstance(coding, Scaling) and scale is None and metric == "euclidean":
+        warn_of_misleading_columns(cells, [column.name for column in used], is_unscaled=True)
+    recipe = Recipe(
+        coding,
+        "euclidean" if metric == "haversine" else metric,
+        _with_amounts(columns, owners_of(used), coding),
+        list(table.kinds),
+        cells.shape[1],
+        quantiles_of(cells, metric),
+        batches,
+    )
+    return Learnt(recipe, cells, weights, table)
 
 
-def _as_coded(used: list[Column], coding: Coding) -> list[Column]:
-    """Update the columns with what the coding decided: which are amounts, which have blanks."""
-    coders, found = coding.coders if isinstance(coding, TableCoding) else (), []
-    logged = {coder.sources[0] for coder in coders if isinstance(coder, Number) and coder.knee}
-    blank = {coder.sources[0] for coder in coders if isinstance(coder, Blank)}
-    for column, (at, *_) in zip(used, spans_of(used).values(), strict=True):
-        if column.may_be_logged and at in logged:
-            column = column.as_role(Amount, why=Reason.LONG_TAIL)
-        found.append(replace(column, has_blanks=at in blank) if column.has_blanks else column)
-    return found
+def _with_amounts(columns: list[Column], owners: list[Column], coding: Coding) -> list[Column]:
+    """Make an amount of each measurement that the coding has put on a log scale."""
+    logged = {
+        owners[coder.sources[0]]
+        for coder in coding.coders
+        if isinstance(coder, Number) and coder.knee
+    }
+    return [
+        column.as_role(Amount, why=Reason.LONG_TAIL)
+        if column in logged and isinstance(column, Measurement)
+        else column
+        for column in columns
+    ]
 
 
 def _coding(
     used: list[Column],
     cells: Array,
     counts: Array | None,
-    options: TableOptions,
+    metric: Any,
     scale: str | None,
     weights: dict[Any, float],
 ) -> Coding:
-    metric, version, reason = options.metric, options.version, None
     if scale == "auto" and (metric in ("cosine", "precomputed") or is_pairwise(metric)):
-        scale, reason = None, f"the metric is {metric_name(metric)}"
-    scale = None if scale == "none" else scale
-    needs_coders = scale == "auto" or weights or any(column.needs_coder for column in used)
-    if not (needs_coders or np.isnan(cells).any()):
-        coding = _scaling(cells, counts, options, scale)
-    else:
-        rows = version.rows_to_learn_from(cells, counts, _ROWS_TO_LEARN_FROM)
-        coding = TableCoding.learn(used, rows, scale, metric, version, weights)
-    return replace(coding, reason=reason) if reason else coding
+        coding = _coding(used, cells, counts, metric, None, weights)
+        coding.reason = f"the metric is {metric_name(metric)}"
+        return coding
+    are_plain = all(isinstance(column, Measurement | Rating) for column in used)
+    if are_plain and scale != "auto" and not weights and not np.isnan(cells).any():
+        return _scaling(cells, counts, scale)
+    rows = _rows_to_learn_from(cells, counts, _ROWS_TO_LEARN_FROM)
+    return fit_coding(used, rows, None if scale == "none" else scale, metric, weights)
 
 
-def _scaling(X: Matrix, counts: Array | None, options: TableOptions, scale: str | None) -> Coding:
-    if scale is None:
-        return Scaling(None, Reason.ASKED.value)
-    return Scaling.learn(options.version.rows_to_learn_from(X, counts, ROWS_FOR_STATISTICS), scale)
+def _scaling(cells: Matrix, counts: Array | None, scale: str | None) -> Scaling:
+    if scale is None or scale == "none":
+        return Scaling()
+    return Scaling.learn(_rows_to_learn_from(cells, counts, _ROWS_FOR_STATISTICS), scale)
+
+
+def _rows_to_learn_from(cells: Matrix, counts: Array | None, most: int) -> Matrix:
+    """Return the table with each row repeated by its count, or ``most`` of those rows."""
+    if counts is None and cells.shape[0] <= most:
+        return cells
+    order = canonical_order(cells, counts)
+    return cells[order[expanded_rows(None if counts is None else counts[order], len(order), most)]]

@@ -1,106 +1,51 @@
-"""A log has a line for each event. Its customers are clustered, from a summary of their lines.
+"""A log has a line for each event. Its customers are clustered, from a summary of their lines."""
 
-"Customer" stands for whatever the column ``by`` names: a user, a patient, a machine.
-"""
-
-from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ...objectives import Array
-from ...output.messages import option
-from ...output.text import counted, listed
-from ..reading.cells import Cells, distinct_cells
-from ..reading.dates import Dates, date_text
-from ..reading.grid import Grid, TableError
-from ..reading.levels import level_of, spelling_of
-from ..reading.numbers import is_missing
+from ...output.text import counted
+from ..reading.dates import DAY_SECONDS, date_text
 from ..roles.column import Column
 from ..table import Table
+from .arrays import as_codes
+from .customers import Customers
 from .dated import dates_in, doubts_of_dates
+from .derived import derived_table, lines_in_words
 from .log_curves import check_steps, curve_names, laid_out, places_among
 from .names import noun_of
 from .notation import as_learnt
 from .stray_dates import usual_period
 
-LINES, RECENCY = "lines", "days since last"
+LINES = "lines"
+RECENCY = "days since last"
 # Their low and their high, in a name
 PHRASES = {LINES: ("few lines", "many lines"), RECENCY: ("seen lately", "not seen for long")}
+_SPREADSHEET_1970 = 25569
+_LEAST_MILLISECONDS = 1e11
+_MOST_DAYS = 1e6
 
 
-class Customers(NamedTuple):
-    """A log's customers: each line's customer or -1, and each customer's name and first line."""
-
-    of_line: Array
-    names: pd.Index
-    first: Array
-
-    @classmethod
-    def of(cls, table: Table, by: Any) -> "Customers":
-        is_exact = table.kinds[by] == "numbers" and by not in table.strays
-        is_exact = is_exact and np.nanmax(np.abs(table.numbers(by))) < 1e15
-        codes, distinct = distinct_cells(table.data[by] if is_exact else table.written(by))
-        spelt = list(map(_name, map(str, distinct)))
-        same, names = pd.factorize(np.array([*spelt, None], object))
-        if not len(names):
-            raise TableError(
-                f"Column {by!r} is empty, so it names nobody. Give another as {option('by')}."
-            )
-        of_line, first = same.astype(np.int32)[codes], np.empty(len(names) + 1, np.intp)
-        first[of_line[::-1]] = np.arange(len(of_line))[::-1]
-        return cls(of_line, pd.Index(names), first[:-1])
-
-    def only(self, kept: Array) -> "Customers":
-        position = np.full(len(self.names) + 1, -1, np.int32)
-        position[kept] = np.arange(len(kept))
-        return Customers(position[self.of_line], self.names[kept], self.first[kept])
-
-    def sums(self, values: Array | None = None) -> Array:
-        return np.bincount(self.of_line + 1, values, len(self.names) + 1)[1:].astype(float)
-
-    def counts(self, levels: Array, n_levels: int) -> Array:
-        """Count each customer's lines at each level, and last at any other."""
-        places = np.nan_to_num(levels, nan=n_levels + 1).astype(np.int64)
-        places += (self.of_line + 1).astype(np.int64) * (n_levels + 2)
-        found = np.bincount(places, minlength=(len(self.names) + 1) * (n_levels + 2))
-        return found.reshape(-1, n_levels + 2)[1:, :-1]
-
-
-def _name(text: str) -> str | None:
-    if text.isalnum() and text.isascii() and not is_missing(text):  # most are, and it is quick
-        return text
-    return spelling_of(text) if level_of(text) else None
-
-
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class Log:
-    """What is summed up of each customer's lines.
-
-    Recency counts from ``last_day``, or from a later log's own last day. Each of ``numbers`` gives
-    a mean, and those in ``totalled`` a total too. Each of ``categories`` gives the shares of its
-    levels. The ``carried`` columns are the same on all of a customer's lines. The numbers in
-    ``curved`` also give their value on each of the dates in ``steps``.
-
-    ``is_day_first`` is what the searched dates proved, if anything. It settles later ones that
-    prove nothing. ``stray_days`` lay far past the searched log's end. Version 2 of the recipe let
-    them put ``last_day`` an ``overshoot`` past that end. All its searched recencies include that,
-    and so a later log's must too.
-    """
+    """What is summed up of each customer's lines."""
 
     by: Any
-    date: Any
-    is_day_first: bool | None
-    last_day: float
-    numbers: list[Column]
-    totalled: list[Any]
-    categories: list[Column]
-    carried: list[Column]
-    left_out: list[Column]
-    stray_days: tuple[float, ...] = ()
-    overshoot: float = 0.0
-    curved: tuple[Any, ...] = ()
+    numbers: list[Column]  # each gives a mean
+    categories: list[Column]  # each gives the shares of its parts
+    carried: list[Column]  # the same on all of a customer's lines
+    totalled: list[Any]  # the names of the numbers that give a total too
+    left_out: list[Column] = field(default_factory=list)
+    date: Any = None
+    is_day_first: bool | None = None  # what the searched dates proved, for ones that prove nothing
+    last_day: float = 0.0  # recency counts from here, or from a later log's own last day
+    stray_days: tuple[float, ...] = ()  # those that lay far past the searched log's end
+    overshoot: float = 0.0  # the days by which strays put ``last_day`` past that end
+    has_far_days: bool = False  # numbers such as 202401 were taken for days or milliseconds
+    curved: tuple[Any, ...] = ()  # the names of the numbers that give a value at each step
     steps: tuple[float, ...] = ()
 
     @property
@@ -109,104 +54,127 @@ class Log:
 
     @property
     def columns(self) -> list[Column]:
-        return [*self.numbers, *self.categories, *self.carried]
+        return self.numbers + self.categories + self.carried
 
     @property
     def names(self) -> list[Any]:
         """The columns that a log must have."""
-        return [self.by, *[self.date] * (self.date is not None), *(c.name for c in self.columns)]
+        keys = [self.by] if self.date is None else [self.by, self.date]
+        return keys + [column.name for column in self.columns]
 
-    def summary(self, table: Table, own: dict[Any, Any]) -> tuple[Table, Customers]:
+    def summary(self, table: Table, names: dict[Any, Any]) -> tuple[Table, Customers]:
         """Sum up a log into a row for each customer, under the number of its first line.
 
-        ``own`` holds the table's name for each of ``names``.
+        ``names`` maps the searched log's names of columns to this table's.
         """
-        table = as_learnt(table, [column.renamed(own) for column in self.columns])
-        customers = Customers.of(table, own[self.by])
+        table = as_learnt(table, [column.renamed(names) for column in self.columns])
+        customers = Customers.of(table, names[self.by])
         found = {self.by: customers.names, LINES: customers.sums()}
         doubts: list[str] = []
         if self.date is not None:
-            dates = self.dates_of(table, date := own[self.date])
-            found[RECENCY], doubts = self._recency(table, date, dates.days, customers)
+            date = names[self.date]
+            dates = dates_in(table, date, self.is_day_first)
+            days = self._days(table, date, dates.days)
+            found[RECENCY], doubts = self._recency(table, date, np.floor(days), customers)
             doubts += doubts_of_dates(table, date, dates)
         if self.curved:
-            places = places_among(self.steps, dates.days)
-            doubts += check_steps(
-                date, self.steps, dates.days, places, customers.of_line, self.noun
-            )
+            places = places_among(self.steps, days)
+            doubts += check_steps(date, self.steps, days, places, customers, self.noun)
         for column in self.numbers:
-            values = column.renamed(own).read(table)
-            total, count = customers.sums(np.nan_to_num(values)), customers.sums(values == values)
-            # Rounded, so that the order of the lines leaves no trace.
-            found[f"mean {column.name}"] = _rounded(total / np.where(count, count, np.nan))
-            if column.name in self.totalled:
-                found[f"total {column.name}"] = _rounded(np.where(count, total, np.nan))
-            if column.name in self.curved:
-                curves = laid_out(values, places, customers.of_line, len(self.steps))
-                found |= dict(zip(curve_names(column.name, self.steps), curves.T, strict=True))
+            name = column.name
+            values = column.renamed(names).read(table)
+            count = customers.sums(~np.isnan(values))
+            total = np.where(count, customers.sums(np.nan_to_num(values)), np.nan)
+            found[f"mean {name}"] = _rounded(total / count)
+            if name in self.totalled:
+                found[f"total {name}"] = _rounded(total)
+            if name in self.curved:
+                curves = laid_out(values, places, customers, len(self.steps))
+                found.update(zip(curve_names(name, self.steps), curves.T, strict=True))
         for column in self.categories:
-            names = share_names(column)
-            counts = customers.counts(column.renamed(own).read_parts(table), len(names))
+            # The last part is for any other level.
+            parts = as_codes(column.renamed(names).read_parts(table))
+            counts = customers.sums_by(parts, len(column.parts) + 1)
             with np.errstate(invalid="ignore"):
-                found |= dict(zip(names, counts.T[:-1] / counts.sum(axis=1), strict=True))
+                found.update(zip(share_names(column), counts.T / counts.sum(axis=1), strict=False))
         for column in self.carried:
-            name = own[column.name]
+            name = names[column.name]
             cells = table.written(name) if column.unit is None else table.data[name]
-            cells = cells.mask(cells == "") if cells.dtype.kind == "O" else cells
-            given = np.flatnonzero(cells.notna())[::-1]
-            line = np.append(customers.first, 0)
-            line[customers.of_line[given]] = given
-            found[column.name] = cells.iloc[line[:-1]].array
+            found[column.name] = _first_given(cells, customers)
         frame = pd.DataFrame(dict(enumerate(found.values())), table.data.index[customers.first])
-        grid = Grid(frame, list(found), table.notes, table.grid.row_word, source=table.grid.source)
-        surveyed = {i: Cells(name, frame[i]) for i, name in enumerate(found)}
-        marks = {c.name: c.decimal for c in self.carried}
-        summary = Table.of_grid(grid, frame.index, surveyed, lambda c: marks.get(c.name) or ".")
+        marks = {column.name: column.decimal for column in self.carried}
+        summary = derived_table(table, frame, list(found), marks, table.grid.row_word)
         return summary.noting(guesses=table.guesses, doubts=doubts), customers
 
-    def dates_of(self, table: Table, name: Any) -> Dates:
-        return dates_in(table, name, self.is_day_first)
+    def _days(self, table: Table, name: Any, days: Array) -> Array:
+        """Return the lines' ``days``, or far ones if the search took its numbers for those."""
+        if self.has_far_days and table.kinds[name] == "numbers":
+            values = table.numbers(name)
+            if np.nanmedian(values) > _LEAST_MILLISECONDS:
+                return values / (1000 * DAY_SECONDS)
+            if np.nanmedian(values) < _MOST_DAYS:
+                return values - _SPREADSHEET_1970
+        return days
 
     def _recency(
         self, table: Table, name: Any, days: Array, customers: Customers
     ) -> tuple[Array, list[str]]:
         """Count each customer's days since their last line, and word a doubt about stray dates."""
-        days = np.floor(days)
         is_known = np.isin(days, self.stray_days)
         start, end = usual_period(np.where(is_known, np.nan, days), customers.of_line)
         end = max(end, np.floor(self.last_day) - self.overshoot)
         is_known &= self.overshoot > 0
         is_late = (days > end) & ~is_known
-        last, today = np.full(len(customers.names) + 1, np.nan), end + self.overshoot
+        last = np.full(len(customers.names) + 1, np.nan)
         np.fmax.at(last, customers.of_line, np.where(is_late, np.nan, days))
+        today = end + self.overshoot
         lines = table.data.index[is_known | is_late | (days < start)]
         if not len(lines):
             return today - last[:-1], []
         return today - last[:-1], [
             f"Column {name!r} has {counted(len(lines), 'date')} far from all the others, on "
-            f"{table.grid.row_word}{'s' * (len(lines) > 1)} {listed(lines, 6)}. Recency counts "
+            f"{lines_in_words(table.grid.row_word, lines, 6)}. Recency counts "
             f"from {date_text(today)}. Mend or empty any that is mistyped."
         ]
 
-    def keeping(self, names: set[Any]) -> "Log":
-        """Return the log with only what it takes to make these columns of the summary."""
-        curved = tuple(n for n in self.curved if names.intersection(curve_names(n, self.steps)))
-        return replace(
-            self,
-            date=self.date if RECENCY in names or curved else None,
-            numbers=[
-                c
-                for c in self.numbers
-                if {f"mean {c.name}", f"total {c.name}"} & names or c.name in curved
-            ],
-            curved=curved,
-            steps=self.steps if curved else (),
-            categories=[c for c in self.categories if names.intersection(share_names(c))],
-            carried=[c for c in self.carried if c.name in names],
+    def notes(self, customers: Customers) -> list[str]:
+        lines = counted(len(customers.of_line), "line")
+        notes = [
+            f"Summed up {lines} by {self.by}, into {counted(len(customers.names), self.noun)}."
+        ]
+        n_lost = (customers.of_line < 0).sum()
+        if n_lost:
+            notes.append(f"{counted(n_lost, 'line')} with no {self.by} got no cluster.")
+        return notes
+
+    def keep_only(self, names: set[Any]) -> None:
+        """Keep only what it takes to make these columns of the summary."""
+        self.curved = tuple(
+            name for name in self.curved if names & set(curve_names(name, self.steps))
         )
+        if RECENCY not in names and not self.curved:
+            self.date = None
+        self.numbers = [
+            column
+            for column in self.numbers
+            if {f"mean {column.name}", f"total {column.name}"} & names or column.name in self.curved
+        ]
+        self.categories = [column for column in self.categories if names & set(share_names(column))]
+        self.carried = [column for column in self.carried if column.name in names]
+
+
+def _first_given(cells: pd.Series, customers: Customers) -> Any:
+    """Return each customer's first cell that is not empty, if they have one."""
+    if cells.dtype.kind == "O":
+        cells = cells.mask(cells == "")
+    given = np.flatnonzero(cells.notna())[::-1]
+    lines = np.append(customers.first, 0)
+    lines[customers.of_line[given]] = given
+    return cells.iloc[lines[:-1]].array
 
 
 def _rounded(values: Array) -> Array:
+    """Round sums, so that the order of the lines leaves no trace."""
     return values.astype(np.float32).astype(float) if (values % 1 > 0).any() else values
 
 

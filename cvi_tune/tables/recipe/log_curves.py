@@ -9,55 +9,55 @@ from ...objectives import Array
 from ...output.text import counted, listed
 from ..reading.dates import DAY_SECONDS, are_evenly_spaced, date_text
 from ..reading.grid import TableError
+from ..roles.curve import LEAST_STEPS
+from .arrays import thinned, without_gaps
+from .customers import Customers
 from .names import FEW_VALUES
 
-_LEAST_STEPS, _MOST_STEPS = 8, 2000
+Steps = tuple[float, ...]  # dates, as days since 1970
+_MOST_STEPS = 2000
 _LEAST_FILLED = 0.9  # of all pairs of a customer and a date
 _PROBES = 300  # customers, and steps
 _BEYOND_NOISE = 1.1
 
 
-def regular_steps(days: Array, of_line: Array) -> tuple[float, ...]:
+def regular_steps(days: Array, customers: Customers) -> Steps:
     """Return the log's dates if they are evenly spaced, and nearly everyone has each once."""
-    is_given = np.isfinite(days) & (of_line >= 0)
-    places, steps = pd.factorize(days[is_given])
-    if not _LEAST_STEPS <= len(steps) <= _MOST_STEPS:
+    given = without_gaps(days[customers.of_line >= 0])
+    steps = np.sort(pd.unique(given))
+    is_full = len(given) >= _LEAST_FILLED * len(steps) * len(customers.names)
+    if not (LEAST_STEPS <= len(steps) <= _MOST_STEPS and is_full and are_evenly_spaced(steps)):
         return ()
-    is_full = len(places) >= _LEAST_FILLED * len(steps) * (int(of_line.max()) + 1)
-    if not (is_full and are_evenly_spaced(steps := np.sort(steps))):
-        return ()
-    pairs = of_line[is_given].astype(np.int64) * len(steps) + places
-    return tuple(steps.tolist()) if np.bincount(pairs).max() == 1 else ()
+    counts = customers.sums_by(pd.Index(steps).get_indexer(days), len(steps))
+    return tuple(steps.tolist()) if counts.max() == 1 else ()
 
 
-def step_texts(steps: tuple[float, ...]) -> list[str]:
-    with_time = len(set(np.floor(steps))) < len(steps)
+def _have_times(steps: Steps) -> bool:
+    return len(set(np.floor(steps))) < len(steps)
+
+
+def _step_texts(steps: Steps) -> list[str]:
+    with_time = _have_times(steps)
     return [date_text(step, with_time) for step in steps]
 
 
-def curve_names(name: Any, steps: tuple[float, ...]) -> list[str]:
-    return [f"{name} {text}" for text in step_texts(steps)]
+def curve_names(name: Any, steps: Steps) -> list[str]:
+    return [f"{name} {text}" for text in _step_texts(steps)]
 
 
-def places_among(steps: tuple[float, ...], days: Array) -> Array:
+def places_among(steps: Steps, days: Array) -> Array:
     """Return each line's position among the steps, or -1. Steps of days ignore the time."""
-    are_days = len(set(np.floor(steps))) == len(steps)
-    known, given = (
-        np.floor(d) if are_days else np.round(np.multiply(d, DAY_SECONDS)) for d in (steps, days)
-    )
-    return np.asarray(pd.Index(known).get_indexer(given))
+    if not _have_times(steps):
+        return pd.Index(np.floor(steps)).get_indexer(np.floor(days))
+    seconds = np.round(np.multiply(steps, DAY_SECONDS))
+    return pd.Index(seconds).get_indexer(np.round(days * DAY_SECONDS))
 
 
-def laid_out(values: Array, places: Array, of_line: Array, n_steps: int) -> Array:
+def laid_out(values: Array, places: Array, customers: Customers, n_steps: int) -> Array:
     """Return each customer's mean at each step, or NaN, with the shape (customers, steps)."""
-    is_given, size = (
-        ~np.isnan(values) & (places >= 0) & (of_line >= 0),
-        (int(of_line.max()) + 1) * n_steps,
-    )
-    cells = of_line[is_given].astype(np.int64) * n_steps + places[is_given]
-    counts = np.bincount(cells, minlength=size)
-    means = np.bincount(cells, values[is_given], size) / np.where(counts, counts, np.nan)
-    return means.reshape(-1, n_steps)
+    places = np.where(np.isnan(values), -1, places)
+    counts = customers.sums_by(places, n_steps)
+    return customers.sums_by(places, n_steps, values) / np.where(counts, counts, np.nan)
 
 
 def are_curves(values: Array) -> bool:
@@ -65,38 +65,35 @@ def are_curves(values: Array) -> bool:
 
     In standardised noise of n rows and p columns, no singular value lies far above √n + √p.
     """
-    if len(pd.unique(values[~np.isnan(values)])) <= FEW_VALUES + 1:
+    if len(pd.unique(without_gaps(values))) <= FEW_VALUES + 1:
         return False
-    some = pd.DataFrame(values[:: 1 + len(values) // _PROBES, :: 1 + values.shape[1] // _PROBES])
-    scores = ((some - some.mean()) / some.std()).fillna(0).to_numpy()
-    return bool(np.linalg.norm(scores, 2) > _BEYOND_NOISE * np.sqrt(scores.shape).sum())
+    some = pd.DataFrame(thinned(thinned(values, _PROBES).T, _PROBES).T)
+    scores = ((some - some.mean()) / some.std()).fillna(0)
+    return np.linalg.norm(scores, 2) > _BEYOND_NOISE * np.sqrt(scores.shape).sum()
 
 
 def check_steps(
-    name: Any, steps: tuple[float, ...], days: Array, places: Array, of_line: Array, noun: str
+    name: Any, steps: Steps, days: Array, places: Array, customers: Customers, noun: str
 ) -> list[str]:
     """Refuse a log that lacks most of the searched dates, and word a doubt for a lesser misfit."""
-    texts, is_dated = np.array(step_texts(steps)), np.isfinite(days) & (of_line >= 0)
+    texts = np.array(_step_texts(steps))
     period = f"{len(steps):,} dates from {texts[0]} to {texts[-1]}"
-    is_placed = is_dated & (places >= 0)
-    pairs = of_line[is_placed].astype(np.int64) * len(steps) + places[is_placed]
-    counts = np.bincount(pairs, minlength=(int(of_line.max()) + 1) * len(steps))
-    counts = counts.reshape(-1, len(steps))
-    lacking = texts[~counts.any(axis=0)].tolist()
+    counts = customers.sums_by(places, len(steps))
+    lacking = texts[~counts.any(axis=0)]
     if 2 * len(lacking) > len(steps):
         raise TableError(
             f"The search compared curves over {period}, and column {name!r} has "
             f"{len(steps) - len(lacking):,} of them. It lacks {listed(lacking, 3)}. Give each "
             f"{noun} a line for each of those dates, or search again on the new ones."
         )
-    n_other = int((is_dated & ~is_placed).sum())
-    n_short = int((2 * np.count_nonzero(counts, axis=1) < len(steps)).sum())
-    n_repeats = int((counts > 1).any(axis=1).sum())
+    n_other = np.sum(np.isfinite(days) & (customers.of_line >= 0)) - counts.sum()
+    n_short = np.sum(2 * np.count_nonzero(counts, axis=1) < len(steps))
+    n_repeats = np.sum(counts.max(axis=1) > 1)
     faults = {
         f"No line has {listed(lacking, 3)}, so the curves are filled in there.": len(lacking),
         f"{counted(n_other, 'line')} on other dates went unused.": n_other,
         f"Most of the curve is filled in for {counted(n_short, noun)}.": n_short,
         f"Several lines on one date were averaged for {counted(n_repeats, noun)}.": n_repeats,
     }
-    found = " ".join(fault for fault, count in faults.items() if count)
-    return [f"The curves run over {period} in column {name!r}. {found}"] * bool(found)
+    found = " ".join(filter(faults.get, faults))
+    return [f"The curves run over {period} in column {name!r}. {found}"] if found else []

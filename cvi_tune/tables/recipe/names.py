@@ -37,19 +37,10 @@ def is_named_as_id(name: Any) -> bool:
     return words[-1] in ID_WORDS or words[0] == "id"
 
 
-def is_named_as_date(name: Any) -> bool:
-    return bool(DATE_WORDS & set(words_of(name)))
-
-
 def is_named_as_counter(name: Any) -> bool:
-    """Whether the name is like "sample number", and not like "number of visits"."""
-    return is_named_as_id(name) or words_of(name)[-1] in COUNTER_WORDS
-
-
-def is_named_as_joined_id(name: Any) -> bool:
-    """Whether the name is an ID's, written as one word: CLIENTNUM or "userid"."""
-    # Not part of is_named_as_counter, which the recipes of stored studies call too.
-    return bool(_JOINED_ID.fullmatch(words_of(name)[-1]))
+    """Whether the name is like "sample number" or CLIENTNUM, and not like "number of visits"."""
+    last = words_of(name)[-1]
+    return is_named_as_id(name) or last in COUNTER_WORDS or bool(_JOINED_ID.fullmatch(last))
 
 
 def only_qualifies(name: Any, suggestive: Iterable[str]) -> bool:
@@ -67,14 +58,10 @@ def is_named_as_labelling(name: Any) -> bool:
     return str(name).lower().replace("_new", "") in LABELLINGS
 
 
-def are_axes(names: Iterable[Any]) -> bool:
-    return {str(name).lower() for name in names} <= AXES
-
-
 def suggest_one_unit(names: Iterable[Any]) -> bool:
     """Whether the names are of coordinates, of one numbered series, or all have the same unit."""
     lowered = [str(name).lower() for name in names]
-    units = {found[1] if (found := _UNIT.search(name)) else None for name in lowered}
+    units = {found and found[1] for found in map(_UNIT.search, lowered)}
     is_one_series = len({re.sub(r"\d+", "", name) for name in lowered}) == 1
     are_coordinates = all(
         name in AXES | LATITUDES | LONGITUDES or re.fullmatch(r"(column_)?\d+", name)
@@ -92,13 +79,15 @@ def noun_of(name: Any) -> str:
 
 def matching(table: Table, by_name: Mapping[Any, Any]) -> dict[Any, Any]:
     """Key an option by the columns' own names. A pattern such as gene_* yields to a full name."""
-    by_pattern, own = {}, {}
+    by_pattern: dict[Any, Any] = {}
+    by_full_name = {}
     for name, value in by_name.items():
         found = []
         if isinstance(name, str) and "*" in name and table.match(name) is None:
             pattern = re.compile(".*".join(map(re.escape, name.split("*"))), re.I | re.S)
             found = [column for column in table.kinds if pattern.fullmatch(str(column))]
-        by_pattern.update(dict.fromkeys(found, value))
-        if not found:
-            own[table.find(name)] = value
-    return by_pattern | own
+        if found:
+            by_pattern |= dict.fromkeys(found, value)
+        else:
+            by_full_name[table.find(name)] = value
+    return by_pattern | by_full_name

@@ -5,36 +5,47 @@ from typing import Any
 
 import numpy as np
 
-from ...output.messages import warn
 from ..reading.cells import Reading
 from ..roles.column import Column
 from ..table import Table
-from .dated import dates_in, doubts_of_dates, holds_dates
+from .dated import dates_in, holds_dates, warn_of_dates
 from .gap_codes import with_gap_codes
-from .units import Units, with_units
+from .units import read_in_unit
 
 
 def as_learnt(table: Table, columns: list[Column]) -> Table:
     """Undo the marks, units, dates and codes in new rows, as the search did in its own."""
-    marks = {n: c.decimal for c in columns for n in c.names if c.decimal and c.unit is None}
-    units = {c.name: Units(c.unit, c.decimal) for c in columns if c.unit is not None}
-    table = with_units(table.with_marks(marks), units)
-    # Dates are measured only if that was asked for. Else one is a stray, even when it comes alone.
-    guessed = (c for c in columns if c.is_read_as_numbers and c.keeps_columns and not c.is_asked)
-    if dated := [name for c in guessed for name in c.names if table.kinds[name] == "dates"]:
-        table = table.with_numbers({name: _without_dates(table, name) for name in dated})
-    table = with_gap_codes(table, {n: c.missing for c in columns if c.missing for n in c.names})
-    # A model from an earlier release does not say which of its columns are dates.
-    asked = (c for c in columns if c.is_one_number and c.is_asked and not c.levels)
-    measured = [c for c in asked if c.is_date or holds_dates(table, c.name)]
-    return table.with_numbers({c.name: _as_days(table, c) for c in measured}) if measured else table
+    marks = {}
+    codes = {}
+    numbers = {}
+    for column in columns:
+        for name in column.names:
+            codes[name] = column.missing
+            if column.unit is not None:
+                mark = column.decimal or "."
+                numbers[name] = read_in_unit(
+                    table, name, column.unit, mark, column.reads_cells_alone
+                )
+                continue
+            if column.decimal:
+                marks[name] = column.decimal
+            # Dates are measured only if that was asked for. Else one is a stray, even alone.
+            is_guessed = column.is_read_as_numbers and column.keeps_columns and not column.is_asked
+            if is_guessed and table.kinds[name] == "dates":
+                numbers[name] = _without_dates(table, name)
+    table = with_gap_codes(_with_numbers(table.with_marks(marks), numbers), codes)
+    days = {}
+    for column in columns:
+        is_measured = column.is_one_number and column.is_asked and not column.levels
+        if is_measured and (column.is_date or holds_dates(table, column.name)):
+            dates = dates_in(table, column.name, column.is_day_first)
+            warn_of_dates(table, column.name, dates)
+            days[column.name] = Reading("numbers", dates.days)
+    return _with_numbers(table, days)
 
 
-def _as_days(table: Table, column: Column) -> Reading:
-    dates = dates_in(table, column.name, column.is_day_first)
-    for doubt in doubts_of_dates(table, column.name, dates):
-        warn(doubt)
-    return Reading("numbers", dates.days)
+def _with_numbers(table: Table, columns: dict[Any, Reading]) -> Table:
+    return table.with_numbers(columns) if columns else table  # which spares one row a copy
 
 
 def _without_dates(table: Table, name: Any) -> Reading:

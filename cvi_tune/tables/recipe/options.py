@@ -6,7 +6,6 @@ from typing import Any
 
 from ...objectives import Metric
 from ...points.sampling import DEFAULT_MAX_ROWS
-from .version import LATEST, RecipeVersion
 
 
 @dataclass(frozen=True)
@@ -24,7 +23,6 @@ class TableOptions:
     sample_weight: Any = None
     columns: Sequence[Any] | None = None
     missing: str | None = None
-    version: RecipeVersion = LATEST
     by: Any = None
     missing_values: Any = None
     text_model: str | None = None

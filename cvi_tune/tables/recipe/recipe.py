@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import accumulate
 from typing import Any
 
 import numpy as np
@@ -17,39 +16,35 @@ from ...points.artefacts import VERDICTS, Artefacts
 from ..reading.grid import TableError, as_pandas, as_sparse, column_names, is_frame
 from ..reading.levels import is_list
 from ..reading.records import table_of_records
-from ..roles.column import Column, Reason
+from ..roles.column import Column, Reason, names_in, with_starts
+from ..roles.counts import Counts
 from ..roles.numbers import Measurement, centre_batteries
 from ..table import Table
 from .batches import Batches
-from .coders import Coding
 from .distances import to_searched
-from .doubts import warn_of_unlike_columns, warn_of_unseen_codes
-from .gap_codes import unseen_codes
 from .log import Log
 from .notation import as_learnt
+from .scaling import Scaling
+from .surprises import warn_of_unlike_columns, warn_of_unseen_codes
 from .table_coding import TableCoding
 from .views import View
 
+Coding = Scaling | TableCoding
 
-@dataclass(frozen=True, eq=False)
+
+@dataclass(eq=False)
 class Recipe:
-    """How a table becomes points: ``read`` makes cells of numbers, and ``coding`` the points.
-
-    ``columns`` is None for numbers that are taken as they are. ``metric`` holds between the points.
-    ``quantiles`` holds the least, the quartiles and the greatest of each column of the cells.
-    With a ``log``, the table is first summed up, and ``columns`` are those of the summary. The
-    ``batches`` correct the cells before they are coded, and a ``view`` gives other points after.
-    """
+    """How a table becomes points: ``read`` makes cells of numbers, and ``coding`` the points."""
 
     coding: Coding
-    metric: Metric
-    columns: list[Column] | None
+    metric: Metric  # between the points
+    columns: list[Column] | None  # None for numbers that are taken as they are
     given_names: list[Any] | None
-    width: int
-    quantiles: Array | None = None
-    log: Log | None = None
-    batches: list[Batches] = field(default_factory=list)
-    view: View | None = None
+    width: int  # of the cells
+    quantiles: Array | None = None  # each cell's least value, quartiles and greatest value
+    batches: list[Batches] = field(default_factory=list)  # correct the cells before they are coded
+    log: Log | None = None  # sums the table up first, and ``columns`` are those of its summary
+    view: View | None = None  # gives other points afterwards
 
     def corrected(self, cells: Matrix) -> Matrix:
         for batches in self.batches:
@@ -57,15 +52,17 @@ class Recipe:
         return cells
 
     def points(self, cells: Matrix) -> Matrix:
-        points = self.coding(cells := self.corrected(cells))
-        return points if self.view is None else self.view(cells, points)
+        cells = self.corrected(cells)
+        points = self.coding(cells)
+        return self.view(cells, points) if self.view else points
 
     def searched_points(self, cells: Matrix) -> tuple[Matrix, Array | None, Answers | None]:
         """Return the points of rows that are to be scored, with their jitter and their answers."""
-        points, jitter = self.coding.prepare(cells := self.corrected(cells))
-        if self.view is None:
+        cells = self.corrected(cells)
+        points, jitter = self.coding.prepare(cells)
+        if not self.view:
             return points, jitter, self.coding.answers(cells)
-        return self.view(cells, points), self.view.jitter(jitter), None
+        return self.view(cells, points), None if jitter is None else self.view.jitter(jitter), None
 
     @cached_property
     def used(self) -> list[Column]:
@@ -74,10 +71,10 @@ class Recipe:
     @cached_property
     def names(self) -> list[Any] | None:
         """The table's columns that are clustered on."""
-        return self.given_names if self.columns is None else [n for c in self.used for n in c.names]
+        return names_in(self.used) or self.given_names
 
     @cached_property
-    def _read_as(self) -> list[Column]:
+    def read_as(self) -> list[Column]:
         """The columns of the cells. Plain numbers are measurements, by name or by position."""
         return self.used or _measurements(self.names or range(self.width))
 
@@ -94,21 +91,20 @@ class Recipe:
     @property
     def measured(self) -> list[Any]:
         """The names of the columns that were read as numbers."""
-        read = (c for c in self.as_given if c.is_read_as_numbers)
-        return [name for c in read for name in c.names] if self.columns else self.given_names or []
+        if not self.columns:
+            return self.needed
+        return names_in(column for column in self.as_given if column.is_read_as_numbers)
 
     @property
     def keeps_columns(self) -> bool:
         """Whether the table's own view has one coordinate for each column of the cells."""
-        if isinstance(self.coding, TableCoding):
-            return self.coding.keeps_columns and all(c.keeps_columns for c in self.used)
-        return self.metric != "precomputed"
+        parts = (self.coding, *self.used)
+        return self.metric != "precomputed" and all(part.keeps_columns for part in parts)
 
     @property
     def artefacts(self) -> Artefacts:
-        own = [column.artefacts(len(self.used) == 1) for column in self.used]
-        own.append(Artefacts(is_bent=isinstance(self.coding, TableCoding) and self.coding.is_bent))
-        verdicts, are_bent = zip(*own, strict=True)
+        found = [column.artefacts(is_alone=len(self.used) == 1) for column in self.used]
+        verdicts, are_bent = zip(Artefacts(is_bent=self.coding.is_bent), *found, strict=True)
         return Artefacts(min(verdicts, key=VERDICTS.index), any(are_bent))
 
     def tabulated(self, records: Any) -> Table:
@@ -132,73 +128,80 @@ class Recipe:
             return False
         cells = {name: row.written(name).iloc[0] for name in row.kinds}
         lists = {column.name for column in self.as_given if column.takes_lists}
-        return all(map(_holds_several, cells.values())) and not all(
+        is_explained = all(
             name in lists and is_list(cell) and not any(map(_holds_several, cell))
             for name, cell in cells.items()
         )
+        return all(map(_holds_several, cells.values())) and not is_explained
 
     def summed_up(self, X: Any) -> tuple[Any, Array | None]:
         """Return the rows that ``read`` takes, and for a log the row that each line belongs to."""
-        if self.log is None:
+        if not self.log:
             return X, None
-        table = Table.of(X, names := self.log.names)
-        own = dict(zip(names, _matched(table, names), strict=True))
-        summary, customers = self.log.summary(table, own)
+        table = Table.of(X, self.needed)
+        summary, customers = self.log.summary(table, _matched(table, self.needed))
         for doubt in summary.doubts:
             warn(doubt)
         return summary, customers.of_line
 
     def read(self, X: Any) -> Matrix:
         """Read the cells of new rows. Columns are matched by name where both sides have names."""
-        names = self.names
-        X = to_searched(X, names) if names and self.metric == "precomputed" else X
+        are_distances = self.metric == "precomputed"
+        if self.names and are_distances:
+            X = to_searched(X, self.names)
         is_table = isinstance(X, Table) or is_frame(X)
-        if self.columns is None and not is_table:
-            cells = check_numbers(X, not sparse.issparse(X), self.metric == "precomputed")
-            return self.checked(cells)
-        if [c.takes_sparse for c in self.used] == [True] and (matrix := as_sparse(X)) is not None:
+        if not (self.columns or is_table):
+            return self.checked(check_numbers(X, not sparse.issparse(X), are_distances))
+        matrix = as_sparse(X) if list(map(type, self.used)) == [Counts] else None
+        if matrix is not None:
             X = Table.of_matrix(matrix, list(X.columns) if is_table else self._names_for(matrix))
         elif not is_table:
             X = as_pandas(dense(X))
             X = X.set_axis(self._names_for(X), axis=1)
-        table = Table.of(X, names and _distinct(names))
-        if names is None:
-            columns = _measurements(n for n, k in table.kinds.items() if k in ("numbers", "empty"))
-        elif (found := _matched(table, names)) == names:
-            columns = self._read_as
-        else:
-            own = dict(zip(names, found, strict=True))
-            columns = [column.renamed(own) for column in self.used] or _measurements(found)
+        table = Table.of(X, self.names and _distinct(self.names))
+        columns = self._columns_in(table)
         table = as_learnt(table, columns)
         return self.checked(read_cells(table, columns), table, columns)
+
+    def _columns_in(self, table: Table) -> list[Column]:
+        """Return the used columns under the names that a new table has for them."""
+        if not self.names:
+            kinds = table.kinds.items()
+            return _measurements(name for name, kind in kinds if kind in ("numbers", "empty"))
+        found = _matched(table, _distinct(self.names))
+        if list(found.values()) == self.names:
+            return self.read_as
+        return [column.renamed(found) for column in self.used] or _measurements(found.values())
 
     def checked(
         self, cells: Matrix, table: Table | None = None, columns: list[Column] | None = None
     ) -> Matrix:
         """Return new rows' cells, with a warning for each column unlike what was learnt."""
-        if not sparse.issparse(_of_width(cells, self.width)) and self.metric != "precomputed":
-            columns = columns or self._read_as
+        _check_width(cells, self.width)
+        if not sparse.issparse(cells) and self.metric != "precomputed":
+            columns = columns or self.read_as
+            learnt = np.full((5, self.width), np.nan) if self.quantiles is None else self.quantiles
             # A log's counts, totals and days are worked out, and so hold no codes.
-            coded = {} if self.log else unseen_codes(columns, cells, self.quantiles, table)
-            warn_of_unseen_codes(coded)
-            warn_of_unlike_columns(columns, cells, self.quantiles, table, coded)
+            coded = {} if self.log else warn_of_unseen_codes(columns, cells, learnt, table)
+            warn_of_unlike_columns(columns, cells, learnt, table, coded)
         return cells
 
     def _names_for(self, X: Matrix) -> list[Any]:
         """Name an array's columns, which are all of the table's or those that were used."""
-        whole, used = self.given_names or [], set(self.names or ())
+        whole = self.given_names or []
         if X.shape[1] == len(whole):
             return whole
-        return [name for name in whole if name in used][: _of_width(X, len(used)).shape[1]]
+        used = set(self.names or ())
+        _check_width(X, len(used))
+        return [name for name in whole if name in used]
 
 
-def _of_width(cells: Matrix, width: int) -> Matrix:
+def _check_width(cells: Matrix, width: int) -> None:
     if cells.shape[1] != width:
         raise ValueError(
             f"The table has {counted(cells.shape[1], 'column')} to cluster on, but the search "
             f"had {width}. Pass the same columns, in the same order."
         )
-    return cells
 
 
 def _measurements(names: Iterable[Any]) -> list[Column]:
@@ -213,9 +216,11 @@ def _distinct(names: list[Any]) -> list[Any]:
     return names if len(set(names)) == len(names) else column_names(names, len(names))
 
 
-def _matched(table: Table, names: list[Any]) -> list[Any]:
-    found = list(map(table.match, names := _distinct(names)))
-    if missing := [repr(name) for name, match in zip(names, found, strict=True) if match is None]:
+def _matched(table: Table, names: list[Any]) -> dict[Any, Any]:
+    """Map each name to the table's own for that column, and refuse a table that lacks one."""
+    found = {name: table.match(name) for name in names}
+    missing = [repr(name) for name in names if found[name] is None]
+    if missing:
         raise TableError(
             f"The table lacks {counted(len(missing), 'column')} that the search used: "
             f"{listed(missing, 30)}. Add or rename {'it' if len(missing) == 1 else 'them'}."
@@ -225,7 +230,7 @@ def _matched(table: Table, names: list[Any]) -> list[Any]:
 
 def read_cells(table: Table, used: list[Column]) -> Array:
     cells = np.empty((len(table.data), sum(column.width for column in used)), order="F")
-    for column, end in zip(used, accumulate(c.width for c in used), strict=True):
-        cells[:, end - column.width : end] = column.read(table).reshape(len(cells), -1)
+    for column, at in with_starts(used):
+        cells[:, at : at + column.width] = column.read(table).reshape(len(cells), -1)
     centre_batteries(used, cells)
     return cells

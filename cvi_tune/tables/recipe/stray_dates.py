@@ -9,9 +9,12 @@ import pandas as pd
 from ...objectives import Array
 
 _LEAST_PAUSE = 14  # days
-_FEW, _FEW_SHARE, _MOST_SHARE = 10, 0.001, 0.2  # of the visits
+_FEW = 10  # visits
+_FEW_SHARE = 0.001
+_MOST_SHARE = 0.2
 # A placeholder such as 9999-12-31 may be commoner than a slip, but lies farther out.
-_FAR_SHARE, _FAR_PAUSE = 0.05, 300
+_FAR_SHARE = 0.05
+_FAR_PAUSE = 300
 _RECENT = 20  # the visits, and the days, before a pause that show the log's pace
 _USUAL_STEPS = 3
 _FALSE_ALARMS = 0.001
@@ -20,7 +23,8 @@ _FALSE_ALARMS = 0.001
 def usual_period(days: Array, of_line: Array) -> tuple[float, float]:
     """Return the first and the last of some whole days, without the strays at either end."""
     is_dated = np.isfinite(days)
-    if not len(distinct := np.sort(pd.unique(days[is_dated]))):
+    distinct = np.sort(pd.unique(days[is_dated]))
+    if not len(distinct):
         return -np.inf, -np.inf
     if np.diff(distinct).max(initial=0) <= _LEAST_PAUSE:
         return distinct[0], distinct[-1]
@@ -32,7 +36,8 @@ def usual_period(days: Array, of_line: Array) -> tuple[float, float]:
 
 def _usual_end(days: Array, visits: Array) -> float:
     """Find the first day that is followed by an unlikely pause, and then by only a few visits."""
-    pauses, total = np.diff(days), visits.sum()
+    pauses = np.diff(days)
+    total = visits.sum()
     n_later = total - np.cumsum(visits)[:-1]
     are_few = n_later <= min(max(_FEW, _FEW_SHARE * total), _MOST_SHARE * total)
     # After a pause longer than the whole log, its pace does not matter.
@@ -41,8 +46,8 @@ def _usual_end(days: Array, visits: Array) -> float:
     for at in np.flatnonzero(are_few & (pauses > _LEAST_PAUSE)):
         recent = slice(max(at - _RECENT, 0), at + 1)
         if are_far[at] or pauses[at] > _longest_pause(days[recent], visits[recent]):
-            return float(days[at])
-    return float(days[-1])
+            return days[at]
+    return days[-1]
 
 
 def _longest_pause(days: Array, visits: Array) -> float:
@@ -55,4 +60,4 @@ def _longest_pause(days: Array, visits: Array) -> float:
     total = max(spacings @ np.arange(1, count + 1), count)  # a date is only known to the day
     # A log of monthly bills has all its visits on a few days.
     step = np.median(np.diff(days)) if len(days) > 1 else 0
-    return float(max(total * (_FALSE_ALARMS ** (-1 / count) - 1), _USUAL_STEPS * step))
+    return max(total * (_FALSE_ALARMS ** (-1 / count) - 1), _USUAL_STEPS * step)

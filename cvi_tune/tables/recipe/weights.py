@@ -1,4 +1,4 @@
-"""Weights of rows and of columns, and the table in which each row is repeated by its weight."""
+"""The weights that the user gives to rows and to columns."""
 
 from collections.abc import Mapping
 from numbers import Real
@@ -7,6 +7,7 @@ from typing import Any
 from ...objectives import Array
 from ...points.weights import checked_weights
 from ..reading.grid import TableError
+from ..roles.column import Column, names_in
 from ..table import Table
 from .names import matching
 
@@ -15,7 +16,8 @@ _LEAST_WEIGHT = 0.001
 
 def weights_in_column(table: Table, name: Any) -> Array | None:
     values = table.numbers(name)
-    if len(lines := table.data.index[~(values >= 0)]):
+    lines = table.data.index[~(values >= 0)]
+    if len(lines):
         raise TableError(
             f"The weight {name!r} is missing or negative on {table.grid.row_word} {lines[0]}. "
             "Use 0 for a row that should not count."
@@ -24,13 +26,29 @@ def weights_in_column(table: Table, name: Any) -> Array | None:
 
 
 def checked_column_weights(table: Table, weights: Any) -> dict[Any, float]:
-    """The user's weights of columns, by the columns' own names."""
-    if weights is not None and not isinstance(weights, Mapping):
+    """Return the user's weights of columns, by the columns' own names."""
+    if weights is None:
+        return {}
+    if not isinstance(weights, Mapping):
         raise ValueError(f"column_weights must be a dict such as {{'income': 2}}; got {weights!r}.")
-    for name, weight in (weights or {}).items():
+    for name, weight in weights.items():
         if not isinstance(weight, Real) or not _LEAST_WEIGHT <= float(weight) <= 1 / _LEAST_WEIGHT:
             raise ValueError(
                 f"The weight of column {name!r} must be a number from {_LEAST_WEIGHT:g} to "
                 f"{1 / _LEAST_WEIGHT:g}; got {weight!r}. To leave it out, ignore or describe it."
             )
-    return {name: float(weight) for name, weight in matching(table, weights or {}).items()}
+    return {name: float(weight) for name, weight in matching(table, weights).items()}
+
+
+def check_clustered(table: Table, used: list[Column], stated: Mapping[Any, float]) -> None:
+    """Refuse a weight for a column that is not clustered on. A pattern may fit some such."""
+    clustered = set(names_in(column for column in used if column.is_clustered))
+    idle = [name for name in map(table.match, stated) if name is not None and name not in clustered]
+    fitting = matching(table, stated)
+    if not idle and clustered.isdisjoint(fitting):
+        idle = list(fitting)
+    if idle:
+        raise TableError(
+            f"Column {idle[0]!r} has a weight, but is not clustered on. Give it a role such as "
+            "'measurement' or 'category', or drop its weight."
+        )

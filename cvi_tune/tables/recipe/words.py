@@ -5,6 +5,7 @@ import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from functools import cache, lru_cache
+from itertools import chain
 
 import numpy as np
 from scipy import sparse
@@ -21,8 +22,8 @@ _LONGEST = 2000  # characters of a text that are read
 @cache
 def _word() -> re.Pattern[str]:
     # Python's \w leaves out the vowel signs of Indian scripts, and other marks.
-    points = map(chr, range(0x300, 0x2000))
-    marks = "".join(c for c in points if unicodedata.category(c)[0] == "M")
+    signs = map(chr, range(0x300, 0x2000))
+    marks = "".join(sign for sign in signs if unicodedata.category(sign)[0] == "M")
     return re.compile(rf"([{_UNSPACED}]+)|([^\W_{_UNSPACED}](?:[^\W_{_UNSPACED}]|[{marks}])+)")
 
 
@@ -31,7 +32,7 @@ def words_in(text: str) -> list[str]:
     text = _ADDRESS.sub(" ", unicodedata.normalize("NFKC", text[:_LONGEST]).lower())
     words = []
     for run, word in _word().findall(text):
-        words += [run[i : i + 2] for i in range(max(1, len(run) - 1))] if run else [word]
+        words += [run[at : at + 2] for at in range(max(1, len(run) - 1))] if run else [word]
     return [word for word in words if not word.isdecimal()]
 
 
@@ -42,12 +43,12 @@ def with_pieces(words: list[str]) -> list[str]:
 
 @lru_cache(2**16)
 def _pieces(word: str) -> list[str]:
-    return [f"#{f' {word} '[i : i + _PIECE]}" for i in range(len(word) + 3 - _PIECE)]
+    return [f"#{f' {word} '[at : at + _PIECE]}" for at in range(len(word) + 3 - _PIECE)]
 
 
 def vocabulary_of(texts: Iterable[list[str]], most: int) -> tuple[str, ...]:
     """Return the commonest words that two texts or more have."""
-    counts = Counter(word for words in texts for word in set(words))
+    counts = Counter(chain.from_iterable(map(set, texts)))
     shared = (word for word, count in counts.items() if count > 1)
     return tuple(sorted(sorted(shared, key=lambda word: (-counts[word], word))[:most]))
 
@@ -56,7 +57,7 @@ def count_words(texts: Iterable[list[str]], vocabulary: Sequence[str]) -> Matrix
     position = {word: place for place, word in enumerate(vocabulary)}
     found = [[position[word] for word in words if word in position] for words in texts]
     starts = np.cumsum([0, *map(len, found)])
-    indices = np.fromiter((place for own in found for place in own), np.int32, starts[-1])
+    indices = np.fromiter(chain.from_iterable(found), np.int32)
     counts = sparse.csr_array((np.ones(len(indices)), indices, starts), (len(found), len(position)))
     counts.sum_duplicates()
     return counts

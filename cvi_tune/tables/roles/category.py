@@ -1,21 +1,23 @@
 """Levels with no order: one in each cell, or several, as in "tennis; piano"."""
 
 from collections import Counter
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from itertools import chain
 from typing import Any
 
 import numpy as np
 
 from ...objectives import Array, Metric, is_pairwise, row_order
-from ...output.text import shortened
+from ...output.text import counted, shortened
 from ..reading.cells import distinct_cells, holds_lists
 from ..reading.grid import TableError
 from ..reading.levels import SEPARATORS, answers_in, is_list
+from ..recipe.arrays import as_codes, count_codes
 from ..recipe.coders import Coder, Levels
-from ..recipe.variable import Pick, Variable, presence
+from ..recipe.variable import LONGEST_LABEL, Pick, Variable, presence
 from ..table import Table
 from .clues import MOST_LEVELS, STRAIGHT, Clues
-from .column import Column, Reason, Spans, spans_of
+from .column import Column, Reason, Spans, with_starts
 from .numbers import Rating
 
 NONE = "(none)"
@@ -24,27 +26,28 @@ _LEAST_COVERED = 0.7  # of the answers, by the commonest
 _LEAST_SHARE = 0.01
 
 
-@dataclass(frozen=True)
+@dataclass(eq=False)
 class Category(Column):
-    """With ``has_none``, an empty cell is the level NONE, and no gap."""
+    role = "category"
+    done = "coded as levels"
+    title = "Taken as categories"
 
-    role, done, title = "category", "coded as levels", "Taken as categories"
-    is_nominal = True
-
-    has_none: bool = False
+    has_none: bool = False  # an empty cell is the level NONE, and no gap
 
     @classmethod
     def recognise(cls, clues: Clues) -> Column | None:
         if not clues.has_levels:
             return None
-        n_levels, levels = f"{clues.level_counts.n_levels:,}", clues.level_counts.commonest()
-        return cls(clues.name, Reason.LEVELS, n_levels, levels, clues.as_written)
+        found = clues.level_counts
+        role = YesNo if found.n_levels == 2 else Category
+        return role(clues.name, Reason.LEVELS, found.n_levels, found.commonest(), clues.as_written)
 
     @classmethod
     def given(cls, clues: Clues) -> Column:
-        if not (column := cls(clues.name, Reason.ASKED, **clues.name_levels(None))).levels:
+        levels = clues.count_levels(as_written=True).commonest()
+        if not levels:
             raise TableError(f"Column {clues.name!r} is empty. Leave it out.")
-        return column
+        return cls(clues.name, levels=levels, as_written=True)
 
     def under(self, metric: Metric) -> Column | None:
         """Return the levels as plain codes for Hamming's metric, which only compares them."""
@@ -60,12 +63,8 @@ class Category(Column):
 
 
 class YesNo(Category):
-    role, done = "yes/no", "coded as two levels"
-
-    @classmethod
-    def recognise(cls, clues: Clues) -> Column | None:
-        is_pair = clues.has_levels and clues.level_counts.n_levels == 2
-        return super().recognise(clues) if is_pair else None
+    role = "yes/no"
+    done = "coded as two levels"
 
     def under(self, metric: Metric) -> Column | None:
         """Return the two levels as 0 and 1, for any pairwise metric."""
@@ -75,9 +74,11 @@ class YesNo(Category):
 class Batch(Category):
     """The run, site or machine of each row. The recipe takes out what differs between them."""
 
-    role, done = "batch", "what differs between its levels was taken out"
+    role = "batch"
+    done = "what differs between its levels was taken out"
     title = "Taken as batches, whose differences were taken out"
-    is_batch, keeps_columns, may_have_blanks = True, False, False
+    is_clustered = False
+    keeps_columns = False
 
     def under(self, metric: Metric) -> Column | None:
         return self if metric == "cosine" else None
@@ -86,12 +87,17 @@ class Batch(Category):
         return []
 
 
-@dataclass(frozen=True)
+@dataclass(eq=False)
 class Ticks(Column):
     """Several answers in one cell. Each of the ``options`` is ticked or not."""
 
-    role, done, title = "ticks", "coded as yes or no for each answer", "Taken as sets of ticks"
-    keeps_columns, is_bold_guess, is_wordy, takes_lists = False, True, True, True
+    role = "ticks"
+    done = "coded as yes or no for each answer"
+    title = "Taken as sets of ticks"
+    is_bold_guess = True
+    is_wordy = True
+    takes_lists = True
+    keeps_columns = False
 
     options: tuple[str, ...] = ()
     separator: str = ";"
@@ -99,41 +105,67 @@ class Ticks(Column):
     @classmethod
     def recognise(cls, clues: Clues) -> Column | None:
         has_words = clues.kind == "text" or clues.name in clues.table.strays
-        if not (has_words and clues.is_open) or clues.metric not in STRAIGHT:
+        if not (has_words and clues.is_open and clues.metric in STRAIGHT):
             return None
-        separator = _separator(clues.some_cells)
-        answers = [[a.casefold() for a in answers_in(c, separator)] for c in clues.some_cells]
-        answers = [own for own in answers if own]
-        later = [answer for own in answers for answer in own[1:]]
-        if not later or sum(len(own) > 1 for own in answers) < _LEAST_WITH_SEVERAL * len(answers):
+        column = cls(clues.name, Reason.ANSWERS, separator=_separator(clues.some_cells))
+        if not column._fits(clues.some_cells):
             return None
-        counts = Counter(answer for own in answers for answer in set(own))
-        covered = sum(n for _, n in counts.most_common(MOST_LEVELS) if n > 2)
-        # In "Austin, TX" and "yes, often", what follows the comma never comes first.
-        first = {own[0] for own in answers}
-        is_free = 2 * sum(answer in first for answer in later) > len(later)
-        if covered < _LEAST_COVERED * counts.total() or not is_free:
-            return None
-        options = _options(clues, separator)
-        why = Reason.ONE_ANSWER if len(options) == 1 else Reason.ANSWERS
-        return cls(clues.name, why, str(len(options)), options=options, separator=separator)
+        column._find_options(clues.table)
+        column.detail = counted(column.width, "answer")
+        return column
 
     @classmethod
     def given(cls, clues: Clues) -> Column:
-        if not (options := _options(clues, separator := _separator(clues.some_cells))):
+        column = cls(clues.name, separator=_separator(clues.some_cells))
+        column._find_options(clues.table)
+        if not column.options:
             raise TableError(f"No answer in column {clues.name!r} is given twice. Leave it out.")
-        return cls(clues.name, Reason.ASKED, options=options, separator=separator)
+        return column
+
+    def _fits(self, cells: list[Any]) -> bool:
+        """Whether the cells often hold several of a few answers, in a free order."""
+        rows = [list(map(str.casefold, answers_in(cell, self.separator))) for cell in cells]
+        rows = list(filter(None, rows))
+        n_with_several = sum(len(row) > 1 for row in rows)
+        if not n_with_several or n_with_several < _LEAST_WITH_SEVERAL * len(rows):
+            return False
+        counts = Counter(chain.from_iterable(map(set, rows)))
+        covered = sum(count for _, count in counts.most_common(MOST_LEVELS) if count > 2)
+        # In "Austin, TX" and "yes, often", what follows the comma never comes first.
+        first = {row[0] for row in rows}
+        later = list(chain.from_iterable(row[1:] for row in rows))
+        is_free = 2 * sum(answer in first for answer in later) > len(later)
+        return is_free and covered >= _LEAST_COVERED * counts.total()
+
+    def _answers(self, table: Table) -> tuple[Array, list[list[str]]]:
+        """Return each row's position among the distinct cells, and the answers in those."""
+        cells = table.written(self.name)
+        if holds_lists(cells):
+            cells = cells.map(lambda cell: tuple(map(str, cell)) if is_list(cell) else cell)
+        codes, distinct = distinct_cells(cells)
+        return codes, [answers_in(cell, self.separator) for cell in distinct]
+
+    def _find_options(self, table: Table) -> None:
+        codes, cells = self._answers(table)
+        counts: Counter[str] = Counter()
+        spellings: dict[str, str] = {}
+        for answers, n_rows in zip(cells, count_codes(codes, len(cells)), strict=True):
+            counts.update({spellings.setdefault(text.casefold(), text): n_rows for text in answers})
+        least = max(2, _LEAST_SHARE * len(codes))
+        common = sorted((-count, option) for option, count in counts.items() if count >= least)
+        self.options = tuple(option for _, option in common[:MOST_LEVELS])
 
     @property
     def width(self) -> int:
         return len(self.options)
 
     def read(self, table: Table) -> Array:
-        codes, answers = _answers(table, self.name, self.separator)
-        position = {option.casefold(): place for place, option in enumerate(self.options)}
-        ticks = np.zeros((len(answers) + 1, self.width + 1))
-        for row, own in enumerate(answers):
-            ticks[row, [position.get(answer.casefold(), -1) for answer in own]] = 1
+        codes, cells = self._answers(table)
+        position = {option.casefold(): at for at, option in enumerate(self.options)}
+        # The last row is for an empty cell, and the last column for any other answer.
+        ticks = np.zeros((len(cells) + 1, self.width + 1))
+        for row, answers in enumerate(cells):
+            ticks[row, [position.get(answer.casefold(), -1) for answer in answers]] = 1
         return ticks[codes, :-1]
 
     def coders(self, cells: Array, spans: Spans) -> list[Coder]:
@@ -142,70 +174,48 @@ class Ticks(Column):
     def variables(self, table: Table, pick: Pick) -> list[Variable]:
         found = []
         for option, ticks in zip(self.options, self.read(table).T, strict=True):
-            own = presence(f"{self.name}: {option}", ticks, shortened(option, 40))
-            found.append(own._replace(low_is_lack=True))
+            variable = presence(f"{self.name}: {option}", ticks, shortened(option, LONGEST_LABEL))
+            found.append(variable._replace(low_is_lack=True))
         return found
 
 
 def _separator(cells: list[Any]) -> str:
     """Find what parts the answers. A comma comes last, since an answer may itself hold one."""
-    texts = [cell for cell in cells if not is_list(cell)]
-    common = (s for s in SEPARATORS if sum(s in str(t) for t in texts) > len(texts) / 20)
+    texts = [str(cell) for cell in cells if not is_list(cell)]
+    common = (mark for mark in SEPARATORS if sum(mark in text for text in texts) > len(texts) / 20)
     return next(common, ",")
 
 
-def _answers(table: Table, name: Any, separator: str) -> tuple[Array, list[list[str]]]:
-    cells = table.written(name)
-    if holds_lists(cells):
-        cells = cells.map(lambda cell: tuple(map(str, cell)) if is_list(cell) else cell)
-    codes, distinct = distinct_cells(cells)
-    return codes, [answers_in(cell, separator) for cell in distinct]
-
-
-def _options(clues: Clues, separator: str) -> tuple[str, ...]:
-    codes, answers = _answers(clues.table, clues.name, separator)
-    rows, counts = np.bincount(codes + 1, minlength=len(answers) + 1)[1:], Counter[str]()
-    spelling: dict[str, str] = {}
-    for own, n_rows in zip(answers, rows.tolist(), strict=True):
-        counts.update({spelling.setdefault(a.casefold(), a): n_rows for a in own})
-    common = [option for option, n in counts.items() if n >= max(2, _LEAST_SHARE * len(codes))]
-    return tuple(sorted(common, key=lambda option: (-counts[option], option))[:MOST_LEVELS])
-
-
-def sort_levels(used: list[Column], cells: Array, counts: Array | None) -> list[Column]:
+def sort_levels(used: list[Column], cells: Array, counts: Array | None) -> None:
     """Put each category's commonest levels first, whatever their names, and recode ``cells``."""
-    columns = {span[0]: column for span, column in zip(spans_of(used).values(), used, strict=True)}
-    coded = {i: _codes(cells[:, i], c) for i, c in columns.items() if isinstance(c, Category)}
-    rows = {i: np.bincount(coded[i], counts, len(columns[i].levels) + 2) for i in coded}
-    ties: dict[int, Array] = dict.fromkeys(coded, np.zeros(MOST_LEVELS))
-    if any(len(np.unique(each[:-2])) < len(each) - 2 for each in rows.values()):
-        # Levels that are equally common differ in where their rows lie.
-        for i, codes in coded.items():
-            cells[:, i] = rows[i][codes]
-        place = _places(cells, counts)
-        ties = {i: np.bincount(codes, place, len(rows[i])) for i, codes in coded.items()}
-    for i, codes in coded.items():
-        levels, (*sizes, n_other, _) = columns[i].levels, rows[i]
-        order = np.lexsort((ties[i][: len(sizes)], -np.array(sizes)))
-        if n_other and len(levels) == MOST_LEVELS and min(sizes) < max(sizes):
+    categories = []
+    has_ties = False
+    for column, at in with_starts(used):
+        if isinstance(column, Category):
+            # The known levels come first, then any other level, and then a gap.
+            codes = as_codes(cells[:, at], len(column.levels) + 1)
+            sizes = np.bincount(codes, counts, len(column.levels) + 2)
+            cells[:, at] = sizes[codes]
+            has_ties |= len(set(sizes[:-2])) < len(column.levels)
+            categories.append((column, at, codes, sizes))
+    # Levels that are equally common differ in where their rows lie.
+    places = _places(cells, counts) if has_ties else None
+    for column, at, codes, sizes in categories:
+        known = sizes[:-2]
+        order = np.lexsort((np.bincount(codes, places, len(sizes))[:-2], -known))
+        if sizes[-2] and len(known) == MOST_LEVELS and np.ptp(known):
             # Which of the rarest were kept, and which not, went by their names.
-            order = order[rows[i][order] > min(sizes)]
-        recoded = np.append(np.full(len(levels) + 1, len(order)), np.nan)
+            order = order[known[order] > known.min()]
+        recoded = np.append(np.full(len(known) + 1, len(order)), np.nan)
         recoded[order] = np.arange(len(order))
-        cells[:, i] = recoded[codes]
-        columns[i] = replace(columns[i], levels=tuple(levels[level] for level in order))
-    return list(columns.values())
-
-
-def _codes(cells: Array, column: Column) -> Array:
-    """Return the cells as integers: the known levels, then any other level, then a gap."""
-    return np.nan_to_num(cells, nan=len(column.levels) + 1).astype(np.intp)
+        cells[:, at] = recoded[codes]
+        column.levels = tuple(column.levels[level] for level in order)
 
 
 def _places(cells: Array, counts: Array | None) -> Array:
     """Return a number for each row that is the same for equal rows, times the row's count."""
     order = row_order(cells, counts)
     is_new = np.diff(np.nan_to_num(cells[order]), axis=0).any(axis=1)
-    place = np.empty(len(cells))
-    place[order] = np.sqrt(np.cumsum(np.append(True, is_new)))
-    return place if counts is None else place * counts
+    places = np.empty(len(cells))
+    places[order] = np.sqrt(np.cumsum(np.append(True, is_new)))
+    return places if counts is None else places * counts

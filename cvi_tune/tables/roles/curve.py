@@ -2,31 +2,50 @@
 
 import re
 from dataclasses import dataclass, replace
-from typing import Any, cast
+from typing import Any, Self
 
 import numpy as np
 from scipy.spatial.distance import cdist
 
 from ...objectives import Array
+from ..recipe.arrays import without_gaps
 from ..recipe.names import FEW_VALUES
-from ..recipe.proofs import form_a_curve
 from ..recipe.series import Series, series_among
 from ..recipe.variable import MOST_VARIABLES, Pick, Variable
 from ..table import Table
 from .clues import Clues
 from .column import Block, Column, Reason
 
-_LEAST_STEPS = 8
+LEAST_STEPS = 8
 _PROBED_ROWS = 500
-_LEAST_PADDED, _MOSTLY_PADDED, _SHORTEST = 10, 0.5, 0.05  # rows, and shares of them
-_TIME_WORDS = {"t", "time", "h", "hr", "hour", "min", "minute", "day", "week", "month", "year"}
-_STEP_WORDS = {*_TIME_WORDS, "nm"}
+_LEAST_PADDED = 10  # rows
+_MOSTLY_PADDED = 0.5  # of the rows
+_SHORTEST = 0.05  # of the rows, which may end before the shared steps do
+_STEP_WORDS = {
+    "t",
+    "time",
+    "h",
+    "hr",
+    "hour",
+    "min",
+    "minute",
+    "day",
+    "week",
+    "month",
+    "year",
+    "nm",
+}
 _PICTURE_WORDS = {"px", "pixel", "pix"}
 _SMOOTH = 0.4  # the squared change between neighbours, over that between any two columns
-_SAME_UNIT_RATIO, _EVEN_RATIO = 100, 3
+_SAME_UNIT_RATIO = 100
+_EVEN_RATIO = 3
+_USUAL_CHANGE_OF_SPREAD = 3  # between neighbours
+_DOMINANT_SHARE = 0.8  # of the variance
+_LONG_SERIES = 24
+_ORDER_ERRORS = 1.2
 
 
-@dataclass(frozen=True)
+@dataclass(eq=False)
 class Curve(Block):
     """A series whose ``members`` are in their true order. Its gaps are interpolated.
 
@@ -34,47 +53,53 @@ class Curve(Block):
     better as they lie, only the ``n_shared`` first steps count.
     """
 
-    role, done, title = "curve", "kept in the curve's unit", "Taken as one curve"
-    is_bold_guess, is_curve = True, True
+    role = "curve"
+    done = "kept in the curve's unit"
+    title = "Taken as one curve"
+    is_bold_guess = True
+    is_curve = True
 
-    is_centred: bool = False
     is_stretched: bool = False
     n_shared: int = 0
 
     @classmethod
     def recognise_among(cls, clues: Clues, names: list[Any]) -> list[Column]:
-        long = (own for own in clues.series_among(names) if len(own.names) >= _LEAST_STEPS)
         some = clues.table.some_rows(_PROBED_ROWS)
         return [
-            cls(
-                own.names[0], Reason.SERIES, f"{len(own.names):,}", members=tuple(own.names)
-            )._aligned(clues)
-            for own in long
-            if _is_curve(own, some.block(own.names), clues)
+            cls.of(series.names, Reason.SERIES)._aligned(some)
+            for series in series_among(names)
+            if len(series.names) >= LEAST_STEPS and _is_curve(series, some, clues)
         ]
 
     @classmethod
-    def given_among(cls, clues: Clues, names: list[Any]) -> Column:
-        ordered = next(
-            (s.names for s in clues.series_among(names) if len(s.names) == len(names)), names
-        )
-        return cast(Curve, super().given_among(clues, ordered))._aligned(clues)
+    def given_among(cls, clues: Clues, names: list[Any]) -> Self:
+        whole = (series.names for series in series_among(names) if len(series.names) == len(names))
+        curve = super().given_among(clues, next(whole, names))
+        return curve._aligned(clues.table.some_rows(_PROBED_ROWS))
 
-    def _aligned(self, clues: Clues) -> Column:
+    def _aligned(self, some: Table) -> Self:
         """Settle how rows of unequal length are compared: so that short ones resemble long ones."""
-        some = clues.table.some_rows(_PROBED_ROWS)
-        lengths = clues.lengths_of(some.block(self.names))
+        lengths = (~np.isnan(some.block(self.names)) * np.arange(1, self.width + 1)).max(axis=1)
         order = np.argsort(lengths, kind="stable")[np.count_nonzero(lengths < 2) :]
         if len(order) < _LEAST_PADDED or np.mean(lengths[order] < self.width) < _MOSTLY_PADDED:
             return self
+
+        def mismatch(way: Curve) -> float:
+            """The share of the variance by which a short curve differs from a long one."""
+            curves = way.read(some)[order]
+            short, long = np.array_split(curves, 2)
+            nearest = cdist(short, long, "sqeuclidean").min(axis=1)
+            return nearest.mean() / (curves.var(axis=0).sum() or 1)
+
         n_shared = max(2, int(np.quantile(lengths[order], _SHORTEST)))
-        ways = replace(self, is_stretched=True), replace(self, n_shared=n_shared)
-        return min(ways, key=lambda way: _mismatch(*np.array_split(way.read(some)[order], 2)))
+        return min(replace(self, is_stretched=True), replace(self, n_shared=n_shared), key=mismatch)
 
     def read(self, table: Table) -> Array:
-        curves, steps = np.array(table.block(self.names)), np.arange(self.width)
+        curves = np.array(table.block(self.names))
+        steps = np.arange(self.width)
         for row in np.flatnonzero(np.isnan(curves).any(axis=1) | bool(self.n_shared)):
-            if len(given := steps[~np.isnan(curves[row])]):
+            given = steps[~np.isnan(curves[row])]
+            if len(given):
                 last = given[-1] if self.is_stretched else (self.n_shared or self.width) - 1
                 wanted = steps * (last / max(self.width - 1, 1))
                 curves[row] = np.interp(wanted, given, curves[row, given])
@@ -83,40 +108,31 @@ class Curve(Block):
     def variables(self, table: Table, pick: Pick) -> list[Variable]:
         kept = np.unique(np.linspace(0, self.width - 1, MOST_VARIABLES).round().astype(int))
         names = [self.members[step] for step in kept]
-        steps = next((s.steps for s in series_among(names) if s.names == names), kept)
-        block, topic = ("curve", self.name), "the shape of their curves"
-        is_read = self.is_stretched  # so that a picture shows the shapes that were compared
-        curves = (
-            replace(self, is_centred=False).read(table)[:, kept] if is_read else table.block(names)
-        )
+        steps = next((found.steps for found in series_among(names) if found.names == names), kept)
+        if self.is_stretched:  # so that a picture shows the shapes that were compared
+            curves = replace(self, is_centred=False).read(table)[:, kept]
+        else:
+            curves = table.block(names)
+        topic = "the shape of their curves"
         return [
-            Variable(name, values, block=block, step=float(step), topic=topic)
+            Variable(name, values, block=("curve", self.name), step=float(step), topic=topic)
             for name, values, step in zip(names, curves.T, steps, strict=True)
         ]
 
 
-def _mismatch(short: Array, long: Array) -> float:
-    """The share of the curves' variance by which a short one differs from the nearest long one."""
-    variance = np.vstack([short, long]).var(axis=0).sum()
-    return float(cdist(short, long, "sqeuclidean").min(axis=1).mean() / (variance or 1))
-
-
-def _pattern(names: list[Any]) -> str:
-    """A name with a star that stands for all of these."""
-    return re.sub(r"\d.*\d|\d", "*", str(names[0])) if re.search(r"\d", str(names[0])) else "*"
-
-
-def _is_curve(series: Series, values: Array, clues: Clues) -> bool:
+def _is_curve(series: Series, some: Table, clues: Clues) -> bool:
     """Whether neighbouring columns are alike: a little if the names speak of time, or else very."""
-    is_given = ~np.isnan(values)
-    if series.stem in _PICTURE_WORDS or len(np.unique(values[is_given])) <= FEW_VALUES + 1:
+    values = some.block(series.names)
+    if series.stem in _PICTURE_WORDS or len(np.unique(without_gaps(values))) <= FEW_VALUES + 1:
         return False
-    if (np.diff(series.steps) == 0).any() or not is_given.any(axis=0).all():
+    if not np.diff(series.steps).all() or np.isnan(values).all(axis=0).any():
         return False
+    spread = np.nanstd(values, axis=0)
     are_years = not series.stem and series.steps[0] > 1  # or wavelengths, and no mere count
     if series.is_time or are_years or _STEP_WORDS & set(series.stem.replace("_", " ").split()):
-        return replace(clues, name=_pattern(series.names)).proves(Curve.role, form_a_curve, values)
-    spread = np.nanstd(values, axis=0)
+        pattern, has_digits = re.subn(r"\d.*\d|\d", "*", str(series.names[0]))
+        clues = replace(clues, name=pattern if has_digits else "*")
+        return clues.proves(Curve.role, _share_a_unit(spread[spread > 0]) and _is_in_order(values))
     if len(values) < 3 or np.quantile(spread, 0.95) > _SAME_UNIT_RATIO * np.quantile(spread, 0.05):
         return False
     offsets = np.nan_to_num(values - np.nanmean(values, axis=0))
@@ -125,7 +141,28 @@ def _is_curve(series: Series, values: Array, clues: Clues) -> bool:
     return _is_smooth(offsets / np.maximum(spread, 1e-300)) or (is_even and _is_smooth(offsets))
 
 
+def _share_a_unit(spread: Array) -> bool:
+    if len(spread) < 2:
+        return True
+    is_even = np.median(np.abs(np.diff(np.log(spread)))) <= np.log(_USUAL_CHANGE_OF_SPREAD)
+    return is_even and spread.max() ** 2 <= _DOMINANT_SHARE * (spread @ spread)
+
+
+def _is_in_order(values: Array) -> bool:
+    """Whether neighbouring columns differ less than others do.
+
+    In a random order that ratio, von Neumann's, is 1 with a standard error of columns ** -0.5.
+    """
+    width = values.shape[1]
+    if width >= _LONG_SERIES:  # which may be as rough as daily returns
+        return True
+    steps = np.diff(values, axis=1) ** 2
+    near = np.nansum(steps) / max(np.isfinite(steps).sum(), 1)
+    return near < 2 * np.nanvar(values) * (1 - _ORDER_ERRORS / np.sqrt(width))
+
+
 def _is_smooth(offsets: Array) -> bool:
     """Whether nearly all neighbours are alike. In columns that come in blocks, some are not."""
-    near, far = (np.diff(offsets, axis=1) ** 2).mean(axis=0), 2 * offsets.var(axis=1).mean()
-    return bool(near.mean() < _SMOOTH * far and np.quantile(near, 0.9) < far)
+    near = (np.diff(offsets, axis=1) ** 2).mean(axis=0)
+    far = 2 * offsets.var(axis=1).mean()
+    return near.mean() < _SMOOTH * far and np.quantile(near, 0.9) < far

@@ -12,27 +12,45 @@ from .place import Coordinate
 from .text import Embedding, Text
 from .unused import Described, Ignored, Weight
 
-# The first that recognises a column gets it.
-_GUESSED = (Embedding, Ticks, Cycle, Ignored, Rating, YesNo, Category, Measurement)
-_OTHERS = (Amount, Coordinate, Text, Curve, Counts, Shares, Batch, Weight, Described)
-ROLES: dict[str, type[Column]] = {kind.role: kind for kind in (*_GUESSED, *_OTHERS)}
+# The first that recognises a column gets it, and any column is a Measurement at the latest.
+_IN_ORDER = (
+    Embedding,
+    Ticks,
+    Cycle,
+    Ignored,
+    Rating,
+    YesNo,
+    Category,
+    Measurement,
+    Amount,
+    Coordinate,
+    Text,
+    Curve,
+    Counts,
+    Shares,
+    Batch,
+    Weight,
+    Described,
+)
+ROLES: dict[str, type[Column]] = {kind.role: kind for kind in _IN_ORDER}
 
 
 def guess(clues: Clues) -> Column:
     if clues.metric == "precomputed" and clues.kind == "numbers":
         return Measurement(clues.name, Reason.DISTANCES)
-    return next(filter(None, (role.recognise(clues) for role in _GUESSED)))
+    return next(filter(None, (role.recognise(clues) for role in _IN_ORDER)))
 
 
 def described_as(column: Column, table: Table) -> Column:
     """Return the column in the role that a profile reads it in. An unused role is passed over."""
     clues = Clues(table, column.name)
     if column.is_outcome:
-        found, is_empty = guess(clues), table.written(column.name).isna().all()
-        if found.is_used or is_empty or not column.is_asked or clues.kind in ("dates", "empty"):
+        found = guess(clues)
+        is_unreadable = clues.kind in ("dates", "empty") or table.written(column.name).isna().all()
+        if found.is_used or is_unreadable or not column.is_asked:
             return found
         is_number = clues.kind == "numbers" and found.why is not Reason.LABELLING
-        return (Measurement if is_number else Category).given(clues)
+        return Measurement.given(clues) if is_number else Category.given(clues)
     if column.weighs_rows or column.why is Reason.METRIC:
         column = guess(clues)
     return Category.given(clues) if column.why is Reason.LABELLING else column

@@ -2,18 +2,18 @@
 
 from collections import Counter
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import lru_cache
+from itertools import chain, islice
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import sparse
 
 from ...objectives import Array, Matrix, unit_rows
 from ...points.artefacts import Artefacts
 from ...points.lattice import are_whole
-from ...points.weights import draw
+from ...points.weights import expanded_rows
 from ..reading.grid import TableError
 from ..reading.levels import is_list, numbers_in
 from ..recipe.components import Components, exceeds_chance
@@ -25,60 +25,64 @@ from .column import Column, Reason
 
 _TEXTS_TO_LEARN_FROM = 5000
 _MOST_WORDS = 30_000
-_THEMES_OF_WORDS, _THEMES_OF_A_MODEL = 10, 15
+_THEMES_OF_WORDS = 10
+_THEMES_OF_A_MODEL = 15
 _PROBES = 30
+_NEARLY_ALL = 0.9
 _LEAST_BARE = 4  # numbers, where no brackets say that they are a list
 
 
-@dataclass(frozen=True)
+@dataclass(eq=False)
 class Embedding(Column):
-    """A list of ``size`` numbers in each cell."""
+    """A list of ``width`` numbers in each cell."""
 
-    role, done, title = "embedding", "kept as a vector", "Taken as an embedding"
-    is_numeric, keeps_columns, is_readable, takes_lists = True, False, False, True
+    role = "embedding"
+    done = "kept as a vector"
+    title = "Taken as an embedding"
+    is_numeric = True
+    is_readable = False
+    takes_lists = True
+    keeps_columns = False
 
-    size: int = 0
+    width: int = 0
 
     @classmethod
     def recognise(cls, clues: Clues) -> Column | None:
         if clues.kind != "text" or not clues.is_open:
             return None
         cells = clues.some_cells[:_PROBES]
-        found = [vector for vector in map(numbers_in, cells) if vector is not None]
-        size, count = (Counter(map(len, found)).most_common(1) or [(0, 0)])[0]
-        if size < 2 or count < 0.9 * len(cells):
+        vectors, width, n_fitting = _vectors_in(cells)
+        if width < 2 or n_fitting < _NEARLY_ALL * len(cells):
             return None
         is_bare = not is_list(cells[0]) and str(cells[0]).lstrip()[0] not in "[({"
-        if is_bare and (size < _LEAST_BARE or are_whole(np.concatenate(found))):
+        if is_bare and (width < _LEAST_BARE or are_whole(np.concatenate(vectors))):
             return None
-        return cls(clues.name, Reason.LISTS, str(size), size=size)
+        return cls(clues.name, Reason.LISTS, width, width=width)
 
     @classmethod
     def given(cls, clues: Clues) -> Column:
-        sizes = Counter(len(v) for v in map(numbers_in, clues.some_cells) if v is not None)
-        if not sizes:
+        width = _vectors_in(clues.some_cells)[1]
+        if not width:
             raise TableError(
                 f"Column {clues.name!r} holds no lists of numbers, so its role cannot be "
                 "'embedding'. Write each in full, as [0.1, 0.2, 0.3]."
             )
-        return cls(clues.name, Reason.ASKED, size=sizes.most_common(1)[0][0])
-
-    @property
-    def width(self) -> int:
-        return self.size
+        return cls(clues.name, width=width)
 
     def read(self, table: Table) -> Array:
         """Read the vectors. A cell that holds no list, or a list with a gap, is a gap."""
         cells = table.written(self.name)
-        vectors = np.full((len(cells), self.size), np.nan)
+        vectors = np.full((len(cells), self.width), np.nan)
         for row, vector in enumerate(map(numbers_in, cells)):
-            if vector is not None and len(vector) != self.size:
+            if vector is None:
+                continue
+            if len(vector) != self.width:
                 raise TableError(
-                    f"Column {self.name!r} holds lists of {self.size} numbers, but "
+                    f"Column {self.name!r} holds lists of {self.width} numbers, but "
                     f"{table.grid.row_word} {cells.index[row]} has {len(vector)}. Make them all in "
                     "the same way."
                 )
-            if vector is not None and np.isfinite(vector).all():
+            if np.isfinite(vector).all():
                 vectors[row] = vector
         return vectors
 
@@ -86,7 +90,14 @@ class Embedding(Column):
         return []
 
 
-@dataclass(frozen=True, eq=False)
+def _vectors_in(cells: list[Any]) -> tuple[list[Array], int, int]:
+    """Return the lists of numbers in some cells, their usual length, and how many have it."""
+    vectors = [vector for vector in map(numbers_in, cells) if vector is not None]
+    width, count = next(iter(Counter(map(len, vectors)).most_common(1)), (0, 0))
+    return vectors, width, count
+
+
+@dataclass(eq=False)
 class Text(Column):
     """Free text, as the main components of its words or of a language ``model``'s embeddings.
 
@@ -94,9 +105,13 @@ class Text(Column):
     words, dealt out at random, give themes as strong.
     """
 
-    role, done, title = "text", "reduced to its main themes", "Taken as text"
-    is_numeric, keeps_columns = True, False
-    is_wordy, holds_prose = True, True
+    role = "text"
+    done = "reduced to its main themes"
+    title = "Taken as text"
+    is_numeric = True
+    is_wordy = True
+    holds_prose = True
+    keeps_columns = False
 
     model: str | None = None
     vocabulary: tuple[str, ...] = ()
@@ -107,40 +122,33 @@ class Text(Column):
     @classmethod
     def given(cls, clues: Clues) -> Column:
         texts = sorted(set(texts_of(clues.table, clues.name)) - {""})
-        if len(texts) > _TEXTS_TO_LEARN_FROM:
-            texts = [texts[i] for i in np.sort(draw(len(texts), _TEXTS_TO_LEARN_FROM))]
-        words = [] if clues.text_model else list(map(words_in, texts))
-        vocabulary = vocabulary_of(map(with_pieces, words), _MOST_WORDS)
-        counts = count_words(map(with_pieces, words), vocabulary)
-        rarity = np.log(len(texts) / np.bincount(counts.indices, minlength=len(vocabulary)))
-        if len(texts) < 3 or not (clues.text_model or np.count_nonzero(rarity) > 1):
+        texts = [texts[at] for at in expanded_rows(None, len(texts), _TEXTS_TO_LEARN_FROM)]
+        column = cls(clues.name, model=clues.text_model)
+        words = [] if column.model else list(map(words_in, texts))
+        column.vocabulary = vocabulary_of(map(with_pieces, words), _MOST_WORDS)
+        counts = count_words(map(with_pieces, words), column.vocabulary)
+        column.rarity = np.log(len(texts) / np.bincount(counts.indices))
+        if len(texts) < 3 or not (column.model or np.count_nonzero(column.rarity) > 1):
             raise TableError(
                 f"The texts in column {clues.name!r} are too few, or share too few words, to be "
                 "clustered. Make it a category, or give more rows."
             )
-        column = cls(
-            clues.name, Reason.ASKED, model=clues.text_model, vocabulary=vocabulary, rarity=rarity
-        )
-        count = _THEMES_OF_A_MODEL if column.model else _THEMES_OF_WORDS
-        themes = Components.of_neighbourhoods(vectors := column._vectors(texts), count)
-        if column.model:
-            return replace(column, components=themes)
-        shuffled = column._weighed(_shuffled(words))
-        by_chance = Components.of_neighbourhoods(shuffled, count)(shuffled)
-        is_chance = not exceeds_chance(themes(vectors), by_chance)
-        return replace(column, components=themes, is_chance=is_chance)
+        vectors = column._vectors(texts)
+        n_themes = _THEMES_OF_A_MODEL if column.model else _THEMES_OF_WORDS
+        column.components = Components.of_neighbourhoods(vectors, n_themes)
+        if not column.model:
+            shuffled = column._weighed(_shuffled(words))
+            by_chance = Components.of_neighbourhoods(shuffled, n_themes)(shuffled)
+            column.is_chance = not exceeds_chance(column.components(vectors), by_chance)
+        return column
 
     def artefacts(self, is_alone: bool) -> Artefacts:
         # The themes are fitted to bring out groups, so the space between them proves nothing.
         return Artefacts("continuum" if self.is_chance and is_alone else "overlapping")
 
     @property
-    def mark(self) -> str:
-        return f"(text by {self.model})" if self.model else super().mark
-
-    @property
     def width(self) -> int:
-        return int(self.components.width)
+        return self.components.width
 
     def _vectors(self, texts: list[str]) -> Matrix:
         if self.model:
@@ -158,11 +166,11 @@ class Text(Column):
         codes, texts = pd.factorize(np.array(texts_of(table, self.name), object), sort=True)
         found = np.full((len(texts), self.width), np.nan)
         n_blocks = 1 + len(texts) // (_TEXTS_TO_LEARN_FROM + 2)
-        for block in np.array_split(np.flatnonzero(texts != ""), n_blocks):
-            if len(block):
-                vectors = self._vectors(texts[block].tolist())
-                is_known = np.diff(vectors.indptr) > 0 if sparse.issparse(vectors) else block >= 0
-                found[block[is_known]] = unit_rows(self.components(vectors))[is_known]
+        for block in filter(len, np.array_split(np.flatnonzero(texts != ""), n_blocks)):
+            vectors = self._vectors(texts[block].tolist())
+            found[block] = unit_rows(self.components(vectors))
+            if not self.model:
+                found[block[np.diff(vectors.indptr) == 0]] = np.nan
         # A language model's last bits depend on the other texts of a batch.
         return (found.round(3) if self.model else found)[codes]
 
@@ -174,12 +182,14 @@ class Text(Column):
 
 
 def _shuffled(texts: list[list[str]]) -> list[list[str]]:
-    every = np.random.default_rng(0).permutation(np.array([w for t in texts for w in t], object))
-    return [own.tolist() for own in np.split(every, np.cumsum(list(map(len, texts)))[:-1])]
+    """Deal all the words out at random, into texts of the same lengths."""
+    words = iter(np.random.default_rng(0).permutation(np.array(list(chain(*texts)), object)))
+    return [list(islice(words, len(text))) for text in texts]
 
 
 def texts_of(table: Table, name: Any) -> list[str]:
-    cells = (cells := table.written(name).astype(object)).mask(cells.isna(), "")
+    cells = table.written(name).astype(object)
+    cells = cells.mask(cells.isna(), "")
     return [str(cell).strip().encode(errors="replace").decode() for cell in cells]
 
 

@@ -1,64 +1,98 @@
 """Columns that are not clustered on."""
 
-from ..recipe.names import is_named_as_id, is_named_as_labelling
+from ...points.lattice import are_whole
+from ..recipe.added import is_added
+from ..recipe.names import (
+    DATE_WORDS,
+    FEW_VALUES,
+    is_named_as_id,
+    is_named_as_labelling,
+    is_named_as_reference,
+    words_of,
+)
+from ..recipe.proofs import are_dates, are_row_numbers
 from .clues import Clues
 from .column import Column, Reason
 
+_LEAST_DATE = 10_000
+_LEAST_FILLED = 20  # rows
+_LEAST_SHARE_FILLED = 0.05
+
 
 class Weight(Column):
-    role, done, title = "weight", "counted as the rows' weight", "Taken as the rows' weight"
-    is_used, weighs_rows, is_read_as_numbers = False, True, True
+    role = "weight"
+    done = "counted as the rows' weight"
+    title = "Taken as the rows' weight"
+    is_used = False
+    weighs_rows = True
+    is_read_as_numbers = True
 
 
 class Described(Column):
-    role, done, title = "describe", "only described", "Only described, and not clustered on"
-    is_used, is_outcome = False, True
+    role = "describe"
+    done = "only described"
+    title = "Only described, and not clustered on"
+    is_used = False
+    is_outcome = True
 
 
 class Ignored(Column):
-    role, done = "ignore", "left out"
-    is_used, is_left_out = False, True
+    role = "ignore"
+    done = "left out"
+    is_used = False
+    is_left_out = True
 
     @classmethod
     def recognise(cls, clues: Clues) -> Column | None:
-        why = _flaw(clues)
+        why = _flaw_of_name(clues) or _flaw_of_numbers(clues)
+        if not why and clues.has_levels:
+            why = _flaw_of_levels(clues)
         return cls(clues.name, why) if why else None
 
 
-def _flaw(clues: Clues) -> Reason | None:
-    table, name = clues.table, clues.name
-    if clues.kind in ("dates", "empty"):
-        return Reason.DATES if clues.kind == "dates" else Reason.EMPTY
-    if table.is_index(name):
+def _flaw_of_name(clues: Clues) -> Reason | None:
+    name = clues.name
+    if clues.kind == "dates":
+        return Reason.DATES
+    if clues.kind == "empty":
+        return Reason.EMPTY
+    if clues.table.is_index(name):
         return Reason.IDENTIFIER
-    if clues.is_labelling and not _flaw_of_levels(clues):
-        return Reason.LABELLING
-    if clues.is_added and not is_named_as_labelling(name):
+    if is_named_as_labelling(name):
+        may_be_labels = clues.has_words or are_whole(clues.values)
+        return Reason.LABELLING if may_be_labels and not _flaw_of_levels(clues) else None
+    if is_added(clues.table, name):
         return Reason.ADDED
-    if clues.is_reference:
-        return Reason.IDENTIFIER
-    if not clues.has_words:
-        values = clues.values
-        if clues.is_mostly_empty(len(values), len(table.data)):
-            return Reason.MOSTLY_EMPTY
-        if values.min() == values.max():
-            return Reason.CONSTANT
-        if clues.holds_dates:
-            return Reason.DATES
-        if clues.counts_rows:
-            return Reason.IDENTIFIER
-    return _flaw_of_levels(clues) if clues.has_levels else None
+    may_be_reference = is_named_as_reference(name) and clues.level_counts.n_levels > FEW_VALUES
+    return Reason.IDENTIFIER if may_be_reference and clues.holds_codes else None
+
+
+def _flaw_of_numbers(clues: Clues) -> Reason | None:
+    if clues.has_words:
+        return None
+    values = clues.values
+    if _is_mostly_empty(len(values), len(clues.table.data)):
+        return Reason.MOSTLY_EMPTY
+    if values.min() == values.max():
+        return Reason.CONSTANT
+    may_be_dates = DATE_WORDS.intersection(words_of(clues.name)) and values.min() > _LEAST_DATE
+    if may_be_dates and clues.proves(Ignored.role, are_dates(clues.name, values)):
+        return Reason.DATES
+    return Reason.IDENTIFIER if clues.may_be_codes and are_row_numbers(clues.name, values) else None
 
 
 def _flaw_of_levels(clues: Clues) -> Reason | None:
-    found, counts = clues.level_counts, clues.counts
-    n_rows = len(clues.table.data) if counts is None else counts.sum()
-    if clues.is_mostly_empty(found.n_filled, n_rows):
+    found = clues.level_counts
+    n_rows = len(clues.table.data) if clues.counts is None else clues.counts.sum()
+    if _is_mostly_empty(found.n_filled, n_rows):
         return Reason.MOSTLY_EMPTY
     if found.n_levels < 2:
         return Reason.CONSTANT
-    covered = found.rows_of(found.commonest())
-    is_category = 2 * covered >= found.n_filled and 2 * found.n_levels <= max(found.n_filled, 4)
-    if clues.ranks or is_category:
+    is_covered = 2 * found.rows_of_commonest() >= found.n_filled
+    if clues.ranks or (is_covered and 2 * found.n_levels <= max(found.n_filled, 4)):
         return None
     return Reason.IDENTIFIER if is_named_as_id(clues.name) else Reason.MANY_LEVELS
+
+
+def _is_mostly_empty(n_filled: float, n_rows: float) -> bool:
+    return n_filled < min(max(_LEAST_FILLED, _LEAST_SHARE_FILLED * n_rows), n_rows / 2)

@@ -3,13 +3,11 @@
 import json
 
 import numpy as np
-import optuna
 import pandas as pd
 import pytest
 from helpers import blobs
 
 from cvi_tune import ClusterSearch
-from cvi_tune.search import run
 
 QUICK = ("--algorithms", "kmeans", "--k", "3")
 X, GROUP = blobs()
@@ -41,12 +39,3 @@ def test_a_column_that_only_has_such_a_name_is_used():
     labelled = FRUIT[["size"]].assign(**ADDED)
     assert used(labelled.drop(columns="cluster")) == ["size"]
     assert used(labelled, roles={"firmness": "measurement"}) == ["size", "firmness"]
-
-
-def test_a_study_that_clustered_on_them_resumes_with_them(monkeypatch):
-    labelled = FRUIT[["size"]].assign(**ADDED)
-    stored = {"storage": optuna.storages.InMemoryStorage(), "study_name": "earlier"}
-    with monkeypatch.context() as earlier:
-        earlier.setattr(run, "as_released", lambda record, geometry: (VERSION_2, geometry))
-        assert used(labelled, **stored) == ["size", "firmness", "unusual"]
-    assert used(labelled, **stored) == ["size", "firmness", "unusual"]

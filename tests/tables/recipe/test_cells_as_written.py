@@ -10,10 +10,10 @@ import pandas as pd
 import polars
 import pytest
 from helpers import blobs
+from preparing import prepared
 from scipy import sparse
 
 from cvi_tune import ClusterSearch, read_table
-from cvi_tune.objectives import ValleyGeometry
 
 QUICK = ("--algorithms", "kmeans", "--k", "3")
 X, GROUP = blobs(60)
@@ -21,8 +21,9 @@ BASE = pd.DataFrame(X.round(2), columns=["x", "y"])
 
 
 def levels_of(table, **options):
-    search = ClusterSearch("kmeans", k=3, **options).fit(table)
-    return set(search._about.recipe.used[-1].levels), search.columns_["gaps"]["kind"]
+    """The number of levels of the column "kind", and of its gaps."""
+    cells = prepared(table, **options).cells[:, -1]
+    return pd.Series(cells).nunique(), np.isnan(cells).sum()
 
 
 @pytest.mark.parametrize(
@@ -39,7 +40,7 @@ def test_levels_keep_their_spelling(tmp_path, cells, role):
     frame = BASE.assign(kind=[None, *np.resize(cells, len(X) - 1)])
     frame.to_csv(tmp_path / "t.csv", index=False)
     for table in (frame, read_table(tmp_path / "t.csv")):
-        assert levels_of(table, roles=role and {"kind": role}) == (set(cells), 1)
+        assert levels_of(table, roles=role and {"kind": role}) == (len(cells), 1)
 
 
 @pytest.mark.parametrize(
@@ -49,11 +50,6 @@ def test_where_the_numbers_spell_a_gap_so_the_words_do_too(tmp_path, cells, n_ga
     frame = BASE.assign(x=BASE["x"].mask(BASE.index == 7), kind=np.array(cells)[GROUP])
     frame.to_csv(tmp_path / "t.csv", index=False, na_rep="NA")
     assert levels_of(read_table(tmp_path / "t.csv"))[1] == n_gaps
-
-
-def test_a_study_of_an_earlier_release_reads_levels_as_it_did():
-    frame = BASE.assign(kind=np.array(["NA", "EU", "APAC"])[GROUP])
-    assert levels_of(frame, geometry=ValleyGeometry(2)) == ({"EU", "APAC"}, 20)
 
 
 def test_north_america_is_a_region(data_folder):
@@ -131,8 +127,8 @@ def test_a_polars_enum_is_a_category_unless_it_is_called_a_rating():
     kinds = polars.Series(np.array(["b", "c", "a"])[GROUP], dtype=polars.Enum(["c", "b", "a"]))
     frame = polars.from_pandas(BASE).with_columns(kind=kinds)
     assert ClusterSearch("kmeans", k=3).fit(frame).columns_["role"]["kind"] == "category"
-    search = ClusterSearch("kmeans", k=3, roles={"kind": "rating"}).fit(frame)
-    assert search._about.recipe.used[-1].levels == ("c", "b", "a")
+    cells = prepared(frame, roles={"kind": "rating"}).cells
+    assert np.array_equal(cells[:, -1], np.array([1, 0, 2])[GROUP])
 
 
 def test_sparse_indices_of_64_bits():

@@ -1,17 +1,15 @@
 """Cells of other kinds than numbers and levels, each beside its near misses."""
 
 import json
-import warnings
 
 import numpy as np
 import pandas as pd
 import polars as pl
 import pytest
 from helpers import ari
+from preparing import prepared
 
 from cvi_tune import ClusterSearch, load_model
-from cvi_tune.tables.dataset import prepare
-from cvi_tune.tables.recipe.options import TableOptions
 
 N = 300
 GROUP = np.arange(N) % 3
@@ -26,10 +24,8 @@ def rng():
 
 def learnt(name, cells, **options):
     """A column beside three plain ones: its role, its cells as read, and the warnings."""
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always")
-        data = prepare(PLAIN.assign(**{name: cells}), TableOptions(scale="auto", **options))
-    return data.recipe.columns[-1], data.cells[:, 3:], " ".join(str(w.message) for w in caught)
+    found = prepared(PLAIN.assign(**{name: cells}), **options)
+    return found.columns["role"][name], found.cells[:, 3:], found.warnings
 
 
 def cycled(*cells):
@@ -181,8 +177,8 @@ def test_blanks_count_in_a_block_and_not_at_random():
 
 def test_a_column_counts_for_less_as_it_empties(rng):
     def influence(share):
-        own = (PLAIN["a"] + 2 * rng.normal(size=N)).where(np.arange(N) // 3 < share * N / 3)
-        return ClusterSearch("kmeans", k=3).fit(PLAIN.assign(d=own)).columns_["influence"]["d"]
+        values = (PLAIN["a"] + 2 * rng.normal(size=N)).where(np.arange(N) // 3 < share * N / 3)
+        return ClusterSearch("kmeans", k=3).fit(PLAIN.assign(d=values)).columns_["influence"]["d"]
 
     assert influence(0.52) > influence(0.48) > 0.6 > influence(0.3) > influence(0.02) == 0
 
@@ -241,13 +237,13 @@ def test_mixed_units_get_a_message():
     ],
 )
 def test_roles_and_their_near_misses(name, cells, role):
-    assert learnt(name, cycled(*cells))[0].role == role
+    assert learnt(name, cycled(*cells))[0] == role
 
 
 def test_the_ends_of_a_cycle_meet_and_a_role_overrules_it():
     def distances(**options):
         table = pd.DataFrame({"month": cycled(*range(1, 13))})
-        points = prepare(table, TableOptions(scale="auto", **options)).points.rows
+        points = prepared(table, **options).points
         return np.linalg.norm(points[[1, 11]] - points[0], axis=1)
 
     assert np.ptp(distances()) < 1e-9

@@ -1,21 +1,14 @@
 """Dates in every spelling: in logs, in measured columns and in the names of columns."""
 
 import datetime
-from dataclasses import replace
+import warnings
 
 import numpy as np
 import pandas as pd
 import pytest
+from preparing import prepared
 
 from cvi_tune import ClusterSearch, load_model
-from cvi_tune._compat.dates import series_among as series_of_version_2
-from cvi_tune.model.file import save_model
-from cvi_tune.tables.recipe.dated import dates_in, doubts_of_dates
-from cvi_tune.tables.recipe.learning import learn_recipe
-from cvi_tune.tables.recipe.log import RECENCY
-from cvi_tune.tables.recipe.options import TableOptions
-from cvi_tune.tables.recipe.series import series_among
-from cvi_tune.tables.table import Table
 
 RNG, WHO = np.random.default_rng(0), np.repeat(np.arange(30), 3)
 SECONDS = (120 * (WHO % 3) + RNG.integers(0, 100, 90)) * 86400 + RNG.integers(0, 86400, 90)
@@ -30,7 +23,7 @@ PATTERNS = [
 RARE = ["%a, %d %b %Y %H:%M:%S GMT", "%a %b %d %H:%M:%S %Y", "%d/%b/%Y:%H:%M:%S +0000"]
 NUMBERS = {
     **{unit: WHEN.astype(f"M8[{unit}]").astype("int64") for unit in ("s", "ms", "us", "ns")},
-    **{own: WHEN.dt.strftime(own).astype("int64") for own in ("%Y%m%d", "%Y%m%d%H%M%S")},
+    **{form: WHEN.dt.strftime(form).astype("int64") for form in ("%Y%m%d", "%Y%m%d%H%M%S")},
     "spreadsheet": pd.Series(DAYS + 25569),
 }
 CELLS = {pattern: WHEN.dt.strftime(pattern) for pattern in PATTERNS} | {
@@ -46,40 +39,45 @@ def log_of(dates, **others):
     return pd.DataFrame({"customer": WHO, **others, "date": dates})
 
 
-def learnt_log(log, **options):
-    return learn_recipe(log, TableOptions(by="customer", **options))
+def learnt_log(log):
+    return prepared(log, by="customer")
+
+
+def measured(dates, **options):
+    return prepared(pd.DataFrame({"date": dates}), roles={"date": "measurement"}, **options)
 
 
 def read(cells, habit=None):
-    dates = dates_in(table := Table.of(pd.DataFrame({"date": cells})), "date", habit)
-    days = [None if d != d else str(np.datetime64(int(d // 1), "D")) for d in dates.days]
-    return days, " ".join(doubts_of_dates(table, "date", dates))
+    """New dates and the warnings on them, after a search whose dates had the day first or not."""
+    pattern = {None: "%Y-%m-%d", True: "%d/%m/%Y", False: "%m/%d/%Y"}[habit]
+    found = measured(CELLS[pattern])
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        days = found.read(pd.DataFrame({"date": cells}))[:, 0]
+    said = " ".join(str(each.message) for each in caught if "may be wrong" not in str(each.message))
+    return [None if np.isnan(day) else str(np.datetime64(int(day // 1), "D")) for day in days], said
 
 
 @pytest.mark.parametrize("searched", EVERY)
 def test_a_log_in_any_spelling_reads_a_new_one_in_any_other(searched):
     learnt = learnt_log(log_of(EVERY[searched]))
-    assert np.array_equal(learnt.table.numbers(RECENCY), LAST.max() - LAST)
-    assert not learnt.table.doubts
+    assert np.array_equal(learnt.cells[:, 0], LAST.max() - LAST)
+    assert not learnt.warnings
     for given, dates in EVERY.items():
-        summary = learnt.recipe.summed_up(log_of(dates))[0]
-        assert np.array_equal(summary.numbers(RECENCY), LAST.max() - LAST), given
+        assert np.array_equal(learnt.read(log_of(dates)), learnt.cells), given
 
 
 @pytest.mark.parametrize("searched", CELLS)
 def test_a_measured_date_in_any_spelling_reads_new_rows_in_any_other(searched):
-    options = TableOptions(roles={"date": "measurement"})
-    learnt = learn_recipe(pd.DataFrame({"date": CELLS[searched]}), options)
+    learnt = measured(CELLS[searched])
     assert np.array_equal(learnt.cells[:, 0] // 1, DAYS)
     for given, dates in EVERY.items():
-        cells = learnt.recipe.read(pd.DataFrame({"date": dates}))
-        assert np.array_equal(cells[:, 0] // 1, DAYS), given
+        assert np.array_equal(learnt.read(pd.DataFrame({"date": dates}))[:, 0] // 1, DAYS), given
 
 
 @pytest.mark.parametrize("pattern", ["%Y-%m-%d %I:%M:%S %p", "%d/%m/%Y %H:%M:%S", *RARE])
 def test_the_time_of_day_is_kept(pattern):
-    table = Table.of(log_of(WHEN.dt.strftime(pattern)))
-    assert np.array_equal(dates_in(table, "date").days, (19723 * 86400 + SECONDS) / 86400)
+    cells = measured(WHEN).read(pd.DataFrame({"date": WHEN.dt.strftime(pattern)}))
+    assert np.array_equal(cells[:, 0], (19723 * 86400 + SECONDS) / 86400)
 
 
 def test_proof_beats_habit_and_habit_settles_what_is_open():
@@ -97,20 +95,18 @@ def test_a_real_ambiguity_is_named(tmp_path):
     assert "with the year last" in read(WHEN.dt.strftime("%y/%m/%d"))[1]
     new = pd.DataFrame({"customer": [1], "date": ["03/04/2024"]})
     with pytest.warns(UserWarning, match="'date' were read with the month first"):
-        learnt_log(log_of(WHEN)).recipe.summed_up(new)
+        learnt_log(log_of(WHEN)).read(new)
     options = {"algorithms": "kmeans", "k": 3, "roles": {"date": "measurement"}}
     search = ClusterSearch(**options).fit(pd.DataFrame({"date": CELLS["%d/%m/%Y"]}))
-    assert load_model(search.save(tmp_path / "m")).recipe.read(new) == 19816
-    with pytest.warns(UserWarning, match="'date' were read with the month first"):
-        learn_recipe(log_of(WHEN)[["date"]], TableOptions(roles=options["roles"])).recipe.read(new)
+    model = load_model(search.save(tmp_path / "m"))
+    assert np.array_equal(model.transform(new), model.transform({"date": "2024-04-03"}))
 
 
 def test_a_date_that_stands_for_no_answer_is_a_gap_in_new_rows_too():
     frame = pd.DataFrame({"date": ["01/01/1900", *CELLS["%d/%m/%Y"]], "size": np.arange(91) ** 0.5})
-    options = TableOptions(roles={"date": "measurement"}, missing_values=["01/01/1900"])
-    learnt = learn_recipe(frame, options)
+    learnt = prepared(frame, roles={"date": "measurement"}, missing_values=["01/01/1900"])
     assert np.isnan(learnt.cells[0, 0])
-    assert np.array_equal(learnt.recipe.read(frame), learnt.cells, equal_nan=True)
+    assert np.array_equal(learnt.read(frame), learnt.cells, equal_nan=True)
 
 
 def test_cells_in_another_format_are_named_and_not_read_alone():
@@ -127,12 +123,13 @@ def test_cells_in_another_format_are_named_and_not_read_alone():
 
 @pytest.mark.parametrize("pattern", ["%H:%M", "1900-01-01 %H:%M:%S"])
 def test_a_time_of_day_is_not_the_logs_date(pattern):
-    assert learnt_log(log_of(WHEN, seen=WHEN.dt.strftime(pattern))).recipe.log.date == "date"
+    learnt = learnt_log(log_of(WHEN, seen=WHEN.dt.strftime(pattern)))
+    assert np.array_equal(learnt.cells[:, 0], LAST.max() - LAST)
 
 
 def test_dates_with_no_year_are_named():
     log = log_of(WHEN.dt.strftime("%b %d"), amount=WHO + RNG.random(90))
-    assert "'date' holds no date with a year" in learnt_log(log).table.doubts[0]
+    assert "'date' holds no date with a year" in learnt_log(log).warnings
 
 
 @pytest.mark.parametrize(
@@ -140,21 +137,14 @@ def test_dates_with_no_year_are_named():
 )
 def test_names_of_columns_are_read_together(pattern):
     names = list(pd.date_range("2024-01-01", periods=60).strftime(pattern))
-    (series,) = series_among(sorted(names))
-    assert (series.names, list(series.steps)) == (names, list(range(19723, 19783)))
+    assert order_of_curve(sorted(names)) == names
 
 
 def test_names_that_prove_no_order_keep_the_tables():
     names = ["05/01/2024", "09/01/2024", "02/02/2024", "07/03/2024"]
-    assert series_among(names)[0].names == names
-    assert series_of_version_2(names)[0].names == sorted(names)
+    assert order_of_curve(names) == names
 
 
-def test_version_2_and_its_models_still_take_microseconds_for_milliseconds(tmp_path):
-    learnt = learnt_log(log := log_of(NUMBERS["us"]), version=VERSION_2)
-    last = (NUMBERS["us"] // 864e5).groupby(WHO).max()
-    assert np.array_equal(learnt.table.numbers(RECENCY), last.max() - last)
-    search = ClusterSearch("kmeans", k=3, by="customer").fit(log_of(WHEN))
-    model = replace(load_model(search.save(tmp_path / "m")), recipe=learnt.recipe)
-    summary = load_model(save_model(model, tmp_path / "old")).recipe.summed_up(log)[0]
-    assert np.array_equal(summary.numbers(RECENCY), last.max() - last)
+def order_of_curve(names):
+    table = pd.DataFrame(np.random.default_rng(0).normal(size=(20, len(names))), columns=names)
+    return list(prepared(table, roles={"*": "curve"}).columns.index)

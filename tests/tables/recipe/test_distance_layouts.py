@@ -7,15 +7,14 @@ import numpy as np
 import pandas as pd
 import pytest
 from helpers import blobs
+from preparing import prepared
 from scipy.spatial.distance import cdist
 from sklearn.metrics import adjusted_rand_score as ari
 
 from cvi_tune import ClusterSearch
-from cvi_tune.tables.dataset import prepare
 from cvi_tune.tables.reading.grid import ReadOptions
 from cvi_tune.tables.reading.reader import read_file
 from cvi_tune.tables.reading.triangle import read_distances
-from cvi_tune.tables.recipe.options import TableOptions
 
 N = 24
 X, KINDS = blobs(N)
@@ -34,8 +33,11 @@ TRIANGLES = {
     "zeros above": LOWER.fillna(0),
     "no diagonal": FULL.mask(np.eye(N, dtype=bool)),
 }
-OPTIONS = TableOptions("precomputed", "auto")
 QUICK = "--metric", "precomputed", "--algorithms", "average", "--k", "2:4"
+
+
+def matrix_of(given):
+    return prepared(given, metric="precomputed").cells
 
 
 def read(text):
@@ -50,7 +52,7 @@ def test_every_triangle_gives_the_matrix(layout):
     ]
     frames = [frame, frame.reset_index(), pd.DataFrame(frame.to_numpy())]
     for given in [*frames, *map(read, texts)]:
-        np.testing.assert_allclose(prepare(given, OPTIONS).cells, FULL)
+        np.testing.assert_allclose(matrix_of(given), FULL)
 
 
 @pytest.mark.parametrize("layout", ["lower", "upper", "below", "above"])
@@ -59,7 +61,7 @@ def test_every_triangle_gives_the_matrix(layout):
 def test_lines_of_unequal_length(layout, delimiter, first):
     rows = [first, *([name, *row.dropna()] for name, row in TRIANGLES[layout].iterrows())]
     text = "\n".join(delimiter.join(map(str, row)) for row in rows)
-    np.testing.assert_allclose(prepare(read(text), OPTIONS).cells, FULL)
+    np.testing.assert_allclose(matrix_of(read(text)), FULL)
 
 
 def test_every_list_of_pairs_gives_the_matrix():
@@ -71,7 +73,7 @@ def test_every_list_of_pairs_gives_the_matrix():
         ONCE.to_csv(index=False, header=False),
     ]
     for given in [*frames, *map(read, texts)]:
-        np.testing.assert_allclose(prepare(given, OPTIONS).cells, FULL)
+        np.testing.assert_allclose(matrix_of(given), FULL)
 
 
 @pytest.mark.parametrize(
@@ -91,7 +93,7 @@ def test_every_list_of_pairs_gives_the_matrix():
 )
 def test_faults_are_named(given, message):
     with pytest.raises(ValueError, match=message):
-        prepare(given, OPTIONS)
+        matrix_of(given)
 
 
 def test_names_are_labelled_as_they_first_appear():

@@ -1,13 +1,12 @@
 """The line that names the option for a table in another layout, or another tool."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
+from preparing import prepared
 from scipy.spatial.distance import cdist
-
-from cvi_tune.output.messages import in_command_line_words
-from cvi_tune.tables.recipe.learning import learn_recipe
-from cvi_tune.tables.recipe.options import TableOptions
 
 WORDS = [
     "harbour",
@@ -35,17 +34,17 @@ def tables(seed):
     odd = pd.Timestamp("2023") + pd.to_timedelta(np.cumsum(2 ** rng.permutation(14)), "D")
     links = (matrix < matrix.stack().median()) & (matrix > 0)
     return {
-        "--metric precomputed": [
+        "metric='precomputed'": [
             matrix.reset_index(),
             matrix.where(np.tri(20, dtype=bool)).reset_index(),
             pairs,
             pairs[pairs["a"] < pairs["b"]],
         ],
-        "--transpose": [
+        "transposed": [
             wide.reset_index(),
             wide.set_axis(range(2001, 2015)).rename_axis("year").reset_index(),
         ],
-        "--by store": [long, long.sample(frac=0.95, random_state=seed)],
+        "by='store'": [long, long.sample(frac=0.95, random_state=seed)],
         "--by customer": [long.rename(columns={"store": "customer"})],
         None: [
             pd.DataFrame(rng.random((20, 20)), names, names).reset_index(),
@@ -60,27 +59,28 @@ def tables(seed):
     }
 
 
-def doubts(frame):
-    with in_command_line_words():
-        return learn_recipe(frame, TableOptions(scale="auto")).table.doubts
-
-
 @pytest.mark.parametrize("seed", range(2))
 def test_one_line_names_the_option_and_only_where_the_values_show_it(seed):
     for option, frames in tables(seed).items():
         for at, frame in enumerate(frames):
-            said = [doubt for doubt in doubts(frame) if doubt.startswith("This ")]
-            assert [option in line for line in said if option] == [True] * bool(option), (
+            said = prepared(frame).warnings
+            assert len(re.findall("This (?:may|.* seems to hold)", said)) == bool(option), (
                 option,
                 at,
             )
-            assert option or not said, at
+            assert option is None or option in said
+
+
+@pytest.mark.parametrize("option", ["--metric precomputed", "--transpose", "--by store"])
+def test_the_command_names_its_own_option(cli, option):
+    words = {"--metric precomputed": "metric='precomputed'", "--transpose": "transposed"}
+    tables(0)[words.get(option, "by='store'")][0].to_csv("t.csv", index=False)
+    assert f"pass {option}" in " ".join(cli("search", "t.csv", "--algorithms=kmeans", "--k=2")[1:])
 
 
 def test_plain_numbers_that_are_distances():
     X = np.random.default_rng(0).normal(size=(20, 3))
-    with pytest.warns(UserWarning, match="pass metric='precomputed'"):
-        learn_recipe(cdist(X, X), TableOptions())
+    assert "pass metric='precomputed'" in prepared(cdist(X, X), scale=None).warnings
 
 
 def misspelt(ending):
@@ -91,10 +91,11 @@ def misspelt(ending):
 
 
 def test_misspelt_names_are_another_tools_job():
-    assert any("record linkage" in doubt for doubt in doubts(misspelt(" and sons")))
+    assert "record linkage" in prepared(misspelt(" and sons")).warnings
     with pytest.raises(ValueError, match=r"No column.*'firm' looks like names.*record linkage"):
-        doubts(misspelt("").assign(id=range(200)))
-    assert not doubts(misspelt("").assign(sales=np.random.default_rng(0).normal(size=200)))
+        prepared(misspelt("").assign(id=range(200)))
+    sales = np.random.default_rng(0).normal(size=200)
+    assert not prepared(misspelt("").assign(sales=sales)).warnings
 
 
 @pytest.mark.parametrize(
@@ -102,4 +103,4 @@ def test_misspelt_names_are_another_tools_job():
 )
 def test_codes_and_distinct_names_are_not_misspelt(names):
     with pytest.raises(ValueError, match=r"Give one a role\.$"):
-        learn_recipe(pd.DataFrame({"firm": names}), TableOptions(scale="auto"))
+        prepared(pd.DataFrame({"firm": names}))

@@ -4,10 +4,9 @@ import numpy as np
 import pandas as pd
 import pytest
 from helpers import ari
+from preparing import prepared
 
 from cvi_tune import ClusterSearch, load_model
-from cvi_tune.tables.recipe.learning import learn_recipe
-from cvi_tune.tables.recipe.options import TableOptions
 
 MONTHS = pd.date_range("2022-01-01", periods=24, freq="MS")
 
@@ -21,7 +20,9 @@ def sales(seed=0, dates=MONTHS):
 
 
 def curved(log, **options):
-    return learn_recipe(log, TableOptions(by="store", **options)).recipe.log.curved
+    """The names of the log's columns that give a curve."""
+    roles = prepared(log, by="store", **options).columns["role"]
+    return {name.split()[0] for name in roles.index[roles == "curve"]}
 
 
 @pytest.fixture(scope="module")
@@ -33,9 +34,9 @@ def model(tmp_path_factory):
 
 
 def test_the_cells_are_the_pivoted_log():
-    learnt = learn_recipe(log := sales(), TableOptions(by="store"))
+    log = sales()
     wide = log.pivot_table("sales", "store", "date").loc[log["store"].unique()]
-    assert np.array_equal(learnt.cells, wide)
+    assert np.array_equal(prepared(log, by="store").cells, wide)
 
 
 def test_a_model_labels_a_new_log_in_another_spelling(model):
@@ -57,7 +58,7 @@ def test_a_model_names_the_dates_that_it_needs(model):
 
 @pytest.mark.parametrize("step", ["h", "D", "B", "W", "ME", "QS", "YS"])
 def test_any_even_step_makes_a_curve(step):
-    assert curved(sales(0, pd.date_range("2001-01-01", periods=24, freq=step))[50:]) == ("sales",)
+    assert curved(sales(0, pd.date_range("2001-01-01", periods=24, freq=step))[50:]) == {"sales"}
 
 
 def test_other_logs_are_summed_up():
@@ -65,4 +66,3 @@ def test_other_logs_are_summed_up():
     for other in (sales(0, uneven), log[:1000], pd.concat([log, log[:1]])):
         assert not curved(other)
     assert not curved(log, roles={"sales": "measurement"})
-    assert not curved(log, version=VERSION_2)

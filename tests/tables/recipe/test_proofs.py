@@ -1,42 +1,41 @@
 """A name may suggest a role, and only the values can prove it."""
 
-from dataclasses import replace
+import json
+import re
 
 import numpy as np
 import pandas as pd
 import pytest
 from helpers import ari, blobs, curves
+from preparing import prepared
 
 from cvi_tune import ClusterSearch, load_model
-from cvi_tune.tables.dataset import prepare
-from cvi_tune.tables.recipe import gap_codes, names
-from cvi_tune.tables.recipe.choosing import RoleChooser
-from cvi_tune.tables.recipe.odd_rows import odd_rows
-from cvi_tune.tables.recipe.options import TableOptions
-from cvi_tune.tables.recipe.version import LATEST
-from cvi_tune.tables.roles import clues, curve, cycle
-from cvi_tune.tables.table import Table
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
 N = 300
-WORDS = sorted(
-    {
-        *(names.ID_WORDS | names.COUNTER_WORDS | names.DATE_WORDS | names.AXES),
-        *(names.LATITUDES | names.LONGITUDES | clues._CODE_WORDS | curve._STEP_WORDS),
-        *(gap_codes._PRICES | gap_codes._UP_TO_100 | cycle._AMOUNTS),
-        *(word for circle in cycle._CIRCLES for word in circle.words),
-        *("order number", "postal code"),
-    }
+# Every word that suggests a role in the name of a column
+SUGGESTIVE = (
+    "# age amount aspect average avg azimuth bearing category charge code cost count credit date "
+    "datetime datum day dayofweek dir direction dob dow duration easting elapsed fee group h "
+    "heading hour hr id ids idx index key lap lat latitude length lng lon long longitude mean min "
+    "minute mnth month n nm no northing nr num number order_number pace pct per percent "
+    "percentage percentile phone postal_code postcode price rate region rent row score share "
+    "since sku spend spent t tenure time timeofday timestamp total type uid uuid week weekday x y "
+    "year z zip zipcode "
 )
-
-
-def prepared(table, **options):
-    return prepare(table, TableOptions(scale="auto", **options))
+STEMS = ["t", "time", "h", "hr", "hour", "min", "minute", "day", "week", "month", "year", "nm"]
 
 
 def roles(table, **options):
-    return {name: c.role for c in prepared(table, **options).recipe.columns for name in c.names}
+    return prepared(table, **options).columns["role"].to_dict()
+
+
+def sentences(cli, table):
+    """What the command says of how it read a table."""
+    table.to_csv("t.csv", index=False)
+    out = cli("search", "t.csv", "--algorithms=kmeans", "--k=2", "--json")[1]
+    return " ".join(json.loads(out)["table"])
 
 
 def ordinary_columns(seed):
@@ -50,32 +49,27 @@ def ordinary_columns(seed):
     }
 
 
-def chosen(table):
-    return RoleChooser(Table.of(table), {}, is_auto=True).choose(None, False)
-
-
 @pytest.mark.parametrize("kind", ordinary_columns(0))
 def test_an_ordinary_column_keeps_its_role_and_its_points_under_any_name(kind):
     others = pd.DataFrame(blobs(N)[0] * [1, 30], columns=["alpha", "beta"])
-    for seed, word in enumerate(WORDS):
+    for seed, word in enumerate(SUGGESTIVE.split()):
         values = ordinary_columns(seed)[kind]
-        name = word if seed % 2 else f"total_last_{word}" if seed % 4 else f"own {word}"
-        plain, named = (others.assign(**{own: values}) for own in ("gamma", name))
-        assert replace(chosen(named)[2], name="gamma") == chosen(plain)[2], name
-        if not seed % 20:
-            assert np.array_equal(prepared(named).points.rows, prepared(plain).points.rows), name
+        name = [f"own {word}", word, f"total_last_{word}", word][seed % 4]
+        plain = prepared(others.assign(gamma=values))
+        named = prepared(others.assign(**{name: values}))
+        assert named.columns.loc[name].equals(plain.columns.loc["gamma"]), name
+        assert np.array_equal(named.points, plain.points), name
 
 
-@pytest.mark.parametrize("stem", sorted(curve._STEP_WORDS))
-def test_unlike_columns_are_no_curve_under_any_stem(stem):
+@pytest.mark.parametrize("stem", STEMS)
+def test_unlike_columns_are_no_curve_under_any_stem(cli, stem):
     rng = np.random.default_rng(len(stem))
     X = rng.normal(size=(N, 8)) * rng.permutation([1, 1, 1, 1, 2, 5, 40, 900])
     table = pd.DataFrame(X, columns=[f"{stem}{n}" for n in range(1, 9)])
-    found = prepared(table)
-    assert {column.role for column in found.recipe.columns} == {"measurement"}
-    assert f"--role '{stem}*=curve'" in found.table.guesses[0]
-    assert found.recipe.coding.scale == "standard"
-    assert set(roles(table, version=VERSION_2).values()) == {"curve"}
+    assert set(roles(table).values()) == {"measurement"}
+    said = sentences(cli, table)
+    assert f"--role '{stem}*=curve'" in said
+    assert "Standardised" in said
 
 
 def test_the_order_of_rows_proves_nothing():
@@ -119,26 +113,29 @@ def test_values_that_do_and_do_not_bear_a_name_out(name):
     assert roles(table)[name] == role
 
 
-def test_a_guess_that_is_not_made_names_its_option():
-    table = pd.DataFrame(blobs(N)[0]).assign(month=PROVEN["month"][0])
-    assert "--role month=cycle" in prepared(table).table.guesses[0]
+def test_a_guess_that_is_not_made_names_its_option(cli):
+    table = pd.DataFrame(blobs(N)[0], columns=["alpha", "beta"]).assign(month=PROVEN["month"][0])
+    assert "--role month=cycle" in sentences(cli, table)
 
 
-def test_axes_keep_their_shape_only_if_their_spreads_agree():
+def test_axes_keep_their_shape_only_if_their_spreads_agree(cli):
     table = pd.DataFrame(blobs(N)[0], columns=["x", "y"])
-    assert prepared(table * [1, 3]).recipe.coding.scale is None
-    coding = prepared(table * [1, 12]).recipe.coding
-    assert (coding.scale, "--scale none" in coding.reason) == ("standard", True)
-    assert prepared(table * [1, 12], version=VERSION_2).recipe.coding.scale is None
+    assert "Not scaled" in sentences(cli, table * [1, 3])
+    assert re.search("Standardised: .*--scale none", sentences(cli, table * [1, 12]))
 
 
 @pytest.mark.parametrize(
-    ("values", "codes"),
-    [([10, 25, 99], ()), ([9, 19, 49, 99], ()), ([1, 2, 99], (99,)), ([0, 1, 2, 3, 12, 99], (99,))],
+    ("values", "is_code"),
+    [
+        ([10, 25, 99], False),
+        ([9, 19, 49, 99], False),
+        ([1, 2, 99], True),
+        ([0, 1, 2, 3, 12, 99], True),
+    ],
 )
-def test_a_code_stands_beside_a_scale_and_not_beside_tiers(values, codes):
+def test_a_code_stands_beside_a_scale_and_not_beside_tiers(values, is_code):
     table = pd.DataFrame(blobs(N)[0]).assign(q=np.resize(values, N))
-    assert prepared(table).recipe.columns[2].missing == codes
+    assert ("99 taken as a gap" in prepared(table).columns["done"]["q"]) == is_code
 
 
 def test_a_thin_column_is_left_out_unless_all_are_or_its_blanks_tell():
@@ -162,17 +159,18 @@ def test_an_empty_level_means_none_only_on_proof():
         "lost": (pets.mask(at_random), False),
     }
     for name, (cells, means_none) in cases.items():
-        found = prepared(own := table.assign(**{name: cells}))
-        assert ("(none)" in found.recipe.used[-1].levels) == means_none
+        whole = table.assign(**{name: cells})
+        found = prepared(whole)
+        assert found.columns["why"][name].startswith(f"{cells.nunique() + means_none} levels")
         assert np.isnan(found.cells).any() != means_none
-        assert np.array_equal(found.recipe.read(own), found.cells, equal_nan=True)
+        assert np.array_equal(found.read(whole), found.cells, equal_nan=True)
 
 
 def markers(seed, n_groups):
     rng = np.random.default_rng(seed)
     group, common = rng.integers(n_groups, size=150), rng.uniform(0.1, 0.5, 500)
-    own = rng.beta(12 * common, 12 * (1 - common), (n_groups, 500))
-    found = pd.DataFrame(rng.binomial(2, own[group])).add_prefix("marker_")
+    rates = rng.beta(12 * common, 12 * (1 - common), (n_groups, 500))
+    found = pd.DataFrame(rng.binomial(2, rates[group])).add_prefix("marker_")
     return found.mask(rng.random(found.shape) < 0.02), group
 
 
@@ -189,8 +187,9 @@ def test_rows_that_did_nothing_are_a_group():
     group = rng.choice(4, 800, p=[0.7, 0.1, 0.1, 0.1])
     rates = np.vstack([np.zeros(9), 0.1 + 8 * np.eye(3).repeat(3, axis=1)])
     table = pd.DataFrame(rng.poisson(rates[group] * rng.lognormal(0, 0.4, (800, 1))))
-    knees = [prepared(table, version=v).recipe.coding.coders[0].knee for v in (LATEST, VERSION_2)]
-    assert knees[0] == 1 < knees[1]
+    # The knee is at 1, so the first step from 0 is as long as on the scale asinh(x).
+    zero, one, two = np.unique(prepared(table).points[:, 0])[:3]
+    assert (one - zero) / (two - zero) == pytest.approx(np.arcsinh(1) / np.arcsinh(2))
     assert ari(group, ClusterSearch("kmeans", scale="auto").fit(table).labels_) > 0.9
 
 
@@ -198,7 +197,7 @@ def test_sparse_flags_go_by_what_a_row_has_and_not_by_how_much():
     rng, group = np.random.default_rng(0), np.arange(240) % 3
     chance = np.where(np.arange(240) % 3 == group[:, None], 0.09, 0.005)
     table = pd.DataFrame(rng.random(chance.shape) < chance * rng.lognormal(0, 0.5, (240, 1)))
-    assert np.linalg.norm(prepared(table).points.rows, axis=1).max() == pytest.approx(1)
+    assert np.linalg.norm(prepared(table).points, axis=1).max() == pytest.approx(1)
     assert ari(group, ClusterSearch("kmeans", k=(2, 6)).fit(table).labels_) > 0.9
 
 
@@ -222,21 +221,23 @@ def test_padded_curves_are_compared_by_shape(is_stretched, tmp_path):
 
 def test_curves_with_a_few_gaps_are_left_as_they_lie():
     table = curves().mask(np.random.default_rng(0).random(curves().shape) < 0.1)
-    (column,) = prepared(table).recipe.used
-    assert (column.is_stretched, column.n_shared) == (False, 0)
+    assert (
+        pd.DataFrame(prepared(table).cells, columns=table.columns)
+        .where(table.notna())
+        .equals(table)
+    )
 
 
-def test_extreme_values_get_their_own_caution_and_are_no_slip():
+def test_extreme_values_get_their_own_caution_and_are_no_slip(cli):
     rng = np.random.default_rng(0)
     table = pd.DataFrame(rng.normal(1970, 10, (N, 5)).round(1), columns=list("abcde")).assign(
         plan="x"
     )
     table.loc[7, ["a", "b"]] = 1893, 2100
-    found = prepared(table)
-    (said,) = odd_rows(found.table, found.recipe.used, found.cells, "row")
-    assert "a has 1893 (row 7); b has 2100 (row 7)." in said
-    found = prepared(table.drop(7))
-    assert odd_rows(found.table, found.recipe.used, found.cells, "row") == []
+    said = sentences(cli, table)
+    assert "a has 1893 (line 9); b has 2100 (line 9)." in said
+    assert "slid" not in said
+    assert "far from" not in sentences(cli, table.drop(7))
 
 
 @pytest.mark.parametrize(
@@ -251,5 +252,4 @@ def test_an_id_is_known_where_nothing_parts_the_words_of_its_name(name, role):
     table = pd.DataFrame(rng.normal(size=(N, 2)), columns=["height", "width"])
     table[name] = rng.integers(708_000_000, 828_000_000, N)
     assert roles(table)[name] == role
-    assert roles(table, version=VERSION_2)[name] == "measurement"
     assert roles(table.assign(**{name: rng.poisson(40, N)}))[name] == "measurement"

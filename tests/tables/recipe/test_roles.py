@@ -7,11 +7,9 @@ import pandas as pd
 import polars as pl
 import pytest
 from helpers import ari, blobs
+from preparing import prepared
 
 from cvi_tune import ClusterSearch, read_table
-from cvi_tune.tables.recipe.account import column_table
-from cvi_tune.tables.recipe.learning import learn_recipe
-from cvi_tune.tables.recipe.options import TableOptions
 
 N = 200
 RNG = np.random.default_rng(0)
@@ -21,8 +19,7 @@ QUICK = {"algorithms": "kmeans", "k": (2, 4)}
 
 
 def columns_of(frame, **options):
-    recipe, cells, *_ = learn_recipe(frame, TableOptions(**{"scale": "auto"} | options))
-    return column_table(recipe, cells)
+    return prepared(frame, **options).columns
 
 
 def sorted_incomes():

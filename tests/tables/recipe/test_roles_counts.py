@@ -6,16 +6,15 @@ import numpy as np
 import pandas as pd
 import pytest
 from helpers import GROUP, ari
+from preparing import prepared
 from scipy import sparse
 from sklearn.datasets import load_digits
 
 from cvi_tune import ClusterSearch, load_model
-from cvi_tune.tables.dataset import prepare
-from cvi_tune.tables.recipe.options import TableOptions
 
 
 def roles_of(X, **options):
-    return {c.role for c in prepare(X, TableOptions(scale="auto", **options)).recipe.used}
+    return set(prepared(X, **options).columns["role"]) - {"ignore", "describe"}
 
 
 def counts(seed=0, width=800):

@@ -6,15 +6,14 @@ import numpy as np
 import pandas as pd
 import pytest
 from helpers import GROUP, curves
+from preparing import prepared
 from sklearn.datasets import load_digits
 
 from cvi_tune import ClusterSearch
-from cvi_tune.tables.dataset import prepare
-from cvi_tune.tables.recipe.options import TableOptions
 
 
 def roles_of(X, **options):
-    return {c.role for c in prepare(X, TableOptions(scale="auto", **options)).recipe.used}
+    return set(prepared(X, **options).columns["role"]) - {"ignore", "describe"}
 
 
 def test_a_curve_keeps_its_unit_and_gets_its_true_order(cli):
@@ -47,7 +46,7 @@ def test_a_curve_keeps_its_unit_and_gets_its_true_order(cli):
 )
 def test_a_series_by_any_names(names):
     table = curves().set_axis(names, axis=1).sample(frac=1, axis=1, random_state=0)
-    assert prepare(table, TableOptions(scale="auto")).recipe.names == names
+    assert list(prepared(table).columns.index) == names
 
 
 def test_numbered_columns_that_are_no_curve():

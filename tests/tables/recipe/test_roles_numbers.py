@@ -4,10 +4,9 @@ import numpy as np
 import pandas as pd
 import pytest
 from helpers import GROUP, ari
+from preparing import prepared
 
 from cvi_tune import ClusterSearch, load_model
-from cvi_tune.tables.dataset import prepare
-from cvi_tune.tables.recipe.options import TableOptions
 
 
 def answers():
@@ -20,8 +19,9 @@ def answers():
 
 def test_a_battery_keeps_its_scale():
     table = answers().assign(q0=lambda t: t["q0"] // 3 + 3, income=np.arange(240) * 1.5)
-    coders = prepare(table, TableOptions(scale="auto")).recipe.coding.coders
-    assert len({coder.spread for coder in coders if coder.sources[0] < 18}) == 1
+    found = prepared(table)
+    stretch = found.points.std(axis=0) / table.std(ddof=0) / found.columns["influence"] ** 0.5
+    assert np.ptp(stretch[:18]) < 1e-9 < abs(stretch["q0"] - stretch["income"])
 
 
 def test_clusters_of_a_rating_habit_are_called_so_and_centring_finds_the_tastes(cli):

@@ -3,14 +3,11 @@
 import numpy as np
 import pandas as pd
 import pytest
-
-from cvi_tune.tables.recipe.learning import learn_recipe
-from cvi_tune.tables.recipe.options import TableOptions
+from preparing import prepared
 
 
-def learnt(cells, n_rows=60, **options):
-    frame = pd.DataFrame({"size": np.resize(cells, n_rows)})
-    return learn_recipe(frame, TableOptions(**options))
+def learnt(cells, n_rows=60):
+    return prepared(pd.DataFrame({"size": np.resize(cells, n_rows)}))
 
 
 @pytest.mark.parametrize(
@@ -29,25 +26,12 @@ def learnt(cells, n_rows=60, **options):
     ],
 )
 def test_a_letter_means_what_its_column_shows(cells, values):
-    recipe, read, *_ = learnt(cells)
-    assert read[: len(values), 0] == pytest.approx(values)
+    found = learnt(cells)
+    assert found.cells[: len(values), 0] == pytest.approx(values)
     for cell, value in zip(cells, values, strict=True):
-        assert recipe.read(pd.DataFrame({"size": [cell]}))[0, 0] == pytest.approx(value)
+        assert found.read(pd.DataFrame({"size": [cell]}))[0, 0] == pytest.approx(value)
 
 
 def test_one_cell_among_many_settles_it():
     read = learnt([*(f"{1 + n % 9}m" for n in range(4999)), "450k"], 5000).cells
     assert read[[0, -1], 0].tolist() == [1e6, 45e4]
-
-
-@pytest.mark.parametrize(
-    ("cells", "unit", "values"),
-    [
-        (["450k", "1.2m", "2.5m"], "m", [45e4, 1.2, 2.5]),
-        (["300 B", "1.2 KB", "2.5 KB"], "kb", [3e11, 1.2, 2.5]),
-    ],
-)
-def test_earlier_studies_and_models_read_each_cell_alone(cells, unit, values):
-    recipe, read, *_ = learnt(cells, version=VERSION_2)
-    assert (recipe.used[0].unit, read[:3, 0].tolist()) == (unit, values)
-    assert recipe.read(pd.DataFrame({"size": cells}))[:, 0].tolist() == values

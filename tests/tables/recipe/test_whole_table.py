@@ -1,20 +1,18 @@
 """Tables as people bring them: mixed, gappy, skewed, cluttered, placed and weighted."""
 
 import json
-import shutil
 import tracemalloc
 
 import numpy as np
 import optuna
 import pandas as pd
 import pytest
-from helpers import FIXTURES, ari, blobs
+from helpers import ari, blobs
 from scipy import sparse
 from scipy.spatial.distance import cdist
 from sklearn.cluster import DBSCAN, KMeans
 from sklearn.metrics.pairwise import cosine_similarity
 
-import cvi_tune
 from cvi_tune import ClusterSearch
 from cvi_tune.objectives import score
 
@@ -189,13 +187,13 @@ def test_what_is_not_on_the_globe_is_refused():
 @pytest.mark.parametrize(
     ("n_columns", "form"), [(3, np.array), (90, np.array), (90, sparse.csr_array)]
 )
-def test_manhattan_neighbours(n_columns, form):
+def test_manhattan_distances(n_columns, form):
     X = numbers(np.random.default_rng(0), n_columns)
     found = ClusterSearch(metric="manhattan", k=(2, 5)).fit(form(X))
     assert ari(GROUP, found.labels_) == ari(GROUP, found.predict(form(X + 0.01))) == 1
-    points = found._about.space
-    apart = cdist(X[points.point_rows], X[points.point_rows], "cityblock")
-    assert np.array_equal(points.cloud.neighbours.point[:, 0], apart.argsort(axis=1)[:, 1])
+    moved = X + np.random.default_rng(1).normal(0, 3, X.shape)
+    to_members = np.sort(cdist(moved, X[found.labels_ == 0], "cityblock"))[:, :5]
+    assert found.transform(form(moved))[:, 0] == pytest.approx(np.sqrt((to_members**2).mean(1)))
 
 
 @pytest.mark.parametrize("dtype", [np.float64, np.float32])
@@ -308,23 +306,6 @@ def test_the_least_size_on_the_command_line(cli):
     answer = json.loads(cli("search", "t.csv", "--min-cluster-size", "5%", "--json")[1])
     assert (answer["sizes"], answer["noise_rows"]) == ([150, 150], 7)
     assert "need more than the 307 rows" in cli("search", "t.csv", "--min-cluster-size=200")[2]
-
-
-def test_a_study_of_the_first_release_resumes_as_it_was_prepared(cli):
-    """The fixture was written by the first release's command line. Never regenerate it."""
-    for path in FIXTURES.glob("measurements-only.*"):
-        shutil.copy(path, ".")
-    command = ["search", "measurements-only.csv", "--algorithms=kmeans,ward", "--json"]
-    stored = [*command, "--storage", "measurements-only.journal"]
-    answer = json.loads(cli(*stored, "--k=2:4")[1])
-    assert (answer["columns"], answer["sizes"]) == (["age", "income"], [20, 19, 19])
-    assert answer["t"] == pytest.approx(0.6006448440555496)
-    assert len(cvi_tune.load_study("measurements-only.journal").trials) == 6
-    assert json.loads(cli(*stored, "--k=2:5")[1])["n_rows"] == 58
-    assert "new --study-name" in cli(*stored, "--role=plan=category")[2]
-    for _ in range(2):
-        assert json.loads(cli(*stored, "--k=2:4", "--study-name=new")[1])["n_rows"] == 60
-    assert "the recipe" in cli(*stored, "--study-name=new", "--role=children=measurement")[2]
 
 
 ANALYST = ["mall", "usarrests", "wholesale", "quakes", "spotify", "bfi", "telco", "credit_cards"]

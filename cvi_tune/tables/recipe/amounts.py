@@ -1,0 +1,81 @@
+"""Amounts: measurements that differ by factors, and so belong on a log scale."""
+
+from collections.abc import Callable
+from itertools import compress
+
+import numpy as np
+
+from ...objectives import Array, expectation_maximisation
+
+_QUANTILES = (np.arange(100) + 0.5) / 100
+_LEAST_SKEW = 1.0
+_LEAST_FACTOR = 20  # between the first and the last decile
+_LEAST_GAIN = 0.05  # in log likelihood
+_ROUNDS = 15
+_FAR_GROUPS = 5
+_LEAST_VARIANCE = 1e-3  # of the column's
+
+
+def knee_of(values: Array) -> float:
+    """Return the size c below which asinh(x / c) is linear, and above which it is a logarithm.
+
+    It rises with the share of zeros and negatives, so that no valley opens beside 0.
+    """
+    sizes = np.abs(values[values != 0])
+    return float(np.quantile(sizes, min(0.5, 0.05 + np.mean(values <= 0)))) if len(sizes) else 1.0
+
+
+def are_amounts(columns: list[Array]) -> Array:
+    """Mask the long-tailed columns that groups of one width fit better on a log scale."""
+    raw = np.reshape([np.quantile(values, _QUANTILES) for values in columns], (-1, len(_QUANTILES)))
+    offsets = raw - raw.mean(axis=1, keepdims=True)
+    is_skewed = (offsets**3).mean(axis=1) > _LEAST_SKEW * raw.std(axis=1) ** 3
+    # Groups a factor apart have no tail if the highest is large.
+    is_wide = (raw[:, 0] > 0) & (raw[:, -10] > _LEAST_FACTOR * raw[:, 9])
+    found = (is_skewed | is_wide) & (np.ptp(raw, axis=1) > 0)
+    if not found.any():
+        return found
+    raw = raw[found] / [[knee_of(values)] for values in compress(columns, found)]
+
+    def gain(fit: Callable[[Array], Array]) -> Array:
+        return fit(np.arcsinh(raw)) - np.log(np.hypot(raw, 1)).mean(axis=1) - fit(raw)
+
+    # Small far groups also make a column skewed, but a Gaussian for each fits it well as it is.
+    found[found] = (gain(_fit_of_three) > _LEAST_GAIN) & (gain(_fit_of_far_groups) > 0)
+    return found
+
+
+def _fit_of_three(values: Array) -> Array:
+    thirds = np.array([1, 3, 5]) / 6
+    by_rank = np.quantile(values, thirds, axis=1)
+    by_range = values.min(axis=1) + np.outer(thirds, np.ptp(values, axis=1))
+    variance = values.var(axis=1) / 4
+    return np.maximum(_fit(values, by_rank, variance), _fit(values, by_range, variance))
+
+
+def _fit_of_far_groups(values: Array) -> Array:
+    """Fit groups that start at the median, and then each at the farthest value that is left."""
+    means = [np.median(values, axis=1)]
+    away = np.abs(values - means[0][:, None])
+    for _ in range(_FAR_GROUPS):
+        means.append(values[range(len(values)), away.argmax(axis=1)])
+        away = np.minimum(away, np.abs(values - means[-1][:, None]))
+    variance = np.maximum((away**2).mean(axis=1), _LEAST_VARIANCE * values.var(axis=1))
+    return _fit(values, np.array(means), variance)
+
+
+def _fit(values: Array, means: Array, variance: Array) -> Array:
+    """Return, for each row of values, the mean log likelihood of Gaussians of one variance."""
+    squared = (values - means[..., None]) ** 2
+    floor = _LEAST_VARIANCE * values.var(axis=1)
+    even = np.full(squared.shape, 1 / len(means))
+
+    def log_densities(weights: Array) -> Array:
+        nonlocal squared, variance
+        shares = weights.mean(axis=2, keepdims=True)
+        if weights is not even:
+            variance = np.maximum((weights * squared).sum(axis=0).mean(axis=1), floor)
+            squared = (values - (weights * values).mean(axis=2, keepdims=True) / shares) ** 2
+        return np.log(shares / np.sqrt(variance[:, None])) - squared / (2 * variance[:, None])
+
+    return expectation_maximisation(log_densities, even, _ROUNDS)[1]
