@@ -12,7 +12,6 @@ from scipy.special import entr, erfc
 from ..objectives import Array, Matrix
 from ..output.text import counted, figure, percent, shortened
 from ..tables.roles.column import Column, owners_of
-from ..tables.roles.counts import Counts
 from .baseline import Baseline
 
 if TYPE_CHECKING:
@@ -130,7 +129,7 @@ def _names_of_cells(columns: list[Column]) -> list[Any]:
     """Return, for each cell of a row, the name that it is reported under."""
     names = []
     for column in columns:
-        is_one_to_one = len(column.names) == column.width and not isinstance(column, Counts)
+        is_one_to_one = len(column.names) == column.width and not column.takes_sparse
         names += column.names if is_one_to_one else [column.label] * column.width
     return [f"{name} (the column)" if name == CLUSTERS else name for name in names]
 

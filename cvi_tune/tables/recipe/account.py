@@ -9,23 +9,18 @@ import pandas as pd
 
 from ...objectives import Matrix
 from ...output.text import counted, listed
-from ..roles.column import Column, Reason, names_in, owners_of, with_starts
-from ..roles.curve import Curve
+from ..roles.column import Column, Extra, Reason, names_in, owners_of, with_starts
 from ..roles.every import ROLES
-from ..roles.numbers import Measurement, Rating
+from ..roles.numbers import Measurement
 from ..table import Table
 from .coders import Blank, Coder
 from .derived import lines_in_words
-from .gap_codes import code_in_words
 from .odd_rows import odd_rows
 from .recipe import Recipe
 
 _SCALED = {None: "Not scaled", "standard": "Standardised", "robust": "Scaled robustly"}
 _FACTS = ["role", "done", "why", "influence", "gaps"]
-_WITH_UNITS = "Read as numbers, with their units"
-_STRETCHED = "Each row was stretched over all the steps, and the profiles speak of those"
-_CUT = "Compared only on the steps that nearly all rows have"
-_WITH_BLANKS = "Empty in blocks, which was taken as 'does not apply'"
+_BOLD_EXTRAS = (Extra.STRETCHED, Extra.CUT, Extra.UNITS, Extra.BLANKS)
 _IDLE = ("counted only in the row's total", "other columns vary more for their mean")
 _LEAST_COPIES = 1.5
 # Why a column has less influence, and the title of the sentence that lists such columns
@@ -120,18 +115,9 @@ def column_table(recipe: Recipe, cells: Matrix) -> pd.DataFrame:
     rows: dict[Any, Any] = {}
     for column in _every_column(recipe):
         n_gaps = gaps.get(column, 0)
-        done = [column.done or scaled]
+        done = column.treatment(scaled)
         why = column.why_in_words
-        if column.unit is not None:
-            done.insert(0, f"read in {column.unit}" if column.unit else "read with K, M or B")
-        if column.missing and column.is_used:
-            codes = dict.fromkeys(map(code_in_words, column.missing))
-            done.append(f"{listed(codes)} taken as a gap")
-        if column.is_centred:
-            done.append("centred on the row's mean")
-        if column.has_blanks:
-            done.append("an empty cell taken as 'does not apply'")
-        elif n_gaps:
+        if n_gaps and not column.has_blanks:
             done.append(f"{counted(n_gaps, 'gap')} filled from similar rows")
         discount = _discount(coders[column])
         if discount:
@@ -177,30 +163,15 @@ def _discount(coders: list[Coder]) -> str | None:
 
 def _by_treatment(columns: list[Column]) -> dict[str, list[Any]]:
     """List the columns under the title of each thing that their roles did to them."""
-    groups = {
-        role.title: [column.label for column in columns if column.title == role.title]
-        for role in ROLES.values()
-        if role.title
-    }
-    used = [column for column in columns if column.is_used]
-    idle = filter(None, (column.idle_names for column in used))
-    ratings = (column for column in used if isinstance(column, Rating))
-    curves = [column for column in used if isinstance(column, Curve)]
-    return groups | {
-        _WITH_UNITS: [column.name for column in used if column.unit is not None],
-        "Counted only in the row's total, as others vary more": [
-            counted(len(names), "column") for names in idle
-        ],
-        "Kept on the scale that they share": [rating.name for rating in ratings if rating.battery],
-        "Centred on each row's own mean": [column.label for column in used if column.is_centred],
-        _STRETCHED: [curve.label for curve in curves if curve.is_stretched],
-        _CUT: [
-            f"{curve.name} to {curve.names[curve.n_shared - 1]}"
-            for curve in curves
-            if curve.n_shared
-        ],
-        _WITH_BLANKS: [column.name for column in used if column.has_blanks],
-    }
+    groups: dict[str, list[Any]] = {role.title: [] for role in ROLES.values() if role.title}
+    groups |= {extra.value: [] for extra in Extra}
+    for column in columns:
+        if column.title:
+            groups[column.title].append(column.label)
+        if column.is_used:
+            for extra, label in column.extras():
+                groups[extra.value].append(label)
+    return groups
 
 
 def _guesses(recipe: Recipe) -> list[str]:
@@ -208,7 +179,7 @@ def _guesses(recipe: Recipe) -> list[str]:
     asked = (Reason.ASKED, Reason.ASKED_CYCLE)
     groups = _by_treatment([column for column in recipe.used if column.why not in asked])
     titles = [role.title for role in ROLES.values() if role.is_bold_guess]
-    titles += [_STRETCHED, _CUT, _WITH_UNITS, _WITH_BLANKS]
+    titles += [extra.value for extra in _BOLD_EXTRAS]
     return _listing({title: groups[title] for title in titles}, 6)
 
 

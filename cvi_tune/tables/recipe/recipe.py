@@ -17,7 +17,6 @@ from ..reading.grid import TableError, as_pandas, as_sparse, column_names, is_fr
 from ..reading.levels import is_list
 from ..reading.records import table_of_records
 from ..roles.column import Column, Reason, names_in, with_starts
-from ..roles.counts import Counts
 from ..roles.numbers import Measurement, centre_batteries
 from ..table import Table
 from .batches import Batches
@@ -152,7 +151,7 @@ class Recipe:
         is_table = isinstance(X, Table) or is_frame(X)
         if not (self.columns or is_table):
             return self.checked(check_numbers(X, not sparse.issparse(X), are_distances))
-        matrix = as_sparse(X) if list(map(type, self.used)) == [Counts] else None
+        matrix = as_sparse(X) if [column.takes_sparse for column in self.used] == [True] else None
         if matrix is not None:
             X = Table.of_matrix(matrix, list(X.columns) if is_table else self._names_for(matrix))
         elif not is_table:

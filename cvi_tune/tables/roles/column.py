@@ -9,9 +9,11 @@ from typing import Any, Self, TypeVar
 import numpy as np
 
 from ...objectives import Array, Metric
+from ...output.text import listed
 from ...points.artefacts import Artefacts
 from ..reading.levels import level_of, spelling_of
 from ..recipe.coders import Coder, Vector
+from ..recipe.gap_codes import code_in_words
 from ..recipe.variable import OTHER, Pick, Variable
 from ..table import Table
 from .clues import Clues
@@ -68,6 +70,18 @@ class Reason(Enum):
     NO_SUMMARY = "it cannot be summed up"
 
 
+class Extra(Enum):
+    """What may be done to a column beyond its role, as the title of a sentence that lists those."""
+
+    UNITS = "Read as numbers, with their units"
+    IDLE = "Counted only in the row's total, as others vary more"
+    BATTERY = "Kept on the scale that they share"
+    CENTRED = "Centred on each row's own mean"
+    STRETCHED = "Each row was stretched over all the steps, and the profiles speak of those"
+    CUT = "Compared only on the steps that nearly all rows have"
+    BLANKS = "Empty in blocks, which was taken as 'does not apply'"
+
+
 @dataclass(eq=False)
 class Column:
     """A column in one role. The role's class recognises, reads, codes and describes it."""
@@ -88,6 +102,7 @@ class Column:
     is_curve = False
     is_readable = True  # so that a report can show its cells
     takes_lists = False  # in a cell
+    takes_sparse = False
     keeps_columns = True  # each of the table's columns is one cell, in its own unit
 
     name: Any
@@ -220,6 +235,28 @@ class Column:
     def coders(self, cells: Array, spans: Spans) -> list[Coder]:
         """Fit the coders that turn the column's cells into coordinates."""
         return [Vector(spans[self.name])]
+
+    def extras(self) -> Iterator[tuple[Extra, Any]]:
+        """Yield each further thing that was done, with the words that name the column there."""
+        if self.unit is not None:
+            yield Extra.UNITS, self.name
+        if self.is_centred:
+            yield Extra.CENTRED, self.label
+        if self.has_blanks:
+            yield Extra.BLANKS, self.name
+
+    def treatment(self, scaled: str) -> list[str]:
+        """Word what was done to the column. ``scaled`` says how numbers were scaled."""
+        done = [self.done or scaled]
+        if self.unit is not None:
+            done.insert(0, f"read in {self.unit}" if self.unit else "read with K, M or B")
+        if self.missing and self.is_used:
+            done.append(f"{listed(dict.fromkeys(map(code_in_words, self.missing)))} taken as a gap")
+        if self.is_centred:
+            done.append("centred on the row's mean")
+        if self.has_blanks:
+            done.append("an empty cell taken as 'does not apply'")
+        return done
 
     def variables(self, table: Table, pick: Pick) -> list[Variable]:
         """Return the variables by which a profile describes the column."""

@@ -9,6 +9,7 @@ import numpy as np
 from scipy import sparse
 
 from ...objectives import Array, Matrix, row_keys
+from ...output.text import counted
 from ...points.artefacts import Artefacts
 from ...points.lattice import are_whole
 from ...points.weights import expanded_rows
@@ -20,7 +21,7 @@ from ..recipe.series import series_among
 from ..recipe.variable import Pick, Variable
 from ..table import Table
 from .clues import Clues
-from .column import Block, Column, Reason, Spans
+from .column import Block, Column, Extra, Reason, Spans
 from .curve import Curve
 
 _LEAST_COLUMNS = 50
@@ -49,6 +50,7 @@ class Counts(Block):
     done = "corrected for the row's total"
     title = "Taken as counts, and corrected for each row's total"
     is_bold_guess = True
+    takes_sparse = True
     keeps_columns = False
 
     total: float = 1.0
@@ -138,6 +140,10 @@ class Counts(Block):
     @property
     def idle_names(self) -> list[Any]:
         return [self.members[at] for at in np.delete(range(len(self.members)), self.informative)]
+
+    def extras(self) -> Iterator[tuple[Extra, Any]]:
+        if self.idle_names:
+            yield Extra.IDLE, counted(len(self.idle_names), "column")
 
     def artefacts(self, is_alone: bool) -> Artefacts:
         # Rows with few counts keep a trace of their total, which bends the cloud.

@@ -1,6 +1,7 @@
 """Columns that are one curve, and keep their common unit."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
@@ -14,7 +15,7 @@ from ..recipe.series import Series, series_among
 from ..recipe.variable import MOST_VARIABLES, Pick, Variable
 from ..table import Table
 from .clues import Clues
-from .column import Block, Column, Reason
+from .column import Block, Column, Extra, Reason
 
 LEAST_STEPS = 8
 _PROBED_ROWS = 500
@@ -104,6 +105,13 @@ class Curve(Block):
                 wanted = steps * (last / max(self.width - 1, 1))
                 curves[row] = np.interp(wanted, given, curves[row, given])
         return curves - curves.mean(axis=1, keepdims=True) if self.is_centred else curves
+
+    def extras(self) -> Iterator[tuple[Extra, Any]]:
+        yield from super().extras()
+        if self.is_stretched:
+            yield Extra.STRETCHED, self.label
+        if self.n_shared:
+            yield Extra.CUT, f"{self.name} to {self.members[self.n_shared - 1]}"
 
     def variables(self, table: Table, pick: Pick) -> list[Variable]:
         kept = np.unique(np.linspace(0, self.width - 1, MOST_VARIABLES).round().astype(int))

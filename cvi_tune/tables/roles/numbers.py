@@ -1,6 +1,7 @@
 """Measurements, amounts and ratings: one number in each cell. Ratings may form a battery."""
 
 from collections import Counter, defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -18,7 +19,7 @@ from ..recipe.names import FEW_VALUES, words_of
 from ..recipe.variable import Pick, Variable
 from ..table import Table
 from .clues import Clues
-from .column import Column, Reason, Spans, with_starts
+from .column import Column, Extra, Reason, Spans, with_starts
 
 _LEAST_ITEMS = 5
 _SCALE_STARTS = (0, 1, -2, -3)
@@ -116,6 +117,11 @@ class Rating(Numbers):
     @property
     def ends(self) -> tuple[float, ...]:
         return () if self.levels else self.battery
+
+    def extras(self) -> Iterator[tuple[Extra, Any]]:
+        yield from super().extras()
+        if self.battery:
+            yield Extra.BATTERY, self.name
 
     def variables(self, table: Table, pick: Pick) -> list[Variable]:
         (variable,) = super().variables(table, pick)
