@@ -10,7 +10,8 @@ from sklearn.mixture import GaussianMixture
 
 from cvi_tune import ClusterSearch
 
-_SEARCHED, _HELD_OUT = 1000, 2000
+_SEARCHED = 1000
+_HELD_OUT = 2000
 _STRETCH = 0.35
 _BANDS = [0, 0.6, 0.7, 0.8, 0.9, 0.99, 1]
 
@@ -22,9 +23,11 @@ def mixture(k: int, width: int, gap: float, is_stretched: bool) -> tuple[np.ndar
     centres *= gap / min(np.linalg.norm(a - b) for a, b in itertools.combinations(centres, 2))
     group = rng.choice(k, _SEARCHED + _HELD_OUT, p=rng.dirichlet(np.full(k, 10)))
     offsets = rng.normal(size=(len(group), width))
-    for own in range(k * is_stretched):
+    for number in range(k * is_stretched):
         turn = np.linalg.qr(rng.normal(size=(width, width)))[0]
-        offsets[group == own] = offsets[group == own] * rng.lognormal(0, _STRETCH, width) @ turn
+        offsets[group == number] = (
+            offsets[group == number] * rng.lognormal(0, _STRETCH, width) @ turn
+        )
     return centres[group] + offsets, group
 
 
@@ -59,7 +62,8 @@ def main() -> None:
         for rows, model in zip(found.values(), models, strict=True):
             rows.append(marked(model.fit(X[:_SEARCHED]), X, group))
     for name, tables in found.items():
-        errors, rows = list(map(calibration_error, tables)), pd.concat(tables)
+        errors = list(map(calibration_error, tables))
+        rows = pd.concat(tables)
         print(f"\n{name}: error {np.mean(errors):.3f} (worst of {len(errors)}: {max(errors):.3f})")
         bands = rows.groupby(pd.cut(rows["stated"], _BANDS), observed=True)
         print(bands.mean().assign(rows=bands.size() / len(rows)).round(3))

@@ -13,7 +13,8 @@ from cvi_tune import ClusterSearch, load_model
 
 from .suites import analyst_tables
 
-_SPLITS, _DRAWS = 3, 5
+_SPLITS = 3
+_DRAWS = 5
 _SIZES = (100, 1000, 10_000, 1_000_000)
 _MOST_CELLS = 4 * 10**7
 
@@ -35,13 +36,16 @@ def detections(
     model: Any, roles: pd.Series, rows: pd.DataFrame, rng: np.random.Generator
 ) -> dict[str, bool]:
     """Spoil one random column at a time, and see whether that column is named."""
-    found, numbers = {}, roles.index[roles.isin(["measurement", "amount"])]
+    found = {}
+    numbers = roles.index[roles.isin(["measurement", "amount"])]
     numbers = [name for name in numbers if rows[name].dtype.kind == "f"]
     for fault, spoil in _OF_NUMBERS.items() if numbers else ():
         name = rng.choice(numbers)
         found[fault] = model.drift(rows.assign(**{name: spoil(rows[name], rng)}))["drifted"][name]
-    if len(categories := roles.index[roles == "category"]):
-        cells = rows[name := rng.choice(categories)].astype(object)
+    categories = roles.index[roles == "category"]
+    if len(categories):
+        name = rng.choice(categories)
+        cells = rows[name].astype(object)
         renamed = rows.assign(**{name: cells.mask(cells == cells.mode()[0], "something else")})
         found["the commonest level renamed"] = model.drift(renamed)["drifted"][name]
     labels = model.predict(rows)
@@ -51,11 +55,14 @@ def detections(
 
 def main() -> None:
     warnings.simplefilter("ignore")
-    rng, alarms, found = np.random.default_rng(0), [], []
+    rng = np.random.default_rng(0)
+    alarms = []
+    found = []
     for name, table in analyst_tables().items():
         for split in range(_SPLITS):
             searched = table.sample(frac=0.5, random_state=split)
-            search, rest = ClusterSearch(scale="auto").fit(searched), table.drop(searched.index)
+            search = ClusterSearch(scale="auto").fit(searched)
+            rest = table.drop(searched.index)
             with tempfile.TemporaryDirectory() as folder:
                 model = load_model(search.save(Path(folder, "model.cvi")))
             for size in (size for size in _SIZES if size * table.shape[1] <= _MOST_CELLS):

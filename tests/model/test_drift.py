@@ -12,7 +12,8 @@ from scipy.spatial.distance import cdist
 from cvi_tune import ClusterSearch, load_model
 
 pytestmark = pytest.mark.filterwarnings("ignore:Column")
-TABLE, NEW = customers(900)[0], customers(600, seed=1)[0]
+TABLE = customers(900)[0]
+NEW = customers(600, seed=1)[0]
 
 
 def saved(search, folder):
@@ -93,7 +94,9 @@ def test_blocks_add_up(model):
 
 
 def test_other_kinds_of_table(tmp_path):
-    series, notes, (X, group) = curves(), texts("latin"), blobs(300)
+    series = curves()
+    notes = texts("latin")
+    (X, group) = blobs(300)
     model = saved(ClusterSearch(scale="auto").fit(series), tmp_path)
     assert drifted(model.drift(series.assign(**{"3": series["3"] + 9}))) == {"3"}
     model = saved(ClusterSearch().fit(notes), tmp_path)
@@ -128,12 +131,12 @@ def test_older_models_give_what_they_can():
     assert np.array_equal(model.predict_proba(rows).argmax(axis=1), model.predict(rows))
     assert model.transform(rows).shape == (len(rows), len(model.names))
 
-    rows, model = (
-        pd.read_csv(FIXTURES / "model-2-kinds.csv"),
-        load_model(FIXTURES / "model-2-kinds.cvi"),
-    )
+    rows = pd.read_csv(FIXTURES / "model-2-kinds.csv")
+    model = load_model(FIXTURES / "model-2-kinds.cvi")
     with pytest.warns(UserWarning, match="earlier release.*categories and gaps"):
-        same, moved = model.drift(rows), model.drift(rows.assign(worth="$1"))
+        same = model.drift(rows)
+    with pytest.warns(UserWarning, match="earlier release"):
+        moved = model.drift(rows.assign(worth="$1"))
     assert drifted(moved) - drifted(same) - {"clusters"} == {"worth"}
     assert same["gaps_before"].isna().all()
 
@@ -155,7 +158,8 @@ def test_quartiles_alone_raise_no_false_alarm(model):
 
 
 def test_firmness_falls_with_what_a_row_lacks(model):
-    row, columns = NEW.iloc[[0]], ["visits", "age", "plan", "spend", "newsletter"]
+    row = NEW.iloc[[0]]
+    columns = ["visits", "age", "plan", "spend", "newsletter"]
     rows = pd.concat([row.assign(**dict.fromkeys(columns[:n], np.nan)) for n in range(6)])
     found = model.assign(rows)
     assert found["firmness"].is_monotonic_decreasing

@@ -91,11 +91,15 @@ def test_assign(cli, saved):
     assert pd.read_csv("same.csv")["cluster"].equals(before)
 
     new, groups = customers(seed=1)
-    new, groups = new[groups != 0].iloc[:, ::-1].reset_index(drop=True), groups[groups != 0]
-    new.loc[0, "plan"], new.loc[1, "age"], new.loc[2, "age"] = "=platinum", np.nan, 900
+    new = new[groups != 0].iloc[:, ::-1].reset_index(drop=True)
+    groups = groups[groups != 0]
+    new.loc[0, "plan"] = "=platinum"
+    new.loc[1, "age"] = np.nan
+    new.loc[2, "age"] = 900
     new.rename(columns=str.upper).assign(extra="x").to_csv("new.csv", index=False)
     status, out, _ = cli("assign", saved, "new.csv", "--labels", "out.csv", "--json")
-    found, facts = pd.read_csv("out.csv"), json.loads(out)
+    found = pd.read_csv("out.csv")
+    facts = json.loads(out)
     assert (status, list(found)[-3:]) == (0, ["cluster", "firmness", "unusual"])
     assert ari(groups, found["cluster"]) > 0.9
     assert found["unusual"][2]
@@ -175,7 +179,8 @@ def test_choosing_another_partition(tmp_path):
     data = load_iris().data
     search = ClusterSearch().fit(data)
     first, second = search.shortlist_.index[:2]
-    expected, k = search.labels_for(second), search.shortlist_["k"][second]
+    expected = search.labels_for(second)
+    k = search.shortlist_["k"][second]
     assert k != search.n_clusters_
     search.choose(search.shortlist_.iloc[1])
     assert (search.n_clusters_, search.best_trial_.number, len(search.profile())) == (k, second, k)

@@ -37,10 +37,12 @@ def shop(seed):
 
 @pytest.mark.parametrize(("seed", "delimiter"), [(0, ","), (1, ";"), (2, "\t")])
 def test_any_subset_of_the_searched_rows_keeps_its_labels(cli, seed, delimiter):
-    table, rng = shop(seed), np.random.default_rng(seed)
+    table = shop(seed)
+    rng = np.random.default_rng(seed)
     table.to_csv("all.csv", sep=delimiter, index=False)
     assert cli("search", "all.csv", *QUICK, "--save", "m.cvi", "--labels", "l.parquet")[0] == 0
-    labels, model = pd.read_parquet("l.parquet")["cluster"], load_model("m.cvi")
+    labels = pd.read_parquet("l.parquet")["cluster"]
+    model = load_model("m.cvi")
     assert labels.notna().all()
     distances = model.transform(read_table("all.csv"))
     subsets = [table.index[table[name] == table[name][0]] for name in table]
@@ -92,7 +94,8 @@ def test_a_column_unlike_the_learnt_one_is_named(cli, search, change, message):
 
 
 def test_like_rows_get_no_warning_and_an_array_in_another_unit_does(search):
-    new, X = customers(seed=1)[0], blobs()[0] + 50
+    new = customers(seed=1)[0]
+    X = blobs()[0] + 50
     with warnings.catch_warnings():
         warnings.simplefilter("error")
         for rows in (new, new[::3], *(new[n : n + 1] for n in range(40))):
@@ -190,7 +193,8 @@ def said_of(search, X):
 
 @pytest.mark.parametrize("options", [{}, {"scale": "auto"}, {"scale": "auto", "centre_rows": True}])
 def test_a_code_that_the_search_never_saw_is_named_once(options):
-    search = ClusterSearch(["kmeans"], k=3, **options).fit(frame := answers())
+    frame = answers()
+    search = ClusterSearch(["kmeans"], k=3, **options).fit(frame)
     for code in (99, 9, -1, -999):
         new = frame.copy()
         new.loc[::9, ["q1", "q4"]] = code
@@ -203,7 +207,8 @@ def test_a_code_that_the_search_never_saw_is_named_once(options):
 
 @pytest.mark.parametrize("row", [0, 300, -1])
 def test_one_code_is_found_anywhere_in_a_long_array(row):
-    search = ClusterSearch(["kmeans"], k=3).fit(X := blobs(600)[0])
+    X = blobs(600)[0]
+    search = ClusterSearch(["kmeans"], k=3).fit(X)
     X[row, 1] = -999
     assert said_of(search, X)[0].startswith("Column 1 holds -999")
 
@@ -216,7 +221,8 @@ def test_a_code_is_told_from_an_ordinary_new_value():
         "hour": 8 * GROUP + rng.integers(0, 8, N),
         "age": rng.integers(18, 50, N),
     }
-    search = ClusterSearch(["kmeans"], k=3, scale="auto").fit(frame := pd.DataFrame(columns))
+    frame = pd.DataFrame(columns)
+    search = ClusterSearch(["kmeans"], k=3, scale="auto").fit(frame)
 
     def is_named(name, *values):
         new = frame.assign(**{name: [*values, *frame[name][len(values) :]]})

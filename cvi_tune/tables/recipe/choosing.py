@@ -161,7 +161,9 @@ class RoleChooser:
 
     def _settle(self, blocks: list[Column]) -> None:
         """Fill ``columns`` in the table's order."""
-        roles = self.asked | {name: block for block in blocks for name in block.names}
+        roles = dict(self.asked)
+        for block in blocks:
+            roles |= dict.fromkeys(block.names, block)
         for name in self.table.kinds:
             role = roles.get(name)
             if role is None:

@@ -9,7 +9,6 @@ from ...objectives import Array
 from ..roles.category import NONE, Category
 from ..roles.clues import MOST_LEVELS
 from ..roles.column import Column, Reason, with_starts
-from ..roles.place import Coordinate
 from ..roles.unused import Ignored
 from ..table import Table
 from .arrays import thinned
@@ -35,10 +34,7 @@ def columns_with_blanks(used: list[Column], cells: Array) -> list[Column]:
     smaller = np.minimum(n_filled, n_rows - n_filled)
     is_partly = smaller >= max(_LEAST_ROWS, _LEAST_SHARE * n_rows)
     partly = {
-        column: at
-        for column, at in with_starts(used)
-        if is_partly[at] and column.width == 1 and column.is_clustered
-        if not isinstance(column, Coordinate)
+        column: at for column, at in with_starts(used) if is_partly[at] and column.may_have_blanks
     }
     starts = list(partly.values())
     filled = is_filled[:, starts].astype(np.float32)

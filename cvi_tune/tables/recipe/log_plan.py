@@ -1,7 +1,7 @@
 """Deciding what to sum up of a log."""
 
 from dataclasses import replace
-from itertools import chain
+from itertools import chain, product
 from typing import Any
 
 import numpy as np
@@ -80,10 +80,7 @@ def plan_log(table: Table, options: TableOptions) -> tuple[Log, Asked, list[str]
         if column.name != log.date:
             _add(log, _to_sum_up(column, table, customers, days))
     clustered = [column for column in log.numbers if column.name not in described]
-    spent = (
-        column.name for word in _SPENT for column in clustered if word in str(column.name).lower()
-    )
-    log.totalled = list(spent)[:1]
+    log.totalled = _spending([column.name for column in clustered])
     doubts = []
     if days is None:
         doubts = [
@@ -96,6 +93,11 @@ def plan_log(table: Table, options: TableOptions) -> tuple[Log, Asked, list[str]
         _find_curves(log, clustered, table, days, customers)
     roles = _roles(log, table, customers, asked, described)
     return log, roles | of_summary, table.doubts + doubts[:1]
+
+
+def _spending(names: list[Any]) -> list[Any]:
+    """Return the one name, if any, that most suggests what was spent."""
+    return [name for word, name in product(_SPENT, names) if word in str(name).lower()][:1]
 
 
 def _add(log: Log, column: Column) -> None:

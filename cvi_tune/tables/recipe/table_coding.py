@@ -58,7 +58,7 @@ class TableCoding:
         if self.axes is not None:
             return points @ self.axes
         if self.order is not None and self.keeps_columns:
-            sources = [source for coder in self.coders for source in coder.sources]
+            sources = np.concatenate([coder.sources for coder in self.coders])
             return points.take(np.argsort(sources), axis=1)
         return points
 

@@ -84,9 +84,8 @@ def read_in_unit(
 
     def value_of(cell: Any) -> float | None:
         quantity = parse_quantity(cell, endings)
-        return (
-            quantity.value_in(unit, decimal if isinstance(cell, str) else ".") if quantity else None
-        )
+        mark = decimal if isinstance(cell, str) else "."
+        return quantity.value_in(unit, mark) if quantity else None
 
     codes, distinct = table.distinct(name, as_written=True)
     values = np.array([*map(value_of, distinct), None], float)

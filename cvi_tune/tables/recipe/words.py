@@ -38,7 +38,7 @@ def words_in(text: str) -> list[str]:
 
 def with_pieces(words: list[str]) -> list[str]:
     """Add each word's pieces, which tie it to its other forms in any language."""
-    return words + [piece for word in words for piece in _pieces(word)]
+    return list(chain(words, *map(_pieces, words)))
 
 
 @lru_cache(2**16)

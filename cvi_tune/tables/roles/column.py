@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, fields, replace
 from enum import Enum
-from itertools import accumulate
+from itertools import accumulate, chain
 from typing import Any, Self, TypeVar
 
 import numpy as np
@@ -169,6 +169,10 @@ class Column:
         return self.is_numeric
 
     @property
+    def may_have_blanks(self) -> bool:
+        return self.width == 1 and self.is_clustered
+
+    @property
     def parts(self) -> tuple[str, ...]:
         """The names of the classes in which a log counts the column's values."""
         return self.levels
@@ -307,12 +311,12 @@ class Block(Column):
 
 def names_in(columns: Iterable[Column]) -> list[Any]:
     """Return the names of the table's columns that these columns read."""
-    return [name for column in columns for name in column.names]
+    return list(chain.from_iterable(column.names for column in columns))
 
 
 def owners_of(used: list[Column]) -> list[Column]:
     """Return, for each cell of a row, the column that it comes from."""
-    return [column for column in used for _ in range(column.width)]
+    return list(chain.from_iterable([column] * column.width for column in used))
 
 
 def with_starts(used: list[Column]) -> Iterator[tuple[Column, int]]:

@@ -29,6 +29,7 @@ class Coordinate(Column):
     done = "placed on the globe"
     title = "Taken as a place on the globe"
     is_read_as_numbers = True
+    may_have_blanks = False
 
     partner: Any = None
     is_latitude: bool = False

@@ -134,7 +134,8 @@ def test_a_polars_enum_is_a_category_unless_it_is_called_a_rating():
 def test_sparse_indices_of_64_bits():
     narrow = sparse.csr_array(blobs(90, n_columns=80, gap=40)[0])
     wide = narrow.copy()
-    wide.indices, wide.indptr = wide.indices.astype(np.int64), wide.indptr.astype(np.int64)
+    wide.indices = wide.indices.astype(np.int64)
+    wide.indptr = wide.indptr.astype(np.int64)
     search = ClusterSearch(metric="manhattan", k=(2, 4))
     assert np.array_equal(search.fit(wide).predict(wide * 1.001), search.fit_predict(narrow))
 

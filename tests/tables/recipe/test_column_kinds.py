@@ -121,7 +121,9 @@ def test_a_code_is_a_gap_only_where_it_stands_apart(name, values, code, is_gap, 
 
 
 def test_a_short_code_counts_where_columns_agree_and_one_far_cell_is_only_doubted(rng):
-    table = survey(rng, 6).mask(mask := rng.random((N, 6)) < 0.05, 9)
+    table = survey(rng, 6)
+    mask = rng.random((N, 6)) < 0.05
+    table = table.mask(mask, 9)
     assert ClusterSearch(scale="auto").fit(table).columns_["gaps"].tolist() == mask.sum(0).tolist()
     _, read, doubt = learnt("x", np.append(rng.normal(size=N - 1), -999))
     assert (read.min(), "-999" in doubt) == (-999, True)

@@ -10,7 +10,8 @@ from preparing import prepared
 
 from cvi_tune import ClusterSearch, load_model
 
-RNG, WHO = np.random.default_rng(0), np.repeat(np.arange(30), 3)
+RNG = np.random.default_rng(0)
+WHO = np.repeat(np.arange(30), 3)
 SECONDS = (120 * (WHO % 3) + RNG.integers(0, 100, 90)) * 86400 + RNG.integers(0, 86400, 90)
 WHEN = pd.Series(pd.Timestamp("2024-01-01") + pd.to_timedelta(SECONDS, "s"))
 DAYS = 19723 + SECONDS // 86400

@@ -1,7 +1,7 @@
 """Triangles of distances and lists of pairs."""
 
-import io
 import json
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -12,15 +12,13 @@ from scipy.spatial.distance import cdist
 from sklearn.metrics import adjusted_rand_score as ari
 
 from cvi_tune import ClusterSearch
-from cvi_tune.tables.reading.grid import ReadOptions
-from cvi_tune.tables.reading.reader import read_file
-from cvi_tune.tables.reading.triangle import read_distances
 
 N = 24
 X, KINDS = blobs(N)
 NAMES = [f"s{7 * i % N}" for i in range(N)]
 FULL = pd.DataFrame(cdist(X, X).round(4), NAMES, NAMES)
-LOWER, BELOW = FULL.where(np.tri(N, dtype=bool)), FULL.where(np.tri(N, k=-1, dtype=bool))
+LOWER = FULL.where(np.tri(N, dtype=bool))
+BELOW = FULL.where(np.tri(N, k=-1, dtype=bool))
 BOTH = FULL.stack().rename_axis(["a", "b"]).rename("d").reset_index()
 ONCE = BOTH[np.tri(N, k=-1, dtype=bool).T.ravel()].reset_index(drop=True)
 TRIANGLES = {
@@ -40,31 +38,46 @@ def matrix_of(given):
     return prepared(given, metric="precomputed").cells
 
 
-def read(text):
-    return read_file(io.BytesIO(text.encode()), ReadOptions(), read_distances)
+@pytest.fixture
+def check_file(cli):
+    """Checks that the command scores a text's partition as it does that of the full matrix."""
+
+    def scores(text):
+        Path("t.csv").write_text(text)
+        found = json.loads(cli("search", "t.csv", *QUICK[:4], "--k=3", "--json")[1])
+        return found["n_rows"], found["compactness"], found["separability"]
+
+    expected = scores(FULL.to_csv())
+
+    def check(text):
+        assert scores(text) == pytest.approx(expected)
+
+    return check
 
 
 @pytest.mark.parametrize("layout", TRIANGLES)
-def test_every_triangle_gives_the_matrix(layout):
+def test_every_triangle_gives_the_matrix(check_file, layout):
     frame = TRIANGLES[layout]
     texts = [
         frame.to_csv(index=named, header=header) for named in (1, 0) for header in (True, False)
     ]
     frames = [frame, frame.reset_index(), pd.DataFrame(frame.to_numpy())]
-    for given in [*frames, *map(read, texts)]:
+    for text in texts:
+        check_file(text)
+    for given in frames:
         np.testing.assert_allclose(matrix_of(given), FULL)
 
 
 @pytest.mark.parametrize("layout", ["lower", "upper", "below", "above"])
 @pytest.mark.parametrize("delimiter", [",", "\t", " "])
 @pytest.mark.parametrize("first", [[], [N], NAMES])
-def test_lines_of_unequal_length(layout, delimiter, first):
+def test_lines_of_unequal_length(check_file, layout, delimiter, first):
     rows = [first, *([name, *row.dropna()] for name, row in TRIANGLES[layout].iterrows())]
     text = "\n".join(delimiter.join(map(str, row)) for row in rows)
-    np.testing.assert_allclose(matrix_of(read(text)), FULL)
+    check_file(text)
 
 
-def test_every_list_of_pairs_gives_the_matrix():
+def test_every_list_of_pairs_gives_the_matrix(check_file):
     numbered = ONCE.assign(a=ONCE["a"].str[1:].astype(int), b=ONCE["b"].str[1:].astype(int))
     frames = [BOTH, ONCE, ONCE[["d", "a", "b"]], numbered, ONCE.set_index(["a", "b"])]
     texts = [
@@ -72,7 +85,9 @@ def test_every_list_of_pairs_gives_the_matrix():
         numbered.to_csv(index=False),
         ONCE.to_csv(index=False, header=False),
     ]
-    for given in [*frames, *map(read, texts)]:
+    for text in texts:
+        check_file(text)
+    for given in frames:
         np.testing.assert_allclose(matrix_of(given), FULL)
 
 

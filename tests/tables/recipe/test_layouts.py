@@ -24,8 +24,10 @@ TRADES = ["bakery", "motors", "logistics", "dental", "printing"]
 
 
 def tables(seed):
-    rng, names = np.random.default_rng(seed), [f"s{i}" for i in range(20)]
-    matrix = pd.DataFrame(cdist(X := rng.normal(size=(20, 3)), X), names, names)
+    rng = np.random.default_rng(seed)
+    names = [f"s{i}" for i in range(20)]
+    X = rng.normal(size=(20, 3))
+    matrix = pd.DataFrame(cdist(X, X), names, names)
     pairs = matrix.stack().rename_axis(["a", "b"]).rename("d").reset_index()
     dates = pd.Index(pd.date_range("2023-01-01", periods=14, freq="MS").astype(str), name="date")
     wide = pd.DataFrame(rng.normal(100, 10, (14, 20)), dates, names)

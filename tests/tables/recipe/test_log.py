@@ -10,10 +10,12 @@ from cvi_tune import ClusterSearch, load_model, read_table
 
 def orders(seed=0):
     """120 customers, who differ in how often they come, what they buy and what they pay."""
-    rng, kind = np.random.default_rng(seed), GROUP[:120]
+    rng = np.random.default_rng(seed)
+    kind = GROUP[:120]
     who = rng.permutation(np.repeat(np.arange(120), 4 + rng.poisson(np.array([4, 12, 30])[kind])))
-    own, n = kind[who], len(who)
-    aisle = np.where(rng.random(n) < 0.8, own, rng.integers(0, 3, n))
+    kinds = kind[who]
+    n = len(who)
+    aisle = np.where(rng.random(n) < 0.8, kinds, rng.integers(0, 3, n))
     days = pd.Timestamp("2024-01-01") + pd.to_timedelta(rng.integers(0, 300, n), "D")
     columns = {
         "line_id": np.arange(n),
@@ -22,9 +24,9 @@ def orders(seed=0):
         "date": days.strftime("%d/%m/%Y"),
         "aisle": np.array(["food", "toys", "tools"])[aisle],
         "till": rng.choice(["left", "right"], n),
-        "amount": rng.lognormal(2 + own, 0.4).round(2),
+        "amount": rng.lognormal(2 + kinds, 0.4).round(2),
     }
-    return pd.DataFrame(columns), own
+    return pd.DataFrame(columns), kinds
 
 
 LOG, KIND = orders()
@@ -46,7 +48,8 @@ def test_a_log_is_summed_up_as_pandas_would(by_customer):
         "total amount": each["amount"].sum(),
         "share of aisle toys": each["toys"].mean(),
     }
-    profile, clusters = by_customer.profile(), each["cluster"].first()
+    profile = by_customer.profile()
+    clusters = each["cluster"].first()
     for name, values in expected.items():
         assert list(profile[f"median {name}"]) == pytest.approx(
             list(values.groupby(clusters).median())
@@ -58,7 +61,8 @@ def test_a_log_is_summed_up_as_pandas_would(by_customer):
 
 
 def test_a_model_of_a_log_labels_its_lines(by_customer, tmp_path):
-    model, labels = load_model(by_customer.save(tmp_path / "m")), by_customer.labels_
+    model = load_model(by_customer.save(tmp_path / "m"))
+    labels = by_customer.labels_
     is_kept = (LOG["customer"] < "C010").to_numpy()
     needed = LOG[is_kept].drop(columns=["country", "till", "line_id"])[::-1]
     assert np.array_equal(model.predict(needed), labels[is_kept][::-1])

@@ -13,7 +13,8 @@ MONTHS = pd.date_range("2022-01-01", periods=24, freq="MS")
 
 def sales(seed=0, dates=MONTHS):
     """60 stores of one size, whose sales peak in one of three seasons."""
-    rng, store, step = np.random.default_rng(seed), *np.divmod(np.arange(60 * 24), 24)
+    rng = np.random.default_rng(seed)
+    store, step = np.divmod(np.arange(60 * 24), 24)
     values = 100 + 40 * np.cos(np.pi * (step - 4 * (store % 3)) / 6) + rng.normal(0, 8, len(step))
     log = pd.DataFrame({"store": store, "date": dates[step], "sales": values.round(2)})
     return log.assign(noise=rng.normal(size=len(log))).sample(frac=1, random_state=seed)
@@ -27,7 +28,8 @@ def curved(log, **options):
 
 @pytest.fixture(scope="module")
 def model(tmp_path_factory):
-    search = ClusterSearch("kmeans", k=(2, 5), by="store").fit(log := sales())
+    log = sales()
+    search = ClusterSearch("kmeans", k=(2, 5), by="store").fit(log)
     assert ari(log["store"] % 3, search.labels_) == 1
     assert "high sales from 202" in " ".join(search.profile()["name"])
     return load_model(search.save(tmp_path_factory.mktemp("log") / "m.cvi"))
@@ -62,7 +64,8 @@ def test_any_even_step_makes_a_curve(step):
 
 
 def test_other_logs_are_summed_up():
-    log, uneven = sales(), MONTHS[0] + pd.to_timedelta(np.arange(24) ** 2, "D")
+    log = sales()
+    uneven = MONTHS[0] + pd.to_timedelta(np.arange(24) ** 2, "D")
     for other in (sales(0, uneven), log[:1000], pd.concat([log, log[:1]])):
         assert not curved(other)
     assert not curved(log, roles={"sales": "measurement"})

@@ -139,7 +139,8 @@ def test_a_code_stands_beside_a_scale_and_not_beside_tiers(values, is_code):
 
 
 def test_a_thin_column_is_left_out_unless_all_are_or_its_blanks_tell():
-    table, is_given = pd.DataFrame(blobs(N, n_columns=4)[0]), np.arange(N) % 10 == 0
+    table = pd.DataFrame(blobs(N, n_columns=4)[0])
+    is_given = np.arange(N) % 10 == 0
     thin = table[0].where(is_given)
     assert roles(table.assign(a=thin))["a"] == "ignore"
     assert roles(table.assign(a=thin, b=table[1].where(is_given)))["a"] == "measurement"
@@ -149,10 +150,12 @@ def test_a_thin_column_is_left_out_unless_all_are_or_its_blanks_tell():
 
 
 def test_an_empty_level_means_none_only_on_proof():
-    (X, group), rng = blobs(N), np.random.default_rng(0)
+    (X, group) = blobs(N)
+    rng = np.random.default_rng(0)
     first, second = np.array(list("abcdefgh"))[rng.integers(8, size=(2, N))]
     table = pd.DataFrame(X, columns=["alpha", "beta"]).assign(first=first)
-    at_random, pets = rng.random(N) < 0.4, pd.Series(np.where(group, "cat", "dog"))
+    at_random = rng.random(N) < 0.4
+    pets = pd.Series(np.where(group, "cat", "dog"))
     cases = {
         "second": (pd.Series(second).mask(at_random), True),
         "pet": (pets.mask(rng.random(N) < 0.8 * (group == 1)), True),
@@ -168,7 +171,8 @@ def test_an_empty_level_means_none_only_on_proof():
 
 def markers(seed, n_groups):
     rng = np.random.default_rng(seed)
-    group, common = rng.integers(n_groups, size=150), rng.uniform(0.1, 0.5, 500)
+    group = rng.integers(n_groups, size=150)
+    common = rng.uniform(0.1, 0.5, 500)
     rates = rng.beta(12 * common, 12 * (1 - common), (n_groups, 500))
     found = pd.DataFrame(rng.binomial(2, rates[group])).add_prefix("marker_")
     return found.mask(rng.random(found.shape) < 0.02), group
@@ -194,7 +198,8 @@ def test_rows_that_did_nothing_are_a_group():
 
 
 def test_sparse_flags_go_by_what_a_row_has_and_not_by_how_much():
-    rng, group = np.random.default_rng(0), np.arange(240) % 3
+    rng = np.random.default_rng(0)
+    group = np.arange(240) % 3
     chance = np.where(np.arange(240) % 3 == group[:, None], 0.09, 0.005)
     table = pd.DataFrame(rng.random(chance.shape) < chance * rng.lognormal(0, 0.5, (240, 1)))
     assert np.linalg.norm(prepared(table).points, axis=1).max() == pytest.approx(1)
@@ -204,7 +209,8 @@ def test_sparse_flags_go_by_what_a_row_has_and_not_by_how_much():
 @pytest.mark.parametrize("is_stretched", [True, False])
 def test_padded_curves_are_compared_by_shape(is_stretched, tmp_path):
     rng = np.random.default_rng(1)
-    group, lengths = np.arange(120) % 3, rng.integers(30, 61, 120)
+    group = np.arange(120) % 3
+    lengths = rng.integers(30, 61, 120)
     time = np.arange(60) / (lengths[:, None] if is_stretched else 30)
     X = np.sin(np.array([2, -2, 4])[group, None] * np.pi * time) + rng.normal(0, 0.15, (120, 60))
     table = pd.DataFrame(np.where(np.arange(60) < lengths[:, None], X, np.nan)).add_prefix("t")

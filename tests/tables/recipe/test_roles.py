@@ -110,7 +110,8 @@ def test_a_frame_of_numbers_keeps_its_meaning():
 
 def mixed():
     frame = BASE.assign(plan=np.array(["a", "b", "c"], object)[LABELS], member=LABELS == 0)
-    frame.loc[::9, "height"], frame.loc[::11, "plan"] = np.nan, None
+    frame.loc[::9, "height"] = np.nan
+    frame.loc[::11, "plan"] = None
     return frame
 
 

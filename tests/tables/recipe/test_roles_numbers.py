@@ -11,7 +11,8 @@ from cvi_tune import ClusterSearch, load_model
 
 def answers():
     """Three tastes, under a habit of rating high or low that is much stronger."""
-    rng, items = np.random.default_rng(0), np.arange(18)
+    rng = np.random.default_rng(0)
+    items = np.arange(18)
     habit = np.where(np.arange(240) % 2, 7.5, 2.5)[:, None]
     raw = habit + 2.4 * (items % 3 == GROUP[:, None]) - 0.8 + rng.normal(0, 0.9, (240, 18))
     return pd.DataFrame(raw.round().clip(0, 10).astype(int)).add_prefix("q")

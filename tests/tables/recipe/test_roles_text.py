@@ -56,7 +56,8 @@ def test_a_text_model_knows_words_that_the_table_lacks(cli):
     texts("latin").to_csv("t.csv", index=False)
     words = ("--text-model", "all-MiniLM-L6-v2", "--pick=k=3", "--save=m.cvi", "--labels=l.csv")
     assert cli("search", "t.csv", *words)[0] == 0
-    labels, model = pd.read_csv("l.csv")["cluster"], load_model("m.cvi")
+    labels = pd.read_csv("l.csv")["cluster"]
+    model = load_model("m.cvi")
     assert ari(labels, GROUP) > 0.9
     new = pd.DataFrame({"note": ["the striker's penalty", "mortgage interest", "a stew recipe"]})
     assert model.predict(new).tolist() == labels[:3].tolist()

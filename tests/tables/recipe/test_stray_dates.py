@@ -47,7 +47,8 @@ def test_stray_dates_are_named_and_move_nobody_else(recency, strays, later):
 @pytest.mark.parametrize("n_lines", [1, 2, 5, 30, 1000])
 def test_a_later_log_counts_from_its_own_end(recency, n_lines):
     rng = np.random.default_rng(0)
-    steady, thinning = rng.integers(0, 300, n_lines), rng.exponential(40, n_lines).astype(int)
+    steady = rng.integers(0, 300, n_lines)
+    thinning = rng.exponential(40, n_lines).astype(int)
     monthly = np.append(30 * rng.integers(0, 6, n_lines), 180)
     for days in (steady, thinning, monthly):
         with warnings.catch_warnings(action="ignore"):
@@ -70,7 +71,8 @@ def test_the_lines_of_one_order_are_one_stray_and_a_new_season_is_none(recency):
 
 @pytest.mark.parametrize("stray", ["2042-01-01", "9999-12-31"])
 def test_a_stray_in_the_searched_log_is_named_and_counts_as_no_date(tmp_path, stray):
-    log, sound = log_of(DAYS, strays=[stray]), log_of(DAYS).drop(5)
+    log = log_of(DAYS, strays=[stray])
+    sound = log_of(DAYS).drop(5)
     last = pd.to_datetime(sound["date"]).groupby(sound["customer"]).max()
     with pytest.warns(UserWarning, match=f"row 5. Recency counts from {last.max():%Y-%m-%d}"):
         search = ClusterSearch("kmeans", k=3, by="customer").fit(log)

@@ -41,8 +41,8 @@ def words(codes):
 
 def answers(rng, n_columns, n_levels=3):
     noise = rng.integers(0, n_levels, (N, n_columns))
-    own = GROUP[:, None] * (n_levels // 3) + noise % (n_levels // 3)
-    return words(np.where(rng.random(noise.shape) < 0.8, own, noise))
+    usual = GROUP[:, None] * (n_levels // 3) + noise % (n_levels // 3)
+    return words(np.where(rng.random(noise.shape) < 0.8, usual, noise))
 
 
 def with_gaps(rng, share):
@@ -54,6 +54,11 @@ def with_a_skipped_section(rng):
     frame = named(numbers(rng, 9))
     frame.iloc[rng.random(N) < 0.4, 3:] = np.nan
     return frame
+
+
+def near_copies(rng):
+    X = numbers(rng)
+    return named(X, X[:, :1] + 0.2 * rng.normal(size=(N, 25)))
 
 
 TABLES = {
@@ -77,9 +82,7 @@ TABLES = {
     "near-copies of noise": lambda rng: named(
         numbers(rng), rng.normal(size=(N, 1)) + 0.2 * rng.normal(size=(N, 25))
     ),
-    "near-copies of one column": lambda rng: named(
-        X := numbers(rng), X[:, :1] + 0.2 * rng.normal(size=(N, 25))
-    ),
+    "near-copies of one column": near_copies,
 }
 
 
@@ -136,7 +139,8 @@ def test_latent_classes_join_the_pool_for_categories_alone():
 
 
 def test_fifty_thousand_levels_stay_small():
-    rng, (X, labels) = np.random.default_rng(0), blobs(100_000)
+    rng = np.random.default_rng(0)
+    (X, labels) = blobs(100_000)
     frame = pd.DataFrame(X, columns=["a", "b"]).assign(shop=words(rng.integers(0, 50_000, len(X))))
     options = {"algorithms": "kmeans", "k": 3, "max_rows": 1000}
     assert search(frame, **options).columns_.loc["shop", "role"] == "ignore"
@@ -250,12 +254,14 @@ def test_bad_weights_are_refused(weights, message):
 
 
 def many_groups():
-    rng, labels = np.random.default_rng(0), np.arange(300) % 30
+    rng = np.random.default_rng(0)
+    labels = np.arange(300) % 30
     return rng.normal(size=(30, 20))[labels] + 0.2 * rng.normal(size=(300, 20)), labels
 
 
 def test_the_default_range_is_widened_and_resumes():
-    (X, labels), storage = many_groups(), optuna.storages.InMemoryStorage()
+    (X, labels) = many_groups()
+    storage = optuna.storages.InMemoryStorage()
     found = ClusterSearch(["kmeans", "hdbscan"], storage=storage).fit(X)
     assert (found.k_range_, ari(labels, found.labels_), found.complete_) == ((2, 34), 1, True)
     n_trials = len(found.study_.trials)
@@ -294,7 +300,8 @@ def test_a_small_far_group_becomes_noise(distance, count, options):
 
 
 def test_a_study_resumes_under_another_least_size():
-    (X, labels), storage = with_far_rows(50), optuna.storages.InMemoryStorage()
+    (X, labels) = with_far_rows(50)
+    storage = optuna.storages.InMemoryStorage()
     for size, k in [(1, 3), (20, 2), (1, 3)]:
         found = ClusterSearch("kmeans", k=(2, 4), min_cluster_size=size, storage=storage).fit(X)
         assert (found.n_clusters_, ari(labels, found.labels_)) == (k, 1)
