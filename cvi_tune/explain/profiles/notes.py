@@ -10,7 +10,7 @@ from ...points.agreement import agreement
 from ...points.views import LOCAL, SHAPE
 from ...result.lineage import changes_in_words
 from ...result.result import Result
-from ...study.choice import RULED_OUT_BY, found_by
+from ...study.choice import RULED_OUT_BY, Choice, found_by
 from ...study.format import BY_HINTS, BY_SIZE, EARLIER, EDITED
 from ...tables.recipe.names import is_named_as_id
 from ...tables.roles.column import Reason
@@ -155,16 +155,8 @@ def notes_on_the_choice(about: Description) -> Iterator[str]:
         most = counted(result.limits.max_cluster_size or 0, about.account.noun)
         yield f"The largest size of {most} ruled out {counted(n_too_large, 'partition')}."
 
-    eligible = result.choice.eligible
-    t = result.choice.row["t"]
-    is_earlier = (eligible["t"][eligible["algorithm"] == EARLIER] == t).any()
-    if is_earlier and result.limits.earlier_stays and eligible["t"].iloc[0] < t:
-        best = eligible.iloc[0]
-        yield (
-            f"The earlier clusters were kept in a tie: {best['k']} clusters "
-            f"{found_by(best['algorithm'])} have a T that is {percent(1 - best['t'] / t)} lower, "
-            "but on the kinds of rows that the model knew they are no better than chance allows."
-        )
+    if result.limits.earlier_stays:
+        yield from _of_a_tie(result.choice)
 
     edits: list[str] = []
     for number in result.partitions.ancestry(result.choice.number):
@@ -174,6 +166,20 @@ def notes_on_the_choice(about: Description) -> Iterator[str]:
             edits.insert(0, f"{trial['algorithm']} {clusters}")
     if edits:
         yield f"You edited the search's clusters: {', then '.join(edits)}."
+
+
+def _of_a_tie(choice: Choice) -> Iterator[str]:
+    """Say so where the earlier partition stays, though another has a lower T_k."""
+    eligible = choice.eligible
+    t = choice.row["t"]
+    is_earlier = (eligible["t"][eligible["algorithm"] == EARLIER] == t).any()
+    if is_earlier and eligible["t"].iloc[0] < t:
+        best = eligible.iloc[0]
+        yield (
+            f"The earlier clusters were kept in a tie: {best['k']} clusters "
+            f"{found_by(best['algorithm'])} have a T that is {percent(1 - best['t'] / t)} lower, "
+            "but on the kinds of rows that the model knew they are no better than chance allows."
+        )
 
 
 def remarks_on(about: Description) -> dict[str, str]:
