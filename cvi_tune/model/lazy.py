@@ -4,7 +4,7 @@ import functools
 import operator
 import sys
 from collections.abc import Callable
-from typing import Any, Protocol, TypeVar
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,7 +13,9 @@ from ..objectives import Array
 from ..output.messages import check_count
 from ..points.sampling import POOL_FACTOR
 from ..points.weights import draw
-from ..tables.recipe.recipe import Recipe
+from ..tables.reading.names import Names
+from ..tables.reading.survey import added_up, gathered
+from ..tables.table import Table
 
 _MOST_CELLS = 25_000_000  # in a sample, unless the search itself takes more rows
 _LOG = (
@@ -22,16 +24,8 @@ _LOG = (
 )
 
 
-class _Model(Protocol):
-    @property
-    def recipe(self) -> Recipe: ...
-
-
-AnyModel = TypeVar("AnyModel", bound=_Model)
-
-
 def is_lazy(X: Any) -> bool:
-    """Whether X is a Dask DataFrame, which it cannot be unless the user has imported Dask."""
+    """Tell whether X is a Dask DataFrame, which it cannot be unless the user has imported Dask."""
     return isinstance(X, getattr(sys.modules.get("dask.dataframe"), "DataFrame", ()))
 
 
@@ -44,7 +38,9 @@ def check_lazy_fit(by: Any, metric: Any, **by_position: Any) -> None:
             "Your own distances, as a matrix or a function, take no Dask DataFrame. Pass "
             "X.compute()."
         )
-    for name in (name for name, value in by_position.items() if value is not None):
+    for name, value in by_position.items():
+        if value is None:
+            continue
         cure = "give a column the role 'weight'" if name == "sample_weight" else "fit a sample"
         raise ValueError(
             f"{name} goes by the rows' positions, which a Dask DataFrame lacks. Pass X.compute(), "
@@ -53,7 +49,7 @@ def check_lazy_fit(by: Any, metric: Any, **by_position: Any) -> None:
 
 
 def sample_of(X: Any, max_rows: int | None) -> pd.DataFrame:
-    """A fixed uniform sample of a Dask DataFrame, in order, however it is partitioned.
+    """Return a fixed uniform sample of a Dask DataFrame, in order, however it is partitioned.
 
     It is as large as the pool in which a search of ``max_rows`` looks for rare groups.
     """
@@ -69,69 +65,80 @@ def sample_of(X: Any, max_rows: int | None) -> pd.DataFrame:
     if starts[-1] <= size:
         return X.compute()
     rows = np.sort(draw(int(starts[-1]), size))
-    owns = np.split(rows, np.searchsorted(rows, starts[1:-1]))
+    parts = np.split(rows, np.searchsorted(rows, starts[1:-1]))
     taken = (
-        partition.take(own - start)
-        for partition, own, start in zip(partitions, owns, starts, strict=False)
-        if len(own)
+        partition.take(part - start)
+        for partition, part, start in zip(partitions, parts, starts, strict=False)
+        if len(part)
     )
     return pd.concat(dask.compute(*taken))
 
 
 def no_labels() -> pd.Series:
-    """What ``predict`` gives for a partition with no rows."""
+    """Return what ``predict`` gives for a partition with no rows."""
     return pd.Series(name="cluster", dtype=np.int64)
 
 
 def no_scores(clusters: Array) -> pd.DataFrame:
-    """What ``transform`` and ``predict_proba`` give for a partition with no rows."""
+    """Return what ``transform`` and ``predict_proba`` give for a partition with no rows."""
     return pd.DataFrame(columns=[f"cluster_{number}" for number in clusters], dtype=float)
 
 
 def none_assigned(is_named: bool) -> pd.DataFrame:
-    """What ``assign`` gives for a partition, or a block of a file, with no rows."""
+    """Return what ``assign`` gives for a partition, or a block of a file, with no rows."""
     names = {"cluster_name": object} if is_named else {}
     types = {"cluster": np.int64, **names, "firmness": float, "unusual": bool}
     return pd.DataFrame({name: pd.Series(dtype=kind) for name, kind in types.items()})
 
 
-def lazily(
-    method: Callable[[AnyModel, pd.DataFrame], Any], model: AnyModel, X: Any, empty: Any
-) -> Any:
-    """A model's method on each partition, as a lazy Series or frame with the types of ``empty``."""
-    work = functools.partial(_like, empty, method)
+def lazily(method: Callable[..., Any], model: Any, X: Any, empty: Any) -> Any:
+    """Return a model's method on each partition, lazily and with the types of ``empty``."""
+
+    def on_partition(rows: pd.DataFrame, *shared: Any) -> Any:
+        if not len(rows):
+            return empty.set_axis(rows.index)
+        found = _on_rows(method, rows, *shared)
+        if isinstance(empty, pd.Series):
+            return pd.Series(found, rows.index, empty.dtype, empty.name)
+        return pd.DataFrame(found, columns=empty.columns).astype(empty.dtypes).set_axis(rows.index)
+
     meta = empty.set_axis(X._meta.index)
-    return X.map_partitions(work, _shared(model), meta=meta, enforce_metadata=False)
+    return X.map_partitions(on_partition, *_shared(model, X), meta=meta, enforce_metadata=False)
 
 
-def _like(empty: Any, method: Callable[..., Any], rows: pd.DataFrame, model: Any) -> Any:
-    if not len(rows):
-        return empty.set_axis(rows.index)
-    found = method(model, rows)
-    if isinstance(empty, pd.Series):
-        return pd.Series(found, rows.index, empty.dtype, empty.name)
-    return pd.DataFrame(found, columns=empty.columns).astype(empty.dtypes).set_axis(rows.index)
-
-
-def summed(count: Callable[[AnyModel, pd.DataFrame], Any], model: AnyModel, X: Any) -> Any:
+def summed(count: Callable[..., Any], model: Any, X: Any) -> Any:
     """Compute ``count`` of each partition that has rows, and add the results up."""
     import dask
 
-    shared, work = _shared(model), dask.delayed(functools.partial(_unless_empty, count))
-    counts = dask.compute(*(work(partition, shared) for partition in X.to_delayed()))
-    if not (found := [own for own in counts if own is not None]):
+    shared = _shared(model, X)
+    counts = dask.compute(
+        *(dask.delayed(_on_rows)(count, rows, *shared) for rows in X.to_delayed())
+    )
+    found = [part for part in counts if part is not None]
+    if not found:
         raise ValueError("The Dask DataFrame has no rows. Pass one that has.")
     return functools.reduce(operator.add, found)
 
 
-def _unless_empty(count: Callable[..., Any], rows: pd.DataFrame, model: Any) -> Any:
-    return count(model, rows) if len(rows) else None
+def _on_rows(method: Callable[..., Any], rows: pd.DataFrame, model: Any, whole: Any) -> Any:
+    if not len(rows):
+        return None
+    return method(model, Table.of(rows, model.recipe.needed, whole=whole) if whole else rows)
 
 
-def _shared(model: _Model) -> Any:
-    """The model as one task, which each worker fetches once for all of its partitions."""
+def _shared(model: Any, X: Any) -> tuple[Any, Any]:
+    """Return the tasks that a worker fetches once: the model, and the evidence of all the rows.
+
+    Only text that is read as numbers or dates needs evidence, as of whether the day comes first.
+    """
     import dask
 
     if model.recipe.log:
         raise ValueError(_LOG)
-    return dask.delayed(model, traverse=False)
+    measured = set(map(Names(X.columns).match, model.recipe.measured))
+    texts = [name for name, dtype in X.dtypes.items() if name in measured and dtype.kind == "O"]
+    whole = None
+    if texts:
+        parts = list(map(dask.delayed(gathered), X[texts].to_delayed()))
+        whole = dask.delayed(added_up)(parts)
+    return dask.delayed(model, traverse=False), whole

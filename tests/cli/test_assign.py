@@ -5,6 +5,7 @@ import gzip
 import io
 import json
 import os
+import warnings
 from pathlib import Path
 
 import file_forms as forms
@@ -15,9 +16,9 @@ import pytest
 from file_forms import HEADER, ROWS, TEXT_FORMATS, delimited
 from pyarrow import parquet
 
-from cvi_tune import ClusterSearch
-from cvi_tune.cli import assign, digest, main, surprises
-from cvi_tune.tables.reading import blocks, grid
+from cvi_tune import ClusterSearch, load_model, read_table
+from cvi_tune.cli import main
+from cvi_tune.model.assigning import assign_file
 
 TABLE = [HEADER, *ROWS]
 QUICK = ["--algorithms", "kmeans", "--k", "2:3"]
@@ -37,33 +38,32 @@ def model(tmp_path_factory):
     return searched(tmp_path_factory.mktemp("forms"), delimited(TABLE), *options)
 
 
-def outcome(cli, *words):
-    """All that a run gives. Parquet's row groups follow the blocks, so its table is taken."""
-    said = cli("assign", *words, "--json")
-    written = {}
-    for path in Path().glob("out.*"):
-        table = path.suffix == ".parquet" and parquet.read_table(path)
-        written[path.name] = (table.schema, repr(table.to_pydict())) if table else path.read_bytes()
-        path.unlink()
-    return said, written
+def outcome(model, source, output, block_bytes):
+    """Return all that a run gives. Of Parquet the table, as row groups follow the blocks."""
+    path = Path(f"out.{output}")
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        try:
+            facts = assign_file(load_model(model), source, labels=path, block_bytes=block_bytes)
+        except ValueError as error:
+            return str(error), None, None
+    written = path.read_bytes()
+    if output == "parquet":
+        table = parquet.read_table(path)
+        written = table.schema, repr(table.to_pydict())
+    return json.loads(json.dumps(facts), parse_constant=str), written, {*map(str, caught)}
 
 
 @pytest.fixture
-def alike(cli, monkeypatch):
-    """Checks that blocks of some size change nothing, and returns what was said."""
+def alike(tmp_path, monkeypatch):
+    """Checks that blocks of some size change nothing, and returns the facts or the error."""
+    monkeypatch.chdir(tmp_path)
 
-    def check(model, content, size, output="csv", *options):
+    def check(model, content, size, output="csv"):
         Path("new").write_bytes(content if isinstance(content, bytes) else content.encode())
-        words = model, "new", "--labels", f"out.{output}", *options
-        with monkeypatch.context() as patch:
-            patch.setattr(blocks, "reader_of", lambda _: None)  # as a format that has no blocks
-            whole = outcome(cli, *words)
-        with monkeypatch.context() as patch:
-            patch.setattr(grid, "_BLOCK_BYTES", size)
-            patch.delattr(blocks, "table_of")  # so that one block would fail
-            assert outcome(cli, *words) == whole
-        status, out, err = whole[0]
-        return err if status else json.loads(out)
+        whole = outcome(model, "new", output, None)
+        assert outcome(model, "new", output, size) == whole
+        return whole[0]
 
     return check
 
@@ -84,7 +84,7 @@ def test_any_form_of_a_file(alike, model, seed, form):
     rows = forms.LAYOUT_FORMS[layout](rows) if layout else rows
     content = forms.TEXT_FORMS.get(text, str.encode)(TEXT_FORMATS[rng.choice(TEXTS)](rows))
     output = rng.choice(["csv", "tsv", "parquet"])
-    assert alike(model, content, int(rng.integers(30, 500)), output)["n_rows"] == len(ROWS)
+    assert alike(model, content, int(rng.integers(150, 700)), output)["n_rows"] == len(ROWS)
 
 
 def shop(n_rows, seed=0):
@@ -122,7 +122,7 @@ ODD_CELLS = {
 
 
 @pytest.mark.parametrize("seed", range(8))
-def test_odd_cells_far_below_the_head(alike, shop_model, monkeypatch, seed):
+def test_odd_cells_far_below_the_head(alike, shop_model, seed):
     rng, frame = np.random.default_rng(seed), shop(420, seed + 1)
     for name in rng.choice(list(ODD_CELLS), 4):
         start = rng.integers(210, 420)
@@ -133,10 +133,8 @@ def test_odd_cells_far_below_the_head(alike, shop_model, monkeypatch, seed):
     if seed % 4 == 0:
         sums = frame.apply(pd.to_numeric, errors="coerce").sum().tolist()
         rows.append([*sums[:6], "Total", ""])
-    if seed % 2:
-        monkeypatch.setattr("cvi_tune.tables.reading.delimited_parsers._LEAST_BYTES_FOR_ARROW", 0)
     text, output = delimited(rows, rng.choice([",", ";"])), rng.choice(["csv", "parquet"])
-    assert alike(shop_model, text, int(rng.integers(600, 1500)), output)["n_rows"] == 420
+    assert alike(shop_model, text, int(rng.integers(1200, 3000)), output)["n_rows"] == 420
 
 
 @pytest.mark.parametrize("output", ["csv", "parquet"])
@@ -168,12 +166,38 @@ def test_cells_that_only_later_lines_have(alike, shop_model):
     assert alike(shop_model, delimited([list(frame), *rows]), 400, "parquet")["n_rows"] == 90
 
 
-def test_a_quote_that_is_never_closed_does_not_fill_the_memory(cli, shop_model, monkeypatch):
-    monkeypatch.setattr(grid, "_BLOCK_BYTES", 500)
-    monkeypatch.setattr("cvi_tune.tables.reading.delimited._MOST_ROW_BYTES", 2000)
-    text = shop(300).to_csv(index=False)
-    Path("new.csv").write_text(f'{text}"{text}"\n')
-    assert "near line 302 is never closed" in cli("assign", shop_model, "new.csv")[2]
+@pytest.mark.parametrize("n_copies", [1, 9000], ids=["to the end", "for over 64 MB"])
+def test_a_quote_that_is_never_closed_is_refused(cli, model, n_copies):
+    rows = delimited(ROWS * 6)
+    Path("new.csv").write_bytes(f'{delimited([HEADER])}{rows * 2}"{rows * n_copies}'.encode())
+    assert "near line 290 is never closed" in cli("assign", model, "new.csv")[2]
+
+
+@pytest.mark.parametrize("form", ["crlf", "utf-16", "stray byte"])
+def test_a_block_may_end_within_a_character_or_a_line_end(alike, model, form):
+    content = forms.TEXT_FORMS[form](delimited([*TABLE, *ROWS * 12]))
+    assert alike(model, content, 1001)["n_rows"] == 13 * len(ROWS)
+
+
+@pytest.mark.parametrize(
+    ("early", "late", "expected"),
+    [
+        ("25/01/2024", ["02/12/2024", "03/12/2024"], "2024-12-02"),
+        ("01/25/2024", ["02/12/2024", "02/12/2024", "13/12/2024"], "2024-02-12"),
+    ],
+)
+def test_the_whole_file_settles_whether_the_day_comes_first(alike, early, late, expected):
+    days = pd.Timestamp("2024-01-10") + pd.to_timedelta(np.arange(90) % 2 * 300 + range(90), "D")
+    search = ClusterSearch("kmeans", k=2, roles={"joined": "measurement"})
+    model = search.fit(pd.DataFrame({"joined": days})).save("m.cvi")
+    dates = [early, early.replace("25", "26")] * 100 + late * 100
+    Path("new").write_text(delimited([["joined", "x"], *([date, 1.5] for date in dates)]))
+    with warnings.catch_warnings(action="ignore"):
+        assign_file(load_model(model), "new", labels="out.csv", block_bytes=500)
+        whole = search.predict(read_table("new"))
+    labels = pd.read_csv("out.csv")["cluster"]
+    assert labels.tolist() == whole.tolist()
+    assert labels[-len(late) :].iloc[0] == search.predict({"joined": expected})[0]
 
 
 def test_notes_count_the_whole_file_once(alike, shop_model):
@@ -193,14 +217,14 @@ def test_notes_count_the_whole_file_once(alike, shop_model):
         assert notes.count(said) == 1
 
 
-def test_warnings_of_a_long_file_come_from_a_digest(alike, shop_model, monkeypatch):
-    monkeypatch.setattr(digest, "_MOST_ROWS", 50)
-    frame = shop(600)
+def test_warnings_of_a_long_file_come_from_a_digest(alike, shop_model):
+    frame = shop(20_000)
     frame["price"] += 500
-    frame.loc[1, "stock"], frame.loc[:199, "test"] = -999, "new"
+    frame.loc[1, "stock"] = -999
+    frame.loc[:6000, "test"] = "new"
     doubts = [
         note
-        for note in alike(shop_model, frame.to_csv(index=False), 900)["table"]
+        for note in alike(shop_model, frame.to_csv(index=False), 10**5)["table"]
         if "wrong" in note
     ]
     assert len(doubts) == 2
@@ -210,10 +234,9 @@ def test_warnings_of_a_long_file_come_from_a_digest(alike, shop_model, monkeypat
     )
 
 
-def test_new_levels_are_told_apart_only_up_to_a_bound(alike, shop_model, monkeypatch):
-    monkeypatch.setattr(surprises, "_MOST_NEW_LEVELS", 20)
-    text = shop(100).assign(test=[f"t{n}" for n in range(100)]).to_csv(index=False)
-    assert "t4 and thousands more" in str(alike(shop_model, text, 500)["table"])
+def test_new_levels_are_told_apart_only_up_to_a_bound(alike, shop_model):
+    text = shop(10_100).assign(test=[f"t{n}" for n in range(10_100)]).to_csv(index=False)
+    assert "t4 and thousands more" in str(alike(shop_model, text, 10**5)["table"])
 
 
 @pytest.mark.parametrize(
@@ -226,59 +249,58 @@ def test_a_late_fault_is_found_on_its_line(alike, shop_model, line, message):
 
 
 @pytest.mark.parametrize("output", ["out.csv", "out.parquet"])
-@pytest.mark.parametrize(("error", "status"), [(KeyboardInterrupt, 130), (MemoryError, 1)])
-def test_a_late_failure_replaces_no_file(cli, model, monkeypatch, output, error, status):
-    def fails_late(*arguments):
-        calls.append(None)
-        if len(calls) == 3:
-            raise error
-        return assigned(*arguments)
-
-    calls, assigned = [], assign.assigned
-    monkeypatch.setattr(assign, "assigned", fails_late)
-    monkeypatch.setattr(grid, "_BLOCK_BYTES", 200)
-    Path("new.csv").write_bytes(delimited(TABLE).encode())
-    Path(output).write_text("old")
-    assert cli("assign", model, "new.csv", "--labels", output)[:2] == (status, "")
-    assert (Path(output).read_text(), sorted(os.listdir())) == ("old", ["new.csv", output])
+def test_a_late_failure_replaces_no_file(shop_model, tmp_path, output):
+    frame = shop(300)
+    frame.loc[299, "weight"] = -1
+    frame.to_csv(tmp_path / "new.csv", index=False)
+    path = tmp_path / output
+    path.write_text("old")
+    with pytest.raises(ValueError, match="negative on line 301"):
+        assign_file(load_model(shop_model), tmp_path / "new.csv", labels=path, block_bytes=1000)
+    assert (path.read_text(), sorted(os.listdir(tmp_path))) == ("old", ["new.csv", output])
 
 
-def test_a_file_that_grows_meanwhile_is_refused(cli, model, monkeypatch):
-    def grows(*arguments):
-        os.utime("new.csv", (0, 0))
-        return assigned(*arguments)
+def test_a_file_that_changes_meanwhile_is_refused(model, tmp_path):
+    class Touching:
+        """The output's path, which is first needed when the input has been surveyed."""
 
-    assigned = assign.assigned
-    monkeypatch.setattr(assign, "assigned", grows)
-    monkeypatch.setattr(grid, "_BLOCK_BYTES", 200)
-    Path("new.csv").write_bytes(delimited(TABLE).encode())
-    assert "changed while it was read" in cli("assign", model, "new.csv", "--labels=out.csv")[2]
-    assert os.listdir() == ["new.csv"]
+        def __fspath__(self):
+            os.utime(tmp_path / "new.csv", (0, 0))
+            return str(tmp_path / "out.csv")
+
+    (tmp_path / "new.csv").write_bytes(delimited(TABLE).encode())
+    with pytest.raises(ValueError, match="changed while it was read"):
+        assign_file(load_model(model), tmp_path / "new.csv", labels=Touching(), block_bytes=200)
+    assert os.listdir(tmp_path) == ["new.csv"]
 
 
 def test_standard_input_in_blocks(cli, model, monkeypatch):
-    Path("new.csv").write_bytes(content := delimited(TABLE).encode())
-    whole = outcome(cli, model, "new.csv", "--labels=out.csv")
-    monkeypatch.setattr(grid, "_BLOCK_BYTES", 100)
+    content = delimited(TABLE).encode()
+    Path("new.csv").write_bytes(content)
     monkeypatch.setattr("sys.stdin", io.TextIOWrapper(io.BytesIO(gzip.compress(content))))
-    assert outcome(cli, model, "-", "--labels=out.csv") == whole
+    assert outcome(model, "-", "csv", 100) == outcome(model, "new.csv", "csv", None)
 
 
-def test_default_limits_bind_only_what_is_read_whole(cli, model, monkeypatch, tmp_path):
+def test_a_limit_says_why_a_file_is_read_whole(cli, model, tmp_path):
     log = shop(300).assign(customer=np.arange(300) % 60).to_csv(index=False)
     log_model = searched(tmp_path, log, "--by=customer")
     Path("new.csv").write_bytes(delimited(TABLE).encode())
     Path("new.xlsx").write_bytes(forms.workbook(data=TABLE))
     pd.DataFrame(ROWS, columns=HEADER).to_parquet("new.parquet")
-    monkeypatch.setattr(grid, "_BLOCK_BYTES", 200)
-    monkeypatch.setattr(grid.SizeLimits.__init__, "__defaults__", (20, 100, 1, ""))
     for file in ("new.csv", "new.parquet"):
-        assert cli("assign", model, file, "--max-rows=24")[0] == cli("assign", model, file)[0] == 0
+        assert cli("assign", model, file, "--max-rows=24")[0] == 0
         assert "more than 23 rows. Raise" in cli("assign", model, file, "--max-rows=23")[2]
     assert "--max-megabytes" in cli("assign", model, "new.csv", "--max-megabytes=0")[2]
-    assert "20 rows. Only CSV" in cli("assign", model, "new.xlsx")[2]
-    assert "20 rows. An Excel output" in cli("assign", model, "new.csv", "--labels=o.xlsx")[2]
-    assert "20 rows. A model of a log" in cli("assign", log_model, "old")[2]
+    few = "--max-rows=20"
+    assert "20 rows. Only CSV" in cli("assign", model, "new.xlsx", few)[2]
+    assert "20 rows. An Excel output" in cli("assign", model, "new.csv", "--labels=o.xlsx", few)[2]
+    assert "20 rows. A model of a log" in cli("assign", log_model, "old", few)[2]
+
+
+def test_default_limits_bind_only_what_is_read_whole(cli, model):
+    parquet.write_table(pyarrow.table({"x": np.zeros(10**7 + 1, np.int8)}), "new.parquet")
+    assert "10,000,000 rows" in cli("assign", model, "new.parquet", "--labels=o.xlsx")[2]
+    assert "lacks 4 columns" in cli("assign", model, "new.parquet")[2]
 
 
 def test_drift_is_said_and_can_fail_the_command(cli):

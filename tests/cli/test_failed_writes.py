@@ -50,6 +50,13 @@ def test_each_output_is_named(cli, option, name):
     assert os.listdir() == ["t.csv"]
 
 
+def test_a_failed_write_leaves_the_old_file(cli):
+    Path("o.csv").write_text("old")
+    with little_room():
+        assert cli(*SEARCH, "--labels=o.csv")[0] == 1
+    assert (Path("o.csv").read_text(), sorted(os.listdir())) == ("old", ["o.csv", "t.csv"])
+
+
 def test_standard_output_is_named(cli):
     with little_room(), Path("out").open("w") as out, contextlib.redirect_stdout(out):
         status, _, said = cli(*SEARCH, "--json")

@@ -3,14 +3,11 @@
 import os
 import subprocess
 import sys
-from pathlib import Path
 
 import pandas as pd
 import pytest
 from file_forms import delimited
 from helpers import blobs
-
-from cvi_tune.cli import files, search
 
 X = blobs(63)[0].round(3)
 QUICK = ("--algorithms", "kmeans", "--k", "2:4", "--missing", "drop")
@@ -34,24 +31,13 @@ def _input(tmp_path):
         (["--plot", "o.doc"], ".png"),
     ],
 )
-def test_bad_outputs_are_refused_before_the_search(cli, monkeypatch, options, message):
+def test_bad_outputs_are_refused_before_the_search(cli, options, message):
     os.link("in.csv", "link.csv")
-    monkeypatch.delattr(search, "engine")
-    status, _, err = cli("search", "in.csv", *options)
+    # A search would stop at this column, with another message.
+    status, _, err = cli("search", "in.csv", "--columns=absent", *options)
     assert status == 1
     assert message in err
     assert sorted(os.listdir()) == ["in.csv", "link.csv"]
-
-
-def test_a_failed_write_leaves_the_old_file(cli, monkeypatch):
-    def disk_full(path, *_):
-        path.write_text("half")
-        raise OSError(28, "No space left on device")
-
-    Path("out.csv").write_text("old")
-    monkeypatch.setattr(files, "table_writer", disk_full)
-    assert cli("search", "in.csv", "--labels", "out.csv", *QUICK)[0] == 1
-    assert (Path("out.csv").read_text(), sorted(os.listdir())) == ("old", ["in.csv", "out.csv"])
 
 
 def test_standard_input_an_ascii_locale_and_control_characters(tmp_path):

@@ -96,6 +96,20 @@ def test_drift_adds_up_over_partitions(model):
         model.drift(X[X["spend"] > 99])
 
 
+@pytest.mark.parametrize("n_partitions", [1, 4])
+def test_all_partitions_settle_the_order_of_dates_and_the_decimal_mark(n_partitions):
+    late = np.arange(90) % 2
+    days = pd.Timestamp("2024-01-10") + pd.to_timedelta(300 * late + range(90), "D")
+    frame = pd.DataFrame({"joined": days, "spend": 1 + late + np.arange(90) / 400})
+    search = ClusterSearch("kmeans", k=2, roles={"joined": "measurement"}).fit(frame)
+    rows = pd.DataFrame(
+        {"joined": ["25/01/2024"] * 2 + ["02/12/2024"] * 6, "spend": ["1,1"] * 2 + ["2,125"] * 6}
+    )
+    typed = pd.DataFrame({"joined": ["2024-01-25", "2024-12-02"], "spend": [1.1, 2.125]})
+    found = search.transform(dd.from_pandas(rows, n_partitions)).compute()
+    assert found.iloc[[0, -1]].to_numpy() == pytest.approx(search.transform(typed))
+
+
 def test_the_sample_is_uniform_and_the_same_for_any_partitions():
     frame = table(20_000)
     uneven = dd.from_pandas(frame, 2).repartition(divisions=[0, 1, 3, 500, 90_000, frame.index[-1]])

@@ -1,34 +1,27 @@
-"""What a column of cells holds: numbers, dates or text."""
+"""What a column of cells holds: numbers, dates or text, and with which decimal mark."""
 
 import re
 from collections import Counter
+from dataclasses import dataclass, field
 from decimal import Decimal
 from numbers import Real
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ...objectives import Array
-from .dates import is_date_or_time
-from .grid import TableError
+from .dates import Spelling, is_date_or_time, tally_dates
 from .levels import is_list
 from .numbers import decimal_votes, is_missing, is_number, parse_number, tidy
 
-PROBES = 300
-_KINDS = dict.fromkeys("fiu", "numbers") | dict.fromkeys("Mm", "dates")
-
-
-class Reading(NamedTuple):
-    """What a column turns out to hold."""
-
-    kind: str  # "numbers", "dates", "text" or "empty"
-    values: Array | None = None
-    strays: Array = np.empty(0, int)  # the rows, among numbers, that hold something else
+_PROBES = 300
+_FIRST_ROWS = 200  # in which a fraction shows that a column has a decimal mark
+_HUNDREDS = re.compile(r"-?\d{3}")
 
 
 def distinct_cells(column: pd.Series) -> tuple[Array, Array]:
-    """Each row's position among the distinct cells, or -1 if it is empty; and those cells."""
+    """Return each row's position among the distinct cells, or -1 if empty; and those cells."""
     try:
         codes, distinct = pd.factorize(column)
     except (TypeError, NotImplementedError):  # lists and other things with no hash
@@ -36,8 +29,14 @@ def distinct_cells(column: pd.Series) -> tuple[Array, Array]:
     return codes.astype(np.int32), np.asarray(distinct.astype(object))
 
 
+def counted_cells(column: pd.Series) -> tuple[Array, Array]:
+    """Return a column's distinct cells, and how often each occurs."""
+    codes, distinct = distinct_cells(column)
+    return distinct, np.bincount(codes + 1, minlength=1)[1:]
+
+
 def with_words(numbers: pd.Series, words: dict[int, str]) -> pd.Series:
-    """A column of numbers with its strays put back. pandas 2 would warn of ``fillna``."""
+    """Return a column of numbers with its strays put back. pandas 2 would warn of ``fillna``."""
     return numbers.astype(object).where(numbers.notna(), pd.Series(words, dtype=object))
 
 
@@ -45,105 +44,117 @@ def holds_lists(column: pd.Series) -> bool:
     return column.dtype.kind == "O" and any(map(is_list, column.iloc[:: 1 + len(column) // 20]))
 
 
-class Cells:
-    """One column's distinct cells. Each is interpreted once, however often it occurs."""
+def is_numeric(column: pd.Series) -> bool:
+    """Tell whether a column's type is that of numbers, so that no cell has to be read."""
+    return column.dtype.kind in "fiu"
 
-    def __init__(self, name: str, column: pd.Series) -> None:
-        self.name, self.column = name, column
-        self.votes = {".": 0, ",": 0}
-        self.doubtful: str | None = None
-        self.kind = _KINDS.get(column.dtype.kind)
-        self._texts: dict[int, str] = {}
+
+def read_numbers(column: pd.Series, mark: str, *, takes_booleans: bool = False) -> Array:
+    """Return a column as floats, with NaN for any cell that is no finite number."""
+    codes, distinct = distinct_cells(column)
+    numbers = (
+        cell
+        if _is_real(cell) or (takes_booleans and isinstance(cell, bool))
+        else parse_number(tidy(cell), mark)
+        for cell in distinct
+    )
+    values = np.array([*numbers, None], float)  # the last is for the code -1
+    values[np.isinf(values)] = np.nan
+    return values[codes]
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """What some of a column's cells say of all of it. That of a file's blocks adds up.
+
+    ``kinds`` counts the rows of "numbers", "dates" and "text", from probes. ``signs`` counts what
+    bears on the decimal mark. ``doubtful`` is the first cell that reads both ways, with its line.
+    """
+
+    kinds: Counter[str]
+    signs: Counter[str] = field(default_factory=Counter)
+    doubtful: tuple[str, int] | None = None
+    dates: Counter[Spelling] = field(default_factory=Counter)
+
+    @classmethod
+    def of(cls, column: pd.Series, *, with_dates: bool = False) -> "Evidence":
+        """Gather the evidence of a column, or of one block of it."""
+        if is_numeric(column):
+            values = column.to_numpy()
+            has_floats = column.dtype.kind == "f"
+            has_fractions = (abs(np.modf(values[:_FIRST_ROWS])[0]) > 0).any()
+            signs = Counter(typed=1, floats=has_floats, fractions=has_fractions)
+            return cls(Counter(numbers=int(np.count_nonzero(np.isfinite(values)))), signs)
+        if column.dtype.kind in "Mm":
+            return cls(Counter(dates=len(column)))
         if isinstance(column.dtype, pd.CategoricalDtype) or holds_lists(column):
-            self.kind = "text"
-        elif self.kind is None:
-            self._survey()
+            return cls(Counter(text=len(column)))
+        kinds = _probed_kinds(column)
+        signs = Counter(spelt=1)
+        doubtful = _count_marks(column, signs) if kinds["numbers"] else None
+        dates = tally_dates(*counted_cells(column)) if with_dates and kinds["dates"] else Counter()
+        return cls(kinds, signs, doubtful, dates)
 
-    def _survey(self) -> None:
-        self._codes, self._distinct = distinct_cells(self.column)
-        n_rows = len(self.column)
-        spread = self._codes[np.linspace(0, n_rows - 1, min(n_rows, PROBES)).astype(int)]
-        first = range(len(self._distinct))[:PROBES]
-        probes = self._present(spread[spread >= 0]) or self._present(first)
-        n_numbers = sum(n for cell, n in probes if _is_numeric(cell))
-        n_probes = sum(n for _, n in probes)
-        if not probes:
-            self.kind = "empty"
-        elif 2 * n_numbers < n_probes:
-            n_dates = sum(n for cell, n in probes if is_date_or_time(cell))
-            self.kind = "dates" if 2 * n_dates > n_probes else "text"
-        else:
-            self.kind = "numbers"
-            self._texts = {i: tidy(c) for i, c in enumerate(self._distinct) if not _is_real(c)}
-            marked = (text for text in self._texts.values() if "." in text or "," in text)
-            self.votes, self.doubtful = decimal_votes(marked)
-
-    def _present(self, codes: Any) -> list[tuple[Any, int]]:
-        cells = ((self._distinct[code], n) for code, n in Counter(codes).items())
-        return [(cell, n) for cell, n in cells if not is_missing(tidy(cell))]
+    def __add__(self, later: "Evidence") -> "Evidence":
+        return Evidence(
+            self.kinds + later.kinds,
+            self.signs + later.signs,
+            self.doubtful or later.doubtful,
+            self.dates + later.dates,
+        )
 
     @property
-    def has_marks(self) -> bool:
-        return bool(self.doubtful or self.own_mark())
+    def kind(self) -> str:
+        """The column's kind: "numbers", "dates", "text" or "empty"."""
+        half = self.kinds.total() / 2
+        if not half:
+            return "empty"
+        if self.kinds["numbers"] >= half:
+            return "numbers"
+        return "dates" if self.kinds["dates"] > half else "text"
 
-    def own_mark(self) -> str | None:
-        """The decimal mark that this column proves by itself."""
-        mark = max(self.votes, key=self.votes.__getitem__)
-        return mark if self.votes[mark] else None
-
-    def mark_if_grouped(self) -> str | None:
-        """The decimal mark, where a few cells such as 1,412 stand among whole hundreds."""
-        texts = self._texts.items()
-        is_whole = np.zeros(len(self._distinct) + 1, bool)
-        is_whole[[code for code, text in texts if re.fullmatch(r"-?\d{3}", text)]] = True
-        is_marked = np.zeros(len(is_whole), bool)
-        is_marked[[code for code, text in texts if "." in text or "," in text]] = True
-        if not self.doubtful or is_whole[self._codes].sum() <= is_marked[self._codes].sum():
-            return None
-        return "." if "," in self.doubtful else ","
-
-    def interpret(self, decimal: str | None) -> Reading:
-        """Read the column with this decimal mark. With None, a cell that needs one is refused."""
-        if self.kind != "numbers":
-            return Reading(str(self.kind))
-        if self.column.dtype.kind in "fiu":
-            values, strays = self.column.to_numpy(float, na_value=np.nan), np.empty(0, int)
-        else:
-            if decimal is None and self.doubtful:
-                code = next(code for code, text in self._texts.items() if text == self.doubtful)
-                line = self.column.index[self._codes == code][0]
-                raise TableError(
-                    f"{self.doubtful!r} in column {self.name!r} (line {line}) could have a decimal "
-                    "mark or a thousands separator. Say which with --decimal . or --decimal ,"
-                )
-            values, strays = self._parse(decimal or ".")
-        values = finite(values)
-        return Reading("empty") if np.isnan(values).all() else Reading("numbers", values, strays)
-
-    def _parse(self, decimal: str) -> tuple[Array, Array]:
-        # One place more, for the code -1 of an empty cell.
-        values = np.full(len(self._distinct) + 1, np.nan)
-        is_stray = np.zeros(len(values), bool)
-        for code, cell in enumerate(self._distinct):
-            if code not in self._texts:
-                values[code] = float(cell)
-            elif (number := parse_number(self._texts[code], decimal)) is not None:
-                values[code] = number
-            else:
-                is_stray[code] = not is_missing(self._texts[code])
-        return values[self._codes], np.flatnonzero(is_stray[self._codes])
+    @property
+    def mark(self) -> str | None:
+        """The decimal mark that the column proves by itself."""
+        mark = max(".,", key=self.signs.__getitem__)
+        return mark if self.signs[mark] and self.kind == "numbers" else None
 
 
-def finite(values: Array) -> Array:
-    """The values with a gap for each that is infinite."""
-    return (
-        np.where(is_infinite, np.nan, values) if (is_infinite := np.isinf(values)).any() else values
-    )
+def _probed_kinds(column: pd.Series) -> Counter[str]:
+    """Count the rows of each kind, from cells spread over a column, or else from its first ones."""
+    rows = np.linspace(0, len(column) - 1, min(len(column), _PROBES)).astype(int)
+    kinds = Counter[str]()
+    for cell, count in zip(*counted_cells(column.iloc[rows]), strict=True):
+        kinds[_kind_of(cell)] += int(count) * max(1, len(column) // _PROBES)
+    if kinds.keys() <= {"empty"}:
+        kinds = Counter(map(_kind_of, distinct_cells(column)[1][:_PROBES]))
+    del kinds["empty"]
+    return kinds
+
+
+def _kind_of(cell: Any) -> str:
+    if is_missing(tidy(cell)):
+        return "empty"
+    if _is_real(cell) or (isinstance(cell, str) and is_number(cell)):
+        return "numbers"
+    return "dates" if is_date_or_time(cell) else "text"
+
+
+def _count_marks(column: pd.Series, signs: Counter[str]) -> tuple[str, int] | None:
+    """Add a column's votes for each decimal mark to ``signs``. Return its first doubtful cell."""
+    distinct, counts = counted_cells(column)
+    marked: dict[str, str] = {}
+    for cell, count in zip(distinct, counts.tolist(), strict=True):
+        text = tidy(cell) if isinstance(cell, str) else ""
+        if "." in text or "," in text:
+            marked.setdefault(text, cell)
+            signs["marked"] += count
+        elif _HUNDREDS.fullmatch(text):
+            signs["hundreds"] += count
+    votes, doubtful = decimal_votes(marked)
+    signs.update(votes)
+    return (doubtful, column.isin([marked[doubtful]]).idxmax()) if doubtful else None
 
 
 def _is_real(cell: Any) -> bool:
-    return isinstance(cell, Real | Decimal) and not isinstance(cell, bool)
-
-
-def _is_numeric(cell: Any) -> bool:
-    return _is_real(cell) or (isinstance(cell, str) and is_number(cell))
+    return not isinstance(cell, str | bool) and isinstance(cell, Real | Decimal)

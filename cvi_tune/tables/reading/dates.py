@@ -1,10 +1,12 @@
 """Dates in any common spelling, as days since 1970. A whole column decides on one format."""
 
 import datetime
+import math
 import re
+from collections import Counter
 from collections.abc import Sequence
-from enum import IntEnum
 from functools import lru_cache
+from itertools import compress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,47 +17,43 @@ from .numbers import is_missing, tidy
 
 MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 DAY_SECONDS = 86400
-_MONTH = rf"({'|'.join(MONTHS)})[a-z]*\.?"
+_MONTH = "|".join(MONTHS)
 _DATE_OR_TIME = re.compile(
-    rf"(\d{{1,4}}[-/.]\d{{1,2}}[-/.]\d{{1,4}}|\d{{4}}-\d\d|\d\d?:\d\d|\d\d?[ -]{_MONTH}[ -]\d+"
-    rf"|{_MONTH} \d+,? ?\d*)([ T:,].*)?",
+    rf"(\d{{1,4}}[-/.]\d{{1,2}}[-/.]\d{{1,4}}|\d{{4}}-\d\d|\d\d?:\d\d"
+    rf"|\d\d?[ -]({_MONTH})[a-z]*\.?[ -]\d+|({_MONTH})[a-z]*\.? \d+,? ?\d*)([ T:,].*)?",
     re.IGNORECASE,
 )
 _CLOCK = re.compile(
     r"(?<!\d)(?P<hour>\d\d?):(?P<minute>\d\d)(:(?P<second>\d\d(\.\d+)?))?( ?(?P<half>[ap])\.?m\b)?"
     rf"( ?(?!{_MONTH})[a-z]{{1,5}}\b)?( ?(?P<sign>[-+])(?P<hours>\d\d?):?(?P<minutes>\d\d)?\b)?"
 )
-_WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*[., ]+")
+# A number with any ending such as "st", or a month's name
+_FIELD = rf"(\d{{4}}(?!\d)|\d\d?(?!\d)|{_MONTH})(?:st|nd|rd|th|(?<=[a-z])[a-z]*)?"
+_DATE = re.compile(
+    rf"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*[., ]+)?"
+    rf"(?:(\d{{4}})(\d\d)(\d\d)|{_FIELD}[-/., ]*{_FIELD}(?:[-/., ]*{_FIELD})?)(?![-/.]?\d)"
+)
+_MAY_BE_ISO = re.compile(r"\d{4}...")
+# The families of spellings, in the order that settles a tie. In one, separators are free.
+_YEAR_FIRST, _MONTH_BY_NAME, _YEAR_LAST = _FAMILIES = range(3)
+_TYPED = -1  # a date that is no text, and so fits any family
+# By the length of each field, where a month's name has 3 and a day or month at most 2
+_FORMATS = {
+    (4, 2, 2): (_YEAR_FIRST, "%Y %m %d"),
+    (4, 2): (_YEAR_FIRST, "%Y %m"),
+    (2, 2, 4): (_YEAR_LAST, "%m %d %Y"),
+    (2, 2, 2): (_YEAR_LAST, "%m %d %y"),
+    (2, 3, 4): (_MONTH_BY_NAME, "%d %b %Y"),
+    (2, 3, 2): (_MONTH_BY_NAME, "%d %b %y"),
+    (3, 2, 4): (_MONTH_BY_NAME, "%b %d %Y"),
+    (3, 2, 2): (_MONTH_BY_NAME, "%b %d %y"),
+    (3, 4): (_MONTH_BY_NAME, "%b %Y"),
+    (4, 3, 2): (_MONTH_BY_NAME, "%Y %b %d"),
+}
 _EXCEL_1970 = 25569
-_FIRST_SHORT_YEAR = 1969  # as in strptime
 _LEAST_EPOCH = 1e8  # seconds, in 1973. A thousand times as much is in the next finer unit.
 _LEAST_EVEN = 8  # dates, whose even steps are no accident
 _FEWER_YEARS = 4  # times fewer values than the days have
-
-
-class _Format(IntEnum):
-    """A family of spellings. Within one, the separators and the time of day are free."""
-
-    NONE = 0
-    YEAR_FIRST = 1
-    MONTH_BY_NAME = 2
-    YEAR_LAST = 3  # and so the day or the month may come first
-
-
-_DAY, _YEAR = r"(?P<day>\d\d?)(st|nd|rd|th)?", r"(?P<year>\d{4}|\d\d)"
-_NAMED = rf"(?P<month>{_MONTH})"
-_SPELLINGS = [
-    (family, re.compile(rf"{pattern}(?![-/.]?\d)"))
-    for family, pattern in (
-        (_Format.YEAR_FIRST, rf"(?P<year>\d{{4}})[-/.](?P<month>\d\d?)([-/.]{_DAY})?"),
-        (_Format.YEAR_FIRST, r"(?P<year>\d{4})(?P<month>\d\d)(?P<day>\d\d)"),
-        (_Format.YEAR_LAST, rf"(?P<month>\d\d?)(?P<mark>[-/.]) ?{_DAY}[-/.] ?{_YEAR}"),
-        (_Format.MONTH_BY_NAME, rf"{_DAY}[-/. ]*{_NAMED}[-/, ]*{_YEAR}"),
-        (_Format.MONTH_BY_NAME, rf"{_NAMED}[-/ ]*{_DAY}[-/, ]+{_YEAR}"),
-        (_Format.MONTH_BY_NAME, rf"{_NAMED}[-/, ]*(?P<year>\d{{4}})"),
-        (_Format.MONTH_BY_NAME, rf"(?P<year>\d{{4}})[-/ ]{_NAMED}[-/ ]{_DAY}"),
-    )
-]
 
 
 class Dates(NamedTuple):
@@ -72,123 +70,148 @@ class Dates(NamedTuple):
     may_be_year_first: bool = False  # as 24/01/31 may
 
 
+class Spelling(NamedTuple):
+    """A written date: its family, its day in either order, and the ends of one like 24/01/31."""
+
+    family: int | None = None
+    month_first: float = math.nan
+    day_first: float = math.nan
+    has_points: bool = False
+    short_ends: tuple[int, int] | None = None
+
+
 def is_date_or_time(cell: Any) -> bool:
     is_typed = isinstance(cell, datetime.date | datetime.time | datetime.timedelta)
     return is_typed or bool(_DATE_OR_TIME.fullmatch(tidy(cell)))
 
 
-def read_dates(cells: Sequence[Any] | Array, habit: bool | None, counts: Array) -> Dates:
+def read_dates(
+    cells: Sequence[Any] | Array,
+    habit: bool | None,
+    counts: Array,
+    whole: Counter[Spelling] | None = None,
+) -> Dates:
     """Read distinct cells, which occur ``counts`` times, in the format that most of them have.
 
     Where they do not prove whether the day comes first, ``habit`` says so, or else the month does.
+    If they are part of a longer column, ``whole`` is its :func:`tally_dates`, which then decides.
     """
-    days = _iso_days(cells)
-    rest = np.flatnonzero(np.isnan(days))
-    # Many times share a date, which is read once.
-    parts = [_split(cells[at]) for at in rest.tolist()]
-    same, texts = pd.factorize(np.array([text for text, _ in parts], object))
-    fields = np.array([_fields(text) for text in texts], int).reshape(-1, 6)
-    votes = np.bincount(fields[same, 0], counts[rest], len(_Format)).astype(float)
-    is_typed = np.array([isinstance(cell, datetime.date) for cell in cells], bool)
-    votes[_Format.YEAR_FIRST] += counts[~np.isnan(days) & ~is_typed].sum()
-    family = 1 + int(votes[1:].argmax())
-    if family != _Format.YEAR_FIRST:
-        days[~is_typed] = np.nan
-    fits = (fields[:, 0] == family) | (np.bincount(same, is_typed[rest], len(texts)) > 0)
-    found = _in_one_order(np.where(fits[:, None], fields, 0), habit)
-    seconds = np.array([seconds for _, seconds in parts], float)
-    days[rest] = (found.days[same] * DAY_SECONDS + seconds) / DAY_SECONDS
+    spellings, codes, seconds = _split_all(cells)
+    tally = whole or _tally(spellings, codes, counts)
+    family = max(_FAMILIES, key=lambda family: sum(tally[s] for s in tally if s.family == family))
+    either = [spelling for spelling in tally if spelling.family == family == _YEAR_LAST]
+    proof, matters = _order(either)
+    is_day_first = habit if proof is None else proof
+    days = np.array([date.day_first if is_day_first else date.month_first for date in spellings])
+    days[[date.family not in (family, _TYPED) for date in spellings]] = np.nan
+    days = (days[codes] * DAY_SECONDS + seconds) / DAY_SECONDS
     is_unread = np.isnan(days)
-    is_unread[rest[np.array([is_missing(text) for text in texts], bool)[same]]] = False
-    return found._replace(days=days, is_unread=is_unread)
+    is_unread[is_unread] = [not is_missing(tidy(cell)) for cell in compress(cells, is_unread)]
+    is_open = matters and is_day_first is None
+    return Dates(days, is_unread, proof, is_open, _may_be_year_first(either))
 
 
-def _iso_days(cells: Sequence[Any] | Array) -> Array:
-    """Read the cells that are typed or in ISO 8601, which pandas does quickly."""
-    own = [c if isinstance(c, datetime.date) or _has_year_first(str(c)) else None for c in cells]
-    dates = pd.to_datetime(np.array(own, object), errors="coerce", utc=True, format="ISO8601")
-    return np.array(days_since_1970(dates))
+def tally_dates(cells: Array, counts: Array) -> Counter[Spelling]:
+    """Count the rows of each written date, whatever its time of day."""
+    spellings, codes, _ = _split_all(cells)
+    return _tally(spellings, codes, counts)
 
 
-def _has_year_first(text: str) -> bool:
-    return text[:4].isdecimal() and len(text) > 6
+def _tally(spellings: list[Spelling], codes: Array, counts: Array) -> Counter[Spelling]:
+    return Counter(dict(zip(spellings, np.bincount(codes, counts, len(spellings)), strict=True)))
 
 
-def _split(cell: Any) -> tuple[str, float]:
-    """Split a cell into the text of its date, and the seconds since that day began in UTC."""
+def _split_all(cells: Sequence[Any] | Array) -> tuple[list[Spelling], Array, Array]:
+    """Return the distinct dates, each cell's position among them, and its seconds since then.
+
+    pandas reads what is typed or in ISO 8601 quickly. Those cells count from 1970.
+    """
+    # It would take "now" and "2024" for dates.
+    likely = [cell if _MAY_BE_ISO.match(str(cell)) else None for cell in cells]
+    dates = pd.to_datetime(np.array(likely, object), errors="coerce", utc=True, format="ISO8601")
+    seconds = np.array(days_since_1970(dates, "s"))
+    positions = {Spelling(_YEAR_FIRST, 0.0, 0.0): 0, Spelling(_TYPED, 0.0, 0.0): 1}
+    codes = np.array([isinstance(cell, datetime.date) for cell in cells], int)
+    for at in np.flatnonzero(np.isnan(seconds)).tolist():
+        spelling, seconds[at] = _split(cells[at])
+        if codes[at]:  # beyond the years of pandas 2
+            spelling = spelling._replace(family=_TYPED)
+        codes[at] = positions.setdefault(spelling, len(positions))
+    return list(positions), codes, seconds
+
+
+def _split(cell: Any) -> tuple[Spelling, float]:
+    """Split a cell into its date, and the seconds since that day began in UTC."""
     text = tidy(cell).lower()
-    if not (clock := _CLOCK.search(text)):
-        return text, 0.0
-    return f"{text[: clock.start()]} {text[clock.end() :]}".lstrip() or text, _seconds(clock)
-
-
-def _seconds(clock: re.Match[str]) -> float:
+    clock = _CLOCK.search(text)
+    if not clock:
+        return _spelling(text), 0.0
     hour = int(clock["hour"])
-    hour = hour % 12 + 12 * (clock["half"] == "p") if clock["half"] else hour
+    if clock["half"]:
+        hour = hour % 12 + (12 if clock["half"] == "p" else 0)
     ahead = 60 * int(clock["hours"] or 0) + int(clock["minutes"] or 0)
     minutes = 60 * hour + int(clock["minute"]) + (ahead if clock["sign"] == "-" else -ahead)
-    return 60 * minutes + float(clock["second"] or 0)
+    date = text.replace(clock[0], " ").lstrip()
+    return _spelling(date), 60 * minutes + float(clock["second"] or 0)
 
 
-@lru_cache(8192)  # each block of a file brings the same dates
-def _fields(text: str) -> tuple[int, int, int, int, bool, bool]:
-    """Return a date's format, year, month and day, and whether it has points and a short year.
+@lru_cache(2**16)  # many times share a date, and each block of a file brings the same dates
+def _spelling(text: str) -> Spelling:
+    found = _DATE.match(text)
+    fields = list(filter(None, found.groups())) if found else []
+    shape = tuple(max(2, len(field)) for field in fields)
+    if not found or shape not in _FORMATS:
+        return Spelling()
+    family, pattern = _FORMATS[shape]
+    day = _day(fields, pattern)
+    if family != _YEAR_LAST:
+        return Spelling(family, day, day)
+    first, second, year = fields
+    ends = (int(first), int(year)) if len(year) == 2 else None
+    return Spelling(family, day, _day([second, first, year], pattern), "." in found[0], ends)
 
-    Where the year is last, the month is taken to come first.
+
+def _day(fields: list[str], pattern: str) -> float:
+    """Count a date's days since 1970. Unlike pandas 2, strptime reaches 9999-12-31."""
+    try:
+        date = datetime.datetime.strptime(" ".join(fields), pattern)
+    except ValueError:
+        return math.nan
+    return (date - datetime.datetime(1970, 1, 1)).days
+
+
+def _order(either: list[Spelling]) -> tuple[bool | None, bool]:
+    """Return whether the day comes first, if some dates prove it, and whether that matters.
+
+    More are dates that way, or only that way evenly spaced, or they are written with points.
     """
-    text = _WEEKDAY.sub("", text)
-    for family, pattern in _SPELLINGS:
-        if found := pattern.match(text):
-            own, year, month = found.groupdict(), int(found["year"]), found["month"]
-            if is_short := len(found["year"]) == 2:
-                year = _FIRST_SHORT_YEAR + (year - _FIRST_SHORT_YEAR) % 100
-            number = int(month) if month.isdecimal() else MONTHS.index(month[:3]) + 1
-            return family, year, number, int(own.get("day") or 1), own.get("mark") == ".", is_short
-    return _Format.NONE, 0, 0, 0, False, False
+    by_day = np.array([date.day_first for date in either])
+    by_month = np.array([date.month_first for date in either])
+    matters = not np.array_equal(by_day, by_month, equal_nan=True)
+    if _merit(by_day) != _merit(by_month):
+        return _merit(by_day) > _merit(by_month), matters
+    return any(date.has_points for date in either) or None, matters
 
 
-def _in_one_order(fields: Array, habit: bool | None) -> Dates:
-    """Read dates' fields with the day first in all, or the month first in all."""
-    family, year, first, second, has_points, is_short = fields.T
-    is_either = family == _Format.YEAR_LAST
-    month_first = _days(year, first, second)
-    day_first = np.where(is_either, _days(year, second, first), month_first)
-    proof = _proof(day_first[is_either], month_first[is_either], has_points.any())
-    days = day_first if (habit if proof is None else proof) else month_first
-    matters = not np.array_equal(day_first, month_first, equal_nan=True)
-    is_short = is_either & (is_short > 0)
-    n_first, n_last = len(set(first[is_short])), len(set(year[is_short]))
-    may_be_year_first = 0 < _FEWER_YEARS * n_first <= n_last and (year[is_short] % 100).max() <= 31
-    is_open = matters and proof is None and habit is None
-    return Dates(days, np.isnan(days), proof, is_open, bool(may_be_year_first))
+def _merit(days: Array) -> tuple[int, bool]:
+    days = np.unique(days[~np.isnan(days)])
+    return len(days), len(days) >= _LEAST_EVEN and are_evenly_spaced(days)
 
 
-def _proof(day_first: Array, month_first: Array, has_points: bool) -> bool | None:
-    """Whether the day comes first: more are dates that way, or only that way evenly spaced."""
-    readings = [np.unique(days[~np.isnan(days)]) for days in (day_first, month_first)]
-    if len(readings[0]) != len(readings[1]):
-        return len(readings[0]) > len(readings[1])
-    by_day, by_month = (len(days) >= _LEAST_EVEN and are_evenly_spaced(days) for days in readings)
-    if by_day != by_month:
-        return by_day
-    return True if has_points else None
-
-
-def _days(year: Array, month: Array, day: Array) -> Array:
-    """Count the days since 1970, with NaN where there is no such date."""
-    months = (12 * (year - 1970) + month - 1).astype("M8[M]")
-    dates = months.astype("M8[D]") + (day - 1).astype("m8[D]")
-    exists = (month >= 1) & (month <= 12) & (dates.astype("M8[M]") == months)
-    return np.where(exists, dates.astype(float), np.nan)
+def _may_be_year_first(either: list[Spelling]) -> bool:
+    ends = [date.short_ends for date in either if date.short_ends]
+    firsts = {first for first, _ in ends}
+    lasts = {last for _, last in ends}
+    return 0 < _FEWER_YEARS * len(firsts) <= len(lasts) and max(lasts) <= 31
 
 
 def are_evenly_spaced(days: Array) -> bool:
-    """Whether sorted, distinct dates are a fixed time, or number of months or workdays, apart."""
+    """Tell whether sorted dates are a fixed time, or number of months or workdays, apart."""
     dates = np.floor(days).astype(np.int64).astype("M8[D]")
     workdays = np.busday_count(dates[:1], dates)
     clocks = np.round(days * DAY_SECONDS), dates.astype("M8[M]").astype(float), workdays
-    steps = [np.unique(np.diff(clock)) for clock in clocks]
-    return any(len(own) == 1 and own[0] > 0 for own in steps)
+    steps = (np.unique(np.diff(clock)) for clock in clocks)
+    return any(len(step) == 1 and step[0] > 0 for step in steps)
 
 
 def dates_of_numbers(values: Array) -> Dates:
@@ -198,11 +221,11 @@ def dates_of_numbers(values: Array) -> Dates:
     # 202401, 20240131 and 20240131235959
     width = next((n for n in (6, 8, 14) if 19 < usual / 10 ** (n - 2) < 22), None)
     if width:
-        digits = np.where(is_given & (abs(values) < 10**width), values, 0).astype(np.int64)
-        digits = digits * 10 ** (14 - width) + 10**6 * (width == 6)
-        month, day, hour, minute, second = (digits // 10**n % 100 for n in (8, 6, 4, 2, 0))
-        clock = (3600 * hour + 60 * minute + second) / DAY_SECONDS
-        days = _days(digits // 10**10, month, day) + clock
+        digits = np.where(abs(values) < 10**width, values, 0).astype(np.int64) * 10 ** (14 - width)
+        same, dates = pd.factorize(digits // 10**6 + (width == 6))
+        hour, minute, second = (digits // 10**n % 100 for n in (4, 2, 0))
+        days = np.array([_spelling(f"{date:08}").day_first for date in dates], float)[same]
+        days += (3600 * hour + 60 * minute + second) / DAY_SECONDS
     elif usual > _LEAST_EPOCH:
         days = values / (DAY_SECONDS * 1000.0 ** (np.log10(usual / _LEAST_EPOCH) // 3))
     else:
@@ -210,17 +233,16 @@ def dates_of_numbers(values: Array) -> Dates:
     return Dates(days, is_given & np.isnan(days))
 
 
-def days_since_1970(dates: Any) -> Array:
-    start, day = pd.Timestamp(0, tz="UTC"), pd.Timedelta(days=1)
-    try:
-        return np.asarray((dates - start) / day, float)
-    except pd.errors.OutOfBoundsDatetime:  # nanoseconds do not reach 9999-12-31
-        return np.asarray((dates - start.as_unit("s")) / day.as_unit("s"), float)
+def days_since_1970(dates: Any, unit: str = "D") -> Array:
+    """Return the time since 1970 of pandas' dates, in days or in another unit."""
+    # In seconds, since nanoseconds do not reach 9999-12-31.
+    start = pd.Timestamp(0, tz="UTC").as_unit("s")
+    return np.asarray((dates - start) / pd.Timedelta(1, unit).as_unit("s"), float)
 
 
 def date_text(days: float, with_time: bool = False) -> str:
     """Write days since 1970 as 2024-01-31, or as 2024-01-31 08:30:00."""
-    if days != days:
+    if math.isnan(days):
         return "no value"
     moment = np.datetime64(round(days * DAY_SECONDS), "s")
     return str(moment if with_time else moment.astype("M8[D]")).replace("T", " ")

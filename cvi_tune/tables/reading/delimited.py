@@ -1,117 +1,195 @@
-"""CSV, TSV and other delimited text as a grid, whole or in blocks of rows."""
+"""CSV, TSV and other delimited text, in blocks of rows."""
 
+import contextlib
 import functools
+import io
 import re
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from itertools import chain
-from pathlib import Path
+from typing import IO, Any
 
-import numpy as np
 import pandas as pd
 
-from .delimited_head import HEAD_BYTES, HEAD_LINES, Head, read_head
-from .delimited_parsers import (
-    PLAIN_MISSING,
-    may_hold_hex,
-    open_quote,
-    parse_by_arrow,
-    parse_by_pandas,
-    row_pattern,
-)
-from .grid import Grid, ReadOptions, TableError, block_bytes
-from .source import EMPTY, as_utf8, count_line_ends, read_chunks, utf8_chunks
+from ..table import Table
+from .dialect import HEAD_BYTES, HEAD_LINES, Dialect, find_dialect, split_rows, too_many_cells
+from .grid import TableError, column_names
+from .layout import without_blank_rows
+from .options import ReadOptions
+from .source import as_utf8, count_lines, text_chunks
+from .triangle import read_triangle
 
-_FENCE_BYTES = 100  # at the end of the text
 _MOST_ROW_BYTES = 2**26
+_PLAIN_MISSING = ["", "NA", "NaN", "nan", "null", "N/A"]
+_FENCE_BYTES = 100  # at the end of the text
 _CLOSING_FENCE = re.compile(rb"\n```\s*$")
 
 
-def read_delimited(content: bytes, options: ReadOptions) -> Grid:
+def read_delimited(stream: IO[bytes], options: ReadOptions) -> Iterator[Table]:
+    """Yield the file's rows in blocks. The last has the notes of the whole file."""
     notes: list[str] = []
-    text = _without_fence(as_utf8(content, options.encoding, notes))
-    head = read_head(text, options)
-    return _grid(text, head.offset, head.first_line, head, options, notes)
-
-
-def delimited_blocks(path: Path, options: ReadOptions) -> Iterator[Grid]:
-    """The file's rows in blocks. The last has the notes of the whole file."""
-    notes: list[str] = []
-    chunks = utf8_chunks(read_chunks(path, options.limits), options.encoding, notes)
+    chunks: Iterable[bytes] = text_chunks(stream, options)
     text = b""
     for chunk in chunks:
         text += chunk
-        if len(text) > HEAD_BYTES + _FENCE_BYTES or text[:-_FENCE_BYTES].count(b"\n") > HEAD_LINES:
+        if len(text) > HEAD_BYTES or count_lines(text[:-_FENCE_BYTES]) > HEAD_LINES:
             break
     else:
-        text = _without_fence(text)
-        if not text.strip():
-            raise TableError(EMPTY)
-    head = read_head(text, options)
-    line = head.first_line
-    for block in _whole_rows(chain([text[head.offset :]], chunks), head):
-        # The parsers look at the line end before the first row.
-        yield _grid(b"\n" + block, 1, line, head, options, notes)
-        line += count_line_ends(block)
+        text = _ended(text)
+    if text.isspace():
+        raise TableError("The file is empty. Export it again.")
+    head = text[: text.rfind(b"\n", 0, HEAD_BYTES) + 1 or HEAD_BYTES].split(b"\n", HEAD_LINES)
+    del head[HEAD_LINES:]
+    lines = as_utf8(b"\n".join(head), 1, notes).decode().split("\n")
+    if not options.block_bytes:
+        chunks = list(chunks)
+        triangle = read_triangle(lines, [text, *chunks], options, notes)
+        if triangle:
+            yield triangle
+            return
+    dialect = find_dialect(lines, options)
+    text = text[sum(len(line) + 1 for line in head[: dialect.first_line - 1]) :]
+    if not text:
+        raise TableError("The file has a header but no rows of data. Export it again.")
+    for rows, index in _whole_rows(chain([text], chunks), dialect, options):
+        options.check_size(n_rows=index.stop - dialect.first_line, n_columns=len(dialect.plain))
+        table = _block(as_utf8(rows, index.start, notes), index, dialect)
+        undecoded = functools.partial(_undecoded, rows, index, dialect, head) if notes else None
+        yield without_blank_rows(replace(table, notes=notes + dialect.notes, undecoded=undecoded))
 
 
-def _without_fence(text: bytes) -> bytes:
+def _ended(text: bytes) -> bytes:
+    """Return the end of a text without the fence of a code block, and with a line end."""
     fence = _CLOSING_FENCE.search(text, max(0, len(text) - _FENCE_BYTES))
-    return text[: fence.start() + 1] if fence else text
+    text = text[: fence.start()] if fence else text
+    return text if text.endswith(b"\n") else text + b"\n"
 
 
-def _whole_rows(chunks: Iterable[bytes], head: Head) -> Iterator[bytes]:
-    """Cut a text into blocks, each at the end of a row and so never within quotes."""
-    rows = re.compile(rb"%b*+" % row_pattern(head.delimiter))
-    text, line = b"", head.first_line
-    size = reach = block_bytes(len(head.kinds))
-    for chunk in chunks:
+def _row_pattern(delimiter: str) -> bytes:
+    """Return the pattern of one row. As in the parser, a quote opens only at a cell's start.
+
+    A quote that runs over several lines must close at a cell's end. Else it was left open, and
+    has met the opening quote of a later cell.
+    """
+    between = rb" \t" if delimiter == " " else re.escape(delimiter.encode())
+    on_one_line = rb'(?: *+"(?:[^"\n]++|"")*+"|(?! *+"))[^%b\n]*+' % between
+    cell = rb'(?:%b| *+"(?:[^"]++|"")*+" *?)' % on_one_line
+    return rb'(?:[^"\n]*+\n|%b(?:[%b]%b)*\n)' % (cell, between, cell)
+
+
+def _end_of_rows(text: bytes, delimiter: str, end: int) -> int:
+    """Return where the last whole row before ``end`` ends, which is never within quotes."""
+    found = re.compile(rb"%b*+" % _row_pattern(delimiter)).match(text, 0, end)
+    return found.end() if found else 0
+
+
+def _open_quote(line: int) -> TableError:
+    return TableError(f"A quote near line {line} is never closed. Mend that line.")
+
+
+def _whole_rows(
+    chunks: Iterable[bytes], dialect: Dialect, options: ReadOptions
+) -> Iterator[tuple[bytes, range]]:
+    """Cut a text into blocks, each at the end of a row. Yield each with the range of its lines."""
+    size = options.block_size(len(dialect.plain))
+    line = dialect.first_line
+    text = b""
+    for chunk in chunks if options.block_bytes else [b"".join(chunks)]:
         text += chunk
-        while len(text) > reach + _FENCE_BYTES:
-            end = text.rfind(b"\n", 0, reach) + 1
-            if text.find(b'"', 0, end) >= 0 and (found := rows.match(text, 0, end)):
-                end = found.end()
+        while len(text) > size + _FENCE_BYTES:
+            end = text.rfind(b"\n", 0, int(size)) + 1
+            if b'"' in text:
+                end = _end_of_rows(text, dialect.delimiter, end)
             if end:
-                yield text[:end]
-                text, line, reach = text[end:], line + count_line_ends(text[:end]), size
-            elif (reach := 2 * reach) > max(2 * size, _MOST_ROW_BYTES):
-                raise open_quote(line)
-    if text := _without_fence(text):
-        yield text
+                rows = text[:end]
+                text = text[end:]
+                lines = range(line, line + count_lines(rows))
+                line = lines.stop
+                yield rows, lines
+            elif size < _MOST_ROW_BYTES:
+                size *= 2
+            else:
+                raise _open_quote(line)
+    text = _ended(text)
+    yield text, range(line, line + count_lines(text))
 
 
-def _grid(
-    text: bytes, offset: int, first_line: int, head: Head, options: ReadOptions, notes: list[str]
-) -> Grid:
-    """The grid of the rows from ``offset`` on, of which the first is on ``first_line``."""
-    kinds, width = head.kinds, len(head.kinds)
-    n_lines = count_line_ends(text, offset) + (not text.endswith(b"\n"))
-    options.limits.check_shape(first_line - head.first_line + n_lines, width)
-    body = text, offset, head.delimiter, width
-    by_pandas = functools.partial(parse_by_pandas, *body, first_line)
+def _block(text: bytes, lines: range, dialect: Dialect) -> Table:
+    """Return the cells of some whole rows, as numbers in the columns that are plain."""
+    plain = dict(enumerate(dialect.plain))
+    parse = functools.partial(_parse, text, lines, dialect)
 
-    def verbatim(columns: list[int] | None) -> pd.DataFrame:
-        found = parse_by_arrow(*body, dict.fromkeys(columns or range(width), str))
-        if found is None:
-            found = by_pandas(dtype=object, na_filter=False, usecols=columns)
-        return found.set_axis(index)
+    @functools.cache
+    def reread(positions: tuple[int, ...]) -> pd.DataFrame:
+        return parse(positions, dtype=object, na_filter=False)
 
-    if int in kinds.values() and may_hold_hex(text, offset, head.delimiter):
-        kinds = {column: str if kind is int else kind for column, kind in kinds.items()}
-    plain = {column for column, kind in kinds.items() if kind is not str}
-    has_points = float in kinds.values()
-    if (cells := parse_by_arrow(*body, kinds)) is None:
-        plain = {column for column in plain if kinds[column] is float}
-        texts = dict.fromkeys(set(kinds) - plain, object)
-        cells = by_pandas(dtype=texts, na_values=dict.fromkeys(plain, PLAIN_MISSING))
-    cells.index = index = _line_numbers(cells, first_line, n_lines)
-    has_points &= any(cells[column].dtype.kind in "fi" for column in plain)
-    notes = notes + head.notes
-    return Grid(cells, head.header, notes, "line", head.delimiter, verbatim, plain, has_points)
+    texts = {position: object for position in plain if not plain[position]}
+    gaps = dict.fromkeys(plain.keys() - texts, _PLAIN_MISSING)
+    cells = parse(None, dtype=texts, na_values=gaps)
+    # Further down, a plain column may hold words, or a point that may group thousands.
+    types = cells.dtypes.tolist()
+    unlike = sorted(position for position in gaps if types[position].kind not in plain[position])
+    if unlike:
+        cells[unlike] = reread(tuple(unlike))
+    return Table.of_cells(
+        cells, dialect.header, [], "line", delimiter=dialect.delimiter, reread=reread
+    )
 
 
-def _line_numbers(cells: pd.DataFrame, first_line: int, n_lines: int) -> pd.Index:
-    lines = np.arange(first_line, first_line + len(cells))
-    if len(cells) < n_lines:  # some cells hold line breaks
-        for _, column in cells.select_dtypes(exclude="number").items():
-            lines[1:] += np.cumsum([str(cell).count("\n") for cell in column])[:-1]
-    return pd.Index(lines, copy=False)
+def _undecoded(text: bytes, lines: range, dialect: Dialect, head: list[bytes]) -> pd.DataFrame:
+    """Return some rows under their names, with each byte that is no UTF-8 as a surrogate."""
+    how = {"dtype": object, "na_filter": False, "encoding_errors": "surrogateescape"}
+    cells = _parse(text, lines, dialect, None, **how)
+    below_titles = [
+        line.decode(errors="surrogateescape") for line in head[dialect.header_line - 1 :]
+    ]
+    first_row = split_rows(below_titles, dialect.delimiter)[0][0]
+    header = dialect.header and ["", *first_row][-len(dialect.header) :]
+    return cells.set_axis(pd.Index(column_names(header, cells.shape[1]), object), axis=1)
+
+
+def _parse(
+    text: bytes, lines: range, dialect: Dialect, positions: tuple[int, ...] | None, **how: Any
+) -> pd.DataFrame:
+    """Return some columns, or all, with each row's line. ``how`` goes to ``pandas.read_csv``."""
+    delimiter = dialect.delimiter
+    width = len(dialect.plain)
+    # Skipping spaces slows the parser by a half, so it is done only where a cell starts with one.
+    padding = rb" (?<![^%b\n] )" % re.escape(delimiter.encode())
+    is_padded = b" " in text and bool(re.search(padding, text))
+
+    def read(rows: bytes, index: Any) -> pd.DataFrame:
+        cells = pd.read_csv(
+            io.BytesIO(rows),
+            sep=r"\s+" if delimiter == " " else delimiter,
+            header=None,
+            usecols=positions,
+            skip_blank_lines=False,
+            skipinitialspace=is_padded,
+            keep_default_na=False,
+            low_memory=False,  # or an overlong row may pass unseen
+            **how,
+        )
+        cells.columns = positions or range(width)
+        cells.index = index
+        return cells
+
+    with contextlib.suppress(ValueError):  # unless each line is a row, and the first is complete
+        return read(text, lines)
+    end = _end_of_rows(text, delimiter, len(text))
+    if end < len(text):
+        raise _open_quote(lines[count_lines(text[:end])])
+    # pandas takes the width from the first row, so a complete one goes first.
+    rows = {0: f"{delimiter.join('0' * width)}\n".encode()}
+    line = lines.start
+    for row in re.findall(_row_pattern(delimiter), text):
+        if row != b"\n":  # pandas 2 runs out of room on many empty lines
+            rows[line] = row
+        line += row.count(b"\n")
+    try:
+        return read(b"".join(rows.values()), list(rows)).iloc[1:]
+    except ValueError as error:
+        found = re.search(r"in line (\d+)", str(error))  # by which pandas means a row
+        if found:
+            raise too_many_cells(list(rows)[int(found[1]) - 1], width) from None
+        raise TableError(f"The file is not a readable table ({error}). Set --delimiter.") from None

@@ -1,26 +1,28 @@
 """Finding the table among titles, notes and units, from the first rows of a file or sheet."""
 
+import re
 from collections import Counter
 from collections.abc import Collection
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from ...output.text import counted
+from ..table import Table
 from .escaping import unescaped
-from .grid import NO_ROWS, TableError
+from .grid import TableError
+from .names import folded
 from .numbers import is_missing, is_number, parse_number, tidy
+from .options import NO_ROWS, ReadOptions
 
 Row = list[Any]
-_LEAST_SERIES_STEPS, _MOST_STEP_RATIO = 7, 1.5
-_MOST_CELLS, _LEAST_ROWS = 400_000, 20  # that are looked at
-
-
-class Layout(NamedTuple):
-    """The position of the header, if there is one, and of the first row of data."""
-
-    header: int | None
-    start: int
+_LEAST_SERIES_STEPS = 7
+MOST_STEP_RATIO = 1.5  # between the longest and the shortest of steps that count as even
+# What is looked at
+_MOST_CELLS = 400_000
+_LEAST_ROWS = 20
 
 
 class _SurveyedRow(NamedTuple):
@@ -32,63 +34,89 @@ class _SurveyedRow(NamedTuple):
     words: set[int]
 
 
-def filled(row: Row) -> list[int]:
-    return [column for column, cell in enumerate(row) if cell is not None and tidy(cell)]
+def filled(row: Row) -> bool:
+    return any(map(tidy, row))
+
+
+def without_blank_rows(table: Table) -> Table:
+    """Return a table that is yet to be typed, less its rows with no cell at all."""
+    lines = _blank_lines(table.cells)
+    if len(lines) and table.reread:  # a row of "NA" is not blank
+        lines = _blank_lines(table.reread(tuple(table.positions.values())).loc[lines])
+    cells = table.cells.drop(lines) if len(lines) else table.cells
+    return replace(table, data=cells, cells=cells)
+
+
+def _blank_lines(cells: pd.DataFrame) -> pd.Index:
+    for name in cells:
+        is_blank = cells[name].isna()
+        if cells[name].dtype == object:
+            is_blank |= np.array([not str(cell).strip() for cell in cells[name].tolist()], bool)
+        cells = cells[is_blank]
+        if cells.empty:
+            break
+    return cells.index
 
 
 def row_that_names(rows: list[Row], names: Collection[str]) -> int | None:
-    wanted = {tidy(name).casefold() for name in names}
-    both = ((*row, *map(unescaped, row)) for row in rows)
-    spelled = ({" ".join(tidy(cell).split()).casefold() for cell in row} for row in both)
-    return next((p for p, cells in enumerate(spelled) if wanted <= cells), None) if wanted else None
+    """Return the position of the first row that holds all these names, if there are any."""
+    wanted = {folded(tidy(name)) for name in names}
+    for position, row in enumerate(rows if wanted else ()):
+        if wanted <= {folded(text) for text in map(tidy, [*row, *map(unescaped, row)]) if text}:
+            return position
+    return None
 
 
 def find_layout(
-    rows: list[Row], header: bool | None, names: Collection[str] = (), finds_series: bool = True
-) -> Layout:
-    """Find the header and the data. A row that holds all the expected ``names`` is the header."""
+    rows: list[Row], options: ReadOptions, row_word: str
+) -> tuple[int | None, int, list[str]]:
+    """Return the positions of any header and of the first row of data, and notes on them.
+
+    A row that holds all the names that a model expects is the header.
+    """
     rows = rows[: max(_LEAST_ROWS, _MOST_CELLS // max([1, *map(len, rows)]))]
-    layout = _guess_layout(rows, header)
-    if finds_series and header is None and layout.header is None:
-        is_header = _names_a_series(rows[layout.start], rows[layout.start + 1 :])
-        layout = Layout(layout.start, layout.start + 1) if is_header else layout
-    named = None if header is False else row_that_names(rows, names)
-    return layout if named is None or named == layout.header else Layout(named, named + 1)
-
-
-def layout_notes(rows: list[Row], layout: Layout, word: str) -> list[str]:
+    header, start = _guess_layout(rows, options.header)
+    # A model of a file with no header expects none.
+    expects_none = options.known and all(re.fullmatch(r"column_\d+", n) for n in options.known)
+    named = None if options.header is False else row_that_names(rows, options.known)
+    if named is None and header is options.header is None and not expects_none:
+        named = start if _names_a_series(rows[start], rows[start + 1 :]) else None
+    if named is not None and named != header:
+        header = named
+        start = named + 1
     notes = []
-    above = sum(bool(filled(row)) for row in rows[: layout.start])
-    if skipped := above - (layout.header is not None):
-        notes.append(f"Skipped {counted(skipped, word)} of titles, notes or units above the data.")
-    if layout.header is None:
-        notes.append(f"Took the first {word} as data. If it names the columns, pass --header.")
-    return notes
+    n_skipped = sum(map(filled, rows[:start])) - (header is not None)
+    if n_skipped:
+        skipped = counted(n_skipped, row_word)
+        notes.append(f"Skipped {skipped} of titles, notes or units above the data.")
+    if header is None:
+        notes.append(f"Took the first {row_word} as data. If it names the columns, pass --header.")
+    return header, start, notes
 
 
-def _guess_layout(rows: list[Row], header: bool | None) -> Layout:
-    surveyed = (_survey(position, row) for position, row in enumerate(rows))
-    occupied = [row for row in surveyed if row.texts]
+def _guess_layout(rows: list[Row], has_header: bool | None) -> tuple[int | None, int]:
+    occupied = [_survey(position, row) for position, row in enumerate(rows) if filled(row)]
     if not occupied:
         raise TableError(NO_ROWS)
     body = occupied[len(occupied) // 2 :]  # far enough down to be data
     numeric = _numeric_columns(body)
     first = _first_data_row(occupied, body, numeric) if numeric else occupied[0]
     above = occupied[: occupied.index(first)]
-    candidates = _header_candidates(above, numeric)
-    if header is False:
-        return Layout(None, (candidates[0] if candidates else first).position)
+    # A header has a word over most columns of numbers.
+    candidates = [row for row in above if 2 * len(row.words & numeric) > len(numeric)]
+    if has_header is False:
+        return None, [*candidates, first][0].position
     if candidates:
         best = _best_header(candidates, rows, len(rows[body[0].position]))
         below = (row for row in above if row.position > best and not _is_units(row, numeric))
-        return Layout(best, next(below, first).position)
-    if header or not numeric or _names_are_numbers(first, body):
-        return Layout(first.position, first.position + 1)
-    return Layout(None, first.position)
+        return best, next(below, first).position
+    if has_header or not numeric or _names_are_numbers(first, body):
+        return first.position, first.position + 1
+    return None, first.position
 
 
 def _survey(position: int, row: Row) -> _SurveyedRow:
-    texts = {c: text for c, cell in enumerate(row) if cell is not None and (text := tidy(cell))}
+    texts = {column: text for column, text in enumerate(map(tidy, row)) if text}
     numbers = {column for column, text in texts.items() if is_number(text)}
     words = {column for column in texts.keys() - numbers if not is_missing(texts[column])}
     return _SurveyedRow(position, texts, numbers, words)
@@ -112,13 +140,8 @@ def _first_data_row(
     return body[0]
 
 
-def _header_candidates(above: list[_SurveyedRow], numeric: set[int]) -> list[_SurveyedRow]:
-    """The rows above the data that have a word over most columns of numbers."""
-    return [row for row in above if 2 * len(row.words & numeric) > len(numeric)]
-
-
 def _best_header(candidates: list[_SurveyedRow], rows: list[Row], width: int) -> int:
-    """The position of the candidate that fits the width and has the most distinct words."""
+    """Return the position of the candidate that fits the width and has the most distinct words."""
     # A title is set off by a blank row. Group names above and units below repeat or leave gaps.
     blanks = (position for position in range(candidates[-1].position) if not filled(rows[position]))
     last_blank = max(blanks, default=-1)
@@ -129,12 +152,12 @@ def _best_header(candidates: list[_SurveyedRow], rows: list[Row], width: int) ->
 
 
 def _is_units(row: _SurveyedRow, numeric: set[int]) -> bool:
-    """Whether a row below the header gives units, and is not data with every number missing."""
+    """Tell whether a row below the header gives units, and is not data that lacks its numbers."""
     return not row.numbers and (bool(row.words & numeric) or set(row.texts.values()) == {"-"})
 
 
 def _names_are_numbers(first: _SurveyedRow, body: list[_SurveyedRow]) -> bool:
-    """Whether the first row counts up, as in "0, 1, 2" or "name, 2019, 2020", and no other does."""
+    """Tell whether the first row alone counts up, as "0, 1, 2" and "name, 2019, 2020" do."""
 
     def counts_up(row: _SurveyedRow) -> bool:
         texts = [row.texts[column].removesuffix(".0") for column in sorted(row.numbers)]
@@ -151,11 +174,11 @@ def _names_are_numbers(first: _SurveyedRow, body: list[_SurveyedRow]) -> bool:
 
 
 def _names_a_series(first: Row, others: list[Row]) -> bool:
-    """Whether the first row alone has evenly spaced numbers, in any order."""
+    """Tell whether the first row alone has evenly spaced numbers, in any order."""
 
     def is_even(row: Row) -> bool:
         found = (parse_number(tidy(cell), ".") for cell in row)
         steps = np.diff(np.sort([number for number in found if number is not None]))
-        return len(steps) >= _LEAST_SERIES_STEPS and steps.max() < _MOST_STEP_RATIO * steps.min()
+        return len(steps) >= _LEAST_SERIES_STEPS and steps.max() < MOST_STEP_RATIO * steps.min()
 
     return len(others) > 1 and is_even(first) and not any(map(is_even, others[:20]))

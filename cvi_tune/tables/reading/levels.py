@@ -23,23 +23,25 @@ _BRACKETED = re.compile(r"\[.*\]|\{.*\}", re.S)
 
 
 def spelling_of(cell: Any) -> str | None:
-    """The cell as written, but 1, 1.0 and "1" agree. None if it is empty."""
+    """Return the cell as written, but 1, 1.0 and "1" agree. None if it is empty."""
     text = " ".join(tidy(cell).split())
     if isinstance(cell, Real):
         return _by_value(text)
-    return whole[1] if (whole := _WHOLE.fullmatch(text)) else text or None
+    whole = _WHOLE.fullmatch(text)
+    return whole[1] if whole else text or None
 
 
 def level_of(cell: Any) -> str | None:
-    """The cell by its value, so that "3.10" and 3.1 agree. None if it may stand for a gap."""
+    """Return the cell by its value, so that "3.10" and 3.1 agree. None if it may be a gap."""
     text = " ".join(tidy(cell).split())
     return None if is_missing(text) and text.lower() not in _ANSWERS else _by_value(text)
 
 
 def label_of(cell: Any) -> int | float | str | None:
-    """The cell as a cluster's label: a number if it is one, else text. None for a gap."""
+    """Return the cell as a cluster's label: a number if it is one, else text. None for a gap."""
     text = tidy(cell)
-    if (number := parse_number(text, ".")) is not None:
+    number = parse_number(text, ".")
+    if number is not None:
         return int(number) if number.is_integer() else number
     return None if text in ("", "NA", "N/A", "n/a", "NaN", "nan", "null") else text
 
@@ -49,7 +51,7 @@ def is_ambiguous(spelling: str) -> bool:
 
 
 def are_abbreviations(levels: Iterable[str]) -> bool:
-    """Whether the levels are like EU and APAC, among which NA is one more."""
+    """Tell whether the levels are like EU and APAC, among which NA is one more."""
     return all(map(_ABBREVIATION.fullmatch, levels))
 
 
@@ -66,7 +68,7 @@ def is_list(cell: Any) -> bool:
 
 
 def numbers_in(cell: Any) -> Array | None:
-    """The numbers in a list, or in its text as Python, NumPy, JSON or SQL write it; or None."""
+    """Return the numbers in a list, or in its text as Python, NumPy, JSON or SQL write it."""
     if not (is_list(cell) or isinstance(cell, str)):
         return None
     try:
@@ -81,6 +83,7 @@ def answers_in(cell: Any, separator: str) -> list[str]:
     if not is_list(cell):
         text = tidy(cell)
         if _BRACKETED.fullmatch(text):
-            text, separator = re.sub(r"""['"]?, ?['"]?""", ",", text[1:-1]).strip("'\""), ","
+            text = re.sub(r"""['"]?, ?['"]?""", ",", text[1:-1]).strip("'\"")
+            separator = ","
         cell = text.split(separator)
     return list(filter(None, map(level_of, cell)))

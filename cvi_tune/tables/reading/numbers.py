@@ -24,7 +24,7 @@ _PLAIN_CHARACTERS = str.maketrans({"\u2212": "-", "\u2013": "-", "\u2019": "'"})
 
 
 def tidy(cell: Any) -> str:
-    """A cell's text with plain digits, signs and spaces."""
+    """Return a cell's text with plain digits, signs and spaces."""
     text = str(cell).strip()
     if text.isascii():
         return text
@@ -37,14 +37,17 @@ def is_missing(text: str) -> bool:
 
 @cache
 def _digits_pattern(decimal: str) -> re.Pattern[str]:
-    mark, other = re.escape(decimal), "," if decimal == "." else "."
+    mark = re.escape(decimal)
+    other = "," if decimal == "." else "."
     grouped = rf"[1-9]\d{{0,2}}(?:[{other}' ]\d{{3}})+|[1-9]\d?(?:[{other}]\d\d)+[{other}]\d{{3}}"
     return re.compile(rf"(?:(?:{grouped}|\d+)(?:{mark}\d*)?|{mark}\d+)(?:[eE][-+]?\d+)?")
 
 
 @lru_cache(8192)  # the first rows are looked at several times
 def parse_number(text: str, decimal: str) -> float | None:
-    """The value of tidy text with this decimal mark, or None if it is no such number."""
+    """Return the value of tidy text with this decimal mark, or None if it is no such number."""
+    if decimal == "." and _PLAIN.fullmatch(text):
+        return float(text)
     match = _WRITTEN_NUMBER.fullmatch(text) if len(text) < 100 else None
     if not match or not _digits_pattern(decimal).fullmatch(match["digits"]):
         return None
@@ -58,16 +61,16 @@ def parse_number(text: str, decimal: str) -> float | None:
 
 def is_number(cell: Any) -> bool:
     text = tidy(cell)
-    if _PLAIN.fullmatch(text):
-        return True
-    return any(parse_number(text, decimal) is not None for decimal in ".,")
+    return parse_number(text, ".") is not None or parse_number(text, ",") is not None
 
 
 def decimal_votes(texts: Iterable[str]) -> tuple[dict[str, int], str | None]:
-    """How many cells are numbers with only one decimal mark, and a cell that reads both ways."""
-    votes, doubtful = {".": 0, ",": 0}, None
+    """Count the cells that only one decimal mark reads, and name one that reads both ways."""
+    votes = {".": 0, ",": 0}
+    doubtful = None
     for text in texts:
-        point, comma = parse_number(text, "."), parse_number(text, ",")
+        point = parse_number(text, ".")
+        comma = parse_number(text, ",")
         if (point is None) != (comma is None):
             votes["," if point is None else "."] += 1
         elif point != comma:

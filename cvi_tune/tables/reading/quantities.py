@@ -31,6 +31,7 @@ _OF_BYTES = dict.fromkeys(("b", "byte", "bytes"), (1e-3, "kb")) | {
     "m": (1.0, "mb"),
 }
 _ENDING = re.compile(r"(?<=\d) ?([kmb]|bytes?)$", re.I)
+_MOST_CHARACTERS = 40
 _MOST_MILLIONS = 1000  # 1500m beside 5k is a race
 _KNOWN = {unit for kind in _CONVERTIBLE for unit in kind} | {"°", "°c", "°f", "%", "px", "kwh"}
 
@@ -41,30 +42,36 @@ class Quantity(NamedTuple):
     unit: str
 
     def value_in(self, unit: str, decimal: str) -> float | None:
-        """The value in this unit, or None if it cannot be converted. A bare number is in it."""
-        number, factor = parse_number(self.digits, decimal), conversion(self.unit or unit, unit)
+        """Return the value in this unit, if it can be converted. A bare number is in it."""
+        number = parse_number(self.digits, decimal)
+        factor = conversion(self.unit or unit, unit)
         return None if number is None or factor is None else number * self.times * factor
 
 
 def parse_quantity(cell: Any, endings: Endings) -> Quantity | None:
-    """The cell's number and unit, with its column's meaning of any of the ``endings``."""
+    """Return the cell's number and unit, with its column's meaning of any of the ``endings``."""
     text = tidy(cell)
-    if endings and (ending := _ENDING.search(text)) and ending[1].lower() in endings:
-        (times, unit), bare = endings[ending[1].lower()], _parse_alone(text[: ending.start()])
+    ending = _ENDING.search(text) if endings else None
+    if ending and ending[1].lower() in endings:
+        times, unit = endings[ending[1].lower()]
+        bare = _parse_alone(text[: ending.start()])
         if bare and not (bare.unit and unit):
             return Quantity(bare.digits, times, bare.unit or unit)
     return _parse_alone(text)
 
 
 def _parse_alone(text: str) -> Quantity | None:
-    if len(text) > 40 or not (found := _QUANTITY.fullmatch(text)):
+    found = _QUANTITY.fullmatch(text) if len(text) <= _MOST_CHARACTERS else None
+    if not found:
         return None
-    currency, times, after = found["before"], found["times"], found["after"] or ""
+    currency, times, after = found.group("before", "times", "after")
+    unit = (after or "").lower()
     if currency and after == "m":  # of money it is a million, and else a metre
-        times, after = after, ""
-    if re.fullmatch(CURRENCY, after) and not currency:
-        currency, after = after, ""
-    unit = after.lower()
+        times = after
+        unit = ""
+    elif not currency and re.fullmatch(CURRENCY, after or ""):
+        currency = after
+        unit = ""
     unit = unit[:-1] if len(unit) > 3 and unit.endswith("s") else unit
     # Letters on the heels of a number are mostly a code, such as seat 12A.
     if unit and (currency or not (found["space"] or unit in _KNOWN)):
@@ -74,20 +81,22 @@ def _parse_alone(text: str) -> Quantity | None:
 
 
 def has_open_ending(cell: Any) -> bool:
-    """Whether only its column can say what a cell means, as with 1.2m and 300 B."""
+    """Tell whether only its column can say what a cell means, as with 1.2m and 300 B."""
     return bool(_ENDING.search(tidy(cell)))
 
 
 def endings_beside(unit: str) -> Endings:
-    """What the bare endings mean in a column with this unit."""
+    """Return what the bare endings mean in a column with this unit."""
     if unit in _LENGTHS:
         return {}
-    return _OF_BYTES if unit in _BYTES else _OF_TIMES if unit in _DURATIONS else _OF_AMOUNTS
+    if unit in _BYTES:
+        return _OF_BYTES
+    return _OF_TIMES if unit in _DURATIONS else _OF_AMOUNTS
 
 
 def endings_among(cells: Collection[Any]) -> Endings:
-    """What the bare endings mean, by the cells of the column that leave no doubt."""
-    found = [quantity for cell in cells if (quantity := _parse_alone(tidy(cell)))]
+    """Return what the bare endings mean, by the cells of the column that leave no doubt."""
+    found = list(filter(None, map(_parse_alone, map(tidy, cells))))
     units = Counter(q.unit for q in found if q.unit != "m" and _is_known(q.unit))
     if units:
         return endings_beside(commonest(units))
@@ -115,6 +124,6 @@ def decimal_of(quantities: Iterable[Quantity]) -> str:
 
 
 def are_units(units: Counter[str]) -> bool:
-    """Whether the words after numbers are units: known ones, or one word. Street names are not."""
+    """Tell whether the words after numbers are known units or one word, unlike street names."""
     unknown = [u for u in units if not _is_known(u)]
     return len(unknown) <= 1 or units.most_common(1)[0][1] >= 0.9 * units.total()

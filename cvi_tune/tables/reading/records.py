@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from ...objectives import Array
-from ..table import NO_SAMPLES, Table, with_block
+from ..table import NO_SAMPLES, Table
+from .grid import named, with_columns
 from .names import Names
 from .structured import flattened
 
@@ -17,14 +17,14 @@ _EXACT = 1e15  # below which a float keeps every digit of a whole number
 
 
 def is_records(X: Any) -> bool:
-    """Whether X is a dict, or a list that is empty or starts with one."""
+    """Tell whether X is a dict, or a list that is empty or starts with one."""
     if isinstance(X, list | tuple):
         return not X or isinstance(X[0], Mapping)
     return isinstance(X, Mapping) and not sparse.issparse(X)
 
 
 def table_of_records(X: Any, names: list[Any]) -> Table:
-    """The table of those of the ``names`` that some record has. In the others they are gaps."""
+    """Return the table of those of the ``names`` that some record has. Others have gaps there."""
     records = [X] if isinstance(X, Mapping) else X
     if not records:
         raise ValueError(NO_SAMPLES)
@@ -40,24 +40,18 @@ def table_of_records(X: Any, names: list[Any]) -> Table:
             raise ValueError(
                 f"Record {len(rows)} is of type {type(record).__name__}. Pass a dict for each row."
             )
-        if len(keys := matched(tuple(record))) < len(names):
+        if len(matched(tuple(record))) < len(names):
             # A search of a JSON file had a column for each nested value, such as "size.width".
-            whole = flattened(dict(record), is_whole=lambda _: True)
-            record = flattened(dict(record)) | whole | dict(record)
-            keys = matched(tuple(record))
-        rows.append({name: record[key] for name, key in keys.items()})
+            record = dict(record)
+            record = flattened(record) | flattened(record, lambda *_: True) | record
+        rows.append({name: record[key] for name, key in matched(tuple(record)).items()})
     given = list(filter(set().union(*rows).__contains__, names))
     cells = np.fromiter((row.get(name) for name in given for row in rows), object)
-    frame = _typed(cells.reshape(len(given), len(rows)).T)
-    return Table.of(frame.set_axis(pd.Index(given, tupleize_cols=False), axis=1))
-
-
-def _typed(cells: Array) -> pd.DataFrame:
-    """The cells as a frame, with floats in the columns where they lose nothing."""
-    are_floats = np.array([all(map(_fits_a_float, column)) for column in cells.T], bool)
-    rest = np.flatnonzero(~are_floats)
-    others = pd.DataFrame(cells[:, rest], columns=rest, dtype=object)
-    return with_block(others, cells[:, are_floats].astype(float), np.flatnonzero(are_floats))
+    cells = cells.reshape(len(given), len(rows))
+    # Floats are far quicker to read, where they lose nothing.
+    fitting = [at for at, column in enumerate(cells) if all(map(_fits_a_float, column))]
+    floats = pd.DataFrame(cells[fitting].T.astype(float), columns=fitting)
+    return Table.of(named(with_columns(pd.DataFrame(cells.T, dtype=object), floats), given))
 
 
 def _fits_a_float(cell: Any) -> bool:

@@ -1,179 +1,145 @@
-"""From a path to bytes, and from bytes to UTF-8 text, whole or in chunks."""
+"""From a path or a stream to bytes, and from bytes to UTF-8 text."""
 
 import codecs
 import contextlib
 import gzip
 import io
+import os
 import sys
 import tempfile
 import zlib
-from collections.abc import Iterable, Iterator
-from itertools import chain
-from os import PathLike
-from pathlib import Path
+from collections.abc import Iterator
 from typing import IO, Any
 
 import numpy as np
 
 from ...output.files import naming_failures
-from .grid import SizeLimits, TableError, block_bytes
+from .grid import TableError
+from .options import BLOCK_BYTES, ReadOptions
 
-EMPTY = "The file is empty. Export it again."
-_GZIP = b"\x1f\x8b"
-_START = 4096  # the bytes that tell a file's format
-_AS_WINDOWS = {0xDC00 + b: bytes([b]).decode("cp1252", "ignore") or chr(b) for b in range(128, 256)}
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
+Source = str | os.PathLike[str] | IO[bytes]
+START_BYTES = 4096  # which tell a file's format
+_WIDE_ENCODINGS = ["utf_16", "utf_16_le", "utf_16_be", "utf_32", "utf_32_le"]
+_AS_WINDOWS = {
+    0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 256)
 }
-
-
-def read_bytes(source: str | PathLike[str] | IO[bytes], limits: SizeLimits) -> bytes:
-    """The content of a file, of a binary stream, or of standard input for "-", with gzip undone."""
-    if source == "-":
-        content = _bounded(sys.stdin.buffer, limits)
-    elif isinstance(source, str | PathLike):
-        limits.check_bytes(Path(source).stat().st_size)
-        with open(source, "rb") as file:
-            content = file.read() if Path(source).is_file() else _bounded(file, limits)
-    else:
-        content = _bounded(source, limits)
-    if content.startswith(_GZIP):
-        content = _bounded(gzip.GzipFile(fileobj=io.BytesIO(content)), limits)
-    if not content or content.isspace():
-        raise TableError(EMPTY)
-    return content
-
-
-def _bounded(stream: Any, limits: SizeLimits) -> bytes:
-    content = io.BytesIO()
-    content.writelines(_chunks(stream, limits))
-    return content.getvalue()
-
-
-def _chunks(stream: Any, limits: SizeLimits) -> Iterator[bytes]:
-    n_bytes = 0
-    try:
-        while chunk := stream.read(block_bytes() if n_bytes else 4 * _START):  # as UTF-32
-            limits.check_bytes(n_bytes := n_bytes + len(chunk))
-            yield chunk
-    except (gzip.BadGzipFile, EOFError, zlib.error) as error:
-        raise TableError(f"The gzip file is damaged ({error}). Export it again.") from None
+_MOST_CONTROL_SHARE = 0.05
+_CACHED_BYTES = 2**18
 
 
 @contextlib.contextmanager
-def on_disk(source: str, limits: SizeLimits) -> Iterator[Path]:
-    """A path that can be read again: the file's own, or a scratch copy of a pipe or of "-"."""
-    if source != "-" and Path(source).is_file():
-        yield Path(source)
-        return
-    with tempfile.TemporaryDirectory(prefix="cvi-tune-") as folder:
-        pipe = contextlib.nullcontext(sys.stdin.buffer) if source == "-" else open(source, "rb")  # noqa: SIM115
-        path = Path(folder, "input")
-        with pipe as stream, naming_failures(path), open(path, "wb") as copy:
-            copy.writelines(_chunks(stream, limits))
-        yield path
+def opened(source: Source, options: ReadOptions) -> Iterator[IO[bytes]]:
+    """Open a path, a stream or "-" as bytes that can be read again, with gzip undone."""
+    with contextlib.ExitStack() as closing:
+        stream: Any = sys.stdin.buffer if source == "-" else source
+        is_path = isinstance(stream, str | os.PathLike)
+        if is_path:
+            stream = closing.enter_context(open(stream, "rb"))
+        if not (is_path and stream.seekable()):
+            scratch: Any = tempfile.TemporaryFile if options.block_bytes else io.BytesIO
+            copy = closing.enter_context(scratch())
+            with naming_failures(tempfile.gettempdir()):
+                copy.writelines(chunks_of(stream, options))
+            stream = copy
+        if start_of(stream).startswith(b"\x1f\x8b"):
+            stream = gzip.GzipFile(fileobj=stream, mode="rb")
+        try:
+            yield stream
+        except (gzip.BadGzipFile, EOFError, zlib.error) as error:
+            raise TableError(f"The gzip file is damaged ({error}). Export it again.") from None
 
 
-def is_gzipped(path: Path) -> bool:
-    with open(path, "rb") as file:
-        return file.read(len(_GZIP)) == _GZIP
+def start_of(stream: IO[bytes]) -> bytes:
+    """Return a file's first bytes, and leave it at its start."""
+    stream.seek(0)
+    start = stream.read(START_BYTES)
+    stream.seek(0)
+    return start
 
 
-def read_chunks(path: Path, limits: SizeLimits) -> Iterator[bytes]:
-    """The content of a file in chunks, with gzip undone. The first tells its format."""
-    with gzip.open(path) if is_gzipped(path) else open(path, "rb") as file:
-        yield from _chunks(file, limits)
+def chunks_of(stream: IO[bytes], options: ReadOptions) -> Iterator[bytes]:
+    """Yield the rest of a stream in chunks, within the limit on its size."""
+    n_bytes = 0
+    for chunk in iter(lambda: stream.read(options.block_bytes or BLOCK_BYTES), b""):
+        n_bytes += len(chunk)
+        options.check_size(n_bytes)
+        yield chunk
 
 
-def start_of(path: Path) -> bytes:
-    return next(read_chunks(path, SizeLimits()), b"")
+def text_chunks(stream: IO[bytes], options: ReadOptions) -> Iterator[bytes]:
+    """Yield a file's text with no byte-order mark, no NUL and one kind of line end.
 
-
-def as_utf8(content: bytes, encoding: str | None, notes: list[str]) -> bytes:
-    """The text in UTF-8, with no byte-order mark, no NUL and one kind of line end."""
-    return b"".join(utf8_chunks([content], encoding, notes))
-
-
-def utf8_chunks(chunks: Iterable[bytes], encoding: str | None, notes: list[str]) -> Iterator[bytes]:
-    """:func:`as_utf8` of a file's chunks, which may end within a character or a line end."""
-    first = next(chunks := iter(chunks), b"")
-    chunks = chain([first], chunks)
-    encoding = encoding or _marked_encoding(first)
-    texts = _decoded(chunks, encoding, first) if encoding else _decoded_unmarked(chunks, notes)
+    It is UTF-8, but for any invalid bytes in a file whose encoding is not given.
+    """
+    encoding = _encoding(start_of(stream), options.encoding)
+    chunks = chunks_of(stream, options)
     follows_return = False
-    for position, text in enumerate(filter(None, texts)):
+    for position, chunk in enumerate(_recoded(chunks, encoding) if encoding else chunks):
         if position == 0:
-            _check_is_text(text[:_START])
-            text = text.removeprefix(codecs.BOM_UTF8)
-        text, follows_return = text.removeprefix(b"\n" * follows_return), text.endswith(b"\r")
-        if b"\r" in text:
-            text = text.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
-        yield text.replace(b"\0", b"")
+            _check_is_text(chunk[:START_BYTES])
+            chunk = chunk.removeprefix(codecs.BOM_UTF8)
+        if follows_return:
+            chunk = chunk.removeprefix(b"\n")
+        follows_return = chunk.endswith(b"\r")
+        if b"\r" in chunk:
+            chunk = chunk.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+        yield chunk.replace(b"\0", b"")
+
+
+def _recoded(chunks: Iterator[bytes], encoding: str) -> Iterator[bytes]:
+    line = 1
+    try:
+        "".encode(encoding)  # refuses a codec that is not for text
+        for text in codecs.iterdecode(chunks, encoding):
+            line += text.count("\n")
+            yield text.encode()
+    except (LookupError, UnicodeError) as error:
+        cause = str(error)
+        if isinstance(error, UnicodeDecodeError):
+            line += error.object[: error.start].decode(encoding, "replace").count("\n")
+            cause = f"{error.reason} on line {line}"
+        raise TableError(f"The file is not in {encoding} ({cause}). Set --encoding.") from None
+
+
+def _encoding(start: bytes, given: str | None) -> str | None:
+    """Return the given encoding, or tell UTF-16 and UTF-32, in which every delimiter has a NUL.
+
+    Code pages are not told apart. A guess among them takes the £ of a price for a letter.
+    """
+    if b"\0" not in start or given not in (None, "utf-16", "utf-32"):
+        return given
+    from charset_normalizer import from_bytes
+
+    best = from_bytes(start, cp_isolation=["utf_8", *_WIDE_ENCODINGS], threshold=1).best()
+    return best.encoding if best and best.encoding in _WIDE_ENCODINGS else given
 
 
 def _check_is_text(start: bytes) -> None:
-    if sum(byte < 9 or 13 < byte < 27 for byte in start) > 0.05 * len(start) + 2:
+    n_controls = sum(byte < 9 or 13 < byte < 27 for byte in start)
+    if n_controls > _MOST_CONTROL_SHARE * len(start) + 2:
         raise TableError(
             "The file is not a table in a known format. Save it as CSV, Excel, Parquet, "
             "JSON Lines or .npy."
         )
 
 
-def _marked_encoding(content: bytes) -> str | None:
-    for mark, encoding in _MARKS.items():
-        if content.startswith(mark):
-            return encoding
-    start = content[:400]
-    for encoding, high_bytes in (("utf-16-le", start[1::2]), ("utf-16-be", start[::2])):
-        if len(start) > 8 and high_bytes.count(0) > 0.7 * len(high_bytes) > start.count(0) / 2:
-            return encoding
-    return None
-
-
-def _decoded(chunks: Iterable[bytes], encoding: str, start: bytes) -> Iterator[bytes]:
-    n_lines = 0
+def as_utf8(text: bytes, first_line: int, notes: list[str]) -> bytes:
+    """Return some lines with each byte that is no UTF-8 read as Windows-1252. Note that once."""
     try:
-        "".encode(encoding)  # refuses a codec that is not for text
-        name = codecs.lookup(encoding).name
-        is_unmarked = name in _MARKS.values() and not start.startswith(tuple(_MARKS))
-        decoder = codecs.getincrementaldecoder(f"{name}-le" if is_unmarked else name)()
-        for chunk in chain(chunks, [b""]):
-            yield (text := decoder.decode(chunk, final=not chunk).encode())
-            n_lines += text.count(b"\n")
-    except (LookupError, UnicodeError) as error:
-        cause = str(error)
-        if isinstance(error, UnicodeDecodeError):
-            n_lines += error.object[: error.start].decode(encoding, "replace").count("\n")
-            cause = f"{error.reason} on line {n_lines + 1}"
-        raise TableError(f"The file is not in {encoding} ({cause}). Set --encoding.") from None
-
-
-def _decoded_unmarked(chunks: Iterable[bytes], notes: list[str]) -> Iterator[bytes]:
-    """Decode as UTF-8, and each invalid byte as Windows-1252. Numbers are the same in both."""
-    n_lines, rest, is_noted = 0, b"", False
-    for chunk in chain(chunks, [b""]):
-        text, rest = rest + chunk, b""
         if not text.isascii():
-            try:
-                end = codecs.utf_8_decode(text, "strict", not chunk)[1]
-                text, rest = text[:end], text[end:]
-            except UnicodeDecodeError as error:
-                line = n_lines + text.count(b"\n", 0, error.start) + 1
-                notes += [
-                    f"The text is not UTF-8 (first on line {line}), and was read as Windows-1252. "
-                    "If names look wrong, set --encoding."
-                ] * (not is_noted)
-                decoded, end = codecs.utf_8_decode(text, "surrogateescape", not chunk)
-                text, rest, is_noted = decoded.translate(_AS_WINDOWS).encode(), text[end:], True
-        n_lines += count_line_ends(text)
-        yield text
+            text.decode()
+        return text
+    except UnicodeDecodeError as error:
+        line = first_line + count_lines(text[: error.start])
+    if not notes:
+        notes.append(
+            f"The text is not UTF-8 (first on line {line}), and was read as Windows-1252. "
+            "If names look wrong, set --encoding."
+        )
+    return text.decode(errors="surrogateescape").translate(_AS_WINDOWS).encode()
 
 
-def count_line_ends(text: bytes, start: int = 0) -> int:
-    """Count the line ends from ``start`` on, several times faster than bytes.count does."""
-    data = np.frombuffer(text, np.uint8)[start:]
-    blocks = (data[first : first + 2**18] for first in range(0, len(data), 2**18))
-    return int(sum(np.count_nonzero(block == ord("\n")) for block in blocks))
+def count_lines(text: bytes) -> int:
+    """Count the line ends, several times faster than bytes.count does."""
+    pieces = np.array_split(np.frombuffer(text, np.uint8), 1 + len(text) // _CACHED_BYTES)
+    return int(sum(np.count_nonzero(piece == ord("\n")) for piece in pieces))

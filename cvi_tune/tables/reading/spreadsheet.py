@@ -1,52 +1,64 @@
 """Excel and OpenDocument workbooks."""
 
+import inspect
 import io
 import re
 import zipfile
+from collections.abc import Iterator
+from typing import IO, Any
 
 import pandas as pd
 from python_calamine import CalamineError, CalamineWorkbook
 
-from .grid import Grid, ReadOptions, SizeLimits, TableError
-from .layout import find_layout, layout_notes
+from ..table import Table
+from .dialect import HEAD_LINES
+from .grid import TableError
+from .layout import find_layout, without_blank_rows
 from .numbers import is_number
+from .options import ReadOptions
+from .source import chunks_of
 
-_HEAD_ROWS = 200
 _CELL_ADDRESS = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]+)(\d+)"')
+_LEAST_ROWS_WITH_NUMBERS = 5  # in a sheet that holds a table
 
 
-def read_workbook(content: bytes, options: ReadOptions) -> Grid:
+def read_workbook(stream: IO[bytes], options: ReadOptions) -> Iterator[Table]:
+    content = b"".join(chunks_of(stream, options))
     try:
-        _check_size(content, options.limits)
+        if content.startswith(b"PK"):
+            _check_size(zipfile.ZipFile(io.BytesIO(content)), options)
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
         name = _choose_sheet(book, options.sheet)
-        rows = book.get_sheet_by_name(name).to_python(skip_empty_area=False)
+        rows = _sheet(book, name).to_python(skip_empty_area=False)
     except (CalamineError, zipfile.BadZipFile) as error:
         raise TableError(f"The file is not a readable workbook ({error}). Save it again.") from None
-    layout = find_layout(rows[:_HEAD_ROWS], options.header, options.known, options.finds_series)
-    options.limits.check_shape(len(rows) - layout.start, len(rows[0]))
-    header = None if layout.header is None else rows[layout.header]
-    notes = layout_notes(rows, layout, "row")
+    at_header, start, notes = find_layout(rows[:HEAD_LINES], options, "row")
+    options.check_size(n_rows=len(rows) - start, n_columns=len(rows[0]))
     if len(book.sheet_names) > 1:
         notes.insert(0, f"Read the sheet {name!r}.")
-    index = range(layout.start + 1, len(rows) + 1)
-    return Grid(pd.DataFrame(rows[layout.start :], index, dtype=object), header, notes)
+    cells = pd.DataFrame(rows, range(1, len(rows) + 1), dtype=object).iloc[start:]
+    header = None if at_header is None else rows[at_header]
+    yield without_blank_rows(Table.of_cells(cells, header, notes))
 
 
-def _check_size(content: bytes, limits: SizeLimits) -> None:
+def _sheet(book: CalamineWorkbook, name: str) -> Any:
+    # Newer versions of calamine warn unless they are told, and older ones cannot be.
+    if "load_merged_cells" in inspect.signature(book.get_sheet_by_name).parameters:
+        return book.get_sheet_by_name(name, load_merged_cells=False)
+    return book.get_sheet_by_name(name)
+
+
+def _check_size(archive: zipfile.ZipFile, options: ReadOptions) -> None:
     """Refuse a workbook that is too large. A sheet is loaded in full, out to its farthest cell."""
-    if not content.startswith(b"PK"):
-        return
-    with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        limits.check_bytes(sum(entry.file_size for entry in archive.infolist()))
-        for entry in archive.namelist():
-            if "worksheets/" in entry and entry.endswith(".xml"):
-                letters, last_row = set(), 0
-                for address in _CELL_ADDRESS.finditer(archive.read(entry)):
-                    letters.add(address[1])
-                    last_row = max(last_row, int(address[2]))
-                width = max(map(_column_number, letters), default=0)
-                limits.check_bytes(8 * last_row * width)
+    options.check_size(sum(entry.file_size for entry in archive.infolist()))
+    for entry in archive.namelist():
+        if "worksheets/" in entry and entry.endswith(".xml"):
+            columns = set()
+            last_row = 0
+            for address in _CELL_ADDRESS.finditer(archive.read(entry)):
+                columns.add(address[1])
+                last_row = max(last_row, int(address[2]))
+            options.check_size(8 * last_row * max(map(_column_number, columns), default=0))
 
 
 def _column_number(letters: bytes) -> int:
@@ -56,14 +68,15 @@ def _column_number(letters: bytes) -> int:
 def _choose_sheet(book: CalamineWorkbook, wanted: str | None) -> str:
     names = book.sheet_names
     if wanted is not None:
-        by_number = {str(number): name for number, name in enumerate(names, 1)}
-        if name := (by_number | {name: name for name in names}).get(str(wanted)):
-            return name
+        if str(wanted) in names:
+            return str(wanted)
+        if str(wanted).isdecimal() and 0 < int(wanted) <= len(names):
+            return names[int(wanted) - 1]
         raise TableError(f"There is no sheet {wanted!r}. Give --sheet one of {names}.")
 
     def holds_a_table(name: str) -> bool:
-        rows = book.get_sheet_by_name(name).to_python(nrows=_HEAD_ROWS)
-        return sum(any(map(is_number, row)) for row in rows) >= 5
+        rows = _sheet(book, name).to_python(nrows=HEAD_LINES)
+        return sum(any(map(is_number, row)) for row in rows) >= _LEAST_ROWS_WITH_NUMBERS
 
     tables = list(filter(holds_a_table, names)) if len(names) > 1 else names
     if len(tables) > 1:

@@ -1,9 +1,10 @@
 """Rows of totals below the data, which are told by their figures."""
 
 import re
-from collections.abc import Callable, Iterable
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -11,97 +12,92 @@ import pandas as pd
 from ...objectives import Array
 from ..table import Table
 
-AnyTable = TypeVar("AnyTable", bound=Table)
+Blocks = Callable[[], Iterable[Table]]  # goes through a file's blocks anew at each call
 _TOTAL = re.compile(r"(grand |sub ?)?(totals?|sum|summe|gesamt|(?P<mean>average|mean))\b", re.I)
-_MOST_TOTALS, _LEAST_ROWS_ABOVE = 3, 4
-# The rows that may be totals, and enough above them to tell
-LAST_ROWS = _MOST_TOTALS + _LEAST_ROWS_ABOVE
+_MOST_TOTALS = 3
+_LEAST_ROWS_ABOVE = 4
 _ROUNDING = 0.005
 
 
-class Sums(NamedTuple):
+class _Sums(NamedTuple):
     """The sum, the count and the greatest size of some of a column's numbers."""
 
     total: float = 0.0
     n_numbers: int = 0
     peak: float = 0.0
 
-    def plus(self, values: Array) -> "Sums":
-        total, n_numbers = (
-            self.total + np.nansum(values),
-            self.n_numbers + np.isfinite(values).sum(),
-        )
-        return Sums(total, n_numbers, np.nanmax(np.abs(values), initial=self.peak))
+    def plus(self, values: Array) -> "_Sums":
+        values = values[~np.isnan(values)]
+        peak = np.abs(values).max(initial=self.peak)
+        return _Sums(self.total + values.sum(), self.n_numbers + len(values), peak)
 
 
-class Ending(NamedTuple):
-    """A column's last numbers, or all of them, and the sums of any before those."""
+def with_totals(blocks: Blocks) -> Iterator[Table]:
+    """Yield typed blocks with any totals marked. The last ones wait for the file's end."""
+    earlier: dict[Any, _Sums] = defaultdict(_Sums)
+    waiting: list[Table] = []
+    for table in blocks():
+        waiting.append(table)
+        numeric = [name for name, kind in table.kinds.items() if kind == "numbers"]
+        while sum(len(later.data) for later in waiting[1:]) >= _MOST_TOTALS + _LEAST_ROWS_ABOVE:
+            for name in numeric:
+                earlier[name] = earlier[name].plus(waiting[0].numbers(name))
+            yield waiting.pop(0)
 
-    values: Array
-    earlier: Sums = Sums()
+    def columns() -> Iterator[tuple[_Sums, Array]]:
+        for name in numeric:
+            yield earlier[name], np.concatenate([table.numbers(name) for table in waiting])
 
-    def above(self, from_end: int) -> Sums:
-        return self.earlier.plus(self.values[:-from_end])
-
-
-def named_as_totals(row: pd.Series) -> list[tuple[int, str]]:
-    """The cells of a row that read like the name of a total, with their positions."""
-    return [
-        (p, cell) for p, cell in row.items() if isinstance(cell, str) and _TOTAL.match(cell.strip())
-    ]
-
-
-def find_totals(
-    last: pd.DataFrame, columns: Callable[[], Iterable[Ending]], count: Callable[[int, Any], int]
-) -> list[int]:
-    """The lines of totals among the ``last`` rows' cells. ``count`` counts a column's cell."""
-    lines: list[int] = []
-    for from_end in range(1, 1 + min(_MOST_TOTALS, len(last) - _LEAST_ROWS_ABOVE)):
-        # A word that other rows have too, such as "average", is a category.
-        names = [
-            c.strip(" :") for p, c in named_as_totals(last.iloc[-from_end]) if count(p, c) == 1
-        ]
-        if not _is_total(
-            names, (c for c in columns() if not np.isnan(c.values[-from_end])), from_end
-        ):
+    last = pd.concat([table.cells[-_MOST_TOTALS:].astype(object) for table in waiting])
+    n_rows = sum(len(table.data) for table in waiting)
+    lines = []
+    for from_end in range(1, 1 + min(_MOST_TOTALS, n_rows - _LEAST_ROWS_ABOVE)):
+        words = []
+        for name, cell in last.iloc[-from_end].items():
+            is_named = isinstance(cell, str) and _TOTAL.match(cell.strip())
+            # A word that other rows have too, such as "average", is a category.
+            if is_named and sum((block.cells[name] == cell).sum() for block in blocks()) == 1:
+                words.append(cell.strip(" :"))
+        filled = (column for column in columns() if not np.isnan(column[1][-from_end]))
+        if not _is_total(words, filled, from_end):
             break
         lines.append(int(last.index[-from_end]))
-    return lines
+    for table in waiting:
+        yield _marked(table, [line for line in lines if line in table.data.index])
 
 
-def with_totals(table: AnyTable, lines: list[int]) -> AnyTable:
-    """The table with those of the lines that it holds marked as totals."""
-    if not (lines := [line for line in lines if line in table.data.index]):
+def _marked(table: Table, totals: list[int]) -> Table:
+    if not totals:
         return table
     strays = {}
     for name, cells in table.strays.items():
-        if kept := {line: cell for line, cell in cells.items() if line not in lines}:
-            strays[name] = kept
-    data = table.data.drop(lines).reindex(table.data.index)
-    return replace(table, data=data, totals=lines, strays=strays)
+        if cells.keys() - totals:
+            strays[name] = {line: cell for line, cell in cells.items() if line not in totals}
+    data = table.data.drop(totals).reindex(table.data.index)
+    return replace(table, data=data, totals=totals, strays=strays)
 
 
-def _is_total(names: list[str], columns: Iterable[Ending], from_end: int) -> bool:
-    """Whether a row sums up those above it. Its name is no proof: a shop may be called Total."""
-    if not names:
+def _is_total(words: list[str], columns: Iterable[tuple[_Sums, Array]], from_end: int) -> bool:
+    """Tell whether a row sums up those above it. Its name is no proof: a shop may be called Total.
+
+    Each of the ``columns`` is the sums of its earlier numbers, and its last numbers.
+    """
+    if not words:
         n_sums = 0
-        for column in columns:
-            if not np.isclose(column.above(from_end).total, column.values[-from_end], rtol=1e-4):
+        for earlier, values in columns:
+            if not np.isclose(earlier.plus(values[:-from_end]).total, values[-from_end], rtol=1e-4):
                 return False
-            n_sums += column.values[-from_end] != 0
-        return n_sums >= 2
-    is_bare = any((word := _TOTAL.fullmatch(name)) and not word["mean"] for name in names)
-    signs = [_sums_up(column, from_end, is_bare) for column in columns]
-    return any(signs) or not signs if is_bare else 2 * sum(signs) >= max(len(signs), 1)
-
-
-def _sums_up(column: Ending, from_end: int, may_be_partial: bool) -> bool:
-    """Whether a value is the sum or the mean of the rows above, or of those less other totals."""
-    value, parts = (
-        column.values[-from_end],
-        [column.above(from_end + n) for n in range(_MOST_TOTALS)],
-    )
-    if may_be_partial and abs(value) >= parts[0].peak:
-        return True
-    figures = [part.total / n for part in parts for n in (1, max(1, part.n_numbers))]
-    return bool(np.isclose(figures, value, _ROUNDING, _ROUNDING).any())
+            n_sums += values[-from_end] != 0
+        return bool(n_sums >= 2)
+    is_bare = any(word and not word["mean"] for word in map(_TOTAL.fullmatch, words))
+    signs = []
+    for earlier, values in columns:
+        # The sum or the mean of the rows above, or of those less other totals
+        above = [earlier.plus(values[: -from_end - n]) for n in range(_MOST_TOTALS)]
+        figures = [[sums.total, sums.total / max(1, sums.n_numbers)] for sums in above]
+        may_be_partial = is_bare and abs(values[-from_end]) >= above[0].peak
+        fits = np.isclose(figures, values[-from_end], rtol=_ROUNDING, atol=_ROUNDING).any()
+        signs.append(bool(may_be_partial or fits))
+    if is_bare:
+        return any(signs) or not signs
+    return 2 * sum(signs) >= max(len(signs), 1)

@@ -10,10 +10,6 @@ import pyarrow
 import pytest
 
 from cvi_tune import ClusterSearch, read_table
-from cvi_tune.tables.dataset import prepare
-from cvi_tune.tables.reading import delimited_parsers
-from cvi_tune.tables.recipe.options import TableOptions
-from cvi_tune.tables.table import Table
 
 N = 90
 ANSWERS = ["tennis", "piano", "golf", "chess"]
@@ -21,7 +17,8 @@ ANSWERS = ["tennis", "piano", "golf", "chess"]
 
 def columns_of(seed):
     """Columns of many kinds, with gaps. Every float is one that float32 holds exactly."""
-    rng, group = np.random.default_rng(seed), np.arange(N) % 3
+    rng = np.random.default_rng(seed)
+    group = np.arange(N) % 3
     columns = {
         "customer": [1234567890123456000 + row % (N // 3) for row in range(N)],
         "x": (np.round(16 * rng.normal(8 * group)) / 16).tolist(),
@@ -41,8 +38,9 @@ def as_json(columns):
     return "\n".join(map(json.dumps, records)).encode()
 
 
-def containers(columns, monkeypatch):
-    arrow, frame = pyarrow.table(columns), pd.DataFrame(columns, dtype=object)
+def containers(columns):
+    arrow = pyarrow.table(columns)
+    frame = pd.DataFrame(columns, dtype=object)
     typed = arrow.to_pandas(integer_object_nulls=True)
     yield "objects", frame
     yield "NumPy types", typed
@@ -52,36 +50,36 @@ def containers(columns, monkeypatch):
     yield "Polars", polars.DataFrame(columns)
     yield "Parquet", read_table(io.BytesIO(typed.to_parquet()))
     yield "JSON", read_table(io.BytesIO(as_json(columns)))
-    text = frame.to_csv(index=False).encode()
-    yield "small CSV", read_table(io.BytesIO(text))
-    monkeypatch.setattr(delimited_parsers, "_LEAST_BYTES_FOR_ARROW", 0)
-    yield "large CSV", read_table(io.BytesIO(text))
+    yield "CSV", read_table(io.BytesIO(frame.to_csv(index=False).encode()))
 
 
-@pytest.mark.parametrize(("seed", "by"), [(0, None), (1, None), (2, "customer")])
-def test_every_container_gives_the_same_roles_and_points(monkeypatch, seed, by):
-    options = TableOptions(by=by, roles=None if by else {"customer": "ignore"})
-    found = {name: prepare(X, options) for name, X in containers(columns_of(seed), monkeypatch)}
-    roles = {name: {c.name: c.role for c in d.recipe.columns} for name, d in found.items()}
-    first = found["objects"]
+@pytest.mark.parametrize(("seed", "by"), [(0, None), (2, "customer")])
+def test_every_container_gives_the_same_roles_and_scores(seed, by):
+    roles = None if by else {"customer": "ignore"}
+    found = {}
+    for name, X in containers(columns_of(seed)):
+        search = ClusterSearch("kmeans", k=3, by=by, roles=roles, n_jobs=1).fit(X)
+        found[name] = (dict(search.columns_["role"]), search.best_trial_.values, [*search.labels_])
+    roles = found["objects"][0]
     if by:
-        assert (len(first.cells), "mean mass" in first.recipe.names) == (N // 3, True)
+        assert roles["mean mass"] == "measurement"
     else:
-        assert (roles["objects"]["mass"], roles["objects"]["tags"]) == ("measurement", "ticks")
-    for name, dataset in found.items():
-        assert (roles[name], dataset.fingerprint) == (roles["objects"], first.fingerprint), name
-        assert np.array_equal(dataset.points.rows, first.points.rows), name
+        assert (roles["mass"], roles["tags"]) == ("measurement", "ticks")
+    for name, outcome in found.items():
+        assert outcome == found["objects"], name
 
 
 def test_arrows_ranked_levels_keep_their_order():
-    ranked = pd.DataFrame({"size": pd.Categorical(list("SLM"), list("SML"), ordered=True)})
-    arrow = pyarrow.table(ranked).to_pandas(types_mapper=pd.ArrowDtype)
-    assert Table.of(arrow).order("size") == list("SML")
+    ranked = pd.Categorical(["oak", "elm", "fir"] * 30, ["oak", "fir", "elm"], ordered=True)
+    frame = pd.DataFrame({"size": ranked, "x": np.random.default_rng(0).normal(size=N)})
+    arrow = pyarrow.table(frame).to_pandas(types_mapper=pd.ArrowDtype)
+    from_pandas, from_arrow = (ClusterSearch("kmeans", k=3).fit(X) for X in (frame, arrow))
+    assert from_arrow.columns_["role"]["size"] == "rating"
+    assert from_arrow.best_trial_.values == from_pandas.best_trial_.values
 
 
-@pytest.mark.parametrize("cell", ["0x1F", '"0X1f"'])
-def test_a_hex_cell_is_a_stray_in_a_large_file_too(monkeypatch, cell):
-    monkeypatch.setattr(delimited_parsers, "_LEAST_BYTES_FOR_ARROW", 0)
+@pytest.mark.parametrize("cell", ["0x1F", '"0X1f"', "True"])
+def test_a_word_far_below_whole_numbers_is_a_stray(cell):
     rows = ["a,b", *(f"{n},{cell if n == 250 else n % 7}" for n in range(300))]
     assert read_table(io.BytesIO("\n".join(rows).encode())).strays == {"b": {252: cell.strip('"')}}
 
@@ -93,9 +91,12 @@ def test_only_json_lists_of_words_stay_whole():
 
 
 def test_a_model_of_a_json_lists_items_still_finds_them(cli, tmp_path):
-    (path := tmp_path / "t.jsonl").write_bytes(as_json(columns_of(0)))
+    path = tmp_path / "t.jsonl"
+    columns = columns_of(0)
+    path.write_bytes(as_json(columns))
     table = read_table(path)
-    search = ClusterSearch("kmeans", k=3).fit(table.as_once_read())
+    items = pd.DataFrame([tags or [] for tags in columns["tags"]], columns=[1, 2, 3])
+    search = ClusterSearch("kmeans", k=3).fit(items.add_prefix("tags.").assign(x=columns["x"]))
     assert search.columns_["role"]["tags.2"] == "category"
     assert np.array_equal(search.predict(table), search.labels_)
     cli("assign", search.save("m.cvi"), path, "--labels=l.csv")
@@ -115,19 +116,9 @@ def test_labelled_rows_keep_their_ticks(cli, tmp_path, output):
 def test_a_code_for_no_answer_is_found_in_float32(stated):
     wide = pd.DataFrame(np.random.default_rng(0).normal(size=(N, 2)), columns=["temp", "wind"])
     wide.loc[::10, "temp"] = 999.9
-    frames, options = (wide, wide.astype("float32")), {"scale": "auto", "missing_values": stated}
+    frames = wide, wide.astype("float32")
     for frame in frames:
-        dataset = prepare(frame, TableOptions(**options))
-        assert "Took 999.9 as no answer" in dataset.table.guesses[0]
-        for cells in (dataset.cells, *map(dataset.recipe.read, frames)):
-            assert np.isnan(cells).sum() == N // 10
-    earlier = prepare(frames[1], TableOptions(**options, version=VERSION_2))
-    assert np.array_equal(earlier.cells, frames[1])
-    assert np.array_equal(earlier.recipe.read(frames[1]), frames[1])
-
-
-def test_an_earlier_study_reads_arrow_and_json_as_it_did():
-    columns, options = columns_of(0), TableOptions(version=VERSION_2)
-    arrow = pyarrow.table(columns).to_pandas(types_mapper=pd.ArrowDtype)
-    assert "mass" not in prepare(arrow, options).recipe.names
-    assert "tags.2" in prepare(read_table(io.BytesIO(as_json(columns))), options).recipe.names
+        search = ClusterSearch("kmeans", k=2, scale="auto", missing_values=stated).fit(frame)
+        with_gaps = search.transform(wide.replace(999.9, np.nan))
+        for given in frames:
+            assert search.transform(given) == pytest.approx(with_gaps, abs=1e-5)

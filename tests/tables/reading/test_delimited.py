@@ -1,7 +1,6 @@
-"""Splitting delimited text into cells, by Arrow and by pandas."""
+"""Splitting delimited text into cells."""
 
 import numpy as np
-import pandas as pd
 import pytest
 from file_forms import VALUES, delimited, read
 
@@ -18,18 +17,15 @@ def test_an_odd_line_far_down_a_plain_table(odd, row):
 
 @pytest.mark.parametrize("end", ["", "\n"])
 @pytest.mark.parametrize("note", ["plain", "two\nlines", '5" disk'])
-def test_both_parsers_read_alike(monkeypatch, end, note):
+def test_quoted_cells_are_read_whole(end, note):
     rows = [["a", "b", "c", "note"], *([*row, note] for row in VALUES.tolist())]
     text = delimited(rows).rstrip() + end
     whole = read(text).data
-    monkeypatch.setattr("cvi_tune.tables.reading.delimited_parsers._LEAST_BYTES_FOR_ARROW", 0)
-    pd.testing.assert_frame_equal(read(text).data, whole)
     assert whole[["a", "b", "c"]].to_numpy() == pytest.approx(VALUES)
     assert set(whole["note"]) == {note}
 
 
-def test_an_overlong_line_is_refused_in_a_large_file(monkeypatch):
-    monkeypatch.setattr("cvi_tune.tables.reading.delimited_parsers._LEAST_BYTES_FOR_ARROW", 0)
+def test_an_overlong_line_is_refused_below_the_head():
     with pytest.raises(ValueError, match="Line 302 has more"):
         read("a,b\n" + "1.5,2.5\n" * 300 + "1,5,2.5\n")
 
@@ -48,3 +44,18 @@ def test_lines_are_counted_through_titles_and_broken_cells():
     table = read(text)
     assert table.strays == {"x": {307: "oops"}}
     assert table.data["x"].iloc[-1] == 1000.5
+
+
+@pytest.mark.parametrize("later", ["ok", '"quoted, as it should be"'])
+@pytest.mark.parametrize("line", [5, 301])
+def test_a_quote_that_is_left_open_is_refused_in_a_large_file(line, later):
+    lines = ["spend,visits,note", *["21.25,20.75,ok"] * 20_000]
+    lines[line - 1] = '21.25,20.75,"big spender'
+    lines[9000] = f"21.25,20.75,{later}"
+    with pytest.raises(ValueError, match=f"near line {line} is never closed"):
+        read("\n".join(lines))
+
+
+def test_a_point_far_below_whole_numbers_is_not_taken_for_granted():
+    text = "a;b\n" + "1;2,5\n" * 300 + "1.000;4\n"
+    assert read(text).data["a"].iloc[-1] == 1000

@@ -16,16 +16,20 @@ from file_forms import HEADER, MEASURED, ROWS, TEXT_FORMATS, VALUES, delimited, 
 from helpers import blobs
 from pyarrow import parquet
 
-from cvi_tune import choose_measurements, read_table
+from cvi_tune import ClusterSearch, read_table
 
 TABLE = [HEADER, *ROWS]
 FORMATS = [*TEXT_FORMATS, "xlsx"]
 
 
+def measurements(table):
+    return table.data.drop(table.totals).rename(columns=str.lower)[MEASURED].to_numpy()
+
+
 def assert_clean(content, **options):
-    X = choose_measurements(read(content, **options)).X.rename(columns=str.lower)
-    assert sorted(X.columns) == sorted(MEASURED)
-    assert X[MEASURED].to_numpy() == pytest.approx(VALUES, rel=1e-12)
+    table = read(content, **options)
+    assert table.strays == {}
+    assert measurements(table) == pytest.approx(VALUES, rel=1e-12)
 
 
 @pytest.mark.parametrize("kind", FORMATS)
@@ -104,19 +108,18 @@ def test_bare_numbers(form):
 @pytest.mark.parametrize("spelling", ["", "NA", "n/a", "NaN", "null", "-", "?", "#DIV/0!", "inf"])
 def test_spellings_of_missing(kind, spelling):
     table = read(saved(kind, forms.one_cell("income", lambda _: spelling)(TABLE)))
-    used = choose_measurements(table)
-    assert used.X.to_numpy() == pytest.approx(VALUES[1:])
-    assert (table.strays, used.dropped) == ({}, {"missing values": [1 if kind == "jsonl" else 2]})
+    expected = VALUES.copy()
+    expected[0, 0] = np.nan
+    assert measurements(table) == pytest.approx(expected, nan_ok=True)
+    assert table.strays == {}
 
 
 @pytest.mark.parametrize("kind", FORMATS)
 def test_a_stray_word_is_reported_with_its_line(kind):
-    used = choose_measurements(
-        read(saved(kind, forms.one_cell("income", "about {}".format)(TABLE)))
-    )
-    assert list(used.X.columns) == MEASURED
+    table = read(saved(kind, forms.one_cell("income", "about {}".format)(TABLE)))
+    assert table.strays == {"income": {1 if kind == "jsonl" else 2: f"about {ROWS[0][3]}"}}
     where = {"jsonl": "line 1", "xlsx": "row 2"}.get(kind, "line 2")
-    assert f"'about {ROWS[0][3]}' on {where}." in " ".join(used.account())
+    assert f"'about {ROWS[0][3]}' on {where}." in table.stray_notes()[0]
 
 
 def far_off_cell():
@@ -173,7 +176,8 @@ def test_a_frames_index_is_not_clustered(cli, name):
     (frame.to_csv if name.endswith("csv") else frame.to_parquet)(name)
     out = cli("search", name, "--json", "--algorithms", "kmeans", "--k", "2:4")[1]
     assert json.loads(out)["columns"] == ["x", "y"]
-    assert list(choose_measurements(read_table(name)).X) == ["x", "y"]
+    roles = ClusterSearch("kmeans", k=3).fit(read_table(name)).columns_["role"]
+    assert roles.index[roles == "measurement"].tolist() == ["x", "y"]
 
 
 def test_parquet_counts_a_repeated_text_in_full(cli):
@@ -182,3 +186,33 @@ def test_parquet_counts_a_repeated_text_in_full(cli):
     )
     assert Path("in.parquet").stat().st_size < 10**5
     assert "--max-megabytes" in cli("search", "in.parquet", "--max-megabytes", "1")[2]
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_workbook_is_read_with_no_warning():
+    assert_clean(forms.workbook(notes=NOTES, data=TABLE))
+
+
+@pytest.mark.parametrize(
+    ("cell", "kind", "text"),
+    [
+        (1, pyarrow.time64("ns"), "00:00:00.000000001"),
+        (2**31 - 1, pyarrow.date32(), "2147483647"),
+        ([1], pyarrow.list_(pyarrow.time64("ns")), "00:00:00.000000001"),
+    ],
+)
+def test_a_parquet_column_that_python_cannot_hold_is_text(tmp_path, cell, kind, text):
+    given = pyarrow.table({"x": [1.5, 2.5], "at": pyarrow.array([cell] * 2, kind)})
+    parquet.write_table(given, tmp_path / "in.parquet")
+    table = read_table(tmp_path / "in.parquet")
+    assert table.data["x"].tolist() == [1.5, 2.5]
+    assert text in table.data["at"].iloc[0]
+    table.write(tmp_path / "out.parquet")
+    assert parquet.read_table(tmp_path / "out.parquet").equals(given)
+
+
+def test_a_triangle_of_distances_needs_no_option():
+    table = read("4\nant\nbee 1.5\ncat 7.0 6.5\ndog 7.5 8.0 1.0\n")
+    assert table.data.iloc[-1].tolist() == ["dog", 7.5, 8, 1]
+    labels = ClusterSearch("average", k=2, metric="precomputed").fit(table).labels_
+    assert labels[0] == labels[1] != labels[2] == labels[3]

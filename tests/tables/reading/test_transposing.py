@@ -8,9 +8,7 @@ import pytest
 from helpers import blobs
 from sklearn.metrics import adjusted_rand_score as ari
 
-from cvi_tune.tables.reading.grid import ReadOptions
-from cvi_tune.tables.reading.reader import read_file
-from cvi_tune.tables.reading.transposing import read_transposed
+from cvi_tune import read_table
 
 X, KINDS = blobs(30, n_columns=6)
 DATES = [f"2024-0{month}-01" for month in range(1, 7)]
@@ -19,7 +17,7 @@ DATED = WIDE.set_axis(DATES).rename_axis("date").reset_index()
 
 
 def read(path):
-    return read_file(path, ReadOptions(), read_transposed)
+    return read_table(path, transpose=True)
 
 
 @pytest.mark.parametrize(

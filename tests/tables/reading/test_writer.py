@@ -16,6 +16,8 @@ from file_forms import delimited
 from helpers import blobs
 from pyarrow import parquet
 
+from cvi_tune import read_table
+
 X = blobs(63)[0][[*range(60), 60, 60, 61]].round(3)
 ROWS = [[f"{row:03}", f"café {row}", f"{x:.3f}", f"{y:.3f}"] for row, (x, y) in enumerate(X)]
 ROWS[0][1], ROWS[1][1], ROWS[2][2], ROWS[5][2:] = "=1+1", "-2+3", "n/a", ["9999.000", "-9999.000"]
@@ -99,3 +101,12 @@ def test_a_long_cell_is_kept_whole_or_refused(cli, row, text):
     assert cli("search", "long.csv", "--labels", "out.csv", *QUICK)[0] == 0
     assert pd.read_csv("out.csv")["note"][row] == text
     assert f"(line {row + 2}) is too large" in cli("search", "long.csv", "--labels", "o.xlsx")[2]
+
+
+def test_python_adds_columns_by_position_or_by_line(tmp_path):
+    table = read_table(io.BytesIO(b"id,x\n007,1.50\n008,2.5\n"))
+    table.write(tmp_path / "o.csv", {"cluster": np.array([1, 0]), "x": pd.Series({3: 7})})
+    lines = (tmp_path / "o.csv").read_text().splitlines()
+    assert lines == ["id,x,cluster_new,x_new", "007,1.50,1,", "008,2.5,0,7"]
+    with pytest.raises(ValueError, match=r"End it in \.csv"):
+        table.write(tmp_path / "o.doc")

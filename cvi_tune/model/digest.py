@@ -1,6 +1,9 @@
 """A bounded digest of a new file's rows, from which a model warns of the whole file at once."""
 
+import contextlib
+import warnings
 from collections import Counter
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -11,9 +14,21 @@ from ..tables.reading.grid import frame_of
 from ..tables.recipe.recipe import Recipe
 from ..tables.roles.column import Column, spans_of
 from ..tables.table import Table
-from .files import noting_warnings
 
-_MOST_ROWS, _LEAST_ROWS, _MOST_CELLS = 19_000, 100, 10_000_000
+_MOST_ROWS = 19_000
+_LEAST_ROWS = 100
+_MOST_CELLS = 10_000_000
+
+
+@contextlib.contextmanager
+def noting_warnings() -> Iterator[list[str]]:
+    """Yield a list that holds the warnings of the block once it has ended."""
+    notes: list[str] = []
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", UserWarning)
+        warnings.filterwarnings("ignore", "Column .* holds .* of the variance")  # as it is stated
+        yield notes
+    notes += dict.fromkeys(str(warning.message) for warning in caught)
 
 
 class Digest:
@@ -21,7 +36,9 @@ class Digest:
 
     def __init__(self, recipe: Recipe, n_rows: int) -> None:
         most = min(_MOST_ROWS, max(_LEAST_ROWS, _MOST_CELLS // recipe.width))
-        self._recipe, self._step, self._n_rows = recipe, 1 + n_rows // most, 0
+        self._recipe = recipe
+        self._step = 1 + n_rows // most
+        self._n_rows = 0
         self._columns: list[Column] = []
         self._rows: list[Array] = []
         self._extremes: Array | None = None
@@ -42,9 +59,10 @@ class Digest:
             self._extremes = np.array([np.fmin.reduce(rows), np.fmax.reduce(rows)])
 
     def doubts(self) -> list[str]:
-        recipe, columns = self._recipe, self._columns
+        recipe = self._recipe
+        columns = self._columns
         rows = np.vstack(self._rows if self._extremes is None else [*self._rows, self._extremes])
-        cells, numbers = rows[:, : recipe.width], rows[:, recipe.width :]
+        cells, numbers = np.hsplit(rows, [recipe.width])
         unread = {name: n for name, n in self._n_unread.items() if 2 * n > self._n_rows}
         for column, span in zip(columns, spans_of(columns).values(), strict=True):
             if not unread.keys().isdisjoint(column.names):  # so that no more is said of it

@@ -1,0 +1,188 @@
+"""Labelling a file of any size with a model, a block of rows at a time."""
+
+import os
+from collections import deque
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..output.messages import warn
+from ..points.weights import checked_weights
+from ..tables.reading.options import BLOCK_BYTES, ReadOptions
+from ..tables.reading.reader import open_blocks
+from ..tables.reading.source import Source
+from ..tables.reading.writer import write_blocks
+from ..tables.recipe.distances import labelled_rows, to_searched
+from ..tables.recipe.recipe import Recipe
+from ..tables.recipe.weights import weights_in_column
+from ..tables.table import Table
+from .digest import noting_warnings
+from .drift import drift_counts, drift_facts, drift_table, what_it_lacks
+from .lazy import none_assigned
+from .model import Model, assigned
+from .rows import read_rows
+from .surprises import Surprises
+
+_NEEDS_ALL_LINES = "A model of a log sums up each customer's lines, so it reads them all at once."
+_NEEDS_ALL_PAIRS = "A row's distances may stand on any line, so all lines are read at once."
+_NEEDS_ALL_SERIES = "With --transpose every line holds a part of each series, so all are read."
+
+
+def assign_file(
+    model: Model,
+    source: Source,
+    *,
+    labels: str | os.PathLike[str] | None = None,
+    block_bytes: int | None = BLOCK_BYTES,
+    **reading: Any,
+) -> dict[str, Any]:
+    """Label the rows of a file, as ``cvi-tune assign`` does.
+
+    Delimited text and Parquet are read in blocks, so they may be larger than the memory.
+
+    Parameters
+    ----------
+    model : Model
+        What :func:`cvi_tune.load_model` returned.
+    source : path or binary stream
+        Any file that :func:`cvi_tune.read_table` reads.
+    labels : path, optional
+        Where to write the file's rows with the columns of :meth:`Model.assign`. It ends in .csv,
+        .tsv, .xlsx or .parquet, and is written whole or not at all.
+    block_bytes : int or None
+        The size of a block, which bounds the memory that is used. None reads the file whole.
+    **reading
+        The options of :func:`cvi_tune.read_table`. A file that is read in blocks has no default
+        limit on its rows or megabytes.
+
+    Returns
+    -------
+    dict
+        The command's JSON: ``n_rows``, ``noun``, ``clusters`` with their shares now and before,
+        ``share_moved``, ``unusual_rows``, the notes on the ``table``, ``drift`` and ``drifted``.
+    """
+    recipe = model.recipe
+    are_distances = recipe.metric == "precomputed" and recipe.needed
+    options = _expecting(recipe, **reading)
+    if str(labels).lower().endswith(".xlsx"):
+        options.why_whole = "An Excel output is made at once, unlike .csv, .tsv or .parquet."
+    if recipe.log:
+        options.why_whole = _NEEDS_ALL_LINES
+    if are_distances:
+        options.why_whole = _NEEDS_ALL_PAIRS
+    if options.transpose:
+        options.why_whole = _NEEDS_ALL_SERIES
+    options.block_bytes = None if options.why_whole else block_bytes
+    with open_blocks(source, options) as (blocks, n_rows):
+        tally = _Tally(model, n_rows)
+
+        def prepared() -> Iterator[tuple[Table, Table]]:
+            """Yield what the labels are written beside, and the rows that get them."""
+            for block in blocks():
+                table = _with_learnt_marks(recipe, block)
+                rows = Table.of(table, recipe.needed).without("totals", table.totals)
+                if are_distances:
+                    rows = to_searched(rows, recipe.needed)
+                yield labelled_rows(table, rows), rows
+
+        labelled = ((table, tally.assign(rows)) for table, rows in prepared())
+        if labels:
+            write_blocks(
+                Path(labels), labelled, lambda: (t for t, _ in prepared()), recipe.measured
+            )
+        else:
+            deque(labelled, maxlen=0)
+    return tally.facts()
+
+
+def _expecting(recipe: Recipe, **reading: Any) -> ReadOptions:
+    """Return the options that read a file as the search read its own, where it leaves that open."""
+    marks: dict[Any, str | None] = {}
+    levels: list[Any] = []
+    for column in recipe.as_given:
+        marks |= dict.fromkeys(column.names, column.decimal)
+        levels += [*column.levels, *getattr(column, "options", ()), *column.missing]
+    known = {str(name): marks.get(name) for name in recipe.needed}
+    return ReadOptions(**reading, known=known, levels=list(map(str, levels)))
+
+
+def _with_learnt_marks(recipe: Recipe, table: Table) -> Table:
+    marks = {
+        table.match(c.name): c.decimal for c in recipe.as_given if c.decimal and c.unit is None
+    }
+    marks.pop(None, None)
+    return table.with_marks(marks)
+
+
+class _Tally:
+    """Labels a file's blocks, and counts what is then said of the whole file."""
+
+    def __init__(self, model: Model, n_rows: int) -> None:
+        self._model = model
+        self._surprises = Surprises(model.recipe, n_rows)
+        self._drift: Any = None
+        self._n_unusual = 0
+        # For each cluster, and last for noise
+        self._counts = np.zeros(len(model.names) + 1, int)
+        self._weights: Any = None
+
+    def assign(self, table: Table) -> pd.DataFrame:
+        """Return the frame of :meth:`Model.assign` for a block, by line."""
+        model = self._model
+        if not len(table.data):
+            return none_assigned(bool(model.renamed))
+        with noting_warnings() as doubts:
+            cells, row_map = read_rows(model.recipe, table)
+        found = assigned(model, cells, row_map).set_axis(table.data.index)
+        rows = found.iloc[row_map.first_lines]
+        labels = rows["cluster"].to_numpy()
+        places = pd.Index(model.clusters).get_indexer(labels)  # -1 for noise
+        np.add.at(self._counts, places, 1)
+        self._n_unusual += int(rows["unusual"].sum())
+        named = (table.match(c.name) for c in model.recipe.columns or () if c.weighs_rows)
+        name = next(filter(None, named), None)
+        if name and model.row_shares is not None:
+            if self._weights is None:
+                self._weights = np.zeros(len(self._counts))
+            if table.numbers(name).any():  # row by row, so that no last bit depends on the blocks
+                np.add.at(self._weights, places, np.asarray(weights_in_column(table, name)))
+        self._surprises.add(table, cells, doubts)
+        drift = drift_counts(model, cells, labels)
+        self._drift = drift if self._drift is None else self._drift + drift
+        return found
+
+    def facts(self) -> dict[str, Any]:
+        """Warn of the file's doubts, and return all that is said of it."""
+        model = self._model
+        doubts = self._surprises.doubts()
+        if not model.complete:
+            doubts.append("The model comes from a search that was cut short.")
+        for doubt in doubts:
+            warn(doubt)
+        # Shares are of the weight, if both the search and the file have one.
+        weights = checked_weights(self._weights, len(self._counts))
+        totals = self._counts if weights is None else weights
+        clusters = pd.DataFrame(
+            {
+                "cluster": [*model.clusters, -1],
+                "name": [*model.names, "noise"],
+                "rows": self._counts,
+                "share": totals / totals.sum(),
+                "share_before": model.shares_of_rows if weights is None else model.shares,
+            }
+        )
+        is_listed = (clusters["cluster"] >= 0) | (clusters["share_before"] + self._counts > 0)
+        drift = drift_table(model, self._drift)
+        return {
+            "n_rows": int(self._counts.sum()),
+            "noun": model.recipe.log.noun if model.recipe.log else "row",
+            "clusters": clusters[is_listed].to_dict("records"),
+            "share_moved": float((clusters["share"] - clusters["share_before"]).abs().sum() / 2),
+            "unusual_rows": self._n_unusual,
+            "table": list(filter(None, [*self._surprises.notes(), *doubts, what_it_lacks(model)])),
+            "drift": drift_facts(drift),
+            "drifted": bool(drift["drifted"].any()),
+        }
