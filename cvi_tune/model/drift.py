@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 import pandas as pd
@@ -11,11 +11,10 @@ from scipy.special import entr, erfc
 
 from ..objectives import Array, Matrix
 from ..output.text import counted, figure, percent, shortened
+from ..tables.recipe.recipe import Recipe
 from ..tables.roles.column import Column, owners_of
 from .baseline import Baseline
-
-if TYPE_CHECKING:
-    from .model import Model
+from .vote import Vote
 
 CLUSTERS = "clusters"
 # The chance of a false alarm that is allowed for a whole file
@@ -26,6 +25,19 @@ _LEAST_CHANGE_IN_GAPS = 0.05
 _LEAST_CHANGE_IN_TEXT = 0.15  # as its scores fit the searched rows better than any others
 _MOST_LINES = 12
 _FIELDS = ["drifted", "change", "p_value", "gaps_before", "gaps_now", "what"]
+
+
+class _Model(Protocol):
+    @property
+    def recipe(self) -> Recipe: ...
+    @property
+    def vote(self) -> Vote: ...
+    @property
+    def baseline(self) -> Baseline | None: ...
+    @property
+    def clusters(self) -> Array: ...
+    @property
+    def shares_of_rows(self) -> Array: ...
 
 
 @dataclass
@@ -134,11 +146,11 @@ def _names_of_cells(columns: list[Column]) -> list[Any]:
     return [f"{name} (the column)" if name == CLUSTERS else name for name in names]
 
 
-def _baseline_of(model: "Model") -> Baseline:
+def _baseline_of(model: _Model) -> Baseline:
     return model.baseline or Baseline.of_quartiles(model.recipe)
 
 
-def what_it_lacks(model: "Model") -> str | None:
+def what_it_lacks(model: _Model) -> str | None:
     """Say which tests a model cannot make, if there are any."""
     if model.recipe.metric == "precomputed":
         return "A model of distances has no columns, so only the clusters' shares are tested."
@@ -151,14 +163,14 @@ def what_it_lacks(model: "Model") -> str | None:
     )
 
 
-def drift_counts(model: "Model", cells: Matrix, labels: Array) -> RowCounts:
+def drift_counts(model: _Model, cells: Matrix, labels: Array) -> RowCounts:
     """Count a block of new rows, whose ``labels`` are under the numbers that the user sees."""
-    k = len(model.names)
+    k = len(model.clusters)
     positions = np.where(labels < 0, k, np.searchsorted(model.clusters, labels))
     return RowCounts(_baseline_of(model).count(cells), np.bincount(positions, minlength=k + 1))
 
 
-def drift_table(model: "Model", counts: RowCounts) -> pd.DataFrame:
+def drift_table(model: _Model, counts: RowCounts) -> pd.DataFrame:
     """Return the frame of :meth:`Model.drift`. The tests share the chance of a false alarm."""
     baseline = _baseline_of(model)
     owners = owners_of(model.recipe.read_as)
