@@ -208,7 +208,8 @@ class Table:
         if not items:
             return self
         cells = with_columns(self.cells, pd.DataFrame(items, dtype=object))
-        return replace(self, cells=cells).typed().without("", cells.index.drop(self.data.index))
+        table = replace(self, cells=cells).typed(self.marks)
+        return replace(table, data=table.data.loc[self.data.index])
 
     def with_marks(self, marks: dict[Any, str]) -> "Table":
         """Return the table read with these decimal marks, unless the user or the cells object."""

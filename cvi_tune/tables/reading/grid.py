@@ -67,6 +67,8 @@ def frame_of(names: Iterable[Any], columns: Any, index: pd.Index | None = None) 
 
 def with_columns(frame: pd.DataFrame, new: pd.DataFrame) -> pd.DataFrame:
     """Return a frame in which some columns are replaced or added, all in one step."""
+    if new.columns.empty:
+        return frame.copy(deep=False)
     both = pd.concat([frame, new], axis=1)
     last = {name: position for position, name in enumerate(both.columns.tolist())}
     return both.take(list(last.values()), axis=1)

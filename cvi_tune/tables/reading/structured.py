@@ -31,14 +31,10 @@ def read_json(stream: IO[bytes], options: ReadOptions) -> Iterator[Table]:
     text = "\n".join(lines.values())
     if re.match(r"\s*\[\s*[\[{]", text):
         row_word = "record"
-        records = dict(enumerate(_loaded(text, "The file", "Export it again."), 1))
+        records = dict(enumerate(_loaded(text), 1))
     else:
         row_word = "line"
-        cure = "Put one whole record on each line."
-        records = {
-            n: _loaded(line.strip().removesuffix(","), f"Line {n}", cure)
-            for n, line in lines.items()
-        }
+        records = {n: _loaded(line.strip().removesuffix(","), n) for n, line in lines.items()}
     # A list of answers stays one cell, as in a frame. Any other is spread over columns.
     rows = [flattened(record, _holds_only_text) for record in records.values()]
     lists = {name for row in rows for name, cell in row.items() if isinstance(cell, list)}
@@ -51,12 +47,16 @@ def read_json(stream: IO[bytes], options: ReadOptions) -> Iterator[Table]:
     yield without_blank_rows(Table.of_cells(cells, column_names(names), notes, row_word))
 
 
-def _loaded(text: str, subject: str, cure: str) -> Any:
+def _loaded(text: str, line: int | None = None) -> Any:
     try:
         return json.loads(text)
     except (ValueError, RecursionError) as error:
-        cause = getattr(error, "msg", "it is nested too deeply") if "\n" not in text else error
-        raise TableError(f"{subject} is not valid JSON ({cause}). {cure}") from None
+        if line is None:
+            raise TableError(f"The file is not valid JSON ({error}). Export it again.") from None
+        cause = getattr(error, "msg", "it is nested too deeply")
+        raise TableError(
+            f"Line {line} is not valid JSON ({cause}). Put one whole record on each line."
+        ) from None
 
 
 def _holds_only_text(name: str, items: list[Any]) -> bool:

@@ -30,6 +30,10 @@ def read_triangle(
         if step and min(map(len, rows[1:])) <= _MOST_CELLS_AT_TIP:
             options.check_size(n_rows=len(rows), n_columns=max(map(len, rows)))
             header, rows = _header_and_body(rows, step, options.header)
+            # A few rows of any table may each lack a cell more, but have no diagonal or names.
+            fits_header = header and len(header) == len(rows[0]) < _PROBED_LINES
+            if step < 0 and fits_header and rows[1][0] not in [*(header or ()), rows[0][0]]:
+                return None
             # A lower triangle is filled up at the end, and an upper one before the first number.
             width = max(map(len, [header or [], *rows]))
             n_names = next((at for at, cell in enumerate(rows[0]) if is_number(cell)), 0)

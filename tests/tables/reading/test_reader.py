@@ -123,7 +123,8 @@ def test_a_stray_word_is_reported_with_its_line(kind):
 
 
 def far_off_cell():
-    book, content = openpyxl.Workbook(), io.BytesIO()
+    book = openpyxl.Workbook()
+    content = io.BytesIO()
     book.active["A1"] = book.active["XFD1000000"] = 1
     book.save(content)
     return content.getvalue()
@@ -216,3 +217,8 @@ def test_a_triangle_of_distances_needs_no_option():
     assert table.data.iloc[-1].tolist() == ["dog", 7.5, 8, 1]
     labels = ClusterSearch("average", k=2, metric="precomputed").fit(table).labels_
     assert labels[0] == labels[1] != labels[2] == labels[3]
+
+
+def test_rows_that_happen_to_shrink_are_no_triangle():
+    assert read("a,b,c\n1,2,3\n4,5\n6\n").data["a"].tolist() == [1, 4, 6]
+    assert read("a,b,c\n0,2,3\n0,5\n0\n").data["c"].tolist() == [3, 5, 0]
