@@ -23,16 +23,18 @@ import pandas as pd
 import pyarrow
 from pyarrow import csv, parquet
 
-_K, _N_NUMBERS, _FITTED_ROWS, _PART_ROWS = 5, 8, 20_000, 500_000
-_WORKERS, _WORKER_MEMORY = 2, "2GB"
+_K = 5
+_N_NUMBERS = 8
+_FITTED_ROWS = 20_000
+_PART_ROWS = 500_000
+_WORKERS = 2
+_WORKER_MEMORY = "2GB"
 
 
 def customers(n_rows: int, seed: int) -> pd.DataFrame:
     """An ID, eight measurements and a category."""
-    rng, centres = (
-        np.random.default_rng(seed),
-        np.random.default_rng(0).normal(0, 4, (_K, _N_NUMBERS)),
-    )
+    rng = np.random.default_rng(seed)
+    centres = np.random.default_rng(0).normal(0, 4, (_K, _N_NUMBERS))
     group = rng.integers(_K, size=n_rows)
     frame = pd.DataFrame(rng.normal(centres[group]).round(3)).add_prefix("x")
     frame.insert(0, "id", seed * _PART_ROWS + np.arange(n_rows))
@@ -120,7 +122,8 @@ def in_one_process(folder: Path, sizes: list[int]) -> None:
     apart(make_models, folder)
     for suffix in (".parquet", ".csv"):
         for n_rows in sizes:
-            file, output = folder / f"in{suffix}", folder / f"out{suffix}"
+            file = folder / f"in{suffix}"
+            output = folder / f"out{suffix}"
             apart(make_file, file, n_rows)
             ours, peer = (apart(measured, job, file, output) for job in (assign, assign_by_peer))
             print(
@@ -159,14 +162,14 @@ def on_a_cluster(fit: Callable[[Any], Any], folder: Path) -> tuple[float, ...]:
         LocalCluster(n_workers=_WORKERS, memory_limit=_WORKER_MEMORY, **local) as cluster,
         Client(cluster) as client,
     ):
-        X, workers, start = (
-            dd.read_parquet(folder / "in"),
-            set(client.nthreads()),
-            time.perf_counter(),
-        )
-        labelled, fitted = fit(X), time.perf_counter()
+        X = dd.read_parquet(folder / "in")
+        workers = set(client.nthreads())
+        start = time.perf_counter()
+        labelled = fit(X)
+        fitted = time.perf_counter()
         labelled.to_parquet(folder / "out", overwrite=True)
-        end, peaks = time.perf_counter(), client.run(peak_megabytes)
+        end = time.perf_counter()
+        peaks = client.run(peak_megabytes)
         assert set(peaks) == workers, "A worker was killed."
         assert dd.read_parquet(folder / "out")["cluster"].count().compute() == len(X)
     return fitted - start, end - fitted, max(peaks.values()), peak_megabytes()

@@ -151,7 +151,8 @@ def json_lines(rows, ensure_ascii=False):
 
 
 def workbook(**sheets):
-    book, content = openpyxl.Workbook(write_only=True), io.BytesIO()
+    book = openpyxl.Workbook(write_only=True)
+    content = io.BytesIO()
     for name, rows in sheets.items():
         sheet = book.create_sheet(name)
         for row in rows:

@@ -123,7 +123,8 @@ ODD_CELLS = {
 
 @pytest.mark.parametrize("seed", range(8))
 def test_odd_cells_far_below_the_head(alike, shop_model, seed):
-    rng, frame = np.random.default_rng(seed), shop(420, seed + 1)
+    rng = np.random.default_rng(seed)
+    frame = shop(420, seed + 1)
     for name in rng.choice(list(ODD_CELLS), 4):
         start = rng.integers(210, 420)
         for row in range(start, min(420, start + rng.choice([1, 4, 90]))):
@@ -133,13 +134,15 @@ def test_odd_cells_far_below_the_head(alike, shop_model, seed):
     if seed % 4 == 0:
         sums = frame.apply(pd.to_numeric, errors="coerce").sum().tolist()
         rows.append([*sums[:6], "Total", ""])
-    text, output = delimited(rows, rng.choice([",", ";"])), rng.choice(["csv", "parquet"])
+    text = delimited(rows, rng.choice([",", ";"]))
+    output = rng.choice(["csv", "parquet"])
     assert alike(shop_model, text, int(rng.integers(1200, 3000)), output)["n_rows"] == 420
 
 
 @pytest.mark.parametrize("output", ["csv", "parquet"])
 def test_parquet_whose_later_rows_are_unlike_the_first(alike, shop_model, output):
-    frame, n = shop(120).infer_objects().drop(columns=""), 60
+    frame = shop(120).infer_objects().drop(columns="")
+    n = 60
     day = datetime.datetime(2024, 1, 5)
     table = pyarrow.Table.from_pandas(frame.drop(columns="stock"))
     late = {
@@ -153,7 +156,8 @@ def test_parquet_whose_later_rows_are_unlike_the_first(alike, shop_model, output
     }
     for name, column in late.items():
         table = table.append_column(name, pyarrow.array(column))
-    parquet.write_table(table, content := io.BytesIO(), row_group_size=50)
+    content = io.BytesIO()
+    parquet.write_table(table, content, row_group_size=50)
     assert "stock (1)" in str(alike(shop_model, content.getvalue(), 2000, output)["table"])
 
 

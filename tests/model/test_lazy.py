@@ -5,6 +5,7 @@ import subprocess
 import sys
 from dataclasses import replace
 
+import cloudpickle
 import dask
 import dask.dataframe as dd
 import numpy as np
@@ -13,7 +14,6 @@ import pytest
 from dask.distributed import Client, LocalCluster
 
 from cvi_tune import ClusterSearch, load_model
-from cvi_tune.model import lazy
 
 
 def table(n_rows, seed=0):
@@ -56,7 +56,8 @@ def test_results_have_the_partitions_the_index_and_the_values(model, method):
     found = getattr(model, method)(X)
     assert found.divisions == X.divisions
     assert found.map_partitions(len).compute().tolist() == [0, 100, 80, 0, 80, 100]
-    computed, expected = found.compute(), getattr(model, method)(rows)
+    computed = found.compute()
+    expected = getattr(model, method)(rows)
     assert computed.index.equals(rows.index)
     assert np.ravel(computed).tolist() == pytest.approx(np.ravel(expected).tolist())
     assert np.array_equal(computed.dtypes, found.dtypes)
@@ -80,13 +81,10 @@ def test_nothing_is_computed_until_it_is_asked_for(model):
             found.compute()
 
 
-def test_each_worker_has_one_copy_of_the_model(model):
-    def copy_used(own, rows):
-        vars(own).setdefault("token", np.random.default_rng().integers(2**60))
-        return np.full(len(rows), own.token)
-
-    tokens = lazy.lazily(copy_used, model, dd.from_pandas(NEW, 30), lazy.no_labels()).compute()
-    assert tokens.nunique() <= 2
+def test_all_partitions_share_one_copy_of_the_model(model):
+    graph = dict(model.predict(dd.from_pandas(NEW, 30)).dask)
+    size = len(cloudpickle.dumps(model))
+    assert sum(len(cloudpickle.dumps(task)) >= size for task in graph.values()) == 1
 
 
 def test_drift_adds_up_over_partitions(model):
@@ -110,27 +108,32 @@ def test_all_partitions_settle_the_order_of_dates_and_the_decimal_mark(n_partiti
     assert found.iloc[[0, -1]].to_numpy() == pytest.approx(search.transform(typed))
 
 
+def searched_rows(X, max_rows):
+    """Return the labels of the rows that a search took, which are all that its copy keeps."""
+    search = ClusterSearch("kmeans", k=3, max_rows=max_rows).fit(X)
+    return pickle.loads(pickle.dumps(search)).labels_
+
+
 def test_the_sample_is_uniform_and_the_same_for_any_partitions():
-    frame = table(20_000)
-    uneven = dd.from_pandas(frame, 2).repartition(divisions=[0, 1, 3, 500, 90_000, frame.index[-1]])
-    sample = lazy.sample_of(uneven, 100)
-    pd.testing.assert_frame_equal(sample, lazy.sample_of(dd.from_pandas(frame, 7), 100))
-    assert (len(sample), sample.index.is_unique) == (2000, True)
-    assert sample["spend"].equals(frame["spend"][sample.index])
-    assert np.bincount(sample.index // 10_000) == pytest.approx([200] * 10, abs=45)
+    frame = table(20_000).sort_values("plan").reset_index(drop=True)
+    uneven = dd.from_pandas(frame, 2).repartition(divisions=[0, 1, 3, 100, 18_000, 19_999])
+    labels = searched_rows(uneven, 100)
+    assert labels.tolist() == searched_rows(dd.from_pandas(frame, 7), 100).tolist()
+    assert len(labels) == 2000
+    assert np.bincount(labels) == pytest.approx([667] * 3, abs=70)
 
 
 @pytest.mark.parametrize("max_rows", [100, None])
 def test_a_small_frame_is_searched_whole(max_rows):
     X, rows = with_empty_partitions(NEW)
-    assert lazy.sample_of(X, max_rows).index.equals(rows.index)
+    assert len(searched_rows(X, max_rows)) == len(rows)
 
 
-def test_a_wide_frame_gives_fewer_rows(monkeypatch):
-    X = dd.from_pandas(NEW, 2)
-    for cells, n_rows in ((450, 150), (30, 20)):
-        monkeypatch.setattr(lazy, "_MOST_CELLS", cells)
-        assert len(lazy.sample_of(X, 20)) == n_rows
+def test_a_wide_frame_gives_fewer_rows():
+    narrow = table(6000)[["spend"]]
+    wide = narrow.join(pd.DataFrame(np.zeros((6000, 4999), bool), narrow.index).add_prefix("x"))
+    search = ClusterSearch("kmeans", k=3, max_rows=300, roles={"x*": "ignore"})
+    assert len(pickle.loads(pickle.dumps(search.fit(dd.from_pandas(wide, 2)))).labels_) == 5000
 
 
 def test_what_needs_all_rows_at_once_is_refused(tmp_path):
@@ -162,7 +165,11 @@ def test_a_search_fits_a_sample_and_labels_every_row_lazily():
     assert isinstance(search.fit(NEW).labels_, np.ndarray)
 
 
-def test_telling_a_lazy_frame_imports_nothing():
-    assert (lazy.is_lazy(dd.from_pandas(NEW, 2)), lazy.is_lazy(NEW)) == (True, False)
-    code = "import sys, cvi_tune.model.lazy as m; print(m.is_lazy([]), 'dask' in sys.modules)"
-    assert subprocess.check_output([sys.executable, "-c", code], text=True) == "False False\n"
+def test_a_pandas_frame_needs_no_dask(tmp_path):
+    ClusterSearch("kmeans", k=3).fit(NEW).save(tmp_path / "m.cvi")
+    code = (
+        "import sys, cvi_tune; model = cvi_tune.load_model(sys.argv[1]); "
+        "model.predict({'spend': 1, 'visits': 2, 'plan': 'free'}); print('dask' in sys.modules)"
+    )
+    said = subprocess.check_output([sys.executable, "-c", code, tmp_path / "m.cvi"], text=True)
+    assert said == "False\n"

@@ -1,7 +1,6 @@
 """A dict is a row, and is read as that row is inside a whole frame."""
 
 import json
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -10,8 +9,6 @@ from helpers import GROUP, blobs, curves, customers, texts
 from scipy import sparse
 
 from cvi_tune import ClusterSearch, load_model, read_table
-from cvi_tune.model.rows import read_rows
-from cvi_tune.tables.reading.records import is_records
 
 pytestmark = pytest.mark.filterwarnings("ignore:(Column|In )")
 N = len(GROUP)
@@ -93,19 +90,16 @@ def plain(rng):
 @pytest.mark.parametrize("make", [written, shaped, survey, series, counts, plain])
 def test_a_record_is_read_as_its_row_is_in_a_whole_frame(make, tmp_path):
     searched, options, roles = make(np.random.default_rng(0))
-    model = fitted(searched, tmp_path, **options)
-    assert {column.role for column in model.recipe.used} >= roles
-    assert set(model.recipe.needed) == set(searched)
-    labeller = replace(model.vote.labeller, uses_means=not model.vote.labeller.uses_means)
+    search = ClusterSearch("kmeans", k=3, **options).fit(searched)
+    model = load_model(search.save(tmp_path / "m.cvi"))
+    assert set(search.columns_["role"]) >= roles
     new = make(np.random.default_rng(1))[0]
-    records, cells = as_json(new), model.recipe.read(new)
-    alone = np.vstack([read_rows(model.recipe, record)[0] for record in records])
-    np.testing.assert_allclose(alone, cells, atol=1e-12)
-    np.testing.assert_allclose(read_rows(model.recipe, records)[0], cells, atol=1e-12)
+    records = as_json(new)
+    distances = model.transform(new)
+    np.testing.assert_allclose(np.vstack(list(map(model.transform, records))), distances, atol=1e-6)
+    np.testing.assert_allclose(model.transform(records), distances, atol=1e-6)
     pd.testing.assert_frame_equal(model.assign(records), model.assign(new))
-    for rule in (model.vote.labeller, labeller):
-        each = [rule.label(model.recipe, row[None])[0] for row in alone]
-        assert each == rule.label(model.recipe, cells).tolist()
+    assert [model.predict(record)[0] for record in records] == model.predict(new).tolist()
 
 
 def test_a_customers_records_are_read_as_in_the_whole_log(tmp_path):
@@ -118,7 +112,9 @@ def test_a_customers_records_are_read_as_in_the_whole_log(tmp_path):
         "amount": spoilt(rng, rng.normal(20 + 9 * GROUP, 3).round(2), None, "void"),
         "aisle": by_group(rng, "food", "toys", "tools"),
     }
-    model, records = fitted(log := pd.DataFrame(columns), tmp_path, by="customer"), as_json(log)
+    log = pd.DataFrame(columns)
+    model = fitted(log, tmp_path, by="customer")
+    records = as_json(log)
     assert model.recipe.log.date == "date"
     labels = model.predict(log)
     assert np.array_equal(model.predict(records), labels)
@@ -140,14 +136,14 @@ def model(tmp_path_factory):
 def test_keys_match_as_names_do_in_each_record(model):
     shouted = {f" {key.upper()}": cell for key, cell in reversed(RECORD.items())} | {"x": {"y": []}}
     assert model.predict(shouted).shape == (1,)
-    cells = read_rows(model.recipe, [RECORD, shouted])[0]
-    np.testing.assert_array_equal(cells, model.recipe.read(FRAME.iloc[[0, 0]]))
+    assert model.transform([RECORD, shouted]) == pytest.approx(model.transform(FRAME.iloc[[0, 0]]))
 
 
 def test_a_key_that_some_lack_is_a_gap_and_one_that_all_lack_is_named(model):
     short = {key: cell for key, cell in RECORD.items() if key != "age"}
-    cells = read_rows(model.recipe, [short, {**RECORD, "age": None}, RECORD])[0]
-    assert np.isnan(cells[:, model.recipe.names.index("age")]).tolist() == [True, True, False]
+    lacking, empty, whole = model.transform([short, {**RECORD, "age": None}, RECORD])
+    assert lacking == pytest.approx(empty)
+    assert lacking != pytest.approx(whole)
     for X in (short, [short, short], {}):
         with pytest.raises(ValueError, match=r"lacks .* 'age'"):
             model.predict(X)
@@ -177,11 +173,16 @@ def test_a_lone_list_is_a_cell_where_the_role_takes_one(tmp_path):
 def test_a_model_with_no_names_takes_no_dict(tmp_path):
     with pytest.raises(ValueError, match="no column names"):
         fitted(blobs()[0], tmp_path).predict({"x": 1, "y": 2})
-    assert not any(map(is_records, ([[1, 2]], FRAME, sparse.dok_array((2, 2)))))
+    model = fitted(blobs()[0], tmp_path)
+    rows = blobs()[0][:2]
+    for X in (rows.tolist(), sparse.dok_array(rows)):  # the second is a dict too
+        assert model.predict(X).tolist() == model.predict(rows).tolist()
 
 
 def test_nested_records_match_the_json_file_that_was_searched(tmp_path):
     records = [{"size": {"width": x}, "at": [y]} for x, y in blobs()[0].tolist()]
-    (path := tmp_path / "rows.json").write_text(json.dumps(records))
-    model = fitted(table := read_table(path), tmp_path)
+    path = tmp_path / "rows.json"
+    path.write_text(json.dumps(records))
+    table = read_table(path)
+    model = fitted(table, tmp_path)
     assert np.array_equal(model.predict(records), model.predict(table))

@@ -95,7 +95,7 @@ def test_a_model_of_a_json_lists_items_still_finds_them(cli, tmp_path):
     columns = columns_of(0)
     path.write_bytes(as_json(columns))
     table = read_table(path)
-    items = pd.DataFrame([tags or [] for tags in columns["tags"]], columns=[1, 2, 3])
+    items = pd.DataFrame([dict(enumerate(tags or [], 1)) for tags in columns["tags"]])
     search = ClusterSearch("kmeans", k=3).fit(items.add_prefix("tags.").assign(x=columns["x"]))
     assert search.columns_["role"]["tags.2"] == "category"
     assert np.array_equal(search.predict(table), search.labels_)

@@ -26,7 +26,8 @@ def test_assign_reads_a_labels_file_as_its_source(cli, kind):
     assert cli("search", "t.csv", *QUICK, "--labels=l.csv", "--save=m.cvi")[0] == 0
     original = cli("assign", "m.cvi", "t.csv", "--json")[1]
     assert cli("assign", "m.cvi", "l.csv", "--json", "--labels=a.csv")[1] == original
-    before, after = pd.read_csv("l.csv"), pd.read_csv("a.csv")
+    before = pd.read_csv("l.csv")
+    after = pd.read_csv("a.csv")
     assert after["cluster_new"].equals(before["cluster"])
     assert after[list(before)].equals(before)
 

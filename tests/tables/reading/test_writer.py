@@ -20,7 +20,10 @@ from cvi_tune import read_table
 
 X = blobs(63)[0][[*range(60), 60, 60, 61]].round(3)
 ROWS = [[f"{row:03}", f"café {row}", f"{x:.3f}", f"{y:.3f}"] for row, (x, y) in enumerate(X)]
-ROWS[0][1], ROWS[1][1], ROWS[2][2], ROWS[5][2:] = "=1+1", "-2+3", "n/a", ["9999.000", "-9999.000"]
+ROWS[0][1] = "=1+1"
+ROWS[1][1] = "-2+3"
+ROWS[2][2] = "n/a"
+ROWS[5][2:] = ["9999.000", "-9999.000"]
 HEADER = ["id", "@cluster", "x", "y"]
 QUICK = ("--algorithms", "kmeans", "--k", "2:4", "--missing", "drop")
 
