@@ -50,9 +50,6 @@ def column_names(header: list[Any] | None, n_columns: int = 0) -> list[str]:
     return list(names)
 
 
-ReadOptions = dict  # as tests/tables/recipe still imports it from here
-
-
 def named(frame: pd.DataFrame, names: Iterable[Any]) -> pd.DataFrame:
     """Return a frame under these names, of which a tuple stays one name."""
     frame = frame.copy(deep=False)

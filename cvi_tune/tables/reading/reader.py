@@ -130,10 +130,5 @@ def _reader_of(start: bytes) -> Callable[[IO[bytes], ReadOptions], Iterator[Tabl
     return read_json if _JSON.match(start.replace(b"\0", b"")) else read_delimited
 
 
-def read_file(source: Source, *_: object) -> Table:
-    """Call :func:`read_table`, for tests/tables/recipe."""
-    return read_table(source)
-
-
 def _stamp(path: Path | None) -> tuple[int, int] | None:
     return (path.stat().st_size, path.stat().st_mtime_ns) if path and path.is_file() else None

@@ -44,9 +44,6 @@ def read_triangle(
     return None
 
 
-read_distances = None  # tests/tables/recipe still imports it
-
-
 def _split(lines: list[str], delimiter: str) -> list[Row]:
     """Split each line, less the empty cells at its end."""
     return split_rows([line.rstrip(f"{delimiter} ") for line in lines], delimiter)[0]
