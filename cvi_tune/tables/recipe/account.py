@@ -14,9 +14,9 @@ from ..roles.every import ROLES
 from ..roles.numbers import Measurement
 from ..table import Table
 from .coders import Blank, Coder
-from .derived import lines_in_words
 from .odd_rows import odd_rows
 from .recipe import Recipe
+from .wording import lines_in_words
 
 _SCALED = {None: "Not scaled", "standard": "Standardised", "robust": "Scaled robustly"}
 _FACTS = ["role", "done", "why", "influence", "gaps"]
@@ -74,9 +74,9 @@ class Account:
             notes=_treatment(recipe, by_column) + table.notes + table.guesses + strays,
             guesses=_guesses(recipe) + table.guesses + strays[:3],
             doubts=odd_rows(table, recipe.used, cells, noun) + table.doubts,
-            row_word=table.grid.row_word,
+            row_word=table.row_word,
             noun=noun,
-            source=table.grid.source,
+            source=table.source,
         )
 
     def facts(self) -> dict[str, Any]:

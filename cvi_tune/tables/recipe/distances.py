@@ -9,10 +9,9 @@ import pandas as pd
 from ...objectives import Array
 from ...output.messages import worded
 from ...output.text import counted, listed
-from ..reading.grid import TableError, as_pandas, as_sparse, column_names, is_frame
-from ..reading.reader import name_of
+from ..reading.grid import TableError, as_pandas, as_sparse, column_names, is_frame, named
+from ..reading.transposing import name_of
 from ..table import Table
-from .derived import derived_table
 from .names import matching
 from .options import TableOptions
 from .pairs import Pairs, lacking
@@ -226,22 +225,19 @@ def _as_table(table: Table, found: Distances, header: list[str], kept: list[Any]
     """Tabulate the distances after the ``kept`` columns. Rows with no line count from 1."""
     index = table.data.index if found.keeps_rows else pd.RangeIndex(1, len(found.names) + 1)
     parts = [*map(table.written, kept), pd.DataFrame(found.matrix, index)]
-    cells = pd.concat(parts, axis=1, ignore_index=True)
     names = kept + column_names(kept + header)[len(kept) :]
+    cells = named(pd.concat(parts, axis=1), names)
     note = f"Read a {found.layout} as the distances of {counted(len(found.names), 'name')}"
     note += ", and took each gap from across the diagonal." if found.layout == "matrix" else "."
-    word = table.grid.row_word if found.keeps_rows else "name"
-    square = derived_table(table.noting(notes=[note]), cells, names, table.marks, word)
-    if found.keeps_rows:
-        return replace(square, dropped=table.dropped)
-    # As a category, 007 stays as it is.
-    named = Table.of(pd.DataFrame({"name": found.names}, dtype="category"))
-    named = replace(
-        named, grid=replace(named.grid, cells=named.grid.cells.astype(object), row_word=word)
+    square = Table(cells, cells, names, [*table.notes, note], source=table.source).typed(
+        table.marks
     )
-    return _OfNames(**vars(square), names=_indexed(named, index))
+    if found.keeps_rows:
+        return replace(square, row_word=table.row_word, dropped=table.dropped)
+    cells = pd.DataFrame({"name": found.names}, index, dtype=object)
+    of_names = Table(cells, cells, ["name"], row_word="name", kinds={"name": "text"})
+    return _OfNames(**vars(replace(square, row_word="name")), names=of_names)
 
 
 def _indexed(table: Table, index: pd.Index) -> Table:
-    grid = replace(table.grid, cells=table.grid.cells.set_axis(index))
-    return replace(table, data=table.data.set_axis(index), grid=grid)
+    return replace(table, data=table.data.set_axis(index), cells=table.cells.set_axis(index))

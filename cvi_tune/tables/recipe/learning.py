@@ -44,7 +44,7 @@ from .proofs import are_row_numbers
 from .recipe import Coding, Recipe, read_cells
 from .scaling import Scaling, check_scale
 from .spellings import hint_of_misspelt_names
-from .surprises import quantiles_of
+from .unlike import quantiles_of
 from .weights import check_clustered, checked_column_weights, weights_in_column
 
 _ROWS_TO_LEARN_FROM = 20_000

@@ -9,16 +9,17 @@ import pandas as pd
 from ...objectives import Array
 from ...output.text import counted
 from ..reading.dates import DAY_SECONDS, date_text
+from ..reading.grid import frame_of
 from ..roles.column import Column
 from ..table import Table
 from .arrays import as_codes
 from .customers import Customers
-from .dated import dates_in, doubts_of_dates
-from .derived import derived_table, lines_in_words
+from .dated import doubts_of_dates
 from .log_curves import check_steps, curve_names, laid_out, places_among
 from .names import noun_of
 from .notation import as_learnt
 from .stray_dates import usual_period
+from .wording import lines_in_words
 
 LINES = "lines"
 RECENCY = "days since last"
@@ -73,7 +74,7 @@ class Log:
         doubts: list[str] = []
         if self.date is not None:
             date = names[self.date]
-            dates = dates_in(table, date, self.is_day_first)
+            dates = table.dates(date, self.is_day_first)
             days = self._days(table, date, dates.days)
             found[RECENCY], doubts = self._recency(table, date, np.floor(days), customers)
             doubts += doubts_of_dates(table, date, dates)
@@ -101,9 +102,9 @@ class Log:
             name = names[column.name]
             cells = table.written(name) if column.unit is None else table.data[name]
             found[column.name] = _first_given(cells, customers)
-        frame = pd.DataFrame(dict(enumerate(found.values())), table.data.index[customers.first])
-        marks = {column.name: column.decimal for column in self.carried}
-        summary = derived_table(table, frame, list(found), marks, table.grid.row_word)
+        frame = frame_of(found, found, table.data.index[customers.first])
+        summary = Table(frame, frame, list(found), table.notes, table.row_word, source=table.source)
+        summary = summary.typed({column.name: column.decimal for column in self.carried})
         return summary.noting(guesses=table.guesses, doubts=doubts), customers
 
     def _days(self, table: Table, name: Any, days: Array) -> Array:
@@ -133,7 +134,7 @@ class Log:
             return today - last[:-1], []
         return today - last[:-1], [
             f"Column {name!r} has {counted(len(lines), 'date')} far from all the others, on "
-            f"{lines_in_words(table.grid.row_word, lines, 6)}. Recency counts "
+            f"{lines_in_words(table.row_word, lines, 6)}. Recency counts "
             f"from {date_text(today)}. Mend or empty any that is mistyped."
         ]
 

@@ -22,7 +22,6 @@ from ..table import Table
 from .arrays import as_codes, extent
 from .choosing import Asked, RoleChooser, checked_roles
 from .customers import Customers
-from .dated import dates_in
 from .log import LINES, RECENCY, Log, share_names
 from .log_curves import are_curves, curve_names, laid_out, places_among, regular_steps
 from .names import matching, words_of
@@ -115,7 +114,7 @@ def _find_date(log: Log, columns: list[Column], table: Table, customers: Custome
     texts = (column.name for column in columns if column.why is Reason.MANY_LEVELS)
     days = None
     for name in chain(names, (name for name in texts if _spells_dates(table, name))):
-        dates = dates_in(table, name)
+        dates = table.dates(name)
         first, last = extent(np.floor(dates.days))
         # A spreadsheet gives a time of day the date of its first day.
         if first < last or (days is None and first == last):
@@ -135,7 +134,7 @@ def _spells_dates(table: Table, name: Any) -> bool:
     """Whether a column of text holds dates in a rarer spelling, such as Mon, 5 Feb 2024."""
     if table.kinds[name] != "text":
         return False
-    dates = dates_in(table.some_rows(_PROBED_DATES), name)
+    dates = table.some_rows(_PROBED_DATES).dates(name)
     n_read = np.isfinite(dates.days).sum()
     return n_read > _MOSTLY * (n_read + dates.is_unread.sum())
 

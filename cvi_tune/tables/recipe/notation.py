@@ -1,14 +1,10 @@
 """Reading new rows with the decimal marks, units, dates and codes for no answer of the search."""
 
 from dataclasses import replace
-from typing import Any
 
-import numpy as np
-
-from ..reading.cells import Reading
 from ..roles.column import Column
 from ..table import Table
-from .dated import dates_in, holds_dates, warn_of_dates
+from .dated import holds_dates, warn_of_dates
 from .gap_codes import with_gap_codes
 from .units import read_in_unit
 
@@ -32,22 +28,13 @@ def as_learnt(table: Table, columns: list[Column]) -> Table:
             # Dates are measured only if that was asked for. Else one is a stray, even alone.
             is_guessed = column.is_read_as_numbers and column.keeps_columns and not column.is_asked
             if is_guessed and table.kinds[name] == "dates":
-                numbers[name] = _without_dates(table, name)
-    table = with_gap_codes(_with_numbers(table.with_marks(marks), numbers), codes)
+                numbers[name] = replace(table, kinds=table.kinds | {name: "text"}).numbers(name)
+    table = with_gap_codes(table.with_marks(marks).with_numbers(numbers), codes)
     days = {}
     for column in columns:
         is_measured = column.is_one_number and column.is_asked and not column.levels
         if is_measured and (column.is_date or holds_dates(table, column.name)):
-            dates = dates_in(table, column.name, column.is_day_first)
+            dates = table.dates(column.name, column.is_day_first)
             warn_of_dates(table, column.name, dates)
-            days[column.name] = Reading("numbers", dates.days)
-    return _with_numbers(table, days)
-
-
-def _with_numbers(table: Table, columns: dict[Any, Reading]) -> Table:
-    return table.with_numbers(columns) if columns else table  # which spares one row a copy
-
-
-def _without_dates(table: Table, name: Any) -> Reading:
-    values = replace(table, kinds=table.kinds | {name: "text"}).numbers(name)
-    return Reading("numbers", values, np.flatnonzero(np.isnan(values) & table.data[name].notna()))
+            days[column.name] = dates.days
+    return table.with_numbers(days, has_strays=False)

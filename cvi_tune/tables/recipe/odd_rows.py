@@ -12,7 +12,7 @@ from ..roles.column import Column, with_starts
 from ..roles.numbers import Measurement
 from ..table import Table
 from .arrays import thinned, without_gaps
-from .derived import lines_in_words
+from .wording import lines_in_words
 
 _NEARLY_EMPTY = 0.4  # of the cells that the usual row has
 _LEAST_COLUMNS = 4
@@ -36,7 +36,7 @@ def odd_rows(table: Table, used: list[Column], cells: Array, noun: str) -> list[
     }
     doubts = [
         f"{counted(len(rows), noun)} {'seem' if len(rows) > 1 else 'seems'} to {fault}: "
-        f"{lines_in_words(table.grid.row_word, table.data.index[rows], 6)}."
+        f"{lines_in_words(table.row_word, table.data.index[rows], 6)}."
         for fault, rows in found.items()
         if rows
     ]
@@ -57,7 +57,7 @@ def _of_extremes(table: Table, used: list[Column], cells: Array, explained: list
         if isinstance(column, Measurement):
             rows = np.setdiff1d(_extremes(cells[:, at]), explained)
             if len(rows):
-                lines = lines_in_words(table.grid.row_word, table.data.index[rows])
+                lines = lines_in_words(table.row_word, table.data.index[rows])
                 shown = listed(f"{value:.10g}" for value in cells[rows, at])
                 found.append(f"{shortened(column.name, 40)} has {shown} ({lines})")
     if not 0 < len(found) <= _MOST_WITH_EXTREMES:

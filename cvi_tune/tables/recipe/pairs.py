@@ -10,7 +10,7 @@ from ...output.text import counted
 from ...points.lattice import are_whole
 from ..reading.cells import distinct_cells
 from ..reading.grid import TableError
-from ..reading.reader import name_of
+from ..reading.transposing import name_of
 from ..table import Table
 
 _ROUNDING = 1e-6  # of the greatest distance
@@ -46,7 +46,7 @@ class Pairs(NamedTuple):
     def matrix(self, rows: list[str], columns: list[str]) -> Array:
         """Return the distance from each name of ``rows`` to each of ``columns``, or refuse."""
         lines = self.table.data.index
-        word = self.table.grid.row_word
+        word = self.table.row_word
         unnamed = lines[self.ends.min(axis=1) < 0]
         if len(unnamed):
             raise TableError(f"The pair on {word} {unnamed[0]} lacks a name. Fill it in.")

@@ -24,8 +24,8 @@ from .distances import to_searched
 from .log import Log
 from .notation import as_learnt
 from .scaling import Scaling
-from .surprises import warn_of_unlike_columns, warn_of_unseen_codes
 from .table_coding import TableCoding
+from .unlike import warn_of_unlike_columns, warn_of_unseen_codes
 from .views import View
 
 Coding = Scaling | TableCoding

@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ...objectives import Array
 from ...output.text import listed
-from ..reading.cells import Reading, holds_lists
-from ..reading.numbers import is_missing, tidy
+from ..reading.cells import holds_lists, is_numeric
 from ..reading.quantities import (
     are_units,
     commonest,
@@ -65,11 +65,11 @@ def find_units(table: Table, name: Any, is_asked: bool) -> Units | None:
     if is_read and not any(parse_quantity(cell, endings) for cell in strays):
         return None
     unit = commonest(units)
-    return Units(unit, table.grid.decimal or decimal_of(found), sorted(set(units) - {unit}))
+    return Units(unit, table.decimal or decimal_of(found), sorted(set(units) - {unit}))
 
 
 def _may_have_units(table: Table, name: Any) -> bool:
-    is_typed = table.positions[name] in table.grid.plain or table.kinds[name] in ("dates", "empty")
+    is_typed = is_numeric(table.cells[name]) or table.kinds[name] in ("dates", "empty")
     if (is_typed and name not in table.strays) or is_named_as_id(name):
         return False
     cells = table.written(name)
@@ -78,7 +78,7 @@ def _may_have_units(table: Table, name: Any) -> bool:
 
 def read_in_unit(
     table: Table, name: Any, unit: str, decimal: str, cells_alone: bool = False
-) -> Reading:
+) -> Array:
     """Read a column in one unit, which also says what a bare m or B means, unless told not to."""
     endings = {} if cells_alone else endings_beside(unit)
 
@@ -88,6 +88,4 @@ def read_in_unit(
         return quantity.value_in(unit, mark) if quantity else None
 
     codes, distinct = table.distinct(name, as_written=True)
-    values = np.array([*map(value_of, distinct), None], float)
-    is_stray = np.isnan(values) & [*(not is_missing(tidy(cell)) for cell in distinct), False]
-    return Reading("numbers", values[codes], np.flatnonzero(is_stray[codes]))
+    return np.array([*map(value_of, distinct), None], float)[codes]

@@ -19,7 +19,7 @@ def weights_in_column(table: Table, name: Any) -> Array | None:
     lines = table.data.index[~(values >= 0)]
     if len(lines):
         raise TableError(
-            f"The weight {name!r} is missing or negative on {table.grid.row_word} {lines[0]}. "
+            f"The weight {name!r} is missing or negative on {table.row_word} {lines[0]}. "
             "Use 0 for a row that should not count."
         )
     return checked_weights(values, len(values))

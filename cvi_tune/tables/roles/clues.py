@@ -184,7 +184,7 @@ class Clues:
     @property
     def ranks(self) -> list[Any] | None:
         """The levels in the order that the table gives them, if that order counts."""
-        return self.table.order(self.name) if self.table.grid.has_ranks else None
+        return self.table.order(self.name) if self.table.has_ranks else None
 
 
 def _is_axis(name: Any) -> bool:

@@ -14,7 +14,7 @@ from ..reading.levels import spelling_of
 from ..recipe.amounts import are_amounts, knee_of
 from ..recipe.arrays import extent, present, without_gaps
 from ..recipe.coders import Coder, Number
-from ..recipe.dated import dates_in, holds_dates, warn_of_dates
+from ..recipe.dated import holds_dates, warn_of_dates
 from ..recipe.names import FEW_VALUES, words_of
 from ..recipe.variable import Pick, Variable
 from ..table import Table
@@ -42,7 +42,7 @@ class Numbers(Column):
     @classmethod
     def given(cls, clues: Clues) -> Column:
         if holds_dates(clues.table, clues.name):
-            dates = dates_in(clues.table, clues.name)
+            dates = clues.table.dates(clues.name)
             if not np.isnan(dates.days).all():
                 warn_of_dates(clues.table, clues.name, dates)
                 return cls(clues.name, is_date=True, is_day_first=dates.is_day_first)
@@ -53,7 +53,7 @@ class Numbers(Column):
         if self.levels:
             return super().read(table)
         if self.is_date and holds_dates(table, self.name):
-            values = dates_in(table, self.name, self.is_day_first).days
+            values = table.dates(self.name, self.is_day_first).days
         else:
             values = table.numbers(self.name)
         return np.where(np.isfinite(values), values, np.nan if self.fill is None else self.fill)

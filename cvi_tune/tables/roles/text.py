@@ -79,7 +79,7 @@ class Embedding(Column):
             if len(vector) != self.width:
                 raise TableError(
                     f"Column {self.name!r} holds lists of {self.width} numbers, but "
-                    f"{table.grid.row_word} {cells.index[row]} has {len(vector)}. Make them all in "
+                    f"{table.row_word} {cells.index[row]} has {len(vector)}. Make them all in "
                     "the same way."
                 )
             if np.isfinite(vector).all():
