@@ -4,9 +4,10 @@ import contextlib
 import functools
 import io
 import re
+import warnings
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from itertools import chain
+from itertools import chain, tee
 from typing import IO, Any
 
 import pandas as pd
@@ -16,7 +17,7 @@ from .dialect import HEAD_BYTES, HEAD_LINES, Dialect, find_dialect, split_rows, 
 from .grid import TableError, column_names
 from .layout import without_blank_rows
 from .options import ReadOptions
-from .source import as_utf8, count_lines, text_chunks
+from .source import as_utf8, count_lines, joined, text_chunks
 from .triangle import read_triangle
 
 _MOST_ROW_BYTES = 2**26
@@ -42,8 +43,9 @@ def read_delimited(stream: IO[bytes], options: ReadOptions) -> Iterator[Table]:
     del head[HEAD_LINES:]
     lines = as_utf8(b"\n".join(head), 1, notes).decode().split("\n")
     if not options.block_bytes:
-        chunks = list(chunks)
-        triangle = read_triangle(lines, [text, *chunks], options, notes)
+        chunks, spare = tee(chunks)
+        triangle = read_triangle(lines, chain([text], spare), options, notes)
+        del spare  # or it would keep every chunk
         if triangle:
             yield triangle
             return
@@ -94,7 +96,7 @@ def _whole_rows(
     size = options.block_size(len(dialect.plain))
     line = dialect.first_line
     text = b""
-    for chunk in chunks if options.block_bytes else [b"".join(chunks)]:
+    for chunk in chunks if options.block_bytes else [joined(chunks)]:
         text += chunk
         while len(text) > size + _FENCE_BYTES:
             end = text.rfind(b"\n", 0, int(size)) + 1
@@ -125,7 +127,8 @@ def _block(text: bytes, lines: range, dialect: Dialect) -> Table:
 
     texts = {position: object for position in plain if not plain[position]}
     gaps = dict.fromkeys(plain.keys() - texts, _PLAIN_MISSING)
-    cells = parse(None, dtype=texts, na_values=gaps)
+    with warnings.catch_warnings(action="ignore", category=pd.errors.DtypeWarning):
+        cells = parse(None, dtype=texts, na_values=gaps)
     # Further down, a plain column may hold words, or a point that may group thousands.
     types = cells.dtypes.tolist()
     unlike = sorted(position for position in gaps if types[position].kind not in plain[position])
@@ -157,6 +160,8 @@ def _parse(
     # Skipping spaces slows the parser by a half, so it is done only where a cell starts with one.
     padding = rb" (?<![^%b\n] )" % re.escape(delimiter.encode())
     is_padded = b" " in text and bool(re.search(padding, text))
+    # Parsing in pieces is quicker, but pandas 2 cuts an overlong row that starts a piece.
+    is_regular = delimiter != " " and count_lines(text, delimiter) == len(lines) * (width - 1)
 
     def read(rows: bytes, index: Any) -> pd.DataFrame:
         cells = pd.read_csv(
@@ -167,7 +172,7 @@ def _parse(
             skip_blank_lines=False,
             skipinitialspace=is_padded,
             keep_default_na=False,
-            low_memory=False,  # or an overlong row may pass unseen
+            low_memory=is_regular,
             **how,
         )
         cells.columns = positions or range(width)

@@ -8,7 +8,7 @@ import os
 import sys
 import tempfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import IO, Any
 
 import numpy as np
@@ -64,6 +64,13 @@ def chunks_of(stream: IO[bytes], options: ReadOptions) -> Iterator[bytes]:
         n_bytes += len(chunk)
         options.check_size(n_bytes)
         yield chunk
+
+
+def joined(chunks: Iterable[bytes]) -> bytes:
+    """Join chunks without holding them all beside the result, as bytes.join would."""
+    content = io.BytesIO()
+    content.writelines(chunks)
+    return content.getvalue()
 
 
 def text_chunks(stream: IO[bytes], options: ReadOptions) -> Iterator[bytes]:
@@ -139,7 +146,7 @@ def as_utf8(text: bytes, first_line: int, notes: list[str]) -> bytes:
     return text.decode(errors="surrogateescape").translate(_AS_WINDOWS).encode()
 
 
-def count_lines(text: bytes) -> int:
-    """Count the line ends, several times faster than bytes.count does."""
+def count_lines(text: bytes, ending: str = "\n") -> int:
+    """Count the line ends, or another ending, several times faster than bytes.count does."""
     pieces = np.array_split(np.frombuffer(text, np.uint8), 1 + len(text) // _CACHED_BYTES)
-    return int(sum(np.count_nonzero(piece == ord("\n")) for piece in pieces))
+    return int(sum(np.count_nonzero(piece == ord(ending)) for piece in pieces))

@@ -16,14 +16,14 @@ from .grid import TableError
 from .layout import find_layout, without_blank_rows
 from .numbers import is_number
 from .options import ReadOptions
-from .source import chunks_of
+from .source import chunks_of, joined
 
 _CELL_ADDRESS = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]+)(\d+)"')
 _LEAST_ROWS_WITH_NUMBERS = 5  # in a sheet that holds a table
 
 
 def read_workbook(stream: IO[bytes], options: ReadOptions) -> Iterator[Table]:
-    content = b"".join(chunks_of(stream, options))
+    content = joined(chunks_of(stream, options))
     try:
         if content.startswith(b"PK"):
             _check_size(zipfile.ZipFile(io.BytesIO(content)), options)

@@ -16,7 +16,7 @@ from .grid import TableError, column_names
 from .layout import without_blank_rows
 from .numbers import is_number
 from .options import DEFAULT_LIMITS, ReadOptions
-from .source import as_utf8, chunks_of, text_chunks
+from .source import as_utf8, chunks_of, joined, text_chunks
 
 _NOT_DATA = re.compile(r"\s*(//|#|```|$)")
 _PARQUET_BUFFER = 2**16
@@ -25,7 +25,7 @@ _MOST_BATCH_ROWS = 2**16
 
 def read_json(stream: IO[bytes], options: ReadOptions) -> Iterator[Table]:
     notes: list[str] = []
-    text = as_utf8(b"".join(text_chunks(stream, options)), 1, notes).decode()
+    text = as_utf8(joined(text_chunks(stream, options)), 1, notes).decode()
     lines = {n: line for n, line in enumerate(text.split("\n"), 1) if not _NOT_DATA.match(line)}
     options.check_size(n_rows=len(lines))
     text = "\n".join(lines.values())
@@ -93,7 +93,7 @@ def read_parquet(stream: IO[bytes], options: ReadOptions) -> Iterator[Table]:
     from pyarrow import parquet
 
     if isinstance(stream, gzip.GzipFile):  # which is slow to seek in
-        stream = io.BytesIO(b"".join(chunks_of(stream, options)))
+        stream = io.BytesIO(joined(chunks_of(stream, options)))
     try:
         # Without these a row group is read at once, and it may hold every row.
         file = parquet.ParquetFile(stream, buffer_size=_PARQUET_BUFFER, pre_buffer=False)

@@ -1,5 +1,7 @@
 """Text whose lines grow or shrink by one cell, as a triangle of distances is often written."""
 
+from collections.abc import Iterable
+
 import numpy as np
 import pandas as pd
 
@@ -8,7 +10,7 @@ from .dialect import DELIMITERS, split_rows
 from .layout import Row
 from .numbers import is_number
 from .options import ReadOptions
-from .source import as_utf8
+from .source import as_utf8, joined
 
 _LEAST_LINES = 4
 _PROBED_LINES = 8
@@ -16,14 +18,14 @@ _MOST_CELLS_AT_TIP = 3  # in the shortest line but the first: a name and two dis
 
 
 def read_triangle(
-    head: list[str], chunks: list[bytes], options: ReadOptions, notes: list[str]
+    head: list[str], chunks: Iterable[bytes], options: ReadOptions, notes: list[str]
 ) -> Table | None:
     """Read a text that is a triangle, whose short lines would pass for titles. Else return None."""
     probed = [line for line in head if line.strip()][:_PROBED_LINES]
     for delimiter in (options.delimiter or DELIMITERS) if len(probed) >= _LEAST_LINES else ():
         if not _step(_split(probed[1:], delimiter)):
             continue
-        text = as_utf8(b"".join(chunks), 1, notes).decode()
+        text = as_utf8(joined(chunks), 1, notes).decode()
         lines = {n: line for n, line in enumerate(text.split("\n"), 1) if line.strip()}
         rows = _split(list(lines.values()), delimiter)
         step = _step(rows[1:])

@@ -59,3 +59,11 @@ def test_a_quote_that_is_left_open_is_refused_in_a_large_file(line, later):
 def test_a_point_far_below_whole_numbers_is_not_taken_for_granted():
     text = "a;b\n" + "1;2,5\n" * 300 + "1.000;4\n"
     assert read(text).data["a"].iloc[-1] == 1000
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_fault_is_found_where_pandas_starts_a_new_piece():
+    rows = "a,b,c\n" + "1,2,3\n" * 2**18
+    with pytest.raises(ValueError, match="Line 262146 has more"):
+        read(f"{rows}1,2,3,4\n1,2,3\n")
+    assert read(f"{rows}1,oops,3\n").strays == {"b": {262146: "oops"}}
