@@ -3,19 +3,17 @@
 import os
 import re
 from collections.abc import Callable, Collection, Iterable, Mapping
-from dataclasses import InitVar, dataclass, field, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import islice
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ..objectives import Array, Matrix
 from ..output.text import counted, listed
-from .reading import cells as _cells
-from .reading import grid as _grid
 from .reading.cells import (
     Evidence,
     distinct_cells,
@@ -95,23 +93,6 @@ class Table:
     _coded_gaps: dict[Any, pd.Index] = field(default_factory=dict)
     # A sparse table's numbers, which ``data`` then lacks
     _matrix: Matrix | None = None
-    if TYPE_CHECKING:
-        grid: Any = None
-    else:
-        grid: InitVar[Any] = None
-
-    def __post_init__(self, grid: Any) -> None:  # type: ignore[override]
-        if grid and not grid.is_unchanged:
-            vars(self).update(cells=grid.cells, row_word=grid.row_word)
-        dated = {name: found for name, found in self.whole.items() if found.dates}
-        if dated:
-            self.data.attrs["file"] = _cells.DatesOfFile(dated)
-
-    @classmethod
-    def of_grid(cls, grid: Any, lines: Any, surveyed: Any, mark_of: Callable[..., Any]) -> "Table":
-        cells = named(grid.cells, grid.header)
-        table = cls(cells, cells, grid.header, grid.notes, grid.row_word, source=grid.source)
-        return table.typed({column.name: mark_of(column) for column in surveyed.values()})
 
     @classmethod
     def of(cls, X: Any, wanted: Collection[Any] | None = None, **facts: Any) -> "Table":
@@ -223,13 +204,10 @@ class Table:
         numeric = [name for name in differing if self.kinds[name] == "numbers"]
         return replace(self, marks=self.marks | marks)._read(numeric)
 
-    def with_numbers(self, columns: dict[Any, Any], *, has_strays: bool = True) -> "Table":
+    def with_numbers(self, columns: dict[Any, Array], *, has_strays: bool = True) -> "Table":
         """Return the table with these numbers as some columns. A NaN over a word is a stray."""
         if not columns:
             return self
-        if isinstance(next(iter(columns.values())), _cells.Reading):
-            has_strays = any(found.strays is not None for found in columns.values())
-            columns = {name: found.values for name, found in columns.items()}
         strays = {name: cells for name, cells in self.strays.items() if name not in columns}
         for name, values in columns.items():
             if has_strays and not is_numeric(self.cells[name]):
@@ -286,6 +264,11 @@ class Table:
                 f"Only {counted(len(self.data), 'row')} can be used, and clustering needs at "
                 f"least 3.{causes}"
             )
+        return self
+
+    @property
+    def grid(self) -> "Table":
+        """The table itself, for the callers that still say ``table.grid.row_word``."""
         return self
 
     @cached_property
@@ -469,21 +452,3 @@ class Table:
         from .reading.writer import write_blocks
 
         write_blocks(Path(path), [(self, added)], lambda: [self], measured)
-
-
-class _Plain:
-    def __init__(self, table: Table) -> None:
-        self.cells = table.cells
-
-    def __contains__(self, position: int) -> bool:
-        return is_numeric(self.cells.iloc[:, position])
-
-
-def _grid_of(table: Table) -> _grid.Grid:
-    facts = table.row_word, table.source, table.decimal, table.has_ranks, _Plain(table)
-    grid = _grid.Grid(table.cells, table.header, table.notes, *facts)
-    grid.is_unchanged = True
-    return grid
-
-
-Table.grid = property(_grid_of)

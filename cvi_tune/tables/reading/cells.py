@@ -5,7 +5,7 @@ from collections import Counter
 from dataclasses import dataclass, field
 from decimal import Decimal
 from numbers import Real
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -20,45 +20,12 @@ _FIRST_ROWS = 200  # in which a fraction shows that a column has a decimal mark
 _HUNDREDS = re.compile(r"-?\d{3}")
 
 
-class Cells(NamedTuple):
-    """A column, for the callers of ``Table.of_grid``."""
-
-    name: Any
-    column: Any
-
-
-class Reading(NamedTuple):
-    """A column's numbers, for the callers that do not pass ``Table.with_numbers`` an array."""
-
-    kind: str
-    values: Any
-    strays: Any = None
-
-
-class DatesOfFile:
-    """Carries a file's dates in a frame's ``attrs``, to callers that bypass ``Table.dates``."""
-
-    def __init__(self, evidence: Any) -> None:
-        self.evidence = evidence
-
-    def __deepcopy__(self, memo: Any) -> "DatesOfFile":
-        return self
-
-
-class _CellsOfFile(np.ndarray):
-    whole: Any = None
-
-
 def distinct_cells(column: pd.Series) -> tuple[Array, Array]:
     """Return each row's position among the distinct cells, or -1 if empty; and those cells."""
     try:
         codes, distinct = pd.factorize(column)
     except (TypeError, NotImplementedError):  # lists and other things with no hash
         codes, distinct = pd.factorize(column.astype(object).map(str, na_action="ignore"))
-    if "file" in column.attrs and column.name in column.attrs["file"].evidence:
-        cells = np.asarray(distinct.astype(object)).view(_CellsOfFile)
-        cells.whole = column.attrs["file"].evidence[column.name].dates
-        return codes.astype(np.int32), cells
     return codes.astype(np.int32), np.asarray(distinct.astype(object))
 
 

@@ -97,7 +97,6 @@ def read_dates(
     If they are part of a longer column, ``whole`` is its :func:`tally_dates`, which then decides.
     """
     spellings, codes, seconds = _split_all(cells)
-    whole = whole or getattr(cells, "whole", None)
     tally = whole or _tally(spellings, codes, counts)
     family = max(_FAMILIES, key=lambda family: sum(tally[s] for s in tally if s.family == family))
     either = [spelling for spelling in tally if spelling.family == family == _YEAR_LAST]

@@ -2,7 +2,6 @@
 
 import unicodedata
 from collections.abc import Iterable
-from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -16,21 +15,6 @@ _EXACT = 2**53  # below which a float tells all whole numbers apart
 
 class TableError(ValueError):
     """A file cannot be read as it is. The message names the cause and the cure."""
-
-
-@dataclass
-class Grid:
-    """Some of a Table's own fields, for the callers that still ask for ``table.grid``."""
-
-    cells: pd.DataFrame
-    header: list[Any] | None
-    notes: list[str]
-    row_word: str
-    source: str | None = None
-    decimal: str | None = None
-    has_ranks: bool = True
-    plain: Any = ()
-    is_unchanged: bool = field(default=False, init=False)
 
 
 def column_names(header: list[Any] | None, n_columns: int = 0) -> list[str]:
