@@ -35,15 +35,15 @@ class Candidate(NamedTuple):
 def measured_candidates(case: LabelledSet) -> list[Candidate]:
     """Measure each default algorithm's partitions on a fixed ladder of k, and at the true k."""
     warnings.filterwarnings("ignore", "Column")
-    problem = Objective(case.X, **case.options)._run.problem
-    scorer = ValleyGeometry().bind(problem.cache.space)
+    problem = Objective(case.X, **case.options)._problem
+    scorer = ValleyGeometry().bind(problem.points.space)
     ks = {*_KS, *(int(reference.max()) for reference in case.references)}
     seen = set()
     candidates = []
     for name, params, _ in every_setting(problem.spaces):
         if params.get("k", 2) not in ks:
             continue
-        labels = problem.pool[name].labels(problem.points, problem.cache, params).codes
+        labels = problem.pool[name].labels(problem.points, params).codes
         if labels.max() < problem.k_range[1] and labels.tobytes() not in seen:
             seen.add(labels.tobytes())
             with contextlib.suppress(DegeneratePartitionError):

@@ -52,7 +52,6 @@ def fresh(search: ClusterSearch) -> ClusterSearch:
     """A copy to steer, which shares the search's work but not its study."""
     again = copy.copy(search)
     again.study_ = copy.deepcopy(search.study_)
-    again._run = search._run.in_study(again.study_)
     return again
 
 

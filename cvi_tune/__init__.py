@@ -4,7 +4,7 @@ import os as _os
 from importlib import import_module as _import_module
 from typing import TYPE_CHECKING, Any
 
-__version__ = "1.1.0"
+__version__ = "2.0.0"
 
 # In a checkout, objectives/ lies beside this package. Installed, it lies inside.
 if not _os.path.isdir(_os.path.join(__path__[0], "objectives")):
@@ -20,24 +20,29 @@ if TYPE_CHECKING:
     from .explain.plots.paper import plot_compactness_by_epsilon as plot_compactness_by_epsilon
     from .explain.plots.paper import plot_compactness_function as plot_compactness_function
     from .explain.plots.paper import plot_separability_matrix as plot_separability_matrix
+    from .model.assigning import assign_file as assign_file
     from .model.file import load_model as load_model
     from .objective import Objective as Objective
     from .sampler import FrontSampler as FrontSampler
     from .scoring import cvi_score as cvi_score
     from .scoring import cvi_scorer as cvi_scorer
-    from .search.estimator import ClusterSearch as ClusterSearch
+    from .search import ClusterSearch as ClusterSearch
     from .selection import results as results
     from .selection import select as select
     from .study.creation import create_study as create_study
     from .study.creation import load_study as load_study
     from .tables.reading.reader import read_table as read_table
+    from .tables.recipe.recipe import Recipe as Recipe
+    from .tables.scoring import score_table as score_table
 
 # Loaded on first use, so that the command line starts at once.
 _HOMES = {
-    "ClusterSearch": ".search.estimator",
+    "ClusterSearch": ".search",
     "Clusterer": ".clusterers.external",
     "FrontSampler": ".sampler",
+    "Recipe": ".tables.recipe.recipe",
     "Objective": ".objective",
+    "assign_file": ".model.assigning",
     "create_study": ".study.creation",
     "cvi_score": ".scoring",
     "cvi_scorer": ".scoring",
@@ -53,6 +58,7 @@ _HOMES = {
     "plotly_decision_space": ".explain.plots.interactive",
     "read_table": ".tables.reading.reader",
     "results": ".selection",
+    "score_table": ".tables.scoring",
     "select": ".selection",
 }
 __all__ = list(_HOMES)

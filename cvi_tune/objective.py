@@ -3,26 +3,38 @@
 import threading
 from collections.abc import Mapping
 from dataclasses import replace
-from functools import partial
 from typing import Any
 
+import numpy as np
 from optuna import Study, Trial, TrialPruned
-from optuna.trial import BaseTrial
+from optuna.trial import BaseTrial, FrozenTrial
+from scipy import sparse
 
 from .clusterers.pool import takes_a_trial
 from .objectives import Array, Geometry, Metric
 from .output.messages import warn
-from .points.labeller import extended_labels
+from .points.dataset import Dataset
+from .points.doubts import hint_of_a_matrix, may_hold_codes, warn_of_a_dominant_column
 from .points.sampling import DEFAULT_MAX_ROWS
-from .search.run import SearchRun
-from .study.format import VERDICT, Verdict, has_broken, stored, stored_labels
+from .points.views import OWN
+from .study.constraints import Constraints
+from .study.entry import Entry
+from .study.format import store_changes
 from .study.hints import Hints
+from .study.joining import join
 from .study.options import SearchOptions
+from .study.outcome import Outcome
 from .study.parameters import Parameters
-from .study.scheduler import Scheduler, record, suggested_setting
-from .study.settings import Outcome
-from .tables.dataset import TableDataset
-from .tables.recipe.options import TableOptions
+from .study.problem import Problem
+from .study.record import Record
+from .study.subject import (
+    beats_chance,
+    check_subject,
+    on_stored_rows,
+    options_to_store,
+    subject_of,
+)
+from .study.trials import TrialScorer, suggested_setting
 from .verdict.evidence import gather_evidence
 
 
@@ -85,85 +97,75 @@ class Objective:
         apart: Any = None,
         random_state: Any = None,
     ) -> None:
-        options = SearchOptions(
-            algorithms,
-            k,
-            geometry,
-            min_cluster_size,
-            max_noise,
-            random_state,
-            max_cluster_size,
+        self._options = SearchOptions(
+            algorithms=algorithms,
+            k=k,
+            geometry=geometry,
+            min_cluster_size=min_cluster_size,
+            max_cluster_size=max_cluster_size,
+            max_noise=max_noise,
+            random_state=random_state,
             suggest=algorithms if takes_a_trial(algorithms) else None,
         )
-        table_options = TableOptions(
-            metric,
-            scale,
-            max_rows,
-            roles,
+        self._options.geometry.check_metric(metric)
+        dataset = _dataset_of(
+            X,
             sample_weight,
+            metric=metric,
+            scale=scale,
+            max_rows=max_rows,
+            random_state=self._options.random_state,
+            roles=roles,
             missing_values=missing_values,
             text_model=text_model,
             centre_rows=centre_rows,
         )
-        hints_of = partial(Hints.of, known=known, together=together, apart=apart)
-        self._run = SearchRun(X, table_options, options, hints_of, record={})
-        self._scheduler: Scheduler | None = None
-        self._lock, self._by_version = threading.Lock(), dict[int, TableDataset]()
+        hints = Hints()
+        if any(given is not None for given in (known, together, apart)):
+            from .refine.given_hints import given_hints
+
+            hints = given_hints(dataset.row_map, known, together, apart)
+        self._pose(dataset.including(hints.rows), hints)
+        self._scorer: TrialScorer | None = None
+        self._lock = threading.Lock()
 
     @property
     def directions(self) -> list[str]:
         """The directions of the two objectives, for ``optuna.create_study``."""
         return ["maximize", "maximize"]
 
-    def __getstate__(self) -> dict[str, Any]:
-        return {**vars(self), "_lock": None, "_scheduler": None, "_run": self._run.in_study(None)}
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(state, _lock=threading.Lock())
-
     def __call__(self, trial: BaseTrial) -> tuple[float, float]:
-        if isinstance(trial, Trial):
-            outcome = self._scheduler_on(trial.study).run_alone(trial)
-        else:
-            outcome = self._replay(trial)
-        if has_broken(outcome.attributes):
-            warn(outcome.attributes["reason"])
-        if outcome.values is None:
-            raise TrialPruned(outcome.attributes["reason"])
-        return outcome.values
+        outcome = self._score(trial) if isinstance(trial, Trial) else self._replay(trial)
+        if outcome.breakage:
+            warn(str(outcome.reason))
+        if outcome.scores is None:
+            raise TrialPruned(outcome.reason)
+        return outcome.scores
 
-    def _replay(self, trial: BaseTrial) -> Outcome:
-        """Evaluate a fixed or a frozen trial, which belongs to no running study."""
-        problem, suggest = self._run.problem, self._run.options.suggest
-        if suggest:
-            setting, outcome = suggested_setting(suggest, trial)
-        else:
-            setting, outcome = Parameters(problem.spaces, None).suggest(trial), None
-        record(trial, setting.algorithm, outcome := outcome or problem.evaluate(setting), problem)
+    def _score(self, trial: Trial) -> Outcome:
+        """Give a trial its setting, cluster the rows by that, and score the partition."""
+        scorer = self._scorer_for(trial)
+        try:
+            setting = scorer.propose(trial)
+            outcome = scorer.score(trial, setting, self._problem.evaluate)
+            scorer.stop_if_all_broke()
+        except BaseException:
+            scorer.ledger.claims.abandon(trial)
+            raise
         return outcome
 
-    def _scheduler_on(self, study: Study) -> Scheduler:
-        with self._lock:
-            if self._scheduler is None or self._scheduler.study is not study:
-                self._join(study)
-                self._scheduler = Scheduler(
-                    self._run.problem, study, self._run.options, follows_hints=True
-                )
-            return self._scheduler
+    def _replay(self, trial: BaseTrial) -> Outcome:
+        """Score a fixed or a frozen trial, which belongs to no running study."""
+        problem = self._problem
+        if self._options.suggest:
+            setting = suggested_setting(self._options.suggest, trial)
+        else:
+            setting = Parameters(problem.spaces, None).suggest(trial)
+        outcome = problem.evaluate(setting)
+        outcome.write(trial, problem.violations(outcome))
+        return outcome
 
-    def _join(self, study: Study) -> None:
-        """Store what the study is about, with the verdict, so that it alone gives the choice."""
-        (run := self._run).join(study)
-        run.store_constraints(replace(run.problem.limits, algorithms=()), run.problem.hints)
-        if not Verdict.from_stored(study.user_attrs.get(VERDICT, {})).is_final:
-            evidence = gather_evidence(run.points, run.cache, lambda: False)
-            if evidence.was_interrupted:
-                raise KeyboardInterrupt
-            study.set_user_attr(VERDICT, evidence.verdict.as_stored())
-            for message in evidence.failures:
-                warn(message)
-
-    def labels(self, trial: BaseTrial, study: Study | None = None) -> Array:
+    def labels(self, trial: FrozenTrial, study: Study | None = None) -> Array:
         """The labels that were scored in a trial, extended to all rows if a sample was searched.
 
         Parameters
@@ -178,26 +180,113 @@ class Objective:
         ndarray of shape (rows,)
             0 for the largest cluster, and -1 for noise.
         """
-        if study is not None:
-            self._run.follow(study)
-        partition = stored(trial.user_attrs, "partition")
-        if not partition:
-            reason = trial.user_attrs.get("reason", "It was not scored by a cvi_tune.Objective.")
+        entry = Entry.of(trial)
+        if not entry.labels:
+            reason = entry.reason or "It was not scored by a cvi_tune.Objective."
             raise ValueError(f"Trial {trial.number} has no partition. {reason}")
-        same = (
-            dataset for dataset in [self._run.dataset] if dataset.fingerprint == partition["data"]
-        )
-        is_same_data = False
-        for dataset in same:
-            is_same_data = True
-            if partition["sample"] in (None, dataset.points.sample_key):
-                return extended_labels(dataset, stored_labels(trial.user_attrs))
-        if not is_same_data:
+        record = study and self._follow(study)
+        if not (record and record.subject and entry.data == record.subject["data"]["fingerprint"]):
+            self._check_rows(entry)
+        labels = entry.unpacked()
+        row_map = self._dataset.row_map
+        if row_map.covers_table(labels):
+            return row_map.numbered(labels.codes)
+        from .points.labeller import extended
+
+        return row_map.numbered(extended(self._dataset, labels.codes))
+
+    def _check_rows(self, entry: Entry) -> None:
+        """Refuse a trial of other rows, where there is no study to say what it was of."""
+        dataset = self._dataset
+        if entry.sample not in (None, dataset.points.sample_key):
             raise ValueError(
-                f"Trial {trial.number} was scored on other data. Pass the rows that the study "
+                f"Trial {entry.number} was scored on another sample of the rows. Use the study's "
+                "data, metric, scale and max_rows, and pass the study: labels(trial, study)."
+            )
+        if entry.data == dataset.fingerprint:
+            return
+        # An earlier release may have read other numbers from the same table.
+        labels = entry.unpacked()
+        has_rows = not labels.of_all_rows or len(labels.codes) == dataset.row_map.n_rows
+        may_be_same = has_rows and entry.is_migrated and dataset.has_cells_of({})
+        space = dataset.points.space
+        if not (may_be_same and beats_chance(dataset.row_map.searched_codes(labels), space)):
+            raise ValueError(
+                f"Trial {entry.number} was scored on other data. Pass the rows that the study "
                 "was run on, in the same order."
             )
-        raise ValueError(
-            f"Trial {trial.number} was scored on another sample of the rows. Use the study's "
-            "metric, scale and max_rows, and pass the study: labels(trial, study)."
-        )
+
+    def _pose(self, dataset: Dataset, hints: Hints) -> None:
+        self._dataset, self._problem = Problem.posed(dataset, self._options, hints)
+        self._subject = subject_of(self._dataset, self._problem.geometry, self._problem.pool)
+
+    def _follow(self, study: Study) -> Record:
+        """Take on a study's sample, and refuse one that is about something else."""
+        record, dataset = on_stored_rows(Record.read(study), self._dataset)
+        if not np.array_equal(dataset.row_map.table_rows, self._dataset.row_map.table_rows):
+            self._pose(dataset, self._problem.hints)
+        check_subject(record, self._subject, self._dataset)
+        return record
+
+    def _scorer_for(self, trial: Trial) -> TrialScorer:
+        """The scorer of a trial's study. A new one tries again whatever broke before."""
+        with self._lock:
+            if self._scorer is None or self._scorer.ledger.study is not trial.study:
+                self._join(trial.study)
+                self._scorer = None
+            if self._scorer is None or self._scorer.is_over(trial):
+                self._scorer = TrialScorer(
+                    self._problem, trial.study, self._options, is_users_loop=True
+                )
+            return self._scorer
+
+    def _join(self, study: Study) -> None:
+        """Store what the study is about, with the verdict, so that it alone gives the choice."""
+        record = self._follow(study)
+        is_successor = record.name != study.study_name
+        if record.has_other_scores and not is_successor:
+            raise ValueError(
+                f"Study {record.name!r} was scored by the formulas of an earlier release, and its "
+                "scores cannot stand beside today's. Open it with cvi_tune.create_study(storage="
+                "..., study_name=...), which gives a successor that starts from its partitions."
+            )
+        problem = self._problem
+        join(study, record, self._subject, options_to_store(self._dataset), {OWN: problem})
+        verdict = record.constraints.verdict
+        if is_successor or not verdict.is_final:
+            evidence = gather_evidence(problem.points)
+            if evidence.was_interrupted:
+                raise KeyboardInterrupt
+            for message in evidence.failures:
+                warn(message)
+            verdict = evidence.verdict
+        # With no algorithms named, the limits hide no trial that the user ran.
+        limits = replace(problem.limits, algorithms=())
+        store_changes(study, Constraints(verdict, limits, problem.hints, OWN).as_stored())
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_lock": None, "_scorer": None}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state, _lock=threading.Lock())
+
+
+def _dataset_of(X: Any, sample_weight: Any, **options: Any) -> Dataset:
+    """Take an array as it is. A table, or an option that is about one, needs a recipe."""
+    of_a_table = "scale", "roles", "missing_values", "text_model"
+    is_array = isinstance(X, np.ndarray | list) or sparse.issparse(X)
+    is_plain = all(options[name] is None for name in of_a_table) and not options["centre_rows"]
+    metric = options["metric"]
+    if is_array and is_plain and metric != "haversine":
+        dataset = Dataset.of_array(X, sample_weight, **options)
+        if metric == "precomputed":
+            return dataset
+        if not may_hold_codes(dataset.cells):  # which only a recipe can tell from true values
+            for hint in hint_of_a_matrix(dataset.cells):
+                warn(hint)
+            if metric == "euclidean":
+                warn_of_a_dominant_column(dataset.cells, None)
+            return dataset
+    from .tables.dataset import TableDataset
+
+    return TableDataset.of(X, sample_weight, **options)

@@ -13,9 +13,9 @@ from .objectives import (
     is_pairwise,
     resolve_geometry,
 )
+from .points.dataset import Preparation
+from .points.sampling import MOST_PAIRWISE_ROWS
 from .points.weights import expanded_rows
-from .tables.dataset import MOST_PAIRWISE_ROWS
-from .tables.recipe.recipe import Recipe
 
 # The search for neighbours grows faster than the rows.
 MOST_SCORED_ROWS = 50_000
@@ -57,16 +57,15 @@ def cvi_score(
         return 0.0
 
 
-def score_of_cells(geometry: Geometry, recipe: Recipe, cells: Matrix, labels: Array) -> float:
+def score_of_cells(geometry: Geometry, recipe: Preparation, cells: Matrix, labels: Array) -> float:
     """:func:`cvi_score` of new rows, as the search would have seen them. Very many are sampled."""
     if recipe.metric == "precomputed":
         raise ValueError(
             "score needs the distances among the new rows, and predict those to the searched rows. "
             "Use cvi_score(distances, search.predict(X), metric='precomputed')."
         )
-    some = expanded_rows(
-        None, len(labels), MOST_PAIRWISE_ROWS if is_pairwise(recipe.metric) else MOST_SCORED_ROWS
-    )
+    most = MOST_PAIRWISE_ROWS if is_pairwise(recipe.metric) else MOST_SCORED_ROWS
+    some = expanded_rows(None, len(labels), most)
     rows, jitter, answers = recipe.searched_points(cells[some])
     space = Space(rows, recipe.metric, jitter, answers)
     try:

@@ -11,10 +11,10 @@ species = iris.target_names[iris.target]
 search = ClusterSearch().fit(iris.data)
 print(f"Unaided: {search.n_clusters_} clusters")
 
-for _ in range(10):
+for _ in range(3):
     for a, b in search.questions(1):  # here the species answer; in earnest you would
         search.steer(**{"together" if species[a] == species[b] else "apart": [(a, b)]})
-print(f"After ten questions: {search.n_clusters_} clusters")
+print(f"After three questions: {search.n_clusters_} clusters")
 
 known = np.where(np.arange(len(species)) % 10 == 0, species, None)
 search.steer(known=known)

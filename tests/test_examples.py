@@ -15,7 +15,7 @@ EXPECTED = {
     "production": "clusters 0, 1 and 2 stayed; cluster 3 is new",
     "text_topics": "4 clusters",
     "tuned_pipeline": "3 clusters",
-    "steering": "After ten questions: 3 clusters",
+    "steering": "After three questions: 3 clusters",
     "own_study": "4 clusters",
     "paper_a1": "20 clusters",
     "bertopic_topics": "3 clusters",

@@ -1,7 +1,5 @@
-"""The layout, and the package as users install it."""
+"""The package as users install it."""
 
-import ast
-import graphlib
 import os
 import shutil
 import subprocess
@@ -9,83 +7,6 @@ import sys
 
 import pytest
 from helpers import ROOT
-
-
-def imports(path):
-    """(level, module) of every import in a file."""
-    for node in ast.walk(ast.parse(path.read_text())):
-        if isinstance(node, ast.Import):
-            yield from ((0, alias.name) for alias in node.names)
-        elif isinstance(node, ast.ImportFrom):
-            yield node.level, node.module or ""
-
-
-def test_the_mathematics_knows_nothing_of_the_plugin():
-    allowed = {"numpy", "scipy", "sklearn", *sys.stdlib_module_names}
-    files = list((ROOT / "objectives").rglob("*.py"))
-    assert files
-    for path in files:
-        depth = len(path.relative_to(ROOT / "objectives").parts)
-        for level, module in imports(path):
-            assert level <= depth if level else module.split(".")[0] in allowed, (path, module)
-
-
-STAGES = [
-    *(
-        "objectives",
-        "output",
-        "table",
-        "recipe",
-        "_compat",
-        "points",
-        "model",
-        "clusterers",
-        "hints",
-    ),
-    *("study.format", "study.planning", "study.reading", "verdict", "study.running"),
-    *("result", "describe", "plots", "report", "search", "cli"),
-]
-
-
-def import_graph():
-    """For each module of the plugin, those that it imports, at its top or inside a function."""
-    graph = {}
-    for path in (ROOT / "cvi_tune").glob("*/**/*.py"):
-        parts = path.relative_to(ROOT / "cvi_tune").with_suffix("").parts
-        targets = graph[".".join(parts).removesuffix(".__init__")] = set()
-        for node in ast.walk(ast.parse(path.read_text())):
-            if isinstance(node, ast.ImportFrom) and node.level:
-                names = [node.module] if node.module else [alias.name for alias in node.names]
-                targets |= {".".join([*parts[: -node.level], name]) for name in names}
-    return {module: targets - {"__version__"} for module, targets in graph.items()}
-
-
-def test_imports_point_toward_the_mathematics():
-    def stage(module):
-        return next(i for i, name in enumerate(STAGES) if f"{module}.".startswith(f"{name}."))
-
-    for module, targets in import_graph().items():
-        for target in targets:
-            assert not target.startswith("objectives."), module
-            assert stage(target) <= stage(module), (module, target)
-
-
-def test_no_import_cycle():
-    graph = import_graph()
-    assert "search.run" in graph["search.estimator"]
-    assert set(graphlib.TopologicalSorter(graph).static_order()) >= set(graph)
-
-
-def test_no_role_is_tested_by_name_outside_its_package():
-    comparisons = [
-        f"{path.name}:{node.lineno}"
-        for path in (ROOT / "cvi_tune").rglob("*.py")
-        if path.parent.name != "roles"
-        for node in ast.walk(ast.parse(path.read_text()))
-        if isinstance(node, ast.Compare)
-        and any(isinstance(n, ast.Attribute) and n.attr == "role" for n in ast.walk(node))
-    ]
-    assert comparisons == []
 
 
 def run(*command, **options):

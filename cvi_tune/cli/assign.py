@@ -2,12 +2,9 @@
 
 from argparse import Namespace
 
-import pandas as pd
-
-from ..model.assigning import assign_file
-from ..model.drift import drift_in_words
-from ..model.file import load_model
+from .. import assign_file, load_model
 from . import files
+from .options import reading_arguments
 from .terminal import print_assigned
 
 _DRIFTED = 3
@@ -16,12 +13,12 @@ _DRIFTED = 3
 def assign(arguments: Namespace) -> int:
     files.check_paths(arguments)
     model = load_model(arguments.model)
-    options = files.read_options(arguments)
+    options = reading_arguments(arguments)
     facts = assign_file(model, arguments.file, labels=arguments.labels, **options)
     if arguments.labels:
         files.announce(arguments.labels)
     if arguments.json:
         print(files.as_json(facts))
     else:
-        print_assigned(facts, drift_in_words(pd.DataFrame(facts["drift"]).set_index("column")))
+        print_assigned(facts)
     return _DRIFTED if arguments.fail_on_drift and facts["drifted"] else 0

@@ -2,39 +2,19 @@
 
 import contextlib
 import sys
+import warnings
 from argparse import Namespace
-from collections.abc import Iterator
-from dataclasses import replace
-from functools import partial
+from collections.abc import Callable, Iterator
 from typing import Any
 
-import pandas as pd
-
-from ..explain.description import Description
-from ..explain.profiles.facts import facts_of
-from ..model.file import load_model, save_model
-from ..model.model import with_names
+from .. import ClusterSearch
+from ..output.files import whole_file
 from ..output.messages import warn
 from ..output.text import counted
-from ..points.sampling import DEFAULT_MAX_ROWS
-from ..result.result import Result
-from ..search import engine, levels
-from ..search.reproducibility import reproducibility
-from ..search.run import SearchRun
-from ..search.steering import as_chosen, at_k, at_row, edited
-from ..study.creation import StudySource
-from ..study.format import PLANNED
-from ..study.hints import Hints
-from ..study.options import Callback, SearchOptions
-from ..study.storage import storage_file
-from ..tables.reading.writer import check_table_path
-from ..tables.recipe.distances import labelled_rows, squared
-from ..tables.recipe.options import TableOptions
-from ..tables.roles.column import Reason
-from ..tables.roles.unused import Ignored
-from ..tables.table import Table
 from . import files
-from .hints import asked, check_terminal, given_hints
+from .again import WINE_CODE, repeating_code, repeating_command
+from .options import search_arguments
+from .questions import ask, check_terminal
 from .terminal import print_search
 
 _INTERRUPTED = 130
@@ -45,141 +25,112 @@ def demo(arguments: Namespace) -> int:
     from sklearn.datasets import load_wine
 
     files.check_paths(arguments)
-    wine, source = load_wine(as_frame=True).data, StudySource(SearchOptions())
-    run = SearchRun.open(wine, TableOptions(scale="standard"), source, Hints.of)
-    about = run.finish(engine.search(run))
-    reason = "the columns are in different units"
-    account = replace(about.account, scale_reason=reason, source="the wine data")
-    return _show(run, replace(about, account=account), arguments)
+    return _show(ClusterSearch(scale="standard").fit(load_wine(as_frame=True).data), arguments)
 
 
 def search(arguments: Namespace) -> int:
-    files.check_paths(arguments, storage_file(arguments.storage))
+    files.check_paths(arguments)
     check_terminal(arguments)
-    like = load_model(arguments.like) if arguments.like else None
-    given = vars(arguments)
-    same = [name for name in given if name in SearchOptions.__dataclass_fields__]
-    renamed = {"n_trials": given["trials"], "n_jobs": given["jobs"], "random_state": given["seed"]}
-    options = SearchOptions(**{name: given[name] for name in same}, **renamed)
-    source = StudySource(options, arguments.storage, arguments.study_name)
-    table = files.read(arguments, arguments.metric)
-    known = arguments.known and table.find(arguments.known)
-    table_options = files.table_options(
-        arguments,
-        roles={known: Ignored(known, Reason.KNOWN_KINDS)} if known else {},
-        max_rows=DEFAULT_MAX_ROWS if arguments.sample is None else arguments.sample or None,
-    )
-    X = table.without("totals", table.totals).check_rows()
-    X, table_options = squared(X, replace(table_options, numbers_by_file=True))
-    table = labelled_rows(table, X)
-    with _progress_bar() as options.callbacks, files.noting_warnings() as said:
-        hints_of = partial(given_hints, arguments, table)
-        run = SearchRun.open(X, replace(table_options, numbers_by_file=True), source, hints_of)
-        result = engine.search(run, like)
-        clustered, about = run.own.table or table, run.finish(result)
-    account = about.account
-    doubts = list(dict.fromkeys(account.doubts + said))
-    about = replace(about, account=replace(account, doubts=doubts))
-    if arguments.ask and not result.was_interrupted:
-        about = replace(about, result=asked(run, about, arguments.ask, clustered))
-    return _show(run, about, arguments, table)
+    table = files.read(arguments)
+    where = {"storage": arguments.storage, "study_name": arguments.study_name}
+    hints = {name: vars(arguments)[name] for name in ("known", "together", "apart")}
+    with (
+        _progress_bar() as callbacks,
+        warnings.catch_warnings(action="ignore", category=UserWarning),
+    ):
+        # The summary repeats the warnings, so they are printed with the answer.
+        found = ClusterSearch(**search_arguments(arguments), **where, callbacks=callbacks)
+        found.fit(table, **hints)
+    was_interrupted = found.interrupted_ or not ask(found, table, arguments.ask)
+    return _show(found, arguments, table, was_interrupted)
 
 
 def _show(
-    run: SearchRun, about: Description, arguments: Namespace, table: Table | None = None
+    found: ClusterSearch, arguments: Namespace, table: Any = None, was_interrupted: bool = False
 ) -> int:
-    result = _as_asked(run, about.result, arguments)
-    about = replace(about, result=result)
-    about = about.renamed(dict(arguments.name)) if arguments.name else about
-    for failure in result.failures:
+    _pick_and_edit(found, arguments)
+    facts = found.summary()
+    for failure in facts["failures"]:
         warn(failure)
-    facts, was_interrupted = facts_of(about), result.was_interrupted
-    for output in _OUTPUTS if was_interrupted else ():
-        if (path := vars(arguments).get(output)) and path.exists():
+    was_interrupted = was_interrupted or found.interrupted_
+    for output in _OUTPUTS:
+        path = vars(arguments).get(output)
+        if was_interrupted and path and path.exists():
             setattr(arguments, output, None)
             warn(f"Kept {path} as it was, since the search was cut short.")
     if arguments.stability and not was_interrupted:
         try:
-            facts["stability"] = reproducibility(run, result).facts()
+            facts["stability"] = found.stability().facts()
         except KeyboardInterrupt:
             was_interrupted = True
             warn("--stability was cut short, and is left out.")
-    if table is not None and arguments.labels:
-        labels = result.labels_of_lines(result.choice.number)
-        clusters = pd.DataFrame({"cluster": labels}, result.partitions.row_map.line_numbers)
-        if about.given_names(result.choice.number):
-            clusters = with_names(clusters, {c["cluster"]: c["name"] for c in facts["profiles"]})
-        files.write(arguments.labels, table, clusters, about.recipe.measured)
-    _write_files(run, about, arguments, table)
-    print(files.as_json(facts)) if arguments.json else print_search(facts, arguments.verbose)
+    _write_files(found, arguments, table)
+    if arguments.json:
+        print(files.as_json(facts))
+    else:
+        print_search(facts, found.picks() if arguments.verbose else None)
     return _INTERRUPTED if was_interrupted else 0
 
 
-def _as_asked(run: SearchRun, result: Result, arguments: Namespace) -> Result:
-    """Pick and edit as the options say. They replace any edit that a stored study resumed with."""
+def _pick_and_edit(found: ClusterSearch, arguments: Namespace) -> None:
+    """Do as the options say. They replace any edit that a stored study resumed with."""
     if arguments.pick or arguments.edits:
-        result = at_row(run, result, result.found.number)
-    if pick := arguments.pick:
-        result = at_row(run, result, pick) if isinstance(pick, str) else _picked(run, result, *pick)
+        found.choose(found.picks()[0]["trial"])
+    if isinstance(arguments.pick, str):
+        found.choose(arguments.pick)
+    elif arguments.pick:
+        _pick(found, *arguments.pick)
     for edit in arguments.edits:
-        result = edited(
-            run, result, levels.merged if isinstance(edit, list) else levels.split, edit
-        )
-    return result
+        if isinstance(edit, list):
+            found.merge(edit)
+        else:
+            found.split(edit)
+    if arguments.name:
+        found.rename(dict(arguments.name))
 
 
-def _picked(run: SearchRun, result: Result, kind: str, pick: int) -> Result:
+def _pick(found: ClusterSearch, kind: str, number: int) -> None:
     if kind == "k":
-        return at_k(run, result, pick)
-    if kind == "trial":
-        if not result.can_label(pick):
-            raise ValueError(
-                f"Trial {pick} is no usable partition of this search. Take its number from the "
-                "report or --verbose, of a search with the same options."
-            )
-        return at_row(run, result, pick)
-    if pick > len(result.offered):
+        found.choose(k=number)
+    elif kind == "trial":
+        found.choose(number)
+    elif number <= len(found.picks()):
+        found.choose(found.picks()[number - 1]["trial"])
+    else:
         raise ValueError(
-            f"--pick {pick} is beyond the {counted(len(result.offered), 'partition')} listed. Run "
-            "the search without it to see them."
+            f"--pick {number} is beyond the {counted(len(found.picks()), 'partition')} listed. "
+            "Run the search without it to see them."
         )
-    return at_row(run, result, result.offered[pick - 1])
 
 
-def _write_files(
-    run: SearchRun, about: Description, arguments: Namespace, table: Table | None
-) -> None:
+def _write_files(found: ClusterSearch, arguments: Namespace, table: Any) -> None:
+    if table is not None and arguments.labels:
+        files.announce(found.save_labels(table, arguments.labels))
     if arguments.save:
-        files.announce(save_model(about.model(), arguments.save))
-    if arguments.profile and arguments.profile.suffix.lower() == ".xlsx":
-        from ..explain.report.workbook import write_workbook
-
-        with files.written(arguments.profile) as draft:
-            write_workbook(about, draft)
-    elif arguments.profile:
-        frame = about.profile.as_frame().reset_index()
-        frame = frame.drop(columns="typical_names", errors="ignore")
-        frame["typical_rows"] = [", ".join(map(str, rows)) for rows in frame["typical_rows"]]
-        check_table_path(arguments.profile, profile := Table.of(frame))
-        files.write(arguments.profile, profile, pd.DataFrame())
+        files.announce(found.save(arguments.save))
+    if arguments.profile:
+        files.announce(found.save_profile(arguments.profile))
     if arguments.report:
-        from ..explain.report.page import write_report
-        from .again import search_again
-
-        others, again = partial(as_chosen, run, about.result), search_again(arguments, about, table)
-        files.announce(write_report(about, arguments.report, others, again, not arguments.no_rows))
+        page = found.report(
+            arguments.report,
+            source="the wine data" if table is None else None,
+            rows=not arguments.no_rows,
+            command=repeating_command(arguments, found.hints_),
+            code=WINE_CODE if table is None else repeating_code(arguments, found.hints_),
+        )
+        files.announce(page)
     if arguments.plot:
-        from ..explain.plots.of_result import draw_result
         from ..explain.plots.style import detached_axes
 
-        with files.written(arguments.plot) as draft:
-            figure: Any = draw_result(about, "decision_space", detached_axes()).figure
+        with whole_file(arguments.plot) as draft:
+            figure: Any = found.plot(detached_axes()).figure
             figure.savefig(draft, dpi=130)
+        files.announce(arguments.plot)
 
 
 @contextlib.contextmanager
-def _progress_bar() -> Iterator[list[Callback]]:
-    """A study callback that moves a bar, on a terminal only."""
+def _progress_bar() -> Iterator[list[Callable[..., None]]]:
+    """A study's callbacks that move a bar, on a terminal only."""
     if not sys.stderr.isatty():
         yield []
         return
@@ -194,7 +145,7 @@ def _progress_bar() -> Iterator[list[Callback]]:
         def advance(study: Any, trial: Any) -> None:
             total = progress.tasks[0].total
             if total is None or trial.number >= total:  # more trials may have been planned
-                total = study.user_attrs[PLANNED]
+                total = study.user_attrs["cvi_tune_planned_trials"]
             progress.update(task, total=total, completed=min(total, trial.number + 1))
 
         yield [advance]

@@ -13,12 +13,14 @@ from ..explain.wording import (
     outcomes_in_words,
     segments_in_words,
 )
-from ..output.text import counted, percent, plural, printable
+from ..output.text import counted, percent, plural, printable, shortened
 
 _MOST_DESCRIBED = 12
+_MOST_DRIFTED = 12
 
 
-def print_search(facts: Facts, is_verbose: bool) -> None:
+def print_search(facts: Facts, picks: list[Facts] | None) -> None:
+    """Print a search's summary. With its ``picks``, also print the scores and the front."""
     for line in (*facts["preface"], facts["summary"], facts["verdict_text"], *facts["notes"]):
         _say(line)
     print()
@@ -28,23 +30,26 @@ def print_search(facts: Facts, is_verbose: bool) -> None:
         is_brief = facts["n_clusters"] > _MOST_DESCRIBED
         for line in outcomes_in_words(cluster) if is_brief else details:
             _say(line, indent=3)
-        if segments := segments_in_words(cluster, facts["finer"], facts["noun"]):
+        segments = segments_in_words(cluster, facts["finer"], facts["noun"])
+        if segments:
             _say("Finer (--pick finer takes these):", indent=3)
             for line in segments:
                 _say(f"- {line}", indent=5)
     if facts["noise_rows"]:
         print(f"{counted(facts['noise_rows'], facts['noun'])} in no cluster (noise)")
-    if drivers := drivers_in_words(facts["drivers"]):
+    drivers = drivers_in_words(facts["drivers"])
+    if drivers:
         _say(f"The clusters differ most in {drivers}.")
 
     if len(facts["shortlist"]) > 1:
         print("\nAlternatives (--pick N makes one the result)")
-        print_rows(_alternatives(facts, is_verbose))
-    if is_verbose:
+        print_rows(_alternatives(facts, picks))
+    if picks:
         print(f"\nPareto front\n  {_scores_line(facts)}")
         print_rows(facts["front"])
     _print_account(facts)
-    if stability := facts.get("stability"):
+    stability = facts.get("stability")
+    if stability:
         print(f"\nStability of the whole search, repeated on {len(stability['ks'])} resamples")
         print(f"  The same k won in {stability['same_k']:.0%} of them.")
         print(f"  Mean Jaccard {stability['mean_jaccard']:.2f}, where 1 is a perfect return.")
@@ -52,16 +57,14 @@ def print_search(facts: Facts, is_verbose: bool) -> None:
         print_rows([{"cluster": c["cluster"], "jaccard": j} for c, j in each])
 
 
-def _alternatives(facts: Facts, is_verbose: bool) -> list[Facts]:
-    """The shortlist's rows. If verbose, with T_k, and the other partitions that --pick offers."""
-    if not is_verbose:
+def _alternatives(facts: Facts, picks: list[Facts] | None) -> list[Facts]:
+    """The shortlist's rows. With ``picks``, their T_k too, and the others that --pick offers."""
+    if not picks:
         rows = facts["shortlist"]
         return [{"pick": r["pick"], "k": r["k"], "what it is": r["nesting"]} for r in rows]
-    shortlisted = {row["trial"] for row in facts["shortlist"]}
-    others = [r for r in facts["alternatives"] if r["pick"] and r["trial"] not in shortlisted]
     # T_k of two views cannot be compared.
     rows = [row if row["view"] == facts["view"] else row | {"t": ""} for row in facts["shortlist"]]
-    rows += [row | {"nesting": ""} for row in others]
+    rows += [row | {"nesting": ""} for row in picks[len(rows) :]]
     return [{key: row[key] for key in ("pick", "k", "algorithm", "t", "nesting")} for row in rows]
 
 
@@ -71,7 +74,7 @@ def print_score(facts: Facts) -> None:
     _print_account(facts)
 
 
-def print_assigned(facts: Facts, drifted: list[str]) -> None:
+def print_assigned(facts: Facts) -> None:
     print(f"Assigned {counted(facts['n_rows'], facts['noun'])}.\n")
     rows = [
         {
@@ -88,9 +91,12 @@ def print_assigned(facts: Facts, drifted: list[str]) -> None:
     share = percent(facts["unusual_rows"] / facts["n_rows"])
     unusual = counted(facts["unusual_rows"], facts["noun"])
     print(f"\nUnlike anything that was searched: {unusual} ({share}).")
+    drifted = sorted((row for row in facts["drift"] if row["drifted"]), key=lambda r: -r["change"])
     print("\nDrifted since the search" if drifted else "Nothing has drifted since the search.")
-    for line in drifted:
-        _say(line, indent=2)
+    for row in drifted[:_MOST_DRIFTED]:
+        _say(f"{shortened(row['column'], 60)}: {row['what']}.", indent=2)
+    if len(drifted) > _MOST_DRIFTED:
+        _say(f"And {counted(len(drifted) - _MOST_DRIFTED, 'other column')}.", indent=2)
     _print_account(facts)
 
 

@@ -13,6 +13,7 @@ from ..points.rows import Labels, numbered_by_size
 
 Params = dict[str, Any]
 Distributions = dict[str, BaseDistribution]
+Spaces = dict[str, Distributions]  # by the algorithm's name
 
 
 class Algorithm(ABC):
@@ -40,10 +41,10 @@ class Algorithm(ABC):
         return "built-in"
 
     @abstractmethod
-    def labels(self, points: Points, cache: Cache, params: Params) -> Labels:
+    def labels(self, points: Points, params: Params) -> Labels:
         """The partition at one setting."""
 
-    def estimator(self, points: Points, cache: Cache, params: Params) -> Any:
+    def estimator(self, points: Points, params: Params) -> Any:
         """The user's estimator fitted with these parameters, or None if there is none."""
         return None
 
@@ -53,8 +54,12 @@ class Builtin(Algorithm):
 
     is_users = False
 
-    def labels(self, points: Points, cache: Cache, params: Params) -> Labels:
-        return Labels(cache.shared(Builtin._labels, self, *sorted(params.items())).astype(np.int64))
+    def labels(self, points: Points, params: Params) -> Labels:
+        return Labels(self.codes(points.cache, params))
+
+    def codes(self, cache: Cache, params: Params) -> Array:
+        """The label of each row of ``cache.space``. A setting is clustered only once."""
+        return cache.shared(Builtin._labels, self, *sorted(params.items())).astype(np.int64)
 
     def has_run(self, cache: Cache, params: Params) -> bool:
         return cache.holds(Builtin._labels, self, *sorted(params.items()))

@@ -14,7 +14,9 @@ from ..points.rows import Labels, numbered_by_size
 from .base import Algorithm, Distributions, Params
 from .kmeans import kmeans_labels
 
-_ROUNDS, _PRICE_ROUNDS = 12, 10
+_ROUNDS = 12
+_PRICE_ROUNDS = 10
+_PRICE_DECAY = 0.9
 
 
 @dataclass(frozen=True, repr=False)
@@ -36,14 +38,16 @@ class BoundedKMeans(Algorithm):
         fixed = {name: IntDistribution(bound, bound) for name, bound in bounds.items()}
         return {"k": IntDistribution(low, high), **fixed}
 
-    def labels(self, points: Points, cache: Cache, params: Params) -> Labels:
+    def labels(self, points: Points, params: Params) -> Labels:
         # Equal rows move as one, so their point carries them all.
-        kept, own = np.unique(cache.space.row_points, return_inverse=True)
-        mass, is_point = np.bincount(own, points.masses), kept >= 0
-        start = kmeans_labels(cache, params["k"])[kept[is_point]]
-        X, every = cache.cloud.points[kept[is_point]], np.full(len(kept), -1)
-        every[is_point] = within_sizes(X, mass[is_point], start, self.least, self.most)
-        return Labels(numbered_by_size(every[own]))
+        kept, position = np.unique(points.space.row_points, return_inverse=True)
+        is_point = kept >= 0
+        mass = np.bincount(position, points.masses)[is_point]
+        start = kmeans_labels(points.cache, params["k"])[kept[is_point]]
+        X = points.cache.cloud.points[kept[is_point]]
+        labels = np.full(len(kept), -1)
+        labels[is_point] = within_sizes(X, mass, start, self.least, self.most)
+        return Labels(numbered_by_size(labels[position]))
 
 
 def within_sizes(X: Array, mass: Array, labels: Array, least: float, most: float) -> Array:
@@ -54,7 +58,8 @@ def within_sizes(X: Array, mass: Array, labels: Array, least: float, most: float
         members = (labels == np.arange(k)[:, None]) * mass
         centres = members @ X / (members.sum(axis=1, keepdims=True) + 1e-12)
         cost = cdist(X, centres, "sqeuclidean")
-        before, labels = labels, _filled(cost, mass, least, _priced(cost, mass, most, prices))
+        before = labels
+        labels = _filled(cost, mass, least, _priced(cost, mass, most, prices))
         if (labels == before).all():
             break
     return _evened(cost + prices, mass, most, labels)
@@ -76,17 +81,21 @@ def _filled(cost: Array, mass: Array, least: float, labels: Array) -> Array:
 
 def _priced(cost: Array, mass: Array, most: float, prices: Array) -> Array:
     """Each point's cheapest cluster. The ``prices`` are raised in place."""
-    prices *= 0.9  # or a cluster that now has room would stay dear
+    prices *= _PRICE_DECAY  # or a cluster that now has room would stay dear
     labels = (cost + prices).argmin(axis=1)
     for _ in range(_PRICE_ROUNDS):
-        if not len(full := np.flatnonzero(np.bincount(labels, mass) > most)):
+        full = np.flatnonzero(np.bincount(labels, mass) > most)
+        if not len(full):
             break
         for cluster in full:
             rows = np.flatnonzero(labels == cluster)
             others = cost[rows] + prices
-            own, others[:, cluster] = others[:, cluster].copy(), np.inf
-            order = np.argsort(regret := own - others.min(axis=1))
-            if len(leaving := order[np.cumsum(mass[rows[order]]) > most]):
+            staying = others[:, cluster].copy()
+            others[:, cluster] = np.inf
+            regret = staying - others.min(axis=1)
+            order = np.argsort(regret)
+            leaving = order[np.cumsum(mass[rows[order]]) > most]
+            if len(leaving):
                 prices[cluster] -= regret[leaving[0]]
                 labels[rows[leaving]] = others[leaving].argmin(axis=1)
     return labels

@@ -13,7 +13,7 @@ from optuna.trial import BaseTrial
 from ..objectives import encode_labels
 from ..points.cache import Cache
 from ..points.points import Points
-from ..points.rows import Labels, Rows
+from ..points.rows import Labels
 from .base import Algorithm, Distributions, Params
 from .fitting import (
     configured_copy,
@@ -27,7 +27,6 @@ from .fitting import (
 )
 
 CUSTOM = "custom"
-RAW = "raw"  # the user attribute of a trial whose suggested clusterer got the raw table
 _ON_RAW = " on the raw table"
 _K_PARAMETERS = ("n_clusters", "n_components", "k")
 
@@ -88,8 +87,6 @@ def _with_plain_choices(distribution: BaseDistribution) -> BaseDistribution:
     if not isinstance(distribution, CategoricalDistribution):
         return distribution
     choices: Any = distribution.choices
-    if not any(isinstance(choice, np.generic) for choice in choices):
-        return distribution
     return CategoricalDistribution([c.item() if isinstance(c, np.generic) else c for c in choices])
 
 
@@ -99,7 +96,9 @@ def _without_addresses(thing: Any) -> str:
 
 class EstimatorAlgorithm(Algorithm):
     def __init__(self, name: str, given: Clusterer) -> None:
-        self.name, self.template, self.is_raw = name, given.estimator, given.raw
+        self.name = name
+        self.template = given.estimator
+        self.is_raw = given.raw
         self.space = _own_space(name, given.space)
         self.parameters = parameters_of(self.template)
         self.k_param = given.k_param or self._find_k_param()
@@ -131,20 +130,23 @@ class EstimatorAlgorithm(Algorithm):
         }
         return f"{type(self.template).__name__}({_without_addresses(fixed)}){_ON_RAW * self.is_raw}"
 
-    def _configured(self, cache: Cache, params: Params) -> Any:
-        own = {name if name in self.space else str(self.k_param): v for name, v in params.items()}
-        return configured_copy(self.template, own, cache.seed)
+    def _configured(self, points: Points, params: Params) -> Any:
+        params = dict(params)
+        if "k" in params and "k" not in self.space:
+            params[str(self.k_param)] = params.pop("k")
+        return configured_copy(self.template, params, points.cache.seed)
 
-    def labels(self, points: Points, cache: Cache, params: Params) -> Labels:
-        return labels_of(self._configured(cache, params), points, cache, self.is_raw)
+    def labels(self, points: Points, params: Params) -> Labels:
+        return labels_of(self._configured(points, params), points, self.is_raw)
 
-    def estimator(self, points: Points, cache: Cache, params: Params) -> Any:
-        return fitted(self._configured(cache, params), points, cache, self.is_raw)
+    def estimator(self, points: Points, params: Params) -> Any:
+        return fitted(self._configured(points, params), points, self.is_raw)
 
 
 class FunctionAlgorithm(Algorithm):
     def __init__(self, name: str, given: Clusterer) -> None:
-        self.name, self.is_raw = name, given.raw
+        self.name = name
+        self.is_raw = given.raw
         self.function: Callable[..., Any] = given.estimator
         self.space = _own_space(name, given.space)
 
@@ -155,10 +157,11 @@ class FunctionAlgorithm(Algorithm):
         name = getattr(self.function, "__name__", type(self.function).__name__)
         return f"function {name}{_ON_RAW * self.is_raw}"
 
-    def labels(self, points: Points, cache: Cache, params: Params) -> Labels:
-        own = {name: value for name, value in params.items() if name != "k"}
-        labels = self.function(copy_for_user(points, cache, self.is_raw), params["k"], **own)
-        return points.encode(labels, Rows.SEARCHED)
+    def labels(self, points: Points, params: Params) -> Labels:
+        others = dict(params)
+        k = others.pop("k")
+        labels = self.function(copy_for_user(points, self.is_raw), k, **others)
+        return points.encode(labels)
 
 
 class GivenPartition(Algorithm):
@@ -177,35 +180,46 @@ class GivenPartition(Algorithm):
     def describe(self) -> str:
         return f"labels {hashlib.sha256(self.codes.astype('<i8').tobytes()).hexdigest()[:16]}"
 
-    def labels(self, points: Points, cache: Cache, params: Params) -> Labels:
-        return points.encode(self.codes, Rows.TABLE)
+    def labels(self, points: Points, params: Params) -> Labels:
+        return points.encode(self.codes, of_all_rows=True)
 
 
 class Suggested(Algorithm):
     """What the user's ``suggest`` returned for one trial: an estimator, a Clusterer or labels."""
 
     def __init__(self, suggest: Callable[[BaseTrial], Any], trial: BaseTrial) -> None:
-        self.given, name = suggest(trial), None
-        if isinstance(given := self.given, Clusterer):
-            if given.space or given.k_param or not is_estimator(given.estimator):
-                raise TypeError(
-                    "A Clusterer that suggest returns takes an estimator, raw and a name. Draw its "
-                    "parameters from the trial"
-                )
-            self.given, self.is_raw, name = given.estimator, given.raw, given.name
+        self.error = None
+        try:
+            given = _as_clusterer(suggest(trial))
+        except Exception as error:  # it spoils this trial alone, as a clusterer's error does
+            self.error = error
+            given = Clusterer(None, name=CUSTOM)
+        self.given = given.estimator
+        self.is_raw = given.raw
         self.can_refit = is_estimator(self.given)
-        own = type(last_step(self.given)[1]).__name__ if self.can_refit else CUSTOM
-        name = name or trial.user_attrs.get("algorithm") or trial.params.get("algorithm")
-        self.name = str(name or own)
-        if self.is_raw:
-            trial.set_user_attr(RAW, True)
+        name = given.name or trial.user_attrs.get("algorithm") or trial.params.get("algorithm")
+        class_name = type(last_step(self.given)[1]).__name__ if self.can_refit else CUSTOM
+        self.name = str(name or class_name)
 
-    def labels(self, points: Points, cache: Cache, params: Params) -> Labels:
+    def labels(self, points: Points, params: Params) -> Labels:
+        if self.error:
+            raise self.error
         if not self.can_refit:
-            return points.encode(self.given, Rows.TABLE)
-        return labels_of(configured_copy(self.given, {}, cache.seed), points, cache, self.is_raw)
+            return points.encode(self.given, of_all_rows=True)
+        return labels_of(configured_copy(self.given, {}, points.cache.seed), points, self.is_raw)
 
-    def estimator(self, points: Points, cache: Cache, params: Params) -> Any:
+    def estimator(self, points: Points, params: Params) -> Any:
         if not self.can_refit:
             return None
-        return fitted(configured_copy(self.given, {}, cache.seed), points, cache, self.is_raw)
+        return fitted(configured_copy(self.given, {}, points.cache.seed), points, self.is_raw)
+
+
+def _as_clusterer(suggested: Any) -> Clusterer:
+    if not isinstance(suggested, Clusterer):
+        return Clusterer(suggested)
+    if suggested.space or suggested.k_param or not is_estimator(suggested.estimator):
+        raise TypeError(
+            "A Clusterer that suggest returns takes an estimator, raw and a name. Draw its "
+            "parameters from the trial"
+        )
+    return suggested

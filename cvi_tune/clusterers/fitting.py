@@ -13,7 +13,7 @@ from sklearn.pipeline import Pipeline
 from ..objectives import is_pairwise, off_globe
 from ..points.cache import Cache
 from ..points.points import Points, rows_of
-from ..points.rows import Labels, Rows
+from ..points.rows import Labels
 from .base import Params
 
 _MOST_SHARED_BYTES = 256 * 10**6
@@ -69,9 +69,9 @@ def fit_labels(estimator: Any, X: Any) -> Any:
     raise TypeError(f"{type(last).__name__} has no fit_predict, labels_ or predict.")
 
 
-def copy_for_user(points: Points, cache: Cache, is_raw: bool, as_distances: bool = False) -> Any:
+def copy_for_user(points: Points, is_raw: bool, as_distances: bool = False) -> Any:
     """The rows for code that may change them, in the kind of DataFrame that they came in."""
-    space = cache.space
+    space = points.space
     if is_raw and points.raw is not None:
         return rows_of(points.raw, np.flatnonzero(~space.aside))
     kept = space.subset(np.flatnonzero(~space.aside)) if space.aside.any() else space
@@ -85,23 +85,24 @@ def copy_for_user(points: Points, cache: Cache, is_raw: bool, as_distances: bool
     return kind(dict(zip(columns, np.array(kept.rows.T), strict=True)))
 
 
-def rows_for(estimator: Any, points: Points, cache: Cache, is_raw: bool) -> Any:
-    rows = copy_for_user(points, cache, is_raw, takes_distances(estimator))
+def rows_for(estimator: Any, points: Points, is_raw: bool) -> Any:
+    rows = copy_for_user(points, is_raw, takes_distances(estimator))
     wants_angles = "haversine" in map(str, parameters_of(estimator).values())
     return off_globe(rows) if wants_angles and not is_raw and rows.shape[1] == 3 else rows
 
 
-def fitted(estimator: Any, points: Points, cache: Cache, is_raw: bool) -> Any:
-    fit_labels(estimator, rows_for(estimator, points, cache, is_raw))
+def fitted(estimator: Any, points: Points, is_raw: bool) -> Any:
+    fit_labels(estimator, rows_for(estimator, points, is_raw))
     return estimator
 
 
-def labels_of(estimator: Any, points: Points, cache: Cache, is_raw: bool) -> Labels:
+def labels_of(estimator: Any, points: Points, is_raw: bool) -> Labels:
     """Fit an estimator for its labels. Steps that a pipeline shares with another stay unfitted."""
-    rows = rows_for(estimator, points, cache, is_raw)
+    rows = rows_for(estimator, points, is_raw)
     if type(estimator) is Pipeline and len(estimator) > 1:
-        estimator, rows = estimator[-1], cache.shared(_Embeddings, is_raw).of(estimator[:-1], rows)
-    return points.encode(fit_labels(estimator, rows), Rows.SEARCHED)
+        rows = points.cache.shared(_Embeddings, is_raw).of(estimator[:-1], rows)
+        estimator = estimator[-1]
+    return points.encode(fit_labels(estimator, rows))
 
 
 class _Embeddings:

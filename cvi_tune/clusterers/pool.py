@@ -15,9 +15,9 @@ Pool = dict[str, Algorithm]
 
 def build_pool(algorithms: Any, points: Points) -> Pool:
     """The algorithms by name, in the order given."""
-    has_rows = points.metric != "precomputed"
+    has_rows = points.space.metric != "precomputed"
     if algorithms is None:
-        names = DEFAULT_POOL + FOR_CATEGORIES * (points.answers is not None)
+        names = DEFAULT_POOL if points.space.answers is None else DEFAULT_POOL + FOR_CATEGORIES
         return {name: BUILTIN[name] for name in names if has_rows or not BUILTIN[name].needs_rows}
     pool: Pool = {}
     for name, item in _named_items(algorithms):
@@ -89,14 +89,15 @@ def _builtin(name: str) -> Algorithm:
 def _adapt(name: str | None, item: Any) -> Algorithm:
     if not isinstance(item, Clusterer):
         item = Clusterer(*item) if _is_pair(item) else Clusterer(item)
-    name, thing = name or item.name, item.estimator
+    name = name or item.name
+    thing = item.estimator
     if is_estimator(thing):
         return EstimatorAlgorithm(name or type(last_step(thing)[1]).__name__, item)
     if isinstance(thing, type):
         raise ValueError(f"Pass an instance, {thing.__name__}(), and not the class itself.")
     if callable(thing):
-        own_name = getattr(thing, "__name__", "function").strip("<>")
-        return FunctionAlgorithm(name or own_name, item)
+        function_name = getattr(thing, "__name__", "function").strip("<>")
+        return FunctionAlgorithm(name or function_name, item)
     raise ValueError(
         f"A {type(thing).__name__} is not an algorithm. Pass a built-in name, an estimator, a "
         "function (X, k) -> labels, or a dict of name to labels."
@@ -104,7 +105,8 @@ def _adapt(name: str | None, item: Any) -> Algorithm:
 
 
 def _unused(name: str, pool: Pool) -> str:
-    candidate, number = name, 1
+    candidate = name
+    number = 1
     while candidate in pool:
         number += 1
         candidate = f"{name}_{number}"

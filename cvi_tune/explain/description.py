@@ -11,8 +11,8 @@ import pandas as pd
 
 from ..model.baseline import Baseline
 from ..model.model import Model, shares_of
-from ..model.vote import Vote, filled_shares
-from ..objectives import Array, Matrix, Space, ValleyGeometry
+from ..model.rule import Rule, filled_shares
+from ..objectives import Array, Matrix, Space
 from ..points.agreement import crosstab
 from ..points.cache import Cache
 from ..points.rows import renumbered
@@ -21,7 +21,8 @@ from ..result.result import Result
 from ..study.choice import Choice
 from ..tables.dataset import TableDataset
 from ..tables.recipe.account import Account, column_table
-from ..tables.recipe.recipe import Recipe
+from ..tables.recipe.fitted import FittedRecipe
+from ..tables.table import Table
 from ..verdict.standing import SLICE, TOUCHING, standings
 from .profiles.excerpt import Excerpt
 from .profiles.naming import checked_names, told_apart
@@ -37,7 +38,7 @@ class Prepared:
     """
 
     cache: Cache
-    recipe: Recipe
+    recipe: FittedRecipe
     columns: pd.DataFrame
     searched_cells: Matrix | None
     baseline: Baseline
@@ -55,39 +56,44 @@ class Prepared:
 class Description:
     """A result, with enough of the table to describe any partition, in any of its ``views``.
 
-    ``geometry`` judges the clusters. ``renames`` holds the user's names, by partition and then by
+    ``renames`` holds the user's names, by partition and then by
     cluster.
     """
 
     result: Result
     views: dict[str, Prepared]
-    geometry: ValleyGeometry
     account: Account
     excerpt: Excerpt
     weights: Array | None
+    listed_names: Table | None
     renames: dict[bytes, dict[int, str]] = field(default_factory=dict)
     # Shared with the copies that describe other choices
     _profilers: dict[tuple[str, int], Profiler] = field(default_factory=dict)
 
     @classmethod
     def of(
-        cls, result: Result, own: TableDataset, views: list[tuple[TableDataset, Cache]]
+        cls,
+        result: Result,
+        table: TableDataset,
+        views: list[tuple[TableDataset, Cache]],
+        warnings: list[str],
     ) -> "Description":
-        """Keep what is needed of the table, in its ``own`` view and in those that are open."""
-        plain = Prepared.of(own, views[0][1])
-        prepared = {
-            dataset.view: replace(plain, cache=cache, recipe=dataset.recipe)
-            if dataset.cells is own.cells
-            else Prepared.of(dataset, cache)
-            for dataset, cache in views
-        }
+        """Keep what is needed of a table, as it is and in the ``views`` that are open."""
+        plain = Prepared.of(table, views[0][1])
+        prepared = {}
+        for dataset, cache in views:
+            if dataset.cells is table.cells:
+                prepared[dataset.view] = replace(plain, cache=cache, recipe=dataset.recipe)
+            else:
+                prepared[dataset.view] = Prepared.of(dataset, cache)
+        account = Account.of(table.recipe, plain.columns, table.cells, table.table)
         return cls(
             result=result,
             views=prepared,
-            geometry=ValleyGeometry(),
-            account=Account.of(own.recipe, plain.columns, own.cells, own.table),
-            excerpt=Excerpt.of(own, result.partitions.as_scored(result.choice.number)),
-            weights=own.weights,
+            account=replace(account, doubts=list(dict.fromkeys(account.doubts + warnings))),
+            excerpt=Excerpt.of(table, result.partitions.as_scored(result.choice.number)),
+            weights=table.weights,
+            listed_names=table.listed_names,
         )
 
     def __getstate__(self) -> dict[str, Any]:
@@ -102,7 +108,7 @@ class Description:
         return self.views[self.choice.view]
 
     @property
-    def recipe(self) -> Recipe:
+    def recipe(self) -> FittedRecipe:
         return self.prepared.recipe
 
     @property
@@ -149,7 +155,7 @@ class Description:
         partitions, unaided = self.result.partitions, self.result.unaided
         view, searched = partitions.view(number), partitions.row_map.to_searched(labels)
         verdicts = {choice.view: choice.verdict.name for choice in (unaided, self.choice)}
-        found = standings(self.views[view].cache, self.geometry, searched, verdicts.get(view))
+        found = standings(self.views[view].cache, searched, verdicts.get(view))
         # The verdict also sees groups that leave no dip, and those are the search's stable ones.
         sees_more = verdicts.get(view) == "overlapping" and number == unaided.number
         sees_more &= all(own.name == SLICE for own in found)
@@ -207,17 +213,17 @@ class Description:
         return replace(self, renames=self.renames | {self._key(number): names})
 
     @cached_property
-    def vote(self) -> Vote:
+    def rule(self) -> Rule:
         if self.space.is_graph:
             raise ValueError("This needs all the distances. Pass a dense X, or use predict.")
         usually_filled = float(np.median(self.prepared.filled))
-        return Vote.of(self.result.labeller, self.space, self.recipe, usually_filled)
+        return Rule.of(self.result.labeller, self.space, self.recipe, usually_filled)
 
     def firmness(self, rows: Array) -> Array | None:
         """How firmly some searched rows belong to their clusters. A graph cannot tell."""
         if self.space.is_graph:
             return None
-        return self.vote.of_searched(self.space, rows, self.prepared.filled[rows]).max(axis=1)
+        return self.rule.of_searched(self.space, rows, self.prepared.filled[rows]).max(axis=1)
 
     def model(self) -> Model:
         if self.space.is_graph or callable(self.space.metric):
@@ -230,7 +236,7 @@ class Description:
         next_number = 0 if earlier is None else earlier.next_number
         return Model(
             recipe=self.recipe,
-            vote=self.vote,
+            rule=self.rule,
             names=names,
             shares=shares_of(result.labels, len(names), self.weights),
             row_shares=None if self.weights is None else shares_of(result.labels, len(names)),

@@ -16,14 +16,13 @@ from ..tables.reading.reader import open_blocks
 from ..tables.reading.source import Source
 from ..tables.reading.writer import write_blocks
 from ..tables.recipe.distances import labelled_rows, to_searched
-from ..tables.recipe.recipe import Recipe
+from ..tables.recipe.fitted import FittedRecipe
 from ..tables.recipe.weights import weights_in_column
 from ..tables.table import Table
 from .digest import noting_warnings
 from .drift import drift_counts, drift_facts, drift_table, what_it_lacks
 from .lazy import none_assigned
 from .model import Model, assigned
-from .rows import read_rows
 from .surprises import Surprises
 
 _NEEDS_ALL_LINES = "A model of a log sums up each customer's lines, so it reads them all at once."
@@ -54,7 +53,7 @@ def assign_file(
         .tsv, .xlsx or .parquet, and is written whole or not at all.
     block_bytes : int or None
         The size of a block, which bounds the memory that is used. None reads the file whole.
-    **reading
+    **reading : optional
         The options of :func:`cvi_tune.read_table`. A file that is read in blocks has no default
         limit on its rows or megabytes.
 
@@ -63,6 +62,16 @@ def assign_file(
     dict
         The command's JSON: ``n_rows``, ``noun``, ``clusters`` with their shares now and before,
         ``share_moved``, ``unusual_rows``, the notes on the ``table``, ``drift`` and ``drifted``.
+
+    Examples
+    --------
+    >>> from cvi_tune import ClusterSearch, assign_file, load_model
+    >>> from sklearn.datasets import load_wine
+    >>> wine = load_wine(as_frame=True).data
+    >>> wine.to_csv("wine.csv", index=False)
+    >>> model = load_model(ClusterSearch(scale="auto").fit(wine).save("wine.cvi"))
+    >>> assign_file(model, "wine.csv", labels="labelled.csv")["n_rows"]
+    178
     """
     recipe = model.recipe
     are_distances = recipe.metric == "precomputed" and recipe.needed
@@ -98,7 +107,7 @@ def assign_file(
     return tally.facts()
 
 
-def _expecting(recipe: Recipe, **reading: Any) -> ReadOptions:
+def _expecting(recipe: FittedRecipe, **reading: Any) -> ReadOptions:
     """Return the options that read a file as the search read its own, where it leaves that open."""
     marks: dict[Any, str | None] = {}
     levels: list[Any] = []
@@ -109,7 +118,7 @@ def _expecting(recipe: Recipe, **reading: Any) -> ReadOptions:
     return ReadOptions(**reading, known=known, levels=list(map(str, levels)))
 
 
-def _with_learnt_marks(recipe: Recipe, table: Table) -> Table:
+def _with_learnt_marks(recipe: FittedRecipe, table: Table) -> Table:
     marks = {
         table.match(c.name): c.decimal for c in recipe.as_given if c.decimal and c.unit is None
     }
@@ -135,7 +144,7 @@ class _Tally:
         if not len(table.data):
             return none_assigned(bool(model.renamed))
         with noting_warnings() as doubts:
-            cells, row_map = read_rows(model.recipe, table)
+            cells, row_map = model.recipe.read_rows(table)
         found = assigned(model, cells, row_map).set_axis(table.data.index)
         rows = found.iloc[row_map.first_lines]
         labels = rows["cluster"].to_numpy()

@@ -9,8 +9,8 @@ from scipy import sparse
 from ..objectives import Array, Matrix
 from ..points.weights import expanded_rows
 from ..tables.recipe.arrays import without_gaps
-from ..tables.recipe.recipe import Recipe
-from ..tables.roles.column import owners_of
+from ..tables.recipe.fitted import FittedRecipe
+from ..tables.roles.role import owners_of
 
 _BINS = 20
 _MOST_ROWS = 20_000
@@ -31,7 +31,7 @@ class Baseline:
     counts: Array | None = None
 
     @classmethod
-    def of(cls, recipe: Recipe, cells: Matrix) -> "Baseline":
+    def of(cls, recipe: FittedRecipe, cells: Matrix) -> "Baseline":
         cells = cells[expanded_rows(None, cells.shape[0], _MOST_ROWS)]
         positions = _watched(recipe, cells)
         owners = owners_of(recipe.used)
@@ -48,7 +48,7 @@ class Baseline:
         return baseline
 
     @classmethod
-    def of_quartiles(cls, recipe: Recipe) -> "Baseline":
+    def of_quartiles(cls, recipe: FittedRecipe) -> "Baseline":
         """Cut just below and above the recipe's quantiles, for a model that has no baseline."""
         if recipe.quantiles is None:
             return cls(np.arange(0), np.empty((0, 0)))
@@ -79,7 +79,7 @@ class Baseline:
         return counts
 
 
-def _watched(recipe: Recipe, cells: Matrix) -> Array:
+def _watched(recipe: FittedRecipe, cells: Matrix) -> Array:
     """Return the positions of the cells that get bins: of very many, those least often zero."""
     if recipe.metric == "precomputed":
         return np.arange(0)

@@ -10,9 +10,9 @@ import numpy as np
 import pandas as pd
 
 from ..objectives import Array
-from ..tables.reading.grid import frame_of
-from ..tables.recipe.recipe import Recipe
-from ..tables.roles.column import Column, spans_of
+from ..tables.reading.frames import frame_of
+from ..tables.recipe.fitted import FittedRecipe
+from ..tables.roles.role import Role, spans_of
 from ..tables.table import Table
 
 _MOST_ROWS = 19_000
@@ -34,17 +34,17 @@ def noting_warnings() -> Iterator[list[str]]:
 class Digest:
     """Evenly spaced rows of ``n_rows``, each column's extremes, and its count of unread cells."""
 
-    def __init__(self, recipe: Recipe, n_rows: int) -> None:
+    def __init__(self, recipe: FittedRecipe, n_rows: int) -> None:
         most = min(_MOST_ROWS, max(_LEAST_ROWS, _MOST_CELLS // recipe.width))
         self._recipe = recipe
         self._step = 1 + n_rows // most
         self._n_rows = 0
-        self._columns: list[Column] = []
+        self._columns: list[Role] = []
         self._rows: list[Array] = []
         self._extremes: Array | None = None
         self._n_unread = Counter[Any]()
 
-    def add(self, table: Table, columns: list[Column], cells: Array) -> None:
+    def add(self, table: Table, columns: list[Role], cells: Array) -> None:
         """Take in a block: its table as the model reads it, the used columns, and the cells."""
         self._columns = columns
         for column in (c for c in columns if c.keeps_columns and not c.levels):

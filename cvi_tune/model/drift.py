@@ -10,11 +10,11 @@ import pandas as pd
 from scipy.special import entr, erfc
 
 from ..objectives import Array, Matrix
-from ..output.text import counted, figure, percent, shortened
-from ..tables.recipe.recipe import Recipe
-from ..tables.roles.column import Column, owners_of
+from ..output.text import figure, percent, shortened
+from ..tables.recipe.fitted import FittedRecipe
+from ..tables.roles.role import Role, owners_of
 from .baseline import Baseline
-from .vote import Vote
+from .rule import Rule
 
 CLUSTERS = "clusters"
 # The chance of a false alarm that is allowed for a whole file
@@ -23,15 +23,14 @@ _SIGNIFICANCE = 0.02
 _LEAST_CHANGE = 0.1
 _LEAST_CHANGE_IN_GAPS = 0.05
 _LEAST_CHANGE_IN_TEXT = 0.15  # as its scores fit the searched rows better than any others
-_MOST_LINES = 12
 _FIELDS = ["drifted", "change", "p_value", "gaps_before", "gaps_now", "what"]
 
 
 class _Model(Protocol):
     @property
-    def recipe(self) -> Recipe: ...
+    def recipe(self) -> FittedRecipe: ...
     @property
-    def vote(self) -> Vote: ...
+    def rule(self) -> Rule: ...
     @property
     def baseline(self) -> Baseline | None: ...
     @property
@@ -121,7 +120,7 @@ def _of_levels(levels: Sequence[str], before: Array, now: Array) -> _Test:
     return _compared(expected, later, [*phrases, "are of a new or rare level"])
 
 
-def _of_a_cell(column: Column, cuts: Array, before: Array, now: Array) -> _Test:
+def _of_a_cell(column: Role, cuts: Array, before: Array, now: Array) -> _Test:
     if column.levels:
         return _of_levels(column.levels, before, now)
     phrases = ["lie on the low side of one of its scores"]
@@ -137,7 +136,7 @@ def _of_gaps(before: Array, now: Array) -> _Test:
     return _compared(then, later, ["are empty"], _LEAST_CHANGE_IN_GAPS)
 
 
-def _names_of_cells(columns: list[Column]) -> list[Any]:
+def _names_of_cells(columns: list[Role]) -> list[Any]:
     """Return, for each cell of a row, the name that it is reported under."""
     names = []
     for column in columns:
@@ -175,7 +174,7 @@ def drift_table(model: _Model, counts: RowCounts) -> pd.DataFrame:
     baseline = _baseline_of(model)
     owners = owners_of(model.recipe.read_as)
     names = _names_of_cells(model.recipe.read_as)
-    n_searched = len(model.vote.labeller.labels)
+    n_searched = len(model.rule.labeller.labels)
     searched = baseline.counts
     if searched is None:
         searched = baseline.shares_within(model.recipe.quantiles, counts.bins) * n_searched
@@ -209,12 +208,3 @@ def drift_table(model: _Model, counts: RowCounts) -> pd.DataFrame:
 
 def drift_facts(frame: pd.DataFrame) -> list[dict[str, Any]]:
     return frame.reset_index().to_dict("records")
-
-
-def drift_in_words(frame: pd.DataFrame) -> list[str]:
-    """Return a line for each thing that drifted, the greatest change first."""
-    drifted = frame[frame["drifted"]].sort_values("change", ascending=False, kind="stable")["what"]
-    lines = [f"{shortened(name, 60)}: {what}." for name, what in drifted.head(_MOST_LINES).items()]
-    if len(drifted) > _MOST_LINES:
-        lines.append(f"And {counted(len(drifted) - _MOST_LINES, 'other column')}.")
-    return lines

@@ -12,7 +12,7 @@ from scipy import sparse
 from ..output.files import check_outputs, whole_file
 from ..output.messages import warn
 from ..output.text import listed
-from ..tables.roles.column import Column, Reason
+from ..tables.roles.role import Reason, Role
 from .drift import drift_counts, drift_table
 from .migration import migrated
 from .model import Model, assigned
@@ -112,7 +112,7 @@ def _built(part: dict[str, Any], archive: zipfile.ZipFile, unread: set[str]) -> 
     fields = {
         attributes[key]: _decoded(part[key], archive, unread) for key in part if key in attributes
     }
-    if issubclass(cls, Column):
+    if issubclass(cls, Role):
         fields["why"] = Reason.ASKED if fields.pop("is_asked") else Reason.GUESSED
     return cls(**fields)
 
@@ -184,12 +184,12 @@ def _read(file: BinaryIO) -> Any:
 def _checked(model: Model) -> Model:
     """Return the model if its parts fit together. Labelling a row tries most of them."""
     recipe = model.recipe
-    labels = model.vote.labeller.labels
-    reference = model.vote.labeller.reference
+    labels = model.rule.labeller.labels
+    reference = model.rule.labeller.reference
     k = len(model.names)
     are_sound = (
         all(isinstance(name, str) for name in model.names)
-        and len(model.shares) == len(model.vote.reach) == k + 1
+        and len(model.shares) == len(model.rule.reach) == k + 1
         and (model.numbers is None or model.numbers.shape == (k,))
         and -1 <= labels.min() <= labels.max() < k
         and 0 < recipe.width <= _MOST_COLUMNS

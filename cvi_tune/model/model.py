@@ -11,12 +11,11 @@ from ..output.messages import warn
 from ..output.text import counted
 from ..points.reference import blocks
 from ..points.rows import RowMap, renumbered
-from ..tables.recipe.recipe import Recipe
+from ..tables.recipe.fitted import FittedRecipe
 from . import lazy
 from .baseline import Baseline
 from .drift import RowCounts, drift_counts, drift_table, what_it_lacks
-from .rows import read_rows
-from .vote import Vote
+from .rule import Rule
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -38,8 +37,8 @@ class Model:
         False if the search was cut short.
     """
 
-    recipe: Recipe
-    vote: Vote
+    recipe: FittedRecipe
+    rule: Rule
     names: list[str]
     shares: Array
     row_shares: Array | None = None
@@ -78,8 +77,8 @@ class Model:
         """
         if lazy.is_lazy(X):
             return lazy.lazily(Model.predict, self, X, lazy.no_labels())
-        cells, row_map = read_rows(self.recipe, X)
-        labels = self.vote.labeller.label(self.recipe, cells)
+        cells, row_map = self.recipe.read_rows(X)
+        labels = self.rule.labeller.label(self.recipe, cells)
         return renumbered(row_map.to_lines(labels), self.numbers)
 
     def assign(self, X: Any) -> pd.DataFrame:
@@ -99,7 +98,7 @@ class Model:
         """
         if lazy.is_lazy(X):
             return lazy.lazily(Model.assign, self, X, lazy.none_assigned(bool(self.renamed)))
-        found = assigned(self, *read_rows(self.recipe, X))
+        found = assigned(self, *self.recipe.read_rows(X))
         return found.set_axis(X.index) if isinstance(X, pd.DataFrame) else found
 
     def predict_proba(self, X: Any) -> Array:
@@ -118,7 +117,7 @@ class Model:
         """
         if lazy.is_lazy(X):
             return lazy.lazily(Model.predict_proba, self, X, lazy.no_scores(self.clusters))
-        return memberships_of(self.recipe, self.vote, *read_rows(self.recipe, X))
+        return memberships_of(self.recipe, self.rule, *self.recipe.read_rows(X))
 
     def transform(self, X: Any) -> Array:
         """The distance from each row to each cluster, as features for another model.
@@ -136,7 +135,7 @@ class Model:
         """
         if lazy.is_lazy(X):
             return lazy.lazily(Model.transform, self, X, lazy.no_scores(self.clusters))
-        return distances_of(self.recipe, self.vote, *read_rows(self.recipe, X))
+        return distances_of(self.recipe, self.rule, *self.recipe.read_rows(X))
 
     def drift(self, X: Any) -> pd.DataFrame:
         """Test whether new rows are still like those that were searched.
@@ -162,18 +161,18 @@ class Model:
 
 
 def _counts_of(model: Model, X: Any) -> RowCounts:
-    cells, _ = read_rows(model.recipe, X)
-    labels = renumbered(model.vote.labeller.label(model.recipe, cells), model.numbers)
+    cells, _ = model.recipe.read_rows(X)
+    labels = renumbered(model.rule.labeller.label(model.recipe, cells), model.numbers)
     return drift_counts(model, cells, labels)
 
 
-def memberships_of(recipe: Recipe, vote: Vote, cells: Matrix, row_map: RowMap) -> Array:
-    _, memberships, _ = vote.place(recipe, cells)
+def memberships_of(recipe: FittedRecipe, rule: Rule, cells: Matrix, row_map: RowMap) -> Array:
+    _, memberships, _ = rule.place(recipe, cells)
     return row_map.to_lines(memberships, 1 / memberships.shape[1])
 
 
-def distances_of(recipe: Recipe, vote: Vote, cells: Matrix, row_map: RowMap) -> Array:
-    return row_map.to_lines(vote.distances(recipe, cells), np.nan)
+def distances_of(recipe: FittedRecipe, rule: Rule, cells: Matrix, row_map: RowMap) -> Array:
+    return row_map.to_lines(rule.distances(recipe, cells), np.nan)
 
 
 def assigned(model: Model, cells: Matrix, row_map: RowMap | None = None) -> pd.DataFrame:
@@ -182,7 +181,7 @@ def assigned(model: Model, cells: Matrix, row_map: RowMap | None = None) -> pd.D
     parts = []
     # In blocks, so that the memberships of all rows are never held at once.
     for block in blocks(cells.shape[0], len(model.names) + 4):
-        labels, memberships, is_unusual = model.vote.place(model.recipe, cells[block])
+        labels, memberships, is_unusual = model.rule.place(model.recipe, cells[block])
         parts.append((labels, memberships.max(axis=1).round(3), is_unusual))
     labels, firmness, is_unusual = map(np.concatenate, zip(*parts, strict=True))
     found = pd.DataFrame(

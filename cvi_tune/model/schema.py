@@ -1,8 +1,9 @@
 """The schema of a model's file: the kinds of part that it holds, and the keys of each.
 
 The stored words are fixed, whatever the classes and their fields are called. To rename a field,
-map its key to the new name, as in ``rule="vote"``. A new key needs a default in its class, and
-earlier releases pass over it. Any other change takes a new FORMAT_VERSION and a migration.
+map its key to the new name, as in ``prototypes="reference"``. A new key needs a default in its
+class, and earlier releases pass over it. Any other change takes a new FORMAT_VERSION and a
+migration.
 """
 
 from typing import Any
@@ -12,14 +13,14 @@ from ..points.reference import Reference
 from ..tables.recipe import coders, views
 from ..tables.recipe.batches import Batches
 from ..tables.recipe.components import Components
+from ..tables.recipe.fitted import FittedRecipe
 from ..tables.recipe.log import Log
-from ..tables.recipe.recipe import Recipe
 from ..tables.recipe.scaling import Scaling
 from ..tables.recipe.table_coding import TableCoding
 from ..tables.roles import category, counts, curve, cycle, numbers, place, text, unused
 from .baseline import Baseline
 from .model import Model
-from .vote import Vote
+from .rule import Rule
 
 FORMAT_VERSION = 4
 # A class, and the attribute that each of its stored keys stands for
@@ -48,18 +49,18 @@ KINDS = {
         "renamed",
         "baseline",
         "next_number",
-        rule="vote",
+        "rule",
     ),
     "baseline": _kind(Baseline, "positions", "cuts", "counts"),
     # The rule
-    "rule": _kind(Vote, "labeller", "power", "reach", "cell_weights", "usually_filled", "variance"),
+    "rule": _kind(Rule, "labeller", "power", "reach", "cell_weights", "usually_filled", "variance"),
     "labeller": _kind(Labeller, "labels", "uses_means", "nested_in", prototypes="reference"),
     "prototypes": _kind(
         Reference, "metric", "points", "origin", "rows", "keys", "key_rows", "columns"
     ),
     # How the table is read
     "recipe": _kind(
-        Recipe,
+        FittedRecipe,
         "coding",
         "metric",
         "columns",

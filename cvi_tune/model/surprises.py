@@ -10,12 +10,12 @@ import numpy as np
 from ..objectives import Matrix
 from ..output.text import counted, listed, shortened
 from ..tables.reading.cells import distinct_cells, with_words
-from ..tables.reading.grid import column_names
+from ..tables.reading.frames import column_names
 from ..tables.reading.levels import spelling_of
+from ..tables.recipe.fitted import FittedRecipe
 from ..tables.recipe.notation import as_learnt
-from ..tables.recipe.recipe import Recipe
-from ..tables.roles.column import Column, Reason
 from ..tables.roles.numbers import Measurement
+from ..tables.roles.role import Reason, Role
 from ..tables.table import Table
 from .digest import Digest
 
@@ -38,7 +38,7 @@ class _Counts:
 class Surprises:
     """Gaps, codes for no answer, levels that the model does not know, and words among numbers."""
 
-    def __init__(self, recipe: Recipe, n_rows: int) -> None:
+    def __init__(self, recipe: FittedRecipe, n_rows: int) -> None:
         self._recipe = recipe
         self._counts: dict[Any, _Counts] = defaultdict(_Counts)
         self._codes: set[str | None] = set()
@@ -57,7 +57,7 @@ class Surprises:
             if self._recipe.names is not None and column.width == 1 and column.keeps_columns:
                 self._count(column, table, learnt)
 
-    def _count(self, column: Column, table: Table, learnt: Table) -> None:
+    def _count(self, column: Role, table: Table, learnt: Table) -> None:
         name = column.name
         counts = self._counts[name]
         values = replace(column, fill=None).read(learnt)
@@ -111,7 +111,7 @@ class Surprises:
         return self._digest.doubts() if self._digest else self._doubts
 
 
-def _used_columns(recipe: Recipe, table: Table) -> list[Column]:
+def _used_columns(recipe: FittedRecipe, table: Table) -> list[Role]:
     """Return the columns that the model reads, under the table's names for them."""
     if recipe.names is None:
         names = [name for name, kind in table.kinds.items() if kind in ("numbers", "empty")]

@@ -2,12 +2,31 @@
 
 import contextlib
 import os
+import re
 import shutil
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
 _SCRATCH = ".cvi-tune-"
+
+
+_TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".parquet")
+
+
+def storage_file(storage: object) -> Path | None:
+    """The file behind a storage that is a path or a SQLite URL."""
+    if isinstance(storage, str) and "://" in storage:
+        url = re.match(r"sqlite[+\w]*:///(?:file:)?([^?]+)", storage)
+        return Path(url[1]) if url else None
+    return Path(storage).expanduser().absolute() if isinstance(storage, str | os.PathLike) else None
+
+
+def check_table_suffix(path: Path) -> None:
+    if path.suffix.lower() not in _TABLE_SUFFIXES:
+        raise ValueError(
+            f"Cannot write a table to {path.name}. End it in {', '.join(_TABLE_SUFFIXES)}."
+        )
 
 
 def check_outputs(outputs: list[Path], inputs: list[Path]) -> None:

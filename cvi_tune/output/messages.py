@@ -9,6 +9,7 @@ from numbers import Integral
 from typing import Any
 
 _is_command_line = ContextVar("is_command_line", default=False)
+_noted: ContextVar[list[str] | None] = ContextVar("noted", default=None)
 _FLAGS = {"n_trials": "trials", "n_jobs": "jobs", "max_rows": "sample", "random_state": "seed"}
 
 
@@ -32,11 +33,27 @@ def option(argument: str) -> str:
     return worded(argument, f"--{_FLAGS.get(argument, argument).replace('_', '-')}")
 
 
+@contextlib.contextmanager
+def noting() -> Iterator[list[str]]:
+    """A list that gains each of our warnings in this block, so that a result can repeat them."""
+    messages: list[str] = []
+    token = _noted.set(messages)
+    try:
+        yield messages
+    finally:
+        _noted.reset(token)
+
+
 def warn(message: str) -> None:
     """Issue a warning that points at the user's own line, however deep it arises."""
-    frame, level = inspect.currentframe(), 1
+    noted = _noted.get()
+    if noted is not None:
+        noted.append(message)
+    frame = inspect.currentframe()
+    level = 1
     while frame and frame.f_globals.get("__name__", "").partition(".")[0] == "cvi_tune":
-        frame, level = frame.f_back, level + 1
+        frame = frame.f_back
+        level += 1
     warnings.warn(message, UserWarning, stacklevel=level)
 
 

@@ -15,12 +15,16 @@ T = TypeVar("T")
 class Cache:
     """``space`` finds the distinct points and their neighbours, and ``shared`` keeps all the rest.
 
-    A ``cloud`` gives those points other coordinates.
+    A ``cloud`` gives those points other coordinates. ``evidence`` is the survey behind the
+    verdict, once it has been made.
     """
 
     def __init__(self, space: Space, seed: int = 0, cloud: Cloud | None = None) -> None:
-        self.space, self.seed, self._cloud = space, seed, cloud
+        self.space = space
+        self.seed = seed
+        self._cloud = cloud
         self._built: dict[Any, Any] = {}
+        self.evidence: Any = None
 
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"_built": {}}
@@ -31,7 +35,8 @@ class Cache:
 
     def shared(self, build: Callable[..., T], *arguments: Any) -> T:
         """``build(self, *arguments)``, computed on first use only, by whichever thread is first."""
-        if (key := (build, arguments)) not in self._built:
+        key = build, arguments
+        if key not in self._built:
             with self._built.setdefault((key, "lock"), threading.Lock()):
                 if key not in self._built:
                     self._built[key] = build(self, *arguments)
@@ -41,7 +46,7 @@ class Cache:
         return (build, arguments) in self._built
 
     def keep_only_scores(self) -> None:
-        """Frees the algorithms' work. What is left scores a further partition cheaply."""
+        """Free the algorithms' work. What is left scores a further partition cheaply."""
         self._built = {key: built for key, built in self._built.items() if key[0] is _scorer}
 
     def scores(self, geometry: Geometry, codes: Array) -> Scores:

@@ -19,7 +19,7 @@ def _thread_pools() -> ThreadpoolController:
 
 
 def one_blas_thread() -> Any:
-    """The products here are small, and idle BLAS threads would spin against OpenMP's."""
+    """Limit BLAS to one thread. The products are small, and idle threads spin against OpenMP."""
     return _thread_pools().limit(limits=1, user_api="blas")
 
 
@@ -34,8 +34,9 @@ def usable_threads(wanted: int | None = None) -> int:
 
 
 def on_every_core(work: Callable[[Any], T], items: Sequence[Any]) -> list[T]:
-    """For work that spends its time in large array operations."""
-    if len(items) < 2 or (count := usable_threads()) == 1:
+    """Map items in threads, for work that spends its time in large array operations."""
+    count = usable_threads() if len(items) > 1 else 1
+    if count == 1:
         return list(map(work, items))
     with one_blas_thread(), ThreadPoolExecutor(count) as pool:
         return list(pool.map(work, items))

@@ -36,7 +36,8 @@ def _are_distances(matrix: Array) -> bool:
     """Whether a square is symmetric, 0 only on its diagonal, and has no shortcuts, nearly."""
     if len(matrix) < _FEWEST_MATRIX_ROWS or matrix.diagonal().any() or matrix.min() < 0:
         return False
-    some = matrix[:: (step := 1 + len(matrix) // _PROBED_MATRIX_ROWS), ::step]
+    step = 1 + len(matrix) // _PROBED_MATRIX_ROWS
+    some = matrix[::step, ::step]
     is_direct = some[:, None] <= some[:, :, None] + some[None]
     is_apart = (some > 0) | np.eye(len(some), dtype=bool)
     return bool(np.allclose(some, some.T) and min(is_direct.mean(), is_apart.mean()) > _NEARLY_ALL)
@@ -66,3 +67,11 @@ def warn_of_a_dominant_column(cells: Matrix, names: list[Any] | None) -> None:
             "so it alone decides the clusters. If the columns are in different units, pass "
             "scale='standard', 'robust' or 'auto'."
         )
+
+
+def may_hold_codes(cells: Matrix) -> bool:
+    """Whether a column ends in a number such as 99 or -999, which may stand for no answer."""
+    if sparse.issparse(cells):
+        return False
+    some = some_rows(cells)
+    return bool(np.isin([some.min(axis=0), some.max(axis=0)], LONG_CODES).any())

@@ -1,7 +1,7 @@
 """Labels for rows that the search has not seen."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import TypeVar
 
@@ -9,15 +9,14 @@ import numpy as np
 from scipy import sparse
 
 from ..objectives import Array, Matrix, dense, is_pairwise, placed
-from ..tables.dataset import TableDataset
-from ..tables.recipe.recipe import Recipe
 from .agreement import crosstab
 from .cores import on_every_core
+from .dataset import Dataset, Preparation
 from .gaps import MOST_DONORS, fill_gaps
 from .reference import Reference, as_among_others, blocks, squared_distances
-from .rows import Labels
 
 T = TypeVar("T")
+_LEAST_HELD_BY_A_MEAN = 0.8
 
 
 def cluster_means(X: Matrix, labels: Array) -> Array:
@@ -35,7 +34,7 @@ def cluster_means(X: Matrix, labels: Array) -> Array:
 
 
 def over_blocks(
-    work: Callable[[Matrix, Array], T], recipe: Recipe, reference: Reference, cells: Matrix
+    work: Callable[[Matrix, Array], T], recipe: Preparation, reference: Reference, cells: Matrix
 ) -> list[T]:
     """Call ``work`` on each block of rows, with its centred points and searched rows, or -1."""
     known = reference.points
@@ -73,28 +72,30 @@ class Labeller:
 
     @classmethod
     def of(cls, reference: Reference, labels: Array) -> "Labeller":
-        by_means, own = cls(reference, labels, True), labels[reference.rows]
-        sizes = np.bincount(own[own >= 0], minlength=labels.max() + 1)
+        """The rule for a partition: by the means if those do as well as the nearest row."""
+        by_nearest = cls(reference, labels, uses_means=False)
+        kept = labels[reference.rows]
+        sizes = np.bincount(kept + 1, minlength=labels.max() + 2)[1:]
         if reference.points is None or is_pairwise(reference.metric) or not sizes.all():
-            return cls(reference, labels, False)
-        probes, others = reference.probes
-        is_right = by_means._nearest_mean(reference.points) == own
+            return by_nearest
+        probes, neighbours = reference.probes
+        is_right = by_nearest._nearest_mean(reference.points) == kept
+        do_as_well = is_right[probes].mean() >= np.mean(kept[neighbours] == kept[probes])
         # The overall rate would not notice a small cluster that its mean cannot hold.
-        worst = (np.bincount(own[own >= 0], is_right[own >= 0]) / sizes).min()
-        suffice = is_right[probes].mean() >= np.mean(own[others] == own[probes]) and worst >= 0.8
-        return by_means if suffice else cls(reference, labels, False)
+        least_held = (np.bincount(kept + 1, is_right)[1:] / sizes).min()
+        return cls(reference, labels, bool(do_as_well and least_held >= _LEAST_HELD_BY_A_MEAN))
 
     def __call__(self, points: Matrix, searched_as: Array) -> Array:
         if self.nested_in is not None:
-            nearest, outer = self.reference.nearest(points), self._nearest_mean(points)
-            found = nested(self.labels, self.nested_in, nearest, outer)
+            nearest = self.reference.nearest(points)
+            found = nested(self.labels, self.nested_in, nearest, self._nearest_mean(points))
         elif self.uses_means:
             found = self._nearest_mean(points)
         else:
             found = np.append(self.labels, -1)[self.reference.nearest(points)]
         return np.where(searched_as >= 0, self.labels[searched_as], found)
 
-    def label(self, recipe: Recipe, cells: Matrix) -> Array:
+    def label(self, recipe: Preparation, cells: Matrix) -> Array:
         return np.concatenate(over_blocks(self, recipe, self.reference, cells))
 
     @cached_property
@@ -103,7 +104,7 @@ class Labeller:
         return cluster_means(self.reference.points, labels[self.reference.rows])
 
     def _nearest_mean(self, points: Matrix) -> Array:
-        return squared_distances(points, self._means, "euclidean", True).argmin(axis=1)
+        return squared_distances(points, self._means, "euclidean", less_norms=True).argmin(axis=1)
 
 
 def nested(labels: Array, parent: Array, nearest: Array, outer: Array) -> Array:
@@ -112,30 +113,23 @@ def nested(labels: Array, parent: Array, nearest: Array, outer: Array) -> Array:
     return np.where(parent[nearest] == outer, labels[nearest], usual[outer + 1])
 
 
-def extended_labels(dataset: TableDataset, labels: Labels) -> Array:
-    """Extend a partition to every row of the table."""
-    codes, row_map = labels.codes, dataset.row_map
-    if row_map.covers_table(labels):
-        return row_map.numbered(codes)
-    if dataset.counted is not None:  # as the sizes were counted
-        return row_map.numbered(codes[nearest_searched(dataset, slice(None))])
-    labeller = Labeller.of(Reference.of(dataset, codes), codes)
-    return row_map.numbered(labeller.label(dataset.recipe, dataset.cells))
-
-
-def nearest_searched(dataset: TableDataset, rows: Array | slice) -> Array:
+def nearest_searched(dataset: Dataset, rows: Array | slice) -> Array:
     """The searched row that stands for each of some rows: the row itself, or else the nearest."""
-    if dataset.row_map.sample is None:
-        return dataset.row_map.table_rows[rows]
-    reference = Reference.of(dataset, np.zeros(dataset.points.n_rows, int))
+    reference = Reference.of(dataset, np.zeros(len(dataset.row_map.table_rows), int))
     return np.concatenate(
         over_blocks(reference.standing_for, dataset.recipe, reference, dataset.cells[rows])
     )
 
 
-def with_rows_counted(dataset: TableDataset) -> TableDataset:
+def rows_counted(dataset: Dataset) -> Array:
     """Count the rows that each searched row stands for, so that clusters' sizes are exact."""
-    if (sample := dataset.row_map.sample) is None:
-        return dataset
     nearest = nearest_searched(dataset, slice(None))
-    return replace(dataset, counted=np.bincount(nearest, dataset.row_map.counts, len(sample)))
+    return np.bincount(nearest, dataset.row_map.counts, len(dataset.row_map.table_rows))
+
+
+def extended(dataset: Dataset, labels: Array) -> Array:
+    """Extend labels of the searched rows to every row."""
+    if dataset.counted is not None:  # as the sizes were counted
+        return labels[nearest_searched(dataset, slice(None))]
+    labeller = Labeller.of(Reference.of(dataset, labels), labels)
+    return labeller.label(dataset.recipe, dataset.cells)

@@ -17,25 +17,27 @@ def has_one_peak(cells: Matrix) -> bool:
     if cells.shape[1] > _MOST_COLUMNS:
         return False
     cells = dense(cells)
-    if not len(cells := cells[~np.isnan(cells).any(axis=1)]) or not are_whole(cells.ravel()):
+    cells = cells[~np.isnan(cells).any(axis=1)]
+    if not len(cells) or not are_whole(cells.ravel()):
         return False
     nodes, counts = np.unique(cells, axis=0, return_counts=True)
-    if (
-        len(nodes) * _ROWS_FOR_A_NODE > len(cells)
-        or np.ptp(nodes, axis=0).max() < _LEAST_VALUES - 1
-    ):
+    are_sparse = len(nodes) * _ROWS_FOR_A_NODE > len(cells)
+    if are_sparse or np.ptp(nodes, axis=0).max() < _LEAST_VALUES - 1:
         return False
-    height, hills = np.sqrt(counts), DisjointSets(len(nodes))
+    height = np.sqrt(counts)
+    hills = DisjointSets(len(nodes))
     steps = KDTree(nodes).query_pairs(1, np.inf, output_type="ndarray")
     peak = height.copy()
-    for a, b in steps[np.argsort(-height[steps].min(axis=1), kind="stable")].tolist():
+    from_the_top = np.argsort(-height[steps].min(axis=1), kind="stable")
+    for a, b in steps[from_the_top].tolist():
         if hills[a] is not hills[b]:
             lower, higher = sorted(peak[[hills[a][0], hills[b][0]]])
             if lower - min(height[a], height[b]) > _LEAST_RISE:
                 return False
             peak[hills.join(a, b)[0][0]] = higher
     # Hills that no step joins meet at a height of 0, less the stray rows of a tail.
-    return bool(np.sum(peak[list({hill[0] for hill in hills})] > 1 + _LEAST_RISE) < 2)
+    peaks = peak[list({hill[0] for hill in hills})]
+    return bool(np.sum(peaks > 1 + _LEAST_RISE) < 2)
 
 
 def are_whole(values: Array) -> bool:

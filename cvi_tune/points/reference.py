@@ -21,13 +21,16 @@ from ..objectives import (
     row_keys,
     without_last_bits,
 )
-from ..tables.dataset import TableDataset
+from .dataset import Dataset
 from .sampling import from_each_cluster
+from .views import LOCAL, SHAPE
 
 _MOST_ROWS = 12_000
 _MOST_ENTRIES = 4_000_000
 _EXACT_ROWS = 2000
 _OVERLAP = 4
+_ROWS_FOR_THE_ORIGIN = 500
+_PROBES = 1000
 _LOOSE_BITS = 8
 _BLOCK_ENTRIES = 2**21
 
@@ -101,24 +104,29 @@ class Reference:
     columns: Array | None = None
 
     @classmethod
-    def of(cls, dataset: TableDataset, labels: Array) -> "Reference":
+    def of(cls, dataset: Dataset, labels: Array) -> "Reference":
         """Keep the searched rows, or some from each cluster of ``labels`` if they are too many."""
-        searched = dataset.points
+        searched = dataset.points.space
         if searched.metric == "precomputed":
             rows = np.arange(searched.n_rows)
             # A graph need not store that a row is nearest itself.
             keys, key_rows = _sorted_keys(dataset.cells) if searched.is_graph else (None, None)
-            return cls("precomputed", rows, None, None, keys, key_rows, searched.row_map.table_rows)
+            columns = dataset.row_map.table_rows
+            return cls("precomputed", rows, keys=keys, key_rows=key_rows, columns=columns)
         points = searched.rows
         n_entries = points.nnz if sparse.issparse(points) else points.size
         rows = from_each_cluster(labels, min(_MOST_ROWS, _MOST_ENTRIES * len(labels) // n_entries))
-        points, origin = points[rows], None
+        points = points[rows]
+        origin = None
         if not sparse.issparse(points):  # BLAS distances lose precision far from the origin
-            origin = np.median(points[:: 1 + len(rows) // 500], axis=0).astype(np.float64)
+            origin = np.median(points[:: 1 + len(rows) // _ROWS_FOR_THE_ORIGIN], axis=0).astype(
+                np.float64
+            )
             origin *= not is_pairwise(searched.metric)
             points = points - origin
         # A view's points are dense, and so new rows will be when they are looked up.
-        cells = dense(dataset.searched_cells) if dataset.recipe.view else dataset.searched_cells
+        cells = dataset.searched_cells
+        cells = dense(cells) if dataset.view in (LOCAL, SHAPE) else cells
         return cls(searched.metric, rows, points, origin, *_sorted_keys(cells))
 
     def __getstate__(self) -> dict[str, Any]:
@@ -138,7 +146,8 @@ class Reference:
         if self.keys is None:
             return np.full(cells.shape[0], -1)
         found = self._with_keys(_loose_keys(cells))
-        if len(near := np.flatnonzero(found >= 0)):
+        near = np.flatnonzero(found >= 0)
+        if len(near):
             exact = self._with_keys(row_keys(cells[near]))
             found[near] = np.where(exact >= 0, exact, found[near])
         return found
@@ -186,7 +195,8 @@ class Reference:
 
     def _nearest_among(self, points: Matrix, among: Array) -> Array:
         parts = (points[block] for block in blocks(points.shape[0], 16 * len(among)))
-        return among[np.concatenate([self.distances(p, among, True).argmin(axis=1) for p in parts])]
+        nearest = [self.distances(part, among, less_norms=True).argmin(axis=1) for part in parts]
+        return among[np.concatenate(nearest)]
 
     @cached_property
     def _buckets(self) -> tuple[Array, list[Array]]:
@@ -196,20 +206,20 @@ class Reference:
             return everyone[:1], [everyone]
         count = int(2 * np.sqrt(len(everyone)))
         landmarks = np.sort(np.random.default_rng(0).choice(everyone, count, replace=False))
-        near = np.argpartition(self.distances(self.points, landmarks, True), _OVERLAP)[:, :_OVERLAP]
-        own = (np.flatnonzero((near == place).any(axis=1)) for place in range(count))
-        return landmarks, [
-            np.union1d(rows, [mark]) for rows, mark in zip(own, landmarks, strict=True)
-        ]
+        distances = self.distances(self.points, landmarks, less_norms=True)
+        near = landmarks[np.argpartition(distances, _OVERLAP)[:, :_OVERLAP]]
+        buckets = [np.union1d(np.nonzero(near == landmark)[0], landmark) for landmark in landmarks]
+        return landmarks, buckets
 
     @cached_property
     def probes(self) -> tuple[Array, Array]:
         """The positions of some points, and of each one's nearest other."""
         assert self.points is not None
         everyone = np.arange(len(self.rows))
-        probes, others = everyone[:: 1 + len(everyone) // 1000], []
+        probes = everyone[:: 1 + len(everyone) // _PROBES]
+        others = []
         for block in blocks(len(probes), len(everyone)):
-            distance = self.distances(self.points[probes[block]], everyone, True)
+            distance = self.distances(self.points[probes[block]], everyone, less_norms=True)
             distance[np.arange(len(distance)), probes[block]] = np.inf
             others.append(distance.argmin(axis=1))
         return probes, np.concatenate(others)

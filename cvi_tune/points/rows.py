@@ -5,7 +5,6 @@ up into a row for each customer. A sample of the rows is *searched*, or all of t
 """
 
 from dataclasses import dataclass
-from enum import Enum, auto
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -15,16 +14,11 @@ import pandas as pd
 from ..objectives import Array
 
 
-class Rows(Enum):
-    TABLE = auto()
-    SEARCHED = auto()
-
-
 class Labels(NamedTuple):
-    """A partition's codes, 0 for the largest cluster and -1 for noise, and the rows they are of."""
+    """A partition's codes, with -1 for noise: of the searched rows, or else ``of_all_rows``."""
 
     codes: Array
-    of: Rows = Rows.SEARCHED
+    of_all_rows: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,8 +57,10 @@ class RowMap:
 
     def shown(self, rows: Any) -> Any:
         """The numbers by which the outputs name some rows: those of their first lines."""
-        lines, numbers = self.first_lines[rows], self.line_numbers
-        return (lines if numbers is None else np.asarray(numbers)[lines]).tolist()
+        lines = self.first_lines[rows]
+        if self.line_numbers is None:
+            return lines.tolist()
+        return np.asarray(self.line_numbers)[lines].tolist()
 
     def to_lines(self, values: Array, of_no_row: Any = -1) -> Array:
         """Spread a value for each row over its lines."""
@@ -77,10 +73,10 @@ class RowMap:
         return values if self.sample is None else values[self.sample]
 
     def searched_codes(self, labels: Labels) -> Array:
-        return self.to_searched(labels.codes) if labels.of is Rows.TABLE else labels.codes
+        return self.to_searched(labels.codes) if labels.of_all_rows else labels.codes
 
     def covers_table(self, labels: Labels) -> bool:
-        return labels.of is Rows.TABLE or self.sample is None
+        return labels.of_all_rows or self.sample is None
 
     def numbered(self, codes: Array) -> Array:
         """Number a partition of the table as the user gets it, from the largest cluster.
@@ -102,7 +98,8 @@ def numbered_by_size(
     seen = labels if first_rows is None else np.append(labels[first_rows], labels)
     first = np.full(len(sizes) + 1, len(seen))
     np.minimum.at(first, seen, np.arange(len(seen)))
-    return np.append(np.argsort(np.lexsort((first[:-1], -sizes))), -1)[labels]
+    order = np.lexsort((first[:-1], -sizes))
+    return renumbered(labels, np.argsort(order))
 
 
 def renumbered(labels: Array, numbers: Array | None) -> Array:

@@ -1,24 +1,22 @@
 """How the clusters of a partition follow from those of an earlier model."""
 
-from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..model.model import Model, names_of
-from ..objectives import Array, Space
+from ..objectives import Array
 from ..output.text import listed
 from ..points.agreement import crosstab
-from ..points.rows import RowMap
-from ..tables.dataset import TableDataset
-from ..tables.reading.grid import frame_of
 
-_WORDS = {"split": "{} split into {}", "merged": "{} merged into {}"}
-_WORDS |= {"vanished": "{} vanished", "new": "{1} is new"}
+UNUSUAL_IF_NEW = 0.7  # of a cluster's rows
+LEFT_IF_VANISHED = 0.1  # of an old cluster's share
 _MOSTLY = 0.5
-_UNUSUAL_IF_NEW = 0.7  # of a cluster's rows
-_LEAST_NEW_ROWS = 5
-_LEFT_IF_VANISHED = 0.1  # of an old cluster's share
+_WORDS = {
+    "split": "{} split into {}",
+    "merged": "{} merged into {}",
+    "vanished": "{} vanished",
+    "new": "{1} is new",
+}
 
 
 class Lineage(NamedTuple):
@@ -42,80 +40,31 @@ class Earlier(NamedTuple):
     names: dict[int, str]
     next_number: int
 
-    @classmethod
-    def of(cls, model: Model, dataset: TableDataset) -> "Earlier":
-        names, cells = dataset.recipe.names, dataset.cells
-        rows = dataset.lines or dataset.table or (frame_of(names, cells) if names else cells)
-        found = model.assign(rows).iloc[dataset.row_map.first_lines]
-        labels = np.where(
-            found["cluster"] < 0, -1, np.searchsorted(model.clusters, found["cluster"])
-        )
-        return cls(
-            labels=labels.astype(np.int32),
-            is_unusual=found["unusual"].to_numpy(bool),
-            numbers=model.clusters,
-            shares=model.shares_of_rows[:-1],
-            names={n: name for n, name in names_of(model).items() if n in model.renamed},
-            next_number=max(model.next_number, int(model.clusters.max()) + 1),
-        )
-
-    def carried_over(self, row_map: RowMap, space: Space, rivals: Iterable[Array]) -> Array:
-        """The earlier partition of the searched rows, less what is gone and with what is new.
-
-        New is any cluster of unusual rows in the first of the ``rivals`` that has one. The few rows
-        that are left of a cluster join their nearest.
-        """
-        labels, is_unusual = (
-            row_map.to_searched(self.labels).copy(),
-            row_map.to_searched(self.is_unusual),
-        )
-        for rival in rivals:
-            sizes, n_unusual = np.bincount(rival + 1)[1:], np.bincount(rival + 1, is_unusual)[1:]
-            is_new = (n_unusual >= _UNUSUAL_IF_NEW * sizes) & (sizes >= _LEAST_NEW_ROWS)
-            if is_new.any():
-                labels = np.where(
-                    np.append(is_new, False)[rival], len(self.numbers) + rival, labels
-                )
-                break
-        sizes = np.bincount(labels + 1, minlength=len(self.numbers) + 1)[1 : len(self.numbers) + 1]
-        is_gone = np.isin(
-            labels, np.flatnonzero(sizes < _LEFT_IF_VANISHED * self.shares * len(labels))
-        )
-        point, is_kept = space.row_points, ~is_gone & (labels >= 0) & (space.row_points >= 0)
-        if is_gone.any() and is_kept.any():
-            kept, first = np.unique(point[is_kept], return_index=True)
-            nearest = space.cloud.nearest(point[is_gone], kept)[1][:, 0]
-            labels[is_gone] = np.where(
-                point[is_gone] < 0, -1, labels[is_kept][first[np.searchsorted(kept, nearest)]]
-            )
-        return labels
-
     def lineage(self, labels: Array, numbers: Array | None = None) -> Lineage:
         """Match clusters to the earlier ones, whose numbers they take unless given ``numbers``."""
         counts = crosstab(np.where(self.is_unusual, -1, self.labels), labels)[:, 1:]
         counts = np.pad(counts, ((0, len(self.numbers) + 1 - len(counts)), (0, 0)))
-        shared = counts[1:] * (counts[0] < _UNUSUAL_IF_NEW * counts.sum(axis=0))
+        shared = counts[1:] * (counts[0] < UNUSUAL_IF_NEW * counts.sum(axis=0))
         # The few rows left of an old cluster matter only where they still make a cluster.
         is_child = shared > _MOSTLY * shared.sum(axis=0)
-        is_left = shared.sum(axis=1) >= _LEFT_IF_VANISHED * self.shares * len(labels)
+        is_left = shared.sum(axis=1) >= LEFT_IF_VANISHED * self.shares * len(labels)
         is_parent = (shared > _MOSTLY * shared.sum(axis=1, keepdims=True)) & is_left[:, None]
         is_linked = is_child | is_parent
 
         numbers = self._numbers(shared, is_linked) if numbers is None else numbers
-        found: list[tuple[str, list[int], list[int]]]
-        found = [("new", [], [n]) for n in numbers[~is_linked.any(axis=0)].tolist()]
+        changes = []
         for old, links in zip(self.numbers.tolist(), is_linked, strict=True):
-            now, parents = sorted(numbers[links].tolist()), is_linked[:, links].any(axis=1)
+            now = sorted(numbers[links].tolist())
+            parents = self.numbers[is_linked[:, links].any(axis=1)].tolist()
             if len(now) != 1:
-                found.append(("split" if now else "vanished", [old], now))
-            elif parents.sum() == 1:
-                found.append(("stayed", [old], now))
-            elif (merged := ("merged", self.numbers[parents].tolist(), now)) not in found:
-                found.append(merged)
-        found.sort(key=lambda change: change[1] or [np.inf])
-        return Lineage(
-            numbers, [dict(zip(("change", "before", "now"), c, strict=True)) for c in found]
-        )
+                changes.append(_change("split" if now else "vanished", [old], now))
+                continue
+            change = _change("merged" if parents[1:] else "stayed", parents, now)
+            if change not in changes:
+                changes.append(change)
+        changes.sort(key=lambda change: change["before"])
+        changes += [_change("new", [], [n]) for n in numbers[~is_linked.any(axis=0)].tolist()]
+        return Lineage(numbers, changes)
 
     def _numbers(self, shared: Array, is_linked: Array) -> Array:
         numbers = np.full(shared.shape[1], -1)
@@ -126,15 +75,19 @@ class Earlier(NamedTuple):
         return numbers
 
 
+def _change(kind: str, before: list[int], now: list[int]) -> dict[str, Any]:
+    return {"change": kind, "before": before, "now": now}
+
+
 def changes_in_words(changes: list[dict[str, Any]]) -> str:
     def named(numbers: list[int]) -> str:
         *others, last = numbers or [0]
         return f"clusters {listed(others, 30)} and {last}" if others else f"cluster {last}"
 
     stayed = [c["before"][0] for c in changes if c["change"] == "stayed"]
-    parts = [f"{named(stayed)} stayed"] * bool(stayed) + [
-        _WORDS[c["change"]].format(named(c["before"]), named(c["now"]))
-        for c in changes
-        if c["change"] != "stayed"
-    ]
+    parts = [f"{named(stayed)} stayed"] if stayed else []
+    for change in changes:
+        if change["change"] in _WORDS:
+            words = _WORDS[change["change"]]
+            parts.append(words.format(named(change["before"]), named(change["now"])))
     return f"Against the earlier model, {'; '.join(parts)}."

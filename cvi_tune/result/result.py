@@ -1,6 +1,6 @@
 """What a search ends in: a choice, and the other good answers that nested groups have."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from numbers import Integral
 from typing import Any
@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 
 from ..objectives import Array
+from ..output.messages import worded
 from ..points.labeller import Labeller
 from ..points.rows import renumbered
 from ..study.choice import Choice
 from ..study.hints import Hints
-from ..study.limits import Limits
 from .partitions import Partitions
-from .shortlist import alternatives
+from .shortlist import further_picks
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,7 +23,8 @@ class Result:
 
     ``found`` is the choice before the user picked or edited any, and ``unaided`` that with no
     hints. The ``shortlist`` begins with the former, and keeps its order whatever is chosen.
-    ``picked_by_k`` holds the trials that the user asked for by their k.
+    ``picked_by_k`` holds the trials that the user asked for by their k. With ``is_edit`` the choice
+    is an edit that its study resumes with.
     """
 
     choice: Choice
@@ -32,38 +33,47 @@ class Result:
     shortlist: list[int]
     confidence: float
     partitions: Partitions
-    hints: Hints
-    limits: Limits
     k_range: tuple[int, int]
     failures: list[str]
     was_interrupted: bool
     picked_by_k: frozenset[int] = frozenset()
+    is_edit: bool = False
 
     def __getstate__(self) -> dict[str, Any]:
         return {name: vars(self)[name] for name in self.__dataclass_fields__}
+
+    def choosing(self, choice: Choice, confidence: float, **changes: Any) -> "Result":
+        """The result with another choice, whose record may have further trials."""
+        partitions = replace(self.partitions, record=choice.record)
+        return replace(self, choice=choice, confidence=confidence, partitions=partitions, **changes)
+
+    @property
+    def hints(self) -> Hints:
+        return self.found.constraints.hints
 
     def number_of(self, row: Any) -> int:
         """The number of the trial that a user names by its number, itself, or its row."""
         number = getattr(row, "trial", getattr(row, "number", row))
         if not isinstance(number, Integral) or not self.can_label(int(number)):
-            raise ValueError(
+            in_python = (
                 f"{row!r} is not a row of results_ or shortlist_. Pass one row, or its index."
             )
+            in_command = (
+                f"Trial {row} is no usable partition of this search. Take its number from the "
+                "report or --verbose, of a search with the same options."
+            )
+            raise ValueError(worded(in_python, in_command))
         return int(number)
 
     def can_label(self, number: int) -> bool:
-        is_usable = number in self.choice.table.index or number in self.choice.aside.index
-        return is_usable and self.partitions.view(number) in self.partitions.extensions
+        return (
+            self.choice.has(number) and self.partitions.view(number) in self.partitions.extensions
+        )
 
     @cached_property
     def offered(self) -> list[int]:
-        """The trials that a user picks from by position: the shortlist, then the alternatives."""
-        others = alternatives(self.found, self.partitions.as_scored)
-        return list(dict.fromkeys(self.shortlist + others))
-
-    @cached_property
-    def alternatives(self) -> list[int]:
-        return alternatives(self.choice, self.partitions.as_scored)
+        """The trials that a user picks from by position: the shortlist, and then a few more."""
+        return list(dict.fromkeys(self.shortlist + further_picks(self.found)))
 
     @cached_property
     def _numbered(self) -> tuple[Array, Array | None]:
@@ -76,6 +86,10 @@ class Result:
     @property
     def labels(self) -> Array:
         return self._numbered[0]
+
+    @property
+    def searched_labels(self) -> Array:
+        return self.partitions.row_map.to_searched(self.labels)
 
     @property
     def numbers(self) -> Array | None:

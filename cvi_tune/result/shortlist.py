@@ -1,70 +1,87 @@
-"""The other sound answers: the shortlist, and the alternatives by T_k."""
+"""The other sound answers: the shortlist, and further picks by T_k."""
 
-from collections.abc import Callable, Iterable
+import math
+from collections.abc import Iterable
 
 import numpy as np
 
 from ..objectives import Array
 from ..points.agreement import agreement, agreements
 from ..study.choice import Choice
+from ..study.record import Record
 
-LabelsOf = Callable[[int], Array]
-_FEWEST, _MOST = 3, 5
+_FEWEST = 3
+_MOST = 5
 _WORST_T_RATIO = 3.0
 _MOST_ALIKE = 0.8
 # For cover, a trial counts by T_k to this power within its view, and another view counts less.
-_T_POWER, _OTHER_VIEW = -0.5, 0.5
-_MOST_COVERED, _MOST_ROWS = 60, 600
-
-
-def extend(listed: list[int], trials: Iterable[int], length: int, labels_of: LabelsOf) -> None:
-    """Add the first of these trials that are unlike all that are listed."""
-    for number in trials:
-        if len(listed) >= length:
-            return
-        if all(agreement(labels_of(number), labels_of(other)) < _MOST_ALIKE for other in listed):
-            listed.append(int(number))
-
-
-def alternatives(choice: Choice, labels_of: LabelsOf) -> list[int]:
-    """List the good trials, best first, that are unlike the choice and each other."""
-    trials, t, _, _ = choice.rivals
-    listed = [choice.number]
-    extend(listed, trials[t <= _WORST_T_RATIO * choice.row["t"]], 1 + _MOST, labels_of)
-    return listed[1:]
+_T_POWER = -0.5
+_OTHER_VIEW = 0.5
+_MOST_COVERED = 60
+_MOST_ROWS = 600
 
 
 def shortlist(
-    listed: list[int], wanted: list[int], choices: list[Choice], labels_of: LabelsOf, rows: Array
+    listed: list[int], wanted: list[int], choices: list[Choice], rows: Array
 ) -> list[int]:
     """Add to a list the ``wanted`` trials that are new, and then those that best cover the rest.
 
     There is one of the ``choices`` for each view, with the main one first. Trials are compared on
     some of the searched ``rows``.
     """
-    extend(listed := list(listed), wanted, _MOST, labels_of)
-    _cover(listed, choices, labels_of, rows)
-    extend(listed, choices[0].rivals[0], _FEWEST, labels_of)
-    return listed
+    main = choices[0]
+    listed = _extended(listed, wanted, _MOST, main.record)
+    listed = _covering(listed, choices, rows[:: 1 + len(rows) // _MOST_ROWS])
+    return _extended(listed, (entry.number for entry in main.rivals), _FEWEST, main.record)
 
 
-def _cover(listed: list[int], choices: list[Choice], labels_of: LabelsOf, rows: Array) -> None:
+def further_picks(choice: Choice) -> list[int]:
+    """List the good trials, best first, that are unlike the choice and each other."""
+    return _extended([choice.number], _sound(choice), 1 + _MOST, choice.record)[1:]
+
+
+def _sound(choice: Choice) -> list[int]:
+    return [entry.number for entry in choice.rivals if entry.t <= _WORST_T_RATIO * choice.entry.t]
+
+
+def _extended(listed: list[int], trials: Iterable[int], length: int, record: Record) -> list[int]:
+    """Lengthen a list by the first of some trials that are unlike all that are listed."""
+    partitions = {number: record.labels(number) for number in listed}
+    for number in trials:
+        if len(partitions) >= length:
+            break
+        labels = record.labels(number)
+        if all(agreement(labels, other) < _MOST_ALIKE for other in partitions.values()):
+            partitions[number] = labels
+    return list(partitions)
+
+
+def _covering(listed: list[int], choices: list[Choice], rows: Array) -> list[int]:
     """Add the sound trials that are most like the good ones that nothing listed is like."""
-    numbers, weights, is_sound = list(listed), [0.0] * len(listed), [False] * len(listed)
+    record = choices[0].record
+    numbers = list(listed)
+    weights = [0.0] * len(listed)
+    sound = set()
     for choice in choices:
-        table = choice.distinct[np.isfinite(choice.distinct["t"])][:_MOST_COVERED]
-        t, is_eligible = table["t"].to_numpy().clip(1e-9), table.index.isin(choice.rivals[0])
+        entries = [entry for entry in choice.distinct if entry.t < math.inf][:_MOST_COVERED]
+        merit = np.clip([entry.t for entry in entries], 1e-9, None) ** _T_POWER
         share = 1 if choice is choices[0] else _OTHER_VIEW
-        numbers += table.index.tolist()
-        weights += (share * t**_T_POWER / np.sum(t**_T_POWER)).tolist()
-        is_sound += (is_eligible & (t <= _WORST_T_RATIO * choice.row["t"])).tolist()
-    if len(listed) == _MOST or not any(is_sound):
-        return
-    rows, is_open = rows[:: 1 + len(rows) // _MOST_ROWS], np.array(is_sound)
-    alike = agreements([labels_of(number)[rows] for number in numbers]).clip(0)
+        numbers += [entry.number for entry in entries]
+        weights += (share * merit / merit.sum()).tolist()
+        sound.update(_sound(choice))
+    is_open = np.isin(numbers, list(sound))
+    if len(listed) >= _MOST or not is_open.any():
+        return listed
+    alike = agreements([record.labels(number)[rows] for number in numbers]).clip(0)
     cover = alike[: len(listed)].max(axis=0)
-    while len(listed) < _MOST and (is_open := is_open & (cover < _MOST_ALIKE)).any():
-        best = int(np.where(is_open, np.maximum(alike - cover, 0) @ weights, -1).argmax())
-        extend(listed, [numbers[best]], _MOST, labels_of)
+    while len(listed) < _MOST:
+        is_open &= cover < _MOST_ALIKE
+        if not is_open.any():
+            break
+        gain = np.maximum(alike - cover, 0) @ weights
+        best = int(np.where(is_open, gain, -1).argmax())
         is_open[best] = False
-        cover = np.maximum(cover, alike[best]) if listed[-1] == numbers[best] else cover
+        listed = _extended(listed, [numbers[best]], _MOST, record)
+        if listed[-1] == numbers[best]:
+            cover = np.maximum(cover, alike[best])
+    return listed

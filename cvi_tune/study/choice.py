@@ -5,24 +5,24 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
-from ..objectives import Array
 from ..output.text import shortened
 from ..points.views import LOCAL, OWN, SHAPE
+from ..verdict.verdict import Verdict
+from .constraints import Constraints, Why
+from .entry import Entry
 from .format import (
     CLUMPS,
     COARSER,
     EARLIER,
     FINER,
     MERGED,
-    METRIC_NAMES,
     SPLIT,
     SPOTS,
     STEERED,
-    Verdict,
 )
+from .record import Record
 
 RULED_OUT_BY = "ruled_out_by"
 _STRUCTURES = {"separate": "strong", "overlapping": "weak", "continuum": "none"}
@@ -41,34 +41,111 @@ _ADDED = {
 
 @dataclass(frozen=True, eq=False)
 class Choice:
-    """The chosen trial's number, the table that it was chosen from, and what the study is about.
+    """The chosen trial's number, and the trials of the ``record`` that it was chosen among.
 
-    The ``table`` begins with the trials that nothing rules out. Those that break a constraint of
-    the user's own are apart, as ``infeasible``. The ``suggested`` ones have the user's parameters.
-    Both tables are of one ``view``. Levels, edits and the trials of other views stand ``aside``.
+    The ``usable`` ones begin with those that nothing rules out, best first. The ``unfit`` ones
+    break a constraint of the user's own. Both are of one view, and ``why`` says what rules each
+    out. Levels, edits and the trials of other views stand ``aside``.
     """
 
     number: int
-    table: pd.DataFrame
-    infeasible: pd.DataFrame
-    aside: pd.DataFrame
-    view: str
-    suggested: frozenset[int]
-    algorithms: list[str]
-    geometry: str
-    verdict: Verdict
-    complete: bool
-    n_rows: int | None
-    n_sampled: int | None
+    record: Record
+    constraints: Constraints
+    selector: str
+    usable: list[Entry]
+    unfit: list[Entry]
+    aside: list[Entry]
+    front: set[int]
+    why: Why
+
+    @property
+    def entry(self) -> Entry:
+        return self.record.entries[self.number]
+
+    @property
+    def view(self) -> str:
+        return self.constraints.view
+
+    @property
+    def verdict(self) -> Verdict:
+        return self.constraints.verdict
+
+    @property
+    def complete(self) -> bool:
+        return self.record.complete
 
     @property
     def structure(self) -> str:
         return _STRUCTURES.get(self.verdict.name or "", "unknown")
 
+    @property
+    def geometry(self) -> str:
+        return str(self.record.subject.get("geometry", {}).get("name", "unknown"))
+
+    @property
+    def n_sampled(self) -> int | None:
+        sample = self.record.sample
+        return len(sample) if sample is not None and self.record.subject["max_rows"] else None
+
+    @property
+    def algorithms(self) -> list[str]:
+        """The names of the usable trials' algorithms, in the order in which they were given."""
+        present = {entry.algorithm for entry in self.usable}
+        given = [name for name in self.record.subject.get("algorithms", ()) if name in present]
+        return given + sorted(present.difference(given))
+
     @cached_property
+    def suggested(self) -> set[int]:
+        """The trials whose parameters are the user's own."""
+        return {entry.number for entry in self.record.scored if entry.is_suggested}
+
+    def has(self, number: int) -> bool:
+        """Whether a trial may be made the chosen one."""
+        return any(entry.number == number for entry in self.usable + self.aside)
+
+    @property
+    def rivals(self) -> list[Entry]:
+        """The trials that may be chosen and have a finite T_k, best first."""
+        return [e for e in self.usable if e.number not in self.why and e.t < math.inf]
+
+    @property
+    def distinct(self) -> list[Entry]:
+        """The usable trials, with only the first of those that found the same partition."""
+        first: dict[Any, Entry] = {}
+        return [entry for entry in self.usable if first.setdefault(entry.scores, entry) is entry]
+
+    @cached_property
+    def of_all_views(self) -> pd.DataFrame:
+        """A row for each usable, unfit and aside trial. Two views' scores cannot be compared."""
+        entries = self.usable + self.unfit + self.aside
+        numbers = [entry.number for entry in entries]
+        columns = {
+            "algorithm": [entry.algorithm for entry in entries],
+            "k": [entry.k or entry.trial.params.get("k", 0) for entry in entries],
+            "compactness": [entry.trial.values[0] for entry in entries],
+            "separability": [entry.trial.values[1] for entry in entries],
+            "t": [entry.t for entry in entries],
+            "noise": [entry.noise for entry in entries],
+            "on_front": [number in self.front for number in numbers],
+            "params": [entry.params for entry in entries],
+            "trial": numbers,
+            RULED_OUT_BY: pd.Series(map(self.why.get, numbers), numbers, object),
+        }
+        return pd.DataFrame(columns, numbers)
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """The rows of the usable trials."""
+        return self.of_all_views[: len(self.usable)].copy()
+
+    @property
     def every_row(self) -> pd.DataFrame:
-        """The table, and then the infeasible rows."""
-        return pd.concat([self.table, self.infeasible]) if len(self.infeasible) else self.table
+        """The rows of the usable trials, and then of the unfit ones."""
+        return self.of_all_views[: len(self.usable) + len(self.unfit)]
+
+    @property
+    def infeasible(self) -> pd.DataFrame:
+        return self.every_row[len(self.usable) :]
 
     @property
     def ruled_out(self) -> pd.DataFrame:
@@ -76,33 +153,15 @@ class Choice:
 
     @property
     def eligible(self) -> pd.DataFrame:
-        return self.table[self.table[RULED_OUT_BY].isna()]
-
-    @cached_property
-    def row(self) -> pd.Series:
-        tables = self.table, self.infeasible, self.aside
-        return next(table for table in tables if self.number in table.index).loc[self.number]
-
-    @cached_property
-    def of_all_views(self) -> pd.DataFrame:
-        """Every row, and then those that stand aside. Their scores cannot be compared."""
-        return pd.concat([self.every_row, self.aside]) if len(self.aside) else self.every_row
-
-    @cached_property
-    def rivals(self) -> tuple[Array, Array, Array, Array]:
-        """The number, T_k, k and algorithm of the trials that may be chosen, best first."""
-        rows = (eligible := self.eligible)[np.isfinite(eligible["t"])]
-        trials, t, k, by = (rows[name].to_numpy() for name in ("trial", "t", "k", "algorithm"))
-        return trials, t, k, by
-
-    @cached_property
-    def distinct(self) -> pd.DataFrame:
-        """The table, with one row for a partition that several trials found."""
-        return self.table.drop_duplicates(METRIC_NAMES)
+        return self.every_row[self.every_row[RULED_OUT_BY].isna()]
 
     @property
     def distinct_front(self) -> pd.DataFrame:
-        return self.distinct[self.distinct["on_front"]]
+        return self.of_all_views.loc[[e.number for e in self.distinct if e.number in self.front]]
+
+    @cached_property
+    def row(self) -> pd.Series:
+        return self.of_all_views.loc[self.number]
 
     def settings(self, row: Any) -> list[str]:
         """Each parameter of a row's trial as name=value, less our own k, which is shown anyway."""
@@ -129,9 +188,10 @@ class Choice:
             answer += f", {verdict} groups ({self.structure} structure)"
         if self.verdict.provisional:
             answer += " (a provisional verdict)" if verdict else ", with no verdict"
-        if self.n_sampled and self.n_rows:
+        if self.n_sampled:
+            n_rows = self.record.subject["data"]["rows"]
             # Only rows that their weights repeat can outnumber the table's.
-            rows = f"of {self.n_rows:,}" if self.n_sampled < self.n_rows else "weighted"
+            rows = f"of {n_rows:,}" if self.n_sampled < n_rows else "weighted"
             answer += f" (searched on a sample of {self.n_sampled:,} {rows} rows)"
         return answer if self.complete else f"{answer} [incomplete search]"
 

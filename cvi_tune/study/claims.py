@@ -20,14 +20,19 @@ from optuna.exceptions import UpdateFinishedTrialError
 from optuna.storages import InMemoryStorage
 from optuna.trial import FrozenTrial, TrialState
 
-from .format import CLAIM, claimed_key
+from .format import CLAIM, HEARTBEAT, OUTCOME
 
-_HEARTBEAT = "heartbeat"
+POLL_SECONDS = 0.02
 _SECONDS_TO_CLAIM = 5.0
 _SECONDS_FOR_OTHER_HOSTS = 60.0
 _BEATS_IN_THAT_TIME = 6
-_POLL_SECONDS = 0.01
+_LONGEST_TRIALS_TO_WAIT = 10
 _runs_under_way: set[str] = set()
+
+
+def claimed_key(trial: FrozenTrial) -> str | None:
+    """The key of the setting that a trial has claimed."""
+    return trial.user_attrs.get(CLAIM, {}).get("setting")
 
 
 @functools.cache
@@ -62,7 +67,8 @@ class Claims:
     @contextlib.contextmanager
     def one_run(self) -> Iterator[None]:
         """Make the claims of this block lapse with it, even though the process lives on."""
-        _runs_under_way.add(run := uuid.uuid4().hex[:12])
+        run = uuid.uuid4().hex[:12]
+        _runs_under_way.add(run)
         self._run = run
         try:
             yield
@@ -79,17 +85,20 @@ class Claims:
             threading.Thread(target=_beat, args=(trial, released), daemon=True).start()
 
     def release(self, number: int) -> None:
-        if released := self._heartbeats.pop(number, None):
+        released = self._heartbeats.pop(number, None)
+        if released:
             released.set()
 
     def abandon(self, trial: Trial) -> None:
         """Free the setting of a trial that the user may leave running."""
-        if claim := trial.user_attrs.get(CLAIM):
+        self.release(trial.number)
+        claim = trial.user_attrs.get(CLAIM)
+        if claim:
             trial.set_user_attr(CLAIM, claim | {"abandoned": True})
 
     def holds_its_setting(self, trial: FrozenTrial) -> bool:
         """Whether a running trial is worth waiting for. Under ask and tell it may never be told."""
-        is_untold = "algorithm" in trial.user_attrs and self._silence(trial) > _SECONDS_TO_CLAIM
+        is_untold = OUTCOME in trial.user_attrs and self._silence(trial) > _SECONDS_TO_CLAIM
         return not (is_untold or trial.user_attrs.get(CLAIM, {}).get("abandoned"))
 
     def give_up(self, number: int) -> None:
@@ -100,7 +109,9 @@ class Claims:
 
     def poll(self) -> tuple[list[FrozenTrial], list[FrozenTrial]]:
         """The trials that finished since the last poll, and those that run. Fails the dead."""
-        trials, finished, running = self.study.get_trials(deepcopy=False), [], []
+        trials = self.study.get_trials(deepcopy=False)
+        finished = []
+        running = []
         for trial in trials[self._n_settled :]:
             if trial.state == TrialState.RUNNING:
                 if self._is_dead(trial, trials):
@@ -121,14 +132,14 @@ class Claims:
             unclaimed = [t for t in running if t.number < number and claimed_key(t) is None]
             if sum(map(self.never_claimed, unclaimed)) == len(unclaimed):
                 return
-            time.sleep(_POLL_SECONDS)
+            time.sleep(POLL_SECONDS)
 
     def never_claimed(self, trial: FrozenTrial) -> bool:
         return CLAIM not in trial.user_attrs and self._silence(trial) > _SECONDS_TO_CLAIM
 
     def _silence(self, trial: FrozenTrial) -> float:
         """Seconds since the trial was seen to change. Other hosts' clocks cannot be trusted."""
-        sign = trial.user_attrs.get(_HEARTBEAT), "algorithm" in trial.user_attrs
+        sign = trial.user_attrs.get(HEARTBEAT), OUTCOME in trial.user_attrs
         last = self._last_sign.get(trial.number)
         if last is None or last[0] != sign:
             last = self._last_sign[trial.number] = sign, time.monotonic()
@@ -145,11 +156,13 @@ class Claims:
         # A clusterer that holds the interpreter lock stops the heartbeat too.
         durations = (t.duration for t in trials if t.state == TrialState.COMPLETE)
         longest = max((d.total_seconds() for d in durations if d), default=0)
-        return self._silence(trial) > max(_SECONDS_FOR_OTHER_HOSTS, 10 * longest)
+        return self._silence(trial) > max(
+            _SECONDS_FOR_OTHER_HOSTS, _LONGEST_TRIALS_TO_WAIT * longest
+        )
 
 
 def _beat(trial: Trial, released: threading.Event) -> None:
     while not released.wait(_SECONDS_FOR_OTHER_HOSTS / _BEATS_IN_THAT_TIME):
         # The trial's own next write reports any trouble with the storage.
         with contextlib.suppress(Exception):
-            trial.set_user_attr(_HEARTBEAT, uuid.uuid4().hex[:8])
+            trial.set_user_attr(HEARTBEAT, uuid.uuid4().hex[:8])

@@ -1,76 +1,114 @@
 """The constraints on a choice: the user's own, the limits, the hints and the verdict."""
 
 import math
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
+from typing import Any
 
-from optuna.trial import FrozenTrial
-
-from ..objectives import VerdictConstants, t_index
-from .format import BY_HINTS, BY_SIZE, EARLIER, LARGEST, Verdict, count_broken, violation_of
+from ..objectives import VerdictConstants
+from ..points.views import OWN
+from ..verdict.verdict import Verdict
+from .entry import Entry
+from .format import BY_HINTS, BY_SIZE, HINTS, LIMITS, STEERED, VERDICT, stored
 from .hints import Hints
 from .limits import Limits
 
-BY_USER, BY_LIMITS = "your constraints", "limits"
-BY_VERDICT, BY_CONFIDENCE, BY_BACKGROUND = "the verdict", "low confidence", "the background"
-# Of this many hints one may be taken as wrong, if keeping it would multiply T_k by this factor.
-_HINTS_FOR_A_DOUBT, _PRICE_OF_A_HINT = 6, 2.0
+Why = dict[int, str]  # what rules each trial out, by its number
+# Of this many hints one may be taken as wrong, if keeping it would multiply T_k by the price.
+_HINTS_FOR_A_DOUBT = 6
+_PRICE_OF_A_HINT = 2.0
 
 
-def ruled_out(
-    trials: list[FrozenTrial], verdict: Verdict, limits: Limits, hints: Hints
-) -> tuple[dict[int, str], dict[int, str]]:
-    """Name what rules trials out, by their number: the user's constraints, and then all others."""
-    admitted = [trial for trial in trials if limits.admit(trial.user_attrs)]
-    broken = infeasible(trials, admitted, limits.max_cluster_size, hints)
-    within = [trial for trial in admitted if trial.number not in broken]
-    outside = (t.number for t in trials if within and not limits.admit(t.user_attrs))
-    return broken, dict.fromkeys(outside, BY_LIMITS) | _unsupported(within, verdict)
+@dataclass(frozen=True)
+class Constraints:
+    """What a choice must keep to, and the ``view`` that it is made in."""
 
+    verdict: Verdict
+    limits: Limits
+    hints: Hints
+    view: str
 
-def infeasible(
-    trials: list[FrozenTrial], admitted: list[FrozenTrial], most: int | None, hints: Hints
-) -> dict[int, str]:
-    """Name the constraint of the user's that each trial breaks, by trial number.
+    @classmethod
+    def from_stored(cls, attributes: Mapping[str, Any]) -> "Constraints":
+        limits = stored(attributes, LIMITS)
+        return cls(
+            Verdict.from_stored(stored(attributes, VERDICT)),
+            Limits.from_stored(limits),
+            Hints.from_stored(stored(attributes, HINTS)),
+            limits.get("view", OWN),
+        )
 
-    The ``admitted`` trials set how many hints may be broken.
-    """
-    why = {}
-    for trial in trials:
-        if violation_of(trial):
-            why[trial.number] = BY_USER
-        elif most and trial.user_attrs.get(LARGEST, math.inf) > most:
-            why[trial.number] = BY_SIZE
-    if not hints:
+    def as_stored(self) -> dict[str, dict[str, Any]]:
+        return {
+            LIMITS: asdict(self.limits) | {"view": self.view},
+            HINTS: self.hints.as_stored() if self.hints else {},
+            VERDICT: self.verdict.as_stored(),
+        }
+
+    def comparable(self, entries: list[Entry]) -> list[Entry]:
+        """Leave out trials of other hints or earlier models, or that set other rows aside."""
+        entries = [e for e in entries if e.algorithm != STEERED or e.hints == self.hints.digest]
+        entries = [entry for entry in entries if entry.earlier in (None, self.limits.earlier)]
+        if not entries:
+            return []
+        latest = next(filter(self.limits.admit, reversed(entries)), entries[-1])
+        return [entry for entry in entries if entry.n_outliers == latest.n_outliers]
+
+    def unfit(self, entries: list[Entry]) -> Why:
+        """The trials that break a constraint of the user's own, or the largest size."""
+        most = self.limits.max_cluster_size
+        why = {}
+        for entry in entries:
+            if entry.violation:
+                why[entry.number] = "your constraints"
+            elif most and (entry.largest_cluster or math.inf) > most:
+                why[entry.number] = BY_SIZE
         return why
-    rest = [t for t in trials if t.number not in why and "partition" in t.user_attrs]
-    broken = {trial.number: count_broken(hints, trial.user_attrs) for trial in rest}
-    leading = [trial for trial in admitted if trial.number in broken] or rest
-    allowed = _allowance([(broken[t.number], t_index(*t.values[:2])) for t in leading], len(hints))
-    return why | {number: BY_HINTS for number, count in broken.items() if count > allowed}
+
+    def against_the_hints(self, entries: list[Entry]) -> Why:
+        """The trials that break more hints than the best ones need to."""
+        entries = [entry for entry in entries if entry.labels]
+        if not (self.hints and entries):
+            return {}
+        n_broken = {entry.number: self.hints.count_broken(entry.unpacked()) for entry in entries}
+        leading = list(filter(self.limits.admit, entries)) or entries
+        fewest = min(n_broken[entry.number] for entry in leading)
+        most = fewest + len(self.hints) // _HINTS_FOR_A_DOUBT
+        costs = []
+        for entry in leading:
+            count = n_broken[entry.number]
+            if count <= most:
+                log_t = math.log(max(entry.t, 1e-300))
+                costs.append((log_t + count * math.log(_PRICE_OF_A_HINT), count))
+        _, allowed = min(costs)
+        return {number: BY_HINTS for number, count in n_broken.items() if count > allowed}
+
+    def passed_over(self, entries: list[Entry]) -> Why:
+        """The trials that the limits or the verdict rule out.
+
+        A constraint that no trial keeps is dropped, and the verdict binds no earlier model.
+        """
+        within = list(filter(self.limits.admit, entries))
+        why = {e.number: "limits" for e in entries if within and not self.limits.admit(e)}
+        for name, is_kept in (
+            ("the background", self._leaves_background),
+            ("the verdict", self._has_usable_segments),
+            ("low confidence", self._has_few_clusters),
+        ):
+            if any(map(is_kept, within)):
+                return why | {e.number: name for e in within if not (is_kept(e) or e.earlier)}
+        return why
+
+    def _leaves_background(self, entry: Entry) -> bool:
+        return entry.noise >= (self.verdict.least_noise or math.inf)
+
+    def _has_usable_segments(self, entry: Entry) -> bool:
+        is_large = (entry.smallest_cluster or 0) >= (self.verdict.least_segment or math.inf)
+        return is_large and _is_coarse(entry) and entry.noise <= VerdictConstants.most_segment_noise
+
+    def _has_few_clusters(self, entry: Entry) -> bool:
+        return self.verdict.few_clusters and _is_coarse(entry)
 
 
-def _allowance(trials: list[tuple[int, float]], n_hints: int) -> int:
-    """How many hints a partition may break, from each one's count and T_k."""
-    least = min(trials, default=(0,))[0]
-    near = [(n, t) for n, t in trials if n <= least + n_hints // _HINTS_FOR_A_DOUBT]
-    costs = ((math.log(max(t, 1e-300)) + n * math.log(_PRICE_OF_A_HINT), n) for n, t in near)
-    return min(costs, default=(0, 0))[1]
-
-
-def _unsupported(trials: list[FrozenTrial], verdict: Verdict) -> dict[int, str]:
-    """Name the constraint of the verdict that each trial breaks, by trial number.
-
-    A continuum asks for a few segments of usable size, a low confidence for a few clusters, and a
-    background for noise. A constraint that no trial keeps is dropped, and none binds an earlier
-    model's partition.
-    """
-    spots = [t for t in trials if t.user_attrs.get("noise", 0) >= (verdict.least_noise or math.inf)]
-    few = [t for t in trials if t.user_attrs.get("k", math.inf) <= VerdictConstants.most_segments]
-    segments = [
-        trial
-        for trial in few
-        if trial.user_attrs.get("smallest_cluster", 0) >= (verdict.least_segment or math.inf)
-        and trial.user_attrs["noise"] <= VerdictConstants.most_segment_noise
-    ]
-    kept = {t.number for t in spots or segments or (few if verdict.few_clusters else []) or trials}
-    name = BY_BACKGROUND if spots else BY_VERDICT if segments else BY_CONFIDENCE
-    return {t.number: name for t in trials if t.number not in kept and EARLIER not in t.user_attrs}
+def _is_coarse(entry: Entry) -> bool:
+    return (entry.k or math.inf) <= VerdictConstants.most_segments

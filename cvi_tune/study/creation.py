@@ -1,10 +1,7 @@
 """Making and opening studies."""
 
 import copy
-import os
 import warnings
-from collections.abc import Sequence
-from functools import cached_property
 from typing import Any
 
 import optuna
@@ -13,13 +10,17 @@ from optuna.samplers import BaseSampler, BruteForceSampler
 from optuna.storages import InMemoryStorage
 from optuna.trial import TrialState
 
-from ..sampler import FrontSampler, PlanSampler
-from .format import METRIC_NAMES, read_record
+from ..output.files import storage_file
+from ..sampler import FrontSampler, SweepSampler
+from .format import METRIC_NAMES, PREDECESSOR, store_changes
+from .joining import name_objectives
 from .options import SearchOptions
 from .optuna_internals import copyable, without_info_messages
-from .storage import open_storage, storage_file
+from .record import Record, holder_of
+from .storage import open_storage
 
 DEFAULT_STUDY_NAME = "cvi-tune"
+SUCCESSOR_SUFFIX = " (continued)"
 
 
 def create_study(
@@ -43,7 +44,9 @@ def create_study(
         The default tries each setting of an Objective's algorithms once, then stops. With a
         ``suggest`` function of your own it is TPE.
     load_if_exists : bool
-        Whether to resume a stored study of that name. If False, that is an error.
+        Whether to resume a stored study of that name. If False, that is an error. A study of an
+        earlier release is never written to: you get its successor, whose name ends in
+        " (continued)", and which starts from its partitions.
     extra_objectives : dict of name to "maximize" or "minimize", optional
         Further values that your objective function returns after (C, s).
     seed : int, optional
@@ -61,16 +64,27 @@ def create_study(
     ['compactness', 'separability']
     """
     extra: dict[str, Any] = extra_objectives or {}
+    opened = open_storage(storage)
+    if opened is not None:
+        study_name = study_name or DEFAULT_STUDY_NAME
+    options: dict[str, Any] = {"storage": opened, "sampler": sampler or SweepSampler(seed=seed)}
     with without_info_messages():
         study = optuna.create_study(
-            storage=open_storage(storage),
-            study_name=study_name or (None if storage is None else DEFAULT_STUDY_NAME),
-            sampler=sampler or PlanSampler(seed=seed),
+            study_name=study_name,
             directions=["maximize", "maximize", *extra.values()],
             load_if_exists=load_if_exists,
+            **options,
         )
-    read_record(study)
-    prepare_study(study, list(extra))
+        while Record.read(study).is_outdated and holder_of(study) is study:
+            earlier = study
+            study = optuna.create_study(
+                study_name=earlier.study_name + SUCCESSOR_SUFFIX,
+                directions=earlier.directions,
+                load_if_exists=True,
+                **options,
+            )
+            store_changes(study, {PREDECESSOR: {"name": earlier.study_name}})
+    name_objectives(study, list(extra))
     return study
 
 
@@ -102,9 +116,28 @@ def load_study(storage: Any, study_name: str = DEFAULT_STUDY_NAME) -> optuna.Stu
     names = optuna.get_all_study_names(opened) if opened else []
     if opened is None or study_name not in names:
         raise ValueError(f"The storage has no study named {study_name!r}. It has {names}.")
-    study = optuna.load_study(study_name=study_name, storage=opened, sampler=PlanSampler(seed=0))
-    read_record(study)
+    study = optuna.load_study(study_name=study_name, storage=opened, sampler=SweepSampler(seed=0))
+    Record.read(study)  # which refuses a later format
     return study
+
+
+def stored_study(storage: Any, study_name: str | None) -> optuna.Study | None:
+    """The study that a search would resume, which is the last successor, or None. It makes none."""
+    file = storage_file(storage)
+    opened = open_storage(storage) if file is None or file.exists() else None
+    names = optuna.get_all_study_names(opened) if opened else []
+    name = study_name or DEFAULT_STUDY_NAME
+    if opened is None or name not in names:
+        return None
+    while name + SUCCESSOR_SUFFIX in names:
+        name += SUCCESSOR_SUFFIX
+    study = optuna.load_study(study_name=name, storage=opened)
+    if len(study.directions) > len(METRIC_NAMES):
+        raise ValueError(
+            f"Study {name!r} has further objectives, which a search cannot measure. Go on with "
+            "your own objective, or use ClusterSearch.from_study(study, X)."
+        )
+    return holder_of(study)
 
 
 def in_memory(
@@ -121,63 +154,19 @@ def in_memory(
     twin = optuna.load_study(study_name=study.study_name, storage=storage, sampler=sampler)
     for key, value in study.user_attrs.items():
         twin.set_user_attr(key, value)
-    prepare_study(twin, (study.metric_names or [])[len(METRIC_NAMES) :])
+    name_objectives(twin, (study.metric_names or [])[len(METRIC_NAMES) :])
     return twin
 
 
-class StudySource:
-    """A search's study, which is made only on first use, so that bad input leaves none behind."""
-
-    def __init__(
-        self, options: SearchOptions, storage: Any = None, name: str | None = None
-    ) -> None:
-        self.options, self._storage, self._name = options, storage, name
-
-    @cached_property
-    def record(self) -> dict[str, Any]:
-        """The record of the study that would be resumed, or an empty dict."""
-        storage, name = self._storage, self._name or DEFAULT_STUDY_NAME
-        file = storage_file(storage) if isinstance(storage, str | os.PathLike) else None
-        opened = open_storage(storage) if file is None or file.exists() else None
-        if opened is None or name not in optuna.get_all_study_names(opened):
-            return {}
-        return read_record(optuna.load_study(study_name=name, storage=opened))
-
-    @cached_property
-    def study(self) -> optuna.Study:
-        where = {"storage": self._storage, "study_name": self._name}
-        study = create_study(
-            **where, sampler=_sampler_for(self.options), seed=self.options.random_state
-        )
-        if len(study.directions) > len(METRIC_NAMES):
-            raise ValueError(
-                f"Study {study.study_name!r} has further objectives, which a search cannot "
-                "measure. Go on with your own objective, or use ClusterSearch.from_study(study, X)."
-            )
-        return study
-
-
-def _sampler_for(options: SearchOptions) -> BaseSampler | None:
-    """The sampler of a search, or None for the one that tries every setting."""
+def sampler_for(options: SearchOptions) -> BaseSampler:
+    """A new sampler for a search with these options."""
+    seed = options.random_state
     if options.sampler is not None:
         return copy.deepcopy(copyable(options.sampler))  # so that a second fit starts afresh
     if options.suggest and options.exhaustive:
         with warnings.catch_warnings(action="ignore", category=ExperimentalWarning):
-            return BruteForceSampler(options.random_state)
-    if options.suggest:
-        return FrontSampler(options.random_state)
+            return BruteForceSampler(seed)
     is_default = options.algorithms is None and options.geometry.name == "valley"
-    return FrontSampler() if is_default and not options.exhaustive else None
-
-
-def prepare_study(study: optuna.Study, extra_names: Sequence[str] = ()) -> None:
-    """Check the study's directions, and name its objectives if they have no names."""
-    if [direction.name for direction in study.directions[:2]] != ["MAXIMIZE"] * 2:
-        raise ValueError(
-            f"Study {study.study_name!r} must maximise its first two objectives. Make it with "
-            "cvi_tune.create_study() or optuna.create_study(directions=objective.directions)."
-        )
-    if study.metric_names is None:
-        unnamed = [f"objective_{n}" for n in range(2 + len(extra_names), len(study.directions))]
-        with warnings.catch_warnings(action="ignore", category=ExperimentalWarning):
-            study.set_metric_names([*METRIC_NAMES, *extra_names, *unnamed])
+    if options.suggest or (is_default and not options.exhaustive):
+        return FrontSampler(seed)
+    return SweepSampler(seed)

@@ -3,7 +3,6 @@
 import os
 import time
 from importlib.util import find_spec
-from pathlib import Path
 
 from optuna.storages import RDBStorage
 from sqlalchemy.engine import URL, make_url
@@ -14,13 +13,6 @@ from .password import HIDDEN, without_password
 _PASSWORD_VARIABLE = "CVI_TUNE_STORAGE_PASSWORD"
 _POSTGRES_DRIVERS = ("psycopg", "psycopg2", "pg8000")
 _ATTEMPTS = 4
-
-
-def sqlite_file(storage: str) -> Path | None:
-    url = _parsed(storage)
-    if url.get_backend_name() != "sqlite" or not url.database:
-        return None
-    return Path(url.database.removeprefix("file:") if "uri" in url.query else url.database)
 
 
 def open_database(storage: str | os.PathLike[str] | None, must_exist: bool) -> RDBStorage:
@@ -36,7 +28,8 @@ def open_database(storage: str | os.PathLike[str] | None, must_exist: bool) -> R
         except (SQLAlchemyError, AssertionError, TypeError) as error:
             cause = [*str(getattr(error, "orig", error)).strip().splitlines(), "no cause given"][0]
             # Two processes that start together race to create the tables.
-            time.sleep(0.2 * attempt * (attempt < _ATTEMPTS))
+            if attempt < _ATTEMPTS:
+                time.sleep(0.2 * attempt)
     # Raised out here, since the driver's own error may hold the password.
     cause = cause.replace(url.password, HIDDEN) if url.password else cause
     raise ValueError(

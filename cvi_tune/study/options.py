@@ -12,8 +12,8 @@ from optuna.trial import BaseTrial, FrozenTrial
 
 from ..clusterers.pool import may_take_k, takes_a_trial
 from ..objectives import check_selector, resolve_geometry
-from ..output.messages import check_count, option
-from ..refine.views import check_view
+from ..output.messages import check_count, is_whole, option
+from ..points.views import check_view
 
 Callback = Callable[[Study, FrozenTrial], None]
 
@@ -46,7 +46,8 @@ class SearchOptions:
     started: float = field(default_factory=lambda: time.monotonic())
 
     def __post_init__(self) -> None:
-        timeout, n_jobs = self.timeout, self.n_jobs
+        timeout = self.timeout
+        n_jobs = self.n_jobs
         if timeout is not None and not (isinstance(timeout, Real) and timeout > 0):
             raise ValueError(f"timeout must be a number of seconds above 0; got {timeout!r}.")
         if n_jobs is not None and (not isinstance(n_jobs, Integral) or not n_jobs):
@@ -66,6 +67,12 @@ class SearchOptions:
         check_view(self.view)
         self.geometry = resolve_geometry(self.geometry)
         self.random_state = resolve_seed(self.random_state)
+
+    @property
+    def has_sizes(self) -> bool:
+        """Whether the clusters' sizes are bounded, or the bounds are at least to be checked."""
+        is_one = is_whole(self.min_cluster_size) and self.min_cluster_size == 1
+        return self.max_cluster_size is not None or not is_one
 
     def is_late(self) -> bool:
         return self.timeout is not None and time.monotonic() >= self.started + self.timeout

@@ -21,7 +21,8 @@ _ANNOUNCERS = (
 @contextlib.contextmanager
 def stoppable(study: Study) -> Iterator[None]:
     """Let callbacks and samplers call Study.stop, as they may inside Study.optimize."""
-    study._stop_flag, study._thread_local.in_optimize_loop = False, True
+    study._stop_flag = False
+    study._thread_local.in_optimize_loop = True
     try:
         yield
     finally:
@@ -30,7 +31,8 @@ def stoppable(study: Study) -> Iterator[None]:
 
 def was_asked_to_stop(study: Study) -> bool:
     """Whether Study.stop was called since the last time that this was asked."""
-    was_asked, study._stop_flag = study._stop_flag, False
+    was_asked = study._stop_flag
+    study._stop_flag = False
     return was_asked
 
 
@@ -59,6 +61,10 @@ def copyable(sampler: Any) -> Any:
     for name, value in vars(twin).items():
         vars(twin)[name] = _CopyableLock() if isinstance(value, locks) else copyable(value)
     return twin
+
+
+def storage_of(study: Study) -> Any:
+    return study._storage
 
 
 def backend_of(storage: Any) -> Any:

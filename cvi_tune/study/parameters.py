@@ -7,8 +7,7 @@ from optuna import Study
 from optuna.distributions import BaseDistribution, CategoricalDistribution
 from optuna.trial import BaseTrial
 
-from ..clusterers.base import Distributions
-from ..clusterers.external import CUSTOM
+from ..clusterers.base import Distributions, Spaces
 from ..points.views import OWN, VIEW_KINDS
 from .settings import Setting
 
@@ -24,11 +23,9 @@ class Parameters:
     another view than the table's own also has the kind of that "view".
     """
 
-    def __init__(
-        self, spaces: dict[str, Distributions], study: Study | None, view: str = OWN
-    ) -> None:
+    def __init__(self, spaces: Spaces, study: Study | None, view: str = OWN) -> None:
         self.spaces = spaces
-        self._algorithms = CategoricalDistribution(list(spaces) or [CUSTOM])
+        self._algorithms = CategoricalDistribution(list(spaces) or ["none"])
         used: Distributions = {}
         for trial in study.get_trials(deepcopy=False) if study is not None else ():
             used |= trial.distributions
@@ -38,7 +35,8 @@ class Parameters:
         for algorithm, space in spaces.items():
             for param, distribution in space.items():
                 wanted = "k" if param == "k" else f"{algorithm}_{param}"
-                name = self._names[algorithm, param] = _free_name(wanted, distribution, used)
+                name = _free_name(wanted, distribution, used)
+                self._names[algorithm, param] = name
                 used[name] = distribution
 
     def suggest(self, trial: BaseTrial) -> Setting:
@@ -52,19 +50,22 @@ class Parameters:
         return Setting(algorithm, params)
 
     def of(self, setting: Setting) -> dict[str, Any]:
-        own = {self._names[setting.algorithm, name]: v for name, v in setting.params.items()}
-        return {**self._view, self._names[_ALGORITHM]: setting.algorithm, **own}
+        """A setting as the parameters of a trial."""
+        named = {self._names[setting.algorithm, name]: v for name, v in setting.params.items()}
+        return {**self._view, self._names[_ALGORITHM]: setting.algorithm, **named}
 
     def have_made(self, trial: BaseTrial) -> bool:
         """Whether a trial has exactly the parameters, and the ranges, that one would get now."""
         name = trial.params.get(self._names[_ALGORITHM], "")
-        own = {self._names[name, param]: d for param, d in self.spaces.get(name, {}).items()}
-        return trial.distributions == {self._names[_ALGORITHM]: self._algorithms, **own}
+        named = {self._names[name, param]: d for param, d in self.spaces.get(name, {}).items()}
+        return trial.distributions == {self._names[_ALGORITHM]: self._algorithms, **named}
 
 
 def _free_name(wanted: str, distribution: BaseDistribution, used: Distributions) -> str:
-    def kind(d: Any) -> Any:
-        return type(d), getattr(d, "log", None), getattr(d, "choices", None)
+    """The first of a name and its numbered forms that a study lets a distribution have."""
+
+    def kind(of: Any) -> Any:
+        return type(of), getattr(of, "log", None), getattr(of, "choices", None)
 
     names = itertools.chain([wanted], (f"{wanted}_{n}" for n in itertools.count(2)))
     return next(name for name in names if kind(used.get(name, distribution)) == kind(distribution))

@@ -1,92 +1,102 @@
-"""One question to answer, and how each setting fares on it. This is what a worker runs."""
+"""One question to answer, and how each partition fares on it. This is what a worker runs."""
 
-import math
-import traceback
-from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
-from optuna import TrialPruned
 
-from ..clusterers.base import Distributions
-from ..clusterers.bounded import BoundedKMeans
-from ..clusterers.pool import Pool
+from ..clusterers.base import Spaces
+from ..clusterers.pool import Pool, build_pool
 from ..objectives import Array, DegeneratePartitionError, Geometry, check_partition
-from ..points.cache import Cache
 from ..points.cores import without_joblib
+from ..points.dataset import AnyDataset
 from ..points.points import Points
-from ..points.rows import Labels, Rows, numbered_by_size
-from .format import (
-    ASIDE,
-    BREAKAGE,
-    BY_HINTS,
-    BY_SIZE,
-    DISSOLVED,
-    LARGEST,
-    OUTLIERS,
-    count_broken,
-    pack,
-)
+from ..points.rows import Labels, numbered_by_size
+from ..verdict.verdict import Verdict
+from .constraints import Constraints
+from .format import ASIDE, BY_HINTS, BY_SIZE, pack
 from .hints import Hints
-from .limits import (
-    ANY,
-    Limits,
-    most_clusters,
-    outlying_groups,
-    range_for_size,
-    resolve_k,
-    resolve_sizes,
-)
+from .limits import ANY, Limits, most_clusters, resolve_k
 from .options import SearchOptions
-from .settings import Outcome, Setting
+from .outcome import Outcome
+from .settings import Setting
 
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """The points, algorithms, geometry, limits and hints that trials are evaluated with.
+    """The points, algorithms, geometry, limits and hints that trials are scored with.
 
     With ``is_aside`` its trials do not compete with those of the search.
     """
 
     points: Points
-    cache: Cache
     pool: Pool
     geometry: Geometry
     k_range: tuple[int, int]
-    limits: Limits
     is_k_given: bool
-    hints: Hints = field(default_factory=Hints)
+    limits: Limits
+    hints: Hints
     is_aside: bool = False
 
     @classmethod
-    def of(cls, points: Points, cache: Cache, pool: Pool, options: SearchOptions) -> "Problem":
-        """Resolve the options. Setting small far groups aside takes other points and a cache."""
+    def of(
+        cls, points: Points, options: SearchOptions, hints: Hints, pool: Pool | None = None
+    ) -> "Problem":
+        """Resolve a user's options on some points. By default the pool is of their algorithms."""
+        if pool is None:
+            pool = build_pool(options.algorithms, points) if options.has_pool else {}
+        is_k_given = options.k is not None
         with without_joblib():
-            cache.space.check_spread()
-            k_range, is_k_given = resolve_k(options.k, cache.space), options.k is not None
-            sizes = options.min_cluster_size, options.max_cluster_size
-            smallest, largest = resolve_sizes(*sizes, points.n_expanded)
-            if largest is not None:
-                k_range = range_for_size(k_range, is_k_given, largest, points.masses, cache.space)
+            points.space.check_spread()
+            k_range = resolve_k(options.k, points.space)
+            limits = Limits(max_noise=options.max_noise, algorithms=tuple(pool) or (ANY,))
+            problem = cls(points, pool, options.geometry, k_range, is_k_given, limits, hints)
+            if options.has_sizes:
+                problem = problem._with_sizes(options)
         # The default range is for sweeps. Without one, it turns no partition away.
-        is_bound = is_k_given or any("k" in a.distributions(k_range, cache) for a in pool.values())
-        k = k_range if is_bound else None
-        limits = Limits(k, smallest, options.max_noise, 0, tuple(pool) or (ANY,), largest)
-        limits = replace(limits, view=points.view)
-        if smallest > 1:
-            with without_joblib():
-                outliers = outlying_groups(cache.space, smallest / points.rows_each)
-                space = (rest := replace(points, outliers=outliers)).new_space()
-                n_left = int((~outliers).sum()) * points.rows_each
-                has_room = most_clusters(space) >= k_range[1]
-                has_room &= not is_k_given or n_left >= k_range[0] * smallest
-                if 0 < outliers.mean() <= limits.max_noise and has_room:
-                    points, cache = rest, Cache(space, cache.seed)
-                    limits = replace(limits, n_outliers=int(outliers.sum()))
-        problem = cls(points, cache, pool, options.geometry, k_range, limits, is_k_given)
+        if is_k_given or any("k" in space for space in problem.spaces.values()):
+            problem = problem.with_limits(k=problem.k_range)
         is_default = problem.has_bounds and options.algorithms is None
         return problem.with_bounded_kmeans() if is_default else problem
+
+    @classmethod
+    def posed(
+        cls, dataset: AnyDataset, options: SearchOptions, hints: Hints
+    ) -> tuple[AnyDataset, "Problem"]:
+        """The problem of a dataset, and the dataset as that sees it."""
+        places = hints.rows
+        if dataset.row_map.sample is not None and (hints or options.max_cluster_size):
+            from ..points.labeller import nearest_searched, rows_counted
+
+            places = nearest_searched(dataset, hints.rows) if hints else places
+            if options.max_cluster_size:
+                dataset = replace(dataset, counted=rows_counted(dataset))
+        problem = cls.of(dataset.points, options, hints.placed(places))
+        if options.suggest or any(algorithm.is_raw for algorithm in problem.pool.values()):
+            problem = replace(problem, points=replace(problem.points, raw=dataset.raw_rows()))
+        return dataset, problem
+
+    def _with_sizes(self, options: SearchOptions) -> "Problem":
+        """Bound the clusters' sizes, and set aside the far groups that are too small to be one."""
+        from .sizes import outlying_groups, range_for_size, resolve_sizes
+
+        points = self.points
+        least, most = resolve_sizes(options, points.n_weighted_rows)
+        problem = self.with_limits(min_cluster_size=least, max_cluster_size=most)
+        if most is not None:
+            k_range = range_for_size(self.k_range, self.is_k_given, most, points)
+            problem = replace(problem, k_range=k_range)
+        if least == 1:
+            return problem
+        outliers = outlying_groups(points.space, least / points.rows_each)
+        rest = points.without(outliers)
+        low, high = problem.k_range
+        can_fill = not self.is_k_given or np.sum(~outliers) * points.rows_each >= low * least
+        has_room = can_fill and most_clusters(rest.space) >= high
+        if not has_room or outliers.mean() > options.max_noise:
+            return problem
+        return replace(problem, points=rest).with_limits(n_outliers=int(outliers.sum()))
 
     @property
     def has_bounds(self) -> bool:
@@ -95,108 +105,106 @@ class Problem:
         return bool(self.pool and (self.limits.max_cluster_size or needs_filling))
 
     def with_bounded_kmeans(self) -> "Problem":
+        from ..clusterers.bounded import BoundedKMeans
+
         least = self.limits.min_cluster_size if self.is_k_given else 1
-        n_rows = self.points.n_expanded
+        n_rows = self.points.n_weighted_rows
         bounded = BoundedKMeans(self.limits.max_cluster_size or n_rows, n_rows, least)
         pool = self.pool | {bounded.name: bounded}
-        return replace(self, pool=pool, limits=replace(self.limits, algorithms=tuple(pool)))
+        return replace(self, pool=pool).with_limits(algorithms=tuple(pool))
 
-    def beside(self, points: Points) -> "Problem":
-        """The same question of another view's points, whose trials stand aside."""
-        points = replace(points, outliers=self.points.outliers, raw=self.points.raw)
-        cache, limits = Cache(points.new_space(), self.cache.seed), self.limits
-        limits = replace(limits, view=points.view, earlier=None, earlier_stays=False)
-        return replace(self, points=points, cache=cache, limits=limits, is_aside=True)
+    def with_limits(self, **changes: Any) -> "Problem":
+        return replace(self, limits=replace(self.limits, **changes))
 
     def reaching(self, k: int) -> "Problem":
         """Widen the range of k, and any limit on it, to hold this k."""
         k_range = min(self.k_range[0], k), max(self.k_range[1], k)
-        limits = replace(self.limits, k=self.limits.k and k_range)
-        return replace(self, k_range=k_range, limits=limits)
+        return replace(self, k_range=k_range).with_limits(k=self.limits.k and k_range)
 
-    def constraints(self, attributes: dict[str, Any]) -> dict[str, float]:
+    def beside(self, points: Points) -> "Problem":
+        """The same question of another view's points, whose trials stand aside."""
+        points = replace(points, raw=self.points.raw).without(self.points.space.aside)
+        return replace(self, points=points, is_aside=True)
+
+    def constraints(self, verdict: Verdict) -> Constraints:
+        """What a choice among this problem's trials keeps to, before any hint."""
+        return Constraints(verdict, self.limits, Hints(), self.points.view)
+
+    @cached_property
+    def spaces(self) -> Spaces:
+        cache = self.points.cache
+        return {name: each.distributions(self.k_range, cache) for name, each in self.pool.items()}
+
+    def violations(self, outcome: Outcome) -> dict[str, float]:
         """Optuna's constraints of a trial: how far it breaks the hints and the largest size."""
-        if "partition" not in attributes:
-            return {}
-        found: dict[str, float] = (
-            {BY_HINTS: count_broken(self.hints, attributes)} if self.hints else {}
-        )
-        if most := self.limits.max_cluster_size:
-            found[BY_SIZE] = attributes[LARGEST] - most
-        return found | ({ASIDE: 1} if self.is_aside else {})
-
-    @property
-    def spaces(self) -> dict[str, Distributions]:
-        return {name: a.distributions(self.k_range, self.cache) for name, a in self.pool.items()}
+        found: dict[str, float] = {}
+        if outcome.labels and self.hints:
+            found[BY_HINTS] = self.hints.count_broken(outcome.unpacked())
+        if outcome.largest_cluster and self.limits.max_cluster_size:
+            found[BY_SIZE] = outcome.largest_cluster - self.limits.max_cluster_size
+        if outcome.labels and self.is_aside:
+            found[ASIDE] = 1
+        return found
 
     def evaluate(self, setting: Setting) -> Outcome:
+        """Run a setting and score its partition. Whatever it raises only spoils this trial."""
         algorithm = setting.suggested or self.pool[setting.algorithm].up_to(self.k_range[1])
-        return self.outcome_of(
-            lambda: algorithm.labels(self.points, self.cache, setting.params), algorithm.is_users
+        try:
+            labels = algorithm.labels(self.points, setting.params)
+        except Exception as error:
+            return self._marked(Outcome.of_error(error, algorithm.is_users), setting.algorithm)
+        return replace(self.score(labels, setting.algorithm), is_raw=algorithm.is_raw)
+
+    def score(self, labels: Labels, name: str) -> Outcome:
+        """Score a partition, once the clusters that are too small have become noise."""
+        sizes = self._sizes(labels)
+        is_small = sizes < self.limits.min_cluster_size
+        if is_small.any():
+            codes = np.where(np.append(is_small, True)[labels.codes], -1, labels.codes)
+            labels = labels._replace(codes=numbered_by_size(codes))
+        try:
+            outcome = self._scored(labels)
+        except DegeneratePartitionError as error:
+            outcome = Outcome(reason=str(error))
+        dissolved = int(sizes[is_small].max(initial=0))
+        return replace(self._marked(outcome, name), largest_dissolved=dissolved)
+
+    def _marked(self, outcome: Outcome, name: str) -> Outcome:
+        n_outliers = self.limits.n_outliers
+        return replace(outcome, algorithm=name, view=self.points.view, n_outliers=n_outliers)
+
+    def _scored(self, labels: Labels) -> Outcome:
+        points = self.points
+        check_partition(labels.codes)
+        sizes = self._sizes(labels)
+        noise = float(np.mean(labels.codes < 0))
+        outcome = Outcome(k=len(sizes), smallest_cluster=int(sizes.min()), noise=noise)
+        objection = self.limits.objection(outcome)
+        if objection:
+            return replace(outcome, reason=objection)
+        scores = points.cache.scores(self.geometry, points.row_map.searched_codes(labels))
+        return replace(
+            outcome,
+            scores=(scores.compactness, scores.separability),
+            largest_cluster=self._largest(labels) if self.limits.max_cluster_size else None,
+            labels=pack(labels.codes),
+            data=points.fingerprint,
+            sample=None if labels.of_all_rows else points.sample_key,
         )
 
-    def outcome_of(self, cluster: Callable[[], Labels], is_users: bool = True) -> Outcome:
-        """Run a clusterer and score its partition. Whatever it raises only spoils this trial."""
-        marks = {OUTLIERS: self.limits.n_outliers} if self.limits.n_outliers else {}
-        try:
-            labels = cluster()
-        except Exception as error:
-            return Outcome(None, failure(error, is_users).attributes | marks)
-        sizes = self._sizes(labels)
-        if (is_small := sizes < self.limits.min_cluster_size).any():
-            marks[DISSOLVED] = int(sizes[is_small].max())
-            codes = np.where(np.append(is_small, True)[labels.codes], -1, labels.codes)
-            labels = Labels(numbered_by_size(codes), labels.of)
-        outcome = self._score(labels)
-        return outcome._replace(attributes=outcome.attributes | marks)
+    def _counts(self, labels: Labels, masses: Array | float) -> Array:
+        """The table's rows in the noise and in each cluster. A searched row counts by its mass."""
+        row_map = self.points.row_map
+        if labels.of_all_rows and row_map.counts is None:
+            return np.bincount(labels.codes + 1)
+        searched = row_map.searched_codes(labels) + 1
+        if np.ndim(masses):
+            return np.bincount(searched, masses)
+        return masses * np.bincount(searched, minlength=labels.codes.max() + 2)
 
     def _sizes(self, labels: Labels) -> Array:
-        """The clusters' sizes in the whole table."""
-        points = self.points
-        if labels.of is Rows.TABLE and points.row_map.counts is None:
-            return np.bincount(labels.codes + 1)[1:]
-        searched = points.row_map.searched_codes(labels)
-        sizes = np.bincount(searched + 1, minlength=labels.codes.max() + 2)[1:]
-        return np.maximum(1, np.round(sizes * points.rows_each)).astype(int)
+        return np.round(self._counts(labels, self.points.rows_each)[1:]).clip(1)
 
     def _largest(self, labels: Labels) -> int:
         """The exact size of the largest cluster, or of the noise, which a group could pass as."""
-        points = self.points
-        if labels.of is Rows.TABLE and points.row_map.counts is None:
-            return int(np.bincount(labels.codes + 1).max())
-        return round(np.bincount(points.row_map.searched_codes(labels) + 1, points.masses).max())
-
-    def _score(self, labels: Labels) -> Outcome:
-        points, codes = self.points, labels.codes
-        try:
-            check_partition(codes)
-            sizes, noise = self._sizes(labels), float((codes < 0).mean())
-            facts: dict[str, Any] = {"k": len(sizes), "smallest_cluster": int(sizes.min())}
-            facts["noise"] = noise
-            if objection := self.limits.objection(len(sizes), noise):
-                return Outcome(None, facts | {"reason": objection})
-            scores = self.cache.scores(self.geometry, points.row_map.searched_codes(labels))
-        except DegeneratePartitionError as error:
-            return Outcome(None, {"reason": str(error)})
-        if self.limits.max_cluster_size:
-            facts[LARGEST] = self._largest(labels)
-        facts["t"] = scores.t if math.isfinite(scores.t) else None
-        sample = None if labels.of is Rows.TABLE else points.sample_key
-        facts["partition"] = {"labels": pack(codes), "data": points.fingerprint, "sample": sample}
-        return Outcome((scores.compactness, scores.separability), facts)
-
-
-def failure(error: Exception, is_users: bool = True) -> Outcome:
-    """The outcome of a trial that raised. Users' clusterers refuse settings with a ValueError.
-
-    One that is also a TypeError is how scikit-learn calls a value invalid, which is a mistake.
-    """
-    cause = f"{type(error).__name__}: {error}"[:1000].rstrip(".: ")
-    if isinstance(error, TrialPruned):
-        return Outcome(None, {"reason": str(error) or "It was pruned."})
-    if is_users and isinstance(error, ValueError) and not isinstance(error, TypeError):
-        return Outcome(None, {"reason": f"The clusterer refused these settings with {cause}."})
-    # The message may hold the trial's own values, so the place tells one cause from another.
-    *_, (frame, line) = traceback.walk_tb(error.__traceback__)
-    place = f"{type(error).__name__} in {frame.f_code.co_name}, line {line}"
-    return Outcome(None, {"reason": f"The clusterer failed with {cause}.", BREAKAGE: place})
+        return round(self._counts(labels, self.points.masses).max())

@@ -1,146 +1,125 @@
-"""What a study says it is about, so that new trials stay comparable with the stored ones."""
+"""A study read as plain data of the present format. Nothing is scored, and nothing is written."""
 
-import json
-from collections.abc import Mapping
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
+import optuna
 from optuna import Study
+from optuna.study import StudyDirection
 
-from ..clusterers.pool import Pool
-from ..objectives import Array, Geometry, metric_name
-from ..output.text import listed
-from ..tables.dataset import TableDataset
-from ..tables.recipe.options import TableOptions
+from ..objectives import Array, ValleyGeometry
+from . import migrations
+from .constraints import Constraints
+from .entry import Entry
 from .format import (
+    ANSWERS,
+    COMPLETE,
     FORMAT_VERSION,
+    LIMITS,
     OPTIONS,
-    RECORD,
-    as_json,
-    pack,
-    read_record,
-    store,
+    PREDECESSOR,
+    RECIPE_VERSION,
+    SUBJECT,
+    VERDICT,
     stored,
     unpack,
 )
-
-Record = dict[str, Any]
-_MUST_MATCH = ("geometry", "metric", "scale", "max_rows", "recipe", "column_weights")
-_TABLE_OPTIONS = (
-    "max_rows",
-    "columns",
-    "missing",
-    "by",
-    "missing_values",
-    "text_model",
-    "centre_rows",
-    "column_weights",
-)
-_MOST_NAMES = 500
+from .hints import Hints
+from .optuna_internals import storage_of
 
 
-def record_of(dataset: TableDataset, geometry: Geometry, pool: Pool) -> Record:
-    options, recipe, sample = dataset.options, dataset.recipe, dataset.row_map.sample
-    roles = "".join(
-        c.role[0] if c.keeps_columns and c.width == 1 else f"({c.role})" for c in recipe.used
-    )
-    weights = options.column_weights or {}
-    record = {
-        "format_version": FORMAT_VERSION,
-        "data": {
-            "rows": dataset.row_map.n_rows,
-            "columns": recipe.width,
-            "fingerprint": dataset.fingerprint,
-        },
-        "geometry": geometry.settings(),
-        "metric": metric_name(options.metric),
-        "scale": options.scale,
-        "recipe": {"version": 3, "roles": roles} if roles else None,
-        "column_weights": sorted([str(n), float(w)] for n, w in weights.items()) or None,
-        "recipe_version": 3,
-        "max_rows": dataset.max_rows,
-        "sample": None if sample is None else pack(sample),
-        "algorithms": {name: algorithm.describe() for name, algorithm in pool.items()},
-        # These two only explain why other data are refused.
-        "unordered_fingerprint": dataset.unordered_fingerprint,
-        "names": recipe.names if recipe.names and len(recipe.names) <= _MOST_NAMES else None,
-    }
-    return dict(as_json(record))
+@dataclass(frozen=True, eq=False)
+class Record:
+    """Every trial of a study by its number, and what the study's last run stored.
+
+    ``subject`` says what the study is about, and is empty if no Objective has used it. ``scored``
+    holds the trials that a choice may look at. ``answer`` is what a finished search chose, and
+    ``edit`` the user's edited trial with the choice that it replaces. ``answers`` are the hints
+    that steering added. ``signs`` turn each objective after the first two into one to minimise.
+    """
+
+    name: str
+    subject: dict[str, Any]
+    options: dict[str, Any]
+    entries: list[Entry]
+    scored: list[Entry]
+    signs: list[int]
+    constraints: Constraints
+    answer: dict[str, Any]
+    edit: list[int] | None
+    answers: Hints
+    complete: bool
+
+    @classmethod
+    def read(cls, study: Study) -> "Record":
+        """Read a study, or its predecessor if nothing has yet been carried over from that."""
+        study = holder_of(study)
+        trials = study.get_trials(deepcopy=False)
+        attributes = study.user_attrs
+        version = attributes.get(SUBJECT, {}).get("format_version", 1)
+        if version > FORMAT_VERSION:
+            raise ValueError(
+                f"Study {study.study_name!r} has format version {version}, and this cvi-tune reads "
+                f"up to {FORMAT_VERSION}. Upgrade cvi-tune to open it."
+            )
+        attributes = migrations.study_attributes(attributes, trials)
+        entries = list(map(Entry.of, trials))
+        scored = [entry for entry in entries if entry.scores]
+        constraints = Constraints.from_stored(attributes)
+        complete = attributes.get(COMPLETE, True)
+        # An Objective names no algorithms, and its trials may overtake a search's answer.
+        is_settled = complete and constraints.limits.algorithms and all(e.labels for e in scored)
+        return cls(
+            name=study.study_name,
+            subject=stored(attributes, SUBJECT),
+            options=stored(attributes, OPTIONS),
+            entries=entries,
+            scored=scored,
+            signs=[1 if way == StudyDirection.MINIMIZE else -1 for way in study.directions[2:]],
+            constraints=constraints,
+            answer=stored(attributes, VERDICT) if is_settled else {},
+            edit=stored(attributes, LIMITS).get("edit"),
+            answers=Hints.from_stored(stored(attributes, ANSWERS)),
+            complete=complete,
+        )
+
+    @cached_property
+    def sample(self) -> Array | None:
+        """The rows that were searched, or None if all were. Another machine might draw others."""
+        packed = self.subject.get("sample")
+        return unpack(packed) if packed else None
+
+    @property
+    def has_other_scores(self) -> bool:
+        """Whether the trials were scored by other formulas, or on other points, than today's."""
+        if not self.subject:
+            return False
+        geometry = self.subject["geometry"]
+        is_other_valley = geometry["name"] == "valley" and geometry != ValleyGeometry().settings()
+        return is_other_valley or self.subject["recipe_version"] != RECIPE_VERSION
+
+    @property
+    def is_outdated(self) -> bool:
+        """Whether an earlier release stored the study, so that further trials go to a successor."""
+        version = self.subject.get("format_version", FORMAT_VERSION)
+        return version < FORMAT_VERSION or self.has_other_scores
+
+    def where(self, test: Callable[[Entry], bool]) -> "Record":
+        """The record in which a choice may look only at the scored trials that pass a test."""
+        return replace(self, scored=[e for e in self.entries if e.scores and test(e)])
+
+    def labels(self, number: int) -> Array:
+        """A trial's labels of the searched rows."""
+        codes, of_all_rows = self.entries[number].unpacked()
+        return codes[self.sample] if of_all_rows and self.sample is not None else codes
 
 
-def options_to_store(options: TableOptions, seed: int) -> Record:
-    """What it takes to prepare the table again. Dicts go as pairs, as a name need not be text."""
-    found = {name: getattr(options, name) for name in _TABLE_OPTIONS}
-    roles = (options.roles or {}).items()
-    found["roles"] = {name: getattr(role, "role", role) for name, role in roles} or None
-    pairs = {name: {"pairs": [*v.items()]} for name, v in found.items() if isinstance(v, Mapping)}
-    return found | pairs | {"random_state": seed, "is_weighted": options.sample_weight is not None}
-
-
-def stored_options(study: Study) -> Record:
-    """Read back :func:`options_to_store`. Releases up to 1.0 stored none."""
-
-    def name_of(name: Any) -> Any:
-        return tuple(name) if isinstance(name, list) else name
-
-    return {
-        key: {name_of(name): v for name, v in value["pairs"]} if isinstance(value, dict) else value
-        for key, value in stored(study.user_attrs, OPTIONS).items()
-    }
-
-
-def stored_samples(record: Record) -> dict[str, Array | None]:
-    """A study's sample, by its table's fingerprint. Another machine might draw another."""
-    if not record:
-        return {}
-    return {record["data"]["fingerprint"]: record["sample"] and unpack(record["sample"])}
-
-
-def differences(theirs: Record, ours: Record) -> list[str]:
-    """Say in what a stored study is about something other than this search."""
-    data = (
-        [f"the data ({_how_data_differ(theirs, ours)})"] if theirs["data"] != ours["data"] else []
-    )
-    options = [
-        f"the {key} (stored: {json.dumps(theirs.get(key))}; now: {json.dumps(ours[key])})"
-        for key in _MUST_MATCH
-        # Whether there is a sample, and the columns' roles, follow from the data.
-        if theirs.get(key) != ours[key] and not (data and key in ("max_rows", "recipe"))
-    ]
-    algorithms = [
-        f"the algorithm {name!r} (stored: {theirs['algorithms'][name]}; now: {description})"
-        for name, description in ours["algorithms"].items()
-        if theirs["algorithms"].get(name, description) != description
-    ]
-    return data + options + algorithms
-
-
-def _how_data_differ(theirs: Record, ours: Record) -> str:
-    then, now = theirs["data"], ours["data"]
-    found = [
-        f"{name}: {then[name]:,} stored, {now[name]:,} now"
-        for name in ("rows", "columns")
-        if then[name] != now[name]
-    ]
-    old, new = theirs.get("names"), ours["names"]
-    if old and new and old != new:
-        changes = {
-            "no longer used": [n for n in old if n not in new],
-            "new": [n for n in new if n not in old],
-        }
-        found += [f"{how}: {listed(names)}" for how, names in changes.items() if names] or [
-            "the columns are in another order"
-        ]
-    if found:
-        return "; ".join(found)
-    if "unordered_fingerprint" not in theirs:
-        return "other values, or another order of the rows"
-    is_shuffled = theirs["unordered_fingerprint"] == ours["unordered_fingerprint"]
-    return "the same rows in another order" if is_shuffled else "other values, weights or roles"
-
-
-def write_record(study: Study, ours: Record) -> None:
-    """Store what a search is about. A study that has a record only gains the new algorithms."""
-    if theirs := read_record(study):
-        ours = theirs | {"algorithms": theirs["algorithms"] | ours["algorithms"]}
-    if ours != theirs:
-        store(study, RECORD, ours)
+def holder_of(study: Study) -> Study:
+    """The study that holds the trials: this one, or the predecessor of one that has not begun."""
+    attributes = study.user_attrs
+    if SUBJECT in attributes or PREDECESSOR not in attributes:
+        return study
+    name = attributes[PREDECESSOR]["name"]
+    return optuna.load_study(study_name=name, storage=storage_of(study))

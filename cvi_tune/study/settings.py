@@ -4,16 +4,15 @@ import itertools
 import json
 import math
 from bisect import bisect
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 from optuna.distributions import (
-    BaseDistribution,
     CategoricalDistribution,
-    FloatDistribution,
     IntDistribution,
 )
 
-from ..clusterers.base import Algorithm, Distributions
+from ..clusterers.base import Algorithm, Distributions, Spaces
 from ..clusterers.base import Params as Params
 
 _MAX_GRID = 500
@@ -30,50 +29,50 @@ class Setting(NamedTuple):
 
     @property
     def key(self) -> str:
-        return json.dumps([self.algorithm, self.params], sort_keys=True, default=repr)
+        return _as_key([self.algorithm, self.params])
 
     @classmethod
-    def from_key(cls, key: str) -> "Setting":
-        return cls(*json.loads(key))
+    def from_key(cls, key: str, choices: Iterable[Any] = ()) -> "Setting":
+        """Read a key. It is JSON, so a tuple or a function is only found among the ``choices``."""
+        algorithm, params = json.loads(key)
+        objects = {_as_key(c): c for c in choices if not isinstance(c, str | int | float)}
+        if objects:
+            params = {name: objects.get(_as_key(value), value) for name, value in params.items()}
+        return cls(algorithm, params)
 
 
-class Outcome(NamedTuple):
-    """A setting's (C, s), or None if it is unusable, and the user attributes to store with it.
-
-    ``violation`` is by how much its trial breaks the user's constraints.
-    """
-
-    values: tuple[float, float] | None
-    attributes: dict[str, Any]
-    violation: float = 0.0
+def _as_key(value: Any) -> str:
+    return json.dumps(value, sort_keys=True, default=repr)
 
 
-Seen = dict[str, tuple[Setting, Outcome]]
-
-
-def every_setting(spaces: dict[str, Distributions]) -> list[Setting]:
+def every_setting(spaces: Spaces) -> list[Setting]:
     """List all settings, with the algorithms taking turns and each spread over its space."""
     queues = [
         [Setting(name, params) for params in cover(space, position / len(spaces))]
         for position, (name, space) in enumerate(spaces.items())
     ]
+    return in_turns(queues)
+
+
+def in_turns(queues: list[list[Setting]]) -> list[Setting]:
+    """Merge lists of settings by taking the next of each in turn."""
     turns = itertools.chain.from_iterable(itertools.zip_longest(*queues))
     return [setting for setting in turns if setting is not None]
 
 
-def at_one_k(spaces: dict[str, Distributions], k: int) -> dict[str, Distributions]:
+def at_one_k(spaces: Spaces, k: int) -> Spaces:
     """Narrow the spaces to one k, and leave out those that do not have it."""
     having = (name for name, space in spaces.items() if "k" in space and k in _values(space["k"]))
     return {name: spaces[name] | {"k": IntDistribution(k, k)} for name in having}
 
 
-def cover(space: Distributions, phase: float) -> list[Params]:
+def cover(space: Distributions, phase: float = 0.0) -> list[Params]:
     """All settings of a finite space. For any other, the start of a Halton sequence."""
-    axes = {name: values for name, d in space.items() if (values := _values(d)) is not None}
-    size = math.prod(map(len, axes.values()))
-    if len(axes) == len(space) and (size <= _MAX_GRID or list(space) == ["k"]):
-        grid = itertools.product(*axes.values())
-        return _spread([dict(zip(axes, values, strict=True)) for values in grid], phase)
+    axes = list(map(_values, space.values()))
+    is_finite = None not in axes
+    if is_finite and (list(space) == ["k"] or math.prod(map(len, axes)) <= _MAX_GRID):
+        grid = itertools.product(*axes)
+        return _spread([dict(zip(space, values, strict=True)) for values in grid], phase)
     from scipy.stats import qmc
 
     draws = qmc.Halton(len(space), scramble=False).random(_DRAWS_PER_PARAMETER * len(space) + 1)
@@ -84,20 +83,24 @@ def cover(space: Distributions, phase: float) -> list[Params]:
 
 
 def _spread(settings: list[Params], phase: float) -> list[Params]:
-    left, order = list(range(len(settings))), []
+    """Order settings so that any first few lie far apart, by steps of the golden ratio."""
+    left = list(range(len(settings)))
+    order = []
     for turn in range(len(settings)):
         target = (phase + turn * _GOLDEN_RATIO) % 1 * len(settings)
         order.append(left.pop(bisect(left, target) - 1))
     return [settings[position] for position in order]
 
 
-def _values(distribution: BaseDistribution) -> Any:
+def _values(distribution: Any) -> Any:
+    """Every value of a distribution, or None if it is continuous."""
     if isinstance(distribution, CategoricalDistribution):
         return distribution.choices
-    assert isinstance(distribution, IntDistribution | FloatDistribution)
-    low, high, step = distribution.low, distribution.high, distribution.step
+    low = distribution.low
+    high = distribution.high
+    step = distribution.step
     if isinstance(distribution, IntDistribution):
-        return range(distribution.low, distribution.high + 1, distribution.step)
+        return range(low, high + 1, step)
     if low == high:
         return [low]
     if step is None:
@@ -110,7 +113,8 @@ def quantile(distribution: Any, share: float) -> Any:
         value = distribution.low * (distribution.high / distribution.low) ** share
         value = min(max(value, distribution.low), distribution.high)
         return round(value) if isinstance(distribution, IntDistribution) else value
-    if (values := _values(distribution)) is not None:
+    values = _values(distribution)
+    if values is not None:
         return values[int(share * len(values))]
     return distribution.low + share * (distribution.high - distribution.low)
 
@@ -121,9 +125,8 @@ def position_in(space: Distributions, params: Params) -> list[float]:
     def share(distribution: Any, value: Any) -> float:
         if isinstance(distribution, CategoricalDistribution):
             return distribution.to_internal_repr(value) / max(1, len(distribution.choices) - 1)
-        low, high, value = map(
-            math.log if distribution.log else float, (distribution.low, distribution.high, value)
-        )
-        return (value - low) / ((high - low) or 1)
+        scaled = math.log if distribution.log else float
+        low = scaled(distribution.low)
+        return (scaled(value) - low) / ((scaled(distribution.high) - low) or 1)
 
     return [share(distribution, params[name]) for name, distribution in space.items()]

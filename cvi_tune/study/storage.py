@@ -7,6 +7,8 @@ from typing import Any
 from optuna.storages import BaseStorage, JournalStorage
 from optuna.storages.journal import JournalFileBackend, JournalFileOpenLock
 
+from ..output.files import storage_file
+
 _SQLITE_SUFFIXES = (".db", ".sqlite", ".sqlite3")
 _JOURNAL_START = b'{"op_code"'
 _STALE_LOCK_SECONDS = 5
@@ -28,15 +30,6 @@ def open_storage(storage: Any, must_exist: bool = False) -> BaseStorage | None:
     from .database import open_database
 
     return open_database(storage if _is_url(storage) else file, must_exist)
-
-
-def storage_file(storage: str | os.PathLike[str] | None) -> Path | None:
-    """The file behind a path or a SQLite URL."""
-    if storage is None or not _is_url(storage):
-        return None if storage is None else Path(storage).expanduser().absolute()
-    from .database import sqlite_file
-
-    return sqlite_file(str(storage))
 
 
 def _is_url(storage: Any) -> bool:

@@ -1,63 +1,110 @@
-"""The trials of a study as they stand at one moment, which is all that a choice needs of it."""
+"""The one path by which a trial gets its setting and its scores, in a search or a user's study."""
 
+import contextlib
+import math
 from collections.abc import Callable
-from dataclasses import dataclass, replace
 from typing import Any
 
-import numpy as np
-from optuna import Study
+from optuna import Study, Trial
+from optuna.exceptions import UpdateFinishedTrialError
 from optuna.study import StudyDirection
-from optuna.trial import FrozenTrial, TrialState
+from optuna.trial import BaseTrial, TrialState
 
-from .format import ADDED, COMPLETE, algorithm_of, claimed_key, read_record
+from ..clusterers.external import Suggested
+from ..sampler import SweepSampler
+from ..selection import NoUsableTrialError
+from .ledger import Ledger
+from .options import SearchOptions
+from .outcome import Outcome
+from .problem import Problem
 from .settings import Setting
 
+_BREAKAGES_TO_STOP = 5
 
-@dataclass(frozen=True, eq=False)
-class Trials:
-    """Every trial by its number, and the ``scored`` ones that a choice may look at.
 
-    ``signs`` turns each objective after the first two into one to minimise.
+class TrialScorer:
+    """Scores a problem's trials in one study: first :meth:`propose`, and then :meth:`score`.
+
+    ``planner`` is the study's sampler, if that plans whole settings. With ``is_users_loop`` the
+    user's own ``optimize`` asks for the trials, and not a search.
     """
 
-    every: list[FrozenTrial]
-    scored: list[FrozenTrial]
-    signs: list[int]
-    record: dict[str, Any]
-    complete: bool
+    def __init__(
+        self, problem: Problem, study: Study, options: SearchOptions, is_users_loop: bool = False
+    ) -> None:
+        self.planner = None
+        if isinstance(study.sampler, SweepSampler) and not options.suggest:
+            self.planner = study.sampler
+        self.ledger = Ledger(problem, study, is_users_loop, has_plan=bool(self.planner))
+        if self.planner:
+            self.planner.follow(self.ledger, options.n_trials, stops_study=is_users_loop)
+        self._suggest = options.suggest
+        self._evaluated: dict[str, Outcome] = {}
+        self._first_outcomes: list[Outcome] = []
 
-    @classmethod
-    def of(cls, study: Study) -> "Trials":
-        every = study.get_trials(deepcopy=False)
-        signs = [1 if way == StudyDirection.MINIMIZE else -1 for way in study.directions[2:]]
-        complete = study.user_attrs.get(COMPLETE, True)
-        return cls(every, list(filter(_is_scored, every)), signs, read_record(study), complete)
+    def propose(self, trial: Trial) -> Setting:
+        """Give a trial its parameters: the user's, the next of the plan, or the sampler's pick."""
+        if self._suggest:
+            # The function may use more than parameters, so no trial is a repeat.
+            self.ledger.claims.claim(trial, None)
+            return suggested_setting(self._suggest, trial)
+        if self.planner:
+            return self.planner.propose(trial)
+        with self.ledger.lock:
+            self.ledger.poll()
+            return self.ledger.claim(trial)
 
-    def where(self, test: Callable[[dict[str, Any]], bool]) -> "Trials":
-        """Hide the trials whose user attributes fail a test."""
-        return replace(self, scored=[trial for trial in self.scored if test(trial.user_attrs)])
+    def is_over(self, trial: Trial) -> bool:
+        """Whether a new trial needs a new plan, as this one is spent or another took its place."""
+        if self.planner is None:
+            return False
+        if self.planner.ledger is not self.ledger:
+            return True
+        if not self.planner.has_stopped:
+            return False
+        self.ledger.poll()
+        return all(other.number == trial.number for other in self.ledger.running)
+
+    def known(self, setting: Setting) -> Outcome | None:
+        """The outcome of a setting that need not be run again."""
+        return self.ledger.outcomes.get(setting.key) or self._evaluated.get(setting.key)
+
+    def score(
+        self, trial: Trial, setting: Setting, evaluate: Callable[[Setting], Outcome]
+    ) -> Outcome:
+        """Evaluate a setting, unless its outcome is known, and store that in the trial."""
+        outcome = self.known(setting) or evaluate(setting)
+        self._evaluated[setting.key] = outcome
+        with contextlib.suppress(UpdateFinishedTrialError):  # another host took the trial for dead
+            outcome.write(trial, self.ledger.problem.violations(outcome))
+            self.ledger.outcomes[setting.key] = outcome
+        self.ledger.claims.release(trial.number)
+        if len(self._first_outcomes) < _BREAKAGES_TO_STOP:
+            self._first_outcomes.append(outcome)
+        return outcome
+
+    def stop_if_all_broke(self) -> None:
+        """Raise if the first trials all broke for one cause, and the study has no good one."""
+        first = self._first_outcomes
+        causes = {outcome.breakage for outcome in first}
+        if len(first) < _BREAKAGES_TO_STOP or len(causes) > 1 or None in causes:
+            return
+        if not self.ledger.study.get_trials(deepcopy=False, states=[TrialState.COMPLETE]):
+            self._first_outcomes = []
+            raise NoUsableTrialError(
+                f"The first {_BREAKAGES_TO_STOP} trials all broke for one cause, so the study has "
+                f"stopped. {first[-1].reason} Remove the cause and run it again."
+            )
 
 
-def _is_scored(trial: FrozenTrial) -> bool:
-    return (
-        trial.state == TrialState.COMPLETE
-        and len(trial.values) >= 2
-        and bool(np.isfinite(trial.values[:2]).all())
-    )
+def suggested_setting(suggest: Callable[[BaseTrial], Any], trial: BaseTrial) -> Setting:
+    """The setting of whatever the user's function gives for a trial."""
+    suggested = Suggested(suggest, trial)
+    return Setting(suggested.name, {"trial": trial.number}, suggested)
 
 
-def is_suggested(trial: FrozenTrial) -> bool:
-    """Whether a trial's parameters are the user's own."""
-    return claimed_key(trial) is None and algorithm_of(trial) not in ADDED
-
-
-def params_of(trial: FrozenTrial) -> dict[str, Any]:
-    """The algorithm's parameters under their own names."""
-    if (key := claimed_key(trial)) is None:
-        return dict(trial.params) if is_suggested(trial) else {}
-    # The key is JSON, so a choice such as a tuple or a function is only in the trial itself.
-    setting, objects = Setting.from_key(key), trial.params.values()
-    by_key = {Setting("", {"": v}).key: v for v in objects if not isinstance(v, str | int | float)}
-    if not by_key:
-        return setting.params
-    return {n: by_key.get(Setting("", {"": v}).key, v) for n, v in setting.params.items()}
+def values_of(outcome: Outcome, study: Study) -> list[float] | None:
+    """A trial's values, with the worst for further objectives, which only the user can measure."""
+    further = study.directions[2:]
+    worst = [math.inf if way == StudyDirection.MINIMIZE else -math.inf for way in further]
+    return outcome.scores and [*outcome.scores, *worst]

@@ -4,9 +4,9 @@ import contextlib
 import pickle
 import threading
 import uuid
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
-from typing import Any, NamedTuple
+from typing import Any
 
 import cloudpickle
 import numpy as np
@@ -14,76 +14,99 @@ from joblib import Parallel, delayed, effective_n_jobs
 from joblib.parallel import get_active_backend
 
 from ..points.cores import usable_threads, without_joblib
+from .outcome import Outcome
 from .problem import Problem
-from .settings import Outcome, Setting
+from .settings import Setting
 
+# On a smaller table the interpreter's lock is held nearly all the time.
 _CELLS_FOR_THREADS = 75_000
 _this_worker = threading.local()
 
 
-class Workers(NamedTuple):
-    """How many trials to open at once, and a function that gives their outcomes in order.
+class Workers:
+    """Evaluates each setting in this thread, when its outcome is asked for."""
 
-    ``expect`` is told the settings that will be asked for next, and may start on them.
-    """
+    n_at_once = 1  # the trials to open at once
 
-    n_at_once: int
-    evaluate: Callable[[list[Setting]], Iterator[Outcome]]
-    expect: Callable[[list[Setting]], None] = lambda settings: None
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+
+    def expect(self, settings: list[Setting]) -> None:
+        """Hear of settings that are likely to be asked for, though no trial has them yet."""
+
+    def start(self, settings: list[Setting]) -> None:
+        """Start on the settings whose outcomes are asked for next, in this order."""
+
+    def outcome(self, setting: Setting) -> Outcome:
+        return self.problem.evaluate(setting)
 
 
-@contextlib.contextmanager
-def _threads(problem: Problem, count: int) -> Iterator[Workers]:
-    """Evaluate in threads, which share the work that processes would each have to repeat."""
-    futures: dict[int, tuple[Setting, Future[Outcome]]] = {}
+class _Threads(Workers):
+    """Threads, which share the work that processes would each have to repeat."""
 
-    def expect(settings: list[Setting]) -> None:
+    def __init__(self, problem: Problem, pool: ThreadPoolExecutor) -> None:
+        super().__init__(problem)
+        self._pool = pool
+        self._futures: dict[str, Future[Outcome]] = {}
+        problem.points.cache.cloud.neighbours  # noqa: B018  (found on every core, and needed by all)
+
+    def expect(self, settings: list[Setting]) -> None:
         for setting in settings:
-            if id(setting) not in futures:
-                futures[id(setting)] = setting, pool.submit(problem.evaluate, setting)
+            if setting.key not in self._futures:
+                self._futures[setting.key] = self._pool.submit(self.problem.evaluate, setting)
 
-    def evaluate(settings: list[Setting]) -> Iterator[Outcome]:
-        for setting in settings:
-            started = (future for expected, future in futures.values() if expected == setting)
-            yield (next(started, None) or pool.submit(problem.evaluate, setting)).result()
+    def outcome(self, setting: Setting) -> Outcome:
+        self.expect([setting])
+        return self._futures[setting.key].result()
 
-    problem.cache.cloud.neighbours  # noqa: B018  (found on every core, and needed by all)
-    pool = ThreadPoolExecutor(count)
-    try:
-        yield Workers(1, evaluate, expect)
-    finally:
-        pool.shutdown(cancel_futures=True)
+
+class _Processes(Workers):
+    """Joblib's workers. Those of Dask already hold the problem, and so get none ``packed``."""
+
+    def __init__(self, count: int, token: str, packed: Any) -> None:
+        self.n_at_once = count
+        self._token = token
+        self._packed = packed
+
+    def start(self, settings: list[Setting]) -> None:
+        tasks = [delayed(_evaluate)(self._token, self._packed, setting) for setting in settings]
+        self._outcomes = Parallel(self.n_at_once, return_as="generator", batch_size=1)(tasks)
+        self._n_left = len(settings)
+
+    def outcome(self, setting: Setting) -> Outcome:
+        outcome: Outcome = next(self._outcomes)
+        self._n_left -= 1
+        if not self._n_left:  # joblib warns of a generator that is not run to its end
+            next(self._outcomes, None)
+        return outcome
 
 
 @contextlib.contextmanager
 def start_workers(problem: Problem, n_jobs: int | None) -> Iterator[Workers]:
     backend = get_active_backend()[0]
-    is_dask = type(backend).__name__ == "DaskDistributedBackend"
+    kind = type(backend).__name__
     count = effective_n_jobs(n_jobs)
     is_builtin = problem.pool and not any(each.is_users for each in problem.pool.values())
-    if is_builtin and type(backend).__name__ in ("LokyBackend", "ThreadingBackend"):
-        # On a small table the interpreter's lock is held nearly all the time.
-        is_large = problem.cache.cloud.points.size >= _CELLS_FOR_THREADS
-        if is_large and (count := usable_threads(n_jobs and count)) > 1:
-            with _threads(problem, count) as workers:
-                yield workers
-            return
-        count = 1
+    takes_threads = is_builtin and kind in ("LokyBackend", "ThreadingBackend")
+    if takes_threads:
+        is_large = problem.points.cache.cloud.points.size >= _CELLS_FOR_THREADS
+        count = usable_threads(n_jobs and count) if is_large else 1
     if n_jobs == 1 or count == 1:
-        yield Workers(1, lambda settings: map(problem.evaluate, settings))
-        return
-    token, packed = uuid.uuid4().hex, _pack(problem)
+        yield Workers(problem)
+    elif takes_threads:
+        pool = ThreadPoolExecutor(count)
+        try:
+            yield _Threads(problem, pool)
+        finally:
+            pool.shutdown(cancel_futures=True)
+    elif kind == "DaskDistributedBackend":
+        from .dask_plugin import delivered
 
-    def evaluate(settings: list[Setting]) -> Iterator[Outcome]:
-        tasks = [delayed(_evaluate)(token, None if is_dask else packed, s) for s in settings]
-        return Parallel(count, return_as="generator", batch_size=1)(tasks)
-
-    with contextlib.ExitStack() as stack:
-        if is_dask:
-            from .dask_plugin import delivered
-
-            stack.enter_context(delivered(backend.client, token, packed))
-        yield Workers(count, evaluate)
+        token = uuid.uuid4().hex
+        with delivered(backend.client, token, _pack(problem)):
+            yield _Processes(count, token, None)
+    else:
+        yield _Processes(count, uuid.uuid4().hex, _pack(problem))
 
 
 def _pack(problem: Problem) -> Any:
@@ -103,7 +126,8 @@ def _evaluate(token: str, packed: Any, setting: Setting) -> Outcome:
             from .dask_plugin import collect
 
             packed = collect(token)
-        _this_worker.problem, _this_worker.token = pickle.loads(packed), token
+        _this_worker.problem = pickle.loads(packed)
+        _this_worker.token = token
     with without_joblib():
         outcome: Outcome = _this_worker.problem.evaluate(setting)
     return outcome

@@ -1,123 +1,175 @@
-"""prepare: a table read through its recipe, and sampled once for a whole search."""
+"""A table read through its recipe, as the dataset of a search."""
 
 import hashlib
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import dataclass, fields, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import sparse
 from sklearn.utils import _safe_indexing
 
-from ..objectives import Array, Matrix, check_metric, is_pairwise, metric_name, placed, row_keys
-from ..output.messages import check_count, warn
+from ..objectives import Array, Matrix, check_metric, row_keys
+from ..output.messages import warn
 from ..points.artefacts import Artefacts
-from ..points.cores import without_joblib
+from ..points.dataset import Dataset
 from ..points.lattice import has_one_peak
-from ..points.points import Points, rows_of
-from ..points.rows import RowMap
-from ..points.sampling import canonical_order, choose_sample
-from ..points.views import OWN
-from ..points.weights import counts_of, expanded_rows
 from .recipe.distances import squared
+from .recipe.fitted import FittedRecipe
 from .recipe.learning import Learnt, learn_recipe
 from .recipe.options import TableOptions
-from .recipe.recipe import Recipe
 from .recipe.scaling import Scaling
-from .roles.column import spans_of
+from .roles.role import Reason, spans_of
+from .roles.unused import Ignored
 from .table import Table
 
-_FEWEST_SAMPLED = 100
-_MOST_EXPANDED = 100_000
-MOST_PAIRWISE_ROWS = 3000
-_BLOCK_ROWS = 25_000
+_MOST_NAMES = 500
 
 
-@dataclass(frozen=True, eq=False)
-class TableDataset:
-    """A prepared table. ``cells`` holds every row as the recipe reads it.
+@dataclass(frozen=True, eq=False, kw_only=True)
+class TableDataset(Dataset):
+    """A dataset with the recipe that read it, and the cells as the user wrote them.
 
-    ``table`` is None for plain numbers. Of a log it is the summary of the ``lines``. ``max_rows``
-    is None unless the table has more rows than it. ``view`` names the view that the points are of.
+    ``table`` is None for plain numbers. Of a log it is the summary of the ``lines``. A list of
+    pairs has no line for each row, so its labels go beside its ``listed_names``.
     """
 
-    recipe: Recipe
-    cells: Matrix
-    weights: Array | None
+    recipe: FittedRecipe
     table: Table | None
     lines: Table | None
-    options: TableOptions
-    fingerprint: str
-    unordered_fingerprint: str
-    max_rows: int | None
-    row_map: RowMap
+    table_options: TableOptions
     row_names: pd.Index | None
-    frame: tuple[Any, list[Any]] | None
-    counted: Array | None = None
-    view: str = OWN
+    listed_names: Table | None
 
-    def including(self, rows: Array) -> "TableDataset":
-        """Add some rows to the sample, which at most doubles."""
-        searched = self.row_map.table_rows
-        if self.max_rows is None or not len(lacking := np.setdiff1d(rows, searched)):
-            return self
-        added = lacking[expanded_rows(None, len(lacking), self.max_rows)]
-        is_whole = self.row_map.counts is None and len(searched) + len(added) >= self.row_map.n_rows
-        sample = None if is_whole else np.sort([*searched, *added])
-        return replace(self, row_map=replace(self.row_map, sample=sample))
+    @classmethod
+    def of(
+        cls, X: Any, sample_weight: Any, aside: tuple[Any, Reason] | None = None, **options: Any
+    ) -> "TableDataset":
+        """Learn the recipe of an array, a sparse matrix, a frame or a Table, and draw its sample.
 
-    @cached_property
-    def points(self) -> Points:
-        cells, options = self.cells, self.options
-        sample, sample_key, metric = self.row_map.sample, None, self.recipe.metric
-        if sample is not None:
-            cells = cells[np.ix_(sample, sample) if metric == "precomputed" else sample]
-            sample_key = f"{_digest(sample)} {metric_name(options.metric)} {options.scale}"
-        rows, jitter, answers = self.recipe.searched_points(cells)
-        if rows is self.cells:  # it may be the caller's, who may change it
-            rows = rows.copy()
-        n_expanded = (
-            self.row_map.n_rows if self.row_map.counts is None else self.row_map.counts.sum()
+        ``aside`` names a column that says something of the clusters, and why it is left out.
+        """
+        check_metric(options["metric"])
+        by_line = options.pop("line_numbers", False)
+        if by_line and isinstance(X, Table):
+            X = X.without("totals", X.totals).check_rows()
+        if aside:
+            name = Table.of(X).find(aside[0])
+            options["roles"] = {**(options["roles"] or {}), name: Ignored(name, aside[1])}
+        named = {f.name: options[f.name] for f in fields(TableOptions) if f.name in options}
+        given = TableOptions(**named, sample_weight=sample_weight, numbers_by_file=by_line)
+        square, remaining = squared(X, given)
+        learnt = learn_recipe(square, remaining)
+        recipe, cells, weights, table, customers, lines = learnt
+        for doubt in table.doubts if table else ():
+            warn(doubt)
+
+        rows = table.data if table and isinstance(square, Table) else square
+        index = customers.names if customers else getattr(rows, "index", None)
+        roles = {name: getattr(r, "role", r) for name, r in (options["roles"] or {}).items()}
+        dataset = cls.sampled(
+            recipe,
+            cells,
+            weights,
+            _keys(learnt),
+            options | {"roles": roles or None},
+            given=X,
+            table=table,
+            lines=lines,
+            table_options=given,
+            listed_names=getattr(square, "names", None) if isinstance(square, Table) else None,
+            row_names=index if isinstance(index, pd.Index) else None,
         )
-        return Points(
-            rows=placed(rows, metric),
-            row_map=self.row_map,
-            metric="euclidean" if metric == "cosine" else metric,
-            jitter=jitter,
-            answers=answers,
-            frame=self.frame,
-            rows_each=n_expanded / rows.shape[0],
-            fingerprint=self.fingerprint,
-            sample_key=sample_key,
-            counted=self.counted,
-            artefacts=self._artefacts(cells),
-            view=self.view,
+        numbers = lines.data.index if lines else dataset.row_names
+        row_map = replace(
+            dataset.row_map,
+            of_line=customers.of_line if customers else None,
+            line_numbers=numbers if by_line else None,
         )
+        return replace(dataset, row_map=row_map)
 
-    def _artefacts(self, searched: Matrix) -> Artefacts:
+    def known_kinds(self, name: Any) -> pd.Series:
+        """The cells of a column that gives the kind of a few lines."""
+        table = Table.of(self.given)
+        read = self.lines or self.table
+        assert read
+        kinds = table.written(table.find(name))
+        kinds = kinds.loc[read.data.index] if len(read.data) < len(kinds) else kinds
+        if kinds.isna().all():
+            raise ValueError(f"Column {name!r} is empty. Fill in the kind of a few rows.")
+        return kinds
+
+    def artefacts(self, searched_cells: Matrix) -> Artefacts:
         are_numbers = all(column.is_one_number for column in self.recipe.used)
-        if are_numbers and has_one_peak(searched):
+        if are_numbers and has_one_peak(searched_cells):
             return Artefacts("continuum")
         return self.recipe.artefacts
 
-    def points_with_raw(self, X: Any) -> Points:
-        """The points, with their rows of X less the columns that the user keeps out."""
-        table, columns = self.table, self.recipe.columns or ()
-        if self.recipe.metric == "precomputed":
-            return self.points
-        if table and (self.lines or isinstance(X, Table)):
-            X = table.data if self.lines else X.data.loc[table.data.index]
-        raw = rows_of(X.tocsr() if sparse.issparse(X) else X, self.row_map.table_rows)
-        if table and (kept_out := {c.name for c in columns if c.is_asked and not c.is_used}):
-            kept = [at for at, name in enumerate(table.kinds) if name not in kept_out]
-            raw = _safe_indexing(raw if hasattr(raw, "shape") else np.array(raw), kept, axis=1)
-        return replace(self.points, raw=raw)
-
     @property
-    def searched_cells(self) -> Matrix:
-        return self.row_map.to_searched(self.cells)
+    def frame(self) -> tuple[Any, list[Any]] | None:
+        names = self.recipe.names or []
+        is_frame = hasattr(self.given, "columns") and len(set(names)) == len(names)
+        has_columns = self.view == "own" and self.recipe.keeps_columns
+        return (type(self.given), names) if is_frame and has_columns else None
+
+    def raw_rows(self) -> Any:
+        """The searched rows as they came, less the columns that the user keeps out."""
+        table = self.table
+        given = self.given
+        if table is None or self.recipe.metric == "precomputed":
+            return super().raw_rows()
+        if self.lines:
+            given = table.data
+        elif isinstance(given, Table):
+            given = given.data.loc[table.data.index]
+        raw = Dataset.raw_rows(replace(self, given=given))
+        kept_out = {c.name for c in self.recipe.columns or () if c.is_asked and not c.is_used}
+        if not kept_out:
+            return raw
+        kept = [at for at, name in enumerate(table.kinds) if name not in kept_out]
+        return _safe_indexing(raw if hasattr(raw, "shape") else np.array(raw), kept, axis=1)
+
+    def columns_to_store(self) -> dict[str, Any]:
+        """What a study notes of the columns: a mark for each role, their names, and their cells."""
+        recipe = self.recipe
+        marks = (
+            c.role[0] if c.keeps_columns and c.width == 1 else f"({c.role})" for c in recipe.used
+        )
+        names = recipe.names if recipe.names and len(recipe.names) <= _MOST_NAMES else None
+        needed = recipe.needed if len(recipe.needed) <= _MOST_NAMES else None
+        cells = {"columns": needed, "fingerprint": self._fingerprint_of(recipe.needed)}
+        return {"recipe": "".join(marks) or None, "names": names, "cells": cells}
+
+    def has_cells_of(self, subject: dict[str, Any]) -> bool:
+        table = self.lines or self.table
+        if table is None:
+            return False
+        cells = subject.get("cells")
+        if cells is None:  # the first releases knew a table only by what their recipe made of it
+            return all(table.match(name) is not None for name in subject.get("names") or ())
+        names = [table.match(name) for name in cells["columns"] or self.recipe.needed]
+        return None not in names and self._fingerprint_of(names) == cells["fingerprint"]
+
+    def _fingerprint_of(self, names: list[Any]) -> str:
+        """A digest of the user's own cells in some columns, which no change of the recipe moves."""
+        table = self.lines or self.table
+        if table is None:
+            return self.fingerprint
+        numbers = [name for name in names if table.kinds.get(name) == "numbers"]
+        digest = hashlib.sha256(row_keys(table.block(numbers)).data if numbers else b"")
+        of_lists = {name for c in self.recipe.as_given if c.takes_lists for name in c.names}
+        for name in names:
+            if table.kinds.get(name, "numbers") != "numbers" and name not in of_lists:
+                codes, distinct = table.distinct(name, as_written=False)
+                digest.update(codes.astype("<i4").tobytes())
+                digest.update(repr(list(map(str, distinct))).encode(errors="replace"))
+        return digest.hexdigest()[:32]
+
+    def complete_rows(self) -> Array:
+        spans = spans_of(self.recipe.used)
+        numbers = [at for c in self.recipe.used if c.is_read_as_numbers for at in spans[c.name]]
+        if not numbers or self.recipe.used[0].takes_sparse:
+            return super().complete_rows()
+        return np.flatnonzero(~np.isnan(self.cells[:, numbers]).any(axis=1))
 
     def even_columns(self) -> Array | None:
         """The searched rows' coded columns at equal weight, or None if the points are those."""
@@ -132,110 +184,20 @@ class TableDataset:
         coding = self.recipe.coding
         is_unscaled = isinstance(coding, Scaling) and coding.scale is None
         if is_unscaled and self.recipe.metric != "cosine" and self.recipe.view is None:
-            return self.points.rows
+            return self.points.space.rows
         return self.searched_cells.copy()
 
 
-def prepare(
-    X: Any, options: TableOptions, samples: Mapping[str, Array | None] | None = None
-) -> TableDataset:
-    """Learn the recipe of an array, a sparse matrix, a frame or a Table, and draw its sample.
-
-    ``samples`` holds those that were drawn before, by their table's fingerprint.
-    """
-    check_metric(options.metric)
-    if options.max_rows is not None:
-        check_count("max_rows", options.max_rows, _FEWEST_SAMPLED)
-    X, remaining = squared(X, options)
-    learnt = recipe, cells, weights, table, customers, lines = learn_recipe(X, remaining)
-    for doubt in table.doubts if table else ():
-        warn(doubt)
-    keys, counts = _keys(learnt), counts_of(weights)
-    # It changes with any value and with the order of the rows, but not with their storage.
-    fingerprint = _digest(keys if counts is None else np.stack([keys, counts.view(np.uint64)]))
-    total = np.sum(keys if counts is None else keys * counts.view(np.uint64), keepdims=True)
-    max_rows = _sample_size(cells, counts, options)
-    if samples and fingerprint in samples:
-        sample = samples[fingerprint]
-    else:
-        with without_joblib():
-            sample = _sample(learnt, keys, counts, max_rows, options)
-    given = table.data if table and isinstance(X, Table) else X
-    index = customers.names if customers else getattr(given, "index", None)
-    index, names = index if isinstance(index, pd.Index) else None, recipe.names or []
-    numbers = (lines.data.index if lines else index) if options.numbers_by_file else None
-    of_line = customers.of_line if customers else None
-    row_map = RowMap(len(keys), sample, of_line, numbers, counts, _repeated(keys, sample))
-    has_frame = recipe.keeps_columns and hasattr(X, "columns") and len(set(names)) == len(names)
-    return TableDataset(
-        recipe=recipe,
-        cells=cells,
-        weights=weights,
-        table=table,
-        lines=lines,
-        options=options,
-        fingerprint=fingerprint,
-        unordered_fingerprint=_digest(total),
-        max_rows=max_rows,
-        row_map=row_map,
-        row_names=index,
-        frame=(type(X), names) if has_frame else None,
-    )
-
-
 def _keys(learnt: Learnt) -> Array:
-    """A hash of each row, which is the same on every machine."""
-    cells, used = learnt.cells, learnt.recipe.used
-    own = {c.name: k for c in used if learnt.table and (k := c.identity(learnt.table)) is not None}
-    if own:
-        exact = [i for name, span in spans_of(used).items() if name not in own for i in span]
-        cells = np.column_stack(
-            [cells[:, exact], *(keys >> np.uint64(11) for keys in own.values())]
-        )
-    return row_keys(cells)
-
-
-def _repeated(keys: Array, sample: Array | None) -> Array:
-    """One of each set of searched rows that stand more often than others, by their keys."""
-    rows = np.arange(len(keys)) if sample is None else sample
-    _, first, n_equal = np.unique(keys[rows], return_index=True, return_counts=True)
-    return rows[first[n_equal > n_equal.min()]]
-
-
-def _sample_size(cells: Matrix, counts: Array | None, options: TableOptions) -> int | None:
-    most, n_rows = options.max_rows, cells.shape[0]
-    if options.metric == "precomputed" and sparse.issparse(cells):
-        if counts is not None:
-            raise ValueError("A graph of neighbours takes no weights. Drop sample_weight.")
-        return None  # a sample would lose nearly every edge
-    if is_pairwise(options.metric) and (most or counts is not None):
-        most = min(most or MOST_PAIRWISE_ROWS, MOST_PAIRWISE_ROWS)
-    elif most is None and counts is not None:
-        most = max(n_rows, _MOST_EXPANDED)
-    return most if most and most < (n_rows if counts is None else counts.sum()) else None
-
-
-def _sample(
-    learnt: Learnt, keys: Array, counts: Array | None, size: int | None, options: TableOptions
-) -> Array | None:
-    recipe, cells = learnt.recipe, learnt.cells
-
-    def jittered(block: Array) -> Matrix:
-        points, jitter = recipe.coding.prepare(recipe.corrected(cells[order[block]]))
-        return placed(points if jitter is None else points + jitter, recipe.metric)
-
-    def fetch(rows: Array) -> Matrix:
-        # Coding makes several copies of its rows.
-        blocks = list(map(jittered, np.array_split(rows, 1 + len(rows) // _BLOCK_ROWS)))
-        return sparse.vstack(blocks, "csr") if sparse.issparse(blocks[0]) else np.vstack(blocks)
-
-    if size is None:
-        return None if counts is None else expanded_rows(counts, len(keys), int(counts.sum()))
-    order = canonical_order(cells, counts)
-    has_rows = options.metric != "precomputed" and not is_pairwise(options.metric)
-    own = None if counts is None else counts[order]
-    return np.sort(order[choose_sample(keys[order], size, fetch if has_rows else None, own)])
-
-
-def _digest(numbers: Array) -> str:
-    return hashlib.sha256(numbers.astype("<u8").data).hexdigest()[:32]
+    """A hash of each row. Cells whose last bits may differ between machines go by another key."""
+    used = learnt.recipe.used
+    spans = spans_of(used)
+    exact = []
+    others = []
+    for column in used:
+        identity = column.identity(learnt.table) if learnt.table else None
+        if identity is None:
+            exact += spans[column.name]
+        else:
+            others.append(identity >> np.uint64(11))
+    return row_keys(np.column_stack([learnt.cells[:, exact], *others]) if others else learnt.cells)

@@ -22,7 +22,7 @@ from .reading.cells import (
     with_words,
 )
 from .reading.dates import Dates, dates_of_numbers, days_since_1970, read_dates
-from .reading.grid import (
+from .reading.frames import (
     TableError,
     as_pandas,
     column_names,
@@ -266,11 +266,6 @@ class Table:
             )
         return self
 
-    @property
-    def grid(self) -> "Table":
-        """The table itself, for the callers that still say ``table.grid.row_word``."""
-        return self
-
     @cached_property
     def positions(self) -> dict[Any, int]:
         """Each column's position among the cells, or in the sparse matrix."""
@@ -422,6 +417,18 @@ class Table:
                     f"Not a number in column {name}, so taken as missing: {listed(cells, 5)}."
                 )
         return notes
+
+    def check_writable(self, path: str | os.PathLike[str]) -> None:
+        """Refuse a path that :meth:`write` would, as Excel's limits do, before any long work.
+
+        Parameters
+        ----------
+        path : str or path
+            The file that is to be written.
+        """
+        from .reading.writer import check_table_path
+
+        check_table_path(Path(path), self)
 
     def write(
         self, path: str | os.PathLike[str], added: Any = (), *, measured: Collection[Any] = ()

@@ -12,12 +12,7 @@ import numpy as np
 
 from ..clusterers.builtin import BUILTIN
 from ..clusterers.pool import build_pool
-from ..objectives import (
-    Array,
-    DegeneratePartitionError,
-    ValleyGeometry,
-    VerdictConstants,
-)
+from ..objectives import Array, DegeneratePartitionError, ValleyGeometry
 from ..points.agreement import agreement
 from ..points.artefacts import VERDICTS
 from ..points.cache import Cache
@@ -25,10 +20,10 @@ from ..points.cores import without_joblib
 from ..points.points import Points
 from ..points.sampling import canonical_order
 from ..study.choice import Choice
-from ..study.coarse_to_fine import survey
-from ..study.format import Verdict
 from ..study.limits import resolve_k
-from .verdict import verdict_on
+from ..study.outcome import cause_of
+from ..study.rounds import survey
+from .verdict import BOUNDS, Verdict, verdict_on
 
 _MOST_RIVALS = 100
 
@@ -42,58 +37,64 @@ class Evidence:
     """
 
     verdict: Verdict
-    geometry: ValleyGeometry
     rows: Array
     partitions: list[tuple[str, Array]]
-    failures: list[str]
+    failures: tuple[str, ...]
     was_interrupted: bool
 
-    @property
-    def constants(self) -> VerdictConstants:
-        return VerdictConstants()
+
+def evidence_on(points: Points) -> Evidence:
+    """The evidence on some points, which is gathered if that has not been done."""
+    return points.whole_cache.evidence or gather_evidence(points)
 
 
-def gather_evidence(points: Points, cache: Cache, is_late: Callable[[], bool]) -> Evidence:
+def gather_evidence(points: Points, is_late: Callable[[], bool] = lambda: False) -> Evidence:
     """Run the survey. Once it ``is_late``, only partitions that the cache holds are looked at."""
-    geometry, rows = ValleyGeometry(), np.arange(points.n_rows)
-    most = VerdictConstants().most_rows
-    if len(rows) > most and not points.is_graph:
-        order = canonical_order(points.rows)
-        rows = np.sort(np.random.default_rng(0).choice(order, most, False))
-    cache = cache_of_rows(cache, rows)
-    points, k_range = points.as_in(cache.space), resolve_k(None, cache.space)
+    whole = points.whole_cache
+    rows = np.arange(whole.space.n_rows)
+    if len(rows) > BOUNDS.most_rows and not whole.space.is_graph:
+        order = canonical_order(whole.space.rows)
+        rows = np.sort(np.random.default_rng(0).choice(order, BOUNDS.most_rows, replace=False))
+    cache = _cache_of(whole, rows)
+    k_range = resolve_k(None, cache.space)
     spaces = {
         name: BUILTIN[name].distributions(k_range, cache) for name in build_pool(None, points)
     }
-    found, partitions, failures, is_partial, was_interrupted = [], [], {}, False, False
+
+    scores = []
+    partitions = []
+    failures = {}
+    is_partial = was_interrupted = False
     with without_joblib():
         for name, params, _ in survey(spaces):
             if (was_interrupted or is_late()) and not BUILTIN[name].has_run(cache, params):
                 is_partial = True
                 continue
             try:
-                labels = BUILTIN[name].labels(points, cache, params).codes
-                found.append(cache.scores(geometry, labels))
+                labels = BUILTIN[name].codes(cache, params)
+                scores.append(cache.scores(ValleyGeometry(), labels))
                 partitions.append((name, labels.astype(np.int16)))
             except DegeneratePartitionError:
                 pass
             except KeyboardInterrupt:
                 is_partial = was_interrupted = True
             except Exception as error:  # the search's own answer still stands
-                cause = f"{type(error).__name__}: {error}"[:1000].rstrip(".: ")
+                cause = cause_of(error)
                 failures[name] = f"The verdict is incomplete, as {name} failed with {cause}."
-        verdict: str | None = "continuum"
-        if found:
+        name = "continuum"
+        if scores:
             strongest, is_bent = points.artefacts
-            own = verdict_on(cache.space, geometry, found, [y for _, y in partitions], is_bent)
-            verdict = min(own, strongest, key=VERDICTS.index)
-    is_provisional = is_partial or bool(failures)
-    verdict = None if is_provisional and verdict == "continuum" else verdict
-    found_verdict, broken = Verdict(verdict, is_provisional), list(failures.values())
-    return Evidence(found_verdict, geometry, rows, partitions, broken, was_interrupted)
+            name = verdict_on(cache.space, scores, [labels for _, labels in partitions], is_bent)
+            name = min(name, strongest, key=VERDICTS.index)
+
+    verdict = Verdict(name)
+    if is_partial or failures:
+        verdict = Verdict(None if name == "continuum" else name, provisional=True)
+    whole.evidence = Evidence(verdict, rows, partitions, tuple(failures.values()), was_interrupted)
+    return evidence_on(points)
 
 
-def cache_of_rows(cache: Cache, rows: Array) -> Cache:
+def _cache_of(cache: Cache, rows: Array) -> Cache:
     return cache if len(rows) == cache.space.n_rows else cache.shared(_part, *rows.tolist())
 
 
@@ -101,29 +102,29 @@ def _part(cache: Cache, *rows: int) -> Cache:
     return Cache(cache.space.subset(np.array(rows)), cache.seed)
 
 
-def confidence_in(
-    choice: Choice, labels_of: Callable[[int], Array], evidence: Evidence, cache: Cache
-) -> float:
-    """The confidence in a choice, where ``labels_of`` gives a trial's labels of searched rows."""
-    rows, c, (trials, _, _, algorithms) = evidence.rows, evidence.constants, choice.rivals
-    labels, own = labels_of(choice.number)[rows], choice.row["algorithm"]
-    rivals = zip(algorithms[:_MOST_RIVALS], trials.tolist(), strict=False)
-    others = [(name, labels_of(trial)[rows]) for name, trial in rivals if name != own]
+def confidence_in(choice: Choice, points: Points) -> float:
+    """The confidence in a choice: how well other algorithms agree, and how wide its margins are."""
+    evidence = evidence_on(points)
+    labels = choice.record.labels(choice.number)[evidence.rows]
+    others = list(evidence.partitions)
+    for rival in choice.rivals[:_MOST_RIVALS]:
+        others.append((rival.algorithm, choice.record.labels(rival.number)[evidence.rows]))
     best: dict[str, float] = {}
-    for name, other in (*evidence.partitions, *others):
-        if name != own and best.get(name, 0) < 1:
+    for name, other in others:
+        if name != choice.entry.algorithm and best.get(name, 0) < 1:
             alike = agreement(labels, other) * np.count_nonzero(other >= 0) / len(other)
             best[name] = max(best.get(name, 0.0), alike)
     if not best:
         return 0.0
     try:
-        scores = cache_of_rows(cache, rows).scores(evidence.geometry, labels)
+        scores = _cache_of(points.whole_cache, evidence.rows).scores(ValleyGeometry(), labels)
     except DegeneratePartitionError:
         return 0.0
     margin = np.average(scores.cluster_separability, weights=np.sqrt(scores.sizes))
     support = np.mean(sorted(best.values())[-2:])
-    confidence = float(support * (1 + 2 * min(1, margin / c.full_margin)) / 3)
+    confidence = float(support * (1 + 2 * min(1, margin / BOUNDS.full_margin)) / 3)
+    if choice.verdict.name == "separate":
+        return confidence
     # It stays below the next word, also when it is rounded to two places.
-    bound = c.confidence_bounds[choice.verdict.name == "overlapping"] - 0.01
-    is_free = choice.verdict.name == "separate" or math.isinf(bound)
-    return confidence if is_free else bound * math.tanh(confidence / bound)
+    bound = BOUNDS.confidence_bounds[choice.verdict.name == "overlapping"] - 0.01
+    return bound * math.tanh(confidence / bound)

@@ -18,7 +18,8 @@ class Stability:
     """Matches clusters with the branches of a Ward tree and a density tree, on a few resamples."""
 
     def __init__(self, cloud: Cloud, labels: Array) -> None:
-        rng, pool = np.random.default_rng(0), from_each_cluster(labels, _MOST_POINTS)
+        rng = np.random.default_rng(0)
+        pool = from_each_cluster(labels, _MOST_POINTS)
         self._resamples = []
         for _ in range(_RESAMPLES):
             points = rng.permutation(pool)[: max(2, round(_SHARE * len(pool)))]
@@ -45,16 +46,19 @@ class Stability:
                 either = running[-1] + (stop - start)[:, None] - shared
                 jaccard = (shared - 1) / np.maximum(either - 1, 1)
                 best = np.maximum(best, jaccard.max(axis=0))
-            total, count = total + best, count + (running[-1] > 0)
+            total += best
+            count += running[-1] > 0
         return total / np.maximum(count, 1)
 
 
 def _branches(tree: Array) -> tuple[Array, Array, Array]:
     """The leaves in an order in which every branch but the root is a run, and those runs."""
     n_leaves = len(tree) + 1
-    size, start = [1] * n_leaves + tree[:, 3].astype(int).tolist(), [0] * (2 * n_leaves - 1)
+    size = [1] * n_leaves + tree[:, 3].astype(int).tolist()
+    start = [0] * len(size)
     merges = list(enumerate(tree[:, :2].astype(int).tolist(), n_leaves))
     for node, (left, right) in reversed(merges):
-        start[left], start[right] = start[node], start[node] + size[left]
+        start[left] = start[node]
+        start[right] = start[node] + size[left]
     starts = np.array(start[:-1])
     return np.argsort(starts[:n_leaves]), starts, starts + size[:-1]

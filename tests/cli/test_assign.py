@@ -16,9 +16,8 @@ import pytest
 from file_forms import HEADER, ROWS, TEXT_FORMATS, delimited
 from pyarrow import parquet
 
-from cvi_tune import ClusterSearch, load_model, read_table
+from cvi_tune import ClusterSearch, assign_file, load_model, read_table
 from cvi_tune.cli import main
-from cvi_tune.model.assigning import assign_file
 
 TABLE = [HEADER, *ROWS]
 QUICK = ["--algorithms", "kmeans", "--k", "2:3"]

@@ -110,7 +110,7 @@ def test_a_pipeline_is_scored_on_the_data_that_the_search_was_given():
     search = ClusterSearch(make_pipeline(FunctionTransformer(np.sign), cluster.KMeans()), k=4)
     search.fit(cloud)
     assert search.results_["t"].min() == score(cloud, search.labels_).t
-    assert search.structure_ == "none"
+    assert search.verdict_ == "continuum"
 
 
 def test_pipelines_can_pick_columns_by_name():

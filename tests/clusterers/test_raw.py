@@ -124,9 +124,16 @@ def only_prepared(trial):
     return KMeans(3)
 
 
+def only_raw(trial):
+    numbers = make_column_transformer(("passthrough", ["age", "spend"]))
+    return Clusterer(make_pipeline(numbers, KMeans(3)), raw=True)
+
+
 def test_a_search_keeps_no_raw_rows_that_nothing_asked_for():
     named = TABLE.assign(name=[f"person {n}" for n in range(300)])
-    assert ClusterSearch(only_prepared, n_trials=1).fit(named)._run.problem.points.raw is None
+    search = ClusterSearch(only_prepared, n_trials=1, max_rows=100).fit(named)
+    raw = ClusterSearch(only_raw, n_trials=1, max_rows=100).fit(named)
+    assert len(pickle.dumps(search)) < len(pickle.dumps(raw)) - 3000
 
 
 def test_a_suggested_clusterer_has_no_space_of_its_own():

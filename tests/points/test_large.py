@@ -12,10 +12,7 @@ from sklearn.datasets import make_circles
 
 import cvi_tune
 from cvi_tune import ClusterSearch
-from cvi_tune.cli import score as score_command
-from cvi_tune.objectives import row_keys, score
-from cvi_tune.points.sampling import choose_sample
-from cvi_tune.tables import dataset
+from cvi_tune.objectives import score
 
 X, LABELS = blobs(4000)
 
@@ -58,6 +55,10 @@ def test_a_repeated_table_gets_the_same_partition():
     assert np.array_equal(np.tile(once.labels_, 10), tenfold.labels_)
 
 
+def sample_of(data):
+    return ClusterSearch("kmeans", k=2, timeout=1e-9).fit(data).sample_indices_
+
+
 def with_a_rare_group(n_rows, n_columns, seed):
     data = blobs(n_rows, k=6, n_columns=n_columns, seed=seed, gap=6)[0]
     rare = np.random.default_rng(seed).choice(n_rows, n_rows // 1000, replace=False)
@@ -69,7 +70,7 @@ def with_a_rare_group(n_rows, n_columns, seed):
 @pytest.mark.parametrize(("seed", "n_columns"), list(enumerate([2, 2, 5, 16, 16])))
 def test_the_sample_tops_up_rare_groups_and_nothing_else(seed, n_columns):
     data, rare = with_a_rare_group(200_000, n_columns, seed)
-    sample = choose_sample(row_keys(data), 10_000, data.__getitem__)
+    sample = sample_of(data)
     assert np.isin(sample, rare).sum() >= 50
     assert (~np.isin(sample, rare)).sum() <= 10_000
 
@@ -77,15 +78,14 @@ def test_the_sample_tops_up_rare_groups_and_nothing_else(seed, n_columns):
 @pytest.mark.parametrize("n_columns", [2, 3, 5])
 def test_the_cells_of_rounded_data_are_not_rare_groups(n_columns):
     data = (2 * blobs(200_000, n_columns=n_columns, gap=5)[0]).round()
-    assert len(choose_sample(row_keys(data), 10_000, data.__getitem__)) == 10_000
+    assert len(sample_of(data)) == 10_000
 
 
-def test_the_score_command_samples_a_large_table(cli, monkeypatch):
-    monkeypatch.setattr(score_command, "MOST_SCORED_ROWS", 500)
-    np.save("big.npy", np.column_stack([X, LABELS]))
+def test_the_score_command_samples_a_large_table(cli):
+    np.save("big.npy", np.column_stack(blobs(60_000)))
     out = cli("score", "big.npy", "--label-column", "column_3")[1]
     assert out.startswith("3 clusters")
-    assert "Scored a sample of 500 rows" in out
+    assert "Scored a sample of 50,000 rows" in out
 
 
 def test_one_row_in_a_thousand_of_a_million_keeps_its_cluster():
@@ -118,7 +118,9 @@ def test_a_study_keeps_its_own_sample(monkeypatch):
         "storage": optuna.storages.InMemoryStorage(),
     }
     first = ClusterSearch(k=(2, 4), **options).fit(X)
-    monkeypatch.setattr(dataset, "choose_sample", lambda keys, size, *_: np.arange(size))
+    # Another machine might draw another sample.
+    usual = np.random.default_rng
+    monkeypatch.setattr(np.random, "default_rng", lambda seed=None: usual(1))
     resumed = ClusterSearch(k=(2, 6), **options).fit(X)
     assert np.array_equal(resumed.sample_indices_, first.sample_indices_)
     objective = cvi_tune.Objective(X, max_rows=300)

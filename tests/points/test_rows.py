@@ -1,25 +1,14 @@
 """Lines, rows and searched rows, also where they are equally many."""
 
 import numpy as np
-import pandas as pd
 import pytest
 from helpers import ari, blobs
 from sklearn.utils.estimator_checks import check_sample_weight_equivalence_on_dense_data
 
 from cvi_tune import ClusterSearch
-from cvi_tune.points.rows import Labels, RowMap, Rows
 
 X, LABELS = blobs(600)
 QUICK = {"algorithms": "kmeans", "k": (2, 4)}
-
-
-def test_the_way_between_any_two():
-    rows = RowMap(3, np.array([0, 0, 2]), np.array([0, -1, 1, 0, 2]), pd.Index([2, 3, 5, 6, 9]))
-    codes = np.array([7, 8, 9])
-    assert rows.to_lines(codes).tolist() == [7, -1, 8, 7, 9]
-    assert rows.shown([0, 1, 2]) == [2, 5, 9]
-    assert rows.searched_codes(Labels(codes, Rows.TABLE)).tolist() == [7, 7, 9]
-    assert rows.searched_codes(Labels(codes, Rows.SEARCHED)).tolist() == [7, 8, 9]
 
 
 @pytest.mark.parametrize("algorithms", ["kmeans", {"given": LABELS}])

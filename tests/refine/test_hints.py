@@ -6,8 +6,7 @@ import pandas as pd
 import pytest
 from helpers import blobs
 
-from cvi_tune.points.rows import RowMap
-from cvi_tune.study.hints import Hints
+from cvi_tune import ClusterSearch
 
 
 @pytest.mark.parametrize(
@@ -23,12 +22,15 @@ from cvi_tune.study.hints import Hints
     ],
 )
 def test_blanks_and_letter_case(cells, kinds):
-    assert Hints.of(RowMap(len(cells)), cells).known == dict(enumerate(kinds))
+    search = ClusterSearch("kmeans", k=2).fit(blobs(4 * len(cells))[0], known=4 * cells)
+    known = search.hints_["known"] if search.hints_ else []
+    assert [hint["kind"] for hint in known] == 4 * kinds
 
 
 def test_later_hints_may_spell_a_kind_in_another_case():
-    hints = Hints({0: "VIP", 1: "new"}) | Hints({2: "vip"})
-    assert hints.layout.kinds.tolist() == [0, 1, 0]
+    search = ClusterSearch("kmeans", k=3).fit(blobs(60)[0], known=["VIP", "new", *[None] * 58])
+    search.steer(known=[None, None, None, "vip", *[None] * 56])
+    assert (search.hints_["broken"], search.labels_[0]) == ([], search.labels_[3])
 
 
 def test_a_column_that_r_wrote(cli):

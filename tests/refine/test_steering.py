@@ -19,7 +19,6 @@ from sklearn.neighbors import kneighbors_graph
 
 import cvi_tune
 from cvi_tune import ClusterSearch, FrontSampler
-from cvi_tune.objectives import ValleyGeometry
 
 IRIS, SPECIES = load_iris(return_X_y=True)
 NAMES = np.array(["setosa", "versicolor", "virginica"], object)
@@ -190,7 +189,10 @@ def test_known_rows_and_pairs_on_the_command_line(cli):
     assert sorted(cluster["name"] for cluster in facts["profiles"]) == NAMES.tolist()
     assert facts["hints"]["known"][0] == {"row": 2, "kind": "setosa"}
     assert "kind" not in facts["columns"]
-    assert "line 1, which is no row" in cli("search", "t.csv", "--apart", "1,5")[2]
+    assert (
+        "names no row with 1. Those that are clustered run from 2"
+        in cli("search", "t.csv", "--apart", "1,5")[2]
+    )
     assert "rows 2 and 10" in cli("search", "t.csv", "--known=kind", "--apart=2,10")[2]
 
 
@@ -290,7 +292,6 @@ KINDS = {
     "finished labels": (FOUR, {"algorithms": {"a": QUARTERS, "b": QUARTERS // 2}, "max_rows": 100}),
     "a sampler": (FOUR, {"sampler": optuna.samplers.RandomSampler(0), "n_trials": 30}),
     "a database": (FOUR, {"storage": "s.db", "algorithms": "kmeans", "k": (2, 5)}),
-    "version 2": (FOUR, {"geometry": ValleyGeometry(2)}),
 }
 
 

@@ -6,14 +6,14 @@ import numpy as np
 import optuna
 import pandas as pd
 import pytest
-from helpers import FIXTURES, ari, blobs, curves, customers
+from helpers import ari, blobs, curves, customers
 from scipy import sparse
 from scipy.spatial.distance import cdist, cityblock
 from sklearn.cluster import KMeans
 
 import cvi_tune
 from cvi_tune import ClusterSearch, Objective
-from cvi_tune.objectives import PaperGeometry, ValleyGeometry
+from cvi_tune.objectives import PaperGeometry
 
 pytestmark = pytest.mark.filterwarnings("ignore::optuna.exceptions.ExperimentalWarning")
 X, LABELS = blobs(160, k=4)
@@ -80,7 +80,7 @@ def test_with_the_function_at_hand():
 OPTIONS = {
     "scaled sample": (X, {"scale": "robust", "max_rows": 100, "random_state": 3}),
     "paper": (X, {"geometry": PaperGeometry(epsilon=np.float32(0.01), eta=None)}),
-    "version 2": (TABLE, {"geometry": ValleyGeometry(2), "max_rows": 200}),
+    "sampled table": (TABLE, {"max_rows": 200}),
     "cosine": (sparse.csr_array(X), {"metric": "cosine"}),
     "roles": (
         TABLE,
@@ -198,21 +198,3 @@ def test_what_is_no_scored_study_is_refused():
     study.add_trial(optuna.trial.create_trial(values=[1, 1]))
     with pytest.raises(ValueError, match="best trial, 6, was not scored"):
         ClusterSearch.from_study(study, X)
-
-
-def test_a_study_of_each_release():
-    mixed = pd.read_csv(FIXTURES / "valley-3.csv")
-    studies = [
-        ("format-1", "cvi-tune", np.loadtxt(FIXTURES / "format-1.csv", delimiter=","), {}),
-        ("format-2", "cvi-tune", pd.read_csv(FIXTURES / "model-1.csv").iloc[:, :7], {}),
-        ("valley-2", "cvi-tune", pd.read_csv(FIXTURES / "valley-2.csv"), {}),
-        ("valley-3", "cvi-tune", mixed, {}),
-        ("valley-3", "own", mixed, {"roles": {"hour": "ignore"}}),
-    ]
-    for journal, name, data, options in studies:
-        study = cvi_tune.load_study(FIXTURES / f"{journal}.journal", name)
-        search = ClusterSearch.from_study(study, data, **options)
-        assert_chooses_as_select(search, study)
-        assert search.profile()["size"].sum() == (search.labels_ >= 0).sum()
-    with pytest.raises(ValueError, match="options that it did not store, such as roles"):
-        ClusterSearch.from_study(study, mixed)

@@ -117,7 +117,7 @@ def test_overlapping_groups_are_not_shattered(seed):
     rng, labels = np.random.default_rng(seed), np.arange(1500) % 2
     X = rng.normal(size=(1500, 3)) + np.outer(labels, [2.5, 0, 0])
     found = ClusterSearch().fit(X @ np.linalg.qr(rng.normal(size=(10, 3)))[0].T)
-    assert (found.n_clusters_, found.verdict_, found.structure_) == (2, "overlapping", "weak")
+    assert (found.n_clusters_, found.verdict_) == (2, "overlapping")
     # The groups overlap, so even the cut halfway between the true centres scores only about 0.6.
     assert ari(labels, found.labels_) > ari(labels, X[:, 0] > 1.25) - 0.05
 

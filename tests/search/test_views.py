@@ -81,7 +81,7 @@ def test_the_local_view_parts_thin_groups_that_lie_side_by_side():
 @pytest.mark.parametrize("gap", [10, 1])
 def test_the_local_view_gets_trials_only_where_the_choice_is_in_doubt(gap):
     search = ClusterSearch().fit(blobs(300, n_columns=4, gap=gap)[0])
-    views = {trial.user_attrs.get("view") for trial in search.study_.trials}
+    views = {trial.params.get("view") for trial in search.study_.trials}
     assert ("local" in views) == (search.confidence_ < 0.7) == (gap == 1)
 
 

@@ -19,7 +19,7 @@ X, GROUP = blobs(gap=20)
 
 def raising_from(monkeypatch, error, n_calls=0):
     """Makes the built-in algorithms raise after some calls, and returns the list of calls."""
-    calls, original = [], Builtin.labels
+    calls, original = [], Builtin.codes
 
     def labels(*arguments):
         calls.append(arguments)
@@ -27,7 +27,7 @@ def raising_from(monkeypatch, error, n_calls=0):
             raise error
         return original(*arguments)
 
-    monkeypatch.setattr(Builtin, "labels", labels)
+    monkeypatch.setattr(Builtin, "codes", labels)
     return calls
 
 
@@ -61,7 +61,7 @@ def test_with_no_time_left_the_verdict_does_no_more_work(monkeypatch, data, verd
     calls = raising_from(monkeypatch, None)
     monkeypatch.setattr(time, "monotonic", lambda: 60.0 * len(calls))
     search = ClusterSearch(timeout=200).fit(data)
-    assert len({(call[0].name, str(call[3])) for call in calls}) == len(search.study_.trials) == 4
+    assert len({(call[0].name, str(call[2])) for call in calls}) == len(search.study_.trials) == 4
     assert (search.verdict_, search.complete_) == (verdict, False)
     assert ("provisional" if verdict else "no verdict") in repr(search)
 

@@ -9,20 +9,17 @@ from optuna.samplers import BruteForceSampler
 
 import cvi_tune
 from cvi_tune import ClusterSearch
-from cvi_tune.selection import choose
-from cvi_tune.study.format import Verdict
-from cvi_tune.study.hints import Hints
-from cvi_tune.study.limits import Limits
-from cvi_tune.study.trials import Trials
 
 pytestmark = pytest.mark.filterwarnings("ignore::optuna.exceptions.ExperimentalWarning")
 X, LABELS = blobs()
 
 
 def study_of(*trials, **options):
+    """A study in the stored format that the manual describes."""
     study = cvi_tune.create_study(**options)
     for values, k, smallest in trials:
-        attributes = {"algorithm": "a", "k": k, "smallest_cluster": smallest, "noise": 0.0}
+        outcome = {"algorithm": "a", "k": k, "smallest_cluster": smallest}
+        attributes = {"cvi_tune_outcome": outcome}
         study.add_trial(optuna.trial.create_trial(values=values, user_attrs=attributes))
     return study
 
@@ -30,20 +27,22 @@ def study_of(*trials, **options):
 @pytest.mark.parametrize(
     ("verdict", "limits", "ruled_out"),
     [
-        (Verdict("separate"), Limits(), {}),
-        (Verdict("overlapping", few_clusters=True), Limits(), {0: "low confidence"}),
-        (Verdict("continuum", least_segment=10), Limits(), dict.fromkeys([0, 1], "the verdict")),
-        (Verdict("continuum", least_segment=99), Limits(), {}),
-        (Verdict("separate"), Limits((2, 9), algorithms=("a",)), {0: "limits"}),
+        ({"verdict": "separate"}, {}, {}),
+        ({"verdict": "overlapping", "few_clusters": True}, {}, {0: "low confidence"}),
+        ({"verdict": "continuum", "least_segment": 10}, {}, dict.fromkeys([0, 1], "the verdict")),
+        ({"verdict": "continuum", "least_segment": 99}, {}, {}),
+        ({"verdict": "separate"}, {"k": [2, 9], "algorithms": ["a"]}, {0: "limits"}),
     ],
 )
 def test_the_least_t_wins_among_those_that_nothing_rules_out(verdict, limits, ruled_out):
     study = study_of(([0.9, 0.9], 12, 20), ([0.8, 0.8], 4, 3), ([0.7, 0.7], 3, 30))
+    study.set_user_attr("cvi_tune_verdict", verdict)
+    study.set_user_attr("cvi_tune_limits", limits)
     before = study.user_attrs
-    choice = choose(Trials.of(study), verdict, limits, Hints())
-    assert choice.table["ruled_out_by"].dropna().to_dict() == ruled_out
-    assert choice.number == choice.table.index[0] == len(ruled_out)
-    assert choice.table.index[choice.table["on_front"]].tolist() == [choice.number]
+    table = cvi_tune.results(study)
+    assert table["ruled_out_by"].dropna().to_dict() == ruled_out
+    assert cvi_tune.select(study).number == table.index[0] == len(ruled_out)
+    assert table.index[table["on_front"]].tolist() == [len(ruled_out)]
     assert study.user_attrs == before
 
 

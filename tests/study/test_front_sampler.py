@@ -10,7 +10,6 @@ from sklearn.datasets import make_moons
 
 import cvi_tune
 from cvi_tune import ClusterSearch, FrontSampler
-from cvi_tune.objectives import ValleyGeometry
 from cvi_tune.study import workers
 
 X = blobs(900, k=13, gap=6)[0]
@@ -65,11 +64,13 @@ def test_threads_give_what_one_does(unbroken, monkeypatch):
     pd.testing.assert_frame_equal(ClusterSearch(n_jobs=3).fit(X).results_, unbroken.results_)
 
 
-def test_an_outclassed_algorithm_is_spared_and_an_old_version_still_tries_it():
-    X = make_moons(400, noise=0.05, random_state=0)[0]
-    new, old = (ClusterSearch(geometry=ValleyGeometry(version)).fit(X) for version in (4, 3))
-    assert np.array_equal(new.labels_, old.labels_)
-    assert len(new.results_) < len(old.results_)
+def test_an_outclassed_algorithm_is_spared():
+    search = ClusterSearch().fit(make_moons(400, noise=0.05, random_state=0)[0])
+    tried = {
+        trial.params["k"] for trial in search.study_.trials if trial.params["algorithm"] == "kmeans"
+    }
+    assert search.n_clusters_ == 2
+    assert tried == {2, 3, 5}  # those of the survey
 
 
 def test_the_first_few_trials_find_a_usual_answer():

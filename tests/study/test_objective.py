@@ -66,3 +66,24 @@ def test_wrong_directions_and_empty_studies():
         study.optimize(cvi_tune.Objective(X), n_trials=1)
     with pytest.raises(ValueError, match="no trials"):
         cvi_tune.select(cvi_tune.create_study())
+
+
+def test_a_users_own_attributes_stay_and_mislead_nothing():
+    mine = {"noise": "gaussian", "view": "side", "claim": 1, "partition": "a", "k": "many"}
+
+    def suggest(trial):
+        for name, value in mine.items():
+            trial.set_user_attr(name, value)
+        return Birch(n_clusters=trial.suggest_int("n", 2, 5))
+
+    study = cvi_tune.create_study(sampler=optuna.samplers.BruteForceSampler(seed=0))
+    study.optimize(cvi_tune.Objective(X, suggest))
+    assert all(mine.items() <= trial.user_attrs.items() for trial in study.trials)
+    assert cvi_tune.ClusterSearch.from_study(study, X).n_clusters_ == 3
+
+
+def test_our_own_bookkeeping_has_a_prefix():
+    trials = cvi_tune.ClusterSearch().fit(blobs(gap=1)[0]).study_.trials
+    names = {name for trial in trials for name in trial.user_attrs}
+    plain = {name for name in names if not name.startswith("cvi_tune_")}
+    assert plain - {"reason"} == {"algorithm", "k", "t", "noise", "smallest_cluster"}

@@ -128,7 +128,7 @@ def test_a_trial_left_by_another_machine_is_redone(monkeypatch):
     monkeypatch.setattr(claims, "_SECONDS_FOR_OTHER_HOSTS", 0.2)
     storage = optuna.storages.InMemoryStorage()
     claim = {"setting": '["logged", {"k": 3}]', "worker": ["elsewhere", 1, 0]}
-    cvi_tune.create_study(storage=storage).ask().set_user_attr("claim", claim)
+    cvi_tune.create_study(storage=storage).ask().set_user_attr("cvi_tune_claim", claim)
     assert_as_undisturbed(search_process.run(storage))
 
 

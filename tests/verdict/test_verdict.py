@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 import pytest
 from helpers import ari, blobs
+from sklearn.cluster import KMeans
 from sklearn.datasets import load_iris
 
 import cvi_tune
 from benchmarks.structureless import KINDS, cloud, overlapping_pair
 from cvi_tune import ClusterSearch
-from cvi_tune.clusterers.base import Builtin
 
 
 def test_structureless_data():
@@ -27,7 +27,6 @@ def test_structureless_data():
 def test_the_verdict_follows_the_gap(geometry):
     searches = [ClusterSearch(geometry=geometry).fit(blobs(600, gap=g)[0]) for g in (0, 3.7, 10)]
     assert [search.verdict_ for search in searches] == ["continuum", "overlapping", "separate"]
-    assert [search.structure_ for search in searches] == ["none", "weak", "strong"]
 
 
 def test_confidence_follows_the_gap_and_the_chosen_partition():
@@ -77,6 +76,7 @@ def test_the_study_keeps_the_answer(tmp_path):
     assert cvi_tune.load_study(tmp_path / "s.log").user_attrs["cvi_tune_verdict"] == {
         "verdict": search.verdict_,
         "trial": search.best_trial_.number,
+        "selector": "t",
         "confidence": search.confidence_,
         "shortlist": search.shortlist_.index.tolist(),
     }
@@ -98,7 +98,7 @@ def test_every_output_says_none_and_the_partition_remains(cli):
     np.savetxt("cloud.csv", X, delimiter=",")
     for text in (repr(search), search.plot().get_title("left"), cli("search", "cloud.csv")[1]):
         assert "cut from a continuum" in text
-    assert json.loads(cli("search", "cloud.csv", "--json")[1])["structure"] == "none"
+    assert json.loads(cli("search", "cloud.csv", "--json")[1])["verdict"] == "continuum"
 
 
 def offers_the_species(search, species):
@@ -118,16 +118,25 @@ def test_penguin_species_are_offered(data_folder):
     assert offers_the_species(search, table["species"])
 
 
-def test_alternatives_differ_and_need_no_refit(monkeypatch):
-    search = ClusterSearch().fit(load_iris().data)
-    monkeypatch.delattr(Builtin, "labels")
-    table = search.alternatives_
-    assert 1 <= len(table) <= 5
-    assert table["t"].is_monotonic_increasing
-    partitions = [search.labels_, *(search.labels_for(row) for _, row in table.iterrows())]
+def test_further_picks_differ_and_need_no_refit():
+    fits = []
+
+    def counting(X, k):
+        fits.append(k)
+        return KMeans(k, n_init=1, random_state=0).fit_predict(X)
+
+    search = ClusterSearch([counting, "gmm", "ward", "genie"]).fit(
+        cloud("gaussian", 300, 3, seed=0)
+    )
+    n_fits = len(fits)
+    further = search.picks()[len(search.shortlist_) :]
+    assert 1 <= len(further) <= 5
+    assert further == sorted(further, key=lambda pick: pick["t"])
+    partitions = [search.labels_, *(search.labels_for(pick["trial"]) for pick in further)]
     assert all(ari(a, b) < 0.8 for a, b in itertools.combinations(partitions, 2))
     for row in search.results_.itertuples():
         assert search.labels_for(row).max() + 1 == row.k
+    assert len(fits) == n_fits
     with pytest.raises(ValueError, match="not a row"):
         search.labels_for(10_000)
 

@@ -13,14 +13,14 @@ from ...output.text import short_names
 from ...points.labeller import cluster_means
 from ...points.sampling import from_each_cluster
 from ...tables.dataset import TableDataset
-from ...tables.reading.grid import frame_of
+from ...tables.reading.frames import frame_of
 from ...tables.recipe.choosing import checked_roles
 from ...tables.recipe.log import PHRASES
 from ...tables.recipe.names import matching
 from ...tables.recipe.variable import LONGEST_LABEL, MOST_VARIABLES, Pick, Variable, presence
 from ...tables.recipe.words import words_in
-from ...tables.roles.column import Column, spans_of
 from ...tables.roles.every import described_as
+from ...tables.roles.role import Role, spans_of
 from ...tables.roles.text import described_text
 from ...tables.roles.unused import Ignored
 from ...tables.table import Table
@@ -74,7 +74,7 @@ class Excerpt:
         columns = [column for column in recipe.columns or () if not column.is_private]
         if recipe.log and _is_ignored(dataset, recipe.log.by):
             columns = [column for column in columns if column.name != recipe.log.by]
-            row_names = pd.Index([f"{table.grid.row_word} {line}" for line in table.data.index])
+            row_names = pd.Index([f"{table.row_word} {line}" for line in table.data.index])
         columns = _columns_to_keep(columns, cells, pick)
         readable = [column for column in columns if column.is_readable]
         identity = Identity() if recipe.log else identity_of(readable, recipe, table)
@@ -131,13 +131,13 @@ def _is_ignored(dataset: TableDataset, name: Any) -> bool:
     # The other roles are those of the summary's columns.
     roles = {
         pattern: role
-        for pattern, role in checked_roles(dataset.options.roles).items()
+        for pattern, role in checked_roles(dataset.options["roles"]).items()
         if "*" in str(pattern) or dataset.lines.match(pattern) is not None
     }
     return matching(dataset.lines, roles).get(name) is Ignored
 
 
-def _columns_to_keep(columns: list[Column], cells: Array, pick: Pick) -> list[Column]:
+def _columns_to_keep(columns: list[Role], cells: Array, pick: Pick) -> list[Role]:
     """Choose every block, the most telling single columns and the first unused ones."""
     used = [column for column in columns if column.is_used]
     spans = spans_of(used)
@@ -150,7 +150,7 @@ def _columns_to_keep(columns: list[Column], cells: Array, pick: Pick) -> list[Co
 
 
 def _variables_of(
-    column: Column, table: Table, pick: Pick, places: Array, *, is_of_log: bool
+    column: Role, table: Table, pick: Pick, places: Array, *, is_of_log: bool
 ) -> list[Variable]:
     read_as = described_as(column, table)
     variables = read_as.variables(table, pick) if read_as.is_used else []

@@ -17,7 +17,6 @@ def facts_of(about: Description) -> Facts:
     result = about.result
     choice = about.choice
     n_noise, *sizes = np.bincount(result.labels + 1).tolist()
-    picks = {number: pick for pick, number in enumerate(result.offered, 1)}
     return {
         "preface": preface_of(about),
         "summary": about.headline,
@@ -39,9 +38,6 @@ def facts_of(about: Description) -> Facts:
         "trial": choice.number,
         "view": choice.view,
         "shortlist": shortlist_facts(about),
-        "alternatives": [
-            {"pick": picks.get(row["trial"])} | row for row in _rows(about, result.alternatives)
-        ],
         "front": _rows(about, choice.distinct_front.index),
         "hints": hint_facts(result),
         "changes": result.changes,
@@ -65,6 +61,11 @@ def shortlist_facts(about: Description) -> list[Facts]:
     relations = relations_of(about, about.result.shortlist)
     rows = _rows(about, about.result.shortlist)
     return [{"pick": at + 1} | row | relations[at] for at, row in enumerate(rows)]
+
+
+def pick_facts(about: Description) -> list[Facts]:
+    """Give the scores of each partition that can be picked by its position."""
+    return [{"pick": at + 1} | row for at, row in enumerate(_rows(about, about.result.offered))]
 
 
 def finer_level(about: Description) -> int | None:

@@ -4,10 +4,10 @@ import re
 from typing import Any, NamedTuple
 
 from ...tables.recipe.choosing import WORDS_OF_PROSE
+from ...tables.recipe.fitted import FittedRecipe
 from ...tables.recipe.names import words_of
-from ...tables.recipe.recipe import Recipe
 from ...tables.roles.clues import Clues
-from ...tables.roles.column import Column, Reason
+from ...tables.roles.role import Reason, Role
 from ...tables.table import Table
 
 UNTITLED = "column_1"  # what the reader calls a first column with no title
@@ -41,7 +41,7 @@ class Identity(NamedTuple):
     is_mostly_text: bool = False
 
 
-def identity_of(columns: list[Column], recipe: Recipe, table: Table) -> Identity:
+def identity_of(columns: list[Role], recipe: FittedRecipe, table: Table) -> Identity:
     merits = {column.name: _merit(column, table) for column in columns}
     ranked = sorted(filter(merits.get, merits), key=lambda name: -merits[name])
     keys = tuple(ranked[:_MOST_KEYS])
@@ -57,7 +57,7 @@ def identity_of(columns: list[Column], recipe: Recipe, table: Table) -> Identity
     return Identity(keys[0], keys, is_text, is_mostly_text)
 
 
-def _merit(column: Column, table: Table) -> float:
+def _merit(column: Role, table: Table) -> float:
     if column.holds_prose:
         return _TEXT + 1
     name = column.name

@@ -11,9 +11,9 @@ from ...points.views import LOCAL, SHAPE
 from ...result.lineage import changes_in_words
 from ...result.result import Result
 from ...study.choice import RULED_OUT_BY, Choice, found_by
-from ...study.format import BY_HINTS, BY_SIZE, EARLIER, EDITED
+from ...study.format import BY_HINTS, BY_SIZE, EARLIER
 from ...tables.recipe.names import is_named_as_id
-from ...tables.roles.column import Reason
+from ...tables.roles.role import Reason
 from ...verdict.standing import SLICE
 from ..description import Description
 from ..wording import LEAST_IMPORTANCE, Facts, in_order, is_unstable
@@ -152,18 +152,19 @@ def notes_on_the_choice(about: Description) -> Iterator[str]:
     result = about.result
     n_too_large = _n_ruled_out(result, BY_SIZE)
     if n_too_large:
-        most = counted(result.limits.max_cluster_size or 0, about.account.noun)
+        most = counted(result.found.constraints.limits.max_cluster_size or 0, about.account.noun)
         yield f"The largest size of {most} ruled out {counted(n_too_large, 'partition')}."
 
-    if result.limits.earlier_stays:
+    if result.found.constraints.limits.earlier_stays:
         yield from _of_a_tie(result.choice)
 
     edits: list[str] = []
-    for number in result.partitions.ancestry(result.choice.number):
-        trial = result.partitions.stored[number]
-        if EDITED in trial:
-            clusters = f"{noun_for(len(trial[EDITED]), 'cluster')} {in_prose(trial[EDITED])}"
-            edits.insert(0, f"{trial['algorithm']} {clusters}")
+    entry = result.choice.entry
+    while entry.parent is not None:
+        if entry.edited:
+            clusters = f"{noun_for(len(entry.edited), 'cluster')} {in_prose(entry.edited)}"
+            edits.insert(0, f"{entry.algorithm} {clusters}")
+        entry = result.choice.record.entries[entry.parent]
     if edits:
         yield f"You edited the search's clusters: {', then '.join(edits)}."
 

@@ -117,7 +117,7 @@ def _data(
     shared_charts, charts = chart_data(groupings, held, has_rows)
     counts = result.partitions.row_map.counts
     n_rows = account.n_rows if counts is None else int(counts.sum())
-    largest = result.limits.max_cluster_size
+    largest = result.found.constraints.limits.max_cluster_size
     return {
         "first": first.choice.number,
         "source": printable(source_of(first)),

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from ...result.result import Result
-from ...study.format import COARSER, EDITED, FINER, MERGED
+from ...study.format import COARSER, FINER, MERGED
 
 
 class Search(NamedTuple):
@@ -29,11 +29,11 @@ def steps_to(result: Result, trial: int) -> list[Step]:
     parent = result.partitions.parent(trial)
     if parent is None or trial in result.shortlist:
         return _picks(result, trial)
-    stored = result.partitions.stored[trial]
-    clusters = stored.get(EDITED, ())
-    if stored["algorithm"] in (FINER, COARSER):
-        step = _level(stored["algorithm"])
-    elif stored["algorithm"] == MERGED:
+    entry = result.choice.record.entries[trial]
+    clusters = entry.edited or []
+    if entry.algorithm in (FINER, COARSER):
+        step = _level(entry.algorithm)
+    elif entry.algorithm == MERGED:
         step = Step(f"--merge {','.join(map(str, clusters))}", f"merge({clusters})")
     else:
         step = Step(f"--split {clusters[0]}", f"split({clusters[0]})")

@@ -14,7 +14,7 @@ import pandas as pd
 
 from ..table import Table
 from .dialect import HEAD_BYTES, HEAD_LINES, Dialect, find_dialect, split_rows, too_many_cells
-from .grid import TableError, column_names
+from .frames import TableError, column_names
 from .layout import without_blank_rows
 from .options import ReadOptions
 from .source import as_utf8, count_lines, joined, text_chunks

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .grid import TableError
+from .frames import TableError
 from .layout import Row, filled, find_layout, row_that_names
 from .numbers import is_number
 from .options import ReadOptions

@@ -7,7 +7,7 @@ from typing import Any
 
 from ..table import Table
 from .cells import distinct_cells
-from .grid import column_names, named
+from .frames import column_names, named
 from .numbers import is_number
 from .options import ReadOptions
 

@@ -12,7 +12,7 @@ import pandas as pd
 from ...output.text import counted
 from ..table import Table
 from .escaping import unescaped
-from .grid import TableError
+from .frames import TableError
 from .names import folded
 from .numbers import is_missing, is_number, parse_number, tidy
 from .options import NO_ROWS, ReadOptions

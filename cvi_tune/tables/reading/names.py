@@ -4,7 +4,7 @@ from collections import defaultdict
 from functools import cached_property, lru_cache
 from typing import Any
 
-from .grid import column_names
+from .frames import column_names
 
 
 class Names(frozenset[Any]):

@@ -4,7 +4,7 @@ import math
 from collections.abc import Collection
 from dataclasses import dataclass, field
 
-from .grid import TableError
+from .frames import TableError
 
 NO_ROWS = "The file has no rows of data. Export it again."
 DEFAULT_LIMITS = {"rows": 10_000_000, "columns": 100_000, "megabytes": 2_000}

@@ -12,14 +12,13 @@ from typing import IO
 from ..table import Table
 from .delimited import read_delimited
 from .escaping import without_escapes
-from .grid import TableError
+from .frames import TableError
 from .options import ReadOptions
 from .source import Source, opened, start_of
 from .spreadsheet import read_workbook
 from .structured import read_json, read_npy, read_parquet
 from .survey import settled
 from .totals import Blocks
-from .transposing import name_of as name_of
 from .transposing import transposed
 
 _PREAMBLE = rb"(\xef\xbb\xbf|\xff\xfe|\xfe\xff)?\s*+((//|#|```)[^\r\n]*+\s++)*+"

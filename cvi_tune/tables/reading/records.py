@@ -9,7 +9,7 @@ import pandas as pd
 from scipy import sparse
 
 from ..table import NO_SAMPLES, Table
-from .grid import named, with_columns
+from .frames import named, with_columns
 from .names import Names
 from .structured import flattened
 

@@ -14,7 +14,7 @@ from typing import IO, Any
 import numpy as np
 
 from ...output.files import naming_failures
-from .grid import TableError
+from .frames import TableError
 from .options import BLOCK_BYTES, ReadOptions
 
 Source = str | os.PathLike[str] | IO[bytes]

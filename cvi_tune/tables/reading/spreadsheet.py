@@ -12,7 +12,7 @@ from python_calamine import CalamineError, CalamineWorkbook
 
 from ..table import Table
 from .dialect import HEAD_LINES
-from .grid import TableError
+from .frames import TableError
 from .layout import find_layout, without_blank_rows
 from .numbers import is_number
 from .options import ReadOptions

@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from ..table import Table
-from .grid import TableError, column_names
+from .frames import TableError, column_names
 from .layout import without_blank_rows
 from .numbers import is_number
 from .options import DEFAULT_LIMITS, ReadOptions

@@ -10,7 +10,7 @@ import pandas as pd
 
 from ..table import Table
 from .cells import Evidence
-from .grid import TableError
+from .frames import TableError
 from .names import folded
 from .options import NO_ROWS, ReadOptions
 from .totals import Blocks, with_totals

@@ -12,7 +12,7 @@ from ...objectives import Array
 from ...output.text import counted
 from ..table import Table
 from .cells import Evidence
-from .grid import TableError, column_names
+from .frames import TableError, column_names
 from .layout import MOST_STEP_RATIO
 from .numbers import tidy
 from .options import NO_ROWS, ReadOptions

@@ -13,10 +13,10 @@ from typing import IO, Any
 
 import pandas as pd
 
-from ...output.files import whole_file
+from ...output.files import check_table_suffix, whole_file
 from ..table import Table
 from .escaping import escaped, is_plain_text
-from .grid import TableError
+from .frames import TableError
 from .options import BLOCK_BYTES
 from .totals import Blocks
 
@@ -36,11 +36,10 @@ _UNITS = ("D", "s", "ms", "us")  # to which a time may be spelt
 _WITH_GAPS = {"i": "Int64", "b": "boolean"}
 
 
-def check_table_path(path: Path, table: Table | None = None) -> None:
+def check_table_path(path: Path, table: Table) -> None:
     """Refuse a path whose ending names no format, or one that cannot hold the table."""
-    if path.suffix.lower() not in _WRITERS:
-        raise TableError(f"Cannot write a table to {path.name}. End it in {', '.join(_WRITERS)}.")
-    if table is None or path.suffix.lower() != ".xlsx":
+    check_table_suffix(path)
+    if path.suffix.lower() != ".xlsx":
         return
     if len(table.data) > _EXCEL_ROWS or len(table.kinds) > _EXCEL_COLUMNS:
         raise TableError("The table is too large for Excel. Use .csv or .parquet.")
@@ -61,7 +60,7 @@ def write_blocks(
 
     ``blocks`` gives the same blocks beforehand, to settle one form for each column.
     """
-    check_table_path(path)
+    check_table_suffix(path)
     aligned = ((table, _aligned(added, table)) for table, added in labelled)
     with whole_file(path) as draft:
         _WRITERS[path.suffix.lower()](draft, aligned, blocks, measured)

@@ -9,13 +9,13 @@ import pandas as pd
 
 from ...objectives import Matrix
 from ...output.text import counted, listed
-from ..roles.column import Column, Extra, Reason, names_in, owners_of, with_starts
 from ..roles.every import ROLES
 from ..roles.numbers import Measurement
+from ..roles.role import Extra, Reason, Role, names_in, owners_of, with_starts
 from ..table import Table
 from .coders import Blank, Coder
+from .fitted import FittedRecipe
 from .odd_rows import odd_rows
-from .recipe import Recipe
 from .wording import lines_in_words
 
 _SCALED = {None: "Not scaled", "standard": "Standardised", "robust": "Scaled robustly"}
@@ -52,7 +52,7 @@ class Account:
 
     @classmethod
     def of(
-        cls, recipe: Recipe, by_column: pd.DataFrame, cells: Matrix, table: Table | None
+        cls, recipe: FittedRecipe, by_column: pd.DataFrame, cells: Matrix, table: Table | None
     ) -> "Account":
         coding = recipe.coding
         if table is None:
@@ -102,7 +102,7 @@ class Account:
         return lines + self.notes + self.doubts
 
 
-def column_table(recipe: Recipe, cells: Matrix) -> pd.DataFrame:
+def column_table(recipe: FittedRecipe, cells: Matrix) -> pd.DataFrame:
     """Tabulate each column's role, what was done, why, its influence and its gaps."""
     scaled = _SCALED[recipe.coding.scale].lower()
     if recipe.columns is None:
@@ -133,12 +133,12 @@ def _frame(names: Any, facts: list[Any]) -> pd.DataFrame:
     return pd.DataFrame(facts, pd.Index(names, name="column", tupleize_cols=False), _FACTS)
 
 
-def _every_column(recipe: Recipe) -> list[Column]:
+def _every_column(recipe: FittedRecipe) -> list[Role]:
     columns = recipe.columns or []
     return columns + recipe.log.left_out if recipe.log else columns
 
 
-def _coders_by_column(recipe: Recipe) -> dict[Column, list[Coder]]:
+def _coders_by_column(recipe: FittedRecipe) -> dict[Role, list[Coder]]:
     owners = owners_of(recipe.used)
     found = defaultdict(list)
     for coder in recipe.coding.coders:
@@ -161,7 +161,7 @@ def _discount(coders: list[Coder]) -> str | None:
     )
 
 
-def _by_treatment(columns: list[Column]) -> dict[str, list[Any]]:
+def _by_treatment(columns: list[Role]) -> dict[str, list[Any]]:
     """List the columns under the title of each thing that their roles did to them."""
     groups: dict[str, list[Any]] = {role.title: [] for role in ROLES.values() if role.title}
     groups |= {extra.value: [] for extra in Extra}
@@ -174,7 +174,7 @@ def _by_treatment(columns: list[Column]) -> dict[str, list[Any]]:
     return groups
 
 
-def _guesses(recipe: Recipe) -> list[str]:
+def _guesses(recipe: FittedRecipe) -> list[str]:
     """Word the guesses that go beyond numbers and categories."""
     asked = (Reason.ASKED, Reason.ASKED_CYCLE)
     groups = _by_treatment([column for column in recipe.used if column.why not in asked])
@@ -183,7 +183,7 @@ def _guesses(recipe: Recipe) -> list[str]:
     return _listing({title: groups[title] for title in titles}, 6)
 
 
-def _treatment(recipe: Recipe, by_column: pd.DataFrame) -> list[str]:
+def _treatment(recipe: FittedRecipe, by_column: pd.DataFrame) -> list[str]:
     """Word what was done beyond choosing and scaling the columns."""
     groups = _by_treatment(recipe.columns or [])
     coders = _coders_by_column(recipe)

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from ...objectives import MAX_COLUMNS, Array, Cloud, principal_scores
-from ..reading.grid import TableError
-from ..roles.column import Column, owners_of
+from ..reading.frames import TableError
+from ..roles.role import Role, owners_of
 from .arrays import as_codes, thinned
 
 _MOST_ROWS = 2000  # that are matched with one another
@@ -31,7 +31,7 @@ class Batches:
     shifts: Any = None
 
     @classmethod
-    def learn(cls, batch: Column, used: list[Column], cells: Array) -> "Batches":
+    def learn(cls, batch: Role, used: list[Role], cells: Array) -> "Batches":
         owners = owners_of(used)
         targets = [at for at, owner in enumerate(owners) if owner.is_numeric]
         if not targets:

@@ -9,15 +9,15 @@ from typing import Any
 from ...objectives import Array, metric_name
 from ...output.messages import option, worded
 from ...output.text import listed
-from ..reading.grid import TableError
+from ..reading.frames import TableError
 from ..roles.category import Category
 from ..roles.clues import STRAIGHT, Clues
-from ..roles.column import Block, Column, Reason
 from ..roles.counts import Counts
 from ..roles.curve import Curve
 from ..roles.every import ROLES, guess
 from ..roles.numbers import Measurement, find_batteries, mark_rows_as_centred
 from ..roles.place import find_places
+from ..roles.role import Block, Reason, Role
 from ..roles.text import Text
 from ..roles.unused import Described, Ignored
 from ..table import Table
@@ -41,7 +41,7 @@ def checked_roles(roles: Mapping[Any, Any] | None) -> Asked:
     asked = {}
     for name, role in (roles or {}).items():
         word = _ALIASES.get(str(role), str(role))
-        asked[name] = role if isinstance(role, Column) else ROLES.get(word)
+        asked[name] = role if isinstance(role, Role) else ROLES.get(word)
         if not asked[name]:
             raise ValueError(f"Unknown role {role!r} for {name!r}. Use one of {', '.join(ROLES)}.")
     return asked
@@ -61,12 +61,12 @@ class RoleChooser:
         self.options = options
         self.metric = options.metric
         self.may_join_columns = options.scale in (None, "auto") and self.metric in STRAIGHT
-        self.columns: dict[Any, Column] = {}
+        self.columns: dict[Any, Role] = {}
         self._shared = Clues(table, None, self.metric, counts, options.text_model)
         self._codes: Codes = {}
         self._units: dict[Any, Units] = {}
 
-    def choose(self, weighted: Collection[Any]) -> list[Column]:
+    def choose(self, weighted: Collection[Any]) -> list[Role]:
         """Take every step. ``weighted`` names the columns that the user gave a weight."""
         wanted = list(map(self.table.find, self.options.columns or ()))
         if wanted:
@@ -102,7 +102,7 @@ class RoleChooser:
         stated = self.options.missing_values
         # The columns that may be read with a unit, or hold codes for no answer
         roles = {name: self.asked.get(name, Measurement) for name in self.table.kinds}
-        roles = {name: role for name, role in roles.items() if not isinstance(role, Column)}
+        roles = {name: role for name, role in roles.items() if not isinstance(role, Role)}
         if stated is not None:
             read = {name for name, role in roles.items() if role.is_used or role.is_outcome}
             codes = stated_codes(self.table, stated)
@@ -130,7 +130,7 @@ class RoleChooser:
         self._note_unproven()
 
     @property
-    def _used(self) -> list[Column]:
+    def _used(self) -> list[Role]:
         return [column for column in self.columns.values() if column.is_used]
 
     def _clues(self, name: Any = None) -> Clues:
@@ -159,7 +159,7 @@ class RoleChooser:
         may_be_id = is_named_as_id(name) and table.data[name].is_unique
         return not (may_be_id and self._clues(name).holds_codes)
 
-    def _settle(self, blocks: list[Column]) -> None:
+    def _settle(self, blocks: list[Role]) -> None:
         """Fill ``columns`` in the table's order."""
         roles = dict(self.asked)
         for block in blocks:
@@ -168,12 +168,12 @@ class RoleChooser:
             role = roles.get(name)
             if role is None:
                 self._add(guess(self._clues(name)))
-            elif not isinstance(role, Column):
+            elif not isinstance(role, Role):
                 self._add(role.given(self._clues(name)))
             elif role.name not in self.columns:
                 self._add(replace(role))
 
-    def _add(self, column: Column) -> None:
+    def _add(self, column: Role) -> None:
         """Keep a column with how it was written, so that new rows are read alike."""
         names = column.names
         column.missing = tuple(dict.fromkeys(chain(*(self._codes.get(name, ()) for name in names))))
@@ -188,7 +188,7 @@ class RoleChooser:
         options = {
             name: f"--role {shlex.quote(f'{name}={role}')}"
             for name, role in self._shared.unproven.items()
-            if self.columns.get(name, Column).is_used
+            if self.columns.get(name, Role).is_used
         }
         if options:
             self._note(
@@ -211,7 +211,7 @@ class RoleChooser:
 
     def _use_anyway(self, names: list[Any]) -> None:
         for name in names:
-            if name in self.asked or self.columns.get(name, Column).is_used:
+            if name in self.asked or self.columns.get(name, Role).is_used:
                 continue
             clues = self._clues(name)
             self.asked[name] = Measurement

@@ -10,7 +10,7 @@ import numpy as np
 from ...objectives import Array, row_keys
 from ..roles.category import Category
 from ..roles.clues import MOST_LEVELS
-from ..roles.column import Column
+from ..roles.role import Role
 from ..table import Table
 from .arrays import as_codes
 
@@ -19,7 +19,7 @@ _PROBED_ROWS = 300
 _ROWS_FOR_A_LEVEL = 4
 
 
-def sources_of_copies(table: Table, used: list[Column], kept: Collection[Any]) -> dict[Any, Any]:
+def sources_of_copies(table: Table, used: list[Role], kept: Collection[Any]) -> dict[Any, Any]:
     """Map each column that follows from another to that one. Those that are ``kept`` never do."""
     numbers = []
     categories = []
@@ -84,7 +84,7 @@ def _following(
     return found
 
 
-def _codes(column: Column, table: Table) -> Array:
+def _codes(column: Role, table: Table) -> Array:
     """Number a category's cells, with the rare levels that its role lumps together told apart."""
     if len(column.levels) >= MOST_LEVELS:
         return table.distinct(column.name, column.as_written)[0]

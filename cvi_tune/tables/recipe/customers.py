@@ -7,7 +7,7 @@ import pandas as pd
 
 from ...objectives import Array
 from ...output.messages import option
-from ..reading.grid import TableError
+from ..reading.frames import TableError
 from ..reading.levels import level_of, spelling_of
 from ..reading.numbers import is_missing
 from ..table import Table

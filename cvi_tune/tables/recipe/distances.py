@@ -9,7 +9,7 @@ import pandas as pd
 from ...objectives import Array
 from ...output.messages import worded
 from ...output.text import counted, listed
-from ..reading.grid import TableError, as_pandas, as_sparse, column_names, is_frame, named
+from ..reading.frames import TableError, as_pandas, as_sparse, column_names, is_frame, named
 from ..reading.transposing import name_of
 from ..table import Table
 from .names import matching

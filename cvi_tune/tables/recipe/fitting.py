@@ -8,8 +8,8 @@ import numpy as np
 
 from ...objectives import Array, Metric, column_order, distinct_rows
 from ...points.gaps import MOST_DONORS
-from ..roles.column import Column, names_in, owners_of, spans_of, with_starts
 from ..roles.numbers import Measurement, Rating
+from ..roles.role import Role, names_in, owners_of, spans_of, with_starts
 from .amounts import are_amounts, knee_of
 from .arrays import inliers, present, principal_axes, quartile_range
 from .coders import Blank, Circle, Coder, Levels, Number, Place, Vector
@@ -26,7 +26,7 @@ _PLACE_AMONG_CODERS: dict = {Number: 0, Place: 1, Circle: 1, Levels: 2, Blank: 3
 
 
 def fit_coding(
-    columns: list[Column],
+    columns: list[Role],
     cells: Array,
     scale: str | None,
     metric: Metric,
@@ -83,7 +83,7 @@ def _of_kind(coding: TableCoding, kind: Any) -> list[Any]:
     return [coder for coder in coding.coders if isinstance(coder, kind)]
 
 
-def _coders(columns: list[Column], cells: Array, order: Array) -> list[Coder]:
+def _coders(columns: list[Role], cells: Array, order: Array) -> list[Coder]:
     """Fit each column's coders, and sort them by their kind and then by the columns' order."""
     spans = spans_of(columns)
     coders = []
@@ -97,7 +97,7 @@ def _coders(columns: list[Column], cells: Array, order: Array) -> list[Coder]:
     )
 
 
-def _are_coordinates(owners: list[Column], cells: Array) -> bool:
+def _are_coordinates(owners: list[Role], cells: Array) -> bool:
     """Whether the columns are axes such as x and y, which keep their shape exactly."""
     if not all(str(owner.name).lower() in AXES for owner in owners if owner.is_clustered):
         return False
@@ -105,7 +105,7 @@ def _are_coordinates(owners: list[Column], cells: Array) -> bool:
     return share_a_unit([inliers(present(values)) for values in clustered])
 
 
-def _join_small_numbers(coding: TableCoding, owners: list[Column], cells: Array) -> None:
+def _join_small_numbers(coding: TableCoding, owners: list[Role], cells: Array) -> None:
     guessed = [coder for coder in coding.coders if not owners[coder.sources[0]].is_asked]
     joined = telling_together(guessed, cells)
     if joined:
@@ -116,7 +116,7 @@ def _join_small_numbers(coding: TableCoding, owners: list[Column], cells: Array)
             owners[source].has_blanks = False
 
 
-def _find_amounts(numbers: list[Number], owners: list[Column], cells: Array) -> None:
+def _find_amounts(numbers: list[Number], owners: list[Role], cells: Array) -> None:
     """Put the guessed measurements that gain from it on a log scale."""
     guessed = {}
     for number in numbers:
@@ -138,7 +138,7 @@ def _set_idle_rows_apart(amounts: list[Number], cells: Array) -> None:
 
 
 def _scale_numbers(
-    coding: TableCoding, numbers: list[Number], owners: list[Column], cells: Array
+    coding: TableCoding, numbers: list[Number], owners: list[Role], cells: Array
 ) -> float:
     """Give the numbers a spread of about 1. Return the factor that restores a shared unit."""
     columns = [owners[number.sources[0]] for number in numbers]
@@ -176,7 +176,7 @@ def _spread(values: Array, scale: str | None) -> float:
     return quartiles or values.std()
 
 
-def _apply_weights(coders: list[Coder], owners: list[Column], weights: dict[Any, float]) -> None:
+def _apply_weights(coders: list[Coder], owners: list[Role], weights: dict[Any, float]) -> None:
     """Stretch each coder by the greatest weight that the user gave one of its columns."""
     factors = []
     for coder in coders:

@@ -8,7 +8,7 @@ from scipy.stats.contingency import chi2_contingency, crosstab
 from ...objectives import Array
 from ..roles.category import NONE, Category
 from ..roles.clues import MOST_LEVELS
-from ..roles.column import Column, Reason, with_starts
+from ..roles.role import Reason, Role, with_starts
 from ..roles.unused import Ignored
 from ..table import Table
 from .arrays import thinned
@@ -23,7 +23,7 @@ _THIN = 0.15  # of the cells that the usual column has
 _MOST_ROWS = 20_000
 
 
-def columns_with_blanks(used: list[Column], cells: Array) -> list[Column]:
+def columns_with_blanks(used: list[Role], cells: Array) -> list[Role]:
     """Find the guessed columns whose empty cells mean "does not apply".
 
     Blanks come in blocks: another column is filled in for the same rows, or for none of them.
@@ -47,7 +47,7 @@ def columns_with_blanks(used: list[Column], cells: Array) -> list[Column]:
     return [column for column in compress(partly, is_block) if not column.is_asked]
 
 
-def for_their_gaps(table: Table, used: list[Column]) -> list[Column]:
+def for_their_gaps(table: Table, used: list[Role]) -> list[Role]:
     """Return the guessed columns that need another treatment, as many of their cells are empty.
 
     One with far fewer cells than the usual column is left out, as it would be mostly our guesses.
@@ -63,7 +63,7 @@ def for_their_gaps(table: Table, used: list[Column]) -> list[Column]:
         return []
     usual = np.quantile(filled, 0.5, method="higher")
     with_blanks = set(columns_with_blanks(single, cells))
-    found: list[Column] = []
+    found: list[Role] = []
     for at, column in enumerate(single):
         if column in with_blanks or column.is_asked or filled[at] > _MOSTLY_FILLED:
             continue
@@ -75,7 +75,7 @@ def for_their_gaps(table: Table, used: list[Column]) -> list[Column]:
     return found
 
 
-def _mean_none(at: int, columns: list[Column], cells: Array) -> bool:
+def _mean_none(at: int, columns: list[Role], cells: Array) -> bool:
     """Whether a category is a second choice among another's levels, or is empty for a reason."""
     levels = set(columns[at].levels)
     for other, values in zip(columns, cells.T, strict=True):

@@ -12,9 +12,9 @@ from ...output.messages import worded
 from ...points.doubts import hint_of_a_matrix
 from ...points.lattice import are_whole
 from ..reading.cells import distinct_cells
-from ..reading.grid import TableError
-from ..roles.column import Column, names_in
+from ..reading.frames import TableError
 from ..roles.curve import LEAST_STEPS
+from ..roles.role import Role, names_in
 from ..table import Table
 from .arrays import count_codes
 from .distances import distances_in
@@ -36,7 +36,7 @@ _FIRST_YEAR = 1800
 _LAST_YEAR = 2200
 
 
-def hint_of_layout(table: Table, columns: list[Column]) -> list[str]:
+def hint_of_layout(table: Table, columns: list[Role]) -> list[str]:
     """Word at most one doubt on whether the table is meant to be read as it was."""
     used = [column for column in columns if column.is_used]
     names = names_in(column for column in columns if column.is_used or not column.is_asked)
@@ -63,7 +63,7 @@ def _of_distances(table: Table, names: list[Any]) -> list[str]:
     return hint_of_a_matrix(table.block(numbers)) if len(numbers) == len(table.data) else []
 
 
-def _of_a_log(table: Table, columns: list[Column]) -> list[str]:
+def _of_a_log(table: Table, columns: list[Role]) -> list[str]:
     """Suggest --by for a column of many IDs on several lines each, preferring one of people."""
     found = []
     for name in (column.name for column in columns if column.width == 1 and not column.is_asked):
@@ -105,7 +105,7 @@ def _of_series_in_lines(table: Table, names: list[Any]) -> list[str]:
     return []
 
 
-def _of_series_in_columns(table: Table, names: list[Any], used: list[Column]) -> list[str]:
+def _of_series_in_columns(table: Table, names: list[Any], used: list[Role]) -> list[str]:
     """Suggest transposing where regular dates name the rows, and the other columns are alike."""
     series = names[1:]
     if len(series) < _LEAST_SERIES or any(table.kinds[name] != "numbers" for name in series):

@@ -22,26 +22,26 @@ from ...points.doubts import hint_of_a_matrix
 from ...points.sampling import canonical_order
 from ...points.weights import checked_weights, counts_of, expanded_rows
 from ..reading.cells import holds_lists
-from ..reading.grid import TableError, as_pandas, as_sparse, is_frame
+from ..reading.frames import TableError, as_pandas, as_sparse, is_frame
 from ..roles.category import Batch, sort_levels
 from ..roles.clues import STRAIGHT, Clues
-from ..roles.column import Column, Reason, owners_of
 from ..roles.counts import Counts
 from ..roles.numbers import Amount, Measurement, Rating
+from ..roles.role import Reason, Role, owners_of
 from ..table import Table
 from .batches import Batches
 from .choosing import Asked, RoleChooser, checked_roles
 from .coders import Number
 from .customers import Customers
-from .doubts import warn_of_gap_codes, warn_of_misleading_columns
+from .fitted import Coding, FittedRecipe, read_cells
 from .fitting import fit_coding
 from .gaps import columns_with_blanks
 from .layouts import hint_of_layout
 from .log_plan import plan_log
 from .names import matching
 from .options import TableOptions
+from .plain_numbers import warn_of_gap_codes, warn_of_misleading_columns
 from .proofs import are_row_numbers
-from .recipe import Coding, Recipe, read_cells
 from .scaling import Scaling, check_scale
 from .spellings import hint_of_misspelt_names
 from .unlike import quantiles_of
@@ -57,7 +57,7 @@ class Learnt(NamedTuple):
     Of a log, ``table`` is the summary, and ``customers`` ties its rows to the ``lines``.
     """
 
-    recipe: Recipe
+    recipe: FittedRecipe
     cells: Matrix
     weights: Array | None
     table: Any = None
@@ -126,7 +126,7 @@ def _for_numbers(X: Any, options: TableOptions, scale: str | None) -> Learnt:
         warn_of_gap_codes(cells, names)
         warn_of_misleading_columns(cells, names, options.scale is None and metric == "euclidean")
     coding = _scaling(cells, counts_of(weights), scale)
-    recipe = Recipe(coding, metric, None, names, cells.shape[1], quantiles_of(cells, metric))
+    recipe = FittedRecipe(coding, metric, None, names, cells.shape[1], quantiles_of(cells, metric))
     return Learnt(recipe, cells, weights)
 
 
@@ -138,7 +138,7 @@ def _for_sparse_counts(X: Any, options: TableOptions) -> Learnt | None:
     table = Table.of_matrix(matrix, list(X.columns) if is_frame(X) else None)
     names = list(table.kinds)
     asked = matching(table, checked_roles(options.roles))
-    blocks: list[Column] = []
+    blocks: list[Role] = []
     if asked == dict.fromkeys(names, Counts):
         blocks.append(Counts.given_among(Clues(table), names))
     elif not asked and options.scale == "auto":
@@ -201,7 +201,7 @@ def _weights(table: Table, asked: Asked, options: TableOptions) -> Array | None:
     return checked_weights(options.sample_weight, len(table.data))
 
 
-def _impute(table: Table, columns: list[Column]) -> Table:
+def _impute(table: Table, columns: list[Role]) -> Table:
     """Have each column of numbers fill its gaps with its median, and note that in the table."""
     n_filled = 0
     for column in columns:
@@ -215,7 +215,7 @@ def _impute(table: Table, columns: list[Column]) -> Table:
 
 def _fitted(
     table: Table,
-    columns: list[Column],
+    columns: list[Role],
     weights: Array | None,
     options: TableOptions,
     scale: str | None,
@@ -243,7 +243,7 @@ def _fitted(
     coding = _coding(used, corrected, counts, metric, scale, factors)
     if isinstance(coding, Scaling) and scale is None and metric == "euclidean":
         warn_of_misleading_columns(cells, [column.name for column in used], is_unscaled=True)
-    recipe = Recipe(
+    recipe = FittedRecipe(
         coding,
         "euclidean" if metric == "haversine" else metric,
         _with_amounts(columns, owners_of(used), coding),
@@ -255,7 +255,7 @@ def _fitted(
     return Learnt(recipe, cells, weights, table)
 
 
-def _with_amounts(columns: list[Column], owners: list[Column], coding: Coding) -> list[Column]:
+def _with_amounts(columns: list[Role], owners: list[Role], coding: Coding) -> list[Role]:
     """Make an amount of each measurement that the coding has put on a log scale."""
     logged = {
         owners[coder.sources[0]]
@@ -271,7 +271,7 @@ def _with_amounts(columns: list[Column], owners: list[Column], coding: Coding) -
 
 
 def _coding(
-    used: list[Column],
+    used: list[Role],
     cells: Array,
     counts: Array | None,
     metric: Any,

@@ -9,8 +9,8 @@ import pandas as pd
 from ...objectives import Array
 from ...output.text import counted
 from ..reading.dates import DAY_SECONDS, date_text
-from ..reading.grid import frame_of
-from ..roles.column import Column
+from ..reading.frames import frame_of
+from ..roles.role import Role
 from ..table import Table
 from .arrays import as_codes
 from .customers import Customers
@@ -35,11 +35,11 @@ class Log:
     """What is summed up of each customer's lines."""
 
     by: Any
-    numbers: list[Column]  # each gives a mean
-    categories: list[Column]  # each gives the shares of its parts
-    carried: list[Column]  # the same on all of a customer's lines
+    numbers: list[Role]  # each gives a mean
+    categories: list[Role]  # each gives the shares of its parts
+    carried: list[Role]  # the same on all of a customer's lines
     totalled: list[Any]  # the names of the numbers that give a total too
-    left_out: list[Column] = field(default_factory=list)
+    left_out: list[Role] = field(default_factory=list)
     date: Any = None
     is_day_first: bool | None = None  # what the searched dates proved, for ones that prove nothing
     last_day: float = 0.0  # recency counts from here, or from a later log's own last day
@@ -54,7 +54,7 @@ class Log:
         return noun_of(self.by)
 
     @property
-    def columns(self) -> list[Column]:
+    def columns(self) -> list[Role]:
         return self.numbers + self.categories + self.carried
 
     @property
@@ -179,5 +179,5 @@ def _rounded(values: Array) -> Array:
     return values.astype(np.float32).astype(float) if (values % 1 > 0).any() else values
 
 
-def share_names(column: Column) -> list[str]:
+def share_names(column: Role) -> list[str]:
     return [f"share of {column.name} {part}" for part in column.parts]

@@ -8,7 +8,7 @@ import pandas as pd
 from ...objectives import Array
 from ...output.text import counted, listed
 from ..reading.dates import DAY_SECONDS, are_evenly_spaced, date_text
-from ..reading.grid import TableError
+from ..reading.frames import TableError
 from ..roles.curve import LEAST_STEPS
 from .arrays import thinned, without_gaps
 from .customers import Customers

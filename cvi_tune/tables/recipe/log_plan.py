@@ -11,12 +11,12 @@ from scipy.stats import chi2_contingency
 from ...objectives import Array, row_keys
 from ...output.messages import option
 from ..reading.cells import distinct_cells, holds_lists
-from ..reading.grid import TableError
+from ..reading.frames import TableError
 from ..roles.category import Category
 from ..roles.clues import STRAIGHT, Clues
-from ..roles.column import Column, Reason
 from ..roles.counts import Shares
 from ..roles.curve import Curve
+from ..roles.role import Reason, Role
 from ..roles.unused import Described, Ignored
 from ..table import Table
 from .arrays import as_codes, extent
@@ -99,7 +99,7 @@ def _spending(names: list[Any]) -> list[Any]:
     return [name for word, name in product(_SPENT, names) if word in str(name).lower()][:1]
 
 
-def _add(log: Log, column: Column) -> None:
+def _add(log: Log, column: Role) -> None:
     if column.parts:
         log.categories.append(column)
     elif column.is_used:
@@ -108,7 +108,7 @@ def _add(log: Log, column: Column) -> None:
         log.left_out.append(column)
 
 
-def _find_date(log: Log, columns: list[Column], table: Table, customers: Customers) -> Array | None:
+def _find_date(log: Log, columns: list[Role], table: Table, customers: Customers) -> Array | None:
     """Date the log by its first column of dates, or better of several days. Return those days."""
     names = (column.name for column in columns if column.why is Reason.DATES)
     texts = (column.name for column in columns if column.why is Reason.MANY_LEVELS)
@@ -140,7 +140,7 @@ def _spells_dates(table: Table, name: Any) -> bool:
 
 
 def _find_curves(
-    log: Log, columns: list[Column], table: Table, days: Array, customers: Customers
+    log: Log, columns: list[Role], table: Table, days: Array, customers: Customers
 ) -> None:
     """Give the log a curve for each of these guessed columns that is a regular series."""
     log.steps = regular_steps(days, customers)
@@ -205,7 +205,7 @@ def _is_constant(table: Table, name: Any, customers: Customers) -> bool:
     return bool(is_given.any() and np.mean(later == first, where=is_given) >= _NEARLY_ALL)
 
 
-def _to_sum_up(column: Column, table: Table, customers: Customers, days: Array | None) -> Column:
+def _to_sum_up(column: Role, table: Table, customers: Customers, days: Array | None) -> Role:
     """Return the column as numbers to average, as levels to count, or left out."""
     name = column.name
     words = words_of(name)

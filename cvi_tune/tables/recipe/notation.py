@@ -2,14 +2,14 @@
 
 from dataclasses import replace
 
-from ..roles.column import Column
+from ..roles.role import Role
 from ..table import Table
 from .dated import holds_dates, warn_of_dates
 from .gap_codes import with_gap_codes
 from .units import read_in_unit
 
 
-def as_learnt(table: Table, columns: list[Column]) -> Table:
+def as_learnt(table: Table, columns: list[Role]) -> Table:
     """Undo the marks, units, dates and codes in new rows, as the search did in its own."""
     marks = {}
     codes = {}

@@ -8,8 +8,8 @@ import pandas as pd
 from ...objectives import Array
 from ...output.text import counted, listed, shortened
 from ..reading.numbers import is_missing, is_number, parse_number, tidy
-from ..roles.column import Column, with_starts
 from ..roles.numbers import Measurement
+from ..roles.role import Role, with_starts
 from ..table import Table
 from .arrays import thinned, without_gaps
 from .wording import lines_in_words
@@ -27,7 +27,7 @@ _MOST_WITH_EXTREMES = 10  # columns. In more, long tails are the table's nature.
 _EXTREME_GAP = 2 / 3  # of the other values' range
 
 
-def odd_rows(table: Table, used: list[Column], cells: Array, noun: str) -> list[str]:
+def odd_rows(table: Table, used: list[Role], cells: Array, noun: str) -> list[str]:
     """Word a doubt about rows that are nearly empty, rows whose cells slid, and extreme values."""
     shifted = _shifted(table) if noun == "row" else []
     found = {
@@ -43,7 +43,7 @@ def odd_rows(table: Table, used: list[Column], cells: Array, noun: str) -> list[
     return doubts + _of_extremes(table, used, cells, shifted)
 
 
-def _nearly_empty(used: list[Column], cells: Array) -> list[int]:
+def _nearly_empty(used: list[Role], cells: Array) -> list[int]:
     n_filled: Any = sum(
         ~np.isnan(cells[:, at]) | column.has_blanks for column, at in with_starts(used)
     )
@@ -51,7 +51,7 @@ def _nearly_empty(used: list[Column], cells: Array) -> list[int]:
     return np.flatnonzero(n_filled < _NEARLY_EMPTY * usual).tolist()
 
 
-def _of_extremes(table: Table, used: list[Column], cells: Array, explained: list[int]) -> list[str]:
+def _of_extremes(table: Table, used: list[Role], cells: Array, explained: list[int]) -> list[str]:
     found = []
     for column, at in with_starts(used):
         if isinstance(column, Measurement):

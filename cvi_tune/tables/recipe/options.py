@@ -5,12 +5,11 @@ from dataclasses import dataclass
 from typing import Any
 
 from ...objectives import Metric
-from ...points.sampling import DEFAULT_MAX_ROWS
 
 
 @dataclass(frozen=True)
 class TableOptions:
-    """How to prepare a table. Most fields are the arguments of :class:`ClusterSearch`.
+    """How to prepare a table. Most fields are the arguments of :class:`Recipe`.
 
     ``columns`` names the only ones to use. ``missing`` is "drop" or "impute", if gaps are not to be
     filled from similar rows.
@@ -18,7 +17,6 @@ class TableOptions:
 
     metric: Metric = "euclidean"
     scale: str | None = None
-    max_rows: int | None = DEFAULT_MAX_ROWS
     roles: Mapping[Any, Any] | None = None
     sample_weight: Any = None
     columns: Sequence[Any] | None = None
@@ -29,10 +27,3 @@ class TableOptions:
     centre_rows: bool = False
     column_weights: Mapping[Any, float] | None = None
     numbers_by_file: bool = False  # so that outputs name a row by its line, and not its position
-
-    @classmethod
-    def of(cls, estimator: Any, **others: Any) -> "TableOptions":
-        """Take the options from an estimator's parameters of the same names."""
-        given = vars(estimator)
-        same = {name: given[name] for name in cls.__dataclass_fields__ if name in given}
-        return cls(**same, **others)

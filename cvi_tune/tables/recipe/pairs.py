@@ -9,7 +9,7 @@ from ...objectives import Array
 from ...output.text import counted
 from ...points.lattice import are_whole
 from ..reading.cells import distinct_cells
-from ..reading.grid import TableError
+from ..reading.frames import TableError
 from ..reading.transposing import name_of
 from ..table import Table
 

@@ -8,7 +8,7 @@ from scipy import sparse
 
 from ...objectives import Array, Matrix, Metric
 from ...points.doubts import mean_and_deviation
-from ..roles.column import Reason
+from ..roles.role import Reason
 from .arrays import quartile_range
 from .names import suggest_one_unit
 

@@ -8,7 +8,7 @@ import pandas as pd
 
 from ...objectives import FEW_ROWS, Answers, Array, distinct_rows
 from ...points.gaps import fill_gaps
-from ..roles.column import Reason
+from ..roles.role import Reason
 from .arrays import centred
 from .coders import Circle, Coder, Levels, Number, Vector
 from .influence import MAIN_SCORES

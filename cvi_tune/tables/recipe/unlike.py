@@ -12,7 +12,7 @@ from ...output.messages import warn, worded
 from ...output.text import figure, listed
 from ...points.doubts import some_rows
 from ...points.lattice import are_whole
-from ..roles.column import Column, with_starts
+from ..roles.role import Role, with_starts
 from ..table import Table
 from .arrays import extent
 from .gap_codes import (
@@ -41,7 +41,7 @@ def quantiles_of(cells: Matrix, metric: Metric = "euclidean") -> Any:
 
 
 def warn_of_unlike_columns(
-    columns: list[Column], cells: Array, learnt: Array, table: Table | None, coded: Codes
+    columns: list[Role], cells: Array, learnt: Array, table: Table | None, coded: Codes
 ) -> None:
     """Warn of each column of new rows that is unlike its ``learnt`` quantiles, or unreadable.
 
@@ -80,7 +80,7 @@ def warn_of_unlike_columns(
 
 
 def warn_of_unseen_codes(
-    columns: list[Column], cells: Array, learnt: Array, table: Table | None
+    columns: list[Role], cells: Array, learnt: Array, table: Table | None
 ) -> Codes:
     """Find and warn of codes for no answer that stand apart from the ``learnt`` quantiles."""
     found: Codes = defaultdict(tuple)
@@ -124,7 +124,7 @@ def _codes_beyond(name: Any, values: Array, scale: Scale) -> Iterator[float]:
 
 
 def _beyond_their_scales(
-    columns: list[Column], cells: Array, learnt: Array, table: Table | None
+    columns: list[Role], cells: Array, learnt: Array, table: Table | None
 ) -> Iterator[tuple[Any, Array, Scale, bool]]:
     """Yield the numbers of each column that leaves its scale, and whether that has a firm top."""
     may_hold_codes = _reach_codes(cells, learnt)

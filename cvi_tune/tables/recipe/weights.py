@@ -6,8 +6,8 @@ from typing import Any
 
 from ...objectives import Array
 from ...points.weights import checked_weights
-from ..reading.grid import TableError
-from ..roles.column import Column, names_in
+from ..reading.frames import TableError
+from ..roles.role import Role, names_in
 from ..table import Table
 from .names import matching
 
@@ -40,7 +40,7 @@ def checked_column_weights(table: Table, weights: Any) -> dict[Any, float]:
     return {name: float(weight) for name, weight in matching(table, weights).items()}
 
 
-def check_clustered(table: Table, used: list[Column], stated: Mapping[Any, float]) -> None:
+def check_clustered(table: Table, used: list[Role], stated: Mapping[Any, float]) -> None:
     """Refuse a weight for a column that is not clustered on. A pattern may fit some such."""
     clustered = set(names_in(column for column in used if column.is_clustered))
     idle = [name for name in map(table.match, stated) if name is not None and name not in clustered]

@@ -10,15 +10,15 @@ import numpy as np
 from ...objectives import Array, Metric, is_pairwise, row_order
 from ...output.text import counted, shortened
 from ..reading.cells import distinct_cells, holds_lists
-from ..reading.grid import TableError
+from ..reading.frames import TableError
 from ..reading.levels import SEPARATORS, answers_in, is_list
 from ..recipe.arrays import as_codes, count_codes
 from ..recipe.coders import Coder, Levels
 from ..recipe.variable import LONGEST_LABEL, Pick, Variable, presence
 from ..table import Table
 from .clues import MOST_LEVELS, STRAIGHT, Clues
-from .column import Column, Reason, Spans, with_starts
 from .numbers import Rating
+from .role import Reason, Role, Spans, with_starts
 
 NONE = "(none)"
 _LEAST_WITH_SEVERAL = 0.1  # of the cells
@@ -27,7 +27,7 @@ _LEAST_SHARE = 0.01
 
 
 @dataclass(eq=False)
-class Category(Column):
+class Category(Role):
     role = "category"
     done = "coded as levels"
     title = "Taken as categories"
@@ -35,7 +35,7 @@ class Category(Column):
     has_none: bool = False  # an empty cell is the level NONE, and no gap
 
     @classmethod
-    def recognise(cls, clues: Clues) -> Column | None:
+    def recognise(cls, clues: Clues) -> Role | None:
         if not clues.has_levels:
             return None
         found = clues.level_counts
@@ -43,13 +43,13 @@ class Category(Column):
         return role(clues.name, Reason.LEVELS, found.n_levels, found.commonest(), clues.as_written)
 
     @classmethod
-    def given(cls, clues: Clues) -> Column:
+    def given(cls, clues: Clues) -> Role:
         levels = clues.count_levels(as_written=True).commonest()
         if not levels:
             raise TableError(f"Column {clues.name!r} is empty. Leave it out.")
         return cls(clues.name, levels=levels, as_written=True)
 
-    def under(self, metric: Metric) -> Column | None:
+    def under(self, metric: Metric) -> Role | None:
         """Return the levels as plain codes for Hamming's metric, which only compares them."""
         return self.as_role(Rating) if metric == "hamming" else None
 
@@ -66,7 +66,7 @@ class YesNo(Category):
     role = "yes/no"
     done = "coded as two levels"
 
-    def under(self, metric: Metric) -> Column | None:
+    def under(self, metric: Metric) -> Role | None:
         """Return the two levels as 0 and 1, for any pairwise metric."""
         return self.as_role(Rating) if is_pairwise(metric) else None
 
@@ -80,7 +80,7 @@ class Batch(Category):
     is_clustered = False
     keeps_columns = False
 
-    def under(self, metric: Metric) -> Column | None:
+    def under(self, metric: Metric) -> Role | None:
         return self if metric == "cosine" else None
 
     def coders(self, cells: Array, spans: Spans) -> list[Coder]:
@@ -88,7 +88,7 @@ class Batch(Category):
 
 
 @dataclass(eq=False)
-class Ticks(Column):
+class Ticks(Role):
     """Several answers in one cell. Each of the ``options`` is ticked or not."""
 
     role = "ticks"
@@ -103,7 +103,7 @@ class Ticks(Column):
     separator: str = ";"
 
     @classmethod
-    def recognise(cls, clues: Clues) -> Column | None:
+    def recognise(cls, clues: Clues) -> Role | None:
         has_words = clues.kind == "text" or clues.name in clues.table.strays
         if not (has_words and clues.is_open and clues.metric in STRAIGHT):
             return None
@@ -115,7 +115,7 @@ class Ticks(Column):
         return column
 
     @classmethod
-    def given(cls, clues: Clues) -> Column:
+    def given(cls, clues: Clues) -> Role:
         column = cls(clues.name, separator=_separator(clues.some_cells))
         column._find_options(clues.table)
         if not column.options:
@@ -186,7 +186,7 @@ def _separator(cells: list[Any]) -> str:
     return next(common, ",")
 
 
-def sort_levels(used: list[Column], cells: Array, counts: Array | None) -> None:
+def sort_levels(used: list[Role], cells: Array, counts: Array | None) -> None:
     """Put each category's commonest levels first, whatever their names, and recode ``cells``."""
     categories = []
     has_ties = False

@@ -12,7 +12,7 @@ import pandas as pd
 from ...objectives import Array, Metric, is_pairwise
 from ...points.lattice import are_whole
 from ...points.weights import draw
-from ..reading.grid import TableError
+from ..reading.frames import TableError
 from ..reading.levels import are_abbreviations, is_ambiguous, level_of, spelling_of
 from ..reading.numbers import is_missing
 from ..recipe.added import is_added

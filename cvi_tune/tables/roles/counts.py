@@ -13,7 +13,7 @@ from ...output.text import counted
 from ...points.artefacts import Artefacts
 from ...points.lattice import are_whole
 from ...points.weights import expanded_rows
-from ..reading.grid import TableError
+from ..reading.frames import TableError
 from ..recipe.arrays import thinned, with_entries
 from ..recipe.coders import Coder, Vector
 from ..recipe.components import Components, exceeds_chance
@@ -21,8 +21,8 @@ from ..recipe.series import series_among
 from ..recipe.variable import Pick, Variable
 from ..table import Table
 from .clues import Clues
-from .column import Block, Column, Extra, Reason, Spans
 from .curve import Curve
+from .role import Block, Extra, Reason, Role, Spans
 
 _LEAST_COLUMNS = 50
 _WIDE = 500  # columns, from which neither zeros nor names are needed as a sign
@@ -59,7 +59,7 @@ class Counts(Block):
     is_chance: bool = False
 
     @classmethod
-    def recognise_among(cls, clues: Clues, names: list[Any]) -> list[Column]:
+    def recognise_among(cls, clues: Clues, names: list[Any]) -> list[Role]:
         names = _suspected(clues.table, names) if len(names) >= _LEAST_COLUMNS else []
         if not names:
             return []

@@ -15,7 +15,7 @@ from ..recipe.series import Series, series_among
 from ..recipe.variable import MOST_VARIABLES, Pick, Variable
 from ..table import Table
 from .clues import Clues
-from .column import Block, Column, Extra, Reason
+from .role import Block, Extra, Reason, Role
 
 LEAST_STEPS = 8
 _PROBED_ROWS = 500
@@ -64,7 +64,7 @@ class Curve(Block):
     n_shared: int = 0
 
     @classmethod
-    def recognise_among(cls, clues: Clues, names: list[Any]) -> list[Column]:
+    def recognise_among(cls, clues: Clues, names: list[Any]) -> list[Role]:
         some = clues.table.some_rows(_PROBED_ROWS)
         return [
             cls.of(series.names, Reason.SERIES)._aligned(some)

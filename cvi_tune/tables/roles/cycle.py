@@ -9,7 +9,7 @@ import numpy as np
 
 from ...objectives import Array
 from ...points.lattice import are_whole
-from ..reading.grid import TableError
+from ..reading.frames import TableError
 from ..reading.numbers import tidy
 from ..recipe.arrays import present
 from ..recipe.coders import Circle, Coder
@@ -17,7 +17,7 @@ from ..recipe.names import only_qualifies, words_of
 from ..recipe.variable import OTHER, Pick, Variable
 from ..table import Table
 from .clues import STRAIGHT, Clues
-from .column import Column, Reason, Spans
+from .role import Reason, Role, Spans
 
 # A cycle is known by its period.
 _WEEK = 7
@@ -55,7 +55,7 @@ _PARTS = 6  # of a cycle with over 12 steps
 
 
 @dataclass(eq=False)
-class Cycle(Column):
+class Cycle(Role):
     role = "cycle"
     done = "placed on a circle"
     title = "Taken as going round"
@@ -66,7 +66,7 @@ class Cycle(Column):
     period: int = _DAY
 
     @classmethod
-    def recognise(cls, clues: Clues) -> Column | None:
+    def recognise(cls, clues: Clues) -> Role | None:
         words = words_of(clues.name)
         is_open = clues.metric in STRAIGHT and clues.kind != "empty" and clues.is_open
         if not is_open or _AMOUNTS.intersection(words):
@@ -88,7 +88,7 @@ class Cycle(Column):
         return column
 
     @classmethod
-    def given(cls, clues: Clues) -> Column:
+    def given(cls, clues: Clues) -> Role:
         if clues.kind == "numbers":
             # Numbers with a name that says nothing get the least of the usual periods that fits.
             fitting = (period for period in _REASONS if np.ptp(clues.values) <= period)

@@ -3,12 +3,12 @@
 from ..table import Table
 from .category import Batch, Category, Ticks, YesNo
 from .clues import Clues
-from .column import Column, Reason
 from .counts import Counts, Shares
 from .curve import Curve
 from .cycle import Cycle
 from .numbers import Amount, Measurement, Rating
 from .place import Coordinate
+from .role import Reason, Role
 from .text import Embedding, Text
 from .unused import Described, Ignored, Weight
 
@@ -32,16 +32,16 @@ _IN_ORDER = (
     Weight,
     Described,
 )
-ROLES: dict[str, type[Column]] = {kind.role: kind for kind in _IN_ORDER}
+ROLES: dict[str, type[Role]] = {kind.role: kind for kind in _IN_ORDER}
 
 
-def guess(clues: Clues) -> Column:
+def guess(clues: Clues) -> Role:
     if clues.metric == "precomputed" and clues.kind == "numbers":
         return Measurement(clues.name, Reason.DISTANCES)
     return next(filter(None, (role.recognise(clues) for role in _IN_ORDER)))
 
 
-def described_as(column: Column, table: Table) -> Column:
+def described_as(column: Role, table: Table) -> Role:
     """Return the column in the role that a profile reads it in. An unused role is passed over."""
     clues = Clues(table, column.name)
     if column.is_outcome:

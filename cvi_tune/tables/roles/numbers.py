@@ -19,7 +19,7 @@ from ..recipe.names import FEW_VALUES, words_of
 from ..recipe.variable import Pick, Variable
 from ..table import Table
 from .clues import Clues
-from .column import Column, Extra, Reason, Spans, with_starts
+from .role import Extra, Reason, Role, Spans, with_starts
 
 _LEAST_ITEMS = 5
 _SCALE_STARTS = (0, 1, -2, -3)
@@ -35,12 +35,12 @@ _SCALES = (
 )
 
 
-class Numbers(Column):
+class Numbers(Role):
     is_numeric = True
     is_one_number = True
 
     @classmethod
-    def given(cls, clues: Clues) -> Column:
+    def given(cls, clues: Clues) -> Role:
         if holds_dates(clues.table, clues.name):
             dates = clues.table.dates(clues.name)
             if not np.isnan(dates.days).all():
@@ -66,7 +66,7 @@ class Measurement(Numbers):
     role = "measurement"
 
     @classmethod
-    def recognise(cls, clues: Clues) -> Column:
+    def recognise(cls, clues: Clues) -> Role:
         return cls(clues.name, Reason.NUMBERS)
 
     def knee(self, values: Array) -> float:
@@ -99,7 +99,7 @@ class Rating(Numbers):
     battery: tuple[float, ...] = ()  # the ends of a scale that other ratings share
 
     @classmethod
-    def recognise(cls, clues: Clues) -> Column | None:
+    def recognise(cls, clues: Clues) -> Role | None:
         if not clues.has_levels:
             return cls(clues.name, Reason.WHOLE_NUMBERS, clues.n_distinct) if clues.is_few else None
         steps = clues.ranks or _ranked_words(clues)
@@ -108,7 +108,7 @@ class Rating(Numbers):
         return cls.given(clues).as_role(cls, why=Reason.ORDERED_LEVELS, detail=len(steps))
 
     @classmethod
-    def given(cls, clues: Clues) -> Column:
+    def given(cls, clues: Clues) -> Role:
         steps = clues.table.order(clues.name) or _ranked_words(clues)
         if not steps:
             return super().given(clues)
@@ -143,10 +143,10 @@ def _ranked_words(clues: Clues) -> list[str] | None:
     return None
 
 
-def find_batteries(table: Table, columns: dict[Any, Column]) -> dict[Any, Column]:
+def find_batteries(table: Table, columns: dict[Any, Role]) -> dict[Any, Role]:
     """Find the ratings that share a scale, as a survey's items do, and return them by name."""
     scales = {name: _scale_of(table, column) for name, column in columns.items()}
-    found: dict[Any, Column] = {}
+    found: dict[Any, Role] = {}
     for (low, high), _ in Counter(filter(None, scales.values())).most_common():
         free = {name: scale for name, scale in scales.items() if scale and name not in found}
         exact = [name for name, scale in free.items() if scale == (low, high)]
@@ -168,7 +168,7 @@ def find_batteries(table: Table, columns: dict[Any, Column]) -> dict[Any, Column
     return found
 
 
-def _scale_of(table: Table, column: Column) -> tuple[float, float] | None:
+def _scale_of(table: Table, column: Role) -> tuple[float, float] | None:
     """Return the ends of the short scale of whole numbers that a column may be a rating on."""
     is_guessed = isinstance(column, Measurement) and not column.is_asked
     if not (isinstance(column, Rating) or is_guessed):
@@ -181,7 +181,7 @@ def _scale_of(table: Table, column: Column) -> tuple[float, float] | None:
     return (float(low), float(high)) if is_short else None
 
 
-def mark_rows_as_centred(columns: list[Column]) -> None:
+def mark_rows_as_centred(columns: list[Role]) -> None:
     """Mark each battery and each curve to lose the row's own mean."""
     for column in columns:
         column.is_centred = column.is_curve or (isinstance(column, Rating) and bool(column.battery))
@@ -192,7 +192,7 @@ def mark_rows_as_centred(columns: list[Column]) -> None:
         )
 
 
-def centre_batteries(used: list[Column], cells: Array) -> None:
+def centre_batteries(used: list[Role], cells: Array) -> None:
     """Take each row's mean answer out of the cells of the batteries that are marked for it."""
     batteries = defaultdict(list)
     for column, at in with_starts(used):

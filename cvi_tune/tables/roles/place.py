@@ -9,20 +9,20 @@ import numpy as np
 
 from ...objectives import Array, Metric, radians_per_unit
 from ...output.text import counted
-from ..reading.grid import TableError
+from ..reading.frames import TableError
 from ..recipe.arrays import inliers, present
 from ..recipe.coders import Coder, Place
 from ..recipe.names import LATITUDES, LONGITUDES, words_of
 from ..recipe.variable import Pick, Variable
 from ..table import Table
-from .column import Column, Reason, Spans
 from .numbers import Measurement
+from .role import Reason, Role, Spans
 
 _ROUND_THE_GLOBE = 270  # degrees of longitude
 
 
 @dataclass(eq=False)
-class Coordinate(Column):
+class Coordinate(Role):
     """A latitude or a longitude. The two columns of a place name each other as ``partner``."""
 
     role = "place"
@@ -34,7 +34,7 @@ class Coordinate(Column):
     partner: Any = None
     is_latitude: bool = False
 
-    def under(self, metric: Metric) -> Column | None:
+    def under(self, metric: Metric) -> Role | None:
         return self if metric == "haversine" else None
 
     @property
@@ -69,8 +69,8 @@ class Coordinate(Column):
 
 
 def find_places(
-    table: Table, columns: dict[Any, Column], asked: Collection[Any], metric: Metric
-) -> dict[Any, Column]:
+    table: Table, columns: dict[Any, Role], asked: Collection[Any], metric: Metric
+) -> dict[Any, Role]:
     """Pair latitudes with their longitudes: by name, or else in the order of the table."""
     wanted = [name for name, column in columns.items() if isinstance(column, Coordinate)]
     free = [
@@ -95,7 +95,7 @@ def find_places(
             "both columns the role 'place'."
         )
     pairs += zip(unpaired[::2], unpaired[1::2], strict=True)
-    places: dict[Any, Column] = {}
+    places: dict[Any, Role] = {}
     for north, east in pairs:
         if not _is_on_globe(table, north, east):
             raise TableError(

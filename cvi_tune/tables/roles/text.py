@@ -14,14 +14,14 @@ from ...objectives import Array, Matrix, unit_rows
 from ...points.artefacts import Artefacts
 from ...points.lattice import are_whole
 from ...points.weights import expanded_rows
-from ..reading.grid import TableError
+from ..reading.frames import TableError
 from ..reading.levels import is_list, numbers_in
 from ..recipe.components import Components, exceeds_chance
 from ..recipe.variable import Pick, Variable
 from ..recipe.words import count_words, vocabulary_of, with_pieces, words_in
 from ..table import Table
 from .clues import Clues
-from .column import Column, Reason
+from .role import Reason, Role
 
 _TEXTS_TO_LEARN_FROM = 5000
 _MOST_WORDS = 30_000
@@ -33,7 +33,7 @@ _LEAST_BARE = 4  # numbers, where no brackets say that they are a list
 
 
 @dataclass(eq=False)
-class Embedding(Column):
+class Embedding(Role):
     """A list of ``width`` numbers in each cell."""
 
     role = "embedding"
@@ -47,7 +47,7 @@ class Embedding(Column):
     width: int = 0
 
     @classmethod
-    def recognise(cls, clues: Clues) -> Column | None:
+    def recognise(cls, clues: Clues) -> Role | None:
         if clues.kind != "text" or not clues.is_open:
             return None
         cells = clues.some_cells[:_PROBES]
@@ -60,7 +60,7 @@ class Embedding(Column):
         return cls(clues.name, Reason.LISTS, width, width=width)
 
     @classmethod
-    def given(cls, clues: Clues) -> Column:
+    def given(cls, clues: Clues) -> Role:
         width = _vectors_in(clues.some_cells)[1]
         if not width:
             raise TableError(
@@ -98,7 +98,7 @@ def _vectors_in(cells: list[Any]) -> tuple[list[Array], int, int]:
 
 
 @dataclass(eq=False)
-class Text(Column):
+class Text(Role):
     """Free text, as the main components of its words or of a language ``model``'s embeddings.
 
     The ``vocabulary`` is weighed by ``rarity``, which is TF-IDF. ``is_chance`` says that the same
@@ -120,7 +120,7 @@ class Text(Column):
     is_chance: bool = False
 
     @classmethod
-    def given(cls, clues: Clues) -> Column:
+    def given(cls, clues: Clues) -> Role:
         texts = sorted(set(texts_of(clues.table, clues.name)) - {""})
         texts = [texts[at] for at in expanded_rows(None, len(texts), _TEXTS_TO_LEARN_FROM)]
         column = cls(clues.name, model=clues.text_model)
@@ -193,7 +193,7 @@ def texts_of(table: Table, name: Any) -> list[str]:
     return [str(cell).strip().encode(errors="replace").decode() for cell in cells]
 
 
-def described_text(columns: list[Column], table: Table) -> list[Any]:
+def described_text(columns: list[Role], table: Table) -> list[Any]:
     """Name the texts that are clustered on, and then those that stand beside an embedding."""
     names = [column.name for column in columns if column.holds_prose]
     if any(isinstance(column, Embedding) for column in columns):

@@ -12,14 +12,14 @@ from ..recipe.names import (
 )
 from ..recipe.proofs import are_dates, are_row_numbers
 from .clues import Clues
-from .column import Column, Reason
+from .role import Reason, Role
 
 _LEAST_DATE = 10_000
 _LEAST_FILLED = 20  # rows
 _LEAST_SHARE_FILLED = 0.05
 
 
-class Weight(Column):
+class Weight(Role):
     role = "weight"
     done = "counted as the rows' weight"
     title = "Taken as the rows' weight"
@@ -28,7 +28,7 @@ class Weight(Column):
     is_read_as_numbers = True
 
 
-class Described(Column):
+class Described(Role):
     role = "describe"
     done = "only described"
     title = "Only described, and not clustered on"
@@ -36,14 +36,14 @@ class Described(Column):
     is_outcome = True
 
 
-class Ignored(Column):
+class Ignored(Role):
     role = "ignore"
     done = "left out"
     is_used = False
     is_left_out = True
 
     @classmethod
-    def recognise(cls, clues: Clues) -> Column | None:
+    def recognise(cls, clues: Clues) -> Role | None:
         why = _flaw_of_name(clues) or _flaw_of_numbers(clues)
         if not why and clues.has_levels:
             why = _flaw_of_levels(clues)

@@ -111,9 +111,9 @@ def test_the_code_reads_a_file_with_totals_and_known_rows_as_the_command_does(cl
     names = {}
     exec(data_of(Path("r.html").read_text("utf-8"))["search"]["code"], names)
     assert names["search"].labels_.tolist() == pd.read_csv("l.csv")["cluster"][:-1].tolist()
-    cli("search", "t.csv", "--missing=drop", "--ignore=kind", "--report=r.html")
-    search = data_of(Path("r.html").read_text("utf-8"))["search"]
-    assert (search["code"], "no argument for --missing drop" in search["note"]) == (None, True)
+    cli("search", "t.csv", "--missing=drop", "--ignore=kind", "--labels=l.csv", "--report=r.html")
+    exec(data_of(Path("r.html").read_text("utf-8"))["search"]["code"], names)
+    assert names["search"].labels_.tolist() == pd.read_csv("l.csv")["cluster"].dropna().tolist()
 
 
 def test_every_grouping_of_a_page_repeats(cli):

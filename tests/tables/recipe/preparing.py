@@ -1,23 +1,25 @@
-"""The one way in which the tests reach a table's cells and points, with no search."""
+"""The one way in which the tests reach the numbers that a recipe reads, before it scales them."""
 
 import warnings
 from types import SimpleNamespace
 
-from cvi_tune.model.rows import read_rows
-from cvi_tune.tables.dataset import prepare
-from cvi_tune.tables.recipe.account import column_table
-from cvi_tune.tables.recipe.options import TableOptions
+from cvi_tune import Recipe
+from cvi_tune.tables.dataset import TableDataset
 
 
-def prepared(table, **options):
+def prepared(table, sample_weight=None, **options):
     """A table's `cells`, `points`, `columns` and `warnings`, and `read` for new rows' cells."""
+    recipe = Recipe(**options)
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
-        dataset = prepare(table, TableOptions(**{"scale": "auto"} | options))
+        recipe.fit(table, sample_weight=sample_weight)
+    with warnings.catch_warnings(action="ignore"):
+        options = recipe.get_params() | {"max_rows": None, "random_state": 0}
+        dataset = TableDataset.of(table, sample_weight, **options)
     return SimpleNamespace(
         cells=dataset.cells,
-        points=dataset.points.rows,
-        columns=column_table(dataset.recipe, dataset.cells),
+        points=dataset.points.space.rows,
+        columns=recipe.columns_,
         warnings=" ".join(str(warning.message) for warning in caught),
-        read=lambda rows: read_rows(dataset.recipe, rows)[0],
+        read=lambda rows: dataset.recipe.read_rows(rows)[0],
     )

@@ -90,7 +90,7 @@ TABLES = {
 def test_the_groups_are_found(kind):
     for seed in range(2):
         found = search(TABLES[kind](np.random.default_rng(seed)))
-        assert (found.n_clusters_, found.structure_ != "none") == (3, True), seed
+        assert (found.n_clusters_, found.verdict_ != "continuum") == (3, True), seed
         assert ari(GROUP, found.labels_) > 0.9, seed
 
 
@@ -121,7 +121,7 @@ NO_GROUPS = {
 
 @pytest.mark.parametrize("kind", NO_GROUPS)
 def test_the_form_of_a_column_makes_no_groups(kind):
-    assert search(NO_GROUPS[kind](np.random.default_rng(0))).structure_ == "none"
+    assert search(NO_GROUPS[kind](np.random.default_rng(0))).verdict_ == "continuum"
 
 
 def test_the_order_and_the_repetition_of_rows_change_nothing():

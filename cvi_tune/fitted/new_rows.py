@@ -1,0 +1,124 @@
+"""What a fitted search gives for new rows, as a step of a scikit-learn pipeline."""
+
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+from sklearn.base import OneToOneFeatureMixin, TransformerMixin
+
+from ..model.lazy import is_lazy, sample_of
+from ..model.model import distances_of, memberships_of
+from ..objectives import Array, Matrix
+from ..points.rows import RowMap, renumbered
+from ..scoring import MOST_SCORED_ROWS, score_of_cells
+from ..tables.recipe.checks import new_cells
+from .state import Fitted
+
+
+class NewRows(TransformerMixin, Fitted):
+    """The methods of :class:`ClusterSearch` that take new rows."""
+
+    def predict(self, X: Any) -> Array:
+        """The cluster of each new row. On the searched rows it equals ``labels_``.
+
+        Parameters
+        ----------
+        X : array, DataFrame, sparse matrix, dict or list of dicts
+            New rows with the searched columns. Those of a table or a dict are matched by name. With
+            ``metric="precomputed"`` it holds each row's distances to the searched rows. A Dask
+            DataFrame gives a lazy result with the same partitions.
+
+        Returns
+        -------
+        ndarray of shape (rows,)
+            -1 is noise.
+        """
+        if is_lazy(X):
+            return self._fitted.model().predict(X)
+        result = self._fitted.result
+        cells, row_map = self._read(X)
+        labels = result.labeller.label(self._about.recipe, cells)
+        return renumbered(row_map.to_lines(labels), result.numbers)
+
+    def _read(self, X: Any) -> tuple[Matrix, RowMap]:
+        return new_cells(self, self._fitted.recipe, X)
+
+    def predict_proba(self, X: Any) -> Array:
+        """How far each new row belongs to each cluster, whichever algorithm won.
+
+        Parameters
+        ----------
+        X : array, DataFrame, sparse matrix, dict or list of dicts
+            New rows, as in :meth:`predict`. A sparse matrix takes a saved model.
+
+        Returns
+        -------
+        ndarray of shape (rows, k)
+            In the order of the clusters' numbers. A row sums to 1, and its largest entry is at the
+            cluster that :meth:`predict` gives. A row of noise has equal entries.
+        """
+        if is_lazy(X):
+            return self._fitted.model().predict_proba(X)
+        if sparse.issparse(X):
+            # scikit-learn's checks take whatever gives probabilities for these to be a classifier.
+            raise ValueError(
+                "A search's predict_proba takes no sparse matrix. Pass X.toarray(), or use that of "
+                "a saved model, which does."
+            )
+        return memberships_of(self._fitted.recipe, self._fitted.rule, *self._read(X))
+
+    def transform(self, X: Any) -> Array:
+        """The distance from each new row to each cluster, as features for the next step.
+
+        Parameters
+        ----------
+        X : array, DataFrame, sparse matrix, dict or list of dicts
+            New rows, as in :meth:`predict`.
+
+        Returns
+        -------
+        ndarray of shape (rows, k)
+            In the order of the clusters' numbers. It is measured to a cluster's five nearest
+            members, so it follows any shape.
+        """
+        if is_lazy(X):
+            return self._fitted.model().transform(X)
+        return distances_of(self._fitted.recipe, self._fitted.rule, *self._read(X))
+
+    def get_feature_names_out(self, input_features: Any = None) -> Array:
+        """The names of the columns that :meth:`transform` gives.
+
+        Parameters
+        ----------
+        input_features : list of str, optional
+            Only checked against the columns that were searched.
+
+        Returns
+        -------
+        ndarray of shape (k,)
+            "cluster_0", "cluster_1" and so on, by the clusters' numbers.
+        """
+        numbers = self._fitted.result.clusters
+        OneToOneFeatureMixin.get_feature_names_out(self, input_features)  # for its checks
+        return np.array([f"cluster_{number}" for number in numbers], object)
+
+    def score(self, X: Any, y: Any = None) -> float:
+        """:func:`cvi_score` of the labels that :meth:`predict` gives, on the search's own points.
+
+        Parameters
+        ----------
+        X : array, DataFrame, sparse matrix, dict or list of dicts
+            New rows, as in :meth:`predict`.
+        y : None
+            It is ignored.
+
+        Returns
+        -------
+        float
+            From 0 to 1. Greater is better, and rows that all get one cluster get 0.
+        """
+        X = sample_of(X, MOST_SCORED_ROWS) if is_lazy(X) else X
+        about = self._fitted
+        cells, _ = self._read(X)
+        labels = about.result.labeller.label(about.recipe, cells)
+        return score_of_cells(self._options.geometry, about.recipe, cells, labels)

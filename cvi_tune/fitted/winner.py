@@ -1,0 +1,139 @@
+"""The winning partition as scikit-learn knows one: as a fitted estimator, and by its centres."""
+
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+from optuna.trial import FixedTrial
+from sklearn.base import BaseEstimator, ClusterMixin
+from sklearn.utils.validation import check_is_fitted
+
+from ..clusterers.base import Algorithm
+from ..clusterers.external import GivenPartition, Suggested
+from ..explain.description import Description
+from ..objectives import Array, Matrix
+from ..points.labeller import Labeller, cluster_means, extended
+from ..points.reference import Reference
+from ..points.rows import renumbered
+from ..refine.views import in_view
+from ..study.entry import Entry
+from ..study.limits import resolve_k
+from ..study.options import SearchOptions
+from ..study.problem import Problem
+from ..tables.dataset import TableDataset
+from ..tables.recipe.fitted import FittedRecipe
+from ..tables.recipe.variable import Variable
+
+
+@dataclass(eq=False, repr=False)
+class FixedClusterer(ClusterMixin, BaseEstimator):
+    """One algorithm at one setting: ``best_estimator_`` where the winner is not an estimator.
+
+    Attributes
+    ----------
+    labels_ : ndarray of shape (rows,)
+    cluster_centers_ : ndarray of shape (k, columns)
+        The mean of each cluster's searched rows, in the units of X. Not set for a distance matrix,
+        or for categories or places.
+    """
+
+    algorithm: Algorithm
+    params: dict[str, Any]
+    options: dict[str, Any]
+    view: str
+
+    def fit(self, X: Any, y: Any = None) -> Self:
+        dataset = in_view(TableDataset.of(X, None, **self.options), self.view)
+        points = dataset.points
+        row_map = dataset.row_map
+        if self.algorithm.is_raw:
+            points = replace(points, raw=dataset.raw_rows())
+        points.space.check_spread()
+        top = max(resolve_k(k, points.space)[1] for k in (None, self.params.get("k")))
+        labels = self.algorithm.up_to(top).labels(points, self.params)
+        codes = labels.codes if row_map.covers_table(labels) else extended(dataset, labels.codes)
+        codes = row_map.numbered(codes)
+        searched = row_map.to_searched(codes)
+        labeller = Labeller.of(Reference.of(dataset, searched), searched)
+        self.labels_ = row_map.to_lines(codes)
+        return self._adopt(dataset.recipe, labeller, dataset.searched_cells, None)
+
+    def _adopt(
+        self, recipe: FittedRecipe, labeller: Labeller, cells: Matrix, numbers: Array | None
+    ) -> Self:
+        self._recipe = recipe
+        self._labeller = labeller
+        self._numbers = numbers
+        if recipe.keeps_columns:
+            self.cluster_centers_ = cluster_means(cells, labeller.labels)
+        return self
+
+    def predict(self, X: Any) -> Array:
+        check_is_fitted(self)
+        cells, row_map = self._recipe.read_rows(X)
+        labels = self._labeller.label(self._recipe, cells)
+        return renumbered(row_map.to_lines(labels), self._numbers)
+
+
+def algorithm_behind(entry: Entry, problem: Problem, options: SearchOptions) -> Algorithm | None:
+    """The algorithm that gave a trial, or None if it is not at hand."""
+    if not entry.is_suggested:
+        return problem.pool.get(entry.algorithm)
+    if options.suggest is None:
+        return None
+    return Suggested(options.suggest, FixedTrial(entry.params, entry.number))
+
+
+def winning_estimator(
+    about: Description, problem: Problem, options: SearchOptions, table_options: dict[str, Any]
+) -> Any:
+    """The user's own estimator, fitted, or else one that stands for the winning partition."""
+    result = about.result
+    entry = about.choice.entry
+    algorithm = algorithm_behind(entry, problem, options)
+    estimator = algorithm and algorithm.estimator(problem.points, entry.params)
+    if estimator is not None:
+        return estimator
+    algorithm = algorithm or GivenPartition(
+        entry.algorithm, result.labels.copy(), len(result.labels)
+    )
+    fixed = FixedClusterer(algorithm, entry.params, table_options, entry.view)
+    fixed.labels_ = result.labels_of_lines(entry.number)
+    return fixed._adopt(
+        about.recipe, result.labeller, about.prepared.searched_cells, result.numbers
+    )
+
+
+def centres_of(about: Description) -> Array | pd.DataFrame:
+    """Each cluster's centre in the table's own units, as ``cluster_centers_`` has it."""
+    recipe = about.recipe
+    result = about.result
+    if recipe.metric == "precomputed":
+        raise AttributeError("A matrix of distances has no columns, and so no cluster_centers_.")
+    labels = result.searched_labels
+    cells = about.prepared.searched_cells
+    are_numbers = all(c.is_used and not (c.levels or c.is_centred) for c in recipe.columns or ())
+    if cells is not None and are_numbers:
+        return cluster_means(cells, labels)
+    members = [labels[about.excerpt.rows] == cluster for cluster in range(len(result.clusters))]
+    centres = {
+        variable.name: [_centre(variable, variable.values[rows]) for rows in members]
+        for variable in about.excerpt.variables
+        if variable.is_clustered and not variable.is_corrected
+    }
+    return pd.DataFrame(centres, pd.Index(result.clusters, name="cluster"))
+
+
+def _centre(variable: Variable, values: Array) -> Any:
+    """The commonest level, the mean direction on a cycle, or else the mean."""
+    values = values[~np.isnan(values)]
+    if not len(values):
+        return np.nan
+    if variable.levels:
+        return variable.levels[np.bincount(values.astype(int)).argmax()]
+    if not variable.period:
+        return values.mean()
+    turn = 2 * np.pi / variable.period
+    least = np.nanmin(variable.values)
+    return (np.angle(np.exp(1j * turn * values).mean()) / turn - least) % variable.period + least

@@ -1,0 +1,238 @@
+"""How a row relates to each cluster: its distance, its membership, and whether it is unusual."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+from scipy.spatial.distance import cdist
+from scipy.special import softmax
+
+from ..objectives import Array, Matrix, Space, cluster_rows
+from ..points.labeller import Labeller, cluster_means, over_blocks
+from ..points.reference import Reference, blocks, squared_distances
+from ..points.sampling import from_each_cluster
+from ..tables.recipe.arrays import count_codes, thinned
+from ..tables.recipe.fitted import FittedRecipe
+from ..tables.recipe.table_coding import TableCoding
+from ..tables.roles.role import owners_of
+
+_VOTERS = 600
+_CALIBRATION_ROWS = 3000
+_NEAREST_MEMBERS = 5
+_HELD_BY_A_MEAN = 0.85  # of each cluster's rows
+_VARIANCE_ROUNDS = 10
+_NEARLY_EMPTY = 0.4  # of what the usual row has filled in
+_EDGE = 1e-6  # by which a row's own cluster leads a tie
+
+
+@dataclass(eq=False)
+class Rule:
+    """The rule for a row's label and memberships.
+
+    Where the clusters' means tell them apart, memberships are normal densities around those, with
+    one ``variance``. Elsewhere some reference points vote, with a weight of distance ** -``power``.
+    """
+
+    labeller: Labeller
+    power: float
+    reach: Array  # for each cluster and last for noise, how far from a voter a row is unusual
+    cell_weights: Array | None = None  # each cell's share of the spread, which a gap there lacks
+    usually_filled: float = 1.0  # the share of the spread that the usual row has
+    variance: Any = None
+
+    @classmethod
+    def of(
+        cls, labeller: Labeller, searched: Space, recipe: FittedRecipe, usually_filled: float
+    ) -> "Rule":
+        reference = labeller.reference
+        labels = labeller.labels[reference.rows]
+        voters = from_each_cluster(labels, _VOTERS)
+        rows = from_each_cluster(labels, _CALIBRATION_ROWS)
+        if reference.points is None or not searched.has_own_coordinates:
+            squared = _known_squares(searched, reference.rows[rows], reference.rows[voters])
+        else:
+            squared = reference.distances(reference.points[rows], voters)
+        squared[rows[:, None] == voters] = np.inf
+        nearest = np.sqrt(squared.min(axis=1))
+        fences = [_fence(nearest[labels[rows] == at]) for at in range(labeller.labels.max() + 1)]
+        reach = np.maximum([*fences, 0], _fence(nearest[labels[rows] >= 0]))
+        # Far points must not outvote near ones, and in more dimensions there are more of them.
+        power = 2 * searched.cloud.dimension + 2
+        variance = _variance_around_means(reference, labels)
+        return cls(labeller, power, reach, _cell_weights(recipe), usually_filled, variance)
+
+    @cached_property
+    def _labels(self) -> Array:
+        """The cluster of each reference point."""
+        return self.labeller.labels[self.labeller.reference.rows]
+
+    @cached_property
+    def _voters(self) -> Array:
+        return from_each_cluster(self._labels, _VOTERS)
+
+    @cached_property
+    def _means(self) -> Array:
+        return cluster_means(self.labeller.reference.points, self._labels)
+
+    def _squared_distances(self, points: Matrix) -> Iterator[Array]:
+        """Yield the squared distances to the voters, for one block of points after another."""
+        reference = self.labeller.reference
+        if reference.points is None and sparse.issparse(points):
+            raise ValueError("This needs all the distances. Pass a dense X, or use predict.")
+        for block in blocks(points.shape[0], 8 * len(self._voters)):
+            squared = reference.distances(points[block], self._voters)
+            # Equal rows must be at 0, whatever the rounding of the products.
+            usual = thinned(squared.T, 8).mean(axis=0)
+            squared[squared < 1e-12 * usual[:, None]] = 0
+            yield squared
+
+    def _densities(self, points: Matrix) -> Array:
+        """Return each row's share of the normal densities of the clusters."""
+        squared = squared_distances(points, self._means, "euclidean", less_norms=True)
+        return softmax(-squared / (2 * self.variance), axis=1)
+
+    def _votes(self, squared: Array) -> Array:
+        """Return each row's share of the votes for each cluster. The rest are for noise."""
+        closest = np.arange(len(squared)), squared.argmin(axis=1)
+        # The nearest votes as the second does, or a searched row would only vote for itself.
+        squared[closest] = np.inf
+        second = squared.min(axis=1)
+        squared[closest] = second
+        tiny = 1e-12 * self.reach[-1] ** 2 + 1e-300
+        votes = ((second[:, None] + tiny) / (squared + tiny)).astype(np.float32)
+        # The floor keeps the power away from subnormal numbers, which are slow.
+        votes = np.maximum(votes, 1e-18 ** (2 / self.power)) ** np.float32(self.power / 2)
+        totals = votes @ np.eye(len(self.reach))[self._labels[self._voters]]
+        return totals[:, :-1] / totals.sum(axis=1, keepdims=True)
+
+    def place(self, recipe: FittedRecipe, cells: Matrix) -> tuple[Array, Array, Array]:
+        """Return some rows' labels, their memberships, and whether they are unusual."""
+
+        def of_block(points: Matrix, searched_as: Array) -> tuple[Array, ...]:
+            labels = self.labeller(points, searched_as)
+            least = []
+            votes = []
+            for squared in self._squared_distances(points):
+                least.append(squared.min(axis=1))
+                if not self.variance:
+                    votes.append(self._votes(squared))
+            shares = self._densities(points) if self.variance else np.vstack(votes)
+            nearest = np.sqrt(np.concatenate(least))
+            return labels, shares, (nearest > self.reach[labels]) & (searched_as < 0)
+
+        parts = over_blocks(of_block, recipe, self.labeller.reference, cells)
+        labels, shares, is_far = map(np.concatenate, zip(*parts, strict=True))
+        filled = _filled(cells, self.cell_weights)
+        is_empty = filled < _NEARLY_EMPTY * self.usually_filled
+        return labels, _memberships(shares, labels, filled), is_far | is_empty
+
+    def of_searched(self, searched: Space, rows: Array, filled: Array) -> Array:
+        """Return the memberships of some searched rows, as :meth:`place` would, with no table."""
+        reference = self.labeller.reference
+        if not searched.has_own_coordinates:
+            shares = self._votes(_known_squares(searched, rows, reference.rows[self._voters]))
+        elif self.variance:
+            shares = self._densities(reference.centred(searched.rows[rows]))
+        else:
+            squares = self._squared_distances(reference.centred(searched.rows[rows]))
+            shares = np.vstack(list(map(self._votes, squares)))
+        return _memberships(shares, self.labeller.labels[rows], filled)
+
+    def distances(self, recipe: FittedRecipe, cells: Matrix) -> Array:
+        """Return each row's distance to each cluster: the root mean square to a few voters."""
+        clusters = cluster_rows(self._labels[self._voters])
+
+        def to_clusters(squared: Array) -> Array:
+            nearest = (np.sort(squared[:, voters])[:, :_NEAREST_MEMBERS] for voters in clusters)
+            return np.sqrt(np.column_stack([squares.mean(axis=1) for squares in nearest]))
+
+        def of_block(points: Matrix, searched_as: Array) -> Array:
+            return np.vstack(list(map(to_clusters, self._squared_distances(points))))
+
+        return np.vstack(over_blocks(of_block, recipe, self.labeller.reference, cells))
+
+
+def _fence(distances: Array) -> float:
+    if not len(distances):
+        return 0.0
+    middle, high = np.quantile(distances, [0.5, 0.99], method="lower")
+    return float(2 * high - middle)
+
+
+def _known_squares(searched: Space, some: Array, others: Array) -> Array:
+    return searched.distances[np.ix_(some, others)].astype(float) ** 2
+
+
+def _variance_around_means(reference: Reference, labels: Array) -> float | None:
+    """Return the clusters' common variance between their means, if those describe them.
+
+    It is fitted as a mixture's is, since a border cuts off the tails that reach across it.
+    """
+    sizes = count_codes(labels)
+    if (
+        reference.points is None
+        or reference.metric not in ("euclidean", "cosine")
+        or not sizes.all()
+    ):
+        return None
+    points = reference.points[labels >= 0]
+    labels = labels[labels >= 0]
+    means = cluster_means(points, labels)
+    _, lengths, axes = np.linalg.svd(means - means.mean(axis=0), full_matrices=False)
+    axes = axes[lengths > 1e-9 * lengths[0]].T
+    squared = cdist(points @ axes, means @ axes, "sqeuclidean")
+    held = np.bincount(labels, squared.argmin(axis=1) == labels) / sizes
+    if not axes.size or held.min() < _HELD_BY_A_MEAN:
+        return None
+    floor = 1e-9 * squared.mean()
+    shares = np.eye(len(means))[labels]
+    for _ in range(_VARIANCE_ROUNDS):
+        variance = float(np.vdot(shares, squared) / len(labels) / axes.shape[1] + floor)
+        shares = softmax(-squared / (2 * variance), axis=1)
+    return variance
+
+
+def _memberships(shares: Array, labels: Array, filled: Array) -> Array:
+    """Turn shares into memberships, whose largest is that of the row's own cluster.
+
+    What speaks for no cluster is spread evenly: the votes of noise, and what a row lacks.
+    """
+    rows = np.flatnonzero(labels >= 0)
+    labelled = rows, labels[rows]
+    leading = rows, shares[rows].argmax(axis=1)
+    # Where the rule that labels rows overrules the shares, the two clusters tie.
+    shares[leading] = (shares[labelled] + shares[leading]) / 2
+    shares[labelled] = shares[rows].max(axis=1)
+    shares *= np.where(labels >= 0, filled, 0)[:, None]
+    shares += np.maximum(1 - shares.sum(axis=1, keepdims=True), 0) / shares.shape[1]
+    shares[labelled] += _EDGE
+    return shares / shares.sum(axis=1, keepdims=True)
+
+
+def filled_shares(recipe: FittedRecipe, cells: Matrix) -> Array:
+    """Return the share of the spread that each row has filled in."""
+    has_gaps = recipe.columns and np.isnan(cells).any()
+    return _filled(cells, _cell_weights(recipe) if has_gaps else None)
+
+
+def _filled(cells: Matrix, weights: Array | None) -> Array:
+    if weights is None or sparse.issparse(cells):
+        return np.ones(cells.shape[0])
+    return np.clip(1 - np.isnan(cells) @ weights, 0, 1)
+
+
+def _cell_weights(recipe: FittedRecipe) -> Array:
+    """Return each cell's share of the points' variance. A blank is no gap, so it has none."""
+    coding = recipe.coding
+    if not isinstance(coding, TableCoding):
+        return np.ones(recipe.width) / recipe.width
+    weights = np.zeros(recipe.width)
+    ends = np.cumsum(coding.widths(weights[None]))
+    variances = np.ma.masked_invalid(coding.donors).var(axis=0).filled(0)
+    for coder, of_coder in zip(coding.coders, np.split(variances, ends[:-1]), strict=True):
+        weights[coder.sources] += of_coder.sum() / len(coder.sources)
+    can_lack = [not column.has_blanks for column in owners_of(recipe.used)]
+    return weights * can_lack / (weights.sum() or 1)

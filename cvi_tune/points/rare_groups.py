@@ -1,0 +1,70 @@
+"""Small, well-separated groups that a uniform sample holds too few rows of."""
+
+import numpy as np
+from scipy import sparse
+from sklearn.metrics import euclidean_distances
+
+from ..objectives import FEW_ROWS, Array, Cloud, Matrix, coordinates
+
+_RARE_ROWS = 60
+_MOST_SUSPECTS = 24
+_NEIGHBOURS = 30
+_OUTER_NEIGHBOURS = 10
+_LEAST_ISOLATION = 1.4
+_LEAST_CONFIRMED = 40
+_LEAST_MARGIN = 1.4
+
+
+def rare_groups(pool: Matrix, keys: Array, size: int) -> list[Array]:
+    """The positions in a pool of extra rows for each rare group. The first ``size`` are sampled."""
+    distinct = np.unique(keys[:size], return_index=True)[1]
+    if len(distinct) < 2 * _RARE_ROWS:
+        return []
+    if not sparse.issparse(pool):
+        pool = pool - np.median(pool[:size], axis=0)  # BLAS distances need a near origin
+    centres = [np.ravel(pool[distinct[trio]].mean(axis=0)) for trio in _suspects(pool[distinct])]
+    if not centres:
+        return []
+    most = _RARE_ROWS * pool.shape[0] // size
+    reach = int(1.1 * most)
+    ranks = np.arange(_LEAST_CONFIRMED, most)
+    groups = []
+    for distance in euclidean_distances(np.array(centres), pool):
+        nearest = np.argpartition(distance, reach)[:reach]
+        nearest = nearest[np.argsort(distance[nearest])]
+        # A margin: the few rows around some rank span a wide band of distances.
+        outer = distance[nearest[(1.05 * ranks).astype(int)]]
+        inner = distance[nearest[(0.9 * ranks).astype(int)]]
+        margin = outer / np.where(inner > 0, inner, np.inf)
+        group = np.sort(nearest[: int(0.95 * ranks[margin.argmax()])])
+        # The few cells nearest to any point of a lattice have a margin too.
+        if margin.max() > _LEAST_MARGIN and len(np.unique(keys[group])) >= FEW_ROWS:
+            groups.append(group[:_RARE_ROWS])
+    return groups
+
+
+def _suspects(sample: Matrix) -> list[Array]:
+    """Trios of close rows whose wider neighbourhood lies far off, in a denser place."""
+    cloud = Cloud(coordinates(sample))
+    everyone = np.arange(len(cloud))
+    # Only rows in the thinner places can be isolated, and a few landmarks show which those are.
+    landmarks = everyone[:: min(_NEIGHBOURS // 2, len(cloud) // 10)]
+    thinness = cloud.nearest(everyone, landmarks, 4).distance[:, -1]
+    thin = np.argsort(-thinness)[: len(cloud) // 4]
+    distance, near = cloud.nearest(thin, everyone, 1 + _NEIGHBOURS)
+    is_tight = distance[:, -1] > _LEAST_ISOLATION * distance[:, 2]
+    if not is_tight.any():
+        return []
+    distance = distance[is_tight]
+    near = near[is_tight]
+    outer, place = np.unique(near[:, -_OUTER_NEIGHBOURS:], return_inverse=True)
+    spacing = cloud.nearest(outer, everyone, 1 + _NEIGHBOURS).distance[:, -1]
+    elsewhere = np.median(spacing[place].reshape(-1, _OUTER_NEIGHBOURS), axis=1)
+    isolation = distance[:, -1] / np.maximum(distance[:, 2], elsewhere + 1e-300)
+    trios = []
+    seen: set[int] = set()
+    for row in np.argsort(-isolation):
+        if near[row, 0] not in seen and isolation[row] > _LEAST_ISOLATION:
+            trios.append(near[row, :3])
+            seen.update(near[row].tolist())
+    return trios[:_MOST_SUSPECTS]

@@ -1,1 +1,0 @@
-"""The search, and the faces that scikit-learn and other tuners see."""

@@ -1,0 +1,98 @@
+"""What one partition scored, and how a trial holds that."""
+
+import math
+import traceback
+from dataclasses import dataclass
+from typing import Any
+
+from optuna import TrialPruned
+from optuna.trial import BaseTrial
+
+from ..objectives import t_index
+from ..points.rows import Labels
+from ..points.views import OWN
+from .format import OUTCOME, store, unpack
+
+_LONGEST_CAUSE = 1000
+# For users and their dashboard. Our code reads only the prefixed attribute.
+_SHOWN = "algorithm", "k", "noise", "smallest_cluster", "reason"
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """A partition with its (C, s) in ``scores``, or else the ``reason`` why it has none.
+
+    A trial stores the other fields under their names. ``labels`` are packed, and are of the rows
+    whose fingerprint is ``data``, or of their ``sample``. ``breakage`` says where a clusterer
+    broke.
+    """
+
+    scores: tuple[float, float] | None = None
+    algorithm: str = "unknown"
+    reason: str | None = None
+    breakage: str | None = None
+    k: int | None = None
+    noise: float = 0.0
+    smallest_cluster: int | None = None
+    largest_cluster: int | None = None
+    labels: str | None = None
+    data: str | None = None
+    sample: str | None = None
+    view: str = OWN
+    is_raw: bool = False  # so that a suggested clusterer got the table as it came
+    # What min_cluster_size made noise
+    n_outliers: int = 0
+    largest_dissolved: int = 0
+    # Of a level or an edit: the trial that it is made of, and the clusters that the user named
+    is_level: bool = False
+    parent: int | None = None
+    edited: list[int] | None = None
+    # Digests that tell an added partition again: of its labels, its hints or an earlier model's
+    digest: str | None = None
+    hints: str | None = None
+    earlier: str | None = None
+
+    @classmethod
+    def of_error(cls, error: Exception, is_users: bool = True) -> "Outcome":
+        """The outcome of a clusterer that raised. Users' ones refuse settings with a ValueError.
+
+        One that is also a TypeError is how scikit-learn calls a value invalid, which is a mistake.
+        """
+        if isinstance(error, TrialPruned):
+            return cls(reason=str(error) or "It was pruned.")
+        if is_users and isinstance(error, ValueError) and not isinstance(error, TypeError):
+            return cls(reason=f"The clusterer refused these settings with {cause_of(error)}.")
+        # The message may hold the trial's own values, so the place tells one cause from another.
+        *_, (frame, line) = traceback.walk_tb(error.__traceback__)
+        place = f"{type(error).__name__} in {frame.f_code.co_name}, line {line}"
+        return cls(reason=f"The clusterer failed with {cause_of(error)}.", breakage=place)
+
+    @property
+    def t(self) -> float:
+        return t_index(*self.scores) if self.scores else math.inf
+
+    def unpacked(self) -> Labels:
+        assert self.labels
+        return Labels(unpack(self.labels), of_all_rows=self.sample is None)
+
+    def as_stored(self) -> dict[str, Any]:
+        """The fields that differ from their defaults, less the scores, which Optuna keeps."""
+        names = [name for name in Outcome.__dataclass_fields__ if name != "scores"]
+        return {n: getattr(self, n) for n in names if getattr(self, n) != getattr(Outcome, n)}
+
+    def write(self, trial: BaseTrial, violations: dict[str, float]) -> None:
+        """Store the outcome and our constraints in a trial. The user's own attributes stay."""
+        for name, value in violations.items():
+            trial.set_constraint(name, value)
+        store(trial, OUTCOME, self.as_stored())
+        shown = {name: getattr(self, name) for name in _SHOWN if getattr(self, name) is not None}
+        if self.scores:
+            shown["t"] = self.t if math.isfinite(self.t) else None
+        taken = trial.user_attrs
+        for name, value in shown.items():
+            if name not in taken:
+                trial.set_user_attr(name, value)
+
+
+def cause_of(error: Exception) -> str:
+    return f"{type(error).__name__}: {error}"[:_LONGEST_CAUSE].rstrip(".: ")
