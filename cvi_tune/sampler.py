@@ -181,7 +181,7 @@ class FrontSampler(SweepSampler):
         scored = []
         for key, setting in self.planned.items():
             outcome = self.ledger.outcomes[key]
-            if outcome.scores and outcome.k:
+            if outcome.scores:
                 scored.append(Tried(setting, outcome.t, outcome.k, self.ledger.violation(outcome)))
         return scored
 

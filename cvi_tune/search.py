@@ -1,8 +1,9 @@
 """ClusterSearch: a scikit-learn clusterer that chooses k and the algorithm."""
 
+import contextlib
 import os
-from collections.abc import Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass, fields, replace
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, replace
 from typing import Any, ClassVar, Self
 
 from optuna import Study
@@ -46,7 +47,7 @@ from .study.problem import Problem
 from .study.record import Record, holder_of
 from .study.runner import Ending, run_settings, run_trials
 from .study.settings import every_setting
-from .study.subject import check_subject
+from .study.subject import check_subject, on_stored_rows
 from .tables.dataset import TableDataset
 from .tables.roles.role import Reason
 from .verdict.evidence import confidence_in, gather_evidence
@@ -56,6 +57,10 @@ _TABLE_OPTIONS = "metric scale roles columns column_weights by missing missing_v
 _TABLE_OPTIONS += " centre_rows max_rows line_numbers"
 # Where there are more clusters than the range allows, the choice falls this near its top.
 _NEAR_THE_TOP = 0.9
+_CURE_OF_OTHER_ROWS = (
+    "Pass the table that it was run on. A study of release 1.0 or earlier also needs the options "
+    "that it did not store, such as roles."
+)
 
 
 @dataclass(eq=False, repr=False)
@@ -300,27 +305,47 @@ class ClusterSearch(ClusterMixin, Reopening, NewRows, Editing, Outputs):
         ClusterSearch
             The search itself.
         """
-        self._options = self._search_options()
-        like = self._earlier_model()
         lazy_rows = X if is_lazy(X) else None
         if lazy_rows is not None:
             hinted = {"known": known, "together": together, "apart": apart}
             check_lazy_fit(self.by, self.metric, sample_weight=sample_weight, **hinted)
-            X = sample_of(X, self.max_rows)
-        stored = stored_study(self.storage, self.study_name)
-        with noting() as warnings, one_blas_thread():
+        with self._keeping_the_last_fit(), noting() as warnings:
+            self._options = self._search_options()
+            like = self._earlier_model()
+            stored = stored_study(self.storage, self.study_name)
+            record = Record.read(stored) if stored else None
+
+            rows = X if lazy_rows is None else sample_of(X, self.max_rows)
             known_column = (known, Reason.KNOWN_KINDS) if isinstance(known, str) else None
-            dataset = TableDataset.of(X, sample_weight, known_column, **self._table_options())
+            dataset = TableDataset.of(rows, sample_weight, known_column, **self._table_options())
             known = dataset.known_kinds(known) if known_column else known
             hints = given_hints(dataset.row_map, known, together, apart)
-            record = Record.read(stored) if stored else None
-            record, datasets = self._pose(dataset.including(hints.rows), hints, record)
+            dataset = dataset.including(hints.rows)
+            if record:
+                record, dataset = on_stored_rows(record, dataset)
+                hints = record.answers | hints
+                hints.check(dataset.row_map)
+            datasets = self._pose(dataset, hints)
+            if record:
+                check_subject(record, self._subject, datasets[OWN])
             earlier = earlier_clusters(like, datasets[OWN]) if like else None
-            result = None
-            if stored and record and record.is_outdated:
-                result = self._stored_answer(stored, record, datasets, earlier)
-            result = result or self._search(record, datasets, earlier)
-        return self._finish(result, datasets, warnings, lazy_rows)
+
+            with one_blas_thread():
+                if stored and record and self._has_the_answer(stored, record, earlier):
+                    result = self._open(stored, record, datasets, earlier)
+                else:
+                    result = self._search(record, datasets, earlier)
+            return self._finish(result, datasets, warnings, lazy_rows)
+
+    @contextlib.contextmanager
+    def _keeping_the_last_fit(self) -> Iterator[None]:
+        """Leave a fitted search as it was if fitting it again fails."""
+        before = dict(vars(self))
+        try:
+            yield
+        except BaseException:
+            self.__dict__ = before
+            raise
 
     @classmethod
     def from_study(cls, study: Study, X: Any, suggest: Any = None, **options: Any) -> Self:
@@ -386,29 +411,24 @@ class ClusterSearch(ClusterMixin, Reopening, NewRows, Editing, Outputs):
                 f"The study's best trial, {chosen.number}, was not scored by a cvi_tune.Objective, "
                 "so it has no labels. Copy the other trials to a new study."
             )
-        cure = (
-            "Pass the table that it was run on. A study of release 1.0 or earlier also needs the "
-            "options that it did not store, such as roles."
-        )
-        with noting() as warnings, one_blas_thread():
+        like = self._earlier_model()
+        with noting() as warnings:
             dataset = TableDataset.of(X, sample_weight, **self._table_options())
-            record, datasets = self._pose(dataset, Hints(), chosen.record, cure)
-            assert record
-            like = self._earlier_model()
-            result = self._open(
-                study, record, datasets, earlier_clusters(like, datasets[OWN]) if like else None
-            )
-            if not record.is_outdated:
-                self._store(result)
+            record, dataset = on_stored_rows(chosen.record, dataset)
+            datasets = self._pose(dataset, Hints())
+            check_subject(record, self._subject, datasets[OWN], _CURE_OF_OTHER_ROWS)
+            earlier = earlier_clusters(like, datasets[OWN]) if like else None
+            with one_blas_thread():
+                result = self._open(study, record, datasets, earlier)
+        if not record.is_outdated:
+            self._store(result)
         self._finish(result, datasets, warnings, lazy_rows=None)
         self._is_from_study = True
         return self
 
     def _search_options(self) -> SearchOptions:
-        given = vars(self)
-        options = SearchOptions(
-            **{f.name: given[f.name] for f in fields(SearchOptions) if f.name in given}
-        )
+        names = vars(self).keys() & SearchOptions.__dataclass_fields__
+        options = SearchOptions(**{name: getattr(self, name) for name in names})
         options.geometry.check_metric(self.metric)
         return options
 
@@ -422,8 +442,9 @@ class ClusterSearch(ClusterMixin, Reopening, NewRows, Editing, Outputs):
     def _search(self, record: Record | None, datasets: Datasets, earlier: Earlier | None) -> Result:
         """Run the trials, judge the data, choose, and then let each refinement have its say."""
         options = self._options
-        where = {"storage": self.storage, "study_name": self.study_name}
-        study = self.study_ = create_study(**where, sampler=sampler_for(options))
+        sampler = sampler_for(options)
+        study = create_study(storage=self.storage, study_name=self.study_name, sampler=sampler)
+        self.study_ = study
         if record is None:  # another process may have begun it since
             check_subject(Record.read(study), self._subject, datasets[OWN])
         join(study, record, self._subject, self._stored_options, self._problems)
@@ -488,7 +509,7 @@ class ClusterSearch(ClusterMixin, Reopening, NewRows, Editing, Outputs):
     ) -> tuple[Problem, Choice, Ending]:
         """Choose, and double a default range of k for as long as the choice presses on its top."""
         choice = self._choose(problem, verdict)
-        k = choice.entry.k or 0
+        k = choice.entry.k
         top = problem.k_range[1]
         space = problem.points.space
         is_default = problem.limits.k and not problem.is_k_given
@@ -502,9 +523,8 @@ class ClusterSearch(ClusterMixin, Reopening, NewRows, Editing, Outputs):
         if wider and can_go_on and isinstance(self.study_.sampler, SweepSampler):
             widened = problem.reaching(wider[1])
             if self.n_trials is None or len(every_setting(widened.spaces)) <= self.n_trials:
-                return self._widened(
-                    widened, verdict, run_trials(widened, self.study_, self._options)
-                )
+                ending = run_trials(widened, self.study_, self._options)
+                return self._widened(widened, verdict, ending)
         warn(
             f"The choice, k={k}, is at the top of the default range {problem.k_range}. "
             f"There may be more clusters: widen k to (2, {2 * top})."
@@ -515,7 +535,7 @@ class ClusterSearch(ClusterMixin, Reopening, NewRows, Editing, Outputs):
         """Whether a choice has many clusters, and little to show for them."""
         return (
             self._options.geometry.name == "valley"
-            and (choice.entry.k or 0) > BOUNDS.most_segments
+            and choice.entry.k > BOUNDS.most_segments
             and not choice.verdict.provisional
             and confidence_in(choice, self._problem.points) < BOUNDS.confidence_for_many
         )
@@ -541,7 +561,7 @@ class ClusterSearch(ClusterMixin, Reopening, NewRows, Editing, Outputs):
         problem = self._problem
         proposal = carried_over(earlier, problem.points, best)
         if not problem.is_k_given:
-            problem = problem.reaching(max(2, len(set(proposal.labels.tolist()) - {-1})))
+            problem = problem.reaching(max(2, proposal.k))
         add_trial(self.study_, problem, proposal, best.number)
         problem = problem.with_limits(
             earlier=proposal.marks["earlier"],

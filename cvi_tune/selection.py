@@ -16,6 +16,8 @@ from .study.entry import Entry
 from .study.format import ADDED, BY_SIZE, EARLIER
 from .study.record import Record
 
+_EVEN = 0.5  # the weight of C in a search's weighted sum
+
 
 class NoUsableTrialError(ValueError):
     pass
@@ -83,13 +85,14 @@ def results(study: Study) -> pd.DataFrame:
     return read_choice(study).table
 
 
-def read_choice(study: Study, selector: str = "t", weight: float = 0.5) -> Choice:
+def read_choice(study: Study, selector: str = "t", weight: float = _EVEN) -> Choice:
     """Choose from a study alone. What its search chose, or the user edited, is not made anew."""
     record = Record.read(study)
     choice = choose(record, record.constraints, selector, weight)
     if record.edit:
         return with_trial(choice, record.edit[0])
-    return choice if weight != 0.5 else with_trial(choice, stored_choice(record, selector))
+    is_as_a_search = weight == _EVEN
+    return with_trial(choice, stored_choice(record, selector)) if is_as_a_search else choice
 
 
 def stored_choice(record: Record, selector: str) -> int | None:
@@ -105,7 +108,7 @@ def with_trial(choice: Choice, number: int | None) -> Choice:
 
 
 def choose(
-    record: Record, constraints: Constraints, selector: str = "t", weight: float = 0.5
+    record: Record, constraints: Constraints, selector: str, weight: float = _EVEN
 ) -> Choice:
     """Choose among a record's trials. It reads nothing but its arguments, and writes nothing."""
     comparable = constraints.comparable(record.scored)

@@ -14,9 +14,8 @@ from ..study.choice import Choice
 from ..study.hints import Hints
 from ..study.optuna_internals import copyable
 from ..study.problem import Problem
-from ..study.record import Record
 from ..study.runner import Ending
-from ..study.subject import check_subject, on_stored_rows, options_to_store, subject_of
+from ..study.subject import options_to_store, subject_of
 from ..tables.dataset import TableDataset
 from ..tables.recipe.checks import check_columns
 from ..verdict.evidence import confidence_in, evidence_on
@@ -28,27 +27,17 @@ Datasets = dict[str, TableDataset]  # by view
 class Posing(Fitted):
     """From a table to a problem for each view, and from a choice to a result without it."""
 
-    def _pose(
-        self, dataset: TableDataset, hints: Hints, record: Record | None, cure: str | None = None
-    ) -> tuple[Record | None, Datasets]:
-        """Set the problem, on the rows of a stored study if there is one, which must match it."""
+    def _pose(self, dataset: TableDataset, hints: Hints) -> Datasets:
+        """Set the problem of the view that is to be searched."""
         options = self._options
-        if record:
-            record, dataset = on_stored_rows(record, dataset)
-        if record and record.answers and not cure:
-            hints = record.answers | hints
-            hints.check(dataset.row_map)
         searched, problem = Problem.posed(in_view(dataset, options.view or OWN), options, hints)
-        datasets = {OWN: dataset, searched.view: searched}
         self._subject = subject_of(dataset, options.geometry, problem.pool)
         self._stored_options = options_to_store(dataset)
-        if record:
-            check_subject(record, self._subject, datasets[OWN], cure)
         self._problems = {searched.view: problem}
         self._even_columns = searched.even_columns()  # as hints may come after the table is gone
         is_default = options.algorithms is None and not (options.sampler or options.n_trials)
         self._explores = is_default and options.geometry.name == "valley"
-        return record, datasets
+        return {OWN: dataset, searched.view: searched}
 
     def _open_view(self, view: str, datasets: Datasets) -> Problem | None:
         """Prepare another view. Nobody asked for it, so one that does not apply is no error."""
@@ -66,7 +55,7 @@ class Posing(Fitted):
         listed: list[int],
         datasets: Datasets,
         earlier: Earlier | None,
-        ending: Ending = Ending(),  # noqa: B008  (it is immutable)
+        ending: Ending,
     ) -> Result:
         """Label every row in each view that is kept, and warn of what broke."""
         problem = self._problem
@@ -80,7 +69,7 @@ class Posing(Fitted):
         ending |= Ending(evidence.failures, evidence.was_interrupted)
         for failure in ending.failures:
             warn(failure)
-        ks = [entry.k or 0 for entry in found.usable + found.unfit]
+        ks = [entry.k for entry in found.usable + found.unfit]
         return Result(
             choice=found,
             found=found,

@@ -2,23 +2,12 @@
 
 from typing import Any
 
-from optuna import Study
-from optuna.trial import TrialState
-
 from ..clusterers.builtin import BUILTIN, DEFAULT_POOL, FOR_CATEGORIES
 from ..objectives import PaperGeometry
 from ..points.sampling import DEFAULT_MAX_ROWS
 from ..points.views import OWN
-from ..study.creation import in_memory, sampler_for
-from ..study.format import ADDED
-from ..study.options import SearchOptions
-from ..study.problem import Problem
 from ..study.record import Record
-from ..study.runner import Runner
 from ..study.subject import stored_options
-
-# A default range of k follows the number of distinct points, which another recipe may change.
-_NEARLY_THE_TOP = 0.9
 
 
 def stored_arguments(record: Record, given: dict[str, Any]) -> dict[str, Any]:
@@ -66,34 +55,3 @@ def _builtin_algorithms(described: dict[str, str]) -> list[str] | None:
     """The built-in algorithms that a study names, or None if they are the default ones."""
     names = [name for name, text in described.items() if name in BUILTIN and text == "built-in"]
     return None if tuple(names) in (DEFAULT_POOL, DEFAULT_POOL + FOR_CATEGORIES) else names
-
-
-def asks_nothing_new(
-    study: Study, record: Record, problem: Problem, options: SearchOptions
-) -> bool:
-    """Whether a call is the one that made a study, and that search ran to its end."""
-    then = record.constraints.limits
-    now = problem.limits
-    # Whether a table has categories is the recipe's guess, which may have changed.
-    free = FOR_CATEGORIES if options.algorithms is None else ()
-    has_algorithms = {*then.algorithms, *free} == {*now.algorithms, *free}
-    has_k = then.k == now.k
-    if then.k and now.k and not problem.is_k_given:  # it may have been widened
-        has_k = then.k[0] == now.k[0] and then.k[1] >= _NEARLY_THE_TOP * now.k[1]
-        problem = problem.reaching(then.k[1])
-    # The first releases stored no limits on size or noise.
-    is_stated = record.options or then.min_cluster_size > 1
-    has_sizes = then.max_cluster_size == now.max_cluster_size and then.max_noise >= now.max_noise
-    has_sizes &= then.min_cluster_size == now.min_cluster_size or not is_stated
-    has_hints = record.constraints.hints == problem.hints
-    if not (record.complete and has_algorithms and has_k and has_sizes and has_hints):
-        return False
-    runner = Runner(problem, in_memory(study, sampler_for(options)), options)
-    if not record.has_other_scores:
-        runner.ledger.poll()
-        return not runner.n_to_start()
-    # Today's plan would follow other scores, so only its first round is known.
-    n_run = sum(
-        e.algorithm not in ADDED and e.trial.state != TrialState.FAIL for e in record.entries
-    )
-    return n_run >= runner.n_to_start()

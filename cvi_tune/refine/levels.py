@@ -41,8 +41,7 @@ def levels_to_list(problem: Problem, choice: Choice) -> Iterator[Proposal]:
     """Propose the levels that are worth listing unasked, within any range of k that was given."""
     low, high = problem.k_range
     for level in _called_for(problem, choice):
-        k = len(np.unique(level.labels[level.labels >= 0]))
-        if not problem.is_k_given or low <= k <= high:
+        if not problem.is_k_given or low <= level.k <= high:
             yield level
 
 
@@ -88,7 +87,7 @@ def known_level(result: Result, name: str) -> int | None:
     number = next((n for n in listed_too if entries[n].algorithm == name), entry.parent)
     if number is None:
         return None
-    step = (entries[number].k or 0) - (entry.k or 0)
+    step = entries[number].k - entry.k
     return number if (step > 0 if name == FINER else step < 0) else None
 
 

@@ -103,7 +103,7 @@ class Constraints:
         return entry.noise >= (self.verdict.least_noise or math.inf)
 
     def _has_usable_segments(self, entry: Entry) -> bool:
-        is_large = (entry.smallest_cluster or 0) >= (self.verdict.least_segment or math.inf)
+        is_large = entry.smallest_cluster >= (self.verdict.least_segment or math.inf)
         return is_large and _is_coarse(entry) and entry.noise <= VerdictConstants.most_segment_noise
 
     def _has_few_clusters(self, entry: Entry) -> bool:
@@ -111,4 +111,4 @@ class Constraints:
 
 
 def _is_coarse(entry: Entry) -> bool:
-    return (entry.k or math.inf) <= VerdictConstants.most_segments
+    return 0 < entry.k <= VerdictConstants.most_segments

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
+import numpy as np
 from optuna import Study
 from optuna.exceptions import ExperimentalWarning
 from optuna.trial import FrozenTrial, TrialState, create_trial
@@ -38,6 +39,10 @@ class Proposal(NamedTuple):
     name: str
     labels: Array
     marks: dict[str, Any]
+
+    @property
+    def k(self) -> int:
+        return len(np.unique(self.labels[self.labels >= 0]))
 
 
 def name_objectives(study: Study, extra_names: Sequence[str] = ()) -> None:

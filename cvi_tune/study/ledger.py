@@ -54,7 +54,7 @@ class Ledger:
             return False
         if entry.breakage:
             return entry.number not in self._earlier
-        was_turned_away = entry.k is not None and entry.scores is None
+        was_turned_away = entry.k and not entry.scores
         return limits.would_repeat(entry) and not (was_turned_away and limits.admit(entry))
 
     @property

@@ -49,7 +49,7 @@ class Limits:
 
     def objection(self, outcome: Outcome) -> str | None:
         """Why a partition may not be chosen, or None if it may."""
-        if self.k and not self.k[0] <= (outcome.k or 0) <= self.k[1]:
+        if self.k and not self.k[0] <= outcome.k <= self.k[1]:
             return f"It has {outcome.k} clusters, outside the range k={self.k}."
         if outcome.noise > self.max_noise:
             return f"It calls more rows noise than max_noise={self.max_noise} allows."
@@ -69,7 +69,7 @@ class Limits:
         """Whether the limits allow a partition."""
         return not self.algorithms or (
             (ANY in self.algorithms or outcome.algorithm in (*self.algorithms, *ADDED))
-            and outcome.k is not None
+            and outcome.k > 0
             and self.would_repeat(outcome)
             and (outcome.is_level or not self.objection(outcome))
         )

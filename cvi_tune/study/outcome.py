@@ -14,8 +14,6 @@ from ..points.views import OWN
 from .format import OUTCOME, store, unpack
 
 _LONGEST_CAUSE = 1000
-# For users and their dashboard. Our code reads only the prefixed attribute.
-_SHOWN = "algorithm", "k", "noise", "smallest_cluster", "reason"
 
 
 @dataclass(frozen=True)
@@ -31,10 +29,10 @@ class Outcome:
     algorithm: str = "unknown"
     reason: str | None = None
     breakage: str | None = None
-    k: int | None = None
+    k: int = 0
     noise: float = 0.0
-    smallest_cluster: int | None = None
-    largest_cluster: int | None = None
+    smallest_cluster: int = 0
+    largest_cluster: int = 0  # counted only under a largest size
     labels: str | None = None
     data: str | None = None
     sample: str | None = None
@@ -85,7 +83,12 @@ class Outcome:
         for name, value in violations.items():
             trial.set_constraint(name, value)
         store(trial, OUTCOME, self.as_stored())
-        shown = {name: getattr(self, name) for name in _SHOWN if getattr(self, name) is not None}
+        # These are for users and their dashboard. Our code reads only the prefixed attribute.
+        shown: dict[str, Any] = {"algorithm": self.algorithm}
+        if self.k:
+            shown |= {"k": self.k, "noise": self.noise, "smallest_cluster": self.smallest_cluster}
+        if self.reason:
+            shown["reason"] = self.reason
         if self.scores:
             shown["t"] = self.t if math.isfinite(self.t) else None
         taken = trial.user_attrs

@@ -186,7 +186,7 @@ class Problem:
         return replace(
             outcome,
             scores=(scores.compactness, scores.separability),
-            largest_cluster=self._largest(labels) if self.limits.max_cluster_size else None,
+            largest_cluster=self._largest(labels) if self.limits.max_cluster_size else 0,
             labels=pack(labels.codes),
             data=points.fingerprint,
             sample=None if labels.of_all_rows else points.sample_key,

@@ -158,3 +158,13 @@ def test_nothing_outside_changes(capfd):
     assert state() == before
     assert np.array_equal(X, original)
     assert capfd.readouterr() == ("", "")
+
+
+def test_a_fit_that_fails_leaves_the_last_one_whole():
+    X, _ = blobs()
+    search = ClusterSearch("kmeans").fit(X)
+    labels = search.labels_
+    with pytest.raises(ValueError, match="No trial is usable"):
+        search.set_params(algorithms={"one": np.zeros(60)}).fit(blobs(60, seed=1)[0])
+    assert np.array_equal(search.predict(X), labels)
+    assert search.choose(k=4).labels_.shape == labels.shape
