@@ -54,14 +54,16 @@ def assert_answers(search, answer):
 
 
 @pytest.mark.parametrize("case", FINISHED)
-def test_the_same_call_gives_the_same_answer_and_writes_nothing(case, copy_of):
+def test_the_same_call_gives_the_same_answer_and_changes_nothing(case, copy_of):
     release, kind = case.split()
     journal = copy_of(f"finished/{release}.journal")
-    before = journal.read_bytes()
+    before, held = journal.read_bytes(), contents(journal, kind)
     search = ClusterSearch(storage=journal, study_name=kind, **FINISHED[case]["options"])
     assert_answers(search.fit(rows_of(kind)), FINISHED[case])
     assert search.profile()["size"].sum() > 0
-    assert journal.read_bytes() == before
+    assert contents(journal, kind) == held
+    if release != "format-3":  # a study of today's format is resumed, and marked as running
+        assert journal.read_bytes() == before
 
 
 @pytest.mark.parametrize("case", FINISHED)
@@ -72,6 +74,24 @@ def test_a_stored_study_gives_its_whole_answer(case):
     assert FINISHED[case]["verdict"] in cvi_tune.plot_decision_space(study).get_title("left")
     unstored = {"by": "customer"} if kind == "log" else {}
     assert_answers(ClusterSearch.from_study(study, rows_of(kind), **unstored), FINISHED[case])
+
+
+@pytest.mark.parametrize("kind", ["array", "mixed", "sampled", "log"])
+def test_a_new_study_is_stored_and_scored_as_its_versions_say(kind):
+    """Where this fails, raise the version of what changed, and add a fixture."""
+    stored = cvi_tune.load_study(FIXTURES / "finished/format-3.journal", kind)
+    new = ClusterSearch(**FINISHED[f"format-3 {kind}"]["options"]).fit(rows_of(kind)).study_
+    for key in ("format_version", "recipe_version", "geometry", "cells"):
+        assert new.user_attrs["cvi_tune"][key] == stored.user_attrs["cvi_tune"][key]
+    for key, value in stored.user_attrs.items():
+        if isinstance(value, dict):
+            assert new.user_attrs[key].keys() >= value.keys()
+    old_choice, new_choice = (
+        study.trials[cvi_tune.select(study).number] for study in (stored, new)
+    )
+    assert new_choice.values == pytest.approx(old_choice.values, abs=0.01)
+    outcomes = [trial.user_attrs["cvi_tune_outcome"] for trial in (new_choice, old_choice)]
+    assert outcomes[0].keys() >= outcomes[1].keys()
 
 
 @pytest.mark.parametrize(
