@@ -13,7 +13,7 @@ from collections.abc import Iterator, Sequence
 from importlib import import_module
 
 from ..output.files import naming_failures
-from ..output.messages import in_command_line_words
+from ..output.messages import in_command_line_words, note
 from ..output.text import printable
 from .arguments import build_parser
 
@@ -36,7 +36,7 @@ def main(argv: Sequence[str] | None = None) -> int:
             gc.freeze()
             gc.enable()
         with warnings.catch_warnings(), in_command_line_words(), _named_output():
-            warnings.showwarning = lambda message, *_, **__: _say(f"warning: {message}")
+            warnings.showwarning = _show_warning
             return int(getattr(home, arguments.command)(arguments))
     except KeyboardInterrupt:
         _say("interrupted before there was a result.")
@@ -73,6 +73,12 @@ def _named_output() -> Iterator[None]:
     except OSError:  # or Python would try again as it exits
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         raise
+
+
+def _show_warning(message: object, *_: object, **__: object) -> None:
+    """Print a warning of any library, unless a search takes it, to list it with its answer."""
+    if not note(str(message)):
+        _say(f"warning: {message}")
 
 
 def _say(message: str) -> None:

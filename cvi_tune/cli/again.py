@@ -12,8 +12,16 @@ from cvi_tune import ClusterSearch
 
 search = ClusterSearch(scale="standard").fit(load_wine(as_frame=True).data)"""
 # The page adds the picks, edits and names. A storage's URL may hold a password.
-_EDITS = {"--pick", "--split", "--merge", "--name"}
-_LEFT_OUT = {*_EDITS, "--storage", "--ask", "--together", "--apart"}
+_LEFT_OUT = {
+    "--pick",
+    "--split",
+    "--merge",
+    "--name",
+    "--storage",
+    "--ask",
+    "--together",
+    "--apart",
+}
 
 
 def _pairs(hints: dict[str, Any] | None) -> dict[str, Any]:

@@ -6,11 +6,10 @@ from argparse import Namespace
 from pathlib import Path
 from typing import Any
 
-from .. import read_table
 from ..output.files import check_outputs, check_table_suffix, storage_file
 from ..output.text import printable
-from .options import reading_arguments
 
+OUTPUTS = ("labels", "report", "plot", "profile", "save")
 _PLOT_SUFFIXES = (".png", ".svg", ".pdf")
 
 
@@ -23,22 +22,11 @@ def check_paths(arguments: Namespace) -> None:
     plot = given.get("plot")
     if plot and plot.suffix.lower() not in _PLOT_SUFFIXES:
         raise ValueError(f"Cannot draw {plot}. End it in {', '.join(_PLOT_SUFFIXES)}.")
-    outputs = [
-        storage_file(given.get("storage")),
-        *map(given.get, ("labels", "report", "plot", "profile", "save")),
-    ]
+    outputs = [storage_file(given.get("storage")), *map(given.get, OUTPUTS)]
     # Standard input may be redirected from one of the outputs.
     file = given.get("file", "-")
-    inputs = [Path("/dev/stdin" if file == "-" else file), given.get("model"), given.get("like")]
-    check_outputs(list(filter(None, outputs)), list(filter(None, inputs)))
-
-
-def read(arguments: Namespace) -> Any:
-    """Read the command's file, and make sure at once that ``--labels`` can hold it."""
-    table = read_table(arguments.file, **reading_arguments(arguments))
-    if vars(arguments).get("labels"):
-        table.check_writable(arguments.labels)
-    return table
+    inputs = ["/dev/stdin" if file == "-" else file, given.get("model"), given.get("like")]
+    check_outputs(list(filter(None, outputs)), [Path(path) for path in inputs if path])
 
 
 def announce(path: Path) -> None:

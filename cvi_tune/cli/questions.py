@@ -26,8 +26,6 @@ def check_terminal(arguments: Namespace) -> None:
 
 def ask(search: ClusterSearch, table: object, count: int) -> bool:
     """Steer a search by up to ``count`` answers. Ctrl-C gives False, and keeps the answers."""
-    if not count:
-        return True
     skipped: list[tuple[int, int]] = []
     # Standard output holds only results.
     with contextlib.redirect_stdout(sys.stderr):

@@ -2,16 +2,15 @@
 
 from argparse import Namespace
 
-from .. import score_table
+from .. import read_table, score_table
 from . import files
-from .options import recipe_arguments
+from .options import reading_arguments, table_arguments
 from .terminal import print_score
 
 
 def score(arguments: Namespace) -> int:
-    table = files.read(arguments)
-    options = recipe_arguments(arguments)
-    facts = score_table(table, arguments.label_column, geometry=arguments.geometry, **options)
+    table = read_table(arguments.file, **reading_arguments(arguments))
+    facts = score_table(table, arguments.label_column, **table_arguments(arguments))
     if arguments.json:
         print(files.as_json(facts))
     else:

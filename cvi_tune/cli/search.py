@@ -7,54 +7,60 @@ from argparse import Namespace
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from .. import ClusterSearch
+from .. import ClusterSearch, read_table
 from ..output.files import whole_file
 from ..output.messages import warn
 from ..output.text import counted
 from . import files
 from .again import WINE_CODE, repeating_code, repeating_command
-from .options import search_arguments
+from .options import reading_arguments, search_arguments
 from .questions import ask, check_terminal
 from .terminal import print_search
 
 _INTERRUPTED = 130
-_OUTPUTS = ("labels", "save", "profile", "report", "plot")
 
 
 def demo(arguments: Namespace) -> int:
     from sklearn.datasets import load_wine
 
     files.check_paths(arguments)
-    return _show(ClusterSearch(scale="standard").fit(load_wine(as_frame=True).data), arguments)
+    print("The wine data are in different units, so we ask for --scale standard.", file=sys.stderr)
+    found = ClusterSearch(scale="standard").fit(load_wine(as_frame=True).data)
+    return _show(found, arguments, None, found.interrupted_)
 
 
 def search(arguments: Namespace) -> int:
     files.check_paths(arguments)
     check_terminal(arguments)
-    table = files.read(arguments)
-    where = {"storage": arguments.storage, "study_name": arguments.study_name}
-    hints = {name: vars(arguments)[name] for name in ("known", "together", "apart")}
+    table = read_table(arguments.file, **reading_arguments(arguments))
+    if arguments.labels:
+        table.check_writable(arguments.labels)
+    if arguments.known and table.kinds[table.find(arguments.known)] == "empty":
+        raise ValueError(f"Column {arguments.known!r} is empty. Fill in the kind of a few rows.")
     with (
         _progress_bar() as callbacks,
-        warnings.catch_warnings(action="ignore", category=UserWarning),
+        warnings.catch_warnings(action="always", category=UserWarning),
     ):
-        # The summary repeats the warnings, so they are printed with the answer.
-        found = ClusterSearch(**search_arguments(arguments), **where, callbacks=callbacks)
-        found.fit(table, **hints)
-    was_interrupted = found.interrupted_ or not ask(found, table, arguments.ask)
+        found = ClusterSearch(
+            storage=arguments.storage,
+            study_name=arguments.study_name,
+            callbacks=callbacks,
+            **search_arguments(arguments),
+        )
+        found.fit(table, known=arguments.known, together=arguments.together, apart=arguments.apart)
+    was_interrupted = found.interrupted_
+    if arguments.ask and not was_interrupted:
+        was_interrupted = not ask(found, table, arguments.ask)
     return _show(found, arguments, table, was_interrupted)
 
 
-def _show(
-    found: ClusterSearch, arguments: Namespace, table: Any = None, was_interrupted: bool = False
-) -> int:
+def _show(found: ClusterSearch, arguments: Namespace, table: Any, was_interrupted: bool) -> int:
     _pick_and_edit(found, arguments)
     facts = found.summary()
     for failure in facts["failures"]:
         warn(failure)
-    was_interrupted = was_interrupted or found.interrupted_
-    for output in _OUTPUTS:
-        path = vars(arguments).get(output)
+    for output in files.OUTPUTS:
+        path = getattr(arguments, output)
         if was_interrupted and path and path.exists():
             setattr(arguments, output, None)
             warn(f"Kept {path} as it was, since the search was cut short.")
@@ -74,12 +80,17 @@ def _show(
 
 def _pick_and_edit(found: ClusterSearch, arguments: Namespace) -> None:
     """Do as the options say. They replace any edit that a stored study resumed with."""
+    picks = found.picks()
     if arguments.pick or arguments.edits:
-        found.choose(found.picks()[0]["trial"])
-    if isinstance(arguments.pick, str):
-        found.choose(arguments.pick)
-    elif arguments.pick:
-        _pick(found, *arguments.pick)
+        position = arguments.pick if isinstance(arguments.pick, int) else 1
+        if position > len(picks):
+            raise ValueError(
+                f"--pick {position} is beyond the {counted(len(picks), 'partition')} listed. "
+                "Run the search without it to see them."
+            )
+        found.choose(picks[position - 1]["trial"])
+    if isinstance(arguments.pick, dict):
+        found.choose(**arguments.pick)
     for edit in arguments.edits:
         if isinstance(edit, list):
             found.merge(edit)
@@ -89,22 +100,8 @@ def _pick_and_edit(found: ClusterSearch, arguments: Namespace) -> None:
         found.rename(dict(arguments.name))
 
 
-def _pick(found: ClusterSearch, kind: str, number: int) -> None:
-    if kind == "k":
-        found.choose(k=number)
-    elif kind == "trial":
-        found.choose(number)
-    elif number <= len(found.picks()):
-        found.choose(found.picks()[number - 1]["trial"])
-    else:
-        raise ValueError(
-            f"--pick {number} is beyond the {counted(len(found.picks()), 'partition')} listed. "
-            "Run the search without it to see them."
-        )
-
-
 def _write_files(found: ClusterSearch, arguments: Namespace, table: Any) -> None:
-    if table is not None and arguments.labels:
+    if arguments.labels:
         files.announce(found.save_labels(table, arguments.labels))
     if arguments.save:
         files.announce(found.save(arguments.save))

@@ -54,7 +54,7 @@ def print_search(facts: Facts, picks: list[Facts] | None) -> None:
         print(f"  The same k won in {stability['same_k']:.0%} of them.")
         print(f"  Mean Jaccard {stability['mean_jaccard']:.2f}, where 1 is a perfect return.")
         each = zip(facts["profiles"], stability["jaccard"], strict=True)
-        print_rows([{"cluster": c["cluster"], "jaccard": j} for c, j in each])
+        print_rows([{"cluster": row["cluster"], "jaccard": jaccard} for row, jaccard in each])
 
 
 def _alternatives(facts: Facts, picks: list[Facts] | None) -> list[Facts]:

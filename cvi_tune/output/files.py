@@ -9,8 +9,6 @@ from collections.abc import Iterator
 from pathlib import Path
 
 _SCRATCH = ".cvi-tune-"
-
-
 _TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".parquet")
 
 

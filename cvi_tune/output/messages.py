@@ -44,11 +44,17 @@ def noting() -> Iterator[list[str]]:
         _noted.reset(token)
 
 
-def warn(message: str) -> None:
-    """Issue a warning that points at the user's own line, however deep it arises."""
+def note(message: str) -> bool:
+    """Add a warning to the list of :func:`noting`, and say whether there is such a list."""
     noted = _noted.get()
     if noted is not None:
         noted.append(message)
+    return noted is not None
+
+
+def warn(message: str) -> None:
+    """Issue a warning that points at the user's own line, however deep it arises."""
+    note(message)
     frame = inspect.currentframe()
     level = 1
     while frame and frame.f_globals.get("__name__", "").partition(".")[0] == "cvi_tune":

@@ -2,8 +2,10 @@ import json
 import os
 import subprocess
 import sys
+import warnings
 
 import numpy as np
+import optuna
 import pandas as pd
 import pytest
 from helpers import blobs
@@ -20,8 +22,9 @@ def table(tmp_path):
 
 
 def test_demo(cli, tmp_path):
-    status, out, _ = cli("demo")
+    status, out, err = cli("demo")
     assert status == 0
+    assert "in different units" in err
     assert out.startswith("3 clusters")
     assert (tmp_path / "decision-space.png").read_bytes().startswith(b"\x89PNG")
 
@@ -41,6 +44,26 @@ def test_json_is_all_that_is_printed(cli, table):
     assert (answer["n_rows"], answer["columns"]) == (150, ["x", "y", "kind"])
     assert answer["t"] == pytest.approx((1 - answer["compactness"]) / answer["separability"])
     assert answer["front"][0]["k"] == 3
+
+
+def test_warnings_of_other_libraries_are_listed_with_the_answer(cli, table, monkeypatch):
+    set_user_attr = optuna.Study.set_user_attr
+
+    def doubting(*arguments):
+        warnings.warn("A library's doubt.", stacklevel=1)
+        set_user_attr(*arguments)
+
+    monkeypatch.setattr(optuna.Study, "set_user_attr", doubting)
+    _, out, err = cli("search", "table.csv", "--json", "--k", "2:3", "--algorithms", "ward")
+    assert json.loads(out)["cautions"].count("A library's doubt.") == 1
+    assert err == ""
+
+
+def test_an_empty_column_of_known_kinds_is_refused(cli, table):
+    table.assign(kind=None).to_csv("table.csv", index=False)
+    status, _, err = cli("search", "table.csv", "--known", "kind")
+    assert status == 1
+    assert "Column 'kind' is empty" in err
 
 
 @pytest.mark.parametrize("geometry", ["valley", "paper"])
