@@ -1,6 +1,5 @@
 """A result beside what is kept of its table. Every output is made from this."""
 
-import hashlib
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -46,18 +45,22 @@ class Prepared:
 
     @classmethod
     def of(cls, dataset: TableDataset, cache: Cache) -> "Prepared":
-        recipe, cells = dataset.recipe, dataset.cells
-        filled = filled_shares(recipe, dataset.searched_cells)
-        kept = column_table(recipe, cells), dataset.own_cells(), Baseline.of(recipe, cells), filled
-        return cls(cache, recipe, *kept)
+        recipe = dataset.recipe
+        return cls(
+            cache,
+            recipe,
+            column_table(recipe, dataset.cells),
+            dataset.own_cells(),
+            Baseline.of(recipe, dataset.cells),
+            filled_shares(recipe, dataset.searched_cells),
+        )
 
 
 @dataclass(frozen=True, eq=False)
 class Description:
     """A result, with enough of the table to describe any partition, in any of its ``views``.
 
-    ``renames`` holds the user's names, by partition and then by
-    cluster.
+    ``renames`` holds the user's names, by partition and then by cluster.
     """
 
     result: Result
@@ -88,12 +91,12 @@ class Description:
                 prepared[dataset.view] = Prepared.of(dataset, cache)
         account = Account.of(table.recipe, plain.columns, table.cells, table.table)
         return cls(
-            result=result,
-            views=prepared,
-            account=replace(account, doubts=list(dict.fromkeys(account.doubts + warnings))),
-            excerpt=Excerpt.of(table, result.partitions.as_scored(result.choice.number)),
-            weights=table.weights,
-            listed_names=table.listed_names,
+            result,
+            prepared,
+            replace(account, doubts=list(dict.fromkeys(account.doubts + warnings))),
+            Excerpt.of(table, result.partitions.as_scored(result.choice.number)),
+            table.weights,
+            table.listed_names,
         )
 
     def __getstate__(self) -> dict[str, Any]:
@@ -124,8 +127,7 @@ class Description:
 
     @property
     def groups_text(self) -> str:
-        verdict = self.choice.verdict
-        return groups_in_words(verdict.name, verdict.provisional, self.profile.clusters)
+        return groups_in_words(self.choice.verdict, self.profile.clusters)
 
     @property
     def verdict_text(self) -> str:
@@ -134,39 +136,29 @@ class Description:
         return f"{self.groups_text}; {confidence_in_words(self.result.confidence)}."
 
     def profiler_of(self, number: int) -> Profiler:
-        partitions, found = self.result.partitions, self.result.shortlist[0]
+        """Give the profiler of a trial's view. It is made once."""
+        partitions = self.result.partitions
         view = partitions.view(number)
-        if (key := (view, found)) not in self._profilers:
-            own, first = self.views[view], partitions.as_scored(found)
-            unused = {column.name for column in own.recipe.columns or () if column.is_outcome}
-            excerpt = self.excerpt if view == OWN else self.excerpt.only_describing(unused)
-            self._profilers[key] = Profiler(excerpt, partitions.row_map, own.cache.space, first)
-        return self._profilers[key]
+        first = self.result.shortlist[0]
+        if (view, first) not in self._profilers:
+            prepared = self.views[view]
+            excerpt = self.excerpt if view == OWN else self.excerpt.as_used_by(prepared.recipe)
+            self._profilers[view, first] = Profiler(
+                excerpt, partitions.row_map, prepared.cache.space, partitions.as_scored(first)
+            )
+        return self._profilers[view, first]
 
     @cached_property
     def profile(self) -> Profile:
-        return self._profile(self.choice.number)
+        return self.profile_of(self.choice.number)
 
     def profile_of(self, number: int) -> Profile:
-        return self.profile if number == self.choice.number else self._profile(number)
-
-    def _add_standings(self, number: int, labels: Array, clusters: list[Facts]) -> None:
-        """Give each cluster its standing, and the number of the neighbour that it touches."""
-        partitions, unaided = self.result.partitions, self.result.unaided
-        view, searched = partitions.view(number), partitions.row_map.to_searched(labels)
-        verdicts = {choice.view: choice.verdict.name for choice in (unaided, self.choice)}
-        found = standings(self.views[view].cache, searched, verdicts.get(view))
-        # The verdict also sees groups that leave no dip, and those are the search's stable ones.
-        sees_more = verdicts.get(view) == "overlapping" and number == unaided.number
-        sees_more &= all(own.name == SLICE for own in found)
-        for cluster, (name, other) in zip(clusters, found, strict=True):
-            cluster["standing"] = TOUCHING if sees_more and not is_unstable(cluster) else name
-            cluster["neighbour"] = None if other is None else clusters[other]["cluster"]
-
-    def _profile(self, number: int) -> Profile:
-        (labels, numbers), hints = self.result.numbered(number), self.result.hints
+        """Describe a trial's clusters, under the numbers and the names that the user knows."""
+        labels, numbers = self.result.numbered(number)
         profile = self.profiler_of(number).profile(labels, self.weights)
-        known, given = hints.names(labels[hints.rows]), self.given_names(number)
+        hints = self.result.hints
+        known = hints.names(labels[hints.rows])
+        given = self.given_names(number)
         for position, cluster in enumerate(profile.clusters):
             cluster["cluster"] = position if numbers is None else int(numbers[position])
             cluster["name"] = given.get(cluster["cluster"], known.get(position, cluster["name"]))
@@ -176,40 +168,55 @@ class Description:
         self._add_standings(number, labels, profile.clusters)
         return profile
 
+    def _add_standings(self, number: int, labels: Array, clusters: list[Facts]) -> None:
+        """Give each cluster its standing, and the number of the neighbour that it touches."""
+        partitions = self.result.partitions
+        unaided = self.result.unaided
+        view = partitions.view(number)
+        verdict = {choice.view: choice.verdict.name for choice in (unaided, self.choice)}.get(view)
+        found = standings(self.views[view].cache, partitions.row_map.to_searched(labels), verdict)
+        # The verdict also sees groups that leave no dip, and those are the search's stable ones.
+        sees_more = verdict == "overlapping" and number == unaided.number
+        sees_more &= all(standing.name == SLICE for standing in found)
+        for cluster, (name, other) in zip(clusters, found, strict=True):
+            cluster["standing"] = TOUCHING if sees_more and not is_unstable(cluster) else name
+            cluster["neighbour"] = None if other is None else clusters[other]["cluster"]
+
     def _key(self, number: int) -> bytes:
-        """A key that is the same for trials that found the same partition."""
-        labels = self.result.partitions.as_scored(number)
-        return hashlib.sha256(labels.astype(np.int32).tobytes()).digest()
+        """Make a key that is the same for trials that found the same partition."""
+        return self.result.partitions.as_scored(number).astype(np.int32).tobytes()
 
     def given_names(self, number: int) -> dict[int, str]:
-        """The user's names for a trial's clusters, and an earlier model's for those that stayed."""
-        partitions, inherited = self.result.partitions, {}
-        if names := partitions.earlier and partitions.earlier.names:
+        """Find the user's names for a trial's clusters, and those kept from an earlier model."""
+        partitions = self.result.partitions
+        inherited = {}
+        if partitions.earlier and partitions.earlier.names:
             changes = partitions.changes(number) or ()
-            stayed = (change["now"][0] for change in changes if change["change"] == "stayed")
-            inherited = {n: names[n] for n in stayed if n in names}
+            stayed = [change["now"][0] for change in changes if change["change"] == "stayed"]
+            names = partitions.earlier.names
+            inherited = {cluster: names[cluster] for cluster in stayed if cluster in names}
         if not self.renames:
             return inherited
-        own = self.renames.get(self._key(number))
-        return inherited | (self._names_of_parent(number) if own is None else own)
+        return inherited | (self.renames.get(self._key(number)) or self._names_of_parent(number))
 
     def _names_of_parent(self, number: int) -> dict[int, str]:
-        """The user's names for the clusters that a level or an edit left as they were."""
-        if (parent := self.result.partitions.parent(number)) is None:
+        """Find the user's names for the clusters that a level or an edit left as they were."""
+        parent = self.result.partitions.parent(number)
+        if parent is None:
             return {}
-        (before, old), (now, new) = map(self.result.numbered, (parent, number))
-        is_shared, names = crosstab(before, now)[1:, 1:] > 0, self.given_names(parent)
+        before, now = (renumbered(*self.result.numbered(trial)) for trial in (parent, number))
+        is_shared = crosstab(before, now)[1:, 1:] > 0
         is_same = is_shared & (is_shared.sum(axis=0) * is_shared.sum(axis=1)[:, None] == 1)
-        pairs = zip(*map(renumbered, np.nonzero(is_same), (old, new)), strict=True)
-        return {int(b): names[a] for a, b in pairs if a in names}
+        names = self.given_names(parent)
+        return {new: names[old] for old, new in np.argwhere(is_same).tolist() if old in names}
 
     def anonymous(self) -> "Description":
-        """The description, with no cluster that is named after its rows."""
+        """Copy the description, with no cluster that is named after its rows."""
         return replace(self, excerpt=replace(self.excerpt, is_anonymous=True), _profilers={})
 
     def renamed(self, names: Mapping[int, str]) -> "Description":
-        clusters, number = self.result.clusters.tolist(), self.choice.number
-        names = checked_names(names, clusters, self.given_names(number))
+        number = self.choice.number
+        names = checked_names(names, self.result.clusters.tolist(), self.given_names(number))
         return replace(self, renames=self.renames | {self._key(number): names})
 
     @cached_property
@@ -220,7 +227,7 @@ class Description:
         return Rule.of(self.result.labeller, self.space, self.recipe, usually_filled)
 
     def firmness(self, rows: Array) -> Array | None:
-        """How firmly some searched rows belong to their clusters. A graph cannot tell."""
+        """Say how firmly some searched rows belong to their clusters. A graph cannot tell."""
         if self.space.is_graph:
             return None
         return self.rule.of_searched(self.space, rows, self.prepared.filled[rows]).max(axis=1)
@@ -231,9 +238,9 @@ class Description:
                 "A model can hold neither a function nor a graph of neighbours. Pickle the search "
                 "instead, which can still predict."
             )
-        result, names = self.result, [cluster["name"] for cluster in self.profile.clusters]
+        result = self.result
+        names = [cluster["name"] for cluster in self.profile.clusters]
         earlier = result.partitions.earlier
-        next_number = 0 if earlier is None else earlier.next_number
         return Model(
             recipe=self.recipe,
             rule=self.rule,
@@ -244,5 +251,5 @@ class Description:
             numbers=result.numbers,
             renamed=sorted(self.given_names(self.choice.number)),
             baseline=self.prepared.baseline,
-            next_number=next_number,
+            next_number=earlier.next_number if earlier else 0,
         )

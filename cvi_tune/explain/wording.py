@@ -7,11 +7,12 @@ from typing import Any
 
 from ..objectives import VerdictConstants
 from ..output.text import counted, figure, in_prose, listed, noun_for, percent, shortened
+from ..verdict.verdict import Verdict
 
 Facts = dict[str, Any]
 LEAST_IMPORTANCE = 0.05
 MOST_WORDS = 6
-_MOST_TRAITS = 3
+MOST_TRAITS = 3
 _MOST_DRIVERS = 5
 _MOST_NAMED_CLUSTERS = 6
 _STABLE = 0.75
@@ -61,14 +62,14 @@ def groups_in_brief(verdict: str | None, clusters: list[Facts]) -> str | None:
     return "groups that touch" if counts["touching"] and verdict == "separate" else None
 
 
-def groups_in_words(verdict: str | None, is_provisional: bool, clusters: list[Facts]) -> str:
+def groups_in_words(verdict: Verdict, clusters: list[Facts]) -> str:
     """Say which clusters are real groups, with no full stop."""
-    if verdict is None:
+    if verdict.name is None:
         return "There is no verdict on whether the groups are real, as its check was cut short"
-    text = (
-        _standings_in_words(clusters) if groups_in_brief(verdict, clusters) else _VERDICTS[verdict]
-    )
-    return f"{text} (provisional, as the check was cut short)" if is_provisional else text
+    text = _VERDICTS[verdict.name]
+    if groups_in_brief(verdict.name, clusters):
+        text = _standings_in_words(clusters)
+    return f"{text} (provisional, as the check was cut short)" if verdict.provisional else text
 
 
 def _kind(cluster: Facts) -> str:
@@ -90,7 +91,7 @@ def _standings_in_words(clusters: list[Facts]) -> str:
         return _VERDICTS["overlapping"]
     return capitalised(
         "; ".join(
-            f"{_named(by_kind[kind])} {words[len(by_kind[kind]) > 1]}"
+            f"{_some_clusters(by_kind[kind])} {words[len(by_kind[kind]) > 1]}"
             for kind, words in _FULL_STANDINGS.items()
             if kind in by_kind
         )
@@ -102,10 +103,15 @@ def capitalised(text: str) -> str:
     return text[0].upper() + text[1:]
 
 
-def _named(clusters: list[Facts]) -> str:
+def _some_clusters(clusters: list[Facts]) -> str:
     if len(clusters) > _MOST_NAMED_CLUSTERS:
         return f"{len(clusters)} of the clusters"
-    return f"{noun_for(len(clusters), 'cluster')} {in_prose(in_order(clusters))}"
+    return named("cluster", in_order(clusters))
+
+
+def named(noun: str, numbers: list[Any]) -> str:
+    """Name some things by their numbers, as in "clusters 1 and 2"."""
+    return f"{noun_for(len(numbers), noun)} {in_prose(numbers)}"
 
 
 def in_order(clusters: list[Facts]) -> list[str]:
@@ -217,7 +223,7 @@ def cluster_in_words(cluster: Facts, row_word: str, noun: str) -> list[str]:
     words = [f"{word['word']} ({percent(word['share'])})" for word in cluster["words"]]
     if words:
         lines.append(f"Telling words: {listed(words[:MOST_WORDS])}")
-    lines += map(trait_in_words, cluster["traits"][:_MOST_TRAITS])
+    lines += map(trait_in_words, cluster["traits"][:MOST_TRAITS])
     lines += outcomes_in_words(cluster)
     if cluster["rule"]:
         lines.append(f"Rule: {rule_in_words(cluster)}")

@@ -1,6 +1,7 @@
 """Clusters by columns, as the report, the plot and the workbook show them."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterable
 from typing import NamedTuple
 
@@ -14,6 +15,7 @@ from ..profiles.categorical import level_in_words, yes_level
 from ..profiles.profile import Profile
 from ..profiles.summary import Summary, label_with_step
 from ..profiles.words import Words
+from ..wording import MOST_TRAITS
 
 _MOST_ROWS = 20
 _ROWS_BESIDE_WORDS_OR_CURVES = 6
@@ -32,8 +34,8 @@ class HeatRow(NamedTuple):
     title: str
     values: Array
     shades: Array
-    is_share: bool = True
     is_clustered: bool = True
+    is_share: bool = True
     is_date: bool = False
     digits: int = USUAL_DIGITS
 
@@ -48,10 +50,8 @@ class HeatRow(NamedTuple):
 def heat_rows(about: Description) -> list[HeatRow]:
     """Lay out the columns in which the clusters differ most, and those asked to be described."""
     profile = about.profile
-    named: set[object] = set()
-    for cluster in profile.clusters:
-        named.update(trait["column"] for trait in cluster["traits"][:3])
-    curves: dict[object, list[Summary]] = {}
+    named = profile.columns_of_traits(MOST_TRAITS)
+    curves = defaultdict(list)
     asked = []
     others = []
     for summary in profile.summaries:
@@ -59,7 +59,7 @@ def heat_rows(about: Description) -> list[HeatRow]:
         if variable.is_jagged:
             continue
         if variable.is_step:
-            curves.setdefault(variable.block, []).append(summary)
+            curves[variable.block].append(summary)
         elif variable.is_asked_for:
             asked.append(summary)
         elif (
@@ -96,16 +96,18 @@ def rows_of(summaries: Iterable[Summary], *, every_level: bool = False) -> list[
             title = label_with_step(variable) + (" (mean)" if averages.statistic == "mean" else "")
             # A shade never goes against its number.
             sides = np.sign(averages.values[1:] - averages.values[0])
-            row = HeatRow(
-                title,
-                averages.values,
-                np.nan_to_num(np.abs(summary.positions) * sides),
-                variable.is_share,
-                variable.is_clustered,
-                variable.is_date,
-                averages.digits,
+            shades = np.nan_to_num(np.abs(summary.positions) * sides)
+            rows.append(
+                HeatRow(
+                    title,
+                    averages.values,
+                    shades,
+                    variable.is_clustered,
+                    variable.is_share,
+                    variable.is_date,
+                    averages.digits,
+                )
             )
-            rows.append(row)
             continue
         shares = summary.positions
         spans = np.nanmax(shares, axis=0) - np.nanmin(shares, axis=0)
@@ -115,14 +117,14 @@ def rows_of(summaries: Iterable[Summary], *, every_level: bool = False) -> list[
         elif not every_level:
             levels = levels[: np.clip(sum(spans >= _LEAST_SPAN), 1, _ROWS_OF_A_CATEGORY)]
         for level in levels:
-            row = _of_shares(level_in_words(variable, level), shares[:, level])
-            rows.append(row._replace(is_clustered=variable.is_clustered))
+            title = level_in_words(variable, level)
+            rows.append(_of_shares(title, shares[:, level], variable.is_clustered))
     return rows
 
 
-def _of_shares(title: str, shares: Array) -> HeatRow:
+def _of_shares(title: str, shares: Array, is_clustered: bool = True) -> HeatRow:
     shades = np.nan_to_num(shares[1:] - shares[0]) / max(shares[0], 1 - shares[0])
-    return HeatRow(title, shares, shades)
+    return HeatRow(title, shares, shades, is_clustered)
 
 
 def _of_words(profile: Profile, words: Words) -> list[HeatRow]:

@@ -1,5 +1,6 @@
 """The plane that shows a result's clusters best, and the map of its rows."""
 
+from collections.abc import Iterable
 from itertools import combinations
 
 import numpy as np
@@ -46,7 +47,7 @@ def scatter_of(about: Description, drawn: Array) -> Plane:
     )
     if points.shape[1] < 2:
         return project(points, PRINCIPAL_AXES)
-    parted = points @ _parting_axes(points, labels)
+    parted = _parted(points, labels)
     widest = principal_scores(points, 2)
     purity = _purity(parted, labels)
     widest_purity = _purity(widest, labels)
@@ -55,9 +56,12 @@ def scatter_of(about: Description, drawn: Array) -> Plane:
     if takes_widest:
         purity = widest_purity
 
-    best = [summary.variable for summary in about.profile.clustered if is_plain(summary.variable)]
-    for pair in combinations(filter(_is_drawable, best[:_COLUMNS_TRIED_AS_AXES]), 2):
-        xy = _cells(list(pair), drawn)
+    best = [
+        summary.variable for summary in about.profile.clustered if not summary.variable.is_jagged
+    ]
+    plain = list(filter(is_plain, best))
+    for pair in combinations(filter(_is_drawable, plain[:_COLUMNS_TRIED_AS_AXES]), 2):
+        xy = _cells(pair, drawn)
         if _purity(xy, labels) >= max(purity - _AS_GOOD, _CLEAR):
             note = "These two columns part the clusters as well as any mix of columns does."
             return Plane(xy, list(map(label_with_step, pair)), note)
@@ -74,10 +78,10 @@ def scatter_of(about: Description, drawn: Array) -> Plane:
     if purity < _CLEAR and len(set(labels)) > 3:
         note += " Two axes cannot show this many clusters apart, so some overlap only here."
     xy = widest if takes_widest else parted
-    return Plane(xy, _axis_names(about, drawn, xy), note, bool(flattery), has_units=False)
+    return Plane(xy, _axis_names(best, drawn, xy), note, bool(flattery), has_units=False)
 
 
-def _cells(variables: list[Variable], rows: Array) -> Array:
+def _cells(variables: Iterable[Variable], rows: Array) -> Array:
     return np.column_stack([variable.values[rows] for variable in variables])
 
 
@@ -91,36 +95,34 @@ def _is_drawable(variable: Variable) -> bool:
 def _loss_on_unseen_rows(points: Array, parted: Array, labels: Array) -> float:
     """Measure how much purity half of the rows lose on axes that were fitted to the others."""
     is_unseen = np.random.default_rng(0).random(len(points)) >= 0.5
-    xy = points[is_unseen] @ _parting_axes(points[~is_unseen], labels[~is_unseen])
-    return _purity(parted[is_unseen], labels[is_unseen]) - _purity(xy, labels[is_unseen])
+    xy = _parted(points, np.where(is_unseen, -1, labels))
+    return _purity(parted[is_unseen], labels[is_unseen]) - _purity(xy[is_unseen], labels[is_unseen])
 
 
-def _parting_axes(points: Array, labels: Array) -> Array:
-    """Find Fisher's two best discriminants. Two clusters have one, and the widest axis across."""
-    points = points[labels >= 0]
+def _parted(points: Array, labels: Array) -> Array:
+    """Put points on Fisher's two best discriminants, which the labelled ones give.
+
+    Two clusters have only one, and then the widest axis across it.
+    """
+    members = points[labels >= 0]
     _, labels = np.unique(labels[labels >= 0], return_inverse=True)
-    if len(points) < 2:
-        return np.eye(points.shape[1], 2)
-    means = cluster_means(points, labels)[labels]
-    within = _scatter_matrix(points - means)
-    between = _scatter_matrix(means - points.mean(axis=0))
-    ridge = _SHRINKAGE * np.trace(within) + 1e-6 * np.trace(between) + 1e-12
+    if len(members) < 2:
+        return points[:, :2]
+    means = cluster_means(members, labels)[labels]
+    within = np.cov(members - means, rowvar=False)
+    between = np.cov(means, rowvar=False)
+    ridge = _SHRINKAGE * np.trace(within) + 1e-6 * np.trace(between) + 1e-15
     within += ridge / len(within) * np.eye(len(within))
     _, vectors = linalg.eigh(between, within)
-    axes = vectors[:, [-1, -2]] * np.sqrt(len(points))
+    axes = vectors[:, [-1, -2]]
     if labels.max() < 2:
-        centred = points - points.mean(axis=0)
-        along = points @ axes[:, 0]
-        along -= along.mean()
-        slopes = along @ centred / (along @ along + 1e-300)
-        _, vectors = linalg.eigh(np.cov((centred - np.outer(along, slopes)).T))
+        spread = np.cov(members, rowvar=False)
+        covariances = spread @ axes[:, 0]
+        slopes = covariances / (axes[:, 0] @ covariances + 1e-300)
+        _, vectors = linalg.eigh(spread - np.outer(slopes, covariances))
         across = vectors[:, -1]
         axes[:, 1] = across - axes[:, 0] * (slopes @ across)
-    return axes
-
-
-def _scatter_matrix(offsets: Array) -> Array:
-    return offsets.T @ offsets
+    return points @ axes
 
 
 def _purity(xy: Array, labels: Array) -> float:
@@ -133,25 +135,24 @@ def _purity(xy: Array, labels: Array) -> float:
     return np.mean(labels[nearest[:, 1:]] == labels[::step, None])
 
 
-def _axis_names(about: Description, drawn: Array, xy: Array) -> list[str]:
+def _axis_names(best: list[Variable], drawn: Array, xy: Array) -> list[str]:
     """Name each axis after the column that follows it most closely, if any does."""
-    variables = [summary.variable for summary in about.profile.clustered]
-    variables = [variable for variable in variables if not variable.is_jagged]
     ranks = {
         label_with_step(variable): pd.Series(variable.values[drawn]).rank(pct=True).fillna(0.5)
-        for variable in variables[:_COLUMNS_TRIED_AS_NAMES]
+        for variable in best[:_COLUMNS_TRIED_AS_NAMES]
         if not (variable.period or variable.levels)
     }
     names = []
     for axis in xy.T:
         scores = (axis - axis.mean()) / (axis.std() or 1)
-        candidates = [(0.0, "")]
+        name = "A mix of many columns"
+        closest = _NAMING_CORRELATION
         for label, rank in ranks.items():
             correlation = rank.values @ scores / (rank.values.std() or 1) / len(scores)
-            side = "higher" if correlation > 0 else "lower"
-            candidates.append((abs(correlation), f"Mostly {side} {label} →"))
-        closeness, name = max(candidates)
-        names.append(name if closeness > _NAMING_CORRELATION else "A mix of many columns")
+            if abs(correlation) > closest:
+                closest = abs(correlation)
+                name = f"Mostly {'higher' if correlation > 0 else 'lower'} {label} →"
+        names.append(name)
     if names[0] == names[1]:  # one column cannot explain both
         names[1] = "Another mix of columns"
     return names

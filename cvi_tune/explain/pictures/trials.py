@@ -4,13 +4,14 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from ...study.choice import Choice
+from ...study.choice import RULED_OUT_BY, Choice
 
 
-def by_algorithm(choice: Choice, trials: pd.DataFrame) -> Iterator[tuple[int, str, pd.DataFrame]]:
+def eligible_by_algorithm(choice: Choice) -> Iterator[tuple[int, str, pd.DataFrame]]:
     """Yield each algorithm's position, which sets its look in every plot, its name and trials."""
+    eligible = choice.every_row[choice.every_row[RULED_OUT_BY].isna()]
     for position, name in enumerate(choice.algorithms):
-        yield position, name, trials[trials["algorithm"] == name]
+        yield position, name, eligible[eligible["algorithm"] == name]
 
 
 def axis_titles(choice: Choice) -> tuple[str, str]:

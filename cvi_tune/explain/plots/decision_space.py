@@ -1,20 +1,22 @@
 """The plots of a study's trials: compactness against separability, and T_k against k."""
 
+from itertools import cycle
+
 import numpy as np
-import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 from optuna import Study
 
 from ...selection import read_choice
 from ...study.choice import RULED_OUT_BY, Choice
 from ...study.format import METRIC_NAMES
 from ..colours import FAINT, INK
-from ..pictures.trials import axis_titles, by_algorithm
+from ..pictures.trials import axis_titles, eligible_by_algorithm
 from .labels import label_points
-from .style import Legend, axes_or_new, literal, look, set_title, side_legend
+from .style import Style, axes_or_new, literal, look, set_title, side_legend
 
 _RATIO_FOR_A_LOG_SCALE = 5
+_CROSS: Style = {"s": 24, "color": FAINT, "lw": 0.9, "zorder": 2}
+_RING: Style = {"label": "choice", "s": 220, "fc": "none", "ec": INK, "lw": 1.6, "zorder": 5}
 
 
 def plot_decision_space(study: Study, *, selector: str = "t", ax: Axes | None = None) -> Axes:
@@ -50,72 +52,54 @@ def plot_decision_space(study: Study, *, selector: str = "t", ax: Axes | None = 
 
 def draw_decision_space(choice: Choice, ax: Axes | None) -> Axes:
     ax = axes_or_new(ax)
-    legend: Legend = {}
-    for position, name, trials in by_algorithm(choice, choice.eligible):
+    for position, name, trials in eligible_by_algorithm(choice):
         if len(trials):
-            dots = ax.scatter(
-                trials["compactness"],
-                trials["separability"],
-                np.where(trials["on_front"], 42, 20),
+            ax.scatter(
+                "compactness",
+                "separability",
+                s=np.where(trials["on_front"], 42, 20),
+                data=trials,
+                label=literal(name, 24),
                 alpha=0.75,
                 lw=0,
                 zorder=3 + 1 / (1 + position),
                 **look(position),
             )
-            legend[dots] = literal(name, 24)
-    for (why, trials), marker in zip(
-        choice.ruled_out.groupby(RULED_OUT_BY), "x+1234", strict=False
-    ):
-        x, y = trials[METRIC_NAMES].to_numpy().T
-        crosses = ax.scatter(x, y, 26, color=FAINT, marker=marker, lw=0.9, zorder=2)
-        legend[crosses] = f"ruled out by {why}"
+    ruled_out = choice.every_row.groupby(RULED_OUT_BY)
+    for (why, trials), marker in zip(ruled_out, cycle("x+1234")):
+        ax.scatter(*METRIC_NAMES, data=trials, label=f"ruled out by {why}", marker=marker, **_CROSS)
     front = choice.distinct_front
     path = front.sort_values("compactness")
-    (line,) = ax.plot(path["compactness"], path["separability"], color=INK, lw=1.2, zorder=2)
-    legend[line] = "Pareto front"
-    legend |= _ring(ax, *choice.row[METRIC_NAMES])
+    ax.plot(*METRIC_NAMES, data=path, label="Pareto front", color=INK, lw=1.2)
+    ax.scatter(*choice.row[METRIC_NAMES], **_RING)
     ax.margins(0.1)
     across, up = axis_titles(choice)
     ax.set(xlabel=across, ylabel=up, xlim=ax.get_xlim(), ylim=ax.get_ylim())
-    ax.xaxis.set_major_locator(MaxNLocator(7))
+    ax.locator_params("x", nbins=7)
+    _draw_equal_t(ax, choice.equal_t_levels())
 
-    title = [literal(choice.headline(), 200)]
+    title = [choice.headline()]
     settings = choice.settings(choice.row)
     if settings and choice.number in choice.suggested:
-        title.append(literal(f"Trial {choice.number}: {', '.join(settings)}", 300))
+        title.append(f"Trial {choice.number}: {', '.join(settings)}")
     set_title(ax, *title)
-    side_legend(ax, legend | _equal_t_lines(ax, choice.equal_t_levels()))
+    side_legend(ax)
     named = choice.of_all_views.loc[[choice.number, *front.index]].drop_duplicates(METRIC_NAMES)
     label_points(ax, named[METRIC_NAMES].to_numpy(), [f"k={k}" for k in named["k"]])
     return ax
 
 
-def _ring(ax: Axes, x: float, y: float) -> Legend:
-    return {ax.scatter(x, y, s=220, fc="none", ec=INK, lw=1.6, zorder=5): "choice"}
-
-
-def _equal_t_lines(ax: Axes, levels: list[float]) -> Legend:
-    left, right = ax.get_xlim()
+def _draw_equal_t(ax: Axes, levels: list[float]) -> None:
+    left, _ = ax.get_xlim()
     bottom, top = ax.get_ylim()
-    legend: Legend = {}
+    label = "equal $T_k$"
     for t in levels:
-        compactness = np.array([max(left, 1 - t * top), min(right, 1 - t * max(bottom, 0))])
-        if compactness[0] >= compactness[1]:
-            continue
-        separability = (1 - compactness) / t
-        (line,) = ax.plot(compactness, separability, ls=":", lw=0.9, color=FAINT, zorder=1)
-        legend = {line: "equal $T_k$"}
-        ax.annotate(
-            f"T={t:.3g}",
-            (compactness[0], separability[0]),
-            (3, -3),
-            textcoords="offset points",
-            va="top",
-            fontsize=8,
-            color="#666666",
-            annotation_clip=False,
-        )
-    return legend
+        entrance = min(top, (1 - left) / t)  # the separability at which the line comes into view
+        if entrance > bottom:
+            start = 1 - t * entrance
+            ax.plot([start, 1], [entrance, 0], label=label, ls=":", lw=0.9, color=FAINT, zorder=1)
+            ax.text(start, entrance, f" T={t:.3g}", va="top", fontsize=8, color="#666666")
+            label = ""
 
 
 def plot_t_curves(study: Study, *, selector: str = "t", ax: Axes | None = None) -> Axes:
@@ -148,24 +132,22 @@ def plot_t_curves(study: Study, *, selector: str = "t", ax: Axes | None = None) 
 
 def draw_t_curves(choice: Choice, ax: Axes | None) -> Axes:
     ax = axes_or_new(ax)
-    table = choice.table[np.isfinite(choice.table["t"])]
-    ruled_out = choice.ruled_out[np.isfinite(choice.ruled_out["t"])]
-    legend: Legend = {}
-    for position, name, trials in by_algorithm(choice, table):
-        (line,) = ax.plot(trials.groupby("k")["t"].min(), lw=1.1, ms=3.5, **look(position))
-        legend[line] = literal(name, 24)
+    trials = choice.every_row[np.isfinite(choice.every_row["t"])]
+    usable = trials[trials.index.isin(choice.table.index)]
+    for position, name in enumerate(choice.algorithms):
+        least = usable[usable["algorithm"] == name].groupby("k")["t"].min()
+        ax.plot(least, label=literal(name, 24), lw=1.1, ms=3.5, **look(position))
+    ruled_out = trials.dropna(subset=RULED_OUT_BY)
     if len(ruled_out):
-        crosses = ax.scatter(ruled_out["k"], ruled_out["t"], 22, color=FAINT, marker="x", lw=0.9)
-        legend[crosses] = "ruled out"
-    legend |= _ring(ax, choice.row["k"], choice.row["t"])
-    drawn = pd.Series([*table["t"], *ruled_out["t"]])
-    if drawn.max() > _RATIO_FOR_A_LOG_SCALE * drawn.min() > 0:
+        ax.scatter("k", "t", data=ruled_out, label="ruled out", marker="x", **_CROSS)
+    ax.scatter(choice.row["k"], choice.row["t"], **_RING)
+    if trials["t"].max() > _RATIO_FOR_A_LOG_SCALE * trials["t"].min() > 0:
         ax.set_yscale("log")
-        ax.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
-        ax.yaxis.set(major_formatter="{x:g}", minor_formatter=NullFormatter())
-    ax.xaxis.set_major_locator(MaxNLocator(integer=True))
+        ax.locator_params("y", subs=(1, 2, 5))
+        ax.yaxis.set(major_formatter="{x:g}", minor_formatter="")
+    ax.locator_params("x", integer=True)
     ax.set_xlabel("Number of clusters k")
     ax.set_ylabel(f"$T_k$ ({choice.geometry} geometry; lower is better)")
-    set_title(ax, literal(choice.headline(), 200))
-    side_legend(ax, legend)
+    set_title(ax, choice.headline())
+    side_legend(ax)
     return ax

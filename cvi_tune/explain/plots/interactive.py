@@ -10,8 +10,9 @@ from optuna import Study
 from ...output.text import printable, shortened
 from ...selection import read_choice
 from ...study.choice import RULED_OUT_BY, Choice
+from ...study.format import METRIC_NAMES
 from ..colours import COLOURS, FAINT, INK
-from ..pictures.trials import axis_titles, by_algorithm
+from ..pictures.trials import axis_titles, eligible_by_algorithm
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
@@ -54,16 +55,11 @@ def plotly_decision_space(study: Study, *, selector: str = "t") -> "Figure":
     figure = Figure()
 
     def add(points: Any, name: str, mode: str = "markers", **look: Any) -> None:
-        figure.add_scatter(
-            x=list(points["compactness"]),
-            y=list(points["separability"]),
-            name=name,
-            mode=mode,
-            hoverinfo="text" if "hovertext" in look else "skip",
-            **look,
-        )
+        x, y = (list(points[metric]) for metric in METRIC_NAMES)
+        hover = "text" if "hovertext" in look else "skip"
+        figure.add_scatter(x=x, y=y, name=name, mode=mode, hoverinfo=hover, **look)
 
-    for position, name, trials in by_algorithm(choice, choice.eligible):
+    for position, name, trials in eligible_by_algorithm(choice):
         marker = {
             "color": COLOURS[position % len(COLOURS)],
             "symbol": _SYMBOLS[position % len(_SYMBOLS)],
@@ -71,17 +67,17 @@ def plotly_decision_space(study: Study, *, selector: str = "t") -> "Figure":
         }
         add(trials, _literal(name, 24), marker=marker, hovertext=_described(choice, trials))
     cross = {"symbol": "x-thin", "size": 7, "line_color": FAINT, "line_width": 1}
-    for why, trials in choice.ruled_out.groupby(RULED_OUT_BY):
+    for why, trials in choice.every_row.groupby(RULED_OUT_BY):
         add(trials, f"ruled out by {why}", marker=cross, hovertext=_described(choice, trials))
     front = choice.distinct_front.sort_values("compactness")
-    ks = np.where(front["k"].diff() != 0, [f"{_PAST_THE_RING}k={k}" for k in front["k"]], "")
-    line = {"color": INK, "width": 1.2}
+    ks = np.where(front["k"].diff(), [f"{_PAST_THE_RING}k={k}" for k in front["k"]], "")
     add(
         front,
         "Pareto front",
         "lines+text",
-        line=line,
-        text=ks.tolist(),
+        line_color=INK,
+        line_width=1.2,
+        text=ks,
         textposition="middle right",
     )
     drawn = choice.of_all_views.loc[[*choice.every_row.index, choice.number]]

@@ -8,7 +8,6 @@ from ...objectives import Array
 from ...output.text import counted, percent
 from ...points.rows import renumbered
 from ...points.sampling import from_each_cluster
-from ...study.choice import RULED_OUT_BY
 from ...study.format import BY_HINTS
 from ..colours import INK, cluster_colour, heat_colour
 from ..description import Description
@@ -20,7 +19,7 @@ from ..pictures.scatter import map_of, scatter_of
 from ..wording import marked, numbered_name
 from .clusters import draw_plane
 from .decision_space import draw_decision_space, draw_t_curves
-from .style import Legend, axes_or_new, backdrop, literal, set_title, side_legend
+from .style import axes_or_new, backdrop, literal, set_title, side_legend
 
 _MOST_WITH_FIGURES = 12  # clusters
 _MOST_WITH_BANDS = 9
@@ -70,7 +69,7 @@ def _map(about: Description, ax: Axes | None) -> Axes:
     ax.set(aspect=1 / max(0.2, np.cos(np.radians(latitude))), axisbelow=True)
     least = plane.least_longitude or 0
     ax.xaxis.set_major_formatter(lambda east, _: f"{(east - least) % 360 + least:g}°")
-    ax.yaxis.set_major_formatter(lambda north, _: f"{north:g}°")
+    ax.yaxis.set_major_formatter("{x:g}°")
     ax.grid(color="#e5e5e5")
     return ax
 
@@ -87,7 +86,7 @@ def _scatter(about: Description, plane: Plane, drawn: Array, ax: Axes | None) ->
     account = about.account
     if n_drawn < account.n_rows:
         title.append(f"A sample of {n_drawn:,} of the {counted(account.n_rows, account.noun)}")
-    set_title(ax, *(literal(line, 200) for line in title))
+    set_title(ax, *title)
     return ax
 
 
@@ -122,18 +121,17 @@ def _curves(about: Description, ax: Axes | None) -> Axes:
         raise _lacking("curves", "columns with the role 'curve'")
     ax = axes_or_new(ax)
     has_bands = len(curves.quartiles) <= _MOST_WITH_BANDS
-    legend: Legend = {}
     for cluster, (low, median, high) in zip(about.profile.clusters, curves.quartiles, strict=True):
         colour = cluster_colour(cluster["cluster"])
         dashes = ("-", "--", ":")[cluster["cluster"] // _MOST_WITH_BANDS % 3]
         if has_bands:
             ax.fill_between(curves.steps, low, high, color=colour, alpha=0.15, lw=0)
-        (line,) = ax.plot(curves.steps, median, color=colour, ls=dashes)
-        legend[line] = literal(numbered_name(cluster), 32)
+        label = literal(numbered_name(cluster), 32)
+        ax.plot(curves.steps, median, label=label, color=colour, ls=dashes)
     ticks = np.unique(np.linspace(0, len(curves.names) - 1, 6).round().astype(int))
     ax.set_xticks(curves.steps[ticks], [literal(curves.names[tick], 12) for tick in ticks])
     set_title(ax, "Each cluster's median" + (", and its middle half" if has_bands else ""))
-    side_legend(ax, legend)
+    side_legend(ax)
     return ax
 
 
@@ -151,15 +149,7 @@ def _words(about: Description, ax: Axes | None) -> Axes:
         shares = [word["share"] for word in words]
         ax.barh(places, shares, color=cluster_colour(cluster["cluster"]))
         ax.plot([word["overall"] for word in words], places, "|", color="white", ms=5)
-        ax.annotate(
-            name,
-            (shares[0], places[0]),
-            (4, 0),
-            textcoords="offset points",
-            va="center",
-            fontsize=9,
-            weight="bold",
-        )
+        ax.text(shares[0], places[0], f" {name}", va="center", fontsize=9, weight="bold")
         ticks |= {places[at]: literal(word["word"], 24) for at, word in enumerate(words)}
     ax.set_yticks(list(ticks), ticks.values(), fontsize=8)
     ax.margins(x=0.12, y=0.01)
@@ -173,8 +163,10 @@ def _levels(about: Description, ax: Axes | None) -> Axes:
     ax = axes_or_new(ax)
     choice = about.choice
     # What the hints rule out is still a level of the data.
-    hidden = choice.infeasible[choice.infeasible[RULED_OUT_BY] != BY_HINTS]
-    levels = flow_of(about.result, list(choice.every_row.index.drop(hidden.index)))
+    entries = choice.usable + [
+        entry for entry in choice.unfit if choice.why[entry.number] == BY_HINTS
+    ]
+    levels = flow_of(about.result, [entry.number for entry in entries])
     along = np.linspace(0, 1, 20)
     names = []
     for y, level in enumerate(levels):

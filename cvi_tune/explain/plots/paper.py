@@ -20,7 +20,7 @@ from ...objectives import (
 from ...points.sampling import from_each_cluster
 from ..colours import CLUSTER_COLOURS, COLOURS, FAINT, INK
 from ..pictures.plane import MOST_POINTS
-from .style import Legend, axes_or_new, literal, look, set_title, side_legend
+from .style import axes_or_new, literal, look, set_title, side_legend
 
 _MOST_WITH_FIGURES = 12  # clusters
 _MOST_TICKS = 17
@@ -52,15 +52,15 @@ def plot_compactness_function(X: Any, *, epsilon: float = 0.02, ax: Axes | None 
     """
     ax = axes_or_new(ax)
     steps, values = (np.append(0, array) for array in compactness_function(X))
-    (line,) = ax.step(steps, values, where="post", color=COLOURS[0])
-    legend: Legend = {line: "f(t)"}
+    ax.step(steps, values, where="post", label="f(t)", color=COLOURS[0])
     is_wide = np.diff(steps) > PaperGeometry(epsilon).epsilon_for(1) * steps[-1]
+    label = f"spacing above {epsilon:g}"
     for at in np.flatnonzero(is_wide):
-        band = ax.axvspan(steps[at], steps[at + 1], color=COLOURS[1], alpha=0.25, lw=0)
-        legend = {line: "f(t)", band: f"spacing above {epsilon:g}"}
+        ax.axvspan(steps[at], steps[at + 1], label=label, color=COLOURS[1], alpha=0.25, lw=0)
+        label = ""
     ax.set(xlabel="Distance t from the centre", ylabel="Mean distance f(t) of the rows within t")
     set_title(ax, "Compactness function")
-    side_legend(ax, legend)
+    side_legend(ax)
     return ax
 
 
@@ -147,22 +147,21 @@ def plot_adjacent_sets(
 
     ax = axes_or_new(ax)
     drawn = from_each_cluster(is_second.astype(int), MOST_POINTS)
-    legend: Legend = {}
     for side, name in enumerate((first, second)):
         members = drawn[is_second[drawn] == side]
         is_near = np.isin(rows[members], adjacent)
         style = look(side, CLUSTER_COLOURS)
         for text, shown in {"adjacent": members[is_near], "the rest": members[~is_near]}.items():
+            label = f"{literal(name, 20)}: {text}"
             alpha = 1 if text == "adjacent" else 0.25
-            dots = ax.scatter(along[shown], across[shown], 16, alpha=alpha, lw=0, **style)
-            legend[dots] = f"{literal(name, 20)}: {text}"
-    legend[ax.scatter([0, distance], [0, 0], color=INK, marker="x")] = "centres"
+            ax.scatter(along[shown], across[shown], 16, label=label, alpha=alpha, lw=0, **style)
+    ax.scatter([0, distance], [0, 0], label="centres", color=INK, marker="x")
     for centre in (0, distance):
         ax.add_artist(Circle((centre, 0), distance, fill=False, ec=FAINT, ls=":", in_layout=False))
     ax.set_aspect("equal", "datalim")
     ax.set(xlabel="Along the line through the centres", ylabel="Across it")
     set_title(ax, f"Adjacent sets: separability {beta:.2f}")
-    side_legend(ax, legend)
+    side_legend(ax)
     return ax
 
 

@@ -1,6 +1,7 @@
 """A bounded copy of the user's own cells, from which any partition can be described."""
 
-from dataclasses import dataclass, field, replace
+from collections import defaultdict
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import Any
 
@@ -15,6 +16,7 @@ from ...points.sampling import from_each_cluster
 from ...tables.dataset import TableDataset
 from ...tables.reading.frames import frame_of
 from ...tables.recipe.choosing import checked_roles
+from ...tables.recipe.fitted import FittedRecipe
 from ...tables.recipe.log import PHRASES
 from ...tables.recipe.names import matching
 from ...tables.recipe.variable import LONGEST_LABEL, MOST_VARIABLES, Pick, Variable, presence
@@ -49,7 +51,7 @@ class Excerpt:
     frame: pd.DataFrame
     variables: list[Variable]
     words: Words | None = None
-    identity: Identity = field(default_factory=Identity)
+    identity: Identity = Identity()  # noqa: RUF009 (it is immutable)
     is_anonymous: bool = False  # so that no profile names a row
 
     @classmethod
@@ -111,8 +113,9 @@ class Excerpt:
         lengths = np.array([len(set(words_in(str(text)))) for text in texts])
         return lengths < max(2, _SCRAP_SHARE * np.median(lengths))
 
-    def only_describing(self, names: set[Any]) -> "Excerpt":
-        """Return the excerpt, with some columns marked as not clustered on."""
+    def as_used_by(self, recipe: FittedRecipe) -> "Excerpt":
+        """Mark the columns that a view's recipe only describes as not clustered on."""
+        names = {column.name for column in recipe.columns or () if column.is_outcome}
         variables = [
             variable._replace(is_clustered=False) if variable.name in names else variable
             for variable in self.variables
@@ -186,10 +189,10 @@ def _most_telling(cells: Matrix, places: Array, labels: Array) -> Array:
 
 def steps_by_curve(variables: list[Variable]) -> dict[Any, list[Variable]]:
     """Gather the steps of each curve, by its block."""
-    curves: dict[Any, list[Variable]] = {}
+    curves = defaultdict(list)
     for variable in variables:
         if variable.is_step:
-            curves.setdefault(variable.block, []).append(variable)
+            curves[variable.block].append(variable)
     return curves
 
 

@@ -20,7 +20,7 @@ def facts_of(about: Description) -> Facts:
     return {
         "preface": preface_of(about),
         "summary": about.headline,
-        "n_clusters": int(choice.row["k"]),
+        "n_clusters": choice.entry.k,
         **choice.row[["algorithm", "params", *_SCORES]],
         "sizes": sizes,
         "roles": about.prepared.columns["role"].to_dict(),
@@ -59,20 +59,19 @@ def _rows(about: Description, numbers: Any) -> list[Facts]:
 def shortlist_facts(about: Description) -> list[Facts]:
     """Give the scores of each shortlisted partition, and how it relates to the choice."""
     relations = relations_of(about, about.result.shortlist)
-    rows = _rows(about, about.result.shortlist)
-    return [{"pick": at + 1} | row | relations[at] for at, row in enumerate(rows)]
+    return [pick | relations[pick["trial"]] for pick in pick_facts(about)[: len(relations)]]
 
 
 def pick_facts(about: Description) -> list[Facts]:
     """Give the scores of each partition that can be picked by its position."""
-    return [{"pick": at + 1} | row for at, row in enumerate(_rows(about, about.result.offered))]
+    return [{"pick": pick} | row for pick, row in enumerate(_rows(about, about.result.offered), 1)]
 
 
 def finer_level(about: Description) -> int | None:
     """Find the shortlisted trial that is the choice's finer level, if there is one."""
     for number in about.result.shortlist:
-        is_child = about.result.partitions.parent(number) == about.choice.number
-        if is_child and about.choice.of_all_views["algorithm"][number] == FINER:
+        entry = about.choice.record.entries[number]
+        if entry.parent == about.choice.number and entry.algorithm == FINER:
             return number
     return None
 

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from itertools import compress
 
 import numpy as np
 
@@ -10,13 +11,13 @@ from ...points.agreement import agreement
 from ...points.views import LOCAL, SHAPE
 from ...result.lineage import changes_in_words
 from ...result.result import Result
-from ...study.choice import RULED_OUT_BY, Choice, found_by
+from ...study.choice import Choice, found_by
 from ...study.format import BY_HINTS, BY_SIZE, EARLIER
 from ...tables.recipe.names import is_named_as_id
 from ...tables.roles.role import Reason
 from ...verdict.standing import SLICE
 from ..description import Description
-from ..wording import LEAST_IMPORTANCE, Facts, in_order, is_unstable
+from ..wording import Facts, in_order, is_unstable, named
 from .identity import UNTITLED
 from .profile import Profile
 from .traits import unlike_columns
@@ -32,7 +33,7 @@ _BROAD = 0.4
 
 
 def title_of(about: Description) -> str:
-    return f"{about.choice.row['k']} clusters in {source_of(about)}"
+    return f"{about.choice.entry.k} clusters in {source_of(about)}"
 
 
 def source_of(about: Description) -> str:
@@ -76,10 +77,7 @@ def differences_of(about: Description) -> str:
     """Say in which columns the clusters differ most."""
     words = about.excerpt.words
     topics = [f"the words of {shortened(words.column, 40)}"] if words else []
-    telling = [
-        summary for summary in about.profile.clustered if summary.importance >= LEAST_IMPORTANCE
-    ]
-    for trait in unlike_columns(telling, _MOST_TOPICS):
+    for trait in unlike_columns(about.profile.clustered, _MOST_TOPICS):
         topics.append(trait.variable.topic or trait.variable.label)
     if not topics:
         topics = [f"their {column.name}" for column in about.recipe.used if column.width > 1]
@@ -99,29 +97,29 @@ def hint_facts(result: Result) -> Facts | None:
     hints = result.hints
     if not hints:
         return None
-    shown = dict(zip(hints.rows, result.partitions.row_map.shown(hints.rows), strict=True))
-    known = [{"row": shown[row], "kind": kind} for row, kind in sorted(hints.known.items())]
+    shown = result.partitions.row_map.shown
+    known = [{"row": shown(row), "kind": kind} for row, kind in sorted(hints.known.items())]
     facts: Facts = {"known": known}
     every = [{"hint": "known", "rows": [hint["row"]], "kind": hint["kind"]} for hint in known]
     for name, pairs in {"together": hints.together, "apart": hints.apart}.items():
-        facts[name] = [[shown[first], shown[second]] for first, second in pairs]
+        facts[name] = [shown(list(pair)) for pair in pairs]
         every += [{"hint": name, "rows": pair} for pair in facts[name]]
     unaided = result.unaided
     labels_of = result.partitions.as_scored
     return facts | {
-        "broken": [every[at] for at in np.flatnonzero(hints.broken(result.labels[hints.rows]))],
-        "n_ruled_out": _n_ruled_out(result, BY_HINTS),
+        "broken": list(compress(every, hints.broken(result.labels[hints.rows]))),
+        "n_ruled_out": _n_ruled_out(result.choice, BY_HINTS),
         "unaided": {
-            "k": int(unaided.row["k"]),
-            "algorithm": unaided.row["algorithm"],
+            "k": unaided.entry.k,
+            "algorithm": unaided.entry.algorithm,
             "trial": unaided.number,
             "agreement": agreement(labels_of(unaided.number), labels_of(result.choice.number)),
         },
     }
 
 
-def _n_ruled_out(result: Result, constraint: str) -> int:
-    return list(result.choice.infeasible[RULED_OUT_BY]).count(constraint)
+def _n_ruled_out(choice: Choice, constraint: str) -> int:
+    return [choice.why[entry.number] for entry in choice.unfit].count(constraint)
 
 
 def notes_on_hints(about: Description) -> list[str]:
@@ -137,12 +135,10 @@ def notes_on_hints(about: Description) -> list[str]:
         f"Your {counted(len(about.result.hints), 'hint')} ruled out "
         f"{counted(facts['n_ruled_out'], 'partition')}. Without them the choice is {without}."
     )
-    word = about.account.row_word
     broken = []
     for hint in facts["broken"]:
-        rows = f"{noun_for(len(hint['rows']), word)} {in_prose(hint['rows'])}"
         claim = f"is {shortened(hint['kind'], 40)}" if "kind" in hint else hint["hint"]
-        broken.append(f"{rows} {claim}")
+        broken.append(f"{named(about.account.row_word, hint['rows'])} {claim}")
     kept = f"breaks {len(broken)} of them: {listed(broken)}" if broken else "keeps every hint"
     return [effect, f"This grouping {kept}."]
 
@@ -150,20 +146,20 @@ def notes_on_hints(about: Description) -> list[str]:
 def notes_on_the_choice(about: Description) -> Iterator[str]:
     """Say what else than T_k and hints decided: a largest size, a tie, or the user's edits."""
     result = about.result
-    n_too_large = _n_ruled_out(result, BY_SIZE)
+    limits = result.found.constraints.limits
+    n_too_large = _n_ruled_out(result.choice, BY_SIZE)
     if n_too_large:
-        most = counted(result.found.constraints.limits.max_cluster_size or 0, about.account.noun)
+        most = counted(limits.max_cluster_size or 0, about.account.noun)
         yield f"The largest size of {most} ruled out {counted(n_too_large, 'partition')}."
 
-    if result.found.constraints.limits.earlier_stays:
+    if limits.earlier_stays:
         yield from _of_a_tie(result.choice)
 
     edits: list[str] = []
     entry = result.choice.entry
     while entry.parent is not None:
         if entry.edited:
-            clusters = f"{noun_for(len(entry.edited), 'cluster')} {in_prose(entry.edited)}"
-            edits.insert(0, f"{entry.algorithm} {clusters}")
+            edits.insert(0, f"{entry.algorithm} {named('cluster', entry.edited)}")
         entry = result.choice.record.entries[entry.parent]
     if edits:
         yield f"You edited the search's clusters: {', then '.join(edits)}."
@@ -171,14 +167,12 @@ def notes_on_the_choice(about: Description) -> Iterator[str]:
 
 def _of_a_tie(choice: Choice) -> Iterator[str]:
     """Say so where the earlier partition stays, though another has a lower T_k."""
-    eligible = choice.eligible
-    t = choice.row["t"]
-    is_earlier = (eligible["t"][eligible["algorithm"] == EARLIER] == t).any()
-    if is_earlier and eligible["t"].iloc[0] < t:
-        best = eligible.iloc[0]
+    t = choice.entry.t
+    best = choice.usable[0]
+    if best.t < t and any(entry.algorithm == EARLIER and entry.t == t for entry in choice.rivals):
         yield (
-            f"The earlier clusters were kept in a tie: {best['k']} clusters "
-            f"{found_by(best['algorithm'])} have a T that is {percent(1 - best['t'] / t)} lower, "
+            f"The earlier clusters were kept in a tie: {best.k} clusters "
+            f"{found_by(best.algorithm)} have a T that is {percent(1 - best.t / t)} lower, "
             "but on the kinds of rows that the model knew they are no better than chance allows."
         )
 

@@ -1,5 +1,6 @@
 """The clusters of a partition in the user's own terms."""
 
+from dataclasses import dataclass
 from functools import cache, cached_property
 from typing import Any, NamedTuple
 
@@ -56,6 +57,10 @@ class Profile(NamedTuple):
             if not summary.variable.is_jagged
         ]
 
+    def columns_of_traits(self, most: int) -> list[Any]:
+        """List the columns of each cluster's first traits."""
+        return [trait["column"] for cluster in self.clusters for trait in cluster["traits"][:most]]
+
     def as_frame(self) -> pd.DataFrame:
         frame = pd.DataFrame(map(_flattened, self.clusters))
         return frame.set_index("cluster").astype({"neighbour": "Int64"})
@@ -95,31 +100,31 @@ def _flattened(cluster: Facts) -> Facts:
     return row
 
 
+@dataclass(eq=False)
 class Profiler:
-    """Makes the profiles of partitions, and keeps the work that they share."""
+    """Makes the profiles of the partitions of one view, and keeps the work that they share."""
 
-    def __init__(
-        self, excerpt: Excerpt, row_map: RowMap, space: Space, first_labels: Array
-    ) -> None:
-        self._excerpt = excerpt
-        self._row_map = row_map
-        self._space = space
-        self._first_labels = first_labels
-        self._columns = list(map(SortedColumn, excerpt.variables))
+    excerpt: Excerpt
+    row_map: RowMap
+    space: Space
+    first_labels: Array
+
+    def __post_init__(self) -> None:
+        self._columns = list(map(SortedColumn, self.excerpt.variables))
         self._cuts_of = cache(cuts_of)
 
     @cached_property
     def _stability(self) -> Stability:
-        return Stability(self._space.cloud, self._space.to_points(self._first_labels))
+        return Stability(self.space.cloud, self.space.to_points(self.first_labels))
 
     def profile(self, every_label: Array, weights: Array | None) -> Profile:
         """Describe the partition with these labels of every row."""
-        excerpt = self._excerpt
+        excerpt = self.excerpt
         sizes = np.bincount(every_label + 1)[1:]
         masses = np.bincount(every_label + 1, weights)
         k = len(sizes)
-        searched = self._row_map.to_searched(every_label)
-        stability = self._stability(self._space.to_points(searched), k)
+        searched = self.row_map.to_searched(every_label)
+        stability = self._stability(self.space.to_points(searched), k)
         labels = searched[excerpt.rows]
         groups = labels % (k + 1)
         group_sizes = np.bincount(groups, minlength=k + 1)
@@ -167,10 +172,10 @@ class Profiler:
         return pd.Series(found, dtype=float)
 
     def _names_of(self, places: Array) -> list[str]:
-        name_column = self._excerpt.identity.name_column
-        if name_column is None or self._excerpt.is_anonymous:
+        name_column = self.excerpt.identity.name_column
+        if name_column is None or self.excerpt.is_anonymous:
             return []
-        cells = self._excerpt.frame[name_column].iloc[places].dropna()
+        cells = self.excerpt.frame[name_column].iloc[places].dropna()
         return list(dict.fromkeys(shortened(" ".join(str(cell).split()), 100) for cell in cells))
 
     def _rule(self, traits: list[Trait], is_member: Array) -> Facts | None:
@@ -191,14 +196,14 @@ class Profiler:
 
         Rows with many gaps or a scrap of text come last, and those with its telling words first.
         """
-        excerpt = self._excerpt
+        excerpt = self.excerpt
         typical = [np.empty(0, int)] * len(words)
         for cluster, members in enumerate(cluster_rows(labels)):
             if not len(members):
                 continue
             places = excerpt.places[members]
-            points = self._space.row_points[excerpt.rows[members]]
-            coordinates = self._space.cloud.points[points]
+            points = self.space.row_points[excerpt.rows[members]]
+            coordinates = self.space.cloud.points[points]
             keys = [((coordinates - np.median(coordinates, axis=0)) ** 2).sum(axis=1)]
             if excerpt.words:
                 keys.append(-excerpt.words.n_held(words[cluster], members).clip(0, _ENOUGH_WORDS))

@@ -16,14 +16,15 @@ _MOST_NAMED = 3
 _LONGEST_JOINS = 60  # in characters
 
 
-def relations_of(about: Description, numbers: list[int]) -> list[Facts]:
+def relations_of(about: Description, numbers: list[int]) -> dict[int, Facts]:
     """Relate each trial to the choice. One that would read as an earlier one names more columns."""
-    found: list[Facts] = []
+    found: dict[int, Facts] = {}
     for number in numbers:
-        said = {relation["nesting"] for relation in found}
-        wordings = (_relation(about, number, n_more) for n_more in range(_MOST_NAMED))
-        unsaid = next((relation for relation in wordings if relation["nesting"] not in said), None)
-        found.append(unsaid or _relation(about, number, 0))
+        said = {relation["nesting"] for relation in found.values()}
+        for n_more in (*range(_MOST_NAMED), 0):  # if nothing helps, it is brief again
+            found[number] = _relation(about, number, n_more)
+            if found[number]["nesting"] not in said:
+                break
     return found
 
 
@@ -34,12 +35,12 @@ def shared_rows(about: Description, number: int) -> Array:
 
 def _relation(about: Description, number: int, n_more: int) -> Facts:
     """Give the ``relation`` in brief and the ``nesting`` in full, with ``n_more`` columns named."""
-    view = about.result.partitions.view(number)
+    entry = about.choice.record.entries[number]
     shared = shared_rows(about, number)
     level = _level(shared)
     if number == about.choice.number:
         words = "the choice"
-    elif about.choice.of_all_views["algorithm"][number] == CLUMPS:
+    elif entry.algorithm == CLUMPS:
         words = "groups of near-copies"
     elif level == FINER:
         words = f"{FINER}: {_splits(about, number, shared, 1 + n_more)}"
@@ -47,10 +48,10 @@ def _relation(about: Description, number: int, n_more: int) -> Facts:
         words = f"{COARSER}: {_joins(shared, about.result.clusters)}"
     else:
         words = _crossing(about, number, 2 + n_more)
-    if view != about.choice.view:
-        words = f"{view_in_words(view)}: {words.partition(': ')[2] or words}"
+    if entry.view != about.choice.view:
+        words = f"{view_in_words(entry.view)}: {words.partition(': ')[2] or words}"
     return {
-        "view": view,
+        "view": entry.view,
         "relation": level or words,
         "shared_rows": shared.tolist(),
         "nesting": words,
@@ -74,13 +75,11 @@ def _excerpt_labels(about: Description, number: int) -> Array:
 def _topics(about: Description, importances: pd.Series, most: int) -> str:
     """Name the columns in which some clusters differ most. A place or a curve is named once."""
     variables = about.excerpt.variables
-    curves = {variable.topic for variable in variables if variable.is_step}
+    curves = {variable.topic: "curve" for variable in variables if variable.is_step}
     topics = []
     for variable in variables:
-        if variable.bearings:
-            topics.append("place")
-        else:
-            topics.append("curve" if variable.topic in curves else variable.topic or variable.label)
+        topic = curves.get(variable.topic, variable.topic or variable.label)
+        topics.append("place" if variable.bearings else topic)
     if set(topics) == {"curve"}:  # which would say nothing
         return ""
     telling = importances[importances >= LEAST_IMPORTANCE]
@@ -90,13 +89,12 @@ def _topics(about: Description, importances: pd.Series, most: int) -> str:
 
 def _splits(about: Description, number: int, shared: Array, most: int) -> str:
     labels = _excerpt_labels(about, number)
-    chosen = _excerpt_labels(about, about.choice.number)
     n_parts = np.bincount(shared.argmax(axis=1))
     splits = []
     for at, whole in enumerate(np.flatnonzero(n_parts > 1)):
         split = f"cluster {about.result.clusters[whole]} in {n_parts[whole]}"
         if at < _MOST_NAMED:
-            parts = np.where(chosen == whole, labels, -1)
+            parts = np.where(about.profile.labels == whole, labels, -1)
             topics = _topics(about, about.profiler_of(number).importances(parts), most)
             split += f" by {topics}" if topics else ""
         splits.append(split)
@@ -116,7 +114,7 @@ def _crossing(about: Description, number: int, most: int) -> str:
     """Say in which columns a partition's clusters differ more than those of the choice do."""
     profiler = about.profiler_of(number)
     importances = profiler.importances(_excerpt_labels(about, number))
-    gains = importances - profiler.importances(_excerpt_labels(about, about.choice.number))
+    gains = importances - profiler.importances(about.profile.labels)
     topics = _topics(about, gains, most)
     if topics:
         return f"divides by {topics}"

@@ -8,6 +8,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from scipy.stats import rankdata
 
 from ...objectives import Array
 from ...tables.recipe.variable import Variable
@@ -31,8 +32,7 @@ class SortedColumn:
     @cached_property
     def ranks(self) -> Array:
         """The sorted values' ranks, from -0.5 to 0.5. Equal values share one."""
-        _, counts = np.unique(self.values, return_counts=True)
-        return np.repeat(np.cumsum(counts) - counts / 2, counts) / len(self.values) - 0.5
+        return (rankdata(self.values) - 0.5) / len(self.values) - 0.5
 
     def pattern(self, level: int | None) -> Array:
         """Return a unit vector over some rows, whose product with another is their correlation."""

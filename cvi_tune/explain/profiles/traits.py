@@ -11,6 +11,7 @@ import numpy as np
 from ...objectives import Array
 from ...output.text import listed, short_names, shortened
 from ...tables.recipe.names import words_of
+from ..wording import LEAST_IMPORTANCE
 from .summary import LEAST_STRENGTH, Summary, Trait
 
 _MOST_CANDIDATES = 40
@@ -73,9 +74,8 @@ def unlike_columns(summaries: list[Summary], most: int) -> list[Trait]:
     traits.sort(key=lambda trait: (-round(trait.importance, 2), len(str(trait.variable.name))))
     chosen: list[Trait] = []
     for trait in traits:
-        if len(chosen) < most and all(
-            abs(trait.pattern @ other.pattern) < _COPY for other in chosen
-        ):
+        is_wanted = len(chosen) < most and trait.importance >= LEAST_IMPORTANCE
+        if is_wanted and all(abs(trait.pattern @ other.pattern) < _COPY for other in chosen):
             chosen.append(trait)
     return chosen
 

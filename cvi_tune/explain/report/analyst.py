@@ -5,7 +5,7 @@ from typing import Any
 
 from ...output.text import printable
 from ...study.choice import Choice, found_by
-from ...study.format import CLUMPS, COARSER, FINER, MERGED, METRIC_NAMES, SPLIT, SPOTS
+from ...study.format import CLUMPS, COARSER, FINER, MERGED, SPLIT, SPOTS
 from ..description import Description
 from ..profiles.notes import remarks_on
 from ..wording import Facts
@@ -38,7 +38,7 @@ _ALGORITHMS = {
 
 def method_of(choice: Choice) -> str:
     """Say what found a choice: our algorithm in plain words, or the user's with its parameters."""
-    algorithm = choice.row["algorithm"]
+    algorithm = choice.entry.algorithm
     settings = choice.settings(choice.row)
     if settings and choice.number in choice.suggested:
         return f"{algorithm} in trial {choice.number}, with {', '.join(settings)}"
@@ -62,28 +62,25 @@ def notes_on_the_table(about: Description, has_rows: bool) -> list[str]:
 
 
 def algorithms_of(choice: Choice) -> list[str]:
-    return list(dict.fromkeys([*choice.algorithms, *choice.infeasible["algorithm"]]))
+    return list(dict.fromkeys([*choice.algorithms, *choice.every_row["algorithm"]]))
 
 
 def best_suggested(choice: Choice) -> list[Any]:
     """List the rows of the choice and the best other trials that have the user's parameters."""
-    numbers = dict.fromkeys([choice.number, *choice.eligible.drop_duplicates(METRIC_NAMES).index])
-    best = [number for number in numbers if number in choice.suggested]
+    others = (entry.number for entry in choice.distinct if entry.number not in choice.why)
+    best = [trial for trial in dict.fromkeys([choice.number, *others]) if trial in choice.suggested]
     return list(choice.of_all_views.loc[best[:_MOST_LISTED_TRIALS]].itertuples())
 
 
 def space_data(choice: Choice, groupings: list[Description]) -> Facts:
     """Give the decision space's trials. Scores in two views cannot be compared, so it has one."""
-    plotted = [
-        *choice.every_row.index[:_MOST_PLOTTED_TRIALS],
-        *choice.table.query("on_front").index,
-    ]
+    plotted = [*choice.every_row.index[:_MOST_PLOTTED_TRIALS], *choice.front]
     # Trials that found the same partition all open the one grouping.
-    opens: dict[tuple[float, ...], int] = {}
+    opens: dict[Any, int] = {}
     for about in groupings:
         if about.choice.view == choice.view:
             plotted.append(about.choice.number)
-            opens.setdefault(tuple(about.choice.row[METRIC_NAMES]), about.choice.number)
+            opens.setdefault(about.choice.entry.scores, about.choice.number)
     trials = choice.of_all_views[choice.of_all_views.index.isin(plotted)]
     algorithms = list(dict.fromkeys([*algorithms_of(choice), *trials["algorithm"]]))
     return {

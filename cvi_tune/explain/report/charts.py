@@ -32,27 +32,25 @@ def chart_data(
     first = next(iter(groupings.values()))
     drawn = from_each_cluster(first.profile.labels[held], _MOST_POINTS)
     rows = held[drawn]
-    first_planes = {"scatter": scatter_of(first, rows)}
-    on_map = map_of(first, rows)
-    if on_map:
-        first_planes["map"] = on_map
 
-    def data_of(planes: dict[str, Plane], about: Description) -> Facts:
+    def scatter(about: Description) -> Plane | None:
+        plane = scatter_of(about, rows)
+        return plane if plane.least_longitude is None else None  # which is the map
+
+    def data_of(planes: dict[str, Plane | None], about: Description) -> Facts:
         labels = about.profile.labels[rows]
-        data: Facts = {name: _plane(plane, labels, has_rows) for name, plane in planes.items()}
-        if "scatter" in planes and planes["scatter"].least_longitude is not None:
-            data["scatter"] = None  # it is the map
-        return data
+        return {name: plane and _plane(plane, labels, has_rows) for name, plane in planes.items()}
 
+    first_planes = {"scatter": scatter(first), "map": map_of(first, rows)}
     shared: Facts = {"nDrawn": len(drawn), "grid": _GRID}
     if has_rows:
-        shared = {"drawn": drawn} | shared | data_of(first_planes, first)
+        shared |= {"drawn": drawn, **data_of(first_planes, first)}
     by_trial = {}
     for trial, about in groupings.items():
         planes = {} if has_rows else dict(first_planes)
         if about is not first and trial in first.result.shortlist:
-            planes["scatter"] = scatter_of(about, rows)
-        is_withheld = np.array([cluster["is_withheld"] for cluster in about.profile.clusters])
+            planes["scatter"] = scatter(about)
+        is_withheld = [cluster["is_withheld"] for cluster in about.profile.clusters]
         by_trial[trial] = {
             "heat": _heat_map(about, is_withheld),
             "curves": _curves(about, is_withheld),
@@ -90,8 +88,8 @@ def _bins(shares: Array, labels: Array) -> Array:
     return np.c_[squares, counts][counts >= FEWEST_DESCRIBED].astype(int)
 
 
-def _heat_map(about: Description, is_withheld: Array) -> list[Facts]:
-    is_blank = np.append(False, is_withheld)  # the whole table comes first
+def _heat_map(about: Description, is_withheld: list[bool]) -> list[Facts]:
+    is_blank = [False, *is_withheld]  # the whole table comes first
     return [
         {
             "title": printable(row.title),
@@ -103,7 +101,7 @@ def _heat_map(about: Description, is_withheld: Array) -> list[Facts]:
     ]
 
 
-def _curves(about: Description, is_withheld: Array) -> Facts | None:
+def _curves(about: Description, is_withheld: list[bool]) -> Facts | None:
     curves = curves_of(about)
     if not curves:
         return None

@@ -18,7 +18,7 @@ def trials_to_show(result: Result, wanted: Iterable[int]) -> list[int]:
     """List the choice, the shortlist and the ``wanted`` trials, and more if their cards fit."""
     choice = result.choice
     trials = list(map(int, dict.fromkeys([choice.number, *result.shortlist, *wanted])))
-    front = choice.distinct_front.index.intersection(result.found.of_all_views.index, sort=False)
+    front = filter(result.found.has, choice.distinct_front.index)
     for trial in [*result.offered, *front]:
         if trial not in trials and choice.of_all_views["k"][[*trials, trial]].sum() <= _MOST_CARDS:
             trials.append(int(trial))

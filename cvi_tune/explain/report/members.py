@@ -75,8 +75,8 @@ def _telling_columns(about: Description, finer: Description | None) -> list[Any]
     """Rank the columns: those asked to be described, those on the cards, and then the drivers."""
     variables = [summary.variable for summary in about.profile.summaries]
     names = [variable.name for variable in variables if variable.is_asked_for]
-    for cluster in about.profile.clusters + (finer.profile.clusters if finer else []):
-        names += [trait["column"] for trait in cluster["traits"][:2]]
+    for grouping in filter(None, [about, finer]):
+        names += grouping.profile.columns_of_traits(2)
     names += [driver["column"] for driver in about.profile.drivers]
     return list(dict.fromkeys(names))
 

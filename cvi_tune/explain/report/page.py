@@ -37,8 +37,8 @@ def write_report(
     path: str | os.PathLike[str],
     as_chosen: AsChosen,
     search: Search,
-    has_rows: bool = True,
-    is_own_study: bool = False,
+    has_rows: bool,
+    is_own_study: bool,
 ) -> Path:
     """Write the page. For a study of the user's own, the analyst's part is open."""
     check_outputs([Path(path)], [])
@@ -48,7 +48,7 @@ def write_report(
     picks = classic.classic_picks(about)
     trials = trials_to_show(result, picks.values())
     groupings = {trial: grouping_of(about, as_chosen(trial), has_rows) for trial in trials}
-    relations = dict(zip(trials, relations_of(about, trials), strict=True))
+    relations = relations_of(about, trials)
     first = groupings[trials[0]]
     finer_trial = finer_level(first)
     finer = None if finer_trial is None else groupings[finer_trial]

@@ -7,14 +7,14 @@ from ...study.format import COARSER, FINER, MERGED
 
 
 class Search(NamedTuple):
-    """How to run the search again, before anything is picked: by either entrance, if it can.
+    """How to run the search again, before anything is picked: in Python, and maybe by a command.
 
     The ``code`` leaves a fitted ``search``. The ``note`` says what else is needed.
     """
 
     command: str | None
-    code: str | None
-    note: str = ""
+    code: str
+    note: str
 
 
 class Step(NamedTuple):
@@ -45,10 +45,10 @@ def _level(name: str) -> Step:
 
 
 def _picks(result: Result, trial: int) -> list[Step]:
-    row = result.choice.of_all_views.loc[trial]
+    entry = result.choice.record.entries[trial]
     if trial == result.found.number:
         return []
-    if row["algorithm"] == FINER:
+    if entry.algorithm == FINER:
         return [_level(FINER)]
     if trial in result.shortlist:
         at = result.shortlist.index(trial)
@@ -58,6 +58,6 @@ def _picks(result: Result, trial: int) -> list[Step]:
         view_of = result.partitions.view
         in_view = [other for other in result.shortlist if view_of(other) == view_of(trial)]
         before = _picks(result, in_view[0]) if in_view else []
-        return [*before, Step(f"--pick k={row['k']}", f"choose(k={row['k']})")]
+        return [*before, Step(f"--pick k={entry.k}", f"choose(k={entry.k})")]
     pick = result.offered.index(trial) + 1 if trial in result.offered else f"trial={trial}"
     return [Step(f"--pick {pick}", f"choose({trial})")]

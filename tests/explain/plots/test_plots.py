@@ -28,7 +28,7 @@ def test_decision_space_shows_every_trial_the_front_and_the_choice():
     assert set(map(tuple, ax.lines[0].get_xydata())) == front
     assert k_labels(ax)[0].get_text() == "k=3"
     c, s = ax.lines[1].get_xydata().T
-    assert np.allclose((1 - c) / s, search.results_["t"].min())
+    assert np.allclose(1 - c, s * search.results_["t"].min())
 
 
 def test_crowded_labels_do_not_overlap():
@@ -47,7 +47,7 @@ def test_names_stay_text():
     X, labels = blobs()
     ax = ClusterSearch({r"$\broken{$": labels, "_hidden": labels % 2}).fit(X).plot()
     ax.figure.savefig(io.BytesIO())
-    assert [t.get_text() for t in ax.get_legend().get_texts()][:2] == [r"\$\broken{\$", "_hidden"]
+    assert [t.get_text() for t in ax.get_legend().get_texts()][:2] == [r"\$\broken{\$", " _hidden"]
 
 
 MANY, FIFTY = blobs(1000, k=50)
@@ -83,3 +83,10 @@ def test_plots_show_the_right_numbers():
     gaps = cvi_tune.plot_compactness_function([[-9], [-1], [1], [9]], epsilon=0.5).patches
     boxes = [gap.get_path().get_extents(gap.get_patch_transform()) for gap in gaps]
     assert [(box.x0, box.x1) for box in boxes] == [(1, 9)]
+
+
+def test_one_column_is_spread_out_and_noise_is_marked():
+    ax = cvi_tune.plot_clusters(np.arange(9.0)[:, None], [0, 0, 0, 0, -1, 1, 1, 1, 1])
+    assert ax.get_ylabel() == "Random spread"
+    assert ax.collections[0].get_offsets()[:, 0].tolist() == [4]
+    assert [text.get_text() for text in ax.get_legend().get_texts()] == ["noise"]

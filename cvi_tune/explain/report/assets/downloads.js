@@ -77,7 +77,7 @@ function stepsOfEdits() {
 function renderDownloads() {
   const { command, code, note } = data.search;
   const steps = [...shown.grouping.steps, ...stepsOfEdits()];
-  [byId("command").hidden, byId("code").hidden] = [!command, !code];
+  byId("command").hidden = !command;
   byId("command").textContent = [command, ...steps.map(([options]) => options)].join(" ");
   byId("code").textContent = [code, ...steps.map(([, call]) => `search.${call}`), "labels = search.labels_"].join("\n");
   byId("repeat-note").textContent = note;
@@ -91,9 +91,6 @@ function renderDownloads() {
 function setUpDownloads() {
   byId("download").hidden = false;
   byId("save-labels").hidden = !data.rows;
-  byId("repeat").querySelector("summary").textContent = data.search.command && data.search.code
-    ? "The command and the Python code that give these labels"
-    : `The ${data.search.command ? "command" : "Python code"} that gives these labels`;
   byId("save-labels").addEventListener("click", saveLabels);
   byId("undo").addEventListener("click", () => {
     undoEdits();
