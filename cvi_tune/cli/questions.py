@@ -7,7 +7,7 @@ from argparse import Namespace
 import pandas as pd
 
 from .. import ClusterSearch
-from ..output.text import shortened
+from ..output.text import in_prose, shortened
 from .terminal import print_rows
 
 _ANSWERS = {"s": "together", "same": "together", "d": "apart", "different": "apart"}
@@ -53,7 +53,10 @@ def ask(search: ClusterSearch, table: object, count: int) -> bool:
 def _answer(rows: pd.DataFrame) -> str:
     """Show two rows side by side, and ask until the answer is one that is offered."""
     cells = rows.mask(pd.isna, "").reset_index(names="")
-    print_rows(cells.map(shortened, limit=_LONGEST_CELL).to_dict("records"))
+    if len(cells):
+        print_rows(cells.map(shortened, limit=_LONGEST_CELL).to_dict("records"))
+    else:  # a table of distances has no cells to show
+        print(f"  {in_prose(rows.columns)}")
     while True:
         print("(s)ame, (d)ifferent, s(k)ip or (q)uit? ", end="", flush=True)
         answer = (sys.stdin.readline() or "quit").strip().lower()

@@ -1,3 +1,4 @@
+import io
 import json
 import os
 import subprocess
@@ -9,6 +10,7 @@ import optuna
 import pandas as pd
 import pytest
 from helpers import blobs
+from scipy.spatial.distance import cdist
 
 from cvi_tune.objectives import score
 
@@ -64,6 +66,17 @@ def test_an_empty_column_of_known_kinds_is_refused(cli, table):
     status, _, err = cli("search", "table.csv", "--known", "kind")
     assert status == 1
     assert "Column 'kind' is empty" in err
+
+
+def test_a_question_about_distances_names_its_rows(cli, monkeypatch):
+    X, _ = blobs(60, gap=2)
+    np.savetxt("distances.csv", cdist(X, X), delimiter=",")
+    terminal = io.StringIO("same\n")
+    terminal.isatty = lambda: True
+    monkeypatch.setattr(sys, "stdin", terminal)
+    _, out, err = cli("search", "distances.csv", "--metric=precomputed", "--ask=1", "--json")
+    [[first, second]] = json.loads(out)["hints"]["together"]
+    assert f"line {first} and line {second}" in err
 
 
 @pytest.mark.parametrize("geometry", ["valley", "paper"])

@@ -181,4 +181,4 @@ def test_the_workbook_has_the_whole_table_beside_each_cluster(cli):
     assert ("<r>age</r>" in rows, any("visits" in str(title) for title in rows)) == (True, False)
     assert book["About"]["A1"].value == "3 clusters in t.csv"
     heights = book["Clusters"].row_dimensions
-    assert heights[1 + list(rows).index("Rule")].height >= 2 * heights[2].height
+    assert heights[1 + list(rows).index("Rule")].height >= 30  # two lines
