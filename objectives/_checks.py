@@ -45,8 +45,7 @@ def check_numbers(X: Any, allow_gaps: bool = False, are_distances: bool = False)
         if max(matrix.nnz, *matrix.shape) < 2**31:  # scikit-learn's kernels take no other
             matrix.indices = matrix.indices.astype(np.int32, copy=False)
             matrix.indptr = matrix.indptr.astype(np.int32, copy=False)
-    if not allow_gaps or np.isinf(matrix).any():
-        _refuse_non_finite(matrix, getattr(X, "columns", None))
+    _refuse_non_finite(matrix, getattr(X, "columns", None), allow_gaps)
     return matrix
 
 
@@ -67,11 +66,12 @@ def _refuse_text_columns(X: Any) -> None:
         )
 
 
-def _refuse_non_finite(matrix: Matrix, columns: Any) -> None:
+def _refuse_non_finite(matrix: Matrix, columns: Any, allow_gaps: bool) -> None:
     values = matrix.data if sparse.issparse(matrix) else matrix
-    if not values.size or np.isfinite([values.min(), values.max()]).all():
+    is_refused = np.isinf(values) if allow_gaps else ~np.isfinite(values)
+    if not is_refused.any():
         return
-    first = np.isfinite(values).argmin()
+    first = is_refused.argmax()
     if sparse.issparse(matrix):
         row, column = np.transpose(matrix.tocoo().coords)[first]
     else:

@@ -11,8 +11,9 @@ from scipy import sparse
 from scipy.spatial.distance import cdist
 from sklearn.cluster import AgglomerativeClustering, KMeans
 from sklearn.datasets import make_moons
+from sklearn.neighbors import kneighbors_graph
 
-from cvi_tune import ClusterSearch
+from cvi_tune import ClusterSearch, load_model
 from cvi_tune.objectives import score
 
 X, LABELS = blobs()
@@ -131,3 +132,25 @@ def test_one_warning_where_one_column_dominates():
     assert [warning.filename for warning in caught if "income" in str(warning.message)] == [
         __file__
     ]
+
+
+def test_infinity_is_named_although_a_gap_comes_first(tmp_path):
+    model = load_model(ClusterSearch("kmeans", k=3).fit(X).save(tmp_path / "model.cvi"))
+    with pytest.raises(ValueError, match="infinity, first in row 1, column 0"):
+        model.predict([[np.nan, 1], [np.inf, 1]])
+
+
+def test_one_number_weighs_every_row():
+    search = ClusterSearch("kmeans", k=(2, 4), max_rows=None).fit(X, sample_weight=2)
+    assert ari(LABELS, search.labels_) == 1
+
+
+def test_a_graph_takes_no_weights():
+    graph = kneighbors_graph(X, 10, mode="distance")
+    with pytest.raises(ValueError, match="takes no weights"):
+        ClusterSearch(metric="precomputed").fit(graph, sample_weight=1 + LABELS)
+
+
+def test_a_large_table_of_zeros_scores_as_its_sparse_form():
+    matrix = sparse.hstack([sparse.csr_array(X), sparse.csr_array((len(X), 30_000))]).tocsr()
+    assert score(matrix.toarray(), LABELS).t == pytest.approx(score(matrix, LABELS).t)
