@@ -1,5 +1,7 @@
 """The mathematics: arrays in, numbers out. Nothing here knows of Optuna, files or plots."""
 
+# ruff: noqa: F405
+
 from importlib import import_module as _import_module
 from typing import TYPE_CHECKING, Any
 
@@ -11,16 +13,7 @@ from ._shared import *  # noqa: F403
 from .valley.geometry import ValleyGeometry
 
 if TYPE_CHECKING:
-    from ._compare import compare_indices
-    from .paper.functions import (
-        adjacent_sets,
-        combined_index,
-        compactness_function,
-        compactness_index,
-        separability_index,
-        separability_matrix,
-    )
-    from .paper.geometry import PaperGeometry
+    from ._late import *  # noqa: F403
 
 __all__ = [
     "DegeneratePartitionError",
@@ -41,26 +34,10 @@ __all__ = [
     "separability_matrix",
 ]
 
-# A plain study needs none of these, so they load on first use.
-_LATE_NAMES = {
-    "._compare": ("LOWER_IS_BETTER", "compare_indices", "index_comparer"),
-    ".paper.functions": (
-        "adjacent_sets",
-        "combined_index",
-        "compactness_function",
-        "compactness_index",
-        "separability_index",
-        "separability_matrix",
-    ),
-    ".paper.geometry": ("PaperGeometry",),
-    ".valley.overlap": ("has_two_peaks", "tightness_over_one_cloud"),
-}
-
 
 def __getattr__(name: str) -> Any:
-    for module, names in _LATE_NAMES.items():
-        if name in names:
-            return getattr(_import_module(module, __name__), name)
+    if name in (*__all__, "LOWER_IS_BETTER", "index_comparer"):
+        return getattr(_import_module("._late", __name__), name)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 

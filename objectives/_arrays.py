@@ -30,6 +30,4 @@ def squared_norms(vectors: Array) -> Array:
 
 def one_hot(labels: Array) -> Array:
     """The indicators of labels 0..k-1, as floats of shape (k, points)."""
-    indicators = np.zeros((labels.max() + 1, len(labels)))
-    indicators[labels, np.arange(len(labels))] = 1
-    return indicators
+    return (labels == np.arange(labels.max() + 1)[:, None]).astype(float)

@@ -3,39 +3,34 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import coo_array, csr_array
+from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components, minimum_spanning_tree
 
 from ._arrays import Array, Matrix
 
 
 class Edges(NamedTuple):
-    """The edges of a graph in which every point has one. ``ends`` has shape (2, edges)."""
+    """The edges of a graph. ``ends`` has shape (2, edges)."""
 
     ends: Array
     length: Array
 
-    def as_matrix(self) -> Matrix:
-        n_points = self.ends.max() + 1
+    def as_matrix(self, n_points: int) -> Matrix:
         # SciPy before 1.17.1 refuses 64-bit indices.
         ends = tuple(self.ends.astype(np.int32))
         # Built directly, a CSR array of SciPy 1.13 is unsorted, and ties would fall otherwise.
         return coo_array((self.length, ends), (n_points, n_points)).tocsr()
 
     def spanning_tree(self) -> "Edges":
-        """The minimum spanning tree, shortest edge first."""
-        tree = minimum_spanning_tree(self.as_matrix()).tocoo()
+        """The minimum spanning tree, shortest edge first. Every point must have an edge."""
+        tree = minimum_spanning_tree(self.as_matrix(self.ends.max() + 1)).tocoo()
         order = np.argsort(tree.data, kind="stable")
         return Edges(np.array(tree.coords, np.intp)[:, order], tree.data[order])
 
 
 def components(ends: Array, n_points: int) -> Array:
     """Label each point by its connected component, under edges of shape (2, edges)."""
-    # The matrix is built directly, as SciPy's conversions cost more than the search itself.
-    sources, targets = ends
-    row_starts = np.bincount(sources + 1, minlength=n_points + 1).cumsum(dtype=np.int32)
-    columns = targets[np.argsort(sources, kind="stable")].astype(np.int32)
-    graph = csr_array((np.ones(len(columns)), columns, row_starts), (n_points, n_points))
+    graph = Edges(ends, np.ones(ends.shape[1])).as_matrix(n_points)
     return connected_components(graph, directed=False)[1]
 
 

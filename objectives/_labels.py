@@ -76,13 +76,17 @@ def _missing_label(row: int) -> ValueError:
     return ValueError(f"The label of row {row} is missing or infinite. Use -1 to mark noise.")
 
 
+def cluster_sizes(codes: Array, weights: Array | None = None, k: int = 0) -> Array:
+    """The count or the weight of each cluster's rows, for at least ``k`` clusters."""
+    return np.bincount(codes + 1, weights, k + 1)[1:]
+
+
 def check_partition(codes: Array) -> None:
     """Refuse a partition that has no meaningful score."""
-    sizes = np.bincount(codes[codes >= 0])
-    sizes = sizes[sizes > 0]
-    if len(sizes) == 0:
+    sizes = cluster_sizes(codes)
+    if not sizes.any():
         raise DegeneratePartitionError("Every row is noise. A score needs at least two clusters.")
-    if len(sizes) == 1:
+    if np.count_nonzero(sizes) == 1:
         raise DegeneratePartitionError("There is only one cluster. A score needs at least two.")
     if sizes.max() == 1:
         raise DegeneratePartitionError(

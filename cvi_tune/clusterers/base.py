@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from optuna.distributions import BaseDistribution, IntDistribution
 
-from ..objectives import Array
+from ..objectives import Array, Space
 from ..points.cache import Cache
 from ..points.points import Points
 from ..points.rows import Labels, numbered_by_size
@@ -31,6 +31,10 @@ class Algorithm(ABC):
     def distributions(self, k_range: tuple[int, int], cache: Cache) -> Distributions:
         """The search space. The parameter named "k" is shared between algorithms."""
         return {"k": IntDistribution(*k_range)}
+
+    def suits(self, space: Space) -> bool:
+        """Whether the data give the algorithm what it needs. Distances alone give it no rows."""
+        return not (self.needs_rows and space.precomputed)
 
     def up_to(self, top: int) -> "Algorithm":
         """The algorithm as it runs in a search whose greatest k is ``top``."""
@@ -67,7 +71,7 @@ class Builtin(Algorithm):
     @staticmethod
     def _labels(cache: Cache, algorithm: "Builtin", *params: tuple[str, Any]) -> Array:
         labels = cache.space.to_rows(algorithm.cluster(cache, dict(params)))
-        return numbered_by_size(labels.astype(np.intp)).astype(np.int32)
+        return numbered_by_size(labels).astype(np.int32)
 
     @abstractmethod
     def cluster(self, cache: Cache, params: Params) -> Array:

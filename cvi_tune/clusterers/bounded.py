@@ -7,10 +7,10 @@ import numpy as np
 from optuna.distributions import IntDistribution
 from scipy.spatial.distance import cdist
 
-from ..objectives import Array
+from ..objectives import Array, cluster_sizes
 from ..points.cache import Cache
 from ..points.points import Points
-from ..points.rows import Labels, numbered_by_size
+from ..points.rows import Labels, numbered_by_size, renumbered
 from .base import Algorithm, Distributions, Params
 from .kmeans import kmeans_labels
 
@@ -34,20 +34,21 @@ class BoundedKMeans(Algorithm):
         low = min(max(low, math.ceil(self.n_rows / self.most)), high)
         high = max(low, min(high, self.n_rows // self.least))
         # The bounds are parameters, so that a stored study with others tries again.
-        bounds = {"most": self.most} | ({"least": self.least} if self.least > 1 else {})
-        fixed = {name: IntDistribution(bound, bound) for name, bound in bounds.items()}
-        return {"k": IntDistribution(low, high), **fixed}
+        space: Distributions = {"k": IntDistribution(low, high)}
+        space["most"] = IntDistribution(self.most, self.most)
+        if self.least > 1:
+            space["least"] = IntDistribution(self.least, self.least)
+        return space
 
     def labels(self, points: Points, params: Params) -> Labels:
         # Equal rows move as one, so their point carries them all.
-        kept, position = np.unique(points.space.row_points, return_inverse=True)
-        is_point = kept >= 0
-        mass = np.bincount(position, points.masses)[is_point]
-        start = kmeans_labels(points.cache, params["k"])[kept[is_point]]
-        X = points.cache.cloud.points[kept[is_point]]
-        labels = np.full(len(kept), -1)
-        labels[is_point] = within_sizes(X, mass, start, self.least, self.most)
-        return Labels(numbered_by_size(labels[position]))
+        row_points = points.space.row_points
+        kept = np.unique(row_points[row_points >= 0])
+        mass = cluster_sizes(row_points, points.masses)[kept]
+        X = points.cache.cloud.points[kept]
+        labels = kmeans_labels(points.cache, params["k"]).copy()
+        labels[kept] = within_sizes(X, mass, labels[kept], self.least, self.most)
+        return Labels(numbered_by_size(renumbered(row_points, labels)))
 
 
 def within_sizes(X: Array, mass: Array, labels: Array, least: float, most: float) -> Array:
@@ -67,8 +68,10 @@ def within_sizes(X: Array, mass: Array, labels: Array, least: float, most: float
 
 def _filled(cost: Array, mass: Array, least: float, labels: Array) -> Array:
     """Move the cheapest points into each cluster that is too small, from those with some spare."""
+    if least <= 1:
+        return labels
     spare = np.bincount(labels, mass, cost.shape[1]) - least
-    for cluster in np.flatnonzero(spare < 0) if least > 1 else ():
+    for cluster in np.flatnonzero(spare < 0):
         extra = cost[:, cluster] - cost[np.arange(len(labels)), labels]
         for row in np.argsort(extra, kind="stable").tolist():
             if labels[row] != cluster and spare[labels[row]] >= mass[row]:

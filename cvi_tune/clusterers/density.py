@@ -1,7 +1,5 @@
 """HDBSCAN and DBSCAN, which find k themselves, on the shared neighbour graph."""
 
-import functools
-
 import numpy as np
 from optuna.distributions import CategoricalDistribution, IntDistribution
 from sklearn.cluster import DBSCAN
@@ -29,16 +27,12 @@ class Hdbscan(Builtin):
         return {"min_cluster_size": CategoricalDistribution(sizes), "min_samples": _MIN_SAMPLES}
 
     def cluster(self, cache: Cache, params: Params) -> Array:
-        size = params["min_cluster_size"]
-        min_samples = params["min_samples"]
-        if has_private_steps():  # the HDBSCAN class would search for neighbours in every trial
-            return _flat_clusters(cache.shared(_hierarchy, min_samples), size)
-        from hdbscan import HDBSCAN
+        # The HDBSCAN class would search for neighbours in every trial, so its steps are called.
+        from hdbscan.hdbscan_ import compute_stability, condense_tree, get_clusters
 
-        cloud = cache.cloud
-        metric = cloud.metric if cloud.source is None else "euclidean"
-        model = HDBSCAN(size, min(min_samples, len(cloud) - 1), metric=metric)
-        return model.fit_predict(cloud.points)
+        hierarchy = cache.shared(_hierarchy, params["min_samples"])
+        tree = condense_tree(hierarchy, params["min_cluster_size"])
+        return get_clusters(tree, compute_stability(tree))[0]
 
 
 def _hierarchy(cache: Cache, min_samples: int) -> Array:
@@ -63,24 +57,6 @@ def _as_hierarchy(ends: Array, length: Array) -> Array:
     return np.insert(np.array(merges, float).reshape(-1, 3), 2, length, axis=1)
 
 
-def _flat_clusters(hierarchy: Array, least_size: int) -> Array:
-    from hdbscan.hdbscan_ import compute_stability, condense_tree, get_clusters
-
-    tree = condense_tree(hierarchy, least_size)
-    return get_clusters(tree, compute_stability(tree))[0]
-
-
-@functools.cache
-def has_private_steps() -> bool:
-    """Whether hdbscan's private functions still find the two groups of a chain."""
-    starts = np.array([0, 1, 2, 4, 5, 6, 3])
-    try:
-        chain = _as_hierarchy(np.array([starts, starts + 1]), np.array([1.0] * 6 + [9.0]))
-        return sorted(np.reshape(_flat_clusters(chain, 3), (2, 4)).tolist()) == [[0] * 4, [1] * 4]
-    except (ImportError, AttributeError, TypeError, ValueError, LookupError):
-        return False
-
-
 class Dbscan(Builtin):
     """DBSCAN, with its radius set by the percentage of points that it makes core points."""
 
@@ -93,7 +69,7 @@ class Dbscan(Builtin):
         cloud = cache.cloud
         count = min(params["min_samples"], cloud.neighbours.point.shape[1])
         radius = np.percentile(cloud.spacing(count), params["core_percent"])
-        graph = cloud.edges().as_matrix()
+        graph = cloud.edges().as_matrix(len(cloud))
         graph = graph.maximum(graph.T)
         graph.setdiag(0)
         graph = sort_graph_by_row_values(graph, warn_when_not_sorted=False)

@@ -16,7 +16,7 @@ from ..points.points import Points
 from ..points.rows import Labels
 from .base import Algorithm, Distributions, Params
 from .fitting import (
-    configured_copy,
+    class_name,
     copy_for_user,
     fitted,
     is_estimator,
@@ -27,7 +27,6 @@ from .fitting import (
 )
 
 CUSTOM = "custom"
-_ON_RAW = " on the raw table"
 _K_PARAMETERS = ("n_clusters", "n_components", "k")
 
 
@@ -70,8 +69,7 @@ class Clusterer:
     raw: bool = False
 
 
-def _own_space(name: str, space: Any) -> Distributions:
-    space = {} if space is None else space
+def _checked_space(name: str, space: Any) -> Distributions:
     if not isinstance(space, Mapping) or not all(
         isinstance(distribution, BaseDistribution) for distribution in space.values()
     ):
@@ -87,84 +85,95 @@ def _with_plain_choices(distribution: BaseDistribution) -> BaseDistribution:
     if not isinstance(distribution, CategoricalDistribution):
         return distribution
     choices: Any = distribution.choices
-    return CategoricalDistribution([c.item() if isinstance(c, np.generic) else c for c in choices])
+    return CategoricalDistribution(
+        [choice.item() if isinstance(choice, np.generic) else choice for choice in choices]
+    )
 
 
-def _without_addresses(thing: Any) -> str:
-    return re.sub(r" at 0x[0-9a-fA-F]+", "", repr(thing))
+class _Adapter(Algorithm):
+    """The user's estimator or function, as it was ``given``, with its own search ``space``."""
 
-
-class EstimatorAlgorithm(Algorithm):
-    def __init__(self, name: str, given: Clusterer) -> None:
+    def __init__(self, name: str, clusterer: Clusterer) -> None:
         self.name = name
-        self.template = given.estimator
-        self.is_raw = given.raw
-        self.space = _own_space(name, given.space)
-        self.parameters = parameters_of(self.template)
-        self.k_param = given.k_param or self._find_k_param()
-        for param in (*self.space, *filter(None, [given.k_param])):
-            if param not in self.parameters:
-                raise ValueError(
-                    f"{name} has no parameter {param!r}. It has: {', '.join(self.parameters)}."
-                )
-        self.needs_rows = not takes_distances(self.template)
-
-    def _find_k_param(self) -> str | None:
-        prefix = last_step(self.template)[0]
-        for param in (prefix + name for name in _K_PARAMETERS):
-            if param in self.parameters:
-                # n_clusters=None asks the estimator to find k itself.
-                return None if self.parameters[param] is None else param
-        return None
-
-    def distributions(self, k_range: tuple[int, int], cache: Cache) -> Distributions:
-        if self.k_param is None or self.k_param in self.space:
-            return self.space
-        return super().distributions(k_range, cache) | self.space
-
-    def describe(self) -> str:
-        fixed = {
-            name: type(value).__name__ if is_estimator(value) else value
-            for name, value in sorted(self.parameters.items())
-            if name not in (self.k_param, "steps", "n_jobs", "verbose", *self.space)
-        }
-        return f"{type(self.template).__name__}({_without_addresses(fixed)}){_ON_RAW * self.is_raw}"
-
-    def _configured(self, points: Points, params: Params) -> Any:
-        params = dict(params)
-        if "k" in params and "k" not in self.space:
-            params[str(self.k_param)] = params.pop("k")
-        return configured_copy(self.template, params, points.cache.seed)
-
-    def labels(self, points: Points, params: Params) -> Labels:
-        return labels_of(self._configured(points, params), points, self.is_raw)
-
-    def estimator(self, points: Points, params: Params) -> Any:
-        return fitted(self._configured(points, params), points, self.is_raw)
-
-
-class FunctionAlgorithm(Algorithm):
-    def __init__(self, name: str, given: Clusterer) -> None:
-        self.name = name
-        self.is_raw = given.raw
-        self.function: Callable[..., Any] = given.estimator
-        self.space = _own_space(name, given.space)
+        self.given = clusterer.estimator
+        self.is_raw = clusterer.raw
+        self.space = {} if clusterer.space is None else _checked_space(name, clusterer.space)
 
     def distributions(self, k_range: tuple[int, int], cache: Cache) -> Distributions:
         return super().distributions(k_range, cache) | self.space
 
+    def _with_input(self, description: str) -> str:
+        return f"{description} on the raw table" if self.is_raw else description
+
+
+class FunctionAlgorithm(_Adapter):
+    """The user's function ``(X, k, **params) -> labels``."""
+
     def describe(self) -> str:
-        name = getattr(self.function, "__name__", type(self.function).__name__)
-        return f"function {name}{_ON_RAW * self.is_raw}"
+        name = getattr(self.given, "__name__", type(self.given).__name__)
+        return self._with_input(f"function {name}")
 
     def labels(self, points: Points, params: Params) -> Labels:
         others = dict(params)
         k = others.pop("k")
-        labels = self.function(copy_for_user(points, self.is_raw), k, **others)
-        return points.encode(labels)
+        return points.encode(self.given(copy_for_user(points, self.is_raw), k, **others))
+
+
+class EstimatorAlgorithm(_Adapter):
+    """The user's estimator. If k is searched, ``k_param`` is the estimator's name for it."""
+
+    def __init__(self, name: str, clusterer: Clusterer) -> None:
+        super().__init__(name, clusterer)
+        self.needs_rows = not takes_distances(self.given)
+        self.k_param = clusterer.k_param or _k_param_of(self.given)
+        parameters = parameters_of(self.given)
+        for param in (*self.space, self.k_param):
+            if param is not None and param not in parameters:
+                raise ValueError(
+                    f"{name} has no parameter {param!r}. It has: {', '.join(parameters)}."
+                )
+
+    def distributions(self, k_range: tuple[int, int], cache: Cache) -> Distributions:
+        if self.k_param is None or self.k_param in self.space:
+            return self.space
+        return super().distributions(k_range, cache)
+
+    def describe(self) -> str:
+        fixed = {
+            name: type(value).__name__ if is_estimator(value) else value
+            for name, value in sorted(parameters_of(self.given).items())
+            if name not in (self.k_param, "steps", "n_jobs", "verbose", *self.space)
+        }
+        without_addresses = re.sub(r" at 0x[0-9a-fA-F]+", "", repr(fixed))
+        return self._with_input(f"{type(self.given).__name__}({without_addresses})")
+
+    def _estimator_params(self, params: Params) -> Params:
+        params = dict(params)
+        if "k" in params and "k" not in self.space:
+            params[str(self.k_param)] = params.pop("k")
+        return params
+
+    def labels(self, points: Points, params: Params) -> Labels:
+        return labels_of(self.given, self._estimator_params(params), points, self.is_raw)
+
+    def estimator(self, points: Points, params: Params) -> Any:
+        return fitted(self.given, self._estimator_params(params), points, self.is_raw)
+
+
+def _k_param_of(estimator: Any) -> str | None:
+    """The parameter that sets an estimator's number of clusters, or None if it finds k itself."""
+    parameters = parameters_of(estimator)
+    prefix, _ = last_step(estimator)
+    for name in _K_PARAMETERS:
+        param = prefix + name
+        if param in parameters:
+            return None if parameters[param] is None else param
+    return None
 
 
 class GivenPartition(Algorithm):
+    """Labels of all the rows, which the user has made already."""
+
     can_refit = False
 
     def __init__(self, name: str, labels: Any, n_rows: int) -> None:
@@ -184,34 +193,30 @@ class GivenPartition(Algorithm):
         return points.encode(self.codes, of_all_rows=True)
 
 
-class Suggested(Algorithm):
+class Suggested(_Adapter):
     """What the user's ``suggest`` returned for one trial: an estimator, a Clusterer or labels."""
 
     def __init__(self, suggest: Callable[[BaseTrial], Any], trial: BaseTrial) -> None:
         self.error = None
         try:
-            given = _as_clusterer(suggest(trial))
+            clusterer = _as_clusterer(suggest(trial))
         except Exception as error:  # it spoils this trial alone, as a clusterer's error does
             self.error = error
-            given = Clusterer(None, name=CUSTOM)
-        self.given = given.estimator
-        self.is_raw = given.raw
-        self.can_refit = is_estimator(self.given)
-        name = given.name or trial.user_attrs.get("algorithm") or trial.params.get("algorithm")
-        class_name = type(last_step(self.given)[1]).__name__ if self.can_refit else CUSTOM
-        self.name = str(name or class_name)
+            clusterer = Clusterer(None, name=CUSTOM)
+        self.can_refit = is_estimator(clusterer.estimator)
+        name = clusterer.name or trial.user_attrs.get("algorithm") or trial.params.get("algorithm")
+        usual_name = class_name(clusterer.estimator) if self.can_refit else CUSTOM
+        super().__init__(str(name or usual_name), clusterer)
 
     def labels(self, points: Points, params: Params) -> Labels:
         if self.error:
             raise self.error
-        if not self.can_refit:
-            return points.encode(self.given, of_all_rows=True)
-        return labels_of(configured_copy(self.given, {}, points.cache.seed), points, self.is_raw)
+        if self.can_refit:
+            return labels_of(self.given, {}, points, self.is_raw)
+        return points.encode(self.given, of_all_rows=True)
 
     def estimator(self, points: Points, params: Params) -> Any:
-        if not self.can_refit:
-            return None
-        return fitted(configured_copy(self.given, {}, points.cache.seed), points, self.is_raw)
+        return fitted(self.given, {}, points, self.is_raw) if self.can_refit else None
 
 
 def _as_clusterer(suggested: Any) -> Clusterer:

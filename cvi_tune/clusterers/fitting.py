@@ -32,10 +32,17 @@ def last_step(estimator: Any) -> tuple[str, Any]:
     return f"{name}__{prefix}", last
 
 
+def class_name(estimator: Any) -> str:
+    """The name of the class that clusters: the estimator's, or that of a pipeline's last step."""
+    return type(last_step(estimator)[1]).__name__
+
+
 def parameters_of(estimator: Any) -> Params:
     if hasattr(estimator, "get_params"):
-        return dict(estimator.get_params())
-    return {name: v for name, v in vars(estimator).items() if "_" not in (name[0], name[-1])}
+        return estimator.get_params()
+    return {
+        name: value for name, value in vars(estimator).items() if "_" not in (name[0], name[-1])
+    }
 
 
 def takes_distances(estimator: Any) -> bool:
@@ -66,15 +73,16 @@ def fit_labels(estimator: Any, X: Any) -> Any:
         return last.labels_
     if hasattr(estimator, "predict"):
         return estimator.predict(X)
-    raise TypeError(f"{type(last).__name__} has no fit_predict, labels_ or predict.")
+    raise TypeError(f"{class_name(estimator)} has no fit_predict, labels_ or predict.")
 
 
 def copy_for_user(points: Points, is_raw: bool, as_distances: bool = False) -> Any:
     """The rows for code that may change them, in the kind of DataFrame that they came in."""
     space = points.space
+    rows = np.flatnonzero(~space.aside)
     if is_raw and points.raw is not None:
-        return rows_of(points.raw, np.flatnonzero(~space.aside))
-    kept = space.subset(np.flatnonzero(~space.aside)) if space.aside.any() else space
+        return rows_of(points.raw, rows)
+    kept = space.subset(rows) if space.aside.any() else space
     if as_distances and is_pairwise(space.metric):
         return kept.pair_distances.copy()
     if sparse.issparse(kept.rows):
@@ -85,20 +93,23 @@ def copy_for_user(points: Points, is_raw: bool, as_distances: bool = False) -> A
     return kind(dict(zip(columns, np.array(kept.rows.T), strict=True)))
 
 
-def rows_for(estimator: Any, points: Points, is_raw: bool) -> Any:
+def _rows_for(estimator: Any, points: Points, is_raw: bool) -> Any:
     rows = copy_for_user(points, is_raw, takes_distances(estimator))
     wants_angles = "haversine" in map(str, parameters_of(estimator).values())
     return off_globe(rows) if wants_angles and not is_raw and rows.shape[1] == 3 else rows
 
 
-def fitted(estimator: Any, points: Points, is_raw: bool) -> Any:
-    fit_labels(estimator, rows_for(estimator, points, is_raw))
+def fitted(template: Any, params: Params, points: Points, is_raw: bool) -> Any:
+    """A copy of an estimator, with these parameters, fitted to the searched rows."""
+    estimator = configured_copy(template, params, points.cache.seed)
+    fit_labels(estimator, _rows_for(estimator, points, is_raw))
     return estimator
 
 
-def labels_of(estimator: Any, points: Points, is_raw: bool) -> Labels:
-    """Fit an estimator for its labels. Steps that a pipeline shares with another stay unfitted."""
-    rows = rows_for(estimator, points, is_raw)
+def labels_of(template: Any, params: Params, points: Points, is_raw: bool) -> Labels:
+    """Fit a copy of an estimator for its labels alone, so that pipelines can share steps."""
+    estimator = configured_copy(template, params, points.cache.seed)
+    rows = _rows_for(estimator, points, is_raw)
     if type(estimator) is Pipeline and len(estimator) > 1:
         rows = points.cache.shared(_Embeddings, is_raw).of(estimator[:-1], rows)
         estimator = estimator[-1]
@@ -106,12 +117,11 @@ def labels_of(estimator: Any, points: Points, is_raw: bool) -> Labels:
 
 
 class _Embeddings:
-    """What the first steps of pipelines made of the raw or the prepared rows, the latest kept."""
+    """What the first steps of pipelines made of the raw or the prepared rows, within a bound."""
 
     def __init__(self, cache: Cache, is_raw: bool) -> None:
         self._made: dict[Any, Any] = {}
         self._locks: dict[Any, threading.Lock] = {}
-        self._lock = threading.Lock()
 
     def of(self, steps: Pipeline, rows: Any) -> Any:
         try:
@@ -122,10 +132,8 @@ class _Embeddings:
             embedding = self._made.get(key)
             if embedding is None:
                 embedding = steps.fit_transform(rows)
-            with self._lock:
-                self._made.pop(key, None)
-                while self._made and sum(map(_n_bytes, self._made.values())) > _MOST_SHARED_BYTES:
-                    del self._made[next(iter(self._made))]
+                if sum(map(_n_bytes, self._made.copy().values())) > _MOST_SHARED_BYTES:
+                    self._made.clear()
                 self._made[key] = embedding
         return copy.deepcopy(embedding)  # the clusterer may write to it
 

@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from ..objectives import Array, Lloyd, Solution, first_occurrences
+from ..objectives import Array, first_occurrences
 from ..points.cache import Cache
 from .base import Builtin, Params
+from .lloyd import Lloyd, Solution
 
 # The ladder of k to prune back from: its foot, its steps, and how far above a k the rung must be.
 _LOWEST_TOP = 6
@@ -79,11 +80,11 @@ def grown_by_one(lloyd: Lloyd, solution: Solution, seed: int) -> Solution:
     starts = []
     for cluster in np.argsort(-np.bincount(labels, residuals))[: (_n_starts(k) + 1) // 2]:
         step = _main_deviation(lloyd.points[labels == cluster] - centres[cluster], rng)
-        start = np.concatenate([centres, [centres[cluster] - step]])
+        start = np.vstack([centres, centres[cluster] - step])
         start[cluster] += step
         starts.append(start)
     for point in proposed[: _n_starts(k) - len(starts)]:
-        starts.append(np.concatenate([centres, [lloyd.points[point]]]))
+        starts.append(np.vstack([centres, lloyd.points[point]]))
     return _best_solution(lloyd, starts)
 
 

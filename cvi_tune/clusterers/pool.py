@@ -6,33 +6,25 @@ from typing import Any
 
 from ..points.points import Points
 from .base import Algorithm
-from .builtin import BUILTIN, DEFAULT_POOL, FOR_CATEGORIES
+from .builtin import BUILTIN, default_pool
 from .external import Clusterer, EstimatorAlgorithm, FunctionAlgorithm, GivenPartition
-from .fitting import is_estimator, last_step
+from .fitting import class_name, is_estimator
 
 Pool = dict[str, Algorithm]
 
 
 def build_pool(algorithms: Any, points: Points) -> Pool:
     """The algorithms by name, in the order given."""
-    has_rows = points.space.metric != "precomputed"
     if algorithms is None:
-        names = DEFAULT_POOL if points.space.answers is None else DEFAULT_POOL + FOR_CATEGORIES
-        return {name: BUILTIN[name] for name in names if has_rows or not BUILTIN[name].needs_rows}
+        return dict(default_pool(points.space))
     pool: Pool = {}
     for name, item in _named_items(algorithms):
-        if isinstance(item, str):
-            algorithm: Algorithm = _builtin(item)
-            name = name or item
-        elif name is not None and hasattr(item, "__len__") and not _is_clusterer(item):
-            algorithm = GivenPartition(name, item, points.row_map.n_rows)
-        else:
-            algorithm = _adapt(name, item)
-            name = algorithm.name
+        algorithm = _algorithm(name, item, points.row_map.n_rows)
+        name = name or algorithm.name
         if pool.get(name) is not algorithm:
             pool[_unused(name, pool)] = algorithm
-        if algorithm.needs_rows and not has_rows:
-            usable = ", ".join(n for n, builtin in BUILTIN.items() if not builtin.needs_rows)
+        if not algorithm.suits(points.space):
+            usable = ", ".join(each.name for each in BUILTIN.values() if not each.needs_rows)
             raise ValueError(
                 f"{algorithm.name} cannot work with metric='precomputed'. Use {usable}, a "
                 "function, or an estimator whose own metric is set to 'precomputed'."
@@ -46,9 +38,13 @@ def takes_a_trial(thing: Any) -> bool:
     """Whether a thing is ``suggest(trial)``, and not ``cluster(X, k)``, by its arguments."""
     if not callable(thing) or is_estimator(thing) or isinstance(thing, type):
         return False
-    parameters = list(inspect.signature(thing).parameters.values())
-    needed = [p for p in parameters if p.default is p.empty and p.kind < p.VAR_POSITIONAL]
-    return len(needed) == 1 and needed[0].name not in ("X", "x", "data")
+    parameters = inspect.signature(thing).parameters.values()
+    needed = [
+        parameter.name
+        for parameter in parameters
+        if parameter.default is parameter.empty and parameter.kind < parameter.VAR_POSITIONAL
+    ]
+    return len(needed) == 1 and needed[0] not in ("X", "x", "data")
 
 
 def may_take_k(function: Callable[..., Any]) -> bool:
@@ -80,19 +76,20 @@ def _is_clusterer(item: Any) -> bool:
     return is_estimator(item) or callable(item) or _is_pair(item)
 
 
-def _builtin(name: str) -> Algorithm:
-    if name not in BUILTIN:
-        raise ValueError(f"Unknown algorithm {name!r}. The built-in ones are {', '.join(BUILTIN)}.")
-    return BUILTIN[name]
-
-
-def _adapt(name: str | None, item: Any) -> Algorithm:
+def _algorithm(name: str | None, item: Any, n_rows: int) -> Algorithm:
+    """The algorithm that one item of the user's stands for."""
+    if isinstance(item, str):
+        if item in BUILTIN:
+            return BUILTIN[item]
+        raise ValueError(f"Unknown algorithm {item!r}. The built-in ones are {', '.join(BUILTIN)}.")
+    if name is not None and hasattr(item, "__len__") and not _is_clusterer(item):
+        return GivenPartition(name, item, n_rows)
     if not isinstance(item, Clusterer):
         item = Clusterer(*item) if _is_pair(item) else Clusterer(item)
     name = name or item.name
     thing = item.estimator
     if is_estimator(thing):
-        return EstimatorAlgorithm(name or type(last_step(thing)[1]).__name__, item)
+        return EstimatorAlgorithm(name or class_name(thing), item)
     if isinstance(thing, type):
         raise ValueError(f"Pass an instance, {thing.__name__}(), and not the class itself.")
     if callable(thing):

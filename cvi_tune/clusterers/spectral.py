@@ -5,9 +5,10 @@ from scipy.linalg import eigh, qr
 from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import eigsh
 
-from ..objectives import Array, Lloyd, Matrix, cluster_rows, unit_rows
+from ..objectives import Array, Matrix, cluster_rows, unit_rows
 from ..points.cache import Cache
 from .base import Builtin, Params
+from .lloyd import Lloyd
 
 _N_NEIGHBOURS = 10
 _FEWEST_VECTORS = 8

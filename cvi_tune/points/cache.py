@@ -13,9 +13,9 @@ T = TypeVar("T")
 
 
 class Cache:
-    """``space`` finds the distinct points and their neighbours, and ``shared`` keeps all the rest.
+    """The work on one ``space`` that is done only once: trees, partitions and their scores.
 
-    A ``cloud`` gives those points other coordinates. ``evidence`` is the survey behind the
+    A ``cloud`` gives the space's points other coordinates. ``evidence`` is the survey behind the
     verdict, once it has been made.
     """
 
@@ -36,13 +36,13 @@ class Cache:
     def shared(self, build: Callable[..., T], *arguments: Any) -> T:
         """``build(self, *arguments)``, computed on first use only, by whichever thread is first."""
         key = build, arguments
-        if key not in self._built:
-            with self._built.setdefault((key, "lock"), threading.Lock()):
-                if key not in self._built:
-                    self._built[key] = build(self, *arguments)
+        with self._built.setdefault((key, "lock"), threading.Lock()):
+            if key not in self._built:
+                self._built[key] = build(self, *arguments)
         return self._built[key]
 
     def holds(self, build: Callable[..., Any], *arguments: Any) -> bool:
+        """Whether :meth:`shared` has this result already."""
         return (build, arguments) in self._built
 
     def keep_only_scores(self) -> None:
@@ -50,7 +50,7 @@ class Cache:
         self._built = {key: built for key, built in self._built.items() if key[0] is _scorer}
 
     def scores(self, geometry: Geometry, codes: Array) -> Scores:
-        """A partition is scored once, however many settings give it."""
+        """The scores of a partition, measured once however many settings give it."""
         scorer, scored = self.shared(_scorer, geometry)
         key = hashlib.sha1(codes.astype(np.int32).data, usedforsecurity=False).digest()
         if key not in scored:

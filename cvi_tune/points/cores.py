@@ -29,6 +29,7 @@ def without_joblib() -> Any:
 
 
 def usable_threads(wanted: int | None = None) -> int:
+    """The number of threads to run: as many as are ``wanted``, or else as OpenMP may use."""
     limits = [pool["num_threads"] for pool in _thread_pools().select(user_api="openmp").info()]
     return min(_MOST_THREADS, wanted or min([cpu_count(), *limits]))
 

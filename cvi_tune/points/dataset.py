@@ -172,11 +172,13 @@ class Dataset:
 
     @property
     def unordered_fingerprint(self) -> str:
+        """A digest like the fingerprint, which the order of the rows does not change."""
         counts = self.row_map.counts
         weighted = self.keys if counts is None else self.keys * counts.view("u8")
         return digest(weighted.sum(keepdims=True))
 
     def artefacts(self, searched_cells: Matrix) -> Artefacts:
+        """What the making of the points does to them. The steps of a few counts are no groups."""
         return Artefacts("continuum") if has_one_peak(searched_cells) else Artefacts()
 
     @property
@@ -208,4 +210,5 @@ AnyDataset = TypeVar("AnyDataset", bound=Dataset)
 
 
 def digest(numbers: Array) -> str:
+    """A short hash of some whole numbers, the same on every machine."""
     return hashlib.sha256(numbers.astype("<u8").data).hexdigest()[:32]

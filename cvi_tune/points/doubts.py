@@ -14,11 +14,12 @@ _FEWEST_MATRIX_ROWS = 6
 _PROBED_MATRIX_ROWS = 30
 _NEARLY_ALL = 0.9
 
-_NINES = [10**digits - 1 for digits in range(2, 9)]
-_HIGH = [*(n - less for n in _NINES for less in (0, 1, 2, 3)), 77, 88, 777, 888, 8888]
-_LOW = [*(-n + less for n in _NINES for less in (0, 1, 2)), -77, -88, -888, -8888, -32768]
-DECIMAL_CODES = [sign * x for x in (99.9, 99.99, 999.9, 9999.9) for sign in (1, -1)]
-LONG_CODES = np.array([*_HIGH, *_LOW, *DECIMAL_CODES])
+# Numbers that often stand for no answer
+_NINES = 10 ** np.arange(2, 9)[:, None] - 1
+_NEAR_NINES = np.append(_NINES - [0, 1, 2, 3], [0, 1, 2] - _NINES)
+_OTHER_CODES = [77, 88, 777, 888, 8888, -77, -88, -888, -8888, -32768]
+DECIMAL_CODES = [99.9, -99.9, 99.99, -99.99, 999.9, -999.9, 9999.9, -9999.9]
+LONG_CODES = np.concatenate([_NEAR_NINES, _OTHER_CODES, DECIMAL_CODES])
 
 
 def hint_of_a_matrix(matrix: Matrix, layout: str = "matrix") -> list[str]:
@@ -44,6 +45,7 @@ def _are_distances(matrix: Array) -> bool:
 
 
 def mean_and_deviation(X: Matrix) -> tuple[Array, Array]:
+    """Each column's mean and standard deviation, for dense or sparse rows."""
     if sparse.issparse(X):
         X = X.astype(np.float64)
         mean = X.mean(axis=0)
@@ -53,12 +55,14 @@ def mean_and_deviation(X: Matrix) -> tuple[Array, Array]:
 
 
 def some_rows(cells: Matrix) -> Matrix:
+    """Evenly spaced rows, enough to judge the columns by."""
     return cells[:: 1 + cells.shape[0] // _MOST_ROWS]
 
 
 def warn_of_a_dominant_column(cells: Matrix, names: list[Any] | None) -> None:
     """Warn of an unscaled column that outweighs all the rest."""
-    variance = mean_and_deviation(some_rows(cells))[1] ** 2
+    _, deviation = mean_and_deviation(some_rows(cells))
+    variance = deviation**2
     share = variance.max() / variance.sum() if np.count_nonzero(variance) > 1 else 0
     if share > _DOMINANT_SHARE:
         column = int(variance.argmax())

@@ -8,24 +8,30 @@ from typing import TypeVar
 import numpy as np
 from scipy import sparse
 
-from ..objectives import Array, Matrix, dense, is_pairwise, placed
+from ..objectives import Array, Matrix, cluster_sizes, dense, is_pairwise, placed
 from .agreement import crosstab
 from .cores import on_every_core
 from .dataset import Dataset, Preparation
 from .gaps import MOST_DONORS, fill_gaps
 from .reference import Reference, as_among_others, blocks, squared_distances
+from .rows import renumbered
 
 T = TypeVar("T")
 _LEAST_HELD_BY_A_MEAN = 0.8
+# The entries that a row counts for in a block
+_SPARSE_WIDTH = 64
+_LEAST_WIDTH = 16
 
 
-def cluster_means(X: Matrix, labels: Array) -> Array:
-    """Each cluster's mean, over the cells that are not NaN."""
+def cluster_means(X: Matrix, labels: Array, k: int = 0) -> Array:
+    """Each cluster's mean, over the cells that are not NaN, for at least ``k`` clusters.
+
+    A cluster with no rows has a mean of 0.
+    """
     rows = np.flatnonzero(labels >= 0)
-    sizes = np.bincount(labels[rows])
-    shares = sparse.csr_array(
-        (1 / sizes[labels[rows]], (labels[rows], rows)), (len(sizes), len(labels))
-    )
+    clusters = labels[rows]
+    sizes = np.bincount(clusters, minlength=k)
+    shares = sparse.csr_array((1 / sizes[clusters], (clusters, rows)), (len(sizes), len(labels)))
     means = dense(shares @ X)
     for column in np.flatnonzero(np.isnan(means).any(axis=0)):
         present = shares @ ~np.isnan(X[:, column])
@@ -38,11 +44,10 @@ def over_blocks(
 ) -> list[T]:
     """Call ``work`` on each block of rows, with its centred points and searched rows, or -1."""
     known = reference.points
-    width = 1 if known is None else known.shape[1]
-    if sparse.issparse(cells) and (known is None or sparse.issparse(known)):
-        width = 64
+    if sparse.issparse(cells) and reference.origin is None:
+        width = _SPARSE_WIDTH
     else:
-        width = max(width, cells.shape[1], 16)
+        width = max(_LEAST_WIDTH, cells.shape[1], 0 if known is None else known.shape[1])
 
     def of_block(block: slice) -> T:
         part = reference.in_kind(cells[block])
@@ -75,14 +80,14 @@ class Labeller:
         """The rule for a partition: by the means if those do as well as the nearest row."""
         by_nearest = cls(reference, labels, uses_means=False)
         kept = labels[reference.rows]
-        sizes = np.bincount(kept + 1, minlength=labels.max() + 2)[1:]
+        sizes = cluster_sizes(kept, k=labels.max() + 1)
         if reference.points is None or is_pairwise(reference.metric) or not sizes.all():
             return by_nearest
         probes, neighbours = reference.probes
         is_right = by_nearest._nearest_mean(reference.points) == kept
         do_as_well = is_right[probes].mean() >= np.mean(kept[neighbours] == kept[probes])
         # The overall rate would not notice a small cluster that its mean cannot hold.
-        least_held = (np.bincount(kept + 1, is_right)[1:] / sizes).min()
+        least_held = (cluster_sizes(kept, is_right) / sizes).min()
         return cls(reference, labels, bool(do_as_well and least_held >= _LEAST_HELD_BY_A_MEAN))
 
     def __call__(self, points: Matrix, searched_as: Array) -> Array:
@@ -92,10 +97,11 @@ class Labeller:
         elif self.uses_means:
             found = self._nearest_mean(points)
         else:
-            found = np.append(self.labels, -1)[self.reference.nearest(points)]
+            found = renumbered(self.reference.nearest(points), self.labels)
         return np.where(searched_as >= 0, self.labels[searched_as], found)
 
     def label(self, recipe: Preparation, cells: Matrix) -> Array:
+        """Label any number of rows, a block at a time."""
         return np.concatenate(over_blocks(self, recipe, self.reference, cells))
 
     @cached_property

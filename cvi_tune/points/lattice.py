@@ -27,18 +27,20 @@ def has_one_peak(cells: Matrix) -> bool:
     height = np.sqrt(counts)
     hills = DisjointSets(len(nodes))
     steps = KDTree(nodes).query_pairs(1, np.inf, output_type="ndarray")
-    peak = height.copy()
+    peak = height.copy()  # of each hill, at its first node
     from_the_top = np.argsort(-height[steps].min(axis=1), kind="stable")
-    for a, b in steps[from_the_top].tolist():
-        if hills[a] is not hills[b]:
-            lower, higher = sorted(peak[[hills[a][0], hills[b][0]]])
-            if lower - min(height[a], height[b]) > _LEAST_RISE:
+    for first, second in steps[from_the_top].tolist():
+        if hills[first] is not hills[second]:
+            joined, other = hills.join(first, second)
+            lower, higher = sorted(peak[[joined[0], other[0]]])
+            peak[joined[0]] = higher
+            if lower - min(height[first], height[second]) > _LEAST_RISE:
                 return False
-            peak[hills.join(a, b)[0][0]] = higher
     # Hills that no step joins meet at a height of 0, less the stray rows of a tail.
     peaks = peak[list({hill[0] for hill in hills})]
     return bool(np.sum(peaks > 1 + _LEAST_RISE) < 2)
 
 
 def are_whole(values: Array) -> bool:
+    """Whether all values are whole numbers. The first few settle most cases."""
     return all((part == np.round(part)).all() for part in (values[:100], values))

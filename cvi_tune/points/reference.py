@@ -10,6 +10,7 @@ import pandas as pd
 from scipy import sparse
 from sklearn.metrics.pairwise import manhattan_distances
 
+from .. import objectives
 from ..objectives import (
     Array,
     Matrix,
@@ -19,6 +20,7 @@ from ..objectives import (
     distances_to_rows,
     is_pairwise,
     row_keys,
+    squared_norms,
     without_last_bits,
 )
 from .dataset import Dataset
@@ -33,6 +35,7 @@ _ROWS_FOR_THE_ORIGIN = 500
 _PROBES = 1000
 _LOOSE_BITS = 8
 _BLOCK_ENTRIES = 2**21
+_FEWEST_IN_A_BLOCK = 64
 
 
 def _loose_keys(cells: Matrix) -> Array:
@@ -41,6 +44,7 @@ def _loose_keys(cells: Matrix) -> Array:
 
 
 def _sorted_keys(cells: Matrix) -> tuple[Array, Array]:
+    """The distinct exact and loose hashes of some rows, ascending, and a row that has each."""
     keys, first = np.unique([row_keys(cells), _loose_keys(cells)], return_index=True)
     return keys, first % cells.shape[0]
 
@@ -58,7 +62,7 @@ def squared_distances(
 ) -> Array:
     """Squared distances. With ``less_norms`` each row may lack a constant that no ranking needs."""
     if metric == "manhattan":
-        return manhattan_distances(*map(_as_scikit_learn_wants, (some, others))) ** 2
+        return manhattan_distances(some, others) ** 2
     if sparse.issparse(some) or some.shape[1] >= others.shape[0]:
         products = dense(as_among_others(lambda rows: rows @ (-2 * others).T, some))
         products += _squared_norms(others)
@@ -66,22 +70,18 @@ def squared_distances(
         padded = np.column_stack([some, np.ones(len(some))])
         terms = np.vstack([-2 * others.T, _squared_norms(others)])
         products = as_among_others(lambda rows: rows @ terms, padded)
-    return products if less_norms else np.maximum(products + _squared_norms(some)[:, None], 0)
-
-
-def _as_scikit_learn_wants(rows: Matrix) -> Matrix:
-    return sparse.csr_matrix(rows) if sparse.issparse(rows) else rows
+    if less_norms:
+        return products
+    return np.maximum(products + _squared_norms(some)[:, None], 0)
 
 
 def _squared_norms(rows: Matrix) -> Array:
-    if sparse.issparse(rows):
-        return np.ravel(rows.power(2).sum(axis=1))
-    return np.einsum("ij,ij->i", rows, rows)
+    return np.ravel(rows.power(2).sum(axis=1)) if sparse.issparse(rows) else squared_norms(rows)
 
 
 def blocks(n_rows: int, width: int) -> list[slice]:
-    step = max(64, _BLOCK_ENTRIES // width)
-    return [slice(start, start + step) for start in range(0, n_rows, step)]
+    """Slices of as many rows as fit in memory, where each takes ``width`` entries."""
+    return objectives.blocks(n_rows, max(_FEWEST_IN_A_BLOCK, _BLOCK_ENTRIES // width))
 
 
 @dataclass(frozen=True, eq=False)
@@ -119,10 +119,10 @@ class Reference:
         points = points[rows]
         origin = None
         if not sparse.issparse(points):  # BLAS distances lose precision far from the origin
-            origin = np.median(points[:: 1 + len(rows) // _ROWS_FOR_THE_ORIGIN], axis=0).astype(
-                np.float64
-            )
-            origin *= not is_pairwise(searched.metric)
+            some = points[:: 1 + len(rows) // _ROWS_FOR_THE_ORIGIN]
+            origin = np.median(some, axis=0).astype(np.float64)
+            if is_pairwise(searched.metric):  # such a distance may change if the rows are moved
+                origin[:] = 0
             points = points - origin
         # A view's points are dense, and so new rows will be when they are looked up.
         cells = dataset.searched_cells
@@ -153,6 +153,7 @@ class Reference:
         return found
 
     def standing_for(self, points: Matrix, searched_as: Array) -> Array:
+        """For each point, the searched row that it equals, or else the nearest."""
         return np.where(searched_as >= 0, searched_as, self.nearest(points))
 
     def _with_keys(self, keys: Array) -> Array:

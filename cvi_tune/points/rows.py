@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..objectives import Array
+from ..objectives import Array, cluster_sizes
 
 
 class Labels(NamedTuple):
@@ -94,7 +94,7 @@ def numbered_by_size(
 
     Equal clusters go in the order in which they appear: in ``first_rows``, and then in all rows.
     """
-    sizes = np.bincount(labels + 1, counts)[1:]
+    sizes = cluster_sizes(labels, counts)
     seen = labels if first_rows is None else np.append(labels[first_rows], labels)
     first = np.full(len(sizes) + 1, len(seen))
     np.minimum.at(first, seen, np.arange(len(seen)))

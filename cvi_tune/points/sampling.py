@@ -12,8 +12,7 @@ from ..objectives import (
     Matrix,
     Metric,
     cluster_rows,
-    distinct_columns,
-    in_usual_storage,
+    content_of,
     is_pairwise,
     row_order,
 )
@@ -84,9 +83,8 @@ def draw_sample(
         from .rare_groups import rare_groups
 
         with without_joblib():
-            blocks = list(map(points_of, np.array_split(pool, 1 + len(pool) // _BLOCK_ROWS)))
-            is_sparse = sparse.issparse(blocks[0])
-            points = sparse.vstack(blocks, "csr") if is_sparse else np.vstack(blocks)
+            parts = list(map(points_of, np.array_split(pool, 1 + len(pool) // _BLOCK_ROWS)))
+            points = sparse.vstack(parts, "csr") if sparse.issparse(parts[0]) else np.vstack(parts)
             chosen += rare_groups(points, keys[pool], size)
     return np.sort(pool[np.unique(np.concatenate(chosen))])
 
@@ -106,8 +104,4 @@ def from_each_cluster(labels: Array, most: int) -> Array:
 
 def canonical_order(X: Matrix, counts: Array | None = None) -> Array:
     """Order rows by their content, whatever their storage and however often a column is copied."""
-    X = in_usual_storage(X)
-    distinct = distinct_columns(X)
-    if len(distinct) < X.shape[1]:
-        X = X[:, distinct]
-    return row_order(X, counts)
+    return row_order(content_of(X), counts)

@@ -8,6 +8,7 @@ from ..objectives import Array
 
 
 def checked_weights(weights: Any, n_rows: int) -> Array | None:
+    """The user's ``sample_weight`` as a float for each row, or None if there is none."""
     if weights is None:
         return None
     try:
@@ -20,10 +21,11 @@ def checked_weights(weights: Any, n_rows: int) -> Array | None:
         raise ValueError(
             f"sample_weight has shape {values.shape}, but there are {n_rows} rows. Give each one."
         )
-    if len(bad := np.flatnonzero(~(np.isfinite(values) & (values >= 0)))):
+    is_valid = np.isfinite(values) & (values >= 0)
+    if not is_valid.all():
         raise ValueError(
-            f"sample_weight is missing, negative or infinite, first at position {bad[0]}. Use 0 "
-            "for a row that should not count."
+            "sample_weight is missing, negative or infinite, first at position "
+            f"{is_valid.argmin()}. Use 0 for a row that should not count."
         )
     if not values.any():
         raise ValueError("The weight is zero in every row. Give some rows a weight above zero.")
@@ -53,4 +55,5 @@ def expanded_rows(counts: Array | None, n_rows: int, most: int) -> Array:
 
 
 def draw(total: int, size: int) -> Array:
-    return np.random.default_rng(0).choice(total, size, False)
+    """A fixed draw of ``size`` distinct numbers below ``total``."""
+    return np.random.default_rng(0).choice(total, size, replace=False)

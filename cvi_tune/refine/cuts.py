@@ -5,8 +5,10 @@ from scipy.cluster.hierarchy import fcluster, linkage
 
 from ..clusterers.bounded import within_sizes
 from ..clusterers.kmeans import grown_by_one
-from ..objectives import Array, Lloyd, Space, cluster_rows, squared_norms
-from ..points.rows import numbered_by_size
+from ..clusterers.lloyd import Lloyd
+from ..objectives import Array, Space, cluster_rows, squared_norms
+from ..points.labeller import cluster_means
+from ..points.rows import numbered_by_size, renumbered
 
 FEWEST_SEGMENTS = 4
 MOST_SEGMENTS = 8
@@ -110,7 +112,7 @@ def halved(space: Space, labels: Array, cluster: int, least_rows: float, seed: i
 
 def joined(labels: Array, groups: Array) -> Array:
     """Give each cluster the number of its group."""
-    return np.append(groups, -1)[labels]
+    return renumbered(labels, groups)
 
 
 def coarser(space: Space, labels: Array) -> tuple[Array, bool] | None:
@@ -121,30 +123,23 @@ def coarser(space: Space, labels: Array) -> tuple[Array, bool] | None:
     k = labels.max() + 1
     if not 2 < k <= _MOST_CLUSTERS_TO_JOIN:
         return None
-    tree = linkage(_centres(space, labels), "ward")
+    centres = cluster_means(space.cloud.points, space.to_points(labels), k)
+    tree = linkage(centres, "ward")
     heights = tree[::-1, 2][: min(k // 2 + 1, MOST_SEGMENTS)]
     growth = heights[:-1] / np.maximum(heights[1:], 1e-300)  # for 2, 3, ... groups
     clear = np.flatnonzero(growth >= _CLEAR_GROWTH)
     skipped = int(k > MOST_SEGMENTS)  # many clusters make more than two groups
     cut = clear[-1] if len(clear) else skipped + growth[skipped:].argmax()
-    return joined(labels, fcluster(tree, 2 + cut, "maxclust")), len(clear) > 0
+    return renumbered(labels, fcluster(tree, 2 + cut, "maxclust")), len(clear) > 0
 
 
 def are_tight(space: Space, labels: Array) -> bool:
     """Whether every cluster is small beside the way to the nearest other."""
-    centres = _centres(space, labels)
     point_labels = space.to_points(labels)
+    centres = cluster_means(space.cloud.points, point_labels, labels.max() + 1)
     for cluster, centre in enumerate(centres):
         offsets = space.cloud.points[point_labels == cluster] - centre
         widest_variance = np.linalg.eigvalsh(offsets.T @ offsets / max(1, len(offsets)))[-1]
         if np.sort(squared_norms(centres - centre))[1] < _TIGHT**2 * widest_variance:
             return False
     return True
-
-
-def _centres(space: Space, labels: Array) -> Array:
-    """The mean of each cluster's points, and the origin for a cluster that has none."""
-    bins = space.to_points(labels) + 1  # noise goes first
-    n_bins = labels.max() + 2
-    totals = np.transpose([np.bincount(bins, column, n_bins) for column in space.cloud.points.T])
-    return (totals / np.bincount(bins, minlength=n_bins).clip(1)[:, None])[1:]

@@ -10,8 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..clusterers.builtin import BUILTIN
-from ..clusterers.pool import build_pool
+from ..clusterers.builtin import default_pool
 from ..objectives import Array, DegeneratePartitionError, ValleyGeometry
 from ..points.agreement import agreement
 from ..points.artefacts import VERDICTS
@@ -25,7 +24,9 @@ from ..study.outcome import cause_of
 from ..study.rounds import survey
 from .verdict import BOUNDS, Verdict, verdict_on
 
+_MOST_ROWS = 12_000
 _MOST_RIVALS = 100
+_FULL_MARGIN = 0.35
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,14 +53,13 @@ def gather_evidence(points: Points, is_late: Callable[[], bool] = lambda: False)
     """Run the survey. Once it ``is_late``, only partitions that the cache holds are looked at."""
     whole = points.whole_cache
     rows = np.arange(whole.space.n_rows)
-    if len(rows) > BOUNDS.most_rows and not whole.space.is_graph:
+    if len(rows) > _MOST_ROWS and not whole.space.is_graph:
         order = canonical_order(whole.space.rows)
-        rows = np.sort(np.random.default_rng(0).choice(order, BOUNDS.most_rows, replace=False))
+        rows = np.sort(np.random.default_rng(0).choice(order, _MOST_ROWS, replace=False))
     cache = _cache_of(whole, rows)
     k_range = resolve_k(None, cache.space)
-    spaces = {
-        name: BUILTIN[name].distributions(k_range, cache) for name in build_pool(None, points)
-    }
+    pool = default_pool(cache.space)
+    spaces = {name: algorithm.distributions(k_range, cache) for name, algorithm in pool.items()}
 
     scores = []
     partitions = []
@@ -67,11 +67,11 @@ def gather_evidence(points: Points, is_late: Callable[[], bool] = lambda: False)
     is_partial = was_interrupted = False
     with without_joblib():
         for name, params, _ in survey(spaces):
-            if (was_interrupted or is_late()) and not BUILTIN[name].has_run(cache, params):
+            if (was_interrupted or is_late()) and not pool[name].has_run(cache, params):
                 is_partial = True
                 continue
             try:
-                labels = BUILTIN[name].codes(cache, params)
+                labels = pool[name].codes(cache, params)
                 scores.append(cache.scores(ValleyGeometry(), labels))
                 partitions.append((name, labels.astype(np.int16)))
             except DegeneratePartitionError:
@@ -81,20 +81,19 @@ def gather_evidence(points: Points, is_late: Callable[[], bool] = lambda: False)
             except Exception as error:  # the search's own answer still stands
                 cause = cause_of(error)
                 failures[name] = f"The verdict is incomplete, as {name} failed with {cause}."
-        name = "continuum"
-        if scores:
-            strongest, is_bent = points.artefacts
-            name = verdict_on(cache.space, scores, [labels for _, labels in partitions], is_bent)
-            name = min(name, strongest, key=VERDICTS.index)
+        surveyed = [labels for _, labels in partitions]
+        found = verdict_on(cache.space, scores, surveyed, points.artefacts.is_bent)
 
-    verdict = Verdict(name)
+    found = min(found, points.artefacts.strongest_verdict, key=VERDICTS.index)
+    verdict = Verdict(found)
     if is_partial or failures:
-        verdict = Verdict(None if name == "continuum" else name, provisional=True)
+        verdict = Verdict(None if found == "continuum" else found, provisional=True)
     whole.evidence = Evidence(verdict, rows, partitions, tuple(failures.values()), was_interrupted)
     return evidence_on(points)
 
 
 def _cache_of(cache: Cache, rows: Array) -> Cache:
+    """The cache of the surveyed rows, which is made only once if those are not all."""
     return cache if len(rows) == cache.space.n_rows else cache.shared(_part, *rows.tolist())
 
 
@@ -112,7 +111,7 @@ def confidence_in(choice: Choice, points: Points) -> float:
     best: dict[str, float] = {}
     for name, other in others:
         if name != choice.entry.algorithm and best.get(name, 0) < 1:
-            alike = agreement(labels, other) * np.count_nonzero(other >= 0) / len(other)
+            alike = agreement(labels, other) * np.mean(other >= 0)
             best[name] = max(best.get(name, 0.0), alike)
     if not best:
         return 0.0
@@ -122,9 +121,10 @@ def confidence_in(choice: Choice, points: Points) -> float:
         return 0.0
     margin = np.average(scores.cluster_separability, weights=np.sqrt(scores.sizes))
     support = np.mean(sorted(best.values())[-2:])
-    confidence = float(support * (1 + 2 * min(1, margin / BOUNDS.full_margin)) / 3)
+    confidence = float(support * (1 + 2 * min(1, margin / _FULL_MARGIN)) / 3)
     if choice.verdict.name == "separate":
         return confidence
     # It stays below the next word, also when it is rounded to two places.
-    bound = BOUNDS.confidence_bounds[choice.verdict.name == "overlapping"] - 0.01
+    do_overlap = choice.verdict.name == "overlapping"
+    bound = (BOUNDS.high_confidence if do_overlap else BOUNDS.low_confidence) - 0.01
     return bound * math.tanh(confidence / bound)

@@ -4,10 +4,12 @@ import contextlib
 from typing import NamedTuple
 
 import numpy as np
+from scipy.spatial.distance import cdist
 
-from ..objectives import Array, DegeneratePartitionError, ValleyGeometry, has_two_peaks
+from ..objectives import Array, DegeneratePartitionError, ValleyGeometry, cluster_sizes
 from ..points.cache import Cache
-from .verdict import BOUNDS
+from ..points.labeller import cluster_means
+from .overlap import has_two_peaks
 
 APART = "apart"
 TOUCHING = "touching"
@@ -32,8 +34,11 @@ def standings(cache: Cache, labels: Array, verdict: str | None) -> list[Standing
     k = int(labels.max()) + 1
     space = cache.space.jittered
     of_points = space.to_points(labels)
-    members = [space.cloud.points[of_points == cluster] for cluster in range(k)]
-    centres = np.array([points.sum(axis=0) / max(1, len(points)) for points in members])
+    points = space.cloud.points
+    centres = cluster_means(points, of_points, k)
+    sizes = cluster_sizes(of_points, k=k)
+    apart = cdist(centres, centres)
+    np.fill_diagonal(apart, np.inf)
     margins = np.zeros(k)
     dips = np.full((k, k), np.nan)
     with contextlib.suppress(DegeneratePartitionError):
@@ -42,19 +47,17 @@ def standings(cache: Cache, labels: Array, verdict: str | None) -> list[Standing
         dips[np.ix_(scores.clusters, scores.clusters)] = scores.pair_separability
 
     def standing(cluster: int) -> Standing:
-        away = ((centres - centres[cluster]) ** 2).sum(axis=1)
-        away[cluster] = np.inf
-        other = int(np.lexsort((away, np.nan_to_num(dips[cluster], nan=2)))[0])
+        other = int(np.lexsort((apart[cluster], dips[cluster]))[0])  # NaN sorts last
         margin = margins[cluster]
         dip = dips[cluster, other]
-        if verdict == "continuum" or len(members[cluster]) < _FEWEST_POINTS:
+        if verdict == "continuum" or sizes[cluster] < _FEWEST_POINTS:
             return Standing(SLICE, other)
         if verdict in ("separate", None) and (margin >= _CLEAR_MARGIN or dip >= _CLEAR_DIP):
             return Standing(APART, None)
         if margin >= _FAINT_MARGIN or dip >= _FAINT_DIP:
             return Standing(TOUCHING, other)
-        line = np.vstack([members[cluster], members[other]]) @ (centres[cluster] - centres[other])
-        are_two = has_two_peaks(line[:, None], BOUNDS, cache.space.jitter is not None)
+        line = points[np.isin(of_points, [cluster, other])] @ (centres[cluster] - centres[other])
+        are_two = has_two_peaks(line[:, None], is_jittered=cache.space.jitter is not None)
         return Standing(TOUCHING if are_two else SLICE, other)
 
     return list(map(standing, range(k)))

@@ -7,19 +7,26 @@ from typing import Any
 
 import numpy as np
 
-from ..objectives import (
-    Answers,
-    Array,
-    NullBounds,
-    Scores,
-    Space,
-    VerdictConstants,
-    has_two_peaks,
-    tightness_over_one_cloud,
-)
+from ..objectives import Answers, Array, NullBounds, Scores, Space, VerdictConstants
 from ..points.agreement import crosstab
+from .overlap import has_two_peaks, tightness_over_one_cloud
 
 BOUNDS = VerdictConstants()
+
+# Thresholds of the evidence. Few rows leave deeper valleys by chance, so they need more.
+_CLEAR_VALLEY = 2.0
+_FEW_ROWS = 100
+_MOST_FOR_FEW_ROWS = 1.5
+_CLEAR_VALLEY_WITH_DIPS = 1.7
+_CLEAR_DIP = 0.5
+_PLAIN_VALLEY = 1.2
+_FAINT_VALLEY = 0.33
+# The mean of many dips varies less by chance, so it counts more, up to this many clusters.
+_MOST_POOLED_DIPS = 10
+_LEAST_POOLED_ROWS = 10
+# Of the tightness over reference clouds, in standard deviations
+_TIGHTNESS_BESIDE_A_VALLEY = 1.5
+_TIGHTNESS_ALONE = 3.0
 
 
 @dataclass(frozen=True)
@@ -52,11 +59,13 @@ class Verdict:
 
 def verdict_on(space: Space, scores: list[Scores], partitions: list[Array], is_bent: bool) -> str:
     """The verdict's name, from the scores and the labels of a survey's partitions."""
+    if not scores:
+        return "continuum"
     if any(_are_separate(each, space.n_rows) for each in scores):
         return "separate"
     best = min(scores, key=lambda each: each.t)
-    valley = max(best.evidence or 0.0, _pooled_dip(best) / NullBounds().mean_dip)
-    if valley >= BOUNDS.plain_valley:
+    valley = max(best.evidence or 0.0, _pooled_dip(best) / NullBounds.mean_dip)
+    if valley >= _PLAIN_VALLEY:
         return "overlapping"
     if space.answers and any(_gain(space.answers, labels) > 0 for labels in partitions):
         return "overlapping"
@@ -66,45 +75,46 @@ def verdict_on(space: Space, scores: list[Scores], partitions: list[Array], is_b
     # The minor axes that scaling gives to distances are only bends in the major ones.
     n_axes = None if space.has_own_coordinates else max(1, round(cloud.dimension))
     points = cloud.points[:, :n_axes]
-    if has_two_peaks(points, BOUNDS, space.jitter is not None):
+    if has_two_peaks(points, is_jittered=space.jitter is not None):
         return "overlapping"
-    tightness = tightness_over_one_cloud(points, BOUNDS.reference_clouds)
-    if next(tightness) >= BOUNDS.tightness_beside_a_valley and valley >= BOUNDS.faint_valley:
+    tightness = tightness_over_one_cloud(points)
+    if next(tightness) >= _TIGHTNESS_BESIDE_A_VALLEY and valley >= _FAINT_VALLEY:
         return "overlapping"
-    return "overlapping" if next(tightness) >= BOUNDS.tightness_alone else "continuum"
+    return "overlapping" if next(tightness) >= _TIGHTNESS_ALONE else "continuum"
 
 
 def _are_separate(scores: Scores, n_rows: int) -> bool:
     # In a thin cloud one chance valley can look deep, but leaves no dip along a line.
-    has_dips = np.fmin.reduce(scores.pair_separability, axis=1).mean() >= BOUNDS.clear_dip
-    clear = BOUNDS.clear_valley + min(BOUNDS.most_for_few_rows, BOUNDS.few_rows / n_rows)
-    return (scores.evidence or 0.0) >= (BOUNDS.clear_valley_with_dips if has_dips else clear)
+    has_dips = np.fmin.reduce(scores.pair_separability, axis=1).mean() >= _CLEAR_DIP
+    clear = _CLEAR_VALLEY + min(_MOST_FOR_FEW_ROWS, _FEW_ROWS / n_rows)
+    return (scores.evidence or 0.0) >= (_CLEAR_VALLEY_WITH_DIPS if has_dips else clear)
 
 
 def _pooled_dip(scores: Scores) -> float:
     """The clusters' mean dip, times the factor by which it varies less than one pair's."""
-    if scores.sizes.min() < BOUNDS.least_pooled_rows:
+    if scores.sizes.min() < _LEAST_POOLED_ROWS:
         return 0.0
     dips = np.nan_to_num(np.fmin.reduce(scores.pair_separability, axis=1))
-    factor = math.sqrt(min(scores.n_clusters, BOUNDS.most_pooled_dips) / 2)
-    return float(factor * np.average(dips, weights=np.sqrt(scores.sizes)))
+    factor = math.sqrt(min(scores.n_clusters, _MOST_POOLED_DIPS) / 2)
+    return factor * np.average(dips, weights=np.sqrt(scores.sizes))
 
 
 def _gain(answers: Answers, labels: Array) -> float:
-    """The labels' mutual information with the categories less their entropy, in nats a row.
+    """The labels' mutual information with the categories less their entropy, in nats.
 
     One column alone cannot exceed the labels' entropy, so a gain shows that several agree.
     """
 
     def entropy(counts: Array) -> float:
         shares = counts[counts > 0] / counts.sum()
-        return float(-shares @ np.log(shares))
+        return -shares @ np.log(shares)
 
-    gain = -entropy(np.bincount(labels + 1))
     n_rows = len(labels)
+    # Hannan and Quinn's penalty, for each further level of a column
+    penalty = labels.max() * math.log(math.log(n_rows))
+    gain = -n_rows * entropy(np.bincount(labels + 1))
     for levels, vote in zip(answers.levels.T, answers.level_votes, strict=True):
         counts = crosstab(labels, levels)[:, 1:]
         information = entropy(counts.sum(axis=0)) + entropy(counts.sum(axis=1)) - entropy(counts)
-        penalty = labels.max() * (counts.shape[1] - 1) * math.log(math.log(n_rows)) / n_rows
-        gain += vote * (information * counts.sum() / n_rows - penalty)
-    return float(gain)
+        gain += vote * (information * counts.sum() - penalty * levels.max())
+    return gain

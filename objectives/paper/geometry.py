@@ -10,7 +10,7 @@ from scipy.spatial.distance import cdist
 
 from .._arrays import Array, Matrix, blocks
 from .._distances import centres_of, distances_to
-from .._labels import Partition, cluster_rows
+from .._labels import Partition, cluster_rows, cluster_sizes
 from .._scores import Geometry, Scorer, Scores
 from ..space.space import Space
 from ..space.storage import dense
@@ -83,16 +83,16 @@ def _in_unit_interval(value: Any) -> bool:
     return isinstance(value, Real) and 0 <= float(value) <= 1
 
 
+@dataclass(eq=False)
 class _PaperScorer(Scorer):
-    def __init__(self, space: Space, geometry: PaperGeometry) -> None:
-        super().__init__(space)
-        self.geometry = geometry
+    space: Space
+    geometry: PaperGeometry
 
     def measure(self, partition: Partition) -> Scores:
         X = self.space.rows
         members = cluster_rows(partition.codes)
         centres = centres_of(X, members)
-        sizes = np.array(list(map(len, members)))
+        sizes = cluster_sizes(partition.codes)
         compactness = self.geometry.compactness_of(X, members, centres)
         matrix = pair_separability(X, members, centres)
         separability = np.where(np.eye(len(matrix)), np.inf, matrix).min(axis=1)

@@ -1,5 +1,6 @@
 """A cloud of points: each one's nearest neighbours, and the lone outliers."""
 
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -50,6 +51,7 @@ def _least(distances: Array, count: int) -> Neighbours:
     return Neighbours(distances[rows, columns], columns)
 
 
+@dataclass(eq=False)
 class Cloud:
     """Dense coordinates, with a "euclidean", "cityblock" or "precomputed" metric between them.
 
@@ -57,13 +59,10 @@ class Cloud:
     approximate the distances, ``source`` holds the distance matrix or the data to measure.
     """
 
-    def __init__(
-        self, points: Array, metric: str = "euclidean", rows: Any = None, source: Matrix = None
-    ) -> None:
-        self.points = points
-        self.metric = metric
-        self.rows = rows
-        self.source = source
+    points: Array
+    metric: str = "euclidean"
+    rows: Any = None
+    source: Matrix = None
 
     def __len__(self) -> int:
         return len(self.points)
@@ -75,11 +74,11 @@ class Cloud:
         return squareform(self._source_distances(points, points), checks=False)
 
     def _source_distances(self, some: Array, others: Array) -> Array:
+        some = self.rows[some]
+        others = self.rows[others]
         if self.metric == "precomputed":
-            return self.source[np.ix_(self.rows[some], self.rows[others])].astype(np.float64)
-        return self._source_unit * manhattan_distances(
-            self.source[self.rows[some]], self.source[self.rows[others]]
-        )
+            return self.source[np.ix_(some, others)].astype(np.float64)
+        return self._source_unit * manhattan_distances(self.source[some], self.source[others])
 
     @cached_property
     def _source_unit(self) -> float:
@@ -127,7 +126,7 @@ class Cloud:
 
     def adjacency(self, count: int) -> Matrix:
         """The symmetric sparse matrix that counts the :meth:`edges` between each two points."""
-        one_way = self.edges(count).as_matrix()
+        one_way = self.edges(count).as_matrix(len(self))
         one_way.data[:] = 1
         return one_way + one_way.T
 

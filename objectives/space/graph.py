@@ -22,10 +22,7 @@ class Graph:
     """
 
     def __init__(self, distances: Matrix) -> None:
-        stored = distances.tocoo()
-        is_edge = stored.row != stored.col
-        ends = tuple(np.array(stored.coords, np.int32)[:, is_edge])
-        one_way = sparse.csr_array((stored.data[is_edge], ends), stored.shape, np.float64)
+        one_way = distances - sparse.diags_array(distances.diagonal(), dtype=np.float64)
         self.edges = one_way.maximum(one_way.T)
         self.linked = np.flatnonzero(np.diff(self.edges.indptr))
         self.degree = int(np.median(np.diff(one_way.indptr)))
@@ -34,8 +31,8 @@ class Graph:
     def points(self) -> Array:
         """Coordinates by classical scaling of the shortest paths, with the pieces far apart."""
         _, piece = connected_components(self.edges)
-        _, first, sizes = np.unique(piece[self.linked], return_index=True, return_counts=True)
-        in_largest_pieces = self.linked[first[np.argsort(-sizes)[:_LANDMARKS]]]
+        pieces = np.unique_all(piece[self.linked])
+        in_largest_pieces = self.linked[pieces.indices[np.argsort(-pieces.counts)[:_LANDMARKS]]]
         at_random = np.random.default_rng(0).permutation(self.linked)[:_LANDMARKS]
         landmarks = np.union1d(at_random, in_largest_pieces)
         paths = dijkstra(self.edges, indices=landmarks).T

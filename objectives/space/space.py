@@ -13,8 +13,8 @@ from .cloud import Cloud
 from .coordinates import MAX_COLUMNS, coordinates, coordinates_from_distances
 from .graph import Graph, GraphCloud
 from .order import column_order, row_order, without_last_bits
-from .repeats import distinct_rows, row_keys, unround
-from .storage import distinct_columns, in_usual_storage
+from .repeats import row_keys, unround
+from .storage import content_of
 
 
 class Answers(NamedTuple):
@@ -66,14 +66,12 @@ class Space:
 
     def subset(self, rows: Array) -> "Space":
         """The space of some of the rows, with none set aside."""
-        if self.is_graph:
-            part = self.rows[rows][:, rows]
-        else:
-            part = self.rows[np.ix_(rows, rows) if self.precomputed else rows]
+        pairs = rows[:, None], rows
+        part = self.rows[pairs if self.precomputed else rows]
         jitter = None if self.jitter is None else self.jitter[rows]
         space = Space(part, self.metric, jitter, self.answers and self.answers.of_rows(rows))
         if is_pairwise(self.metric):
-            space.pair_distances = self.pair_distances[np.ix_(rows, rows)]
+            space.pair_distances = self.pair_distances[pairs]
         return space
 
     @property
@@ -108,18 +106,33 @@ class Space:
 
     @cached_property
     def _content(self) -> Matrix:
-        """The rows in a form that neither their storage nor a copied column changes."""
-        if self.precomputed:
-            return self.rows
-        rows = in_usual_storage(self.rows)
-        columns = distinct_columns(rows)
-        return rows if len(columns) == rows.shape[1] else rows[:, columns]
+        return self.rows if self.precomputed else content_of(self.rows)
+
+    @cached_property
+    def _repeats(self) -> tuple[Array, Array]:
+        """The first of each set of equal rows, and for each row the one of those that it equals."""
+        keys = np.arange(self.n_rows) if self.is_graph else row_keys(self._content)
+        _, first, group = np.unique(keys, return_index=True, return_inverse=True)
+        return first, first[group]
 
     @cached_property
     def _column_order(self) -> Array:
         """The columns' canonical order, from the distinct rows, since repeats need not count."""
-        _, distinct = np.unique(row_keys(self._content), return_index=True)
+        distinct, _ = self._repeats
         return column_order(self._content[distinct])
+
+    def _distinct_in_order(self) -> Array:
+        """The distinct rows in their canonical order. Of a graph, those that have an edge."""
+        if self.is_graph:
+            return self._graph.linked
+        distinct, _ = self._repeats
+        if self.precomputed:
+            distinct = np.sort(distinct)
+            return distinct[np.argsort(self.rows.sum(axis=1)[distinct])]
+        rows = self._content[distinct]
+        if sparse.issparse(rows):
+            return distinct[row_order(rows)]
+        return distinct[np.lexsort(rows.T[self._column_order[::-1]])]
 
     def check_spread(self) -> None:
         """Refuse data whose rows are all equal."""
@@ -137,19 +150,6 @@ class Space:
             return self.n_distinct > 1
         return (rows[-1] != rows[0]).any() or (rows != rows[0]).any()
 
-    @cached_property
-    def _repeats(self) -> tuple[Array, Array]:
-        """The distinct rows in their canonical order, and for each row the one that it equals."""
-        if self.is_graph:
-            return np.arange(self.n_rows), np.arange(self.n_rows)
-        rows = self._content
-        if not (self.precomputed or sparse.issparse(rows)):
-            first, group = distinct_rows(rows[:, self._column_order])
-            return first, first[group]
-        first, group = distinct_rows(rows, self.precomputed)
-        order = np.argsort(rows.sum(axis=1)[first]) if self.precomputed else row_order(rows[first])
-        return first[order], first[group]
-
     @property
     def n_distinct(self) -> int:
         distinct, _ = self._repeats
@@ -162,8 +162,7 @@ class Space:
 
     @cached_property
     def _cloud(self) -> Cloud:
-        distinct, _ = self._repeats
-        rows = self._graph.linked if self.is_graph else distinct
+        rows = self._distinct_in_order()
         rows = rows[~self.aside[rows]]
         cloud = self._cloud_of(rows)
         inliers = rows[np.isin(rows, np.delete(cloud.rows, cloud.lone_outliers()))]

@@ -15,7 +15,14 @@ def dense(X: Matrix) -> Array:
     return X.toarray() if sparse.issparse(X) else X
 
 
-def in_usual_storage(X: Matrix) -> Matrix:
+def content_of(X: Matrix) -> Matrix:
+    """The matrix in a form that neither its storage nor a copied column changes."""
+    X = _in_usual_storage(X)
+    columns = distinct_columns(X)
+    return X if len(columns) == X.shape[1] else X[:, columns]
+
+
+def _in_usual_storage(X: Matrix) -> Matrix:
     """The matrix as a sparse one if it is large and mostly zeros, and else as a dense one."""
     n_cells = X.shape[0] * X.shape[1]
     values = X.data if sparse.issparse(X) else X

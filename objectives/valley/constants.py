@@ -1,4 +1,4 @@
-"""The tuned numbers of C and s, of the evidence and of the verdict. docs/method.md gives their use.
+"""The tuned numbers of C and s, and of the evidence. docs/method.md gives their use.
 
 Those of a single measurement stand in the module that makes it.
 """
@@ -53,47 +53,11 @@ class NullBounds:
     mean_dip = 0.43
 
 
-class ReferenceClouds:
-    """The settings of the gap statistic, which compares the points with clouds without groups."""
-
-    most_points = 1000
-    most_axes = 10
-    clouds = 5
-    ks = (2, 3, 5)
-    starts = 3
-    rounds = 7
-    # Over the root of the points, this is the tightness that an imperfect reference may leave.
-    slack = 0.1
-
-
 class VerdictConstants:
-    """The thresholds of the verdict, of the confidence and of the segments in a continuum."""
+    """The words of the confidence, and the constraints that a weak verdict puts on the choice."""
 
-    most_rows = 12_000
-    reference_clouds = ReferenceClouds()
-    # Thresholds of the evidence. Few rows leave deeper valleys by chance, so they need more.
-    clear_valley = 2.0
-    few_rows = 100
-    most_for_few_rows = 1.5
-    clear_valley_with_dips = 1.7
-    clear_dip = 0.5
-    plain_valley = 1.2
-    faint_valley = 0.33
-    # The mean of many dips varies less by chance, so it counts more, up to this many clusters.
-    most_pooled_dips = 10
-    least_pooled_rows = 10
-    # Of the tightness over reference clouds, in standard deviations
-    tightness_beside_a_valley = 1.5
-    tightness_alone = 3.0
-    # Of two peaks over one, in nats
-    faint_peaks = 2.0
-    clear_peaks = 6.0
-
-    full_margin = 0.35
     low_confidence = 0.4
     high_confidence = 0.7
-    # The confidence stays below these under the verdicts "continuum" and "overlapping".
-    confidence_bounds = (low_confidence, high_confidence)
     # More clusters than most_segments need this much confidence.
     confidence_for_many = low_confidence
 

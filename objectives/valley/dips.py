@@ -92,9 +92,7 @@ def dip_depths(position: Array, sizes: Array, errors: float) -> Array:
 
     # In bandwidths, with each pair's lower mean at 0.
     span = apart / bandwidth
-    run_means = np.zeros(len(sizes))
-    run_means[::2] = span
-    scaled = offsets / bandwidth.repeat(pair_sizes) + run_means.repeat(sizes)
+    scaled = (position - means[1::2].repeat(pair_sizes)) / bandwidth.repeat(pair_sizes)
     kernel = _GRID * span.astype(np.float32).repeat(pair_sizes)
     kernel -= scaled.astype(np.float32)
     np.negative(np.square(kernel, out=kernel), out=kernel)

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from .._arrays import Array
-from .._labels import DegeneratePartitionError, Partition
+from .._labels import DegeneratePartitionError, Partition, cluster_sizes
 from .._scores import Geometry, Scorer, Scores
 from ..space.space import Space
 from . import formulas
@@ -66,7 +66,7 @@ class ValleyScorer(Scorer):
             compactness,
             separability,
             clusters=partition.names,
-            sizes=np.bincount(partition.codes + 1)[1:],
+            sizes=cluster_sizes(partition.codes),
             cluster_compactness=np.bincount(measured.clusters, cluster_compactness, k),
             cluster_separability=np.bincount(measured.clusters, cluster_separability, k),
             pair_separability=pairs,
@@ -77,7 +77,7 @@ class ValleyScorer(Scorer):
         """Measure all that the formulas need of a partition of the rows."""
         terrain = self.terrain
         labels = self.space.to_points(codes)
-        given_sizes = np.bincount(labels + 1)[1:]
+        given_sizes = cluster_sizes(labels)
         n_given = int(np.count_nonzero(given_sizes))
         if n_given < 2:
             raise DegeneratePartitionError(

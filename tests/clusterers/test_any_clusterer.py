@@ -148,3 +148,15 @@ def test_partitions_made_elsewhere():
 def test_bad_algorithms(algorithms, message):
     with pytest.raises(ValueError, match=message):
         ClusterSearch(algorithms).fit(X)
+
+
+def test_an_estimator_that_only_fits_and_predicts():
+    class Predictor:
+        def fit(self, data):
+            self.model_ = cluster.KMeans(3, random_state=0).fit(data)
+
+        def predict(self, data):
+            return self.model_.predict(data)
+
+    data, labels = blobs()
+    assert ari(labels, ClusterSearch(Predictor()).fit(data).labels_) == 1

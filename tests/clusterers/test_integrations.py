@@ -8,12 +8,11 @@ from helpers import ROOT, blobs
 from optuna.distributions import CategoricalDistribution, IntDistribution
 from sklearn.cluster import DBSCAN, KMeans
 from sklearn.decomposition import PCA
-from sklearn.pipeline import make_pipeline
+from sklearn.pipeline import Pipeline, make_pipeline
 from sklearn.preprocessing import FunctionTransformer
 
 import cvi_tune
 from cvi_tune import Clusterer, ClusterSearch
-from cvi_tune.clusterers import fitting
 
 X, LABELS = blobs(n_columns=5)
 SPACE = {"pca__n_components": IntDistribution(2, 4)}
@@ -49,9 +48,20 @@ def test_so_do_the_trials_of_ones_own_study(embeddings):
     assert sorted(embeddings) == [2, 3]
 
 
-def test_embeddings_are_forgotten_when_they_fill_the_memory(embeddings, monkeypatch):
-    monkeypatch.setattr(fitting, "_MOST_SHARED_BYTES", 0)
-    ClusterSearch(Clusterer(make_pipeline(PCA(), KMeans()), SPACE), k=(2, 6)).fit(X)
+class Huge(np.ndarray):
+    size = 10**9
+
+
+class HugePCA(PCA):
+    """Its embeddings claim to take gigabytes."""
+
+    def fit_transform(self, X, y=None):
+        return super().fit_transform(X).view(Huge)
+
+
+def test_embeddings_are_forgotten_when_they_fill_the_memory(embeddings):
+    pipeline = Pipeline([("pca", HugePCA()), ("kmeans", KMeans())])
+    ClusterSearch(Clusterer(pipeline, SPACE), k=(2, 6)).fit(X)
     assert len(embeddings) > 3
 
 

@@ -8,7 +8,6 @@ import socket
 import traceback
 import weakref
 
-import hdbscan.hdbscan_
 import numpy as np
 import optuna
 import pandas as pd
@@ -16,37 +15,36 @@ import pytest
 from helpers import ari, blobs
 from optuna.distributions import CategoricalDistribution
 from sklearn.base import clone
-from sklearn.cluster import KMeans
+from sklearn.cluster import DBSCAN, KMeans
 from sklearn.pipeline import make_pipeline
 from sklearn.utils import estimator_html_repr
 
 import cvi_tune
 from cvi_tune import Clusterer, ClusterSearch
-from cvi_tune.clusterers import density
-from cvi_tune.clusterers.builtin import BUILTIN
 
 X, LABELS = blobs()
 
 
-def out_of_memory_at_three(monkeypatch):
-    original = type(BUILTIN["ward"]).cluster
+def out_of_memory(monkeypatch, estimator, **at):
+    """Make one of scikit-learn's estimators fail at some settings."""
+    original = estimator.fit
 
-    def cluster(self, work, params):
-        if params["k"] == 3:
+    def fit(self, *arguments, **options):
+        if at.items() <= self.get_params().items():
             raise MemoryError
-        return original(self, work, params)
+        return original(self, *arguments, **options)
 
-    monkeypatch.setattr(type(BUILTIN["ward"]), "cluster", cluster, raising=False)
+    monkeypatch.setattr(estimator, "fit", fit)
 
 
 @pytest.mark.parametrize("sampler", [None, optuna.samplers.RandomSampler(1)])
 def test_a_breakage_is_reported_and_redone(tmp_path, monkeypatch, sampler):
     search = ClusterSearch(
-        "ward", k=(2, 4), storage=tmp_path / "s.log", sampler=sampler, n_trials=8
+        KMeans(), k=(2, 4), storage=tmp_path / "s.log", sampler=sampler, n_trials=8
     )
     with monkeypatch.context() as patch:
-        out_of_memory_at_three(patch)
-        with pytest.warns(UserWarning, match="1 trial of ward broke.*MemoryError"):
+        out_of_memory(patch, KMeans, n_clusters=3)
+        with pytest.warns(UserWarning, match="1 trial of KMeans broke.*MemoryError"):
             search.fit(X)
     assert (search.n_clusters_ != 3, search.complete_) == (True, False)
     assert (search.fit(X).n_clusters_, search.complete_) == (3, True)
@@ -54,18 +52,18 @@ def test_a_breakage_is_reported_and_redone(tmp_path, monkeypatch, sampler):
 
 
 def test_a_users_own_study_redoes_a_breakage(monkeypatch):
-    study, objective = cvi_tune.create_study(), cvi_tune.Objective(X, "ward", k=(2, 4))
+    study, objective = cvi_tune.create_study(), cvi_tune.Objective(X, KMeans(), k=(2, 4))
     with monkeypatch.context() as patch:
-        out_of_memory_at_three(patch)
+        out_of_memory(patch, KMeans, n_clusters=3)
         study.optimize(objective, n_trials=20)
     study.optimize(objective, n_trials=20)
     assert (len(study.trials), cvi_tune.select(study).params["k"]) == (4, 3)
 
 
 def test_the_command_reports_a_breakage(cli, monkeypatch):
-    out_of_memory_at_three(monkeypatch)
+    out_of_memory(monkeypatch, DBSCAN)
     np.save("x.npy", X)
-    status, out, err = cli("search", "x.npy", "--algorithms", "ward", "--json")
+    status, out, err = cli("search", "x.npy", "--algorithms", "ward,dbscan", "--json")
     assert (status, json.loads(out)["complete"]) == (0, False)
     assert "MemoryError" in err
 
@@ -79,18 +77,6 @@ def test_refused_settings_are_no_breakage(tmp_path):
     search = ClusterSearch(picky, k=(2, 4), storage=tmp_path / "s.log")
     assert search.fit(X).complete_
     assert len(search.fit(X).study_.trials) == 3
-
-
-def test_hdbscan_falls_back_on_its_public_class(monkeypatch):
-    def renamed(*arguments):
-        raise ImportError("cannot import name 'label'")
-
-    assert density.has_private_steps()
-    assert hasattr(hdbscan.hdbscan_, "label")
-    monkeypatch.setattr(density, "_as_hierarchy", renamed)
-    monkeypatch.setattr(density, "has_private_steps", density.has_private_steps.__wrapped__)
-    search = ClusterSearch("hdbscan").fit(X)
-    assert (ari(LABELS, search.labels_), search.complete_) == (1, True)
 
 
 @pytest.fixture

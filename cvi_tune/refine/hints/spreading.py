@@ -4,6 +4,7 @@ import numpy as np
 from scipy.cluster.hierarchy import fcluster, linkage
 from scipy.spatial.distance import squareform
 from scipy.special import softmax
+from sklearn.preprocessing import normalize
 
 from ...objectives import Array, Matrix, expectation_maximisation
 from ...points.cache import Cache
@@ -62,7 +63,7 @@ def steered_labels(
         guesses += [by_columns(columns, hinted, given, n_fits) for n_fits in _FITS_ON_COLUMNS]
     scores, held_out = map(np.array, zip(*guesses, strict=True))
     misses = ((held_out.clip(0, 1) - given) ** 2).sum(axis=(1, 2))
-    blend = (softmax(-_PRICE_OF_A_MISS * misses)[:, None, None] * scores).sum(axis=0)
+    blend = np.average(scores, axis=0, weights=softmax(-_PRICE_OF_A_MISS * misses))
     # Equal rows must get one label, and outliers none.
     labels = space.to_rows(blend.argmax(axis=1)[space.point_rows])
 
@@ -104,9 +105,8 @@ def _spread(cache: Cache, together: Array, hinted_rows: Array, given: Array) -> 
 def _points_and_averaging(cache: Cache) -> tuple[Array, Matrix]:
     """The points at unit size, and the matrix that averages over each one's neighbours."""
     points = cache.cloud.points - cache.cloud.points.mean(axis=0)
-    averaging = cache.cloud.adjacency(_NEIGHBOURS)
-    averaging.data /= averaging.sum(axis=1).repeat(np.diff(averaging.indptr))
-    return points / np.sqrt((points**2).sum(axis=1).mean()), averaging
+    averaging = normalize(cache.cloud.adjacency(_NEIGHBOURS), "l1")
+    return points / np.sqrt(points.var(axis=0).sum()), averaging
 
 
 def _gaussian_classes(points: Array, start: Array, hinted: Array, given: Array) -> Array:

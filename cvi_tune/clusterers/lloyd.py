@@ -1,16 +1,14 @@
-"""Lloyd's algorithm and expectation maximisation, which the clusterers and the verdict share."""
+"""Lloyd's algorithm, which k-means, spectral clustering, the levels and the verdict share."""
 
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
-from ._arrays import Array, one_hot, squared_norms
+from ..objectives import Array, one_hot, squared_norms
 
 _TOLERANCE = 1e-5
 _POLISH_ROUNDS = 5
 _SINGLE_PRECISION_RANGE = 1e5  # of squared norms over the finest squared distance
-_LEAST_LOG_WEIGHT = -60
 
 
 class Solution(NamedTuple):
@@ -107,26 +105,3 @@ class Lloyd:
                 break
             solution = moved
         return solution
-
-
-def expectation_maximisation(
-    log_densities: Callable[[Array], Array], weights: Array, rounds: int, tolerance: float = 0
-) -> tuple[Array, Array]:
-    """Run EM. Return the last weights, of shape (k, ..., points), and the mean log likelihood.
-
-    ``log_densities`` fits the components to some weights, and gives their weighted log densities.
-    """
-    previous = -np.inf
-    for _ in range(rounds):
-        # A softmax over the components, in place, and with a floor against slow subnormal numbers.
-        weights = log_densities(weights)
-        greatest = weights.max(axis=0)
-        weights -= greatest
-        np.exp(np.maximum(weights, _LEAST_LOG_WEIGHT, out=weights), out=weights)
-        total = weights.sum(axis=0)
-        weights /= total
-        likelihood = (greatest + np.log(total)).mean(axis=-1)
-        if (abs(likelihood - previous) < tolerance).all():
-            break
-        previous = likelihood
-    return weights, likelihood
