@@ -11,10 +11,8 @@ import pandas as pd
 from joblib import Parallel, delayed
 from joblib import hash as digest_of
 
-from cvi_tune import ClusterSearch
-from cvi_tune.tables.dataset import prepare
+from cvi_tune import ClusterSearch, Recipe
 from cvi_tune.tables.recipe import choosing, fitting, influence, learning, scaling
-from cvi_tune.tables.recipe.options import TableOptions
 from cvi_tune.tables.roles import numbers, unused
 from cvi_tune.tables.roles.category import Ticks
 from cvi_tune.tables.roles.clues import Clues
@@ -94,7 +92,7 @@ def measure(case: LabelledSet) -> dict[str, float]:
         with ExitStack() as stack:
             for arguments in patches:
                 stack.enter_context(patch.object(*arguments))
-            digests[name] = digest_of(prepare(case.X, TableOptions(scale="auto")).points.rows)
+            digests[name] = digest_of(Recipe().fit_transform(case.X))
             if name == "all" or digests[name] != digests["all"]:
                 found[name] = case.ari(ClusterSearch(scale="auto", n_jobs=1).fit(case.X).labels_)
     return found

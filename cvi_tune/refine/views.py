@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 from scipy import sparse
+from scipy.stats import zscore
 
 from ..objectives import (
     FEW_ROWS,
@@ -21,11 +22,11 @@ from ..points.views import LOCAL, OWN, SHAPE, WITHOUT
 from ..study.problem import Problem
 from ..study.settings import Setting
 from ..tables.dataset import TableDataset
-from ..tables.recipe.distances import squared
+from ..tables.recipe.arrays import extent
 from ..tables.recipe.learning import learn_recipe
-from ..tables.recipe.variable import OTHER, Variable
+from ..tables.recipe.variable import Variable
 from ..tables.recipe.views import Local, Shape
-from ..tables.roles.role import spans_of
+from ..tables.roles.role import with_starts
 from .restating import restating_columns, with_stand_ins
 
 # The k that are tried in a view that is not searched. Only Gaussians gain from the local one.
@@ -101,10 +102,11 @@ def _distinct(rows: Matrix, view: str) -> tuple[Array, Array]:
         raise UnfitViewError(f"The table is too large for the view {view!r}. Pass fewer columns.")
     rows = dense(rows)
     columns = distinct_columns(rows)
-    columns = columns[np.fmax.reduce(rows)[columns] > np.fmin.reduce(rows)[columns]]
+    least, most = extent(rows[:, columns])
+    columns = columns[least < most]
     if len(columns):
         columns = columns[column_order(rows[:, columns])]
-        rows = rows[distinct_rows(rows[:, columns], False)[0]]
+        rows = rows[distinct_rows(rows[:, columns])[0]]
     return rows, columns
 
 
@@ -117,14 +119,15 @@ def _local(dataset: TableDataset) -> Local:
 
 def _sized_cells(dataset: TableDataset) -> tuple[list[int], bool]:
     """The cells that have a size: the longest curve's, or else the numbers'; and which it is."""
-    recipe = dataset.recipe
-    if recipe.columns is None:
-        return list(range(recipe.width)), False
-    spans = spans_of(recipe.used)
-    curves = [spans[column.name] for column in recipe.used if column.is_curve]
+    starts = dict(with_starts(dataset.recipe.read_as))
+    curves = [
+        list(range(at, at + column.width)) for column, at in starts.items() if column.is_curve
+    ]
     if curves:
         return max(curves, key=len), True
-    return [spans[c.name][0] for c in recipe.used if c.is_one_number and not c.is_date], False
+    return [
+        at for column, at in starts.items() if column.is_one_number and not column.is_date
+    ], False
 
 
 def _shape(dataset: TableDataset) -> Shape:
@@ -159,29 +162,24 @@ def _differ_in_size(dataset: TableDataset) -> bool:
             return True
     elif (cells > 0).all():
         cells = np.log(cells)
-    cells = (cells - cells.mean(axis=0))[:, np.ptp(cells, axis=0) > 0]
+    cells = cells[:, np.ptp(cells, axis=0) > 0]
     if cells.shape[1] < _FEWEST_TO_TRY_SHAPE:
         return False
-    share = (cells / cells.std(axis=0)).mean(axis=1).var()
+    share = zscore(cells).mean(axis=1).var()
     by_chance = 1 / cells.shape[1]
     return bool((share - by_chance) / (1 - by_chance) > _LEAST_SIZE_SHARE)
 
 
 def _variables(dataset: TableDataset) -> list[Variable]:
     """The single columns that are clustered on, over the searched rows. A log's have no say."""
-    recipe = dataset.recipe
     cells = dataset.searched_cells
-    if recipe.log:
+    names = dataset.recipe.names or []
+    if dataset.recipe.log or sparse.issparse(cells) or len(set(names)) < len(names):
         return []
-    if recipe.columns is None:
-        names = recipe.names or list(range(recipe.width))
-        is_usable = len(set(names)) == len(names) and not sparse.issparse(cells)
-        return list(map(Variable, names, cells.T.astype(float))) if is_usable else []
-    spans = spans_of(recipe.used)
     return [
-        Variable(c.name, cells[:, spans[c.name][0]], (*c.levels, OTHER) if c.levels else ())
-        for c in recipe.used
-        if c.is_clustered and c.width == 1 and c.keeps_columns and (c.is_one_number or c.levels)
+        Variable(column.name, cells[:, at].astype(float), column.levels)
+        for column, at in with_starts(dataset.recipe.read_as)
+        if column.is_clustered and (column.is_one_number or column.levels)
     ]
 
 
@@ -196,13 +194,13 @@ def _without(dataset: TableDataset, view: str) -> TableDataset:
     names = with_stand_ins(named[0], variables)
     options = dataset.table_options
     # A column that follows from one of these would take its place.
-    left = [c.name for c in dataset.recipe.columns or () if c.follows_from in [*map(str, names)]]
+    left = [column.name for column in dataset.recipe.as_given if column.follows_from in names]
     roles = {**(options.roles or {}), **dict.fromkeys([*names, *left], "describe")}
     weights = {n: w for n, w in (options.column_weights or {}).items() if n not in names}
     options = replace(options, roles=roles, column_weights=weights or None)
     with noting(), warnings.catch_warnings(action="ignore", category=UserWarning):  # said once
         try:
-            learnt = learn_recipe(*squared(dense(dataset.given), options))
+            learnt = learn_recipe(dense(dataset.given), options, dataset.sample_weight)
         except ValueError as error:  # what is left of the table may not be enough
             raise UnfitViewError(f"The view {view!r} cannot be made. {error}") from error
     cells = learnt.cells

@@ -8,17 +8,17 @@ import numpy as np
 import pandas as pd
 from sklearn.utils import _safe_indexing
 
-from ..objectives import Array, Matrix, check_metric, row_keys
-from ..output.messages import warn
+from ..objectives import Array, Matrix, row_keys
 from ..points.artefacts import Artefacts
 from ..points.dataset import Dataset
 from ..points.lattice import has_one_peak
+from ..points.points import rows_of
 from .recipe.distances import squared
 from .recipe.fitted import FittedRecipe
 from .recipe.learning import Learnt, learn_recipe
 from .recipe.options import TableOptions
 from .recipe.scaling import Scaling
-from .roles.role import Reason, spans_of
+from .roles.role import Reason, owners_of, spans_of
 from .roles.unused import Ignored
 from .table import Table
 
@@ -37,6 +37,7 @@ class TableDataset(Dataset):
     table: Table | None
     lines: Table | None
     table_options: TableOptions
+    sample_weight: Any  # as it was given
     row_names: pd.Index | None
     listed_names: Table | None
 
@@ -48,7 +49,6 @@ class TableDataset(Dataset):
 
         ``aside`` names a column that says something of the clusters, and why it is left out.
         """
-        check_metric(options["metric"])
         by_line = options.pop("line_numbers", False)
         if by_line and isinstance(X, Table):
             X = X.without("totals", X.totals).check_rows()
@@ -56,16 +56,11 @@ class TableDataset(Dataset):
             name = Table.of(X).find(aside[0])
             options["roles"] = {**(options["roles"] or {}), name: Ignored(name, aside[1])}
         named = {f.name: options[f.name] for f in fields(TableOptions) if f.name in options}
-        given = TableOptions(**named, sample_weight=sample_weight, numbers_by_file=by_line)
-        square, remaining = squared(X, given)
-        learnt = learn_recipe(square, remaining)
+        given = TableOptions(**named)
+        square, remaining = squared(X, given, by_line)
+        learnt = learn_recipe(square, remaining, sample_weight)
         recipe, cells, weights, table, customers, lines = learnt
-        for doubt in table.doubts if table else ():
-            warn(doubt)
-
-        rows = table.data if table and isinstance(square, Table) else square
-        index = customers.names if customers else getattr(rows, "index", None)
-        roles = {name: getattr(r, "role", r) for name, r in (options["roles"] or {}).items()}
+        roles = {name: getattr(role, "role", role) for name, role in (given.roles or {}).items()}
         dataset = cls.sampled(
             recipe,
             cells,
@@ -76,8 +71,9 @@ class TableDataset(Dataset):
             table=table,
             lines=lines,
             table_options=given,
-            listed_names=getattr(square, "names", None) if isinstance(square, Table) else None,
-            row_names=index if isinstance(index, pd.Index) else None,
+            sample_weight=sample_weight,
+            listed_names=getattr(table, "names", None),
+            row_names=customers.names if customers else _row_names(square, table),
         )
         numbers = lines.data.index if lines else dataset.row_names
         row_map = replace(
@@ -121,6 +117,8 @@ class TableDataset(Dataset):
             given = table.data
         elif isinstance(given, Table):
             given = given.data.loc[table.data.index]
+        elif table.dropped:
+            given = rows_of(given, table.data.index.to_numpy())
         raw = Dataset.raw_rows(replace(self, given=given))
         kept_out = {c.name for c in self.recipe.columns or () if c.is_asked and not c.is_used}
         if not kept_out:
@@ -165,11 +163,11 @@ class TableDataset(Dataset):
         return digest.hexdigest()[:32]
 
     def complete_rows(self) -> Array:
-        spans = spans_of(self.recipe.used)
-        numbers = [at for c in self.recipe.used if c.is_read_as_numbers for at in spans[c.name]]
-        if not numbers or self.recipe.used[0].takes_sparse:
+        used = self.recipe.used
+        if not used or used[0].takes_sparse:
             return super().complete_rows()
-        return np.flatnonzero(~np.isnan(self.cells[:, numbers]).any(axis=1))
+        is_number = [column.is_read_as_numbers for column in owners_of(used)]
+        return np.flatnonzero(~np.isnan(self.cells[:, is_number]).any(axis=1))
 
     def even_columns(self) -> Array | None:
         """The searched rows' coded columns at equal weight, or None if the points are those."""
@@ -186,6 +184,14 @@ class TableDataset(Dataset):
         if is_unscaled and self.recipe.metric != "cosine" and self.recipe.view is None:
             return self.points.space.rows
         return self.searched_cells.copy()
+
+
+def _row_names(X: Any, table: Table | None) -> pd.Index | None:
+    """The names of the rows that were kept: a frame's own, or else the table's numbers."""
+    kept = table.data.index if table else None
+    if not isinstance(X, pd.DataFrame | pd.Series):
+        return kept
+    return X.index if kept is None else X.index[kept]
 
 
 def _keys(learnt: Learnt) -> Array:

@@ -150,15 +150,14 @@ def _coders_by_column(recipe: FittedRecipe) -> dict[Role, list[Coder]]:
 
 def _discount(coders: list[Coder]) -> str | None:
     """Say why a column has less influence, if all its coders agree on that."""
-    if not coders:
-        return None
-    if not any(coder.is_telling for coder in coders):
+    reasons = set(map(_discount_of, coders))
+    return reasons.pop() if len(reasons) == 1 else None
+
+
+def _discount_of(coder: Coder) -> str | None:
+    if not coder.is_telling:
         return _NOISE
-    return (
-        _COPY
-        if all(coder.is_telling and coder.copies > _LEAST_COPIES for coder in coders)
-        else None
-    )
+    return _COPY if coder.copies > _LEAST_COPIES else None
 
 
 def _by_treatment(columns: list[Role]) -> dict[str, list[Any]]:

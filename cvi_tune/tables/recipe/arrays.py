@@ -1,7 +1,6 @@
 """Small steps on arrays, in which a gap is NaN."""
 
 import numpy as np
-from scipy import sparse
 
 from ...objectives import Array, Matrix
 
@@ -37,10 +36,14 @@ def count_codes(codes: Array, n_codes: int = 0, weights: Array | None = None) ->
     return np.bincount(codes + 1, weights, n_codes + 1)[1:]
 
 
+def means_of(columns: Array) -> Array:
+    """Return each column's mean, or 0 if it has only gaps."""
+    return np.nansum(columns, axis=0) / np.maximum(np.sum(~np.isnan(columns), axis=0), 1)
+
+
 def centred(columns: Array) -> Array:
     """Take each column's mean out, and put its gaps at 0."""
-    given = np.ma.masked_invalid(columns)
-    return (given - given.mean(axis=0)).filled(0)
+    return np.where(np.isnan(columns), 0, columns - means_of(columns))
 
 
 def skew_signs(scores: Array) -> Array:
@@ -54,11 +57,6 @@ def principal_axes(offsets: Array) -> tuple[Array, Array]:
         return np.linalg.eigh(offsets.T @ offsets)
     squares, scores = np.linalg.eigh(offsets @ offsets.T)
     return squares, offsets.T @ scores / np.sqrt(squares.clip(1e-300))
-
-
-def with_entries(matrix: Matrix, entries: Array) -> Matrix:
-    """Return a CSR matrix with other stored entries."""
-    return sparse.csr_array((entries, matrix.indices, matrix.indptr), matrix.shape)
 
 
 def quartile_range(values: Array) -> float:

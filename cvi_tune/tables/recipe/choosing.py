@@ -10,12 +10,13 @@ from ...objectives import Array, metric_name
 from ...output.messages import option, worded
 from ...output.text import listed
 from ..reading.frames import TableError
+from ..roles.batteries import find_batteries, mark_rows_as_centred
 from ..roles.category import Category
 from ..roles.clues import STRAIGHT, Clues
 from ..roles.counts import Counts
 from ..roles.curve import Curve
 from ..roles.every import ROLES, guess
-from ..roles.numbers import Measurement, find_batteries, mark_rows_as_centred
+from ..roles.numbers import Measurement
 from ..roles.place import find_places
 from ..roles.role import Block, Reason, Role
 from ..roles.text import Text
@@ -25,7 +26,7 @@ from .copies import sources_of_copies
 from .gap_codes import Codes, guess_codes, stated_codes, with_gap_codes
 from .gaps import for_their_gaps
 from .names import is_named_as_id, is_named_as_labelling
-from .options import TableOptions
+from .options import TableOptions, wanted_columns
 from .units import Units, find_units, read_in_unit
 
 # For each name, the class of a role, or a column that is already settled
@@ -68,7 +69,7 @@ class RoleChooser:
 
     def choose(self, weighted: Collection[Any]) -> list[Role]:
         """Take every step. ``weighted`` names the columns that the user gave a weight."""
-        wanted = list(map(self.table.find, self.options.columns or ()))
+        wanted = wanted_columns(self.table, self.options)
         if wanted:
             self.ignore_all_but(wanted)
         self.choose_each()
@@ -141,15 +142,15 @@ class RoleChooser:
         self.table = with_gap_codes(self.table, codes)
 
     def _undo_units(self, names: Iterable[Any]) -> None:
-        numbers = {}
-        doubts = []
         for name in names:
             found = find_units(self.table, name, name in self.asked)
             if found:
                 self._units[name] = found
-                numbers[name] = read_in_unit(self.table, name, found.unit, found.decimal)
-                if found.others:
-                    doubts.append(found.doubt(name))
+        units = self._units.items()
+        numbers = {
+            name: read_in_unit(self.table, name, found.unit, found.decimal) for name, found in units
+        }
+        doubts = [found.doubt(name) for name, found in units if found.others]
         self.table = self.table.with_numbers(numbers).noting(doubts=doubts)
 
     def _may_join(self, name: Any) -> bool:

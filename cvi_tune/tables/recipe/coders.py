@@ -8,7 +8,7 @@ from typing import Self
 import numpy as np
 
 from ...objectives import Array, on_globe, principal_scores, without_last_bits
-from .arrays import as_codes, count_codes, inliers, present, skew_signs
+from .arrays import as_codes, count_codes, inliers, means_of, present, skew_signs
 
 # A jitter of one step would close the valley between two levels. A little more chooses better.
 _LEVEL_JITTER = 1.3
@@ -182,9 +182,7 @@ class Vector(Coder):
         points = self(cells)
         is_gap = np.isnan(points)
         is_given = ~is_gap.all(axis=1)
-        if is_gap[is_given].any():
-            points = np.where(is_gap, np.ma.array(points, mask=is_gap).mean(0).filled(0), points)
-        found = principal_scores(points[is_given], count)
+        found = principal_scores(np.where(is_gap, means_of(points), points)[is_given], count)
         scores = np.full((len(cells), found.shape[1]), np.nan)
         scores[is_given] = without_last_bits(found * skew_signs(found))
         return scores

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.linalg import LinearOperator, svds
+from scipy.sparse.linalg import aslinearoperator, svds
 
 from ...objectives import Array, Matrix, dense
 from ...points.doubts import mean_and_deviation
-from .arrays import skew_signs, with_entries
+from .arrays import skew_signs
 
 _ROWS_EACH = 10  # With fewer rows for each component, the last ones are single rows.
 _COMPONENTS = (4, 50)  # the fewest and the most
@@ -30,14 +30,8 @@ class Components:
     def of(cls, X: Matrix, count: int, mixer: Matrix) -> "Components":
         """Find the main axes of ``mixer @ X``, which is never formed."""
         mean = np.ravel(mixer.mean(axis=0)) @ X
-
-        def times(right: Array) -> Array:
-            return mixer @ (X @ right) - mean @ right
-
-        def transposed_times(left: Array) -> Array:
-            return X.T @ (mixer.T @ left) - np.multiply.outer(mean, left.sum(axis=0))
-
-        centred = LinearOperator(X.shape, times, transposed_times, times, float, transposed_times)
+        ones = aslinearoperator(np.ones((X.shape[0], 1)))
+        centred = aslinearoperator(mixer) @ aslinearoperator(X) - ones @ aslinearoperator(mean)
         start = np.random.default_rng(0).normal(size=min(X.shape))
         scores, singular, axes = svds(
             centred, max(1, min(count, len(start) - 1)), v0=start, tol=1e-6
@@ -92,4 +86,4 @@ def exceeds_chance(found: Array, by_chance: Array) -> bool:
 
 
 def _capped(X: Matrix, ceiling: Array) -> Matrix:
-    return with_entries(X, np.minimum(X.data, ceiling[X.indices]))
+    return sparse.csr_array((np.minimum(X.data, ceiling[X.indices]), X.indices, X.indptr), X.shape)

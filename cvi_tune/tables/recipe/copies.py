@@ -66,14 +66,9 @@ def _following(
     found: dict[Any, Any] = {}
     for at in np.argsort([-len(column.levels) for column in categories], kind="stable"):
         source = categories[at]
-        others = (
-            column
-            for column in compress(categories, _follow(probes, probes[:, at]))
-            if column is not source
-        )
-        suspects = [
-            column for column in others if column.name not in found and column.name not in kept
-        ]
+        settled = {source.name, *found, *kept}
+        following = compress(categories, _follow(probes, probes[:, at]))
+        suspects = [column for column in following if column.name not in settled]
         if source.name in found or not suspects:
             continue
         codes = _codes(source, table)

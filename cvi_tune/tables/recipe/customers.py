@@ -41,6 +41,10 @@ class Customers(NamedTuple):
         position[kept] = range(len(kept))
         return Customers(position[self.of_line], self.names[kept], self.first[kept])
 
+    def reduced(self, values: Any, how: str) -> Any:
+        """Reduce each customer's values by a method of pandas, which passes over gaps."""
+        return pd.Series(values).groupby(self.of_line).agg(how).loc[0:].array
+
     def sums(self, values: Array | None = None) -> Array:
         """Add up each customer's values, or count their lines."""
         return count_codes(self.of_line, len(self.names), values).astype(float)

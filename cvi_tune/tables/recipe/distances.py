@@ -13,7 +13,7 @@ from ..reading.frames import TableError, as_pandas, as_sparse, column_names, is_
 from ..reading.transposing import name_of
 from ..table import Table
 from .names import matching
-from .options import TableOptions
+from .options import TableOptions, wanted_columns
 from .pairs import Pairs, lacking
 
 _PAIRS = "list of pairs"
@@ -35,16 +35,16 @@ class _OfNames(Table):
     names: Table = field(kw_only=True)
 
 
-def squared(X: Any, options: TableOptions) -> tuple[Any, TableOptions]:
+def squared(X: Any, options: TableOptions, by_line: bool = False) -> tuple[Any, TableOptions]:
     """Return a triangle or a list of pairs as a square Table, and the options that then apply.
 
-    Anything else comes back as it is.
+    Anything else comes back as it is. With ``by_line`` rows go by number, and not by name.
     """
     table = _table_of(X) if options.metric == "precomputed" else None
     if table is None:
         return X, options
     roles = matching(table, options.roles or {})
-    free = [name for name in map(table.find, options.columns or table.kinds) if name not in roles]
+    free = [name for name in wanted_columns(table, options) or table.kinds if name not in roles]
     found = distances_in(table, free, X)
     if found is None:
         _check_shape(table, free)
@@ -64,7 +64,7 @@ def squared(X: Any, options: TableOptions) -> tuple[Any, TableOptions]:
             )
         roles = {}
     square = _as_table(table, found, found.names, kept)
-    if not options.numbers_by_file and not found.keeps_rows:
+    if not by_line and not found.keeps_rows:
         square = _indexed(square, pd.Index(found.names))
     elif is_frame(X):
         square = _indexed(square, as_pandas(X).index)

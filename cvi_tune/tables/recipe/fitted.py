@@ -17,7 +17,8 @@ from ...points.rows import RowMap
 from ..reading.frames import TableError, as_pandas, as_sparse, column_names, is_frame
 from ..reading.levels import is_list
 from ..reading.records import is_records, table_of_records
-from ..roles.numbers import Measurement, centre_batteries
+from ..roles.batteries import centre_batteries
+from ..roles.numbers import Measurement
 from ..roles.role import Reason, Role, names_in, with_starts
 from ..table import Table
 from .batches import Batches

@@ -1,6 +1,5 @@
 """Fitting the coding of a whole table: its coders, their scale and their weights."""
 
-from collections import defaultdict
 from itertools import compress
 from typing import Any
 
@@ -8,13 +7,14 @@ import numpy as np
 
 from ...objectives import Array, Metric, column_order, distinct_rows
 from ...points.gaps import MOST_DONORS
-from ..roles.numbers import Measurement, Rating
+from ..roles.batteries import batteries_in
+from ..roles.numbers import is_guessed_measurement
 from ..roles.role import Role, names_in, owners_of, spans_of, with_starts
 from .amounts import are_amounts, knee_of
 from .arrays import inliers, present, principal_axes, quartile_range
 from .coders import Blank, Circle, Coder, Levels, Number, Place, Vector
 from .influence import balance, telling_together, weigh
-from .names import AXES
+from .names import is_axis
 from .scaling import automatic_scale, share_a_unit
 from .table_coding import TableCoding, independent_rows
 
@@ -67,8 +67,7 @@ def fit_coding(
     if len(coding.coders) > 1:
         for vector in vectors:
             balance(vector, rows, np.sum([coder.weight for coder in singles]))
-    if weights:
-        _apply_weights(coding.coders, owners, weights)
+    _apply_weights(coding.coders, owners, weights)
 
     roots = np.sqrt([coder.weight for coder in coding.coders])
     coding.factors = unit * np.repeat(roots, coding.widths(rows))
@@ -99,10 +98,9 @@ def _coders(columns: list[Role], cells: Array, order: Array) -> list[Coder]:
 
 def _are_coordinates(owners: list[Role], cells: Array) -> bool:
     """Whether the columns are axes such as x and y, which keep their shape exactly."""
-    if not all(str(owner.name).lower() in AXES for owner in owners if owner.is_clustered):
-        return False
-    clustered = compress(cells.T, (owner.is_clustered for owner in owners))
-    return share_a_unit([inliers(present(values)) for values in clustered])
+    clustered = [at for at, owner in enumerate(owners) if owner.is_clustered]
+    are_axes = all(is_axis(owners[at].name) for at in clustered)
+    return are_axes and share_a_unit([inliers(present(cells[:, at])) for at in clustered])
 
 
 def _join_small_numbers(coding: TableCoding, owners: list[Role], cells: Array) -> None:
@@ -118,11 +116,11 @@ def _join_small_numbers(coding: TableCoding, owners: list[Role], cells: Array) -
 
 def _find_amounts(numbers: list[Number], owners: list[Role], cells: Array) -> None:
     """Put the guessed measurements that gain from it on a log scale."""
-    guessed = {}
-    for number in numbers:
-        owner = owners[number.sources[0]]
-        if isinstance(owner, Measurement) and not owner.is_asked:
-            guessed[number] = present(number(cells))
+    guessed = {
+        number: present(number(cells))
+        for number in numbers
+        if is_guessed_measurement(owners[number.sources[0]])
+    }
     for number in compress(guessed, are_amounts(list(guessed.values()))):
         number.knee = knee_of(guessed[number])
 
@@ -149,15 +147,11 @@ def _scale_numbers(
             coding.scale = "standard"
             coding.reason = "some columns are on a log scale"
         else:
-            coding.scale, coding.reason = automatic_scale(
-                [column.name for column in columns], samples
-            )
-    spreads = np.array([_spread(values, coding.scale) for values in samples])
-    batteries = defaultdict(list)
-    for at, column in enumerate(columns):
-        if isinstance(column, Rating) and column.battery:
-            batteries[column.battery].append(at)
-    for items in batteries.values():
+            coding.scale, coding.reason = automatic_scale(names_in(columns), samples)
+    spreads = np.array([values.std() for values in samples])
+    if coding.scale == "robust":  # A column that is mostly one value has no interquartile range.
+        spreads = np.array([quartile_range(values) or values.std() for values in samples])
+    for items in batteries_in(columns):
         spreads[items] = np.sqrt(np.mean(spreads[items] ** 2))
     if coding.scale is None and numbers:
         unit = float(np.sqrt(np.mean(spreads**2))) or 1.0
@@ -170,24 +164,17 @@ def _scale_numbers(
     return 1.0
 
 
-def _spread(values: Array, scale: str | None) -> float:
-    # A column that is mostly one value has no interquartile range.
-    quartiles = quartile_range(values) if scale == "robust" else 0
-    return quartiles or values.std()
-
-
 def _apply_weights(coders: list[Coder], owners: list[Role], weights: dict[Any, float]) -> None:
     """Stretch each coder by the greatest weight that the user gave one of its columns."""
-    factors = []
+    most = 1.0
     for coder in coders:
         names = names_in({owners[source] for source in coder.sources})
         factor = max(weights.get(name, 0) for name in names)
-        factors.append(factor)
+        most = max(most, factor)
         if factor:
             coder.set_weight(factor * factor)
             coder.filled = factor
     # No column may vote more than once, or it would seem to agree with itself.
-    most = max(1, *factors)
     for coder in coders:
         coder.filled /= most
 

@@ -1,7 +1,7 @@
 """Codes for no answer, such as 99 and -999: stated or guessed."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import chain
 from numbers import Real
 from typing import Any, NamedTuple
@@ -20,7 +20,7 @@ from ..table import Table
 from .arrays import extent, without_gaps
 from .names import FEW_VALUES, matching, words_of
 
-Codes = dict[Any, tuple[Any, ...]]  # by the name of their column
+Codes = Mapping[Any, Sequence[Any]]  # a list for each column, by its name
 # These are common as true values too, so several columns must agree on them.
 SHORT_CODES = (8, 9, -1, -2, -3, -7, -8, -9)
 CODES = np.append(LONG_CODES, SHORT_CODES)
@@ -85,7 +85,7 @@ def with_gap_codes(table: Table, codes: Codes) -> Table:
     return table.with_gaps(masks).noting(guesses=[note])
 
 
-def _cells_with(table: Table, name: Any, codes: tuple[Any, ...]) -> Array:
+def _cells_with(table: Table, name: Any, codes: Sequence[Any]) -> Array:
     """Mask the cells that are one of the codes, by value or by spelling."""
     mask = np.zeros(len(table.data), bool)
     if table.kinds[name] == "numbers":
@@ -114,23 +114,22 @@ def spelt(codes: Codes) -> list[str]:
     return [f"{code:.15g}" for code in sorted(set(chain(*codes.values())))]
 
 
-def _with_float32(codes: list[Any]) -> tuple[Any, ...]:
+def _with_float32(codes: list[Any]) -> list[Any]:
     """Add each code as float32 holds it, so that a search and its model find it in either type."""
     numbers = (code for code in codes if not isinstance(code, str) and abs(code) < _MOST_FLOAT32)
     # 99999999 would become 100000000, which may be a true value.
     rounded = (float(np.float32(code)) for code in numbers if code % 1 or abs(code) > _MOST_WHOLE)
-    return tuple(dict.fromkeys([*codes, *rounded]))
+    return [*codes, *rounded]
 
 
 def stated_codes(table: Table, missing_values: Any) -> Codes:
     """Read the user's codes: one list for every column, or a dict of lists by column."""
 
-    def checked(codes: Any) -> tuple[Any, ...]:
+    def checked(codes: Any) -> list[Any]:
         if isinstance(codes, str | Real):
             codes = [codes]
-        if not isinstance(codes, Iterable) or not all(
-            isinstance(code, str | Real) for code in codes
-        ):
+        is_list = isinstance(codes, Iterable) and all(isinstance(one, str | Real) for one in codes)
+        if not is_list:
             raise ValueError(
                 f"missing_values must be a list such as [99, 'refused']; got {missing_values!r}."
             )
@@ -155,7 +154,7 @@ def guess_codes(table: Table, names: list[Any]) -> tuple[Codes, list[str]]:
             if np.isin(extent(values), _AS_FLOAT32).any():  # 999.90002 is 999.9
                 values = pd.Series(values).replace(_AS_FLOAT32, DECIMAL_CODES).to_numpy()
             columns[name] = suspects_in(name, values)
-    sure = _agreed_codes(chain(*(suspects for _, suspects in columns.values())))
+    sure = agreed_codes(chain(*(suspects for _, suspects in columns.values())))
     codes = {}
     doubted = {}
     for name, (scale, suspects) in columns.items():
@@ -164,11 +163,11 @@ def guess_codes(table: Table, names: list[Any]) -> tuple[Codes, list[str]]:
         apart = (code for code in sure if scale.distance(code) and not may_be_true(name, code))
         codes[name] = _with_float32([code for code in apart if code not in true])
         # An 8 is a code only in several columns.
-        left = tuple(
+        left = [
             code
             for code, n_cells, is_plain, _ in suspects
             if code not in codes[name] and (is_plain or (n_cells > 1 and code != 8))
-        )
+        ]
         if left:
             doubted[name] = left
     if not doubted:
@@ -180,10 +179,10 @@ def guess_codes(table: Table, names: list[Any]) -> tuple[Codes, list[str]]:
     ]
 
 
-def _agreed_codes(suspects: Iterable[Suspect]) -> list[float]:
+def agreed_codes(suspects: Iterable[Suspect]) -> list[float]:
     """Return the codes that are plain in several cells, or that recur in several columns."""
-    recurring = Counter[float]()
-    plain = Counter[float]()
+    recurring: Counter[float] = Counter()
+    plain: Counter[float] = Counter()
     for code, n_cells, is_plain, is_doubtful in suspects:
         if not is_doubtful:
             recurring[code] += n_cells > 1

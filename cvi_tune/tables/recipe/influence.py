@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.special import chdtrc
 
-from ...objectives import MAX_COLUMNS, Array, principal_scores
+from ...objectives import MAX_COLUMNS, Array, principal_scores, unit_rows
 from ...points.lattice import are_whole
 from .arrays import centred, fences, present, thinned, without_gaps
 from .coders import Blank, Circle, Coder, Levels, Number, Place, Vector
@@ -131,14 +131,15 @@ def _agreement(coders: list[Coder], cells: Array, n_open: int) -> tuple[Array, A
     effect = np.maximum(chi_squared - expected, 0) / n_pairs * (p_values < _SIGNIFICANCE)
     agreement = (effect / np.sqrt(np.minimum.outer(freedom, freedom[partners]))).sum(axis=1)
     weight = np.where(_are(coders, Levels), np.sqrt(agreement / max(agreement.max(), 1e-9)), 1)
+    if not weight[is_telling].any():  # They agree too weakly for that to set their weights.
+        weight[is_telling] = 1
     weight[~is_telling] = min(_NOISE_EACH, _NOISE_IN_ALL / max(1, np.sum(~is_telling)))
     return weight / copies, is_telling, copies
 
 
 def _have_opposites(are_filled: Array) -> Array:
     """Mask the columns for which another is filled in just where they are not."""
-    offsets = are_filled - are_filled.mean(axis=1, keepdims=True)
-    scores = offsets / (np.linalg.norm(offsets, axis=1, keepdims=True) + 1e-30)
+    scores = unit_rows(centred(are_filled.T).T)
     return (scores @ scores.T < -np.sqrt(_COPY_SIMILARITY)).any(axis=1)
 
 

@@ -18,16 +18,17 @@ from ...objectives import (
 )
 from ...output.messages import warn
 from ...output.text import counted
-from ...points.doubts import hint_of_a_matrix
+from ...points.doubts import hint_of_a_matrix, warn_of_a_dominant_column
 from ...points.sampling import canonical_order
 from ...points.weights import checked_weights, counts_of, expanded_rows
 from ..reading.cells import holds_lists
 from ..reading.frames import TableError, as_pandas, as_sparse, is_frame
-from ..roles.category import Batch, sort_levels
+from ..roles.category import Batch
 from ..roles.clues import STRAIGHT, Clues
 from ..roles.counts import Counts
 from ..roles.numbers import Amount, Measurement, Rating
-from ..roles.role import Reason, Role, owners_of
+from ..roles.role import Reason, Role, names_in, owners_of
+from ..roles.unused import Weight
 from ..table import Table
 from .batches import Batches
 from .choosing import Asked, RoleChooser, checked_roles
@@ -37,15 +38,16 @@ from .fitted import Coding, FittedRecipe, read_cells
 from .fitting import fit_coding
 from .gaps import columns_with_blanks
 from .layouts import hint_of_layout
+from .level_order import sort_levels
 from .log_plan import plan_log
 from .names import matching
-from .options import TableOptions
-from .plain_numbers import warn_of_gap_codes, warn_of_misleading_columns
+from .options import TableOptions, check_options, wanted_columns
+from .plain_numbers import warn_of_gap_codes, warn_of_identifiers
 from .proofs import are_row_numbers
-from .scaling import Scaling, check_scale
+from .scaling import Scaling
 from .spellings import hint_of_misspelt_names
 from .unlike import quantiles_of
-from .weights import check_clustered, checked_column_weights, weights_in_column
+from .weights import check_clustered, checked_column_weights, row_weights
 
 _ROWS_TO_LEARN_FROM = 20_000
 _ROWS_FOR_STATISTICS = 100_000
@@ -65,39 +67,45 @@ class Learnt(NamedTuple):
     lines: Table | None = None
 
 
-def learn_recipe(X: Any, options: TableOptions) -> Learnt:
+def learn_recipe(X: Any, options: TableOptions, sample_weight: Any) -> Learnt:
     """Learn the recipe of plain numbers, of sparse counts, of a log or of any other table."""
+    check_options(options)
     metric = options.metric
-    check_scale(options.scale, metric)
+    are_distances = metric == "precomputed"
     asks_for_table = (
         options.by is not None or options.text_model or options.centre_rows or metric == "haversine"
     )
     has_codes = options.missing_values is not None
-    needs_dense = asks_for_table or has_codes or options.column_weights is not None
+    has_choice = options.columns is not None and not are_distances
+    needs_dense = asks_for_table or has_codes or has_choice or options.column_weights is not None
     is_whole = (
         asks_for_table or isinstance(X, Table) or (is_frame(X) and (has_codes or _is_mixed(X)))
     )
+    if is_whole and options.scale is None:
+        options = replace(options, scale="auto")
     if not (is_whole or needs_dense or options.roles or options.scale == "auto"):
-        return _for_numbers(X, options, options.scale)
-    counts = None if needs_dense else _for_sparse_counts(X, options)
+        return _for_numbers(X, options, sample_weight)
+    counts = None if needs_dense else _for_sparse_counts(X, options, sample_weight)
     if counts:
         return counts
-    if sparse.issparse(X) or (metric == "precomputed" and not isinstance(X, Table)):
+    if sparse.issparse(X) or (are_distances and not isinstance(X, Table)):
         if options.roles or needs_dense:
             raise ValueError("Roles, weights and the like need a dense table. Pass a DataFrame.")
-        if metric == "precomputed" or np.prod(X.shape) > MOST_DENSE_CELLS:
-            return _for_numbers(X, options, None)
+        if are_distances or np.prod(X.shape) > MOST_DENSE_CELLS:
+            return _for_numbers(X, options, sample_weight)
         X = check_data(X, metric).toarray()
     table = Table.of(X)
-    if options.by is not None:
-        return _for_a_log(table, options)
-    asked = matching(table, checked_roles(options.roles))
-    if is_whole:
-        return _for_rows(table, asked, options, options.scale or "auto")
-    # Among plain numbers, only scale="auto" guesses roles.
-    if options.scale != "auto":
-        asked = dict.fromkeys(table.kinds, Measurement) | asked
-    return _for_rows(table, asked, options, options.scale)
+    if options.by is None:
+        asked = matching(table, checked_roles(options.roles))
+        if not is_whole and options.scale != "auto":  # which alone guesses roles in plain numbers
+            numbers = wanted_columns(table, options) or table.kinds
+            asked = dict.fromkeys(numbers, Measurement) | asked
+        learnt = _for_rows(table, asked, options, sample_weight)
+    else:
+        learnt = _for_a_log(table, options, sample_weight)
+    for doubt in learnt.table.doubts:
+        warn(doubt)
+    return learnt
 
 
 def _is_mixed(X: Any) -> bool:
@@ -115,25 +123,25 @@ def _is_mixed(X: Any) -> bool:
     return False
 
 
-def _for_numbers(X: Any, options: TableOptions, scale: str | None) -> Learnt:
+def _for_numbers(X: Any, options: TableOptions, sample_weight: Any) -> Learnt:
     metric = options.metric
     cells = check_data(X, metric)
-    weights = checked_weights(options.sample_weight, cells.shape[0])
+    weights = checked_weights(sample_weight, cells.shape[0])
     names = list(X.columns) if hasattr(X, "columns") else None
-    if metric != "precomputed":
+    if metric != "precomputed" and not sparse.issparse(cells):
         for hint in hint_of_a_matrix(cells):
             warn(hint)
         warn_of_gap_codes(cells, names)
-        warn_of_misleading_columns(cells, names, options.scale is None and metric == "euclidean")
-    coding = _scaling(cells, counts_of(weights), scale)
+        warn_of_identifiers(cells, names or [])
+    coding = _scaling(cells, names, counts_of(weights), options)
     recipe = FittedRecipe(coding, metric, None, names, cells.shape[1], quantiles_of(cells, metric))
     return Learnt(recipe, cells, weights)
 
 
-def _for_sparse_counts(X: Any, options: TableOptions) -> Learnt | None:
+def _for_sparse_counts(X: Any, options: TableOptions, sample_weight: Any) -> Learnt | None:
     """Learn a sparse table if all of its columns are one block of counts."""
     matrix = as_sparse(X)
-    if options.metric not in STRAIGHT or matrix is None or not min(matrix.shape):
+    if options.metric not in STRAIGHT or matrix is None or 0 in matrix.shape:
         return None
     table = Table.of_matrix(matrix, list(X.columns) if is_frame(X) else None)
     names = list(table.kinds)
@@ -145,13 +153,14 @@ def _for_sparse_counts(X: Any, options: TableOptions) -> Learnt | None:
         blocks = Counts.recognise_among(Clues(table), names)
     if not blocks or blocks[0].names != names:
         return None
-    return _fitted(table, blocks, _weights(table, asked, options), options, "auto")
+    weights = checked_weights(sample_weight, matrix.shape[0])
+    return _fitted(table, blocks, weights, replace(options, scale="auto"))
 
 
-def _for_rows(table: Table, asked: Asked, options: TableOptions, scale: str | None) -> Learnt:
+def _for_rows(table: Table, asked: Asked, options: TableOptions, sample_weight: Any) -> Learnt:
     """Learn a table that is no log, and say so if it seems meant to be read in another way."""
     try:
-        learnt = _for_a_table(table, asked, options, scale)
+        learnt = _for_a_table(table, asked, options, row_weights(table, asked, sample_weight))
     except TableError as error:
         # With no column of numbers, the names may be all that the table has.
         numbers = (name for name, kind in table.kinds.items() if kind == "numbers")
@@ -167,38 +176,35 @@ def _for_rows(table: Table, asked: Asked, options: TableOptions, scale: str | No
     return learnt._replace(table=learnt.table.noting(doubts=hints))
 
 
-def _for_a_log(lines: Table, options: TableOptions) -> Learnt:
+def _for_a_log(lines: Table, options: TableOptions, sample_weight: Any) -> Learnt:
+    if sample_weight is not None or Weight in checked_roles(options.roles).values():
+        raise ValueError("A log takes no weights. Drop them, or sum it up yourself.")
     log, roles, doubts = plan_log(lines, options)
     table, customers = log.summary(lines, {name: name for name in log.names})
     table = table.noting(notes=log.notes(customers), doubts=doubts)
     options = replace(options, columns=None, missing_values=())
-    learnt = _for_a_table(table, matching(table, roles), options, options.scale or "auto")
+    learnt = _for_a_table(table, matching(table, roles), options, None)
     log.keep_only(set(learnt.recipe.needed))
     learnt.recipe.log = log
     kept = table.data.index.get_indexer(learnt.table.data.index)
     return learnt._replace(customers=customers.only(kept), lines=lines)
 
 
-def _for_a_table(table: Table, asked: Asked, options: TableOptions, scale: str | None) -> Learnt:
-    chooser = RoleChooser(table, asked, options, counts_of(_weights(table, asked, options)))
+def _for_a_table(
+    table: Table, asked: Asked, options: TableOptions, weights: Array | None
+) -> Learnt:
+    chooser = RoleChooser(table, asked, options, counts_of(weights))
     columns = chooser.choose(checked_column_weights(table, options.column_weights))
     table = chooser.table
     if options.missing == "drop":
         cells = read_cells(table, [column for column in columns if column.is_used])
-        lines = table.data.index[np.isnan(cells).any(axis=1)]
-        table = table.without("missing values", lines).check_rows()
+        has_gap = np.isnan(cells).any(axis=1)
+        table = table.without("missing values", table.data.index[has_gap]).check_rows()
+        if weights is not None:
+            weights = checked_weights(weights[~has_gap], len(table.data))
     elif options.missing == "impute":
         table = _impute(table, columns)
-    return _fitted(table, columns, _weights(table, asked, options), options, scale)
-
-
-def _weights(table: Table, asked: Asked, options: TableOptions) -> Array | None:
-    names = [name for name, role in asked.items() if role.weighs_rows]
-    if len(names) + (options.sample_weight is not None) > 1:
-        raise ValueError(f"Column {names[0]!r} is the weight, and so is another. Give only one.")
-    if names:
-        return weights_in_column(table, names[0])
-    return checked_weights(options.sample_weight, len(table.data))
+    return _fitted(table, columns, weights, options)
 
 
 def _impute(table: Table, columns: list[Role]) -> Table:
@@ -214,11 +220,7 @@ def _impute(table: Table, columns: list[Role]) -> Table:
 
 
 def _fitted(
-    table: Table,
-    columns: list[Role],
-    weights: Array | None,
-    options: TableOptions,
-    scale: str | None,
+    table: Table, columns: list[Role], weights: Array | None, options: TableOptions
 ) -> Learnt:
     """Read the cells of columns whose roles are chosen, and fit what makes points of them."""
     metric = options.metric
@@ -235,14 +237,9 @@ def _fitted(
     corrected = cells
     for column in used:
         if isinstance(column, Batch):
-            rows = _rows_to_learn_from(corrected, counts, _ROWS_TO_LEARN_FROM)
-            batches.append(Batches.learn(column, used, rows))
+            batches.append(Batches.learn(column, used, _rows_to_learn_from(corrected, counts)))
             corrected = batches[-1](corrected)
-    check_clustered(table, used, options.column_weights or {})
-    factors = checked_column_weights(table, options.column_weights)
-    coding = _coding(used, corrected, counts, metric, scale, factors)
-    if isinstance(coding, Scaling) and scale is None and metric == "euclidean":
-        warn_of_misleading_columns(cells, [column.name for column in used], is_unscaled=True)
+    coding = _coding(table, used, corrected, counts, options)
     recipe = FittedRecipe(
         coding,
         "euclidean" if metric == "haversine" else metric,
@@ -271,31 +268,42 @@ def _with_amounts(columns: list[Role], owners: list[Role], coding: Coding) -> li
 
 
 def _coding(
-    used: list[Role],
-    cells: Array,
-    counts: Array | None,
-    metric: Any,
-    scale: str | None,
-    weights: dict[Any, float],
+    table: Table, used: list[Role], cells: Array, counts: Array | None, options: TableOptions
 ) -> Coding:
+    metric = options.metric
+    scale = options.scale
     if scale == "auto" and (metric in ("cosine", "precomputed") or is_pairwise(metric)):
-        coding = _coding(used, cells, counts, metric, None, weights)
+        coding = _coding(table, used, cells, counts, replace(options, scale="none"))
         coding.reason = f"the metric is {metric_name(metric)}"
         return coding
+    check_clustered(table, used, options.column_weights or {})
+    weights = checked_column_weights(table, options.column_weights)
     are_plain = all(isinstance(column, Measurement | Rating) for column in used)
-    if are_plain and scale != "auto" and not weights and not np.isnan(cells).any():
-        return _scaling(cells, counts, scale)
-    rows = _rows_to_learn_from(cells, counts, _ROWS_TO_LEARN_FROM)
-    return fit_coding(used, rows, None if scale == "none" else scale, metric, weights)
+    if scale == "auto" or weights or not are_plain or np.isnan(cells).any():
+        rows = _rows_to_learn_from(cells, counts)
+        return fit_coding(used, rows, None if scale == "none" else scale, metric, weights)
+    names = names_in(used)
+    if scale is None and metric == "euclidean":
+        warn_of_identifiers(cells, names)
+    return _scaling(cells, names, counts, options)
 
 
-def _scaling(cells: Matrix, counts: Array | None, scale: str | None) -> Scaling:
-    if scale is None or scale == "none":
-        return Scaling()
-    return Scaling.learn(_rows_to_learn_from(cells, counts, _ROWS_FOR_STATISTICS), scale)
+def _scaling(
+    cells: Matrix, names: list[Any] | None, counts: Array | None, options: TableOptions
+) -> Scaling:
+    """Scale plain numbers as asked. If nothing was, warn of a column that outweighs the rest."""
+    if options.scale in ("standard", "robust"):
+        return Scaling.learn(
+            _rows_to_learn_from(cells, counts, _ROWS_FOR_STATISTICS), options.scale
+        )
+    if options.scale is None and options.metric == "euclidean":
+        warn_of_a_dominant_column(cells, names)
+    return Scaling()
 
 
-def _rows_to_learn_from(cells: Matrix, counts: Array | None, most: int) -> Matrix:
+def _rows_to_learn_from(
+    cells: Matrix, counts: Array | None, most: int = _ROWS_TO_LEARN_FROM
+) -> Matrix:
     """Return the table with each row repeated by its count, or ``most`` of those rows."""
     if counts is None and cells.shape[0] <= most:
         return cells

@@ -4,7 +4,6 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from ...objectives import Array
 from ...output.text import counted
@@ -101,7 +100,8 @@ class Log:
         for column in self.carried:
             name = names[column.name]
             cells = table.written(name) if column.unit is None else table.data[name]
-            found[column.name] = _first_given(cells, customers)
+            given = cells.mask(cells == "") if cells.dtype.kind == "O" else cells
+            found[column.name] = customers.reduced(given, "first")
         frame = frame_of(found, found, table.data.index[customers.first])
         summary = Table(frame, frame, list(found), table.notes, table.row_word, source=table.source)
         summary = summary.typed({column.name: column.decimal for column in self.carried})
@@ -126,13 +126,12 @@ class Log:
         end = max(end, np.floor(self.last_day) - self.overshoot)
         is_known &= self.overshoot > 0
         is_late = (days > end) & ~is_known
-        last = np.full(len(customers.names) + 1, np.nan)
-        np.fmax.at(last, customers.of_line, np.where(is_late, np.nan, days))
         today = end + self.overshoot
+        recency = today - customers.reduced(np.where(is_late, np.nan, days), "max").to_numpy()
         lines = table.data.index[is_known | is_late | (days < start)]
         if not len(lines):
-            return today - last[:-1], []
-        return today - last[:-1], [
+            return recency, []
+        return recency, [
             f"Column {name!r} has {counted(len(lines), 'date')} far from all the others, on "
             f"{lines_in_words(table.row_word, lines, 6)}. Recency counts "
             f"from {date_text(today)}. Mend or empty any that is mistyped."
@@ -162,16 +161,6 @@ class Log:
         ]
         self.categories = [column for column in self.categories if names & set(share_names(column))]
         self.carried = [column for column in self.carried if column.name in names]
-
-
-def _first_given(cells: pd.Series, customers: Customers) -> Any:
-    """Return each customer's first cell that is not empty, if they have one."""
-    if cells.dtype.kind == "O":
-        cells = cells.mask(cells == "")
-    given = np.flatnonzero(cells.notna())[::-1]
-    lines = np.append(customers.first, 0)
-    lines[customers.of_line[given]] = given
-    return cells.iloc[lines[:-1]].array
 
 
 def _rounded(values: Array) -> Array:

@@ -16,7 +16,7 @@ from ..roles.category import Category
 from ..roles.clues import STRAIGHT, Clues
 from ..roles.counts import Shares
 from ..roles.curve import Curve
-from ..roles.role import Reason, Role
+from ..roles.role import Reason, Role, names_in
 from ..roles.unused import Described, Ignored
 from ..table import Table
 from .arrays import as_codes, extent
@@ -25,7 +25,7 @@ from .customers import Customers
 from .log import LINES, RECENCY, Log, share_names
 from .log_curves import are_curves, curve_names, laid_out, places_among, regular_steps
 from .names import matching, words_of
-from .options import TableOptions
+from .options import TableOptions, wanted_columns
 from .stray_dates import usual_period
 
 # The first of these that a column is named after gets a total.
@@ -44,9 +44,7 @@ _PROBED_CUSTOMERS = 20_000
 def plan_log(table: Table, options: TableOptions) -> tuple[Log, Asked, list[str]]:
     """Plan a log's summary. Return the plan, the roles of the summary's columns, and doubts."""
     by = table.find(options.by)
-    given = checked_roles(dict(options.roles or {}))
-    if options.sample_weight is not None or any(role.weighs_rows for role in given.values()):
-        raise ValueError("A log takes no weights. Drop them, or sum it up yourself.")
+    given = checked_roles(options.roles)
     later = [name for name in given if "*" not in str(name) and table.match(name) is None]
     of_summary = {name: given.pop(name) for name in later}
     asked = matching(table, given) | {by: Ignored(by, Reason.IDENTIFIER)}
@@ -54,8 +52,9 @@ def plan_log(table: Table, options: TableOptions) -> tuple[Log, Asked, list[str]
     described = {name: asked.pop(name) for name in list(asked) if asked[name].is_outcome}
     plainly = TableOptions(scale="none", missing_values=options.missing_values)
     chooser = RoleChooser(table, asked, plainly, None)
-    if options.columns:
-        chooser.ignore_all_but([*map(table.find, options.columns), *described])
+    wanted = wanted_columns(table, options)
+    if wanted:
+        chooser.ignore_all_but([*wanted, *described])
     chooser.choose_each()
     del chooser.columns[by]
     table = chooser.table
@@ -76,10 +75,18 @@ def plan_log(table: Table, options: TableOptions) -> tuple[Log, Asked, list[str]
             varying.append(column)
     days = _find_date(log, varying, table, customers)
     for column in varying:
-        if column.name != log.date:
-            _add(log, _to_sum_up(column, table, customers, days))
+        if column.name == log.date:
+            continue
+        summed = _to_sum_up(column, table, customers, days)
+        if summed.parts:
+            log.categories.append(summed)
+        elif summed.is_used:
+            log.numbers.append(summed)
+        else:
+            log.left_out.append(summed)
     clustered = [column for column in log.numbers if column.name not in described]
-    log.totalled = _spending([column.name for column in clustered])
+    pairs = product(_SPENT, names_in(clustered))
+    log.totalled = [name for word, name in pairs if word in str(name).lower()][:1]
     doubts = []
     if days is None:
         doubts = [
@@ -92,20 +99,6 @@ def plan_log(table: Table, options: TableOptions) -> tuple[Log, Asked, list[str]
         _find_curves(log, clustered, table, days, customers)
     roles = _roles(log, table, customers, asked, described)
     return log, roles | of_summary, table.doubts + doubts[:1]
-
-
-def _spending(names: list[Any]) -> list[Any]:
-    """Return the one name, if any, that most suggests what was spent."""
-    return [name for word, name in product(_SPENT, names) if word in str(name).lower()][:1]
-
-
-def _add(log: Log, column: Role) -> None:
-    if column.parts:
-        log.categories.append(column)
-    elif column.is_used:
-        log.numbers.append(column)
-    else:
-        log.left_out.append(column)
 
 
 def _find_date(log: Log, columns: list[Role], table: Table, customers: Customers) -> Array | None:
@@ -158,15 +151,12 @@ def _roles(log: Log, table: Table, customers: Customers, asked: Asked, described
     """Settle the roles of the summary's columns, where they are not to be guessed."""
     roles: Asked = {log.by: Ignored(log.by, Reason.CUSTOMER, log.noun)}
 
-    def describe(name: Any, why: Reason, detail: str = "") -> None:
-        roles[name] = Described(name, why, detail)
-
     for column in log.carried:
         name = column.name
         if name in described or name in asked:
             roles[name] = asked.get(name, Described)
         elif column.is_used:
-            describe(name, Reason.SAME_ON_LINES, log.noun)
+            roles[name] = Described(name, Reason.SAME_ON_LINES, log.noun)
         else:
             roles[name] = column
     for column in log.categories:
@@ -175,21 +165,21 @@ def _roles(log: Log, table: Table, customers: Customers, asked: Asked, described
         roles |= dict.fromkeys(names, Described if column.name in described else shares)
     for column in log.numbers:
         name = column.name
+        mean = f"mean {name}"
+        totals = [f"total {name}"] if name in log.totalled else []
         if name in log.curved:
             names = curve_names(name, log.steps)
             roles |= dict.fromkeys(names, Curve.of(names, Reason.SERIES))
             # These only restate the curves, or their gaps.
-            for beside in (LINES, RECENCY, f"mean {name}"):
-                describe(beside, Reason.BESIDE_CURVES)
-            if name in log.totalled:
-                describe(f"total {name}", Reason.BESIDE_CURVES)
+            for beside in (LINES, RECENCY, mean, *totals):
+                roles[beside] = Described(beside, Reason.BESIDE_CURVES)
         elif name in described:
-            roles[f"mean {name}"] = Described
+            roles[mean] = Described
         elif not column.is_asked and not _means_differ(column.read(table), customers):
-            describe(f"mean {name}", Reason.NOISY_MEANS)
+            roles[mean] = Described(mean, Reason.NOISY_MEANS)
             # Its total then repeats the count of lines, with its stripes.
-            if name in log.totalled and np.ptp(customers.sums()):
-                describe(f"total {name}", Reason.FOLLOWS, LINES)
+            if totals and np.ptp(customers.sums()):
+                roles[totals[0]] = Described(totals[0], Reason.FOLLOWS, LINES)
     return roles
 
 

@@ -58,6 +58,10 @@ def is_named_as_labelling(name: Any) -> bool:
     return str(name).lower().replace("_new", "") in LABELLINGS
 
 
+def is_axis(name: Any) -> bool:
+    return str(name).lower() in AXES
+
+
 def suggest_one_unit(names: Iterable[Any]) -> bool:
     """Whether the names are of coordinates, of one numbered series, or all have the same unit."""
     lowered = [str(name).lower() for name in names]

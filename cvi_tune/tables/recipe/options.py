@@ -4,26 +4,37 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from ...objectives import Metric
+from ...objectives import Metric, check_metric
+from ..table import Table
 
 
-@dataclass(frozen=True)
+@dataclass(eq=False, repr=False, kw_only=True)
 class TableOptions:
-    """How to prepare a table. Most fields are the arguments of :class:`Recipe`.
+    """How to prepare a table: the arguments of :class:`Recipe`, which describes them."""
 
-    ``columns`` names the only ones to use. ``missing`` is "drop" or "impute", if gaps are not to be
-    filled from similar rows.
-    """
-
-    metric: Metric = "euclidean"
     scale: str | None = None
+    metric: Metric = "euclidean"
     roles: Mapping[Any, Any] | None = None
-    sample_weight: Any = None
     columns: Sequence[Any] | None = None
-    missing: str | None = None
+    column_weights: Mapping[Any, float] | None = None
     by: Any = None
+    missing: str | None = None
     missing_values: Any = None
     text_model: str | None = None
     centre_rows: bool = False
-    column_weights: Mapping[Any, float] | None = None
-    numbers_by_file: bool = False  # so that outputs name a row by its line, and not its position
+
+
+def check_options(options: TableOptions) -> None:
+    check_metric(options.metric)
+    scale = options.scale
+    if scale not in (None, "standard", "robust", "auto", "none"):
+        raise ValueError(f"Unknown scale {scale!r}. Use None, 'standard', 'robust' or 'auto'.")
+    if options.metric == "precomputed" and scale in ("standard", "robust"):
+        raise ValueError("A distance matrix has no columns to scale. Pass scale=None.")
+    if options.missing not in (None, "drop", "impute"):
+        raise ValueError(f"Unknown missing {options.missing!r}. Use None, 'drop' or 'impute'.")
+
+
+def wanted_columns(table: Table, options: TableOptions) -> list[Any]:
+    """Return the table's own names for the only columns to use, or none if any may be used."""
+    return [] if options.columns is None else list(map(table.find, options.columns))

@@ -1,6 +1,5 @@
 """Recipe: the preparation of a table, as a scikit-learn transformer."""
 
-from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -9,8 +8,7 @@ import pandas as pd
 from sklearn.base import BaseEstimator, ClassNamePrefixFeaturesOutMixin, TransformerMixin
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from ...objectives import Matrix, Metric, check_metric, placed
-from ...output.messages import warn
+from ...objectives import Matrix, placed
 from ..reading.frames import is_frame
 from ..reading.records import is_records
 from ..table import Table
@@ -22,7 +20,7 @@ from .options import TableOptions
 
 
 @dataclass(eq=False, repr=False, kw_only=True)
-class Recipe(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):
+class Recipe(TableOptions, ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):
     """Turn a table into points for any clusterer, as a search does.
 
     It guesses each column's role, leaves out IDs, codes categories, fills gaps, and scales and
@@ -55,15 +53,6 @@ class Recipe(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):
     """
 
     scale: str = "auto"
-    metric: Metric = "euclidean"
-    roles: Mapping[Any, Any] | None = None
-    columns: Sequence[Any] | None = None
-    column_weights: Mapping[Any, float] | None = None
-    by: Any = None
-    missing: str | None = None
-    missing_values: Any = None
-    text_model: str | None = None
-    centre_rows: bool = False
 
     def fit(self, X: Any, y: Any = None, sample_weight: Any = None) -> Self:
         """Learn each column's role and its transform.
@@ -82,12 +71,8 @@ class Recipe(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):
         Recipe
             The recipe itself.
         """
-        check_metric(self.metric)
         X = self._checked(X, reset=True)
-        X, options = squared(X, TableOptions(**self.get_params(), sample_weight=sample_weight))
-        learnt = learn_recipe(X, options)
-        for doubt in learnt.table.doubts if learnt.table else ():
-            warn(doubt)
+        learnt = learn_recipe(*squared(X, self), sample_weight)
         check_columns(self, X, reset=True)
         self._fitted = learnt.recipe
         self._n_features_out = learnt.recipe.points(learnt.cells[:2]).shape[1]

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from ...objectives import Array, Matrix, Metric
+from ...objectives import Array, Matrix
 from ...points.doubts import mean_and_deviation
 from ..roles.role import Reason
 from .arrays import quartile_range
@@ -16,13 +16,6 @@ _UNLIKE = "the columns seem to be in different units"
 # A column with less than this share of the widest one's spread would have almost no say.
 _LEAST_SPREAD = 0.1
 _QUARTILES = (25, 50, 75)
-
-
-def check_scale(scale: str | None, metric: Metric) -> None:
-    if scale not in (None, "standard", "robust", "auto", "none"):
-        raise ValueError(f"Unknown scale {scale!r}. Use None, 'standard', 'robust' or 'auto'.")
-    if metric == "precomputed" and scale in ("standard", "robust"):
-        raise ValueError("A distance matrix has no columns to scale. Pass scale=None.")
 
 
 def automatic_scale(names: list[Any], columns: list[Array]) -> tuple[str | None, str]:

@@ -83,18 +83,18 @@ def warn_of_unseen_codes(
     columns: list[Role], cells: Array, learnt: Array, table: Table | None
 ) -> Codes:
     """Find and warn of codes for no answer that stand apart from the ``learnt`` quantiles."""
-    found: Codes = defaultdict(tuple)
+    found = defaultdict(list)
     unsure = defaultdict(list)
     for name, values, scale, has_firm_top in _beyond_their_scales(columns, cells, learnt, table):
         for code in _codes_beyond(name, values, scale):
             if code in SHORT_CODES and not (has_firm_top or code < 0 <= scale.low):
                 unsure[code].append(name)
             else:
-                found[name] += (code,)
+                found[name].append(code)
     for code, names in unsure.items():
         if len(names) >= AGREEING_COLUMNS:
             for name in names:
-                found[name] += (code,)
+                found[name].append(code)
     if found:
         codes = spelt(found)
         stated = worded(
@@ -155,6 +155,5 @@ def _reach_codes(cells: Array, learnt: Array) -> Array:
         cells = np.vstack([np.reshape(ends, (-1, len(low))), cells[n_folded:]])
     least, most = extent(cells)
     codes = CODES[:, None]
-    return (((least <= codes) & (codes <= below)) | ((above <= codes) & (codes <= most))).any(
-        axis=0
-    )
+    is_reached = ((least <= codes) & (codes <= below)) | ((above <= codes) & (codes <= most))
+    return is_reached.any(axis=0)

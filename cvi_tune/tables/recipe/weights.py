@@ -14,6 +14,16 @@ from .names import matching
 _LEAST_WEIGHT = 0.001
 
 
+def row_weights(table: Table, asked: Mapping[Any, Any], sample_weight: Any) -> Array | None:
+    """Return the weights of the rows: those that were passed, or those of a column."""
+    names = [name for name, role in asked.items() if role.weighs_rows]
+    if len(names) + (sample_weight is not None) > 1:
+        raise ValueError(f"Column {names[0]!r} is the weight, and so is another. Give only one.")
+    if names:
+        return weights_in_column(table, names[0])
+    return checked_weights(sample_weight, len(table.data))
+
+
 def weights_in_column(table: Table, name: Any) -> Array | None:
     values = table.numbers(name)
     lines = table.data.index[~(values >= 0)]
@@ -43,12 +53,11 @@ def checked_column_weights(table: Table, weights: Any) -> dict[Any, float]:
 def check_clustered(table: Table, used: list[Role], stated: Mapping[Any, float]) -> None:
     """Refuse a weight for a column that is not clustered on. A pattern may fit some such."""
     clustered = set(names_in(column for column in used if column.is_clustered))
-    idle = [name for name in map(table.match, stated) if name is not None and name not in clustered]
     fitting = matching(table, stated)
-    if not idle and clustered.isdisjoint(fitting):
-        idle = list(fitting)
-    if idle:
-        raise TableError(
-            f"Column {idle[0]!r} has a weight, but is not clustered on. Give it a role such as "
-            "'measurement' or 'category', or drop its weight."
-        )
+    needed = fitting if clustered.isdisjoint(fitting) else map(table.match, stated)
+    for name in needed:
+        if name is not None and name not in clustered:
+            raise TableError(
+                f"Column {name!r} has a weight, but is not clustered on. Give it a role such as "
+                "'measurement' or 'category', or drop its weight."
+            )

@@ -17,7 +17,13 @@ from ..reading.levels import are_abbreviations, is_ambiguous, level_of, spelling
 from ..reading.numbers import is_missing
 from ..recipe.added import is_added
 from ..recipe.arrays import count_codes, without_gaps
-from ..recipe.names import AXES, FEW_VALUES, is_named_as_id, is_named_as_labelling, words_of
+from ..recipe.names import (
+    FEW_VALUES,
+    is_axis,
+    is_named_as_id,
+    is_named_as_labelling,
+    words_of,
+)
 from ..recipe.proofs import are_codes
 from ..recipe.words import words_in
 from ..table import Table
@@ -124,8 +130,8 @@ class Clues:
     @cached_property
     def may_be_codes(self) -> bool:
         """Whether the column holds whole numbers that are not coordinates."""
-        is_axis = _is_axis(self.name) and sum(map(_is_axis, self.table.kinds)) > 1
-        return not (self.has_words or is_axis) and are_whole(self.values)
+        is_coordinate = is_axis(self.name) and sum(map(is_axis, self.table.kinds)) > 1
+        return not (self.has_words or is_coordinate) and are_whole(self.values)
 
     @cached_property
     def holds_codes(self) -> bool:
@@ -185,7 +191,3 @@ class Clues:
     def ranks(self) -> list[Any] | None:
         """The levels in the order that the table gives them, if that order counts."""
         return self.table.order(self.name) if self.table.has_ranks else None
-
-
-def _is_axis(name: Any) -> bool:
-    return str(name).lower() in AXES

@@ -7,14 +7,16 @@ from typing import Any, Self
 
 import numpy as np
 from scipy import sparse
+from sklearn.preprocessing import normalize
 
 from ...objectives import Array, Matrix, row_keys
 from ...output.text import counted
 from ...points.artefacts import Artefacts
+from ...points.doubts import mean_and_deviation
 from ...points.lattice import are_whole
 from ...points.weights import expanded_rows
 from ..reading.frames import TableError
-from ..recipe.arrays import thinned, with_entries
+from ..recipe.arrays import thinned
 from ..recipe.coders import Coder, Vector
 from ..recipe.components import Components, exceeds_chance
 from ..recipe.series import series_among
@@ -104,7 +106,7 @@ class Counts(Block):
         """Find some counts' informative columns, their components, and the rows' scores."""
         scaled = self._scaled(counts)
         informative = _informative(scaled)
-        logged = _logged(scaled[:, informative])
+        logged = scaled[:, informative].log1p()
         components = Components.of_scaled(logged)
         return informative, components, components(logged)
 
@@ -121,8 +123,7 @@ class Counts(Block):
         return counts
 
     def _scaled(self, counts: Matrix) -> Matrix:
-        factors = self.total / np.maximum(_totals(counts), 1e-300)
-        return with_entries(counts, counts.data * np.repeat(factors, np.diff(counts.indptr)))
+        return self.total * normalize(counts, "l1")
 
     def _blocks(self, table: Table) -> Iterator[Matrix]:
         matrix = table.block(self.names)
@@ -153,7 +154,7 @@ class Counts(Block):
         """Read each row's components. A row with no counts is a gap."""
         parts = []
         for block in self._blocks(table):
-            scores = self.components(_logged(self._corrected(block)))
+            scores = self.components(self._corrected(block).log1p())
             scores[np.diff(block.indptr) == 0] = np.nan
             parts.append(scores)
         return np.vstack(parts)
@@ -164,7 +165,7 @@ class Counts(Block):
     def variables(self, table: Table, pick: Pick) -> list[Variable]:
         """Return the counts as they would be in a row of the usual total."""
         corrected = sparse.vstack(list(map(self._corrected, self._blocks(table))), "csr")
-        kept = pick(_logged(corrected))
+        kept = pick(corrected.log1p())
         return [
             Variable(self.members[at], values, low_is_lack=True, is_corrected=True)
             for at, values in zip(
@@ -179,10 +180,10 @@ def _suspected(table: Table, names: list[Any]) -> list[Any]:
     is_series = len(longest) > _NEARLY_ALL * len(names)
     if is_series:
         names = [name for name in names if name in longest]
-    some = sparse.csc_array(table.some_rows(_PROBED_ROWS).block(names), copy=True)
+    some = sparse.csr_array(table.some_rows(_PROBED_ROWS).block(names), copy=True)
     np.nan_to_num(some.data, copy=False)
     is_odd = (some.data < 0) | (some.data != np.round(some.data))
-    is_count = np.diff(np.append(0, np.cumsum(is_odd))[some.indptr]) == 0
+    is_count = np.bincount(some.indices[is_odd], minlength=len(names)) == 0
     if is_count.mean() < _NEARLY_ALL:
         return []
     some = some[:, is_count]
@@ -205,21 +206,16 @@ def _totals(matrix: Matrix) -> Array:
     return np.ravel(matrix.sum(axis=1))
 
 
-def _logged(scaled: Matrix) -> Matrix:
-    return with_entries(scaled, np.log1p(scaled.data))
-
-
 def _informative(scaled: Matrix) -> Array:
     """Find the columns that vary most beside others of a like mean."""
     n_rows, width = scaled.shape
-    mean = np.bincount(scaled.indices, scaled.data, width) / n_rows
-    variance = np.bincount(scaled.indices, scaled.data**2, width) / n_rows - mean**2
+    mean, deviation = mean_and_deviation(scaled)
     is_seen = np.bincount(scaled.indices, minlength=width) >= min(3, n_rows)
-    usable = np.flatnonzero(is_seen & (variance > 1e-12 * mean**2))
+    usable = np.flatnonzero(is_seen & (deviation > 1e-6 * mean))
     if len(usable) < 2:
         raise TableError("The counts are too few, or too alike, to cluster. Check the table.")
     level = np.log1p(mean[usable])
-    spread = np.log(variance[usable] / mean[usable])
+    spread = np.log(deviation[usable] ** 2 / mean[usable])
     bins = np.searchsorted(np.linspace(level.min(), level.max(), _MEAN_BINS + 1)[1:-1], level)
     sizes = np.maximum(np.bincount(bins), 1)
     spread -= (np.bincount(bins, spread) / sizes)[bins]

@@ -9,7 +9,7 @@ import numpy as np
 from scipy.spatial.distance import cdist
 
 from ...objectives import Array
-from ..recipe.arrays import without_gaps
+from ..recipe.arrays import centred, without_gaps
 from ..recipe.names import FEW_VALUES
 from ..recipe.series import Series, series_among
 from ..recipe.variable import MOST_VARIABLES, Pick, Variable
@@ -143,7 +143,7 @@ def _is_curve(series: Series, some: Table, clues: Clues) -> bool:
         return clues.proves(Curve.role, _share_a_unit(spread[spread > 0]) and _is_in_order(values))
     if len(values) < 3 or np.quantile(spread, 0.95) > _SAME_UNIT_RATIO * np.quantile(spread, 0.05):
         return False
-    offsets = np.nan_to_num(values - np.nanmean(values, axis=0))
+    offsets = centred(values)
     # Where a curve is flat there is only noise, which must not be scaled up.
     is_even = spread.max() < _EVEN_RATIO * np.quantile(spread, 0.75)
     return _is_smooth(offsets / np.maximum(spread, 1e-300)) or (is_even and _is_smooth(offsets))

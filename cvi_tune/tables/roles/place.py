@@ -59,7 +59,7 @@ class Coordinate(Role):
         (variable,) = super().variables(table, pick)
         bearings = ("south", "north") if self.is_latitude else ("west", "east")
         phrases = tuple(f"in the {way}" for way in bearings)
-        span = np.nanmax(variable.values, initial=0) - np.nanmin(variable.values, initial=np.inf)
+        span = np.ptp(present(variable.values))
         period = 360 if span > _ROUND_THE_GLOBE and not self.is_latitude else None
         return [
             variable._replace(

@@ -157,8 +157,8 @@ class Role:
         return self.is_used
 
     @property
-    def follows_from(self) -> str | None:
-        return str(self.detail) if self.why is Reason.FOLLOWS else None
+    def follows_from(self) -> Any:
+        return self.detail if self.why is Reason.FOLLOWS else None
 
     @property
     def is_private(self) -> bool:

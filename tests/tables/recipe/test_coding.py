@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from cvi_tune import ClusterSearch
+from cvi_tune import ClusterSearch, Recipe
 
 
 def one_cloud_of(kind, rng):
@@ -22,3 +22,11 @@ def test_what_the_coding_makes_is_not_taken_for_groups(kind):
     for seed in range(2):
         X = one_cloud_of(kind, np.random.default_rng(seed))
         assert ClusterSearch(scale="auto").fit(X).verdict_ == "continuum"
+
+
+def test_categories_that_barely_agree_keep_their_influence():
+    rows = [("no", "no"), ("yes", "yes"), ("yes", "no"), ("no", "yes")]
+    table = pd.DataFrame(np.repeat(rows, [532, 518, 488, 462], axis=0), columns=["a", "b"])
+    recipe = Recipe().fit(table)
+    assert recipe.columns_["influence"].tolist() == pytest.approx([1, 1])
+    assert len(np.unique(recipe.transform(table).round(6), axis=0)) == 4
