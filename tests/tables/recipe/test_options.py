@@ -4,8 +4,9 @@ import numpy as np
 import pandas as pd
 import pytest
 from helpers import ari
+from sklearn.cluster import KMeans
 
-from cvi_tune import ClusterSearch, Recipe
+from cvi_tune import Clusterer, ClusterSearch, Recipe
 
 GROUP = np.arange(90) % 3
 NUMBERS = np.random.default_rng(0).normal(size=(90, 3)) + 9 * GROUP[:, None]
@@ -41,3 +42,9 @@ def test_the_rows_that_are_not_dropped_keep_their_weights():
 def test_an_unknown_treatment_of_gaps_is_refused():
     with pytest.raises(ValueError, match="Unknown missing 'skip'"):
         ClusterSearch(missing="skip").fit(GAPPY)
+
+
+def test_a_raw_clusterer_gets_the_rows_that_are_not_dropped():
+    raw = Clusterer(KMeans(3, n_init=5, random_state=0), raw=True)
+    search = ClusterSearch(lambda trial: raw, n_trials=1, missing="drop").fit(GAPPY)
+    assert ari(GROUP[5:], search.labels_) == 1
