@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..output.messages import warn
+from ..output.messages import check_count, warn
 from ..points.weights import checked_weights
 from ..tables.reading.options import BLOCK_BYTES, ReadOptions
 from ..tables.reading.reader import open_blocks
@@ -19,9 +19,8 @@ from ..tables.recipe.distances import labelled_rows, to_searched
 from ..tables.recipe.fitted import FittedRecipe
 from ..tables.recipe.weights import weights_in_column
 from ..tables.table import Table
-from .digest import noting_warnings
-from .drift import drift_counts, drift_facts, drift_table, what_it_lacks
-from .lazy import none_assigned
+from .digest import held_back
+from .drift import RowCounts, drift_counts, drift_table, what_it_lacks
 from .model import Model, assigned
 from .surprises import Surprises
 
@@ -73,6 +72,8 @@ def assign_file(
     >>> assign_file(model, "wine.csv", labels="labelled.csv")["n_rows"]
     178
     """
+    if block_bytes is not None:
+        check_count("block_bytes", block_bytes)
     recipe = model.recipe
     are_distances = recipe.metric == "precomputed" and recipe.needed
     options = _expecting(recipe, **reading)
@@ -115,7 +116,8 @@ def _expecting(recipe: FittedRecipe, **reading: Any) -> ReadOptions:
         marks |= dict.fromkeys(column.names, column.decimal)
         levels += [*column.levels, *getattr(column, "options", ()), *column.missing]
     known = {str(name): marks.get(name) for name in recipe.needed}
-    return ReadOptions(**reading, known=known, levels=list(map(str, levels)))
+    dated = [column.name for column in recipe.used if column.is_date]
+    return ReadOptions(**reading, known=known, levels=list(map(str, levels)), dated=dated)
 
 
 def _with_learnt_marks(recipe: FittedRecipe, table: Table) -> Table:
@@ -132,35 +134,30 @@ class _Tally:
     def __init__(self, model: Model, n_rows: int) -> None:
         self._model = model
         self._surprises = Surprises(model.recipe, n_rows)
-        self._drift: Any = None
+        self._counts = RowCounts()
         self._n_unusual = 0
-        # For each cluster, and last for noise
-        self._counts = np.zeros(len(model.names) + 1, int)
-        self._weights: Any = None
+        self._weights: Any = None  # of each cluster, and last of noise
 
     def assign(self, table: Table) -> pd.DataFrame:
         """Return the frame of :meth:`Model.assign` for a block, by line."""
         model = self._model
         if not len(table.data):
-            return none_assigned(bool(model.renamed))
-        with noting_warnings() as doubts:
+            return assigned(model, *model.trial_row)[:0]
+        with held_back() as doubts:
             cells, row_map = model.recipe.read_rows(table)
         found = assigned(model, cells, row_map).set_axis(table.data.index)
         rows = found.iloc[row_map.first_lines]
-        labels = rows["cluster"].to_numpy()
-        places = pd.Index(model.clusters).get_indexer(labels)  # -1 for noise
-        np.add.at(self._counts, places, 1)
+        labels = pd.Index(model.clusters).get_indexer(rows["cluster"])  # -1 for noise
+        self._counts += drift_counts(model, cells, labels)
         self._n_unusual += int(rows["unusual"].sum())
         named = (table.match(c.name) for c in model.recipe.columns or () if c.weighs_rows)
         name = next(filter(None, named), None)
         if name and model.row_shares is not None:
             if self._weights is None:
-                self._weights = np.zeros(len(self._counts))
+                self._weights = np.zeros_like(model.shares)
             if table.numbers(name).any():  # row by row, so that no last bit depends on the blocks
-                np.add.at(self._weights, places, np.asarray(weights_in_column(table, name)))
+                np.add.at(self._weights, labels, np.asarray(weights_in_column(table, name)))
         self._surprises.add(table, cells, doubts)
-        drift = drift_counts(model, cells, labels)
-        self._drift = drift if self._drift is None else self._drift + drift
         return found
 
     def facts(self) -> dict[str, Any]:
@@ -172,26 +169,27 @@ class _Tally:
         for doubt in doubts:
             warn(doubt)
         # Shares are of the weight, if both the search and the file have one.
-        weights = checked_weights(self._weights, len(self._counts))
-        totals = self._counts if weights is None else weights
+        sizes = self._counts.clusters
+        weights = checked_weights(self._weights, len(sizes))
+        totals = sizes if weights is None else weights
         clusters = pd.DataFrame(
             {
                 "cluster": [*model.clusters, -1],
                 "name": [*model.names, "noise"],
-                "rows": self._counts,
+                "rows": sizes,
                 "share": totals / totals.sum(),
                 "share_before": model.shares_of_rows if weights is None else model.shares,
             }
         )
-        is_listed = (clusters["cluster"] >= 0) | (clusters["share_before"] + self._counts > 0)
-        drift = drift_table(model, self._drift)
+        is_listed = (clusters["cluster"] >= 0) | (clusters["share_before"] + sizes > 0)
+        drift = drift_table(model, self._counts)
         return {
-            "n_rows": int(self._counts.sum()),
+            "n_rows": int(sizes.sum()),
             "noun": model.recipe.log.noun if model.recipe.log else "row",
             "clusters": clusters[is_listed].to_dict("records"),
             "share_moved": float((clusters["share"] - clusters["share_before"]).abs().sum() / 2),
             "unusual_rows": self._n_unusual,
             "table": list(filter(None, [*self._surprises.notes(), *doubts, what_it_lacks(model)])),
-            "drift": drift_facts(drift),
+            "drift": drift.reset_index().to_dict("records"),
             "drifted": bool(drift["drifted"].any()),
         }

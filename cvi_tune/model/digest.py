@@ -10,9 +10,10 @@ import numpy as np
 import pandas as pd
 
 from ..objectives import Array
+from ..output.messages import noting
 from ..tables.reading.frames import frame_of
 from ..tables.recipe.fitted import FittedRecipe
-from ..tables.roles.role import Role, spans_of
+from ..tables.roles.role import Role, names_in, spans_of
 from ..tables.table import Table
 
 _MOST_ROWS = 19_000
@@ -21,14 +22,10 @@ _MOST_CELLS = 10_000_000
 
 
 @contextlib.contextmanager
-def noting_warnings() -> Iterator[list[str]]:
-    """Yield a list that holds the warnings of the block once it has ended."""
-    notes: list[str] = []
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", UserWarning)
-        warnings.filterwarnings("ignore", "Column .* holds .* of the variance")  # as it is stated
-        yield notes
-    notes += dict.fromkeys(str(warning.message) for warning in caught)
+def held_back() -> Iterator[list[str]]:
+    """Yield a list that gains the warnings of the block, which are not issued."""
+    with warnings.catch_warnings(action="ignore"), noting() as doubts:
+        yield doubts
 
 
 class Digest:
@@ -39,9 +36,8 @@ class Digest:
         self._recipe = recipe
         self._step = 1 + n_rows // most
         self._n_rows = 0
-        self._columns: list[Role] = []
         self._rows: list[Array] = []
-        self._extremes: Array | None = None
+        self._extremes: list[Array] = []
         self._n_unread = Counter[Any]()
 
     def add(self, table: Table, columns: list[Role], cells: Array) -> None:
@@ -55,22 +51,23 @@ class Digest:
         self._rows.append(rows[-self._n_rows % self._step :: self._step].copy())
         self._n_rows += len(rows)
         if self._step > 1:
-            rows = rows if self._extremes is None else np.vstack([rows, self._extremes])
-            self._extremes = np.array([np.fmin.reduce(rows), np.fmax.reduce(rows)])
+            rows = np.vstack([rows, *self._extremes])
+            self._extremes = [np.fmin.reduce(rows), np.fmax.reduce(rows)]
 
     def doubts(self) -> list[str]:
         recipe = self._recipe
         columns = self._columns
-        rows = np.vstack(self._rows if self._extremes is None else [*self._rows, self._extremes])
-        cells, numbers = np.hsplit(rows, [recipe.width])
+        cells, numbers = np.hsplit(np.vstack(self._rows + self._extremes), [recipe.width])
         unread = {name: n for name, n in self._n_unread.items() if 2 * n > self._n_rows}
-        for column, span in zip(columns, spans_of(columns).values(), strict=True):
+        spans = spans_of(columns)
+        for column in columns:
             if not unread.keys().isdisjoint(column.names):  # so that no more is said of it
+                span = spans[column.name]
                 cells[:, span] = 0 if recipe.quantiles is None else recipe.quantiles[2, span]
-        names = [name for column in columns for name in column.names]
+        names = pd.Index(names_in(columns), tupleize_cols=False)
         ended = frame_of([c.name for c in columns if c.ends], numbers)
-        table = Table.of(ended.reindex(columns=pd.Index(names, tupleize_cols=False)))
-        with noting_warnings() as doubts:
+        table = Table.of(ended.reindex(columns=names))
+        with held_back() as doubts:
             recipe.checked(cells, table, columns)
         return doubts + [
             f"Column {name!r} holds no number in {n:,} of its {self._n_rows:,} cells, which count "

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple, Protocol
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -11,10 +11,11 @@ from scipy.special import entr, erfc
 
 from ..objectives import Array, Matrix
 from ..output.text import figure, percent, shortened
-from ..tables.recipe.fitted import FittedRecipe
 from ..tables.roles.role import Role, owners_of
 from .baseline import Baseline
-from .rule import Rule
+
+if TYPE_CHECKING:
+    from .model import Model
 
 CLUSTERS = "clusters"
 # The chance of a false alarm that is allowed for a whole file
@@ -26,25 +27,12 @@ _LEAST_CHANGE_IN_TEXT = 0.15  # as its scores fit the searched rows better than 
 _FIELDS = ["drifted", "change", "p_value", "gaps_before", "gaps_now", "what"]
 
 
-class _Model(Protocol):
-    @property
-    def recipe(self) -> FittedRecipe: ...
-    @property
-    def rule(self) -> Rule: ...
-    @property
-    def baseline(self) -> Baseline | None: ...
-    @property
-    def clusters(self) -> Array: ...
-    @property
-    def shares_of_rows(self) -> Array: ...
-
-
 @dataclass
 class RowCounts:
     """New rows in the baseline's bins, and in each cluster with noise last. Blocks add up."""
 
-    bins: Array
-    clusters: Array
+    bins: Any = 0
+    clusters: Any = 0
 
     def __add__(self, other: "RowCounts") -> "RowCounts":
         return RowCounts(self.bins + other.bins, self.clusters + other.clusters)
@@ -145,11 +133,11 @@ def _names_of_cells(columns: list[Role]) -> list[Any]:
     return [f"{name} (the column)" if name == CLUSTERS else name for name in names]
 
 
-def _baseline_of(model: _Model) -> Baseline:
+def _baseline_of(model: "Model") -> Baseline:
     return model.baseline or Baseline.of_quartiles(model.recipe)
 
 
-def what_it_lacks(model: _Model) -> str | None:
+def what_it_lacks(model: "Model") -> str | None:
     """Say which tests a model cannot make, if there are any."""
     if model.recipe.metric == "precomputed":
         return "A model of distances has no columns, so only the clusters' shares are tested."
@@ -162,14 +150,14 @@ def what_it_lacks(model: _Model) -> str | None:
     )
 
 
-def drift_counts(model: _Model, cells: Matrix, labels: Array) -> RowCounts:
-    """Count a block of new rows, whose ``labels`` are under the numbers that the user sees."""
-    k = len(model.clusters)
-    positions = np.where(labels < 0, k, np.searchsorted(model.clusters, labels))
-    return RowCounts(_baseline_of(model).count(cells), np.bincount(positions, minlength=k + 1))
+def drift_counts(model: "Model", cells: Matrix, labels: Array) -> RowCounts:
+    """Count a block of new rows, whose ``labels`` are the rule's own, from 0 to k - 1."""
+    n_places = len(model.shares)
+    sizes = np.bincount(labels % n_places, minlength=n_places)
+    return RowCounts(_baseline_of(model).count(cells), sizes)
 
 
-def drift_table(model: _Model, counts: RowCounts) -> pd.DataFrame:
+def drift_table(model: "Model", counts: RowCounts) -> pd.DataFrame:
     """Return the frame of :meth:`Model.drift`. The tests share the chance of a false alarm."""
     baseline = _baseline_of(model)
     owners = owners_of(model.recipe.read_as)
@@ -204,7 +192,3 @@ def drift_table(model: _Model, counts: RowCounts) -> pd.DataFrame:
         p_value = min(1.0, n_tests * test.p_value)
         rows.append([has_drifted(test), test.change, p_value, *gaps[name], test.what])
     return pd.DataFrame(rows, pd.Index(list(tests), name="column", tupleize_cols=False), _FIELDS)
-
-
-def drift_facts(frame: pd.DataFrame) -> list[dict[str, Any]]:
-    return frame.reset_index().to_dict("records")

@@ -78,30 +78,30 @@ def _encoded(value: Any, arrays: list[bytes]) -> Any:
     return value if isinstance(value, str | int | float | None) else str(value)
 
 
-def _decoded(value: Any, archive: zipfile.ZipFile, unread: set[str]) -> Any:
-    """Build a value from its JSON. Each member is read once, so the file's size bounds all."""
+def _decoded(value: Any, members: dict[str, bytes]) -> Any:
+    """Build a value from its JSON. Each member is used once, so the file's size bounds all."""
     if isinstance(value, list):
-        return [_decoded(item, archive, unread) for item in value]
+        return [_decoded(item, members) for item in value]
     if not isinstance(value, dict):
         return value
     if "class" in value:
         value = migrated(value)
     if "kind" in value:
-        return _built(value, archive, unread)
+        return _built(value, members)
     if "tuple" in value:
-        return tuple(_decoded(value["tuple"], archive, unread))
+        return tuple(_decoded(value["tuple"], members))
     if "sparse" in value:
-        parts = tuple(_decoded(value["sparse"], archive, unread))
+        parts = tuple(_decoded(value["sparse"], members))
         matrix = sparse.csr_array(parts, tuple(value["shape"]), copy=True)
         matrix.check_format(full_check=True)
         return matrix
-    name = f"{value['array']}.bin"
-    unread.remove(name)
-    number_type = _NUMBER_TYPES[_NUMBER_TYPES.index(value["type"])]
-    return np.frombuffer(_member(archive, name), number_type).reshape(value["shape"])
+    if value["type"] not in _NUMBER_TYPES:
+        raise ValueError("unknown type of number")
+    content = members.pop(f"{value['array']}.bin")
+    return np.frombuffer(content, value["type"]).reshape(value["shape"])
 
 
-def _built(part: dict[str, Any], archive: zipfile.ZipFile, unread: set[str]) -> Any:
+def _built(part: dict[str, Any], members: dict[str, bytes]) -> Any:
     cls, attributes = KINDS[part.pop("kind")]
     unknown = sorted(part.keys() - attributes)
     if unknown:
@@ -109,9 +109,7 @@ def _built(part: dict[str, Any], archive: zipfile.ZipFile, unread: set[str]) -> 
             f"The model is from a later cvi-tune, and its {listed(unknown)} goes unused. Upgrade "
             "cvi-tune to use it."
         )
-    fields = {
-        attributes[key]: _decoded(part[key], archive, unread) for key in part if key in attributes
-    }
+    fields = {attributes[key]: _decoded(part[key], members) for key in part.keys() & attributes}
     if issubclass(cls, Role):
         fields["why"] = Reason.ASKED if fields.pop("is_asked") else Reason.GUESSED
     return cls(**fields)
@@ -178,7 +176,7 @@ def _read(file: BinaryIO) -> Any:
                 f"has format version {index['format_version']}, and this cvi-tune reads up to "
                 f"{FORMAT_VERSION}. Upgrade cvi-tune to open it."
             )
-        return _decoded(index["model"], archive, set(sizes))
+        return _decoded(index["model"], {name: _member(archive, name) for name in sizes})
 
 
 def _checked(model: Model) -> Model:
@@ -199,6 +197,7 @@ def _checked(model: Model) -> Model:
     )
     if not are_sound:
         raise ValueError("the parts do not fit")
-    row = reference.in_kind(np.zeros((1, recipe.width)))
-    drift_table(model, drift_counts(model, row, assigned(model, row)["cluster"].to_numpy()))
+    cells, row_map = model.trial_row
+    assigned(model, cells, row_map)
+    drift_table(model, drift_counts(model, cells, labels[:1]))
     return model

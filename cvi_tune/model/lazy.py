@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..objectives import Array
 from ..output.messages import check_count
 from ..points.sampling import POOL_FACTOR
 from ..points.weights import draw
@@ -17,6 +16,7 @@ from ..tables.reading.names import Names
 from ..tables.reading.survey import added_up, gathered
 from ..tables.table import Table
 
+Step = Callable[..., Any]  # of a model, some cells and their RowMap
 _MOST_CELLS = 25_000_000  # in a sample, unless the search itself takes more rows
 _LOG = (
     "A log cannot be a Dask DataFrame, since a customer's lines may lie in any partition. Pass "
@@ -74,71 +74,63 @@ def sample_of(X: Any, max_rows: int | None) -> pd.DataFrame:
     return pd.concat(dask.compute(*taken))
 
 
-def no_labels() -> pd.Series:
-    """Return what ``predict`` gives for a partition with no rows."""
-    return pd.Series(name="cluster", dtype=np.int64)
+def lazily(step: Step, model: Any, X: Any) -> Any:
+    """Return what a step gives for each partition, as a lazy Series or DataFrame."""
+    names = [f"cluster_{number}" for number in model.clusters]
 
+    def in_pandas(found: Any) -> Any:
+        if isinstance(found, pd.DataFrame):
+            return found
+        if found.ndim == 1:
+            return pd.Series(found, name="cluster", dtype=np.int64)
+        return pd.DataFrame(found, columns=names, dtype=float)
 
-def no_scores(clusters: Array) -> pd.DataFrame:
-    """Return what ``transform`` and ``predict_proba`` give for a partition with no rows."""
-    return pd.DataFrame(columns=[f"cluster_{number}" for number in clusters], dtype=float)
-
-
-def none_assigned(is_named: bool) -> pd.DataFrame:
-    """Return what ``assign`` gives for a partition, or a block of a file, with no rows."""
-    names = {"cluster_name": object} if is_named else {}
-    types = {"cluster": np.int64, **names, "firmness": float, "unusual": bool}
-    return pd.DataFrame({name: pd.Series(dtype=kind) for name, kind in types.items()})
-
-
-def lazily(method: Callable[..., Any], model: Any, X: Any, empty: Any) -> Any:
-    """Return a model's method on each partition, lazily and with the types of ``empty``."""
+    empty = in_pandas(step(model, *model.trial_row))[:0]
 
     def on_partition(rows: pd.DataFrame, *shared: Any) -> Any:
-        if not len(rows):
-            return empty.set_axis(rows.index)
-        found = _on_rows(method, rows, *shared)
-        if isinstance(empty, pd.Series):
-            return pd.Series(found, rows.index, empty.dtype, empty.name)
-        return pd.DataFrame(found, columns=empty.columns).astype(empty.dtypes).set_axis(rows.index)
+        found = in_pandas(_on_rows(step, rows, *shared)) if len(rows) else empty
+        return found.set_axis(rows.index)
 
-    meta = empty.set_axis(X._meta.index)
+    meta = on_partition(X._meta)
     return X.map_partitions(on_partition, *_shared(model, X), meta=meta, enforce_metadata=False)
 
 
-def summed(count: Callable[..., Any], model: Any, X: Any) -> Any:
-    """Compute ``count`` of each partition that has rows, and add the results up."""
+def summed(step: Step, model: Any, X: Any) -> Any:
+    """Compute a step on each partition that has rows, and add the results up."""
     import dask
 
     shared = _shared(model, X)
-    counts = dask.compute(
-        *(dask.delayed(_on_rows)(count, rows, *shared) for rows in X.to_delayed())
-    )
-    found = [part for part in counts if part is not None]
+    tasks = (dask.delayed(_on_rows)(step, rows, *shared) for rows in X.to_delayed())
+    found = list(filter(None, dask.compute(*tasks)))
     if not found:
         raise ValueError("The Dask DataFrame has no rows. Pass one that has.")
     return functools.reduce(operator.add, found)
 
 
-def _on_rows(method: Callable[..., Any], rows: pd.DataFrame, model: Any, whole: Any) -> Any:
+def _on_rows(step: Step, rows: Any, model: Any, whole: Any) -> Any:
     if not len(rows):
         return None
-    return method(model, Table.of(rows, model.recipe.needed, whole=whole) if whole else rows)
+    if whole:
+        rows = Table.of(rows, model.recipe.needed, whole=whole)
+    return step(model, *model.recipe.read_rows(rows))
 
 
 def _shared(model: Any, X: Any) -> tuple[Any, Any]:
     """Return the tasks that a worker fetches once: the model, and the evidence of all the rows.
 
-    Only text that is read as numbers or dates needs evidence, as of whether the day comes first.
+    Only text that is read as numbers or dates needs evidence, and numbers that are read as dates.
     """
     import dask
 
     if model.recipe.log:
         raise ValueError(_LOG)
-    measured = set(map(Names(X.columns).match, model.recipe.measured))
-    texts = [name for name, dtype in X.dtypes.items() if name in measured and dtype.kind == "O"]
+    match = Names(X.columns).match
+    texts = {name for name, dtype in X.dtypes.items() if dtype.kind == "O"}
+    dated = {match(column.name) for column in model.recipe.used if column.is_date}
+    unsettled = texts.intersection(map(match, model.recipe.measured))
+    unsettled |= dated.intersection(X.select_dtypes("number"))
     whole = None
-    if texts:
-        parts = list(map(dask.delayed(gathered), X[texts].to_delayed()))
+    if unsettled:
+        parts = list(map(dask.delayed(gathered), X[list(unsettled)].to_delayed()))
         whole = dask.delayed(added_up)(parts)
     return dask.delayed(model, traverse=False), whole

@@ -60,6 +60,11 @@ class Model:
     def shares_of_rows(self) -> Array:
         return self.shares if self.row_shares is None else self.row_shares
 
+    @property
+    def trial_row(self) -> tuple[Matrix, RowMap]:
+        """A row of zeros, as ``read_rows`` would give it, on which any step can be tried."""
+        return self.rule.labeller.reference.in_kind(np.zeros((1, self.recipe.width))), RowMap(1)
+
     def predict(self, X: Any) -> Array:
         """The cluster of each row.
 
@@ -75,11 +80,17 @@ class Model:
         ndarray of shape (rows,)
             -1 is noise.
         """
-        if lazy.is_lazy(X):
-            return lazy.lazily(Model.predict, self, X, lazy.no_labels())
-        cells, row_map = self.recipe.read_rows(X)
+        return self._apply(Model._labels, X)
+
+    def _labels(self, cells: Matrix, row_map: RowMap) -> Array:
         labels = self.rule.labeller.label(self.recipe, cells)
         return renumbered(row_map.to_lines(labels), self.numbers)
+
+    def _apply(self, step: lazy.Step, X: Any) -> Any:
+        """Read X, and return what ``step`` makes of its cells: lazily for a Dask DataFrame."""
+        if lazy.is_lazy(X):
+            return lazy.lazily(step, self, X)
+        return step(self, *self.recipe.read_rows(X))
 
     def assign(self, X: Any) -> pd.DataFrame:
         """The cluster of each row, and how well it fits there.
@@ -96,9 +107,7 @@ class Model:
             whether it is ``unusual``, that is, unlike anything that was searched. If the user
             named clusters, also ``cluster_name``.
         """
-        if lazy.is_lazy(X):
-            return lazy.lazily(Model.assign, self, X, lazy.none_assigned(bool(self.renamed)))
-        found = assigned(self, *self.recipe.read_rows(X))
+        found = self._apply(assigned, X)
         return found.set_axis(X.index) if isinstance(X, pd.DataFrame) else found
 
     def predict_proba(self, X: Any) -> Array:
@@ -115,9 +124,7 @@ class Model:
             In the order of ``names``. A row sums to 1, and its largest entry is its ``firmness``,
             at the cluster that :meth:`predict` gives. A row of noise has equal entries.
         """
-        if lazy.is_lazy(X):
-            return lazy.lazily(Model.predict_proba, self, X, lazy.no_scores(self.clusters))
-        return memberships_of(self.recipe, self.rule, *self.recipe.read_rows(X))
+        return self._apply(lambda model, *rows: memberships_of(model.recipe, model.rule, *rows), X)
 
     def transform(self, X: Any) -> Array:
         """The distance from each row to each cluster, as features for another model.
@@ -133,9 +140,7 @@ class Model:
             In the order of ``names``. It is measured to a cluster's five nearest members, so it
             follows any shape.
         """
-        if lazy.is_lazy(X):
-            return lazy.lazily(Model.transform, self, X, lazy.no_scores(self.clusters))
-        return distances_of(self.recipe, self.rule, *self.recipe.read_rows(X))
+        return self._apply(lambda model, *rows: distances_of(model.recipe, model.rule, *rows), X)
 
     def drift(self, X: Any) -> pd.DataFrame:
         """Test whether new rows are still like those that were searched.
@@ -156,14 +161,12 @@ class Model:
         lacking = what_it_lacks(self)
         if lacking:
             warn(lacking)
-        counts = lazy.summed(_counts_of, self, X) if lazy.is_lazy(X) else _counts_of(self, X)
+        counts = lazy.summed(_counted, self, X) if lazy.is_lazy(X) else self._apply(_counted, X)
         return drift_table(self, counts)
 
 
-def _counts_of(model: Model, X: Any) -> RowCounts:
-    cells, _ = model.recipe.read_rows(X)
-    labels = renumbered(model.rule.labeller.label(model.recipe, cells), model.numbers)
-    return drift_counts(model, cells, labels)
+def _counted(model: Model, cells: Matrix, _: RowMap) -> RowCounts:
+    return drift_counts(model, cells, model.rule.labeller.label(model.recipe, cells))
 
 
 def memberships_of(recipe: FittedRecipe, rule: Rule, cells: Matrix, row_map: RowMap) -> Array:
@@ -175,9 +178,8 @@ def distances_of(recipe: FittedRecipe, rule: Rule, cells: Matrix, row_map: RowMa
     return row_map.to_lines(rule.distances(recipe, cells), np.nan)
 
 
-def assigned(model: Model, cells: Matrix, row_map: RowMap | None = None) -> pd.DataFrame:
+def assigned(model: Model, cells: Matrix, row_map: RowMap) -> pd.DataFrame:
     """Return the frame of :meth:`Model.assign`, from cells. A line gets what its row gets."""
-    row_map = row_map or RowMap(cells.shape[0])
     parts = []
     # In blocks, so that the memberships of all rows are never held at once.
     for block in blocks(cells.shape[0], len(model.names) + 4):

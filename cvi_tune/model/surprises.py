@@ -15,7 +15,7 @@ from ..tables.reading.levels import spelling_of
 from ..tables.recipe.fitted import FittedRecipe
 from ..tables.recipe.notation import as_learnt
 from ..tables.roles.numbers import Measurement
-from ..tables.roles.role import Reason, Role
+from ..tables.roles.role import Role, names_in
 from ..tables.table import Table
 from .digest import Digest
 
@@ -108,17 +108,16 @@ class Surprises:
         return notes
 
     def doubts(self) -> list[str]:
-        return self._digest.doubts() if self._digest else self._doubts
+        return self._digest.doubts() if self._digest else list(dict.fromkeys(self._doubts))
 
 
 def _used_columns(recipe: FittedRecipe, table: Table) -> list[Role]:
     """Return the columns that the model reads, under the table's names for them."""
     if recipe.names is None:
         names = [name for name, kind in table.kinds.items() if kind in ("numbers", "empty")]
-        return [Measurement(name, Reason.NUMBERS) for name in names]
-    distinct = (
-        recipe.names if len(set(recipe.names)) == len(recipe.names) else column_names(recipe.names)
-    )
-    given = recipe.as_given or [Measurement(name, Reason.NUMBERS) for name in distinct]
-    found = {name: table.match(name) for column in given if column.is_used for name in column.names}
-    return [c.renamed(found) for c in given if all(found.get(name) is not None for name in c.names)]
+        return [Measurement(name) for name in names]
+    used = [column for column in recipe.as_given or recipe.read_as if column.is_used]
+    if len(set(recipe.names)) < len(recipe.names):  # plain numbers, whose names repeat
+        used = list(map(Measurement, column_names(recipe.names)))
+    found = {name: table.match(name) for name in names_in(used)}
+    return [column.renamed(found) for column in used]

@@ -2,10 +2,9 @@
 
 import os
 import re
-from collections.abc import Callable, Collection, Iterable, Mapping
-from dataclasses import dataclass, field, replace
-from functools import cached_property
-from itertools import islice
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import replace
+from itertools import compress
 from pathlib import Path
 from typing import Any
 
@@ -16,12 +15,10 @@ from ..objectives import Array, Matrix
 from ..output.text import counted, listed
 from .reading.cells import (
     Evidence,
-    distinct_cells,
     is_numeric,
     read_numbers,
-    with_words,
 )
-from .reading.dates import Dates, dates_of_numbers, days_since_1970, read_dates
+from .reading.columns import Columns
 from .reading.frames import (
     TableError,
     as_pandas,
@@ -31,19 +28,14 @@ from .reading.frames import (
     replace_arrow_types,
     with_columns,
 )
-from .reading.levels import is_list, label_of
-from .reading.names import Names, folded
+from .reading.levels import is_list
+from .reading.names import folded
 from .reading.numbers import is_missing, tidy
 
 NO_SAMPLES = "The table has no rows (0 samples). Pass one of shape (rows, columns)."
-_GAP_COLUMNS = 3
-# Up to here it is quicker to copy all the numbers at once than to ask pandas for each column.
-_FEW_ROWS = 100
-_INDEX_NAME = re.compile(r"__index_level_\d+__|Unnamed: 0(\.\d+)?")
 
 
-@dataclass(frozen=True, eq=False, repr=False)
-class Table:
+class Table(Columns):
     """A DataFrame, and notes on how it was read. :func:`cvi_tune.read_table` returns one.
 
     Attributes
@@ -64,36 +56,6 @@ class Table:
         The decimal mark that each column was read with, where it made a difference.
     """
 
-    data: pd.DataFrame
-    cells: pd.DataFrame  # as they came, with any rows and columns that ``data`` has lost
-    header: list[Any] | None = None
-    notes: list[str] = field(default_factory=list)
-    row_word: str = "row"
-    kinds: dict[Any, str] = field(default_factory=dict)
-    strays: dict[Any, dict[int, str]] = field(default_factory=dict)
-    totals: list[int] = field(default_factory=list)
-    marks: dict[Any, str] = field(default_factory=dict)
-    dropped: dict[str, list[int]] = field(default_factory=dict)
-    source: str | None = None  # the file's name, with no folder
-    delimiter: str | None = None
-    decimal: str | None = None  # the mark that the user gave
-    has_ranks: bool = True  # whether the order of a column's levels means something
-    index_columns: Collection[Any] = ()  # those that only name the rows
-    # Reads the columns at some positions again as text, as ``cells`` may hold them as numbers
-    reread: Callable[[tuple[int, ...]], pd.DataFrame] | None = None
-    # Reads all columns again with the bytes that are no UTF-8, as surrogates
-    undecoded: Callable[[], pd.DataFrame] | None = None
-    arrow: Any = None  # a Parquet file's own table
-    # For a block or a Dask partition, the evidence of all the rows
-    whole: Mapping[Any, Evidence] = field(default_factory=dict)
-    # What the recipe made of the cells: what a reader should check, and what is not safe
-    guesses: list[str] = field(default_factory=list)
-    doubts: list[str] = field(default_factory=list)
-    # For each column, the lines whose cells are codes for no answer
-    _coded_gaps: dict[Any, pd.Index] = field(default_factory=dict)
-    # A sparse table's numbers, which ``data`` then lacks
-    _matrix: Matrix | None = None
-
     @classmethod
     def of(cls, X: Any, wanted: Collection[Any] | None = None, **facts: Any) -> "Table":
         """Return the table of a pandas or Polars frame or an array, with rows counted from 0.
@@ -106,10 +68,11 @@ class Table:
         if not len(cells):
             raise ValueError(NO_SAMPLES)
         names = cells.columns.tolist() if cells.columns.is_unique else column_names([*cells])
-        cells = named(cells, names)
+        cells.columns = pd.Index(names, tupleize_cols=False)
         if wanted is not None and set(wanted) != set(names):
             alike = {*wanted, *map(folded, wanted)}
-            cells = cells.loc[:, [name in alike or folded(name) in alike for name in names]]
+            kept = [at for at, name in enumerate(names) if name in alike or folded(name) in alike]
+            cells = cells.take(kept, axis=1)
         replace_arrow_types(cells)
         # Polars keeps its categories in some order, whether or not that means anything.
         return cls(cells, cells, names, has_ranks=not hasattr(X, "to_pandas"), **facts).typed()
@@ -137,36 +100,34 @@ class Table:
         ``evidence`` saves gathering it again.
         """
         cells = self.cells
+        names = cells.columns.tolist()
         is_plain = np.array([dtype.kind in "fiu" for dtype in cells.dtypes.tolist()], bool)
-        plain = cells.loc[:, is_plain].astype(float)
+        plain = cells.take(np.flatnonzero(is_plain), axis=1).astype(float)
         values = plain.to_numpy()
         if np.isinf(values).any():
             plain = plain.mask(np.isinf(values))
-        kinds = dict.fromkeys(cells.columns.tolist(), "empty")
-        kinds |= dict.fromkeys(plain.columns[np.isfinite(values).any(axis=0)].tolist(), "numbers")
+        filled = compress(compress(names, is_plain), np.isfinite(values).any(axis=0))
+        kinds = dict.fromkeys(names, "empty") | dict.fromkeys(filled, "numbers")
         evidence = {**evidence, **self.whole}
-        for name in cells.columns[~is_plain]:
+        for name in compress(names, ~is_plain):
             evidence[name] = evidence.get(name) or Evidence.of(cells[name])
         used = {}
         spelt = []
         for name, found in evidence.items():
             kinds[name] = found.kind
-            has_fractions = self.delimiter and found.signs["fractions"]
-            if found.kind == "numbers" and (found.mark or found.doubtful or has_fractions):
+            if found.kind != "numbers":
+                continue
+            if found.mark or found.doubtful or (self.delimiter and found.signs["fractions"]):
                 used[name] = (found.mark if marks is None else marks.get(name)) or "."
-            if found.kind == "numbers" and (not is_numeric(cells[name]) or used.get(name) == ","):
+            if not is_numeric(cells[name]) or used.get(name) == ",":
                 spelt.append(name)
         data = plain if is_plain.all() else with_columns(cells, plain)
-        for name in self._unnamed():
-            if kinds[name] == "empty":
+        for number, name in enumerate(names, 1):
+            is_blank = kinds[name] == "empty" and name == f"column_{number}"
+            if is_blank and name not in (self.header or ()):
                 del kinds[name], data[name]
         table = replace(self, data=data, kinds=kinds, marks=used)._read(spelt)
         return table if self.whole else table._with_emptied(spelt)
-
-    def _unnamed(self) -> list[str]:
-        given = set(map(str, self.header or ()))
-        names = enumerate(self.cells.columns.tolist(), 1)
-        return [name for number, name in names if name == f"column_{number}" and name not in given]
 
     def _read(self, names: list[Any]) -> "Table":
         """Return the table with some columns read as numbers, by their marks."""
@@ -265,158 +226,6 @@ class Table:
                 f"least 3.{causes}"
             )
         return self
-
-    @cached_property
-    def positions(self) -> dict[Any, int]:
-        """Each column's position among the cells, or in the sparse matrix."""
-        names = self.cells.columns.tolist() or self.kinds
-        return {name: position for position, name in enumerate(names)}
-
-    @cached_property
-    def _names(self) -> Names:
-        return Names(self.kinds)
-
-    def match(self, name: Any) -> Any:
-        """Return the column of this name, in any case and spacing if only one fits; or None."""
-        return self._names.match(name)
-
-    def find(self, name: Any) -> Any:
-        """Return the column that :meth:`match` gives, or refuse the name."""
-        if self.match(name) is None:
-            columns = listed(self.kinds, 30)
-            raise TableError(f"There is no column {name!r}. The table has {columns}.")
-        return self.match(name)
-
-    def is_index(self, name: Any) -> bool:
-        """Tell whether a column is the index that pandas or R wrote beside the data."""
-        if name in self.index_columns or _INDEX_NAME.fullmatch(str(name)):
-            return True
-        is_unnamed = name == "column_1" and self.header and not str(self.header[0] or "").strip()
-        return bool(is_unnamed and self.data[name].is_unique)
-
-    def numbers(self, name: Any) -> Array:
-        """Return a column as floats, with NaN for any other cell. Dates become days."""
-        if self._matrix is not None:
-            return np.ravel(self.block([name]).toarray())
-        kind = self.kinds[name]
-        if kind == "empty":
-            return np.full(len(self.data), np.nan)
-        if kind == "numbers":
-            is_short = len(self.data.index) <= _FEW_ROWS
-            return self._all_numbers[name] if is_short else self.data[name].to_numpy(float)
-        column = self.data[name]
-        if column.dtype.kind == "m":
-            return (column / pd.Timedelta(days=1)).to_numpy(float, na_value=np.nan)
-        if kind == "dates":
-            return self.dates(name).days
-        return read_numbers(column, self.marks.get(name, "."), takes_booleans=True)
-
-    def dates(self, name: Any, habit: bool | None = None) -> Dates:
-        """Read a column as dates. ``habit`` says if the day came first in the searched table."""
-        if self.kinds[name] in ("numbers", "empty"):
-            found = dates_of_numbers(self.numbers(name))
-            is_stray = self.data.index.isin(list(self.strays.get(name, ())))
-            return found._replace(is_unread=found.is_unread | is_stray)
-        column = self.data[name]
-        if column.dtype.kind == "M":
-            days = days_since_1970(pd.to_datetime(column, utc=True))
-            return Dates(days, np.zeros(len(days), bool))
-        codes, distinct = distinct_cells(column)
-        whole = self.whole[name].dates if name in self.whole else None
-        found = read_dates(distinct, habit, np.bincount(codes + 1, minlength=1)[1:], whole)
-        days = np.append(found.days, np.nan)
-        return found._replace(days=days[codes], is_unread=np.append(found.is_unread, False)[codes])
-
-    @cached_property
-    def _all_numbers(self) -> dict[Any, Array]:
-        names = [name for name, kind in self.kinds.items() if kind == "numbers"]
-        return dict(zip(names, self.block(names).T, strict=True))
-
-    def block(self, names: list[Any]) -> Matrix:
-        """Return columns of numbers as one matrix. It may be the table's own: never write to it."""
-        if self._matrix is not None:
-            is_whole = names == list(self.kinds)
-            return self._matrix if is_whole else self._matrix[:, [*map(self.positions.get, names)]]
-        if any(self.kinds[name] != "numbers" for name in names):
-            return np.column_stack(list(map(self.numbers, names)))
-        positions = {name: position for position, name in enumerate(self.data.columns.tolist())}
-        return self.data.take([positions[name] for name in names], axis=1).to_numpy(float)
-
-    def count_unread(self, name: Any) -> int:
-        """Count a column's cells that are filled, but are no numbers."""
-        if self.kinds[name] in ("numbers", "empty"):
-            return len(self.strays.get(name, ()))
-        return int((np.isnan(self.numbers(name)) & self.data[name].notna()).sum())
-
-    def as_written(self, names: list[Any]) -> dict[Any, pd.Series]:
-        """Return some columns as the file or the frame had them, with one reading of a text."""
-        columns = {name: self.cells[name] for name in names}
-        parsed = sorted(
-            (n for n in names if is_numeric(columns[n])), key=self.positions.__getitem__
-        )
-        if self.reread and parsed:
-            texts = self.reread(tuple(self.positions[name] for name in parsed))
-            columns |= dict(named(texts, parsed).items())
-        for name, cells in columns.items():
-            if self.totals:
-                cells = cells.drop(self.totals)
-            if name in self._coded_gaps:
-                cells = cells.mask(cells.index.isin(self._coded_gaps[name]))
-            columns[name] = (
-                cells if len(cells) == len(self.data) else cells.reindex(self.data.index)
-            )
-        return columns
-
-    def written(self, name: Any) -> pd.Series:
-        """Return a column with every cell as the file or the frame had it."""
-        return self.as_written([name])[name]
-
-    def verbatim(self) -> pd.DataFrame:
-        """Return the same rows and columns, totals too, with every cell as the file had it."""
-        positions = tuple(self.positions[name] for name in self.kinds)
-        cells = self.reread(positions) if self.reread else self.cells.take(positions, axis=1)
-        return named(cells, self.kinds).loc[self.data.index]
-
-    def distinct(self, name: Any, as_written: bool) -> tuple[Array, Array]:
-        """Return :func:`distinct_cells` of a column, in which words among numbers count."""
-        if as_written:
-            return distinct_cells(self.written(name))
-        if self.kinds[name] == "empty":
-            return np.full(len(self.data), -1), np.empty(0, object)
-        if name in self.strays:
-            return distinct_cells(with_words(self.data[name], self.strays[name]))
-        return distinct_cells(self.data[name])
-
-    @cached_property
-    def gap_words(self) -> set[str]:
-        """How the first few columns of numbers that have gaps spell them."""
-        numeric = (name for name, kind in self.kinds.items() if kind == "numbers")
-        with_gaps = islice((name for name in numeric if self.data[name].hasnans), _GAP_COLUMNS)
-        words: set[str] = set()
-        for name, cells in self.as_written(list(with_gaps)).items():
-            words.update(map(tidy, cells[self.data[name].isna()].dropna().unique()))
-        return words
-
-    def order(self, name: Any) -> list[Any] | None:
-        """Return the levels of an ordered categorical column."""
-        dtype = self.data[name].dtype
-        return list(dtype.categories) if getattr(dtype, "ordered", False) else None
-
-    def labels(self, name: str) -> pd.Series:
-        """Return a column as cluster labels: a number where a cell is one, else text, or NaN."""
-        codes, distinct = distinct_cells(self.written(name))
-        labels = np.array([*map(label_of, distinct), np.nan], object)
-        return pd.Series(labels[codes], self.data.index, object, name)
-
-    def stray_notes(self, skipped: Any = ()) -> list[str]:
-        notes = []
-        for name, strays in self.strays.items():
-            if name not in skipped:
-                cells = [f"{cell[:40]!r} on {self.row_word} {n}" for n, cell in strays.items()]
-                notes.append(
-                    f"Not a number in column {name}, so taken as missing: {listed(cells, 5)}."
-                )
-        return notes
 
     def check_writable(self, path: str | os.PathLike[str]) -> None:
         """Refuse a path that :meth:`write` would, as Excel's limits do, before any long work.

@@ -203,6 +203,29 @@ def test_the_whole_file_settles_whether_the_day_comes_first(alike, early, late, 
     assert labels[-len(late) :].iloc[0] == search.predict({"joined": expected})[0]
 
 
+def test_the_whole_file_settles_the_unit_of_dates_that_are_numbers(alike):
+    days = pd.Timestamp("2024-01-10") + pd.to_timedelta(np.arange(90) % 2 * 300 + range(90), "D")
+    search = ClusterSearch("kmeans", k=2, roles={"joined": "measurement"})
+    model = search.fit(pd.DataFrame({"joined": days})).save("m.cvi")
+    # Alone, the last ones would pass for a spreadsheet's days, far in the future.
+    seconds = [*range(1_705_000_000, 1_705_000_300), *[86_400] * 100]
+    facts = alike(model, delimited([["joined", "x"], *([second, 1.5] for second in seconds)]), 300)
+    early = search.predict({"joined": "2024-01-11"})[0]
+    assert facts["clusters"][early]["rows"] == 400
+
+
+def test_a_block_may_hold_only_the_totals(alike, model):
+    rows = delimited(forms.LAYOUT_FORMS["totals"](TABLE)).replace("Total", "\n" * 900 + "Total")
+    assert alike(model, rows + "\n" * 200, 400)["n_rows"] == len(ROWS)
+
+
+def test_a_model_of_an_array_takes_the_columns_of_numbers(alike):
+    model = ClusterSearch("kmeans", k=2).fit(forms.VALUES / forms.VALUES.std(axis=0)).save("m.cvi")
+    assert alike(model, delimited([row[1:6] for row in TABLE]), 300)["n_rows"] == len(ROWS)
+    with pytest.raises(ValueError, match="block_bytes must be"):
+        assign_file(load_model(model), "new", block_bytes=-1)
+
+
 def test_notes_count_the_whole_file_once(alike, shop_model):
     frame = shop(600)
     frame.loc[250:, "stock"] = "many"

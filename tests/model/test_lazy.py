@@ -108,6 +108,16 @@ def test_all_partitions_settle_the_order_of_dates_and_the_decimal_mark(n_partiti
     assert found.iloc[[0, -1]].to_numpy() == pytest.approx(search.transform(typed))
 
 
+@pytest.mark.filterwarnings("ignore:Column .joined. runs")
+def test_all_partitions_settle_the_unit_of_dates_that_are_numbers():
+    days = pd.Timestamp("2024-01-10") + pd.to_timedelta(np.arange(90) % 2 * 300 + range(90), "D")
+    search = ClusterSearch("kmeans", k=2, roles={"joined": "measurement"})
+    search.fit(pd.DataFrame({"joined": days}))
+    rows = pd.DataFrame({"joined": [*range(1_705_000_000, 1_705_000_006), 86_400, 86_400]})
+    found = search.transform(dd.from_pandas(rows, 4)).compute()
+    assert found.iloc[-1].tolist() == pytest.approx(search.transform({"joined": "1970-01-02"})[0])
+
+
 def searched_rows(X, max_rows):
     """Return the labels of the rows that a search took, which are all that its copy keeps."""
     search = ClusterSearch("kmeans", k=3, max_rows=max_rows).fit(X)

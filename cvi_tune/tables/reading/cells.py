@@ -3,7 +3,9 @@
 import re
 from collections import Counter
 from dataclasses import dataclass, field
+from datetime import timedelta
 from decimal import Decimal
+from functools import lru_cache
 from numbers import Real
 from typing import Any
 
@@ -23,7 +25,7 @@ _HUNDREDS = re.compile(r"-?\d{3}")
 def distinct_cells(column: pd.Series) -> tuple[Array, Array]:
     """Return each row's position among the distinct cells, or -1 if empty; and those cells."""
     try:
-        codes, distinct = pd.factorize(column)
+        codes, distinct = pd.factorize(column.array)
     except (TypeError, NotImplementedError):  # lists and other things with no hash
         codes, distinct = pd.factorize(column.astype(object).map(str, na_action="ignore"))
     return codes.astype(np.int32), np.asarray(distinct.astype(object))
@@ -41,7 +43,7 @@ def with_words(numbers: pd.Series, words: dict[int, str]) -> pd.Series:
 
 
 def holds_lists(column: pd.Series) -> bool:
-    return column.dtype.kind == "O" and any(map(is_list, column.iloc[:: 1 + len(column) // 20]))
+    return column.dtype.kind == "O" and any(map(is_list, column.array[:: 1 + len(column) // 20]))
 
 
 def is_numeric(column: pd.Series) -> bool:
@@ -52,32 +54,35 @@ def is_numeric(column: pd.Series) -> bool:
 def read_numbers(column: pd.Series, mark: str, *, takes_booleans: bool = False) -> Array:
     """Return a column as floats, with NaN for any cell that is no finite number."""
     codes, distinct = distinct_cells(column)
-    numbers = (
-        cell
-        if _is_real(cell) or (takes_booleans and isinstance(cell, bool))
-        else parse_number(tidy(cell), mark)
-        for cell in distinct
-    )
-    values = np.array([*numbers, None], float)  # the last is for the code -1
+
+    def number_in(cell: Any) -> Any:
+        if isinstance(cell, bool):
+            return cell if takes_booleans else None
+        is_typed = not isinstance(cell, str) and isinstance(cell, Real | Decimal)
+        return cell if is_typed else parse_number(tidy(cell), mark)
+
+    values = np.array([*map(number_in, distinct), None], float)  # the last is for the code -1
     values[np.isinf(values)] = np.nan
     return values[codes]
 
 
-@dataclass(frozen=True)
+@dataclass
 class Evidence:
     """What some of a column's cells say of all of it. That of a file's blocks adds up.
 
     ``kinds`` counts the rows of "numbers", "dates" and "text", from probes. ``signs`` counts what
     bears on the decimal mark. ``doubtful`` is the first cell that reads both ways, with its line.
+    ``dates`` and ``probes`` settle how dates are read, if they are written and if they are numbers.
     """
 
-    kinds: Counter[str]
+    kinds: Counter[str] = field(default_factory=Counter)
     signs: Counter[str] = field(default_factory=Counter)
     doubtful: tuple[str, int] | None = None
     dates: Counter[Spelling] = field(default_factory=Counter)
+    probes: tuple[float, ...] = ()
 
     @classmethod
-    def of(cls, column: pd.Series, *, with_dates: bool = False) -> "Evidence":
+    def of(cls, column: pd.Series) -> "Evidence":
         """Gather the evidence of a column, or of one block of it."""
         if is_numeric(column):
             values = column.to_numpy()
@@ -92,8 +97,19 @@ class Evidence:
         kinds = _probed_kinds(column)
         signs = Counter(spelt=1)
         doubtful = _count_marks(column, signs) if kinds["numbers"] else None
-        dates = tally_dates(*counted_cells(column)) if with_dates and kinds["dates"] else Counter()
-        return cls(kinds, signs, doubtful, dates)
+        return cls(kinds, signs, doubtful)
+
+    @classmethod
+    def with_dates(cls, column: pd.Series) -> "Evidence":
+        """Gather the evidence of one block of a column, with that of how its dates are read."""
+        found = cls.of(column)
+        if found.kinds["dates"] and column.dtype.kind == "O":
+            found.dates = tally_dates(*counted_cells(column))
+        if found.kinds["numbers"]:
+            # Each value counts once, as a code for no answer may fill most of the rows.
+            numbers = pd.Series(read_numbers(column, found.mark or ".")).dropna().unique()
+            found.probes = tuple(numbers[:: 1 + len(numbers) // _PROBES])
+        return found
 
     def __add__(self, later: "Evidence") -> "Evidence":
         return Evidence(
@@ -101,6 +117,7 @@ class Evidence:
             self.signs + later.signs,
             self.doubtful or later.doubtful,
             self.dates + later.dates,
+            self.probes + later.probes,
         )
 
     @property
@@ -123,21 +140,25 @@ class Evidence:
 def _probed_kinds(column: pd.Series) -> Counter[str]:
     """Count the rows of each kind, from cells spread over a column, or else from its first ones."""
     rows = np.linspace(0, len(column) - 1, min(len(column), _PROBES)).astype(int)
+    kinds = _kinds_of(column.array[rows], max(1, len(column) // _PROBES))
+    return kinds or _kinds_of(distinct_cells(column)[1][:_PROBES], 1)
+
+
+def _kinds_of(cells: Any, n_rows_each: int) -> Counter[str]:
     kinds = Counter[str]()
-    for cell, count in zip(*counted_cells(column.iloc[rows]), strict=True):
-        kinds[_kind_of(cell)] += int(count) * max(1, len(column) // _PROBES)
-    if kinds.keys() <= {"empty"}:
-        kinds = Counter(map(_kind_of, distinct_cells(column)[1][:_PROBES]))
+    for cell in cells.tolist():
+        kinds["dates" if isinstance(cell, timedelta) else _kind_of(str(cell))] += n_rows_each
     del kinds["empty"]
     return kinds
 
 
-def _kind_of(cell: Any) -> str:
-    if is_missing(tidy(cell)):
+@lru_cache(_PROBES)
+def _kind_of(text: str) -> str:
+    if is_missing(tidy(text)):
         return "empty"
-    if _is_real(cell) or (isinstance(cell, str) and is_number(cell)):
+    if is_number(text):
         return "numbers"
-    return "dates" if is_date_or_time(cell) else "text"
+    return "dates" if is_date_or_time(text) else "text"
 
 
 def _count_marks(column: pd.Series, signs: Counter[str]) -> tuple[str, int] | None:
@@ -154,7 +175,3 @@ def _count_marks(column: pd.Series, signs: Counter[str]) -> tuple[str, int] | No
     votes, doubtful = decimal_votes(marked)
     signs.update(votes)
     return (doubtful, column.isin([marked[doubtful]]).idxmax()) if doubtful else None
-
-
-def _is_real(cell: Any) -> bool:
-    return not isinstance(cell, str | bool) and isinstance(cell, Real | Decimal)

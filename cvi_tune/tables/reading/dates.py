@@ -39,16 +39,16 @@ _YEAR_FIRST, _MONTH_BY_NAME, _YEAR_LAST = _FAMILIES = range(3)
 _TYPED = -1  # a date that is no text, and so fits any family
 # By the length of each field, where a month's name has 3 and a day or month at most 2
 _FORMATS = {
-    (4, 2, 2): (_YEAR_FIRST, "%Y %m %d"),
-    (4, 2): (_YEAR_FIRST, "%Y %m"),
-    (2, 2, 4): (_YEAR_LAST, "%m %d %Y"),
-    (2, 2, 2): (_YEAR_LAST, "%m %d %y"),
-    (2, 3, 4): (_MONTH_BY_NAME, "%d %b %Y"),
-    (2, 3, 2): (_MONTH_BY_NAME, "%d %b %y"),
-    (3, 2, 4): (_MONTH_BY_NAME, "%b %d %Y"),
-    (3, 2, 2): (_MONTH_BY_NAME, "%b %d %y"),
-    (3, 4): (_MONTH_BY_NAME, "%b %Y"),
-    (4, 3, 2): (_MONTH_BY_NAME, "%Y %b %d"),
+    (4, 2, 2): "%Y %m %d",
+    (4, 2): "%Y %m",
+    (2, 2, 4): "%m %d %Y",
+    (2, 2, 2): "%m %d %y",
+    (2, 3, 4): "%d %b %Y",
+    (2, 3, 2): "%d %b %y",
+    (3, 2, 4): "%b %d %Y",
+    (3, 2, 2): "%b %d %y",
+    (3, 4): "%b %Y",
+    (4, 3, 2): "%Y %b %d",
 }
 _EXCEL_1970 = 25569
 _LEAST_EPOCH = 1e8  # seconds, in 1973. A thousand times as much is in the next finer unit.
@@ -80,9 +80,8 @@ class Spelling(NamedTuple):
     short_ends: tuple[int, int] | None = None
 
 
-def is_date_or_time(cell: Any) -> bool:
-    is_typed = isinstance(cell, datetime.date | datetime.time | datetime.timedelta)
-    return is_typed or bool(_DATE_OR_TIME.fullmatch(tidy(cell)))
+def is_date_or_time(text: str) -> bool:
+    return bool(_DATE_OR_TIME.fullmatch(tidy(text)))
 
 
 def read_dates(
@@ -162,13 +161,13 @@ def _spelling(text: str) -> Spelling:
     shape = tuple(max(2, len(field)) for field in fields)
     if not found or shape not in _FORMATS:
         return Spelling()
-    family, pattern = _FORMATS[shape]
+    pattern = _FORMATS[shape]
     day = _day(fields, pattern)
-    if family != _YEAR_LAST:
-        return Spelling(family, day, day)
+    if not pattern.startswith("%m"):
+        return Spelling(_MONTH_BY_NAME if "%b" in pattern else _YEAR_FIRST, day, day)
     first, second, year = fields
     ends = (int(first), int(year)) if len(year) == 2 else None
-    return Spelling(family, day, _day([second, first, year], pattern), "." in found[0], ends)
+    return Spelling(_YEAR_LAST, day, _day([second, first, year], pattern), "." in found[0], ends)
 
 
 def _day(fields: list[str], pattern: str) -> float:
@@ -214,10 +213,13 @@ def are_evenly_spaced(days: Array) -> bool:
     return any(len(step) == 1 and step[0] > 0 for step in steps)
 
 
-def dates_of_numbers(values: Array) -> Dates:
-    """Read numbers such as 20240131, Unix times in any unit, or a spreadsheet's days."""
+def dates_of_numbers(values: Array, probes: Sequence[float]) -> Dates:
+    """Read numbers such as 20240131, Unix times in any unit, or a spreadsheet's days.
+
+    If they are part of a longer column, its ``probes`` decide which.
+    """
     is_given = ~np.isnan(values)
-    usual = np.median(values[is_given]) if is_given.any() else 0
+    usual = np.median(probes or values[is_given]) if is_given.any() else 0
     # 202401, 20240131 and 20240131235959
     width = next((n for n in (6, 8, 14) if 19 < usual / 10 ** (n - 2) < 22), None)
     if width:

@@ -7,7 +7,7 @@ import re
 import warnings
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from itertools import chain, tee
+from itertools import chain
 from typing import IO, Any
 
 import pandas as pd
@@ -29,8 +29,8 @@ _CLOSING_FENCE = re.compile(rb"\n```\s*$")
 def read_delimited(stream: IO[bytes], options: ReadOptions) -> Iterator[Table]:
     """Yield the file's rows in blocks. The last has the notes of the whole file."""
     notes: list[str] = []
-    chunks: Iterable[bytes] = text_chunks(stream, options)
-    text = b""
+    chunks = text_chunks(stream, options)
+    text = b"" if options.block_bytes else joined(chunks)
     for chunk in chunks:
         text += chunk
         if len(text) > HEAD_BYTES or count_lines(text[:-_FENCE_BYTES]) > HEAD_LINES:
@@ -39,16 +39,13 @@ def read_delimited(stream: IO[bytes], options: ReadOptions) -> Iterator[Table]:
         text = _ended(text)
     if text.isspace():
         raise TableError("The file is empty. Export it again.")
-    head = text[: text.rfind(b"\n", 0, HEAD_BYTES) + 1 or HEAD_BYTES].split(b"\n", HEAD_LINES)
-    del head[HEAD_LINES:]
+    head_end = text.rfind(b"\n", 0, HEAD_BYTES) + 1 or HEAD_BYTES
+    head = text[:head_end].split(b"\n", HEAD_LINES)[:HEAD_LINES]
     lines = as_utf8(b"\n".join(head), 1, notes).decode().split("\n")
-    if not options.block_bytes:
-        chunks, spare = tee(chunks)
-        triangle = read_triangle(lines, chain([text], spare), options, notes)
-        del spare  # or it would keep every chunk
-        if triangle:
-            yield triangle
-            return
+    triangle = not options.block_bytes and read_triangle(lines, text, options, notes)
+    if triangle:
+        yield triangle
+        return
     dialect = find_dialect(lines, options)
     text = text[sum(len(line) + 1 for line in head[: dialect.first_line - 1]) :]
     if not text:
@@ -96,7 +93,7 @@ def _whole_rows(
     size = options.block_size(len(dialect.plain))
     line = dialect.first_line
     text = b""
-    for chunk in chunks if options.block_bytes else [joined(chunks)]:
+    for chunk in chunks:
         text += chunk
         while len(text) > size + _FENCE_BYTES:
             end = text.rfind(b"\n", 0, int(size)) + 1
@@ -118,20 +115,19 @@ def _whole_rows(
 
 def _block(text: bytes, lines: range, dialect: Dialect) -> Table:
     """Return the cells of some whole rows, as numbers in the columns that are plain."""
-    plain = dict(enumerate(dialect.plain))
+    plain = {position: kinds for position, kinds in enumerate(dialect.plain) if kinds}
     parse = functools.partial(_parse, text, lines, dialect)
 
     @functools.cache
     def reread(positions: tuple[int, ...]) -> pd.DataFrame:
         return parse(positions, dtype=object, na_filter=False)
 
-    texts = {position: object for position in plain if not plain[position]}
-    gaps = dict.fromkeys(plain.keys() - texts, _PLAIN_MISSING)
+    texts = dict.fromkeys(range(len(dialect.plain)) - plain.keys(), object)
     with warnings.catch_warnings(action="ignore", category=pd.errors.DtypeWarning):
-        cells = parse(None, dtype=texts, na_values=gaps)
+        cells = parse(None, dtype=texts, na_values=dict.fromkeys(plain, _PLAIN_MISSING))
     # Further down, a plain column may hold words, or a point that may group thousands.
     types = cells.dtypes.tolist()
-    unlike = sorted(position for position in gaps if types[position].kind not in plain[position])
+    unlike = [position for position, kinds in plain.items() if types[position].kind not in kinds]
     if unlike:
         cells[unlike] = reread(tuple(unlike))
     return Table.of_cells(
@@ -141,8 +137,7 @@ def _block(text: bytes, lines: range, dialect: Dialect) -> Table:
 
 def _undecoded(text: bytes, lines: range, dialect: Dialect, head: list[bytes]) -> pd.DataFrame:
     """Return some rows under their names, with each byte that is no UTF-8 as a surrogate."""
-    how = {"dtype": object, "na_filter": False, "encoding_errors": "surrogateescape"}
-    cells = _parse(text, lines, dialect, None, **how)
+    cells = _parse(text, lines, dialect, None, dtype=object, na_filter=False)
     below_titles = [
         line.decode(errors="surrogateescape") for line in head[dialect.header_line - 1 :]
     ]
@@ -173,6 +168,7 @@ def _parse(
             skipinitialspace=is_padded,
             keep_default_na=False,
             low_memory=is_regular,
+            encoding_errors="surrogateescape",
             **how,
         )
         cells.columns = positions or range(width)

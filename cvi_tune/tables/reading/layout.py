@@ -84,6 +84,8 @@ def find_layout(
     if named is not None and named != header:
         header = named
         start = named + 1
+    if options.transpose and header is not None:  # words below it say something of each series
+        start = header + 1
     notes = []
     n_skipped = sum(map(filled, rows[:start])) - (header is not None)
     if n_skipped:

@@ -31,6 +31,7 @@ class ReadOptions:
     # The columns that a model expects, each with its decimal mark
     known: dict[str, str | None] = field(default_factory=dict)
     levels: Collection[str] = ()  # the words that it expects in them
+    dated: Collection[str] = ()  # those of them that it reads as dates
 
     def __post_init__(self) -> None:
         if self.decimal not in (None, ".", ","):

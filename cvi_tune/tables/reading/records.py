@@ -43,15 +43,17 @@ def table_of_records(X: Any, names: list[Any]) -> Table:
         if len(matched(tuple(record))) < len(names):
             # A search of a JSON file had a column for each nested value, such as "size.width".
             record = dict(record)
-            record = flattened(record) | flattened(record, lambda *_: True) | record
+            record = flattened(record) | flattened(record, spread=()) | record
         rows.append({name: record[key] for name, key in matched(tuple(record)).items()})
-    given = list(filter(set().union(*rows).__contains__, names))
+    present = set().union(*rows)
+    given = [name for name in names if name in present]
     cells = np.fromiter((row.get(name) for name in given for row in rows), object)
     cells = cells.reshape(len(given), len(rows))
     # Floats are far quicker to read, where they lose nothing.
     fitting = [at for at, column in enumerate(cells) if all(map(_fits_a_float, column))]
     floats = pd.DataFrame(cells[fitting].T.astype(float), columns=fitting)
-    return Table.of(named(with_columns(pd.DataFrame(cells.T, dtype=object), floats), given))
+    frame = named(with_columns(pd.DataFrame(cells.T, dtype=object), floats), given)
+    return Table(frame, frame, given).typed()
 
 
 def _fits_a_float(cell: Any) -> bool:

@@ -3,9 +3,9 @@
 import gzip
 import io
 import json
-import math
 import re
-from collections.abc import Callable, Collection, Iterator
+from collections import defaultdict, deque
+from collections.abc import Collection, Iterable, Iterator
 from typing import IO, Any
 
 import numpy as np
@@ -35,12 +35,7 @@ def read_json(stream: IO[bytes], options: ReadOptions) -> Iterator[Table]:
     else:
         row_word = "line"
         records = {n: _loaded(line.strip().removesuffix(","), n) for n, line in lines.items()}
-    # A list of answers stays one cell, as in a frame. Any other is spread over columns.
-    rows = [flattened(record, _holds_only_text) for record in records.values()]
-    lists = {name for row in rows for name, cell in row.items() if isinstance(cell, list)}
-    answers = {name for name in lists if _are_answers(name, rows, options.known)}
-    if lists - answers:
-        rows = [flattened(row, lambda name, _: name in answers) for row in rows]
+    rows = _spread(records.values(), options.known)
     names = list(dict.fromkeys(name for row in rows for name in row))
     options.check_size(n_rows=len(rows), n_columns=len(names))
     cells = pd.DataFrame([list(map(row.get, names)) for row in rows], list(records), dtype=object)
@@ -59,32 +54,41 @@ def _loaded(text: str, line: int | None = None) -> Any:
         ) from None
 
 
-def _holds_only_text(name: str, items: list[Any]) -> bool:
-    return all(item is None or isinstance(item, str) for item in items)
+def _spread(records: Iterable[Any], known: Collection[str]) -> list[dict[str, Any]]:
+    """Return the records as flat rows. A list of answers, or one that a model expects, stays."""
+    spread: set[str] = set()
+    while True:
+        records = [flattened(record, spread) for record in records]
+        items: dict[str, list[Any]] = defaultdict(list)
+        for record in records:
+            for name, cell in record.items():
+                if isinstance(cell, list):
+                    items[name] += cell
+        spread = {name for name in items.keys() - known if not _are_answers(items[name])}
+        if not spread:
+            return records
 
 
-def _are_answers(name: str, rows: list[dict[str, Any]], known: Collection[str]) -> bool:
-    """Tell whether a column's lists hold only text, and not only that of numbers."""
-    items = [item for row in rows if isinstance(row.get(name), list) for item in row[name] if item]
-    are_numbers = items and all(map(is_number, items))
-    return name in known or not (are_numbers or any(f"{name}.1" in row for row in rows))
+def _are_answers(items: list[Any]) -> bool:
+    """Tell whether the items of a column's lists are all text, and not all that of numbers."""
+    if not all(isinstance(item, str | None) for item in items):
+        return False
+    return not (any(items) and all(map(is_number, filter(None, items))))
 
 
-def flattened(
-    value: Any, stays: Callable[[str, list[Any]], bool] | None = None, name: str = ""
-) -> dict[str, Any]:
+def flattened(value: Any, spread: Collection[str] | None = None, name: str = "") -> dict[str, Any]:
     """Return nested objects and lists as columns: "size.width", "embedding.1".
 
-    ``stays`` says of a list and its name whether it stays one cell.
+    If ``spread`` names some lists, each other list stays one cell.
     """
-    if isinstance(value, list) and not (name and stays and stays(name, value)):
+    if isinstance(value, list) and (spread is None or name in spread or not name):
         prefix = "" if name else "column_"
         value = {f"{prefix}{position}": item for position, item in enumerate(value, 1)}
     if not isinstance(value, dict):
         return {name or "column_1": value}
     columns: dict[str, Any] = {}
     for key, item in value.items():
-        columns |= flattened(item, stays, f"{name}.{key}" if name else key)
+        columns |= flattened(item, spread, f"{name}.{key}" if name else key)
     return columns
 
 
@@ -145,20 +149,13 @@ def _as_series(column: Any) -> pd.Series:
 
 
 def read_npy(stream: IO[bytes], options: ReadOptions) -> Iterator[Table]:
-    npy = np.lib.format
+    deque(chunks_of(stream, options), maxlen=0)  # refuses a file that is too large
+    stream.seek(0)
     try:
-        is_first_version = npy.read_magic(stream) == (1, 0)
-        read_header = npy.read_array_header_1_0 if is_first_version else npy.read_array_header_2_0
-        shape, _, dtype = read_header(stream)
-        if dtype.hasobject or len(shape) not in (1, 2):
-            raise ValueError(f"it has shape {shape} and type {dtype}")
-        options.check_size(math.prod(shape) * dtype.itemsize, shape[0], math.prod(shape[1:]))
-        stream.seek(0)
         array = np.load(stream, allow_pickle=False)
-    except TableError:
-        raise
-    except (ValueError, EOFError) as error:
+        cells = pd.DataFrame(array.astype(array.dtype.newbyteorder("="), copy=False))
+    except (ValueError, EOFError, MemoryError) as error:  # a header may claim any shape
         raise TableError(f"The .npy file is not a table ({error}). Save a 2-D array.") from None
-    cells = pd.DataFrame(array.astype(dtype.newbyteorder("="), copy=False))
+    options.check_size(0, *cells.shape)
     cells.index += 1
-    yield Table.of_cells(cells, list(dtype.names) if dtype.names else None)
+    yield Table.of_cells(cells, array.dtype.names and list(array.dtype.names))

@@ -1,6 +1,6 @@
 """What only all of a file can settle: each column's kind, decimal mark and order of dates."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from functools import reduce
@@ -18,7 +18,7 @@ from .totals import Blocks, with_totals
 
 def settled(blocks: Blocks, options: ReadOptions) -> tuple[Blocks, int]:
     """Return a file's blocks, each typed as it is in the whole file, and the number of rows."""
-    evidence: dict[Any, Evidence] = defaultdict(lambda: Evidence(Counter()))
+    evidence: dict[Any, Evidence] = defaultdict(Evidence)
     n_rows = n_blocks = 0
     for last in blocks():
         n_blocks += 1
@@ -34,10 +34,11 @@ def settled(blocks: Blocks, options: ReadOptions) -> tuple[Blocks, int]:
         tables = list(with_totals(lambda: [table]))
         return lambda: tables, n_rows
     # A block cannot look up the file's dates, or the marks of what the parser made numbers of.
+    dated = set(map(folded, options.dated))
     unsettled = []
     for name, found in evidence.items():
         may_lack_marks = found.signs["spelt"] or known.get(folded(name)) == ","
-        has_needed_dates = found.kinds["dates"] and folded(name) in known
+        has_needed_dates = folded(name) in (known if found.kinds["dates"] else dated)
         if has_needed_dates or (found.signs["typed"] and may_lack_marks):
             unsettled.append(name)
     if unsettled:
@@ -55,7 +56,7 @@ def settled(blocks: Blocks, options: ReadOptions) -> tuple[Blocks, int]:
 
 def gathered(columns: Mapping[Any, pd.Series]) -> dict[Any, Evidence]:
     """Return all the evidence of one block's columns, that of their dates too."""
-    return {name: Evidence.of(column, with_dates=True) for name, column in columns.items()}
+    return {name: Evidence.with_dates(column) for name, column in columns.items()}
 
 
 def added_up(parts: Iterable[dict[Any, Evidence]]) -> dict[Any, Evidence]:

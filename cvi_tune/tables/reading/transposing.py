@@ -25,7 +25,7 @@ _STEP_KINDS = ("dates", "numbers")
 
 def transposed(read: _Read, options: ReadOptions) -> Table:
     """Return a file's cells with rows and columns swapped. A row keeps the number of its column."""
-    cells = _with_every_row(read, replace(options, known={}))
+    cells = _untyped(read, replace(options, known={}))
     [table] = settled(lambda: [replace(cells, decimal=options.decimal)], options)[0]()
     table = table.without("totals", table.totals)
     if len(table.data) > options.limit("columns"):
@@ -49,8 +49,9 @@ def transposed(read: _Read, options: ReadOptions) -> Table:
     if table.totals:
         notes.append(f"Left out {counted(len(table.totals), table.row_word)} of totals.")
     turned = turned if table.delimiter else turned.infer_objects()
-    facts = {"delimiter": table.delimiter, "index_columns": header[:1]}
-    return Table.of_cells(turned, header, notes, "column", **facts)
+    return Table.of_cells(
+        turned, header, notes, "column", delimiter=table.delimiter, index_columns=header[:1]
+    )
 
 
 def name_of(cell: Any) -> str:
@@ -62,27 +63,15 @@ def name_of(cell: Any) -> str:
     return column_names([cell])[0]
 
 
-def _with_every_row(read: _Read, options: ReadOptions) -> Table:
-    """Read the file. Words below the header are no units here, but say something of each series."""
+def _untyped(read: _Read, options: ReadOptions) -> Table:
+    """Read the file, in which a first row of numbers may name the series."""
     table = next(read(options), None)
     if table is None or table.cells.empty:
         raise TableError(NO_ROWS)
     if table.header is None and options.header is None:
         first = table.cells.iloc[:, 0]
         if Evidence.of(first[:1]).kind == "text" and Evidence.of(first[1:]).kind in _STEP_KINDS:
-            return next(read(replace(options, header=True)))  # the series are named by numbers
-    if table.header is None or not table.notes:
-        return table
-    whole = next(read(replace(options, header=False)))
-    cells = whole.reread(tuple(whole.positions.values())) if whole.reread else whole.cells
-    cells = cells.loc[whole.cells.index]
-    for position in range(len(cells) - len(table.cells) - 1):
-        if column_names(cells.iloc[position].tolist()) == column_names(table.header):
-            notes = [note for note in table.notes if note in whole.notes]
-            below = cells.iloc[position + 1 :]
-            return Table.of_cells(
-                below, table.header, notes, table.row_word, delimiter=table.delimiter
-            )
+            return next(read(replace(options, header=True)))
     return table
 
 

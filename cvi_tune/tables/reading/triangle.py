@@ -10,7 +10,7 @@ from .dialect import DELIMITERS, split_rows
 from .layout import Row
 from .numbers import is_number
 from .options import ReadOptions
-from .source import as_utf8, joined
+from .source import as_utf8
 
 _LEAST_LINES = 4
 _PROBED_LINES = 8
@@ -18,35 +18,42 @@ _MOST_CELLS_AT_TIP = 3  # in the shortest line but the first: a name and two dis
 
 
 def read_triangle(
-    head: list[str], chunks: Iterable[bytes], options: ReadOptions, notes: list[str]
+    head: list[str], content: bytes, options: ReadOptions, notes: list[str]
 ) -> Table | None:
     """Read a text that is a triangle, whose short lines would pass for titles. Else return None."""
-    probed = [line for line in head if line.strip()][:_PROBED_LINES]
-    for delimiter in (options.delimiter or DELIMITERS) if len(probed) >= _LEAST_LINES else ():
+    probed = list(filter(str.strip, head))[:_PROBED_LINES]
+    if len(probed) < _LEAST_LINES:
+        return None
+    for delimiter in options.delimiter or DELIMITERS:
         if not _step(_split(probed[1:], delimiter)):
             continue
-        text = as_utf8(joined(chunks), 1, notes).decode()
+        text = as_utf8(content, 1, notes).decode()
         lines = {n: line for n, line in enumerate(text.split("\n"), 1) if line.strip()}
-        rows = _split(list(lines.values()), delimiter)
+        rows = _split(lines.values(), delimiter)
         step = _step(rows[1:])
         if step and min(map(len, rows[1:])) <= _MOST_CELLS_AT_TIP:
             options.check_size(n_rows=len(rows), n_columns=max(map(len, rows)))
             header, rows = _header_and_body(rows, step, options.header)
             # A few rows of any table may each lack a cell more, but have no diagonal or names.
-            fits_header = header and len(header) == len(rows[0]) < _PROBED_LINES
-            if step < 0 and fits_header and rows[1][0] not in [*(header or ()), rows[0][0]]:
+            is_short_table = header and step < 0 and len(header) == len(rows[0]) < _PROBED_LINES
+            if is_short_table and rows[1][0] not in [*(header or ()), rows[0][0]]:
                 return None
-            # A lower triangle is filled up at the end, and an upper one before the first number.
-            width = max(map(len, [header or [], *rows]))
-            n_names = next((at for at, cell in enumerate(rows[0]) if is_number(cell)), 0)
-            gap = width if step > 0 else n_names
-            padded = [row[:gap] + [""] * (width - len(row)) + row[gap:] for row in rows]
-            cells = pd.DataFrame(padded, list(lines)[-len(rows) :], dtype=object)
+            cells = pd.DataFrame(
+                _padded(header, rows, step), list(lines)[-len(rows) :], dtype=object
+            )
             return Table.of_cells(cells, header, notes, "line", delimiter=delimiter)
     return None
 
 
-def _split(lines: list[str], delimiter: str) -> list[Row]:
+def _padded(header: Row | None, rows: list[Row], step: int) -> list[Row]:
+    """Fill a lower triangle up at the end of each row, and an upper one before its first number."""
+    width = max(map(len, [header or [], *rows]))
+    n_names = next((at for at, cell in enumerate(rows[0]) if is_number(cell)), 0)
+    gap = width if step > 0 else n_names
+    return [row[:gap] + [""] * (width - len(row)) + row[gap:] for row in rows]
+
+
+def _split(lines: Iterable[str], delimiter: str) -> list[Row]:
     """Split each line, less the empty cells at its end."""
     return split_rows([line.rstrip(f"{delimiter} ") for line in lines], delimiter)[0]
 

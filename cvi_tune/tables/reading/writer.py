@@ -62,8 +62,15 @@ def write_blocks(
     """
     check_table_suffix(path)
     aligned = ((table, _aligned(added, table)) for table, added in labelled)
+    suffix = path.suffix.lower()
     with whole_file(path) as draft:
-        _WRITERS[path.suffix.lower()](draft, aligned, blocks, measured)
+        if suffix == ".xlsx":
+            [(table, added)] = aligned
+            _write_excel(draft, table, added, measured)
+        elif suffix == ".parquet":
+            _write_parquet(draft, aligned, _number_types(blocks, measured))
+        else:
+            _write_delimited(draft, aligned, blocks, measured)
 
 
 def _aligned(added: Any, table: Table) -> pd.DataFrame:
@@ -189,13 +196,10 @@ def _number_types(blocks: Blocks, measured: Collection[Any]) -> dict[Any, str]:
     return {name: types[name] for name in types.keys() - texts}
 
 
-def _write_parquet(
-    path: Path, labelled: _Labelled, blocks: Blocks, measured: Collection[Any]
-) -> None:
+def _write_parquet(path: Path, labelled: _Labelled, types: dict[Any, str]) -> None:
     import pyarrow
     from pyarrow import parquet
 
-    types = _number_types(blocks, measured)
     file = None
     with contextlib.ExitStack() as closing:
         for table, added in labelled:
@@ -224,11 +228,7 @@ def _as_arrow(table: Table, added: pd.DataFrame, types: dict[Any, str]) -> Any:
     return pyarrow.Table.from_pandas(cells, preserve_index=False)
 
 
-def _write_excel(
-    path: Path, labelled: _Labelled, blocks: Blocks, measured: Collection[Any]
-) -> None:
-    """Write a sheet, which takes the file as one block."""
-    [(table, added)] = labelled
+def _write_excel(path: Path, table: Table, added: pd.DataFrame, measured: Collection[Any]) -> None:
     check_table_path(path, table)
     cells = pd.concat([table.verbatim(), added], axis=1)
     for name in _lossless_numbers(table, cells, measured):
@@ -245,8 +245,7 @@ def _write_excel(
         styles = {
             kind: book.add_format({"num_format": text}) for kind, text in _EXCEL_TIMES.items()
         }
-        columns = [column.tolist() for _, column in cells.items()]
-        for number, row in enumerate([cells.columns, *zip(*columns, strict=True)]):
+        for number, row in enumerate([cells.columns, *cells.astype(object).to_numpy()]):
             for position, cell in enumerate(row):
                 if not (pd.isna(cell) is True or (isinstance(cell, str) and not cell)):
                     _write_cell(sheet, number, position, cell, styles)
@@ -289,11 +288,3 @@ def write_text(sheet: Any, row: int, column: int, text: str, style: Any = None) 
         sheet.write_rich_string(row, column, *text[:2], text[2:], *filter(None, [style]))
     else:
         sheet.write_string(row, column, text, style)
-
-
-_WRITERS = {
-    ".csv": _write_delimited,
-    ".tsv": _write_delimited,
-    ".xlsx": _write_excel,
-    ".parquet": _write_parquet,
-}

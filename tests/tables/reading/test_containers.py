@@ -122,3 +122,13 @@ def test_a_code_for_no_answer_is_found_in_float32(stated):
         with_gaps = search.transform(wide.replace(999.9, np.nan))
         for given in frames:
             assert search.transform(given) == pytest.approx(with_gaps, abs=1e-5)
+
+
+def test_json_lists_are_spread_at_any_depth():
+    orders = [[{"tags": ["a"], "sizes": [[1, 2]]}], [{"tags": ["b"], "sizes": [[3, 4]]}]]
+    data = read_table(io.BytesIO(as_json({"orders": orders}))).data
+    assert data.iloc[1].to_dict() == {
+        "orders.1.tags": ["b"],
+        "orders.1.sizes.1.1": 3,
+        "orders.1.sizes.1.2": 4,
+    }

@@ -67,3 +67,24 @@ def test_a_fault_is_found_where_pandas_starts_a_new_piece():
     with pytest.raises(ValueError, match="Line 262146 has more"):
         read(f"{rows}1,2,3,4\n1,2,3\n")
     assert read(f"{rows}1,oops,3\n").strays == {"b": {262146: "oops"}}
+
+
+@pytest.mark.parametrize(
+    ("header", "row", "cells"),
+    [
+        ("place,size", "51.5;0.1,7", ["51.5;0.1", 7]),
+        ("genes,size", "A|B,7", ["A|B", 7]),
+        ("name;size", "Lee, Ann;7,5", ["Lee, Ann", 7.5]),
+        ("width size", "1,5 7,5", [1.5, 7.5]),
+    ],
+)
+def test_a_second_delimiter_may_be_as_steady_as_the_true_one(header, row, cells):
+    assert read("\n".join([header, *[row] * 40])).data.iloc[-1].tolist() == cells
+
+
+@pytest.mark.parametrize(
+    ("text", "size"),
+    [("size,x\n1.412,2\n", 1.412), ("size;x\n1,412;2\n850;3\n920;4\n", 1412)],
+)
+def test_a_cell_that_reads_both_ways_goes_by_its_file(text, size):
+    assert read(text).data["size"].iloc[0] == size

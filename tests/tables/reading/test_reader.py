@@ -54,6 +54,12 @@ def as_parquet():
     return pd.DataFrame(ROWS, columns=HEADER).to_parquet()
 
 
+def npy(array):
+    content = io.BytesIO()
+    np.save(content, array)
+    return content.getvalue()
+
+
 NOTES = [["Read me"], ["Collected in", 2020]]
 OTHER_FORMS = {
     "all quoted": delimited(TABLE, quoting=csv.QUOTE_ALL),
@@ -72,18 +78,14 @@ OTHER_FORMS = {
     "notes sheet first": forms.workbook(notes=NOTES, data=TABLE),
     "notes sheet last": forms.workbook(data=TABLE, notes=NOTES),
     "parquet": as_parquet(),
+    "gzipped parquet": gzip.compress(as_parquet()),
+    "npy with names": npy(np.rec.fromarrays(VALUES.T.astype(">f8"), names=MEASURED)),
 }
 
 
 @pytest.mark.parametrize("form", OTHER_FORMS)
 def test_other_forms(form):
     assert_clean(OTHER_FORMS[form])
-
-
-def npy(array):
-    content = io.BytesIO()
-    np.save(content, array)
-    return content.getvalue()
 
 
 NUMBERS = VALUES.tolist()
@@ -151,6 +153,14 @@ def far_off_cell():
         (npy(np.array([{}])), {}, "not a table"),
         (npy(np.zeros((2, 2, 2))), {}, "not a table"),
         (bytes(range(256)) * 4, {}, "known format"),
+        (npy(np.eye(3)).replace(b"(3, 3), }" + b" " * 12, b"(3, 3000000000000), }"), {}, "a table"),
+        (gzip.compress(npy(np.eye(400))), {"max_megabytes": 1}, "--max-megabytes"),
+        (npy(np.eye(11)), {"max_rows": 10}, "--max-rows"),
+        (b'[{"a": 1}, {"a": }]', {}, "not valid JSON"),
+        (b"1,2\n", {"decimal": ";"}, "decimal must be"),
+        (b"1,2\n", {"delimiter": "::"}, "one character"),
+        (b"a,b\n1,2\n3,4\n5,6\n", {"transpose": True, "max_columns": 2}, "With --transpose"),
+        (b"day\nMon\nTue\n", {"transpose": True}, "a column for each series"),
         (b"1,2\n" * 11, {"max_rows": 10}, "--max-rows"),
         (as_parquet(), {"max_columns": 6}, "--max-columns"),
         (gzip.compress(b"1,2\n" * 10**6), {"max_megabytes": 1}, "--max-megabytes"),
@@ -169,6 +179,7 @@ def test_options_settle_what_is_ambiguous():
     assert list(read("вес,рост\n1,2\n".encode("cp1251"), encoding="cp1251").data) == ["вес", "рост"]
     assert list(read("450,550\n1,2\n3,4\n", header=True).data) == ["450", "550"]
     assert_clean(forms.workbook(one=NUMBERS, two=TABLE), sheet="two")
+    assert_clean(forms.workbook(one=NUMBERS, two=TABLE), sheet="2")
 
 
 @pytest.mark.parametrize("name", ["in.parquet", "in.csv"])

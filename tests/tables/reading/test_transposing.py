@@ -75,3 +75,16 @@ def test_search_assign_and_score_take_one_layout(cli):
     pd.concat([kinds, DATED]).to_csv("kinds.csv", index=False)
     _, out, _ = cli("score", "kinds.csv", "--transpose", "--label-column", "kind", "--json")
     assert (json.loads(out)["n_clusters"], json.loads(out)["columns"]) == (3, DATES)
+
+
+def test_words_below_the_header_are_kept_and_titles_are_not(tmp_path):
+    rows = ["Sales", "", "year,tea,coffee", "kind,leaf,bean", "2023,3.5,9.5", "2024,2.5,1.5"]
+    (tmp_path / "in").write_text("\n".join(rows))
+    table = read(tmp_path / "in")
+    assert table.data.iloc[0].to_dict() == {
+        "series": "tea",
+        "kind": "leaf",
+        "2023": 3.5,
+        "2024": 2.5,
+    }
+    assert table.notes[0].startswith("Skipped 1 line of titles")

@@ -1,0 +1,221 @@
+"""What a table holds, and its columns as numbers, as dates or as they were written."""
+
+import re
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import islice
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ...objectives import Array, Matrix
+from ...output.text import listed
+from .cells import (
+    Evidence,
+    distinct_cells,
+    is_numeric,
+    read_numbers,
+    with_words,
+)
+from .dates import Dates, dates_of_numbers, days_since_1970, read_dates
+from .frames import (
+    TableError,
+    named,
+)
+from .levels import label_of
+from .names import Names
+from .numbers import tidy
+
+_GAP_COLUMNS = 3
+# Up to here it is quicker to copy all the numbers at once than to ask pandas for each column.
+_FEW_ROWS = 100
+_INDEX_NAME = re.compile(r"__index_level_\d+__|Unnamed: 0(\.\d+)?")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Columns:
+    """The fields of a :class:`Table`, and all that it answers without making another table."""
+
+    data: pd.DataFrame
+    cells: pd.DataFrame  # as they came, with any rows and columns that ``data`` has lost
+    header: list[Any] | None = None
+    notes: list[str] = field(default_factory=list)
+    row_word: str = "row"
+    kinds: dict[Any, str] = field(default_factory=dict)
+    strays: dict[Any, dict[int, str]] = field(default_factory=dict)
+    totals: list[int] = field(default_factory=list)
+    marks: dict[Any, str] = field(default_factory=dict)
+    dropped: dict[str, list[int]] = field(default_factory=dict)
+    source: str | None = None  # the file's name, with no folder
+    delimiter: str | None = None
+    decimal: str | None = None  # the mark that the user gave
+    has_ranks: bool = True  # whether the order of a column's levels means something
+    index_columns: Collection[Any] = ()  # those that only name the rows
+    # Reads the columns at some positions again as text, as ``cells`` may hold them as numbers
+    reread: Callable[[tuple[int, ...]], pd.DataFrame] | None = None
+    # Reads all columns again with the bytes that are no UTF-8, as surrogates
+    undecoded: Callable[[], pd.DataFrame] | None = None
+    arrow: Any = None  # a Parquet file's own table
+    # For a block or a Dask partition, the evidence of all the rows
+    whole: Mapping[Any, Evidence] = field(default_factory=dict)
+    # What the recipe made of the cells: what a reader should check, and what is not safe
+    guesses: list[str] = field(default_factory=list)
+    doubts: list[str] = field(default_factory=list)
+    # For each column, the lines whose cells are codes for no answer
+    _coded_gaps: dict[Any, pd.Index] = field(default_factory=dict)
+    # A sparse table's numbers, which ``data`` then lacks
+    _matrix: Matrix | None = None
+
+    @cached_property
+    def positions(self) -> dict[Any, int]:
+        """Each column's position among the cells, or in the sparse matrix."""
+        names = self.cells.columns.tolist() or self.kinds
+        return {name: position for position, name in enumerate(names)}
+
+    @cached_property
+    def _names(self) -> Names:
+        return Names(self.kinds)
+
+    def match(self, name: Any) -> Any:
+        """Return the column of this name, in any case and spacing if only one fits; or None."""
+        return self._names.match(name)
+
+    def find(self, name: Any) -> Any:
+        """Return the column that :meth:`match` gives, or refuse the name."""
+        if self.match(name) is None:
+            columns = listed(self.kinds, 30)
+            raise TableError(f"There is no column {name!r}. The table has {columns}.")
+        return self.match(name)
+
+    def is_index(self, name: Any) -> bool:
+        """Tell whether a column is the index that pandas or R wrote beside the data."""
+        if name in self.index_columns or _INDEX_NAME.fullmatch(str(name)):
+            return True
+        is_unnamed = name == "column_1" and self.header and not str(self.header[0] or "").strip()
+        return bool(is_unnamed and self.data[name].is_unique)
+
+    def numbers(self, name: Any) -> Array:
+        """Return a column as floats, with NaN for any other cell. Dates become days."""
+        if self._matrix is not None:
+            return np.ravel(self.block([name]).toarray())
+        kind = self.kinds[name]
+        if kind == "empty":
+            return np.full(len(self.data), np.nan)
+        if kind == "numbers":
+            is_short = len(self.data.index) <= _FEW_ROWS
+            return self._all_numbers[name] if is_short else self.data[name].to_numpy(float)
+        column = self.data[name]
+        if column.dtype.kind == "m":
+            return (column / pd.Timedelta(days=1)).to_numpy(float, na_value=np.nan)
+        if kind == "dates":
+            return self.dates(name).days
+        return read_numbers(column, self.marks.get(name, "."), takes_booleans=True)
+
+    def dates(self, name: Any, habit: bool | None = None) -> Dates:
+        """Read a column as dates. ``habit`` says if the day came first in the searched table."""
+        whole = self.whole.get(name, Evidence())
+        if self.kinds[name] in ("numbers", "empty"):
+            found = dates_of_numbers(self.numbers(name), whole.probes)
+            is_stray = self.data.index.isin(list(self.strays.get(name, ())))
+            return found._replace(is_unread=found.is_unread | is_stray)
+        column = self.data[name]
+        if column.dtype.kind == "M":
+            days = days_since_1970(pd.to_datetime(column, utc=True))
+            return Dates(days, np.zeros(len(days), bool))
+        codes, distinct = distinct_cells(column)
+        found = read_dates(distinct, habit, np.bincount(codes + 1, minlength=1)[1:], whole.dates)
+        days = np.append(found.days, np.nan)
+        return found._replace(days=days[codes], is_unread=np.append(found.is_unread, False)[codes])
+
+    @cached_property
+    def _all_numbers(self) -> dict[Any, Array]:
+        names = [name for name, kind in self.kinds.items() if kind == "numbers"]
+        return dict(zip(names, self.block(names).T, strict=True))
+
+    def block(self, names: list[Any]) -> Matrix:
+        """Return columns of numbers as one matrix. It may be the table's own: never write to it."""
+        if self._matrix is not None:
+            is_whole = names == list(self.kinds)
+            return self._matrix if is_whole else self._matrix[:, [*map(self.positions.get, names)]]
+        if any(self.kinds[name] != "numbers" for name in names):
+            return np.column_stack(list(map(self.numbers, names)))
+        positions = {name: position for position, name in enumerate(self.data.columns.tolist())}
+        return self.data.take([positions[name] for name in names], axis=1).to_numpy(float)
+
+    def count_unread(self, name: Any) -> int:
+        """Count a column's cells that are filled, but are no numbers."""
+        if self.kinds[name] in ("numbers", "empty"):
+            return len(self.strays.get(name, ()))
+        return int((np.isnan(self.numbers(name)) & self.data[name].notna()).sum())
+
+    def as_written(self, names: list[Any]) -> dict[Any, pd.Series]:
+        """Return some columns as the file or the frame had them, with one reading of a text."""
+        columns = {name: self.cells[name] for name in names}
+        parsed = sorted(
+            (n for n in names if is_numeric(columns[n])), key=self.positions.__getitem__
+        )
+        if self.reread and parsed:
+            texts = self.reread(tuple(self.positions[name] for name in parsed))
+            columns |= dict(named(texts, parsed).items())
+        for name, cells in columns.items():
+            if self.totals:
+                cells = cells.drop(self.totals)
+            if name in self._coded_gaps:
+                cells = cells.mask(cells.index.isin(self._coded_gaps[name]))
+            if len(cells) != len(self.data):
+                cells = cells.reindex(self.data.index)
+            columns[name] = cells
+        return columns
+
+    def written(self, name: Any) -> pd.Series:
+        """Return a column with every cell as the file or the frame had it."""
+        return self.as_written([name])[name]
+
+    def verbatim(self) -> pd.DataFrame:
+        """Return the same rows and columns, totals too, with every cell as the file had it."""
+        positions = tuple(self.positions[name] for name in self.kinds)
+        cells = self.reread(positions) if self.reread else self.cells.take(positions, axis=1)
+        return named(cells, self.kinds).loc[self.data.index]
+
+    def distinct(self, name: Any, as_written: bool) -> tuple[Array, Array]:
+        """Return :func:`distinct_cells` of a column, in which words among numbers count."""
+        if as_written:
+            return distinct_cells(self.written(name))
+        if self.kinds[name] == "empty":
+            return np.full(len(self.data), -1), np.empty(0, object)
+        if name in self.strays:
+            return distinct_cells(with_words(self.data[name], self.strays[name]))
+        return distinct_cells(self.data[name])
+
+    @cached_property
+    def gap_words(self) -> set[str]:
+        """How the first few columns of numbers that have gaps spell them."""
+        numeric = (name for name, kind in self.kinds.items() if kind == "numbers")
+        with_gaps = islice((name for name in numeric if self.data[name].hasnans), _GAP_COLUMNS)
+        words: set[str] = set()
+        for name, cells in self.as_written(list(with_gaps)).items():
+            words.update(map(tidy, cells[self.data[name].isna()].dropna().unique()))
+        return words
+
+    def order(self, name: Any) -> list[Any] | None:
+        """Return the levels of an ordered categorical column."""
+        dtype = self.data[name].dtype
+        return list(dtype.categories) if getattr(dtype, "ordered", False) else None
+
+    def labels(self, name: str) -> pd.Series:
+        """Return a column as cluster labels: a number where a cell is one, else text, or NaN."""
+        codes, distinct = distinct_cells(self.written(name))
+        labels = np.array([*map(label_of, distinct), np.nan], object)
+        return pd.Series(labels[codes], self.data.index, object, name)
+
+    def stray_notes(self, skipped: Any = ()) -> list[str]:
+        notes = []
+        for name, strays in self.strays.items():
+            if name not in skipped:
+                cells = [f"{cell[:40]!r} on {self.row_word} {n}" for n, cell in strays.items()]
+                notes.append(
+                    f"Not a number in column {name}, so taken as missing: {listed(cells, 5)}."
+                )
+        return notes
