@@ -116,8 +116,9 @@ def _used_columns(recipe: FittedRecipe, table: Table) -> list[Role]:
     if recipe.names is None:
         names = [name for name, kind in table.kinds.items() if kind in ("numbers", "empty")]
         return [Measurement(name) for name in names]
-    used = [column for column in recipe.as_given or recipe.read_as if column.is_used]
-    if len(set(recipe.names)) < len(recipe.names):  # plain numbers, whose names repeat
-        used = list(map(Measurement, column_names(recipe.names)))
+    used = [column for column in recipe.as_given if column.is_used]
+    if not recipe.columns:  # plain numbers, whose names may repeat
+        are_distinct = len(set(recipe.names)) == len(recipe.names)
+        used = list(map(Measurement, recipe.names if are_distinct else column_names(recipe.names)))
     found = {name: table.match(name) for name in names_in(used)}
     return [column.renamed(found) for column in used]

@@ -226,6 +226,13 @@ def test_a_model_of_an_array_takes_the_columns_of_numbers(alike):
         assign_file(load_model(model), "new", block_bytes=-1)
 
 
+def test_a_log_may_have_nothing_but_its_customers_and_dates(alike, tmp_path):
+    who = np.repeat(np.arange(40), 2 + np.arange(40) % 2 * 6)
+    days = pd.Timestamp("2024-01-10") + pd.to_timedelta(range(len(who)), "D")
+    log = pd.DataFrame({"customer": who, "date": days}).to_csv(index=False)
+    assert alike(searched(tmp_path, log, "--by=customer"), log, 300)["n_rows"] == 40
+
+
 def test_notes_count_the_whole_file_once(alike, shop_model):
     frame = shop(600)
     frame.loc[250:, "stock"] = "many"

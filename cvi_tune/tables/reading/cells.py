@@ -25,7 +25,7 @@ _HUNDREDS = re.compile(r"-?\d{3}")
 def distinct_cells(column: pd.Series) -> tuple[Array, Array]:
     """Return each row's position among the distinct cells, or -1 if empty; and those cells."""
     try:
-        codes, distinct = pd.factorize(column.array)
+        codes, distinct = column.array.factorize()
     except (TypeError, NotImplementedError):  # lists and other things with no hash
         codes, distinct = pd.factorize(column.astype(object).map(str, na_action="ignore"))
     return codes.astype(np.int32), np.asarray(distinct.astype(object))

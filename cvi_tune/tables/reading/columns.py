@@ -74,6 +74,11 @@ class Columns:
         names = self.cells.columns.tolist() or self.kinds
         return {name: position for position, name in enumerate(names)}
 
+    @property
+    def numeric(self) -> list[Any]:
+        """The names of the columns of numbers."""
+        return [name for name, kind in self.kinds.items() if kind == "numbers"]
+
     @cached_property
     def _names(self) -> Names:
         return Names(self.kinds)
@@ -131,8 +136,7 @@ class Columns:
 
     @cached_property
     def _all_numbers(self) -> dict[Any, Array]:
-        names = [name for name, kind in self.kinds.items() if kind == "numbers"]
-        return dict(zip(names, self.block(names).T, strict=True))
+        return dict(zip(self.numeric, self.block(self.numeric).T, strict=True))
 
     def block(self, names: list[Any]) -> Matrix:
         """Return columns of numbers as one matrix. It may be the table's own: never write to it."""
@@ -192,8 +196,7 @@ class Columns:
     @cached_property
     def gap_words(self) -> set[str]:
         """How the first few columns of numbers that have gaps spell them."""
-        numeric = (name for name, kind in self.kinds.items() if kind == "numbers")
-        with_gaps = islice((name for name in numeric if self.data[name].hasnans), _GAP_COLUMNS)
+        with_gaps = islice((name for name in self.numeric if self.data[name].hasnans), _GAP_COLUMNS)
         words: set[str] = set()
         for name, cells in self.as_written(list(with_gaps)).items():
             words.update(map(tidy, cells[self.data[name].isna()].dropna().unique()))

@@ -38,7 +38,7 @@ def with_totals(blocks: Blocks) -> Iterator[Table]:
     waiting: list[Table] = []
     for table in blocks():
         waiting.append(table)
-        numeric = [name for name, kind in table.kinds.items() if kind == "numbers"]
+        numeric = table.numeric
         while sum(len(later.data) for later in waiting[1:]) >= _MOST_TOTALS + _LEAST_ROWS_ABOVE:
             for name in numeric:
                 earlier[name] = earlier[name].plus(waiting[0].numbers(name))
@@ -52,18 +52,24 @@ def with_totals(blocks: Blocks) -> Iterator[Table]:
     n_rows = sum(len(table.data) for table in waiting)
     lines = []
     for from_end in range(1, 1 + min(_MOST_TOTALS, n_rows - _LEAST_ROWS_ABOVE)):
-        words = []
-        for name, cell in last.iloc[-from_end].items():
-            is_named = isinstance(cell, str) and _TOTAL.match(cell.strip())
-            # A word that other rows have too, such as "average", is a category.
-            if is_named and sum((block.cells[name] == cell).sum() for block in blocks()) == 1:
-                words.append(cell.strip(" :"))
+        words = _words_for_a_total(last.iloc[-from_end], blocks)
         filled = (column for column in columns() if not np.isnan(column[1][-from_end]))
         if not _is_total(words, filled, from_end):
             break
         lines.append(int(last.index[-from_end]))
     for table in waiting:
         yield _marked(table, [line for line in lines if line in table.data.index])
+
+
+def _words_for_a_total(row: pd.Series, blocks: Blocks) -> list[str]:
+    """Return a row's cells such as "Total". One that other rows have too is a category."""
+    return [
+        cell.strip(" :")
+        for name, cell in row.items()
+        if isinstance(cell, str)
+        and _TOTAL.match(cell.strip())
+        and sum((block.cells[name] == cell).sum() for block in blocks()) == 1
+    ]
 
 
 def _marked(table: Table, totals: list[int]) -> Table:

@@ -64,7 +64,7 @@ def write_blocks(
     aligned = ((table, _aligned(added, table)) for table, added in labelled)
     suffix = path.suffix.lower()
     with whole_file(path) as draft:
-        if suffix == ".xlsx":
+        if suffix == ".xlsx":  # which takes the file as one block
             [(table, added)] = aligned
             _write_excel(draft, table, added, measured)
         elif suffix == ".parquet":
@@ -162,10 +162,8 @@ def _finest_times(blocks: Blocks) -> dict[Any, pd.Series]:
 def _lossless_numbers(table: Table, cells: pd.DataFrame, measured: Collection[Any]) -> list[Any]:
     """Return the columns of a text file that lose nothing of their meaning as numbers."""
     used = set(map(table.match, measured))
-    names = []
-    for name in table.kinds if table.delimiter else ():
-        if table.kinds[name] != "numbers":
-            continue
+
+    def is_lossless(name: Any) -> bool:
         numbers = table.data[name].dropna()
         texts = map(str.strip, cells[name][numbers.index].tolist())
         read = dict(zip(texts, numbers.tolist(), strict=True))
@@ -175,9 +173,9 @@ def _lossless_numbers(table: Table, cells: pd.DataFrame, measured: Collection[An
             text.replace(mark, ".") in (repr(value), f"{value:.15g}")
             for text, value in read.items()
         )
-        if is_kept and not any(map(_FRAGILE.fullmatch, read)):
-            names.append(name)
-    return names
+        return is_kept and not any(map(_FRAGILE.fullmatch, read))
+
+    return list(filter(is_lossless, table.numeric)) if table.delimiter else []
 
 
 def _number_types(blocks: Blocks, measured: Collection[Any]) -> dict[Any, str]:
