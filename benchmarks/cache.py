@@ -19,9 +19,10 @@ from .suites import LabelledSet
 
 ROOT = Path(__file__).parent.parent
 # All but what only shows a result, so that a new package that makes points is noticed too.
-_ONLY_SHOWS = ("__pycache__", "cli", "output", "plots", "report")
+_ONLY_SHOWS = ("__pycache__", "cli", "explain", "output")
 TRIAL_CODE = (
     "objectives/**/*.py",
+    "cvi_tune/*.py",
     *(
         f"cvi_tune/{folder.name}/**/*.py"
         for folder in sorted((ROOT / "cvi_tune").glob("*/"))

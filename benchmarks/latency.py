@@ -49,8 +49,8 @@ def model_of(table: pd.DataFrame) -> Model:
 
 
 def with_rule(model: Model, uses_means: bool) -> Model:
-    labeller = replace(model.vote.labeller, uses_means=uses_means)
-    return replace(model, vote=replace(model.vote, labeller=labeller))
+    labeller = replace(model.rule.labeller, uses_means=uses_means)
+    return replace(model, rule=replace(model.rule, labeller=labeller))
 
 
 def pipeline_of(table: pd.DataFrame, used: list[str]) -> Pipeline:

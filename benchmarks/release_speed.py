@@ -12,7 +12,7 @@ import pandas as pd
 
 from .suites import MIXED, NUMERIC_REAL, all_sets, analyst_tables
 
-RELEASE = "b6fd58f"
+RELEASE = "24d86b7"
 _ROOT = Path(__file__).parent.parent
 _RUNS = 2
 # It searches each table that it is sent, and prints the seconds.

@@ -8,8 +8,9 @@ from unittest.mock import patch
 import numpy as np
 import pandas as pd
 
+import cvi_tune.search
 from cvi_tune import ClusterSearch
-from cvi_tune.search import engine, run
+from cvi_tune.fitted import posing
 
 from .suites import NUMERIC_REAL, LabelledSet, all_sets
 from .workloads import loop
@@ -34,7 +35,11 @@ def measure(case: LabelledSet) -> dict[str, float]:
 
         return patch.object(module, name, call)
 
-    with timed(engine, "gather_evidence"), timed(run, "confidence_in"):
+    with (
+        timed(cvi_tune.search, "gather_evidence"),
+        timed(cvi_tune.search, "confidence_in"),
+        timed(posing, "confidence_in"),
+    ):
         ours = seconds(lambda: search.fit(case.X))
     describing = sum(judging) + seconds(search.profile)
     peer = seconds(loop(case.points, None, top=search.k_range_[1]))

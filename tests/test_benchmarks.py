@@ -1,5 +1,8 @@
 """The benchmarks' own arithmetic."""
 
+import importlib
+import pkgutil
+
 import numpy as np
 import pytest
 from hdbscan.validity import validity_index
@@ -9,11 +12,20 @@ from scipy.spatial.distance import cdist
 from sklearn.datasets import make_circles
 from sklearn.metrics import silhouette_score
 
+import benchmarks
 from benchmarks import ablation, accuracy, cache, mclust_peer
 from benchmarks.lumps import is_solved
 from benchmarks.mclust_peer import MCLUST, has_mclust, mclust_choice
 from benchmarks.rival_indices import dbcv, silhouette
 from benchmarks.suites import FAMILIES, LabelledSet, all_sets
+
+
+def test_every_benchmark_finds_the_names_that_it_imports():
+    with_other_libraries = {"single_cells", "topics"}
+    names = {module.name for module in pkgutil.iter_modules(benchmarks.__path__)}
+    assert "table_speed" in names
+    for name in names - with_other_libraries:
+        importlib.import_module(f"benchmarks.{name}")
 
 
 def test_rival_indices_agree_with_their_libraries():
@@ -74,8 +86,8 @@ def test_the_benchmark_says_that_it_skips_mclust_without_r(monkeypatch, capsys):
 
 def test_the_cache_sees_all_code_that_makes_points_or_candidates():
     watched = {path for pattern in cache.TRIAL_CODE for path in cache.ROOT.glob(pattern)}
-    for package in ("table", "recipe", "points", "clusterers", "study", "search"):
-        assert set((cache.ROOT / "cvi_tune" / package).rglob("*.py")) <= watched
+    for file in ("search", "sampler", "tables/roles/role", "clusterers/kmeans", "study/rounds"):
+        assert cache.ROOT / f"cvi_tune/{file}.py" in watched
     assert set((cache.ROOT / "objectives").rglob("*.py")) <= watched
 
 
