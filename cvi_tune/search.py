@@ -51,7 +51,13 @@ from .study.subject import check_subject, on_stored_rows
 from .tables.dataset import TableDataset
 from .tables.roles.role import Reason
 from .verdict.evidence import confidence_in, gather_evidence
-from .verdict.verdict import BOUNDS, Verdict
+from .verdict.verdict import (
+    HIGH_CONFIDENCE,
+    LEAST_SEGMENT_SHARE,
+    LOW_CONFIDENCE,
+    MOST_SEGMENTS,
+    Verdict,
+)
 
 _TABLE_OPTIONS = "metric scale roles columns column_weights by missing missing_values text_model"
 _TABLE_OPTIONS += " centre_rows max_rows line_numbers"
@@ -113,8 +119,8 @@ class ClusterSearch(ClusterMixin, Reopening, NewRows, Editing, Outputs):
         The table is a log with a line for each event, and this column names the customer. The
         customers are clustered, and each line gets its customer's label.
     missing : "drop" or "impute", optional
-        Leave out the rows with gaps, or fill in the median. By default a gap is filled from
-        similar rows.
+        Leave out the rows with gaps, whose label is then -1, or fill in the median. By default a
+        gap is filled from similar rows.
     missing_values : list, or dict of column name to list, optional
         The codes for no answer, such as ``[99, "refused"]``. By default they are guessed, and
         ``[]`` says that there are none.
@@ -501,7 +507,7 @@ class ClusterSearch(ClusterMixin, Reopening, NewRows, Editing, Outputs):
             self.study_.set_user_attr(COMPLETE, False)
         if verdict.name != "continuum" or problem.geometry.name != "valley":
             return verdict
-        least = BOUNDS.least_segment_share * problem.points.n_weighted_rows
+        least = LEAST_SEGMENT_SHARE * problem.points.n_weighted_rows
         return replace(verdict, least_segment=least)
 
     def _widened(
@@ -535,9 +541,9 @@ class ClusterSearch(ClusterMixin, Reopening, NewRows, Editing, Outputs):
         """Whether a choice has many clusters, and little to show for them."""
         return (
             self._options.geometry.name == "valley"
-            and choice.entry.k > BOUNDS.most_segments
+            and choice.entry.k > MOST_SEGMENTS
             and not choice.verdict.provisional
-            and confidence_in(choice, self._problem.points) < BOUNDS.confidence_for_many
+            and confidence_in(choice, self._problem.points) < LOW_CONFIDENCE
         )
 
     def _try_views(self, choice: Choice, datasets: Datasets) -> Ending:
@@ -551,7 +557,7 @@ class ClusterSearch(ClusterMixin, Reopening, NewRows, Editing, Outputs):
                 continue
             problem = self._open_view(view, datasets)
             # Beside a sure choice the local view would find the same, but hints use its points.
-            is_needless = view == LOCAL and confidence_in(choice, points) >= BOUNDS.high_confidence
+            is_needless = view == LOCAL and confidence_in(choice, points) >= HIGH_CONFIDENCE
             if problem and not is_needless:
                 ending |= run_settings(problem, self.study_, self._options, brief_settings(problem))
         return ending

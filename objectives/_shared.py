@@ -28,7 +28,7 @@ from .space.repeats import FEW_ROWS, distinct_rows, row_keys
 from .space.space import Answers, Space
 from .space.storage import MOST_DENSE_CELLS, content_of, dense, distinct_columns
 from .valley.classes import IndependenceModel
-from .valley.constants import NullBounds, VerdictConstants
+from .valley.constants import NullBounds
 
 if TYPE_CHECKING:  # the package loads these on first use
     from ._late import LOWER_IS_BETTER, index_comparer

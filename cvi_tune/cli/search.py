@@ -35,8 +35,6 @@ def search(arguments: Namespace) -> int:
     table = read_table(arguments.file, **reading_arguments(arguments))
     if arguments.labels:
         table.check_writable(arguments.labels)
-    if arguments.known and table.kinds[table.find(arguments.known)] == "empty":
-        raise ValueError(f"Column {arguments.known!r} is empty. Fill in the kind of a few rows.")
     with (
         _progress_bar() as callbacks,
         warnings.catch_warnings(action="always", category=UserWarning),

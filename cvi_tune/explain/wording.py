@@ -5,9 +5,8 @@ from collections import Counter, defaultdict
 from collections.abc import Callable
 from typing import Any
 
-from ..objectives import VerdictConstants
 from ..output.text import counted, figure, in_prose, listed, noun_for, percent, shortened
-from ..verdict.verdict import Verdict
+from ..verdict.verdict import HIGH_CONFIDENCE, LOW_CONFIDENCE, Verdict
 
 Facts = dict[str, Any]
 LEAST_IMPORTANCE = 0.05
@@ -123,8 +122,8 @@ def in_order(clusters: list[Facts]) -> list[str]:
 def confidence_in_words(confidence: float) -> str:
     shown = round(confidence, 2)
     level = "low"
-    if shown >= VerdictConstants.low_confidence:
-        level = "high" if shown >= VerdictConstants.high_confidence else "moderate"
+    if shown >= LOW_CONFIDENCE:
+        level = "high" if shown >= HIGH_CONFIDENCE else "moderate"
     return f"confidence in this grouping is {level}, {shown:.2f} out of 1"
 
 

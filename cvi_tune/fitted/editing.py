@@ -234,7 +234,8 @@ class Editing(Fitted):
             lines = table.data.index[lines].tolist()
         table, _ = recipe.summed_up(table)
         # The first columns that were left out often name the row.
-        unused = [c.name for c in recipe.columns or () if c.is_left_out and not c.is_private]
+        left_out = [column.name for column in recipe.columns or () if column.is_left_out]
+        unused = [name for name in left_out if name in about.excerpt.frame]
         texts = [column.name for column in recipe.used if column.is_wordy]
         telling = [driver["column"] for driver in about.profile.drivers if driver["clustered"]]
         names = [name for name in (*unused[:2], *texts, *telling) if name in table.kinds]

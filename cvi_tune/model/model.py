@@ -9,7 +9,7 @@ import pandas as pd
 from ..objectives import Array, Matrix
 from ..output.messages import warn
 from ..output.text import counted
-from ..points.reference import blocks
+from ..points.reference import row_blocks
 from ..points.rows import RowMap, renumbered
 from ..tables.recipe.fitted import FittedRecipe
 from . import lazy
@@ -182,7 +182,7 @@ def assigned(model: Model, cells: Matrix, row_map: RowMap) -> pd.DataFrame:
     """Return the frame of :meth:`Model.assign`, from cells. A line gets what its row gets."""
     parts = []
     # In blocks, so that the memberships of all rows are never held at once.
-    for block in blocks(cells.shape[0], len(model.names) + 4):
+    for block in row_blocks(cells.shape[0], len(model.names) + 4):
         labels, memberships, is_unusual = model.rule.place(model.recipe, cells[block])
         parts.append((labels, memberships.max(axis=1).round(3), is_unusual))
     labels, firmness, is_unusual = map(np.concatenate, zip(*parts, strict=True))

@@ -12,7 +12,7 @@ from scipy.special import softmax
 
 from ..objectives import Array, Matrix, Space, cluster_rows
 from ..points.labeller import Labeller, cluster_means, over_blocks
-from ..points.reference import Reference, blocks, squared_distances
+from ..points.reference import Reference, row_blocks, squared_distances
 from ..points.sampling import from_each_cluster
 from ..tables.recipe.arrays import count_codes, thinned
 from ..tables.recipe.fitted import FittedRecipe
@@ -82,7 +82,7 @@ class Rule:
         reference = self.labeller.reference
         if reference.points is None and sparse.issparse(points):
             raise ValueError("This needs all the distances. Pass a dense X, or use predict.")
-        for block in blocks(points.shape[0], 8 * len(self._voters)):
+        for block in row_blocks(points.shape[0], 8 * len(self._voters)):
             squared = reference.distances(points[block], self._voters)
             # Equal rows must be at 0, whatever the rounding of the products.
             usual = thinned(squared.T, 8).mean(axis=0)

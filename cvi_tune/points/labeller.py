@@ -13,7 +13,7 @@ from .agreement import crosstab
 from .cores import on_every_core
 from .dataset import Dataset, Preparation
 from .gaps import MOST_DONORS, fill_gaps
-from .reference import Reference, as_among_others, blocks, squared_distances
+from .reference import Reference, as_among_others, row_blocks, squared_distances
 from .rows import renumbered
 
 T = TypeVar("T")
@@ -58,7 +58,7 @@ def over_blocks(
             fill_gaps(points, known[:: 1 + len(known) // MOST_DONORS] + reference.origin)
         return work(reference.centred(placed(points, recipe.metric)), reference.searched_as(part))
 
-    return on_every_core(of_block, blocks(cells.shape[0], 2 * width))
+    return on_every_core(of_block, row_blocks(cells.shape[0], 2 * width))
 
 
 @dataclass(frozen=True, eq=False)

@@ -79,7 +79,7 @@ def _squared_norms(rows: Matrix) -> Array:
     return np.ravel(rows.power(2).sum(axis=1)) if sparse.issparse(rows) else squared_norms(rows)
 
 
-def blocks(n_rows: int, width: int) -> list[slice]:
+def row_blocks(n_rows: int, width: int) -> list[slice]:
     """Slices of as many rows as fit in memory, where each takes ``width`` entries."""
     return objectives.blocks(n_rows, max(_FEWEST_IN_A_BLOCK, _BLOCK_ENTRIES // width))
 
@@ -195,7 +195,7 @@ class Reference:
         return self.rows[found]
 
     def _nearest_among(self, points: Matrix, among: Array) -> Array:
-        parts = (points[block] for block in blocks(points.shape[0], 16 * len(among)))
+        parts = (points[block] for block in row_blocks(points.shape[0], 16 * len(among)))
         nearest = [self.distances(part, among, less_norms=True).argmin(axis=1) for part in parts]
         return among[np.concatenate(nearest)]
 
@@ -219,7 +219,7 @@ class Reference:
         everyone = np.arange(len(self.rows))
         probes = everyone[:: 1 + len(everyone) // _PROBES]
         others = []
-        for block in blocks(len(probes), len(everyone)):
+        for block in row_blocks(len(probes), len(everyone)):
             distance = self.distances(self.points[probes[block]], everyone, less_norms=True)
             distance[np.arange(len(distance)), probes[block]] = np.inf
             others.append(distance.argmin(axis=1))

@@ -1,7 +1,7 @@
 """The kinds of row, and the way between any two.
 
-The user gives *lines*. They are the table's *rows*, unless they are a log, whose lines are summed
-up into a row for each customer. A sample of the rows is *searched*, or all of them are.
+The user gives *lines*. They are the table's *rows*, unless some are dropped, or they are a log that
+is summed up into a row for each customer. A sample of the rows is *searched*, or all of them are.
 """
 
 from dataclasses import dataclass

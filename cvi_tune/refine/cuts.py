@@ -110,11 +110,6 @@ def halved(space: Space, labels: Array, cluster: int, least_rows: float, seed: i
     return with_parts(labels, rows, cutter.parts)
 
 
-def joined(labels: Array, groups: Array) -> Array:
-    """Give each cluster the number of its group."""
-    return renumbered(labels, groups)
-
-
 def coarser(space: Space, labels: Array) -> tuple[Array, bool] | None:
     """Join the clusters by Ward's method, and say whether the groups are clear.
 

@@ -28,7 +28,9 @@ def earlier_clusters(model: Model, dataset: TableDataset) -> Earlier:
     if rows is None:
         names = dataset.recipe.names
         rows = frame_of(names, dataset.cells) if names else dataset.cells
-    found = model.assign(rows).iloc[dataset.row_map.first_lines]
+    found = model.assign(rows)
+    if dataset.lines:
+        found = found.iloc[dataset.row_map.first_lines]
     positions = np.searchsorted(model.clusters, found["cluster"])
     return Earlier(
         labels=np.where(found["cluster"] < 0, -1, positions).astype(np.int32),

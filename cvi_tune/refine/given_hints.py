@@ -55,7 +55,10 @@ def given_pairs(name: str, pairs: Iterable[Any] | None, row_map: RowMap) -> list
         if row_map.of_line is not None:
             rows = row_map.of_line[rows]
         if rows.min() < 0:
-            raise ValueError("A pair names a line whose by column is empty. Drop that pair.")
+            raise ValueError(
+                "A pair names a line whose by column is empty, or that was dropped for its gaps. "
+                "Leave that pair out."
+            )
         found.add((int(rows.min()), int(rows.max())))
     return sorted(found)
 

@@ -10,7 +10,7 @@ from ..objectives import Array, DegeneratePartitionError
 from ..output.messages import is_whole
 from ..output.text import listed
 from ..points.agreement import agreement
-from ..points.rows import numbered_by_size
+from ..points.rows import numbered_by_size, renumbered
 from ..result.result import Result
 from ..study.choice import Choice
 from ..study.format import CLUMPS, COARSER, FINER, MERGED, SPLIT, digest_of
@@ -113,7 +113,7 @@ def merged(result: Result, clusters: Any) -> Proposal:
         )
     groups = np.arange(k)
     groups[positions] = positions[0]
-    labels = cuts.joined(result.searched_labels, groups)
+    labels = renumbered(result.searched_labels, groups)
     return _level(MERGED, labels, result.choice.number, edited=result.clusters[positions].tolist())
 
 

@@ -144,18 +144,6 @@ class Choice:
         return self.of_all_views[: len(self.usable) + len(self.unfit)]
 
     @property
-    def infeasible(self) -> pd.DataFrame:
-        return self.every_row[len(self.usable) :]
-
-    @property
-    def ruled_out(self) -> pd.DataFrame:
-        return self.every_row[self.every_row[RULED_OUT_BY].notna()]
-
-    @property
-    def eligible(self) -> pd.DataFrame:
-        return self.every_row[self.every_row[RULED_OUT_BY].isna()]
-
-    @property
     def distinct_front(self) -> pd.DataFrame:
         return self.of_all_views.loc[[e.number for e in self.distinct if e.number in self.front]]
 

@@ -5,9 +5,8 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from ..objectives import VerdictConstants
 from ..points.views import OWN
-from ..verdict.verdict import Verdict
+from ..verdict.verdict import MOST_SEGMENT_NOISE, MOST_SEGMENTS, Verdict
 from .entry import Entry
 from .format import BY_HINTS, BY_SIZE, HINTS, LIMITS, STEERED, VERDICT, stored
 from .hints import Hints
@@ -104,11 +103,11 @@ class Constraints:
 
     def _has_usable_segments(self, entry: Entry) -> bool:
         is_large = entry.smallest_cluster >= (self.verdict.least_segment or math.inf)
-        return is_large and _is_coarse(entry) and entry.noise <= VerdictConstants.most_segment_noise
+        return is_large and _is_coarse(entry) and entry.noise <= MOST_SEGMENT_NOISE
 
     def _has_few_clusters(self, entry: Entry) -> bool:
         return self.verdict.few_clusters and _is_coarse(entry)
 
 
 def _is_coarse(entry: Entry) -> bool:
-    return 0 < entry.k <= VerdictConstants.most_segments
+    return 0 < entry.k <= MOST_SEGMENTS

@@ -75,24 +75,24 @@ class TableDataset(Dataset):
             listed_names=getattr(table, "names", None),
             row_names=customers.names if customers else _row_names(square, table),
         )
-        numbers = lines.data.index if lines else dataset.row_names
-        row_map = replace(
-            dataset.row_map,
-            of_line=customers.of_line if customers else None,
-            line_numbers=numbers if by_line else None,
-        )
+        of_line = customers.of_line if customers else None
+        numbers = None
+        if by_line:
+            numbers = lines.data.index if lines else dataset.row_names
+        elif table and not lines and given.missing == "drop":
+            of_line = table.data.index.get_indexer(Table.of(square).data.index)
+        row_map = replace(dataset.row_map, of_line=of_line, line_numbers=numbers)
         return replace(dataset, row_map=row_map)
 
     def known_kinds(self, name: Any) -> pd.Series:
         """The cells of a column that gives the kind of a few lines."""
         table = Table.of(self.given)
-        read = self.lines or self.table
-        assert read
-        kinds = table.written(table.find(name))
-        kinds = kinds.loc[read.data.index] if len(read.data) < len(kinds) else kinds
-        if kinds.isna().all():
+        found = table.find(name)
+        if table.kinds[found] == "empty":
             raise ValueError(f"Column {name!r} is empty. Fill in the kind of a few rows.")
-        return kinds
+        kinds = table.written(found)
+        is_shorter = self.row_map.n_lines < len(kinds)
+        return kinds.loc[self.row_map.line_numbers] if is_shorter else kinds
 
     def artefacts(self, searched_cells: Matrix) -> Artefacts:
         are_numbers = all(column.is_one_number for column in self.recipe.used)

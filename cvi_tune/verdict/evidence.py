@@ -22,7 +22,7 @@ from ..study.choice import Choice
 from ..study.limits import resolve_k
 from ..study.outcome import cause_of
 from ..study.rounds import survey
-from .verdict import BOUNDS, Verdict, verdict_on
+from .verdict import HIGH_CONFIDENCE, LOW_CONFIDENCE, Verdict, verdict_on
 
 _MOST_ROWS = 12_000
 _MOST_RIVALS = 100
@@ -126,5 +126,5 @@ def confidence_in(choice: Choice, points: Points) -> float:
         return confidence
     # It stays below the next word, also when it is rounded to two places.
     do_overlap = choice.verdict.name == "overlapping"
-    bound = (BOUNDS.high_confidence if do_overlap else BOUNDS.low_confidence) - 0.01
+    bound = (HIGH_CONFIDENCE if do_overlap else LOW_CONFIDENCE) - 0.01
     return bound * math.tanh(confidence / bound)

@@ -7,11 +7,17 @@ from typing import Any
 
 import numpy as np
 
-from ..objectives import Answers, Array, NullBounds, Scores, Space, VerdictConstants
+from ..objectives import Answers, Array, NullBounds, Scores, Space
 from ..points.agreement import crosstab
 from .overlap import has_two_peaks, tightness_over_one_cloud
 
-BOUNDS = VerdictConstants()
+# Where the words of the confidence change
+LOW_CONFIDENCE = 0.4
+HIGH_CONFIDENCE = 0.7
+# What a weak verdict asks of the choice
+MOST_SEGMENTS = 8
+LEAST_SEGMENT_SHARE = 0.05
+MOST_SEGMENT_NOISE = 0.05
 
 # Thresholds of the evidence. Few rows leave deeper valleys by chance, so they need more.
 _CLEAR_VALLEY = 2.0

@@ -47,13 +47,13 @@ def row_keys(X: Matrix) -> Array:
     return np.concatenate([_value_keys(X[block]) @ column_keys for block in row_blocks])
 
 
-def distinct_rows(X: Matrix, precomputed: bool = False) -> tuple[Array, Array]:
+def distinct_rows(X: Matrix) -> tuple[Array, Array]:
     """The first row of each set of equal rows, and for each row the number of its set."""
     _, first, group = np.unique(row_keys(X), return_index=True, return_inverse=True)
     if sparse.issparse(X):
         return first, group
     # Sorted by value, so that nothing later depends on the order of the rows.
-    order = np.argsort(first) if precomputed else np.lexsort(X[first].T[::-1])
+    order = np.lexsort(X[first].T[::-1])
     return first[order], np.argsort(order)[group]
 
 

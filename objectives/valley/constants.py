@@ -51,16 +51,3 @@ class NullBounds:
     second_margin = 0.2
     mean_margin = 0.33
     mean_dip = 0.43
-
-
-class VerdictConstants:
-    """The words of the confidence, and the constraints that a weak verdict puts on the choice."""
-
-    low_confidence = 0.4
-    high_confidence = 0.7
-    # More clusters than most_segments need this much confidence.
-    confidence_for_many = low_confidence
-
-    most_segments = 8
-    least_segment_share = 0.05
-    most_segment_noise = 0.05

@@ -36,7 +36,7 @@ def fit_coding(
 
     ``weights`` are the user's, by the columns' names. Columns lose the blanks that tell nothing.
     """
-    order = column_order(cells[distinct_rows(cells, precomputed=False)[0]])
+    order = column_order(cells[distinct_rows(cells)[0]])
     rows = cells[independent_rows(cells, order)[0]]
     owners = owners_of(columns)
     coding = TableCoding(scale, _coders(columns, rows, order), order)

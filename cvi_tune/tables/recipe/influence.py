@@ -131,9 +131,9 @@ def _agreement(coders: list[Coder], cells: Array, n_open: int) -> tuple[Array, A
     effect = np.maximum(chi_squared - expected, 0) / n_pairs * (p_values < _SIGNIFICANCE)
     agreement = (effect / np.sqrt(np.minimum.outer(freedom, freedom[partners]))).sum(axis=1)
     weight = np.where(_are(coders, Levels), np.sqrt(agreement / max(agreement.max(), 1e-9)), 1)
-    if not weight[is_telling].any():  # They agree too weakly for that to set their weights.
-        weight[is_telling] = 1
     weight[~is_telling] = min(_NOISE_EACH, _NOISE_IN_ALL / max(1, np.sum(~is_telling)))
+    if not weight.any():  # They agree too weakly for that to set their weights.
+        weight += 1
     return weight / copies, is_telling, copies
 
 

@@ -76,7 +76,7 @@ def learn_recipe(X: Any, options: TableOptions, sample_weight: Any) -> Learnt:
         options.by is not None or options.text_model or options.centre_rows or metric == "haversine"
     )
     has_codes = options.missing_values is not None
-    has_choice = options.columns is not None and not are_distances
+    has_choice = (options.columns is not None or bool(options.missing)) and not are_distances
     needs_dense = asks_for_table or has_codes or has_choice or options.column_weights is not None
     is_whole = (
         asks_for_table or isinstance(X, Table) or (is_frame(X) and (has_codes or _is_mixed(X)))

@@ -123,7 +123,7 @@ def independent_rows(cells: Array, order: Array) -> tuple[Array, Array]:
 
     Rows of discrete cells repeat by chance, and each repeat counts. Other repeats are copies.
     """
-    first, group = distinct_rows(cells[:, order], precomputed=False)
+    first, group = distinct_rows(cells[:, order])
     counts = np.bincount(group)
     most_values = max(FEW_ROWS, len(first) // 2)
     if counts.max() > 1 and all(len(np.unique(values)) <= most_values for values in cells[first].T):
