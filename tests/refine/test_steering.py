@@ -181,6 +181,12 @@ def test_the_command_asks_and_its_json_repeats_the_run(cli, monkeypatch):
     assert (again["sizes"], again["t"]) == (first["sizes"], first["t"])
 
 
+def test_two_rows_of_a_frame_are_compared_by_position():
+    frame = load_iris(as_frame=True).data.set_axis(np.arange(150)[::-1])
+    rows = ClusterSearch("kmeans").fit(frame).compare(frame, (0, 100))
+    assert rows.loc["petal length (cm)"].tolist() == [1.4, 6.0]
+
+
 def test_known_rows_and_pairs_on_the_command_line(cli):
     pd.DataFrame(IRIS, columns=[f"{n}_cm" for n in "abcd"]).assign(kind=KNOWN).to_csv(
         "t.csv", index=False

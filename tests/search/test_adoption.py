@@ -167,7 +167,7 @@ def test_the_study_of_the_command_line(cli):
     words = ["--columns", "age,spend,visits", "--missing", "drop", "--algorithms", "kmeans"]
     assert cli("search", "t.csv", *words, "--storage", "s.log", "--labels", "o.csv")[0] == 0
     search = ClusterSearch.from_study(cvi_tune.load_study("s.log"), cvi_tune.read_table("t.csv"))
-    assert search.labels_.tolist() == pd.read_csv("o.csv")["cluster"].dropna().tolist()
+    assert search.labels_.tolist() == pd.read_csv("o.csv")["cluster"].fillna(-1).tolist()
 
 
 @pytest.mark.parametrize(

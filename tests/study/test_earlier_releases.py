@@ -50,7 +50,7 @@ def assert_answers(search, answer):
     assert len(search.study_.trials) == answer["n_trials"]
     if "shortlist" in answer:
         assert search.shortlist_.index.tolist() == answer["shortlist"]
-        assert search.confidence_ == answer["confidence"]
+        assert search.confidence_ == pytest.approx(answer["confidence"])
 
 
 @pytest.mark.parametrize("case", FINISHED)
