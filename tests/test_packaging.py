@@ -25,7 +25,7 @@ def source(tmp_path_factory):
     return copy
 
 
-@pytest.mark.parametrize("kind", ["wheel", "sdist", "git"])
+@pytest.mark.parametrize("kind", ["wheel", "git"])
 def test_installed_package_runs_beside_a_users_objectives_file(source, tmp_path, kind):
     if kind == "git":
         if not shutil.which("git"):
@@ -35,9 +35,10 @@ def test_installed_package_runs_beside_a_users_objectives_file(source, tmp_path,
             run("git", *step, cwd=source)
         package = f"git+{source.as_uri()}"
     else:
-        run(sys.executable, "-m", "build", f"--{kind}", "--outdir", tmp_path / "dist", source)
-        (package,) = (tmp_path / "dist").iterdir()
-        run(sys.executable, "-m", "twine", "check", "--strict", package)
+        # The wheel is built from the sdist, so it proves both.
+        run(sys.executable, "-m", "build", "--outdir", tmp_path / "dist", source)
+        package, sdist = sorted((tmp_path / "dist").iterdir())
+        run(sys.executable, "-m", "twine", "check", "--strict", package, sdist)
     site = tmp_path / "site"
     run(sys.executable, "-m", "pip", "install", "--no-deps", "--target", site, package)
 

@@ -104,6 +104,8 @@ class Table(Columns):
         is_plain = np.array([dtype.kind in "fiu" for dtype in cells.dtypes.tolist()], bool)
         plain = cells.take(np.flatnonzero(is_plain), axis=1).astype(float)
         values = plain.to_numpy()
+        if len(names) > len(cells):  # pandas is slow to pick from many arrays, and quick from one
+            plain = pd.DataFrame(values, plain.index, plain.columns, copy=False)
         if np.isinf(values).any():
             plain = plain.mask(np.isinf(values))
         filled = compress(compress(names, is_plain), np.isfinite(values).any(axis=0))

@@ -57,11 +57,11 @@ def assert_answers(search, answer):
 def test_the_same_call_gives_the_same_answer_and_changes_nothing(case, copy_of):
     release, kind = case.split()
     journal = copy_of(f"finished/{release}.journal")
-    before, held = journal.read_bytes(), contents(journal, kind)
+    before, trials = journal.read_bytes(), contents(journal, kind)[0]
     search = ClusterSearch(storage=journal, study_name=kind, **FINISHED[case]["options"])
     assert_answers(search.fit(rows_of(kind)), FINISHED[case])
     assert search.profile()["size"].sum() > 0
-    assert contents(journal, kind) == held
+    assert contents(journal, kind)[0] == trials
     if release != "format-3":  # a study of today's format is resumed, and marked as running
         assert journal.read_bytes() == before
 

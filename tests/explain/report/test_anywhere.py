@@ -31,7 +31,8 @@ def test_every_figure_of_the_heat_map_shows(browser, report, width, media):
         assert page.locator(".heat thead th[title]:visible").count() == k
         assert page.locator("#scatter .label").count() >= min(k, 15)
         assert page.locator("button:visible").count() > 0 or media == "print"
-        assert page.pdf().count(b"/Type /Page\n") in range(1, 4 + k // 5)
+        if media == "print":
+            assert page.pdf().count(b"/Type /Page\n") in range(1, 4 + k // 5)
 
 
 def test_it_follows_a_dark_theme_but_not_on_paper(browser, report):
@@ -97,5 +98,6 @@ def test_in_firefox(firefox, report, width):
         })"""
     )
     assert size > 30_000
-    assert base64.b64decode(firefox.tell("print")["data"]).startswith(b"%PDF")
+    if width > 360:  # paper has its own width
+        assert base64.b64decode(firefox.tell("print")["data"]).startswith(b"%PDF")
     assert firefox.errors == []

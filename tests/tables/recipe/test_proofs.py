@@ -9,7 +9,7 @@ import pytest
 from helpers import ari, blobs, curves
 from preparing import prepared
 
-from cvi_tune import ClusterSearch, load_model
+from cvi_tune import ClusterSearch, Recipe, load_model
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
@@ -55,10 +55,10 @@ def test_an_ordinary_column_keeps_its_role_and_its_points_under_any_name(kind):
     for seed, word in enumerate(SUGGESTIVE.split()):
         values = ordinary_columns(seed)[kind]
         name = [f"own {word}", word, f"total_last_{word}", word][seed % 4]
-        plain = prepared(others.assign(gamma=values))
-        named = prepared(others.assign(**{name: values}))
-        assert named.columns.loc[name].equals(plain.columns.loc["gamma"]), name
-        assert np.array_equal(named.points, plain.points), name
+        tables = others.assign(gamma=values), others.assign(**{name: values})
+        plain, named = (Recipe().fit(table) for table in tables)
+        assert named.columns_.loc[name].equals(plain.columns_.loc["gamma"]), name
+        assert np.array_equal(named.transform(tables[1]), plain.transform(tables[0])), name
 
 
 @pytest.mark.parametrize("stem", STEMS)
