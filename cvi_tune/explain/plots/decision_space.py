@@ -98,7 +98,16 @@ def _draw_equal_t(ax: Axes, levels: list[float]) -> None:
         if entrance > bottom:
             start = 1 - t * entrance
             ax.plot([start, 1], [entrance, 0], label=label, ls=":", lw=0.9, color=FAINT, zorder=1)
-            ax.text(start, entrance, f" T={t:.3g}", va="top", fontsize=8, color="#666666")
+            ax.annotate(
+                f"T={t:.3g}",
+                (start, entrance),
+                (3, -7),
+                textcoords="offset points",
+                va="top",
+                fontsize=8,
+                color="#666666",
+                annotation_clip=False,
+            )
             label = ""
 
 
