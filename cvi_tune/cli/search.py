@@ -77,7 +77,7 @@ def _show(found: ClusterSearch, arguments: Namespace, table: Any, was_interrupte
 
 
 def _pick_and_edit(found: ClusterSearch, arguments: Namespace) -> None:
-    """Do as the options say. They replace any edit that a stored study resumed with."""
+    """Apply --pick, --split, --merge and --name, in place of any edit that a study resumed with."""
     picks = found.picks()
     if arguments.pick or arguments.edits:
         position = arguments.pick if isinstance(arguments.pick, int) else 1

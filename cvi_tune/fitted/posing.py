@@ -25,7 +25,7 @@ Datasets = dict[str, TableDataset]  # by view
 
 
 class Posing(Fitted):
-    """From a table to a problem for each view, and from a choice to a result without it."""
+    """Makes a problem for each view of a table, and a result that no longer needs the table."""
 
     def _pose(self, dataset: TableDataset, hints: Hints) -> Datasets:
         """Set the problem of the view that is to be searched."""

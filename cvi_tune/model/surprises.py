@@ -10,11 +10,9 @@ import numpy as np
 from ..objectives import Matrix
 from ..output.text import counted, listed, shortened
 from ..tables.reading.cells import distinct_cells, with_words
-from ..tables.reading.frames import column_names
 from ..tables.reading.levels import spelling_of
 from ..tables.recipe.fitted import FittedRecipe
 from ..tables.recipe.notation import as_learnt
-from ..tables.roles.numbers import Measurement
 from ..tables.roles.role import Role, names_in
 from ..tables.table import Table
 from .digest import Digest
@@ -113,12 +111,8 @@ class Surprises:
 
 def _used_columns(recipe: FittedRecipe, table: Table) -> list[Role]:
     """Return the columns that the model reads, under the table's names for them."""
-    if recipe.names is None:
-        names = [name for name, kind in table.kinds.items() if kind in ("numbers", "empty")]
-        return [Measurement(name) for name in names]
+    if not recipe.columns:  # plain numbers
+        return recipe.columns_in(table)
     used = [column for column in recipe.as_given if column.is_used]
-    if not recipe.columns:  # plain numbers, whose names may repeat
-        are_distinct = len(set(recipe.names)) == len(recipe.names)
-        used = list(map(Measurement, recipe.names if are_distinct else column_names(recipe.names)))
     found = {name: table.match(name) for name in names_in(used)}
     return [column.renamed(found) for column in used]

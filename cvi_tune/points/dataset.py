@@ -30,7 +30,7 @@ from .weights import checked_weights, counts_of, expanded_rows
 
 
 class Preparation(Protocol):
-    """What turns cells into points. For a table it is a ``Recipe``."""
+    """What turns cells into points. For a table it is a ``FittedRecipe``."""
 
     @property
     def metric(self) -> Metric:

@@ -166,11 +166,11 @@ class FittedRecipe:
             X = as_pandas(dense(X))
             X = X.set_axis(self._names_for(X), axis=1)
         table = Table.of(X, self.names and _distinct(self.names))
-        columns = self._columns_in(table)
+        columns = self.columns_in(table)
         table = as_learnt(table, columns)
         return self.checked(read_cells(table, columns), table, columns)
 
-    def _columns_in(self, table: Table) -> list[Role]:
+    def columns_in(self, table: Table) -> list[Role]:
         """Return the used columns under the names that a new table has for them."""
         if not self.names:
             kinds = table.kinds.items()
