@@ -8,20 +8,19 @@ from typing import Any
 import numpy as np
 from optuna import Study, Trial, TrialPruned
 from optuna.trial import BaseTrial, FrozenTrial
-from scipy import sparse
 
 from .clusterers.pool import takes_a_trial
 from .objectives import Array, Geometry, Metric
 from .output.messages import warn
 from .points.dataset import Dataset
-from .points.doubts import hint_of_a_matrix, may_hold_codes, warn_of_a_dominant_column
 from .points.sampling import DEFAULT_MAX_ROWS
 from .points.views import OWN
+from .preparation import dataset_of
 from .study.constraints import Constraints
 from .study.entry import Entry
 from .study.format import store_changes
 from .study.hints import Hints
-from .study.joining import join
+from .study.joining import add_whole, join
 from .study.options import SearchOptions
 from .study.outcome import Outcome
 from .study.parameters import Parameters
@@ -108,7 +107,7 @@ class Objective:
             suggest=algorithms if takes_a_trial(algorithms) else None,
         )
         self._options.geometry.check_metric(metric)
-        dataset = _dataset_of(
+        dataset = dataset_of(
             X,
             sample_weight,
             metric=metric,
@@ -152,6 +151,7 @@ class Objective:
         except BaseException:
             scorer.ledger.claims.abandon(trial)
             raise
+        add_whole(trial.study, self._problem, self._verdict)
         return outcome
 
     def _replay(self, trial: BaseTrial) -> Outcome:
@@ -260,6 +260,7 @@ class Objective:
             for message in evidence.failures:
                 warn(message)
             verdict = evidence.verdict
+        self._verdict = verdict
         # With no algorithms named, the limits hide no trial that the user ran.
         limits = replace(problem.limits, algorithms=())
         store_changes(study, Constraints(verdict, limits, problem.hints, OWN).as_stored())
@@ -269,24 +270,3 @@ class Objective:
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state, _lock=threading.Lock())
-
-
-def _dataset_of(X: Any, sample_weight: Any, **options: Any) -> Dataset:
-    """Take an array as it is. A table, or an option that is about one, needs a recipe."""
-    of_a_table = "scale", "roles", "missing_values", "text_model"
-    is_array = isinstance(X, np.ndarray | list) or sparse.issparse(X)
-    is_plain = all(options[name] is None for name in of_a_table) and not options["centre_rows"]
-    metric = options["metric"]
-    if is_array and is_plain and metric != "haversine":
-        dataset = Dataset.of_array(X, sample_weight, **options)
-        if metric == "precomputed":
-            return dataset
-        if not may_hold_codes(dataset.cells):  # which only a recipe can tell from true values
-            for hint in hint_of_a_matrix(dataset.cells):
-                warn(hint)
-            if metric == "euclidean":
-                warn_of_a_dominant_column(dataset.cells, None)
-            return dataset
-    from .tables.dataset import TableDataset
-
-    return TableDataset.of(X, sample_weight, **options)

@@ -38,7 +38,7 @@ from .study.choice import Choice
 from .study.creation import create_study, in_memory, sampler_for, stored_study
 from .study.format import COMPLETE
 from .study.hints import Hints
-from .study.joining import add_trial, join
+from .study.joining import add_trial, add_whole, join
 from .study.limits import most_clusters, wider_range
 from .study.options import Callback, SearchOptions
 from .study.optuna_internals import copyable
@@ -88,7 +88,8 @@ class ClusterSearch(ClusterMixin, Reopening, NewRows, Editing, Outputs):
     k : (int, int) or int, optional
         The inclusive range of k, for every algorithm. By default 2 to sqrt(rows), with the top
         kept within 10..60. In the valley geometry that is doubled, up to 250, while the choice
-        presses on it. The default binds no algorithm where none takes k.
+        presses on it. The default binds no algorithm where none takes k. With a range from 1, a
+        continuum gets one cluster.
     geometry : "valley", "paper" or Geometry
         How C and s are measured. "valley" is cvi-tune's own.
     selector : "t", "separability", "product" or "weighted"
@@ -458,6 +459,7 @@ class ClusterSearch(ClusterMixin, Reopening, NewRows, Editing, Outputs):
 
         problem, ending = self._run_trials(self._problem)
         verdict = self._judge(problem, ending, before.constraints.verdict)
+        add_whole(study, problem, verdict)
         problem, choice, ending = self._widened(problem, verdict, ending)
         self._problems[choice.view] = problem
         explores = self._explores and choice.complete

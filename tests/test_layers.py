@@ -9,7 +9,7 @@ from helpers import ROOT
 
 import cvi_tune
 
-PLUGIN = {"objective", "sampler", "selection", "scoring", "study", "verdict"}
+PLUGIN = {"objective", "preparation", "sampler", "selection", "scoring", "study", "verdict"}
 # Each layer imports only from itself and from those before it.
 LAYERS = [
     {"objectives", "output"},
@@ -26,7 +26,7 @@ LAYERS = [
     {"cli"},
 ]
 # An Objective is also an entrance, which takes tables and hints, and imports their code late.
-LATE = {("objective", "tables.dataset"), ("objective", "refine.given_hints")}
+LATE = {("preparation", "tables.dataset"), ("objective", "refine.given_hints")}
 ARRAY_STUDY = """
 import sys, numpy, optuna, cvi_tune
 X = numpy.random.default_rng(0).normal(size=(90, 2)) + 9 * (numpy.arange(90) % 3)[:, None]

@@ -77,7 +77,7 @@ class Posing(Fitted):
             shortlist=listed,
             confidence=confidence_in(found, self._problems[found.view].points),
             partitions=partitions,
-            k_range=problem.k_range if problem.pool else problem.limits.k or (min(ks), max(ks)),
+            k_range=problem.limits.k or (problem.k_range if problem.pool else (min(ks), max(ks))),
             failures=list(ending.failures),
             was_interrupted=ending.was_interrupted,
         )

@@ -91,6 +91,7 @@ class Constraints:
         why = {e.number: "limits" for e in entries if within and not self.limits.admit(e)}
         for name, is_kept in (
             ("the background", self._leaves_background),
+            ("the verdict", self._leaves_a_continuum_whole),
             ("the verdict", self._has_usable_segments),
             ("low confidence", self._has_few_clusters),
         ):
@@ -101,6 +102,9 @@ class Constraints:
     def _leaves_background(self, entry: Entry) -> bool:
         return entry.noise >= (self.verdict.least_noise or math.inf)
 
+    def _leaves_a_continuum_whole(self, entry: Entry) -> bool:
+        return entry.k == 1 and self.verdict.name == "continuum"
+
     def _has_usable_segments(self, entry: Entry) -> bool:
         is_large = entry.smallest_cluster >= (self.verdict.least_segment or math.inf)
         return is_large and _is_coarse(entry) and entry.noise <= MOST_SEGMENT_NOISE
@@ -110,4 +114,4 @@ class Constraints:
 
 
 def _is_coarse(entry: Entry) -> bool:
-    return 0 < entry.k <= MOST_SEGMENTS
+    return 1 < entry.k <= MOST_SEGMENTS

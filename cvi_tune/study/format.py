@@ -42,13 +42,14 @@ HEARTBEAT = "cvi_tune_heartbeat"
 STEERED = "steered"
 EARLIER = "earlier"
 SPOTS = "spots"
+WHOLE = "whole"
 # and these stand beside them, as levels of a choice and as the user's edits.
 FINER = "finer"
 COARSER = "coarser"
 CLUMPS = "clumps"
 SPLIT = "split"
 MERGED = "merged"
-ADDED = STEERED, EARLIER, SPOTS, FINER, COARSER, CLUMPS, SPLIT, MERGED
+ADDED = STEERED, EARLIER, SPOTS, WHOLE, FINER, COARSER, CLUMPS, SPLIT, MERGED
 
 # Our constraints. The last keeps levels, edits and other views off the front that Optuna works out.
 BY_HINTS = "hints"

@@ -12,6 +12,7 @@ from optuna.trial import FrozenTrial, TrialState, create_trial
 
 from ..objectives import Array
 from ..points.cores import without_joblib
+from ..verdict.verdict import Verdict
 from .entry import Entry
 from .format import (
     ANSWERS,
@@ -20,6 +21,7 @@ from .format import (
     METRIC_NAMES,
     OPTIONS,
     SUBJECT,
+    WHOLE,
     store_changes,
     stored,
 )
@@ -147,6 +149,14 @@ def add_trial(study: Study, problem: Problem, proposal: Proposal, rival: int) ->
     replace(outcome, **proposal.marks).write(trial, problem.violations(outcome))
     study.add_trial(trial)
     return _trial_with(proposal.marks, study, problem)
+
+
+def add_whole(study: Study, problem: Problem, verdict: Verdict) -> None:
+    """Add the partition into one cluster, if the data are a continuum and k may be 1."""
+    trials = study.get_trials(deepcopy=False)
+    if trials and verdict.name == "continuum" and problem.limits.allow_one_cluster:
+        labels = np.zeros(problem.points.space.n_rows, int)
+        add_trial(study, problem, Proposal(WHOLE, labels, {"k": 1}), trials[-1].number)
 
 
 def _trial_with(marks: dict[str, Any], study: Study, problem: Problem) -> int | None:

@@ -47,6 +47,10 @@ class Limits:
         fields["algorithms"] = tuple(stored.get("algorithms", ()))
         return cls(**fields)
 
+    @property
+    def allow_one_cluster(self) -> bool:
+        return self.k is not None and self.k[0] == 1
+
     def objection(self, outcome: Outcome) -> str | None:
         """Why a partition may not be chosen, or None if it may."""
         if self.k and not self.k[0] <= outcome.k <= self.k[1]:
@@ -102,8 +106,11 @@ def resolve_k(k: Any, space: Space) -> tuple[int, int]:
     low, high = map(int, pair)
     if low > high:
         raise ValueError(f"The range k=({low}, {high}) is empty. Put the smaller number first.")
-    if low < 2:
-        raise ValueError(f"k must be at least 2, as one cluster has no separability; got {low}.")
+    if low < 1 or high < 2:
+        raise ValueError(
+            f"k must reach 2, and start from 1 or more; got {k!r}. With k=(1, 8) a table that has "
+            "no groups stays whole."
+        )
     if high > most:
         raise ValueError(
             f"Too few rows for k up to {high}: The table has {space.n_rows} rows, "

@@ -22,6 +22,9 @@ from .options import SearchOptions
 from .outcome import Outcome
 from .settings import Setting
 
+# One cluster cannot be measured. With the worst scores it is chosen only by the verdict.
+_OF_ONE_CLUSTER = 0.0, 0.0
+
 
 @dataclass(frozen=True, eq=False)
 class Problem:
@@ -49,14 +52,15 @@ class Problem:
         is_k_given = options.k is not None
         with without_joblib():
             points.space.check_spread()
-            k_range = resolve_k(options.k, points.space)
+            asked = resolve_k(options.k, points.space)
+            k_range = max(2, asked[0]), asked[1]  # no algorithm is needed for one cluster
             limits = Limits(max_noise=options.max_noise, algorithms=tuple(pool) or (ANY,))
             problem = cls(points, pool, options.geometry, k_range, is_k_given, limits, hints)
             if options.has_sizes:
                 problem = problem._with_sizes(options)
         # The default range is for sweeps. Without one, it turns no partition away.
         if is_k_given or any("k" in space for space in problem.spaces.values()):
-            problem = problem.with_limits(k=problem.k_range)
+            problem = problem.with_limits(k=(asked[0], problem.k_range[1]))
         is_default = problem.has_bounds and options.algorithms is None
         return problem.with_bounded_kmeans() if is_default else problem
 
@@ -119,7 +123,8 @@ class Problem:
     def reaching(self, k: int) -> "Problem":
         """Widen the range of k, and any limit on it, to hold this k."""
         k_range = min(self.k_range[0], k), max(self.k_range[1], k)
-        return replace(self, k_range=k_range).with_limits(k=self.limits.k and k_range)
+        limit = self.limits.k and (min(self.limits.k[0], k), k_range[1])
+        return replace(self, k_range=k_range).with_limits(k=limit)
 
     def beside(self, points: Points) -> "Problem":
         """The same question of another view's points, whose trials stand aside."""
@@ -175,22 +180,28 @@ class Problem:
 
     def _scored(self, labels: Labels) -> Outcome:
         points = self.points
-        check_partition(labels.codes)
+        is_whole = self.limits.allow_one_cluster and not labels.codes.any()
+        if not is_whole:
+            check_partition(labels.codes)
         sizes = self._sizes(labels)
         noise = float(np.mean(labels.codes < 0))
         outcome = Outcome(k=len(sizes), smallest_cluster=int(sizes.min()), noise=noise)
         objection = self.limits.objection(outcome)
         if objection:
             return replace(outcome, reason=objection)
-        scores = points.cache.scores(self.geometry, points.row_map.searched_codes(labels))
         return replace(
             outcome,
-            scores=(scores.compactness, scores.separability),
+            scores=_OF_ONE_CLUSTER if is_whole else self._measured(labels),
             largest_cluster=self._largest(labels) if self.limits.max_cluster_size else 0,
             labels=pack(labels.codes),
             data=points.fingerprint,
             sample=None if labels.of_all_rows else points.sample_key,
         )
+
+    def _measured(self, labels: Labels) -> tuple[float, float]:
+        points = self.points
+        scores = points.cache.scores(self.geometry, points.row_map.searched_codes(labels))
+        return scores.compactness, scores.separability
 
     def _counts(self, labels: Labels, masses: Array | float) -> Array:
         """The table's rows in the noise and in each cluster. A searched row counts by its mass."""

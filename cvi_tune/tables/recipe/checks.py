@@ -7,6 +7,7 @@ import pandas as pd
 from sklearn.utils.validation import validate_data
 
 from ...objectives import Matrix, check_numbers
+from ...points.inputs import as_rows
 from ...points.rows import RowMap
 from ..reading.frames import column_names, is_frame
 from ..reading.records import is_records
@@ -28,6 +29,7 @@ def new_cells(estimator: Any, recipe: FittedRecipe, X: Any) -> tuple[Matrix, Row
     """Read new rows. Plain numbers are checked as scikit-learn checks them."""
     if recipe.columns is not None or is_records(X):
         return recipe.read_rows(X)
+    X = as_rows(X)
     cells = check_numbers(X, are_distances=recipe.metric == "precomputed")
     check_columns(estimator, X, reset=False)
     # scikit-learn has checked the order of names that are text. Any others are matched here.

@@ -13,6 +13,7 @@ from ...objectives import Answers, Array, Matrix, Metric, check_numbers, dense
 from ...output.messages import warn
 from ...output.text import counted, listed
 from ...points.artefacts import VERDICTS, Artefacts
+from ...points.inputs import as_rows
 from ...points.rows import RowMap
 from ..reading.frames import TableError, as_pandas, as_sparse, column_names, is_frame
 from ..reading.levels import is_list
@@ -147,6 +148,7 @@ class FittedRecipe:
 
     def read_rows(self, X: Any) -> tuple[Matrix, RowMap]:
         """Read the cells of new rows, and how the lines of X map to them. A dict is one line."""
+        X = as_rows(X, next(iter(self.needed), None))
         table, of_line = self.summed_up(self.tabulated(X) if is_records(X) else X)
         cells = self.read(table)
         return cells, RowMap(cells.shape[0], of_line=of_line)

@@ -1,0 +1,46 @@
+"""Inputs that are no table: texts, and series of several variables."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..objectives import Array, Metric
+
+
+def are_texts(X: Any) -> bool:
+    """Whether X is a flat list, array or Series of strings, of which some may be missing."""
+    is_flat = isinstance(X, list | tuple) or len(getattr(X, "shape", ())) == 1
+    if not (is_flat and len(X) and pd.api.types.is_scalar(next(iter(X)))):
+        return False
+    return pd.api.types.infer_dtype(pd.Series(X, dtype=object).dropna()) == "string"
+
+
+def are_series(X: Any) -> bool:
+    """Whether each row of X is a matrix, such as a series of several variables."""
+    return isinstance(X, np.ndarray) and X.ndim == 3
+
+
+def as_rows(X: Any, text_column: Any = None) -> Any:
+    """Give texts one column, and lay each series out as one row. Any other X stays as it is."""
+    if are_series(X):
+        return X.reshape(len(X), X.shape[1] * X.shape[2])
+    if not are_texts(X):
+        return X
+    name = text_column or getattr(X, "name", None) or "text"
+    return pd.Series(X, dtype=object).to_frame(name)
+
+
+def metric_of_rows(metric: Metric, X: Any) -> Metric:
+    """The metric for :func:`as_rows`. A function of two series gets them in their own shape."""
+    return _OfSeries(metric, X.shape[1:]) if callable(metric) and are_series(X) else metric
+
+
+@dataclass(frozen=True)
+class _OfSeries:
+    metric: Any
+    shape: tuple[int, ...]
+
+    def __call__(self, row: Array, other: Array) -> float:
+        return self.metric(row.reshape(self.shape), other.reshape(self.shape))
