@@ -209,7 +209,12 @@ def _add_search(parser: argparse.ArgumentParser) -> None:
         metavar="NAME",
         help="shape takes each row's size out, and local stresses what neighbours share",
     )
-    add("--k", type=_k_range, metavar="LOW:HIGH", help="the range of k, inclusive")
+    add(
+        "--k",
+        type=_k_range,
+        metavar="LOW:HIGH",
+        help="the range of k; from 1, one cloud stays whole",
+    )
     add(
         "--algorithms",
         type=_names,

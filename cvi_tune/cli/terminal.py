@@ -114,12 +114,16 @@ def _print_account(facts: Facts) -> None:
         _say(line, indent=2)
 
 
-def _number(value: float) -> str:
+def _number(value: float | None) -> str:
     """A score to four places, unless they would hide a small one."""
+    if value is None:
+        return "-"
     return f"{value:.1e}" if 0 < abs(value) < 0.001 else f"{value:.4f}"
 
 
 def _scores_line(facts: Facts) -> str:
+    if facts["t"] is None:
+        return f"One cluster has no scores. These are its best cuts ({facts['geometry']} geometry)"
     return (
         f"Compactness {facts['compactness']:.4f}, separability {_number(facts['separability'])}, "
         f"T {facts['t']:.4f} ({facts['geometry']} geometry; a lower T is better)"
@@ -129,7 +133,8 @@ def _scores_line(facts: Facts) -> str:
 def print_rows(rows: list[Facts]) -> None:
     lines = [list(rows[0])]
     for row in rows:
-        lines.append([_number(v) if isinstance(v, float) else printable(v) for v in row.values()])
+        values = row.values()
+        lines.append([_number(v) if isinstance(v, float | None) else printable(v) for v in values])
     widths = [max(map(cell_len, column)) for column in zip(*lines, strict=True)]
     for line in lines:
         cells = []

@@ -130,10 +130,14 @@ class Description:
         return groups_in_words(self.choice.verdict, self.profile.clusters)
 
     @property
+    def confidence_text(self) -> str:
+        return confidence_in_words(self.result.confidence, self.choice.is_whole)
+
+    @property
     def verdict_text(self) -> str:
         if self.choice.verdict.name is None:
             return f"{self.groups_text}."
-        return f"{self.groups_text}; {confidence_in_words(self.result.confidence)}."
+        return f"{self.groups_text}; {self.confidence_text}."
 
     def profiler_of(self, number: int) -> Profiler:
         """Give the profiler of a trial's view. It is made once."""
@@ -174,12 +178,15 @@ class Description:
         unaided = self.result.unaided
         view = partitions.view(number)
         verdict = {choice.view: choice.verdict.name for choice in (unaided, self.choice)}.get(view)
-        found = standings(self.views[view].cache, partitions.row_map.to_searched(labels), verdict)
+        searched = partitions.row_map.to_searched(labels)
+        found = standings(self.views[view].cache, searched, len(clusters), verdict)
         # The verdict also sees groups that leave no dip, and those are the search's stable ones.
         sees_more = verdict == "overlapping" and number == unaided.number
         sees_more &= all(standing.name == SLICE for standing in found)
         for cluster, (name, other) in zip(clusters, found, strict=True):
-            cluster["standing"] = TOUCHING if sees_more and not is_unstable(cluster) else name
+            cluster["standing"] = name
+            if sees_more and not is_unstable(cluster):
+                cluster["standing"] = TOUCHING
             cluster["neighbour"] = None if other is None else clusters[other]["cluster"]
 
     def _key(self, number: int) -> bytes:
@@ -224,7 +231,8 @@ class Description:
         if self.space.is_graph:
             raise ValueError("This needs all the distances. Pass a dense X, or use predict.")
         usually_filled = float(np.median(self.prepared.filled))
-        return Rule.of(self.result.labeller, self.space, self.recipe, usually_filled)
+        k = len(self.result.clusters)
+        return Rule.of(self.result.labeller, k, self.space, self.recipe, usually_filled)
 
     def firmness(self, rows: Array) -> Array | None:
         """Say how firmly some searched rows belong to their clusters. A graph cannot tell."""

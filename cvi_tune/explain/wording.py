@@ -6,6 +6,7 @@ from collections.abc import Callable
 from typing import Any
 
 from ..output.text import counted, figure, in_prose, listed, noun_for, percent, shortened
+from ..verdict.standing import UNSAMPLED, WHOLE
 from ..verdict.verdict import HIGH_CONFIDENCE, LOW_CONFIDENCE, Verdict
 
 Facts = dict[str, Any]
@@ -22,6 +23,8 @@ _VERDICTS = {
     "continuum": "The data are one continuous cloud, so these clusters are convenient cuts of it "
     "and not natural groups",
 }
+_LEFT_WHOLE = "The data are one continuous cloud with no natural groups, so they stay whole"
+_UNJUDGED = {WHOLE: "not divided", UNSAMPLED: "with no row in the searched sample"}
 # For one cluster, and for several
 _BRIEF_STANDINGS = {
     "apart": ("standing apart", "standing apart"),
@@ -44,7 +47,8 @@ _FULL_STANDINGS = {
 
 def groups_in_brief(verdict: str | None, clusters: list[Facts]) -> str | None:
     """Word what the clusters are, or return None if the verdict on the data does so fairly."""
-    if verdict in (None, "continuum"):
+    clusters = list(filter(is_judged, clusters))
+    if verdict in (None, "continuum") or not clusters:
         return None
     if all(_kind(cluster) in ("slice", "unstable") for cluster in clusters):
         return "with signs of groups that these clusters do not follow"
@@ -66,8 +70,14 @@ def groups_in_words(verdict: Verdict, clusters: list[Facts]) -> str:
     if verdict.name is None:
         return "There is no verdict on whether the groups are real, as its check was cut short"
     text = _VERDICTS[verdict.name]
-    if groups_in_brief(verdict.name, clusters):
-        text = _standings_in_words(clusters)
+    if len(clusters) == 1:
+        text = (
+            _LEFT_WHOLE
+            if verdict.name == "continuum"
+            else f"{text}. This one cluster holds them all"
+        )
+    elif groups_in_brief(verdict.name, clusters):
+        text = _standings_in_words(list(filter(is_judged, clusters)))
     return f"{text} (provisional, as the check was cut short)" if verdict.provisional else text
 
 
@@ -119,16 +129,22 @@ def in_order(clusters: list[Facts]) -> list[str]:
     return sorted(texts, key=lambda text: re.sub(r"\d+", lambda digits: digits[0].zfill(9), text))
 
 
-def confidence_in_words(confidence: float) -> str:
+def confidence_in_words(confidence: float, is_whole: bool) -> str:
     shown = round(confidence, 2)
     level = "low"
     if shown >= LOW_CONFIDENCE:
         level = "high" if shown >= HIGH_CONFIDENCE else "moderate"
-    return f"confidence in this grouping is {level}, {shown:.2f} out of 1"
+    claim = "that there are no groups" if is_whole else "in this grouping"
+    return f"confidence {claim} is {level}, {shown:.2f} out of 1"
+
+
+def is_judged(cluster: Facts) -> bool:
+    """Say whether a cluster's standing and stability could be measured."""
+    return cluster["standing"] not in _UNJUDGED
 
 
 def is_unstable(cluster: Facts) -> bool:
-    return round(cluster["stability"], 2) < _FAIRLY_STABLE
+    return is_judged(cluster) and round(cluster["stability"], 2) < _FAIRLY_STABLE
 
 
 def stability_in_words(cluster: Facts) -> str:
@@ -138,6 +154,8 @@ def stability_in_words(cluster: Facts) -> str:
 
 
 def standing_in_words(cluster: Facts) -> str:
+    if not is_judged(cluster):
+        return _UNJUDGED[cluster["standing"]]
     if cluster["standing"] == "apart":
         return "stands apart"
     verb = "touches" if cluster["standing"] == "touching" else "runs on into"
@@ -204,7 +222,7 @@ def rule_in_words(cluster: Facts) -> str:
 def typical_in_words(cluster: Facts, row_word: str, noun: str) -> str:
     """Name a cluster's typical rows, by number if they have no other name."""
     rows = cluster["typical_names"] or cluster["typical_rows"]
-    if noun != "row" or any(isinstance(row, str) for row in rows):
+    if noun != "row" or not rows or any(isinstance(row, str) for row in rows):
         return "; ".join(map(str, rows))
     return f"{noun_for(len(rows), row_word)} {listed(rows)}"
 
@@ -215,10 +233,10 @@ def _size_in_words(cluster: Facts, noun: str) -> str:
 
 def cluster_in_words(cluster: Facts, row_word: str, noun: str) -> list[str]:
     """Give the lines that describe a cluster: a title, and then the details."""
-    lines = [
-        f"{numbered_name(cluster)} ({_size_in_words(cluster, noun)}; "
-        f"{standing_in_words(cluster)}; stability {cluster['stability']:.2f})"
-    ]
+    figures = [_size_in_words(cluster, noun), standing_in_words(cluster)]
+    if is_judged(cluster):
+        figures.append(f"stability {cluster['stability']:.2f}")
+    lines = [f"{numbered_name(cluster)} ({'; '.join(figures)})"]
     words = [f"{word['word']} ({percent(word['share'])})" for word in cluster["words"]]
     if words:
         lines.append(f"Telling words: {listed(words[:MOST_WORDS])}")
@@ -226,7 +244,9 @@ def cluster_in_words(cluster: Facts, row_word: str, noun: str) -> list[str]:
     lines += outcomes_in_words(cluster)
     if cluster["rule"]:
         lines.append(f"Rule: {rule_in_words(cluster)}")
-    return [*lines, f"Typical: {typical_in_words(cluster, row_word, noun)}"]
+    if cluster["typical_rows"]:
+        lines.append(f"Typical: {typical_in_words(cluster, row_word, noun)}")
+    return lines
 
 
 def segments_in_words(cluster: Facts, segments: list[Facts], noun: str) -> list[str]:

@@ -4,18 +4,21 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any, Self
 
+import numpy as np
 import pandas as pd
 
-from ..output.messages import check_count, warn
+from ..output.messages import check_count, warn, worded
+from ..output.text import counted
 from ..points.cores import one_blas_thread
 from ..refine import levels
 from ..refine.given_hints import given_hints, given_pairs
 from ..refine.hints.questions import best_questions
 from ..selection import NoUsableTrialError, choose
 from ..study.choice import Choice
-from ..study.format import ANSWERS, COARSER, FINER, store
+from ..study.format import ANSWERS, COARSER, FINER, WHOLE, store
 from ..study.joining import Proposal, add_trial
 from ..study.limits import resolve_k
+from ..study.problem import Problem
 from ..study.record import Record
 from ..study.runner import run_settings
 from ..study.settings import at_one_k, every_setting
@@ -38,7 +41,8 @@ class Editing(Fitted):
             The partition. "finer" cuts the present clusters into segments, 4 to 8 of them where
             there were two or three, and "coarser" joins them into groups.
         k : int, optional
-            Or the best one with this many clusters, which is searched for if need be.
+            Or the best one with this many clusters, which is searched for if need be. It may be 1
+            if the search's range starts from 1.
 
         Returns
         -------
@@ -93,39 +97,48 @@ class Editing(Fitted):
             return self._choice_of(result, number)
         choice = result.choice
         proposal = levels.level(self._problems[choice.view], choice, name)
-        level = proposal and self._added(proposal)
+        level = proposal and self._added(levels.with_unsampled(result, proposal))
         if not level:
             raise ValueError(
-                f"These {choice.entry.k} clusters have no {name} level: there are too few "
-                f"{'rows' if name == FINER else 'clusters'}, or it would break the limits on size."
+                f"There is no {name} level of {counted(choice.entry.k, 'cluster')}: there are too "
+                f"few {'rows' if name == FINER else 'clusters'}, or it would break the limits on "
+                "size."
             )
         return level
 
     def _choose_k(self, k: int) -> Self:
         """Take the best partition into k clusters. Each algorithm first tries that k."""
-        check_count("k", k, least=2)
+        check_count("k", k)
         problem = self._problems[self._about.choice.view]
-        resolve_k(k, problem.points.space)
+        if k > 1:
+            resolve_k(k, problem.points.space)
+        elif not problem.limits.allow_one_cluster:
+            option = worded("k=(1, 8)", "--k 1:8")
+            raise ValueError(f"k must be at least 2, unless the range starts from 1, as {option}.")
         result = self._result_to_edit()
         problem = replace(problem, hints=result.hints).reaching(k)
+        self._try_k(problem, k)
+        choice = choose_again(result.choice, Record.read(self.study_), limits=problem.limits)
+        at_k = replace(choice.record, scored=[e for e in choice.record.scored if e.k == k])
+        try:
+            number = choose(at_k, choice.constraints, choice.selector).number
+        except NoUsableTrialError:
+            raise ValueError(_why_no_partition(k, problem)) from None
+        choice = replace(choice, number=number)
+        warn_if_unchecked(choice)
+        return self._take(choice, picked_by_k=result.picked_by_k | {number})
+
+    def _try_k(self, problem: Problem, k: int) -> None:
+        if k == 1:
+            whole = Proposal(WHOLE, np.zeros(problem.points.space.n_rows, int), {"k": 1})
+            add_trial(self.study_, problem, whole, self._about.choice.number)
+            return
         settings = every_setting(at_one_k(problem.spaces, k))
         ending = run_settings(problem, self.study_, self._options, settings)
         if ending.was_interrupted:
             raise KeyboardInterrupt
         for failure in ending.failures:
             warn(failure)
-        choice = choose_again(result.choice, Record.read(self.study_), limits=problem.limits)
-        at_k = replace(choice.record, scored=[e for e in choice.record.scored if e.k == k])
-        try:
-            number = choose(at_k, choice.constraints, choice.selector).number
-        except NoUsableTrialError:
-            raise ValueError(
-                f"No partition into {k} clusters is usable: the algorithms give none, or none "
-                "within the limits on size and noise. Choose another k."
-            ) from None
-        choice = replace(choice, number=number)
-        warn_if_unchecked(choice)
-        return self._take(choice, picked_by_k=result.picked_by_k | {number})
 
     def _edit(self, proposal: Proposal) -> Self:
         choice = self._added(proposal)
@@ -160,7 +173,7 @@ class Editing(Fitted):
         ----------
         clusters : list of int
             Their numbers. The lowest is kept, and later clusters move up to close the gap,
-            except with ``like``.
+            except with ``like``. To merge them all is to ``choose(k=1)``.
 
         Returns
         -------
@@ -168,7 +181,8 @@ class Editing(Fitted):
             The search itself.
         """
         with one_blas_thread():
-            return self._edit(levels.merged(self._fitted.result, clusters))
+            merged = levels.merged(self._fitted.result, clusters)
+            return self._choose_k(1) if merged.k == 1 else self._edit(merged)
 
     def rename(self, names: Mapping[int, str]) -> Self:
         """Give clusters your own names, in every output and in a saved model.
@@ -273,3 +287,17 @@ class Editing(Fitted):
             result = self._choosing(result, choice, found=choice, shortlist=listed, is_edit=False)
         self._store(result)
         return self._show(replace(self._about, result=result))
+
+
+def _why_no_partition(k: int, problem: Problem) -> str:
+    if k == 1:
+        return "One cluster of all rows would break the limits on size. Choose another k."
+    if not problem.pool:
+        return (
+            f"No trial of the study has {k} clusters and keeps its limits. Run more trials with "
+            "settings that give that k, or choose a k of results_."
+        )
+    return (
+        f"No partition into {k} clusters is usable: the algorithms give none, or none within the "
+        "limits on size and noise. Choose another k."
+    )

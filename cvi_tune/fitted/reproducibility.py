@@ -22,6 +22,7 @@ from ..study.options import SearchOptions
 from ..study.problem import Problem
 from ..study.record import Record
 from ..study.runner import run_trials
+from ..verdict.evidence import evidence_on
 from .steps import choose_within, steered, with_spots
 from .winner import algorithm_behind
 
@@ -85,7 +86,7 @@ def reproducibility(
         raise ValueError("Finished labels cannot be resampled. Pass the clusterers instead.")
 
     labels = result.searched_labels
-    k = labels.max() + 1
+    k = len(result.clusters)
     rng = np.random.default_rng(options.random_state)
     jaccards = []
     ks = []
@@ -98,7 +99,8 @@ def reproducibility(
         jaccards.append(_best_jaccards(labels[rows], again, k))
         ks.append(again.max() + 1)
     jaccard = np.ma.masked_invalid(jaccards).mean(axis=0).filled(np.nan)
-    return Reproducibility(jaccard, float(np.mean(np.array(ks) == k)), np.array(ks))
+    n_searched = k - len(result.unsampled)
+    return Reproducibility(jaccard, float(np.mean(np.array(ks) == n_searched)), np.array(ks))
 
 
 def _best_jaccards(labels: Array, others: Array, k: int) -> Array:
@@ -113,10 +115,19 @@ def _best_jaccards(labels: Array, others: Array, k: int) -> Array:
 def _labels_on(
     rows: Array, result: Result, whole: Problem, options: SearchOptions, explores: bool
 ) -> Array:
-    """The labels that a search of some rows chooses, with sizes scaled and the whole's verdict."""
+    """The labels that a search of some rows chooses, with sizes scaled and the whole's verdict.
+
+    Only the verdict chooses one cluster, so for such a choice the rows are judged anew.
+    """
     points = whole.points.subset(rows)
     share = len(rows) / whole.points.n_weighted_rows
     points.space.check_spread()
+    verdict = result.choice.verdict
+    if result.choice.is_whole:
+        with one_blas_thread():
+            verdict = evidence_on(points).verdict
+        if verdict.name == "continuum":
+            return np.zeros(len(rows), int)
     low, high = whole.k_range
     with without_joblib():
         high = min(high, most_clusters(points.space))
@@ -141,7 +152,6 @@ def _labels_on(
     for failure in ending.failures:
         warn(failure)
 
-    verdict = result.choice.verdict
     verdict = replace(
         verdict, least_segment=verdict.least_segment and verdict.least_segment * share
     )

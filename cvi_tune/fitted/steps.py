@@ -83,7 +83,7 @@ def candidates_for(hints: Hints, problems: Problems, unaided: Choice) -> Candida
     scaled_t = []
     views = []
     for choice in (unaided, *other_views(problems, unaided)):
-        entries = sorted(choice.distinct, key=lambda entry: entry.t)[:_MOST_CANDIDATES]
+        entries = sorted(choice.cuts.distinct, key=lambda entry: entry.t)[:_MOST_CANDIDATES]
         t = np.clip([entry.t for entry in entries], 1e-9, 1e9)
         labels += [choice.record.labels(entry.number) for entry in entries]
         scaled_t.append(t / t.min())

@@ -10,11 +10,11 @@ from scipy import sparse
 from scipy.spatial.distance import cdist
 from scipy.special import softmax
 
-from ..objectives import Array, Matrix, Space, cluster_rows
+from ..objectives import Array, Matrix, Space, cluster_sizes
 from ..points.labeller import Labeller, cluster_means, over_blocks
 from ..points.reference import Reference, row_blocks, squared_distances
 from ..points.sampling import from_each_cluster
-from ..tables.recipe.arrays import count_codes, thinned
+from ..tables.recipe.arrays import thinned
 from ..tables.recipe.fitted import FittedRecipe
 from ..tables.recipe.table_coding import TableCoding
 from ..tables.roles.role import owners_of
@@ -45,8 +45,14 @@ class Rule:
 
     @classmethod
     def of(
-        cls, labeller: Labeller, searched: Space, recipe: FittedRecipe, usually_filled: float
+        cls,
+        labeller: Labeller,
+        k: int,
+        searched: Space,
+        recipe: FittedRecipe,
+        usually_filled: float,
     ) -> "Rule":
+        """Make the rule of k clusters, some of which may have no searched row."""
         reference = labeller.reference
         labels = labeller.labels[reference.rows]
         voters = from_each_cluster(labels, _VOTERS)
@@ -57,11 +63,11 @@ class Rule:
             squared = reference.distances(reference.points[rows], voters)
         squared[rows[:, None] == voters] = np.inf
         nearest = np.sqrt(squared.min(axis=1))
-        fences = [_fence(nearest[labels[rows] == at]) for at in range(labeller.labels.max() + 1)]
+        fences = [_fence(nearest[labels[rows] == at]) for at in range(k)]
         reach = np.maximum([*fences, 0], _fence(nearest[labels[rows] >= 0]))
         # Far points must not outvote near ones, and in more dimensions there are more of them.
         power = 2 * searched.cloud.dimension + 2
-        variance = _variance_around_means(reference, labels)
+        variance = _variance_around_means(reference, labels, k)
         return cls(labeller, power, reach, _cell_weights(recipe), usually_filled, variance)
 
     @cached_property
@@ -142,15 +148,27 @@ class Rule:
         return _memberships(shares, self.labeller.labels[rows], filled)
 
     def distances(self, recipe: FittedRecipe, cells: Matrix) -> Array:
-        """Return each row's distance to each cluster: the root mean square to a few voters."""
-        clusters = cluster_rows(self._labels[self._voters])
+        """Return each row's distance to each cluster: the root mean square to a few voters.
+
+        A cluster with no voter is at 0 from its own rows, and from others as far as any voter is.
+        """
+        clusters = np.arange(len(self.reach) - 1)
+        is_member = self._labels[self._voters] == clusters[:, None]
+        has_no_voter = ~is_member.any(axis=1)
+
+        def to_cluster(squared: Array, voters: Array) -> Array:
+            if not voters.any():
+                return squared.max(axis=1)
+            return np.sort(squared[:, voters])[:, :_NEAREST_MEMBERS].mean(axis=1)
 
         def to_clusters(squared: Array) -> Array:
-            nearest = (np.sort(squared[:, voters])[:, :_NEAREST_MEMBERS] for voters in clusters)
-            return np.sqrt(np.column_stack([squares.mean(axis=1) for squares in nearest]))
+            return np.sqrt(np.column_stack([to_cluster(squared, voters) for voters in is_member]))
 
         def of_block(points: Matrix, searched_as: Array) -> Array:
-            return np.vstack(list(map(to_clusters, self._squared_distances(points))))
+            found = np.vstack(list(map(to_clusters, self._squared_distances(points))))
+            if has_no_voter.any():
+                found[has_no_voter & (self.labeller(points, searched_as)[:, None] == clusters)] = 0
+            return found
 
         return np.vstack(over_blocks(of_block, recipe, self.labeller.reference, cells))
 
@@ -166,12 +184,12 @@ def _known_squares(searched: Space, some: Array, others: Array) -> Array:
     return searched.distances[np.ix_(some, others)].astype(float) ** 2
 
 
-def _variance_around_means(reference: Reference, labels: Array) -> float | None:
+def _variance_around_means(reference: Reference, labels: Array, k: int) -> float | None:
     """Return the clusters' common variance between their means, if those describe them.
 
     It is fitted as a mixture's is, since a border cuts off the tails that reach across it.
     """
-    sizes = count_codes(labels)
+    sizes = cluster_sizes(labels, k=k)
     if (
         reference.points is None
         or reference.metric not in ("euclidean", "cosine")

@@ -129,7 +129,9 @@ def coarser(space: Space, labels: Array) -> tuple[Array, bool] | None:
 
 
 def are_tight(space: Space, labels: Array) -> bool:
-    """Whether every cluster is small beside the way to the nearest other."""
+    """Whether every cluster is small beside the way to the nearest other, if there is one."""
+    if labels.max() < 1:
+        return False
     point_labels = space.to_points(labels)
     centres = cluster_means(space.cloud.points, point_labels, labels.max() + 1)
     for cluster, centre in enumerate(centres):

@@ -81,10 +81,14 @@ def stays(earlier: Earlier, labels: Array, problem: Problem, best: Choice) -> bo
 
     The lead is judged without the rows of new groups, which would else merge all the old ones.
     """
+    if not np.ptp(labels):  # only the verdict chooses one cluster
+        return False
     # A cloud with no groups has margins only by chance, so no cut of it has a real lead.
     if best.verdict.name == "continuum":
         return True
     old_rows = np.flatnonzero(labels < len(earlier.numbers))
+    if not len(old_rows):
+        return False
     both = np.column_stack([labels, best.record.labels(best.number)])[old_rows]
     with without_joblib():
         return not _is_displaced(problem.geometry, problem.points.space.subset(old_rows), both)

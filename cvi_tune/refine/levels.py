@@ -10,6 +10,7 @@ from ..objectives import Array, DegeneratePartitionError
 from ..output.messages import is_whole
 from ..output.text import listed
 from ..points.agreement import agreement
+from ..points.labeller import nested
 from ..points.rows import numbered_by_size, renumbered
 from ..result.result import Result
 from ..study.choice import Choice
@@ -91,6 +92,18 @@ def known_level(result: Result, name: str) -> int | None:
     return number if (step > 0 if name == FINER else step < 0) else None
 
 
+def with_unsampled(result: Result, proposal: Proposal) -> Proposal:
+    """Extend a level to every row, if it would else lose clusters that have no searched row."""
+    if not len(result.unsampled):
+        return proposal
+    is_unsampled = np.isin(result.labels, result.unsampled)
+    nearest = result.partitions.places_of(np.arange(len(result.labels)))
+    outer = np.where(is_unsampled, -1, result.labels)
+    labels = nested(proposal.labels, result.searched_labels, nearest, outer)
+    labels[is_unsampled] = proposal.labels.max() + 1 + result.labels[is_unsampled]
+    return proposal._replace(labels=labels)
+
+
 def _positions(result: Result, clusters: list[Any]) -> list[int]:
     """Turn the numbers of the choice's clusters, as the user knows them, into their positions."""
     numbers = result.clusters.tolist()
@@ -106,14 +119,16 @@ def merged(result: Result, clusters: Any) -> Proposal:
     clusters = list(clusters) if is_list else [clusters]
     positions = sorted(set(_positions(result, clusters)))
     k = len(result.clusters)
-    if not 2 <= len(positions) < k:
+    if k == 1:
+        raise ValueError("There is only one cluster, so there is nothing to merge.")
+    if len(positions) < 2 or (len(positions) == k and result.k_range[0] > 1):
         raise ValueError(
-            f"Merging takes two or more of the {k} clusters, and must leave at least two; got "
-            f"{listed(clusters)}."
+            f"Merging takes two or more of the {k} clusters, and must leave at least two unless "
+            f"the range of k starts from 1; got {listed(clusters)}."
         )
     groups = np.arange(k)
     groups[positions] = positions[0]
-    labels = renumbered(result.searched_labels, groups)
+    labels = renumbered(result.labels if len(result.unsampled) else result.searched_labels, groups)
     return _level(MERGED, labels, result.choice.number, edited=result.clusters[positions].tolist())
 
 
@@ -142,4 +157,5 @@ def split(result: Result, problem: Problem, cluster: Any) -> Proposal:
             return math.inf
 
     best = min(found[:_MOST_SPLITS], key=t_of)
-    return _level(SPLIT, best, result.choice.number, edited=[int(cluster)])
+    proposal = _level(SPLIT, best, result.choice.number, edited=[int(cluster)])
+    return with_unsampled(result, proposal)

@@ -23,6 +23,8 @@ def restating_columns(variables: list[Variable], labels: Array) -> list[Any]:
     """Name the one column that restates the clusters, and then its stand-ins; or none."""
     variables = [v._replace(values=thinned(v.values, _MOST_ROWS)) for v in variables]
     labels = thinned(labels, _MOST_ROWS) + 1
+    if not np.ptp(labels):
+        return []
     # How far each column gives the clusters
     scores = {v.name: agreement(as_codes(v.values), labels) for v in variables if v.levels}
     found = [v for v in variables if scores.get(v.name, 0) >= _BY_LEVELS]

@@ -92,6 +92,11 @@ class Result:
         return self.partitions.row_map.to_searched(self.labels)
 
     @property
+    def unsampled(self) -> Array:
+        """The positions of the choice's clusters that have no searched row."""
+        return np.setdiff1d(np.arange(self.labels.max() + 1), self.searched_labels)
+
+    @property
     def numbers(self) -> Array | None:
         return self._numbered[1]
 

@@ -30,7 +30,7 @@ def shortlist(
     some of the searched ``rows``.
     """
     main = choices[0]
-    listed = _extended(listed, wanted, _MOST, main.record)
+    listed = _extended(listed, [main.best_cut.number, *wanted], _MOST, main.record)
     listed = _covering(listed, choices, rows[:: 1 + len(rows) // _MOST_ROWS])
     return _extended(listed, (entry.number for entry in main.rivals), _FEWEST, main.record)
 
@@ -41,7 +41,8 @@ def further_picks(choice: Choice) -> list[int]:
 
 
 def _sound(choice: Choice) -> list[int]:
-    return [entry.number for entry in choice.rivals if entry.t <= _WORST_T_RATIO * choice.entry.t]
+    worst = _WORST_T_RATIO * choice.best_cut.t
+    return [entry.number for entry in choice.rivals if entry.t <= worst]
 
 
 def _extended(listed: list[int], trials: Iterable[int], length: int, record: Record) -> list[int]:
@@ -63,7 +64,7 @@ def _covering(listed: list[int], choices: list[Choice], rows: Array) -> list[int
     weights = [0.0] * len(listed)
     sound = set()
     for choice in choices:
-        entries = [entry for entry in choice.distinct if entry.t < math.inf][:_MOST_COVERED]
+        entries = [entry for entry in choice.cuts.distinct if entry.t < math.inf][:_MOST_COVERED]
         merit = np.clip([entry.t for entry in entries], 1e-9, None) ** _T_POWER
         share = 1 if choice is choices[0] else _OTHER_VIEW
         numbers += [entry.number for entry in entries]

@@ -1,13 +1,15 @@
 """A choice among the trials of a study, as plain data."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import compress
 from typing import Any
 
 import pandas as pd
 
-from ..output.text import shortened
+from ..objectives import pareto_front
+from ..output.text import counted, shortened
 from ..points.views import LOCAL, OWN, SHAPE
 from ..verdict.verdict import Verdict
 from .constraints import Constraints, Why
@@ -21,6 +23,7 @@ from .format import (
     SPLIT,
     SPOTS,
     STEERED,
+    WHOLE,
 )
 from .record import Record
 
@@ -31,6 +34,7 @@ _ADDED = {
     STEERED: "from the hints",
     EARLIER: "from the earlier model",
     SPOTS: "as spots on a background",
+    WHOLE: "of all rows",
     FINER: "at a finer level",
     COARSER: "at a coarser level",
     CLUMPS: "of near-copies",
@@ -104,9 +108,36 @@ class Choice:
         return any(entry.number == number for entry in self.usable + self.aside)
 
     @property
+    def is_whole(self) -> bool:
+        """Whether the chosen trial has one cluster, and so no scores."""
+        return self.entry.k == 1
+
+    @property
+    def cuts(self) -> "Choice":
+        """The same choice with the trials of one cluster aside, so that the others compete."""
+        uncut = [entry for entry in self.usable + self.unfit if entry.k == 1]
+        usable = [entry for entry in self.usable if entry.k != 1]
+        if not (uncut and usable):
+            return self
+        unfit = [entry for entry in self.unfit if entry.k != 1]
+        why = self.constraints.passed_over(usable) | {e.number: self.why[e.number] for e in unfit}
+        usable.sort(key=lambda entry: (entry.number in why, entry.t))
+        eligible = [entry for entry in usable if entry.number not in why]
+        is_on_front = pareto_front(*zip(*map(_shown_scores, eligible), strict=True))
+        front = {entry.number for entry in compress(eligible, is_on_front)}
+        aside = self.aside + uncut
+        return replace(self, usable=usable, unfit=unfit, aside=aside, front=front, why=why)
+
+    @property
     def rivals(self) -> list[Entry]:
-        """The trials that may be chosen and have a finite T_k, best first."""
-        return [e for e in self.usable if e.number not in self.why and e.t < math.inf]
+        """The trials that compete and have a finite T_k, best first."""
+        cuts = self.cuts
+        return [e for e in cuts.usable if e.number not in cuts.why and e.t < math.inf]
+
+    @property
+    def best_cut(self) -> Entry:
+        """The chosen trial, or if that leaves the table whole, its best rival."""
+        return next(iter(self.rivals), self.entry) if self.is_whole else self.entry
 
     @property
     def distinct(self) -> list[Entry]:
@@ -119,14 +150,16 @@ class Choice:
         """A row for each usable, unfit and aside trial. Two views' scores cannot be compared."""
         entries = self.usable + self.unfit + self.aside
         numbers = [entry.number for entry in entries]
+        scores = list(map(_shown_scores, entries))
+        front = self.cuts.front
         columns = {
             "algorithm": [entry.algorithm for entry in entries],
             "k": [entry.k or entry.trial.params.get("k", 0) for entry in entries],
-            "compactness": [entry.trial.values[0] for entry in entries],
-            "separability": [entry.trial.values[1] for entry in entries],
-            "t": [entry.t for entry in entries],
+            "compactness": [compactness for compactness, _ in scores],
+            "separability": [separability for _, separability in scores],
+            "t": [math.nan if entry.k == 1 else entry.t for entry in entries],
             "noise": [entry.noise for entry in entries],
-            "on_front": [number in self.front for number in numbers],
+            "on_front": [number in front for number in numbers],
             "params": [entry.params for entry in entries],
             "trial": numbers,
             RULED_OUT_BY: pd.Series(map(self.why.get, numbers), numbers, object),
@@ -145,7 +178,8 @@ class Choice:
 
     @property
     def distinct_front(self) -> pd.DataFrame:
-        return self.of_all_views.loc[[e.number for e in self.distinct if e.number in self.front]]
+        rows = self.of_all_views.loc[[entry.number for entry in self.distinct]]
+        return rows[rows["on_front"]]
 
     @cached_property
     def row(self) -> pd.Series:
@@ -158,18 +192,22 @@ class Choice:
         return [f"{name}={v:.4g}" if isinstance(v, float) else f"{name}={v}" for name, v in shown]
 
     def equal_t_levels(self) -> list[float]:
-        """The T_k of the choice, and a few worse ones."""
-        best = float(self.row["t"])
+        """The T_k of the best cut, and a few worse ones."""
+        best = self.best_cut.t
         worse = (float(f"{best * factor:.2g}") for factor in (1.5, 2.5, 5))
         return [best, *worse] if 0 < best < math.inf else []
 
     def headline(self, groups: str | None = None) -> str:
         """The answer in a line. ``groups`` words what they are, in place of the verdict."""
         verdict = self.verdict.name
-        answer = f"{self.row['k']} clusters {found_by(self.row['algorithm'])}"
+        answer = clusters_by(self.row["k"], self.row["algorithm"])
         answer += "" if self.view == OWN else f", {view_in_words(self.view)}"
         if groups:
             answer += f", {groups}"
+        elif self.is_whole and verdict == "continuum":
+            answer += ": a continuum (no natural groups) stays whole"
+        elif self.is_whole and verdict:
+            answer += f", though there are {verdict} groups"
         elif verdict == "continuum":
             answer += ", cut from a continuum (no natural groups)"
         elif verdict:
@@ -182,6 +220,15 @@ class Choice:
             rows = f"of {n_rows:,}" if self.n_sampled < n_rows else "weighted"
             answer += f" (searched on a sample of {self.n_sampled:,} {rows} rows)"
         return answer if self.complete else f"{answer} [incomplete search]"
+
+
+def _shown_scores(entry: Entry) -> tuple[float, float]:
+    """A trial's C and s. Those that one cluster has in a study only stand in, and are NaN here."""
+    return entry.scores if entry.scores and entry.k != 1 else (math.nan, math.nan)
+
+
+def clusters_by(k: int, algorithm: str) -> str:
+    return f"{counted(k, 'cluster')} {found_by(algorithm)}"
 
 
 def found_by(algorithm: str) -> str:

@@ -70,7 +70,8 @@ class Constraints:
         if not (self.hints and entries):
             return {}
         n_broken = {entry.number: self.hints.count_broken(entry.unpacked()) for entry in entries}
-        leading = list(filter(self.limits.admit, entries)) or entries
+        # One cluster keeps every "together" for nothing, so it sets no standard.
+        leading = [e for e in entries if self.limits.admit(e) and e.k != 1] or entries
         fewest = min(n_broken[entry.number] for entry in leading)
         most = fewest + len(self.hints) // _HINTS_FOR_A_DOUBT
         costs = []
@@ -85,25 +86,27 @@ class Constraints:
     def passed_over(self, entries: list[Entry]) -> Why:
         """The trials that the limits or the verdict rule out.
 
-        A constraint that no trial keeps is dropped, and the verdict binds no earlier model.
+        A constraint that no trial keeps is dropped. An earlier model's partition is bound by none,
+        unless a continuum is to stay whole.
         """
         within = list(filter(self.limits.admit, entries))
         why = {e.number: "limits" for e in entries if within and not self.limits.admit(e)}
-        for name, is_kept in (
-            ("the background", self._leaves_background),
-            ("the verdict", self._leaves_a_continuum_whole),
-            ("the verdict", self._has_usable_segments),
-            ("low confidence", self._has_few_clusters),
+        new = [entry for entry in within if not entry.earlier]
+        for name, is_kept, bound in (
+            ("the background", self._leaves_background, new),
+            ("the verdict", self._leaves_a_continuum_whole, within),
+            ("the verdict", self._has_usable_segments, new),
+            ("low confidence", self._has_few_clusters, new),
         ):
             if any(map(is_kept, within)):
-                return why | {e.number: name for e in within if not (is_kept(e) or e.earlier)}
+                return why | {entry.number: name for entry in bound if not is_kept(entry)}
         return why
 
     def _leaves_background(self, entry: Entry) -> bool:
         return entry.noise >= (self.verdict.least_noise or math.inf)
 
     def _leaves_a_continuum_whole(self, entry: Entry) -> bool:
-        return entry.k == 1 and self.verdict.name == "continuum"
+        return entry.k == 1 and self.verdict.name == "continuum" and self.limits.allow_one_cluster
 
     def _has_usable_segments(self, entry: Entry) -> bool:
         is_large = entry.smallest_cluster >= (self.verdict.least_segment or math.inf)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..objectives import Space
-from ..output.messages import is_whole
+from ..output.messages import is_whole, worded
 from .format import ADDED
 from .outcome import Outcome
 
@@ -108,8 +108,8 @@ def resolve_k(k: Any, space: Space) -> tuple[int, int]:
         raise ValueError(f"The range k=({low}, {high}) is empty. Put the smaller number first.")
     if low < 1 or high < 2:
         raise ValueError(
-            f"k must reach 2, and start from 1 or more; got {k!r}. With k=(1, 8) a table that has "
-            "no groups stays whole."
+            f"k must reach 2, and start from 1 or more; got {k!r}. With "
+            f"{worded('k=(1, 8)', '--k 1:8')} a table that has no groups stays whole."
         )
     if high > most:
         raise ValueError(

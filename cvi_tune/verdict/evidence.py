@@ -19,6 +19,7 @@ from ..points.cores import without_joblib
 from ..points.points import Points
 from ..points.sampling import canonical_order
 from ..study.choice import Choice
+from ..study.entry import Entry
 from ..study.limits import resolve_k
 from ..study.outcome import cause_of
 from ..study.rounds import survey
@@ -102,15 +103,33 @@ def _part(cache: Cache, *rows: int) -> Cache:
 
 
 def confidence_in(choice: Choice, points: Points) -> float:
-    """The confidence in a choice: how well other algorithms agree, and how wide its margins are."""
+    """The confidence in a choice. That in one cluster is what the best cut of it lacks."""
+    verdict = choice.verdict.name
+    confidence = _support_for(choice.best_cut, choice, points)
+    if choice.is_whole:
+        # To find no groups does not prove that there are none, so this is never high.
+        return _below(HIGH_CONFIDENCE, 1 - confidence) if verdict == "continuum" else 0.0
+    if verdict == "separate":
+        return confidence
+    return _below(HIGH_CONFIDENCE if verdict == "overlapping" else LOW_CONFIDENCE, confidence)
+
+
+def _below(word: float, confidence: float) -> float:
+    """Keep a confidence below that of the next word, also when it is rounded to two places."""
+    bound = word - 0.01
+    return bound * math.tanh(confidence / bound)
+
+
+def _support_for(entry: Entry, choice: Choice, points: Points) -> float:
+    """How well other algorithms agree with a trial, and how wide its margins are, from 0 to 1."""
     evidence = evidence_on(points)
-    labels = choice.record.labels(choice.number)[evidence.rows]
+    labels = choice.record.labels(entry.number)[evidence.rows]
     others = list(evidence.partitions)
     for rival in choice.rivals[:_MOST_RIVALS]:
         others.append((rival.algorithm, choice.record.labels(rival.number)[evidence.rows]))
     best: dict[str, float] = {}
     for name, other in others:
-        if name != choice.entry.algorithm and best.get(name, 0) < 1:
+        if name != entry.algorithm and best.get(name, 0) < 1:
             alike = agreement(labels, other) * np.mean(other >= 0)
             best[name] = max(best.get(name, 0.0), alike)
     if not best:
@@ -121,10 +140,4 @@ def confidence_in(choice: Choice, points: Points) -> float:
         return 0.0
     margin = np.average(scores.cluster_separability, weights=np.sqrt(scores.sizes))
     support = np.mean(sorted(best.values())[-2:])
-    confidence = float(support * (1 + 2 * min(1, margin / _FULL_MARGIN)) / 3)
-    if choice.verdict.name == "separate":
-        return confidence
-    # It stays below the next word, also when it is rounded to two places.
-    do_overlap = choice.verdict.name == "overlapping"
-    bound = (HIGH_CONFIDENCE if do_overlap else LOW_CONFIDENCE) - 0.01
-    return bound * math.tanh(confidence / bound)
+    return float(support * (1 + 2 * min(1, margin / _FULL_MARGIN)) / 3)

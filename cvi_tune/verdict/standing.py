@@ -14,6 +14,9 @@ from .overlap import has_two_peaks
 APART = "apart"
 TOUCHING = "touching"
 SLICE = "slice"
+# Of clusters that cannot be judged: the only one, and one that has no searched row
+WHOLE = "whole"
+UNSAMPLED = "unsampled"
 # A cluster's own margin, or its least dip along a line, from which it is apart, and touching
 _CLEAR_MARGIN = 0.5
 _CLEAR_DIP = 0.8
@@ -23,15 +26,16 @@ _FEWEST_POINTS = 3
 
 
 class Standing(NamedTuple):
-    """How a cluster lies, and the position of the one that it is closest to, unless it is apart."""
+    """How a cluster lies, and the position of the one that it touches or runs on into."""
 
     name: str
     neighbour: int | None
 
 
-def standings(cache: Cache, labels: Array, verdict: str | None) -> list[Standing]:
-    """Judge each cluster of the searched rows. None is better off than the ``verdict`` allows."""
-    k = int(labels.max()) + 1
+def standings(cache: Cache, labels: Array, k: int, verdict: str | None) -> list[Standing]:
+    """Judge k clusters by the searched rows. None is better off than the ``verdict`` allows."""
+    if k == 1:
+        return [Standing(WHOLE, None)]
     space = cache.space.jittered
     of_points = space.to_points(labels)
     points = space.cloud.points
@@ -39,6 +43,8 @@ def standings(cache: Cache, labels: Array, verdict: str | None) -> list[Standing
     sizes = cluster_sizes(of_points, k=k)
     apart = cdist(centres, centres)
     np.fill_diagonal(apart, np.inf)
+    is_unsampled = cluster_sizes(labels, k=k) == 0
+    apart[:, is_unsampled] = np.inf
     margins = np.zeros(k)
     dips = np.full((k, k), np.nan)
     with contextlib.suppress(DegeneratePartitionError):
@@ -47,6 +53,8 @@ def standings(cache: Cache, labels: Array, verdict: str | None) -> list[Standing
         dips[np.ix_(scores.clusters, scores.clusters)] = scores.pair_separability
 
     def standing(cluster: int) -> Standing:
+        if is_unsampled[cluster]:
+            return Standing(UNSAMPLED, None)
         other = int(np.lexsort((apart[cluster], dips[cluster]))[0])  # NaN sorts last
         margin = margins[cluster]
         dip = dips[cluster, other]

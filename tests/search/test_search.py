@@ -96,7 +96,7 @@ def with_value(value):
         (blobs()[0], {"algorithms": "kmean"}, "Unknown algorithm 'kmean'.*kmeans"),
         (blobs()[0], {"algorithms": []}, "empty"),
         (blobs()[0], {"k": (5, 3)}, "is empty"),
-        (blobs()[0], {"k": (1, 3)}, "at least 2"),
+        (blobs()[0], {"k": (0, 3)}, "start from 1"),
         (blobs()[0], {"k": (2.5, 3)}, "whole number"),
         (blobs()[0], {"geometry": "flat"}, "Unknown geometry"),
         (blobs()[0], {"selector": "best"}, "Unknown selector"),

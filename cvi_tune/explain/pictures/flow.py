@@ -62,9 +62,9 @@ def flow_of(result: Result, trials: list[int]) -> list[Level]:
         lower = places.sort_values(kind="stable").index.get_indexer(labels)
         shares = np.bincount(lower) / len(lower)
         widths = shares * (1 - _SPACE)
-        steps = widths + _SPACE / (len(shares) - 1)
+        steps = widths + _SPACE / max(len(shares) - 1, 1)
         boxes = []
-        for at, left in enumerate(steps.cumsum() - steps):
+        for at, left in enumerate(steps.cumsum() - steps + (_SPACE / 2 if len(shares) == 1 else 0)):
             is_noise = at in lower[labels < 0]
             cluster = -1 if is_noise else main_cluster(lower == at)
             boxes.append(Box(left, widths[at], shares[at], cluster, is_noise))

@@ -47,8 +47,14 @@ def scatter_of(about: Description, drawn: Array) -> Plane:
     )
     if points.shape[1] < 2:
         return project(points, PRINCIPAL_AXES)
-    parted = _parted(points, labels)
+    best = [
+        summary.variable for summary in about.profile.clustered if not summary.variable.is_jagged
+    ]
     widest = principal_scores(points, 2)
+    if about.choice.is_whole:
+        note = "The axes are the two mixes of columns with the most spread."
+        return Plane(widest, _axis_names(best, drawn, widest), note, has_units=False)
+    parted = _parted(points, labels)
     purity = _purity(parted, labels)
     widest_purity = _purity(widest, labels)
     # Rings and moons have one centre, and no straight axis parts them.
@@ -56,9 +62,6 @@ def scatter_of(about: Description, drawn: Array) -> Plane:
     if takes_widest:
         purity = widest_purity
 
-    best = [
-        summary.variable for summary in about.profile.clustered if not summary.variable.is_jagged
-    ]
     plain = list(filter(is_plain, best))
     for pair in combinations(filter(_is_drawable, plain[:_COLUMNS_TRIED_AS_AXES]), 2):
         xy = _cells(pair, drawn)

@@ -16,3 +16,9 @@ def eligible_by_algorithm(choice: Choice) -> Iterator[tuple[int, str, pd.DataFra
 
 def axis_titles(choice: Choice) -> tuple[str, str]:
     return f"Compactness C ({choice.geometry} geometry)", "Separability s"
+
+
+def title_lines(choice: Choice) -> list[str]:
+    if choice.is_whole:
+        return [choice.headline(), "One cluster has no scores. These are the cuts that were tried"]
+    return [choice.headline()]

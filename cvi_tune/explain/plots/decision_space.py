@@ -10,7 +10,7 @@ from ...selection import read_choice
 from ...study.choice import RULED_OUT_BY, Choice
 from ...study.format import METRIC_NAMES
 from ..colours import FAINT, INK
-from ..pictures.trials import axis_titles, eligible_by_algorithm
+from ..pictures.trials import axis_titles, eligible_by_algorithm, title_lines
 from .labels import label_points
 from .style import Style, axes_or_new, literal, look, set_title, side_legend
 
@@ -52,6 +52,7 @@ def plot_decision_space(study: Study, *, selector: str = "t", ax: Axes | None = 
 
 def draw_decision_space(choice: Choice, ax: Axes | None) -> Axes:
     ax = axes_or_new(ax)
+    choice = choice.cuts
     for position, name, trials in eligible_by_algorithm(choice):
         if len(trials):
             ax.scatter(
@@ -71,20 +72,22 @@ def draw_decision_space(choice: Choice, ax: Axes | None) -> Axes:
     front = choice.distinct_front
     path = front.sort_values("compactness")
     ax.plot(*METRIC_NAMES, data=path, label="Pareto front", color=INK, lw=1.2)
-    ax.scatter(*choice.row[METRIC_NAMES], **_RING)
+    if not choice.is_whole:
+        ax.scatter(*choice.row[METRIC_NAMES], **_RING)
     ax.margins(0.1)
     across, up = axis_titles(choice)
     ax.set(xlabel=across, ylabel=up, xlim=ax.get_xlim(), ylim=ax.get_ylim())
     ax.locator_params("x", nbins=7)
     _draw_equal_t(ax, choice.equal_t_levels())
 
-    title = [choice.headline()]
+    title = title_lines(choice)
     settings = choice.settings(choice.row)
     if settings and choice.number in choice.suggested:
         title.append(f"Trial {choice.number}: {', '.join(settings)}")
     set_title(ax, *title)
     side_legend(ax)
     named = choice.of_all_views.loc[[choice.number, *front.index]].drop_duplicates(METRIC_NAMES)
+    named = named.dropna(subset=METRIC_NAMES)
     label_points(ax, named[METRIC_NAMES].to_numpy(), [f"k={k}" for k in named["k"]])
     return ax
 
@@ -141,6 +144,7 @@ def plot_t_curves(study: Study, *, selector: str = "t", ax: Axes | None = None) 
 
 def draw_t_curves(choice: Choice, ax: Axes | None) -> Axes:
     ax = axes_or_new(ax)
+    choice = choice.cuts
     trials = choice.every_row[np.isfinite(choice.every_row["t"])]
     usable = trials[trials.index.isin(choice.table.index)]
     for position, name in enumerate(choice.algorithms):
@@ -149,7 +153,8 @@ def draw_t_curves(choice: Choice, ax: Axes | None) -> Axes:
     ruled_out = trials.dropna(subset=RULED_OUT_BY)
     if len(ruled_out):
         ax.scatter("k", "t", data=ruled_out, label="ruled out", marker="x", **_CROSS)
-    ax.scatter(choice.row["k"], choice.row["t"], **_RING)
+    if not choice.is_whole:
+        ax.scatter(choice.row["k"], choice.row["t"], **_RING)
     if trials["t"].max() > _RATIO_FOR_A_LOG_SCALE * trials["t"].min() > 0:
         ax.set_yscale("log")
         ax.locator_params("y", subs=(1, 2, 5))
@@ -157,6 +162,6 @@ def draw_t_curves(choice: Choice, ax: Axes | None) -> Axes:
     ax.locator_params("x", integer=True)
     ax.set_xlabel("Number of clusters k")
     ax.set_ylabel(f"$T_k$ ({choice.geometry} geometry; lower is better)")
-    set_title(ax, choice.headline())
+    set_title(ax, *title_lines(choice))
     side_legend(ax)
     return ax

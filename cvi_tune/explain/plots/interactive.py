@@ -12,7 +12,7 @@ from ...selection import read_choice
 from ...study.choice import RULED_OUT_BY, Choice
 from ...study.format import METRIC_NAMES
 from ..colours import COLOURS, FAINT, INK
-from ..pictures.trials import axis_titles, eligible_by_algorithm
+from ..pictures.trials import axis_titles, eligible_by_algorithm, title_lines
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
@@ -51,7 +51,7 @@ def plotly_decision_space(study: Study, *, selector: str = "t") -> "Figure":
     except ImportError:
         raise ImportError("This plot needs Plotly. Install cvi-tune's 'plotly' extra.") from None
 
-    choice = read_choice(study, selector)
+    choice = read_choice(study, selector).cuts
     figure = Figure()
 
     def add(points: Any, name: str, mode: str = "markers", **look: Any) -> None:
@@ -82,15 +82,17 @@ def plotly_decision_space(study: Study, *, selector: str = "t") -> "Figure":
     )
     drawn = choice.of_all_views.loc[[*choice.every_row.index, choice.number]]
     ring = {"symbol": "circle-open", "size": 20, "color": INK, "line_width": 2}
-    add(drawn.tail(1), "choice", marker=ring)
+    if not choice.is_whole:
+        add(drawn.tail(1), "choice", marker=ring)
     dotted = {"color": FAINT, "width": 1, "dash": "dot"}
     for position, t in enumerate(choice.equal_t_levels()):
         ends = {"compactness": [0, 1], "separability": [1 / t, 0.0]}
         add(ends, "equal T", "lines", line=dotted, legendgroup="t", showlegend=position == 0)
     across, up = axis_titles(choice)
+    title = "<br>".join(_literal(line, 200) for line in title_lines(choice))
     return figure.update_layout(
         template="simple_white",
-        title={"text": _literal(choice.headline(), 200), "font_size": 14},
+        title={"text": title, "font_size": 14},
         xaxis=_axis(across, drawn["compactness"]),
         yaxis=_axis(up, drawn["separability"]),
     )
@@ -115,5 +117,5 @@ def _described(choice: Choice, trials: pd.DataFrame) -> list[str]:
 
 
 def _axis(title: str, values: pd.Series) -> dict[str, Any]:
-    margin = 0.1 * np.ptp(values) or 0.05
+    margin = 0.1 * (values.max() - values.min()) or 0.05
     return {"title": title, "range": [values.min() - margin, values.max() + margin]}

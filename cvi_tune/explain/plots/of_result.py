@@ -110,7 +110,9 @@ def _heat_map(about: Description, ax: Axes | None) -> Axes:
     ax.axvline(0.5, color=INK, lw=0.6)
     ax.spines[:].set_visible(False)
     ax.set_xlabel("Cluster")
-    title = "Medians and shares: orange is above the whole table, and blue below"
+    title = "Medians and shares"
+    if not about.choice.is_whole:
+        title += ": orange is above the whole table, and blue below"
     ax.set_title(title, loc="right", fontsize=10)
     return ax
 
@@ -138,6 +140,8 @@ def _curves(about: Description, ax: Axes | None) -> Axes:
 def _words(about: Description, ax: Axes | None) -> Axes:
     if not about.excerpt.words:
         raise _lacking("words", "a column with the role 'text'")
+    if about.choice.is_whole:
+        raise ValueError("No word tells one cluster from others. Choose a k of 2 or more first.")
     ax = axes_or_new(ax)
     clusters = about.profile.clusters
     ticks: dict[float, str] = {}
@@ -161,7 +165,7 @@ def _words(about: Description, ax: Axes | None) -> Axes:
 
 def _levels(about: Description, ax: Axes | None) -> Axes:
     ax = axes_or_new(ax)
-    choice = about.choice
+    choice = about.choice.cuts
     # What the hints rule out is still a level of the data.
     entries = choice.usable + [
         entry for entry in choice.unfit if choice.why[entry.number] == BY_HINTS

@@ -21,7 +21,8 @@ def facts_of(about: Description) -> Facts:
         "preface": preface_of(about),
         "summary": about.headline,
         "n_clusters": choice.entry.k,
-        **choice.row[["algorithm", "params", *_SCORES]],
+        **choice.row[["algorithm", "params"]],
+        **_scores(choice.row),
         "sizes": sizes,
         "roles": about.prepared.columns["role"].to_dict(),
         "noise_rows": n_noise,
@@ -53,7 +54,12 @@ def facts_of(about: Description) -> Facts:
 
 def _rows(about: Description, numbers: Any) -> list[Facts]:
     table = about.choice.of_all_views.loc[numbers, ["algorithm", "k", *_SCORES, "trial"]]
-    return table.to_dict("records")
+    return [row | _scores(row) for row in table.to_dict("records")]
+
+
+def _scores(row: Any) -> Facts:
+    """Give a trial's scores, which are None for one cluster."""
+    return {name: None if np.isnan(row[name]) else row[name] for name in _SCORES}
 
 
 def shortlist_facts(about: Description) -> list[Facts]:

@@ -11,7 +11,7 @@ from ...points.agreement import agreement
 from ...points.views import LOCAL, SHAPE
 from ...result.lineage import changes_in_words
 from ...result.result import Result
-from ...study.choice import Choice, found_by
+from ...study.choice import Choice, clusters_by, found_by
 from ...study.format import BY_HINTS, BY_SIZE, EARLIER
 from ...tables.recipe.names import is_named_as_id
 from ...tables.roles.role import Reason
@@ -33,7 +33,7 @@ _BROAD = 0.4
 
 
 def title_of(about: Description) -> str:
-    return f"{about.choice.entry.k} clusters in {source_of(about)}"
+    return f"{counted(about.choice.entry.k, 'cluster')} in {source_of(about)}"
 
 
 def source_of(about: Description) -> str:
@@ -42,7 +42,8 @@ def source_of(about: Description) -> str:
 
 def answer_of(about: Description) -> list[str]:
     """Say how many and how large the clusters are, how they differ, and whether they are real."""
-    return [*preface_of(about), sizes_of(about), differences_of(about), about.verdict_text]
+    lines = [*preface_of(about), sizes_of(about), differences_of(about), about.verdict_text]
+    return list(filter(None, lines))
 
 
 def preface_of(about: Description) -> list[str]:
@@ -60,6 +61,7 @@ def preface_of(about: Description) -> list[str]:
 def sizes_of(about: Description) -> str:
     """Say how many rows fall into how many clusters, and how large these are."""
     clusters = about.profile.clusters
+    rows = counted(about.account.n_rows, about.account.noun)
     shares = [cluster["share"] for cluster in clusters]
     low = percent(min(shares))
     high = percent(max(shares))
@@ -67,14 +69,16 @@ def sizes_of(about: Description) -> str:
     if low == high:
         sizes = f"{high} each"
     n_noise = about.account.n_rows - sum(cluster["size"] for cluster in clusters)
-    if n_noise:
-        sizes += f", and {n_noise:,} of them {'fits' if n_noise == 1 else 'fit'} none"
-    rows = counted(about.account.n_rows, about.account.noun)
-    return f"The {rows} fall into {len(clusters)} clusters, which hold {sizes}."
+    noise = f", and {n_noise:,} of them {'fits' if n_noise == 1 else 'fit'} none" if n_noise else ""
+    if about.choice.is_whole:
+        return f"The {rows} make one cluster{noise}."
+    return f"The {rows} fall into {len(clusters)} clusters, which hold {sizes}{noise}."
 
 
 def differences_of(about: Description) -> str:
-    """Say in which columns the clusters differ most."""
+    """Say in which columns the clusters differ most, if there are several."""
+    if about.choice.is_whole:
+        return ""
     words = about.excerpt.words
     topics = [f"the words of {shortened(words.column, 40)}"] if words else []
     for trait in unlike_columns(about.profile.clustered, _MOST_TOPICS):
@@ -130,7 +134,7 @@ def notes_on_hints(about: Description) -> list[str]:
     unaided = facts["unaided"]
     without = "the same"
     if unaided["agreement"] < 1:
-        without = f"{unaided['k']} clusters by {unaided['algorithm']}"
+        without = clusters_by(unaided["k"], unaided["algorithm"])
     effect = (
         f"Your {counted(len(about.result.hints), 'hint')} ruled out "
         f"{counted(facts['n_ruled_out'], 'partition')}. Without them the choice is {without}."

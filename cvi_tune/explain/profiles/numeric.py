@@ -50,7 +50,7 @@ def summarise_numbers(
     offsets = np.where(has_usual_median, means[1:] - means[0], medians[1:] - medians[0])
     is_high = _is_high(offsets, mean_ranks, medians[1:])
     is_low = _is_high(-offsets, -mean_ranks, -medians[1:])
-    sides = is_high.astype(int) - is_low
+    sides = (is_high.astype(int) - is_low) * (len(siblings) > 1)  # a lone cluster has none
     is_medium = (_below_top(medians[1:]) > 0) & (_below_top(-medians[1:]) > 0)
     is_medium &= np.abs(mean_ranks) <= _MIDDLE
 

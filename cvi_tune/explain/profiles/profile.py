@@ -124,7 +124,7 @@ class Profiler:
         masses = np.bincount(every_label + 1, weights)
         k = len(sizes)
         searched = self.row_map.to_searched(every_label)
-        stability = self._stability(self.space.to_points(searched), k)
+        stability = self._stability(self.space.to_points(searched), k) if k > 1 else np.ones(1)
         labels = searched[excerpt.rows]
         groups = labels % (k + 1)
         group_sizes = np.bincount(groups, minlength=k + 1)
@@ -144,6 +144,10 @@ class Profiler:
             if 2 * len(spoken) < len(summaries):  # no words sum up jagged curves, but members do
                 members = self._names_of(typical[cluster][:2])
                 name = f"like {in_prose(members)}" if members else name
+            if k == 1:
+                name = "the whole table"
+            elif not is_member.any():
+                name = "outside the sample"
             clusters.append(
                 {
                     "cluster": cluster,
@@ -255,7 +259,7 @@ def _trait_facts(traits: list[Trait], wanted: Array) -> list[Facts]:
 
 
 def _figures(summary: Summary, cluster: int, is_member: Array) -> Facts:
-    facts = summary.facts[cluster]
+    facts = summary.facts[cluster] if is_member.any() else {}
     if summary.variable.is_asked_for:
         facts = outcome_of(summary.traits[cluster].column, is_member)
     return _heading(summary.variable) | facts

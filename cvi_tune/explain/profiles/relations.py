@@ -43,7 +43,8 @@ def _relation(about: Description, number: int, n_more: int) -> Facts:
     elif entry.algorithm == CLUMPS:
         words = "groups of near-copies"
     elif level == FINER:
-        words = f"{FINER}: {_splits(about, number, shared, 1 + n_more)}"
+        n_named = _MOST_NAMED if about.choice.is_whole else 1 + n_more
+        words = f"{FINER}: {_splits(about, number, shared, n_named)}"
     elif level == COARSER:
         words = f"{COARSER}: {_joins(shared, about.result.clusters)}"
     else:

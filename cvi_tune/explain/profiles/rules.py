@@ -76,7 +76,7 @@ def find_rule(columns: list[Cuts], is_member: Array) -> Facts | None:
     """Search greedily for the conditions with the best F1. Return None if they fit badly."""
     columns = [cuts for cuts in columns if cuts.values]
     size = is_member.sum()
-    if not columns or not size:
+    if not columns or size in (0, len(is_member)):
         return None
 
     # All the columns are counted at once. Each has a row of slots, of which the first is for gaps.

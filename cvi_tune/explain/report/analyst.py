@@ -5,7 +5,7 @@ from typing import Any
 
 from ...output.text import printable
 from ...study.choice import Choice, found_by
-from ...study.format import CLUMPS, COARSER, FINER, MERGED, SPLIT, SPOTS
+from ...study.format import CLUMPS, COARSER, FINER, MERGED, SPLIT, SPOTS, WHOLE
 from ..description import Description
 from ..profiles.notes import remarks_on
 from ..wording import Facts
@@ -25,6 +25,7 @@ _ALGORITHMS = {
     COARSER: "joining the small clusters that are most alike",
     CLUMPS: "joining the rows that are near-copies of each other",
     SPOTS: "finding dense spots, and leaving the thin background out",
+    WHOLE: "leaving all the rows together",
     SPLIT: "splitting a cluster, as you asked",
     MERGED: "merging clusters, as you asked",
     "steered": "spreading the hints to the rows that are most like the hinted ones",
@@ -81,7 +82,7 @@ def space_data(choice: Choice, groupings: list[Description]) -> Facts:
         if about.choice.view == choice.view:
             plotted.append(about.choice.number)
             opens.setdefault(about.choice.entry.scores, about.choice.number)
-    trials = choice.of_all_views[choice.of_all_views.index.isin(plotted)]
+    trials = choice.of_all_views[choice.of_all_views.index.isin(plotted)].dropna(subset="t")
     algorithms = list(dict.fromkeys([*algorithms_of(choice), *trials["algorithm"]]))
     return {
         "algorithms": list(map(printable, algorithms)),

@@ -26,7 +26,7 @@ def classic_picks(about: Description) -> dict[str, int]:
     """Find, for each index, the trial of the choice's view that it scores best."""
     result = about.result
     search = result.unaided if result.unaided.view == about.choice.view else about.choice
-    trials = [entry.number for entry in search.distinct[:_MOST_COMPARED]]
+    trials = [entry.number for entry in search.cuts.distinct[:_MOST_COMPARED]]
     partitions = {trial: result.partitions.as_scored(trial) for trial in trials}
     rows = np.sort(np.random.default_rng(0).permutation(about.space.n_rows)[:MOST_ROWS])
     compare = index_comparer(about.space.coordinates_of(rows))

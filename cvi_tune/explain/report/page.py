@@ -10,7 +10,7 @@ import numpy as np
 
 from ... import __version__
 from ...output.files import check_outputs, whole_file
-from ...output.text import plural, printable
+from ...output.text import noun_for, plural, printable
 from ...points.views import LOCAL, OWN
 from ...study.choice import found_by, view_in_words
 from ...study.format import COARSER, FINER
@@ -93,8 +93,9 @@ def write_report(
 
 def _name(relation: Facts) -> str:
     """Name a grouping, as in "6 finer clusters"."""
+    k = len(relation["shared_rows"])
     level = f" {relation['relation']}" if relation["relation"] in (FINER, COARSER) else ""
-    return f"{len(relation['shared_rows'])}{level} clusters"
+    return f"{k}{level} {noun_for(k, 'cluster')}"
 
 
 def _other_views(first: Description, shortlisted: dict[int, Description]) -> dict[str, Description]:
@@ -128,7 +129,7 @@ def _data(
         "search": search._asdict(),
         "rows": row_data(first, finer, held) if has_rows else None,
         "pictures": shared_charts,
-        "space": analyst.space_data(first.choice, list(groupings.values())),
+        "space": analyst.space_data(first.choice.cuts, list(groupings.values())),
         "groupings": {
             trial: {
                 "clusters": list(map(_cluster_data, about.profile.clusters)),

@@ -53,7 +53,7 @@ def _picks(result: Result, trial: int) -> list[Step]:
     if trial in result.shortlist:
         at = result.shortlist.index(trial)
         return [Step(f"--pick {at + 1}", f"choose(search.shortlist_.index[{at}])")]
-    if trial in result.picked_by_k:
+    if trial in result.picked_by_k or entry.k == 1:
         # That k was tried in the view of what was then the choice.
         view_of = result.partitions.view
         in_view = [other for other in result.shortlist if view_of(other) == view_of(trial)]

@@ -77,9 +77,10 @@ def _rows_of_clusters(about: Description) -> list[list[_Cell]]:
         header += _cells(wording.numbered_name(cluster), bold=True, bottom=5, bottom_color=colour)
         sizes += _cells(cluster["size"], num_format="#,##0")
         shares += _cells(round(cluster["share"], 2), num_format="0%")
+        stability = f"{wording.stability_in_words(cluster)} ({cluster['stability']:.2f})"
         description = {
             "Standing": wording.standing_in_words(cluster),
-            "Stability": f"{wording.stability_in_words(cluster)} ({cluster['stability']:.2f})",
+            "Stability": stability if wording.is_judged(cluster) else "",
             "Typical": wording.typical_in_words(cluster, account.row_word, account.noun),
             "Telling words": ", ".join(word["word"] for word in cluster["words"]),
             "Rule": wording.rule_in_words(cluster),

@@ -14,6 +14,7 @@ const edits = (() => {
 // `clusters` are as edited, and `clusterAt` gives the one that holds a position.
 const shown = { trial: data.first, grouping: null, clusters: [], clusterAt: null, isMerged: false };
 
+const isWhole = () => shown.grouping.clusters.length === 1;
 const editsOf = (trial) => edits[trial] ?? { merges: [], names: {} };
 
 function clustersOf(trial) {

@@ -13,7 +13,9 @@ function render(trial) {
   renderDownloads();
   renderSpace();
   byId("back").hidden = trial === data.first;
-  byId("back").textContent = `← Back to the first ${clustersOf(data.first).length} clusters`;
+  const nFirst = clustersOf(data.first).length;
+  byId("back").textContent = `← Back to the ${nFirst > 1 ? `first ${nFirst} clusters` : "whole table"}`;
+  byId("terms").hidden = isWhole();
   for (const link of document.querySelectorAll(".offer a")) link.setAttribute("aria-current", link.hash === `#grouping=${trial}`);
 }
 

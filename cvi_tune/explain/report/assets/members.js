@@ -60,7 +60,7 @@ function listedColumns() {
   return [
     name,
     { by: "cluster", title: "cluster", fill: (cell, row) => addTitle(cell, { ...clusterOfRow(row), name: shortened(clusterOfRow(row).name, 32) }) },
-    ...(firmness ? [{ by: "firmness", title: "firmness", isNumber: true, fill: firm }] : []),
+    ...(firmness && !isWhole() ? [{ by: "firmness", title: "firmness", isNumber: true, fill: firm }] : []),
     ...values,
   ];
 }
@@ -106,7 +106,7 @@ function renderMembers() {
   [byId("within").value, byId("search").value] = [listing.within, listing.text];
   byId("members-note").textContent = [
     nHeld < data.nRows && `This page holds a sample of ${inDigits(nHeld)} of the ${counted(data.nRows)}.`,
-    shown.grouping.firmness && `Firmness runs up to 1, and is low for a ${NOUN} that could as well be in another cluster${shown.isMerged ? ", as they were before merging" : ""}.`,
+    shown.grouping.firmness && !isWhole() && `Firmness runs up to 1, and is low for a ${NOUN} that could as well be in another cluster${shown.isMerged ? ", as they were before merging" : ""}.`,
     "Press a title to sort.",
   ].filter(Boolean).join(" ");
   renderRows();

@@ -9,6 +9,9 @@ const ofParts = () => (shown.isMerged ? " A merged cluster shows its parts." : "
 function renderPictures() {
   const pictures = [["heat-map", "heat", drawHeatMap], ["map", "map", drawMap], ["scatter", "scatter", drawScatter], ["curves", "curves", drawCurves]];
   for (const [id, name] of pictures) byId(id).hidden = !pictureOf(name) || pictureOf(name).length === 0;
+  // One cluster has no other to be set apart from.
+  byId("heat-map").querySelector("h2").textContent = isWhole() ? "What it is like" : "What sets them apart";
+  byId("scatter").querySelector("h2").textContent = isWhole() ? `How the ${NOUNS} lie` : "How far apart they lie";
   byId("pictures").classList.toggle("wide", shown.grouping.clusters.length > 5);
   for (const [id, name, draw] of pictures.filter(([id]) => !byId(id).hidden)) {
     byId(id).querySelector(".note").textContent = draw(byId(id).querySelector(".drawing"), pictureOf(name));
@@ -44,7 +47,8 @@ function drawHeatMap(container, rows) {
       }
     }
   }
-  return `Each figure is a median, unless it is a mean or a share of the ${NOUNS}. Orange is above the whole table, and blue is below it.${ofParts()}`;
+  const colours = isWhole() ? "" : " Orange is above the whole table, and blue is below it.";
+  return `Each figure is a median, unless it is a mean or a share of the ${NOUNS}.${colours}${ofParts()}`;
 }
 
 function drawScatter(container, plane) {
@@ -173,5 +177,5 @@ function drawCurves(container, { names, steps, range, heights }) {
     draw([...low, ...high.reverse()], "fill band");
     draw(median, "curve");
   }
-  return `Each line is a cluster's median, and its band holds the middle half of its ${NOUNS}. The grey lines are the other clusters.${ofParts()}`;
+  return `Each line is a cluster's median, and its band holds the middle half of its ${NOUNS}.${isWhole() ? "" : " The grey lines are the other clusters."}${ofParts()}`;
 }

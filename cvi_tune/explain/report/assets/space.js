@@ -38,8 +38,8 @@ function drawTrial({ svg, x, y }, trial) {
 
 function renderSpace() {
   for (const part of document.querySelectorAll("[data-of]")) part.hidden = Number(part.dataset.of) !== shown.trial;
-  if (!byId("analyst").open) return;
   const { trials } = space;
+  if (!byId("analyst").open || !trials.length) return;
   const limits = [padded(trials.map((t) => t.c)), padded(trials.map((t) => t.s))];
   const plot = chart(byId("space").querySelector(".drawing"), limits, ["Compactness C", "Separability s"], { role: "group" });
   const { svg, x, y } = plot;
