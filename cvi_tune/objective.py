@@ -9,18 +9,20 @@ import numpy as np
 from optuna import Study, Trial, TrialPruned
 from optuna.trial import BaseTrial, FrozenTrial
 
+from .clusterers.base import Algorithm
+from .clusterers.external import suggested_by
 from .clusterers.pool import takes_a_trial
 from .objectives import Array, Geometry, Metric
 from .output.messages import warn
 from .points.dataset import Dataset
-from .points.sampling import DEFAULT_MAX_ROWS
+from .points.sampling import AUTO
 from .points.views import OWN
 from .preparation import dataset_of
 from .study.constraints import Constraints
 from .study.entry import Entry
 from .study.format import store_changes
 from .study.hints import Hints
-from .study.joining import add_whole, join
+from .study.joining import add_whole, check_directions, join
 from .study.options import SearchOptions
 from .study.outcome import Outcome
 from .study.parameters import Parameters
@@ -40,13 +42,13 @@ from .verdict.evidence import gather_evidence
 class Objective:
     """The function that an Optuna study optimises. It returns (compactness, separability).
 
-    A trial that cannot be scored raises ``optuna.TrialPruned``, and keeps the cause in its user
-    attribute "reason". If the first five all break for one cause, a ValueError names it.
+    Settings that give no partition raise ``optuna.TrialPruned``, and the trial keeps the cause in
+    its user attribute "reason". Any other error is raised as it is, and fails the trial.
     :meth:`ClusterSearch.from_study` gives the whole answer of a study that this has scored.
 
     Parameters
     ----------
-    X : array, DataFrame or sparse matrix of shape (rows, columns)
+    X : array, DataFrame, sparse matrix, list of texts or 3-D array of series
         The data.
     algorithms : optional
         Anything that :class:`ClusterSearch` takes, such as a function ``suggest(trial)`` that
@@ -80,9 +82,9 @@ class Objective:
         *,
         k: Any = None,
         geometry: str | Geometry = "valley",
-        metric: Metric = "euclidean",
+        metric: Metric | None = None,
         scale: str | None = None,
-        max_rows: int | None = DEFAULT_MAX_ROWS,
+        max_rows: int | str | None = AUTO,
         roles: Mapping[Any, str] | None = None,
         missing_values: Any = None,
         text_model: str | None = None,
@@ -96,21 +98,24 @@ class Objective:
         apart: Any = None,
         random_state: Any = None,
     ) -> None:
-        self._options = SearchOptions(
+        options = SearchOptions(
             algorithms=algorithms,
             k=k,
             geometry=geometry,
+            metric=metric,
             min_cluster_size=min_cluster_size,
             max_cluster_size=max_cluster_size,
             max_noise=max_noise,
             random_state=random_state,
             suggest=algorithms if takes_a_trial(algorithms) else None,
         )
-        self._options.geometry.check_metric(metric)
+        self._options = options.judging_by(options.stated_by())
+        # The distance of the user's estimators is known only once they have suggested one.
+        self._awaits_metric = metric is None and options.suggest is not None
         dataset = dataset_of(
             X,
             sample_weight,
-            metric=metric,
+            metric=self._options.used_metric,
             scale=scale,
             max_rows=max_rows,
             random_state=self._options.random_state,
@@ -134,20 +139,49 @@ class Objective:
         return ["maximize", "maximize"]
 
     def __call__(self, trial: BaseTrial) -> tuple[float, float]:
-        outcome = self._score(trial) if isinstance(trial, Trial) else self._replay(trial)
-        if outcome.breakage:
-            warn(str(outcome.reason))
+        scores = self._outcome(trial, is_scalar=False).scores
+        assert scores
+        return scores
+
+    def scalar(self, trial: BaseTrial) -> float:
+        """The objective as one number to maximise, for samplers and tools that take only one.
+
+        The trial keeps both scores, so its study still has a front, plots and the whole answer.
+
+        Parameters
+        ----------
+        trial : optuna.Trial
+            Of a study with ``direction="maximize"``.
+
+        Returns
+        -------
+        float
+            1 / (1 + T_k), from 0 to 1.
+        """
+        return self._outcome(trial, is_scalar=True).scalar
+
+    def _outcome(self, trial: BaseTrial, is_scalar: bool) -> Outcome:
+        """The outcome of a trial that has scores. Any other is pruned, or raises its error."""
+        if isinstance(trial, Trial):
+            check_directions(trial.study, is_scalar)
+            outcome = self._score(trial)
+        else:
+            outcome = self._replay(trial)
+        if outcome.breakage and outcome.error:
+            raise outcome.error
         if outcome.scores is None:
             raise TrialPruned(outcome.reason)
-        return outcome.scores
+        return outcome
 
     def _score(self, trial: Trial) -> Outcome:
         """Give a trial its setting, cluster the rows by that, and score the partition."""
-        scorer = self._scorer_for(trial)
+        suggested = None
+        if self._awaits_metric and self._options.suggest:
+            suggested = suggested_by(self._options.suggest, trial)
+        scorer = self._scorer_for(trial, suggested)
         try:
-            setting = scorer.propose(trial)
+            setting = scorer.propose(trial, suggested)
             outcome = scorer.score(trial, setting, self._problem.evaluate)
-            scorer.stop_if_all_broke()
         except BaseException:
             scorer.ledger.claims.abandon(trial)
             raise
@@ -156,14 +190,28 @@ class Objective:
 
     def _replay(self, trial: BaseTrial) -> Outcome:
         """Score a fixed or a frozen trial, which belongs to no running study."""
-        problem = self._problem
         if self._options.suggest:
-            setting = suggested_setting(self._options.suggest, trial)
+            suggested = suggested_by(self._options.suggest, trial)
+            self._settle_metric(self._options.stated_by(suggested))
+            self._options.check_stated_metric(suggested)
+            setting = suggested_setting(suggested, trial)
         else:
-            setting = Parameters(problem.spaces, None).suggest(trial)
-        outcome = problem.evaluate(setting)
-        outcome.write(trial, problem.violations(outcome))
+            setting = Parameters(self._problem.spaces, None).suggest(trial)
+        outcome = self._problem.evaluate(setting)
+        outcome.write(trial, self._problem.violations(outcome))
         return outcome
+
+    def _settle_metric(self, stated: Metric | None) -> None:
+        """Take the first suggested estimator's distance, and prepare the rows again for it."""
+        if not self._awaits_metric:
+            return
+        options = self._options.judging_by(stated)
+        if options.used_metric != self._options.used_metric:
+            old = self._dataset
+            dataset = dataset_of(old.given, old.weights, **old.options | {"metric": stated})
+            self._pose(dataset.including(self._problem.hints.rows), self._problem.hints)
+        self._options = options
+        self._awaits_metric = False
 
     def labels(self, trial: FrozenTrial, study: Study | None = None) -> Array:
         """The labels that were scored in a trial, extended to all rows if a sample was searched.
@@ -220,19 +268,21 @@ class Objective:
         self._dataset, self._problem = Problem.posed(dataset, self._options, hints)
         self._subject = subject_of(self._dataset, self._problem.geometry, self._problem.pool)
 
-    def _follow(self, study: Study) -> Record:
-        """Take on a study's sample, and refuse one that is about something else."""
-        record, dataset = on_stored_rows(Record.read(study), self._dataset)
+    def _follow(self, study: Study, suggested: Algorithm | None = None) -> Record:
+        """Take on a study's sample and distance, and refuse one that is about something else."""
+        record = Record.read(study)
+        self._settle_metric(record.named_metric or self._options.stated_by(suggested))
+        record, dataset = on_stored_rows(record, self._dataset)
         if not np.array_equal(dataset.row_map.table_rows, self._dataset.row_map.table_rows):
             self._pose(dataset, self._problem.hints)
         check_subject(record, self._subject, self._dataset)
         return record
 
-    def _scorer_for(self, trial: Trial) -> TrialScorer:
+    def _scorer_for(self, trial: Trial, suggested: Algorithm | None) -> TrialScorer:
         """The scorer of a trial's study. A new one tries again whatever broke before."""
         with self._lock:
             if self._scorer is None or self._scorer.ledger.study is not trial.study:
-                self._join(trial.study)
+                self._join(trial.study, self._follow(trial.study, suggested))
                 self._scorer = None
             if self._scorer is None or self._scorer.is_over(trial):
                 self._scorer = TrialScorer(
@@ -240,9 +290,8 @@ class Objective:
                 )
             return self._scorer
 
-    def _join(self, study: Study) -> None:
+    def _join(self, study: Study, record: Record) -> None:
         """Store what the study is about, with the verdict, so that it alone gives the choice."""
-        record = self._follow(study)
         is_successor = record.name != study.study_name
         if record.has_other_scores and not is_successor:
             raise ValueError(

@@ -17,6 +17,7 @@ from .fitted.new_rows import NewRows
 from .fitted.outputs import Outputs
 from .fitted.posing import Datasets
 from .fitted.reopening import Reopening
+from .fitted.resuming import begin_study, resumable_study, with_metric
 from .fitted.steps import choose_again, choose_within, steered, with_shortlist, with_spots
 from .fitted.stored import stored_arguments
 from .model.file import load_model
@@ -25,7 +26,7 @@ from .model.model import Model
 from .objectives import Geometry, Metric, is_pairwise
 from .output.messages import noting, warn
 from .points.cores import one_blas_thread
-from .points.sampling import DEFAULT_MAX_ROWS
+from .points.sampling import AUTO, most_rows
 from .points.views import LOCAL, OWN
 from .refine.earlier import carried_over, earlier_clusters, stays
 from .refine.given_hints import given_hints
@@ -35,7 +36,7 @@ from .result.result import Result
 from .sampler import SweepSampler
 from .selection import NoUsableTrialError, read_choice
 from .study.choice import Choice
-from .study.creation import create_study, in_memory, sampler_for, stored_study
+from .study.creation import in_memory, sampler_for
 from .study.format import COMPLETE
 from .study.hints import Hints
 from .study.joining import add_trial, add_whole, join
@@ -45,6 +46,7 @@ from .study.optuna_internals import copyable
 from .study.password import guarded, portable
 from .study.problem import Problem
 from .study.record import Record, holder_of
+from .study.replay import ReplaySampler, progress_bar
 from .study.runner import Ending, run_settings, run_trials
 from .study.settings import every_setting
 from .study.subject import check_subject, on_stored_rows
@@ -59,7 +61,7 @@ from .verdict.verdict import (
     Verdict,
 )
 
-_TABLE_OPTIONS = "metric scale roles columns column_weights by missing missing_values text_model"
+_TABLE_OPTIONS = "scale roles columns column_weights by missing missing_values text_model"
 _TABLE_OPTIONS += " centre_rows max_rows line_numbers"
 # Where there are more clusters than the range allows, the choice falls this near its top.
 _NEAR_THE_TOP = 0.9
@@ -82,9 +84,9 @@ class ClusterSearch(ClusterMixin, Reopening, NewRows, Editing, Outputs):
     algorithms : str, estimator, function or Clusterer, or a list or dict of them, optional
         By default "kmeans", "gmm", "ward", "spectral", "genie" and "hdbscan", and "lca" for a
         table with categories. The other names are "average", "single", "dbscan" and "birch". A
-        function takes ``(X, k)`` and returns labels. A dict names each, and its values may also be
-        finished labels. Or one function ``suggest(trial)``, which draws its own parameters from an
-        Optuna trial, and returns an unfitted estimator, a :class:`Clusterer` of one, or labels.
+        function takes ``(X, k)``, or no k, and returns labels. A dict names each, and may also hold
+        finished labels. Or one function ``suggest(trial)``, which draws its own parameters from a
+        trial, and returns an unfitted estimator, a :class:`Clusterer` of one, or labels.
     k : (int, int) or int, optional
         The inclusive range of k, for every algorithm. By default 2 to sqrt(rows), with the top
         kept within 10..60. In the valley geometry that is doubled, up to 250, while the choice
@@ -94,12 +96,13 @@ class ClusterSearch(ClusterMixin, Reopening, NewRows, Editing, Outputs):
         How C and s are measured. "valley" is cvi-tune's own.
     selector : "t", "separability", "product" or "weighted"
         The rule that picks from the front. See :func:`cvi_tune.select`.
-    metric : str or function
+    metric : str or function, optional
         The distance: "euclidean", "cosine", "manhattan", "haversine", "precomputed", a name that
-        SciPy knows, or a function of two rows. A precomputed X is a matrix of distances, or a
-        sparse one of the distances to each row's neighbours. A DataFrame or Table may also be a
-        triangle, or a list of pairs: two names and their distance. Such a list gets a label for
-        each name, in the order in which they first appear, which ``feature_names_in_`` holds.
+        SciPy knows, or a function of two rows. By default the one that your estimators state, and
+        else "euclidean". A precomputed X is a matrix of distances, or a sparse one of the distances
+        to each row's neighbours. A DataFrame or Table may also be a triangle, or a list of pairs:
+        two names and their distance. Such a list gets a label for each name, in the order in which
+        they first appear, which ``feature_names_in_`` holds.
     scale : None, "standard", "robust" or "auto"
         Rescales the columns, in ``fit`` and in ``predict``. "auto" is the command line's whole
         recipe, which is also the default for a frame with text or gaps.
@@ -133,9 +136,10 @@ class ClusterSearch(ClusterMixin, Reopening, NewRows, Editing, Outputs):
     line_numbers : bool
         Take a Table as the command does: outputs and hints name a row by its line in the file, and
         not by its position, and lines of totals are left out.
-    max_rows : int or None
+    max_rows : "auto", int or None
         A larger table is searched on a sample of about this size that keeps rare groups. The
-        winner then labels every row. None searches all rows.
+        winner then labels every row. "auto" is 10,000, but a clusterer of yours that takes no k is
+        fitted on all rows, so that its parameters hold for them. None searches all rows.
     min_cluster_size : int, or a share such as 0.05 or "5%"
         The rows of a smaller cluster become noise. With ``k``, a k-means that moves rows to meet
         the bound joins in.
@@ -165,7 +169,8 @@ class ClusterSearch(ClusterMixin, Reopening, NewRows, Editing, Outputs):
         Where the study is kept.
     study_name : str, optional
         A search with the same storage and name resumes the study. One of an earlier release
-        gives its answer, and any further trials go to its successor.
+        gives its answer, and any further trials go to its successor. With no name, each table
+        has a study of its own.
     random_state : int, optional
         None is the same as 0, so that runs repeat.
 
@@ -199,9 +204,9 @@ class ClusterSearch(ClusterMixin, Reopening, NewRows, Editing, Outputs):
         For each column: its role, what was done, why, its influence and its gaps.
     best_params_ : dict
         "algorithm", and that algorithm's parameters. With ``suggest``, your own parameters.
-    best_estimator_ : estimator
-        Your own estimator, fitted on the searched and scaled rows, with its own cluster numbers.
-        For any other winner, one with ``labels_``, ``cluster_centers_`` and ``predict``.
+    best_estimator_ : Winner
+        The chosen setting with its preparation. It takes rows as ``fit`` took them, and gives the
+        search's own labels. Its ``estimator_`` is your own estimator, fitted.
     best_trial_ : optuna.trial.FrozenTrial
         The chosen trial.
     results_ : DataFrame
@@ -236,7 +241,7 @@ class ClusterSearch(ClusterMixin, Reopening, NewRows, Editing, Outputs):
     k: Any = None
     geometry: str | Geometry = "valley"
     selector: str = "t"
-    metric: Metric = "euclidean"
+    metric: Metric | None = None
     scale: str | None = None
     roles: Mapping[Any, Any] | None = None
     columns: Sequence[Any] | None = None
@@ -248,7 +253,7 @@ class ClusterSearch(ClusterMixin, Reopening, NewRows, Editing, Outputs):
     text_model: str | None = None
     centre_rows: bool = False
     line_numbers: bool = False
-    max_rows: int | None = DEFAULT_MAX_ROWS
+    max_rows: int | str | None = AUTO
     min_cluster_size: int | float | str = 1
     max_cluster_size: int | float | str | None = None
     max_noise: float = 1.0
@@ -296,7 +301,8 @@ class ClusterSearch(ClusterMixin, Reopening, NewRows, Editing, Outputs):
         Parameters
         ----------
         X : array, DataFrame, sparse matrix or Table of shape (rows, columns)
-            The data. Of a Dask DataFrame a sample is searched, and ``labels_`` is a lazy Series.
+            The data, which may also be a list or a Series of texts, or a 3-D array of series. Of a
+            Dask DataFrame a sample is searched, and ``labels_`` is a lazy Series.
         y : None
             It is ignored, as in any clusterer of scikit-learn. Use ``known``.
         sample_weight : array of shape (rows,), optional
@@ -313,21 +319,24 @@ class ClusterSearch(ClusterMixin, Reopening, NewRows, Editing, Outputs):
             The search itself.
         """
         lazy_rows = X if is_lazy(X) else None
-        if lazy_rows is not None:
-            hinted = {"known": known, "together": together, "apart": apart}
-            check_lazy_fit(self.by, self.metric, sample_weight=sample_weight, **hinted)
         with self._keeping_the_last_fit(), noting() as warnings:
             self._options = self._search_options()
             like = self._earlier_model()
-            stored = stored_study(self.storage, self.study_name)
-            record = Record.read(stored) if stored else None
+            table_options = self._table_options()
+            if lazy_rows is not None:
+                hinted = {"known": known, "together": together, "apart": apart}
+                metric = self._options.used_metric
+                check_lazy_fit(self.by, metric, sample_weight=sample_weight, **hinted)
+                table_options["max_rows"] = most_rows(self.max_rows)  # as no more is ever at hand
+                X = sample_of(X, table_options["max_rows"])
 
-            rows = X if lazy_rows is None else sample_of(X, self.max_rows)
             known_column = (known, Reason.KNOWN_KINDS) if isinstance(known, str) else None
-            dataset = TableDataset.of(rows, sample_weight, known_column, **self._table_options())
+            dataset = TableDataset.of(X, sample_weight, known_column, **table_options)
             known = dataset.known_kinds(known) if known_column else known
             hints = given_hints(dataset.row_map, known, together, apart)
             dataset = dataset.including(hints.rows)
+            name, stored = resumable_study(self.storage, self.study_name, dataset)
+            record = Record.read(stored) if stored else None
             if record:
                 record, dataset = on_stored_rows(record, dataset)
                 hints = record.answers | hints
@@ -341,6 +350,8 @@ class ClusterSearch(ClusterMixin, Reopening, NewRows, Editing, Outputs):
                 if stored and record and self._has_the_answer(stored, record, earlier):
                     result = self._open(stored, record, datasets, earlier)
                 else:
+                    sampler = sampler_for(self._options)
+                    self.study_ = begin_study(self.storage, name, datasets[OWN], sampler)
                     result = self._search(record, datasets, earlier)
             return self._finish(result, datasets, warnings, lazy_rows)
 
@@ -356,10 +367,12 @@ class ClusterSearch(ClusterMixin, Reopening, NewRows, Editing, Outputs):
 
     @classmethod
     def from_study(cls, study: Study, X: Any, suggest: Any = None, **options: Any) -> Self:
-        """Make a fitted search from a study that an :class:`Objective` has scored.
+        """Make a fitted search from any study. It is never written to: ``study_`` is in memory.
 
-        Its choice is that of :func:`select`. No trial is run again, and the study is never written
-        to: ``study_`` is a copy in memory.
+        If an :class:`Objective` scored it, no trial is run again, and the choice is that of
+        :func:`select`. Of any other study, such as one of silhouettes, the distinct settings are
+        run again and scored, from its best and up to ``n_trials``. ``notes_`` then says how the
+        choice differs from the study's own.
 
         Parameters
         ----------
@@ -369,7 +382,8 @@ class ClusterSearch(ClusterMixin, Reopening, NewRows, Editing, Outputs):
         X : array, DataFrame, sparse matrix or Table of shape (rows, columns)
             The data that it was run on, in the same order.
         suggest : function, optional
-            What the ``Objective`` was given. Only ``best_estimator_`` and :meth:`stability` use it.
+            It draws the study's parameters from a trial, and returns an unfitted estimator or
+            labels. Of an ``Objective``'s study, only ``estimator_`` and :meth:`stability` need it.
         **options : optional
             Arguments of the search, or ``sample_weight``. By default they are the study's own. A
             function as the metric and weights cannot be stored, and must be passed again.
@@ -398,12 +412,34 @@ class ClusterSearch(ClusterMixin, Reopening, NewRows, Editing, Outputs):
                 f"from_study takes an optuna.Study; got a {type(study).__name__}. Open a stored "
                 "one with cvi_tune.load_study(storage, study_name)."
             )
+        if suggest and not Record.read(study).subject:
+            return cls._replaying(study, X, suggest, options)
         study = in_memory(holder_of(study), SweepSampler(), fails_unfinished=True)
         if suggest:
             options["algorithms"] = suggest
         arguments = stored_arguments(Record.read(study), options)
         sample_weight = arguments.pop("sample_weight", None)
         return cls(**arguments)._adopt(study, X, sample_weight)
+
+    @classmethod
+    def _replaying(cls, study: Study, X: Any, suggest: Any, options: dict[str, Any]) -> Self:
+        """Search the settings of a study that other scores have judged."""
+        if not takes_a_trial(suggest):
+            raise ValueError(
+                "To score a study's settings, from_study needs a function suggest(trial) that "
+                "draws the study's parameters, and returns an unfitted estimator or labels."
+            )
+        sample_weight = options.pop("sample_weight", None)
+        sampler = ReplaySampler(study)
+        search = cls(suggest, sampler=sampler, **options)
+        callbacks = search.callbacks
+        search.n_trials = len(sampler.settings[: search.n_trials])
+        with progress_bar(search.n_trials) as advance:
+            search.callbacks = [*(callbacks or ()), advance]
+            search.fit(X, sample_weight=sample_weight)
+        search.callbacks = callbacks
+        search._is_from_study = True
+        return search
 
     def _adopt(self, study: Study, X: Any, sample_weight: Any) -> Self:
         """Take a study's answer as this search's own. No trial is run."""
@@ -436,12 +472,12 @@ class ClusterSearch(ClusterMixin, Reopening, NewRows, Editing, Outputs):
     def _search_options(self) -> SearchOptions:
         names = vars(self).keys() & SearchOptions.__dataclass_fields__
         options = SearchOptions(**{name: getattr(self, name) for name in names})
-        options.geometry.check_metric(self.metric)
-        return options
+        return with_metric(options, self.storage, self.study_name)
 
     def _table_options(self) -> dict[str, Any]:
         given = {name: getattr(self, name) for name in _TABLE_OPTIONS.split()}
-        return given | {"random_state": self._options.random_state}
+        options = self._options
+        return given | {"metric": options.used_metric, "random_state": options.random_state}
 
     def _earlier_model(self) -> Model | None:
         return self.like if isinstance(self.like, Model | None) else load_model(self.like)
@@ -449,9 +485,7 @@ class ClusterSearch(ClusterMixin, Reopening, NewRows, Editing, Outputs):
     def _search(self, record: Record | None, datasets: Datasets, earlier: Earlier | None) -> Result:
         """Run the trials, judge the data, choose, and then let each refinement have its say."""
         options = self._options
-        sampler = sampler_for(options)
-        study = create_study(storage=self.storage, study_name=self.study_name, sampler=sampler)
-        self.study_ = study
+        study = self.study_
         if record is None:  # another process may have begun it since
             check_subject(Record.read(study), self._subject, datasets[OWN])
         join(study, record, self._subject, self._stored_options, self._problems)
@@ -582,6 +616,6 @@ class ClusterSearch(ClusterMixin, Reopening, NewRows, Editing, Outputs):
         tags = super().__sklearn_tags__()
         is_matrix = self.metric == "precomputed"
         tags.input_tags.pairwise = tags.input_tags.positive_only = is_matrix
-        tags.input_tags.sparse = not is_pairwise(self.metric)
+        tags.input_tags.sparse = self.metric is None or not is_pairwise(self.metric)
         tags.input_tags.allow_nan = self.scale == "auto"
         return tags

@@ -154,7 +154,9 @@ def _ranked(entries: list[Entry], why: Why, record: Record) -> list[Entry]:
 
     # Trial numbers come last, because they depend on timing where processes share a study.
     def rank(entry: Entry) -> tuple[Any, ...]:
-        compactness, separability, *further = entry.trial.values
+        assert entry.scores
+        compactness, separability = entry.scores
+        further = entry.trial.values[2:]
         scores = entry.t, -separability, -compactness, *map(operator.mul, further, record.signs)
         name = entry.algorithm
         origin = order.get(name, len(order)), name in ADDED, repr(entry.params)
@@ -167,8 +169,8 @@ def _why_nothing_is_usable(entries: list[Entry], why: Why) -> str:
     def reason(entry: Entry) -> str:
         if entry.trial.state != TrialState.COMPLETE:
             return str(entry.reason or "It did not finish.")
-        if len(entry.trial.values) < 2:
-            return "It has one objective, not (compactness, separability)."
+        if len(entry.trial.values) < 2 and not entry.scores:
+            return "No Objective scored it, which ClusterSearch.from_study(study, X, suggest) does."
         is_large = why.get(entry.number) == BY_SIZE
         return "It has too large a cluster." if is_large else "It breaks a constraint or a limit."
 

@@ -1,13 +1,15 @@
 """What the search needs from an algorithm."""
 
+import copy
 from abc import ABC, abstractmethod
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from optuna.distributions import BaseDistribution, IntDistribution
 
-from ..objectives import Array, Space
+from ..objectives import Array, Metric, Space
 from ..points.cache import Cache
+from ..points.inputs import Input
 from ..points.points import Points
 from ..points.rows import Labels, numbered_by_size
 
@@ -23,7 +25,8 @@ class Algorithm(ABC):
     needs_rows = False
     can_refit = True
     is_users = True
-    is_raw = False  # so that it gets the table as it came
+    takes_k = True
+    input = Input.PREPARED
 
     def __repr__(self) -> str:
         return repr(self.name)
@@ -40,6 +43,27 @@ class Algorithm(ABC):
         """The algorithm as it runs in a search whose greatest k is ``top``."""
         return self
 
+    @property
+    def kind(self) -> str:
+        """Text that is the same for algorithms that take the same input."""
+        return self.name
+
+    def taking(self, given: Input) -> Self:
+        """The algorithm with an input, unless the user has said which it takes."""
+        if self.input is not Input.UNDECIDED:
+            return self
+        twin = copy.copy(self)
+        twin.input = given
+        return twin
+
+    def fitted_on(self, points: Points) -> Points:
+        """The rows to cluster. Without a k that is all, as a radius or a size depends on them."""
+        return points if self.takes_k else points.unsampled or points
+
+    def stated_metrics(self) -> list[Metric]:
+        """The distances that it says it clusters by."""
+        return []
+
     def describe(self) -> str:
         """Text that changes if this name comes to mean something else."""
         return "built-in"
@@ -48,9 +72,9 @@ class Algorithm(ABC):
     def labels(self, points: Points, params: Params) -> Labels:
         """The partition at one setting."""
 
-    def estimator(self, points: Points, params: Params) -> Any:
-        """The user's estimator fitted with these parameters, or None if there is none."""
-        return None
+    def fit(self, points: Points, params: Params) -> tuple[Labels, Any]:
+        """The partition at one setting, and the user's fitted estimator, if there is one."""
+        return self.labels(points, params), None
 
 
 class Builtin(Algorithm):

@@ -1,7 +1,9 @@
 """Adapters for the user's own estimators, functions and finished partitions."""
 
 import hashlib
+import inspect
 import re
+from abc import abstractmethod
 from collections.abc import Callable, Mapping
 from dataclasses import KW_ONLY, dataclass
 from typing import Any
@@ -10,24 +12,29 @@ import numpy as np
 from optuna.distributions import BaseDistribution, CategoricalDistribution
 from optuna.trial import BaseTrial
 
-from ..objectives import encode_labels
+from ..objectives import Metric, encode_labels
 from ..points.cache import Cache
+from ..points.inputs import Input
 from ..points.points import Points
 from ..points.rows import Labels
 from .base import Algorithm, Distributions, Params
 from .fitting import (
     class_name,
+    configured_copy,
     copy_for_user,
-    fitted,
+    fit_labels,
     is_estimator,
     labels_of,
-    last_step,
     parameters_of,
+    rows_for,
+    steps_of,
     takes_distances,
 )
+from .metrics import stated_metrics
 
 CUSTOM = "custom"
 _K_PARAMETERS = ("n_clusters", "n_components", "k")
+_INPUTS = {None: Input.UNDECIDED, False: Input.PREPARED, True: Input.RAW}
 
 
 @dataclass(frozen=True)
@@ -37,7 +44,7 @@ class Clusterer:
     Parameters
     ----------
     estimator : estimator, Pipeline or function
-        A function takes ``(X, k, **params)``, and returns labels.
+        A function takes ``(X, k, **params)``, or has no k, and returns labels.
     space : dict of parameter name to Optuna distribution, optional
         The parameters to search, beside k.
     k_param : str, optional
@@ -45,9 +52,11 @@ class Clusterer:
         ``n_components`` or ``k`` of the estimator, or of a pipeline's last step.
     name : str, optional
         The name in tables and plots. By default the name of the class or function.
-    raw : bool
-        Give it the table as it came, with its names and types, and not the prepared rows. It lacks
-        only the columns that ``roles`` keep out. Its labels are still scored on the prepared rows.
+    raw : bool, optional
+        With True it gets the table as it came, with its names and types, less the columns that
+        ``roles`` keep out. With False it gets the prepared rows. By default it gets those unless it
+        takes the categories, texts or series themselves. Its labels are always scored on the
+        prepared rows.
 
     Examples
     --------
@@ -66,7 +75,7 @@ class Clusterer:
     _: KW_ONLY
     k_param: str | None = None
     name: str | None = None
-    raw: bool = False
+    raw: bool | None = None
 
 
 def _checked_space(name: str, space: Any) -> Distributions:
@@ -90,42 +99,85 @@ def _with_plain_choices(distribution: BaseDistribution) -> BaseDistribution:
     )
 
 
-class _Adapter(Algorithm):
-    """The user's estimator or function, as it was ``given``, with its own search ``space``."""
+class Adapter(Algorithm):
+    """The user's estimator or function, as it was ``given``, with its own search ``space``.
+
+    ``k_param`` is its name for the number of clusters, or None if it finds that itself.
+    """
 
     def __init__(self, name: str, clusterer: Clusterer) -> None:
         self.name = name
         self.given = clusterer.estimator
-        self.is_raw = clusterer.raw
+        self.input = _INPUTS[clusterer.raw]
         self.space = {} if clusterer.space is None else _checked_space(name, clusterer.space)
+        self.k_param = clusterer.k_param or self._find_k_param()
+        self.takes_k = self.k_param is not None
+
+    @abstractmethod
+    def _find_k_param(self) -> str | None:
+        """The parameter that sets the number of clusters, where the user has not named it."""
 
     def distributions(self, k_range: tuple[int, int], cache: Cache) -> Distributions:
+        if self.k_param is None or self.k_param in self.space:
+            return self.space
         return super().distributions(k_range, cache) | self.space
 
+    def labels(self, points: Points, params: Params) -> Labels:
+        fitted_on = self.fitted_on(points)
+        labels = self._labels(fitted_on, self._under_own_names(params))
+        return points.encode(labels, of_all_rows=fitted_on is not points)
+
+    @abstractmethod
+    def _labels(self, points: Points, params: Params) -> Any:
+        """What the user's code gives for some points."""
+
+    def _under_own_names(self, params: Params) -> Params:
+        params = dict(params)
+        if "k" in params and "k" not in self.space:
+            params[str(self.k_param)] = params.pop("k")
+        return params
+
     def _with_input(self, description: str) -> str:
-        return f"{description} on the raw table" if self.is_raw else description
+        return f"{description} on the raw table" if self.input is Input.RAW else description
 
 
-class FunctionAlgorithm(_Adapter):
-    """The user's function ``(X, k, **params) -> labels``."""
+class FunctionAlgorithm(Adapter):
+    """The user's function ``(X, k, **params) -> labels``, which need not have a k."""
+
+    def _find_k_param(self) -> str | None:
+        for name in ("k", "n_clusters"):
+            if name in inspect.signature(self.given).parameters:
+                return name
+        second = self._second_parameter()
+        is_unset = second and second.default is second.empty and second.name not in self.space
+        return second.name if second and is_unset else None
+
+    def _second_parameter(self) -> inspect.Parameter | None:
+        """The parameter that takes a value which is passed after the rows."""
+        parameters = inspect.signature(self.given).parameters.values()
+        positional = [each for each in parameters if each.kind < each.KEYWORD_ONLY]
+        if len(positional) > 1:
+            return positional[1]
+        return next((each for each in positional if each.kind is each.VAR_POSITIONAL), None)
 
     def describe(self) -> str:
         name = getattr(self.given, "__name__", type(self.given).__name__)
         return self._with_input(f"function {name}")
 
-    def labels(self, points: Points, params: Params) -> Labels:
-        others = dict(params)
-        k = others.pop("k")
-        return points.encode(self.given(copy_for_user(points, self.is_raw), k, **others))
+    def _labels(self, points: Points, params: Params) -> Any:
+        rows = copy_for_user(points, self.input)
+        second = self._second_parameter()
+        if second and second.name == self.k_param:
+            return self.given(rows, params.pop(second.name), **params)
+        return self.given(rows, **params)
 
 
-class EstimatorAlgorithm(_Adapter):
-    """The user's estimator. If k is searched, ``k_param`` is the estimator's name for it."""
+class EstimatorAlgorithm(Adapter):
+    """The user's estimator."""
 
     def __init__(self, name: str, clusterer: Clusterer) -> None:
         super().__init__(name, clusterer)
         self.needs_rows = not takes_distances(self.given)
-        self.k_param = clusterer.k_param or _k_param_of(self.given)
         parameters = parameters_of(self.given)
         for param in (*self.space, self.k_param):
             if param is not None and param not in parameters:
@@ -133,10 +185,21 @@ class EstimatorAlgorithm(_Adapter):
                     f"{name} has no parameter {param!r}. It has: {', '.join(parameters)}."
                 )
 
-    def distributions(self, k_range: tuple[int, int], cache: Cache) -> Distributions:
-        if self.k_param is None or self.k_param in self.space:
-            return self.space
-        return super().distributions(k_range, cache)
+    def _find_k_param(self) -> str | None:
+        parameters = parameters_of(self.given)
+        prefix, _ = steps_of(self.given)[-1]
+        for name in _K_PARAMETERS:
+            param = prefix + name
+            if param in parameters:
+                return None if parameters[param] is None else param
+        return None
+
+    @property
+    def kind(self) -> str:
+        return " ".join([self.name, *(type(step).__name__ for _, step in steps_of(self.given))])
+
+    def stated_metrics(self) -> list[Metric]:
+        return stated_metrics(self.given, self.space)
 
     def describe(self) -> str:
         fixed = {
@@ -147,39 +210,30 @@ class EstimatorAlgorithm(_Adapter):
         without_addresses = re.sub(r" at 0x[0-9a-fA-F]+", "", repr(fixed))
         return self._with_input(f"{type(self.given).__name__}({without_addresses})")
 
-    def _estimator_params(self, params: Params) -> Params:
-        params = dict(params)
-        if "k" in params and "k" not in self.space:
-            params[str(self.k_param)] = params.pop("k")
-        return params
+    def _labels(self, points: Points, params: Params) -> Any:
+        return labels_of(configured_copy(self.given, params, points.cache.seed), points, self.input)
 
-    def labels(self, points: Points, params: Params) -> Labels:
-        return labels_of(self.given, self._estimator_params(params), points, self.is_raw)
-
-    def estimator(self, points: Points, params: Params) -> Any:
-        return fitted(self.given, self._estimator_params(params), points, self.is_raw)
-
-
-def _k_param_of(estimator: Any) -> str | None:
-    """The parameter that sets an estimator's number of clusters, or None if it finds k itself."""
-    parameters = parameters_of(estimator)
-    prefix, _ = last_step(estimator)
-    for name in _K_PARAMETERS:
-        param = prefix + name
-        if param in parameters:
-            return None if parameters[param] is None else param
-    return None
+    def fit(self, points: Points, params: Params) -> tuple[Labels, Any]:
+        fitted_on = self.fitted_on(points)
+        estimator = configured_copy(self.given, self._under_own_names(params), points.cache.seed)
+        labels = fit_labels(estimator, rows_for(estimator, fitted_on, self.input))
+        return points.encode(labels, of_all_rows=fitted_on is not points), estimator
 
 
 class GivenPartition(Algorithm):
-    """Labels of all the rows, which the user has made already."""
+    """Labels that the user has made already."""
 
     can_refit = False
 
-    def __init__(self, name: str, labels: Any, n_rows: int) -> None:
+    def __init__(self, name: str, labels: Any) -> None:
         self.name = name
+        self.given = labels
+
+    @classmethod
+    def checked(cls, name: str, labels: Any, n_rows: int) -> "GivenPartition":
+        """The partition of labels that must be of all the rows."""
         try:
-            self.codes = encode_labels(labels, n_rows).codes
+            return cls(name, encode_labels(labels, n_rows).codes)
         except ValueError as error:
             raise ValueError(f"Partition {name!r}: {error}") from None
 
@@ -187,36 +241,24 @@ class GivenPartition(Algorithm):
         return {}
 
     def describe(self) -> str:
-        return f"labels {hashlib.sha256(self.codes.astype('<i8').tobytes()).hexdigest()[:16]}"
+        return f"labels {hashlib.sha256(self.given.astype('<i8').tobytes()).hexdigest()[:16]}"
 
     def labels(self, points: Points, params: Params) -> Labels:
-        return points.encode(self.codes, of_all_rows=True)
-
-
-class Suggested(_Adapter):
-    """What the user's ``suggest`` returned for one trial: an estimator, a Clusterer or labels."""
-
-    def __init__(self, suggest: Callable[[BaseTrial], Any], trial: BaseTrial) -> None:
-        self.error = None
-        try:
-            clusterer = _as_clusterer(suggest(trial))
-        except Exception as error:  # it spoils this trial alone, as a clusterer's error does
-            self.error = error
-            clusterer = Clusterer(None, name=CUSTOM)
-        self.can_refit = is_estimator(clusterer.estimator)
-        name = clusterer.name or trial.user_attrs.get("algorithm") or trial.params.get("algorithm")
-        usual_name = class_name(clusterer.estimator) if self.can_refit else CUSTOM
-        super().__init__(str(name or usual_name), clusterer)
-
-    def labels(self, points: Points, params: Params) -> Labels:
-        if self.error:
-            raise self.error
-        if self.can_refit:
-            return labels_of(self.given, {}, points, self.is_raw)
         return points.encode(self.given, of_all_rows=True)
 
-    def estimator(self, points: Points, params: Params) -> Any:
-        return fitted(self.given, {}, points, self.is_raw) if self.can_refit else None
+
+def suggested_by(suggest: Callable[[BaseTrial], Any], trial: BaseTrial) -> Algorithm:
+    """The algorithm that the user's function returns for a trial, with every parameter set."""
+    clusterer = _as_clusterer(suggest(trial))
+    given = clusterer.estimator
+    name = clusterer.name or trial.user_attrs.get("algorithm")
+    drawn = trial.params.get("algorithm")
+    if not is_estimator(given):
+        return GivenPartition(str(name or drawn or CUSTOM), given)
+    # The estimator may have a parameter of that name, as KMeans has.
+    if drawn in [parameters_of(step).get("algorithm") for _, step in steps_of(given)]:
+        drawn = None
+    return EstimatorAlgorithm(str(name or drawn or class_name(given)), clusterer)
 
 
 def _as_clusterer(suggested: Any) -> Clusterer:

@@ -1,19 +1,21 @@
 """Fitting the user's estimators. Pipelines that begin alike share what those steps make."""
 
 import copy
+import inspect
 import threading
 from typing import Any
 
 import joblib
 import numpy as np
+import pandas as pd
 from scipy import sparse
 from sklearn.base import clone
 from sklearn.pipeline import Pipeline
 
 from ..objectives import is_pairwise, off_globe
 from ..points.cache import Cache
+from ..points.inputs import Input
 from ..points.points import Points, rows_of
-from ..points.rows import Labels
 from .base import Params
 
 _MOST_SHARED_BYTES = 256 * 10**6
@@ -23,18 +25,21 @@ def is_estimator(thing: Any) -> bool:
     return not isinstance(thing, type) and (hasattr(thing, "fit") or hasattr(thing, "fit_predict"))
 
 
-def last_step(estimator: Any) -> tuple[str, Any]:
-    """The prefix of the parameters of the step that clusters, and that step."""
+def steps_of(estimator: Any, prefix: str = "") -> list[tuple[str, Any]]:
+    """Each step of a pipeline, or the estimator alone, with the prefix of its parameters."""
     if not isinstance(estimator, Pipeline):
-        return "", estimator
-    name, step = estimator.steps[-1]
-    prefix, last = last_step(step)
-    return f"{name}__{prefix}", last
+        return [(prefix, estimator)]
+    steps = []
+    for name, step in estimator.steps:
+        if is_estimator(step):
+            steps += steps_of(step, f"{prefix}{name}__")
+    return steps
 
 
 def class_name(estimator: Any) -> str:
     """The name of the class that clusters: the estimator's, or that of a pipeline's last step."""
-    return type(last_step(estimator)[1]).__name__
+    _, last = steps_of(estimator)[-1]
+    return type(last).__name__
 
 
 def parameters_of(estimator: Any) -> Params:
@@ -65,10 +70,11 @@ def configured_copy(estimator: Any, params: Params, seed: int) -> Any:
 
 
 def fit_labels(estimator: Any, X: Any) -> Any:
+    """Fit an estimator, and give its labels of X."""
     if hasattr(estimator, "fit_predict"):
-        return estimator.fit_predict(X)
+        return estimator.fit_predict(X, **_categories_for(estimator, X))
     estimator.fit(X)
-    last = last_step(estimator)[1]
+    _, last = steps_of(estimator)[-1]
     if hasattr(last, "labels_"):
         return last.labels_
     if hasattr(estimator, "predict"):
@@ -76,12 +82,22 @@ def fit_labels(estimator: Any, X: Any) -> Any:
     raise TypeError(f"{class_name(estimator)} has no fit_predict, labels_ or predict.")
 
 
-def copy_for_user(points: Points, is_raw: bool, as_distances: bool = False) -> Any:
+def _categories_for(estimator: Any, X: Any) -> dict[str, list[int]]:
+    """The positions of the categories, for a fit that must be told them, as k-prototypes' must."""
+    asks = (
+        hasattr(estimator, "fit") and "categorical" in inspect.signature(estimator.fit).parameters
+    )
+    if not (asks and isinstance(X, pd.DataFrame)):
+        return {}
+    return {"categorical": [at for at, dtype in enumerate(X.dtypes) if dtype.kind not in "fiu"]}
+
+
+def copy_for_user(points: Points, given: Input, as_distances: bool = False) -> Any:
     """The rows for code that may change them, in the kind of DataFrame that they came in."""
     space = points.space
     rows = np.flatnonzero(~space.aside)
-    if is_raw and points.raw is not None:
-        return rows_of(points.raw, rows)
+    if given in points.inputs:
+        return rows_of(points.inputs[given], rows)
     kept = space.subset(rows) if space.aside.any() else space
     if as_distances and is_pairwise(space.metric):
         return kept.pair_distances.copy()
@@ -93,39 +109,33 @@ def copy_for_user(points: Points, is_raw: bool, as_distances: bool = False) -> A
     return kind(dict(zip(columns, np.array(kept.rows.T), strict=True)))
 
 
-def _rows_for(estimator: Any, points: Points, is_raw: bool) -> Any:
-    rows = copy_for_user(points, is_raw, takes_distances(estimator))
+def rows_for(estimator: Any, points: Points, given: Input) -> Any:
+    """The rows in the form that an estimator takes: as distances or as angles, if it says so."""
+    rows = copy_for_user(points, given, takes_distances(estimator))
     wants_angles = "haversine" in map(str, parameters_of(estimator).values())
-    return off_globe(rows) if wants_angles and not is_raw and rows.shape[1] == 3 else rows
+    is_on_globe = wants_angles and given not in points.inputs and rows.shape[1] == 3
+    return off_globe(rows) if is_on_globe else rows
 
 
-def fitted(template: Any, params: Params, points: Points, is_raw: bool) -> Any:
-    """A copy of an estimator, with these parameters, fitted to the searched rows."""
-    estimator = configured_copy(template, params, points.cache.seed)
-    fit_labels(estimator, _rows_for(estimator, points, is_raw))
-    return estimator
-
-
-def labels_of(template: Any, params: Params, points: Points, is_raw: bool) -> Labels:
-    """Fit a copy of an estimator for its labels alone, so that pipelines can share steps."""
-    estimator = configured_copy(template, params, points.cache.seed)
-    rows = _rows_for(estimator, points, is_raw)
+def labels_of(estimator: Any, points: Points, given: Input) -> Any:
+    """Fit an estimator for its labels alone, so that pipelines can share their first steps."""
+    rows = rows_for(estimator, points, given)
     if type(estimator) is Pipeline and len(estimator) > 1:
-        rows = points.cache.shared(_Embeddings, is_raw).of(estimator[:-1], rows)
+        rows = points.cache.shared(_Embeddings, given).of(estimator[:-1], rows)
         estimator = estimator[-1]
-    return points.encode(fit_labels(estimator, rows))
+    return fit_labels(estimator, rows)
 
 
 class _Embeddings:
-    """What the first steps of pipelines made of the raw or the prepared rows, within a bound."""
+    """What the first steps of pipelines made of one input, within a bound."""
 
-    def __init__(self, cache: Cache, is_raw: bool) -> None:
+    def __init__(self, cache: Cache, given: Input) -> None:
         self._made: dict[Any, Any] = {}
         self._locks: dict[Any, threading.Lock] = {}
 
     def of(self, steps: Pipeline, rows: Any) -> Any:
         try:
-            key = joblib.hash(steps), rows.shape
+            key = joblib.hash(steps), getattr(rows, "shape", None)
         except Exception:  # a step that cannot be pickled cannot be told from another
             return steps.fit_transform(rows)
         with self._locks.setdefault(key, threading.Lock()):

@@ -4,11 +4,13 @@ import inspect
 from collections.abc import Callable, Mapping
 from typing import Any
 
+from ..objectives import Metric
 from ..points.points import Points
 from .base import Algorithm
 from .builtin import BUILTIN, default_pool
 from .external import Clusterer, EstimatorAlgorithm, FunctionAlgorithm, GivenPartition
 from .fitting import class_name, is_estimator
+from .metrics import agreed_metric
 
 Pool = dict[str, Algorithm]
 
@@ -32,6 +34,15 @@ def build_pool(algorithms: Any, points: Points) -> Pool:
     if not pool:
         raise ValueError("The list of algorithms is empty. Name one, or pass None for the default.")
     return pool
+
+
+def metric_stated_by(algorithms: Any) -> Metric | None:
+    """The distance that the user's estimators agree on, or None if none states any."""
+    stated = []
+    for name, item in _named_items(algorithms):
+        if isinstance(item, Clusterer) or _is_clusterer(item):
+            stated += _algorithm(name, item, n_rows=0).stated_metrics()
+    return agreed_metric(stated)
 
 
 def takes_a_trial(thing: Any) -> bool:
@@ -83,7 +94,7 @@ def _algorithm(name: str | None, item: Any, n_rows: int) -> Algorithm:
             return BUILTIN[item]
         raise ValueError(f"Unknown algorithm {item!r}. The built-in ones are {', '.join(BUILTIN)}.")
     if name is not None and hasattr(item, "__len__") and not _is_clusterer(item):
-        return GivenPartition(name, item, n_rows)
+        return GivenPartition.checked(name, item, n_rows)
     if not isinstance(item, Clusterer):
         item = Clusterer(*item) if _is_pair(item) else Clusterer(item)
     name = name or item.name

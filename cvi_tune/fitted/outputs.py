@@ -24,7 +24,7 @@ from ..tables.table import Table
 from .files import write_labels, write_profile
 from .reproducibility import Reproducibility, reproducibility
 from .state import Fitted
-from .winner import centres_of, winning_estimator
+from .winner import Winner, centres_of, winner_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -52,13 +52,13 @@ class Outputs(Fitted, BaseEstimator):
         return notes_on(self._fitted)
 
     @property
-    def best_estimator_(self) -> Any:
+    def best_estimator_(self) -> Winner:
         about = self._fitted
         # Fitted on first use, since the user's estimator may be slow.
         if self._best_estimator is None:
             problem = self._problems[about.choice.view]
             options = self._table_options()
-            self._best_estimator = winning_estimator(about, problem, self._options, options)
+            self._best_estimator = winner_of(about, problem, self._options, options)
         return self._best_estimator
 
     @property
@@ -270,7 +270,13 @@ class Outputs(Fitted, BaseEstimator):
             for name, code in written.items()
             if code != repr(usual[name].default) and name not in _NOT_PART_OF_THE_ANSWER
         ]
-        call = ".from_study(study, X)" if self._is_from_study else f"({', '.join(given)}).fit(X)"
+        call = f"({', '.join(given)}).fit(X)"
+        if self._is_from_study:
+            call = (
+                ".from_study(study, X, suggest)"
+                if self._options.suggest
+                else ".from_study(study, X)"
+            )
         was_given = {"hints": self._about.result.hints, "weights": self._about.weights is not None}
         more = " and ".join(name for name in was_given if was_given[name])
         note = f"  # with the same {more}" if more else ""

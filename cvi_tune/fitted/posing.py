@@ -5,6 +5,7 @@ from typing import Any, Self
 
 from ..explain.description import Description
 from ..output.messages import warn
+from ..points.inputs import Input, as_rows
 from ..points.views import OWN
 from ..refine.views import UnfitViewError, in_view
 from ..result.lineage import Earlier
@@ -94,17 +95,19 @@ class Posing(Fitted):
         """Describe a result, and then let go of the caller's table and of the algorithms' work."""
         table = datasets[OWN]
         X = (table.table if table.options["metric"] == "precomputed" else None) or table.given
+        X = as_rows(X)
         check_columns(self, X, reset=True)
         views = [(datasets[view], each.points.whole_cache) for view, each in self._problems.items()]
         about = Description.of(result, table, views, warnings)
         options = self._options
         self._options = replace(options, callbacks=None, sampler=copyable(options.sampler))
-        needs_raw = not options.suggest or any(e.is_raw for e in result.choice.record.entries)
+        entries = result.choice.record.entries
+        forms = set(Input) if any(entry.is_raw for entry in entries) else set()
+        needs_all = any(entry.labels and entry.sample is None for entry in entries)
         for view, problem in self._problems.items():
             problem.points.cache.keep_only_scores()
             problem.points.whole_cache.keep_only_scores()
-            if not needs_raw:
-                self._problems[view] = replace(problem, points=replace(problem.points, raw=None))
+            self._problems[view] = replace(problem, points=problem.points.keeping(forms, needs_all))
         self._lazy_rows = lazy_rows
         self._is_from_study = False
         return self._show(about)

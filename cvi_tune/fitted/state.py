@@ -56,7 +56,7 @@ class Fitted:
         result = about.result
         choice = result.choice
         self._about = about
-        self._best_estimator = None
+        self._best_estimator: Any = None
         self.n_clusters_ = choice.entry.k
         self.labels_ = result.labels_of_lines(choice.number)
         if self._lazy_rows is not None:

@@ -10,11 +10,13 @@ from sklearn.base import BaseEstimator, ClusterMixin
 from sklearn.utils.validation import check_is_fitted
 
 from ..clusterers.base import Algorithm
-from ..clusterers.external import GivenPartition, Suggested
+from ..clusterers.external import EstimatorAlgorithm, GivenPartition, suggested_by
 from ..explain.description import Description
 from ..objectives import Array, Matrix
+from ..points.cores import one_blas_thread
+from ..points.inputs import Input
 from ..points.labeller import Labeller, cluster_means, extended
-from ..points.reference import Reference
+from ..points.reference import Reference, keys_of
 from ..points.rows import renumbered
 from ..refine.views import in_view
 from ..study.entry import Entry
@@ -27,15 +29,22 @@ from ..tables.recipe.variable import Variable
 
 
 @dataclass(eq=False, repr=False)
-class FixedClusterer(ClusterMixin, BaseEstimator):
-    """One algorithm at one setting: ``best_estimator_`` where the winner is not an estimator.
+class Winner(ClusterMixin, BaseEstimator):
+    """A search's ``best_estimator_``: the chosen algorithm at its setting, with its preparation.
+
+    It takes rows as the search took them, and labels them as the search and its saved model do.
+    ``fit`` prepares and clusters other rows at the same setting.
 
     Attributes
     ----------
     labels_ : ndarray of shape (rows,)
+        The labels that were scored, under the report's numbers.
     cluster_centers_ : ndarray of shape (k, columns)
         The mean of each cluster's searched rows, in the units of X. Not set for a distance matrix,
         or for categories or places.
+    estimator_ : estimator or None
+        Your own estimator, fitted on the input that it got in the search, with its own numbers.
+        It is None where the winner is a built-in algorithm, a function or finished labels.
     """
 
     algorithm: Algorithm
@@ -43,19 +52,27 @@ class FixedClusterer(ClusterMixin, BaseEstimator):
     options: dict[str, Any]
     view: str
 
+    def __repr__(self, N_CHAR_MAX: int = 700) -> str:
+        estimator = getattr(self, "estimator_", None)
+        settings = [f"{name}={value!r}" for name, value in self.params.items()]
+        described = ", ".join([repr(self.algorithm), *settings])
+        return f"Winner({described if estimator is None else repr(estimator)})"
+
     def fit(self, X: Any, y: Any = None) -> Self:
+        algorithm = self.algorithm
         dataset = in_view(TableDataset.of(X, None, **self.options), self.view)
-        points = dataset.points
+        points = dataset.points_for_users({algorithm.input}, not algorithm.takes_k)
         row_map = dataset.row_map
-        if self.algorithm.is_raw:
-            points = replace(points, raw=dataset.raw_rows())
         points.space.check_spread()
         top = max(resolve_k(k, points.space)[1] for k in (None, self.params.get("k")))
-        labels = self.algorithm.up_to(top).labels(points, self.params)
+        labels, self.estimator_ = algorithm.up_to(top).fit(points, self.params)
         codes = labels.codes if row_map.covers_table(labels) else extended(dataset, labels.codes)
         codes = row_map.numbered(codes)
         searched = row_map.to_searched(codes)
         labeller = Labeller.of(Reference.of(dataset, searched), searched)
+        if labels.of_all_rows:
+            found = labeller.label(dataset.recipe, dataset.cells)
+            labeller = labeller.knowing(keys_of(dataset), codes, found)
         self.labels_ = row_map.to_lines(codes)
         return self._adopt(dataset.recipe, labeller, dataset.searched_cells, None)
 
@@ -66,7 +83,8 @@ class FixedClusterer(ClusterMixin, BaseEstimator):
         self._labeller = labeller
         self._numbers = numbers
         if recipe.keeps_columns:
-            self.cluster_centers_ = cluster_means(cells, labeller.labels)
+            k = labeller.labels.max() + 1
+            self.cluster_centers_ = cluster_means(cells, labeller.labels[: cells.shape[0]], k)
         return self
 
     def predict(self, X: Any) -> Array:
@@ -78,29 +96,32 @@ class FixedClusterer(ClusterMixin, BaseEstimator):
 
 def algorithm_behind(entry: Entry, problem: Problem, options: SearchOptions) -> Algorithm | None:
     """The algorithm that gave a trial, or None if it is not at hand."""
+    algorithm = None
     if not entry.is_suggested:
-        return problem.pool.get(entry.algorithm)
-    if options.suggest is None:
-        return None
-    return Suggested(options.suggest, FixedTrial(entry.params, entry.number))
+        algorithm = problem.pool.get(entry.algorithm)
+    elif options.suggest:
+        algorithm = suggested_by(options.suggest, FixedTrial(entry.params, entry.number))
+    return algorithm and algorithm.taking(Input.NATIVE if entry.is_raw else Input.PREPARED)
 
 
-def winning_estimator(
+def winner_of(
     about: Description, problem: Problem, options: SearchOptions, table_options: dict[str, Any]
-) -> Any:
-    """The user's own estimator, fitted, or else one that stands for the winning partition."""
+) -> Winner:
+    """The chosen partition as an estimator. Only the user's own is fitted again."""
     result = about.result
     entry = about.choice.entry
     algorithm = algorithm_behind(entry, problem, options)
-    estimator = algorithm and algorithm.estimator(problem.points, entry.params)
-    if estimator is not None:
-        return estimator
-    algorithm = algorithm or GivenPartition(
-        entry.algorithm, result.labels.copy(), len(result.labels)
-    )
-    fixed = FixedClusterer(algorithm, entry.params, table_options, entry.view)
-    fixed.labels_ = result.labels_of_lines(entry.number)
-    return fixed._adopt(
+    if algorithm is None or not algorithm.can_refit:
+        algorithm = GivenPartition(entry.algorithm, result.labels.copy())
+    params = {} if entry.is_suggested else entry.params
+    winner = Winner(algorithm, params, table_options, entry.view)
+    winner.labels_ = result.labels_of_lines(entry.number)
+    winner.estimator_ = None
+    if isinstance(algorithm, EstimatorAlgorithm):
+        points = problem.points if entry.sample is None else replace(problem.points, unsampled=None)
+        with one_blas_thread():  # as in the search, since the last bits can change a partition
+            _, winner.estimator_ = algorithm.fit(points, params)
+    return winner._adopt(
         about.recipe, result.labeller, about.prepared.searched_cells, result.numbers
     )
 

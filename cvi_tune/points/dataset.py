@@ -1,6 +1,7 @@
 """All the rows of a search as numbers, with the sample that is drawn of them once."""
 
 import hashlib
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Protocol, Self, TypeVar
@@ -15,16 +16,18 @@ from ..objectives import (
     Metric,
     Space,
     check_data,
+    is_pairwise,
     metric_name,
     placed,
     row_keys,
 )
 from .artefacts import Artefacts
 from .cache import Cache
+from .inputs import Input, are_series, are_texts, as_rows, metric_of_rows
 from .lattice import has_one_peak
 from .points import Points, rows_of
 from .rows import RowMap
-from .sampling import draw_sample, sample_size
+from .sampling import AUTO, draw_sample, sample_size
 from .views import OWN
 from .weights import checked_weights, counts_of, expanded_rows
 
@@ -80,9 +83,9 @@ class Dataset:
     @classmethod
     def of_array(cls, X: Any, sample_weight: Any, **options: Any) -> Self:
         """Check an array or a sparse matrix, and draw its sample."""
-        cells = check_data(X, options["metric"])
+        cells = check_data(as_rows(X), options["metric"])
         weights = checked_weights(sample_weight, cells.shape[0])
-        recipe = AsGiven(options["metric"])
+        recipe = AsGiven(metric_of_rows(options["metric"], X))
         return cls.sampled(recipe, cells, weights, row_keys(cells), options, given=X)
 
     @classmethod
@@ -186,10 +189,32 @@ class Dataset:
         """The class of DataFrame and the names that users' code gets, if it gets a frame."""
         return None
 
+    def points_for_users(self, forms: Collection[Input], unsampled: bool) -> Points:
+        """The points, with the rows in some ``forms``, and with all rows if those may be fitted.
+
+        Where the user asked for a sample, or the rows are weighted or measured pair by pair, the
+        sample is all that is ever fitted.
+        """
+        inputs = {}
+        if self.recipe.metric != "precomputed":
+            if Input.RAW in forms:
+                inputs[Input.RAW] = self.raw_rows()
+            if Input.UNDECIDED in forms or Input.NATIVE in forms:
+                inputs |= self.native_rows()
+        points = replace(self.points, inputs=inputs)
+        is_unasked = self.max_rows is not None and self.options["max_rows"] == AUTO
+        can_fit_all = self.weights is None and not is_pairwise(self.recipe.metric)
+        if not (unsampled and is_unasked and can_fit_all):
+            return points
+        return replace(points, unsampled=self.with_sample(None).points_for_users(forms, False))
+
+    def native_rows(self) -> dict[Input, Any]:
+        """The searched texts or series. Plain numbers have no other form than their points."""
+        is_native = are_texts(self.given) or are_series(self.given)
+        return {Input.NATIVE: self.raw_rows()} if is_native else {}
+
     def raw_rows(self) -> Any:
         """The searched rows as they came, for users' code that asks for those."""
-        if self.recipe.metric == "precomputed":
-            return None
         given = self.given.tocsr() if sparse.issparse(self.given) else self.given
         return rows_of(given, self.row_map.table_rows)
 

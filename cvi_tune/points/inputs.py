@@ -1,12 +1,23 @@
-"""Inputs that are no table: texts, and series of several variables."""
+"""The forms in which rows reach a user's clusterer, and inputs that are no table."""
 
 from dataclasses import dataclass
+from enum import Enum, auto
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ..objectives import Array, Metric
+
+
+class Input(Enum):
+    """What a clusterer is given."""
+
+    PREPARED = auto()
+    RAW = auto()  # the table as it came
+    NATIVE = auto()  # the categories, texts or series that the points are made of
+    IN_WORDS = auto()  # those categories with no number among them, to see who takes categories
+    UNDECIDED = auto()  # which is the prepared rows where there is no other
 
 
 def are_texts(X: Any) -> bool:

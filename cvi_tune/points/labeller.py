@@ -1,7 +1,7 @@
 """Labels for rows that the search has not seen."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TypeVar
 
@@ -90,6 +90,18 @@ class Labeller:
         least_held = (cluster_sizes(kept, is_right) / sizes).min()
         return cls(reference, labels, bool(do_as_well and least_held >= _LEAST_HELD_BY_A_MEAN))
 
+    def knowing(self, keys: Array, labels: Array, found: Array) -> "Labeller":
+        """The rule that gives all of a table's rows their ``labels``, where it ``found`` others.
+
+        Those rows are kept by their hashes, with their labels after the searched rows' own.
+        """
+        missed = np.flatnonzero(labels != found)
+        if not len(missed):
+            return self
+        places = len(self.labels) + np.arange(len(missed))
+        reference = self.reference.knowing(keys[:, missed], places)
+        return replace(self, reference=reference, labels=np.append(self.labels, labels[missed]))
+
     def __call__(self, points: Matrix, searched_as: Array) -> Array:
         if self.nested_in is not None:
             nearest = self.reference.nearest(points)
@@ -116,6 +128,7 @@ class Labeller:
 def nested(labels: Array, parent: Array, nearest: Array, outer: Array) -> Array:
     """Label rows as their ``nearest`` searched rows, but within their ``outer`` parent clusters."""
     usual = crosstab(parent, labels).argmax(axis=1) - 1
+    usual = np.pad(usual, (0, outer.max() + 1), constant_values=-1)  # a sample may lack a cluster
     return np.where(parent[nearest] == outer, labels[nearest], usual[outer + 1])
 
 

@@ -1,6 +1,7 @@
 """The rows that a search clusters and scores."""
 
 import copy
+from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -10,6 +11,7 @@ from sklearn.utils import _safe_indexing
 from ..objectives import Array, Space, encode_labels
 from .artefacts import Artefacts
 from .cache import Cache
+from .inputs import Input
 from .rows import Labels, RowMap, numbered_by_size
 from .views import OWN
 
@@ -19,9 +21,10 @@ class Points:
     """The searched rows, and in ``cache`` the work that trials share. A worker needs no more.
 
     ``fingerprint`` is that of all rows, and ``sample_key`` tells one sample and scaling from
-    another. ``frame`` is the DataFrame class and the names that users' code gets, and ``raw`` the
-    same rows as they came, if some of it asks for those. ``with_outliers`` is set where small far
-    groups are noise in every partition, and is the cache of the points that still have them.
+    another. ``frame`` is the DataFrame class and the names that users' code gets, ``inputs`` the
+    same rows in other forms that it may take, and ``unsampled`` all rows, where it may need them.
+    ``with_outliers`` is set where small far groups are noise in every partition, and is the cache
+    of the points that still have them.
     """
 
     cache: Cache
@@ -32,7 +35,8 @@ class Points:
     sample_key: str | None = None
     counted: Array | None = None
     view: str = OWN
-    raw: Any = None
+    inputs: dict[Input, Any] = field(default_factory=dict)
+    unsampled: "Points | None" = None
     with_outliers: Cache | None = None
 
     @property
@@ -71,8 +75,17 @@ class Points:
     def subset(self, rows: Array) -> "Points":
         """Some of the searched rows, as a table of their own."""
         cache = Cache(self.space.subset(rows), self.cache.seed)
-        raw = None if self.raw is None else rows_of(self.raw, rows)
-        return Points(cache, RowMap(len(rows)), self.artefacts, self.frame, view=self.view, raw=raw)
+        inputs = {form: rows_of(table, rows) for form, table in self.inputs.items()}
+        row_map = RowMap(len(rows))
+        return Points(cache, row_map, self.artefacts, self.frame, view=self.view, inputs=inputs)
+
+    def keeping(self, forms: Collection[Input], unsampled: bool) -> "Points":
+        """The points with only some of what users' code may be given."""
+        inputs = {form: table for form, table in self.inputs.items() if form in forms}
+        if not (unsampled and self.unsampled):
+            return replace(self, inputs=inputs, unsampled=None)
+        self.unsampled.cache.keep_only_scores()
+        return replace(self, inputs=inputs, unsampled=self.unsampled.keeping(forms, False))
 
     def encode(self, labels: Any, of_all_rows: bool = False) -> Labels:
         """Check and number the labels that users' code gave, and make the outliers noise.

@@ -1,7 +1,7 @@
 """The searched rows, kept to find for any row the one that is most like it."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -43,10 +43,12 @@ def _loose_keys(cells: Matrix) -> Array:
     return row_keys(cells if sparse.issparse(cells) else without_last_bits(cells, _LOOSE_BITS))
 
 
-def _sorted_keys(cells: Matrix) -> tuple[Array, Array]:
-    """The distinct exact and loose hashes of some rows, ascending, and a row that has each."""
-    keys, first = np.unique([row_keys(cells), _loose_keys(cells)], return_index=True)
-    return keys, first % cells.shape[0]
+def keys_of(dataset: Dataset, rows: Array | slice = slice(None)) -> Array:
+    """The exact and the loose hashes of some rows, in an array of shape (2, rows)."""
+    cells = dataset.cells[rows]
+    if dataset.view in (LOCAL, SHAPE):  # whose points are dense, as new rows will be made
+        cells = dense(cells)
+    return np.array([row_keys(cells), _loose_keys(cells)])
 
 
 def as_among_others(work: Callable[[Matrix], Matrix], rows: Matrix) -> Matrix:
@@ -109,10 +111,9 @@ class Reference:
         searched = dataset.points.space
         if searched.metric == "precomputed":
             rows = np.arange(searched.n_rows)
+            reference = cls("precomputed", rows, columns=dataset.row_map.table_rows)
             # A graph need not store that a row is nearest itself.
-            keys, key_rows = _sorted_keys(dataset.cells) if searched.is_graph else (None, None)
-            columns = dataset.row_map.table_rows
-            return cls("precomputed", rows, keys=keys, key_rows=key_rows, columns=columns)
+            return reference.knowing(keys_of(dataset), rows) if searched.is_graph else reference
         points = searched.rows
         n_entries = points.nnz if sparse.issparse(points) else points.size
         rows = from_each_cluster(labels, min(_MOST_ROWS, _MOST_ENTRIES * len(labels) // n_entries))
@@ -124,10 +125,17 @@ class Reference:
             if is_pairwise(searched.metric):  # such a distance may change if the rows are moved
                 origin[:] = 0
             points = points - origin
-        # A view's points are dense, and so new rows will be when they are looked up.
-        cells = dataset.searched_cells
-        cells = dense(cells) if dataset.view in (LOCAL, SHAPE) else cells
-        return cls(searched.metric, rows, points, origin, *_sorted_keys(cells))
+        keys = keys_of(dataset, dataset.row_map.table_rows)
+        return cls(searched.metric, rows, points, origin).knowing(keys, np.arange(searched.n_rows))
+
+    def knowing(self, keys: Array, rows: Array) -> "Reference":
+        """The reference in which some further pairs of ``keys`` are looked up as ``rows``."""
+        key_rows = np.tile(rows, 2)
+        if self.keys is not None:
+            keys = np.append(self.keys, keys)
+            key_rows = np.append(self.key_rows, key_rows)
+        distinct, first = np.unique(keys, return_index=True)
+        return replace(self, keys=distinct, key_rows=key_rows[first])
 
     def __getstate__(self) -> dict[str, Any]:
         return {name: vars(self)[name] for name in self.__dataclass_fields__}

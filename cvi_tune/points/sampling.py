@@ -1,6 +1,7 @@
 """Which rows of a large table to search: a uniform sample, topped up with its rare groups."""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -20,6 +21,7 @@ from ..output.messages import check_count
 from .cores import without_joblib
 from .weights import draw, expanded_rows
 
+AUTO = "auto"
 DEFAULT_MAX_ROWS = 10_000
 MOST_PAIRWISE_ROWS = 3000
 # Rare groups are confirmed in, and topped up from, a pool this many times the size of the sample.
@@ -31,12 +33,20 @@ _FEWEST_FROM_A_CLUSTER = 10
 _BLOCK_ROWS = 25_000
 
 
+def most_rows(max_rows: Any) -> int | None:
+    """The number of rows that the user's ``max_rows`` stands for, or None for all."""
+    if max_rows == AUTO:
+        return DEFAULT_MAX_ROWS
+    if max_rows is not None:
+        check_count("max_rows", max_rows, _FEWEST_SAMPLED)
+    return max_rows
+
+
 def sample_size(
-    cells: Matrix, counts: Array | None, metric: Metric, most: int | None
+    cells: Matrix, counts: Array | None, metric: Metric, max_rows: int | str | None
 ) -> int | None:
     """The number of rows to search, or None if that is all of them."""
-    if most is not None:
-        check_count("max_rows", most, _FEWEST_SAMPLED)
+    most = most_rows(max_rows)
     if metric == "precomputed" and sparse.issparse(cells):
         if counts is not None:
             raise ValueError("A graph of neighbours takes no weights. Drop sample_weight.")

@@ -9,7 +9,7 @@ from ..objectives import Array, Matrix, cluster_rows
 from ..points.agreement import crosstab
 from ..points.dataset import Dataset
 from ..points.labeller import Labeller, nested, over_blocks
-from ..points.reference import Reference
+from ..points.reference import Reference, keys_of
 from ..points.rows import RowMap, renumbered
 from ..study.format import MERGED
 from ..study.record import Record
@@ -17,11 +17,15 @@ from .lineage import Earlier, Lineage
 
 
 class _Extension(NamedTuple):
-    """How one view labels other rows: by the ``nearest`` searched row, or by a trial's means."""
+    """How one view labels other rows: by the ``nearest`` searched row, or by a trial's means.
+
+    Where a trial has labels of every row, the rows' ``keys`` let a new row find its own.
+    """
 
     reference: Reference
     nearest: Array | None
     by_means: dict[int, Array]
+    keys: Array | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,9 +70,12 @@ class Partitions:
             roots = [
                 n for n in likeliest if self.view(n) == dataset.view and self.parent(n) is None
             ]
-            rules = {number: Labeller.of(reference, self.as_scored(number)) for number in roots}
+            sampled = [number for number in roots if self.record.entries[number].sample]
+            rules = {number: Labeller.of(reference, self.as_scored(number)) for number in sampled}
             by_means = {number: rule for number, rule in rules.items() if rule.uses_means}
             extension = _labelled(dataset, reference, by_means)
+            if any(entry.labels and not entry.sample for entry in self.record.entries):
+                extension = extension._replace(keys=keys_of(dataset))
         return replace(self, extensions=self.extensions | {dataset.view: extension})
 
     def places_of(self, rows: Array) -> Array:
@@ -81,7 +88,7 @@ class Partitions:
         labels = self.record.entries[number].unpacked()
         if self.row_map.covers_table(labels):
             return labels.codes
-        _, nearest, by_means = self.extensions[self.view(number)]
+        _, nearest, by_means, _ = self.extensions[self.view(number)]
         assert nearest is not None
         root = self._root(number)
         if root != number:
@@ -124,11 +131,13 @@ class Partitions:
 
     def labeller(self, number: int, labels: Array) -> Labeller:
         """The rule that gave the trial's ``labels`` of every row."""
-        reference, nearest, by_means = self.extensions[self.view(number)]
+        reference, nearest, by_means, keys = self.extensions[self.view(number)]
         searched = self.row_map.to_searched(labels).copy()
         if nearest is None:
             return Labeller.of(reference, searched)
         root = self._root(number)
+        if keys is not None and not self.record.entries[root].sample:
+            return Labeller(reference, searched, False).knowing(keys, labels, searched[nearest])
         is_nested = root != number and root in by_means
         nested_in = self.as_scored(root) if is_nested else None
         return Labeller(reference, searched, root in by_means, nested_in)

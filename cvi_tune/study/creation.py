@@ -10,10 +10,9 @@ from optuna.samplers import BaseSampler, BruteForceSampler
 from optuna.storages import InMemoryStorage
 from optuna.trial import TrialState
 
-from ..output.files import storage_file
 from ..sampler import FrontSampler, SweepSampler
 from .format import METRIC_NAMES, PREDECESSOR, store_changes
-from .joining import name_objectives
+from .joining import check_directions, name_objectives
 from .options import SearchOptions
 from .optuna_internals import copyable, without_info_messages
 from .record import Record, holder_of
@@ -75,6 +74,7 @@ def create_study(
             load_if_exists=load_if_exists,
             **options,
         )
+        check_directions(study)
         while Record.read(study).is_outdated and holder_of(study) is study:
             earlier = study
             study = optuna.create_study(
@@ -119,25 +119,6 @@ def load_study(storage: Any, study_name: str = DEFAULT_STUDY_NAME) -> optuna.Stu
     study = optuna.load_study(study_name=study_name, storage=opened, sampler=SweepSampler(seed=0))
     Record.read(study)  # which refuses a later format
     return study
-
-
-def stored_study(storage: Any, study_name: str | None) -> optuna.Study | None:
-    """The study that a search would resume, which is the last successor, or None. It makes none."""
-    file = storage_file(storage)
-    opened = open_storage(storage) if file is None or file.exists() else None
-    names = optuna.get_all_study_names(opened) if opened else []
-    name = study_name or DEFAULT_STUDY_NAME
-    if opened is None or name not in names:
-        return None
-    while name + SUCCESSOR_SUFFIX in names:
-        name += SUCCESSOR_SUFFIX
-    study = optuna.load_study(study_name=name, storage=opened)
-    if len(study.directions) > len(METRIC_NAMES):
-        raise ValueError(
-            f"Study {name!r} has further objectives, which a search cannot measure. Go on with "
-            "your own objective, or use ClusterSearch.from_study(study, X)."
-        )
-    return holder_of(study)
 
 
 def in_memory(

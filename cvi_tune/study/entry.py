@@ -22,13 +22,17 @@ class Entry(Outcome):
     @classmethod
     def of(cls, trial: FrozenTrial) -> "Entry":
         attributes = migrations.trial_attributes(trial)
+        outcome = dict(stored(attributes, OUTCOME))
         values = trial.values[:2] if trial.state == TrialState.COMPLETE else []
+        stored_scores = outcome.pop("scores", [])
+        if len(values) == 1:  # of Objective.scalar
+            values = stored_scores
         is_scored = len(values) == 2 and all(map(math.isfinite, values))
         return cls(
             scores=(values[0], values[1]) if is_scored else None,
             trial=trial,
             setting=attributes.get(CLAIM, {}).get("setting"),
-            **stored(attributes, OUTCOME),
+            **outcome,
         )
 
     @property

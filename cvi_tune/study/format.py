@@ -32,6 +32,7 @@ LIMITS = "cvi_tune_limits"
 HINTS = "cvi_tune_hints"
 ANSWERS = "cvi_tune_answers"
 PREDECESSOR = "cvi_tune_predecessor"
+SOURCE = "cvi_tune_source"
 
 # Attributes of a trial
 OUTCOME = "cvi_tune_outcome"

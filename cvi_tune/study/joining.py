@@ -29,7 +29,6 @@ from .migrations import users_attributes
 from .problem import Problem
 from .record import Record
 from .subject import Subject
-from .trials import values_of
 
 
 class Proposal(NamedTuple):
@@ -47,14 +46,25 @@ class Proposal(NamedTuple):
         return len(np.unique(self.labels[self.labels >= 0]))
 
 
-def name_objectives(study: Study, extra_names: Sequence[str] = ()) -> None:
-    """Check a study's directions, and name its objectives if they have no names."""
-    if [direction.name for direction in study.directions[:2]] != ["MAXIMIZE"] * 2:
+def check_directions(study: Study, is_scalar: bool = False) -> None:
+    """Refuse a study that does not maximise the two scores, or the one number made of them."""
+    directions = [direction.name for direction in study.directions]
+    if is_scalar and directions != ["MAXIMIZE"]:
+        raise ValueError(
+            f"For objective.scalar, study {study.study_name!r} must maximise one objective. Make "
+            "it with optuna.create_study(direction='maximize')."
+        )
+    if not is_scalar and directions[:2] != ["MAXIMIZE"] * 2:
         raise ValueError(
             f"Study {study.study_name!r} must maximise its first two objectives. Make it with "
-            "cvi_tune.create_study() or optuna.create_study(directions=objective.directions)."
+            "cvi_tune.create_study() or optuna.create_study(directions=objective.directions). For "
+            "a study with one objective, optimise objective.scalar."
         )
-    if study.metric_names is None:
+
+
+def name_objectives(study: Study, extra_names: Sequence[str] = ()) -> None:
+    """Name a study's objectives, if it has several and they have no names."""
+    if study.metric_names is None and len(study.directions) > 1:
         unnamed = [f"objective_{n}" for n in range(2 + len(extra_names), len(study.directions))]
         with warnings.catch_warnings(action="ignore", category=ExperimentalWarning):
             study.set_metric_names([*METRIC_NAMES, *extra_names, *unnamed])
@@ -85,7 +95,7 @@ def _carry_over(record: Record, study: Study, problems: Mapping[str, Problem]) -
     for entry in record.entries:
         problem = problems.get(entry.view)
         if problem and entry.labels and (keeps_numbers or not entry.is_level):
-            study.add_trial(_scored_afresh(entry, problem))
+            study.add_trial(_scored_afresh(entry, problem, study))
         else:
             state = TrialState.FAIL if entry.scores else entry.trial.state
             trial = _trial_like(entry, state if state.is_finished() else TrialState.FAIL)
@@ -96,21 +106,21 @@ def _carry_over(record: Record, study: Study, problems: Mapping[str, Problem]) -
     store_changes(study, {LIMITS: limits, ANSWERS: answers})
 
 
-def _scored_afresh(entry: Entry, problem: Problem) -> FrozenTrial:
+def _scored_afresh(entry: Entry, problem: Problem, study: Study) -> FrozenTrial:
     # Limits only hide such a trial, so that a later search may admit it.
     problem = problem.with_limits(k=None, max_noise=1.0)
     with without_joblib():
         codes, of_all_rows = entry.unpacked()
         outcome = problem.score(problem.points.encode(codes, of_all_rows), entry.algorithm)
-    marks = "is_raw", "is_level", "parent", "edited", "digest", "hints", "earlier"
+    marks = "is_raw", "n_fitted", "is_level", "parent", "edited", "digest", "hints", "earlier"
     outcome = replace(
         outcome,
         n_outliers=outcome.n_outliers or entry.n_outliers,
         largest_dissolved=max(outcome.largest_dissolved, entry.largest_dissolved),
         **{name: getattr(entry, name) for name in marks},
     )
-    values = outcome.scores and [*outcome.scores, *entry.trial.values[2:]]
-    trial = _trial_like(entry, TrialState.COMPLETE if values else TrialState.PRUNED, values)
+    values = outcome.values_in(study)
+    trial = _trial_like(entry, outcome.state, values and values[:2] + entry.trial.values[2:])
     problem = replace(problem, is_aside=problem.is_aside or entry.is_level)
     outcome.write(trial, entry.users_constraints | problem.violations(outcome))
     return trial
@@ -144,7 +154,7 @@ def add_trial(study: Study, problem: Problem, proposal: Proposal, rival: int) ->
     # BruteForceSampler and Optuna's importances need every trial to have parameters.
     lender = study.get_trials(deepcopy=False)[rival]
     trial = create_trial(
-        values=values_of(outcome, study), params=lender.params, distributions=lender.distributions
+        values=outcome.values_in(study), params=lender.params, distributions=lender.distributions
     )
     replace(outcome, **proposal.marks).write(trial, problem.violations(outcome))
     study.add_trial(trial)

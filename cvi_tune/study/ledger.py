@@ -50,10 +50,12 @@ class Ledger:
     def _still_holds(self, entry: Entry) -> bool:
         """Whether a trial's outcome stands. One that other limits changed or refused does not."""
         limits = self.problem.limits
-        if entry.trial.state == TrialState.FAIL or entry.view != self.problem.points.view:
+        if entry.view != self.problem.points.view:
             return False
         if entry.breakage:
             return entry.number not in self._earlier
+        if entry.trial.state == TrialState.FAIL:
+            return False
         was_turned_away = entry.k and not entry.scores
         return limits.would_repeat(entry) and not (was_turned_away and limits.admit(entry))
 

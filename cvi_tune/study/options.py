@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from numbers import Integral, Real
 from typing import Any
 
@@ -10,8 +10,10 @@ import numpy as np
 from optuna import Study
 from optuna.trial import BaseTrial, FrozenTrial
 
-from ..clusterers.pool import may_take_k, takes_a_trial
-from ..objectives import check_selector, resolve_geometry
+from ..clusterers.base import Algorithm
+from ..clusterers.metrics import DEFAULT_METRIC, agreed_metric
+from ..clusterers.pool import may_take_k, metric_stated_by, takes_a_trial
+from ..objectives import Metric, check_selector, resolve_geometry
 from ..output.messages import check_count, is_whole, option
 from ..points.views import check_view
 
@@ -23,12 +25,14 @@ class SearchOptions:
     """The options of :class:`ClusterSearch` about trials.
 
     The ``algorithms`` make a pool, unless they are a function to ``suggest`` or are not at hand.
-    The timeout counts from when this is made.
+    With no ``metric``, partitions are judged by the ``stated_metric`` of the clusterers. The
+    timeout counts from when this is made.
     """
 
     algorithms: Any = None
     k: Any = None
     geometry: Any = "valley"
+    metric: Metric | None = None
     min_cluster_size: int | float | str = 1
     max_noise: float = 1.0
     random_state: Any = None
@@ -43,6 +47,7 @@ class SearchOptions:
     suggest: Callable[[BaseTrial], Any] | None = None
     view: str | None = None
     has_pool: bool = True
+    stated_metric: Metric = DEFAULT_METRIC
     started: float = field(default_factory=lambda: time.monotonic())
 
     def __post_init__(self) -> None:
@@ -67,6 +72,28 @@ class SearchOptions:
         check_view(self.view)
         self.geometry = resolve_geometry(self.geometry)
         self.random_state = resolve_seed(self.random_state)
+
+    @property
+    def used_metric(self) -> Metric:
+        return self.stated_metric if self.metric is None else self.metric
+
+    def judging_by(self, stated: Metric | None) -> "SearchOptions":
+        """The options with the distance that the clusterers state, which the geometry must have."""
+        options = replace(self, stated_metric=stated or DEFAULT_METRIC)
+        options.geometry.check_metric(options.used_metric)
+        return options
+
+    def stated_by(self, suggested: Algorithm | None = None) -> Metric | None:
+        """The distance of the pool or of a suggested algorithm, where the user gave none."""
+        if self.metric is not None:
+            return None
+        if self.suggest:
+            return agreed_metric(suggested.stated_metrics() if suggested else ())
+        return metric_stated_by(self.algorithms)
+
+    def check_stated_metric(self, suggested: Algorithm) -> None:
+        """Refuse a trial that would be judged by another distance than its own, unasked."""
+        agreed_metric([self.used_metric, self.stated_by(suggested) or self.used_metric])
 
     @property
     def has_sizes(self) -> bool:

@@ -5,8 +5,9 @@ import traceback
 from dataclasses import dataclass
 from typing import Any
 
-from optuna import TrialPruned
-from optuna.trial import BaseTrial
+from optuna import Study, TrialPruned
+from optuna.study import StudyDirection
+from optuna.trial import BaseTrial, TrialState
 
 from ..objectives import t_index
 from ..points.rows import Labels
@@ -20,9 +21,9 @@ _LONGEST_CAUSE = 1000
 class Outcome:
     """A partition with its (C, s) in ``scores``, or else the ``reason`` why it has none.
 
-    A trial stores the other fields under their names. ``labels`` are packed, and are of the rows
-    whose fingerprint is ``data``, or of their ``sample``. ``breakage`` says where a clusterer
-    broke.
+    A trial stores the fields under their names, less the ``error`` that a clusterer raised.
+    ``labels`` are packed, and are of the rows whose fingerprint is ``data``, or of their
+    ``sample``. ``breakage`` says where a clusterer broke.
     """
 
     scores: tuple[float, float] | None = None
@@ -37,7 +38,9 @@ class Outcome:
     data: str | None = None
     sample: str | None = None
     view: str = OWN
-    is_raw: bool = False  # so that a suggested clusterer got the table as it came
+    is_raw: bool = False  # so that the clusterer got the user's own cells, and not the points
+    n_fitted: int = 0  # the rows of a sample, where the parameters hold only for so many
+    error: Exception | None = None
     # What min_cluster_size made noise
     n_outliers: int = 0
     largest_dissolved: int = 0
@@ -59,23 +62,48 @@ class Outcome:
         if isinstance(error, TrialPruned):
             return cls(reason=str(error) or "It was pruned.")
         if is_users and isinstance(error, ValueError) and not isinstance(error, TypeError):
-            return cls(reason=f"The clusterer refused these settings with {cause_of(error)}.")
+            reason = f"The clusterer refused these settings with {cause_of(error)}."
+            return cls(reason=reason, error=error)
         # The message may hold the trial's own values, so the place tells one cause from another.
         *_, (frame, line) = traceback.walk_tb(error.__traceback__)
         place = f"{type(error).__name__} in {frame.f_code.co_name}, line {line}"
-        return cls(reason=f"The clusterer failed with {cause_of(error)}.", breakage=place)
+        return cls(
+            reason=f"The clusterer failed with {cause_of(error)}.", breakage=place, error=error
+        )
 
     @property
     def t(self) -> float:
         return t_index(*self.scores) if self.scores else math.inf
+
+    @property
+    def scalar(self) -> float:
+        """The one number that ranks as T_k does, with greater better."""
+        return 1 / (1 + self.t)
+
+    @property
+    def state(self) -> TrialState:
+        """How a trial with this outcome ends."""
+        if self.scores:
+            return TrialState.COMPLETE
+        return TrialState.FAIL if self.breakage else TrialState.PRUNED
+
+    def values_in(self, study: Study) -> list[float] | None:
+        """A trial's values, with the worst for further objectives, which only the user measures."""
+        if self.scores is None:
+            return None
+        if len(study.directions) == 1:
+            return [self.scalar]
+        further = study.directions[2:]
+        worst = [math.inf if way == StudyDirection.MINIMIZE else -math.inf for way in further]
+        return [*self.scores, *worst]
 
     def unpacked(self) -> Labels:
         assert self.labels
         return Labels(unpack(self.labels), of_all_rows=self.sample is None)
 
     def as_stored(self) -> dict[str, Any]:
-        """The fields that differ from their defaults, less the scores, which Optuna keeps."""
-        names = [name for name in Outcome.__dataclass_fields__ if name != "scores"]
+        """The fields that differ from their defaults."""
+        names = [name for name in Outcome.__dataclass_fields__ if name != "error"]
         return {n: getattr(self, n) for n in names if getattr(self, n) != getattr(Outcome, n)}
 
     def write(self, trial: BaseTrial, violations: dict[str, float]) -> None:
@@ -87,6 +115,8 @@ class Outcome:
         shown: dict[str, Any] = {"algorithm": self.algorithm}
         if self.k:
             shown |= {"k": self.k, "noise": self.noise, "smallest_cluster": self.smallest_cluster}
+        if self.n_fitted:
+            shown["fitted_rows"] = self.n_fitted
         if self.reason:
             shown["reason"] = self.reason
         if self.scores:

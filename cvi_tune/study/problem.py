@@ -1,16 +1,17 @@
 """One question to answer, and how each partition fares on it. This is what a worker runs."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 
-from ..clusterers.base import Spaces
+from ..clusterers.base import Algorithm, Spaces
 from ..clusterers.pool import Pool, build_pool
 from ..objectives import Array, DegeneratePartitionError, Geometry, check_partition
 from ..points.cores import without_joblib
 from ..points.dataset import AnyDataset
+from ..points.inputs import Input
 from ..points.points import Points
 from ..points.rows import Labels, numbered_by_size
 from ..verdict.verdict import Verdict
@@ -18,6 +19,7 @@ from .constraints import Constraints
 from .format import ASIDE, BY_HINTS, BY_SIZE, pack
 from .hints import Hints
 from .limits import ANY, Limits, most_clusters, resolve_k
+from .offering import on_its_input
 from .options import SearchOptions
 from .outcome import Outcome
 from .settings import Setting
@@ -77,9 +79,18 @@ class Problem:
             if options.max_cluster_size:
                 dataset = replace(dataset, counted=rows_counted(dataset))
         problem = cls.of(dataset.points, options, hints.placed(places))
-        if options.suggest or any(algorithm.is_raw for algorithm in problem.pool.values()):
-            problem = replace(problem, points=replace(problem.points, raw=dataset.raw_rows()))
-        return dataset, problem
+        forms, unsampled = problem.needs()
+        if options.suggest:  # which may return anything
+            forms = set(Input)
+            unsampled = True
+        given = dataset.points_for_users(forms, unsampled)
+        points = replace(problem.points, inputs=given.inputs, unsampled=given.unsampled)
+        return dataset, replace(problem, points=points)
+
+    def needs(self) -> tuple[set[Input], bool]:
+        """The inputs that the pool's algorithms take, and whether any is fitted on all rows."""
+        pool = self.pool.values()
+        return {each.input for each in pool}, not all(each.takes_k for each in pool)
 
     def _with_sizes(self, options: SearchOptions) -> "Problem":
         """Bound the clusters' sizes, and set aside the far groups that are too small to be one."""
@@ -128,7 +139,7 @@ class Problem:
 
     def beside(self, points: Points) -> "Problem":
         """The same question of another view's points, whose trials stand aside."""
-        points = replace(points, raw=self.points.raw).without(self.points.space.aside)
+        points = replace(points, inputs=self.points.inputs).without(self.points.space.aside)
         return replace(self, points=points, is_aside=True)
 
     def constraints(self, verdict: Verdict) -> Constraints:
@@ -154,11 +165,20 @@ class Problem:
     def evaluate(self, setting: Setting) -> Outcome:
         """Run a setting and score its partition. Whatever it raises only spoils this trial."""
         algorithm = setting.suggested or self.pool[setting.algorithm].up_to(self.k_range[1])
+        return on_its_input(algorithm, self.points, partial(self._run, setting))
+
+    def _run(self, setting: Setting, algorithm: Algorithm) -> Outcome:
+        points = self.points
         try:
-            labels = algorithm.labels(self.points, setting.params)
+            labels = algorithm.labels(points, {} if setting.suggested else setting.params)
         except Exception as error:
             return self._marked(Outcome.of_error(error, algorithm.is_users), setting.algorithm)
-        return replace(self.score(labels, setting.algorithm), is_raw=algorithm.is_raw)
+        is_of_a_sample = not labels.of_all_rows and points.rows_each > 1
+        return replace(
+            self.score(labels, setting.algorithm),
+            is_raw=algorithm.input in points.inputs,
+            n_fitted=points.space.n_rows if is_of_a_sample and not algorithm.takes_k else 0,
+        )
 
     def score(self, labels: Labels, name: str) -> Outcome:
         """Score a partition, once the clusters that are too small have become noise."""

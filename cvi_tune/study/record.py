@@ -21,6 +21,7 @@ from .format import (
     OPTIONS,
     PREDECESSOR,
     RECIPE_VERSION,
+    SOURCE,
     SUBJECT,
     VERDICT,
     stored,
@@ -38,6 +39,7 @@ class Record:
     holds the trials that a choice may look at. ``answer`` is what a finished search chose, and
     ``edit`` the user's edited trial with the choice that it replaces. ``answers`` are the hints
     that steering added. ``signs`` turn each objective after the first two into one to minimise.
+    ``source`` names the study whose settings this one ran again, beginning with its "best" trial.
     """
 
     name: str
@@ -51,6 +53,7 @@ class Record:
     edit: list[int] | None
     answers: Hints
     complete: bool
+    source: dict[str, Any]
 
     @classmethod
     def read(cls, study: Study) -> "Record":
@@ -83,6 +86,7 @@ class Record:
             edit=stored(attributes, LIMITS).get("edit"),
             answers=Hints.from_stored(stored(attributes, ANSWERS)),
             complete=complete,
+            source=stored(attributes, SOURCE),
         )
 
     @cached_property
@@ -90,6 +94,12 @@ class Record:
         """The rows that were searched, or None if all were. Another machine might draw others."""
         packed = self.subject.get("sample")
         return unpack(packed) if packed else None
+
+    @property
+    def named_metric(self) -> str | None:
+        """The distance that the trials were judged by, unless that was a function."""
+        name = self.subject.get("metric")
+        return None if name is None or name.startswith("function ") else name
 
     @property
     def has_other_scores(self) -> bool:

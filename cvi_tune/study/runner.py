@@ -20,7 +20,7 @@ from .optuna_internals import stoppable, was_asked_to_stop
 from .parameters import Parameters
 from .problem import Problem
 from .settings import Params, Setting, every_setting
-from .trials import TrialScorer, values_of
+from .trials import TrialScorer
 from .workers import Workers, start_workers
 
 # A sampler learns from finished trials. Fixed batches show it the same ones whatever n_jobs is.
@@ -206,9 +206,8 @@ class Runner:
         workers.start(self._unknown(batch))
         for trial, setting in batch:
             outcome = self.scorer.score(trial, setting, workers.outcome)
-            state = TrialState.COMPLETE if outcome.scores else TrialState.PRUNED
-            values = values_of(outcome, self.study)
-            finished = self.study.tell(trial, values, state, skip_if_finished=True)
+            values = outcome.values_in(self.study)
+            finished = self.study.tell(trial, values, outcome.state, skip_if_finished=True)
             self._open.remove(trial.number)
             # A sampler asks to stop when it has nothing new. Open trials are still finished.
             self._is_exhausted |= was_asked_to_stop(self.study)

@@ -1,16 +1,15 @@
 """The one path by which a trial gets its setting and its scores, in a search or a user's study."""
 
 import contextlib
-import math
 from collections.abc import Callable
-from typing import Any
+from dataclasses import replace
 
 from optuna import Study, Trial
 from optuna.exceptions import UpdateFinishedTrialError
-from optuna.study import StudyDirection
 from optuna.trial import BaseTrial, TrialState
 
-from ..clusterers.external import Suggested
+from ..clusterers.base import Algorithm
+from ..clusterers.external import suggested_by
 from ..sampler import SweepSampler
 from ..selection import NoUsableTrialError
 from .ledger import Ledger
@@ -38,16 +37,22 @@ class TrialScorer:
         self.ledger = Ledger(problem, study, is_users_loop, has_plan=bool(self.planner))
         if self.planner:
             self.planner.follow(self.ledger, options.n_trials, stops_study=is_users_loop)
-        self._suggest = options.suggest
+        self._options = options
+        self._is_users_loop = is_users_loop
         self._evaluated: dict[str, Outcome] = {}
         self._first_outcomes: list[Outcome] = []
 
-    def propose(self, trial: Trial) -> Setting:
-        """Give a trial its parameters: the user's, the next of the plan, or the sampler's pick."""
-        if self._suggest:
+    def propose(self, trial: Trial, suggested: Algorithm | None = None) -> Setting:
+        """Give a trial its parameters: the user's, the next of the plan, or the sampler's pick.
+
+        The user's function is not called again if it has already ``suggested`` an algorithm.
+        """
+        if self._options.suggest:
             # The function may use more than parameters, so no trial is a repeat.
             self.ledger.claims.claim(trial, None)
-            return suggested_setting(self._suggest, trial)
+            suggested = suggested or suggested_by(self._options.suggest, trial)
+            self._options.check_stated_metric(suggested)
+            return suggested_setting(suggested, trial)
         if self.planner:
             return self.planner.propose(trial)
         with self.ledger.lock:
@@ -67,13 +72,16 @@ class TrialScorer:
 
     def known(self, setting: Setting) -> Outcome | None:
         """The outcome of a setting that need not be run again."""
-        return self.ledger.outcomes.get(setting.key) or self._evaluated.get(setting.key)
+        outcome = self.ledger.outcomes.get(setting.key) or self._evaluated.get(setting.key)
+        # The user's loop is to get the clusterer's own error.
+        return None if outcome and outcome.breakage and self._is_users_loop else outcome
 
     def score(
         self, trial: Trial, setting: Setting, evaluate: Callable[[Setting], Outcome]
     ) -> Outcome:
         """Evaluate a setting, unless its outcome is known, and store that in the trial."""
-        outcome = self.known(setting) or evaluate(setting)
+        found = self.known(setting) or evaluate(setting)
+        outcome = replace(found, error=None)  # whose traceback holds the clusterer's memory
         self._evaluated[setting.key] = outcome
         with contextlib.suppress(UpdateFinishedTrialError):  # another host took the trial for dead
             outcome.write(trial, self.ledger.problem.violations(outcome))
@@ -81,7 +89,7 @@ class TrialScorer:
         self.ledger.claims.release(trial.number)
         if len(self._first_outcomes) < _BREAKAGES_TO_STOP:
             self._first_outcomes.append(outcome)
-        return outcome
+        return found
 
     def stop_if_all_broke(self) -> None:
         """Raise if the first trials all broke for one cause, and the study has no good one."""
@@ -97,14 +105,6 @@ class TrialScorer:
             )
 
 
-def suggested_setting(suggest: Callable[[BaseTrial], Any], trial: BaseTrial) -> Setting:
-    """The setting of whatever the user's function gives for a trial."""
-    suggested = Suggested(suggest, trial)
-    return Setting(suggested.name, {"trial": trial.number}, suggested)
-
-
-def values_of(outcome: Outcome, study: Study) -> list[float] | None:
-    """A trial's values, with the worst for further objectives, which only the user can measure."""
-    further = study.directions[2:]
-    worst = [math.inf if way == StudyDirection.MINIMIZE else -math.inf for way in further]
-    return outcome.scores and [*outcome.scores, *worst]
+def suggested_setting(algorithm: Algorithm, trial: BaseTrial) -> Setting:
+    """The setting of what the user's function gave for a trial."""
+    return Setting(algorithm.name, {"trial": trial.number}, algorithm)

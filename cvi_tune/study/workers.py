@@ -6,6 +6,7 @@ import threading
 import uuid
 from collections.abc import Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
+from dataclasses import replace
 from typing import Any
 
 import cloudpickle
@@ -130,4 +131,4 @@ def _evaluate(token: str, packed: Any, setting: Setting) -> Outcome:
         _this_worker.token = token
     with without_joblib():
         outcome: Outcome = _this_worker.problem.evaluate(setting)
-    return outcome
+    return replace(outcome, error=None)  # which may not pickle

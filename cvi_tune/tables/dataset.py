@@ -11,8 +11,10 @@ from sklearn.utils import _safe_indexing
 from ..objectives import Array, Matrix, row_keys
 from ..points.artefacts import Artefacts
 from ..points.dataset import Dataset
+from ..points.inputs import Input, are_series, are_texts, as_rows, metric_of_rows
 from ..points.lattice import has_one_peak
 from ..points.points import rows_of
+from .native import native_forms
 from .recipe.distances import squared
 from .recipe.fitted import FittedRecipe
 from .recipe.learning import Learnt, learn_recipe
@@ -52,12 +54,16 @@ class TableDataset(Dataset):
         by_line = options.pop("line_numbers", False)
         if by_line and isinstance(X, Table):
             X = X.without("totals", X.totals).check_rows()
+        rows = as_rows(X)
+        if are_texts(X) and not options.get("roles"):
+            options["roles"] = dict.fromkeys(rows.columns, "text")
         if aside:
             name = Table.of(X).find(aside[0])
             options["roles"] = {**(options["roles"] or {}), name: Ignored(name, aside[1])}
         named = {f.name: options[f.name] for f in fields(TableOptions) if f.name in options}
+        named["metric"] = metric_of_rows(options["metric"], X)
         given = TableOptions(**named)
-        square, remaining = squared(X, given, by_line)
+        square, remaining = squared(rows, given, by_line)
         learnt = learn_recipe(square, remaining, sample_weight)
         recipe, cells, weights, table, customers, lines = learnt
         roles = {name: getattr(role, "role", role) for name, role in (given.roles or {}).items()}
@@ -107,11 +113,19 @@ class TableDataset(Dataset):
         has_columns = self.view == "own" and self.recipe.keeps_columns
         return (type(self.given), names) if is_frame and has_columns else None
 
+    def native_rows(self) -> dict[Input, Any]:
+        """The searched rows' cells in the used columns, unless the points are those columns."""
+        if self.table is None or are_texts(self.given) or are_series(self.given):
+            return super().native_rows()
+        if self.recipe.keeps_columns or self.recipe.used[0].takes_sparse:
+            return {}
+        return native_forms(self.table, self.recipe.used, self.row_map.table_rows)
+
     def raw_rows(self) -> Any:
         """The searched rows as they came, less the columns that the user keeps out."""
         table = self.table
         given = self.given
-        if table is None or self.recipe.metric == "precomputed":
+        if table is None or are_texts(given):
             return super().raw_rows()
         if self.lines:
             given = table.data
