@@ -99,6 +99,13 @@ def _with_plain_choices(distribution: BaseDistribution) -> BaseDistribution:
     )
 
 
+def _encoded(labels: Any, points: Points, of_all_rows: bool) -> Labels:
+    try:
+        return points.encode(labels, of_all_rows)
+    except ValueError as error:  # which would pass for a refusal of the settings
+        raise TypeError(f"What it gave is no label for each row. {error}") from None
+
+
 class Adapter(Algorithm):
     """The user's estimator or function, as it was ``given``, with its own search ``space``.
 
@@ -125,7 +132,7 @@ class Adapter(Algorithm):
     def labels(self, points: Points, params: Params) -> Labels:
         fitted_on = self.fitted_on(points)
         labels = self._labels(fitted_on, self._under_own_names(params))
-        return points.encode(labels, of_all_rows=fitted_on is not points)
+        return _encoded(labels, points, of_all_rows=fitted_on is not points)
 
     @abstractmethod
     def _labels(self, points: Points, params: Params) -> Any:
@@ -217,7 +224,7 @@ class EstimatorAlgorithm(Adapter):
         fitted_on = self.fitted_on(points)
         estimator = configured_copy(self.given, self._under_own_names(params), points.cache.seed)
         labels = fit_labels(estimator, rows_for(estimator, fitted_on, self.input))
-        return points.encode(labels, of_all_rows=fitted_on is not points), estimator
+        return _encoded(labels, points, of_all_rows=fitted_on is not points), estimator
 
 
 class GivenPartition(Algorithm):
@@ -244,7 +251,7 @@ class GivenPartition(Algorithm):
         return f"labels {hashlib.sha256(self.given.astype('<i8').tobytes()).hexdigest()[:16]}"
 
     def labels(self, points: Points, params: Params) -> Labels:
-        return points.encode(self.given, of_all_rows=True)
+        return _encoded(self.given, points, of_all_rows=True)
 
 
 def suggested_by(suggest: Callable[[BaseTrial], Any], trial: BaseTrial) -> Algorithm:

@@ -1,8 +1,9 @@
 """What one partition scored, and how a trial holds that."""
 
+import dis
 import math
-import traceback
 from dataclasses import dataclass
+from types import TracebackType
 from typing import Any
 
 from optuna import Study, TrialPruned
@@ -55,21 +56,20 @@ class Outcome:
 
     @classmethod
     def of_error(cls, error: Exception, is_users: bool = True) -> "Outcome":
-        """The outcome of a clusterer that raised. Users' ones refuse settings with a ValueError.
-
-        One that is also a TypeError is how scikit-learn calls a value invalid, which is a mistake.
-        """
+        """The outcome of a clusterer that raised. Only users' ones may refuse their settings."""
         if isinstance(error, TrialPruned):
             return cls(reason=str(error) or "It was pruned.")
-        if is_users and isinstance(error, ValueError) and not isinstance(error, TypeError):
-            reason = f"The clusterer refused these settings with {cause_of(error)}."
-            return cls(reason=reason, error=error)
+        cause = cause_of(error)
+        origin: Any = error.__traceback__
+        while origin.tb_next:
+            origin = origin.tb_next
+        if is_users and _is_a_refusal(error, origin):
+            return cls(reason=f"The clusterer refused these settings with {cause}.", error=error)
         # The message may hold the trial's own values, so the place tells one cause from another.
-        *_, (frame, line) = traceback.walk_tb(error.__traceback__)
-        place = f"{type(error).__name__} in {frame.f_code.co_name}, line {line}"
-        return cls(
-            reason=f"The clusterer failed with {cause_of(error)}.", breakage=place, error=error
+        place = (
+            f"{type(error).__name__} in {origin.tb_frame.f_code.co_name}, line {origin.tb_lineno}"
         )
+        return cls(reason=f"The clusterer failed with {cause}.", breakage=place, error=error)
 
     @property
     def t(self) -> float:
@@ -125,6 +125,18 @@ class Outcome:
         for name, value in shown.items():
             if name not in taken:
                 trial.set_user_attr(name, value)
+
+
+def _is_a_refusal(error: Exception, origin: TracebackType) -> bool:
+    """Whether an error is a ValueError of a library's, or one that the user's code meant to raise.
+
+    One that is also a TypeError is how scikit-learn calls a value invalid, which is a mistake.
+    """
+    if isinstance(error, TypeError) or not isinstance(error, ValueError):
+        return False
+    frame = origin.tb_frame
+    is_installed = "-packages" in str(frame.f_globals.get("__file__"))
+    return is_installed or dis.opname[frame.f_code.co_code[origin.tb_lasti]] == "RAISE_VARARGS"
 
 
 def cause_of(error: Exception) -> str:

@@ -36,7 +36,7 @@ def test_every_row_clusterer(estimator):
     search = ClusterSearch(estimator, k=(2, 5)).fit(X)
     assert ari(LABELS, search.labels_) > 0.95
     assert np.array_equal(search.predict(X), search.labels_)
-    assert type(search.best_estimator_) is type(estimator)
+    assert type(search.best_estimator_.estimator_) is type(estimator)
     assert not hasattr(estimator, "n_features_in_")
 
 

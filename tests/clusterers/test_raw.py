@@ -138,5 +138,5 @@ def test_a_search_keeps_no_raw_rows_that_nothing_asked_for():
 
 def test_a_suggested_clusterer_has_no_space_of_its_own():
     objective = cvi_tune.Objective(X, lambda trial: Clusterer(KMeans(), k_param="n_clusters"))
-    with pytest.warns(UserWarning, match="Draw its parameters from the trial"):
+    with pytest.raises(TypeError, match="Draw its parameters from the trial"):
         cvi_tune.create_study().optimize(objective, 1)

@@ -70,8 +70,9 @@ def test_everything_works_and_nothing_is_written(tmp_path, name):
 def test_with_the_function_at_hand():
     study = run(Objective(X, suggest))
     search = ClusterSearch.from_study(study, X, suggest)
-    assert (type(search.best_estimator_), search.best_estimator_.n_clusters) == (KMeans, 4)
-    assert ari(search.labels_, search.best_estimator_.labels_) == 1
+    estimator = search.best_estimator_.estimator_
+    assert (type(estimator), estimator.n_clusters) == (KMeans, 4)
+    assert ari(search.labels_, estimator.labels_) == 1
     assert search.set_params(n_trials=12).fit(X).n_clusters_ == 4
     with pytest.raises(ValueError, match=r"from_study\(study, X, suggest\)"):
         ClusterSearch.from_study(study, X).stability()

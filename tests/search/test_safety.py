@@ -55,7 +55,7 @@ def test_a_users_own_study_redoes_a_breakage(monkeypatch):
     study, objective = cvi_tune.create_study(), cvi_tune.Objective(X, KMeans(), k=(2, 4))
     with monkeypatch.context() as patch:
         out_of_memory(patch, KMeans, n_clusters=3)
-        study.optimize(objective, n_trials=20)
+        study.optimize(objective, n_trials=20, catch=MemoryError)
     study.optimize(objective, n_trials=20)
     assert (len(study.trials), cvi_tune.select(study).params["k"]) == (4, 3)
 
@@ -168,7 +168,7 @@ def test_numpy_choices_come_back_as_values(storage, tmp_path):
     search = ClusterSearch(Clusterer(KMeans(), space), k=3, storage=storage and tmp_path / storage)
     expected = {"algorithm": "KMeans", "k": 3, "n_init": 2, "tol": 0.5, "copy_x": True}
     assert search.fit(X).best_params_ == expected
-    assert search.best_estimator_.n_init == 2
+    assert search.best_estimator_.estimator_.n_init == 2
 
 
 @pytest.mark.filterwarnings("ignore:Choices")

@@ -120,10 +120,11 @@ def misbehaving(X, k):
 
 def test_unusable_trials_keep_their_reason_and_stay_off_the_front():
     search = ClusterSearch([misbehaving, "kmeans"], k=(2, 6)).fit(blobs()[0])
-    spoiled = search.study_.get_trials(states=[TrialState.PRUNED])
+    spoiled = search.study_.get_trials(states=[TrialState.PRUNED, TrialState.FAIL])
     reasons = {trial.params["k"]: trial.user_attrs["reason"] for trial in spoiled}
     for k, cause in enumerate(["out of cheese", "one cluster", "noise", "singletons", "length"], 2):
         assert cause in reasons[k]
+    assert [t.params["k"] for t in spoiled if t.state == TrialState.FAIL] in ([2, 6], [6, 2])
     assert set(search.results_["algorithm"]) == {"kmeans"}
     assert search.n_clusters_ == 3
 

@@ -38,7 +38,7 @@ def test_the_whole_answer(tmp_path):
     assert search.best_params_ == cvi_tune.select(search.study_).params
     assert (set(search.best_params_), len(search.study_.trials)) == ({"axes", "groups"}, 16)
     assert search.k_range_ == (2, 5)
-    winner = search.best_estimator_
+    winner = search.best_estimator_.estimator_
     assert isinstance(winner, Pipeline)
     assert (winner[0].n_components, winner[-1].n_clusters) == (search.best_params_["axes"], 3)
     assert ari(LABELS, winner.predict(X)) == 1
@@ -122,7 +122,7 @@ def test_a_trial_that_was_lost_is_run_again(tmp_path, error):
         return estimator
 
     search = ClusterSearch(fragile, n_trials=5, storage=tmp_path / "s.log")
-    with pytest.warns(match="broke") if error is MemoryError else contextlib.nullcontext():
+    with pytest.raises(error) if error is MemoryError else contextlib.nullcontext():
         assert not search.fit(X).complete_
     assert (search.fit(X).complete_, len(search.results_)) == (True, 5)
     tried = params(search.study_)
@@ -176,21 +176,17 @@ def test_an_invalid_setting_has_broken():
     assert (search.n_clusters_, search.complete_) == (3, False)
 
 
-@pytest.mark.filterwarnings("ignore:The clusterer failed")
 @pytest.mark.parametrize(
     "algorithms", [misspelt(["wrad", "avrage"]), AgglomerativeClustering(linkage="wrad")]
 )
-def test_a_study_whose_first_trials_all_break_stops(algorithms):
+def test_a_search_whose_first_trials_all_break_stops(algorithms):
     message = "first 5 trials all broke.*InvalidParameterError.*'linkage'"
-    study, storage = cvi_tune.create_study(), optuna.storages.InMemoryStorage()
-    with pytest.raises(ValueError, match=message):
-        study.optimize(cvi_tune.Objective(X, algorithms), 40)
+    storage = optuna.storages.InMemoryStorage()
     with pytest.raises(ValueError, match=message):
         ClusterSearch(algorithms, n_trials=40, storage=storage).fit(X)
-    assert len(study.trials) == len(cvi_tune.load_study(storage).trials) == 5
+    assert [trial.state for trial in cvi_tune.load_study(storage).trials] == [TrialState.FAIL] * 5
 
 
-@pytest.mark.filterwarnings("ignore:The clusterer failed")
 def test_a_study_goes_on_once_its_mistake_is_mended():
     def with_linkage(name):
         return lambda trial: AgglomerativeClustering(trial.suggest_int("k", 2, 4), linkage=name)
@@ -202,20 +198,14 @@ def test_a_study_goes_on_once_its_mistake_is_mended():
     assert (search.n_clusters_, search.complete_, len(search.results_)) == (3, True, 9)
 
 
-@pytest.mark.filterwarnings("ignore:The clusterer failed")
-def test_refusals_and_unlike_breakages_do_not_stop_a_study():
-    def troubled(errors):
-        def suggest(trial):
-            if trial.number < 8:
-                raise errors[trial.number % len(errors)]
-            return LABELS
+def test_unlike_breakages_do_not_stop_a_search():
+    def troubled(rows, k):
+        if k > 3:
+            raise [KeyError, OSError][k % 2]
+        return LABELS % k
 
-        return suggest
-
-    for errors in ([ValueError], [KeyError, OSError]):
-        study = cvi_tune.create_study()
-        study.optimize(cvi_tune.Objective(X, troubled(errors)), 9)
-        assert cvi_tune.select(study).number == 8
+    with pytest.warns(UserWarning, match="9 trials of troubled broke"):
+        assert ClusterSearch(troubled, k=(2, 12)).fit(X).n_clusters_ == 3
 
 
 @pytest.mark.parametrize("wrap", [lambda s: s, lambda s: samplers.PartialFixedSampler({}, s)])

@@ -50,9 +50,8 @@ def test_a_broken_survey_gives_no_verdict(monkeypatch, tmp_path):
 def test_breakages_in_a_users_own_study_are_told(monkeypatch):
     study = cvi_tune.create_study()
     raising_from(monkeypatch, MemoryError)
-    with pytest.warns(UserWarning, match="MemoryError") as caught:
+    with pytest.warns(UserWarning, match="verdict is incomplete"), pytest.raises(MemoryError):
         study.optimize(cvi_tune.Objective(X, "ward", k=2), 1)
-    assert {str(warning.message)[:13] for warning in caught} == {"The verdict i", "The clusterer"}
     assert study.user_attrs["cvi_tune_verdict"] == {"verdict": None, "provisional": True}
 
 

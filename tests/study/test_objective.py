@@ -38,7 +38,7 @@ def test_the_default_study_enumerates_and_stops(n_jobs):
     assert len(study.trials) < 14 + n_jobs
 
 
-def test_a_suggest_that_raises_spoils_one_trial():
+def test_a_suggest_that_raises_fails_its_trial():
     def suggest(trial):
         return LABELS // trial.suggest_int("divisor", 0, 1) if trial.number else 1 / 0
 
@@ -46,9 +46,9 @@ def test_a_suggest_that_raises_spoils_one_trial():
     study.enqueue_trial({"divisor": 1})
     study.enqueue_trial({"divisor": 1})
     objective = cvi_tune.Objective(X, suggest)
-    study.optimize(objective, n_trials=2)
-    assert cvi_tune.select(study).number == 1
-    with pytest.raises(ValueError, match=r"no partition.*ZeroDivisionError"):
+    study.optimize(objective, n_trials=2, catch=ZeroDivisionError)
+    assert (study.trials[0].state.name, cvi_tune.select(study).number) == ("FAIL", 1)
+    with pytest.raises(ValueError, match="no partition"):
         objective.labels(study.trials[0])
 
 

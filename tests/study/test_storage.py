@@ -145,7 +145,7 @@ def test_a_trial_left_by_another_machine_is_redone(monkeypatch):
     ],
 )
 def test_resuming_something_else_is_refused(data, options, difference):
-    first = {"algorithms": {"mine": LABELS}, "geometry": "paper"}
+    first = {"algorithms": {"mine": LABELS}, "geometry": "paper", "study_name": "mine"}
     storage = optuna.storages.InMemoryStorage()
     study = ClusterSearch(**first, storage=storage).fit(X).study_
     before = study.trials, study.user_attrs
