@@ -129,7 +129,7 @@ def of(k):
 )
 def test_a_function_gets_k_only_if_it_has_one(function, space, params):
     space = space and {name: CategoricalDistribution(values) for name, values in space.items()}
-    search = ClusterSearch(Clusterer(function, space, name="mine")).fit(X)
+    search = ClusterSearch(Clusterer(function, space, name="mine"), k=(2, 3)).fit(X)
     assert search.best_params_ == {"algorithm": "mine", **params}
 
 
@@ -167,7 +167,7 @@ def test_the_estimators_distance_judges_in_a_search_and_in_a_study(algorithms):
     ("estimator", "rows", "metric"),
     [
         (linked("l1"), X, "manhattan"),
-        (DBSCAN(2, metric="minkowski"), X, "euclidean"),
+        (DBSCAN(2, metric="minkowski", p=2), X, "euclidean"),
         (linked("chebyshev"), X, "chebyshev"),
         (linked("precomputed"), pairwise_distances(X), "precomputed"),
         (

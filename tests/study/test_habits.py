@@ -15,7 +15,7 @@ from cvi_tune import ClusterSearch, Objective
 pytestmark = pytest.mark.filterwarnings("ignore::optuna.exceptions.ExperimentalWarning")
 X, LABELS = blobs()
 # Two near groups and a far one, of which the silhouette makes two
-NESTED = X + np.array([[0, 0], [0, 0], [90, 0]])[LABELS]
+NESTED = X + np.array([[0, 0], [0, 0], [60, 60]])[LABELS]
 
 
 def suggest(trial):
