@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from ...output.text import counted, shortened
-from ...points.agreement import agreement
+from ...points.agreement import agreements
 from ...study.choice import Choice
 
 
@@ -27,7 +27,7 @@ def _beside_the_source(choice: Choice) -> str:
     best = f"trial {record.source['best']} ({settings})"
     if not theirs.scores:
         return f"The study's own best, {best}, gave no usable partition here. {theirs.reason}"
-    alike = agreement(record.labels(theirs.number), record.labels(choice.number))
+    alike = agreements([record.labels(theirs.number), record.labels(choice.number)])[0, 1]
     if alike == 1:
         return f"This partition is also the study's own best, {best}."
     ruled_out_by = choice.why.get(theirs.number)
