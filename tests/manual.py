@@ -9,6 +9,7 @@ import sys
 from pathlib import Path
 
 CODE_BLOCK = re.compile(r"^```(\w*)\n(.*?)^```", re.M | re.S)
+OTHER_LIBRARIES = re.compile(r"^(?:from|import) (umap|tslearn|networkx)", re.M)
 ROOT = Path(__file__).parent.parent
 
 
@@ -30,11 +31,13 @@ def run_block(language, code, names):
     return printed.getvalue()
 
 
-def run_page(page):
+def run_page(page, with_libraries=False):
     """A tutorial's blocks of text must be lines that the block before them prints."""
     names, printed = {}, ""
     for language, code in CODE_BLOCK.findall(page.read_text("utf-8")):
         assert language in ("python", "sh", "text")
+        if OTHER_LIBRARIES.search(code) and not with_libraries:
+            continue  # an integration test runs it
         if language != "text":
             printed = run_block(language, code, names)
         elif page.stem == "tutorial":

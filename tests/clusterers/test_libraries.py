@@ -3,7 +3,8 @@
 import numpy as np
 import pytest
 from hdbscan import HDBSCAN
-from helpers import ari, blobs
+from helpers import ROOT, ari, blobs
+from manual import run_page
 from optuna.distributions import CategoricalDistribution
 from sklearn.neighbors import kneighbors_graph
 from sklearn.pipeline import make_pipeline
@@ -61,3 +62,11 @@ def test_louvain_needs_no_k():
     space = {"resolution": CategoricalDistribution([0.1, 1.0, 4.0])}
     search = ClusterSearch(Clusterer(louvain, space)).fit(X)
     assert (ari(labels, search.labels_), search.best_params_["resolution"]) == (1, 0.1)
+
+
+def test_the_manuals_recipes_run(tmp_path, monkeypatch):
+    for name in ("umap", "tslearn", "networkx"):
+        library(name)
+    monkeypatch.chdir(tmp_path)
+    run_page(ROOT / "docs/optuna.md", with_libraries=True)
+    assert (tmp_path / "clusters.cvi").exists()
