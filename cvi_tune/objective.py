@@ -10,7 +10,6 @@ from optuna import Study, Trial, TrialPruned
 from optuna.trial import BaseTrial, FrozenTrial
 
 from .clusterers.base import Algorithm
-from .clusterers.external import suggested_by
 from .clusterers.pool import takes_a_trial
 from .objectives import Array, Geometry, Metric
 from .output.messages import warn
@@ -175,9 +174,7 @@ class Objective:
 
     def _score(self, trial: Trial) -> Outcome:
         """Give a trial its setting, cluster the rows by that, and score the partition."""
-        suggested = None
-        if self._awaits_metric and self._options.suggest:
-            suggested = suggested_by(self._options.suggest, trial)
+        suggested = self._options.suggested(trial) if self._awaits_metric else None
         scorer = self._scorer_for(trial, suggested)
         try:
             setting = scorer.propose(trial, suggested)
@@ -191,7 +188,7 @@ class Objective:
     def _replay(self, trial: BaseTrial) -> Outcome:
         """Score a fixed or a frozen trial, which belongs to no running study."""
         if self._options.suggest:
-            suggested = suggested_by(self._options.suggest, trial)
+            suggested = self._options.suggested(trial)
             self._settle_metric(self._options.stated_by(suggested))
             self._options.check_stated_metric(suggested)
             setting = suggested_setting(suggested, trial)

@@ -8,7 +8,6 @@ from ..objectives import Metric
 from ..points.points import Points
 from .base import Algorithm
 from .builtin import BUILTIN, default_pool
-from .external import Clusterer, EstimatorAlgorithm, FunctionAlgorithm, GivenPartition
 from .fitting import class_name, is_estimator
 from .metrics import agreed_metric
 
@@ -40,7 +39,7 @@ def metric_stated_by(algorithms: Any) -> Metric | None:
     """The distance that the user's estimators agree on, or None if none states any."""
     stated = []
     for name, item in _named_items(algorithms):
-        if isinstance(item, Clusterer) or _is_clusterer(item):
+        if not _are_labels(name, item):
             stated += _algorithm(name, item, n_rows=0).stated_metrics()
     return agreed_metric(stated)
 
@@ -87,13 +86,19 @@ def _is_clusterer(item: Any) -> bool:
     return is_estimator(item) or callable(item) or _is_pair(item)
 
 
+def _are_labels(name: str | None, item: Any) -> bool:
+    return name is not None and hasattr(item, "__len__") and not _is_clusterer(item)
+
+
 def _algorithm(name: str | None, item: Any, n_rows: int) -> Algorithm:
     """The algorithm that one item of the user's stands for."""
     if isinstance(item, str):
         if item in BUILTIN:
             return BUILTIN[item]
         raise ValueError(f"Unknown algorithm {item!r}. The built-in ones are {', '.join(BUILTIN)}.")
-    if name is not None and hasattr(item, "__len__") and not _is_clusterer(item):
+    from .external import Clusterer, EstimatorAlgorithm, FunctionAlgorithm, GivenPartition
+
+    if _are_labels(name, item):
         return GivenPartition.checked(name, item, n_rows)
     if not isinstance(item, Clusterer):
         item = Clusterer(*item) if _is_pair(item) else Clusterer(item)

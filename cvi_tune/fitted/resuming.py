@@ -9,7 +9,6 @@ import optuna
 from optuna.exceptions import DuplicatedStudyError
 from optuna.samplers import BaseSampler
 
-from ..clusterers.external import suggested_by
 from ..clusterers.metrics import DEFAULT_METRIC
 from ..output.files import storage_file
 from ..points.dataset import Dataset
@@ -50,7 +49,7 @@ def with_metric(options: SearchOptions, storage: Any, study_name: str | None) ->
     if options.suggest:
         with contextlib.suppress(Exception):  # which the search's own trial will raise
             trial = create_study(sampler=sampler_for(options)).ask()
-            suggested = suggested_by(options.suggest, trial)
+            suggested = options.suggested(trial)
     return options.judging_by(options.stated_by(suggested))
 
 

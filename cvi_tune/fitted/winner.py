@@ -10,7 +10,7 @@ from sklearn.base import BaseEstimator, ClusterMixin
 from sklearn.utils.validation import check_is_fitted
 
 from ..clusterers.base import Algorithm
-from ..clusterers.external import EstimatorAlgorithm, GivenPartition, suggested_by
+from ..clusterers.external import EstimatorAlgorithm, GivenPartition
 from ..explain.description import Description
 from ..objectives import Array, Matrix
 from ..points.cores import one_blas_thread
@@ -100,7 +100,7 @@ def algorithm_behind(entry: Entry, problem: Problem, options: SearchOptions) -> 
     if not entry.is_suggested:
         algorithm = problem.pool.get(entry.algorithm)
     elif options.suggest:
-        algorithm = suggested_by(options.suggest, FixedTrial(entry.params, entry.number))
+        algorithm = options.suggested(FixedTrial(entry.params, entry.number))
     return algorithm and algorithm.taking(Input.NATIVE if entry.is_raw else Input.PREPARED)
 
 

@@ -83,6 +83,13 @@ class SearchOptions:
         options.geometry.check_metric(options.used_metric)
         return options
 
+    def suggested(self, trial: BaseTrial) -> Algorithm:
+        """What the user's function gives for a trial."""
+        from ..clusterers.external import suggested_by
+
+        assert self.suggest
+        return suggested_by(self.suggest, trial)
+
     def stated_by(self, suggested: Algorithm | None = None) -> Metric | None:
         """The distance of the pool or of a suggested algorithm, where the user gave none."""
         if self.metric is not None:

@@ -9,7 +9,6 @@ from optuna.exceptions import UpdateFinishedTrialError
 from optuna.trial import BaseTrial, TrialState
 
 from ..clusterers.base import Algorithm
-from ..clusterers.external import suggested_by
 from ..sampler import SweepSampler
 from ..selection import NoUsableTrialError
 from .ledger import Ledger
@@ -50,7 +49,7 @@ class TrialScorer:
         if self._options.suggest:
             # The function may use more than parameters, so no trial is a repeat.
             self.ledger.claims.claim(trial, None)
-            suggested = suggested or suggested_by(self._options.suggest, trial)
+            suggested = suggested or self._options.suggested(trial)
             self._options.check_stated_metric(suggested)
             return suggested_setting(suggested, trial)
         if self.planner:
