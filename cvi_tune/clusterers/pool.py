@@ -39,7 +39,7 @@ def metric_stated_by(algorithms: Any) -> Metric | None:
     """The distance that the user's estimators agree on, or None if none states any."""
     stated = []
     for name, item in _named_items(algorithms):
-        if not _are_labels(name, item):
+        if item is not None and not _are_labels(name, item):
             stated += _algorithm(name, item, n_rows=0).stated_metrics()
     return agreed_metric(stated)
 
@@ -99,7 +99,7 @@ def _algorithm(name: str | None, item: Any, n_rows: int) -> Algorithm:
     from .external import Clusterer, EstimatorAlgorithm, FunctionAlgorithm, GivenPartition
 
     if _are_labels(name, item):
-        return GivenPartition.checked(name, item, n_rows)
+        return GivenPartition.checked(str(name), item, n_rows)
     if not isinstance(item, Clusterer):
         item = Clusterer(*item) if _is_pair(item) else Clusterer(item)
     name = name or item.name

@@ -1,6 +1,7 @@
 """Finding out, once for each kind of clusterer, whether it takes the table's own categories."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 from ..clusterers.base import Algorithm
 from ..points.cache import Cache
@@ -27,8 +28,10 @@ def on_its_input(
     prepared = run(algorithm.taking(Input.PREPARED))
     if native.error:
         # Where both fail, the setting may be at fault, and the next trial tells.
-        if not prepared.error:
-            decided[algorithm.kind] = Input.PREPARED
+        if prepared.error:
+            reason = f"{prepared.reason} On the cells as they are: {native.reason}"
+            return replace(prepared, reason=reason)
+        decided[algorithm.kind] = Input.PREPARED
         return prepared
     if _CLEAR_LEAD * prepared.t < native.t and native.scores:
         decided[algorithm.kind] = Input.PREPARED

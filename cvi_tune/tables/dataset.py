@@ -115,7 +115,8 @@ class TableDataset(Dataset):
 
     def native_rows(self) -> dict[Input, Any]:
         """The searched rows' cells in the used columns, unless the points are those columns."""
-        if self.table is None or are_texts(self.given) or are_series(self.given):
+        are_whole_texts = are_texts(self.given) and as_rows(self.given).notna().all(axis=None)
+        if self.table is None or are_whole_texts or are_series(self.given):
             return super().native_rows()
         if self.recipe.keeps_columns or self.recipe.used[0].takes_sparse:
             return {}

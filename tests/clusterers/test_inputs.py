@@ -96,6 +96,12 @@ def test_a_text_pipeline_gets_a_tables_one_text_in_a_study():
     assert ari(LABELS, objective.labels(study.trials[1])) == 1
 
 
+def test_a_missing_text_is_an_empty_one():
+    pipeline = make_pipeline(TfidfVectorizer(), KMeans(n_init=3))
+    labels = ClusterSearch(pipeline, k=3).fit([None, *TEXTS]).labels_
+    assert ari(LABELS, labels[1:]) == 1
+
+
 def test_series_keep_their_shape_for_the_clusterer_and_the_metric():
     series = X[:, None, :] + RNG.normal(0, 0.1, (90, 5, 2))
 
