@@ -12,7 +12,7 @@ from sklearn.utils.validation import check_is_fitted
 from ..clusterers.base import Algorithm
 from ..clusterers.external import EstimatorAlgorithm, GivenPartition
 from ..explain.description import Description
-from ..objectives import Array, Matrix
+from ..objectives import Array, Matrix, cluster_sizes
 from ..points.cores import one_blas_thread
 from ..points.inputs import Input
 from ..points.labeller import Labeller, cluster_means, extended
@@ -83,8 +83,7 @@ class Winner(ClusterMixin, BaseEstimator):
         self._labeller = labeller
         self._numbers = numbers
         if recipe.keeps_columns:
-            k = labeller.labels.max() + 1
-            self.cluster_centers_ = cluster_means(cells, labeller.labels[: cells.shape[0]], k)
+            self.cluster_centers_ = _means(cells, labeller)
         return self
 
     def predict(self, X: Any) -> Array:
@@ -136,7 +135,7 @@ def centres_of(about: Description) -> Array | pd.DataFrame:
     cells = about.prepared.searched_cells
     are_numbers = all(c.is_used and not (c.levels or c.is_centred) for c in recipe.columns or ())
     if cells is not None and are_numbers:
-        return cluster_means(cells, labels)
+        return _means(cells, result.labeller)
     members = [labels[about.excerpt.rows] == cluster for cluster in range(len(result.clusters))]
     centres = {
         variable.name: [_centre(variable, variable.values[rows]) for rows in members]
@@ -144,6 +143,14 @@ def centres_of(about: Description) -> Array | pd.DataFrame:
         if variable.is_clustered and not variable.is_corrected
     }
     return pd.DataFrame(centres, pd.Index(result.clusters, name="cluster"))
+
+
+def _means(cells: Matrix, labeller: Labeller) -> Array:
+    """The mean of each cluster's searched rows, or NaN for one that has none."""
+    k = labeller.labels.max() + 1
+    labels = labeller.labels[: cells.shape[0]]
+    has_rows = cluster_sizes(labels, k=k) > 0
+    return np.where(has_rows[:, None], cluster_means(cells, labels, k), np.nan)
 
 
 def _centre(variable: Variable, values: Array) -> Any:

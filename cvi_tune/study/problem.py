@@ -174,8 +174,11 @@ class Problem:
         except Exception as error:
             return self._marked(Outcome.of_error(error, algorithm.is_users), setting.algorithm)
         is_of_a_sample = not labels.of_all_rows and points.rows_each > 1
+        # Where one of ours collapses, its parameters must not get the credit for one cluster.
+        needs_two = self.limits.allow_one_cluster and not algorithm.is_users
+        problem = self.with_limits(k=self.k_range) if needs_two else self
         return replace(
-            self.score(labels, setting.algorithm),
+            problem.score(labels, setting.algorithm),
             is_raw=algorithm.input in points.inputs,
             n_fitted=points.space.n_rows if is_of_a_sample and not algorithm.takes_k else 0,
         )
@@ -200,7 +203,8 @@ class Problem:
 
     def _scored(self, labels: Labels) -> Outcome:
         points = self.points
-        is_whole = self.limits.allow_one_cluster and not labels.codes.any()
+        holds_all = np.sum(labels.codes < 0) <= self.limits.n_outliers
+        is_whole = self.limits.allow_one_cluster and labels.codes.max() == 0 and holds_all
         if not is_whole:
             check_partition(labels.codes)
         sizes = self._sizes(labels)

@@ -67,6 +67,17 @@ def test_other_searches_leave_it_whole(options):
     assert from_one(**options).summary()["sizes"] == [200]
 
 
+def test_outliers_that_are_set_aside_leave_the_rest_whole():
+    X = np.vstack([np.random.default_rng(0).normal(size=(300, 2)), [[7, 7]], [[-8, 7]]])
+    facts = from_one(X, min_cluster_size=10).summary()
+    assert (facts["sizes"], facts["noise_rows"]) == ([301], 1)
+
+
+def test_a_mixture_that_collapses_is_not_the_winner():
+    X = np.exp(np.random.default_rng(0).normal(size=(350, 4))[150:] / 4)
+    assert ClusterSearch(k=(1, 8), view="shape").fit(X).best_params_ == {"algorithm": "whole"}
+
+
 def test_edits_lead_away_from_one_cluster_and_back():
     search = from_one()
     with pytest.raises(ValueError, match="nothing to merge"):

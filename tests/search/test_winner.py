@@ -105,3 +105,13 @@ def test_labels_of_rows_outside_the_sample_are_predicted_as_they_were_given(kind
     assert ari(search.labels_, labels) == 1
     assert_one_answer(search, X, tmp_path)
     assert np.array_equal(search.split(0).predict(X), search.labels_)
+
+
+def test_a_cluster_with_no_row_in_the_sample_is_predicted_and_has_no_centre(tmp_path):
+    X, labels = blobs(600)
+    sample = ClusterSearch({"mine": labels}, max_rows=100).fit(X).sample_indices_
+    labels[np.setdiff1d(np.arange(600), sample)[:2]] = 3
+    search = ClusterSearch({"mine": labels}, max_rows=100).fit(X)
+    assert_one_answer(search, X, tmp_path)
+    for centres in (search.cluster_centers_, search.best_estimator_.cluster_centers_):
+        assert np.isnan(centres).any(axis=1).tolist() == [False, False, False, True]

@@ -19,6 +19,7 @@ from ...verdict.standing import SLICE
 from ..description import Description
 from ..wording import Facts, in_order, is_unstable, named
 from .identity import UNTITLED
+from .origin import notes_on_the_origin
 from .profile import Profile
 from .traits import unlike_columns
 
@@ -150,6 +151,7 @@ def notes_on_hints(about: Description) -> list[str]:
 def notes_on_the_choice(about: Description) -> Iterator[str]:
     """Say what else than T_k and hints decided: a largest size, a tie, or the user's edits."""
     result = about.result
+    yield from notes_on_the_origin(result.choice)
     limits = result.found.constraints.limits
     n_too_large = _n_ruled_out(result.choice, BY_SIZE)
     if n_too_large:
