@@ -26,10 +26,16 @@ LAYERS = [
     {"cli"},
 ]
 # An Objective is also an entrance, which takes tables and hints, and imports their code late.
-LATE = {("preparation", "tables.dataset"), ("objective", "refine.given_hints")}
+# So does a study that an earlier release began.
+LATE = {
+    ("preparation", "tables.dataset"),
+    ("objective", "refine.given_hints"),
+    ("study.subject", "tables.former"),
+}
 ARRAY_STUDY = """
 import sys, numpy, optuna, cvi_tune
 X = numpy.random.default_rng(0).normal(size=(90, 2)) + 9 * (numpy.arange(90) % 3)[:, None]
+X[:, 1] *= 1000
 objective = cvi_tune.Objective(X)
 study = optuna.create_study(directions=objective.directions, sampler=cvi_tune.FrontSampler())
 study.optimize(objective, n_trials=10)

@@ -8,11 +8,14 @@ from sklearn.base import OneToOneFeatureMixin, TransformerMixin
 
 from ..model.lazy import is_lazy, sample_of
 from ..model.model import distances_of, memberships_of
-from ..objectives import Array, Matrix
+from ..objectives import Array, Matrix, row_keys
+from ..points.dataset import Dataset
 from ..points.rows import RowMap, renumbered
-from ..scoring import MOST_SCORED_ROWS, score_of_cells
+from ..scoring import sampling_for, score_of
 from ..tables.recipe.checks import new_cells
 from .state import Fitted
+
+_MOST_LAZY_ROWS = 50_000
 
 
 class NewRows(TransformerMixin, Fitted):
@@ -117,8 +120,15 @@ class NewRows(TransformerMixin, Fitted):
         float
             From 0 to 1. Greater is better, and rows that all get one cluster get 0.
         """
-        X = sample_of(X, MOST_SCORED_ROWS) if is_lazy(X) else X
         about = self._fitted
-        cells, _ = self._read(X)
-        labels = about.result.labeller.label(about.recipe, cells)
-        return score_of_cells(self._options.geometry, about.recipe, cells, labels)
+        recipe = about.recipe
+        if recipe.metric == "precomputed":
+            raise ValueError(
+                "score needs the distances among the new rows, and predict those to the searched "
+                "rows. Use cvi_score(distances, search.predict(X), metric='precomputed')."
+            )
+        cells, _ = self._read(sample_of(X, _MOST_LAZY_ROWS) if is_lazy(X) else X)
+        geometry = self._options.geometry
+        options = sampling_for(geometry) | {"metric": recipe.metric, "scale": None}
+        dataset = Dataset.sampled(recipe, cells, None, row_keys(cells), options, given=X)
+        return score_of(dataset, geometry, about.result.labeller.label(recipe, cells))

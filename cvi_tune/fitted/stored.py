@@ -6,6 +6,7 @@ from ..clusterers.builtin import BUILTIN, DEFAULT_POOL, FOR_CATEGORIES
 from ..objectives import PaperGeometry
 from ..points.sampling import DEFAULT_MAX_ROWS
 from ..points.views import OWN
+from ..study.migrations import FIRST_WITH_ONE_DEFAULT
 from ..study.record import Record
 from ..study.subject import stored_options
 
@@ -36,11 +37,12 @@ def stored_arguments(record: Record, given: dict[str, Any]) -> dict[str, Any]:
     view = record.constraints.view
     # The subject holds max_rows only where it made a sample.
     enough_rows = DEFAULT_MAX_ROWS if subject["data"]["rows"] <= DEFAULT_MAX_ROWS else None
+    was_unscaled = subject["recipe_version"] < FIRST_WITH_ONE_DEFAULT and not subject["recipe"]
     arguments = {
         "algorithms": _builtin_algorithms(subject["algorithms"]),
         "geometry": PaperGeometry(**geometry) if geometry_name == "paper" else geometry_name,
         "metric": subject["metric"],
-        "scale": subject["scale"],
+        "scale": subject["scale"] or ("none" if was_unscaled else None),
         "max_rows": subject["max_rows"] or enough_rows,
         "k": limits.k,
         "min_cluster_size": limits.min_cluster_size,

@@ -1,14 +1,11 @@
-"""Warnings about plain numbers, which are taken as they are but may mislead."""
-
-from typing import Any
+"""Signs that plain numbers are more than they seem: distances, or codes for no answer."""
 
 import numpy as np
 from scipy import sparse
 
 from ..objectives import Array, Matrix
-from ..output.messages import warn, worded
+from ..output.messages import worded
 
-_DOMINANT_SHARE = 0.98
 _MOST_ROWS = 20_000
 _FEWEST_MATRIX_ROWS = 6
 _PROBED_MATRIX_ROWS = 30
@@ -57,20 +54,6 @@ def mean_and_deviation(X: Matrix) -> tuple[Array, Array]:
 def some_rows(cells: Matrix) -> Matrix:
     """Evenly spaced rows, enough to judge the columns by."""
     return cells[:: 1 + cells.shape[0] // _MOST_ROWS]
-
-
-def warn_of_a_dominant_column(cells: Matrix, names: list[Any] | None) -> None:
-    """Warn of an unscaled column that outweighs all the rest."""
-    _, deviation = mean_and_deviation(some_rows(cells))
-    variance = deviation**2
-    share = variance.max() / variance.sum() if np.count_nonzero(variance) > 1 else 0
-    if share > _DOMINANT_SHARE:
-        column = int(variance.argmax())
-        warn(
-            f"Column {names[column] if names else column!r} holds {share:.1%} of the variance, "
-            "so it alone decides the clusters. If the columns are in different units, pass "
-            "scale='standard', 'robust' or 'auto'."
-        )
 
 
 def may_hold_codes(cells: Matrix) -> bool:

@@ -19,7 +19,7 @@ from ..objectives import Array
 
 FORMAT_VERSION = 3
 # Raise it whenever some input would get other points, so that old and new scores never mix.
-RECIPE_VERSION = 3
+RECIPE_VERSION = 4
 METRIC_NAMES = ["compactness", "separability"]
 
 # Attributes of a study

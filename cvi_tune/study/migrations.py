@@ -9,9 +9,11 @@ from typing import Any
 
 from optuna.trial import FrozenTrial
 
-from .format import CLAIM, COMPLETE, LIMITS, OUTCOME, SUBJECT, VERDICT, stored
+from .format import CLAIM, COMPLETE, LIMITS, OUTCOME, PREDECESSOR, SUBJECT, VERDICT, stored
 
 Attributes = dict[str, Any]
+# Before this recipe, the default left plain numbers unscaled, and the command's was "auto".
+FIRST_WITH_ONE_DEFAULT = 4
 _SAME_KEYS = "algorithm reason breakage k noise smallest_cluster largest_cluster view"
 _SAME_KEYS += " largest_dissolved parent edited digest hints earlier"
 _TRIAL_KEYS = {key: key for key in _SAME_KEYS.split()}
@@ -43,8 +45,12 @@ def _ours(attributes: Attributes, key: str, *marks: str) -> Attributes:
 def study_attributes(old: Attributes, trials: list[FrozenTrial]) -> Attributes:
     """A study's user attributes. Its subject keeps the version that it was stored with."""
     subject = stored(old, SUBJECT)
-    if not subject or subject["format_version"] > 2:
+    if not subject:
         return old
+    has_former_default = subject.get("recipe_version", 1) < FIRST_WITH_ONE_DEFAULT
+    subject = subject | {"began_earlier": has_former_default or PREDECESSOR in old}
+    if subject["format_version"] > 2:
+        return old | {SUBJECT: subject}
     recipe = subject.get("recipe")
     unstated = {"recipe": None, "recipe_version": 2 if subject.get("canonical") else 1}
     new = {SUBJECT: unstated | subject}

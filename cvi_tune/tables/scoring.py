@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from ..objectives import Geometry, resolve_geometry
-from ..scoring import MOST_SCORED_ROWS
+from ..scoring import sampling_for, scores_of
 from .dataset import TableDataset
 from .recipe.account import Account, column_table
 from .roles.role import Reason
@@ -21,7 +21,7 @@ def score_table(
     Parameters
     ----------
     table : Table or DataFrame
-        Rows with no label are left out. Over 50,000 are scored on a sample, in the valley geometry.
+        Rows with no label are left out. The valley geometry samples a long table, as a search does.
     label_column : column name
         Negative numbers mark noise.
     geometry : "valley", "paper" or Geometry
@@ -42,23 +42,19 @@ def score_table(
     3
     """
     geometry = resolve_geometry(geometry)
-    options = {"metric": "euclidean", "scale": "auto", "roles": None} | options
+    options = {"metric": "euclidean", "scale": None, "roles": None} | options
     geometry.check_metric(options["metric"])
     table = Table.of(table)
     labels = table.labels(table.find(label_column))
     table = table.without("totals", table.totals).without("no label", labels.index[labels.isna()])
-    most = MOST_SCORED_ROWS if geometry.name == "valley" else None
     aside = labels.name, Reason.LABELS
-    dataset = TableDataset.of(
-        table.check_rows(), None, aside, max_rows=most, random_state=0, **options
-    )
-    space = dataset.points.space
-    scores = geometry.bind(space)(dataset.row_map.to_searched(labels[dataset.row_names].to_numpy()))
+    dataset = TableDataset.of(table.check_rows(), None, aside, **sampling_for(geometry), **options)
+    scores = scores_of(dataset, geometry, labels[dataset.row_names].to_numpy())
 
     recipe = dataset.recipe
     account = Account.of(recipe, column_table(recipe, dataset.cells), dataset.cells, dataset.table)
     if dataset.max_rows:
-        note = f"Scored a sample of {space.n_rows:,} rows."
+        note = f"Scored a sample of about {dataset.max_rows:,} rows."
         account = replace(account, notes=[*account.notes, note])
     clusters = {
         "cluster": scores.clusters.tolist(),

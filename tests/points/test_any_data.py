@@ -26,8 +26,7 @@ def test_frames_keep_their_names(kind):
     assert list(search.feature_names_in_) == ["east", "north"]
     assert set(search.results_["algorithm"]) == {"kmeans", "KMeans"}
     assert np.array_equal(search.predict(frame), search.labels_)
-    with pytest.raises(ValueError, match="feature names"):
-        search.predict(frame[["north", "east"]])
+    assert np.array_equal(search.predict(frame[["north", "east"]]), search.labels_)
 
 
 def documents(n_rows=600, n_words=200_000):
@@ -124,14 +123,6 @@ def test_scaling_applies_in_fit_and_predict(scale, recwarn):
     new, labels = blobs(seed=1)
     assert ari([*LABELS, *labels], [*search.labels_, *search.predict(new * units)]) == 1
     assert not recwarn.list
-
-
-def test_one_warning_where_one_column_dominates():
-    with pytest.warns(UserWarning, match="'income'.*scale='standard'") as caught:
-        ClusterSearch("kmeans").fit(pd.DataFrame(X * [1, 1000], columns=["age", "income"]))
-    assert [warning.filename for warning in caught if "income" in str(warning.message)] == [
-        __file__
-    ]
 
 
 def test_infinity_is_named_although_a_gap_comes_first(tmp_path):

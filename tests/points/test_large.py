@@ -85,7 +85,7 @@ def test_the_score_command_samples_a_large_table(cli):
     np.save("big.npy", np.column_stack(blobs(60_000)))
     out = cli("score", "big.npy", "--label-column", "column_3")[1]
     assert out.startswith("3 clusters")
-    assert "Scored a sample of 50,000 rows" in out
+    assert "Scored a sample of about 10,000 rows" in out
 
 
 def test_one_row_in_a_thousand_of_a_million_keeps_its_cluster():

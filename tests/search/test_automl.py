@@ -1,11 +1,14 @@
 """ClusterSearch as a scikit-learn estimator, and the scores for other tuners."""
 
+import gc
 import pickle
+import weakref
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import optuna
 import pytest
-from helpers import ari, blobs
+from helpers import ari, blobs, curves, customers, texts
 from optuna_integration import OptunaSearchCV
 from sklearn.base import clone
 from sklearn.cluster import DBSCAN, KMeans
@@ -16,13 +19,13 @@ from sklearn.preprocessing import StandardScaler
 from sklearn.utils.estimator_checks import parametrize_with_checks
 
 from cvi_tune import ClusterSearch, cvi_score, cvi_scorer
-from cvi_tune.objectives import score
+from cvi_tune.objectives import ValleyGeometry, score
 
 X, LABELS = blobs()
 ROWS = np.arange(len(X))
 
 
-@pytest.mark.filterwarnings("ignore:Column|The choice")
+@pytest.mark.filterwarnings("ignore:The choice")
 @parametrize_with_checks([ClusterSearch()])
 def test_scikit_learn_checks(estimator, check):
     check(estimator)
@@ -56,6 +59,59 @@ def test_the_plain_score():
     assert cvi_score(X, LABELS) == 1 / (1 + score(X, LABELS).t)
     assert cvi_score(X, LABELS) > cvi_score(X, LABELS % 2) > cvi_score(X, ROWS // 75) > 0
     assert [cvi_score(X, labels) for labels in (ROWS, 0 * ROWS, -1 - ROWS)] == [0, 0, 0]
+
+
+def test_the_score_prepares_a_table_unless_that_is_declined():
+    table, group = customers()
+    assert cvi_score(table, group) > 2 * cvi_score(table, np.arange(300) // 100)
+    raw = np.column_stack([X, np.random.default_rng(0).normal(0, 1e4, len(X))])
+    by_unit = raw[:, 2] > 0
+    assert cvi_score(raw, LABELS) > cvi_score(raw, by_unit)
+    assert cvi_score(raw, by_unit, scale="none") == 1 / (1 + score(raw, by_unit).t)
+
+
+def test_scores_of_one_table_share_their_work_until_it_changes():
+    bound = []
+
+    class Counting(ValleyGeometry):
+        def bind(self, space):
+            bound.append(weakref.ref(space))
+            return super().bind(space)
+
+    data = X + 0.5
+    with ThreadPoolExecutor(4) as pool:
+        scores = pool.map(lambda _: cvi_score(data.copy(), LABELS, geometry=Counting()), range(8))
+    assert (len(set(scores)), len(bound)) == (1, 1)
+    before = cvi_score(data, LABELS, geometry=Counting())
+    data[:] = np.random.default_rng(0).permutation(data)
+    assert cvi_score(data, LABELS, geometry=Counting()) < before / 2
+    assert cvi_score(X + 0.5, LABELS, geometry=Counting()) == before
+    for shift in range(20):
+        cvi_score(X[:30] + shift, LABELS[:30])
+    gc.collect()
+    assert [space() for space in bound] == [None, None]
+
+
+def test_a_sample_hides_no_small_cluster():
+    data, labels = blobs(60_000)
+    whole = cvi_score(data, labels)
+    for row in range(3):
+        assert cvi_score(data, np.where(np.arange(60_000) == row, 3, labels)) < 0.9 * whole
+
+
+def test_the_scorer_takes_the_estimators_distance():
+    fitted = DBSCAN(0.02, metric="cosine").fit(X)
+    assert cvi_scorer(fitted, X) == cvi_score(X, fitted.labels_, metric="cosine")
+    assert cvi_scorer(fitted, X, metric="euclidean") == cvi_score(X, fitted.labels_)
+    assert cvi_scorer(fitted, X) != cvi_score(X, fitted.labels_)
+
+
+def test_the_score_takes_texts_and_series():
+    rows = np.arange(240)
+    notes = texts("latin")["note"].tolist()
+    assert cvi_score(notes, rows % 3) > 2 * cvi_score(notes, rows // 80)
+    series = curves().to_numpy()
+    assert cvi_score(series.reshape(240, 12, 2), rows % 3) == cvi_score(series, rows % 3)
 
 
 def test_grid_search_with_no_predict():

@@ -249,7 +249,7 @@ def test_an_objective_never_adds_todays_scores_to_other_ones(copy_of):
 
 
 def test_an_objective_goes_on_in_a_study_of_the_same_formulas(copy_of):
-    study = cvi_tune.load_study(copy_of("release-1.1.0/array.journal"))
+    study = cvi_tune.load_study(copy_of("finished/format-3.journal"), "array")
     study.optimize(cvi_tune.Objective(rows_of("array"), "single", k=(2, 4)), n_trials=9)
     assert {"kmeans", "single"} <= set(cvi_tune.results(study)["algorithm"])
 

@@ -9,10 +9,11 @@ from typing import Any
 from ...objectives import Array, metric_name
 from ...output.messages import option, worded
 from ...output.text import listed
+from ...points.units import STRAIGHT
 from ..reading.frames import TableError
 from ..roles.batteries import find_batteries, mark_rows_as_centred
 from ..roles.category import Category
-from ..roles.clues import STRAIGHT, Clues
+from ..roles.clues import Clues
 from ..roles.counts import Counts
 from ..roles.curve import Curve
 from ..roles.every import ROLES, guess
@@ -205,6 +206,7 @@ class RoleChooser:
         # Under a scale of the user's, plain numbers count as asked, and yet may be copies.
         asked = (column for column in self._used if column.is_asked)
         kept = {column.name for column in asked if not isinstance(column, Measurement)}
+        kept |= {name for name, role in self.asked.items() if isinstance(role, Role)}
         for name, source in sources_of_copies(self.table, self._used, kept.union(weighted)).items():
             self.columns[name] = self.columns[name].as_role(
                 Described, why=Reason.FOLLOWS, detail=source

@@ -4,32 +4,29 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
-import pandas as pd
 from scipy import sparse
 
 from ...objectives import (
-    MOST_DENSE_CELLS,
     Array,
     Matrix,
     check_data,
-    check_numbers,
     is_pairwise,
     metric_name,
 )
 from ...output.messages import warn
 from ...output.text import counted
-from ...points.doubts import hint_of_a_matrix, warn_of_a_dominant_column
-from ...points.sampling import canonical_order
-from ...points.weights import checked_weights, counts_of, expanded_rows
-from ..reading.cells import holds_lists
-from ..reading.frames import TableError, as_pandas, as_sparse, is_frame
+from ...points.doubts import hint_of_a_matrix
+from ...points.units import STRAIGHT, rows_to_learn_from
+from ...points.weights import checked_weights, counts_of
+from ..reading.frames import TableError, as_sparse, is_frame
 from ..roles.category import Batch
-from ..roles.clues import STRAIGHT, Clues
+from ..roles.clues import Clues
 from ..roles.counts import Counts
 from ..roles.numbers import Amount, Measurement, Rating
-from ..roles.role import Reason, Role, names_in, owners_of
+from ..roles.role import Reason, Role, owners_of
 from ..roles.unused import Weight
 from ..table import Table
+from .arrays import means_of
 from .batches import Batches
 from .choosing import Asked, RoleChooser, checked_roles
 from .coders import Number
@@ -42,14 +39,19 @@ from .level_order import sort_levels
 from .log_plan import plan_log
 from .names import matching
 from .options import TableOptions, check_options, wanted_columns
-from .plain_numbers import warn_of_gap_codes, warn_of_identifiers
+from .plain_numbers import (
+    holds_codes,
+    is_large_and_sparse,
+    is_mixed,
+    ready_columns,
+    warn_of_what_is_scaled,
+)
 from .proofs import are_row_numbers
 from .scaling import Scaling
 from .spellings import hint_of_misspelt_names
 from .unlike import quantiles_of
 from .weights import check_clustered, checked_column_weights, row_weights
 
-_ROWS_TO_LEARN_FROM = 20_000
 _ROWS_FOR_STATISTICS = 100_000
 
 
@@ -70,28 +72,67 @@ class Learnt(NamedTuple):
 def learn_recipe(X: Any, options: TableOptions, sample_weight: Any) -> Learnt:
     """Learn the recipe of plain numbers, of sparse counts, of a log or of any other table."""
     check_options(options)
+    if options.scale is not None or not _gets_the_recipe(X, options):
+        return _for_any_input(X, options, sample_weight)
+    whole = replace(options, scale="auto")
+    if _asks_for_table(options) or options.metric == "precomputed" or is_large_and_sparse(X):
+        return _for_any_input(X, whole, sample_weight)
+    table = Table.of(X)
+    ready = ready_columns(table, options)
+    if not ready:
+        return _for_any_input(table if as_sparse(X) is None else X, whole, sample_weight)
+    as_they_are = replace(options, scale="none")
+    if isinstance(X, Table) or ready.names != list(table.kinds):
+        settled = {name: Measurement(name, Reason.NUMBERS) for name in ready.names}
+        as_they_are.roles = {**(options.roles or {}), **ready.left_out, **settled}
+        X = table
+    learnt = _for_any_input(X, as_they_are, sample_weight)
+    learnt.recipe.coding.reason = f"the columns are {ready.kind}"
+    return learnt
+
+
+def _gets_the_recipe(X: Any, options: TableOptions) -> bool:
+    """Whether X gets the whole recipe by default, unless its numbers are ready as they are."""
+    if options.metric == "precomputed":
+        return is_more_than_numbers(X, options)
+    if _asks_for_table(options) or isinstance(X, Table) or is_frame(X):
+        return True
+    return options.missing_values is None and holds_codes(X)
+
+
+def _asks_for_table(options: TableOptions) -> bool:
+    is_log = options.by is not None
+    return bool(
+        is_log or options.text_model or options.centre_rows or options.metric == "haversine"
+    )
+
+
+def is_more_than_numbers(X: Any, options: TableOptions) -> bool:
+    """Whether X, or what is said of it, takes guessing the columns' roles under any scale."""
+    if _asks_for_table(options) or isinstance(X, Table):
+        return True
+    return is_frame(X) and (options.missing_values is not None or is_mixed(X))
+
+
+def _for_any_input(X: Any, options: TableOptions, sample_weight: Any) -> Learnt:
+    """Learn a recipe in which no scale means an array's default."""
     metric = options.metric
     are_distances = metric == "precomputed"
-    asks_for_table = (
-        options.by is not None or options.text_model or options.centre_rows or metric == "haversine"
-    )
-    has_codes = options.missing_values is not None
     has_choice = (options.columns is not None or bool(options.missing)) and not are_distances
-    needs_dense = asks_for_table or has_codes or has_choice or options.column_weights is not None
-    is_whole = (
-        asks_for_table or isinstance(X, Table) or (is_frame(X) and (has_codes or _is_mixed(X)))
-    )
-    if is_whole and options.scale is None:
-        options = replace(options, scale="auto")
+    has_figures = options.missing_values is not None or options.column_weights is not None
+    needs_dense = _asks_for_table(options) or has_choice or has_figures
+    is_whole = is_more_than_numbers(X, options)
     if not (is_whole or needs_dense or options.roles or options.scale == "auto"):
         return _for_numbers(X, options, sample_weight)
     counts = None if needs_dense else _for_sparse_counts(X, options, sample_weight)
     if counts:
         return counts
+    if is_large_and_sparse(X) and not (options.roles or needs_dense):
+        return _for_numbers(X, options, sample_weight)
     if sparse.issparse(X) or (are_distances and not isinstance(X, Table)):
         if options.roles or needs_dense:
             raise ValueError("Roles, weights and the like need a dense table. Pass a DataFrame.")
-        if are_distances or np.prod(X.shape) > MOST_DENSE_CELLS:
+        if are_distances:
             return _for_numbers(X, options, sample_weight)
         X = check_data(X, metric).toarray()
     table = Table.of(X)
@@ -108,32 +149,17 @@ def learn_recipe(X: Any, options: TableOptions, sample_weight: Any) -> Learnt:
     return learnt
 
 
-def _is_mixed(X: Any) -> bool:
-    """Whether a frame has gaps, or more than numbers."""
-    frame = as_pandas(X)
-    for at, dtype in enumerate(frame.dtypes):
-        has_levels = dtype.kind == "b" or isinstance(dtype, pd.CategoricalDtype)
-        if has_levels or (dtype.kind == "O" and holds_lists(frame.iloc[:, at])):
-            return True
-    try:
-        if len(frame):
-            check_numbers(frame)
-    except (ValueError, TypeError):
-        return True
-    return False
-
-
 def _for_numbers(X: Any, options: TableOptions, sample_weight: Any) -> Learnt:
     metric = options.metric
     cells = check_data(X, metric)
     weights = checked_weights(sample_weight, cells.shape[0])
     names = list(X.columns) if hasattr(X, "columns") else None
-    if metric != "precomputed" and not sparse.issparse(cells):
+    if metric != "precomputed":
         for hint in hint_of_a_matrix(cells):
             warn(hint)
-        warn_of_gap_codes(cells, names)
-        warn_of_identifiers(cells, names or [])
-    coding = _scaling(cells, names, counts_of(weights), options)
+    if options.scale in ("standard", "robust"):
+        warn_of_what_is_scaled(cells, names or [])
+    coding = _scaling(cells, counts_of(weights), options)
     recipe = FittedRecipe(coding, metric, None, names, cells.shape[1], quantiles_of(cells, metric))
     return Learnt(recipe, cells, weights)
 
@@ -237,7 +263,7 @@ def _fitted(
     corrected = cells
     for column in used:
         if isinstance(column, Batch):
-            batches.append(Batches.learn(column, used, _rows_to_learn_from(corrected, counts)))
+            batches.append(Batches.learn(column, used, rows_to_learn_from(corrected, counts)))
             corrected = batches[-1](corrected)
     coding = _coding(table, used, corrected, counts, options)
     recipe = FittedRecipe(
@@ -279,33 +305,21 @@ def _coding(
     check_clustered(table, used, options.column_weights or {})
     weights = checked_column_weights(table, options.column_weights)
     are_plain = all(isinstance(column, Measurement | Rating) for column in used)
-    if scale == "auto" or weights or not are_plain or np.isnan(cells).any():
-        rows = _rows_to_learn_from(cells, counts)
+    if not (scale == "auto" or weights or not are_plain or np.isnan(cells).any()):
+        return _scaling(cells, counts, options)
+    rows = rows_to_learn_from(cells, counts)
+    if scale is not None:
         return fit_coding(used, rows, None if scale == "none" else scale, metric, weights)
-    names = names_in(used)
-    if scale is None and metric == "euclidean":
-        warn_of_identifiers(cells, names)
-    return _scaling(cells, names, counts, options)
+    numbers = rows[:, [column.is_one_number for column in owners_of(used)]]
+    filled = np.where(np.isnan(numbers), means_of(numbers), numbers)
+    default = Scaling.by_default(filled, None, metric) if filled.size else Scaling()
+    coding = fit_coding(used, rows, default.scale, metric, weights)
+    coding.reason = default.reason
+    return coding
 
 
-def _scaling(
-    cells: Matrix, names: list[Any] | None, counts: Array | None, options: TableOptions
-) -> Scaling:
-    """Scale plain numbers as asked. If nothing was, warn of a column that outweighs the rest."""
+def _scaling(cells: Matrix, counts: Array | None, options: TableOptions) -> Scaling:
+    """Scale plain numbers as asked, or else as their units need."""
     if options.scale in ("standard", "robust"):
-        return Scaling.learn(
-            _rows_to_learn_from(cells, counts, _ROWS_FOR_STATISTICS), options.scale
-        )
-    if options.scale is None and options.metric == "euclidean":
-        warn_of_a_dominant_column(cells, names)
-    return Scaling()
-
-
-def _rows_to_learn_from(
-    cells: Matrix, counts: Array | None, most: int = _ROWS_TO_LEARN_FROM
-) -> Matrix:
-    """Return the table with each row repeated by its count, or ``most`` of those rows."""
-    if counts is None and cells.shape[0] <= most:
-        return cells
-    order = canonical_order(cells, counts)
-    return cells[order[expanded_rows(None if counts is None else counts[order], len(order), most)]]
+        return Scaling.learn(rows_to_learn_from(cells, counts, _ROWS_FOR_STATISTICS), options.scale)
+    return Scaling() if options.scale else Scaling.by_default(cells, counts, options.metric)

@@ -10,10 +10,11 @@ from scipy.stats import chi2_contingency
 
 from ...objectives import Array, row_keys
 from ...output.messages import option
+from ...points.units import STRAIGHT
 from ..reading.cells import distinct_cells, holds_lists
 from ..reading.frames import TableError
 from ..roles.category import Category
-from ..roles.clues import STRAIGHT, Clues
+from ..roles.clues import Clues
 from ..roles.counts import Shares
 from ..roles.curve import Curve
 from ..roles.role import Reason, Role, names_in

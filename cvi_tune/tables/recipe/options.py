@@ -28,7 +28,7 @@ def check_options(options: TableOptions) -> None:
     check_metric(options.metric)
     scale = options.scale
     if scale not in (None, "standard", "robust", "auto", "none"):
-        raise ValueError(f"Unknown scale {scale!r}. Use None, 'standard', 'robust' or 'auto'.")
+        raise ValueError(f"Unknown scale {scale!r}. Use 'auto', 'standard', 'robust' or 'none'.")
     if options.metric == "precomputed" and scale in ("standard", "robust"):
         raise ValueError("A distance matrix has no columns to scale. Pass scale=None.")
     if options.missing not in (None, "drop", "impute"):

@@ -28,8 +28,9 @@ class Recipe(TableOptions, ClassNamePrefixFeaturesOutMixin, TransformerMixin, Ba
 
     Parameters
     ----------
-    scale : "auto", "standard", "robust" or "none"
-        With "auto" the roles and the scaling are guessed, also in a table of plain numbers.
+    scale : "auto", "standard", "robust" or "none", optional
+        As in :class:`ClusterSearch`. By default a frame gets the whole recipe, unless its numbers
+        are ready as they are, and an array is standardised if its units are plainly unlike.
     metric : str or function
         The distance that the points are for. With "cosine" they have unit length.
     roles, columns, column_weights, by, missing, missing_values, text_model, centre_rows : optional
@@ -51,8 +52,6 @@ class Recipe(TableOptions, ClassNamePrefixFeaturesOutMixin, TransformerMixin, Ba
     >>> make_pipeline(Recipe(), KMeans(3)).fit_predict(wine).shape
     (178,)
     """
-
-    scale: str = "auto"
 
     def fit(self, X: Any, y: Any = None, sample_weight: Any = None) -> Self:
         """Learn each column's role and its transform.

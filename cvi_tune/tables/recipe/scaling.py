@@ -6,15 +6,15 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from ...objectives import Array, Matrix
+from ...objectives import Array, Matrix, Metric
+from ...output.messages import worded
 from ...points.doubts import mean_and_deviation
+from ...points.units import LEAST_SPREAD, Standardised, rescaled
 from ..roles.role import Reason
 from .arrays import quartile_range
 from .names import suggest_one_unit
 
 _UNLIKE = "the columns seem to be in different units"
-# A column with less than this share of the widest one's spread would have almost no say.
-_LEAST_SPREAD = 0.1
 _QUARTILES = (25, 50, 75)
 
 
@@ -26,7 +26,12 @@ def automatic_scale(names: list[Any], columns: list[Array]) -> tuple[str | None,
         return "standard", _UNLIKE
     if share_a_unit(columns):
         return None, "the columns seem to share one unit"
-    return "standard", f"{_UNLIKE} (if they share one, pass --scale none)"
+    return "standard", _unlike_by_values()
+
+
+def _unlike_by_values() -> str:
+    way_back = worded("scale='none'", "--scale none")
+    return f"{_UNLIKE} (if they share one, pass {way_back})"
 
 
 def share_a_unit(columns: list[Array]) -> bool:
@@ -35,7 +40,7 @@ def share_a_unit(columns: list[Array]) -> bool:
         min(values.std(ddof=len(values) > 1), 3 * quartile_range(values) or np.inf)
         for values in columns
     ]
-    return min(spreads) >= _LEAST_SPREAD * max(spreads)
+    return min(spreads) >= LEAST_SPREAD * max(spreads)
 
 
 @dataclass(eq=False)
@@ -64,12 +69,16 @@ class Scaling:
         divisor = np.where(divisor > 0, divisor, 1)
         return cls(scale, shift=None if sparse.issparse(X) else shift, divisor=divisor)
 
+    @classmethod
+    def by_default(cls, cells: Matrix, counts: Array | None, metric: Metric) -> "Scaling":
+        """Standardise an array's columns only if they are plainly in unlike units."""
+        found = Standardised.if_unlike(cells, counts, metric)
+        if found:
+            return cls("standard", _unlike_by_values(), found.shift, found.divisor)
+        return cls(reason="the columns are not plainly in different units")
+
     def __call__(self, cells: Matrix) -> Matrix:
-        if self.divisor is None:
-            return cells
-        if self.shift is None:
-            return cells @ sparse.diags_array(1 / self.divisor)
-        return (cells - self.shift) / self.divisor
+        return cells if self.divisor is None else rescaled(cells, self.shift, self.divisor)
 
     def prepare(self, cells: Matrix) -> tuple[Matrix, None]:
         return self(cells), None

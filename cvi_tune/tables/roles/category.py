@@ -9,6 +9,7 @@ import numpy as np
 
 from ...objectives import Array, Metric, is_pairwise
 from ...output.text import counted, shortened
+from ...points.units import STRAIGHT
 from ..reading.cells import distinct_cells, holds_lists
 from ..reading.frames import TableError
 from ..reading.levels import SEPARATORS, answers_in, is_list
@@ -16,7 +17,7 @@ from ..recipe.arrays import count_codes
 from ..recipe.coders import Coder, Levels
 from ..recipe.variable import LONGEST_LABEL, Pick, Variable, presence
 from ..table import Table
-from .clues import MOST_LEVELS, STRAIGHT, Clues
+from .clues import MOST_LEVELS, Clues
 from .numbers import Rating
 from .role import Reason, Role, Spans
 

@@ -29,8 +29,6 @@ from ..recipe.words import words_in
 from ..table import Table
 
 MOST_LEVELS = 50
-# The metrics under which every role can be coded
-STRAIGHT = ("euclidean", "manhattan")
 _SPELLINGS = 1000
 _PROBES = 300
 _LEAST_WORDS = 3  # of a text

@@ -9,6 +9,7 @@ import numpy as np
 
 from ...objectives import Array
 from ...points.lattice import are_whole
+from ...points.units import STRAIGHT
 from ..reading.frames import TableError
 from ..reading.numbers import tidy
 from ..recipe.arrays import present
@@ -16,7 +17,7 @@ from ..recipe.coders import Circle, Coder
 from ..recipe.names import only_qualifies, words_of
 from ..recipe.variable import OTHER, Pick, Variable
 from ..table import Table
-from .clues import STRAIGHT, Clues
+from .clues import Clues
 from .role import Reason, Role, Spans
 
 # A cycle is known by its period.

@@ -140,11 +140,17 @@ def test_sparse_indices_of_64_bits():
     assert np.array_equal(search.fit(wide).predict(wide * 1.001), search.fit_predict(narrow))
 
 
-@pytest.mark.parametrize("options", [{}, {"scale": "standard"}, {"roles": {"x": "measurement"}}])
-def test_an_id_among_plain_numbers_is_used_with_a_warning(options):
-    with pytest.warns(UserWarning, match="'id' looks like row numbers.*scale='auto'"):
-        search = ClusterSearch("kmeans", k=3, **options).fit(BASE.assign(id=range(len(X))))
+@pytest.mark.parametrize("options", [{}, {"roles": {"x": "measurement"}}])
+def test_an_id_among_plain_numbers_is_left_out(options):
+    search = ClusterSearch("kmeans", k=3, **options).fit(BASE.assign(id=range(len(X))))
+    assert search.columns_["role"]["id"] == "ignore"
+
+
+def test_a_stated_scale_uses_an_id_with_a_warning():
+    with pytest.warns(UserWarning, match="'id' looks like row numbers.*scale='auto'") as caught:
+        search = ClusterSearch("kmeans", k=3, scale="standard").fit(BASE.assign(id=range(len(X))))
     assert search.columns_["role"]["id"] == "measurement"
+    assert [warning.filename for warning in caught] == [__file__]
 
 
 def test_firmness_has_the_files_decimal_mark(cli):

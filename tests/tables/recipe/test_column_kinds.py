@@ -148,9 +148,13 @@ def test_stated_codes_replace_the_guess(cli):
     assert "no answer" not in cli("search", "t.csv", "--missing-values", "none")[1]
 
 
-def test_plain_numbers_keep_their_codes_with_a_warning(rng):
+def test_codes_in_plain_numbers_are_gaps_unless_a_scale_is_stated(rng):
+    table = with_codes(rng)
+    for rows in (table, table.to_numpy()):
+        search = ClusterSearch("kmeans", k=3).fit(rows)
+        assert search.columns_["gaps"].sum() == (table.to_numpy() >= 98).sum() > 0
     with pytest.warns(UserWarning, match="code for no answer.*scale='auto'"):
-        search = ClusterSearch("kmeans").fit(with_codes(rng))
+        search = ClusterSearch("kmeans", k=3, scale="standard").fit(table)
     assert not search.columns_["gaps"].any()
 
 

@@ -100,11 +100,12 @@ def test_impossible_roles_are_refused(options, message):
         ClusterSearch(**options).fit(BASE.assign(plan=ROLES["plan"][0]))
 
 
-def test_a_frame_of_numbers_keeps_its_meaning():
+def test_a_frame_of_numbers_is_an_array_with_no_scale():
     frame = BASE.assign(spend=ROLES["spend"][0] / 100, n=np.arange(N) / 50, flag=ROLES["senior"][0])
-    as_array = ClusterSearch(**QUICK).fit(frame.to_numpy()).results_
-    pd.testing.assert_frame_equal(ClusterSearch(**QUICK).fit(frame).results_, as_array)
-    with_id = ClusterSearch(**QUICK, roles={"id": "ignore"}).fit(frame.assign(id=np.arange(N)))
+    options = QUICK | {"scale": "none"}
+    as_array = ClusterSearch(**options).fit(frame.to_numpy()).results_
+    pd.testing.assert_frame_equal(ClusterSearch(**options).fit(frame).results_, as_array)
+    with_id = ClusterSearch(**options, roles={"id": "ignore"}).fit(frame.assign(id=np.arange(N)))
     pd.testing.assert_frame_equal(with_id.results_, as_array)
 
 
