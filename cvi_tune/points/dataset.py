@@ -28,6 +28,7 @@ from .lattice import has_one_peak
 from .points import Points, rows_of
 from .rows import RowMap
 from .sampling import AUTO, draw_sample, sample_size
+from .units import Standardised
 from .views import OWN
 from .weights import checked_weights, counts_of, expanded_rows
 
@@ -85,7 +86,9 @@ class Dataset:
         """Check an array or a sparse matrix, and draw its sample."""
         cells = check_data(as_rows(X), options["metric"])
         weights = checked_weights(sample_weight, cells.shape[0])
-        recipe = AsGiven(metric_of_rows(options["metric"], X))
+        recipe: Preparation = AsGiven(metric_of_rows(options["metric"], X))
+        if options["scale"] is None:
+            recipe = Standardised.if_unlike(cells, counts_of(weights), recipe.metric) or recipe
         return cls.sampled(recipe, cells, weights, row_keys(cells), options, given=X)
 
     @classmethod

@@ -69,6 +69,10 @@ def on_stored_rows(record: Record, dataset: AnyDataset) -> tuple[Record, AnyData
     """Make a dataset search the rows that a study did, if it has as many."""
     if not record.subject:
         return record, dataset
+    if record.subject["began_earlier"]:
+        from ..tables.former import as_first_scored
+
+        record, dataset = as_first_scored(record, dataset)
     if record.subject["format_version"] == 1 and record.subject["recipe"] is None:
         record = _among_all_rows(record, dataset)
     if record.subject["data"]["rows"] == dataset.row_map.n_rows:
@@ -108,6 +112,8 @@ def check_subject(record: Record, ours: Subject, dataset: Dataset, cure: str | N
         # Another recipe may have read other numbers from the same cells.
         is_same_data = is_same_data or _is_read_otherwise(record, dataset)
         theirs = theirs | {"recipe": ours["recipe"]}
+        if ours["scale"] is None and theirs["scale"] in ("auto", "none"):
+            theirs = theirs | {"scale": None}
     if theirs["geometry"]["name"] == ours["geometry"]["name"] == "valley":
         theirs = theirs | {"geometry": ours["geometry"]}
 
