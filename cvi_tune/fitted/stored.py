@@ -16,8 +16,8 @@ def stored_arguments(record: Record, given: dict[str, Any]) -> dict[str, Any]:
     subject = record.subject
     if not subject:
         raise ValueError(
-            f"No cvi_tune.Objective has scored study {record.name!r}. Run it with "
-            "study.optimize(cvi_tune.Objective(X, suggest)) first."
+            f"No cvi_tune.Objective has scored study {record.name!r}. To score its settings, pass "
+            "the function that draws them: from_study(study, X, suggest)."
         )
     options = stored_options(record)
     geometry = dict(subject["geometry"])
