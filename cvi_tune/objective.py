@@ -270,7 +270,8 @@ class Objective:
         record = Record.read(study)
         self._settle_metric(record.named_metric or self._options.stated_by(suggested))
         record, dataset = on_stored_rows(record, self._dataset)
-        if not np.array_equal(dataset.row_map.table_rows, self._dataset.row_map.table_rows):
+        has_sample = np.array_equal(dataset.row_map.table_rows, self._dataset.row_map.table_rows)
+        if not has_sample or dataset.options["scale"] != self._dataset.options["scale"]:
             self._pose(dataset, self._problem.hints)
         check_subject(record, self._subject, self._dataset)
         return record

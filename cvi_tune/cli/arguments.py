@@ -287,8 +287,7 @@ def _add_table(parser: argparse.ArgumentParser) -> Any:
     add(
         "--scale",
         choices=["auto", "none", "standard", "robust"],
-        default="auto",
-        help="default: auto",
+        help="default: auto, but embeddings and scaled numbers stay as they are",
     )
     add(
         "--missing",

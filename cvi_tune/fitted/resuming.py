@@ -18,6 +18,7 @@ from ..study.format import METRIC_NAMES, SUBJECT
 from ..study.options import SearchOptions
 from ..study.record import Record, holder_of
 from ..study.storage import open_storage
+from ..study.subject import on_stored_rows
 
 _SECONDS_TO_JOIN = 3.0
 
@@ -64,7 +65,9 @@ def resumable_study(
     study = stored_study(storage, study_name)
     record = study and Record.read(study)
     data = record.subject.get("data") if record and not record.is_outdated else None
-    if study_name is None and data and data["fingerprint"] != dataset.fingerprint:
+    # The successor of an earlier release's study may keep that one's scale.
+    as_stored = on_stored_rows(record, dataset)[1] if record and data else dataset
+    if study_name is None and data and data["fingerprint"] != as_stored.fingerprint:
         own_name = f"{DEFAULT_STUDY_NAME}-{dataset.fingerprint[:8]}"
         return resumable_study(storage, own_name, dataset)
     if study and len(study.directions) != len(METRIC_NAMES):

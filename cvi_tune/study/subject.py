@@ -112,8 +112,6 @@ def check_subject(record: Record, ours: Subject, dataset: Dataset, cure: str | N
         # Another recipe may have read other numbers from the same cells.
         is_same_data = is_same_data or _is_read_otherwise(record, dataset)
         theirs = theirs | {"recipe": ours["recipe"]}
-        if ours["scale"] is None and theirs["scale"] in ("auto", "none"):
-            theirs = theirs | {"scale": None}
     if theirs["geometry"]["name"] == ours["geometry"]["name"] == "valley":
         theirs = theirs | {"geometry": ours["geometry"]}
 

@@ -60,11 +60,11 @@ def test_points_stay_as_they_are(kind):
         assert np.array_equal(Recipe().fit_transform(rows), frame)
 
 
-def test_points_in_a_file_stay_as_they_are(tmp_path):
+def test_points_in_a_file_stay_as_they_are(tmp_path, cli):
     output_of(PCA(3)).to_csv(tmp_path / "components.csv")
     table = read_table(tmp_path / "components.csv")
     assert np.allclose(Recipe().fit_transform(table), output_of(PCA(3)))
-    said = ClusterSearch("kmeans", k=2).fit(table).summary()["table"]
+    said = cli("search", tmp_path / "components.csv", "--algorithms=kmeans", "--k=2")[1]
     assert "Not scaled: the columns are principal components." in said
 
 
@@ -133,7 +133,7 @@ def test_a_labelled_table_is_scored_as_its_other_columns_are():
     "rows", [RAW, FRAME.assign(id=np.arange(150) * 7919 % 150)], ids=["array", "frame"]
 )
 def test_a_study_of_the_former_default_stays_on_its_unscaled_points(rows, tmp_path):
-    options = {"max_rows": 100, "storage": tmp_path / "s.log", "study_name": "old"}
+    options = {"max_rows": 100, "storage": tmp_path / "s.log"}
     then = ClusterSearch("kmeans", k=3, scale="none", **options).fit(rows)
     subject = then.study_.user_attrs["cvi_tune"] | {"recipe_version": 3, "scale": None}
     then.study_.set_user_attr("cvi_tune", subject)
@@ -145,7 +145,9 @@ def test_a_study_of_the_former_default_stays_on_its_unscaled_points(rows, tmp_pa
         assert np.array_equal(now.labels_, then.labels_)
         model = cvi_tune.load_model(now.save(tmp_path / "m.cvi"))
         assert np.array_equal(model.predict(new), then.predict(new))
+    labels = cvi_tune.Objective(rows, max_rows=100).labels(then.best_trial_, then.study_)
+    assert np.array_equal(labels, then.labels_)
     for _ in range(2):
         further = ClusterSearch("kmeans", k=(3, 4), **options).fit(rows).study_
-        assert further.study_name == "old (continued)"
+        assert further.study_name == "cvi-tune (continued)"
         assert further.trials[0].values == then.best_trial_.values
