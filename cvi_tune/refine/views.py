@@ -2,6 +2,7 @@
 
 import warnings
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -18,7 +19,8 @@ from ..objectives import (
     distinct_rows,
 )
 from ..output.messages import noting
-from ..points.views import LOCAL, OWN, SHAPE, WITHOUT
+from ..points.inputs import as_rows
+from ..points.views import BY, LOCAL, OWN, SHAPE, WITHOUT
 from ..study.problem import Problem
 from ..study.settings import Setting
 from ..tables.dataset import TableDataset
@@ -26,8 +28,9 @@ from ..tables.recipe.arrays import extent
 from ..tables.recipe.learning import learn_recipe
 from ..tables.recipe.variable import Variable
 from ..tables.recipe.views import Local, Shape
-from ..tables.roles.role import with_starts
-from .restating import restating_columns, with_stand_ins
+from ..tables.roles.role import names_in, with_starts
+from .blocks import blocks_of
+from .restating import with_stand_ins
 
 # The k that are tried in a view that is not searched. Only Gaussians gain from the local one.
 _BRIEFLY = {LOCAL: {"gmm": [2, 3, 4, 6]}, SHAPE: {"kmeans": [2, 3, 4, 5, 6, 8]}}
@@ -56,7 +59,8 @@ def in_view(dataset: TableDataset, view: str) -> TableDataset:
     if dataset.options["metric"] not in ("euclidean", "cosine", "manhattan"):
         raise UnfitViewError(f"The view {view!r} needs columns and a plain metric. Drop the view.")
     if view not in (LOCAL, SHAPE):
-        return _without(dataset, view)
+        left_out = _not_named(dataset, view) if view.startswith(BY) else _named(dataset, view)
+        return _without(dataset, left_out, view)
     learnt = _local(dataset) if view == LOCAL else _shape(dataset)
     recipe = replace(dataset.recipe, view=learnt, metric="euclidean")
     return replace(dataset, recipe=recipe, view=view)
@@ -68,8 +72,7 @@ def views_to_try(dataset: TableDataset, labels: Array) -> list[str]:
     is_plain = dataset.options["metric"] in ("euclidean", "cosine")
     if not is_plain or space.n_rows < _FEWEST_ROWS or not _is_manageable(space.rows):
         return []
-    names = restating_columns(_variables(dataset), labels)
-    views = [f"{WITHOUT} {names[0]}"] if names else []
+    views = [_by(block.names) for block in blocks_of(dataset) if block.is_outvoted_in(labels)]
     if space.answers or not all(c.is_numeric for c in dataset.recipe.used if c.is_clustered):
         return views
     if _differ_in_size(dataset):
@@ -183,15 +186,46 @@ def _variables(dataset: TableDataset) -> list[Variable]:
     ]
 
 
-def _without(dataset: TableDataset, view: str) -> TableDataset:
-    """Learn the recipe again, with a column and its stand-ins only described."""
+def _by(names: list[Any]) -> str:
+    """The name of the view of some columns alone."""
+    return f"{BY} {', '.join(map(_in_words, names))}"
+
+
+def _in_words(name: Any) -> str:
+    return f"column {name}" if isinstance(name, int) else str(name)
+
+
+def _not_named(dataset: TableDataset, view: str) -> list[Any]:
+    """The columns that are clustered on, less those that a view is by."""
+    others = names_in(column for column in dataset.recipe.read_as if column.is_clustered)
+    unread = f",{view.removeprefix(BY)},"
+    # The longest name goes first, since a name may hold a comma.
+    for name in sorted(others, key=lambda name: -len(str(name))):
+        listed = f", {_in_words(name)},"
+        if listed in unread:
+            unread = unread.replace(listed, ",", 1)
+            others.remove(name)
+    if unread != ",":
+        raise UnfitViewError(
+            f"The view {view!r} names what is no column that is clustered on: "
+            f"{unread.strip(', ')}. Check the names, and put a comma and a space between them."
+        )
+    return others
+
+
+def _named(dataset: TableDataset, view: str) -> list[Any]:
+    """The column that a view is to be without, and its stand-ins."""
     variables = _variables(dataset)
     named = [variable for variable in variables if f"{WITHOUT} {variable.name}" == view]
     if not named:
         raise UnfitViewError(
             f"The view {view!r} names no column that is clustered on. Check the name."
         )
-    names = with_stand_ins(named[0], variables)
+    return with_stand_ins(named[0], variables)
+
+
+def _without(dataset: TableDataset, names: list[Any], view: str) -> TableDataset:
+    """Learn the recipe again, with some columns only described."""
     options = dataset.table_options
     # A column that follows from one of these would take its place.
     left = [column.name for column in dataset.recipe.as_given if column.follows_from in names]
@@ -200,7 +234,7 @@ def _without(dataset: TableDataset, view: str) -> TableDataset:
     options = replace(options, roles=roles, column_weights=weights or None)
     with noting(), warnings.catch_warnings(action="ignore", category=UserWarning):  # said once
         try:
-            learnt = learn_recipe(dense(dataset.given), options, dataset.sample_weight)
+            learnt = learn_recipe(dense(as_rows(dataset.given)), options, dataset.sample_weight)
         except ValueError as error:  # what is left of the table may not be enough
             raise UnfitViewError(f"The view {view!r} cannot be made. {error}") from error
     cells = learnt.cells

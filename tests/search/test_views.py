@@ -85,20 +85,64 @@ def test_the_local_view_gets_trials_only_where_the_choice_is_in_doubt(gap):
     assert ("local" in views) == (search.confidence_ < 0.7) == (gap == 1)
 
 
+def two_blocks(seed, n_rows=600):
+    """Three rocks that overlap a little, beside three widths of hole that do not."""
+    rng = np.random.default_rng(seed)
+    rock, run = rng.integers(0, 3, (2, n_rows))
+    logs = 3.5 * np.array([[0, 0, 0], [1, 1, 0], [0, 1, 1]])[rock] + rng.normal(size=(n_rows, 3))
+    hole = np.array([[1, 9], [5, 1], [9, 5]])[run] + rng.normal(0, 0.2, (n_rows, 2))
+    names = ["gamma", "density, wet", "density", "width", "mud"]
+    return pd.DataFrame(np.hstack([logs, hole]), columns=names), rock
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_each_independent_block_of_columns_has_its_grouping_listed(seed, tmp_path):
+    table, rock = two_blocks(seed)
+    search = ClusterSearch(storage=tmp_path / "s.log").fit(table)
+    assert ari(rock, search.labels_) < 0.5
+    view = "by gamma, density, wet, density"
+    search.choose(search.shortlist_.index[search.shortlist_["view"] == view][0])
+    assert ari(rock, search.labels_) > 0.85
+    assert "These clusters go only by gamma, density, wet, density." in search.notes_
+    assert np.array_equal(search.predict(table.iloc[:, :3]), search.labels_)
+    assert view in search.fit(table).shortlist_["view"].tolist()
+    assert ari(rock, ClusterSearch("kmeans", k=3, view=view).fit(table).labels_) > 0.85
+
+
+def test_a_block_of_an_array_goes_by_the_columns_positions(tmp_path):
+    table, rock = two_blocks(0)
+    X = table.to_numpy()
+    search = ClusterSearch().fit(X)
+    views = search.shortlist_["view"]
+    search.choose(views.index[views == "by column 0, column 1, column 2"][0])
+    assert ari(rock, search.labels_) > 0.85
+    assert np.array_equal(load_model(search.save(tmp_path / "m.cvi")).predict(X), search.labels_)
+
+
+def test_no_block_is_tried_where_the_choice_goes_by_it_alone():
+    search = ClusterSearch().fit(blobs(300, n_columns=6)[0])
+    assert "by" not in {trial.params.get("view") for trial in search.study_.trials}
+
+
 @pytest.mark.parametrize("roles", [None, {"flag": "describe"}])
 def test_a_view_leaves_out_a_column_that_restates_the_clusters_and_its_stand_ins(roles):
     table, left = leaky()
     search = ClusterSearch(roles=roles).fit(table)
     assert ari(left, search.labels_) == 1
     assert any("alone" in note for note in search.notes_)
-    search.choose(search.shortlist_.index[search.shortlist_["view"].str.startswith("without ")][0])
+    search = ClusterSearch(roles=roles, view="without score_a").fit(table)
     assert ari(left, search.labels_) < 0.3
     assert np.array_equal(search.predict(table[list("abcdef")]), search.labels_)
 
 
 @pytest.mark.parametrize(
     ("view", "cause"),
-    [("size", "Unknown view"), ("without height", "names no column"), ("shape", "three columns")],
+    [
+        ("size", "Unknown view"),
+        ("by height", "clustered on: height"),
+        ("without height", "names no column"),
+        ("shape", "three columns"),
+    ],
 )
 def test_a_view_that_does_not_apply_is_refused(view, cause):
     with pytest.raises(ValueError, match=cause):

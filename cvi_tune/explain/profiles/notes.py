@@ -8,7 +8,7 @@ import numpy as np
 
 from ...output.text import counted, in_prose, listed, noun_for, percent, short_names, shortened
 from ...points.agreement import agreement
-from ...points.views import LOCAL, SHAPE
+from ...points.views import BY, LOCAL, SHAPE
 from ...result.lineage import changes_in_words
 from ...result.result import Result
 from ...study.choice import Choice, clusters_by, found_by
@@ -192,6 +192,9 @@ def remarks_on(about: Description) -> dict[str, str]:
     unused = short_names((name for name in outcomes if name in about.account.columns), 40)
     if about.choice.view in _VIEWS:
         remarks[_VIEWS[about.choice.view]] = ""
+    elif about.choice.view.startswith(BY):
+        used = [column.label for column in about.recipe.used if column.is_clustered]
+        remarks[f"These clusters go only by {listed(short_names(used, 40).values(), 8)}."] = ""
     elif unused:
         remarks[f"These clusters were formed without {in_prose(unused.values())}."] = ""
     if about.profile.restating and not about.recipe.log:

@@ -99,7 +99,7 @@ def _name(relation: Facts) -> str:
 
 
 def _other_views(first: Description, shortlisted: dict[int, Description]) -> dict[str, Description]:
-    """Find the best grouping by shape, and the best without a column, under those words."""
+    """Find the best grouping by shape, and the best by each block of columns, under those words."""
     found: dict[str, Description] = {}
     for about in shortlisted.values():
         if about.choice.view not in (first.choice.view, OWN, LOCAL):

@@ -120,7 +120,7 @@ def _agreement(coders: list[Coder], cells: Array, n_open: int) -> tuple[Array, A
     p_values[~is_other | (similarity > _COPY_SIMILARITY)] = 1
 
     is_telling = p_values.min(axis=1) * len(partners) * count < _FALSE_ALARMS
-    is_telling |= [_has_a_valley(coder, cells, rng) for coder in coders]
+    is_telling |= [has_a_valley(coder, cells, rng) for coder in coders]
     is_telling[n_open:] = True
     is_blank = _are(coders, Blank)
     # A block that nothing else follows is a skipped page, unless it is all there is to go by.
@@ -212,7 +212,7 @@ def _squared_products(blocks: list[Array], partners: Array) -> Array:
     return np.vstack(sums, dtype=float)
 
 
-def _has_a_valley(coder: Coder, cells: Array, rng: np.random.Generator) -> bool:
+def has_a_valley(coder: Coder, cells: Array, rng: np.random.Generator) -> bool:
     """Whether some run of sorted values is spaced far wider than a run on each side of it."""
     if not isinstance(coder, Number | Circle):
         return isinstance(coder, Place)
