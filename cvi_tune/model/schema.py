@@ -15,6 +15,7 @@ from ..tables.recipe.batches import Batches
 from ..tables.recipe.components import Components
 from ..tables.recipe.fitted import FittedRecipe
 from ..tables.recipe.log import Log
+from ..tables.recipe.odd_cells import OddCells
 from ..tables.recipe.scaling import Scaling
 from ..tables.recipe.table_coding import TableCoding
 from ..tables.roles import category, counts, curve, cycle, numbers, place, text, unused
@@ -69,6 +70,7 @@ KINDS = {
         "quantiles",
         "log",
         "batches",
+        "odd_cells",
         "view",
     ),
     "log": _kind(
@@ -107,6 +109,7 @@ KINDS = {
     "components": _kind(Components, "axes", "centre", "ceiling"),
     # How its cells become points
     "batches": _kind(Batches, "source", "targets", "knees", "shifts"),
+    "odd cells": _kind(OddCells, "sources", "signs", "beyond"),
     "scaling": _kind(Scaling, "scale", "shift", "divisor"),
     "coding": _kind(TableCoding, "scale", "coders", "order", "factors", "donors", "axes"),
     "number": _kind(coders.Number, "sources", "knee", "centre", "spread"),

@@ -19,6 +19,7 @@ _MOST_LEVELS = 12
 _MOST_ROWS = 2000
 _MOST_COLUMNS = 100
 _MOST_BLOCKS = 3
+_RARE = 0.03  # of the rows. A column in which no more differ from the rest holds no groups.
 _LEAST_SHARE = 0.2  # of the columns, or else a block is a detail
 # Mean values of Cramer's V, between two blocks and between the halves of one
 _INDEPENDENT = 0.15
@@ -50,10 +51,13 @@ def blocks_of(dataset: TableDataset) -> list[Block]:
     coders = [coder for coder in recipe.coding.coders if not isinstance(coder, Blank)]
     if not coders and cells.shape[1] <= _MOST_COLUMNS:
         coders = [Number([at]) for at in np.sort(distinct_columns(cells))]
-    if not 2 <= len(coders) <= _MOST_COLUMNS:
+    if len(coders) > _MOST_COLUMNS:
         return []
-    coders.sort(key=lambda coder: coder.sources[0])
-    bins = [_bins(coder, cells) for coder in coders]
+    binned = {coder: _bins(coder, cells) for coder in coders}
+    coders = [coder for coder in coders if np.mean(binned[coder] > 0) > _RARE]
+    if len(coders) < 2:
+        return []
+    bins = [binned[coder] for coder in coders]
     owners = owners_of(recipe.read_as)
     blocks = []
     for members in _independent_sets(_cramers_v(bins), len(cells)):
@@ -91,16 +95,16 @@ def _holds_groups(coder: Coder, cells: Array) -> bool:
 
 
 def _bins(coder: Coder, cells: Array) -> Array:
-    """Each row's sextile or common level, or -1. Many cells in one unit go by their main axis."""
-    if isinstance(coder, Vector):
-        return Number([0]).bins(coder.main_scores(cells, 1), _BINS)
+    """Each row's sextile or level, numbered from the commonest, which the gaps join."""
+    if isinstance(coder, Vector):  # which goes by its main axis
+        return _bins(Number([0]), coder.main_scores(cells, 1))
     bins = coder.bins(cells, _BINS)
     rank = np.argsort(np.argsort(-count_codes(bins), kind="stable"))
-    return np.append(np.minimum(rank, _MOST_LEVELS), -1)[bins]
+    return np.append(np.minimum(rank, _MOST_LEVELS), 0)[bins]
 
 
 def _cramers_v(columns: list[Array]) -> Array:
-    """Cramer's V of each two columns of codes, less what chance gives. A gap is one more code."""
+    """Cramer's V of each two columns of codes, less what chance gives."""
     codes = [np.unique(column, return_inverse=True)[1] for column in columns]
     widths = np.array([column.max() + 1 for column in codes])
     starts = np.cumsum(widths) - widths

@@ -26,6 +26,7 @@ from .batches import Batches
 from .distances import to_searched
 from .log import Log
 from .notation import as_learnt
+from .odd_cells import OddCells
 from .scaling import Scaling
 from .table_coding import TableCoding
 from .unlike import warn_of_unlike_columns, warn_of_unseen_codes
@@ -45,10 +46,12 @@ class FittedRecipe:
     width: int  # of the cells
     quantiles: Array | None = None  # each cell's least value, quartiles and greatest value
     batches: list[Batches] = field(default_factory=list)  # correct the cells before they are coded
+    odd_cells: OddCells | None = None  # become gaps before that
     log: Log | None = None  # sums the table up first, and ``columns`` are those of its summary
     view: View | None = None  # gives other points afterwards
 
     def corrected(self, cells: Matrix) -> Matrix:
+        cells = self.odd_cells(cells) if self.odd_cells else cells
         for batches in self.batches:
             cells = batches(cells)
         return cells

@@ -38,6 +38,7 @@ from .layouts import hint_of_layout
 from .level_order import sort_levels
 from .log_plan import plan_log
 from .names import matching
+from .odd_cells import find_odd_cells
 from .options import TableOptions, check_options, wanted_columns
 from .plain_numbers import (
     holds_codes,
@@ -261,6 +262,12 @@ def _fitted(
     sort_levels(used, cells, counts)
     batches = []
     corrected = cells
+    odd = None
+    if options.scale == "auto" and metric in STRAIGHT:
+        odd = find_odd_cells(used, cells, counts)
+    if odd:
+        corrected = odd(cells)
+        table = table.noting(guesses=[odd.in_words(table, used, cells)])
     for column in used:
         if isinstance(column, Batch):
             batches.append(Batches.learn(column, used, rows_to_learn_from(corrected, counts)))
@@ -274,6 +281,7 @@ def _fitted(
         cells.shape[1],
         quantiles_of(cells, metric),
         batches,
+        odd,
     )
     return Learnt(recipe, cells, weights, table)
 

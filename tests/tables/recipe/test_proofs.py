@@ -234,16 +234,16 @@ def test_curves_with_a_few_gaps_are_left_as_they_lie():
     )
 
 
-def test_extreme_values_get_their_own_caution_and_are_no_slip(cli):
+def test_extreme_values_are_named_and_are_no_slip(cli):
     rng = np.random.default_rng(0)
     table = pd.DataFrame(rng.normal(1970, 10, (N, 5)).round(1), columns=list("abcde")).assign(
         plan="x"
     )
-    table.loc[7, ["a", "b"]] = 1893, 2100
+    table.loc[7, ["a", "b"]] = 1700, 2100
     said = sentences(cli, table)
-    assert "a has 1893 (line 9); b has 2100 (line 9)." in said
+    assert "a has 1700 (line 9); b has 2100 (line 9)." in said
     assert "slid" not in said
-    assert "far from" not in sentences(cli, table.drop(7))
+    assert "far values" not in sentences(cli, table.drop(7))
 
 
 @pytest.mark.parametrize(
