@@ -32,11 +32,11 @@ TRIAL_CODE = (
 Partitions = dict[str, NDArray]
 
 
-def _file(name: str, case: LabelledSet, sources: tuple[str, ...]) -> Path:
-    """It changes with the data, scikit-learn, and each file that matches ``sources``."""
+def _file(name: str, case: LabelledSet, sources: tuple[str, ...], settings: str = "") -> Path:
+    """It changes with the data, the settings, scikit-learn, and each file of ``sources``."""
     X = case.X
     content = X.to_csv().encode() if isinstance(X, pd.DataFrame) else X.tobytes()
-    digest = hashlib.sha256(content + version("scikit-learn").encode())
+    digest = hashlib.sha256(content + settings.encode() + version("scikit-learn").encode())
     for path in sorted(path for pattern in sources for path in ROOT.glob(pattern)):
         digest.update(path.read_bytes())
     (ROOT / ".cache").mkdir(exist_ok=True)
@@ -44,9 +44,9 @@ def _file(name: str, case: LabelledSet, sources: tuple[str, ...]) -> Path:
 
 
 def cached(
-    make: Callable[[LabelledSet], Partitions], case: LabelledSet, *sources: str
+    make: Callable[[LabelledSet], Partitions], case: LabelledSet, *sources: str, settings: str = ""
 ) -> Partitions:
-    file = _file(make.__name__, case, sources).with_suffix(".npz")
+    file = _file(make.__name__, case, sources, settings).with_suffix(".npz")
     if not file.exists():
         partitions = make(case)
         with whole_file(file) as draft:

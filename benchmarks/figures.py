@@ -5,7 +5,7 @@ import sys
 
 BENCHMARKS = (
     *("accuracy", "ablation", "guesses", "verdict", "steadiness", "steering", "budget"),
-    *("table_kinds", "embeddings", "topics", "single_cells"),
+    *("table_kinds", "studies", "topics", "single_cells"),
     *("calibration", "drift", "lasting"),
 )
 

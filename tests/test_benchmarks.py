@@ -4,6 +4,7 @@ import importlib
 import pkgutil
 
 import numpy as np
+import pandas as pd
 import pytest
 from hdbscan.validity import validity_index
 from helpers import blobs
@@ -13,11 +14,12 @@ from sklearn.datasets import make_circles
 from sklearn.metrics import silhouette_score
 
 import benchmarks
-from benchmarks import ablation, accuracy, cache, mclust_peer
+from benchmarks import ablation, accuracy, cache, mclust_peer, studies
 from benchmarks.lumps import is_solved
 from benchmarks.mclust_peer import MCLUST, has_mclust, mclust_choice
 from benchmarks.rival_indices import dbcv, silhouette
 from benchmarks.suites import FAMILIES, LabelledSet, all_sets
+from benchmarks.workflows import K_MODES, PCA_HDBSCAN
 
 
 def test_every_benchmark_finds_the_names_that_it_imports():
@@ -112,3 +114,29 @@ def test_the_forms_of_one_real_set_share_a_fold():
     forms = [("uci/wine", ""), ("tables/wine27", ""), ("uci/wine/60 rows", "uci/wine")]
     cases = [LabelledSet("real", name, None, [], source) for name, source in forms]
     assert {ablation.origin_of(case) for case in cases} == {"wine"}
+
+
+@pytest.mark.parametrize("workflow", [PCA_HDBSCAN, K_MODES], ids=lambda workflow: workflow.name)
+def test_cached_trials_give_the_picks_of_whole_studies(workflow, tmp_path, monkeypatch):
+    monkeypatch.setattr(cache, "ROOT", tmp_path)
+    X, labels = blobs(60, n_columns=10, gap=12)
+    case = LabelledSet("real", "blobs", X, [labels + 1])
+    grid = {"n_components": [2], "min_cluster_size": [2, 10, 40], "min_samples": [1]}
+    if workflow is K_MODES:
+        letters = pd.DataFrame(np.array(list("abc"))[labels].repeat(4).reshape(60, 4))
+        letters[4] = np.resize(["x", "y"], 60)
+        case = case._replace(family="mixed", X=letters.add_prefix("q").astype("category"))
+        grid = {"k": [2, 3, 4]}
+    workflow = workflow._replace(grid=lambda case: grid)
+    marks = studies.picks(workflow, case)
+    assert ("DBCV" in marks) == ("min_samples" in grid)
+    assert marks["best trial"] == 1
+    assert marks["T_k"] == case.ari(studies.our_study(workflow, case))
+    assert marks["silhouette"] == case.ari(studies.plain_study(workflow, case, True))
+
+
+def test_two_studies_of_one_set_are_no_more_evidence_than_one():
+    marks = pd.DataFrame({"set": ["a", "b"], "T_k": [0.5, 0.9], "silhouette": [0.4, 0.6]})
+    marks = marks.assign(**{"DBCV": np.nan, "best trial": 1.0})
+    for table in (marks, pd.concat([marks, marks], ignore_index=True)):
+        assert studies.summary(table)["lead over silhouette"] == "+0.200 (0.100)"
