@@ -1,10 +1,11 @@
-"""Leiden at the tuned resolution, beside scanpy's default of 1. Needs scanpy and igraph."""
+"""Leiden at the tuned resolution, beside the default of 1. Needs scanpy and scikit-network."""
 
 import warnings
 
 import optuna
 import pandas as pd
 import scanpy as sc
+from sknetwork.clustering import Leiden
 
 from examples.scanpy_leiden import tune_leiden
 
@@ -14,13 +15,12 @@ from .suites import LabelledSet, kinds
 def measure(case: LabelledSet) -> dict[str, object]:
     cells = sc.AnnData(case.X)
     sc.pp.neighbors(cells, use_rep="X")
-    sc.tl.leiden(cells, flavor="igraph", n_iterations=2, key_added="default")
+    default = Leiden().fit_predict(cells.obsp["connectivities"])
     resolution = tune_leiden(cells)
-    ari = {name: case.ari(labels.astype(int).to_numpy()) for name, labels in cells.obs.items()}
     return {
         "set": case.name,
-        "resolution 1": ari["default"],
-        "tuned": ari["leiden"],
+        "resolution 1": case.ari(default),
+        "tuned": case.ari(cells.obs["leiden"].astype(int).to_numpy()),
         "tuned resolution": resolution,
     }
 

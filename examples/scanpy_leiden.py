@@ -1,11 +1,12 @@
-"""Tune the resolution of scanpy's Leiden clustering, on the graph of neighbours that it uses.
+"""Tune the resolution of Leiden clustering, on scanpy's graph of neighbours.
 
-Usage: python scanpy_leiden.py [IN.h5ad OUT.h5ad]. Needs scanpy, and igraph, which is under the GPL.
+Usage: python scanpy_leiden.py [IN.h5ad OUT.h5ad]. Needs scanpy and scikit-network.
 """
 
 import sys
 
 import scanpy as sc
+from sknetwork.clustering import Leiden
 
 import cvi_tune
 
@@ -17,8 +18,7 @@ def tune_leiden(adata, n_trials=24):
 
     def leiden(trial):
         resolution = trial.suggest_float("resolution", 0.02, 4, log=True)
-        sc.tl.leiden(adata, resolution=resolution, flavor="igraph", n_iterations=2)
-        return adata.obs["leiden"].to_numpy()
+        return Leiden(resolution).fit_predict(adata.obsp["connectivities"])
 
     objective = cvi_tune.Objective(adata.obsp["distances"], leiden, metric="precomputed")
     study = cvi_tune.create_study(sampler=cvi_tune.FrontSampler(seed=0))

@@ -19,13 +19,15 @@ EXPECTED = {
     "own_study": "4 clusters",
     "paper_a1": "20 clusters",
     "bertopic_topics": "3 clusters",
+    "mlflow_model": "3 clusters, and a fresh process gives the same labels",
     "scanpy_leiden": "clusters at resolution",
     "time_series_dtw": "3 clusters of [50 50 50]",
     "umap_hdbscan": "clusters: {'algorithm': 'UMAP + HDBSCAN'",
 }
 NEEDS = {
     "bertopic_topics": ["bertopic"],
-    "scanpy_leiden": ["scanpy", "igraph"],
+    "mlflow_model": ["mlflow"],
+    "scanpy_leiden": ["scanpy", "sknetwork"],
     "time_series_dtw": ["dtaidistance"],
     "umap_hdbscan": ["umap"],
 }
@@ -37,6 +39,8 @@ EXAMPLES = [
 
 @pytest.fixture
 def run(tmp_path, monkeypatch, capsys):
+    monkeypatch.setenv("MLFLOW_DISABLE_TELEMETRY", "true")  # before importorskip imports it
+
     def run_example(name, *arguments):
         for library in NEEDS.get(name, ()):
             pytest.importorskip(library, reason=f"{library}: see examples/requirements.txt")
