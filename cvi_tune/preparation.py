@@ -8,13 +8,13 @@ from scipy import sparse
 from .output.messages import warn
 from .points.dataset import Dataset
 from .points.doubts import hint_of_a_matrix, may_hold_codes
-from .points.inputs import are_texts
+from .points.inputs import as_rows
 
 
 def dataset_of(X: Any, sample_weight: Any, **options: Any) -> Dataset:
     """Take an array as plain numbers. A table, or an option that is about one, needs a recipe."""
     of_a_table = "roles", "missing_values", "text_model"
-    is_array = (isinstance(X, np.ndarray | list) and not are_texts(X)) or sparse.issparse(X)
+    is_array = isinstance(as_rows(X), np.ndarray | list) or sparse.issparse(X)
     is_plain = all(options[name] is None for name in of_a_table) and not options["centre_rows"]
     is_plain &= options["scale"] in (None, "none")
     metric = options["metric"]

@@ -103,9 +103,10 @@ class ClusterSearch(ClusterMixin, Reopening, NewRows, Editing, Outputs):
         to each row's neighbours. A DataFrame or Table may also be a triangle, or a list of pairs:
         two names and their distance. Such a list gets a label for each name, in the order in which
         they first appear, which ``feature_names_in_`` holds.
-    scale : None, "standard", "robust" or "auto"
-        Rescales the columns, in ``fit`` and in ``predict``. "auto" is the command line's whole
-        recipe, which is also the default for a frame with text or gaps.
+    scale : "auto", "standard", "robust" or "none", optional
+        By default a DataFrame gets the whole recipe, and an array is standardised if its columns
+        are plainly in unlike units. Embeddings, principal components, coordinates and a scaler's
+        output stay as they are. "auto" gives anything the recipe, and "none" keeps its numbers.
     roles : dict of column name to role, optional
         "measurement", "amount", "rating", "yes/no", "category", "cycle", "ticks", "place", "text",
         "embedding", "curve", "count", "share", "weight", "ignore"; "describe", which keeps a
@@ -229,7 +230,7 @@ class ClusterSearch(ClusterMixin, Reopening, NewRows, Editing, Outputs):
     --------
     >>> from cvi_tune import ClusterSearch
     >>> from sklearn.datasets import load_wine
-    >>> ClusterSearch(scale="standard").fit(load_wine().data).n_clusters_
+    >>> ClusterSearch().fit(load_wine().data).n_clusters_
     3
     """
 

@@ -33,12 +33,21 @@ def are_series(X: Any) -> bool:
     return isinstance(X, np.ndarray) and X.ndim == 3
 
 
+def _holds_words(X: Any) -> bool:
+    if isinstance(X, np.ndarray) and X.ndim == 2 and X.dtype.kind in "OU":
+        try:
+            X.astype(float)
+        except ValueError:
+            return True
+    return False
+
+
 def as_rows(X: Any, text_column: Any = None) -> Any:
-    """Give texts one column, and lay each series out as one row. Any other X stays as it is."""
+    """Make a frame of texts or of an array of words, and lay each series out as one row."""
     if are_series(X):
         return X.reshape(len(X), X.shape[1] * X.shape[2])
     if not are_texts(X):
-        return X
+        return pd.DataFrame(X) if _holds_words(X) else X
     name = text_column or getattr(X, "name", None) or "text"
     return pd.Series(X, dtype=object).to_frame(name)
 

@@ -43,6 +43,14 @@ def test_kmodes_gets_the_categories(kind):
     assert np.array_equal(clone(winner).fit(table).labels_, search.labels_)
 
 
+def test_an_array_of_words_is_a_table_of_categories():
+    words = COLOURS.to_numpy(str)
+    search = ClusterSearch(KModes(n_init=2), k=(2, 4)).fit(words)
+    assert ari(LABELS, search.labels_) > 0.9
+    assert np.array_equal(search.best_estimator_.predict(words), search.labels_)
+    assert cvi_tune.cvi_score(words, search.labels_) == pytest.approx(search.score(words))
+
+
 def test_kprototypes_is_told_which_columns_are_categories():
     table = COLOURS.iloc[:, :3].assign(east=X[:, 0], north=X[:, 1])
     search = ClusterSearch(KPrototypes(n_init=1), k=3).fit(table)
