@@ -92,7 +92,7 @@ def test_levels_under_a_metric_of_matches(cli, metric, words):
         (X, {"metric": lambda a, b: 0.0}, "0 between all rows"),
         (sparse.csr_array(X), {"metric": "chebyshev"}, "needs dense rows"),
         (X, {"metric": by_shape, "geometry": "paper"}, "function by_shape"),
-        (X, {"metric": None}, "Unknown metric"),
+        (X, {"metric": 3}, "Unknown metric"),
         (sparse.csr_array((20, 20)), {"metric": "precomputed"}, "no neighbour"),
         (sparse.eye_array(20), {"metric": "precomputed"}, "diagonal"),
     ],

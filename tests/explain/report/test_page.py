@@ -21,7 +21,7 @@ MARKUP = "</script><img src=x onerror=alert(1)>$x"
 @pytest.fixture(scope="module")
 def iris(tmp_path_factory):
     table = load_iris(as_frame=True).data.rename(columns={"petal length (cm)": MARKUP})
-    search = ClusterSearch({MARKUP: "gmm", "ward": "ward"}).fit(table)
+    search = ClusterSearch({MARKUP: "gmm", "ward": "ward"}, scale="none").fit(table)
     return search, search.report(tmp_path_factory.mktemp("report") / "iris.html")
 
 

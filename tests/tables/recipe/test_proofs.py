@@ -121,7 +121,7 @@ def test_a_guess_that_is_not_made_names_its_option(cli):
 def test_axes_keep_their_shape_only_if_their_spreads_agree(cli):
     table = pd.DataFrame(blobs(N)[0], columns=["x", "y"])
     assert "Not scaled" in sentences(cli, table * [1, 3])
-    assert re.search("Standardised: .*--scale none", sentences(cli, table * [1, 12]))
+    assert re.search("Standardised: .*--scale none", sentences(cli, table * [1, 50]))
 
 
 @pytest.mark.parametrize(

@@ -77,7 +77,8 @@ def test_other_whole_numbers_are_no_counts():
 
 def test_a_study_of_learnt_components_resumes(tmp_path):
     def search(X):
-        return ClusterSearch("kmeans", k=(2, 4), scale="auto", storage=str(tmp_path / "log")).fit(X)
+        where = {"storage": tmp_path / "log", "study_name": "counts"}
+        return ClusterSearch("kmeans", k=(2, 4), scale="auto", **where).fit(X)
 
     assert (
         len(search(counts()).study_.trials)

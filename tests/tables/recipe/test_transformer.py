@@ -10,7 +10,7 @@ from sklearn.cluster import KMeans
 from sklearn.pipeline import make_pipeline
 from sklearn.utils.estimator_checks import parametrize_with_checks
 
-from cvi_tune import ClusterSearch, Recipe
+from cvi_tune import Clusterer, ClusterSearch, Recipe
 
 TABLE, GROUP = customers()
 
@@ -37,7 +37,7 @@ def test_its_points_are_those_that_a_search_clusters(table):
         seen.append(np.asarray(X))
         return np.arange(len(X)) % k
 
-    search = ClusterSearch(noting, k=2, scale="auto").fit(table)
+    search = ClusterSearch(Clusterer(noting, raw=False), k=2).fit(table)
     recipe = Recipe().fit(table)
     assert recipe.transform(table) == pytest.approx(seen[0], abs=1e-5)
     pd.testing.assert_frame_equal(recipe.columns_, search.columns_)
