@@ -78,6 +78,7 @@ def search_counts(counts: sparse.csr_array) -> NDArray:
 
 
 def leiden(counts: sparse.csr_array) -> NDArray:
+    """scanpy's own way. It needs igraph, which is under the GPL, so install that yourself."""
     import scanpy as sc
 
     from .table_kinds import scanpy_components
