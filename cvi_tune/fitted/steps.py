@@ -107,21 +107,24 @@ def steered(
         return unaided
     candidates = candidates_for(hints, problems, unaided)
     problem = replace(problems[view or candidates.best_view], hints=hints)
-    caches = [each.points.cache for each in problems.values()]
-    with without_joblib():
-        labels = steered_labels(caches, even_columns, hints, candidates)
-    add_trial(study, problem, Proposal(STEERED, labels, {"hints": hints.digest}), unaided.number)
+    if not _has_users_constraints(unaided):  # which could not be measured for a new trial
+        caches = [each.points.cache for each in problems.values()]
+        with without_joblib():
+            labels = steered_labels(caches, even_columns, hints, candidates)
+        proposal = Proposal(STEERED, labels, {"hints": hints.digest})
+        add_trial(study, problem, proposal, unaided.number)
     verdict = verdict_in(problem, unaided)
     record = Record.read(study)
-    choice = choose_again(unaided, record, verdict=verdict, hints=hints, view=problem.points.view)
-    warn_if_unchecked(choice)
-    return choice
+    return choose_again(unaided, record, verdict=verdict, hints=hints, view=problem.points.view)
+
+
+def _has_users_constraints(choice: Choice) -> bool:
+    return any(entry.users_constraints for entry in choice.record.entries)
 
 
 def warn_if_unchecked(choice: Choice) -> None:
-    """Warn if the choice is a trial that was added after the user's constraints were measured."""
-    has_constraints = any(entry.users_constraints for entry in choice.record.entries)
-    if has_constraints and not choice.entry.users_constraints:
+    """Say if a partition that the user asked for came after their constraints were measured."""
+    if _has_users_constraints(choice) and not choice.entry.users_constraints:
         warn(
             "This partition is new, so it was not checked against your own constraints. To keep "
             "to those that were, choose a row of results_."

@@ -139,8 +139,8 @@ def test_pruning_limits_and_constraints_inside_the_function():
 
     search = ClusterSearch(picky, k=(2, 6), exhaustive=True).fit(X)
     assert (sorted(search.results_["k"]), search.complete_) == ([4, 5, 6], True)
-    with pytest.warns(UserWarning, match="not checked against your own constraints"):
-        search.steer(known=np.where(np.arange(150) < 30, LABELS, -1))
+    search.steer(known=np.where(np.arange(150) < 30, LABELS, -1))
+    assert search.best_trial_.constraints == {"not three": 0}
 
 
 @pytest.mark.parametrize("max_rows", [None, 100])
