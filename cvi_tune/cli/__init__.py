@@ -7,7 +7,9 @@ import gc
 import io
 import os
 import re
+import signal
 import sys
+import threading
 import warnings
 from collections.abc import Iterator, Sequence
 from importlib import import_module
@@ -35,7 +37,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         if argv is None:
             gc.freeze()
             gc.enable()
-        with warnings.catch_warnings(), in_command_line_words(), _named_output():
+        with warnings.catch_warnings(), in_command_line_words(), _named_output(), _interruptible():
             warnings.showwarning = _show_warning
             return int(getattr(home, arguments.command)(arguments))
     except KeyboardInterrupt:
@@ -56,6 +58,19 @@ def main(argv: Sequence[str] | None = None) -> int:
             raise
         _say(f"error: {type(error).__name__}: {error}. CVI_TUNE_TRACEBACK=1 shows where.")
     return 1
+
+
+@contextlib.contextmanager
+def _interruptible() -> Iterator[None]:
+    """Take SIGTERM as Ctrl-C, so that a command keeps its best so far and removes its drafts."""
+    if threading.current_thread() is not threading.main_thread():  # which alone gets signals
+        yield
+        return
+    usual = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, usual)
 
 
 @contextlib.contextmanager

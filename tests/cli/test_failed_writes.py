@@ -61,3 +61,14 @@ def test_standard_output_is_named(cli):
     with little_room(), Path("out").open("w") as out, contextlib.redirect_stdout(out):
         status, _, said = cli(*SEARCH, "--json")
     assert (status, said) == (1, f"cvi-tune: error: standard output: {NO_ROOM}\n")
+
+
+def test_sigterm_is_ctrl_c(cli, monkeypatch):
+    def terminated(*_):
+        signal.raise_signal(signal.SIGTERM)
+
+    pd.DataFrame(blobs(60)[0], columns=["x", "y"]).to_csv("t.csv", index=False)
+    before = signal.getsignal(signal.SIGTERM)
+    monkeypatch.setattr(Path, "replace", terminated)
+    assert cli(*SEARCH, "--labels", "o.csv")[0] == 130
+    assert (os.listdir(), signal.getsignal(signal.SIGTERM)) == (["t.csv"], before)
