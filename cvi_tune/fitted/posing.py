@@ -102,7 +102,9 @@ class Posing(Fitted):
         options = self._options
         self._options = replace(options, callbacks=None, sampler=copyable(options.sampler))
         entries = result.choice.record.entries
-        forms = set(Input) if any(entry.is_raw for entry in entries) else set()
+        forms = {Input.RAW} if any(entry.is_raw for entry in entries) else set()
+        if any(entry.is_native for entry in entries):
+            forms |= {Input.NATIVE, Input.IN_WORDS}
         needs_all = any(entry.labels and entry.sample is None for entry in entries)
         for view, problem in self._problems.items():
             problem.points.cache.keep_only_scores()

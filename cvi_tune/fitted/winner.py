@@ -100,7 +100,7 @@ def algorithm_behind(entry: Entry, problem: Problem, options: SearchOptions) -> 
         algorithm = problem.pool.get(entry.algorithm)
     elif options.suggest:
         algorithm = options.suggested(FixedTrial(entry.params, entry.number))
-    return algorithm and algorithm.taking(Input.NATIVE if entry.is_raw else Input.PREPARED)
+    return algorithm and algorithm.taking(Input.NATIVE if entry.is_native else Input.PREPARED)
 
 
 def winner_of(

@@ -112,7 +112,8 @@ def _scored_afresh(entry: Entry, problem: Problem, study: Study) -> FrozenTrial:
     with without_joblib():
         codes, of_all_rows = entry.unpacked()
         outcome = problem.score(problem.points.encode(codes, of_all_rows), entry.algorithm)
-    marks = "is_raw", "n_fitted", "is_level", "parent", "edited", "digest", "hints", "earlier"
+    marks = ["is_raw", "is_native", "n_fitted", "is_level", "parent", "edited", "digest"]
+    marks += ["hints", "earlier"]
     outcome = replace(
         outcome,
         n_outliers=outcome.n_outliers or entry.n_outliers,

@@ -39,7 +39,9 @@ class Outcome:
     data: str | None = None
     sample: str | None = None
     view: str = OWN
-    is_raw: bool = False  # so that the clusterer got the user's own cells, and not the points
+    # The clusterer got the table as it came, or else its categories, texts or series
+    is_raw: bool = False
+    is_native: bool = False
     n_fitted: int = 0  # the rows of a sample, where the parameters hold only for so many
     error: Exception | None = None
     # What min_cluster_size made noise

@@ -179,7 +179,8 @@ class Problem:
         problem = self.with_limits(k=self.k_range) if needs_two else self
         return replace(
             problem.score(labels, setting.algorithm),
-            is_raw=algorithm.input in points.inputs,
+            is_raw=algorithm.input is Input.RAW,
+            is_native=algorithm.input is Input.NATIVE,
             n_fitted=points.space.n_rows if is_of_a_sample and not algorithm.takes_k else 0,
         )
 
