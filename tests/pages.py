@@ -8,6 +8,8 @@ import json
 import re
 from pathlib import Path
 
+import pandas as pd
+
 # What is wrong with the layout, in any browser
 FAULTS = """(() => {
   const all = (selector) => [...document.querySelectorAll(selector)].filter((n) => n.checkVisibility());
@@ -33,6 +35,12 @@ FAULTS = """(() => {
 
 def data_of(page):
     return json.loads(re.search(r'id="data">(.*?)</script>', page)[1])
+
+
+def labels_in(data, trial):
+    """A grouping's label of each row that the page lists."""
+    labels = data["groupings"][str(trial)]["labels"]
+    return [labels[pattern] for pattern in data["rows"]["patterns"]]
 
 
 def readers_part(page):
@@ -63,6 +71,11 @@ def switch(page, link):
     """Follow a link to another grouping, and wait until the page has the focus on its title."""
     link.click()
     page.locator("h1:focus").wait_for()
+
+
+def labels_from(page, button="#save-labels"):
+    """The labels that a button downloads, with every cell as text."""
+    return pd.read_csv(downloaded(page, page.locator(button)), dtype=str, keep_default_na=False)
 
 
 def downloaded(page, button):

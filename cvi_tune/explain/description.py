@@ -26,6 +26,7 @@ from ..verdict.standing import SLICE, TOUCHING, standings
 from .profiles.excerpt import Excerpt
 from .profiles.naming import checked_names, told_apart
 from .profiles.profile import Profile, Profiler
+from .profiles.roster import Roster
 from .wording import Facts, confidence_in_words, groups_in_brief, groups_in_words, is_unstable
 
 
@@ -60,15 +61,18 @@ class Prepared:
 class Description:
     """A result, with enough of the table to describe any partition, in any of its ``views``.
 
-    ``renames`` holds the user's names, by partition and then by cluster.
+    ``renames`` holds the user's names, by partition and then by cluster. ``n_unseen`` counts the
+    rows of a Dask DataFrame that the table, which is a sample of it, lacks.
     """
 
     result: Result
     views: dict[str, Prepared]
     account: Account
     excerpt: Excerpt
+    roster: Roster
     weights: Array | None
     listed_names: Table | None
+    n_unseen: int = 0
     renames: dict[bytes, dict[int, str]] = field(default_factory=dict)
     # Shared with the copies that describe other choices
     _profilers: dict[tuple[str, int], Profiler] = field(default_factory=dict)
@@ -90,11 +94,13 @@ class Description:
             else:
                 prepared[dataset.view] = Prepared.of(dataset, cache)
         account = Account.of(table.recipe, plain.columns, table.cells, table.table)
+        excerpt = Excerpt.of(table, result.partitions.as_scored(result.choice.number))
         return cls(
             result,
             prepared,
             replace(account, doubts=list(dict.fromkeys(account.doubts + warnings))),
-            Excerpt.of(table, result.partitions.as_scored(result.choice.number)),
+            excerpt,
+            Roster.of(table, excerpt),
             table.weights,
             table.listed_names,
         )
@@ -117,6 +123,10 @@ class Description:
     @property
     def space(self) -> Space:
         return self.prepared.cache.space
+
+    @property
+    def n_rows_in_all(self) -> int:
+        return self.account.n_rows + self.n_unseen
 
     @property
     def headline(self) -> str:

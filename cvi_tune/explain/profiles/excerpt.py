@@ -10,7 +10,7 @@ import pandas as pd
 from scipy import sparse
 
 from ...objectives import Array, Matrix, dense
-from ...output.text import short_names
+from ...output.text import short_names, shortened
 from ...points.labeller import cluster_means
 from ...points.sampling import from_each_cluster
 from ...tables.dataset import TableDataset
@@ -30,6 +30,7 @@ from .identity import Identity, identity_of
 from .words import Words
 
 _MOST_ROWS = 12_000
+_LONGEST_NAME = 100
 _ROWS_FOR_A_VARIANCE = 500
 _SCRAP_SHARE = 0.5  # of the usual text's length
 _FEWEST_JAGGED_STEPS = 30
@@ -41,12 +42,13 @@ class Excerpt:
     """Some of the user's rows. The ``variables`` are the columns that do more than name a row.
 
     ``rows`` are positions among the searched rows. A row with a weight recurs among them, so
-    ``places`` gives each one's position in ``frame``, and ``row_names`` is by that position.
-    It holds nothing of a column that the user set to ignore, and so no output does.
+    ``places`` gives each one's position in ``frame``. ``table_rows`` and ``row_names`` are by that
+    position. It holds nothing of a column that the user set to ignore, and so no output does.
     """
 
     rows: Array
     places: Array
+    table_rows: Array
     row_names: pd.Index
     frame: pd.DataFrame
     variables: list[Variable]
@@ -59,10 +61,11 @@ class Excerpt:
         """Copy rows of each cluster, and of very many columns those that differ most by cluster."""
         recipe = dataset.recipe
         rows = from_each_cluster(labels, _MOST_ROWS)
-        distinct, places = np.unique(dataset.row_map.table_rows[rows], return_inverse=True)
-        row_names = pd.Index(distinct) if dataset.row_names is None else dataset.row_names[distinct]
+        distinct, places = np.unique(_among_equals(dataset, rows), return_inverse=True)
+        row_names = _row_names(dataset, distinct)
         if recipe.metric == "precomputed":
-            return cls(rows, places, row_names, pd.DataFrame(index=range(len(distinct))), [])
+            frame = pd.DataFrame(index=range(len(distinct)))
+            return cls(rows, places, distinct, row_names, frame, [])
         cells = dataset.cells[distinct]
         pick = partial(_most_telling, places=places, labels=labels[rows])
         if dataset.table is None:
@@ -70,13 +73,13 @@ class Excerpt:
             names = [recipe.names[at] if recipe.names else f"column {at + 1}" for at in kept]
             cells = dense(cells[:, kept])
             variables = list(map(Variable, names, cells[places].T.astype(float, copy=False)))
-            return cls(rows, places, row_names, frame_of(names, cells), _shortly_named(variables))
+            frame = frame_of(names, cells)
+            return cls(rows, places, distinct, row_names, frame, _shortly_named(variables))
 
         table = dataset.table.take(distinct)
         columns = [column for column in recipe.columns or () if not column.is_private]
-        if recipe.log and _is_ignored(dataset, recipe.log.by):
+        if recipe.log and own_names(dataset) is None:
             columns = [column for column in columns if column.name != recipe.log.by]
-            row_names = pd.Index([f"{table.row_word} {line}" for line in table.data.index])
         columns = _columns_to_keep(columns, cells, pick)
         readable = [column for column in columns if column.is_readable]
         identity = Identity() if recipe.log else identity_of(readable, recipe, table)
@@ -92,7 +95,7 @@ class Excerpt:
         variables = _shortly_named(_with_jagged_curves_summed_up(variables))
         texts = described_text(recipe.columns or [], table)
         words = Words.of(table, texts[0], places) if texts else None
-        return cls(rows, places, row_names, frame, variables, words, identity)
+        return cls(rows, places, distinct, row_names, frame, variables, words, identity)
 
     @property
     def clustered(self) -> list[Variable]:
@@ -113,6 +116,16 @@ class Excerpt:
         lengths = np.array([len(set(words_in(str(text)))) for text in texts])
         return lengths < max(2, _SCRAP_SHARE * np.median(lengths))
 
+    def named(self, places: Array) -> dict[str, int]:
+        """Give the distinct names of some rows of the frame, each with its first row."""
+        if self.identity.name_column is None or self.is_anonymous:
+            return {}
+        cells = self.frame[self.identity.name_column].iloc[places].set_axis(places)
+        found: dict[str, int] = {}
+        for place, cell in cells.dropna().items():
+            found.setdefault(shortened(" ".join(str(cell).split()), _LONGEST_NAME), place)
+        return found
+
     def as_used_by(self, recipe: FittedRecipe) -> "Excerpt":
         """Mark the columns that a view's recipe only describes as not clustered on."""
         names = {column.name for column in recipe.columns or () if column.is_outcome}
@@ -121,6 +134,54 @@ class Excerpt:
             for variable in self.variables
         ]
         return replace(self, variables=variables)
+
+
+def lines_of(dataset: TableDataset) -> pd.Index:
+    """Give each row's line in its file, or its position. A log's customer has their first line."""
+    index = dataset.table.data.index if dataset.table else None
+    is_numbered = index is not None and index.dtype.kind in "iu"
+    return index if is_numbered else pd.RangeIndex(dataset.row_map.n_rows)
+
+
+def own_names(dataset: TableDataset) -> pd.Index | None:
+    """Give a frame's index or a log's customers, or None if the rows go by their lines."""
+    log = dataset.recipe.log
+    if log:
+        return None if _is_ignored(dataset, log.by) else dataset.row_names
+    names = dataset.row_names
+    return None if names is None or names.equals(lines_of(dataset)) else names
+
+
+def _row_names(dataset: TableDataset, rows: Array) -> pd.Index:
+    names = own_names(dataset)
+    if names is not None:
+        return names[rows]
+    lines = lines_of(dataset)[rows]
+    if dataset.lines:  # where a bare number would be taken for a customer's
+        return pd.Index([f"{dataset.lines.row_word} {line}" for line in lines])
+    return lines
+
+
+def _among_equals(dataset: TableDataset, searched: Array) -> Array:
+    """Find a row of the table for each of some searched rows.
+
+    A sample repeats the first of equal rows. But those differ in the columns that were not
+    clustered on, so the repeats are spread over all of them.
+    """
+    row_map = dataset.row_map
+    rows = row_map.table_rows[searched]
+    if row_map.sample is None or dataset.table is None:
+        return rows
+    groups, keys = pd.factorize(dataset.keys[rows])
+    group_of_row = pd.Index(keys).get_indexer(dataset.keys)
+    equals = np.random.default_rng(0).permutation(np.flatnonzero(group_of_row >= 0))
+    equals = equals[np.argsort(group_of_row[equals], kind="stable")]
+    counts = np.ones(len(equals)) if row_map.counts is None else row_map.counts[equals]
+    totals = np.bincount(group_of_row[equals], counts)
+    starts = totals.cumsum() - totals
+    turns = pd.Series(groups).groupby(groups).cumcount().to_numpy()
+    shares = (turns + 0.5) / np.bincount(groups)[groups]
+    return equals[np.searchsorted(counts.cumsum(), starts[groups] + shares * totals[groups])]
 
 
 def _shortly_named(variables: list[Variable]) -> list[Variable]:

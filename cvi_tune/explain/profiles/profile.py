@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ...objectives import Array, Space, cluster_rows
-from ...output.text import in_prose, shortened
+from ...output.text import in_prose
 from ...points.rows import RowMap
 from ...refine.restating import restating_columns, share_between
 from ...tables.recipe.variable import Variable
@@ -142,7 +142,7 @@ class Profiler:
             is_member = labels == cluster
             traits = [summary.traits[cluster] for summary in spoken]
             if 2 * len(spoken) < len(summaries):  # no words sum up jagged curves, but members do
-                members = self._names_of(typical[cluster][:2])
+                members = excerpt.named(typical[cluster][:2])
                 name = f"like {in_prose(members)}" if members else name
             if k == 1:
                 name = "the whole table"
@@ -160,7 +160,7 @@ class Profiler:
                     "words": words[cluster],
                     "columns": [_figures(summary, cluster, is_member) for summary in summaries],
                     "typical_rows": excerpt.row_names[typical[cluster]].tolist(),
-                    "typical_names": self._names_of(typical[cluster]),
+                    "typical_names": list(excerpt.named(typical[cluster])),
                 }
             )
         summaries.sort(key=lambda summary: -summary.importance)
@@ -174,13 +174,6 @@ class Profiler:
             if column.variable.is_clustered:
                 found[position] = _importance(column, labels[column.rows])
         return pd.Series(found, dtype=float)
-
-    def _names_of(self, places: Array) -> list[str]:
-        name_column = self.excerpt.identity.name_column
-        if name_column is None or self.excerpt.is_anonymous:
-            return []
-        cells = self.excerpt.frame[name_column].iloc[places].dropna()
-        return list(dict.fromkeys(shortened(" ".join(str(cell).split()), 100) for cell in cells))
 
     def _rule(self, traits: list[Trait], is_member: Array) -> Facts | None:
         # A rule is in the table's own cells, which corrected counts are not. And one step of a

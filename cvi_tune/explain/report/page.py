@@ -4,6 +4,7 @@ import base64
 import hashlib
 import json
 import os
+import re
 from pathlib import Path
 
 import numpy as np
@@ -21,15 +22,16 @@ from ..profiles.facts import finer_level
 from ..profiles.notes import source_of
 from ..profiles.relations import relations_of
 from ..wording import Facts
-from . import analyst, classic
+from . import analyst, classic, members
 from .charts import chart_data
 from .groupings import AsChosen, grouping_of, trials_to_show
-from .members import held_rows, member_names, membership_data, row_data
 from .rendering import asset, render
 from .repeating import Search, steps_to
 
 # In the order in which they need each other. They only ever set a user's text as textContent.
-_SCRIPTS = ("dom", "edits", "cards", "charts", "pictures", "space", "members", "downloads", "main")
+_SCRIPTS = "dom edits rows cards charts pictures space members downloads main"
+# What could end the data's element, or act on whoever reads the file's source
+_UNSAFE = re.compile(r"[<\x7f-\x9f\ud800-\udfff\u202a-\u202e\u2066-\u2069]")
 
 
 def write_report(
@@ -54,8 +56,9 @@ def write_report(
     finer = None if finer_trial is None else groupings[finer_trial]
     shortlisted = {trial: groupings[trial] for trial in [trials[0], *result.shortlist]}
     data = _data(groupings, finer, search, has_rows)
-    as_json = json.dumps(data, separators=(",", ":"), default=np.ndarray.tolist)
-    script = "\n".join(asset(f"{name}.js") for name in _SCRIPTS)
+    as_json = json.dumps(data, separators=(",", ":"), default=np.ndarray.tolist, ensure_ascii=False)
+    as_json = _UNSAFE.sub(lambda match: f"\\u{ord(match[0]):04x}", as_json)
+    script = "\n".join(asset(f"{name}.js") for name in _SCRIPTS.split())
     page = render(
         "page.html",
         first=first,
@@ -65,7 +68,7 @@ def write_report(
         other_views=_other_views(first, shortlisted),
         relations=relations,
         names={trial: _name(relation) for trial, relation in relations.items()},
-        member_names=member_names,
+        members=members,
         has_rows=has_rows,
         # The analyst's part
         is_open=is_own_study or about.choice.suggested,
@@ -81,7 +84,7 @@ def write_report(
         version=__version__,
         style=asset("style.css"),
         data=data,
-        json=as_json.replace("<", "\\u003c"),  # so that no text can end its element
+        json=as_json,
         digest=hashlib.sha256(as_json.encode()).hexdigest()[:20],
         script=script,
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
@@ -114,7 +117,8 @@ def _data(
     first = next(iter(groupings.values()))
     account = first.account
     result = first.result
-    held = held_rows(first)
+    held = members.held_rows(first)
+    patterns = members.patterns_of(list(groupings.values()))
     shared_charts, charts = chart_data(groupings, held, has_rows)
     counts = result.partitions.row_map.counts
     n_rows = account.n_rows if counts is None else int(counts.sum())
@@ -124,10 +128,11 @@ def _data(
         "source": printable(source_of(first)),
         "nouns": [printable(account.noun), printable(plural(account.noun))],
         "nRows": account.n_rows,
+        "nRowsInAll": first.n_rows_in_all,
         "mostShare": largest / n_rows if largest else None,
         "keepsNumbers": result.partitions.earlier is not None,
         "search": search._asdict(),
-        "rows": row_data(first, finer, held) if has_rows else None,
+        "rows": members.row_data(first, finer, held, patterns) if has_rows else None,
         "pictures": shared_charts,
         "space": analyst.space_data(first.choice.cuts, list(groupings.values())),
         "groupings": {
@@ -135,7 +140,7 @@ def _data(
                 "clusters": list(map(_cluster_data, about.profile.clusters)),
                 "steps": steps_to(result, trial),
                 "pictures": charts[trial],
-                **(membership_data(about, held) if has_rows else {}),
+                **(members.membership_data(about, held, patterns) if has_rows else {}),
             }
             for trial, about in groupings.items()
         },

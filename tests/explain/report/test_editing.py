@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 from helpers import blobs, customers
 from matplotlib.image import imread
-from pages import data_of, downloaded, opened, switch
+from pages import data_of, downloaded, labels_in, opened, switch
 from sklearn.datasets import load_iris
 
 from cvi_tune import ClusterSearch
@@ -90,16 +90,51 @@ def test_two_merges_repeat_after_any_options(browser, cli, options):
         first, second, third, last, *_ = tags(page)
         merge(page, second, third)
         merge(page, last, first)
-        if "--sample" not in options:
-            assert_repeats(page, cli)
-            return
-        in_page = pd.read_csv(downloaded(page, page.locator("#save-labels")))
-        names = {}
-        exec(page.text_content("#code"), names)
-        cli(*shlex.split(page.text_content("#command"))[1:])
-        again = pd.read_csv("r-labels.csv")["cluster"]
-        assert again.tolist() == names["labels"].tolist()
-        assert in_page["cluster"].tolist() == again[in_page["line"] - 2].tolist()
+        assert_repeats(page, cli)
+
+
+def titles(page):
+    return page.locator(".card > h2 bdi").all_inner_texts()
+
+
+def test_no_edit_is_lost_to_another_tab_or_an_undo(browser, tmp_path):
+    path = ClusterSearch("kmeans", k=4).fit(blobs(k=4)[0]).report(tmp_path / "r.html")
+    context = browser.new_context()
+    page, other = context.new_page(), context.new_page()
+    for tab in (page, other):
+        tab.goto(path.as_uri())
+    other.get_by_label("Rename: cluster 3").click()
+    other.keyboard.type("Last")
+    rename(page, "0", "First")
+    other.wait_for_function("() => localStorage.length")
+    other.keyboard.press("Enter")
+    page.locator("h2 >> text=Last").wait_for()
+    edited = titles(page)
+    assert edited == titles(other) == ["First", *edited[1:3], "Last"]
+
+    page.click("#undo")
+    page.reload()
+    assert not {"First", "Last"} & set(titles(page))
+    rename(page, "1", "Since")
+    page.click("#redo")
+    assert titles(page) == edited
+    page.click("#redo")
+    assert titles(page)[1] == "Since"
+    context.close()
+
+
+def test_a_merger_that_is_taken_apart_leaves_each_cluster_its_own_name(browser, cli):
+    pd.DataFrame(blobs(k=4)[0], columns=["a", "b"]).to_csv("t.csv", index=False)
+    cli("search", "t.csv", "--algorithms=kmeans", "--k=4", "--report=r.html")
+    with opened(browser, "r.html") as page:
+        given = titles(page)
+        rename(page, "0", "Same")
+        merge(page, "0", "1")
+        rename(page, "2", "Same")
+        rename(page, "3", given[1])
+        page.get_by_label("Take apart: cluster 0").click()
+        assert titles(page) == ["Same", f"{given[1]} (1)", "Same (2)", given[1]]
+        assert assert_repeats(page, cli)["cluster_name"].nunique() == 4
 
 
 def test_the_code_reads_a_file_with_totals_and_known_rows_as_the_command_does(cli):
@@ -121,11 +156,11 @@ def test_every_grouping_of_a_page_repeats(cli):
     cli("search", "t.csv", "--report=r.html")
     found = data_of(Path("r.html").read_text("utf-8"))
     kinds = set()
-    for grouping in found["groupings"].values():
+    for trial, grouping in found["groupings"].items():
         options = " ".join(option for option, _ in grouping["steps"])
         kinds.add(options.rstrip("0123456789"))
         cli("search", "t.csv", "--labels=l.csv", *options.split())
-        assert pd.read_csv("l.csv")["cluster"].tolist() == grouping["labels"]
+        assert pd.read_csv("l.csv")["cluster"].tolist() == labels_in(found, trial)
     assert {"", "--pick ", "--pick trial="} <= kinds
     assert "no usable partition" in cli("search", "t.csv", "--pick=trial=999")[2]
 

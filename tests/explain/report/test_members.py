@@ -6,10 +6,10 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import blobs, curves, customers
-from pages import data_of, opened, readers_part
+from helpers import blobs, curves, customers, texts
+from pages import data_of, labels_from, labels_in, opened, readers_part
 
-from cvi_tune import ClusterSearch, load_model
+from cvi_tune import ClusterSearch, load_model, read_table
 
 
 def towns(n_rows=90):
@@ -63,7 +63,7 @@ def test_firmness_is_that_of_the_saved_model(tmp_path, table):
     found = data_of(search.report(tmp_path / "r.html").read_text("utf-8"))
     assigned = load_model(search.save(tmp_path / "m.cvi")).assign(table)
     in_page = found["groupings"][str(found["first"])]
-    assert in_page["labels"] == assigned["cluster"].tolist()
+    assert labels_in(found, found["first"]) == assigned["cluster"].tolist()
     assert in_page["firmness"] == pytest.approx((100 * assigned["firmness"]).tolist(), abs=0.6)
 
 
@@ -86,17 +86,113 @@ def test_a_mark_tells_its_row(browser, searched, has_touch):
         assert {name: float(value) for name, value in shown} == row.drop("mayor").to_dict()
 
 
-def test_a_sample_says_so_and_so_does_noise(browser, tmp_path):
-    X, groups = blobs(12_000)
+def test_every_row_is_found_and_downloaded_and_a_sample_says_so(browser, tmp_path):
+    X, groups = blobs(13_000)
     groups[::10] = -1
-    path = ClusterSearch({"given": groups}, max_rows=None).fit(X).report(tmp_path / "r.html")
-    with opened(browser, path) as page:
-        assert "a sample of 10,000 of the 12,000 rows" in page.inner_text("#members-note")
-        assert "only this page's sample" in page.inner_text("#download-note")
+    ids = [f"k{n:05}" for n in range(13_000)]
+    ids[-5:] = [" two  spaces ", "@alice", "=A1", 'a,"b"\n</script>\u202e', "é" * 400]
+    table = pd.DataFrame(X, columns=["a", "b"]).assign(id=ids).set_axis(range(13_007, 7, -1))
+    search = ClusterSearch({"given": groups}, max_rows=None, scale="auto").fit(table)
+    with opened(browser, search.report(tmp_path / "r.html")) as page:
+        assert "all 13,000 rows. The other figures are of a sample of 12,0" in page.inner_text(
+            "#sample"
+        )
+        assert "Only a sample of 10,000 has a firmness" in page.inner_text("#members-note")
         assert re.search(
-            r"sample of 2,5\d\d .* the 1,200 rows in no cluster, of which 250",
+            r"sample of 2,5\d\d .* the 1,300 rows in no cluster, of which 250",
             page.inner_text("#scatter .note"),
         )
+        for row in range(1, 13_000, 1001):
+            page.fill("#search", ids[row])
+            assert column(page, 1) == [ids[row]]
+            assert page.inner_text("#rows .badge") == str(search.labels_[row]).replace(
+                "-1", "\N{EN DASH}"
+            )
+        labels = labels_from(page)
+    assert labels.columns.tolist() == ["row", "position", "id", "cluster", "cluster_name"]
+    assert labels["id"].tolist() == [*ids[:-3], "'=A1", *ids[-2:]]
+    numbers = labels[["row", "position", "cluster"]].astype(int).to_numpy()
+    assert np.array_equal(numbers.T, [table.index, range(13_000), search.labels_])
+
+
+@pytest.mark.parametrize("n_rows", [200_000, 200_001])
+def test_beyond_its_limit_a_page_has_no_download_but_the_code(browser, tmp_path, n_rows):
+    search = ClusterSearch("kmeans", k=3, max_rows=300).fit(blobs(n_rows)[0])
+    path = search.report(tmp_path / "r.html")
+    assert path.stat().st_size < 1_200_000
+    with opened(browser, path) as page:
+        if n_rows == 200_000:
+            assert labels_from(page)["cluster"].astype(int).tolist() == search.labels_.tolist()
+            return
+        assert (page.is_visible("#save-labels"), page.is_visible("#code")) == (False, True)
+        assert "up to 200,000 rows" in page.inner_text("#download-note")
+        assert "a sample of 300 of the 200,001 rows" in page.inner_text("#members-note")
+
+
+def test_a_logs_download_has_each_customer_as_written_and_summed_up(browser, tmp_path):
+    rng = np.random.default_rng(0)
+    who = rng.integers(0, 150, 900)
+    days = pd.Timestamp("2024-01-01") + pd.to_timedelta(rng.integers(0, 300, 900), "D")
+    log = pd.DataFrame({"client": [f"{n:04}" for n in who], "date": days})
+    log["amount"] = (rng.lognormal(2 * (who % 3), 0.2) + 1).round(2)
+    log.to_csv(tmp_path / "log.csv", index=False)
+    search = ClusterSearch("kmeans", k=3, by="client", max_rows=100)
+    search.fit(read_table(tmp_path / "log.csv"))
+    with opened(browser, search.report(tmp_path / "r.html")) as page:
+        labels = labels_from(page).set_index("client").drop(columns="cluster_name").astype(float)
+    lines = log.assign(line=log.index + 2, cluster=search.labels_).groupby("client", sort=False)
+    expected = {
+        "first line": lines["line"].min(),
+        "days since last": (days.max() - lines["date"].max()).dt.days,
+        "lines": lines.size(),
+        "total amount": lines["amount"].sum(),
+        "cluster": lines["cluster"].first(),
+    }
+    pd.testing.assert_frame_equal(labels, pd.DataFrame(expected).astype(float))
+
+
+def test_equal_rows_each_count_with_their_own_described_cells():
+    rng = np.random.default_rng(0)
+    table = pd.DataFrame(rng.choice(["yes", "no"], (3000, 3)), columns=list("abc"))
+    table["left"] = np.where(table.index < 900, "yes", "no")
+    search = ClusterSearch("kmeans", k=2, max_rows=1500, roles={"left": "describe"}).fit(table)
+    rates = (table["left"] == "yes").groupby(search.labels_).mean()
+    shown = search.profile().filter(regex="^rate of yes in left[^,]*on\\)$").squeeze()
+    assert shown.tolist() == pytest.approx(rates.tolist(), abs=0.04)
+
+
+def test_the_search_covers_whole_texts_any_apostrophe_and_says_where_it_looked(browser, tmp_path):
+    prose = texts("latin")["note"].tolist()
+    prose[7] = f"{prose[7]} " * 12 + "and so it\u2019s   OVER"
+    search = ClusterSearch("kmeans", k=3).fit(prose)
+    with opened(browser, search.report(tmp_path / "r.html")) as page:
+        page.get_by_label(f"Members: cluster {(search.labels_[7] + 1) % 3}").click()
+        page.fill("#search", "it's over")
+        assert re.fullmatch(
+            r"None found in cluster \d, and 1 elsewhere", page.inner_text("#n-found")
+        )
+        page.click("#everywhere")
+        (found,) = column(page, 1)
+        assert found.endswith("it\u2019s OVER")
+        quote = page.locator("blockquote a").last
+        quote.click()
+        (found,) = column(page, 1)
+        assert found.startswith(quote.inner_text().rstrip("…"))
+
+
+def test_a_line_that_a_card_cites_leads_to_that_row(browser, cli):
+    table = pd.DataFrame(blobs(300)[0], columns=["a", "b"]).assign(id=range(301, 1, -1))
+    table.to_csv("t.csv", index=False)
+    cli("search", "t.csv", "--algorithms=kmeans", "--k=3", "--sample=100", "--report=r.html")
+    with opened(browser, "r.html") as page:
+        link = page.locator(".card [data-row]").last
+        line = link.inner_text()
+        its_id = str(table["id"][int(line) - 2])
+        page.get_by_label("Members: cluster 0").click()
+        link.click()
+        assert (column(page, 1), column(page, 4)) == ([its_id], [line])
+        page.fill("#search", line)
+        assert column(page, 1) == [its_id, line]
 
 
 def test_no_rows_leaves_no_trace_of_one(browser, cli):

@@ -145,7 +145,7 @@ def test_a_million_rows_stay_small(tmp_path):
     page = search.report(tmp_path / "big.html").read_text("utf-8")
     assert len(page) < 1_000_000
     assert "333,334 rows (33%)" in page
-    assert len(data_of(page)["rows"]["columns"][0]["codes"]) == 3000
+    assert len(data_of(page)["rows"]["patterns"]) == 3000
 
 
 X = blobs(90, n_columns=3)[0]

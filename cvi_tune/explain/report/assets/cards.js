@@ -6,9 +6,11 @@ function renderCards() {
   const source = byId(`grouping-${shown.trial}`)?.content ?? firstGrouping;
   const root = byId("grouping");
   root.replaceChildren(...source.cloneNode(true).childNodes);
+  const partsOf = {};
   for (const node of root.querySelectorAll("[data-name]")) {
     const [trial, position] = node.dataset.name.split(" ");
-    node.textContent = editsOf(trial).names[position] ?? node.textContent;
+    partsOf[trial] ??= clustersOf(trial).flatMap((cluster) => cluster.parts);
+    node.textContent = partsOf[trial].find((part) => part.at === Number(position)).name;
   }
   for (const cluster of shown.clusters) {
     const card = cluster.parts.length > 1 ? mergedCard(cluster) : cardAt(cluster.at);
@@ -46,7 +48,7 @@ function stateMerges(root) {
   const noise = nNoise ? `, and ${inDigits(nNoise)} of them ${nNoise === 1 ? "fits" : "fit"} none` : "";
   root.querySelector("h1").textContent = `${k} clusters in ${data.source}`;
   root.querySelector(".sizes").textContent =
-    `After merging, the ${counted(data.nRows)} fall into ${k} clusters, which hold ${sizes}${noise}. ` +
+    `After merging, the ${counted(data.nRows)}${data.nRows < data.nRowsInAll ? " of the sample" : ""} fall into ${k} clusters, which hold ${sizes}${noise}. ` +
     `What follows was measured on the ${shown.grouping.clusters.length} clusters before that.`;
 }
 
@@ -83,6 +85,7 @@ function ask(card, opener, title, addField, verb, act) {
   const close = () => {
     form.remove();
     opener.focus();
+    followOtherTabs();
   };
   // Not by submitting, which a sandboxed frame such as a notebook's forbids
   const confirm = () => {

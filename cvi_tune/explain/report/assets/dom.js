@@ -4,6 +4,7 @@ const byId = (id) => document.getElementById(id);
 const data = JSON.parse(byId("data").textContent);
 const [NOUN, NOUNS] = data.nouns;
 const SVG = "http://www.w3.org/2000/svg";
+const CONTROLS = /[\p{Cc}\p{Cs}\u202a-\u202e\u2066-\u2069]/gu;
 
 // Text is only ever set as text.
 function add(parent, tag, attributes = {}, text = "") {
@@ -45,6 +46,15 @@ function breakAtUnderscores(nodes) {
   for (const node of nodes) {
     const parts = node.textContent.split(/(?<=_)/);
     node.replaceChildren(...parts.flatMap((part) => [document.createElement("wbr"), part]).slice(1));
+  }
+}
+
+// Notes something in this entry of the browser's history, which a reload and Back return to.
+function remember(changes) {
+  try {
+    history.replaceState({ ...history.state, ...changes }, "");
+  } catch {
+    // Some browsers allow only so many of these a minute.
   }
 }
 

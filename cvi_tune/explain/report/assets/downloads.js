@@ -17,16 +17,26 @@ function csvCell(text) {
   return /[",;\r\n]/.test(cell) ? `"${cell.replaceAll('"', '""')}"` : cell;
 }
 
-function saveLabels() {
-  const keys = columns.slice(0, data.rows.keys);
-  const lines = [[...keys.map((column) => column.title), "cluster", "cluster_name"]];
-  for (let row = 0; row < nHeld; row++) {
-    const cluster = clusterOfRow(row);
-    lines.push([...keys.map((column) => cellOf(column, row)), String(cluster.number), cluster === NOISE ? "noise" : cluster.name]);
+// A sign before one plain word, as in @alice, can call nothing, so such a key stays as it is.
+const csvKey = (text) => (/^[@+-][\p{L}\p{N}_.]*$/u.test(text) ? text : csvCell(text));
+
+function saveLabels(trial) {
+  const own = columns.filter((column) => !column.codes && !column.cutAt);
+  const titles = [];
+  for (let title of [...own.map((column) => column.title), "cluster", "cluster_name"]) {
+    while (titles.includes(title)) title += "_new";
+    titles.push(title);
   }
-  const text = lines.map((line) => `${line.map(csvCell).join(",")}\r\n`).join("");
+  const clusterAt = finderOf(clustersOf(trial));
+  const grouping = data.groupings[trial];
+  const lines = patterns.map((_, row) => {
+    const cluster = clusterAt(labelOf(row, grouping));
+    const name = cluster === NOISE ? "noise" : cluster.name;
+    return `${own.map((column) => csvKey(column.texts[row])).join()},${cluster.number},${csvCell(name)}\r\n`;
+  });
   // The mark of byte order tells Excel that this is UTF-8.
-  save(new Blob(["\ufeff", text], { type: "text/csv" }), nHeld < data.nRows ? "sample-labels.csv" : "labels.csv");
+  const file = new Blob(["\ufeff", `${titles.map(csvCell).join()}\r\n`, lines.join("")], { type: "text/csv" });
+  save(file, trial === data.first ? "labels.csv" : `trial-${trial}-labels.csv`);
 }
 
 // A copy of a figure for use elsewhere: light, and with the names of its clusters.
@@ -74,6 +84,12 @@ function stepsOfEdits() {
   return named.length ? [...steps, [options.join(" "), `rename({${entries.join(", ")}})`]] : steps;
 }
 
+function whyNoLabels() {
+  if (!data.rows) return `This page holds no single ${NOUN}, and so no labels.`;
+  if (data.nRows < data.nRowsInAll) return "This page knows only a sample of the table, and so has no labels to download.";
+  return `A page has labels to download for up to ${counted(data.rows.most)}.`;
+}
+
 function renderDownloads() {
   const { command, code, note } = data.search;
   const steps = [...shown.grouping.steps, ...stepsOfEdits()];
@@ -82,20 +98,24 @@ function renderDownloads() {
   byId("code").textContent = [code, ...steps.map(([, call]) => `search.${call}`), "labels = search.labels_"].join("\n");
   byId("repeat-note").textContent = note;
   byId("undo").hidden = !isEdited();
+  byId("redo").hidden = !editsOf(shown.trial).undone.length;
   byId("download-note").textContent = [
-    !data.rows ? `This page holds no single ${NOUN}, and so no labels.` : nHeld < data.nRows && `The file holds only this page's sample of ${counted(nHeld)}. The search labels them all, as below.`,
+    !listsAll && `${whyNoLabels()} The ${command ? "command" : "code"} below labels all ${counted(data.nRowsInAll)}.`,
     "Names and merges stay in this browser, and not in the page's file. To pass them on, send the labels or print the page.",
   ].filter(Boolean).join(" ");
 }
 
 function setUpDownloads() {
   byId("download").hidden = false;
-  byId("save-labels").hidden = !data.rows;
-  byId("save-labels").addEventListener("click", saveLabels);
-  byId("undo").addEventListener("click", () => {
-    undoEdits();
-    goTo(byId("grouping").querySelector("h1"));
-  });
+  byId("save-labels").hidden = !listsAll;
+  byId("save-labels").addEventListener("click", () => saveLabels(shown.trial));
+  byId("repeat").open = Boolean(data.rows) && !listsAll;
+  for (const [id, action, opposite] of [["undo", undoEdits, "redo"], ["redo", bringBackEdits, "undo"]]) {
+    byId(id).addEventListener("click", () => {
+      action();
+      goTo(byId(opposite));
+    });
+  }
   for (const figure of document.querySelectorAll("figure")) {
     const label = `Save picture: ${figure.querySelector("h2").textContent}`;
     const button = addButton(figure, "Save picture", () => savePicture(figure), { class: "control save", "aria-label": label });

@@ -5,6 +5,7 @@ function trialInAddress() {
 }
 
 function render(trial) {
+  readEdits();
   takeUp(trial);
   hideTip();
   renderCards();
@@ -38,6 +39,7 @@ function switchToAddress() {
 }
 
 function setUp() {
+  for (const name of ["storage", "focus"]) addEventListener(name, followOtherTabs);
   setUpMembers();
   setUpDownloads();
   addAlgorithms(byId("legend"));
@@ -47,7 +49,7 @@ function setUp() {
   for (const button of document.querySelectorAll("[data-go]")) {
     const target = byId(button.dataset.go);
     button.hidden = target.closest("section").hidden;
-    button.addEventListener("click", () => goTo(target));
+    button.addEventListener("click", button.dataset.go === "search" ? searchEverywhere : () => goTo(target));
   }
   // In a notebook's frame, a plain link would leave the page.
   addEventListener("click", (event) => {

@@ -79,7 +79,7 @@ function marksOf({ x, y }, plane) {
   const size = Math.max(1.7, Math.min(4, 55 / Math.sqrt(data.pictures.nDrawn)));
   const marks = plane.bins
     ? plane.bins.map(([u, v, position, count]) => ({ u, v, position, count, size: 2 + 7 * Math.sqrt(count / most) }))
-    : plane.points.map(([u, v], at) => ({ u, v, position: shown.grouping.labels[drawn[at]], count: 1, size, row: drawn[at] }));
+    : plane.points.map(([u, v], at) => ({ u, v, position: labelOf(held[drawn[at]]), count: 1, size, row: held[drawn[at]] }));
   return marks
     .filter(({ u, v }) => Math.min(u, v) >= 0 && Math.max(u, v) <= grid)
     .map((mark) => ({ ...mark, cluster: shown.clusterAt(mark.position), x: x(valueOf(mark.u, plane.limits[0])), y: y(valueOf(mark.v, plane.limits[1])) }));
@@ -113,14 +113,14 @@ function noteOnMarks(marks, plane) {
   const { nDrawn, drawn } = data.pictures;
   const nNoise = data.nRows - sum(shown.clusters.map((cluster) => cluster.size));
   const nCrosses = sum(marks.filter((mark) => mark.cluster === NOISE).map((mark) => mark.count));
-  const nWanted = plane.bins ? nDrawn - nCrosses : drawn.filter((row) => shown.grouping.labels[row] >= 0).length;
+  const nWanted = plane.bins ? nDrawn - nCrosses : drawn.filter((place) => labelOf(held[place]) >= 0).length;
   const nLost = nWanted + nCrosses - sum(marks.map((mark) => mark.count));
   const are = (count) => (count === 1 ? "is" : "are");
   const each = plane.bins ? `Each mark stands for several ${NOUNS}, and is larger for more` : `Each mark is one ${NOUN}`;
   const some = nCrosses < nNoise ? `, of which ${inDigits(nCrosses)} ${are(nCrosses)} drawn` : "";
   const noise = `${counted(nNoise)} in no cluster`;
   return [
-    `${each}${nDrawn < data.nRows ? `, from a sample of ${inDigits(nDrawn)} of the ${inDigits(data.nRows)}` : ""}.`,
+    `${each}${nDrawn < data.nRowsInAll ? `, from a sample of ${inDigits(nDrawn)} of the ${inDigits(data.nRowsInAll)}` : ""}.`,
     nNoise && (nCrosses ? `Grey crosses mark the ${noise}${some}.` : `The ${noise} ${are(nNoise)} not drawn.`),
     nLost && `${counted(nLost)} ${are(nLost)} left out, as ${plane.bins ? "too few lie near them" : "too far out or lacking a value"}.`,
   ].filter(Boolean).join(" ");
