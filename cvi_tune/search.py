@@ -320,6 +320,7 @@ class ClusterSearch(ClusterMixin, Reopening, NewRows, Editing, Outputs):
             The search itself.
         """
         lazy_rows = X if is_lazy(X) else None
+        n_unseen = 0
         with self._keeping_the_last_fit(), noting() as warnings:
             self._options = self._search_options()
             like = self._earlier_model()
@@ -329,7 +330,7 @@ class ClusterSearch(ClusterMixin, Reopening, NewRows, Editing, Outputs):
                 metric = self._options.used_metric
                 check_lazy_fit(self.by, metric, sample_weight=sample_weight, **hinted)
                 table_options["max_rows"] = most_rows(self.max_rows)  # as no more is ever at hand
-                X = sample_of(X, table_options["max_rows"])
+                X, n_unseen = sample_of(X, table_options["max_rows"])
 
             known_column = (known, Reason.KNOWN_KINDS) if isinstance(known, str) else None
             dataset = TableDataset.of(X, sample_weight, known_column, **table_options)
@@ -354,7 +355,7 @@ class ClusterSearch(ClusterMixin, Reopening, NewRows, Editing, Outputs):
                     sampler = sampler_for(self._options)
                     self.study_ = begin_study(self.storage, name, datasets[OWN], sampler)
                     result = self._search(record, datasets, earlier)
-            return self._finish(result, datasets, warnings, lazy_rows)
+            return self._finish(result, datasets, warnings, lazy_rows, n_unseen)
 
     @contextlib.contextmanager
     def _keeping_the_last_fit(self) -> Iterator[None]:

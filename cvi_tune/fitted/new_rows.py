@@ -127,7 +127,7 @@ class NewRows(TransformerMixin, Fitted):
                 "score needs the distances among the new rows, and predict those to the searched "
                 "rows. Use cvi_score(distances, search.predict(X), metric='precomputed')."
             )
-        cells, _ = self._read(sample_of(X, _MOST_LAZY_ROWS) if is_lazy(X) else X)
+        cells, _ = self._read(sample_of(X, _MOST_LAZY_ROWS)[0] if is_lazy(X) else X)
         geometry = self._options.geometry
         options = sampling_for(geometry) | {"metric": recipe.metric, "scale": None}
         dataset = Dataset.sampled(recipe, cells, None, row_keys(cells), options, given=X)

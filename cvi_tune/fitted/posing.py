@@ -90,7 +90,12 @@ class Posing(Fitted):
         return result
 
     def _finish(
-        self, result: Result, datasets: Datasets, warnings: list[str], lazy_rows: Any
+        self,
+        result: Result,
+        datasets: Datasets,
+        warnings: list[str],
+        lazy_rows: Any,
+        n_unseen: int = 0,
     ) -> Self:
         """Describe a result, and then let go of the caller's table and of the algorithms' work."""
         table = datasets[OWN]
@@ -98,7 +103,7 @@ class Posing(Fitted):
         X = as_rows(X)
         check_columns(self, X, reset=True)
         views = [(datasets[view], each.points.whole_cache) for view, each in self._problems.items()]
-        about = Description.of(result, table, views, warnings)
+        about = replace(Description.of(result, table, views, warnings), n_unseen=n_unseen)
         options = self._options
         self._options = replace(options, callbacks=None, sampler=copyable(options.sampler))
         entries = result.choice.record.entries

@@ -48,22 +48,23 @@ def check_lazy_fit(by: Any, metric: Any, **by_position: Any) -> None:
         )
 
 
-def sample_of(X: Any, max_rows: int | None) -> pd.DataFrame:
+def sample_of(X: Any, max_rows: int | None) -> tuple[pd.DataFrame, int]:
     """Return a fixed uniform sample of a Dask DataFrame, in order, however it is partitioned.
 
-    It is as large as the pool in which a search of ``max_rows`` looks for rare groups.
+    It is as large as the pool in which a search of ``max_rows`` looks for rare groups. With it
+    comes the number of rows that it lacks.
     """
     import dask
 
     if max_rows is None:
-        return X.compute()
+        return X.compute(), 0
     check_count("max_rows", max_rows)
     size = min(POOL_FACTOR * max_rows, max(max_rows, _MOST_CELLS // max(len(X.columns), 1)))
     # Both passes need the same partitions, which Dask's optimiser is otherwise free to merge.
     partitions = X.to_delayed()
     starts = np.cumsum([0, *dask.compute(*map(dask.delayed(len), partitions))])
     if starts[-1] <= size:
-        return X.compute()
+        return X.compute(), 0
     rows = np.sort(draw(int(starts[-1]), size))
     parts = np.split(rows, np.searchsorted(rows, starts[1:-1]))
     taken = (
@@ -71,7 +72,7 @@ def sample_of(X: Any, max_rows: int | None) -> pd.DataFrame:
         for partition, part, start in zip(partitions, parts, starts, strict=False)
         if len(part)
     )
-    return pd.concat(dask.compute(*taken))
+    return pd.concat(dask.compute(*taken)), int(starts[-1]) - size
 
 
 def lazily(step: Step, model: Any, X: Any) -> Any:

@@ -63,6 +63,8 @@ def sizes_of(about: Description) -> str:
     """Say how many rows fall into how many clusters, and how large these are."""
     clusters = about.profile.clusters
     rows = counted(about.account.n_rows, about.account.noun)
+    if about.n_unseen:
+        rows += f" that were drawn from the table's {about.n_rows_in_all:,}"
     shares = [cluster["share"] for cluster in clusters]
     low = percent(min(shares))
     high = percent(max(shares))
