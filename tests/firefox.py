@@ -16,7 +16,10 @@ class Firefox:
         self.errors = []
         self._call("session.new", capabilities={})
         self._call("session.subscribe", events=["log.entryAdded"])
-        self._tab = self._call("browsingContext.create", type="tab")["context"]
+        self.tab = self.new_tab()
+
+    def new_tab(self):
+        return self._call("browsingContext.create", type="tab")["context"]
 
     def _call(self, method, **params):
         self._socket.send(json.dumps({"id": next(self._ids), "method": method, "params": params}))
@@ -29,7 +32,7 @@ class Firefox:
         return message["result"]
 
     def tell(self, command, **params):
-        return self._call(f"browsingContext.{command}", context=self._tab, **params)
+        return self._call(f"browsingContext.{command}", context=self.tab, **params)
 
     def open(self, path, width):
         self.tell("setViewport", viewport={"width": width, "height": 800})
@@ -39,7 +42,7 @@ class Firefox:
         found = self._call(
             "script.evaluate",
             expression=f"(async () => JSON.stringify((await ({expression})) ?? null))()",
-            target={"context": self._tab},
+            target={"context": self.tab},
             awaitPromise=True,
         )
         assert found["type"] == "success", found

@@ -17,6 +17,7 @@ from ..explain.profiles.facts import facts_of, pick_facts, shortlist_facts
 from ..explain.profiles.notes import notes_on
 from ..model.file import save_model
 from ..objectives import Array
+from ..output.paths import without_folder, without_folders
 from ..output.text import printable
 from ..points.cores import one_blas_thread
 from ..result.result import Result
@@ -31,6 +32,7 @@ if TYPE_CHECKING:
 
 _LONGEST_CODE = 4000
 _NOT_PART_OF_THE_ANSWER = ("storage", "study_name", "callbacks")
+_PATHS = ("like", "text_model")
 
 
 class Outputs(Fitted, BaseEstimator):
@@ -242,7 +244,10 @@ class Outputs(Fitted, BaseEstimator):
         from ..explain.report.page import write_report
         from ..explain.report.repeating import Search
 
-        account = replace(self._fitted.account, source=source or self._fitted.account.source)
+        account = replace(
+            self._fitted.account,
+            source=without_folder(os.fspath(source)) if source else self._fitted.account.source,
+        )
         about = replace(self._fitted, account=account)
         note = (
             "Add the same --storage, if its study had earlier trials."
@@ -295,7 +300,11 @@ class Outputs(Fitted, BaseEstimator):
 def _as_code(name: str, value: Any) -> str:
     """Write an argument as code. One that cannot be, such as labels, stands as a variable."""
     value = os.fspath(value) if isinstance(value, os.PathLike) else value
+    if name in _PATHS and isinstance(value, str):
+        value = without_folder(value)
     code = re.sub(r"<function (?:\S*\.)?(\w+) at \w+>", r"\1", repr(value))
+    if name == "algorithms":  # an estimator may name its cache
+        code = without_folders(code)
     try:
         ast.parse(code, mode="eval")
     except SyntaxError:

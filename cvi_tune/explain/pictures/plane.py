@@ -40,13 +40,27 @@ def project(rows: Matrix, names: list[Any]) -> Plane:
     return Plane(rows, list(map(str, names)))
 
 
-def view_limits(values: Array, is_clustered: Array | bool = True) -> list[float]:
-    """Find the range of some values, less any so extreme that they would squash the rest."""
-    usual = values[(values == values) & is_clustered]
+def view_limits(values: Array, labels: Array) -> list[float]:
+    """Find the range of some values, less any so extreme that they would squash the rest.
+
+    It holds every cluster, however small and far off.
+    """
+    is_clustered = labels >= 0
+    is_filled = values == values
+    usual = values[is_filled & is_clustered]
     if not len(usual):
         usual = np.nan_to_num(values)
-    low, high = np.percentile(usual, [2, 98], method="nearest")
+    low, high = _usual_range(usual)
     reach = np.where(is_clustered, _REACH, _REACH_OF_NOISE) * (high - low or np.inf)
-    kept = values[(values >= low - reach) & (values <= high + reach)]
+    is_near = (values >= low - reach) & (values <= high + reach)
+    kept = values[is_near]
+    for cluster in np.unique(labels[is_filled & is_clustered & ~is_near]):
+        is_member = is_filled & (labels == cluster)
+        if is_near[is_member].mean() < 0.5:
+            kept = np.append(kept, _usual_range(values[is_member]))
     margin = _MARGIN * np.ptp(kept) or 1
     return [kept.min() - margin, kept.max() + margin]
+
+
+def _usual_range(values: Array) -> Array:
+    return np.percentile(values, [2, 98], method="nearest")

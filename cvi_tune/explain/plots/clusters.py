@@ -9,7 +9,7 @@ from ...objectives import Array, check_data, encode_labels
 from ...points.sampling import from_each_cluster
 from ..colours import FAINT, cluster_colour
 from ..pictures.plane import MOST_POINTS, Plane, project, view_limits
-from .labels import label_points
+from .labels import Marks, label_points
 from .style import axes_or_new, literal, look
 
 _MOST_NAMED = 120
@@ -67,7 +67,8 @@ def draw_plane(plane: Plane, codes: Array, names: Any, ax: Axes | None) -> Axes:
             spots.append(points[(offsets**2).sum(axis=1).argmin()])
             texts.append(literal(name, 24))
     across, up = (literal(name, 80) for name in plane.axis_names)
-    ax.set(xlabel=across, ylabel=up, xlim=view_limits(x), ylim=view_limits(y))
+    ax.set(xlabel=across, ylabel=up, xlim=view_limits(x, codes), ylim=view_limits(y, codes))
     if spots and len(names) <= _MOST_NAMED:
-        label_points(ax, np.array(spots), texts, may_cover=True)
+        _, clusters, sizes = np.unique(codes, return_inverse=True, return_counts=True)
+        label_points(ax, np.array(spots), texts, Marks(plane.xy, 1 / sizes[clusters]))
     return ax

@@ -1,4 +1,6 @@
-"""Placing labels so that none covers another."""
+"""Placing labels so that none covers another, or much of a cluster."""
+
+from typing import NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -15,17 +17,27 @@ _GAP = 2
 _ANGLES = np.radians([35, 0, 70, -35, 110, 145, -70, 180, -110, -145])
 _DIRECTIONS = np.column_stack([np.cos(_ANGLES), np.sin(_ANGLES)])
 _OFFSETS = np.vstack([distance * _DIRECTIONS for distance in (0, 24, 32, 44, 60, 80, 100)])
+# A label goes this many typographic points further to uncover a whole cluster.
+_WORTH_OF_A_CLUSTER = 1000
 
 
-def label_points(ax: Axes, points: Array, texts: list[str], *, may_cover: bool = False) -> None:
+class Marks(NamedTuple):
+    """The marks of a scatter, and the share of its cluster that each is."""
+
+    xy: Array
+    shares: Array
+
+
+def label_points(ax: Axes, points: Array, texts: list[str], marks: Marks | None = None) -> None:
     """Label points in order of importance. A label with no free place nearby is left out.
 
-    With ``may_cover``, a label stands on its point if it can.
+    Among ``marks`` a label may stand on its point, but moves off where it would hide many.
     """
     ax.figure.draw_without_rendering()  # type: ignore[union-attr]
     anchors = ax.transData.transform(points)
-    marks = [Bbox([anchor, anchor]).padded(_MARK_RADIUS) for anchor in anchors]
-    taken = [] if may_cover else marks
+    taken = [] if marks else [Bbox([anchor, anchor]).padded(_MARK_RADIUS) for anchor in anchors]
+    xy, shares = marks or Marks(np.empty((0, 2)), np.empty(0))
+    across, up = ax.transData.transform(xy).T
     for point, text in zip(points, texts, strict=True):
         label = ax.annotate(
             text,
@@ -42,11 +54,17 @@ def label_points(ax: Axes, points: Array, texts: list[str], *, may_cover: bool =
             in_layout=False,
         )
         on_its_point = label.get_window_extent().padded(_GAP)
-        for offset in _OFFSETS:
-            box = on_its_point.translated(*offset * ax.figure.dpi / 72)
+        moves = _OFFSETS * ax.figure.dpi / 72
+        left, bottom, right, top = (on_its_point.padded(_GAP).extents + np.tile(moves, 2)).T[
+            ..., None
+        ]
+        is_hidden = (left < across) & (across < right) & (bottom < up) & (up < top)
+        costs = np.hypot(*_OFFSETS.T).round() + _WORTH_OF_A_CLUSTER * (is_hidden @ shares)
+        for at in np.argsort(costs, kind="stable"):
+            box = on_its_point.translated(*moves[at])
             is_inside = ax.bbox.contains(*box.min) and ax.bbox.contains(*box.max)
             if is_inside and not box.count_overlaps(taken):
-                label.set_position(offset)
+                label.set_position(_OFFSETS[at])
                 taken.append(box)
                 break
         else:

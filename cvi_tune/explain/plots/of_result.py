@@ -83,9 +83,10 @@ def _scatter(about: Description, plane: Plane, drawn: Array, ax: Axes | None) ->
     if plane.flatters:
         title.append("The axes flatter the clusters")
     n_drawn = len(set(about.excerpt.places[drawn]))
-    account = about.account
-    if n_drawn < account.n_rows:
-        title.append(f"A sample of {n_drawn:,} of the {counted(account.n_rows, account.noun)}")
+    if n_drawn < about.n_rows_in_all:
+        title.append(
+            f"A sample of {n_drawn:,} of the {counted(about.n_rows_in_all, about.account.noun)}"
+        )
     set_title(ax, *title)
     return ax
 

@@ -3,6 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
+from ...output.paths import without_folders
 from ...output.text import printable
 from ...study.choice import Choice, found_by
 from ...study.format import CLUMPS, COARSER, FINER, MERGED, SPLIT, SPOTS, WHOLE
@@ -40,10 +41,14 @@ _ALGORITHMS = {
 def method_of(choice: Choice) -> str:
     """Say what found a choice: our algorithm in plain words, or the user's with its parameters."""
     algorithm = choice.entry.algorithm
-    settings = choice.settings(choice.row)
+    settings = settings_of(choice, choice.row)
     if settings and choice.number in choice.suggested:
-        return f"{algorithm} in trial {choice.number}, with {', '.join(settings)}"
+        return f"{algorithm} in trial {choice.number}, with {settings}"
     return _ALGORITHMS.get(algorithm, algorithm)
+
+
+def settings_of(choice: Choice, row: Any) -> str:
+    return without_folders(", ".join(choice.settings(row)))
 
 
 def points_to_check(about: Description, has_rows: bool) -> list[str]:
@@ -73,15 +78,17 @@ def best_suggested(choice: Choice) -> list[Any]:
     return list(choice.of_all_views.loc[best[:_MOST_LISTED_TRIALS]].itertuples())
 
 
-def space_data(choice: Choice, groupings: list[Description]) -> Facts:
+def space_data(choice: Choice, groupings: list[Description], front: dict[int, list[int]]) -> Facts:
     """Give the decision space's trials. Scores in two views cannot be compared, so it has one."""
     plotted = [*choice.every_row.index[:_MOST_PLOTTED_TRIALS], *choice.front]
     # Trials that found the same partition all open the one grouping.
-    opens: dict[Any, int] = {}
+    shown = {about.choice.number for about in groupings}
+    opens = {same: trial for trial in front.keys() & shown for same in (trial, *front[trial])}
+    by_scores: dict[Any, int] = {}
     for about in groupings:
         if about.choice.view == choice.view:
             plotted.append(about.choice.number)
-            opens.setdefault(about.choice.entry.scores, about.choice.number)
+            by_scores.setdefault(about.choice.entry.scores, about.choice.number)
     trials = choice.of_all_views[choice.of_all_views.index.isin(plotted)].dropna(subset="t")
     algorithms = list(dict.fromkeys([*algorithms_of(choice), *trials["algorithm"]]))
     return {
@@ -98,8 +105,8 @@ def space_data(choice: Choice, groupings: list[Description]) -> Facts:
                 "s": row.separability,
                 "front": row.on_front,
                 "out": row.ruled_out_by,
-                "params": printable(", ".join(choice.settings(row))),
-                "opens": opens.get((row.compactness, row.separability)),
+                "params": printable(settings_of(choice, row)),
+                "opens": opens.get(row.trial, by_scores.get((row.compactness, row.separability))),
             }
             for row in trials.itertuples()
         ],

@@ -27,10 +27,11 @@ def chart_data(
     """Give the charts that all the groupings share, and by trial those of each.
 
     The first grouping's axes serve all but the shortlisted ones. Without ``has_rows`` a mark is a
-    bin of one cluster's rows, and so no grouping shares its marks.
+    bin of one cluster's rows, and so no grouping shares its marks. Nor does one with a cluster
+    beyond the first's frame.
     """
     first = next(iter(groupings.values()))
-    drawn = from_each_cluster(first.profile.labels[held], _MOST_POINTS)
+    drawn = _drawn([about.profile.labels[held] for about in groupings.values()])
     rows = held[drawn]
 
     def scatter(about: Description) -> Plane | None:
@@ -47,7 +48,12 @@ def chart_data(
         shared |= {"drawn": drawn, **data_of(first_planes, first)}
     by_trial = {}
     for trial, about in groupings.items():
-        planes = {} if has_rows else dict(first_planes)
+        labels = about.profile.labels[rows]
+        planes = {
+            name: plane
+            for name, plane in first_planes.items()
+            if not has_rows or (plane and _loses_a_cluster(shared[name]["points"], labels))
+        }
         if about is not first and trial in first.result.shortlist:
             planes["scatter"] = scatter(about)
         is_withheld = [cluster["is_withheld"] for cluster in about.profile.clusters]
@@ -59,9 +65,25 @@ def chart_data(
     return shared, by_trial
 
 
+def _drawn(groupings: list[Array]) -> Array:
+    """Draw rows from the first of some labellings, and a few of any other cluster that has none."""
+    drawn = from_each_cluster(groupings[0], _MOST_POINTS)
+    for labels in groupings[1:]:
+        missed = np.flatnonzero(~np.isin(labels, labels[drawn]))
+        drawn = np.union1d(drawn, missed[from_each_cluster(labels[missed], 0)])
+    return drawn
+
+
+def _loses_a_cluster(points: Array, labels: Array) -> bool:
+    is_inside = ((points >= 0) & (points <= _GRID)).all(axis=1)
+    return bool(np.any(2 * np.bincount(labels + 1, is_inside)[1:] < np.bincount(labels + 1)[1:]))
+
+
 def _plane(plane: Plane, labels: Array, has_rows: bool) -> Facts:
     """Give a scatter's data, framed so that far noise does not squash the clusters."""
-    low, high = np.transpose([view_limits(axis, labels >= 0) for axis in plane.xy.T])
+    is_withheld = not has_rows and np.bincount(labels + 1)[labels + 1] < FEWEST_DESCRIBED
+    framed = np.where(is_withheld, -1, labels)
+    low, high = np.transpose([view_limits(axis, framed) for axis in plane.xy.T])
     if not has_rows:  # or the frame would give the extremes away
         unit = 10 ** np.floor(np.log10((high - low) / 2))
         low = np.floor(low / unit) * unit
@@ -80,12 +102,20 @@ def _plane(plane: Plane, labels: Array, has_rows: bool) -> Facts:
 
 
 def _bins(shares: Array, labels: Array) -> Array:
-    """List the squares of a grid that hold several rows of a cluster: where, which, how many."""
+    """List the squares of a grid that hold several rows of a cluster: where, which, how many.
+
+    A cluster that fills no square has one mark at its middle.
+    """
     n_bins = int(np.clip(np.sqrt(len(labels) / FEWEST_DESCRIBED), _FEWEST_BINS, _MOST_BINS))
     is_inside = ((shares >= 0) & (shares < 1)).all(axis=1)
     middles = np.rint((np.floor(shares * n_bins) + 0.5) * _GRID / n_bins)
     squares, counts = np.unique(np.c_[middles, labels][is_inside], axis=0, return_counts=True)
-    return np.c_[squares, counts][counts >= FEWEST_DESCRIBED].astype(int)
+    bins = np.c_[squares, counts][counts >= FEWEST_DESCRIBED]
+    for cluster in np.setdiff1d(labels[labels >= 0], bins[:, 2]):
+        members = middles[is_inside & (labels == cluster)]
+        if len(members) >= FEWEST_DESCRIBED:
+            bins = np.vstack([bins, [*members.mean(axis=0), cluster, len(members)]])
+    return bins.astype(int)
 
 
 def _heat_map(about: Description, is_withheld: list[bool]) -> list[Facts]:

@@ -1,8 +1,10 @@
 """The groupings that a report holds. Each is described as if it were the choice."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 
+from ...points.rows import numbered_by_size
 from ...result.result import Result
 from ..description import Description
 from ..profiles.relations import shared_rows
@@ -14,15 +16,30 @@ _MOST_CARDS = 70
 FEWEST_DESCRIBED = 3
 
 
-def trials_to_show(result: Result, wanted: Iterable[int]) -> list[int]:
-    """List the choice, the shortlist and the ``wanted`` trials, and more if their cards fit."""
+def front_of(result: Result) -> dict[int, list[int]]:
+    """List the front's partitions, best first: each one's trial, and the others that found it."""
+    choice = result.choice.cuts
+    by_labels = defaultdict(list)
+    for entry in choice.usable:
+        if entry.number in choice.front:
+            labels = numbered_by_size(result.partitions.as_scored(entry.number))
+            by_labels[labels.tobytes()].append(entry.number)
+    known = [choice.number, *result.shortlist]
+    front = {}
+    for trials in by_labels.values():
+        first = next((trial for trial in known if trial in trials), trials[0])
+        front[first] = [trial for trial in trials if trial != first]
+    return front
+
+
+def trials_to_show(result: Result, wanted: Iterable[int], front: Iterable[int]) -> list[int]:
+    """List the choice, the shortlist, the ``wanted`` trials, more if they fit, and the front."""
     choice = result.choice
     trials = list(map(int, dict.fromkeys([choice.number, *result.shortlist, *wanted])))
-    front = filter(result.found.has, choice.distinct_front.index)
-    for trial in [*result.offered, *front]:
+    for trial in result.offered:
         if trial not in trials and choice.of_all_views["k"][[*trials, trial]].sum() <= _MOST_CARDS:
             trials.append(int(trial))
-    return trials
+    return list(dict.fromkeys([*trials, *front]))
 
 
 def grouping_of(first: Description, result: Result, has_rows: bool) -> Description:

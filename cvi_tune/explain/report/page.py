@@ -24,7 +24,7 @@ from ..profiles.relations import relations_of
 from ..wording import Facts
 from . import analyst, classic, members
 from .charts import chart_data
-from .groupings import AsChosen, grouping_of, trials_to_show
+from .groupings import AsChosen, front_of, grouping_of, trials_to_show
 from .rendering import asset, render
 from .repeating import Search, steps_to
 
@@ -48,14 +48,16 @@ def write_report(
         about = about.anonymous()
     result = about.result
     picks = classic.classic_picks(about)
-    trials = trials_to_show(result, picks.values())
+    front = front_of(result)
+    # A trial that came after the search has no command that would give it again.
+    trials = trials_to_show(result, picks.values(), filter(result.found.has, front))
     groupings = {trial: grouping_of(about, as_chosen(trial), has_rows) for trial in trials}
     relations = relations_of(about, trials)
     first = groupings[trials[0]]
     finer_trial = finer_level(first)
     finer = None if finer_trial is None else groupings[finer_trial]
     shortlisted = {trial: groupings[trial] for trial in [trials[0], *result.shortlist]}
-    data = _data(groupings, finer, search, has_rows)
+    data = _data(groupings, finer, front, search, has_rows)
     as_json = json.dumps(data, separators=(",", ":"), default=np.ndarray.tolist, ensure_ascii=False)
     as_json = _UNSAFE.sub(lambda match: f"\\u{ord(match[0]):04x}", as_json)
     script = "\n".join(asset(f"{name}.js") for name in _SCRIPTS.split())
@@ -73,6 +75,7 @@ def write_report(
         # The analyst's part
         is_open=is_own_study or about.choice.suggested,
         analyst=analyst,
+        front=front,
         flow=flow_of(result, [trial for trial in result.offered if trial in groupings]),
         least_named_width=LEAST_NAMED_WIDTH,
         cluster_colour=cluster_colour,
@@ -111,7 +114,11 @@ def _other_views(first: Description, shortlisted: dict[int, Description]) -> dic
 
 
 def _data(
-    groupings: dict[int, Description], finer: Description | None, search: Search, has_rows: bool
+    groupings: dict[int, Description],
+    finer: Description | None,
+    front: dict[int, list[int]],
+    search: Search,
+    has_rows: bool,
 ) -> Facts:
     """Gather all that the page's script reads."""
     first = next(iter(groupings.values()))
@@ -134,7 +141,7 @@ def _data(
         "search": search._asdict(),
         "rows": members.row_data(first, finer, held, patterns) if has_rows else None,
         "pictures": shared_charts,
-        "space": analyst.space_data(first.choice.cuts, list(groupings.values())),
+        "space": analyst.space_data(first.choice.cuts, list(groupings.values()), front),
         "groupings": {
             trial: {
                 "clusters": list(map(_cluster_data, about.profile.clusters)),

@@ -6,6 +6,7 @@ from typing import Any
 from jinja2 import Environment, FunctionLoader, StrictUndefined
 
 from ...output import text
+from ...output.paths import without_folders
 from .. import wording
 from ..profiles import notes
 
@@ -29,7 +30,11 @@ _ENVIRONMENT = Environment(
     lstrip_blocks=True,
 )
 _ENVIRONMENT.filters.update(
-    counted=text.counted, percent=text.percent, plural=text.plural, shortened=text.shortened
+    counted=text.counted,
+    percent=text.percent,
+    plural=text.plural,
+    shortened=text.shortened,
+    without_folders=without_folders,
 )
 
 

@@ -1,9 +1,11 @@
 """The page on a phone, on paper, in the dark, by keyboard and in Firefox."""
 
 import base64
+import io
 import re
 import shutil
 
+import pandas as pd
 import pytest
 from firefox import started
 from helpers import blobs
@@ -101,3 +103,59 @@ def test_in_firefox(firefox, report, width):
     if width > 360:  # paper has its own width
         assert base64.b64decode(firefox.tell("print")["data"]).startswith(b"%PDF")
     assert firefox.errors == []
+
+
+def test_firefox_finds_and_downloads_rows_returns_to_the_front_and_shares_edits(firefox, tmp_path):
+    search = ClusterSearch("kmeans", k=(3, 5), max_rows=100).fit(blobs(600, k=4)[0])
+    path = search.report(tmp_path / "r.html")
+
+    def run(steps):
+        return firefox.evaluate(
+            f"""(async () => {{
+              const one = (selector) => document.querySelector(selector);
+              const until = async (holds) => {{
+                for (let n = 0; n < 600 && !holds(); n++) await new Promise(requestAnimationFrame);
+              }};
+              const name = (tag, text) => {{
+                one(`[aria-label='Rename: cluster ${{tag}}']`).click();
+                document.activeElement.value = text;
+                one(".card form button").click();
+              }};
+              {steps}
+            }})()"""
+        )
+
+    first = firefox.tab
+    firefox.open(path, 1200)
+    firefox.tab = firefox.new_tab()
+    firefox.open(path, 1200)
+    run("name(0, 'There')")
+    firefox.tab = first
+    firefox.tell("activate")
+    text = run(
+        """await until(() => one(".card h2 bdi").textContent === "There");
+        name(1, "Here");
+        return new Promise((resolve) => {
+          save = (blob) => resolve(blob.text());
+          one("#save-labels").click();
+        });"""
+    )
+    labels = pd.read_csv(io.StringIO(text))
+    assert labels["cluster"].tolist() == search.labels_.tolist()
+    assert {"There", "Here"} < set(labels["cluster_name"])
+    found = run(
+        """one("#search").value = "row 599";
+        one("#search").dispatchEvent(new Event("input"));
+        return [...document.querySelectorAll("#rows .badge")].map((node) => node.textContent);"""
+    )
+    assert found == [str(search.labels_[599])]
+    top = run(
+        """one("#analyst").open = true;
+        one("#front a").click();
+        await until(() => document.activeElement.matches("h1"));
+        history.back();
+        await until(() => document.activeElement.matches("h3"));
+        await new Promise(requestAnimationFrame);
+        return one("#front").getBoundingClientRect().top;"""
+    )
+    assert (0 <= top < 400, firefox.errors) == (True, [])

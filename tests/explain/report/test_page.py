@@ -2,15 +2,17 @@
 
 import html
 import re
+from itertools import product
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import blobs, bodies, customers
+from helpers import blobs, bodies, curves, customers
 from pages import data_of, opened, readers_part, switch
 from scipy import sparse
 from scipy.spatial.distance import cdist
+from sklearn.cluster import AgglomerativeClustering, KMeans
 from sklearn.datasets import load_iris
 
 from cvi_tune import ClusterSearch, plot_clusters
@@ -168,10 +170,88 @@ def test_the_command_states_the_table_and_itself_but_not_its_storage(cli):
     cli("search", "my table.csv", "--k", "2:4", "--storage", "secret.log", "--report", "r.html")
     page = Path("r.html").read_text("utf-8")
     assert "Left out (constant): kind." in page
-    assert data_of(page)["search"]["command"].startswith(
-        "cvi-tune search 'my table.csv' --k 2:4 --r"
-    )
+    command = data_of(page)["search"]["command"]
+    assert command == "cvi-tune search 'my table.csv' --k 2:4 --labels r-labels.csv"
     assert "secret" not in page
+
+
+def test_the_command_writes_over_nothing_and_no_path_is_absolute(cli):
+    folder = Path("o'secret folder").resolve()
+    folder.mkdir()
+    pd.DataFrame(X, columns=["a", "b", "c"]).to_csv(folder / "t.csv", index=False)
+    words = "search", str(folder / "t.csv"), "--algorithms=kmeans", "--k=3"
+    cli(*words, "--save", str(folder / "old.cvi"))
+    names = {"report": "r.html", "save": "m.cvi", "labels": "r-labels.csv", "profile": "p.csv"}
+    outputs = [f"--{option}={folder / name}" for option, name in names.items()]
+    cli(*words, f"--like={folder / 'old.cvi'}", "--no-rows", *outputs)
+    page = (folder / "r.html").read_text("utf-8")
+    assert "secret" not in page
+    assert data_of(page)["search"]["command"] == (
+        "cvi-tune search t.csv --algorithms=kmeans --k=3 --like=old.cvi --labels r-labels-2.csv"
+    )
+
+
+def test_python_gives_no_absolute_path_away_either(tmp_path):
+    folder = tmp_path / "secret"
+    folder.mkdir()
+
+    def suggest(trial):
+        trial.suggest_categorical("weights", [str(folder / "a.pt")])
+        return KMeans(trial.suggest_int("k", 2, 3), n_init=1, random_state=0)
+
+    like = ClusterSearch("kmeans", k=3).fit(X).save(folder / "old.cvi")
+    cached = AgglomerativeClustering(memory=str(folder / "cache"))
+    for algorithms, left in ((suggest, "weights=a.pt"), ([cached], "memory='cache'")):
+        search = ClusterSearch(algorithms, n_trials=4, like=like, storage=str(folder / left[0]))
+        path = search.fit(X).report(folder / "r.html", source=str(folder / "t.csv"))
+        page = path.read_text("utf-8")
+        assert "secret" not in page
+        assert all(text in page for text in (left, "like='old.cvi'", "clusters in t.csv"))
+
+
+def test_a_dask_frames_page_states_its_true_rows_and_has_no_download(browser, tmp_path):
+    dask_frame = pytest.importorskip("dask.dataframe")
+    table = dask_frame.from_pandas(pd.DataFrame(blobs(6000)[0], columns=["a", "b"]), 3)
+    search = ClusterSearch("kmeans", k=3, max_rows=100).fit(table)
+    with opened(browser, search.report(tmp_path / "r.html")) as page:
+        assert "2,000 rows that were drawn from the table's 6,000" in page.inner_text(".lead")
+        assert "sizes are of a sample of 2,000 of the 6,000 rows" in page.inner_text("#sample")
+        assert (page.is_visible("#save-labels"), page.is_visible("#code")) == (False, True)
+
+
+@pytest.mark.parametrize("has_rows", [True, False])
+def test_a_scatter_shows_a_small_far_cluster_and_its_labels_hide_no_mark(
+    browser, tmp_path, has_rows
+):
+    table, groups = blobs(300, gap=40)
+    table[:4] += 1500
+    groups[:4] = 3
+    search = ClusterSearch({"given": groups}).fit(table).rename({0: "A rather long name"})
+    with opened(browser, search.report(tmp_path / "r.html", rows=has_rows)) as page:
+        marks, plates = (
+            [node.bounding_box() for node in page.locator(f"#scatter .{kind}").all()]
+            for kind in ("marks", "plate")
+        )
+    assert len(marks) == len(plates) == 4
+    for mark, plate in product(marks, plates):
+        x, y = (
+            mark["x"] + mark["width"] / 2 - plate["x"],
+            mark["y"] + mark["height"] / 2 - plate["y"],
+        )
+        assert not (0 < x < plate["width"] and 0 < y < plate["height"])
+    ax = search.plot(kind="clusters")
+    far = ax.transData.transform(table[:4])
+    assert ax.bbox.count_contains(far) == 4
+    assert not any(
+        label.get_bbox_patch().get_window_extent().count_contains(far) for label in ax.texts
+    )
+
+
+def test_curves_of_small_changes_have_a_scale(browser, tmp_path):
+    changes = curves().diff(axis=1).dropna(axis=1) / 600
+    search = ClusterSearch("kmeans", k=3, roles={"*": "curve"}).fit(changes)
+    with opened(browser, search.report(tmp_path / "r.html"), 360) as page:
+        assert page.locator("#curves svg").first.locator("[text-anchor=end]").count() >= 2
 
 
 def test_in_a_notebook(iris):

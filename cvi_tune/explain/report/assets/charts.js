@@ -8,6 +8,7 @@ const MARKERS = [
 ];
 const CROSS = plus.map(([x, y]) => [0.25 * (x - y), 0.25 * (x + y)]);
 const PAPER_WIDTH = 680;
+const WORTH_OF_A_CLUSTER = 1000; // the pixels that a label goes to uncover a whole one
 let isPrinting = false;
 
 // A marker's outline. Noise, at -1, is a cross.
@@ -21,10 +22,14 @@ function addMarker(parent, marker, attributes) {
   add(svg, "path", { d: outline(marker, 7, 7, 5), ...attributes });
 }
 
+// Round values within some limits: at least two, as one makes no scale
 function ticks([low, high], count) {
   const rough = (high - low) / Math.max(count, 2);
   const power = 10 ** Math.floor(Math.log10(rough));
-  const step = power * [1, 2, 5, 10].find((factor) => factor * power >= rough);
+  const steps = [0.5, 1, 2, 5, 10].map((factor) => factor * power);
+  const fitsTwice = (step) => Math.floor(high / step) > Math.ceil(low / step);
+  const widest = steps.find((step) => step >= rough);
+  const step = steps.findLast((step) => step <= widest && fitsTwice(step));
   const first = Math.ceil(low / step);
   const length = Math.min(20, Math.floor(high / step) - first + 1);
   return Array.from({ length }, (_, i) => Number(((first + i) * step).toPrecision(12)));
@@ -64,16 +69,26 @@ function chart(container, limits, names, options = {}) {
   return { svg, box, x, y, width, xTicks, yTicks };
 }
 
+function pointerIn(svg, width, event) {
+  const frame = svg.getBoundingClientRect();
+  return [event.clientX - frame.left, event.clientY - frame.top].map((offset) => (offset * width) / frame.width);
+}
+
 // Each label takes the nearest free place to its point, with a line back to it if that is far.
 // `taken` holds the places that are not free. A label that finds none is left out.
-function addLabels({ svg, box }, labels, taken = []) {
+// It goes further to hide fewer `marks`, each of which is a `share` of its cluster.
+function addLabels({ svg, box }, labels, taken = [], marks = []) {
   const around = [0, 16, 28, 42, 60, 84].flatMap((radius) => polygon(radius ? 12 : 1, 7 / 8, radius));
   for (const { x, y, text } of labels) {
     const node = add(svg, "text", { class: "label middle" }, text);
     const half = 3 + (node.getComputedTextLength() || 8 * text.length) / 2;
+    const hides = (p, mark) => Math.abs(mark.x - p.x) < half + mark.size && Math.abs(mark.y - p.y) < 8 + mark.size;
+    const hidden = (p) => marks.reduce((total, mark) => total + (hides(p, mark) ? mark.share : 0), 0);
     const spot = around
-      .map(([dx, dy]) => ({ x: Math.min(Math.max(x + dx + Math.sign(Math.round(dx)) * (half - 8), box.left + half), box.right + 12 - half), y: y + dy, half }))
+      .map(([dx, dy]) => ({ x: Math.min(Math.max(x + dx + Math.sign(Math.round(dx)) * (half - 8), box.left + half), box.right + 12 - half), y: y + dy, half, away: Math.round(Math.hypot(dx, dy)) }))
       .filter((p) => p.y > box.top + 6 && p.y < box.bottom - 8)
+      .map((p) => ({ ...p, cost: p.away + WORTH_OF_A_CLUSTER * hidden(p) }))
+      .sort((a, b) => a.cost - b.cost)
       .find((p) => taken.every((q) => Math.abs(p.x - q.x) > half + q.half || Math.abs(p.y - q.y) > 11 + Math.min(q.half, 7)));
     if (!spot) {
       node.remove();

@@ -91,12 +91,11 @@ function whyNoLabels() {
 }
 
 function renderDownloads() {
-  const { command, code, note } = data.search;
+  const { command, code } = data.search;
   const steps = [...shown.grouping.steps, ...stepsOfEdits()];
   byId("command").hidden = !command;
   byId("command").textContent = [command, ...steps.map(([options]) => options)].join(" ");
   byId("code").textContent = [code, ...steps.map(([, call]) => `search.${call}`), "labels = search.labels_"].join("\n");
-  byId("repeat-note").textContent = note;
   byId("undo").hidden = !isEdited();
   byId("redo").hidden = !editsOf(shown.trial).undone.length;
   byId("download-note").textContent = [
@@ -109,6 +108,11 @@ function setUpDownloads() {
   byId("download").hidden = false;
   byId("save-labels").hidden = !listsAll;
   byId("save-labels").addEventListener("click", () => saveLabels(shown.trial));
+  for (const button of listsAll ? document.querySelectorAll("#front button") : []) {
+    button.hidden = false;
+    button.nextElementSibling.remove();
+    button.addEventListener("click", () => saveLabels(Number(button.closest("tr").dataset.trial)));
+  }
   byId("repeat").open = Boolean(data.rows) && !listsAll;
   for (const [id, action, opposite] of [["undo", undoEdits, "redo"], ["redo", bringBackEdits, "undo"]]) {
     byId(id).addEventListener("click", () => {

@@ -13,18 +13,19 @@ function render(trial) {
   renderMembers();
   renderDownloads();
   renderSpace();
-  byId("back").hidden = trial === data.first;
+  const origin = byId(history.state?.cameFrom)?.dataset.place;
+  byId("back").hidden = trial === data.first && !origin;
   const nFirst = clustersOf(data.first).length;
-  byId("back").textContent = `← Back to the ${nFirst > 1 ? `first ${nFirst} clusters` : "whole table"}`;
+  byId("back").textContent = `← Back to the ${origin ?? (nFirst > 1 ? `first ${nFirst} clusters` : "whole table")}`;
   byId("terms").hidden = isWhole();
   for (const link of document.querySelectorAll(".offer a")) link.setAttribute("aria-current", link.hash === `#grouping=${trial}`);
 }
 
 function goTo(node) {
-  if (node.matches("h1, h2")) node.tabIndex = -1;
+  if (node.matches("h1, h2, h3")) node.tabIndex = -1;
   node.focus({ preventScroll: true });
   if (node.matches("h1")) scrollTo(0, 0);
-  else node.closest("section").scrollIntoView();
+  else node.closest("section, figure").scrollIntoView();
 }
 
 function redraw() {
@@ -35,7 +36,24 @@ function redraw() {
 function switchToAddress() {
   listing.within = "";
   render(trialInAddress());
-  goTo(byId("grouping").querySelector("h1"));
+  const place = byId(history.state?.leftFrom);
+  if (!place) return goTo(byId("grouping").querySelector("h1"));
+  byId("analyst").open = true;
+  renderSpace();
+  goTo(place.querySelector("h2, h3"));
+}
+
+const isForAnotherTab = (event) => event.ctrlKey || event.metaKey || event.shiftKey;
+
+// The history notes a link's place, such as the plot, so that either Back returns there.
+function openGrouping(address, link) {
+  const place = link.closest("[data-place]")?.id;
+  const returnsTo = link.id === "back" ? history.state?.cameFrom : undefined;
+  const isShown = location.hash === address;
+  remember({ leftFrom: place });
+  if (!isShown) location.hash = address;
+  remember({ cameFrom: place, leftFrom: returnsTo });
+  if (isShown) switchToAddress();
 }
 
 function setUp() {
@@ -53,11 +71,10 @@ function setUp() {
   }
   // In a notebook's frame, a plain link would leave the page.
   addEventListener("click", (event) => {
-    const address = event.target.closest('a[href^="#grouping="]')?.getAttribute("href");
-    if (!address || event.ctrlKey || event.metaKey || event.shiftKey) return;
+    const link = event.target.closest('a[href^="#grouping="]');
+    if (!link || event.defaultPrevented || isForAnotherTab(event)) return;
     event.preventDefault();
-    if (location.hash === address) switchToAddress();
-    else location.hash = address;
+    openGrouping(link.getAttribute("href"), link);
   });
   addEventListener("hashchange", switchToAddress);
   addEventListener("keydown", (event) => event.key === "Escape" && hideTip());

@@ -98,7 +98,11 @@ function drawRows(container, plot, plane) {
     const middle = ["x", "y"].map((axis) => sum(members.map((mark) => mark.count * mark[axis])) / sum(members.map((mark) => mark.count)));
     return { ...nearest(members, ...middle), text: cluster.isNamed ? shortened(cluster.name, 20) : cluster.tag };
   });
-  addLabels(plot, labels);
+  const withShares = byCluster.flatMap(([, members]) => {
+    const total = sum(members.map((mark) => mark.count));
+    return members.map((mark) => ({ ...mark, share: mark.count / total }));
+  });
+  addLabels(plot, labels, [], withShares);
   if (data.rows) followPointer(plot, marks);
   addLegend(container);
   return `${noteOnMarks(marks, plane)} ${plane.note}`;
@@ -144,8 +148,7 @@ function followPointer({ svg, width }, marks) {
     hideTip();
   };
   const point = (event) => {
-    const frame = svg.getBoundingClientRect();
-    const [x, y] = [event.clientX - frame.left, event.clientY - frame.top].map((offset) => (offset * width) / frame.width);
+    const [x, y] = pointerIn(svg, width, event);
     const mark = marks.length && nearest(marks, x, y);
     if (!mark || Math.hypot(mark.x - x, mark.y - y) > (NEAR[event.pointerType] ?? NEAR.touch)) return leave();
     for (const [name, value] of [["cx", mark.x], ["cy", mark.y], ["visibility", "visible"]]) ring.setAttribute(name, value);

@@ -1,5 +1,6 @@
 // The decision-space plot. Colour always means a cluster, so an algorithm has a marker and a grey.
 const { space } = data;
+const REACH = 9; // pixels from a trial
 const greyOf = (algorithm) => ({ class: "trial", "fill-opacity": [1, 0.7, 0.45][algorithm % 3] });
 
 function describeTrial(trial) {
@@ -28,12 +29,41 @@ function drawTrial({ svg, x, y }, trial) {
   const node = add(svg, opens ? "a" : "g", opens ? link : { opacity: 0.55 });
   const d = outline(trial.algorithm, x(trial.c), y(trial.s), opens ? 5.5 : 3.2);
   add(node, "path", { d, ...(trial.out ? { class: "trial out" } : greyOf(trial.algorithm)) });
-  const tell = () => {
+  node.addEventListener("focus", () => {
     const spot = node.getBoundingClientRect();
-    showTip(spot.left, spot.bottom - 6, (tip) => lines.forEach((line) => add(tip, "div", {}, line)));
+    showTrials(spot.left, spot.bottom - 6, [trial]);
+  });
+  node.addEventListener("blur", hideTip);
+}
+
+function showTrials(x, y, [trial, ...others]) {
+  const hidden = others.filter((other) => other.front && other.opens !== trial.opens);
+  const more = hidden.length ? ["Other trials of the front lie here too. Its table opens each."] : [];
+  showTip(x, y, (tip) => [...describeTrial(trial), ...more].forEach((line) => add(tip, "div", {}, line)));
+}
+
+// The pointer goes to the front's trials first, then to those that open, and then to the nearest.
+function followTrials({ svg, x, y, width }, trials) {
+  const trialsAt = (event) => {
+    const [left, top] = pointerIn(svg, width, event);
+    const away = (trial) => Math.hypot(x(trial.c) - left, y(trial.s) - top);
+    const rank = (trial) => (trial.opens === null ? 2 : Number(!trial.front));
+    return trials.filter((trial) => away(trial) <= REACH).sort((a, b) => rank(a) - rank(b) || away(a) - away(b));
   };
-  for (const name of ["pointerenter", "focus"]) node.addEventListener(name, tell);
-  for (const name of ["pointerleave", "blur"]) node.addEventListener(name, hideTip);
+  svg.addEventListener("pointermove", (event) => {
+    const found = trialsAt(event);
+    svg.classList.toggle("opens", found.some((trial) => trial.opens !== null));
+    if (found.length) showTrials(event.clientX, event.clientY, found);
+    else hideTip();
+  });
+  svg.addEventListener("pointerleave", (event) => event.pointerType === "mouse" && hideTip());
+  svg.addEventListener("click", (event) => {
+    const found = event.detail && !isForAnotherTab(event) ? trialsAt(event) : []; // a key has its own link
+    if (!found.length) return;
+    event.preventDefault();
+    if (found[0].opens === null) showTrials(event.clientX, event.clientY, found);
+    else openGrouping(`#grouping=${found[0].opens}`, svg);
+  });
 }
 
 function renderSpace() {
@@ -52,7 +82,8 @@ function renderSpace() {
   }
   // The best come first in the data, and are drawn last so that they lie on top.
   const opens = (trial) => trial.opens !== null;
-  for (const trial of [...trials].reverse().sort((a, b) => opens(a) - opens(b))) drawTrial(plot, trial);
+  for (const trial of [...trials].reverse().sort((a, b) => opens(a) - opens(b) || a.front - b.front)) drawTrial(plot, trial);
+  followTrials(plot, trials);
   const named = trials.filter((trial) => trial.opens === trial.number && (trial.front || trial.number === data.first));
   const labels = named.map((trial) => ({ x: x(trial.c), y: y(trial.s), text: `k=${trial.k}` }));
   const isNew = (label, at) => !labels.slice(0, at).some((q) => q.text === label.text && Math.hypot(q.x - label.x, q.y - label.y) < 45);
