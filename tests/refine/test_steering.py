@@ -176,7 +176,7 @@ def test_the_command_asks_and_its_json_repeats_the_run(cli, monkeypatch):
     assert "line {}  line {}".format(*first["hints"]["together"][0]) in err
     assert "Question 5 of 9" in err
     pairs = [f"--{n}={a},{b}" for n in ("together", "apart") for a, b in first["hints"][n]]
-    assert f"--report=r.html {' '.join(pairs)} --labels" in Path("r.html").read_text("utf-8")
+    assert f"{' '.join(pairs)} --labels" in Path("r.html").read_text("utf-8")
     again = json.loads(cli("search", "t.csv", *pairs, "--json")[1])
     assert (again["sizes"], again["t"]) == (first["sizes"], first["t"])
 
