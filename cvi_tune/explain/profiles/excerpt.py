@@ -22,7 +22,7 @@ from ...tables.recipe.names import matching
 from ...tables.recipe.variable import LONGEST_LABEL, MOST_VARIABLES, Pick, Variable, presence
 from ...tables.recipe.words import words_in
 from ...tables.roles.every import described_as
-from ...tables.roles.role import Role, spans_of
+from ...tables.roles.role import Reason, Role, spans_of
 from ...tables.roles.text import described_text
 from ...tables.roles.unused import Ignored
 from ...tables.table import Table
@@ -64,8 +64,8 @@ class Excerpt:
         distinct, places = np.unique(_among_equals(dataset, rows), return_inverse=True)
         row_names = _row_names(dataset, distinct)
         if recipe.metric == "precomputed":
-            frame = pd.DataFrame(index=range(len(distinct)))
-            return cls(rows, places, distinct, row_names, frame, [])
+            identity, frame = _names_beside_distances(dataset, distinct)
+            return cls(rows, places, distinct, row_names, frame, [], identity=identity)
         cells = dataset.cells[distinct]
         pick = partial(_most_telling, places=places, labels=labels[rows])
         if dataset.table is None:
@@ -160,6 +160,21 @@ def _row_names(dataset: TableDataset, rows: Array) -> pd.Index:
     if dataset.lines:  # where a bare number would be taken for a customer's
         return pd.Index([f"{dataset.lines.row_word} {line}" for line in lines])
     return lines
+
+
+def _names_beside_distances(dataset: TableDataset, rows: Array) -> tuple[Identity, pd.DataFrame]:
+    """Find what names the rows of a file of distances: a column beside them, or a list's names."""
+    table = dataset.listed_names or dataset.table
+    if table is None or own_names(dataset) is not None:
+        return Identity(), pd.DataFrame(index=range(len(rows)))
+    table = table.take(rows)
+    columns = [column for column in dataset.recipe.columns or () if not column.is_used]
+    if dataset.listed_names:
+        columns = [Ignored(name, Reason.IDENTIFIER) for name in table.kinds]
+    shown = [column for column in columns if not column.is_private]
+    identity = identity_of(shown, dataset.recipe, table)
+    cells = dict(enumerate(map(table.written, identity.keys)))
+    return identity, frame_of(identity.keys, cells, table.data.index)
 
 
 def _among_equals(dataset: TableDataset, searched: Array) -> Array:

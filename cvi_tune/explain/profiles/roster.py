@@ -44,7 +44,7 @@ class Roster(NamedTuple):
         if recipe.log:
             spending = [f"total {name}" for name in recipe.log.totalled]
             totals = [name for name in (RECENCY, LINES, *spending) if name in excerpt.frame]
-        table = dataset.table
+        table = dataset.listed_names or dataset.table
         return cls(rows, lines, names, _cells(table, keys, rows), _cells(table, totals, rows))
 
 

@@ -142,6 +142,8 @@ def _line_title(about: Description) -> str:
     word = about.account.row_word
     if about.recipe.log:
         return f"first {word}"
+    if about.listed_names and about.roster.names is None:  # a list of pairs has no line for a name
+        return "number"
     if about.n_unseen:
         return "place in the sample"
     return word if about.roster.names is None else "position"

@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 from helpers import blobs, curves, customers, texts
 from pages import data_of, labels_from, labels_in, opened, readers_part
+from scipy.spatial.distance import cdist
 
 from cvi_tune import ClusterSearch, load_model, read_table
 
@@ -149,6 +150,19 @@ def test_a_logs_download_has_each_customer_as_written_and_summed_up(browser, tmp
         "cluster": lines["cluster"].first(),
     }
     pd.testing.assert_frame_equal(labels, pd.DataFrame(expected).astype(float))
+
+
+@pytest.mark.parametrize("is_list", [False, True])
+def test_a_file_of_distances_has_its_names_in_the_page(cli, is_list):
+    X = blobs(30)[0]
+    names = towns(31)["town"][1:].tolist()
+    distances = pd.DataFrame(cdist(X, X), names, names)
+    (distances.stack().rename("km") if is_list else distances).to_csv("t.csv")
+    words = "search", "t.csv", "--metric=precomputed", "--algorithms=average", "--report=r.html"
+    cli(*words)
+    assert data_of(Path("r.html").read_text("utf-8"))["rows"]["keys"][0]["texts"] == names
+    cli(*words, "--no-rows")
+    assert "Town" not in readers_part(Path("r.html").read_text("utf-8"))
 
 
 def test_equal_rows_each_count_with_their_own_described_cells():
