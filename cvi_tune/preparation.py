@@ -13,6 +13,11 @@ from .points.inputs import as_rows
 
 def dataset_of(X: Any, sample_weight: Any, **options: Any) -> Dataset:
     """Take an array as plain numbers. A table, or an option that is about one, needs a recipe."""
+    if hasattr(X, "map_partitions"):
+        raise ValueError(
+            "Only a ClusterSearch takes a Dask DataFrame. Pass X.compute(), or a sample such as "
+            "X.sample(frac=0.1).compute()."
+        )
     of_a_table = "roles", "missing_values", "text_model"
     is_array = isinstance(as_rows(X), np.ndarray | list) or sparse.issparse(X)
     is_plain = all(options[name] is None for name in of_a_table) and not options["centre_rows"]

@@ -127,6 +127,11 @@ def build_parser() -> argparse.ArgumentParser:
         action="store_true",
         help="exit with status 3 if the rows have drifted, after writing every output",
     )
+    assign.add_argument(
+        "--force",
+        action="store_true",
+        help="label a file whose rows are mostly unlike the searched ones",
+    )
     _add_labels(assign.add_argument)
     _add_file(assign, only_when=", for a file that is read whole")
     return parser

@@ -14,7 +14,9 @@ def assign(arguments: Namespace) -> int:
     files.check_paths(arguments)
     model = load_model(arguments.model)
     options = reading_arguments(arguments)
-    facts = assign_file(model, arguments.file, labels=arguments.labels, **options)
+    facts = assign_file(
+        model, arguments.file, labels=arguments.labels, force=arguments.force, **options
+    )
     if arguments.labels:
         files.announce(arguments.labels)
     if arguments.json:

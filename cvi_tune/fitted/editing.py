@@ -246,7 +246,7 @@ class Editing(Fitted):
         table = Table.of(table)
         if about.result.partitions.row_map.line_numbers is None:
             lines = table.data.index[lines].tolist()
-        table, _ = recipe.summed_up(table)
+        table = recipe.summed_up(table)[0] if recipe.log else table
         # The first columns that were left out often name the row.
         left_out = [column.name for column in recipe.columns or () if column.is_left_out]
         unused = [name for name in left_out if name in about.excerpt.frame]

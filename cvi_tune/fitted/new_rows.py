@@ -8,11 +8,12 @@ from sklearn.base import OneToOneFeatureMixin, TransformerMixin
 
 from ..model.lazy import is_lazy, sample_of
 from ..model.model import distances_of, memberships_of
-from ..objectives import Array, Matrix, row_keys
+from ..objectives import Array, row_keys
 from ..points.dataset import Dataset
-from ..points.rows import RowMap, renumbered
+from ..points.rows import renumbered
 from ..scoring import sampling_for, score_of
 from ..tables.recipe.checks import new_cells
+from ..tables.recipe.fitted import NewCells
 from .state import Fitted
 
 _MOST_LAZY_ROWS = 50_000
@@ -39,11 +40,11 @@ class NewRows(TransformerMixin, Fitted):
         if is_lazy(X):
             return self._fitted.model().predict(X)
         result = self._fitted.result
-        cells, row_map = self._read(X)
+        cells, row_map, _ = self._read(X)
         labels = result.labeller.label(self._about.recipe, cells)
         return renumbered(row_map.to_lines(labels), result.numbers)
 
-    def _read(self, X: Any) -> tuple[Matrix, RowMap]:
+    def _read(self, X: Any) -> NewCells:
         return new_cells(self, self._fitted.recipe, X)
 
     def predict_proba(self, X: Any) -> Array:
@@ -58,7 +59,8 @@ class NewRows(TransformerMixin, Fitted):
         -------
         ndarray of shape (rows, k)
             In the order of the clusters' numbers. A row sums to 1, and its largest entry is at the
-            cluster that :meth:`predict` gives. A row of noise has equal entries.
+            cluster that :meth:`predict` gives. A row of noise has equal entries, and so has one
+            that is unlike all the searched ones.
         """
         if is_lazy(X):
             return self._fitted.model().predict_proba(X)
@@ -68,7 +70,7 @@ class NewRows(TransformerMixin, Fitted):
                 "A search's predict_proba takes no sparse matrix. Pass X.toarray(), or use that of "
                 "a saved model, which does."
             )
-        return memberships_of(self._fitted.recipe, self._fitted.rule, *self._read(X))
+        return memberships_of(self._fitted.recipe, self._fitted.rule, self._read(X))
 
     def transform(self, X: Any) -> Array:
         """The distance from each new row to each cluster, as features for the next step.
@@ -86,7 +88,7 @@ class NewRows(TransformerMixin, Fitted):
         """
         if is_lazy(X):
             return self._fitted.model().transform(X)
-        return distances_of(self._fitted.recipe, self._fitted.rule, *self._read(X))
+        return distances_of(self._fitted.recipe, self._fitted.rule, self._read(X))
 
     def get_feature_names_out(self, input_features: Any = None) -> Array:
         """The names of the columns that :meth:`transform` gives.
@@ -127,7 +129,8 @@ class NewRows(TransformerMixin, Fitted):
                 "score needs the distances among the new rows, and predict those to the searched "
                 "rows. Use cvi_score(distances, search.predict(X), metric='precomputed')."
             )
-        cells, _ = self._read(sample_of(X, _MOST_LAZY_ROWS) if is_lazy(X) else X)
+        rows = self._read(sample_of(X, _MOST_LAZY_ROWS) if is_lazy(X) else X)
+        cells = recipe.without_gaps(rows.cells)
         geometry = self._options.geometry
         options = sampling_for(geometry) | {"metric": recipe.metric, "scale": None}
         dataset = Dataset.sampled(recipe, cells, None, row_keys(cells), options, given=X)

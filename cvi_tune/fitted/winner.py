@@ -88,7 +88,7 @@ class Winner(ClusterMixin, BaseEstimator):
 
     def predict(self, X: Any) -> Array:
         check_is_fitted(self)
-        cells, row_map = self._recipe.read_rows(X)
+        cells, row_map, _ = self._recipe.read_rows(X)
         labels = self._labeller.label(self._recipe, cells)
         return renumbered(row_map.to_lines(labels), self._numbers)
 

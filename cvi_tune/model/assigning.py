@@ -2,28 +2,32 @@
 
 import os
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ..output.messages import check_count, warn
+from ..output.messages import check_count, warn, worded
+from ..output.text import listed, shortened
 from ..points.weights import checked_weights
+from ..tables.reading.frames import TableError
 from ..tables.reading.options import BLOCK_BYTES, ReadOptions
 from ..tables.reading.reader import open_blocks
 from ..tables.reading.source import Source
 from ..tables.reading.writer import write_blocks
 from ..tables.recipe.distances import labelled_rows, to_searched
 from ..tables.recipe.fitted import FittedRecipe
+from ..tables.recipe.new_batches import NewBatches, Shifts, refusal_of
+from ..tables.recipe.unlike import Fault
 from ..tables.recipe.weights import weights_in_column
 from ..tables.table import Table
-from .digest import held_back
-from .drift import RowCounts, drift_counts, drift_table, what_it_lacks
+from .drift import CLUSTERS, RowCounts, drift_counts, drift_table, what_it_lacks
 from .model import Model, assigned
 from .surprises import Surprises
 
+_MOST_FAULTS = 5
 _NEEDS_ALL_LINES = "A model of a log sums up each customer's lines, so it reads them all at once."
 _NEEDS_ALL_PAIRS = "A row's distances may stand on any line, so all lines are read at once."
 _NEEDS_ALL_SERIES = "With --transpose every line holds a part of each series, so all are read."
@@ -34,6 +38,7 @@ def assign_file(
     source: Source,
     *,
     labels: str | os.PathLike[str] | None = None,
+    force: bool = False,
     block_bytes: int | None = BLOCK_BYTES,
     **reading: Any,
 ) -> dict[str, Any]:
@@ -50,6 +55,9 @@ def assign_file(
     labels : path, optional
         Where to write the file's rows with the columns of :meth:`Model.assign`. It ends in .csv,
         .tsv, .xlsx or .parquet, and is written whole or not at all.
+    force : bool
+        Whether to label a file whose rows are mostly unlike the searched ones, as after a change of
+        unit. Such rows get no firmness. Without it that is a ValueError, and nothing is written.
     block_bytes : int or None
         The size of a block, which bounds the memory that is used. None reads the file whole.
     **reading : optional
@@ -87,7 +95,6 @@ def assign_file(
         options.why_whole = _NEEDS_ALL_SERIES
     options.block_bytes = None if options.why_whole else block_bytes
     with open_blocks(source, options) as (blocks, n_rows):
-        tally = _Tally(model, n_rows)
 
         def prepared() -> Iterator[tuple[Table, Table]]:
             """Yield what the labels are written beside, and the rows that get them."""
@@ -98,7 +105,12 @@ def assign_file(
                     rows = to_searched(rows, recipe.needed)
                 yield labelled_rows(table, rows), rows
 
-        labelled = ((table, tally.assign(rows)) for table, rows in prepared())
+        def to_label() -> Iterator[Table]:
+            return (rows for _, rows in prepared() if len(rows.data))
+
+        tally = _Tally(model, n_rows, force)
+        tally.look_ahead(to_label)
+        labelled = tally.labelled(prepared())
         if labels:
             write_blocks(
                 Path(labels), labelled, lambda: (t for t, _ in prepared()), recipe.measured
@@ -131,24 +143,73 @@ def _with_learnt_marks(recipe: FittedRecipe, table: Table) -> Table:
 class _Tally:
     """Labels a file's blocks, and counts what is then said of the whole file."""
 
-    def __init__(self, model: Model, n_rows: int) -> None:
+    def __init__(self, model: Model, n_rows: int, force: bool) -> None:
         self._model = model
+        self._n_rows = n_rows
+        self._force = force
+        self._shifts: Shifts = {}
+        self._faults: list[Fault] = []
+        self._objections: list[str] = []
+        self._n_unlike = 0
         self._surprises = Surprises(model.recipe, n_rows)
         self._counts = RowCounts()
         self._n_unusual = 0
         self._weights: Any = None  # of each cluster, and last of noise
 
-    def assign(self, table: Table) -> pd.DataFrame:
+    def look_ahead(self, blocks: Callable[[], Iterator[Table]]) -> None:
+        """Settle what a row's outcome takes from the whole file."""
+        recipe = self._model.recipe
+        if recipe.batches:
+            batches = sum((recipe.read(table).new_batches() for table in blocks()), NewBatches())
+            self._shifts = batches.shifts(recipe.batches)
+            self._object(refusal_of(self._shifts))
+        if self._force:  # or else any fault ends the run
+            surprises = Surprises(recipe, self._n_rows)
+            for table in blocks():
+                reading = recipe.read(table)
+                surprises.add(table, reading, recipe.shifted(reading, self._shifts).cells)
+            self._faults = surprises.faults()
+
+    def labelled(self, blocks: Iterable[tuple[Table, Table]]) -> Iterator[tuple[Table, Any]]:
+        """Yield each block with its labels. At the end all may be refused, so that none is kept."""
+        for table, rows in blocks:
+            yield table, self._assign(rows)
+        faults = [fault.text for fault in self._surprises.faults()]
+        n_rows = int(self._counts.clusters.sum())
+        if faults[_MOST_FAULTS:]:
+            faults[_MOST_FAULTS:] = [f"So it is with {len(faults) - _MOST_FAULTS:,} more."]
+        if faults:
+            self._object(" ".join([*faults, "Check the cells and their units, or search again."]))
+        elif 2 * self._n_unlike > n_rows and not self._objections:
+            change = drift_table(self._model, self._counts)["change"].drop(CLUSTERS)
+            most = f", and {change.idxmax()!r} has changed most" if len(change) else ""
+            self._object(
+                f"Most rows are unlike the searched ones ({self._n_unlike:,} of {n_rows:,}){most}. "
+                "Check the cells and their units, or search again."
+            )
+
+    def _object(self, objection: str | None) -> None:
+        """Refuse the file, or note why it would be refused if it is forced."""
+        if not objection:
+            return
+        if not self._force:
+            flag = worded("force=True", "--force")
+            raise TableError(f"{objection} To label the rows all the same, pass {flag}.")
+        self._objections.append(f"{objection} The unlike rows got a label, but no firmness.")
+
+    def _assign(self, table: Table) -> pd.DataFrame:
         """Return the frame of :meth:`Model.assign` for a block, by line."""
         model = self._model
         if not len(table.data):
-            return assigned(model, *model.trial_row)[:0]
-        with held_back() as doubts:
-            cells, row_map = model.recipe.read_rows(table)
-        found = assigned(model, cells, row_map).set_axis(table.data.index)
-        rows = found.iloc[row_map.first_lines]
+            return assigned(model, model.trial_row)[:0]
+        reading = model.recipe.read(table)
+        self._object(reading.refusal)
+        new = model.recipe.shifted(reading, self._shifts).with_faults(self._faults)
+        found = assigned(model, new).set_axis(table.data.index)
+        rows = found.iloc[new.row_map.first_lines]
         labels = pd.Index(model.clusters).get_indexer(rows["cluster"])  # -1 for noise
-        self._counts += drift_counts(model, cells, labels)
+        self._counts += drift_counts(model, new.cells, labels)
+        self._n_unlike += int(rows["firmness"].isna().sum())
         self._n_unusual += int(rows["unusual"].sum())
         named = (table.match(c.name) for c in model.recipe.columns or () if c.weighs_rows)
         name = next(filter(None, named), None)
@@ -157,13 +218,17 @@ class _Tally:
                 self._weights = np.zeros_like(model.shares)
             if table.numbers(name).any():  # row by row, so that no last bit depends on the blocks
                 np.add.at(self._weights, labels, np.asarray(weights_in_column(table, name)))
-        self._surprises.add(table, cells, doubts)
+        self._surprises.add(table, reading, new.cells)
         return found
 
     def facts(self) -> dict[str, Any]:
         """Warn of the file's doubts, and return all that is said of it."""
         model = self._model
-        doubts = self._surprises.doubts()
+        notes = self._surprises.notes()
+        corrected = [shortened(name, 40) for name, by in self._shifts.items() if by is not None]
+        if corrected:
+            notes.append(f"New batches, each corrected from its own rows: {listed(corrected)}.")
+        doubts = self._surprises.doubts + self._objections
         if not model.complete:
             doubts.append("The model comes from a search that was cut short.")
         for doubt in doubts:
@@ -189,7 +254,7 @@ class _Tally:
             "clusters": clusters[is_listed].to_dict("records"),
             "share_moved": float((clusters["share"] - clusters["share_before"]).abs().sum() / 2),
             "unusual_rows": self._n_unusual,
-            "table": list(filter(None, [*self._surprises.notes(), *doubts, what_it_lacks(model)])),
+            "table": list(filter(None, [*notes, *doubts, what_it_lacks(model)])),
             "drift": drift.reset_index().to_dict("records"),
             "drifted": bool(drift["drifted"].any()),
         }

@@ -10,7 +10,7 @@ import pandas as pd
 from scipy.special import entr, erfc
 
 from ..objectives import Array, Matrix
-from ..output.text import figure, percent, shortened
+from ..output.text import percent, shortened
 from ..tables.roles.role import Role, owners_of
 from .baseline import Baseline
 
@@ -114,7 +114,8 @@ def _of_a_cell(column: Role, cuts: Array, before: Array, now: Array) -> _Test:
     phrases = ["lie on the low side of one of its scores"]
     if column.is_centred or column.keeps_columns or column.width == 1:
         ending = " once their row is centred" if column.is_centred else ""
-        phrases = [f"are below {figure(cut)}{ending}" for cut in cuts[cuts < np.inf]]
+        word = "before" if column.is_date else "below"
+        phrases = [f"are {word} {column.in_words(cut)}{ending}" for cut in cuts[cuts < np.inf]]
     least = _LEAST_CHANGE if column.is_readable else _LEAST_CHANGE_IN_TEXT
     return _compared(before, now, phrases, least, is_ordered=True)
 

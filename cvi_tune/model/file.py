@@ -197,7 +197,7 @@ def _checked(model: Model) -> Model:
     )
     if not are_sound:
         raise ValueError("the parts do not fit")
-    cells, row_map = model.trial_row
-    assigned(model, cells, row_map)
-    drift_table(model, drift_counts(model, cells, labels[:1]))
+    row = model.trial_row
+    assigned(model, row)
+    drift_table(model, drift_counts(model, row.cells, labels[:1]))
     return model

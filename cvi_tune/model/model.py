@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..objectives import Array, Matrix
+from ..objectives import Array
 from ..output.messages import warn
 from ..output.text import counted
 from ..points.reference import row_blocks
 from ..points.rows import RowMap, renumbered
-from ..tables.recipe.fitted import FittedRecipe
+from ..tables.recipe.fitted import FittedRecipe, NewCells
 from . import lazy
 from .baseline import Baseline
 from .drift import RowCounts, drift_counts, drift_table, what_it_lacks
@@ -61,9 +61,10 @@ class Model:
         return self.shares if self.row_shares is None else self.row_shares
 
     @property
-    def trial_row(self) -> tuple[Matrix, RowMap]:
+    def trial_row(self) -> NewCells:
         """A row of zeros, as ``read_rows`` would give it, on which any step can be tried."""
-        return self.rule.labeller.reference.in_kind(np.zeros((1, self.recipe.width))), RowMap(1)
+        cells = self.rule.labeller.reference.in_kind(np.zeros((1, self.recipe.width)))
+        return NewCells(cells, RowMap(1), np.zeros(1, bool))
 
     def predict(self, X: Any) -> Array:
         """The cluster of each row.
@@ -82,15 +83,15 @@ class Model:
         """
         return self._apply(Model._labels, X)
 
-    def _labels(self, cells: Matrix, row_map: RowMap) -> Array:
-        labels = self.rule.labeller.label(self.recipe, cells)
-        return renumbered(row_map.to_lines(labels), self.numbers)
+    def _labels(self, rows: NewCells) -> Array:
+        labels = self.rule.labeller.label(self.recipe, rows.cells)
+        return renumbered(rows.row_map.to_lines(labels), self.numbers)
 
     def _apply(self, step: lazy.Step, X: Any) -> Any:
         """Read X, and return what ``step`` makes of its cells: lazily for a Dask DataFrame."""
         if lazy.is_lazy(X):
             return lazy.lazily(step, self, X)
-        return step(self, *self.recipe.read_rows(X))
+        return step(self, self.recipe.read_rows(X))
 
     def assign(self, X: Any) -> pd.DataFrame:
         """The cluster of each row, and how well it fits there.
@@ -104,8 +105,9 @@ class Model:
         -------
         DataFrame
             ``cluster``; the ``firmness`` with which the row belongs there, from 0 to 1; and
-            whether it is ``unusual``, that is, unlike anything that was searched. If the user
-            named clusters, also ``cluster_name``.
+            whether it is ``unusual``, that is, far from anything that was searched. If the user
+            named clusters, also ``cluster_name``. A row that is quite unlike the searched ones, as
+            after a change of unit, has NaN as its firmness.
         """
         found = self._apply(assigned, X)
         return found.set_axis(X.index) if isinstance(X, pd.DataFrame) else found
@@ -122,9 +124,10 @@ class Model:
         -------
         ndarray of shape (rows, k)
             In the order of ``names``. A row sums to 1, and its largest entry is its ``firmness``,
-            at the cluster that :meth:`predict` gives. A row of noise has equal entries.
+            at the cluster that :meth:`predict` gives. A row of noise has equal entries, and so
+            has one with no firmness.
         """
-        return self._apply(lambda model, *rows: memberships_of(model.recipe, model.rule, *rows), X)
+        return self._apply(lambda model, rows: memberships_of(model.recipe, model.rule, rows), X)
 
     def transform(self, X: Any) -> Array:
         """The distance from each row to each cluster, as features for another model.
@@ -140,7 +143,7 @@ class Model:
             In the order of ``names``. It is measured to a cluster's five nearest members, so it
             follows any shape.
         """
-        return self._apply(lambda model, *rows: distances_of(model.recipe, model.rule, *rows), X)
+        return self._apply(lambda model, rows: distances_of(model.recipe, model.rule, rows), X)
 
     def drift(self, X: Any) -> pd.DataFrame:
         """Test whether new rows are still like those that were searched.
@@ -161,30 +164,34 @@ class Model:
         lacking = what_it_lacks(self)
         if lacking:
             warn(lacking)
-        counts = lazy.summed(_counted, self, X) if lazy.is_lazy(X) else self._apply(_counted, X)
+        if lazy.is_lazy(X):
+            return drift_table(self, lazy.summed(_counted, self, X))
+        counts = _counted(self, self.recipe.forced(X))
         return drift_table(self, counts)
 
 
-def _counted(model: Model, cells: Matrix, _: RowMap) -> RowCounts:
-    return drift_counts(model, cells, model.rule.labeller.label(model.recipe, cells))
+def _counted(model: Model, rows: NewCells) -> RowCounts:
+    return drift_counts(model, rows.cells, model.rule.labeller.label(model.recipe, rows.cells))
 
 
-def memberships_of(recipe: FittedRecipe, rule: Rule, cells: Matrix, row_map: RowMap) -> Array:
-    _, memberships, _ = rule.place(recipe, cells)
-    return row_map.to_lines(memberships, 1 / memberships.shape[1])
+def memberships_of(recipe: FittedRecipe, rule: Rule, rows: NewCells) -> Array:
+    memberships = rule.place(recipe, rows.cells, rows.is_unlike).memberships
+    return rows.row_map.to_lines(memberships, 1 / memberships.shape[1])
 
 
-def distances_of(recipe: FittedRecipe, rule: Rule, cells: Matrix, row_map: RowMap) -> Array:
-    return row_map.to_lines(rule.distances(recipe, cells), np.nan)
+def distances_of(recipe: FittedRecipe, rule: Rule, rows: NewCells) -> Array:
+    return rows.row_map.to_lines(rule.distances(recipe, rows.cells), np.nan)
 
 
-def assigned(model: Model, cells: Matrix, row_map: RowMap) -> pd.DataFrame:
+def assigned(model: Model, rows: NewCells) -> pd.DataFrame:
     """Return the frame of :meth:`Model.assign`, from cells. A line gets what its row gets."""
+    cells, row_map, is_unlike = rows
     parts = []
     # In blocks, so that the memberships of all rows are never held at once.
     for block in row_blocks(cells.shape[0], len(model.names) + 4):
-        labels, memberships, is_unusual = model.rule.place(model.recipe, cells[block])
-        parts.append((labels, memberships.max(axis=1).round(3), is_unusual))
+        placed = model.rule.place(model.recipe, cells[block], is_unlike[block])
+        firmness = np.where(placed.is_unlike, np.nan, placed.memberships.max(axis=1).round(3))
+        parts.append((placed.labels, firmness, placed.is_unusual))
     labels, firmness, is_unusual = map(np.concatenate, zip(*parts, strict=True))
     found = pd.DataFrame(
         {

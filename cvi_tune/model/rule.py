@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -16,16 +16,27 @@ from ..points.reference import Reference, row_blocks, squared_distances
 from ..points.sampling import from_each_cluster
 from ..tables.recipe.arrays import thinned
 from ..tables.recipe.fitted import FittedRecipe
-from ..tables.recipe.table_coding import TableCoding
-from ..tables.roles.role import owners_of
 
 _VOTERS = 600
+_PAIRED_VOTERS = 100
 _CALIBRATION_ROWS = 3000
 _NEAREST_MEMBERS = 5
 _HELD_BY_A_MEAN = 0.85  # of each cluster's rows
 _VARIANCE_ROUNDS = 10
 _NEARLY_EMPTY = 0.4  # of what the usual row has filled in
+# A row is unlike the searched ones where it lies beyond both of these from all of them.
+_UNLIKE_REACHES = 2
+_UNLIKE_DISTANCE = 0.5  # of that between two searched rows
 _EDGE = 1e-6  # by which a row's own cluster leads a tie
+
+
+class Placed(NamedTuple):
+    """Some rows' labels and memberships. One that is unlike the searched rows is unusual too."""
+
+    labels: Array
+    memberships: Array
+    is_unusual: Array
+    is_unlike: Array
 
 
 @dataclass(eq=False)
@@ -68,7 +79,7 @@ class Rule:
         # Far points must not outvote near ones, and in more dimensions there are more of them.
         power = 2 * searched.cloud.dimension + 2
         variance = _variance_around_means(reference, labels, k)
-        return cls(labeller, power, reach, _cell_weights(recipe), usually_filled, variance)
+        return cls(labeller, power, reach, recipe.cell_weights, usually_filled, variance)
 
     @cached_property
     def _labels(self) -> Array:
@@ -82,6 +93,15 @@ class Rule:
     @cached_property
     def _means(self) -> Array:
         return cluster_means(self.labeller.reference.points, self._labels)
+
+    @cached_property
+    def _usual_distance(self) -> float:
+        """The root mean square of the distances between voters, or 0 if those are not kept."""
+        reference = self.labeller.reference
+        if reference.points is None:
+            return 0.0
+        some = thinned(self._voters, _PAIRED_VOTERS)
+        return float(np.sqrt(reference.distances(reference.points[some], some).mean()))
 
     def _squared_distances(self, points: Matrix) -> Iterator[Array]:
         """Yield the squared distances to the voters, for one block of points after another."""
@@ -114,8 +134,8 @@ class Rule:
         totals = votes @ np.eye(len(self.reach))[self._labels[self._voters]]
         return totals[:, :-1] / totals.sum(axis=1, keepdims=True)
 
-    def place(self, recipe: FittedRecipe, cells: Matrix) -> tuple[Array, Array, Array]:
-        """Return some rows' labels, their memberships, and whether they are unusual."""
+    def place(self, recipe: FittedRecipe, cells: Matrix, is_unlike: Array) -> Placed:
+        """Place some rows, of which those in a mask are known to be unlike the searched ones."""
 
         def of_block(points: Matrix, searched_as: Array) -> tuple[Array, ...]:
             labels = self.labeller(points, searched_as)
@@ -126,14 +146,26 @@ class Rule:
                 if not self.variance:
                     votes.append(self._votes(squared))
             shares = self._densities(points) if self.variance else np.vstack(votes)
-            nearest = np.sqrt(np.concatenate(least))
-            return labels, shares, (nearest > self.reach[labels]) & (searched_as < 0)
+            return labels, shares, np.sqrt(np.concatenate(least)), searched_as < 0
 
         parts = over_blocks(of_block, recipe, self.labeller.reference, cells)
-        labels, shares, is_far = map(np.concatenate, zip(*parts, strict=True))
+        labels, shares, nearest, is_new = map(np.concatenate, zip(*parts, strict=True))
+        reach = self.reach[labels]
+        is_lost = nearest > _UNLIKE_REACHES * reach
+        if is_lost.any():
+            is_lost &= nearest > _UNLIKE_DISTANCE * self._usual_distance
+        is_odd: Any = np.zeros(len(labels), bool)
+        if recipe.can_judge(cells):
+            if recipe.odd_cells:
+                is_odd = recipe.odd_cells.marks(cells).any(axis=1)
+            is_lost &= ~recipe.searched.are_later(cells)  # as new rows should be
+            is_lost |= is_odd | recipe.searched.have_far_cells(cells)
+        is_unlike = is_unlike | (is_new & is_lost)
         filled = _filled(cells, self.cell_weights)
         is_empty = filled < _NEARLY_EMPTY * self.usually_filled
-        return labels, _memberships(shares, labels, filled), is_far | is_empty
+        is_unusual = (is_new & (nearest > reach)) | is_empty | is_odd | is_unlike
+        memberships = _memberships(shares, labels, np.where(is_unlike, 0, filled))
+        return Placed(labels, memberships, is_unusual, is_unlike)
 
     def of_searched(self, searched: Space, rows: Array, filled: Array) -> Array:
         """Return the memberships of some searched rows, as :meth:`place` would, with no table."""
@@ -233,24 +265,10 @@ def _memberships(shares: Array, labels: Array, filled: Array) -> Array:
 def filled_shares(recipe: FittedRecipe, cells: Matrix) -> Array:
     """Return the share of the spread that each row has filled in."""
     has_gaps = recipe.columns and np.isnan(cells).any()
-    return _filled(cells, _cell_weights(recipe) if has_gaps else None)
+    return _filled(cells, recipe.cell_weights if has_gaps else None)
 
 
 def _filled(cells: Matrix, weights: Array | None) -> Array:
     if weights is None or sparse.issparse(cells):
         return np.ones(cells.shape[0])
     return np.clip(1 - np.isnan(cells) @ weights, 0, 1)
-
-
-def _cell_weights(recipe: FittedRecipe) -> Array:
-    """Return each cell's share of the points' variance. A blank is no gap, so it has none."""
-    coding = recipe.coding
-    if not isinstance(coding, TableCoding):
-        return np.ones(recipe.width) / recipe.width
-    weights = np.zeros(recipe.width)
-    ends = np.cumsum(coding.widths(weights[None]))
-    variances = np.ma.masked_invalid(coding.donors).var(axis=0).filled(0)
-    for coder, of_coder in zip(coding.coders, np.split(variances, ends[:-1]), strict=True):
-        weights[coder.sources] += of_coder.sum() / len(coder.sources)
-    can_lack = [not column.has_blanks for column in owners_of(recipe.used)]
-    return weights * can_lack / (weights.sum() or 1)

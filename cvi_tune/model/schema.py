@@ -11,7 +11,7 @@ from typing import Any
 from ..points.labeller import Labeller
 from ..points.reference import Reference
 from ..tables.recipe import coders, views
-from ..tables.recipe.batches import Batches
+from ..tables.recipe.batches import Batches, Parts
 from ..tables.recipe.components import Components
 from ..tables.recipe.fitted import FittedRecipe
 from ..tables.recipe.log import Log
@@ -34,8 +34,9 @@ def _kind(cls: type, *keys: str, **attributes: str) -> Kind:
 
 def _column(cls: type, *keys: str, **attributes: str) -> Kind:
     reading = ("levels", "as_written", "fill", "decimal", "unit", "reads_cells_alone", "missing")
-    meaning = ("is_asked", "has_blanks", "is_centred", "is_date", "is_day_first")
-    return _kind(cls, "name", *reading, *meaning, *keys, **attributes)
+    meaning = ("is_asked", "has_blanks", "is_centred")
+    dates = ("is_date", "is_day_first", "date_range", "months", "placeholders")
+    return _kind(cls, "name", *reading, *meaning, *dates, *keys, **attributes)
 
 
 KINDS = {
@@ -83,6 +84,7 @@ KINDS = {
         "date",
         "is_day_first",
         "last_day",
+        "span",
         "stray_days",
         "overshoot",
         "has_far_days",
@@ -108,7 +110,8 @@ KINDS = {
     "ignore": _column(unused.Ignored),
     "components": _kind(Components, "axes", "centre", "ceiling"),
     # How its cells become points
-    "batches": _kind(Batches, "source", "targets", "knees", "shifts"),
+    "batches": _kind(Batches, "source", "targets", "knees", "shifts", "parts"),
+    "parts": _kind(Parts, "centres", "shares", "spread"),
     "odd cells": _kind(OddCells, "sources", "signs", "beyond"),
     "scaling": _kind(Scaling, "scale", "shift", "divisor"),
     "coding": _kind(TableCoding, "scale", "coders", "order", "factors", "donors", "axes"),

@@ -1,23 +1,28 @@
 """What assign says of a new file's cells. It is counted a block at a time, and said once."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from dataclasses import dataclass, field, replace
 from itertools import islice
 from typing import Any
 
 import numpy as np
 
-from ..objectives import Matrix
+from ..objectives import Array
 from ..output.text import counted, listed, shortened
 from ..tables.reading.cells import distinct_cells, with_words
 from ..tables.reading.levels import spelling_of
-from ..tables.recipe.fitted import FittedRecipe
+from ..tables.recipe.arrays import extent
+from ..tables.recipe.fitted import FittedRecipe, Reading
 from ..tables.recipe.notation import as_learnt
+from ..tables.recipe.unlike import Fault, count_unread
 from ..tables.roles.role import Role, names_in
 from ..tables.table import Table
-from .digest import Digest
 
 _MOST_NAMED = 5
+# Of the sample by which the columns are judged
+_MOST_ROWS = 19_000
+_LEAST_ROWS = 100
+_MOST_CELLS = 10_000_000
 _MOST_NEW_LEVELS = 10_000  # that are told apart, in each column
 
 
@@ -25,6 +30,7 @@ _MOST_NEW_LEVELS = 10_000  # that are told apart, in each column
 class _Counts:
     """One column's cells with no value, a code for no answer, a new level or a stray word."""
 
+    is_date: bool = False
     n_gaps: int = 0
     n_coded: int = 0
     n_new: int = 0
@@ -34,23 +40,38 @@ class _Counts:
 
 
 class Surprises:
-    """Gaps, codes for no answer, levels that the model does not know, and words among numbers."""
+    """Gaps, codes for no answer, new levels, words among numbers, and columns that are unlike."""
 
     def __init__(self, recipe: FittedRecipe, n_rows: int) -> None:
         self._recipe = recipe
         self._counts: dict[Any, _Counts] = defaultdict(_Counts)
         self._codes: set[str | None] = set()
-        # A log is one block, and its doubts are of its summary.
-        self._digest = None if recipe.log else Digest(recipe, n_rows)
+        self._n_unread = Counter[Any]()
+        self._n_rows = 0
+        self._step = 1 + n_rows // min(_MOST_ROWS, max(_LEAST_ROWS, _MOST_CELLS // recipe.width))
+        self._sample: list[Array] = []
+        self._extremes: list[Array] = []
+        self.doubts: list[str] = []
 
-    def add(self, table: Table, cells: Matrix, doubts: list[str]) -> None:
-        """Take in a block, with its cells and the ``doubts`` that reading it alone raised."""
-        used = _used_columns(self._recipe, table)
-        learnt = as_learnt(table, used)
+    def add(self, table: Table, reading: Reading, cells: Array) -> None:
+        """Take in a block, with how it was read, and its cells as they are labelled."""
+        assert reading.table
         self._file_notes = table.notes
-        self._doubts = doubts
-        if self._digest:
-            self._digest.add(learnt, used, cells)
+        self._columns = reading.columns
+        if self._recipe.can_judge(cells):
+            self._n_unread.update(count_unread(reading.table, reading.columns))
+            self._sample.append(cells[-self._n_rows % self._step :: self._step].copy())
+            self._n_rows += len(cells)
+            if self._step > 1:
+                self._extremes = list(extent(np.vstack([cells, *self._extremes])))
+        used = reading.columns
+        learnt = reading.table
+        if self._recipe.log:  # which is one block, and was read as its summary
+            self.doubts = learnt.doubts
+            used = [column for column in self._recipe.as_given if column.is_used]
+            found = {name: table.match(name) for name in names_in(used)}
+            used = [column.renamed(found) for column in used]
+            learnt = as_learnt(table, used)
         for column in used:
             if self._recipe.names is not None and column.width == 1 and column.keeps_columns:
                 self._count(column, table, learnt)
@@ -58,14 +79,16 @@ class Surprises:
     def _count(self, column: Role, table: Table, learnt: Table) -> None:
         name = column.name
         counts = self._counts[name]
+        counts.is_date = column.is_date
         values = replace(column, fill=None).read(learnt)
         if not column.has_blanks:
             counts.n_gaps += np.isnan(values).sum()
-        if column.missing and learnt.guesses:
+        if learnt.guesses or column.is_date:
             coded = table.written(name)[learnt.written(name).isna()].dropna()
             counts.n_coded += len(coded)
-            numbers = table.data[name][coded.index]  # 99.00 is 99
-            self._codes.update(map(spelling_of, distinct_cells(with_words(numbers, coded))[1]))
+            if len(coded):
+                numbers = table.data[name][coded.index]  # 99.00 is 99
+                self._codes.update(map(spelling_of, distinct_cells(with_words(numbers, coded))[1]))
         if not column.levels:
             strays = learnt.strays.get(name, {})
             counts.n_strays += len(strays)
@@ -99,20 +122,15 @@ class Surprises:
             notes.append(f"Gaps filled from similar rows: {listed(gaps, 30)}.")
         for name, counts in columns:
             if counts.n_strays:
+                kind = "date" if counts.is_date else "number"
                 cells = listed(counts.first_strays)
                 if counts.n_strays > _MOST_NAMED:
                     cells += f" and {counts.n_strays - _MOST_NAMED:,} more"
-                notes.append(f"Not a number in column {name}, so taken as missing: {cells}.")
+                notes.append(f"Not a {kind} in column {name}, so taken as missing: {cells}.")
         return notes
 
-    def doubts(self) -> list[str]:
-        return self._digest.doubts() if self._digest else list(dict.fromkeys(self._doubts))
-
-
-def _used_columns(recipe: FittedRecipe, table: Table) -> list[Role]:
-    """Return the columns that the model reads, under the table's names for them."""
-    if not recipe.columns:  # plain numbers
-        return recipe.columns_in(table)
-    used = [column for column in recipe.as_given if column.is_used]
-    found = {name: table.match(name) for name in names_in(used)}
-    return [column.renamed(found) for column in used]
+    def faults(self) -> list[Fault]:
+        if not self._sample:
+            return []
+        cells = np.vstack(self._sample + self._extremes)
+        return self._recipe.searched.faults(self._columns, cells, self._n_unread, self._n_rows)

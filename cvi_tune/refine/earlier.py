@@ -4,8 +4,8 @@ import contextlib
 
 import numpy as np
 
-from ..model.model import Model, names_of
-from ..objectives import Array, DegeneratePartitionError, Geometry, Space
+from ..model.model import Model, assigned, names_of
+from ..objectives import Array, DegeneratePartitionError, Geometry, Space, ValleyGeometry
 from ..points.cores import without_joblib
 from ..points.points import Points
 from ..result.lineage import LEFT_IF_VANISHED, UNUSUAL_IF_NEW, Earlier
@@ -20,6 +20,8 @@ _HALVES = 8
 _STANDARD_ERRORS = 2
 _RIVALS_FOR_NEW_GROUPS = 20
 _LEAST_NEW_ROWS = 5
+_VALLEY = 1.5  # times the margins that one cloud has by chance
+_LEAST_PART = 0.1  # of a cluster. Fewer rows only move its border.
 
 
 def earlier_clusters(model: Model, dataset: TableDataset) -> Earlier:
@@ -28,7 +30,7 @@ def earlier_clusters(model: Model, dataset: TableDataset) -> Earlier:
     if rows is None:
         names = dataset.recipe.names
         rows = frame_of(names, dataset.cells) if names else dataset.cells
-    found = model.assign(rows)
+    found = assigned(model, model.recipe.forced(rows))
     if dataset.lines:
         found = found.iloc[dataset.row_map.first_lines]
     positions = np.searchsorted(model.clusters, found["cluster"])
@@ -83,6 +85,10 @@ def stays(earlier: Earlier, labels: Array, problem: Problem, best: Choice) -> bo
     """
     if not np.ptp(labels):  # only the verdict chooses one cluster
         return False
+    # Where the whole table has moved, what is left of the earlier clusters is so by accident.
+    is_gone = ~np.isin(np.arange(len(earlier.numbers)), labels)
+    if is_gone.any() and 2 * earlier.is_unusual.sum() > len(earlier.is_unusual):
+        return False
     # A cloud with no groups has margins only by chance, so no cut of it has a real lead.
     if best.verdict.name == "continuum":
         return True
@@ -91,7 +97,30 @@ def stays(earlier: Earlier, labels: Array, problem: Problem, best: Choice) -> bo
         return False
     both = np.column_stack([labels, best.record.labels(best.number)])[old_rows]
     with without_joblib():
-        return not _is_displaced(problem.geometry, problem.points.space.subset(old_rows), both)
+        space = problem.points.space.subset(old_rows)
+        return not (_is_displaced(problem.geometry, space, both) and _follows_valleys(space, both))
+
+
+def _follows_valleys(space: Space, both: Array) -> bool:
+    """Whether the second column of labels is more than another cut of the first one's clouds.
+
+    It is if it parts an earlier cluster along a valley. If it parts none, it only merges them, and
+    is judged as a whole.
+    """
+    earlier, rival = both.T
+    parted = []
+    for cluster in np.unique(earlier[earlier >= 0]):
+        rows = np.flatnonzero((earlier == cluster) & (rival >= 0))
+        sizes = np.bincount(rival[rows])
+        is_part = sizes >= max(_LEAST_NEW_ROWS, _LEAST_PART * len(rows))
+        if is_part.sum() > 1:
+            parted.append(rows[is_part[rival[rows]]])
+    for rows in parted or [np.arange(len(rival))]:
+        with contextlib.suppress(DegeneratePartitionError):
+            scores = ValleyGeometry().bind(space.subset(rows))(rival[rows])
+            if (scores.evidence or 0) >= _VALLEY:
+                return True
+    return False
 
 
 def _is_displaced(geometry: Geometry, space: Space, both: Array) -> bool:

@@ -167,13 +167,13 @@ class Table(Columns):
         numeric = [name for name in differing if self.kinds[name] == "numbers"]
         return replace(self, marks=self.marks | marks)._read(numeric)
 
-    def with_numbers(self, columns: dict[Any, Array], *, has_strays: bool = True) -> "Table":
+    def with_numbers(self, columns: dict[Any, Array]) -> "Table":
         """Return the table with these numbers as some columns. A NaN over a word is a stray."""
         if not columns:
             return self
         strays = {name: cells for name, cells in self.strays.items() if name not in columns}
         for name, values in columns.items():
-            if has_strays and not is_numeric(self.cells[name]):
+            if not is_numeric(self.cells[name]):
                 gaps = self.written(name)[np.isnan(values)].dropna().map(str)
                 words = [cell for cell in gaps.unique() if not is_missing(tidy(cell))]
                 if words:

@@ -37,13 +37,14 @@ def model(tmp_path_factory):
     return searched(tmp_path_factory.mktemp("forms"), delimited(TABLE), *options)
 
 
-def outcome(model, source, output, block_bytes):
+def outcome(model, source, output, block_bytes, force=False):
     """Return all that a run gives. Of Parquet the table, as row groups follow the blocks."""
     path = Path(f"out.{output}")
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         try:
-            facts = assign_file(load_model(model), source, labels=path, block_bytes=block_bytes)
+            options = {"labels": path, "block_bytes": block_bytes, "force": force}
+            facts = assign_file(load_model(model), source, **options)
         except ValueError as error:
             return str(error), None, None
     written = path.read_bytes()
@@ -58,10 +59,10 @@ def alike(tmp_path, monkeypatch):
     """Checks that blocks of some size change nothing, and returns the facts or the error."""
     monkeypatch.chdir(tmp_path)
 
-    def check(model, content, size, output="csv"):
+    def check(model, content, size, output="csv", force=False):
         Path("new").write_bytes(content if isinstance(content, bytes) else content.encode())
-        whole = outcome(model, "new", output, None)
-        assert outcome(model, "new", output, size) == whole
+        whole = outcome(model, "new", output, None, force)
+        assert outcome(model, "new", output, size, force) == whole
         return whole[0]
 
     return check
@@ -186,14 +187,14 @@ def test_a_block_may_end_within_a_character_or_a_line_end(alike, model, form):
     ("early", "late", "expected"),
     [
         ("25/01/2024", ["02/12/2024", "03/12/2024"], "2024-12-02"),
-        ("01/25/2024", ["02/12/2024", "02/12/2024", "13/12/2024"], "2024-02-12"),
+        ("01/25/2024", [*["02/12/2024"] * 9, "13/12/2024"], "2024-02-12"),
     ],
 )
 def test_the_whole_file_settles_whether_the_day_comes_first(alike, early, late, expected):
     days = pd.Timestamp("2024-01-10") + pd.to_timedelta(np.arange(90) % 2 * 300 + range(90), "D")
     search = ClusterSearch("kmeans", k=2, roles={"joined": "measurement"})
     model = search.fit(pd.DataFrame({"joined": days})).save("m.cvi")
-    dates = [early, early.replace("25", "26")] * 100 + late * 100
+    dates = [early, early.replace("25", "26")] * 100 + late * (200 // len(late))
     Path("new").write_text(delimited([["joined", "x"], *([date, 1.5] for date in dates)]))
     with warnings.catch_warnings(action="ignore"):
         assign_file(load_model(model), "new", labels="out.csv", block_bytes=500)
@@ -220,7 +221,7 @@ def test_a_block_may_hold_only_the_totals(alike, model):
 
 
 def test_a_model_of_an_array_takes_the_columns_of_numbers(alike):
-    model = ClusterSearch("kmeans", k=2).fit(forms.VALUES / forms.VALUES.std(axis=0)).save("m.cvi")
+    model = ClusterSearch("kmeans", k=2).fit(forms.VALUES).save("m.cvi")
     assert alike(model, delimited([row[1:6] for row in TABLE]), 300)["n_rows"] == len(ROWS)
     with pytest.raises(ValueError, match="block_bytes must be"):
         assign_file(load_model(model), "new", block_bytes=-1)
@@ -239,7 +240,7 @@ def test_notes_count_the_whole_file_once(alike, shop_model):
     frame.loc[::50, "test"] = [f"new {n}" for n in range(12)]
     frame.loc[::100, "score"] = 99
     frame.loc[::20, "price"] = "oops"
-    notes = "\n".join(alike(shop_model, frame.to_csv(index=False), 2000)["table"])
+    notes = "\n".join(alike(shop_model, frame.to_csv(index=False), 2000, force=True)["table"])
     for said in (
         "Took 99 as no answer, and so as a gap, in 6 cells of score.",
         "test (12 rows), taken as neutral: new 0, new 1, new 2, new 3, new 4 and 7 more.",
@@ -250,26 +251,20 @@ def test_notes_count_the_whole_file_once(alike, shop_model):
         assert notes.count(said) == 1
 
 
-def test_warnings_of_a_long_file_come_from_a_digest(alike, shop_model):
+def test_a_long_file_is_judged_by_a_sample_and_its_extremes(alike, shop_model):
     frame = shop(20_000)
     frame["price"] += 500
     frame.loc[1, "stock"] = -999
     frame.loc[:6000, "test"] = "new"
-    doubts = [
-        note
-        for note in alike(shop_model, frame.to_csv(index=False), 10**5)["table"]
-        if "wrong" in note
-    ]
-    assert len(doubts) == 2
-    assert "'stock' holds -999" in doubts[0]
-    assert (
-        f"'price' runs from {frame['price'].min():.0f} to {frame['price'].max():.0f}," in doubts[1]
-    )
+    refusal = alike(shop_model, frame.to_csv(index=False), 10**5)
+    low, high = frame["price"].min(), frame["price"].max()
+    assert refusal.startswith(f"Column 'price' runs from {low:.0f} to {high:.0f},")
+    assert refusal.count("Column") == 1
 
 
 def test_new_levels_are_told_apart_only_up_to_a_bound(alike, shop_model):
     text = shop(10_100).assign(test=[f"t{n}" for n in range(10_100)]).to_csv(index=False)
-    assert "t4 and thousands more" in str(alike(shop_model, text, 10**5)["table"])
+    assert "t4 and thousands more" in str(alike(shop_model, text, 10**5, force=True)["table"])
 
 
 @pytest.mark.parametrize(

@@ -13,7 +13,7 @@ import pandas as pd
 import pytest
 from dask.distributed import Client, LocalCluster
 
-from cvi_tune import ClusterSearch, load_model
+from cvi_tune import ClusterSearch, Objective, load_model
 
 
 def table(n_rows, seed=0):
@@ -154,6 +154,11 @@ def test_what_needs_all_rows_at_once_is_refused(tmp_path):
     X = dd.from_pandas(log, 2)
     with pytest.raises(ValueError, match="A log cannot"):
         ClusterSearch(by="customer").fit(X)
+    with pytest.raises(ValueError, match=r"Pass X.compute\(\)"):
+        Objective(X, "kmeans")
+    vectors = pd.DataFrame({"x": range(9), "v": list(np.random.default_rng(0).random((9, 1200)))})
+    with pytest.raises(ValueError, match="'v' holds arrays that Dask has turned"):
+        ClusterSearch().fit(dd.from_pandas(vectors, 2))
     with pytest.raises(ValueError, match="distances"):
         ClusterSearch(metric="precomputed").fit(X)
     with pytest.raises(ValueError, match=r"sample_weight.*role 'weight'"):

@@ -3,13 +3,14 @@
 import json
 import warnings
 import zipfile
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
 from helpers import FIXTURES, blobs, customers
 
-from cvi_tune import ClusterSearch, load_model, read_table
+from cvi_tune import ClusterSearch, Recipe, assign_file, load_model, read_table
 
 QUICK = ("--algorithms", "kmeans", "--k", "3")
 N = 90
@@ -82,13 +83,22 @@ def search():
         ({"spend": lambda t: t["spend"] * 100}, "'spend' runs from"),
     ],
 )
-def test_a_column_unlike_the_learnt_one_is_named(cli, search, change, message):
+def test_a_column_unlike_the_learnt_one_stops_assign(cli, search, change, message):
     new = customers(seed=1)[0].assign(**change)
     with pytest.warns(UserWarning, match=message) as caught:
-        search.predict(new)
+        assert search.predict_proba(new) == pytest.approx(1 / 3, abs=1e-5)
     assert [warning.filename for warning in caught] == [__file__]
     new.to_csv("new.csv", index=False)
-    _, out, err = cli("assign", search.save("m.cvi"), "new.csv", "--json")
+    words = "assign", search.save("m.cvi"), "new.csv", "--json", "--labels=o.csv"
+    status, out, err = cli(*words)
+    assert (status, out, Path("o.csv").exists()) == (1, "", False)
+    assert message in err
+    assert "pass --force" in err
+    _, out, err = cli(*words, "--force")
+    found = pd.read_csv("o.csv")
+    assert found["firmness"].isna().all()
+    assert found["unusual"].all()
+    assert set(found["cluster"]) <= {0, 1, 2}
     assert message in err
     assert any(message in note for note in json.loads(out)["table"])
 
@@ -192,7 +202,7 @@ def said_of(search, X):
 
 
 @pytest.mark.parametrize("options", [{}, {"scale": "auto"}, {"scale": "auto", "centre_rows": True}])
-def test_a_code_that_the_search_never_saw_is_named_once(options):
+def test_a_code_that_the_search_never_saw_is_a_gap(options):
     frame = answers()
     search = ClusterSearch(["kmeans"], k=3, **options).fit(frame)
     for code in (99, 9, -1, -999):
@@ -200,8 +210,11 @@ def test_a_code_that_the_search_never_saw_is_named_once(options):
         new.loc[::9, ["q1", "q4"]] = code
         for rows in (new, new[:1], pd.concat([new[:1], *[frame] * 6])):
             (said,) = said_of(search, rows)
-            assert said.startswith(f"Column 'q1', 'q4' holds {code}, ")
-            assert f"missing_values=[{code}]" in said
+            assert said.startswith(f"Took {code} as no answer in column 'q1', 'q4', ")
+        with warnings.catch_warnings(action="ignore"):
+            as_gaps = search.transform(new.replace(code, np.nan))
+            assert np.array_equal(search.transform(new), as_gaps)
+            assert search.transform(new.iloc[0].to_dict()) == pytest.approx(as_gaps[:1])
     assert not said_of(search, frame.replace(5, 6))
 
 
@@ -210,7 +223,11 @@ def test_one_code_is_found_anywhere_in_a_long_array(row):
     X = blobs(600)[0]
     search = ClusterSearch(["kmeans"], k=3).fit(X)
     X[row, 1] = -999
-    assert said_of(search, X)[0].startswith("Column 1 holds -999")
+    assert said_of(search, X)[0].startswith("Took -999 as no answer in column 1")
+    with pytest.warns(UserWarning, match="Took -999"):
+        assert search.score(X) > 0.5
+    with pytest.warns(UserWarning, match="Took -999"):
+        assert np.abs(Recipe().fit(blobs(600)[0]).transform(X)).max() < 99
 
 
 def test_a_code_is_told_from_an_ordinary_new_value():
@@ -231,7 +248,98 @@ def test_a_code_is_told_from_an_ordinary_new_value():
     assert is_named("length", 99)
     assert is_named("hour", 99)
     assert is_named("children", 99)
-    assert not is_named("length", 99, 85.5, 120)
     assert not is_named("length", 101)
     assert not is_named("children", 8)
     assert not is_named("age", 99)
+
+
+def shoppers(seed, n_rows=300):
+    rng = np.random.default_rng(seed)
+    group = np.arange(n_rows) % 3
+    columns = {
+        "spend": 20 + 8 * group + rng.normal(size=n_rows),
+        "visits": 20 + 9 * (group == 1) + rng.normal(size=n_rows),
+        "income": rng.lognormal(10, 1, n_rows),
+    }
+    return pd.DataFrame(columns)
+
+
+@pytest.fixture(scope="module")
+def model(tmp_path_factory):
+    search = ClusterSearch("kmeans", k=3).fit(shoppers(0))
+    return load_model(search.save(tmp_path_factory.mktemp("shoppers") / "m.cvi"))
+
+
+def of_file(model, frame, **options):
+    frame.to_csv("new.csv", index=False)
+    assign_file(model, "new.csv", labels="out.csv", **options)
+    return pd.read_csv("out.csv")
+
+
+@pytest.mark.usefixtures("cli")
+@pytest.mark.parametrize(
+    ("name", "factor"), [("spend", 2.2), ("spend", 0.01), ("income", 12), ("income", 0.001)]
+)
+def test_another_unit_is_refused_and_forced_alike_in_any_blocks(model, name, factor):
+    new = shoppers(1)
+    new[name] *= factor
+    with pytest.raises(ValueError, match=f"'{name}' runs from .* pass force=True"):
+        of_file(model, new, block_bytes=2000)
+    assert not Path("out.csv").exists()
+    with pytest.warns(UserWarning, match="no firmness"):
+        found = of_file(model, new, force=True, block_bytes=300)
+    with pytest.warns(UserWarning, match="no firmness"):
+        whole = model.assign(new)
+    pd.testing.assert_frame_equal(found[list(whole)], whole, check_dtype=False)
+    assert whole["firmness"].isna().all()
+
+
+@pytest.mark.usefixtures("cli")
+def test_ordinary_rows_a_new_group_and_a_slow_drift_are_assigned(model):
+    new = shoppers(1)
+    for rows in (new, new[:1], new[:12], new[::3], new.assign(spend=new["spend"] + 2.5)):
+        assert of_file(model, rows)["firmness"].notna().all()
+    is_new = np.arange(300) < 100
+    found = of_file(model, new.assign(visits=new["visits"] + 60 * is_new))
+    assert np.array_equal(found["firmness"].isna(), is_new)
+
+
+@pytest.mark.usefixtures("cli")
+def test_rows_that_are_unlike_in_no_one_column_are_refused():
+    X = pd.DataFrame(np.random.default_rng(0).normal(10 * GROUP[:, None], 0.3, (N, 2)) + 50)
+    X.columns = ["a", "b"]
+    model = load_model(ClusterSearch("kmeans", k=3).fit(X).save("m.cvi"))
+    with pytest.raises(ValueError, match=r"Most rows are unlike the searched ones \(60 of 90"):
+        of_file(model, X.assign(b=120 - X["b"]))
+
+
+@pytest.mark.usefixtures("cli")
+def test_a_cell_that_is_taken_for_a_typo_makes_no_firm_row():
+    frame = shoppers(0)
+    frame.loc[:2, "spend"] *= 100
+    model = load_model(ClusterSearch("kmeans", k=3).fit(frame).save("m.cvi"))
+    assert np.flatnonzero(model.assign(frame)["unusual"]).tolist() == [0, 1, 2]
+    new = shoppers(1)
+    new["spend"] *= 100
+    with warnings.catch_warnings(action="ignore"):
+        row = model.assign(new.iloc[0].to_dict()).iloc[0]
+    assert row["unusual"]
+    assert np.isnan(row["firmness"])
+    with pytest.raises(ValueError, match="'spend' runs from"):
+        of_file(model, new)
+
+
+def test_later_dates_are_ordinary_and_drift_shows_them_as_dates(cli):
+    days = pd.Timestamp("2024-01-10") + pd.to_timedelta(150 * GROUP + np.arange(N) // 3, "D")
+    frame = pd.DataFrame({"joined": days})
+    search = ClusterSearch("kmeans", k=3, roles={"joined": "measurement"}).fit(frame)
+    model = load_model(search.save("m.cvi"))
+    later = frame + pd.Timedelta(days=365)
+    assert (of_file(model, later)["cluster"] == search.labels_[2]).all()
+    assert "are before 2024-12" in model.drift(later).loc["joined", "what"]
+    text = frame.astype(str)
+    text.loc[:1, "joined"] = ["9999-12-31", "soon"]
+    text.assign(x=1).to_csv("new.csv", index=False)
+    notes = " ".join(assign_file(model, "new.csv")["table"])
+    assert "Took 9999-12-31 as no answer" in notes
+    assert "Not a date in column joined, so taken as missing: 'soon' on line 3" in notes

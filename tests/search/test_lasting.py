@@ -109,3 +109,21 @@ def test_a_table_that_is_sampled(tmp_path):
     second = ClusterSearch(max_rows=1500, like=first.save(tmp_path / "m")).fit(table[2000:])
     assert set(changes(second)) == {"stayed"}
     assert np.mean(first.labels_[2000:] == second.labels_[:16_000]) > 0.9
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_other_cuts_of_the_same_clouds_displace_nothing(seed, tmp_path):
+    rng = np.random.default_rng(seed)
+    X = rng.normal(size=(600, 2)) * [1, 2] + np.outer(np.arange(600) % 2, [12, 0])
+    right = X[:, 0] > 6
+    poor = 2 * right + (X[:, 0] > 12 * right + 0.8)
+    like = ClusterSearch({"poor": poor}).fit(X).save(tmp_path / "m")
+    search = ClusterSearch(like=like, k=4).fit(X)
+    assert ari(poor, search.labels_) == 1
+
+
+@pytest.mark.parametrize("move", [lambda X: X + 5, lambda X: X * 100, lambda X: X / 100 + 50])
+def test_a_table_that_has_moved_gets_its_own_groups(move, tmp_path):
+    like = ClusterSearch().fit(blobs(300, k=4)[0]).save(tmp_path / "m")
+    X, group = blobs(300, k=4, seed=1)
+    assert ari(group, ClusterSearch(like=like).fit(move(X)).labels_) == 1

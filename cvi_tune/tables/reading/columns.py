@@ -118,7 +118,7 @@ class Columns:
             return self.dates(name).days
         return read_numbers(column, self.marks.get(name, "."), takes_booleans=True)
 
-    def dates(self, name: Any, habit: bool | None = None) -> Dates:
+    def dates(self, name: Any, habit: bool | None = None, first_year: int | None = None) -> Dates:
         """Read a column as dates. ``habit`` says if the day came first in the searched table."""
         whole = self.whole.get(name, Evidence())
         if self.kinds[name] in ("numbers", "empty"):
@@ -130,7 +130,8 @@ class Columns:
             days = days_since_1970(pd.to_datetime(column, utc=True))
             return Dates(days, np.zeros(len(days), bool))
         codes, distinct = distinct_cells(column)
-        found = read_dates(distinct, habit, np.bincount(codes + 1, minlength=1)[1:], whole.dates)
+        counts = np.bincount(codes + 1, minlength=1)[1:]
+        found = read_dates(distinct, habit, counts, whole.dates, first_year)
         days = np.append(found.days, np.nan)
         return found._replace(days=days[codes], is_unread=np.append(found.is_unread, False)[codes])
 

@@ -54,20 +54,27 @@ _EXCEL_1970 = 25569
 _LEAST_EPOCH = 1e8  # seconds, in 1973. A thousand times as much is in the next finer unit.
 _LEAST_EVEN = 8  # dates, whose even steps are no accident
 _FEWER_YEARS = 4  # times fewer values than the days have
+# A year of two digits lies in the hundred years from this one. No clock is asked, so that the same
+# cells always give the same dates.
+_FIRST_YEAR = 1930
+_YEARS_APART = 5  # at most, within one run of years
 
 
 class Dates(NamedTuple):
     """Some cells as days since 1970, in UTC, with NaN for any that is no date.
 
-    ``is_day_first`` is what the cells prove of dates such as 03/04/2025, if anything. They are
-    ``is_open`` if the order matters and neither they nor a habit settle it.
+    The other fields are of the whole column. ``is_day_first`` is what it proves of dates such as
+    03/04/2025. If nothing settles that, ``readings`` has the distinct dates whose order
+    matters, with the month first and with the day first.
     """
 
     days: Array
     is_unread: Array  # filled, but no date in the format of the others
     is_day_first: bool | None = None
-    is_open: bool = False
+    readings: Array = np.empty((2, 0))
     may_be_year_first: bool = False  # as 24/01/31 may
+    n_written: int = 0  # the rows that are written as dates
+    n_misfits: int = 0  # those of them that the column's format does not read
 
 
 class Spelling(NamedTuple):
@@ -78,6 +85,7 @@ class Spelling(NamedTuple):
     day_first: float = math.nan
     has_points: bool = False
     short_ends: tuple[int, int] | None = None
+    short_year: int | None = None  # as strptime reads two digits, from 1969 to 2068
 
 
 def is_date_or_time(text: str) -> bool:
@@ -89,25 +97,76 @@ def read_dates(
     habit: bool | None,
     counts: Array,
     whole: Counter[Spelling] | None = None,
+    first_year: int | None = None,
 ) -> Dates:
     """Read distinct cells, which occur ``counts`` times, in the format that most of them have.
 
     Where they do not prove whether the day comes first, ``habit`` says so, or else the month does.
     If they are part of a longer column, ``whole`` is its :func:`tally_dates`, which then decides.
+    A year of two digits lies in the hundred years from ``first_year``, if that is given.
     """
     spellings, codes, seconds = _split_all(cells)
     tally = whole or _tally(spellings, codes, counts)
     family = max(_FAMILIES, key=lambda family: sum(tally[s] for s in tally if s.family == family))
     either = [spelling for spelling in tally if spelling.family == family == _YEAR_LAST]
-    proof, matters = _order(either)
+    proof, readings = _order(either)
     is_day_first = habit if proof is None else proof
-    days = np.array([date.day_first if is_day_first else date.month_first for date in spellings])
-    days[[date.family not in (family, _TYPED) for date in spellings]] = np.nan
+
+    def day_of(date: Spelling) -> float:
+        if date.family not in (family, _TYPED):
+            return math.nan
+        return date.day_first if is_day_first else date.month_first
+
+    first_year = first_year or _first_year(tally)
+    days = np.array([_in_century(day_of(date), date.short_year, first_year) for date in spellings])
     days = (days[codes] * DAY_SECONDS + seconds) / DAY_SECONDS
     is_unread = np.isnan(days)
     is_unread[is_unread] = [not is_missing(tidy(cell)) for cell in compress(cells, is_unread)]
-    is_open = matters and is_day_first is None
-    return Dates(days, is_unread, proof, is_open, _may_be_year_first(either))
+    written = [date for date in tally if date.family is not None]
+    return Dates(
+        days,
+        is_unread,
+        proof,
+        readings=readings if is_day_first is None else readings[:, :0],
+        may_be_year_first=habit is None and _may_be_year_first(either),
+        n_written=int(sum(tally[date] for date in written)),
+        n_misfits=int(sum(tally[date] for date in written if math.isnan(day_of(date)))),
+    )
+
+
+def _first_year(dates: Counter[Spelling]) -> int:
+    """Find where the century of a column's years of two digits starts. It cuts no run of years."""
+    years = {date.short_year % 100 for date in dates if date.short_year}
+    first = _FIRST_YEAR
+    if years.isdisjoint((first + step) % 100 for step in range(_YEARS_APART)):
+        return first
+    for year in range(_FIRST_YEAR - 1, 1900, -1):
+        if first - year > _YEARS_APART:
+            return first
+        if year % 100 in years:
+            first = year
+    return _FIRST_YEAR
+
+
+def months_of(days: Any) -> Array:
+    """Count the months from 1970 to each of some days."""
+    return np.floor(days).astype(np.int64).astype("M8[D]").astype("M8[M]").astype(np.int64)
+
+
+def first_year_around(period: Sequence[float]) -> int:
+    """Start a century that holds some dates and a few years more, or else their latest ones."""
+    first, last = 1970 + months_of(period) // 12
+    return int(max(last - 99, min(first, max(_FIRST_YEAR, last + _YEARS_APART - 99))))
+
+
+def _in_century(day: float, year: int | None, first_year: int) -> float:
+    """Move a day whose ``year`` had two digits into the hundred years from ``first_year``."""
+    if year is None or first_year <= year < first_year + 100 or math.isnan(day):
+        return day
+    date = np.datetime64(int(day), "D")
+    month = date.astype("M8[M]")
+    moved = month - np.timedelta64((year - first_year) // 100 * 100, "Y")
+    return float((moved + (date - month)).astype(float))
 
 
 def tally_dates(cells: Array, counts: Array) -> Counter[Spelling]:
@@ -163,11 +222,14 @@ def _spelling(text: str) -> Spelling:
         return Spelling()
     pattern = _FORMATS[shape]
     day = _day(fields, pattern)
+    short = 1969 + (int(fields[-1]) - 69) % 100 if pattern.endswith("%y") else None
     if not pattern.startswith("%m"):
-        return Spelling(_MONTH_BY_NAME if "%b" in pattern else _YEAR_FIRST, day, day)
+        family = _MONTH_BY_NAME if "%b" in pattern else _YEAR_FIRST
+        return Spelling(family, day, day, short_year=short)
     first, second, year = fields
     ends = (int(first), int(year)) if len(year) == 2 else None
-    return Spelling(_YEAR_LAST, day, _day([second, first, year], pattern), "." in found[0], ends)
+    day_first = _day([second, first, year], pattern)
+    return Spelling(_YEAR_LAST, day, day_first, "." in found[0], ends, short)
 
 
 def _day(fields: list[str], pattern: str) -> float:
@@ -179,17 +241,17 @@ def _day(fields: list[str], pattern: str) -> float:
     return (date - datetime.datetime(1970, 1, 1)).days
 
 
-def _order(either: list[Spelling]) -> tuple[bool | None, bool]:
-    """Return whether the day comes first, if some dates prove it, and whether that matters.
+def _order(either: list[Spelling]) -> tuple[bool | None, Array]:
+    """Return whether the day comes first, if that is proven, and the dates that read both ways.
 
     More are dates that way, or only that way evenly spaced, or they are written with points.
     """
     by_day = np.array([date.day_first for date in either])
     by_month = np.array([date.month_first for date in either])
-    matters = not np.array_equal(by_day, by_month, equal_nan=True)
+    readings = np.array([by_month, by_day])[:, abs(by_day - by_month) > 0]
     if _merit(by_day) != _merit(by_month):
-        return _merit(by_day) > _merit(by_month), matters
-    return any(date.has_points for date in either) or None, matters
+        return _merit(by_day) > _merit(by_month), readings
+    return any(date.has_points for date in either) or None, readings
 
 
 def _merit(days: Array) -> tuple[int, bool]:
@@ -201,7 +263,11 @@ def _may_be_year_first(either: list[Spelling]) -> bool:
     ends = [date.short_ends for date in either if date.short_ends]
     firsts = {first for first, _ in ends}
     lasts = {last for _, last in ends}
-    return 0 < _FEWER_YEARS * len(firsts) <= len(lasts) and max(lasts) <= 31
+    if not (0 < _FEWER_YEARS * len(firsts) <= len(lasts) and max(lasts) <= 31):
+        return False
+    # The firsts of the months of many years have few days too.
+    readings = np.array([(date.day_first, date.month_first) for date in either]).T
+    return not any(_merit(days)[1] for days in readings)
 
 
 def are_evenly_spaced(days: Array) -> bool:

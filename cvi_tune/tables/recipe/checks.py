@@ -6,13 +6,12 @@ from typing import Any
 import pandas as pd
 from sklearn.utils.validation import validate_data
 
-from ...objectives import Matrix, check_numbers
+from ...objectives import check_numbers
 from ...points.inputs import as_rows
-from ...points.rows import RowMap
 from ..reading.frames import column_names, is_frame
 from ..reading.records import is_records
 from ..table import Table
-from .fitted import FittedRecipe
+from .fitted import FittedRecipe, NewCells
 
 
 def check_columns(estimator: Any, X: Any, reset: bool) -> None:
@@ -25,7 +24,7 @@ def check_columns(estimator: Any, X: Any, reset: bool) -> None:
     validate_data(estimator, X, skip_check_array=True, reset=reset)
 
 
-def new_cells(estimator: Any, recipe: FittedRecipe, X: Any) -> tuple[Matrix, RowMap]:
+def new_cells(estimator: Any, recipe: FittedRecipe, X: Any) -> NewCells:
     """Read new rows. Plain numbers are checked as scikit-learn checks them."""
     if recipe.columns is not None or is_records(X):
         return recipe.read_rows(X)
@@ -37,4 +36,4 @@ def new_cells(estimator: Any, recipe: FittedRecipe, X: Any) -> tuple[Matrix, Row
     given = list(X.columns) if is_frame(X) else []
     if names and given != names and Counter(given) == Counter(names):
         cells = cells[:, pd.Index(column_names(given)).get_indexer(column_names(names))]
-    return recipe.checked(cells), RowMap(cells.shape[0])
+    return recipe.checked(recipe.read_numbers(cells))

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -20,19 +20,48 @@ from ..reading.levels import is_list
 from ..reading.records import is_records, table_of_records
 from ..roles.batteries import centre_batteries
 from ..roles.numbers import Measurement
-from ..roles.role import Reason, Role, names_in, with_starts
+from ..roles.role import Reason, Role, names_in, owners_of, with_starts
 from ..table import Table
 from .batches import Batches
+from .customers import Customers
 from .distances import to_searched
+from .gap_codes import spelt
 from .log import Log
+from .new_batches import NewBatches, Shifts, refusal_of, rows_of_new_batches
 from .notation import as_learnt
 from .odd_cells import OddCells
 from .scaling import Scaling
 from .table_coding import TableCoding
-from .unlike import warn_of_unlike_columns, warn_of_unseen_codes
+from .unlike import Fault, Searched, count_unread
 from .views import View
 
 Coding = Scaling | TableCoding
+
+
+class Reading(NamedTuple):
+    """New rows as the search would read them, under their own names for the ``columns``."""
+
+    cells: Matrix
+    row_map: RowMap
+    columns: list[Role]
+    table: Table | None = None  # without its units and codes. Plain numbers need none.
+    batches: Mapping[str, Array] = {}  # the rows of each that is new
+    refusal: str | None = None  # why no row should get a label
+
+    def new_batches(self) -> NewBatches:
+        return NewBatches.of(self.batches, self.cells)
+
+
+class NewCells(NamedTuple):
+    """The cells of new rows, as they are labelled, and a mask of those that get no firmness."""
+
+    cells: Matrix
+    row_map: RowMap
+    is_unlike: Array
+
+    def with_faults(self, faults: list[Fault]) -> "NewCells":
+        masks = [self.is_unlike, *(fault.rows(self.cells) for fault in faults)]
+        return self._replace(is_unlike=np.any(masks, axis=0)) if faults else self
 
 
 @dataclass(eq=False)
@@ -139,41 +168,69 @@ class FittedRecipe:
         )
         return all(map(_holds_several, cells.values())) and not is_explained
 
-    def summed_up(self, X: Any) -> tuple[Any, Array | None]:
-        """Return the rows that ``read`` takes, and for a log the row that each line belongs to."""
-        if not self.log:
-            return X, None
+    def summed_up(self, X: Any) -> tuple[Table, Customers, str | None]:
+        """Sum up a new log, as :meth:`Log.summary` does."""
+        assert self.log
         table = Table.of(X, self.needed)
-        summary, customers = self.log.summary(table, _matched(table, self.needed))
-        for doubt in summary.doubts:
-            warn(doubt)
-        return summary, customers.of_line
+        return self.log.summary(table, _matched(table, self.needed))
 
-    def read_rows(self, X: Any) -> tuple[Matrix, RowMap]:
-        """Read the cells of new rows, and how the lines of X map to them. A dict is one line."""
+    def read_rows(self, X: Any, shifts: Shifts | None = None) -> NewCells:
+        """Read new rows and check them. ``shifts`` are those of a whole that X is a part of."""
+        return self.checked(self.read(X), shifts)
+
+    def forced(self, X: Any, shifts: Shifts | None = None) -> NewCells:
+        """Read new rows as :meth:`read_rows` does, but refuse none as unlike, and say nothing."""
+        reading = self.read(X)
+        shifts = reading.new_batches().shifts(self.batches) if shifts is None else shifts
+        return self._judged(reading, shifts)[0]
+
+    def read(self, X: Any) -> Reading:
+        """Read new rows, and say nothing. Columns go by name where both sides have names."""
         X = as_rows(X, next(iter(self.needed), None))
-        table, of_line = self.summed_up(self.tabulated(X) if is_records(X) else X)
-        cells = self.read(table)
-        return cells, RowMap(cells.shape[0], of_line=of_line)
-
-    def read(self, X: Any) -> Matrix:
-        """Read the cells of new rows. Columns are matched by name where both sides have names."""
+        X = self.tabulated(X) if is_records(X) else X
+        if self.log:
+            summary, customers, refusal = self.summed_up(X)
+            row_map = RowMap(len(summary.data), of_line=customers.of_line)
+            return self._read_table(summary)._replace(row_map=row_map, refusal=refusal)
         are_distances = self.metric == "precomputed"
         if self.names and are_distances:
             X = to_searched(X, self.names)
         is_table = isinstance(X, Table) or is_frame(X)
         if not (self.columns or is_table):
-            return self.checked(check_numbers(X, not sparse.issparse(X), are_distances))
+            return self.read_numbers(check_numbers(X, not sparse.issparse(X), are_distances))
         matrix = as_sparse(X) if [column.takes_sparse for column in self.used] == [True] else None
         if matrix is not None:
             X = Table.of_matrix(matrix, list(X.columns) if is_table else self._names_for(matrix))
         elif not is_table:
             X = as_pandas(dense(X))
             X = X.set_axis(self._names_for(X), axis=1)
-        table = Table.of(X, self.names and _distinct(self.names))
-        columns = self.columns_in(table)
-        table = as_learnt(table, columns)
-        return self.checked(read_cells(table, columns), table, columns)
+        return self._read_table(X)
+
+    def read_numbers(self, cells: Matrix) -> Reading:
+        """Read plain numbers. Only a table can undo the codes among them."""
+        _check_width(cells, self.width)
+        if self.can_judge(cells) and self.searched.unseen_codes(self.read_as, cells, None):
+            return self._read_table(pd.DataFrame(cells, columns=_distinct(names_in(self.read_as))))
+        return Reading(cells, RowMap(cells.shape[0]), self.read_as)
+
+    def _read_table(self, X: Any) -> Reading:
+        given = Table.of(X, self.names and _distinct(self.names))
+        columns = self.columns_in(given)
+        table = as_learnt(given, columns)
+        cells = read_cells(table, columns)
+        _check_width(cells, self.width)
+        # A log's counts, totals and days are worked out, and so hold no codes.
+        may_hold_codes = self.can_judge(cells) and not self.log
+        codes = self.searched.unseen_codes(columns, cells, table) if may_hold_codes else {}
+        if codes:
+            table = as_learnt(given, columns, codes)
+            cells = read_cells(table, columns)
+            said = (
+                f"Took {listed(spelt(codes))} as no answer in column {listed(map(repr, codes), 30)}"
+            )
+            table = table.noting(doubts=[f"{said}, as the search saw no such value there."])
+        batches = rows_of_new_batches(self.batches, table, columns, cells) if self.batches else {}
+        return Reading(cells, RowMap(len(cells)), columns, table, batches)
 
     def columns_in(self, table: Table) -> list[Role]:
         """Return the used columns under the names that a new table has for them."""
@@ -185,18 +242,69 @@ class FittedRecipe:
             return self.read_as
         return [column.renamed(found) for column in self.used] or _measurements(found.values())
 
-    def checked(
-        self, cells: Matrix, table: Table | None = None, columns: list[Role] | None = None
-    ) -> Matrix:
-        """Return new rows' cells, with a warning for each column unlike what was learnt."""
-        _check_width(cells, self.width)
-        if not sparse.issparse(cells) and self.metric != "precomputed":
-            columns = columns or self.read_as
-            learnt = np.full((5, self.width), np.nan) if self.quantiles is None else self.quantiles
-            # A log's counts, totals and days are worked out, and so hold no codes.
-            coded = {} if self.log else warn_of_unseen_codes(columns, cells, learnt, table)
-            warn_of_unlike_columns(columns, cells, learnt, table, coded)
-        return cells
+    def can_judge(self, cells: Matrix) -> bool:
+        return not sparse.issparse(cells) and self.metric != "precomputed"
+
+    @cached_property
+    def searched(self) -> Searched:
+        quantiles = np.full((5, self.width), np.nan) if self.quantiles is None else self.quantiles
+        ignores_size = self.metric in ("cosine", "correlation")
+        return Searched(self.read_as, quantiles, self.cell_weights, self.odd_cells, ignores_size)
+
+    @cached_property
+    def cell_weights(self) -> Array:
+        """Each cell's share of the points' variance. A blank is no gap, so it has none."""
+        coding = self.coding
+        if not isinstance(coding, TableCoding):
+            return np.ones(self.width) / self.width
+        weights = np.zeros(self.width)
+        ends = np.cumsum(coding.widths(weights[None]))
+        variances = np.ma.masked_invalid(coding.donors).var(axis=0).filled(0)
+        for coder, of_coder in zip(coding.coders, np.split(variances, ends[:-1]), strict=True):
+            weights[coder.sources] += of_coder.sum() / len(coder.sources)
+        can_lack = [not column.has_blanks for column in owners_of(self.used)]
+        return weights * can_lack / (weights.sum() or 1)
+
+    def checked(self, reading: Reading, shifts: Shifts | None = None) -> NewCells:
+        """Return the cells of rows that can be labelled, and say what was done to them."""
+        shifts = reading.new_batches().shifts(self.batches) if shifts is None else shifts
+        refusal = reading.refusal or refusal_of(shifts)
+        if refusal:
+            raise TableError(refusal)
+        rows, faults = self._judged(reading, shifts)
+        for doubt in reading.table.doubts if reading.table else ():
+            warn(doubt)
+        for fault in faults:
+            warn(f"{fault.text} Such rows get a label, but no firmness. Check its cells and unit.")
+        return rows
+
+    def _judged(self, reading: Reading, shifts: Shifts) -> tuple[NewCells, list[Fault]]:
+        """Return the cells with their faults, where the rows are all that there is to judge by."""
+        rows = self.shifted(reading, shifts)
+        if not self.can_judge(rows.cells):
+            return rows, []
+        n_unread = count_unread(reading.table, reading.columns) if reading.table else {}
+        faults = self.searched.faults(reading.columns, rows.cells, n_unread, len(rows.cells))
+        return rows.with_faults(faults), faults
+
+    def shifted(self, reading: Reading, shifts: Shifts) -> NewCells:
+        """Correct the new batches. The rows of whatever would be refused count as unlike."""
+        cells = reading.cells.copy() if reading.batches else reading.cells
+        is_unlike = np.full(cells.shape[0], reading.refusal is not None)
+        for name, rows in reading.batches.items():
+            shift = shifts[name]
+            if shift is None:
+                is_unlike[rows] = True
+            else:
+                cells[rows] = self.batches[-1].shifted(cells[rows], shift)
+        return NewCells(cells, reading.row_map, is_unlike)
+
+    def without_gaps(self, cells: Matrix) -> Matrix:
+        """Put the searched medians into the gaps, if the coding would leave them."""
+        if isinstance(self.coding, TableCoding) or not self.can_judge(cells):
+            return cells
+        is_gap = np.isnan(cells)
+        return np.where(is_gap, self.searched.quantiles[2], cells) if is_gap.any() else cells
 
     def _names_for(self, X: Matrix) -> list[Any]:
         """Name an array's columns, which are all of the table's or those that were used."""

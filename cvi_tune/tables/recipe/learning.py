@@ -207,7 +207,7 @@ def _for_a_log(lines: Table, options: TableOptions, sample_weight: Any) -> Learn
     if sample_weight is not None or Weight in checked_roles(options.roles).values():
         raise ValueError("A log takes no weights. Drop them, or sum it up yourself.")
     log, roles, doubts = plan_log(lines, options)
-    table, customers = log.summary(lines, {name: name for name in log.names})
+    table, customers, _ = log.summary(lines, {name: name for name in log.names})
     table = table.noting(notes=log.notes(customers), doubts=doubts)
     options = replace(options, columns=None, missing_values=())
     learnt = _for_a_table(table, matching(table, roles), options, None)

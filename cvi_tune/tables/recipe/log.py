@@ -13,7 +13,7 @@ from ..roles.role import Role
 from ..table import Table
 from .arrays import as_codes
 from .customers import Customers
-from .dated import doubts_of_dates
+from .dated import are_placeholders, check_dates
 from .log_curves import check_steps, curve_names, laid_out, places_among
 from .names import noun_of
 from .notation import as_learnt
@@ -27,6 +27,8 @@ PHRASES = {LINES: ("few lines", "many lines"), RECENCY: ("seen lately", "not see
 _SPREADSHEET_1970 = 25569
 _LEAST_MILLISECONDS = 1e11
 _MOST_DAYS = 1e6
+_LEAST_SPAN = 0.5  # of the searched one
+_ENOUGH_CUSTOMERS = 20  # whose lines are not all close in time by chance
 
 
 @dataclass(eq=False)
@@ -42,6 +44,7 @@ class Log:
     date: Any = None
     is_day_first: bool | None = None  # what the searched dates proved, for ones that prove nothing
     last_day: float = 0.0  # recency counts from here, or from a later log's own last day
+    span: float = 0.0  # the days from the searched log's start to there
     stray_days: tuple[float, ...] = ()  # those that lay far past the searched log's end
     overshoot: float = 0.0  # the days by which strays put ``last_day`` past that end
     has_far_days: bool = False  # numbers such as 202401 were taken for days or milliseconds
@@ -62,21 +65,24 @@ class Log:
         keys = [self.by] if self.date is None else [self.by, self.date]
         return keys + [column.name for column in self.columns]
 
-    def summary(self, table: Table, names: dict[Any, Any]) -> tuple[Table, Customers]:
+    def summary(self, table: Table, names: dict[Any, Any]) -> tuple[Table, Customers, str | None]:
         """Sum up a log into a row for each customer, under the number of its first line.
 
-        ``names`` maps the searched log's names of columns to this table's.
+        ``names`` maps the searched log's names of columns to this table's. Last comes why the
+        customers cannot be compared with the searched ones, if that is so.
         """
         table = as_learnt(table, [column.renamed(names) for column in self.columns])
         customers = Customers.of(table, names[self.by])
         found = {self.by: customers.names, LINES: customers.sums()}
         doubts: list[str] = []
+        refusal = None
         if self.date is not None:
             date = names[self.date]
             dates = table.dates(date, self.is_day_first)
             days = self._days(table, date, dates.days)
-            found[RECENCY], doubts = self._recency(table, date, np.floor(days), customers)
-            doubts += doubts_of_dates(table, date, dates)
+            found[RECENCY], doubts, span = self._recency(table, date, np.floor(days), customers)
+            refusal = self._refusal(date, span, len(customers.names))
+            doubts += check_dates(table, date, dates, (0, self.span) if self.span else ())
         if self.curved:
             places = places_among(self.steps, days)
             doubts += check_steps(date, self.steps, days, places, customers, self.noun)
@@ -105,7 +111,18 @@ class Log:
         frame = frame_of(found, found, table.data.index[customers.first])
         summary = Table(frame, frame, list(found), table.notes, table.row_word, source=table.source)
         summary = summary.typed({column.name: column.decimal for column in self.carried})
-        return summary.noting(guesses=table.guesses, doubts=doubts), customers
+        return summary.noting(guesses=table.guesses, doubts=doubts), customers, refusal
+
+    def _refusal(self, name: Any, span: float, n_customers: int) -> str | None:
+        """Say if a log is too short for its counts and totals. Curves have their own check."""
+        is_short = 0 <= span < _LEAST_SPAN * self.span
+        if self.curved or n_customers < _ENOUGH_CUSTOMERS or not is_short:
+            return None
+        return (
+            f"Column {name!r} spans {counted(int(span) + 1, 'day')}, and spanned "
+            f"{int(self.span) + 1:,} in the search, so every {self.noun} would seem new and rare. "
+            "Append these lines to the history, and label that."
+        )
 
     def _days(self, table: Table, name: Any, days: Array) -> Array:
         """Return the lines' ``days``, or far ones if the search took its numbers for those."""
@@ -119,23 +136,28 @@ class Log:
 
     def _recency(
         self, table: Table, name: Any, days: Array, customers: Customers
-    ) -> tuple[Array, list[str]]:
-        """Count each customer's days since their last line, and word a doubt about stray dates."""
+    ) -> tuple[Array, list[str], float]:
+        """Count each customer's days since their last line, name strays, and measure the span."""
         is_known = np.isin(days, self.stray_days)
-        start, end = usual_period(np.where(is_known, np.nan, days), customers.of_line)
+        is_none = np.zeros(len(days), bool)
+        if self.span:
+            is_none = are_placeholders(days, (self.last_day - self.span, self.last_day))
+        start, end = usual_period(np.where(is_known | is_none, np.nan, days), customers.of_line)
+        span = end - start if np.isfinite(end) else np.nan
         end = max(end, np.floor(self.last_day) - self.overshoot)
         is_known &= self.overshoot > 0
-        is_late = (days > end) & ~is_known
+        is_none |= (days > end) & ~is_known
         today = end + self.overshoot
-        recency = today - customers.reduced(np.where(is_late, np.nan, days), "max").to_numpy()
-        lines = table.data.index[is_known | is_late | (days < start)]
+        recency = today - customers.reduced(np.where(is_none, np.nan, days), "max").to_numpy()
+        lines = table.data.index[is_known | is_none | (days < start)]
         if not len(lines):
-            return recency, []
-        return recency, [
+            return recency, [], span
+        doubt = (
             f"Column {name!r} has {counted(len(lines), 'date')} far from all the others, on "
             f"{lines_in_words(table.row_word, lines, 6)}. Recency counts "
             f"from {date_text(today)}. Mend or empty any that is mistyped."
-        ]
+        )
+        return recency, [doubt], span
 
     def notes(self, customers: Customers) -> list[str]:
         lines = counted(len(customers.of_line), "line")

@@ -119,7 +119,8 @@ def _find_date(log: Log, columns: list[Role], table: Table, customers: Customers
             break
     if days is not None:
         whole = np.floor(days)
-        log.last_day = usual_period(whole, customers.of_line)[1]
+        first_day, log.last_day = usual_period(whole, customers.of_line)
+        log.span = log.last_day - first_day
         log.stray_days = tuple(np.unique(whole[whole > log.last_day]))
     return days
 

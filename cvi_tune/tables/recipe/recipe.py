@@ -92,7 +92,8 @@ class Recipe(TableOptions, ClassNamePrefixFeaturesOutMixin, TransformerMixin, Ba
             The points.
         """
         check_is_fitted(self)
-        cells, row_map = new_cells(self, self._fitted, self._checked(X, reset=False))
+        cells, row_map, _ = new_cells(self, self._fitted, self._checked(X, reset=False))
+        cells = self._fitted.without_gaps(cells)
         points = placed(self._fitted.points(cells), self._fitted.metric)
         return row_map.to_lines(points, np.nan)
 

@@ -7,12 +7,13 @@ import numpy as np
 import pandas as pd
 
 from ...objectives import Array
+from .dated import without_placeholders
 
 _LEAST_PAUSE = 14  # days
 _FEW = 10  # visits
 _FEW_SHARE = 0.001
 _MOST_SHARE = 0.2
-# A placeholder such as 9999-12-31 may be commoner than a slip, but lies farther out.
+# A placeholder of the user's own may be commoner than a slip, but lies farther out.
 _FAR_SHARE = 0.05
 _FAR_PAUSE = 300
 _RECENT = 20  # the visits, and the days, before a pause that show the log's pace
@@ -22,7 +23,7 @@ _FALSE_ALARMS = 0.001
 
 def usual_period(days: Array, of_line: Array) -> tuple[float, float]:
     """Return the first and the last of some whole days, without the strays at either end."""
-    is_dated = np.isfinite(days)
+    is_dated = np.isfinite(without_placeholders(days))
     distinct = np.sort(pd.unique(days[is_dated]))
     if not len(distinct):
         return -np.inf, -np.inf

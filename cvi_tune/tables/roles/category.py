@@ -81,6 +81,14 @@ class Batch(Category):
     is_clustered = False
     keeps_columns = False
 
+    @classmethod
+    def given(cls, clues: Clues) -> Role:
+        """Return the column with all its levels, since each needs a shift of its own."""
+        column = super().given(clues)
+        found = clues.count_levels(as_written=True, most=None)
+        column.levels = found.commonest(found.n_levels)
+        return column
+
     def under(self, metric: Metric) -> Role | None:
         return self if metric == "cosine" else None
 

@@ -170,7 +170,7 @@ class Clues:
             return True
         return word in self.table.gap_words and not are_abbreviations(levels)
 
-    def count_levels(self, as_written: bool) -> LevelCounts:
+    def count_levels(self, as_written: bool, most: int | None = _SPELLINGS) -> LevelCounts:
         """Count the rows of each level. Spellings that differ only in letter case are one."""
         codes, distinct = self.table.distinct(self.name, as_written)
         counts = count_codes(codes, len(distinct), self.counts)
@@ -178,11 +178,11 @@ class Clues:
         name_of = spelling_of if as_written else level_of
         spellings: dict[str, str] = {}
         levels: Counter[str] = Counter()
-        for code in order[:_SPELLINGS]:
+        for code in order[:most]:
             level = name_of(distinct[code])
             if level is not None:
                 levels[spellings.setdefault(level.casefold(), level)] += counts[code]
-        rare = counts[order[_SPELLINGS:]]
+        rare = counts[order[most or len(order) :]]
         return LevelCounts(levels, len(levels) + len(rare), levels.total() + rare.sum())
 
     @property

@@ -7,11 +7,19 @@ from typing import Any
 import numpy as np
 
 from ...objectives import Array
+from ...output.messages import warn
+from ..reading.dates import months_of
 from ..reading.levels import spelling_of
 from ..recipe.amounts import are_amounts, knee_of
-from ..recipe.arrays import present
+from ..recipe.arrays import present, without_gaps
 from ..recipe.coders import Coder, Number
-from ..recipe.dated import holds_dates, warn_of_dates
+from ..recipe.dated import (
+    check_dates,
+    holds_dates,
+    period_of,
+    placeholders_in,
+    without_placeholders,
+)
 from ..recipe.variable import Pick, Variable
 from ..table import Table
 from .clues import Clues
@@ -35,19 +43,28 @@ class Numbers(Role):
 
     @classmethod
     def given(cls, clues: Clues) -> Role:
-        if holds_dates(clues.table, clues.name):
-            dates = clues.table.dates(clues.name)
-            if not np.isnan(dates.days).all():
-                warn_of_dates(clues.table, clues.name, dates)
-                return cls(clues.name, is_date=True, is_day_first=dates.is_day_first)
-        return super().given(clues)
+        dates = clues.table.dates(clues.name) if holds_dates(clues.table, clues.name) else None
+        if dates is None or np.isnan(dates.days).all():
+            return super().given(clues)
+        for doubt in check_dates(clues.table, clues.name, dates):
+            warn(doubt)
+        days = without_gaps(without_placeholders(dates.days))
+        return cls(
+            clues.name,
+            is_date=True,
+            is_day_first=dates.is_day_first,
+            date_range=period_of(days),
+            months=tuple(np.unique(months_of(days)).tolist()),
+            placeholders=placeholders_in(dates.days),
+        )
 
     def read(self, table: Table) -> Array:
         """Read the numbers, or dates as days, with ``fill`` or NaN for a gap."""
         if self.levels:
             return super().read(table)
         if self.is_date and holds_dates(table, self.name):
-            values = table.dates(self.name, self.is_day_first).days
+            dates, is_placeholder = self.read_dates(table)
+            values = np.where(is_placeholder, np.nan, dates.days)
         else:
             values = table.numbers(self.name)
         return np.where(np.isfinite(values), values, np.nan if self.fill is None else self.fill)

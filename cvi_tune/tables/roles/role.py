@@ -9,10 +9,12 @@ from typing import Any, Self, TypeVar
 import numpy as np
 
 from ...objectives import Array, Metric
-from ...output.text import listed
+from ...output.text import figure, listed
 from ...points.artefacts import Artefacts
+from ..reading.dates import Dates, date_text, first_year_around
 from ..reading.levels import level_of, spelling_of
 from ..recipe.coders import Coder, Vector
+from ..recipe.dated import are_placeholders, order_shown_by
 from ..recipe.gap_codes import code_in_words
 from ..recipe.variable import OTHER, Pick, Variable
 from ..table import Table
@@ -21,6 +23,7 @@ from .clues import Clues
 # The positions of each column's cells in a row, by the column's name
 Spans = dict[Any, list[int]]
 AnyRole = TypeVar("AnyRole", bound="Role")
+_FORMER_FIRST_YEAR = 1969  # of the years of two digits, in a model that has no range of dates
 
 
 class Reason(Enum):
@@ -79,6 +82,7 @@ class Extra(Enum):
     CENTRED = "Centred on each row's own mean"
     STRETCHED = "Each row was stretched over all the steps, and the profiles speak of those"
     CUT = "Compared only on the steps that nearly all rows have"
+    PLACEHOLDERS = "Dates that stand for none were taken as gaps"
     BLANKS = "Empty in blocks, which was taken as 'does not apply'"
 
 
@@ -119,6 +123,9 @@ class Role:
     is_centred: bool = False  # on the mean of the row's battery or curve
     is_date: bool = False  # so that its numbers are days
     is_day_first: bool | None = None  # what the searched dates proved
+    date_range: tuple[float, ...] = ()  # the first and the last of them
+    months: tuple[int, ...] = ()  # since 1970, in which they lay
+    placeholders: tuple[float, ...] = ()  # the days among them that stood for no date
 
     @classmethod
     def recognise(cls, clues: Clues) -> "Role | None":
@@ -211,6 +218,19 @@ class Role:
         """Read each cell's position in ``levels``, with NaN for a gap or another level."""
         return self._positions(table, np.nan)
 
+    def read_dates(self, table: Table) -> tuple[Dates, Array]:
+        """Read the cells as the searched dates were read, and mask the placeholders."""
+        period = self.date_range
+        first_year = first_year_around(period) if period else _FORMER_FIRST_YEAR
+        dates = table.dates(self.name, self.is_day_first, first_year)
+        is_day_first = order_shown_by(self.months, dates)
+        if is_day_first is not None:
+            dates = table.dates(self.name, is_day_first, first_year)
+        is_placeholder = np.isin(np.floor(dates.days), self.placeholders)
+        if period:
+            is_placeholder |= are_placeholders(dates.days, period)
+        return dates, is_placeholder
+
     def read_parts(self, table: Table) -> Array:
         """Read each cell's position in ``parts``."""
         return self.read(table)
@@ -232,6 +252,9 @@ class Role:
         codes, distinct = table.distinct(self.name, self.as_written)
         return np.array([*map(position_of, distinct), np.nan])[codes]
 
+    def in_words(self, value: float) -> str:
+        return date_text(value) if self.is_date else figure(value)
+
     def knee(self, values: Array) -> float:
         """Return the knee of the log scale that these cells belong on, or 0 if there is none."""
         return 0.0
@@ -246,6 +269,8 @@ class Role:
             yield Extra.UNITS, self.name
         if self.is_centred:
             yield Extra.CENTRED, self.label
+        if self.placeholders:
+            yield Extra.PLACEHOLDERS, f"{self.name} ({listed(map(date_text, self.placeholders))})"
         if self.has_blanks:
             yield Extra.BLANKS, self.name
 

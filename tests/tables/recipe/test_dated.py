@@ -54,7 +54,7 @@ def read(cells, habit=None):
     found = measured(CELLS[pattern])
     with warnings.catch_warnings(record=True, action="always") as caught:
         days = found.read(pd.DataFrame({"date": cells}))[:, 0]
-    said = " ".join(str(each.message) for each in caught if "may be wrong" not in str(each.message))
+    said = " ".join(str(each.message) for each in caught if "no firmness" not in str(each.message))
     return [None if np.isnan(day) else str(np.datetime64(int(day // 1), "D")) for day in days], said
 
 
@@ -91,16 +91,65 @@ def test_proof_beats_habit_and_habit_settles_what_is_open():
     assert read(months.strftime("%d/%m/%Y")) == (list(months.strftime("%Y-%m-%d")), "")
 
 
-def test_a_real_ambiguity_is_named(tmp_path):
-    assert "with the month first" in read(["03/04/2024", "05/06/2024"])[1]
-    assert "with the year last" in read(WHEN.dt.strftime("%y/%m/%d"))[1]
-    new = pd.DataFrame({"customer": [1], "date": ["03/04/2024"]})
-    with pytest.warns(UserWarning, match="'date' were read with the month first"):
-        learnt_log(log_of(WHEN)).read(new)
+def test_a_real_ambiguity_is_refused(tmp_path):
+    either = ["03/04/2024", "05/06/2024", "01/12/2024"]
+    new = pd.DataFrame({"customer": [1], "date": either[:1]})
+    for attempt in (
+        lambda: read(either),
+        lambda: measured(either),
+        lambda: learnt_log(log_of(either * 30)),
+        lambda: learnt_log(log_of(WHEN)).read(new),
+    ):
+        with pytest.raises(ValueError, match="whether the day or the month comes first"):
+            attempt()
+    with pytest.raises(ValueError, match="whether the year comes first or last"):
+        read(WHEN.dt.strftime("%y/%m/%d"))
+    with pytest.raises(ValueError, match="30 of its 90 dates in another format"):
+        measured([*CELLS["%d %b %Y"][:30], *CELLS["%d/%m/%Y"][30:]])
     options = {"algorithms": "kmeans", "k": 3, "roles": {"date": "measurement"}}
     search = ClusterSearch(**options).fit(pd.DataFrame({"date": CELLS["%d/%m/%Y"]}))
     model = load_model(search.save(tmp_path / "m"))
     assert np.array_equal(model.transform(new), model.transform({"date": "2024-04-03"}))
+
+
+def test_an_order_that_hardly_matters_or_that_the_searched_months_show_is_taken():
+    born = [f"0{1 + year % 5}/07/{year}" for year in range(1940, 2000)]
+    assert not measured(born).warnings
+    summer = pd.Series(pd.date_range("2024-06-01", "2024-07-31"))
+    early = summer[summer.dt.day <= 12]
+    learnt = measured(summer)
+    for pattern in ("%d/%m/%Y", "%m/%d/%Y"):
+        found = learnt.read(pd.DataFrame({"date": early.dt.strftime(pattern)}))
+        assert np.array_equal(found, learnt.cells[early.index])
+
+
+@pytest.mark.parametrize("pattern", ["%d/%m/%y", "%d-%b-%y"])
+@pytest.mark.parametrize("years", [range(1950, 1972), range(1921, 2009), [1955, 1968, 2015, 2024]])
+def test_a_year_of_two_digits_is_not_in_the_future(pattern, years):
+    dates = pd.Series(pd.to_datetime([f"{year}-03-{13 + year % 15}" for year in years]))
+    frame = pd.DataFrame({"date": dates.dt.strftime(pattern)})
+    learnt = measured(frame["date"])
+    assert np.array_equal(learnt.cells, measured(dates).cells)
+    assert learnt.read(frame[:1]) == learnt.cells[0]
+    assert np.array_equal(measured(dates).read(frame), learnt.cells)
+
+
+@pytest.mark.parametrize("n_rows", [1, 40])
+@pytest.mark.parametrize("placeholder", ["9999-12-31", "1900-01-01", "0001-01-01", "1970-01-01"])
+def test_a_placeholder_date_is_a_gap(placeholder, n_rows):
+    dates = pd.Series([*[placeholder] * n_rows, *CELLS["%Y-%m-%d"]])
+    expected = np.append([np.nan] * n_rows, DAYS)[:, None]
+    assert np.array_equal(measured(dates).cells, expected, equal_nan=True)
+    new = measured(WHEN).read(dates.to_frame("date"))
+    assert np.array_equal(new, expected, equal_nan=True)
+    log = pd.DataFrame({"customer": [*WHO[:n_rows], *WHO], "date": dates})
+    assert np.array_equal(learnt_log(log).cells[:, -1], LAST.max() - LAST)
+
+
+def test_the_first_day_of_1970_is_a_gap_among_births_only_where_it_is_far_too_common():
+    born = list(pd.date_range("1950-01-01", periods=90, freq="200D").strftime("%Y-%m-%d"))
+    assert not np.isnan(measured(["1970-01-01", *born]).cells).any()
+    assert np.isnan(measured(["1970-01-01"] * 9 + born).cells).sum() == 9
 
 
 def test_a_date_that_stands_for_no_answer_is_a_gap_in_new_rows_too():
@@ -112,11 +161,11 @@ def test_a_date_that_stands_for_no_answer_is_a_gap_in_new_rows_too():
 
 def test_cells_in_another_format_are_named_and_not_read_alone():
     cells = ["13/01/2024", "14/01/2024", "01/15/2024", "2024-01-16", "31/02/2024", "soon", "n/a"]
-    days, doubt = read([*cells, None, datetime.date(9999, 12, 31)])
-    assert days == ["2024-01-13", "2024-01-14", *[None] * 6, "9999-12-31"]
+    days, doubt = read([*cells, None, datetime.date(2024, 1, 17)])
+    assert days == ["2024-01-13", "2024-01-14", *[None] * 6, "2024-01-17"]
     assert "4 cells with no date" in doubt
     assert "'01/15/2024' on row 2" in doubt
-    far = ["2024-01-13", "9999-12-31", "0001-01-01"]
+    far = ["2024-01-13", "2300-12-31", "1500-01-01"]
     assert read([*far, "today"])[0] == [*far, None]
     assert read(np.array(far, "M8[s]")) == (far, "")
     assert read([202401, 202413])[0] == ["2024-01-01", None]

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 from preparing import prepared
 
-from cvi_tune import ClusterSearch, load_model
+from cvi_tune import ClusterSearch, assign_file, load_model
 
 WHO = np.repeat(np.arange(90), 8)
 DAYS = 120 * (WHO % 3) + np.random.default_rng(0).integers(0, 100, len(WHO))
@@ -23,6 +23,13 @@ def log_of(days, who=WHO, strays=()):
 def recency():
     """Each customer's days since their last line, as a search of the usual log reads them."""
     found = prepared(log_of(DAYS), by="customer")
+    return lambda log: found.read(log)[:, 0]
+
+
+@pytest.fixture(scope="module")
+def brief():
+    """The same after a search of a month, beside which no other log is too short."""
+    found = prepared(log_of(DAYS // 12), by="customer")
     return lambda log: found.read(log)[:, 0]
 
 
@@ -45,7 +52,7 @@ def test_stray_dates_are_named_and_move_nobody_else(recency, strays, later):
 
 
 @pytest.mark.parametrize("n_lines", [1, 2, 5, 30, 1000])
-def test_a_later_log_counts_from_its_own_end(recency, n_lines):
+def test_a_later_log_counts_from_its_own_end(brief, n_lines):
     rng = np.random.default_rng(0)
     steady = rng.integers(0, 300, n_lines)
     thinning = rng.exponential(40, n_lines).astype(int)
@@ -53,14 +60,14 @@ def test_a_later_log_counts_from_its_own_end(recency, n_lines):
     for days in (steady, thinning, monthly):
         with warnings.catch_warnings(action="ignore"):
             warnings.filterwarnings("error", ".*far from all the others")
-            found = recency(log_of(900 + days, np.arange(len(days))))
+            found = brief(log_of(900 + days, np.arange(len(days))))
         assert np.array_equal(found, days.max() - days)
 
 
-def test_a_log_that_thins_out_is_seldom_doubted(recency):
+def test_a_log_that_thins_out_is_seldom_doubted(brief):
     rng = np.random.default_rng(0)
     logs = (rng.exponential(60, rng.integers(3, 300)) for _ in range(400))
-    assert sum(is_doubted(recency, days, np.arange(len(days))) for days in logs) <= 2
+    assert sum(is_doubted(brief, days, np.arange(len(days))) for days in logs) <= 2
 
 
 def test_the_lines_of_one_order_are_one_stray_and_a_new_season_is_none(recency):
@@ -94,3 +101,18 @@ def test_a_far_date_is_a_stray_in_a_small_log_too(recency):
     with pytest.warns(UserWarning, match="1 date far from all the others, on row 5"):
         found = recency(log_of(900 + np.array([0, 20, 50, 90, 100, 465]), np.arange(6)))
     assert found[:5].tolist() == [100, 80, 50, 10, 0]
+
+
+def test_a_log_of_far_less_time_is_refused_unless_it_is_appended_or_forced(tmp_path):
+    search = ClusterSearch("kmeans", k=3, by="customer").fit(log_of(DAYS))
+    model = load_model(search.save(tmp_path / "m.cvi"))
+    month = log_of(340 + np.arange(60) // 2, np.arange(60))
+    with pytest.raises(ValueError, match=r"spans 30 days, and spanned 3\d\d .* Append these"):
+        model.predict(month)
+    assert model.assign(pd.concat([log_of(DAYS), month]))["firmness"].notna().all()
+    assert model.predict(log_of(DAYS)[:8]).tolist() == search.labels_[:8].tolist()
+    month.to_csv(tmp_path / "new.csv", index=False)
+    with pytest.raises(ValueError, match=r"Append these .* force=True"):
+        assign_file(model, tmp_path / "new.csv")
+    with pytest.warns(UserWarning, match="no firmness"):
+        assert assign_file(model, tmp_path / "new.csv", force=True)["unusual_rows"] == 60
