@@ -7,7 +7,7 @@ from typing import Any
 from optuna.storages import BaseStorage, JournalStorage
 from optuna.storages.journal import JournalFileBackend, JournalFileOpenLock
 
-from ..output.files import storage_file
+from ..output.files import naming_failures, storage_file
 
 _SQLITE_SUFFIXES = (".db", ".sqlite", ".sqlite3")
 _JOURNAL_START = b'{"op_code"'
@@ -48,7 +48,19 @@ def _journal(path: Path, must_exist: bool) -> JournalStorage:
             f"{path} exists and is not an Optuna journal. Choose another path, or write "
             "sqlite:///PATH for a database."
         )
-    return JournalStorage(JournalFileBackend(str(path), _MendingLock(path)))
+    return JournalStorage(_NamedJournal(path))
+
+
+class _NamedJournal(JournalFileBackend):
+    """A journal that names its file where a write fails, as on a full disk."""
+
+    def __init__(self, path: Path) -> None:
+        super().__init__(str(path), _MendingLock(path))
+        self._path = path
+
+    def append_logs(self, logs: list[dict[str, Any]]) -> None:
+        with naming_failures(self._path):
+            super().append_logs(logs)
 
 
 class _MendingLock(JournalFileOpenLock):
