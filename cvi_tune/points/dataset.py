@@ -32,6 +32,8 @@ from .units import Standardised
 from .views import OWN
 from .weights import checked_weights, counts_of, expanded_rows
 
+_LEAST_NUMBER = 1e-150
+
 
 class Preparation(Protocol):
     """What turns cells into points. For a table it is a ``FittedRecipe``."""
@@ -107,6 +109,7 @@ class Dataset:
             points, jitter, _ = recipe.searched_points(cells[rows])
             return placed(points if jitter is None else points + jitter, recipe.metric)
 
+        _check_magnitude(cells)
         counts = counts_of(weights)
         size = sample_size(cells, counts, recipe.metric, options["max_rows"])
         sample = draw_sample(cells, keys, counts, size, recipe.metric, jittered_points)
@@ -235,6 +238,17 @@ class Dataset:
 
 
 AnyDataset = TypeVar("AnyDataset", bound=Dataset)
+
+
+def _check_magnitude(cells: Matrix) -> None:
+    """Refuse numbers whose squares are all 0 in a float."""
+    values = cells.data if sparse.issparse(cells) else cells
+    largest = max(np.fmax.reduce(values, None, initial=0), -np.fmin.reduce(values, None, initial=0))
+    if 0 < float(largest) < _LEAST_NUMBER:
+        raise ValueError(
+            f"The numbers are too small to measure distances with: the largest is {largest:.3g}. "
+            "Multiply them by a power of ten."
+        )
 
 
 def digest(numbers: Array) -> str:
