@@ -23,6 +23,8 @@ _NOTE = re.compile(r"\s*(#\s|//|```|sep=.\s*$)")
 _CERTAIN = re.compile(r"^-?(0\.\d+|\d+\.(\d\d?|\d{4,})|\d{4,}\.\d+|\d\.\d+[eE][-+]?\d+)$", re.M)
 _PLAIN = re.compile(r"((NA)?\n)*+-?\d[\d.]{0,14}(\n(NA|-?\d[\d.]{0,14})?)*+")
 _HALF_A_LIST = re.compile(r'(?<!^)"[\[({][-\d]|\d,?\s*[\])}]"(?:$|[,;\t|])')
+# Halves of two numbers. A pair with points, such as "51.5;0.1", is whole.
+_TORN = re.compile(r"(?!-?\d+\.\d+;-?\d+\.\d+$).*\d[;\t|][-\d]", re.S)
 _WORD = re.compile(r"[^\W\d]{2,}")
 
 
@@ -102,7 +104,7 @@ def _find_delimiter(lines: list[str], options: ReadOptions) -> str:
         rows = list(filter(filled, split_rows(lines[:_DELIMITER_LINES], delimiter)[0]))
         if len(options.known) > 1 and row_that_names(rows, options.known) is not None:
             return delimiter
-        merits[delimiter] = _merit(rows) if rows else (False, 0)
+        merits[delimiter] = _merit(rows) if rows else (False, 0, False)
     best = max(merits, key=merits.__getitem__)
     is_steady = merits[best][0]
     first, *rest = [line for line in lines if line.strip()] or [""]
@@ -117,20 +119,23 @@ def _find_delimiter(lines: list[str], options: ReadOptions) -> str:
     return best if is_steady else ","
 
 
-def _merit(rows: list[Row]) -> tuple[bool, float]:
-    """Return whether rows that are split one way have a steady width, and how right they look."""
+def _merit(rows: list[Row]) -> tuple[bool, float, bool]:
+    """Return whether rows that are split one way have a steady width, and how right they look.
+
+    Last comes whether they have a header, which breaks a tie.
+    """
     below_titles = rows[len(rows) // 3 :]
     width = _usual_width(below_titles)
     steadiness = np.mean([len(row) == width for row in below_titles])
     cells = [cell for row in rows if len(row) == width for cell in row[:50]]
     # Split at its decimal commas, "1,5;2,5" leaves another delimiter between digits.
-    torn = np.mean([bool(re.search(r"\d[;\t|][-\d]", cell)) for cell in cells])
+    torn = np.mean([bool(_TORN.match(cell)) for cell in cells])
     # Split inside a quoted list, the cells begin or end with half of its quotes.
     torn += 2 * np.mean([any(map(_HALF_A_LIST.search, row[:1] + row[-1:])) for row in rows])
     numeric = np.mean(list(map(is_number, cells)))
     is_named = any(len(row) == width and not any(map(is_number, row)) for row in rows[:10])
     is_steady = width > 1 and steadiness > _LEAST_STEADY_SHARE
-    return bool(is_steady), steadiness * (0.1 + numeric + is_named / 2 - torn)
+    return bool(is_steady), steadiness * (0.1 + numeric + is_named / 2 - torn), is_named
 
 
 def _checked_header(
