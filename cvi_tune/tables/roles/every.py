@@ -1,5 +1,6 @@
 """The table of the roles, and the guess that goes through it."""
 
+from ..recipe.dated import holds_dates
 from ..table import Table
 from .category import Batch, Category, Ticks, YesNo
 from .clues import Clues
@@ -45,6 +46,9 @@ def described_as(column: Role, table: Table) -> Role:
     """Return the column in the role that a profile reads it in. An unused role is passed over."""
     clues = Clues(table, column.name)
     if column.is_outcome:
+        if column.is_asked and holds_dates(table, column.name):
+            is_day_first = table.dates(column.name).is_day_first
+            return Measurement(column.name, is_date=True, is_day_first=is_day_first)
         found = guess(clues)
         is_unreadable = clues.kind in ("dates", "empty") or table.written(column.name).isna().all()
         if found.is_used or is_unreadable or not column.is_asked:
