@@ -126,14 +126,12 @@ def _agreement(coders: list[Coder], cells: Array, n_open: int) -> tuple[Array, A
     # A block that nothing else follows is a skipped page, unless it is all there is to go by.
     is_telling[is_blank] |= _have_opposites(bins[is_blank]) | ~is_telling.any()
     copies[is_blank] = 1
-    if not is_telling.any():
-        return 1 / copies, ~is_telling, copies
     effect = np.maximum(chi_squared - expected, 0) / n_pairs * (p_values < _SIGNIFICANCE)
     agreement = (effect / np.sqrt(np.minimum.outer(freedom, freedom[partners]))).sum(axis=1)
     weight = np.where(_are(coders, Levels), np.sqrt(agreement / max(agreement.max(), 1e-9)), 1)
+    if not weight[is_telling].any():  # None agree, or too weakly for that to set their weights.
+        return 1 / copies, np.ones(count, bool), copies
     weight[~is_telling] = min(_NOISE_EACH, _NOISE_IN_ALL / max(1, np.sum(~is_telling)))
-    if not weight.any():  # They agree too weakly for that to set their weights.
-        weight += 1
     return weight / copies, is_telling, copies
 
 
