@@ -50,7 +50,7 @@ KNOCKOUTS: dict[str, list[tuple[Any, str, Any]]] = {
         for name in ("are_row_numbers", "are_dates", "is_named_as_reference")
     ],
     "numbers that are codes": [(Clues, "holds_codes", False)],
-    "codes for no answer": [(choosing, "guess_codes", _always(({}, [])))],
+    "codes for no answer": [(choosing, "guess_codes", _always(({}, {})))],
     "scales in words": [(numbers, "_ranked_words", _always(None))],
     "cycles": [(Cycle, "recognise", _always(None))],
     "ticks": [(Ticks, "recognise", _always(None))],

@@ -3,6 +3,7 @@
 import threading
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -54,7 +55,7 @@ class Objective:
         returns an unfitted estimator or labels.
     k, geometry, metric, scale, max_rows, min_cluster_size, max_noise, random_state : optional
         As in :class:`ClusterSearch`.
-    roles, missing_values, text_model, centre_rows : optional
+    roles, by, missing_values, text_model, centre_rows : optional
         How the table is read, as in :class:`ClusterSearch`.
     max_cluster_size : int or share, optional
         It becomes the constraint "max_cluster_size".
@@ -85,6 +86,7 @@ class Objective:
         scale: str | None = None,
         max_rows: int | str | None = AUTO,
         roles: Mapping[Any, str] | None = None,
+        by: Any = None,
         missing_values: Any = None,
         text_model: str | None = None,
         centre_rows: bool = False,
@@ -111,24 +113,21 @@ class Objective:
         self._options = options.judging_by(options.stated_by())
         # The distance of the user's estimators is known only once they have suggested one.
         self._awaits_metric = metric is None and options.suggest is not None
-        dataset = dataset_of(
+        self._prepare = partial(
+            dataset_of,
             X,
             sample_weight,
-            metric=self._options.used_metric,
             scale=scale,
             max_rows=max_rows,
             random_state=self._options.random_state,
             roles=roles,
+            by=by,
             missing_values=missing_values,
             text_model=text_model,
             centre_rows=centre_rows,
         )
-        hints = Hints()
-        if any(given is not None for given in (known, together, apart)):
-            from .refine.given_hints import given_hints
-
-            hints = given_hints(dataset.row_map, known, together, apart)
-        self._pose(dataset.including(hints.rows), hints)
+        self._given_hints = known, together, apart
+        self._read()
         self._scorer: TrialScorer | None = None
         self._lock = threading.Lock()
 
@@ -203,11 +202,10 @@ class Objective:
         if not self._awaits_metric:
             return
         options = self._options.judging_by(stated)
-        if options.used_metric != self._options.used_metric:
-            old = self._dataset
-            dataset = dataset_of(old.given, old.weights, **old.options | {"metric": stated})
-            self._pose(dataset.including(self._problem.hints.rows), self._problem.hints)
+        is_other = options.used_metric != self._options.used_metric
         self._options = options
+        if is_other:
+            self._read()
         self._awaits_metric = False
 
     def labels(self, trial: FrozenTrial, study: Study | None = None) -> Array:
@@ -235,10 +233,10 @@ class Objective:
         labels = entry.unpacked()
         row_map = self._dataset.row_map
         if row_map.covers_table(labels):
-            return row_map.numbered(labels.codes)
+            return row_map.to_lines(row_map.numbered(labels.codes))
         from .points.labeller import extended
 
-        return row_map.numbered(extended(self._dataset, labels.codes))
+        return row_map.to_lines(row_map.numbered(extended(self._dataset, labels.codes)))
 
     def _check_rows(self, entry: Entry) -> None:
         """Refuse a trial of other rows, where there is no study to say what it was of."""
@@ -261,6 +259,17 @@ class Objective:
                 "was run on, in the same order."
             )
 
+    def _read(self) -> None:
+        """Prepare the rows, and set their problem."""
+        dataset = self._prepare(metric=self._options.asked_metric)
+        self._options.geometry.check_metric(dataset.options["metric"])
+        hints = Hints()
+        if any(given is not None for given in self._given_hints):
+            from .refine.given_hints import given_hints
+
+            hints = given_hints(dataset.row_map, *self._given_hints)
+        self._pose(dataset.including(hints.rows), hints)
+
     def _pose(self, dataset: Dataset, hints: Hints) -> None:
         self._dataset, self._problem = Problem.posed(dataset, self._options, hints)
         self._subject = subject_of(self._dataset, self._problem.geometry, self._problem.pool)
@@ -268,6 +277,9 @@ class Objective:
     def _follow(self, study: Study, suggested: Algorithm | None = None) -> Record:
         """Take on a study's sample and distance, and refuse one that is about something else."""
         record = Record.read(study)
+        if record.subject.get("began_earlier") and "as_it_stands" not in self._prepare.keywords:
+            self._prepare = partial(self._prepare, as_it_stands=True)
+            self._read()
         self._settle_metric(record.named_metric or self._options.stated_by(suggested))
         record, dataset = on_stored_rows(record, self._dataset)
         has_sample = np.array_equal(dataset.row_map.table_rows, self._dataset.row_map.table_rows)

@@ -26,11 +26,12 @@ from .points.rows import RowMap
 from .points.sampling import DEFAULT_MAX_ROWS, from_each_cluster
 from .preparation import dataset_of
 
-_NO_TABLE_OPTIONS = {
+_NO_TABLE_OPTIONS: dict[str, Any] = {
     "roles": None,
     "missing_values": None,
     "text_model": None,
     "centre_rows": False,
+    "by": False,  # as the labels are of the rows that are given
 }
 _MOST_TABLES = 10  # as the folds of a cross-validation take turns
 _MOST_CELLS = 2**24
@@ -56,7 +57,7 @@ def cvi_score(
     labels: Any,
     *,
     geometry: str | Geometry = "valley",
-    metric: Metric = "euclidean",
+    metric: Metric | None = None,
     scale: str | None = None,
 ) -> float:
     """One number for a partition, for tuners that take only one.
@@ -67,12 +68,13 @@ def cvi_score(
     Parameters
     ----------
     X : array, DataFrame, sparse matrix, list of texts or 3-D array of series
-        The data.
+        The data. A log is scored by its lines. For its customers, or to answer a question about a
+        column, pass what a :class:`Recipe` makes of it.
     labels : array of shape (rows,)
         Each row's cluster, as numbers or strings. Negative numbers mark noise.
     geometry : "valley", "paper" or Geometry
         How C and s are measured. "valley" is cvi-tune's own, and "paper" that of Bagirov et al.
-    metric : str or function
+    metric : str or function, optional
         The distance between rows, as in :class:`~cvi_tune.ClusterSearch`.
     scale : "auto", "standard", "robust" or "none", optional
         By default X is prepared as a search prepares it. "none" scores numbers as they are.
@@ -91,8 +93,9 @@ def cvi_score(
     True
     """
     geometry = resolve_geometry(geometry)
-    geometry.check_metric(metric)
-    options = _NO_TABLE_OPTIONS | sampling_for(geometry) | {"metric": metric, "scale": scale}
+    geometry.check_metric(metric or DEFAULT_METRIC)
+    options = _NO_TABLE_OPTIONS | sampling_for(geometry)
+    options |= {"metric": metric, "scale": scale}
 
     def prepare() -> _Prepared:
         dataset = dataset_of(X, None, **options)
@@ -184,7 +187,7 @@ def cvi_scorer(
     >>> grid.fit(X).best_params_
     {'n_clusters': 3}
     """
-    metric = metric or stated_metric(estimator) or DEFAULT_METRIC
+    metric = metric or stated_metric(estimator)
     if hasattr(estimator, "predict"):
         labels = estimator.predict(X)
     else:

@@ -4,6 +4,7 @@ import contextlib
 import os
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, replace
+from functools import partial
 from typing import Any, ClassVar, Self
 
 from optuna import Study
@@ -17,7 +18,7 @@ from .fitted.new_rows import NewRows
 from .fitted.outputs import Outputs
 from .fitted.posing import Datasets
 from .fitted.reopening import Reopening
-from .fitted.resuming import begin_study, resumable_study, with_metric
+from .fitted.resuming import began_earlier, begin_study, resumable_study, stored_study, with_metric
 from .fitted.steps import choose_again, choose_within, steered, with_shortlist, with_spots
 from .fitted.stored import stored_arguments
 from .model.file import load_model
@@ -51,6 +52,7 @@ from .study.runner import Ending, run_settings, run_trials
 from .study.settings import every_setting
 from .study.subject import check_subject, on_stored_rows
 from .tables.dataset import TableDataset
+from .tables.recipe.series import are_regular_dates
 from .tables.roles.role import Reason
 from .verdict.evidence import confidence_in, gather_evidence
 from .verdict.verdict import (
@@ -99,10 +101,11 @@ class ClusterSearch(ClusterMixin, Reopening, NewRows, Editing, Outputs):
     metric : str or function, optional
         The distance: "euclidean", "cosine", "manhattan", "haversine", "precomputed", a name that
         SciPy knows, or a function of two rows. By default the one that your estimators state, and
-        else "euclidean". A precomputed X is a matrix of distances, or a sparse one of the distances
-        to each row's neighbours. A DataFrame or Table may also be a triangle, or a list of pairs:
-        two names and their distance. Such a list gets a label for each name, in the order in which
-        they first appear, which ``feature_names_in_`` holds.
+        else "euclidean", unless the values prove that X holds distances. A precomputed X is a
+        matrix of distances, or a sparse one of the distances to each row's neighbours. A DataFrame
+        or Table may also be a triangle, or a list of pairs: two names and their distance. Such a
+        list gets a label for each name, in the order in which they first appear, which
+        ``feature_names_in_`` holds.
     scale : "auto", "standard", "robust" or "none", optional
         By default a DataFrame gets the whole recipe, and an array is standardised if its columns
         are plainly in unlike units. Embeddings, principal components, coordinates and a scaler's
@@ -120,9 +123,10 @@ class ClusterSearch(ClusterMixin, Reopening, NewRows, Editing, Outputs):
         The points that the choice is made on. "shape" takes each row's size out, and "local"
         stresses what neighbouring rows share. By default they are the table's own, and those that
         apply are tried briefly for the shortlist. Any view that it names can be given here.
-    by : column name, optional
+    by : column name or False, optional
         The table is a log with a line for each event, and this column names the customer. The
-        customers are clustered, and each line gets its customer's label.
+        customers are clustered, and each line gets its customer's label. By default a table with a
+        customer, dates and money is such a log. False clusters the lines of any table.
     missing : "drop" or "impute", optional
         Leave out the rows with gaps, whose label is then -1, or fill in the median. By default a
         gap is filled from similar rows.
@@ -136,7 +140,8 @@ class ClusterSearch(ClusterMixin, Reopening, NewRows, Editing, Outputs):
         Take each row's own mean off its ratings, or off its curve.
     line_numbers : bool
         Take a Table as the command does: outputs and hints name a row by its line in the file, and
-        not by its position, and lines of totals are left out.
+        not by its position, and lines of totals are left out. A table with a column for each series
+        is turned, and ``labels_`` are then of its series.
     max_rows : "auto", int or None
         A larger table is searched on a sample of about this size that keeps rare groups. The
         winner then labels every row. "auto" is 10,000, but a clusterer of yours that takes no k is
@@ -323,7 +328,7 @@ class ClusterSearch(ClusterMixin, Reopening, NewRows, Editing, Outputs):
         with self._keeping_the_last_fit(), noting() as warnings:
             self._options = self._search_options()
             like = self._earlier_model()
-            table_options = self._table_options()
+            table_options = self._table_options(like)
             if lazy_rows is not None:
                 hinted = {"known": known, "together": together, "apart": apart}
                 metric = self._options.used_metric
@@ -332,11 +337,19 @@ class ClusterSearch(ClusterMixin, Reopening, NewRows, Editing, Outputs):
                 X = sample_of(X, table_options["max_rows"])
 
             known_column = (known, Reason.KNOWN_KINDS) if isinstance(known, str) else None
-            dataset = TableDataset.of(X, sample_weight, known_column, **table_options)
+            read = partial(TableDataset.of, X, sample_weight, known_column, **table_options)
+            as_it_stands = began_earlier(stored_study(self.storage, self.study_name))
+            dataset = read(as_it_stands=as_it_stands)
+            name, stored = resumable_study(self.storage, self.study_name, dataset)
+            if as_it_stands and name != self.study_name:  # that study is of another table
+                dataset = read()
+                name, stored = resumable_study(self.storage, self.study_name, dataset)
+            self._options.geometry.check_metric(dataset.options["metric"])
+            if lazy_rows is not None:
+                check_lazy_fit(dataset.table_options.by, dataset.options["metric"])
             known = dataset.known_kinds(known) if known_column else known
             hints = given_hints(dataset.row_map, known, together, apart)
             dataset = dataset.including(hints.rows)
-            name, stored = resumable_study(self.storage, self.study_name, dataset)
             record = Record.read(stored) if stored else None
             if record:
                 record, dataset = on_stored_rows(record, dataset)
@@ -457,7 +470,9 @@ class ClusterSearch(ClusterMixin, Reopening, NewRows, Editing, Outputs):
             )
         like = self._earlier_model()
         with noting() as warnings:
-            dataset = TableDataset.of(X, sample_weight, **self._table_options())
+            dataset = TableDataset.of(
+                X, sample_weight, None, began_earlier(study), **self._table_options(like)
+            )
             record, dataset = on_stored_rows(chosen.record, dataset)
             datasets = self._pose(dataset, Hints())
             check_subject(record, self._subject, datasets[OWN], _CURE_OF_OTHER_ROWS)
@@ -475,10 +490,17 @@ class ClusterSearch(ClusterMixin, Reopening, NewRows, Editing, Outputs):
         options = SearchOptions(**{name: getattr(self, name) for name in names})
         return with_metric(options, self.storage, self.study_name)
 
-    def _table_options(self) -> dict[str, Any]:
+    def _table_options(self, like: Model | None = None) -> dict[str, Any]:
+        """The arguments about the table. Its kind is that of an earlier model's, if left open."""
         given = {name: getattr(self, name) for name in _TABLE_OPTIONS.split()}
         options = self._options
-        return given | {"metric": options.used_metric, "random_state": options.random_state}
+        metric = options.asked_metric
+        # A model of series may have had them in columns, which by=False would not turn.
+        if like and self.by is None and not are_regular_dates(list(map(str, like.recipe.needed))):
+            given["by"] = like.recipe.log.by if like.recipe.log else False
+        if like and like.recipe.metric != "precomputed":
+            metric = options.used_metric
+        return given | {"metric": metric, "random_state": options.random_state}
 
     def _earlier_model(self) -> Model | None:
         return self.like if isinstance(self.like, Model | None) else load_model(self.like)

@@ -84,6 +84,10 @@ def _name(text: str) -> tuple[int, str]:
     return int(number), name
 
 
+def _by(text: str) -> str | bool:
+    return False if text == "none" else text
+
+
 def _names(text: str) -> list[str]:
     names = next(csv.reader([text], skipinitialspace=True))
     return [name.strip() for name in names if name.strip()]
@@ -110,8 +114,10 @@ def build_parser() -> argparse.ArgumentParser:
     _add_search(search)
     _add_table(search)(
         "--by",
+        type=_by,
         metavar="COLUMN",
-        help="the file has a line for each event: cluster the customers that this column names",
+        help="the file has a line for each event: cluster the customers that this column names; "
+        "none clusters the lines (default: guessed)",
     )
 
     score = commands.add_parser("score", help="score the clusters named in a column of a file")
@@ -302,7 +308,8 @@ def _add_table(parser: argparse.ArgumentParser) -> Any:
     add(
         "--metric",
         metavar="NAME",
-        help="euclidean (default), cosine, manhattan, haversine, precomputed, or one of SciPy's",
+        help="euclidean (the default, unless the file holds distances), cosine, manhattan, "
+        "haversine, precomputed, or one of SciPy's",
     )
     add(
         "--geometry",

@@ -5,6 +5,8 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from ..objectives import Metric
+from ..output.messages import worded
+from ..points.doubts import EUCLIDEAN_OPTION
 from ..points.points import Points
 from .base import Algorithm
 from .builtin import BUILTIN, default_pool
@@ -28,7 +30,8 @@ def build_pool(algorithms: Any, points: Points) -> Pool:
             usable = ", ".join(each.name for each in BUILTIN.values() if not each.needs_rows)
             raise ValueError(
                 f"{algorithm.name} cannot work with metric='precomputed'. Use {usable}, a "
-                "function, or an estimator whose own metric is set to 'precomputed'."
+                "function, or an estimator whose own metric is set to 'precomputed'. To read the "
+                f"distances as an ordinary table, pass {worded(*EUCLIDEAN_OPTION)}."
             )
     if not pool:
         raise ValueError("The list of algorithms is empty. Name one, or pass None for the default.")

@@ -243,7 +243,7 @@ class Editing(Fitted):
         recipe = about.recipe
         (rows,) = given_pairs("pair", [pair], about.result.partitions.row_map)
         lines = about.result.partitions.row_map.shown(list(rows))
-        table = Table.of(table)
+        table = about.listed_names or Table.of(table)
         if about.result.partitions.row_map.line_numbers is None:
             lines = table.data.index[lines].tolist()
         table = recipe.summed_up(table)[0] if recipe.log else table

@@ -37,6 +37,11 @@ def stored_study(storage: Any, study_name: str | None) -> optuna.Study | None:
     return holder_of(study)
 
 
+def began_earlier(study: optuna.Study | None) -> bool:
+    """Whether a study goes back to a release that took every table as it stands."""
+    return bool(study and Record.read(study).subject.get("began_earlier"))
+
+
 def with_metric(options: SearchOptions, storage: Any, study_name: str | None) -> SearchOptions:
     """The options with the distance that the user's estimators state, if the user gave none."""
     if options.metric is not None or options.algorithms is None:

@@ -24,7 +24,8 @@ _PROBED_ROWS = 20
 _CUT_ARRAY = re.compile(r"\[[-+\d.e\s]{1,99}\s\.\.\.\s[-+\d.e\s]{1,99}\]")
 _LOG = (
     "A log cannot be a Dask DataFrame, since a customer's lines may lie in any partition. Pass "
-    "X.compute(), or sum it up with groupby into a row for each customer."
+    "X.compute(), or sum it up with groupby into a row for each customer. To cluster its lines, "
+    "pass by=False."
 )
 
 
@@ -35,7 +36,7 @@ def is_lazy(X: Any) -> bool:
 
 def check_lazy_fit(by: Any, metric: Any, **by_position: Any) -> None:
     """Refuse what a sample of a Dask DataFrame cannot stand for."""
-    if by is not None:
+    if by is not None and by is not False:
         raise ValueError(_LOG)
     if metric == "precomputed" or callable(metric):
         raise ValueError(

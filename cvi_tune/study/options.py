@@ -77,6 +77,12 @@ class SearchOptions:
     def used_metric(self) -> Metric:
         return self.stated_metric if self.metric is None else self.metric
 
+    @property
+    def asked_metric(self) -> Metric | None:
+        """The distance to prepare the rows for, or None where they may turn out to be distances."""
+        is_open = self.metric is None and self.stated_metric == DEFAULT_METRIC
+        return None if is_open else self.used_metric
+
     def judging_by(self, stated: Metric | None) -> "SearchOptions":
         """The options with the distance that the clusterers state, which the geometry must have."""
         options = replace(self, stated_metric=stated or DEFAULT_METRIC)

@@ -17,6 +17,7 @@ from ..points.points import rows_of
 from .native import native_forms
 from .recipe.distances import squared
 from .recipe.fitted import FittedRecipe
+from .recipe.layouts import layout_of, plain_layout
 from .recipe.learning import Learnt, learn_recipe
 from .recipe.options import TableOptions
 from .recipe.scaling import Scaling
@@ -32,7 +33,8 @@ class TableDataset(Dataset):
     """A dataset with the recipe that read it, and the cells as the user wrote them.
 
     ``table`` is None for plain numbers. Of a log it is the summary of the ``lines``. A list of
-    pairs has no line for each row, so its labels go beside its ``listed_names``.
+    pairs, or of series in columns, has no line for each row, so its labels go beside its
+    ``listed_names``.
     """
 
     recipe: FittedRecipe
@@ -45,11 +47,17 @@ class TableDataset(Dataset):
 
     @classmethod
     def of(
-        cls, X: Any, sample_weight: Any, aside: tuple[Any, Reason] | None = None, **options: Any
+        cls,
+        X: Any,
+        sample_weight: Any,
+        aside: tuple[Any, Reason] | None = None,
+        as_it_stands: bool = False,
+        **options: Any,
     ) -> "TableDataset":
         """Learn the recipe of an array, a sparse matrix, a frame or a Table, and draw its sample.
 
         ``aside`` names a column that says something of the clusters, and why it is left out.
+        ``as_it_stands`` looks for no other kind of table, and asks nothing.
         """
         by_line = options.pop("line_numbers", False)
         if by_line and isinstance(X, Table):
@@ -63,8 +71,15 @@ class TableDataset(Dataset):
         named = {f.name: options[f.name] for f in fields(TableOptions) if f.name in options}
         named["metric"] = metric_of_rows(options["metric"], X)
         given = TableOptions(**named)
-        square, remaining = squared(rows, given, by_line)
-        learnt = learn_recipe(square, remaining, sample_weight)
+        is_weighted = sample_weight is not None
+        layout = (
+            plain_layout(given) if as_it_stands else layout_of(rows, given, is_weighted, by_line)
+        )
+        if layout.is_turned:
+            X = rows = layout.table
+        square, remaining = squared(rows, layout.options, by_line)
+        learnt = learn_recipe(layout.table or square, remaining, sample_weight)
+        learnt = learnt if as_it_stands else learnt.settled(layout.said)
         recipe, cells, weights, table, customers, lines = learnt
         roles = {name: getattr(role, "role", role) for name, role in (given.roles or {}).items()}
         dataset = cls.sampled(
@@ -72,13 +87,14 @@ class TableDataset(Dataset):
             cells,
             weights,
             _keys(learnt),
-            options | {"roles": roles or None},
+            options
+            | {"roles": roles or None, "metric": options["metric"] or layout.options.metric},
             given=X,
             table=table,
             lines=lines,
-            table_options=given,
+            table_options=layout.options,
             sample_weight=sample_weight,
-            listed_names=getattr(table, "names", None),
+            listed_names=layout.table if layout.is_turned else getattr(table, "names", None),
             row_names=customers.names if customers else _row_names(square, table),
         )
         of_line = customers.of_line if customers else None
@@ -158,7 +174,8 @@ class TableDataset(Dataset):
             return False
         cells = subject.get("cells")
         if cells is None:  # the first releases knew a table only by what their recipe made of it
-            return all(table.match(name) is not None for name in subject.get("names") or ())
+            names = () if self.lines else subject.get("names") or ()  # a log's are of its summary
+            return all(table.match(name) is not None for name in names)
         names = [table.match(name) for name in cells["columns"] or self.recipe.needed]
         return None not in names and self._fingerprint_of(names) == cells["fingerprint"]
 

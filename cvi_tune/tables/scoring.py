@@ -27,7 +27,7 @@ def score_table(
     geometry : "valley", "paper" or Geometry
         How C and s are measured. "valley" is cvi-tune's own.
     **options : optional
-        How the table is prepared: the arguments of :class:`Recipe`.
+        How the table is prepared: the arguments of :class:`Recipe`. A log is scored by its lines.
 
     Returns
     -------
@@ -42,8 +42,8 @@ def score_table(
     3
     """
     geometry = resolve_geometry(geometry)
-    options = {"metric": "euclidean", "scale": None, "roles": None} | options
-    geometry.check_metric(options["metric"])
+    options = {"metric": None, "scale": None, "roles": None, "by": False} | options
+    geometry.check_metric(options["metric"] or "euclidean")
     table = Table.of(table)
     labels = table.labels(table.find(label_column))
     table = table.without("totals", table.totals).without("no label", labels.index[labels.isna()])

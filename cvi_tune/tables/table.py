@@ -201,7 +201,7 @@ class Table(Columns):
         return table.with_numbers(numbers)._with_emptied(numbers)
 
     def noting(self, **sentences: Iterable[str]) -> "Table":
-        """Return the table with more ``notes``, ``guesses`` or ``doubts``."""
+        """Return the table with more ``notes``, ``guesses``, ``doubts`` or ``questions``."""
         more: dict[str, Any] = {key: [*getattr(self, key), *new] for key, new in sentences.items()}
         return replace(self, **more)
 

@@ -79,7 +79,7 @@ class Excerpt:
             row_names = pd.Index([f"{table.row_word} {line}" for line in table.data.index])
         columns = _columns_to_keep(columns, cells, pick)
         readable = [column for column in columns if column.is_readable]
-        identity = Identity() if recipe.log else identity_of(readable, recipe, table)
+        identity = Identity() if recipe.log else identity_of(readable, table)
         shown = {}
         for column in readable:
             as_written = column.as_written or column.name in identity.keys  # so that 007 stays

@@ -4,8 +4,7 @@ import re
 from typing import Any, NamedTuple
 
 from ...tables.recipe.choosing import WORDS_OF_PROSE
-from ...tables.recipe.fitted import FittedRecipe
-from ...tables.recipe.names import words_of
+from ...tables.recipe.names import is_named_as_contact, words_of
 from ...tables.roles.clues import Clues
 from ...tables.roles.role import Reason, Role
 from ...tables.table import Table
@@ -13,7 +12,6 @@ from ...tables.table import Table
 UNTITLED = "column_1"  # what the reader calls a first column with no title
 # Words in a column's title
 _NAME_ENDINGS = ("name", "title", "item")
-_CONTACT = re.compile("phone|e?mail|address(line)?|path|url|password")
 _PERSON = re.compile(
     "(author|reviewer|user|customer|client|contact|patient|employee|student|respondent|profile"
     "|first|last|full|sur)(name)?"
@@ -31,30 +29,21 @@ _KEY = 0.5
 class Identity(NamedTuple):
     """The column that names a typical row, and all the ``keys`` to look a row up by.
 
-    People's names are only keys, and their addresses not even that. ``is_mostly_text`` says that
-    the name is a text that was left out, though it has more words than the table has columns.
+    People's names are only keys, and their addresses not even that.
     """
 
     name_column: Any = None
     keys: tuple[Any, ...] = ()
     is_text: bool = False
-    is_mostly_text: bool = False
 
 
-def identity_of(columns: list[Role], recipe: FittedRecipe, table: Table) -> Identity:
+def identity_of(columns: list[Role], table: Table) -> Identity:
     merits = {column.name: _merit(column, table) for column in columns}
     ranked = sorted(filter(merits.get, merits), key=lambda name: -merits[name])
     keys = tuple(ranked[:_MOST_KEYS])
     if not keys or merits[keys[0]] <= _KEY:
         return Identity(keys=keys)
-    is_text = merits[keys[0]] >= _TEXT
-    used = [column for column in recipe.used if column.is_clustered]
-    is_mostly_text = (
-        is_text
-        and not any(column.holds_prose or column.takes_lists for column in used)
-        and Clues(table, keys[0]).words_each > sum(column.width for column in used)
-    )
-    return Identity(keys[0], keys, is_text, is_mostly_text)
+    return Identity(keys[0], keys, merits[keys[0]] >= _TEXT)
 
 
 def _merit(column: Role, table: Table) -> float:
@@ -63,7 +52,7 @@ def _merit(column: Role, table: Table) -> float:
     name = column.name
     words = words_of(name)
     is_varied = column.why in (Reason.MANY_LEVELS, Reason.IDENTIFIER)
-    if not is_varied or any(map(_CONTACT.fullmatch, words)):
+    if not is_varied or is_named_as_contact(name):
         return 0
     if table.kinds[name] != "text":
         return _KEY

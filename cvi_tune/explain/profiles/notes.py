@@ -48,14 +48,12 @@ def answer_of(about: Description) -> list[str]:
 
 
 def preface_of(about: Description) -> list[str]:
-    """Say what a reader must know before the answer: that most of the table had no say in it."""
-    identity = about.excerpt.identity
-    if not identity.is_mostly_text:
-        return []
-    used = listed(short_names(about.account.columns, 40).values(), 4)
+    """Say what a reader must know before the answer: that a text alone had a say in it."""
+    texts = (c.detail for c in about.recipe.columns or () if c.why is Reason.BESIDE_TEXT)
     return [
-        f"Most of this table is the text of {shortened(identity.name_column, 40)}, which was not "
-        f"used: the clusters rest only on {used}."
+        f"Most of this table is the text of {shortened(text, 40)}, so the clusters rest on that, "
+        "and the other columns only describe them."
+        for text in set(texts)
     ]
 
 

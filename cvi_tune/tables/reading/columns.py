@@ -63,6 +63,7 @@ class Columns:
     # What the recipe made of the cells: what a reader should check, and what is not safe
     guesses: list[str] = field(default_factory=list)
     doubts: list[str] = field(default_factory=list)
+    questions: list[str] = field(default_factory=list)  # that only the user can answer
     # For each column, the lines whose cells are codes for no answer
     _coded_gaps: dict[Any, pd.Index] = field(default_factory=dict)
     # A sparse table's numbers, which ``data`` then lacks

@@ -19,7 +19,7 @@ from .spreadsheet import read_workbook
 from .structured import read_json, read_npy, read_parquet
 from .survey import settled
 from .totals import Blocks
-from .transposing import transposed
+from .transposing import has_steps_in_rows, transposed
 
 _PREAMBLE = rb"(\xef\xbb\xbf|\xff\xfe|\xfe\xff)?\s*+((//|#|```)[^\r\n]*+\s++)*+"
 # Formats are told by their content, since names lie and standard input has none.
@@ -49,7 +49,7 @@ def read_table(
 
     It may be CSV, TSV, whitespace-separated text, JSON Lines, Excel, Parquet or .npy, gzipped or
     not. Each option is worked out from the file unless it is given. Distances, as a matrix, a
-    triangle or a list of pairs, need no option here: search them with ``metric="precomputed"``.
+    triangle or a list of pairs, need no option here.
 
     Parameters
     ----------
@@ -112,6 +112,9 @@ def open_blocks(source: Source, options: ReadOptions) -> Iterator[tuple[Blocks, 
             yield from read(stream, how)
             if options.block_bytes and _stamp(path) != stamp:
                 raise TableError("The file changed while it was read. Wait until it is complete.")
+
+        if not options.transpose and has_steps_in_rows(untyped, options):
+            options = replace(options, transpose=True, block_bytes=None)
 
         def blocks() -> Iterator[Table]:
             for table in [transposed(untyped, options)] if options.transpose else untyped(options):

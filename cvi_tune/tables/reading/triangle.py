@@ -33,22 +33,36 @@ def read_triangle(
         step = _step(rows[1:])
         if step and min(map(len, rows[1:])) <= _MOST_CELLS_AT_TIP:
             options.check_size(n_rows=len(rows), n_columns=max(map(len, rows)))
-            header, rows = _header_and_body(rows, step, options.header)
+            is_named = False
+            if rows[0] == [str(len(rows) - 1)] and _step(rows[:2]) != step:  # PHYLIP's count
+                rows = rows[1:]
+                is_named = _start_with_names(rows)
+                header = ["", *(row[0] for row in rows)] if is_named else None
+            else:
+                header, rows = _header_and_body(rows, step, options.header)
             # A few rows of any table may each lack a cell more, but have no diagonal or names.
             is_short_table = header and step < 0 and len(header) == len(rows[0]) < _PROBED_LINES
             if is_short_table and rows[1][0] not in [*(header or ()), rows[0][0]]:
                 return None
             cells = pd.DataFrame(
-                _padded(header, rows, step), list(lines)[-len(rows) :], dtype=object
+                _padded(header, rows, step, is_named), list(lines)[-len(rows) :], dtype=object
             )
             return Table.of_cells(cells, header, notes, "line", delimiter=delimiter)
     return None
 
 
-def _padded(header: Row | None, rows: list[Row], step: int) -> list[Row]:
+def _start_with_names(rows: list[Row]) -> bool:
+    """Whether the first cells are names, which may be whole numbers that are not the diagonal."""
+    names = {row[0] for row in rows if row}
+    has_decimals = any(is_number(name) and not name.isdecimal() for name in names)
+    is_diagonal = ["0"] in rows and all("0" in row[-1:] for row in rows)
+    return len(names) == len(rows) and not (has_decimals or is_diagonal)
+
+
+def _padded(header: Row | None, rows: list[Row], step: int, is_named: bool) -> list[Row]:
     """Fill a lower triangle up at the end of each row, and an upper one before its first number."""
     width = max(map(len, [header or [], *rows]))
-    n_names = next((at for at, cell in enumerate(rows[0]) if is_number(cell)), 0)
+    n_names = int(is_named) or next((at for at, cell in enumerate(rows[0]) if is_number(cell)), 0)
     gap = width if step > 0 else n_names
     return [row[:gap] + [""] * (width - len(row)) + row[gap:] for row in rows]
 
@@ -69,8 +83,6 @@ def _header_and_body(
 ) -> tuple[Row | None, list[Row]]:
     first, *rest = rows
     is_out_of_step = _step(rows[:2]) != step
-    if first == [str(len(rest))] and is_out_of_step:  # PHYLIP starts with the count
-        return None, rest
     if has_header is None:
         has_header = is_out_of_step or (len(first) > 1 and not any(map(is_number, first)))
     if not has_header:

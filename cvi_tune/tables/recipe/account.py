@@ -19,6 +19,7 @@ from .odd_rows import odd_rows
 from .wording import lines_in_words
 
 _SCALED = {None: "Not scaled", "standard": "Standardised", "robust": "Scaled robustly"}
+_AS_DISTANCES = "Read the numbers as the distances between the rows."
 _FACTS = ["role", "done", "why", "influence", "gaps"]
 _BOLD_EXTRAS = (Extra.STRETCHED, Extra.CUT, Extra.UNITS, Extra.BLANKS)
 _IDLE = ("counted only in the row's total", "other columns vary more for their mean")
@@ -56,7 +57,9 @@ class Account:
     ) -> "Account":
         coding = recipe.coding
         if table is None:
-            return cls(cells.shape[0], list(by_column.index), coding.scale, coding.reason)
+            notes = [_AS_DISTANCES] if recipe.metric == "precomputed" else []
+            names = list(by_column.index)
+            return cls(cells.shape[0], names, coding.scale, coding.reason, notes=notes)
         every = _every_column(recipe)
         unused = [column for column in every if column.is_left_out]
         strays = table.stray_notes(

@@ -24,11 +24,12 @@ from ..roles.text import Text
 from ..roles.unused import Described, Ignored
 from ..table import Table
 from .copies import sources_of_copies
-from .gap_codes import Codes, guess_codes, stated_codes, with_gap_codes
+from .gap_codes import Codes, guess_codes, noting_suspects, stated_codes, with_gap_codes
 from .gaps import for_their_gaps
 from .names import is_named_as_id, is_named_as_labelling
 from .options import TableOptions, wanted_columns
-from .units import Units, find_units, read_in_unit
+from .spellings import on_misspelt_names
+from .units import Units, find_units, noting_other_units, read_in_unit
 
 # For each name, the class of a role, or a column that is already settled
 Asked = dict[Any, Any]
@@ -90,8 +91,9 @@ class RoleChooser:
         found = list(self.columns.values())
         if not any(column.is_clustered for column in found):
             reasons = listed(f"{column.name} ({column.why_in_words})" for column in found)
-            cure = worded("Give one a role", "Name one with --columns")
-            raise TableError(f"No column of measurements or categories is left: {reasons}. {cure}.")
+            cure = worded("Give one a role.", "Name one with --columns.")
+            cure = " ".join([cure, *on_misspelt_names(self.table, self.table.kinds)])
+            raise TableError(f"No column of measurements or categories is left: {reasons}. {cure}")
         if self.options.centre_rows:
             mark_rows_as_centred(found)
         return found
@@ -104,7 +106,11 @@ class RoleChooser:
         stated = self.options.missing_values
         # The columns that may be read with a unit, or hold codes for no answer
         roles = {name: self.asked.get(name, Measurement) for name in self.table.kinds}
-        roles = {name: role for name, role in roles.items() if not isinstance(role, Role)}
+        roles = {
+            name: role
+            for name, role in roles.items()
+            if not isinstance(role, Role) or role.why is Reason.BESIDE_TEXT
+        }
         if stated is not None:
             read = {name for name, role in roles.items() if role.is_used or role.is_outcome}
             codes = stated_codes(self.table, stated)
@@ -119,9 +125,9 @@ class RoleChooser:
         free = [name for name in free if name not in taken]
         if stated is None and self.metric != "precomputed":
             outcomes = [name for name, role in roles.items() if role.is_outcome]
-            codes, doubts = guess_codes(self.table, free + outcomes)
+            codes, suspects = guess_codes(self.table, free + outcomes)
+            self.table = noting_suspects(self.table, codes, suspects, free)
             self._undo_codes(codes)
-            self.table = self.table.noting(doubts=doubts)
         if self.may_join_columns:
             blocks += Curve.recognise_among(self._clues(), free)
         for role in ROLES.values():
@@ -151,8 +157,10 @@ class RoleChooser:
         numbers = {
             name: read_in_unit(self.table, name, found.unit, found.decimal) for name, found in units
         }
-        doubts = [found.doubt(name) for name, found in units if found.others]
-        self.table = self.table.with_numbers(numbers).noting(doubts=doubts)
+        self.table = self.table.with_numbers(numbers)
+        for name, found in units:
+            if found.others:
+                self.table = noting_other_units(self.table, name, found, name in self.asked)
 
     def _may_join(self, name: Any) -> bool:
         table = self.table
@@ -235,6 +243,9 @@ class RoleChooser:
         most = n_words.get(name, 0)
         if most and (self.options.text_model or not self._used):
             self.columns[name] = replace(Text.given(self._clues(name)), why=Reason.FREE_TEXT)
+            cure = "To cluster on its words all the same, give it the role 'text'."
+            asks = [f"{line} {cure}" for line in on_misspelt_names(self.table, [name])]
+            self.table = self.table.noting(questions=asks)
         elif self.options.text_model:
             raise TableError(
                 f"{option('text_model')} needs a column of text, and none was found. Give one the "

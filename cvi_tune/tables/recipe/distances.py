@@ -102,7 +102,11 @@ def to_searched(X: Any, searched: list[Any]) -> Any:
     if abs(len(table.data) - len(searched)) > 1:
         return X
     matched = set(columns)
-    used = [name for name, kind in table.kinds.items() if name in matched or kind == "text"]
+    used = [
+        name
+        for name, kind in table.kinds.items()
+        if name in matched or kind == "text" or table.is_index(name)
+    ]
     square = distances_in(table, used, X)
     # Other rows than the searched ones have no diagonal, and nothing to mirror.
     if square is None or square.matrix.diagonal().any():

@@ -1,5 +1,6 @@
 """Codes for no answer, such as 99 and -999: stated or guessed."""
 
+import shlex
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import chain
@@ -10,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from ...objectives import Array
+from ...output.messages import option, worded
 from ...output.text import counted, listed
 from ...points.doubts import DECIMAL_CODES, LONG_CODES
 from ...points.lattice import are_whole
@@ -31,6 +33,9 @@ _MOST_FLOAT32 = float(np.finfo(np.float32).max)
 _MOST_WHOLE = 2**53
 _FAR = 5  # ranges of the other values, beyond which one cell is odd
 _LEAST_EVEN_STEPS = 4
+# Of the rows with an unproven code, for it to be worth a question
+_LEAST_CELLS = 5
+_LEAST_SHARE = 0.02
 _UP_TO_100 = {"age", "percent", "percentage", "pct", "percentile", "score", "rate", "share"}
 _PRICES = {"price", "cost", "fee", "amount", "charge", "spend", "rent"}
 
@@ -66,6 +71,7 @@ class Suspect(NamedTuple):
     n_cells: int
     is_plain: bool
     may_be_true: bool
+    is_price: bool  # by the column's name, or as one of a few tiers
 
 
 def with_gap_codes(table: Table, codes: Codes) -> Table:
@@ -145,8 +151,8 @@ def _as_number(code: Any) -> Any:
     return code if number is None else number
 
 
-def guess_codes(table: Table, names: list[Any]) -> tuple[Codes, list[str]]:
-    """Guess each column's codes, and word a doubt about suspects that were left as they are."""
+def guess_codes(table: Table, names: list[Any]) -> tuple[Codes, dict[Any, list[Suspect]]]:
+    """Guess each column's codes, and find the suspects that its values leave unproven."""
     columns = {}
     for name in names:
         if table.kinds[name] == "numbers":
@@ -164,26 +170,61 @@ def guess_codes(table: Table, names: list[Any]) -> tuple[Codes, list[str]]:
         codes[name] = _with_float32([code for code in apart if code not in true])
         # An 8 is a code only in several columns.
         left = [
-            code
-            for code, n_cells, is_plain, _ in suspects
-            if code not in codes[name] and (is_plain or (n_cells > 1 and code != 8))
+            suspect
+            for suspect in suspects
+            if suspect.code not in codes[name]
+            and (suspect.is_plain or (suspect.n_cells > 1 and suspect.code != 8))
         ]
         if left:
             doubted[name] = left
-    if not doubted:
-        return codes, []
-    stated = ",".join(spelt(doubted))
-    return codes, [
-        f"In {listed(doubted)}, {stated} stands apart from the other values, and is taken as it "
-        f"is. If it means no answer, pass --missing-values={stated} (missing_values= in Python)."
-    ]
+    return codes, doubted
+
+
+def noting_suspects(
+    table: Table, codes: Codes, suspects: dict[Any, list[Suspect]], clustered: list[Any]
+) -> Table:
+    """Name the suspects that stay values, and ask about any that could make a cluster."""
+    least = max(_LEAST_CELLS, _LEAST_SHARE * len(table.data))
+    left = {}
+    unsettled = {}
+    for name, some in suspects.items():
+        left[name] = [suspect.code for suspect in some]
+        asked = [one.code for one in some if one.n_cells >= least and not one.is_price]
+        if asked and name in clustered:
+            unsettled[name] = asked
+    if unsettled:
+        return table.noting(questions=[_question(table, codes, unsettled)])
+    if not left:
+        return table
+    note = (
+        f"In {listed(left)}, {','.join(spelt(left))} stands apart from the other values, and was "
+        f"not taken as a code for no answer. {option('missing_values')} states those."
+    )
+    return table.noting(guesses=[note])
+
+
+def _question(table: Table, codes: Codes, unsettled: Codes) -> str:
+    """Ask about some suspects. Stated codes replace the guessed ones, so the answer holds both."""
+    stated = {}
+    for name, some in codes.items():
+        held = np.intersect1d(table.numbers(name), [*some, *unsettled.get(name, ())])
+        if len(held):
+            stated[name] = ",".join(f"{code:.15g}" for code in held)
+    pairs = ", ".join(f"{name!r}: [{some}]" for name, some in stated.items())
+    flags = shlex.join(f"--missing-values={name}={some}" for name, some in stated.items())
+    answer = worded(f"missing_values={{{pairs}}}", flags)
+    return (
+        f"In {listed(unsettled)}, {','.join(spelt(unsettled))} stands apart from the other values "
+        f"in many rows. If it means no answer, pass {answer}. If it is a true value, give the "
+        "column the role 'measurement'."
+    )
 
 
 def agreed_codes(suspects: Iterable[Suspect]) -> list[float]:
     """Return the codes that are plain in several cells, or that recur in several columns."""
     recurring: Counter[float] = Counter()
     plain: Counter[float] = Counter()
-    for code, n_cells, is_plain, is_doubtful in suspects:
+    for code, n_cells, is_plain, is_doubtful, _ in suspects:
         if not is_doubtful:
             recurring[code] += n_cells > 1
             plain[code] += n_cells * is_plain
@@ -216,8 +257,9 @@ def suspects_in(name: Any, values: Array) -> tuple[Scale, list[Suspect]]:
     for code, count in zip(distinct[is_apart].tolist(), counts[is_apart].tolist(), strict=True):
         is_plain = code in LONG_CODES or (code == -9 and scale.low >= 0)
         is_odd = count > 1 or scale.distance(code) >= _FAR
-        is_doubtful = may_be_true(name, code) or (are_tiers and code > 0)
-        found.append(Suspect(code, count, is_plain and is_odd, is_doubtful))
+        is_price = code > 0 and (are_tiers or not _PRICES.isdisjoint(words_of(name)))
+        is_doubtful = is_price or may_be_true(name, code)
+        found.append(Suspect(code, count, is_plain and is_odd, is_doubtful, is_price))
     return scale, found
 
 

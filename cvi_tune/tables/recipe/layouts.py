@@ -1,148 +1,174 @@
-"""Tables whose values show another layout than a row for each thing, and the option for each."""
+"""Reading a table as the kind that its values prove, and stopping where they leave two readings."""
 
-import re
-import shlex
-from itertools import permutations
-from typing import Any
+from dataclasses import replace
+from typing import Any, NamedTuple
 
-import numpy as np
-import pandas as pd
-
+from ...clusterers.metrics import DEFAULT_METRIC
 from ...output.messages import worded
-from ...points.doubts import hint_of_a_matrix
-from ...points.lattice import are_whole
-from ..reading.cells import distinct_cells
-from ..reading.frames import TableError
-from ..roles.curve import LEAST_STEPS
-from ..roles.role import Role, names_in
+from ...output.text import listed
+from ...points.doubts import EUCLIDEAN_OPTION, are_distances, is_square
+from ...points.units import STRAIGHT
+from ..reading.frames import TableError, as_sparse, is_frame
+from ..roles.clues import Clues
+from ..roles.every import guess
+from ..roles.role import Reason
+from ..roles.unused import Described
 from ..table import Table
-from .arrays import count_codes
+from .choosing import WORDS_OF_PROSE, Asked, checked_roles
 from .distances import distances_in
-from .names import FEW_VALUES, PEOPLE, is_named_as_id, noun_of, words_of
-from .series import series_among
-from .spellings import hint_of_misspelt_names
+from .log_proof import customer_column
+from .names import is_named_as_contact, matching, words_of
+from .options import TableOptions, wanted_columns
+from .plain_numbers import without_ids_and_codes
+from .wide_series import series_as_rows
 
-_LEAST_PEOPLE = 20
-_LEAST_IDS = 50
-_LEAST_LINES_EACH = 2
-_LEAST_SERIES = 10
-_PROBED_STEPS = 1000
-_PROBED_COLUMNS = 200
-_NEARLY_ALL = 0.9
-_LEAST_REGULAR = 0.6  # as weekends are skipped
-_STEP_SLACK = 0.15  # as months differ in length
-_MOST_SPREAD_RATIO = 10  # between the quartiles of the columns' spreads
-_FIRST_YEAR = 1800
-_LAST_YEAR = 2200
+_WORDS_FOR_A_COLUMN = 2
+_LEAST_FILLED = 0.75
 
 
-def hint_of_layout(table: Table, columns: list[Role]) -> list[str]:
-    """Word at most one doubt on whether the table is meant to be read as it was."""
-    used = [column for column in columns if column.is_used]
-    names = names_in(column for column in columns if column.is_used or not column.is_asked)
-    no_index = [name for name in names if table.kinds[name] == "dates" or not table.is_index(name)]
-    is_only_text = len(used) == 1 and table.kinds[used[0].name] == "text"
-    return (
-        _of_distances(table, names)
-        or _of_a_log(table, columns)
-        or _of_series_in_lines(table, no_index)
-        or _of_series_in_columns(table, no_index, used)
-        or hint_of_misspelt_names(table, names if is_only_text else [])
+class Layout(NamedTuple):
+    """The options that read a table as its kind, and the lines that say so.
+
+    ``table`` is the one to learn from, where one had to be made. If it ``is_turned``, its rows were
+    the user's columns.
+    """
+
+    options: TableOptions
+    said: tuple[str, ...] = ()
+    table: Table | None = None
+    is_turned: bool = False
+
+
+def plain_layout(options: TableOptions) -> Layout:
+    """Take a table to have a row for each thing, unless the options say otherwise."""
+    by = None if options.by is False else options.by
+    return Layout(replace(options, metric=options.metric or DEFAULT_METRIC, by=by))
+
+
+def layout_of(X: Any, options: TableOptions, is_weighted: bool, by_line: bool = False) -> Layout:
+    """Settle what the options leave open. Only ``by_line`` can rows be other than those of X."""
+    plain = plain_layout(options).options
+    if plain.by is not None or plain.metric == "precomputed":
+        return Layout(plain)
+    is_table = isinstance(X, Table) or (is_frame(X) and as_sparse(X) is None and 0 not in X.shape)
+    if not is_table:
+        if options.metric is None and is_square(X) and are_distances(X):
+            return _of_distances(plain, "matrix")
+        return Layout(without_ids_and_codes(X, plain))
+    table = Table.of(X)
+    asked = matching(table, checked_roles(options.roles))
+    free = [name for name in wanted_columns(table, options) or table.kinds if name not in asked]
+    layout = _distances_among(table, free, X, by_line) if options.metric is None else None
+    if layout:
+        return _of_distances(plain, layout)
+    found = _of_text(table, free, asked, plain)
+    may_regroup = options.by is None and plain.metric in STRAIGHT and not is_weighted
+    if not found and may_regroup and not options.text_model:
+        found = _of_series(table, free, asked, plain, by_line)
+        found = found or _of_a_log(table, free, asked, plain)
+    found = found or Layout(without_ids_and_codes(X, plain))
+    is_mixed = set(table.kinds.values()) & {"text", "dates"}
+    return found._replace(table=found.table or (table if is_mixed else None))
+
+
+def _of_distances(options: TableOptions, layout: str) -> Layout:
+    if options.scale in ("standard", "robust"):
+        raise TableError(
+            f"This {layout} holds distances, which take no scale. Drop it, or pass "
+            f"{worded(*EUCLIDEAN_OPTION)} to read an ordinary table."
+        )
+    said = (
+        f"The values prove that this {layout} holds distances, so it was clustered by those. To "
+        f"read it as an ordinary table, pass {worded(*EUCLIDEAN_OPTION)}."
     )
+    return Layout(replace(options, metric="precomputed"), (said,))
 
 
-def _of_distances(table: Table, names: list[Any]) -> list[str]:
-    """Suggest the metric "precomputed" for a matrix, a triangle or a list of pairs."""
+def _distances_among(table: Table, names: list[Any], X: Any, by_line: bool) -> str | None:
+    """Name the layout in which some columns hold distances, if they do."""
     try:
-        found = distances_in(table, names)
+        found = distances_in(table, names, X)
     except TableError:
-        return []
-    if found:
-        return hint_of_a_matrix(found.matrix, found.layout)
-    numbers = [name for name in names if table.kinds[name] == "numbers"]
-    return hint_of_a_matrix(table.block(numbers)) if len(numbers) == len(table.data) else []
+        return None
+    if not found:
+        numbers = [name for name in names if table.kinds[name] == "numbers"]
+        is_matrix = len(numbers) == len(table.data) and are_distances(table.block(numbers))
+        return "matrix" if is_matrix else None
+    if not are_distances(found.matrix):
+        return None
+    if not (found.keeps_rows or by_line):
+        raise TableError(
+            f"This {found.layout} holds the distances between {len(found.names):,} names, and has "
+            "no row for each. Pass metric='precomputed' to get a label for each name, or "
+            "metric='euclidean' to cluster its rows."
+        )
+    return found.layout
 
 
-def _of_a_log(table: Table, columns: list[Role]) -> list[str]:
-    """Suggest --by for a column of many IDs on several lines each, preferring one of people."""
-    found = []
-    for name in (column.name for column in columns if column.width == 1 and not column.is_asked):
-        is_id = is_named_as_id(name) and words_of(name)[-1].endswith("id")
-        are_people = re.search(PEOPLE, str(name), re.I) and (is_id or table.kinds[name] == "text")
-        if are_people or is_id:
-            counts = count_codes(distinct_cells(table.data[name])[0])
-            are_many = len(counts) >= (_LEAST_PEOPLE if are_people else _LEAST_IDS)
-            if are_many and np.median(counts) >= _LEAST_LINES_EACH:
-                found.append((not are_people, -len(counts), str(name)))
-    return [
-        f"This may be a log: {name} has {-count:,} values, each on several lines. The lines were "
-        f"clustered. To cluster each {noun_of(name)}, pass --by {shlex.quote(name)} (by= in "
-        "Python)."
-        for _, count, name in sorted(found)[:1]
-    ]
+def _of_text(table: Table, free: list[Any], asked: Asked, options: TableOptions) -> Layout | None:
+    """Have the other columns only describe, where one has far more words than they are."""
+    is_steered = options.columns is not None or options.column_weights or options.centre_rows
+    if is_steered or any(role.is_used for role in asked.values()):
+        return None
+    if options.scale not in (None, "auto") or options.metric not in (*STRAIGHT, "cosine"):
+        return None
+    n_words = {name: _free_words(table, name) for name in free if table.kinds[name] == "text"}
+    text = max(n_words, key=n_words.__getitem__, default=None)
+    if not n_words.get(text):
+        return None
+    others = []
+    width = 0
+    for name in free:
+        column = guess(Clues(table, name))
+        if column.is_used:
+            others.append(name)
+            width += column.width
+        if _WORDS_FOR_A_COLUMN * width >= n_words[text]:
+            return None
+    if not others:
+        return None
+    roles = {name: Described(name, Reason.BESIDE_TEXT, text) for name in others}
+    ignore = worded("give it the role 'ignore'", "leave it out with --ignore")
+    said = (
+        f"Beside the text of {text}, {listed(others, 6)} had no say. To cluster on both, give "
+        f"{text} the role 'text'. To cluster without it, {ignore}."
+    )
+    return Layout(replace(options, roles={**(options.roles or {}), **roles}), (said,))
 
 
-def _of_series_in_lines(table: Table, names: list[Any]) -> list[str]:
-    """Suggest ``by`` for a table of one value for nearly every name and date."""
-    if len(names) != 3:
-        return []
-    for name, dates, value in permutations(names):
-        if table.kinds[value] != "numbers" or table.kinds[name] == "dates":
-            continue
-        if table.kinds[name] == "numbers" and not are_whole(table.numbers(name)):
-            continue
-        who, known = distinct_cells(table.data[name])
-        when, steps = distinct_cells(table.data[dates])
-        n_pairs = len(known) * len(steps)
-        if len(known) < FEW_VALUES or not _NEARLY_ALL * n_pairs <= len(who) <= n_pairs:
-            continue
-        if pd.MultiIndex.from_arrays([who, when]).is_unique and _are_regular_dates(table, dates):
-            cure = worded(f"by={name!r}", f"--by {shlex.quote(str(name))}")
-            return [
-                f"This may be a series for each {noun_of(name)}: {value} has one value for each "
-                f"{name} and {dates}. The lines were clustered. To cluster the series, pass {cure}."
-            ]
-    return []
+def _free_words(table: Table, name: Any) -> float:
+    """Count the words in a usual cell of free text, and give 0 for any other column."""
+    clues = Clues(table, name)
+    if (
+        clues.words_each < WORDS_OF_PROSE
+        or is_named_as_contact(name)
+        or words_of(name)[-1] == "name"
+    ):
+        return 0
+    is_filled = clues.level_counts.n_filled >= _LEAST_FILLED * len(table.data)
+    return clues.words_each if is_filled and guess(clues).why is Reason.MANY_LEVELS else 0
 
 
-def _of_series_in_columns(table: Table, names: list[Any], used: list[Role]) -> list[str]:
-    """Suggest transposing where regular dates name the rows, and the other columns are alike."""
-    series = names[1:]
-    if len(series) < _LEAST_SERIES or any(table.kinds[name] != "numbers" for name in series):
-        return []
-    dates = names[0]
-    if not table.data[dates].is_unique or not _are_regular_dates(table, dates):
-        return []
-    # A row for each day and a column for each hour is a table of curves as it stands.
-    has_blocks = any(column.width > 1 for column in used)
-    if has_blocks or any(found.is_time for found in series_among(series[:3])):
-        return []
-    block = pd.DataFrame(table.block(series[:_PROBED_COLUMNS])[:_PROBED_STEPS])
-    low, high = block.std().quantile([0.25, 0.75])
-    if not high < _MOST_SPREAD_RATIO * low or block.nunique().median() < LEAST_STEPS:
-        return []
-    cure = worded("pass the table transposed", "pass --transpose")
-    return [
-        f"This may have a column for each series: {dates} holds regular dates, and the other "
-        f"{len(series):,} columns are alike. The dates were clustered. To cluster the series, "
-        f"{cure}."
-    ]
+def _of_series(
+    table: Table, free: list[Any], asked: Asked, options: TableOptions, by_line: bool
+) -> Layout | None:
+    """Turn a table that has a column for each series, unless the user takes those for variables."""
+    if options.column_weights or not all(role.is_left_out for role in asked.values()):
+        return None
+    turned = series_as_rows(table, free, by_line)
+    if turned is None:
+        return None
+    said = (
+        "The table has a column for each series, so those were clustered. To cluster its dates, "
+        "pass --by none."
+    )
+    return Layout(replace(options, roles=None, columns=None), (said,), turned, is_turned=True)
 
 
-def _are_regular_dates(table: Table, name: Any) -> bool:
-    """Whether a column's distinct cells are dates, months or years, mostly one step apart."""
-    cells = distinct_cells(table.data[name])[1][:_PROBED_STEPS]
-    if len(cells) < LEAST_STEPS:
-        return False
-    if table.kinds[name] == "numbers":
-        times = np.sort(cells.astype(float))
-        if not (are_whole(times) and times[0] >= _FIRST_YEAR and times[-1] <= _LAST_YEAR):
-            return False
-    else:
-        found = series_among(cells)
-        if not (found and found[0].is_time and len(found[0].names) >= _NEARLY_ALL * len(cells)):
-            return False
-        times = found[0].steps
-    steps = np.diff(times)
-    usual = np.median(steps)
-    return np.mean(np.abs(steps - usual) < _STEP_SLACK * usual) >= _LEAST_REGULAR
+def _of_a_log(table: Table, free: list[Any], asked: Asked, options: TableOptions) -> Layout | None:
+    """Cluster a log by customer, unless the user asks for a role that only its lines can have."""
+    if any(role.weighs_rows or role.is_wordy or role.takes_lists for role in asked.values()):
+        return None
+    used = [name for name, role in asked.items() if role.is_used]
+    by, said = customer_column(table, free, used)
+    return Layout(replace(options, by=by), (said,)) if said else None

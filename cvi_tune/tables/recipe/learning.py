@@ -1,5 +1,6 @@
 """Learning a table's recipe."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -15,7 +16,6 @@ from ...objectives import (
 )
 from ...output.messages import warn
 from ...output.text import counted
-from ...points.doubts import hint_of_a_matrix
 from ...points.units import STRAIGHT, rows_to_learn_from
 from ...points.weights import checked_weights, counts_of
 from ..reading.frames import TableError, as_sparse, is_frame
@@ -34,22 +34,13 @@ from .customers import Customers
 from .fitted import Coding, FittedRecipe, read_cells
 from .fitting import fit_coding
 from .gaps import columns_with_blanks
-from .layouts import hint_of_layout
 from .level_order import sort_levels
 from .log_plan import plan_log
 from .names import matching
 from .odd_cells import find_odd_cells
 from .options import TableOptions, check_options, wanted_columns
-from .plain_numbers import (
-    holds_codes,
-    is_large_and_sparse,
-    is_mixed,
-    ready_columns,
-    warn_of_what_is_scaled,
-)
-from .proofs import are_row_numbers
+from .plain_numbers import holds_codes, is_large_and_sparse, is_mixed, ready_columns
 from .scaling import Scaling
-from .spellings import hint_of_misspelt_names
 from .unlike import quantiles_of
 from .weights import check_clustered, checked_column_weights, row_weights
 
@@ -68,6 +59,14 @@ class Learnt(NamedTuple):
     table: Any = None
     customers: Customers | None = None
     lines: Table | None = None
+
+    def settled(self, said: Iterable[str]) -> "Learnt":
+        """Stop at a question that the values left open, or else note how the table was read."""
+        if self.table is None:
+            return self
+        if self.table.questions:
+            raise TableError(self.table.questions[0])
+        return self._replace(table=replace(self.table, guesses=[*said, *self.table.guesses]))
 
 
 def learn_recipe(X: Any, options: TableOptions, sample_weight: Any) -> Learnt:
@@ -142,7 +141,7 @@ def _for_any_input(X: Any, options: TableOptions, sample_weight: Any) -> Learnt:
         if not is_whole and options.scale != "auto":  # which alone guesses roles in plain numbers
             numbers = wanted_columns(table, options) or table.kinds
             asked = dict.fromkeys(numbers, Measurement) | asked
-        learnt = _for_rows(table, asked, options, sample_weight)
+        learnt = _for_a_table(table, asked, options, row_weights(table, asked, sample_weight))
     else:
         learnt = _for_a_log(table, options, sample_weight)
     for doubt in learnt.table.doubts:
@@ -155,11 +154,6 @@ def _for_numbers(X: Any, options: TableOptions, sample_weight: Any) -> Learnt:
     cells = check_data(X, metric)
     weights = checked_weights(sample_weight, cells.shape[0])
     names = list(X.columns) if hasattr(X, "columns") else None
-    if metric != "precomputed":
-        for hint in hint_of_a_matrix(cells):
-            warn(hint)
-    if options.scale in ("standard", "robust"):
-        warn_of_what_is_scaled(cells, names or [])
     coding = _scaling(cells, counts_of(weights), options)
     recipe = FittedRecipe(coding, metric, None, names, cells.shape[1], quantiles_of(cells, metric))
     return Learnt(recipe, cells, weights)
@@ -184,31 +178,13 @@ def _for_sparse_counts(X: Any, options: TableOptions, sample_weight: Any) -> Lea
     return _fitted(table, blocks, weights, replace(options, scale="auto"))
 
 
-def _for_rows(table: Table, asked: Asked, options: TableOptions, sample_weight: Any) -> Learnt:
-    """Learn a table that is no log, and say so if it seems meant to be read in another way."""
-    try:
-        learnt = _for_a_table(table, asked, options, row_weights(table, asked, sample_weight))
-    except TableError as error:
-        # With no column of numbers, the names may be all that the table has.
-        numbers = (name for name, kind in table.kinds.items() if kind == "numbers")
-        if all(
-            table.is_index(name) or are_row_numbers(name, table.numbers(name)) for name in numbers
-        ):
-            for hint in hint_of_misspelt_names(table, table.kinds):
-                raise TableError(f"{error} {hint}") from None
-        raise
-    if options.metric == "precomputed":
-        return learnt
-    hints = hint_of_layout(table, learnt.recipe.as_given)
-    return learnt._replace(table=learnt.table.noting(doubts=hints))
-
-
 def _for_a_log(lines: Table, options: TableOptions, sample_weight: Any) -> Learnt:
     if sample_weight is not None or Weight in checked_roles(options.roles).values():
         raise ValueError("A log takes no weights. Drop them, or sum it up yourself.")
-    log, roles, doubts = plan_log(lines, options)
+    log, roles, read = plan_log(lines, options)
     table, customers, _ = log.summary(lines, {name: name for name in log.names})
-    table = table.noting(notes=log.notes(customers), doubts=doubts)
+    table = table.noting(notes=log.notes(customers), questions=read.questions)
+    table = replace(table, guesses=list(dict.fromkeys(table.guesses + read.guesses)))
     options = replace(options, columns=None, missing_values=())
     learnt = _for_a_table(table, matching(table, roles), options, None)
     log.keep_only(set(learnt.recipe.needed))

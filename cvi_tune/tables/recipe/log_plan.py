@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy.special import chdtrc
 from scipy.stats import chi2_contingency
 
 from ...objectives import Array, row_keys
@@ -25,7 +26,7 @@ from .choosing import Asked, RoleChooser, checked_roles
 from .customers import Customers
 from .log import LINES, RECENCY, Log, share_names
 from .log_curves import are_curves, curve_names, laid_out, places_among, regular_steps
-from .names import matching, words_of
+from .names import is_named_as_order, matching, words_of
 from .options import TableOptions, wanted_columns
 from .stray_dates import usual_period
 
@@ -36,14 +37,16 @@ _MOST_SHARES = 100
 _LINES_FOR_A_SHARE = 5
 _NEARLY_ALL = 0.98
 _MOSTLY = 0.9
+_ORDERS_IN_A_SPAN = 20
+_MOST_REPEATS = 0.25  # of the lines, with a number that their customer has had before
 _SIGNIFICANCE = 0.001
 _PROBED_DATES = 100
 _PROBED_LINES = 200_000
 _PROBED_CUSTOMERS = 20_000
 
 
-def plan_log(table: Table, options: TableOptions) -> tuple[Log, Asked, list[str]]:
-    """Plan a log's summary. Return the plan, the roles of the summary's columns, and doubts."""
+def plan_log(table: Table, options: TableOptions) -> tuple[Log, Asked, Table]:
+    """Plan a log's summary. Return the plan, the roles of the summary's columns, and the lines."""
     by = table.find(options.by)
     given = checked_roles(options.roles)
     later = [name for name in given if "*" not in str(name) and table.match(name) is None]
@@ -58,6 +61,9 @@ def plan_log(table: Table, options: TableOptions) -> tuple[Log, Asked, list[str]
         chooser.ignore_all_but([*wanted, *described])
     chooser.choose_each()
     del chooser.columns[by]
+    for name in wanted:
+        if chooser.columns.get(name, Ignored).is_used:
+            chooser.columns[name].why = Reason.ASKED
     table = chooser.table
     customers = Customers.of(table, by)
     if len(customers.names) < 3:
@@ -75,10 +81,11 @@ def plan_log(table: Table, options: TableOptions) -> tuple[Log, Asked, list[str]
         else:
             varying.append(column)
     days = _find_date(log, varying, table, customers)
+    is_evidence = _one_line_an_order(table, customers, days)
     for column in varying:
         if column.name == log.date:
             continue
-        summed = _to_sum_up(column, table, customers, days)
+        summed = _to_sum_up(column, table, customers, days, is_evidence)
         if summed.parts:
             log.categories.append(summed)
         elif summed.is_used:
@@ -88,18 +95,18 @@ def plan_log(table: Table, options: TableOptions) -> tuple[Log, Asked, list[str]
     clustered = [column for column in log.numbers if column.name not in described]
     pairs = product(_SPENT, names_in(clustered))
     log.totalled = [name for word, name in pairs if word in str(name).lower()][:1]
-    doubts = []
     if days is None:
-        doubts = [
+        undated = [
             f"Column {column.name!r} holds no date with a year, so nobody has {RECENCY!r}. For "
             "that, add dates such as 2024-01-31."
             for column in varying
             if column.why is Reason.DATES
         ]
+        table = table.noting(guesses=undated[:1])
     elif options.metric in STRAIGHT and options.scale in (None, "auto"):
         _find_curves(log, clustered, table, days, customers)
-    roles = _roles(log, table, customers, asked, described)
-    return log, roles | of_summary, table.doubts + doubts[:1]
+    roles = _roles(log, table, customers, asked, described, is_evidence)
+    return log, roles | of_summary, table
 
 
 def _find_date(log: Log, columns: list[Role], table: Table, customers: Customers) -> Array | None:
@@ -107,7 +114,7 @@ def _find_date(log: Log, columns: list[Role], table: Table, customers: Customers
     names = (column.name for column in columns if column.why is Reason.DATES)
     texts = (column.name for column in columns if column.why is Reason.MANY_LEVELS)
     days = None
-    for name in chain(names, (name for name in texts if _spells_dates(table, name))):
+    for name in chain(names, (name for name in texts if spells_dates(table, name))):
         dates = table.dates(name)
         first, last = extent(np.floor(dates.days))
         # A spreadsheet gives a time of day the date of its first day.
@@ -125,7 +132,7 @@ def _find_date(log: Log, columns: list[Role], table: Table, customers: Customers
     return days
 
 
-def _spells_dates(table: Table, name: Any) -> bool:
+def spells_dates(table: Table, name: Any) -> bool:
     """Whether a column of text holds dates in a rarer spelling, such as Mon, 5 Feb 2024."""
     if table.kinds[name] != "text":
         return False
@@ -149,7 +156,9 @@ def _find_curves(
         )
 
 
-def _roles(log: Log, table: Table, customers: Customers, asked: Asked, described: Asked) -> Asked:
+def _roles(
+    log: Log, table: Table, customers: Customers, asked: Asked, described: Asked, is_evidence: Array
+) -> Asked:
     """Settle the roles of the summary's columns, where they are not to be guessed."""
     roles: Asked = {log.by: Ignored(log.by, Reason.CUSTOMER, log.noun)}
 
@@ -157,7 +166,7 @@ def _roles(log: Log, table: Table, customers: Customers, asked: Asked, described
         name = column.name
         if name in described or name in asked:
             roles[name] = asked.get(name, Described)
-        elif column.is_used:
+        elif column.is_used and not column.is_asked:
             roles[name] = Described(name, Reason.SAME_ON_LINES, log.noun)
         else:
             roles[name] = column
@@ -177,10 +186,9 @@ def _roles(log: Log, table: Table, customers: Customers, asked: Asked, described
                 roles[beside] = Described(beside, Reason.BESIDE_CURVES)
         elif name in described:
             roles[mean] = Described
-        elif not column.is_asked and not _means_differ(column.read(table), customers):
+        elif not column.is_asked and not _means_differ(column.read(table), customers, is_evidence):
             roles[mean] = Described(mean, Reason.NOISY_MEANS)
-            # Its total then repeats the count of lines, with its stripes.
-            if totals and np.ptp(customers.sums()):
+            if totals and _counts_lines(column.read(table), customers):
                 roles[totals[0]] = Described(totals[0], Reason.FOLLOWS, LINES)
     return roles
 
@@ -197,7 +205,9 @@ def _is_constant(table: Table, name: Any, customers: Customers) -> bool:
     return bool(is_given.any() and np.mean(later == first, where=is_given) >= _NEARLY_ALL)
 
 
-def _to_sum_up(column: Role, table: Table, customers: Customers, days: Array | None) -> Role:
+def _to_sum_up(
+    column: Role, table: Table, customers: Customers, days: Array | None, is_evidence: Array
+) -> Role:
     """Return the column as numbers to average, as levels to count, or left out."""
     name = column.name
     words = words_of(name)
@@ -221,17 +231,55 @@ def _to_sum_up(column: Role, table: Table, customers: Customers, days: Array | N
         return Ignored(name, Reason.NO_SUMMARY) if column.is_used else column
     if column.is_asked:
         return column
-    parts = column.read_parts(table)
-    if days is not None:  # The lines of one order share its status, and are one piece of evidence.
-        keys = row_keys(np.column_stack([customers.of_line, np.floor(days), parts]))
-        parts[pd.Index(keys).duplicated()] = np.nan
+    parts = np.where(is_evidence, column.read_parts(table), np.nan)
     counts = customers.sums_by(as_codes(parts), len(column.parts) + 1)
     return column if _shares_differ(counts) else Ignored(name, Reason.NOISY_SHARES)
 
 
-def _means_differ(values: Array, customers: Customers) -> bool:
+def _one_line_an_order(table: Table, customers: Customers, days: Array | None) -> Array:
+    """Mask lines that share no order, as its attributes are only one piece of evidence.
+
+    An order goes by its number. With none, its lines may still have several dates, so a customer's
+    lines must lie a good part of the log's span apart.
+    """
+    is_kept = customers.of_line >= 0
+    for name in filter(is_named_as_order, table.kinds):
+        keys = np.column_stack([customers.of_line, distinct_cells(table.data[name])[0]])
+        if keys[:, 1].max() >= len(customers.names):
+            return is_kept & ~pd.Index(row_keys(keys)).duplicated()
+    if days is None:
+        return is_kept
+    start, end = np.nanquantile(days, [1 - _NEARLY_ALL, _NEARLY_ALL])
+    gap = max((end - start) / _ORDERS_IN_A_SPAN, 1)
+    lines = np.flatnonzero(is_kept & ~np.isnan(days))
+    # One axis holds all the customers' times, one after the other.
+    times = days[lines] + customers.of_line[lines] * (np.ptp(days[lines]) + 2 * gap)
+    order = np.argsort(times, kind="stable")
+    lines = lines[order]
+    times = times[order]
+    is_kept[lines] = False
+    places = np.unique(customers.of_line[lines], return_index=True)[1]
+    while len(places):
+        is_kept[lines[places]] = True
+        places = np.searchsorted(times, times[places] + gap)
+        places = places[places < len(lines)]
+        places = places[~is_kept[lines[places]]]
+    return is_kept
+
+
+def _counts_lines(values: Array, customers: Customers) -> bool:
+    """Whether the values vary so little that the totals lie in a stripe for each count."""
+    counts = customers.sums()
+    spread = np.nanstd(values) * np.sqrt(np.quantile(counts, 0.25))
+    return bool(np.ptp(counts) and 2 * spread < abs(np.nanmean(values)))
+
+
+def _means_differ(values: Array, customers: Customers, is_evidence: Array) -> bool:
     """Whether chance explains under half of the variance of the customers' means."""
     is_given = ~np.isnan(values) & (customers.of_line >= 0)
+    keys = row_keys(np.column_stack([customers.of_line, values])[is_given])
+    if pd.Index(keys).duplicated().mean() > _MOST_REPEATS:  # as an order's own number is
+        is_given &= is_evidence
     offsets = np.where(is_given, values - np.nanmean(values), 0)
     counts = customers.sums(is_given)
     n_customers = np.count_nonzero(counts)
@@ -242,6 +290,11 @@ def _means_differ(values: Array, customers: Customers) -> bool:
 
 def _shares_differ(counts: Array) -> bool:
     """Whether the customers' shares of the levels differ, by a chi-squared test."""
-    counts = counts[counts.any(axis=1)][:: 1 + len(counts) // _PROBED_CUSTOMERS]
+    counts = counts[counts.sum(axis=1) > 1][:: 1 + len(counts) // _PROBED_CUSTOMERS]
     counts = counts[:, counts.any(axis=0)]
-    return counts.size > 0 and chi2_contingency(counts, correction=False).pvalue < _SIGNIFICANCE
+    if min(counts.shape) < 2:
+        return False
+    test = chi2_contingency(counts, correction=False)
+    # With few lines each, chance moves the statistic less than the test supposes.
+    scale = 1 - np.mean(1 / counts.sum(axis=1))
+    return chdtrc(test.dof / scale, test.statistic / scale) < _SIGNIFICANCE

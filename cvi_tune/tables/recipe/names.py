@@ -14,16 +14,22 @@ LATITUDES = {"lat", "latitude"}
 LONGITUDES = {"lon", "long", "lng", "longitude"}
 LABELLINGS = {"class", "label", "labels", "cluster", "target"}
 AXES = {"x", "y", "z", "easting", "northing"}
-PEOPLE = "cust|client|user|member|account|patient|visitor|buyer|shopper|student"
+# These end the names of many dates, and of some counts too.
+EVENT_WORDS = {"joined", "created", "updated", "modified", "registered", "enrolled", "hired"}
+EVENT_WORDS |= {"signup", "born", "birthday", "since", "until", "expires", "expiry", "at", "dt"}
 
+_PEOPLE = "cust|customer|client|user|member|account|patient|visitor|buyer|shopper|student"
+_KEYS = "id|uid|uuid|key|name|no|nr|num|number|code|email"
+_PERSON = re.compile(rf"(id)?({_PEOPLE})|.*({_PEOPLE})(unique)?({_KEYS})")
+_ORDER = re.compile(rf".*(order|invoice|receipt|basket|ticket|transaction)({_KEYS})?")
+_MONEY = re.compile(r"sales|revenue|amount|spen[dt]|price|cost|paid|payment|total$|ordervalue")
+_CONTACT = re.compile("phone|e?mail|address(line)?|path|url|password")
 _QUALIFYING = {"on", "by", "per", "to", "in", "via", "a", "each", "last", "this", "next", "past"}
 _REFERENCE = re.compile(
     r"(order|invoice|line|receipt|ticket|transaction|account|serial|customer)(number|no|num)$"
     r"|postalcode|phone(number|no)?$"
 )
-_JOINED_ID = re.compile(
-    rf"({PEOPLE}|customer|employee|order|product|item)(id|no|nr|num|number|key)"
-)
+_JOINED_ID = re.compile(rf"({_PEOPLE}|employee|order|product|item)(id|no|nr|num|number|key)")
 _UNIT = re.compile(r"[_ (\[](mm|cm|m|km|mg|g|kg|lb|s|ms|%|pct|usd|eur|gbp|px)[)\]]?$")
 FEW_VALUES = 10
 
@@ -52,6 +58,23 @@ def only_qualifies(name: Any, suggestive: Iterable[str]) -> bool:
 def is_named_as_reference(name: Any) -> bool:
     """Whether the name is like ORDERNUMBER: that of an ID whose values may recur."""
     return bool(_REFERENCE.search("".join(words_of(name))))
+
+
+def is_named_as_person(name: Any) -> bool:
+    """Whether the name is like "customer" or CUSTOMERNAME, and not like "customer age"."""
+    return bool(_PERSON.fullmatch("".join(words_of(name))))
+
+
+def is_named_as_order(name: Any) -> bool:
+    return bool(_ORDER.fullmatch("".join(words_of(name))))
+
+
+def is_named_as_money(name: Any) -> bool:
+    return bool(_MONEY.search("".join(words_of(name))))
+
+
+def is_named_as_contact(name: Any) -> bool:
+    return any(map(_CONTACT.fullmatch, words_of(name)))
 
 
 def is_named_as_labelling(name: Any) -> bool:

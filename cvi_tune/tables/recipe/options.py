@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from ...objectives import Metric, check_metric
+from ...objectives import check_metric
 from ..table import Table
 
 
@@ -13,7 +13,7 @@ class TableOptions:
     """How to prepare a table: the arguments of :class:`Recipe`, which describes them."""
 
     scale: str | None = None
-    metric: Metric = "euclidean"
+    metric: Any = None  # a Metric, once the layout is settled
     roles: Mapping[Any, Any] | None = None
     columns: Sequence[Any] | None = None
     column_weights: Mapping[Any, float] | None = None

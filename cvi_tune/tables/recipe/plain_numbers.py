@@ -2,15 +2,14 @@
 
 import math
 import re
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from ...objectives import MOST_DENSE_CELLS, Array, Matrix, check_numbers
-from ...output.messages import warn
-from ...output.text import listed
+from ...objectives import MOST_DENSE_CELLS, Array, check_numbers
 from ...points.doubts import LONG_CODES, may_hold_codes, mean_and_deviation, some_rows
 from ...points.lattice import are_whole
 from ...points.units import (
@@ -21,14 +20,15 @@ from ...points.units import (
     share_bounds,
 )
 from ..reading.cells import holds_lists
-from ..reading.frames import as_pandas, as_sparse
+from ..reading.frames import as_pandas, as_sparse, is_frame
 from ..roles.clues import Clues
 from ..roles.every import guess
-from ..roles.role import Role
+from ..roles.role import Reason, Role
+from ..roles.unused import Ignored
 from ..table import Table
 from .arrays import extent
 from .choosing import checked_roles
-from .gap_codes import agreed_codes, suspects_in
+from .gap_codes import agreed_codes, guess_codes, suspects_in
 from .names import (
     FEW_VALUES,
     is_axis,
@@ -90,23 +90,31 @@ def holds_codes(X: Any) -> bool:
     return bool(agreed_codes(one for at in ending for one in suspects_in(at, cells[:, at])[1]))
 
 
-def warn_of_what_is_scaled(cells: Matrix, names: list[Any]) -> None:
-    """Warn of IDs and codes for no answer, which a stated scale takes for measurements."""
-    if sparse.issparse(cells):
-        return
-    found = [
-        f"column {name!r} looks like row numbers or IDs"
-        for name, values in zip(names, cells.T, strict=False)
+def without_ids_and_codes(X: Any, options: TableOptions) -> TableOptions:
+    """Keep IDs and codes for no answer out of plain numbers that the user wants rescaled."""
+    if options.scale not in ("standard", "robust") or as_sparse(X) is not None:
+        return options
+    if isinstance(X, Table) or (is_frame(X) and is_mixed(X)):  # whose roles are guessed anyway
+        return options
+    cells = check_numbers(X, allow_gaps=True)
+    roles = {
+        name: Ignored(name, Reason.IDENTIFIER)
+        for name, values in zip(getattr(X, "columns", ()), cells.T, strict=False)
         if are_whole(values[:100])
         and ((is_named_as_id(name) and are_codes(name, values)) or are_row_numbers(name, values))
-    ]
-    if holds_codes(cells):
-        found.append("some cells look like a code for no answer")
-    if found:
-        warn(
-            f"A stated scale takes every number as a measurement, but {listed(found)}. Drop "
-            "scale, or pass scale='auto', to leave those out."
-        )
+    }
+    has_codes = options.missing_values is None and holds_codes(cells)
+    if not (roles or has_codes):
+        return options
+    table = Table.of(X)
+    named = {*matching(table, options.roles or {}), *wanted_columns(table, options)}
+    roles = {name: roles[name] for name in table.kinds if name in roles.keys() - named}
+    if has_codes:
+        codes = guess_codes(table, [name for name in table.kinds if name not in {*roles, *named}])[
+            0
+        ]
+        options = replace(options, missing_values=codes)
+    return replace(options, roles={**(options.roles or {}), **roles} or None)
 
 
 def ready_columns(table: Table, options: TableOptions) -> Ready | None:

@@ -1,6 +1,6 @@
 """Recipe: the preparation of a table, as a scikit-learn transformer."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from typing import Any, Self
 
 import numpy as np
@@ -15,6 +15,7 @@ from ..table import Table
 from .account import column_table
 from .checks import check_columns, new_cells
 from .distances import squared
+from .layouts import layout_of
 from .learning import learn_recipe
 from .options import TableOptions
 
@@ -31,10 +32,11 @@ class Recipe(TableOptions, ClassNamePrefixFeaturesOutMixin, TransformerMixin, Ba
     scale : "auto", "standard", "robust" or "none", optional
         As in :class:`ClusterSearch`. By default a frame gets the whole recipe, unless its numbers
         are ready as they are, and an array is standardised if its units are plainly unlike.
-    metric : str or function
-        The distance that the points are for. With "cosine" they have unit length.
+    metric : str or function, optional
+        The distance that the points are for. With "cosine" they have unit length. By default it is
+        "euclidean", and a matrix of distances stays as it is.
     roles, columns, column_weights, by, missing, missing_values, text_model, centre_rows : optional
-        As in :class:`ClusterSearch`. With ``by``, each line gets the point of its customer, and
+        As in :class:`ClusterSearch`. In a log, each line gets the point of its customer, and
         one with no customer gets NaN.
 
     Attributes
@@ -71,7 +73,12 @@ class Recipe(TableOptions, ClassNamePrefixFeaturesOutMixin, TransformerMixin, Ba
             The recipe itself.
         """
         X = self._checked(X, reset=True)
-        learnt = learn_recipe(*squared(X, self), sample_weight)
+        given = TableOptions(
+            **{field.name: getattr(self, field.name) for field in fields(TableOptions)}
+        )
+        layout = layout_of(X, given, sample_weight is not None)
+        rows, options = squared(X, layout.options)
+        learnt = learn_recipe(layout.table or rows, options, sample_weight).settled(layout.said)
         check_columns(self, X, reset=True)
         self._fitted = learnt.recipe
         self._n_features_out = learnt.recipe.points(learnt.cells[:2]).shape[1]

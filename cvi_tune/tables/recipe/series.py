@@ -23,6 +23,11 @@ _STEP = re.compile(
     r"|(?P<number>(?:^-)?\d+(\.\d+)?)(?!.*\d)"
     rf"|(?<![a-z])(?P<month>{_MONTH}){_ENDING}(?!.*\d)"
 )
+_LEAST_DATES = 8
+_NEARLY_ALL = 0.9
+_LEAST_REGULAR = 0.6  # as weekends are skipped
+_STEP_SLACK = 0.15  # as months differ in length
+_YEAR = re.compile(r"(18|19|20|21)\d\d")
 
 
 class Series(NamedTuple):
@@ -53,6 +58,18 @@ def series_among(names: Iterable[Any]) -> list[Series]:
         if len(order):
             found.append(Series(stem, [members[at] for at in order], positions[order], is_time))
     return sorted(found, key=lambda series: -len(series.names))
+
+
+def are_regular_dates(names: list[str]) -> bool:
+    """Whether some names are dates, months or years, mostly one step apart."""
+    found = series_among(names) if len(names) >= _LEAST_DATES else []
+    if not found or len(found[0].names) < _NEARLY_ALL * len(names):
+        return False
+    if not (found[0].is_time or all(map(_YEAR.fullmatch, names))):
+        return False
+    steps = np.diff(found[0].steps)
+    usual = np.median(steps)
+    return np.mean(np.abs(steps - usual) < _STEP_SLACK * usual) >= _LEAST_REGULAR
 
 
 def _position(step: re.Match[str]) -> float:

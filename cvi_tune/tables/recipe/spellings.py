@@ -19,7 +19,7 @@ _LEAST_LIKENESS = 0.85
 _LEAST_SHARE = 0.3
 
 
-def hint_of_misspelt_names(table: Table, names: Iterable[Any]) -> list[str]:
+def on_misspelt_names(table: Table, names: Iterable[Any]) -> list[str]:
     """Say that matching names is another tool's job, if one of these columns seems to need it."""
     for name in names:
         if table.kinds[name] == "text" and _is_misspelt(table, name):

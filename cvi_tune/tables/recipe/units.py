@@ -23,6 +23,7 @@ from ..table import Table
 from .names import is_named_as_id
 
 _MOSTLY = 0.9
+_MOST_LOST = 0.05  # of the rows
 _PROBED_STRAYS = 20
 
 
@@ -33,17 +34,22 @@ class Units(NamedTuple):
     decimal: str
     others: list[str]
 
-    def doubt(self, name: Any) -> str:
-        converted = [other for other in self.others if conversion(other, self.unit)]
-        lost = [other for other in self.others if other not in converted]
-        fates = [f"{listed(converted)} was converted to {self.unit}"] if converted else []
-        if lost:
-            fates.append(f"cells in {listed(lost)} count as gaps")
-        return (
-            f"Column {name!r} mixes units ({listed([self.unit, *self.others])}): "
-            f"{', and '.join(fates)}. Write it in one unit, or leave it out with --ignore (the "
-            "role 'ignore' in Python)."
+
+def noting_other_units(table: Table, name: Any, units: Units, is_asked: bool) -> Table:
+    """Say what became of a column's other units, and ask where many of its cells were lost."""
+    converted = [other for other in units.others if conversion(other, units.unit)]
+    lost = [other for other in units.others if other not in converted]
+    mixed = f"Column {name!r} mixes units ({listed([units.unit, *units.others])})"
+    if lost and not is_asked and table.count_unread(name) > _MOST_LOST * len(table.data):
+        question = (
+            f"{mixed}, and {listed(lost)} cannot be converted. Write it in one unit, or give it "
+            "the role 'ignore', or the role 'measurement' to take those cells as gaps."
         )
+        return table.noting(questions=[question])
+    fates = [f"{listed(converted)} was converted to {units.unit}"] if converted else []
+    if lost:
+        fates.append(f"cells in {listed(lost)} count as gaps")
+    return table.noting(guesses=[f"{mixed}: {', and '.join(fates)}."])
 
 
 def find_units(table: Table, name: Any, is_asked: bool) -> Units | None:

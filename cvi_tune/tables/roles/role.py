@@ -62,6 +62,7 @@ class Reason(Enum):
     LABELS = "the labels"
     KNOWN_KINDS = "the known kinds"
     FOLLOWS = "it follows from {}"
+    BESIDE_TEXT = "most of the table is the text of {}"
     # In a log
     CUSTOMER = "it names the {}"
     SAME_ON_LINES = "the same on all of a {}'s lines"

@@ -4,6 +4,7 @@ from ...points.lattice import are_whole
 from ..recipe.added import is_added
 from ..recipe.names import (
     DATE_WORDS,
+    EVENT_WORDS,
     FEW_VALUES,
     is_named_as_id,
     is_named_as_labelling,
@@ -75,7 +76,9 @@ def _flaw_of_numbers(clues: Clues) -> Reason | None:
         return Reason.MOSTLY_EMPTY
     if values.min() == values.max():
         return Reason.CONSTANT
-    may_be_dates = DATE_WORDS.intersection(words_of(clues.name)) and values.min() > _LEAST_DATE
+    words = words_of(clues.name)
+    is_named = DATE_WORDS.intersection(words) or words[-1] in EVENT_WORDS
+    may_be_dates = is_named and values.min() > _LEAST_DATE
     if may_be_dates and clues.proves(Ignored.role, are_dates(clues.name, values)):
         return Reason.DATES
     return Reason.IDENTIFIER if clues.may_be_codes and are_row_numbers(clues.name, values) else None

@@ -80,10 +80,10 @@ def test_typical_texts_are_real_ones():
     assert min(len(text.split()) for text in profile["typical_names"].sum()) == 6
 
 
-def test_a_table_of_mostly_unused_text_says_so_first_and_names_no_people(cli):
+def test_a_table_of_mostly_text_says_so_first_and_names_no_people(cli):
     reviews().assign(stars=1 + 2 * GROUP).to_csv("t.csv", index=False)
     out = cli("search", "t.csv", "--report=r.html")[1]
-    assert out.startswith("Most of this table is the text of note, which was not used")
+    assert out.startswith("Most of this table is the text of note, so the clusters rest on that")
     with open("r.html", encoding="utf-8") as page:
         top = readers_part(page.read())
     assert re.match(r"\d clusters in t.csv\sMost of this table", top)

@@ -225,7 +225,7 @@ def test_a_parquet_column_that_python_cannot_hold_is_text(tmp_path, cell, kind, 
 
 def test_a_triangle_of_distances_needs_no_option():
     table = read("4\nant\nbee 1.5\ncat 7.0 6.5\ndog 7.5 8.0 1.0\n")
-    assert table.data.iloc[-1].tolist() == ["dog", 7.5, 8, 1]
+    assert table.data.iloc[-1][["column_1", "ant", "bee", "cat"]].tolist() == ["dog", 7.5, 8, 1]
     labels = ClusterSearch("average", k=2, metric="precomputed").fit(table).labels_
     assert labels[0] == labels[1] != labels[2] == labels[3]
 

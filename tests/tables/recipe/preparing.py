@@ -8,7 +8,7 @@ from cvi_tune.tables.dataset import TableDataset
 
 
 def prepared(table, sample_weight=None, **options):
-    """A table's `cells`, `points`, `columns` and `warnings`, and `read` for new rows' cells."""
+    """A table's `cells`, `points`, `columns`, `warnings` and `guesses`, and `read` for new rows."""
     recipe = Recipe(**options)
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
@@ -21,5 +21,6 @@ def prepared(table, sample_weight=None, **options):
         points=dataset.points.space.rows,
         columns=recipe.columns_,
         warnings=" ".join(str(warning.message) for warning in caught),
+        guesses=" ".join(dataset.table.guesses if dataset.table else ()),
         read=lambda rows: dataset.recipe.read_rows(rows)[0],
     )

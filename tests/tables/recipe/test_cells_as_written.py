@@ -146,11 +146,11 @@ def test_an_id_among_plain_numbers_is_left_out(options):
     assert search.columns_["role"]["id"] == "ignore"
 
 
-def test_a_stated_scale_uses_an_id_with_a_warning():
-    with pytest.warns(UserWarning, match="'id' looks like row numbers.*scale='auto'") as caught:
-        search = ClusterSearch("kmeans", k=3, scale="standard").fit(BASE.assign(id=range(len(X))))
-    assert search.columns_["role"]["id"] == "measurement"
-    assert [warning.filename for warning in caught] == [__file__]
+def test_a_stated_scale_leaves_an_id_out_unless_it_is_named():
+    table = BASE.assign(id=range(len(X)))
+    for roles, role in ((None, "ignore"), ({"id": "measurement"}, "measurement")):
+        search = ClusterSearch("kmeans", k=3, scale="standard", roles=roles).fit(table)
+        assert search.columns_["role"]["id"] == role
 
 
 def test_firmness_has_the_files_decimal_mark(cli):

@@ -1,6 +1,7 @@
 """Cells of other kinds than numbers and levels, each beside its near misses."""
 
 import json
+import re
 
 import numpy as np
 import pandas as pd
@@ -23,9 +24,9 @@ def rng():
 
 
 def learnt(name, cells, **options):
-    """A column beside three plain ones: its role, its cells as read, and the warnings."""
+    """A column beside three plain ones: its role, its cells as read, and what is said."""
     found = prepared(PLAIN.assign(**{name: cells}), **options)
-    return found.columns["role"][name], found.cells[:, 3:], found.warnings
+    return found.columns["role"][name], found.cells[:, 3:], found.guesses
 
 
 def cycled(*cells):
@@ -107,17 +108,30 @@ def test_the_groups_are_found_and_a_model_keeps_them(cli, make):
         ("done", range(0, 96, 5), 99, False, False),
         ("celsius", range(-6, 30), -9, False, False),
         ("legs", (0, 2, 4, 6), 8, False, False),
-        ("age", range(20, 45), 99, False, True),
-        ("share %", range(30), 99, False, True),
         ("price", range(5, 40), 99, False, True),
-        ("q", range(1, 6), 9, False, True),
     ],
 )
 def test_a_code_is_a_gap_only_where_it_stands_apart(name, values, code, is_gap, is_doubted):
     cells = np.where(np.arange(N) % 29 == 0, code, cycled(*values))
     _, read, doubt = learnt(name, cells)
     assert np.array_equal(np.isnan(read[:, 0]), (cells == code) & is_gap)
-    assert ("--missing-values" in doubt) == is_doubted
+    assert ("stands apart" in doubt) == is_doubted
+
+
+@pytest.mark.parametrize(
+    ("name", "values", "code"),
+    [("age", range(20, 45), 99), ("share %", range(30), 99), ("q", range(1, 6), 9)],
+)
+def test_an_unproven_code_in_many_rows_is_a_question_whose_answers_work(name, values, code):
+    cells = np.where(np.arange(N) % 29 == 0, code, cycled(*values))
+    table = PLAIN.assign(**{name: cells}, sure=cycled(*range(1, 12), -999))
+    stated = {name: [code], "sure": [-999]}
+    with pytest.raises(ValueError, match=re.escape(f"missing_values={stated}")):
+        prepared(table)
+    gaps = prepared(table, missing_values=stated).columns["gaps"]
+    assert (gaps[name], gaps["sure"]) == (np.sum(cells == code), N // 12)
+    gaps = prepared(table, roles={name: "measurement"}).columns["gaps"]
+    assert (gaps[name], gaps["sure"]) == (0, N // 12)
 
 
 def test_a_short_code_counts_where_columns_agree_and_one_far_cell_is_only_doubted(rng):
@@ -148,14 +162,15 @@ def test_stated_codes_replace_the_guess(cli):
     assert "no answer" not in cli("search", "t.csv", "--missing-values", "none")[1]
 
 
-def test_codes_in_plain_numbers_are_gaps_unless_a_scale_is_stated(rng):
+def test_codes_in_plain_numbers_are_gaps_under_any_scale_but_none(rng):
     table = with_codes(rng)
     for rows in (table, table.to_numpy()):
         search = ClusterSearch("kmeans", k=3).fit(rows)
         assert search.columns_["gaps"].sum() == (table.to_numpy() >= 98).sum() > 0
-    with pytest.warns(UserWarning, match="code for no answer.*scale='auto'"):
-        search = ClusterSearch("kmeans", k=3, scale="standard").fit(table)
-    assert not search.columns_["gaps"].any()
+        scaled = ClusterSearch("kmeans", k=3, scale="standard").fit(rows)
+        assert scaled.columns_["gaps"].equals(search.columns_["gaps"])
+    for options in ({"scale": "none"}, {"scale": "standard", "missing_values": []}):
+        assert not ClusterSearch("kmeans", k=3, **options).fit(table).columns_["gaps"].any()
 
 
 def test_a_model_knows_a_code_in_a_column_that_had_none(rng):
@@ -211,6 +226,13 @@ def test_mixed_units_get_a_message():
     assert (read[2, 0], "m was converted to cm" in doubt) == (pytest.approx(165), True)
     _, read, doubt = learnt("x", cycled("$10", "$25", "€30", *(f"${n}.50" for n in range(20))))
     assert (np.isnan(read[2, 0]), "cells in € count as gaps" in doubt) == (True, True)
+
+
+def test_many_cells_in_another_currency_are_a_question():
+    cells = cycled("$10", "$25", "€30", "$12", "€41")
+    with pytest.raises(ValueError, match=r"'x' mixes units .* € cannot be converted"):
+        learnt("x", cells)
+    assert np.isnan(learnt("x", cells, roles={"x": "measurement"})[1]).mean() == 0.4
 
 
 @pytest.mark.parametrize(

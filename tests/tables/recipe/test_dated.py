@@ -179,7 +179,7 @@ def test_a_time_of_day_is_not_the_logs_date(pattern):
 
 def test_dates_with_no_year_are_named():
     log = log_of(WHEN.dt.strftime("%b %d"), amount=WHO + RNG.random(90))
-    assert "'date' holds no date with a year" in learnt_log(log).warnings
+    assert "'date' holds no date with a year" in learnt_log(log).guesses
 
 
 @pytest.mark.parametrize(

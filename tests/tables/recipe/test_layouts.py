@@ -1,12 +1,17 @@
-"""The line that names the option for a table in another layout, or another tool."""
+"""A table of another kind is read as that kind, and one with two readings is a question."""
 
-import re
+import io
+import json
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
 from preparing import prepared
 from scipy.spatial.distance import cdist
+from sklearn.metrics import adjusted_rand_score as ari
+
+from cvi_tune import ClusterSearch, Objective, create_study, cvi_score, read_table, select
 
 WORDS = [
     "harbour",
@@ -23,66 +28,296 @@ WORDS = [
 TRADES = ["bakery", "motors", "logistics", "dental", "printing"]
 
 
-def tables(seed):
+RNG = np.random.default_rng(0)
+GROUP = np.arange(30) % 3
+NAMES = [f"s{i}" for i in range(30)]
+POINTS = RNG.normal(size=(30, 3)) + 7 * np.eye(3)[GROUP]
+MATRIX = pd.DataFrame(cdist(POINTS, POINTS), NAMES, NAMES)
+PAIRS = MATRIX.stack().rename_axis(["a", "b"]).rename("d").reset_index()
+MONTHS = pd.date_range("2023-01-01", periods=24, freq="MS")
+WIDE = pd.DataFrame(
+    100 + 30 * np.sin(np.arange(24)[:, None] / 3 + 2 * GROUP) + RNG.normal(size=(24, 30)),
+    pd.Index(MONTHS.astype(str), name="date"),
+    NAMES,
+).round(2)
+QUICK = "--algorithms=average", "--k=3", "--labels=l.csv"
+
+
+def quick(**options):
+    return ClusterSearch("average", k=3, **options)
+
+
+def labels_in(path):
+    return pd.read_csv(path)["cluster"]
+
+
+@pytest.mark.parametrize(
+    "given",
+    [
+        MATRIX,
+        MATRIX.to_numpy(),
+        MATRIX.reset_index(),
+        MATRIX.where(np.tri(30, dtype=bool)),
+        cdist(POINTS, POINTS, "sqeuclidean"),
+        cdist(POINTS, POINTS, "cosine"),
+    ],
+)
+def test_distances_are_read_as_such(given):
+    stated = quick(metric="precomputed").fit(given)
+    search = quick().fit(given)
+    assert search.best_trial_.values == stated.best_trial_.values
+    assert ari(GROUP, search.labels_) == 1
+    assert (search.predict(given) == search.labels_).all()
+    assert cvi_score(given, GROUP) == cvi_score(given, GROUP, metric="precomputed")
+    study = create_study()
+    study.optimize(Objective(given, "average", k=3), n_trials=1)
+    assert select(study).values == stated.best_trial_.values
+    assert quick(metric="euclidean").fit(given).best_trial_.values != stated.best_trial_.values
+
+
+def test_other_squares_are_ordinary_tables():
+    links = (np.median(MATRIX) > MATRIX) & (MATRIX > 0)
+    for square in (pd.DataFrame(RNG.random((30, 30))), 1 / (1 + MATRIX), links.astype(int)):
+        assert np.array_equal(prepared(square).points, prepared(square, metric="euclidean").points)
+
+
+def test_similarities_with_an_empty_diagonal_are_a_question():
+    with pytest.raises(ValueError, match=r"distances or similarities.*metric='euclidean'"):
+        quick().fit(1 / (1 + MATRIX) - np.eye(30))
+
+
+@pytest.mark.parametrize(
+    ("options", "cure"),
+    [
+        ({"algorithms": "kmeans"}, "metric='euclidean'"),
+        ({"scale": "standard"}, "metric='euclidean'"),
+        ({"geometry": "paper"}, "the metric euclidean"),
+    ],
+)
+def test_what_cannot_take_distances_names_the_way_back(options, cure):
+    with pytest.raises(ValueError, match=cure):
+        ClusterSearch(**options).fit(MATRIX)
+
+
+@pytest.mark.parametrize(
+    ("table", "cure"),
+    [(PAIRS, "metric='precomputed'"), (WIDE.reset_index(), "transposed.*by=False")],
+)
+def test_python_stops_where_it_cannot_label_each_row(table, cure):
+    with pytest.raises(ValueError, match=cure):
+        quick().fit(table)
+    assert len(quick(metric="euclidean", by=False).fit(table).labels_) == len(table)
+
+
+IN_PARTS = pd.concat(
+    [
+        pd.DataFrame({"Month": MONTHS.month_name(), "Year": MONTHS.year}),
+        WIDE.reset_index(drop=True),
+    ],
+    axis=1,
+)
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        PAIRS,
+        WIDE.reset_index(),
+        WIDE.set_axis(range(2001, 2025)).rename_axis("year").reset_index(),
+        IN_PARTS,
+    ],
+)
+def test_the_command_labels_each_name_or_series_and_so_does_its_model(cli, table):
+    table.to_csv("t.csv", index=False)
+    found = json.loads(cli("search", "t.csv", *QUICK, "--save=m.cvi", "--json")[1])
+    assert (found["n_rows"], ari(GROUP, labels_in("l.csv"))) == (30, 1)
+    assert not cli("assign", "m.cvi", "t.csv", "--labels=a.csv")[0]
+    assert labels_in("a.csv").equals(labels_in("l.csv"))
+
+
+def test_turning_is_what_transpose_does_and_can_be_turned_off(cli):
+    WIDE.assign(Total=WIDE.sum(axis=1)).to_csv("total.csv")
+    IN_PARTS.to_csv("t.csv", index=False, sep=";", decimal=",")
+    scores = []
+    files = []
+    for words in (["t.csv"], ["t.csv", "--transpose"], ["total.csv", "--ignore=Total"]):
+        scores.append(json.loads(cli("search", *words, *QUICK, "--json")[1])["t"])
+        files.append(Path("l.csv").read_text())
+    assert scores == pytest.approx([scores[0]] * 3)
+    assert files[0] == files[1]
+    assert "Used 24 rows" in cli("search", "t.csv", *QUICK, "--by=none")[1]
+
+
+def test_other_tables_with_a_row_for_each_date_stay_as_they_are():
+    odd = pd.Timestamp("2023") + pd.to_timedelta(np.cumsum(RNG.permutation(24) ** 2 + 1), "D")
+    for table in (
+        WIDE * 4.0 ** np.arange(30),
+        WIDE + np.resize([0, 0, 9000], 30),
+        WIDE.iloc[:, :24].set_axis([f"{hour:02}:00" for hour in range(24)], axis=1),
+        WIDE.set_axis(odd),
+    ):
+        assert len(prepared(table.reset_index()).cells) == 24
+
+
+def test_columns_that_are_only_rather_alike_are_a_question(cli):
+    WIDE.assign(s0=WIDE["s0"].round()).to_csv("t.csv")
+    assert "pass --transpose. To cluster the dates, pass --by none" in cli("search", "t.csv")[2]
+
+
+def test_series_in_lines_are_clustered_by_their_name():
+    lines = WIDE.reset_index().melt("date", var_name="store", value_name="level")
+    assert ari(np.repeat(GROUP, 24), quick().fit(lines).labels_) == 1
+
+
+@pytest.mark.parametrize("names", [NAMES, range(100, 310, 7)])
+def test_a_phylip_triangle_is_searched_and_assigned_under_its_names(cli, names):
+    rows = MATRIX.to_numpy().round(3)
+    lines = [" ".join(map(str, [name, *rows[at, :at]])) for at, name in enumerate(names)]
+    Path("d.txt").write_text("\n".join(["30", *lines]))
+    assert not cli("search", "d.txt", *QUICK, "--save=m.cvi")[0]
+    assert not cli("assign", "m.cvi", "d.txt", "--labels=a.csv")[0]
+    for path in ("l.csv", "a.csv"):
+        assert ari(GROUP, read_table(path).data["cluster"]) == 1
+
+
+def orders(seed=0):
+    """An order has several lines, on nearby days. Its urgency and its fee are drawn at random."""
     rng = np.random.default_rng(seed)
-    names = [f"s{i}" for i in range(20)]
-    X = rng.normal(size=(20, 3))
-    matrix = pd.DataFrame(cdist(X, X), names, names)
-    pairs = matrix.stack().rename_axis(["a", "b"]).rename("d").reset_index()
-    dates = pd.Index(pd.date_range("2023-01-01", periods=14, freq="MS").astype(str), name="date")
-    wide = pd.DataFrame(rng.normal(100, 10, (14, 20)), dates, names)
-    long = wide.reset_index().melt("date", var_name="store", value_name="sales")
-    hours = wide.set_axis([f"{hour:02}:00" for hour in range(20)], axis=1)
-    odd = pd.Timestamp("2023") + pd.to_timedelta(np.cumsum(2 ** rng.permutation(14)), "D")
-    links = (matrix < matrix.stack().median()) & (matrix > 0)
-    return {
-        "metric='precomputed'": [
-            matrix.reset_index(),
-            matrix.where(np.tri(20, dtype=bool)).reset_index(),
-            pairs,
-            pairs[pairs["a"] < pairs["b"]],
-        ],
-        "transposed": [
-            wide.reset_index(),
-            wide.set_axis(range(2001, 2015)).rename_axis("year").reset_index(),
-        ],
-        "by='store'": [long, long.sample(frac=0.95, random_state=seed)],
-        "--by customer": [long.rename(columns={"store": "customer"})],
-        None: [
-            pd.DataFrame(rng.random((20, 20)), names, names).reset_index(),
-            (1 / (1 + matrix)).reset_index(),
-            links.astype(int).reset_index(),
-            pairs.assign(d=rng.random(400)),
-            (wide * 4.0 ** np.arange(20)).reset_index(),
-            hours.reset_index(),
-            wide.set_axis(odd).reset_index(),
-            long.sample(frac=1, replace=True, random_state=seed),
-        ],
+    who = np.repeat(np.arange(300), 1 + rng.poisson(1, 300))
+    order = np.repeat(np.arange(len(who)), 1 + rng.poisson(2, len(who)))
+    days = rng.integers(0, 700, len(who))[order] + rng.integers(0, 9, len(order))
+    return pd.DataFrame(
+        {
+            "customer_id": 1000 + 7 * who[order],
+            "date": pd.Timestamp("2022") + pd.to_timedelta(days, "D"),
+            "urgency": rng.choice(["slow", "usual", "fast"], len(who))[order],
+            "fee": rng.uniform(1, 9, len(who)).round(2)[order],
+            "sales": rng.lognormal(4, 1, len(order)).round(2),
+            "order_no": 5000 + order,
+        }
+    )
+
+
+def used(table, **options):
+    columns = prepared(table, **options).columns
+    return list(columns.index[~columns["role"].isin(["describe", "ignore"])])
+
+
+LOG = orders()
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_log_goes_by_recency_frequency_and_spending_and_not_by_its_orders_attributes(seed):
+    log = orders(seed)
+    for table in (log, log.drop(columns="order_no")):
+        assert used(table) == ["lines", "days since last", "total sales"]
+
+
+def test_a_column_of_a_log_that_the_user_names_is_used():
+    assert "share of urgency fast" in used(LOG, roles={"urgency": "category"})
+    assert used(LOG, by="customer_id", columns=["fee"]) == ["lines", "mean fee"]
+
+
+def test_each_line_of_a_log_gets_its_customers_label():
+    search = quick().fit(LOG)
+    assert (search.labels_ == quick(by="customer_id").fit(LOG).labels_).all()
+    assert (search.predict(LOG) == search.labels_).all()
+    objective = Objective(LOG, "average", k=3)
+    study = create_study()
+    study.optimize(objective, n_trials=1)
+    assert (objective.labels(select(study)) == search.labels_).all()
+    assert (ClusterSearch.from_study(study, LOG).labels_ == search.labels_).all()
+    assert len(prepared(LOG, by=False).cells) == len(LOG)
+
+
+def test_an_id_and_its_name_are_one_customer():
+    assert (
+        len(prepared(LOG.assign(customer_name="c" + LOG["customer_id"].astype(str))).cells) == 300
+    )
+
+
+@pytest.mark.parametrize(
+    ("table", "names"),
+    [
+        (LOG.assign(account_id=LOG["order_no"] % 60), "by='customer_id' or by='account_id'"),
+        (LOG.drop(columns="sales"), "by='customer_id'"),
+        (LOG.rename(columns={"customer_id": "card_id"}), "by='card_id'"),
+    ],
+)
+def test_a_log_with_two_readings_is_a_question(table, names):
+    with pytest.raises(ValueError, match=f"{names}, or with by=False"):
+        prepared(table)
+
+
+@pytest.mark.parametrize(
+    ("table", "options"),
+    [
+        (LOG.drop(columns="date"), {}),
+        (LOG.rename(columns={"customer_id": "customer_score"}), {}),
+        (LOG.assign(user_id=range(len(LOG))), {}),
+        (pd.concat([LOG.drop_duplicates("customer_id")] * 2), {}),
+        (LOG, {"roles": {"customer_id": "ignore"}}),
+        (LOG, {"columns": ["fee", "sales"]}),
+        (LOG, {"roles": {"fee": "weight"}}),
+    ],
+)
+def test_what_is_no_proven_log_keeps_its_lines(table, options):
+    assert len(prepared(table, **options).cells) == len(table)
+
+
+def test_a_dask_frame_that_is_a_log_is_refused():
+    lazy = pytest.importorskip("dask.dataframe").from_pandas(LOG, npartitions=2)
+    with pytest.raises(ValueError, match=r"A log cannot be a Dask.*by=False"):
+        quick().fit(lazy)
+    assert len(quick(by=False).fit(lazy).labels_) == len(LOG)
+
+
+TOPIC = np.arange(120) % 2
+REVIEWS = pd.DataFrame(
+    {
+        "comment": [" ".join(RNG.choice(WORDS[topic::2], 9)) for topic in TOPIC],
+        "stars": RNG.choice([1, 2, 5], 120),
+        "weight": RNG.normal(size=120),
     }
+)
 
 
-@pytest.mark.parametrize("seed", range(2))
-def test_one_line_names_the_option_and_only_where_the_values_show_it(seed):
-    for option, frames in tables(seed).items():
-        for at, frame in enumerate(frames):
-            said = prepared(frame).warnings
-            assert len(re.findall("This (?:may|.* seems to hold)", said)) == bool(option), (
-                option,
-                at,
-            )
-            assert option is None or option in said
+def test_a_table_of_mostly_text_is_clustered_on_it():
+    search = ClusterSearch("kmeans", k=2).fit(REVIEWS)
+    assert ari(TOPIC, search.labels_) == 1
+    assert search.columns_["role"].tolist() == ["text", "describe", "describe"]
+    assert (search.predict(REVIEWS[["comment"]]) == search.labels_).all()
 
 
-@pytest.mark.parametrize("option", ["--metric precomputed", "--transpose", "--by store"])
-def test_the_command_names_its_own_option(cli, option):
-    words = {"--metric precomputed": "metric='precomputed'", "--transpose": "transposed"}
-    tables(0)[words.get(option, "by='store'")][0].to_csv("t.csv", index=False)
-    assert f"pass {option}" in " ".join(cli("search", "t.csv", "--algorithms=kmeans", "--k=2")[1:])
+def test_a_text_does_not_overrule_the_user_or_many_columns():
+    assert used(REVIEWS, roles={"comment": "ignore"}) == ["stars", "weight"]
+    assert used(REVIEWS, roles={"stars": "rating"}) == ["stars", "weight"]
+    assert used(REVIEWS, roles={"comment": "text"}) == list(REVIEWS)
+    assert used(REVIEWS.rename(columns={"comment": "address"})) == ["stars", "weight"]
+    assert "comment" not in used(
+        REVIEWS.assign(**dict(zip("abc", RNG.random((3, 120)), strict=True)))
+    )
 
 
-def test_plain_numbers_that_are_distances():
-    X = np.random.default_rng(0).normal(size=(20, 3))
-    assert "pass metric='precomputed'" in prepared(cdist(X, X), scale=None).warnings
+def test_a_spreadsheets_days_are_dates_only_under_the_name_of_one():
+    days = RNG.integers(44_500, 45_600, 120)
+    assert used(REVIEWS[["weight"]].assign(joined=days, salary=days[::-1])) == ["weight", "salary"]
+
+
+def test_a_date_that_only_describes_is_in_the_profiles():
+    table = pd.DataFrame(POINTS).assign(joined=MONTHS[8 * GROUP + np.arange(30) % 2])
+    found = quick(roles={"joined": "describe"}).fit(table).summary()
+    assert "joined" in [driver["column"] for driver in found["drivers"]]
+
+
+def test_a_pair_of_coordinates_does_not_make_the_delimiter():
+    lines = "".join(f"p{at},51.{at};0.{at}\n" for at in range(1, 9))
+    assert list(read_table(io.BytesIO(f"name,at\n{lines}".encode())).data) == ["name", "at"]
+
+
+def test_numbers_too_small_to_square_are_refused():
+    with pytest.raises(ValueError, match=r"too small.*power of ten"):
+        quick().fit(POINTS * 1e-300)
 
 
 def misspelt(ending):
@@ -93,11 +328,13 @@ def misspelt(ending):
 
 
 def test_misspelt_names_are_another_tools_job():
-    assert "record linkage" in prepared(misspelt(" and sons")).warnings
+    with pytest.raises(ValueError, match=r"record linkage.*the role 'text'"):
+        prepared(misspelt(" and sons"))
+    assert prepared(misspelt(" and sons"), roles={"firm": "text"}).columns["role"]["firm"] == "text"
     with pytest.raises(ValueError, match=r"No column.*'firm' looks like names.*record linkage"):
         prepared(misspelt("").assign(id=range(200)))
     sales = np.random.default_rng(0).normal(size=200)
-    assert not prepared(misspelt("").assign(sales=sales)).warnings
+    assert prepared(misspelt("").assign(sales=sales)).cells.shape == (200, 1)
 
 
 @pytest.mark.parametrize(

@@ -88,7 +88,8 @@ def test_hints_on_a_log_name_its_lines():
 
 def test_a_log_on_the_command_line(cli, by_customer):
     LOG.to_csv("log.csv", index=False)
-    assert "pass --by customer" in cli("search", "log.csv", "--trials=3")[1]
+    assert "clustered by customer" in cli("search", "log.csv", "--trials=3")[1]
+    assert f"Used {len(LOG):,} rows" in cli("search", "log.csv", "--trials=3", "--by=none")[1]
     words = ("search", "log.csv", "--by=customer", "--labels=l.csv", "--save=m.cvi")
     out = cli(*words, "--report=r.html", "--profile=p.xlsx", "--ignore=date")[1]
     assert ("40 customers" in out, "days since" in out) == (True, False)
