@@ -209,7 +209,9 @@ class FittedRecipe:
     def read_numbers(self, cells: Matrix) -> Reading:
         """Read plain numbers. Only a table can undo the codes among them."""
         _check_width(cells, self.width)
-        if self.can_judge(cells) and self.searched.unseen_codes(self.read_as, cells, None):
+        if not self.can_judge(cells):  # so that no column is made for each of a sparse matrix's
+            return Reading(cells, RowMap(cells.shape[0]), [])
+        if self.searched.unseen_codes(self.read_as, cells, None):
             return self._read_table(pd.DataFrame(cells, columns=_distinct(names_in(self.read_as))))
         return Reading(cells, RowMap(cells.shape[0]), self.read_as)
 

@@ -161,7 +161,7 @@ class Searched:
         """Yield the numbers of each column that leaves its scale, and whether its top is firm."""
         least, most = _extent(cells)
         codes = CODES[:, None]
-        reaches_a_code = (self._codes_apart & (least <= codes) & (codes <= most)).any(axis=0)
+        reaches_a_code: Any = (self._codes_apart & (least <= codes) & (codes <= most)).any(axis=0)
         for column, start in with_starts(columns):
             if table and column.ends:  # its cells may be centred, or wrapped round
                 low, high = column.ends
