@@ -95,6 +95,11 @@ class Points:
         """
         is_aside = self.space.aside
         n_labels = len(labels) if hasattr(labels, "__len__") else None
+        if n_labels == self.row_map.n_lines != self.row_map.n_rows and n_labels > len(is_aside):
+            raise ValueError(
+                f"The labels are of {n_labels:,} lines, which make {self.row_map.n_rows:,} rows to "
+                "cluster. Pass one label per row, or by=False to cluster the lines of a log."
+            )
         fits_sample = n_labels == len(is_aside)
         of_all_rows = n_labels == self.row_map.n_rows and (of_all_rows or not fits_sample)
         if of_all_rows:
