@@ -491,13 +491,14 @@ class ClusterSearch(ClusterMixin, Reopening, NewRows, Editing, Outputs):
         return with_metric(options, self.storage, self.study_name)
 
     def _table_options(self, like: Model | None = None) -> dict[str, Any]:
-        """The arguments about the table. Its kind is that of an earlier model's, if left open."""
+        """The arguments about the table. An earlier model of an ordinary table keeps it one."""
         given = {name: getattr(self, name) for name in _TABLE_OPTIONS.split()}
         options = self._options
         metric = options.asked_metric
         # A model of series may have had them in columns, which by=False would not turn.
-        if like and self.by is None and not are_regular_dates(list(map(str, like.recipe.needed))):
-            given["by"] = like.recipe.log.by if like.recipe.log else False
+        has_steps = like and are_regular_dates(list(map(str, like.recipe.needed)))
+        if like and self.by is None and not (like.recipe.log or has_steps):
+            given["by"] = False
         if like and like.recipe.metric != "precomputed":
             metric = options.used_metric
         return given | {"metric": metric, "random_state": options.random_state}

@@ -71,10 +71,10 @@ class TableDataset(Dataset):
         named = {f.name: options[f.name] for f in fields(TableOptions) if f.name in options}
         named["metric"] = metric_of_rows(options["metric"], X)
         given = TableOptions(**named)
-        is_weighted = sample_weight is not None
-        layout = (
-            plain_layout(given) if as_it_stands else layout_of(rows, given, is_weighted, by_line)
-        )
+        layout = plain_layout(given)
+        if not as_it_stands:
+            layout = layout_of(rows, given, sample_weight is not None, by_line)
+        options["metric"] = options["metric"] or layout.options.metric
         if layout.is_turned:
             X = rows = layout.table
         square, remaining = squared(rows, layout.options, by_line)
@@ -87,8 +87,7 @@ class TableDataset(Dataset):
             cells,
             weights,
             _keys(learnt),
-            options
-            | {"roles": roles or None, "metric": options["metric"] or layout.options.metric},
+            options | {"roles": roles or None},
             given=X,
             table=table,
             lines=lines,

@@ -58,8 +58,8 @@ class Account:
         coding = recipe.coding
         if table is None:
             notes = [_AS_DISTANCES] if recipe.metric == "precomputed" else []
-            names = list(by_column.index)
-            return cls(cells.shape[0], names, coding.scale, coding.reason, notes=notes)
+            reason = "the metric is precomputed" if notes else coding.reason
+            return cls(cells.shape[0], list(by_column.index), coding.scale, reason, notes=notes)
         every = _every_column(recipe)
         unused = [column for column in every if column.is_left_out]
         strays = table.stray_notes(

@@ -16,6 +16,7 @@ from ..roles.unused import Described
 from ..table import Table
 from .choosing import WORDS_OF_PROSE, Asked, checked_roles
 from .distances import distances_in
+from .log_plan import by_spending, holds_money
 from .log_proof import customer_column
 from .names import is_named_as_contact, matching, words_of
 from .options import TableOptions, wanted_columns
@@ -130,8 +131,8 @@ def _of_text(table: Table, free: list[Any], asked: Asked, options: TableOptions)
     roles = {name: Described(name, Reason.BESIDE_TEXT, text) for name in others}
     ignore = worded("give it the role 'ignore'", "leave it out with --ignore")
     said = (
-        f"Beside the text of {text}, {listed(others, 6)} had no say. To cluster on both, give "
-        f"{text} the role 'text'. To cluster without it, {ignore}."
+        f"To cluster on {listed(others, 6)} too, give {text} the role 'text'. To cluster without "
+        f"{text}, {ignore}."
     )
     return Layout(replace(options, roles={**(options.roles or {}), **roles}), (said,))
 
@@ -166,9 +167,19 @@ def _of_series(
 
 
 def _of_a_log(table: Table, free: list[Any], asked: Asked, options: TableOptions) -> Layout | None:
-    """Cluster a log by customer, unless the user asks for a role that only its lines can have."""
+    """Cluster a log by customer, unless the user asks for a role that only its lines can have.
+
+    With money, the columns that the user has not named give only recency, frequency and spending.
+    """
     if any(role.weighs_rows or role.is_wordy or role.takes_lists for role in asked.values()):
         return None
     used = [name for name, role in asked.items() if role.is_used]
     by, said = customer_column(table, free, used)
-    return Layout(replace(options, by=by), (said,)) if said else None
+    if not said:
+        return None
+    money = [name for name in free + used if by is not None and holds_money(table, name)]
+    if money and options.columns is None and not options.column_weights:
+        kept = by, by_spending(table, money)[0]
+        roles = {name: Described(name, Reason.BESIDE_SPENDING) for name in free if name not in kept}
+        options = replace(options, roles={**(options.roles or {}), **roles})
+    return Layout(replace(options, by=by), (said,))

@@ -1,5 +1,6 @@
 """Deciding what to sum up of a log."""
 
+import re
 from dataclasses import replace
 from itertools import chain, product
 from typing import Any
@@ -26,12 +27,13 @@ from .choosing import Asked, RoleChooser, checked_roles
 from .customers import Customers
 from .log import LINES, RECENCY, Log, share_names
 from .log_curves import are_curves, curve_names, laid_out, places_among, regular_steps
-from .names import is_named_as_order, matching, words_of
+from .names import is_named_as_money, is_named_as_order, matching, words_of
 from .options import TableOptions, wanted_columns
 from .stray_dates import usual_period
 
 # The first of these that a column is named after gets a total.
 _SPENT = ("sales", "revenue", "amount", "total", "spend", "value", "price", "cost", "quantity")
+_PRICE = re.compile(r"-?[$€£¥] ?[-\d.,]+|[-\d., ]+€")
 _DATE_PARTS = {"year", "month", "quarter", "qtr"}
 _MOST_SHARES = 100
 _LINES_FOR_A_SHARE = 5
@@ -93,8 +95,7 @@ def plan_log(table: Table, options: TableOptions) -> tuple[Log, Asked, Table]:
         else:
             log.left_out.append(summed)
     clustered = [column for column in log.numbers if column.name not in described]
-    pairs = product(_SPENT, names_in(clustered))
-    log.totalled = [name for word, name in pairs if word in str(name).lower()][:1]
+    log.totalled = by_spending(table, names_in(clustered))[:1]
     if days is None:
         undated = [
             f"Column {column.name!r} holds no date with a year, so nobody has {RECENCY!r}. For "
@@ -107,6 +108,20 @@ def plan_log(table: Table, options: TableOptions) -> tuple[Log, Asked, Table]:
         _find_curves(log, clustered, table, days, customers)
     roles = _roles(log, table, customers, asked, described, is_evidence)
     return log, roles | of_summary, table
+
+
+def holds_money(table: Table, name: Any) -> bool:
+    """Whether a column is of numbers that are named like money, or is written with a currency."""
+    if table.kinds[name] == "numbers" and is_named_as_money(name):
+        return True
+    cells = table.cells[name].iloc[:_PROBED_DATES].dropna()
+    return 2 * sum(bool(_PRICE.fullmatch(str(cell))) for cell in cells) > len(cells)
+
+
+def by_spending(table: Table, names: list[Any]) -> list[Any]:
+    """List the columns whose total may be what a customer spent, the likeliest first."""
+    named = [name for word, name in product(_SPENT, names) if word in str(name).lower()]
+    return named + [name for name in names if holds_money(table, name)]
 
 
 def _find_date(log: Log, columns: list[Role], table: Table, customers: Customers) -> Array | None:
@@ -162,9 +177,13 @@ def _roles(
     """Settle the roles of the summary's columns, where they are not to be guessed."""
     roles: Asked = {log.by: Ignored(log.by, Reason.CUSTOMER, log.noun)}
 
+    def described_as(name: Any, source: Any) -> Any:
+        role = described[source]
+        return replace(role, name=name) if isinstance(role, Role) else role
+
     for column in log.carried:
         name = column.name
-        if name in described or name in asked:
+        if described.get(name) is Described or name in asked:
             roles[name] = asked.get(name, Described)
         elif column.is_used and not column.is_asked:
             roles[name] = Described(name, Reason.SAME_ON_LINES, log.noun)
@@ -173,7 +192,8 @@ def _roles(
     for column in log.categories:
         names = share_names(column)
         shares = replace(Shares.of(names, Reason.SHARES), detail=column.name)
-        roles |= dict.fromkeys(names, Described if column.name in described else shares)
+        for name in names:
+            roles[name] = described_as(name, column.name) if column.name in described else shares
     for column in log.numbers:
         name = column.name
         mean = f"mean {name}"
@@ -185,7 +205,7 @@ def _roles(
             for beside in (LINES, RECENCY, mean, *totals):
                 roles[beside] = Described(beside, Reason.BESIDE_CURVES)
         elif name in described:
-            roles[mean] = Described
+            roles[mean] = described_as(mean, name)
         elif not column.is_asked and not _means_differ(column.read(table), customers, is_evidence):
             roles[mean] = Described(mean, Reason.NOISY_MEANS)
             if totals and _counts_lines(column.read(table), customers):

@@ -1,6 +1,5 @@
 """Proving that a table is a log, and finding the column that names its customers."""
 
-import re
 import shlex
 from typing import Any
 
@@ -19,8 +18,8 @@ from ..roles.every import guess
 from ..roles.role import Reason
 from ..table import Table
 from .dated import holds_dates
-from .log_plan import spells_dates
-from .names import FEW_VALUES, is_named_as_money, is_named_as_person, noun_of, words_of
+from .log_plan import holds_money, spells_dates
+from .names import FEW_VALUES, is_named_as_person, noun_of, words_of
 from .series import are_regular_dates
 
 _LEAST_PEOPLE = 20
@@ -54,7 +53,7 @@ def customer_column(table: Table, free: list[Any], used: list[Any]) -> tuple[Any
             return series, _summed_up(series, "a series for each")
         raise _question([series])
     dated = [name for name in found if any(_has_several(found[name], days) for days in dates)]
-    has_money = any(_holds_money(table, name) for name in free + used)
+    has_money = any(holds_money(table, name) for name in free + used)
     if len(dated) == 1 and are_people and has_money:
         return dated[0], _summed_up(dated[0], "dates and money for each")
     if dated and (are_people or has_money):
@@ -131,11 +130,6 @@ def _days_in(table: Table, name: Any) -> Array:
 
 def _has_several(codes: Array, days: Array) -> bool:
     return _n_values(codes, days) >= _LEAST_DATES_EACH * _n_values(codes)
-
-
-def _holds_money(table: Table, name: Any) -> bool:
-    is_marked = any(re.match(r"-?[$€£¥]|.*\d ?€$", str(c)) for c in table.cells[name].dropna()[:5])
-    return is_marked or (table.kinds[name] == "numbers" and is_named_as_money(name))
 
 
 def _series_column(table: Table, names: list[Any]) -> Any:

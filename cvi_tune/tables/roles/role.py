@@ -69,6 +69,7 @@ class Reason(Enum):
     SHARES = "shares of {}"
     NOISY_MEANS = "mostly chance"
     BESIDE_CURVES = "the curves say more"
+    BESIDE_SPENDING = "a log goes by recency, frequency and spending"
     NOISY_SHARES = "shares that differ only by chance"
     DATE_PART = "a part of the date"
     NO_SUMMARY = "it cannot be summed up"

@@ -12,6 +12,7 @@ from scipy.spatial.distance import cdist
 from sklearn.metrics import adjusted_rand_score as ari
 
 from cvi_tune import ClusterSearch, Objective, create_study, cvi_score, read_table, select
+from cvi_tune.study.format import OPTIONS, SUBJECT
 
 WORDS = [
     "harbour",
@@ -210,7 +211,19 @@ LOG = orders()
 def test_a_log_goes_by_recency_frequency_and_spending_and_not_by_its_orders_attributes(seed):
     log = orders(seed)
     for table in (log, log.drop(columns="order_no")):
-        assert used(table) == ["lines", "days since last", "total sales"]
+        assert used(table, by="customer_id") == ["lines", "days since last", "total sales"]
+
+
+def test_a_log_that_is_only_recognised_describes_all_but_its_spending():
+    kind = LOG["customer_id"] % 2
+    log = LOG.assign(
+        discount=kind + LOG["fee"] / 9, shop=np.where(kind + (LOG["fee"] > 8), "web", "town")
+    )
+    assert {"mean discount", "share of shop web"} < set(used(log, by="customer_id"))
+    assert used(log) == ["lines", "days since last", "total sales"]
+    in_euros = log.assign(gross="€" + log.pop("sales").astype(str))
+    assert used(in_euros) == ["lines", "days since last", "total gross"]
+    assert quick().fit(in_euros).summary()["roles"]["share of shop web"] == "describe"
 
 
 def test_a_column_of_a_log_that_the_user_names_is_used():
@@ -287,6 +300,32 @@ def test_a_table_of_mostly_text_is_clustered_on_it():
     assert ari(TOPIC, search.labels_) == 1
     assert search.columns_["role"].tolist() == ["text", "describe", "describe"]
     assert (search.predict(REVIEWS[["comment"]]) == search.labels_).all()
+
+
+@pytest.mark.parametrize(
+    ("table", "as_it_stands"),
+    [
+        (MATRIX, {"metric": "euclidean", "scale": "none"}),
+        (LOG[:400], {"by": False, "scale": "auto"}),
+        (LOG[:400].drop(columns="sales"), {"by": False, "scale": "auto"}),
+        (REVIEWS, {"roles": {"comment": "ignore"}, "scale": "auto"}),
+    ],
+)
+def test_a_study_of_an_earlier_release_keeps_its_reading(table, as_it_stands, tmp_path):
+    then = quick(storage=tmp_path / "log", **as_it_stands).fit(table)
+    study = then.study_
+    study.set_user_attr(SUBJECT, study.user_attrs[SUBJECT] | {"recipe_version": 3, "scale": None})
+    study.set_user_attr(OPTIONS, {})
+    assert (quick(storage=tmp_path / "log").fit(table).labels_ == then.labels_).all()
+    assert (ClusterSearch.from_study(study, table, scale=None).labels_ == then.labels_).all()
+
+
+def test_an_earlier_model_keeps_its_reading(tmp_path):
+    for by, n_rows in ((False, len(LOG)), (None, 300)):
+        earlier = quick(by=by).fit(LOG)
+        search = quick(like=earlier.save(tmp_path / "m.cvi")).fit(LOG)
+        assert search.summary()["n_rows"] == n_rows
+        assert search.columns_.equals(earlier.columns_)
 
 
 def test_a_text_does_not_overrule_the_user_or_many_columns():
