@@ -20,7 +20,7 @@ _HALVES = 8
 _STANDARD_ERRORS = 2
 _RIVALS_FOR_NEW_GROUPS = 20
 _LEAST_NEW_ROWS = 5
-_VALLEY = 1.5  # times the margins that one cloud has by chance
+_FEW_ROWS = 50  # which leave twice the evidence of a valley by chance that many rows do
 _LEAST_PART = 0.1  # of a cluster. Fewer rows only move its border.
 
 
@@ -118,7 +118,7 @@ def _follows_valleys(space: Space, both: Array) -> bool:
     for rows in parted or [np.arange(len(rival))]:
         with contextlib.suppress(DegeneratePartitionError):
             scores = ValleyGeometry().bind(space.subset(rows))(rival[rows])
-            if (scores.evidence or 0) >= _VALLEY:
+            if (scores.evidence or 0) >= 1 + _FEW_ROWS / len(rows):
                 return True
     return False
 
