@@ -243,10 +243,10 @@ class Editing(Fitted):
         recipe = about.recipe
         (rows,) = given_pairs("pair", [pair], about.result.partitions.row_map)
         lines = about.result.partitions.row_map.shown(list(rows))
-        table = Table.of(table)
+        table = about.listed_names or Table.of(table)
         if about.result.partitions.row_map.line_numbers is None:
             lines = table.data.index[lines].tolist()
-        table, _ = recipe.summed_up(table)
+        table = recipe.summed_up(table)[0] if recipe.log else table
         # The first columns that were left out often name the row.
         left_out = [column.name for column in recipe.columns or () if column.is_left_out]
         unused = [name for name in left_out if name in about.excerpt.frame]

@@ -82,7 +82,7 @@ class Excerpt:
             columns = [column for column in columns if column.name != recipe.log.by]
         columns = _columns_to_keep(columns, cells, pick)
         readable = [column for column in columns if column.is_readable]
-        identity = Identity() if recipe.log else identity_of(readable, recipe, table)
+        identity = Identity() if recipe.log else identity_of(readable, table)
         shown = {}
         for column in readable:
             as_written = column.as_written or column.name in identity.keys  # so that 007 stays
