@@ -1,5 +1,6 @@
 """Reading a table as the kind that its values prove, and stopping where they leave two readings."""
 
+import shlex
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -129,11 +130,9 @@ def _of_text(table: Table, free: list[Any], asked: Asked, options: TableOptions)
     if not others:
         return None
     roles = {name: Described(name, Reason.BESIDE_TEXT, text) for name in others}
+    both = worded(f"give {text} the role 'text'", f"pass --role {shlex.quote(f'{text}=text')}")
     ignore = worded("give it the role 'ignore'", "leave it out with --ignore")
-    said = (
-        f"To cluster on {listed(others, 6)} too, give {text} the role 'text'. To cluster without "
-        f"{text}, {ignore}."
-    )
+    said = f"To cluster on {listed(others, 6)} too, {both}. To cluster without {text}, {ignore}."
     return Layout(replace(options, roles={**(options.roles or {}), **roles}), (said,))
 
 

@@ -24,7 +24,7 @@ def test_texts_are_clustered_and_named_by_their_words(cli, script):
     assert np.array_equal(load_model("m.cvi").predict(texts(script)[:9]), labels[:9])
 
 
-def test_text_beside_other_columns_is_used_on_request(cli):
+def test_text_and_other_columns_are_used_together_on_request(cli):
     table = texts("latin").assign(stars=np.random.default_rng(0).integers(1, 6, 240))
     table.loc[3, "note"] = None
     table.to_csv("t.csv", index=False)
