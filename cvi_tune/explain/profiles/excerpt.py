@@ -172,7 +172,7 @@ def _names_beside_distances(dataset: TableDataset, rows: Array) -> tuple[Identit
     if dataset.listed_names:
         columns = [Ignored(name, Reason.IDENTIFIER) for name in table.kinds]
     shown = [column for column in columns if not column.is_private]
-    identity = identity_of(shown, dataset.recipe, table)
+    identity = identity_of(shown, table)
     cells = dict(enumerate(map(table.written, identity.keys)))
     return identity, frame_of(identity.keys, cells, table.data.index)
 
