@@ -75,3 +75,11 @@ def test_a_long_tail_and_a_large_group_keep_their_cells():
     table["income"] = np.exp(rng.normal(10, 1.5, N)).round()
     table["fee"] = rng.normal(50, 4, N) + 400 * (np.arange(N) % 8 == 0)
     assert "far values" not in " ".join(ClusterSearch("kmeans", k=2).fit(table).summary()["table"])
+
+
+def test_a_logs_few_great_customers_keep_their_counts():
+    rng = np.random.default_rng(0)
+    who = np.append(np.arange(90).repeat(rng.integers(4, 9, 90)), np.arange(2).repeat(200))
+    log = pd.DataFrame({"customer": who, "amount": rng.lognormal(3, 0.3, len(who))})
+    search = ClusterSearch("kmeans", k=2, by="customer").fit(log)
+    assert "far values" not in " ".join(search.summary()["table"])
