@@ -72,6 +72,9 @@ def _show(found: ClusterSearch, arguments: Namespace, table: Any, was_interrupte
     if arguments.json:
         print(files.as_json(facts))
     else:
+        names = found.profile().get("typical_names", ())  # which only a page or a terminal shows
+        for cluster, typical in zip(facts["profiles"], names, strict=False):
+            cluster["typical_names"] = typical if isinstance(typical, list) else []
         print_search(facts, found.picks() if arguments.verbose else None)
     return _INTERRUPTED if was_interrupted else 0
 

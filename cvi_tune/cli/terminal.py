@@ -11,6 +11,7 @@ from ..explain.wording import (
     cluster_in_words,
     drivers_in_words,
     outcomes_in_words,
+    rankings_in_words,
     segments_in_words,
 )
 from ..output.text import counted, percent, plural, printable, shortened
@@ -22,6 +23,8 @@ _MOST_DRIFTED = 12
 def print_search(facts: Facts, picks: list[Facts] | None) -> None:
     """Print a search's summary. With its ``picks``, also print the scores and the front."""
     for line in (*facts["preface"], facts["summary"], facts["verdict_text"], *facts["notes"]):
+        _say(line)
+    for line in rankings_in_words(facts["profiles"]):
         _say(line)
     print()
     for cluster in facts["profiles"]:

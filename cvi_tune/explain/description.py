@@ -23,6 +23,7 @@ from ..tables.recipe.account import Account, column_table
 from ..tables.recipe.fitted import FittedRecipe
 from ..tables.table import Table
 from ..verdict.standing import SLICE, TOUCHING, standings
+from ..verdict.verdict import LOW_CONFIDENCE
 from .profiles.excerpt import Excerpt
 from .profiles.naming import checked_names, told_apart
 from .profiles.profile import Profile, Profiler
@@ -106,7 +107,11 @@ class Description:
         )
 
     def __getstate__(self) -> dict[str, Any]:
-        return {name: vars(self)[name] for name in self.__dataclass_fields__} | {"_profilers": {}}
+        """The state for a pickle, which holds no column that does nothing but name the rows."""
+        keys = self.roster.keys
+        roster = self.roster._replace(keys=keys.loc[:, keys.columns != self.excerpt.identity.extra])
+        state = {name: vars(self)[name] for name in self.__dataclass_fields__}
+        return state | {"_profilers": {}, "excerpt": self.excerpt.without_extra(), "roster": roster}
 
     @property
     def choice(self) -> Choice:
@@ -132,12 +137,21 @@ class Description:
     def headline(self) -> str:
         """The answer in a line, where the clusters' standing overrules the verdict on the data."""
         return self.choice.headline(
-            groups_in_brief(self.choice.verdict.name, self.profile.clusters)
+            groups_in_brief(self.choice.verdict.name, self.profile.clusters, self.is_doubtful)
         )
 
     @property
+    def has_low_confidence(self) -> bool:
+        return round(self.result.confidence, 2) < LOW_CONFIDENCE
+
+    @property
+    def is_doubtful(self) -> bool:
+        """Whether the data hold groups, but there is little to show that these are they."""
+        return self.has_low_confidence and self.choice.verdict.name in ("separate", "overlapping")
+
+    @property
     def groups_text(self) -> str:
-        return groups_in_words(self.choice.verdict, self.profile.clusters)
+        return groups_in_words(self.choice.verdict, self.profile.clusters, self.is_doubtful)
 
     @property
     def confidence_text(self) -> str:
@@ -226,6 +240,13 @@ class Description:
         is_same = is_shared & (is_shared.sum(axis=0) * is_shared.sum(axis=1)[:, None] == 1)
         names = self.given_names(parent)
         return {new: names[old] for old, new in np.argwhere(is_same).tolist() if old in names}
+
+    def to_share(self, clusters: list[Facts]) -> list[Facts]:
+        """Copy some clusters' profiles, with no cell of a column that only names the rows."""
+        identity = self.excerpt.identity
+        if identity.name_column != identity.extra:
+            return clusters
+        return [cluster | {"typical_names": []} for cluster in clusters]
 
     def anonymous(self) -> "Description":
         """Copy the description, with no cluster that is named after its rows."""

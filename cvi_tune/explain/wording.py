@@ -15,6 +15,7 @@ MOST_WORDS = 6
 MOST_TRAITS = 3
 _MOST_DRIVERS = 5
 _MOST_NAMED_CLUSTERS = 6
+_MOST_RANKINGS = 2
 _STABLE = 0.75
 _FAIRLY_STABLE = 0.6
 _VERDICTS = {
@@ -25,47 +26,47 @@ _VERDICTS = {
 }
 _LEFT_WHOLE = "The data are one continuous cloud with no natural groups, so they stay whole"
 _UNJUDGED = {WHOLE: "not divided", UNSAMPLED: "with no row in the searched sample"}
+_ONE_WAY = "There are signs of groups, but these clusters are only one way to divide the table"
 # For one cluster, and for several
-_BRIEF_STANDINGS = {
-    "apart": ("standing apart", "standing apart"),
-    "touching": ("touching another", "touching"),
-    "slice": ("a slice of a cloud", "slices of a cloud"),
-}
 _FULL_STANDINGS = {
     "apart": (
         "stands apart, with clear space around it",
         "stand apart, with clear space around them",
     ),
-    "touching": ("is a group that touches another", "are groups that touch others"),
+    "touching": (
+        "is a real group, though it touches another",
+        "are real groups, though they touch",
+    ),
     "unstable": ("may not come back on a resample", "may not come back on a resample"),
     "slice": (
-        "is a slice of a cloud, with no natural border",
-        "are slices of a cloud, with no natural border",
+        "is a convenient cut, with no natural border",
+        "are convenient cuts, with no natural borders",
     ),
 }
 
 
-def groups_in_brief(verdict: str | None, clusters: list[Facts]) -> str | None:
+def groups_in_brief(verdict: str | None, clusters: list[Facts], is_doubtful: bool) -> str | None:
     """Word what the clusters are, or return None if the verdict on the data does so fairly."""
     clusters = list(filter(is_judged, clusters))
     if verdict in (None, "continuum") or not clusters:
         return None
     if all(_kind(cluster) in ("slice", "unstable") for cluster in clusters):
         return "with signs of groups that these clusters do not follow"
+    if is_doubtful:
+        return "with signs of groups, but low confidence"
     counts = Counter(cluster["standing"] for cluster in clusters)
-    if len(counts) > 1:
-        return in_prose(
-            f"{counts[standing]} {words[counts[standing] > 1]}"
-            for standing, words in _BRIEF_STANDINGS.items()
-            if counts[standing]
-        )
+    if counts["slice"]:
+        n_groups = len(clusters) - counts["slice"]
+        return f"of which {n_groups} {'is a real group' if n_groups == 1 else 'are real groups'}"
     unstable = sum(cluster["share"] for cluster in clusters if is_unstable(cluster))
     if 2 * unstable > sum(cluster["share"] for cluster in clusters):
         return "with most rows in unstable clusters"
-    return "groups that touch" if counts["touching"] and verdict == "separate" else None
+    return (
+        "real groups, some of which touch" if counts["touching"] and verdict == "separate" else None
+    )
 
 
-def groups_in_words(verdict: Verdict, clusters: list[Facts]) -> str:
+def groups_in_words(verdict: Verdict, clusters: list[Facts], is_doubtful: bool) -> str:
     """Say which clusters are real groups, with no full stop."""
     if verdict.name is None:
         return "There is no verdict on whether the groups are real, as its check was cut short"
@@ -76,7 +77,9 @@ def groups_in_words(verdict: Verdict, clusters: list[Facts]) -> str:
             if verdict.name == "continuum"
             else f"{text}. This one cluster holds them all"
         )
-    elif groups_in_brief(verdict.name, clusters):
+    elif is_doubtful:
+        text = _ONE_WAY
+    elif groups_in_brief(verdict.name, clusters, is_doubtful):
         text = _standings_in_words(list(filter(is_judged, clusters)))
     return f"{text} (provisional, as the check was cut short)" if verdict.provisional else text
 
@@ -158,7 +161,7 @@ def standing_in_words(cluster: Facts) -> str:
         return _UNJUDGED[cluster["standing"]]
     if cluster["standing"] == "apart":
         return "stands apart"
-    verb = "touches" if cluster["standing"] == "touching" else "runs on into"
+    verb = "touches" if cluster["standing"] == "touching" else "has no clear border with"
     return f"{verb} cluster {cluster['neighbour']}"
 
 
@@ -189,15 +192,47 @@ def trait_in_words(trait: Facts) -> str:
 
 
 def outcomes_in_words(cluster: Facts) -> list[str]:
-    """Give a line for each column that the user asked to have described."""
-    return [_outcome_in_words(column) for column in cluster["columns"] if "interval" in column]
+    """Give a line for each column that was to be described, and in which the clusters differ."""
+    return [_outcome_in_words(column) for column in cluster["columns"] if column.get("differs")]
+
+
+def rankings_in_words(clusters: list[Facts]) -> list[str]:
+    """Rank the clusters on each described number or rate in which they differ."""
+    rankings = []
+    for columns in zip(*(cluster["columns"] for cluster in clusters), strict=True):
+        figures = {
+            cluster["cluster"]: column
+            for cluster, column in zip(clusters, columns, strict=True)
+            if column.get("differs") and column.get("is_rate", True)
+        }
+        if figures:
+            rankings.append(_ranking(figures))
+    return rankings[:_MOST_RANKINGS]
+
+
+def _ranking(by_cluster: dict[Any, Facts]) -> str:
+    first = next(iter(by_cluster.values()))
+    key = "median" if "median" in first else "share"
+    ranked = sorted(by_cluster, key=lambda cluster: -by_cluster[cluster][key])
+    parts = []
+    for cluster in ranked:
+        facts = by_cluster[cluster]
+        parts.append(f"{cluster} ({_shown(facts)(facts.get('dates', facts)[key])})")
+    what = "median" if key == "median" else f"the rate of {shortened(first['level'], 30)} in"
+    order = listed(parts, _MOST_NAMED_CLUSTERS)
+    return f"By {what} {first['label']}, from the highest, the clusters are {order}."
+
+
+def _shown(column: Facts) -> Callable[[Any], str]:
+    if "median" not in column:
+        return percent
+    return str if "dates" in column else figure
 
 
 def _outcome_in_words(column: Facts) -> str:
     facts = column.get("dates", column)
-    show: Callable[[Any], str] = percent
+    show = _shown(column)
     if "median" in facts:
-        show = str if "dates" in column else figure
         value = f"median {show(facts['median'])}"
     else:
         value = f"{shortened(facts['level'], 30)} in {show(facts['share'])}"

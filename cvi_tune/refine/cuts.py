@@ -3,9 +3,8 @@
 import numpy as np
 from scipy.cluster.hierarchy import fcluster, linkage
 
-from ..clusterers.bounded import within_sizes
 from ..clusterers.kmeans import grown_by_one
-from ..clusterers.lloyd import Lloyd
+from ..clusterers.lloyd import Lloyd, Solution
 from ..objectives import Array, Space, cluster_rows, squared_norms
 from ..points.labeller import cluster_means
 from ..points.rows import numbered_by_size, renumbered
@@ -14,6 +13,7 @@ FEWEST_SEGMENTS = 4
 MOST_SEGMENTS = 8
 LEAST_SHARE = 0.03  # of the rows, in a segment
 _FEWEST_ROWS = 2
+_MOST_ATTEMPTS = 6
 # A lump is tight if the nearest other lies this many of its widest deviations away.
 _TIGHT = 5
 _MOST_CLUSTERS_TO_JOIN = 2000
@@ -32,28 +32,40 @@ class _Cutter:
         self._seed = seed
         distinct, self._point_of_row = np.unique_inverse(space.row_points[rows])
         points = space.cloud.points[distinct]
-        self._lloyd = Lloyd(points - points.mean(axis=0))
-        self._next = self._lloyd.run(self._lloyd.points[:1], rounds=1)
+        self._all = Lloyd(points - points.mean(axis=0))
+        self._kept = self._all
+        self._next = self._all.run(self._all.points[:1], rounds=1)
         self.cut()
 
     def cut(self) -> None:
         """Make the next cut, and find the one after it."""
-        lloyd = self._lloyd
         present = self._next
-        self.parts = present.labels[self._point_of_row]
+        self.parts = self._parts_of(present)
         self.gain = 0.0
         n_parts = len(present.centres) + 1
-        if len(self.rows) < n_parts * self._least_rows or len(lloyd.points) < n_parts:
+        if len(self.rows) < n_parts * self._least_rows:
             return
-        mass = np.bincount(self._point_of_row).astype(float)
-        further = grown_by_one(lloyd, present, self._seed)
-        if np.bincount(further.labels, mass, n_parts).min() < self._least_rows:
-            labels = within_sizes(lloyd.points, mass, further.labels, self._least_rows, np.inf)
-            if np.bincount(labels, mass, n_parts).min() < self._least_rows:
+        points = self._kept.points
+        for attempt in range(_MOST_ATTEMPTS):
+            if len(points) < n_parts:
                 return
-            further = lloyd.solution_of(labels)
-        self._next = further
-        self.gain = max(0.0, present.sse - further.sse)
+            if attempt:
+                self._kept = Lloyd(points)
+                present = self._kept.run(present.centres, rounds=1)
+            further = grown_by_one(self._kept, present, self._seed)
+            is_small = np.bincount(self._parts_of(further), minlength=n_parts) < self._least_rows
+            if not is_small.any():
+                self._next = further
+                self.gain = max(0.0, present.sse - further.sse)
+                return
+            # A few far rows are no segment. They lose their say, and join the nearest part.
+            points = points[~is_small[further.labels]]
+
+    def _parts_of(self, solution: Solution) -> Array:
+        labels = solution.labels
+        if len(labels) < len(self._all.points):
+            labels = self._all.squared_distances(solution.centres).argmin(axis=0)
+        return labels[self._point_of_row]
 
 
 def with_parts(labels: Array, rows: Array, parts: Array) -> Array:

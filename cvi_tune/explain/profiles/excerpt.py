@@ -1,5 +1,6 @@
 """A bounded copy of the user's own cells, from which any partition can be described."""
 
+import string
 from collections import defaultdict
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
@@ -19,11 +20,13 @@ from ...tables.recipe.choosing import checked_roles
 from ...tables.recipe.fitted import FittedRecipe
 from ...tables.recipe.log import PHRASES
 from ...tables.recipe.names import matching
+from ...tables.recipe.secrets import are_secret
 from ...tables.recipe.variable import LONGEST_LABEL, MOST_VARIABLES, Pick, Variable, presence
 from ...tables.recipe.words import words_in
+from ...tables.roles.clues import Clues
 from ...tables.roles.every import described_as
 from ...tables.roles.role import Reason, Role, spans_of
-from ...tables.roles.text import described_text
+from ...tables.roles.text import Embedding
 from ...tables.roles.unused import Ignored
 from ...tables.table import Table
 from .identity import Identity, identity_of
@@ -33,6 +36,7 @@ _MOST_ROWS = 12_000
 _LONGEST_NAME = 100
 _ROWS_FOR_A_VARIANCE = 500
 _SCRAP_SHARE = 0.5  # of the usual text's length
+_FEWEST_AXES = 16
 _FEWEST_JAGGED_STEPS = 30
 _JAGGED = 0.3  # the correlation of a step with the next
 
@@ -43,7 +47,8 @@ class Excerpt:
 
     ``rows`` are positions among the searched rows. A row with a weight recurs among them, so
     ``places`` gives each one's position in ``frame``. ``table_rows`` and ``row_names`` are by that
-    position. It holds nothing of a column that the user set to ignore, and so no output does.
+    position. It holds cells only of the columns that are clustered on or described, and of one that
+    names the rows, and so no output holds more.
     """
 
     rows: Array
@@ -82,20 +87,29 @@ class Excerpt:
             columns = [column for column in columns if column.name != recipe.log.by]
         columns = _columns_to_keep(columns, cells, pick)
         readable = [column for column in columns if column.is_readable]
-        identity = Identity() if recipe.log else identity_of(readable, table)
-        shown = {}
-        for column in readable:
-            as_written = column.as_written or column.name in identity.keys  # so that 007 stays
-            cells = table.written(column.name) if as_written else table.data[column.name]
-            shown[column.name] = cells.copy()
-        frame = frame_of(list(shown), dict(enumerate(shown.values())), table.data.index)
+        texts = _telling_texts(recipe, table)
+        identity = Identity() if recipe.log else identity_of(readable, table, texts)
         variables = []
+        shown = {}
         for column in columns:
-            variables += _variables_of(column, table, pick, places, is_of_log=bool(recipe.log))
+            of_column = _variables_of(column, table, pick, places, is_of_log=bool(recipe.log))
+            variables += of_column
+            is_shown = of_column or not column.is_left_out or column.name in identity.keys
+            if column.is_readable and is_shown:
+                as_written = column.as_written or column.name in identity.keys  # so that 007 stays
+                cells = table.written(column.name) if as_written else table.data[column.name]
+                shown[column.name] = cells.copy()
+        frame = frame_of(list(shown), dict(enumerate(shown.values())), table.data.index)
+        if texts and _are_axes(recipe):  # which say nothing, where their texts do
+            variables = [variable for variable in variables if not variable.is_clustered]
         variables = _shortly_named(_with_jagged_curves_summed_up(variables))
-        texts = described_text(recipe.columns or [], table)
         words = Words.of(table, texts[0], places) if texts else None
         return cls(rows, places, distinct, row_names, frame, variables, words, identity)
+
+    def without_extra(self) -> "Excerpt":
+        """The excerpt with no column that does nothing but name the rows."""
+        frame = self.frame.loc[:, self.frame.columns != self.identity.extra]
+        return replace(self, frame=frame.copy(), identity=self.identity.without_extra())
 
     @property
     def clustered(self) -> list[Variable]:
@@ -146,10 +160,12 @@ def lines_of(dataset: TableDataset) -> pd.Index:
 def own_names(dataset: TableDataset) -> pd.Index | None:
     """Give a frame's index or a log's customers, or None if the rows go by their lines."""
     log = dataset.recipe.log
-    if log:
-        return None if _is_ignored(dataset, log.by) else dataset.row_names
     names = dataset.row_names
-    return None if names is None or names.equals(lines_of(dataset)) else names
+    if names is None or (_is_ignored(dataset, log.by) if log else names.equals(lines_of(dataset))):
+        return None
+    titles = [log.by] if log else names.names
+    levels = map(names.get_level_values, range(names.nlevels))
+    return None if any(map(are_secret, titles, levels)) else names
 
 
 def _row_names(dataset: TableDataset, rows: Array) -> pd.Index:
@@ -197,6 +213,25 @@ def _among_equals(dataset: TableDataset, searched: Array) -> Array:
     turns = pd.Series(groups).groupby(groups).cumcount().to_numpy()
     shares = (turns + 0.5) / np.bincount(groups)[groups]
     return equals[np.searchsorted(counts.cumsum(), starts[groups] + shares * totals[groups])]
+
+
+def _telling_texts(recipe: FittedRecipe, table: Table) -> list[Any]:
+    """Name the texts that are clustered on, and then those that stand beside an embedding."""
+    names = [column.name for column in recipe.used if column.holds_prose]
+    if _are_axes(recipe) or any(isinstance(column, Embedding) for column in recipe.used):
+        for column in recipe.columns or ():
+            is_free = column.is_outcome or column.why is Reason.MANY_LEVELS
+            if is_free and Clues(table, column.name).words_each:
+                names.append(column.name)
+    return names
+
+
+def _are_axes(recipe: FittedRecipe) -> bool:
+    """Whether the used columns are many, numbered and signed, as those of an embedding are."""
+    stems = {str(name).rstrip(string.digits) for name in recipe.names or ()}
+    if len(stems) > 1 or len(recipe.used) < _FEWEST_AXES or recipe.quantiles is None:
+        return False
+    return bool(np.mean(recipe.quantiles[0] < 0) > 0.5)
 
 
 def _shortly_named(variables: list[Variable]) -> list[Variable]:

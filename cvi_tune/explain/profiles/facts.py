@@ -45,7 +45,7 @@ def facts_of(about: Description) -> Facts:
         "notes": notes_on(about),
         "cautions": cautions_on(about),
         "noun": about.account.noun,
-        "profiles": about.profile.clusters,
+        "profiles": about.to_share(about.profile.clusters),
         "finer": _segment_facts(about),
         "drivers": about.profile.drivers,
         **about.account.facts(),
@@ -88,5 +88,5 @@ def _segment_facts(about: Description) -> list[Facts]:
     if number is None:
         return []
     homes = about.result.clusters[shared_rows(about, number).argmax(axis=1)].tolist()
-    segments = about.profile_of(number).clusters
+    segments = about.to_share(about.profile_of(number).clusters)
     return [segment | {"part_of": homes[at]} for at, segment in enumerate(segments)]

@@ -17,7 +17,7 @@ from ...tables.recipe.names import is_named_as_id
 from ...tables.roles.role import Reason
 from ...verdict.standing import SLICE
 from ..description import Description
-from ..wording import Facts, in_order, is_unstable, named
+from ..wording import Facts, in_order, is_unstable, named, rankings_in_words
 from .identity import UNTITLED
 from .origin import notes_on_the_origin
 from .profile import Profile
@@ -44,7 +44,7 @@ def source_of(about: Description) -> str:
 def answer_of(about: Description) -> list[str]:
     """Say how many and how large the clusters are, how they differ, and whether they are real."""
     lines = [*preface_of(about), sizes_of(about), differences_of(about), about.verdict_text]
-    return list(filter(None, lines))
+    return list(filter(None, lines)) + rankings_in_words(about.profile.clusters)
 
 
 def preface_of(about: Description) -> list[str]:
@@ -86,6 +86,11 @@ def differences_of(about: Description) -> str:
         topics.append(trait.variable.topic or trait.variable.label)
     if not topics:
         topics = [f"their {column.name}" for column in about.recipe.used if column.width > 1]
+    if not topics:  # A small cluster explains little of a column, and yet may stand out in it.
+        traits = (trait for cluster in about.profile.clusters for trait in cluster["traits"][:1])
+        topics = [trait["label"] for trait in traits if trait["clustered"]]
+    if not topics and any(cluster["rule"] for cluster in about.profile.clusters):
+        return ""
     if not topics:
         return "No one column sets the clusters apart."
     return f"The clusters differ most in {in_prose(list(dict.fromkeys(topics))[:_MOST_TOPICS])}."

@@ -21,6 +21,8 @@ _BINS = 64
 # How near the highest cluster a "high" one lies, as a share of the range down to the lowest
 _NEAR_IN_RANK = 0.15
 _NEAR_IN_VALUE = 0.25
+_LEVEL = 0.07  # beyond which it is only fairly high
+_LEAST_SHIFT = 0.04  # in rank. A cluster that is nearly the whole table is neither high nor low.
 _MIDDLE = 0.2  # in rank, on each side of the whole table's median
 _MIDDLE_WEIGHT = 0.6  # lying in the middle says less than lying at an end
 # A rating or a small count has so few values that its median says too little.
@@ -76,7 +78,8 @@ def summarise_numbers(
         shown = averages.texts[1 + cluster]
         words = f"{variable.label} near {shown}"
         if side:
-            words = _end_in_words(variable, side)
+            gaps = _below_top(side * averages.values[1:])
+            words = _end_in_words(variable, side, gaps[cluster] > _LEVEL * np.nanmax(gaps))
         elif is_medium[cluster] and not variable.is_date:
             words = f"medium {label_with_step(variable)}"
         figures = facts[cluster] | {
@@ -109,7 +112,7 @@ def _below_top(values: Array) -> Array:
 
 def _is_high(offsets: Array, mean_ranks: Array, medians: Array) -> Array:
     """Mark the clusters that lie above the whole table, and at or near the highest."""
-    is_high = offsets > 0
+    is_high = (offsets > 0) & (mean_ranks > _LEAST_SHIFT)
     for values, tolerance in ((mean_ranks, _NEAR_IN_RANK), (medians, _NEAR_IN_VALUE)):
         gaps = _below_top(values)
         is_high &= gaps <= tolerance * np.fmax.reduce(gaps)
@@ -129,11 +132,13 @@ def _has_few_values(ordered: Array) -> bool:
     return n_values <= min(_FEW_VALUES, len(ordered) / _ROWS_FOR_A_VALUE)
 
 
-def _end_in_words(variable: Variable, side: int) -> str:
+def _end_in_words(variable: Variable, side: int, is_outdone: bool) -> str:
+    """Word a high or a low cluster. One that another outdoes is only fairly so."""
     if variable.phrases:
         return variable.phrases[side > 0]
     adjectives = ("early", "late") if variable.is_date else ("low", "high")
-    return f"{adjectives[side > 0]} {label_with_step(variable)}"
+    degree = "fairly " if is_outdone else ""
+    return f"{degree}{adjectives[side > 0]} {label_with_step(variable)}"
 
 
 def _median_facts(variable: Variable, medians: Array) -> list[Facts]:

@@ -1,16 +1,25 @@
 """A cluster's figure, with its 95% interval, in a column that the user asked to have described."""
 
 import numpy as np
-from scipy.stats import binom
+from scipy.stats import binom, chi2
 
 from ...objectives import Array
 from ..wording import Facts
 from .categorical import yes_level
 from .numeric import with_dates
-from .summary import SortedColumn
+from .summary import SortedColumn, Summary
 
 _TAIL = 0.025
 _Z = 1.96
+_SIGNIFICANCE = 0.01
+
+
+def differs(summary: Summary) -> bool:
+    """Test whether clusters differ in a column: by Kruskal and Wallis, or Light and Margolin."""
+    values = summary.traits[0].column.values
+    n_levels = len(np.unique(values)) if summary.variable.levels else 2
+    statistic = (len(values) - 1) * (n_levels - 1) * summary.importance
+    return bool(chi2.sf(statistic, (len(summary.traits) - 1) * (n_levels - 1)) < _SIGNIFICANCE)
 
 
 def outcome_of(column: SortedColumn, is_member: Array) -> Facts:

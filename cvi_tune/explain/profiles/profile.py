@@ -18,7 +18,7 @@ from .categorical import level_importance, summarise_levels
 from .excerpt import Excerpt
 from .naming import cluster_names
 from .numeric import summarise_cycle, summarise_numbers
-from .outcomes import outcome_of
+from .outcomes import differs, outcome_of
 from .rules import cuts_of, find_rule
 from .summary import SortedColumn, Summary, Trait, shares_by_group
 from .traits import telling_traits
@@ -255,4 +255,5 @@ def _figures(summary: Summary, cluster: int, is_member: Array) -> Facts:
     facts = summary.facts[cluster] if is_member.any() else {}
     if summary.variable.is_asked_for:
         facts = outcome_of(summary.traits[cluster].column, is_member)
+        facts["differs"] = bool(facts) and differs(summary)
     return _heading(summary.variable) | facts

@@ -17,15 +17,23 @@ _LONGEST_JOINS = 60  # in characters
 
 
 def relations_of(about: Description, numbers: list[int]) -> dict[int, Facts]:
-    """Relate each trial to the choice. One that would read as an earlier one names more columns."""
+    """Relate each trial to the choice. One that would read as an earlier one says more."""
     found: dict[int, Facts] = {}
     for number in numbers:
-        said = {relation["nesting"] for relation in found.values()}
+        said = [_gist(relation) for relation in found.values()]
         for n_more in (*range(_MOST_NAMED), 0):  # if nothing helps, it is brief again
             found[number] = _relation(about, number, n_more)
-            if found[number]["nesting"] not in said:
+            if _gist(found[number]) not in said:
                 break
+        else:
+            sizes = np.sort(np.sum(found[number]["shared_rows"], axis=1))[::-1]
+            found[number]["nesting"] += f", with sizes {listed(map('{:,}'.format, sizes), 4)}"
     return found
+
+
+def _gist(relation: Facts) -> list[str]:
+    """The words of a relation, whose order tells a reader nothing."""
+    return sorted(relation["nesting"].replace(",", "").split())
 
 
 def shared_rows(about: Description, number: int) -> Array:

@@ -66,7 +66,7 @@ def _cells(*values: str | float, **options: Any) -> list[_Cell]:
 
 
 def _rows_of_clusters(about: Description) -> list[list[_Cell]]:
-    clusters = about.profile.clusters
+    clusters = about.to_share(about.profile.clusters)
     account = about.account
     header = _cells("Cluster", "Whole table", bold=True, bottom=5)
     sizes = _cells(plural(account.noun).capitalize(), account.n_rows, num_format="#,##0")

@@ -1,6 +1,7 @@
 """Cells that no output may show unasked: addresses, card and account numbers, and tokens."""
 
 import re
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -8,13 +9,15 @@ import pandas as pd
 
 from .names import COUNTER_WORDS, FEW_VALUES, words_of
 
+LEAST_CARD = 10**12
 _PROBES = 300
-_LEAST_SHARE = 0.1  # of the cells, as one address in ten is still too many
+_LEAST_SHARE = 0.1  # of the distinct cells, as one address in ten is still too many
 _ADDRESS = re.compile(r"[^\s@]+@[^\s@]+\.\w+")
 _CARD = re.compile(r"\d(?:[ -]?\d){12,18}")
 _ACCOUNT = re.compile(r"[A-Z]{2}\d\d(?: ?[A-Z\d]){11,30}|\d{3}-\d\d-\d{4}")  # an IBAN, or an SSN
 _UUID = re.compile(r"[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}", re.I)
 _LONG_RUN = re.compile(r"[A-Za-z\d]{16,}")
+_QUANTITY = re.compile(r"-?\d{1,4}|-?\d*\.\d+")  # such as a count of cards or of e-mails
 _FEWEST_VOWELS = 0.2  # of a word's letters
 _MOST_CAPITALS = 0.3
 # In a column's name. The latter also name what is no secret, as in "card type" and "account age".
@@ -25,27 +28,24 @@ _NUMBERING = {*COUNTER_WORDS, "id", "key", "hash", "address"}
 
 def are_secret(name: Any, cells: Any) -> bool:
     """Whether a column or an index holds such cells, by its values or else by its name."""
-    cells = pd.Series(cells).iloc[:: 1 + len(cells) // _PROBES].dropna()
-    if not len(cells):
+    some = pd.Series(cells[:: 1 + len(cells) // _PROBES], dtype=object).dropna()
+    texts = set(map(_as_text, some))
+    if not texts:
         return False
-    texts = cells.map(_as_text)
-    n_distinct = texts.nunique()
+
+    def share(test: Callable[[str], Any]) -> float:
+        return sum(bool(test(text)) for text in texts) / len(texts)
+
     # By chance a tenth of any long numbers pass for a card's.
-    are_cards = np.mean([_is_a_card(text) for text in texts]) > 0.5
-    if are_cards or np.mean([_is_secret(text) for text in texts]) > _LEAST_SHARE:
+    if share(_is_a_card) > 0.5 or share(_is_secret) > _LEAST_SHARE:
         return True
-    return n_distinct > FEW_VALUES and is_named_as_secret(name) and _may_be_keys(texts)
+    is_varied = len(texts) > FEW_VALUES and share(_QUANTITY.fullmatch) < 0.5
+    return is_varied and is_named_as_secret(name)
 
 
 def is_named_as_secret(name: Any) -> bool:
     *_, subject = [word for word in words_of(name) if word not in _NUMBERING] or [""]
     return bool(_SECRET_WORDS.fullmatch(subject) or _HOLDER_WORDS.fullmatch(subject))
-
-
-def _may_be_keys(texts: pd.Series) -> bool:
-    """Whether cells are text or long whole numbers, and so no count of cards or of e-mails."""
-    is_a_quantity = texts.str.fullmatch(r"-?\d{1,4}|-?\d*\.\d+")
-    return bool(is_a_quantity.mean() < 0.5)
 
 
 def _as_text(cell: Any) -> str:

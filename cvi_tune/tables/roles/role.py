@@ -60,6 +60,7 @@ class Reason(Enum):
     MANY_LEVELS = "names, free text or too many levels"
     METRIC = "the metric is {}"
     LABELS = "the labels"
+    SECRET = "addresses, account numbers or tokens"
     KNOWN_KINDS = "the known kinds"
     FOLLOWS = "it follows from {}"
     BESIDE_TEXT = "most of the table is the text of {}"
@@ -171,7 +172,7 @@ class Role:
 
     @property
     def is_private(self) -> bool:
-        return self.is_left_out and self.is_asked
+        return self.is_left_out and self.why in (Reason.ASKED, Reason.SECRET)
 
     @property
     def is_read_as_numbers(self) -> bool:

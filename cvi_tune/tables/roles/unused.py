@@ -12,6 +12,7 @@ from ..recipe.names import (
     words_of,
 )
 from ..recipe.proofs import are_dates, are_row_numbers
+from ..recipe.secrets import LEAST_CARD, are_secret, is_named_as_secret
 from .clues import Clues
 from .role import Reason, Role
 
@@ -57,6 +58,8 @@ def _flaw_of_name(clues: Clues) -> Reason | None:
         return Reason.DATES
     if clues.kind == "empty":
         return Reason.EMPTY
+    if _holds_secrets(clues):
+        return Reason.SECRET
     if clues.table.is_index(name):
         return Reason.IDENTIFIER
     if is_named_as_labelling(name):
@@ -66,6 +69,12 @@ def _flaw_of_name(clues: Clues) -> Reason | None:
         return Reason.ADDED
     may_be_reference = is_named_as_reference(name) and clues.level_counts.n_levels > FEW_VALUES
     return Reason.IDENTIFIER if may_be_reference and clues.holds_codes else None
+
+
+def _holds_secrets(clues: Clues) -> bool:
+    may_be_cards = clues.kind == "numbers" and clues.values.max(initial=0) >= LEAST_CARD
+    may_be_secret = clues.kind == "text" or may_be_cards or is_named_as_secret(clues.name)
+    return may_be_secret and are_secret(clues.name, clues.some_cells)
 
 
 def _flaw_of_numbers(clues: Clues) -> Reason | None:
