@@ -13,7 +13,7 @@ from optuna import Study
 from ..objectives import Array
 from ..output.messages import warn
 from ..points.cores import without_joblib
-from ..points.views import LOCAL
+from ..points.views import BY, LOCAL
 from ..refine.cuts import LEAST_SHARE
 from ..refine.hints.candidates import Candidates
 from ..refine.hints.spreading import steered_labels
@@ -33,6 +33,7 @@ from ..verdict.verdict import Verdict
 
 Problems = dict[str, Problem]  # by view, with the one that is searched first
 _MOST_CANDIDATES = 100
+_BY_CHANCE = 1.0  # the evidence of a partition of data with no groups
 _NEARLY_ALL = 0.9  # of a background, which must be noise
 
 
@@ -148,6 +149,15 @@ def with_shortlist(
     listed = [choice.number, *(n for n in levels if n is not None and choice.has(n))]
     # Hints have already chosen among the views.
     others = [] if choice.constraints.hints else other_views(problems, choice)
-    wanted = [other.number for other in others if other.view != LOCAL]
+    of_blocks = [other for other in others if other.view.startswith(BY)]
+    others = [other for other in others if other not in of_blocks]
+    wanted = [other.number for other in of_blocks if _follows_valleys(other, problems[other.view])]
+    wanted += [other.number for other in others if other.view != LOCAL]
     rows = problem.points.whole_cache.space.point_rows
     return choice, shortlist(listed, wanted, [choice, *others], rows)
+
+
+def _follows_valleys(choice: Choice, problem: Problem) -> bool:
+    """Whether a choice is more than a cut of a cloud, of which the shortlist has enough."""
+    scores = problem.points.cache.scores(problem.geometry, choice.record.labels(choice.number))
+    return (scores.evidence or 0) >= _BY_CHANCE

@@ -190,3 +190,12 @@ def test_hints_reach_another_view():
     table, build = bodies()
     known = np.where(np.arange(240) < 12, build, -1)
     assert ari(build, ClusterSearch(scale="auto").fit(table, known=known).labels_) > 0.95
+
+
+def test_a_block_that_is_one_cloud_is_tried_and_not_listed():
+    table, _ = two_blocks(0)
+    cloud = np.random.default_rng(1).normal(size=(len(table), 4))
+    table.iloc[:, :3] = cloud[:, 1:] + cloud[:, :1]
+    search = ClusterSearch().fit(table)
+    assert "by" in {trial.params.get("view") for trial in search.study_.trials}
+    assert not search.shortlist_["view"].str.startswith("by gamma").any()
