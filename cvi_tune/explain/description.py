@@ -9,7 +9,9 @@ import numpy as np
 import pandas as pd
 
 from ..model.baseline import Baseline
+from ..model.cells import usual_cells
 from ..model.model import Model, shares_of
+from ..model.reasons import Explainer
 from ..model.rule import Rule, filled_shares
 from ..objectives import Array, Matrix, Space
 from ..points.agreement import crosstab
@@ -40,7 +42,7 @@ class Prepared:
     cache: Cache
     recipe: FittedRecipe
     columns: pd.DataFrame
-    searched_cells: Matrix | None
+    searched_cells: Matrix | None  # None for distances
     baseline: Baseline
     filled: Array
 
@@ -244,6 +246,13 @@ class Description:
         k = len(self.result.clusters)
         return Rule.of(self.result.labeller, k, self.space, self.recipe, usually_filled)
 
+    @cached_property
+    def explainer(self) -> Explainer:
+        clusters = self.result.clusters
+        cells = self.prepared.searched_cells
+        usual = usual_cells(self.recipe, cells, self.result.searched_labels, len(clusters))
+        return Explainer(self.recipe, self.rule, usual, clusters)
+
     def firmness(self, rows: Array) -> Array | None:
         """Say how firmly some searched rows belong to their clusters. A graph cannot tell."""
         if self.space.is_graph:
@@ -270,4 +279,5 @@ class Description:
             renamed=sorted(self.given_names(self.choice.number)),
             baseline=self.prepared.baseline,
             next_number=earlier.next_number if earlier else 0,
+            usual=self.explainer.usual,
         )

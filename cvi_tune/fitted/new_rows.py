@@ -3,11 +3,13 @@
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from scipy import sparse
 from sklearn.base import OneToOneFeatureMixin, TransformerMixin
 
 from ..model.lazy import is_lazy, sample_of
 from ..model.model import distances_of, memberships_of
+from ..model.reasons import by_neighbours
 from ..objectives import Array, row_keys
 from ..points.dataset import Dataset
 from ..points.rows import renumbered
@@ -46,6 +48,31 @@ class NewRows(TransformerMixin, Fitted):
 
     def _read(self, X: Any) -> NewCells:
         return new_cells(self, self._fitted.recipe, X)
+
+    def explain(self, X: Any) -> pd.DataFrame:
+        """Each row's cluster, the runner-up, and in words what decides between them.
+
+        Parameters
+        ----------
+        X : array, DataFrame, sparse matrix, dict or list of dicts
+            New rows, as in :meth:`predict`.
+
+        Returns
+        -------
+        DataFrame
+            ``cluster``; the ``runner_up``, which is the nearest cluster for noise, and -1 if there
+            is no other; and ``why``, which cites up to three columns in the table's own units.
+        """
+        about = self._fitted
+        if is_lazy(X):
+            return about.model().explain(X)
+        cells, row_map, _ = self._read(X)
+        if about.space.is_graph:
+            reasons = by_neighbours(about.result.labeller.label(about.recipe, cells))
+        else:
+            reasons = about.explainer.reasons(cells)
+        found = reasons.frame(about.result.clusters, row_map)
+        return found.set_axis(X.index) if isinstance(X, pd.DataFrame) else found
 
     def predict_proba(self, X: Any) -> Array:
         """How far each new row belongs to each cluster, whichever algorithm won.

@@ -134,7 +134,7 @@ def centres_of(about: Description) -> Array | pd.DataFrame:
     labels = result.searched_labels
     cells = about.prepared.searched_cells
     are_numbers = all(c.is_used and not (c.levels or c.is_centred) for c in recipe.columns or ())
-    if cells is not None and are_numbers:
+    if recipe.keeps_columns and are_numbers:
         return _means(cells, result.labeller)
     members = [labels[about.excerpt.rows] == cluster for cluster in range(len(result.clusters))]
     centres = {

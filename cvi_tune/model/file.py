@@ -189,6 +189,7 @@ def _checked(model: Model) -> Model:
         all(isinstance(name, str) for name in model.names)
         and len(model.shares) == len(model.rule.reach) == k + 1
         and (model.numbers is None or model.numbers.shape == (k,))
+        and (model.usual is None or model.usual.shape == (k, recipe.width))
         and -1 <= labels.min() <= labels.max() < k
         and 0 < recipe.width <= _MOST_COLUMNS
         and sum(column.width for column in recipe.used) in (0, recipe.width)

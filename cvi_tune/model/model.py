@@ -1,6 +1,7 @@
 """A partition that can be kept, and applied to new rows."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,7 @@ from ..tables.recipe.fitted import FittedRecipe, NewCells
 from . import lazy
 from .baseline import Baseline
 from .drift import RowCounts, drift_counts, drift_table, what_it_lacks
+from .reasons import Explainer
 from .rule import Rule
 
 
@@ -48,6 +50,7 @@ class Model:
     baseline: Baseline | None = None
     # The least number that no cluster of an earlier model, which it was made like, has had
     next_number: int = 0
+    usual: Array | None = None  # each cluster's usual cells
 
     def __repr__(self) -> str:
         return f"<cvi-tune model of {counted(len(self.names), 'cluster')}>"
@@ -111,6 +114,33 @@ class Model:
         """
         found = self._apply(assigned, X)
         return found.set_axis(X.index) if isinstance(X, pd.DataFrame) else found
+
+    def explain(self, X: Any) -> pd.DataFrame:
+        """Each row's cluster, the runner-up, and in words what decides between them.
+
+        Parameters
+        ----------
+        X : array, DataFrame, sparse matrix, dict or list of dicts
+            New rows, as in :meth:`predict`.
+
+        Returns
+        -------
+        DataFrame
+            ``cluster``; the ``runner_up``, which is the nearest cluster for noise, and -1 if there
+            is no other; and ``why``, which cites up to three columns in the table's own units.
+        """
+        found = self._apply(Model._explained, X)
+        return found.set_axis(X.index) if isinstance(X, pd.DataFrame) else found
+
+    @cached_property
+    def _explainer(self) -> Explainer:
+        return Explainer(self.recipe, self.rule, self.usual, self.clusters)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: vars(self)[name] for name in self.__dataclass_fields__}
+
+    def _explained(self, rows: NewCells) -> pd.DataFrame:
+        return self._explainer.reasons(rows.cells).frame(self.clusters, rows.row_map)
 
     def predict_proba(self, X: Any) -> Array:
         """How far each row belongs to each cluster.

@@ -10,7 +10,7 @@ from scipy import sparse
 from scipy.spatial.distance import cdist
 from scipy.special import softmax
 
-from ..objectives import Array, Matrix, Space, cluster_sizes
+from ..objectives import Array, Matrix, Space, cluster_rows, cluster_sizes
 from ..points.labeller import Labeller, cluster_means, over_blocks
 from ..points.reference import Reference, row_blocks, squared_distances
 from ..points.sampling import from_each_cluster
@@ -27,6 +27,7 @@ _NEARLY_EMPTY = 0.4  # of what the usual row has filled in
 # A row is unlike the searched ones where it lies beyond both of these from all of them.
 _UNLIKE_REACHES = 2
 _UNLIKE_DISTANCE = 0.5  # of that between two searched rows
+_NEGLIGIBLE = 1e-12  # as a membership
 _EDGE = 1e-6  # by which a row's own cluster leads a tie
 
 
@@ -91,8 +92,9 @@ class Rule:
         return from_each_cluster(self._labels, _VOTERS)
 
     @cached_property
-    def _means(self) -> Array:
-        return cluster_means(self.labeller.reference.points, self._labels)
+    def centres(self) -> Array:
+        """Each cluster's mean among the points."""
+        return cluster_means(self.labeller.reference.points, self._labels, len(self.reach) - 1)
 
     @cached_property
     def _usual_distance(self) -> float:
@@ -117,7 +119,7 @@ class Rule:
 
     def _densities(self, points: Matrix) -> Array:
         """Return each row's share of the normal densities of the clusters."""
-        squared = squared_distances(points, self._means, "euclidean", less_norms=True)
+        squared = squared_distances(points, self.centres, "euclidean", less_norms=True)
         return softmax(-squared / (2 * self.variance), axis=1)
 
     def _votes(self, squared: Array) -> Array:
@@ -178,6 +180,26 @@ class Rule:
             squares = self._squared_distances(reference.centred(searched.rows[rows]))
             shares = np.vstack(list(map(self._votes, squares)))
         return _memberships(shares, self.labeller.labels[rows], filled)
+
+    def contest(self, points: Matrix, searched_as: Array) -> tuple[Array, Array, Array, Array]:
+        """Return some points' labels and runners-up, and each cluster's nearest voter and distance.
+
+        The runner-up has the next membership, or is the nearest where those are all negligible.
+        """
+        labels = self.labeller(points, searched_as)
+        squared = np.vstack(list(self._squared_distances(points)))
+        nearest = np.zeros((len(labels), len(self.reach) - 1), np.intp)
+        distances = np.full(nearest.shape, np.inf)
+        for cluster, voters in enumerate(cluster_rows(self._labels[self._voters])):
+            if len(voters):
+                nearest[:, cluster] = self._voters[voters[squared[:, voters].argmin(axis=1)]]
+                distances[:, cluster] = np.sqrt(squared[:, voters].min(axis=1))
+        shares = self._densities(points) if self.variance else self._votes(squared)
+        is_out = np.isinf(distances) | (labels[:, None] == np.arange(nearest.shape[1]))
+        shares[is_out | (labels < 0)[:, None]] = 0
+        closest = np.where(is_out, np.inf, distances).argmin(axis=1)
+        rivals = np.where(shares.max(axis=1) > _NEGLIGIBLE, shares.argmax(axis=1), closest)
+        return labels, np.where(is_out.all(axis=1), -1, rivals), nearest, distances
 
     def distances(self, recipe: FittedRecipe, cells: Matrix) -> Array:
         """Return each row's distance to each cluster: the root mean square to a few voters.

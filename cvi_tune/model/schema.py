@@ -51,6 +51,7 @@ KINDS = {
         "renamed",
         "baseline",
         "next_number",
+        "usual",
         "rule",
     ),
     "baseline": _kind(Baseline, "positions", "cuts", "counts"),

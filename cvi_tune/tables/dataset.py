@@ -207,12 +207,13 @@ class TableDataset(Dataset):
         return self.recipe.coding.evenly(self.recipe.corrected(self.searched_cells))
 
     def own_cells(self) -> Matrix | None:
-        """A copy of the searched cells, or None unless they are numbers in columns."""
-        if not self.recipe.keeps_columns:
+        """A copy of the searched cells, or None if they are distances."""
+        if self.recipe.metric == "precomputed":
             return None
         coding = self.recipe.coding
         is_unscaled = isinstance(coding, Scaling) and coding.scale is None
-        if is_unscaled and self.recipe.metric != "cosine" and self.recipe.view is None:
+        is_placed = self.recipe.metric in ("cosine", "haversine")
+        if is_unscaled and not is_placed and self.recipe.view is None:
             return self.points.space.rows
         return self.searched_cells.copy()
 

@@ -1,0 +1,101 @@
+"""A row's cells in the table's own words, and what each cluster usually has in them."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from ..objectives import Array, Matrix, cluster_rows
+from ..output.text import figure, percent, printable, shortened
+from ..points.labeller import cluster_means
+from ..points.means import FEWEST_ROWS
+from ..tables.reading.dates import date_text
+from ..tables.recipe.arrays import without_gaps
+from ..tables.recipe.fitted import FittedRecipe
+from ..tables.recipe.variable import LONGEST_LABEL
+from ..tables.roles.category import Ticks
+from ..tables.roles.counts import Counts, Shares
+from ..tables.roles.cycle import Cycle
+from ..tables.roles.place import Coordinate
+from ..tables.roles.role import Role, owners_of
+from ..tables.roles.text import Embedding, Text
+
+_MOST_USUAL_CELLS = 2_000_000
+_DIGITS_OF_A_PLACE = 5
+# The roles whose cells are scores, which mean nothing one at a time
+_WHOLES = {Text: "the text in {}", Embedding: "the embedding in {}", Counts: "the mix of {}"}
+
+
+class Topic(NamedTuple):
+    """What a sentence can cite. ``in_words`` writes a cell, and is None if it has no one value."""
+
+    name: str
+    in_words: Callable[[float, int], str] | None
+
+
+def topic_of(column: Role, place: int, is_named: bool) -> Topic:
+    """Name the cell at a ``place`` among a column's. Columns with no names count from 1."""
+    if type(column) in _WHOLES:
+        return Topic(_WHOLES[type(column)].format(printable(column.label)), None)
+    if isinstance(column, Ticks):
+        name = f"{_brief(column.name)}: {_brief(column.options[place])}"
+        return Topic(name, lambda value, _: "ticked" if value else "not ticked")
+    given = column.names[place]
+    name = _brief(given)
+    if isinstance(given, int) or name.isdecimal():
+        name = f"column {name if is_named else given + 1} at"
+    if column.is_centred:
+        name = f"{name.removesuffix(' at')} less the row's mean"
+    return Topic(name, lambda value, digits: _in_words(column, value, digits))
+
+
+def _brief(text: object) -> str:
+    return printable(shortened(text, LONGEST_LABEL))
+
+
+def _in_words(column: Role, value: float, digits: int) -> str:
+    if np.isnan(value):
+        return "empty"
+    if column.is_centred:
+        return figure(value, digits)
+    if column.levels:
+        is_known = value < len(column.levels)
+        return _brief(column.levels[int(value)]) if is_known else "of a rare level"
+    if column.is_date:
+        return date_text(value)
+    if isinstance(column, Coordinate):
+        return figure(value, max(digits, _DIGITS_OF_A_PLACE))
+    if isinstance(column, Shares):
+        return percent(min(value**2, 1))
+    return f"{figure(value, digits)} {_brief(column.unit or '')}".rstrip()
+
+
+def usual_cells(recipe: FittedRecipe, cells: Matrix, labels: Array, k: int) -> Array | None:
+    """Return each cluster's usual value of each cell, or None if the cells have no such thing."""
+    is_whole = all(type(column) in _WHOLES for column in recipe.read_as)
+    if recipe.metric == "precomputed" or is_whole or k * recipe.width > _MOST_USUAL_CELLS:
+        return None
+    if sparse.issparse(cells):
+        return cluster_means(cells, labels, k)
+    usual = np.full((k, recipe.width), np.nan)
+    owners = owners_of(recipe.read_as)
+    for cluster, rows in enumerate(cluster_rows(labels)):
+        for at, values in enumerate(cells[rows].T):
+            usual[cluster, at] = _usual(owners[at], values)
+    return usual
+
+
+def _usual(column: Role, values: Array) -> float:
+    """The commonest level, the mean direction on a cycle, or the mean of the middle few values."""
+    given = np.sort(without_gaps(values))
+    least = len(values) / 2 if column.has_blanks else min(FEWEST_ROWS, len(values))
+    if len(given) < max(least, 1):
+        return np.nan
+    if isinstance(column, Ticks) or (column.levels and not column.is_centred):
+        return float(np.bincount(given.astype(int)).argmax())
+    if isinstance(column, Cycle):
+        turn = 2 * np.pi / column.period
+        return round(np.angle(np.exp(1j * turn * given).mean()) / turn, 1) % column.period
+    n_outer = max(len(given) - FEWEST_ROWS, 0) // 2
+    return given[n_outer : len(given) - n_outer].mean(dtype=float)
