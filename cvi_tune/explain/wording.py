@@ -77,7 +77,7 @@ def groups_in_words(verdict: Verdict, clusters: list[Facts], is_doubtful: bool) 
             if verdict.name == "continuum"
             else f"{text}. This one cluster holds them all"
         )
-    elif is_doubtful:
+    elif is_doubtful and any(cluster["standing"] != "slice" for cluster in clusters):
         text = _ONE_WAY
     elif groups_in_brief(verdict.name, clusters, is_doubtful):
         text = _standings_in_words(list(filter(is_judged, clusters)))
@@ -199,6 +199,7 @@ def outcomes_in_words(cluster: Facts) -> list[str]:
 def rankings_in_words(clusters: list[Facts]) -> list[str]:
     """Rank the clusters on each described number or rate in which they differ."""
     rankings = []
+    clusters = [cluster for cluster in clusters if cluster["columns"]]  # a page may withhold some
     for columns in zip(*(cluster["columns"] for cluster in clusters), strict=True):
         figures = {
             cluster["cluster"]: column

@@ -51,9 +51,9 @@ def test_the_runner_up_is_high_if_few_rows_lie_above_it(size, top):
     assert names[1:] == ["x near 99", top]
 
 
-@pytest.mark.parametrize(("value", "top"), [(80, "x near 100"), (70, "high x")])
-def test_the_runner_up_is_high_if_its_value_is_near_the_top(value, top):
-    assert names_by_value([0, value, 100], [920, 40, 40])[1:] == [f"x near {value}", top]
+@pytest.mark.parametrize(("value", "name"), [(80, "fairly high x"), (70, "x near 70")])
+def test_the_runner_up_is_only_fairly_high_and_only_near_the_top(value, name):
+    assert names_by_value([0, value, 100], [920, 40, 40])[1:] == [name, "high x"]
 
 
 @pytest.mark.parametrize(("n_below", "words"), [(550, "medium x"), (650, "x near 50")])

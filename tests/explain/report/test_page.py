@@ -82,7 +82,7 @@ def test_a_switch_changes_every_statement_and_back_and_reload_keep_the_place(bro
         switch(page, page.locator(".lead a"))
         for _ in range(2):
             assert page.title() == page.inner_text("h1") == f"{k} finer clusters in the table"
-            assert "slices of a cloud" in page.inner_text(".lead")
+            assert "convenient cuts" in page.inner_text(".lead")
             said = page.locator("[data-of]:not([hidden])").text_content()
             assert (f"{search.confidence_:.2f} out" in said, f"{first:.2f} out" in said) == (
                 True,
