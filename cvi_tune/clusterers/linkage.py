@@ -179,8 +179,12 @@ def _merge_sizes(sizes: list[int], smaller: int, joined: int) -> int:
     """Merge two of the ascending sizes. Return how their differences grow, plus their sum."""
     # Each size s changes the sum of differences by 2 max(0, min(s, smaller, joined - s)) - s.
     overlap = 0
-    for level in range(1, smaller + 1):
-        overlap += bisect_right(sizes, joined - level) - bisect_left(sizes, level)
+    if len(sizes) < smaller:  # whichever loop is shorter
+        for size in sizes[: bisect_left(sizes, joined)]:
+            overlap += min(size, smaller, joined - size)
+    else:
+        for level in range(1, smaller + 1):
+            overlap += bisect_right(sizes, joined - level) - bisect_left(sizes, level)
     del sizes[bisect_right(sizes, joined - smaller) - 1]
     del sizes[bisect_right(sizes, smaller) - 1]
     insort(sizes, joined)

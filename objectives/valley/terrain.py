@@ -52,10 +52,11 @@ class Terrain:
         is_noise = labels < 0
         if not is_noise.any():
             return labels
-        ends = self._tree.ends
-        reached = labels.tolist()
-        waiting = DisjointSets(len(labels))
-        for first, second in ends[:, is_noise[ends].any(axis=0)].T.tolist():
+        ends = self._tree.ends[:, is_noise[self._tree.ends].any(axis=0)]
+        points, places = np.unique_inverse(ends.ravel())
+        reached = labels[points].tolist()
+        waiting = DisjointSets(len(points))
+        for first, second in places.reshape(2, -1).T.tolist():
             if reached[first] < 0 and reached[second] < 0:
                 waiting.join(first, second)
             elif reached[first] < 0:
@@ -64,7 +65,8 @@ class Terrain:
             elif reached[second] < 0:
                 for point in waiting[second]:
                     reached[point] = reached[first]
-        filled = np.array(reached)
+        filled = labels.copy()
+        filled[points] = reached
         unreached = np.flatnonzero(filled < 0)
         if len(unreached):
             nearest = self._cloud.nearest(unreached, np.flatnonzero(filled >= 0)).point
