@@ -21,6 +21,7 @@ _UNIT_PROBES = 100
 _DIMENSION_NEIGHBOURS = 10
 # For lone outliers
 _OUTLIER_RATIO = 10
+_COMPANY_RATIO = 2.5
 _LOCAL_NEIGHBOURS = 10
 _MOST_SUSPECT_SHARE = 0.02
 _MOST_SUSPECTS = 50
@@ -154,4 +155,7 @@ class Cloud:
         distance, near = self.nearest(suspects, everyone, count)
         spacings = self.nearest(near[:, 1:].ravel(), everyone, count).distance[:, -1]
         usual_spacing = np.median(spacings.reshape(n_suspects, -1), axis=1)
-        return suspects[distance[:, 2] > _OUTLIER_RATIO * usual_spacing]
+        is_far = distance[:, 2] > _OUTLIER_RATIO * usual_spacing
+        # Four that lie together may be a group, however dense the others are.
+        has_company = _COMPANY_RATIO * distance[:, 3] < distance[:, -1]
+        return suspects[is_far & ~has_company]

@@ -12,6 +12,7 @@ from .._labels import DegeneratePartitionError
 from .cloud import Cloud
 from .coordinates import MAX_COLUMNS, coordinates, coordinates_from_distances
 from .graph import Graph, GraphCloud
+from .islands import find_islands
 from .order import column_order, row_order, without_last_bits
 from .repeats import row_keys, unround
 from .storage import content_of
@@ -182,6 +183,15 @@ class Space:
         # A projection turns the axes, along which this distance is measured.
         source = self._content if self._content.shape[1] > MAX_COLUMNS else None
         return Cloud(points, "cityblock", rows[origin], source)
+
+    @property
+    def islands(self) -> Array:
+        """The island of each point of the cloud, or -1."""
+        return self._islands
+
+    @cached_property
+    def _islands(self) -> Array:
+        return find_islands(self.cloud)
 
     @property
     def point_rows(self) -> Array:

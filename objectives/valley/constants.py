@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 # Stored with each study, to keep unlike scores apart. Raise it whenever a change of a formula, of
 # a tuned number or of the points gives some partition another C or s.
-VERSION = 4
+VERSION = 5
 
 
 class Constants(NamedTuple):

@@ -19,6 +19,7 @@ class Measurements(NamedTuple):
     clusters: Array  # the codes of those that were not taken as noise
     size: Array  # with the noise that borrows the cluster's label
     kept: Array  # without it
+    weight: Array  # the size, with each island's points counted as often as it needs
     graph_margin: Array
     line_margin: Array
     dips: Array  # for each pair, and NaN for clusters that are not neighbours
@@ -27,7 +28,7 @@ class Measurements(NamedTuple):
     line_split: Array
     # These two also count the tiny clusters that were taken as noise.
     n_given: int
-    smallest: int
+    smallest: float  # but for islands
     dimension: float
     likelihood_gain: float
     dependence: float | None  # None without categories
@@ -37,8 +38,8 @@ class Measurements(NamedTuple):
         return np.maximum(self.graph_margin, line_weight * self.line_margin * self.kept / self.size)
 
     def mean(self, values: Array, size_power: float) -> float:
-        """The mean over the clusters, weighted by a power of their sizes."""
-        weight = self.size**size_power
+        """The mean over the clusters, by a power of their weights."""
+        weight = self.weight**size_power
         return float(weight @ values / weight.sum())
 
 
@@ -58,8 +59,8 @@ def compactness(measured: Measurements, constants: Constants = CONSTANTS) -> tup
 def separability(measured: Measurements, constants: Constants = CONSTANTS) -> tuple[float, Array]:
     """s of a partition, and the beta of each of its clusters."""
     n_points = measured.size.sum()
-    shares = measured.size / n_points
-    entropy = -shares @ np.log(shares)
+    entropy = -measured.size @ np.log(measured.size / n_points) / n_points
+    shares = measured.weight / measured.weight.sum()
     if measured.dependence is None:
         # The graph sees less as dimensions are added, so the line and the Gaussians count more.
         depth = (measured.dimension - _PLANE) / (constants.full_dimension - _PLANE)

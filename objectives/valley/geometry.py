@@ -1,5 +1,6 @@
 """The valley geometry, and its scorer, which measures clusters by terrain and line test."""
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,6 +13,7 @@ from ..space.space import Space
 from . import formulas
 from .classes import CategoryModel, ClassModel, GaussianModel
 from .constants import CONSTANTS, VERSION
+from .islands import Islands, beside_islands
 from .line import LineTests
 from .terrain import Terrain
 
@@ -47,6 +49,7 @@ class ValleyScorer(Scorer):
     def __init__(self, space: Space) -> None:
         super().__init__(space)
         self.terrain = Terrain(space.cloud)
+        self.islands = Islands(space.islands)
         self.line_tests = LineTests(space.cloud.points, self.terrain.sparsity)
         self.model: ClassModel
         if space.answers and space.answers.levels.size:
@@ -84,7 +87,8 @@ class ValleyScorer(Scorer):
                 "There is only one cluster, or none, apart from outliers and from equal rows with "
                 "different labels. A score needs at least two."
             )
-        clusters = self._scored_clusters(given_sizes)
+        on_island = self.islands.shares(labels)
+        clusters = self._scored_clusters(given_sizes, on_island > 0)
         renumbered = np.full(len(given_sizes) + 1, -1)
         renumbered[clusters] = np.arange(len(clusters))
         labels = renumbered[labels]
@@ -95,25 +99,32 @@ class ValleyScorer(Scorer):
         line_split, dips = self.line_tests.run(filled, links)
         mass_above_floor, second_mass = terrain.masses(filled, is_noise=labels < 0)
         likelihood_gain, dependence = self.model.measure(filled)
+        weight, island_mass = self.islands.masses(filled)
+        priced = given_sizes.copy()
+        if len(size) == n_given:
+            priced[clusters] = size
+        priced = priced[(priced > 0) & (on_island == 0)]
+        graph_margin, purity = beside_islands(on_island[clusters], mass_above_floor / size, links)
         return formulas.Measurements(
             clusters=clusters,
             size=size,
             kept=given_sizes[clusters],
-            graph_margin=mass_above_floor / size,
+            weight=weight,
+            graph_margin=graph_margin,
             line_margin=np.fmin.reduce(dips, axis=1),
             dips=dips,
-            purity=links.diagonal() / links.sum(axis=1),
-            graph_split=second_mass / size,
+            purity=purity,
+            graph_split=np.maximum(second_mass, island_mass) / weight,
             line_split=line_split,
             n_given=n_given,
-            smallest=min(size if len(size) == n_given else given_sizes[given_sizes > 0]),
+            smallest=min(priced, default=math.inf),
             dimension=self.space.cloud.dimension,
             likelihood_gain=likelihood_gain,
             dependence=dependence,
         )
 
-    def _scored_clusters(self, sizes: Array) -> Array:
+    def _scored_clusters(self, sizes: Array, is_island: Array) -> Array:
         """The clusters that have points, less a few so tiny that most links must leave them."""
-        is_large = 2 * sizes > self.terrain.links.shape[1]
+        is_large = is_island | (2 * sizes > self.terrain.links.shape[1])
         tiny_are_few = sizes[~is_large].sum() <= CONSTANTS.most_outlying * sizes.sum()
         return np.flatnonzero(is_large if tiny_are_few and is_large.sum() >= 2 else sizes)

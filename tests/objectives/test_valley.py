@@ -11,7 +11,7 @@ CEILING = 0.6
 
 
 def test_the_settings_name_the_version_of_the_formulas():
-    assert ValleyGeometry().settings() == {"name": "valley", "version": 4}
+    assert ValleyGeometry().settings() == {"name": "valley", "version": 5}
 
 
 def literal_second_hills(X, labels, n_neighbours):
