@@ -4,7 +4,7 @@ import numpy as np
 from scipy import sparse
 from sklearn.metrics import euclidean_distances
 
-from ..objectives import FEW_ROWS, Array, Cloud, Matrix, coordinates
+from ..objectives import FEW_ROWS, Array, Cloud, Matrix, Space, cluster_rows, coordinates
 
 _RARE_ROWS = 60
 _MOST_SUSPECTS = 24
@@ -13,6 +13,9 @@ _OUTER_NEIGHBOURS = 10
 _LEAST_ISOLATION = 1.4
 _LEAST_CONFIRMED = 40
 _LEAST_MARGIN = 1.4
+# For islands: how many rows stand for the pool in each pass, and how many of the farthest it keeps
+_PASSES = ((16, 2000), (1000, 300))
+_THINNING = 4
 
 
 def rare_groups(pool: Matrix, keys: Array, size: int) -> list[Array]:
@@ -22,6 +25,11 @@ def rare_groups(pool: Matrix, keys: Array, size: int) -> list[Array]:
         return []
     if not sparse.issparse(pool):
         pool = pool - np.median(pool[:size], axis=0)  # BLAS distances need a near origin
+    return _around_suspects(pool, keys, distinct, size) + _far_islands(pool, size)
+
+
+def _around_suspects(pool: Matrix, keys: Array, distinct: Array, size: int) -> list[Array]:
+    """The groups that a few of the ``distinct`` sampled rows hint at, and the pool confirms."""
     centres = [np.ravel(pool[distinct[trio]].mean(axis=0)) for trio in _suspects(pool[distinct])]
     if not centres:
         return []
@@ -41,6 +49,41 @@ def rare_groups(pool: Matrix, keys: Array, size: int) -> list[Array]:
         if margin.max() > _LEAST_MARGIN and len(np.unique(keys[group])) >= FEW_ROWS:
             groups.append(group[:_RARE_ROWS])
     return groups
+
+
+def _far_islands(pool: Matrix, size: int) -> list[Array]:
+    """The islands among a pool's farthest rows, which a sample may miss wholly.
+
+    The pool is in random order, so its first rows stand for it.
+    """
+    far = np.arange(pool.shape[0])
+    candidates = pool
+    for n_landmarks, n_kept in _PASSES:
+        squares = euclidean_distances(pool[:n_landmarks], candidates, squared=True)
+        # An island may hold a landmark, but hardly one of each half.
+        away = np.maximum(squares[::2].min(axis=0), squares[1::2].min(axis=0))
+        far = np.sort(far[np.argpartition(-away, min(n_kept, len(far)) - 1)[:n_kept]])
+        candidates = pool[far]
+    landmarks = np.arange(len(squares))
+    groups = []
+    # An island is a small share of the rows, which a larger group is only when thinned.
+    for step in (1, _THINNING) if pool.shape[0] > _THINNING * size else (1,):
+        found = _islands_among(pool, far[::step], landmarks)
+        if found:
+            # The rows between the farthest and the landmarks may fill the gap, as in a long tail.
+            squares = euclidean_distances(pool[[rows[0] for rows in found]], pool, squared=True)
+            around = np.argpartition(squares, _RARE_ROWS)[:, :_RARE_ROWS]
+            others = np.union1d(landmarks, np.setdiff1d(around, far))
+            groups += _islands_among(pool, far[::step], others)
+    return [rows[:_RARE_ROWS] for rows in groups]
+
+
+def _islands_among(pool: Matrix, suspects: Array, others: Array) -> list[Array]:
+    """The ``suspects`` of each island that they make beside some other rows of the pool."""
+    rows = np.union1d(suspects, others)
+    space = Space(pool[rows])
+    islands = np.where(np.isin(rows, suspects), space.to_rows(space.islands), -1)
+    return [rows[members] for members in cluster_rows(islands) if len(members)]
 
 
 def _suspects(sample: Matrix) -> list[Array]:
