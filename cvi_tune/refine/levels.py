@@ -18,9 +18,9 @@ from ..study.format import CLUMPS, COARSER, FINER, MERGED, SPLIT, digest_of
 from ..study.joining import Proposal
 from ..study.problem import Problem
 from . import cuts
+from .mending import NEARLY_SAME, layer_proposals
 from .patterns import clumps
 
-_NEARLY_SAME = 0.95
 _RIVALS_FOR_A_SPLIT = 30
 _MOST_SPLITS = 4
 # Shares of a cluster's rows: in a rival's two parts of it, and in the smaller one
@@ -39,9 +39,9 @@ def _least_rows(problem: Problem) -> float:
 
 
 def levels_to_list(problem: Problem, choice: Choice) -> Iterator[Proposal]:
-    """Propose the levels that are worth listing unasked, within any range of k that was given."""
+    """Propose the levels and layers that are worth listing, within any given range of k."""
     low, high = problem.k_range
-    for level in _called_for(problem, choice):
+    for level in (*_called_for(problem, choice), *layer_proposals(problem, choice)):
         if not problem.is_k_given or low <= level.k <= high:
             yield level
 
@@ -52,10 +52,10 @@ def _called_for(problem: Problem, choice: Choice) -> Iterator[Proposal]:
     k = labels.max() + 1
     is_joined = False
     tiny = clumps(problem.points.cache)
-    if tiny is not None and agreement(tiny, labels) < _NEARLY_SAME:
+    if tiny is not None and agreement(tiny, labels) < NEARLY_SAME:
         tiny = numbered_by_size(tiny)
         groups, are_clear = cuts.coarser(space, tiny) or (labels, False)
-        is_joined = are_clear and agreement(groups, labels) < _NEARLY_SAME
+        is_joined = are_clear and agreement(groups, labels) < NEARLY_SAME
         if is_joined:
             yield _level(COARSER, groups, None)
         yield _level(CLUMPS, tiny, None)

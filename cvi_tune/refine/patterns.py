@@ -4,8 +4,9 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from ..clusterers.linkage import spanning_tree
-from ..objectives import Array, Cloud, cluster_rows, components, unit_rows
+from ..objectives import Array, Cloud, cluster_rows, components
 from ..points.cache import Cache
+from ..points.rows import numbered_by_size
 
 # Clumps: the tree's edges leap in length by this factor, within this share of them.
 _LEAP = 2.2
@@ -14,15 +15,15 @@ _FEWEST_CLUMPS = 20
 _MOST_IN_A_CLUMP = 30
 _LEAST_CLUMPED = 0.5
 # Spots: the background is this many times as widely spaced, at the rank of this neighbour.
-_CONTRAST = 3
+_CONTRAST = 3.5
 _NEIGHBOUR = 10
-_FEWEST_SPOTS = 2
 _FEWEST_IN_A_SPOT = 20
-_LEAST_BACKGROUND = 0.25
+_FEWEST_IN_A_BACKGROUND = 20
 _MOST_BACKGROUND = 0.95
-_MOST_UNEVEN = 1.5  # the ratio of the quartiles of the background's spacing
+_MOST_UNEVEN = 1.4  # the upper quartile of the background's spacing, over its median
 _NEARLY_ALL = 0.9
 _MOST_AWAY = 2  # from a spot's edge to the background, in the background's spacing
+_MOST_DEVIATIONS = 3  # from the background's centre to a spot's
 _SPOT_PROBES = 50
 _BACKGROUND_PROBES = 300
 _MOST_EMPTY = 1.3  # an even background gives 1
@@ -68,40 +69,56 @@ def spots(cache: Cache) -> Array | None:
     spacing = cloud.spacing(_NEIGHBOUR)
     limit = _otsu_threshold(spacing)
     is_dense = spacing < limit
-    if not _LEAST_BACKGROUND <= 1 - is_dense.mean() <= _MOST_BACKGROUND:
+    background = np.flatnonzero(~is_dense)
+    if not _FEWEST_IN_A_BACKGROUND <= len(background) <= _MOST_BACKGROUND * len(cloud):
         return None
-    low, usual, high = np.quantile(spacing[~is_dense], [0.25, 0.5, 0.75])
-    if usual < _CONTRAST * np.median(spacing[is_dense]) or high > _MOST_UNEVEN * low:
+    usual, high = np.quantile(spacing[background], [0.5, 0.75])
+    if usual < _CONTRAST * np.median(spacing[is_dense]) or high > _MOST_UNEVEN * usual:
         return None
 
     ends, length = cloud.edges()
     labels = components(ends[:, is_dense[ends].all(axis=0) & (length < limit)], len(cloud))
-    labels[np.bincount(labels)[labels] < _FEWEST_IN_A_SPOT] = -1
+    # Each point that is not dense is a piece of its own, and so becomes noise.
+    labels = _without_crumbs(labels)
     found = [members for members in cluster_rows(labels) if len(members)]
-    # Each point that is not dense was a piece of its own, and so is noise.
-    background = np.flatnonzero(~is_dense)
-    pieces = components(ends[:, ~is_dense[ends].any(axis=0)], len(cloud))
-    is_connected = np.bincount(pieces[background]).max() >= _NEARLY_ALL * len(background)
-    if len(found) < _FEWEST_SPOTS or not is_connected or not _fills_space(cloud.points, background):
+    if not found or not _fills_space(cloud.points, background):
         return None
-    # A dense group beside a sparse one is no spot: the background must lie all round it.
-    for members in found:
-        probes = members[:: 1 + len(members) // _SPOT_PROBES]
-        away, around = cloud.nearest(probes, background, _NEIGHBOUR)
-        offsets = cloud.points[np.unique(around)] - cloud.points[members].mean(axis=0)
-        one_sidedness = np.linalg.norm(unit_rows(offsets).mean(axis=0))
-        if away.min() > _MOST_AWAY * usual or one_sidedness > _NEARLY_ALL:
-            return None
+    if not all(_lies_within(cloud, members, background, usual) for members in found):
+        return None
     # Noise that lies very near a spot is its rim.
     is_rim = (labels < 0) & (cloud.spacing(1) < limit / 2)
     return cache.space.to_rows(np.where(is_rim, labels[cloud.neighbours.point[:, 0]], labels))
 
 
+def on_background(labels: Array, of_spots: Array) -> Array:
+    """Make the background of some spots noise in other labels, which may part spots that touch."""
+    return _without_crumbs(np.where(of_spots < 0, -1, labels))
+
+
+def _without_crumbs(labels: Array) -> Array:
+    """Make noise of the clusters that are too small for a spot."""
+    is_large = np.bincount(labels + 1)[labels + 1] >= _FEWEST_IN_A_SPOT
+    return numbered_by_size(np.where(is_large, labels, -1))
+
+
+def _lies_within(cloud: Cloud, spot: Array, background: Array, spacing: float) -> bool:
+    """Whether a background lies all round a spot, unlike a sparse group beside a dense one."""
+    centre = cloud.points[background].mean(axis=0)
+    line = cloud.points[spot].mean(axis=0) - centre
+    deviation = np.std(cloud.points[background] @ line)
+    probes = spot[:: 1 + len(spot) // _SPOT_PROBES]
+    away = cloud.nearest(probes, background).distance.min()
+    return bool(line @ line <= _MOST_DEVIATIONS * deviation and away <= _MOST_AWAY * spacing)
+
+
 def _fills_space(points: Array, background: Array) -> bool:
-    """Whether halfway between two rows of a background lies more of it, unlike for a thin shape."""
-    first, second = points[np.random.default_rng(0).choice(background, (2, _BACKGROUND_PROBES))]
+    """Whether between two rows of a background lies more of it, unlike for a thin shape."""
+    rng = np.random.default_rng(0)
+    first, second = points[rng.choice(background, (2, _BACKGROUND_PROBES))]
+    # The very middle of two sparse lumps may lie in a dense one.
+    way = rng.uniform(0.25, 0.75, (_BACKGROUND_PROBES, 1))
     tree = KDTree(points)
-    from_middles, _ = tree.query((first + second) / 2)
+    from_middles, _ = tree.query(first + way * (second - first))
     from_rows, _ = tree.query(first, k=[2])
     usual = np.quantile(from_rows, _NEARLY_ALL)
     return np.quantile(from_middles, _NEARLY_ALL) <= _MOST_EMPTY * usual

@@ -5,12 +5,13 @@ the verdict. A default search has already done its work.
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
-from ..clusterers.builtin import default_pool
+from ..clusterers.builtin import BUILTIN, default_pool
+from ..clusterers.islands import by_islands
 from ..objectives import Array, DegeneratePartitionError, ValleyGeometry
 from ..points.agreement import agreement
 from ..points.artefacts import VERDICTS
@@ -28,6 +29,7 @@ from .verdict import HIGH_CONFIDENCE, LOW_CONFIDENCE, Verdict, verdict_on
 _MOST_ROWS = 12_000
 _MOST_RIVALS = 100
 _FULL_MARGIN = 0.35
+_TREES = ("ward", "single")
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,6 +86,7 @@ def gather_evidence(points: Points, is_late: Callable[[], bool] = lambda: False)
                 failures[name] = f"The verdict is incomplete, as {name} failed with {cause}."
         surveyed = [labels for _, labels in partitions]
         found = verdict_on(cache.space, scores, surveyed, points.artefacts.is_bent)
+        partitions += _cuts_like_islands(cache)
 
     found = min(found, points.artefacts.strongest_verdict, key=VERDICTS.index)
     verdict = Verdict(found)
@@ -91,6 +94,16 @@ def gather_evidence(points: Points, is_late: Callable[[], bool] = lambda: False)
         verdict = Verdict(None if found == "continuum" else found, provisional=True)
     whole.evidence = Evidence(verdict, rows, partitions, tuple(failures.values()), was_interrupted)
     return evidence_on(points)
+
+
+def _cuts_like_islands(cache: Cache) -> Iterator[tuple[str, Array]]:
+    """Yield the trees' cuts into as many clusters as any islands make, which may confirm those."""
+    labels = cache.shared(by_islands)
+    if labels is None:
+        return
+    for name in _TREES:
+        if BUILTIN[name].suits(cache.space):
+            yield name, BUILTIN[name].codes(cache, {"k": int(labels.max()) + 1}).astype(np.int16)
 
 
 def _cache_of(cache: Cache, rows: Array) -> Cache:

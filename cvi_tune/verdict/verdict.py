@@ -65,6 +65,8 @@ class Verdict:
 
 def verdict_on(space: Space, scores: list[Scores], partitions: list[Array], is_bent: bool) -> str:
     """The verdict's name, from the scores and the labels of a survey's partitions."""
+    if space.jittered.islands.max() >= 0:
+        return "separate"
     if not scores:
         return "continuum"
     if any(_are_separate(each, space.n_rows) for each in scores):
