@@ -30,6 +30,7 @@ from .points.sampling import AUTO, most_rows
 from .points.views import LOCAL, OWN
 from .refine.earlier import carried_over, earlier_clusters, stays
 from .refine.given_hints import given_hints
+from .refine.mending import reaching_islands
 from .refine.views import brief_settings, views_to_try
 from .result.lineage import Earlier
 from .result.result import Result
@@ -551,6 +552,8 @@ class ClusterSearch(ClusterMixin, Reopening, NewRows, Editing, Outputs):
         self, problem: Problem, verdict: Verdict, ending: Ending
     ) -> tuple[Problem, Choice, Ending]:
         """Choose, and double a default range of k for as long as the choice presses on its top."""
+        if self._explores:
+            problem = reaching_islands(problem)
         choice = self._choose(problem, verdict)
         k = choice.entry.k
         top = problem.k_range[1]

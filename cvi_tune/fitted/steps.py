@@ -18,12 +18,12 @@ from ..refine.cuts import LEAST_SHARE
 from ..refine.hints.candidates import Candidates
 from ..refine.hints.spreading import steered_labels
 from ..refine.levels import levels_to_list
-from ..refine.patterns import spots
+from ..refine.mending import island_proposals, layer_proposals, spot_proposals
 from ..result.shortlist import shortlist
 from ..selection import NoUsableTrialError, choose
 from ..study.choice import Choice
 from ..study.constraints import Constraints
-from ..study.format import SPOTS, STEERED, digest_of
+from ..study.format import STEERED
 from ..study.hints import Hints
 from ..study.joining import Proposal, add_trial
 from ..study.problem import Problem
@@ -33,7 +33,7 @@ from ..verdict.verdict import Verdict
 
 Problems = dict[str, Problem]  # by view, with the one that is searched first
 _MOST_CANDIDATES = 100
-_NEARLY_ALL = 0.9  # of a background, which must be noise
+_NEARLY_ALL = 0.99  # of a background, which must be noise
 
 
 def choose_within(record: Record, constraints: Constraints, selector: str) -> Choice:
@@ -49,15 +49,19 @@ def choose_again(choice: Choice, record: Record | None = None, **changes: Any) -
 
 
 def with_spots(study: Study, problem: Problem, choice: Choice) -> Choice:
-    """Choose again among partitions that leave a background out, if dense spots lie in one."""
-    labels = spots(problem.points.cache)
-    if labels is None:
-        return choice
-    proposal = Proposal(SPOTS, labels, {"digest": digest_of(labels)})
-    if add_trial(study, problem, proposal, choice.number) is None:
-        return choice
-    verdict = replace(choice.verdict, least_noise=_NEARLY_ALL * float(np.mean(labels < 0)))
-    return choose_again(choice, Record.read(study), verdict=verdict)
+    """Choose again, with the trials that a sweep does not make. A background must be noise."""
+
+    def add(proposals: list[Proposal]) -> bool:
+        numbers = [add_trial(study, problem, proposal, choice.number) for proposal in proposals]
+        return any(number is not None for number in numbers)
+
+    has_more = add([*island_proposals(problem, choice), *layer_proposals(problem, choice)])
+    verdict = choice.verdict
+    spots = spot_proposals(problem, choice)
+    if add(spots):
+        has_more = True
+        verdict = replace(verdict, least_noise=_NEARLY_ALL * float(np.mean(spots[0].labels < 0)))
+    return choose_again(choice, Record.read(study), verdict=verdict) if has_more else choice
 
 
 def verdict_in(problem: Problem, unaided: Choice) -> Verdict:
