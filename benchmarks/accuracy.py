@@ -2,6 +2,7 @@
 
 import argparse
 import warnings
+from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
@@ -11,6 +12,7 @@ from scipy.spatial.distance import cdist
 from cvi_tune import ClusterSearch
 
 from .cache import TRIAL_CODE, Partitions, cached, exhaustive_search
+from .lumps import extreme_table
 from .mclust_peer import has_mclust, mclust_choice
 from .peers import peer_choices
 from .recent_peers import density_peer_choices, stepmix_choice
@@ -23,6 +25,14 @@ PARTS = ("exhaustive", "peers", "indices", "recent", "mclust", "optuclust")
 # The other families are many small tasks, on which cvi-tune runs alone.
 _WITH_RIVALS = (TEST, *NUMERIC_REAL, *MIXED, "shapes", "mixtures")
 _RIVAL_ROWS = 1000
+_EXTREME_SEEDS = range(120)
+
+
+def extreme_sets() -> Iterator[LabelledSet]:
+    for seed in _EXTREME_SEEDS:
+        X, groups, extreme, lump = extreme_table(seed)
+        references = [np.where(groups < 0, -1, groups + 1)]
+        yield LabelledSet("plain", f"plain/extreme {seed} {lump}/{extreme}", X, references)
 
 
 def _best(case: LabelledSet, search: ClusterSearch, rows: pd.DataFrame) -> np.ndarray:
@@ -127,7 +137,7 @@ def main() -> None:
     parser.add_argument("--beside", nargs="+", choices=PARTS, default=PARTS[:-1])
     parser.add_argument("--quick", action="store_true", help="the default search alone")
     options = parser.parse_args()
-    cases = [case for case in all_sets() if case.family in options.families]
+    cases = [case for case in (*all_sets(), *extreme_sets()) if case.family in options.families]
     parts = [] if options.quick else list(options.beside)
     if "mclust" in parts and not has_mclust():
         print("Skipping mclust, which needs R and its package mclust (Debian: r-cran-mclust).\n")

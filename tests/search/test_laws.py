@@ -8,7 +8,7 @@ from scipy import sparse
 from scipy.spatial.distance import cdist
 
 from benchmarks.derived import with_far_group
-from benchmarks.lumps import is_solved, plain_table
+from benchmarks.lumps import extreme_table, is_solved, plain_table
 from benchmarks.mixed_tables import catalogue_table, with_categories
 from benchmarks.structureless import cloud
 from cvi_tune import ClusterSearch
@@ -36,6 +36,55 @@ def test_law_1_lumps_with_space_around_them_are_the_choice(seed):
     search = ClusterSearch().fit(table.X)
     assert is_solved(table.groups, search.labels_)
     assert search.verdict_ == "separate"
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_law_1_holds_for_tiny_groups_for_many_and_among_scattered_rows(seed):
+    table = extreme_table(seed, most_rows=700)
+    search = ClusterSearch().fit(table.X)
+    assert is_solved(table.groups, search.labels_)
+    assert search.verdict_ == "separate"
+
+
+@pytest.mark.parametrize("sizes", [(1500, 5), (40, 25, 15, 4), (600, 500, 6, 4)])
+def test_law_1_a_tiny_far_group_is_a_cluster_that_stands_apart(sizes):
+    X, groups = round_groups(sizes, 5, apart=16, seed=len(sizes))
+    search = ClusterSearch().fit(X)
+    assert ari(groups, search.labels_) == 1
+    assert score(X, groups).cluster_separability.min() > 0.9
+
+
+@pytest.mark.parametrize("n_far", [5, 45])
+def test_law_1_a_far_group_that_a_sample_would_miss_is_found(n_far):
+    X, groups = round_groups([12_000, n_far], 3, apart=20, seed=n_far)
+    assert ari(groups, ClusterSearch(max_rows=600).fit_predict(X)) == 1
+
+
+def test_law_1_many_knots_widen_only_a_default_range_of_k():
+    groups = np.arange(81).repeat(5)
+    X = 12 * np.column_stack(np.divmod(groups, 9)) + np.random.default_rng(0).normal(size=(405, 2))
+    search = ClusterSearch().fit(X)
+    assert ari(groups, search.labels_) == 1
+    assert search.confidence_ > 0.7
+    assert ClusterSearch(k=(2, 6)).fit(X).n_clusters_ <= 6
+
+
+def test_law_1_a_sparse_lump_beside_dense_ones_is_no_background():
+    X, groups = round_groups([150, 150, 150], 20, apart=1, seed=0)
+    X = X * np.array([1, 1, 4])[groups, None] + 30 * np.eye(3, 20)[groups]
+    assert ari(groups, ClusterSearch().fit_predict(X)) == 1
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_law_1_two_long_thin_groups_side_by_side_are_listed(seed):
+    rng = np.random.default_rng(seed)
+    n_columns = 2 + seed % 3
+    side = (rng.random(400) < (0.5, 0.3)[seed % 2]).astype(int)
+    X = rng.normal(size=(400, n_columns))
+    X[:, 0] *= 40
+    X[:, 1] += 8 * side
+    search = ClusterSearch().fit(X @ np.linalg.qr(rng.normal(size=(n_columns, n_columns)))[0])
+    assert max(ari(side, search.labels_for(n)) for n in search.shortlist_.index) > 0.95
 
 
 @pytest.mark.parametrize("sizes", [(800, 200), (950, 50), (900, 40, 35, 25)])
@@ -120,6 +169,19 @@ def test_law_4_a_few_outliers_are_no_cluster(seed):
     search = ClusterSearch().fit(np.vstack([X, outliers / X.shape[1] ** 0.5]))
     assert search.n_clusters_ == 3
     assert is_solved(groups, search.labels_[: len(X)])
+
+
+@pytest.mark.parametrize("kind", ["lognormal", "long tails", "shared tails"])
+@pytest.mark.parametrize("n_columns", [1, 3])
+def test_law_4_the_far_rows_of_a_tail_are_no_cluster(kind, n_columns):
+    search = ClusterSearch().fit(cloud(kind, 500, n_columns, seed=0))
+    assert search.verdict_ != "separate"
+    assert np.mean(search.labels_ < 0) < 0.05
+
+
+@pytest.mark.parametrize("kind", ["lognormal", "long tails"])
+def test_law_4_the_farthest_rows_of_a_sampled_table_are_no_cluster(kind):
+    assert ClusterSearch(max_rows=600).fit(cloud(kind, 12_000, 12, seed=0)).verdict_ != "separate"
 
 
 # Where there are no groups, the least change of the points would change the choice.
