@@ -56,6 +56,6 @@ def beside_islands(on_island: Array, margin: Array, links: Array) -> tuple[Array
     """
     is_other = on_island == 0
     purity = np.where(is_other, links.diagonal() / np.maximum(links @ is_other, 1), on_island)
-    if is_other.sum() == 1:  # it borders only on islands
+    if is_other.sum() == 1 and 2 * links[is_other].sum() > links.sum():  # the only mainland
         return np.where(is_other, on_island[~is_other].min(), on_island), purity
     return np.maximum(margin, on_island), purity

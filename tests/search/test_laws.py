@@ -69,6 +69,16 @@ def test_law_1_many_knots_widen_only_a_default_range_of_k():
     assert ClusterSearch(k=(2, 6)).fit(X).n_clusters_ <= 6
 
 
+def test_law_1_a_resumed_search_keeps_its_many_knots(tmp_path):
+    groups = np.arange(100).repeat(6)
+    X = 10 * np.column_stack(np.divmod(groups, 10)) + np.random.default_rng(0).normal(size=(600, 2))
+    first = ClusterSearch(storage=tmp_path / "study.log").fit(X)
+    n_trials = len(first.study_.trials)
+    again = ClusterSearch(storage=tmp_path / "study.log").fit(X)
+    assert len(again.study_.trials) == n_trials
+    assert first.n_clusters_ == again.n_clusters_ == 100
+
+
 def test_law_1_a_sparse_lump_beside_dense_ones_is_no_background():
     X, groups = round_groups([150, 150, 150], 20, apart=1, seed=0)
     X = X * np.array([1, 1, 4])[groups, None] + 30 * np.eye(3, 20)[groups]
