@@ -38,7 +38,7 @@ from .sampler import SweepSampler
 from .selection import NoUsableTrialError, read_choice
 from .study.choice import Choice
 from .study.creation import in_memory, sampler_for
-from .study.format import COMPLETE
+from .study.format import ADDED, COMPLETE
 from .study.hints import Hints
 from .study.joining import add_trial, add_whole, join
 from .study.limits import most_clusters, wider_range
@@ -555,7 +555,9 @@ class ClusterSearch(ClusterMixin, Reopening, NewRows, Editing, Outputs):
         if self._explores:
             problem = reaching_islands(problem)
         choice = self._choose(problem, verdict)
-        k = choice.entry.k
+        # A resumed study has its added trials already, which the sweep did not reach.
+        swept = (entry for entry in (choice.entry, *choice.usable) if entry.algorithm not in ADDED)
+        k = next(swept, choice.entry).k
         top = problem.k_range[1]
         space = problem.points.space
         is_default = problem.limits.k and not problem.is_k_given
