@@ -49,7 +49,7 @@ def choose_again(choice: Choice, record: Record | None = None, **changes: Any) -
     return choose_within(record or choice.record, constraints, choice.selector)
 
 
-def with_spots(study: Study, problem: Problem, choice: Choice) -> Choice:
+def mended(study: Study, problem: Problem, choice: Choice) -> Choice:
     """Choose again, with the trials that a sweep does not make. A background must be noise."""
 
     def add(proposals: list[Proposal]) -> bool:
@@ -155,13 +155,13 @@ def with_shortlist(
     others = [] if choice.constraints.hints else other_views(problems, choice)
     of_blocks = [other for other in others if other.view.startswith(BY)]
     others = [other for other in others if other not in of_blocks]
-    wanted = [other.number for other in of_blocks if _follows_valleys(other, problems[other.view])]
+    wanted = [other.number for other in of_blocks if _beats_chance(other, problems[other.view])]
     wanted += [other.number for other in others if other.view != LOCAL]
     rows = problem.points.whole_cache.space.point_rows
     return choice, shortlist(listed, wanted, [choice, *others], rows)
 
 
-def _follows_valleys(choice: Choice, problem: Problem) -> bool:
+def _beats_chance(choice: Choice, problem: Problem) -> bool:
     """Whether a choice is more than a cut of a cloud, of which the shortlist has enough."""
     scores = problem.points.cache.scores(problem.geometry, choice.record.labels(choice.number))
     return (scores.evidence or 0) >= _BY_CHANCE
