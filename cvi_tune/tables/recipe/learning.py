@@ -239,7 +239,7 @@ def _fitted(
     batches = []
     corrected = cells
     odd = None
-    is_log = options.by is not None and options.by is not False  # whose totals hold no typos
+    is_log = options.by is not None  # whose totals hold no typos
     if options.scale == "auto" and metric in STRAIGHT and not is_log:
         odd = find_odd_cells(used, cells, counts)
     if odd:
