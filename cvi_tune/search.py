@@ -18,7 +18,7 @@ from .fitted.outputs import Outputs
 from .fitted.posing import Datasets
 from .fitted.reopening import Reopening
 from .fitted.resuming import begin_study, resumable_study, with_metric
-from .fitted.steps import choose_again, choose_within, steered, with_shortlist, with_spots
+from .fitted.steps import choose_again, choose_within, steered, with_mended, with_shortlist
 from .fitted.stored import stored_arguments
 from .model.file import load_model
 from .model.lazy import check_lazy_fit, is_lazy, sample_of
@@ -500,7 +500,7 @@ class ClusterSearch(ClusterMixin, Reopening, NewRows, Editing, Outputs):
         self._problems[choice.view] = problem
         explores = self._explores and choice.complete
         if explores:
-            choice = with_spots(study, problem, choice)
+            choice = with_mended(study, problem, choice)
         if self._is_too_fine(choice):
             choice = choose_again(choice, verdict=replace(choice.verdict, few_clusters=True))
         if explores:

@@ -23,7 +23,7 @@ from ..study.problem import Problem
 from ..study.record import Record
 from ..study.runner import run_trials
 from ..verdict.evidence import evidence_on
-from .steps import choose_within, steered, with_spots
+from .steps import choose_within, steered, with_mended
 from .winner import algorithm_behind
 
 
@@ -157,7 +157,7 @@ def _labels_on(
     )
     choice = choose_within(Record.read(study), problem.constraints(verdict), options.selector)
     if explores:
-        choice = with_spots(study, problem, choice)
+        choice = with_mended(study, problem, choice)
     hints = result.hints.among(rows)
     choice = steered(study, {points.view: problem}, choice, hints, None, None)
     return choice.record.labels(choice.number)

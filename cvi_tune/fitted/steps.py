@@ -48,7 +48,7 @@ def choose_again(choice: Choice, record: Record | None = None, **changes: Any) -
     return choose_within(record or choice.record, constraints, choice.selector)
 
 
-def with_spots(study: Study, problem: Problem, choice: Choice) -> Choice:
+def with_mended(study: Study, problem: Problem, choice: Choice) -> Choice:
     """Choose again, with the trials that a sweep does not make. A background must be noise."""
 
     def add(proposals: list[Proposal]) -> bool:

@@ -8,7 +8,7 @@ from ..clusterers.islands import by_islands, with_islands_apart
 from ..objectives import Array, cluster_sizes
 from ..points.agreement import agreement
 from ..study.choice import Choice
-from ..study.format import ADDED, SPOTS, digest_of
+from ..study.format import ADDED, ISLANDS, LAYERS, SPOTS, digest_of
 from ..study.joining import Proposal
 from ..study.problem import Problem
 from .layers import layers
@@ -34,10 +34,10 @@ def island_proposals(problem: Problem, choice: Choice) -> Iterator[Proposal]:
     labels = problem.points.cache.shared(by_islands)
     if labels is None:
         return
-    yield _proposal(SPOTS, labels)
+    yield _proposal(ISLANDS, labels)
     if np.mean(space.jittered.islands >= 0) < _MOST_ON_ISLANDS:
         for rival in _best_labels(choice):
-            yield _proposal(SPOTS, with_islands_apart(space, rival))
+            yield _proposal(ISLANDS, with_islands_apart(space, rival))
 
 
 def layer_proposals(problem: Problem, choice: Choice) -> Iterator[Proposal]:
@@ -50,7 +50,7 @@ def layer_proposals(problem: Problem, choice: Choice) -> Iterator[Proposal]:
     if chosen.max() == 1 and agreement(labels, chosen) >= NEARLY_SAME:
         return
     if cache.scores(problem.geometry, labels).compactness >= _LEAST_COMPACTNESS:
-        yield _proposal(SPOTS, labels)
+        yield _proposal(LAYERS, labels)
 
 
 def spot_proposals(problem: Problem, choice: Choice) -> list[Proposal]:

@@ -43,6 +43,8 @@ HEARTBEAT = "cvi_tune_heartbeat"
 STEERED = "steered"
 EARLIER = "earlier"
 SPOTS = "spots"
+ISLANDS = "islands"
+LAYERS = "layers"
 WHOLE = "whole"
 # and these stand beside them, as levels of a choice and as the user's edits.
 FINER = "finer"
@@ -50,7 +52,7 @@ COARSER = "coarser"
 CLUMPS = "clumps"
 SPLIT = "split"
 MERGED = "merged"
-ADDED = STEERED, EARLIER, SPOTS, WHOLE, FINER, COARSER, CLUMPS, SPLIT, MERGED
+ADDED = STEERED, EARLIER, SPOTS, ISLANDS, LAYERS, WHOLE, FINER, COARSER, CLUMPS, SPLIT, MERGED
 
 # Our constraints. The last keeps levels, edits and other views off the front that Optuna works out.
 BY_HINTS = "hints"

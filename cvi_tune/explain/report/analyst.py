@@ -5,7 +5,7 @@ from typing import Any
 
 from ...output.text import printable
 from ...study.choice import Choice, found_by
-from ...study.format import CLUMPS, COARSER, FINER, MERGED, SPLIT, SPOTS, WHOLE
+from ...study.format import CLUMPS, COARSER, FINER, ISLANDS, LAYERS, MERGED, SPLIT, SPOTS, WHOLE
 from ..description import Description
 from ..profiles.notes import remarks_on
 from ..wording import Facts
@@ -25,6 +25,8 @@ _ALGORITHMS = {
     COARSER: "joining the small clusters that are most alike",
     CLUMPS: "joining the rows that are near-copies of each other",
     SPOTS: "finding dense spots, and leaving the thin background out",
+    ISLANDS: "setting apart each small group that has empty space around it",
+    LAYERS: "cutting along the empty space between long, thin groups",
     WHOLE: "leaving all the rows together",
     SPLIT: "splitting a cluster, as you asked",
     MERGED: "merging clusters, as you asked",
