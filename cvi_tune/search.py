@@ -18,7 +18,7 @@ from .fitted.new_rows import NewRows
 from .fitted.outputs import Outputs
 from .fitted.posing import Datasets
 from .fitted.reopening import Reopening
-from .fitted.resuming import begin_study, resumable_study, with_metric
+from .fitted.resuming import began_earlier, begin_study, resumable_study, stored_study, with_metric
 from .fitted.steps import choose_again, choose_within, steered, with_mended, with_shortlist
 from .fitted.stored import stored_arguments
 from .model.file import load_model
