@@ -71,7 +71,7 @@ def measure(table: pd.DataFrame, model: Model) -> dict[str, float]:
     jobs: dict[str, tuple[Callable, list]] = {
         "pipeline, ms": (pipeline_of(table, model.recipe.needed).predict, frames)
     }
-    for rule, uses_means in (("mean", True), ("row", False)):
+    for rule, uses_means in (("centre", True), ("mean", False)):
         predict = with_rule(model, uses_means).predict
         jobs |= {f"dict, {rule}": (predict, records), f"frame, {rule}": (predict, frames)}
     seconds = np.empty((N_CALLS, len(jobs)))

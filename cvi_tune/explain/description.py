@@ -230,8 +230,10 @@ class Description:
         return {new: names[old] for old, new in np.argwhere(is_same).tolist() if old in names}
 
     def anonymous(self) -> "Description":
-        """Copy the description, with no cluster that is named after its rows."""
-        return replace(self, excerpt=replace(self.excerpt, is_anonymous=True), _profilers={})
+        """Copy the description, with no cluster that is named after its rows or a rare word."""
+        words = self.excerpt.words
+        excerpt = replace(self.excerpt, is_anonymous=True, words=words and words.without_rare())
+        return replace(self, excerpt=excerpt, _profilers={})
 
     def renamed(self, names: Mapping[int, str]) -> "Description":
         number = self.choice.number
@@ -245,6 +247,10 @@ class Description:
         usually_filled = float(np.median(self.prepared.filled))
         k = len(self.result.clusters)
         return Rule.of(self.result.labeller, k, self.space, self.recipe, usually_filled)
+
+    @cached_property
+    def _rule_without_rows(self) -> Rule:
+        return self.rule.without_rows(self.recipe, self.prepared.searched_cells)
 
     @cached_property
     def explainer(self) -> Explainer:
@@ -266,11 +272,14 @@ class Description:
                 "instead, which can still predict."
             )
         result = self.result
-        names = [cluster["name"] for cluster in self.profile.clusters]
+        excerpt = self.excerpt
+        may_cite_rows = excerpt.words or any(variable.is_jagged for variable in excerpt.variables)
+        profile = self.anonymous().profile if may_cite_rows else self.profile
+        names = [cluster["name"] for cluster in profile.clusters]
         earlier = result.partitions.earlier
         return Model(
             recipe=self.recipe,
-            rule=self.rule,
+            rule=self._rule_without_rows,
             names=names,
             shares=shares_of(result.labels, len(names), self.weights),
             row_shares=None if self.weights is None else shares_of(result.labels, len(names)),

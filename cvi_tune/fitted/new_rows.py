@@ -110,7 +110,7 @@ class NewRows(TransformerMixin, Fitted):
         Returns
         -------
         ndarray of shape (rows, k)
-            In the order of the clusters' numbers. It is measured to a cluster's five nearest
+            In the order of the clusters' numbers. It is measured to a cluster's few nearest
             members, so it follows any shape.
         """
         if is_lazy(X):

@@ -7,6 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from ..objectives import Array, Matrix
+from ..points.means import FEWEST_ROWS
 from ..points.weights import expanded_rows
 from ..tables.recipe.arrays import without_gaps
 from ..tables.recipe.fitted import FittedRecipe
@@ -94,13 +95,23 @@ def _columns(cells: Matrix, positions: Array) -> Iterator[Array]:
 
 
 def _cuts(values: Array) -> Array:
-    """Cut at even quantiles and past each end. Cuts lie between values, so rounding moves none."""
+    """Cut at even quantiles, and past an end that several rows share.
+
+    Cuts lie between values, so rounding moves none. None sets fewer than a few rows apart.
+    """
     distinct, counts = np.unique(without_gaps(values).astype(float), return_counts=True)
     if len(distinct) < 2:
         margin = _ROUNDING * (1 + np.abs(distinct))
         return np.append(distinct - margin, distinct + margin)
     halves = np.diff(distinct) / 2
     between = np.r_[distinct[0] - halves[0], distinct[:-1] + halves, distinct[-1] + halves[-1]]
-    at = np.searchsorted(np.cumsum(counts), np.linspace(0, counts.sum(), _BINS + 1))
+    n_below = np.append(0, np.cumsum(counts))
+    n_rows = n_below[-1]
+    n_bins = int(np.clip(n_rows // FEWEST_ROWS, 2, _BINS))
+    at = np.searchsorted(n_below[1:], np.linspace(0, n_rows, n_bins + 1))
     # A value that many rows share gets a bin of its own.
-    return between[np.unique([0, *(at + 1), *at[counts[at] > counts.sum() / _BINS]])]
+    places = np.unique([0, *(at + 1), *at[counts[at] > n_rows / n_bins]])
+    n_apart = np.minimum(n_below, n_rows - n_below)
+    n_apart[[0, -1]] = counts[[0, -1]]
+    places = places[n_apart[places] >= FEWEST_ROWS]
+    return between[places] if len(places) else np.average(distinct, weights=counts, keepdims=True)

@@ -9,7 +9,7 @@ from scipy import sparse
 from ..objectives import Array, Matrix, cluster_rows
 from ..output.text import figure, percent, printable, shortened
 from ..points.labeller import cluster_means
-from ..points.means import FEWEST_ROWS
+from ..points.means import FEWEST_ROWS, middle_mean
 from ..tables.reading.dates import date_text
 from ..tables.recipe.arrays import without_gaps
 from ..tables.recipe.fitted import FittedRecipe
@@ -97,5 +97,4 @@ def _usual(column: Role, values: Array) -> float:
     if isinstance(column, Cycle):
         turn = 2 * np.pi / column.period
         return round(np.angle(np.exp(1j * turn * given).mean()) / turn, 1) % column.period
-    n_outer = max(len(given) - FEWEST_ROWS, 0) // 2
-    return given[n_outer : len(given) - n_outer].mean(dtype=float)
+    return float(middle_mean(given))

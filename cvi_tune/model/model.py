@@ -170,7 +170,7 @@ class Model:
         Returns
         -------
         ndarray of shape (rows, k)
-            In the order of ``names``. It is measured to a cluster's five nearest members, so it
+            In the order of ``names``. It is measured to a cluster's few nearest members, so it
             follows any shape.
         """
         return self._apply(lambda model, rows: distances_of(model.recipe, model.rule, rows), X)

@@ -1,7 +1,7 @@
 """How a row relates to each cluster: its distance, its membership, and whether it is unusual."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -10,7 +10,7 @@ from scipy import sparse
 from scipy.spatial.distance import cdist
 from scipy.special import softmax
 
-from ..objectives import Array, Matrix, Space, cluster_rows, cluster_sizes
+from ..objectives import Array, Matrix, Space, cluster_rows, cluster_sizes, is_pairwise
 from ..points.labeller import Labeller, cluster_means, over_blocks
 from ..points.reference import Reference, row_blocks, squared_distances
 from ..points.sampling import from_each_cluster
@@ -20,7 +20,10 @@ from ..tables.recipe.fitted import FittedRecipe
 _VOTERS = 600
 _PAIRED_VOTERS = 100
 _CALIBRATION_ROWS = 3000
+_ROWS_FOR_A_VARIANCE = 12_000
+_NUDGE = 1e-6  # of the usual distance, which covers another machine's rounding
 _NEAREST_MEMBERS = 5
+_NEAREST_IN_A_PART = 0.3  # of a mean's spread: what its nearest rows add to a squared distance
 _HELD_BY_A_MEAN = 0.85  # of each cluster's rows
 _VARIANCE_ROUNDS = 10
 _NEARLY_EMPTY = 0.4  # of what the usual row has filled in
@@ -45,7 +48,7 @@ class Rule:
     """The rule for a row's label and memberships.
 
     Where the clusters' means tell them apart, memberships are normal densities around those, with
-    one ``variance``. Elsewhere some reference points vote, with a weight of distance ** -``power``.
+    one ``variance``. Elsewhere the reference points vote, with a weight of distance ** -``power``.
     """
 
     labeller: Labeller
@@ -66,21 +69,54 @@ class Rule:
     ) -> "Rule":
         """Make the rule of k clusters, some of which may have no searched row."""
         reference = labeller.reference
-        labels = labeller.labels[reference.rows]
-        voters = from_each_cluster(labels, _VOTERS)
+        labels = labeller.labels[: searched.n_rows]
         rows = from_each_cluster(labels, _CALIBRATION_ROWS)
-        if reference.points is None or not searched.has_own_coordinates:
-            squared = _known_squares(searched, reference.rows[rows], reference.rows[voters])
+        variance = None
+        if reference.has_means:
+            nearest = _held_out_distances(reference, reference.centred(searched.rows[rows]))
+            if cluster_sizes(labels[reference.rows], k=k).all():
+                some = from_each_cluster(labels, _ROWS_FOR_A_VARIANCE)
+                variance = _variance_around_means(reference, searched.rows[some], labels[some])
         else:
-            squared = reference.distances(reference.points[rows], voters)
-        squared[rows[:, None] == voters] = np.inf
-        nearest = np.sqrt(squared.min(axis=1))
+            voters = reference.rows[from_each_cluster(labels[reference.rows], _VOTERS)]
+            squared = _known_squares(searched, rows, voters)
+            squared[rows[:, None] == voters] = np.inf
+            nearest = np.sqrt(squared.min(axis=1))
         fences = [_fence(nearest[labels[rows] == at]) for at in range(k)]
         reach = np.maximum([*fences, 0], _fence(nearest[labels[rows] >= 0]))
         # Far points must not outvote near ones, and in more dimensions there are more of them.
         power = 2 * searched.cloud.dimension + 2
-        variance = _variance_around_means(reference, labels, k)
         return cls(labeller, power, reach, recipe.cell_weights, usually_filled, variance)
+
+    def without_rows(self, recipe: FittedRecipe, cells: Matrix) -> "Rule":
+        """Forget each searched row, of these ``cells``, that would fare the same as a new one."""
+        labeller = self.labeller
+        if not labeller.reference.has_means:
+            return self
+        nobody = np.zeros(cells.shape[0], bool)
+        unknowing = replace(self, labeller=labeller.keeping(nobody))
+        as_new = unknowing.place(recipe, cells, nobody)
+        as_known = self.place(recipe, cells, nobody)
+        is_exception = (as_new.labels != as_known.labels) | unknowing._are_tied(recipe, cells)
+        is_exception |= as_new.is_unusual != as_known.is_unusual
+        is_exception |= as_new.is_unlike != as_known.is_unlike
+        # A row that differs from an exception in its last bits would be taken for that one.
+        is_exception |= labeller.keeping(is_exception).reference.searched_as(cells) >= 0
+        return replace(self, labeller=labeller.keeping(is_exception).unordered())
+
+    def _are_tied(self, recipe: FittedRecipe, cells: Matrix) -> Array:
+        """Mask the rows whose label is a matter of rounding."""
+        reference = self.labeller.reference
+        if reference.origin is None or is_pairwise(reference.metric):
+            return np.zeros(cells.shape[0], bool)
+        direction = np.random.default_rng(0).normal(size=len(reference.origin))
+        nudge = _NUDGE * self._usual_distance * direction
+
+        def of_block(points: Matrix, searched_as: Array) -> Array:
+            ahead = self.labeller(points + nudge, searched_as)
+            return ahead != self.labeller(points - nudge, searched_as)
+
+        return np.concatenate(over_blocks(of_block, recipe, reference, cells))
 
     @cached_property
     def _labels(self) -> Array:
@@ -89,12 +125,15 @@ class Rule:
 
     @cached_property
     def _voters(self) -> Array:
+        if self.labeller.reference.has_means:
+            return np.arange(len(self._labels))
         return from_each_cluster(self._labels, _VOTERS)
 
     @cached_property
     def centres(self) -> Array:
         """Each cluster's mean among the points."""
-        return cluster_means(self.labeller.reference.points, self._labels, len(self.reach) - 1)
+        reference = self.labeller.reference
+        return cluster_means(reference.points, self._labels, len(self.reach) - 1, reference.sizes)
 
     @cached_property
     def _usual_distance(self) -> float:
@@ -124,16 +163,22 @@ class Rule:
 
     def _votes(self, squared: Array) -> Array:
         """Return each row's share of the votes for each cluster. The rest are for noise."""
-        closest = np.arange(len(squared)), squared.argmin(axis=1)
-        # The nearest votes as the second does, or a searched row would only vote for itself.
-        squared[closest] = np.inf
-        second = squared.min(axis=1)
-        squared[closest] = second
+        reference = self.labeller.reference
+        ballots = np.eye(len(self.reach))[self._labels[self._voters]]
+        if reference.has_means:  # each votes for all its rows
+            squared = squared + _NEAREST_IN_A_PART * reference.spreads
+            least = squared.min(axis=1)
+            ballots *= reference.sizes[:, None]
+        else:  # The nearest votes as the second does, or a searched row would only vote for itself.
+            closest = np.arange(len(squared)), squared.argmin(axis=1)
+            squared[closest] = np.inf
+            least = squared.min(axis=1)
+            squared[closest] = least
         tiny = 1e-12 * self.reach[-1] ** 2 + 1e-300
-        votes = ((second[:, None] + tiny) / (squared + tiny)).astype(np.float32)
+        votes = ((least[:, None] + tiny) / (squared + tiny)).astype(np.float32)
         # The floor keeps the power away from subnormal numbers, which are slow.
         votes = np.maximum(votes, 1e-18 ** (2 / self.power)) ** np.float32(self.power / 2)
-        totals = votes @ np.eye(len(self.reach))[self._labels[self._voters]]
+        totals = votes @ ballots
         return totals[:, :-1] / totals.sum(axis=1, keepdims=True)
 
     def place(self, recipe: FittedRecipe, cells: Matrix, is_unlike: Array) -> Placed:
@@ -172,7 +217,7 @@ class Rule:
     def of_searched(self, searched: Space, rows: Array, filled: Array) -> Array:
         """Return the memberships of some searched rows, as :meth:`place` would, with no table."""
         reference = self.labeller.reference
-        if not searched.has_own_coordinates:
+        if not reference.has_means:
             shares = self._votes(_known_squares(searched, rows, reference.rows[self._voters]))
         elif self.variance:
             shares = self._densities(reference.centred(searched.rows[rows]))
@@ -202,10 +247,11 @@ class Rule:
         return labels, np.where(is_out.all(axis=1), -1, rivals), nearest, distances
 
     def distances(self, recipe: FittedRecipe, cells: Matrix) -> Array:
-        """Return each row's distance to each cluster: the root mean square to a few voters.
+        """Return each row's distance to each cluster: the root mean square to a few near members.
 
         A cluster with no voter is at 0 from its own rows, and from others as far as any voter is.
         """
+        reference = self.labeller.reference
         clusters = np.arange(len(self.reach) - 1)
         is_member = self._labels[self._voters] == clusters[:, None]
         has_no_voter = ~is_member.any(axis=1)
@@ -213,6 +259,8 @@ class Rule:
         def to_cluster(squared: Array, voters: Array) -> Array:
             if not voters.any():
                 return squared.max(axis=1)
+            if reference.has_means:
+                return (squared[:, voters] + reference.spreads[voters]).min(axis=1)
             return np.sort(squared[:, voters])[:, :_NEAREST_MEMBERS].mean(axis=1)
 
         def to_clusters(squared: Array) -> Array:
@@ -224,7 +272,7 @@ class Rule:
                 found[has_no_voter & (self.labeller(points, searched_as)[:, None] == clusters)] = 0
             return found
 
-        return np.vstack(over_blocks(of_block, recipe, self.labeller.reference, cells))
+        return np.vstack(over_blocks(of_block, recipe, reference, cells))
 
 
 def _fence(distances: Array) -> float:
@@ -234,23 +282,29 @@ def _fence(distances: Array) -> float:
     return float(2 * high - middle)
 
 
+def _held_out_distances(means: Reference, points: Matrix) -> Array:
+    """Return searched points' distances to the nearest mean, had that been made without them."""
+    squared = means.distances(points, np.arange(len(means.sizes)))
+    closest = np.arange(len(squared)), squared.argmin(axis=1)
+    sizes = means.sizes[closest[1]]
+    stretched = squared[closest] * (sizes / np.maximum(sizes - 1, 1)) ** 2
+    squared[closest] = np.where((sizes > 1) | (len(means.sizes) == 1), stretched, np.inf)
+    return np.sqrt(squared.min(axis=1))
+
+
 def _known_squares(searched: Space, some: Array, others: Array) -> Array:
     return searched.distances[np.ix_(some, others)].astype(float) ** 2
 
 
-def _variance_around_means(reference: Reference, labels: Array, k: int) -> float | None:
+def _variance_around_means(reference: Reference, points: Matrix, labels: Array) -> float | None:
     """Return the clusters' common variance between their means, if those describe them.
 
     It is fitted as a mixture's is, since a border cuts off the tails that reach across it.
     """
-    sizes = cluster_sizes(labels, k=k)
-    if (
-        reference.points is None
-        or reference.metric not in ("euclidean", "cosine")
-        or not sizes.all()
-    ):
+    if reference.metric not in ("euclidean", "cosine"):
         return None
-    points = reference.points[labels >= 0]
+    sizes = cluster_sizes(labels)
+    points = reference.centred(points[labels >= 0])
     labels = labels[labels >= 0]
     means = cluster_means(points, labels)
     _, lengths, axes = np.linalg.svd(means - means.mean(axis=0), full_matrices=False)

@@ -57,9 +57,21 @@ KINDS = {
     "baseline": _kind(Baseline, "positions", "cuts", "counts"),
     # The rule
     "rule": _kind(Rule, "labeller", "power", "reach", "cell_weights", "usually_filled", "variance"),
-    "labeller": _kind(Labeller, "labels", "uses_means", "nested_in", prototypes="reference"),
+    "labeller": _kind(
+        Labeller, "labels", "uses_means", "nested_in", "centres", prototypes="reference"
+    ),
     "prototypes": _kind(
-        Reference, "metric", "points", "origin", "rows", "keys", "key_rows", "columns"
+        Reference,
+        "metric",
+        "points",
+        "origin",
+        "rows",
+        "keys",
+        "key_rows",
+        "columns",
+        "sizes",
+        "spreads",
+        "covariance",
     ),
     # How the table is read
     "recipe": _kind(
@@ -115,7 +127,9 @@ KINDS = {
     "parts": _kind(Parts, "centres", "shares", "spread"),
     "odd cells": _kind(OddCells, "sources", "signs", "beyond"),
     "scaling": _kind(Scaling, "scale", "shift", "divisor"),
-    "coding": _kind(TableCoding, "scale", "coders", "order", "factors", "donors", "axes"),
+    "coding": _kind(
+        TableCoding, "scale", "coders", "order", "factors", "donors", "variances", "axes"
+    ),
     "number": _kind(coders.Number, "sources", "knee", "centre", "spread"),
     "levels": _kind(coders.Levels, "sources", "shares"),
     "blank": _kind(coders.Blank, "sources", "shares"),
@@ -123,5 +137,5 @@ KINDS = {
     "circle": _kind(coders.Circle, "sources", "period", "radius"),
     "vector": _kind(coders.Vector, "sources", "spread", "has_unit_rows"),
     "local": _kind(views.Local, "sources", "centre", "axes", "has_unit_rows"),
-    "shape": _kind(views.Shape, "sources", "floor", "centre", "spread", "donors"),
+    "shape": _kind(views.Shape, "sources", "floor", "centre", "spread", "donors", "are_means"),
 }

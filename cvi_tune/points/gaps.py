@@ -3,13 +3,22 @@
 import numpy as np
 
 from ..objectives import Array
+from .means import means_of_parts, parts_of
 
 MOST_DONORS = 500
-_NEAREST = 15
+_NEAREST_ROWS = 15
+_NEAREST_MEANS = 2
 _BLOCK_ROWS = 2000
 
 
-def fill_gaps(points: Array, donors: Array) -> Array:
+def donor_means(rows: Array) -> Array:
+    """Return the means that fill gaps in the place of some rows, whose own are filled first."""
+    filled = rows.copy()
+    fill_gaps(filled, rows)
+    return means_of_parts(filled, parts_of(filled, [np.arange(len(rows))]))
+
+
+def fill_gaps(points: Array, donors: Array, are_means: bool = False) -> Array:
     """Replace each NaN by the mean of the nearest donors, and return their standard deviations.
 
     Donors may have gaps too. Each counts as the distance that is to be expected there.
@@ -25,7 +34,7 @@ def fill_gaps(points: Array, donors: Array) -> Array:
     variance = (offsets**2).sum(axis=0) / n_given
     terms = np.hstack([-2 * offsets, np.where(is_given, offsets**2, variance)]).T
     moments = np.hstack([is_given, offsets, offsets**2])
-    count = min(_NEAREST, max(1, len(donors) // 4))
+    count = min(_NEAREST_MEANS if are_means else _NEAREST_ROWS, max(1, len(donors) // 4))
     for rows in np.array_split(lacking, 1 + len(lacking) // _BLOCK_ROWS):
         block = points[rows] - centre
         is_gap = np.isnan(block)

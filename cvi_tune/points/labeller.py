@@ -23,15 +23,17 @@ _SPARSE_WIDTH = 64
 _LEAST_WIDTH = 16
 
 
-def cluster_means(X: Matrix, labels: Array, k: int = 0) -> Array:
+def cluster_means(X: Matrix, labels: Array, k: int = 0, weights: Array | None = None) -> Array:
     """Each cluster's mean, over the cells that are not NaN, for at least ``k`` clusters.
 
     A cluster with no rows has a mean of 0.
     """
     rows = np.flatnonzero(labels >= 0)
     clusters = labels[rows]
-    sizes = np.bincount(clusters, minlength=k)
-    shares = sparse.csr_array((1 / sizes[clusters], (clusters, rows)), (len(sizes), len(labels)))
+    counts = np.ones(len(rows)) if weights is None else weights[rows]
+    sizes = np.bincount(clusters, counts, minlength=k)
+    entries = counts / sizes[clusters], (clusters, rows)
+    shares = sparse.csr_array(entries, (len(sizes), len(labels)))
     means = dense(shares @ X)
     for column in np.flatnonzero(np.isnan(means).any(axis=0)):
         present = shares @ ~np.isnan(X[:, column])
@@ -55,7 +57,8 @@ def over_blocks(
         # Only a recipe that was learnt on plain numbers leaves gaps.
         if known is not None and reference.origin is not None and np.isnan(points).any():
             points = points.astype(np.float64)
-            fill_gaps(points, known[:: 1 + len(known) // MOST_DONORS] + reference.origin)
+            donors = known if reference.has_means else known[:: 1 + len(known) // MOST_DONORS]
+            fill_gaps(points, donors + reference.origin, reference.has_means)
         return work(reference.centred(placed(points, recipe.metric)), reference.searched_as(part))
 
     return on_every_core(of_block, row_blocks(cells.shape[0], 2 * width))
@@ -65,30 +68,42 @@ def over_blocks(
 class Labeller:
     """The rule that labels any row from the ``labels`` of the searched rows, which keep theirs.
 
-    Another row takes the label of the nearest searched row, or of the nearest cluster mean where
-    that smoother rule reproduces the partition as well. A level of such a partition is
-    ``nested_in`` its labels: their means decide first, and the nearest row only within that one.
+    Another row takes the label of the nearest reference point, or of the nearest of the clusters'
+    ``centres`` where that smoother rule reproduces the partition as well. A level of such a
+    partition is ``nested_in`` its labels: their centres decide first, and the nearest point only
+    within that one.
     """
 
     reference: Reference
     labels: Array
     uses_means: bool
     nested_in: Array | None = None
+    centres: Array | None = None
 
     @classmethod
-    def of(cls, reference: Reference, labels: Array) -> "Labeller":
-        """The rule for a partition: by the means if those do as well as the nearest row."""
-        by_nearest = cls(reference, labels, uses_means=False)
-        kept = labels[reference.rows]
-        sizes = cluster_sizes(kept, k=labels.max() + 1)
+    def of(cls, rows: Reference, labels: Array, means: Reference | None = None) -> "Labeller":
+        """The rule for a partition of some rows, by their ``means`` or by those made for it."""
+        labeller = cls(rows, labels, uses_means=False)
+        labeller = replace(labeller, uses_means=labeller._do_centres_serve())
+        return labeller.by(means or rows.condensed(labels))
+
+    def by(self, means: Reference) -> "Labeller":
+        """The rule with some means in the place of its rows."""
+        return replace(self, reference=means, centres=self._means if self.uses_means else None)
+
+    def _do_centres_serve(self) -> bool:
+        """Whether the nearest centre reproduces the partition as well as the nearest row does."""
+        reference = self.reference
+        kept = self.labels[reference.rows]
+        sizes = cluster_sizes(kept, k=self.labels.max() + 1)
         if reference.points is None or is_pairwise(reference.metric) or not sizes.all():
-            return by_nearest
+            return False
         probes, neighbours = reference.probes
-        is_right = by_nearest._nearest_mean(reference.points) == kept
+        is_right = self._nearest_mean(reference.points) == kept
         do_as_well = is_right[probes].mean() >= np.mean(kept[neighbours] == kept[probes])
         # The overall rate would not notice a small cluster that its mean cannot hold.
         least_held = (cluster_sizes(kept, is_right) / sizes).min()
-        return cls(reference, labels, bool(do_as_well and least_held >= _LEAST_HELD_BY_A_MEAN))
+        return bool(do_as_well and least_held >= _LEAST_HELD_BY_A_MEAN)
 
     def knowing(self, keys: Array, labels: Array, found: Array) -> "Labeller":
         """The rule that gives all of a table's rows their ``labels``, where it ``found`` others.
@@ -101,6 +116,27 @@ class Labeller:
         places = len(self.labels) + np.arange(len(missed))
         reference = self.reference.knowing(keys[:, missed], places)
         return replace(self, reference=reference, labels=np.append(self.labels, labels[missed]))
+
+    def keeping(self, is_kept: Array) -> "Labeller":
+        """The rule with the hashes of only some searched rows, and of those outside the sample."""
+        reference = self.reference
+        is_known = np.pad(is_kept, (0, len(self.labels) - len(is_kept)), constant_values=True)
+        kept = is_known[reference.key_rows]
+        reference = replace(reference, keys=reference.keys[kept], key_rows=reference.key_rows[kept])
+        return replace(self, reference=reference)
+
+    def unordered(self) -> "Labeller":
+        """The rule with its labels sorted, so that none can be traced to a line of the table."""
+        reference = self.reference
+        nested_in = self.nested_in
+        is_used = np.isin(np.arange(len(self.labels)), [*reference.rows, *reference.key_rows])
+        order = np.lexsort([is_used, self.labels, *([] if nested_in is None else [nested_in])])
+        places = np.argsort(order)
+        reference = replace(
+            reference, rows=places[reference.rows], key_rows=places[reference.key_rows]
+        )
+        nested_in = None if nested_in is None else nested_in[order]
+        return replace(self, reference=reference, labels=self.labels[order], nested_in=nested_in)
 
     def __call__(self, points: Matrix, searched_as: Array) -> Array:
         if self.nested_in is not None:
@@ -118,8 +154,11 @@ class Labeller:
 
     @cached_property
     def _means(self) -> Array:
+        if self.centres is not None:
+            return self.centres
+        reference = self.reference
         labels = self.labels if self.nested_in is None else self.nested_in
-        return cluster_means(self.reference.points, labels[self.reference.rows])
+        return cluster_means(reference.points, labels[reference.rows], weights=reference.sizes)
 
     def _nearest_mean(self, points: Matrix) -> Array:
         return squared_distances(points, self._means, "euclidean", less_norms=True).argmin(axis=1)

@@ -1,4 +1,4 @@
-"""The searched rows, kept to find for any row the one that is most like it."""
+"""The searched rows or their means, kept to find for any row the one that is most like it."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from scipy import sparse
+from scipy.spatial.distance import cdist
 from sklearn.metrics.pairwise import manhattan_distances
 
 from .. import objectives
@@ -24,12 +25,14 @@ from ..objectives import (
     without_last_bits,
 )
 from .dataset import Dataset
+from .means import FEWEST_ROWS, means_of_parts, middle_mean, parts_of
 from .sampling import from_each_cluster
 from .views import LOCAL, SHAPE
 
 _MOST_ROWS = 12_000
 _MOST_ENTRIES = 4_000_000
 _EXACT_ROWS = 2000
+_EXACT_MEANS = 400
 _OVERLAP = 4
 _ROWS_FOR_THE_ORIGIN = 500
 _PROBES = 1000
@@ -91,7 +94,11 @@ class Reference:
     """The searched rows that new rows are compared with.
 
     ``points`` are a bounded number of them, less ``origin``, and ``rows`` their positions among
-    them. ``keys`` are sorted hashes, two of each searched row, by ``key_rows``.
+    them. ``keys`` are sorted hashes, two of each known row, by ``key_rows``.
+
+    Once it is :meth:`condensed`, each point is the mean of as many rows as ``sizes`` says, at a
+    mean squared distance of ``spreads``, and ``rows`` holds the one whose label it takes. A metric
+    that is fitted to the rows then goes by their ``covariance``.
 
     With metric "precomputed" there are no points, and ``columns`` holds each searched row's
     column in a table of distances.
@@ -104,6 +111,9 @@ class Reference:
     keys: Any = None
     key_rows: Any = None
     columns: Array | None = None
+    sizes: Any = None
+    spreads: Any = None
+    covariance: Array | None = None
 
     @classmethod
     def of(cls, dataset: Dataset, labels: Array) -> "Reference":
@@ -121,12 +131,49 @@ class Reference:
         origin = None
         if not sparse.issparse(points):  # BLAS distances lose precision far from the origin
             some = points[:: 1 + len(rows) // _ROWS_FOR_THE_ORIGIN]
-            origin = np.median(some, axis=0).astype(np.float64)
+            origin = middle_mean(np.sort(some, axis=0))
             if is_pairwise(searched.metric):  # such a distance may change if the rows are moved
                 origin[:] = 0
             points = points - origin
         keys = keys_of(dataset, dataset.row_map.table_rows)
         return cls(searched.metric, rows, points, origin).knowing(keys, np.arange(searched.n_rows))
+
+    @property
+    def has_means(self) -> bool:
+        return self.sizes is not None
+
+    def condensed(self, labels: Array) -> "Reference":
+        """Replace the rows by means within each cluster of ``labels``, if rows can be averaged."""
+        points = self.points
+        if points is None or callable(self.metric):
+            return self
+        noise, *clusters = cluster_rows(labels[self.rows] + 1)
+        groups = [rows for rows in clusters if len(rows)]
+        if len(noise) >= FEWEST_ROWS or not groups:
+            groups.append(noise)
+        parts = parts_of(points, groups)
+        means = replace(self, points=means_of_parts(points, parts, self.metric))
+        if self.metric in ("mahalanobis", "seuclidean"):
+            means = replace(means, covariance=np.atleast_2d(np.cov(points.T)))
+        squares = means._to_own_means(points, parts)
+        central = [rows[squared.argmin()] for rows, squared in zip(parts, squares, strict=True)]
+        sizes = np.array(list(map(len, parts)))
+        spreads = np.array(list(map(np.sum, squares))) / sizes
+        return replace(means, rows=self.rows[central], sizes=sizes, spreads=spreads)
+
+    def _to_own_means(self, points: Matrix, parts: list[Array]) -> list[Array]:
+        """The squared distances from each part's rows to its mean."""
+        assert self.points is not None
+        places = np.arange(len(parts))
+        if is_pairwise(self.metric):
+            return [self.distances(points[parts[at]], places[[at]])[:, 0] for at in places]
+        sizes = list(map(len, parts))
+        offsets = points[np.concatenate(parts)] - self.points[np.repeat(places, sizes)]
+        if self.metric == "manhattan":
+            squares = np.ravel(abs(offsets).sum(axis=1)) ** 2
+        else:
+            squares = _squared_norms(offsets)
+        return np.split(squares, np.cumsum(sizes)[:-1])
 
     def knowing(self, keys: Array, rows: Array) -> "Reference":
         """The reference in which some further pairs of ``keys`` are looked up as ``rows``."""
@@ -151,7 +198,7 @@ class Reference:
 
     def searched_as(self, cells: Matrix) -> Array:
         """For each row, the searched row that it equals, or -1."""
-        if self.keys is None:
+        if self.keys is None or not len(self.keys):
             return np.full(cells.shape[0], -1)
         found = self._with_keys(_loose_keys(cells))
         near = np.flatnonzero(found >= 0)
@@ -179,9 +226,20 @@ class Reference:
         if self.columns is not None:
             return np.nan_to_num(points[:, self.columns[among]].astype(np.float64), nan=1e100) ** 2
         assert self.points is not None
+        if self.covariance is not None:
+            return cdist(points, self.points[among], "mahalanobis", VI=self._precision) ** 2
         if is_pairwise(self.metric):
             return distances_to_rows(points, self.points, among, self.metric) ** 2
         return squared_distances(points, self.points[among], self.metric, less_norms)
+
+    @cached_property
+    def _precision(self) -> Array:
+        assert self.covariance is not None
+        is_diagonal = self.metric == "seuclidean"
+        covariance = np.diag(np.diag(self.covariance)) if is_diagonal else self.covariance
+        deviations = np.sqrt(np.diag(covariance))
+        scales = np.outer(deviations, deviations) + (deviations == 0) + (deviations == 0)[:, None]
+        return np.linalg.pinv(covariance / scales, hermitian=True) / scales
 
     def nearest(self, points: Matrix) -> Array:
         """The searched row nearest each centred point. Among many, only one bucket is tried.
@@ -211,7 +269,8 @@ class Reference:
     def _buckets(self) -> tuple[Array, list[Array]]:
         """Landmarks, and for each the points that have it among their nearest few."""
         everyone = np.arange(len(self.rows))
-        if len(everyone) <= _EXACT_ROWS or self.points is None:
+        most = _EXACT_MEANS if self.has_means else _EXACT_ROWS
+        if len(everyone) <= most or self.points is None:
             return everyone[:1], [everyone]
         count = int(2 * np.sqrt(len(everyone)))
         landmarks = np.sort(np.random.default_rng(0).choice(everyone, count, replace=False))

@@ -8,7 +8,7 @@ import numpy as np
 from ..objectives import Array, Matrix, cluster_rows
 from ..points.agreement import crosstab
 from ..points.dataset import Dataset
-from ..points.labeller import Labeller, nested, over_blocks
+from ..points.labeller import Labeller, nearest_searched, nested, over_blocks
 from ..points.reference import Reference, keys_of
 from ..points.rows import RowMap, renumbered
 from ..study.format import MERGED
@@ -17,15 +17,19 @@ from .lineage import Earlier, Lineage
 
 
 class _Extension(NamedTuple):
-    """How one view labels other rows: by the ``nearest`` searched row, or by a trial's means.
+    """How one view labels other rows: as the searched row that is ``nearest``, or ``by_means``.
 
-    Where a trial has labels of every row, the rows' ``keys`` let a new row find its own.
+    Outside a sample, all trials share one set of ``means``, and a row's ``stand_in`` is the
+    searched row of the mean nearest it. That counts as its nearest, unless sizes were counted by
+    the rows themselves. Where labels may differ from the stand-ins', ``keys`` let a row find its own.
     """
 
     reference: Reference
     nearest: Array | None
     by_means: dict[int, Array]
     keys: Array | None = None
+    means: Any = None
+    stand_in: Any = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,8 +65,8 @@ class Partitions:
         The view's ``likeliest`` trials are also labelled by their means, where those do as well.
         """
         labels = self.as_scored(likeliest[0])
-        if dataset.counted is not None:  # whose sizes hold only by the rule that counted them
-            labels = np.zeros_like(labels)
+        is_counted = dataset.counted is not None
+        if is_counted:  # whose sizes hold only by the rule that counted them
             likeliest = []
         reference = Reference.of(dataset, labels)
         extension = _Extension(reference, None, {})
@@ -71,10 +75,15 @@ class Partitions:
                 n for n in likeliest if self.view(n) == dataset.view and self.parent(n) is None
             ]
             sampled = [number for number in roots if self.record.entries[number].sample]
-            rules = {number: Labeller.of(reference, self.as_scored(number)) for number in sampled}
+            means = reference.condensed(labels)
+            rules = {n: Labeller.of(reference, self.as_scored(n), means) for n in sampled}
             by_means = {number: rule for number, rule in rules.items() if rule.uses_means}
-            extension = _labelled(dataset, reference, by_means)
-            if any(entry.labels and not entry.sample for entry in self.record.entries):
+            extension = _labelled(dataset, means, by_means)._replace(reference=reference)
+            if is_counted:
+                extension = extension._replace(nearest=nearest_searched(dataset, slice(None)))
+            if is_counted or any(
+                entry.labels and not entry.sample for entry in self.record.entries
+            ):
                 extension = extension._replace(keys=keys_of(dataset))
         return replace(self, extensions=self.extensions | {dataset.view: extension})
 
@@ -88,7 +97,7 @@ class Partitions:
         labels = self.record.entries[number].unpacked()
         if self.row_map.covers_table(labels):
             return labels.codes
-        _, nearest, by_means, _ = self.extensions[self.view(number)]
+        _, nearest, by_means, *_ = self.extensions[self.view(number)]
         assert nearest is not None
         root = self._root(number)
         if root != number:
@@ -131,26 +140,26 @@ class Partitions:
 
     def labeller(self, number: int, labels: Array) -> Labeller:
         """The rule that gave the trial's ``labels`` of every row."""
-        reference, nearest, by_means, keys = self.extensions[self.view(number)]
+        reference, nearest, by_means, keys, means, stand_in = self.extensions[self.view(number)]
         searched = self.row_map.to_searched(labels).copy()
         if nearest is None:
             return Labeller.of(reference, searched)
         root = self._root(number)
-        if keys is not None and not self.record.entries[root].sample:
-            return Labeller(reference, searched, False).knowing(keys, labels, searched[nearest])
+        if keys is not None and root not in by_means:
+            return Labeller(means, searched, False).knowing(keys, labels, searched[stand_in])
         is_nested = root != number and root in by_means
         nested_in = self.as_scored(root) if is_nested else None
-        return Labeller(reference, searched, root in by_means, nested_in)
+        return Labeller(reference, searched, root in by_means, nested_in).by(means)
 
 
-def _labelled(dataset: Dataset, reference: Reference, rules: dict[int, Labeller]) -> _Extension:
-    """Find each row's nearest searched row, and its label by each rule, in one pass."""
+def _labelled(dataset: Dataset, means: Reference, rules: dict[int, Labeller]) -> _Extension:
+    """Find the searched row that stands for each row, and its label by each rule, in one pass."""
 
     def labelled(points: Matrix, searched_as: Array) -> list[Array]:
-        nearest = reference.standing_for(points, searched_as)
+        nearest = means.standing_for(points, searched_as)
         found = nearest, *(rule(points, searched_as) for rule in rules.values())
         return [part.astype(np.min_scalar_type(-part.max() - 2)) for part in found]
 
-    parts = over_blocks(labelled, dataset.recipe, reference, dataset.cells)
+    parts = over_blocks(labelled, dataset.recipe, means, dataset.cells)
     nearest, *others = map(np.concatenate, zip(*parts, strict=True))
-    return _Extension(reference, nearest, dict(zip(rules, others, strict=True)))
+    return _Extension(means, nearest, dict(zip(rules, others, strict=True)), None, means, nearest)

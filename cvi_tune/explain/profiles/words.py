@@ -7,6 +7,7 @@ from sklearn.feature_extraction.text import ENGLISH_STOP_WORDS
 
 from ...objectives import Array, Matrix
 from ...points.labeller import cluster_means
+from ...points.means import FEWEST_ROWS
 from ...tables.recipe.words import count_words, vocabulary_of, words_in
 from ...tables.roles.text import texts_of
 from ...tables.table import Table
@@ -33,6 +34,11 @@ class Words(NamedTuple):
             texts.append([word for word in words_in(text) if word not in ENGLISH_STOP_WORDS])
         vocabulary = vocabulary_of(texts, _VOCABULARY)
         return cls(column, vocabulary, count_words(texts, vocabulary)[places].sign())
+
+    def without_rare(self) -> "Words":
+        """Drop the words that so few rows have that they could give one away."""
+        kept = np.flatnonzero(np.ravel(self.presence.sum(axis=0)) >= FEWEST_ROWS)
+        return Words(self.column, tuple(self.vocabulary[at] for at in kept), self.presence[:, kept])
 
     def shares(self, labels: Array, k: int) -> Array:
         """Return the share of each cluster's texts that have each word."""

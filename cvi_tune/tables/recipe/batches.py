@@ -10,6 +10,7 @@ from sklearn.cluster import KMeans
 from ...objectives import MAX_COLUMNS, Array, Cloud, principal_scores
 from ...output.messages import warn
 from ...output.text import counted
+from ...points.means import FEWEST_ROWS
 from ..reading.frames import TableError
 from ..roles.role import Role, owners_of
 from .arrays import as_codes, centred, count_codes, means_of, principal_axes, thinned
@@ -112,9 +113,11 @@ class Parts:
         count = min(_MOST_PARTS, 1 + len(np.unique(points, axis=0)) // _ROWS_IN_A_PART)
         found = KMeans(count, n_init=1, random_state=0).fit(points)
         within = (points - found.cluster_centers_[found.labels_]).std(axis=0)
+        sizes = np.bincount(found.labels_, minlength=count)
+        is_kept = sizes >= min(FEWEST_ROWS, sizes.max())  # as a smaller part gives its rows away
         return cls(
-            centres=means_of(values) + scale * found.cluster_centers_,
-            shares=np.bincount(found.labels_) / len(points),
+            centres=means_of(values) + scale * found.cluster_centers_[is_kept],
+            shares=sizes[is_kept] / sizes[is_kept].sum(),
             spread=scale * np.maximum(within, _LEAST_SPREAD),
         )
 

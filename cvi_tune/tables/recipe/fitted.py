@@ -31,7 +31,7 @@ from .new_batches import NewBatches, Shifts, refusal_of, rows_of_new_batches
 from .notation import as_learnt
 from .odd_cells import OddCells
 from .scaling import Scaling
-from .table_coding import TableCoding
+from .table_coding import TableCoding, variances_of
 from .unlike import Fault, Searched, count_unread
 from .views import View
 
@@ -73,7 +73,7 @@ class FittedRecipe:
     columns: list[Role] | None  # None for numbers that are taken as they are
     given_names: list[Any] | None
     width: int  # of the cells
-    quantiles: Array | None = None  # each cell's least value, quartiles and greatest value
+    quantiles: Array | None = None  # each cell's quartiles, between bounds on its values
     batches: list[Batches] = field(default_factory=list)  # correct the cells before they are coded
     odd_cells: OddCells | None = None  # become gaps before that
     log: Log | None = None  # sums the table up first, and ``columns`` are those of its summary
@@ -261,7 +261,7 @@ class FittedRecipe:
             return np.ones(self.width) / self.width
         weights = np.zeros(self.width)
         ends = np.cumsum(coding.widths(weights[None]))
-        variances = np.ma.masked_invalid(coding.donors).var(axis=0).filled(0)
+        variances = variances_of(coding.donors) if coding.variances is None else coding.variances
         for coder, of_coder in zip(coding.coders, np.split(variances, ends[:-1]), strict=True):
             weights[coder.sources] += of_coder.sum() / len(coder.sources)
         can_lack = [not column.has_blanks for column in owners_of(self.used)]

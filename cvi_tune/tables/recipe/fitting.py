@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ...objectives import Array, Metric, column_order, distinct_rows
-from ...points.gaps import MOST_DONORS
+from ...points.gaps import MOST_DONORS, fill_gaps
 from ..roles.batteries import batteries_in
 from ..roles.numbers import is_guessed_measurement
 from ..roles.role import Role, names_in, owners_of, spans_of, with_starts
@@ -72,9 +72,11 @@ def fit_coding(
     roots = np.sqrt([coder.weight for coder in coding.coders])
     coding.factors = unit * np.repeat(roots, coding.widths(rows))
     donors = np.random.default_rng(0).permutation(len(rows))[:MOST_DONORS]
-    coding.donors = coding.coded(rows[donors]) * coding.factors
+    coding.learn_donors(rows[donors])
     if levels and metric == "euclidean":
-        coding.axes = _shared_axes(coding(rows))
+        points = coding.weighted(rows)
+        fill_gaps(points, coding.donor_rows)
+        coding.axes = _shared_axes(points)
     return coding
 
 

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ...objectives import FEW_ROWS, Answers, Array, distinct_rows
-from ...points.gaps import fill_gaps
+from ...points.gaps import donor_means, fill_gaps
 from ..roles.role import Reason
 from .arrays import centred
 from .coders import Circle, Coder, Levels, Number, Vector
@@ -26,9 +26,11 @@ class TableCoding:
     coders: list[Coder]
     order: Any = None  # the columns' canonical order, unless they are taken as they come
     factors: Any = None  # the weight of each coordinate
-    donors: Any = None  # the coded rows that fill gaps
+    donors: Any = None  # the coded means that fill gaps, or rows in an older model
     axes: Array | None = None
     reason: str = Reason.ASKED.value  # for the scale
+    variances: Array | None = None  # of the weighted coordinates, unless the donors are rows
+    donor_rows: Any = None  # which fill the searched rows' gaps, and are never saved
 
     @property
     def keeps_columns(self) -> bool:
@@ -48,11 +50,16 @@ class TableCoding:
         """Return the coders' coordinates side by side, with their gaps and without weights."""
         return np.hstack([coder(cells) for coder in self.coders])
 
-    def _filled(self, cells: Array) -> tuple[Array, Array]:
-        """Return the weighted coordinates, and the deviation of each that fills a gap."""
+    def weighted(self, cells: Array) -> Array:
+        """Return the weighted coordinates, with their gaps."""
         points = self.coded(cells)
         points *= self.factors
-        return points, fill_gaps(points, self.donors)
+        return points
+
+    def learn_donors(self, cells: Array) -> None:
+        self.donor_rows = self.weighted(cells)
+        self.donors = donor_means(self.donor_rows)
+        self.variances = variances_of(self.donor_rows)
 
     def _turned(self, points: Array) -> Array:
         if self.axes is not None:
@@ -64,7 +71,9 @@ class TableCoding:
 
     def __call__(self, cells: Array) -> Array:
         """Return the points of these rows."""
-        return self._turned(self._filled(cells)[0])
+        points = self.weighted(cells)
+        fill_gaps(points, self.donors, are_means=self.variances is not None)
+        return self._turned(points)
 
     def prepare(self, cells: Array) -> tuple[Array, Array | None]:
         """Return the points of rows that are to be searched, and their jitter if they have any."""
@@ -73,7 +82,8 @@ class TableCoding:
         is_new = np.diff(rows, prepend=-1) != 0
         run = np.cumsum(is_new) - 1
         cells = cells[rows]
-        points, deviations = self._filled(cells[is_new])
+        points = self.weighted(cells[is_new])
+        deviations = fill_gaps(points, self.donor_rows)
         points = self._turned(points)[run[stand_in]]
         widths = np.array([coder.jitter(cells) for coder in self.coders]).T
         widths = np.repeat(widths, self.widths(cells), axis=1) * self.factors
@@ -116,6 +126,10 @@ class TableCoding:
             np.array(number_votes),
             np.array(grain),
         )
+
+
+def variances_of(rows: Array) -> Array:
+    return np.ma.masked_invalid(rows).var(axis=0).filled(0)
 
 
 def independent_rows(cells: Array, order: Array) -> tuple[Array, Array]:

@@ -11,6 +11,7 @@ from scipy import sparse
 from ...objectives import Array, Matrix, Metric
 from ...points.doubts import some_rows
 from ...points.lattice import are_whole
+from ...points.means import FEWEST_ROWS
 from ..roles.role import Role, owners_of, with_starts
 from ..table import Table
 from .arrays import extent
@@ -33,6 +34,7 @@ _MANY_ROWS = 50
 _EXACTLY = 1.25
 _ROUGHLY = 3
 _LEAST_LOST = 0.1  # of the points' spread
+_COARSEST_BOUND = 0.2  # the step that it is rounded to, over its distance from the median
 _FOLD = 256  # rows
 
 
@@ -49,15 +51,38 @@ class Fault(NamedTuple):
 
 
 def quantiles_of(cells: Matrix, metric: Metric = "euclidean") -> Any:
-    """Return each column's least value, quartiles and greatest value, or None if it has none."""
+    """Return each column's quartiles between bounds on its values, or None if it has none.
+
+    None of them is the cell of one row: a quartile is a mean of a few, and a bound is round.
+    """
     if sparse.issparse(cells) or metric == "precomputed":
         return None
     ordered = np.sort(some_rows(cells), axis=0)
-    last = np.maximum(np.sum(~np.isnan(ordered), axis=0) - 1, 0)
-    found = np.take_along_axis(ordered, np.outer(range(5), last) // 4, axis=0).astype(float)
-    if len(ordered) < len(cells):
-        found[[0, -1]] = _extent(cells)
+    steps = np.arange(FEWEST_ROWS) - FEWEST_ROWS // 2
+    around = np.array([_quantiles_in(ordered, step) for step in steps])
+    are_shared = around[0] == around[-1]
+    found = np.where(are_shared, around[0], around.mean(axis=0))
+    is_whole = (around % 1 == 0).all(axis=(0, 1))
+    found[:, is_whole] = found[:, is_whole].round()
+    ends = np.array(_extent(cells), float)
+    fifth = [_quantiles_in(ordered, FEWEST_ROWS - 1)[0], _quantiles_in(ordered, 1 - FEWEST_ROWS)[4]]
+    found[[0, -1]] = np.where(ends == fifth, ends, _rounded_outwards(ends, found[2], is_whole))
     return found
+
+
+def _quantiles_in(ordered: Array, step: int = 0) -> Array:
+    """Return sorted columns' ends and quartiles, or the values some places after those."""
+    last = np.maximum(np.sum(~np.isnan(ordered), axis=0) - 1, 0)
+    places = np.clip(np.outer(range(5), last) // 4 + step, 0, last)
+    return np.take_along_axis(ordered, places, axis=0).astype(float)
+
+
+def _rounded_outwards(ends: Array, middle: Array, is_whole: Array) -> Array:
+    reach = np.abs(ends - middle)
+    steps = 10 ** np.floor(np.log10(_COARSEST_BOUND * np.where(reach > 0, reach, 1)))
+    steps = np.where(is_whole, np.maximum(steps, 1), steps)
+    low, high = np.array([np.floor(ends[0] / steps[0]), np.ceil(ends[1] / steps[1])]) * steps
+    return np.array([np.minimum(low, ends[0]), np.maximum(high, ends[1])])
 
 
 def _extent(cells: Array) -> tuple[Array, Array]:
@@ -183,7 +208,7 @@ class Searched:
 
         ``cells`` may be a sample of those rows.
         """
-        now = quantiles_of(some_rows(cells))
+        now = _quantiles_in(np.sort(some_rows(cells), axis=0))
         are_enough = n_rows >= _ENOUGH_ROWS
         is_far = (now[2] < self._fences[0]) | (now[2] > self._fences[1])
         is_rescaled = np.zeros_like(is_far)

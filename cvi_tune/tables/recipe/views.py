@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from ...objectives import Array, Cloud, Matrix, dense, unit_rows
-from ...points.gaps import MOST_DONORS, fill_gaps
+from ...points.gaps import MOST_DONORS, donor_means, fill_gaps
 from .arrays import principal_axes, skew_signs, thinned
 
 _MOST_AXES = 30
@@ -74,18 +74,19 @@ class Shape:
     centre: Array | float = 0.0
     spread: Array | float = 1.0
     donors: Any = None
+    are_means: bool = False  # the donors, which are rows in an older model
 
     @classmethod
     def learn(cls, cells: Array, sources: Array, is_curve: bool, is_scaled: bool) -> "Shape":
         values = cells[:, sources].astype(float)
         least = np.nanmin(values, axis=0)
-        shape = cls(sources)
+        shape = cls(sources, are_means=True)
         if not is_curve and (least > 0).all():
-            shape.floor = least / 2
+            shape.floor = np.ldexp(0.25, np.frexp(least)[1])  # a round number below half the least
         elif not is_curve and is_scaled:
             shape.centre = np.nanmean(values, axis=0)
             shape.spread = np.nanstd(values, axis=0) + 1e-300
-        shape.donors = shape.sizes(thinned(cells, MOST_DONORS))
+        shape.donors = donor_means(shape.sizes(thinned(cells, MOST_DONORS)))
         return shape
 
     def sizes(self, cells: Matrix) -> Array:
@@ -97,7 +98,7 @@ class Shape:
 
     def __call__(self, cells: Matrix, points: Matrix) -> Array:
         values = self.sizes(cells)
-        fill_gaps(values, self.donors)
+        fill_gaps(values, self.donors, self.are_means)
         rounding = 1e-12 * np.abs(values).max(axis=1, keepdims=True)
         values -= values.mean(axis=1, keepdims=True)
         if self.floor is not None:

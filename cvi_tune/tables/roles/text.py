@@ -2,17 +2,19 @@
 
 from collections import Counter
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
-from itertools import chain, islice
+from itertools import chain, compress, islice
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy.sparse.linalg import lsqr
 
 from ...objectives import Array, Matrix, unit_rows
 from ...points.artefacts import Artefacts
 from ...points.lattice import are_whole
+from ...points.means import FEWEST_ROWS
 from ...points.weights import expanded_rows
 from ..reading.frames import TableError
 from ..reading.levels import is_list, numbers_in
@@ -27,6 +29,7 @@ _TEXTS_TO_LEARN_FROM = 5000
 _MOST_WORDS = 30_000
 _THEMES_OF_WORDS = 10
 _THEMES_OF_A_MODEL = 15
+_DAMPING = 0.3  # of the refit to fewer words, for texts of length 1
 _PROBES = 30
 _NEARLY_ALL = 0.9
 _LEAST_BARE = 4  # numbers, where no brackets say that they are a list
@@ -121,14 +124,16 @@ class Text(Role):
 
     @classmethod
     def given(cls, clues: Clues) -> Role:
-        texts = sorted(set(texts_of(clues.table, clues.name)) - {""})
+        repeats = Counter(texts_of(clues.table, clues.name))
+        texts = sorted(repeats.keys() - {""})
         texts = [texts[at] for at in expanded_rows(None, len(texts), _TEXTS_TO_LEARN_FROM)]
         column = cls(clues.name, model=clues.text_model)
         words = [] if column.model else list(map(words_in, texts))
         column.vocabulary = vocabulary_of(map(with_pieces, words), _MOST_WORDS)
         counts = count_words(map(with_pieces, words), column.vocabulary)
         column.rarity = np.log(len(texts) / np.bincount(counts.indices))
-        if len(texts) < 3 or not (column.model or np.count_nonzero(column.rarity) > 1):
+        is_common = np.array([repeats[text] for text in texts]) @ (counts > 0) >= FEWEST_ROWS
+        if len(texts) < 3 or not (column.model or np.count_nonzero(column.rarity[is_common]) > 1):
             raise TableError(
                 f"The texts in column {clues.name!r} are too few, or share too few words, to be "
                 "clustered. Make it a category, or give more rows."
@@ -140,7 +145,21 @@ class Text(Role):
             shuffled = column._weighed(_shuffled(words))
             by_chance = Components.of_neighbourhoods(shuffled, n_themes)(shuffled)
             column.is_chance = not exceeds_chance(column.components(vectors), by_chance)
+            column._forget_words(is_common, vectors, words)
         return column
+
+    def _forget_words(self, is_kept: Array, vectors: Matrix, words: list[list[str]]) -> None:
+        """Drop the words that could give a row away, and refit the axes to the themes of all."""
+        if is_kept.all():
+            return
+        axes = self.components.axes
+        self.vocabulary = tuple(compress(self.vocabulary, is_kept))
+        self.rarity = self.rarity[is_kept]
+        fewer = self._weighed(words)
+        lacking = vectors @ axes - fewer @ axes[is_kept]
+        changes = [lsqr(fewer, theme, _DAMPING)[0] for theme in lacking.T]
+        axes = (axes[is_kept] + np.transpose(changes)).astype(np.float32)
+        self.components = replace(self.components, axes=axes)
 
     def artefacts(self, is_alone: bool) -> Artefacts:
         # The themes are fitted to bring out groups, so the space between them proves nothing.
