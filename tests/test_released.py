@@ -34,6 +34,7 @@ def letters(labels):
 def assert_as_released(search, kind):
     answer = ANSWERS[kind]
     assert letters(search.labels_) == answer["labels"]
+    assert letters(search.predict(rows_of(kind))) == answer["labels"]
     assert search.verdict_ == answer["verdict"]
     assert search.confidence_ == pytest.approx(answer["confidence"])
     assert search.best_params_ == answer["params"]

@@ -137,12 +137,19 @@ class Rule:
 
     @cached_property
     def _usual_distance(self) -> float:
-        """The root mean square of the distances between voters, or 0 if those are not kept."""
+        """The root mean square of the distances between rows, or 0 if those are not kept."""
         reference = self.labeller.reference
         if reference.points is None:
             return 0.0
         some = thinned(self._voters, _PAIRED_VOTERS)
-        return float(np.sqrt(reference.distances(reference.points[some], some).mean()))
+        squared = reference.distances(reference.points[some], some).mean()
+        return float(np.sqrt(squared + 2 * np.mean(self._radii**2)))
+
+    @cached_property
+    def _radii(self) -> Array:
+        """How far the rows that each voter stands for lie from it."""
+        reference = self.labeller.reference
+        return np.sqrt(reference.spreads) if reference.has_means else np.zeros(len(self._voters))
 
     def _squared_distances(self, points: Matrix) -> Iterator[Array]:
         """Yield the squared distances to the voters, for one block of points after another."""
@@ -187,20 +194,23 @@ class Rule:
         def of_block(points: Matrix, searched_as: Array) -> tuple[Array, ...]:
             labels = self.labeller(points, searched_as)
             least = []
+            closest = []
             votes = []
             for squared in self._squared_distances(points):
-                least.append(squared.min(axis=1))
+                closest.append(squared.argmin(axis=1))
+                least.append(squared[np.arange(len(squared)), closest[-1]])
                 if not self.variance:
                     votes.append(self._votes(squared))
             shares = self._densities(points) if self.variance else np.vstack(votes)
-            return labels, shares, np.sqrt(np.concatenate(least)), searched_as < 0
+            radii = self._radii[np.concatenate(closest)]
+            return labels, shares, np.sqrt(np.concatenate(least)), radii, searched_as < 0
 
         parts = over_blocks(of_block, recipe, self.labeller.reference, cells)
-        labels, shares, nearest, is_new = map(np.concatenate, zip(*parts, strict=True))
+        labels, shares, nearest, radii, is_new = map(np.concatenate, zip(*parts, strict=True))
         reach = self.reach[labels]
         is_lost = nearest > _UNLIKE_REACHES * reach
         if is_lost.any():
-            is_lost &= nearest > _UNLIKE_DISTANCE * self._usual_distance
+            is_lost &= nearest - radii > _UNLIKE_DISTANCE * self._usual_distance
         is_odd: Any = np.zeros(len(labels), bool)
         if recipe.can_judge(cells):
             if recipe.odd_cells:

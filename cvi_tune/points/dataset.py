@@ -143,6 +143,11 @@ class Dataset:
         is_whole = self.row_map.counts is None and len(sample) >= self.row_map.n_rows
         return self.with_sample(None if is_whole else sample)
 
+    @property
+    def recipe_by_rows(self) -> Preparation:
+        """The recipe that fills any row's gaps as the searched ones' were filled."""
+        return self.recipe
+
     @cached_property
     def points(self) -> Points:
         """The searched rows, ready to be clustered and scored."""

@@ -129,7 +129,9 @@ class Labeller:
         """The rule with its labels sorted, so that none can be traced to a line of the table."""
         reference = self.reference
         nested_in = self.nested_in
-        is_used = np.isin(np.arange(len(self.labels)), [*reference.rows, *reference.key_rows])
+        is_used = np.isin(
+            np.arange(len(self.labels)), np.append(reference.rows, reference.key_rows)
+        )
         order = np.lexsort([is_used, self.labels, *([] if nested_in is None else [nested_in])])
         places = np.argsort(order)
         reference = replace(
@@ -175,7 +177,7 @@ def nearest_searched(dataset: Dataset, rows: Array | slice) -> Array:
     """The searched row that stands for each of some rows: the row itself, or else the nearest."""
     reference = Reference.of(dataset, np.zeros(len(dataset.row_map.table_rows), int))
     return np.concatenate(
-        over_blocks(reference.standing_for, dataset.recipe, reference, dataset.cells[rows])
+        over_blocks(reference.standing_for, dataset.recipe_by_rows, reference, dataset.cells[rows])
     )
 
 

@@ -7,29 +7,34 @@ import numpy as np
 
 from ..objectives import Array, Matrix, cluster_rows
 from ..points.agreement import crosstab
-from ..points.dataset import Dataset
-from ..points.labeller import Labeller, nearest_searched, nested, over_blocks
+from ..points.dataset import Dataset, Preparation
+from ..points.labeller import Labeller, nested, over_blocks
 from ..points.reference import Reference, keys_of
 from ..points.rows import RowMap, renumbered
-from ..study.format import MERGED
+from ..study.format import MERGED, RECIPE_VERSION
 from ..study.record import Record
 from .lineage import Earlier, Lineage
 
 
-class _Extension(NamedTuple):
-    """How one view labels other rows: as the searched row that is ``nearest``, or ``by_means``.
+class _Found(NamedTuple):
+    """For every row, the searched row that stands for it, and its label by some trials' centres."""
 
-    Outside a sample, all trials share one set of ``means``, and a row's ``stand_in`` is the
-    searched row of the mean nearest it. That counts as its nearest, unless sizes were counted by
-    the rows themselves. Where labels may differ from the stand-ins', ``keys`` let a row find its own.
+    nearest: Array
+    by_centres: dict[int, Array]
+
+
+class _Extension(NamedTuple):
+    """How one view labels the rows outside a sample, for which all trials share their ``means``.
+
+    The rows' labels are those that were ``found``, and a model gives them those ``by_means``. Where
+    the two may differ, or a trial has labels of every row, ``keys`` let a row find its own.
     """
 
     reference: Reference
-    nearest: Array | None
-    by_means: dict[int, Array]
-    keys: Array | None = None
     means: Any = None
-    stand_in: Any = None
+    found: Any = None
+    by_means: Any = None
+    keys: Array | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,44 +70,45 @@ class Partitions:
         The view's ``likeliest`` trials are also labelled by their means, where those do as well.
         """
         labels = self.as_scored(likeliest[0])
-        is_counted = dataset.counted is not None
-        if is_counted:  # whose sizes hold only by the rule that counted them
-            likeliest = []
-        reference = Reference.of(dataset, labels)
-        extension = _Extension(reference, None, {})
+        is_counted = dataset.counted is not None  # so that sizes hold only by the rule that counted
+        reference = Reference.of(dataset, np.zeros_like(labels) if is_counted else labels)
+        extension = _Extension(reference)
         if self.row_map.sample is not None:
             roots = [
                 n for n in likeliest if self.view(n) == dataset.view and self.parent(n) is None
             ]
-            sampled = [number for number in roots if self.record.entries[number].sample]
+            sampled = [n for n in roots if self.record.entries[n].sample and not is_counted]
             means = reference.condensed(labels)
             rules = {n: Labeller.of(reference, self.as_scored(n), means) for n in sampled}
-            by_means = {number: rule for number, rule in rules.items() if rule.uses_means}
-            extension = _labelled(dataset, means, by_means)._replace(reference=reference)
-            if is_counted:
-                extension = extension._replace(nearest=nearest_searched(dataset, slice(None)))
-            if is_counted or any(
-                entry.labels and not entry.sample for entry in self.record.entries
-            ):
-                extension = extension._replace(keys=keys_of(dataset))
+            rules = {number: rule for number, rule in rules.items() if rule.uses_means}
+            by_means = _labelled(dataset.recipe, dataset.cells, means, rules)
+            found = by_means
+            # A study that an earlier release stored keeps the labels that it had.
+            version = self.record.subject.get("recipe_version", RECIPE_VERSION)
+            if is_counted or version < RECIPE_VERSION:
+                found = _labelled(dataset.recipe_by_rows, dataset.cells, reference, rules)
+            have_all_rows = any(entry.labels and not entry.sample for entry in self.record.entries)
+            keys = keys_of(dataset) if have_all_rows or found is not by_means else None
+            extension = _Extension(reference, means, found, by_means, keys)
         return replace(self, extensions=self.extensions | {dataset.view: extension})
 
     def places_of(self, rows: Array) -> Array:
         """The searched row that stands for each of some rows of the table, in the first view."""
-        nearest = next(iter(self.extensions.values())).nearest
-        return rows if nearest is None else nearest[rows]
+        found = next(iter(self.extensions.values())).found
+        return rows if found is None else found.nearest[rows]
 
     def _codes(self, number: int) -> Array:
         """A trial's labels of every row, under the numbers that it stores."""
         labels = self.record.entries[number].unpacked()
         if self.row_map.covers_table(labels):
             return labels.codes
-        _, nearest, by_means, *_ = self.extensions[self.view(number)]
-        assert nearest is not None
+        nearest, by_centres = self.extensions[self.view(number)].found
         root = self._root(number)
         if root != number:
             return nested(labels.codes, self.as_scored(root), nearest, self._codes(root))
-        return by_means[number].astype(np.int64) if number in by_means else labels.codes[nearest]
+        if number in by_centres:
+            return by_centres[number].astype(np.int64)
+        return labels.codes[nearest]
 
     def _ordered(self, number: int) -> Array:
         """A trial's labels of every row, from the largest cluster, or after those of its parent."""
@@ -140,26 +146,32 @@ class Partitions:
 
     def labeller(self, number: int, labels: Array) -> Labeller:
         """The rule that gave the trial's ``labels`` of every row."""
-        reference, nearest, by_means, keys, means, stand_in = self.extensions[self.view(number)]
+        reference, means, _, by_means, keys = self.extensions[self.view(number)]
         searched = self.row_map.to_searched(labels).copy()
-        if nearest is None:
+        if means is None:
             return Labeller.of(reference, searched)
         root = self._root(number)
-        if keys is not None and root not in by_means:
-            return Labeller(means, searched, False).knowing(keys, labels, searched[stand_in])
-        is_nested = root != number and root in by_means
-        nested_in = self.as_scored(root) if is_nested else None
-        return Labeller(reference, searched, root in by_means, nested_in).by(means)
+        outer = by_means.by_centres.get(root)
+        nested_in = None if outer is None or root == number else self.as_scored(root)
+        labeller = Labeller(reference, searched, outer is not None, nested_in).by(means)
+        if keys is None:
+            return labeller
+        found = searched[by_means.nearest]
+        if outer is not None:
+            found = nested(searched, self.as_scored(root), by_means.nearest, outer.astype(int))
+        return labeller.knowing(keys, labels, found)
 
 
-def _labelled(dataset: Dataset, means: Reference, rules: dict[int, Labeller]) -> _Extension:
+def _labelled(
+    recipe: Preparation, cells: Matrix, reference: Reference, rules: dict[int, Labeller]
+) -> _Found:
     """Find the searched row that stands for each row, and its label by each rule, in one pass."""
 
     def labelled(points: Matrix, searched_as: Array) -> list[Array]:
-        nearest = means.standing_for(points, searched_as)
+        nearest = reference.standing_for(points, searched_as)
         found = nearest, *(rule(points, searched_as) for rule in rules.values())
         return [part.astype(np.min_scalar_type(-part.max() - 2)) for part in found]
 
-    parts = over_blocks(labelled, dataset.recipe, means, dataset.cells)
+    parts = over_blocks(labelled, recipe, reference, cells)
     nearest, *others = map(np.concatenate, zip(*parts, strict=True))
-    return _Extension(means, nearest, dict(zip(rules, others, strict=True)), None, means, nearest)
+    return _Found(nearest, dict(zip(rules, others, strict=True)))

@@ -128,6 +128,14 @@ class TableDataset(Dataset):
         has_columns = self.view == "own" and self.recipe.keeps_columns
         return (type(self.given), names) if is_frame and has_columns else None
 
+    @property
+    def recipe_by_rows(self) -> FittedRecipe:
+        coding = self.recipe.coding
+        if isinstance(coding, Scaling):
+            return self.recipe
+        by_rows = replace(coding, donors=coding.donor_rows, variances=None)
+        return replace(self.recipe, coding=by_rows)
+
     def native_rows(self) -> dict[Input, Any]:
         """The searched rows' cells in the used columns, unless the points are those columns."""
         are_whole_texts = are_texts(self.given) and as_rows(self.given).notna().all(axis=None)

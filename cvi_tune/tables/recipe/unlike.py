@@ -58,7 +58,7 @@ def quantiles_of(cells: Matrix, metric: Metric = "euclidean") -> Any:
     if sparse.issparse(cells) or metric == "precomputed":
         return None
     ordered = np.sort(some_rows(cells), axis=0)
-    steps = np.arange(FEWEST_ROWS) - FEWEST_ROWS // 2
+    steps = range(-(FEWEST_ROWS // 2), FEWEST_ROWS // 2 + 1)
     around = np.array([_quantiles_in(ordered, step) for step in steps])
     are_shared = around[0] == around[-1]
     found = np.where(are_shared, around[0], around.mean(axis=0))
