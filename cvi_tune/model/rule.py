@@ -151,6 +151,10 @@ class Rule:
         reference = self.labeller.reference
         return np.sqrt(reference.spreads) if reference.has_means else np.zeros(len(self._voters))
 
+    @cached_property
+    def _usual_radius(self) -> float:
+        return float(np.median(self._radii))
+
     def _squared_distances(self, points: Matrix) -> Iterator[Array]:
         """Yield the squared distances to the voters, for one block of points after another."""
         reference = self.labeller.reference
@@ -208,9 +212,11 @@ class Rule:
         parts = over_blocks(of_block, recipe, self.labeller.reference, cells)
         labels, shares, nearest, radii, is_new = map(np.concatenate, zip(*parts, strict=True))
         reach = self.reach[labels]
-        is_lost = nearest > _UNLIKE_REACHES * reach
+        # Where rows are sparse, they lie farther from their means than usual.
+        beyond = nearest - np.maximum(radii - self._usual_radius, 0)
+        is_lost = beyond > _UNLIKE_REACHES * reach
         if is_lost.any():
-            is_lost &= nearest - radii > _UNLIKE_DISTANCE * self._usual_distance
+            is_lost &= beyond > _UNLIKE_DISTANCE * self._usual_distance
         is_odd: Any = np.zeros(len(labels), bool)
         if recipe.can_judge(cells):
             if recipe.odd_cells:
