@@ -1,13 +1,13 @@
 """A row's cells in the table's own words, and what each cluster usually has in them."""
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
 
 from ..objectives import Array, Matrix, cluster_rows
-from ..output.text import figure, percent, printable, shortened
+from ..output.text import figure, percent, printable, short_names, shortened
 from ..points.labeller import cluster_means
 from ..points.means import FEWEST_ROWS, middle_mean
 from ..tables.reading.dates import date_text
@@ -18,7 +18,7 @@ from ..tables.roles.category import Ticks
 from ..tables.roles.counts import Counts, Shares
 from ..tables.roles.cycle import Cycle
 from ..tables.roles.place import Coordinate
-from ..tables.roles.role import Role, owners_of
+from ..tables.roles.role import Role, names_in, owners_of
 from ..tables.roles.text import Embedding, Text
 
 _MOST_USUAL_CELLS = 2_000_000
@@ -34,19 +34,26 @@ class Topic(NamedTuple):
     in_words: Callable[[float, int], str] | None
 
 
-def topic_of(column: Role, place: int, is_named: bool) -> Topic:
-    """Name the cell at a ``place`` among a column's. Columns with no names count from 1."""
+def topics_of(recipe: FittedRecipe) -> list[Topic]:
+    """Name each cell of a row. Columns with no names count from 1."""
+    titles = short_names(names_in(recipe.read_as), LONGEST_LABEL)
+    if recipe.names is None:
+        titles = {position: str(position + 1) for position in titles}
+    return [_topic(c, place, titles) for c in recipe.read_as for place in range(c.width)]
+
+
+def _topic(column: Role, place: int, titles: dict[Any, str]) -> Topic:
     if type(column) in _WHOLES:
         return Topic(_WHOLES[type(column)].format(printable(column.label)), None)
     if isinstance(column, Ticks):
         name = f"{_brief(column.name)}: {_brief(column.options[place])}"
         return Topic(name, lambda value, _: "ticked" if value else "not ticked")
-    given = column.names[place]
-    name = _brief(given)
-    if isinstance(given, int) or name.isdecimal():
-        name = f"column {name if is_named else given + 1} at"
+    title = printable(titles[column.names[place]])
+    name = f"column {title}" if title.isdecimal() else title
     if column.is_centred:
-        name = f"{name.removesuffix(' at')} less the row's mean"
+        name += " less the row's mean"
+    elif title.isdecimal():
+        name += " at"
     return Topic(name, lambda value, digits: _in_words(column, value, digits))
 
 
@@ -73,7 +80,7 @@ def _in_words(column: Role, value: float, digits: int) -> str:
 
 def usual_cells(recipe: FittedRecipe, cells: Matrix, labels: Array, k: int) -> Array | None:
     """Return each cluster's usual value of each cell, or None if the cells have no such thing."""
-    is_whole = all(type(column) in _WHOLES for column in recipe.read_as)
+    is_whole = recipe.used and all(type(column) in _WHOLES for column in recipe.used)
     if recipe.metric == "precomputed" or is_whole or k * recipe.width > _MOST_USUAL_CELLS:
         return None
     if sparse.issparse(cells):

@@ -24,7 +24,7 @@ from ..tables.recipe.table_coding import TableCoding
 from ..tables.recipe.views import Local, Shape
 from ..tables.roles.place import Coordinate
 from ..tables.roles.role import owners_of, spans_of, with_starts
-from .cells import Topic, topic_of
+from .cells import Topic, topics_of
 from .rule import Rule
 
 # For the first, second and third column to be cited: its term's least share of the largest
@@ -147,12 +147,7 @@ class Explainer:
 
     @cached_property
     def _topics(self) -> list[Topic]:
-        is_named = self.recipe.names is not None
-        return [
-            topic_of(column, place, is_named)
-            for column in self.recipe.read_as
-            for place in range(column.width)
-        ]
+        return topics_of(self.recipe)
 
     @cached_property
     def _partners(self) -> dict[int, list[int]]:
@@ -217,10 +212,12 @@ class Explainer:
         elif not has_usual:
             rows = "the middle" if is_central else "the nearest rows"
             pieces.append(f"closer to {rows} of this cluster than of {other}, by ")
+        separator = ""
         for cell in (each for first in cited for each in self._partners.get(first, [first])):
-            pieces += self._clause(cell, values[cell], label, rival if has_usual else None)
-            pieces.append("; ")
-        return pieces[:-1]
+            name, *rest = self._clause(cell, values[cell], label, rival if has_usual else None)
+            pieces += [separator + name, *rest]
+            separator = "; "
+        return pieces
 
     def _clause(self, cell: int, value: float, label: int, rival: int | None) -> Sentence:
         name, in_words = self._topics[cell]

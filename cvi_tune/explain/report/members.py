@@ -4,6 +4,8 @@ Every row of the roster is *listed*, with its line, its name and its labels. A s
 *held*, with their firmness and some cells too.
 """
 
+from collections import Counter
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -81,6 +83,17 @@ def membership_data(about: Description, held: Array, patterns: Array) -> Facts:
         "firmness": None if firmness is None else np.rint(100 * firmness).astype(int),
         "typical": _listed_at(about, np.concatenate(about.profile.typical)),
     }
+
+
+def reason_data(about: Description, held: Array) -> Facts | None:
+    """Give why each held row is in its cluster, as positions among some ``pieces`` of text."""
+    cells = about.prepared.searched_cells
+    if cells is None or about.choice.is_whole:
+        return None
+    sentences = about.explainer.reasons(cells[about.excerpt.rows[held]]).sentences
+    pieces = [piece for piece, _ in Counter(chain.from_iterable(sentences)).most_common()]
+    positions = {piece: at for at, piece in enumerate(pieces)}
+    return {"pieces": pieces, "rows": [list(map(positions.get, each)) for each in sentences]}
 
 
 def cited_rows(about: Description, position: int) -> list[tuple[Any, int]]:

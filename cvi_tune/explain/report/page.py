@@ -140,6 +140,7 @@ def _data(
         "keepsNumbers": result.partitions.earlier is not None,
         "search": search._asdict(),
         "rows": members.row_data(first, finer, held, patterns) if has_rows else None,
+        "reasons": members.reason_data(first, held) if has_rows else None,
         "pictures": shared_charts,
         "space": analyst.space_data(first.choice.cuts, list(groupings.values()), front),
         "groupings": {

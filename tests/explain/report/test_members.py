@@ -40,6 +40,16 @@ def test_a_small_table_lists_every_member_on_its_card(browser, searched):
     assert "Hidden" not in path.read_text("utf-8")
 
 
+def test_a_row_that_is_found_gets_the_sentence_of_explain(browser, tmp_path):
+    table = towns().rename(columns={"rain": "<i>rain"})
+    search = ClusterSearch("kmeans", k=3, roles={"mayor": "ignore"}).fit(table)
+    with opened(browser, search.report(tmp_path / "r.html")) as page:
+        assert page.locator("#rows .why").count() == 0
+        for row, why in search.explain(table)["why"][1:4].items():
+            page.fill("#search", table["town"][row])
+            assert page.locator("#rows .why").all_inner_texts() == [why]
+
+
 def test_rows_are_found_narrowed_and_sorted(browser, searched):
     search, path = searched
     with opened(browser, path, 360) as page:

@@ -60,6 +60,7 @@ function listedColumns() {
     name,
     { by: "cluster", title: "cluster", fill: (cell, row) => addTitle(cell, { ...clusterOfRow(row), name: shortened(clusterOfRow(row).name, 32) }) },
     ...(shown.grouping.firmness && !isWhole() ? [{ by: "firmness", title: "firmness", isNumber: true, fill: firm }] : []),
+    ...(listing.text.trim() && hasReasons() ? [{ title: "why", fill: (cell, row) => add(cell, "bdi", { class: "why" }, reasonOf(row)) }] : []),
     ...values,
   ];
 }
@@ -80,10 +81,14 @@ function renderRows() {
   table.replaceChildren();
   const head = add(add(table, "thead"), "tr");
   for (const [at, { by, title, isNumber }] of listed.entries()) {
+    if (by === undefined) {
+      add(head, "th", { scope: "col" }, title);
+      continue;
+    }
     const order = listing.by !== by ? "none" : listing.descending ? "descending" : "ascending";
     addButton(add(head, "th", { scope: "col", "aria-sort": order, class: isNumber ? "number" : "" }), title, () => {
       relist({ by, descending: listing.by === by ? !listing.descending : Boolean(isNumber) });
-      table.querySelectorAll("th button")[at].focus();
+      table.querySelectorAll("th")[at].firstChild.focus();
     });
   }
   const body = add(table, "tbody");
@@ -112,6 +117,7 @@ function noteOnMembers() {
     held.length < nListed && sampled && `Only a sample of ${inDigits(held.length)} has ${sampled} here.`,
     ...columns.filter(({ cutAt }) => cutAt).map(({ title, cutAt }) => `Only the first ${inDigits(cutAt)} characters of each ${title} fit in this page, and are searched.`),
     hasFirmness && `Firmness runs up to 1, and is low for a ${NOUN} that could as well be in another cluster${shown.isMerged ? ", as they were before merging" : ""}.`,
+    hasReasons() && `Search for a ${NOUN}${held.length < nListed ? " of that sample" : ""} to see why it is in its cluster.`,
     "Press a title to sort.",
   ].filter(Boolean).join(" ");
 }

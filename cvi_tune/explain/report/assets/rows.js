@@ -23,6 +23,9 @@ const cellOf = (column, row) => column.texts[codeOf(column, row)] ?? "";
 const labelOf = (row, grouping = shown.grouping) => grouping.labels[patterns[row]];
 const clusterOfRow = (row) => shown.clusterAt(labelOf(row));
 const firmnessOf = (row) => (labelOf(row) < 0 ? undefined : shown.grouping.firmness?.[placeAmongHeld[row]]);
+// Reasons are for the first grouping, and cite its clusters as they were before any merging.
+const hasReasons = () => data.reasons && shown.grouping === data.groupings[data.first] && !shown.isMerged;
+const reasonOf = (row) => (data.reasons.rows[placeAmongHeld[row]] ?? []).map((at) => data.reasons.pieces[at]).join("");
 
 // A cell as it is shown: on one line, and with its control characters spelt out
 function printable(text) {
