@@ -75,7 +75,8 @@ def means_of_parts(points: Matrix, parts: list[Array], metric: Metric = "euclide
     if metric in _OF_TICKS:
         return np.array([_commonest_ticks(points[rows] != 0) for rows in parts], float)
     sizes = np.array(list(map(len, parts)))
-    entries = np.repeat(1 / sizes, sizes), np.concatenate(parts), np.append(0, sizes.cumsum())
+    starts = np.append(0, sizes.cumsum()).astype(np.int32)  # as sparse Manhattan distances need
+    entries = np.repeat(1 / sizes, sizes), np.concatenate(parts).astype(np.int32), starts
     shares = sparse.csr_array(entries, (len(parts), points.shape[0]))
     means = shares @ points
     if sparse.issparse(means) or means.shape[1] <= _WIDE:

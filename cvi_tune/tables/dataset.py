@@ -130,11 +130,7 @@ class TableDataset(Dataset):
 
     @property
     def recipe_by_rows(self) -> FittedRecipe:
-        coding = self.recipe.coding
-        if isinstance(coding, Scaling):
-            return self.recipe
-        by_rows = replace(coding, donors=coding.donor_rows, variances=None)
-        return replace(self.recipe, coding=by_rows)
+        return self.recipe.by_rows()
 
     def native_rows(self) -> dict[Input, Any]:
         """The searched rows' cells in the used columns, unless the points are those columns."""

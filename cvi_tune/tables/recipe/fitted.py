@@ -1,7 +1,7 @@
 """The one fitted object between a user's table and its points."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -89,6 +89,13 @@ class FittedRecipe:
         cells = self.corrected(cells)
         points = self.coding(cells)
         return self.view(cells, points) if self.view else points
+
+    def by_rows(self) -> "FittedRecipe":
+        """Return the recipe that fills gaps from rows, as a search does, and not from means."""
+        coding = self.coding
+        if isinstance(coding, Scaling):
+            return self
+        return replace(self, coding=replace(coding, donors=coding.donor_rows, variances=None))
 
     def searched_points(self, cells: Matrix) -> tuple[Matrix, Array | None, Answers | None]:
         """Return the points of rows that are to be scored, with their jitter and their answers."""

@@ -80,7 +80,7 @@ class Recipe(TableOptions, ClassNamePrefixFeaturesOutMixin, TransformerMixin, Ba
         rows, options = squared(X, layout.options)
         learnt = learn_recipe(layout.table or rows, options, sample_weight).settled(layout.said)
         check_columns(self, X, reset=True)
-        self._fitted = learnt.recipe
+        self._fitted = learnt.recipe.by_rows()
         self._n_features_out = learnt.recipe.points(learnt.cells[:2]).shape[1]
         self.columns_: pd.DataFrame = column_table(learnt.recipe, learnt.cells)
         return self

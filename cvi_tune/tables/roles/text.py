@@ -132,7 +132,8 @@ class Text(Role):
         column.vocabulary = vocabulary_of(map(with_pieces, words), _MOST_WORDS)
         counts = count_words(map(with_pieces, words), column.vocabulary)
         column.rarity = np.log(len(texts) / np.bincount(counts.indices))
-        is_common = np.array([repeats[text] for text in texts]) @ (counts > 0) >= FEWEST_ROWS
+        n_rows = np.array([repeats[text] for text in texts[: len(words)]])
+        is_common = n_rows @ counts.sign() >= FEWEST_ROWS
         if len(texts) < 3 or not (column.model or np.count_nonzero(column.rarity[is_common]) > 1):
             raise TableError(
                 f"The texts in column {clues.name!r} are too few, or share too few words, to be "

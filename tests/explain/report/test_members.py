@@ -214,7 +214,7 @@ def test_a_line_that_a_card_cites_leads_to_that_row(browser, cli):
         its_id = str(table["id"][int(line) - 2])
         page.get_by_label("Members: cluster 0").click()
         link.click()
-        assert (column(page, 1), column(page, 4)) == ([its_id], [line])
+        assert (column(page, 1), column(page, 5)) == ([its_id], [line])
         page.fill("#search", line)
         assert column(page, 1) == [its_id, line]
 
