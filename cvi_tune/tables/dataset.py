@@ -128,6 +128,10 @@ class TableDataset(Dataset):
         has_columns = self.view == "own" and self.recipe.keeps_columns
         return (type(self.given), names) if is_frame and has_columns else None
 
+    @property
+    def recipe_by_rows(self) -> FittedRecipe:
+        return self.recipe.by_rows()
+
     def native_rows(self) -> dict[Input, Any]:
         """The searched rows' cells in the used columns, unless the points are those columns."""
         are_whole_texts = are_texts(self.given) and as_rows(self.given).notna().all(axis=None)
