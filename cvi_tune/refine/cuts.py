@@ -14,6 +14,7 @@ MOST_SEGMENTS = 8
 LEAST_SHARE = 0.03  # of the rows, in a segment
 _FEWEST_ROWS = 2
 _MOST_ATTEMPTS = 6
+_CLEARLY_BETTER = 1.1  # what more segments must be, to displace fewer
 # A lump is tight if the nearest other lies this many of its widest deviations away.
 _TIGHT = 5
 _MOST_CLUSTERS_TO_JOIN = 2000
@@ -89,7 +90,7 @@ def finer(space: Space, labels: Array, least_rows: float, seed: int) -> Array | 
     members = cluster_rows(np.where(space.row_points < 0, -1, labels))  # outliers stay behind
     cutters = [_Cutter(space, rows, least_rows, seed) for rows in members if len(rows)]
     best_parts = []
-    best_merit = (False, 0.0)
+    to_beat = (False, 0.0)
     for n_segments in range(k + 1, most + 1):
         chosen = max(cutters, key=lambda cutter: cutter.gain)
         gain = chosen.gain
@@ -98,10 +99,11 @@ def finer(space: Space, labels: Array, least_rows: float, seed: int) -> Array | 
         chosen.cut()
         next_gain = max(cutter.gain for cutter in cutters) or gain
         n_large = sum((np.bincount(cutter.parts) >= 2 * least_rows).sum() for cutter in cutters)
-        merit = (n_large >= FEWEST_SEGMENTS, gain / next_gain)
-        if n_segments >= FEWEST_SEGMENTS and merit > best_merit:
+        has_enough = n_large >= FEWEST_SEGMENTS
+        fall = gain / next_gain
+        if n_segments >= FEWEST_SEGMENTS and (has_enough, fall) > to_beat:
             best_parts = [(cutter.rows, cutter.parts) for cutter in cutters]
-            best_merit = merit
+            to_beat = (has_enough, _CLEARLY_BETTER * fall)
     if not best_parts:
         return None
     for rows, parts in best_parts:

@@ -141,8 +141,9 @@ def _series_column(table: Table, names: list[Any]) -> Any:
         for dates in (other for other in names if other != name):
             [value] = set(names) - {name, dates}
             when, steps = distinct_cells(table.data[dates])
-            n_pairs = (who.max() + 1) * len(steps)
-            is_full = who.max() + 1 >= FEW_VALUES and _NEARLY_ALL * n_pairs <= len(who) <= n_pairs
+            n_names = int(who.max()) + 1
+            n_pairs = n_names * len(steps)
+            is_full = n_names >= FEW_VALUES and _NEARLY_ALL * n_pairs <= len(who) <= n_pairs
             if table.kinds[value] != "numbers" or not is_full or _n_values(who, when) < len(who):
                 continue
             if are_regular_dates(step_names(pd.DataFrame(steps[:_PROBED_STEPS]))):

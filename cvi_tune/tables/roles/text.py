@@ -213,15 +213,6 @@ def texts_of(table: Table, name: Any) -> list[str]:
     return [str(cell).strip().encode(errors="replace").decode() for cell in cells]
 
 
-def described_text(columns: list[Role], table: Table) -> list[Any]:
-    """Name the texts that are clustered on, and then those that stand beside an embedding."""
-    names = [column.name for column in columns if column.holds_prose]
-    if any(isinstance(column, Embedding) for column in columns):
-        left = (column.name for column in columns if column.why is Reason.MANY_LEVELS)
-        names += [name for name in left if Clues(table, name).words_each]
-    return names
-
-
 @lru_cache(1)  # a table's texts are embedded to learn from, and then to be read
 def _embedded(model: str, texts: tuple[str, ...]) -> Array:
     encode = _language_model(model).encode
