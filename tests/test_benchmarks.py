@@ -77,6 +77,7 @@ def test_the_benchmark_says_that_it_skips_mclust_without_r(monkeypatch, capsys):
     monkeypatch.setenv("PATH", "")
     monkeypatch.setattr("sys.argv", ["accuracy", "--beside", "mclust"])
     monkeypatch.setattr(accuracy, "all_sets", lambda: [LabelledSet("real", "a", X, [labels + 1])])
+    monkeypatch.setattr(accuracy, "extreme_sets", list)
     monkeypatch.setattr(accuracy, "Parallel", lambda _: Parallel(1))
     monkeypatch.setattr(accuracy, "report", lambda results: print(*results["method"], sep="\n"))
     accuracy.main()
