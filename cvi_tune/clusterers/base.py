@@ -61,7 +61,7 @@ class Algorithm(ABC):
         return points if self.takes_k else points.unsampled or points
 
     def stated_metrics(self) -> list[Metric]:
-        """The distances that it says it clusters by."""
+        """The distances by which this algorithm's estimators say that they cluster."""
         return []
 
     def describe(self) -> str:

@@ -105,5 +105,5 @@ class TrialScorer:
 
 
 def suggested_setting(algorithm: Algorithm, trial: BaseTrial) -> Setting:
-    """The setting of what the user's function gave for a trial."""
+    """The setting for an algorithm that ``suggest`` gave, known by its trial's number."""
     return Setting(algorithm.name, {"trial": trial.number}, algorithm)

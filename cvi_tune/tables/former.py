@@ -44,7 +44,7 @@ def _with_stored_summary(dataset: Any, names: list[Any]) -> Any:
 
 
 def _former_default(dataset: Dataset) -> str:
-    """The scale that it came to when none was given."""
+    """The scale that earlier releases gave a dataset when the user stated none."""
     if not isinstance(dataset, TableDataset):
         return "none"
     return "auto" if is_more_than_numbers(dataset.given, dataset.table_options) else "none"

@@ -202,7 +202,7 @@ def test_groups_are_not_called_real_beside_clusters_that_never_come_back():
     search = ClusterSearch({"at random": np.arange(300) // 3 % 4}).fit(X)
     assert search.verdict_ == "separate"
     assert search.profile()["stability"].max() < 0.6
-    assert "one way to divide" in search._repr_html_()
+    assert "these clusters are only one way to divide the table" in search._repr_html_()
     assert "separate groups" in ClusterSearch().fit(X)._repr_html_()
 
 

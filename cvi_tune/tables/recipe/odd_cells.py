@@ -42,7 +42,7 @@ class OddCells:
     beyond: Array
 
     def marks(self, cells: Array) -> Array:
-        """Return a mask of shape (rows, sources)."""
+        """Mask the odd cells, with a column for each of the ``sources``."""
         return self.signs * (cells[:, self.sources] - self.beyond) > 0
 
     def __call__(self, cells: Array) -> Array:
