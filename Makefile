@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 
-.PHONY: demo test lint docs benchmark-speed benchmark-figures
+.PHONY: demo test lint docs benchmark-figures
 
 demo: $(VENV)/.product
 	$(BIN)/cvi-tune demo
@@ -29,9 +29,6 @@ $(VENV)/.product: pyproject.toml | $(BIN)/python
 $(VENV)/.test $(VENV)/.lint $(VENV)/.docs $(VENV)/.benchmark: $(VENV)/.%: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable ".[$*]"
 	@touch $@
-
-benchmark-speed: $(VENV)/.product
-	$(BIN)/python -m benchmarks.speed $(ARGS)
 
 benchmark-figures: $(VENV)/.benchmark
 	$(BIN)/python -m pip install --quiet --requirement examples/requirements.txt

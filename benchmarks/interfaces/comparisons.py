@@ -1,0 +1,178 @@
+"""What is compared with what, on which tables, and the targets."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+from . import inputs, jobs, peers
+from .inputs import AnalystsFiles, Generated, RealTables
+
+Job = Callable[[Any], jobs.Work]
+
+
+@dataclass(frozen=True)
+class Peer:
+    """The other side. It gets the same table, or what ``table_for`` makes of it."""
+
+    title: str
+    job: Job
+    table_for: Callable[[Any], Any] = lambda table: table
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """A job beside its peer, on each of some tables.
+
+    The targets are the most that our time may be: as a ``ratio`` to the peer's, as the ``worst``
+    ratio among real tables, and in ``seconds`` on two cores of an AMD EPYC.
+    """
+
+    name: str
+    title: str
+    job: Job
+    peer: Peer
+    tables: Sequence[Any]
+    ratio: float | None = None
+    worst: float | None = None
+    seconds: float | None = None
+
+
+def sizes(make: Callable, n_columns: int, *rows: int) -> list[Generated]:
+    return [Generated(make, n_rows, n_columns) for n_rows in rows]
+
+
+def _plain(table: Generated) -> Generated:
+    return replace(table, make=inputs.array, n_columns=16)
+
+
+def narrower(job: Job) -> Peer:
+    return Peer("A tenth of the columns", job, lambda t: replace(t, n_columns=t.n_columns // 10))
+
+
+def assigning(suffix: str) -> tuple[Job, Peer]:
+    script = Peer("A script with a pipeline", partial(peers.assign_script, suffix=suffix))
+    return partial(jobs.assign_command, suffix=suffix), script
+
+
+# A small table, and one of ten times the usual size
+ROWS = 200, 20_000
+ARRAYS = sizes(inputs.array, 16, *ROWS)
+FRAMES = sizes(inputs.mixed, 16, *ROWS)
+STUDIED = sizes(inputs.array, 16, 200, 5000)  # as the peer is quadratic
+
+LOOP = Peer("The loop", peers.loop)
+REAL_LOOP = Peer("The loop", peers.real_loop)
+SILHOUETTE = Peer("`silhouette_score`", peers.silhouette)
+STUDY = Peer("A study of silhouettes", peers.silhouette_study)
+FIT = Peer("`fit`", jobs.search)
+SEARCH = Peer("Its search", jobs.listed_search)
+ARRAY = Peer("An array of 16 columns", jobs.search, _plain)
+
+
+def _searches() -> Iterator[Comparison]:
+    real = partial(Comparison, "real", "Search, real tables", jobs.real_search, REAL_LOOP)
+    yield real([RealTables(150, 1000)], ratio=1 / 5, worst=1 / 1.5)
+    yield real([RealTables(2000, 5000, most_columns=50)], ratio=1 / 18)
+    array = partial(Comparison, "array", "Search", jobs.search_to_top, LOOP)
+    yield array(ARRAYS[:1])
+    yield array(ARRAYS[1:], ratio=1 / 45)
+    unscored = Peer("The unscored loop", peers.unscored_loop)
+    million = sizes(inputs.array, 16, 1_000_000)
+    yield Comparison("million", "Search", jobs.search_to_top, unscored, million, ratio=1 / 12)
+    two_cores = partial(jobs.search_on_cores, n_cores=2)
+    one_core = Peer("One core", partial(jobs.search_on_cores, n_cores=1))
+    middling = sizes(inputs.array, 16, 4000)
+    yield Comparison("cores", "Search, two cores", two_cores, one_core, middling, ratio=1 / 1.4)
+    two_jobs = partial(jobs.slow_search, n_jobs=2)
+    one_job = Peer("`n_jobs=1`", partial(jobs.slow_search, n_jobs=1))
+    yield Comparison("jobs", "A slow clusterer, `n_jobs=2`", two_jobs, one_job, middling)
+    yield Comparison("pipeline", "A pipeline's `fit`", jobs.pipeline, FIT, ARRAYS)
+
+
+def _plugin() -> Iterator[Comparison]:
+    yield Comparison("objective", "`Objective`, `select`", jobs.own_study, STUDY, STUDIED)
+    yield Comparison("sampler", "`FrontSampler`", jobs.front_study, STUDY, STUDIED)
+    yield Comparison("cvi_score", "`cvi_score`", jobs.cvi_score, SILHOUETTE, ARRAYS)
+    yield Comparison("paper", "Paper score", jobs.paper_score, SILHOUETTE, ARRAYS)
+    yield Comparison("valley", "Valley score, prepared", jobs.valley_score, SILHOUETTE, ARRAYS)
+
+
+def _kinds_of_table() -> Iterator[Comparison]:
+    search = jobs.recipe_search
+    yield Comparison("frame", "A mixed frame", search, ARRAY, FRAMES)
+    yield Comparison("texts", "Texts", search, ARRAY, sizes(inputs.texts, 1, *ROWS))
+    yield Comparison("counts", "Sparse counts", search, ARRAY, sizes(inputs.counts, 2000, *ROWS))
+    yield Comparison("curves", "Curves", search, ARRAY, sizes(inputs.curves, 48, *ROWS))
+    group_by = Peer("`groupby`, unclustered", peers.group_by)
+    logs = sizes(inputs.log, 4, 5000, 1_000_000)
+    yield Comparison("log", "A log", jobs.log_search, group_by, logs)
+    wide = partial(Comparison, job=search, peer=narrower(search))
+    flags = sizes(inputs.flags, 5000, 600)
+    yield wide("flags", "Sparse flags", tables=flags, ratio=10, seconds=5)
+    categories = sizes(inputs.categories, 400, 300)
+    yield wide("categories", "Categories", tables=categories, seconds=7 / 3)
+    yield wide("columns", "Numbers", tables=sizes(inputs.numbers, 10_000, 100), seconds=61 / 3)
+    fewer = Peer("200 names", jobs.file_search, lambda t: replace(t, n_rows=200, n_columns=200))
+    names = sizes(inputs.triangle, 2000, 2000)
+    yield Comparison(
+        "triangle", "A triangle's file", jobs.file_search, fewer, names, seconds=25 / 3
+    )
+
+
+def _outputs() -> Iterator[Comparison]:
+    yield Comparison("shortlist", "`shortlist_`", jobs.shortlist, FIT, FRAMES)
+    yield Comparison("like", "`like=`", jobs.like, FIT, FRAMES)
+    yield Comparison("steer", "`steer`", jobs.steer, SEARCH, FRAMES)
+    yield Comparison("profile", "`profile`", jobs.profile, SEARCH, FRAMES)
+    yield Comparison("explain", "`explain`, every row", jobs.explain, SEARCH, FRAMES)
+    yield Comparison("plots", "Five plots", jobs.plots, SEARCH, FRAMES)
+    yield Comparison("report", "`report`", jobs.report, SEARCH, FRAMES, ratio=1)
+    yield Comparison("report", "`report`", jobs.report, SEARCH, [AnalystsFiles()], worst=1)
+    yield Comparison("workbook", "The workbook", jobs.workbook, SEARCH, FRAMES)
+    yield Comparison("save", "`save`, `load_model`", jobs.save_and_load, SEARCH, FRAMES)
+
+
+def _new_rows() -> Iterator[Comparison]:
+    customers = partial(sizes, inputs.customers, 10)
+    by_rows = Peer("A pipeline", peers.predict_rows)
+    widths = [*customers(2000), Generated(inputs.customers, 2000, 100)]
+    yield Comparison("predict", "`predict`, 100 single rows", jobs.predict_rows, by_rows, widths)
+    at_once = Peer("A pipeline's `predict`", peers.predict)
+    yield Comparison("drift", "`drift`", jobs.drift, at_once, customers(2000, 1_000_000))
+    csv_files = customers(2000, 1_000_000)
+    yield Comparison("csv", "`assign`, CSV", *assigning(".csv"), csv_files, ratio=2)
+    long = customers(2000, 5_000_000)
+    yield Comparison("parquet", "`assign`, Parquet", *assigning(".parquet"), long, ratio=2)
+    lazily = Peer("A pipeline on each partition", peers.dask_assign)
+    yield Comparison("dask", "`assign`, Dask", jobs.dask_assign, lazily, long, ratio=2)
+
+
+def _files_and_commands() -> Iterator[Comparison]:
+    read = partial(Comparison, "read", "`read_table`", jobs.read_table)
+    pandas = Peer("`read_csv`", peers.read_csv)
+    yield read(pandas, sizes(inputs.numbers, 16, 2000))
+    yield read(pandas, sizes(inputs.numbers, 16, 1_000_000), ratio=1.3)
+    too_large = [Generated(inputs.digits, 11_000_000, 1), Generated(inputs.digits, 20, 110_000)]
+    lines = Peer("`csv.reader`", peers.split_lines)
+    yield Comparison("refusal", "Refusing a file", jobs.refusal, lines, too_large, seconds=1)
+    command = partial(Comparison, "command", "`cvi-tune search`", jobs.search_command)
+    script = Peer("A script of the loop", peers.loop_script)
+    yield command(script, sizes(inputs.numbers, 6, 200), ratio=1)
+    python = Peer("`read_table`, `fit`", jobs.file_search)
+    yield command(python, sizes(inputs.numbers, 6, 20_000))
+    script = Peer("A script of the silhouette", peers.score_script)
+    labelled = sizes(inputs.customers, 10, *ROWS)
+    yield Comparison("score", "`cvi-tune score`", jobs.score_command, script, labelled)
+    imports = Peer("Importing scikit-learn", peers.import_script)
+    yield Comparison("help", "`cvi-tune --help`", jobs.help_command, imports, ARRAYS[:1])
+
+
+SECTIONS = {
+    "Searching": list(_searches()),
+    "Studies and scores": list(_plugin()),
+    "Kinds of table": list(_kinds_of_table()),
+    "After a search": list(_outputs()),
+    "Labelling": list(_new_rows()),
+    "Files and the command": list(_files_and_commands()),
+}
