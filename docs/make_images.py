@@ -19,6 +19,15 @@ from tests.manual import CODE_BLOCK, run_block
 IMAGES = Path(__file__).resolve().parent / "images"
 
 
+def study():
+    """The plot that the README's first example draws."""
+    blocks = CODE_BLOCK.findall((IMAGES.parents[1] / "README.md").read_text("utf-8"))
+    run_block("python", next(code for language, code in blocks if language == "python"), {})
+    figure = plt.gcf()
+    figure.set_size_inches(8, 4.4)
+    return figure
+
+
 def decision_space():
     return ClusterSearch(scale="standard").fit(load_wine().data).plot().figure
 
@@ -101,5 +110,5 @@ def tutorial():
 
 if __name__ == "__main__":
     tutorial()
-    for draw in (decision_space, paper_geometry, valley_geometry, steered, levels):
+    for draw in (study, decision_space, paper_geometry, valley_geometry, steered, levels):
         draw().savefig(IMAGES / f"{draw.__name__.replace('_', '-')}.png", dpi=110)

@@ -11,6 +11,7 @@ from pathlib import Path
 CODE_BLOCK = re.compile(r"^```(\w*)\n(.*?)^```", re.M | re.S)
 OTHER_LIBRARIES = re.compile(r"^(?:from|import) (umap|tslearn|networkx)", re.M)
 ROOT = Path(__file__).parent.parent
+QUOTING_OUTPUT = ("tutorial", "answer", "python")
 
 
 def run_block(language, code, names):
@@ -32,7 +33,7 @@ def run_block(language, code, names):
 
 
 def run_page(page, with_libraries=False):
-    """A tutorial's blocks of text must be lines that the block before them prints."""
+    """Run a page's blocks. Output that it quotes must be lines that the block before prints."""
     names, printed = {}, ""
     for language, code in CODE_BLOCK.findall(page.read_text("utf-8")):
         assert language in ("python", "sh", "text")
@@ -40,7 +41,7 @@ def run_page(page, with_libraries=False):
             continue  # an integration test runs it
         if language != "text":
             printed = run_block(language, code, names)
-        elif page.stem == "tutorial":
+        elif page.stem in QUOTING_OUTPUT:
             lines = [line.rstrip() for line in printed.splitlines()]
             assert [line for line in code.splitlines() if line not in ("", *lines)] == []
 

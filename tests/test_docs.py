@@ -18,14 +18,24 @@ PUBLIC = {n: getattr(m, n) for m in (cvi_tune, cvi_tune.objectives) for n in m._
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_code_blocks_and_links(page, cli):
+def test_code_blocks_run(page, cli):
     X, labels = blobs(90, n_columns=3)
     table = pd.DataFrame(X, columns=["age", "income", "visits"])
     table.assign(segment=np.array(["a", "b", "c"])[labels]).to_csv("customers.csv", index=False)
     run_page(page)
-    text = page.read_text("utf-8")
-    for link in re.findall(r"\]\((?!https?:)([^)#]+)", text):
-        assert (page.parent / link).exists(), link
+
+
+def anchors(page):
+    titles = re.findall(r"^#+ (.*)", page.read_text("utf-8"), re.M)
+    return {re.sub(r"[^\w -]", "", title.lower()).replace(" ", "-") for title in titles}
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_to_a_file_and_a_heading(page):
+    for path, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)", page.read_text("utf-8")):
+        target = page.parent / path if path else page
+        assert target.exists(), path
+        assert not anchor or anchor in anchors(target), f"{path}#{anchor}"
 
 
 def test_the_readme_quotes_what_the_demo_prints(cli):
