@@ -9,10 +9,13 @@ import numpy as np
 import pandas as pd
 
 from ..model.baseline import Baseline
+from ..model.calibration import rule_of
 from ..model.cells import usual_cells
+from ..model.forgetting import without_rows
+from ..model.memberships import filled_shares
 from ..model.model import Model, shares_of
 from ..model.reasons import Explainer
-from ..model.rule import Rule, filled_shares
+from ..model.rule import Rule
 from ..objectives import Array, Matrix, Space
 from ..points.agreement import crosstab
 from ..points.cache import Cache
@@ -50,13 +53,15 @@ class Prepared:
     @classmethod
     def of(cls, dataset: TableDataset, cache: Cache) -> "Prepared":
         recipe = dataset.recipe
+        cells = dataset.searched_cells
+        has_gaps = recipe.columns and np.isnan(cells).any()
         return cls(
             cache,
             recipe,
             column_table(recipe, dataset.cells),
             dataset.own_cells(),
             Baseline.of(recipe, dataset.cells),
-            filled_shares(recipe, dataset.searched_cells),
+            filled_shares(cells, recipe.cell_weights if has_gaps else None),
         )
 
 
@@ -267,11 +272,11 @@ class Description:
             raise ValueError("This needs all the distances. Pass a dense X, or use predict.")
         usually_filled = float(np.median(self.prepared.filled))
         k = len(self.result.clusters)
-        return Rule.of(self.result.labeller, k, self.space, self.recipe, usually_filled)
+        return rule_of(self.result.labeller, k, self.space, self.recipe, usually_filled)
 
     @cached_property
     def _rule_without_rows(self) -> Rule:
-        return self.rule.without_rows(self.recipe, self.prepared.searched_cells)
+        return without_rows(self.rule, self.recipe, self.prepared.searched_cells)
 
     @cached_property
     def explainer(self) -> Explainer:

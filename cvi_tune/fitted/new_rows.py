@@ -110,8 +110,8 @@ class NewRows(TransformerMixin, Fitted):
         Returns
         -------
         ndarray of shape (rows, k)
-            In the order of the clusters' numbers. It is measured to a cluster's few nearest
-            members, so it follows any shape.
+            In the order of the clusters' numbers. It is measured to the rows of a cluster's nearest
+            mean, which is one of many, so it follows any shape.
         """
         if is_lazy(X):
             return self._fitted.model().transform(X)

@@ -72,12 +72,12 @@ class Baseline:
 
     def count(self, cells: Matrix) -> Array:
         """Count some rows into the bins."""
-        n_bins = self.cuts.shape[1] + 2
-        counts = np.zeros((len(self.cuts), n_bins), np.int64)
+        tops = np.pad(self.cuts, ((0, 0), (0, 1)), constant_values=np.inf)
+        running = np.zeros(tops.shape, np.int64)
+        # Sorting is several times quicker than finding each value's bin, and puts the gaps last.
         for at, values in enumerate(_columns(cells, self.positions)):
-            bins = np.searchsorted(self.cuts[at], values) + np.isnan(values)
-            counts[at] = np.bincount(bins, minlength=n_bins)
-        return counts
+            running[at] = np.sort(values).searchsorted(tops[at], side="right")
+        return np.diff(running, prepend=0, append=cells.shape[0])
 
 
 def _watched(recipe: FittedRecipe, cells: Matrix) -> Array:

@@ -170,8 +170,8 @@ class Model:
         Returns
         -------
         ndarray of shape (rows, k)
-            In the order of ``names``. It is measured to a cluster's few nearest members, so it
-            follows any shape.
+            In the order of ``names``. It is measured to the rows of a cluster's nearest mean, which
+            is one of many, so it follows any shape.
         """
         return self._apply(lambda model, rows: distances_of(model.recipe, model.rule, rows), X)
 
@@ -205,7 +205,7 @@ def _counted(model: Model, rows: NewCells) -> RowCounts:
 
 
 def memberships_of(recipe: FittedRecipe, rule: Rule, rows: NewCells) -> Array:
-    memberships = rule.place(recipe, rows.cells, rows.is_unlike).memberships
+    memberships = np.ascontiguousarray(rule.place(recipe, rows.cells, rows.is_unlike).memberships)
     return rows.row_map.to_lines(memberships, 1 / memberships.shape[1])
 
 

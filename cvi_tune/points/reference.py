@@ -68,16 +68,16 @@ def squared_distances(
     """Squared distances. With ``less_norms`` each row may lack a constant that no ranking needs."""
     if metric == "manhattan":
         return manhattan_distances(some, others) ** 2
+    norms = np.zeros(some.shape[0]) if less_norms else _squared_norms(some)
     if sparse.issparse(some) or some.shape[1] >= others.shape[0]:
         products = dense(as_among_others(lambda rows: rows @ (-2 * others).T, some))
         products += _squared_norms(others)
-    else:  # one more column saves a pass over the larger table
-        padded = np.column_stack([some, np.ones(len(some))])
-        terms = np.vstack([-2 * others.T, _squared_norms(others)])
+        products += norms[:, None]
+    else:  # two more columns save two passes over the larger table
+        padded = np.column_stack([some, np.ones(len(some)), norms])
+        terms = np.vstack([-2 * others.T, _squared_norms(others), np.ones(len(others))])
         products = as_among_others(lambda rows: rows @ terms, padded)
-    if less_norms:
-        return products
-    return np.maximum(products + _squared_norms(some)[:, None], 0)
+    return products if less_norms else np.abs(products, out=products)  # rounding may pass 0
 
 
 def _squared_norms(rows: Matrix) -> Array:
@@ -254,16 +254,17 @@ class Reference:
         if len(buckets) == 1:
             return self.rows[self._nearest_among(points, buckets[0])]
         found = np.empty(points.shape[0], np.intp)
-        home = np.searchsorted(landmarks, self._nearest_among(points, landmarks))
+        home = self._nearest_among(points, landmarks)
         for rows, bucket in zip(cluster_rows(home), buckets, strict=False):
             if len(rows):
-                found[rows] = self._nearest_among(points[rows], bucket)
+                found[rows] = bucket[self._nearest_among(points[rows], bucket)]
         return self.rows[found]
 
     def _nearest_among(self, points: Matrix, among: Array) -> Array:
+        """For each point, the place in ``among`` of the nearest of those."""
         parts = (points[block] for block in row_blocks(points.shape[0], 16 * len(among)))
         nearest = [self.distances(part, among, less_norms=True).argmin(axis=1) for part in parts]
-        return among[np.concatenate(nearest)]
+        return np.concatenate(nearest)
 
     @cached_property
     def _buckets(self) -> tuple[Array, list[Array]]:
