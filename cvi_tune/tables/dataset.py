@@ -60,8 +60,9 @@ class TableDataset(Dataset):
         ``as_it_stands`` looks for no other kind of table, and asks nothing.
         """
         by_line = options.pop("line_numbers", False)
-        if by_line and isinstance(X, Table):
-            X = X.without("totals", X.totals).check_rows()
+        if isinstance(X, Table):
+            X = X.without("totals", X.totals).check_rows() if by_line else X
+            X = X.afresh()
         rows = as_rows(X)
         if are_texts(X) and not options.get("roles"):
             options["roles"] = dict.fromkeys(rows.columns, "text")

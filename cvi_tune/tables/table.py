@@ -13,16 +13,13 @@ import pandas as pd
 
 from ..objectives import Array, Matrix
 from ..output.text import counted, listed
-from .reading.cells import (
-    Evidence,
-    is_numeric,
-    read_numbers,
-)
+from .reading.cells import Evidence, distinct_cells, read_numbers
 from .reading.columns import Columns
 from .reading.frames import (
     TableError,
     as_pandas,
     column_names,
+    columns_at,
     frame_of,
     named,
     replace_arrow_types,
@@ -64,7 +61,8 @@ class Table(Columns):
         """
         if isinstance(X, Table):
             return X._with_items(wanted or ())
-        cells = as_pandas(X).reset_index(drop=True)
+        cells = as_pandas(X).copy(deep=False)
+        cells.index = pd.RangeIndex(len(cells))
         if not len(cells):
             raise ValueError(NO_SAMPLES)
         names = cells.columns.tolist() if cells.columns.is_unique else column_names([*cells])
@@ -102,13 +100,13 @@ class Table(Columns):
         cells = self.cells
         names = cells.columns.tolist()
         is_plain = np.array([dtype.kind in "fiu" for dtype in cells.dtypes.tolist()], bool)
-        plain = cells.take(np.flatnonzero(is_plain), axis=1).astype(float)
-        values = plain.to_numpy()
-        if len(names) > len(cells):  # pandas is slow to pick from many arrays, and quick from one
-            plain = pd.DataFrame(values, plain.index, plain.columns, copy=False)
+        plain = columns_at(cells, np.flatnonzero(is_plain).tolist())
+        # One array, as pandas is slow to pick from many. It is the frame's own if that has one.
+        values = plain.to_numpy(float)
         if np.isinf(values).any():
-            plain = plain.mask(np.isinf(values))
-        filled = compress(compress(names, is_plain), np.isfinite(values).any(axis=0))
+            values = np.where(np.isinf(values), np.nan, values)
+        plain = pd.DataFrame(values, plain.index, plain.columns, copy=False)
+        filled = compress(compress(names, is_plain), ~np.isnan(values).all(axis=0))
         kinds = dict.fromkeys(names, "empty") | dict.fromkeys(filled, "numbers")
         evidence = {**evidence, **self.whole}
         for name in compress(names, ~is_plain):
@@ -121,7 +119,7 @@ class Table(Columns):
                 continue
             if found.mark or found.doubtful or (self.delimiter and found.signs["fractions"]):
                 used[name] = (found.mark if marks is None else marks.get(name)) or "."
-            if not is_numeric(cells[name]) or used.get(name) == ",":
+            if not self.is_typed(name) or used.get(name) == ",":
                 spelt.append(name)
         data = plain if is_plain.all() else with_columns(cells, plain)
         for number, name in enumerate(names, 1):
@@ -137,7 +135,7 @@ class Table(Columns):
         return self.with_numbers({n: read_numbers(c, self.marks.get(n, ".")) for n, c in columns})
 
     def _with_emptied(self, names: Iterable[Any]) -> "Table":
-        emptied = [name for name in names if self.data[name].isna().all()]
+        emptied = [name for name in names if np.isnan(self.numbers(name)).all()]
         return replace(self, kinds=self.kinds | dict.fromkeys(emptied, "empty"))
 
     def _with_items(self, wanted: Collection[Any]) -> "Table":
@@ -173,14 +171,19 @@ class Table(Columns):
             return self
         strays = {name: cells for name, cells in self.strays.items() if name not in columns}
         for name, values in columns.items():
-            if not is_numeric(self.cells[name]):
-                gaps = self.written(name)[np.isnan(values)].dropna().map(str)
-                words = [cell for cell in gaps.unique() if not is_missing(tidy(cell))]
-                if words:
-                    strays[name] = gaps[gaps.isin(words)].to_dict()
+            if not self.is_typed(name):
+                found = self._strays_among(name, np.isnan(values))
+                strays |= {name: found} if found else {}
         data = with_columns(self.data, frame_of(columns, columns, self.data.index))
         kinds = self.kinds | dict.fromkeys(columns, "numbers")
         return replace(self, data=data, kinds=kinds, strays=strays)
+
+    def _strays_among(self, name: Any, is_gap: Array) -> dict[int, str]:
+        """Return by line those of a column's masked cells that are words, and not gaps."""
+        cells = self.written(name)[is_gap]
+        codes, distinct = distinct_cells(cells)
+        is_word = np.array([*(not is_missing(tidy(cell)) for cell in distinct), False])[codes]
+        return cells[is_word].map(str).to_dict() if is_word.any() else {}
 
     def with_gaps(self, masks: dict[Any, Array]) -> "Table":
         """Return the table with the masked cells of each column empty."""
@@ -203,7 +206,13 @@ class Table(Columns):
     def noting(self, **sentences: Iterable[str]) -> "Table":
         """Return the table with more ``notes``, ``guesses``, ``doubts`` or ``questions``."""
         more: dict[str, Any] = {key: [*getattr(self, key), *new] for key, new in sentences.items()}
-        return replace(self, **more)
+        noted = replace(self, **more)
+        vars(noted)["known"] = self.known
+        return noted
+
+    def afresh(self) -> "Table":
+        """Return the table with nothing yet worked out, as a user may have edited ``data``."""
+        return replace(self)
 
     def take(self, rows: Array) -> "Table":
         matrix = None if self._matrix is None else self._matrix[rows]
@@ -211,7 +220,8 @@ class Table(Columns):
 
     def some_rows(self, most: int) -> "Table":
         """Return the table with at most this many of its rows, evenly spaced."""
-        return self.take(np.arange(0, len(self.data), 1 + len(self.data) // most))
+        step = 1 + len(self.data) // most
+        return self.take(np.arange(0, len(self.data), step)) if step > 1 else self
 
     def without(self, reason: str, lines: Any) -> "Table":
         """Return the table less some rows, which ``dropped`` then lists."""

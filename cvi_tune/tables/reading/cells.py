@@ -15,10 +15,11 @@ import pandas as pd
 from ...objectives import Array
 from .dates import Spelling, is_date_or_time, tally_dates
 from .levels import is_list
-from .numbers import decimal_votes, is_missing, is_number, parse_number, tidy
+from .numbers import is_missing, marks_that_read, parse_number, plain_numbers, shapes_of, tidy
 
 _PROBES = 300
 _FIRST_ROWS = 200  # in which a fraction shows that a column has a decimal mark
+_TYPED_NUMBERS = float, Real, Decimal
 _HUNDREDS = re.compile(r"-?\d{3}")
 
 
@@ -56,12 +57,13 @@ def read_numbers(column: pd.Series, mark: str, *, takes_booleans: bool = False) 
     codes, distinct = distinct_cells(column)
 
     def number_in(cell: Any) -> Any:
-        if isinstance(cell, bool):
-            return cell if takes_booleans else None
-        is_typed = not isinstance(cell, str) and isinstance(cell, Real | Decimal)
-        return cell if is_typed else parse_number(tidy(cell), mark)
+        if isinstance(cell, str) or not isinstance(cell, _TYPED_NUMBERS):
+            return parse_number(tidy(cell), mark)
+        return cell if takes_booleans or not isinstance(cell, bool) else None
 
-    values = np.array([*map(number_in, distinct), None], float)  # the last is for the code -1
+    values = np.append(plain_numbers(distinct, mark), np.nan)  # the last is for the code -1
+    others = np.flatnonzero(np.isnan(values[:-1]))
+    values[others] = np.array(list(map(number_in, distinct[others])), float)
     values[np.isinf(values)] = np.nan
     return values[codes]
 
@@ -145,9 +147,10 @@ def _probed_kinds(column: pd.Series) -> Counter[str]:
 
 
 def _kinds_of(cells: Any, n_rows_each: int) -> Counter[str]:
-    kinds = Counter[str]()
-    for cell in cells.tolist():
-        kinds["dates" if isinstance(cell, timedelta) else _kind_of(str(cell))] += n_rows_each
+    others = [cell for cell in cells.tolist() if not isinstance(cell, timedelta)]
+    kinds = +Counter(dates=n_rows_each * (len(cells) - len(others)))
+    for shape, count in Counter(shapes_of(others)).items():
+        kinds[_kind_of(shape)] += n_rows_each * count
     del kinds["empty"]
     return kinds
 
@@ -156,7 +159,7 @@ def _kinds_of(cells: Any, n_rows_each: int) -> Counter[str]:
 def _kind_of(text: str) -> str:
     if is_missing(tidy(text)):
         return "empty"
-    if is_number(text):
+    if marks_that_read(text):
         return "numbers"
     return "dates" if is_date_or_time(text) else "text"
 
@@ -164,14 +167,20 @@ def _kind_of(text: str) -> str:
 def _count_marks(column: pd.Series, signs: Counter[str]) -> tuple[str, int] | None:
     """Add a column's votes for each decimal mark to ``signs``. Return its first doubtful cell."""
     distinct, counts = counted_cells(column)
-    marked: dict[str, str] = {}
-    for cell, count in zip(distinct, counts.tolist(), strict=True):
-        text = tidy(cell) if isinstance(cell, str) else ""
+    is_text = np.array([isinstance(cell, str) for cell in distinct.tolist()], bool)
+    texts = distinct[is_text]
+    shapes = shapes_of(texts.tolist())
+    n_cells = Counter(shapes)
+    position = {shape: at for at, shape in enumerate(n_cells)}
+    n_rows = np.bincount(np.fromiter(map(position.get, shapes), int), counts[is_text])
+    doubtful = None
+    for shape, at in position.items():
+        text = tidy(shape)
         if "." in text or "," in text:
-            marked.setdefault(text, cell)
-            signs["marked"] += count
+            signs["marked"] += int(n_rows[at])
+            signs[marks_that_read(shape)] += n_cells[shape]
+            if marks_that_read(shape) == ".,":
+                doubtful = doubtful or texts[shapes.index(shape)]
         elif _HUNDREDS.fullmatch(text):
-            signs["hundreds"] += count
-    votes, doubtful = decimal_votes(marked)
-    signs.update(votes)
-    return (doubtful, column.isin([marked[doubtful]]).idxmax()) if doubtful else None
+            signs["hundreds"] += int(n_rows[at])
+    return (tidy(doubtful), column.isin([doubtful]).idxmax()) if doubtful else None

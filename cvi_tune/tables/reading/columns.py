@@ -15,13 +15,13 @@ from ...output.text import listed
 from .cells import (
     Evidence,
     distinct_cells,
-    is_numeric,
     read_numbers,
     with_words,
 )
 from .dates import Dates, dates_of_numbers, days_since_1970, read_dates
 from .frames import (
     TableError,
+    columns_at,
     named,
 )
 from .levels import label_of
@@ -29,7 +29,7 @@ from .names import Names
 from .numbers import tidy
 
 _GAP_COLUMNS = 3
-# Up to here it is quicker to copy all the numbers at once than to ask pandas for each column.
+# Up to here, or in a wide table, it is quicker to copy all the numbers than to ask for each column.
 _FEW_ROWS = 100
 _INDEX_NAME = re.compile(r"__index_level_\d+__|Unnamed: 0(\.\d+)?")
 
@@ -75,6 +75,17 @@ class Columns:
         names = self.cells.columns.tolist() or self.kinds
         return {name: position for position, name in enumerate(names)}
 
+    @cached_property
+    def known(self) -> dict[Any, Any]:
+        """What has been worked out of the columns, so that each step of a recipe can share it."""
+        return {}
+
+    def once(self, key: Any, work: Callable[[], Any]) -> Any:
+        """Return what ``work`` gives, which is called only the first time. Never write to it."""
+        if key not in self.known:
+            self.known[key] = work()
+        return self.known[key]
+
     @property
     def numeric(self) -> list[Any]:
         """The names of the columns of numbers."""
@@ -102,6 +113,14 @@ class Columns:
         is_unnamed = name == "column_1" and self.header and not str(self.header[0] or "").strip()
         return bool(is_unnamed and self.data[name].is_unique)
 
+    def is_typed(self, name: Any) -> bool:
+        """Tell whether a column came as numbers, so that none of its cells had to be read."""
+        return self._types[self.positions[name]].kind in "fiu"
+
+    @cached_property
+    def _types(self) -> list[Any]:
+        return self.cells.dtypes.tolist()
+
     def numbers(self, name: Any) -> Array:
         """Return a column as floats, with NaN for any other cell. Dates become days."""
         if self._matrix is not None:
@@ -110,8 +129,9 @@ class Columns:
         if kind == "empty":
             return np.full(len(self.data), np.nan)
         if kind == "numbers":
-            is_short = len(self.data.index) <= _FEW_ROWS
-            return self._all_numbers[name] if is_short else self.data[name].to_numpy(float)
+            if len(self.data.index) <= max(_FEW_ROWS, len(self.kinds)):
+                return self._all_numbers[name]
+            return self.once(("numbers", name), lambda: self.data[name].to_numpy(float))
         column = self.data[name]
         if column.dtype.kind == "m":
             return (column / pd.Timedelta(days=1)).to_numpy(float, na_value=np.nan)
@@ -130,7 +150,7 @@ class Columns:
         if column.dtype.kind == "M":
             days = days_since_1970(pd.to_datetime(column, utc=True))
             return Dates(days, np.zeros(len(days), bool))
-        codes, distinct = distinct_cells(column)
+        codes, distinct = self.distinct(name, as_written=False)
         counts = np.bincount(codes + 1, minlength=1)[1:]
         found = read_dates(distinct, habit, counts, whole.dates, first_year)
         days = np.append(found.days, np.nan)
@@ -148,7 +168,7 @@ class Columns:
         if any(self.kinds[name] != "numbers" for name in names):
             return np.column_stack(list(map(self.numbers, names)))
         positions = {name: position for position, name in enumerate(self.data.columns.tolist())}
-        return self.data.take([positions[name] for name in names], axis=1).to_numpy(float)
+        return columns_at(self.data, [positions[name] for name in names]).to_numpy(float)
 
     def count_unread(self, name: Any) -> int:
         """Count a column's cells that are filled, but are no numbers."""
@@ -159,9 +179,7 @@ class Columns:
     def as_written(self, names: list[Any]) -> dict[Any, pd.Series]:
         """Return some columns as the file or the frame had them, with one reading of a text."""
         columns = {name: self.cells[name] for name in names}
-        parsed = sorted(
-            (n for n in names if is_numeric(columns[n])), key=self.positions.__getitem__
-        )
+        parsed = sorted(filter(self.is_typed, names), key=self.positions.__getitem__)
         if self.reread and parsed:
             texts = self.reread(tuple(self.positions[name] for name in parsed))
             columns |= dict(named(texts, parsed).items())
@@ -177,7 +195,7 @@ class Columns:
 
     def written(self, name: Any) -> pd.Series:
         """Return a column with every cell as the file or the frame had it."""
-        return self.as_written([name])[name]
+        return self.once(("written", name), lambda: self.as_written([name])[name])
 
     def verbatim(self) -> pd.DataFrame:
         """Return the same rows and columns, totals too, with every cell as the file had it."""
@@ -187,13 +205,21 @@ class Columns:
 
     def distinct(self, name: Any, as_written: bool) -> tuple[Array, Array]:
         """Return :func:`distinct_cells` of a column, in which words among numbers count."""
+        return self.once(("distinct", name, as_written), lambda: self._distinct(name, as_written))
+
+    def _distinct(self, name: Any, as_written: bool) -> tuple[Array, Array]:
         if as_written:
             return distinct_cells(self.written(name))
         if self.kinds[name] == "empty":
             return np.full(len(self.data), -1), np.empty(0, object)
         if name in self.strays:
             return distinct_cells(with_words(self.data[name], self.strays[name]))
-        return distinct_cells(self.data[name])
+        if self.kinds[name] == "numbers":
+            codes, distinct = pd.factorize(self.numbers(name))
+            return codes.astype(np.int32), distinct.astype(object)
+        if self.totals or self.is_typed(name):
+            return distinct_cells(self.data[name])
+        return self.distinct(name, as_written=True)  # which is how ``data`` holds it
 
     @cached_property
     def gap_words(self) -> set[str]:
@@ -206,12 +232,12 @@ class Columns:
 
     def order(self, name: Any) -> list[Any] | None:
         """Return the levels of an ordered categorical column."""
-        dtype = self.data[name].dtype
+        dtype: Any = None if self.kinds[name] == "numbers" else self.data[name].dtype
         return list(dtype.categories) if getattr(dtype, "ordered", False) else None
 
     def labels(self, name: str) -> pd.Series:
         """Return a column as cluster labels: a number where a cell is one, else text, or NaN."""
-        codes, distinct = distinct_cells(self.written(name))
+        codes, distinct = self.distinct(name, as_written=True)
         labels = np.array([*map(label_of, distinct), np.nan], object)
         return pd.Series(labels[codes], self.data.index, object, name)
 

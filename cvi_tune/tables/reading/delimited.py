@@ -18,7 +18,7 @@ from .frames import TableError, column_names
 from .layout import without_blank_rows
 from .options import ReadOptions
 from .source import as_utf8, count_lines, joined, text_chunks
-from .triangle import read_triangle
+from .triangle import read_triangle, stepping_delimiters
 
 _MOST_ROW_BYTES = 2**26
 _PLAIN_MISSING = ["", "NA", "NaN", "nan", "null", "N/A"]
@@ -30,10 +30,10 @@ def read_delimited(stream: IO[bytes], options: ReadOptions) -> Iterator[Table]:
     """Yield the file's rows in blocks. The last has the notes of the whole file."""
     notes: list[str] = []
     chunks = text_chunks(stream, options)
-    text = b"" if options.block_bytes else joined(chunks)
+    text = b""
     for chunk in chunks:
         text += chunk
-        if len(text) > HEAD_BYTES or count_lines(text[:-_FENCE_BYTES]) > HEAD_LINES:
+        if len(text) > HEAD_BYTES + _FENCE_BYTES or count_lines(text[:-_FENCE_BYTES]) > HEAD_LINES:
             break
     else:
         text = _ended(text)
@@ -42,15 +42,20 @@ def read_delimited(stream: IO[bytes], options: ReadOptions) -> Iterator[Table]:
     head_end = text.rfind(b"\n", 0, HEAD_BYTES) + 1 or HEAD_BYTES
     head = text[:head_end].split(b"\n", HEAD_LINES)[:HEAD_LINES]
     lines = as_utf8(b"\n".join(head), 1, notes).decode().split("\n")
-    triangle = not options.block_bytes and read_triangle(lines, text, options, notes)
-    if triangle:
-        yield triangle
-        return
+    delimiters = [] if options.block_bytes else stepping_delimiters(lines, options)
+    if delimiters:
+        text = _ended(joined(chain([text], chunks)))
+        triangle = read_triangle(text, delimiters, options, notes)
+        if triangle:
+            yield triangle
+            return
     dialect = find_dialect(lines, options)
     text = text[sum(len(line) + 1 for line in head[: dialect.first_line - 1]) :]
     if not text:
         raise TableError("The file has a header but no rows of data. Export it again.")
-    for rows, index in _whole_rows(chain([text], chunks), dialect, options):
+    body = chain([text], chunks) if options.block_bytes else [joined(chain([text], chunks))]
+    del text
+    for rows, index in _whole_rows(body, dialect, options):
         options.check_size(n_rows=index.stop - dialect.first_line, n_columns=len(dialect.plain))
         table = _block(as_utf8(rows, index.start, notes), index, dialect)
         undecoded = functools.partial(_undecoded, rows, index, dialect, head) if notes else None

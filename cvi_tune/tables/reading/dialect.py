@@ -3,6 +3,7 @@
 import csv
 import re
 from collections import Counter
+from itertools import zip_longest
 from typing import NamedTuple
 
 import numpy as np
@@ -48,6 +49,7 @@ def find_dialect(lines: list[str], options: ReadOptions) -> Dialect:
     delimiter = options.delimiter or (declared[1] if declared else _find_delimiter(lines, options))
     rows, starts = split_rows(lines, delimiter)
     usual = _usual_width(rows)
+    options.check_size(n_columns=usual)
     # R writes no name above the row names. Its header then lies one cell to the left.
     first_full = next((at for at, row in enumerate(rows) if len(row) == usual), 0)
     is_last_filled = any(filled(row[usual - 1 :]) for row in rows)
@@ -99,34 +101,46 @@ def _usual_width(rows: list[Row]) -> int:
 
 def _find_delimiter(lines: list[str], options: ReadOptions) -> str:
     """Return the delimiter that gives rows of equal width with the most cells that are numbers."""
-    merits = {}
+    splits = {}
     for delimiter in DELIMITERS:
         rows = list(filter(filled, split_rows(lines[:_DELIMITER_LINES], delimiter)[0]))
         if len(options.known) > 1 and row_that_names(rows, options.known) is not None:
             return delimiter
-        merits[delimiter] = _merit(rows) if rows else (False, 0, False)
-    best = max(merits, key=merits.__getitem__)
-    is_steady = merits[best][0]
+        splits[delimiter] = rows
+    steady = [delimiter for delimiter, rows in splits.items() if _is_steady(rows)]
+    best, *rivals = steady or splits
+    if rivals:
+        best = max(best, *rivals, key=lambda delimiter: _merit(splits[delimiter]))
     first, *rest = [line for line in lines if line.strip()] or [""]
     # Under one name, numbers such as "1,5" are one column.
     is_one_column = best not in first and not is_number(first) and all(map(is_number, rest))
     # So are sentences, with their commas and spaces.
-    n_words = np.median([len(_WORD.findall(line)) for line in rest[:_DELIMITER_LINES]] or 0)
-    is_ragged = not is_steady or (best == " " and " " not in first)
-    is_prose = is_ragged and n_words > 2 and not set(first) & set(DELIMITERS.strip(" "))
+    n_words = (len(_WORD.findall(line)) for line in rest[:_DELIMITER_LINES])
+    is_ragged = not steady or (best == " " and " " not in first)
+    may_be_prose = is_ragged and not set(first) & set(DELIMITERS.strip(" "))
+    is_prose = may_be_prose and np.median(list(n_words) or 0) > 2
     if is_prose or (is_one_column and best in ", "):
         return _NO_DELIMITER
-    return best if is_steady else ","
+    return best if steady else ","
 
 
-def _merit(rows: list[Row]) -> tuple[bool, float, bool]:
-    """Return whether rows that are split one way have a steady width, and how right they look.
+def _steadiness(rows: list[Row]) -> tuple[int, float]:
+    """Return the usual width of the rows below any titles, and the share of them that have it."""
+    widths = Counter(map(len, rows[len(rows) // 3 :]))
+    [(width, count)] = widths.most_common(1) or [(0, 0)]
+    return width, count / max(widths.total(), 1)
 
-    Last comes whether they have a header, which breaks a tie.
-    """
-    below_titles = rows[len(rows) // 3 :]
-    width = _usual_width(below_titles)
-    steadiness = np.mean([len(row) == width for row in below_titles])
+
+def _is_steady(rows: list[Row]) -> bool:
+    width, steadiness = _steadiness(rows)
+    return width > 1 and steadiness > _LEAST_STEADY_SHARE
+
+
+def _merit(rows: list[Row]) -> tuple[float, bool]:
+    """Return how right rows look that are split one way, and for a tie if they have a header."""
+    if not rows:
+        return 0, False
+    width, steadiness = _steadiness(rows)
     cells = [cell for row in rows if len(row) == width for cell in row[:50]]
     # Split at its decimal commas, "1,5;2,5" leaves another delimiter between digits.
     torn = np.mean([bool(_TORN.match(cell)) for cell in cells])
@@ -134,8 +148,7 @@ def _merit(rows: list[Row]) -> tuple[bool, float, bool]:
     torn += 2 * np.mean([any(map(_HALF_A_LIST.search, row[:1] + row[-1:])) for row in rows])
     numeric = np.mean(list(map(is_number, cells)))
     is_named = any(len(row) == width and not any(map(is_number, row)) for row in rows[:10])
-    is_steady = width > 1 and steadiness > _LEAST_STEADY_SHARE
-    return bool(is_steady), steadiness * (0.1 + numeric + is_named / 2 - torn), is_named
+    return steadiness * (0.1 + numeric + is_named / 2 - torn), is_named
 
 
 def _checked_header(
@@ -160,7 +173,8 @@ def _checked_header(
 
 def _plain_types(rows: list[Row], width: int, decimal: str | None) -> list[str]:
     """Return :attr:`Dialect.plain`. Such columns skip our own, much slower, reading of numbers."""
-    columns = ["\n".join(row[at].strip() for row in rows if at < len(row)) for at in range(width)]
+    by_column = zip_longest([""] * width, *rows, fillvalue="")
+    columns = ["\n".join(map(str.strip, cells)) for cells in by_column]
     with_points = {cells for cells in columns if decimal != "," and _CERTAIN.search(cells)}
     with_commas = re.findall(r"^.*,.*", "\n".join(cells for cells in columns if "," in cells), re.M)
     is_pointed = with_points and not any(map(is_number, with_commas))

@@ -1,7 +1,7 @@
 """Frames of any library as pandas frames, and the error of a table that cannot be read."""
 
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -11,6 +11,7 @@ from scipy import sparse
 from ...objectives import Matrix
 
 _EXACT = 2**53  # below which a float tells all whole numbers apart
+_FEW_ROWS = 5000  # up to which copying a column costs less than asking pandas for it
 
 
 class TableError(ValueError):
@@ -50,13 +51,24 @@ def with_columns(frame: pd.DataFrame, new: pd.DataFrame) -> pd.DataFrame:
     """Return a frame in which some columns are replaced or added, all in one step."""
     if new.columns.empty:
         return frame.copy(deep=False)
+    if len(frame) > _FEW_ROWS:
+        columns = dict(frame.items()) | dict(new.items())
+        return frame_of(columns, dict(enumerate(columns.values())), frame.index)
     both = pd.concat([frame, new], axis=1)
     last = {name: position for position, name in enumerate(both.columns.tolist())}
     return both.take(list(last.values()), axis=1)
 
 
+def columns_at(frame: pd.DataFrame, positions: Sequence[int]) -> pd.DataFrame:
+    """Return some of a frame's columns. Neighbouring ones are not copied."""
+    start = positions[0] if positions else 0
+    stop = start + len(positions)
+    are_neighbours = list(positions) == list(range(start, stop))
+    return frame.iloc[:, start:stop] if are_neighbours else frame.take(positions, axis=1)
+
+
 def is_frame(X: Any) -> bool:
-    return hasattr(X, "columns") and hasattr(X, "dtypes")
+    return isinstance(X, pd.DataFrame) or (hasattr(X, "columns") and hasattr(X, "dtypes"))
 
 
 def as_sparse(X: Any) -> Matrix | None:

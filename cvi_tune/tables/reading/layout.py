@@ -1,10 +1,11 @@
 """Finding the table among titles, notes and units, from the first rows of a file or sheet."""
 
 import re
-from collections import Counter
 from collections.abc import Collection
-from dataclasses import replace
-from typing import Any, NamedTuple
+from dataclasses import dataclass, replace
+from functools import cache, cached_property
+from itertools import chain, zip_longest
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -14,7 +15,7 @@ from ..table import Table
 from .escaping import unescaped
 from .frames import TableError
 from .names import folded
-from .numbers import is_missing, is_number, parse_number, tidy
+from .numbers import is_missing, is_number, parse_number, shapes_of, tidy
 from .options import NO_ROWS, ReadOptions
 
 Row = list[Any]
@@ -23,15 +24,28 @@ MOST_STEP_RATIO = 1.5  # between the longest and the shortest of steps that coun
 # What is looked at
 _MOST_CELLS = 400_000
 _LEAST_ROWS = 20
+_BLANK, _GAP, _NUMBER, _WORD = range(4)
 
 
-class _SurveyedRow(NamedTuple):
+@dataclass(eq=False)
+class _SurveyedRow:
     """A row's filled cells by column, and which of the columns hold numbers and which words."""
 
     position: int
-    texts: dict[int, str]
-    numbers: set[int]
-    words: set[int]
+    cells: Row
+
+    @cached_property
+    def texts(self) -> dict[int, str]:
+        return {column: text for column, text in enumerate(map(tidy, self.cells)) if text}
+
+    @cached_property
+    def numbers(self) -> set[int]:
+        return {column for column, text in self.texts.items() if is_number(text)}
+
+    @cached_property
+    def words(self) -> set[int]:
+        others = self.texts.keys() - self.numbers
+        return {column for column in others if not is_missing(self.texts[column])}
 
 
 def filled(row: Row) -> bool:
@@ -48,14 +62,17 @@ def without_blank_rows(table: Table) -> Table:
 
 
 def _blank_lines(cells: pd.DataFrame) -> pd.Index:
-    for name in cells:
-        is_blank = cells[name].isna()
-        if cells[name].dtype == object:
-            is_blank |= np.array([not str(cell).strip() for cell in cells[name].tolist()], bool)
-        cells = cells[is_blank]
-        if cells.empty:
+    rows = np.arange(len(cells))
+    # Numbers go first, as they are quickest to rule rows out.
+    for at in np.argsort([dtype.kind == "O" for dtype in cells.dtypes.tolist()], kind="stable"):
+        column = cells.iloc[:, at].to_numpy()[rows]
+        is_blank = pd.isna(column)
+        if column.dtype == object:
+            is_blank |= np.array([not str(cell).strip() for cell in column.tolist()], bool)
+        rows = rows[is_blank]
+        if not len(rows):
             break
-    return cells.index
+    return cells.index[rows]
 
 
 def row_that_names(rows: list[Row], names: Collection[str]) -> int | None:
@@ -97,12 +114,13 @@ def find_layout(
 
 
 def _guess_layout(rows: list[Row], has_header: bool | None) -> tuple[int | None, int]:
-    occupied = [_survey(position, row) for position, row in enumerate(rows) if filled(row)]
+    occupied = [_SurveyedRow(position, row) for position, row in enumerate(rows) if filled(row)]
     if not occupied:
         raise TableError(NO_ROWS)
     body = occupied[len(occupied) // 2 :]  # far enough down to be data
-    numeric = _numeric_columns(body)
-    first = _first_data_row(occupied, body, numeric) if numeric else occupied[0]
+    numeric, usual_width = _numeric_columns(body)
+    data = (row for row in occupied if _is_data(row, numeric, usual_width))
+    first = next(data, body[0]) if numeric else occupied[0]
     above = occupied[: occupied.index(first)]
     # A header has a word over most columns of numbers.
     candidates = [row for row in above if 2 * len(row.words & numeric) > len(numeric)]
@@ -117,29 +135,28 @@ def _guess_layout(rows: list[Row], has_header: bool | None) -> tuple[int | None,
     return None, first.position
 
 
-def _survey(position: int, row: Row) -> _SurveyedRow:
-    texts = {column: text for column, text in enumerate(map(tidy, row)) if text}
-    numbers = {column for column, text in texts.items() if is_number(text)}
-    words = {column for column in texts.keys() - numbers if not is_missing(texts[column])}
-    return _SurveyedRow(position, texts, numbers, words)
+def _kind_of(text: str) -> int:
+    if is_number(text):
+        return _NUMBER
+    if not tidy(text):
+        return _BLANK
+    return _GAP if is_missing(tidy(text)) else _WORD
 
 
-def _numeric_columns(body: list[_SurveyedRow]) -> set[int]:
-    n_numbers = Counter(column for row in body for column in row.numbers)
-    n_words = Counter(column for row in body for column in row.words)
-    return {column for column, count in n_numbers.items() if count >= n_words[column]}
+def _numeric_columns(body: list[_SurveyedRow]) -> tuple[set[int], int]:
+    """Find the columns that are mostly numbers, and how many cells the usual row fills."""
+    columns = list(zip_longest(*(row.cells for row in body), fillvalue=""))
+    shapes = shapes_of(chain.from_iterable(columns))
+    kinds = np.fromiter(map(cache(_kind_of), shapes), np.int8).reshape(len(columns), -1)
+    is_numeric = np.sum(kinds == _NUMBER, axis=1) >= np.sum(kinds == _WORD, axis=1).clip(1)
+    widths = np.sort(np.sum(kinds != _BLANK, axis=0))
+    return set(np.flatnonzero(is_numeric).tolist()), widths[len(body) // 2]
 
 
-def _first_data_row(
-    occupied: list[_SurveyedRow], body: list[_SurveyedRow], numeric: set[int]
-) -> _SurveyedRow:
-    usual_width = sorted(len(row.texts) for row in body)[len(body) // 2]
-    for row in occupied:
-        has_numbers = len(row.numbers & numeric) >= max(1, len(row.words & numeric))
-        # A line such as "Year, 2024" above the header is too narrow to be data.
-        if has_numbers and 2 * len(row.texts) > usual_width:
-            return row
-    return body[0]
+def _is_data(row: _SurveyedRow, numeric: set[int], usual_width: int) -> bool:
+    has_numbers = len(row.numbers & numeric) >= max(1, len(row.words & numeric))
+    # A line such as "Year, 2024" above the header is too narrow to be data.
+    return has_numbers and 2 * len(row.texts) > usual_width
 
 
 def _best_header(candidates: list[_SurveyedRow], rows: list[Row], width: int) -> int:
@@ -169,10 +186,12 @@ def _names_are_numbers(first: _SurveyedRow, body: list[_SurveyedRow]) -> bool:
         is_run = [int(text) for text in texts] == list(range(start, start + len(texts)))
         return is_run and (start == 0 or 1900 <= start <= 2100)
 
+    if not counts_up(first):
+        return False
     others = [row for row in body if row is not first]
     has_fractions = any(not row.texts[c].isdecimal() for row in others for c in row.numbers)
     is_unlike_data = has_fractions or len(first.texts) > 3
-    return counts_up(first) and is_unlike_data and not any(map(counts_up, others))
+    return is_unlike_data and not any(map(counts_up, others))
 
 
 def _names_a_series(first: Row, others: list[Row]) -> bool:

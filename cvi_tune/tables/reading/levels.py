@@ -17,6 +17,7 @@ _ANSWERS = frozenset({"none", "nil", "unknown", "nat", "inf"})
 _AMBIGUOUS = re.compile(r"na|[-.\u2013\u2014]+", re.I)
 _ABBREVIATION = re.compile(r"[A-Z]{2,5}")
 _WHOLE = re.compile(r"(-?\d+)\.0")
+_LISTS = list, tuple, set, np.ndarray
 SEPARATORS = (";", "|", "\n", ",")
 _BETWEEN_NUMBERS = str.maketrans(dict.fromkeys("[](){},;", " "))
 _BRACKETED = re.compile(r"\[.*\]|\{.*\}", re.S)
@@ -25,7 +26,7 @@ _BRACKETED = re.compile(r"\[.*\]|\{.*\}", re.S)
 def spelling_of(cell: Any) -> str | None:
     """Return the cell as written, but 1, 1.0 and "1" agree. None if it is empty."""
     text = " ".join(tidy(cell).split())
-    if isinstance(cell, Real):
+    if not isinstance(cell, str) and isinstance(cell, Real):
         return _by_value(text)
     whole = _WHOLE.fullmatch(text)
     return whole[1] if whole else text or None
@@ -64,7 +65,7 @@ def _by_value(text: str) -> str:
 
 
 def is_list(cell: Any) -> bool:
-    return isinstance(cell, list | tuple | set | np.ndarray)
+    return isinstance(cell, _LISTS)
 
 
 def numbers_in(cell: Any) -> Array | None:

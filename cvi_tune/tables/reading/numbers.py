@@ -4,7 +4,12 @@ import re
 import unicodedata
 from collections.abc import Iterable
 from functools import cache, lru_cache
+from itertools import compress
 from typing import Any
+
+import numpy as np
+
+from ...objectives import Array
 
 MISSING = frozenset(
     {"", "na", "n/a", "n.a.", "n.a", "nan", "-nan", "null", "none", "nil", "missing", "unknown"}
@@ -19,7 +24,8 @@ _WRITTEN_NUMBER = re.compile(
     r"(?P<digits>[\d.,](?:[\d.,' ]*[\d.,])?(?:[eE][-+]?\d+)?)"
     rf"(?P<early>[-)])? ?(?:{_UNIT})?(?P<close>[-)])?"
 )
-_PLAIN = re.compile(r"-?\d{1,30}(\.\d{1,30})?")
+_PLAIN = {mark: re.compile(rf" ?-?\d{{1,30}}(?:[{mark}]\d{{1,30}})?") for mark in ".,"}
+_AS_ONES = bytes.maketrans(b"23456789", b"11111111")
 _PLAIN_CHARACTERS = str.maketrans({"\u2212": "-", "\u2013": "-", "\u2019": "'"})
 
 
@@ -29,6 +35,17 @@ def tidy(cell: Any) -> str:
     if text.isascii():
         return text
     return unicodedata.normalize("NFKC", text).translate(_PLAIN_CHARACTERS).strip()
+
+
+def shapes_of(cells: Iterable[Any]) -> list[str]:
+    """Return the cells' texts with nearly every digit a 1, so that a column has only a few.
+
+    A cell is a number, a date or a gap just where its shape is, since a leading 0 stays.
+    """
+    texts = [str(cell).replace("\0", "\1") for cell in cells]
+    joined = "\0".join(texts).encode(errors="surrogatepass").translate(_AS_ONES)
+    joined = joined.replace(b"100", b"111").replace(b"10", b"11")
+    return joined.decode(errors="surrogatepass").split("\0") if texts else []
 
 
 def is_missing(text: str) -> bool:
@@ -43,11 +60,8 @@ def _digits_pattern(decimal: str) -> re.Pattern[str]:
     return re.compile(rf"(?:(?:{grouped}|\d+)(?:{mark}\d*)?|{mark}\d+)(?:[eE][-+]?\d+)?")
 
 
-@lru_cache(8192)  # the first rows are looked at several times
 def parse_number(text: str, decimal: str) -> float | None:
     """Return the value of tidy text with this decimal mark, or None if it is no such number."""
-    if decimal == "." and _PLAIN.fullmatch(text):
-        return float(text)
     match = _WRITTEN_NUMBER.fullmatch(text) if len(text) < 100 else None
     if not match or not _digits_pattern(decimal).fullmatch(match["digits"]):
         return None
@@ -60,19 +74,23 @@ def parse_number(text: str, decimal: str) -> float | None:
 
 
 def is_number(cell: Any) -> bool:
-    text = tidy(cell)
-    return parse_number(text, ".") is not None or parse_number(text, ",") is not None
+    return bool(marks_that_read(str(cell)))
 
 
-def decimal_votes(texts: Iterable[str]) -> tuple[dict[str, int], str | None]:
-    """Count the cells that only one decimal mark reads, and name one that reads both ways."""
-    votes = {".": 0, ",": 0}
-    doubtful = None
-    for text in texts:
-        point = parse_number(text, ".")
-        comma = parse_number(text, ",")
-        if (point is None) != (comma is None):
-            votes["," if point is None else "."] += 1
-        elif point != comma:
-            doubtful = doubtful or text
-    return votes, doubtful
+def plain_numbers(cells: Array, decimal: str) -> Array:
+    """Read at once the cells that are only digits, a minus and a decimal mark. Others are NaN."""
+    texts = [cell if type(cell) is str else "" for cell in cells.tolist()]
+    shapes = shapes_of(texts)
+    plain = set(filter(_PLAIN[decimal].fullmatch, set(shapes)))
+    is_plain = list(map(plain.__contains__, shapes))
+    digits = " ".join(compress(texts, is_plain)).replace(",", ".").split()
+    values = np.full(len(cells), np.nan)
+    values[np.array(is_plain, bool)] = np.fromiter(map(float, digits), float)
+    return values
+
+
+@lru_cache(4096)  # most columns share their shapes
+def marks_that_read(text: str) -> str:
+    """Return the decimal marks with which a text is a number: ".", ",", both or neither."""
+    text = tidy(text)
+    return "".join([mark for mark in ".," if parse_number(text, mark) is not None])

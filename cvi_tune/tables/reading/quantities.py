@@ -5,13 +5,14 @@ from collections import Counter
 from collections.abc import Collection, Iterable, Mapping
 from typing import Any, NamedTuple
 
-from .numbers import CURRENCY, decimal_votes, parse_number, tidy
+from .numbers import CURRENCY, marks_that_read, parse_number, tidy
 
 _QUANTITY = re.compile(
     rf"(?P<sign>[-+]?)(?P<before>{CURRENCY})? ?(?P<digits>[-+]?[\d.,](?:[\d.,' ]*\d)?)"
     r"(?P<space> ?)(?P<times>(?:[kKMB]|bn|mn|million|billion)(?![^\W\d]|/))? ?"
     rf"(?P<after>{CURRENCY}|%|(?:°|[^\W\d])[\w/°]{{0,11}})?"
 )
+_MARKED = re.compile(rf"\0\s*[-+]?(?:{CURRENCY}| ?[-+]?[\d.,][\d.,' ]*+[^-\0])")
 _TIMES = {"k": 1e3, "m": 1e6, "mn": 1e6, "million": 1e6, "b": 1e9, "bn": 1e9, "billion": 1e9}
 _SIGNS = {"USD": "$", "US$": "$", "EUR": "€", "GBP": "£", "JPY": "¥", "INR": "₹"}
 # Each unit as a multiple of the first of its kind
@@ -80,6 +81,11 @@ def _parse_alone(text: str) -> Quantity | None:
     return Quantity(found["sign"] + found["digits"], factor, _SIGNS.get(currency, currency) or unit)
 
 
+def may_be_marked(cells: list[Any]) -> bool:
+    """Tell whether any cell starts with a currency, or with a number that something follows."""
+    return bool(_MARKED.search("\0" + tidy("\0".join(map(str, cells)))))
+
+
 def has_open_ending(cell: Any) -> bool:
     """Tell whether only its column can say what a cell means, as with 1.2m and 300 B."""
     return bool(_ENDING.search(tidy(cell)))
@@ -119,7 +125,7 @@ def conversion(unit: str, wanted: str) -> float | None:
 
 
 def decimal_of(quantities: Iterable[Quantity]) -> str:
-    votes = decimal_votes(quantity.digits for quantity in quantities)[0]
+    votes = Counter(marks_that_read(quantity.digits) for quantity in quantities)
     return "," if votes[","] > votes["."] else "."
 
 

@@ -106,6 +106,8 @@ def open_blocks(source: Source, options: ReadOptions) -> Iterator[tuple[Blocks, 
         if options.block_bytes and not (read is read_delimited or is_plain_parquet):
             options = replace(options, block_bytes=None, why_whole=_IS_READ_WHOLE)
         stamp = _stamp(path)
+        if stamp and read is not read_parquet:  # which measures what it stores
+            options.check_size(n_bytes=stamp[0])
 
         def untyped(how: ReadOptions) -> Iterator[Table]:
             stream.seek(0)

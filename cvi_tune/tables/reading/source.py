@@ -23,6 +23,7 @@ _WIDE_ENCODINGS = ["utf_16", "utf_16_le", "utf_16_be", "utf_32", "utf_32_le"]
 _AS_WINDOWS = {
     0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 256)
 }
+_CONTROLS = [*range(9), *range(14, 27)]
 _MOST_CONTROL_SHARE = 0.05
 _CACHED_BYTES = 2**18
 
@@ -122,7 +123,7 @@ def _encoding(start: bytes, given: str | None) -> str | None:
 
 
 def _check_is_text(start: bytes) -> None:
-    n_controls = sum(byte < 9 or 13 < byte < 27 for byte in start)
+    n_controls = sum(map(start.count, _CONTROLS))
     if n_controls > _MOST_CONTROL_SHARE * len(start) + 2:
         raise TableError(
             "The file is not a table in a known format. Save it as CSV, Excel, Parquet, "

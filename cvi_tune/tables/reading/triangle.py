@@ -17,16 +17,19 @@ _PROBED_LINES = 8
 _MOST_CELLS_AT_TIP = 3  # in the shortest line but the first: a name and two distances
 
 
-def read_triangle(
-    head: list[str], content: bytes, options: ReadOptions, notes: list[str]
-) -> Table | None:
-    """Read a text that is a triangle, whose short lines would pass for titles. Else return None."""
+def stepping_delimiters(head: list[str], options: ReadOptions) -> list[str]:
+    """List the delimiters by which a text's first lines grow or shrink as a triangle's do."""
     probed = list(filter(str.strip, head))[:_PROBED_LINES]
     if len(probed) < _LEAST_LINES:
-        return None
-    for delimiter in options.delimiter or DELIMITERS:
-        if not _step(_split(probed[1:], delimiter)):
-            continue
+        return []
+    return [mark for mark in options.delimiter or DELIMITERS if _step(_split(probed[1:], mark))]
+
+
+def read_triangle(
+    content: bytes, delimiters: list[str], options: ReadOptions, notes: list[str]
+) -> Table | None:
+    """Read a text that is a triangle, whose short lines would pass for titles. Else return None."""
+    for delimiter in delimiters:
         text = as_utf8(content, 1, notes).decode()
         lines = {n: line for n, line in enumerate(text.split("\n"), 1) if line.strip()}
         rows = _split(lines.values(), delimiter)

@@ -6,6 +6,7 @@ from itertools import compress
 import numpy as np
 
 from ...objectives import Array, expectation_maximisation
+from .arrays import quantiles
 
 _QUANTILES = (np.arange(100) + 0.5) / 100
 _LEAST_SKEW = 1.0
@@ -22,14 +23,15 @@ def knee_of(values: Array) -> float:
     It rises with the share of zeros and negatives, so that no valley opens beside 0.
     """
     sizes = np.abs(values[values != 0])
-    return float(np.quantile(sizes, min(0.5, 0.05 + np.mean(values <= 0)))) if len(sizes) else 1.0
+    share = np.count_nonzero(values <= 0) / max(len(values), 1)
+    return float(quantiles(sizes, min(0.5, 0.05 + share))) if len(sizes) else 1.0
 
 
 def are_amounts(columns: list[Array]) -> Array:
     """Mask the long-tailed columns that groups of one width fit better on a log scale."""
-    raw = np.reshape([np.quantile(values, _QUANTILES) for values in columns], (-1, len(_QUANTILES)))
+    raw = np.reshape([quantiles(values, _QUANTILES) for values in columns], (-1, len(_QUANTILES)))
     offsets = raw - raw.mean(axis=1, keepdims=True)
-    is_skewed = (offsets**3).mean(axis=1) > _LEAST_SKEW * raw.std(axis=1) ** 3
+    is_skewed = (offsets * offsets**2).mean(axis=1) > _LEAST_SKEW * raw.std(axis=1) ** 3
     # Groups a factor apart have no tail if the highest is large.
     is_wide = (raw[:, 0] > 0) & (raw[:, -10] > _LEAST_FACTOR * raw[:, 9])
     found = (is_skewed | is_wide) & (np.ptp(raw, axis=1) > 0)
@@ -38,7 +40,8 @@ def are_amounts(columns: list[Array]) -> Array:
     raw = raw[found] / [[knee_of(values)] for values in compress(columns, found)]
 
     def gain(fit: Callable[[Array], Array]) -> Array:
-        return fit(np.arcsinh(raw)) - np.log(np.hypot(raw, 1)).mean(axis=1) - fit(raw)
+        logged, plain = np.split(fit(np.vstack([np.arcsinh(raw), raw])), 2)
+        return logged - np.log(np.hypot(raw, 1)).mean(axis=1) - plain
 
     # Small far groups also make a column skewed, but a Gaussian for each fits it well as it is.
     found[found] = (gain(_fit_of_three) > _LEAST_GAIN) & (gain(_fit_of_far_groups) > 0)
@@ -50,7 +53,8 @@ def _fit_of_three(values: Array) -> Array:
     by_rank = np.quantile(values, thirds, axis=1)
     by_range = values.min(axis=1) + np.outer(thirds, np.ptp(values, axis=1))
     variance = values.var(axis=1) / 4
-    return np.maximum(_fit(values, by_rank, variance), _fit(values, by_range, variance))
+    fits = _fit(np.vstack([values, values]), np.hstack([by_rank, by_range]), np.tile(variance, 2))
+    return fits.reshape(2, -1).max(axis=0)
 
 
 def _fit_of_far_groups(values: Array) -> Array:

@@ -1,5 +1,7 @@
 """Small steps on arrays, in which a gap is NaN."""
 
+from typing import Any
+
 import numpy as np
 
 from ...objectives import Array, Matrix
@@ -59,14 +61,28 @@ def principal_axes(offsets: Array) -> tuple[Array, Array]:
     return squares, offsets.T @ scores / np.sqrt(squares.clip(1e-300))
 
 
+def quantiles(values: Array, shares: Any) -> Array:
+    """Return what ``np.quantile`` does of one column with no gaps, several times sooner."""
+    ordered = np.sort(values)
+    rest, place = np.modf(np.multiply(len(values) - 1, shares))
+    below = ordered[place.astype(np.intp)]
+    above = ordered[(place + (rest > 0)).astype(np.intp)]
+    return np.where(
+        rest < 0.5, below + (above - below) * rest, above - (above - below) * (1 - rest)
+    )
+
+
 def quartile_range(values: Array) -> float:
-    return np.ptp(np.quantile(thinned(values, _ROWS_FOR_QUARTILES), [0.25, 0.75]))
+    low, high = quantiles(thinned(values, _ROWS_FOR_QUARTILES), [0.25, 0.75])
+    return high - low
 
 
 def fences(values: Array) -> tuple[float, float]:
     """Return the bounds beyond which a value is so extreme that it alone would set the scale."""
     n_trimmed = (len(values) + 98) // 100  # 1% of the others at each end, rounded up
-    low, high = np.sort(values)[[n_trimmed, -1 - n_trimmed]]
+    ordered = np.sort(values)
+    low = ordered[n_trimmed]
+    high = ordered[-1 - n_trimmed]
     reach = 3 * (high - low) if high > low and len(values) >= 10 else np.inf
     return low - reach, high + reach
 

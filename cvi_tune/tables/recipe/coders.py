@@ -8,7 +8,7 @@ from typing import Self
 import numpy as np
 
 from ...objectives import Array, on_globe, principal_scores, without_last_bits
-from .arrays import as_codes, count_codes, inliers, means_of, present, skew_signs
+from .arrays import as_codes, count_codes, inliers, means_of, present, quantiles, skew_signs
 
 # A jitter of one step would close the valley between two levels. A little more chooses better.
 _LEVEL_JITTER = 1.3
@@ -194,10 +194,18 @@ def after_widest_gap(values: Array, period: float) -> float:
     return distinct[np.diff(distinct, prepend=distinct[-1] - period).argmax()]
 
 
+def _run_starts(ordered: Array) -> Array:
+    """Return where each distinct value starts among sorted ones."""
+    is_new = np.ones(len(ordered), bool)
+    is_new[1:] = ordered[1:] != ordered[:-1]
+    return is_new.nonzero()[0]
+
+
 def _bins(values: Array, count: int) -> Array:
-    cuts = np.unique(present(values))
+    given = np.sort(present(values))
+    cuts = given[_run_starts(given)]
     if len(cuts) > count:
-        cuts = np.quantile(present(values), np.arange(1, count) / count)
+        cuts = quantiles(given, np.arange(1, count) / count)
     return np.where(np.isnan(values), -1, np.searchsorted(cuts, values))
 
 
@@ -206,15 +214,20 @@ def _tie_widths(values: Array) -> Array:
     widths = np.zeros(len(values))
     is_present = ~np.isnan(values)
     given = values[is_present]
-    distinct, position, counts = np.unique(given, return_inverse=True, return_counts=True)
-    if len(distinct) < 2 or counts.max() == 1:
+    ordered = np.sort(given)
+    starts = _run_starts(ordered)
+    if len(starts) in (1, len(given)):
         return widths
+    distinct = ordered[starts]
+    counts = np.concatenate([starts[1:], [len(given)]]) - starts
     # A step of over twice its neighbours is a real one, and stays open.
-    steps = np.pad(np.diff(distinct), 1, constant_values=np.inf)
+    steps = np.concatenate([[np.inf], distinct[1:] - distinct[:-1], [np.inf]])
     steps = np.minimum(steps[1:-1], 2 * np.minimum(steps[:-2], steps[2:]))
-    steps = np.pad(steps, 1, "edge")
+    steps = np.concatenate([steps[:1], steps, steps[-1:]])
     deviation = inliers(given).std()
     no_denser_than_a_bell = np.sqrt(2 * np.pi) * deviation * counts / len(given)
-    width = np.max([steps[:-1], steps[1:], no_denser_than_a_bell], axis=0)
-    widths[is_present] = (width * (counts > 1) * (width > _FINEST_JITTER * deviation))[position]
+    width = np.maximum(np.maximum(steps[:-1], steps[1:]), no_denser_than_a_bell)
+    width *= (counts > 1) & (width > _FINEST_JITTER * deviation)
+    if width.any():
+        widths[is_present] = width[distinct.searchsorted(given)]
     return _TIE_JITTER * widths

@@ -194,6 +194,7 @@ class FittedRecipe:
     def read(self, X: Any) -> Reading:
         """Read new rows, and say nothing. Columns go by name where both sides have names."""
         X = as_rows(X, next(iter(self.needed), None))
+        X = X.afresh() if isinstance(X, Table) else X
         X = self.tabulated(X) if is_records(X) else X
         if self.log:
             summary, customers, refusal = self.summed_up(X)

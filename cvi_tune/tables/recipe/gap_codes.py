@@ -26,6 +26,7 @@ Codes = Mapping[Any, Sequence[Any]]  # a list for each column, by its name
 # These are common as true values too, so several columns must agree on them.
 SHORT_CODES = (8, 9, -1, -2, -3, -7, -8, -9)
 CODES = np.append(LONG_CODES, SHORT_CODES)
+_ANY_CODE = frozenset(CODES.tolist())
 AGREEING_COLUMNS = 3
 HIGHEST_RATING = 7  # of a scale on which 8 and 9 can be codes
 _AS_FLOAT32 = np.array(DECIMAL_CODES, np.float32).tolist()
@@ -157,7 +158,7 @@ def guess_codes(table: Table, names: list[Any]) -> tuple[Codes, dict[Any, list[S
     for name in names:
         if table.kinds[name] == "numbers":
             values = table.numbers(name)
-            if np.isin(extent(values), _AS_FLOAT32).any():  # 999.90002 is 999.9
+            if set(extent(values)).intersection(_AS_FLOAT32):  # 999.90002 is 999.9
                 values = pd.Series(values).replace(_AS_FLOAT32, DECIMAL_CODES).to_numpy()
             columns[name] = suspects_in(name, values)
     sure = agreed_codes(chain(*(suspects for _, suspects in columns.values())))
@@ -234,8 +235,8 @@ def agreed_codes(suspects: Iterable[Suspect]) -> list[float]:
 def suspects_in(name: Any, values: Array) -> tuple[Scale, list[Suspect]]:
     """Split a column into its ordinary range and the codes that stand apart at either end."""
     ends = extent(values)
-    if not np.isin(ends, CODES).any():
-        return Scale(*ends, is_whole=are_whole(np.nan_to_num(values[:1000]))), []
+    if _ANY_CODE.isdisjoint(ends):
+        return Scale(*ends, is_whole=are_whole(without_gaps(values[:1000]))), []
     distinct, counts = np.unique(without_gaps(values), return_counts=True)
     ordinary = distinct[~np.isin(distinct, CODES)]
     if len(ordinary) < 2:

@@ -1,22 +1,16 @@
 """How much each column counts: noise must not drown the rest, and copies must not outvote it."""
 
 import numpy as np
-from scipy.special import chdtrc
 
 from ...objectives import MAX_COLUMNS, Array, principal_scores, unit_rows
 from ...points.lattice import are_whole
-from .arrays import centred, fences, present, thinned, without_gaps
+from .agreement import COPY_SIMILARITY, Agreement
+from .arrays import centred, present, thinned, without_gaps
 from .coders import Blank, Circle, Coder, Levels, Number, Place, Vector
 
 MAIN_SCORES = 4
 _MOST_ROWS = 5000
-_MOST_PARTNERS = 1000
-_MOST_COMPARED = 2000  # coordinates of the partners
 _MOST_BINS = 2400
-_BLOCK_ENTRIES = 2**23
-_SIGNIFICANCE = 0.01
-_FALSE_ALARMS = 0.2  # columns of noise that pass for telling, in an average table
-_COPY_SIMILARITY = 0.8
 _THINNING = 4
 _DIP_ERRORS = 3.5
 _SPARSE = 0.2  # of the cells, that are not 0
@@ -49,7 +43,7 @@ def weigh(coders: list[Coder], vectors: list[Vector], cells: Array) -> None:
     width = cells.shape[1]
     cells = np.hstack([cells, *(vector.main_scores(cells, MAIN_SCORES) for vector in vectors)])
     axes = [Number([at]) for at in range(width, cells.shape[1])]
-    weight, is_telling, copies = _agreement([*coders, *axes], cells, len(coders))
+    weight, is_telling, copies = _weights([*coders, *axes], cells, len(coders))
     for at, coder in enumerate(coders):
         coder.weight = weight[at] * filled[at]
         coder.is_telling = is_telling[at]
@@ -72,7 +66,7 @@ def telling_together(coders: list[Coder], cells: Array) -> Vector | None:
     small = list(filter(is_small, coders))
     if len(small) < _WIDE:
         return None
-    is_noise = ~_agreement(small, cells, len(small))[1]
+    is_noise = ~_weights(small, cells, len(small))[1]
     if is_noise.sum() < _WIDE:
         return None
     sources = [coder.sources[0] for coder in small]
@@ -89,45 +83,29 @@ def _are(coders: list[Coder], kind: type) -> Array:
     return np.array([type(coder) is kind for coder in coders])
 
 
-def _agreement(coders: list[Coder], cells: Array, n_open: int) -> tuple[Array, Array, Array]:
+def _weights(coders: list[Coder], cells: Array, n_open: int) -> tuple[Array, Array, Array]:
     """Return each coder's weight, whether it is telling, and its number of copies.
 
-    One is telling if another depends on it, or if it has its own valley. Each is compared with
-    random partners. Coders beyond the first ``n_open`` are known to be telling.
+    One is telling if another depends on it, or if it has its own valley. Coders beyond the first
+    ``n_open`` are known to be telling.
     """
     rng = np.random.default_rng(0)
     count = len(coders)
-    cells = cells[rng.permutation(len(cells))[: min(_MOST_ROWS, 1000 * _MOST_BINS // count)]]
-    blocks = [_offsets(coder(cells)) for coder in coders]
-    partners = rng.permutation(count)[:_MOST_PARTNERS]
-    partners = np.sort(partners[np.cumsum(_widths(blocks)[partners]) <= _MOST_COMPARED])
-    is_other = np.arange(count)[:, None] != partners
-    similarity = _similarity(blocks, partners) * is_other
-    copies = 1 + (similarity**4).sum(axis=1)
-
+    rows = rng.permutation(len(cells))[: min(_MOST_ROWS, 1000 * _MOST_BINS // count)]
+    cells = np.asfortranarray(cells[rows])  # as each coder reads a column
     n_bins = int(np.clip(min(np.sqrt(len(cells) / 12), _MOST_BINS / count), 2, 8))
     bins = np.array([coder.bins(cells, n_bins) for coder in coders])
-    n_pairs = _shared_rows(bins >= 0, partners)
-    contrasts = list(map(_contrasts, bins))
-    freedom = np.maximum(1, _widths(contrasts) - 1)
-    expected = np.outer(freedom, freedom[partners])
-    chi_squared = _squared_products(contrasts, partners) / n_pairs
-    p_values = _p_values(expected, chi_squared)
-    on_a_line = _p_values(np.ones_like(expected), similarity * n_pairs)
-    is_number = _are(coders, Number)
-    np.minimum(p_values, on_a_line, out=p_values, where=np.outer(is_number, is_number[partners]))
-    # A copy is no evidence.
-    p_values[~is_other | (similarity > _COPY_SIMILARITY)] = 1
-
-    is_telling = p_values.min(axis=1) * len(partners) * count < _FALSE_ALARMS
-    is_telling |= [has_a_valley(coder, cells, rng) for coder in coders]
+    agreement, is_telling, copies = Agreement.of(coders, cells, bins, rng)
+    for at, coder in enumerate(coders):
+        if not is_telling[at]:
+            is_telling[at] = has_a_valley(coder, cells, rng)
+        elif isinstance(coder, Number | Circle):  # so that no column's draw depends on the others
+            rng.random(len(cells))
     is_telling[n_open:] = True
     is_blank = _are(coders, Blank)
     # A block that nothing else follows is a skipped page, unless it is all there is to go by.
     is_telling[is_blank] |= _have_opposites(bins[is_blank]) | ~is_telling.any()
     copies[is_blank] = 1
-    effect = np.maximum(chi_squared - expected, 0) / n_pairs * (p_values < _SIGNIFICANCE)
-    agreement = (effect / np.sqrt(np.minimum.outer(freedom, freedom[partners]))).sum(axis=1)
     weight = np.where(_are(coders, Levels), np.sqrt(agreement / max(agreement.max(), 1e-9)), 1)
     if not weight[is_telling].any():  # None agree, or too weakly for that to set their weights.
         return 1 / copies, np.ones(count, bool), copies
@@ -138,76 +116,7 @@ def _agreement(coders: list[Coder], cells: Array, n_open: int) -> tuple[Array, A
 def _have_opposites(are_filled: Array) -> Array:
     """Mask the columns for which another is filled in just where they are not."""
     scores = unit_rows(centred(are_filled.T).T)
-    return (scores @ scores.T < -np.sqrt(_COPY_SIMILARITY)).any(axis=1)
-
-
-def _p_values(freedom: Array, chi_squared: Array) -> Array:
-    """Return the p-values. They are slow to find, so one that is plainly above 0.05 is 1."""
-    p_values = np.ones(chi_squared.shape)
-    is_high = chi_squared > freedom + 2 * freedom**0.5
-    p_values[is_high] = chdtrc(freedom[is_high], chi_squared[is_high])
-    return p_values
-
-
-def _offsets(block: Array) -> Array:
-    """Centre some coordinates, with gaps at the mean and extreme values pulled in."""
-    is_present = ~np.isnan(block[:, 0])
-    offsets = np.zeros(block.shape, np.float32)
-    if is_present.any():
-        values = block[is_present]
-        if block.shape[1] == 1:
-            values = values.clip(*fences(values[:, 0]))
-        offsets[is_present] = values - values.mean(axis=0)
-    return offsets
-
-
-def _widths(blocks: list[Array]) -> Array:
-    return np.array([block.shape[1] for block in blocks])
-
-
-def _shared_rows(is_present: Array, partners: Array) -> Array:
-    """Count the rows that each coder shares with each partner, as at least 1."""
-    flags = is_present.astype(np.float32)
-    return np.maximum(flags @ flags[partners].T, 1)
-
-
-def _similarity(blocks: list[Array], partners: Array) -> Array:
-    """Return the squared correlations, or RV coefficients of wide blocks, over shared rows."""
-    norms = np.array([np.linalg.norm(block.T @ block) for block in blocks], float) + 1e-30
-    is_present = np.array([block.any(axis=1) for block in blocks], np.float32)
-    n_rows = is_present.sum(axis=1)
-    overlap = np.outer(n_rows, n_rows[partners]) / _shared_rows(is_present, partners) ** 2
-    products = np.minimum(overlap, 4) * _squared_products(blocks, partners)
-    return np.minimum(1, products / np.outer(norms, norms[partners]))
-
-
-def _contrasts(bins: Array) -> Array:
-    """Return indicators whose squared products with another column's sum to rows x chi-squared."""
-    names, counts = np.unique(bins[bins >= 0], return_counts=True)
-    if not len(names):
-        return np.zeros((len(bins), 1), np.float32)
-    shares = counts / counts.sum()
-    # Bins of a few rows would make any coincidence look significant.
-    scale = np.sqrt(np.maximum(shares, np.sqrt(1 / counts.sum())))
-    bins = bins[:, None]
-    return (((bins == names) - shares) / scale * (bins >= 0)).astype(np.float32)
-
-
-def _squared_products(blocks: list[Array], partners: Array) -> Array:
-    """Sum the squared products of each block's columns with each partner's."""
-
-    def starts(side: list[Array]) -> Array:
-        return np.cumsum([0, *_widths(side[:-1])])
-
-    others = [blocks[partner] for partner in partners]
-    across = np.hstack(others)
-    step = max(1, _BLOCK_ENTRIES // across.shape[1] // _widths(blocks).max())
-    sums = []
-    for first in range(0, len(blocks), step):
-        some = blocks[first : first + step]
-        products = np.add.reduceat(np.square(np.hstack(some).T @ across), starts(some))
-        sums.append(np.add.reduceat(products, starts(others), axis=1))
-    return np.vstack(sums, dtype=float)
+    return (scores @ scores.T < -np.sqrt(COPY_SIMILARITY)).any(axis=1)
 
 
 def has_a_valley(coder: Coder, cells: Array, rng: np.random.Generator) -> bool:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Mapping
+from functools import lru_cache
 from itertools import pairwise
 from typing import Any
 
@@ -31,11 +32,14 @@ _REFERENCE = re.compile(
 )
 _JOINED_ID = re.compile(rf"({_PEOPLE}|employee|order|product|item)(id|no|nr|num|number|key)")
 _UNIT = re.compile(r"[_ (\[](mm|cm|m|km|mg|g|kg|lb|s|ms|%|pct|usd|eur|gbp|px)[)\]]?$")
+_WORD = re.compile("[a-z]+|#")
+_CAMEL_CASE = re.compile("(?<=[a-z])(?=[A-Z])")
 FEW_VALUES = 10
 
 
+@lru_cache(64, typed=True)  # each role asks about the same name
 def words_of(name: Any) -> list[str]:
-    return re.findall(r"[a-z]+|#", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", str(name)).lower()) or [""]
+    return _WORD.findall(_CAMEL_CASE.sub(" ", str(name)).lower()) or [""]
 
 
 def is_named_as_id(name: Any) -> bool:

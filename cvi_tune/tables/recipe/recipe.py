@@ -81,7 +81,7 @@ class Recipe(TableOptions, ClassNamePrefixFeaturesOutMixin, TransformerMixin, Ba
         learnt = learn_recipe(layout.table or rows, options, sample_weight).settled(layout.said)
         check_columns(self, X, reset=True)
         self._fitted = learnt.recipe.by_rows()
-        self._n_features_out = learnt.recipe.points(learnt.cells[:2]).shape[1]
+        self._n_features_out = self._fitted.points(learnt.cells[:2]).shape[1]
         self.columns_: pd.DataFrame = column_table(learnt.recipe, learnt.cells)
         return self
 
@@ -106,7 +106,9 @@ class Recipe(TableOptions, ClassNamePrefixFeaturesOutMixin, TransformerMixin, Ba
 
     def _checked(self, X: Any, reset: bool) -> Any:
         """Check an array as scikit-learn does. A table's columns go by name, and need no check."""
-        if isinstance(X, Table) or is_frame(X) or is_records(X):
+        if isinstance(X, Table):
+            return X.afresh()
+        if is_frame(X) or is_records(X):
             return X
         allowed = {"accept_sparse": "csr", "dtype": None, "ensure_all_finite": False}
         return validate_data(self, X, reset=reset, ensure_min_samples=2 if reset else 1, **allowed)

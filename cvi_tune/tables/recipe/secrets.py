@@ -28,13 +28,13 @@ _NUMBERING = {*COUNTER_WORDS, "id", "key", "hash", "address"}
 
 def are_secret(name: Any, cells: Any) -> bool:
     """Whether a column or an index holds such cells, by its values or else by its name."""
-    some = pd.Series(cells[:: 1 + len(cells) // _PROBES], dtype=object).dropna()
-    texts = set(map(_as_text, some))
+    some = np.fromiter(cells[:: 1 + len(cells) // _PROBES], object)
+    texts = set(map(_as_text, some[pd.notna(some)]))
     if not texts:
         return False
 
     def share(test: Callable[[str], Any]) -> float:
-        return sum(bool(test(text)) for text in texts) / len(texts)
+        return sum(map(bool, map(test, texts))) / len(texts)
 
     # By chance a tenth of any long numbers pass for a card's.
     if share(_is_a_card) > 0.5 or share(_is_secret) > _LEAST_SHARE:

@@ -9,13 +9,27 @@ import pandas as pd
 from ...objectives import FEW_ROWS, Answers, Array, distinct_rows
 from ...points.gaps import donor_means, fill_gaps
 from ..roles.role import Reason
-from .arrays import centred
+from .arrays import centred, means_of
 from .coders import Circle, Coder, Levels, Number, Vector
 from .influence import MAIN_SCORES
 
 _MOST_EVEN_COLUMNS = 500
 _BENT_SHARE = 0.2
 _UNIFORM_WIDTH = np.sqrt(12)  # in standard deviations
+
+
+class _Donors:
+    """A field that is made of the donor rows when it is first read, as a search seldom needs it."""
+
+    def __get__(self, coding: Any, owner: type) -> Any:
+        if coding is None:
+            return None
+        if vars(coding)["donors"] is None and coding.donor_rows is not None:
+            coding.donors = donor_means(coding.donor_rows)
+        return vars(coding)["donors"]
+
+    def __set__(self, coding: Any, donors: Any) -> None:
+        vars(coding)["donors"] = donors
 
 
 @dataclass(eq=False)
@@ -26,7 +40,7 @@ class TableCoding:
     coders: list[Coder]
     order: Any = None  # the columns' canonical order, unless they are taken as they come
     factors: Any = None  # the weight of each coordinate
-    donors: Any = None  # the coded means that fill gaps, or rows in an older model
+    donors: Any = _Donors()  # the coded means that fill gaps, or rows in an older model
     axes: Array | None = None
     reason: str = Reason.ASKED.value  # for the scale
     variances: Array | None = None  # of the weighted coordinates, unless the donors are rows
@@ -58,7 +72,6 @@ class TableCoding:
 
     def learn_donors(self, cells: Array) -> None:
         self.donor_rows = self.weighted(cells)
-        self.donors = donor_means(self.donor_rows)
         self.variances = variances_of(self.donor_rows)
 
     def _turned(self, points: Array) -> Array:
@@ -72,7 +85,8 @@ class TableCoding:
     def __call__(self, cells: Array) -> Array:
         """Return the points of these rows."""
         points = self.weighted(cells)
-        fill_gaps(points, self.donors, are_means=self.variances is not None)
+        if np.isnan(points).any():
+            fill_gaps(points, self.donors, are_means=self.variances is not None)
         return self._turned(points)
 
     def prepare(self, cells: Array) -> tuple[Array, Array | None]:
@@ -115,10 +129,11 @@ class TableCoding:
                 levels.append(coder.bins(cells))
                 level_votes.append(votes)
             elif coder.is_telling:
+                of_jitter = np.mean(coder.jitter(cells) ** 2) / 12
                 for values in coder.main_scores(cells, MAIN_SCORES).T:
                     numbers.append(values)
                     number_votes.append(votes)
-                    grain.append(np.mean(coder.jitter(cells) ** 2) / 12)
+                    grain.append(of_jitter)
         return Answers(
             np.array(levels, np.intp).reshape(-1, len(cells)).T,
             np.array(level_votes),
@@ -129,7 +144,7 @@ class TableCoding:
 
 
 def variances_of(rows: Array) -> Array:
-    return np.ma.masked_invalid(rows).var(axis=0).filled(0)
+    return means_of((rows - means_of(rows)) ** 2)
 
 
 def independent_rows(cells: Array, order: Array) -> tuple[Array, Array]:
@@ -140,7 +155,9 @@ def independent_rows(cells: Array, order: Array) -> tuple[Array, Array]:
     first, group = distinct_rows(cells[:, order])
     counts = np.bincount(group)
     most_values = max(FEW_ROWS, len(first) // 2)
-    if counts.max() > 1 and all(len(np.unique(values)) <= most_values for values in cells[first].T):
+    if counts.max() == 1:
+        return first, group
+    if all(len(np.unique(values)) <= most_values for values in cells[first].T):
         kept = counts // (np.gcd.reduce(counts) if len(first) >= FEW_ROWS else 1)
     else:
         kept = np.ones_like(counts)

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...objectives import Array
 from ...output.text import listed
-from ..reading.cells import holds_lists, is_numeric
+from ..reading.cells import holds_lists
 from ..reading.quantities import (
     are_units,
     commonest,
@@ -16,6 +16,7 @@ from ..reading.quantities import (
     endings_among,
     endings_beside,
     has_open_ending,
+    may_be_marked,
     parse_quantity,
 )
 from ..roles.clues import Clues
@@ -59,6 +60,8 @@ def find_units(table: Table, name: Any, is_asked: bool) -> Units | None:
     cells = Clues(table, name).some_cells
     strays = list(table.strays.get(name, {}).values())
     some = cells + strays[:_PROBED_STRAYS]
+    if not may_be_marked(some):
+        return None
     is_open = any(map(has_open_ending, some))
     endings = endings_among(table.distinct(name, as_written=True)[1]) if is_open else {}
     found = list(filter(None, (parse_quantity(cell, endings) for cell in some)))
@@ -75,7 +78,7 @@ def find_units(table: Table, name: Any, is_asked: bool) -> Units | None:
 
 
 def _may_have_units(table: Table, name: Any) -> bool:
-    is_typed = is_numeric(table.cells[name]) or table.kinds[name] in ("dates", "empty")
+    is_typed = table.is_typed(name) or table.kinds[name] in ("dates", "empty")
     if (is_typed and name not in table.strays) or is_named_as_id(name):
         return False
     cells = table.written(name)

@@ -13,6 +13,7 @@ from ...points.units import STRAIGHT
 from ..reading.cells import distinct_cells, holds_lists
 from ..reading.frames import TableError
 from ..reading.levels import SEPARATORS, answers_in, is_list
+from ..reading.numbers import tidy
 from ..recipe.arrays import count_codes
 from ..recipe.coders import Coder, Levels
 from ..recipe.variable import LONGEST_LABEL, Pick, Variable, presence
@@ -116,8 +117,13 @@ class Ticks(Role):
         has_words = clues.kind == "text" or clues.name in clues.table.strays
         if not (has_words and clues.is_open and clues.metric in STRAIGHT):
             return None
-        column = cls(clues.name, Reason.ANSWERS, separator=_separator(clues.some_cells))
-        if not column._fits(clues.some_cells):
+        cells = clues.some_cells
+        if not any(map(is_list, cells)) and set(SEPARATORS).isdisjoint(
+            tidy("".join(map(str, cells)))
+        ):
+            return None
+        column = cls(clues.name, Reason.ANSWERS, separator=_separator(cells))
+        if not column._fits(cells):
             return None
         column._find_options(clues.table)
         column.detail = counted(column.width, "answer")

@@ -14,7 +14,7 @@ from ...points.lattice import are_whole
 from ...points.weights import draw
 from ..reading.frames import TableError
 from ..reading.levels import are_abbreviations, is_ambiguous, level_of, spelling_of
-from ..reading.numbers import is_missing
+from ..reading.numbers import MISSING, is_missing
 from ..recipe.added import is_added
 from ..recipe.arrays import count_codes, without_gaps
 from ..recipe.names import (
@@ -31,6 +31,7 @@ from ..table import Table
 MOST_LEVELS = 50
 _SPELLINGS = 1000
 _PROBES = 300
+_DRAWN = 20 * _PROBES  # rows, among which those are looked for
 _LEAST_WORDS = 3  # of a text
 _CODE_WORDS = {"code", "type", "category", "region", "group"}
 
@@ -90,17 +91,24 @@ class Clues:
     def n_distinct(self) -> int:
         return len(pd.unique(self.values))
 
-    @cached_property
+    @property
     def some_cells(self) -> list[Any]:
         """A fixed draw of the cells that are not empty, as they were written."""
-        cells = self.table.written(self.name)
-        drawn = cells.iloc[draw(len(cells), min(len(cells), 20 * _PROBES))].dropna().tolist()
+        return self.table.once(("some cells", self.name), self._draw_cells)
+
+    def _draw_cells(self) -> list[Any]:
+        cells = self.table.written(self.name).array
+        rows = self.table.once("some rows", lambda: draw(len(cells), min(len(cells), _DRAWN)))
+        drawn = cells.take(rows)
+        given = drawn[~drawn.isna()].astype(object)
         filled = (
-            cell for cell in drawn if not (isinstance(cell, str) and is_missing(cell.strip()))
+            cell
+            for cell in given
+            if not (isinstance(cell, str) and cell.strip().lower() in MISSING)
         )
         return list(islice(filled, _PROBES))
 
-    @property
+    @cached_property
     def is_open(self) -> bool:
         """Whether the column may be guessed to be more than numbers or a category."""
         is_labelling = is_named_as_labelling(self.name) or is_added(self.table, self.name)
@@ -114,16 +122,20 @@ class Clues:
         words = self.table.strays.get(self.name, {}).values()
         return len(set(words)) < len(words) and self.n_distinct <= FEW_VALUES
 
-    @cached_property
+    @property
     def words_each(self) -> float:
         """The usual number of words in a cell, or 0 if they are too few for a text."""
-        texts = (cell for cell in self.some_cells if isinstance(cell, str))
+        return self.table.once(("words", self.name), self._count_words)
+
+    def _count_words(self) -> float:
+        texts = [cell for cell in self.some_cells if isinstance(cell, str)]
         # A path or a code has no spaces.
-        lengths = [
-            len(words_in(text)) if " " in text or not text.isascii() else 0 for text in texts
-        ]
-        usual = float(np.median(lengths or 0))
-        return usual if self.kind == "text" and usual >= _LEAST_WORDS else 0.0
+        spaced = Counter(text for text in texts if " " in text or not text.isascii())
+        if self.kind != "text" or 2 * spaced.total() < max(len(texts), 1):
+            return 0.0
+        lengths = {text: len(words_in(text)) for text in spaced}
+        usual = float(np.median([lengths.get(text, 0) for text in texts]))
+        return usual if usual >= _LEAST_WORDS else 0.0
 
     @cached_property
     def may_be_codes(self) -> bool:
@@ -158,8 +170,13 @@ class Clues:
     @cached_property
     def level_counts(self) -> LevelCounts:
         """The rows of each level, without the words that stand for a gap."""
+        if self.counts is not None:
+            return self._count_answers()
+        return self.table.once(("levels", self.name), self._count_answers)
+
+    def _count_answers(self) -> LevelCounts:
         levels, n_levels, n_filled = self.count_levels(self.as_written)
-        for word in list(levels):
+        for word in list(filter(is_missing, levels)):
             if level_of(word) is None and self._means_a_gap(word, levels):
                 n_levels -= 1
                 n_filled -= levels.pop(word)
@@ -178,10 +195,12 @@ class Clues:
         name_of = spelling_of if as_written else level_of
         spellings: dict[str, str] = {}
         levels: Counter[str] = Counter()
-        for code in order[:most]:
-            level = name_of(distinct[code])
+        common = order[:most]
+        for level, count in zip(
+            map(name_of, distinct[common]), counts[common].tolist(), strict=True
+        ):
             if level is not None:
-                levels[spellings.setdefault(level.casefold(), level)] += counts[code]
+                levels[spellings.setdefault(level.casefold(), level)] += count
         rare = counts[order[most or len(order) :]]
         return LevelCounts(levels, len(levels) + len(rare), levels.total() + rare.sum())
 

@@ -45,6 +45,13 @@ _MONTHS = re.findall(
     r"\w+", "january february march april may june july august september october november december"
 )
 _WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+# By a name or its first letters, the period and the place
+_NAMED = {
+    name[:end]: (len(names), place)
+    for names, first in ((_WEEKDAYS, 0), (_MONTHS, 1))
+    for place, name in enumerate(names, first)
+    for end in range(3, len(name) + 1)
+}
 _POINTS = re.findall(r"\w+", "n nne ne ene e ese se sse s ssw sw wsw w wnw nw nnw")
 _WINDS = re.compile(r"(?<=n)orth|(?<=s)outh|(?<=e)ast|(?<=w)est|[- ]")  # all but their initials
 _CLOCK = re.compile(r"(\d\d?):(\d\d)(?::(\d\d(?:\.\d+)?))? ?([ap])?\.?m?\.?", re.I)
@@ -177,11 +184,15 @@ def _speaks_for_itself(period: int, values: Array, words: list[str]) -> bool:
 
 def _written_period(cells: list[Any]) -> tuple[int, Array]:
     """Find the period of the circle that nearly all the cells lie on, or 0, and their places."""
-    periods, places = np.reshape(list(map(_on_a_circle, cells)), (-1, 2)).T
-    is_read = periods > 0
-    if len(set(periods[is_read])) != 1 or is_read.sum() < _NEARLY_ALL * len(cells):
-        return 0, places
-    return int(periods.max()), places[is_read]
+    periods = set()
+    places = []
+    for n_seen, (period, place) in enumerate(map(_on_a_circle, cells), 1):
+        if period:
+            periods.add(period)
+            places.append(place)
+        elif len(cells) - n_seen + len(places) < _NEARLY_ALL * len(cells):
+            return 0, np.array(places)
+    return periods.pop() if len(periods) == 1 else 0, np.array(places)
 
 
 def _on_a_circle(cell: Any) -> tuple[int, float]:
@@ -194,9 +205,7 @@ def _on_a_circle(cell: Any) -> tuple[int, float]:
         hours, minutes, seconds, half = clock.groups(0)
         hour = int(hours) % 12 + 12 * (half == "p") if half else int(hours)
         return _DAY, hour + int(minutes) / 60 + float(seconds) / 3600
-    for names, first in ((_WEEKDAYS, 0), (_MONTHS, 1)):
-        for place, name in enumerate(names, first):
-            if len(text) >= 3 and name.startswith(text):
-                return len(names), place
+    if text in _NAMED:
+        return _NAMED[text]
     point = _WINDS.sub("", text[:20])
     return (_COMPASS, 22.5 * _POINTS.index(point)) if point in _POINTS else (0, np.nan)

@@ -239,21 +239,30 @@ class Role:
         return self.read(table)
 
     def _positions(self, table: Table, other: float) -> Array:
+        codes, distinct = table.distinct(self.name, self.as_written)
+        key = "positions", self.name, self.as_written, self.levels, other
+        return table.once(key, lambda: self._positions_of(distinct, other))[codes]
+
+    def _positions_of(self, cells: Array, other: float) -> Array:
+        """Return each cell's position in ``levels``, and last of all NaN, for the code -1."""
         by_spelling = {level.casefold(): at for at, level in enumerate(self.levels)}
-        # A frame holds "0.50" as 0.5, and has forgotten how it was written.
-        by_value = {level_of(level): at for level, at in reversed(by_spelling.items())}
+        by_value: dict[str | None, int] = {}
+        spelt = spelling_of if self.as_written else level_of
 
         def position_of(cell: Any) -> float:
-            level = level_of(cell)
-            spelling = spelling_of(cell) if self.as_written else level
+            spelling = spelt(cell)
             if spelling and spelling.casefold() in by_spelling:
                 return by_spelling[spelling.casefold()]
+            level = level_of(cell)
             if level is None:
                 return np.nan
-            return other if isinstance(cell, str) else by_value.get(level, other)
+            if isinstance(cell, str):
+                return other
+            if not by_value:  # A frame holds "0.50" as 0.5, and has forgotten how it was written.
+                by_value.update((level_of(text), at) for text, at in reversed(by_spelling.items()))
+            return by_value.get(level, other)
 
-        codes, distinct = table.distinct(self.name, self.as_written)
-        return np.array([*map(position_of, distinct), np.nan])[codes]
+        return np.array([*map(position_of, cells), np.nan])
 
     def in_words(self, value: float) -> str:
         return date_text(value) if self.is_date else figure(value)
