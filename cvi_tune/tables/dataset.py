@@ -79,7 +79,7 @@ class TableDataset(Dataset):
         if layout.is_turned:
             X = rows = layout.table
         square, remaining = squared(rows, layout.options, by_line)
-        learnt = learn_recipe(layout.table or square, remaining, sample_weight)
+        learnt = learn_recipe(layout.table or square, remaining, sample_weight, layout.at_hand)
         learnt = learnt if as_it_stands else learnt.settled(layout.said)
         recipe, cells, weights, table, customers, lines = learnt
         roles = {name: getattr(role, "role", role) for name, role in (given.roles or {}).items()}

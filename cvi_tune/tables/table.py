@@ -101,8 +101,8 @@ class Table(Columns):
         names = cells.columns.tolist()
         is_plain = np.array([dtype.kind in "fiu" for dtype in cells.dtypes.tolist()], bool)
         plain = columns_at(cells, np.flatnonzero(is_plain).tolist())
-        # One array, as pandas is slow to pick from many. It is the frame's own if that has one.
-        values = plain.to_numpy(float)
+        # One array, as pandas is slow to pick from many. It is the frame's own if that fits.
+        values = np.asfortranarray(plain.to_numpy(float))
         if np.isinf(values).any():
             values = np.where(np.isinf(values), np.nan, values)
         plain = pd.DataFrame(values, plain.index, plain.columns, copy=False)
@@ -205,8 +205,11 @@ class Table(Columns):
 
     def noting(self, **sentences: Iterable[str]) -> "Table":
         """Return the table with more ``notes``, ``guesses``, ``doubts`` or ``questions``."""
-        more: dict[str, Any] = {key: [*getattr(self, key), *new] for key, new in sentences.items()}
-        noted = replace(self, **more)
+        return self.saying(**{key: [*getattr(self, key), *new] for key, new in sentences.items()})
+
+    def saying(self, **sentences: Any) -> "Table":
+        """Return the table with other sentences, and with all that is known of its columns."""
+        noted = replace(self, **sentences)
         vars(noted)["known"] = self.known
         return noted
 

@@ -15,7 +15,7 @@ import numpy as np
 
 from ...output.files import naming_failures
 from .frames import TableError
-from .options import BLOCK_BYTES, ReadOptions
+from .options import ReadOptions
 
 Source = str | os.PathLike[str] | IO[bytes]
 START_BYTES = 4096  # which tell a file's format
@@ -25,6 +25,7 @@ _AS_WINDOWS = {
 }
 _CONTROLS = [*range(9), *range(14, 27)]
 _MOST_CONTROL_SHARE = 0.05
+_CHUNK_BYTES = 2**20
 _CACHED_BYTES = 2**18
 
 
@@ -61,7 +62,7 @@ def start_of(stream: IO[bytes]) -> bytes:
 def chunks_of(stream: IO[bytes], options: ReadOptions) -> Iterator[bytes]:
     """Yield the rest of a stream in chunks, within the limit on its size."""
     n_bytes = 0
-    for chunk in iter(lambda: stream.read(options.block_bytes or BLOCK_BYTES), b""):
+    for chunk in iter(lambda: stream.read(options.block_bytes or _CHUNK_BYTES), b""):
         n_bytes += len(chunk)
         options.check_size(n_bytes)
         yield chunk

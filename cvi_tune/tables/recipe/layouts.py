@@ -32,13 +32,14 @@ class Layout(NamedTuple):
     """The options that read a table as its kind, and the lines that say so.
 
     ``table`` is the one to learn from, where one had to be made. If it ``is_turned``, its rows were
-    the user's columns.
+    the user's columns. A frame of numbers stays one, and only keeps its table ``at_hand``.
     """
 
     options: TableOptions
     said: tuple[str, ...] = ()
     table: Table | None = None
     is_turned: bool = False
+    at_hand: Table | None = None
 
 
 def plain_layout(options: TableOptions) -> Layout:
@@ -70,7 +71,9 @@ def layout_of(X: Any, options: TableOptions, is_weighted: bool, by_line: bool = 
         found = found or _of_a_log(table, free, asked, plain)
     found = found or Layout(without_ids_and_codes(X, plain))
     is_mixed = set(table.kinds.values()) & {"text", "dates"}
-    return found._replace(table=found.table or (table if is_mixed else None))
+    if found.table:
+        return found
+    return found._replace(table=table) if is_mixed else found._replace(at_hand=table)
 
 
 def _of_distances(options: TableOptions, layout: str) -> Layout:

@@ -66,18 +66,23 @@ class Learnt(NamedTuple):
             return self
         if self.table.questions:
             raise TableError(self.table.questions[0])
-        return self._replace(table=replace(self.table, guesses=[*said, *self.table.guesses]))
+        return self._replace(table=self.table.saying(guesses=[*said, *self.table.guesses]))
 
 
-def learn_recipe(X: Any, options: TableOptions, sample_weight: Any) -> Learnt:
-    """Learn the recipe of plain numbers, of sparse counts, of a log or of any other table."""
+def learn_recipe(
+    X: Any, options: TableOptions, sample_weight: Any, table: Table | None = None
+) -> Learnt:
+    """Learn the recipe of plain numbers, of sparse counts, of a log or of any other table.
+
+    ``table`` is that of X, if it has been made already.
+    """
     check_options(options)
     if options.scale is not None or not _gets_the_recipe(X, options):
-        return _for_any_input(X, options, sample_weight)
+        return _for_any_input(X, options, sample_weight, table)
     whole = replace(options, scale="auto")
     if _asks_for_table(options) or options.metric == "precomputed" or is_large_and_sparse(X):
-        return _for_any_input(X, whole, sample_weight)
-    table = Table.of(X)
+        return _for_any_input(X, whole, sample_weight, table)
+    table = table or Table.of(X)
     ready = ready_columns(table, options)
     if not ready:
         return _for_any_input(table if as_sparse(X) is None else X, whole, sample_weight)
@@ -114,7 +119,9 @@ def is_more_than_numbers(X: Any, options: TableOptions) -> bool:
     return is_frame(X) and (options.missing_values is not None or is_mixed(X))
 
 
-def _for_any_input(X: Any, options: TableOptions, sample_weight: Any) -> Learnt:
+def _for_any_input(
+    X: Any, options: TableOptions, sample_weight: Any, table: Table | None = None
+) -> Learnt:
     """Learn a recipe in which no scale means an array's default."""
     metric = options.metric
     are_distances = metric == "precomputed"
@@ -135,7 +142,7 @@ def _for_any_input(X: Any, options: TableOptions, sample_weight: Any) -> Learnt:
         if are_distances:
             return _for_numbers(X, options, sample_weight)
         X = check_data(X, metric).toarray()
-    table = Table.of(X)
+    table = table or Table.of(X)
     if options.by is None:
         asked = matching(table, checked_roles(options.roles))
         if not is_whole and options.scale != "auto":  # which alone guesses roles in plain numbers
@@ -184,7 +191,7 @@ def _for_a_log(lines: Table, options: TableOptions, sample_weight: Any) -> Learn
     log, roles, read = plan_log(lines, options)
     table, customers, _ = log.summary(lines, {name: name for name in log.names})
     table = table.noting(notes=log.notes(customers), questions=read.questions)
-    table = replace(table, guesses=list(dict.fromkeys(table.guesses + read.guesses)))
+    table = table.saying(guesses=list(dict.fromkeys(table.guesses + read.guesses)))
     options = replace(options, columns=None, missing_values=())
     learnt = _for_a_table(table, matching(table, roles), options, None)
     log.keep_only(set(learnt.recipe.needed))

@@ -78,7 +78,8 @@ class Recipe(TableOptions, ClassNamePrefixFeaturesOutMixin, TransformerMixin, Ba
         )
         layout = layout_of(X, given, sample_weight is not None)
         rows, options = squared(X, layout.options)
-        learnt = learn_recipe(layout.table or rows, options, sample_weight).settled(layout.said)
+        learnt = learn_recipe(layout.table or rows, options, sample_weight, layout.at_hand)
+        learnt = learnt.settled(layout.said)
         check_columns(self, X, reset=True)
         self._fitted = learnt.recipe.by_rows()
         self._n_features_out = self._fitted.points(learnt.cells[:2]).shape[1]
