@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 
 from ..model.baseline import Baseline
-from ..model.calibration import rule_of
+from ..model.calibration import clouds_of, rule_of
 from ..model.cells import usual_cells
 from ..model.forgetting import without_rows
-from ..model.memberships import filled_shares
+from ..model.memberships import as_memberships, filled_shares
 from ..model.model import Model, shares_of
 from ..model.reasons import Explainer
 from ..model.rule import Rule
@@ -289,7 +289,16 @@ class Description:
         """Say how firmly some searched rows belong to their clusters. A graph cannot tell."""
         if self.space.is_graph:
             return None
-        return self.rule.of_searched(self.space, rows, self.prepared.filled[rows]).max(axis=1)
+        space = self.space
+        labels = self.result.searched_labels
+        # Clouds need none of the rule's means, which are slow to make unless a sample has them.
+        k = len(self.result.clusters)
+        clouds = None if self.choice.n_sampled else clouds_of(space, labels, k)
+        if clouds:
+            shares = clouds.shares(space.rows[rows])
+        else:
+            shares = self.rule.shares_of_searched(space, rows)
+        return as_memberships(shares, labels[rows], self.prepared.filled[rows]).max(axis=1)
 
     def model(self) -> Model:
         if self.space.is_graph or callable(self.space.metric):

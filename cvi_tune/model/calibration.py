@@ -9,6 +9,7 @@ from ..points.labeller import Labeller, cluster_means
 from ..points.reference import Reference
 from ..points.sampling import from_each_cluster
 from ..tables.recipe.fitted import FittedRecipe
+from .memberships import Clouds
 from .rule import Rule
 from .voters import Voters, known_squares
 
@@ -25,12 +26,11 @@ def rule_of(
     reference = labeller.reference
     labels = labeller.labels[: searched.n_rows]
     rows = from_each_cluster(labels, _CALIBRATION_ROWS)
-    variance = None
+    clouds = None
     if reference.has_means:
         nearest = _held_out_distances(reference, reference.centred(searched.rows[rows]))
         if cluster_sizes(labels[reference.rows], k=k).all():
-            some = from_each_cluster(labels, _ROWS_FOR_A_VARIANCE)
-            variance = _variance_around_means(reference, searched.rows[some], labels[some])
+            clouds = clouds_of(searched, labels, k)
     else:
         voters = Voters.of(reference, labels, k).rows
         squared = known_squares(searched, rows, voters)
@@ -40,6 +40,7 @@ def rule_of(
     reach = np.maximum([*fences, 0], _fence(nearest[labels[rows] >= 0]))
     # Far points must not outvote near ones, and in more dimensions there are more of them.
     power = 2 * searched.cloud.dimension + 2
+    variance = clouds.variance if clouds else None
     return Rule(labeller, power, reach, recipe.cell_weights, usually_filled, variance)
 
 
@@ -60,26 +61,27 @@ def _held_out_distances(means: Reference, points: Matrix) -> Array:
     return np.sqrt(squared.min(axis=1))
 
 
-def _variance_around_means(reference: Reference, points: Matrix, labels: Array) -> float | None:
-    """Return the clusters' common variance between their means, if those describe them.
+def clouds_of(searched: Space, labels: Array, k: int) -> Clouds | None:
+    """Describe k clusters by their means and one variance between those, if that fits them.
 
-    It is fitted as a mixture's is, since a border cuts off the tails that reach across it.
+    The variance is fitted as a mixture's is, since a border cuts off the tails that reach across.
     """
-    if reference.metric not in ("euclidean", "cosine"):
+    if searched.metric not in ("euclidean", "cosine") or not cluster_sizes(labels, k=k).all():
         return None
-    sizes = cluster_sizes(labels)
-    points = reference.centred(points[labels >= 0])
-    labels = labels[labels >= 0]
+    rows = from_each_cluster(labels, _ROWS_FOR_A_VARIANCE)
+    rows = rows[labels[rows] >= 0]
+    points = searched.rows[rows]
+    labels = labels[rows]
     means = cluster_means(points, labels)
     _, lengths, axes = np.linalg.svd(means - means.mean(axis=0), full_matrices=False)
     axes = axes[lengths > 1e-9 * lengths[0]].T
-    squared = cdist(points @ axes, means @ axes, "sqeuclidean")
-    held = np.bincount(labels, squared.argmin(axis=1) == labels) / sizes
+    squared = cdist(means @ axes, points @ axes, "sqeuclidean")
+    held = np.bincount(labels, squared.argmin(axis=0) == labels) / cluster_sizes(labels)
     if not axes.size or held.min() < _HELD_BY_A_MEAN:
         return None
     floor = 1e-9 * squared.mean()
-    shares = np.eye(len(means))[labels]
+    shares = labels == np.arange(k)[:, None]
     for _ in range(_VARIANCE_ROUNDS):
         variance = float(np.vdot(shares, squared) / len(labels) / axes.shape[1] + floor)
-        shares = softmax(-squared / (2 * variance), axis=1)
-    return variance
+        shares = softmax(squared / (-2 * variance), axis=0)
+    return Clouds(means, variance)

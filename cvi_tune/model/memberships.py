@@ -1,11 +1,31 @@
 """How far a row belongs to each cluster, given what speaks for each and what the row lacks."""
 
+from typing import NamedTuple
+
 import numpy as np
 from scipy import sparse
+from scipy.special import softmax
 
 from ..objectives import Array, Matrix
+from ..points.reference import squared_distances
 
 _EDGE = 1e-6  # by which a row's own cluster leads a tie
+
+
+class Clouds(NamedTuple):
+    """Clusters as normal clouds around their ``centres``, with one ``variance``."""
+
+    centres: Array
+    variance: float
+
+    def shares(self, points: Matrix) -> Array:
+        """Return each point's share of the clouds' densities."""
+        centres = self.centres
+        if not sparse.issparse(points):  # BLAS distances lose precision far from the origin
+            points = points - centres[0]
+            centres = centres - centres[0]
+        squared = squared_distances(points, centres, "euclidean", less_norms=True)
+        return softmax(np.divide(squared, -2 * self.variance, order="F"), axis=1)
 
 
 def as_memberships(shares: Array, labels: Array, filled: Array) -> Array:

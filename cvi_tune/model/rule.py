@@ -5,13 +5,11 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.special import softmax
 
 from ..objectives import Array, Matrix, Space
 from ..points.labeller import Labeller, cluster_means, over_blocks
-from ..points.reference import squared_distances
 from ..tables.recipe.fitted import FittedRecipe
-from .memberships import as_memberships, filled_shares
+from .memberships import Clouds, as_memberships, filled_shares
 from .voters import Voters, known_squares
 
 _NEARLY_EMPTY = 0.4  # of what the usual row has filled in
@@ -58,10 +56,9 @@ class Rule:
 
     def _shares(self, points: Matrix) -> Array:
         """Return each point's share of the clusters' normal densities, or of the votes."""
-        if not self.variance:
-            return np.vstack(list(map(self._votes, self.voters.squared_distances(points))))
-        squared = squared_distances(points, self.centres, "euclidean", less_norms=True)
-        return softmax(np.divide(squared, -2 * self.variance, order="F"), axis=1)
+        if self.variance:
+            return Clouds(self.centres, self.variance).shares(points)
+        return np.vstack(list(map(self._votes, self.voters.squared_distances(points))))
 
     def _votes(self, squared: Array) -> Array:
         return self.voters.votes(squared, self.power, self.reach[-1])
@@ -94,14 +91,12 @@ class Rule:
         memberships = as_memberships(shares, labels, np.where(is_unlike, 0, filled))
         return Placed(labels, memberships, is_unusual, is_unlike)
 
-    def of_searched(self, searched: Space, rows: Array, filled: Array) -> Array:
-        """Return the memberships of some searched rows, as :meth:`place` would, with no table."""
+    def shares_of_searched(self, searched: Space, rows: Array) -> Array:
+        """Return the shares of some searched rows, as :meth:`place` finds them, with no table."""
         reference = self.labeller.reference
         if reference.has_means:
-            shares = self._shares(reference.centred(searched.rows[rows]))
-        else:
-            shares = self._votes(known_squares(searched, rows, self.voters.rows))
-        return as_memberships(shares, self.labeller.labels[rows], filled)
+            return self._shares(reference.centred(searched.rows[rows]))
+        return self._votes(known_squares(searched, rows, self.voters.rows))
 
     def contest(self, points: Matrix, searched_as: Array) -> tuple[Array, Array, Array, Array]:
         """Return some points' labels and runners-up, and each cluster's nearest voter and distance.

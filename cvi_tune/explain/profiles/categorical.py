@@ -12,6 +12,7 @@ _DENIAL_WEIGHT = 0.75  # "other than c" says less than "a"
 # Shares of a cluster that have a level
 _ABSENT = 0.05
 _USUAL = 0.5
+_LONGEST_LEVEL = 30
 
 
 def summarise_levels(column: SortedColumn, groups: Array, sizes: Array, siblings: Array) -> Summary:
@@ -70,7 +71,10 @@ def level_importance(shares: Array, sizes: Array) -> float:
 def level_in_words(variable: Variable, level: int, before: str = "") -> str:
     if variable.phrases:
         return variable.phrases[level]
-    return f"{variable.label}: {before}{short_names(variable.levels, 30)[variable.levels[level]]}"
+    name = variable.levels[level]
+    if len(name) >= _LONGEST_LEVEL:
+        name = short_names(variable.levels, _LONGEST_LEVEL)[name]
+    return f"{variable.label}: {before}{name}"
 
 
 def yes_level(variable: Variable, totals: Array) -> int:

@@ -134,10 +134,11 @@ class Excerpt:
         """Give the distinct names of some rows of the frame, each with its first row."""
         if self.identity.name_column is None or self.is_anonymous:
             return {}
-        cells = self.frame[self.identity.name_column].iloc[places].set_axis(places)
+        cells = self.frame[self.identity.name_column].array[places]
         found: dict[str, int] = {}
-        for place, cell in cells.dropna().items():
-            found.setdefault(shortened(" ".join(str(cell).split()), _LONGEST_NAME), place)
+        for place, cell, is_gap in zip(places.tolist(), cells, cells.isna(), strict=True):
+            if not is_gap:
+                found.setdefault(shortened(" ".join(str(cell).split()), _LONGEST_NAME), place)
         return found
 
     def as_used_by(self, recipe: FittedRecipe) -> "Excerpt":

@@ -1,5 +1,8 @@
 """The summary of a column of numbers, dates or values that go round."""
 
+from itertools import pairwise
+from typing import Any
+
 import numpy as np
 
 from ...objectives import Array
@@ -65,7 +68,7 @@ def summarise_numbers(
     if variable.is_date or variable.is_asked_for:
         needs_means = np.nanmax(medians) == np.nanmin(medians)
     else:
-        needs_means = _has_few_values(column.values) or sides[has_usual_median].any()
+        needs_means = _has_few_values(column) or sides[has_usual_median].any()
     differs = (strengths >= LEAST_STRENGTH) & (sides != 0)
     if needs_means:
         averages = _rounded(variable, "mean", means, differs)
@@ -73,18 +76,21 @@ def summarise_numbers(
         averages = _rounded(variable, "median", medians, differs)
 
     facts = _median_facts(variable, medians)
+    gaps = np.array([_below_top(side * averages.values[1:]) for side in (1, -1)])
+    outdone_high, outdone_low = gaps > _LEVEL * np.fmax.reduce(gaps, axis=1, keepdims=True)
+    is_outdone = np.where(sides > 0, outdone_high, outdone_low)
+    overall_mean, *cluster_means = means.tolist()
     traits = []
     for cluster, side in enumerate(sides.tolist()):
         shown = averages.texts[1 + cluster]
         words = f"{variable.label} near {shown}"
         if side:
-            gaps = _below_top(side * averages.values[1:])
-            words = _end_in_words(variable, side, gaps[cluster] > _LEVEL * np.nanmax(gaps))
+            words = _end_in_words(variable, side, is_outdone[cluster])
         elif is_medium[cluster] and not variable.is_date:
             words = f"medium {label_with_step(variable)}"
         figures = facts[cluster] | {
-            "mean": float(means[1 + cluster]),
-            "overall_mean": float(means[0]),
+            "mean": cluster_means[cluster],
+            "overall_mean": overall_mean,
             "statistic": averages.statistic,
             "shown": [shown, averages.texts[0]],
         }
@@ -97,11 +103,13 @@ def summarise_numbers(
 def _medians(ordered: Array, groups: Array, sizes: Array) -> Array:
     """Find the median of sorted values, and then each cluster's."""
     by_group = ordered[np.argsort(groups.astype(np.int16), kind="stable")]  # a radix sort
-    parts = [ordered, *np.split(by_group, sizes.cumsum())[:-2]]
-    return np.array([_middle(part) for part in parts])
+    bounds = pairwise([0, *sizes[:-1].cumsum().tolist()])
+    parts = [ordered, *(by_group[start:end] for start, end in bounds)]
+    return np.array([middle_of(part) for part in parts])
 
 
-def _middle(ordered: Array) -> float:
+def middle_of(ordered: Array) -> Any:
+    """Return the median of sorted values, or of each sorted column."""
     half = len(ordered) // 2
     return (ordered[half] + ordered[-1 - half]) / 2 if len(ordered) else np.nan
 
@@ -127,9 +135,8 @@ def _leads(column: SortedColumn, groups: Array, sizes: Array, sides: Array) -> A
     return np.where(sides[:, None], np.maximum(sides[:, None] * dominance, 0), np.abs(dominance))
 
 
-def _has_few_values(ordered: Array) -> bool:
-    n_values = 1 + int(np.count_nonzero(np.diff(ordered)))
-    return n_values <= min(_FEW_VALUES, len(ordered) / _ROWS_FOR_A_VALUE)
+def _has_few_values(column: SortedColumn) -> bool:
+    return column.n_values <= min(_FEW_VALUES, len(column.values) / _ROWS_FOR_A_VALUE)
 
 
 def _end_in_words(variable: Variable, side: int, is_outdone: bool) -> str:
@@ -156,8 +163,10 @@ def with_dates(variable: Variable, facts: Facts) -> Facts:
 
 def _rounded(variable: Variable, statistic: str, values: Array, differs: Array) -> Averages:
     """Round averages no further than tells the clusters that ``differs`` marks from the table."""
-    largest = np.nanmax(np.abs(values)) or 1
-    spread = np.nanmax(values) - np.nanmin(values)
+    low = np.fmin.reduce(values)
+    high = np.fmax.reduce(values)
+    largest = max(-low, high) or 1
+    spread = high - low
     power = int(np.log10(largest) // 1)
     digits = USUAL_DIGITS
     if differs.any() and spread:
@@ -165,7 +174,8 @@ def _rounded(variable: Variable, statistic: str, values: Array, differs: Array) 
     is_unequal = differs & (values[1:] != values[0])
 
     def hides_a_difference(shown: Array) -> bool:
-        return figure(shown[0], digits) in [figure(mean, digits) for mean in shown[1:][is_unequal]]
+        others = shown[1:][is_unequal].tolist()
+        return figure(shown.item(0), digits) in [figure(mean, digits) for mean in others]
 
     while digits < _MOST_DIGITS and hides_a_difference(values):
         digits += 1
@@ -178,7 +188,7 @@ def _rounded(variable: Variable, statistic: str, values: Array, differs: Array) 
     if not hides_a_difference(coarse):
         values = coarse
     digits = min(digits, _MOST_DIGITS)
-    return Averages(statistic, values, digits, [figure(value, digits) for value in values])
+    return Averages(statistic, values, digits, [figure(value, digits) for value in values.tolist()])
 
 
 def summarise_cycle(column: SortedColumn, groups: Array, sizes: Array, siblings: Array) -> Summary:

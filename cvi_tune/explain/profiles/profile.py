@@ -17,7 +17,7 @@ from ..wording import Facts, marked
 from .categorical import level_importance, summarise_levels
 from .excerpt import Excerpt
 from .naming import cluster_names
-from .numeric import summarise_cycle, summarise_numbers
+from .numeric import middle_of, summarise_cycle, summarise_numbers
 from .outcomes import differs, outcome_of
 from .rules import cuts_of, find_rule
 from .summary import SortedColumn, Summary, Trait, shares_by_group
@@ -140,13 +140,14 @@ class Profiler:
         clusters = []
         for cluster, name in enumerate(cluster_names(clustered, siblings, words)):
             is_member = labels == cluster
+            has_members = bool(group_sizes[cluster])
             traits = [summary.traits[cluster] for summary in spoken]
             if 2 * len(spoken) < len(summaries):  # no words sum up jagged curves, but members do
                 members = excerpt.named(typical[cluster][:2])
                 name = f"like {in_prose(members)}" if members else name
             if k == 1:
                 name = "the whole table"
-            elif not is_member.any():
+            elif not has_members:
                 name = "outside the sample"
             clusters.append(
                 {
@@ -158,7 +159,9 @@ class Profiler:
                     "rule": self._rule(traits, is_member),
                     "traits": _trait_facts(traits, siblings[cluster]),
                     "words": words[cluster],
-                    "columns": [_figures(summary, cluster, is_member) for summary in summaries],
+                    "columns": [
+                        _figures(each, cluster, is_member, has_members) for each in summaries
+                    ],
                     "typical_rows": excerpt.row_names[typical[cluster]].tolist(),
                     "typical_names": list(excerpt.named(typical[cluster])),
                 }
@@ -201,7 +204,8 @@ class Profiler:
             places = excerpt.places[members]
             points = self.space.row_points[excerpt.rows[members]]
             coordinates = self.space.cloud.points[points]
-            keys = [((coordinates - np.median(coordinates, axis=0)) ** 2).sum(axis=1)]
+            medians = middle_of(np.sort(coordinates.T.copy()).T)  # quicker than np.median
+            keys = [((coordinates - medians) ** 2).sum(axis=1)]
             if excerpt.words:
                 keys.append(-excerpt.words.n_held(words[cluster], members).clip(0, _ENOUGH_WORDS))
             n_gaps = excerpt.n_gaps[members]
@@ -251,8 +255,8 @@ def _trait_facts(traits: list[Trait], wanted: Array) -> list[Facts]:
     ]
 
 
-def _figures(summary: Summary, cluster: int, is_member: Array) -> Facts:
-    facts = summary.facts[cluster] if is_member.any() else {}
+def _figures(summary: Summary, cluster: int, is_member: Array, has_members: bool) -> Facts:
+    facts = summary.facts[cluster] if has_members else {}
     if summary.variable.is_asked_for:
         facts = outcome_of(summary.traits[cluster].column, is_member)
         facts["differs"] = bool(facts) and differs(summary)

@@ -1,6 +1,7 @@
 """A few conditions in the user's own units that pick out a cluster."""
 
 import math
+from functools import cache
 from itertools import product
 from operator import itemgetter
 from typing import Any, NamedTuple
@@ -22,6 +23,7 @@ _FINEST_CUT = 200  # parts of the range that holds the middle 80% of the values
 _FEW_DAYS = 14  # within which a cut needs its time of day
 # A column's position, 1 for "!=" or ">" and else 0, and the position of the level or threshold
 _Condition = tuple[Any, ...]
+_Rule = tuple[_Condition, ...]
 
 
 class Cuts(NamedTuple):
@@ -79,21 +81,26 @@ def find_rule(columns: list[Cuts], is_member: Array) -> Facts | None:
     if not columns or size in (0, len(is_member)):
         return None
 
-    # All the columns are counted at once. Each has a row of slots, of which the first is for gaps.
+    # All the columns are counted at once. Each has a row of slots, of which the first is for gaps,
+    # and the members have a second set of rows.
     n_cuts = np.array([[len(cuts.values)] for cuts in columns])
     width = n_cuts.max() + 2
-    slots = np.column_stack([cuts.bins + 1 + at * width for at, cuts in enumerate(columns)])
+    n_slots = len(columns) * width
+    slots = np.array([cuts.bins for cuts in columns])
+    slots += np.arange(1, n_slots, width)[:, None]
+    slots += n_slots * is_member
     is_category = np.array([[bool(cuts.variable.levels)] for cuts in columns])
     is_cut = np.arange(width - 1) < n_cuts[:, None]
 
     def count_passing(rows: Array) -> Array:
-        """Count the rows that pass each condition, in an array that conditions index."""
-        counts = np.bincount(slots.take(rows, axis=0).ravel(), minlength=len(columns) * width)
-        counts = counts.reshape(-1, width)[:, 1:]
-        inside = np.where(is_category, counts, counts.cumsum(axis=1))
-        return np.stack([inside, counts.sum(axis=1, keepdims=True) - inside], axis=1)
+        """Count the others and the members that pass each condition, in arrays that it indexes."""
+        counts = np.bincount(slots.take(rows, axis=1).ravel(), minlength=2 * n_slots)
+        counts = counts.reshape(2, -1, 1, width)[..., 1:]
+        running = counts.cumsum(axis=-1)
+        inside = np.where(is_category[:, None], counts, running)
+        return np.concatenate([inside, running[..., -1:] - inside], axis=2)
 
-    def passing(conditions: list[_Condition]) -> Array:
+    def passing(conditions: _Rule) -> Array:
         passes = np.ones_like(is_member)
         for at, is_opposite, cut in conditions:
             bins = columns[at].bins
@@ -101,13 +108,15 @@ def find_rule(columns: list[Cuts], is_member: Array) -> Facts | None:
             passes &= (inside != bool(is_opposite)) & (bins >= 0)
         return np.flatnonzero(passes)
 
-    def extended(conditions: list[_Condition]) -> tuple[float, list[_Condition]]:
+    @cache
+    def extended(conditions: _Rule) -> tuple[float, _Rule]:
         """Add the best further condition, and return the F1 with the longer rule."""
-        rows = passing(conditions)
-        scores = is_cut * 2 * count_passing(rows[is_member[rows]]) / (count_passing(rows) + size)
-        return scores.max(), [*conditions, np.unravel_index(scores.argmax(), scores.shape)]
+        others, members = count_passing(passing(conditions))
+        scores = is_cut * 2 * members / (others + members + size)
+        best = np.unravel_index(scores.argmax(), scores.shape)
+        return scores[best], (*conditions, best)
 
-    rule: list[_Condition] = []
+    rule: _Rule = ()
     f1 = 0.0
     for _ in range(_MOST_CONDITIONS):
         _, longer = extended(rule)
@@ -118,6 +127,8 @@ def find_rule(columns: list[Cuts], is_member: Array) -> Facts | None:
             break
         rule = longer
         f1 = new_f1
+        if f1 + _LEAST_GAIN > 1:
+            break
     hits = is_member[passing(rule)]
     precision = float(hits.mean())
     recall = float(hits.sum() / size)

@@ -34,6 +34,10 @@ class SortedColumn:
         """The sorted values' ranks, from -0.5 to 0.5. Equal values share one."""
         return (rankdata(self.values) - 0.5) / len(self.values) - 0.5
 
+    @cached_property
+    def n_values(self) -> int:
+        return 1 + int(np.count_nonzero(np.diff(self.values)))
+
     def pattern(self, level: int | None) -> Array:
         """Return a unit vector over some rows, whose product with another is their correlation."""
         if level not in self._patterns:
