@@ -10,7 +10,7 @@ import pandas as pd
 
 from ..model.baseline import Baseline
 from ..model.calibration import clouds_of, rule_of
-from ..model.cells import usual_cells
+from ..model.cells import notations_of, usual_cells
 from ..model.forgetting import without_rows
 from ..model.memberships import as_memberships, filled_shares
 from ..model.model import Model, shares_of
@@ -283,7 +283,8 @@ class Description:
         clusters = self.result.clusters
         cells = self.prepared.searched_cells
         usual = usual_cells(self.recipe, cells, self.result.searched_labels, len(clusters))
-        return Explainer(self.recipe, self.rule, usual, clusters)
+        notations = notations_of(self.recipe, self.excerpt.variables)
+        return Explainer(self.recipe, self.rule, usual, clusters, notations)
 
     def firmness(self, rows: Array) -> Array | None:
         """Say how firmly some searched rows belong to their clusters. A graph cannot tell."""
@@ -324,4 +325,5 @@ class Description:
             baseline=self.prepared.baseline,
             next_number=earlier.next_number if earlier else 0,
             usual=self.explainer.usual,
+            notations=self.explainer.notations,
         )

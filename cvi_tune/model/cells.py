@@ -1,6 +1,7 @@
 """A row's cells in the table's own words, and what each cluster usually has in them."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,18 +14,26 @@ from ..points.means import FEWEST_ROWS, middle_mean
 from ..tables.reading.dates import date_text
 from ..tables.recipe.arrays import without_gaps
 from ..tables.recipe.fitted import FittedRecipe
-from ..tables.recipe.variable import LONGEST_LABEL
+from ..tables.recipe.variable import LONGEST_LABEL, Variable
 from ..tables.roles.category import Ticks
 from ..tables.roles.counts import Counts, Shares
 from ..tables.roles.cycle import Cycle
 from ..tables.roles.place import Coordinate
-from ..tables.roles.role import Role, names_in, owners_of
+from ..tables.roles.role import Role, names_in, owners_of, with_starts
 from ..tables.roles.text import Embedding, Text
 
 _MOST_USUAL_CELLS = 2_000_000
 _DIGITS_OF_A_PLACE = 5
 # The roles whose cells are scores, which mean nothing one at a time
 _WHOLES = {Text: "the text in {}", Embedding: "the embedding in {}", Counts: "the mix of {}"}
+# By the period, and then by the cell, in which December is 0
+_CALENDAR = {
+    7: "Monday Tuesday Wednesday Thursday Friday Saturday Sunday",
+    12: "December January February March April May June July August September October November",
+}
+# How a table wrote its weekdays or its months
+_NAMES = "names"
+_FROM_ONE = "from 1"
 
 
 class Topic(NamedTuple):
@@ -34,12 +43,38 @@ class Topic(NamedTuple):
     in_words: Callable[[float, int], str] | None
 
 
-def topics_of(recipe: FittedRecipe) -> list[Topic]:
+def notations_of(recipe: FittedRecipe, variables: list[Variable]) -> list[tuple[int, str]]:
+    """List the cells of weekdays and months that the table did not count from 0, and its way."""
+    by_name = {variable.name: variable for variable in variables}
+    notations = []
+    for column, at in with_starts(recipe.used):
+        variable = by_name.get(column.name)
+        if variable and isinstance(column, Cycle) and column.period in _CALENDAR:
+            if variable.levels:
+                notations.append((at, _NAMES))
+            elif not np.any(variable.values == 0):
+                notations.append((at, _FROM_ONE))
+    return notations
+
+
+def topics_of(recipe: FittedRecipe, notations: list[tuple[int, str]]) -> list[Topic]:
     """Name each cell of a row. Columns with no names count from 1."""
     titles = short_names(names_in(recipe.read_as), LONGEST_LABEL)
     if recipe.names is None:
         titles = {position: str(position + 1) for position in titles}
-    return [_topic(c, place, titles) for c in recipe.read_as for place in range(c.width)]
+    topics = [_topic(c, place, titles) for c in recipe.read_as for place in range(c.width)]
+    owners: list[Any] = owners_of(recipe.used)
+    for at, notation in notations:
+        topics[at] = Topic(topics[at].name, partial(_day_or_month, owners[at].period, notation))
+    return topics
+
+
+def _day_or_month(period: int, notation: str, value: float, digits: int) -> str:
+    if np.isnan(value):
+        return "empty"
+    if notation == _NAMES:
+        return _CALENDAR[period].split()[round(value) % period]
+    return figure(value + period if value < 0.5 else value, digits)
 
 
 def _topic(column: Role, place: int, titles: dict[Any, str]) -> Topic:

@@ -51,6 +51,8 @@ class Model:
     # The least number that no cluster of an earlier model, which it was made like, has had
     next_number: int = 0
     usual: Array | None = None  # each cluster's usual cells
+    # The cells of weekdays and months, each with the way in which the table wrote it
+    notations: list[tuple[int, str]] = field(default_factory=list)
 
     def __repr__(self) -> str:
         return f"<cvi-tune model of {counted(len(self.names), 'cluster')}>"
@@ -134,7 +136,7 @@ class Model:
 
     @cached_property
     def _explainer(self) -> Explainer:
-        return Explainer(self.recipe, self.rule, self.usual, self.clusters)
+        return Explainer(self.recipe, self.rule, self.usual, self.clusters, self.notations)
 
     def __getstate__(self) -> dict[str, Any]:
         return {name: vars(self)[name] for name in self.__dataclass_fields__}

@@ -70,6 +70,7 @@ class Explainer:
     rule: Rule
     usual: Array | None
     numbers: Array
+    notations: list[tuple[int, str]]
 
     def reasons(self, cells: Matrix) -> Reasons:
         reference = self.rule.labeller.reference
@@ -147,7 +148,7 @@ class Explainer:
 
     @cached_property
     def _topics(self) -> list[Topic]:
-        return topics_of(self.recipe)
+        return topics_of(self.recipe, self.notations)
 
     @cached_property
     def _partners(self) -> dict[int, list[int]]:

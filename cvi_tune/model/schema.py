@@ -52,6 +52,7 @@ KINDS = {
         "baseline",
         "next_number",
         "usual",
+        "notations",
         "rule",
     ),
     "baseline": _kind(Baseline, "positions", "cuts", "counts"),

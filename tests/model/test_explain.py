@@ -73,6 +73,22 @@ def test_the_columns_that_part_the_two_clusters_are_cited_in_their_own_units():
     assert search.explain(row).equals(found[:1])
 
 
+@pytest.mark.parametrize(
+    ("name", "winter", "summer", "expected"),
+    [
+        ("weekday", ["Sat", "Sun", "Mon"], ["Wed", "Thu"], "Sunday (usually Wednesday"),
+        ("month", ["Nov", "Dec", "Jan"], ["May", "Jun", "Jul"], "December (usually June"),
+        ("month", [11, 12, 1], [5, 6, 7], "12 (usually 6"),
+        ("month", [11, 0, 1], [5, 6, 7], "0 (usually 6"),
+    ],
+)
+def test_days_and_months_are_cited_as_the_table_has_them(name, winter, summer, expected, tmp_path):
+    table = pd.DataFrame({name: [*np.resize(winter, 60), *np.resize(summer, 27)]})
+    search = ClusterSearch({"given": np.arange(87) // 60}, roles={name: "cycle"}).fit(table)
+    for fitted in (search, load_model(search.save(tmp_path / "m.cvi"))):
+        assert fitted.explain(table)["why"][1] == f"{name} {expected} in cluster 1)"
+
+
 def test_rings_are_not_explained_by_their_middles():
     rings, ring = make_circles(300, noise=0.03, factor=0.4, random_state=0)
     whys = ClusterSearch({"rings": ring}).fit(rings).explain(rings)["why"]
