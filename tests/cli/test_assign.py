@@ -103,13 +103,15 @@ def shop(n_rows, seed=0):
     return pd.DataFrame(columns).astype(object)
 
 
-@pytest.fixture(scope="module", params=[".", ","])
+@pytest.fixture(scope="module")
 def shop_model(tmp_path_factory, request):
-    text = shop(200).infer_objects().to_csv(index=False, sep=";", decimal=request.param)
+    decimal = getattr(request, "param", ".")
+    text = shop(200).infer_objects().to_csv(index=False, sep=";", decimal=decimal)
     options = ["--columns=price,stock,score,test", "--missing-values=99", "--weight=weight"]
     return searched(tmp_path_factory.mktemp("shop"), text, *options)
 
 
+with_either_mark = pytest.mark.parametrize("shop_model", [".", ","], indirect=True)
 ODD_CELLS = {
     "price": ["", "NA", "oops", "1,5", "1,234", "1.234", "99", "$7.50", "True"],
     "stock": ["", "n/a", "many", "1.5", "1,412", "007", "99"],
@@ -121,6 +123,7 @@ ODD_CELLS = {
 }
 
 
+@with_either_mark
 @pytest.mark.parametrize("seed", range(8))
 def test_odd_cells_far_below_the_head(alike, shop_model, seed):
     rng = np.random.default_rng(seed)
@@ -139,6 +142,7 @@ def test_odd_cells_far_below_the_head(alike, shop_model, seed):
     assert alike(shop_model, text, int(rng.integers(1200, 3000)), output)["n_rows"] == 420
 
 
+@with_either_mark
 @pytest.mark.parametrize("output", ["csv", "parquet"])
 def test_parquet_whose_later_rows_are_unlike_the_first(alike, shop_model, output):
     frame = shop(120).infer_objects().drop(columns="")
@@ -234,6 +238,7 @@ def test_a_log_may_have_nothing_but_its_customers_and_dates(alike, tmp_path):
     assert alike(searched(tmp_path, log, "--by=customer"), log, 300)["n_rows"] == 40
 
 
+@with_either_mark
 def test_notes_count_the_whole_file_once(alike, shop_model):
     frame = shop(600)
     frame.loc[250:, "stock"] = "many"

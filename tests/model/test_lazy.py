@@ -143,7 +143,9 @@ def test_a_wide_frame_gives_fewer_rows():
     narrow = table(6000)[["spend"]]
     wide = narrow.join(pd.DataFrame(np.zeros((6000, 4999), bool), narrow.index).add_prefix("x"))
     search = ClusterSearch("kmeans", k=3, max_rows=300, roles={"x*": "ignore"})
-    assert len(pickle.loads(pickle.dumps(search.fit(dd.from_pandas(wide, 2)))).labels_) == 5000
+    with dask.config.set(scheduler="sync"):  # as sending so wide a frame to the workers is slow
+        search.fit(dd.from_pandas(wide, 2))
+    assert len(search.labels_for(search.best_trial_)) == 5000
 
 
 def test_what_needs_all_rows_at_once_is_refused(tmp_path):

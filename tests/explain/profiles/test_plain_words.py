@@ -33,6 +33,16 @@ def test_a_low_confidence_is_told_and_nothing_is_called_real_or_stable(tmp_path)
     assert not any(claim in page for claim in ("real group", "· stable", "· fairly stable"))
 
 
+def test_clusters_of_which_none_comes_back_are_not_called_groups():
+    X, _ = blobs(400, k=4, n_columns=6, gap=12)
+    by_noise = X[:, -1] > 0  # which cuts across all the groups
+    facts = ClusterSearch({"mine": by_noise}).fit(X).summary()
+    assert max(cluster["stability"] for cluster in facts["profiles"]) < 0.5
+    assert facts["verdict_text"].startswith(
+        "There are signs of groups, but none of these clusters comes back on a resample"
+    )
+
+
 def test_clusters_are_ranked_on_an_outcome_that_differs_and_others_are_left_out(tmp_path):
     X, labels = blobs(600)
     table = pd.DataFrame(X, columns=["spend", "visits"]).assign(

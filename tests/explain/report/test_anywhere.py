@@ -23,29 +23,36 @@ def report(request, tmp_path_factory):
     return k, search.report(tmp_path_factory.mktemp("anywhere") / "r.html")
 
 
-@pytest.mark.parametrize(("width", "media"), [(360, "screen"), (1200, "screen"), (700, "print")])
-def test_every_figure_of_the_heat_map_shows(browser, report, width, media):
+def assert_all_shows(page, k):
+    page.evaluate("new Promise(requestAnimationFrame)")
+    assert page.locator(".card:visible").count() == k
+    assert page.locator(".heat thead th[title]:visible").count() == k
+    assert page.locator("#scatter .label").count() >= min(k, 15)
+    assert page.evaluate(FAULTS) == []
+
+
+def test_every_figure_shows_on_a_phone(browser, report):
     k, path = report
-    with opened(browser, path, width) as page:
-        page.emulate_media(media=media)
-        page.evaluate("new Promise(requestAnimationFrame)")
-        assert page.locator(".card:visible").count() == k
-        assert page.locator(".heat thead th[title]:visible").count() == k
-        assert page.locator("#scatter .label").count() >= min(k, 15)
-        assert page.locator("button:visible").count() > 0 or media == "print"
-        if media == "print":
-            assert page.pdf().count(b"/Type /Page\n") in range(1, 4 + k // 5)
+    with opened(browser, path, 360) as page:
+        assert_all_shows(page, k)
+        assert page.locator("button:visible").count() > 0
 
 
-def test_it_follows_a_dark_theme_but_not_on_paper(browser, report):
+def test_every_figure_shows_in_a_dark_theme_and_light_on_paper(browser, report):
     def brightness(property):
         colour = page.evaluate(f"getComputedStyle(document.body).{property}")
         return sum(map(int, re.findall(r"\d+", colour))) / 3
 
-    with opened(browser, report[1], color_scheme="dark") as page:
+    k, path = report
+    with opened(browser, path, color_scheme="dark") as page:
+        assert_all_shows(page, k)
+        assert page.locator("button:visible").count() > 0
         assert brightness("backgroundColor") < 50 < 200 < brightness("color")
+        page.set_viewport_size({"width": 700, "height": 800})
         page.emulate_media(media="print")
+        assert_all_shows(page, k)
         assert brightness("color") < 50 < 200 < brightness("backgroundColor")
+        assert page.pdf().count(b"/Type /Page\n") in range(1, 4 + k // 5)
 
 
 def test_the_keyboard_reaches_every_grouping(browser, tmp_path):
@@ -55,13 +62,14 @@ def test_the_keyboard_reaches_every_grouping(browser, tmp_path):
         page.keyboard.press("Enter")
         page.locator("#space svg").wait_for()
         page.focus("[data-go=others-title]")
-        reached = set()
-        for _ in range(120):
-            page.keyboard.press("Tab")
-            reached.add(page.evaluate("document.activeElement.getAttribute('href')"))
         every = page.evaluate("Object.keys(data.groupings).map((trial) => `#grouping=${trial}`)")
         assert len(every) > len(search.shortlist_)
-        assert reached >= set(every)
+        unreached = set(every)
+        for _ in range(120):
+            if unreached:
+                page.keyboard.press("Tab")
+                unreached.discard(page.evaluate("document.activeElement.getAttribute('href')"))
+        assert not unreached
         page.locator(".offer a").last.focus()
         page.keyboard.press("Enter")
         assert page.inner_text("h1:focus").startswith(f"{search.shortlist_['k'].iloc[-1]} ")
@@ -76,23 +84,23 @@ def firefox(tmp_path_factory):
         yield browser
 
 
-@pytest.mark.parametrize("width", [360, 1200])
-def test_in_firefox(firefox, report, width):
+def test_in_firefox(firefox, report):
     k, path = report
-    firefox.open(path, width)
-    assert firefox.evaluate(FAULTS) == []
+    for width in (360, 1200):
+        firefox.open(path, width)
+        assert firefox.evaluate(FAULTS) == []
     firefox.evaluate(
-        f"""(() => {{
+        """(() => {
           document.querySelector("[aria-label='Rename: cluster 1']").click();
-          document.activeElement.value = "At {width}";
+          document.activeElement.value = "Renamed";
           document.querySelector(".card form button").click();
-        }})()"""
+        })()"""
     )
     firefox.tell("reload", wait="complete")
     titles = firefox.evaluate(
         "[...document.querySelectorAll('.card h2 bdi')].map((n) => n.textContent)"
     )
-    assert (len(titles), titles[1]) == (k, f"At {width}")
+    assert (len(titles), titles[1]) == (k, "Renamed")
     size = firefox.evaluate(
         """new Promise((resolve) => {
           save = (blob) => resolve(blob.size);
@@ -100,8 +108,8 @@ def test_in_firefox(firefox, report, width):
         })"""
     )
     assert size > 30_000
-    if width > 360:  # paper has its own width
-        assert base64.b64decode(firefox.tell("print")["data"]).startswith(b"%PDF")
+    printed = firefox.tell("print", pageRanges=[1])
+    assert base64.b64decode(printed["data"]).startswith(b"%PDF")
     assert firefox.errors == []
 
 

@@ -83,8 +83,8 @@ def test_names_and_merges_of_the_finer_level_repeat(browser, cli):
 def test_two_merges_repeat_after_any_options(browser, cli, options):
     table = customers()[0]
     table.to_csv("t.csv", index=False)
-    earlier = ClusterSearch(scale="auto", k=5).fit(table)
-    earlier.save("earlier.cvi")
+    if "--like" in options:
+        ClusterSearch(scale="auto", k=5).fit(table).save("earlier.cvi")
     cli("search", "t.csv", "--report", "r.html", *options.split())
     with opened(browser, "r.html") as page:
         first, second, third, last, *_ = tags(page)
