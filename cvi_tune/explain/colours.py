@@ -1,6 +1,7 @@
 """Two palettes for colour-blind readers, with no colour in common. Markers differ too."""
 
 import colorsys
+from functools import lru_cache
 from itertools import product
 
 import numpy as np
@@ -43,6 +44,7 @@ def shades_of(colour: str, count: int) -> list[str]:
     return shades
 
 
+@lru_cache
 def heat_colour(heat: float) -> str:
     """Colour a heat from blue at -1 through white to orange at 1. Dark text reads on all."""
     end = _rgb("#F08A3C" if heat > 0 else "#5B9BD5")

@@ -80,7 +80,8 @@ class Voters:
         distances = np.empty(points.shape[0])
         rows = np.arange(points.shape[0])
         for stride in _STRIDES:
-            parts = (_least(_zeroed(squared)) for squared in self.squared_distances(points, stride))
+            blocks = self.squared_distances(points, stride)
+            parts = map(_least, map(_zeroed, blocks) if stride == 1 else blocks)
             places, least = map(np.concatenate, zip(*parts, strict=True))
             voters[rows] = stride * places
             distances[rows] = np.sqrt(least)

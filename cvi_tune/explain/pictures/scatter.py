@@ -28,8 +28,17 @@ _FLATTERY = 0.05
 _CLEAR = 0.85
 
 
-def scatter_of(about: Description, drawn: Array) -> Plane:
-    """Project the excerpt's ``drawn`` rows on two columns, or on axes that part the clusters."""
+def points_of(about: Description, drawn: Array) -> Array:
+    """Give the coordinates of the excerpt's ``drawn`` rows, which serve all of a view's trials."""
+    space = about.space
+    rows = about.excerpt.rows[drawn]
+    if space.has_own_coordinates:
+        return coordinates(space.rows[rows])
+    return space.coordinates_of(rows)
+
+
+def scatter_of(about: Description, drawn: Array, points: Array) -> Plane:
+    """Project the ``drawn`` rows on two columns, or their points on axes that part the clusters."""
     clustered = about.excerpt.clustered
 
     def is_plain(variable: Variable) -> bool:
@@ -39,12 +48,7 @@ def scatter_of(about: Description, drawn: Array) -> Plane:
         names = [variable.label for variable in clustered]
         return map_of(about, drawn) or project(_cells(clustered, drawn), names)
 
-    space = about.space
-    rows = about.excerpt.rows[drawn]
     labels = about.profile.labels[drawn]
-    points = (
-        coordinates(space.rows[rows]) if space.has_own_coordinates else space.coordinates_of(rows)
-    )
     if points.shape[1] < 2:
         return project(points, PRINCIPAL_AXES)
     best = [

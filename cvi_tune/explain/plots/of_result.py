@@ -15,7 +15,7 @@ from ..pictures.curves import curves_of
 from ..pictures.flow import LEAST_NAMED_WIDTH, flow_of
 from ..pictures.heat_map import heat_rows
 from ..pictures.plane import MOST_POINTS, Plane
-from ..pictures.scatter import map_of, scatter_of
+from ..pictures.scatter import map_of, points_of, scatter_of
 from ..wording import marked, numbered_name
 from .clusters import draw_plane
 from .decision_space import draw_decision_space, draw_t_curves
@@ -56,7 +56,7 @@ def _short_names(about: Description) -> list[str]:
 
 def _clusters(about: Description, ax: Axes | None) -> Axes:
     drawn = from_each_cluster(about.profile.labels, MOST_POINTS)
-    return _scatter(about, scatter_of(about, drawn), drawn, ax)
+    return _scatter(about, scatter_of(about, drawn, points_of(about, drawn)), drawn, ax)
 
 
 def _map(about: Description, ax: Axes | None) -> Axes:

@@ -9,7 +9,7 @@ from ..description import Description
 from ..pictures.curves import curves_of
 from ..pictures.heat_map import heat_rows
 from ..pictures.plane import Plane, view_limits
-from ..pictures.scatter import map_of, scatter_of
+from ..pictures.scatter import map_of, points_of, scatter_of
 from ..wording import Facts
 from .groupings import FEWEST_DESCRIBED
 
@@ -33,9 +33,13 @@ def chart_data(
     first = next(iter(groupings.values()))
     drawn = _drawn([about.profile.labels[held] for about in groupings.values()])
     rows = held[drawn]
+    points: dict[str, Array] = {}  # by view
 
     def scatter(about: Description) -> Plane | None:
-        plane = scatter_of(about, rows)
+        view = about.choice.view
+        if view not in points:
+            points[view] = points_of(about, rows)
+        plane = scatter_of(about, rows, points[view])
         return plane if plane.least_longitude is None else None  # which is the map
 
     def data_of(planes: dict[str, Plane | None], about: Description) -> Facts:

@@ -2,6 +2,7 @@
 
 import math
 from collections import defaultdict
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -45,12 +46,17 @@ def write_workbook(about: Description, path: Path) -> None:
 def _add_sheet(book: Any, name: str, rows: list[list[_Cell]], widths: list[int]) -> Any:
     """Write a sheet, with each row as high as its texts need. LibreOffice would not fit it."""
     sheet = book.add_worksheet(name)
+
+    @cache
+    def style_of(**options: Any) -> Any:
+        return book.add_format({"valign": "top", "align": "left", "text_wrap": True} | options)
+
     for column, width in enumerate(widths):
         sheet.set_column(column, column, width)
     for row, cells in enumerate(rows):
         n_lines = 1
         for column, (value, options) in enumerate(cells):
-            style = book.add_format({"valign": "top", "align": "left", "text_wrap": True} | options)
+            style = style_of(**options)
             if isinstance(value, str):
                 write_text(sheet, row, column, shortened(value, _LONGEST_TEXT), style)
                 room = widths[column] - _LOST_IN_WRAPPING
@@ -102,8 +108,9 @@ def _rows_of_clusters(about: Description) -> list[list[_Cell]]:
 def _figures(row: HeatRow) -> list[_Cell]:
     """Lay out a row of the heat map. A number is rounded, but keeps all its whole digits."""
     cells = _cells(wording.marked(row.title, row.is_clustered))
-    for value, shade in zip(row.values.tolist(), [0, *row.shades], strict=True):
-        colour = heat_colour(round(shade, 1))
+    shades = [0, *row.shades.round(1).tolist()]
+    for value, shade in zip(row.values.tolist(), shades, strict=True):
+        colour = heat_colour(shade)
         if row.is_date or math.isnan(value):
             cells += _cells(row.text(value), bg_color=colour)
         elif row.is_share:
