@@ -44,7 +44,9 @@ def with_words(numbers: pd.Series, words: dict[int, str]) -> pd.Series:
 
 
 def holds_lists(column: pd.Series) -> bool:
-    return column.dtype.kind == "O" and any(map(is_list, column.array[:: 1 + len(column) // 20]))
+    if column.dtype.kind != "O":
+        return False
+    return any(map(is_list, np.asarray(column.array[:: 1 + len(column) // 20], object)))
 
 
 def is_numeric(column: pd.Series) -> bool:
@@ -141,12 +143,14 @@ class Evidence:
 
 def _probed_kinds(column: pd.Series) -> Counter[str]:
     """Count the rows of each kind, from cells spread over a column, or else from its first ones."""
-    rows = np.linspace(0, len(column) - 1, min(len(column), _PROBES)).astype(int)
-    kinds = _kinds_of(column.array[rows], max(1, len(column) // _PROBES))
+    cells = column.array
+    if len(cells) > _PROBES:
+        cells = cells.take(np.linspace(0, len(cells) - 1, _PROBES).astype(int))
+    kinds = _kinds_of(np.asarray(cells.astype(object)), max(1, len(column) // _PROBES))
     return kinds or _kinds_of(distinct_cells(column)[1][:_PROBES], 1)
 
 
-def _kinds_of(cells: Any, n_rows_each: int) -> Counter[str]:
+def _kinds_of(cells: Array, n_rows_each: int) -> Counter[str]:
     others = [cell for cell in cells.tolist() if not isinstance(cell, timedelta)]
     kinds = +Counter(dates=n_rows_each * (len(cells) - len(others)))
     for shape, count in Counter(shapes_of(others)).items():

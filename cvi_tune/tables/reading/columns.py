@@ -197,11 +197,13 @@ class Columns:
         """Return a column with every cell as the file or the frame had it."""
         return self.once(("written", name), lambda: self.as_written([name])[name])
 
-    def verbatim(self) -> pd.DataFrame:
-        """Return the same rows and columns, totals too, with every cell as the file had it."""
-        positions = tuple(self.positions[name] for name in self.kinds)
-        cells = self.reread(positions) if self.reread else self.cells.take(positions, axis=1)
-        return named(cells, self.kinds).loc[self.data.index]
+    def verbatim(self, names: list[Any] | None = None) -> pd.DataFrame:
+        """Return some columns or all, totals too, with every cell as the file had it."""
+        names = list(self.kinds) if names is None else names
+        positions = tuple(self.positions[name] for name in names)
+        reread = self.reread if names else None
+        cells = named(reread(positions) if reread else self.cells.take(positions, axis=1), names)
+        return cells if cells.index.equals(self.data.index) else cells.loc[self.data.index]
 
     def distinct(self, name: Any, as_written: bool) -> tuple[Array, Array]:
         """Return :func:`distinct_cells` of a column, in which words among numbers count."""

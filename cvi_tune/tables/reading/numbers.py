@@ -42,8 +42,11 @@ def shapes_of(cells: Iterable[Any]) -> list[str]:
 
     A cell is a number, a date or a gap just where its shape is, since a leading 0 stays.
     """
-    texts = [str(cell).replace("\0", "\1") for cell in cells]
-    joined = "\0".join(texts).encode(errors="surrogatepass").translate(_AS_ONES)
+    texts = list(map(str, cells))
+    text = "\0".join(texts)
+    if text.count("\0") >= len(texts):
+        text = "\0".join(text.replace("\0", "\1") for text in texts)
+    joined = text.encode(errors="surrogatepass").translate(_AS_ONES)
     joined = joined.replace(b"100", b"111").replace(b"10", b"11")
     return joined.decode(errors="surrogatepass").split("\0") if texts else []
 

@@ -8,7 +8,6 @@ from collections.abc import Iterator
 from typing import IO, Any
 
 import pandas as pd
-from python_calamine import CalamineError, CalamineWorkbook
 
 from ..table import Table
 from .dialect import HEAD_LINES
@@ -23,6 +22,8 @@ _LEAST_ROWS_WITH_NUMBERS = 5  # in a sheet that holds a table
 
 
 def read_workbook(stream: IO[bytes], options: ReadOptions) -> Iterator[Table]:
+    from python_calamine import CalamineError, CalamineWorkbook
+
     content = joined(chunks_of(stream, options))
     try:
         if content.startswith(b"PK"):
@@ -41,7 +42,7 @@ def read_workbook(stream: IO[bytes], options: ReadOptions) -> Iterator[Table]:
     yield without_blank_rows(Table.of_cells(cells, header, notes))
 
 
-def _sheet(book: CalamineWorkbook, name: str) -> Any:
+def _sheet(book: Any, name: str) -> Any:
     # Newer versions of calamine warn unless they are told, and older ones cannot be.
     if "load_merged_cells" in inspect.signature(book.get_sheet_by_name).parameters:
         return book.get_sheet_by_name(name, load_merged_cells=False)
@@ -65,7 +66,7 @@ def _column_number(letters: bytes) -> int:
     return sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters)))
 
 
-def _choose_sheet(book: CalamineWorkbook, wanted: str | None) -> str:
+def _choose_sheet(book: Any, wanted: str | None) -> str:
     names = book.sheet_names
     if wanted is not None:
         if str(wanted) in names:

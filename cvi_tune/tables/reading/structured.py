@@ -6,6 +6,7 @@ import json
 import re
 from collections import defaultdict, deque
 from collections.abc import Collection, Iterable, Iterator
+from itertools import chain
 from typing import IO, Any
 
 import numpy as np
@@ -19,6 +20,7 @@ from .options import DEFAULT_LIMITS, ReadOptions
 from .source import as_utf8, chunks_of, joined, text_chunks
 
 _NOT_DATA = re.compile(r"\s*(//|#|```|$)")
+_NESTED = dict, list
 _PARQUET_BUFFER = 2**16
 _MOST_BATCH_ROWS = 2**16
 
@@ -36,7 +38,7 @@ def read_json(stream: IO[bytes], options: ReadOptions) -> Iterator[Table]:
         row_word = "line"
         records = {n: _loaded(line.strip().removesuffix(","), n) for n, line in lines.items()}
     rows = _spread(records.values(), options.known)
-    names = list(dict.fromkeys(name for row in rows for name in row))
+    names = list(dict.fromkeys(chain.from_iterable(rows)))
     options.check_size(n_rows=len(rows), n_columns=len(names))
     cells = pd.DataFrame([list(map(row.get, names)) for row in rows], list(records), dtype=object)
     yield without_blank_rows(Table.of_cells(cells, column_names(names), notes, row_word))
@@ -88,7 +90,11 @@ def flattened(value: Any, spread: Collection[str] | None = None, name: str = "")
         return {name or "column_1": value}
     columns: dict[str, Any] = {}
     for key, item in value.items():
-        columns |= flattened(item, spread, f"{name}.{key}" if name else key)
+        path = f"{name}.{key}" if name else key
+        if isinstance(item, _NESTED):
+            columns |= flattened(item, spread, path)
+        else:
+            columns[path or "column_1"] = item
     return columns
 
 

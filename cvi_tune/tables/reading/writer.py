@@ -4,6 +4,7 @@ import codecs
 import contextlib
 import datetime
 import io
+import os
 import re
 import tempfile
 import traceback
@@ -11,12 +12,14 @@ from collections.abc import Collection, Iterable, Iterator
 from pathlib import Path
 from typing import IO, Any
 
+import numpy as np
 import pandas as pd
 
 from ...output.files import check_table_suffix, whole_file
 from ..table import Table
 from .escaping import escaped, is_plain_text
-from .frames import TableError
+from .frames import TableError, frame_of
+from .numbers import shapes_of
 from .options import BLOCK_BYTES
 from .totals import Blocks
 
@@ -102,15 +105,30 @@ def _write_delimited(
             else:
                 cells = table.verbatim()
             columns = [_for_csv(column, finest) for _, column in [*cells.items(), *added.items()]]
-            header = not file.tell() and list(map(_cell_for_csv, [*cells, *added]))
+            if not file.tell():
+                for name, texts in zip([*cells, *added], columns, strict=True):
+                    texts.insert(0, _cell_for_csv(name))
             usual = ";" if table.delimiter == ";" else ","
-            delimiter = "\t" if path.suffix.lower() == ".tsv" else usual
-            rows = pd.DataFrame(dict(enumerate(columns)), copy=False)
-            text = rows.to_csv(sep=delimiter, index=False, header=header)
+            text = _delimited(columns, "\t" if path.suffix.lower() == ".tsv" else usual)
             is_ascii &= text.isascii()
             file.write(text.encode(errors="surrogateescape"))
         if is_utf8 and not is_ascii:  # Excel needs the mark, but it trips other programs
             _put_before(file, codecs.BOM_UTF8)
+
+
+def _delimited(columns: list[list[str]], delimiter: str) -> str:
+    """Join columns of text into lines, several times sooner than the csv module does."""
+    special = re.compile(f'[{delimiter}"\r\n]')
+
+    def quoted(text: str) -> str:
+        return '"{}"'.format(text.replace('"', '""')) if special.search(text) else text
+
+    def with_quotes(texts: list[str]) -> Iterable[str]:
+        joined = "".join(texts)
+        return map(quoted, texts) if any(mark in joined for mark in f'{delimiter}"\r\n') else texts
+
+    lines = map(delimiter.join, zip(*map(with_quotes, columns), strict=True))
+    return os.linesep.join([*(line or '""' for line in lines), ""])
 
 
 def _with_comma(number: float) -> str:
@@ -129,19 +147,22 @@ def _put_before(file: IO[bytes], start: bytes) -> None:
     file.write(start)
 
 
-def _for_csv(column: pd.Series, finest: dict[Any, pd.Series]) -> pd.Series:
-    if column.name in finest:
-        spelt = pd.concat([column, finest[column.name]]).astype(str)
-        return spelt.iloc[: len(column)].where(column.notna())
-    if column.dtype.kind == "O" and not is_plain_text(column.tolist()):
-        return pd.Series(list(map(_cell_for_csv, column)), column.index, object)
-    return column
+def _for_csv(column: pd.Series, finest: dict[Any, pd.Series]) -> list[str]:
+    if column.dtype.kind == "O":
+        cells = column.tolist()
+        if is_plain_text(cells):
+            return cells
+        texts = np.array(list(map(_cell_for_csv, cells)), object)
+    else:
+        spelt = pd.concat([column, finest[column.name]]) if column.name in finest else column
+        texts = spelt.astype(str).to_numpy(object)[: len(column)]
+    return np.where(column.isna(), "", texts).tolist()
 
 
-def _cell_for_csv(cell: Any) -> Any:
+def _cell_for_csv(cell: Any) -> str:
     if isinstance(cell, float) and cell.is_integer() and abs(cell) < _EXACT:
-        return int(cell)  # a workbook's 12 is read as 12.0
-    return escaped(cell)
+        return str(int(cell))  # a workbook's 12 is read as 12.0
+    return str(escaped(cell))
 
 
 def _finest_times(blocks: Blocks) -> dict[Any, pd.Series]:
@@ -159,23 +180,27 @@ def _finest_times(blocks: Blocks) -> dict[Any, pd.Series]:
     return finest
 
 
-def _lossless_numbers(table: Table, cells: pd.DataFrame, measured: Collection[Any]) -> list[Any]:
+def _lossless_numbers(table: Table, measured: Collection[Any]) -> list[Any]:
     """Return the columns of a text file that lose nothing of their meaning as numbers."""
+    if not table.delimiter:
+        return []
+    cells = table.verbatim(table.numeric)
     used = set(map(table.match, measured))
 
     def is_lossless(name: Any) -> bool:
-        numbers = table.data[name].dropna()
-        texts = map(str.strip, cells[name][numbers.index].tolist())
-        read = dict(zip(texts, numbers.tolist(), strict=True))
+        numbers = table.numbers(name)
+        is_read = ~np.isnan(numbers)
+        texts = cells[name].to_numpy(object)[is_read].tolist()
+        if any(_FRAGILE.fullmatch(shape.strip()) for shape in set(shapes_of(texts))):
+            return False
         mark = table.marks.get(name, ".")
         # 1.10 may be a version.
-        is_kept = name in used or all(
-            text.replace(mark, ".") in (repr(value), f"{value:.15g}")
-            for text, value in read.items()
+        return name in used or all(
+            text.strip().replace(mark, ".") in (repr(value), f"{value:.15g}")
+            for text, value in dict(zip(texts, numbers[is_read].tolist(), strict=True)).items()
         )
-        return is_kept and not any(map(_FRAGILE.fullmatch, read))
 
-    return list(filter(is_lossless, table.numeric)) if table.delimiter else []
+    return list(filter(is_lossless, table.numeric))
 
 
 def _number_types(blocks: Blocks, measured: Collection[Any]) -> dict[Any, str]:
@@ -185,7 +210,7 @@ def _number_types(blocks: Blocks, measured: Collection[Any]) -> dict[Any, str]:
     for table in blocks():
         if table.totals or not table.delimiter:
             return {}
-        lossless = set(_lossless_numbers(table, table.verbatim(), measured)) - table.strays.keys()
+        lossless = set(_lossless_numbers(table, measured)) - table.strays.keys()
         texts |= table.kinds.keys() - lossless
         for name in lossless:
             numbers = table.data[name]
@@ -215,21 +240,25 @@ def _write_parquet(path: Path, labelled: _Labelled, types: dict[Any, str]) -> No
 def _as_arrow(table: Table, added: pd.DataFrame, types: dict[Any, str]) -> Any:
     import pyarrow
 
-    cells = pd.concat([table.verbatim(), added], axis=1)
-    for name in cells:
-        if name in types:
-            cells[name] = table.data[name].astype(types[name])
+    texts = table.verbatim([name for name in table.kinds if name not in types])
+    columns = {
+        name: table.data[name].astype(types[name]) if name in types else texts[name]
+        for name in table.kinds
+    }
+    columns |= dict(added.items())
+    for name, column in columns.items():
         try:
-            pyarrow.array(cells[name], from_pandas=True)
+            pyarrow.array(column, from_pandas=True)
         except (pyarrow.ArrowException, OverflowError):  # a column can have only one type
-            cells[name] = cells[name].map(str, na_action="ignore")
+            columns[name] = column.map(str, na_action="ignore")
+    cells = frame_of(columns, dict(enumerate(columns.values())), table.data.index)
     return pyarrow.Table.from_pandas(cells, preserve_index=False)
 
 
 def _write_excel(path: Path, table: Table, added: pd.DataFrame, measured: Collection[Any]) -> None:
     check_table_path(path, table)
     cells = pd.concat([table.verbatim(), added], axis=1)
-    for name in _lossless_numbers(table, cells, measured):
+    for name in _lossless_numbers(table, measured):
         cells[name] = cells[name].where(table.data[name].isna(), table.data[name].astype(object))
     with new_workbook(
         path,

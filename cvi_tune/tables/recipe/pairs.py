@@ -77,7 +77,8 @@ class Pairs(NamedTuple):
         itself = pd.Index(columns).get_indexer(rows)
         diagonal = (np.arange(len(rows)) * len(columns) + itself)[itself >= 0]
         # Counted before the matrix is made, which a few pairs of very many names would not fit in.
-        known = np.union1d(places, diagonal)
+        known = np.sort(np.append(places, diagonal), kind="stable")
+        known = known[np.diff(known, prepend=-1) > 0]
         n_lacking = len(rows) * len(columns) - len(known)
         if n_lacking:
             first = np.sum(known == np.arange(len(known)))

@@ -36,21 +36,29 @@ def words_in(text: str) -> list[str]:
     return [word for word in words if not word.isdecimal()]
 
 
-def with_pieces(words: list[str]) -> list[str]:
-    """Add each word's pieces, which tie it to its other forms in any language."""
-    return list(chain(words, *map(_pieces, words)))
-
-
 @lru_cache(2**16)
-def _pieces(word: str) -> list[str]:
-    return [f"#{f' {word} '[at : at + _PIECE]}" for at in range(len(word) + 3 - _PIECE)]
+def _with_pieces(word: str) -> list[str]:
+    """Add a word's pieces, which tie it to its other forms in any language."""
+    return [word, *(f"#{f' {word} '[at : at + _PIECE]}" for at in range(len(word) + 3 - _PIECE))]
 
 
-def vocabulary_of(texts: Iterable[list[str]], most: int) -> tuple[str, ...]:
+def terms_of(words: list[str]) -> Iterable[str]:
+    """Return some words and their pieces."""
+    return chain.from_iterable(map(_with_pieces, words))
+
+
+def vocabulary_of(texts: Iterable[Iterable[str]], most: int) -> tuple[str, ...]:
     """Return the commonest words that two texts or more have."""
     counts = Counter(chain.from_iterable(map(set, texts)))
     shared = (word for word, count in counts.items() if count > 1)
     return tuple(sorted(sorted(shared, key=lambda word: (-counts[word], word))[:most]))
+
+
+def count_terms(texts: list[list[str]], vocabulary: Sequence[str]) -> Matrix:
+    """Count the words and their pieces. Each distinct word is taken apart once."""
+    words = list(dict.fromkeys(chain.from_iterable(texts)))
+    counts = count_words(texts, words) @ count_words(map(_with_pieces, words), vocabulary)
+    return counts.tocsc().tocsr()  # which sorts each row's columns
 
 
 def count_words(texts: Iterable[list[str]], vocabulary: Sequence[str]) -> Matrix:

@@ -100,7 +100,7 @@ class Clues:
         cells = self.table.written(self.name).array
         rows = self.table.once("some rows", lambda: draw(len(cells), min(len(cells), _DRAWN)))
         drawn = cells.take(rows)
-        given = drawn[~drawn.isna()].astype(object)
+        given = np.asarray(drawn[~drawn.isna()].astype(object))
         filled = (
             cell
             for cell in given

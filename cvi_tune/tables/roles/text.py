@@ -1,7 +1,6 @@
 """A vector in each cell: free text, which is made into one, or an embedding as it is given."""
 
 from collections import Counter
-from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from itertools import chain, compress, islice
@@ -20,7 +19,7 @@ from ..reading.frames import TableError
 from ..reading.levels import is_list, numbers_in
 from ..recipe.components import Components, exceeds_chance
 from ..recipe.variable import Pick, Variable
-from ..recipe.words import count_words, vocabulary_of, with_pieces, words_in
+from ..recipe.words import count_terms, terms_of, vocabulary_of, words_in
 from ..table import Table
 from .clues import Clues
 from .role import Reason, Role
@@ -129,8 +128,8 @@ class Text(Role):
         texts = [texts[at] for at in expanded_rows(None, len(texts), _TEXTS_TO_LEARN_FROM)]
         column = cls(clues.name, model=clues.text_model)
         words = [] if column.model else list(map(words_in, texts))
-        column.vocabulary = vocabulary_of(map(with_pieces, words), _MOST_WORDS)
-        counts = count_words(map(with_pieces, words), column.vocabulary)
+        column.vocabulary = vocabulary_of(map(terms_of, words), _MOST_WORDS)
+        counts = count_terms(words, column.vocabulary)
         column.rarity = np.log(len(texts) / np.bincount(counts.indices))
         n_rows = np.array([repeats[text] for text in texts[: len(words)]])
         is_common = n_rows @ counts.sign() >= FEWEST_ROWS
@@ -173,10 +172,10 @@ class Text(Role):
     def _vectors(self, texts: list[str]) -> Matrix:
         if self.model:
             return _embedded(self.model, tuple(texts))
-        return self._weighed(map(words_in, texts))
+        return self._weighed(list(map(words_in, texts)))
 
-    def _weighed(self, words: Iterable[list[str]]) -> Matrix:
-        counts = count_words(map(with_pieces, words), self.vocabulary)
+    def _weighed(self, words: list[list[str]]) -> Matrix:
+        counts = count_terms(words, self.vocabulary)
         counts.data = (1 + np.log(counts.data)) * self.rarity[counts.indices]
         counts.eliminate_zeros()
         return unit_rows(counts)
