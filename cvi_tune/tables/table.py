@@ -217,7 +217,7 @@ class Table(Columns):
         """Return the table with nothing yet worked out, as a user may have edited ``data``."""
         return replace(self)
 
-    def take(self, rows: Array) -> "Table":
+    def take(self, rows: Array | slice) -> "Table":
         matrix = None if self._matrix is None else self._matrix[rows]
         return replace(self, data=self.data.iloc[rows], _matrix=matrix)
 

@@ -21,6 +21,7 @@ from .source import as_utf8, count_lines, joined, text_chunks
 from .triangle import read_triangle, stepping_delimiters
 
 _MOST_ROW_BYTES = 2**26
+_PIECE_ROWS = 2**15
 _PLAIN_MISSING = ["", "NA", "NaN", "nan", "null", "N/A"]
 _FENCE_BYTES = 100  # at the end of the text
 _CLOSING_FENCE = re.compile(rb"\n```\s*$")
@@ -123,13 +124,19 @@ def _block(text: bytes, lines: range, dialect: Dialect) -> Table:
     plain = {position: kinds for position, kinds in enumerate(dialect.plain) if kinds}
     parse = functools.partial(_parse, text, lines, dialect)
 
-    @functools.cache
+    as_text: dict[int, pd.Series] = {}
+
     def reread(positions: tuple[int, ...]) -> pd.DataFrame:
-        return parse(positions, dtype=object, na_filter=False)
+        lacking = set(positions) - as_text.keys()
+        if lacking:
+            # Each pass reads ahead as many columns as all before it, so that passes are few.
+            ahead = range(len(dialect.plain))[min(lacking) :][: len(as_text)]
+            wanted = tuple(sorted(lacking.union(ahead) - as_text.keys()))
+            as_text.update(parse(wanted, dtype=object, na_filter=False).items())
+        return pd.DataFrame({position: as_text[position] for position in positions}, copy=False)
 
     texts = dict.fromkeys(range(len(dialect.plain)) - plain.keys(), object)
-    with warnings.catch_warnings(action="ignore", category=pd.errors.DtypeWarning):
-        cells = parse(None, dtype=texts, na_values=dict.fromkeys(plain, _PLAIN_MISSING))
+    cells = parse(None, dtype=texts, na_values=dict.fromkeys(plain, _PLAIN_MISSING))
     # Further down, a plain column may hold words, or a point that may group thousands.
     types = cells.dtypes.tolist()
     unlike = [position for position, kinds in plain.items() if types[position].kind not in kinds]
@@ -160,11 +167,11 @@ def _parse(
     # Skipping spaces slows the parser by a half, so it is done only where a cell starts with one.
     padding = rb" (?<![^%b\n] )" % re.escape(delimiter.encode())
     is_padded = b" " in text and bool(re.search(padding, text))
-    # Parsing in pieces is quicker, but pandas 2 cuts an overlong row that starts a piece.
+    # Parsing in pieces saves time and memory, but pandas 2 cuts an overlong row that starts one.
     is_regular = delimiter != " " and count_lines(text, delimiter) == len(lines) * (width - 1)
 
     def read(rows: bytes, index: Any) -> pd.DataFrame:
-        cells = pd.read_csv(
+        pieces = pd.read_csv(
             io.BytesIO(rows),
             sep=r"\s+" if delimiter == " " else delimiter,
             header=None,
@@ -173,9 +180,13 @@ def _parse(
             skipinitialspace=is_padded,
             keep_default_na=False,
             low_memory=is_regular,
+            chunksize=_PIECE_ROWS if is_regular else len(rows),
             encoding_errors="surrogateescape",
             **how,
         )
+        # pandas warns of pieces in unlike types, whose columns are read again as text anyway.
+        with pieces, warnings.catch_warnings(action="ignore"):
+            cells = pd.concat(pieces, ignore_index=True)
         cells.columns = positions or range(width)
         cells.index = index
         return cells

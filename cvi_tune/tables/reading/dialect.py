@@ -175,7 +175,8 @@ def _plain_types(rows: list[Row], width: int, decimal: str | None) -> list[str]:
     """Return :attr:`Dialect.plain`. Such columns skip our own, much slower, reading of numbers."""
     by_column = zip_longest([""] * width, *rows, fillvalue="")
     columns = ["\n".join(map(str.strip, cells)) for cells in by_column]
-    with_points = {cells for cells in columns if decimal != "," and _CERTAIN.search(cells)}
+    pointed = (cells for cells in columns if decimal != "," and "." in cells)
+    with_points = set(filter(_CERTAIN.search, pointed))
     with_commas = re.findall(r"^.*,.*", "\n".join(cells for cells in columns if "," in cells), re.M)
     is_pointed = with_points and not any(map(is_number, with_commas))
 

@@ -1,6 +1,5 @@
 """Amounts: measurements that differ by factors, and so belong on a log scale."""
 
-from collections.abc import Callable
 from itertools import compress
 
 import numpy as np
@@ -35,16 +34,14 @@ def are_amounts(columns: list[Array]) -> Array:
     # Groups a factor apart have no tail if the highest is large.
     is_wide = (raw[:, 0] > 0) & (raw[:, -10] > _LEAST_FACTOR * raw[:, 9])
     found = (is_skewed | is_wide) & (np.ptp(raw, axis=1) > 0)
-    if not found.any():
-        return found
-    raw = raw[found] / [[knee_of(values)] for values in compress(columns, found)]
-
-    def gain(fit: Callable[[Array], Array]) -> Array:
-        logged, plain = np.split(fit(np.vstack([np.arcsinh(raw), raw])), 2)
-        return logged - np.log(np.hypot(raw, 1)).mean(axis=1) - plain
-
+    raw = raw[found] / np.array(list(map(knee_of, compress(columns, found))))[:, None]
     # Small far groups also make a column skewed, but a Gaussian for each fits it well as it is.
-    found[found] = (gain(_fit_of_three) > _LEAST_GAIN) & (gain(_fit_of_far_groups) > 0)
+    for fit, least in ((_fit_of_three, _LEAST_GAIN), (_fit_of_far_groups, 0)):
+        if len(raw):
+            logged, plain = fit(np.vstack([np.arcsinh(raw), raw])).reshape(2, -1)
+            does_gain = logged - np.log(np.hypot(raw, 1)).mean(axis=1) - plain > least
+            found[found] = does_gain
+            raw = raw[does_gain]
     return found
 
 
@@ -71,15 +68,18 @@ def _fit_of_far_groups(values: Array) -> Array:
 def _fit(values: Array, means: Array, variance: Array) -> Array:
     """Return, for each row of values, the mean log likelihood of Gaussians of one variance."""
     squared = (values - means[..., None]) ** 2
+    count = values.shape[1]
     floor = _LEAST_VARIANCE * values.var(axis=1)
     even = np.full(squared.shape, 1 / len(means))
 
     def log_densities(weights: Array) -> Array:
         nonlocal squared, variance
-        shares = weights.mean(axis=2, keepdims=True)
+        sizes = weights.sum(axis=2, keepdims=True)
         if weights is not even:
-            variance = np.maximum((weights * squared).sum(axis=0).mean(axis=1), floor)
-            squared = (values - (weights * values).mean(axis=2, keepdims=True) / shares) ** 2
-        return np.log(shares / np.sqrt(variance[:, None])) - squared / (2 * variance[:, None])
+            variance = np.maximum(np.einsum("kcv,kcv->c", weights, squared) / count, floor)
+            squared = (values - np.einsum("kcv,cv->kc", weights, values)[..., None] / sizes) ** 2
+        return np.log(sizes / (count * np.sqrt(variance[:, None]))) - squared / (
+            2 * variance[:, None]
+        )
 
     return expectation_maximisation(log_densities, even, _ROUNDS)[1]

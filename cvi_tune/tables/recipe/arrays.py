@@ -38,6 +38,13 @@ def count_codes(codes: Array, n_codes: int = 0, weights: Array | None = None) ->
     return np.bincount(codes + 1, weights, n_codes + 1)[1:]
 
 
+def run_starts(ordered: Array) -> Array:
+    """Return where each distinct value starts among sorted ones."""
+    is_new = np.ones(len(ordered), bool)
+    is_new[1:] = ordered[1:] != ordered[:-1]
+    return is_new.nonzero()[0]
+
+
 def means_of(columns: Array) -> Array:
     """Return each column's mean, or 0 if it has only gaps."""
     return np.nansum(columns, axis=0) / np.maximum(np.sum(~np.isnan(columns), axis=0), 1)

@@ -8,7 +8,16 @@ from typing import Self
 import numpy as np
 
 from ...objectives import Array, on_globe, principal_scores, without_last_bits
-from .arrays import as_codes, count_codes, inliers, means_of, present, quantiles, skew_signs
+from .arrays import (
+    as_codes,
+    count_codes,
+    inliers,
+    means_of,
+    present,
+    quantiles,
+    run_starts,
+    skew_signs,
+)
 
 # A jitter of one step would close the valley between two levels. A little more chooses better.
 _LEVEL_JITTER = 1.3
@@ -194,16 +203,9 @@ def after_widest_gap(values: Array, period: float) -> float:
     return distinct[np.diff(distinct, prepend=distinct[-1] - period).argmax()]
 
 
-def _run_starts(ordered: Array) -> Array:
-    """Return where each distinct value starts among sorted ones."""
-    is_new = np.ones(len(ordered), bool)
-    is_new[1:] = ordered[1:] != ordered[:-1]
-    return is_new.nonzero()[0]
-
-
 def _bins(values: Array, count: int) -> Array:
     given = np.sort(present(values))
-    cuts = given[_run_starts(given)]
+    cuts = given[run_starts(given)]
     if len(cuts) > count:
         cuts = quantiles(given, np.arange(1, count) / count)
     return np.where(np.isnan(values), -1, np.searchsorted(cuts, values))
@@ -215,7 +217,7 @@ def _tie_widths(values: Array) -> Array:
     is_present = ~np.isnan(values)
     given = values[is_present]
     ordered = np.sort(given)
-    starts = _run_starts(ordered)
+    starts = run_starts(ordered)
     if len(starts) in (1, len(given)):
         return widths
     distinct = ordered[starts]

@@ -17,6 +17,7 @@ from ..roles.clues import Clues
 from ..roles.every import guess
 from ..roles.role import Reason
 from ..table import Table
+from .arrays import run_starts
 from .dated import holds_dates
 from .log_plan import holds_money, spells_dates
 from .names import FEW_VALUES, is_named_as_person, noun_of, words_of
@@ -88,18 +89,21 @@ def _codes_of(table: Table, names: list[Any]) -> dict[Any, Array]:
     """Number the values of each column that can name things, with -1 for an empty cell."""
     found = {}
     for name in names:
-        cells = table.data[name]
-        if table.kinds[name] == "text" and not holds_lists(cells):
-            found[name] = distinct_cells(cells.mask(cells.isin([""])))[0]
+        if table.kinds[name] == "text" and not holds_lists(table.data[name]):
+            codes, distinct = table.distinct(name, as_written=False)
+            is_filled = distinct != ""
+            found[name] = np.append(np.where(is_filled, np.cumsum(is_filled) - 1, -1), -1)[codes]
         elif table.kinds[name] == "numbers" and are_whole(Clues(table, name).values):
-            found[name] = distinct_cells(cells)[0]
+            found[name] = table.distinct(name, as_written=False)[0]
     return found
 
 
 def _n_values(*columns: Array) -> int:
     """Count the combinations of codes, in the lines that have them all."""
-    codes = pd.DataFrame(np.column_stack(columns))
-    return len(codes[codes.min(axis=1) >= 0].drop_duplicates())
+    is_given = np.min(columns, axis=0) >= 0
+    sizes = [codes.max() + 2 for codes in columns]
+    pairs = np.ravel_multi_index([codes[is_given] for codes in columns], sizes)
+    return len(run_starts(np.sort(pairs)))
 
 
 def _recurring(columns: dict[Any, Array], least: int) -> dict[Any, Array]:

@@ -4,12 +4,15 @@ They are typos, or go with a rare level. Each becomes a gap, and so its row is p
 cells. Rows that stand out in other ways too are a true group, and keep their cells.
 """
 
+from collections import defaultdict
 from dataclasses import dataclass
-from typing import NamedTuple
+from itertools import chain
+from typing import Any, NamedTuple
 
 import numpy as np
+from scipy import sparse
 
-from ...objectives import Array
+from ...objectives import Array, Matrix
 from ...output.text import listed, shortened
 from ...points.units import rows_to_learn_from
 from ..roles.numbers import Rating
@@ -87,16 +90,22 @@ def find_odd_cells(used: list[Role], cells: Array, counts: Array | None) -> OddC
     if not tails:
         return None
     levels = [rows for at in clustered if owners[at].levels for rows in _rare_levels(cells[:, at])]
-    typos = []
-    stand_ins = []
+    by_rows = defaultdict(list)
     for tail in tails:
-        alike = [other for other in tails if _are_alike(tail.rows, other.rows)]
+        by_rows[tail.rows].append(tail)
+    sets = list(by_rows)
+    of_typos = set()
+    of_stand_ins = set()
+    for rows, found in zip(sets, _alike(sets, [*sets, *levels], len(cells)), strict=True):
+        alike = [tail for at in found if at < len(sets) for tail in by_rows[sets[at]]]
         if len(alike) > max(1, len(clustered) / 2):
             continue
-        if any(other.is_level for other in alike) or any(_are_alike(tail.rows, r) for r in levels):
-            stand_ins.append(tail)
-        elif not any(other.is_lump for other in alike) and _follow_one_column(alike, cells):
-            typos.append(tail)
+        if any(tail.is_level for tail in alike) or max(found) >= len(sets):
+            of_stand_ins.add(rows)
+        elif not any(tail.is_lump for tail in alike) and _follow_one_column(alike, cells):
+            of_typos.add(rows)
+    typos = [tail for tail in tails if tail.rows in of_typos]
+    stand_ins = [tail for tail in tails if tail.rows in of_stand_ins]
     odd = [tail for kind in (typos, stand_ins) if _are_few(kind, len(cells)) for tail in kind]
     if not odd:
         return None
@@ -118,12 +127,14 @@ def _tails(values: Array, source: int, role: Role) -> list[_Tail]:
     if isinstance(role, Rating) and low < high:  # whose every step is a fair answer
         return []
     is_skewed = some[0] >= 0 and high - middle > _SKEWED * (middle - low)
-    scale = (lambda x: np.arcsinh(x / knee_of(some))) if is_skewed else np.asarray
+    knee = knee_of(some) if is_skewed else None
+    scale = (lambda x: np.arcsinh(x / knee)) if knee else np.asarray
     tails = []
     for sign, near, far in ((1, high, low), (-1, low, high)):
-        ends = np.append(near, sign * np.sort(sign * values[sign * values > sign * near]))
+        outer = np.sort(values[values > near] if sign > 0 else values[values < near])
+        ends = np.concatenate([[near], outer[::sign]])
         reach = np.abs(scale(ends) - scale(far))
-        (steps,) = np.nonzero(np.diff(reach) > reach[:-1])
+        (steps,) = (reach[1:] - reach[:-1] > reach[:-1]).nonzero()
         if len(steps):
             beyond = ends[steps[0] : steps[0] + 2].mean()
             rows = np.flatnonzero(sign * values > sign * beyond)
@@ -137,17 +148,31 @@ def _is_a_lump(far: Array, usual: Array) -> bool:
     return len(far) >= _LEAST_IN_A_LUMP and least < far.std() < most
 
 
-def _rare_levels(values: Array) -> list[frozenset[int]]:
+def _rare_levels(values: Array) -> list[Array]:
     """The rows of each rare level of a column, and those of all its rare levels together."""
     codes = as_codes(values)
-    counts = count_codes(codes)
-    rare = np.flatnonzero(counts <= _most_rare(len(values)))
-    found = [frozenset(np.flatnonzero(codes == code).tolist()) for code in rare]
-    return [*found, frozenset().union(*found)]
+    is_rare = count_codes(codes) <= _most_rare(len(values))
+    rows = np.flatnonzero(np.append(is_rare, False)[codes])
+    codes = codes[rows]
+    return [*(rows[codes == code] for code in np.flatnonzero(is_rare)), rows]
 
 
-def _are_alike(rows: frozenset[int], others: frozenset[int]) -> bool:
-    return len(rows & others) >= _SAME_ROWS * len(rows | others)
+def _alike(sets: list[Any], others: list[Any], n_rows: int) -> list[list[int]]:
+    """List, for each set of rows, the positions of the others that are nearly the same rows."""
+
+    def members(some: list[Any]) -> Matrix:
+        starts = np.cumsum([0, *map(len, some)])
+        rows = np.fromiter(chain.from_iterable(some), np.intp)
+        return sparse.csr_array((np.ones(len(rows)), rows, starts), (len(some), n_rows))
+
+    shared = (members(sets) @ members(others).T).tocoo()
+    sizes, other_sizes = (np.array(list(map(len, some))) for some in (sets, others))
+    in_either = sizes[shared.row] + other_sizes[shared.col] - shared.data
+    is_alike = shared.data >= _SAME_ROWS * in_either
+    found: list[list[int]] = [[] for _ in sets]
+    for at, other in zip(shared.row[is_alike], shared.col[is_alike].tolist(), strict=True):
+        found[at].append(other)
+    return found
 
 
 def _follow_one_column(tails: list[_Tail], cells: Array) -> bool:

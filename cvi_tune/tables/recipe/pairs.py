@@ -12,6 +12,7 @@ from ..reading.cells import distinct_cells
 from ..reading.frames import TableError
 from ..reading.transposing import name_of
 from ..table import Table
+from .arrays import run_starts
 
 _ROUNDING = 1e-6  # of the greatest distance
 
@@ -78,7 +79,7 @@ class Pairs(NamedTuple):
         diagonal = (np.arange(len(rows)) * len(columns) + itself)[itself >= 0]
         # Counted before the matrix is made, which a few pairs of very many names would not fit in.
         known = np.sort(np.append(places, diagonal), kind="stable")
-        known = known[np.diff(known, prepend=-1) > 0]
+        known = known[run_starts(known)]
         n_lacking = len(rows) * len(columns) - len(known)
         if n_lacking:
             first = np.sum(known == np.arange(len(known)))

@@ -59,22 +59,23 @@ def quantiles_of(cells: Matrix, metric: Metric = "euclidean") -> Any:
         return None
     ordered = np.sort(some_rows(cells), axis=0)
     steps = range(-(FEWEST_ROWS // 2), FEWEST_ROWS // 2 + 1)
-    around = np.array([_quantiles_in(ordered, step) for step in steps])
+    moved = _quantiles_in(ordered, [*steps, FEWEST_ROWS - 1, 1 - FEWEST_ROWS])
+    around = moved[:-2]
     are_shared = around[0] == around[-1]
     found = np.where(are_shared, around[0], around.mean(axis=0))
     is_whole = (around % 1 == 0).all(axis=(0, 1))
     found[:, is_whole] = found[:, is_whole].round()
     ends = np.array(_extent(cells), float)
-    fifth = [_quantiles_in(ordered, FEWEST_ROWS - 1)[0], _quantiles_in(ordered, 1 - FEWEST_ROWS)[4]]
+    fifth = [moved[-2, 0], moved[-1, 4]]
     found[[0, -1]] = np.where(ends == fifth, ends, _rounded_outwards(ends, found[2], is_whole))
     return found
 
 
-def _quantiles_in(ordered: Array, step: int = 0) -> Array:
-    """Return sorted columns' ends and quartiles, or the values some places after those."""
+def _quantiles_in(ordered: Array, steps: Any = 0) -> Array:
+    """Return sorted columns' ends and quartiles, or the values each of some steps after those."""
     last = np.maximum(np.sum(~np.isnan(ordered), axis=0) - 1, 0)
-    places = np.clip(np.outer(range(5), last) // 4 + step, 0, last)
-    return np.take_along_axis(ordered, places, axis=0).astype(float)
+    places = np.clip(np.add.outer(steps, np.outer(range(5), last) // 4), 0, last)
+    return ordered[places, np.arange(ordered.shape[1])].astype(float)
 
 
 def _rounded_outwards(ends: Array, middle: Array, is_whole: Array) -> Array:

@@ -35,7 +35,7 @@ def series_as_rows(table: Table, names: list[Any], may_turn: bool) -> Table | No
     series = names[len(naming) :]
     if len(series) < _LEAST_SERIES or any(table.kinds[name] != "numbers" for name in series):
         return None
-    some = table.take(np.arange(min(len(table.data), _PROBED_STEPS)))
+    some = table.take(slice(_PROBED_STEPS))
     steps = step_names(some.data[naming])
     if len(set(steps)) < len(steps) or not are_regular_dates(steps):
         return None

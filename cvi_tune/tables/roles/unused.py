@@ -90,7 +90,8 @@ def _flaw_of_numbers(clues: Clues) -> Reason | None:
     may_be_dates = is_named and values.min() > _LEAST_DATE
     if may_be_dates and clues.proves(Ignored.role, are_dates(clues.name, values)):
         return Reason.DATES
-    return Reason.IDENTIFIER if clues.may_be_codes and are_row_numbers(clues.name, values) else None
+    may_count_rows = clues.may_be_codes and clues.n_distinct >= FEW_VALUES
+    return Reason.IDENTIFIER if may_count_rows and are_row_numbers(clues.name, values) else None
 
 
 def _flaw_of_levels(clues: Clues) -> Reason | None:

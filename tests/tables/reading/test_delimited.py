@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 from file_forms import VALUES, delimited, read
 
+from cvi_tune import read_table
+
 
 @pytest.mark.parametrize(
     ("odd", "row"),
@@ -88,3 +90,17 @@ def test_a_second_delimiter_may_be_as_steady_as_the_true_one(header, row, cells)
 )
 def test_a_cell_that_reads_both_ways_goes_by_its_file(text, size):
     assert read(text).data["size"].iloc[0] == size
+
+
+def test_a_word_far_down_a_column_of_numbers_is_a_stray():
+    rows = "".join(f"{row % 7},{'' if row < 35_000 else 0.25}\n" for row in range(40_000))
+    table = read(f"a,b\n3,1.5\n{rows}few,0.5\n")
+    assert table.strays == {"a": {40_003: "few"}}
+    assert table.data.sum().tolist() == [3 + sum(row % 7 for row in range(40_000)), 1252]
+
+
+def test_a_file_past_the_limit_is_refused_by_its_size(tmp_path):
+    with open(tmp_path / "large.csv", "wb") as file:
+        file.truncate(1_000_001)  # read, it would be refused as no text
+    with pytest.raises(ValueError, match="--max-megabytes"):
+        read_table(tmp_path / "large.csv", max_megabytes=1)

@@ -113,3 +113,12 @@ def test_python_adds_columns_by_position_or_by_line(tmp_path):
     assert lines == ["id,x,cluster_new,x_new", "007,1.50,1,", "008,2.5,0,7"]
     with pytest.raises(ValueError, match=r"End it in \.csv"):
         table.write(tmp_path / "o.doc")
+
+
+@pytest.mark.parametrize(("suffix", "delimiter"), [(".csv", ","), (".tsv", "\t")])
+def test_no_text_splits_its_cell_or_its_row(tmp_path, suffix, delimiter):
+    texts = ["a\rb", "a\nb", 'say "a"', "a,b", "a\tb", ""]
+    pd.DataFrame({"text": texts}).to_parquet(tmp_path / "in.parquet")
+    read_table(tmp_path / "in.parquet").write(tmp_path / f"out{suffix}")
+    with open(tmp_path / f"out{suffix}", newline="") as file:
+        assert list(csv.reader(file, delimiter=delimiter)) == [[text] for text in ["text", *texts]]
