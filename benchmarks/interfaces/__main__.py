@@ -13,7 +13,7 @@ from .comparisons import SECTIONS, Comparison, Job
 from .inputs import Generated
 from .measuring import Cost, measure
 
-_HEADER = "| work | table | seconds | MB | beside | time | memory | target |\n" + "|---" * 8 + "|"
+_HEADER = "| work | seconds | MB | beside | time | memory |\n|---|---|---|---|---|---|"
 
 
 class Run:
@@ -23,6 +23,7 @@ class Run:
         self._seed = seed
         self._folder = folder
         self._costs: dict[tuple[Job, Any], Cost] = {}
+        self.verdicts: list[str] = []  # a line for each target
 
     def _cost(self, job: Job, case: Any) -> Cost:
         key = job, case if isinstance(case, Generated) else case.name
@@ -33,9 +34,11 @@ class Run:
     def row(self, comparison: Comparison, table: Any) -> list[str]:
         """Return the cells of a comparison on a table. Real tables give geometric means."""
         peer = comparison.peer
+        work = f"{comparison.title}, {table}"
         lacking = _lacking(comparison, table)
         if lacking:
-            return [comparison.title, str(table), "", "", peer.title, "", "", f"skipped: {lacking}"]
+            self.verdicts.append(f"SKIPPED {work}: {lacking}")
+            return [work, "", "", peer.title, f"skipped: {lacking}", ""]
         pairs = [
             (self._cost(comparison.job, case), self._cost(peer.job, peer.table_for(case)))
             for case in table.cases(self._seed)
@@ -47,9 +50,12 @@ class Run:
         ratios = [ours.seconds / theirs.seconds for ours, theirs in pairs]
         time = _times(mean(ratios))
         if len(ratios) > 1:
-            time += f" (worst of {len(ratios)}: {_times(max(ratios))})"
-        costs = [_rounded(seconds), f"{megabytes:,.0f}", peer.title, time, f"{_rounded(memory)}x"]
-        return [comparison.title, str(table), *costs, targets_met(comparison, seconds, ratios)]
+            time += f", worst {_times(max(ratios))}"
+        for target, is_met in targets_met(comparison, seconds, ratios).items():
+            verdict = "met" if is_met else "MISSED"
+            found = f"{time} ({mean(ratios):.3g}), {seconds:.2f} s"
+            self.verdicts.append(f"{verdict:7} {work}. Target: {target}. Found: {found}.")
+        return [work, _rounded(seconds), f"{megabytes:,.0f}", peer.title, time, f"{memory:.2f}"]
 
 
 def _lacking(comparison: Comparison, table: Any) -> str | None:
@@ -63,8 +69,8 @@ def _lacking(comparison: Comparison, table: Any) -> str | None:
     return None
 
 
-def targets_met(comparison: Comparison, seconds: float, ratios: list[float]) -> str:
-    """Say each of a comparison's targets, and whether it is met."""
+def targets_met(comparison: Comparison, seconds: float, ratios: list[float]) -> dict[str, bool]:
+    """Word each of a comparison's targets, and tell whether it is met."""
     checks = {}
     if comparison.ratio:
         checks[_times(comparison.ratio)] = statistics.geometric_mean(ratios) <= comparison.ratio
@@ -72,10 +78,12 @@ def targets_met(comparison: Comparison, seconds: float, ratios: list[float]) -> 
         checks[f"worst {_times(comparison.worst)}"] = max(ratios) <= comparison.worst
     if comparison.seconds:
         checks[f"{_rounded(comparison.seconds)} s"] = seconds <= comparison.seconds
-    return "; ".join(f"{what}: {'met' if is_met else 'MISSED'}" for what, is_met in checks.items())
+    return checks
 
 
 def _times(ratio: float) -> str:
+    if _rounded(max(ratio, 1 / ratio)) == "1":
+        return "the same"
     return f"{_rounded(1 / ratio)}x faster" if ratio < 1 else f"{_rounded(ratio)}x slower"
 
 
@@ -99,6 +107,7 @@ def main() -> None:
             for comparison in wanted:
                 for table in comparison.tables:
                     print("|", " | ".join(run.row(comparison, table)), "|", flush=True)
+    print("\n## Targets\n", *run.verdicts, sep="\n")
 
 
 if __name__ == "__main__":

@@ -5,6 +5,8 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
+from cvi_tune import FrontSampler
+
 from . import inputs, jobs, peers
 from .inputs import AnalystsFiles, Generated, RealTables
 
@@ -47,11 +49,11 @@ def _plain(table: Generated) -> Generated:
 
 
 def narrower(job: Job) -> Peer:
-    return Peer("A tenth of the columns", job, lambda t: replace(t, n_columns=t.n_columns // 10))
+    return Peer("A tenth as wide", job, lambda t: replace(t, n_columns=t.n_columns // 10))
 
 
 def assigning(suffix: str) -> tuple[Job, Peer]:
-    script = Peer("A script with a pipeline", partial(peers.assign_script, suffix=suffix))
+    script = Peer("A pipeline", partial(peers.assign_script, suffix=suffix))
     return partial(jobs.assign_command, suffix=suffix), script
 
 
@@ -67,19 +69,20 @@ SILHOUETTE = Peer("`silhouette_score`", peers.silhouette)
 STUDY = Peer("A study of silhouettes", peers.silhouette_study)
 FIT = Peer("`fit`", jobs.search)
 SEARCH = Peer("Its search", jobs.listed_search)
-ARRAY = Peer("An array of 16 columns", jobs.search, _plain)
+ARRAY = Peer("An array", jobs.search, _plain)
 
 
 def _searches() -> Iterator[Comparison]:
-    real = partial(Comparison, "real", "Search, real tables", jobs.real_search, REAL_LOOP)
+    real = partial(Comparison, "real", "Search", jobs.real_search, REAL_LOOP)
     yield real([RealTables(150, 1000)], ratio=1 / 5, worst=1 / 1.5)
     yield real([RealTables(2000, 5000, most_columns=50)], ratio=1 / 18)
-    array = partial(Comparison, "array", "Search", jobs.search_to_top, LOOP)
+    to_top = partial(jobs.search, k=(2, jobs.TOP_K))
+    array = partial(Comparison, "array", "Search", to_top, LOOP)
     yield array(ARRAYS[:1])
     yield array(ARRAYS[1:], ratio=1 / 45)
     unscored = Peer("The unscored loop", peers.unscored_loop)
     million = sizes(inputs.array, 16, 1_000_000)
-    yield Comparison("million", "Search", jobs.search_to_top, unscored, million, ratio=1 / 12)
+    yield Comparison("million", "Search", to_top, unscored, million, ratio=1 / 12)
     two_cores = partial(jobs.search_on_cores, n_cores=2)
     one_core = Peer("One core", partial(jobs.search_on_cores, n_cores=1))
     middling = sizes(inputs.array, 16, 4000)
@@ -91,22 +94,24 @@ def _searches() -> Iterator[Comparison]:
 
 
 def _plugin() -> Iterator[Comparison]:
-    yield Comparison("objective", "`Objective`, `select`", jobs.own_study, STUDY, STUDIED)
-    yield Comparison("sampler", "`FrontSampler`", jobs.front_study, STUDY, STUDIED)
+    own_study = partial(jobs.study, algorithms=jobs.kmeans_of, sampler=jobs.seeded_tpe)
+    yield Comparison("objective", "`Objective`, `select`", own_study, STUDY, STUDIED)
+    front_study = partial(jobs.study, algorithms=None, sampler=FrontSampler)
+    yield Comparison("sampler", "`FrontSampler`", front_study, STUDY, STUDIED)
     yield Comparison("cvi_score", "`cvi_score`", jobs.cvi_score, SILHOUETTE, ARRAYS)
     yield Comparison("paper", "Paper score", jobs.paper_score, SILHOUETTE, ARRAYS)
     yield Comparison("valley", "Valley score, prepared", jobs.valley_score, SILHOUETTE, ARRAYS)
 
 
 def _kinds_of_table() -> Iterator[Comparison]:
-    search = jobs.recipe_search
+    search = partial(jobs.search, scale="auto")
     yield Comparison("frame", "A mixed frame", search, ARRAY, FRAMES)
     yield Comparison("texts", "Texts", search, ARRAY, sizes(inputs.texts, 1, *ROWS))
     yield Comparison("counts", "Sparse counts", search, ARRAY, sizes(inputs.counts, 2000, *ROWS))
     yield Comparison("curves", "Curves", search, ARRAY, sizes(inputs.curves, 48, *ROWS))
     group_by = Peer("`groupby`, unclustered", peers.group_by)
     logs = sizes(inputs.log, 4, 5000, 1_000_000)
-    yield Comparison("log", "A log", jobs.log_search, group_by, logs)
+    yield Comparison("log", "A log", partial(jobs.search, by="customer"), group_by, logs)
     wide = partial(Comparison, job=search, peer=narrower(search))
     flags = sizes(inputs.flags, 5000, 600)
     yield wide("flags", "Sparse flags", tables=flags, ratio=10, seconds=5)
@@ -144,7 +149,9 @@ def _new_rows() -> Iterator[Comparison]:
     yield Comparison("csv", "`assign`, CSV", *assigning(".csv"), csv_files, ratio=2)
     long = customers(2000, 5_000_000)
     yield Comparison("parquet", "`assign`, Parquet", *assigning(".parquet"), long, ratio=2)
-    lazily = Peer("A pipeline on each partition", peers.dask_assign)
+    rings = sizes(inputs.rings, 2, 1_000_000)
+    yield Comparison("parquet", "`assign`, Parquet, rings", *assigning(".parquet"), rings, ratio=2)
+    lazily = Peer("A pipeline", peers.dask_assign)
     yield Comparison("dask", "`assign`, Dask", jobs.dask_assign, lazily, long, ratio=2)
 
 
@@ -156,16 +163,20 @@ def _files_and_commands() -> Iterator[Comparison]:
     too_large = [Generated(inputs.digits, 11_000_000, 1), Generated(inputs.digits, 20, 110_000)]
     lines = Peer("`csv.reader`", peers.split_lines)
     yield Comparison("refusal", "Refusing a file", jobs.refusal, lines, too_large, seconds=1)
-    command = partial(Comparison, "command", "`cvi-tune search`", jobs.search_command)
-    script = Peer("A script of the loop", peers.loop_script)
+    command = partial(
+        Comparison, "command", "`cvi-tune search`", partial(jobs.command, name="search")
+    )
+    script = Peer("The loop's script", partial(peers.script, code=peers.LOOP_SCRIPT))
     yield command(script, sizes(inputs.numbers, 6, 200), ratio=1)
     python = Peer("`read_table`, `fit`", jobs.file_search)
     yield command(python, sizes(inputs.numbers, 6, 20_000))
-    script = Peer("A script of the silhouette", peers.score_script)
+    script = Peer("A silhouette's script", partial(peers.script, code=peers.SCORE_SCRIPT))
     labelled = sizes(inputs.customers, 10, *ROWS)
-    yield Comparison("score", "`cvi-tune score`", jobs.score_command, script, labelled)
-    imports = Peer("Importing scikit-learn", peers.import_script)
-    yield Comparison("help", "`cvi-tune --help`", jobs.help_command, imports, ARRAYS[:1])
+    score = partial(jobs.command, name="score", options=("--label-column=plan",))
+    yield Comparison("score", "`cvi-tune score`", score, script, labelled)
+    imports = Peer("Importing scikit-learn", partial(peers.script, code="import sklearn.cluster"))
+    for_help = partial(jobs.command, name="search", options=("--help",))
+    yield Comparison("help", "`cvi-tune search --help`", for_help, imports, labelled[:1])
 
 
 SECTIONS = {

@@ -13,6 +13,7 @@ from numpy.random import Generator
 from numpy.typing import NDArray
 from scipy import sparse
 from scipy.spatial.distance import cdist, pdist
+from sklearn.datasets import make_circles
 
 from cvi_tune import read_table
 
@@ -38,6 +39,10 @@ class Generated:
     def __str__(self) -> str:
         return f"{self.n_rows:,} x {self.n_columns:,}"
 
+    @property
+    def name(self) -> str:
+        return f"{self.make.__name__}-{self.n_rows}x{self.n_columns}"
+
     def cases(self, seed: int) -> list["Generated"]:
         return [replace(self, seed=seed)]
 
@@ -55,7 +60,7 @@ class Generated:
 
     def file(self, suffix: str = ".csv") -> str:
         """Write the table into the working folder, unless it is there, and return its name."""
-        name = f"{self.make.__name__}-{self.n_rows}x{self.n_columns}{suffix}"
+        name = self.name + suffix
         if Path(name).exists():
             return name
         if suffix == ".parquet":
@@ -75,7 +80,7 @@ class RealTables:
     most_columns: float = np.inf
 
     def __str__(self) -> str:
-        return f"{self.least_rows:,} to {self.most_rows:,} rows"
+        return f"real, {self.least_rows:,} to {self.most_rows:,} rows"
 
     def cases(self, seed: int) -> list[LabelledSet]:
         return [
@@ -138,6 +143,11 @@ def categories(rng: Generator, n_rows: int, n_columns: int) -> Made:
     at_random = rng.integers(_N_LEVELS, size=X.shape)
     codes = np.where(np.median(X, axis=0) < X, groups[:, None], at_random)
     return pd.DataFrame(np.char.add("v", codes.astype(str)), columns=field_names(n_columns)), groups
+
+
+def rings(rng: Generator, n_rows: int, n_columns: int) -> Made:
+    X, groups = make_circles(n_rows, noise=0.04, factor=0.5, random_state=rng.integers(2**31))
+    return pd.DataFrame(X).add_prefix("x"), groups
 
 
 def flags(rng: Generator, n_rows: int, n_columns: int) -> Made:

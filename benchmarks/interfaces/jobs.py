@@ -25,28 +25,19 @@ TOP_K = 20
 FITTED_ROWS = 20_000  # for a model that labels a larger table
 N_CALLS = 100  # of one row each
 N_TRIALS = 20
+seeded_tpe = partial(optuna.samplers.TPESampler, seed=0)
 
 
 def kmeans_of(trial: optuna.Trial) -> KMeans:
     return KMeans(trial.suggest_int("k", 2, TOP_K), random_state=0)
 
 
-def own_study(table: Generated) -> Work:
+def study(table: Generated, algorithms: Any, sampler: Callable[[], Any]) -> Work:
+    X = table.X
+
     def run() -> NDArray:
-        objective = cvi_tune.Objective(table.X, kmeans_of)
-        sampler = optuna.samplers.TPESampler(seed=0)
-        study = optuna.create_study(directions=objective.directions, sampler=sampler)
-        study.optimize(objective, n_trials=N_TRIALS)
-        return objective.labels(cvi_tune.select(study))
-
-    return run
-
-
-def front_study(table: Generated) -> Work:
-    def run() -> NDArray:
-        objective = cvi_tune.Objective(table.X)
-        sampler = cvi_tune.FrontSampler()
-        study = optuna.create_study(directions=objective.directions, sampler=sampler)
+        objective = cvi_tune.Objective(X, algorithms)
+        study = optuna.create_study(directions=objective.directions, sampler=sampler())
         study.optimize(objective, n_trials=N_TRIALS)
         return objective.labels(cvi_tune.select(study))
 
@@ -72,18 +63,6 @@ def search(table: Generated | LabelledSet, **options: Any) -> Work:
 
 def real_search(case: LabelledSet) -> Work:
     return search(case, **case.options)
-
-
-def search_to_top(table: Generated) -> Work:
-    return search(table, k=(2, TOP_K))
-
-
-def recipe_search(table: Generated) -> Work:
-    return search(table, scale="auto")
-
-
-def log_search(table: Generated) -> Work:
-    return search(table, by="customer")
 
 
 def file_search(table: Generated) -> Work:
@@ -164,7 +143,7 @@ def save_and_load(table: Generated) -> Work:
 
 
 def _model_file(table: Generated) -> Path:
-    path = Path(f"{table.make.__name__}-{table.n_rows}x{table.n_columns}.cvi")
+    path = Path(f"{table.name}.cvi")
     if not path.exists():
         ClusterSearch().fit(table.X[:FITTED_ROWS]).save(path)
     return path
@@ -220,13 +199,5 @@ def assign_command(table: Generated, suffix: str) -> Work:
     return ["-m", "cvi_tune", "assign", *files]
 
 
-def search_command(table: Generated) -> Work:
-    return ["-m", "cvi_tune", "search", table.file()]
-
-
-def score_command(table: Generated) -> Work:
-    return ["-m", "cvi_tune", "score", table.file(), "--label-column=plan"]
-
-
-def help_command(table: Generated) -> Work:
-    return ["-m", "cvi_tune", "--help"]
+def command(table: Generated, name: str, options: tuple[str, ...] = ()) -> Work:
+    return ["-m", "cvi_tune", name, table.file(), *options]

@@ -20,7 +20,7 @@ import optuna
 from .jobs import Work
 
 _MOST_RUNS = 3
-_REPEAT_WITHIN_SECONDS = 4
+_REPEAT_WITHIN_SECONDS = 3
 _BYTES_OF_A_UNIT = 1 if sys.platform == "darwin" else 1024
 # Each process is forked from one that has imported these, so no side pays for an import.
 _IMPORTED = [

@@ -21,9 +21,9 @@ from cvi_tune import ClusterSearch
 
 from ..suites import LabelledSet
 from .inputs import N_GROUPS, Generated
-from .jobs import FITTED_ROWS, N_CALLS, N_TRIALS, TOP_K, Work, kmeans_of, on_dask
+from .jobs import FITTED_ROWS, N_CALLS, N_TRIALS, TOP_K, Work, kmeans_of, on_dask, seeded_tpe
 
-_LOOP_SCRIPT = """
+LOOP_SCRIPT = """
 import sys, pandas
 from sklearn.cluster import KMeans
 from sklearn.metrics import silhouette_score
@@ -31,7 +31,7 @@ X = pandas.read_csv(sys.argv[1]).to_numpy()
 ks = range(2, int(len(X) ** 0.5) + 1)
 print(max((silhouette_score(X, KMeans(k, n_init=10).fit_predict(X)), k) for k in ks))
 """
-_SCORE_SCRIPT = """
+SCORE_SCRIPT = """
 import sys, pandas
 from sklearn.metrics import silhouette_score
 table = pandas.read_csv(sys.argv[1])
@@ -77,7 +77,7 @@ def silhouette_study(table: Generated) -> Work:
     def objective(trial: optuna.Trial) -> float:
         return silhouette_score(X, kmeans_of(trial).fit_predict(X))
 
-    study = optuna.create_study(direction="maximize", sampler=optuna.samplers.TPESampler(seed=0))
+    study = optuna.create_study(direction="maximize", sampler=seeded_tpe())
     return partial(study.optimize, objective, n_trials=N_TRIALS)
 
 
@@ -95,7 +95,8 @@ def group_by(table: Generated) -> Work:
 
 def _pipeline(table: Generated) -> Pipeline:
     numbers = list(table.X.filter(like="x"))
-    coding = make_column_transformer((StandardScaler(), numbers), (OneHotEncoder(), ["plan"]))
+    levels = list(table.X.filter(["plan"]))
+    coding = make_column_transformer((StandardScaler(), numbers), (OneHotEncoder(), levels))
     return make_pipeline(coding, KMeans(N_GROUPS, random_state=0)).fit(table.X[:FITTED_ROWS])
 
 
@@ -134,13 +135,5 @@ def assign_script(table: Generated, suffix: str) -> Work:
     return ["-c", _ASSIGN_SCRIPT, "pipeline.joblib", table.file(suffix), suffix[1:]]
 
 
-def loop_script(table: Generated) -> Work:
-    return ["-c", _LOOP_SCRIPT, table.file()]
-
-
-def score_script(table: Generated) -> Work:
-    return ["-c", _SCORE_SCRIPT, table.file()]
-
-
-def import_script(table: Generated) -> Work:
-    return ["-c", "import sklearn.cluster"]
+def script(table: Generated, code: str) -> Work:
+    return ["-c", code, table.file()]
