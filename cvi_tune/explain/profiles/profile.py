@@ -112,6 +112,7 @@ class Profiler:
     def __post_init__(self) -> None:
         self._columns = list(map(SortedColumn, self.excerpt.variables))
         self._cuts_of = cache(cuts_of)
+        self._importances: dict[bytes, pd.Series] = {}
 
     @cached_property
     def _stability(self) -> Stability:
@@ -172,11 +173,15 @@ class Profiler:
 
     def importances(self, labels: Array) -> pd.Series:
         """Find how far clusters differ in each clustered column. Negative labels do not count."""
-        found = {}
-        for position, column in enumerate(self._columns):
-            if column.variable.is_clustered:
-                found[position] = _importance(column, labels[column.rows])
-        return pd.Series(found, dtype=float)
+        key = labels.astype(np.int32).tobytes()
+        if key not in self._importances:
+            found = {
+                position: _importance(column, labels[column.rows])
+                for position, column in enumerate(self._columns)
+                if column.variable.is_clustered
+            }
+            self._importances[key] = pd.Series(found, dtype=float)
+        return self._importances[key]
 
     def _rule(self, traits: list[Trait], is_member: Array) -> Facts | None:
         # A rule is in the table's own cells, which corrected counts are not. And one step of a
