@@ -1,9 +1,9 @@
 """What is compared with what, on which tables, and the targets."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 from cvi_tune import FrontSampler
 
@@ -13,8 +13,7 @@ from .inputs import AnalystsFiles, Generated, RealTables
 Job = Callable[[Any], jobs.Work]
 
 
-@dataclass(frozen=True)
-class Peer:
+class Peer(NamedTuple):
     """The other side. It gets the same table, or what ``table_for`` makes of it."""
 
     title: str
@@ -22,8 +21,7 @@ class Peer:
     table_for: Callable[[Any], Any] = lambda table: table
 
 
-@dataclass(frozen=True)
-class Comparison:
+class Comparison(NamedTuple):
     """A job beside its peer, on each of some tables.
 
     The targets are the most that our time may be: as a ``ratio`` to the peer's, as the ``worst``
@@ -44,14 +42,6 @@ def sizes(make: Callable, n_columns: int, *rows: int) -> list[Generated]:
     return [Generated(make, n_rows, n_columns) for n_rows in rows]
 
 
-def _plain(table: Generated) -> Generated:
-    return replace(table, make=inputs.array, n_columns=16)
-
-
-def narrower(job: Job) -> Peer:
-    return Peer("A tenth as wide", job, lambda t: replace(t, n_columns=t.n_columns // 10))
-
-
 def assigning(suffix: str) -> tuple[Job, Peer]:
     script = Peer("A pipeline", partial(peers.assign_script, suffix=suffix))
     return partial(jobs.assign_command, suffix=suffix), script
@@ -69,7 +59,7 @@ SILHOUETTE = Peer("`silhouette_score`", peers.silhouette)
 STUDY = Peer("A study of silhouettes", peers.silhouette_study)
 FIT = Peer("`fit`", jobs.search)
 SEARCH = Peer("Its search", jobs.listed_search)
-ARRAY = Peer("An array", jobs.search, _plain)
+ARRAY = Peer("An array", jobs.search, partial(replace, make=inputs.array, n_columns=16))
 
 
 def _searches() -> Iterator[Comparison]:
@@ -112,29 +102,30 @@ def _kinds_of_table() -> Iterator[Comparison]:
     group_by = Peer("`groupby`, unclustered", peers.group_by)
     logs = sizes(inputs.log, 4, 5000, 1_000_000)
     yield Comparison("log", "A log", partial(jobs.search, by="customer"), group_by, logs)
-    wide = partial(Comparison, job=search, peer=narrower(search))
+    narrow = Peer("A tenth as wide", search, lambda t: replace(t, n_columns=t.n_columns // 10))
+    wide = partial(Comparison, job=search, peer=narrow)
     flags = sizes(inputs.flags, 5000, 600)
     yield wide("flags", "Sparse flags", tables=flags, ratio=10, seconds=5)
     categories = sizes(inputs.categories, 400, 300)
     yield wide("categories", "Categories", tables=categories, seconds=7 / 3)
     yield wide("columns", "Numbers", tables=sizes(inputs.numbers, 10_000, 100), seconds=61 / 3)
-    fewer = Peer("200 names", jobs.file_search, lambda t: replace(t, n_rows=200, n_columns=200))
+    fewer = Peer("200 names", jobs.file_search, partial(replace, n_rows=200, n_columns=200))
     names = sizes(inputs.triangle, 2000, 2000)
-    yield Comparison(
-        "triangle", "A triangle's file", jobs.file_search, fewer, names, seconds=25 / 3
-    )
+    yield Comparison("triangle", "A triangle", jobs.file_search, fewer, names, seconds=25 / 3)
 
 
 def _outputs() -> Iterator[Comparison]:
+    report = partial(jobs.method, name="report")
+    workbook = partial(jobs.method, name="save_profile", path="profile.xlsx")
     yield Comparison("shortlist", "`shortlist_`", jobs.shortlist, FIT, FRAMES)
     yield Comparison("like", "`like=`", jobs.like, FIT, FRAMES)
     yield Comparison("steer", "`steer`", jobs.steer, SEARCH, FRAMES)
-    yield Comparison("profile", "`profile`", jobs.profile, SEARCH, FRAMES)
+    yield Comparison("profile", "`profile`", partial(jobs.method, name="profile"), SEARCH, FRAMES)
     yield Comparison("explain", "`explain`, every row", jobs.explain, SEARCH, FRAMES)
     yield Comparison("plots", "Five plots", jobs.plots, SEARCH, FRAMES)
-    yield Comparison("report", "`report`", jobs.report, SEARCH, FRAMES, ratio=1)
-    yield Comparison("report", "`report`", jobs.report, SEARCH, [AnalystsFiles()], worst=1)
-    yield Comparison("workbook", "The workbook", jobs.workbook, SEARCH, FRAMES)
+    yield Comparison("report", "`report`", report, SEARCH, FRAMES, ratio=1)
+    yield Comparison("report", "`report`", report, SEARCH, [AnalystsFiles()], worst=1)
+    yield Comparison("workbook", "The workbook", workbook, SEARCH, FRAMES)
     yield Comparison("save", "`save`, `load_model`", jobs.save_and_load, SEARCH, FRAMES)
 
 
@@ -163,9 +154,8 @@ def _files_and_commands() -> Iterator[Comparison]:
     too_large = [Generated(inputs.digits, 11_000_000, 1), Generated(inputs.digits, 20, 110_000)]
     lines = Peer("`csv.reader`", peers.split_lines)
     yield Comparison("refusal", "Refusing a file", jobs.refusal, lines, too_large, seconds=1)
-    command = partial(
-        Comparison, "command", "`cvi-tune search`", partial(jobs.command, name="search")
-    )
+    search = partial(jobs.command, name="search")
+    command = partial(Comparison, "command", "`cvi-tune search`", search)
     script = Peer("The loop's script", partial(peers.script, code=peers.LOOP_SCRIPT))
     yield command(script, sizes(inputs.numbers, 6, 200), ratio=1)
     python = Peer("`read_table`, `fit`", jobs.file_search)
@@ -175,7 +165,7 @@ def _files_and_commands() -> Iterator[Comparison]:
     score = partial(jobs.command, name="score", options=("--label-column=plan",))
     yield Comparison("score", "`cvi-tune score`", score, script, labelled)
     imports = Peer("Importing scikit-learn", partial(peers.script, code="import sklearn.cluster"))
-    for_help = partial(jobs.command, name="search", options=("--help",))
+    for_help = partial(search, options=("--help",))
     yield Comparison("help", "`cvi-tune search --help`", for_help, imports, labelled[:1])
 
 

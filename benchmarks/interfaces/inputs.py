@@ -22,6 +22,7 @@ from ..suites import NUMERIC_REAL, LabelledSet, data_folder, kinds, public_sets
 
 Made = tuple[Any, NDArray]
 N_GROUPS = 10
+_FILES = "mall pokemon bfi marketing load_curves telco credit_cards"
 _N_LEVELS = 48
 _LINES_OF_A_CUSTOMER = 25
 _WORDS_IN_A_TEXT = 30
@@ -95,13 +96,11 @@ class RealTables:
 class AnalystsFiles:
     """Real files of several kinds and sizes, which have no reference labels."""
 
-    names = ("mall", "pokemon", "bfi", "marketing", "load_curves", "telco", "credit_cards")
-
     def __str__(self) -> str:
         return "analysts' files"
 
     def cases(self, seed: int) -> list[LabelledSet]:
-        paths = (data_folder() / f"analyst/{name}.csv" for name in self.names)
+        paths = (data_folder() / f"analyst/{name}.csv" for name in _FILES.split())
         return [LabelledSet("analyst", path.stem, read_table(path), []) for path in paths]
 
 
@@ -205,6 +204,5 @@ def curves(rng: Generator, n_rows: int, n_columns: int) -> Made:
 
 
 def digits(rng: Generator, n_rows: int, n_columns: int) -> Made:
-    """The cheapest table of its size, for the limits."""
     X = rng.integers(10, size=(n_rows, n_columns))
     return pd.DataFrame(X).add_prefix("x"), X[:, 0]

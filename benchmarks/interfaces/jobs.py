@@ -5,6 +5,7 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from typing import Any
+from unittest import TestCase
 
 import numpy as np
 import optuna
@@ -115,8 +116,8 @@ def like(table: Generated) -> Work:
     return search(table, like=ClusterSearch().fit(table.X[::2]).save("earlier.cvi"))
 
 
-def profile(table: Generated) -> Work:
-    return _listed(table).profile
+def method(table: Generated | LabelledSet, name: str, **arguments: Any) -> Work:
+    return partial(getattr(_listed(table), name), **arguments)
 
 
 def explain(table: Generated) -> Work:
@@ -127,14 +128,6 @@ def plots(table: Generated) -> Work:
     found = _listed(table)
     kinds = ("decision_space", "t", "levels", "clusters", "heatmap")
     return lambda: [found.plot(kind=kind).figure.savefig("plot.png") for kind in kinds]
-
-
-def report(table: Generated | LabelledSet) -> Work:
-    return _listed(table).report
-
-
-def workbook(table: Generated) -> Work:
-    return partial(_listed(table).save_profile, "profile.xlsx")
 
 
 def save_and_load(table: Generated) -> Work:
@@ -164,16 +157,7 @@ def read_table(table: Generated) -> Work:
 
 
 def refusal(table: Generated) -> Work:
-    path = table.file()
-
-    def run() -> None:
-        try:
-            cvi_tune.read_table(path)
-        except ValueError:
-            return
-        raise AssertionError(f"{path} was not refused.")
-
-    return run
+    return partial(TestCase().assertRaises, ValueError, cvi_tune.read_table, table.file())
 
 
 def on_dask(table: Generated, label: Callable[[Any], Any]) -> Work:
@@ -186,12 +170,7 @@ def on_dask(table: Generated, label: Callable[[Any], Any]) -> Work:
 
 def dask_assign(table: Generated) -> Work:
     model = load_model(_model_file(table))
-
-    def label(rows: Any) -> Any:
-        found = model.assign(rows)
-        return rows.assign(**{name: found[name] for name in found.columns})
-
-    return on_dask(table, label)
+    return on_dask(table, lambda rows: rows.assign(**dict(model.assign(rows).items())))
 
 
 def assign_command(table: Generated, suffix: str) -> Work:

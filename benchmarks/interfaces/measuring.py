@@ -43,6 +43,7 @@ class Cost(NamedTuple):
 
 def measure(job: Callable[[Any], Work], table: Any, folder: str) -> Cost:
     """Return a job's cost: the median of three runs, or of fewer if they are slow."""
+    os.environ |= {"PYTHONPATH": str(Path(__file__).parents[2]), "MPLBACKEND": "agg"}
     context = multiprocessing.get_context("forkserver")
     context.set_forkserver_preload(_IMPORTED)
     with ProcessPoolExecutor(1, context) as pool:
@@ -51,8 +52,6 @@ def measure(job: Callable[[Any], Work], table: Any, folder: str) -> Cost:
 
 def _repeated(job: Callable[[Any], Work], table: Any, folder: str) -> Cost:
     gc.freeze()  # or the first collection would copy every page of the parent
-    root = str(Path(__file__).parents[2])
-    os.environ |= {"PYTHONPATH": root, "MPLBACKEND": "agg"}
     os.chdir(folder)
     warnings.simplefilter("ignore")
     optuna.logging.set_verbosity(optuna.logging.ERROR)

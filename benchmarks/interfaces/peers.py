@@ -56,7 +56,7 @@ def loop(table: Generated) -> Work:
 
 
 def real_loop(case: LabelledSet) -> Work:
-    """The loop over the range of k that the search takes."""
+    """The loop, over the range of k that the search takes."""
     top = ClusterSearch(**case.options).fit(case.X).k_range_[1]
     return partial(_best_kmeans, case.points, top)
 
