@@ -1,6 +1,7 @@
 """Making a rule: what the searched rows say of usual distances, and of memberships."""
 
 import numpy as np
+from scipy import sparse
 from scipy.spatial.distance import cdist
 from scipy.special import softmax
 
@@ -72,6 +73,10 @@ def clouds_of(searched: Space, labels: Array, k: int) -> Clouds | None:
     rows = rows[labels[rows] >= 0]
     points = searched.rows[rows]
     labels = labels[rows]
+    origin = np.zeros(points.shape[1])
+    if not sparse.issparse(points):  # or rounding, far from the origin, would pass for an axis
+        origin = points[0].astype(float)
+        points = points - origin
     means = cluster_means(points, labels)
     _, lengths, axes = np.linalg.svd(means - means.mean(axis=0), full_matrices=False)
     axes = axes[lengths > 1e-9 * lengths[0]].T
@@ -84,4 +89,4 @@ def clouds_of(searched: Space, labels: Array, k: int) -> Clouds | None:
     for _ in range(_VARIANCE_ROUNDS):
         variance = float(np.vdot(shares, squared) / len(labels) / axes.shape[1] + floor)
         shares = softmax(squared / (-2 * variance), axis=0)
-    return Clouds(means, variance)
+    return Clouds(origin + means, variance)
