@@ -173,7 +173,8 @@ class Table(Columns):
         for name, values in columns.items():
             if not self.is_typed(name):
                 found = self._strays_among(name, np.isnan(values))
-                strays |= {name: found} if found else {}
+                if found:
+                    strays[name] = found
         data = with_columns(self.data, frame_of(columns, columns, self.data.index))
         kinds = self.kinds | dict.fromkeys(columns, "numbers")
         return replace(self, data=data, kinds=kinds, strays=strays)
@@ -210,7 +211,7 @@ class Table(Columns):
     def saying(self, **sentences: Any) -> "Table":
         """Return the table with other sentences, and with all that is known of its columns."""
         noted = replace(self, **sentences)
-        vars(noted)["known"] = self.known
+        vars(noted)["_worked_out"] = self._worked_out
         return noted
 
     def afresh(self) -> "Table":

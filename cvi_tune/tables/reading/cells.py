@@ -96,7 +96,8 @@ class Evidence:
             return cls(Counter(numbers=int(np.count_nonzero(np.isfinite(values)))), signs)
         if column.dtype.kind in "Mm":
             return cls(Counter(dates=len(column)))
-        if isinstance(column.dtype, pd.CategoricalDtype) or holds_lists(column):
+        has_levels = isinstance(column.dtype, pd.CategoricalDtype) or column.dtype == bool
+        if has_levels or holds_lists(column):
             return cls(Counter(text=len(column)))
         kinds = _probed_kinds(column)
         signs = Counter(spelt=1)
@@ -152,11 +153,11 @@ def _probed_kinds(column: pd.Series) -> Counter[str]:
 
 def _kinds_of(cells: Array, n_rows_each: int) -> Counter[str]:
     others = [cell for cell in cells.tolist() if not isinstance(cell, timedelta)]
-    kinds = +Counter(dates=n_rows_each * (len(cells) - len(others)))
+    kinds = Counter(dates=n_rows_each * (len(cells) - len(others)))
     for shape, count in Counter(shapes_of(others)).items():
         kinds[_kind_of(shape)] += n_rows_each * count
     del kinds["empty"]
-    return kinds
+    return +kinds  # with no count of 0
 
 
 @lru_cache(_PROBES)
@@ -169,7 +170,7 @@ def _kind_of(text: str) -> str:
 
 
 def _count_marks(column: pd.Series, signs: Counter[str]) -> tuple[str, int] | None:
-    """Add a column's votes for each decimal mark to ``signs``. Return its first doubtful cell."""
+    """Count cells in ``signs`` by the marks that read them. Return the first that both do."""
     distinct, counts = counted_cells(column)
     is_text = np.array([isinstance(cell, str) for cell in distinct.tolist()], bool)
     texts = distinct[is_text]

@@ -76,15 +76,15 @@ class Columns:
         return {name: position for position, name in enumerate(names)}
 
     @cached_property
-    def known(self) -> dict[Any, Any]:
+    def _worked_out(self) -> dict[Any, Any]:
         """What has been worked out of the columns, so that each step of a recipe can share it."""
         return {}
 
     def once(self, key: Any, work: Callable[[], Any]) -> Any:
         """Return what ``work`` gives, which is called only the first time. Never write to it."""
-        if key not in self.known:
-            self.known[key] = work()
-        return self.known[key]
+        if key not in self._worked_out:
+            self._worked_out[key] = work()
+        return self._worked_out[key]
 
     @property
     def numeric(self) -> list[Any]:

@@ -44,8 +44,8 @@ def shapes_of(cells: Iterable[Any]) -> list[str]:
     """
     texts = list(map(str, cells))
     text = "\0".join(texts)
-    if text.count("\0") >= len(texts):
-        text = "\0".join(text.replace("\0", "\1") for text in texts)
+    if text.count("\0") >= len(texts):  # a cell holds one
+        text = "\0".join(cell.replace("\0", "\1") for cell in texts)
     joined = text.encode(errors="surrogatepass").translate(_AS_ONES)
     joined = joined.replace(b"100", b"111").replace(b"10", b"11")
     return joined.decode(errors="surrogatepass").split("\0") if texts else []

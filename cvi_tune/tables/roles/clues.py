@@ -14,7 +14,7 @@ from ...points.lattice import are_whole
 from ...points.weights import draw
 from ..reading.frames import TableError
 from ..reading.levels import are_abbreviations, is_ambiguous, level_of, spelling_of
-from ..reading.numbers import MISSING, is_missing
+from ..reading.numbers import is_missing
 from ..recipe.added import is_added
 from ..recipe.arrays import count_codes, without_gaps
 from ..recipe.names import (
@@ -98,14 +98,12 @@ class Clues:
 
     def _draw_cells(self) -> list[Any]:
         cells = self.table.written(self.name).array
+        if cells.dtype.kind == "b":
+            return self.table.distinct(self.name, as_written=True)[1].tolist()
         rows = self.table.once("some rows", lambda: draw(len(cells), min(len(cells), _DRAWN)))
         drawn = cells.take(rows)
         given = np.asarray(drawn[~drawn.isna()].astype(object))
-        filled = (
-            cell
-            for cell in given
-            if not (isinstance(cell, str) and cell.strip().lower() in MISSING)
-        )
+        filled = (c for c in given if not (isinstance(c, str) and is_missing(c.strip())))
         return list(islice(filled, _PROBES))
 
     @cached_property
@@ -196,9 +194,8 @@ class Clues:
         spellings: dict[str, str] = {}
         levels: Counter[str] = Counter()
         common = order[:most]
-        for level, count in zip(
-            map(name_of, distinct[common]), counts[common].tolist(), strict=True
-        ):
+        names = map(name_of, distinct[common])
+        for level, count in zip(names, counts[common].tolist(), strict=True):
             if level is not None:
                 levels[spellings.setdefault(level.casefold(), level)] += count
         rare = counts[order[most or len(order) :]]
