@@ -175,6 +175,8 @@ def _parse(
             io.BytesIO(rows),
             sep=r"\s+" if delimiter == " " else delimiter,
             header=None,
+            # With no names, a wanted column that the first row lacks may come back empty.
+            names=range(width) if positions else None,
             usecols=positions,
             skip_blank_lines=False,
             skipinitialspace=is_padded,

@@ -104,3 +104,10 @@ def test_a_file_past_the_limit_is_refused_by_its_size(tmp_path):
         file.truncate(1_000_001)  # read, it would be refused as no text
     with pytest.raises(ValueError, match="--max-megabytes"):
         read_table(tmp_path / "large.csv", max_megabytes=1)
+
+
+@pytest.mark.parametrize("n_short", [1, 60, 40_000])
+def test_cells_that_the_first_rows_lack_are_read_again_as_written(n_short):
+    table = read("a,b,c,d\n" + "1.5,2.5\n" * n_short + "1.5,2.5,3.50,4.50\n" * 70, header=True)
+    written = table.as_written(["a", "c"])
+    assert written["c"].tolist() == [""] * n_short + ["3.50"] * 70
