@@ -77,9 +77,6 @@ def _searches() -> Iterator[Comparison]:
     one_core = Peer("One core", partial(jobs.search_on_cores, n_cores=1))
     middling = sizes(inputs.array, 16, 4000)
     yield Comparison("cores", "Search, two cores", two_cores, one_core, middling, ratio=1 / 1.4)
-    two_jobs = partial(jobs.slow_search, n_jobs=2)
-    one_job = Peer("`n_jobs=1`", partial(jobs.slow_search, n_jobs=1))
-    yield Comparison("jobs", "A slow clusterer, `n_jobs=2`", two_jobs, one_job, middling)
     yield Comparison("pipeline", "A pipeline's `fit`", jobs.pipeline, FIT, ARRAYS)
 
 

@@ -15,10 +15,8 @@ from scipy import sparse
 from scipy.spatial.distance import cdist, pdist
 from sklearn.datasets import make_circles
 
-from cvi_tune import read_table
-
 from ..mixed_tables import field_names
-from ..suites import NUMERIC_REAL, LabelledSet, data_folder, kinds, public_sets
+from ..suites import NUMERIC_REAL, LabelledSet, analyst_tables, kinds, public_sets
 
 Made = tuple[Any, NDArray]
 N_GROUPS = 10
@@ -100,8 +98,8 @@ class AnalystsFiles:
         return "analysts' files"
 
     def cases(self, seed: int) -> list[LabelledSet]:
-        paths = (data_folder() / f"analyst/{name}.csv" for name in _FILES.split())
-        return [LabelledSet("analyst", path.stem, read_table(path), []) for path in paths]
+        tables = analyst_tables()
+        return [LabelledSet("analyst", name, tables[name], []) for name in _FILES.split()]
 
 
 def array(rng: Generator, n_rows: int, n_columns: int) -> Made:

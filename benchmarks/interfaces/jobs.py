@@ -77,15 +77,6 @@ def search_on_cores(table: Generated, n_cores: int) -> Work:
     return search(table)
 
 
-def _slow_kmeans(X: NDArray, k: int) -> NDArray:
-    with threadpool_limits(1):
-        return KMeans(k, n_init=50, random_state=0).fit_predict(X)
-
-
-def slow_search(table: Generated, n_jobs: int) -> Work:
-    return search(table, algorithms=_slow_kmeans, k=(2, TOP_K), n_jobs=n_jobs)
-
-
 def pipeline(table: Generated) -> Work:
     return partial(make_pipeline(StandardScaler(), ClusterSearch()).fit, table.X)
 
