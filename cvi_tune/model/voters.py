@@ -71,7 +71,7 @@ class Voters:
         if self.reference.points is None and sparse.issparse(points):
             raise ValueError("This needs all the distances. Pass a dense X, or use predict.")
         among = self.positions[::stride]
-        for block in row_blocks(points.shape[0], 16 * len(among)):
+        for block in row_blocks(points.shape[0], 8 * len(among)):
             yield self.reference.distances(points[block], among)
 
     def nearest(self, points: Matrix, near_enough: Array) -> tuple[Array, Array]:
