@@ -6,7 +6,7 @@ import numpy as np
 
 from ._arrays import Array
 
-_LEAST_LOG_WEIGHT = -60
+_LEAST_LOG_WEIGHT = -40
 
 
 def expectation_maximisation(
@@ -25,7 +25,7 @@ def expectation_maximisation(
         np.exp(np.maximum(weights, _LEAST_LOG_WEIGHT, out=weights), out=weights)
         total = weights.sum(axis=0)
         weights /= total
-        likelihood = (greatest + np.log(total)).mean(axis=-1)
+        likelihood = (greatest + np.log(total)).mean(axis=-1, dtype=float)
         if (abs(likelihood - previous) < tolerance).all():
             break
         previous = likelihood

@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING
 
 from ._arrays import Array, Matrix, Metric, blocks, first_occurrences, one_hot, squared_norms
 from ._checks import check_data, check_numbers
+from ._dendrogram import Dendrogram
 from ._distances import (
     check_metric,
     distances_to_rows,

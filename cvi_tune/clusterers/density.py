@@ -5,7 +5,7 @@ from optuna.distributions import CategoricalDistribution, IntDistribution
 from sklearn.cluster import DBSCAN
 from sklearn.neighbors import sort_graph_by_row_values
 
-from ..objectives import Array, DisjointSets, Edges
+from ..objectives import Array, Dendrogram, Edges
 from ..points.cache import Cache
 from .base import Builtin, Distributions, Params
 from .linkage import connected_edges
@@ -18,6 +18,8 @@ _LARGEST_SHARE = 0.25
 
 
 class Hdbscan(Builtin):
+    """HDBSCAN (Campello, Moulavi and Sander, 2013). All least sizes share one hierarchy."""
+
     name = "hdbscan"
 
     def distributions(self, k_range: tuple[int, int], cache: Cache) -> Distributions:
@@ -27,34 +29,45 @@ class Hdbscan(Builtin):
         return {"min_cluster_size": CategoricalDistribution(sizes), "min_samples": _MIN_SAMPLES}
 
     def cluster(self, cache: Cache, params: Params) -> Array:
-        # The HDBSCAN class would search for neighbours in every trial, so its steps are called.
-        from hdbscan.hdbscan_ import compute_stability, condense_tree, get_clusters
-
-        hierarchy = cache.shared(_hierarchy, params["min_samples"])
-        tree = condense_tree(hierarchy, params["min_cluster_size"])
-        return get_clusters(tree, compute_stability(tree))[0]
+        tree, density = cache.shared(_hierarchy, params["min_samples"])
+        return tree.labels_under(_most_stable(tree, density, params["min_cluster_size"]))
 
 
-def _hierarchy(cache: Cache, min_samples: int) -> Array:
-    """The single linkage of the points, under the mutual reachability distance."""
+def _hierarchy(cache: Cache, min_samples: int) -> tuple[Dendrogram, Array]:
+    """The single linkage under the mutual reachability distance, and the density at each merge."""
     ends, length = cache.shared(connected_edges)
     core_distance = cache.cloud.spacing(min_samples)
     reachability = np.maximum(length, core_distance[ends].max(axis=0))
-    return _as_hierarchy(*Edges(ends, reachability).spanning_tree())
+    tree = Edges(ends, reachability).spanning_tree()
+    return Dendrogram.along(tree.ends), 1 / tree.length
 
 
-def _as_hierarchy(ends: Array, length: Array) -> Array:
-    """A spanning tree as SciPy's linkage matrix. hdbscan's own takes time quadratic in a chain."""
-    n_points = len(length) + 1
-    clusters = DisjointSets(n_points)
-    node_of = list(range(n_points))  # by a cluster's first point
-    merges: list[int] = []
-    for node, (first, second) in enumerate(ends.T.tolist(), n_points):
-        merges += node_of[clusters[first][0]], node_of[clusters[second][0]]
-        joined, _ = clusters.join(first, second)
-        merges.append(len(joined))
-        node_of[joined[0]] = node
-    return np.insert(np.array(merges, float).reshape(-1, 3), 2, length, axis=1)
+def _most_stable(tree: Dendrogram, density: Array, least_size: int) -> Array:
+    """The top nodes of the clusters that hold the greatest excess of mass, which the root may not.
+
+    As the density rises a cluster sheds its small branches, and ends where it parts into two large
+    ones, which are new clusters.
+    """
+    branch_sizes = tree.sizes[tree.children]
+    is_large = branch_sizes >= least_size
+    is_split = is_large.all(axis=0)
+    born = tree.children[:, is_split]
+    birth = np.zeros(len(tree.sizes))
+    birth[born] = density[is_split]
+
+    cluster = tree.tops(born.ravel())[tree.n_points :]  # of each merge
+    n_leaving = np.where(is_large & ~is_split, 0, branch_sizes).sum(axis=0)
+    n_leaving[branch_sizes.sum(axis=0) < least_size] = 0  # they have left already
+    stability = np.bincount(cluster, n_leaving * (density - birth[cluster]), len(birth))
+    stability[tree.root] = -np.inf
+
+    replaced_by: dict[int, list[int]] = {}
+    for parent, left, right in zip(cluster[is_split].tolist(), *born.tolist(), strict=True):
+        of_parts = stability[left] + stability[right]
+        if of_parts > stability[parent]:
+            stability[parent] = of_parts
+            replaced_by[parent] = replaced_by.pop(left, [left]) + replaced_by.pop(right, [right])
+    return np.array(replaced_by.get(tree.root, []), int)
 
 
 class Dbscan(Builtin):

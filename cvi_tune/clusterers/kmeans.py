@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..objectives import Array, first_occurrences
+from ..objectives import Array, Cloud, first_occurrences
 from ..points.cache import Cache
 from .base import Builtin, Params
 from .lloyd import Lloyd, Solution
@@ -21,6 +21,8 @@ _PROPOSALS = 24
 _TRIAL_ROUNDS = 6
 _FINAL_ROUNDS = 30
 _FEW_COLUMNS = 20
+_ENOUGH_POINTS = 2000
+_ENOUGH_IN_A_CLUSTER = 50
 
 
 class KMeans(Builtin):
@@ -46,8 +48,13 @@ def kmeans_labels(cache: Cache, k: int) -> Array:
     return cache.shared(_pruned, min(k, top), top).labels
 
 
+def finest_distance(cloud: Cloud) -> float:
+    """About the least distance that matters to a cluster: the width of a usual neighbourhood."""
+    return float(np.median(cloud.neighbours.distance[:, -1]))
+
+
 def _lloyd(cache: Cache) -> Lloyd:
-    return Lloyd(cache.cloud.points, np.median(cache.cloud.neighbours.distance[:, -1]))
+    return Lloyd(cache.cloud.points, finest_distance(cache.cloud))
 
 
 def _grown(cache: Cache, k: int) -> Solution:
@@ -85,7 +92,7 @@ def grown_by_one(lloyd: Lloyd, solution: Solution, seed: int) -> Solution:
         starts.append(start)
     for point in proposed[: _n_starts(k) - len(starts)]:
         starts.append(np.vstack([centres, lloyd.points[point]]))
-    return _best_solution(lloyd, starts)
+    return _best_solution(lloyd, starts, solution)
 
 
 def _main_deviation(offsets: Array, rng: np.random.Generator) -> Array:
@@ -109,7 +116,16 @@ def _pruned_by_one(lloyd: Lloyd, solution: Solution) -> Solution:
     distances[at_centre] = np.inf
     losses = np.bincount(labels, distances.min(axis=0) - nearest, k)
     cheapest = np.argsort(losses, kind="stable")[: _n_starts(k)]
-    return _best_solution(lloyd, [centres[np.arange(k) != dropped] for dropped in cheapest])
+    return _best_solution(
+        lloyd, [centres[np.arange(k) != dropped] for dropped in cheapest], solution
+    )
+
+
+def thinning_step(labels: Array) -> int:
+    """The greatest step through the points that leaves enough to fit each of some clusters."""
+    sizes = np.bincount(labels)
+    smallest = sizes[sizes > 0].min()
+    return max(1, min(len(labels) // _ENOUGH_POINTS, smallest // _ENOUGH_IN_A_CLUSTER))
 
 
 def _n_starts(k: int) -> int:
@@ -117,8 +133,12 @@ def _n_starts(k: int) -> int:
     return min(max(_CENTRES_IN_ALL_STARTS // k, _FEWEST_STARTS), _MOST_STARTS)
 
 
-def _best_solution(lloyd: Lloyd, starts: list[Array]) -> Solution:
-    """Run all starts for a few rounds, and the best of them to its end."""
-    centres, sse = lloyd.iterate(np.array(starts), _TRIAL_ROUNDS)
+def _best_solution(lloyd: Lloyd, starts: list[Array], last: Solution) -> Solution:
+    """Run all starts for a few rounds, and the best of them to its end.
+
+    They compete on a part of the points, if that leaves enough of each of the ``last`` clusters.
+    """
+    part = lloyd.thinned(thinning_step(last.labels))
+    centres, sse = part.iterate(np.array(starts), _TRIAL_ROUNDS)
     solution = lloyd.run(centres[sse.argmin()], _FINAL_ROUNDS)
     return lloyd.polished(solution) if lloyd.points.shape[1] > _FEW_COLUMNS else solution

@@ -9,7 +9,7 @@ import numpy as np
 import sklearn.cluster
 from scipy.cluster.hierarchy import fcluster, linkage
 
-from ..objectives import Array, DisjointSets, Edges, components
+from ..objectives import Array, Dendrogram, DisjointSets, Edges, components
 from ..points.cache import Cache
 from .base import Builtin, Params
 
@@ -29,8 +29,8 @@ class AverageLinkage(Builtin):
     name = "average"
 
     def cluster(self, cache: Cache, params: Params) -> Array:
-        merges, leaf_of_point = cache.shared(_linkage_tree, self.name)
-        return _cut_tree(merges, params["k"])[leaf_of_point]
+        tree, leaf_of_point = cache.shared(_linkage_tree, self.name)
+        return tree.cut(params["k"])[leaf_of_point]
 
 
 class Ward(AverageLinkage):
@@ -42,29 +42,23 @@ class SingleLinkage(Builtin):
     name = "single"
 
     def cluster(self, cache: Cache, params: Params) -> Array:
-        return _cut_tree(cache.shared(spanning_tree).ends, params["k"])
+        return cache.shared(_single_tree).cut(params["k"])
 
 
-def _cut_tree(merges: Array, k: int) -> Array:
-    """The k clusters left by stopping early in a list of merges of shape (2, points - 1)."""
-    n_points = merges.shape[1] + 1
-    return components(merges[:, : max(0, n_points - k)], n_points)
+def _single_tree(cache: Cache) -> Dendrogram:
+    return Dendrogram.along(cache.shared(spanning_tree).ends)
 
 
-def _linkage_tree(cache: Cache, method: str) -> tuple[Array, Array]:
-    """The merges of a sample of the points, and the sampled point that stands for each point."""
+def _linkage_tree(cache: Cache, method: str) -> tuple[Dendrogram, Array]:
+    """The tree of a sample of the points, and the sampled point that stands for each point."""
     cloud = cache.cloud
     leaves = leaf_of_point = everyone = np.arange(len(cloud))
     if len(cloud) > _MOST_LEAVES:
         rng = np.random.default_rng(cache.seed)
         leaves = np.sort(rng.choice(everyone, _MOST_LEAVES, replace=False))
         leaf_of_point = np.searchsorted(leaves, cloud.nearest(everyone, leaves).point[:, 0])
-    children = linkage(cloud.pair_distances(leaves), method)[:, :2].astype(int)
-    # A merge of two nodes is an edge between any two leaves under them.
-    leaf_under = list(range(len(leaves)))
-    for left in children[:, 0].tolist():
-        leaf_under.append(leaf_under[left])
-    return np.array(leaf_under)[children.T], leaf_of_point
+    merges = linkage(cloud.pair_distances(leaves), method)
+    return Dendrogram(merges[:, :2].T.astype(int), merges[:, 3].astype(int)), leaf_of_point
 
 
 def spanning_tree(cache: Cache) -> Edges:
@@ -131,20 +125,20 @@ class Genie(Builtin):
     name = "genie"
 
     def cluster(self, cache: Cache, params: Params) -> Array:
-        return _cut_tree(cache.shared(_genie_merges), params["k"])
+        return cache.shared(_genie_tree).cut(params["k"])
 
 
-def _genie_merges(cache: Cache) -> Array:
-    """The edges of the spanning tree, in the order in which Genie merges along them."""
+def _genie_tree(cache: Cache) -> Dendrogram:
+    """The merges along the edges of the spanning tree, in the order in which Genie takes them."""
     ends = cache.shared(spanning_tree).ends
-    edges = ends.T.tolist()
+    firsts, seconds = ends.tolist()
     n_points = len(cache.cloud)
     clusters = DisjointSets(n_points)
     # Edges are numbered by length, so each of these heaps has a cluster's shortest exit on top.
     exits: list[list[int]] = [[] for _ in range(n_points)]
-    for edge, points in enumerate(edges):
-        for point in points:
-            exits[point].append(edge)
+    for edge, (first, second) in enumerate(zip(firsts, seconds, strict=True)):
+        exits[first].append(edge)
+        exits[second].append(edge)
     # A heap of (size, shortest exit, cluster). An entry is stale once its cluster has grown.
     smallest = sorted((1, exits[point][0], point) for point in range(n_points))
     sizes = [1] * n_points
@@ -161,8 +155,7 @@ def _genie_merges(cache: Cache) -> Array:
         else:
             edge = next(shortest_unused)
         used[edge] = None
-        first, second = edges[edge]
-        joined, smaller = clusters.join(second, first)
+        joined, smaller = clusters.join(seconds[edge], firsts[edge])
         differences += _merge_sizes(sizes, len(smaller), len(joined)) - n_points
 
         joined_exits = exits[joined[0]]
@@ -172,7 +165,7 @@ def _genie_merges(cache: Cache) -> Array:
             heapq.heappop(joined_exits)
         if joined_exits:
             heapq.heappush(smallest, (len(joined), joined_exits[0], joined[0]))
-    return ends[:, list(used)]
+    return Dendrogram.along(ends[:, list(used)])
 
 
 def _merge_sizes(sizes: list[int], smaller: int, joined: int) -> int:

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..objectives import Array, one_hot, squared_norms
+from ..objectives import Array, squared_norms
 
-_TOLERANCE = 1e-5
+_PROGRESS = 1 - 2e-4  # a run goes on while its SSE falls below this share of the last
 _POLISH_ROUNDS = 5
 _SINGLE_PRECISION_RANGE = 1e5  # of squared norms over the finest squared distance
 
@@ -32,76 +32,103 @@ class Lloyd:
 
     def __init__(self, points: Array, finest: float = 1.0) -> None:
         self.points = points
-        self._norms = squared_norms(points)
-        is_narrow = self._norms.max() < _SINGLE_PRECISION_RANGE * finest**2
+        self._finest = finest
+        norms = squared_norms(points)
+        is_narrow = norms.max() < _SINGLE_PRECISION_RANGE * finest**2
         self._dtype = np.float32 if is_narrow else np.float64
+        self._norms = norms.astype(self._dtype)
+        self._total_norm = norms.sum(axis=-1, keepdims=True)
         # With a column of ones, one product gives the distances, and another the sums and sizes.
         ones = np.ones_like(points[..., :1])
         self._padded = np.concatenate([points, ones], axis=-1, dtype=self._dtype)
-        self._transposed = np.ascontiguousarray(self._padded.mT)
+        self._transposed = np.array(self._padded.mT, order="C")
+        self._transposed[..., :-1, :] *= -2
+        self._thinned: dict[int, Lloyd] = {}
 
-    def _product(self, stack: Array, matrix: Array) -> Array:
-        """``stack @ matrix``, with the rows of all runs in one product, which is faster."""
-        rows = stack.reshape(*self.points.shape[:-2], -1, stack.shape[-1])
-        return (rows @ matrix).reshape(*stack.shape[:-1], -1)
+    def thinned(self, step: int) -> "Lloyd":
+        """The same on every ``step``-th point."""
+        if step <= 1:
+            return self
+        if step not in self._thinned:
+            self._thinned[step] = Lloyd(self.points[::step], self._finest)
+        return self._thinned[step]
 
-    def _costs(self, centres: Array) -> Array:
-        """Squared distances of shape (..., centres, points), less each point's squared norm."""
-        terms = [-2 * centres, np.vecdot(centres, centres)[..., None]]
-        return self._product(np.concatenate(terms, axis=-1, dtype=self._dtype), self._transposed)
+    def _widened(self, centres: Array) -> Array:
+        padded = np.empty((*centres.shape[:-1], centres.shape[-1] + 1), self._dtype)
+        padded[..., :-1] = centres
+        return padded
+
+    def _costs(self, padded: Array) -> Array:
+        """Squared distances of shape (..., centres, points), less each point's squared norm.
+
+        The ``padded`` centres have a spare last column, which this overwrites.
+        """
+        centres = padded[..., :-1]
+        np.vecdot(centres, centres, out=padded[..., -1])
+        return padded @ self._transposed
 
     def squared_distances(self, centres: Array) -> Array:
-        return np.maximum(self._costs(centres) + self._norms, 0)
+        distances = self._costs(self._widened(centres))
+        distances += self._norms
+        return np.maximum(distances, 0, out=distances)
 
     def iterate(self, starts: Array, rounds: int) -> tuple[Array, Array]:
         """Each run's last centres and SSE, from starts of shape (..., runs, k, columns)."""
-        centres = starts.astype(self._dtype)
-        total_norm = self._norms.sum(axis=-1, keepdims=True)
-        previous = np.inf
+        by_run = (*starts.shape[:-1], -1)
+        # The centres of all runs go in one product, which is faster.
+        padded = self._widened(starts.reshape(*starts.shape[:-3], -1, starts.shape[-1]))
+        bound = np.inf
         for _ in range(rounds):
-            costs = self._costs(centres)
-            least = costs.min(axis=-2, keepdims=True)
-            sse = total_norm + least.sum(axis=(-2, -1), dtype=np.float64)
-            if (previous - sse <= _TOLERANCE * sse).all():
+            costs = self._costs(padded)
+            of_runs = costs.reshape(by_run)
+            least = np.minimum.reduce(of_runs, axis=-2, keepdims=True)
+            sse = self._total_norm + np.add.reduce(least, axis=(-2, -1), dtype=np.float64)
+            if not np.count_nonzero(sse < bound):
                 break
-            is_member = np.equal(costs, least, out=costs, casting="unsafe")
-            sums = self._product(is_member, self._padded)
-            del costs, is_member  # so that the next round reuses their memory
+            np.equal(of_runs, least, out=of_runs, casting="unsafe")
+            sums = costs @ self._padded
+            del costs, of_runs  # so that the next round reuses their memory
             sizes = sums[..., -1:]
-            np.divide(sums[..., :-1], sizes, out=centres, where=sizes > 0)
-            previous = sse
-        return centres, sse
+            np.divide(sums, sizes, out=padded, where=sizes > 0)
+            bound = sse * _PROGRESS
+        return padded[..., :-1].reshape(starts.shape), sse
 
     def run(self, start: Array, rounds: int) -> Solution:
         """The solution that Lloyd's rounds reach from centres of shape (k, columns)."""
-        centres, _ = self.iterate(start[None], rounds)
-        best = centres[0].astype(float)
-        return self._solution(best, self._costs(best).argmin(axis=0))
-
-    def solution_of(self, labels: Array) -> Solution:
-        """The solution with these labels, of which none may be unused."""
-        return self._solution(one_hot(labels) @ self.points / np.bincount(labels)[:, None], labels)
-
-    def _solution(self, centres: Array, labels: Array) -> Solution:
-        return Solution(centres, labels, squared_norms(self.points - centres.take(labels, axis=0)))
+        (centres,), _ = self.iterate(start[None], rounds)
+        distances = self.squared_distances(centres)
+        return _solution(centres, distances.argmin(axis=0), distances)
 
     def polished(self, solution: Solution) -> Solution:
         """Improve a solution by Hartigan's moves, which discount a point's pull on its centre."""
         k = len(solution.centres)
         everyone = np.arange(len(self.points))
+        sizes = np.bincount(solution.labels, minlength=k).astype(self._dtype)
+        distances = self.squared_distances(solution.centres)
         for _ in range(_POLISH_ROUNDS):
             labels = solution.labels.copy()
-            sizes = np.bincount(labels, minlength=k)
-            costs = self.squared_distances(solution.centres)
-            staying = costs[labels, everyone] * (sizes / np.maximum(sizes - 1, 1))[labels]
-            costs *= (sizes / (sizes + 1))[:, None]
-            costs[labels, everyone] = staying
-            moves = costs.min(axis=0) < staying
-            labels[moves] = costs[:, moves].argmin(axis=0)
-            if not (moves.any() and np.bincount(labels, minlength=k).all()):
+            staying = solution.residuals * (sizes / np.maximum(sizes - 1, 1))[labels]
+            joining = np.multiply(distances, (sizes / (sizes + 1))[:, None], out=distances)
+            joining[labels, everyone] = np.inf
+            (moving,) = np.nonzero(joining.min(axis=0) < staying)
+            if not len(moving):
                 break
-            moved = self.solution_of(labels)
+            labels[moving] = joining[:, moving].argmin(axis=0)
+            is_member = np.zeros_like(joining)
+            is_member[labels, everyone] = 1
+            sums = is_member @ self._padded
+            sizes = sums[:, -1]
+            if not sizes.all():
+                break
+            centres = sums[:, :-1] / sizes[:, None]
+            distances = self.squared_distances(centres)
+            moved = _solution(centres, labels, distances)
             if moved.sse >= solution.sse:
                 break
             solution = moved
         return solution
+
+
+def _solution(centres: Array, labels: Array, distances: Array) -> Solution:
+    residuals = distances[labels, np.arange(len(labels))]
+    return Solution(centres.astype(float), labels, residuals.astype(float))

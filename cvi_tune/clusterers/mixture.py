@@ -16,25 +16,25 @@ from ..objectives import (
     expectation_maximisation,
     narrowed,
     principal_scores,
+    squared_norms,
 )
 from ..points.cache import Cache
 from .base import Builtin, Params
-from .kmeans import kmeans_labels
+from .kmeans import finest_distance, kmeans_labels, thinning_step
 
 _MOST_AXES = 20
 _MOST_ROUNDS = 40
-_TOLERANCE = 1e-3
-# A mixture is fitted on a part of the points, if that leaves this many.
-_ENOUGH_POINTS = 2000
-_ENOUGH_IN_A_CLUSTER = 50
+_TOLERANCE = 5e-3
+_SINGLE_PRECISION_RANGE = 1e3  # of squared norms over the finest squared distance
+_ROUNDINGS = 10
 _RIDGE = 1e-3  # of the mean pooled variance
 # Each latent class's variances start from the pooled ones, as if from this many rows.
 _PRIOR_ROWS = 10
 
 
-def _memberships(log_densities: Callable[[Array], Array], start: Array) -> Array:
+def _memberships(log_densities: Callable[[Array], Array], start: Array, dtype: type) -> Array:
     """The weights of shape (k, points) that EM reaches from some labels."""
-    weights = (start == np.unique(start)[:, None]).astype(float)
+    weights = (start == np.unique(start)[:, None]).astype(dtype)
     return expectation_maximisation(log_densities, weights, _MOST_ROUNDS, _TOLERANCE)[0]
 
 
@@ -48,11 +48,14 @@ class GaussianMixture(Builtin):
         cache = cache.shared(_numbers_alone) or cache
         model = cache.shared(_Gaussians)
         start = kmeans_labels(cache, params["k"])
-        smallest = np.unique_counts(start).counts.min()
-        step = min(len(start) // _ENOUGH_POINTS, smallest // _ENOUGH_IN_A_CLUSTER)
+        step = thinning_step(start)
         part = np.argsort(start, kind="stable")[::step] if step > 1 else slice(None)
         terms = model.terms[:, part]
-        weights = _memberships(lambda weights: model.fit(weights, terms) @ terms, start[part])
+
+        def log_densities(weights: Array) -> Array:
+            return model.fit(weights, terms) @ terms
+
+        weights = _memberships(log_densities, start[part], terms.dtype.type)
         if step > 1:
             weights = model.fit(weights, terms) @ model.terms
         return weights.argmax(axis=0)
@@ -72,31 +75,44 @@ class _Gaussians:
 
     def __init__(self, cache: Cache) -> None:
         points = principal_scores(cache.cloud.points, _MOST_AXES)
-        self._width = points.shape[1]
-        padded = np.vstack([points.T, np.ones(len(points))])
-        self._factors = first, second = np.triu_indices(len(padded))
+        self._width = width = points.shape[1]
+        norms = squared_norms(points)
+        is_narrow = norms.max() < _SINGLE_PRECISION_RANGE * finest_distance(cache.cloud) ** 2
+        dtype = np.float32 if is_narrow else np.float64
+        padded = np.vstack([points.T, np.ones(len(points))], dtype=dtype)
+        first, second = np.triu_indices(width + 1)
         self.terms = padded[first] * padded[second]
-        self._variance_floor = 1e-10 * points.var(axis=0).max()
+
+        self._term_of_cell = np.empty((width + 1, width + 1), int)
+        self._term_of_cell[first, second] = self._term_of_cell[second, first] = range(len(first))
+        self._cell_of_term = first * (width + 1) + second
+        self._factors = np.where(first == second, -0.5, -1.0)
+        self._identity = np.eye(width)
+        # Rounding must not leave a direction with less than no variance.
+        self._floor = _ROUNDINGS * np.finfo(dtype).eps * norms.mean() * self._identity
 
     def fit(self, weights: Array, terms: Array) -> Array:
         """Fit components to weights of some points. Return their log densities' coefficients."""
         width = self._width
-        identity = np.eye(width)
-        first, second = self._factors
-        moments = np.empty((len(weights), width + 1, width + 1))
-        moments[:, first, second] = moments[:, second, first] = weights @ terms.T
+        sums = (weights @ terms.T).astype(float)
+        moments = sums.take(self._term_of_cell, axis=1)
         mass = moments[:, width:, width:] + 1e-12
-        mean = moments[:, :width, width:] / mass
-        scatter = moments[:, :width, :width] - mass * mean * mean.mT
+        total = moments[:, :width, width:]
+        mean = total / mass
+        scatter = moments[:, :width, :width] - total * mean.mT
         pooled = scatter.sum(axis=0) / mass.sum()
-        pooled += identity * (_RIDGE * pooled.trace() / width + self._variance_floor)
-        precision = np.linalg.inv((scatter + width * pooled) / (mass + width))
+        prior = width * pooled + _RIDGE * pooled.trace() * self._identity
+        covariance = (scatter + prior) / (mass + width) + self._floor
+        precision = np.linalg.inv(covariance)
 
-        # Minus twice the log density is a quadratic form in (x, 1).
-        centring = np.concatenate([np.broadcast_to(identity, precision.shape), -mean], axis=2)
-        form = centring.mT @ precision @ centring
-        form[:, width, width] -= np.linalg.slogdet(precision).logabsdet + 2 * np.log(mass.ravel())
-        return form[:, first, second] * np.where(first == second, -0.5, -1.0)
+        # Minus twice the log density is a quadratic form in (x, 1). Only its upper half is read.
+        form = moments
+        form[:, :width, :width] = precision
+        form[:, :width, width:] = linear = -precision @ mean
+        constant = np.linalg.slogdet(covariance).logabsdet - 2 * np.log(mass.ravel())
+        form[:, width, width] = constant - (mean.mT @ linear).ravel()
+        coefficients = form.reshape(len(form), -1).take(self._cell_of_term, axis=1) * self._factors
+        return coefficients.astype(terms.dtype)
 
 
 class LatentClasses(Builtin):
@@ -107,7 +123,8 @@ class LatentClasses(Builtin):
 
     def cluster(self, cache: Cache, params: Params) -> Array:
         log_densities = partial(_class_log_densities, cache.shared(_class_model))
-        return _memberships(log_densities, kmeans_labels(cache, params["k"])).argmax(axis=0)
+        start = kmeans_labels(cache, params["k"])
+        return _memberships(log_densities, start, float).argmax(axis=0)
 
 
 def _class_model(cache: Cache) -> IndependenceModel:

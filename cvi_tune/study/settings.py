@@ -18,6 +18,7 @@ from ..clusterers.base import Params as Params
 _MAX_GRID = 500
 _DRAWS_PER_PARAMETER = 30
 _GOLDEN_RATIO = (math.sqrt(5) - 1) / 2
+_as_key = json.JSONEncoder(sort_keys=True, default=repr).encode
 
 
 class Setting(NamedTuple):
@@ -39,10 +40,6 @@ class Setting(NamedTuple):
         if objects:
             params = {name: objects.get(_as_key(value), value) for name, value in params.items()}
         return cls(algorithm, params)
-
-
-def _as_key(value: Any) -> str:
-    return json.dumps(value, sort_keys=True, default=repr)
 
 
 def every_setting(spaces: Spaces) -> list[Setting]:

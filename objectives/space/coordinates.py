@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 from scipy import sparse
+from scipy.linalg.lapack import dpotrf, dtrtri
 from sklearn.utils.extmath import randomized_svd
 
 from .._arrays import Array, Matrix
@@ -46,6 +47,14 @@ def principal_scores(points: Array, count: int) -> Array:
         return _randomized_scores(centred, min(count, len(centred) - 1))
     axes = np.linalg.eigh(centred.T @ centred).eigenvectors[:, ::-1]
     return centred @ axes[:, :count]
+
+
+def whitening(covariance: Array) -> Array:
+    """The triangular matrix that gives rows of a positive definite covariance a unit one."""
+    # LAPACK itself, since SciPy's checks take longer than a small matrix does.
+    factor, _ = dpotrf(covariance.T)
+    inverse, _ = dtrtri(factor, overwrite_c=True)
+    return inverse
 
 
 def _randomized_scores(rows: Matrix, count: int) -> Array:

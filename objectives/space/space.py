@@ -216,8 +216,14 @@ class Space:
         labels = self._spread_to_rows(point_labels)
         if (labels[rows] == point_labels).all():
             return labels
-        votes = sparse.csr_array((np.ones(len(rows)), (rows, point_labels + 1)))
-        return self._spread_to_rows(np.ravel(votes.argmax(axis=1))[rows] - 1)
+        n_labels = point_labels.max() + 2
+        ballots = np.unique_all(rows * n_labels + point_labels + 1)
+        # The most votes win, and of equals the lowest label.
+        merit = ballots.counts[ballots.inverse_indices] * n_labels - point_labels
+        ascending = np.argsort(merit)
+        winners = np.full(self.n_rows, -1)
+        winners[rows[ascending]] = point_labels[ascending]
+        return self._spread_to_rows(winners[rows])
 
     def _spread_to_rows(self, point_values: Array) -> Array:
         """Give each row the value of the last point that stands for it, or -1."""

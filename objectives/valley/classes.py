@@ -6,7 +6,7 @@ from abc import ABC, abstractmethod
 import numpy as np
 
 from .._arrays import Array, one_hot
-from ..space.coordinates import principal_scores
+from ..space.coordinates import principal_scores, whitening
 from ..space.space import Answers
 
 _GAUSSIAN_AXES = 20
@@ -61,8 +61,8 @@ class GaussianModel(ClassModel):
 
     def _log_likelihood(self, within: Array) -> float:
         sphere = _SHRINKAGE * within.trace() / len(within) + 1e-12 * self._covariance[0, 0]
-        shrunk = (1 - _SHRINKAGE) * within + sphere * np.eye(len(within))
-        return -(np.linalg.slogdet(shrunk).logabsdet + np.linalg.solve(shrunk, within).trace()) / 2
+        to_sphere = whitening((1 - _SHRINKAGE) * within + sphere * np.eye(len(within)))
+        return np.log(to_sphere.diagonal()).sum() - np.vdot(within @ to_sphere, to_sphere) / 2
 
     def gain(self, sums: Array, sizes: Array) -> float:
         within = self._covariance - _between_covariance(sums, sizes)

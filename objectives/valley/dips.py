@@ -6,6 +6,7 @@ A partition needs dozens of small tests, so each function here takes many at onc
 import numpy as np
 
 from .._arrays import Array, squared_norms
+from ..space.coordinates import whitening
 
 _SHRINKAGE = 0.3
 _MARGIN_ERRORS = 0.5
@@ -24,19 +25,24 @@ class Group:
     def __init__(self, points: Array, sparsity: Array) -> None:
         self.size = len(points)
         self.sparsity = sparsity
-        self.centre = np.ones(self.size) @ points / self.size
+        self.centre = centre_of(points)
         self.offsets = points - self.centre
         self.scatter = self.offsets.T @ self.offsets
 
-    def is_blob(self) -> bool:
-        """Whether the centre lies among the points. A line from a ring's centre means nothing."""
-        if self.size < _FEWEST_IN_A_BLOB:
-            return False
-        middle = self.size // 2
-        count = min(_BLOB_NEIGHBOURS, middle)
-        closest = np.partition(squared_norms(self.offsets), count - 1)[:count]
-        usual_sparsity = np.partition(self.sparsity, middle)[middle]
-        return closest.sum() < count * _BLOB_LIMIT * usual_sparsity
+
+def centre_of(points: Array) -> Array:
+    return np.einsum("ij->j", points) / len(points)  # several times as fast as the mean
+
+
+def is_blob(offsets: Array, sparsity: Array) -> bool:
+    """Whether some points' centre lies among them. A line from a ring's centre means nothing."""
+    if len(offsets) < _FEWEST_IN_A_BLOB:
+        return False
+    middle = len(offsets) // 2
+    count = min(_BLOB_NEIGHBOURS, middle)
+    closest = np.partition(squared_norms(offsets), count - 1)[:count]
+    usual_sparsity = np.partition(sparsity, middle)[middle]
+    return closest.sum() < count * _BLOB_LIMIT * usual_sparsity
 
 
 def discriminant_dips(pairs: list[tuple[Group, Group]]) -> Array:
@@ -50,21 +56,25 @@ def discriminant_dips(pairs: list[tuple[Group, Group]]) -> Array:
     width = between.shape[1]
     sphere = _SHRINKAGE * np.einsum("pii->p", scatter) / width + 1e-12 * (between**2).sum(axis=1)
     sphere[sphere == 0] = 1  # both groups are one spot, which gives no dip
-    inverses = np.linalg.inv((1 - _SHRINKAGE) * scatter + sphere[:, None, None] * np.eye(width))
-    directions = np.einsum("pij,pj->pi", inverses, between)
+    scatter *= 1 - _SHRINKAGE
+    scatter.reshape(len(pairs), -1)[:, :: width + 1] += sphere[:, None]
 
     # From here on, one array holds the points of all groups, each group as a run.
     projections = []
     leverages = []
-    for pair, inverse, direction in zip(pairs, inverses, directions, strict=True):
+    for place, pair in enumerate(pairs):
+        # Where the scatter is a sphere, Fisher's direction is the line between the centres.
+        to_sphere = whitening(scatter[place])
+        between[place] = direction = between[place] @ to_sphere
         for group in pair:
-            projections.append(group.offsets @ direction)
-            leverages.append(np.vecdot(group.offsets @ inverse, group.offsets))
+            whitened = group.offsets @ to_sphere
+            projections.append(whitened @ direction)
+            leverages.append(np.vecdot(whitened, whitened))
     sizes = np.array(list(map(len, projections)))
-    sign = np.tile([1.0, -1.0], len(pairs)).repeat(sizes)
+    sign = np.array([1.0, -1.0] * len(pairs)).repeat(sizes)
     outward = sign * np.concatenate(projections)
     leverage = np.concatenate(leverages)
-    half_way = (np.vecdot(between, directions) / 2).repeat(sizes[::2] + sizes[1::2])
+    half_way = (np.vecdot(between, between) / 2).repeat(sizes[::2] + sizes[1::2])
 
     pull = (1 / (sizes - 1)).repeat(sizes)  # of a point on its centre
     weight = (1 + pull) * (1 - _SHRINKAGE)  # of a point in the scatter
@@ -80,7 +90,7 @@ def dip_depths(position: Array, sizes: Array, errors: float) -> Array:
     The runs have these ``sizes``, and of each two the upper comes first. A dip's depth is
     relative to its lower peak, less this many standard ``errors``.
     """
-    starts = np.cumsum(sizes) - sizes
+    starts = sizes.cumsum() - sizes
     pair_sizes = sizes[::2] + sizes[1::2]
     means = np.add.reduceat(position, starts) / sizes
     apart = np.maximum(means[::2] - means[1::2], 0)

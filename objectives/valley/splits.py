@@ -4,7 +4,7 @@ import numpy as np
 from scipy.linalg.lapack import dsyevr
 
 from .._arrays import Array
-from .dips import Group, dip_depths
+from .dips import Group, centre_of, dip_depths, is_blob
 
 _N_SPLITS = 3
 _ROUNDS = 7
@@ -35,10 +35,12 @@ def split_shares(groups: list[Group]) -> Array:
 def _batch_shares(groups: list[Group]) -> Array:
     """The shares of groups that are padded to the size of the first."""
     sizes = np.array([group.size for group in groups])
-    offsets = np.zeros((len(groups), *groups[0].offsets.shape))
-    for padded, group in zip(offsets, groups, strict=True):
-        padded[: group.size] = group.offsets
-    halves, position = _two_means(offsets, sizes[:, None, None], _main_axes(groups))
+    # The last column is 1 for a point, and 0 for padding.
+    points = np.zeros((len(groups), groups[0].size, len(groups[0].centre) + 1))
+    for padded, group in zip(points, groups, strict=True):
+        padded[: group.size, :-1] = group.offsets
+        padded[: group.size, -1] = 1
+    halves, position = _two_means(points, sizes[:, None, None], _main_axes(groups))
 
     half_sizes = halves.sum(axis=3)
     smaller = half_sizes.min(axis=2)
@@ -48,7 +50,7 @@ def _batch_shares(groups: list[Group]) -> Array:
     if not len(group_of_test):
         return best_shares
     halves = halves[tested]
-    runs = np.broadcast_to(position[tested][:, None], halves.shape)[halves]
+    runs = position[tested].repeat(2, axis=0).compress(halves.ravel())
     depths = dip_depths(runs, half_sizes[tested].ravel(), _SPLIT_ERRORS)
     shares = 2 * depths * smaller[tested] / sizes[group_of_test]
 
@@ -56,41 +58,51 @@ def _batch_shares(groups: list[Group]) -> Array:
     for test in np.argsort(-shares)[: np.count_nonzero(shares)]:
         index = group_of_test[test]
         group = groups[index]
-        if not best_shares[index] and all(
-            Group(group.offsets[half], group.sparsity[half]).is_blob()
-            for half in halves[test, :, : group.size]
-        ):
+        parts = halves[test, :, : group.size]
+        if not best_shares[index] and all(_is_blob(group, part) for part in parts):
             best_shares[index] = shares[test]
     return best_shares
 
 
-def _two_means(offsets: Array, sizes: Array, axes: Array) -> tuple[Array, Array]:
+def _is_blob(group: Group, part: Array) -> bool:
+    points = group.offsets.compress(part, axis=0)
+    return is_blob(points - centre_of(points), group.sparsity[part])
+
+
+def _two_means(points: Array, sizes: Array, axes: Array) -> tuple[Array, Array]:
     """Split each group by 2-means, once from each of its axes.
 
     Return the halves, as masks of shape (groups, splits, 2, points), and each point's position on
     the line through their centres, with itself left out of its centre.
     """
-    is_real = np.arange(offsets.shape[1]) < sizes
-    along = axes @ offsets.mT
-    border = 0
+    offsets = points[..., :-1]
+    transposed = np.ascontiguousarray(points.mT)
+    # A plane is its normal and then minus its border, so that one product gives each point's side.
+    planes = np.concatenate([axes, np.zeros_like(axes[..., :1])], axis=2)
+    most = sizes - 1.0
     for _ in range(_ROUNDS):
-        is_upper = (along > border) & is_real
-        n_upper = np.minimum(np.maximum(is_upper.sum(axis=2, keepdims=True), 1), sizes - 1)
-        n_lower = sizes - n_upper
+        sides = planes @ transposed
+        np.greater(sides, 0, out=sides, casting="unsafe")
         # The offsets sum to 0, so both centres are multiples of the sum over one half.
-        total = is_upper.astype(float) @ offsets
+        planes = sides @ points
+        total = planes[..., :-1]
+        n_upper = np.minimum(np.maximum(planes[..., -1:], 1), most)
+        n_lower = sizes - n_upper
         squared_total = np.vecdot(total, total)[..., None]
-        along = total @ offsets.mT
-        border = squared_total * (1 / n_upper - 1 / n_lower) / 2
+        planes[..., -1:] = squared_total * (0.5 / n_lower - 0.5 / n_upper)
 
+    is_upper = sides > 0
+    along = total @ transposed[:, :-1]
     multiple = np.where(is_upper, 1 / n_upper, -1 / n_lower)  # that gives a point's centre
     apart = 1 / n_upper + 1 / n_lower  # the multiple between the centres
     centre_along = multiple * squared_total
     residual = np.vecdot(offsets, offsets)[:, None] + multiple * (centre_along - 2 * along)
-    pull = 1 / np.maximum(np.where(is_upper, n_upper, n_lower) - 1, 1)  # of a point on its centre
+    # Of a point on its centre
+    pull = np.where(is_upper, 1 / np.maximum(n_upper - 1, 1), 1 / np.maximum(n_lower - 1, 1))
     position = apart * (along - centre_along) * (1 - pull / 2)
     position += np.sign(multiple) * (apart**2 * squared_total / 2 - pull * residual)
-    return np.stack([is_upper, is_real & ~is_upper], axis=2), position
+    is_lower = transposed[:, -1:] > sides
+    return np.concatenate([is_upper[:, :, None], is_lower[:, :, None]], axis=2), position
 
 
 def _main_axes(groups: list[Group]) -> Array:

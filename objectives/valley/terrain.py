@@ -7,7 +7,8 @@ A density is kept as its reciprocal, a squared distance: a point's ``sparsity``,
 import numpy as np
 
 from .._arrays import Array
-from .._graphs import DisjointSets, Edges
+from .._dendrogram import Dendrogram
+from .._graphs import DisjointSets, Edges, components
 from .._labels import cluster_rows
 from ..space.cloud import Cloud
 
@@ -56,7 +57,7 @@ class Terrain:
         points, places = np.unique_inverse(ends.ravel())
         reached = labels[points].tolist()
         waiting = DisjointSets(len(points))
-        for first, second in places.reshape(2, -1).T.tolist():
+        for first, second in zip(*places.reshape(2, -1).tolist(), strict=True):
             if reached[first] < 0 and reached[second] < 0:
                 waiting.join(first, second)
             elif reached[first] < 0:
@@ -102,6 +103,16 @@ def _wanted_neighbours(cloud: Cloud) -> int:
     return int(max(np.sqrt(len(cloud)) / _NEIGHBOUR_DIVISOR, affordable, _FEWEST_NEIGHBOURS))
 
 
+def _connected(forest: Edges, n_points: int) -> Edges:
+    """A forest whose parts are joined to the largest, at an infinite level."""
+    if len(forest.length) == n_points - 1:
+        return forest
+    parts = np.unique_all(components(forest.ends, n_points))
+    largest, *others = parts.indices[np.argsort(-parts.counts, kind="stable")]
+    ends = np.hstack([forest.ends, [[largest] * len(others), others]])
+    return Edges(ends, np.append(forest.length, np.full(len(others), np.inf)))
+
+
 class _Hills:
     """The merges of hills from the densest edge on, laid out to search all clusters at once.
 
@@ -109,24 +120,12 @@ class _Hills:
     """
 
     def __init__(self, tree: Edges, sparsity: Array) -> None:
-        hills = DisjointSets(len(sparsity))
-
-        def merge(first: int, second: int) -> tuple[int, int, int]:
-            joined, right = hills.join(first, second)
-            return right[0], len(joined), len(right)
-
-        merges = [merge(first, second) for first, second in tree.ends.T.tolist()]
-        # Parts of the graph that never join meet at an infinite level.
-        whole, *others = sorted({hill[0]: hill for hill in hills}.values(), key=len, reverse=True)
-        merges += [merge(whole[0], other[0]) for other in others]
-        self._level = np.append(tree.length, np.full(len(others), np.inf))
-
-        self._order = np.array(whole)
+        ends, self._level = _connected(tree, len(sparsity))
+        hills = Dendrogram.along(ends)
+        self._order = np.argsort(hills.starts[: hills.n_points])
         self._sparsity = sparsity[self._order]
-        first_of_right, joined_size, right_size = np.array(merges).T
-        cut = np.argsort(self._order)[first_of_right]
-        stop = cut + right_size
-        self._extent = np.array([stop - joined_size, stop])
+        start, cut = hills.starts[hills.children]
+        self._extent = np.array([start, start + hills.sizes[hills.n_points :]])
         # The merge that joins each position with the next. The last has none.
         self._merge_after = np.append(np.argsort(cut), 0).astype(np.int32)
 
@@ -142,10 +141,14 @@ class _Hills:
 
         # The cluster's members in that merge are position[start:cut] and position[cut:stop].
         offset = cluster * len(labels)
-        start, stop = np.searchsorted(offset + position, offset[cut] + self._extent[:, merge])
-        bounds = np.array([start, cut, stop])
-        running = np.append(0, np.cumsum(self._sparsity[position]))
-        sides = np.diff(bounds, axis=0) - np.diff(running[bounds], axis=0) / self._level[merge]
+        extent = offset[cut] + self._extent.take(merge, axis=1)
+        start, stop = (offset + position).searchsorted(extent)
+        running = np.zeros(len(labels) + 1)
+        self._sparsity[position].cumsum(out=running[1:])
+        level = self._level[merge]
+        at_cut = running[cut]
+        before = cut - start - (at_cut - running[start]) / level
+        after = stop - cut - (running[stop] - at_cut) / level
         mass = np.zeros(cluster[-1] + 1)
-        np.maximum.at(mass, cluster[cut], sides.min(axis=0))
+        np.maximum.at(mass, cluster[cut], np.minimum(before, after))
         return mass
