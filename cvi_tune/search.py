@@ -1,8 +1,7 @@
 """ClusterSearch: a scikit-learn clusterer that chooses k and the algorithm."""
 
-import contextlib
 import os
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, replace
 from functools import partial
 from typing import Any, ClassVar, Self
@@ -14,6 +13,7 @@ from sklearn.utils.metadata_routing import UNUSED
 from .clusterers.bounded import BoundedKMeans
 from .clusterers.pool import takes_a_trial
 from .fitted.editing import Editing
+from .fitted.exploring import Exploring
 from .fitted.new_rows import NewRows
 from .fitted.outputs import Outputs
 from .fitted.posing import Datasets
@@ -28,11 +28,10 @@ from .objectives import Geometry, Metric, is_pairwise
 from .output.messages import noting, warn
 from .points.cores import one_blas_thread
 from .points.sampling import AUTO, most_rows
-from .points.views import LOCAL, OWN
+from .points.views import OWN
 from .refine.earlier import carried_over, earlier_clusters, stays
 from .refine.given_hints import given_hints
 from .refine.mending import reaching_islands
-from .refine.views import brief_settings, views_to_try
 from .result.lineage import Earlier
 from .result.result import Result
 from .sampler import SweepSampler
@@ -57,7 +56,6 @@ from .tables.recipe.series import are_regular_dates
 from .tables.roles.role import Reason
 from .verdict.evidence import confidence_in, gather_evidence
 from .verdict.verdict import (
-    HIGH_CONFIDENCE,
     LEAST_SEGMENT_SHARE,
     LOW_CONFIDENCE,
     MOST_SEGMENTS,
@@ -75,7 +73,7 @@ _CURE_OF_OTHER_ROWS = (
 
 
 @dataclass(eq=False, repr=False)
-class ClusterSearch(ClusterMixin, Reopening, NewRows, Editing, Outputs):
+class ClusterSearch(ClusterMixin, Exploring, Reopening, NewRows, Editing, Outputs):
     """Choose the number of clusters and the algorithm.
 
     Runs an Optuna study whose objectives are compactness C and separability s, and takes the
@@ -206,7 +204,8 @@ class ClusterSearch(ClusterMixin, Reopening, NewRows, Editing, Outputs):
         below 0.4 in a continuum.
     shortlist_ : DataFrame
         Up to five sound answers, the search's choice first. It has the columns of ``results_``, and
-        each one's ``view`` and its ``relation`` to the choice in words.
+        each one's ``view`` and its ``relation`` to the choice in words. Its views and levels
+        are tried when they are first needed, so a step of a pipeline does not pay for them.
     columns_ : DataFrame
         For each column: its role, what was done, why, its influence and its gaps.
     best_params_ : dict
@@ -280,10 +279,11 @@ class ClusterSearch(ClusterMixin, Reopening, NewRows, Editing, Outputs):
 
     def __getstate__(self) -> dict[str, Any]:
         """The state for a pickle, which needs no storage and holds no password."""
+        self._explore()
         state = {**super().__getstate__(), "storage": portable(self.storage)}
         state["sampler"] = copyable(self.sampler)
-        if "study_" in state:
-            state["study_"] = in_memory(self.study_, copyable(self.study_.sampler))
+        if "_study" in state:
+            state["_study"] = in_memory(self.study_, copyable(self.study_.sampler))
         if state.get("_lazy_rows") is not None:  # which may hold the whole table
             state |= {"_lazy_rows": None, "labels_": self.labels_for(self.best_trial_)}
         return state
@@ -327,7 +327,8 @@ class ClusterSearch(ClusterMixin, Reopening, NewRows, Editing, Outputs):
         """
         lazy_rows = X if is_lazy(X) else None
         n_unseen = 0
-        with self._keeping_the_last_fit(), noting() as warnings:
+        with self._keeping_the_state(), noting() as warnings:
+            self._unexplored = None
             self._options = self._search_options()
             like = self._earlier_model()
             table_options = self._table_options(like)
@@ -365,21 +366,15 @@ class ClusterSearch(ClusterMixin, Reopening, NewRows, Editing, Outputs):
             with one_blas_thread():
                 if stored and record and self._has_the_answer(stored, record, earlier):
                     result = self._open(stored, record, datasets, earlier)
+                    untried = None
                 else:
                     sampler = sampler_for(self._options)
                     self.study_ = begin_study(self.storage, name, datasets[OWN], sampler)
-                    result = self._search(record, datasets, earlier)
-            return self._finish(result, datasets, warnings, lazy_rows, n_unseen)
-
-    @contextlib.contextmanager
-    def _keeping_the_last_fit(self) -> Iterator[None]:
-        """Leave a fitted search as it was if fitting it again fails."""
-        before = dict(vars(self))
-        try:
-            yield
-        except BaseException:
-            self.__dict__ = before
-            raise
+                    result, untried = self._search(record, datasets, earlier)
+            self._finish(result, datasets, warnings, lazy_rows, n_unseen)
+            if untried is not None:
+                self._leave_unexplored(untried, datasets[OWN])
+            return self
 
     @classmethod
     def from_study(cls, study: Study, X: Any, suggest: Any = None, **options: Any) -> Self:
@@ -508,8 +503,13 @@ class ClusterSearch(ClusterMixin, Reopening, NewRows, Editing, Outputs):
     def _earlier_model(self) -> Model | None:
         return self.like if isinstance(self.like, Model | None) else load_model(self.like)
 
-    def _search(self, record: Record | None, datasets: Datasets, earlier: Earlier | None) -> Result:
-        """Run the trials, judge the data, choose, and then let each refinement have its say."""
+    def _search(
+        self, record: Record | None, datasets: Datasets, earlier: Earlier | None
+    ) -> tuple[Result, list[str] | None]:
+        """Run the trials, judge the data, choose, and then let each refinement have its say.
+
+        Where the shortlist can wait, the result has none, and comes with the views to try for it.
+        """
         options = self._options
         study = self.study_
         if record is None:  # another process may have begun it since
@@ -528,7 +528,11 @@ class ClusterSearch(ClusterMixin, Reopening, NewRows, Editing, Outputs):
         if self._is_too_fine(choice):
             choice = choose_again(choice, verdict=replace(choice.verdict, few_clusters=True))
         if explores:
-            ending |= self._try_views(choice, datasets)
+            views = self._other_views(choice, datasets[OWN])
+            # A stored study must hold its whole answer.
+            if self.storage is None and not earlier and self._can_wait(views):
+                return self._result(choice, choice, [choice.number], datasets, None, ending), views
+            ending |= self._try_views(views, choice, datasets)
             choice = choose_again(choice, Record.read(study))
         # Finished labels alone are only to be numbered.
         if earlier and (options.suggest or any(each.can_refit for each in problem.pool.values())):
@@ -539,7 +543,7 @@ class ClusterSearch(ClusterMixin, Reopening, NewRows, Editing, Outputs):
         result = self._result(found, choice, listed, datasets, earlier, ending)
         result = self._with_edit(result, before.edit)
         self._store(result)
-        return result
+        return result, None
 
     def _run_trials(self, problem: Problem) -> tuple[Problem, Ending]:
         """Run the trials. If none keeps the bounds on size, a bounded k-means tries every k."""
@@ -611,22 +615,6 @@ class ClusterSearch(ClusterMixin, Reopening, NewRows, Editing, Outputs):
             and not choice.verdict.provisional
             and confidence_in(choice, self._problem.points) < LOW_CONFIDENCE
         )
-
-    def _try_views(self, choice: Choice, datasets: Datasets) -> Ending:
-        """Run a few trials in each other view that applies."""
-        ending = Ending()
-        points = self._problem.points
-        if points.counted is not None:  # whose sizes hold in one view only
-            return ending
-        for view in (OWN, *views_to_try(datasets[OWN], choice.record.labels(choice.number))):
-            if view in self._problems or ending.was_interrupted or self._options.is_late():
-                continue
-            problem = self._open_view(view, datasets)
-            # Beside a sure choice the local view would find the same, but hints use its points.
-            is_needless = view == LOCAL and confidence_in(choice, points) >= HIGH_CONFIDENCE
-            if problem and not is_needless:
-                ending |= run_settings(problem, self.study_, self._options, brief_settings(problem))
-        return ending
 
     def _with_earlier(self, best: Choice, earlier: Earlier) -> Choice:
         """Choose again, with an earlier model's partition as a trial that wins a tie."""

@@ -25,7 +25,7 @@ from benchmarks.workflows import K_MODES, PCA_HDBSCAN
 def test_every_benchmark_finds_the_names_that_it_imports():
     with_other_libraries = {"single_cells", "topics"}
     names = {module.name for module in pkgutil.iter_modules(benchmarks.__path__)}
-    assert "table_speed" in names
+    assert "interfaces" in names
     for name in names - with_other_libraries:
         importlib.import_module(f"benchmarks.{name}")
 

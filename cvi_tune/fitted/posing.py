@@ -111,10 +111,14 @@ class Posing(Fitted):
         if any(entry.is_native for entry in entries):
             forms |= {Input.NATIVE, Input.IN_WORDS}
         needs_all = any(entry.labels and entry.sample is None for entry in entries)
+        self._free_shared_work()
         for view, problem in self._problems.items():
-            problem.points.cache.keep_only_scores()
-            problem.points.whole_cache.keep_only_scores()
             self._problems[view] = replace(problem, points=problem.points.keeping(forms, needs_all))
         self._lazy_rows = lazy_rows
         self._is_from_study = False
         return self._show(about)
+
+    def _free_shared_work(self) -> None:
+        for problem in self._problems.values():
+            problem.points.cache.keep_only_scores()
+            problem.points.whole_cache.keep_only_scores()

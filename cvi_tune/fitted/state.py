@@ -1,7 +1,10 @@
 """What a fitted ClusterSearch holds, and how its result is shown and stored."""
 
+import contextlib
+from abc import abstractmethod
+from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 from optuna import Study
 from sklearn.utils.validation import check_is_fitted
@@ -19,8 +22,16 @@ from ..study.optuna_internals import storage_of
 from ..study.problem import Problem
 from ..study.record import Record
 from ..study.subject import Subject
+from ..tables.dataset import TableDataset
 from ..verdict.evidence import confidence_in
 from .steps import Problems, choose_again, verdict_in
+
+
+class Unexplored(NamedTuple):
+    """The views that a fit has left untried, and the table's cells to try them on."""
+
+    views: list[str]
+    dataset: TableDataset
 
 
 class Fitted:
@@ -30,7 +41,7 @@ class Fitted:
     what a successor of its study would store.
     """
 
-    study_: Study
+    _study: Study
     _options: SearchOptions
     _problems: Problems
     _explores: bool
@@ -40,11 +51,41 @@ class Fitted:
     _about: Description
     _lazy_rows: Any
     _is_from_study: bool
+    _unexplored: Unexplored | None = None
+
+    @abstractmethod
+    def _explore(self) -> None:
+        """Add the other views, the levels and the shortlist, if the fit left them for later."""
+
+    @property
+    def study_(self) -> Study:
+        self._explore()
+        return self._study
+
+    @study_.setter
+    def study_(self, study: Study) -> None:
+        self._study = study
+
+    @property
+    def _chosen(self) -> Description:
+        """The description, for work that needs only the choice. It may have no shortlist yet."""
+        check_is_fitted(self)
+        return self._about
 
     @property
     def _fitted(self) -> Description:
-        check_is_fitted(self)
-        return self._about
+        self._explore()
+        return self._chosen
+
+    @contextlib.contextmanager
+    def _keeping_the_state(self) -> Iterator[None]:
+        """Leave the search as it was if a block fails."""
+        before = dict(vars(self))
+        try:
+            yield
+        except BaseException:
+            self.__dict__ = before
+            raise
 
     @property
     def _problem(self) -> Problem:
