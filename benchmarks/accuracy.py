@@ -18,13 +18,18 @@ from .peers import peer_choices
 from .recent_peers import density_peer_choices, stepmix_choice
 from .rival_indices import dbcv, silhouette
 from .suites import FAMILIES, MIXED, NUMERIC_REAL, REAL, TEST, LabelledSet, all_sets
-from .tuner_peer import optuclust_choice
+from .xmeans_peer import xmeans_choice
 
 OURS = "cvi-tune"
-PARTS = ("exhaustive", "peers", "indices", "recent", "mclust", "optuclust")
+PARTS = ("exhaustive", "peers", "indices", "recent", "X-means", "mclust")
 # The other families are many small tasks, on which cvi-tune runs alone.
 _WITH_RIVALS = (TEST, *NUMERIC_REAL, *MIXED, "shapes", "mixtures")
 _RIVAL_ROWS = 1000
+_TITLES = {
+    "ari": "Mean ARI, or share solved",
+    "exact k": "Share of exact k",
+    "error in k": "Mean error in k",
+}
 _EXTREME_SEEDS = range(120)
 
 
@@ -78,12 +83,12 @@ def _other_choices(case: LabelledSet, parts: list[str]) -> Partitions:
     if "recent" in parts:
         recent = density_peer_choices if is_array else stepmix_choice
         choices |= cached(recent, case, "benchmarks/recent_peers.py")
+    if "X-means" in parts and is_array:
+        choices |= cached(xmeans_choice, case, "benchmarks/xmeans_peer.py")
     if "mclust" in parts and is_array:
         choices |= cached(mclust_choice, case, "benchmarks/mclust_peer.py")
     if "indices" in parts and is_array and is_real:
         choices |= cached(index_choices, case, *TRIAL_CODE, "benchmarks/rival_indices.py")
-    if "optuclust" in parts and case.family in (TEST, *NUMERIC_REAL):
-        choices |= cached(optuclust_choice, case, "benchmarks/tuner_peer.py")
     return choices
 
 
@@ -101,7 +106,8 @@ def measure(case: LabelledSet, parts: list[str]) -> list[dict[str, object]]:
             "method": method,
             "ari": case.mark(labels),
             "k": int(labels.max()) + 1,
-            "exact k": case.has_k(labels),
+            "exact k": case.error_in_k(labels) == 0,
+            "error in k": case.error_in_k(labels),
             "verdict": search.verdict_,
             "confidence": search.confidence_,
         }
@@ -114,12 +120,12 @@ def report(results: pd.DataFrame) -> None:
     by_set = results.pivot_table("ari", "set", "method", sort=False)
     print(ours[["family", "k", "verdict"]].join(by_set.round(2)).to_string(), end="\n\n")
     numeric = results[results["family"].isin(NUMERIC_REAL)].assign(family="numeric real")
-    for value, title in (("ari", "Mean ARI, or share solved"), ("exact k", "Share of exact k")):
-        summary = pd.concat([results, numeric]).pivot_table(value, "method", "family", sort=False)
+    with_numeric = pd.concat([results, numeric])
+    for value, title in _TITLES.items():
+        summary = with_numeric.pivot_table(value, "method", "family", sort=False)
         print(title, summary.astype(float).round(3).to_string(), sep="\n", end="\n\n")
-    if "optuclust" in by_set:
-        both = by_set[[OURS, "optuclust"]].dropna()
-        print(f"On the {len(both)} sets that optuclust can search:", both.mean().round(3).to_dict())
+    errors = with_numeric[with_numeric["method"] == OURS].groupby("family")["ari"].sem()
+    print("Standard errors of ours:", errors.round(3).to_dict(), end="\n\n")
     plain = ours[ours["family"] == "plain"].assign(separate=lambda t: t["verdict"] == "separate")
     print(plain.groupby(lambda name: name.rpartition("/")[2])[["ari", "separate"]].mean().round(3))
     real = ours[ours["family"].isin((TEST, *REAL, *MIXED))]
@@ -134,7 +140,7 @@ def report(results: pd.DataFrame) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--families", nargs="+", choices=FAMILIES, default=FAMILIES)
-    parser.add_argument("--beside", nargs="+", choices=PARTS, default=PARTS[:-1])
+    parser.add_argument("--beside", nargs="+", choices=PARTS, default=PARTS)
     parser.add_argument("--quick", action="store_true", help="the default search alone")
     options = parser.parse_args()
     cases = [case for case in (*all_sets(), *extreme_sets()) if case.family in options.families]

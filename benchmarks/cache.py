@@ -33,10 +33,14 @@ Partitions = dict[str, NDArray]
 
 
 def _file(name: str, case: LabelledSet, sources: tuple[str, ...], settings: str = "") -> Path:
-    """It changes with the data, the settings, scikit-learn, and each file of ``sources``."""
     X = case.X
     content = X.to_csv().encode() if isinstance(X, pd.DataFrame) else X.tobytes()
-    digest = hashlib.sha256(content + settings.encode() + version("scikit-learn").encode())
+    return path_of(name, content + settings.encode(), sources)
+
+
+def path_of(name: str, content: bytes, sources: tuple[str, ...]) -> Path:
+    """A path that changes with some content, scikit-learn, and each file of ``sources``."""
+    digest = hashlib.sha256(content + version("scikit-learn").encode())
     for path in sorted(path for pattern in sources for path in ROOT.glob(pattern)):
         digest.update(path.read_bytes())
     (ROOT / ".cache").mkdir(exist_ok=True)

@@ -1,22 +1,39 @@
-"""Every figure of docs/accuracy.md, in the order of that page."""
+"""Every figure of the manual, in the order of its pages. After a break it goes on where it was.
 
-import importlib
+A benchmark's output is kept until any code changes, and is printed again in place of a new run.
+"""
+
+import subprocess
 import sys
+from pathlib import Path
+
+from .cache import path_of
 
 BENCHMARKS = (
-    *("accuracy", "ablation", "guesses", "verdict", "steadiness", "steering", "budget"),
-    *("table_kinds", "studies", "topics", "single_cells"),
-    *("calibration", "drift", "lasting"),
+    *("accuracy", "table_kinds", "studies", "topics", "single_cells", "budget"),
+    *("verdict", "steadiness", "steering", "calibration", "drift", "lasting"),
+    *("ablation", "guesses", "interfaces"),
 )
+_ALL_CODE = ("objectives/**/*.py", "cvi_tune/**/*.py", "benchmarks/**/*.py")
+
+
+def output_of(name: str, file: Path) -> str:
+    """What a benchmark prints. It is run unless an earlier run finished, and left this file."""
+    if not file.exists():
+        draft = file.with_suffix(".unfinished")
+        with draft.open("w") as output:
+            run = subprocess.run([sys.executable, "-m", f"benchmarks.{name}"], stdout=output)
+        if run.returncode:
+            sys.exit(f"The benchmark {name} failed. Mend the cause, and run this again to go on.")
+        draft.replace(file)
+    return file.read_text()
 
 
 def main() -> None:
-    for name in BENCHMARKS:
+    files = {name: path_of(f"figures-{name}", b"", _ALL_CODE) for name in BENCHMARKS}
+    for name, file in files.items():
         print(f"\n== {name} ==\n", flush=True)
-        try:
-            importlib.import_module(f"benchmarks.{name}").main()
-        except ModuleNotFoundError as error:
-            sys.exit(f"The benchmark {name} needs {error.name}. Run: make benchmark-figures")
+        print(output_of(name, file), flush=True)
 
 
 if __name__ == "__main__":

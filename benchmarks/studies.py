@@ -1,14 +1,9 @@
-"""In the studies that people run, which index picks the best trial, and how long does it take?
+"""In the studies that people run, which index picks the best trial?
 
 Needs umap-learn. docs/accuracy.md gives the method and the results.
 """
 
-import argparse
-import time
 import warnings
-from collections.abc import Callable
-from functools import partial
-from typing import Any
 
 import numpy as np
 import optuna
@@ -17,41 +12,26 @@ from numpy.typing import NDArray
 from sklearn.metrics import pairwise_distances, silhouette_score
 from threadpoolctl import threadpool_limits
 
-from cvi_tune import Clusterer, Objective, select
+from cvi_tune import Objective, select
 
 from .suites import TEST, LabelledSet
 from .workflows import (
     WORKFLOWS,
-    Embeddings,
-    Grid,
     Workflow,
-    fitted_clusterer,
     is_categorical,
     real_sets,
     trials_of,
 )
 
 _RIVALS = ("silhouette", "DBCV", "best trial")
-_N_TIMED_SETS = 5
 
 
-def _run(objective: Callable[..., Any], grid: Grid, directions: list[str]) -> optuna.Study:
-    sampler = optuna.samplers.GridSampler(grid, seed=0)
-    study = optuna.create_study(directions=directions, sampler=sampler)
-    study.optimize(objective)
-    return study
-
-
-def _suggested(trial: optuna.Trial, grid: Grid) -> dict[str, Any]:
-    return {name: trial.suggest_categorical(name, values) for name, values in grid.items()}
-
-
-def _pick_of_t(case: LabelledSet, grid: Grid, make: Callable[..., Any]) -> NDArray:
-    """The labels that ``select`` picks, where ``make`` turns a setting into a trial's answer."""
-    objective = Objective(
-        case.points, lambda trial: make(**_suggested(trial, grid)), **case.options
-    )
-    return objective.labels(select(_run(objective, grid, objective.directions)))
+def _pick_of_t(case: LabelledSet, partitions: NDArray) -> NDArray:
+    """The labels that ``select`` picks in a study with a trial for each of some partitions."""
+    objective = Objective(case.points, lambda trial: partitions[trial.number], **case.options)
+    study = optuna.create_study(directions=objective.directions)
+    study.optimize(objective, n_trials=len(partitions))
+    return objective.labels(select(study))
 
 
 def _silhouette_space(case: LabelledSet) -> tuple[NDArray, str]:
@@ -70,9 +50,8 @@ def picks(workflow: Workflow, case: LabelledSet) -> dict[str, float]:
     rows, metric = _silhouette_space(case)
     distances = pairwise_distances(rows, metric=metric)
     widths = [silhouette_score(distances, labels, metric="precomputed") for labels in partitions]
-    grid = {"number": list(range(len(partitions)))}
     chosen = {
-        "T_k": _pick_of_t(case, grid, lambda number: partitions[number]),
+        "T_k": _pick_of_t(case, partitions),
         "silhouette": partitions[np.argmax(widths)],
         "best trial": max(partitions, key=case.ari),
     }
@@ -119,78 +98,11 @@ def report_picks(cases: list[LabelledSet]) -> None:
     print(f"\nMean ARI, and T_k's lead (standard error)\n{table.to_string(na_rep='')}", flush=True)
 
 
-def our_study(workflow: Workflow, case: LabelledSet) -> NDArray:
-    def clusterer(**params: int) -> Clusterer:
-        return Clusterer(workflow.estimator(case, **params), raw=is_categorical(case))
-
-    return _pick_of_t(case, workflow.grid(case), clusterer)
-
-
-def plain_study(workflow: Workflow, case: LabelledSet, keeps_embeddings: bool) -> NDArray:
-    """The labels that Optuna alone picks by the silhouette."""
-    grid = workflow.grid(case)
-    rows, metric = _silhouette_space(case)
-    embeddings: Embeddings = {}
-    partitions = {}
-
-    def objective(trial: optuna.Trial) -> float:
-        estimator = workflow.estimator(case, **_suggested(trial, grid))
-        kept = embeddings if keeps_embeddings else {}
-        labels = fitted_clusterer(estimator, case.points, kept).labels_
-        if len(set(labels) - {-1}) < 2:
-            raise optuna.TrialPruned
-        partitions[trial.number] = labels
-        return silhouette_score(rows, labels, metric=metric)
-
-    return partitions[_run(objective, grid, ["maximize"]).best_trial.number]
-
-
-_SIDES = {
-    "cvi-tune": our_study,
-    "plain": partial(plain_study, keeps_embeddings=False),
-    "plain, embeddings kept": partial(plain_study, keeps_embeddings=True),
-}
-
-
-def _cpu_seconds(workflow: Workflow, case: LabelledSet) -> dict[str, float]:
-    seconds = {}
-    for side, run_study in _SIDES.items():
-        start = time.process_time()
-        run_study(workflow, case)
-        seconds[side] = time.process_time() - start
-    return seconds
-
-
-def report_times(cases: list[LabelledSet]) -> None:
-    for workflow in WORKFLOWS:
-        suited = sorted(filter(workflow.suits, cases), key=lambda case: case.X.shape)
-        timed = [part[len(part) // 2] for part in np.array_split(range(len(suited)), _N_TIMED_SETS)]
-        # Imports and compilation would count against whichever side runs first.
-        our_study(workflow, suited[timed[0]])
-        seconds = {
-            f"{case.name} {case.X.shape}": _cpu_seconds(workflow, case)
-            for case in (suited[place] for place in timed)
-        }
-        table = pd.DataFrame(seconds).T
-        table.loc["total"] = table.sum()
-        for peer in list(_SIDES)[1:]:
-            table[f"ours / {peer}"] = table["cvi-tune"] / table[peer]
-        print(f"\nCPU seconds of {workflow.name}\n{table.round(2).to_string()}", flush=True)
-
-
-PARTS = {"picks": report_picks, "times": report_times}
-
-
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--only", nargs="+", choices=PARTS, default=list(PARTS))
-    parts = parser.parse_args().only
     warnings.simplefilter("ignore")
     optuna.logging.set_verbosity(optuna.logging.WARNING)
-    cases = list(real_sets())
     with threadpool_limits(1):
-        for part in parts:
-            PARTS[part](cases)
+        report_picks(list(real_sets()))
 
 
 if __name__ == "__main__":

@@ -73,9 +73,10 @@ class LabelledSet(NamedTuple):
         is_plain = self.family.startswith("plain")
         return float(is_solved(self.references[0], labels)) if is_plain else self.ari(labels)
 
-    def has_k(self, labels: NDArray) -> bool:
+    def error_in_k(self, labels: NDArray) -> int:
+        """How far the number of clusters is from that of the nearest reference."""
         k = len(np.unique(labels[labels >= 0]))
-        return any(k == len(np.unique(y[y > 0])) for y in self.references)
+        return min(abs(k - len(np.unique(y[y > 0]))) for y in self.references)
 
 
 def data_folder() -> Path:

@@ -2,6 +2,7 @@
 
 import importlib
 import pkgutil
+import re
 
 import numpy as np
 import pandas as pd
@@ -9,12 +10,14 @@ import pytest
 from hdbscan.validity import validity_index
 from helpers import blobs
 from joblib import Parallel
+from optuna.samplers import GridSampler
 from scipy.spatial.distance import cdist
 from sklearn.datasets import make_circles
 from sklearn.metrics import silhouette_score
 
 import benchmarks
-from benchmarks import ablation, accuracy, cache, mclust_peer, studies
+import cvi_tune
+from benchmarks import ablation, accuracy, cache, figures, mclust_peer, studies
 from benchmarks.lumps import is_solved
 from benchmarks.mclust_peer import MCLUST, has_mclust, mclust_choice
 from benchmarks.rival_indices import dbcv, silhouette
@@ -43,6 +46,36 @@ def test_noise_in_the_marking():
     assert case.ari(np.array([0, 0, -1, -1, 0, 1])) < 1
 
 
+def test_the_error_in_k_is_to_the_nearest_reference_and_leaves_noise_out():
+    references = [np.array([1, 1, 2, 2, 2, 0, 0]), np.arange(1, 8)]
+    case = LabelledSet("shapes", "tiny", np.zeros((7, 1)), references)
+    assert case.error_in_k(np.array([0, 0, 1, 1, -1, -1, -1])) == 0
+    assert case.error_in_k(np.array([0, 1, 2, 3, 3, 3, 3])) == 2
+    assert case.error_in_k(np.array([0, 1, 2, 3, 4, 5, 5])) == 1
+
+
+def test_the_figures_resume_at_the_benchmark_that_failed(tmp_path, monkeypatch, capsys):
+    folder = tmp_path / "benchmarks"
+    folder.mkdir()
+    (folder / "__init__.py").touch()
+    (folder / "first.py").write_text("open('runs', 'a').write('1'); print('ARI 0.5')")
+    (folder / "second.py").write_text("print(open('data').read())")
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(cache, "ROOT", tmp_path)
+    monkeypatch.setattr(figures, "BENCHMARKS", ("first", "second"))
+    with pytest.raises(SystemExit, match="second failed"):
+        figures.main()
+    capsys.readouterr()
+    (tmp_path / "data").write_text("ARI 0.7")
+    figures.main()
+    assert re.findall("ARI.*", capsys.readouterr().out) == ["ARI 0.5", "ARI 0.7"]
+    assert (tmp_path / "runs").read_text() == "1"
+
+    (folder / "second.py").write_text("print('other code')")
+    figures.main()
+    assert (tmp_path / "runs").read_text() == "11"
+
+
 def test_the_suite_is_whole(data_folder):
     families = [case.family for case in all_sets()]
     assert [families.count(name) for name in FAMILIES] == [
@@ -56,6 +89,7 @@ def test_every_method_is_measured(tmp_path, monkeypatch):
     X, labels = blobs(90)
     rows = accuracy.measure(LabelledSet("real", "blobs", X, [labels + 1]), accuracy.PARTS[:3])
     assert len(rows) == 12
+    assert (rows[0]["exact k"], rows[0]["error in k"]) == (True, 0)
     assert rows[0]["method"] == "cvi-tune"
     assert rows[0]["ari"] == 1
 
@@ -132,8 +166,15 @@ def test_cached_trials_give_the_picks_of_whole_studies(workflow, tmp_path, monke
     marks = studies.picks(workflow, case)
     assert ("DBCV" in marks) == ("min_samples" in grid)
     assert marks["best trial"] == 1
-    assert marks["T_k"] == case.ari(studies.our_study(workflow, case))
-    assert marks["silhouette"] == case.ari(studies.plain_study(workflow, case, True))
+
+    def suggest(trial):
+        params = {name: trial.suggest_categorical(name, values) for name, values in grid.items()}
+        return cvi_tune.Clusterer(workflow.estimator(case, **params), raw=workflow is K_MODES)
+
+    objective = cvi_tune.Objective(case.X, suggest)
+    study = cvi_tune.create_study(sampler=GridSampler(grid, seed=0))
+    study.optimize(objective)
+    assert marks["T_k"] == case.ari(objective.labels(cvi_tune.select(study)))
 
 
 def test_two_studies_of_one_set_are_no_more_evidence_than_one():

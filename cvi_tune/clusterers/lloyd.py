@@ -103,7 +103,7 @@ class Lloyd:
         """Improve a solution by Hartigan's moves, which discount a point's pull on its centre."""
         k = len(solution.centres)
         everyone = np.arange(len(self.points))
-        sizes = np.bincount(solution.labels, minlength=k).astype(self._dtype)
+        sizes: Array = np.bincount(solution.labels, minlength=k).astype(self._dtype)
         distances = self.squared_distances(solution.centres)
         for _ in range(_POLISH_ROUNDS):
             labels = solution.labels.copy()

@@ -79,7 +79,7 @@ class _Gaussians:
         norms = squared_norms(points)
         is_narrow = norms.max() < _SINGLE_PRECISION_RANGE * finest_distance(cache.cloud) ** 2
         dtype = np.float32 if is_narrow else np.float64
-        padded = np.vstack([points.T, np.ones(len(points))]).astype(dtype)
+        padded: Array = np.vstack([points.T, np.ones(len(points))]).astype(dtype)
         first, second = np.triu_indices(width + 1)
         self.terms = padded[first] * padded[second]
 

@@ -3,8 +3,10 @@
 import json
 import pickle
 import re
+from unittest.mock import Mock
 
 import numpy as np
+import optuna
 import pandas as pd
 import pytest
 from helpers import ari, blobs, bodies, customers
@@ -34,6 +36,59 @@ def test_the_shortlist_offers_the_shapes_and_the_choice_stays_in_the_own_view():
     assert by_shape not in search.results_.index
     assert search.study_.trials[by_shape].params["view"] == "shape"
     assert by_shape not in [trial.number for trial in search.study_.best_trials]
+
+
+def spy_on_trials(monkeypatch):
+    """Note every trial that any study finishes."""
+    told = []
+    tell = optuna.Study.tell
+    monkeypatch.setattr(optuna.Study, "tell", lambda *a, **k: told.append(a) or tell(*a, **k))
+    return told
+
+
+def test_a_fit_leaves_the_views_until_the_shortlist_needs_them(monkeypatch):
+    table, _ = bodies()
+    told = spy_on_trials(monkeypatch)
+    search = ClusterSearch(scale="auto").fit(table)
+    n_in_the_fit = len(told)
+    search.predict(table)
+    search.transform(table)
+    repr(search)
+    assert len(told) == n_in_the_fit
+    assert "shape" in set(search.shortlist_["view"])
+    assert len(told) > n_in_the_fit
+
+
+@pytest.mark.parametrize("kind", ["frame", "array"])
+@pytest.mark.parametrize("first", ["shortlist", "study", "pickle", "finer"])
+def test_a_late_shortlist_is_that_of_a_stored_search_whatever_the_table_became(kind, first):
+    table, _ = bodies()
+    table = table if kind == "frame" else table.to_numpy(copy=True)
+    stored = ClusterSearch(storage=optuna.storages.InMemoryStorage()).fit(table.copy())
+    late = ClusterSearch().fit(table)
+    table *= 0
+    if first == "study":
+        assert len(late.study_.trials) == len(stored.study_.trials)
+    if first == "pickle":
+        late = pickle.loads(pickle.dumps(late))
+    if first == "finer":
+        assert np.array_equal(late.choose("finer").labels_, stored.choose("finer").labels_)
+    pd.testing.assert_frame_equal(late.shortlist_, stored.shortlist_)
+    assert late.summary()["shortlist"] == stored.summary()["shortlist"]
+    for trial in late.shortlist_.index:
+        assert np.array_equal(late.labels_for(trial), stored.labels_for(trial))
+
+
+def test_a_shortlist_that_was_interrupted_goes_on(monkeypatch):
+    table, _ = bodies()
+    expected = ClusterSearch().fit(table).shortlist_
+    search = ClusterSearch().fit(table)
+    with monkeypatch.context() as patch:
+        patch.setattr(optuna.Trial, "suggest_int", Mock(side_effect=KeyboardInterrupt))
+        with pytest.raises(KeyboardInterrupt):
+            _ = search.shortlist_
+    assert search.complete_
+    assert search.shortlist_["t"].tolist() == expected["t"].tolist()
 
 
 @pytest.mark.parametrize("max_rows", [None, 100])
