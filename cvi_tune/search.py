@@ -104,7 +104,8 @@ class ClusterSearch(ClusterMixin, Exploring, Reopening, NewRows, Editing, Output
         matrix of distances, or a sparse one of the distances to each row's neighbours. A DataFrame
         or Table may also be a triangle, or a list of pairs: two names and their distance. Such a
         list gets a label for each name, in the order in which they first appear, which
-        ``feature_names_in_`` holds.
+        ``feature_names_in_`` holds. "haversine" takes the latitude first, in degrees or radians.
+        With no metric, a ``suggest`` is called once beforehand, to learn its estimator's.
     scale : "auto", "standard", "robust" or "none", optional
         By default a DataFrame gets the whole recipe, and an array is standardised if its columns
         are plainly in unlike units. Embeddings, principal components, coordinates and a scaler's
@@ -154,18 +155,21 @@ class ClusterSearch(ClusterMixin, Exploring, Reopening, NewRows, Editing, Output
         Partitions with a greater share of noise are not chosen.
     like : saved model or its path, optional
         Its clusters stay, unless another partition's T_k is lower by more than chance allows.
-        Each cluster that matches one of the model's takes its number.
+        Each cluster that matches one of the model's takes its number. With a range of k from 1, a
+        continuum stays whole whatever clusters the model had.
     exhaustive : bool
         Try every setting, and not only those near the front. That is also done where
         ``algorithms`` are named, and in the paper's geometry. With ``suggest`` it is Optuna's
-        ``BruteForceSampler``.
+        ``BruteForceSampler``. A space with a float, or with very many settings, gets an evenly
+        spread selection of them.
     n_trials : int, optional
         The most trials that the study may hold. With ``suggest`` the default is 50, or every
         setting under a sampler that stops by itself.
     timeout : float, optional
         Seconds, counting the preparation, after which no trial is started.
     sampler : Optuna sampler, optional
-        It proposes the trials, in place of the default search, or of TPE for ``suggest``.
+        It proposes the trials, in place of the default search, or of TPE for ``suggest``. A resumed
+        search reseeds a sampler of Optuna's, so it may go another way than an unbroken one.
     callbacks : list of functions, optional
         Each is called with ``(study, trial)`` after every trial.
     n_jobs : int, optional
@@ -316,7 +320,8 @@ class ClusterSearch(ClusterMixin, Exploring, Reopening, NewRows, Editing, Output
             A row with a whole weight counts as that many equal rows.
         known : array of shape (rows,), or a column's name, optional
             The kind of a few rows, and None, NaN or -1 for the others. Such a column is not
-            clustered on.
+            clustered on. Kinds ignore letter case, and words for a gap, such as "n/a", are unknown.
+            In a large table, the hinted rows join the sample.
         together, apart : lists of pairs of int, optional
             The positions of rows that belong in one cluster, and in different ones.
 

@@ -71,7 +71,8 @@ def results(study: Study) -> pd.DataFrame:
     DataFrame
         Indexed by the trial's number. The columns are algorithm, k, compactness, separability, t,
         noise (a share of the rows), on_front, params, trial, and ruled_out_by, which is None,
-        "the verdict", "low confidence", "the background" or "limits".
+        "the verdict", "low confidence", "the background" or "limits". A trial with one cluster has
+        NaN as its scores.
 
     Examples
     --------

@@ -169,7 +169,7 @@ def test_cached_trials_give_the_picks_of_whole_studies(workflow, tmp_path, monke
 
     def suggest(trial):
         params = {name: trial.suggest_categorical(name, values) for name, values in grid.items()}
-        return cvi_tune.Clusterer(workflow.estimator(case, **params), raw=workflow is K_MODES)
+        return cvi_tune.Clusterer(workflow.estimator(case, **params), raw=case.family == "mixed")
 
     objective = cvi_tune.Objective(case.X, suggest)
     study = cvi_tune.create_study(sampler=GridSampler(grid, seed=0))

@@ -2,8 +2,6 @@
 
 import numpy as np
 from optuna.distributions import CategoricalDistribution, IntDistribution
-from sklearn.cluster import DBSCAN
-from sklearn.neighbors import sort_graph_by_row_values
 
 from ..objectives import Array, Dendrogram, Edges
 from ..points.cache import Cache
@@ -79,6 +77,9 @@ class Dbscan(Builtin):
         return {"core_percent": _CORE_PERCENT, "min_samples": _MIN_SAMPLES}
 
     def cluster(self, cache: Cache, params: Params) -> Array:
+        from sklearn.cluster import DBSCAN
+        from sklearn.neighbors import sort_graph_by_row_values
+
         cloud = cache.cloud
         count = min(params["min_samples"], cloud.neighbours.point.shape[1])
         radius = np.percentile(cloud.spacing(count), params["core_percent"])

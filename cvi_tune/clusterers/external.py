@@ -44,7 +44,9 @@ class Clusterer:
     Parameters
     ----------
     estimator : estimator, Pipeline or function
-        A function takes ``(X, k, **params)``, or has no k, and returns labels.
+        An estimator needs ``fit_predict``, ``labels_``, or ``fit`` and ``predict``. A function
+        takes ``(X, k, **params)``, or has no k, and returns labels. It gets k in a parameter ``k``
+        or ``n_clusters``, or in a second one that has no default and is not in ``space``.
     space : dict of parameter name to Optuna distribution, optional
         The parameters to search, beside k.
     k_param : str, optional

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from itertools import count, filterfalse
 
 import numpy as np
-import sklearn.cluster
 from scipy.cluster.hierarchy import fcluster, linkage
 
 from ..objectives import Array, Dendrogram, DisjointSets, Edges, components
@@ -103,6 +102,8 @@ class Birch(Builtin):
 
 def _birch_tree(cache: Cache, top: int) -> tuple[Array, Array]:
     """The Ward tree of Birch's small subclusters, and each point's subcluster."""
+    import sklearn.cluster
+
     cloud = cache.cloud
     # The radius follows the data's scale, and is small enough to leave k subclusters.
     radius = np.median(cloud.spacing(_RADIUS_NEIGHBOUR))

@@ -8,7 +8,6 @@ import numpy as np
 from scipy.spatial import KDTree
 from scipy.spatial.distance import cdist, pdist, squareform
 from sklearn.metrics.pairwise import manhattan_distances
-from sklearn.neighbors import NearestNeighbors
 
 from .._arrays import Array, Matrix, blocks
 from .._graphs import Edges
@@ -41,6 +40,8 @@ def nearest_rows(queries: Array, among: Array, count: int, metric: str = "euclid
         return Neighbours(*KDTree(among).query(queries, range(1, count + 1), p=power))
     if len(queries) * among.size <= _FEW_PRODUCTS:  # scikit-learn takes longer to set out
         return _least(cdist(queries, among, metric), count)
+    from sklearn.neighbors import NearestNeighbors  # a small table need not wait for the import
+
     finder = NearestNeighbors(algorithm="brute", metric=metric).fit(among)
     return Neighbours(*finder.kneighbors(queries, count))
 

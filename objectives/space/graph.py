@@ -1,4 +1,7 @@
-"""A sparse matrix of the distances to each row's neighbours, with no other distance known."""
+"""A sparse matrix of the distances to each row's neighbours, with no other distance known.
+
+The graph may be in pieces, and is never made dense. A row with no neighbour is noise.
+"""
 
 from functools import cached_property
 

@@ -31,7 +31,7 @@ class Group:
 
 
 def centre_of(points: Array) -> Array:
-    return np.einsum("ij->j", points) / len(points)  # several times as fast as the mean
+    return np.ones(len(points)) @ points / len(points)  # several times as fast as the mean
 
 
 def is_blob(offsets: Array, sparsity: Array) -> bool:

@@ -22,7 +22,7 @@ from .terrain import Terrain
 class ValleyGeometry(Geometry):
     """cvi-tune's own geometry, and the default. It follows clusters of any shape.
 
-    It takes no parameters.
+    It takes no parameters. ``settings()`` gives the version of its formulas, which a study stores.
 
     Examples
     --------
