@@ -6,8 +6,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 from scipy.spatial.distance import cdist
-from sklearn import config_context
-from sklearn.metrics import pairwise_distances_chunked, silhouette_score
+from sklearn.metrics import pairwise_distances_chunked
 
 from ._arrays import Array, Matrix
 from ._checks import check_data
@@ -53,9 +52,8 @@ def compare_indices(X: Any, labels: Any) -> dict[str, float]:
     Space(points).check_spread()
     if not sparse.issparse(points):
         points -= centre_of(points)  # BLAS distances lose precision far from the origin
-    with config_context(working_memory=_WORKING_MEMORY_MB):
-        silhouette = silhouette_score(points, codes)
-        return _indices(points, codes, silhouette, pairwise_distances_chunked(points))
+    blocks = pairwise_distances_chunked(points, working_memory=_WORKING_MEMORY_MB)
+    return _indices(points, codes, blocks)
 
 
 def index_comparer(points: Array) -> Callable[[Array], dict[str, float]]:
@@ -67,30 +65,38 @@ def index_comparer(points: Array) -> Callable[[Array], dict[str, float]]:
         check_partition(codes)
         kept = codes >= 0
         distances = all_distances if kept.all() else all_distances[kept][:, kept]
-        with config_context(assume_finite=True):
-            silhouette = silhouette_score(distances, codes[kept], metric="precomputed")
-        return _indices(points[kept], codes[kept], silhouette, [distances])
+        return _indices(points[kept], codes[kept], [distances])
 
     return compare
 
 
-def _dunn(codes: Array, distance_blocks: Iterable[Array]) -> float:
-    """The least distance between clusters over the greatest within one, from blocks of rows."""
+def _silhouette_and_dunn(codes: Array, distance_blocks: Iterable[Array]) -> tuple[float, float]:
+    """The two indices that need every distance, from one pass over blocks of rows."""
+    sizes = np.bincount(codes)
+    totals = np.zeros((len(sizes), len(codes)))  # of the distances from each cluster to each row
     gap = np.inf
     diameter = np.float64(0)
     start = 0
-    for distances in distance_blocks:
-        are_together = codes[start : start + len(distances), None] == codes
-        gap = min(gap, np.where(are_together, np.inf, distances).min())
-        diameter = max(diameter, (distances * are_together).max())
-        start += len(distances)
-    return gap / diameter
+    for block in distance_blocks:
+        for cluster, rows in enumerate(cluster_rows(codes[start : start + len(block)])):
+            if len(rows):
+                distances = block[rows]
+                is_member = codes == cluster
+                totals[cluster] += distances.sum(axis=0)
+                gap = min(gap, distances.min(axis=0)[~is_member].min())
+                diameter = max(diameter, distances.max(axis=0)[is_member].max())
+        start += len(block)
+    home = codes, np.arange(len(codes))
+    within = totals[home] / (sizes[codes] - 1)
+    totals[home] = np.inf
+    between = (totals / sizes[:, None]).min(axis=0)
+    widths = np.nan_to_num((between - within) / np.maximum(within, between))  # 0 for a lone row
+    return widths.mean(), gap / diameter
 
 
 @np.errstate(divide="ignore", invalid="ignore")  # clusters of equal rows have no spread
-def _indices(
-    points: Matrix, codes: Array, silhouette: float, distance_blocks: Iterable[Array]
-) -> dict[str, float]:
+def _indices(points: Matrix, codes: Array, distance_blocks: Iterable[Array]) -> dict[str, float]:
+    silhouette, dunn = _silhouette_and_dunn(codes, distance_blocks)
     members = cluster_rows(codes)
     k = len(members)
     sizes = np.bincount(codes)
@@ -111,7 +117,7 @@ def _indices(
 
     indices = {
         "silhouette": silhouette,
-        "dunn": _dunn(codes, distance_blocks),
+        "dunn": dunn,
         "davies_bouldin": ((mean_radius + mean_radius[:, None]) / apart).max(axis=1).mean(),
         # With fuzzy memberships u ~ 1 / d^2, a row's sum of u^2 d^2 is 1 / sum(1 / d^2).
         "xie_beni": (1 / (1 / to_centres**2).sum(axis=1)).mean() / apart.min() ** 2,
