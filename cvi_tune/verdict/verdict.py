@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from scipy.special import entr
 
 from ..objectives import Answers, Array, NullBounds, Scores, Space
-from ..points.agreement import crosstab
 from .overlap import has_two_peaks, tightness_over_one_cloud
 
 # Where the words of the confidence change
@@ -112,17 +112,24 @@ def _gain(answers: Answers, labels: Array) -> float:
 
     One column alone cannot exceed the labels' entropy, so a gain shows that several agree.
     """
-
-    def entropy(counts: Array) -> float:
-        shares = counts[counts > 0] / counts.sum()
-        return -shares @ np.log(shares)
-
     n_rows = len(labels)
+    n_labels = labels.max() + 2
+    # The levels of all columns stand in one row, each column's after a place for its gaps.
+    widths = answers.levels.max(axis=0) + 2
+    starts = np.cumsum(widths) - widths
+    cells = (answers.levels + (starts + 1)) * n_labels + labels[:, None] + 1
+    counts = np.bincount(cells.ravel(), minlength=widths.sum() * n_labels).reshape(-1, n_labels)
+    counts[starts] = 0
+    by_label = np.add.reduceat(counts, starts)
+
+    within_levels = _total_entropy(counts)
+    information = _total_entropy(by_label) - np.add.reduceat(within_levels, starts)
     # Hannan and Quinn's penalty, for each further level of a column
-    penalty = labels.max() * math.log(math.log(n_rows))
-    gain = -n_rows * entropy(np.bincount(labels + 1))
-    for levels, vote in zip(answers.levels.T, answers.level_votes, strict=True):
-        counts = crosstab(labels, levels)[:, 1:]
-        information = entropy(counts.sum(axis=0)) + entropy(counts.sum(axis=1)) - entropy(counts)
-        gain += vote * (information * counts.sum() - penalty * levels.max())
-    return gain
+    penalty = labels.max() * math.log(math.log(n_rows)) * (widths - 2)
+    of_labels = _total_entropy(np.bincount(labels + 1))
+    return answers.level_votes @ (information - penalty) - of_labels
+
+
+def _total_entropy(counts: Array) -> Array:
+    """The entropy of the counts along the last axis, times their sum."""
+    return entr(counts).sum(axis=-1) - entr(counts.sum(axis=-1))

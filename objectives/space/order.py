@@ -11,6 +11,7 @@ from .._arrays import Array, Matrix, blocks
 
 _SPARE_BITS = 22  # of a float's 52, which a change of unit or of order may disturb
 _BLOCK_ENTRIES = 2**18
+_LEADING_COLUMNS = (1, 4, 32)
 
 
 def without_last_bits(values: Array, count: int = _SPARE_BITS) -> Array:
@@ -49,6 +50,18 @@ def row_order(X: Matrix, counts: Array | None = None) -> Array:
     totals = sum(counts[block] @ above_low(block) for block in row_blocks)
     direction = _mixed(totals / span / counts.sum()) / span
     return np.argsort(np.concatenate([above_low(block) @ direction for block in row_blocks]))
+
+
+def lexical_order(X: Array) -> Array:
+    """The order of the rows by their first column, then by their second, and so on."""
+    # Each column costs a sort, and most rows differ in their first few.
+    for width in _LEADING_COLUMNS:
+        order = np.lexsort(X[:, :width].T[::-1])
+        leading = X[order, :width]
+        differs = (leading[1:] > leading[:-1]) | (leading[1:] < leading[:-1])  # two NaN do not
+        if width >= X.shape[1] or differs.any(axis=1).all():
+            return order
+    return np.lexsort(X.T[::-1])
 
 
 def _extent(X: Array) -> tuple[Array, Array]:

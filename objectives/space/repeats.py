@@ -5,6 +5,7 @@ from scipy import sparse
 
 from .._arrays import Array, Matrix, blocks
 from .cloud import nearest_rows
+from .order import lexical_order
 
 _BLOCK_ENTRIES = 2**16
 _MIN_LEVELS = 3
@@ -53,7 +54,7 @@ def distinct_rows(X: Matrix) -> tuple[Array, Array]:
     if sparse.issparse(X):
         return first, group
     # Sorted by value, so that nothing later depends on the order of the rows.
-    order = np.lexsort(X[first].T[::-1])
+    order = lexical_order(X[first])
     return first[order], np.argsort(order)[group]
 
 

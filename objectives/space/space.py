@@ -13,7 +13,7 @@ from .cloud import Cloud
 from .coordinates import MAX_COLUMNS, coordinates, coordinates_from_distances
 from .graph import Graph, GraphCloud
 from .islands import find_islands
-from .order import column_order, row_order, without_last_bits
+from .order import column_order, lexical_order, row_order, without_last_bits
 from .repeats import row_keys, unround
 from .storage import content_of
 
@@ -133,7 +133,7 @@ class Space:
         rows = self._content[distinct]
         if sparse.issparse(rows):
             return distinct[row_order(rows)]
-        return distinct[np.lexsort(rows.T[self._column_order[::-1]])]
+        return distinct[lexical_order(rows[:, self._column_order])]
 
     def check_spread(self) -> None:
         """Refuse data whose rows are all equal."""
