@@ -535,7 +535,7 @@ class ClusterSearch(ClusterMixin, Exploring, Reopening, NewRows, Editing, Output
         if explores:
             views = self._other_views(choice, datasets[OWN])
             # A stored study must hold its whole answer.
-            if self.storage is None and not earlier and self._can_wait(views):
+            if self.storage is None and not earlier and self._can_wait:
                 return self._result(choice, choice, [choice.number], datasets, None, ending), views
             ending |= self._try_views(views, choice, datasets)
             choice = choose_again(choice, Record.read(study))

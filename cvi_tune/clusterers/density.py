@@ -6,7 +6,7 @@ from optuna.distributions import CategoricalDistribution, IntDistribution
 from ..objectives import Array, Dendrogram, Edges
 from ..points.cache import Cache
 from .base import Builtin, Distributions, Params
-from .linkage import connected_edges
+from .linkage import spanning_tree
 
 _MIN_SAMPLES = CategoricalDistribution([5, 15])
 _CORE_PERCENT = IntDistribution(50, 100, step=5)
@@ -33,8 +33,15 @@ class Hdbscan(Builtin):
 
 def _hierarchy(cache: Cache, min_samples: int) -> tuple[Dendrogram, Array]:
     """The single linkage under the mutual reachability distance, and the density at each merge."""
-    ends, length = cache.shared(connected_edges)
-    core_distance = cache.cloud.spacing(min_samples)
+    cloud = cache.cloud
+    # No other edge can be in the tree than those within a core distance, or in the plain tree.
+    inner = cloud.edges(min_samples)
+    plain = cache.shared(spanning_tree)
+    sources, targets = plain.ends
+    is_new = (cloud.neighbours.point[sources, :min_samples] != targets[:, None]).all(axis=1)
+    ends = np.hstack([inner.ends, plain.ends[:, is_new]])
+    length = np.append(inner.length, plain.length[is_new])
+    core_distance = cloud.spacing(min_samples)
     reachability = np.maximum(length, core_distance[ends].max(axis=0))
     tree = Edges(ends, reachability).spanning_tree()
     return Dendrogram.along(tree.ends), 1 / tree.length

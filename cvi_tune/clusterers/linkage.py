@@ -8,7 +8,7 @@ from itertools import count, filterfalse
 import numpy as np
 from scipy.cluster.hierarchy import fcluster, linkage
 
-from ..objectives import Array, Dendrogram, DisjointSets, Edges, components
+from ..objectives import Array, Cloud, Dendrogram, DisjointSets, Edges, components
 from ..points.cache import Cache
 from .base import Builtin, Params
 
@@ -62,12 +62,11 @@ def _linkage_tree(cache: Cache, method: str) -> tuple[Dendrogram, Array]:
 
 def spanning_tree(cache: Cache) -> Edges:
     """The minimum spanning tree of the points, shortest edge first."""
-    return cache.shared(connected_edges).spanning_tree()
+    return _connected_edges(cache.cloud).spanning_tree()
 
 
-def connected_edges(cache: Cache) -> Edges:
+def _connected_edges(cloud: Cloud) -> Edges:
     """The neighbour edges, plus the shortest bridges that make them one graph."""
-    cloud = cache.cloud
     ends, length = cloud.edges()
     while True:
         part_of_point = components(ends, len(cloud))

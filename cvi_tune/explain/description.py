@@ -64,6 +64,12 @@ class Prepared:
             filled_shares(cells, recipe.cell_weights if has_gaps else None),
         )
 
+    def beside(self, table: TableDataset, view: TableDataset, cache: Cache) -> "Prepared":
+        """What is kept of a view of this ``table``. If the cells are the same, they are shared."""
+        if view.cells is table.cells:
+            return replace(self, cache=cache, recipe=view.recipe)
+        return Prepared.of(view, cache)
+
 
 @dataclass(frozen=True, eq=False)
 class Description:
@@ -95,12 +101,7 @@ class Description:
     ) -> "Description":
         """Keep what is needed of a table, as it is and in the ``views`` that are open."""
         plain = Prepared.of(table, views[0][1])
-        prepared = {}
-        for dataset, cache in views:
-            if dataset.cells is table.cells:
-                prepared[dataset.view] = replace(plain, cache=cache, recipe=dataset.recipe)
-            else:
-                prepared[dataset.view] = Prepared.of(dataset, cache)
+        prepared = {view.view: plain.beside(table, view, cache) for view, cache in views}
         account = Account.of(table.recipe, plain.columns, table.cells, table.table)
         excerpt = Excerpt.of(table, result.partitions.as_scored(result.choice.number))
         return cls(

@@ -1,10 +1,11 @@
 """The other views and the levels, which only the shortlist needs. A fit leaves them for later."""
 
+import copy
 from dataclasses import replace
 
 from ..output.messages import warn
 from ..points.cores import one_blas_thread
-from ..points.views import LOCAL, OWN, SHAPE
+from ..points.views import BY, LOCAL, OWN
 from ..refine.views import brief_settings, views_to_try
 from ..study.choice import Choice
 from ..study.format import COMPLETE
@@ -42,20 +43,25 @@ class Exploring(Posing):
                 ending |= run_settings(problem, self.study_, self._options, brief_settings(problem))
         return ending
 
-    def _can_wait(self, views: list[str]) -> bool:
-        """Whether the choice needs no other view, and those can do without the caller's table."""
+    @property
+    def _can_wait(self) -> bool:
+        """Whether the choice needs no other view, and those need no more than the searched rows."""
         options = self._options
         problem = self._problem
         # Only in the fit may a callback be called, or the time be taken.
         is_watched = options.callbacks or options.timeout is not None
-        needs_table = problem.points.row_map.sample is not None or set(views) - {LOCAL, SHAPE}
-        return not (is_watched or needs_table or problem.hints)
+        is_whole_table = problem.points.row_map.sample is None and problem.points.view == OWN
+        return is_whole_table and not (is_watched or problem.hints)
 
     def _leave_unexplored(self, views: list[str], dataset: TableDataset) -> None:
         """Keep what :meth:`_explore` needs, of which nothing is the caller's."""
+        # Only a view of some columns reads the table again.
+        is_read_again = any(view.startswith(BY) for view in views)
+        read = dataset.given, dataset.table, dataset.sample_weight
+        given, table, weights = copy.deepcopy(read) if is_read_again else (None, None, None)
+        dataset = replace(dataset, given=given, table=table, sample_weight=weights, lines=None)
         cells = self._about.prepared.searched_cells
-        dataset = replace(dataset, cells=cells, given=None, sample_weight=None, row_names=None)
-        dataset = replace(dataset, table=None, lines=None, listed_names=None)
+        dataset = replace(dataset, cells=cells, listed_names=None, row_names=None)
         self._unexplored = Unexplored(views, dataset)
 
     def _explore(self) -> None:
@@ -81,7 +87,7 @@ class Exploring(Posing):
                 dataset = datasets[view]
                 result = replace(result, partitions=result.partitions.extended(dataset, listed))
                 cache = self._problems[view].points.whole_cache
-                prepared[view] = replace(about.prepared, cache=cache, recipe=dataset.recipe)
+                prepared[view] = about.prepared.beside(table, dataset, cache)
             self._store(result)
             self._free_shared_work()
             self._about = replace(about, result=result, views=prepared)

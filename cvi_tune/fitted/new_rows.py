@@ -40,14 +40,14 @@ class NewRows(TransformerMixin, Fitted):
             -1 is noise.
         """
         if is_lazy(X):
-            return self._fitted.model().predict(X)
-        result = self._fitted.result
+            return self._chosen.model().predict(X)
+        result = self._chosen.result
         cells, row_map, _ = self._read(X)
         labels = result.labeller.label(self._about.recipe, cells)
         return renumbered(row_map.to_lines(labels), result.numbers)
 
     def _read(self, X: Any) -> NewCells:
-        return new_cells(self, self._fitted.recipe, X)
+        return new_cells(self, self._chosen.recipe, X)
 
     def explain(self, X: Any) -> pd.DataFrame:
         """Each row's cluster, the runner-up, and in words what decides between them.
@@ -63,7 +63,7 @@ class NewRows(TransformerMixin, Fitted):
             ``cluster``; the ``runner_up``, which is the nearest cluster for noise, and -1 if there
             is no other; and ``why``, which cites up to three columns in the table's own units.
         """
-        about = self._fitted
+        about = self._chosen
         if is_lazy(X):
             return about.model().explain(X)
         cells, row_map, _ = self._read(X)
@@ -90,14 +90,14 @@ class NewRows(TransformerMixin, Fitted):
             that is unlike all the searched ones.
         """
         if is_lazy(X):
-            return self._fitted.model().predict_proba(X)
+            return self._chosen.model().predict_proba(X)
         if sparse.issparse(X):
             # scikit-learn's checks take whatever gives probabilities for these to be a classifier.
             raise ValueError(
                 "A search's predict_proba takes no sparse matrix. Pass X.toarray(), or use that of "
                 "a saved model, which does."
             )
-        return memberships_of(self._fitted.recipe, self._fitted.rule, self._read(X))
+        return memberships_of(self._chosen.recipe, self._chosen.rule, self._read(X))
 
     def transform(self, X: Any) -> Array:
         """The distance from each new row to each cluster, as features for the next step.
@@ -114,8 +114,8 @@ class NewRows(TransformerMixin, Fitted):
             mean, which is one of many, so it follows any shape.
         """
         if is_lazy(X):
-            return self._fitted.model().transform(X)
-        return distances_of(self._fitted.recipe, self._fitted.rule, self._read(X))
+            return self._chosen.model().transform(X)
+        return distances_of(self._chosen.recipe, self._chosen.rule, self._read(X))
 
     def get_feature_names_out(self, input_features: Any = None) -> Array:
         """The names of the columns that :meth:`transform` gives.
@@ -130,7 +130,7 @@ class NewRows(TransformerMixin, Fitted):
         ndarray of shape (k,)
             "cluster_0", "cluster_1" and so on, by the clusters' numbers.
         """
-        numbers = self._fitted.result.clusters
+        numbers = self._chosen.result.clusters
         OneToOneFeatureMixin.get_feature_names_out(self, input_features)  # for its checks
         return np.array([f"cluster_{number}" for number in numbers], object)
 
@@ -149,7 +149,7 @@ class NewRows(TransformerMixin, Fitted):
         float
             From 0 to 1. Greater is better, and rows that all get one cluster get 0.
         """
-        about = self._fitted
+        about = self._chosen
         recipe = about.recipe
         if recipe.metric == "precomputed":
             raise ValueError(

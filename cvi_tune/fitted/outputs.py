@@ -55,7 +55,7 @@ class Outputs(Fitted, BaseEstimator):
 
     @property
     def best_estimator_(self) -> Winner:
-        about = self._fitted
+        about = self._chosen
         # Fitted on first use, since the user's estimator may be slow.
         if self._best_estimator is None:
             problem = self._problems[about.choice.view]
@@ -65,7 +65,7 @@ class Outputs(Fitted, BaseEstimator):
 
     @property
     def cluster_centers_(self) -> Array | pd.DataFrame:
-        return centres_of(self._fitted)
+        return centres_of(self._chosen)
 
     def labels_for(self, row: Any) -> Array:
         """The labels of any partition that was tried, with no refit.
@@ -135,8 +135,8 @@ class Outputs(Fitted, BaseEstimator):
             "apart", or else "touching" or "slice", with that ``neighbour``. ``attrs["drivers"]``
             lists the columns by how far the clusters differ in them.
         """
-        frame = self._fitted.profile.as_frame()
-        frame.attrs["drivers"] = self._fitted.profile.drivers
+        frame = self._chosen.profile.as_frame()
+        frame.attrs["drivers"] = self._chosen.profile.drivers
         return frame
 
     def save(self, path: str | os.PathLike[str]) -> Path:
@@ -152,7 +152,7 @@ class Outputs(Fitted, BaseEstimator):
         pathlib.Path
             The file.
         """
-        return save_model(self._fitted.model(), path)
+        return save_model(self._chosen.model(), path)
 
     def save_labels(self, table: Table, path: str | os.PathLike[str]) -> Path:
         """Write the searched table again, with each row's cluster beside it.
@@ -169,7 +169,7 @@ class Outputs(Fitted, BaseEstimator):
         pathlib.Path
             The file.
         """
-        return write_labels(self._fitted, table, Path(path))
+        return write_labels(self._chosen, table, Path(path))
 
     def save_profile(self, path: str | os.PathLike[str]) -> Path:
         """Write the table that describes each cluster.
@@ -291,7 +291,7 @@ class Outputs(Fitted, BaseEstimator):
         from ..explain.report.notebook import summary_html
 
         is_fitted = hasattr(self, "_about")
-        return summary_html(self._about) if is_fitted else str(estimator_html_repr(self))
+        return summary_html(self._fitted) if is_fitted else str(estimator_html_repr(self))
 
     def _repr_mimebundle_(self, **options: Any) -> dict[str, str]:
         return {"text/plain": repr(self), "text/html": self._repr_html_()}

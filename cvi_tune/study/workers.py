@@ -20,7 +20,7 @@ from .problem import Problem
 from .settings import Setting
 
 # On a smaller table the interpreter's lock is held nearly all the time.
-_CELLS_FOR_THREADS = 75_000
+_POINTS_FOR_THREADS = 2000
 _this_worker = threading.local()
 
 
@@ -90,7 +90,7 @@ def start_workers(problem: Problem, n_jobs: int | None) -> Iterator[Workers]:
     is_builtin = problem.pool and not any(each.is_users for each in problem.pool.values())
     takes_threads = is_builtin and kind in ("LokyBackend", "ThreadingBackend")
     if takes_threads:
-        is_large = problem.points.cache.cloud.points.size >= _CELLS_FOR_THREADS
+        is_large = len(problem.points.cache.cloud) >= _POINTS_FOR_THREADS
         count = usable_threads(n_jobs and count) if is_large else 1
     if n_jobs == 1 or count == 1:
         yield Workers(problem)

@@ -59,11 +59,16 @@ def test_a_fit_leaves_the_views_until_the_shortlist_needs_them(monkeypatch):
     assert len(told) > n_in_the_fit
 
 
-@pytest.mark.parametrize("kind", ["frame", "array"])
+@pytest.mark.parametrize("kind", ["frame", "array", "blocks"])
 @pytest.mark.parametrize("first", ["shortlist", "study", "pickle", "finer"])
 def test_a_late_shortlist_is_that_of_a_stored_search_whatever_the_table_became(kind, first):
     table, _ = bodies()
-    table = table if kind == "frame" else table.to_numpy(copy=True)
+    if kind == "array":
+        table = table.to_numpy(copy=True)
+    if kind == "blocks":
+        rng = np.random.default_rng(0)
+        groups = rng.integers([3, 2], size=(400, 2)).repeat([5, 2], axis=1)
+        table = pd.DataFrame(8 * groups + rng.normal(size=groups.shape)).add_prefix("x")
     stored = ClusterSearch(storage=optuna.storages.InMemoryStorage()).fit(table.copy())
     late = ClusterSearch().fit(table)
     table *= 0
@@ -74,6 +79,7 @@ def test_a_late_shortlist_is_that_of_a_stored_search_whatever_the_table_became(k
     if first == "finer":
         assert np.array_equal(late.choose("finer").labels_, stored.choose("finer").labels_)
     pd.testing.assert_frame_equal(late.shortlist_, stored.shortlist_)
+    assert set(late.shortlist_["view"]) != {"own"}
     assert late.summary()["shortlist"] == stored.summary()["shortlist"]
     for trial in late.shortlist_.index:
         assert np.array_equal(late.labels_for(trial), stored.labels_for(trial))

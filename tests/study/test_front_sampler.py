@@ -60,7 +60,7 @@ def test_a_resumed_search_is_the_unbroken_one(unbroken, break_at):
 
 
 def test_threads_give_what_one_does(unbroken, monkeypatch):
-    monkeypatch.setattr(workers, "_CELLS_FOR_THREADS", 0)
+    monkeypatch.setattr(workers, "_POINTS_FOR_THREADS", 0)
     pd.testing.assert_frame_equal(ClusterSearch(n_jobs=3).fit(X).results_, unbroken.results_)
 
 

@@ -5,7 +5,7 @@ import functools
 import io
 import re
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from itertools import chain
 from typing import IO, Any
@@ -123,18 +123,7 @@ def _block(text: bytes, lines: range, dialect: Dialect) -> Table:
     """Return the cells of some whole rows, as numbers in the columns that are plain."""
     plain = {position: kinds for position, kinds in enumerate(dialect.plain) if kinds}
     parse = functools.partial(_parse, text, lines, dialect)
-
-    as_text: dict[int, pd.Series] = {}
-
-    def reread(positions: tuple[int, ...]) -> pd.DataFrame:
-        lacking = set(positions) - as_text.keys()
-        if lacking:
-            # Each pass reads ahead as many columns as all before it, so that passes are few.
-            ahead = range(len(dialect.plain))[min(lacking) :][: len(as_text)]
-            wanted = tuple(sorted(lacking.union(ahead) - as_text.keys()))
-            as_text.update(parse(wanted, dtype=object, na_filter=False).items())
-        return pd.DataFrame({position: as_text[position] for position in positions}, copy=False)
-
+    reread = functools.partial(_as_text, parse, len(dialect.plain), {})
     texts = dict.fromkeys(range(len(dialect.plain)) - plain.keys(), object)
     cells = parse(None, dtype=texts, na_values=dict.fromkeys(plain, _PLAIN_MISSING))
     # Further down, a plain column may hold words, or a point that may group thousands.
@@ -145,6 +134,22 @@ def _block(text: bytes, lines: range, dialect: Dialect) -> Table:
     return Table.of_cells(
         cells, dialect.header, [], "line", delimiter=dialect.delimiter, reread=reread
     )
+
+
+def _as_text(
+    parse: Callable[..., pd.DataFrame],
+    n_columns: int,
+    known: dict[int, pd.Series],
+    positions: tuple[int, ...],
+) -> pd.DataFrame:
+    """Return some columns as they were written, and add them to those that are ``known``."""
+    lacking = set(positions) - known.keys()
+    if lacking:
+        # Each pass reads ahead as many columns as all before it, so that passes are few.
+        ahead = range(n_columns)[min(lacking) :][: len(known)]
+        wanted = tuple(sorted(lacking.union(ahead) - known.keys()))
+        known.update(parse(wanted, dtype=object, na_filter=False).items())
+    return pd.DataFrame({position: known[position] for position in positions}, copy=False)
 
 
 def _undecoded(text: bytes, lines: range, dialect: Dialect, head: list[bytes]) -> pd.DataFrame:

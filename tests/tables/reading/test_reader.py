@@ -4,6 +4,7 @@ import csv
 import gzip
 import io
 import json
+import pickle
 from pathlib import Path
 
 import file_forms as forms
@@ -48,6 +49,13 @@ def test_layout_forms(kind, form):
 @pytest.mark.parametrize("form", forms.TEXT_FORMS)
 def test_text_forms(kind, form):
     assert_clean(forms.TEXT_FORMS[form](TEXT_FORMATS[kind](TABLE)))
+
+
+def test_a_table_can_be_pickled_with_its_cells_as_written(tmp_path):
+    (tmp_path / "prices.csv").write_text("item,price\na,1.50\nb,2.00\n")
+    table = pickle.loads(pickle.dumps(read_table(tmp_path / "prices.csv")))
+    assert table.data["price"].tolist() == [1.5, 2]
+    assert table.written("price").tolist() == ["1.50", "2.00"]
 
 
 def as_parquet():
