@@ -31,8 +31,9 @@ class NewRows(TransformerMixin, Fitted):
         ----------
         X : array, DataFrame, sparse matrix, dict or list of dicts
             New rows with the searched columns. Those of a table or a dict are matched by name. With
-            ``metric="precomputed"`` it holds each row's distances to the searched rows. A Dask
-            DataFrame gives a lazy result with the same partitions.
+            ``metric="precomputed"`` it holds each row's distances to the searched rows, and in a
+            graph of neighbours a row takes the label of its nearest one. A Dask DataFrame gives a
+            lazy result with the same partitions.
 
         Returns
         -------

@@ -132,8 +132,9 @@ class Outputs(Fitted, BaseEstimator):
         DataFrame
             A row for each cluster: its name, size, stability, rule, typical rows, and each
             column's median or commonest level against the whole table's. Its ``standing`` is
-            "apart", or else "touching" or "slice", with that ``neighbour``. ``attrs["drivers"]``
-            lists the columns by how far the clusters differ in them.
+            "apart", or else "touching" or "slice", with that ``neighbour``. The only cluster is
+            "whole", and one with no searched row is "unsampled". ``attrs["drivers"]`` lists the
+            columns by how far the clusters differ in them.
         """
         frame = self._chosen.profile.as_frame()
         frame.attrs["drivers"] = self._chosen.profile.drivers

@@ -1,4 +1,4 @@
-"""Whether new rows are still like those that were searched. docs/models.md gives the rule."""
+"""Whether new rows are still like those that were searched. docs/models.md explains it."""
 
 from collections import defaultdict
 from collections.abc import Sequence

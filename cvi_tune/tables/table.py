@@ -263,7 +263,9 @@ class Table(Columns):
         Parameters
         ----------
         path : str or path
-            It ends in .csv, .tsv, .xlsx or .parquet, and is written whole or not at all.
+            It ends in .csv, .tsv, .xlsx or .parquet, and is written whole or not at all. CSV is in
+            UTF-8, but cells whose encoding was a guess keep their bytes. Excel gets dates up to
+            1900 as text.
         added : dict or DataFrame, optional
             Further columns. An array has a value for each row of ``data``. A Series or a frame is
             matched by line, and a row that it lacks is left empty. A taken name gets "_new".

@@ -1,4 +1,7 @@
-"""What only all of a file can settle: each column's kind, decimal mark and order of dates."""
+"""What only all of a file can settle: each column's kind, decimal mark and order of dates.
+
+Blocks are judged apart, so between decimal marks a repeated number votes once in each block.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
