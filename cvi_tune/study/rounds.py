@@ -17,7 +17,7 @@ _FEW_CLUSTERS = {
 }
 _TREES = ("ward", "genie")
 _HDBSCAN_SETTINGS = 3
-_N_LEADERS = 4
+_N_LEADERS = 2
 # Ratios to the least T_k
 _NEAR_FRONT = 4 / 3
 _GOOD_K = 3 / 2
