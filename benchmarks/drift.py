@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from joblib import Parallel, delayed
 
 from cvi_tune import ClusterSearch, load_model
 
@@ -53,27 +54,33 @@ def detections(
     return found | {"half of the largest cluster gone": model.drift(fewer)["drifted"]["clusters"]}
 
 
-def main() -> None:
+def measure(name: str, table: pd.DataFrame, split: int) -> tuple[list[dict], list[dict]]:
+    """Search one half of a file. Return the other half's alarms, and the faults that are named."""
     warnings.simplefilter("ignore")
-    rng = np.random.default_rng(0)
+    rng = np.random.default_rng(split)
+    searched = table.sample(frac=0.5, random_state=split)
+    search = ClusterSearch(scale="auto").fit(searched)
+    rest = table.drop(searched.index)
+    with tempfile.TemporaryDirectory() as folder:
+        model = load_model(search.save(Path(folder, "model.cvi")))
     alarms = []
+    for size in (size for size in _SIZES if size * table.shape[1] <= _MOST_CELLS):
+        for _ in range(_DRAWS if size <= 1000 else 1):
+            alarm = model.drift(drawn(rest, size, rng))["drifted"].any()
+            alarms.append({"file": name, "rows": size, "alarm": alarm})
     found = []
-    for name, table in analyst_tables().items():
-        for split in range(_SPLITS):
-            searched = table.sample(frac=0.5, random_state=split)
-            search = ClusterSearch(scale="auto").fit(searched)
-            rest = table.drop(searched.index)
-            with tempfile.TemporaryDirectory() as folder:
-                model = load_model(search.save(Path(folder, "model.cvi")))
-            for size in (size for size in _SIZES if size * table.shape[1] <= _MOST_CELLS):
-                for _ in range(_DRAWS if size <= 1000 else 1):
-                    alarm = model.drift(drawn(rest, size, rng))["drifted"].any()
-                    alarms.append({"file": name, "rows": size, "alarm": alarm})
-            for size in (size for size in (100, 1000) if size <= len(rest)):
-                each = detections(model, search.columns_["role"], drawn(rest, size, rng), rng)
-                found += [
-                    {"fault": fault, "rows": size, "named": hit} for fault, hit in each.items()
-                ]
+    for size in (size for size in (100, 1000) if size <= len(rest)):
+        each = detections(model, search.columns_["role"], drawn(rest, size, rng), rng)
+        found += [{"fault": fault, "rows": size, "named": hit} for fault, hit in each.items()]
+    return alarms, found
+
+
+def main() -> None:
+    tables = analyst_tables().items()
+    halves = (delayed(measure)(*table, split) for table in tables for split in range(_SPLITS))
+    measured = Parallel(-1)(halves)
+    alarms = [alarm for of_half, _ in measured for alarm in of_half]
+    found = [fault for _, of_half in measured for fault in of_half]
     every = pd.DataFrame(alarms)
     print("False alarms", every.groupby("rows")["alarm"].agg(["mean", "count"]).round(3), sep="\n")
     print(every[every["alarm"]].groupby(["file", "rows"]).size(), "\nDetected", sep="\n")

@@ -25,7 +25,7 @@ _BYTES_OF_A_UNIT = 1 if sys.platform == "darwin" else 1024
 # Each process is forked from one that has imported these, so no side pays for an import.
 _IMPORTED = [
     *(f"{__package__}.peers", "cvi_tune.explain.report.page", "cvi_tune.explain.report.workbook"),
-    *("cvi_tune.explain.plots.of_result", "matplotlib.pyplot", "hdbscan"),
+    *("cvi_tune.explain.plots.of_result", "matplotlib.pyplot"),
 ]
 # A command is started by this small process, as its peak memory would be at least its parent's.
 _LAUNCHER = """
