@@ -129,8 +129,8 @@ class Model:
         -------
         DataFrame
             ``cluster``; the ``runner_up``, which is the nearest cluster for noise, and -1 if there
-            is no other; and ``why``, which cites up to three columns in the table's own units. A gap
-            is never cited.
+            is no other; and ``why``, which cites up to three columns in the table's own units. A
+            gap is never cited.
         """
         found = self._apply(Model._explained, X)
         return found.set_axis(X.index) if isinstance(X, pd.DataFrame) else found

@@ -2,6 +2,7 @@
 
 import codecs
 import contextlib
+import csv
 import datetime
 import io
 import os
@@ -10,6 +11,7 @@ import tempfile
 import traceback
 from collections.abc import Collection, Iterable, Iterator
 from pathlib import Path
+from types import SimpleNamespace
 from typing import IO, Any
 
 import numpy as np
@@ -117,18 +119,12 @@ def _write_delimited(
 
 
 def _delimited(columns: list[list[str]], delimiter: str) -> str:
-    """Join columns of text into lines, several times sooner than the csv module does."""
-    special = re.compile(f'[{delimiter}"\r\n]')
-
-    def quoted(text: str) -> str:
-        return '"{}"'.format(text.replace('"', '""')) if special.search(text) else text
-
-    def with_quotes(texts: list[str]) -> Iterable[str]:
-        joined = "".join(texts)
-        return map(quoted, texts) if any(mark in joined for mark in f'{delimiter}"\r\n') else texts
-
-    lines = map(delimiter.join, zip(*map(with_quotes, columns), strict=True))
-    return os.linesep.join([*(line or '""' for line in lines), ""])
+    """Join columns of text into lines."""
+    lines: list[str] = []
+    # Only with its own ending does the writer quote a cell that holds a lone carriage return.
+    writer = csv.writer(SimpleNamespace(write=lines.append), delimiter=delimiter)
+    writer.writerows(zip(*columns, strict=True))
+    return "".join([line.removesuffix("\r\n") + os.linesep for line in lines])
 
 
 def _with_comma(number: float) -> str:

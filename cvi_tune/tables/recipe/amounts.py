@@ -78,8 +78,7 @@ def _fit(values: Array, means: Array, variance: Array) -> Array:
         if weights is not even:
             variance = np.maximum(np.einsum("kcv,kcv->c", weights, squared) / count, floor)
             squared = (values - np.einsum("kcv,cv->kc", weights, values)[..., None] / sizes) ** 2
-        return np.log(sizes / (count * np.sqrt(variance[:, None]))) - squared / (
-            2 * variance[:, None]
-        )
+        heights = sizes / (count * np.sqrt(variance[:, None]))
+        return np.log(heights) - squared / (2 * variance[:, None])
 
     return expectation_maximisation(log_densities, even, _ROUNDS)[1]

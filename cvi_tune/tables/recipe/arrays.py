@@ -74,9 +74,8 @@ def quantiles(values: Array, shares: Any) -> Array:
     rest, place = np.modf(np.multiply(len(values) - 1, shares))
     below = ordered[place.astype(np.intp)]
     above = ordered[(place + (rest > 0)).astype(np.intp)]
-    return np.where(
-        rest < 0.5, below + (above - below) * rest, above - (above - below) * (1 - rest)
-    )
+    step = above - below
+    return np.where(rest < 0.5, below + step * rest, above - step * (1 - rest))
 
 
 def quartile_range(values: Array) -> float:

@@ -118,9 +118,8 @@ class Ticks(Role):
         if not (has_words and clues.is_open and clues.metric in STRAIGHT):
             return None
         cells = clues.some_cells
-        if not any(map(is_list, cells)) and set(SEPARATORS).isdisjoint(
-            tidy("".join(map(str, cells)))
-        ):
+        characters = tidy("".join(map(str, cells)))
+        if not any(map(is_list, cells)) and set(SEPARATORS).isdisjoint(characters):
             return None
         column = cls(clues.name, Reason.ANSWERS, separator=_separator(cells))
         if not column._fits(cells):
