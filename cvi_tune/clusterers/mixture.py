@@ -24,7 +24,8 @@ from .kmeans import finest_distance, kmeans_labels, thinning_step
 
 _MOST_AXES = 20
 _MOST_ROUNDS = 40
-_TOLERANCE = 5e-3
+_TOLERANCE = 1e-3
+_AXES_FOR_A_TOLERANCE = 4  # a log likelihood, and so its change, is a sum over the axes
 _SINGLE_PRECISION_RANGE = 1e3  # of squared norms over the finest squared distance
 _ROUNDINGS = 10
 _RIDGE = 1e-3  # of the mean pooled variance
@@ -32,10 +33,12 @@ _RIDGE = 1e-3  # of the mean pooled variance
 _PRIOR_ROWS = 10
 
 
-def _memberships(log_densities: Callable[[Array], Array], start: Array, dtype: type) -> Array:
+def _memberships(
+    log_densities: Callable[[Array], Array], start: Array, dtype: type, tolerance: float
+) -> Array:
     """The weights of shape (k, points) that EM reaches from some labels."""
-    weights = (start == np.unique(start)[:, None]).astype(dtype)
-    return expectation_maximisation(log_densities, weights, _MOST_ROUNDS, _TOLERANCE)[0]
+    weights: Array = (start == np.unique(start)[:, None]).astype(dtype)
+    return expectation_maximisation(log_densities, weights, _MOST_ROUNDS, tolerance)[0]
 
 
 class GaussianMixture(Builtin):
@@ -55,7 +58,7 @@ class GaussianMixture(Builtin):
         def log_densities(weights: Array) -> Array:
             return model.fit(weights, terms) @ terms
 
-        weights = _memberships(log_densities, start[part], terms.dtype.type)
+        weights = _memberships(log_densities, start[part], terms.dtype.type, model.tolerance)
         if step > 1:
             weights = model.fit(weights, terms) @ model.terms
         return weights.argmax(axis=0)
@@ -76,6 +79,7 @@ class _Gaussians:
     def __init__(self, cache: Cache) -> None:
         points = principal_scores(cache.cloud.points, _MOST_AXES)
         self._width = width = points.shape[1]
+        self.tolerance = _TOLERANCE * max(1, width / _AXES_FOR_A_TOLERANCE)
         norms = squared_norms(points)
         is_narrow = norms.max() < _SINGLE_PRECISION_RANGE * finest_distance(cache.cloud) ** 2
         dtype = np.float32 if is_narrow else np.float64
@@ -124,7 +128,7 @@ class LatentClasses(Builtin):
     def cluster(self, cache: Cache, params: Params) -> Array:
         log_densities = partial(_class_log_densities, cache.shared(_class_model))
         start = kmeans_labels(cache, params["k"])
-        return _memberships(log_densities, start, float).argmax(axis=0)
+        return _memberships(log_densities, start, float, _TOLERANCE).argmax(axis=0)
 
 
 def _class_model(cache: Cache) -> IndependenceModel:
