@@ -59,7 +59,7 @@ def measure(name: str, table: pd.DataFrame, split: int) -> tuple[list[dict], lis
     warnings.simplefilter("ignore")
     rng = np.random.default_rng(split)
     searched = table.sample(frac=0.5, random_state=split)
-    search = ClusterSearch(scale="auto").fit(searched)
+    search = ClusterSearch(scale="auto", by=False).fit(searched)
     rest = table.drop(searched.index)
     with tempfile.TemporaryDirectory() as folder:
         model = load_model(search.save(Path(folder, "model.cvi")))

@@ -1,6 +1,6 @@
 """Every figure of the manual, in the order of its pages. After a break it goes on where it was.
 
-A benchmark's output is kept until any code changes, and is printed again in place of a new run.
+A benchmark's output is kept until code that it uses changes, and is printed in place of a new run.
 """
 
 import subprocess
@@ -14,7 +14,15 @@ BENCHMARKS = (
     *("verdict", "steadiness", "steering", "calibration", "drift", "lasting"),
     *("ablation", "guesses", "interfaces"),
 )
-_ALL_CODE = ("objectives/**/*.py", "cvi_tune/**/*.py", "benchmarks/**/*.py")
+_PRODUCT = ("objectives/**/*.py", "cvi_tune/**/*.py")
+
+
+def file_of(name: str) -> Path:
+    """Where a benchmark's output is kept. Mending another benchmark does not move it."""
+    modules = sorted(path.stem for path in Path(__file__).parent.glob("*.py"))
+    shared = [module for module in modules if module not in (*BENCHMARKS, "figures")]
+    sources = [f"benchmarks/{module}.py" for module in (name, *shared)]
+    return path_of(f"figures-{name}", b"", (*_PRODUCT, *sources, f"benchmarks/{name}/*.py"))
 
 
 def output_of(name: str, file: Path) -> str:
@@ -30,7 +38,7 @@ def output_of(name: str, file: Path) -> str:
 
 
 def main() -> None:
-    files = {name: path_of(f"figures-{name}", b"", _ALL_CODE) for name in BENCHMARKS}
+    files = {name: file_of(name) for name in BENCHMARKS}
     for name, file in files.items():
         print(f"\n== {name} ==\n", flush=True)
         print(output_of(name, file), flush=True)

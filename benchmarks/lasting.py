@@ -25,15 +25,17 @@ def kept(first: pd.Series, second: pd.Series, may_renumber: bool = False) -> flo
 
 
 def changes_of(table: pd.DataFrame, like: Path) -> list[dict[str, object]]:
-    return ClusterSearch(scale="auto", like=like).fit(table).changes_
+    return ClusterSearch(scale="auto", by=False, like=like).fit(table).changes_
 
 
 def measure(table: pd.DataFrame, seed: int, folder: Path) -> dict[str, float]:
     """Two samples of one table; and its last cluster taken out of the second, or of the first."""
     one, other = (table.sample(frac=_SHARE, random_state=2 * seed + i) for i in (0, 1))
-    first = ClusterSearch(scale="auto").fit(one)
+    first = ClusterSearch(scale="auto", by=False).fit(one)
     model, before = first.save(folder / "first.cvi"), pd.Series(first.labels_, one.index)
-    plain, lasting = (ClusterSearch(scale="auto", like=like).fit(other) for like in (None, model))
+    plain, lasting = (
+        ClusterSearch(scale="auto", by=False, like=like).fit(other) for like in (None, model)
+    )
     found = {
         "a new search": kept(before, pd.Series(plain.labels_, other.index), may_renumber=True),
         "like": kept(before, pd.Series(lasting.labels_, other.index)),

@@ -66,12 +66,13 @@ def test_the_figures_resume_at_the_benchmark_that_failed(tmp_path, monkeypatch, 
     with pytest.raises(SystemExit, match="second failed"):
         figures.main()
     capsys.readouterr()
-    (tmp_path / "data").write_text("ARI 0.7")
+    (folder / "second.py").write_text("print('ARI 0.7')")
     figures.main()
     assert re.findall("ARI.*", capsys.readouterr().out) == ["ARI 0.5", "ARI 0.7"]
     assert (tmp_path / "runs").read_text() == "1"
 
-    (folder / "second.py").write_text("print('other code')")
+    (tmp_path / "cvi_tune").mkdir()
+    (tmp_path / "cvi_tune/search.py").write_text("changed = True")
     figures.main()
     assert (tmp_path / "runs").read_text() == "11"
 
