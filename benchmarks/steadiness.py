@@ -12,8 +12,7 @@ from sklearn.metrics import adjusted_rand_score, silhouette_score
 
 from cvi_tune import ClusterSearch
 
-from .steering import encoded
-from .suites import MIXED, NUMERIC_REAL, TEST, LabelledSet, all_sets
+from .suites import MIXED, NUMERIC_REAL, TEST, LabelledSet, all_sets, encoded
 
 _SUBSETS, _SHARE = 3, 0.9
 _PEER_KS, _SILHOUETTE_ROWS = range(2, 11), 2000

@@ -15,7 +15,16 @@ from sklearn.semi_supervised import LabelSpreading
 
 from cvi_tune import ClusterSearch
 
-from .suites import MIXED, NUMERIC_REAL, TEST, LabelledSet, held_out_sets, kinds, public_sets
+from .suites import (
+    MIXED,
+    NUMERIC_REAL,
+    TEST,
+    LabelledSet,
+    encoded,
+    held_out_sets,
+    kinds,
+    public_sets,
+)
 
 _DRAWS = 5
 _KNOWN, _QUESTIONS = (10, 20, 40), (5, 10, 20)
@@ -35,17 +44,6 @@ def peers(X: NDArray, known: NDArray) -> dict[str, NDArray]:
         "label spreading": LabelSpreading("knn", max_iter=100).fit(X, known).transduction_,
         "seeded k-means": KMeans(len(names), init=seeds, n_init=1).fit_predict(X),
     }
-
-
-def encoded(case: LabelledSet) -> NDArray:
-    """A set as the peers get it: a frame's numbers standardised, and its categories one-hot."""
-    if not isinstance(case.X, pd.DataFrame):
-        return case.points
-    numbers = case.X.select_dtypes("number")
-    others = case.X.drop(columns=numbers.columns).astype(str)
-    parts = [((numbers - numbers.mean()) / numbers.std()).fillna(0)]
-    parts += [pd.get_dummies(others)] if others.size else []
-    return pd.concat(parts, axis=1).to_numpy(float)
 
 
 def fresh(search: ClusterSearch) -> ClusterSearch:

@@ -91,6 +91,17 @@ def standardised(X: NDArray) -> NDArray:
     return (X - X.mean(axis=0)) / X.std(axis=0)
 
 
+def encoded(case: LabelledSet) -> NDArray:
+    """A set as the peers get it: a frame's numbers standardised, and its categories one-hot."""
+    if not isinstance(case.X, pd.DataFrame):
+        return case.points
+    numbers = case.X.select_dtypes("number")
+    others = case.X.drop(columns=numbers.columns).astype(str)
+    parts = [((numbers - numbers.mean()) / numbers.std()).fillna(0)]
+    parts += [pd.get_dummies(others)] if others.size else []
+    return pd.concat(parts, axis=1).to_numpy(float)
+
+
 def _from_one(classes: NDArray) -> list[NDArray]:
     return [pd.factorize(classes)[0] + 1]
 

@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 from scipy.special import logsumexp, softmax
-from sklearn.cluster import KMeans
 
 from ...objectives import MAX_COLUMNS, Array, Cloud, principal_scores
 from ...output.messages import warn
@@ -106,6 +105,8 @@ class Parts:
 
     @classmethod
     def of(cls, values: Array) -> "Parts":
+        from sklearn.cluster import KMeans  # only batches should wait for the import
+
         values = thinned(values[np.lexsort(np.nan_to_num(values).T)], _MOST_ROWS)
         offsets = centred(values)
         scale = np.where(offsets.any(axis=0), offsets.std(axis=0), 1)
