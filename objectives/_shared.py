@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from ._arrays import Array, Matrix, Metric, blocks, first_occurrences, one_hot, squared_norms
+from ._arrays import Array, Matrix, Metric, blocks, first_occurrences, squared_norms
 from ._checks import check_data, check_numbers
 from ._dendrogram import Dendrogram
 from ._distances import (

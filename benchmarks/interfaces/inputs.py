@@ -117,7 +117,7 @@ def numbers(rng: Generator, n_rows: int, n_columns: int) -> Made:
 
 
 def customers(rng: Generator, n_rows: int, n_columns: int) -> Made:
-    """An ID, measurements and a category."""
+    """Make a table of an ID, measurements and a category."""
     X, groups = array(rng, n_rows, n_columns - 2)
     table = pd.DataFrame(X.round(3)).add_prefix("x")
     table.insert(0, "id", np.arange(n_rows))

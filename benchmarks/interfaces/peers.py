@@ -1,4 +1,4 @@
-"""The same jobs, as people do them with scikit-learn and pandas."""
+"""The benchmark's peers: each job as people do it with scikit-learn and pandas."""
 
 import csv
 from collections import deque
@@ -101,7 +101,7 @@ def _pipeline(table: Generated) -> Pipeline:
 
 
 def predict_rows(table: Generated) -> Work:
-    """The pipeline gets each row as a ready frame."""
+    """Label single rows by a pipeline, which gets each as a ready frame."""
     pipeline = _pipeline(table)
     rows = [table.X.iloc[[row]] for row in range(N_CALLS)]
     return lambda: [pipeline.predict(row) for row in rows]

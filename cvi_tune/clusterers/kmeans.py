@@ -116,9 +116,8 @@ def _pruned_by_one(lloyd: Lloyd, solution: Solution) -> Solution:
     distances[at_centre] = np.inf
     losses = np.bincount(labels, distances.min(axis=0) - nearest, k)
     cheapest = np.argsort(losses, kind="stable")[: _n_starts(k)]
-    return _best_solution(
-        lloyd, [centres[np.arange(k) != dropped] for dropped in cheapest], solution
-    )
+    starts = [centres[np.arange(k) != dropped] for dropped in cheapest]
+    return _best_solution(lloyd, starts, solution)
 
 
 def thinning_step(labels: Array) -> int:

@@ -46,8 +46,8 @@ class Lloyd:
         self._thinned: dict[int, Lloyd] = {}
 
     def thinned(self, step: int) -> "Lloyd":
-        """The same on every ``step``-th point."""
-        if step <= 1:
+        """Lloyd's algorithm on every ``step``-th of the points."""
+        if step == 1:
             return self
         if step not in self._thinned:
             self._thinned[step] = Lloyd(self.points[::step], self._finest)

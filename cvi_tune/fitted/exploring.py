@@ -54,7 +54,7 @@ class Exploring(Posing):
         return is_whole_table and not (is_watched or problem.hints)
 
     def _leave_unexplored(self, views: list[str], dataset: TableDataset) -> None:
-        """Keep what :meth:`_explore` needs, of which nothing is the caller's."""
+        """Keep the untried views and the search's own copy of the cells, to try them on later."""
         # Only a view of some columns reads the table again.
         is_read_again = any(view.startswith(BY) for view in views)
         read = dataset.given, dataset.table, dataset.sample_weight

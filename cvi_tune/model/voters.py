@@ -42,7 +42,7 @@ class Voters:
 
     @property
     def rows(self) -> Array:
-        """The searched rows that they are, or stand for."""
+        """The searched rows that the voters are, or stand for."""
         return self.reference.rows[self.positions]
 
     @cached_property

@@ -6,6 +6,7 @@ A partition needs dozens of small tests, so each function here takes many at onc
 import numpy as np
 
 from .._arrays import Array, squared_norms
+from .._distances import centre_of
 from ..space.coordinates import whitening
 
 _SHRINKAGE = 0.3
@@ -28,10 +29,6 @@ class Group:
         self.centre = centre_of(points)
         self.offsets = points - self.centre
         self.scatter = self.offsets.T @ self.offsets
-
-
-def centre_of(points: Array) -> Array:
-    return np.ones(len(points)) @ points / len(points)  # several times as fast as the mean
 
 
 def is_blob(offsets: Array, sparsity: Array) -> bool:

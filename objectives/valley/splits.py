@@ -4,7 +4,8 @@ import numpy as np
 from scipy.linalg.lapack import dsyevr
 
 from .._arrays import Array
-from .dips import Group, centre_of, dip_depths, is_blob
+from .._distances import centre_of
+from .dips import Group, dip_depths, is_blob
 
 _N_SPLITS = 3
 _ROUNDS = 7

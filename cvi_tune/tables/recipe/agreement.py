@@ -80,7 +80,7 @@ class _Blocks(NamedTuple):
 
 
 class _Side(NamedTuple):
-    """Some of the coders, as they are compared."""
+    """One side of a comparison of coders: their positions, coordinates and contrasts."""
 
     positions: Array
     are_numbers: Array
